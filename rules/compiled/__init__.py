@@ -1,0 +1,1 @@
+"""How a rule becomes machine code. Nothing here is public."""

@@ -1,0 +1,93 @@
+"""Turns a formula for one job into a compiled pick from a whole queue."""
+
+import functools
+from math import inf
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+from rules.compiled import queue as q
+from rules.compiled.jit import OPTIONS, compile_cached, inlined, with_globals
+from rules.compiled.lanes import LANES, load, scratch, set_lanes, spread
+from rules.compiled.logarithm import ln
+from rules.compiled.pointers import leading_values
+from rules.job import Job
+
+COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError)
+
+# Each rule gets a copy of _pick with its own values for these.
+_formula: Any = None
+_ARGUMENTS = 0
+_IN_TICKS = False
+
+
+@inlined
+def _job(floats: Any, at: int, n: int, shop: Any, center: int, ticks: float) -> Job:
+    t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
+    d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
+    return Job(
+        t=t / ticks,
+        p=p / ticks,
+        r=r / ticks,
+        P=floats[at + q.WORK] / ticks,
+        d=d / ticks,
+        s=(d - t - r) / ticks,
+        q=(t - floats[at + q.JOINED]) / ticks,
+        l=shop[center] / n / ticks,
+        W=(shop[next_center] - p * (next_center == center)) / ticks,
+        p_next=floats[at + q.NEXT_DURATION] / ticks,
+        release=floats[at + q.RELEASE] / ticks,
+        weight=floats[at + q.WEIGHT],
+    )
+
+
+def _pick(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: Any) -> int:
+    if n == 1:
+        return 1
+    arguments = leading_values(parameters, _ARGUMENTS)
+    ticks = 1.0 if _IN_TICKS else shop[q.TICKS_PER_UNIT]
+    results = scratch()
+    best = (spread(inf), spread(inf))
+    for block in range(q.blocks(n)):
+        for lane in range(LANES):
+            job = _job(floats, queue + block * q.BLOCK + lane, n, shop, center, ticks)
+            results[lane] = _formula(job, *arguments)
+        values = load(results, 0)
+        if set_lanes((values != values) & q.in_use(block, n)):
+            return q.FAILED
+        best = q.keep_better(best, values, floats, queue, block, n)
+    return q.winner(best) + 1
+
+
+def formula_pick(formula: Any, arguments: int, in_ticks: bool) -> Any:
+    """The pick, not yet compiled, that takes the job with the formula's smallest value."""
+    return with_globals(
+        _pick, _formula=_with_helpers(formula, ()), _ARGUMENTS=arguments, _IN_TICKS=in_ticks
+    )
+
+
+def compile_pick(pick: Any, cache_label: str | None) -> Any:
+    compiler = functools.partial(numba.cfunc, q.PICK)
+    if cache_label is None:
+        return compiler(**OPTIONS)(pick)
+    return compile_cached(compiler, pick, cache_label)
+
+
+def _with_helpers(function: Any, callers: tuple[Any, ...]) -> Any:
+    """The function, compiled along with the plain functions of its own file or package that it calls."""
+    callers = (*callers, function)
+    helpers = {
+        name: _with_helpers(helper, callers)
+        for name in function.__code__.co_names
+        if isinstance(helper := function.__globals__.get(name), FunctionType)
+        and _package(helper) == _package(function)
+        and helper is not ln
+        and helper not in callers
+    }
+    return inlined(with_globals(function, **helpers))
+
+
+def _package(function: Any) -> str:
+    return (function.__module__ or "").partition(".")[0]

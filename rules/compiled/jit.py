@@ -1,0 +1,50 @@
+"""Numba's options and disk cache, set up once for the rules and the simulator."""
+
+import functools
+import hashlib
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+
+# Dividing by zero gives inf or NaN, as in numpy: a check would keep formulas from vectorising.
+OPTIONS = {"error_model": "numpy"}
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a helper into each of its callers."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **wrappers, **OPTIONS)(function)
+
+
+def with_globals(function: Any, **names: Any) -> Any:
+    """A copy of the function in which these global names have other values."""
+    namespace = function.__globals__ | names
+    copy = FunctionType(
+        function.__code__, namespace, function.__name__, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = function.__qualname__
+    return copy
+
+
+def compile_cached(compiler: Callable[..., Any], function: Any, label: str) -> Any:
+    """Compile through the disk cache, or without it where it cannot be used.
+
+    Numba notices edits to the function's own file only. It names cache files after the function,
+    so a fingerprint of this package in the name makes it notice the rest.
+    """
+    copy = with_globals(function)
+    copy.__qualname__ = f"{label}_{_fingerprint()}"
+    try:
+        return compiler(cache=True, **OPTIONS)(copy)
+    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
+        return compiler(cache=False, **OPTIONS)(copy)
+
+
+@functools.cache
+def _fingerprint() -> str:
+    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

@@ -1,0 +1,80 @@
+"""A queue as it lies in memory: the contract between a compiled rule and whoever calls it.
+
+Waiting jobs fill slots 0 to n - 1, in no particular order. Slots come in blocks of eight, and a
+block holds each field's eight values side by side. Unused slots of the last block hold old values.
+"""
+
+from math import inf
+from typing import Any
+
+from numba import types
+
+from rules.compiled.jit import inlined
+from rules.compiled.lanes import LANES, lane_numbers, load, smallest, where
+
+# Offsets of the fields in a block.
+(
+    DURATION,
+    WORK_LEFT,
+    WORK,
+    DUE,
+    RELEASE,
+    WEIGHT,
+    JOINED,
+    NEXT_DURATION,
+    NEXT_CENTER,  # where the shop's state holds the work waiting at the job's next centre
+    TICKET,  # rises in the order of joining, in steps of TICKET_STEP
+    JOB,
+    PRIVATE_DUE,  # this field and the next two are ECR-II's, and travel with the job
+    EXTENSIONS,
+    EXPEDITE,
+    SCRATCH,
+) = range(0, 15 * LANES, LANES)
+BLOCK = SCRATCH + LANES
+
+# Above any slot number, so that ticket + slot sorts by ticket and still tells the slot.
+TICKET_STEP = 1 << 22
+
+# The shop's state. From FIRST_CENTER on it holds the work waiting at each centre.
+NOW, TICKS_PER_UNIT, NO_CENTER, FIRST_CENTER = range(4)
+
+_FLOATS = types.CPointer(types.float64)
+# pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)
+# gives the chosen slot + 1. It gives FAILED for NaN, as numba does when compiled code raises.
+PICK = types.intp(_FLOATS, types.intp, types.intp, _FLOATS, types.intp, _FLOATS)
+FAILED = 0
+
+
+def slot_offset(slot: Any) -> Any:
+    """Where a slot's first field lies, from the start of its queue."""
+    return (slot >> 3) * BLOCK + (slot & 7)
+
+
+at = inlined(slot_offset)
+
+
+@inlined
+def blocks(n: int) -> int:
+    return (n + 7) >> 3
+
+
+@inlined
+def in_use(block: int, n: int) -> Any:
+    return lane_numbers() < n - block * LANES
+
+
+@inlined
+def keep_better(best: Any, values: Any, floats: Any, queue: int, block: int, n: int) -> Any:
+    """Each lane's smallest (value, ticket + slot) so far: ties go to the first to join."""
+    best_values, best_tickets = best
+    tickets = load(floats, queue + block * BLOCK + TICKET) + (lane_numbers() + block * LANES)
+    tie_won = (values == best_values) & (tickets < best_tickets)
+    better = ((values < best_values) | tie_won) & in_use(block, n)
+    return where(better, values, best_values), where(better, tickets, best_tickets)
+
+
+@inlined
+def winner(best: Any) -> int:
+    """The slot that is best over all lanes."""
+    values, tickets = best
+    return int(smallest(where(values == smallest(values), tickets, inf))) & (TICKET_STEP - 1)

@@ -1,0 +1,130 @@
+"""What a rule is, and the decorators that make one."""
+
+import hashlib
+import inspect
+import re
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rules.errors import InputError
+from rules.parameter import Parameter
+
+Formula = Callable[..., float]
+_COMPILING = threading.Lock()
+
+
+@dataclass(eq=False)
+class Rule:
+    """A named way to pick from a queue. The `rule` decorator makes one."""
+
+    name: str
+    parameters: dict[str, Parameter]
+    _function: Formula = field(repr=False)
+    _scale_free: bool = field(default=False, repr=False)
+    _whole_queue: bool = field(default=False, repr=False)
+    _compiled: Any = field(default=None, repr=False)
+
+    @property
+    def about(self) -> str:
+        """The first paragraph of the formula's docstring."""
+        return " ".join((inspect.getdoc(self._function) or "").split("\n\n")[0].split())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_compiled": None}  # machine code does not travel
+
+
+def rule(
+    name: str, /, *, scale_free: bool = False, **parameters: Parameter
+) -> Callable[[Formula], Rule]:
+    """Make a rule of a formula `f(job, parameter, ...)`. The smallest value goes first.
+
+    `scale_free` promises that the pick does not depend on the unit of time. The formula then gets
+    times as whole numbers of a smaller unit, so that ties between decimal times stay exact.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w+/.-]*", name):
+        raise InputError(
+            'a rule needs a name of letters, digits and + / . - _, as in @rule("MY-RULE")'
+        )
+
+    def define(formula: Formula) -> Rule:
+        arguments = list(inspect.signature(formula).parameters)
+        if not arguments or sorted(arguments[1:]) != sorted(parameters):
+            wanted = ", ".join(["job", *parameters])
+            raise InputError(
+                f"rule {name}: the formula takes ({', '.join(arguments)}) but should take"
+                f" ({wanted}): the job, then each parameter that @rule declares"
+            )
+        for key, parameter in parameters.items():
+            if not isinstance(parameter, Parameter):
+                raise InputError(f"rule {name}: declare {key} as Parameter(default, low, high)")
+        return Rule(name, {key: parameters[key] for key in arguments[1:]}, formula, scale_free)
+
+    return define
+
+
+def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
+    """Make a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
+    return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
+
+
+def source_fingerprint(rule: Rule) -> str:
+    """A hash of the formula's file; of its byte code where it has none, as in a notebook."""
+    code = rule._function.__code__
+    try:
+        source = Path(code.co_filename).read_bytes()
+    except OSError:
+        source = code.co_code + repr((code.co_consts, code.co_names)).encode()
+    return hashlib.sha256(source).hexdigest()[:16]
+
+
+def compiled(rule: Rule) -> Any:
+    """The rule's pick as machine code, compiled at first use."""
+    if rule._compiled is None:
+        with _COMPILING:
+            if rule._compiled is None:
+                rule._compiled = _compile(rule)
+    return rule._compiled
+
+
+def _compile(rule: Rule) -> Any:
+    from rules.compiled.formula import COMPILE_ERRORS, compile_pick, formula_pick
+
+    function = pick = rule._function
+    if not rule._whole_queue:
+        pick = formula_pick(function, len(rule.parameters), rule._scale_free)
+    # A user's formula may depend on any file, so no cache could tell that it is out of date.
+    built_in = (function.__module__ or "").startswith("rules.")
+    try:
+        return compile_pick(pick, function.__name__ if built_in else None)
+    except COMPILE_ERRORS as error:
+        raise InputError(_explain(rule, error)) from error
+
+
+def _explain(rule: Rule, error: Exception) -> str:
+    """Numba's pages of text, cut to the cause and the line."""
+    code = rule._function.__code__
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    cause = next(
+        (line for line in text.splitlines() if line.strip() and not line.startswith("Failed in")),
+        type(error).__name__,
+    )
+    if "setitem" in cause or "unify return" in cause:
+        cause = "it must return one number in every case"
+    cause = re.sub(r" of type Job\(.*", f" of the job, which has {_job_fields()}", cause)
+    file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
+    found = re.search(rf'{file_name}", line (\d+)', text)
+    line = found[1] if found else code.co_firstlineno
+    return (
+        f"{code.co_filename}, line {line}: rule {rule.name} cannot be compiled:"
+        f" {cause.strip().rstrip('.:')}. A formula may use numbers, the job's fields, if, min,"
+        " max, abs, the math module and functions of its own file."
+    )
+
+
+def _job_fields() -> str:
+    from rules.job import Job
+
+    return ", ".join(Job._fields)

@@ -1,0 +1,209 @@
+"""ECR-II (Chiang and Fu 2007): take the job that leaves the whole queue least urgent.
+
+A job's influence is V = F(p) - G. F(p) is the queue's urgency after a wait of p, and G is what the
+job itself gains by not having to wait. F costs a pass over the queue, so the ways to pick differ
+in how many jobs they rule out without it.
+"""
+
+from math import inf
+from typing import Any
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from rules.compiled import queue as q
+from rules.compiled.jit import inlined
+from rules.compiled.lanes import LANES, load, set_lanes, smallest, spread, store, total, where
+from rules.definition import queue_rule
+from rules.parameter import Parameter
+
+FULL_SCAN, THEOREM, BOUND = range(3)
+_ROUNDING = 1e-12  # a bound rules a job out only by more than this share of the urgency
+
+
+@queue_rule(
+    "ECR-II",
+    k=Parameter(2, 1, 6, about="an extension allows a late job k times its work left"),
+    u=Parameter(1, 0, 4, most=20, about="how much each extension speeds a late job up"),
+    from_now=Parameter(0, 0, 1, integer=True, most=1, about="1 extends from now, 0 from x"),
+    reduction=Parameter(
+        BOUND, integer=True, most=2, about="the same pick by 0 full scan, 1 Theorem 1, 2 a bound"
+    ),
+)
+def ecr_ii(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: Any) -> int:
+    """Enhanced critical ratio: least sum of (e + 1)^u (r / (x - t))^2 over the queue afterwards"""
+    t, k, u, from_now = shop[q.NOW], parameters[0], parameters[1], parameters[2]
+    _extend_due_times(floats, queue, n, t, k, u, from_now)
+    if n == 1:
+        return 1
+    if parameters[3] == THEOREM:
+        return _best_undominated(floats, queue, n, t) + 1
+    if parameters[3] == BOUND and n > LANES:
+        return _best_within_bound(floats, queue, n, t) + 1
+    return _best_of_all(floats, queue, n, t) + 1
+
+
+@inlined
+def _extend_due_times(
+    floats: Any, queue: int, n: int, t: float, k: float, u: float, from_now: float
+) -> None:
+    for block in range(q.blocks(n)):
+        first = queue + block * q.BLOCK
+        late = load(floats, first + q.PRIVATE_DUE) < t + load(floats, first + q.WORK_LEFT)
+        lanes = set_lanes(late & q.in_use(block, n))
+        while lanes:
+            at = first + trailing_zeros(lanes)
+            lanes &= lanes - 1
+            base = t if from_now else floats[at + q.PRIVATE_DUE]
+            floats[at + q.PRIVATE_DUE] = base + k * floats[at + q.WORK_LEFT]
+            floats[at + q.EXTENSIONS] += 1
+            floats[at + q.EXPEDITE] = (floats[at + q.EXTENSIONS] + 1) ** u
+
+
+@inlined
+def _block(floats: Any, first: int, t: float) -> Any:
+    """p, r, the allowance x - t and w = (e + 1)^u of eight jobs."""
+    p, r = load(floats, first + q.DURATION), load(floats, first + q.WORK_LEFT)
+    return p, r, load(floats, first + q.PRIVATE_DUE) - t, load(floats, first + q.EXPEDITE)
+
+
+@inlined
+def _one(floats: Any, at: int, t: float) -> Any:
+    """As `_block`, for one job in every lane."""
+    p, r = spread(floats[at + q.DURATION]), spread(floats[at + q.WORK_LEFT])
+    return p, r, spread(floats[at + q.PRIVATE_DUE] - t), spread(floats[at + q.EXPEDITE])
+
+
+@inlined
+def _urgency(r: Any, allowance: Any, w: Any) -> Any:
+    ratio = r / allowance
+    return where(allowance >= r, w * (ratio * ratio), w)
+
+
+@inlined
+def _own_urgency(p: Any, r: Any, allowance: Any, w: Any) -> Any:
+    """A job's urgency once its own operation is done."""
+    return where(r == p, w - 1, _urgency(r - p, allowance - p, w))
+
+
+@inlined
+def _gain(p: Any, r: Any, allowance: Any, w: Any) -> Any:
+    """G: `_urgency` after a wait of p, less `_own_urgency`, in a single division."""
+    left, after = allowance - p, r - p
+    capped = where(left < r, left, r)
+    share = (capped * capped - after * after) / (left * left)
+    share = where(after < left, share, where(r == p, 1.0, 0.0))
+    return w * share - where(r == p, w - 1, 0.0)
+
+
+@inlined
+def influence(floats: Any, queue: int, n: int, t: float, slot: int) -> float:
+    """V of the job in one slot."""
+    at = queue + q.at(slot)
+    wait, urgency = floats[at + q.DURATION], spread(0.0)
+    for block in range(q.blocks(n)):
+        _, r, allowance, w = _block(floats, queue + block * q.BLOCK, t)
+        urgency = urgency + where(q.in_use(block, n), _urgency(r, allowance - wait, w), 0.0)
+    return total(urgency) - smallest(_gain(*_one(floats, at, t)))
+
+
+@inlined
+def _best_of_all(floats: Any, queue: int, n: int, t: float) -> int:
+    best = (spread(inf), spread(inf))
+    for block in range(q.blocks(n)):
+        own = _block(floats, queue + block * q.BLOCK, t)
+        urgency = spread(0.0)
+        for other in range(n):
+            _, r, allowance, w = _one(floats, queue + q.at(other), t)
+            urgency = urgency + _urgency(r, allowance - own[0], w)
+        best = q.keep_better(best, urgency - _gain(*own), floats, queue, block, n)
+    return q.winner(best)
+
+
+@inlined
+def _better_of(floats: Any, queue: int, n: int, t: float, best: Any, slot: int) -> Any:
+    """The smaller of `best` and this slot's (V, ticket, slot)."""
+    rival = (influence(floats, queue, n, t, slot), floats[queue + q.at(slot) + q.TICKET], slot)
+    return rival if rival < best else best
+
+
+@inlined
+def _best_undominated(floats: Any, queue: int, n: int, t: float) -> int:
+    """The paper's Theorem 1: skip a job if a shorter one is better first, for the two alone."""
+    best = (inf, inf, 0)
+    for slot in range(n):
+        own = p, r, allowance, w = _one(floats, queue + q.at(slot), t)
+        own_urgency = _own_urgency(*own)
+        for block in range(q.blocks(n)):
+            other = _block(floats, queue + block * q.BLOCK, t)
+            other_first = _urgency(r, allowance - other[0], w) + _own_urgency(*other)
+            own_first = _urgency(other[1], other[2] - p, other[3]) + own_urgency
+            if set_lanes((other[0] < p) & (other_first < own_first) & q.in_use(block, n)):
+                break
+        else:
+            best = _better_of(floats, queue, n, t, best, slot)
+    return best[2]
+
+
+@inlined
+def _best_within_bound(floats: Any, queue: int, n: int, t: float) -> int:
+    """Skip every job that would lose even if F rose no faster than a line below it."""
+    shortest, longest = _range_of_durations(floats, queue, n)
+    base, slope = _line_below_urgency(floats, queue, n, t, shortest, longest)
+    hopeful = (spread(inf), spread(inf))
+    for block in range(q.blocks(n)):
+        bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
+        hopeful = q.keep_better(hopeful, bound, floats, queue, block, n)
+    favourite = q.winner(hopeful)
+    if floats[queue + q.at(favourite) + q.DURATION] == shortest:
+        return favourite  # the line touches F here, so this bound is the job's very V
+    best = _better_of(floats, queue, n, t, (inf, inf, 0), favourite)
+    for block in range(q.blocks(n)):
+        limit = best[0] - base + _ROUNDING * (base + abs(best[0]))
+        bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
+        lanes = set_lanes((limit >= bound) & q.in_use(block, n))
+        while lanes:
+            slot = block * LANES + trailing_zeros(lanes)
+            lanes &= lanes - 1
+            if slot != favourite:
+                best = _better_of(floats, queue, n, t, best, slot)
+    return best[2]
+
+
+@inlined
+def _range_of_durations(floats: Any, queue: int, n: int) -> tuple[float, float]:
+    shortest = longest = spread(floats[queue + q.DURATION])
+    for block in range(q.blocks(n)):
+        p = load(floats, queue + block * q.BLOCK + q.DURATION)
+        p = where(q.in_use(block, n), p, floats[queue + q.DURATION])
+        shortest, longest = where(p < shortest, p, shortest), where(longest < p, p, longest)
+    return smallest(shortest), -smallest(0 - longest)
+
+
+@inlined
+def _lower_bound(floats: Any, first: int, shortest: float, slope: float) -> Any:
+    return slope * (load(floats, first + q.DURATION) - shortest) - load(floats, first + q.SCRATCH)
+
+
+@inlined
+def _line_below_urgency(
+    floats: Any, queue: int, n: int, t: float, shortest: float, longest: float
+) -> tuple[float, float]:
+    """F(shortest), and a slope from there that stays below F. Leaves each G in SCRATCH.
+
+    A job's urgency is convex in the wait until it is capped at w. So it stays above its tangent,
+    or above the line that reaches w at the longest wait, whichever is flatter.
+    """
+    per_range = 1 / max(longest - shortest, 1e-9 * longest)
+    base, slope = spread(0.0), spread(0.0)
+    for block in range(q.blocks(n)):
+        first = queue + block * q.BLOCK
+        p, r, allowance, w = _block(floats, first, t)
+        store(floats, first + q.SCRATCH, _gain(p, r, allowance, w))
+        left = allowance - shortest
+        per_left = 1 / left
+        urgency = where(r < left, w * (r * per_left) * (r * per_left), w)
+        tangent, to_cap = 2 * urgency * per_left, (w - urgency) * per_range
+        rise = where((r < left) & (tangent < to_cap), tangent, to_cap)
+        base = base + where(q.in_use(block, n), urgency, 0.0)
+        slope = slope + where(q.in_use(block, n), rise, 0.0)
+    return total(base), total(slope)

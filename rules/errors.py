@@ -1,0 +1,35 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """Something given to the program cannot be used. The message names the cause and the cure."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one suggested."""
+    by_folded = {option.casefold(): option for option in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    hint = f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
+    options = list(by_folded.values())
+    listed = ", ".join(options[:40]) + (", ..." if len(options) > 40 else "")
+    return InputError(f"unknown {kind} {name!r}.{hint} Known: {listed or 'none'}.")
+
+
+def choose(kind: str, name: str, known: Iterable[str]) -> str:
+    """The entry of `known` that `name` spells in any letter case."""
+    options = list(known)
+    if name in options:
+        return name
+    for option in options:
+        if option.casefold() == name.strip().casefold():
+            return option
+    raise unknown(kind, name, options)
+
+
+def check_whole(what: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}")

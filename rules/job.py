@@ -1,0 +1,20 @@
+"""What a rule's formula can see."""
+
+from typing import NamedTuple
+
+
+class Job(NamedTuple):
+    """A waiting job at the moment of a pick, in the symbols of the literature."""
+
+    t: float  # the time now
+    p: float  # duration of the waiting operation
+    r: float  # work left in the job, p included
+    P: float  # all work of the job
+    d: float  # due time
+    s: float  # slack, d - t - r
+    q: float  # time waited in this queue
+    l: float  # mean p in this queue
+    W: float  # sum of p of the other jobs waiting at the job's next centre; 0 on the last operation
+    p_next: float  # duration of the job's next operation; 0 on the last
+    release: float
+    weight: float

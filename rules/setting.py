@@ -1,0 +1,57 @@
+"""A rule with a value for each parameter, and its text form, the SPEC."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from rules.definition import Rule
+from rules.errors import InputError, choose
+from rules.parameter import checked
+
+
+@dataclass(frozen=True)
+class Setting:
+    rule: Rule
+    values: tuple[float, ...]
+
+    @classmethod
+    def of(cls, rule: Rule, **values: float) -> "Setting":
+        """The rule at its defaults, but for `values`."""
+        declared = rule.parameters.items()
+        return cls(rule, tuple(float(values.get(key, each.default)) for key, each in declared))
+
+    @cached_property
+    def spec(self) -> str:
+        """NAME:key=value,... with every value in full, but for untuned ones at their default."""
+        shown = [
+            f"{key}={value!r}".removesuffix(".0")
+            for (key, each), value in zip(self.rule.parameters.items(), self.values, strict=True)
+            if each.low is not None or value != each.default
+        ]
+        return f"{self.rule.name}:{','.join(shown)}" if shown else self.rule.name
+
+
+def split_spec(spec: str) -> tuple[str, list[tuple[str, str]]]:
+    """A SPEC's rule name and (key, value) texts, without asking whether the rule exists."""
+    name, _, assignments = spec.partition(":")
+    pairs = []
+    for assignment in filter(str.strip, assignments.split(",")):
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"cannot read the rule {spec!r}. Write it as in ECR-II:k=2.5,u=1")
+        pairs.append((key.strip(), value.strip()))
+    return name.strip(), pairs
+
+
+def parse_spec(spec: str, known: Mapping[str, Rule]) -> Setting:
+    if not isinstance(spec, str):
+        raise InputError(f"a rule is given as text, such as 'ECR-II:k=2', not as {spec!r}")
+    name, pairs = split_spec(spec)
+    rule = known[choose("rule", name, known)]
+    values: dict[str, float] = {}
+    for typed, text in pairs:
+        key = choose(f"{rule.name} parameter", typed, rule.parameters)
+        if key in values:
+            raise InputError(f"{spec!r} sets {key} twice. Keep one value.")
+        values[key] = checked(f"{key} of {rule.name}", rule.parameters[key], text)
+    return Setting.of(rule, **values)
