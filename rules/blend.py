@@ -14,10 +14,10 @@ from rules.parameter import Parameter
 @rule(
     "BLEND",
     scale_free=True,
-    w=Parameter(0.1, 0, 0.5, about="how much a wait at the next centre counts against a job"),
+    w=Parameter(0.1, 0, 1, about="how much a wait at the next centre counts against a job"),
     a=Parameter(1, -1, 4, about="how much jobs with little work left are preferred"),
-    b=Parameter(2.5, 0, 6, about="how much time to spare counts against a job"),
-    k=Parameter(1.5, 0.2, 15, log=True, about="time to spare counts in units of k x work left"),
+    b=Parameter(2.5, 0, 8, about="how much time to spare counts against a job"),
+    k=Parameter(1.5, 0.2, 20, log=True, about="time to spare counts in units of k x work left"),
     c=Parameter(1.5, 0, 4, about="a job is behind with less time than c x its work left"),
     g=Parameter(1, 0, 6, about="how far a job is set back once it is behind"),
     m=Parameter(0.1, 0.001, 3, log=True, about="how fast a job that is behind catches up"),

@@ -111,7 +111,7 @@ def _explain(rule: Rule, error: Exception) -> str:
         (line for line in text.splitlines() if line.strip() and not line.startswith("Failed in")),
         type(error).__name__,
     )
-    if "setitem" in cause or "unify return" in cause:
+    if re.search("setitem|unify return|Cannot cast", cause):
         cause = "it must return one number in every case"
     cause = re.sub(r" of type Job\(.*", f" of the job, which has {_job_fields()}", cause)
     file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from numbers import Integral
+from os.path import commonprefix
 
 
 class InputError(ValueError):
@@ -11,12 +12,17 @@ class InputError(ValueError):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one suggested."""
-    by_folded = {option.casefold(): option for option in known}
-    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
-    hint = f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
-    options = list(by_folded.values())
+    options = list(known)
+    nearest = max(options, key=lambda option: _likeness(name, option), default="")
+    hint = f" Did you mean {nearest}?" if _likeness(name, nearest) >= 0.55 else ""
     listed = ", ".join(options[:40]) + (", ..." if len(options) > 40 else "")
     return InputError(f"unknown {kind} {name!r}.{hint} Known: {listed or 'none'}.")
+
+
+def _likeness(typed: str, option: str) -> float:
+    """A shared beginning counts extra, so that ECR2 is nearer to ECR-II than to CR."""
+    both = [typed.casefold(), option.casefold()]
+    return difflib.SequenceMatcher(None, *both).ratio() + 0.05 * len(commonprefix(both))
 
 
 def choose(kind: str, name: str, known: Iterable[str]) -> str:

@@ -1,0 +1,1 @@
+"""The paper's study and the benchmarks: python -m experiments NAME."""

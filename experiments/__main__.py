@@ -1,0 +1,33 @@
+import argparse
+import importlib
+import sys
+from pathlib import Path
+
+from tuner import InputError
+
+EXPERIMENTS = {
+    "paper": "the study of Chiang and Fu (2007)",
+    "quality": "hypervolume ratios, other searches, BLEND's ablation, and CP-SAT",
+    "speed": "time and memory",
+    "presets": "remake the presets that ship for the built-in families",
+}
+
+
+def main(words: list[str]) -> int:
+    parser = argparse.ArgumentParser("python -m experiments")
+    choices = parser.add_subparsers(dest="name", required=True)
+    for name, about in EXPERIMENTS.items():
+        one = choices.add_parser(name, help=about, description=about)
+        one.add_argument("--out", type=Path, default=Path("results", name), metavar="DIR")
+        importlib.import_module(f"experiments.{name}").declare(one)
+    args = parser.parse_args(words)
+    try:
+        importlib.import_module(f"experiments.{args.name}").run(args)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,25 @@
+"""Tunes the presets that ship with the package."""
+
+from argparse import ArgumentParser, Namespace
+
+import tuner
+from experiments.common import tell
+from tuner.formats.storage import write_files
+from tuner.runs.presets import SHIPPED, presets_bytes
+from tuner.shop.families import FAMILIES
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+
+
+def declare(parser: ArgumentParser) -> None:
+    parser.add_argument("--evaluations", type=int, default=4000, metavar="N")
+    parser.set_defaults(out=SHIPPED)
+
+
+def run(args: Namespace) -> None:
+    for family in FAMILIES:
+        tell(f"tuning {family}")
+        weighted = ["weighted_tardiness"] * (family == "dynamic")
+        objectives = [*DEFAULT_OBJECTIVES, *weighted]
+        result = tuner.evolve(family, objectives=objectives, evaluations=args.evaluations)
+        write_files(args.out, {f"{family}.json": presets_bytes(result.presets)})
+    print(f"Saved in {args.out}.")

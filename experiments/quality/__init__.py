@@ -1,0 +1,25 @@
+"""How good the fronts are. Seeds 0 to 4 are for reporting; the design used 100 and up."""
+
+from argparse import ArgumentParser, Namespace
+
+from experiments.common import declare_parts, run_parts
+from experiments.quality import ablation, cpsat, ratios, searches
+
+PARTS = {
+    "ratios": ratios.measure,
+    "searches": searches.measure,
+    "ablation": ablation.measure,
+    "cpsat": cpsat.measure,
+}
+
+
+def declare(parser: ArgumentParser) -> None:
+    declare_parts(parser, PARTS)
+    add = parser.add_argument
+    add("--seeds", type=int, default=5, metavar="N", help="how many (default: %(default)s)")
+    add("--evaluations", type=int, metavar="N", help="(default: by part, 10,000, 2,000 and 1,000)")
+    add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
+
+
+def run(args: Namespace) -> None:
+    run_parts(args, PARTS, {"searches": ["pymoo", "optuna"], "cpsat": ["pyjobshop"]})

@@ -1,0 +1,35 @@
+"""The held-out hypervolume ratio of a plain `evolve`."""
+
+from argparse import Namespace
+
+import numpy as np
+import pandas as pd
+
+import tuner
+from experiments.common import factory_shops, publish, tell
+from tuner.search.hypervolume import dominated
+from tuner.search.result import record_of
+
+
+def measure(args: Namespace) -> pd.DataFrame:
+    sources = {"demirkol": "demirkol", "twk": "twk", "factory": factory_shops(args)}
+    rows = []
+    for name, shops in sources.items():
+        for seed in range(args.seeds if shops else 0):
+            tell(f"evolving {name}, seed {seed}")
+            result = tuner.evolve(shops, evaluations=args.evaluations or 10_000, seed=seed)
+            record = record_of(result)
+            grid, front = (
+                np.array([record.holdout[spec] for spec in specs])
+                for specs in (record.grid, record.front)
+            )
+            rows.append((name, seed, result.hypervolume_ratio, int(dominated(grid, front).sum())))
+    runs = pd.DataFrame(rows, columns=["shops", "seed", "ratio", "grid_points_dominated"])
+    publish(runs, "ratios_by_seed", args.out)
+    summary = runs.groupby("shops", sort=False).agg(
+        median_ratio=("ratio", "median"),
+        lowest=("ratio", "min"),
+        highest=("ratio", "max"),
+        fewest_of_71_dominated=("grid_points_dominated", "min"),
+    )
+    return summary.reset_index()

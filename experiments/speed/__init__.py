@@ -1,0 +1,24 @@
+"""Time and memory. Whatever is compared is measured side by side, in one run."""
+
+from argparse import ArgumentParser, Namespace
+
+from experiments.common import declare_parts, run_parts
+from experiments.speed import commands, search, simulator
+
+PARTS = {
+    "peer": simulator.against_jobshoplib,
+    "rules": simulator.rules_against_spt,
+    "growth": simulator.growth,
+    "workers": search.workers,
+    "cluster": search.cluster,
+    "startup": commands.startup,
+    "reading": commands.reading,
+}
+
+
+def declare(parser: ArgumentParser) -> None:
+    declare_parts(parser, PARTS)
+
+
+def run(args: Namespace) -> None:
+    run_parts(args, PARTS, {"peer": ["job_shop_lib"], "cluster": ["distributed"]})

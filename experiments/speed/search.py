@@ -1,0 +1,76 @@
+"""Whole searches: on one and two workers, and on a cluster."""
+
+import functools
+import time
+from argparse import Namespace
+from typing import Any
+from unittest import mock
+
+import pandas as pd
+
+import tuner
+from experiments.common import factory_shops, fastest, tell
+from tuner.simulation.batch import Batch
+
+
+def workers(args: Namespace) -> pd.DataFrame:
+    """A default `evolve`, from drawing the shops to scoring the held-out ones."""
+    rows = []
+    for name, shops in {
+        "twk": "twk",
+        "demirkol": "demirkol",
+        "factory": factory_shops(args),
+    }.items():
+        if shops:
+            tell(f"one worker against two on {name}")
+            tuner.evolve(shops, evaluations=1)  # compiles
+            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(3)]
+            one, two = (min(each) for each in zip(*runs, strict=True))
+            rows.append(
+                {
+                    "shops": name,
+                    "one_worker_s": one[0],
+                    "two_workers_s": two[0],
+                    "speedup": one[0] / two[0],
+                    "outside_simulator_percent_one": 100 * (1 - one[1] / one[0]),
+                    "outside_simulator_percent_two": 100 * (1 - two[1] / 2 / two[0]),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _timed_search(shops: Any, count: int) -> tuple[float, float]:
+    """Seconds on the wall, and seconds that the workers spent in the simulator."""
+    spans, untimed = [], Batch.scores
+
+    def timed(*arguments: Any) -> Any:
+        began = time.perf_counter()
+        scores = untimed(*arguments)
+        spans.append(time.perf_counter() - began)
+        return scores
+
+    with mock.patch.object(Batch, "scores", timed):
+        began = time.perf_counter()
+        tuner.evolve(shops, workers=count)
+        return time.perf_counter() - began, sum(spans)
+
+
+def cluster(args: Namespace) -> pd.DataFrame:
+    """Two worker processes on this machine against two threads: what going through Dask costs."""
+    import distributed
+
+    rows = []
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, dashboard_address=None
+    ) as local:
+        for count in (1, 5, 25, 100):
+            tell(f"threads against a cluster on {count} twk shops")
+            shops = tuner.generate("twk", count)
+            search = functools.partial(tuner.evolve, shops, evaluations=500, workers=2)
+            calls = {
+                "threads_s": search,
+                "cluster_s": functools.partial(search, cluster=local.scheduler_address),
+            }
+            rows.append({"training_operations": 4000 * count, **fastest(calls, rounds=2)})
+    table = pd.DataFrame(rows)
+    return table.assign(ratio=table["cluster_s"] / table["threads_s"])

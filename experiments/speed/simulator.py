@@ -1,0 +1,90 @@
+"""The simulator on one core."""
+
+import functools
+import tracemalloc
+from argparse import Namespace
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+import tuner
+from experiments.common import factory_shops, fastest, random_shops, tell
+from tuner.comparison import setting_for
+from tuner.shop.families import dynamic
+from tuner.simulation.batch import Batch
+
+
+def _simulation(shops: list[tuner.Shop], spec: str) -> Callable[[], object]:
+    return functools.partial(Batch(shops).scores, setting_for(spec, ()))
+
+
+def _operations(shops: list[tuner.Shop]) -> int:
+    return sum(len(shop.duration) for shop in shops)
+
+
+def against_jobshoplib(args: Namespace) -> pd.DataFrame:
+    """Neither side's time includes building its form of the shops."""
+    from job_shop_lib import JobShopInstance
+    from job_shop_lib.dispatching.rules import DispatchingRuleSolver
+
+    tell("SPT against JobShopLib")
+    shops = tuner.generate("twk")
+    first = shops[0]
+    matrices = (
+        each.reshape(len(first.jobs), -1).astype(int) for each in (first.duration, first.center)
+    )
+    instance = JobShopInstance.from_matrices(*(matrix.tolist() for matrix in matrices))
+    solver = DispatchingRuleSolver(
+        "shortest_processing_time", ready_operations_filter="non_immediate_operations"
+    )
+    calls = {"ours": _simulation(shops, "SPT"), "theirs": lambda: solver.solve(instance)}
+    seconds = fastest(calls, rounds=10)
+    ours, theirs = seconds["ours"] / _operations(shops), seconds["theirs"] / len(first.duration)
+    row = {
+        "ours_ns_an_operation": ours * 1e9,
+        "jobshoplib_ns": theirs * 1e9,
+        "ratio": theirs / ours,
+    }
+    return pd.DataFrame([row])
+
+
+def rules_against_spt(args: Namespace) -> pd.DataFrame:
+    cases = {
+        "200 x 20": tuner.generate("twk"),
+        "500 x 10": random_shops(20, (500, 10), seed=0),
+        "5,000 x 10": random_shops(2, (5000, 10), seed=0),
+        "factory": factory_shops(args),
+    }
+    rows = []
+    for name, shops in cases.items():
+        if shops:
+            tell(f"rules against SPT on {name}")
+            calls = {spec: _simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND")}
+            seconds = fastest(calls, rounds=20)
+            spt = seconds.pop("SPT")
+            ratios = {f"{spec}_over_SPT": each / spt for spec, each in seconds.items()}
+            rows.append(
+                {"shops": name, "SPT_ns_an_operation": spt / _operations(shops) * 1e9, **ratios}
+            )
+    return pd.DataFrame(rows)
+
+
+def growth(args: Namespace) -> pd.DataFrame:
+    """Ten times the jobs of `dynamic`. Memory is the peak of packing and simulating five shops."""
+    tell("dynamic at ten times the jobs")
+    random = np.random.default_rng(0)
+    cases = {jobs: [dynamic(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
+    rows = []
+    for spec in ("SPT", "ECR-II", "BLEND"):
+        small, large = fastest({n: _simulation(s, spec) for n, s in cases.items()}, 20).values()
+        peaks = []
+        for shops in cases.values():
+            tracemalloc.start()
+            _simulation(shops, spec)()
+            peaks.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+        rows.append(
+            {"rule": spec, "time_ratio": large / small, "memory_ratio": peaks[1] / peaks[0]}
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,164 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tuner
+from tests.helpers import ROOT, contents, finish, start
+from tuner.cli.main import COMMANDS
+from tuner.runs.files import RUN_FILES
+from tuner.simulation.objectives import OBJECTIVES
+
+BOOK = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
+
+
+def test_a_seed_gives_the_same_files_whatever_the_workers(cli, shop_folder):
+    for options in (("--workers", 1), ("--workers", 3), ("--seed", 1)):
+        out = cli("evolve", shop_folder, "--evaluations", 150, *options)
+    first, second, third = (contents(folder) for folder in sorted(Path("runs").iterdir()))
+    assert set(first) == set(RUN_FILES)
+    assert first == second
+    assert first["front.csv"] != third["front.csv"]
+    assert out.index("Held-out figures") < out.index("Training figures")
+
+
+@pytest.mark.parametrize("part", ["training", "holdout"])
+def test_compare_returns_what_the_run_recorded(cli, part):
+    cli("evolve", *BOOK, "--evaluations", 100, "--scenarios", 3, "--seed", 4, "--out", "run")
+    cli(
+        "compare",
+        *BOOK,
+        "--scenarios",
+        3,
+        "--seed",
+        4,
+        "--split",
+        part,
+        "--presets",
+        "run",
+        "--csv",
+        "t.csv",
+    )
+    rows = pd.read_csv("t.csv", float_precision="round_trip").to_dict("records")
+    for preset, row in zip(tuner.load_presets("run").values(), rows, strict=True):
+        assert ({"rule": preset.rule} | getattr(preset, part)).items() <= row.items()
+
+
+def test_compare_keeps_the_order_given(cli, shop_folder):
+    cli(
+        "compare",
+        shop_folder,
+        "--rule",
+        "spt",
+        "--rule",
+        "odd:c=3",
+        "--rule",
+        "SPT",
+        "--csv",
+        "t.csv",
+    )
+    table = pd.read_csv("t.csv")
+    assert list(table.columns) == ["rule", *OBJECTIVES]
+    assert table["rule"].tolist() == ["SPT", "ODD:c=3", "SPT"]
+
+
+@pytest.mark.parametrize("objectives", [OBJECTIVES[3:5], OBJECTIVES])
+def test_other_objectives(cli, shop_folder, objectives):
+    cli(
+        "evolve",
+        shop_folder,
+        "--objectives",
+        ",".join(objectives),
+        "--evaluations",
+        160,
+        "--out",
+        "r",
+    )
+    result = tuner.load_run("r")
+    assert list(result.front.columns[1:]) == [*objectives, *(f"holdout_{o}" for o in objectives)]
+    assert (
+        result.presets["least-flow-time"].training["mean_flow_time"]
+        == result.front["mean_flow_time"].min()
+    )
+
+
+def test_it_says_what_was_held_out_and_what_cannot_be_measured(cli):
+    Path("easy.csv").write_text("job,machine,time,due\nA,M,1,50\nB,M,2,50\n")
+    out = cli("evolve", "easy.csv", "--noise", 0, "--evaluations", 120, "--out", "run")
+    assert "easy: 2 orders, 2 operations, 1 work centre, due 50 to 50; busiest is M" in out
+    assert "Nothing was held out" in out
+    assert "no spread" in out
+    assert pd.read_csv("run/front.csv")["holdout_tardy_rate"].isna().all()
+
+
+def test_generate_writes_the_familys_shops(cli):
+    cli("generate", "twk", "--out", "shops", "--count", 2, "--seed", 3)
+    expected = [shop.fingerprint for shop in tuner.generate("twk", seed=3)[:2]]
+    assert [shop.fingerprint for shop in tuner.read_shops("shops")] == expected
+
+
+def test_an_input_is_never_overwritten(cli):
+    Path("jobs.csv").write_text(text := "job,machine,time,due\nA,M,1,50\n")
+    assert "overwrite" in cli("schedule", "jobs.csv", "--rule", "SPT", "--out", ".", status=2)
+    assert "overwrite" in cli("compare", "jobs.csv", "--csv", "jobs.csv", status=2)
+    assert Path("jobs.csv").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("evolv", "Did you mean evolve"),
+        ("evolve --sed 1", "Did you mean --seed"),
+        ("evolve twkk", "Did you mean twk"),
+        ("evolve --rules ECR", "Did you mean"),
+        ("evolve --objectives tardy_rate", "at least 2"),
+        ("evolve --objectives tardy,makespan", "Did you mean tardy_rate"),
+        ("evolve --evaluations 0", "--evaluations"),
+        ("evolve --population x", "--population"),
+        ("evolve --workers 0", "--workers"),
+        ("evolve --seed -1", "seed"),
+        ("evolve --noise nan", "--noise"),
+        ("evolve --time-limit 0", "--time-limit"),
+        ("evolve --range ECR-II.k=3:1", "lower first"),
+        ("evolve --range ATC.k_a=0:1", "above 0"),
+        ("evolve --range k=1", "ECR-II.k=1:3"),
+        ("evolve --baseline FIFA", "Did you mean FIFO"),
+        ("compare --machines M1=two", "whole number"),
+        ("compare --holiday 2027-01-01", "needs an order table"),
+        ("compare --presets nowhere.json", "no such presets file"),
+        ("schedule twk", "--rule"),
+        ("schedule twk --rule SPT", "expected one shop"),
+        ("schedule twk --presets twk --name balance", "Did you mean balanced"),
+        ("pick nowhere", "no finished run"),
+        ("generate tkw --out x", "Did you mean twk"),
+    ],
+)
+def test_bad_input_gets_one_message_and_leaves_nothing(cli, words, message):
+    error = cli(*words.split(), status=2)
+    assert message in error
+    assert error.count("\n") == 1
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_loads_nothing_heavy(command):
+    words = [sys.executable, "-X", "importtime", "-m", "tuner", *command.split(), "--help"]
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "usage:" in done.stdout
+    assert "numpy" not in done.stderr
+
+
+def test_the_locale_and_the_time_zone_do_not_matter(cli, tmp_path):
+    cli("schedule", *BOOK, "--rule", "ECR-II", "--out", "here")
+    far = os.environ | {
+        "TZ": "Pacific/Auckland",
+        "LC_ALL": "C",
+        "PYTHONUTF8": "0",
+        "PYTHONCOERCECLOCALE": "0",
+    }
+    finish(start("schedule", *BOOK, "--rule", "ECR-II", "--out", tmp_path / "there", env=far))
+    for name in ("schedule.csv", "jobs.csv"):
+        assert contents("here")[name] == contents("there")[name]

@@ -1,0 +1,53 @@
+import pytest
+
+import tuner
+
+PAIRS = "# a comment\n2 3\n2 5 0 7 1 9\n0 4 1 6 2 8\n"
+TAILLARD = "Nb of jobs, Nb of Machines, Seed\n 2 3 99 99 0 0\nTimes\n5 7 9\n4 6 8\nMachines\n3 1 2\n1 2 3\n"
+BY_MACHINE = (
+    "3\t2\nProcessing times: \n7 9 5\n4 6 8\nRoutes of jobs: \n3 1 2\n1 2 3\nDue dates: \n42\n36\n"
+)
+
+
+@pytest.mark.parametrize(
+    "text", [PAIRS, PAIRS.replace("9\n", "9 -1 -1\n"), TAILLARD, BY_MACHINE, PAIRS.encode("utf-16")]
+)
+def test_each_layout_gives_the_same_shop(read, text):
+    shop = read(text, due_factor=2)
+    assert shop.center.tolist() == [2, 0, 1, 0, 1, 2]
+    assert shop.duration.tolist() == [5, 7, 9, 4, 6, 8]
+    assert shop.due.tolist() == [42, 36]
+
+
+def test_a_file_of_several_shops(tmp_path):
+    path = tmp_path / "set.txt"
+    path.write_text(f"Two shops (1988).\n+++\ninstance a\n+++\n{PAIRS}+++\ninstance b\n{PAIRS}EOF")
+    assert [shop.name for shop in tuner.read_shops(path, due_factor=2)] == ["set/a", "set/b"]
+    assert tuner.read_shop(path / "b", due_factor=2).name == "set/b"
+
+
+@pytest.mark.parametrize("text", [PAIRS, TAILLARD, BY_MACHINE])
+def test_a_file_cut_short_at_any_line_is_refused(read, text):
+    lines = text.splitlines(keepends=True)
+    for count in range(len(lines)):
+        with pytest.raises(tuner.InputError, match=r"orders\.csv"):
+            read("".join(lines[:count]), due_factor=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PAIRS.replace("1 9", "1"), "line 3: a machine has no duration"),
+        (PAIRS.replace("1 9", "3 9"), "line 3: machine 3 is not one of 0 to 2"),
+        (PAIRS.replace("1 9", "1 -9"), "line 3: the duration -9"),
+        (PAIRS.replace("1 9", "1 x"), "line 3: expected numbers"),
+        (PAIRS.replace("1 9", "1 nan"), "line 3: expected numbers"),
+        (PAIRS + "0 1 1 1 2 1\n", "line 5: .* more rows than it says"),
+        (PAIRS.replace("2 3", "9999999999 3"), "limit"),
+        (BY_MACHINE.replace("3 1 2", "3 1 1"), "line 6: a route must name each machine"),
+        (TAILLARD.replace("4 6 8", "4 6"), "line 5: expected 3 numbers"),
+    ],
+)
+def test_malformed_files(read, text, message):
+    with pytest.raises(tuner.InputError, match=message):
+        read(text, due_factor=2)

@@ -1,0 +1,174 @@
+import io
+
+import pandas as pd
+import pytest
+
+import tuner
+from tuner import InputError
+from tuner.shop import model
+
+CLEAN = """job,step,work_center,duration,due
+007,10,M10,1.5,1200.5
+007,20,Fräse,2,1200.5
+NA,10,M2,0.25,3
+NA,20,M10,4,3
+"""
+HEADER = "job,step,work_center,duration,due"
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+VARIANTS = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a bom": CLEAN.encode("utf-16-be"),
+    "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "decomposed accents": CLEAN.replace("ä", "a\u0308"),
+    "semicolons": SEMICOLONS,
+    "sep line": "sep=;\n" + SEMICOLONS,
+    "thousands by point": SEMICOLONS.replace("1200", "1.200"),
+    "thousands by space": SEMICOLONS.replace("1200", "1\u202f200"),
+    "thousands by comma": CLEAN.replace("1200.5", '"1,200.5"'),
+    "titles": "Open orders; week 9\n12 4\n\nPlant:,North\n" + CLEAN,
+    "blank rows": CLEAN.replace("\nNA", "\n\n,,,,\n \nNA"),
+    "header on each page": CLEAN.replace("NA,10", f"{HEADER}\nNA,10"),
+    "spaces": CLEAN.replace(",", " , "),
+    "extra columns": "".join(f'"a, b\nc",{line},x\n' for line in CLEAN.splitlines()),
+    "usual names": CLEAN.replace(
+        HEADER, "WORK ORDER,Op No.,Work Centre,Processing Time (h),Due_Date"
+    ),
+    "camel case": CLEAN.replace(HEADER, "JobID,OpSeq,Resource,RunTime,DueDate"),
+    "unsorted": CLEAN.replace("007,20,Fräse,2,1200.5\n", "") + "007,100,Fräse,2,1200.5\n",
+    "steps reversed": CLEAN.replace("NA,10,M2,0.25,3\n", "") + "NA,9,M2,0.25,3\n",
+    "due once": CLEAN.replace("1.5,1200.5", "1.5,").replace("4,3", "4"),
+    "h:mm": CLEAN.replace("1.5,", "1:30,").replace("0.25", "0:15:00"),
+    "units in cells": CLEAN.replace("1.5,", "1.5 h,").replace("0.25", "15 min"),
+    "no steps": CLEAN.replace("step,", "").replace(",10,", ",").replace(",20,", ","),
+    "guarded ids": CLEAN.replace("007", '="007"'),
+}
+
+
+def assert_clean(shop):
+    assert (shop.jobs, shop.centers) == (["007", "NA"], ["Fräse", "M2", "M10"])
+    assert shop.center.tolist() == [2, 0, 1, 2]
+    assert shop.duration.tolist() == [1.5, 2, 0.25, 4]
+    assert shop.due.tolist() == [1200.5, 3]
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_however_it_was_saved(read, name):
+    assert_clean(read(VARIANTS[name]))
+
+
+def test_a_dataframe():
+    frame = pd.read_csv(io.StringIO(CLEAN), dtype={"job": str}, keep_default_na=False)
+    assert_clean(tuner.read_shop(frame))
+    assert_clean(tuner.read_shop(frame.set_index("job")))
+    assert_clean(tuner.read_shop(frame.assign(duration=pd.to_timedelta(frame["duration"], "h"))))
+    with pytest.raises(InputError, match="row 3: duration is missing"):
+        tuner.read_shop(frame.assign(duration=[1, None, 1, 1]))
+
+
+@pytest.mark.parametrize(
+    ("code_page", "name"),
+    [("cp1251", "Токарный станок"), ("cp932", "旋盤の加工"), ("cp1252", "Prüfung €")],
+)
+def test_code_pages(read, code_page, name):
+    content = CLEAN.replace("Fräse", name).encode(code_page)
+    assert name in read(content).centers
+    assert name in read(content, encoding=code_page).centers
+
+
+def test_columns_by_flag(read):
+    odd = CLEAN.replace("job,", "Ticket,")
+    with pytest.raises(InputError, match=r"no column for job.*'Ticket'.*--column job="):
+        read(odd)
+    assert_clean(read(odd, column={"job": "ticket"}))
+    with pytest.raises(InputError, match="Did you mean Ticket"):
+        read(odd, column={"job": "Tiket"})
+
+
+def test_two_columns_that_could_be_the_due_date(read):
+    table = "job,machine,time,Due Date,Promised Date\nA,M,1,5,7\n"
+    with pytest.raises(InputError, match='--column due="Due Date"'):
+        read(table)
+    assert read(table, column={"due": "Promised Date"}).due.tolist() == [7]
+
+
+def test_a_description_or_a_mass_is_not_taken_for_a_field(read):
+    shop = read(
+        "job,Operation,Op No,machine,time,due,Weight (kg)\nA,Turn,2,M,1,5,80\nA,Cut,1,M,3,5,80\n"
+    )
+    assert (shop.duration.tolist(), shop.weight.tolist()) == ([3, 1], [1])
+
+
+def test_a_number_that_can_be_read_in_two_ways(read):
+    table = "job;machine;duration;due\nA;M;1,250;5\n"
+    with pytest.raises(InputError, match="--decimal"):
+        read(table)
+    assert read(table, decimal="comma").duration.tolist() == [1.25]
+    assert read(table, decimal="point").duration.tolist() == [1250]
+
+
+def test_problems_come_by_row_several_at_once(read):
+    rows = "A,1,M,-2,5\nA,2,M,,5\n\nA,2,M,1,5\nA,3,M,1,6\nB,1,,1,5\nC,1,M,soon,\nD,1,M,1,5,9\nTotal,,,7,\n"
+    with pytest.raises(InputError) as caught:
+        read(f"Title\n{HEADER}\n{rows}")
+    for text in (
+        "row 3: duration '-2' is negative",
+        "row 4: duration is missing",
+        "row 6: job A repeats step 2 of row 4",
+        "row 7: job A has due 6 here but 5 in row 3",
+        "row 8: work_center is missing",
+        "row 9: duration 'soon' is not a number",
+        "row 9: job C has no due",
+        "row 10: more cells than the header",
+        "row 11: work_center is missing",
+    ):
+        assert text in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        (HEADER, "no rows"),
+        (b"\x89PNG\x00\x01\x02" * 9, "not a text file"),
+        (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
+        (CLEAN.encode("utf-16")[:-1], "cut short"),
+        (CLEAN.replace("1.5", "inf"), "not a number"),
+        (CLEAN.replace("1.5", "1e400"), "not a number"),
+        (CLEAN.replace("1.5", '"1,5"'), "decimal point"),
+        (CLEAN.replace("due", "due,note").replace("1.5,1200.5", '1.5,1200.5,"5 inch'), "quote"),
+        (CLEAN.replace("due", "remark"), "--due-factor"),
+        ("job,machine,time,due,machines\nA,M,1,5,2\nB,M,1,5,3\n", "work centre M has machines 3"),
+        ("job,Operation,machine,time,due\nA,Turn,M,1,5\nA,Cut,M,1,5\n", "give no order"),
+    ],
+)
+def test_refusals(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_optional_columns_and_machines_by_flag(read):
+    table = "job,machine,time,due,release,weight,machines\nA,Saw,1,5,2,4,2\nB,Mill,1,5,,,\n"
+    shop = read(table)
+    assert (shop.release.tolist(), shop.weight.tolist(), shop.machines.tolist()) == (
+        [2, 0],
+        [4, 1],
+        [1, 2],
+    )
+    assert read(table, machines={"mill": 3}).machines.tolist() == [3, 2]
+
+
+def test_the_size_limit(read, monkeypatch):
+    assert model.MAX_OPERATIONS >= 1_000_000
+    monkeypatch.setattr(model, "MAX_OPERATIONS", 3)
+    with pytest.raises(InputError, match="limit of 3 operations"):
+        read(CLEAN)
+
+
+def test_saved_shops_read_back_the_same(tmp_path):
+    shops = tuner.generate("dynamic", 1) + tuner.generate("twk", 1)
+    tuner.save_shops(shops, tmp_path)
+    assert [s.fingerprint for s in tuner.read_shops(tmp_path)] == [s.fingerprint for s in shops]
+    with pytest.raises(InputError, match="another shop"):
+        tuner.save_shops(tuner.generate("twk", 1, seed=5), tmp_path)

@@ -1,0 +1,94 @@
+"""The report in a real browser."""
+
+import dataclasses
+import shlex
+import shutil
+
+import pytest
+
+import tuner
+from tests.helpers import ROOT
+
+NASTY = "</script><img src=x onerror=alert(1)> & {{7*7}} $x$"
+BROWSER = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+pytestmark = pytest.mark.skipif(not BROWSER, reason="no Chromium")
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    shop = tuner.read_shop(ROOT / "examples/orders.csv", config=ROOT / "examples/shop.toml")
+    shop = dataclasses.replace(shop, name=NASTY)
+    result = tuner.evolve(shop, scenarios=4, evaluations=300, baseline="edd")
+    result.pick(minimize="max_tardiness", name=NASTY)
+    folder = tmp_path_factory.mktemp("run")
+    tuner.save_run(result, folder)
+    return result, folder
+
+
+@pytest.fixture
+def page(run):
+    """Fails the test if the page raises, opens a dialog or asks for anything but itself."""
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        context = browser.new_context(
+            offline=True, permissions=["clipboard-read", "clipboard-write"]
+        )
+        opened, events, address = context.new_page(), [], (run[1] / "report.html").as_uri()
+        for kind in ("pageerror", "dialog", "console"):
+            opened.on(kind, lambda event: events.append(event))
+        opened.on("request", lambda request: request.url == address or events.append(request))
+        opened.goto(address)
+        yield opened
+        browser.close()
+    assert not events
+
+
+def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):
+    answer = page.inner_text("#answer")
+    assert "Against the baseline, EDD" in answer
+    assert run[0].presets["balanced"].rule in answer
+    assert page.locator("#gains tr").count() == 7
+    assert NASTY in page.inner_text("h1")
+    assert NASTY in page.inner_text("#presets")
+    assert page.locator("img").count() == 0
+    assert page.locator("#front-chart .dot").count() == len(run[0].front)
+    assert page.locator("#progress-chart polyline").count() == 1
+
+
+def test_pointing_shows_a_setting_and_its_command_works(page, run, cli):
+    before = page.inner_text("#detail-spec")
+    page.locator("#front-chart .dot").last.click(force=True)
+    spec = page.inner_text("#detail-spec")
+    assert spec != before
+    assert spec in set(run[0].front["rule"])
+    page.click("#explore .copy")
+    page.wait_for_selector("text=Copied")
+    command = shlex.split(page.evaluate("navigator.clipboard.readText()"))
+    assert spec in cli(*command[3:])
+
+
+def test_limits_choose_as_pick_does(page, run):
+    front = run[0].front
+    limit = round(100 * front["tardy_rate"].median(), 2)
+    page.fill("input[name=tardy_rate]", str(limit))
+    assert (
+        page.inner_text("#detail-spec")
+        == run[0].pick({"tardy_rate": f"{limit}%"}, "max_tardiness").rule
+    )
+    assert (
+        page.locator("#front-chart .outside").count()
+        == (100 * front["tardy_rate"] > limit + 1e-9).sum()
+    )
+    page.fill("input[name=tardy_rate]", "0")
+    assert "nearest miss" in page.inner_text("#matches")
+
+
+def test_each_rule_keeps_its_front(page):
+    assert "ECR-II" in page.inner_text("#rules table")
+    drawn = page.locator("#rules-chart circle").count()
+    page.uncheck("#rules-legend >> text=BLEND")
+    assert 0 < page.locator("#rules-chart circle").count() < drawn
+    page.select_option("#parameters select >> nth=0", "c")
+    assert page.locator("#parameters details >> nth=0").locator("svg").count() == 3

@@ -1,0 +1,71 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tuner
+from rules import rule
+from tests.helpers import PLUGIN, random_orders
+
+
+def test_a_plugin_is_tuned_compared_and_exported(cli, shop_folder):
+    Path("mine.py").write_text(PLUGIN + "\nopen('loaded', 'w').close()\n")
+    assert "c = 1, tuned from 0 to 5" in cli("rules", "--plugin", "mine.py")
+    cli("evolve", shop_folder, "--plugin", "mine.py", "--rules", "mine", "--range", "mine.c=1:2",
+        "--evaluations", 30, "--out", "run")  # fmt: skip
+    tried = pd.read_csv("run/evaluations.csv")["rule"].str.removeprefix("MINE:c=").astype(float)
+    assert len(tried) == 30
+    assert tried.between(1, 2).all()
+    assert "MINE:c=" in cli("compare", shop_folder, "--presets", "run", "--plugin", "mine.py")
+
+    Path("loaded").unlink()
+    cli("report", "run")
+    cli("pick", "run", "--minimize", "tardy_rate", "--save", "own")
+    assert "--plugin" in cli("compare", shop_folder, "--presets", "run", status=2)
+    assert not Path("loaded").exists()
+    assert json.loads(Path("run/presets.json").read_text())["presets"]["own"]["rule"][:4] == "MINE"
+
+
+def test_a_formula_sees_the_shops_own_unit():
+    @rule("NEAR-1.5")
+    def near(job):
+        return abs(job.p - 1.5)
+
+    shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (0.5, 1.4, 2.5))
+    rows = tuner.simulate(shop, "near-1.5", plugins=near).operations
+    assert rows.query("start == 0")["job"].item() == "1.4"
+
+
+def test_a_copy_of_a_built_in_rule_gives_its_schedule():
+    copy = rule("COPY")(lambda job: job.p + job.W + min(job.s, 0))
+    scores = tuner.compare(
+        tuner.build_shop(*random_orders(3)), ["COPY", "PT+WINQ+SLACK"], plugins=[copy]
+    )
+    assert scores.iloc[0, 1:].tolist() == scores.iloc[1, 1:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("math.sqrt(job.p)", "math.sqrt(job.s)", "gave NaN"),
+        ("    return math", "    assert job.s > 0\n    return math", "raised an error"),
+        (
+            "job.r",
+            "job.remaining",
+            "line 10: rule MINE cannot be compiled: Unknown attribute 'remaining'",
+        ),
+        ("math.sqrt(job.p)", "len(open('x').read())", "cannot be compiled"),
+        ("    return math", "    math", "must return one number"),
+        ("def mine(job, c)", "def mine(job, k)", "should take (job, c)"),
+        ("def mine(job, c):", "def mine(job, c)", "line 9: not valid Python"),
+        ("import math", "import maths", "line 2: ModuleNotFoundError"),
+        ('"MINE"', '"spt"', "is taken"),
+        ("@rule", "# @rule", "defines no rule"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_faulty_plugin_gets_a_message_and_stores_nothing(cli, shop_folder, old, new, message):
+    Path("mine.py").write_text(PLUGIN.replace(old, new))
+    assert message in cli("evolve", shop_folder, "--plugin", "mine.py", "--out", "run", status=2)
+    assert not Path("run").exists()

@@ -1,0 +1,119 @@
+import random
+
+import numpy as np
+import pytest
+
+import tuner
+from rules.catalogue import paper_grid
+from tuner.search.hypervolume import dominated, hypervolume_ratio
+from tuner.search.result import record_of
+from tuner.shop.split import split_shops
+from tuner.simulation.batch import Batch
+
+NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]
+
+
+def test_the_grid_comes_first_and_the_budget_is_kept(result):
+    tried = result.evaluations["rule"].tolist()
+    assert tried[:71] == [setting.spec for setting in paper_grid()]
+    assert len(tried) == len(set(tried)) == 300
+
+
+def test_the_front_is_the_non_dominated_set_of_everything(result):
+    scores = result.evaluations[NAMES].to_numpy()
+    best = {tuple(row) for row in scores[~dominated(scores, scores)]}
+    assert sorted(best) == [tuple(row) for row in result.front[NAMES].to_numpy()]
+
+
+def test_every_tunable_rule_goes_on_being_tuned(small_shops):
+    late = tuner.evolve(small_shops, evaluations=600).evaluations["rule"][300:]
+    tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND"}
+    assert {spec.partition(":")[0] for spec in late} == tunable
+
+
+def test_recorded_figures_come_back_from_the_printed_specs(result, small_shops):
+    front, holdout = result.front, split_shops(small_shops, [], 0).holdout
+    assert tuner.compare(small_shops, front["rule"])[NAMES].equals(front[NAMES])
+    again = tuner.compare(holdout, front["rule"])[NAMES].add_prefix("holdout_")
+    assert again.equals(front[again.columns])
+
+
+def test_held_out_shops_have_no_say_in_the_front(result, small_shops):
+    other = tuner.evolve(small_shops, holdout=tuner.generate("twk", 1), evaluations=300)
+    assert other.evaluations.equals(result.evaluations)
+    assert [p.rule for p in other.presets.values()] == [p.rule for p in result.presets.values()]
+
+
+def test_nothing_is_simulated_twice_and_nothing_is_printed(small_shops, monkeypatch, capfd):
+    calls, scores = [], Batch.scores
+    monkeypatch.setattr(Batch, "scores", lambda b, s: calls.append((b.names[0], s)) or scores(b, s))
+    random.seed(5)
+    state = random.getstate()
+    tuner.evolve(small_shops, evaluations=200)
+    assert len(calls) == len(set(calls)) > 200
+    assert random.getstate() == state
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_search_beats_the_grid_on_held_out_shops():
+    assert tuner.evolve(tuner.generate("twk", 6), evaluations=400).hypervolume_ratio > 2.3
+
+
+@pytest.mark.parametrize("population", [1, 2, 3, 7, 101])
+def test_any_population_size(small_shops, population):
+    found = tuner.evolve(small_shops[:1], rules="ECR-II", population=population, evaluations=60)
+    assert len(found.evaluations) == 60
+
+
+def test_ranges_narrow_and_fix(small_shops):
+    ranges = {"ecr-ii.k": "1:1.5", "ECR-II.u": 0.5}
+    specs = tuner.evolve(small_shops, rules="ECR-II", ranges=ranges, evaluations=40).evaluations[
+        "rule"
+    ]
+    assert specs.str.extract(r"k=([\d.]+),u=0.5,")[0].astype(float).between(1, 1.5).all()
+
+
+@pytest.mark.parametrize(("rules", "count"), [("SPT,EDD", 2), ("ECR-II", 2)])
+def test_a_small_space_is_used_up(small_shops, rules, count):
+    ranges = {"ECR-II.k": 2, "ECR-II.u": 1} if rules == "ECR-II" else {}
+    found = tuner.evolve(small_shops, rules=rules, ranges=ranges)
+    assert (len(found.evaluations), found.stopped_by) == (count, "exhausted")
+
+
+def test_the_exponent_of_weights_is_tuned_only_where_they_differ(result):
+    assert "v" not in record_of(result).descriptions["BLEND"]["parameters"]
+    weighted = tuner.evolve(tuner.generate("dynamic", 1), rules="BLEND", evaluations=20)
+    assert weighted.evaluations["rule"].str.extract(r"v=(.*)")[0].nunique() > 10
+
+
+def test_the_hypervolume_ratio_by_hand():
+    grid = np.array([[0.0, 10], [2, 0], [9, 99]])
+    # The grid's two best points cover 2 x 0.11 - 0.01, and the middle of their span 0.6 x 0.6.
+    assert hypervolume_ratio(np.array([[1.0, 5], [50, 0]]), grid) == pytest.approx(0.36 / 0.21)
+    assert hypervolume_ratio(grid, grid) == 1
+    assert hypervolume_ratio(grid, np.array([[1.0, 1], [1, 2]])) is None
+
+
+def test_presets(result):
+    front, record = result.front.set_index("rule"), record_of(result)
+    for name, objective in zip(
+        ("fewest-late", "least-tardiness", "least-worst-case"), NAMES, strict=True
+    ):
+        assert result.presets[name].training[objective] == front[objective].min()
+    balanced = front.loc[result.presets["balanced"].rule, NAMES]
+    assert (balanced <= record.references[record.best_untuned()]).all()
+
+
+def test_pick(result):
+    front = result.front
+    limit = front["tardy_rate"].median()
+    preset = result.pick({"tardy_rate": f"{100 * limit}%"}, minimize="max_tardiness")
+    assert (
+        preset.training["max_tardiness"]
+        == front.query("tardy_rate <= @limit")["max_tardiness"].min()
+    )
+    with pytest.raises(tuner.InputError, match="nearest miss") as caught:
+        result.pick({"tardy_rate": 0.01})
+    assert f"{100 * front['tardy_rate'].min():.1f} % (limit 1.0 %)" in str(caught.value)
+    with pytest.raises(tuner.InputError, match=r"0\.12 or 12%"):
+        result.pick({"tardy_rate": 12})

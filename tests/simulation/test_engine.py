@@ -1,0 +1,121 @@
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tuner
+from rules.catalogue import catalogue
+from tests import reference
+from tests.helpers import random_orders
+from tuner import Order
+from tuner.search.space import Space
+from tuner.simulation.engine import workspace
+from tuner.simulation.packing import pack
+
+RULES = list(catalogue())
+# These sum or take logarithms in another order than the reference does.
+ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND")
+
+
+def random_spec(name, seed):
+    space = Space(catalogue()[name], {})
+    return space.setting(np.random.default_rng(seed).random(len(space.axes)).tolist()).spec
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_engine_equals_the_plain_reference(name):
+    for seed in range(25):
+        orders, machines = random_orders(seed)
+        spec = random_spec(name, seed)
+        schedule = tuner.simulate(tuner.build_shop(orders, machines), spec)
+        ours = reference.starts_of(schedule)
+        choose = reference.by_rule(spec, ours if name in ROUNDED_OTHERWISE else None)
+        starts, done = reference.dispatch(orders, machines, choose)
+        assert ours == starts, (seed, spec)
+        assert schedule.objectives == pytest.approx(reference.objectives(orders, done))
+        assert dict(schedule.jobs[["job", "completion"]].to_numpy().tolist()) == done
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_schedules_are_feasible_and_non_delay(name):
+    for seed in range(100, 108):
+        orders, machines = random_orders(seed)
+        rows = tuner.simulate(
+            tuner.build_shop(orders, machines), random_spec(name, seed)
+        ).operations
+        assert (rows["end"] - rows["start"]).tolist() == [p for o in orders for _, p in o.route]
+        release = rows["job"].map({order.name: order.release for order in orders})
+        rows["ready"] = rows.groupby("job")["end"].shift().fillna(release)
+        assert (rows["start"] >= rows["ready"]).all()
+        instant = rows["start"] == rows["end"]
+        assert (rows["start"] == rows["ready"])[instant].all()
+        for center, here in rows[~instant].groupby("work_center"):
+            assert here["machine"].nunique() <= machines[center]
+            for _, own in here.sort_values("start").groupby("machine"):
+                assert (own["start"].to_numpy()[1:] >= own["end"].to_numpy()[:-1]).all()
+            ready, start, end = here[["ready", "start", "end"]].to_numpy().T
+            for t in {*ready, *end}:
+                if ((ready <= t) & (t < start)).any():
+                    assert ((start <= t) & (t < end)).sum() == machines[center]
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_equal_jobs_go_in_the_order_of_joining(name):
+    orders = [Order(f"J{n}", [("A", 3), ("B", 2)], due=40) for n in range(21)]
+    rows = tuner.simulate(tuner.build_shop(orders), name).operations
+    assert rows.query("work_center == 'A'")["start"].is_monotonic_increasing
+
+
+@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("per_unit", [10, 60])
+def test_the_unit_of_time_changes_no_pick(name, per_unit):
+    shop = tuner.build_shop(*random_orders(7, jobs=30))
+    times = {key: getattr(shop, key) / per_unit for key in ("duration", "due", "release")}
+    whole, small = (
+        tuner.simulate(each, name) for each in (shop, dataclasses.replace(shop, **times))
+    )
+    assert small.operations["start"].to_numpy() * per_unit == pytest.approx(
+        whole.operations["start"]
+    )
+    assert small.objectives["tardy_rate"] == whole.objectives["tardy_rate"]
+
+
+def test_a_job_done_on_its_decimal_due_time_is_on_time():
+    shop = tuner.build_shop([Order("A", [("M1", 0.1), ("M2", 0.2)], due=0.3)])
+    assert tuner.simulate(shop, "SPT").objectives["tardy_rate"] == 0
+
+
+@pytest.mark.parametrize("size", [1e-9, np.pi, 1e14])
+def test_times_of_any_size(size):
+    shop = tuner.build_shop([Order(f"J{n}", [("A", size)], due=0) for n in range(3)])
+    assert tuner.simulate(shop, "SPT").objectives["makespan"] == pytest.approx(3 * size, rel=1e-9)
+
+
+def test_a_shop_without_work():
+    shop = tuner.build_shop([Order("A", [], due=1, release=3), Order("B", [("M", 0)], due=5)])
+    assert tuner.simulate(shop, "ECR-II").jobs["completion"].tolist() == [3, 0]
+
+
+def test_centres_past_one_word_of_flags():
+    orders = [
+        Order(f"J{n}", [(f"M{(7 * n + k) % 150}", 1 + k) for k in range(4)], 9) for n in range(90)
+    ]
+    machines = {center: 1 for order in orders for center, _ in order.route}
+    starts, _ = reference.dispatch(orders, machines, reference.by_rule("WINQ"))
+    assert reference.starts_of(tuner.simulate(tuner.build_shop(orders), "WINQ")) == starts
+
+
+def test_memory_follows_operations_not_jobs_times_machines():
+    def memory(size):
+        shop = tuner.build_shop(Order(f"J{n}", [(f"M{n}", 1)], 1) for n in range(size))
+        return sum(array.nbytes for array in workspace(pack([shop])))
+
+    assert memory(4000) < 11 * memory(400)
+
+
+def test_shops_in_one_batch_do_not_affect_each_other():
+    shops = [tuner.build_shop(*random_orders(seed)) for seed in range(12)]
+    for name in ("ECR-II", "BLEND", "WINQ"):
+        alone = pd.DataFrame(tuner.simulate(shop, name).objectives for shop in shops).mean()
+        assert tuner.compare(shops, name).iloc[0, 1:].tolist() == pytest.approx(alone.tolist())

@@ -1,0 +1,79 @@
+import dataclasses
+import json
+
+import pytest
+
+import tuner
+from rules.catalogue import catalogue
+from tests import reference
+from tests.helpers import random_orders
+
+JOB = tuner.WaitingJob(name="A", duration=2, work_left=5, total_work=5, due=1, joined=0)
+
+
+def drive(orders, machines, spec, per_unit=1):
+    """A whole shop, with the dispatcher saved and restored at every pick."""
+    state = None
+
+    def choose(queue, t):
+        nonlocal state
+        dispatcher = tuner.Dispatcher(spec, state=state)
+        waiting = [
+            tuner.WaitingJob(
+                name=job.name,
+                duration=job.p / per_unit,
+                work_left=job.r / per_unit,
+                total_work=job.P / per_unit,
+                due=job.d / per_unit,
+                joined=job.joined / per_unit,
+                next_duration=job.p_next / per_unit,
+                next_queue_work=job.W / per_unit,
+                weight=job.weight,
+            )
+            for job in queue
+        ]
+        chosen = dispatcher.pick(t / per_unit, waiting)
+        state = json.loads(json.dumps(dispatcher.state()))
+        return queue[waiting.index(chosen)]
+
+    starts, _ = reference.dispatch(orders, machines, choose)
+    assert state["jobs"] == {}  # finished jobs are forgotten
+    return starts
+
+
+@pytest.mark.parametrize("spec", [*catalogue(), "ECR-II:k=1.37,u=2.5,from_now=1"])
+def test_a_whole_shop_gives_the_simulators_schedule(spec):
+    for seed, per_unit in ((1, 1), (2, 1), (4, 10)):
+        orders, machines = random_orders(seed, jobs=30, longest=50)
+        expected = reference.starts_of(tuner.simulate(tuner.build_shop(orders, machines), spec))
+        assert drive(orders, machines, spec, per_unit) == expected
+
+
+def test_a_preset_will_do():
+    preset = tuner.load_presets("twk")["balanced"]
+    assert tuner.Dispatcher(preset).rule == preset.rule
+
+
+def test_a_changed_due_date_starts_afresh():
+    dispatcher = tuner.Dispatcher("ECR-II")
+    dispatcher.pick(0, [JOB])
+    assert dispatcher.state()["jobs"]
+    dispatcher.pick(0, [dataclasses.replace(JOB, due=50)])
+    assert not dispatcher.state()["jobs"]
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: tuner.Dispatcher("SPT").pick(0, []),
+        lambda: tuner.Dispatcher("SPT").pick(0, [JOB, JOB]),
+        lambda: tuner.Dispatcher("SPT").pick("noon", [JOB]),
+        lambda: dataclasses.replace(JOB, duration=6),
+        lambda: dataclasses.replace(JOB, due=float("nan")),
+        lambda: tuner.Dispatcher("ECR-II", state={"jobs": 1}),
+        lambda: tuner.Dispatcher("ECR-II", state=tuner.Dispatcher("ECR-II:k=3").state()),
+    ],
+)
+def test_misuse(misuse):
+    with pytest.raises(tuner.InputError):
+        misuse()

@@ -1,0 +1,77 @@
+"""Choose and tune job shop dispatching rules. The names in `__all__` are the public API."""
+
+from typing import TYPE_CHECKING
+
+from rules.errors import InputError
+from rules.lazy import lazy_exports
+from tuner.version import VERSION
+
+if TYPE_CHECKING:
+    from tuner.comparison import compare, simulate
+    from tuner.dispatcher import Dispatcher, WaitingJob
+    from tuner.formats.order_files import save_shops
+    from tuner.formats.sources import read_shop, read_shops
+    from tuner.report.dispatch_lists import save_schedule
+    from tuner.report.gantt import plot_gantt
+    from tuner.report.pareto import plot_front
+    from tuner.runs.files import load_run
+    from tuner.runs.folder import save_run
+    from tuner.runs.presets import load_presets
+    from tuner.search.presets import Preset
+    from tuner.search.result import Result
+    from tuner.shop.families import generate
+    from tuner.shop.model import Order, Shop, build_shop
+    from tuner.simulation.schedule import Schedule
+    from tuner.tuning import evolve
+else:
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "tuner.comparison": ["compare", "simulate"],
+            "tuner.dispatcher": ["Dispatcher", "WaitingJob"],
+            "tuner.formats.order_files": ["save_shops"],
+            "tuner.formats.sources": ["read_shop", "read_shops"],
+            "tuner.report.dispatch_lists": ["save_schedule"],
+            "tuner.report.gantt": ["plot_gantt"],
+            "tuner.report.pareto": ["plot_front"],
+            "tuner.runs.files": ["load_run"],
+            "tuner.runs.folder": ["save_run"],
+            "tuner.runs.presets": ["load_presets"],
+            "tuner.search.presets": ["Preset"],
+            "tuner.search.result": ["Result"],
+            "tuner.shop.families": ["generate"],
+            "tuner.shop.model": ["Order", "Shop", "build_shop"],
+            "tuner.simulation.schedule": ["Schedule"],
+            "tuner.tuning": ["evolve"],
+        },
+    )
+
+__version__ = VERSION
+__all__ = [
+    "Dispatcher",
+    "InputError",
+    "Order",
+    "Preset",
+    "Result",
+    "Schedule",
+    "Shop",
+    "WaitingJob",
+    "build_shop",
+    "compare",
+    "evolve",
+    "generate",
+    "load_presets",
+    "load_run",
+    "plot_front",
+    "plot_gantt",
+    "read_shop",
+    "read_shops",
+    "save_run",
+    "save_schedule",
+    "save_shops",
+    "simulate",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,58 @@
+"""Score rules or presets as they are, side by side."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from rules.errors import InputError
+from tuner.cli import shared
+from tuner.cli.screen import print_scores
+from tuner.simulation.objectives import OBJECTIVES, choose_objectives
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
+    help_ = "such as ECR-II:k=2,u=1; repeatable (default: every rule at its defaults)"
+    add("--rule", action="append", default=[], metavar="SPEC", help=help_)
+    add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
+    shared.declare_plugin(parser)
+    add("--objectives", default=OBJECTIVES, metavar="NAME,...", help="(default: all)")
+    add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
+    help_ = "use only the shops or scenarios that evolve would train on, or hold out"
+    add("--split", choices=("training", "holdout"), help=help_)
+    shared.declare_seed(parser)
+    shared.declare_workers(parser)
+    shared.declare_split(parser)
+    shared.declare_reading(parser)
+
+
+def run(args: Namespace) -> None:
+    from tuner.comparison import mean_scores, settings_for
+    from tuner.formats.storage import csv_bytes, write_files
+    from tuner.runs.presets import load_presets
+    from tuner.shop.split import split_shops
+    from tuner.shop.summary import time_unit
+
+    objectives = choose_objectives(args.objectives)
+    presets = load_presets(args.presets) if args.presets else {}
+    settings = settings_for([*args.rule, *presets.values()] or None, args.plugin)
+    if args.csv:
+        shared.refuse_overwriting([*args.shops, args.presets, args.config], [args.csv])
+    if not args.split and (args.holdout or args.noise is not None or args.scenarios is not None):
+        raise InputError("--holdout, --noise and --scenarios need --split training or holdout")
+
+    options = shared.read_options(args)
+    shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
+    if args.split:
+        split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
+        print(split.about)
+        shops = getattr(split, args.split)
+    rows = mean_scores(shops, settings, objectives, args.workers)
+
+    specs = [setting.spec for setting in settings]
+    names = [""] * (len(specs) - len(presets)) + list(presets)
+    print()
+    print_scores(objectives, time_unit(shops), list(zip(names, rows, specs, strict=True)))
+    if args.csv:
+        table = ([spec, *row] for spec, row in zip(specs, rows, strict=True))
+        write_files(args.csv.parent, {args.csv.name: csv_bytes(["rule", *objectives], table)})

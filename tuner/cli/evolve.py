@@ -1,0 +1,93 @@
+"""Tune the rules on your shops: a Pareto front, presets and a report."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from tuner import defaults
+from tuner.cli import shared
+from tuner.cli.screen import progress_bar
+from tuner.formats.options import resolve
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
+    add("--rules", action="append", metavar="NAME,...", help="or paper, its 19 (default: all)")
+    add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help="or one value; repeatable")
+    shared.declare_plugin(parser)
+    help_ = f"two or more of {', '.join(OBJECTIVES)} (default: the first three)"
+    add("--objectives", default=DEFAULT_OBJECTIVES, metavar="NAME,...", help=help_)
+    help_ = "the rule in use today, which gains are measured against (default: %(default)s)"
+    add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
+    help_ = "settings in a generation (default: %(default)s)"
+    add("--population", type=int, default=defaults.POPULATION, metavar="N", help=help_)
+    help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
+    add("--evaluations", type=int, metavar="N", help=help_)
+    add("--time-limit", type=float, metavar="SECONDS", help="stop early, with the front so far")
+    shared.declare_seed(parser)
+    shared.declare_workers(parser)
+    add("--cluster", metavar="ADDRESS", help="a Dask scheduler, as tcp://HOST:8786")
+    add("--out", type=Path, metavar="DIR", help="(default: a new folder in runs/)")
+    add("--resume", action="store_true", help="carry on the run in --out, or the latest in runs/")
+    shared.declare_split(parser)
+    shared.declare_reading(parser)
+
+
+def run(args: Namespace) -> int:
+    from tuner.cli.summary import print_summary
+    from tuner.runs.files import REPORT
+    from tuner.search.record import INTERRUPT
+    from tuner.tuning import evolve
+
+    sources = args.shops or ["twk"]
+    ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
+    out = args.out or _default_folder(shared.folder_for("runs", sources[0]), args.resume)
+    options = shared.read_options(args)
+    if args.resume:
+        options |= _recorded_start(options, out)
+    shops = shared.read_and_tell(sources, args.seed, options)
+    split = shared.split_options(args, options)
+    with progress_bar() as progress:
+        result = evolve(
+            shops,
+            **split,
+            rules=args.rules and ",".join(args.rules),
+            ranges=ranges,
+            plugins=args.plugin,
+            objectives=args.objectives,
+            baseline=args.baseline,
+            population=args.population,
+            evaluations=args.evaluations,
+            time_limit=args.time_limit,
+            seed=args.seed,
+            workers=args.workers,
+            cluster=args.cluster,
+            out=out,
+            resume=args.resume,
+            progress=progress,
+        )
+    print_summary(result)
+    print(f"Saved in {out}. Open {out / REPORT} to explore the front.")
+    return 130 if result.stopped_by == INTERRUPT else 0
+
+
+def _default_folder(first: Path, resume: bool) -> Path:
+    """runs/NAME, then runs/NAME-2 and so on: the next that is free, or to resume the last."""
+    numbers = [1] if first.exists() else [0]
+    for path in first.parent.glob(f"{first.name}-*"):
+        if (suffix := path.name.removeprefix(f"{first.name}-")).isdecimal():
+            numbers.append(int(suffix))
+    number = max(numbers) + (not resume)
+    return first if number <= 1 else first.with_name(f"{first.name}-{number}")
+
+
+def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
+    """A run that started "today" keeps that start when it is resumed tomorrow."""
+    from tuner.search.checkpoint import read_checkpoint
+
+    saved = read_checkpoint(out)
+    if saved and saved.inputs["start"] and "start" not in resolve(options):
+        return {"start": saved.inputs["start"]}
+    return {}

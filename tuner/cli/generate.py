@@ -1,0 +1,24 @@
+"""Write a built-in family's shops as order tables."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from tuner.cli import shared
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("family", metavar="FAMILY", help="twk, demirkol or dynamic")
+    add("--out", type=Path, required=True, metavar="DIR")
+    add("--count", type=int, metavar="N", help="(default: the family's 50, 160 or 20)")
+    shared.declare_seed(parser)
+
+
+def run(args: Namespace) -> None:
+    from tuner.formats.order_files import save_shops
+    from tuner.shop.families import generate
+    from tuner.shop.summary import counted
+
+    shops = generate(args.family, args.count, args.seed)
+    save_shops(shops, args.out)
+    print(f"Saved {counted(len(shops), 'shop')} in {args.out}.")

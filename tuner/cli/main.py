@@ -1,0 +1,82 @@
+"""The entry point. Commands import their work when they run, so that --help answers at once."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from rules.errors import InputError, unknown
+from tuner.cli import compare, evolve, generate, pick, report, rules, schedule
+from tuner.version import VERSION
+
+COMMANDS = {
+    "evolve": evolve,
+    "compare": compare,
+    "schedule": schedule,
+    "pick": pick,
+    "report": report,
+    "generate": generate,
+    "rules": rules,
+}
+PROGRAM = "python -m tuner"
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See: {self.prog} --help")
+
+
+def _overview() -> _Parser:
+    listing = "\n".join(f"  {name:10}{module.__doc__}" for name, module in COMMANDS.items())
+    parser = _Parser(
+        PROGRAM,
+        usage=f"{PROGRAM} COMMAND [options]",
+        description=f"Choose and tune job shop dispatching rules.\n\ncommands:\n{listing}",
+        epilog=f"Each command has its own --help. To see it work, run: {PROGRAM} evolve",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"dispatch-tuner {VERSION}")
+    return parser
+
+
+def _run_command(words: Sequence[str]) -> int:
+    if not words or words[0].startswith("-"):
+        _overview().parse_args(words or ["--help"])
+    name, *words = words
+    if name not in COMMANDS:
+        raise unknown("command", name, COMMANDS)
+    command = COMMANDS[name]
+    # No abbreviations: a flag added later would break the scripts that used them.
+    parser = _Parser(f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
+    command.declare(parser)
+    flags = parser._option_string_actions
+    for flag in (word.partition("=")[0] for word in words if word.startswith("--")):
+        if flag != "--" and flag not in flags:
+            raise unknown("flag", flag, (each for each in flags if each.startswith("--")))
+    return command.run(parser.parse_intermixed_args(words)) or 0
+
+
+def main(words: Sequence[str]) -> int:
+    try:
+        return _run_command(words)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)

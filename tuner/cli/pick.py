@@ -1,0 +1,38 @@
+"""Choose a setting from a run's front, and save it as a preset."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from tuner.cli import shared
+from tuner.cli.screen import print_scores
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("run", type=Path, metavar="RUN", help="the folder of an evolve")
+    help_ = "as tardy_rate=12%%, on training figures; repeatable"
+    add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)
+    add("--minimize", metavar="OBJECTIVE", help="(default: the best balance of all)")
+    add("--save", metavar="NAME", help="add it to the run's presets.json")
+
+
+def run(args: Namespace) -> None:
+    from tuner.runs.files import load_run
+    from tuner.runs.folder import RunFolder
+    from tuner.runs.presets import PRESETS
+    from tuner.search.result import record_of
+
+    limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
+    result = load_run(args.run)
+    preset = result.pick(limits, args.minimize, args.save)
+    if args.save:
+        with RunFolder(args.run) as folder:
+            folder.add_presets(result)
+    parts = {"held out": preset.holdout, "training": preset.training}
+    rows = [(part, list(scores.values()), preset.rule) for part, scores in parts.items() if scores]
+    print_scores(result.objectives, record_of(result).inputs["unit"], rows)
+    for name, limit in preset.origin["limits"].items():
+        if preset.holdout.get(name, 0) > limit:
+            print(f"It meets the limit on {name} on the training shops, but not on held-out ones.")
+    if args.save:
+        print(f"Saved as {args.save} in {args.run / PRESETS}.")

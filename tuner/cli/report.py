@@ -1,0 +1,16 @@
+"""Rebuild a run's report.html and Pareto plot."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+
+def declare(parser: ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="the folder of an evolve")
+
+
+def run(args: Namespace) -> None:
+    from tuner.formats.storage import write_files
+    from tuner.runs.files import REPORT, load_run, report_files
+
+    write_files(args.run, report_files(load_run(args.run)))
+    print(f"Saved {args.run / REPORT}.")

@@ -1,0 +1,27 @@
+"""List the rules, their formulas and their parameters."""
+
+from argparse import ArgumentParser, Namespace
+
+from rules.parameter import describe_range
+from tuner.cli import shared
+from tuner.cli.screen import print_table
+
+
+def declare(parser: ArgumentParser) -> None:
+    shared.declare_plugin(parser)
+
+
+def run(args: Namespace) -> None:
+    from rules.catalogue import catalogue
+
+    lines = []
+    for rule in catalogue(args.plugin).values():
+        lines.append([rule.name, rule.about])
+        for key, each in rule.parameters.items():
+            lines.append(["", f"  {key} = {describe_range(each)}: {each.about}".removesuffix(": ")])
+    print_table(lines)
+    print(
+        "\nThe waiting job with the smallest value goes first. t: now; p: the operation's duration;"
+        "\nr: work left; P: all work; d: due time; s: slack d - t - r; q: time in this queue;"
+        "\nl: mean p in this queue; W: work waiting at the next centre; p_next: the next duration."
+    )

@@ -1,0 +1,51 @@
+"""Apply a rule or a preset to one shop: dispatch lists and a Gantt chart."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from rules.errors import InputError, choose
+from tuner.cli import shared
+from tuner.cli.screen import print_scores
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("shop", metavar="SHOP", help="an order table (CSV, TSV, xlsx) or a benchmark file")
+    add("--rule", metavar="SPEC", help="such as ECR-II:k=2,u=1")
+    add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
+    add("--name", help="the preset (default: balanced)")
+    shared.declare_plugin(parser)
+    add("--out", type=Path, metavar="DIR", help="(default: schedules/ and the shop's name)")
+    shared.declare_seed(parser)
+    shared.declare_reading(parser)
+
+
+def run(args: Namespace) -> None:
+    from tuner.comparison import simulate
+    from tuner.report.dispatch_lists import SCHEDULE_FILES, save_schedule
+    from tuner.runs.presets import load_presets
+    from tuner.search.presets import RECOMMENDED
+    from tuner.shop.summary import time_unit
+
+    if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
+        raise InputError(
+            "give either --rule SPEC, or --presets FILE with --name NAME. Before any tuning, try"
+            " the shipped --presets twk."
+        )
+    rule, name = args.rule, ""
+    if args.presets:
+        presets = load_presets(args.presets)
+        name = choose("preset", args.name or RECOMMENDED, presets)
+        rule = presets[name]
+    out = args.out or shared.folder_for("schedules", args.shop)
+    shared.refuse_overwriting([args.shop], (out / file for file in SCHEDULE_FILES))
+
+    shops = shared.read_and_tell([args.shop], args.seed, shared.read_options(args))
+    schedule = simulate(shops, rule, plugins=args.plugin)
+    save_schedule(schedule, out)
+    print()
+    scores = schedule.objectives
+    print_scores(list(scores), time_unit(shops), [(name, list(scores.values()), schedule.rule)])
+    orders = len(shops[0].jobs)
+    late = f"{round(scores['tardy_rate'] * orders):,} of {orders:,} orders are late."
+    print(f"\n{late} Saved in {out}: {', '.join(SCHEDULE_FILES)}.")

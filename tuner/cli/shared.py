@@ -1,0 +1,110 @@
+"""Flags that several commands have."""
+
+import os
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rules.errors import InputError
+from tuner.defaults import NOISE
+from tuner.formats.options import ReadOptions, resolve
+
+if TYPE_CHECKING:
+    from tuner.shop.model import Shop
+
+SHOP_HELP = "an order table (CSV, TSV, xlsx), a benchmark file, a folder, twk, demirkol or dynamic"
+PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol or dynamic"
+
+
+def declare_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a shop").add_argument
+    add("--config", metavar="FILE", help="a TOML file with any of the settings in this group")
+    add("--due-factor", metavar="F", help="due at release + F x work where none is given; LOW:HIGH")
+    add("--machines", action="append", metavar="CENTRE=N", help="parallel machines; repeatable")
+    add("--shift", action="append", metavar="SHIFT", help='as "Mon-Fri 08:00-16:00"; repeatable')
+    add("--holiday", action="append", metavar="DATE", help="a day without shifts; repeatable")
+    add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
+    add("--column", action="append", metavar="FIELD=HEADER", help='as job="Case ID"; repeatable')
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--duration-unit", metavar="UNIT", help="seconds, minutes, hours (default) or days")
+    add("--date-order", metavar="ORDER", help="dmy, mdy or ymd, for dates such as 03/02/2027")
+    add("--ignore-due-time", action="store_true", default=None, help="due at the end of the day")
+    add("--timezone", metavar="ZONE", help="the shop's, for times with an offset from UTC")
+    add("--decimal", metavar="MARK", help="point or comma, for numbers such as 1,250")
+    add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1250")
+
+
+def declare_split(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("what is held out").add_argument
+    add("--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring")
+    add("--noise", type=float, help=f"how much durations vary in scenarios (default: {NOISE})")
+    add("--scenarios", type=int, metavar="N", help="how many to make of a shop (default: up to 40)")
+
+
+def declare_plugin(parser: ArgumentParser) -> None:
+    help_ = "a Python file with rules of your own; repeatable"
+    parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help_)
+
+
+def declare_seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+
+
+def declare_workers(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="(default: all cores)")
+
+
+def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:
+    """NAME=VALUE flags as a dict."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = text.rpartition("=") if flag == "--machines" else text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"cannot read {flag} {text}. Write it as in {flag} {example}")
+        if found.setdefault(name.strip(), value.strip()) != value.strip():
+            raise InputError(f"{flag} sets {name.strip()} twice. Keep one.")
+    return found
+
+
+def read_options(args: Namespace) -> dict[str, Any]:
+    options = {key: getattr(args, key) for key in ReadOptions.__annotations__}
+    counts = pairs("--machines", args.machines, "Lathe=3")
+    options["machines"] = {k: int(n) if n.isdecimal() else n for k, n in counts.items()} or None
+    options["column"] = pairs("--column", args.column, 'job="Case ID"') or None
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
+    from tuner.formats.sources import read_shops
+    from tuner.shop.summary import summarise
+
+    shops = read_shops(*sources, seed=seed, **options)
+    print("\n".join(summarise(shops)), flush=True)
+    return shops
+
+
+def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `evolve` that say what is held out. Flags go before the config file."""
+    from tuner.formats.sources import read_shops
+
+    config = resolve(options)
+    varied = {key: getattr(args, key) for key in ("noise", "scenarios")}
+    holdout = read_shops(*args.holdout, seed=args.seed, **options) if args.holdout else []
+    return {"holdout": holdout} | {k: config.get(k) if v is None else v for k, v in varied.items()}
+
+
+def folder_for(parent: str, source: str) -> Path:
+    """A default --out, named after the SHOP."""
+    return Path(parent, re.sub(r"[^\w.-]+", "-", Path(source).resolve().stem).strip(".") or "shop")
+
+
+def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:
+    existing = [output for output in outputs if os.path.exists(output)]  # noqa: PTH110
+    for source in filter(os.path.exists, filter(None, inputs)):
+        for output in existing:
+            if output.samefile(source) or output.parent.samefile(source):
+                raise InputError(
+                    f"writing {output} would overwrite an input. Choose another place."
+                )

@@ -1,0 +1,170 @@
+"""A rule for a live shop: which of these waiting jobs next?"""
+
+import ctypes
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rules.catalogue import Plugins
+from rules.compiled import queue as q
+from rules.definition import compiled
+from rules.errors import InputError
+from tuner.comparison import setting_for
+from tuner.formats.storage import FORMAT
+from tuner.search.presets import Preset
+from tuner.simulation.batch import not_a_number
+from tuner.simulation.ticks import in_ticks, ticks_per_unit
+
+_LARGEST_TICK = 2.0**45
+_FLOATS = ctypes.POINTER(ctypes.c_double)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaitingJob:
+    """A job in a queue. All times are numbers in one unit, such as working hours since a date."""
+
+    name: str
+    duration: float  # of the waiting operation
+    work_left: float  # in the job, this operation included
+    total_work: float
+    due: float
+    joined: float  # when it joined this queue
+    next_duration: float = 0  # of its next operation; 0 on the last
+    next_queue_work: float = 0  # durations of the other jobs waiting at its next work centre
+    release: float = 0
+    weight: float = 1
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name != "name" and not _is_finite(value):
+                raise InputError(f"{name} of job {self.name} must be a number, not {value!r}")
+        if not 0 < self.duration <= self.work_left * (1 + 1e-9):
+            raise InputError(f"job {self.name} needs 0 < duration <= work_left")
+        if (
+            min(self.total_work, self.weight) <= 0
+            or min(self.next_duration, self.next_queue_work) < 0
+        ):
+            raise InputError(
+                f"job {self.name} needs total_work and weight above 0, and no negative work"
+            )
+
+
+_TIMES = {
+    "duration": q.DURATION,
+    "work_left": q.WORK_LEFT,
+    "total_work": q.WORK,
+    "joined": q.JOINED,
+    "next_duration": q.NEXT_DURATION,
+    "release": q.RELEASE,
+}
+
+
+class Dispatcher:
+    """Picks by the very code that the simulator runs. Use one for all work centres of a shop.
+
+    ECR-II remembers each job's extended due time, so ask at every start, also from a queue of one.
+    """
+
+    def __init__(
+        self, rule: str | Preset, *, state: Mapping[str, Any] | None = None, plugins: Plugins = ()
+    ) -> None:
+        self._setting = setting_for(rule, plugins)
+        self._pick = compiled(self._setting.rule).ctypes
+        self.rule = self._setting.spec
+        self._memory = {} if state is None else self._restore(state)
+
+    def pick(self, now: float, waiting: Sequence[WaitingJob]) -> WaitingJob:
+        """The job to start. Ties go to the first to have joined, then to the first in the list."""
+        if not _is_finite(now):
+            raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
+        if not waiting or len({str(job.name) for job in waiting}) < len(waiting):
+            raise InputError("pick needs at least one waiting job, and each job once")
+        jobs = sorted(waiting, key=lambda job: job.joined)
+        floats, shop, scale = self._lay_out(now, jobs)
+        parameters = np.array(self._setting.values, float)
+        queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))
+        answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
+        if answer == q.FAILED:
+            raise not_a_number(self._setting)
+        for slot, job in enumerate(jobs):
+            at = q.slot_offset(slot)
+            if floats[at + q.EXTENSIONS]:
+                self._memory[str(job.name)] = [
+                    float(job.due),
+                    float(floats[at + q.PRIVATE_DUE] / scale),
+                    float(floats[at + q.EXTENSIONS]),
+                    float(floats[at + q.EXPEDITE]),
+                ]
+        chosen = jobs[answer - 1]
+        if math.isclose(chosen.duration, chosen.work_left):
+            self._memory.pop(str(chosen.name), None)  # its last operation
+        return chosen
+
+    def state(self) -> dict[str, Any]:
+        """What is remembered of the jobs, as data for JSON, for `Dispatcher(state=...)`."""
+        jobs = {name: list(memory) for name, memory in self._memory.items()}
+        return {"format": FORMAT, "rule": self.rule, "jobs": jobs}
+
+    def _restore(self, state: Mapping[str, Any]) -> dict[str, list[float]]:
+        try:
+            version, rule = state["format"], state["rule"]
+            if version > FORMAT:
+                raise ValueError(f"it has format {version}, from a newer dispatch-tuner")
+            if rule != self.rule:
+                raise ValueError(f"it was saved for {rule}, not for {self.rule}")
+            memory = {str(name): list(map(float, row)) for name, row in state["jobs"].items()}
+            if not all(len(row) == 4 and all(map(_is_finite, row)) for row in memory.values()):
+                raise ValueError("each job needs four numbers")
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else error
+            raise InputError(f"cannot restore the dispatcher's state: {cause}") from error
+        return memory
+
+    def _remembered(self, job: WaitingJob) -> list[float]:
+        """Private due time, extensions, and their factor. A changed due date starts afresh."""
+        due, *memory = self._memory.get(str(job.name), [math.nan])
+        if due == job.due:
+            return memory
+        self._memory.pop(str(job.name), None)
+        return [job.due, 0, 1]
+
+    def _lay_out(self, now: float, jobs: list[WaitingJob]) -> tuple[np.ndarray, np.ndarray, float]:
+        """The queue and the shop's state as the simulator would hold them, and the ticks a unit."""
+
+        def column(name: str) -> np.ndarray:
+            return np.array([getattr(job, name) for job in jobs], float)
+
+        times = {field: column(name) for name, field in _TIMES.items()}
+        due, next_work = column("due"), column("next_queue_work")
+        exact = np.concatenate([[now], next_work, *times.values()])
+        scale = ticks_per_unit(exact, due, _LARGEST_TICK / np.abs(exact).max())
+
+        slots = np.arange(len(jobs))
+        at = q.slot_offset(slots)
+        floats = np.ones(-(-len(jobs) // q.LANES) * q.BLOCK)
+        for field, values in times.items():
+            floats[at + field] = np.rint(values * scale)
+        floats[at + q.DURATION] = np.maximum(floats[at + q.DURATION], 1)
+        private_due, extensions, expedite = np.array([self._remembered(job) for job in jobs]).T
+        floats[at + q.DUE] = in_ticks(due, scale)
+        floats[at + q.PRIVATE_DUE] = in_ticks(private_due, scale)
+        floats[at + q.EXTENSIONS], floats[at + q.EXPEDITE] = extensions, expedite
+        floats[at + q.WEIGHT] = column("weight")
+        floats[at + q.TICKET] = slots * q.TICKET_STEP
+        # This centre comes first in the state; then a centre for each job to go to next.
+        floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
+        shop = np.zeros(q.FIRST_CENTER + 1 + len(jobs))
+        shop[q.NOW], shop[q.TICKS_PER_UNIT] = np.rint(now * scale), scale
+        shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
+        shop[q.FIRST_CENTER + 1 :] = np.rint(next_work * scale)
+        return floats, shop, scale
+
+
+def _is_finite(value: Any) -> bool:
+    try:
+        return math.isfinite(value)
+    except TypeError:
+        return False

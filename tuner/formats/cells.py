@@ -1,0 +1,142 @@
+"""An order table's columns, and the problems found in them, by row."""
+
+from array import array
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.formats.columns import Header
+from tuner.formats.rows import Grid
+from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, check_size
+
+_SHOWN = 12
+_BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
+
+
+class Problems:
+    """Collects what is wrong, so that one message can name several rows."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._first: list[tuple[int, str]] = []
+        self._count = 0
+
+    def add(self, rows: Iterable[int], describe: Callable[[int], str]) -> None:
+        """`describe` gets the position in `rows`, and is asked only for the first few."""
+        rows = np.asarray(rows)
+        self._count += len(rows)
+        earliest = np.argsort(rows, kind="stable")[:_SHOWN]
+        self._first += [(int(rows[index]), describe(index)) for index in earliest]
+
+    def raise_any(self) -> None:
+        if not self._count:
+            return
+        lines = [f"row {row}: {text}" for row, text in sorted(self._first)[:_SHOWN]]
+        if self._count == 1:
+            raise InputError(f"{self._name}, {lines[0]}")
+        if self._count > _SHOWN:
+            lines.append(f"and {self._count - _SHOWN:,} more")
+        raise InputError("\n  ".join([f"{self._name} has {self._count:,} problems:", *lines]))
+
+
+@dataclass(frozen=True)
+class Column:
+    """Each distinct cell is kept once and read once, however many rows hold it."""
+
+    title: str
+    cells: list[Any]  # trimmed; None where empty
+    codes: Ints  # by row: an index into cells
+    rows: Ints  # by row: its number in the file
+
+    @property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if not is_blank(cell)]
+
+    def text(self, index: int) -> str:
+        return label(self.cells[self.codes[index]])
+
+    def labels(self) -> tuple[list[str], Ints]:
+        """The distinct names in order of first use, and each row's; -1 where it has none."""
+        texts = [label(cell) for cell in self.cells]
+        place = {text: index for index, text in enumerate(dict.fromkeys(filter(None, texts)))}
+        return list(place), np.array([place.get(text, -1) for text in texts], np.int64)[self.codes]
+
+    def values(
+        self, parse: Callable[[Any], float], problems: Problems, *, required: bool = False
+    ) -> Floats:
+        """By row: NaN where blank, and inf where `parse` raised ValueError."""
+        values, errors = np.full(len(self.cells), np.nan), {}
+        for code, cell in enumerate(self.cells):
+            try:
+                if not is_blank(cell):
+                    values[code] = parse(cell)
+                elif required:
+                    errors[code] = f"{self.title} is missing. Fill it in, with 0 for no work."
+            except ValueError as error:
+                values[code], errors[code] = np.inf, f"{self.title} {label(cell)[:40]!r} {error}"
+        wrong = np.flatnonzero(np.isin(self.codes, list(errors)))
+        problems.add(self.rows[wrong], lambda index: errors[self.codes[wrong[index]]])
+        return values[self.codes]
+
+
+def is_blank(cell: Any) -> bool:
+    """For a number or a date. A name such as NA is never taken for a blank."""
+    return cell is None or (isinstance(cell, str) and cell.lower() in _BLANK_IN_EXPORTS)
+
+
+def label(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def _trimmed(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    if not cell.isascii():
+        cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
+    cell = cell.strip()
+    if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
+        cell = cell[2:-1]
+    return cell or None
+
+
+def read_columns(grid: Grid, header: Header, problems: Problems) -> dict[str, Column]:
+    """The rows below the header. Only blank rows and repeats of the header are passed over."""
+    slots: list[tuple[int, dict[Any, int], array[int]]] = [
+        (position, {}, array("q")) for position in header.position.values()
+    ]
+    numbers, too_long = array("q"), []
+    width, job_at, job_title = len(header.titles), header.position["job"], header.title("job")
+    for number, row in grid.rows:
+        if len(row) < width:
+            row = [*row, *[None] * (width - len(row))]
+        job = _trimmed(row[job_at])
+        if job is None and all(_trimmed(cell) is None for cell in row):
+            continue
+        if job == job_title and row[header.position["duration"]] == header.title("duration"):
+            continue
+        if grid.delimiter and len(row) > width and any(map(str.strip, row[width:])):
+            too_long.append(number)
+            continue
+        numbers.append(number)
+        if len(numbers) > MAX_OPERATIONS:
+            check_size(grid.name, len(numbers))
+        for position, seen, codes in slots:
+            try:
+                codes.append(seen.setdefault(row[position], len(seen)))
+            except TypeError:  # a list or the like in a DataFrame's cell
+                codes.append(seen.setdefault(str(row[position]), len(seen)))
+    cause = (
+        f"more cells than the header has. Put quotes round a cell that holds {grid.delimiter!r}."
+    )
+    problems.add(too_long, lambda _: cause)
+    rows = np.array(numbers, np.int64)
+    return {
+        field: Column(header.title(field), list(map(_trimmed, seen)), np.array(codes), rows)
+        for field, (_, seen, codes) in zip(header.position, slots, strict=True)
+    }

@@ -1,0 +1,175 @@
+"""Dates as people write them, read alike whatever the computer's locale and time zone."""
+
+import datetime as dt
+import re
+import zoneinfo
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from rules.errors import InputError, choose
+
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_TIME = re.compile(
+    r"(?:,?\s+(?:at\s+)?|t)(\d{1,2})(?:[:.](\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
+    r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$"
+)
+_COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
+_EPOCH = dt.datetime(1970, 1, 1)
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+class Moment(NamedTuple):
+    seconds: int  # on the wall clock, since 1970
+    has_time: bool
+
+
+class _Written(NamedTuple):
+    """A date taken apart, before it is known which number is the day."""
+
+    numbers: tuple[str, ...]
+    orders: tuple[str, ...]  # in which the numbers may stand
+    time: dt.timedelta | None
+    offset: dt.timedelta | None
+
+    def date(self, order: str) -> dt.date | None:
+        year, month, day = (self.numbers[order.index(part)] for part in "ymd")
+        try:
+            century = 2000 if len(year) == 2 else 0
+            return (
+                dt.date(int(year) + century, int(month), int(day)) if len(year) in (2, 4) else None
+            )
+        except ValueError:
+            return None
+
+    def dates(self) -> dict[str, dt.date]:
+        return {order: date for order in self.orders if (date := self.date(order))}
+
+
+def _take_apart(cell: Any) -> _Written | None:
+    if isinstance(cell, dt.date):
+        cell = cell.isoformat()
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    text = _WEEKDAY.sub("", " ".join(str(cell).lower().split()))
+    if compact := _COMPACT.fullmatch(text):
+        text = "-".join(compact.groups()[:3])
+        text += f" {compact[4]}:{compact[5]}:{compact[6] or '00'}" if compact[4] else ""
+    time = offset = None
+    if clock := _TIME.search(text):
+        text = text[: clock.start()]
+        hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
+        if clock[4]:
+            hours = hours % 12 + (12 if clock[4] == "p" else 0)
+        time = dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        if max(minutes, seconds) > 59 or time > dt.timedelta(days=1):
+            return None
+        offset = _offset(clock[5])
+    parts = re.split(r"[-/.,\s]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text).rstrip("."))
+    if len(parts) == 1:  # 05MAR2027
+        parts = re.findall(r"\d+|\D+", text)
+    if len(parts) != 3:
+        return None
+    orders: tuple[str, ...] = ("ymd",) if len(parts[0]) == 4 else ("dmy", "mdy")
+    for index in (0, 1):
+        if month := _month(parts[index]):
+            parts[index] = str(month)
+            orders = ("mdy",) if index == 0 else orders[:1]
+    if not all(part.isdecimal() for part in parts):
+        return None
+    return _Written(tuple(parts), orders, time, offset)
+
+
+def _month(word: str) -> int | None:
+    for number, names in enumerate(_MONTHS, 1):
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split()):
+            return number
+    return None
+
+
+def _offset(text: str | None) -> dt.timedelta | None:
+    if text is None or text[0] not in "+-":
+        return None if text is None else dt.timedelta()
+    digits = text[1:].replace(":", "")
+    size = dt.timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
+    return -size if text[0] == "-" else size
+
+
+def is_date(cell: Any) -> bool:
+    written = _take_apart(cell)
+    return written is not None and bool(written.dates())
+
+
+class DateReader:
+    """Reads the dates of one table, all with day and month in the same order."""
+
+    def __init__(self, cells: Iterable[Any], order: str | None, timezone: str | None) -> None:
+        self._zone = _zone(timezone) if timezone else None
+        self._written = {cell: _take_apart(cell) for cell in cells}
+        known = {cell: written for cell, written in self._written.items() if written}
+        self._order = choose("--date-order", order, DATE_ORDERS) if order else _settle(known)
+        offsets = {written.offset for written in known.values()} - {None}
+        if len(offsets) > 1 and self._zone is None:
+            raise InputError(
+                "its times have different offsets from UTC. Give the shop's own time zone, as in"
+                " --timezone Europe/Berlin."
+            )
+
+    def read(self, cell: Any) -> Moment:
+        """Raises ValueError, with words that follow the cell's text in a message."""
+        written = self._written.get(cell) or _take_apart(cell)
+        if written is None:
+            raise ValueError("is not a date such as 2027-03-15 or 2027-03-15 14:30")
+        order = written.orders[0] if len(written.orders) == 1 else self._order
+        if order is None:
+            if len(set(written.dates().values())) > 1:
+                raise ValueError(
+                    "could have the day or the month first, and no other date tells which. Give"
+                    " --date-order dmy or --date-order mdy"
+                )
+            order = next(iter(written.dates()), "dmy")
+        date = written.date(order)
+        if date is None:
+            raise ValueError(f"is not a date when read in the order {order}")
+        since_epoch = date - _EPOCH.date() + (written.time or dt.timedelta())
+        if self._zone and written.offset is not None and 1 < date.year < 9999:
+            instant = (_EPOCH + since_epoch - written.offset).replace(tzinfo=dt.UTC)
+            since_epoch = instant.astimezone(self._zone).replace(tzinfo=None) - _EPOCH
+        return Moment(int(since_epoch.total_seconds()), written.time is not None)
+
+    def doubtful(self) -> Any | None:
+        """A cell that can be read in two ways, if nothing settles the order."""
+        if self._order is None:
+            for cell, written in self._written.items():
+                if written and len(set(written.dates().values())) > 1:
+                    return cell
+        return None
+
+
+def _settle(known: dict[Any, _Written]) -> str | None:
+    """The order that most dates demand. Dates that demand the other are then reported by row."""
+    open_ones = {cell: written for cell, written in known.items() if len(written.orders) > 1}
+    demands = [
+        next(iter(dates)) for written in open_ones.values() if len(dates := written.dates()) == 1
+    ]
+    if demands:
+        return max(DATE_ORDERS, key=demands.count)
+    dotted = all(re.search(r"\d\. ?\d+\. ?\d", str(cell)) for cell in open_ones)
+    return "dmy" if open_ones and dotted else None  # no country writes 03.02.2027 month first
+
+
+def _zone(name: str) -> zoneinfo.ZoneInfo:
+    return zoneinfo.ZoneInfo(choose("--timezone", name, sorted(zoneinfo.available_timezones())))

@@ -1,0 +1,189 @@
+"""An order table, a row for each operation, made into a shop."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.formats.cells import Column, Problems, read_columns
+from tuner.formats.columns import find_header
+from tuner.formats.numbers import is_number, parse_number
+from tuner.formats.rows import Grid
+from tuner.formats.times import Times
+from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, Shop, natural_key
+
+_SPREADSHEET_DAYS = (36_526, 73_050)  # the years 2000 to 2099, as a spreadsheet counts them
+
+
+def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop, bool]:
+    """The shop, and whether the table has due dates."""
+    header = find_header(grid.rows, grid.name, options.get("column", {}))
+    problems = Problems(grid.name)
+    columns = read_columns(grid, header, problems)
+    if not len(columns["job"].rows):
+        problems.raise_any()
+        raise InputError(f"{grid.name} has a header in row {header.row} but no rows below it")
+    columns = {
+        field: column
+        for field, column in columns.items()
+        if column.filled or field in ("job", "work_center", "duration")
+    }
+    table = _Table(columns, problems)
+    times = Times(columns, grid.name, grid.delimiter, options)
+
+    duration = times.durations(problems)
+    order, steps = table.route_order(times.mark)
+    release, due = np.full(len(table.jobs), np.nan), None
+    if "release" in columns:
+        release = table.by_job("release", times.by_row("release", problems))
+    if "due" in columns:
+        due = table.by_job("due", times.by_row("due", problems), required=True)
+    weight, machines = table.weights(times.mark), table.machines(times.mark)
+    problems.raise_any()
+
+    release, due, dates = times.on_axis(release, due)
+    notes = times.notes
+    if header.unused:
+        notes.append(f"Columns not used: {', '.join(header.unused[:20])}.")
+    if due is not None and _like_day_numbers(due, duration):
+        notes.append("The due times look like a spreadsheet's day numbers: format them as dates.")
+    shop = Shop(
+        name=name,
+        jobs=table.jobs,
+        centers=table.centers,
+        machines=machines,
+        first_operation=np.concatenate([[0], np.cumsum(np.bincount(table.job))]),
+        center=table.center[order],
+        duration=duration[order],
+        due=np.zeros(len(table.jobs)) if due is None else due,
+        release=release,
+        weight=weight,
+        steps=steps,
+        dates=dates,
+        notes=tuple(notes),
+    )
+    return shop, due is not None
+
+
+def _like_day_numbers(due: Floats, duration: Floats) -> bool:
+    first, last = _SPREADSHEET_DAYS
+    return bool(duration.sum() < first <= due.min() and due.max() <= last)
+
+
+class _Table:
+    """The rows, grouped by job and by work centre."""
+
+    def __init__(self, columns: Mapping[str, Column], problems: Problems) -> None:
+        self._columns, self._problems = columns, problems
+        self._rows = columns["job"].rows
+        self.jobs, self.job = self._labels("job")
+        names, center = self._labels("work_center")
+        ranked = sorted(range(len(names)), key=lambda index: natural_key(names[index]))
+        self.centers = [names[index] for index in ranked]
+        self.center = np.append(np.argsort(ranked), -1).astype(np.int64)[center]
+
+    def _labels(self, field: str) -> tuple[list[str], Ints]:
+        column = self._columns[field]
+        names, codes = column.labels()
+        cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
+        self._problems.add(self._rows[codes < 0], lambda _: cause)
+        return names, codes
+
+    def route_order(self, mark: str) -> tuple[Ints, Sequence[str] | None]:
+        """The rows job by job and step by step, and the steps' labels in that order."""
+        if "step" not in self._columns:
+            return np.argsort(self.job, kind="stable"), None
+        names, step = self._labels("step")
+        rank = np.append(self._step_ranks(names, mark), -1)[step]
+        order = np.lexsort((rank, self.job))
+        same = (np.diff(self.job[order]) == 0) & (np.diff(rank[order]) == 0)
+        same &= (self.job[order] >= 0)[1:] & (step[order] >= 0)[1:]
+        first, again = order[:-1][same], order[1:][same]
+        self._problems.add(
+            self._rows[again],
+            lambda index: (
+                f"job {self.jobs[self.job[again[index]]]} repeats step {names[step[again[index]]]}"
+                f" of row {self._rows[first[index]]}. Renumber or remove one."
+            ),
+        )
+        return order, np.array([*names, ""], object)[step[order]].tolist()
+
+    def _step_ranks(self, names: list[str], mark: str) -> Ints:
+        if all(map(is_number, names)):
+            return np.unique([_step_number(name, mark) for name in names], return_inverse=True)[1]
+        if not any(character.isdigit() for name in names for character in name) and any(
+            len(name) > 1 for name in names
+        ):
+            title = self._columns["step"].title
+            cause = (
+                f"{title} holds words such as {names[0]!r}, which give no order. Name the right"
+                ' column with --column step="...", or give --column step= to go by row order.'
+            )
+            self._problems.add(self._rows[:1], lambda _: cause)
+        return np.argsort(sorted(range(len(names)), key=lambda index: natural_key(names[index])))
+
+    def by_job(self, field: str, values: Floats, *, required: bool = False) -> Floats:
+        return self._agreed(field, values, self.job, self.jobs, "job", required)
+
+    def weights(self, mark: str) -> Floats:
+        def parse(cell: Any) -> float:
+            if (weight := parse_number(cell, mark)) <= 0:
+                raise ValueError("is not above 0")
+            return weight
+
+        if "weight" not in self._columns:
+            return np.ones(len(self.jobs))
+        values = self._columns["weight"].values(parse, self._problems)
+        return np.nan_to_num(self.by_job("weight", values), nan=1)
+
+    def machines(self, mark: str) -> Ints:
+        def parse(cell: Any) -> float:
+            count = parse_number(cell, mark)
+            if not (count.is_integer() and 1 <= count <= MAX_OPERATIONS):
+                raise ValueError("is not a whole number of machines from 1 up")
+            return count
+
+        if "machines" not in self._columns:
+            return np.ones(len(self.centers), np.int64)
+        values = self._columns["machines"].values(parse, self._problems)
+        counts = self._agreed("machines", values, self.center, self.centers, "work centre", False)
+        return np.nan_to_num(counts, nan=1).astype(np.int64)
+
+    def _agreed(
+        self, field: str, values: Floats, group: Ints, names: list[str], kind: str, required: bool
+    ) -> Floats:
+        """One value for each group, which may stand on any of its rows but must not differ."""
+        column = self._columns[field]
+        given = np.flatnonzero(np.isfinite(values) & (group >= 0))
+        groups, first = np.unique(group[given], return_index=True)
+        source = np.full(len(names), -1)
+        source[groups] = given[first]
+        differing = given[values[given] != values[source[group[given]]]]
+
+        def conflict(index: int) -> str:
+            row, earlier = differing[index], source[group[differing[index]]]
+            return (
+                f"{kind} {names[group[row]]} has {column.title} {column.text(row)} here but"
+                f" {column.text(earlier)} in row {self._rows[earlier]}. Keep one."
+            )
+
+        self._problems.add(self._rows[differing], conflict)
+        if required:
+            every, first_row = np.unique(group, return_index=True)
+            lacking = first_row[(every >= 0) & ~np.isin(every, group[~np.isnan(values)])]
+            self._problems.add(
+                self._rows[lacking],
+                lambda index: (
+                    f"{kind} {names[group[lacking[index]]]} has no {column.title}."
+                    " Give it on one of its rows."
+                ),
+            )
+        return np.append(values, np.nan)[source]
+
+
+def _step_number(name: str, mark: str) -> float:
+    try:
+        return parse_number(name, mark)
+    except ValueError:
+        return parse_number(name, "," if mark == "." else ".")

@@ -1,0 +1,93 @@
+"""Numbered rows of cells, from delimited text or from a DataFrame."""
+
+import csv
+import datetime as dt
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, TypeAlias
+
+from rules.errors import InputError
+
+Row: TypeAlias = Sequence[Any]
+Rows: TypeAlias = Iterator[tuple[int, Row]]
+
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_END = "\x00"
+_DELIMITERS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    rows: Rows  # numbered as a spreadsheet shows them
+    delimiter: str | None = None  # None where cells have types of their own
+
+
+def top_score(rows: Rows, score: Callable[[Row], int]) -> int:
+    """The best score among the first rows, where a header would be."""
+    return max((score(row) for _, row in islice(rows, 100)), default=0)
+
+
+def text_grid(text: str, name: str, score: Callable[[Row], int]) -> Grid:
+    """Split at the delimiter under which some row looks most like a header."""
+    head = text[:100_000]
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        return top_score(_split(head, name, delimiter, strict=False), score), head.count(delimiter)
+
+    delimiter = max(_DELIMITERS, key=merit)
+    return Grid(name, _split(text, name, delimiter, strict=True), delimiter)
+
+
+def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
+    # Decoded text has no NUL, so this last line shows whether a quote was still open at the end.
+    lines = chain((line[0] for line in _LINE.finditer(text)), [_END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    number = lines_read = 0
+    try:
+        for number, row in enumerate(reader, 1):
+            if strict and reader.line_num - lines_read > 1 and _swallows_rows(row, delimiter):
+                raise InputError(
+                    f'{name}, row {number}: a quote (") is left open. Close or remove it.'
+                )
+            lines_read = reader.line_num
+            if row != [_END]:
+                yield number, row
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"{name}, row {number + 1}: {error}. Is a quote left open?") from error
+
+
+def _swallows_rows(row: Row, delimiter: str) -> bool:
+    """A cell may hold line breaks, but one that holds whole rows has taken them by mistake."""
+    later_lines = (line for cell in row for line in cell.splitlines()[1:])
+    whole_row = max(len(row) - 2, 4)
+    return row[-1].endswith(_END) or any(line.count(delimiter) >= whole_row for line in later_lines)
+
+
+def frame_grid(frame: Any) -> Grid:
+    """A DataFrame's rows, numbered as if it were saved with its header in row 1."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    columns = [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]
+
+    def rows() -> Rows:
+        yield 1, list(frame.columns)
+        yield from enumerate(zip(*columns, strict=True), 2)
+
+    return Grid("the DataFrame", rows())
+
+
+def _cells(series: Any) -> list[Any]:
+    if str(series.dtype).lower() == "float32":  # 0.1 as typed, not 0.10000000149
+        series = series.astype(str).where(series.notna()).astype(float)
+    cells = series.astype(object).where(series.notna(), None).tolist()
+    if series.dtype.kind not in "MO":
+        return cells
+    return [cell.to_pydatetime(warn=False) if _is_timestamp(cell) else cell for cell in cells]
+
+
+def _is_timestamp(cell: Any) -> bool:
+    return isinstance(cell, dt.datetime) and hasattr(cell, "to_pydatetime")

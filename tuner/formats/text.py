@@ -1,0 +1,77 @@
+"""Text files, in whatever encoding they were saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from rules.errors import InputError
+
+MAX_BYTES = 1_000_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1255, 1256, 874, 932, 949, 950)]
+# What other code pages look like when read as Western: unused bytes, whole words of accented
+# letters, or signs in the middle of a word.
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|[a-zA-Z][\xa3\xa5\xb3\xb9\xbf][a-z]|\xa3[a-z\xf3]"
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is past the limit of {MAX_BYTES // 10**6:,} MB for a file")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if it had to be guessed."""
+    guessed = None
+    chosen = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
+    chosen = chosen or _unmarked_unicode(data)
+    if chosen is None:
+        chosen = guessed = _code_page(data)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"unknown --encoding {chosen!r}. Give one such as cp1250.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: not valid {chosen} text. The file may be cut short; else give"
+            " its code page, as in --encoding cp1250."
+        ) from error
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file. Save it as CSV or xlsx.")
+    return text, guessed
+
+
+def _unmarked_unicode(data: bytes) -> str | None:
+    head = data[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 > min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    if not _NOT_WESTERN.search(data) or b"\x00" in data:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
+    words = dict.fromkeys(re.findall(rb"[^,;\t\"]*[\x80-\xff][^,;\t\"]*", b",".join(lines[:2000])))
+    best = from_bytes(b" ".join(words), cp_isolation=["cp1252", *_CODE_PAGES, "gb18030"]).best()
+    return best.encoding if best else "cp1252"

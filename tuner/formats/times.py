@@ -1,0 +1,165 @@
+"""An order table's durations, releases and due dates, on one time axis."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError, unknown
+from tuner.formats.cells import Column, Problems, label
+from tuner.formats.columns import unit_in, unit_named
+from tuner.formats.dates import DateReader, Moment, is_date
+from tuner.formats.numbers import SECONDS, decimal_mark, is_time_span, parse_time_span
+from tuner.formats.options import as_list
+from tuner.shop.calendar import DAY, Calendar, Dates, parse_shift
+from tuner.shop.model import Floats
+
+CALENDAR_OPTIONS = ("shift", "holiday", "start")
+_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
+_HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
+
+
+class Times:
+    """Works out what kind of times a table holds, and reads them."""
+
+    def __init__(
+        self, columns: Mapping[str, Column], name: str, delimiter: str | None, options: Any
+    ) -> None:
+        self.notes: list[str] = []
+        self._columns, self._name, self._options = columns, name, options
+        self._dated = [key for key in ("release", "due") if key in columns and _dated(columns[key])]
+        self._on_calendar = bool(self._dated) or any(key in options for key in CALENDAR_OPTIONS)
+        self._bare_unit = self._duration_unit()
+        self._unit = "hours" if self._on_calendar else self._bare_unit
+        self.mark = self._decimal_mark(delimiter)
+        self._dates = self._date_reader()
+
+    def durations(self, problems: Problems) -> Floats:
+        def parse(cell: Any) -> float:
+            if (span := parse_time_span(cell, self.mark, self._bare_unit, self._unit)) < 0:
+                raise ValueError("is negative. A duration is 0 or more.")
+            return span
+
+        return self._columns["duration"].values(parse, problems, required=True)
+
+    def by_row(self, field: str, problems: Problems) -> Floats:
+        """The release or due of each row: a moment if the column holds dates, else a time."""
+        column = self._columns[field]
+        if field not in self._dated:
+            bare_unit = unit_in(column.title) or self._bare_unit
+            return column.values(
+                lambda cell: parse_time_span(cell, self.mark, bare_unit, self._unit), problems
+            )
+        if field == "release":
+            return column.values(lambda cell: self._dates.read(cell).seconds, problems)
+        drop_time = self._drops_due_time(column)
+
+        def deadline(cell: Any) -> float:
+            seconds, has_time = self._dates.read(cell)
+            return (
+                seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
+            )
+
+        return column.values(deadline, problems)
+
+    def on_axis(self, release: Floats, due: Floats | None) -> tuple[Floats, Floats | None, Any]:
+        """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
+        if not self._on_calendar:
+            return np.nan_to_num(release), due, None
+        known = release[~np.isnan(release)] if "release" in self._dated else []
+        calendar = self._calendar(int(min(known)) if len(known) else None)
+        if "release" in self._dated:
+            release = calendar.hours(np.nan_to_num(release, nan=calendar.start).astype(np.int64))
+        if due is None or "due" not in self._dated:
+            return np.nan_to_num(release), due, Dates(calendar)
+        moments = np.floor(due).astype(np.int64)
+        dates = Dates(calendar, moments, due != moments)
+        return np.nan_to_num(release), calendar.hours(moments), dates
+
+    def _calendar(self, earliest_release: int | None) -> Calendar:
+        shifts = tuple(parse_shift(str(text)) for text in as_list(self._options.get("shift", [])))
+        holidays = as_list(self._options.get("holiday", []))
+        days = {self._option_date("holiday", day).seconds // DAY for day in holidays}
+        if "start" in self._options:
+            start = self._option_date("start", self._options["start"]).seconds
+        elif earliest_release is not None:
+            start = earliest_release
+            self.notes.append("The start is the earliest release; set another with --start.")
+        else:
+            start = self._dates.read(dt.datetime.now(dt.UTC).date()).seconds
+            self.notes.append("The start is today (by UTC); set another with --start.")
+        return Calendar(start, shifts, tuple(sorted(days)))
+
+    def _option_date(self, flag: str, value: Any) -> Moment:
+        try:
+            return self._dates.read(value)
+        except ValueError as error:
+            raise InputError(f"--{flag} {str(value)!r} {error}") from error
+
+    def _duration_unit(self) -> str:
+        title = self._columns["duration"].title
+        typed = self._options.get("duration_unit")
+        unit = unit_named(typed.strip()) if typed else unit_in(title) or "hours"
+        if unit is None:
+            raise unknown("--duration-unit", typed, SECONDS)
+        if unit == "days" and self._options.get("shift"):
+            raise InputError(
+                f"{self._name}: durations in days are unclear with shifts. Give them in hours."
+            )
+        if unit != "hours":
+            same = "" if self._on_calendar else ", as are all times and results"
+            self.notes.append(f"{title} is read in {unit}{same}.")
+        return unit
+
+    def _decimal_mark(self, delimiter: str | None) -> str:
+        if typed := self._options.get("decimal"):
+            if typed.lower() not in _MARKS:
+                raise unknown("--decimal", typed, ("point", "comma"))
+            return _MARKS[typed.lower()]
+        numeric = [key for key in ("duration", "due", "release", "weight") if key in self._columns]
+        cells = (c for key in numeric if key not in self._dated for c in self._columns[key].cells)
+        mark, note = decimal_mark(cells, delimiter, self._name)
+        self.notes += filter(None, [note])
+        return mark
+
+    def _date_reader(self) -> DateReader:
+        cells = [cell for key in self._dated for cell in self._columns[key].filled]
+        try:
+            reader = DateReader(cells, *map(self._options.get, ("date_order", "timezone")))
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from error
+        if (doubtful := reader.doubtful()) is not None:
+            column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
+            row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
+            raise InputError(
+                f"{self._name}, row {row}: {label(doubtful)} could have the day or the month first,"
+                " and no row tells which. Give --date-order dmy or --date-order mdy."
+            )
+        return reader
+
+    def _drops_due_time(self, column: Column) -> bool:
+        if self._options.get("ignore_due_time"):
+            return True
+        try:
+            moments = [self._dates.read(cell) for cell in column.filled]
+        except ValueError:
+            return False  # reported by row later
+        if not all(moment.has_time and moment.seconds % DAY == 0 for moment in moments):
+            return False
+        # A date cell or a Timestamp cannot leave its time out, so midnight throughout means none.
+        if not any(isinstance(cell, str) for cell in column.filled):
+            return True
+        self.notes.append(
+            "Every order is due at 00:00, the beginning of its day. If the end of that day is"
+            " meant, give --ignore-due-time."
+        )
+        return False
+
+
+def _dated(column: Column) -> bool:
+    """Whether the column holds dates. The odd cell of the other kind is reported by row."""
+    sample = column.filled[:200]
+    dates = [is_date(cell) for cell in sample]
+    spans = sum(is_time_span(cell) and not date for cell, date in zip(sample, dates, strict=True))
+    return sum(dates) > spans

@@ -1,0 +1,137 @@
+"""A schedule as files: two tables, a workbook of dispatch lists and the Gantt chart."""
+
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from tuner.formats.storage import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.report.gantt import gantt_png
+from tuner.shop.calendar import DAY, format_moments
+from tuner.simulation.schedule import Schedule, Timetable, timetable_of
+
+SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png")
+_MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
+_BOLD, _RED = Font(bold=True), Font(color="C00000")
+
+
+def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
+    """Write schedule.csv, jobs.csv, dispatch.xlsx and gantt.png, replacing earlier ones."""
+    timetable = timetable_of(schedule)
+    operations, jobs = timetable.operation_columns(), timetable.job_columns()
+    dates = timetable.shop.dates
+    if dates and dates.due is not None and dates.whole_day is not None:
+        # A due date that came without a time goes out without one.
+        days = (dates.due // DAY - 1).astype("M8[D]").astype(object)
+        jobs["due"] = np.where(dates.whole_day, days, jobs["due"].astype(object))
+    contents = (_csv(operations), _csv(jobs), _workbook(timetable, operations, jobs))
+    write_files(
+        Path(folder), dict(zip(SCHEDULE_FILES, [*contents, gantt_png(schedule)], strict=True))
+    )
+
+
+def _csv(columns: Mapping[str, Any]) -> bytes:
+    return csv_bytes(list(columns), zip(*map(_csv_cells, columns.values()), strict=True))
+
+
+def _csv_cells(column: Any) -> Sequence[Any]:
+    if isinstance(column, list):
+        return [as_text_in_csv(str(cell)) for cell in column]
+    if column.dtype.kind == "M":
+        return format_moments(column)
+    if column.dtype.kind == "O":
+        stamps = format_moments(column.astype("M8[s]"))
+        return [
+            text if hasattr(due, "hour") else due for due, text in zip(column, stamps, strict=True)
+        ]
+    return plain_numbers(column)
+
+
+def _workbook(
+    timetable: Timetable, operations: Mapping[str, Any], jobs: Mapping[str, Any]
+) -> bytes:
+    shop, job = timetable.shop, timetable.shop.job_of
+    book = openpyxl.Workbook(write_only=True)
+    unit = " (h)" if shop.dates else ""
+    late = timetable.tardiness > 0
+    orders = {f"{key}{unit}" if key == "tardiness" else key: jobs[key] for key in jobs}
+    _add_sheets(book, "Orders", orders, np.argsort(-timetable.tardiness, kind="stable"), late)
+
+    columns = {key: np.array(operations[key], object) for key in ("job", "step", "machine")} | {
+        "start": operations["start"],
+        "end": operations["end"],
+        f"duration{unit}": shop.duration,
+        "due": jobs["due"][job],
+        f"order's tardiness{unit}": timetable.tardiness[job],
+    }
+    order = np.lexsort((timetable.machine, timetable.start, shop.center))
+    if len(shop.centers) > _MOST_SHEETS:
+        _add_sheets(book, "All work centres", columns, order, late[job])
+    else:
+        for center, name in enumerate(shop.centers):
+            _add_sheets(book, name, columns, order[shop.center[order] == center], late[job])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _add_sheets(
+    book: Any, name: str, columns: Mapping[str, Any], rows: np.ndarray, late: np.ndarray
+) -> None:
+    for first in range(0, len(rows), _SHEET_ROWS):
+        part = rows[first : first + _SHEET_ROWS]
+        cells = [
+            (
+                column[part] if isinstance(column, np.ndarray) else np.array(column, object)[part]
+            ).tolist()
+            for column in columns.values()
+        ]
+        sheet = book.create_sheet(_sheet_title(name, book.sheetnames))
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        for number, (title, column) in enumerate(zip(columns, cells, strict=True), 1):
+            longest = max(len(str(cell)) for cell in [title, *column[:200]])
+            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, 40)
+        sheet.append([_cell(sheet, title, _BOLD) for title in columns])
+        for is_late, (job, *rest) in zip(
+            late[part].tolist(), zip(*cells, strict=True), strict=True
+        ):
+            font = _RED if is_late else None
+            sheet.append([_cell(sheet, job, font), *(_cell(sheet, value) for value in rest)])
+
+
+def _cell(sheet: Any, value: Any, font: Any = None) -> Any:
+    if isinstance(value, int | float):
+        return round(value, 4)
+    if not isinstance(value, str):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "yyyy-mm-dd hh:mm" if hasattr(value, "hour") else "yyyy-mm-dd"
+        return cell
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    cell.data_type = "s"  # never a formula or an error value
+    if as_text_in_csv(value) != value:
+        cell.quotePrefix = True  # nor does it become one when the cell is edited
+    if font:
+        cell.font = font
+    return cell
+
+
+def _sheet_title(name: str, taken: Iterable[str]) -> str:
+    """Excel allows 31 characters, none of []:*?/\\, and no title twice in any letter case."""
+    base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", name)[:31].strip("' ") or "Work centre"
+    used = {"history", *(title.casefold() for title in taken)}
+    title, number = base, 1
+    while title.casefold() in used:
+        number += 1
+        title = f"{base[:25]} ({number})"
+    return title

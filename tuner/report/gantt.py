@@ -1,0 +1,177 @@
+"""The Gantt chart."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from tuner.report.style import INK, image_bytes, plain, tidy
+from tuner.shop.calendar import DAY, HOUR
+from tuner.shop.summary import time_unit
+from tuner.simulation.objectives import axis_label
+from tuner.simulation.schedule import Schedule, Timetable, timetable_of
+
+_ON_TIME = to_rgba_array(["#9ecae1", "#6baed6", "#b7e0cf", "#7fc6b4", "#c3cde6", "#94a8d1"])
+_LATE = to_rgba_array(["#d62728", "#b0151a", "#e8554e"])
+_NAMED_ROWS, _NAMED_BARS, _NAMED_LATE_ORDERS = 130, 1500, 12
+_LETTER_INCHES, _LINE_INCHES = 0.052, 0.085
+_MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
+
+
+def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """Draw a row for each machine, with late orders in red, on `ax` or a new figure."""
+    timetable = timetable_of(schedule)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(14, _height(timetable)), layout="constrained")[1]
+    _draw_machines(timetable, ax)
+    return ax
+
+
+def gantt_png(schedule: Schedule) -> bytes:
+    """The machines, and below them when each order is done and how late."""
+    timetable = timetable_of(schedule)
+    height = _height(timetable)
+    figure = Figure(figsize=(18, height + 3), layout="constrained")
+    machines, orders = figure.subplots(2, 1, height_ratios=(height, 2.4), sharex=True)
+    _draw_machines(timetable, machines)
+    _draw_tardiness(timetable, orders)
+    orders.tick_params("x", labelsize=8)
+    orders.set_xlabel(machines.get_xlabel())
+    machines.set_xlabel("")
+    machines.tick_params("x", labelbottom=True, labelsize=8)
+    return image_bytes(figure, dpi=120)
+
+
+def _rows(timetable: Timetable) -> tuple[np.ndarray, np.ndarray]:
+    """The (centre, machine) of each row, and the row of each operation that has a machine."""
+    pairs = np.column_stack([timetable.shop.center, timetable.machine])[timetable.machine >= 0]
+    width = timetable.machine.max(initial=0) + 1
+    keys, row = np.unique(pairs @ [width, 1], return_inverse=True)
+    return np.column_stack(np.divmod(keys, width)), row
+
+
+def _height(timetable: Timetable) -> float:
+    rows = len(_rows(timetable)[0])
+    return float(np.clip(1.2 + min(0.62 * rows, 9 + 0.1 * rows), 3, 18))
+
+
+def _draw_machines(timetable: Timetable, axis: Any) -> None:
+    shop, real = timetable.shop, timetable.machine >= 0
+    machines, row = _rows(timetable)
+    start, end, job = timetable.start[real], timetable.end[real], shop.job_of[real]
+    late = timetable.tardiness[job] > 0
+    span = float(timetable.completion.max()) * 1.01 or 1.0
+    shades = np.where(late[:, None], _LATE[job % len(_LATE)], _ON_TIME[job % len(_ON_TIME)])
+    if len(job) > _MOST_BARS:
+        _paint(axis, row, start / span, end / span, shades, span)
+    else:
+        end = np.maximum(end, start + span / 2000)  # a pixel at least
+        corners = np.array([[start, start, end, end], row + 0.4 * np.array([[-1], [1], [1], [-1]])])
+        edges = np.where(end - start > span / 400, 0.4, 0)
+        axis.add_collection(PolyCollection(list(corners.T), fc=shades, ec="white", lw=edges))
+    axis.set(xlim=(0, span), ylim=(max(len(machines), 1) - 0.4, -0.6))
+
+    named = range(0, len(machines), -(-len(machines) // _NAMED_ROWS) or 1)
+    names = [plain(timetable.machine_name(*machines[index]), 32) for index in named]
+    axis.set_yticks(named, names, fontsize=9 if len(machines) < 60 else 7)
+    _name_bars(axis, [shop.jobs[index] for index in job], row, start, end, late)
+
+    tidy(axis)
+    axis.grid(False, axis="y")
+    _time_axis(timetable, axis, span)
+    count = int((timetable.tardiness > 0).sum())
+    title = f"{plain(shop.name, 40)}: {count:,} of {len(shop.jobs):,} orders late"
+    axis.set_title(f"{title}, by {plain(timetable.spec)}", loc="left", fontsize=11)
+    keys = [Patch(color=_ON_TIME[0], label="on time"), Patch(color=_LATE[0], label="late order")]
+    axis.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
+
+
+def _name_bars(
+    axis: Any, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, late: Any
+) -> None:
+    """Write the order's name on each bar that has room for it, along or across."""
+    room = axis.get_position().size * axis.figure.get_size_inches()
+    widths = (end - start) / axis.get_xlim()[1] * room[0]
+    height = 0.9 * room[1] / (row.max(initial=0) + 1)
+    for index in np.argsort(-widths)[:_NAMED_BARS]:
+        length = _LETTER_INCHES * (len(names[index]) + 0.5)
+        along = widths[index] > length and height > _LINE_INCHES
+        if along or (height > length and widths[index] > _LINE_INCHES):
+            axis.text(
+                (start[index] + end[index]) / 2,
+                row[index],
+                plain(names[index]),
+                rotation=0 if along else 90,
+                color="white" if late[index] else INK,
+                fontsize=6,
+                ha="center",
+                va="center",
+                in_layout=False,
+            )
+
+
+def _paint(
+    axis: Any, row: np.ndarray, start: np.ndarray, end: np.ndarray, shades: np.ndarray, span: float
+) -> None:
+    """Colour each pixel by the operation that runs there. Times are shares of the span."""
+    rows = np.unique(np.linspace(0, row.max(), 1000).astype(int))
+    pixels = rows[:, None] + np.linspace(0, 1, 2000, endpoint=False)
+    order = np.argsort(row + start)
+    running = order[np.maximum(np.searchsorted((row + start)[order], pixels, "right") - 1, 0)]
+    busy = ((row + start)[running] <= pixels) & (pixels < (row + end)[running])
+    image = shades[running] * busy[..., None]
+    extent = (0, span, row.max() + 0.5, -0.5)
+    axis.imshow(image, extent=extent, aspect="auto", interpolation="nearest")
+
+
+def _time_axis(timetable: Timetable, axis: Any, span: float) -> None:
+    """With a calendar, the axis runs in working hours, so that nights and weekends take no room."""
+    if timetable.shop.dates is None:
+        axis.set_xlabel("time")
+        return
+    calendar = timetable.shop.dates.calendar
+    first, last = calendar.moments(np.array([0, span]), ending=False)
+    if last - first > 4 * DAY:
+        days = np.arange(first // DAY, last // DAY + 1)
+        marks, pattern = days * DAY, "%a\n%Y-%m-%d"
+    else:
+        marks, pattern = np.arange(first // HOUR, last // HOUR + 1) * HOUR, "%H:%M\n%Y-%m-%d"
+    hours = np.unique(np.maximum(calendar.hours(marks), 0))
+    hours = hours[hours <= span]
+    hours = hours[:: -(-len(hours) // int(axis.figure.get_figwidth()))]
+    stamps = calendar.moments(hours, ending=False).astype("M8[s]").tolist()
+    axis.set_xticks(hours, [_stamp_label(stamp, pattern) for stamp in stamps], fontsize=8)
+    axis.set_xlabel("working time" if calendar.shifts or calendar.holidays else "")
+
+
+def _stamp_label(stamp: Any, pattern: str) -> str:
+    weekday = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[stamp.weekday()]
+    return stamp.strftime(pattern.replace("%a", weekday))  # in English whatever the locale
+
+
+def _draw_tardiness(timetable: Timetable, axis: Any) -> None:
+    done, tardiness = timetable.completion, timetable.tardiness
+    late = tardiness > 0
+    axis.plot(done[~late], tardiness[~late], "|", color=_ON_TIME[1], markersize=7)
+    axis.plot(done[late], tardiness[late], "o", color=_LATE[0], markersize=3.5)
+    top, span = float(tardiness.max()) or 1.0, axis.get_xlim()[1]
+    axis.set(
+        ylim=(-0.06 * top, 1.15 * top), ylabel=axis_label("tardiness", time_unit([timetable.shop]))
+    )
+    axis.set_title(
+        "Each order at its completion; the worst of each stretch is named", loc="left", fontsize=10
+    )
+    tidy(axis)
+    named: list[int] = []
+    for job in np.argsort(-tardiness, kind="stable")[: min(late.sum(), 200)]:
+        crowded = np.abs(done[named] - done[job]) < 0.04 * span
+        if len(named) < _NAMED_LATE_ORDERS and not crowded.any():
+            named.append(job)
+            name, place = plain(timetable.shop.jobs[job], 20), (done[job], tardiness[job])
+            axis.annotate(name, place, (-4, 3), textcoords="offset points", ha="right", fontsize=8)

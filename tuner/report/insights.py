@@ -1,0 +1,110 @@
+"""Figures for the report that the search itself has no need of."""
+
+from typing import Any
+
+import moocore
+import numpy as np
+
+from rules.setting import split_spec
+from tuner.report.points import own_front
+from tuner.search.archive import rule_name, score_table
+from tuner.search.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
+from tuner.search.record import Record
+from tuner.simulation.objectives import LABELS
+
+_CURVE_POINTS = 30
+_SETTINGS_DRAWN = 300  # for each rule, in the parameter plots
+_CLEAR_CORRELATION = 0.4
+
+
+def convergence(record: Record) -> dict[str, Any]:
+    """Training hypervolume as evaluations are added: against the grid's, or else the final one."""
+    scores = score_table(record.evaluations)
+    counts = np.unique(np.linspace(0, len(scores), _CURVE_POINTS + 1).astype(int).clip(1))
+    fronts = [moocore.filter_dominated(scores[:count]) for count in counts]
+    grid = np.array([record.references[spec] for spec in record.grid if spec in record.references])
+    if len(grid) == len(record.grid) and not flat_objectives(grid):
+        label, values = "hypervolume ratio", [hypervolume_ratio(front, grid) for front in fronts]
+    else:
+        low, span = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
+        volumes = [hypervolume((front - low) / np.where(span > 0, span, 1)) for front in fronts]
+        label, values = "share of the final hypervolume", [each / volumes[-1] for each in volumes]
+    return {"label": label, "points": list(zip(counts.tolist(), values, strict=True))}
+
+
+def standing(record: Record, rule: str) -> dict[str, Any]:
+    """How one rule did by itself."""
+    front = own_front(record, rule)
+    scores, grid = (
+        [record.reported(spec) for spec in specs]
+        for specs in (front, record.grid * record.fully_scored)
+    )
+    scored = record.fully_scored and all(scores)
+    # Each objective's best setting is chosen on the training shops, like a preset.
+    leaders = np.argmin([record.training(spec) for spec in front], axis=0)
+    return {
+        "name": rule,
+        "tried": len(record.archive.by_rule[rule]),
+        "own_front": len(front),
+        "on_front": sum(rule_name(spec) == rule for spec in record.front),
+        "ratio": hypervolume_ratio(np.array(scores), np.array(grid)) if scored else None,
+        "best": [(row := scores[leader]) and row[column] for column, leader in enumerate(leaders)],
+    }
+
+
+def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
+    """Each parameter's values on the rule's own front, and which objectives move with it."""
+    tried, front = record.archive.by_rule[rule], record.archive.front_of(rule)
+    sample = [*_thinned(tried), *_thinned(front)]
+    described = record.descriptions[rule]
+    parameters = []
+    for key, about in described["parameters"].items():
+        on_front = _values(front, key)
+        basis = front if len(front) >= 20 else tried
+        parameters.append(
+            {
+                **about,
+                "name": key,
+                "range": record.settings["rules"][rule]["ranges"][key],
+                "on_front": [min(on_front), max(on_front)],
+                "effect": _effect(_values(basis, key), score_table(basis), record.objectives),
+                "values": _values(sample, key),
+            }
+        )
+    return {
+        "name": rule,
+        "about": described["about"],
+        "parameters": parameters,
+        "scores": [evaluation.scores for evaluation in sample],
+        "first_on_front": len(_thinned(tried)),
+    }
+
+
+def _thinned(evaluations: list[Any]) -> list[Any]:
+    return evaluations[:: -(-len(evaluations) // _SETTINGS_DRAWN)]
+
+
+def _values(evaluations: list[Any], key: str) -> list[float]:
+    # A SPEC leaves out only a parameter that is untuned by nature and at its default.
+    return [float(dict(split_spec(each.spec)[1]).get(key, "nan")) for each in evaluations]
+
+
+def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
+    moves = []
+    for name, column in zip(objectives, scores.T, strict=True):
+        correlation = rank_correlation(np.array(values), column) if len(values) > 4 else 0
+        if abs(correlation) >= _CLEAR_CORRELATION:
+            moves.append(f"{'higher' if correlation > 0 else 'lower'} {LABELS[name]}")
+    return ", ".join(moves) or "no steady trend"
+
+
+def rank_correlation(left: np.ndarray, right: np.ndarray) -> float:
+    """Spearman's; 0 where either side is constant. scipy.stats takes too long to import."""
+    if not (np.ptp(left) > 0 and np.ptp(right) > 0):
+        return 0.0
+    return float(np.corrcoef(_mid_ranks(left), _mid_ranks(right))[0, 1])
+
+
+def _mid_ranks(values: np.ndarray) -> np.ndarray:
+    ordered = np.sort(values)
+    return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")

@@ -1,0 +1,110 @@
+"""report.html: one page that needs nothing else, not even a network."""
+
+import shlex
+from typing import Any
+
+import jinja2
+
+from tuner.report import insights, verdict
+from tuner.report.points import axis_labels, colours, own_front, tuned_rules, view_limits
+from tuner.search.archive import rule_name
+from tuner.search.presets import NAMES, RECOMMENDED
+from tuner.search.record import Record
+from tuner.search.result import Result, named_presets, record_of
+from tuner.shop.summary import counted
+from tuner.simulation.objectives import LABELS, display_factor, show
+
+
+def report_html(result: Result) -> str:
+    record = record_of(result)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("tuner.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"show": show, "counted": counted, "zip": zip, "LABELS": LABELS}
+    recommended = named_presets(record)[RECOMMENDED].rule
+    rivals = {
+        "the baseline": record.settings["baseline"],
+        "the best untuned setting": record.best_untuned(),
+    }
+    gains = {role: verdict.gains(record, recommended, spec) for role, spec in rivals.items()}
+    effects = [insights.parameter_effects(record, rule) for rule in tuned_rules(record)]
+    standings = [insights.standing(record, rule) for rule in tuned_rules(record)]
+    standings.sort(key=lambda each: (-each["on_front"], -(each["ratio"] or 0)))
+    effects.sort(key=lambda each: [rule["name"] for rule in standings].index(each["name"]))
+    return environment.get_template("report.html").render(
+        record=record,
+        shops=record.inputs["summary"][0].partition(": ")[0],
+        labels=axis_labels(record),
+        basis="held-out" if record.held_out else "training",
+        recommended=recommended,
+        command=_command(record, recommended),
+        rivals=rivals,
+        gains=gains,
+        sentences={
+            role: verdict.in_words(each, record.inputs["unit"]) for role, each in gains.items()
+        },
+        hypervolume=verdict.hypervolume_in_words(record),
+        warnings=verdict.warnings_in_words(record),
+        presets=[
+            {"name": name, "preset": preset, "versus": _versus_untuned(record, name, preset.rule)}
+            for name, preset in result.presets.items()
+        ],
+        standings=standings,
+        effects=effects,
+        data=_chart_data(result, recommended) | {"effects": effects},
+    )
+
+
+def _command(record: Record, spec: str) -> str:
+    shop = record.inputs["arguments"] or "ORDERS.csv"
+    own = "code" in record.settings["rules"].get(rule_name(spec), {})
+    rule = f'"{spec}"' if spec != shlex.quote(spec) or "," in spec else spec  # any shell takes this
+    return f"python -m tuner schedule {shop} --rule {rule}" + " --plugin YOUR_RULES.py" * own
+
+
+def _versus_untuned(record: Record, name: str, spec: str) -> str:
+    """For the preset of one objective: against the untuned setting that is best at it."""
+    objective = {preset: each for each, preset in NAMES.items()}.get(name)
+    if objective not in record.objectives:
+        return ""
+    rival = record.best_untuned(objective)
+    for gain in verdict.gains(record, spec, rival):
+        if gain.objective == objective:
+            return f"{gain.verdict}, against {show(objective, gain.theirs)} of {rival}"
+    return ""
+
+
+def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
+    record = record_of(result)
+    own_fronts = [spec for rule in tuned_rules(record) for spec in own_front(record, rule)]
+    grid = [spec for spec in record.grid if spec in record.references]
+    return {
+        "objectives": [
+            {"name": name, "label": label, "factor": display_factor(name), "view": view.tolist()}
+            for name, label, view in zip(
+                record.objectives, axis_labels(record), view_limits(record), strict=True
+            )
+        ],
+        "colours": colours(record),
+        "heldOut": record.held_out,
+        "recommended": recommended,
+        "settings": [
+            {
+                "spec": spec,
+                "rule": rule_name(spec),
+                "training": record.training(spec),
+                "holdout": record.holdout.get(spec),
+                "front": spec in record.front,
+                "own": spec in own_fronts,
+                "grid": spec in grid,
+                "presets": [name for name, each in result.presets.items() if each.rule == spec],
+                "command": _command(record, spec),
+            }
+            for spec in dict.fromkeys([*grid, *own_fronts, *record.front])
+        ],
+        "convergence": insights.convergence(record),
+    }

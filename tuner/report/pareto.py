@@ -1,0 +1,152 @@
+"""The Pareto plot."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from rules.errors import InputError
+from tuner.report.points import (
+    axis_labels,
+    colours,
+    own_front,
+    points,
+    tuned_rules,
+    view_limits,
+)
+from tuner.report.style import GREY, INK, image_bytes, plain, tidy
+from tuner.search.archive import rule_name
+from tuner.search.result import Result, record_of
+from tuner.simulation.objectives import choose_objective
+
+
+def plot_front(
+    result: Result, ax: Axes | None = None, *, x: str | None = None, y: str | None = None
+) -> Axes:
+    """Draw the front in two objectives, by default the first two, on `ax` or a new figure."""
+    names = result.objectives
+    chosen = [None if name is None else choose_objective(name, names) for name in (x, y)]
+    spare = (name for name in names if name not in chosen)
+    columns = [names.index(name or next(spare)) for name in chosen]
+    if columns[0] == columns[1]:
+        raise InputError("x and y must be different objectives")
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    _draw(result, ax, columns)
+    ax.legend(fontsize=8, frameon=False)
+    return ax
+
+
+def pareto_files(result: Result) -> dict[str, bytes]:
+    figure = _figure(result)
+    png = image_bytes(figure)
+    figure.set_layout_engine("none")  # laid out by now, and that takes as long as drawing
+    return {"pareto.png": png, "pareto.svg": image_bytes(figure, "svg")}
+
+
+def _figure(result: Result) -> Figure:
+    """Each pair of objectives, and the first three in 3-D."""
+    record, count = record_of(result), len(result.objectives)
+    views = [*itertools.combinations(range(count), 2), *[(0, 1, 2)] * (count > 2)]
+    across = {2: 1, 3: 2}.get(count, 4)
+    down = -(-len(views) // across)
+    width, height = (8.5, 6) if count == 2 else (5.6, 4.1)
+    figure = Figure(figsize=(across * width, down * height + 1), layout="constrained")
+    for place, columns in enumerate(views, 1):
+        axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
+        _draw(result, axis, list(columns))
+    basis = "held-out" if record.held_out else "training (nothing was held out)"
+    shops = record.inputs["summary"][0].partition(": ")[0]
+    figure.suptitle(
+        f"Pareto front for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
+        " settings lie outside the view",
+        fontsize=11,
+    )
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    columns_in_legend = 4 if count == 2 else 6
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns_in_legend, frameon=False
+    )
+    return figure
+
+
+def _draw(result: Result, axis: Any, columns: list[int]) -> None:
+    record = record_of(result)
+    limits, colour, labels = view_limits(record)[columns], colours(record), axis_labels(record)
+    flat = len(columns) == 2
+
+    def scatter(specs: list[str], **style: Any) -> None:
+        values = points(record, specs).values[:, columns]
+        values = values[((values >= limits[:, 0]) & (values <= limits[:, 1])).all(axis=1)]
+        axis.scatter(*values.T, **style, **({} if flat else {"depthshade": False}))
+
+    scatter(record.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
+    for rule, shade in colour.items():
+        leading = [spec for spec in record.front if rule_name(spec) == rule]
+        if rule in tuned_rules(record):
+            behind = [spec for spec in own_front(record, rule) if spec not in record.front]
+            label = None if leading else f"{plain(rule)}, its own front"
+            scatter(behind, facecolors="none", edgecolors=shade, s=12, linewidths=0.7, label=label)
+        if leading:
+            scatter(
+                leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3
+            )
+
+    names: dict[str, list[str]] = {}
+    for name, preset in result.presets.items():
+        names.setdefault(preset.rule, []).append(plain(name, 30))
+    marked = points(record, list(names))
+    star = {"marker": "*", "s": 170, "color": "#ffd23f", "edgecolors": INK, "linewidths": 0.8}
+    scatter(marked.specs, **star, label="presets", zorder=5)
+
+    for letter, column, ends in zip("xyz", columns, limits, strict=False):
+        axis.set(**{f"{letter}label": labels[column], f"{letter}lim": ends})
+    if flat:
+        tidy(axis)
+        texts = [", ".join(names[spec]) for spec in marked.specs]
+        _label(axis, marked.values[:, columns], texts, limits)
+    else:
+        axis.computed_zorder = False
+        axis.view_init(22, -50)
+        axis.set_box_aspect(None, zoom=0.92)
+        for each in (axis.xaxis, axis.yaxis, axis.zaxis):
+            each.set_major_locator(MaxNLocator(4))
+
+
+def _label(axis: Any, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:
+    """Put each label as near its point as it can be without covering a preset or another label."""
+    shares = (places - limits[:, 0]) / np.ptp(limits, axis=1)
+    taken = [(x - 0.02, x + 0.02, y) for x, y in shares]
+
+    def is_free(left: float, right: float, height: float) -> bool:
+        covered = any(a < right and left < b and abs(height - h) < 0.05 for a, b, h in taken)
+        return left > 0 and right < 1 and 0.025 < height < 0.975 and not covered
+
+    for index in np.argsort(shares[:, 1]):
+        (x, y), width = shares[index], 0.016 * len(texts[index])
+        spots = (
+            (left, left + width, y + step)
+            for size in np.arange(0, 1, 0.02)
+            for step in (-size, size)
+            for left in (x + 0.05, x - 0.05 - width)
+        )
+        taken.append(next((spot for spot in spots if is_free(*spot)), (x, x + width, y)))
+        left, _, height = taken[-1]
+        axis.annotate(
+            texts[index],
+            places[index],
+            (left, height),
+            textcoords="axes fraction",
+            va="center",
+            fontsize=9,
+            color=INK,
+            zorder=6,
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "relpos": (float(left < x), 0.5)},
+            path_effects=[withStroke(linewidth=3, foreground="white")],
+        )

@@ -1,0 +1,51 @@
+"""A run's settings as points to draw, in the figures that it reports."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.report.style import rule_colours
+from tuner.search.archive import rule_name
+from tuner.search.record import Record
+from tuner.simulation.objectives import axis_label, display_factor
+
+
+class Points(NamedTuple):
+    specs: list[str]
+    values: np.ndarray  # a row for each, with the rate in percent
+
+
+def points(record: Record, specs: list[str]) -> Points:
+    """Those of the settings that were scored; a stopped run may lack some."""
+    known = [spec for spec in specs if spec in record.references or spec in record.archive.by_spec]
+    rows = {spec: row for spec in known if (row := record.reported(spec))}
+    values = np.array(list(rows.values())).reshape(-1, len(record.objectives))
+    return Points(list(rows), values * [display_factor(name) for name in record.objectives])
+
+
+def tuned_rules(record: Record) -> list[str]:
+    """The rules that had something to tune."""
+    return [rule for rule in record.archive.by_rule if record.descriptions[rule]["parameters"]]
+
+
+def own_front(record: Record, rule: str) -> list[str]:
+    return [evaluation.spec for evaluation in record.archive.front_of(rule)]
+
+
+def colours(record: Record) -> dict[str, str]:
+    return rule_colours([*tuned_rules(record), *map(rule_name, record.front)])
+
+
+def axis_labels(record: Record) -> list[str]:
+    return [axis_label(name, record.inputs["unit"]) for name in record.objectives]
+
+
+def view_limits(record: Record) -> np.ndarray:
+    """Low and high by objective: the front and its nearest rivals, without the hopeless ones."""
+    rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
+    near = points(record, [*record.front, *rivals]).values
+    low, span = near.min(axis=0), np.ptp(near, axis=0)
+    span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
+    others = points(record, [*record.front, *record.grid]).values
+    high = np.minimum(np.maximum(others.max(axis=0), low + span), low + 1.6 * span)
+    return np.array([low - 0.09 * (high - low), high + 0.04 * (high - low)]).T

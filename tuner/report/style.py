@@ -1,0 +1,49 @@
+"""What all plots share. Figures are made without pyplot, so no window or backend is needed."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+GREY, INK = "#9a9a9a", "#222222"
+_FIXED_COLOURS = {"BLEND": "#1f6fb2", "ECR-II": "#e8710a"}
+_PALETTE = (
+    "#2a9d55", "#c2338b", "#7a52c7", "#b59b00", "#12a5b5", "#8c564b", "#d62728", "#5b7f1c",
+    "#ff8fb1", "#003f5c", "#a0785a", "#66c2a5",
+)  # fmt: skip
+
+
+def rule_colours(rules: Iterable[str]) -> dict[str, str]:
+    names = list(dict.fromkeys(rules))
+    others = [name for name in names if name not in _FIXED_COLOURS]
+    return {
+        name: _FIXED_COLOURS.get(name) or _PALETTE[others.index(name) % len(_PALETTE)]
+        for name in names
+    }
+
+
+def plain(text: str, longest: int = 120) -> str:
+    """A user's text, kept from being read as mathematics."""
+    text = "".join(character if character.isprintable() else " " for character in text)
+    return (text if len(text) <= longest else text[: longest - 1] + "\u2026").replace("$", r"\$")
+
+
+def tidy(axis: Any) -> None:
+    axis.spines[["top", "right"]].set_visible(False)
+    axis.grid(color="#ececec", linewidth=0.7)
+    axis.set_axisbelow(True)
+
+
+def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
+    """The same figure always gives the same bytes."""
+    image = io.BytesIO()
+    metadata: dict[str, Any] = (
+        {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+    )
+    with matplotlib.rc_context({"svg.hashsalt": "dispatch-tuner"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(image, format=kind, dpi=dpi, metadata=metadata)
+    return image.getvalue()

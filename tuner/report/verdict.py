@@ -1,0 +1,141 @@
+"""What a preset gains over a rival, and how sure that is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tuner.search.hypervolume import flat_objectives
+from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
+from tuner.simulation.objectives import LABELS, show
+
+_FADED_BELOW = 0.5  # of the gain on the training shops
+
+
+@dataclass(frozen=True)
+class Gain:
+    """In one objective. Positive is better than the rival."""
+
+    objective: str
+    ours: float
+    theirs: float
+    training_gain: float
+    margin: float | None  # half the paired 95 % interval; None with fewer than two held-out shops
+
+    @property
+    def gain(self) -> float:
+        return self.theirs - self.ours
+
+    @property
+    def within_noise(self) -> bool:
+        return self.margin is not None and self.gain != 0 and abs(self.gain) <= self.margin
+
+    @property
+    def fades(self) -> bool:
+        return self.training_gain > 0 and self.gain < _FADED_BELOW * self.training_gain
+
+    @property
+    def verdict(self) -> str:
+        if self.gain == 0:
+            word = "the same"
+        else:
+            word = (
+                "within the noise" if self.within_noise else "better" if self.gain > 0 else "worse"
+            )
+        if self.fades:
+            return f"{word}; fades from {self.amount(self.training_gain)} on training shops"
+        return word
+
+    @property
+    def interval(self) -> str:
+        if self.margin is None:
+            return "none"
+        low = self.amount(self.gain - self.margin).removesuffix(" points")
+        return f"{low} to {self.amount(self.gain + self.margin)}"
+
+    def amount(self, difference: float) -> str:
+        """To the digits of the figures that it is the difference of."""
+        if self.objective == "tardy_rate":
+            return f"{100 * difference:z.1f} points"
+        decimals = show(self.objective, max(self.ours, self.theirs)).partition(".")[2]
+        return f"{difference:z,.{len(decimals)}f}"
+
+
+def gains(record: Record, spec: str, rival: str) -> list[Gain]:
+    ours, theirs = record.reported(spec), record.reported(rival)
+    if ours is None or theirs is None:
+        return []
+    training = np.subtract(record.training(rival), record.training(spec)).tolist()
+    columns = (record.objectives, ours, theirs, training, _margins(record, spec, rival))
+    return [Gain(*row) for row in zip(*columns, strict=True)]
+
+
+def _margins(record: Record, spec: str, rival: str) -> list[float | None]:
+    """Student's t on the differences shop by shop."""
+    shops = len(record.by_shop.get(spec, ()))
+    if shops < 2 or rival not in record.by_shop:
+        return [None] * len(record.objectives)
+    from scipy.special import stdtrit
+
+    spread = np.subtract(record.by_shop[rival], record.by_shop[spec]).std(axis=0, ddof=1)
+    return (stdtrit(shops - 1, 0.975) * spread / np.sqrt(shops)).tolist()
+
+
+def in_words(gains: list[Gain], unit: str) -> str:
+    """Such as "lowers tardy rate from 41.0 % to 9.8 % and raises makespan from 80 h to 82 h"."""
+
+    def figure(gain: Gain, value: float) -> str:
+        text = show(gain.objective, value)
+        return f"{text} {unit}" if unit and gain.objective != "tardy_rate" else text
+
+    parts = []
+    for gain in gains:
+        label, before = LABELS[gain.objective], figure(gain, gain.theirs)
+        if before == figure(gain, gain.ours):
+            part = f"leaves {label} at {before}"
+        else:
+            verb = "lowers" if gain.gain > 0 else "raises"
+            part = f"{verb} {label} from {before} to {figure(gain, gain.ours)}"
+        doubts = ["within the noise"] * gain.within_noise
+        doubts += ["the gain fades on held-out shops"] * gain.fades
+        parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def hypervolume_in_words(record: Record) -> str:
+    basis = "held-out" if record.held_out else "training"
+    if record.hypervolume_ratio is not None:
+        ratio = record.hypervolume_ratio
+        return f"The front's {basis} hypervolume is {ratio:.2f} times the paper grid's."
+    if not record.fully_scored:
+        return (
+            "The run stopped before every setting was scored, so some held-out figures are blank"
+            " and there is no hypervolume ratio. --resume fills them in."
+        )
+    grid = np.array([record.reported(spec) for spec in record.grid])
+    flat = ", ".join(LABELS[record.objectives[column]] for column in flat_objectives(grid))
+    return (
+        f"There is no hypervolume ratio: the paper grid's best settings have no spread in {flat}."
+    )
+
+
+def warnings_in_words(record: Record) -> list[str]:
+    """What makes the front less of an answer than it looks."""
+    warnings = []
+    if record.stopped_by in (INTERRUPT, TIME_LIMIT):
+        cause = "was interrupted" if record.stopped_by == INTERRUPT else "reached its time limit"
+        done, budget = len(record.evaluations), record.settings["evaluations"]
+        warnings.append(
+            f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."
+        )
+    if record.stopped_by == EXHAUSTED:
+        warnings.append("The search ended early, as it found no untried setting within the ranges.")
+    if len(record.evaluations) > record.settings["evaluations"]:
+        warnings.append(f"{len(record.evaluations)} settings were evaluated, more than the budget.")
+    if "tardy_rate" in record.objectives:
+        column = record.objectives.index("tardy_rate")
+        fewest = min(scores[column] for scores in record.front.values())
+        if fewest == 0:
+            warnings.append("Some settings leave no order late, so there is little to trade off.")
+        elif fewest == 1:
+            warnings.append("Every order is late under every setting: check the due dates.")
+    return warnings

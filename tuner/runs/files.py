@@ -1,0 +1,81 @@
+"""A result as the files of a run, and back."""
+
+import os
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.formats.storage import checking, csv_bytes, json_bytes, read_json
+from tuner.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.search.checkpoint import CHECKPOINT, Checkpoint, evaluations_from
+from tuner.search.record import Record
+from tuner.search.result import Result, evaluations_table, front_table, record_of
+from tuner.simulation.objectives import choose_objectives
+
+RUN, REPORT = "run.json", "report.html"
+RUN_FILES = (
+    CHECKPOINT, RUN, PRESETS, "front.csv", "evaluations.csv", "pareto.png", "pareto.svg", REPORT,
+)  # fmt: skip
+_CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
+_SETTINGS = {"objectives": list, "seed": int, "population": int, "baseline": str, "rules": dict}
+_INPUTS = {"summary": list, "about": str, "unit": str, "training": list, "holdout": list}
+
+
+def data_files(result: Result) -> dict[str, bytes]:
+    record = record_of(result)
+    return {
+        CHECKPOINT: Checkpoint(record.settings, record.inputs, record.evaluations).to_bytes(),
+        "front.csv": csv_bytes(*front_table(record)),
+        "evaluations.csv": csv_bytes(*evaluations_table(record)),
+        PRESETS: presets_bytes(result.presets),
+        RUN: json_bytes({field.name: getattr(record, field.name) for field in fields(record)}),
+    }
+
+
+def report_files(result: Result) -> dict[str, bytes]:
+    # Imported here because matplotlib takes half a second that `pick` can do without.
+    from tuner.report.page import report_html
+    from tuner.report.pareto import pareto_files
+
+    return {**pareto_files(result), REPORT: report_html(result).encode()}
+
+
+def load_run(folder: str | os.PathLike[str]) -> Result:
+    """The result stored in a run's folder. It is plain data: no code is loaded."""
+    folder = Path(folder)
+    path = folder / RUN
+    if not path.is_file():
+        unfinished = (folder / CHECKPOINT).exists()
+        cure = "Finish it with evolve --resume." if unfinished else "Give the --out of an evolve."
+        raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
+    content = read_json(path, _CURE)
+    with checking(path, _CURE):
+        content["evaluations"] = evaluations_from(content["evaluations"])
+        record = Record(**{field.name: content[field.name] for field in fields(Record)})
+        _check(record)
+        result = Result(record)
+    if (folder / PRESETS).exists():
+        result.presets = load_presets(folder)
+    return result
+
+
+def _check(record: Record) -> None:
+    for part, kinds in ((record.settings, _SETTINGS), (record.inputs, _INPUTS)):
+        for key, kind in kinds.items():
+            if not isinstance(part[key], kind):
+                raise ValueError(f"{key} is not a {kind.__name__}")
+    width = len(choose_objectives(record.objectives, at_least=2))
+    rows = [
+        *(evaluation.scores for evaluation in record.evaluations),
+        *record.references.values(),
+        *record.holdout.values(),
+        *(row for shops in record.by_shop.values() for row in shops),
+    ]
+    table = np.array(rows, float)
+    if not record.evaluations or table.shape[1:] != (width,) or not np.isfinite(table).all():
+        raise ValueError("its scores do not fit its objectives")
+    record.training(record.settings["baseline"])
+    if not set(record.archive.by_rule) <= set(record.descriptions) & set(record.settings["rules"]):
+        raise ValueError("it has evaluations of a rule that it does not list")

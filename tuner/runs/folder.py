@@ -1,0 +1,114 @@
+"""A run's folder, which one process at a time may write to."""
+
+import os
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import filelock
+
+from rules.errors import InputError
+from tuner.formats.storage import write_files, writing
+from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
+from tuner.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.search.archive import Evaluation
+from tuner.search.checkpoint import CHECKPOINT, Checkpoint, read_checkpoint
+from tuner.search.presets import Preset
+from tuner.search.result import Result, record_of
+
+_PROBE = ".probe"  # written before the search, to find out that the folder takes files
+_SECONDS_BETWEEN_CHECKPOINTS = 1.0
+_CHECKPOINT_SHARE = 0.01  # of the run's time at most, so a long run saves less often
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        # The system lets go of this lock when its process dies, so a kill leaves none behind.
+        self._lock = filelock.FileLock(path / ".lock", timeout=0)
+        self._own_presets: dict[str, Preset] = {}
+
+    def __enter__(self) -> Self:
+        with writing(self.path):
+            self.path.mkdir(parents=True, exist_ok=True)
+            try:
+                self._lock.acquire()
+            except filelock.Timeout:
+                raise InputError(
+                    f"{self.path} is in use by another run. Wait for it, or give another --out."
+                ) from None
+        for name in RUN_FILES:
+            for draft in self.path.glob(f".{name}.*.tmp"):  # left by a kill
+                with suppress(OSError):
+                    draft.unlink()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    @property
+    def stored(self) -> list[str]:
+        return [name for name in RUN_FILES if (self.path / name).exists()]
+
+    def begin(
+        self, settings: Mapping[str, Any], inputs: Mapping[str, Any], resume: bool
+    ) -> Checkpoint | None:
+        """What there is to resume from, once it is sure that the run may be stored here."""
+        saved = read_checkpoint(self.path) if resume else None
+        if saved:
+            saved.check_same_run(settings, inputs)
+            self._keep_own_presets()
+        elif self.stored:
+            cure = f"restore its {CHECKPOINT}" if resume else "carry it on with --resume, delete it"
+            raise InputError(f"{self.path} holds an earlier run: {cure}, or give another --out")
+        write_files(self.path, {_PROBE: b"\n"})
+        (self.path / _PROBE).unlink()
+        return saved
+
+    def checkpointing(
+        self, found: Iterator[Evaluation], checkpoint: Checkpoint
+    ) -> Iterator[Evaluation]:
+        """Pass the evaluations on, saving now and then, and when they end for whatever reason."""
+        due, unsaved = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS, False
+        try:
+            for evaluation in found:
+                unsaved = time.monotonic() < due
+                if not unsaved:
+                    began = time.process_time()
+                    write_files(self.path, {CHECKPOINT: checkpoint.to_bytes()})
+                    pause = (time.process_time() - began) / _CHECKPOINT_SHARE
+                    due = time.monotonic() + max(pause, _SECONDS_BETWEEN_CHECKPOINTS)
+                yield evaluation
+        finally:
+            if unsaved:
+                write_files(self.path, {CHECKPOINT: checkpoint.to_bytes()})
+
+    def finish(self, result: Result) -> None:
+        result.presets |= {
+            name: preset for name, preset in self._own_presets.items() if name not in result.presets
+        }
+        write_files(self.path, data_files(result))
+        write_files(self.path, report_files(result))
+
+    def save(self, result: Result) -> None:
+        """As `finish`, but into a folder that is empty or holds this same run."""
+        if self.stored and record_of(load_run(self.path)) != record_of(result):
+            raise InputError(f"{self.path} holds another run. Delete it, or choose another folder.")
+        self._keep_own_presets()
+        self.finish(result)
+
+    def add_presets(self, result: Result) -> None:
+        self._keep_own_presets()
+        write_files(self.path, {PRESETS: presets_bytes(self._own_presets | result.presets)})
+
+    def _keep_own_presets(self) -> None:
+        if (self.path / PRESETS).exists():
+            self._own_presets = load_presets(self.path)
+
+
+def save_run(result: Result, folder: str | os.PathLike[str]) -> None:
+    """Write a run's files, plots and report. Another run in the folder is never overwritten."""
+    with RunFolder(Path(folder)) as opened:
+        opened.save(result)

@@ -1,0 +1,60 @@
+"""presets.json, and the presets that ship for the built-in families."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from rules.catalogue import catalogue
+from rules.errors import InputError
+from rules.setting import parse_spec, split_spec
+from tuner.formats.storage import checking, json_bytes, read_json
+from tuner.search.presets import Preset
+from tuner.shop.families import FAMILIES
+
+PRESETS = "presets.json"
+SHIPPED = Path(__file__).parent / "shipped"
+_CURE = "Mend it, or restore it from a copy."
+
+
+def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
+    """The presets of a file or a run's folder, or those shipped for twk, demirkol or dynamic."""
+    path = Path(source).expanduser()
+    if isinstance(source, str) and source.lower() in FAMILIES:
+        path = SHIPPED / f"{source.lower()}.json"
+    elif path.is_dir():
+        path /= PRESETS
+    elif not path.exists():
+        raise InputError(f"{path}: no such presets file, run or family ({', '.join(FAMILIES)})")
+    content = read_json(path, _CURE)
+    with checking(path, _CURE):
+        entries = content["presets"]
+        if not isinstance(entries, dict) or not entries:
+            raise ValueError('"presets" must hold at least one name with its rule')
+        return {name: _preset(name, entry) for name, entry in entries.items()}
+
+
+def _preset(name: str, entry: Any) -> Preset:
+    if not isinstance(entry, dict) or not isinstance(entry.get("rule"), str):
+        raise ValueError(f'the preset {name!r} needs a "rule", such as "ECR-II:k=2"')
+    built_in = catalogue()
+    try:
+        # Any other name may be a plugin's, and is checked when it is used.
+        if split_spec(entry["rule"])[0].upper() in built_in:
+            parse_spec(entry["rule"], built_in)
+    except InputError as error:
+        raise ValueError(f"in the preset {name!r}, {error}") from error
+    training, holdout = (dict(entry.get(part) or {}) for part in ("training", "holdout"))
+    for value in [*training.values(), *holdout.values()]:
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            raise ValueError(f"the preset {name!r} has {value!r} for a result")
+    origin = entry.get("origin") or {}
+    return Preset(
+        entry["rule"], training, holdout, origin if isinstance(origin, dict) else {"note": origin}
+    )
+
+
+def presets_bytes(presets: Mapping[str, Preset]) -> bytes:
+    return json_bytes({"presets": {name: asdict(preset) for name, preset in presets.items()}})

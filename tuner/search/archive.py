@@ -1,0 +1,72 @@
+"""Every setting evaluated so far. It is the search's whole state, and so its checkpoint."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from tuner.shop.model import Floats
+
+
+def rule_name(spec: str) -> str:
+    return spec.partition(":")[0]
+
+
+class Evaluation(NamedTuple):
+    spec: str
+    generation: int
+    scores: tuple[float, ...]  # means over the training shops, by objective
+
+    @property
+    def rule(self) -> str:
+        return rule_name(self.spec)
+
+
+def score_table(evaluations: Iterable[Evaluation]) -> Floats:
+    return np.array([evaluation.scores for evaluation in evaluations])
+
+
+def non_dominated(evaluations: list[Evaluation]) -> list[Evaluation]:
+    """In the order given. Of settings with the very same scores, the first stands for all."""
+    first: dict[tuple[float, ...], Evaluation] = {}
+    for evaluation in evaluations:
+        first.setdefault(evaluation.scores, evaluation)
+    if not first:
+        return []
+    kept = moocore.is_nondominated(np.array(list(first)))
+    return [evaluation for evaluation, keep in zip(first.values(), kept, strict=True) if keep]
+
+
+class Archive:
+    def __init__(self, evaluations: Iterable[Evaluation] = ()) -> None:
+        self.evaluations: list[Evaluation] = []
+        self.by_rule: dict[str, list[Evaluation]] = defaultdict(list)
+        self.by_spec: dict[str, Evaluation] = {}
+        self._contenders: dict[str, list[Evaluation]] = defaultdict(list)
+        self._unsorted: set[str] = set()
+        for evaluation in evaluations:
+            self.add(evaluation)
+
+    def __len__(self) -> int:
+        return len(self.evaluations)
+
+    def add(self, evaluation: Evaluation) -> None:
+        self.evaluations.append(evaluation)
+        self.by_rule[evaluation.rule].append(evaluation)
+        self.by_spec[evaluation.spec] = evaluation
+        self._contenders[evaluation.rule].append(evaluation)
+        self._unsorted.add(evaluation.rule)
+
+    def front_of(self, rule: str) -> list[Evaluation]:
+        """One rule's own front."""
+        if rule in self._unsorted:
+            self._contenders[rule] = non_dominated(self._contenders[rule])
+            self._unsorted.remove(rule)
+        return list(self._contenders[rule])
+
+    def front(self) -> list[Evaluation]:
+        """The front of all rules. Where settings tie, the earlier generation's is on it."""
+        fronts = [each for rule in self.by_rule for each in self.front_of(rule)]
+        return non_dominated(sorted(fronts, key=lambda evaluation: evaluation.generation))

@@ -1,0 +1,81 @@
+"""One rule's next candidates, by NSGA-II's selection, crossover and mutation from DEAP."""
+
+import random
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import moocore
+import numpy as np
+from deap import base, tools
+
+from tuner.shop.model import Floats
+
+_CROSSOVER_ETA, _MUTATION_ETA = 5.0, 10.0
+_GLOBAL_RANDOM = threading.Lock()
+
+
+class _Fitness(base.Fitness):
+    weights = (-1.0,)
+
+    def __init__(self, values: Sequence[float]) -> None:
+        self.weights = (-1.0,) * len(values)  # all objectives are minimised
+        super().__init__(values)
+
+
+class _Individual:
+    def __init__(self, genes: list[float], scores: Sequence[float]) -> None:
+        self.genes = genes
+        self.fitness = _Fitness(scores)
+
+
+@contextmanager
+def seeded(seed: str) -> Iterator[None]:
+    """DEAP draws from the global `random`: seed it, and hand the caller's state back afterwards."""
+    with _GLOBAL_RANDOM:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+def latin_hypercube(count: int, genes: int) -> Floats:
+    """Points spread evenly over each gene's range."""
+    strata = [random.sample(range(count), count) for _ in range(genes)]
+    return np.array([[(step + random.random()) / count for step in row] for row in strata]).T
+
+
+def offspring(genes: Floats, scores: Floats, population: int, count: int) -> Floats:
+    """`count` children of the best `population` of these settings."""
+    parents = _select(genes, scores, population)
+    parents *= -(-8 // len(parents))  # the tournament needs a few to draw from
+    children: list[list[float]] = []
+    while len(children) < count:
+        winners = tools.selTournamentDCD(parents, len(parents) // 4 * 4)
+        for mother, father in zip(winners[::2], winners[1::2], strict=True):
+            pair = tools.cxSimulatedBinaryBounded(
+                list(mother.genes), list(father.genes), _CROSSOVER_ETA, 0.0, 1.0
+            )
+            for child in pair:
+                children += tools.mutPolynomialBounded(
+                    child, _MUTATION_ETA, 0.0, 1.0, 1 / len(child)
+                )
+    return np.array(children[:count])
+
+
+def _select(genes: Floats, scores: Floats, population: int) -> list[_Individual]:
+    # DEAP's sort is slow in Python, so it gets only the ranks that can be chosen.
+    ranks = moocore.pareto_rank(scores)
+    last_rank = np.sort(ranks)[min(population, len(ranks)) - 1]
+    pool = [
+        _Individual(*row)
+        for row in zip(
+            genes[ranks <= last_rank].tolist(), scores[ranks <= last_rank].tolist(), strict=True
+        )
+    ]
+    if last_rank > ranks.min():
+        return tools.selNSGA2(pool, population, nd="log")
+    tools.emo.assignCrowdingDist(pool)
+    return sorted(pool, key=lambda each: each.fitness.crowding_dist, reverse=True)[:population]

@@ -1,0 +1,83 @@
+"""A run's checkpoint: what it is a run of, and every evaluation so far."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rules.errors import InputError
+from tuner.formats.storage import checking, json_bytes, read_json
+from tuner.search.archive import Evaluation
+
+CHECKPOINT = "checkpoint.json"
+_CURE = "Restore it from a copy, or start afresh with another --out."
+
+
+class Checkpoint(NamedTuple):
+    settings: Mapping[str, Any]
+    inputs: Mapping[str, Any]
+    evaluations: Sequence[Evaluation]
+
+    def to_bytes(self) -> bytes:
+        content = self._asdict()
+        return json_bytes({"sha256": _checksum(content), **content})
+
+    def check_same_run(self, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
+        """Only the budget and the baseline may change: no evaluation depends on them."""
+        changes = [
+            f"--{key} was {_shown(self.settings[key])} and is now {_shown(settings[key])}"
+            for key in ("objectives", "population", "seed", "rules")
+            if _shown(self.settings[key]) != _shown(settings[key])
+        ]
+        for name, was in self.settings["rules"].items():
+            now = settings["rules"].get(name, was)
+            if was["ranges"] != now["ranges"]:
+                changes.append(f"the ranges of {name} have changed")
+            elif was != now:
+                changes.append(f"the code of {name} has changed")
+        if self.inputs["start"] != inputs["start"]:
+            changes.append(f"--start was {self.inputs['start']} and is now {inputs['start']}")
+        for part in ("training", "holdout"):
+            if not changes and _fingerprints(self.inputs[part]) != _fingerprints(inputs[part]):
+                changes.append(
+                    f"the {part} shops, or the options for reading them, have changed (the run was"
+                    f" on {self.inputs['summary'][0].rstrip('.')})"
+                )
+        if changes:
+            raise InputError(
+                f"cannot resume: {'; '.join(changes)}. Repeat the first command with --resume"
+                " added, or start afresh with another --out."
+            )
+
+
+def read_checkpoint(folder: Path) -> Checkpoint | None:
+    path = folder / CHECKPOINT
+    if not path.exists():
+        return None
+    content = read_json(path, _CURE)
+    with checking(path, _CURE):
+        if content["sha256"] != _checksum({key: content[key] for key in Checkpoint._fields}):
+            raise ValueError("its content does not match its checksum")
+        return Checkpoint(
+            content["settings"], content["inputs"], evaluations_from(content["evaluations"])
+        )
+
+
+def evaluations_from(rows: Sequence[Any]) -> list[Evaluation]:
+    return [
+        Evaluation(str(spec), int(generation), tuple(map(float, scores)))
+        for spec, generation, scores in rows
+    ]
+
+
+def _checksum(content: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def _shown(value: Any) -> str:
+    return ",".join(value) if isinstance(value, list | dict) else str(value)
+
+
+def _fingerprints(shops: Sequence[Mapping[str, Any]]) -> list[str]:
+    return sorted(shop["fingerprint"] for shop in shops)

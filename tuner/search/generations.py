@@ -1,0 +1,120 @@
+"""What to evaluate next. A generation follows from the seed and the archive alone."""
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rules.catalogue import paper_grid
+from rules.setting import Setting, parse_spec
+from tuner.search.archive import Archive, Evaluation, score_table
+from tuner.search.breeding import latin_hypercube, offspring, seeded
+from tuner.search.screening import most_promising
+from tuner.search.space import Space
+from tuner.shop.model import Floats
+
+_SAMPLES_PER_GENE = 4  # a rule starts with this many settings spread over its ranges
+_BRED_PER_SIMULATED = 8
+_REMEMBERED = 250  # settings that the screening model is fitted to
+_FRONT_BONUS = 4
+
+
+def first_generation(spaces: Sequence[Space]) -> list[Setting]:
+    """Generation 0: the paper grid as far as it lies in the spaces, and each rule's defaults."""
+    grid = [setting for setting in paper_grid() if any(space.holds(setting) for space in spaces)]
+    return list(dict.fromkeys([*grid, *(space.default for space in spaces)]))
+
+
+class Breeder:
+    """Each tunable rule breeds among its own settings, so that none is bred out by another."""
+
+    def __init__(self, spaces: Sequence[Space], population: int, seed: int) -> None:
+        self._spaces, self._population, self._seed = spaces, population, seed
+        self._tunable = {space.rule.name: space for space in spaces if space.axes}
+        self._genes: dict[str, list[float]] = {}
+
+    def generation(self, number: int, archive: Archive) -> list[Setting]:
+        """Settings that are not in the archive; none once the spaces are used up."""
+        if number == 0:
+            return first_generation(self._spaces)
+        spaces = dict(self._tunable)
+        with seeded(f"{self._seed}/{number}"), _one_blas_thread():
+            while spaces:
+                shares = self._shares(spaces, archive)
+                children = [
+                    child
+                    for name, count in shares.items()
+                    for child in self._children(spaces[name], count, archive)
+                ]
+                if children:
+                    return children
+                spaces = {name: space for name, space in spaces.items() if name not in shares}
+        return []
+
+    def _shares(self, spaces: dict[str, Space], archive: Archive) -> Counter[str]:
+        """Evaluations go by a rule's number of parameters, and more to rules on the front."""
+        on_front = Counter(evaluation.rule for evaluation in archive.front())
+        weights = {
+            name: len(space.axes) * (1 + _FRONT_BONUS * on_front[name] / on_front.total())
+            for name, space in spaces.items()
+        }
+        shares: Counter[str] = Counter()
+        for _ in range(self._population):
+            neediest = min(
+                weights,
+                key=lambda name: (len(archive.by_rule[name]) + shares[name]) / weights[name],
+            )
+            shares[neediest] += 1
+        return shares
+
+    def _children(self, space: Space, count: int, archive: Archive) -> list[Setting]:
+        tried = archive.by_rule[space.rule.name]
+        sampled = sum(evaluation.generation > 0 for evaluation in tried[:200])
+        children: dict[str, Setting] = {}
+
+        def adopt(candidates: Any) -> None:
+            for genes in candidates:
+                child = space.setting(genes.tolist())
+                if child.spec not in archive.by_spec:
+                    children[child.spec] = child
+                if len(children) == count:
+                    break
+
+        if sampled >= min(_SAMPLES_PER_GENE * len(space.axes), 100):
+            adopt(self._screened_offspring(space, count, archive))
+        for size in (count, 200):
+            if len(children) < count:
+                adopt(latin_hypercube(size, len(space.axes)))
+        return list(children.values())
+
+    def _screened_offspring(self, space: Space, count: int, archive: Archive) -> Any:
+        front = archive.front_of(space.rule.name)
+        recent = archive.by_rule[space.rule.name][-_REMEMBERED:]
+        pool = list(dict.fromkeys([*front, *recent]))
+        genes, scores = self._genes_of(space, pool), score_table(pool)
+        parents = min(self._population, 8 * len(space.axes))
+        children = offspring(genes, scores, parents, _BRED_PER_SIMULATED * count)
+        known = np.linspace(0, len(pool) - 1, min(len(pool), _REMEMBERED)).astype(int)
+        order = most_promising(children, genes[known], scores[known], scores[: len(front)])
+        return (children[index] for index in order)
+
+    def _genes_of(self, space: Space, evaluations: list[Evaluation]) -> Floats:
+        for evaluation in evaluations:
+            if evaluation.spec not in self._genes:
+                setting = parse_spec(evaluation.spec, {space.rule.name: space.rule})
+                self._genes[evaluation.spec] = space.genes(setting)
+        return np.array([self._genes[evaluation.spec] for evaluation in evaluations])
+
+
+def _one_blas_thread() -> Any:
+    """The last digits of a matrix product can depend on the number of threads."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

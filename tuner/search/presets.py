@@ -1,0 +1,92 @@
+"""Presets: settings chosen from a front, always on their training figures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.simulation.objectives import LABELS, choose_objective, show
+
+RECOMMENDED = "balanced"
+NAMES = {
+    "tardy_rate": "fewest-late",
+    "mean_tardiness": "least-tardiness",
+    "max_tardiness": "least-worst-case",
+    "weighted_tardiness": "least-weighted-tardiness",
+    "mean_flow_time": "least-flow-time",
+    "makespan": "least-makespan",
+}
+Scores = Mapping[str, Sequence[float]]  # by SPEC
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A rule's SPEC, the results that it had, and where it came from."""
+
+    rule: str
+    training: Mapping[str, float] = field(default_factory=dict)
+    holdout: Mapping[str, float] = field(default_factory=dict)
+    origin: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Chooser:
+    """Ranks settings on a scale on which the front spans 0 to 1 in each objective."""
+
+    def __init__(self, objectives: Sequence[str], front: Scores) -> None:
+        self._objectives, self._front = list(objectives), front
+        table = np.array(list(front.values()))
+        self._ideal, span = table.min(axis=0), np.ptp(table, axis=0)
+        self._span = np.where(span > 0, span, np.maximum(np.abs(self._ideal), 1e-9))
+
+    def best(self, among: Scores, minimize: str | None = None) -> str:
+        """The lowest in one objective, or else the nearest to the front's best in all."""
+        table = np.array(list(among.values()))
+        distance = np.square(np.maximum(table - self._ideal, 0) / self._span).sum(axis=1)
+        first = table[:, self._objectives.index(minimize)] if minimize else distance
+        return list(among)[np.lexsort((distance, first))[0]]
+
+    def named(self, untuned: Scores) -> dict[str, str]:
+        """The SPEC of each named preset. `balanced` gives up nothing against the best untuned."""
+        rival = untuned[self.best(untuned)]
+        safe = {spec: row for spec, row in self._front.items() if np.less_equal(row, rival).all()}
+        extremes = {NAMES[name]: self.best(self._front, name) for name in self._objectives}
+        return {RECOMMENDED: self.best(safe or self._front), **extremes}
+
+    def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
+        columns = [self._objectives.index(name) for name in limits]
+        table = np.array(list(self._front.values()))
+        # A rate of 0.12000000000000001 meets a limit of 12 %.
+        allowed = np.array(list(limits.values())) * (1 + 1e-12)
+        excess = np.maximum(table[:, columns] - allowed, 0) / self._span[columns]
+        misses = dict(zip(self._front, excess.sum(axis=1), strict=True))
+        if meeting := {spec: self._front[spec] for spec, miss in misses.items() if miss == 0}:
+            return self.best(meeting, minimize)
+        nearest = min(misses, key=misses.__getitem__)
+        figures = ", ".join(
+            f"{LABELS[name]} {show(name, value)}"
+            + (f" (limit {show(name, limits[name])})" if name in limits else "")
+            for name, value in zip(self._objectives, self._front[nearest], strict=True)
+        )
+        raise InputError(
+            f"no setting on the front meets the limits. The nearest miss is {nearest} with"
+            f" {figures}. Loosen a limit, or search on with --resume and more --evaluations."
+        )
+
+
+def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -> dict[str, float]:
+    parsed = {}
+    for typed, given in limits.items():
+        name, text = choose_objective(typed, objectives), str(given).strip()
+        percent = name == "tardy_rate" and text.endswith("%")
+        try:
+            value = float(text[:-1]) / 100 if percent else float(text)
+        except ValueError:
+            value = np.nan
+        if not 0 <= value < np.inf:
+            raise InputError(f"the limit on {name} must be a number of 0 or more, not {text!r}")
+        if name == "tardy_rate" and value > 1:
+            raise InputError(f"a tardy rate is a fraction or a percentage: 0.12 or 12%, not {text}")
+        parsed[name] = value
+    return parsed

@@ -1,0 +1,61 @@
+"""What a run is a run of: its rules, shops and software, as plain data."""
+
+from collections.abc import Sequence
+from importlib import metadata
+from typing import Any
+
+from rules.catalogue import BUILT_IN
+from rules.definition import source_fingerprint
+from tuner.search.space import Space
+from tuner.shop.calendar import format_moments
+from tuner.shop.model import Shop
+from tuner.shop.split import Split
+from tuner.shop.summary import summarise, time_unit
+from tuner.version import VERSION
+
+
+def describe_inputs(shops: Sequence[Shop], split: Split) -> dict[str, Any]:
+    starts = {shop.dates.calendar.start for shop in shops if shop.dates}
+    return {
+        "summary": summarise(shops),
+        "about": split.about,
+        "unit": time_unit(shops),
+        "start": format_moments([*starts])[0] if len(starts) == 1 else None,
+        "arguments": shops[0].arguments if len(shops) == 1 else "",
+        "training": [_describe_shop(shop) for shop in split.training],
+        "holdout": [_describe_shop(shop) for shop in split.holdout],
+    }
+
+
+def _describe_shop(shop: Shop) -> dict[str, Any]:
+    sizes = {"jobs": len(shop.jobs), "operations": len(shop.duration)}
+    return {"name": shop.name, **sizes, "fingerprint": shop.fingerprint}
+
+
+def describe_spaces(spaces: Sequence[Space]) -> dict[str, Any]:
+    return {
+        space.rule.name: {
+            "ranges": {key: list(map(float, ends)) for key, ends in space.bounds.items()},
+            **({} if space.rule in BUILT_IN else {"code": source_fingerprint(space.rule)}),
+        }
+        for space in spaces
+    }
+
+
+def describe_rules(spaces: Sequence[Space]) -> dict[str, Any]:
+    """Enough to report on a plugin's rule without its code."""
+    return {
+        space.rule.name: {
+            "about": space.rule.about,
+            "parameters": {
+                axis.name: {"about": space.rule.parameters[axis.name].about, "log": axis.log}
+                for axis in space.axes
+            },
+        }
+        for space in spaces
+    }
+
+
+def versions() -> dict[str, str]:
+    libraries = ("deap", "joblib", "moocore", "numba", "numpy")
+    return {"dispatch-tuner": VERSION, **{name: metadata.version(name) for name in libraries}}

@@ -1,0 +1,120 @@
+"""What `evolve` returns."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from rules.errors import InputError
+from tuner.search.presets import NAMES, RECOMMENDED, Preset, parse_limits
+from tuner.search.record import Record
+from tuner.simulation.objectives import choose_objective
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table = tuple[list[str], list[list[Any]]]  # a header and rows
+
+
+class Result:
+    """A finished or stopped search. `presets` holds the named presets and those added by `pick`."""
+
+    def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
+        self._record = record
+        self.presets = named_presets(record) if presets is None else dict(presets)
+
+    def __repr__(self) -> str:
+        record = self._record
+        return f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
+
+    @property
+    def objectives(self) -> list[str]:
+        return list(self._record.objectives)
+
+    @property
+    def front(self) -> "pd.DataFrame":
+        """`rule`, each objective on the training shops, and each again as holdout_<objective>."""
+        return _frame(front_table(self._record))
+
+    @property
+    def evaluations(self) -> "pd.DataFrame":
+        """Every setting tried, with its objectives on the training shops."""
+        return _frame(evaluations_table(self._record))
+
+    @property
+    def hypervolume_ratio(self) -> float | None:
+        """Against the paper grid, on held-out shops if there are any. None if it has no value."""
+        return self._record.hypervolume_ratio
+
+    @property
+    def stopped_by(self) -> str:
+        """One of budget, exhausted (every setting was tried), time limit and interrupt."""
+        return self._record.stopped_by
+
+    def pick(
+        self,
+        limits: Mapping[str, float | str] | None = None,
+        minimize: str | None = None,
+        name: str | None = None,
+    ) -> Preset:
+        """The best setting within the limits, on training figures. A `name` saves it."""
+        record = self._record
+        allowed = parse_limits(limits or {}, record.objectives)
+        goal = None if minimize is None else choose_objective(minimize, record.objectives)
+        if allowed or goal:
+            spec = record.chooser.within(allowed, goal)
+        else:
+            spec = named_presets(record)[RECOMMENDED].rule
+        preset = _preset(record, spec, chosen_by="pick", limits=allowed, minimize=goal)
+        if name is not None:
+            self._add(name.strip(), preset)
+        return preset
+
+    def _add(self, name: str, preset: Preset) -> None:
+        if not name or not name.isprintable():
+            raise InputError(f"{name!r} cannot be a preset's name")
+        taken = {key.casefold(): each.rule for key, each in self.presets.items()}
+        reserved = name.casefold() in (RECOMMENDED, *NAMES.values())
+        if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
+            raise InputError(f"the preset name {name!r} is taken. Choose another.")
+        self.presets[name] = preset
+
+
+def record_of(result: Result) -> Record:
+    return result._record
+
+
+def named_presets(record: Record) -> dict[str, Preset]:
+    named = record.chooser.named(record.untuned_scores)
+    return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named.items()}
+
+
+def _preset(record: Record, spec: str, **how: Any) -> Preset:
+    origin = {
+        **how,
+        "shops": record.inputs["summary"][0],
+        "held_out": record.inputs["about"],
+        "seed": record.settings["seed"],
+        "evaluations": len(record.evaluations),
+    }
+    training, holdout = (
+        dict(zip(record.objectives, scores, strict=False))
+        for scores in (record.training(spec), record.holdout.get(spec, []))
+    )
+    return Preset(spec, training, holdout, origin)
+
+
+def front_table(record: Record) -> Table:
+    names = record.objectives
+    blank = [None] * len(names)
+    rows = [[spec, *row, *record.holdout.get(spec, blank)] for spec, row in record.front.items()]
+    return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
+
+
+def evaluations_table(record: Record) -> Table:
+    return ["rule", *record.objectives], [[each.spec, *each.scores] for each in record.evaluations]
+
+
+def _frame(table: Table) -> "pd.DataFrame":
+    import pandas as pd
+
+    header, rows = table
+    return pd.DataFrame(rows, columns=header).astype(dict.fromkeys(header[1:], float))

@@ -1,0 +1,56 @@
+"""When a search ends early: at its time limit, or on Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rules.errors import InputError
+from tuner.search.record import INTERRUPT, TIME_LIMIT
+
+_GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
+
+
+class Stopper:
+    def __init__(self, time_limit: float | None) -> None:
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"--time-limit must be above 0 seconds, not {time_limit}")
+        self._deadline = time.monotonic() + (time_limit or math.inf)
+        self.interrupted = False
+        self.reserve = 0.0  # seconds that scoring the front will take
+
+    def search_is_over(self) -> bool:
+        return time.monotonic() + self.reserve >= self._deadline
+
+    def scoring_is_over(self) -> bool:
+        return time.monotonic() >= self._deadline + _GRACE_SECONDS
+
+    @property
+    def reason(self) -> str:
+        return INTERRUPT if self.interrupted else TIME_LIMIT
+
+    @contextmanager
+    def catching_signals(self) -> Iterator[None]:
+        """The first Ctrl-C or SIGTERM asks for a stop. A second one is not caught."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+
+        def restore() -> None:
+            for number, handler in before.items():
+                signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+        def ask_to_stop(*_: object) -> None:
+            self.interrupted = True
+            self._deadline = min(self._deadline, time.monotonic())
+            restore()
+
+        for number in before:
+            signal.signal(number, ask_to_stop)
+        try:
+            yield
+        finally:
+            restore()

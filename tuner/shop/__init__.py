@@ -1,0 +1,1 @@
+"""The shop model, the built-in families, scenarios and the working calendar."""

@@ -1,0 +1,141 @@
+"""The working calendar: between dates on the wall and working hours since the start."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rules.errors import InputError
+
+# A moment is wall-clock seconds since 1970-01-01 00:00, with no time zone.
+Moments: TypeAlias = NDArray[np.int64]
+HOUR, DAY = 3600, 86400
+_FIRST_DAY, _LAST_DAY = np.array(["0001-01-01", "9999-12-30"], "M8[D]").astype(int).tolist()
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DASH = r"\s*(?:-|\u2013|\u2014|\bto\b)\s*"
+_TIME = r"(\d{1,2})(?:[:.](\d\d))?"
+
+
+@dataclass(frozen=True)
+class Shift:
+    weekdays: frozenset[int]  # on which it begins; Monday is 0
+    begin: int  # seconds after midnight
+    end: int  # more than a day for a night shift
+    text: str
+
+
+def parse_shift(text: str) -> Shift:
+    """Reads "Mon-Fri 08:00-16:00", "Sat,Sun 22:00-06:00", or hours alone for every day."""
+    problem = InputError(f'cannot read the shift {text!r}. Write it as in "Mon-Fri 08:00-16:00".')
+    match = re.fullmatch(rf"([^\d]*){_TIME}{_DASH}{_TIME}", text.strip().lower())
+    if not match:
+        raise problem
+    hours, minutes, end_hours, end_minutes = (int(part or 0) for part in match.groups()[1:])
+    begin, end = hours * HOUR + minutes * 60, end_hours * HOUR + end_minutes * 60
+    if max(minutes, end_minutes) > 59 or begin >= DAY or end > DAY:
+        raise problem
+    weekdays: set[int] = set()
+    for span in re.sub(_DASH, "-", match[1]).replace(",", " ").split() or ["mon-sun"]:
+        ends = [_weekday(name) for name in span.split("-")]
+        if len(ends) > 2 or -1 in ends:
+            raise problem
+        weekdays |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    return Shift(frozenset(weekdays), begin, end if end > begin else end + DAY, text.strip())
+
+
+def _weekday(name: str) -> int:
+    found = (day for day, full in enumerate(_WEEKDAYS) if len(name) > 1 and full.startswith(name))
+    return next(found, -1)
+
+
+_ROUND_THE_CLOCK = (Shift(frozenset(range(7)), 0, DAY, ""),)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start: int  # the moment that is time zero
+    shifts: tuple[Shift, ...] = ()
+    holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
+
+    def hours(self, moments: Moments) -> NDArray[np.float64]:
+        """Working hours from the start to each moment; negative before the start."""
+        moments = np.append(moments, self.start)
+        begins, ends = self._periods(moments.min() // DAY - 1, moments.max() // DAY)
+        if not len(begins):
+            return np.zeros(len(moments) - 1)
+        period = np.maximum(np.searchsorted(begins, moments, side="right") - 1, 0)
+        lengths = ends - begins
+        within = np.clip(moments - begins[period], 0, lengths[period])
+        worked = (np.cumsum(lengths) - lengths)[period] + within
+        return (worked[:-1] - worked[-1]) / HOUR
+
+    def moments(self, hours: NDArray[np.float64], *, ending: bool) -> Moments:
+        """When so many working hours have passed since the start.
+
+        Between two shifts, work that is `ending` gets the end of the one, and other work gets the
+        beginning of the next.
+        """
+        seconds = np.rint(hours * HOUR)
+        # The longest shift alone would get through the work in this many weeks.
+        weekly = max(len(each.weekdays) * (each.end - each.begin) for each in self._shifts)
+        weeks = int(seconds.max(initial=0) // weekly) + len(self.holidays) + 2
+        back = int(-seconds.min(initial=0) // weekly) + len(self.holidays) + 2
+        today = self.start // DAY
+        begins, ends = self._periods(
+            max(today - 7 * back, _FIRST_DAY), min(today + 7 * weeks, _LAST_DAY)
+        )
+        worked = np.cumsum(ends - begins) - np.clip(self.start - begins, 0, ends - begins).sum()
+        period = np.searchsorted(worked, seconds, side="left" if ending else "right")
+        if period.max(initial=0) >= len(worked):
+            raise InputError("the schedule runs past the year 9999. Check --duration-unit.")
+        return ends[period] - (worked[period] - seconds.astype(np.int64))
+
+    def describe(self) -> str:
+        shifts = "; ".join(shift.text for shift in self.shifts)
+        days = ", ".join(str(np.datetime64(day, "D")) for day in self.holidays)
+        return (
+            f"Start {format_moments([self.start])[0]}. "
+            + (f"Shifts: {shifts}. " if shifts else "No shift given: time runs round the clock. ")
+            + (f"Holidays: {days}. " if days else "")
+            + f"Times are in {'working ' if shifts or days else ''}hours."
+        )
+
+    @property
+    def _shifts(self) -> tuple[Shift, ...]:
+        return self.shifts or _ROUND_THE_CLOCK
+
+    def _periods(self, first_day: int, last_day: int) -> tuple[Moments, Moments]:
+        """Begins and ends of the working periods that begin on these days, without overlaps."""
+        days = np.arange(first_day, last_day + 1)
+        days = days[~np.isin(days, self.holidays)]
+        weekday = (days + 3) % 7  # 1970-01-01 was a Thursday
+        periods = np.concatenate(
+            [
+                days[np.isin(weekday, list(shift.weekdays)), None] * DAY + (shift.begin, shift.end)
+                for shift in self._shifts
+            ]
+        )
+        begins, ends = periods[np.argsort(periods[:, 0], kind="stable")].T
+        ends = np.maximum.accumulate(ends)
+        begins[1:] = np.maximum(begins[1:], ends[:-1])
+        return begins[ends > begins], ends[ends > begins]
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """A shop's calendar, and its due dates as given: working hours cannot tell Saturday."""
+
+    calendar: Calendar
+    due: Moments | None = None
+    whole_day: NDArray[np.bool_] | None = None  # due by the end of the day before `due`
+
+
+def format_moments(moments: Iterable[int] | NDArray[Any]) -> list[str]:
+    """2027-03-01 08:00, with seconds only if some moment has them."""
+    stamps = np.asarray(moments).astype("datetime64[s]")
+    exact = bool((stamps.astype(np.int64) % 60).any())
+    texts = np.datetime_as_string(stamps, unit="s" if exact else "m")
+    return [text.replace("T", " ") for text in texts.tolist()]

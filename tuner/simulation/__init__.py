@@ -1,0 +1,1 @@
+"""The compiled simulator, its objectives, and evaluation of many settings at once."""

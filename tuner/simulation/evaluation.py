@@ -1,0 +1,106 @@
+"""Many settings on many shops, in parallel through joblib."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Protocol, TypeAlias
+
+import joblib
+import numpy as np
+
+from rules.errors import check_whole
+from rules.setting import Setting
+from tuner.shop.model import Floats, Shop
+from tuner.simulation.batch import Batch
+from tuner.simulation.objectives import OBJECTIVES
+
+Stop: TypeAlias = Callable[[], bool]
+Task: TypeAlias = tuple[int, Sequence[Setting]]  # a batch's index, and what to run on it
+
+# Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
+_OPERATIONS_PER_TASK = 200_000
+
+
+def never() -> bool:
+    return False
+
+
+class Pool(Protocol):
+    def run(
+        self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
+    ) -> Iterator[list[Floats]]:
+        """The scores of each task's settings, in order; after `stop`, only of the first tasks."""
+
+
+class Threads:
+    """This machine's cores. The engine releases the GIL, so threads need no copy of the shops."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        if workers is not None:
+            check_whole("--workers", workers, 1)
+        self.workers = workers or joblib.cpu_count()
+
+    def run(
+        self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
+    ) -> Iterator[list[Floats]]:
+        def work(batch: int, settings: Sequence[Setting]) -> list[Floats] | None:
+            return None if stop() else [batches[batch].scores(setting) for setting in settings]
+
+        parallel = joblib.Parallel(
+            min(self.workers, len(tasks)), backend="threading", return_as="generator"
+        )
+        wanted = itertools.takewhile(lambda _: not stop(), tasks)
+        unbroken = True
+        for scores in parallel(joblib.delayed(work)(*task) for task in wanted):
+            unbroken &= scores is not None
+            if unbroken:
+                yield scores
+
+
+def open_pool(workers: int | None, cluster: str | None = None) -> AbstractContextManager[Pool]:
+    if cluster is None:
+        return nullcontext(Threads(workers))
+    from tuner.simulation.cluster import connect
+
+    return connect(cluster)
+
+
+class Evaluator:
+    """Scores settings on one fixed list of shops."""
+
+    def __init__(self, shops: Sequence[Shop], objectives: Sequence[str], pool: Pool) -> None:
+        self._pool = pool
+        self._columns = [OBJECTIVES.index(name) for name in objectives]
+        sizes = np.array([len(shop.duration) + 1 for shop in shops])
+        count = max(1, int(sizes.sum() // _OPERATIONS_PER_TASK))
+        batch_of = (np.cumsum(sizes) - sizes) * count // sizes.sum()
+        self._batches = [
+            Batch(list(itertools.compress(shops, batch_of == batch)))
+            for batch in np.unique(batch_of)
+        ]
+        self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
+
+    def means(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[tuple[float, ...]]:
+        """For each setting in turn, each objective's mean over the shops."""
+        return (tuple(mean_over_shops(each).tolist()) for each in self.by_shop(settings, stop))
+
+    def by_shop(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[Floats]:
+        """For each setting in turn, each objective by shop. Ends early after `stop`."""
+        if not settings:
+            return
+        size, count = self._settings_per_task, len(self._batches)
+        groups = [settings[start : start + size] for start in range(0, len(settings), size)]
+        tasks = [(batch, group) for group in groups for batch in range(count)]
+        parts = []
+        for part in self._pool.run(self._batches, tasks, stop):
+            parts.append(part)
+            if len(parts) == count:
+                for scores in zip(*parts, strict=True):
+                    yield np.concatenate(scores)[:, self._columns]
+                parts = []
+
+
+def mean_over_shops(scores: Floats) -> Floats:
+    """Summed exactly, so that the order of the shops does not show in the last digit."""
+    return np.array([math.fsum(column) for column in scores.T.tolist()]) / len(scores)
