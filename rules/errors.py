@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Iterable
 from numbers import Integral
-from os.path import commonprefix
 
 
 class InputError(ValueError):
@@ -21,8 +20,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 def _likeness(typed: str, option: str) -> float:
     """A shared beginning counts extra, so that ECR2 is nearer to ECR-II than to CR."""
-    both = [typed.casefold(), option.casefold()]
-    return difflib.SequenceMatcher(None, *both).ratio() + 0.05 * len(commonprefix(both))
+    typed, option = typed.casefold(), option.casefold()
+    bonus = 0.15 if typed[:3] == option[:3] else 0
+    return difflib.SequenceMatcher(None, typed, option).ratio() + bonus
 
 
 def choose(kind: str, name: str, known: Iterable[str]) -> str:

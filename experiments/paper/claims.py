@@ -20,12 +20,10 @@ def check(reproduced: Mapping[str, pd.DataFrame], times: pd.DataFrame) -> pd.Dat
         special = _on_twk if family == "twk" else _on_demirkol
         claims = [_lowest(RATE, ecr, others), *special(ecr, others), *_parameters(ecr)]
         rows += [(family, *claim) for claim in claims]
-    largest = times.iloc[-1]
-    slowdown = largest["ECR-II, Theorem 1"] / largest["SPT"]
-    evidence = f"{slowdown:.1f} times as long; the full scan {largest['ECR-II, full scan'] / largest['SPT']:.1f}"
-    rows.append(
-        ("500 x 10", "with Theorem 1, ECR-II is almost as fast as SPT", slowdown < 2, evidence)
-    )
+    slowdown = times.iloc[-1] / times.iloc[-1]["SPT"]
+    reduced, full = slowdown["ECR-II, Theorem 1"], slowdown["ECR-II, full scan"]
+    claim = "with Theorem 1, ECR-II is almost as fast as SPT"
+    rows.append(("500 x 10", claim, reduced < 2, f"{reduced:.1f} times; full scan {full:.1f}"))
     return pd.DataFrame(rows, columns=["shops", "claim", "holds", "evidence"])
 
 

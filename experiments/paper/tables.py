@@ -30,7 +30,7 @@ def measure(shops: list[tuner.Shop], specs: list[str], plugins: tuple = ()) -> p
 def reproduce(table: int, shops: list[tuner.Shop]) -> pd.DataFrame:
     theirs = published(table)
     ours = measure(shops, list(theirs.index))
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name in MEASURES:
         columns |= {
             name: ours[name],

@@ -17,7 +17,7 @@ def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
     add = parser.add_argument
     add("--seeds", type=int, default=5, metavar="N", help="how many (default: %(default)s)")
-    add("--evaluations", type=int, metavar="N", help="(default: by part, 10,000, 2,000 and 1,000)")
+    add("--evaluations", type=int, metavar="N", help="(default: 10,000 for ratios, else 1,000)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
 

@@ -19,7 +19,9 @@ _OBJECTIVES = {
 
 
 def measure(args: Namespace) -> pd.DataFrame:
-    variants = {"nothing": {}} | {f"{k}={v:g}": {f"BLEND.{k}": v} for k, v in NEUTRAL.items()}
+    variants: dict[str, dict[str, float]] = {"nothing": {}} | {
+        f"{k}={v:g}": {f"BLEND.{k}": v} for k, v in NEUTRAL.items()
+    }
     table = pd.DataFrame({"fixed": list(variants)})
     for family, objectives in _OBJECTIVES.items():
         ratios = []

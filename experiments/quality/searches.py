@@ -23,7 +23,7 @@ SEARCHERS: dict[str, searchers.Searcher] = {
 
 
 def measure(args: Namespace) -> pd.DataFrame:
-    budget, rows = args.evaluations or 2000, []
+    budget, rows = args.evaluations or 1000, []
     for family in ("demirkol", "twk"):
         for seed in range(args.seeds):
             trial = Trial(family, seed)

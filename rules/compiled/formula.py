@@ -76,7 +76,7 @@ def compile_pick(pick: Any, cache_label: str | None) -> Any:
 
 
 def _with_helpers(function: Any, callers: tuple[Any, ...]) -> Any:
-    """The function, compiled along with the plain functions of its own file or package that it calls."""
+    """The function, compiled along with the plain functions of its package that it calls."""
     callers = (*callers, function)
     helpers = {
         name: _with_helpers(helper, callers)

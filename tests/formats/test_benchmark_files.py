@@ -3,7 +3,7 @@ import pytest
 import tuner
 
 PAIRS = "# a comment\n2 3\n2 5 0 7 1 9\n0 4 1 6 2 8\n"
-TAILLARD = "Nb of jobs, Nb of Machines, Seed\n 2 3 99 99 0 0\nTimes\n5 7 9\n4 6 8\nMachines\n3 1 2\n1 2 3\n"
+TAILLARD = "Nb of jobs, Seed\n 2 3 99 99 0 0\nTimes\n5 7 9\n4 6 8\nMachines\n3 1 2\n1 2 3\n"
 BY_MACHINE = (
     "3\t2\nProcessing times: \n7 9 5\n4 6 8\nRoutes of jobs: \n3 1 2\n1 2 3\nDue dates: \n42\n36\n"
 )

@@ -53,6 +53,15 @@ def test_what_is_no_date_is_reported_by_row(read, odd):
         hours(read, "2027-03-16", "2027-03-17", odd)
 
 
+def test_a_spreadsheets_day_numbers(read):
+    assert hours(read, "46462", "46462,5") == [48, 36]
+    assert read(table("46462")).due.tolist() == [46462]  # nothing here speaks of dates
+
+
+def test_a_start_with_dots(read):
+    assert read(table("2027-03-02"), start="01.03.2027").due.tolist() == [48]
+
+
 def test_midnight(read):
     assert hours(read, "2027-03-16 00:00") == [24]
     assert hours(read, "2027-03-16 00:00", ignore_due_time=True) == [48]
@@ -85,7 +94,7 @@ def test_the_start_is_today_without_a_release(read):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_flags_go_before_the_config_file(read, tmp_path, encoding):
     config = tmp_path / "shop.toml"
-    settings = 'start = 2027-03-15\nshifts = "Mon-Fri 8:00-16:00"\nduration-unit = "min"\n[machines]\nM = 2'
+    settings = 'start = 2027-03-15\nshifts = "Mon-Fri 8-16"\nduration-unit = "min"\nmachines.M = 2'
     config.write_text(settings, encoding=encoding)
     shop = read(table("2027-03-16"), config=config)
     assert (shop.due.tolist(), shop.machines.tolist(), shop.duration.tolist()) == (

@@ -42,6 +42,9 @@ VARIANTS = {
     "h:mm": CLEAN.replace("1.5,", "1:30,").replace("0.25", "0:15:00"),
     "units in cells": CLEAN.replace("1.5,", "1.5 h,").replace("0.25", "15 min"),
     "no steps": CLEAN.replace("step,", "").replace(",10,", ",").replace(",20,", ","),
+    "a centre in two spellings": CLEAN.replace("NA,20,M10", "NA,20,m10."),
+    "full-width digits": CLEAN.replace("0.25", "\uff10\uff0e25"),
+    "a stray byte": CLEAN.replace("due", "due,note").encode().replace(b"4,3", b"4,3,caf\xe9"),
     "guarded ids": CLEAN.replace("007", '="007"'),
 }
 
@@ -56,6 +59,12 @@ def assert_clean(shop):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_however_it_was_saved(read, name):
     assert_clean(read(VARIANTS[name]))
+
+
+def test_job_names_that_nearly_agree_stay_apart_with_a_note(read):
+    shop = read("job,machine,time,due\nwo-1,M,1,5\nWO-1,M,1,5\n")
+    assert shop.jobs == ["wo-1", "WO-1"]
+    assert "'WO-1' and 'wo-1' are taken as different orders" in shop.notes[0]
 
 
 def test_a_dataframe():
@@ -94,9 +103,8 @@ def test_two_columns_that_could_be_the_due_date(read):
 
 
 def test_a_description_or_a_mass_is_not_taken_for_a_field(read):
-    shop = read(
-        "job,Operation,Op No,machine,time,due,Weight (kg)\nA,Turn,2,M,1,5,80\nA,Cut,1,M,3,5,80\n"
-    )
+    header = "job,Operation,Op No,machine,time,due,Weight (kg)"
+    shop = read(f"{header}\nA,Turn,2,M,1,5,80\nA,Cut,1,M,3,5,80\n")
     assert (shop.duration.tolist(), shop.weight.tolist()) == ([3, 1], [1])
 
 
@@ -109,7 +117,8 @@ def test_a_number_that_can_be_read_in_two_ways(read):
 
 
 def test_problems_come_by_row_several_at_once(read):
-    rows = "A,1,M,-2,5\nA,2,M,,5\n\nA,2,M,1,5\nA,3,M,1,6\nB,1,,1,5\nC,1,M,soon,\nD,1,M,1,5,9\nTotal,,,7,\n"
+    rows = "A,1,M,-2,5\nA,2,M,,5\n\nA,2,M,1,5\nA,3,M,1,6\n"
+    rows += "B,1,,1,5\nC,1,M,soon,\nD,1,M,1,5,9\nTotal,,,7,\n"
     with pytest.raises(InputError) as caught:
         read(f"Title\n{HEADER}\n{rows}")
     for text in (

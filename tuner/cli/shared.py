@@ -70,8 +70,7 @@ def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str
 
 def read_options(args: Namespace) -> dict[str, Any]:
     options = {key: getattr(args, key) for key in ReadOptions.__annotations__}
-    counts = pairs("--machines", args.machines, "Lathe=3")
-    options["machines"] = {k: int(n) if n.isdecimal() else n for k, n in counts.items()} or None
+    options["machines"] = pairs("--machines", args.machines, "Lathe=3") or None
     options["column"] = pairs("--column", args.column, 'job="Case ID"') or None
     return {key: value for key, value in options.items() if value is not None}
 

@@ -28,6 +28,7 @@ _TIME = re.compile(
     r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$"
 )
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
+_DOTTED = re.compile(r"\d\. ?\d+\. ?\d")  # no country writes 03.02.2027 month first
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -134,6 +135,8 @@ class DateReader:
         if written is None:
             raise ValueError("is not a date such as 2027-03-15 or 2027-03-15 14:30")
         order = written.orders[0] if len(written.orders) == 1 else self._order
+        if order is None and _DOTTED.search(str(cell)):
+            order = "dmy"
         if order is None:
             if len(set(written.dates().values())) > 1:
                 raise ValueError(
@@ -167,8 +170,8 @@ def _settle(known: dict[Any, _Written]) -> str | None:
     ]
     if demands:
         return max(DATE_ORDERS, key=demands.count)
-    dotted = all(re.search(r"\d\. ?\d+\. ?\d", str(cell)) for cell in open_ones)
-    return "dmy" if open_ones and dotted else None  # no country writes 03.02.2027 month first
+    dotted = all(_DOTTED.search(str(cell)) for cell in open_ones)
+    return "dmy" if open_ones and dotted else None
 
 
 def _zone(name: str) -> zoneinfo.ZoneInfo:

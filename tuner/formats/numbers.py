@@ -4,13 +4,14 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from typing import Any
+from unicodedata import normalize
 
 from rules.errors import InputError
 from tuner.formats.columns import unit_named
 from tuner.shop.model import LARGEST_NUMBER
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-_GAPS = " '\u2019\xa0\u202f\u2009"
+_GAPS = " '\u2019"
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -32,24 +33,24 @@ _LAST_EXCEL_DAY_OF_A_DURATION = dt.datetime(1900, 3, 1)
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return any(pattern.fullmatch(_signed(cell)) for pattern in _NUMBER.values())
+        return any(pattern.fullmatch(_plain(cell)) for pattern in _NUMBER.values())
     return not isinstance(cell, bool) and hasattr(cell, "__float__")
 
 
-def _signed(text: str) -> str:
-    return text.replace("\u2212", "-")
+def _plain(text: str) -> str:
+    return text if text.isascii() else normalize("NFKC", text).replace("\u2212", "-")
 
 
 def decimal_mark(cells: Iterable[Any], delimiter: str | None, name: str) -> tuple[str, str | None]:
     """The table's decimal mark, and a note where the numbers themselves do not settle it."""
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
-            text = _signed(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
+        if isinstance(cell, str) and not cell.isdecimal():
+            text = _plain(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 votes[fits[0]] += 1
-            elif fits:
+            elif fits and ("." in text or "," in text):
                 doubtful = doubtful or text
     if any(votes.values()) or doubtful is None:
         return max(votes, key=votes.__getitem__), None
@@ -69,10 +70,10 @@ def parse_number(cell: Any, mark: str) -> float:
     if not is_number(cell):
         raise ValueError("is not a number")
     if isinstance(cell, str):
-        if not _NUMBER[mark].fullmatch(_signed(cell)):
+        if not _NUMBER[mark].fullmatch(_plain(cell)):
             kind = "point" if mark == "." else "comma"
             raise ValueError(f"does not have the decimal {kind} that the table is read with")
-        cell = _signed(cell).translate(_TO_PLAIN[mark])
+        cell = _plain(cell).translate(_TO_PLAIN[mark])
     if not abs(float(cell)) <= LARGEST_NUMBER:
         raise ValueError(f"is not a number up to {LARGEST_NUMBER:g}")
     return float(cell)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -12,8 +13,6 @@ from tuner.formats.numbers import is_number, parse_number
 from tuner.formats.rows import Grid
 from tuner.formats.times import Times
 from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, Shop, natural_key
-
-_SPREADSHEET_DAYS = (36_526, 73_050)  # the years 2000 to 2099, as a spreadsheet counts them
 
 
 def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop, bool]:
@@ -43,11 +42,9 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
     problems.raise_any()
 
     release, due, dates = times.on_axis(release, due)
-    notes = times.notes
+    notes = [*table.notes, *times.notes]
     if header.unused:
         notes.append(f"Columns not used: {', '.join(header.unused[:20])}.")
-    if due is not None and _like_day_numbers(due, duration):
-        notes.append("The due times look like a spreadsheet's day numbers: format them as dates.")
     shop = Shop(
         name=name,
         jobs=table.jobs,
@@ -66,9 +63,13 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
     return shop, due is not None
 
 
-def _like_day_numbers(due: Floats, duration: Floats) -> bool:
-    first, last = _SPREADSHEET_DAYS
-    return bool(duration.sum() < first <= due.min() and due.max() <= last)
+def _usual_spellings(names: list[str], codes: Ints) -> list[str]:
+    """For each name, the commonest that differs from it in case, spaces or a final stop at most."""
+    keys = [" ".join(normalize("NFKC", name).casefold().split()).rstrip(".") for name in names]
+    usual: dict[str, str] = {}
+    for index in np.argsort(-np.bincount(codes[codes >= 0]), kind="stable").tolist():
+        usual.setdefault(keys[index], names[index])
+    return [usual[key] for key in keys]
 
 
 class _Table:
@@ -79,9 +80,16 @@ class _Table:
         self._rows = columns["job"].rows
         self.jobs, self.job = self._labels("job")
         names, center = self._labels("work_center")
-        ranked = sorted(range(len(names)), key=lambda index: natural_key(names[index]))
-        self.centers = [names[index] for index in ranked]
-        self.center = np.append(np.argsort(ranked), -1).astype(np.int64)[center]
+        # A second spelling of a centre would silently double its capacity.
+        usual = _usual_spellings(names, center)
+        self.centers = sorted(set(usual), key=natural_key)
+        place = {name: index for index, name in enumerate(self.centers)}
+        self.center = np.array([*(place[name] for name in usual), -1])[center]
+        pairs = [pair for pair in zip(names, usual, strict=True) if pair[0] != pair[1]]
+        self.notes = [f"The work centre {odd!r} is read as {name!r}." for odd, name in pairs[:5]]
+        alike = zip(self.jobs, _usual_spellings(self.jobs, self.job), strict=True)
+        for odd, name in [pair for pair in alike if pair[0] != pair[1]][:5]:
+            self.notes.append(f"{odd!r} and {name!r} are taken as different orders.")
 
     def _labels(self, field: str) -> tuple[list[str], Ints]:
         column = self._columns[field]

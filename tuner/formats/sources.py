@@ -159,11 +159,11 @@ def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
             return [read_orders(grid, path.stem, options)]
     text, code_page = decode(data, str(path), options.get("encoding"))
     del data
-    grid = functools.partial(text_grid, name=str(path), score=score)
-    if looks_like_benchmark(text) and top_score(grid(text[:20_000]).rows, score) < 3:
+    as_table = functools.partial(text_grid, name=str(path), score=score)
+    if looks_like_benchmark(text) and top_score(as_table(text[:20_000]).rows, score) < 3:
         _refuse_calendar(str(path), options)
         return read_benchmarks(text, str(path), path.stem)
-    shop, has_due_dates = read_orders(grid(text), path.stem, options)
+    shop, has_due_dates = read_orders(as_table(text), path.stem, options)
     if code_page:
         note = f"Read as code page {code_page}; if names look wrong, give --encoding."
         shop = replace(shop, notes=(*shop.notes, note))

@@ -14,6 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAYS = "\udc80-\udcff"  # how bytes that are not UTF-8 come out of surrogateescape
 _CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1255, 1256, 874, 932, 949, 950)]
 # What other code pages look like when read as Western: unused bytes, whole words of accented
 # letters, or signs in the middle of a word.
@@ -37,6 +38,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     chosen = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
     chosen = chosen or _unmarked_unicode(data)
     if chosen is None:
+        if mended := _utf8_with_strays(data):
+            return mended, None
         chosen = guessed = _code_page(data)
     try:
         text = data.decode(chosen)
@@ -64,6 +67,20 @@ def _unmarked_unicode(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _utf8_with_strays(data: bytes) -> str | None:
+    """UTF-8 into which a few Windows characters were pasted, with each read as what it is."""
+    text = data.decode("utf-8", "surrogateescape")
+    sample = text[:1_000_000]
+    strays, accents = (len(re.findall(f"[{span}]", sample)) for span in (_STRAYS, "\xc0-\u017f"))
+    if strays > accents or not accents or "\x00" in text:
+        return None
+    return re.sub(
+        f"[{_STRAYS}]",
+        lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
+        text,
+    )
 
 
 def _code_page(data: bytes) -> str:

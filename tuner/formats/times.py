@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from tuner.shop.model import Floats
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
+_DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
 _HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
 
 
@@ -27,9 +29,10 @@ class Times:
         self, columns: Mapping[str, Column], name: str, delimiter: str | None, options: Any
     ) -> None:
         self.notes: list[str] = []
-        self._columns, self._name, self._options = columns, name, options
+        self._columns, self._name, self._options = dict(columns), name, options
         self._dated = [key for key in ("release", "due") if key in columns and _dated(columns[key])]
         self._on_calendar = bool(self._dated) or any(key in options for key in CALENDAR_OPTIONS)
+        self._adopt_day_numbers()
         self._bare_unit = self._duration_unit()
         self._unit = "hours" if self._on_calendar else self._bare_unit
         self.mark = self._decimal_mark(delimiter)
@@ -67,8 +70,8 @@ class Times:
         """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
         if not self._on_calendar:
             return np.nan_to_num(release), due, None
-        known = release[~np.isnan(release)] if "release" in self._dated else []
-        calendar = self._calendar(int(min(known)) if len(known) else None)
+        known = release[~np.isnan(release) & ("release" in self._dated)]
+        calendar = self._calendar(int(known.min()) if len(known) else None)
         if "release" in self._dated:
             release = calendar.hours(np.nan_to_num(release, nan=calendar.start).astype(np.int64))
         if due is None or "due" not in self._dated:
@@ -96,6 +99,23 @@ class Times:
             return self._dates.read(value)
         except ValueError as error:
             raise InputError(f"--{flag} {str(value)!r} {error}") from error
+
+    def _adopt_day_numbers(self) -> None:
+        """Dates that lost their format, such as 46462, where something else speaks of dates."""
+        for key in ("due", "release"):
+            column = self._columns.get(key)
+            if column is None or key in self._dated:
+                continue
+            days = [_day_number(cell) for cell in column.filled]
+            if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
+                continue
+            if self._on_calendar or ("date" in column.title.lower() and np.ptp(days) < 1000):
+                dates = dict(zip(column.filled, map(_spreadsheet_date, days), strict=True))
+                self._columns[key] = replace(column, cells=list(map(dates.get, column.cells)))
+                self._dated.append(key)
+                self._on_calendar = True
+                first = column.filled[0]
+                self.notes.append(f"{column.title} holds day numbers: {first} is {dates[first]}.")
 
     def _duration_unit(self) -> str:
         title = self._columns["duration"].title
@@ -155,6 +175,18 @@ class Times:
             " meant, give --ignore-due-time."
         )
         return False
+
+
+def _day_number(cell: Any) -> float:
+    try:
+        return float(str(cell).replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _spreadsheet_date(day: float) -> dt.date:
+    moment = dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(day * DAY))
+    return moment.date() if day.is_integer() else moment
 
 
 def _dated(column: Column) -> bool:

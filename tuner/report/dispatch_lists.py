@@ -16,7 +16,7 @@ from openpyxl.utils import get_column_letter
 
 from tuner.formats.storage import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.report.gantt import gantt_png
-from tuner.shop.calendar import DAY, format_moments
+from tuner.shop.calendar import format_moments
 from tuner.simulation.schedule import Schedule, Timetable, timetable_of
 
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png")
@@ -29,9 +29,9 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     timetable = timetable_of(schedule)
     operations, jobs = timetable.operation_columns(), timetable.job_columns()
     dates = timetable.shop.dates
-    if dates and dates.due is not None and dates.whole_day is not None:
+    if dates and dates.whole_day.any():
         # A due date that came without a time goes out without one.
-        days = (dates.due // DAY - 1).astype("M8[D]").astype(object)
+        days = dates.due_days.astype("M8[D]").astype(object)
         jobs["due"] = np.where(dates.whole_day, days, jobs["due"].astype(object))
     contents = (_csv(operations), _csv(jobs), _workbook(timetable, operations, jobs))
     write_files(

@@ -16,8 +16,6 @@ _GLOBAL_RANDOM = threading.Lock()
 
 
 class _Fitness(base.Fitness):
-    weights = (-1.0,)
-
     def __init__(self, values: Sequence[float]) -> None:
         self.weights = (-1.0,) * len(values)  # all objectives are minimised
         super().__init__(values)

@@ -16,9 +16,9 @@ from tuner.search.space import Space
 from tuner.shop.model import Floats
 
 _SAMPLES_PER_GENE = 4  # a rule starts with this many settings spread over its ranges
-_BRED_PER_SIMULATED = 8
+_BRED_PER_SIMULATED = 10
 _REMEMBERED = 250  # settings that the screening model is fitted to
-_FRONT_BONUS = 4
+_FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 
 
 def first_generation(spaces: Sequence[Space]) -> list[Setting]:

@@ -29,4 +29,4 @@ def hypervolume(scaled: Floats) -> float:
 def dominated(points: Floats, by: Floats) -> np.ndarray:
     """For each point, whether some row of `by` is as good in all objectives and better in one."""
     gap = by[None, :, :] - points[:, None, :]
-    return ((gap <= 0).all(axis=2) & (gap < 0).any(axis=2)).any(axis=1)
+    return np.asarray(np.any((gap.max(axis=2) <= 0) & (gap.min(axis=2) < 0), axis=1))

@@ -6,9 +6,9 @@ import numpy as np
 
 from tuner.shop.model import Floats
 
-_SMOOTHING = 1e-3
-_KNEE = 0.5
-_SHARP = 8.0
+_SMOOTHING = 1e-3  # results jump a little between neighbouring settings
+_KNEE = 0.3  # the larger, the sooner bad results are compressed
+_SHARPNESS = 16.0  # the larger, the less far a result says anything about its neighbours
 
 
 def most_promising(children: Floats, genes: Floats, scores: Floats, front: Floats) -> Iterator[int]:
@@ -46,7 +46,7 @@ def _lead(points: Floats, front: Floats) -> Floats:
 
 
 def _predict(at: Floats, genes: Floats, values: Floats) -> Floats:
-    """Gaussian process regression with a Matern kernel, and a linear trend in the kernel."""
+    """Gaussian process regression with a Matern kernel."""
     mean = values.mean(axis=0)
     kernel = _kernel(genes, genes) + _SMOOTHING * np.eye(len(genes))
     return mean + _kernel(at, genes) @ np.linalg.solve(kernel, values - mean)
@@ -54,5 +54,5 @@ def _predict(at: Floats, genes: Floats, values: Floats) -> Floats:
 
 def _kernel(left: Floats, right: Floats) -> Floats:
     squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
-    distance = np.sqrt(np.maximum(squares, 0) * (_SHARP / left.shape[1]))
+    distance = np.sqrt(np.maximum(squares, 0) * (_SHARPNESS / left.shape[1]))
     return (1 + distance) * np.exp(-distance)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -129,8 +129,13 @@ class Dates:
     """A shop's calendar, and its due dates as given: working hours cannot tell Saturday."""
 
     calendar: Calendar
-    due: Moments | None = None
-    whole_day: NDArray[np.bool_] | None = None  # due by the end of the day before `due`
+    due: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
+    whole_day: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+
+    @property
+    def due_days(self) -> Moments:
+        """Days since 1970. A date that came without a time is due at the midnight after it."""
+        return (self.due - self.whole_day) // DAY
 
 
 def format_moments(moments: Iterable[int] | NDArray[Any]) -> list[str]:

@@ -123,9 +123,9 @@ def machine_counts(centers: Sequence[str], counts: Mapping[str, int], base: Ints
         index = place.get(str(name), place.get(str(name).casefold()))
         if index is None:
             raise unknown("work centre", str(name), centers)
-        if not isinstance(count, int | np.integer) or not 1 <= count <= MAX_OPERATIONS:
+        if not (str(count).strip().isdecimal() and 1 <= int(count) <= MAX_OPERATIONS):
             raise InputError(f"{name} needs a whole number of machines from 1 up, not {count!r}")
-        machines[index] = count
+        machines[index] = int(count)
     return machines
 
 

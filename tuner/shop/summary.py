@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.shop.calendar import DAY
 from tuner.shop.model import Shop
 
 
@@ -35,7 +34,7 @@ def _one(shop: Shop) -> str:
     if not shop.centers:
         return f"{line}."
     load = np.bincount(shop.center, shop.duration, len(shop.centers)) / shop.machines
-    busiest = load.argmax()
+    busiest = int(load.argmax())
     work = f"{round(load[busiest], 2):,.10g} {time_unit([shop])}".strip()
     machines = shop.machines[busiest]
     shared = f" on each of {machines} machines" if machines > 1 else ""
@@ -43,8 +42,8 @@ def _one(shop: Shop) -> str:
 
 
 def _due_span(shop: Shop) -> str:
-    if shop.dates and shop.dates.due is not None:
-        days = (shop.dates.due - shop.dates.whole_day) // DAY
+    if shop.dates and len(shop.dates.due):
+        days = shop.dates.due_days
         return " to ".join(str(np.datetime64(int(day), "D")) for day in (days.min(), days.max()))
     return f"{shop.due.min():,.8g} to {shop.due.max():,.8g}"
 

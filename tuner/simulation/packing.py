@@ -32,8 +32,11 @@ class Packed(NamedTuple):
 def pack(shops: Sequence[Shop]) -> Packed:
     parts = zip(*map(_pack_one, shops), strict=True)
     packed = Packed(*map(np.concatenate, parts))
-    offsets = ("first_job", "first_center", "first_operation")
-    return packed._replace(**{name: _offsets(getattr(packed, name)) for name in offsets})
+    return packed._replace(
+        first_job=_offsets(packed.first_job),
+        first_center=_offsets(packed.first_center),
+        first_operation=_offsets(packed.first_operation),
+    )
 
 
 def _offsets(counts: Ints) -> Ints:

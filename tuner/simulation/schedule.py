@@ -61,7 +61,7 @@ class Timetable:
 
     def job_columns(self) -> dict[str, Any]:
         shop = self.shop
-        given = shop.dates.due if shop.dates else None
+        given = shop.dates.due if shop.dates and len(shop.dates.due) else None
         return {
             "job": list(shop.jobs),
             "due": self._stamps(shop.due, ending=True) if given is None else given.astype("M8[s]"),

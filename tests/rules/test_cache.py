@@ -1,0 +1,34 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.helpers import ROOT
+
+PICK = """
+import tuner
+jobs = [
+    tuner.WaitingJob(name=name, duration=p, work_left=p, total_work=p, due=due, joined=0)
+    for name, p, due in (("short", 1, 99), ("urgent", 2, 0))
+]
+print(tuner.Dispatcher("WATC").pick(0, jobs).name)
+"""
+
+
+def pick(folder, **environment):
+    command = [sys.executable, "-c", PICK]
+    return subprocess.check_output(command, cwd=folder, env=os.environ | environment, text=True)
+
+
+def test_an_edit_to_a_helper_in_another_file_is_noticed(tmp_path):
+    for package in ("rules", "tuner"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.nb?"))
+    assert pick(tmp_path) == "urgent\n"
+    assert list(tmp_path.rglob("*.nbi"))
+    helper = tmp_path / "rules" / "benchmark.py"
+    helper.write_text(helper.read_text().replace("ln(job.p) + max", "ln(job.p) - max"))
+    assert pick(tmp_path) == "short\n"
+
+
+def test_with_nowhere_to_cache():
+    assert pick(ROOT, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "urgent\n"

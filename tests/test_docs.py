@@ -1,0 +1,61 @@
+"""Runs the manual's `sh` and `python` blocks, page by page. `bash` blocks are only shown."""
+
+import re
+import shlex
+import shutil
+from argparse import ArgumentParser
+from pathlib import Path
+
+import pytest
+
+import rules
+import tuner
+from rules.catalogue import BUILT_IN
+from rules.parameter import describe_range
+from tests.helpers import ROOT
+from tuner.cli.main import COMMANDS
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXT.items() if BLOCK.search(text)])
+def test_the_examples_run(cli, monkeypatch, page):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    shutil.copytree(ROOT / "examples", "examples")
+    namespace = {"__name__": "__main__"}
+    for language, code in BLOCK.findall(TEXT[page]):
+        if file := re.match(r"# (\w+\.py)\n", code):
+            Path(file[1]).write_text(code)
+        elif language == "python":
+            exec(code, namespace)
+        else:
+            for line in code.replace("\\\n", " ").splitlines():
+                assert line.startswith("python -m tuner ")
+                assert cli(*shlex.split(line, comments=True)[3:])
+    if page == "own-data.md":
+        assert Path("monday/gantt.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#]+)", TEXT[page]):
+        assert (PAGES[page].parent / target).exists(), target
+
+
+def test_the_table_of_rules_is_the_codes():
+    for rule in BUILT_IN:
+        ranges = "; ".join(f"{k} = {describe_range(p)}" for k, p in rule.parameters.items())
+        assert f"| {rule.name} | {rule.about} | {ranges} |" in TEXT["rules.md"]
+
+
+def test_every_public_name_and_flag_is_in_the_manual():
+    for package in (tuner, rules):
+        for name in package.__all__:
+            assert getattr(package, name)
+            assert re.search(rf"`@?{name}\b", TEXT["api.md"] + TEXT["rules.md"]), name
+    for command in COMMANDS.values():
+        command.declare(parser := ArgumentParser(add_help=False))
+        for flag in re.findall(r"--[a-z-]+", parser.format_usage()):
+            assert f"`{flag}" in TEXT["commands.md"] + TEXT["own-data.md"], flag
