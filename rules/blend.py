@@ -32,4 +32,4 @@ def blend(
     spare = job.d - job.t - c * job.r
     size = ln(job.p + w * (job.W + job.p_next)) + a * ln(job.r) - v * ln(job.weight)
     on_track = b * ln(1 + spare / (k * job.r))
-    return size + (on_track if spare >= 0 else g + m * spare / job.l)
+    return size + (on_track if spare >= 0 else g + m / job.l * spare)

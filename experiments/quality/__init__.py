@@ -1,4 +1,4 @@
-"""How good the fronts are. Seeds 0 to 4 are for reporting; the design used 100 and up."""
+"""How good the fronts are. BLEND and the search were designed on seed 100, which is unused here."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -11,7 +11,8 @@ from deap import base, tools
 
 from tuner.shop.model import Floats
 
-_CROSSOVER_ETA, _MUTATION_ETA = 5.0, 10.0
+_CROSSOVER_ETA, _MUTATION_ETA = 5.0, 25.0
+_GENES_MUTATED = 3  # in a child, on average
 _GLOBAL_RANDOM = threading.Lock()
 
 
@@ -58,7 +59,7 @@ def offspring(genes: Floats, scores: Floats, population: int, count: int) -> Flo
             )
             for child in pair:
                 children += tools.mutPolynomialBounded(
-                    child, _MUTATION_ETA, 0.0, 1.0, 1 / len(child)
+                    child, _MUTATION_ETA, 0.0, 1.0, min(_GENES_MUTATED / len(child), 1)
                 )
     return np.array(children[:count])
 

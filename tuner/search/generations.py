@@ -16,8 +16,9 @@ from tuner.search.space import Space
 from tuner.shop.model import Floats
 
 _SAMPLES_PER_GENE = 4  # a rule starts with this many settings spread over its ranges
-_BRED_PER_SIMULATED = 10
+_BRED_PER_SIMULATED = 8
 _REMEMBERED = 250  # settings that the screening model is fitted to
+_LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 
 
@@ -61,12 +62,13 @@ class Breeder:
             for name, space in spaces.items()
         }
         shares: Counter[str] = Counter()
-        for _ in range(self._population):
+        lot = -(-self._population // _LOTS)
+        while (left := self._population - shares.total()) > 0:
             neediest = min(
                 weights,
                 key=lambda name: (len(archive.by_rule[name]) + shares[name]) / weights[name],
             )
-            shares[neediest] += 1
+            shares[neediest] += min(lot, left)
         return shares
 
     def _children(self, space: Space, count: int, archive: Archive) -> list[Setting]:

@@ -1,48 +1,56 @@
 """Which children are worth simulating, by a cheap model of the settings simulated so far."""
 
-from collections.abc import Iterator
+import functools
+import random
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from tuner.shop.model import Floats
 
 _SMOOTHING = 1e-3  # results jump a little between neighbouring settings
+_REFERENCE, _RAYS = 1.2, 300
 _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _SHARPNESS = 16.0  # the larger, the less far a result says anything about its neighbours
 
 
 def most_promising(children: Floats, genes: Floats, scores: Floats, front: Floats) -> Iterator[int]:
-    """The children's indices, each time the one predicted to lie furthest ahead of the front."""
-    scale = _Scale(front, scores)
-    predicted = _predict(children, genes, scale(scores))
-    lead = _lead(predicted, scale(front))
+    """The children's indices, each time the one predicted to add most hypervolume to the front."""
+    scaled = _scaling(front, scores)
+    # Other rays each time, or the front would gather on them.
+    rays = np.abs(
+        np.random.default_rng(random.getrandbits(32)).normal(size=(front.shape[1], _RAYS))
+    )
+    rays /= np.linalg.norm(rays, axis=0)
+    volumes = _volumes(_predict(children, genes, scaled(scores)), rays)
+    covered = _volumes(scaled(front), rays).max(axis=0)
     for _ in children:
-        chosen = int(lead.argmax())
+        ahead = volumes - covered
+        gain = np.maximum(ahead, 0).sum(axis=1)
+        # Once no child adds anything, the nearest to the front goes first.
+        chosen = int((gain if gain.any() else ahead.max(axis=1)).argmax())
         yield chosen
-        # Count it as part of the front, so that the next choice lies elsewhere.
-        lead = np.minimum(lead, _lead(predicted, predicted[[chosen]]))
-        lead[chosen] = -np.inf
+        covered = np.maximum(covered, volumes[chosen])  # so that the next choice lies elsewhere
+        volumes[chosen] = -np.inf
 
 
-class _Scale:
-    """Objectives on one footing, and compressed where they are so bad that detail is no help."""
-
-    def __init__(self, front: Floats, scores: Floats) -> None:
-        self.best = front.min(axis=0)
-        unit = np.median(front, axis=0) - self.best
-        unit = np.maximum(unit, 0.25 * (np.median(scores, axis=0) - self.best))
-        self.unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12))
-
-    def __call__(self, scores: Floats) -> Floats:
-        return np.log1p(_KNEE * (scores - self.best) / self.unit)
+def _scaling(front: Floats, scores: Floats) -> Callable[[Floats], Floats]:
+    """Puts the front within 0 to 1, and compresses results so bad that their detail is no help."""
+    best = front.min(axis=0)
+    unit = np.maximum(np.median(front, axis=0) - best, (np.median(scores, axis=0) - best) / 4)
+    unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12)) / _KNEE
+    span = np.maximum(np.log1p((front.max(axis=0) - best) / unit), _KNEE / 2)
+    return lambda values: np.log1p((values - best) / unit) / span
 
 
-def _lead(points: Floats, front: Floats) -> Floats:
-    """By how much each point could get worse in all objectives before the front dominates it."""
-    gap = front[:, 0] - points[:, :1]
-    for column in range(1, points.shape[1]):
-        np.maximum(gap, front[:, column] - points[:, column, None], out=gap)
-    return gap.min(axis=1)
+def _volumes(points: Floats, rays: Floats) -> Floats:
+    """For each point and each of many rays from the reference point, the volume that it dominates.
+
+    The mean over the rays of the largest volume on each is a set's hypervolume, but for a factor.
+    """
+    room = np.maximum(_REFERENCE - points, 0).astype(np.float32)  # precise enough, and faster
+    length = functools.reduce(np.minimum, map(np.outer, room.T, 1 / rays.astype(np.float32)))
+    return functools.reduce(np.multiply, [length] * len(rays))
 
 
 def _predict(at: Floats, genes: Floats, values: Floats) -> Floats:

@@ -19,7 +19,7 @@ Stop: TypeAlias = Callable[[], bool]
 Task: TypeAlias = tuple[int, Sequence[Setting]]  # a batch's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
-_OPERATIONS_PER_TASK = 200_000
+_OPERATIONS_PER_TASK = 150_000
 
 
 def never() -> bool:
