@@ -128,20 +128,39 @@ def _better_of(floats: Any, queue: int, n: int, t: float, best: Any, slot: int) 
 
 @inlined
 def _best_undominated(floats: Any, queue: int, n: int, t: float) -> int:
-    """The paper's Theorem 1: skip a job if a shorter one is better first, for the two alone."""
+    """The paper's Theorem 1: drop a job if a shorter one is better first, for the two alone.
+
+    The shortest candidate left cannot be dropped, so it is evaluated and then set against the rest.
+    SCRATCH holds a candidate's p, and infinity for any other job.
+    """
+    for first in range(queue, queue + q.blocks(n) * q.BLOCK, q.BLOCK):
+        store(floats, first + q.SCRATCH, load(floats, first + q.DURATION))
     best = (inf, inf, 0)
-    for slot in range(n):
-        own = p, r, allowance, w = _one(floats, queue + q.at(slot), t)
-        own_urgency = _own_urgency(*own)
+    while True:
+        shortest = (spread(inf), spread(inf))
         for block in range(q.blocks(n)):
-            other = _block(floats, queue + block * q.BLOCK, t)
-            other_first = _urgency(r, allowance - other[0], w) + _own_urgency(*other)
-            own_first = _urgency(other[1], other[2] - p, other[3]) + own_urgency
-            if set_lanes((other[0] < p) & (other_first < own_first) & q.in_use(block, n)):
-                break
-        else:
-            best = _better_of(floats, queue, n, t, best, slot)
-    return best[2]
+            candidates = load(floats, queue + block * q.BLOCK + q.SCRATCH)
+            shortest = q.keep_better(shortest, candidates, floats, queue, block, n)
+        if smallest(shortest[0]) == inf:
+            return best[2]
+        slot = q.winner(shortest)
+        best = _better_of(floats, queue, n, t, best, slot)
+        floats[queue + q.at(slot) + q.SCRATCH] = inf
+        _drop_dominated(floats, queue, n, t, slot)
+
+
+@inlined
+def _drop_dominated(floats: Any, queue: int, n: int, t: float, slot: int) -> None:
+    own = p, r, allowance, w = _one(floats, queue + q.at(slot), t)
+    own_urgency = _own_urgency(*own)
+    for first in range(queue, queue + q.blocks(n) * q.BLOCK, q.BLOCK):
+        candidates = load(floats, first + q.SCRATCH)
+        if set_lanes(candidates < inf):
+            other = _block(floats, first, t)
+            own_first = own_urgency + _urgency(other[1], other[2] - p, other[3])
+            other_first = _own_urgency(*other) + _urgency(r, allowance - other[0], w)
+            dropped = (p < other[0]) & (own_first < other_first)
+            store(floats, first + q.SCRATCH, where(dropped, inf, candidates))
 
 
 @inlined

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import tuner
 
@@ -66,6 +67,12 @@ def wait_until(condition, process=None):
         assert time.monotonic() < deadline
         assert process is None or process.poll() is None, process.communicate()
         time.sleep(0.02)
+
+
+def read_exactly(path):
+    """Some versions of pandas round the last digit of a number in a CSV file."""
+    table = pd.read_csv(path, dtype=str)
+    return table.assign(**{name: table[name].map(float) for name in table.columns[1:]})
 
 
 def contents(folder):

@@ -84,13 +84,13 @@ def evolve(
             Batch(split.training[:1]).scores(setting)
 
     with ExitStack() as stack:
+        pool = stack.enter_context(open_pool(workers, cluster))
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(settings, inputs, resume) if folder else None
         budget = int(evaluations or (saved.settings["evaluations"] if saved else EVALUATIONS))
         settings["evaluations"] = budget
         archive = Archive(saved.evaluations if saved else ())
         checkpoint = Checkpoint(settings, inputs, archive.evaluations)
-        pool = stack.enter_context(open_pool(workers, cluster))
         stack.enter_context(stopper.catching_signals())
 
         training = Evaluator(split.training, names, pool)

@@ -8,12 +8,9 @@ import tuner
 from experiments.common import publish, tell
 from experiments.paper import claims, figures, readings, tables, timing
 
-EVALUATIONS = 1500
-
 
 def declare(parser: ArgumentParser) -> None:
-    help_ = "for the evolved fronts (default: %(default)s)"
-    parser.add_argument("--evaluations", type=int, default=EVALUATIONS, metavar="N", help=help_)
+    parser.add_argument("--evaluations", type=int, metavar="N", help="for the evolved fronts")
 
 
 def run(args: Namespace) -> None:

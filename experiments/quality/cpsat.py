@@ -10,7 +10,7 @@ import pandas as pd
 import tuner
 from experiments.common import publish, random_shops, tell
 
-_MACHINES, _TEST_SHOPS = 15, 3
+_MACHINES, _TEST_SHOPS = 15, 2
 
 
 def _shops(count: int, jobs: int, seed: int) -> list[tuner.Shop]:

@@ -24,7 +24,7 @@ def workers(args: Namespace) -> pd.DataFrame:
         if shops:
             tell(f"one worker against two on {name}")
             tuner.evolve(shops, evaluations=1)  # compiles
-            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(3)]
+            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(2)]
             one, two = (min(each) for each in zip(*runs, strict=True))
             rows.append(
                 {
@@ -63,10 +63,10 @@ def cluster(args: Namespace) -> pd.DataFrame:
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, dashboard_address=None
     ) as local:
-        for count in (1, 5, 25, 100):
+        for count in (1, 10, 50):
             tell(f"threads against a cluster on {count} twk shops")
             shops = tuner.generate("twk", count)
-            search = functools.partial(tuner.evolve, shops, evaluations=500, workers=2)
+            search = functools.partial(tuner.evolve, shops, evaluations=400, workers=2)
             calls = {
                 "threads_s": search,
                 "cluster_s": functools.partial(search, cluster=local.scheduler_address),

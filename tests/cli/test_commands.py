@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tuner
-from tests.helpers import ROOT, contents, finish, start
+from tests.helpers import ROOT, contents, finish, read_exactly, start
 from tuner.cli.main import COMMANDS
 from tuner.runs.files import RUN_FILES
 from tuner.simulation.objectives import OBJECTIVES
@@ -42,7 +42,7 @@ def test_compare_returns_what_the_run_recorded(cli, part):
         "--csv",
         "t.csv",
     )
-    rows = pd.read_csv("t.csv", float_precision="round_trip").to_dict("records")
+    rows = read_exactly("t.csv").to_dict("records")
     for preset, row in zip(tuner.load_presets("run").values(), rows, strict=True):
         assert ({"rule": preset.rule} | getattr(preset, part)).items() <= row.items()
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import tuner
-from tests.helpers import FIXTURES, contents
+from tests.helpers import FIXTURES, contents, read_exactly
 
 FORMAT_1 = FIXTURES / "format-1"
 
@@ -19,7 +19,7 @@ def run(cli):
 def test_a_run_of_format_1_opens_whole(cli, run):
     result = tuner.load_run(run)
     for name in ("front", "evaluations"):
-        stored = pd.read_csv(run / f"{name}.csv", float_precision="round_trip")
+        stored = read_exactly(run / f"{name}.csv")
         pd.testing.assert_frame_equal(getattr(result, name), stored, check_exact=True)
     assert list(result.presets) == [
         "balanced",

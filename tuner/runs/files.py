@@ -3,6 +3,7 @@
 import os
 from dataclasses import fields
 from pathlib import Path
+from typing import Any, get_origin
 
 import numpy as np
 
@@ -62,7 +63,14 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
 
 
 def _check(record: Record) -> None:
-    for part, kinds in ((record.settings, _SETTINGS), (record.inputs, _INPUTS)):
+    declared: dict[str, Any] = {
+        field.name: get_origin(field.type) or field.type for field in fields(Record)
+    }
+    for part, kinds in (
+        (vars(record), declared),
+        (record.settings, _SETTINGS),
+        (record.inputs, _INPUTS),
+    ):
         for key, kind in kinds.items():
             if not isinstance(part[key], kind):
                 raise ValueError(f"{key} is not a {kind.__name__}")

@@ -23,6 +23,7 @@ from tuner.version import VERSION
 
 try:
     import distributed
+    from joblib._dask import DaskDistributedBackend
 except ImportError as error:
     raise InputError('--cluster needs Dask. Install it with: pip install ".[cluster]"') from error
 
@@ -45,6 +46,12 @@ class _Parcel(distributed.WorkerPlugin):
 
     def teardown(self, worker: Any) -> None:
         _on_this_worker.pop(self.name, None)
+
+
+class _Backend(DaskDistributedBackend):
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        # Told of a cluster with one thread, joblib would run the calls here, without the shops.
+        return 2
 
 
 def _work(shops: str, tasks: list[tuple[int, list[Any]]]) -> list[list[Floats]]:
@@ -82,12 +89,12 @@ class Cluster:
 
     def _call(self, shops: str, calls: list[Any], answers: queue.Queue[Any]) -> None:
         try:
-            with joblib.parallel_config(backend="dask", client=self._client):
-                parallel = joblib.Parallel(
-                    -1, return_as="generator", batch_size=1, pre_dispatch="all"
-                )
-                for answer in parallel(joblib.delayed(_work)(shops, call) for call in calls):
-                    answers.put(answer)
+            backend = _Backend(client=self._client)
+            parallel = joblib.Parallel(
+                -1, backend, return_as="generator", batch_size=1, pre_dispatch="all"
+            )
+            for answer in parallel(joblib.delayed(_work)(shops, call) for call in calls):
+                answers.put(answer)
         except BaseException as error:
             answers.put(error)
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol, TypeAlias
@@ -44,18 +45,24 @@ class Threads:
     def run(
         self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
     ) -> Iterator[list[Floats]]:
+        given_up = threading.Event()
+
         def work(batch: int, settings: Sequence[Setting]) -> list[Floats] | None:
-            return None if stop() else [batches[batch].scores(setting) for setting in settings]
+            if given_up.is_set() or stop():
+                return None
+            return [batches[batch].scores(setting) for setting in settings]
 
         parallel = joblib.Parallel(
             min(self.workers, len(tasks)), backend="threading", return_as="generator"
         )
-        wanted = itertools.takewhile(lambda _: not stop(), tasks)
-        unbroken = True
-        for scores in parallel(joblib.delayed(work)(*task) for task in wanted):
-            unbroken &= scores is not None
-            if unbroken:
-                yield scores
+        wanted = itertools.takewhile(lambda _: not given_up.is_set(), tasks)
+        results = parallel(joblib.delayed(work)(*task) for task in wanted)
+        try:
+            yield from itertools.takewhile(lambda scores: scores is not None, results)
+        finally:
+            given_up.set()
+            for _ in results:  # joblib warns of results that are left unread
+                pass
 
 
 def open_pool(workers: int | None, cluster: str | None = None) -> AbstractContextManager[Pool]:
