@@ -1,6 +1,6 @@
 """`simulate` and `compare`: rules as they are, without tuning."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from rules.catalogue import Plugins, catalogue
@@ -44,7 +44,7 @@ def simulate(shop: Shops, rule: str | Preset, *, plugins: Plugins = ()) -> Sched
 
 def compare(
     shops: Shops,
-    rules: str | Preset | Iterable[str | Preset] | None = None,
+    rules: str | Preset | Iterable[str | Preset] | Mapping[str, Preset] | None = None,
     *,
     plugins: Plugins = (),
     workers: int | None = None,
@@ -52,6 +52,7 @@ def compare(
     """A row for each SPEC or preset, by default each rule, with its means over the shops."""
     import pandas as pd
 
+    rules = rules.values() if isinstance(rules, Mapping) else rules
     settings = settings_for([rules] if isinstance(rules, str | Preset) else rules, plugins)
     rows = mean_scores(as_shops(shops, 0), settings, OBJECTIVES, workers)
     table = pd.DataFrame(rows, columns=OBJECTIVES)

@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,13 +76,13 @@ class Dispatcher:
         self.rule = self._setting.spec
         self._memory = {} if state is None else self._restore(state)
 
-    def pick(self, now: float, waiting: Sequence[WaitingJob]) -> WaitingJob:
+    def pick(self, now: float, waiting: Iterable[WaitingJob]) -> WaitingJob:
         """The job to start. Ties go to the first to have joined, then to the first in the list."""
         if not _is_finite(now):
             raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
-        if not waiting or len({str(job.name) for job in waiting}) < len(waiting):
-            raise InputError("pick needs at least one waiting job, and each job once")
         jobs = sorted(waiting, key=lambda job: job.joined)
+        if not jobs or len({str(job.name) for job in jobs}) < len(jobs):
+            raise InputError("pick needs at least one waiting job, and each job once")
         floats, shop, scale = self._lay_out(now, jobs)
         parameters = np.array(self._setting.values, float)
         queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))

@@ -33,7 +33,7 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 def evolve(
     shops: Shops = "twk",
     *,
-    holdout: Shops = (),
+    holdout: "Shops | None" = None,
     rules: str | Iterable[str] | None = None,
     ranges: Ranges | None = None,
     plugins: Plugins = (),
@@ -63,13 +63,17 @@ def evolve(
     check_whole("--population", population, 1)
     if evaluations is not None:
         check_whole("--evaluations", evaluations, 1)
+    if not callable(tell):
+        raise InputError(f"progress must be a function such as print, not {progress!r}")
     if resume and out is None:
         raise InputError("resume needs the run's folder as out")
     known = catalogue(plugins)
     parse = functools.partial(parse_spec, known=known)
     names = choose_objectives(objectives, at_least=2)
     given = as_shops(shops, seed)
-    split = split_shops(given, as_shops(holdout, seed), seed, noise, scenarios)
+    split = split_shops(
+        given, [] if holdout is None else as_shops(holdout, seed), seed, noise, scenarios
+    )
     spaces = make_spaces(known, rules, ranges or {}, split.training)
     inputs = provenance.describe_inputs(given, split)
     settings = {
@@ -89,6 +93,7 @@ def evolve(
         saved = folder.begin(settings, inputs, resume) if folder else None
         budget = int(evaluations or (saved.settings["evaluations"] if saved else EVALUATIONS))
         settings["evaluations"] = budget
+        inputs = dict(saved.inputs) if saved else inputs
         archive = Archive(saved.evaluations if saved else ())
         checkpoint = Checkpoint(settings, inputs, archive.evaluations)
         stack.enter_context(stopper.catching_signals())

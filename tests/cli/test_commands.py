@@ -100,6 +100,21 @@ def test_generate_writes_the_familys_shops(cli):
     assert [shop.fingerprint for shop in tuner.read_shops("shops")] == expected
 
 
+def test_a_held_out_book_need_not_use_every_centre(cli):
+    Path("a.csv").write_text("job,machine,time,due\nA,Saw,1,5\nB,Mill,2,5\n")
+    Path("b.csv").write_text("job,machine,time,due\nC,Saw,1,5\n")
+    out = cli(
+        "compare", "a.csv", "--holdout", "b.csv", "--split", "holdout", "--machines", "Mill=2"
+    )
+    assert "To hold out: b: 1 order" in out
+
+
+def test_a_schedule_that_begins_in_the_past_says_so(cli):
+    Path("a.csv").write_text("job,machine,time,due\nA,Saw,1,5\n")
+    for day, past in (("2020-01-01", True), ("2999-01-01", False)):
+        assert ("in the past" in cli("schedule", "a.csv", "--rule", "SPT", "--start", day)) == past
+
+
 def test_an_input_is_never_overwritten(cli):
     Path("jobs.csv").write_text(text := "job,machine,time,due\nA,M,1,50\n")
     assert "overwrite" in cli("schedule", "jobs.csv", "--rule", "SPT", "--out", ".", status=2)
@@ -130,6 +145,8 @@ def test_an_input_is_never_overwritten(cli):
         ("compare --holiday 2027-01-01", "needs an order table"),
         ("compare --presets nowhere.json", "no such presets file"),
         ("schedule twk", "--rule"),
+        ("compare --csv table.xlsx", "Give table.csv"),
+        ("schedule twk --rule SPT --rule EDD", "one --rule"),
         ("schedule twk --rule SPT", "expected one shop"),
         ("schedule twk --presets twk --name balance", "Did you mean balanced"),
         ("pick nowhere", "no finished run"),

@@ -58,6 +58,42 @@ def test_a_spreadsheets_day_numbers(read):
     assert read(table("46462")).due.tolist() == [46462]  # nothing here speaks of dates
 
 
+def test_two_digit_years_in_front(read):
+    assert hours(read, "27-03-16", "27-03-25") == [48, 11 * 24]
+    assert hours(read, "16-03-27", "25-03-27") == [48, 11 * 24]
+
+
+@pytest.mark.parametrize("none", ["00000000", "00.00.0000", "1900-01-01", "0001-01-01 00:00:00"])
+def test_placeholders_for_no_date(read, none):
+    shop = read(f"job,machine,time,release,due\nA,M,1,20270315,20270316\nB,M,1,{none},20270316\n")
+    assert (shop.release.tolist(), shop.due.tolist()) == ([0, 0], [48, 48])
+
+
+def test_a_date_and_its_time_in_two_columns(read):
+    rows = "A,M,1,2027-03-16,14:30\nB,M,1,2027-03-16,\n"
+    shop = read(f"job,machine,time,Due Date,Due Time\n{rows}", start="2027-03-15")
+    assert shop.due.tolist() == [38.5, 48]
+
+
+def test_numbers_that_are_no_working_hours(read):
+    with pytest.raises(InputError, match="row 2: Due Date '270316' is not a date"):
+        read(table("270316").replace("due", "Due Date"), start="2027-03-15")
+    with pytest.raises(InputError, match="in days, which are unclear with shifts"):
+        read(table("5").replace("due", "Due (days)"), shift="8-16")
+
+
+def test_shifts_on_the_half_day_clock(read):
+    assert hours(read, "2027-03-16", shift="Mon-Fri 9am-5:30 pm") == [17]
+    assert hours(read, "2027-03-15", shift="Mon 06:00-02:00") == [18]
+    with pytest.raises(InputError, match="24-hour"):
+        hours(read, "2027-03-16", shift="Mon-Fri 9:00-5:00")
+
+
+@pytest.mark.parametrize("days", [{"2027-03-15"}, pd.date_range("2027-03-15", periods=1)])
+def test_holidays_in_any_collection(read, days):
+    assert hours(read, "2027-03-16", holiday=days) == [24]
+
+
 def test_a_start_with_dots(read):
     assert read(table("2027-03-02"), start="01.03.2027").due.tolist() == [48]
 

@@ -45,6 +45,12 @@ VARIANTS = {
     "a centre in two spellings": CLEAN.replace("NA,20,M10", "NA,20,m10."),
     "full-width digits": CLEAN.replace("0.25", "\uff10\uff0e25"),
     "a stray byte": CLEAN.replace("due", "due,note").encode().replace(b"4,3", b"4,3,caf\xe9"),
+    "a ruled line": CLEAN.replace("due\n", "due\n---,----,------,---,---\n"),
+    "hours and minutes": CLEAN.replace("1.5,", "1h 30m,").replace("0.25", "0:15 h"),
+    "as pandas writes spans": CLEAN.replace("1.5,", "0 days 01:30:00,"),
+    "outline steps": CLEAN.replace(",10,", ",1.9,").replace(",20,", ",1.10,"),
+    "lettered steps": CLEAN.replace(",10,", ",A,").replace(",20,", ",B,"),
+    "steps with words": CLEAN.replace(",10,", ",Op 9 saw,").replace(",20,", ",Op 10 mill,"),
     "guarded ids": CLEAN.replace("007", '="007"'),
 }
 
@@ -103,9 +109,41 @@ def test_two_columns_that_could_be_the_due_date(read):
 
 
 def test_a_description_or_a_mass_is_not_taken_for_a_field(read):
-    header = "job,Operation,Op No,machine,time,due,Weight (kg)"
-    shop = read(f"{header}\nA,Turn,2,M,1,5,80\nA,Cut,1,M,3,5,80\n")
-    assert (shop.duration.tolist(), shop.weight.tolist()) == ([3, 1], [1])
+    header = "job,Operation,Op No,machine,time,due,Weight (kg/pc),Released"
+    shop = read(f"{header}\nA,Turn,2,M,1,5,80,1\nA,Cut,1,M,3,5,80,1\n")
+    assert (shop.duration.tolist(), shop.weight.tolist(), shop.release.tolist()) == (
+        [3, 1],
+        [1],
+        [0],
+    )
+    assert shop.notes == (
+        "Columns: Op No as step, machine as work_center, time as duration.",
+        "Columns not used: Operation, Weight (kg/pc), Released.",
+    )
+
+
+def test_a_grouped_report(read):
+    rows = "007,10,M10,1.5,1200.5\n,20,Fräse,2,\n007 Total,,,3.5,\nNA,10,M2,0.25,3\n,20,M10,4,\n"
+    table = f"{HEADER}\n{rows}Grand total,,,7.75,\n"
+    with pytest.raises(InputError, match=r"(?s)row 3: job is missing.*--fill-down"):
+        read(table)
+    assert_clean(shop := read(table, fill_down=True))
+    assert "Passed over 2 rows of totals: row 4, 7." in shop.notes
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "hours"),
+    [
+        ("Dauer (Minuten)", ("90", "30"), [1.5, 0.5]),
+        ("Run time (mm:ss)", ("90:00", "1:30"), [1.5, 0.025]),
+        ("Run time (hh:mm:ss)", ("1:30:00", "1:30"), [1.5, 1.5]),
+        ("Duration,Unit", ("90,MIN", "2,H"), [1.5, 2]),
+        ("Duration,Unit", ("90,PC", "2,M"), [90, 2]),
+    ],
+)
+def test_units_of_durations(read, header, cells, hours):
+    rows = "".join(f"A,M,2027-03-16,{cell}\n" for cell in cells)
+    assert read(f"job,machine,due,{header}\n{rows}").duration.tolist() == hours
 
 
 def test_a_number_that_can_be_read_in_two_ways(read):
@@ -118,7 +156,7 @@ def test_a_number_that_can_be_read_in_two_ways(read):
 
 def test_problems_come_by_row_several_at_once(read):
     rows = "A,1,M,-2,5\nA,2,M,,5\n\nA,2,M,1,5\nA,3,M,1,6\n"
-    rows += "B,1,,1,5\nC,1,M,soon,\nD,1,M,1,5,9\nTotal,,,7,\n"
+    rows += "B,1,,1,5\nC,1,M,soon,\nD,1,M,1,5,9\nEnd of list,,,7,\n"
     with pytest.raises(InputError) as caught:
         read(f"Title\n{HEADER}\n{rows}")
     for text in (
@@ -150,6 +188,12 @@ def test_problems_come_by_row_several_at_once(read):
         (CLEAN.replace("due", "remark"), "--due-factor"),
         ("job,machine,time,due,machines\nA,M,1,5,2\nB,M,1,5,3\n", "work centre M has machines 3"),
         ("job,Operation,machine,time,due\nA,Turn,M,1,5\nA,Cut,M,1,5\n", "give no order"),
+        ("job,Operation,machine,time,due\nA,Saw,M,1,5\nA,Drill 8mm,M,1,5\n", "give no order"),
+        ('job,step,part,machine,time,due\nA,1,",M,1,5\nA,2,",M,1,5\n', "row 2: a quote"),
+        (CLEAN.replace("duration", "Run time (min/pc)"), "one piece"),
+        (CLEAN.replace("due", "Due (weeks)"), "is in weeks"),
+        ("job,machine,time,due,weight\nA,M,1,5,high\n", "give --column weight=$"),
+        ("job,machine,time,due\nA,M,1,2027-02-30\n", "nor a date"),
     ],
 )
 def test_refusals(read, content, message):
@@ -173,6 +217,12 @@ def test_the_size_limit(read, monkeypatch):
     monkeypatch.setattr(model, "MAX_OPERATIONS", 3)
     with pytest.raises(InputError, match="limit of 3 operations"):
         read(CLEAN)
+
+
+def test_names_like_formulas_read_back_the_same(tmp_path):
+    tuner.save_shops(tuner.build_shop([tuner.Order("=A", [("-M", 1)], due=2)]), tmp_path)
+    shop = tuner.read_shop(tmp_path)
+    assert (shop.jobs, shop.centers) == (["=A"], ["-M"])
 
 
 def test_saved_shops_read_back_the_same(tmp_path):

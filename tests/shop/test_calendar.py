@@ -62,7 +62,7 @@ def test_the_calendar_equals_counting_hour_by_hour(seed):
     random, first_day = np.random.default_rng(seed), 20_800
     days = ["Mon-Fri", "Sat,Sun", "Fri-Mon", "Wednesday", ""]
     shifts = tuple(
-        parse_shift(f"{random.choice(days)} {random.integers(24)}:00-{random.integers(24)}:00")
+        parse_shift(f"{random.choice(days)} {random.integers(24)}:00-{random.integers(24):02}:00")
         for _ in range(random.integers(1, 4))
     )
     holidays = tuple(first_day + random.integers(0, 30, 4))

@@ -37,6 +37,8 @@ def run(args: Namespace) -> None:
     presets = load_presets(args.presets) if args.presets else {}
     settings = settings_for([*args.rule, *presets.values()] or None, args.plugin)
     if args.csv:
+        if args.csv.suffix.lower() in (".xlsx", ".xls"):
+            raise InputError(f"--csv writes no workbook. Give {args.csv.with_suffix('.csv')}.")
         shared.refuse_overwriting([*args.shops, args.presets, args.config], [args.csv])
     if not args.split and (args.holdout or args.noise is not None or args.scenarios is not None):
         raise InputError("--holdout, --noise and --scenarios need --split training or holdout")

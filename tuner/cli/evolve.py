@@ -88,6 +88,6 @@ def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     from tuner.search.checkpoint import read_checkpoint
 
     saved = read_checkpoint(out)
-    if saved and saved.inputs["start"] and "start" not in resolve(options):
+    if saved and saved.inputs["starts_today"] and "start" not in resolve(options):
         return {"start": saved.inputs["start"]}
     return {}

@@ -11,7 +11,7 @@ from tuner.cli.screen import print_scores
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("shop", metavar="SHOP", help="an order table (CSV, TSV, xlsx) or a benchmark file")
-    add("--rule", metavar="SPEC", help="such as ECR-II:k=2,u=1")
+    add("--rule", action="append", default=[], metavar="SPEC", help="such as ECR-II:k=2,u=1")
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--name", help="the preset (default: balanced)")
     shared.declare_plugin(parser)
@@ -25,6 +25,7 @@ def run(args: Namespace) -> None:
     from tuner.report.dispatch_lists import SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
     from tuner.search.presets import RECOMMENDED
+    from tuner.shop.calendar import format_moments, today
     from tuner.shop.summary import time_unit
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
@@ -32,8 +33,11 @@ def run(args: Namespace) -> None:
             "give either --rule SPEC, or --presets FILE with --name NAME. Before any tuning, try"
             " the shipped --presets twk."
         )
-    rule, name = args.rule, ""
-    if args.presets:
+    if len(args.rule) > 1:
+        raise InputError("a schedule follows one --rule. To set rules side by side, use compare.")
+    if args.rule:
+        name, rule = "", args.rule[0]
+    else:
         presets = load_presets(args.presets)
         name = choose("preset", args.name or RECOMMENDED, presets)
         rule = presets[name]
@@ -49,3 +53,7 @@ def run(args: Namespace) -> None:
     orders = len(shops[0].jobs)
     late = f"{round(scores['tardy_rate'] * orders):,} of {orders:,} orders are late."
     print(f"\n{late} Saved in {out}: {', '.join(SCHEDULE_FILES)}.")
+    if dates := shops[0].dates:
+        (start,) = format_moments([dates.calendar.start])
+        if start < today().isoformat():
+            print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")

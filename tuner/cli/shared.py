@@ -28,6 +28,7 @@ def declare_reading(parser: ArgumentParser) -> None:
     add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
     add("--column", action="append", metavar="FIELD=HEADER", help='as job="Case ID"; repeatable')
     add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--fill-down", action="store_true", default=None, help="an empty job is the one above")
     add("--duration-unit", metavar="UNIT", help="seconds, minutes, hours (default) or days")
     add("--date-order", metavar="ORDER", help="dmy, mdy or ymd, for dates such as 03/02/2027")
     add("--ignore-due-time", action="store_true", default=None, help="due at the end of the day")
@@ -86,11 +87,14 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags go before the config file."""
-    from tuner.formats.sources import read_shops
+    from tuner.formats.sources import read_holdout
+    from tuner.shop.summary import summarise
 
     config = resolve(options)
     varied = {key: getattr(args, key) for key in ("noise", "scenarios")}
-    holdout = read_shops(*args.holdout, seed=args.seed, **options) if args.holdout else []
+    holdout = read_holdout(args.holdout, args.seed, options)
+    if holdout:
+        print("To hold out: " + "\n".join(summarise(holdout)), flush=True)
     return {"holdout": holdout} | {k: config.get(k) if v is None else v for k, v in varied.items()}
 
 

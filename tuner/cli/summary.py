@@ -25,8 +25,10 @@ def print_summary(result: Result) -> None:
     known = record.references | record.front
     print_scores(record.objectives, unit, [(name, known.get(spec), spec) for name, spec in named])
 
-    change = in_words(gains(record, result.presets[RECOMMENDED].rule, baseline), unit)
-    print(f"\nAgainst {baseline}, {RECOMMENDED} {change}.")
+    print()
+    for name, rival in ((baseline, baseline), ("the best untuned", record.best_untuned())):
+        change = in_words(gains(record, result.presets[RECOMMENDED].rule, rival), unit)
+        print(f"Against {name}, {RECOMMENDED} {change}.")
     size = f"{len(record.front):,} of {len(record.evaluations):,} settings are on the front."
     print(size, hypervolume_in_words(record))
     for warning in warnings_in_words(record):

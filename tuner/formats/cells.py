@@ -1,8 +1,9 @@
 """An order table's columns, and the problems found in them, by row."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from unicodedata import normalize
 
@@ -10,11 +11,13 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.formats.columns import Header
-from tuner.formats.rows import Grid
+from tuner.formats.rows import Grid, Row
 from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, check_size
 
 _SHOWN = 12
 _BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
+_RULED_LINE = re.compile(r"[-=_+ ]{3,}")
+_TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 
 
 class Problems:
@@ -24,10 +27,15 @@ class Problems:
         self._name = name
         self._first: list[tuple[int, str]] = []
         self._count = 0
+        self._cures: list[str] = []
 
-    def add(self, rows: Iterable[int], describe: Callable[[int], str]) -> None:
-        """`describe` gets the position in `rows`, and is asked only for the first few."""
+    def add(self, rows: Iterable[int], describe: Callable[[int], str], cure: str = "") -> None:
+        """`describe` gets the position in `rows`, and is asked only for the first few.
+
+        `cure` is said once, for all of these rows.
+        """
         rows = np.asarray(rows)
+        self._cures += [cure] if cure and len(rows) else []
         self._count += len(rows)
         earliest = np.argsort(rows, kind="stable")[:_SHOWN]
         self._first += [(int(rows[index]), describe(index)) for index in earliest]
@@ -37,10 +45,11 @@ class Problems:
             return
         lines = [f"row {row}: {text}" for row, text in sorted(self._first)[:_SHOWN]]
         if self._count == 1:
-            raise InputError(f"{self._name}, {lines[0]}")
+            raise InputError(". ".join([f"{self._name}, {lines[0]}".rstrip("."), *self._cures]))
         if self._count > _SHOWN:
             lines.append(f"and {self._count - _SHOWN:,} more")
-        raise InputError("\n  ".join([f"{self._name} has {self._count:,} problems:", *lines]))
+        lines = [f"{self._name} has {self._count:,} problems:", *lines, *self._cures]
+        raise InputError("\n  ".join(lines))
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,18 @@ class Column:
     def text(self, index: int) -> str:
         return label(self.cells[self.codes[index]])
 
+    def joined(self, other: "Column", join: Callable[[Any, Any], Any]) -> "Column":
+        width = len(other.cells)
+        pairs, codes = np.unique(self.codes * width + other.codes, return_inverse=True)
+        cells = [join(self.cells[pair // width], other.cells[pair % width]) for pair in pairs]
+        return Column(f"{self.title} + {other.title}", cells, codes, self.rows)
+
+    def filled_down(self) -> "Column":
+        """With each empty cell taken from the last row above it that has one."""
+        given = np.array([cell is not None for cell in self.cells])[self.codes]
+        source = np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))
+        return replace(self, codes=self.codes[source])
+
     def labels(self) -> tuple[list[str], Ints]:
         """The distinct names in order of first use, and each row's; -1 where it has none."""
         texts = [label(cell) for cell in self.cells]
@@ -66,7 +87,12 @@ class Column:
         return list(place), np.array([place.get(text, -1) for text in texts], np.int64)[self.codes]
 
     def values(
-        self, parse: Callable[[Any], float], problems: Problems, *, required: bool = False
+        self,
+        parse: Callable[[Any], float],
+        problems: Problems,
+        *,
+        required: bool = False,
+        optional_field: str = "",
     ) -> Floats:
         """By row: NaN where blank, and inf where `parse` raised ValueError."""
         values, errors = np.full(len(self.cells), np.nan), {}
@@ -79,7 +105,8 @@ class Column:
             except ValueError as error:
                 values[code], errors[code] = np.inf, f"{self.title} {label(cell)[:40]!r} {error}"
         wrong = np.flatnonzero(np.isin(self.codes, list(errors)))
-        problems.add(self.rows[wrong], lambda index: errors[self.codes[wrong[index]]])
+        cure = optional_field and f"To leave {self.title} out, give --column {optional_field}="
+        problems.add(self.rows[wrong], lambda index: errors[self.codes[wrong[index]]], cure)
         return values[self.codes]
 
 
@@ -102,21 +129,34 @@ def _trimmed(cell: Any) -> Any:
     cell = cell.strip()
     if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
         cell = cell[2:-1]
+    elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula
+        cell = cell[1:]
     return cell or None
 
 
-def read_columns(grid: Grid, header: Header, problems: Problems) -> dict[str, Column]:
-    """The rows below the header. Only blank rows and repeats of the header are passed over."""
+def _is_ruled_line(row: Row) -> bool:
+    cells = [label(cell) for cell in map(_trimmed, row) if cell is not None]
+    return not cells or bool(_RULED_LINE.fullmatch("".join(cells)))
+
+
+def read_columns(
+    grid: Grid, header: Header, problems: Problems
+) -> tuple[dict[str, Column], list[int]]:
+    """The rows below the header, and the numbers of those that were passed over as totals."""
     slots: list[tuple[int, dict[Any, int], array[int]]] = [
         (position, {}, array("q")) for position in header.position.values()
     ]
-    numbers, too_long = array("q"), []
+    numbers, too_long, totals = array("q"), [], []
+    center_at = header.position["work_center"]
     width, job_at, job_title = len(header.titles), header.position["job"], header.title("job")
     for number, row in grid.rows:
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]
         job = _trimmed(row[job_at])
-        if job is None and all(_trimmed(cell) is None for cell in row):
+        if (job is None or str(job)[0] in "-=_+") and _is_ruled_line(row):
+            continue
+        if row[center_at] in (None, "") and any(_TOTAL.match(label(c)) for c in (row[0], job)):
+            totals.append(number)
             continue
         if job == job_title and row[header.position["duration"]] == header.title("duration"):
             continue
@@ -136,7 +176,8 @@ def read_columns(grid: Grid, header: Header, problems: Problems) -> dict[str, Co
     )
     problems.add(too_long, lambda _: cause)
     rows = np.array(numbers, np.int64)
-    return {
+    columns = {
         field: Column(header.title(field), list(map(_trimmed, seen)), np.array(codes), rows)
         for field, (_, seen, codes) in zip(header.position, slots, strict=True)
     }
+    return columns, totals

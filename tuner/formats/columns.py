@@ -1,13 +1,13 @@
 """Which column of an order table holds what, by its header."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, permutations
 
 from rules.errors import InputError, choose, unknown
-from tuner.formats.rows import Row
+from tuner.formats.rows import TITLE_ROWS, Row
+from tuner.formats.units import unit_named, words_of
 
 # For each field, the headers that surely mean it; then those that do if no better one is there.
 _HEADERS = {
@@ -18,7 +18,7 @@ _HEADERS = {
     ),
     "step": (
         "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq,"
-        " operation sequence, routing step, step order",
+        " operation sequence, opr, opr seq, routing step, step order",
         "task, position, vorgang",
     ),
     "work_center": (
@@ -52,53 +52,31 @@ _HEADERS = {
     ),
 }
 FIELDS = tuple(_HEADERS)
-_REQUIRED = ("job", "work_center", "duration")
-_UNITS = {
-    "seconds": ("s", "sec", "secs", "second", "seconds"),
-    "minutes": ("m", "min", "mins", "minute", "minutes"),
-    "hours": ("h", "hr", "hrs", "hour", "hours"),
-    "days": ("d", "day", "days"),
-}
+REQUIRED = ("job", "work_center", "duration")
+# Companions: columns that complete a field.
+UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
+_UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
+_MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
 _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
-_TITLE_ROWS = 100
 
 
 @dataclass(frozen=True)
 class Header:
     row: int
     titles: Sequence[str]
-    position: Mapping[str, int]  # by field
+    position: Mapping[str, int]  # by field or companion
 
     def title(self, field: str) -> str:
         return self.titles[self.position[field]]
 
-    @property
-    def unused(self) -> list[str]:
-        used = self.position.values()
-        return [title for index, title in enumerate(self.titles) if title and index not in used]
-
-
-def unit_named(word: str) -> str | None:
-    return next((unit for unit, words in _UNITS.items() if word.lower() in words), None)
-
-
-def unit_in(title: str) -> str | None:
-    """The unit in a header such as "Run time (min)"."""
-    return next(filter(None, map(unit_named, reversed(_words(title)))), None)
-
-
-def _words(title: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", title))
-    return re.findall(r"[^\W_]+", spaced.casefold())
-
 
 def _spellings(field: str, title: str) -> set[str]:
     """The title run together, with and without a remark in brackets, a unit, or "No"."""
-    words = _words(title)
-    if field == "weight" and words[-1:] in (["kg"], ["lb"], ["lbs"], ["g"], ["t"]):
+    words = words_of(title)
+    if field == "weight" and _MASSES.intersection(words):
         return set()  # what the part weighs is not how much the order matters
     found = {"".join(words)}
-    words = _words(re.sub(r"[(\[].*[)\]]", "", title))
+    words = words_of(re.sub(r"[(\[].*[)\]]", "", title))
     found.add("".join(words))
     if field in ("job", "step", "work_center"):
         found |= {"".join(words).removesuffix(word) for word in _LABEL_WORDS}
@@ -119,7 +97,7 @@ def _candidates(field: str, titles: Sequence[str]) -> list[int]:
 
 
 def _is_description(title: str) -> bool:
-    words = _words(title)
+    words = words_of(title)
     return words == ["operation"] or words[-1:] == ["name"]
 
 
@@ -127,7 +105,7 @@ def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[
     chosen = {}
     for field, name in named.items():
         exact = [index for index, title in enumerate(titles) if name and title == name]
-        loose = [index for index, title in enumerate(titles) if _words(title) == _words(name)]
+        loose = [index for index, title in enumerate(titles) if words_of(title) == words_of(name)]
         chosen[field] = exact or (loose if name else [])
     taken = {index for found in chosen.values() for index in found}
     free = ["" if index in taken else title for index, title in enumerate(titles)]
@@ -155,10 +133,10 @@ def find_header(rows: Iterator[tuple[int, Row]], name: str, column: Mapping[str,
     """Consume the rows up to the header, which may stand below titles."""
     named = _fields_named(column)
     likeliest: tuple[tuple[int, int], int, list[str]] = ((0, 0), 0, [])
-    for number, row in islice(rows, _TITLE_ROWS):
+    for number, row in islice(rows, TITLE_ROWS):
         titles = _titles(row)
         matches = _matches(titles, named)
-        if all(matches[field] for field in _REQUIRED):
+        if all(matches[field] for field in REQUIRED):
             return _header(f"{name}, row {number}", number, titles, named)
         rank = (sum(map(bool, matches.values())), sum(map(bool, titles)))
         if rank > likeliest[0]:
@@ -174,12 +152,13 @@ def _header(place: str, row: int, titles: list[str], named: Mapping[str, str]) -
     for field, wanted in named.items():
         if wanted and not matches[field]:
             raise InputError(f"{place}: {unknown('column', wanted, filter(None, titles))}")
-    if missing := [field for field in _REQUIRED if not matches[field]]:
+    if missing := [field for field in REQUIRED if not matches[field]]:
         raise InputError(
             f"{place}: found no column for {', '.join(missing)} among"
             f" {', '.join(repr(title[:40]) for title in titles[:30] if title)}. An order table has"
             f' a header row; name a column as in --column {missing[0]}="My header".'
         )
+    matches |= _companions(titles, matches)
     for field, found in matches.items():
         if len(found) > 1:
             rivals = [titles[index] for index in found]
@@ -189,3 +168,15 @@ def _header(place: str, row: int, titles: list[str], named: Mapping[str, str]) -
                 f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."
             )
     return Header(row, titles, {field: found[0] for field, found in matches.items() if found})
+
+
+def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:
+    spelt = ["".join(words_of(title)) for title in titles]
+    taken = {index for found in matches.values() for index in found}
+    units = (spelt.index(name) for name in _UNIT_HEADERS if name in spelt)
+    found = {UNIT: [index for index in units if index not in taken][:1]}
+    for field, companion in TIME_OF_DAY.items():
+        for date, time in permutations(matches[field], 2) if len(matches[field]) == 2 else ():
+            if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
+                found |= {field: [date], companion: [time]}
+    return found

@@ -29,6 +29,7 @@ _TIME = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")  # no country writes 03.02.2027 month first
+_PLACEHOLDER = re.compile(r"^[0 ./:-]+$|\b(?:0001|1753|1899|1900)(?:\b|0101)")
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -114,6 +115,11 @@ def is_date(cell: Any) -> bool:
     return written is not None and bool(written.dates())
 
 
+def is_placeholder(cell: Any) -> bool:
+    """What databases export for no date, such as 00000000 or 1900-01-01."""
+    return bool(_PLACEHOLDER.search(str(cell)))
+
+
 class DateReader:
     """Reads the dates of one table, all with day and month in the same order."""
 
@@ -165,6 +171,8 @@ class DateReader:
 def _settle(known: dict[Any, _Written]) -> str | None:
     """The order that most dates demand. Dates that demand the other are then reported by row."""
     open_ones = {cell: written for cell, written in known.items() if len(written.orders) > 1}
+    if _years_come_first(list(open_ones.values())):
+        return "ymd"
     demands = [
         next(iter(dates)) for written in open_ones.values() if len(dates := written.dates()) == 1
     ]
@@ -172,6 +180,14 @@ def _settle(known: dict[Any, _Written]) -> str | None:
         return max(DATE_ORDERS, key=demands.count)
     dotted = all(_DOTTED.search(str(cell)) for cell in open_ones)
     return "dmy" if open_ones and dotted else None
+
+
+def _years_come_first(dates: list[_Written]) -> bool:
+    """As in 27-03-02 beside 27-03-25: no order book has one day of the month over many years."""
+    if not dates or not all(each.date("ymd") and len(each.numbers[2]) < 4 for each in dates):
+        return False
+    firsts, lasts = ([int(each.numbers[place]) for each in dates] for place in (0, 2))
+    return min(firsts) > 12 and max(firsts) - min(firsts) <= 1 and max(lasts) - min(lasts) > 5
 
 
 def _zone(name: str) -> zoneinfo.ZoneInfo:

@@ -7,10 +7,9 @@ from typing import Any
 from unicodedata import normalize
 
 from rules.errors import InputError
-from tuner.formats.columns import unit_named
+from tuner.formats.units import SECONDS, unit_named
 from tuner.shop.model import LARGEST_NUMBER
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 _GAPS = " '\u2019"
 
 
@@ -26,7 +25,8 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _GAPS),
     ",": str.maketrans(",", ".", "." + _GAPS),
 }
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours))?")
+_HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?h(?:ours?|rs?)? ?([0-5]?\d) ?(?:m|mins?|minutes)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+)\.?")
 _LAST_EXCEL_DAY_OF_A_DURATION = dt.datetime(1900, 3, 1)
 
@@ -95,9 +95,11 @@ def parse_time_span(cell: Any, mark: str, bare_unit: str, unit: str) -> float:
         return cell.total_seconds() / SECONDS[unit]
     if isinstance(cell, str):
         if clock := _CLOCK.fullmatch(cell.removeprefix("-")):
-            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
             sign = -1 if cell.startswith("-") else 1
-            return sign * (hours * 3600 + minutes * 60 + seconds) / SECONDS[unit]
+            return sign * ((days * 24 + hours) * 3600 + minutes * 60 + seconds) / SECONDS[unit]
+        if both := _HOURS_AND_MINUTES.fullmatch(cell):
+            return (int(both[1]) * 3600 + int(both[2]) * 60) / SECONDS[unit]
         spelt = _WITH_UNIT.fullmatch(cell)
         if spelt and (own_unit := unit_named(spelt[2])) and own_unit != "days":
             cell, bare_unit = spelt[1], own_unit

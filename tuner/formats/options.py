@@ -4,7 +4,8 @@ import datetime as dt
 import os
 import shlex
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -19,10 +20,11 @@ class ReadOptions(TypedDict, total=False):
     due_factor: float | str | Sequence[float]
     machines: Mapping[str, int]
     shift: str | Sequence[str]
-    holiday: str | dt.date | Sequence[str | dt.date]
+    holiday: str | dt.date | Collection[str | dt.date]
     start: str | dt.date
     column: Mapping[str, str]
     sheet: str
+    fill_down: bool
     duration_unit: str
     date_order: str
     ignore_due_time: bool
@@ -33,17 +35,19 @@ class ReadOptions(TypedDict, total=False):
 
 _TEXT = ((str,), "text in quotes")
 _TABLE = ((Mapping,), "a table of names and values")
+_SWITCH = ((bool,), "true or false")
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
-    "due_factor": ((int, float, str, Sequence), 'a number or "LOW:HIGH"'),
+    "due_factor": ((Real, str, Sequence), 'a number or "LOW:HIGH"'),
     "machines": _TABLE,
     "shift": ((str, Sequence), 'a list such as ["Mon-Fri 08:00-16:00"]'),
     "holiday": ((str, dt.date, Sequence), "a list of dates"),
     "start": ((str, dt.date), "a date, with or without a time"),
     "column": _TABLE,
     "sheet": ((str, int), "a sheet's name"),
+    "fill_down": _SWITCH,
     "duration_unit": _TEXT,
     "date_order": _TEXT,
-    "ignore_due_time": ((bool,), "true or false"),
+    "ignore_due_time": _SWITCH,
     "timezone": _TEXT,
     "decimal": _TEXT,
     "encoding": _TEXT,
@@ -92,14 +96,19 @@ def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str,
         if key in checked:
             raise InputError(f"{key} is set twice. Keep one.")
         allowed, wanted = kinds[key]
+        value = list(value) if _is_several(value) else value
         if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
             raise InputError(f"{typed} must be {wanted}, not {value!r}")
         checked[key] = value
     return checked
 
 
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | Mapping)
+
+
 def as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+    return list(value) if _is_several(value) else [value]
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:

@@ -12,10 +12,10 @@ from tuner.shop.model import Shop
 _HEADER = ("job", "step", "work_center", "duration", "due", "release", "weight", "machines")
 
 
-def save_shops(shops: Iterable[Shop], folder: str | os.PathLike[str]) -> None:
+def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:
     """Write each shop to NAME.csv, with numbers for times. No other file is overwritten."""
     folder, files = Path(folder), {}
-    for shop in shops:
+    for shop in [shops] if isinstance(shops, Shop) else shops:
         name, content = re.sub(r"[^\w.-]+", "-", shop.name) + ".csv", _order_table(shop)
         path = folder / name
         if name in files or (path.is_file() and path.read_bytes() != content):

@@ -7,27 +7,30 @@ from unicodedata import normalize
 import numpy as np
 
 from rules.errors import InputError
-from tuner.formats.cells import Column, Problems, read_columns
-from tuner.formats.columns import find_header
-from tuner.formats.numbers import is_number, parse_number
+from tuner.formats.cells import Column, Problems, label, read_columns
+from tuner.formats.columns import REQUIRED, Header, find_header
+from tuner.formats.companions import join_companions
+from tuner.formats.numbers import parse_number
 from tuner.formats.rows import Grid
+from tuner.formats.steps import step_ranks, step_series
 from tuner.formats.times import Times
 from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, Shop, natural_key
+from tuner.shop.summary import counted
+
+_FLAGS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 
 
 def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop, bool]:
     """The shop, and whether the table has due dates."""
     header = find_header(grid.rows, grid.name, options.get("column", {}))
     problems = Problems(grid.name)
-    columns = read_columns(grid, header, problems)
+    columns, totals = read_columns(grid, header, problems)
     if not len(columns["job"].rows):
         problems.raise_any()
         raise InputError(f"{grid.name} has a header in row {header.row} but no rows below it")
-    columns = {
-        field: column
-        for field, column in columns.items()
-        if column.filled or field in ("job", "work_center", "duration")
-    }
+    columns = join_companions({key: each for key, each in columns.items() if _in_use(key, each)})
+    if options.get("fill_down"):
+        columns["job"] = columns["job"].filled_down()
     table = _Table(columns, problems)
     times = Times(columns, grid.name, grid.delimiter, options)
 
@@ -42,9 +45,10 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
     problems.raise_any()
 
     release, due, dates = times.on_axis(release, due)
-    notes = [*table.notes, *times.notes]
-    if header.unused:
-        notes.append(f"Columns not used: {', '.join(header.unused[:20])}.")
+    notes = [*table.notes, *times.notes, *_column_notes(header, columns)]
+    if totals:
+        shown = ", ".join(map(str, totals[:10])) + ", ..." * (len(totals) > 10)
+        notes.append(f"Passed over {counted(len(totals), 'row')} of totals: row {shown}.")
     shop = Shop(
         name=name,
         jobs=table.jobs,
@@ -61,6 +65,23 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
         notes=tuple(notes),
     )
     return shop, due is not None
+
+
+def _in_use(field: str, column: Column) -> bool:
+    if field == "release" and column.title.lower() in ("released", "ready"):
+        return not {label(cell).lower() for cell in column.filled} <= _FLAGS  # a tick, not a time
+    return field in REQUIRED or bool(column.filled)
+
+
+def _column_notes(header: Header, columns: Mapping[str, Column]) -> list[str]:
+    titles = {field: column.title for field, column in columns.items()}
+    used = {*titles.values(), *(part for title in titles.values() for part in title.split(" + "))}
+    lists = {
+        "Columns": [f"{title} as {field}" for field, title in titles.items() if title != field],
+        "Columns not used": [title for title in header.titles if title and title not in used][:20],
+    }
+    notes = [f"{heading}: {', '.join(found)}." for heading, found in lists.items() if found]
+    return notes if "step" in columns else [*notes, "No step column: operations run in row order."]
 
 
 def _usual_spellings(names: list[str], codes: Ints) -> list[str]:
@@ -95,7 +116,8 @@ class _Table:
         column = self._columns[field]
         names, codes = column.labels()
         cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
-        self._problems.add(self._rows[codes < 0], lambda _: cause)
+        cure = "If an order is named only on its first row, give --fill-down." * (field == "job")
+        self._problems.add(self._rows[codes < 0], lambda _: cause, cure)
         return names, codes
 
     def route_order(self, mark: str) -> tuple[Ints, Sequence[str] | None]:
@@ -103,10 +125,13 @@ class _Table:
         if "step" not in self._columns:
             return np.argsort(self.job, kind="stable"), None
         names, step = self._labels("step")
-        rank = np.append(self._step_ranks(names, mark), -1)[step]
+        rank = np.append(step_ranks(names, mark), -1)[step]
         order = np.lexsort((rank, self.job))
-        same = (np.diff(self.job[order]) == 0) & (np.diff(rank[order]) == 0)
-        same &= (self.job[order] >= 0)[1:] & (step[order] >= 0)[1:]
+        known = (self.job[order] >= 0) & (step[order] >= 0)
+        follows = (np.diff(self.job[order]) == 0) & known[1:] & known[:-1]
+        series = np.append(step_series(names), -1)[step[order]]
+        self._refuse_words(order[1:][follows & (np.diff(series) != 0)][:1])
+        same = follows & (np.diff(rank[order]) == 0)
         first, again = order[:-1][same], order[1:][same]
         self._problems.add(
             self._rows[again],
@@ -114,22 +139,20 @@ class _Table:
                 f"job {self.jobs[self.job[again[index]]]} repeats step {names[step[again[index]]]}"
                 f" of row {self._rows[first[index]]}. Renumber or remove one."
             ),
+            "To go by row order instead, give --column step=",
         )
         return order, np.array([*names, ""], object)[step[order]].tolist()
 
-    def _step_ranks(self, names: list[str], mark: str) -> Ints:
-        if all(map(is_number, names)):
-            return np.unique([_step_number(name, mark) for name in names], return_inverse=True)[1]
-        if not any(character.isdigit() for name in names for character in name) and any(
-            len(name) > 1 for name in names
-        ):
-            title = self._columns["step"].title
-            cause = (
-                f"{title} holds words such as {names[0]!r}, which give no order. Name the right"
-                ' column with --column step="...", or give --column step= to go by row order.'
-            )
-            self._problems.add(self._rows[:1], lambda _: cause)
-        return np.argsort(sorted(range(len(names)), key=lambda index: natural_key(names[index])))
+    def _refuse_words(self, at: Ints) -> None:
+        column = self._columns["step"]
+        self._problems.add(
+            self._rows[at],
+            lambda index: (
+                f"{column.title} holds words such as {column.text(at[index])!r}, which"
+                " give no order."
+            ),
+            'Name the right column with --column step="...", or give --column step= for row order.',
+        )
 
     def by_job(self, field: str, values: Floats, *, required: bool = False) -> Floats:
         return self._agreed(field, values, self.job, self.jobs, "job", required)
@@ -142,7 +165,7 @@ class _Table:
 
         if "weight" not in self._columns:
             return np.ones(len(self.jobs))
-        values = self._columns["weight"].values(parse, self._problems)
+        values = self._columns["weight"].values(parse, self._problems, optional_field="weight")
         return np.nan_to_num(self.by_job("weight", values), nan=1)
 
     def machines(self, mark: str) -> Ints:
@@ -154,7 +177,7 @@ class _Table:
 
         if "machines" not in self._columns:
             return np.ones(len(self.centers), np.int64)
-        values = self._columns["machines"].values(parse, self._problems)
+        values = self._columns["machines"].values(parse, self._problems, optional_field="machines")
         counts = self._agreed("machines", values, self.center, self.centers, "work centre", False)
         return np.nan_to_num(counts, nan=1).astype(np.int64)
 
@@ -188,10 +211,3 @@ class _Table:
                 ),
             )
         return np.append(values, np.nan)[source]
-
-
-def _step_number(name: str, mark: str) -> float:
-    try:
-        return parse_number(name, mark)
-    except ValueError:
-        return parse_number(name, "," if mark == "." else ".")

@@ -9,10 +9,12 @@ from itertools import chain, islice
 from typing import Any, TypeAlias
 
 from rules.errors import InputError
+from tuner.shop.model import check_size
 
 Row: TypeAlias = Sequence[Any]
 Rows: TypeAlias = Iterator[tuple[int, Row]]
 
+TITLE_ROWS = 100  # how far down a header may stand
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _END = "\x00"
 _DELIMITERS = ",;\t|"
@@ -27,11 +29,12 @@ class Grid:
 
 def top_score(rows: Rows, score: Callable[[Row], int]) -> int:
     """The best score among the first rows, where a header would be."""
-    return max((score(row) for _, row in islice(rows, 100)), default=0)
+    return max((score(row) for _, row in islice(rows, TITLE_ROWS)), default=0)
 
 
 def text_grid(text: str, name: str, score: Callable[[Row], int]) -> Grid:
     """Split at the delimiter under which some row looks most like a header."""
+    check_size(name, text.count("\n") - TITLE_ROWS)
     head = text[:100_000]
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -62,9 +65,15 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
 
 def _swallows_rows(row: Row, delimiter: str) -> bool:
     """A cell may hold line breaks, but one that holds whole rows has taken them by mistake."""
-    later_lines = (line for cell in row for line in cell.splitlines()[1:])
-    whole_row = max(len(row) - 2, 4)
-    return row[-1].endswith(_END) or any(line.count(delimiter) >= whole_row for line in later_lines)
+    if row[-1].endswith(_END):
+        return True
+    for index, cell in enumerate(row):
+        first, *later = (line.count(delimiter) for line in f"{cell} ".splitlines())
+        # Two ditto marks in a column enclose the end of one row and the beginning of another.
+        ditto = len(row) > 3 and [first, *later[-1:]] == [len(row) - 1 - index, index]
+        if ditto or max(later, default=0) >= max(len(row) - 2, 4):
+            return True
+    return False
 
 
 def frame_grid(frame: Any) -> Grid:

@@ -43,6 +43,9 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     settings = resolve(options)
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
     if "machines" in settings:
+        # A centre must be in some shop, but need not be in each.
+        everywhere = list(dict.fromkeys(center for shop in shops for center in shop.centers))
+        machine_counts(everywhere, settings["machines"], np.ones(len(everywhere), np.int64))
         shops = _with_machines(shops, settings["machines"])
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in settings else {}
@@ -53,6 +56,13 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
 def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) -> Shop:
     """The one shop in a file or a DataFrame."""
     return only_shop(read_shops(source, seed=seed, **options))
+
+
+def read_holdout(sources: Sequence[Source], seed: int, options: Mapping[str, Any]) -> list[Shop]:
+    """With the options of the training shops, which may name centres that these do not use."""
+    settings = resolve(options)
+    shops = [shop for source in sources for shop in _read(source, seed, settings)]
+    return _named_apart(_with_machines(shops, settings.get("machines", {})))
 
 
 def only_shop(shops: Sequence[Shop]) -> Shop:
@@ -69,7 +79,7 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
 
 def as_shops(shops: Shops, seed: int) -> list[Shop]:
     """Shops as they are, and sources read without options."""
-    single = isinstance(shops, Shop | str | os.PathLike) or hasattr(shops, "columns")
+    single = isinstance(shops, str) or hasattr(shops, "columns") or not isinstance(shops, Iterable)
     items: list[Any] = [shops] if single else list(shops)  # type: ignore[arg-type]
     found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
     return [shop for each in found for shop in each]
@@ -85,15 +95,12 @@ def _named_apart(shops: list[Shop]) -> list[Shop]:
 
 
 def _with_machines(shops: list[Shop], counts: Mapping[str, int]) -> list[Shop]:
-    """A centre must be in some shop, but need not be in each."""
-    everywhere = list(dict.fromkeys(center for shop in shops for center in shop.centers))
-    machine_counts(everywhere, counts, np.ones(len(everywhere), np.int64))
     changed = []
     for shop in shops:
         here = {center.casefold() for center in shop.centers}
         own = {name: count for name, count in counts.items() if str(name).casefold() in here}
         machines = machine_counts(shop.centers, own, shop.machines)
-        changed.append(replace(shop, machines=machines, family=None))
+        changed.append(replace(shop, machines=machines, family=None) if own else shop)
     return changed
 
 

@@ -87,16 +87,14 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
         axis.scatter(*values.T, **style, **({} if flat else {"depthshade": False}))
 
     scatter(record.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
+    hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
     for rule, shade in colour.items():
         leading = [spec for spec in record.front if rule_name(spec) == rule]
         if rule in tuned_rules(record):
             behind = [spec for spec in own_front(record, rule) if spec not in record.front]
-            label = None if leading else f"{plain(rule)}, its own front"
-            scatter(behind, facecolors="none", edgecolors=shade, s=12, linewidths=0.7, label=label)
-        if leading:
-            scatter(
-                leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3
-            )
+            scatter(behind, edgecolors=shade, **hollow)
+        scatter(leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3)
+    scatter([], edgecolors=INK, **hollow, label="own rule's front only")
 
     names: dict[str, list[str]] = {}
     for name, preset in result.presets.items():

@@ -96,7 +96,12 @@ def in_words(gains: list[Gain], unit: str) -> str:
             verb = "lowers" if gain.gain > 0 else "raises"
             part = f"{verb} {label} from {before} to {figure(gain, gain.ours)}"
         doubts = ["within the noise"] * gain.within_noise
-        doubts += ["the gain fades on held-out shops"] * gain.fades
+        if gain.fades:
+            doubts.append(
+                "the gain fades on held-out shops"
+                if gain.gain > 0
+                else "it gained only on the training shops"
+            )
         parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
     return f"{', '.join(parts[:-1])} and {parts[-1]}"
 

@@ -76,6 +76,8 @@ class Chooser:
 
 
 def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -> dict[str, float]:
+    if not isinstance(limits, Mapping):
+        raise InputError(f'give limits by objective, as in {{"tardy_rate": 0.15}}, not {limits!r}')
     parsed = {}
     for typed, given in limits.items():
         name, text = choose_objective(typed, objectives), str(given).strip()

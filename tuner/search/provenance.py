@@ -21,6 +21,7 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> dict[str, Any]:
         "about": split.about,
         "unit": time_unit(shops),
         "start": format_moments([*starts])[0] if len(starts) == 1 else None,
+        "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
         "arguments": shops[0].arguments if len(shops) == 1 else "",
         "training": [_describe_shop(shop) for shop in split.training],
         "holdout": [_describe_shop(shop) for shop in split.holdout],

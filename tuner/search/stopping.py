@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from numbers import Real
 
 from rules.errors import InputError
 from tuner.search.record import INTERRUPT, TIME_LIMIT
@@ -15,14 +16,18 @@ _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
 
 class Stopper:
     def __init__(self, time_limit: float | None) -> None:
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"--time-limit must be above 0 seconds, not {time_limit}")
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+            raise InputError(f"--time-limit must be above 0 seconds, not {time_limit!r}")
         self._deadline = time.monotonic() + (time_limit or math.inf)
         self.interrupted = False
         self.reserve = 0.0  # seconds that scoring the front will take
+        self._over = False
 
     def search_is_over(self) -> bool:
-        return time.monotonic() + self.reserve >= self._deadline
+        # Once over it stays so, even if the reserve shrinks: half a generation must not breed.
+        if time.monotonic() + self.reserve >= self._deadline:
+            self._over = True
+        return self._over
 
     def scoring_is_over(self) -> bool:
         return time.monotonic() >= self._deadline + _GRACE_SECONDS

@@ -1,5 +1,6 @@
 """The working calendar: between dates on the wall and working hours since the start."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -16,7 +17,7 @@ HOUR, DAY = 3600, 86400
 _FIRST_DAY, _LAST_DAY = np.array(["0001-01-01", "9999-12-30"], "M8[D]").astype(int).tolist()
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DASH = r"\s*(?:-|\u2013|\u2014|\bto\b)\s*"
-_TIME = r"(\d{1,2})(?:[:.](\d\d))?"
+_TIME = r"(\d{1,2})(?:[:.](\d\d))?\s*(?:([ap])\.?m\.?)?"
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,17 @@ class Shift:
 
 def parse_shift(text: str) -> Shift:
     """Reads "Mon-Fri 08:00-16:00", "Sat,Sun 22:00-06:00", or hours alone for every day."""
-    problem = InputError(f'cannot read the shift {text!r}. Write it as in "Mon-Fri 08:00-16:00".')
+    problem = InputError(
+        f'cannot read the shift {text!r}. Write it as in "Mon-Fri 08:00-16:00", on the 24-hour'
+        " clock. For a break, give two shifts."
+    )
     match = re.fullmatch(rf"([^\d]*){_TIME}{_DASH}{_TIME}", text.strip().lower())
     if not match:
         raise problem
-    hours, minutes, end_hours, end_minutes = (int(part or 0) for part in match.groups()[1:])
-    begin, end = hours * HOUR + minutes * 60, end_hours * HOUR + end_minutes * 60
-    if max(minutes, end_minutes) > 59 or begin >= DAY or end > DAY:
+    begin, end = _time_of_day(*match.groups()[1:4]), _time_of_day(*match.groups()[4:])
+    # 9-5 is hardly a shift of 20 hours.
+    half_day_clock = len(match[5]) == 1 and not match[7] and HOUR <= end <= begin < 13 * HOUR
+    if half_day_clock or begin >= DAY or end > DAY or max(match[3] or "", match[6] or "") > "59":
         raise problem
     weekdays: set[int] = set()
     for span in re.sub(_DASH, "-", match[1]).replace(",", " ").split() or ["mon-sun"]:
@@ -44,6 +49,11 @@ def parse_shift(text: str) -> Shift:
             raise problem
         weekdays |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
     return Shift(frozenset(weekdays), begin, end if end > begin else end + DAY, text.strip())
+
+
+def _time_of_day(hours: str, minutes: str | None, half: str | None) -> int:
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    return hour * HOUR + int(minutes or 0) * 60
 
 
 def _weekday(name: str) -> int:
@@ -59,6 +69,7 @@ class Calendar:
     start: int  # the moment that is time zero
     shifts: tuple[Shift, ...] = ()
     holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
+    starts_today: bool = False  # for want of any other start
 
     def hours(self, moments: Moments) -> NDArray[np.float64]:
         """Working hours from the start to each moment; negative before the start."""
@@ -136,6 +147,10 @@ class Dates:
     def due_days(self) -> Moments:
         """Days since 1970. A date that came without a time is due at the midnight after it."""
         return (self.due - self.whole_day) // DAY
+
+
+def today() -> dt.date:
+    return dt.datetime.now(dt.UTC).date()
 
 
 def format_moments(moments: Iterable[int] | NDArray[Any]) -> list[str]:

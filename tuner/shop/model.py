@@ -139,7 +139,7 @@ def build_shop(
         raise InputError(f"{name}: two orders have the same name. Give each its own.")
     try:
         steps = [(str(center), float(time)) for order in orders for center, time in order.route]
-        numbers = np.array([(each.due, each.release, each.weight) for each in orders], dtype=float)
+        numbers = np.array([list(map(float, (o.due, o.release, o.weight))) for o in orders])
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{name}: a route is a list of (work centre, duration), and times are numbers: {error}"

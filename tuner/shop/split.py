@@ -32,8 +32,8 @@ def split_shops(
 ) -> Split:
     if not shops:
         raise InputError("there is no shop to tune on")
-    if noise is not None and not 0 <= noise <= 1:
-        raise InputError(f"--noise must be from 0 to 1, such as 0.1 for 10 %, not {noise}")
+    if noise is not None and not (isinstance(noise, int | float) and 0 <= noise <= 1):
+        raise InputError(f"--noise must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}")
     if scenarios is not None:
         check_whole("--scenarios", scenarios, 1)
     split = _whole_shops(list(shops), list(holdout), seed)

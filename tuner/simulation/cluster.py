@@ -13,6 +13,7 @@ from typing import Any
 import cloudpickle
 import joblib
 
+from rules.catalogue import BUILT_IN
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
@@ -29,7 +30,7 @@ except ImportError as error:
 
 PATIENCE_SECONDS = 10  # for a scheduler to answer, and for a first or a replacement worker
 _CALLS_PER_THREAD = 2  # a call costs milliseconds, so each carries many tasks
-_on_this_worker: dict[str, Any] = {}
+_on_this_worker: dict[str, Any] = {rule.name: rule for rule in BUILT_IN}
 
 
 class _Parcel(distributed.WorkerPlugin):
@@ -127,6 +128,9 @@ class Cluster:
         raise self._failure(f"has no workers. Start one with: dask worker {self._address}")
 
     def _send(self, content: Sequence[Batch] | Rule) -> str:
+        """The name under which the workers have it."""
+        if isinstance(content, Rule) and content in BUILT_IN:
+            return content.name
         if id(content) not in self._sent:
             parcel = _Parcel(content)
             self._sent[id(content)] = content, parcel.name

@@ -18,7 +18,12 @@ DEFAULT_OBJECTIVES = OBJECTIVES[:3]
 
 
 def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
-    return choose("objective", name.strip().replace("-", "_"), among)
+    spelt, among = name.strip().replace("-", "_"), list(among)
+    if spelt.lower() in OBJECTIVES and spelt.lower() not in among:
+        raise InputError(
+            f"the run has {', '.join(among)}, but not {name}. Evolve with it among --objectives."
+        )
+    return choose("objective", spelt, among)
 
 
 def choose_objectives(names: str | Iterable[str], at_least: int = 1) -> tuple[str, ...]:

@@ -1,0 +1,41 @@
+"""Columns that complete another one: a duration's unit, and a date's time of day."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+from tuner.formats.cells import Column, is_blank, label
+from tuner.formats.columns import TIME_OF_DAY, UNIT
+from tuner.formats.numbers import is_number
+from tuner.formats.units import unit_named
+
+
+def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Each pair as one column, as if its two cells had been typed into one."""
+    joined = dict(columns)
+    if (units := joined.pop(UNIT, None)) and _holds_units_of_time(units):
+        joined["duration"] = joined["duration"].joined(units, _with_unit)
+    for field, companion in TIME_OF_DAY.items():
+        if (times := joined.pop(companion, None)) and field in joined:
+            joined[field] = joined[field].joined(times, _with_time)
+        elif times:
+            joined[field] = times
+    return joined
+
+
+def _holds_units_of_time(column: Column) -> bool:
+    # A column of pieces and kilograms is the quantity's, and there M stands for metres.
+    return any(unit_named(word) and word.lower() != "m" for word in map(label, column.filled))
+
+
+def _with_unit(duration: Any, unit: Any) -> Any:
+    if is_blank(unit) or not is_number(duration):
+        return duration
+    return f"{label(duration)} {label(unit).lower()}"
+
+
+def _with_time(date: Any, time: Any) -> Any:
+    if is_blank(date) or is_blank(time):
+        return date
+    day = date.date() if isinstance(date, dt.datetime) else date
+    return f"{label(day)} {time.time() if isinstance(time, dt.datetime) else label(time)}"
