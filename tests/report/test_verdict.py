@@ -33,7 +33,7 @@ def test_doubts_are_said_in_the_sentence():
     both = [Gain("tardy_rate", 0.1, 0.2, 0.1, 0.3), Gain("makespan", 12, 10, 4, 1)]
     assert in_words(both, "h") == (
         "lowers tardy rate from 20.0 % to 10.0 % (within the noise) and raises makespan from"
-        " 10.0 h to 12.0 h (the gain fades on held-out shops)"
+        " 10.0 h to 12.0 h (it gained only on the training shops)"
     )
 
 

@@ -6,6 +6,7 @@ import pytest
 import tuner
 from rules.catalogue import paper_grid
 from tuner.search.hypervolume import dominated, hypervolume_ratio
+from tuner.search.presets import Chooser
 from tuner.search.result import record_of
 from tuner.shop.split import split_shops
 from tuner.simulation.batch import Batch
@@ -102,6 +103,14 @@ def test_presets(result):
         assert result.presets[name].training[objective] == front[objective].min()
     balanced = front.loc[result.presets["balanced"].rule, NAMES]
     assert (balanced <= record.references[record.best_untuned()]).all()
+
+
+def test_balanced_gives_up_nothing_to_the_baseline_where_it_can():
+    front = {"A": (0, 10), "B": (3, 3), "C": (5, 2), "D": (10, 0)}
+    chooser = Chooser(["tardy_rate", "makespan"], front)
+    assert chooser.named([(6, 6), (9, 9)])["balanced"] == "B"
+    assert chooser.named([(6, 6), (9, 2)])["balanced"] == "C"
+    assert chooser.named([(6, 6), (10, 0)])["balanced"] == "B"
 
 
 def test_pick(result):

@@ -124,7 +124,7 @@ def _label(axis: Any, places: np.ndarray, texts: list[str], limits: np.ndarray) 
 
     def is_free(left: float, right: float, height: float) -> bool:
         covered = any(a < right and left < b and abs(height - h) < 0.05 for a, b, h in taken)
-        return left > 0 and right < 1 and 0.025 < height < 0.975 and not covered
+        return left > 0.02 and right < 1 and 0.025 < height < 0.975 and not covered
 
     for index in np.argsort(shares[:, 1]):
         (x, y), width = shares[index], 0.016 * len(texts[index])

@@ -47,12 +47,15 @@ class Chooser:
         first = table[:, self._objectives.index(minimize)] if minimize else distance
         return list(among)[np.lexsort((distance, first))[0]]
 
-    def named(self, untuned: Scores) -> dict[str, str]:
-        """The SPEC of each named preset. `balanced` gives up nothing against the best untuned."""
-        rival = untuned[self.best(untuned)]
-        safe = {spec: row for spec, row in self._front.items() if np.less_equal(row, rival).all()}
+    def named(self, rivals: Sequence[Sequence[float]]) -> dict[str, str]:
+        """The SPEC of each named preset. `balanced` gives up nothing to each rival, if it can."""
+        safe = self._front
+        for rival in rivals:
+            safe = {
+                spec: row for spec, row in safe.items() if np.less_equal(row, rival).all()
+            } or safe
         extremes = {NAMES[name]: self.best(self._front, name) for name in self._objectives}
-        return {RECOMMENDED: self.best(safe or self._front), **extremes}
+        return {RECOMMENDED: self.best(safe), **extremes}
 
     def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
         columns = [self._objectives.index(name) for name in limits]

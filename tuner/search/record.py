@@ -17,7 +17,7 @@ BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", 
 class Record:
     versions: dict[str, str]
     settings: dict[str, Any]  # objectives, rules, population, seed, evaluations, baseline
-    inputs: dict[str, Any]  # training, holdout, about, summary, unit, start, arguments
+    inputs: dict[str, Any]  # as provenance.describe_inputs gives them
     stopped_by: str
     descriptions: dict[str, Any]  # by rule: about, and by parameter: about, log
     grid: list[str]  # the paper grid's SPECs
@@ -52,14 +52,16 @@ class Record:
     def chooser(self) -> Chooser:
         return Chooser(self.objectives, self.front)
 
-    @property
-    def untuned_scores(self) -> dict[str, list[float]]:
+    def best_untuned(self, minimize: str | None = None) -> str:
         """The baseline stands in where the run stopped before it reached any untuned setting."""
         known = {spec: self.references[spec] for spec in self.untuned if spec in self.references}
-        return known or self.references
+        return self.chooser.best(known or self.references, minimize)
 
-    def best_untuned(self, minimize: str | None = None) -> str:
-        return self.chooser.best(self.untuned_scores, minimize)
+    @property
+    def named_specs(self) -> dict[str, str]:
+        """The SPEC of each named preset."""
+        rivals = (self.best_untuned(), self.settings["baseline"])
+        return self.chooser.named([self.references[spec] for spec in rivals])
 
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)

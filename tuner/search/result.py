@@ -62,7 +62,7 @@ class Result:
         if allowed or goal:
             spec = record.chooser.within(allowed, goal)
         else:
-            spec = named_presets(record)[RECOMMENDED].rule
+            spec = record.named_specs[RECOMMENDED]
         preset = _preset(record, spec, chosen_by="pick", limits=allowed, minimize=goal)
         if name is not None:
             self._add(name.strip(), preset)
@@ -83,8 +83,8 @@ def record_of(result: Result) -> Record:
 
 
 def named_presets(record: Record) -> dict[str, Preset]:
-    named = record.chooser.named(record.untuned_scores)
-    return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named.items()}
+    named = record.named_specs.items()
+    return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
 
 
 def _preset(record: Record, spec: str, **how: Any) -> Preset:

@@ -25,7 +25,7 @@ def score_holdout(
 ) -> Iterator[tuple[int, int]]:
     """Yields how many settings are done, and of how many. The presets come before any stop."""
     rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
-    presets = record.chooser.named(record.untuned_scores).values()
+    presets = record.named_specs.values()
     first = list(dict.fromkeys([*presets, *rivals, record.settings["baseline"]]))
     archive = record.archive
     own_fronts = [each.spec for rule in archive.by_rule for each in archive.front_of(rule)]
