@@ -45,7 +45,7 @@ class Problems:
             return
         lines = [f"row {row}: {text}" for row, text in sorted(self._first)[:_SHOWN]]
         if self._count == 1:
-            raise InputError(". ".join([f"{self._name}, {lines[0]}".rstrip("."), *self._cures]))
+            raise InputError(" ".join([f"{self._name}, {lines[0].rstrip('.')}.", *self._cures]))
         if self._count > _SHOWN:
             lines.append(f"and {self._count - _SHOWN:,} more")
         lines = [f"{self._name} has {self._count:,} problems:", *lines, *self._cures]
