@@ -69,6 +69,10 @@ def test_placeholders_for_no_date(read, none):
     assert (shop.release.tolist(), shop.due.tolist()) == ([0, 0], [48, 48])
 
 
+def test_seven_in_the_evening_is_no_placeholder(read):
+    assert hours(read, "20270316 1900") == [43]
+
+
 def test_a_date_and_its_time_in_two_columns(read):
     rows = "A,M,1,2027-03-16,14:30\nB,M,1,2027-03-16,\n"
     shop = read(f"job,machine,time,Due Date,Due Time\n{rows}", start="2027-03-15")

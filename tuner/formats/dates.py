@@ -29,7 +29,7 @@ _TIME = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")  # no country writes 03.02.2027 month first
-_PLACEHOLDER = re.compile(r"^[0 ./:-]+$|\b(?:0001|1753|1899|1900)(?:\b|0101)")
+_ZEROS, _LONG_AGO = re.compile(r"[0 ./:-]+"), re.compile("0001|1753|1899|1900")
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -117,7 +117,9 @@ def is_date(cell: Any) -> bool:
 
 def is_placeholder(cell: Any) -> bool:
     """What databases export for no date, such as 00000000 or 1900-01-01."""
-    return bool(_PLACEHOLDER.search(str(cell)))
+    if written := _LONG_AGO.search(str(cell)) and _take_apart(cell):
+        return any(date.year <= 1900 for date in written.dates().values())
+    return bool(_ZEROS.fullmatch(str(cell)))
 
 
 class DateReader:

@@ -1,32 +1,23 @@
 """An order table's durations, releases and due dates, on one time axis."""
 
-import datetime as dt
 import functools
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError, unknown
 from tuner.formats.cells import Column, Problems, label
-from tuner.formats.dates import DateReader, Moment, is_date, is_placeholder
+from tuner.formats.date_columns import from_day_numbers, holds_dates, without_placeholders
+from tuner.formats.dates import DateReader, Moment
 from tuner.formats.numbers import decimal_mark, is_time_span, parse_time_span
 from tuner.formats.options import as_list
-from tuner.formats.units import (
-    SECONDS,
-    in_minutes_and_seconds,
-    is_for_one_piece,
-    other_unit_in,
-    unit_in,
-    unit_named,
-)
+from tuner.formats.units import in_minutes_and_seconds, unit_in, unit_of_numbers
 from tuner.shop.calendar import DAY, Calendar, Dates, parse_shift, today
 from tuner.shop.model import Floats
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
-_DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
 _TEN_YEARS = 87_600  # hours
 _HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
 
@@ -39,12 +30,10 @@ class Times:
     ) -> None:
         self.notes: list[str] = []
         self._columns, self._name, self._options = dict(columns), name, options
-        self._dated = [key for key in ("release", "due") if key in columns and _dated(columns[key])]
-        self._on_calendar = bool(self._dated) or any(key in options for key in CALENDAR_OPTIONS)
-        self._blank_placeholders()
-        self._adopt_day_numbers()
+        self._has_calendar = any(key in options for key in CALENDAR_OPTIONS)
+        self._dated = self._find_dates()
+        self._on_calendar = self._has_calendar or bool(self._dated)
         self._bare_unit = self._duration_unit()
-        self._refuse_unclear_units()
         self._unit = "hours" if self._on_calendar else self._bare_unit
         self.mark = self._decimal_mark(delimiter)
         self._dates = self._date_reader()
@@ -126,63 +115,31 @@ class Times:
         except ValueError as error:
             raise InputError(f"--{flag} {str(value)!r} {error}") from error
 
-    def _blank_placeholders(self) -> None:
-        for key in self._dated:
+    def _find_dates(self) -> list[str]:
+        """The fields that hold dates. Their columns are tidied on the way."""
+        present = [key for key in ("due", "release") if key in self._columns]
+        dated = [key for key in present if holds_dates(self._columns[key])]
+        for key in present:
             column = self._columns[key]
-            if found := next((label(cell) for cell in column.filled if is_placeholder(cell)), ""):
-                cells = [None if is_placeholder(cell) else cell for cell in column.cells]
-                self._columns[key] = replace(column, cells=cells)
-                self.notes.append(f"{column.title} {found} is read as no date.")
-
-    def _adopt_day_numbers(self) -> None:
-        """Dates that lost their format, such as 46462, where something else speaks of dates."""
-        for key in ("due", "release"):
-            column = self._columns.get(key)
-            if column is None or key in self._dated:
-                continue
-            days = [_day_number(cell) for cell in column.filled]
-            if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
-                continue
-            if self._on_calendar or ("date" in column.title.lower() and np.ptp(days) < 1000):
-                dates = dict(zip(column.filled, map(_spreadsheet_date, days), strict=True))
-                self._columns[key] = replace(column, cells=list(map(dates.get, column.cells)))
-                self._dated.append(key)
-                self._on_calendar = True
-                first = column.filled[0]
-                self.notes.append(f"{column.title} holds day numbers: {first} is {dates[first]}.")
+            if key in dated:
+                self._columns[key] = without_placeholders(column, self.notes)
+            elif dates := from_day_numbers(column, self._has_calendar or bool(dated), self.notes):
+                self._columns[key] = dates
+                dated.append(key)
+        return dated
 
     def _duration_unit(self) -> str:
-        title = self._columns["duration"].title
-        typed = self._options.get("duration_unit")
-        unit = unit_named(typed.strip()) if typed else unit_in(title) or "hours"
-        if unit is None:
-            raise unknown("--duration-unit", typed, SECONDS)
-        if is_for_one_piece(title) and not typed:
-            raise InputError(
-                f"{self._name}: {title} is the time for one piece, but a duration is for the whole"
-                " order. Multiply it by the quantity, or give --duration-unit to take it as it is."
-            )
+        plain = [key for key in ("duration", "due", "release") if key in self._columns]
+        titles = [self._columns[key].title for key in plain if key not in self._dated]
+        typed, shifts = map(self._options.get, ("duration_unit", "shift"))
+        try:
+            unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from error
         if unit != "hours":
             same = "" if self._on_calendar else ", as are all times and results"
-            self.notes.append(f"{title} is read in {unit}{same}.")
+            self.notes.append(f"{titles[0]} is read in {unit}{same}.")
         return unit
-
-    def _refuse_unclear_units(self) -> None:
-        plain = [
-            k for k in ("duration", "release", "due") if k in self._columns.keys() - self._dated
-        ]
-        shared = None if self._on_calendar else other_unit_in(self._columns["duration"].title)
-        for key in plain:
-            title = self._columns[key].title
-            typed = key == "duration" and "duration_unit" in self._options
-            if (other := other_unit_in(title)) and other != shared and not typed:
-                raise InputError(f"{self._name}: {title} is in {other}. Give it in hours.")
-            unit = self._bare_unit if typed else unit_in(title) or self._bare_unit
-            if unit == "days" and self._options.get("shift"):
-                raise InputError(
-                    f"{self._name}: {title} is in days, which are unclear with shifts. Give it in"
-                    " hours."
-                )
 
     def _decimal_mark(self, delimiter: str | None) -> str:
         if typed := self._options.get("decimal"):
@@ -227,23 +184,3 @@ class Times:
             " meant, give --ignore-due-time."
         )
         return False
-
-
-def _day_number(cell: Any) -> float:
-    try:
-        return float(str(cell).replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
-def _spreadsheet_date(day: float) -> dt.date:
-    moment = dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(day * DAY))
-    return moment.date() if day.is_integer() else moment
-
-
-def _dated(column: Column) -> bool:
-    """Whether the column holds dates. The odd cell of the other kind is reported by row."""
-    sample = [cell for cell in column.filled[:200] if not is_placeholder(cell)]
-    dates = [is_date(cell) for cell in sample]
-    spans = sum(is_time_span(cell) and not date for cell, date in zip(sample, dates, strict=True))
-    return any(dates) and sum(dates) >= spans

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from rules.errors import InputError, unknown
+
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 _SPELLINGS = {
     "seconds": ("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "segundos", "secondes"),
@@ -31,13 +33,28 @@ def unit_in(title: str) -> str | None:
     return next(filter(None, map(unit_named, reversed(words_of(title)))), None)
 
 
-def other_unit_in(title: str) -> str | None:
-    """A unit that is not converted, as in "Due (weeks)"."""
+def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shifts: bool) -> str:
+    """The durations' unit. `titles` are of their column, then of others that hold plain times."""
+    unit = unit_named(typed.strip()) if typed else unit_in(titles[0]) or "hours"
+    if unit is None:
+        raise unknown("--duration-unit", str(typed), SECONDS)
+    if not typed and _FOR_ONE_PIECE.search(titles[0].lower()):
+        raise InputError(
+            f"{titles[0]} is the time for one piece, but a duration is for the whole order."
+            " Multiply it by the quantity, or give --duration-unit to take it as it is."
+        )
+    # Without a calendar any unit will do, as long as all columns share it.
+    shared = None if on_calendar else _other_unit_in(titles[0])
+    for title in titles[bool(typed) :]:
+        if (other := _other_unit_in(title)) not in (None, shared):
+            raise InputError(f"{title} is in {other}. Give it in hours.")
+    if shifts and "days" in (unit, *map(unit_in, titles[1:])):
+        raise InputError("it has times in days, which are unclear with shifts. Give them in hours.")
+    return unit
+
+
+def _other_unit_in(title: str) -> str | None:
     return next((word for word in words_of(title) if word in _OTHER_UNITS), None)
-
-
-def is_for_one_piece(title: str) -> bool:
-    return bool(_FOR_ONE_PIECE.search(title.lower()))
 
 
 def in_minutes_and_seconds(title: str) -> bool:
