@@ -138,6 +138,7 @@ def test_a_grouped_report(read):
         ("Run time (mm:ss)", ("90:00", "1:30"), [1.5, 0.025]),
         ("Run time (hh:mm:ss)", ("1:30:00", "1:30"), [1.5, 1.5]),
         ("Duration,Unit", ("90,MIN", "2,H"), [1.5, 2]),
+        ("Duration,UoM", ("90,MIN", "2,"), [1.5, 2]),
         ("Duration,Unit", ("90,PC", "2,M"), [90, 2]),
     ],
 )

@@ -25,7 +25,8 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
 
 def _holds_units_of_time(column: Column) -> bool:
     # A column of pieces and kilograms is the quantity's, and there M stands for metres.
-    return any(unit_named(word) and word.lower() != "m" for word in map(label, column.filled))
+    words = {label(cell).lower() for cell in column.filled} - {"m"}
+    return 2 * sum(bool(unit_named(word)) for word in words) > len(words)
 
 
 def _with_unit(duration: Any, unit: Any) -> Any:

@@ -118,7 +118,7 @@ class Times:
     def _find_dates(self) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
         present = [key for key in ("due", "release") if key in self._columns]
-        dated = [key for key in present if holds_dates(self._columns[key])]
+        dated: list[str] = [key for key in present if holds_dates(self._columns[key])]
         for key in present:
             column = self._columns[key]
             if key in dated:

@@ -18,7 +18,8 @@ _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|min):(?:ss|sec)")
 
 
 def words_of(title: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", title))
+    """DueDate is two words, but UoM is one."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", title))
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
