@@ -3,6 +3,8 @@
 import functools
 import time
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from unittest import mock
 
@@ -10,6 +12,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
+from tuner.search.generations import Breeder
 from tuner.simulation.batch import Batch
 
 
@@ -24,7 +27,7 @@ def workers(args: Namespace) -> pd.DataFrame:
         if shops:
             tell(f"one worker against two on {name}")
             tuner.evolve(shops, evaluations=1)  # compiles
-            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(2)]
+            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(3)]
             one, two = (min(each) for each in zip(*runs, strict=True))
             rows.append(
                 {
@@ -34,25 +37,32 @@ def workers(args: Namespace) -> pd.DataFrame:
                     "speedup": one[0] / two[0],
                     "outside_simulator_percent_one": 100 * (1 - one[1] / one[0]),
                     "outside_simulator_percent_two": 100 * (1 - two[1] / 2 / two[0]),
+                    "breeding_percent_two": 100 * two[2] / two[0],
                 }
             )
     return pd.DataFrame(rows)
 
 
-def _timed_search(shops: Any, count: int) -> tuple[float, float]:
-    """Seconds on the wall, and seconds that the workers spent in the simulator."""
-    spans, untimed = [], Batch.scores
+def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
+    """Seconds on the wall, in the simulator over all workers, and in breeding."""
+    with _timing(Batch, "scores") as simulating, _timing(Breeder, "generation") as breeding:
+        began = time.perf_counter()
+        tuner.evolve(shops, workers=count)
+        return time.perf_counter() - began, sum(simulating), sum(breeding)
+
+
+@contextmanager
+def _timing(owner: type, method: str) -> Iterator[list[float]]:
+    spans, untimed = [], getattr(owner, method)
 
     def timed(*arguments: Any) -> Any:
         began = time.perf_counter()
-        scores = untimed(*arguments)
+        answer = untimed(*arguments)
         spans.append(time.perf_counter() - began)
-        return scores
+        return answer
 
-    with mock.patch.object(Batch, "scores", timed):
-        began = time.perf_counter()
-        tuner.evolve(shops, workers=count)
-        return time.perf_counter() - began, sum(spans)
+    with mock.patch.object(owner, method, timed):
+        yield spans
 
 
 def cluster(args: Namespace) -> pd.DataFrame:

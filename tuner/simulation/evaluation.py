@@ -20,7 +20,8 @@ Stop: TypeAlias = Callable[[], bool]
 Task: TypeAlias = tuple[int, Sequence[Setting]]  # a batch's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
-_OPERATIONS_PER_TASK = 150_000
+_OPERATIONS_PER_BATCH = 150_000  # large shops are split into batches of this size
+_OPERATIONS_PER_TASK = 60_000  # small ones take several settings in a task, up to this
 
 
 def never() -> bool:
@@ -80,7 +81,7 @@ class Evaluator:
         self._pool = pool
         self._columns = [OBJECTIVES.index(name) for name in objectives]
         sizes = np.array([len(shop.duration) + 1 for shop in shops])
-        count = max(1, int(sizes.sum() // _OPERATIONS_PER_TASK))
+        count = max(1, int(sizes.sum() // _OPERATIONS_PER_BATCH))
         batch_of = (np.cumsum(sizes) - sizes) * count // sizes.sum()
         self._batches = [
             Batch(list(itertools.compress(shops, batch_of == batch)))
