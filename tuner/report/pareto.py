@@ -115,6 +115,8 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
         axis.set_box_aspect(None, zoom=0.92)
         for each in (axis.xaxis, axis.yaxis, axis.zaxis):
             each.set_major_locator(MaxNLocator(4))
+            each.set_tick_params(labelsize=8)
+        axis.zaxis.labelpad = 12
 
 
 def _label(axis: Any, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:
