@@ -35,6 +35,9 @@ def test_doubts_are_said_in_the_sentence():
         "lowers tardy rate from 20.0 % to 10.0 % (within the noise) and raises makespan from"
         " 10.0 h to 12.0 h (it gained only on the training shops)"
     )
+    assert "(the gain fades on held-out shops)" in in_words(
+        [Gain("makespan", 9, 10, 4, 0.5)] * 2, "h"
+    )
 
 
 def test_the_plot_shows_the_held_out_front_in_percent(result):

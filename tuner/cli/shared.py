@@ -92,7 +92,7 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
 
     config = resolve(options)
     varied = {key: getattr(args, key) for key in ("noise", "scenarios")}
-    holdout = read_holdout(args.holdout, args.seed, options)
+    holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
         print("To hold out: " + "\n".join(summarise(holdout)), flush=True)
     return {"holdout": holdout} | {k: config.get(k) if v is None else v for k, v in varied.items()}

@@ -56,6 +56,7 @@ class Problems:
 class Column:
     """Each distinct cell is kept once and read once, however many rows hold it."""
 
+    field: str
     title: str
     cells: list[Any]  # trimmed; None where empty
     codes: Ints  # by row: an index into cells
@@ -72,7 +73,7 @@ class Column:
         width = len(other.cells)
         pairs, codes = np.unique(self.codes * width + other.codes, return_inverse=True)
         cells = [join(self.cells[pair // width], other.cells[pair % width]) for pair in pairs]
-        return Column(f"{self.title} + {other.title}", cells, codes, self.rows)
+        return replace(self, title=f"{self.title} + {other.title}", cells=cells, codes=codes)
 
     def filled_down(self) -> "Column":
         """With each empty cell taken from the last row above it that has one."""
@@ -87,12 +88,7 @@ class Column:
         return list(place), np.array([place.get(text, -1) for text in texts], np.int64)[self.codes]
 
     def values(
-        self,
-        parse: Callable[[Any], float],
-        problems: Problems,
-        *,
-        required: bool = False,
-        optional_field: str = "",
+        self, parse: Callable[[Any], float], problems: Problems, *, required: bool = False
     ) -> Floats:
         """By row: NaN where blank, and inf where `parse` raised ValueError."""
         values, errors = np.full(len(self.cells), np.nan), {}
@@ -105,7 +101,8 @@ class Column:
             except ValueError as error:
                 values[code], errors[code] = np.inf, f"{self.title} {label(cell)[:40]!r} {error}"
         wrong = np.flatnonzero(np.isin(self.codes, list(errors)))
-        cure = optional_field and f"To leave {self.title} out, give --column {optional_field}="
+        optional = self.field in ("release", "weight", "machines")
+        cure = f"To leave {self.title} out, give --column {self.field}=" if optional else ""
         problems.add(self.rows[wrong], lambda index: errors[self.codes[wrong[index]]], cure)
         return values[self.codes]
 
@@ -177,7 +174,7 @@ def read_columns(
     problems.add(too_long, lambda _: cause)
     rows = np.array(numbers, np.int64)
     columns = {
-        field: Column(header.title(field), list(map(_trimmed, seen)), np.array(codes), rows)
+        field: Column(field, header.title(field), list(map(_trimmed, seen)), np.array(codes), rows)
         for field, (_, seen, codes) in zip(header.position, slots, strict=True)
     }
     return columns, totals

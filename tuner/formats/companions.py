@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from tuner.formats.cells import Column, is_blank, label
@@ -19,7 +20,7 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
         if (times := joined.pop(companion, None)) and field in joined:
             joined[field] = joined[field].joined(times, _with_time)
         elif times:
-            joined[field] = times
+            joined[field] = replace(times, field=field)
     return joined
 
 

@@ -28,7 +28,8 @@ def without_placeholders(column: Column, notes: list[str]) -> Column:
     if not found:
         return column
     notes.append(f"{column.title} {label(found[0])} is read as no date.")
-    return replace(column, cells=[None if cell in found else cell for cell in column.cells])
+    cells = [None if is_placeholder(cell) else cell for cell in column.cells]
+    return replace(column, cells=cells)
 
 
 def from_day_numbers(column: Column, on_calendar: bool, notes: list[str]) -> Column | None:

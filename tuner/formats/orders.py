@@ -28,7 +28,7 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
     if not len(columns["job"].rows):
         problems.raise_any()
         raise InputError(f"{grid.name} has a header in row {header.row} but no rows below it")
-    columns = join_companions({key: each for key, each in columns.items() if _in_use(key, each)})
+    columns = join_companions({key: each for key, each in columns.items() if _in_use(each)})
     if options.get("fill_down"):
         columns["job"] = columns["job"].filled_down()
     table = _Table(columns, problems)
@@ -67,10 +67,10 @@ def read_orders(grid: Grid, name: str, options: Mapping[str, Any]) -> tuple[Shop
     return shop, due is not None
 
 
-def _in_use(field: str, column: Column) -> bool:
-    if field == "release" and column.title.lower() in ("released", "ready"):
+def _in_use(column: Column) -> bool:
+    if column.field == "release" and column.title.lower() in ("released", "ready"):
         return not {label(cell).lower() for cell in column.filled} <= _FLAGS  # a tick, not a time
-    return field in REQUIRED or bool(column.filled)
+    return column.field in REQUIRED or bool(column.filled)
 
 
 def _column_notes(header: Header, columns: Mapping[str, Column]) -> list[str]:
@@ -165,7 +165,7 @@ class _Table:
 
         if "weight" not in self._columns:
             return np.ones(len(self.jobs))
-        values = self._columns["weight"].values(parse, self._problems, optional_field="weight")
+        values = self._columns["weight"].values(parse, self._problems)
         return np.nan_to_num(self.by_job("weight", values), nan=1)
 
     def machines(self, mark: str) -> Ints:
@@ -177,7 +177,7 @@ class _Table:
 
         if "machines" not in self._columns:
             return np.ones(len(self.centers), np.int64)
-        values = self._columns["machines"].values(parse, self._problems, optional_field="machines")
+        values = self._columns["machines"].values(parse, self._problems)
         counts = self._agreed("machines", values, self.center, self.centers, "work centre", False)
         return np.nan_to_num(counts, nan=1).astype(np.int64)
 

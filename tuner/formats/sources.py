@@ -58,9 +58,8 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
     return only_shop(read_shops(source, seed=seed, **options))
 
 
-def read_holdout(sources: Sequence[Source], seed: int, options: Mapping[str, Any]) -> list[Shop]:
-    """With the options of the training shops, which may name centres that these do not use."""
-    settings = resolve(options)
+def read_holdout(sources: Sequence[Source], seed: int, settings: Mapping[str, Any]) -> list[Shop]:
+    """With the training shops' resolved settings, which may name centres that these lack."""
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
     return _named_apart(_with_machines(shops, settings.get("machines", {})))
 

@@ -1,6 +1,5 @@
 """An order table's durations, releases and due dates, on one time axis."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,9 +29,9 @@ class Times:
     ) -> None:
         self.notes: list[str] = []
         self._columns, self._name, self._options = dict(columns), name, options
-        self._has_calendar = any(key in options for key in CALENDAR_OPTIONS)
-        self._dated = self._find_dates()
-        self._on_calendar = self._has_calendar or bool(self._dated)
+        has_calendar = any(key in options for key in CALENDAR_OPTIONS)
+        self._dated = self._find_dates(has_calendar)
+        self._on_calendar = has_calendar or bool(self._dated)
         self._bare_unit = self._duration_unit()
         self._unit = "hours" if self._on_calendar else self._bare_unit
         self.mark = self._decimal_mark(delimiter)
@@ -52,13 +51,10 @@ class Times:
     def by_row(self, field: str, problems: Problems) -> Floats:
         """The release or due of each row: a moment if the column holds dates, else a time."""
         column = self._columns[field]
-        values = functools.partial(
-            column.values, problems=problems, optional_field="release" * (field == "release")
-        )
         if field not in self._dated:
-            return values(functools.partial(self._plain_time, column.title))
+            return self._plain_times(column, problems)
         if field == "release":
-            return values(lambda cell: self._dates.read(cell).seconds)
+            return column.values(lambda cell: self._dates.read(cell).seconds, problems)
         drop_time = self._drops_due_time(column)
 
         def deadline(cell: Any) -> float:
@@ -67,18 +63,24 @@ class Times:
                 seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
             )
 
-        return values(deadline)
+        return column.values(deadline, problems)
 
-    def _plain_time(self, title: str, cell: Any) -> float:
-        try:
-            time = parse_time_span(cell, self.mark, unit_in(title) or self._bare_unit, self._unit)
-        except ValueError:
-            if is_time_span(cell):
-                raise
-            raise ValueError("is not a number, nor a date such as 2027-03-15") from None
-        if self._on_calendar and "date" in title.lower() and time > _TEN_YEARS:
-            raise ValueError("is not a date such as 2027-03-15, nor a likely number of hours")
-        return time
+    def _plain_times(self, column: Column, problems: Problems) -> Floats:
+        bare_unit = unit_in(column.title) or self._bare_unit
+        meant_as_dates = self._on_calendar and "date" in column.title.lower()
+
+        def parse(cell: Any) -> float:
+            try:
+                time = parse_time_span(cell, self.mark, bare_unit, self._unit)
+            except ValueError:
+                if is_time_span(cell):
+                    raise
+                raise ValueError("is not a number, nor a date such as 2027-03-15") from None
+            if meant_as_dates and time > _TEN_YEARS:
+                raise ValueError("is not a date such as 2027-03-15, nor a likely number of hours")
+            return time
+
+        return column.values(parse, problems)
 
     def on_axis(self, release: Floats, due: Floats | None) -> tuple[Floats, Floats | None, Any]:
         """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
@@ -115,7 +117,7 @@ class Times:
         except ValueError as error:
             raise InputError(f"--{flag} {str(value)!r} {error}") from error
 
-    def _find_dates(self) -> list[str]:
+    def _find_dates(self, has_calendar: bool) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
         present = [key for key in ("due", "release") if key in self._columns]
         dated: list[str] = [key for key in present if holds_dates(self._columns[key])]
@@ -123,7 +125,7 @@ class Times:
             column = self._columns[key]
             if key in dated:
                 self._columns[key] = without_placeholders(column, self.notes)
-            elif dates := from_day_numbers(column, self._has_calendar or bool(dated), self.notes):
+            elif dates := from_day_numbers(column, has_calendar or bool(dated), self.notes):
                 self._columns[key] = dates
                 dated.append(key)
         return dated

@@ -10,7 +10,7 @@ from tuner.report.points import axis_labels, colours, own_front, tuned_rules, vi
 from tuner.search.archive import rule_name
 from tuner.search.presets import NAMES, RECOMMENDED
 from tuner.search.record import Record
-from tuner.search.result import Result, named_presets, record_of
+from tuner.search.result import Result, record_of
 from tuner.shop.summary import counted
 from tuner.simulation.objectives import LABELS, display_factor, show
 
@@ -25,7 +25,7 @@ def report_html(result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.globals |= {"show": show, "counted": counted, "zip": zip, "LABELS": LABELS}
-    recommended = named_presets(record)[RECOMMENDED].rule
+    recommended = record.named_specs[RECOMMENDED]
     rivals = {
         "the baseline": record.settings["baseline"],
         "the best untuned setting": record.best_untuned(),

@@ -19,7 +19,7 @@ class Result:
 
     def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
         self._record = record
-        self.presets = named_presets(record) if presets is None else dict(presets)
+        self.presets = _named_presets(record) if presets is None else dict(presets)
 
     def __repr__(self) -> str:
         record = self._record
@@ -82,7 +82,7 @@ def record_of(result: Result) -> Record:
     return result._record
 
 
-def named_presets(record: Record) -> dict[str, Preset]:
+def _named_presets(record: Record) -> dict[str, Preset]:
     named = record.named_specs.items()
     return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
 

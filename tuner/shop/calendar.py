@@ -37,13 +37,14 @@ def parse_shift(text: str) -> Shift:
     match = re.fullmatch(rf"([^\d]*){_TIME}{_DASH}{_TIME}", text.strip().lower())
     if not match:
         raise problem
-    begin, end = _time_of_day(*match.groups()[1:4]), _time_of_day(*match.groups()[4:])
+    days, hours, minutes, half, end_hours, end_minutes, end_half = match.groups("")
+    begin, end = _time_of_day(hours, minutes, half), _time_of_day(end_hours, end_minutes, end_half)
     # 9-5 is hardly a shift of 20 hours.
-    half_day_clock = len(match[5]) == 1 and not match[7] and HOUR <= end <= begin < 13 * HOUR
-    if half_day_clock or begin >= DAY or end > DAY or max(match[3] or "", match[6] or "") > "59":
+    half_day_clock = len(end_hours) == 1 and not end_half and HOUR <= end <= begin < 13 * HOUR
+    if half_day_clock or begin >= DAY or end > DAY or max(minutes, end_minutes) > "59":
         raise problem
     weekdays: set[int] = set()
-    for span in re.sub(_DASH, "-", match[1]).replace(",", " ").split() or ["mon-sun"]:
+    for span in re.sub(_DASH, "-", days).replace(",", " ").split() or ["mon-sun"]:
         ends = [_weekday(name) for name in span.split("-")]
         if len(ends) > 2 or -1 in ends:
             raise problem
@@ -51,7 +52,7 @@ def parse_shift(text: str) -> Shift:
     return Shift(frozenset(weekdays), begin, end if end > begin else end + DAY, text.strip())
 
 
-def _time_of_day(hours: str, minutes: str | None, half: str | None) -> int:
+def _time_of_day(hours: str, minutes: str, half: str) -> int:
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
     return hour * HOUR + int(minutes or 0) * 60
 
