@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from tuner.dispatcher import Dispatcher, WaitingJob
     from tuner.formats.order_files import save_shops
     from tuner.formats.sources import read_shop, read_shops
+    from tuner.preset import Preset
     from tuner.report.dispatch_lists import save_schedule
     from tuner.report.gantt import plot_gantt
     from tuner.report.pareto import plot_front
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
-    from tuner.search.presets import Preset
     from tuner.search.result import Result
     from tuner.shop.families import generate
     from tuner.shop.model import Order, Shop, build_shop
@@ -37,7 +37,7 @@ else:
             "tuner.runs.files": ["load_run"],
             "tuner.runs.folder": ["save_run"],
             "tuner.runs.presets": ["load_presets"],
-            "tuner.search.presets": ["Preset"],
+            "tuner.preset": ["Preset"],
             "tuner.search.result": ["Result"],
             "tuner.shop.families": ["generate"],
             "tuner.shop.model": ["Order", "Shop", "build_shop"],

@@ -7,7 +7,7 @@ from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
 from tuner.formats.sources import Shops, as_shops, only_shop
-from tuner.search.presets import Preset
+from tuner.preset import Preset
 from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import OBJECTIVES

@@ -14,7 +14,7 @@ from rules.definition import compiled
 from rules.errors import InputError
 from tuner.comparison import setting_for
 from tuner.formats.storage import FORMAT
-from tuner.search.presets import Preset
+from tuner.preset import Preset
 from tuner.simulation.batch import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 

@@ -4,7 +4,7 @@ import functools
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 
 from rules.catalogue import BUILT_IN, Plugins, catalogue, paper_grid, untuned_settings
@@ -26,7 +26,7 @@ from tuner.search.stopping import Stopper
 from tuner.shop.model import Shop
 from tuner.shop.split import Split, split_shops
 from tuner.simulation.batch import Batch
-from tuner.simulation.evaluation import Evaluator, open_pool
+from tuner.simulation.evaluation import Evaluator, Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 
 
@@ -128,6 +128,14 @@ def evolve(
         if folder:
             folder.finish(result)
     return result
+
+
+def open_pool(workers: int | None, cluster: str | None) -> AbstractContextManager[Pool]:
+    if cluster is None:
+        return nullcontext(Threads(workers))
+    from tuner.simulation.cluster import connect  # Dask is an extra
+
+    return connect(cluster)
 
 
 def _leaving_time_to_score(

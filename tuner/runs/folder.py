@@ -11,11 +11,11 @@ import filelock
 
 from rules.errors import InputError
 from tuner.formats.storage import write_files, writing
+from tuner.preset import Preset
 from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.search.archive import Evaluation
 from tuner.search.checkpoint import CHECKPOINT, Checkpoint, read_checkpoint
-from tuner.search.presets import Preset
 from tuner.search.result import Result, record_of
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files

@@ -11,7 +11,7 @@ from rules.catalogue import catalogue
 from rules.errors import InputError
 from rules.setting import parse_spec, split_spec
 from tuner.formats.storage import checking, json_bytes, read_json
-from tuner.search.presets import Preset
+from tuner.preset import Preset
 from tuner.shop.families import FAMILIES
 
 PRESETS = "presets.json"

@@ -1,8 +1,6 @@
 """Presets: settings chosen from a front, always on their training figures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -19,16 +17,6 @@ NAMES = {
     "makespan": "least-makespan",
 }
 Scores = Mapping[str, Sequence[float]]  # by SPEC
-
-
-@dataclass(frozen=True)
-class Preset:
-    """A rule's SPEC, the results that it had, and where it came from."""
-
-    rule: str
-    training: Mapping[str, float] = field(default_factory=dict)
-    holdout: Mapping[str, float] = field(default_factory=dict)
-    origin: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Chooser:

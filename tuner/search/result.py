@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
-from tuner.search.presets import NAMES, RECOMMENDED, Preset, parse_limits
+from tuner.preset import Preset
+from tuner.search.presets import NAMES, RECOMMENDED, parse_limits
 from tuner.search.record import Record
 from tuner.simulation.objectives import choose_objective
 

@@ -4,7 +4,6 @@ import itertools
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol, TypeAlias
 
 import joblib
@@ -64,14 +63,6 @@ class Threads:
             given_up.set()
             for _ in results:  # joblib warns of results that are left unread
                 pass
-
-
-def open_pool(workers: int | None, cluster: str | None = None) -> AbstractContextManager[Pool]:
-    if cluster is None:
-        return nullcontext(Threads(workers))
-    from tuner.simulation.cluster import connect
-
-    return connect(cluster)
 
 
 class Evaluator:
