@@ -19,6 +19,7 @@ class Stopper:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
             raise InputError(f"--time-limit must be above 0 seconds, not {time_limit!r}")
         self._deadline = time.monotonic() + (time_limit or math.inf)
+        self.has_time_limit = time_limit is not None
         self.interrupted = False
         self.reserve = 0.0  # seconds that scoring the front will take
         self._over = False

@@ -1,0 +1,50 @@
+"""What a search is asked to do, once its arguments are checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from rules.catalogue import BUILT_IN
+from rules.definition import Rule
+from rules.setting import Setting, parse_spec
+from tuner.search import provenance
+from tuner.search.space import Space
+from tuner.shop.model import Shop
+from tuner.shop.split import Split
+from tuner.simulation.batch import Batch
+
+
+@dataclass(frozen=True)
+class Plan:
+    known: Mapping[str, Rule]
+    objectives: Sequence[str]
+    baseline: Setting
+    spaces: Sequence[Space]
+    shops: Sequence[Shop]  # as given, before the split
+    split: Split
+    population: int
+    seed: int
+
+    def parse(self, spec: str) -> Setting:
+        return parse_spec(spec, self.known)
+
+    def try_plugins(self) -> None:
+        """So that a faulty one fails before anything is stored."""
+        for setting in [self.baseline, *(space.default for space in self.spaces)]:
+            if setting.rule not in BUILT_IN:
+                Batch(self.split.training[:1]).scores(setting)
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return {
+            "objectives": list(self.objectives),
+            "seed": self.seed,
+            "population": self.population,
+            "baseline": self.baseline.spec,
+            "rules": provenance.describe_spaces(self.spaces),
+        }
+
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        return provenance.describe_inputs(self.shops, self.split)
