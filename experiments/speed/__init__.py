@@ -3,11 +3,12 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, search, simulator
+from experiments.speed import commands, release, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
     "rules": simulator.rules_against_spt,
+    "release": release.plain_shops,
     "growth": simulator.growth,
     "workers": search.workers,
     "cluster": search.cluster,

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import pickle
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
@@ -34,10 +35,11 @@ def compile_cached(compiler: Callable[..., Any], function: Any, label: str) -> A
     """Compile through the disk cache, or without it where it cannot be used.
 
     Numba notices edits to the function's own file only. It names cache files after the function,
-    so a fingerprint of this package in the name makes it notice the rest.
+    so a fingerprint in the name makes it notice the rest: all of `rules`, and of its own package.
     """
     copy = with_globals(function)
-    copy.__qualname__ = f"{label}_{_fingerprint()}"
+    package = sys.modules[function.__module__.partition(".")[0]]
+    copy.__qualname__ = f"{label}_{_fingerprint(Path(package.__path__[0]))}"
     try:
         return compiler(cache=True, **OPTIONS)(copy)
     except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
@@ -45,6 +47,7 @@ def compile_cached(compiler: Callable[..., Any], function: Any, label: str) -> A
 
 
 @functools.cache
-def _fingerprint() -> str:
-    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+def _fingerprint(package: Path) -> str:
+    folders = {Path(__file__).parent.parent, package}
+    sources = sorted(path for folder in folders for path in folder.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

@@ -1,25 +1,105 @@
 """Bare pointers for compiled loops, where arrays would cost reference counts and index checks."""
 
+import operator
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+
+class _Rows(types.Type):
+    """The address of a row. Its attributes are that row's fields, and indexing moves it on."""
+
+    def __init__(self, record: Any) -> None:
+        self.record = record
+        super().__init__(f"Rows({record})")
+
+    @property
+    def mangling_args(self) -> Any:
+        return "Rows", (self.record,)
+
+
+register_model(_Rows)(lambda manager, kind: models.PrimitiveModel(manager, kind, cgutils.voidptr_t))
+
+
+@type_callable(operator.add)
+@type_callable(operator.getitem)
+def _type_of_row(context: Any) -> Any:
+    return lambda rows, index: rows if isinstance(rows, _Rows) else None
+
+
+@lower_builtin(operator.add, _Rows, types.Integer)
+@lower_builtin(operator.getitem, _Rows, types.Integer)
+def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    offset = builder.mul(index, index.type(signature.args[0].record.size))
+    return builder.gep(values[0], [offset], inbounds=True)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Rows
+
+    def generic_resolve(self, rows: _Rows, name: str) -> Any:
+        return rows.record.typeof(name) if name in rows.record.fields else None
+
+
+def _field(context: Any, builder: Any, rows: _Rows, row: Any, name: str) -> Any:
+    address = builder.gep(row, [cgutils.intp_t(rows.record.offset(name))], inbounds=True)
+    return builder.bitcast(address, context.get_data_type(rows.record.typeof(name)).as_pointer())
+
+
+@lower_getattr_generic(_Rows)
+def _read(context: Any, builder: Any, rows: _Rows, row: Any, name: str) -> Any:
+    address = _field(context, builder, rows, row, name)
+    return context.unpack_value(builder, rows.record.typeof(name), address)
+
+
+@lower_setattr_generic(_Rows)
+def _write(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    rows, kind = signature.args[0], signature.args[0].record.typeof(name)
+    value = context.cast(builder, values[1], signature.args[1], kind)
+    context.pack_value(builder, kind, value, _field(context, builder, rows, values[0], name))
 
 
 @intrinsic
 def pointers(typing: Any, arrays: Any) -> Any:
     """A tuple, named or not, of pointers to the arrays. The caller keeps the arrays alive."""
-    kinds = [types.CPointer(array.dtype) for array in arrays]
+    kinds = [
+        (_Rows if isinstance(array.dtype, types.Record) else types.CPointer)(array.dtype)
+        for array in arrays
+    ]
     result = types.BaseTuple.from_types(kinds, getattr(arrays, "instance_class", None))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = [
-            context.make_array(kind)(context, builder, builder.extract_value(values[0], index)).data
-            for index, kind in enumerate(arrays)
-        ]
+        addresses = []
+        for index, (kind, pointer) in enumerate(zip(arrays, kinds, strict=True)):
+            array = context.make_array(kind)(
+                context, builder, builder.extract_value(values[0], index)
+            )
+            addresses.append(builder.bitcast(array.data, context.get_value_type(pointer)))
         return context.make_tuple(builder, result, addresses)
 
     return result(arrays), emit
+
+
+@intrinsic
+def copy_rows(typing: Any, target: Any, source: Any, count: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        cgutils.raw_memcpy(builder, *values, target.record.size)
+
+    return types.void(target, source, types.intp), emit
 
 
 @intrinsic(prefer_literal=True)

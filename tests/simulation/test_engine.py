@@ -10,7 +10,7 @@ from tests import reference
 from tests.helpers import random_orders
 from tuner import Order
 from tuner.search.space import Space
-from tuner.simulation.engine import workspace
+from tuner.simulation.engine.entry import workspace
 from tuner.simulation.packing import pack
 
 RULES = list(catalogue())

@@ -9,12 +9,11 @@ import numpy as np
 from rules.definition import compiled
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.shop.model import Floats, Ints, Shop
-from tuner.simulation.engine import simulator, workspace
+from tuner.shop.model import Floats, Shop
+from tuner.simulation.engine.entry import NO_LOG, simulator, workspace
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.packing import pack
 
-_NO_STARTS, _NO_MACHINES = np.empty(0), np.empty(0, np.int64)
 _COMPILING = threading.Lock()
 
 
@@ -27,10 +26,8 @@ class Batch:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
-    def scores(
-        self, setting: Setting, starts: Floats = _NO_STARTS, machines: Ints = _NO_MACHINES
-    ) -> Floats:
-        """Every objective for each shop. Fills `starts` and `machines` by operation if given."""
+    def scores(self, setting: Setting, log: Any = NO_LOG) -> Floats:
+        """Every objective for each shop. Given a `log`, one shop's operations are entered in it."""
         with _COMPILING:
             simulate = simulator()
         try:
@@ -39,7 +36,7 @@ class Batch:
             space = workspace(self.packed)
         scores = np.empty((len(self.names), len(OBJECTIVES)))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
-        failed = simulate(self.packed, pick, parameters, space, scores, starts, machines)
+        failed = simulate(self.packed, pick, parameters, space, scores, log)
         if failed >= 0:
             raise not_a_number(setting, f" in {self.names[failed]}")
         self._idle_workspaces.append(space)

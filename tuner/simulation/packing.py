@@ -1,72 +1,87 @@
-"""Shops as the flat arrays that the engine reads."""
+"""Shops as the tables that the engine reads."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from rules.compiled.lanes import LANES
-from rules.compiled.queue import BLOCK
+from rules.compiled import queue as q
 from tuner.shop.model import Floats, Ints, Shop
+from tuner.simulation.engine import state
+from tuner.simulation.engine.state import NONE, Packed
+from tuner.simulation.engine.tables import joined, table
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
 
-class Packed(NamedTuple):
-    """Several shops end to end, without their operations of no duration. Times are in ticks."""
-
-    scale: Floats  # by shop: ticks per unit of time
-    first_job: Ints  # by shop, and one more
-    first_center: Ints  # by shop, and one more
-    machines: Ints  # by centre; no more than could ever be busy
-    room: Ints  # by centre: floats that its queue can come to need
-    first_operation: Ints  # by job, and one more
-    release: Floats  # by job, as are the next four
-    due: Floats
-    weight: Floats
-    work: Floats
-    arrivals: Ints  # a shop's jobs, counted from 0, in the order of their release
-    center: Ints  # by operation: counted from 0 in its shop
-    duration: Floats  # by operation
-
-
 def pack(shops: Sequence[Shop]) -> Packed:
-    parts = zip(*map(_pack_one, shops), strict=True)
-    packed = Packed(*map(np.concatenate, parts))
-    return packed._replace(
-        first_job=_offsets(packed.first_job),
-        first_center=_offsets(packed.first_center),
-        first_operation=_offsets(packed.first_operation),
-    )
+    parts = [_pack_one(shop) for shop in shops]
+    packed = Packed(*map(joined, zip(*parts, strict=True)))
+    for name in Packed._fields[1:]:
+        packed.shops[f"first_{name[:-1]}"] = _offsets([len(getattr(part, name)) for part in parts])
+    return packed
 
 
-def _offsets(counts: Ints) -> Ints:
-    return np.concatenate([[0], np.cumsum(counts)])
+def _offsets(counts: Ints | list[int]) -> Ints:
+    return np.cumsum(counts) - counts
 
 
 def _pack_one(shop: Shop) -> Packed:
-    """One shop, with counts where `Packed` has offsets."""
-    jobs, centers = len(shop.jobs), len(shop.centers)
-    real = shop.duration > 0
-    job_of, center = shop.job_of[real], shop.center[real]
     scale = _scale(shop)
-    duration = np.maximum(np.rint(shop.duration[real] * scale), 1)
-    release = np.rint(shop.release * scale)
-    visitors = np.minimum(np.bincount(center, minlength=centers), jobs)
-    return Packed(
-        scale=np.array([scale]),
-        first_job=np.array([jobs]),
-        first_center=np.array([centers]),
-        machines=np.minimum(shop.machines, visitors),
-        room=-(-visitors // LANES) * BLOCK,
-        first_operation=np.bincount(job_of, minlength=jobs),
+    duration = np.where(shop.duration > 0, np.maximum(np.rint(shop.duration * scale), 1), 0)
+    jobs, first_released = _jobs(shop, scale, duration)
+    visits = np.bincount(shop.center[duration > 0], minlength=len(shop.centers))
+    visitors = np.minimum(visits, len(jobs))
+    room = -(-visitors // q.LANES) * q.BLOCK
+    centers, machines = _centers(np.minimum(shop.machines, visitors), room)
+    sizes = {"jobs": len(jobs), "centers": len(centers), "machines": len(machines)}
+    head = table(state.Shop, 1, scale=scale, slots=room.sum(), next_release=first_released, **sizes)
+    return Packed(head, jobs, centers, machines, _operations(shop, duration))
+
+
+def _jobs(shop: Shop, scale: float, duration: Floats) -> tuple[np.ndarray, int]:
+    """The table, and the job that is released first."""
+    release, due = np.rint(shop.release * scale), in_ticks(shop.due, scale)
+    jobs = table(
+        state.Job,
+        len(shop.jobs),
         release=release,
-        due=in_ticks(shop.due, scale),
-        weight=shop.weight.astype(float),
-        work=np.bincount(job_of, duration, jobs).astype(float),
-        arrivals=np.argsort(np.maximum(release, 0), kind="stable"),
-        center=center,
-        duration=duration,
+        due=due,
+        weight=shop.weight,
+        work=np.bincount(shop.job_of, duration, len(shop.jobs)),
+        operation=shop.first_operation[:-1],
+        end=shop.first_operation[1:],
+        machine=NONE,
+        private_due=due,
+        expedite=1,
     )
+    order = np.argsort(np.maximum(release, 0), kind="stable")
+    jobs["released_next"][order] = np.append(order[1:], NONE)
+    return jobs, order[0]
+
+
+def _operations(shop: Shop, duration: Floats) -> np.ndarray:
+    count, real, end = len(duration), duration > 0, shop.first_operation[1:][shop.job_of]
+    before = np.concatenate([[0], np.cumsum(duration)])
+    following = np.append(np.flatnonzero(real), count)[np.cumsum(real)]
+    has_next, following = following < end, np.minimum(following, count - 1)
+    return table(
+        state.Operation,
+        count,
+        center=np.where(real, shop.center, NONE),
+        next_center=np.where(has_next, q.FIRST_CENTER + shop.center[following], q.NO_CENTER),
+        duration=duration,
+        work_left=before[end] - before[:-1],
+        next_duration=duration[following] * has_next,
+    )
+
+
+def _centers(counts: Ints, room: Ints) -> tuple[np.ndarray, np.ndarray]:
+    """The centres, and their machines: no more than could ever be busy, the first on top."""
+    first, place = _offsets(counts), np.repeat(np.arange(len(counts)), counts)
+    idle = np.where(counts > 0, first, NONE)
+    centers = table(state.Center, len(counts), queue=_offsets(room), idle=idle)
+    following = np.arange(len(place)) + 1
+    below = np.where(following < (first + counts)[place], following, NONE)
+    return centers, table(state.Machine, len(place), center=place, below=below)
 
 
 def _scale(shop: Shop) -> float:

@@ -8,6 +8,8 @@ import numpy as np
 from rules.setting import Setting
 from tuner.shop.model import Floats, Shop
 from tuner.simulation.batch import Batch
+from tuner.simulation.engine.state import Entry
+from tuner.simulation.engine.tables import table
 from tuner.simulation.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
@@ -20,24 +22,17 @@ class Timetable:
     def __init__(self, shop: Shop, setting: Setting) -> None:
         self.shop, self.spec = shop, setting.spec
         batch = Batch([shop])
-        packed, (scale,) = batch.packed, batch.packed.scale
-        starts, machines = np.empty(len(packed.duration)), np.empty(len(packed.duration), np.int64)
-        scores = batch.scores(setting, starts, machines)[0].tolist()
-        self.objectives = dict(zip(OBJECTIVES, scores, strict=True))
+        packed, (scale,) = batch.packed, batch.packed.shops["scale"]
+        log = table(Entry, len(packed.operations))
+        self.objectives = dict(zip(OBJECTIVES, batch.scores(setting, log)[0].tolist(), strict=True))
 
-        # An operation of no duration passes as its job's last real one ends, or at its release.
-        real, job_of = shop.duration > 0, shop.job_of
-        ready = np.maximum(packed.release, 0)
-        latest = np.cumsum(real) - 1
-        worked = latest >= packed.first_operation[job_of]
-        end = np.where(worked, np.append(starts + packed.duration, 0)[latest], ready[job_of])
-        start = np.where(real, np.append(starts, 0)[latest], end)
-        completion = ready.copy()
-        np.maximum.at(completion, job_of, end)
-
-        self.start, self.end, self.completion = start / scale, end / scale, completion / scale
-        self.tardiness = np.maximum(completion - packed.due, 0) / scale
-        self.machine = np.where(real, np.append(machines, 0)[latest], -1)  # within its centre
+        completion = np.maximum(packed.jobs["release"], 0)
+        np.maximum.at(completion, shop.job_of, log["end"])
+        self.start, self.end = log["start"] / scale, log["end"] / scale
+        self.completion = completion / scale
+        self.tardiness = np.maximum(completion - packed.jobs["due"], 0) / scale
+        first_machine = packed.centers["idle"][shop.center]
+        self.machine = np.where(log["machine"] < 0, -1, log["machine"] - first_machine)
 
     def machine_name(self, center: int, machine: int) -> str:
         name = self.shop.centers[center]

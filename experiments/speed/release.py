@@ -1,0 +1,62 @@
+"""Today's code against the first release, each in a process of its own, taking turns."""
+
+import io
+import json
+import subprocess
+import sys
+import tarfile
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.common import tell
+
+RELEASE = "61a5090"
+ROOT = Path(__file__).parent.parent.parent
+# Answers each SPEC that it is sent with the seconds and the scores of one run on the twk shops.
+_SERVER = """import json, sys, time, tuner
+from tuner.comparison import setting_for
+from tuner.simulation.batch import Batch
+batch = Batch(tuner.generate("twk"))
+for line in sys.stdin:
+    setting = setting_for(line.strip(), ())
+    began = time.perf_counter()
+    scores = batch.scores(setting)
+    print(json.dumps([time.perf_counter() - began, scores.tolist()]), flush=True)"""
+
+
+@contextmanager
+def released_sources() -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True)
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def plain_shops(args: Namespace) -> pd.DataFrame:
+    tell(f"twk against {RELEASE}")
+    rows = []
+    with ExitStack() as stack:
+        folders = (stack.enter_context(released_sources()), ROOT)
+        servers = [stack.enter_context(_server(folder)) for folder in folders]
+        for spec in ("SPT", "ECR-II", "BLEND"):
+            rounds = [[_ask(server, spec) for server in servers] for _ in range(100)]
+            (before, theirs), (now, ours) = map(min, zip(*rounds, strict=True))
+            rows.append({"rule": spec, "time_ratio": now / before, "same_numbers": ours == theirs})
+    return pd.DataFrame(rows)
+
+
+def _server(folder: Path) -> subprocess.Popen[str]:
+    command, pipe = [sys.executable, "-c", _SERVER], subprocess.PIPE
+    return subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, text=True)
+
+
+def _ask(server: Any, spec: str) -> list[Any]:
+    print(spec, file=server.stdin, flush=True)
+    return json.loads(server.stdout.readline())

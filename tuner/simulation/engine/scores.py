@@ -1,0 +1,29 @@
+"""The objectives of a shop that has run to its end."""
+
+from rules.compiled.jit import inlined
+from tuner.simulation.engine.state import Run
+
+
+@inlined
+def scores(run: Run) -> tuple[float, ...]:
+    """In the order of `OBJECTIVES`."""
+    count, scale = run.shop.jobs, run.shop.scale
+    tardy = tardiness = worst = weighted = flow = last = 0.0
+    for index in range(count):
+        job = run.jobs[index]
+        late = max(job.completion - job.due, 0.0)
+        tardy += late > 0
+        tardiness += late
+        worst = max(worst, late)
+        weighted += job.weight * late
+        flow += job.completion - job.release
+        last = max(last, job.completion)
+    each = count * scale
+    return (
+        tardy / count,
+        tardiness / each,
+        worst / scale,
+        weighted / each,
+        flow / each,
+        last / scale,
+    )

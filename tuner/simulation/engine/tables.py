@@ -1,0 +1,49 @@
+"""Tables of named fields: numpy record arrays, which compiled code reaches through pointers."""
+
+import functools
+from collections.abc import Iterable
+from typing import Annotated, Any, Protocol, TypeAlias, TypeVar, get_type_hints
+
+import numba
+import numpy as np
+from numba import types
+
+Long: TypeAlias = Annotated[int, "64 bits, as a time needs"]
+_KINDS = {int: np.int32, Long: np.int64, float: np.float64, bool: np.bool_}
+Row = TypeVar("Row", covariant=True)
+
+
+class Table(Protocol[Row]):
+    def __getitem__(self, index: int) -> Row: ...
+
+    def __add__(self, rows: int) -> "Table[Row]":
+        """The table from that row on."""
+
+
+@functools.cache
+def dtype_of(row: type) -> np.dtype[Any]:
+    fields = get_type_hints(row, include_extras=True).items()
+    return np.dtype([(name, _KINDS[kind]) for name, kind in fields], align=True)
+
+
+def table(row: type, count: int, /, **columns: Any) -> Any:
+    """`count` rows with the fields that the class `row` declares. Those not given are 0."""
+    rows = np.zeros(count, dtype_of(row))
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def joined(tables: Iterable[Any]) -> Any:
+    """End to end. As bytes, since numpy copies records a field at a time."""
+    first, *rest = tables
+    return np.concatenate([each.view(np.uint8) for each in (first, *rest)]).view(first.dtype)
+
+
+def numba_type(arrays: Any) -> Any:
+    """Of a NamedTuple whose fields are declared as `Annotated[Any, Row]`."""
+    rows = (kind.__metadata__[0] for kind in arrays.__annotations__.values())
+    dtypes = (np.dtype(_KINDS[row]) if row in _KINDS else dtype_of(row) for row in rows)
+    return types.NamedTuple(
+        [types.Array(numba.from_dtype(each), 1, "C") for each in dtypes], arrays
+    )
