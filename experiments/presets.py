@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import tuner
 from experiments.common import tell
-from tuner.formats.storage import write_files
+from tuner.output import write_files
 from tuner.runs.presets import SHIPPED, presets_bytes
 from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES

@@ -9,8 +9,9 @@ from tuner.version import VERSION
 if TYPE_CHECKING:
     from tuner.comparison import compare, simulate
     from tuner.dispatcher import Dispatcher, WaitingJob
-    from tuner.formats.order_files import save_shops
-    from tuner.formats.sources import read_shop, read_shops
+    from tuner.formats.shops.building import Order, build_shop
+    from tuner.formats.shops.order_files import save_shops
+    from tuner.formats.shops.sources import read_shop, read_shops
     from tuner.preset import Preset
     from tuner.report.dispatch_lists import save_schedule
     from tuner.report.gantt import plot_gantt
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from tuner.runs.presets import load_presets
     from tuner.search.result import Result
     from tuner.shop.families import generate
-    from tuner.shop.model import Order, Shop, build_shop
+    from tuner.shop.model import Shop
     from tuner.simulation.schedule import Schedule
     from tuner.tuning import evolve
 else:
@@ -29,8 +30,9 @@ else:
         {
             "tuner.comparison": ["compare", "simulate"],
             "tuner.dispatcher": ["Dispatcher", "WaitingJob"],
-            "tuner.formats.order_files": ["save_shops"],
-            "tuner.formats.sources": ["read_shop", "read_shops"],
+            "tuner.formats.shops.building": ["Order", "build_shop"],
+            "tuner.formats.shops.order_files": ["save_shops"],
+            "tuner.formats.shops.sources": ["read_shop", "read_shops"],
             "tuner.report.dispatch_lists": ["save_schedule"],
             "tuner.report.gantt": ["plot_gantt"],
             "tuner.report.pareto": ["plot_front"],
@@ -40,7 +42,7 @@ else:
             "tuner.preset": ["Preset"],
             "tuner.search.result": ["Result"],
             "tuner.shop.families": ["generate"],
-            "tuner.shop.model": ["Order", "Shop", "build_shop"],
+            "tuner.shop.model": ["Shop"],
             "tuner.simulation.schedule": ["Schedule"],
             "tuner.tuning": ["evolve"],
         },

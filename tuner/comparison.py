@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
-from tuner.formats.sources import Shops, as_shops, only_shop
+from tuner.formats.shops.sources import Shops, as_shops, only_shop
 from tuner.preset import Preset
 from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Threads

@@ -13,10 +13,10 @@ from rules.compiled import queue as q
 from rules.definition import compiled
 from rules.errors import InputError
 from tuner.comparison import setting_for
-from tuner.formats.storage import FORMAT
 from tuner.preset import Preset
 from tuner.simulation.batch import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
+from tuner.version import FORMAT
 
 _LARGEST_TICK = 2.0**45
 _FLOATS = ctypes.POINTER(ctypes.c_double)

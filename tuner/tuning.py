@@ -10,7 +10,7 @@ from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError, check_whole
 from rules.setting import parse_spec
 from tuner.defaults import BASELINE, POPULATION
-from tuner.formats.sources import Shops, as_shops
+from tuner.formats.shops.sources import Shops, as_shops
 from tuner.runs.folder import RunFolder
 from tuner.search.plan import Plan
 from tuner.search.result import Result

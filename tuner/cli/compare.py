@@ -28,7 +28,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.comparison import mean_scores, settings_for
-    from tuner.formats.storage import csv_bytes, write_files
+    from tuner.output import csv_bytes, write_files
     from tuner.runs.presets import load_presets
     from tuner.shop.split import split_shops
     from tuner.shop.summary import time_unit

@@ -85,7 +85,7 @@ def _default_folder(first: Path, resume: bool) -> Path:
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     """A run that started "today" keeps that start when it is resumed tomorrow."""
-    from tuner.search.checkpoint import read_checkpoint
+    from tuner.runs.checkpoint import read_checkpoint
 
     saved = read_checkpoint(out)
     if saved and saved.inputs["starts_today"] and "start" not in resolve(options):

@@ -15,7 +15,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.formats.order_files import save_shops
+    from tuner.formats.shops.order_files import save_shops
     from tuner.shop.families import generate
     from tuner.shop.summary import counted
 

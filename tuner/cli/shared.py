@@ -77,7 +77,7 @@ def read_options(args: Namespace) -> dict[str, Any]:
 
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.formats.sources import read_shops
+    from tuner.formats.shops.sources import read_shops
     from tuner.shop.summary import summarise
 
     shops = read_shops(*sources, seed=seed, **options)
@@ -87,7 +87,7 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags go before the config file."""
-    from tuner.formats.sources import read_holdout
+    from tuner.formats.shops.sources import read_holdout
     from tuner.shop.summary import summarise
 
     config = resolve(options)

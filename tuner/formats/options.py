@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from rules.errors import InputError, unknown
-from tuner.formats.text import decode, read_bytes
+from tuner.formats.tables.text import decode, read_bytes
 
 
 class ReadOptions(TypedDict, total=False):

@@ -14,7 +14,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from tuner.formats.storage import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.report.gantt import gantt_png
 from tuner.shop.calendar import format_moments
 from tuner.simulation.schedule import Schedule, Timetable, timetable_of

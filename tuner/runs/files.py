@@ -8,9 +8,11 @@ from typing import Any, get_origin
 import numpy as np
 
 from rules.errors import InputError
-from tuner.formats.storage import checking, csv_bytes, json_bytes, read_json
+from tuner.output import csv_bytes
+from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, evaluations_from
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
-from tuner.search.checkpoint import CHECKPOINT, Checkpoint, evaluations_from
+from tuner.runs.storage import checking, json_bytes, read_json
+from tuner.search.checkpoint import Checkpoint
 from tuner.search.record import Record
 from tuner.search.result import Result, evaluations_table, front_table, record_of
 from tuner.simulation.objectives import choose_objectives
@@ -27,7 +29,9 @@ _INPUTS = {"summary": list, "about": str, "unit": str, "training": list, "holdou
 def data_files(result: Result) -> dict[str, bytes]:
     record = record_of(result)
     return {
-        CHECKPOINT: Checkpoint(record.settings, record.inputs, record.evaluations).to_bytes(),
+        CHECKPOINT: checkpoint_bytes(
+            Checkpoint(record.settings, record.inputs, record.evaluations)
+        ),
         "front.csv": csv_bytes(*front_table(record)),
         "evaluations.csv": csv_bytes(*evaluations_table(record)),
         PRESETS: presets_bytes(result.presets),

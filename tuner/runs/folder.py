@@ -10,12 +10,13 @@ from typing import Any, Self
 import filelock
 
 from rules.errors import InputError
-from tuner.formats.storage import write_files, writing
+from tuner.output import write_files, writing
 from tuner.preset import Preset
+from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.search.archive import Evaluation
-from tuner.search.checkpoint import CHECKPOINT, Checkpoint, read_checkpoint
+from tuner.search.checkpoint import Checkpoint
 from tuner.search.result import Result, record_of
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
@@ -77,13 +78,13 @@ class RunFolder:
                 unsaved = time.monotonic() < due
                 if not unsaved:
                     began = time.process_time()
-                    write_files(self.path, {CHECKPOINT: checkpoint.to_bytes()})
+                    write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)})
                     pause = (time.process_time() - began) / _CHECKPOINT_SHARE
                     due = time.monotonic() + max(pause, _SECONDS_BETWEEN_CHECKPOINTS)
                 yield evaluation
         finally:
             if unsaved:
-                write_files(self.path, {CHECKPOINT: checkpoint.to_bytes()})
+                write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)})
 
     def finish(self, result: Result) -> None:
         result.presets |= {

@@ -10,8 +10,8 @@ from typing import Any
 from rules.catalogue import catalogue
 from rules.errors import InputError
 from rules.setting import parse_spec, split_spec
-from tuner.formats.storage import checking, json_bytes, read_json
 from tuner.preset import Preset
+from tuner.runs.storage import checking, json_bytes, read_json
 from tuner.shop.families import FAMILIES
 
 PRESETS = "presets.json"

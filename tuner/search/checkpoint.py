@@ -1,27 +1,16 @@
 """A run's checkpoint: what it is a run of, and every evaluation so far."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from rules.errors import InputError
-from tuner.formats.storage import checking, json_bytes, read_json
 from tuner.search.archive import Evaluation
-
-CHECKPOINT = "checkpoint.json"
-_CURE = "Restore it from a copy, or start afresh with another --out."
 
 
 class Checkpoint(NamedTuple):
     settings: Mapping[str, Any]
     inputs: Mapping[str, Any]
     evaluations: Sequence[Evaluation]
-
-    def to_bytes(self) -> bytes:
-        content = self._asdict()
-        return json_bytes({"sha256": _checksum(content), **content})
 
     def check_same_run(self, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
         """Only the budget and the baseline may change: no evaluation depends on them."""
@@ -49,30 +38,6 @@ class Checkpoint(NamedTuple):
                 f"cannot resume: {'; '.join(changes)}. Repeat the first command with --resume"
                 " added, or start afresh with another --out."
             )
-
-
-def read_checkpoint(folder: Path) -> Checkpoint | None:
-    path = folder / CHECKPOINT
-    if not path.exists():
-        return None
-    content = read_json(path, _CURE)
-    with checking(path, _CURE):
-        if content["sha256"] != _checksum({key: content[key] for key in Checkpoint._fields}):
-            raise ValueError("its content does not match its checksum")
-        return Checkpoint(
-            content["settings"], content["inputs"], evaluations_from(content["evaluations"])
-        )
-
-
-def evaluations_from(rows: Sequence[Any]) -> list[Evaluation]:
-    return [
-        Evaluation(str(spec), int(generation), tuple(map(float, scores)))
-        for spec, generation, scores in rows
-    ]
-
-
-def _checksum(content: Mapping[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def _shown(value: Any) -> str:

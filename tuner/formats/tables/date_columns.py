@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tuner.formats.cells import Column, label
-from tuner.formats.dates import is_date, is_placeholder
-from tuner.formats.numbers import is_time_span
+from tuner.formats.cells.dates import is_date, is_placeholder
+from tuner.formats.cells.numbers import is_time_span
+from tuner.formats.cells.text import label
+from tuner.formats.tables.columns import Column
 from tuner.shop.calendar import DAY
 
 _DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError, unknown
-from tuner.formats.cells import Column, Problems, label
-from tuner.formats.date_columns import from_day_numbers, holds_dates, without_placeholders
-from tuner.formats.dates import DateReader, Moment
-from tuner.formats.numbers import decimal_mark, is_time_span, parse_time_span
+from tuner.formats.cells.dates import DateReader, Moment
+from tuner.formats.cells.numbers import decimal_mark, is_time_span, parse_time_span
+from tuner.formats.cells.text import label
+from tuner.formats.cells.units import in_minutes_and_seconds, unit_in, unit_of_numbers
 from tuner.formats.options import as_list
-from tuner.formats.units import in_minutes_and_seconds, unit_in, unit_of_numbers
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.date_columns import from_day_numbers, holds_dates, without_placeholders
+from tuner.formats.tables.problems import Problems
 from tuner.shop.calendar import DAY, Calendar, Dates, parse_shift, today
 from tuner.shop.model import Floats
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice, permutations
 
 from rules.errors import InputError, choose, unknown
-from tuner.formats.rows import TITLE_ROWS, Row
-from tuner.formats.units import unit_named, words_of
+from tuner.formats.cells.units import unit_named, words_of
+from tuner.formats.tables.rows import TITLE_ROWS, Row
 
 # For each field, the headers that surely mean it; then those that do if no better one is there.
 _HEADERS = {

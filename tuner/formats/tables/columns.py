@@ -1,55 +1,21 @@
-"""An order table's columns, and the problems found in them, by row."""
+"""A table's columns."""
 
 import re
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
-from rules.errors import InputError
-from tuner.formats.columns import Header
-from tuner.formats.rows import Grid, Row
+from tuner.formats.cells.text import is_blank, label, trimmed
+from tuner.formats.tables.headers import Header
+from tuner.formats.tables.problems import Problems
+from tuner.formats.tables.rows import Grid, Row
 from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, check_size
 
-_SHOWN = 12
-_BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
 _RULED_LINE = re.compile(r"[-=_+ ]{3,}")
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
-
-
-class Problems:
-    """Collects what is wrong, so that one message can name several rows."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._first: list[tuple[int, str]] = []
-        self._count = 0
-        self._cures: list[str] = []
-
-    def add(self, rows: Iterable[int], describe: Callable[[int], str], cure: str = "") -> None:
-        """`describe` gets the position in `rows`, and is asked only for the first few.
-
-        `cure` is said once, for all of these rows.
-        """
-        rows = np.asarray(rows)
-        self._cures += [cure] if cure and len(rows) else []
-        self._count += len(rows)
-        earliest = np.argsort(rows, kind="stable")[:_SHOWN]
-        self._first += [(int(rows[index]), describe(index)) for index in earliest]
-
-    def raise_any(self) -> None:
-        if not self._count:
-            return
-        lines = [f"row {row}: {text}" for row, text in sorted(self._first)[:_SHOWN]]
-        if self._count == 1:
-            raise InputError(" ".join([f"{self._name}, {lines[0].rstrip('.')}.", *self._cures]))
-        if self._count > _SHOWN:
-            lines.append(f"and {self._count - _SHOWN:,} more")
-        lines = [f"{self._name} has {self._count:,} problems:", *lines, *self._cures]
-        raise InputError("\n  ".join(lines))
 
 
 @dataclass(frozen=True)
@@ -107,32 +73,8 @@ class Column:
         return values[self.codes]
 
 
-def is_blank(cell: Any) -> bool:
-    """For a number or a date. A name such as NA is never taken for a blank."""
-    return cell is None or (isinstance(cell, str) and cell.lower() in _BLANK_IN_EXPORTS)
-
-
-def label(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return "" if cell is None else str(cell)
-
-
-def _trimmed(cell: Any) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    if not cell.isascii():
-        cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
-    cell = cell.strip()
-    if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
-        cell = cell[2:-1]
-    elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula
-        cell = cell[1:]
-    return cell or None
-
-
 def _is_ruled_line(row: Row) -> bool:
-    cells = [label(cell) for cell in map(_trimmed, row) if cell is not None]
+    cells = [label(cell) for cell in map(trimmed, row) if cell is not None]
     return not cells or bool(_RULED_LINE.fullmatch("".join(cells)))
 
 
@@ -149,7 +91,7 @@ def read_columns(
     for number, row in grid.rows:
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]
-        job = _trimmed(row[job_at])
+        job = trimmed(row[job_at])
         if (job is None or str(job)[0] in "-=_+") and _is_ruled_line(row):
             continue
         if row[center_at] in (None, "") and any(_TOTAL.match(label(c)) for c in (row[0], job)):
@@ -174,7 +116,7 @@ def read_columns(
     problems.add(too_long, lambda _: cause)
     rows = np.array(numbers, np.int64)
     columns = {
-        field: Column(field, header.title(field), list(map(_trimmed, seen)), np.array(codes), rows)
+        field: Column(field, header.title(field), list(map(trimmed, seen)), np.array(codes), rows)
         for field, (_, seen, codes) in zip(header.position, slots, strict=True)
     }
     return columns, totals

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tuner.formats.cells import Column, is_blank, label
-from tuner.formats.columns import TIME_OF_DAY, UNIT
-from tuner.formats.numbers import is_number
-from tuner.formats.units import unit_named
+from tuner.formats.cells.numbers import is_number
+from tuner.formats.cells.text import is_blank, label
+from tuner.formats.cells.units import unit_named
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.headers import TIME_OF_DAY, UNIT
 
 
 def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:

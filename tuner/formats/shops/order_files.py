@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rules.errors import InputError
-from tuner.formats.storage import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.shop.model import Shop
 
 _HEADER = ("job", "step", "work_center", "duration", "due", "release", "weight", "machines")

@@ -7,13 +7,15 @@ from unicodedata import normalize
 import numpy as np
 
 from rules.errors import InputError
-from tuner.formats.cells import Column, Problems, label, read_columns
-from tuner.formats.columns import REQUIRED, Header, find_header
-from tuner.formats.companions import join_companions
-from tuner.formats.numbers import parse_number
-from tuner.formats.rows import Grid
-from tuner.formats.steps import step_ranks, step_series
-from tuner.formats.times import Times
+from tuner.formats.cells.numbers import parse_number
+from tuner.formats.cells.text import label
+from tuner.formats.shops.steps import step_ranks, step_series
+from tuner.formats.shops.times import Times
+from tuner.formats.tables.columns import Column, read_columns
+from tuner.formats.tables.companions import join_companions
+from tuner.formats.tables.headers import REQUIRED, Header, find_header
+from tuner.formats.tables.problems import Problems
+from tuner.formats.tables.rows import Grid
 from tuner.shop.model import MAX_OPERATIONS, Floats, Ints, Shop, natural_key
 from tuner.shop.summary import counted
 

@@ -14,7 +14,7 @@ from typing import Any
 import openpyxl
 
 from rules.errors import InputError, choose
-from tuner.formats.rows import Grid, Row, Rows, top_score
+from tuner.formats.tables.rows import Grid, Row, Rows, top_score
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _MAX_PACKING = 100  # sheets of real data shrink some 10 to 30 times

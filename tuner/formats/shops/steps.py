@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tuner.formats.numbers import is_number, parse_number
+from tuner.formats.cells.numbers import is_number, parse_number
 from tuner.shop.model import Ints, natural_key
 
 

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import numpy as np
 
 from rules.errors import InputError, check_whole
-from tuner.formats.benchmarks import looks_like_benchmark, read_benchmarks
-from tuner.formats.columns import header_score
 from tuner.formats.options import ReadOptions, as_arguments, resolve
-from tuner.formats.orders import read_orders
-from tuner.formats.rows import frame_grid, text_grid, top_score
-from tuner.formats.text import decode, read_bytes
-from tuner.formats.times import CALENDAR_OPTIONS
+from tuner.formats.shops.benchmarks import looks_like_benchmark, read_benchmarks
+from tuner.formats.shops.orders import read_orders
+from tuner.formats.shops.times import CALENDAR_OPTIONS
+from tuner.formats.tables.headers import header_score
+from tuner.formats.tables.rows import frame_grid, text_grid, top_score
+from tuner.formats.tables.text import decode, read_bytes
 from tuner.shop.families import FAMILIES, generate
 from tuner.shop.model import Shop, machine_counts
 from tuner.shop.scenarios import with_due_factor
@@ -159,7 +159,7 @@ def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
     if data.startswith(_OLD_OFFICE_MARK):
         raise InputError(f"{path} is an old .xls file or has a password. Save it as xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        from tuner.formats.workbook import open_sheet
+        from tuner.formats.tables.workbook import open_sheet
 
         with open_sheet(data, path, options.get("sheet"), score) as grid:
             return [read_orders(grid, path.stem, options)]

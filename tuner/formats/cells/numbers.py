@@ -7,7 +7,7 @@ from typing import Any
 from unicodedata import normalize
 
 from rules.errors import InputError
-from tuner.formats.units import SECONDS, unit_named
+from tuner.formats.cells.units import SECONDS, unit_named
 from tuner.shop.model import LARGEST_NUMBER
 
 _GAPS = " '\u2019"

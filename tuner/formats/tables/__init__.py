@@ -1,0 +1,1 @@
+"""From bytes to rows to named columns, and tables joined to each other."""
