@@ -5,7 +5,43 @@ import re
 import numpy as np
 
 from tuner.formats.cells.numbers import is_number, parse_number
+from tuner.formats.shops.groups import Groups, named_in
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.problems import Problems
 from tuner.shop.model import Ints, natural_key
+
+
+def route_order(
+    column: Column, jobs: Groups, mark: str, problems: Problems
+) -> tuple[Ints, list[str]]:
+    """The rows job by job and step by step, and the steps' labels in that order."""
+    _, names, step = named_in(column, "step", problems)
+    job, rank = jobs.of_row, np.append(step_ranks(names, mark), -1)[step]
+    order = np.lexsort((rank, job))
+    known = (job[order] >= 0) & (step[order] >= 0)
+    follows = (np.diff(job[order]) == 0) & known[1:] & known[:-1]
+    series = np.append(step_series(names), -1)[step[order]]
+    problems.add(
+        column,
+        order[1:][follows & (np.diff(series) != 0)][:1],
+        lambda row: (
+            f"{column.title} holds words such as {column.text(row)!r}, which give no order."
+        ),
+        'Name the right column with --column step="...", or give --column step= for row order.',
+    )
+    same = follows & (np.diff(rank[order]) == 0)
+    before = np.empty_like(order)
+    before[order[1:]] = order[:-1]
+    problems.add(
+        column,
+        order[1:][same],
+        lambda row: (
+            f"job {jobs.names[job[row]]} repeats step {names[step[row]]} of row"
+            f" {column.rows[before[row]]}. Renumber or remove one."
+        ),
+        "To go by row order instead, give --column step=",
+    )
+    return order, np.array([*names, ""], object)[step[order]].tolist()
 
 
 def step_ranks(names: list[str], mark: str) -> Ints:

@@ -13,6 +13,7 @@ from tuner.formats.cells.units import in_minutes_and_seconds, unit_in, unit_of_n
 from tuner.formats.options import as_list
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.date_columns import from_day_numbers, holds_dates, without_placeholders
+from tuner.formats.tables.fields import MOMENT, NUMBER, SPAN, fields_of
 from tuner.formats.tables.problems import Problems
 from tuner.shop.calendar import DAY, Calendar, Dates, parse_shift, today
 from tuner.shop.model import Floats
@@ -48,7 +49,10 @@ class Times:
                 raise ValueError("is negative. A duration is 0 or more.")
             return span / 60 if clock_in_minutes and label(cell).count(":") == 1 else span
 
-        return column.values(parse, problems, required=True)
+        values = problems.values(column, parse)
+        cause = f"{column.title} is missing. Fill it in, with 0 for no work."
+        problems.add(column, np.isnan(values), lambda _: cause)
+        return values
 
     def by_row(self, field: str, problems: Problems) -> Floats:
         """The release or due of each row: a moment if the column holds dates, else a time."""
@@ -56,7 +60,7 @@ class Times:
         if field not in self._dated:
             return self._plain_times(column, problems)
         if field == "release":
-            return column.values(lambda cell: self._dates.read(cell).seconds, problems)
+            return problems.values(column, lambda cell: self._dates.read(cell).seconds)
         drop_time = self._drops_due_time(column)
 
         def deadline(cell: Any) -> float:
@@ -65,7 +69,7 @@ class Times:
                 seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
             )
 
-        return column.values(deadline, problems)
+        return problems.values(column, deadline)
 
     def _plain_times(self, column: Column, problems: Problems) -> Floats:
         bare_unit = unit_in(column.title) or self._bare_unit
@@ -82,7 +86,7 @@ class Times:
                 raise ValueError("is not a date such as 2027-03-15, nor a likely number of hours")
             return time
 
-        return column.values(parse, problems)
+        return problems.values(column, parse)
 
     def on_axis(self, release: Floats, due: Floats | None) -> tuple[Floats, Floats | None, Any]:
         """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
@@ -150,7 +154,7 @@ class Times:
             if typed.lower() not in _MARKS:
                 raise unknown("--decimal", typed, ("point", "comma"))
             return _MARKS[typed.lower()]
-        numeric = [key for key in ("duration", "due", "release", "weight") if key in self._columns]
+        numeric = [key for key in fields_of(SPAN, MOMENT, NUMBER) if key in self._columns]
         cells = (c for key in numeric if key not in self._dated for c in self._columns[key].cells)
         mark, note = decimal_mark(cells, delimiter, self._name)
         self.notes += filter(None, [note])

@@ -1,73 +1,19 @@
 """Which column of an order table holds what, by its header."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice, permutations
+from collections.abc import Mapping, Sequence
+from itertools import permutations
 
 from rules.errors import InputError, choose, unknown
 from tuner.formats.cells.units import unit_named, words_of
-from tuner.formats.tables.rows import TITLE_ROWS, Row
+from tuner.formats.tables.fields import FIELDS, NAME, REQUIRED
+from tuner.formats.tables.rows import Row, titles_of
 
-# For each field, the headers that surely mean it; then those that do if no better one is there.
-_HEADERS = {
-    "job": (
-        "job, work order, wo, order, production order, prod order, shop order, works order,"
-        " manufacturing order, mo, job order",
-        "lot, batch, case, auftrag",
-    ),
-    "step": (
-        "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq,"
-        " operation sequence, opr, opr seq, routing step, step order",
-        "task, position, vorgang",
-    ),
-    "work_center": (
-        "work center, work centre, work ctr, wc, resource, machine, workstation, station,"
-        " machine group, resource group, center, centre",
-        "equipment, cell, department, arbeitsplatz",
-    ),
-    "duration": (
-        "duration, processing time, process time, proc time, run time, operation time, op time,"
-        " operation duration, run hours, run hrs, planned hours, planned duration, planned time,"
-        " std hours, standard hours, standard time, est hours, estimated hours, processing",
-        "time, hours, hrs, minutes, mins, work, run, total time, dauer",
-    ),
-    "due": (
-        "due, due date, due time, due date time, date due, due by, due on, due at, deadline,"
-        " delivery date, promise date, promised date, required date, need date, need by,"
-        " need by date, order due date, job due date, requested date, ship date",
-        "delivery, promised, required by, finish date, end date, termin, liefertermin",
-    ),
-    "release": (
-        "release, release date, release time, release date time, released, released on,"
-        " released at, date released, ready, ready date, ready time, arrival, arrival time,"
-        " arrival date, earliest start, earliest start date, available from, available date",
-        "freigabe",
-    ),
-    "weight": ("weight, job weight, order weight, priority weight, tardiness weight", ""),
-    "machines": (
-        "machines, machine count, number of machines, no of machines, num machines,"
-        " parallel machines",
-        "",
-    ),
-}
-FIELDS = tuple(_HEADERS)
-REQUIRED = ("job", "work_center", "duration")
 # Companions: columns that complete a field.
 UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
 _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
-
-
-@dataclass(frozen=True)
-class Header:
-    row: int
-    titles: Sequence[str]
-    position: Mapping[str, int]  # by field or companion
-
-    def title(self, field: str) -> str:
-        return self.titles[self.position[field]]
 
 
 def _spellings(field: str, title: str) -> set[str]:
@@ -78,7 +24,7 @@ def _spellings(field: str, title: str) -> set[str]:
     found = {"".join(words)}
     words = words_of(re.sub(r"[(\[].*[)\]]", "", title))
     found.add("".join(words))
-    if field in ("job", "step", "work_center"):
+    if FIELDS[field].kind == NAME:
         found |= {"".join(words).removesuffix(word) for word in _LABEL_WORDS}
     elif words and unit_named(words[-1]):
         found.add("".join(words[:-1]).removesuffix("in"))
@@ -87,7 +33,7 @@ def _spellings(field: str, title: str) -> set[str]:
 
 def _candidates(field: str, titles: Sequence[str]) -> list[int]:
     spellings = [_spellings(field, title) if len(title) < 80 else set() for title in titles]
-    for names in _HEADERS[field]:
+    for names in (FIELDS[field].headers, FIELDS[field].fallbacks):
         wanted = set(names.replace(" ", "").split(","))
         if found := [index for index, each in enumerate(spellings) if each & wanted]:
             # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
@@ -120,34 +66,31 @@ def _fields_named(column: Mapping[str, str]) -> dict[str, str]:
     return {key: str(name).strip() for key, name in zip(fields, column.values(), strict=True)}
 
 
+def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int]:
+    """The likeliest place of each field that these titles name."""
+    matches = _matches(titles, _fields_named(column))
+    return {field: found[0] for field, found in matches.items() if found}
+
+
 def header_score(row: Row, column: Mapping[str, str]) -> int:
     """How many fields this row would name, were it the header."""
-    return sum(map(bool, _matches(_titles(row), _fields_named(column)).values()))
+    return len(fields_in(titles_of(row), column))
 
 
-def _titles(row: Row) -> list[str]:
-    return ["" if cell is None else " ".join(str(cell).split()) for cell in row[:1000]]
+def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> int:
+    """Which of a table's first rows is its header. Titles may stand above it."""
+    ranks = []
+    for index, (_, row) in enumerate(top):
+        fields = fields_in(titles := titles_of(row), column)
+        if set(REQUIRED) <= set(fields):
+            return index
+        ranks.append((len(fields), sum(map(bool, titles))))
+    return ranks.index(max(ranks))
 
 
-def find_header(rows: Iterator[tuple[int, Row]], name: str, column: Mapping[str, str]) -> Header:
-    """Consume the rows up to the header, which may stand below titles."""
+def match_fields(place: str, titles: list[str], column: Mapping[str, str]) -> dict[str, int]:
+    """The place of each field and companion. What is missing or in doubt is refused."""
     named = _fields_named(column)
-    likeliest: tuple[tuple[int, int], int, list[str]] = ((0, 0), 0, [])
-    for number, row in islice(rows, TITLE_ROWS):
-        titles = _titles(row)
-        matches = _matches(titles, named)
-        if all(matches[field] for field in REQUIRED):
-            return _header(f"{name}, row {number}", number, titles, named)
-        rank = (sum(map(bool, matches.values())), sum(map(bool, titles)))
-        if rank > likeliest[0]:
-            likeliest = (rank, number, titles)
-    _, number, titles = likeliest
-    if not titles:
-        raise InputError(f"{name} is empty")
-    return _header(f"{name}, row {number}", number, titles, named)
-
-
-def _header(place: str, row: int, titles: list[str], named: Mapping[str, str]) -> Header:
     matches = _matches(titles, named)
     for field, wanted in named.items():
         if wanted and not matches[field]:
@@ -167,7 +110,7 @@ def _header(place: str, row: int, titles: list[str], named: Mapping[str, str]) -
                 f"{place}: the columns {' and '.join(map(repr, rivals))} could each be the {field}."
                 f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."
             )
-    return Header(row, titles, {field: found[0] for field, found in matches.items() if found})
+    return {field: found[0] for field, found in matches.items() if found}
 
 
 def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:

@@ -1,10 +1,15 @@
 """What is wrong with a table, by row."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError
+from tuner.formats.cells.text import is_blank, label
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.fields import FIELDS
+from tuner.shop.model import Floats
 
 _SHOWN = 12
 
@@ -18,16 +23,32 @@ class Problems:
         self._count = 0
         self._cures: list[str] = []
 
-    def add(self, rows: Iterable[int], describe: Callable[[int], str], cure: str = "") -> None:
-        """`describe` gets the position in `rows`, and is asked only for the first few.
+    def add(self, column: Column, at: Any, describe: Callable[[int], str], cure: str = "") -> None:
+        """`at` picks the table's rows. `describe` gets one of them, and is asked for a few only.
 
         `cure` is said once, for all of these rows.
         """
-        rows = np.asarray(rows)
-        self._cures += [cure] if cure and len(rows) else []
-        self._count += len(rows)
-        earliest = np.argsort(rows, kind="stable")[:_SHOWN]
-        self._first += [(int(rows[index]), describe(index)) for index in earliest]
+        at = np.arange(len(column.rows))[at]
+        numbers, first = np.unique(column.rows[at], return_index=True)
+        self._cures += [cure] if cure and len(at) else []
+        self._count += len(numbers)
+        shown = at[first[:_SHOWN]].tolist()
+        self._first += [(int(column.rows[row]), describe(row)) for row in shown]
+
+    def values(self, column: Column, parse: Callable[[Any], float]) -> Floats:
+        """By row: NaN where blank, and inf where `parse` raised ValueError."""
+        values, errors = np.full(len(column.cells), np.nan), {}
+        for code, cell in enumerate(column.cells):
+            try:
+                if not is_blank(cell):
+                    values[code] = parse(cell)
+            except ValueError as error:
+                values[code], errors[code] = np.inf, f"{column.title} {label(cell)[:40]!r} {error}"
+        optional = column.field in FIELDS and FIELDS[column.field].optional
+        cure = f"To leave {column.title} out, give --column {column.field}=" * optional
+        wrong = np.isin(column.codes, list(errors))
+        self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
+        return values[column.codes]
 
     def raise_any(self) -> None:
         if not self._count:

@@ -27,6 +27,10 @@ class Grid:
     delimiter: str | None = None  # None where cells have types of their own
 
 
+def titles_of(row: Row) -> list[str]:
+    return ["" if cell is None else " ".join(str(cell).split()) for cell in row[:1000]]
+
+
 def top_score(rows: Rows, score: Callable[[Row], int]) -> int:
     """The best score among the first rows, where a header would be."""
     return max((score(row) for _, row in islice(rows, TITLE_ROWS)), default=0)

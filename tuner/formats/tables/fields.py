@@ -1,0 +1,70 @@
+"""The fields of an order table, and the headers that stand for them."""
+
+from typing import NamedTuple
+
+NAME, SPAN, MOMENT, NUMBER = "name", "length of time", "date or time", "number"
+
+
+class Field(NamedTuple):
+    kind: str
+    headers: str  # that surely mean it
+    fallbacks: str = ""  # that do if no better one is there
+    optional: bool = True
+
+
+FIELDS = {
+    "job": Field(
+        NAME,
+        "job, work order, wo, order, production order, prod order, shop order, works order,"
+        " manufacturing order, mo, job order",
+        "lot, batch, case, auftrag",
+        optional=False,
+    ),
+    "step": Field(
+        NAME,
+        "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq,"
+        " operation sequence, opr, opr seq, routing step, step order",
+        "task, position, vorgang",
+    ),
+    "work_center": Field(
+        NAME,
+        "work center, work centre, work ctr, wc, resource, machine, workstation, station,"
+        " machine group, resource group, center, centre",
+        "equipment, cell, department, arbeitsplatz",
+        optional=False,
+    ),
+    "duration": Field(
+        SPAN,
+        "duration, processing time, process time, proc time, run time, operation time, op time,"
+        " operation duration, run hours, run hrs, planned hours, planned duration, planned time,"
+        " std hours, standard hours, standard time, est hours, estimated hours, processing",
+        "time, hours, hrs, minutes, mins, work, run, total time, dauer",
+        optional=False,
+    ),
+    "due": Field(
+        MOMENT,
+        "due, due date, due time, due date time, date due, due by, due on, due at, deadline,"
+        " delivery date, promise date, promised date, required date, need date, need by,"
+        " need by date, order due date, job due date, requested date, ship date",
+        "delivery, promised, required by, finish date, end date, termin, liefertermin",
+        optional=False,
+    ),
+    "release": Field(
+        MOMENT,
+        "release, release date, release time, release date time, released, released on,"
+        " released at, date released, ready, ready date, ready time, arrival, arrival time,"
+        " arrival date, earliest start, earliest start date, available from, available date",
+        "freigabe",
+    ),
+    "weight": Field(NUMBER, "weight, job weight, order weight, priority weight, tardiness weight"),
+    "machines": Field(
+        NUMBER,
+        "machines, machine count, number of machines, no of machines, num machines,"
+        " parallel machines",
+    ),
+}
+REQUIRED = ("job", "work_center", "duration")
+
+
+def fields_of(*kinds: str) -> list[str]:
+    return [name for name, field in FIELDS.items() if field.kind in kinds]

@@ -1,0 +1,96 @@
+"""A table: the rows below a header, as columns."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.formats.cells.numbers import is_number
+from tuner.formats.cells.text import label, trimmed
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
+from tuner.shop.model import Flags, check_size
+
+_RULED_LINE = re.compile(r"[-=_+ ]+")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header_row: int
+    columns: list[Column]
+    delimiter: str | None
+    overlong: Flags  # by row: whether it has more cells than the header
+
+    def __len__(self) -> int:
+        return len(self.overlong)
+
+    @property
+    def titles(self) -> list[str]:
+        return [column.title for column in self.columns]
+
+    def take(self, rows: Any) -> "Table":
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, overlong=self.overlong[rows])
+
+    def without(self, rows: Flags) -> "Table":
+        return self.take(~rows) if rows.any() else self
+
+
+def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], int]) -> Table:
+    """`find_header` chooses among the first rows. Blank rows and ruled lines are left out."""
+    top = list(islice(grid.rows, TITLE_ROWS))
+    if not any(any(titles_of(row)) for _, row in top):
+        raise InputError(f"{grid.name} is empty")
+    index = find_header(top)
+    number, header = top[index]
+    table = _as_columns(grid, number, titles_of(header), chain(top[index + 1 :], grid.rows))
+    return table.without(_ruled_or_blank(table) | _headers_again(table))
+
+
+def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
+    width = len(titles)
+    seen: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in titles]
+    codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
+    while chunk := list(islice(rows, 500)):
+        numbers.extend(number for number, _ in chunk)
+        check_size(grid.name, len(numbers))
+        split = bool(grid.delimiter)
+        overlong.extend(
+            split and len(r) > width and any(map(str.strip, r[width:])) for _, r in chunk
+        )
+        full = (row if len(row) >= width else [*row, *[None] * width] for _, row in chunk)
+        for known, column, cells in zip(seen, codes, zip(*full, strict=False), strict=False):
+            try:
+                column.extend([*map(known.__getitem__, cells)])
+            except TypeError:  # a list or the like in a DataFrame's cell
+                column.extend(known[cell if cell.__hash__ else str(cell)] for cell in cells)
+    row_numbers = np.array(numbers, np.int64)
+    columns = [
+        Column(title, [*map(trimmed, known)], np.array(column), row_numbers, grid.name)
+        for title, known, column in zip(titles, seen, codes, strict=True)
+    ]
+    return Table(grid.name, header_row, columns, grid.delimiter, np.array(overlong, bool))
+
+
+def _ruled_or_blank(table: Table) -> Flags:
+    rows = np.flatnonzero(~table.overlong)
+    for column in table.columns:
+        empty = column.take(rows).where(lambda c: c is None or _RULED_LINE.fullmatch(label(c)))
+        rows = rows[empty]
+    return np.isin(np.arange(len(table)), rows)
+
+
+def _headers_again(table: Table) -> Flags:
+    """As on each page of a printed report."""
+    repeats = np.zeros(len(table), np.int64)
+    for column in table.columns:
+        if not is_number(column.title) and column.title in column.cells:
+            repeats += column.where(lambda cell, title=column.title: cell == title)  # type: ignore[misc]
+    return 2 * repeats > max(sum(map(bool, table.titles)), 2)
