@@ -12,13 +12,14 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("--evaluations", type=int, default=4000, metavar="N")
+    parser.add_argument("--family", action="append", choices=list(FAMILIES), help="(default: all)")
     parser.set_defaults(out=SHIPPED)
 
 
 def run(args: Namespace) -> None:
-    for family in FAMILIES:
+    for family in args.family or FAMILIES:
         tell(f"tuning {family}")
-        weighted = ["weighted_tardiness"] * (family == "dynamic")
+        weighted = ["weighted_tardiness"] * (family in ("dynamic", "plant"))
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
         result = tuner.evolve(family, objectives=objectives, evaluations=args.evaluations)
         write_files(args.out, {f"{family}.json": presets_bytes(result.presets)})

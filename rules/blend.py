@@ -22,14 +22,25 @@ from rules.parameter import Parameter
     g=Parameter(1, 0, 6, about="how far a job is set back once it is behind"),
     m=Parameter(0.1, 0.001, 3, log=True, about="how fast a job that is behind catches up"),
     v=Parameter(1, 0, 3, needs_weights=True, about="how much a job's weight counts"),
+    h=Parameter(2, 0, 15, needs_setups=True, about="how much a set-up counts against a job"),
 )
 def blend(
-    job: Job, w: float, a: float, b: float, k: float, c: float, g: float, m: float, v: float
+    job: Job,
+    w: float,
+    a: float,
+    b: float,
+    k: float,
+    c: float,
+    g: float,
+    m: float,
+    v: float,
+    h: float,
 ) -> float:
-    """ln(p + w (W + p_next)) + a ln r - v ln weight + (b ln(1 + z / (k r)) if z >= 0 else
-    g + m z / l), with z = d - t - c r
+    """ln(p + h setup + w (W + p_next)) + a ln r - v ln weight + (b ln(1 + z / (k r)) if z >= 0
+    else g + m z / l), with z = d - t - c r
     """
     spare = job.d - job.t - c * job.r
-    size = ln(job.p + w * (job.W + job.p_next)) + a * ln(job.r) - v * ln(job.weight)
+    time = job.p + h * job.setup + w * (job.W + job.p_next)
+    size = ln(time) + a * ln(job.r) - v * ln(job.weight)
     on_track = b * ln(1 + spare / (k * job.r))
     return size + (on_track if spare >= 0 else g + m / job.l * spare)

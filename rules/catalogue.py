@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rules import benchmark, blend, common, ecr
+from rules import benchmark, blend, common, ecr, setups
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
@@ -22,19 +22,23 @@ def _rules_in(*namespaces: Mapping[str, Any]) -> list[Rule]:
 
 
 PAPER = _rules_in(vars(benchmark), vars(ecr))
-BUILT_IN = [*PAPER, *_rules_in(vars(common), vars(blend))]
+# Plugins written for the first release may have any other name, and then take that rule's place.
+RESERVED = [*PAPER, *_rules_in(vars(common), vars(blend))]
+FOR_SETUPS = _rules_in(vars(setups))
+BUILT_IN = [*RESERVED, *FOR_SETUPS]
 
 
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:
     """The built-in rules and those of `plugins`, which are Rule objects or Python files."""
-    known = {rule.name: rule for rule in BUILT_IN}
+    known = {rule.name: rule for rule in RESERVED}
     for plugin in [plugins] if isinstance(plugins, Rule | str | os.PathLike) else plugins:
         for rule in [plugin] if isinstance(plugin, Rule) else _load(Path(plugin)):
             taken = {"paper", *(name.casefold() for name in known)}
             if known.get(rule.name) is not rule and rule.name.casefold() in taken:
                 raise InputError(f"the rule name {rule.name} is taken. Give yours another.")
             known[rule.name] = rule
-    return known
+    taken = {name.casefold() for name in known}
+    return known | {rule.name: rule for rule in BUILT_IN if rule.name.casefold() not in taken}
 
 
 def paper_grid() -> list[Setting]:
@@ -51,9 +55,9 @@ def paper_grid() -> list[Setting]:
     return grid
 
 
-def untuned_settings() -> list[Setting]:
+def untuned_settings(also: Iterable[Rule] = ()) -> list[Setting]:
     """What tuning has to beat: the paper grid, and the other well-known rules as they come."""
-    return [*paper_grid(), *map(Setting.of, _rules_in(vars(common)))]
+    return [*paper_grid(), *map(Setting.of, [*_rules_in(vars(common)), *also])]
 
 
 def _load(path: Path) -> list[Rule]:

@@ -18,3 +18,5 @@ class Job(NamedTuple):
     p_next: float  # duration of the job's next operation; 0 on the last
     release: float
     weight: float
+    setup: float = 0.0  # the set-up that this pick would cost now, as far as the sequence decides
+    mean_setup: float = 0.0  # in this queue

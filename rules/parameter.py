@@ -21,6 +21,7 @@ class Parameter:
     log: bool = False  # tune on a logarithmic scale
     integer: bool = False
     needs_weights: bool = False  # not tuned on shops whose jobs all weigh the same
+    needs_setups: bool = False  # not tuned on shops where no set-up depends on the sequence
     most: float = math.inf
     about: str = ""
 

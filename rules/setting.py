@@ -6,27 +6,40 @@ from functools import cached_property
 
 from rules.definition import Rule
 from rules.errors import InputError, choose
-from rules.parameter import checked
+from rules.parameter import Parameter, checked
+from rules.routing import ROUTING
+
+
+def parameters_of(rule: Rule) -> dict[str, Parameter]:
+    """All that a SPEC of this rule can set."""
+    return rule.parameters | ROUTING
+
+
+def is_optional(key: str, parameter: Parameter) -> bool:
+    """Whether it concerns only some shops, and so goes unmentioned while at its default."""
+    return parameter.needs_setups or key in ROUTING
 
 
 @dataclass(frozen=True)
 class Setting:
     rule: Rule
-    values: tuple[float, ...]
+    values: tuple[float, ...]  # for `parameters_of` the rule
 
     @classmethod
-    def of(cls, rule: Rule, **values: float) -> "Setting":
+    def of(cls, rule: Rule, /, **values: float) -> "Setting":
         """The rule at its defaults, but for `values`."""
-        declared = rule.parameters.items()
+        declared = parameters_of(rule).items()
         return cls(rule, tuple(float(values.get(key, each.default)) for key, each in declared))
 
     @cached_property
     def spec(self) -> str:
-        """NAME:key=value,... with every value in full, but for untuned ones at their default."""
+        """NAME:key=value,... in full, but for untuned and optional values at their default."""
         shown = [
             f"{key}={value!r}".removesuffix(".0")
-            for (key, each), value in zip(self.rule.parameters.items(), self.values, strict=True)
-            if each.low is not None or value != each.default
+            for (key, each), value in zip(
+                parameters_of(self.rule).items(), self.values, strict=True
+            )
+            if value != each.default or not (each.low is None or is_optional(key, each))
         ]
         return f"{self.rule.name}:{','.join(shown)}" if shown else self.rule.name
 
@@ -50,8 +63,8 @@ def parse_spec(spec: str, known: Mapping[str, Rule]) -> Setting:
     rule = known[choose("rule", name, known)]
     values: dict[str, float] = {}
     for typed, text in pairs:
-        key = choose(f"{rule.name} parameter", typed, rule.parameters)
+        key = choose(f"{rule.name} parameter", typed, parameters_of(rule))
         if key in values:
             raise InputError(f"{spec!r} sets {key} twice. Keep one value.")
-        values[key] = checked(f"{key} of {rule.name}", rule.parameters[key], text)
+        values[key] = checked(f"{key} of {rule.name}", parameters_of(rule)[key], text)
     return Setting.of(rule, **values)

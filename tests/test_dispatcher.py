@@ -5,17 +5,18 @@ import pytest
 
 import tuner
 from rules.catalogue import catalogue
-from tests import reference
 from tests.helpers import random_orders
+from tests.reference import shop as reference
+from tests.reference.cases import Case, rich_case
 
 JOB = tuner.WaitingJob(name="A", duration=2, work_left=5, total_work=5, due=1, joined=0)
 
 
-def drive(orders, machines, spec, per_unit=1):
+def drive(case, spec, per_unit=1):
     """A whole shop, with the dispatcher saved and restored at every pick."""
     state = None
 
-    def choose(queue, t):
+    def choose(queue, t, now):
         nonlocal state
         dispatcher = tuner.Dispatcher(spec, state=state)
         waiting = [
@@ -29,6 +30,8 @@ def drive(orders, machines, spec, per_unit=1):
                 next_duration=job.p_next / per_unit,
                 next_queue_work=job.W / per_unit,
                 weight=job.weight,
+                setup=job.setup / per_unit,
+                last_step=not job.p_next,
             )
             for job in queue
         ]
@@ -36,17 +39,27 @@ def drive(orders, machines, spec, per_unit=1):
         state = json.loads(json.dumps(dispatcher.state()))
         return queue[waiting.index(chosen)]
 
-    starts, _ = reference.dispatch(orders, machines, choose)
-    assert state["jobs"] == {}  # finished jobs are forgotten
+    choose.routing = 1, 1
+    starts, _ = reference.dispatch(case, choose)
+    assert (
+        state["jobs"] == {} or "unlimited" in case.machines.values()
+    )  # the finished are forgotten
     return starts
 
 
 @pytest.mark.parametrize("spec", [*catalogue(), "ECR-II:k=1.37,u=2.5,from_now=1"])
 def test_a_whole_shop_gives_the_simulators_schedule(spec):
     for seed, per_unit in ((1, 1), (2, 1), (4, 10)):
-        orders, machines = random_orders(seed, jobs=30, longest=50)
-        expected = reference.starts_of(tuner.simulate(tuner.build_shop(orders, machines), spec))
-        assert drive(orders, machines, spec, per_unit) == expected
+        for case in (Case(*random_orders(seed, jobs=30, longest=50)), rich_case(seed, jobs=30)):
+            expected = reference.starts_of(case, tuner.simulate(case.shop(), spec))
+            assert drive(case, spec, per_unit) == expected
+
+
+def test_a_job_is_routed_by_the_settings_weights():
+    fast = tuner.Alternative(name="fast", duration=2, free_in=1, queue_work=4)
+    slow = tuner.Alternative(name="slow", duration=5, setup=1)
+    specs = {"EDD": slow, "EDD:route-queue=0.5": fast, "EDD:route-setup=3": fast}
+    assert {spec: tuner.Dispatcher(spec).route([fast, slow]) for spec in specs} == specs
 
 
 def test_a_preset_will_do():

@@ -8,8 +8,8 @@ from tuner.version import VERSION
 
 if TYPE_CHECKING:
     from tuner.comparison import compare, simulate
-    from tuner.dispatcher import Dispatcher, WaitingJob
-    from tuner.formats.shops.building import Order, build_shop
+    from tuner.dispatcher import Alternative, Dispatcher, WaitingJob
+    from tuner.formats.shops.building import Operation, Order, build_shop
     from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
     from tuner.preset import Preset
@@ -29,8 +29,8 @@ else:
         __name__,
         {
             "tuner.comparison": ["compare", "simulate"],
-            "tuner.dispatcher": ["Dispatcher", "WaitingJob"],
-            "tuner.formats.shops.building": ["Order", "build_shop"],
+            "tuner.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
+            "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
             "tuner.formats.shops.order_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],
             "tuner.report.dispatch_lists": ["save_schedule"],
@@ -50,8 +50,10 @@ else:
 
 __version__ = VERSION
 __all__ = [
+    "Alternative",
     "Dispatcher",
     "InputError",
+    "Operation",
     "Order",
     "Preset",
     "Result",

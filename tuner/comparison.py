@@ -11,7 +11,7 @@ from tuner.preset import Preset
 from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.simulation.schedule import Schedule, Timetable
+from tuner.simulation.schedule import Schedule, dispatched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list
 
 def simulate(shop: Shops, rule: str | Preset, *, plugins: Plugins = ()) -> Schedule:
     """Dispatch one shop by a SPEC such as "ECR-II:k=2", or by a preset."""
-    return Schedule(Timetable(only_shop(as_shops(shop, 0)), setting_for(rule, plugins)))
+    return Schedule(dispatched(only_shop(as_shops(shop, 0)), setting_for(rule, plugins)))
 
 
 def compare(

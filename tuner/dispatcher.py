@@ -12,6 +12,7 @@ from rules.catalogue import Plugins
 from rules.compiled import queue as q
 from rules.definition import compiled
 from rules.errors import InputError
+from rules.routing import ROUTING
 from tuner.comparison import setting_for
 from tuner.preset import Preset
 from tuner.simulation.batch import not_a_number
@@ -36,20 +37,34 @@ class WaitingJob:
     next_queue_work: float = 0  # durations of the other jobs waiting at its next work centre
     release: float = 0
     weight: float = 1
+    setup: float = 0  # that this pick would cost now, as far as the sequence decides
+    last_step: bool = False  # needed only where work_left counts a wait or a parent after it
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if name != "name" and not _is_finite(value):
-                raise InputError(f"{name} of job {self.name} must be a number, not {value!r}")
+        _check_numbers(self, "job")
         if not 0 < self.duration <= self.work_left * (1 + 1e-9):
             raise InputError(f"job {self.name} needs 0 < duration <= work_left")
         if (
             min(self.total_work, self.weight) <= 0
-            or min(self.next_duration, self.next_queue_work) < 0
+            or min(self.next_duration, self.next_queue_work, self.setup) < 0
         ):
             raise InputError(
                 f"job {self.name} needs total_work and weight above 0, and no negative work"
             )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """A machine that could do a job's next operation. Times are lengths, in one unit."""
+
+    name: str
+    duration: float  # of the operation there, and of the wait after it
+    free_in: float = 0  # until it has done what it is doing, and is on shift
+    queue_work: float = 0  # its share of the work that waits at its centre
+    setup: float = 0  # that the job would need on it as it is set up now
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, "alternative")
 
 
 _TIMES = {
@@ -59,6 +74,7 @@ _TIMES = {
     "joined": q.JOINED,
     "next_duration": q.NEXT_DURATION,
     "release": q.RELEASE,
+    "setup": q.SETUP,
 }
 
 
@@ -99,9 +115,19 @@ class Dispatcher:
                     float(floats[at + q.EXPEDITE]),
                 ]
         chosen = jobs[answer - 1]
-        if math.isclose(chosen.duration, chosen.work_left):
+        if chosen.last_step or math.isclose(chosen.duration, chosen.work_left):
             self._memory.pop(str(chosen.name), None)  # its last operation
         return chosen
+
+    def route(self, alternatives: Iterable[Alternative]) -> Alternative:
+        """Where a job is to go next. Ties go to the first in the list."""
+        by_queue, by_setup = self._setting.values[-len(ROUTING) :]
+        if not (listed := list(alternatives)):
+            raise InputError("route needs at least one alternative")
+        return min(
+            listed,
+            key=lambda a: a.free_in + by_queue * a.queue_work + by_setup * a.setup + a.duration,
+        )
 
     def state(self) -> dict[str, Any]:
         """What is remembered of the jobs, as data for JSON, for `Dispatcher(state=...)`."""
@@ -158,9 +184,16 @@ class Dispatcher:
         floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
         shop = np.zeros(q.FIRST_CENTER + 1 + len(jobs))
         shop[q.NOW], shop[q.TICKS_PER_UNIT] = np.rint(now * scale), scale
+        shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
         shop[q.FIRST_CENTER + 1 :] = np.rint(next_work * scale)
         return floats, shop, scale
+
+
+def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
+    for name, value in vars(described).items():
+        if name != "name" and not _is_finite(value):
+            raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
 
 
 def _is_finite(value: Any) -> bool:

@@ -27,6 +27,7 @@ _IN_TICKS = False
 def _job(floats: Any, at: int, n: int, shop: Any, center: int, ticks: float) -> Job:
     t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
     d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
+    setup = floats[at + q.SETUP]
     return Job(
         t=t / ticks,
         p=p / ticks,
@@ -40,6 +41,8 @@ def _job(floats: Any, at: int, n: int, shop: Any, center: int, ticks: float) -> 
         p_next=floats[at + q.NEXT_DURATION] / ticks,
         release=floats[at + q.RELEASE] / ticks,
         weight=floats[at + q.WEIGHT],
+        setup=(setup if shop[q.MEAN_SETUP] > 0 else 0.0) / ticks,
+        mean_setup=shop[q.MEAN_SETUP] / ticks,
     )
 
 

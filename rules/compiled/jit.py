@@ -13,12 +13,17 @@ import numba
 
 # Dividing by zero gives inf or NaN, as in numpy: a check would keep formulas from vectorising.
 OPTIONS = {"error_model": "numpy"}
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a helper into each of its callers."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **wrappers, **OPTIONS)(function)
+    return numba.njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)(function)
+
+
+def called(function: Callable[..., Any]) -> Any:
+    """Compile a helper that is seldom needed once, and not into each of its callers."""
+    return numba.njit(**_NO_WRAPPERS, **OPTIONS)(function)
 
 
 def with_globals(function: Any, **names: Any) -> Any:

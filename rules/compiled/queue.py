@@ -31,12 +31,13 @@ from rules.compiled.lanes import LANES, lane_numbers, load, smallest, where
     SCRATCH,
 ) = range(0, 15 * LANES, LANES)
 BLOCK = SCRATCH + LANES
+SETUP = SCRATCH  # filled in before a pick; it counts only if the shop's MEAN_SETUP is above 0
 
 # Above any slot number, so that ticket + slot sorts by ticket and still tells the slot.
 TICKET_STEP = 1 << 22
 
 # The shop's state. From FIRST_CENTER on it holds the work waiting at each centre.
-NOW, TICKS_PER_UNIT, NO_CENTER, FIRST_CENTER = range(4)
+NOW, TICKS_PER_UNIT, MEAN_SETUP, NO_CENTER, FIRST_CENTER = range(5)
 
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)

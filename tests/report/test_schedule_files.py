@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import tuner
+from tests.helpers import ROOT
 from tuner.report import gantt
 
 NAMES = ["=1+1", "+A", "-B", "@C", r"$\x$ é", "007", "#N/A"]
@@ -31,7 +32,7 @@ def test_names_and_dates_come_back_out(folder):
         pd.read_csv(folder / f, dtype=str, keep_default_na=False)
         for f in ("jobs.csv", "schedule.csv")
     )
-    assert list(rows.columns) == ["job", "step", "work_center", "machine", "start", "end"]
+    assert list(rows.columns) == ["job", "step", "work_center", "machine", "start", "end", "setup"]
     assert rows.iloc[5].tolist() == [
         "007",
         "010",
@@ -39,6 +40,7 @@ def test_names_and_dates_come_back_out(folder):
         "Orders",
         "2027-03-01 08:00",
         "2027-03-01 10:00",
+        "0",
     ]
     assert jobs["job"].tolist() == ["'=1+1", "'+A", "'-B", "'@C", *NAMES[4:]]
     assert jobs.iloc[:2, 1:].to_numpy().tolist() == [
@@ -72,4 +74,19 @@ def test_a_very_large_schedule_is_painted(schedule, monkeypatch):
 def test_a_shop_without_work_has_files_too(tmp_path):
     shop = tuner.build_shop([tuner.Order("A", [("M", 0)], 1)])
     tuner.save_schedule(tuner.simulate(shop, "SPT"), tmp_path)
-    assert (tmp_path / "schedule.csv").read_text().splitlines()[1] == "A,1,M,,0,0"
+    assert (tmp_path / "schedule.csv").read_text().splitlines()[1] == "A,1,M,,0,0,0"
+
+
+def test_set_ups_time_off_and_down_time_are_shown(tmp_path):
+    example = ROOT / "examples" / "factory"
+    plan = tuner.simulate(
+        tuner.read_shop(example / "orders.csv", config=example / "shop.toml"), "EDD"
+    )
+    axis = tuner.plot_gantt(plan, Figure().subplots())
+    boxes = {each.get_label(): len(each.get_paths()) for each in axis.collections}
+    assert (boxes["set-up"], boxes["down"]) == ((plan.operations["setup"] > 0).sum(), 2)
+    assert boxes["off shift"] > 50
+    tuner.save_schedule(plan, tmp_path)
+    paint = pd.read_excel(tmp_path / "dispatch.xlsx", "Paint", engine="openpyxl")
+    assert (paint["set-up (h)"] == 0)[1:].equals((paint["family"] == paint["family"].shift())[1:])
+    assert paint["due"].notna().all()

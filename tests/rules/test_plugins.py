@@ -69,3 +69,9 @@ def test_a_faulty_plugin_gets_a_message_and_stores_nothing(cli, shop_folder, old
     Path("mine.py").write_text(PLUGIN.replace(old, new))
     assert message in cli("evolve", shop_folder, "--plugin", "mine.py", "--out", "run", status=2)
     assert not Path("run").exists()
+
+
+def test_a_plugin_may_have_the_name_of_a_rule_that_came_later():
+    own = rule("atcs")(lambda job: -job.p)
+    shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
+    assert tuner.simulate(shop, "ATCS", plugins=own).jobs["completion"].tolist() == [3, 2]

@@ -34,7 +34,7 @@ def test_a_printed_spec_is_the_very_setting():
             setting = space.setting(genes.tolist())
             assert space.holds(setting)
             assert parse_spec(setting.spec, catalogue()) == setting
-            assert len(setting.spec) < 80
+            assert len(setting.spec) < 120
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_save_and_load(result, tmp_path):
     assert contents(tmp_path) == saved
 
 
-@pytest.mark.parametrize("family", ["twk", "demirkol", "dynamic"])
+@pytest.mark.parametrize("family", ["twk", "demirkol", "dynamic", "plant"])
 def test_shipped_presets_give_their_recorded_figures(family):
     presets = tuner.load_presets(family).values()
     scores = tuner.compare(family, presets).to_dict("records")

@@ -126,3 +126,11 @@ def test_pick(result):
     assert f"{100 * front['tardy_rate'].min():.1f} % (limit 1.0 %)" in str(caught.value)
     with pytest.raises(tuner.InputError, match=r"0\.12 or 12%"):
         result.pick({"tardy_rate": 12})
+
+
+def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
+    assert not result.evaluations["rule"].str.contains("ATCS|SIMSET|h=|route").any()
+    found = record_of(tuner.evolve(tuner.generate("plant", 1), evaluations=100))
+    assert {"h", "route-queue"} < set(found.descriptions["BLEND"]["parameters"])
+    assert not found.descriptions["EDD"]["parameters"]
+    assert {"SIMSET", "ATCS:k_a=4,c=1"} < set(found.references)

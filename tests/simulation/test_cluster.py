@@ -60,6 +60,7 @@ def test_the_front_equals_the_local_one_though_a_worker_is_killed(
     options = {"rules": "MINE,BLEND,ECR-II", "plugins": tmp_path / "mine.py", "evaluations": 200}
     sent, parcel = [], cluster._Parcel.__init__
     monkeypatch.setattr(cluster._Parcel, "__init__", lambda p, c: sent.append(c) or parcel(p, c))
+    small_shops = [*small_shops, *tuner.generate("plant", 1)]
     first, _ = dask.workers(2)
     remote = tuner.evolve(small_shops, cluster=dask.address, progress=kill_at(65, first), **options)
     local = tuner.evolve(small_shops, **options)

@@ -6,16 +6,19 @@ import pytest
 
 import tuner
 from rules.catalogue import catalogue
-from tests import reference
 from tests.helpers import random_orders
+from tests.reference import shop as reference
+from tests.reference.cases import Case, rich_case
+from tests.reference.feasibility import check_feasible
+from tests.reference.formulas import by_rule
 from tuner import Order
 from tuner.search.space import Space
 from tuner.simulation.engine.entry import workspace
-from tuner.simulation.packing import pack
+from tuner.simulation.packing.shops import pack
 
 RULES = list(catalogue())
 # These sum or take logarithms in another order than the reference does.
-ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND")
+ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "ATCS")
 
 
 def random_spec(name, seed):
@@ -23,18 +26,32 @@ def random_spec(name, seed):
     return space.setting(np.random.default_rng(seed).random(len(space.axes)).tolist()).spec
 
 
+def assert_as_the_reference(case, name, seed):
+    spec = random_spec(name, seed)
+    schedule = tuner.simulate(case.shop(), spec)
+    ours = reference.starts_of(case, schedule)
+    starts, done = reference.dispatch(
+        case, by_rule(spec, ours if name in ROUNDED_OTHERWISE else None)
+    )
+    assert ours == starts, (seed, spec)
+    assert schedule.objectives == pytest.approx(reference.objectives(case, done)), seed
+    if not case.shift:
+        assert dict(schedule.jobs[["job", "completion"]].to_numpy().tolist()) == done
+    return schedule
+
+
 @pytest.mark.parametrize("name", RULES)
 def test_engine_equals_the_plain_reference(name):
     for seed in range(25):
-        orders, machines = random_orders(seed)
-        spec = random_spec(name, seed)
-        schedule = tuner.simulate(tuner.build_shop(orders, machines), spec)
-        ours = reference.starts_of(schedule)
-        choose = reference.by_rule(spec, ours if name in ROUNDED_OTHERWISE else None)
-        starts, done = reference.dispatch(orders, machines, choose)
-        assert ours == starts, (seed, spec)
-        assert schedule.objectives == pytest.approx(reference.objectives(orders, done))
-        assert dict(schedule.jobs[["job", "completion"]].to_numpy().tolist()) == done
+        assert_as_the_reference(Case(*random_orders(seed)), name, seed)
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_with_every_feature_it_equals_the_reference_and_is_feasible(name):
+    first = 20 * RULES.index(name)
+    for seed in range(first, first + 20):
+        case = rich_case(seed)
+        check_feasible(case, assert_as_the_reference(case, name, seed))
 
 
 @pytest.mark.parametrize("name", RULES)
@@ -102,8 +119,7 @@ def test_centres_past_one_word_of_flags():
         Order(f"J{n}", [(f"M{(7 * n + k) % 150}", 1 + k) for k in range(4)], 9) for n in range(90)
     ]
     machines = {center: 1 for order in orders for center, _ in order.route}
-    starts, _ = reference.dispatch(orders, machines, reference.by_rule("WINQ"))
-    assert reference.starts_of(tuner.simulate(tuner.build_shop(orders), "WINQ")) == starts
+    assert_as_the_reference(Case(orders, machines), "WINQ", 0)
 
 
 def test_memory_follows_operations_not_jobs_times_machines():
@@ -116,6 +132,7 @@ def test_memory_follows_operations_not_jobs_times_machines():
 
 def test_shops_in_one_batch_do_not_affect_each_other():
     shops = [tuner.build_shop(*random_orders(seed)) for seed in range(12)]
+    shops = [shop for seed, plain in enumerate(shops) for shop in (rich_case(seed).shop(), plain)]
     for name in ("ECR-II", "BLEND", "WINQ"):
         alone = pd.DataFrame(tuner.simulate(shop, name).objectives for shop in shops).mean()
         assert tuner.compare(shops, name).iloc[0, 1:].tolist() == pytest.approx(alone.tolist())

@@ -33,3 +33,11 @@ def test_one_shop_in_two_layouts(public_shops):
     paths = ("classic/ft06", "classic/jobshop1.txt/ft06")
     alone, inside = (tuner.read_shop(public_shops / path, due_factor=2) for path in paths)
     assert alone.fingerprint == inside.fingerprint
+
+
+def test_a_search_with_a_changeover_table(cli, public_shops):
+    shop, table = (public_shops / "changeovers" / f"wt041{end}.csv" for end in ("", "-changeovers"))
+    out = cli("evolve", shop, "--changeovers", table, "--evaluations", 300, "--out", "run")
+    assert "changeovers (3,600)" in out
+    best = tuner.compare(tuner.read_shop(shop, changeovers=table), tuner.load_presets("run"))
+    assert 60 * best["weighted_tardiness"].min() >= 69_102  # the proven optimum

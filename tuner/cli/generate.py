@@ -8,9 +8,9 @@ from tuner.cli import shared
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("family", metavar="FAMILY", help="twk, demirkol or dynamic")
+    add("family", metavar="FAMILY", help="twk, demirkol, dynamic or plant")
     add("--out", type=Path, required=True, metavar="DIR")
-    add("--count", type=int, metavar="N", help="(default: the family's 50, 160 or 20)")
+    add("--count", type=int, metavar="N", help="(default: all that the family has)")
     shared.declare_seed(parser)
 
 

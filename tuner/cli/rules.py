@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from rules.parameter import describe_range
+from rules.routing import ROUTING
 from tuner.cli import shared
 from tuner.cli.screen import print_table
 
@@ -19,9 +20,14 @@ def run(args: Namespace) -> None:
         lines.append([rule.name, rule.about])
         for key, each in rule.parameters.items():
             lines.append(["", f"  {key} = {describe_range(each)}: {each.about}".removesuffix(": ")])
+    lines.append(["any rule", "Where an operation has alternatives:"])
+    lines += [
+        ["", f"  {key} = {describe_range(each)}: {each.about}"] for key, each in ROUTING.items()
+    ]
     print_table(lines)
     print(
         "\nThe waiting job with the smallest value goes first. t: now; p: the operation's duration;"
         "\nr: work left; P: all work; d: due time; s: slack d - t - r; q: time in this queue;"
-        "\nl: mean p in this queue; W: work waiting at the next centre; p_next: the next duration."
+        "\nl: mean p in this queue; W: work waiting at the next centre; p_next: the next duration;"
+        "\nsetup: the set-up that this pick would cost; mean_setup: its mean in this queue."
     )

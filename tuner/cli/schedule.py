@@ -50,7 +50,7 @@ def run(args: Namespace) -> None:
     print()
     scores = schedule.objectives
     print_scores(list(scores), time_unit(shops), [(name, list(scores.values()), schedule.rule)])
-    orders = len(shops[0].jobs)
+    orders = int(shops[0].counted.sum())
     late = f"{round(scores['tardy_rate'] * orders):,} of {orders:,} orders are late."
     print(f"\n{late} Saved in {out}: {', '.join(SCHEDULE_FILES)}.")
     if dates := shops[0].dates:

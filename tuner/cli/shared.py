@@ -14,17 +14,28 @@ from tuner.formats.options import ReadOptions, resolve
 if TYPE_CHECKING:
     from tuner.shop.model import Shop
 
-SHOP_HELP = "an order table (CSV, TSV, xlsx), a benchmark file, a folder, twk, demirkol or dynamic"
-PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol or dynamic"
+SHOP_HELP = "an order table (CSV, TSV, xlsx), a benchmark file, a folder, or a family's name"
+PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
 
 
 def declare_reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading a shop").add_argument
     add("--config", metavar="FILE", help="a TOML file with any of the settings in this group")
     add("--due-factor", metavar="F", help="due at release + F x work where none is given; LOW:HIGH")
-    add("--machines", action="append", metavar="CENTRE=N", help="parallel machines; repeatable")
+    add(
+        "--machines",
+        action="append",
+        metavar="CENTRE=N",
+        help="parallel machines, or unlimited; repeatable",
+    )
     add("--shift", action="append", metavar="SHIFT", help='as "Mon-Fri 08:00-16:00"; repeatable')
     add("--holiday", action="append", metavar="DATE", help="a day without shifts; repeatable")
+    help_ = 'its own shifts, as "Oven=Mon-Sat 06:00-22:00" or Oven=always; repeatable'
+    add("--center-shift", action="append", metavar="CENTRE=SHIFT", help=help_)
+    help_ = 'a standstill, as "Lathe #2=2027-03-15 10:00/2027-03-15 13:00"; repeatable'
+    add("--down", action="append", metavar="CENTRE=FROM/TO", help=help_)
+    add("--changeovers", metavar="FILE", help="set-up times by the family before and after")
+    add("--same-step", metavar="alternatives", help="rows with one job and step are alternatives")
     add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
     add("--column", action="append", metavar="FIELD=HEADER", help='as job="Case ID"; repeatable')
     add("--sheet", metavar="NAME", help="the workbook's sheet")

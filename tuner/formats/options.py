@@ -7,10 +7,13 @@ import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 from rules.errors import InputError, unknown
 from tuner.formats.tables.text import decode, read_bytes
+
+# "Oven=always", a list of such, or {"Oven": "always"} with a text or a list for each name.
+ByCenter: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -18,7 +21,11 @@ class ReadOptions(TypedDict, total=False):
 
     config: str | os.PathLike[str]
     due_factor: float | str | Sequence[float]
-    machines: Mapping[str, int]
+    machines: Mapping[str, int | str]
+    center_shift: ByCenter
+    down: ByCenter
+    changeovers: Any  # a file, a DataFrame or rows
+    same_step: str
     shift: str | Sequence[str]
     holiday: str | dt.date | Collection[str | dt.date]
     start: str | dt.date
@@ -39,6 +46,10 @@ _SWITCH = ((bool,), "true or false")
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "due_factor": ((Real, str, Sequence), 'a number or "LOW:HIGH"'),
     "machines": _TABLE,
+    "center_shift": ((str, Sequence, Mapping), 'a list such as ["Oven=Mon-Sat 06:00-22:00"]'),
+    "down": ((str, Sequence, Mapping), 'a list such as ["Saw=2027-03-15 10:00/2027-03-15 13:00"]'),
+    "changeovers": ((str, os.PathLike, Collection), "a file's name"),
+    "same_step": _TEXT,
     "shift": ((str, Sequence), 'a list such as ["Mon-Fri 08:00-16:00"]'),
     "holiday": ((str, dt.date, Sequence), "a list of dates"),
     "start": ((str, dt.date), "a date, with or without a time"),
@@ -57,7 +68,15 @@ _SCENARIO_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "noise": ((int, float), "a number such as 0.1"),
     "scenarios": ((int,), "a whole number"),
 }
-_OTHER_SPELLINGS = {"shifts": "shift", "holidays": "holiday", "columns": "column"}
+_OTHER_SPELLINGS = {
+    "shifts": "shift",
+    "holidays": "holiday",
+    "columns": "column",
+    "center_shifts": "center_shift",
+    "centre_shift": "center_shift",
+    "centre_shifts": "center_shift",
+}
+_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 
 
 def resolve(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -65,10 +84,19 @@ def resolve(options: Mapping[str, Any]) -> dict[str, Any]:
     given = {key: value for key, value in options.items() if value is not None}
     config = given.pop("config", None)
     settings = {} if config is None else read_config(Path(config))
-    for key, value in _checked(given, _KINDS).items():
-        both = isinstance(value, Mapping) and key in settings
-        settings[key] = {**settings[key], **value} if both else value
-    return settings
+    return on_top_of(settings, _checked(given, _KINDS))
+
+
+def on_top_of(settings: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    tables = [key for key in given if isinstance(given[key], Mapping) and key in settings]
+    return {**settings, **given, **{key: {**settings[key], **given[key]} for key in tables}}
+
+
+def typed_mark(options: Mapping[str, Any]) -> str | None:
+    typed = options.get("decimal")
+    if typed and typed.lower() not in _MARKS:
+        raise unknown("--decimal", typed, ("point", "comma"))
+    return _MARKS[typed.lower()] if typed else None
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -76,7 +104,7 @@ def read_config(path: Path) -> dict[str, Any]:
     # TOML takes none of these, but editors and word processors leave them behind.
     text = "\n".join(text.replace("\xa0", " ").splitlines())
     try:
-        return _checked(tomllib.loads(text), _KINDS | _SCENARIO_KINDS)
+        settings = _checked(tomllib.loads(text), _KINDS | _SCENARIO_KINDS)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text goes in straight quotes, as in"
@@ -84,6 +112,9 @@ def read_config(path: Path) -> dict[str, Any]:
         ) from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    if isinstance(file := settings.get("changeovers"), str) and (path.parent / file).exists():
+        settings["changeovers"] = str(path.parent / file)
+    return settings
 
 
 def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,12 +130,27 @@ def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str,
         value = list(value) if _is_several(value) else value
         if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
             raise InputError(f"{typed} must be {wanted}, not {value!r}")
-        checked[key] = value
+        checked[key] = _by_center(key, value) if key in ("center_shift", "down") else value
     return checked
 
 
+def _by_center(key: str, value: Any) -> dict[str, list[Any]]:
+    if isinstance(value, Mapping):
+        return {name: as_list(each) for name, each in value.items()}
+    found: dict[str, list[Any]] = {}
+    for text in map(str, as_list(value)):
+        name, _, each = (part.strip() for part in text.rpartition("="))
+        if not name:
+            example = _KINDS[key][1].partition("[")[2].rstrip("]")
+            raise InputError(f"cannot read --{key.replace('_', '-')} {text}. Write it as {example}")
+        name = next((known for known in found if known.casefold() == name.casefold()), name)
+        found.setdefault(name, []).append(each)
+    return found
+
+
 def _is_several(value: Any) -> bool:
-    return isinstance(value, Collection) and not isinstance(value, str | Mapping)
+    whole = isinstance(value, str | Mapping) or hasattr(value, "columns")
+    return isinstance(value, Collection) and not whole
 
 
 def as_list(value: Any) -> list[Any]:
@@ -119,7 +165,10 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
         if isinstance(value, bool) or value is None:
             words += [flag] * bool(value)
         elif isinstance(value, Mapping):
-            words += [word for name, each in value.items() for word in (flag, f"{name}={each}")]
+            pairs = (f"{name}={each}" for name in value for each in as_list(value[name]))
+            words += [word for pair in pairs for word in (flag, pair)]
+        elif key == "changeovers" and not isinstance(value, str | os.PathLike):
+            words += [flag, "CHANGEOVERS.csv"]
         elif key == "due_factor":
             words += [flag, ":".join(map(str, as_list(value)))]
         else:

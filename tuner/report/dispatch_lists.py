@@ -1,6 +1,7 @@
 """A schedule as files: two tables, a workbook of dispatch lists and the Gantt chart."""
 
 import io
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +17,9 @@ from openpyxl.utils import get_column_letter
 
 from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.report.gantt import gantt_png
+from tuner.shop.assemblies import inherited
 from tuner.shop.calendar import format_moments
+from tuner.shop.model import NONE
 from tuner.simulation.schedule import Schedule, Timetable, timetable_of
 
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png")
@@ -32,7 +35,8 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     if dates and dates.whole_day.any():
         # A due date that came without a time goes out without one.
         days = dates.due_days.astype("M8[D]").astype(object)
-        jobs["due"] = np.where(dates.whole_day, days, jobs["due"].astype(object))
+        whole_day = dates.whole_day & timetable.shop.counted
+        jobs["due"] = np.where(whole_day, days, jobs["due"].astype(object))
     contents = (_csv(operations), _csv(jobs), _workbook(timetable, operations, jobs))
     write_files(
         Path(folder), dict(zip(SCHEDULE_FILES, [*contents, gantt_png(schedule)], strict=True))
@@ -53,32 +57,45 @@ def _csv_cells(column: Any) -> Sequence[Any]:
         return [
             text if hasattr(due, "hour") else due for due, text in zip(column, stamps, strict=True)
         ]
-    return plain_numbers(column)
+    return ["" if math.isnan(number) else number for number in plain_numbers(column)]
 
 
 def _workbook(
     timetable: Timetable, operations: Mapping[str, Any], jobs: Mapping[str, Any]
 ) -> bytes:
-    shop, job = timetable.shop, timetable.shop.job_of
+    shop, job = timetable.shop, timetable.job
     book = openpyxl.Workbook(write_only=True)
     unit = " (h)" if shop.dates else ""
-    late = timetable.tardiness > 0
+    # A part is as late, and as urgent, as the order that it is counted under.
+    late, tardiness, due = (
+        inherited(each, shop.parent, shop.counted)
+        for each in (timetable.late, timetable.tardiness, jobs["due"])
+    )
     orders = {f"{key}{unit}" if key == "tardiness" else key: jobs[key] for key in jobs}
-    _add_sheets(book, "Orders", orders, np.argsort(-timetable.tardiness, kind="stable"), late)
+    if (shop.parent != NONE).any():
+        orders["part of"] = np.array([*shop.jobs, None], object)[shop.parent]
+    _add_sheets(book, "Orders", orders, np.lexsort((~late, -tardiness)), late)
 
     columns = {key: np.array(operations[key], object) for key in ("job", "step", "machine")} | {
         "start": operations["start"],
         "end": operations["end"],
-        f"duration{unit}": shop.duration,
-        "due": jobs["due"][job],
-        f"order's tardiness{unit}": timetable.tardiness[job],
+        f"duration{unit}": shop.duration[timetable.rows],
+        "due": due[job],
+        f"order's tardiness{unit}": tardiness[job],
     }
-    order = np.lexsort((timetable.machine, timetable.start, shop.center))
+    if shop.setup.any() or shop.changeovers:
+        columns[f"set-up{unit}"] = timetable.setup
+    if shop.setup_families:
+        families = np.array([*shop.setup_families, None], object)
+        columns["family"] = families[shop.setup_family[timetable.rows]]
+    if shop.running.any():
+        columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
+    order = np.lexsort((timetable.turn, timetable.start, timetable.center))
     if len(shop.centers) > _MOST_SHEETS:
         _add_sheets(book, "All work centres", columns, order, late[job])
     else:
         for center, name in enumerate(shop.centers):
-            _add_sheets(book, name, columns, order[shop.center[order] == center], late[job])
+            _add_sheets(book, name, columns, order[timetable.center[order] == center], late[job])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -111,8 +128,8 @@ def _add_sheets(
 
 
 def _cell(sheet: Any, value: Any, font: Any = None) -> Any:
-    if isinstance(value, int | float):
-        return round(value, 4)
+    if value is None or isinstance(value, int | float):
+        return None if value is None or math.isnan(value) else round(value, 4)
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "yyyy-mm-dd hh:mm" if hasattr(value, "hour") else "yyyy-mm-dd"

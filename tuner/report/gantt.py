@@ -9,7 +9,9 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from tuner.report.machine_rows import MachineRows
 from tuner.report.style import INK, image_bytes, plain, tidy
+from tuner.shop.assemblies import inherited
 from tuner.shop.calendar import DAY, HOUR
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import axis_label
@@ -17,6 +19,15 @@ from tuner.simulation.schedule import Schedule, Timetable, timetable_of
 
 _ON_TIME = to_rgba_array(["#9ecae1", "#6baed6", "#b7e0cf", "#7fc6b4", "#c3cde6", "#94a8d1"])
 _LATE = to_rgba_array(["#d62728", "#b0151a", "#e8554e"])
+_SETUP: dict[str, Any] = {"fc": "#3d3d3d", "lw": 0, "label": "set-up"}
+_OFF_SHIFT: dict[str, Any] = {"fc": "#e9e9e9", "alpha": 0.88, "lw": 0, "label": "off shift"}
+_DOWN: dict[str, Any] = {
+    "fc": "#ffe08a",
+    "ec": "#9a6a00",
+    "hatch": "////",
+    "lw": 0,
+    "label": "down",
+}
 _NAMED_ROWS, _NAMED_BARS, _NAMED_LATE_ORDERS = 130, 1500, 12
 _LETTER_INCHES, _LINE_INCHES = 0.052, 0.085
 _MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
@@ -48,52 +59,73 @@ def gantt_png(schedule: Schedule) -> bytes:
     return image_bytes(figure, dpi=120)
 
 
-def _rows(timetable: Timetable) -> tuple[np.ndarray, np.ndarray]:
-    """The (centre, machine) of each row, and the row of each operation that has a machine."""
-    pairs = np.column_stack([timetable.shop.center, timetable.machine])[timetable.machine >= 0]
-    width = timetable.machine.max(initial=0) + 1
-    keys, row = np.unique(pairs @ [width, 1], return_inverse=True)
-    return np.column_stack(np.divmod(keys, width)), row
-
-
 def _height(timetable: Timetable) -> float:
-    rows = len(_rows(timetable)[0])
+    rows = len(MachineRows(timetable).machines)
     return float(np.clip(1.2 + min(0.62 * rows, 9 + 0.1 * rows), 3, 18))
 
 
 def _draw_machines(timetable: Timetable, axis: Any) -> None:
-    shop, real = timetable.shop, timetable.machine >= 0
-    machines, row = _rows(timetable)
-    start, end, job = timetable.start[real], timetable.end[real], shop.job_of[real]
-    late = timetable.tardiness[job] > 0
-    span = float(timetable.completion.max()) * 1.01 or 1.0
+    shop, rows = timetable.shop, MachineRows(timetable)
+    row, span, count = rows.row, rows.span, len(rows.machines)
+    start, setup_end, end, job = (
+        each[rows.bars]
+        for each in (timetable.start, timetable.setup_end, timetable.end, timetable.job)
+    )
+    late = inherited(timetable.late, shop.parent, shop.counted)[job]
     shades = np.where(late[:, None], _LATE[job % len(_LATE)], _ON_TIME[job % len(_ON_TIME)])
+    keys = [Patch(color=_ON_TIME[0], label="on time"), Patch(color=_LATE[0], label="late order")]
     if len(job) > _MOST_BARS:
         _paint(axis, row, start / span, end / span, shades, span)
     else:
         end = np.maximum(end, start + span / 2000)  # a pixel at least
-        corners = np.array([[start, start, end, end], row + 0.4 * np.array([[-1], [1], [1], [-1]])])
+        top, height = row - 0.4 + 0.8 * rows.lane / rows.lanes, 0.8 / rows.lanes
         edges = np.where(end - start > span / 400, 0.4, 0)
-        axis.add_collection(PolyCollection(list(corners.T), fc=shades, ec="white", lw=edges))
-    axis.set(xlim=(0, span), ylim=(max(len(machines), 1) - 0.4, -0.6))
+        _boxes(axis, start, end, top, height, fc=shades, ec="white", lw=edges)
+        if (set_up := setup_end > start).any():
+            _boxes(axis, *(each[set_up] for each in (start, setup_end, top, height)), **_SETUP)
+            keys.append(Patch(**_SETUP))
+    keys += _draw_time_off(rows, axis)
+    axis.set(xlim=(0, span), ylim=(max(count, 1) - 0.4, -0.6))
 
-    named = range(0, len(machines), -(-len(machines) // _NAMED_ROWS) or 1)
-    names = [plain(timetable.machine_name(*machines[index]), 32) for index in named]
-    axis.set_yticks(named, names, fontsize=9 if len(machines) < 60 else 7)
-    _name_bars(axis, [shop.jobs[index] for index in job], row, start, end, late)
+    named = range(0, count, -(-count // _NAMED_ROWS) or 1)
+    names = [plain(rows.name(index), 32) for index in named]
+    axis.set_yticks(named, names, fontsize=9 if count < 60 else 7)
+    paused = end - setup_end > 1.5 * shop.duration[timetable.rows[rows.bars]]  # so a pale bar
+    start = np.where(rows.lanes > 1, end, setup_end)  # a lane has no room for a name
+    _name_bars(axis, [shop.jobs[index] for index in job], row, start, end, late & ~paused)
 
     tidy(axis)
     axis.grid(False, axis="y")
     _time_axis(timetable, axis, span)
-    count = int((timetable.tardiness > 0).sum())
-    title = f"{plain(shop.name, 40)}: {count:,} of {len(shop.jobs):,} orders late"
-    axis.set_title(f"{title}, by {plain(timetable.spec)}", loc="left", fontsize=11)
-    keys = [Patch(color=_ON_TIME[0], label="on time"), Patch(color=_LATE[0], label="late order")]
-    axis.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
+    title = f"{timetable.late.sum():,} of {shop.counted.sum():,} orders late"
+    axis.set_title(
+        f"{plain(shop.name, 40)}: {title}, by {plain(timetable.spec)}", loc="left", fontsize=11
+    )
+    axis.legend(
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize=9
+    )
+
+
+def _boxes(axis: Any, start: Any, end: Any, top: Any, height: Any, **style: Any) -> None:
+    corners = np.array([[start, start, end, end], [top, top + height, top + height, top]])
+    axis.add_collection(PolyCollection(list(corners.T), **style))
+
+
+def _draw_time_off(rows: MachineRows, axis: Any) -> list[Patch]:
+    """Over the bars, as work pauses then. Returns the keys for what there is."""
+    keys = []
+    for spans_of, style in ((rows.off_shift, _OFF_SHIFT), (rows.down, _DOWN)):
+        spans = [spans_of(row) for row in range(len(rows.machines))]
+        top = np.repeat(np.arange(len(spans)) - 0.5, [len(begin) for begin, _ in spans])
+        if len(top):
+            begin, end = np.concatenate(spans, axis=1)
+            _boxes(axis, begin, end, top, 1, **style)
+            keys.append(Patch(**style))
+    return keys
 
 
 def _name_bars(
-    axis: Any, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, late: Any
+    axis: Any, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, dark: Any
 ) -> None:
     """Write the order's name on each bar that has room for it, along or across."""
     room = axis.get_position().size * axis.figure.get_size_inches()
@@ -108,7 +140,7 @@ def _name_bars(
                 row[index],
                 plain(names[index]),
                 rotation=0 if along else 90,
-                color="white" if late[index] else INK,
+                color="white" if dark[index] else INK,
                 fontsize=6,
                 ha="center",
                 va="center",
@@ -131,11 +163,10 @@ def _paint(
 
 
 def _time_axis(timetable: Timetable, axis: Any, span: float) -> None:
-    """With a calendar, the axis runs in working hours, so that nights and weekends take no room."""
-    if timetable.shop.dates is None:
+    """If all centres keep the shop's shifts, nights and weekends take no room."""
+    if (calendar := timetable.shop.clock) is None:
         axis.set_xlabel("time")
         return
-    calendar = timetable.shop.dates.calendar
     first, last = calendar.moments(np.array([0, span]), ending=False)
     if last - first > 4 * DAY:
         days = np.arange(first // DAY, last // DAY + 1)
@@ -157,8 +188,8 @@ def _stamp_label(stamp: Any, pattern: str) -> str:
 
 def _draw_tardiness(timetable: Timetable, axis: Any) -> None:
     done, tardiness = timetable.completion, timetable.tardiness
-    late = tardiness > 0
-    axis.plot(done[~late], tardiness[~late], "|", color=_ON_TIME[1], markersize=7)
+    late, on_time = timetable.late, timetable.shop.counted & ~timetable.late
+    axis.plot(done[on_time], tardiness[on_time], "|", color=_ON_TIME[1], markersize=7)
     axis.plot(done[late], tardiness[late], "o", color=_LATE[0], markersize=3.5)
     top, span = float(tardiness.max()) or 1.0, axis.get_xlim()[1]
     axis.set(

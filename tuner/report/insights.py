@@ -59,7 +59,7 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
     described = record.descriptions[rule]
     parameters = []
     for key, about in described["parameters"].items():
-        on_front = _values(front, key)
+        on_front = _values(front, key, about)
         basis = front if len(front) >= 20 else tried
         parameters.append(
             {
@@ -67,8 +67,10 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
                 "name": key,
                 "range": record.settings["rules"][rule]["ranges"][key],
                 "on_front": [min(on_front), max(on_front)],
-                "effect": _effect(_values(basis, key), score_table(basis), record.objectives),
-                "values": _values(sample, key),
+                "effect": _effect(
+                    _values(basis, key, about), score_table(basis), record.objectives
+                ),
+                "values": _values(sample, key, about),
             }
         )
     return {
@@ -84,9 +86,9 @@ def _thinned(evaluations: list[Any]) -> list[Any]:
     return evaluations[:: -(-len(evaluations) // _SETTINGS_DRAWN)]
 
 
-def _values(evaluations: list[Any], key: str) -> list[float]:
-    # A SPEC leaves out only a parameter that is untuned by nature and at its default.
-    return [float(dict(split_spec(each.spec)[1]).get(key, "nan")) for each in evaluations]
+def _values(evaluations: list[Any], key: str, about: dict[str, Any]) -> list[float]:
+    default = about.get("default", "nan")  # a SPEC leaves some out; format 1 does not hold them
+    return [float(dict(split_spec(each.spec)[1]).get(key, default)) for each in evaluations]
 
 
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:

@@ -7,12 +7,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rules.catalogue import catalogue
+from rules.catalogue import RESERVED
 from rules.errors import InputError
 from rules.setting import parse_spec, split_spec
 from tuner.preset import Preset
 from tuner.runs.storage import checking, json_bytes, read_json
-from tuner.shop.families import FAMILIES
+from tuner.shop.families import FAMILIES, names_a_family
 
 PRESETS = "presets.json"
 SHIPPED = Path(__file__).parent / "shipped"
@@ -20,9 +20,9 @@ _CURE = "Mend it, or restore it from a copy."
 
 
 def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
-    """The presets of a file or a run's folder, or those shipped for twk, demirkol or dynamic."""
+    """The presets of a file or a run's folder, or those shipped for a built-in family."""
     path = Path(source).expanduser()
-    if isinstance(source, str) and source.lower() in FAMILIES:
+    if isinstance(source, str) and names_a_family(source):
         path = SHIPPED / f"{source.lower()}.json"
     elif path.is_dir():
         path /= PRESETS
@@ -39,7 +39,7 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
 def _preset(name: str, entry: Any) -> Preset:
     if not isinstance(entry, dict) or not isinstance(entry.get("rule"), str):
         raise ValueError(f'the preset {name!r} needs a "rule", such as "ECR-II:k=2"')
-    built_in = catalogue()
+    built_in = {rule.name: rule for rule in RESERVED}
     try:
         # Any other name may be a plugin's, and is checked when it is used.
         if split_spec(entry["rule"])[0].upper() in built_in:

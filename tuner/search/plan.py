@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rules.catalogue import BUILT_IN
+from rules.catalogue import BUILT_IN, FOR_SETUPS
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
 from tuner.search import provenance
-from tuner.search.space import Space
+from tuner.search.space import Space, rules_for
 from tuner.shop.model import Shop
 from tuner.shop.split import Split
 from tuner.simulation.batch import Batch
@@ -28,6 +28,11 @@ class Plan:
 
     def parse(self, spec: str) -> Setting:
         return parse_spec(spec, self.known)
+
+    @property
+    def setup_rules(self) -> list[Rule]:
+        """The built-in rules for set-ups, if the shops have any."""
+        return [rule for rule in rules_for(self.known, self.split.training) if rule in FOR_SETUPS]
 
     def try_plugins(self) -> None:
         """So that a faulty one fails before anything is stored."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from rules.catalogue import BUILT_IN
 from rules.definition import source_fingerprint
+from rules.setting import is_optional
 from tuner.search.space import Space
 from tuner.shop.calendar import format_moments
 from tuner.shop.model import Shop
@@ -29,17 +30,25 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> dict[str, Any]:
 
 
 def _describe_shop(shop: Shop) -> dict[str, Any]:
-    sizes = {"jobs": len(shop.jobs), "operations": len(shop.duration)}
+    sizes = {"jobs": len(shop.jobs), "operations": shop.operations}
     return {"name": shop.name, **sizes, "fingerprint": shop.fingerprint}
 
 
 def describe_spaces(spaces: Sequence[Space]) -> dict[str, Any]:
     return {
         space.rule.name: {
-            "ranges": {key: list(map(float, ends)) for key, ends in space.bounds.items()},
+            "ranges": {key: list(map(float, ends)) for key, ends in _mentioned(space).items()},
             **({} if space.rule in BUILT_IN else {"code": source_fingerprint(space.rule)}),
         }
         for space in spaces
+    }
+
+
+def _mentioned(space: Space) -> dict[str, tuple[float, float]]:
+    return {
+        key: space.bounds[key]
+        for key, each in space.parameters.items()
+        if not is_optional(key, each) or space.bounds[key] != (each.default, each.default)
     }
 
 
@@ -49,7 +58,11 @@ def describe_rules(spaces: Sequence[Space]) -> dict[str, Any]:
         space.rule.name: {
             "about": space.rule.about,
             "parameters": {
-                axis.name: {"about": space.rule.parameters[axis.name].about, "log": axis.log}
+                axis.name: {
+                    "about": space.parameters[axis.name].about,
+                    "log": axis.log,
+                    "default": space.parameters[axis.name].default,
+                }
                 for axis in space.axes
             },
         }

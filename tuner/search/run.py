@@ -61,7 +61,7 @@ class Run:
             stopped_by=BUDGET if len(self._archive) >= self._goal else cut_short,
             descriptions=provenance.describe_rules(plan.spaces),
             grid=[setting.spec for setting in paper_grid()],
-            untuned=[setting.spec for setting in untuned_settings()],
+            untuned=[setting.spec for setting in untuned_settings(plan.setup_rules)],
             evaluations=self._archive.evaluations,
         )
         score_references(record, self._training, plan.parse, stopper.scoring_is_over)

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from rules.catalogue import PAPER
+import numpy as np
+
+from rules.catalogue import FOR_SETUPS, PAPER
 from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import checked
-from rules.setting import Setting
-from tuner.shop.model import Shop
+from rules.routing import ROUTING
+from rules.setting import Setting, parameters_of
+from tuner.shop.model import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, float | str | Sequence[float | str]]
 
@@ -49,7 +52,7 @@ class Space:
 
     def __init__(self, rule: Rule, narrowed: Mapping[str, tuple[float, float]]) -> None:
         self.rule = rule
-        declared = rule.parameters
+        self.parameters = declared = parameters_of(rule)
         self.bounds = {key: narrowed.get(key, each.bounds) for key, each in declared.items()}
         self.axes = [
             Axis(key, float(low), float(high), declared[key].log, declared[key].integer)
@@ -77,7 +80,7 @@ class Space:
         return Setting.of(self.rule, **(self._defaults | tuned))
 
     def genes(self, setting: Setting) -> list[float]:
-        values = dict(zip(self.rule.parameters, setting.values, strict=True))
+        values = dict(zip(self.parameters, setting.values, strict=True))
         return [axis.gene(values[axis.name]) for axis in self.axes]
 
 
@@ -88,13 +91,11 @@ def make_spaces(
     shops: Sequence[Shop],
 ) -> list[Space]:
     """A space for each rule named, or for all, in the catalogue's order."""
-    chosen = list(known) if names is None else _choose_rules(known, names)
-    narrowed: dict[str, dict[str, tuple[float, float]]] = {name: {} for name in chosen}
-    if not any(shop.weight.min() < shop.weight.max() for shop in shops):
-        for name in chosen:
-            for key, each in known[name].parameters.items():
-                if each.needs_weights:
-                    narrowed[name][key] = each.default, each.default
+    if names is None:
+        chosen = [rule.name for rule in rules_for(known, shops)]
+    else:
+        chosen = _choose_rules(known, names)
+    narrowed = {name: _of_no_use(known[name], shops, named=names is not None) for name in chosen}
     for target, given in ranges.items():
         name, dot, key = target.rpartition(".")
         if not dot:
@@ -102,9 +103,32 @@ def make_spaces(
         name = choose("rule", name, known)
         if name not in narrowed:
             raise InputError(f"--range {target} is for {name}, which --rules leaves out")
-        key = choose(f"{name} parameter", key, known[name].parameters)
+        key = choose(f"{name} parameter", key, parameters_of(known[name]))
         narrowed[name][key] = _bounds(known[name], key, given)
     return [Space(known[name], narrowed[name]) for name in chosen]
+
+
+def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
+    """Without set-ups, the rules made for them only repeat others."""
+    setups = any(shop.has_changeovers for shop in shops)
+    return [rule for rule in known.values() if setups or rule not in FOR_SETUPS]
+
+
+def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> dict[str, tuple[float, float]]:
+    """The parameters that these shops give nothing to do, each fixed at its default."""
+    weights = any(shop.weight.min() < shop.weight.max() for shop in shops)
+    setups = any(shop.has_changeovers for shop in shops)
+    # The many rules that have nothing else to tune would take most of the budget.
+    tunable = named or any(each.low is not None for each in rule.parameters.values())
+    families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
+    routing = {"route-queue": len(families) > 0, "route-setup": setups and (families != NONE).any()}
+    return {
+        key: (each.default, each.default)
+        for key, each in parameters_of(rule).items()
+        if (each.needs_weights and not weights)
+        or (each.needs_setups and not setups)
+        or (key in ROUTING and not (tunable and routing[key]))
+    }
 
 
 def _choose_rules(known: Mapping[str, Rule], names: str | Iterable[str]) -> list[str]:
@@ -128,7 +152,7 @@ def _bounds(
     if isinstance(given, str):
         given = given.split(":")
     texts = given if isinstance(given, Sequence) else [given]
-    ends = [checked(label, rule.parameters[key], text) for text in texts]
+    ends = [checked(label, parameters_of(rule)[key], text) for text in texts]
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise InputError(f"the range of {label} must be LOW:HIGH, the lower first, or one value")
     return ends[0], ends[-1]

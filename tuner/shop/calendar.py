@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -52,6 +52,12 @@ def parse_shift(text: str) -> Shift:
     return Shift(frozenset(weekdays), begin, end if end > begin else end + DAY, text.strip())
 
 
+def working_day(shifts: Sequence[Shift]) -> float:
+    """The mean length in seconds of a day on which some shift begins."""
+    week = Calendar(0, tuple(shifts)).hours([7 * DAY])[0] * HOUR
+    return week / len({day for shift in shifts for day in shift.weekdays})
+
+
 def _time_of_day(hours: str, minutes: str, half: str) -> int:
     hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
     return hour * HOUR + int(minutes or 0) * 60
@@ -72,10 +78,10 @@ class Calendar:
     holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
     starts_today: bool = False  # for want of any other start
 
-    def hours(self, moments: Moments) -> NDArray[np.float64]:
+    def hours(self, moments: Moments | list[int]) -> NDArray[np.float64]:
         """Working hours from the start to each moment; negative before the start."""
         moments = np.append(moments, self.start)
-        begins, ends = self._periods(moments.min() // DAY - 1, moments.max() // DAY)
+        begins, ends = self.periods(moments.min() // DAY - 1, moments.max() // DAY)
         if not len(begins):
             return np.zeros(len(moments) - 1)
         period = np.maximum(np.searchsorted(begins, moments, side="right") - 1, 0)
@@ -96,7 +102,7 @@ class Calendar:
         weeks = int(seconds.max(initial=0) // weekly) + len(self.holidays) + 2
         back = int(-seconds.min(initial=0) // weekly) + len(self.holidays) + 2
         today = self.start // DAY
-        begins, ends = self._periods(
+        begins, ends = self.periods(
             max(today - 7 * back, _FIRST_DAY), min(today + 7 * weeks, _LAST_DAY)
         )
         worked = np.cumsum(ends - begins) - np.clip(self.start - begins, 0, ends - begins).sum()
@@ -119,7 +125,7 @@ class Calendar:
     def _shifts(self) -> tuple[Shift, ...]:
         return self.shifts or _ROUND_THE_CLOCK
 
-    def _periods(self, first_day: int, last_day: int) -> tuple[Moments, Moments]:
+    def periods(self, first_day: int, last_day: int) -> tuple[Moments, Moments]:
         """Begins and ends of the working periods that begin on these days, without overlaps."""
         days = np.arange(first_day, last_day + 1)
         days = days[~np.isin(days, self.holidays)]
@@ -138,11 +144,23 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """A shop's calendar, and its due dates as given: working hours cannot tell Saturday."""
+    """A shop's calendar, and its dates as given: working hours cannot tell Saturday."""
 
     calendar: Calendar
     due: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
     whole_day: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+    release: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # likewise
+    center_shifts: Mapping[int, Calendar] = field(default_factory=dict)  # by centre
+
+    def wall_clock_facts(self) -> list[Any]:
+        """As numbers, what results depend on once centres have shifts of their own."""
+        if not self.center_shifts:
+            return []
+        facts: list[Any] = [[self.calendar.start], self.due, self.release]
+        for center, calendar in sorted({-1: self.calendar, **self.center_shifts}.items()):
+            week = [(day, s.begin, s.end) for s in calendar.shifts for day in s.weekdays]
+            facts += [[center, *calendar.holidays], sorted(week)]
+        return facts
 
     @property
     def due_days(self) -> Moments:
@@ -157,6 +175,6 @@ def today() -> dt.date:
 def format_moments(moments: Iterable[int] | NDArray[Any]) -> list[str]:
     """2027-03-01 08:00, with seconds only if some moment has them."""
     stamps = np.asarray(moments).astype("datetime64[s]")
-    exact = bool((stamps.astype(np.int64) % 60).any())
+    exact = bool((stamps[~np.isnat(stamps)].astype(np.int64) % 60).any())
     texts = np.datetime_as_string(stamps, unit="s" if exact else "m")
-    return [text.replace("T", " ") for text in texts.tolist()]
+    return [text.replace("NaT", "").replace("T", " ") for text in texts.tolist()]

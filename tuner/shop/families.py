@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.random import Generator
 
 from rules.errors import check_whole, choose
 from tuner.shop.model import Shop, numbered_shop
+from tuner.shop.plant import plant
 
 
 def _every_machine_once(random: Generator, jobs: int, machines: int, longest: int) -> Shop:
@@ -36,9 +38,9 @@ def demirkol(random: Generator, index: int) -> Shop:
     return replace(shop, due=np.rint(due) + 0.0)
 
 
-def dynamic(random: Generator, jobs: int = 2000) -> Shop:
-    """Jobs that arrive as a Poisson stream and load ten machines to 90 %."""
-    machines, mean_length, mean_duration, load = 10, 6, 50, 0.9
+def dynamic(random: Generator, jobs: int = 2000, load: float = 0.9) -> Shop:
+    """Jobs that arrive as a Poisson stream and load ten machines to this share."""
+    machines, mean_length, mean_duration = 10, 6, 50
     lengths = random.integers(2, machines + 1, jobs)
     tours = random.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
     routes = tours[np.arange(machines) < lengths[:, None]]
@@ -59,11 +61,18 @@ FAMILIES = {
     "twk": Family(50, lambda random, _: twk(random)),
     "demirkol": Family(160, demirkol),
     "dynamic": Family(20, lambda random, _: dynamic(random)),
+    "plant": Family(20, lambda random, _: plant(random)),
 }
 
 
+def names_a_family(source: str) -> bool:
+    """A file or folder named plant goes before the family, which came later than the others."""
+    name = source.lower()
+    return name in FAMILIES and not (name == "plant" and Path(source).exists())
+
+
 def generate(family: str, count: int | None = None, seed: int = 0) -> list[Shop]:
-    """Shops of `twk`, `demirkol` or `dynamic`; by default as many as the family has."""
+    """Shops of `twk`, `demirkol`, `dynamic` or `plant`; by default all that the family has."""
     return draw(family, count, seed, held_out=False)
 
 

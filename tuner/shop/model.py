@@ -1,16 +1,17 @@
 """The shop: jobs, their routes and the work centres, checked once when built."""
 
+import functools
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rules.errors import InputError, unknown
-from tuner.shop.calendar import Dates
+from rules.errors import InputError
+from tuner.shop.calendar import Calendar, Dates
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -18,34 +19,94 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
+UNLIMITED = MAX_OPERATIONS + 1  # the machines of a centre without a queue
+NONE = -1  # in place of a job, a centre, a machine or a family
+
+# What a shop has in these fields unless it is given them.
+ROW_DEFAULTS = {
+    "setup": 0.0,
+    "setup_family": NONE,
+    "wait": 0.0,
+    "alternative": False,
+    "running": False,
+}
+_JOB_DEFAULTS = {"parent": NONE, "counted": True}
+
+
+class Down(NamedTuple):
+    """A standstill, in hours of the shop's `clock` or in its plain unit."""
+
+    center: int
+    machine: int  # NONE for all
+    begin: float
+    end: float
+
+
+class Changeovers(NamedTuple):
+    """A table of set-up times. Where two entries fit, the one with a centre holds."""
+
+    center: Ints  # NONE for everywhere
+    before: Ints  # the family; NONE for a machine that is set up for nothing
+    after: Ints
+    duration: Floats
+
+
+_unset: Any = functools.partial(np.empty, 0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shop:
-    """A job shop. Get one from `read_shop`, `read_shops`, `generate` or `build_shop`."""
+    """A job shop. Get one from `read_shop`, `read_shops`, `generate` or `build_shop`.
+
+    It has a row for each operation, job after job, and one more for each alternative to it.
+    """
 
     name: str
     jobs: Sequence[str]
     centers: Sequence[str]  # in the order in which they are visited
     machines: Ints  # by centre
-    first_operation: Ints  # by job, and one more for the end of the last
-    center: Ints  # by operation, job after job
-    duration: Floats  # by operation
+    first_operation: Ints  # by job: its first row; and one more for the end of the last
+    center: Ints  # by row
+    duration: Floats  # by row
     due: Floats  # by job, as are the next two
     release: Floats
     weight: Floats
-    steps: Sequence[str] | None = None  # the user's own label for each operation
+    steps: Sequence[str] | None = None  # the user's own label for each row
     dates: Dates | None = None  # set where times are working hours from a start date
     notes: tuple[str, ...] = ()  # what was assumed in reading it
     family: str | None = None  # the built-in family that it was drawn from
     arguments: str = ""  # what reads it again on the command line
+    unit: str = "hours"  # of the plain numbers in its table
+    setup: Floats = field(default_factory=_unset)  # by row, as are the next four
+    setup_family: Ints = field(default_factory=_unset)
+    wait: Floats = field(default_factory=_unset)
+    alternative: Flags = field(
+        default_factory=_unset
+    )  # another way to do the operation of the row before
+    running: Flags = field(default_factory=_unset)
+    parent: Ints = field(default_factory=_unset)  # by job
+    counted: Flags = field(
+        default_factory=_unset
+    )  # by job; a part that is not has its parent's due time and weight
+    setup_families: Sequence[str] = ()
+    changeovers: Changeovers | None = None
+    down: tuple[Down, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.jobs:
             raise InputError(f"{self.name} has no jobs")
         check_size(self.name, max(len(self.duration), len(self.jobs), len(self.centers)))
-        by_job = np.arange(len(self.jobs))
-        self._demand(self.duration, self.duration >= 0, self.job_of, "a duration", " of 0 or more")
+        for defaults, count in ((ROW_DEFAULTS, len(self.center)), (_JOB_DEFAULTS, len(self.jobs))):
+            for name, default in defaults.items():
+                if not len(getattr(self, name)):
+                    object.__setattr__(self, name, np.broadcast_to(default, count))
+        by_job, by_row = np.arange(len(self.jobs)), self.job_of
+        for what, times in (
+            ("duration", self.duration),
+            ("set-up", self.setup),
+            ("wait", self.wait),
+        ):
+            self._demand(times, times >= 0, by_row, f"a {what}", " of 0 or more")
         self._demand(self.weight, self.weight > 0, by_job, "the weight", " above 0")
         self._demand(self.due, True, by_job, "the due time")
         self._demand(self.release, True, by_job, "the release")
@@ -58,29 +119,82 @@ class Shop:
             )
 
     def __repr__(self) -> str:
-        return f"<Shop {self.name}: {len(self.jobs)} jobs, {len(self.duration)} operations>"
+        return f"<Shop {self.name}: {len(self.jobs)} jobs, {self.operations} operations>"
 
     @property
     def job_of(self) -> Ints:
-        """The job of each operation."""
+        """The job of each row."""
         return np.repeat(np.arange(len(self.jobs)), np.diff(self.first_operation))
 
     @property
+    def operations(self) -> int:
+        return len(self.center) - int(self.alternative.sum())
+
+    @property
+    def operation_of(self) -> Ints:
+        """The operation of each row, counted through the whole shop."""
+        return np.cumsum(~self.alternative) - 1
+
+    @property
     def step_numbers(self) -> Ints:
-        """Each operation's place in its route, from 1."""
-        return np.arange(len(self.center)) - self.first_operation[self.job_of] + 1
+        """Each row's place in its route, from 1."""
+        operation = self.operation_of
+        return operation - operation[self.first_operation[self.job_of]] + 1
+
+    @property
+    def fixed_setup(self) -> Floats:
+        """By row: the set-up that does not depend on the sequence."""
+        return self.setup * (self.setup_family == NONE)
+
+    @property
+    def needs_machine(self) -> Flags:
+        return self.duration + self.setup > 0
+
+    @property
+    def has_changeovers(self) -> bool:
+        """Whether some set-up depends on the sequence."""
+        by_family = self.setup[self.setup_family != NONE].any()
+        return bool(by_family or (self.changeovers and self.changeovers.duration.any()))
+
+    @property
+    def clock(self) -> Calendar | None:
+        """In whose hours a schedule is made: the wall's, if centres differ in their shifts."""
+        if self.dates and self.dates.center_shifts:
+            return Calendar(self.dates.calendar.start)
+        return self.dates.calendar if self.dates else None
+
+    def shortest_rows(self, length: Floats) -> Ints:
+        """For each operation, the first of its rows that is lowest in `length`."""
+        first = np.flatnonzero(~self.alternative)
+        return (
+            first if len(first) == len(length) else np.lexsort((length, self.operation_of))[first]
+        )
 
     @property
     def work(self) -> Floats:
-        """The total duration of each job."""
-        return np.bincount(self.job_of, self.duration, len(self.jobs)).astype(float)
+        """The least time that each job takes, but for set-ups that depend on the sequence."""
+        length = self.duration + self.fixed_setup + self.wait
+        rows = self.shortest_rows(length)
+        return np.bincount(self.job_of[rows], length[rows], len(self.jobs)).astype(float)
 
     @property
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         whole = (self.machines, self.first_operation, self.center)
         real = (self.duration, self.due, self.release, self.weight)
-        return digest(*whole, *real)
+        return digest(*whole, *real, *self._beyond_the_plain_model())
+
+    def _beyond_the_plain_model(self) -> Iterator[NDArray[Any]]:
+        """Nothing for a plain shop, whose fingerprint stored runs hold."""
+        parts: list[Any] = [
+            [values] * bool((values != default).any())
+            for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
+            for values in [getattr(self, name)]
+        ]
+        parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
+        for number, arrays in enumerate(parts):
+            for array in arrays or ():
+                yield np.append(number, array)
 
 
 def digest(*arrays: NDArray[Any]) -> str:
@@ -102,21 +216,6 @@ def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
     """Sorts M2 before M10."""
     parts = re.findall(r"([^0-9]*)0*([0-9]*)", name.casefold())
     return [(text, len(digits), digits) for text, digits in parts], name
-
-
-def machine_counts(centers: Sequence[str], counts: Mapping[str, int], base: Ints) -> Ints:
-    """`base`, with the centres that `counts` names in any letter case set to its numbers."""
-    machines = base.copy()
-    place = {name.casefold(): index for index, name in enumerate(centers)}
-    place |= {name: index for index, name in enumerate(centers)}
-    for name, count in counts.items():
-        index = place.get(str(name), place.get(str(name).casefold()))
-        if index is None:
-            raise unknown("work centre", str(name), centers)
-        if not (str(count).strip().isdecimal() and 1 <= int(count) <= MAX_OPERATIONS):
-            raise InputError(f"{name} needs a whole number of machines from 1 up, not {count!r}")
-        machines[index] = int(count)
-    return machines
 
 
 def numbered_shop(

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError
-from tuner.shop.model import Shop, digest
+from tuner.shop.assemblies import earliest_starts, inherited
+from tuner.shop.model import NONE, Shop, digest
 
 
 def _random_for(shop: Shop, *keys: int) -> np.random.Generator:
@@ -16,7 +17,10 @@ def _random_for(shop: Shop, *keys: int) -> np.random.Generator:
 
 
 def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int) -> Shop:
-    """Due at release + factor x total work. From a range, each job draws a factor of its own."""
+    """Due at release + factor x total work. From a range, each job draws a factor of its own.
+
+    An assembly's work includes that of its longest chain of parts, which get no due time.
+    """
     parts = factor.split(":") if isinstance(factor, str) else np.ravel(factor).tolist()
     try:
         ends = [float(part) for part in parts]
@@ -25,7 +29,13 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
     if len(ends) not in (1, 2) or not 0 < ends[0] <= ends[-1] < math.inf:
         raise InputError(f"--due-factor must be a number above 0, or LOW:HIGH, not {factor!r}")
     factors = _random_for(shop, seed).uniform(ends[0], ends[-1], len(shop.jobs))
-    return replace(shop, due=shop.release + factors * shop.work)
+    lead = earliest_starts(shop.release, shop.work, shop.parent) - shop.release + shop.work
+    counted = shop.parent == NONE
+    due, weight = (
+        inherited(values, shop.parent, counted)
+        for values in (shop.release + factors * lead, shop.weight)
+    )
+    return replace(shop, due=due, weight=weight, counted=counted)
 
 
 def scenarios(shop: Shop, noise: float, count: int, seed: int, *, held_out: bool) -> list[Shop]:

@@ -1,10 +1,11 @@
 """What was understood of the input, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from tuner.shop.model import Shop
+from tuner.shop.load import share_of_hours, work_by_center
+from tuner.shop.model import NONE, UNLIMITED, Shop
 
 
 def counted(number: int, noun: str) -> str:
@@ -16,7 +17,7 @@ def summarise(shops: Sequence[Shop]) -> list[str]:
     calendars = [shop.dates.calendar.describe() for shop in shops if shop.dates]
     notes = [note for shop in shops for note in shop.notes]
     first = _one(shops[0]) if len(shops) == 1 else _several(shops)
-    return [first, *list(dict.fromkeys([*calendars, *notes]))[:20]]
+    return [first, *_features(shops), *list(dict.fromkeys([*calendars, *notes]))[:20]]
 
 
 def time_unit(shops: Sequence[Shop]) -> str:
@@ -26,19 +27,56 @@ def time_unit(shops: Sequence[Shop]) -> str:
 
 def _one(shop: Shop) -> str:
     sizes = (
-        counted(len(shop.jobs), "order"),
-        counted(len(shop.duration), "operation"),
+        counted(int(shop.counted.sum()), "order"),
+        *[counted(int((~shop.counted).sum()), "part")] * (not shop.counted.all()),
+        counted(shop.operations, "operation"),
         counted(len(shop.centers), "work centre"),
     )
     line = f"{shop.name}: {', '.join(sizes)}, due {_due_span(shop)}"
     if not shop.centers:
         return f"{line}."
-    load = np.bincount(shop.center, shop.duration, len(shop.centers)) / shop.machines
-    busiest = int(load.argmax())
+    load = work_by_center(shop) / shop.machines
+    busiest = int((load / share_of_hours(shop)).argmax())
+    if shop.machines[busiest] == UNLIMITED:
+        return f"{line}."
     work = f"{round(load[busiest], 2):,.10g} {time_unit([shop])}".strip()
     machines = shop.machines[busiest]
     shared = f" on each of {machines} machines" if machines > 1 else ""
     return f"{line}; busiest is {shop.centers[busiest]} with {work} of work{shared}."
+
+
+def _features(shops: Sequence[Shop]) -> list[str]:
+    """What the shops have beyond the paper's model; for a single one, with how much or where."""
+    found = [_features_of(shop) for shop in shops]
+    names = dict.fromkeys(name for each in found for name in each)
+    parts = [f"{name} ({found[0][name]})" if len(shops) == 1 else name for name in names]
+    return [f"Found: {'; '.join(parts)}."] if parts else []
+
+
+def _features_of(shop: Shop) -> dict[str, str]:
+    def operations(rows: np.ndarray) -> str:
+        count = len(np.unique(shop.operation_of[rows > 0])) if rows.any() else 0
+        return counted(count, "operation") * bool(count)
+
+    def centers(places: Iterable[int]) -> str:
+        names = [shop.centers[place] for place in sorted(set(places))]
+        return ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+
+    parts = int((shop.parent != NONE).sum())
+    families = len(shop.setup_families) * shop.has_changeovers
+    found = {
+        "set-ups": operations(shop.setup),
+        "families": f"{families:,}" * bool(families),
+        "changeovers": f"{len(shop.changeovers.after):,}" if shop.changeovers else "",
+        "waits": operations(shop.wait),
+        "alternatives": operations(shop.alternative),
+        "running": operations(shop.running),
+        "assemblies": counted(parts, "part") * bool(parts),
+        "unlimited machines": centers(np.flatnonzero(shop.machines == UNLIMITED)),
+        "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
+        "down time": centers(down.center for down in shop.down),
+    }
+    return {name: detail for name, detail in found.items() if detail}
 
 
 def _due_span(shop: Shop) -> str:
@@ -56,5 +94,5 @@ def _several(shops: Sequence[Shop]) -> str:
         f"{len(shops)} shops ({shops[0].name} ... {shops[-1].name}):"
         f" {span([len(shop.jobs) for shop in shops])} orders and"
         f" {span([len(shop.centers) for shop in shops])} work centres each,"
-        f" {counted(sum(len(shop.duration) for shop in shops), 'operation')} in all."
+        f" {counted(sum(shop.operations for shop in shops), 'operation')} in all."
     )

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,21 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.shop.model import Floats, Shop
 from tuner.simulation.engine.entry import NO_LOG, simulator, workspace
+from tuner.simulation.engine.state import Entry, Packed, Workspace
+from tuner.simulation.engine.tables import table
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.simulation.packing import pack
+from tuner.simulation.packing.shops import pack
 
 _COMPILING = threading.Lock()
+
+
+class Outcome(NamedTuple):
+    """One shop after its run."""
+
+    packed: Packed
+    scores: Floats
+    jobs: Any  # the engine's table of them
+    log: Any  # an `Entry` for each row of the shop
 
 
 class Batch:
@@ -26,26 +37,35 @@ class Batch:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
-    def scores(self, setting: Setting, log: Any = NO_LOG) -> Floats:
-        """Every objective for each shop. Given a `log`, one shop's operations are entered in it."""
-        with _COMPILING:
-            simulate = simulator()
+    def scores(self, setting: Setting) -> Floats:
+        """Every objective for each shop."""
         try:
             space = self._idle_workspaces.pop()
         except IndexError:
             space = workspace(self.packed)
+        scores = self._run(setting, space, NO_LOG)
+        self._idle_workspaces.append(space)
+        return scores
+
+    def outcome(self, setting: Setting) -> Outcome:
+        """For a batch of one shop."""
+        space, log = workspace(self.packed), table(Entry, len(self.packed.operations))
+        return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
+
+    def _run(self, setting: Setting, space: Workspace, log: Any) -> Floats:
+        with _COMPILING:
+            simulate = simulator()
         scores = np.empty((len(self.names), len(OBJECTIVES)))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
         failed = simulate(self.packed, pick, parameters, space, scores, log)
         if failed >= 0:
             raise not_a_number(setting, f" in {self.names[failed]}")
-        self._idle_workspaces.append(space)
         return scores
 
 
 def not_a_number(setting: Setting, place: str = "") -> InputError:
     return InputError(
         f"rule {setting.spec} gave NaN, or raised an error, for a job{place}. Look for 0 / 0, or"
-        " the logarithm or root of a negative number: slack can be negative, and W, q and p_next"
-        " can be 0."
+        " the logarithm or root of a negative number: slack can be negative, and W, q, p_next"
+        " and setup can be 0."
     )

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rules.setting import Setting
-from tuner.shop.model import Floats, Shop
-from tuner.simulation.batch import Batch
-from tuner.simulation.engine.state import Entry
-from tuner.simulation.engine.tables import table
+from tuner.shop.model import UNLIMITED, Floats, Shop
+from tuner.simulation.batch import Batch, Outcome
 from tuner.simulation.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
@@ -17,64 +15,78 @@ if TYPE_CHECKING:
 
 
 class Timetable:
-    """A schedule as arrays in the shop's own order and time."""
+    """A schedule as arrays, by operation and by job. Moments are times of the shop's `clock`."""
 
-    def __init__(self, shop: Shop, setting: Setting) -> None:
-        self.shop, self.spec = shop, setting.spec
-        batch = Batch([shop])
-        packed, (scale,) = batch.packed, batch.packed.shops["scale"]
-        log = table(Entry, len(packed.operations))
-        self.objectives = dict(zip(OBJECTIVES, batch.scores(setting, log)[0].tolist(), strict=True))
+    def __init__(self, shop: Shop, spec: str, outcome: Outcome) -> None:
+        self.shop, self.spec = shop, spec
+        self.objectives = dict(zip(OBJECTIVES, outcome.scores.tolist(), strict=True))
+        (scale,) = outcome.packed.shops["scale"]
 
-        completion = np.maximum(packed.jobs["release"], 0)
-        np.maximum.at(completion, shop.job_of, log["end"])
-        self.start, self.end = log["start"] / scale, log["end"] / scale
-        self.completion = completion / scale
-        self.tardiness = np.maximum(completion - packed.jobs["due"], 0) / scale
-        first_machine = packed.centers["idle"][shop.center]
+        self.rows = np.flatnonzero(outcome.log["turn"])  # of the shop: the alternatives taken
+        log, jobs = outcome.log[self.rows], outcome.jobs
+        self.job, self.center, self.turn = (
+            shop.job_of[self.rows],
+            shop.center[self.rows],
+            log["turn"],
+        )
+        first_machine = outcome.packed.centers["first_machine"][self.center]
         self.machine = np.where(log["machine"] < 0, -1, log["machine"] - first_machine)
+        self.start, self.setup, self.setup_end, self.end, self.goes_on = (
+            log[name] / scale for name in ("start", "setup", "setup_end", "end", "goes_on")
+        )
+
+        self.release, self.completion = jobs["released_at"] / scale, jobs["done_at"] / scale
+        self.late = jobs["counted"] & (jobs["done_at"] > jobs["deadline"])
+        self.tardiness = np.maximum(jobs["completion"] - jobs["due"], 0) * jobs["counted"] / scale
 
     def machine_name(self, center: int, machine: int) -> str:
         name = self.shop.centers[center]
         if machine < 0:
             return ""
-        return name if self.shop.machines[center] == 1 else f"{name} #{machine + 1}"
+        return name if self.shop.machines[center] in (1, UNLIMITED) else f"{name} #{machine + 1}"
 
     def operation_columns(self) -> dict[str, Any]:
         shop = self.shop
-        pairs = list(zip(shop.center.tolist(), self.machine.tolist(), strict=True))
+        pairs = list(zip(self.center.tolist(), self.machine.tolist(), strict=True))
         names = {pair: self.machine_name(*pair) for pair in set(pairs)}
-        end = self._end_stamps(self.end, shop.release[shop.job_of])
+        end = self._end_stamps(self.end, self.release[self.job])
+        steps = shop.step_numbers if shop.steps is None else np.array(shop.steps, object)
         return {
-            "job": _take(shop.jobs, shop.job_of),
-            "step": shop.step_numbers.tolist() if shop.steps is None else list(shop.steps),
-            "work_center": _take(shop.centers, shop.center),
+            "job": _take(shop.jobs, self.job),
+            "step": steps[self.rows].tolist(),
+            "work_center": _take(shop.centers, self.center),
             "machine": [names[pair] for pair in pairs],
-            "start": np.where(self.machine < 0, end, self._stamps(self.start, ending=False)),
+            "start": np.where(self.start == self.end, end, self.stamps(self.start, ending=False)),
             "end": end,
+            "setup": self.setup,
         }
 
     def job_columns(self) -> dict[str, Any]:
-        shop = self.shop
-        given = shop.dates.due if shop.dates and len(shop.dates.due) else None
+        """A part that is not counted has no due time and no tardiness."""
+        shop, due = self.shop, self.shop.due
+        if dates := shop.dates:
+            moments = dates.due if len(dates.due) else dates.calendar.moments(due, ending=True)
+            due = moments.astype("M8[s]")
         return {
             "job": list(shop.jobs),
-            "due": self._stamps(shop.due, ending=True) if given is None else given.astype("M8[s]"),
-            "completion": self._end_stamps(self.completion, shop.release),
-            "tardiness": self.tardiness,
+            "due": np.where(shop.counted, due, np.array(None, due.dtype)),
+            "completion": self._end_stamps(self.completion, self.release),
+            "tardiness": np.where(shop.counted, self.tardiness, np.nan),
         }
 
     def _end_stamps(self, times: Floats, release: Floats) -> np.ndarray:
         # A job with no work yet is done when its shift begins, not when the last one ended.
-        unworked = times <= np.maximum(release, 0) + 1e-9
-        ends = self._stamps(times, ending=True)
-        return np.where(unworked, self._stamps(times, ending=False), ends)
+        ends = self.stamps(times, ending=True)
+        return np.where(times <= release, self.stamps(times, ending=False), ends)
 
-    def _stamps(self, times: Floats, *, ending: bool) -> np.ndarray:
+    def stamps(self, times: Floats, *, ending: bool) -> np.ndarray:
         """The times, as dates if the shop has a calendar."""
-        if self.shop.dates is None:
-            return times
-        return self.shop.dates.calendar.moments(times, ending=ending).astype("M8[s]")
+        clock = self.shop.clock
+        return clock.moments(times, ending=ending).astype("M8[s]") if clock else times
+
+
+def dispatched(shop: Shop, setting: Setting) -> Timetable:
+    return Timetable(shop, setting.spec, Batch([shop]).outcome(setting))
 
 
 def _take(names: Sequence[str], indices: np.ndarray) -> list[str]:
@@ -94,7 +106,7 @@ class Schedule:
 
     @property
     def operations(self) -> "pd.DataFrame":
-        """job, step, work_center, machine, start and end of each operation."""
+        """job, step, work_center, machine, start, end and setup of each operation."""
         import pandas as pd
 
         return pd.DataFrame(self._timetable.operation_columns())

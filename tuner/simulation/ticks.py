@@ -28,6 +28,11 @@ def in_ticks(times: Floats, scale: float) -> Floats:
     return np.where(_whole(scaled), np.rint(scaled), scaled)
 
 
+def spans_in_ticks(spans: Floats, scale: float) -> Floats:
+    """Lengths of time, of which none that is above 0 is rounded away."""
+    return np.maximum(np.rint(spans * scale), spans > 0)
+
+
 def _whole(values: Floats) -> np.ndarray:
     # 15 digits is what a spreadsheet keeps of a third.
     return np.abs(values - np.rint(values)) <= 1e-14 * np.abs(values)

@@ -28,3 +28,7 @@ def trimmed(cell: Any) -> Any:
     elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula
         cell = cell[1:]
     return cell or None
+
+
+def plain_spelling(name: str) -> str:
+    return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -27,11 +27,12 @@ def unit_named(word: str) -> str | None:
     return next((unit for unit, words in _SPELLINGS.items() if word.lower() in words), None)
 
 
-def unit_in(title: str) -> str | None:
-    """The unit in a header such as "Run time (min)"."""
+def unit_in(title: str, *, short: bool = True) -> str | None:
+    """The unit in a header such as "Run time (min)". `short` allows one of a single letter."""
     if in_minutes_and_seconds(title):
         return "minutes"
-    return next(filter(None, map(unit_named, reversed(words_of(title)))), None)
+    words = [word for word in words_of(title) if short or len(word) > 1]
+    return next(filter(None, map(unit_named, reversed(words))), None)
 
 
 def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shifts: bool) -> str:
@@ -44,14 +45,18 @@ def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shi
             f"{titles[0]} is the time for one piece, but a duration is for the whole order."
             " Multiply it by the quantity, or give --duration-unit to take it as it is."
         )
-    # Without a calendar any unit will do, as long as all columns share it.
-    shared = None if on_calendar else _other_unit_in(titles[0])
-    for title in titles[bool(typed) :]:
-        if (other := _other_unit_in(title)) not in (None, shared):
-            raise InputError(f"{title} is in {other}. Give it in hours.")
+    refuse_other_units(titles[bool(typed) :], titles[0], on_calendar)
     if shifts and "days" in (unit, *map(unit_in, titles[1:])):
         raise InputError("it has times in days, which are unclear with shifts. Give them in hours.")
     return unit
+
+
+def refuse_other_units(titles: list[str], durations: str, on_calendar: bool) -> None:
+    # Without a calendar any unit will do, as long as all columns share it.
+    shared = None if on_calendar else _other_unit_in(durations)
+    for title in titles:
+        if (other := _other_unit_in(title)) not in (None, shared):
+            raise InputError(f"{title} is in {other}. Give it in hours.")
 
 
 def _other_unit_in(title: str) -> str | None:

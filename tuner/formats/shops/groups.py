@@ -1,13 +1,13 @@
 """Rows that belong together, such as those of one order, and the values that they share."""
 
 from typing import NamedTuple
-from unicodedata import normalize
 
 import numpy as np
 
+from tuner.formats.cells.text import plain_spelling
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import Floats, Ints
+from tuner.shop.model import Floats, Ints, natural_key
 
 
 class Groups(NamedTuple):
@@ -41,12 +41,8 @@ class Groups(NamedTuple):
 def named_in(column: Column, kind: str, problems: Problems, cure: str = "") -> Groups:
     names, codes = column.labels()
     cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
-    problems.add(column, codes < 0, lambda _: cause, cure)
+    problems.add(column, codes < 0, cause, cure)
     return Groups(kind, names, codes)
-
-
-def plain_spelling(name: str) -> str:
-    return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def usual_spellings(names: list[str], codes: Ints) -> list[str]:
@@ -57,6 +53,14 @@ def usual_spellings(names: list[str], codes: Ints) -> list[str]:
     for index in np.argsort(-uses, kind="stable").tolist():
         usual.setdefault(keys[index], names[index])
     return [usual[key] for key in keys]
+
+
+def merged(kind: str, names: list[str], codes: Ints, notes: list[str]) -> Groups:
+    """With spellings of one name taken as one, in natural order."""
+    usual = usual_spellings(names, codes)
+    place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}
+    notes += [f"The {kind} {odd!r} is read as {name!r}." for odd, name in respelt(names, usual)]
+    return Groups(kind, list(place), np.array([*map(place.get, usual), -1])[codes])
 
 
 def respelt(names: list[str], usual: list[str]) -> list[tuple[str, str]]:

@@ -2,36 +2,125 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
 
 from rules.errors import InputError
+from tuner.formats.cells.status import OPEN, RUNNING
 from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
-from tuner.shop.model import Shop
+from tuner.shop.calendar import HOUR, Dates, format_moments
+from tuner.shop.model import NONE, UNLIMITED, Ints, Shop
 
-_HEADER = ("job", "step", "work_center", "duration", "due", "release", "weight", "machines")
+SETTINGS = ".settings.toml"  # beside an order table, in place of its ending: read along with it
 
 
 def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:
-    """Write each shop to NAME.csv, with numbers for times. No other file is overwritten."""
+    """Write each shop to NAME.csv, and what that cannot hold to NAME.settings.toml.
+
+    Times are numbers, unless centres have shifts of their own. No other file is overwritten.
+    """
     folder, files = Path(folder), {}
     for shop in [shops] if isinstance(shops, Shop) else shops:
-        name, content = re.sub(r"[^\w.-]+", "-", shop.name) + ".csv", _order_table(shop)
-        path = folder / name
-        if name in files or (path.is_file() and path.read_bytes() != content):
-            raise InputError(f"{path} holds another shop. Delete it, or give another folder.")
-        files[name] = content
-    write_files(folder, files)
+        stem = re.sub(r"[^\w.-]+", "-", shop.name)
+        for name, content in {
+            f"{stem}.csv": _order_table(shop),
+            stem + SETTINGS: _settings(shop),
+        }.items():
+            path = folder / name
+            if name in files or (path.is_file() and path.read_bytes() != content):
+                raise InputError(f"{path} holds another shop. Delete it, or give another folder.")
+            files[name] = content
+    write_files(folder, {name: content for name, content in files.items() if content})
 
 
 def _order_table(shop: Shop) -> bytes:
-    job = shop.job_of
-    numbers = (shop.duration, shop.due[job], shop.release[job], shop.weight[job])
-    columns = (
-        [as_text_in_csv(shop.jobs[index]) for index in job],
-        shop.step_numbers.tolist(),
-        [as_text_in_csv(shop.centers[index]) for index in shop.center],
-        *map(plain_numbers, numbers),
-        shop.machines[shop.center].tolist(),
+    job, dates = shop.job_of, _wall_dates(shop)
+    due, release = (np.array(plain_numbers(each), object) for each in (shop.due, shop.release))
+    if dates and len(dates.due):
+        due = np.array(format_moments(dates.due), object)
+    if dates and len(dates.release):
+        release = np.array(format_moments(dates.release), object)
+    counts = np.array(
+        ["unlimited" if n == UNLIMITED else n for n in shop.machines.tolist()], object
     )
-    return csv_bytes(_HEADER, zip(*columns, strict=True))
+    columns = {
+        "job": _names(shop.jobs, job),
+        "step": shop.step_numbers.tolist(),
+        "work_center": _names(shop.centers, shop.center),
+        "duration": plain_numbers(shop.duration),
+        "due": np.where(shop.counted, due, "")[job],
+        "release": release[job],
+        "weight": plain_numbers(shop.weight[job]),
+        "machines": counts[shop.center],
+    }
+    if shop.setup.any() or shop.setup_families:
+        columns["setup"] = plain_numbers(shop.setup)
+    if shop.setup_families:
+        columns["family"] = _names(shop.setup_families, shop.setup_family)
+    if shop.wait.any():
+        columns["wait"] = plain_numbers(shop.wait)
+    if shop.running.any():
+        columns["status"] = np.where(shop.running, RUNNING, OPEN)
+    if (shop.parent != NONE).any():
+        columns["parent"] = _names(shop.jobs, shop.parent[job])
+    rows = list(zip(*columns.values(), strict=True))
+    for index in np.flatnonzero(np.diff(shop.first_operation) == 0)[::-1] if shop.centers else ():
+        parent = _names(shop.jobs, shop.parent[[index]])[0]
+        empty = {
+            "job": as_text_in_csv(shop.jobs[index]),
+            "step": 1,
+            "duration": 0,
+            "parent": parent,
+        }
+        empty |= {"work_center": as_text_in_csv(shop.centers[0]), "release": release[index]}
+        empty |= {"due": due[index] if shop.counted[index] else "", "weight": shop.weight[index]}
+        rows.insert(shop.first_operation[index], tuple(empty.get(key, "") for key in columns))
+    return csv_bytes(list(columns), rows)
+
+
+def _names(names: Sequence[str], places: Ints) -> list[str]:
+    return np.array([*map(as_text_in_csv, names), ""], object)[places].tolist()
+
+
+def _wall_dates(shop: Shop) -> Dates | None:
+    return shop.dates if shop.dates and shop.dates.center_shifts else None
+
+
+def _settings(shop: Shop) -> bytes:
+    settings: dict[str, Any] = {"same_step": "alternatives"} if shop.alternative.any() else {}
+    visited = set(shop.center.tolist())  # the table names no other centre
+    if dates := _wall_dates(shop):
+        calendar = dates.calendar
+        settings["start"] = format_moments([calendar.start])[0]
+        settings["shift"] = [shift.text for shift in calendar.shifts]
+        settings["holiday"] = np.array(calendar.holidays, "M8[D]").tolist()
+        settings["center_shift"] = {
+            shop.centers[center]: [shift.text for shift in own.shifts] or ["always"]
+            for center, own in dates.center_shifts.items()
+            if center in visited
+        }
+    for center, machine, *span in (down for down in shop.down if down.center in visited):
+        name = shop.centers[center] + f" #{machine + 1}" * (machine != NONE)
+        ends: list[Any] = plain_numbers(np.array(span))
+        if dates:
+            ends = format_moments(
+                dates.calendar.start + np.rint(np.multiply(span, HOUR)).astype(int)
+            )
+        settings.setdefault("down", []).append(f"{name}={ends[0]}/{ends[1]}")
+    if entries := shop.changeovers:
+        centers, families = ([*names, ""] for names in (shop.centers, shop.setup_families))
+        settings["changeovers"] = [
+            {
+                "work_center": centers[center],
+                "from": families[a],
+                "to": families[b],
+                "duration": time,
+            }
+            for center, a, b, time in zip(*(each.tolist() for each in entries), strict=True)
+            if center in visited or center == NONE
+        ]
+    return tomli_w.dumps(settings).encode()

@@ -9,18 +9,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
-import numpy as np
-
 from rules.errors import InputError, check_whole
-from tuner.formats.options import ReadOptions, as_arguments, resolve
+from tuner.formats.options import ReadOptions, as_arguments, on_top_of, read_config, resolve
 from tuner.formats.shops.benchmarks import looks_like_benchmark, read_benchmarks
+from tuner.formats.shops.calendars import CALENDAR_OPTIONS
+from tuner.formats.shops.order_files import SETTINGS
 from tuner.formats.shops.orders import read_orders
-from tuner.formats.shops.times import CALENDAR_OPTIONS
+from tuner.formats.shops.resources import Resources
 from tuner.formats.tables.headers import header_score
+from tuner.formats.tables.opening import open_grid
 from tuner.formats.tables.rows import frame_grid, text_grid, top_score
-from tuner.formats.tables.text import decode, read_bytes
-from tuner.shop.families import FAMILIES, generate
-from tuner.shop.model import Shop, machine_counts
+from tuner.shop.families import FAMILIES, generate, names_a_family
+from tuner.shop.model import Shop
 from tuner.shop.scenarios import with_due_factor
 
 if TYPE_CHECKING:
@@ -31,7 +31,6 @@ Shops: TypeAlias = "Shop | Source | Iterable[Shop | Source]"
 _Found: TypeAlias = Sequence[tuple[Shop, bool]]  # each shop, and whether it came with due dates
 
 _NOT_SHOPS = (".md", ".toml", ".py", ".json", ".png", ".svg", ".html", ".pdf")
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) -> list[Shop]:
@@ -41,12 +40,10 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     """
     check_whole("the seed", seed, 0)
     settings = resolve(options)
+    resources = Resources(settings)
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
-    if "machines" in settings:
-        # A centre must be in some shop, but need not be in each.
-        everywhere = list(dict.fromkeys(center for shop in shops for center in shop.centers))
-        machine_counts(everywhere, settings["machines"], np.ones(len(everywhere), np.int64))
-        shops = _with_machines(shops, settings["machines"])
+    resources.check_names(shops)
+    shops = list(map(resources.apply, shops))
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in settings else {}
         return [replace(shops[0], arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
@@ -61,7 +58,7 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 def read_holdout(sources: Sequence[Source], seed: int, settings: Mapping[str, Any]) -> list[Shop]:
     """With the training shops' resolved settings, which may name centres that these lack."""
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
-    return _named_apart(_with_machines(shops, settings.get("machines", {})))
+    return _named_apart(list(map(Resources(settings).apply, shops)))
 
 
 def only_shop(shops: Sequence[Shop]) -> Shop:
@@ -93,16 +90,6 @@ def _named_apart(shops: list[Shop]) -> list[Shop]:
     return shops
 
 
-def _with_machines(shops: list[Shop], counts: Mapping[str, int]) -> list[Shop]:
-    changed = []
-    for shop in shops:
-        here = {center.casefold() for center in shop.centers}
-        own = {name: count for name, count in counts.items() if str(name).casefold() in here}
-        machines = machine_counts(shop.centers, own, shop.machines)
-        changed.append(replace(shop, machines=machines, family=None) if own else shop)
-    return changed
-
-
 def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
     if hasattr(source, "columns"):
         found = [read_orders(frame_grid(source), "orders", options)]
@@ -110,7 +97,7 @@ def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
     path = Path(source).expanduser()
-    if isinstance(source, str) and source.lower() in FAMILIES:
+    if isinstance(source, str) and names_a_family(source):
         _refuse_calendar(source, options)
         found = [(shop, True) for shop in generate(source, seed=seed)]
         return _with_due_dates(found, source, seed, options)
@@ -120,7 +107,20 @@ def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
         return [_shop_named(path, _read(path.parent, seed, options))]
     if not os.path.exists(path):  # noqa: PTH110
         raise _not_found(path)
+    if (own := path.with_suffix(SETTINGS)).is_file():
+        return _read_with_own_settings(path, own, seed, options)
     return _with_due_dates(_read_file(path, options), str(path), seed, options)
+
+
+def _read_with_own_settings(
+    path: Path, own: Path, seed: int, options: Mapping[str, Any]
+) -> list[Shop]:
+    settings = read_config(own)
+    both = on_top_of(settings, options)
+    shops = _with_due_dates(_read_file(path, both), str(path), seed, both)
+    Resources(settings).check_names(shops)
+    resources = Resources({key: both[key] for key in both if key in settings or key == "machines"})
+    return [resources.apply(replace(s, notes=(*s.notes, f"Read with {own.name}."))) for s in shops]
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -154,32 +154,22 @@ def _not_found(path: Path) -> InputError:
 
 
 def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
-    data = read_bytes(path)
     score = functools.partial(header_score, column=options.get("column", {}))
-    if data.startswith(_OLD_OFFICE_MARK):
-        raise InputError(f"{path} is an old .xls file or has a password. Save it as xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        from tuner.formats.tables.workbook import open_sheet
-
-        with open_sheet(data, path, options.get("sheet"), score) as grid:
-            return [read_orders(grid, path.stem, options)]
-    text, code_page = decode(data, str(path), options.get("encoding"))
-    del data
-    as_table = functools.partial(text_grid, name=str(path), score=score)
-    if looks_like_benchmark(text) and top_score(as_table(text[:20_000]).rows, score) < 3:
-        _refuse_calendar(str(path), options)
-        return read_benchmarks(text, str(path), path.stem)
-    shop, has_due_dates = read_orders(as_table(text), path.stem, options)
-    if code_page:
-        note = f"Read as code page {code_page}; if names look wrong, give --encoding."
-        shop = replace(shop, notes=(*shop.notes, note))
-    return [(shop, has_due_dates)]
+    with open_grid(path, options.get("sheet"), options, score) as grid:
+        head = grid.text[:20_000]
+        if (
+            looks_like_benchmark(grid.text)
+            and top_score(text_grid(head, grid.name, score).rows, score) < 3
+        ):
+            _refuse_calendar(str(path), options)
+            return read_benchmarks(grid.text, str(path), path.stem)
+        return [read_orders(grid, path.stem, options)]
 
 
 def _refuse_calendar(name: str, options: Mapping[str, Any]) -> None:
     for key in CALENDAR_OPTIONS:
         if options.get(key):
-            raise InputError(f"--{key} needs an order table, but {name} has no unit of time")
+            raise InputError(f"--{key.replace('_', '-')} needs an order table, and {name} is none")
 
 
 def _with_due_dates(found: _Found, name: str, seed: int, options: Mapping[str, Any]) -> list[Shop]:

@@ -8,13 +8,13 @@ from tuner.formats.cells.numbers import is_number, parse_number
 from tuner.formats.shops.groups import Groups, named_in
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import Ints, natural_key
+from tuner.shop.model import Flags, Ints, natural_key
 
 
 def route_order(
-    column: Column, jobs: Groups, mark: str, problems: Problems
-) -> tuple[Ints, list[str]]:
-    """The rows job by job and step by step, and the steps' labels in that order."""
+    column: Column, jobs: Groups, mark: str, problems: Problems, *, allow_same: bool
+) -> tuple[Ints, list[str], Flags]:
+    """The rows job by job and step by step; in that order, their labels and which repeat a step."""
     _, names, step = named_in(column, "step", problems)
     job, rank = jobs.of_row, np.append(step_ranks(names, mark), -1)[step]
     order = np.lexsort((rank, job))
@@ -34,14 +34,15 @@ def route_order(
     before[order[1:]] = order[:-1]
     problems.add(
         column,
-        order[1:][same],
+        order[1:][same & (not allow_same)],
         lambda row: (
             f"job {jobs.names[job[row]]} repeats step {names[step[row]]} of row"
             f" {column.rows[before[row]]}. Renumber or remove one."
         ),
-        "To go by row order instead, give --column step=",
+        "If such rows are machines to choose from, give --same-step alternatives. To go by row"
+        " order instead, give --column step=",
     )
-    return order, np.array([*names, ""], object)[step[order]].tolist()
+    return order, np.array([*names, ""], object)[step[order]].tolist(), np.append(False, same)
 
 
 def step_ranks(names: list[str], mark: str) -> Ints:

@@ -1,25 +1,30 @@
 """An order table's durations, releases and due dates, on one time axis."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rules.errors import InputError, unknown
-from tuner.formats.cells.dates import DateReader, Moment
-from tuner.formats.cells.numbers import decimal_mark, is_time_span, parse_time_span
+from rules.errors import InputError
+from tuner.formats.cells.dates import DateReader
+from tuner.formats.cells.numbers import decimal_mark, is_number, is_time_span, parse_time_span
 from tuner.formats.cells.text import label
-from tuner.formats.cells.units import in_minutes_and_seconds, unit_in, unit_of_numbers
-from tuner.formats.options import as_list
+from tuner.formats.cells.units import (
+    in_minutes_and_seconds,
+    refuse_other_units,
+    unit_in,
+    unit_of_numbers,
+)
+from tuner.formats.options import as_list, typed_mark
+from tuner.formats.shops.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.date_columns import from_day_numbers, holds_dates, without_placeholders
 from tuner.formats.tables.fields import MOMENT, NUMBER, SPAN, fields_of
 from tuner.formats.tables.problems import Problems
-from tuner.shop.calendar import DAY, Calendar, Dates, parse_shift, today
+from tuner.shop.calendar import DAY, Dates, parse_shift, working_day
 from tuner.shop.model import Floats
 
-CALENDAR_OPTIONS = ("shift", "holiday", "start")
-_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _TEN_YEARS = 87_600  # hours
 _HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
 
@@ -35,24 +40,30 @@ class Times:
         has_calendar = any(key in options for key in CALENDAR_OPTIONS)
         self._dated = self._find_dates(has_calendar)
         self._on_calendar = has_calendar or bool(self._dated)
-        self._bare_unit = self._duration_unit()
-        self._unit = "hours" if self._on_calendar else self._bare_unit
+        self.bare_unit = self._duration_unit()
+        self._unit = "hours" if self._on_calendar else self.bare_unit
         self.mark = self._decimal_mark(delimiter)
         self._dates = self._date_reader()
 
-    def durations(self, problems: Problems) -> Floats:
-        column = self._columns["duration"]
+    def spans(self, column: Column, problems: Problems) -> Floats:
+        """Lengths of time by row, NaN where blank. A header's unit goes before the durations'."""
+        bare_unit, factor = self.bare_unit, 1.0
+        if column.field != "duration":
+            bare_unit = unit_in(column.title) or bare_unit
+            if bare_unit == "days" and (shifts := self._options.get("shift")):
+                factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
+                self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
         clock_in_minutes = in_minutes_and_seconds(column.title)
+        what = {"setup": "set-up"}.get(column.field, column.field)
 
         def parse(cell: Any) -> float:
-            if (span := parse_time_span(cell, self.mark, self._bare_unit, self._unit)) < 0:
-                raise ValueError("is negative. A duration is 0 or more.")
-            return span / 60 if clock_in_minutes and label(cell).count(":") == 1 else span
+            if (span := parse_time_span(cell, self.mark, bare_unit, self._unit)) < 0:
+                raise ValueError(f"is negative. A {what} is 0 or more.")
+            if clock_in_minutes and label(cell).count(":") == 1:
+                return span / 60
+            return span * factor if is_number(cell) else span
 
-        values = problems.values(column, parse)
-        cause = f"{column.title} is missing. Fill it in, with 0 for no work."
-        problems.add(column, np.isnan(values), lambda _: cause)
-        return values
+        return problems.values(column, parse)
 
     def by_row(self, field: str, problems: Problems) -> Floats:
         """The release or due of each row: a moment if the column holds dates, else a time."""
@@ -72,7 +83,7 @@ class Times:
         return problems.values(column, deadline)
 
     def _plain_times(self, column: Column, problems: Problems) -> Floats:
-        bare_unit = unit_in(column.title) or self._bare_unit
+        bare_unit = unit_in(column.title) or self.bare_unit
         meant_as_dates = self._on_calendar and "date" in column.title.lower()
 
         def parse(cell: Any) -> float:
@@ -93,35 +104,19 @@ class Times:
         if not self._on_calendar:
             return np.nan_to_num(release), due, None
         known = release[~np.isnan(release) & ("release" in self._dated)]
-        calendar = self._calendar(int(known.min()) if len(known) else None)
+        earliest = int(known.min()) if len(known) else None
+        calendar = shop_calendar(self._options, self._dates, earliest, self.notes)
+        dates = Dates(calendar)
         if "release" in self._dated:
-            release = calendar.hours(np.nan_to_num(release, nan=calendar.start).astype(np.int64))
-        if due is None or "due" not in self._dated:
-            return np.nan_to_num(release), due, Dates(calendar)
-        moments = np.floor(due).astype(np.int64)
-        dates = Dates(calendar, moments, due != moments)
-        return np.nan_to_num(release), calendar.hours(moments), dates
-
-    def _calendar(self, earliest_release: int | None) -> Calendar:
-        shifts = tuple(parse_shift(str(text)) for text in as_list(self._options.get("shift", [])))
-        holidays = as_list(self._options.get("holiday", []))
-        days = {self._option_date("holiday", day).seconds // DAY for day in holidays}
-        starts_today = "start" not in self._options and earliest_release is None
-        if "start" in self._options:
-            start = self._option_date("start", self._options["start"]).seconds
-        elif earliest_release is not None:
-            start = earliest_release
-            self.notes.append("The start is the earliest release; set another with --start.")
-        else:
-            start = self._dates.read(today()).seconds
-            self.notes.append("The start is today (by UTC); set another with --start.")
-        return Calendar(start, shifts, tuple(sorted(days)), starts_today)
-
-    def _option_date(self, flag: str, value: Any) -> Moment:
-        try:
-            return self._dates.read(value)
-        except ValueError as error:
-            raise InputError(f"--{flag} {str(value)!r} {error}") from error
+            dates = replace(
+                dates, release=np.nan_to_num(release, nan=calendar.start).astype(np.int64)
+            )
+            release = calendar.hours(dates.release)
+        if due is not None and "due" in self._dated:
+            moments = np.floor(np.nan_to_num(due, nan=calendar.start)).astype(np.int64)
+            dates = replace(dates, due=moments, whole_day=due != moments)
+            due = calendar.hours(moments)
+        return np.nan_to_num(release), due, dates
 
     def _find_dates(self, has_calendar: bool) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
@@ -139,9 +134,11 @@ class Times:
     def _duration_unit(self) -> str:
         plain = [key for key in ("duration", "due", "release") if key in self._columns]
         titles = [self._columns[key].title for key in plain if key not in self._dated]
+        others = [self._columns[key].title for key in ("setup", "wait") if key in self._columns]
         typed, shifts = map(self._options.get, ("duration_unit", "shift"))
         try:
             unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
+            refuse_other_units(others, titles[0], self._on_calendar)
         except InputError as error:
             raise InputError(f"{self._name}: {error}") from error
         if unit != "hours":
@@ -150,10 +147,8 @@ class Times:
         return unit
 
     def _decimal_mark(self, delimiter: str | None) -> str:
-        if typed := self._options.get("decimal"):
-            if typed.lower() not in _MARKS:
-                raise unknown("--decimal", typed, ("point", "comma"))
-            return _MARKS[typed.lower()]
+        if typed := typed_mark(self._options):
+            return typed
         numeric = [key for key in fields_of(SPAN, MOMENT, NUMBER) if key in self._columns]
         cells = (c for key in numeric if key not in self._dated for c in self._columns[key].cells)
         mark, note = decimal_mark(cells, delimiter, self._name)

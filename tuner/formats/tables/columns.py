@@ -43,6 +43,9 @@ class Column:
         cells = [cell for cell, kept in zip(self.cells, used.tolist(), strict=True) if kept]
         return replace(self, cells=cells, codes=(np.cumsum(used) - 1)[codes], rows=self.rows[rows])
 
+    def mapped(self, change: Callable[[Any], Any]) -> "Column":
+        return replace(self, cells=[change(cell) for cell in self.cells])
+
     def joined(self, other: "Column", join: Callable[[Any, Any], Any]) -> "Column":
         width = len(other.cells)
         pairs, codes = np.unique(

@@ -10,6 +10,7 @@ class Field(NamedTuple):
     headers: str  # that surely mean it
     fallbacks: str = ""  # that do if no better one is there
     optional: bool = True
+    insists: bool = True  # on a choice between two columns that could be it; else neither is used
 
 
 FIELDS = {
@@ -60,10 +61,54 @@ FIELDS = {
     "machines": Field(
         NUMBER,
         "machines, machine count, number of machines, no of machines, num machines,"
-        " parallel machines",
+        " parallel machines, machine qty, machine quantity, machines available",
+    ),
+    "setup": Field(
+        SPAN,
+        "setup, setup time, setup duration, planned setup, planned setup time, est setup,"
+        " est setup time, std setup, std setup time, standard setup, standard setup time,"
+        " estimated setup time, machine setup time, changeover time, changeover duration",
+        "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
+    ),
+    "family": Field(
+        NAME,
+        "family, setup family, setup group, setup code, setup key, setup class, setup type,"
+        " changeover group, changeover family, job family, rüstfamilie, rüstgruppe",
+        "product family, part family, tool family, colour, color, die, mould, mold, tool, tooling",
+        insists=False,
+    ),
+    "wait": Field(
+        SPAN,
+        "wait, wait after, wait time after, move, move time, transport, transport time,"
+        " transfer time, travel time, lag, lag time, drying time, dry time, cooling time,"
+        " cure time, curing time, liegezeit, transportzeit",
+        "wait time",
+    ),
+    "status": Field(
+        NAME,
+        "op status, oper status, operation status, step status, task status",
+        "status, state, progress, order status, job status, wo status, work order status",
+        insists=False,
+    ),
+    "alternatives": Field(
+        NAME,
+        "alternatives, alternative, alternates, alternative machines, alternative machine,"
+        " alternate machines, alternate machine, alt machines, alt machine, alt wc,"
+        " alternative work centers, alternative work center, alternative work centres,"
+        " alternative work centre, alternate work centers, alternate work center,"
+        " alternate work centre, alt work center, alt work centre, alternative resources,"
+        " alternative resource, alternate resource, eligible machines, eligible resources,"
+        " compatible machines, allowed machines, possible machines, candidate machines,"
+        " capable machines, machine options, machine eligibility",
+    ),
+    "parent": Field(
+        NAME,
+        "parent, parent order, parent job, parent work order, parent wo, parent mo,"
+        " parent production order, assembly order, superior order",
     ),
 }
 REQUIRED = ("job", "work_center", "duration")
+STANDS_IN = {"alternatives": "work_center"}
 
 
 def fields_of(*kinds: str) -> list[str]:

@@ -1,12 +1,12 @@
 """Which column of an order table holds what, by its header."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import permutations
 
 from rules.errors import InputError, choose, unknown
 from tuner.formats.cells.units import unit_named, words_of
-from tuner.formats.tables.fields import FIELDS, NAME, REQUIRED
+from tuner.formats.tables.fields import FIELDS, NAME, REQUIRED, STANDS_IN
 from tuner.formats.tables.rows import Row, titles_of
 
 # Companions: columns that complete a field.
@@ -72,6 +72,12 @@ def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int
     return {field: found[0] for field, found in matches.items() if found}
 
 
+def lacking(fields: Iterable[str]) -> list[str]:
+    """What an order table needs beside these."""
+    present = {*fields, *(STANDS_IN.get(field) for field in fields)}
+    return [field for field in REQUIRED if field not in present]
+
+
 def header_score(row: Row, column: Mapping[str, str]) -> int:
     """How many fields this row would name, were it the header."""
     return len(fields_in(titles_of(row), column))
@@ -82,7 +88,7 @@ def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> in
     ranks = []
     for index, (_, row) in enumerate(top):
         fields = fields_in(titles := titles_of(row), column)
-        if set(REQUIRED) <= set(fields):
+        if not lacking(fields):
             return index
         ranks.append((len(fields), sum(map(bool, titles))))
     return ranks.index(max(ranks))
@@ -95,7 +101,7 @@ def match_fields(place: str, titles: list[str], column: Mapping[str, str]) -> di
     for field, wanted in named.items():
         if wanted and not matches[field]:
             raise InputError(f"{place}: {unknown('column', wanted, filter(None, titles))}")
-    if missing := [field for field in REQUIRED if not matches[field]]:
+    if missing := lacking([field for field, found in matches.items() if found]):
         raise InputError(
             f"{place}: found no column for {', '.join(missing)} among"
             f" {', '.join(repr(title[:40]) for title in titles[:30] if title)}. An order table has"
@@ -103,7 +109,9 @@ def match_fields(place: str, titles: list[str], column: Mapping[str, str]) -> di
         )
     matches |= _companions(titles, matches)
     for field, found in matches.items():
-        if len(found) > 1:
+        if len(found) > 1 and field in FIELDS and not FIELDS[field].insists:
+            found.clear()
+        elif len(found) > 1:
             rivals = [titles[index] for index in found]
             cure = f'Choose with --column {field}="{rivals[0]}"'
             raise InputError(

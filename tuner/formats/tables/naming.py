@@ -18,7 +18,9 @@ _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 def totals(table: Table, named: Mapping[str, str]) -> Flags:
     """The rows that only sum up others."""
     place = match_fields(f"{table.name}, row {table.header_row}", table.titles, named)
-    rows = table.columns[place["work_center"]].where(lambda cell: cell is None)
+    rows = table.columns[place.get("work_center", place.get("alternatives", 0))].where(
+        lambda cell: cell is None
+    )
     first, job = (table.columns[index].take(rows) for index in (0, place["job"]))
     rows[rows] = first.where(_is_total) | job.where(_is_total)
     return rows
@@ -51,4 +53,13 @@ def column_notes(table: Table, columns: Mapping[str, Column]) -> list[str]:
         "Columns not used": [column.title for column in unused(table, columns)][:20],
     }
     notes = [f"{heading}: {', '.join(found)}." for heading, found in lists.items() if found]
+    counting = {
+        field: columns[field].title
+        for field in ("setup", "wait", "status", "alternatives", "parent")
+        if field in columns
+    }
+    if counting:
+        undo = " ".join(f"--column {field}=" for field in counting)
+        titles, verb = ", ".join(counting.values()), "counts" if len(counting) == 1 else "count"
+        notes.append(f"{titles} {verb} in the results; to do without, give {undo}")
     return notes if "step" in columns else [*notes, "No step column: operations run in row order."]

@@ -23,8 +23,10 @@ class Problems:
         self._count = 0
         self._cures: list[str] = []
 
-    def add(self, column: Column, at: Any, describe: Callable[[int], str], cure: str = "") -> None:
-        """`at` picks the table's rows. `describe` gets one of them, and is asked for a few only.
+    def add(
+        self, column: Column, at: Any, describe: str | Callable[[int], str], cure: str = ""
+    ) -> None:
+        """`at` picks the table's rows. `describe` is a text, or makes one for each of a few rows.
 
         `cure` is said once, for all of these rows.
         """
@@ -33,9 +35,17 @@ class Problems:
         self._cures += [cure] if cure and len(at) else []
         self._count += len(numbers)
         shown = at[first[:_SHOWN]].tolist()
-        self._first += [(int(column.rows[row]), describe(row)) for row in shown]
+        self._first += [
+            (int(column.rows[row]), describe if isinstance(describe, str) else describe(row))
+            for row in shown
+        ]
 
-    def values(self, column: Column, parse: Callable[[Any], float]) -> Floats:
+    def values(
+        self,
+        column: Column,
+        parse: Callable[[Any], float],
+        is_blank: Callable[[Any], bool] = is_blank,
+    ) -> Floats:
         """By row: NaN where blank, and inf where `parse` raised ValueError."""
         values, errors = np.full(len(column.cells), np.nan), {}
         for code, cell in enumerate(column.cells):

@@ -4,11 +4,12 @@ import csv
 import datetime as dt
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
 from rules.errors import InputError
+from tuner.formats.cells.text import label
 from tuner.shop.model import check_size
 
 Row: TypeAlias = Sequence[Any]
@@ -25,10 +26,12 @@ class Grid:
     name: str
     rows: Rows  # numbered as a spreadsheet shows them
     delimiter: str | None = None  # None where cells have types of their own
+    text: str = ""  # that the rows are split from
+    notes: list[str] = field(default_factory=list)  # which may grow as the rows are read
 
 
 def titles_of(row: Row) -> list[str]:
-    return ["" if cell is None else " ".join(str(cell).split()) for cell in row[:1000]]
+    return [" ".join(label(cell).split()) for cell in row[:1000]]
 
 
 def top_score(rows: Rows, score: Callable[[Row], int]) -> int:

@@ -14,6 +14,7 @@ from rules.errors import InputError
 from tuner.formats.cells.numbers import is_number
 from tuner.formats.cells.text import label, trimmed
 from tuner.formats.tables.columns import Column
+from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
 from tuner.shop.model import Flags, check_size
 
@@ -27,6 +28,7 @@ class Table:
     columns: list[Column]
     delimiter: str | None
     overlong: Flags  # by row: whether it has more cells than the header
+    notes: list[str]
 
     def __len__(self) -> int:
         return len(self.overlong)
@@ -41,6 +43,11 @@ class Table:
 
     def without(self, rows: Flags) -> "Table":
         return self.take(~rows) if rows.any() else self
+
+    def without_overlong(self, problems: Problems) -> "Table":
+        cause = "more cells than the header has. Put quotes round a cell that holds"
+        problems.add(self.columns[0], self.overlong, f"{cause} {self.delimiter!r}.")
+        return self.without(self.overlong)
 
 
 def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], int]) -> Table:
@@ -76,7 +83,9 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
         Column(title, [*map(trimmed, known)], np.array(column), row_numbers, grid.name)
         for title, known, column in zip(titles, seen, codes, strict=True)
     ]
-    return Table(grid.name, header_row, columns, grid.delimiter, np.array(overlong, bool))
+    return Table(
+        grid.name, header_row, columns, grid.delimiter, np.array(overlong, bool), grid.notes
+    )
 
 
 def _ruled_or_blank(table: Table) -> Flags:

@@ -13,48 +13,81 @@ from rules.compiled.pointers import copy_rows, pointers
 from tuner.simulation.engine import events
 from tuner.simulation.engine.loop import dispatch
 from tuner.simulation.engine.scores import scores
-from tuner.simulation.engine.state import Center, Entry, Job, Machine, Packed, Run, Shop, Workspace
+from tuner.simulation.engine.state import (
+    Calendar,
+    Center,
+    Entry,
+    Job,
+    Machine,
+    Packed,
+    Run,
+    Shop,
+    Workspace,
+)
 from tuner.simulation.engine.tables import numba_type, table
 
 NO_LOG = table(Entry, 0)
 
 
 @inlined
-def begin(packed: Packed, index: int, space: Workspace, log: Any, logging: bool) -> Run:
+def begin(
+    packed: Packed, index: int, space: Workspace, log: Any, logging: bool, detailed: bool
+) -> Run:
     """One shop of the batch, set up in the workspace."""
     copy_rows(space.shops, packed.shops + index, 1)
     shop = space.shops[0]
     copy_rows(space.jobs, packed.jobs + shop.first_job, shop.jobs)
     copy_rows(space.centers, packed.centers + shop.first_center, shop.centers)
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
-    space.seen[q.TICKS_PER_UNIT] = shop.scale
+    copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
+    space.seen[q.TICKS_PER_UNIT], space.seen[q.MEAN_SETUP] = shop.scale, 0
     return Run(
         shop=shop,
         jobs=space.jobs,
         centers=space.centers,
         machines=space.machines,
+        calendars=space.calendars,
         operations=packed.operations + shop.first_operation,
+        details=packed.details + shop.first_detail,
+        periods=packed.periods + shop.first_period,
+        changeovers=packed.changeovers,
         slots=space.slots,
         seen=space.seen,
         events=space.events,
-        leaves=1 << events.bits(shop.machines),
+        leaves=1 << events.bits(shop.machines + 1),
         job_bits=events.bits(shop.jobs),
+        away=space.away,
+        arriving=space.arriving,
         changed=space.changed,
         log=log,
         logging=logging,
+        detailed=detailed,
+        timed=detailed & (shop.calendars > 0),
+        on_the_wall=detailed & shop.on_the_wall,
+        lines_up=detailed & shop.lines_up,
     )
 
 
 def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any, log: Any) -> int:
-    """Fill `results` for each shop. Returns the shop in which the rule failed, or -1."""
+    """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
+
+    `parameters` are the rule's, and then those of the routing.
+    """
     shops, memory, (values, entries) = (
         pointers(packed),
         pointers(space),
         pointers((parameters, log)),
     )
+    weights, logging = (parameters[-2], parameters[-1]), len(log) > 0
     for index in range(len(results)):
-        run = begin(shops, index, memory, entries, len(log) > 0)
-        if not dispatch(run, pick, values):
+        # The one loop is compiled in twice, so that a plain shop pays nothing for the features.
+        if shops.shops[index].detailed or logging:
+            run = begin(shops, index, memory, entries, logging, shops.shops[index].detailed)
+            finished = dispatch(run, pick, values, weights)
+        else:
+            run = begin(shops, index, memory, entries, False, False)
+            finished = dispatch(run, pick, values, weights)
+        if not finished:
             return index
         for column, score in enumerate(scores(run)):
             results[index, column] = score
@@ -63,8 +96,8 @@ def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any,
 
 def workspace(packed: Packed) -> Workspace:
     shops = packed.shops
-    jobs, centers, machines, slots = (
-        int(shops[name].max()) for name in ("jobs", "centers", "machines", "slots")
+    jobs, centers, machines, calendars, slots = (
+        int(shops[name].max()) for name in ("jobs", "centers", "machines", "calendars", "slots")
     )
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
     floats = np.ones(slots + q.LANES)
@@ -73,9 +106,12 @@ def workspace(packed: Packed) -> Workspace:
         jobs=table(Job, jobs),
         centers=table(Center, centers),
         machines=table(Machine, machines),
+        calendars=table(Calendar, calendars),
         slots=floats[-floats.ctypes.data % 64 // 8 :],
         seen=np.zeros(q.FIRST_CENTER + centers),
-        events=np.zeros(4 * machines + 2, np.int64),
+        events=np.zeros(4 * machines + 4, np.int64),
+        away=np.zeros(jobs + 2, np.int64),
+        arriving=np.zeros(jobs, np.int64),
         changed=np.zeros(centers // 64 + 1, np.int64),
     )
 

@@ -4,24 +4,22 @@ from typing import Any
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import events, queues
+from tuner.simulation.engine import calendars, events, machines, queues, routing, setups, work
 from tuner.simulation.engine.state import NONE, Run
 
 
 @inlined
-def dispatch(run: Run, pick: Any, parameters: Any) -> bool:
+def dispatch(run: Run, pick: Any, parameters: Any, routing_weights: Any) -> bool:
     """Run the shop to its end. False if the rule fails."""
-    events.clear(run)
-    events.expect_release(run, run.shop.next_release)
+    _open(run)
     while events.pending(run):
-        run.seen[q.NOW] = run.shop.now = now = events.next_time(run)
+        now = _advance(run)
         while events.next_time(run) == now:
-            job = events.next_job(run)
-            if run.jobs[job].machine == NONE:
-                _release(run, job)
-            else:
-                _finish(run, job)
-            _arrive(run, job)
+            job = _apply_event(run)
+            if job != NONE:
+                _go_on(run, job)
+        if run.lines_up:
+            _admit(run, routing_weights)
         for word in range((run.shop.centers + 63) >> 6):
             while run.changed[word]:
                 if not _serve(run, queues.take_marked(run, word), pick, parameters):
@@ -30,61 +28,108 @@ def dispatch(run: Run, pick: Any, parameters: Any) -> bool:
 
 
 @inlined
-def _release(run: Run, index: int) -> None:
-    events.expect_release(run, run.jobs[index].released_next)
+def _open(run: Run) -> None:
+    events.clear(run)
+    events.expect_release(run, run.shop.next_release)
+    for index in range(run.shop.jobs * run.detailed):
+        job = run.jobs[index]
+        if job.running:
+            while run.operations[job.operation].center == NONE:
+                work.pass_through(run, index)
+            place = run.operations[job.operation].center
+            if run.centers[place].unlimited:
+                work.start_unqueued(run, index, place)
+            else:
+                work.start(run, index, place)
 
 
 @inlined
-def _finish(run: Run, index: int) -> None:
-    job = run.jobs[index]
-    machine = run.machines[job.machine]
-    center = run.centers[machine.center]
-    events.drop(run, job.machine)
-    machine.below, center.idle = center.idle, job.machine
-    queues.mark(run, machine.center, center.waiting > 0)
-    job.machine = NONE
-    job.operation += 1
+def _advance(run: Run) -> int:
+    run.seen[q.NOW] = run.shop.now = now = events.next_time(run)
+    if run.on_the_wall:
+        run.seen[q.NOW] = calendars.worked_by(run, calendars.SHOP, now)
+    return now
 
 
 @inlined
-def _arrive(run: Run, index: int) -> None:
+def _apply_event(run: Run) -> int:
+    """Returns the job that it lets go on, if any."""
+    index = events.next_job(run)
+    if run.timed and index == run.shop.jobs:
+        machines.come_back(run)
+        return NONE
     job = run.jobs[index]
-    while job.operation < job.end:
-        if run.operations[job.operation].center != NONE:
-            queues.join(run, index)
+    if job.machine != NONE:
+        work.finish(run, index)
+    elif not run.detailed or events.next_is_release(run):
+        events.expect_release(run, job.released_next)
+        return _one_less_to_await(run, index)
+    else:
+        events.take_back(run)
+    return index
+
+
+@inlined
+def _one_less_to_await(run: Run, index: int) -> int:
+    run.jobs[index].awaits -= 1
+    return NONE if run.jobs[index].awaits else index
+
+
+@inlined
+def _go_on(run: Run, index: int) -> None:
+    """Take a job as far as it gets now: to a wait, a centre or its end. Then its parent."""
+    while index != NONE:
+        job = run.jobs[index]
+        if run.detailed and job.goes_on > run.shop.now:
+            events.send_away(run, index, job.goes_on)
             return
-        _log(run, job.operation, run.shop.now, NONE)
-        job.operation += 1
-    job.completion = run.shop.now
+        if job.operation == job.end:
+            job.completion, job.done_at = run.seen[q.NOW], run.shop.now
+            index = NONE if job.parent == NONE else _one_less_to_await(run, job.parent)
+        elif run.operations[job.operation].center == NONE:
+            work.pass_through(run, index)
+        else:
+            if run.lines_up:
+                routing.line_up(run, index)
+            else:
+                queues.join(run, index, run.shop.ticket)
+                run.shop.ticket += q.TICKET_STEP
+            return
+
+
+@inlined
+def _admit(run: Run, routing_weights: Any) -> None:
+    """The arriving jobs join their queues. Those with a choice look once the others are there."""
+    count, first_ticket = run.shop.arriving, run.shop.ticket
+    run.shop.arriving, run.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
+    for choosing in (False, True):
+        for turn in range(count):
+            index = run.arriving[turn]
+            if index == NONE or routing.has_choice(run, run.jobs[index].operation) != choosing:
+                continue
+            job, run.arriving[turn] = run.jobs[index], NONE
+            if choosing:
+                job.operation = routing.choose(run, job.operation, routing_weights)
+            place = run.operations[job.operation].center
+            if run.centers[place].unlimited:
+                work.start_unqueued(run, index, place)
+            else:
+                queues.join(run, index, first_ticket + turn * q.TICKET_STEP)
 
 
 @inlined
 def _serve(run: Run, place: int, pick: Any, parameters: Any) -> bool:
     """While the centre has a free machine and a waiting job, the rule picks one and it starts."""
     center = run.centers[place]
-    while True:
+    while not run.timed or machines.any_there(run, place):
+        if run.detailed:
+            setups.price_queue(run, place)
         answer = pick(
             run.slots, center.queue, center.waiting, run.seen, q.FIRST_CENTER + place, parameters
         )
         if answer == q.FAILED:
             return False
-        _start(run, queues.leave(run, place, answer - 1), place)
+        work.start(run, queues.leave(run, place, answer - 1), place)
         if (center.waiting == 0) | (center.idle == NONE):
-            return True
-
-
-@inlined
-def _start(run: Run, index: int, place: int) -> None:
-    job, center = run.jobs[index], run.centers[place]
-    job.machine = machine = center.idle
-    center.idle = run.machines[machine].below
-    end = run.shop.now + int(run.operations[job.operation].duration)
-    events.expect(run, machine, end, index)
-    _log(run, job.operation, end, machine)
-
-
-@inlined
-def _log(run: Run, operation: int, end: int, machine: int) -> None:
-    if run.logging:
-        entry = run.log[operation]
-        entry.start, entry.end, entry.machine = run.shop.now, end, machine
+            break
+    return True

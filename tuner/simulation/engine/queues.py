@@ -8,7 +8,7 @@ from tuner.simulation.engine.state import NONE, Run
 
 
 @inlined
-def join(run: Run, index: int) -> None:
+def join(run: Run, index: int, ticket: float) -> None:
     job, slots = run.jobs[index], run.slots
     operation = run.operations[job.operation]
     center = run.centers[operation.center]
@@ -22,12 +22,11 @@ def join(run: Run, index: int) -> None:
     slots[at + q.JOINED] = run.seen[q.NOW]
     slots[at + q.NEXT_DURATION] = operation.next_duration
     slots[at + q.NEXT_CENTER] = operation.next_center
-    slots[at + q.TICKET] = run.shop.ticket
+    slots[at + q.TICKET] = ticket
     slots[at + q.JOB] = index
     slots[at + q.PRIVATE_DUE] = job.private_due
     slots[at + q.EXTENSIONS] = job.extensions
     slots[at + q.EXPEDITE] = job.expedite
-    run.shop.ticket += q.TICKET_STEP
     center.waiting += 1
     run.seen[q.FIRST_CENTER + operation.center] += operation.duration
     mark(run, operation.center, center.idle != NONE)

@@ -7,12 +7,15 @@ from tuner.simulation.engine.state import Run
 @inlined
 def scores(run: Run) -> tuple[float, ...]:
     """In the order of `OBJECTIVES`."""
-    count, scale = run.shop.jobs, run.shop.scale
+    count, scale = 0, run.shop.scale
     tardy = tardiness = worst = weighted = flow = last = 0.0
-    for index in range(count):
+    for index in range(run.shop.jobs):
         job = run.jobs[index]
+        if not job.counted:
+            continue
+        count += 1
         late = max(job.completion - job.due, 0.0)
-        tardy += late > 0
+        tardy += job.done_at > job.deadline
         tardiness += late
         worst = max(worst, late)
         weighted += job.weight * late

@@ -15,43 +15,79 @@ class Shop:
     jobs: int  # how many there are
     centers: int
     machines: int
+    calendars: int  # none if nothing ever stands still; else the first is the shop's own
     slots: Long  # floats that its queues can come to need
-    first_job: int  # where its rows begin in `Packed`
-    first_center: int
-    first_machine: int
-    first_operation: int
+    first_job: Long  # where its rows begin in `Packed`
+    first_center: Long
+    first_machine: Long
+    first_calendar: Long
+    first_operation: Long
+    first_detail: Long
+    first_period: Long
+    listed_families: int  # the side of a table of changeovers
+    detailed: bool  # its operations have a `Detail`
+    on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
+    lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
     # What changes in a run:
     now: Long
     next_release: int  # the job
+    away: int  # jobs in the heap of that name
+    turns: int  # operations begun, while logging
+    arriving: int  # likewise in that list
     ticket: float  # for the next job to join a queue
 
 
 class Job:
-    release: float
+    release: float  # this field and the next three as a rule sees them
     due: float
     weight: float
     work: float
     released_next: int  # the job whose release follows this one's
     end: int  # the operation after its last
+    parent: int
+    counted: bool  # in the objectives
+    running: bool  # from the start
+    released_at: Long  # this field and the next by the engine's clock
+    deadline: float
     # What changes in a run:
+    awaits: int  # how many things before it can begin: its release, and each part
     operation: int  # the one that it waits for, or that runs
     machine: int  # that it holds
+    goes_on: Long  # when the wait after its operation ends
     private_due: float  # this field and the next two are ECR-II's
     extensions: float
     expedite: float
-    completion: float
+    completion: float  # in working time
+    done_at: Long  # the same by the engine's clock
 
 
 class Operation:
+    """One way to do an operation, as a rule sees it."""
+
     center: int  # NONE if it needs no machine
     next_center: int  # where a rule finds the work waiting at the job's next centre
-    duration: float
+    duration: float  # with a set-up that does not depend on the sequence
     work_left: float  # this operation included
     next_duration: float
 
 
+class Detail:
+    """The rest of an `Operation`, apart so that plain shops stay small in the processor's cache."""
+
+    following: int  # the job's next operation; the rows up to there are alternatives to this
+    family: int  # 0 for none
+    setup: Long  # unless the family or a changeover says otherwise
+    work: Long  # after the set-up
+    wait: Long
+
+
 class Center:
     queue: Long  # where it begins among the `slots`
+    changeovers: Long  # where its table begins in `Packed`
+    first_machine: int
+    machines: int
+    unlimited: bool  # then it has no queue, and one machine stands for all
+    has_families: bool
     # What changes in a run:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
@@ -59,16 +95,45 @@ class Center:
 
 class Machine:
     center: int
+    calendar: int
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
+    family: int  # that it is set up for
+    busy_until: Long
+
+
+class Calendar:
+    """As `tuner.shop.time_off.Periods`."""
+
+    first_period: int
+    periods: int
+    repeat_from: Long
+    cycle: Long
+    worked_before_cycle: Long
+    work_in_cycle: Long
+    # What changes in a run: the period last looked up, which answers for times from `since` on.
+    since: Long
+    opens: Long
+    closes: Long
+    worked: Long
+
+
+class Period:
+    opens: Long
+    closes: Long
+    worked: Long  # before it opens
 
 
 class Entry:
-    """What became of an operation."""
+    """What became of an operation. Its `turn` stays 0 if another alternative was taken."""
 
-    start: Long
-    end: Long
+    turn: int  # counts the starts in the shop
     machine: int
+    start: Long
+    setup: Long
+    setup_end: Long
+    end: Long
+    goes_on: Long
 
 
 class Packed(NamedTuple):
@@ -78,7 +143,11 @@ class Packed(NamedTuple):
     jobs: Annotated[Any, Job]
     centers: Annotated[Any, Center]
     machines: Annotated[Any, Machine]
+    calendars: Annotated[Any, Calendar]
     operations: Annotated[Any, Operation]
+    details: Annotated[Any, Detail]
+    periods: Annotated[Any, Period]
+    changeovers: Annotated[Any, Long]  # square tables by family before and after; NONE for no entry
 
 
 class Workspace(NamedTuple):
@@ -88,9 +157,12 @@ class Workspace(NamedTuple):
     jobs: Annotated[Any, Job]
     centers: Annotated[Any, Center]
     machines: Annotated[Any, Machine]
+    calendars: Annotated[Any, Calendar]
     slots: Annotated[Any, float]
     seen: Annotated[Any, float]
     events: Annotated[Any, Long]
+    away: Annotated[Any, Long]
+    arriving: Annotated[Any, Long]
     changed: Annotated[Any, Long]
 
 
@@ -101,12 +173,23 @@ class Run(NamedTuple):
     jobs: Table[Job]
     centers: Table[Center]
     machines: Table[Machine]
+    calendars: Table[Calendar]
     operations: Table[Operation]
+    details: Table[Detail]
+    periods: Table[Period]
+    changeovers: Any
     slots: Any  # the queues, as `rules.compiled.queue` lays them out
     seen: Any  # the state of the shop that a rule sees, likewise
     events: Any
     leaves: int
     job_bits: int
+    away: Any  # a heap of events, for jobs that hold no machine and are in no queue
+    arriving: Any  # jobs that reach their next operation now, in input order
     changed: Any  # a bit for each centre that may be able to start a job
     log: Table[Entry]  # by operation
     logging: bool
+    # The shop's flags again. For a plain shop they are constants, and their branches compile away.
+    detailed: bool
+    timed: bool  # it has calendars
+    on_the_wall: bool
+    lines_up: bool

@@ -40,6 +40,11 @@ def joined(tables: Iterable[Any]) -> Any:
     return np.concatenate([each.view(np.uint8) for each in (first, *rest)]).view(first.dtype)
 
 
+def offsets(counts: Any) -> Any:
+    """Where each of several tables of these lengths begins, once they are joined."""
+    return np.cumsum(counts, dtype=np.int64) - counts
+
+
 def numba_type(arrays: Any) -> Any:
     """Of a NamedTuple whose fields are declared as `Annotated[Any, Row]`."""
     rows = (kind.__metadata__[0] for kind in arrays.__annotations__.values())

@@ -1,0 +1,26 @@
+import csv
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import FIXTURES
+
+GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text())
+CASES = {f"{group}.{name}": case for group in GROUPS for name, case in GROUPS[group].items()}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_worked_case(cli, name):
+    case = CASES[name]
+    for file in (key for key in case if key.endswith(".csv")):
+        Path(file).write_text(case[file])
+    command = ("schedule", "orders.csv", "--rule", "EDD", "--out", "plan", *case.get("flags", []))
+    if "refused" in case:
+        message = cli(*command, status=2)
+        assert [word for word in case["refused"] if word not in message] == []
+    else:
+        cli(*command)
+        rows = csv.DictReader(Path("plan/jobs.csv").read_text().splitlines())
+        ends = {row["job"]: row["completion"] for row in rows}
+        assert ends == {job: str(end) for job, end in case["ends"].items()}

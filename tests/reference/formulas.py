@@ -1,0 +1,86 @@
+"""The rules in plain Python, sharing nothing with the engine."""
+
+import math
+
+FORMULAS = {
+    "SPT": lambda j: j.p,
+    "SRPT": lambda j: j.r,
+    "LTWK": lambda j: j.P,
+    "SPT/TWK": lambda j: j.p / j.P,
+    "EDD": lambda j: j.d,
+    "MDD": lambda j: max(j.d, j.t + j.r),
+    "SLACK": lambda j: j.s,
+    "ODD": lambda j, c: j.d - c * (j.r - j.p),
+    "MOD": lambda j, c: max(j.d - c * (j.r - j.p), j.t + j.p),
+    "CR": lambda j: (j.d - j.t) / j.r,
+    "CR+SPT": lambda j: max((j.d - j.t) / j.r * j.p, j.p),
+    "S/RPT+SPT": lambda j: max(j.s / j.r * j.p, j.p),
+    "COVERT": lambda j, k_b: -max(1 - max(j.s, 0) / (k_b * j.r), 0) / j.p,
+    "ATC": lambda j, k_a, c: (
+        math.log(j.p) + max(j.d - c * (j.r - j.p) - j.t - j.p, 0) / (k_a * j.l)
+    ),
+    "PT+PW": lambda j: j.p + j.q,
+    "PT+PW+ODD": lambda j, c: j.p + j.q + (j.d - c * (j.r - j.p)),
+    "WINQ": lambda j: j.W,
+    "PT+WINQ+SLACK": lambda j: j.p + j.W + min(j.s, 0),
+    "FIFO": lambda j: 0,
+    "WSPT": lambda j: j.p / j.weight,
+    "WATC": lambda j, k_a, c: FORMULAS["ATC"](j, k_a, c) - math.log(j.weight),
+    "2PT+WINQ+NPT": lambda j: 2 * j.p + j.W + j.p_next,
+    "SIMSET": lambda j: j.setup,
+    "ATCS": lambda j, k_a, c, k_s=1: (
+        FORMULAS["WATC"](j, k_a, c) + (j.setup and j.setup / (k_s * j.mean_setup))
+    ),
+}
+
+
+def blend(j, w, a, b, k, c, g, m, v, h=2):
+    z = j.d - j.t - c * j.r
+    timing = b * math.log(1 + z / (k * j.r)) if z >= 0 else g + m * z / j.l
+    size = math.log((j.p + h * j.setup + w * (j.W + j.p_next)) * j.r**a / j.weight**v)
+    return size + timing
+
+
+FORMULAS["BLEND"] = blend
+
+
+def ecr_values(queue, t, k, u, from_now):
+    for job in queue:
+        if t + job.r > job.x:
+            job.e += 1
+            job.x = (t if from_now else job.x) + k * job.r
+
+    def urgency(job, r, a):
+        w = (job.e + 1) ** u
+        return w - 1 if r == 0 else w * (r / a) ** 2 if a >= r else w
+
+    return [
+        sum(urgency(i, i.r - j.p if i is j else i.r, i.x - t - j.p) for i in queue) for j in queue
+    ]
+
+
+def by_rule(spec, rounding_ties=None):
+    """A chooser for `dispatch`. `rounding_ties` gives starts that settle a near tie."""
+    name, _, pairs = spec.partition(":")
+    values = {
+        key: float(text) for key, _, text in (p.partition("=") for p in pairs.split(",") if p)
+    }
+
+    routing = values.pop("route-queue", 1), values.pop("route-setup", 1)
+
+    def choose(queue, t, now):
+        if name == "ECR-II":
+            ranks = ecr_values(queue, t, **values)
+        else:
+            ranks = [FORMULAS[name](job, **values) for job in queue]
+        if rounding_ties:
+            for job, rank in zip(queue, ranks, strict=True):
+                if rank < min(ranks) + 1e-10 and rounding_ties[job.name, job.step] == (
+                    now,
+                    job.way.work_center,
+                ):
+                    return job
+        return queue[ranks.index(min(ranks))]
+
+    choose.routing = routing
+    return choose

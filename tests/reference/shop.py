@@ -1,0 +1,230 @@
+"""The shop model in plain Python, an hour at a time. It shares nothing with the engine."""
+
+import itertools
+import math
+from types import SimpleNamespace
+
+from tests.reference.cases import ways
+
+
+def dispatch(case, choose):
+    """(Start, centre) of each (job, step) that takes a machine, and each job's completion.
+
+    Hours are those on the wall.
+    """
+    floor = Floor(case, choose)
+    floor.run()
+    return floor.starts, floor.done
+
+
+def length(way):
+    return way.duration + (way.setup if way.family is None else 0)
+
+
+def shortest(step):
+    return min(step, key=lambda way: length(way) + way.wait)
+
+
+def work_in(steps):
+    return sum(length(shortest(step)) + shortest(step).wait for step in steps)
+
+
+class Floor:
+    def __init__(self, case, choose):
+        self.case, self.choose, self.starts, self.done = case, choose, {}, {}
+        self.now = self.t = 0  # on the wall, and in the shop's working time
+        # Without shifts of its own at some centre, the hours off shift do not exist.
+        self.pauses = not case.center_shift
+        centers = sorted(case.machines, key=lambda name: int(name[1:]))
+        self.queues = {center: [] for center in centers}
+        self.machines = {
+            center: [
+                SimpleNamespace(number=number, center=center, family=None, free_at=0)
+                for number in range(1 if self.unlimited(center) else case.machines[center])
+            ]
+            for center in centers
+        }
+        self.idle = {center: list(self.machines[center]) for center in centers}
+        self.jobs = {order.name: self.new_job(order) for order in case.orders}
+        for job in self.jobs.values():
+            top, job.above = job, 0
+            while top.order.due is None:
+                top = self.jobs[top.order.parent]
+                job.above += work_in(top.steps)
+            job.d = job.x = top.order.due
+            job.weight, job.P = top.order.weight, work_in(job.steps) + job.above
+
+    def unlimited(self, center):
+        return self.case.machines[center] == "unlimited"
+
+    def new_job(self, order):
+        worked = (hour for hour in itertools.count() if self.case.on_shift(hour))
+        return SimpleNamespace(
+            name=order.name,
+            order=order,
+            steps=[ways(step) for step in order.route],
+            step=1,
+            e=0,
+            release=order.release,
+            goes_on=order.release and next(itertools.islice(worked, order.release, None)),
+            parts=sum(other.parent == order.name for other in self.case.orders),
+            machine=None,
+        )
+
+    def after(self, hour, hours, works):
+        while hours:
+            hours, hour = hours - works(hour), hour + 1
+        return hour
+
+    def works(self, machine):
+        return lambda hour: self.case.works(hour, machine.center, machine.number)
+
+    def axis(self, hour):
+        """The time by which expected finishes are compared."""
+        return sum(map(self.case.on_shift, range(hour))) if self.pauses else hour
+
+    def run(self):
+        for job in self.jobs.values():
+            if job.steps and job.steps[0][0].status == "running":
+                job.way = job.steps[0][0]
+                self.start(job, running=True)
+        while len(self.done) < len(self.jobs):
+            if self.case.on_shift(self.now) or not self.pauses:
+                self.arrive()
+                for center in self.queues:
+                    self.serve(center)
+            self.t += self.case.on_shift(self.now)
+            self.now += 1
+
+    def arrive(self):
+        for job in self.jobs.values():
+            if job.machine and job.machine.free_at <= self.now:
+                self.idle[job.machine.center].insert(0, job.machine)
+                job.machine = None
+        arriving = []
+        while ready := [job for job in self.jobs.values() if self.is_ready(job)]:
+            for job in ready:
+                if not job.steps:
+                    self.done[job.name], job.goes_on = job.goes_on, math.inf
+                    if parent := self.jobs.get(job.order.parent):
+                        parent.parts -= 1
+                        parent.goes_on = max(parent.goes_on, self.done[job.name])
+                elif (way := job.steps[0][0]).duration + way.setup == 0:
+                    self.leave(job, way, job.goes_on)
+                else:
+                    job.goes_on = math.inf
+                    arriving.append(job)
+        for job in sorted(arriving, key=lambda j: (len(j.steps[0]) > 1, self.place(j))):
+            job.way = (
+                min(job.steps[0], key=self.expected_finish) if job.steps[0][1:] else job.steps[0][0]
+            )
+            job.joined, job.ticket = self.t, (self.now, self.place(job))
+            if self.unlimited(job.way.work_center):
+                self.start(job)
+            else:
+                self.queues[job.way.work_center].append(job)
+
+    def place(self, job):
+        return list(self.jobs).index(job.name)
+
+    def is_ready(self, job):
+        return job.goes_on <= self.now and not job.parts
+
+    def changeover(self, way, machine):
+        return 0 if way.family is None else self.case.setup(way, machine.family)
+
+    def expected_finish(self, way):
+        by_queue, by_setup = self.choose.routing
+        machines, queue = self.machines[way.work_center], self.queues[way.work_center]
+        ahead = 0
+        if len(queue) >= sum(machine.free_at <= self.now for machine in machines):
+            ahead = sum(length(job.way) for job in queue) / len(machines)
+        finishes = []
+        for machine in machines:
+            work = by_queue * ahead + by_setup * self.changeover(way, machine) + length(way)
+            end = self.after(max(machine.free_at, self.now), math.ceil(work), self.works(machine))
+            rounding = (math.ceil(work) - work) * (not way.wait or self.case.on_shift(end - 1))
+            end = self.after(end, way.wait, self.case.on_shift)
+            finishes.append(self.axis(end) - rounding)
+        return min(finishes)
+
+    def free(self, center):
+        return [machine for machine in self.idle[center] if self.works(machine)(self.now)]
+
+    def serve(self, center):
+        queue = self.queues[center]
+        queue.sort(key=lambda job: job.ticket)
+        while queue and self.free(center):
+            for job in queue:
+                self.observe(job, queue)
+            for job in queue:
+                job.mean_setup = sum(other.setup for other in queue) / len(queue)
+            job = self.choose(queue, self.t, self.now)
+            queue.remove(job)
+            self.start(job)
+
+    def observe(self, job, queue):
+        job.t, job.p, job.q = self.t, length(job.way), self.t - job.joined
+        job.r = job.p + job.way.wait + work_in(job.steps[1:]) + job.above
+        job.s = job.d - self.t - job.r
+        job.l = sum(length(other.way) for other in queue) / len(queue)
+        job.setup = min(self.changeover(job.way, each) for each in self.free(job.way.work_center))
+        later = (way for way in map(shortest, job.steps[1:]) if way.duration + way.setup)
+        following = next(later, None)
+        job.p_next = length(following) if following else 0
+        there = self.queues[following.work_center] if following else []
+        job.W = sum(length(other.way) for other in there if other is not job)
+
+    def start(self, job, running=False):
+        way, center, begin = job.way, job.way.work_center, self.now
+        if self.unlimited(center):
+            machine = SimpleNamespace(**vars(self.machines[center][0]))
+            begin = begin if running else self.after(begin, 1, self.works(machine)) - 1
+        else:
+            while running and self.pauses and not self.case.on_shift(self.now):
+                self.now += 1
+            free = self.free(center) or self.idle[center][:1]
+            job.machine = machine = min(free, key=lambda each: self.changeover(way, each))
+            self.idle[center].remove(machine)
+        setup = 0 if running else self.case.setup(way, machine.family)
+        machine.free_at = self.after(begin, setup + way.duration, self.works(machine))
+        machine.family = way.family
+        self.starts[job.name, job.step] = (0 if running else begin), center
+        self.leave(job, way, machine.free_at)
+
+    def leave(self, job, way, end):
+        job.goes_on = self.after(end, way.wait, self.case.on_shift)
+        job.steps, job.step = job.steps[1:], job.step + 1
+
+
+def objectives(case, done):
+    worked = [0, *itertools.accumulate(map(case.on_shift, range(max(done.values()) + 2000)))]
+    orders = [order for order in case.orders if order.due is not None]
+    ends = [worked[done[order.name]] for order in orders]
+    late = [max(end - order.due, 0) for order, end in zip(orders, ends, strict=True)]
+    missed = sum(each > 0 for each in late)
+    if case.center_shift:  # then the wall decides
+        missed = sum(o.due < 0 or done[o.name] > worked.index(o.due) for o in orders)
+    n = len(orders)
+    return {
+        "tardy_rate": missed / n,
+        "mean_tardiness": sum(late) / n,
+        "max_tardiness": max(late),
+        "weighted_tardiness": sum(o.weight * t for o, t in zip(orders, late, strict=True)) / n,
+        "mean_flow_time": sum(end - o.release for o, end in zip(orders, ends, strict=True)) / n,
+        "makespan": max(ends),
+    }
+
+
+def starts_of(case, schedule):
+    """As `dispatch` gives them."""
+    running = {
+        (o.name, 1) for o in case.orders if o.route and ways(o.route[0])[0].status == "running"
+    }
+    return {
+        (row.job, row.step): (
+            0 if (row.job, row.step) in running else case.hour(row.start),
+            row.work_center,
+        )
+        for row in schedule.operations.query("machine != ''").itertuples()
+    }

@@ -1,0 +1,148 @@
+"""Each feature of a real shop on a tiny case with a known answer, and at a large size."""
+
+import dataclasses
+import datetime as dt
+
+import pytest
+
+import tuner
+from rules import rule
+from tests.reference.cases import rich_case
+from tuner import InputError, Operation, Order
+
+
+def plan(orders, spec="EDD", plugins=(), **settings):
+    return tuner.simulate(tuner.build_shop(orders, **settings), spec, plugins=plugins)
+
+
+def ends(schedule):
+    return schedule.jobs["completion"].tolist()
+
+
+def pressing(name, family, due=9, **more):
+    return Order(name, [Operation("Press", 1, setup=2, family=family)], due, **more)
+
+
+def test_a_set_up_without_a_family_is_part_of_the_duration():
+    shop = tuner.generate("demirkol", 1)[0]
+    apart = dataclasses.replace(shop, duration=shop.duration / 4, setup=shop.duration * 0.75)
+    assert tuner.compare(apart).equals(tuner.compare(shop))
+
+
+def test_a_job_takes_the_free_machine_with_the_least_set_up():
+    orders = [pressing("A", "x"), pressing("B", "y"), pressing("C", "x", release=5)]
+    rows = plan(orders, machines={"Press": 2}).operations
+    assert rows["machine"].tolist() == ["Press #1", "Press #2", "Press #1"]
+    assert rows["setup"].tolist() == [2, 2, 0]
+
+
+def test_a_plugin_sees_the_set_up_in_the_shops_unit():
+    near = rule("NEAR")(lambda job: abs(job.setup - 0.5))
+    orders = [Order(str(s), [Operation("M", 1, setup=s, family=s)], 9) for s in (0.1, 0.9, 0.4)]
+    assert ends(plan(orders, "NEAR", near))[2] == 1.4
+
+
+def test_a_changeover_may_be_all_that_an_operation_takes():
+    orders = [Order(name, [Operation("M", 0, setup=2, family="x")], 1) for name in "ABC"]
+    shop = tuner.build_shop(orders)
+    assert set(tuner.compare(shop)["makespan"]) == {2}
+
+
+def test_an_order_is_late_by_the_wall_though_no_working_hour_has_passed():
+    week = {"start": "2027-03-19 08:00", "shift": "Mon-Fri 8-16", "center_shift": "Oven=always"}
+    schedule = plan([Order("A", [("Oven", 30)], due=8)], **week)
+    assert ends(schedule) == [dt.datetime(2027, 3, 20, 14)]
+    assert (schedule.objectives["tardy_rate"], schedule.objectives["max_tardiness"]) == (1, 0)
+
+
+def test_a_part_without_a_due_date_is_not_counted():
+    schedule = plan([Order("Top", [("M", 1)], 0), Order("Leg", [("M", 2)], parent="Top")])
+    assert schedule.objectives["mean_tardiness"] == 3
+    assert schedule.jobs[["due", "tardiness"]].iloc[1].isna().all()
+
+
+def test_more_running_than_machines_wait_with_a_note():
+    orders = [Order(name, [Operation("M", 2, setup=5, status="running")], 9) for name in "ABC"]
+    shop = tuner.build_shop(orders, {"M": 2})
+    assert ends(tuner.simulate(shop, "EDD")) == [2, 2, 9]
+    assert "C at M" in shop.notes[0]
+
+
+def test_the_routing_weights_move_the_choice():
+    orders = [
+        Order("A", [("Fast", 6)], 9),
+        Order("B", [Operation("Fast", 1, alternatives={"Slow": 5})], 9),
+    ]
+    for spec, center in (("EDD", "Slow"), ("EDD:route-queue=0.5", "Fast")):
+        assert plan(orders, spec).operations["work_center"][1] == center
+
+
+def test_an_assembly_a_thousand_levels_deep():
+    parts = [Order(str(n), [("M", 1)], parent=str(n - 1)) for n in range(1, 3000)]
+    assert ends(plan([Order("0", [("M", 1)], 5), *parts], "BLEND")) == list(range(3000, 0, -1))
+
+
+def test_a_year_of_three_shifts():
+    three = ["Mon-Fri 06:00-14:00", "Mon-Fri 14:00-22:00", "Mon-Fri 22:00-06:00"]
+    schedule = plan(
+        [Order(str(n), [("Mill", 12), ("Pack", 0.5)], n) for n in range(520)],
+        start="2027-01-04 06:00",
+        shift="Mon-Sun 6-22",
+        center_shift={"Mill": three},
+    )
+    assert ends(schedule)[-1] == dt.datetime(2027, 1, 2, 6, 30) + dt.timedelta(weeks=52)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_saved_shop_reads_back_the_same(tmp_path, seed):
+    shop = rich_case(seed).shop() if seed else tuner.generate("plant", 1)[0]
+    tuner.save_shops(shop, tmp_path)
+    again = tuner.read_shop(tmp_path)
+    assert again.fingerprint == shop.fingerprint
+    assert tuner.compare(again, "BLEND").equals(tuner.compare(shop, "BLEND"))
+
+
+def test_every_feature_is_in_the_fingerprint():
+    def mark(step=None, parent=None, **settings):
+        first = Operation("M", 1, **{"family": "x"} | (step or {}))
+        orders = [Order("A", [first], 5), Order("B", [("N", 1)], 5, parent=parent)]
+        return tuner.build_shop(orders, start="2027-03-01", **settings).fingerprint
+
+    steps = (
+        {"setup": 1},
+        {"wait": 1},
+        {"family": None},
+        {"status": "running"},
+        {"alternatives": "N"},
+    )
+    marks = [mark(), *map(mark, steps), mark(parent="A"), mark(changeovers=[(None, "x", 1)])]
+    marks += [mark(down=f"{name}=2027-03-01") for name in ("M", "N")]
+    marks += [mark(center_shift=f"M={hours}") for hours in ("8-16", "8-17", "always")]
+    assert len(set(marks)) == len(marks)
+
+
+@pytest.mark.parametrize(
+    ("order", "settings", "message"),
+    [
+        (pressing("A", "x", parent="B"), {}, "order A: unknown parent 'B'"),
+        (pressing("A", "x", parent="A"), {}, "circle: A is a part of A"),
+        (pressing("A", "x", due=None), {}, "times are numbers"),
+        (Order("A", [Operation("M", 1, setup=-1)], 1), {}, "set-up of job A is -1"),
+        (Order("A", [Operation("M", 1, status="runing")], 1), {}, "Did you mean running"),
+        (None, {"down": "Press=5/3"}, '--down "Press=5/3": it must end after'),
+        (None, {"down": "Press #2=1/3"}, "machines #1 to #1"),
+        (None, {"down": "Pres=1/3"}, "--down: unknown work centre 'Pres'"),
+        (None, {"down": "Press=2027-03-01"}, "has no dates"),
+        (None, {"down": "Press=1/3", "start": "2027-03-01"}, "has dates"),
+        (None, {"down": "1/3"}, "cannot read --down"),
+        (None, {"center_shift": "Press=never"}, "--center-shift .* never works"),
+        (None, {"center_shift": "Press=Mon"}, "--center-shift .* cannot read the shift"),
+        (None, {"center_shift": "Oven=always"}, "--center-shift: unknown work centre"),
+        (None, {"changeovers": [("Oven", "x", "x", 1)]}, "row 1: unknown work centre 'Oven'"),
+        (None, {"changeovers": [(None, "x", -1)]}, "row 1: duration '-1' is negative"),
+        (None, {"changeovers": [(None, "x", 1), (None, "X", 2)]}, "row 2: row 1 gives"),
+    ],
+)
+def test_bad_input_is_named(order, settings, message):
+    with pytest.raises(InputError, match=message):
+        tuner.build_shop([order or pressing("A", "x")], **settings)

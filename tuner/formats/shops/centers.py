@@ -1,0 +1,64 @@
+"""Where each row's operation can be done, and how many machines there are."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tuner.formats.cells.counts import parse_machines
+from tuner.formats.cells.lists import items_of
+from tuner.formats.cells.text import is_blank, label
+from tuner.formats.shops.groups import Groups, merged
+from tuner.formats.tables.columns import Column
+from tuner.formats.tables.problems import Problems
+from tuner.shop.model import Flags, Ints
+
+
+class Centers(NamedTuple):
+    names: list[str]
+    machines: Ints
+    choices: Ints  # by row: how many centres it names
+    listed: Ints  # those centres, row after row
+
+
+def read_centers(
+    columns: Mapping[str, Column], open_rows: Flags, mark: str, problems: Problems, notes: list[str]
+) -> Centers:
+    """The rows that are done name centres too, so that a setting for one stays valid."""
+    column = _names_by_row(columns)
+    cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
+    problems.add(column, open_rows & ~column.where(bool), cause)
+    names = list(dict.fromkeys(name for cell in column.cells for name in cell))
+    place = {name: index for index, name in enumerate(names)}
+    sizes = np.array([len(cell) for cell in column.cells])
+    in_cells = np.array([place[name] for cell in column.cells for name in cell], np.int64)
+    count = sizes[column.codes]
+    listed = in_cells[spread((np.cumsum(sizes) - sizes)[column.codes], count)]
+    # A second spelling of a centre would silently double its capacity.
+    kind, names, listed = merged("work centre", names, listed, notes)
+
+    machines = np.ones(len(names))
+    if counts := columns.get("machines"):
+        own = np.where(count > 0, np.append(listed, -1)[np.cumsum(count) - count], -1)
+        values = problems.values(counts, lambda cell: parse_machines(cell, mark))
+        machines = np.nan_to_num(Groups(kind, names, own).agreed(counts, values, problems), nan=1)
+    return Centers(names, machines.astype(np.int64), count, listed)
+
+
+def spread(first: Ints, count: Ints) -> Ints:
+    """For each pair, `count` numbers from `first` on."""
+    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
+
+
+def _names_by_row(columns: Mapping[str, Column]) -> Column:
+    """With a tuple of names in each cell: the work centre, then its alternatives."""
+    own, others = columns.get("work_center"), columns.get("alternatives")
+    known = {label(cell) for cell in own.cells} if own else set()
+
+    def names(center: Any, more: Any = None) -> tuple[str, ...]:
+        listed = [] if is_blank(more) and label(more) not in known else items_of(more, known)
+        return tuple(dict.fromkeys(filter(None, [label(center), *listed])))
+
+    if own and others:
+        return own.joined(others, names)
+    return own.mapped(names) if own else columns["alternatives"].mapped(lambda c: names(None, c))

@@ -1,0 +1,104 @@
+"""What the settings say of a shop's centres: machines, shifts, down time and changeovers."""
+
+import functools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from rules.errors import InputError, unknown
+from tuner.formats.cells.counts import parse_machines
+from tuner.formats.shops.calendars import center_calendar, down_span
+from tuner.formats.shops.changeovers import check_centers, with_changeovers
+from tuner.formats.tables.changeovers import Entries, read_changeovers
+from tuner.shop.model import NONE, UNLIMITED, Down, Shop
+from tuner.shop.settling import settled
+
+_ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
+
+
+class Resources:
+    """Settings for any number of shops. A centre must be in some, but need not be in each."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self._options = options
+
+    def check_names(self, shops: Sequence[Shop]) -> None:
+        centers = list(dict.fromkeys(center for shop in shops for center in shop.centers))
+        wrong = [
+            f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
+            for key in ("machines", "center_shift", "down")
+            for name in self._options.get(key, ())
+            if find_machine(str(name), centers, one=key == "down") is None
+        ]
+        if wrong:
+            raise InputError("\n".join(wrong))
+        if self._changeovers:
+            check_centers(self._changeovers, centers)
+
+    def apply(self, shop: Shop) -> Shop:
+        """The shop is settled on the way, as what can be running depends on its machines."""
+        shop = self._with_down_time(self._with_shifts(settled(self._with_machines(shop))))
+        return with_changeovers(shop, self._changeovers) if self._changeovers else shop
+
+    @functools.cached_property
+    def _changeovers(self) -> Entries | None:
+        source = self._options.get("changeovers")
+        return None if source is None else read_changeovers(source, self._options)
+
+    def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, Any]]:
+        for name, value in self._options.get(key, {}).items():
+            if found := find_machine(str(name), shop.centers, one=key == "down"):
+                yield name, *found, value
+
+    def _with_machines(self, shop: Shop) -> Shop:
+        for name, center, _, count in self._given("machines", shop):
+            machines = shop.machines.copy()
+            try:
+                machines[center] = parse_machines(count)
+            except ValueError as error:
+                raise InputError(f"--machines {name}={count}: {count!r} {error}") from None
+            shop = replace(shop, machines=machines, family=None)
+        return shop
+
+    def _with_shifts(self, shop: Shop) -> Shop:
+        for name, center, _, texts in self._given("center_shift", shop):
+            with _blaming("--center-shift", name, " ".join(map(str, texts))):
+                if shop.dates is None:
+                    raise ValueError(f"{shop.name} has no unit of time")
+                own = {center: center_calendar(shop.dates.calendar, texts)}
+            dates = replace(shop.dates, center_shifts={**shop.dates.center_shifts, **own})
+            shop = replace(shop, dates=dates, family=None)
+        return shop
+
+    def _with_down_time(self, shop: Shop) -> Shop:
+        down = set()
+        for name, center, machine, texts in self._given("down", shop):
+            for text in map(str, texts):
+                with _blaming("--down", name, text):
+                    count = shop.machines[center]
+                    if machine != NONE and not machine < count < UNLIMITED:
+                        numbered = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
+                        raise ValueError(f"{shop.centers[center]} has {numbered}")
+                    down.add(Down(center, machine, *down_span(text, shop, self._options)))
+        down = {each for each in down if each.end > each.begin}  # not past, nor outside all shifts
+        return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
+
+
+def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, int] | None:
+    """The centre of this name in any letter case and, with `one`, the machine in "Lathe #2"."""
+    folded = [center.casefold() for center in centers]
+    if name.casefold() in folded:
+        return centers.index(name) if name in centers else folded.index(name.casefold()), NONE
+    numbered = _ONE_MACHINE.fullmatch(name) if one else None
+    found = numbered and find_machine(numbered[1], centers, one=False)
+    return (found[0], int(numbered[2]) - 1) if numbered and found else None
+
+
+@contextmanager
+def _blaming(flag: str, name: str, text: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f'{flag} "{name}={text}": {str(error).rstrip(".")}.') from error

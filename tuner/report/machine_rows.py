@@ -1,0 +1,60 @@
+"""A schedule laid out for a Gantt chart: a row for each machine, and when that is off."""
+
+import heapq
+
+import numpy as np
+
+from tuner.shop.model import NONE, UNLIMITED, Floats
+from tuner.shop.time_off import Roster, periods_of, roster_of, without
+from tuner.simulation.schedule import Timetable
+
+Spans = tuple[Floats, Floats]  # begins and ends
+
+
+class MachineRows:
+    """The machines that work, or are down. A centre without a queue has one row, in lanes."""
+
+    def __init__(self, timetable: Timetable) -> None:
+        self._timetable, shop = timetable, timetable.shop
+        self.span = float(timetable.completion.max()) * 1.01 or 1.0
+        self.bars = bars = np.flatnonzero(timetable.machine >= 0)  # the operations with a machine
+        down = [(each.center, max(each.machine, 0)) for each in shop.down if each.begin < self.span]
+        pairs = np.column_stack([timetable.center, timetable.machine])[bars]
+        pairs = np.concatenate([pairs, np.reshape(down, (-1, 2))]).astype(np.int64)
+        width = pairs[:, 1].max(initial=0) + 1
+        keys, row = np.unique(pairs @ [width, 1], return_inverse=True)
+        self.machines: list[list[int]] = np.column_stack(np.divmod(keys, width)).tolist()
+        self.row = row[: len(bars)]  # by bar, as are the next two
+        self.lane, self.lanes = np.zeros(len(bars), np.int64), np.ones(len(bars), np.int64)
+        for center in np.flatnonzero(shop.machines == UNLIMITED):
+            here = timetable.center[bars] == center
+            self.lane[here] = _lanes(timetable.start[bars][here], timetable.end[bars][here])
+            self.lanes[here] = self.lane[here].max(initial=0) + 1
+
+    def name(self, row: int) -> str:
+        return self._timetable.machine_name(*self.machines[row])
+
+    def off_shift(self, row: int) -> Spans:
+        shifts = roster_of(self._timetable.shop, self.machines[row][0], NONE).shifts
+        return without(*self._whole, *periods_of(Roster(shifts)).until(self.span))
+
+    def down(self, row: int) -> Spans:
+        down = roster_of(self._timetable.shop, *self.machines[row]).down
+        return without(*self._whole, *periods_of(Roster(None, down)).until(self.span))
+
+    @property
+    def _whole(self) -> Spans:
+        return np.zeros(1), np.array([self.span])
+
+
+def _lanes(start: Floats, end: Floats) -> list[int]:
+    """The lowest free lane for each span."""
+    lanes = [0] * len(start)
+    free: list[int] = []
+    busy: list[tuple[float, int]] = []
+    for index in np.argsort(start, kind="stable").tolist():
+        while busy and busy[0][0] <= start[index]:
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        lanes[index] = heapq.heappop(free) if free else len(busy)
+        heapq.heappush(busy, (end[index], lanes[index]))
+    return lanes

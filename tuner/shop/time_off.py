@@ -1,0 +1,87 @@
+"""When a machine works: its centre's shifts less its down time, on the shop's clock."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.shop.calendar import DAY, HOUR, Calendar
+from tuner.shop.model import NONE, Floats, Shop
+
+WEEK = 168  # hours
+
+
+class Periods(NamedTuple):
+    """Working periods from time 0 on. Those from `repeat_from` on come again after each `cycle`.
+
+    Two whole cycles are listed. Without a cycle, the last period has no end.
+    """
+
+    begin: Floats
+    end: Floats
+    repeat_from: float = math.inf
+    cycle: float = math.inf
+
+    @property
+    def work_in_cycle(self) -> float:
+        first = self.repeat_from
+        return float(
+            np.ptp(np.clip([self.begin, self.end], first, first + self.cycle), axis=0).sum()
+        )
+
+    def until(self, last: float) -> tuple[Floats, Floats]:
+        """Begins and ends with the cycles spelt out, as far as `last` at least."""
+        begin, end = self.begin, self.end
+        if last > self.repeat_from + 2 * self.cycle:
+            second = self.repeat_from + self.cycle
+            again = end > second
+            shifts = self.cycle * np.arange(1, (last - second) // self.cycle + 1)[:, None]
+            begin = np.append(begin, np.maximum(begin[again], second) + shifts)
+            end = np.append(end, end[again] + shifts)
+        return begin, end
+
+
+class Roster(NamedTuple):
+    """All that says when a machine works. Machines with equal rosters share their periods."""
+
+    shifts: Calendar | None  # None where the shop's clock runs in working time anyway
+    down: tuple[tuple[float, float], ...] = ()
+
+
+def shop_roster(shop: Shop) -> Roster:
+    return Roster(shop.dates.calendar if shop.dates and shop.dates.center_shifts else None)
+
+
+def roster_of(shop: Shop, center: int, machine: int) -> Roster:
+    own = shop.dates.center_shifts.get(center) if shop.dates else None
+    down = (d for d in shop.down if d.center == center and d.machine in (NONE, machine))
+    return Roster(own or shop_roster(shop).shifts, tuple((d.begin, d.end) for d in down))
+
+
+@functools.lru_cache(maxsize=256)  # the scenarios of a shop have its rosters
+def periods_of(roster: Roster) -> Periods:
+    calendar, down = roster.shifts, np.reshape(roster.down, (-1, 2))
+    if calendar is None or not (calendar.shifts or calendar.holidays):
+        return Periods(*without(np.array([0.0]), np.array([math.inf]), *down.T))
+    last_holiday = (max(calendar.holidays, default=0) + 2) * DAY - calendar.start
+    repeat_from = math.ceil(max(last_holiday / HOUR, down.max(initial=0), 0))
+    last, today = repeat_from + 2 * WEEK, calendar.start // DAY
+    begin, end = (
+        np.clip((moments - calendar.start) / HOUR, 0, last)
+        for moments in calendar.periods(today - 1, today + last // 24 + 1)
+    )
+    return Periods(*without(begin, end, *down.T), repeat_from, WEEK)
+
+
+def without(begin: Floats, end: Floats, off_from: Floats, off_to: Floats) -> tuple[Floats, Floats]:
+    """Periods in order, less others that may overlap. Those that touch become one."""
+    edges = np.unique(np.concatenate([begin, end, off_from, off_to]))
+
+    def covered(first: Floats, last: Floats) -> np.ndarray:
+        begun, ended = (np.searchsorted(np.sort(each), edges, "right") for each in (first, last))
+        return begun > ended
+
+    working = covered(begin, end) & ~covered(off_from, off_to)
+    changes = edges[np.diff(working, prepend=False)]
+    return changes[::2], changes[1::2]

@@ -1,0 +1,68 @@
+"""Working time: when a machine is there, and when work that pauses with it is done."""
+
+from rules.compiled.jit import called, inlined
+from tuner.simulation.engine.state import Calendar, Period, Run
+from tuner.simulation.engine.tables import Table
+
+SHOP = 0  # the calendar in which waits pass and rules see the time
+
+
+@inlined
+def opening(run: Run, index: int, time: int) -> int:
+    """The first working moment from `time` on."""
+    return max(_at(run, index, time).opens, time) if run.timed else time
+
+
+@inlined
+def worked_by(run: Run, index: int, time: int) -> int:
+    calendar = _at(run, index, time)
+    return calendar.worked + max(time - calendar.opens, 0)
+
+
+@inlined
+def after(run: Run, index: int, time: int, work: int) -> int:
+    """When so much work is done, if it begins at `time`."""
+    if not run.timed or work == 0:
+        return time + work
+    calendar = _at(run, index, time)
+    end = max(calendar.opens, time) + work
+    if end <= calendar.closes:
+        return end
+    return _when_worked(calendar, run.periods, calendar.worked + end - calendar.opens)
+
+
+@inlined
+def _at(run: Run, index: int, time: int) -> Calendar:
+    """The calendar, turned to the period that holds this time or else comes next."""
+    calendar = run.calendars[index]
+    if not calendar.since <= time < calendar.closes:
+        _turn_to(calendar, run.periods, time)
+    return calendar
+
+
+@called
+def _turn_to(calendar: Calendar, periods: Table[Period], time: int) -> None:
+    cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
+    shift = cycles * calendar.cycle
+    low, count = calendar.first_period + 0, calendar.periods + 0
+    while count > 1:
+        half = count >> 1
+        low += half * (periods[low + half - 1].closes <= time - shift)
+        count -= half
+    period = periods[low]
+    calendar.opens, calendar.closes = period.opens + shift, period.closes + shift
+    calendar.worked = period.worked + cycles * calendar.work_in_cycle
+    closed_at = periods[low - 1].closes if low > calendar.first_period else 0
+    calendar.since = max(closed_at, calendar.repeat_from * (cycles > 0)) + shift
+
+
+@called
+def _when_worked(calendar: Calendar, periods: Table[Period], worked: int) -> int:
+    cycles = max(worked - 1 - calendar.worked_before_cycle, 0) // calendar.work_in_cycle
+    worked -= cycles * calendar.work_in_cycle
+    low, count = calendar.first_period + 0, calendar.periods + 0
+    while count > 1:
+        half = count >> 1
+        low += half * (periods[low + half].worked < worked)
+        count -= half
+    return periods[low].opens + worked - periods[low].worked + cycles * calendar.cycle

@@ -1,0 +1,1 @@
+"""Shops as the tables that the engine reads."""

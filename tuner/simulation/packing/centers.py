@@ -1,0 +1,46 @@
+"""Centres and their machines."""
+
+import numpy as np
+
+from rules.compiled import queue as q
+from tuner.shop.model import UNLIMITED, Ints, Shop
+from tuner.simulation.engine import state
+from tuner.simulation.engine.state import NONE
+from tuner.simulation.engine.tables import offsets, table
+
+_SPARE_MACHINES = 64  # beyond a machine for each visit, to stand in for those that are down
+
+
+def machine_counts(shop: Shop) -> Ints:
+    """By centre: no more than could ever be of use."""
+    named = max((down.machine + 1 for down in shop.down), default=0)
+    useful = np.minimum(shop.machines, _visits(shop) + named + _SPARE_MACHINES)
+    return np.where(shop.machines == UNLIMITED, 1, useful)
+
+
+def _visits(shop: Shop) -> Ints:
+    return np.bincount(shop.center[shop.needs_machine], minlength=len(shop.centers))
+
+
+def center_tables(
+    shop: Shop, counts: Ints, calendar: Ints, changeovers: Ints
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """The centres, their machines with the first on top of each stack, and the queues' floats."""
+    unlimited = shop.machines == UNLIMITED
+    room = -(-np.minimum(_visits(shop), len(shop.jobs)) // q.LANES) * q.BLOCK * ~unlimited
+    first, place = offsets(counts), np.repeat(np.arange(len(counts)), counts)
+    centers = table(
+        state.Center,
+        len(counts),
+        queue=offsets(room),
+        changeovers=changeovers,
+        first_machine=first,
+        machines=counts,
+        unlimited=unlimited,
+        idle=first,
+    )
+    centers["has_families"][shop.center[shop.setup_family != NONE]] = shop.has_changeovers
+    following = np.arange(len(place)) + 1
+    below = np.where(following < (first + counts)[place], following, NONE)
+    machines = table(state.Machine, len(place), center=place, calendar=calendar, below=below)
+    return centers, machines, int(room.sum())

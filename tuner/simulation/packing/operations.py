@@ -1,0 +1,51 @@
+"""Operations: what a rule sees of them, and their details."""
+
+import numpy as np
+
+from rules.compiled import queue as q
+from tuner.shop.assemblies import work_above
+from tuner.shop.model import Floats, Ints, Shop
+from tuner.simulation.engine import state
+from tuner.simulation.engine.state import NONE
+from tuner.simulation.engine.tables import table
+from tuner.simulation.ticks import spans_in_ticks
+
+_NEXT_TO_NOTHING = 2.0**-10  # rules divide by p, also where a changeover is all that there is
+
+
+def operation_tables(
+    shop: Shop, scale: float, family: Ints, detailed: bool
+) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """The operations, their details if wanted, and all the work that a rule sees in each job."""
+    work, setup, wait = (
+        spans_in_ticks(each, scale) for each in (shop.duration, shop.setup, shop.wait)
+    )
+    real, job, operation = shop.needs_machine, shop.job_of, shop.operation_of
+    duration = work + setup * (family == 0)
+    shortest = shop.shortest_rows(duration + wait)
+    before = np.append(0, np.cumsum((duration + wait)[shortest]))  # by operation, through the shop
+    ends = np.append(operation, len(shortest))[shop.first_operation]
+    own_work = np.diff(before[ends])
+    above = work_above(own_work, shop.parent, shop.counted)
+    later = before[ends[1:]][job] - before[operation + 1] + above[job]
+    duration = np.where(real, np.maximum(duration, _NEXT_TO_NOTHING), 0)
+
+    # The next operation that needs a machine, by its shortest alternative.
+    following = np.append(np.flatnonzero(real[shortest]), len(shortest))[np.cumsum(real[shortest])]
+    has_next = following[operation] < ends[1:][job]
+    next_row = np.append(shortest, 0)[following[operation]]
+    operations = table(
+        state.Operation,
+        len(duration),
+        center=np.where(real, shop.center, NONE),
+        next_center=np.where(has_next, q.FIRST_CENTER + shop.center[next_row], q.NO_CENTER),
+        duration=duration,
+        work_left=duration + wait + later,
+        next_duration=duration[next_row] * has_next,
+    )
+    details = table(state.Detail, 0)
+    if detailed:
+        after = np.searchsorted(operation, operation, "right")
+        columns = {"following": after, "family": family, "setup": setup, "work": work, "wait": wait}
+        details = table(state.Detail, len(duration), **columns)
+    return operations, details, np.maximum(own_work + above, _NEXT_TO_NOTHING)

@@ -1,0 +1,130 @@
+"""Whole shops and their jobs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tuner.shop.calendar import HOUR
+from tuner.shop.model import UNLIMITED, Floats, Shop
+from tuner.shop.time_off import WEEK, Periods
+from tuner.simulation.engine import state
+from tuner.simulation.engine.state import NONE, Packed
+from tuner.simulation.engine.tables import joined, offsets, table
+from tuner.simulation.packing.calendars import calendar_tables, machine_calendars
+from tuner.simulation.packing.centers import center_tables, machine_counts
+from tuner.simulation.packing.operations import operation_tables
+from tuner.simulation.packing.setups import changeover_tables
+from tuner.simulation.ticks import in_ticks, ticks_per_unit
+
+
+def pack(shops: Sequence[Shop]) -> Packed:
+    parts = [_pack_one(shop) for shop in shops]
+    sizes = {name: [len(getattr(part, name)) for part in parts] for name in Packed._fields}
+    packed = Packed(*map(joined, zip(*parts, strict=True)))
+    for name in Packed._fields[1:-1]:
+        packed.shops[f"first_{name[:-1]}"] = offsets(sizes[name])
+    packed.centers["changeovers"] += np.repeat(offsets(sizes["changeovers"]), sizes["centers"])
+    return packed
+
+
+def _pack_one(shop: Shop) -> Packed:
+    counts = machine_counts(shop)
+    periods, calendar_of = machine_calendars(shop, counts)
+    released_at, deadline = _by_the_clock(shop)
+    scale = _scale(shop, periods, released_at, deadline)
+    lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
+    timed = shop.setup.any() or shop.wait.any() or shop.running.any() or shop.changeovers
+    detailed = bool(lines_up or timed or periods)
+
+    changeovers = changeover_tables(shop, scale)
+    operations, details, work = operation_tables(shop, scale, changeovers.family, detailed)
+    centers, machines, slots = center_tables(shop, counts, calendar_of, changeovers.first)
+    calendars, period_rows = calendar_tables(periods, scale)
+    jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
+    head = table(
+        state.Shop,
+        1,
+        scale=scale,
+        jobs=len(jobs),
+        centers=len(centers),
+        machines=len(machines),
+        calendars=len(calendars),
+        slots=slots,
+        listed_families=changeovers.side,
+        detailed=detailed,
+        on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        lines_up=lines_up,
+        next_release=first_released,
+    )
+    return Packed(
+        head,
+        jobs,
+        centers,
+        machines,
+        calendars,
+        operations,
+        details,
+        period_rows,
+        changeovers.cells,
+    )
+
+
+def _by_the_clock(shop: Shop) -> tuple[Floats, Floats]:
+    """Each job's release and due time on the shop's clock."""
+    dates = shop.dates
+    if not (dates and dates.center_shifts):
+        return shop.release, shop.due
+    calendar, release, due = dates.calendar, dates.release, dates.due
+    if not len(release):
+        opening = calendar.moments(shop.release, ending=False)
+        release = np.where(shop.release > 0, opening, calendar.start)
+    if not len(due):
+        due = np.maximum(
+            calendar.moments(shop.due, ending=True), calendar.start - HOUR * (shop.due < 0)
+        )
+    return (release - calendar.start) / HOUR, (due - calendar.start) / HOUR
+
+
+def _jobs(
+    shop: Shop, scale: float, work: Floats, released_at: Floats, deadline: Floats
+) -> tuple[np.ndarray, int]:
+    """The table, and the job that is released first."""
+    count, due = len(shop.jobs), in_ticks(shop.due, scale)
+    jobs = table(
+        state.Job,
+        count,
+        release=np.rint(shop.release * scale),
+        due=due,
+        weight=shop.weight,
+        work=work,
+        end=shop.first_operation[1:],
+        parent=shop.parent,
+        counted=shop.counted,
+        released_at=np.rint(np.maximum(released_at, 0) * scale),
+        deadline=in_ticks(deadline, scale),
+        awaits=1 + np.bincount(shop.parent + 1, minlength=count + 1)[1:],
+        operation=shop.first_operation[:-1],
+        machine=NONE,
+        private_due=due,
+        expedite=1,
+    )
+    jobs["running"][shop.job_of[shop.running]] = True
+    order = np.argsort(jobs["released_at"], kind="stable")
+    order = np.append(order[~jobs["running"][order]], NONE)
+    jobs["released_next"][order[:-1]] = order[1:]
+    return jobs, order[0]
+
+
+def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Floats) -> float:
+    changeovers = shop.changeovers.duration if shop.changeovers else np.zeros(0)
+    edges = np.concatenate([[0], *(edge for each in periods for edge in (each.begin, each.end))])
+    edges = edges[np.isfinite(edges)]
+    spans = [shop.duration, *(each for each in (shop.setup, shop.wait) if each.any())]
+    work = sum(each.sum() for each in spans) + changeovers.max(initial=0) * len(shop.center)
+    if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
+        work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
+    horizon = max(released_at.max(), 0) + edges.max() + work
+    # An event is one 63-bit integer of its time and its job, and a time must be exact in a float.
+    longest = 2.0 ** min(51, 61 - len(shop.jobs).bit_length())
+    times = np.concatenate([*spans, shop.release, released_at, changeovers, edges])
+    return ticks_per_unit(times, np.append(shop.due, deadline), longest / max(horizon, 1e-6))
