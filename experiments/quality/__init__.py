@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.quality import ablation, cpsat, ratios, searches
+from experiments.quality import ablation, cpsat, ratios, searches, setups
 
 PARTS = {
     "ratios": ratios.measure,
     "searches": searches.measure,
     "ablation": ablation.measure,
+    "setups": setups.measure,
     "cpsat": cpsat.measure,
 }
 
@@ -17,7 +18,12 @@ def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
     add = parser.add_argument
     add("--seeds", type=int, default=5, metavar="N", help="how many (default: %(default)s)")
-    add("--evaluations", type=int, metavar="N", help="(default: 10,000 for ratios, else 1,000)")
+    add(
+        "--evaluations",
+        type=int,
+        metavar="N",
+        help="(default: 10,000 for ratios, 2,000 for setups, else 1,000)",
+    )
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
 

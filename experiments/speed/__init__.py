@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, release, search, simulator
+from experiments.speed import commands, features, release, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
     "rules": simulator.rules_against_spt,
     "release": release.plain_shops,
+    "features": features.against_plain,
     "growth": simulator.growth,
     "workers": search.workers,
     "cluster": search.cluster,

@@ -8,7 +8,7 @@ import tarfile
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +41,16 @@ def released_sources() -> Iterator[Path]:
 
 def plain_shops(args: Namespace) -> pd.DataFrame:
     tell(f"twk against {RELEASE}")
+    answers: dict[str, list[list[Any]]] = {"SPT": [], "ECR-II": [], "BLEND": []}
+    with released_sources() as released:
+        for _ in range(6):  # where a process finds its memory moves its time by several percent
+            with _server(released) as old, _server(ROOT) as new:
+                for spec, rounds in answers.items():
+                    rounds += [[_ask(old, spec), _ask(new, spec)] for _ in range(30)]
     rows = []
-    with ExitStack() as stack:
-        folders = (stack.enter_context(released_sources()), ROOT)
-        servers = [stack.enter_context(_server(folder)) for folder in folders]
-        for spec in ("SPT", "ECR-II", "BLEND"):
-            rounds = [[_ask(server, spec) for server in servers] for _ in range(100)]
-            (before, theirs), (now, ours) = map(min, zip(*rounds, strict=True))
-            rows.append({"rule": spec, "time_ratio": now / before, "same_numbers": ours == theirs})
+    for spec, rounds in answers.items():
+        (before, theirs), (now, ours) = map(min, zip(*rounds, strict=True))
+        rows.append({"rule": spec, "time_ratio": now / before, "same_numbers": ours == theirs})
     return pd.DataFrame(rows)
 
 

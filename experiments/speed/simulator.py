@@ -12,15 +12,16 @@ import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
 from tuner.comparison import setting_for
 from tuner.shop.families import dynamic
+from tuner.shop.plant import plant
 from tuner.simulation.batch import Batch
 
 
-def _simulation(shops: list[tuner.Shop], spec: str) -> Callable[[], object]:
+def simulation(shops: list[tuner.Shop], spec: str) -> Callable[[], object]:
     return functools.partial(Batch(shops).scores, setting_for(spec, ()))
 
 
-def _operations(shops: list[tuner.Shop]) -> int:
-    return sum(len(shop.duration) for shop in shops)
+def operations(shops: list[tuner.Shop]) -> int:
+    return sum(shop.operations for shop in shops)
 
 
 def against_jobshoplib(args: Namespace) -> pd.DataFrame:
@@ -38,9 +39,9 @@ def against_jobshoplib(args: Namespace) -> pd.DataFrame:
     solver = DispatchingRuleSolver(
         "shortest_processing_time", ready_operations_filter="non_immediate_operations"
     )
-    calls = {"ours": _simulation(shops, "SPT"), "theirs": lambda: solver.solve(instance)}
+    calls = {"ours": simulation(shops, "SPT"), "theirs": lambda: solver.solve(instance)}
     seconds = fastest(calls, rounds=10)
-    ours, theirs = seconds["ours"] / _operations(shops), seconds["theirs"] / len(first.duration)
+    ours, theirs = seconds["ours"] / operations(shops), seconds["theirs"] / len(first.duration)
     row = {
         "ours_ns_an_operation": ours * 1e9,
         "jobshoplib_ns": theirs * 1e9,
@@ -60,31 +61,32 @@ def rules_against_spt(args: Namespace) -> pd.DataFrame:
     for name, shops in cases.items():
         if shops:
             tell(f"rules against SPT on {name}")
-            calls = {spec: _simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND")}
+            calls = {spec: simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND")}
             seconds = fastest(calls, rounds=20)
             spt = seconds.pop("SPT")
             ratios = {f"{spec}_over_SPT": each / spt for spec, each in seconds.items()}
             rows.append(
-                {"shops": name, "SPT_ns_an_operation": spt / _operations(shops) * 1e9, **ratios}
+                {"shops": name, "SPT_ns_an_operation": spt / operations(shops) * 1e9, **ratios}
             )
     return pd.DataFrame(rows)
 
 
 def growth(args: Namespace) -> pd.DataFrame:
-    """Ten times the jobs of `dynamic`. Memory is the peak of packing and simulating five shops."""
-    tell("dynamic at ten times the jobs")
-    random = np.random.default_rng(0)
-    cases = {jobs: [dynamic(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
-    rows = []
-    for spec in ("SPT", "ECR-II", "BLEND"):
-        small, large = fastest({n: _simulation(s, spec) for n, s in cases.items()}, 20).values()
-        peaks = []
-        for shops in cases.values():
-            tracemalloc.start()
-            _simulation(shops, spec)()
-            peaks.append(tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
-        rows.append(
-            {"rule": spec, "time_ratio": large / small, "memory_ratio": peaks[1] / peaks[0]}
-        )
-    return pd.DataFrame(rows)
+    """Ten times the jobs. Memory is the peak of packing and simulating five shops."""
+    random, rows = np.random.default_rng(0), []
+    for draw in (dynamic, plant):
+        tell(f"{draw.__name__} at ten times the jobs")
+        cases = {jobs: [draw(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
+        for spec in ("SPT", "ECR-II", "BLEND"):
+            small, large = fastest({n: simulation(s, spec) for n, s in cases.items()}, 20).values()
+            peaks = [_peak_memory(shops, spec) for shops in cases.values()]
+            rows.append((draw.__name__, spec, large / small, peaks[1] / peaks[0]))
+    return pd.DataFrame(rows, columns=["shops", "rule", "time_ratio", "memory_ratio"])
+
+
+def _peak_memory(shops: list[tuner.Shop], spec: str) -> int:
+    tracemalloc.start()
+    simulation(shops, spec)()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
