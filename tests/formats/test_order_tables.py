@@ -232,3 +232,28 @@ def test_saved_shops_read_back_the_same(tmp_path):
     assert [s.fingerprint for s in tuner.read_shops(tmp_path)] == [s.fingerprint for s in shops]
     with pytest.raises(InputError, match="another shop"):
         tuner.save_shops(tuner.generate("twk", 1, seed=5), tmp_path)
+
+
+NAMES = {
+    "cp1250": "Frézka Vrtačka,Svařování Broušení,Lakovna Montáž,Obrábění,Piła Gięcie,Fűrész",
+    "cp1254": "Freze Taşlama,Bükme Tezgahı,Isıl İşlem,Dövme Dişli,Öğütme,Büküm Çapak",  # noqa: RUF001
+    "cp932": "旋盤,フライス盤 研削,組立 検査,プレス,切断 曲げ,熱処理",
+    "cp1252": "Säge Glühen,Perçage Pièce,Cizaña,Måling Rør,Qualità,Zincatura Ø20,Ofen 200°C",
+    "gbk": "车床 铣床 焊接,装配",
+    "cp949": "선반 용접",
+}
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"), [(page, names) for page in NAMES for names in NAMES[page].split(",")]
+)
+def test_a_few_names_tell_the_code_page(read, code_page, names):
+    rows = "".join(f"A,{name},1,5\n" for name in names.split())
+    assert set(read(f"job,machine,time,due\n{rows}".encode(code_page)).centers) == set(
+        names.split()
+    )
+
+
+def test_a_close_guess_shows_a_name_both_ways(read):
+    notes = read("job,machine,time,due\nA,Ø20,1,5\n".encode("cp1252")).notes
+    assert any("gives 'Ø20'. If that should be 'Ř20', give --encoding cp1250" in n for n in notes)

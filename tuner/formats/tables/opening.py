@@ -27,7 +27,6 @@ def open_grid(
         with open_sheet(data, path, sheet, score) as grid:
             yield grid
         return
-    text, code_page = decode(data, str(path), options.get("encoding"))
+    text, note = decode(data, str(path), options.get("encoding"))
     del data
-    note = f"Read as code page {code_page}; if names look wrong, give --encoding."
-    yield replace(text_grid(text, str(path), score), text=text, notes=[note] * bool(code_page))
+    yield replace(text_grid(text, str(path), score), text=text, notes=[note] if note else [])

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from rules.errors import InputError
+from tuner.formats.tables.code_pages import guess_code_page
 
 MAX_BYTES = 1_000_000_000
 _MARKS = {
@@ -15,12 +16,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _STRAYS = "\udc80-\udcff"  # how bytes that are not UTF-8 come out of surrogateescape
-_CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1255, 1256, 874, 932, 949, 950)]
-# What other code pages look like when read as Western: unused bytes, whole words of accented
-# letters, or signs in the middle of a word.
-_NOT_WESTERN = re.compile(
-    rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|[a-zA-Z][\xa3\xa5\xb3\xb9\xbf][a-z]|\xa3[a-z\xf3]"
-)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -33,14 +28,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if it had to be guessed."""
+    """The text, and a note if its code page had to be guessed."""
     guessed = None
     chosen = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
     chosen = chosen or _unmarked_unicode(data)
     if chosen is None:
         if mended := _utf8_with_strays(data):
             return mended, None
-        chosen = guessed = _code_page(data)
+        chosen, guessed = (
+            ("latin-1", None) if b"\x00" in data.rstrip(b"\x00") else guess_code_page(data)
+        )
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -81,14 +78,3 @@ def _utf8_with_strays(data: bytes) -> str | None:
         lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
         text,
     )
-
-
-def _code_page(data: bytes) -> str:
-    if not _NOT_WESTERN.search(data) or b"\x00" in data:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
-    words = dict.fromkeys(re.findall(rb"[^,;\t\"]*[\x80-\xff][^,;\t\"]*", b",".join(lines[:2000])))
-    best = from_bytes(b" ".join(words), cp_isolation=["cp1252", *_CODE_PAGES, "gb18030"]).best()
-    return best.encoding if best else "cp1252"
