@@ -13,3 +13,14 @@ def read(tmp_path):
         return tuner.read_shop(path, **options)
 
     return read_content
+
+
+@pytest.fixture
+def beside(tmp_path):
+    """Writes another table beside the one that `read` reads, and gives its name."""
+
+    def write(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return name
+
+    return write

@@ -51,3 +51,24 @@ def test_a_file_cut_short_at_any_line_is_refused(read, text):
 def test_malformed_files(read, text, message):
     with pytest.raises(tuner.InputError, match=message):
         read(text, due_factor=2)
+
+
+@pytest.mark.parametrize("sizes", ["2 3", "2 3 1.5", "2\t3\t2"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_flexible_shops(read, sizes, first):
+    a, b, c = range(first, first + 3)
+    shop = read(f"{sizes}\n2 2 {a} 5 {c} 4 1 {b} 7\n1 1 {c} 9\n", due_factor=2)
+    assert (shop.center.tolist(), shop.duration.tolist()) == ([0, 2, 1, 2], [5, 4, 7, 9])
+    assert (shop.alternative.tolist(), shop.due.tolist()) == ([0, 1, 0, 0], [22, 18])
+    assert shop.centers[0] == f"M{first}"
+
+
+def test_a_file_that_fits_two_layouts(read):
+    text = "2 9\n1 2 0 4 1 6\n1 2 0 5 1 2\n"
+    assert "--layout pairs" in read(text, due_factor=2).notes[0]
+    assert read(text, due_factor=2, layout="pairs").operations == 6
+
+
+def test_a_flexible_row_that_is_cut_short(read):
+    with pytest.raises(tuner.InputError, match="line 3: its counts"):
+        read("2 3\n1 2 1 5 3 4\n2 1 3 9 1\n", due_factor=2)

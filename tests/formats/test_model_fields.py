@@ -21,6 +21,8 @@ def ends(shop):
         "Colour changes\n\n" + LISTED.replace(",", ";").replace(".", ","),
         "Machine,From Colour,To Colour,Setup (min)\n,black,white,7\npaint,black,white,120\n"
         "Paint,white,black,30\n,,black,1:00\n",
+        LISTED + "Total,,3.5\n",
+        "black,from,white,note\n0,black,2,checked\n0.5,white,0,\n1,,,\n",
         ",black,white\nblack,-,2\nwhite,0.5,\n,1,\n",
         "Work Centre,from/to (min),black,white\nPaint,black,x,120\nPaint,white,30,0\nPaint,,60,\n",
     ],

@@ -255,5 +255,7 @@ def test_a_few_names_tell_the_code_page(read, code_page, names):
 
 
 def test_a_close_guess_shows_a_name_both_ways(read):
-    notes = read("job,machine,time,due\nA,Ø20,1,5\n".encode("cp1252")).notes
-    assert any("gives 'Ø20'. If that should be 'Ř20', give --encoding cp1250" in n for n in notes)
+    notes = read("job,machine,time,due\nA,Pièce,1,5\n".encode("cp1252")).notes
+    assert any(
+        "gives 'Pièce'. If that should be 'Pičce', give --encoding cp1250" in n for n in notes
+    )

@@ -90,3 +90,9 @@ def test_set_ups_time_off_and_down_time_are_shown(tmp_path):
     paint = pd.read_excel(tmp_path / "dispatch.xlsx", "Paint", engine="openpyxl")
     assert (paint["set-up (h)"] == 0)[1:].equals((paint["family"] == paint["family"].shift())[1:])
     assert paint["due"].notna().all()
+
+
+def test_characters_that_xml_cannot_hold(tmp_path):
+    shop = tuner.build_shop([tuner.Order("A\uffffB", [("M\ufffe\x01", 1)], 1)])
+    tuner.save_schedule(tuner.simulate(shop, "SPT"), tmp_path)
+    assert openpyxl.load_workbook(tmp_path / "dispatch.xlsx")["M"]["A2"].value == "A B"

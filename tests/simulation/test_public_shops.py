@@ -41,3 +41,8 @@ def test_a_search_with_a_changeover_table(cli, public_shops):
     assert "changeovers (3,600)" in out
     best = tuner.compare(tuner.read_shop(shop, changeovers=table), tuner.load_presets("run"))
     assert 60 * best["weighted_tardiness"].min() >= 69_102  # the proven optimum
+
+
+def test_the_flexible_shops(public_shops):
+    shops = tuner.read_shops(public_shops / "flexible", due_factor=2)
+    assert [shop.operations for shop in shops] == [55, 150, 106, 100, 240]

@@ -14,7 +14,7 @@ from tuner.formats.options import ReadOptions, resolve
 if TYPE_CHECKING:
     from tuner.shop.model import Shop
 
-SHOP_HELP = "an order table (CSV, TSV, xlsx), a benchmark file, a folder, or a family's name"
+SHOP_HELP = "an order table (CSV or a workbook), a benchmark file, a folder, or a family's name"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
 
 
@@ -38,6 +38,16 @@ def declare_reading(parser: ArgumentParser) -> None:
     add("--same-step", metavar="alternatives", help="rows with one job and step are alternatives")
     add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
     add("--column", action="append", metavar="FIELD=HEADER", help='as job="Case ID"; repeatable')
+    help_ = 'another table or sheet, as routings.csv or "routings.csv on Part=Item"; repeatable'
+    add("--join", action="append", metavar="FILE", help=help_)
+    add("--due-from", metavar="last", help="an order is due when its last step is")
+    add(
+        "--due-unit", metavar="UNIT", help="of plain due and release numbers, if not the durations'"
+    )
+    add("--weights", metavar="WORD=N,...", help='for priorities in words, as "Rush=5,Normal=1"')
+    help_ = "pass over rows that cannot be read, and list them"
+    add("--skip-bad-rows", action="store_true", default=None, help=help_)
+    add("--layout", metavar="NAME", help="pairs or flexible, for a benchmark file that fits both")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--fill-down", action="store_true", default=None, help="an empty job is the one above")
     add("--duration-unit", metavar="UNIT", help="seconds, minutes, hours (default) or days")

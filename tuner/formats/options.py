@@ -2,9 +2,9 @@
 
 import datetime as dt
 import os
-import shlex
+import re
 import tomllib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
@@ -26,6 +26,12 @@ class ReadOptions(TypedDict, total=False):
     down: ByCenter
     changeovers: Any  # a file, a DataFrame or rows
     same_step: str
+    join: Any  # a file, a sheet's name or a DataFrame, or a list of such
+    due_from: str
+    due_unit: str
+    weights: str | Mapping[Any, float]
+    skip_bad_rows: bool
+    layout: str
     shift: str | Sequence[str]
     holiday: str | dt.date | Collection[str | dt.date]
     start: str | dt.date
@@ -50,6 +56,12 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "down": ((str, Sequence, Mapping), 'a list such as ["Saw=2027-03-15 10:00/2027-03-15 13:00"]'),
     "changeovers": ((str, os.PathLike, Collection), "a file's name"),
     "same_step": _TEXT,
+    "join": ((str, os.PathLike, Collection), 'a list such as ["routings.csv"]'),
+    "due_from": _TEXT,
+    "due_unit": _TEXT,
+    "weights": ((str, Mapping), 'text such as "Rush=5,Normal=1"'),
+    "skip_bad_rows": _SWITCH,
+    "layout": _TEXT,
     "shift": ((str, Sequence), 'a list such as ["Mon-Fri 08:00-16:00"]'),
     "holiday": ((str, dt.date, Sequence), "a list of dates"),
     "start": ((str, dt.date), "a date, with or without a time"),
@@ -88,8 +100,45 @@ def resolve(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def on_top_of(settings: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    tables = [key for key in given if isinstance(given[key], Mapping) and key in settings]
+    tables = [
+        key
+        for key in given
+        if isinstance(given[key], Mapping) and isinstance(settings.get(key), Mapping)
+    ]
     return {**settings, **given, **{key: {**settings[key], **given[key]} for key in tables}}
+
+
+def split_join(source: Any) -> tuple[Any, str]:
+    """The table and the keys of "routings.csv on Part=Item"."""
+    if not isinstance(source, str) or " on " not in source or os.path.exists(source):  # noqa: PTH110
+        return source, ""
+    table, _, keys = source.rpartition(" on ")
+    return (source, "") if re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys) else (table, keys)
+
+
+def other_tables(options: Mapping[str, Any]) -> list[str]:
+    """The files and sheets that the settings name."""
+    joined = (split_join(each)[0] for each in as_list(options.get("join", [])))
+    tables = [*joined, options.get("changeovers")]
+    return [str(each) for each in tables if isinstance(each, str | os.PathLike)]
+
+
+def with_files_moved(settings: Mapping[str, Any], move: Callable[[str], str]) -> dict[str, Any]:
+    """With `move` applied to each name of another table."""
+
+    def moved(source: Any) -> Any:
+        table, keys = split_join(source)
+        if not isinstance(table, str | os.PathLike):
+            return source
+        return move(str(table)) + f" on {keys}" * bool(keys)
+
+    changes = {"changeovers": moved, "join": lambda tables: [*map(moved, as_list(tables))]}
+    return {key: changes[key](each) if key in changes else each for key, each in settings.items()}  # type: ignore[no-untyped-call,operator]
+
+
+def names_a_file(path: Path) -> bool:
+    """As FILE, or as FILE/SHEET."""
+    return os.path.isfile(path) or os.path.isfile(path.parent)  # noqa: PTH113
 
 
 def typed_mark(options: Mapping[str, Any]) -> str | None:
@@ -112,9 +161,9 @@ def read_config(path: Path) -> dict[str, Any]:
         ) from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    if isinstance(file := settings.get("changeovers"), str) and (path.parent / file).exists():
-        settings["changeovers"] = str(path.parent / file)
-    return settings
+    return with_files_moved(
+        settings, lambda name: str(path.parent / name) if names_a_file(path.parent / name) else name
+    )
 
 
 def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,22 +204,3 @@ def _is_several(value: Any) -> bool:
 
 def as_list(value: Any) -> list[Any]:
     return list(value) if _is_several(value) else [value]
-
-
-def as_arguments(source: str, options: Mapping[str, Any]) -> str:
-    """The SHOP and the flags that stand for these options, quoted for a shell."""
-    words = [source]
-    for key, value in options.items():
-        flag = "--" + key.replace("_", "-")
-        if isinstance(value, bool) or value is None:
-            words += [flag] * bool(value)
-        elif isinstance(value, Mapping):
-            pairs = (f"{name}={each}" for name in value for each in as_list(value[name]))
-            words += [word for pair in pairs for word in (flag, pair)]
-        elif key == "changeovers" and not isinstance(value, str | os.PathLike):
-            words += [flag, "CHANGEOVERS.csv"]
-        elif key == "due_factor":
-            words += [flag, ":".join(map(str, as_list(value)))]
-        else:
-            words += [word for each in as_list(value) for word in (flag, str(each))]
-    return shlex.join(words)

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -24,6 +23,7 @@ from tuner.simulation.schedule import Schedule, Timetable, timetable_of
 
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png")
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD, _RED = Font(bold=True), Font(color="C00000")
 
 
@@ -134,7 +134,7 @@ def _cell(sheet: Any, value: Any, font: Any = None) -> Any:
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "yyyy-mm-dd hh:mm" if hasattr(value, "hour") else "yyyy-mm-dd"
         return cell
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))
     cell.data_type = "s"  # never a formula or an error value
     if as_text_in_csv(value) != value:
         cell.quotePrefix = True  # nor does it become one when the cell is edited
@@ -145,7 +145,10 @@ def _cell(sheet: Any, value: Any, font: Any = None) -> Any:
 
 def _sheet_title(name: str, taken: Iterable[str]) -> str:
     """Excel allows 31 characters, none of []:*?/\\, and no title twice in any letter case."""
-    base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", name)[:31].strip("' ") or "Work centre"
+    base = (
+        re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", _NOT_IN_XML.sub(" ", name))[:31].strip("' ")
+        or "Work centre"
+    )
     used = {"history", *(title.casefold() for title in taken)}
     title, number = base, 1
     while title.casefold() in used:

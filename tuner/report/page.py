@@ -11,8 +11,8 @@ from tuner.search.archive import rule_name
 from tuner.search.presets import NAMES, RECOMMENDED
 from tuner.search.record import Record
 from tuner.search.result import Result, record_of
-from tuner.shop.summary import counted
 from tuner.simulation.objectives import LABELS, display_factor, show
+from tuner.wording import counted
 
 
 def report_html(result: Result) -> str:

@@ -1,9 +1,10 @@
-"""The work that a shop's orders bring to each centre."""
+"""The work that a shop's orders bring to each centre, and what the centre can do."""
 
 import numpy as np
 
-from tuner.shop.model import Floats, Shop
-from tuner.shop.time_off import WEEK, Roster, periods_of, shop_roster
+from tuner.shop.calendar import HOUR
+from tuner.shop.model import NONE, Floats, Shop
+from tuner.shop.time_off import WEEK, Roster, periods_of, roster_of, shop_roster
 
 
 def work_by_center(shop: Shop) -> Floats:
@@ -25,3 +26,27 @@ def share_of_hours(shop: Shop) -> Floats:
 def _weekly_hours(roster: Roster) -> float:
     periods = periods_of(roster)
     return periods.work_in_cycle if np.isfinite(periods.cycle) else WEEK
+
+
+def capacity(shop: Shop) -> Floats:
+    """Each centre's machine time from the first release to the last due date."""
+    begin, end = max(shop.release.min(), 0), max(shop.due.max(), 0)
+    if shop.dates and shop.dates.center_shifts:
+        calendar = shop.dates.calendar
+        begin, end = (calendar.moments(np.array([begin, end]), ending=True) - calendar.start) / HOUR
+    hours = np.full(len(shop.centers), max(end - begin, 0.0)) * shop.machines
+    for center in (
+        range(len(hours)) if shop_roster(shop).shifts else {down.center for down in shop.down}
+    ):
+        hours[center] = machine_hours(shop, center, np.array([begin, max(begin, end)]))[0]
+    return hours
+
+
+def machine_hours(shop: Shop, center: int, edges: Floats) -> Floats:
+    """What the centre's machines can work between each two of these times on the shop's clock."""
+    named = {down.machine for down in shop.down if down.center == center} - {NONE}
+    counts = dict.fromkeys(named, 1) | {NONE: int(shop.machines[center]) - len(named)}
+    by_machine = (
+        periods_of(roster_of(shop, center, each)).worked_by(edges) * counts[each] for each in counts
+    )
+    return np.diff(sum(by_machine))

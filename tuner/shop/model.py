@@ -42,6 +42,14 @@ class Down(NamedTuple):
     end: float
 
 
+class Reading(NamedTuple):
+    """How a column of the shop's table was taken."""
+
+    title: str
+    field: str  # empty if it is not used
+    first_cell: str
+
+
 class Changeovers(NamedTuple):
     """A table of set-up times. Where two entries fit, the one with a centre holds."""
 
@@ -76,6 +84,7 @@ class Shop:
     notes: tuple[str, ...] = ()  # what was assumed in reading it
     family: str | None = None  # the built-in family that it was drawn from
     arguments: str = ""  # what reads it again on the command line
+    columns: tuple[Reading, ...] = ()
     unit: str = "hours"  # of the plain numbers in its table
     setup: Floats = field(default_factory=_unset)  # by row, as are the next four
     setup_family: Ints = field(default_factory=_unset)

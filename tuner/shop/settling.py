@@ -7,6 +7,7 @@ import numpy as np
 
 from tuner.shop.assemblies import inherited
 from tuner.shop.model import NONE, ROW_DEFAULTS, Flags, Ints, Shop
+from tuner.wording import first_few
 
 
 def settled(shop: Shop) -> Shop:
@@ -79,10 +80,9 @@ def _places_in_line(center: Ints) -> Ints:
 
 
 def _waiting_note(shop: Shop, rows: Flags, cause: str) -> str:
-    pairs = zip(shop.job_of[rows][:5], shop.center[rows][:5], strict=True)
-    named = ", ".join(f"{shop.jobs[job]} at {shop.centers[center]}" for job, center in pairs)
-    more = f" and {rows.sum() - 5:,} more" * bool(rows.sum() > 5)
-    return f"Marked as running, but left to wait as {cause}: {named}{more}."
+    pairs = zip(shop.job_of[rows], shop.center[rows], strict=True)
+    named = first_few([f"{shop.jobs[job]} at {shop.centers[center]}" for job, center in pairs], 5)
+    return f"Marked as running, but left to wait as {cause}: {named}."
 
 
 def _with_parts_due_as_their_parents(shop: Shop) -> Shop:

@@ -4,20 +4,27 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from tuner.shop.doubts import doubts
 from tuner.shop.load import share_of_hours, work_by_center
 from tuner.shop.model import NONE, UNLIMITED, Shop
+from tuner.wording import counted, first_few
 
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+WARNING = "Warning: "  # begins a note of something that looks wrong
+_MOST_LINES = 25
 
 
 def summarise(shops: Sequence[Shop]) -> list[str]:
-    """One line on the shops, then their calendar and what was assumed in reading them."""
+    """One line on the shops, their features and calendar, what was assumed, and any warnings."""
     calendars = [shop.dates.calendar.describe() for shop in shops if shop.dates]
     notes = [note for shop in shops for note in shop.notes]
-    first = _one(shops[0]) if len(shops) == 1 else _several(shops)
-    return [first, *_features(shops), *list(dict.fromkeys([*calendars, *notes]))[:20]]
+    for shop in shops:
+        notes += [f"{WARNING}{f'{shop.name}: ' * (len(shops) > 1)}{each}" for each in doubts(shop)]
+    lines = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
+    for warning in (False, True):
+        group = [n for n in dict.fromkeys([*calendars, *notes]) if n.startswith(WARNING) == warning]
+        lines += group[:_MOST_LINES]
+        lines += [f"And {len(group) - _MOST_LINES} more such lines."] * (len(group) > _MOST_LINES)
+    return lines
 
 
 def time_unit(shops: Sequence[Shop]) -> str:
@@ -59,8 +66,7 @@ def _features_of(shop: Shop) -> dict[str, str]:
         return counted(count, "operation") * bool(count)
 
     def centers(places: Iterable[int]) -> str:
-        names = [shop.centers[place] for place in sorted(set(places))]
-        return ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+        return first_few([shop.centers[place] for place in sorted(set(places))], 6)
 
     parts = int((shop.parent != NONE).sum())
     families = len(shop.setup_families) * shop.has_changeovers

@@ -30,6 +30,12 @@ class Periods(NamedTuple):
             np.ptp(np.clip([self.begin, self.end], first, first + self.cycle), axis=0).sum()
         )
 
+    def worked_by(self, times: Floats) -> Floats:
+        begin, end = self.until(times.max(initial=0))
+        period = np.maximum(np.searchsorted(begin, times, "right") - 1, 0)
+        before = np.append(0, np.cumsum((end - begin)[:-1]))
+        return before[period] + np.clip(times - begin[period], 0, (end - begin)[period])
+
     def until(self, last: float) -> tuple[Floats, Floats]:
         """Begins and ends with the cycles spelt out, as far as `last` at least."""
         begin, end = self.begin, self.end

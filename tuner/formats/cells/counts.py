@@ -7,12 +7,12 @@ from tuner.formats.cells.text import label
 from tuner.shop.model import MAX_OPERATIONS, UNLIMITED
 
 
-def parse_machines(cell: Any, mark: str = ".") -> int:
+def parse_machines(cell: Any) -> int:
     """Raises ValueError, with words that follow the cell's text in a message."""
     if label(cell).strip().lower() in ("unlimited", "infinite", "inf", "\u221e"):
         return UNLIMITED
     try:
-        count = parse_number(cell.strip() if isinstance(cell, str) else cell, mark)
+        count = parse_number(cell.strip().replace(",", ".") if isinstance(cell, str) else cell, ".")
     except ValueError:
         count = 0.0
     if not (count.is_integer() and 1 <= count <= MAX_OPERATIONS):

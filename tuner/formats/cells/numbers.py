@@ -3,10 +3,11 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from rules.errors import InputError
+from tuner.formats.cells.text import label
 from tuner.formats.cells.units import SECONDS, unit_named
 from tuner.shop.model import LARGEST_NUMBER
 
@@ -28,7 +29,17 @@ _TO_PLAIN = {
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours))?")
 _HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?h(?:ours?|rs?)? ?([0-5]?\d) ?(?:m|mins?|minutes)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+)\.?")
-_LAST_EXCEL_DAY_OF_A_DURATION = dt.datetime(1900, 3, 1)
+_DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of a workbook
+
+
+class Measured(NamedTuple):
+    """A number's cell, with the unit from the cell beside it."""
+
+    number: Any
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{label(self.number)} {self.unit}"
 
 
 def is_number(cell: Any) -> bool:
@@ -44,7 +55,7 @@ def _plain(text: str) -> str:
 def decimal_mark(cells: Iterable[Any], delimiter: str | None, name: str) -> tuple[str, str | None]:
     """The table's decimal mark, and a note where the numbers themselves do not settle it."""
     votes, doubtful = {".": 0, ",": 0}, None
-    for cell in cells:
+    for cell in (cell.number if isinstance(cell, Measured) else cell for cell in cells):
         if isinstance(cell, str) and not cell.isdecimal():
             text = _plain(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
@@ -87,8 +98,14 @@ def is_time_span(cell: Any) -> bool:
 
 def parse_time_span(cell: Any, mark: str, bare_unit: str, unit: str) -> float:
     """A length of time in `unit`, from h:mm, "90 min", a time cell or a number of `bare_unit`."""
-    if isinstance(cell, dt.datetime) and cell < _LAST_EXCEL_DAY_OF_A_DURATION:
-        cell = cell - dt.datetime(1899, 12, 31)  # more than 24 hours in a cell formatted h:mm
+    if isinstance(cell, Measured):
+        own_unit = unit_named(cell.unit)
+        cell, bare_unit = (
+            (cell.number, own_unit) if own_unit and own_unit != "days" else (str(cell), bare_unit)
+        )
+    if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:  # 24 hours or more, formatted h:mm
+        moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+        cell = moment - _DAY_ZERO[cell.year]
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
     if isinstance(cell, dt.timedelta):

@@ -3,6 +3,9 @@
 from typing import Any
 from unicodedata import normalize
 
+UNSAVED = "#UNSAVED!"  # stands for a formula that was saved without its value
+ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
 _BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
 
 
@@ -22,7 +25,7 @@ def trimmed(cell: Any) -> Any:
         return cell
     if not cell.isascii():
         cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
-    cell = cell.strip()
+    cell = cell.replace("_x000D_", "").strip()  # a workbook's way to write a carriage return
     if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
         cell = cell[2:-1]
     elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula

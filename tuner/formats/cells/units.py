@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 from rules.errors import InputError, unknown
 
@@ -13,7 +14,12 @@ _SPELLINGS = {
     "days": ("d", "day", "days", "tage", "días", "jours"),
 }
 _OTHER_UNITS = ("ms", "milliseconds", "week", "weeks", "wk", "wks", "month", "months", "shifts")
-_FOR_ONE_PIECE = re.compile(r"(?:/\s*|\bper\s+)(?:pcs?|piece|unit|part|item|ea|each|stk|100)\b")
+_PIECES = {"pc", "pcs", "piece", "pieces", "unit", "units", "part", "parts", "item", "items"}
+_PIECES |= {"ea", "each", "stk", "stück", "qty", "quantity"}
+_OUTPUT = {"run", "production", "speed", "output", "throughput"}
+_TIME_WORDS = {"time", "run", "runtime", "cycle", "duration", "processing", "zeit"}
+_NO_RUN_TIME = {"cost", "price", "usd", "eur", "gbp", "inr", "kwh", "setup", "scrap", "demand"}
+_IN_UNIT_ROWS = {"per", "date", "text", "id", "no", "kg", "eur", "usd", "ss", "number"}
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|min):(?:ss|sec)")
 
 
@@ -40,11 +46,6 @@ def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shi
     unit = unit_named(typed.strip()) if typed else unit_in(titles[0]) or "hours"
     if unit is None:
         raise unknown("--duration-unit", str(typed), SECONDS)
-    if not typed and _FOR_ONE_PIECE.search(titles[0].lower()):
-        raise InputError(
-            f"{titles[0]} is the time for one piece, but a duration is for the whole order."
-            " Multiply it by the quantity, or give --duration-unit to take it as it is."
-        )
     refuse_other_units(titles[bool(typed) :], titles[0], on_calendar)
     if shifts and "days" in (unit, *map(unit_in, titles[1:])):
         raise InputError("it has times in days, which are unclear with shifts. Give them in hours.")
@@ -65,3 +66,37 @@ def _other_unit_in(title: str) -> str | None:
 
 def in_minutes_and_seconds(title: str) -> bool:
     return bool(_MINUTES_AND_SECONDS.search(title.lower()))
+
+
+def is_unit(text: str) -> bool:
+    """Such as h, [min], pcs, min/pc or dd.mm.yyyy."""
+    words = words_of(text)
+    known = (
+        unit_named(w) or w in _PIECES or w in _IN_UNIT_ROWS or re.fullmatch("100+|[dmyh]+", w)
+        for w in words
+    )
+    return all(known)
+
+
+class Rate(NamedTuple):
+    """What a header says of a time that depends on the quantity."""
+
+    unit: str | None
+    pieces: float = 1  # that take this time
+    inverted: bool = False  # the cells hold pieces in one unit of time
+
+
+def rate_in(title: str) -> Rate | None:
+    """As in "min/pc", "hours per 100" and "pieces per hour"."""
+    words = words_of(re.sub(r"(?i)\b[pu]ph\b", "pieces per hour", title).replace("/", " per "))
+    split = next((i for i in reversed(range(len(words))) if words[i] in ("per", "pro", "je")), 0)
+    left, right = words[:split], words[split + 1 :]
+    if not left or not right or _NO_RUN_TIME.intersection(words):
+        return None
+    if (unit := unit_named(right[0])) and (_PIECES | _OUTPUT).intersection(left):
+        return Rate(unit, inverted=True)
+    counted = right[0].isdecimal() and int(right[0]) > 0
+    unit = unit_in(" ".join(words))
+    if (counted or right[0] in _PIECES) and (unit or _TIME_WORDS.intersection(left)):
+        return Rate(unit, int(right[0]) if counted else 1)
+    return None

@@ -8,10 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError
-from tuner.shop.model import LARGEST_NUMBER, Shop, check_size, numbered_shop
+from rules.errors import InputError, choose
+from tuner.formats.shops.benchmark_lines import Lines, check_durations
+from tuner.formats.shops.job_rows import LAYOUTS, read_job_rows
+from tuner.shop.model import Shop, check_size, numbered_shop
 
-_SIZE_LINE = re.compile(r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+){0,4}[ \t]*(?:[\r\n#]|$)")
+_SIZE_LINE = re.compile(
+    r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+(?:[.,]\d+)?){0,4}[ \t]*(?:[\r\n#]|$)"
+)
 
 
 class Benchmark(NamedTuple):
@@ -24,60 +28,9 @@ def looks_like_benchmark(text: str) -> bool:
     return bool(_SIZE_LINE.search(text[:100_000]))
 
 
-class _Lines:
-    """A cursor over the lines that are not blank."""
-
-    def __init__(self, text: str, file: str) -> None:
-        self.file = file
-        self._rest = (
-            (number, line.strip())
-            for number, line in enumerate(text.splitlines(), 1)
-            if line.strip()
-        )
-        self.number, self.text = 0, ""
-        self.advance()
-
-    def advance(self) -> None:
-        self.number, self.text = next(self._rest, (self.number, ""))
-
-    def problem(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.file}, line {line or self.number}: {cause}")
-
-    def numbers(self) -> list[float] | None:
-        try:
-            return [float(word) for word in self.text.partition("#")[0].split()] or None
-        except ValueError:
-            return None
-
-    def take_heading(self, word: str) -> bool:
-        found = self.text.lower().startswith(word)
-        if found:
-            self.advance()
-        return found
-
-    def expect_heading(self, heading: str) -> None:
-        if not self.take_heading(heading.split()[0].lower()):
-            found = repr(self.text[:30]) if self.text else "the end of the file: it is cut short"
-            raise self.problem(f"expected {heading!r}, but found {found}")
-
-    def take_row(self, what: str, width: int | None = None) -> tuple[int, list[float]]:
-        """The next line's number and its values."""
-        while self.text.startswith("#"):
-            self.advance()
-        row, line = self.numbers(), self.number
-        if not self.text:
-            raise self.problem(f"the file ends before {what}. It is cut short: get it again.")
-        if row is None or not all(abs(value) <= LARGEST_NUMBER for value in row):
-            raise self.problem(f"expected numbers for {what}, but found {self.text[:40]!r}")
-        if width is not None and len(row) != width:
-            raise self.problem(f"expected {width} numbers for {what}, but found {len(row)}")
-        self.advance()
-        return line, row
-
-
-def read_benchmarks(text: str, file: str, stem: str) -> list[Benchmark]:
-    lines = _Lines(text, file)
-    found = list(_shops(lines))
+def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list[Benchmark]:
+    lines = Lines(text, file)
+    found = list(_shops(lines, layout and choose("--layout", layout, LAYOUTS)))
     if not found:
         raise InputError(f"{file}: found no shop. Expected a line with jobs and machines.")
     promised = re.search(r"contains a set of (\d+) ", text[:200])
@@ -90,7 +43,7 @@ def read_benchmarks(text: str, file: str, stem: str) -> list[Benchmark]:
     ]
 
 
-def _shops(lines: _Lines) -> Iterator[Benchmark]:
+def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
     name, announced = "", False
     while lines.text:
         sizes = lines.numbers()
@@ -100,17 +53,17 @@ def _shops(lines: _Lines) -> Iterator[Benchmark]:
             announced |= bool(titled) or lines.text.lower().startswith("nb of jobs")
             lines.advance()
             continue
-        yield _shop(lines, name, sizes)
+        yield _shop(lines, name, sizes, layout)
         name, announced = "", False
     if announced:
         raise lines.problem("the file ends before the shop that it announces. It is cut short.")
 
 
-def _shop(lines: _Lines, name: str, sizes: list[float]) -> Benchmark:
+def _shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Benchmark:
     line = lines.number
     lines.advance()
     by_machine, by_step = lines.take_heading("processing"), lines.take_heading("times")
-    if len(sizes) < 2 or (len(sizes) > 2 and not by_step):
+    if len(sizes) < 2 or len(sizes) > (6 if by_step else 2 if by_machine else 3):
         raise lines.problem(
             "expected the counts of jobs and machines. Has the shop above more rows than it says?",
             line,
@@ -120,7 +73,8 @@ def _shop(lines: _Lines, name: str, sizes: list[float]) -> Benchmark:
     jobs, machines = (int(size) for size in (sizes[1::-1] if by_machine else sizes[:2]))
     check_size(lines.file, jobs * machines if by_machine or by_step else max(jobs, machines))
     if not (by_machine or by_step):
-        return Benchmark(_pairs(lines, name, jobs, machines), False)
+        layout = layout or ("flexible" if len(sizes) == 3 else None)  # the mean number of choices
+        return Benchmark(read_job_rows(lines, name, jobs, machines, layout), False)
 
     durations = _matrix(lines, "durations", jobs, machines)
     lines.expect_heading("Routes of jobs:" if by_machine else "Machines")
@@ -139,41 +93,12 @@ def _shop(lines: _Lines, name: str, sizes: list[float]) -> Benchmark:
     return Benchmark(shop, True)
 
 
-def _matrix(lines: _Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
+def _matrix(lines: Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
     rows = []
     for job in range(1, jobs + 1):
         line, row = lines.take_row(f"the {kind} of job {job} of {jobs}", machines)
         if kind == "route" and sorted(row) != list(range(1, machines + 1)):
             raise lines.problem(f"a route must name each machine from 1 to {machines} once", line)
-        _check_durations(lines, line, row)
+        check_durations(lines, line, row)
         rows.append(row)
     return np.array(rows)
-
-
-def _pairs(lines: _Lines, name: str, jobs: int, machines: int) -> Shop:
-    """A row of `machine duration` pairs for each job."""
-    lengths: list[int] = []
-    values: list[float] = []
-    for job in range(1, jobs + 1):
-        line, row = lines.take_row(f"job {job} of {jobs}")
-        row = row[:-2] if row[-2:] == [-1, -1] else row
-        if len(row) % 2:
-            raise lines.problem("a machine has no duration. Is the line cut short?", line)
-        for machine in row[::2]:
-            if not (machine.is_integer() and 0 <= machine < machines):
-                cause = f"machine {machine:g} is not one of 0 to {machines - 1}"
-                raise lines.problem(cause, line)
-        _check_durations(lines, line, row[1::2])
-        lengths.append(len(row) // 2)
-        values += row
-        check_size(lines.file, len(values) // 2)
-    if jobs > 3 and set(lengths[:-1]) == {machines} and lengths[-1] < machines and not lines.text:
-        cause = f"the last job has {lengths[-1]} operations and every other has {machines}"
-        raise lines.problem(f"{cause}. If it is not cut short, add a line of # after it.")
-    centers = [f"M{number}" for number in range(machines)]
-    return numbered_shop(name, machines, lengths, values[::2], values[1::2], centers=centers)
-
-
-def _check_durations(lines: _Lines, line: int, durations: list[float]) -> None:
-    if min(durations, default=0) < 0:
-        raise lines.problem(f"the duration {min(durations):g} is negative", line)

@@ -7,10 +7,12 @@ import numpy as np
 
 from tuner.formats.cells.counts import parse_machines
 from tuner.formats.cells.lists import items_of
-from tuner.formats.cells.text import is_blank, label
+from tuner.formats.cells.text import is_blank, label, plain_spelling
 from tuner.formats.shops.groups import Groups, merged
-from tuner.formats.tables.columns import Column
+from tuner.formats.tables.columns import Column, spread
+from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
+from tuner.formats.tables.table import Table
 from tuner.shop.model import Flags, Ints
 
 
@@ -20,9 +22,14 @@ class Centers(NamedTuple):
     choices: Ints  # by row: how many centres it names
     listed: Ints  # those centres, row after row
 
+    @property
+    def first(self) -> Ints:
+        """By row: where its centres begin in `listed`."""
+        return np.cumsum(self.choices) - self.choices
+
 
 def read_centers(
-    columns: Mapping[str, Column], open_rows: Flags, mark: str, problems: Problems, notes: list[str]
+    columns: Mapping[str, Column], open_rows: Flags, problems: Problems, notes: list[str]
 ) -> Centers:
     """The rows that are done name centres too, so that a setting for one stays valid."""
     column = _names_by_row(columns)
@@ -40,14 +47,28 @@ def read_centers(
     machines = np.ones(len(names))
     if counts := columns.get("machines"):
         own = np.where(count > 0, np.append(listed, -1)[np.cumsum(count) - count], -1)
-        values = problems.values(counts, lambda cell: parse_machines(cell, mark))
+        values = problems.values(counts, parse_machines)
         machines = np.nan_to_num(Groups(kind, names, own).agreed(counts, values, problems), nan=1)
     return Centers(names, machines.astype(np.int64), count, listed)
 
 
-def spread(first: Ints, count: Ints) -> Ints:
-    """For each pair, `count` numbers from `first` on."""
-    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
+def with_listed_machines(
+    centers: Centers, table: Table | None, options: Mapping[str, Any], problems: Problems
+) -> Centers:
+    """From a joined table of centres, which also has those that are only ever an alternative."""
+    if table is None:
+        return centers
+    place = fields_in(table.titles, options.get("column", {}))
+    names, counts = (table.columns[place[field]] for field in ("work_center", "machines"))
+    known = {plain_spelling(name): index for index, name in enumerate(centers.names)}
+    center = np.array([known.get(plain_spelling(label(c)), -1) for c in names.cells])[names.codes]
+    rows = np.flatnonzero(
+        (center >= 0) & ~np.isin(center, centers.listed[centers.first[centers.choices > 0]])
+    )
+    values = problems.values(counts.take(rows), parse_machines)
+    machines = centers.machines.copy()
+    machines[center[rows]] = np.nan_to_num(values, nan=1, posinf=1)
+    return centers._replace(machines=machines)
 
 
 def _names_by_row(columns: Mapping[str, Column]) -> Column:

@@ -30,7 +30,13 @@ class Groups(NamedTuple):
                 f" but {column.text(earlier)} in row {column.rows[earlier]}. Keep one."
             )
 
-        problems.add(column, given[values[given] != values[source[group[given]]]], conflict, cure)
+        problems.add(
+            column,
+            given[values[given] != values[source[group[given]]]],
+            conflict,
+            cure,
+            skippable=False,
+        )
         return np.append(values, np.nan)[source]
 
     def first_rows(self) -> Ints:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError, unknown
@@ -21,18 +22,13 @@ _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 class Resources:
     """Settings for any number of shops. A centre must be in some, but need not be in each."""
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        self._options = options
+    def __init__(self, options: Mapping[str, Any], path: Path | None = None) -> None:
+        """`path` is the shop's file, which may hold the changeovers too."""
+        self._options, self._path = options, path
 
     def check_names(self, shops: Sequence[Shop]) -> None:
         centers = list(dict.fromkeys(center for shop in shops for center in shop.centers))
-        wrong = [
-            f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
-            for key in ("machines", "center_shift", "down")
-            for name in self._options.get(key, ())
-            if find_machine(str(name), centers, one=key == "down") is None
-        ]
-        if wrong:
+        if wrong := unknown_centers(self._options, centers):
             raise InputError("\n".join(wrong))
         if self._changeovers:
             check_centers(self._changeovers, centers)
@@ -45,7 +41,7 @@ class Resources:
     @functools.cached_property
     def _changeovers(self) -> Entries | None:
         source = self._options.get("changeovers")
-        return None if source is None else read_changeovers(source, self._options)
+        return None if source is None else read_changeovers(source, self._options, self._path)
 
     def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, Any]]:
         for name, value in self._options.get(key, {}).items():
@@ -84,6 +80,15 @@ class Resources:
                     down.add(Down(center, machine, *down_span(text, shop, self._options)))
         down = {each for each in down if each.end > each.begin}  # not past, nor outside all shifts
         return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
+
+
+def unknown_centers(options: Mapping[str, Any], centers: Sequence[str]) -> list[str]:
+    return [
+        f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
+        for key in ("machines", "center_shift", "down")
+        for name in options.get(key, ())
+        if find_machine(str(name), centers, one=key == "down") is None
+    ]
 
 
 def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, int] | None:

@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from rules.errors import InputError, check_whole
-from tuner.formats.options import ReadOptions, as_arguments, on_top_of, read_config, resolve
+from tuner.formats.arguments import as_arguments
+from tuner.formats.options import ReadOptions, on_top_of, other_tables, read_config, resolve
 from tuner.formats.shops.benchmarks import looks_like_benchmark, read_benchmarks
 from tuner.formats.shops.calendars import CALENDAR_OPTIONS
 from tuner.formats.shops.order_files import SETTINGS
-from tuner.formats.shops.orders import read_orders
+from tuner.formats.shops.orders import NO_DUE_DATES, read_orders
 from tuner.formats.shops.resources import Resources
 from tuner.formats.tables.headers import header_score
-from tuner.formats.tables.opening import open_grid
+from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.rows import frame_grid, text_grid, top_score
 from tuner.shop.families import FAMILIES, generate, names_a_family
 from tuner.shop.model import Shop
@@ -30,6 +31,7 @@ Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 Shops: TypeAlias = "Shop | Source | Iterable[Shop | Source]"
 _Found: TypeAlias = Sequence[tuple[Shop, bool]]  # each shop, and whether it came with due dates
 
+_LIKE_A_HEADER = 5  # the score of three fields, two of which every table needs
 _NOT_SHOPS = (".md", ".toml", ".py", ".json", ".png", ".svg", ".html", ".pdf")
 
 
@@ -40,7 +42,7 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     """
     check_whole("the seed", seed, 0)
     settings = resolve(options)
-    resources = Resources(settings)
+    resources = Resources(settings, _own_file(sources))
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
     resources.check_names(shops)
     shops = list(map(resources.apply, shops))
@@ -58,7 +60,12 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 def read_holdout(sources: Sequence[Source], seed: int, settings: Mapping[str, Any]) -> list[Shop]:
     """With the training shops' resolved settings, which may name centres that these lack."""
     shops = [shop for source in sources for shop in _read(source, seed, settings)]
-    return _named_apart(list(map(Resources(settings).apply, shops)))
+    return _named_apart(list(map(Resources(settings, _own_file(sources)).apply, shops)))
+
+
+def _own_file(sources: Sequence[Source]) -> Path | None:
+    alone = len(sources) == 1 and isinstance(sources[0], str | os.PathLike)
+    return Path(sources[0]).expanduser() if alone else None
 
 
 def only_shop(shops: Sequence[Shop]) -> Shop:
@@ -92,7 +99,7 @@ def _named_apart(shops: list[Shop]) -> list[Shop]:
 
 def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
     if hasattr(source, "columns"):
-        found = [read_orders(frame_grid(source), "orders", options)]
+        found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
         return _with_due_dates(found, "the DataFrame", seed, options)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
@@ -102,7 +109,7 @@ def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
         found = [(shop, True) for shop in generate(source, seed=seed)]
         return _with_due_dates(found, source, seed, options)
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        return [shop for file in _files_in(path) for shop in _read(file, seed, options)]
+        return [shop for file in _files_in(path, options) for shop in _read(file, seed, options)]
     if os.path.isfile(path.parent):  # noqa: PTH113
         return [_shop_named(path, _read(path.parent, seed, options))]
     if not os.path.exists(path):  # noqa: PTH110
@@ -123,7 +130,7 @@ def _read_with_own_settings(
     return [resources.apply(replace(s, notes=(*s.notes, f"Read with {own.name}."))) for s in shops]
 
 
-def _files_in(folder: Path) -> list[Path]:
+def _files_in(folder: Path, options: Mapping[str, Any]) -> list[Path]:
     try:
         files = sorted((path for path in folder.iterdir() if path.is_file()), key=lambda p: p.name)
     except OSError as error:
@@ -131,6 +138,8 @@ def _files_in(folder: Path) -> list[Path]:
     ignored = (".", "~$", "readme", "license", "thumbs.db", "desktop.ini")
     files = [path for path in files if not path.name.lower().startswith(ignored)]
     files = [path for path in files if path.suffix.lower() not in _NOT_SHOPS]
+    others = {Path(each).resolve() for each in other_tables(options)}
+    files = [path for path in files if path.resolve() not in others]
     if not files:
         raise InputError(f"the folder {folder} holds no shop files")
     return files
@@ -155,15 +164,13 @@ def _not_found(path: Path) -> InputError:
 
 def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
     score = functools.partial(header_score, column=options.get("column", {}))
-    with open_grid(path, options.get("sheet"), options, score) as grid:
-        head = grid.text[:20_000]
-        if (
-            looks_like_benchmark(grid.text)
-            and top_score(text_grid(head, grid.name, score).rows, score) < 3
-        ):
-            _refuse_calendar(str(path), options)
-            return read_benchmarks(grid.text, str(path), path.stem)
-        return [read_orders(grid, path.stem, options)]
+    opener = Opener(options, path)
+    grid = opener.file(path, options.get("sheet"), score)
+    head = text_grid(grid.text[:20_000], grid.name, score)
+    if looks_like_benchmark(grid.text) and top_score(head.rows, score) < _LIKE_A_HEADER:
+        _refuse_calendar(str(path), options)
+        return read_benchmarks(grid.text, str(path), path.stem, options.get("layout"))
+    return [read_orders(grid, opener, path.stem, options)]
 
 
 def _refuse_calendar(name: str, options: Mapping[str, Any]) -> None:
@@ -176,10 +183,7 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Mapping[str, A
     factor, shops = options.get("due_factor"), []
     for shop, has_due_dates in found:
         if factor is None and not has_due_dates:
-            raise InputError(
-                f"{name} has no due dates. Give --due-factor F for release + F x total work, such"
-                ' as --due-factor 2, or name their column with --column due="My header".'
-            )
+            raise InputError(f"{name} {NO_DUE_DATES}")
         if factor is not None:
             redated = with_due_factor(shop, factor, seed)
             note = "--due-factor is not used for shops that have their own due dates."

@@ -28,6 +28,7 @@ def route_order(
             f"{column.title} holds words such as {column.text(row)!r}, which give no order."
         ),
         'Name the right column with --column step="...", or give --column step= for row order.',
+        skippable=False,
     )
     same = follows & (np.diff(rank[order]) == 0)
     before = np.empty_like(order)
@@ -41,6 +42,7 @@ def route_order(
         ),
         "If such rows are machines to choose from, give --same-step alternatives. To go by row"
         " order instead, give --column step=",
+        skippable=False,
     )
     return order, np.array([*names, ""], object)[step[order]].tolist(), np.append(False, same)
 

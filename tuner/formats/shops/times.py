@@ -6,20 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from rules.errors import InputError
+from rules.errors import InputError, unknown
 from tuner.formats.cells.dates import DateReader
-from tuner.formats.cells.numbers import decimal_mark, is_number, is_time_span, parse_time_span
+from tuner.formats.cells.numbers import (
+    is_number,
+    is_time_span,
+    parse_number,
+    parse_time_span,
+)
 from tuner.formats.cells.text import label
 from tuner.formats.cells.units import (
+    SECONDS,
+    Rate,
     in_minutes_and_seconds,
+    rate_in,
     refuse_other_units,
     unit_in,
+    unit_named,
     unit_of_numbers,
 )
-from tuner.formats.options import as_list, typed_mark
+from tuner.formats.options import as_list
 from tuner.formats.shops.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.date_columns import from_day_numbers, holds_dates, without_placeholders
+from tuner.formats.tables.decimals import decimal_marks
 from tuner.formats.tables.fields import MOMENT, NUMBER, SPAN, fields_of
 from tuner.formats.tables.problems import Problems
 from tuner.shop.calendar import DAY, Dates, parse_shift, working_day
@@ -33,37 +43,59 @@ class Times:
     """Works out what kind of times a table holds, and reads them."""
 
     def __init__(
-        self, columns: Mapping[str, Column], name: str, delimiter: str | None, options: Any
+        self, columns: Mapping[str, Column], name: str, options: Any, problems: Problems
     ) -> None:
         self.notes: list[str] = []
         self._columns, self._name, self._options = dict(columns), name, options
+        self._problems = problems
         has_calendar = any(key in options for key in CALENDAR_OPTIONS)
         self._dated = self._find_dates(has_calendar)
+        self._durations = columns.get("duration") or columns["unit_duration"]
         self._on_calendar = has_calendar or bool(self._dated)
         self.bare_unit = self._duration_unit()
+        self._due_unit = self._typed_due_unit()
         self._unit = "hours" if self._on_calendar else self.bare_unit
-        self.mark = self._decimal_mark(delimiter)
+        kinds = fields_of(SPAN, MOMENT, NUMBER)
+        numeric = (c for key, c in columns.items() if c.field in kinds and key not in self._dated)
+        self._marks = decimal_marks(numeric, options, problems, self.notes)
         self._dates = self._date_reader()
+
+    def mark(self, column: Column) -> str:
+        return self._marks.get(column.source, ".")
 
     def spans(self, column: Column, problems: Problems) -> Floats:
         """Lengths of time by row, NaN where blank. A header's unit goes before the durations'."""
         bare_unit, factor = self.bare_unit, 1.0
-        if column.field != "duration":
+        if column is not self._durations:
             bare_unit = unit_in(column.title) or bare_unit
             if bare_unit == "days" and (shifts := self._options.get("shift")):
                 factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
                 self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
         clock_in_minutes = in_minutes_and_seconds(column.title)
-        what = {"setup": "set-up"}.get(column.field, column.field)
+        what = {"setup": "set-up", "unit_duration": "duration"}.get(column.field, column.field)
 
         def parse(cell: Any) -> float:
-            if (span := parse_time_span(cell, self.mark, bare_unit, self._unit)) < 0:
+            if (span := parse_time_span(cell, self.mark(column), bare_unit, self._unit)) < 0:
                 raise ValueError(f"is negative. A {what} is 0 or more.")
             if clock_in_minutes and label(cell).count(":") == 1:
                 return span / 60
             return span * factor if is_number(cell) else span
 
         return problems.values(column, parse)
+
+    def for_one_piece(self, column: Column, problems: Problems) -> Floats:
+        rate = rate_in(column.parts[0].title) or Rate(None)
+
+        def inverted(cell: Any) -> float:
+            if (pieces := parse_number(cell, self.mark(column))) <= 0:
+                raise ValueError("is not above 0. Leave it empty for no time by the piece.")
+            return SECONDS[rate.unit or "hours"] / SECONDS[self._unit] / pieces
+
+        return (
+            problems.values(column, inverted)
+            if rate.inverted
+            else self.spans(column, problems) / rate.pieces
+        )
 
     def by_row(self, field: str, problems: Problems) -> Floats:
         """The release or due of each row: a moment if the column holds dates, else a time."""
@@ -83,12 +115,12 @@ class Times:
         return problems.values(column, deadline)
 
     def _plain_times(self, column: Column, problems: Problems) -> Floats:
-        bare_unit = unit_in(column.title) or self.bare_unit
+        bare_unit = self._due_unit or unit_in(column.title) or self.bare_unit
         meant_as_dates = self._on_calendar and "date" in column.title.lower()
 
         def parse(cell: Any) -> float:
             try:
-                time = parse_time_span(cell, self.mark, bare_unit, self._unit)
+                time = parse_time_span(cell, self.mark(column), bare_unit, self._unit)
             except ValueError:
                 if is_time_span(cell):
                     raise
@@ -132,43 +164,58 @@ class Times:
         return dated
 
     def _duration_unit(self) -> str:
-        plain = [key for key in ("duration", "due", "release") if key in self._columns]
-        titles = [self._columns[key].title for key in plain if key not in self._dated]
-        others = [self._columns[key].title for key in ("setup", "wait") if key in self._columns]
+        def titles_of(*fields: str) -> list[str]:
+            return [
+                c.title
+                for key, c in self._columns.items()
+                if c.field in fields and key not in self._dated
+            ]
+
+        title = self._durations.title
+        titles = [title, *([] if self._options.get("due_unit") else titles_of("due", "release"))]
         typed, shifts = map(self._options.get, ("duration_unit", "shift"))
         try:
             unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
-            refuse_other_units(others, titles[0], self._on_calendar)
+            refuse_other_units(titles_of("setup", "wait"), title, self._on_calendar)
         except InputError as error:
-            raise InputError(f"{self._name}: {error}") from error
+            self._problems.general(f"{self._name}: {error}")
+            return "hours"
         if unit != "hours":
             same = "" if self._on_calendar else ", as are all times and results"
-            self.notes.append(f"{titles[0]} is read in {unit}{same}.")
+            self.notes.append(f"{title} is read in {unit}{same}.")
         return unit
 
-    def _decimal_mark(self, delimiter: str | None) -> str:
-        if typed := typed_mark(self._options):
-            return typed
-        numeric = [key for key in fields_of(SPAN, MOMENT, NUMBER) if key in self._columns]
-        cells = (c for key in numeric if key not in self._dated for c in self._columns[key].cells)
-        mark, note = decimal_mark(cells, delimiter, self._name)
-        self.notes += filter(None, [note])
-        return mark
+    def _typed_due_unit(self) -> str | None:
+        if not (typed := self._options.get("due_unit")):
+            return None
+        if (unit := unit_named(typed.strip())) is None:
+            raise unknown("--due-unit", typed, SECONDS)
+        if unit == "days" and self._options.get("shift"):
+            self._problems.general(
+                "--due-unit days is unclear with shifts. Give the due dates as dates, or in hours."
+            )
+        self.notes.append(
+            f"Plain due and release numbers are read in {unit}{' of 24 hours' * (unit == 'days')}."
+        )
+        return unit
 
     def _date_reader(self) -> DateReader:
         cells = [cell for key in self._dated for cell in self._columns[key].filled]
+        order, zone = map(self._options.get, ("date_order", "timezone"))
         try:
-            reader = DateReader(cells, *map(self._options.get, ("date_order", "timezone")))
+            reader = DateReader(cells, order, zone)
         except InputError as error:
-            raise InputError(f"{self._name}: {error}") from error
-        if (doubtful := reader.doubtful()) is not None:
-            column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
-            row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
-            raise InputError(
-                f"{self._name}, row {row}: {label(doubtful)} could have the day or the month first,"
-                " and no row tells which. Give --date-order dmy or --date-order mdy."
-            )
-        return reader
+            self._problems.general(f"{self._name}: {error}")
+            return DateReader(cells, "dmy", "UTC")
+        if (doubtful := reader.doubtful()) is None:
+            return reader
+        column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
+        row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
+        self._problems.general(
+            f"{column.source}, row {row}: {label(doubtful)} could have the day or the month first,"
+            " and no row tells which. Give --date-order dmy or --date-order mdy."
+        )
+        return DateReader(cells, "dmy", zone)  # so that the other problems are found too
 
     def _drops_due_time(self, column: Column) -> bool:
         if self._options.get("ignore_due_time"):

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.formats.cells.numbers import decimal_mark
-from tuner.formats.cells.text import label, plain_spelling
+from tuner.formats.cells.numbers import is_time_span
+from tuner.formats.cells.text import is_blank, label, plain_spelling
 from tuner.formats.cells.units import unit_in, words_of
-from tuner.formats.options import typed_mark
-from tuner.formats.tables.columns import Column
+from tuner.formats.tables.columns import Column, stacked
+from tuner.formats.tables.decimals import decimal_marks
 from tuner.formats.tables.headers import fields_in
-from tuner.formats.tables.opening import open_grid
+from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.rows import Grid, Row, frame_grid, titles_of
 from tuner.formats.tables.table import Table, read_table
@@ -38,25 +38,32 @@ class Entries(NamedTuple):
     notes: list[str]
 
 
-def read_changeovers(source: Any, options: Mapping[str, Any]) -> Entries:
-    """From a file, a DataFrame, or rows that are each a dict or a tuple in the order of `KEYS`."""
+def read_changeovers(source: Any, options: Mapping[str, Any], beside: Path | None) -> Entries:
+    """From a file, a sheet, a DataFrame, or rows: dicts, or tuples in the order of `KEYS`."""
     if isinstance(source, str | os.PathLike):
-        with open_grid(Path(source).expanduser(), None, options, _score) as grid:
-            table = read_table(grid, _find_header)
+        table = read_table(
+            Opener(options, beside).other(source, "--changeovers", _score), _find_header
+        )
     else:
         grid = frame_grid(source) if hasattr(source, "columns") else _listed(source)
         table = read_table(replace(grid, name="changeovers"), lambda _: 0)
     problems = Problems(table.name)
     table = table.without_overlong(problems)
-    problems.raise_any()
+    for column in table.columns:
+        problems.check_errors(column)
+    table = table.without(table.columns[0].where(lambda cell: label(cell).lower() == "total"))
     found = {key: table.columns[place] for key, place in _places(table.titles).items()}
     blank = replace(table.columns[0], cells=[None], codes=np.zeros(len(table), np.int64))
     columns = [found.get(key, blank) for key in KEYS]
     center, before, after, duration = columns if "to" in found else _unfolded(table, found, blank)
-    mark, note = typed_mark(options), None
-    if not mark:
-        mark, note = decimal_mark(duration.cells, table.delimiter, table.name)
-    return Entries(center, before, after, duration, mark, [*table.notes, *filter(None, [note])])
+    if "to" in found:
+        blanks = np.flatnonzero(duration.where(is_blank)).tolist()
+        missing = [row for row in blanks if before.text(row) != after.text(row)]
+        problems.add(duration, np.array(missing, int), f"{duration.title} is missing. Fill it in.")
+    notes = list(table.notes)
+    (mark,) = decimal_marks([duration], options, problems, notes).values()
+    problems.raise_any()
+    return Entries(center, before, after, duration, mark, notes)
 
 
 def _listed(rows: Iterable[Any]) -> Grid:
@@ -96,20 +103,26 @@ def _find_header(top: Sequence[tuple[int, Row]]) -> int:
 def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[Column]:
     """A square table has the family before in its first column, and one column for each after."""
     rest = [c for c in table.columns if c not in found.values() and (c.title or c.filled)]
-    before, *squares = rest or [blank]
-    known = {plain_spelling(label(cell)) for cell in before.cells}
-    if not any(plain_spelling(each.title) in known for each in squares):
+    titles = {plain_spelling(column.title) for column in rest} - {""}
+    sides = [c for c in rest if titles & {plain_spelling(label(cell)) for cell in c.cells}]
+    before = sides[0] if sides else blank
+    families = {plain_spelling(label(cell)) for cell in before.cells}
+    squares = [
+        column
+        for column in rest
+        if column is not before
+        and (plain_spelling(column.title) in families or any(map(is_time_span, column.filled)))
+    ]
+    if not sides:
         raise InputError(
             f"{table.name}, row {table.header_row}: changeovers need the columns from, to and"
             " duration, or a square table with the families down its side and along its top."
             f" Found {', '.join(map(repr, table.titles[:8]))}."
         )
-    rows = np.tile(np.arange(len(table)), len(squares))
+    rows = np.repeat(np.arange(len(table)), len(squares))
     center, before = found.get("work_center", blank).take(rows), before.take(rows)
-    across = np.repeat(np.arange(len(squares)), len(table))
+    across = np.tile(np.arange(len(squares)), len(table))
     after = replace(before, cells=[each.title or None for each in squares], codes=across)
-    first = np.cumsum([0, *(len(each.cells) for each in squares)])
-    cells = [None if c in ("x", "X") else c for each in squares for c in each.cells]
-    codes = np.concatenate([each.codes for each in squares]) + first[across]
+    times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
     title = f"changeover ({unit})" if (unit := unit_in(before.title, short=False)) else "changeover"
-    return [center, before, after, replace(before, title=title, cells=cells, codes=codes)]
+    return [center, before, after, replace(times, title=title)]

@@ -66,7 +66,7 @@ def _usual_name(detected: str | None) -> str:
 
 
 def _plausibility(text: str) -> float:
-    """Low where a word mixes scripts or cases as no language does, or has a sign among its letters."""
+    """Low where a word mixes scripts or cases oddly, or has a sign among its letters."""
     scripts = [set(map(_script, word)) for word in re.findall(r"[^\W\d_]+", text[:2000])]
     alphabets = {"LATIN", "CYRILLIC", "GREEK", "ARABIC", "HEBREW", "THAI"}
     mixed = sum(len(each & alphabets) > 1 for each in scripts)

@@ -1,6 +1,6 @@
 """One column of a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,9 @@ class Column:
     codes: Ints  # by row: an index into cells
     rows: Ints  # by row: its number in the file
     source: str  # that file
+    letter: str = ""  # of the column there, if it came from a spreadsheet
+    from_1904: bool = False  # its day numbers count from that year
+    delimiter: str | None = None  # of that file, if it is text
     field: str = ""
     parts: tuple["Column", ...] = ()  # the table's columns that it was made from
 
@@ -69,3 +72,17 @@ class Column:
         in_order = (texts[code] for code in np.argsort(first_row).tolist())
         place = {text: index for index, text in enumerate(dict.fromkeys(filter(None, in_order)))}
         return list(place), np.array([place.get(text, -1) for text in texts], np.int64)[self.codes]
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """One column of their cells row by row: the first row of each, then the second, and so on."""
+    first = np.cumsum([0, *(len(column.cells) for column in columns)])[:-1]
+    codes = (np.column_stack([column.codes for column in columns]) + first).ravel()
+    cells = [cell for column in columns for cell in column.cells]
+    rows = np.repeat(columns[0].rows, len(columns))
+    return replace(columns[0], cells=cells, codes=codes, rows=rows, letter="")
+
+
+def spread(first: Ints, count: Ints) -> Ints:
+    """For each pair, `count` numbers from `first` on."""
+    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tuner.formats.cells.numbers import is_number
+from tuner.formats.cells.numbers import Measured, is_number
 from tuner.formats.cells.text import is_blank, label
-from tuner.formats.cells.units import unit_named
+from tuner.formats.cells.units import unit_in, unit_named
 from tuner.formats.tables.columns import Column
+from tuner.formats.tables.fields import SPAN, fields_of
 from tuner.formats.tables.headers import TIME_OF_DAY, UNIT
 
 
@@ -16,7 +17,9 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
     """Each pair as one column, as if its two cells had been typed into one."""
     joined = dict(columns)
     if (units := joined.pop(UNIT, None)) and _holds_units_of_time(units):
-        joined["duration"] = joined["duration"].joined(units, _with_unit)
+        for field in (key for key, column in columns.items() if column.field in fields_of(SPAN)):
+            if field == "duration" or not unit_in(joined[field].title):
+                joined[field] = joined[field].joined(units, _with_unit)
     for field, companion in TIME_OF_DAY.items():
         if (times := joined.pop(companion, None)) and field in joined:
             joined[field] = joined[field].joined(times, _with_time)
@@ -34,7 +37,7 @@ def _holds_units_of_time(column: Column) -> bool:
 def _with_unit(duration: Any, unit: Any) -> Any:
     if is_blank(unit) or not is_number(duration):
         return duration
-    return f"{label(duration)} {label(unit).lower()}"
+    return Measured(duration, label(unit).lower())
 
 
 def _with_time(date: Any, time: Any) -> Any:

@@ -13,6 +13,7 @@ from tuner.formats.tables.columns import Column
 from tuner.shop.calendar import DAY
 
 _DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
+_DAYS_TO_1904 = 1462
 
 
 def holds_dates(column: Column) -> bool:
@@ -35,7 +36,7 @@ def without_placeholders(column: Column, notes: list[str]) -> Column:
 
 def from_day_numbers(column: Column, on_calendar: bool, notes: list[str]) -> Column | None:
     """Dates that lost their format, such as 46462, where something else speaks of dates."""
-    days = [_day_number(cell) for cell in column.filled]
+    days = [_day_number(cell) + _DAYS_TO_1904 * column.from_1904 for cell in column.filled]
     if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
         return None
     if not on_calendar and not ("date" in column.title.lower() and np.ptp(days) < 1000):

@@ -11,6 +11,7 @@ class Field(NamedTuple):
     fallbacks: str = ""  # that do if no better one is there
     optional: bool = True
     insists: bool = True  # on a choice between two columns that could be it; else neither is used
+    hints: str = ""  # words in a header that is not used, but looks as if it should be
 
 
 FIELDS = {
@@ -31,7 +32,9 @@ FIELDS = {
         NAME,
         "work center, work centre, work ctr, wc, resource, machine, workstation, station,"
         " machine group, resource group, center, centre",
-        "equipment, cell, department, arbeitsplatz",
+        "equipment, cell, department, arbeitsplatz, route, routing, machine sequence, machine"
+        " route,"
+        " work centers, work centres",
         optional=False,
     ),
     "duration": Field(
@@ -39,8 +42,24 @@ FIELDS = {
         "duration, processing time, process time, proc time, run time, operation time, op time,"
         " operation duration, run hours, run hrs, planned hours, planned duration, planned time,"
         " std hours, standard hours, standard time, est hours, estimated hours, processing",
-        "time, hours, hrs, minutes, mins, work, run, total time, dauer",
+        "time, hours, hrs, minutes, mins, work, run, total time, dauer, times, durations,"
+        " processing times",
         optional=False,
+    ),
+    "unit_duration": Field(
+        SPAN,
+        "unit duration, unit time, unit run time, unit processing time, piece time, cycle time,"
+        " run time each, stückzeit",
+        insists=False,
+    ),
+    "quantity": Field(
+        NUMBER,
+        "qty remaining, remaining qty, quantity remaining, remaining quantity, open qty,"
+        " open quantity, qty open, balance qty",
+        "quantity, qty, order qty, order quantity, qty ordered, quantity ordered, planned qty,"
+        " planned quantity, required qty, qty required, lot size, batch size, pieces, pcs, menge",
+        insists=False,
+        hints="qty quantity pieces pcs menge",
     ),
     "due": Field(
         MOMENT,
@@ -57,7 +76,11 @@ FIELDS = {
         " arrival date, earliest start, earliest start date, available from, available date",
         "freigabe",
     ),
-    "weight": Field(NUMBER, "weight, job weight, order weight, priority weight, tardiness weight"),
+    "weight": Field(
+        NUMBER,
+        "weight, job weight, order weight, priority weight, tardiness weight",
+        hints="priority prio urgency rush",
+    ),
     "machines": Field(
         NUMBER,
         "machines, machine count, number of machines, no of machines, num machines,"
@@ -69,6 +92,7 @@ FIELDS = {
         " est setup time, std setup, std setup time, standard setup, standard setup time,"
         " estimated setup time, machine setup time, changeover time, changeover duration",
         "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
+        hints="setup changeover rüstzeit",
     ),
     "family": Field(
         NAME,
@@ -83,12 +107,14 @@ FIELDS = {
         " transfer time, travel time, lag, lag time, drying time, dry time, cooling time,"
         " cure time, curing time, liegezeit, transportzeit",
         "wait time",
+        hints="move transport drying curing",
     ),
     "status": Field(
         NAME,
         "op status, oper status, operation status, step status, task status",
         "status, state, progress, order status, job status, wo status, work order status",
         insists=False,
+        hints="status state done completed finished progress",
     ),
     "alternatives": Field(
         NAME,
@@ -100,15 +126,17 @@ FIELDS = {
         " alternative resource, alternate resource, eligible machines, eligible resources,"
         " compatible machines, allowed machines, possible machines, candidate machines,"
         " capable machines, machine options, machine eligibility",
+        hints="alternative alternatives alternate eligible",
     ),
     "parent": Field(
         NAME,
         "parent, parent order, parent job, parent work order, parent wo, parent mo,"
         " parent production order, assembly order, superior order",
+        hints="parent",
     ),
 }
 REQUIRED = ("job", "work_center", "duration")
-STANDS_IN = {"alternatives": "work_center"}
+STANDS_IN = {"alternatives": "work_center", "unit_duration": "duration"}
 
 
 def fields_of(*kinds: str) -> list[str]:

@@ -1,13 +1,15 @@
 """Which column of an order table holds what, by its header."""
 
+import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import permutations
+from typing import NamedTuple
 
-from rules.errors import InputError, choose, unknown
-from tuner.formats.cells.units import unit_named, words_of
-from tuner.formats.tables.fields import FIELDS, NAME, REQUIRED, STANDS_IN
-from tuner.formats.tables.rows import Row, titles_of
+from rules.errors import choose, unknown
+from tuner.formats.cells.units import rate_in, unit_named, words_of
+from tuner.formats.tables.fields import FIELDS, NAME, REQUIRED, SPAN, STANDS_IN
+from tuner.formats.tables.rows import COMPLETE, Row, titles_of
 
 # Companions: columns that complete a field.
 UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
@@ -16,19 +18,26 @@ _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
 _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
 
 
+@functools.lru_cache(maxsize=20_000)
 def _spellings(field: str, title: str) -> set[str]:
     """The title run together, with and without a remark in brackets, a unit, or "No"."""
     words = words_of(title)
+    if rate_in(title) and FIELDS[field].kind == SPAN:
+        return {"unitduration"}
     if field == "weight" and _MASSES.intersection(words):
         return set()  # what the part weighs is not how much the order matters
     found = {"".join(words)}
-    words = words_of(re.sub(r"[(\[].*[)\]]", "", title))
+    words = words_of(_without_remark(title))
     found.add("".join(words))
     if FIELDS[field].kind == NAME:
         found |= {"".join(words).removesuffix(word) for word in _LABEL_WORDS}
     elif words and unit_named(words[-1]):
         found.add("".join(words[:-1]).removesuffix("in"))
     return found - {""}
+
+
+def _without_remark(title: str) -> str:
+    return re.sub(r"[(\[].*[)\]]", "", title)
 
 
 def _candidates(field: str, titles: Sequence[str]) -> list[int]:
@@ -42,17 +51,21 @@ def _candidates(field: str, titles: Sequence[str]) -> list[int]:
     return []
 
 
+def places_of(name: str, titles: Sequence[str]) -> list[int]:
+    """The columns that the user means by this name."""
+    for plain in (str, words_of, lambda title: words_of(_without_remark(title))):
+        if found := [i for i, title in enumerate(titles) if name and plain(title) == plain(name)]:  # type: ignore[operator]
+            return found
+    return []
+
+
 def _is_description(title: str) -> bool:
     words = words_of(title)
     return words == ["operation"] or words[-1:] == ["name"]
 
 
 def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    chosen = {}
-    for field, name in named.items():
-        exact = [index for index, title in enumerate(titles) if name and title == name]
-        loose = [index for index, title in enumerate(titles) if words_of(title) == words_of(name)]
-        chosen[field] = exact or (loose if name else [])
+    chosen = {field: places_of(name, titles) for field, name in named.items()}
     taken = {index for found in chosen.values() for index in found}
     free = ["" if index in taken else title for index, title in enumerate(titles)]
     return {
@@ -60,7 +73,7 @@ def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[
     }
 
 
-def _fields_named(column: Mapping[str, str]) -> dict[str, str]:
+def fields_named(column: Mapping[str, str]) -> dict[str, str]:
     spelt = (re.sub(r"[ -]", "_", key).lower().replace("centre", "center") for key in column)
     fields = [choose("--column field", key, FIELDS) for key in spelt]
     return {key: str(name).strip() for key, name in zip(fields, column.values(), strict=True)}
@@ -68,19 +81,22 @@ def _fields_named(column: Mapping[str, str]) -> dict[str, str]:
 
 def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int]:
     """The likeliest place of each field that these titles name."""
-    matches = _matches(titles, _fields_named(column))
+    matches = _matches(titles, fields_named(column))
     return {field: found[0] for field, found in matches.items() if found}
 
 
-def lacking(fields: Iterable[str]) -> list[str]:
-    """What an order table needs beside these."""
-    present = {*fields, *(STANDS_IN.get(field) for field in fields)}
+def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
+    """What an order table needs beside these. It can do without jobs or centres if told so."""
+    waived = (field for field, name in fields_named(column).items() if not name)
+    present = {*fields, *map(STANDS_IN.get, fields), *(set(waived) - {"duration"})}
     return [field for field in REQUIRED if field not in present]
 
 
 def header_score(row: Row, column: Mapping[str, str]) -> int:
-    """How many fields this row would name, were it the header."""
-    return len(fields_in(titles_of(row), column))
+    """How well this row would do as the header, by the fields that it names."""
+    fields = fields_in(titles_of(row), column)
+    complete = not lacking(fields, column) and len(fields) > len(REQUIRED)
+    return len(fields) + sum(map(fields.__contains__, REQUIRED)) + COMPLETE * complete
 
 
 def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> int:
@@ -88,37 +104,37 @@ def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> in
     ranks = []
     for index, (_, row) in enumerate(top):
         fields = fields_in(titles := titles_of(row), column)
-        if not lacking(fields):
+        if not lacking(fields, column):
             return index
         ranks.append((len(fields), sum(map(bool, titles))))
     return ranks.index(max(ranks))
 
 
-def match_fields(place: str, titles: list[str], column: Mapping[str, str]) -> dict[str, int]:
-    """The place of each field and companion. What is missing or in doubt is refused."""
-    named = _fields_named(column)
+class Matched(NamedTuple):
+    places: dict[str, list[int]]  # by field or companion; only waits may be several
+    missing: list[str]
+    problems: list[str]  # but for what is missing
+
+
+def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
+    named, problems = fields_named(column), []
     matches = _matches(titles, named)
-    for field, wanted in named.items():
-        if wanted and not matches[field]:
-            raise InputError(f"{place}: {unknown('column', wanted, filter(None, titles))}")
-    if missing := lacking([field for field, found in matches.items() if found]):
-        raise InputError(
-            f"{place}: found no column for {', '.join(missing)} among"
-            f" {', '.join(repr(title[:40]) for title in titles[:30] if title)}. An order table has"
-            f' a header row; name a column as in --column {missing[0]}="My header".'
-        )
+    misnamed = [field for field, wanted in named.items() if wanted and not matches[field]]
+    problems += [str(unknown("column", named[each], filter(None, titles))) for each in misnamed]
+    missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
     matches |= _companions(titles, matches)
     for field, found in matches.items():
-        if len(found) > 1 and field in FIELDS and not FIELDS[field].insists:
-            found.clear()
-        elif len(found) > 1:
-            rivals = [titles[index] for index in found]
+        rivals = [titles[index] for index in found]
+        if len(found) < 2 or (field == "wait" and len(set(rivals)) == len(rivals)):
+            continue
+        if FIELDS[field].insists or field in named:
             cure = f'Choose with --column {field}="{rivals[0]}"'
-            raise InputError(
-                f"{place}: the columns {' and '.join(map(repr, rivals))} could each be the {field}."
+            problems.append(
+                f"the columns {' and '.join(map(repr, rivals))} could each be the {field}."
                 f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."
             )
-    return {field: found[0] for field, found in matches.items() if found}
+        found.clear()
+    return Matched({field: found for field, found in matches.items() if found}, missing, problems)
 
 
 def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:

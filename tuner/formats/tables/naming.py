@@ -2,26 +2,43 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from rules.errors import InputError
 from tuner.formats.cells.text import label
+from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.companions import join_companions
-from tuner.formats.tables.fields import REQUIRED
-from tuner.formats.tables.headers import match_fields
+from tuner.formats.tables.fields import FIELDS, REQUIRED
+from tuner.formats.tables.headers import fields_in, fields_named, match_fields
 from tuner.formats.tables.table import Table
 from tuner.shop.model import Flags
 
-_FLAGS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
+_TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
+_WITHOUT = {
+    "job": " If each row is an order, give --column job=",
+    "work_center": " If one machine does everything, give --column work_center=",
+}
+
+
+class MissingColumns(InputError):
+    def __init__(self, message: str, fields: list[str]) -> None:
+        super().__init__(message)
+        self.fields = fields
 
 
 def totals(table: Table, named: Mapping[str, str]) -> Flags:
-    """The rows that only sum up others."""
-    place = match_fields(f"{table.name}, row {table.header_row}", table.titles, named)
-    rows = table.columns[place.get("work_center", place.get("alternatives", 0))].where(
-        lambda cell: cell is None
-    )
-    first, job = (table.columns[index].take(rows) for index in (0, place["job"]))
+    """The rows that only sum up others: they say so, and lack a centre or, without those, a due."""
+    place = fields_in(table.titles, named)
+    telling = next((place[f] for f in ("work_center", "alternatives", "due") if f in place), None)
+    if telling is None:
+        return np.zeros(len(table), bool)
+    rows = table.columns[telling].where(lambda cell: cell is None)
+    first, job = (table.columns[index].take(rows) for index in (0, place.get("job", 0)))
     rows[rows] = first.where(_is_total) | job.where(_is_total)
     return rows
 
@@ -30,36 +47,79 @@ def _is_total(cell: object) -> bool:
     return bool(_TOTAL.match(label(cell)))
 
 
-def by_field(table: Table, named: Mapping[str, str]) -> dict[str, Column]:
-    places = match_fields(f"{table.name}, row {table.header_row}", table.titles, named)
-    columns = (table.columns[place].as_field(field) for field, place in places.items())
-    return join_companions({column.field: column for column in columns if _in_use(column)})
-
-
-def _in_use(column: Column) -> bool:
-    if column.field == "release" and column.title.lower() in ("released", "ready"):
-        return not {label(cell).lower() for cell in column.filled} <= _FLAGS  # a tick, not a time
-    return column.field in REQUIRED or bool(column.filled)
-
-
-def unused(table: Table, columns: Mapping[str, Column]) -> list[Column]:
-    used = [part for column in columns.values() for part in column.parts]
-    return [column for column in table.columns if column.title and column not in used]
-
-
-def column_notes(table: Table, columns: Mapping[str, Column]) -> list[str]:
-    lists = {
-        "Columns": [f"{c.title} as {field}" for field, c in columns.items() if c.title != field],
-        "Columns not used": [column.title for column in unused(table, columns)][:20],
+def by_field(table: Table, options: Mapping[str, Any]) -> dict[str, Column]:
+    """The columns that count. Further waits, which add up, are "wait 2" and so on."""
+    named = fields_named(options.get("column", {}))
+    if options.get("weights") and "weight" not in (*named, *fields_in(table.titles, named)):
+        hinted = [title for title in table.titles if hints_at("weight", title)]
+        named |= {"weight": hinted[0]} if len(hinted) == 1 else {}
+    places, missing, problems = match_fields(table.titles, named)
+    if missing:
+        titles = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
+        problems.append(
+            f"found no column for {', '.join(missing)} among {titles}. An order table has a header"
+            f' row; name a column as in --column {missing[0]}="My header", or add the table that'
+            f" has it with --join FILE.{_WITHOUT.get(missing[0], '') * (len(missing) == 1)}"
+        )
+    if problems:
+        text = "\n  ".join(problems)
+        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing)
+    columns = {
+        f"{field} {number}" if number > 1 else field: table.columns[place].as_field(field)
+        for field, found in places.items()
+        for number, place in enumerate(found, 1)
     }
-    notes = [f"{heading}: {', '.join(found)}." for heading, found in lists.items() if found]
-    counting = {
-        field: columns[field].title
-        for field in ("setup", "wait", "status", "alternatives", "parent")
-        if field in columns
-    }
-    if counting:
-        undo = " ".join(f"--column {field}=" for field in counting)
-        titles, verb = ", ".join(counting.values()), "counts" if len(counting) == 1 else "count"
-        notes.append(f"{titles} {verb} in the results; to do without, give {undo}")
-    return notes if "step" in columns else [*notes, "No step column: operations run in row order."]
+    columns = {key: each for key, each in columns.items() if _in_use(each, key in named)}
+    return _stand_ins(table, columns) | join_companions(_that_count(columns, options, named))
+
+
+def hints_at(field: str, title: str) -> bool:
+    words = words_of(re.sub(r"(?i)set[- _]up", "setup", title))
+    return not set(FIELDS[field].hints.split()).isdisjoint(words)
+
+
+def _in_use(column: Column, named: bool) -> bool:
+    if column.field == "release" and not named and column.title.lower() in ("released", "ready"):
+        return not {label(cell).lower() for cell in column.filled} <= _TICKS  # and no times
+    return column.field in REQUIRED or bool(column.filled) or "#N/A" in column.cells
+
+
+def _that_count(
+    columns: dict[str, Column], options: Mapping[str, Any], named: Mapping[str, str]
+) -> dict[str, Column]:
+    """A family needs set-ups, and a quantity and a time for one piece need each other."""
+    if "setup" not in columns and options.get("changeovers") is None and "family" not in named:
+        columns.pop("family", None)
+    if "quantity" in columns and "unit_duration" not in columns:
+        if named.get("quantity"):
+            raise InputError(
+                f"{columns['quantity'].title} multiplies only a time for one piece. Name that too,"
+                ' as in --column unit_duration="My header".'
+            )
+        del columns["quantity"]
+    if "unit_duration" in columns and "quantity" not in columns:
+        each = columns.pop("unit_duration")
+        if named.get("unit_duration") or not (
+            "duration" in columns or options.get("duration_unit")
+        ):
+            raise MissingColumns(
+                f"{each.source}: {each.title} is the time for one piece, but no column is the"
+                ' quantity. Name it with --column quantity="My header", or give --column'
+                f' duration="{each.title}" to take the time as it is.',
+                ["quantity"],
+            )
+        columns.setdefault("duration", each.as_field("duration"))
+    return columns
+
+
+def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:
+    """For a table without jobs, each row is one. Without centres, there is one machine."""
+    first, found = replace(table.columns[0], letter=""), {}
+    if "job" not in columns:
+        numbers, codes = np.unique(first.rows, return_inverse=True)
+        names = [f"Row {number}" for number in numbers.tolist()]
+        found["job"] = replace(first, title="job", cells=names, codes=codes)
+    if "work_center" not in columns and "alternatives" not in columns:
+        one = np.zeros(len(table), np.int64)
+        found["work_center"] = replace(first, title="work_center", cells=["Machine"], codes=one)
+    return found

@@ -1,30 +1,62 @@
 """What is wrong with a table, by row."""
 
+import re
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.formats.cells.text import is_blank, label
+from tuner.formats.cells.text import ERRORS, UNSAVED, is_blank, label
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.fields import FIELDS
 from tuner.shop.model import Floats
+from tuner.wording import counted, first_few
 
 _SHOWN = 12
+_SKIP = "To pass over rows that cannot be read, give --skip-bad-rows."
+
+
+class RowsToSkip(Exception):
+    """The table is to be read again, without the rows in `Problems.skipped`."""
 
 
 class Problems:
-    """Collects what is wrong, so that one message can name several rows."""
+    """Collects what is wrong, so that one message can name it all."""
 
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._first: list[tuple[int, str]] = []
-        self._count = 0
-        self._cures: list[str] = []
+    def __init__(self, name: str, *, skipping: bool | None = None) -> None:
+        """`skipping` is None for a table in which no row may be passed over."""
+        self._name, self._skipping = name, skipping
+        self.skipped: dict[tuple[str, int], str] = {}  # by file and row: why, for the first few
+        self._before: tuple[Any, ...] = [], 0, []
+        self.start_again()
+
+    def keep(self) -> None:
+        """What was found so far outlasts `start_again`."""
+        self._before = list(self._first), self._count, list(self._cures)
+
+    def start_again(self) -> None:
+        first, count, cures = self._before
+        self._first: list[tuple[str, int, str]] = list(first)
+        self._count: int = count
+        self._general: list[str] = []
+        self._cures: list[str] = list(cures)
+        self._skips = False
+        self.beside: list[str] = []  # said only along with other problems
+
+    def general(self, text: str) -> None:
+        """A problem that is no one row's."""
+        self._general.append(text)
 
     def add(
-        self, column: Column, at: Any, describe: str | Callable[[int], str], cure: str = ""
+        self,
+        column: Column,
+        at: Any,
+        describe: str | Callable[[int], str],
+        cure: str = "",
+        *,
+        skippable: bool = True,
     ) -> None:
         """`at` picks the table's rows. `describe` is a text, or makes one for each of a few rows.
 
@@ -32,13 +64,19 @@ class Problems:
         """
         at = np.arange(len(column.rows))[at]
         numbers, first = np.unique(column.rows[at], return_index=True)
-        self._cures += [cure] if cure and len(at) else []
-        self._count += len(numbers)
-        shown = at[first[:_SHOWN]].tolist()
-        self._first += [
-            (int(column.rows[row]), describe if isinstance(describe, str) else describe(row))
-            for row in shown
+        texts = [
+            describe if isinstance(describe, str) else describe(row) for row in at[first[:_SHOWN]]
         ]
+        if self._skipping and skippable:
+            for number, text in zip_longest(numbers.tolist(), texts, fillvalue=""):
+                self.skipped.setdefault((column.source, int(number)), text)
+                self._skips = True
+        elif len(at):
+            self._cures += [_SKIP] * (skippable and self._skipping is False) + [cure] * bool(cure)
+            self._count += len(numbers)
+            self._first += [
+                (column.source, *pair) for pair in zip(numbers.tolist(), texts, strict=False)
+            ]
 
     def values(
         self,
@@ -50,7 +88,9 @@ class Problems:
         values, errors = np.full(len(column.cells), np.nan), {}
         for code, cell in enumerate(column.cells):
             try:
-                if not is_blank(cell):
+                if column.letter and cell in ERRORS:
+                    values[code] = np.inf  # `check_errors` reports it
+                elif not is_blank(cell):
                     values[code] = parse(cell)
             except ValueError as error:
                 values[code], errors[code] = np.inf, f"{column.title} {label(cell)[:40]!r} {error}"
@@ -60,13 +100,58 @@ class Problems:
         self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
         return values[column.codes]
 
-    def raise_any(self) -> None:
-        if not self._count:
+    def check_errors(self, column: Column) -> None:
+        """Cells that hold a spreadsheet's error, or a formula without its value."""
+
+        def place(row: int) -> str:
+            return f"{column.title}, in cell {column.letter}{column.rows[row]},"
+
+        if not column.letter or ERRORS.isdisjoint(column.cells):
             return
-        lines = [f"row {row}: {text}" for row, text in sorted(self._first)[:_SHOWN]]
-        if self._count == 1:
-            raise InputError(" ".join([f"{self._name}, {lines[0].rstrip('.')}.", *self._cures]))
+        unsaved = column.where(lambda cell: cell == UNSAVED)
+        self.add(
+            column,
+            unsaved,
+            lambda row: f"{place(row)} is a formula without a saved value.",
+            "Open the workbook in a spreadsheet program, and save it.",
+            skippable=False,
+        )
+        errors = column.where(ERRORS.__contains__) & ~unsaved
+        self.add(column, errors, lambda row: f"{place(row)} holds the error {column.text(row)}.")
+
+    def raise_any(self) -> None:
+        if self._skips:
+            raise RowsToSkip
+        if not self._count and not self._general:
+            return
+        general, cures = (
+            self._general + self.beside,
+            dict.fromkeys(sorted(self._cures, key=_SKIP.__ne__)),
+        )
+        shown = sorted(self._first)[:_SHOWN]
+        if self._count + len(general) == 1:
+            rows = [f"{source}, row {row}: {text.rstrip('.')}." for source, row, text in shown]
+            raise InputError(" ".join([*general, *rows, *cures]))
+        lines = [*general, *(f"{self._place(source, row)}: {text}" for source, row, text in shown)]
         if self._count > _SHOWN:
             lines.append(f"and {self._count - _SHOWN:,} more")
-        lines = [f"{self._name} has {self._count:,} problems:", *lines, *self._cures]
-        raise InputError("\n  ".join(lines))
+        heading = f"{self._name} has {self._count + len(general):,} problems:"
+        raise InputError("\n  ".join([heading, *lines, *cures]))
+
+    def skipped_note(self) -> list[str]:
+        places = sorted(self.skipped)
+        told = [place for place in places if self.skipped[place]][:_SHOWN]
+        # The first sentence of each says what is wrong; the rest is advice.
+        reasons = [
+            f"{self._place(*each)}: {re.split(r'(?<=[a-z0-9])[.]( |$)', self.skipped[each])[0]}"
+            for each in told
+        ]
+        if rest := [self._place(*place) for place in places if place not in told]:
+            reasons.append(f"also {first_few(rest, 100)}")
+        count = counted(len(places), "row")
+        return [f"Warning: passed over {count} that cannot be read: {'; '.join(reasons)}."] * bool(
+            places
+        )
+
+    def _place(self, source: str, row: int) -> str:
+        return f"row {row}" if source == self._name else f"{source}, row {row}"

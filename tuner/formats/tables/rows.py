@@ -15,6 +15,7 @@ from tuner.shop.model import check_size
 Row: TypeAlias = Sequence[Any]
 Rows: TypeAlias = Iterator[tuple[int, Row]]
 
+COMPLETE = 100  # a header scores this much if it has all that is looked for
 TITLE_ROWS = 100  # how far down a header may stand
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _END = "\x00"
@@ -27,7 +28,9 @@ class Grid:
     rows: Rows  # numbered as a spreadsheet shows them
     delimiter: str | None = None  # None where cells have types of their own
     text: str = ""  # that the rows are split from
-    notes: list[str] = field(default_factory=list)  # which may grow as the rows are read
+    notes: list[str] = field(default_factory=list)  # which say how it was read
+    from_1904: bool = False  # the workbook counts its days from that year
+    typed_in: bool = True  # so #N/A is a spreadsheet's error, and no name
 
 
 def titles_of(row: Row) -> list[str]:
@@ -93,7 +96,7 @@ def frame_grid(frame: Any) -> Grid:
         yield 1, list(frame.columns)
         yield from enumerate(zip(*columns, strict=True), 2)
 
-    return Grid("the DataFrame", rows())
+    return Grid("the DataFrame", rows(), typed_in=False)
 
 
 def _cells(series: Any) -> list[Any]:

@@ -13,6 +13,7 @@ import numpy as np
 from rules.errors import InputError
 from tuner.formats.cells.numbers import is_number
 from tuner.formats.cells.text import label, trimmed
+from tuner.formats.cells.units import is_unit, unit_in
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
@@ -26,9 +27,9 @@ class Table:
     name: str
     header_row: int
     columns: list[Column]
-    delimiter: str | None
     overlong: Flags  # by row: whether it has more cells than the header
     notes: list[str]
+    centers: "Table | None" = None  # a joined table of them, with those that no row names
 
     def __len__(self) -> int:
         return len(self.overlong)
@@ -44,9 +45,15 @@ class Table:
     def without(self, rows: Flags) -> "Table":
         return self.take(~rows) if rows.any() else self
 
+    def without_skipped(self, problems: Problems) -> "Table":
+        rows = np.zeros(len(self), bool)
+        for source, column in {column.source: column for column in self.columns}.items():
+            rows |= np.isin(column.rows, [row for name, row in problems.skipped if name == source])
+        return self.without(rows)
+
     def without_overlong(self, problems: Problems) -> "Table":
         cause = "more cells than the header has. Put quotes round a cell that holds"
-        problems.add(self.columns[0], self.overlong, f"{cause} {self.delimiter!r}.")
+        problems.add(self.columns[0], self.overlong, f"{cause} {self.columns[0].delimiter!r}.")
         return self.without(self.overlong)
 
 
@@ -58,7 +65,7 @@ def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], in
     index = find_header(top)
     number, header = top[index]
     table = _as_columns(grid, number, titles_of(header), chain(top[index + 1 :], grid.rows))
-    return table.without(_ruled_or_blank(table) | _headers_again(table))
+    return _with_units(table.without(_ruled_or_blank(table) | _headers_again(table)))
 
 
 def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
@@ -80,12 +87,37 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
                 column.extend(known[cell if cell.__hash__ else str(cell)] for cell in cells)
     row_numbers = np.array(numbers, np.int64)
     columns = [
-        Column(title, [*map(trimmed, known)], np.array(column), row_numbers, grid.name)
-        for title, known, column in zip(titles, seen, codes, strict=True)
+        Column(
+            title,
+            [*map(trimmed, seen[index])],
+            np.array(codes[index]),
+            row_numbers,
+            grid.name,
+            _letter(index) * grid.typed_in,
+            grid.from_1904,
+            grid.delimiter,
+        )
+        for index, title in enumerate(titles)
     ]
-    return Table(
-        grid.name, header_row, columns, grid.delimiter, np.array(overlong, bool), grid.notes
-    )
+    return Table(grid.name, header_row, columns, np.array(overlong, bool), grid.notes)
+
+
+def _letter(index: int) -> str:
+    return ("" if index < 26 else _letter(index // 26 - 1)) + chr(65 + index % 26)
+
+
+def _with_units(table: Table) -> Table:
+    """A row of units right under the header goes into the titles."""
+    units = [column.text(0) for column in table.columns] if len(table) > 1 else []
+    given = [unit for unit in units if unit.strip("-")]
+    if not (any(map(unit_in, given)) and all(map(is_unit, given))):
+        return table
+    columns = [
+        replace(column, title=f"{column.title} ({unit.strip('[]()')})") if unit in given else column
+        for column, unit in zip(table.columns, units, strict=True)
+    ]
+    note = f"Row {table.columns[0].rows[0]} of {table.name} is read as units."
+    return replace(table, columns=columns, notes=[*table.notes, note]).take(slice(1, None))
 
 
 def _ruled_or_blank(table: Table) -> Flags:

@@ -1,0 +1,96 @@
+import io
+
+import pandas as pd
+import pytest
+
+import tuner
+from tuner import InputError
+
+ORDERS = "Work Order,Part,Description,Qty,Due\nW1,007,Hinge,10,8\nW2,007,Hinge,20,12\n"
+ROUTINGS = (
+    "Part,Description,Op No,Work Centre,Alternatives,Hours per Piece\n"
+    "007,Milling,20,Mill,Spare,0.4\n007,Sawing,10,Saw,,0.1\n008,Sawing,10,Saw,,1\n"
+)
+CENTRES = "Machine,Machines\nSaw,1\nMill,2\nSpare,3\nOven,1\n"
+
+
+def assert_whole(shop):
+    assert (shop.jobs, shop.due.tolist()) == (["W1", "W2"], [8, 12])
+    assert shop.duration.tolist() == [1, 4, 4, 2, 8, 8]
+    assert dict(zip(shop.centers, shop.machines, strict=True)) == {"Mill": 2, "Saw": 1, "Spare": 3}
+
+
+@pytest.mark.parametrize(
+    "routings",
+    [
+        ROUTINGS,
+        ROUTINGS.replace("007", "7"),
+        ROUTINGS.replace("Part", "Item No"),
+        ("Routings\n\n" + ROUTINGS.replace(",", ";").replace(".", ",")).encode("utf-16"),
+    ],
+)
+def test_orders_routings_and_centres(read, beside, routings):
+    tables = [beside("centres.csv", CENTRES), beside("routings.csv", routings)]
+    assert_whole(shop := read(ORDERS, join=tables))
+    assert any("No order uses 1 row of" in note for note in shop.notes)
+
+
+def test_any_table_may_come_first_and_keys_can_be_named(read, beside):
+    orders = beside("heads.csv", ORDERS.replace("Part", "Drawing"))
+    with pytest.raises(InputError, match="on Mine=Theirs"):
+        read(ROUTINGS, join=orders)
+    assert_whole(read(ROUTINGS, join=[f"{orders} on Part=Drawing", beside("c.csv", CENTRES)]))
+
+
+def test_sheets_and_dataframes(tmp_path):
+    frames = [pd.read_csv(io.StringIO(text)) for text in (ORDERS, ROUTINGS, CENTRES)]
+    assert_whole(tuner.read_shop(frames[0], join=frames[1:]))
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx", engine="openpyxl") as book:
+        for name, frame in zip(("Orders", "Routings", "Centres"), frames, strict=True):
+            frame.to_excel(book, sheet_name=name, index=False)
+    assert_whole(tuner.read_shop(path, join=["routings", path / "Centres"]))
+    with pytest.raises(InputError, match=r'sheet Orders has .*: give --join "Orders"'):
+        tuner.read_shop(path)
+
+
+def test_a_file_beside_it_with_the_missing_column_is_named(read, beside):
+    beside("heads.csv", "job,due\nA,5\n")
+    with pytest.raises(InputError, match=r'heads.csv has due: give --join ".*heads.csv"'):
+        read("job,machine,time\nA,M,1\n")
+    assert "--join" in read("job,machine,time\nA,M,1\n", due_factor=2).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("heads", "message"),
+    [
+        ("job,due\nA,5\n", r"orders.csv, row 3: job 'B' has no row in .*heads.csv"),
+        ("job,due\nA,5\nB,5\nC,5\n", r"heads.csv, row 4: job 'C' has no row in .*orders.csv"),
+        ("job,due\nA,5\nB,5\nA,5\n", r"heads.csv, row 4: job 'A' stands here again"),
+        ("job,due\nA,5\nB,soon\n", r"heads.csv, row 3: due 'soon'"),
+        ("customer,due\nA,5\n", "shares no column"),
+    ],
+)
+def test_a_row_without_a_partner_or_with_two(read, beside, heads, message):
+    with pytest.raises(InputError, match=message):
+        read("job,machine,time\nA,M,1\nB,M,1\n", join=beside("heads.csv", heads))
+
+
+def test_rows_without_a_partner_can_be_passed_over(read, beside):
+    heads = beside("heads.csv", "job,due\nA,5\nC,5\n")
+    shop = read("job,machine,time\nA,M,1\nB,M,1\n", join=heads, skip_bad_rows=True)
+    assert shop.jobs == ["A"]
+    assert "passed over 2 rows" in shop.notes[-1]
+
+
+def test_a_join_past_the_limit_is_refused_before_it_is_made(read, beside):
+    orders = "job,part,due\n" + "".join(f"J{n},P,5\n" for n in range(30_000))
+    routings = beside("routings.csv", "part,machine,time\n" + "P,M,1\n" * 30_000)
+    with pytest.raises(InputError, match="would make 900,000,000 rows"):
+        read(orders, join=routings)
+
+
+def test_each_file_has_its_own_decimal_mark(read, beside):
+    orders, routings = "job;part;qty;due\nA;P;1.200;9\n", "part,machine,hours/pc\nP,M,0.01\n"
+    with pytest.raises(InputError, match=r"orders\.csv: 1\.200 could have"):
+        read(orders, join=beside("r.csv", routings))
+    assert read(orders, join="r.csv", decimal="comma").duration.tolist() == [12]

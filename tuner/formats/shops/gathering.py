@@ -1,0 +1,60 @@
+"""A shop's own table and those joined to it, as one table with a row for each operation."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from rules.errors import InputError
+from tuner.formats.options import as_list, split_join
+from tuner.formats.tables.headers import fields_in, find_header, header_score
+from tuner.formats.tables.joins import find_keys, join
+from tuner.formats.tables.naming import totals
+from tuner.formats.tables.opening import Opener
+from tuner.formats.tables.problems import Problems
+from tuner.formats.tables.routes import unfolded
+from tuner.formats.tables.rows import Grid
+from tuner.formats.tables.table import Table, read_table
+from tuner.wording import counted, first_few
+
+
+def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Problems) -> Table:
+    named = options.get("column", {})
+    score = functools.partial(header_score, column=named)
+    table = _tidy(grid, options, problems)
+    waiting = [
+        (_tidy(opener.other(source, "--join", score), options, problems), keys)
+        for source, keys in map(split_join, as_list(options.get("join", [])))
+    ]
+    while waiting:  # in the order given, but a table may need the columns of a later one
+        keyed = ((pair, find_keys(table, *pair, named)) for pair in waiting)
+        pair, keys = next((each for each in keyed if each[1]), (waiting[0], []))
+        other = pair[0]
+        if not keys:
+            raise InputError(
+                f"--join: {other.name} shares no column with {table.name}. Name the keys, as in"
+                f' --join "{other.name} on {table.titles[0]}={other.titles[0]}". It has'
+                f" {first_few(other.titles)}."
+            )
+        waiting = [each for each in waiting if each is not pair]
+        table = join(table, other, keys, named, problems)
+    return table
+
+
+def _tidy(grid: Grid, options: Mapping[str, Any], problems: Problems) -> Table:
+    named = options.get("column", {})
+    table = read_table(grid, functools.partial(find_header, column=named))
+    if passed := table.columns[0].rows[is_total := totals(table, named)].tolist():
+        note = f"Passed over {counted(len(passed), 'row')} of totals: row {first_few(passed)}."
+        table = replace(table.without(is_total), notes=[*table.notes, note])
+    if not len(table):
+        raise InputError(
+            f"{table.name} has a header in row {table.header_row} but no rows below it"
+        )
+    table = table.without_overlong(problems)
+    if (
+        options.get("fill_down")
+        and (place := fields_in(table.titles, named).get("job")) is not None
+    ):
+        table.columns[place] = table.columns[place].filled_down()
+    return unfolded(table, named, problems) if len(table) else table

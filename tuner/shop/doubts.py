@@ -1,0 +1,45 @@
+"""What looks wrong in a shop that was read without a problem."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tuner.shop.assemblies import earliest_starts
+from tuner.shop.load import capacity, work_by_center
+from tuner.shop.model import UNLIMITED, Shop
+
+_TOO_HIGH, _TOO_LOW = 4, 0.03  # of the busiest centre's capacity; a wrong unit makes 8 to 60 times
+_FEWEST_ROWS = 5
+_UNITS = "Are the times in other units? Give --duration-unit or --due-unit"
+
+
+def doubts(shop: Shop) -> Iterator[str]:
+    """For a shop from a table. Each names the flag that would mend it."""
+    if not shop.columns or not shop.centers:
+        return
+    release = np.maximum(shop.release, 0)
+    hopeless = (earliest_starts(release, shop.work, shop.parent) + shop.work > shop.due)[
+        shop.counted
+    ]
+    if (shop.due <= release)[shop.counted].all():
+        yield "every order is late before it starts. Check --start, --date-order and --column due="
+        return
+    if hopeless.all():
+        yield f"every order is late before it starts, as its work alone takes too long. {_UNITS}."
+    load = work_by_center(shop) / np.maximum(capacity(shop), 1e-300) * (shop.machines < UNLIMITED)
+    busiest = int(load.argmax())
+    share = f"{min(load[busiest], 1e6):,.1%}".replace(".0%", "%")
+    found = f"{shop.centers[busiest]} is loaded to {share} until the last due date"
+    if load[busiest] > _TOO_HIGH:
+        yield f"{found}, far above what the dates allow. {_UNITS}; for more machines, --machines."
+    elif 0 < load[busiest] < _TOO_LOW and "due" in {column.field for column in shop.columns}:
+        yield (
+            f"the busiest centre {found}, far below what the dates allow. {_UNITS}; for times of"
+            " one piece, --column unit_duration="
+        )
+    if len(shop.centers) >= 0.9 * len(shop.center) >= 0.9 * _FEWEST_ROWS:
+        yield (
+            f"there are about as many work centres as rows, such as {shop.centers[0]!r}, so no"
+            " order"
+            ' ever waits. Name their column with --column work_center="My header".'
+        )
