@@ -42,28 +42,34 @@ def startup(args: Namespace) -> pd.DataFrame:
 
 
 def reading(args: Namespace) -> pd.DataFrame:
-    """`compare` with ECR-II on one large order table, from start to exit."""
+    """`compare` with ECR-II on one large order book, from start to exit."""
     rows = []
     for size in (100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as folder:
             tell(f"writing {size:,} rows")
             shop = dynamic(np.random.default_rng(0), size // 6)
-            for path in _write_tables(shop, Path(folder)):
-                tell(f"reading {path.name}")
+            runs: dict[str, list[tuple[float, float]]] = {}
+            for name, words in [*_write_tables(shop, Path(folder)).items()] * 2:
+                tell(f"reading {name}")
                 began = time.perf_counter()
-                output = _python("-c", _MEASURED, "compare", path, "--rule", "ECR-II")
-                seconds, peak = time.perf_counter() - began, int(output.split()[-1]) / 1000
-                rows.append((path.suffix[1:], len(shop.duration), seconds, peak))
-    return pd.DataFrame(sorted(rows), columns=["format", "rows", "seconds", "peak_MB"])
+                output = _python("-c", _MEASURED, "compare", *words, "--rule", "ECR-II")
+                peak = int(output.split()[-1]) / 1000
+                runs.setdefault(name, []).append((time.perf_counter() - began, peak))
+            for name, (seconds, peak) in ((name, min(each)) for name, each in runs.items()):
+                rows.append((name, shop.operations, seconds, seconds / min(runs["CSV"])[0], peak))
+    return pd.DataFrame(rows, columns=["form", "rows", "seconds", "over_CSV", "peak_MB"])
 
 
-def _write_tables(shop: tuner.Shop, folder: Path) -> list[Path]:
+def _write_tables(shop: tuner.Shop, folder: Path) -> dict[str, list[object]]:
+    """The words that read each form of the shop."""
     tuner.save_shops([shop], folder)
     text = next(folder.iterdir()).rename(folder / "orders.csv")
-    table = pd.read_csv(text)
+    table, by_order = pd.read_csv(text), ["due", "release", "weight"]
+    table.drop(columns=by_order).to_csv(steps := folder / "steps.csv", index=False)
+    table[["job", *by_order]].drop_duplicates().to_csv(heads := folder / "heads.csv", index=False)
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     for row in (list(table.columns), *table.itertuples(index=False)):
         sheet.append(row)
-    book.save(folder / "orders.xlsx")
-    return [text, folder / "orders.xlsx"]
+    book.save(workbook := folder / "orders.xlsx")
+    return {"CSV": [text], "joined": [steps, "--join", heads], "xlsx": [workbook]}
