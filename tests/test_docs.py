@@ -58,4 +58,4 @@ def test_every_public_name_and_flag_is_in_the_manual():
     for command in COMMANDS.values():
         command.declare(parser := ArgumentParser(add_help=False))
         for flag in re.findall(r"--[a-z-]+", parser.format_usage()):
-            assert f"`{flag}" in TEXT["commands.md"] + TEXT["own-data.md"], flag
+            assert f"`{flag}" in TEXT["commands.md"] + TEXT["exports.md"], flag

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from rules.errors import InputError, unknown
-from tuner.cli import compare, evolve, generate, pick, report, rules, schedule
+from tuner.cli import check, compare, evolve, generate, pick, report, rules, schedule
 from tuner.version import VERSION
 
 COMMANDS = {
+    "check": check,
     "evolve": evolve,
     "compare": compare,
     "schedule": schedule,

@@ -19,7 +19,7 @@ def print_scores(
     print_table(lines, right=range(1, len(header) - 1))
 
 
-def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = ()) -> None:
+def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = (), indent: int = 0) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = (
@@ -27,7 +27,7 @@ def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = ()) -> No
             for index, (cell, width) in enumerate(zip(line, widths, strict=True))
             if width
         )
-        print("  ".join(cells).rstrip())
+        print(" " * indent + "  ".join(cells).rstrip())
 
 
 @contextmanager

@@ -1,0 +1,69 @@
+from pathlib import Path
+
+import pytest
+
+import tuner
+from tests.helpers import ROOT
+
+HEADER = "job,machine,time,due"
+
+
+def table(*rows, header=HEADER):
+    Path("a.csv").write_text("\n".join([header, *rows]))
+    return "a.csv"
+
+
+@pytest.mark.parametrize("example", ["examples", "examples/factory"])
+def test_the_examples_are_shown_without_a_warning(cli, example):
+    out = cli("check", ROOT / example / "orders.csv", "--config", ROOT / example / "shop.toml")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert lines[-1] == "No warnings."
+    assert any(line.startswith("Work Centre work_center") for line in lines)
+    assert any(line.startswith("The first order: WO-") for line in lines)
+
+
+def test_load_against_capacity(cli):
+    flags = "--start", "2027-03-15", "--shift", "Mon-Fri 8-16", "--machines", "M=2"
+    off = "--down", "M #2=2027-03-15", "--center-shift", "N=Mon 8-10"
+    out = cli("check", table("A,M,12,2027-03-16", "A,N,1,"), *flags, *off)
+    assert {"M 2 12 24 50 %", "N 1 1 2 50 %"} < {
+        " ".join(line.split()) for line in out.splitlines()
+    }
+
+
+@pytest.mark.parametrize(
+    ("extra", "rows", "words"),
+    [
+        ("", ["A,M,1,2", "B,M,90,9"], ["far above", "--duration-unit"]),
+        ("", ["A,M,1,900"], ["far below", "--due-unit"]),
+        ("", ["A,M,1,-5", "B,M,1,0"], ["late before it starts", "--start"]),
+        ("", [f"A,M{n},1,9" for n in range(6)], ["as many work centres", "--column work_center="]),
+        (",Order Qty", ["A,M,1,5,7"], ["looks like the quantity", "--column unit_duration="]),
+        (",Tool set-up", ["A,M,1,5,2"], ["looks like the set-up", "--column setup="]),
+        (",Op finished", ["A,M,1,5,no"], ["looks like the status", "--column status="]),
+        (",Data", ['A,M,1,5,"{""a"": 1}"'], ["lists or JSON"]),
+    ],
+)
+def test_every_command_gives_the_same_warning(cli, extra, rows, words):
+    file = table(*rows, header=HEADER + extra)
+    (warning,) = (line for line in cli("check", file).splitlines() if line.startswith("Warning"))
+    assert all(word in warning for word in words)
+    assert warning in cli("compare", file, "--rule", "EDD")
+
+
+def test_saved_settings_read_the_same_shop_from_anywhere(cli, monkeypatch):
+    Path("heads.csv").write_text("Ticket,due,Prio\nA,2027-03-16,Rush\n")
+    flags = ["--join", "heads.csv on Ticket", "--column", "job=Ticket", "--weights", "Rush=5"]
+    flags += ["--machines", "M=2", "--start", "2027-03-15", "--down", "M=2027-03-15"]
+    file = table("A,M,9", header="Ticket,machine,time")
+    assert "--config sub/shop.toml" in cli("check", file, *flags, "--save", "sub/shop.toml")
+    cli("check", file, "--config", "sub/shop.toml", "--skip-bad-rows", "--save", "sub/shop.toml")
+    monkeypatch.chdir("sub")
+    shop = tuner.read_shop("../a.csv", config="shop.toml")
+    assert (shop.weight.tolist(), shop.machines.tolist(), len(shop.down)) == ([5], [2], 1)
+
+
+def test_saving_replaces_no_file_of_the_users(cli):
+    Path("mine.toml").write_text("# my notes\n")
+    assert "would be lost" in cli("check", table("A,M,1,5"), "--save", "mine.toml", status=2)
+    assert "overwrite an input" in cli("check", "a.csv", "--save", "a.csv", status=2)

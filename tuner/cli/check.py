@@ -1,0 +1,66 @@
+"""See how an export is understood, and what looks wrong in it."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from rules.errors import InputError
+from tuner.cli import shared
+from tuner.cli.screen import print_table
+from tuner.formats.options import other_tables, resolve
+
+
+def declare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("shop", metavar="SHOP", help=shared.SHOP_HELP)
+    add("--save", type=Path, metavar="FILE", help="write the settings, for --config")
+    shared.declare_seed(parser)
+    shared.declare_reading(parser)
+
+
+def run(args: Namespace) -> None:
+    from tuner.formats.shops.sources import read_shops
+    from tuner.report import shop_tables
+    from tuner.shop.summary import WARNING, summarise
+    from tuner.wording import counted
+
+    options = shared.read_options(args)
+    shops = read_shops(args.shop, seed=args.seed, **options)
+    lines, shop = summarise(shops), shops[0]
+    warnings = [line for line in lines if line.startswith(WARNING)]
+    print(
+        "\n".join(line for line in lines if line not in warnings and not line.startswith("Columns"))
+    )
+    of = f" of {shop.name}" * (len(shops) > 1)
+    tables = {
+        f"Columns{of}": shop_tables.columns(shop),
+        f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),
+        f"Load{of}, from the first release to the last due date": shop_tables.load(shop),
+    }
+    for heading, rows in tables.items():
+        if len(rows) > 1:
+            print(f"\n{heading}")
+            print_table(rows, indent=2)
+    print(
+        "",
+        *warnings,
+        f"{counted(len(warnings), 'warning')}." if warnings else "No warnings.",
+        sep="\n",
+    )
+    if args.save:
+        _save(resolve(options), args)
+        print(f"Saved the settings. Give the other commands --config {args.save}")
+
+
+def _save(settings: dict[str, Any], args: Namespace) -> None:
+    from tuner.formats.arguments import SAVED, config_bytes
+    from tuner.formats.tables.text import read_bytes
+    from tuner.output import write_files
+
+    path = args.save
+    shared.refuse_overwriting([args.shop, *other_tables(settings)], [path])
+    if path.is_file() and not read_bytes(path).startswith(SAVED.encode()):
+        raise InputError(
+            f"{path} was not written by check, and would be lost. Give another --save."
+        )
+    write_files(path.parent, {path.name: config_bytes(settings, path.parent)})

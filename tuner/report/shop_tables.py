@@ -1,0 +1,82 @@
+"""A shop as it was understood, in tables of text. The first row of each is its header."""
+
+import numpy as np
+
+from tuner.shop.calendar import format_moments
+from tuner.shop.load import capacity, work_by_center
+from tuner.shop.model import NONE, UNLIMITED, Shop
+from tuner.shop.summary import time_unit
+
+Table = list[list[str]]
+_MOST_ROWS = 60
+
+
+def columns(shop: Shop) -> Table:
+    rows = [
+        [c.title, c.field or "not used", " ".join(c.first_cell.split())[:40]] for c in shop.columns
+    ]
+    return [["column", "field", "first row"], *rows]
+
+
+def first_order(shop: Shop) -> str:
+    dates = shop.dates
+    release, due = _number(shop.release[0]), _number(shop.due[0])
+    if dates:
+        release = format_moments(
+            dates.release[:1]
+            if len(dates.release)
+            else dates.calendar.moments(shop.release[:1], ending=False)
+        )[0]
+        due = format_moments(
+            dates.due[:1] if len(dates.due) else dates.calendar.moments(shop.due[:1], ending=True)
+        )[0]
+        if len(dates.due) and dates.whole_day[0]:
+            due = f"by the end of {np.datetime64(int(dates.due_days[0]), 'D')}"
+    facts = [shop.jobs[0], f"released {release}", f"due {due}", f"weight {shop.weight[0]:g}"]
+    if shop.parent[0] != NONE:
+        facts.append(f"a part of {shop.jobs[shop.parent[0]]}")
+    return ", ".join(facts)
+
+
+def route(shop: Shop) -> Table:
+    """Of the first order."""
+    rows, steps, unit = range(shop.first_operation[1]), shop.steps or shop.step_numbers, _unit(shop)
+    table = {
+        "step": ["or" if shop.alternative[row] else str(steps[row]) for row in rows],
+        "work centre": [shop.centers[shop.center[row]] for row in rows],
+        f"duration{unit}": [_number(shop.duration[row]) for row in rows],
+        f"set-up{unit}": [_number(shop.setup[row]) * bool(shop.setup[row]) for row in rows],
+        "family": [[*shop.setup_families, ""][shop.setup_family[row]] for row in rows],
+        f"wait{unit}": [_number(shop.wait[row]) * bool(shop.wait[row]) for row in rows],
+        "status": ["running" * bool(shop.running[row]) for row in rows],
+    }
+    filled = [[title, *cells] for title, cells in table.items() if any(cells)]
+    return _shortened([list(row) for row in zip(*filled, strict=True)])
+
+
+def load(shop: Shop) -> Table:
+    """The busiest first."""
+    work, room, unit = work_by_center(shop), capacity(shop), _unit(shop)
+    share = np.divide(work, room, out=np.full(len(work), np.inf), where=room > 0)
+    table = [["work centre", "machines", f"work{unit}", f"capacity{unit}", "load"]]
+    for center in np.lexsort((-work, -share)):
+        figures = [str(shop.machines[center]), _number(work[center]), _number(room[center])]
+        figures.append(f"{100 * share[center]:,.0f} %" if room[center] else "-")
+        if shop.machines[center] == UNLIMITED:
+            figures = ["unlimited", figures[1], "", ""]
+        table.append([shop.centers[center], *figures])
+    return _shortened(table)
+
+
+def _shortened(table: Table) -> Table:
+    if (more := len(table) - 1 - _MOST_ROWS) <= 0:
+        return table
+    return [*table[: _MOST_ROWS + 1], [f"and {more:,} more"] + [""] * (len(table[0]) - 1)]
+
+
+def _unit(shop: Shop) -> str:
+    return f" ({unit})" if (unit := time_unit([shop])) else ""
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 3):g}"
