@@ -85,6 +85,27 @@ def test_losing_the_cluster_gives_a_message(
     assert len(tuner.evolve(small_shops, resume=True, **options).evaluations) == 200
 
 
+def test_a_task_that_kills_worker_after_worker_gives_a_message(
+    dask, small_shops, tmp_path, monkeypatch
+):
+    dask.workers(5)
+    options = {"rules": "EDD", "out": tmp_path / "run"}
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "_work", lambda *_: __import__("os")._exit(1))
+        with pytest.raises(tuner.InputError, match=r"kept dying.*--resume"):
+            tuner.evolve(small_shops, cluster=dask.address, **options)
+    assert len(tuner.evolve(small_shops, cluster=dask.address, resume=True, **options).front) == 1
+
+
+def test_a_worker_that_never_answers_gives_a_message(dask, small_shops, monkeypatch):
+    dask.workers(1)
+    tuner.evolve(small_shops, rules="EDD", cluster=dask.address)  # so the worker has loaded it all
+    monkeypatch.setattr(cluster, "STALL_SECONDS", 3)
+    monkeypatch.setattr(cluster, "_work", lambda *_: __import__("time").sleep(600))
+    with pytest.raises(tuner.InputError, match="finished no task"):
+        tuner.evolve(small_shops, rules="EDD", cluster=dask.address)
+
+
 def test_a_scheduler_without_workers(dask, cli, shop_folder, monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
     assert "dask worker" in cli("evolve", shop_folder, "--cluster", dask.address, status=2)

@@ -1,17 +1,20 @@
-"""Evaluation on a Dask cluster, through joblib's Dask backend."""
+"""Evaluation on a Dask cluster.
 
-import itertools
+Not through joblib's Dask backend, which never hears of a task that the scheduler has given up on.
+"""
+
+import functools
 import logging
-import queue
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from asyncio import CancelledError
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import cloudpickle
-import joblib
 
 from rules.catalogue import BUILT_IN
 from rules.definition import Rule
@@ -24,11 +27,11 @@ from tuner.version import VERSION
 
 try:
     import distributed
-    from joblib._dask import DaskDistributedBackend
 except ImportError as error:
     raise InputError('--cluster needs Dask. Install it with: pip install ".[cluster]"') from error
 
 PATIENCE_SECONDS = 10  # for a scheduler to answer, and for a first or a replacement worker
+STALL_SECONDS = 600  # for any one call; Dask drops a silent worker after 300
 _CALLS_PER_THREAD = 2  # a call costs milliseconds, so each carries many tasks
 _on_this_worker: dict[str, Any] = {rule.name: rule for rule in BUILT_IN}
 
@@ -47,12 +50,6 @@ class _Parcel(distributed.WorkerPlugin):
 
     def teardown(self, worker: Any) -> None:
         _on_this_worker.pop(self.name, None)
-
-
-class _Backend(DaskDistributedBackend):
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        # Told of a cluster with one thread, joblib would run the calls here, without the shops.
-        return 2
 
 
 def _work(shops: str, tasks: list[tuple[int, list[Any]]]) -> list[list[Floats]]:
@@ -79,40 +76,41 @@ class Cluster:
         ]
         size = min(-(-len(named) // (_CALLS_PER_THREAD * threads)), 24)
         calls = [named[start : start + size] for start in range(0, len(named), size)]
-        # joblib waits for ever once the workers are gone, so it gets a thread that can be left.
-        answers: queue.Queue[Any] = queue.Queue()
-        threading.Thread(target=self._call, args=(shops, calls, answers), daemon=True).start()
-        for _ in calls:
-            answer = self._next_answer(answers, stop)
+        with self._failing("does not take the work"):
+            futures = self._client.map(functools.partial(_work, shops), calls, pure=False)
+        for future in futures:  # those that are left are cancelled as they go out of use
+            answer = self._answer(future, stop)
             if answer is None:
                 return
             yield from answer
 
-    def _call(self, shops: str, calls: list[Any], answers: queue.Queue[Any]) -> None:
-        try:
-            backend = _Backend(client=self._client)
-            parallel = joblib.Parallel(
-                -1, backend, return_as="generator", batch_size=1, pre_dispatch="all"
-            )
-            for answer in parallel(joblib.delayed(_work)(shops, call) for call in calls):
-                answers.put(answer)
-        except BaseException as error:
-            answers.put(error)
-
-    def _next_answer(self, answers: queue.Queue[Any], stop: Stop) -> Any:
-        for waits in itertools.count(1):
-            with suppress(queue.Empty):
-                answer = answers.get(timeout=0.2)
-                if isinstance(answer, InputError):
-                    raise InputError(str(answer)) from None
-                if isinstance(answer, BaseException):
-                    raise self._failure(f"failed ({answer!r})") from answer
-                return answer
+    def _answer(self, future: Any, stop: Stop) -> Any:
+        """Every wait has an end, also for a worker that is there but does nothing."""
+        began = checked = time.monotonic()
+        while (now := time.monotonic()) < began + STALL_SECONDS:
+            with self._failing("failed"), suppress(TimeoutError), self._client.as_current():
+                distributed.wait(future, timeout=0.2)
+                return future.result(timeout=PATIENCE_SECONDS)
             if stop():
-                break
-            if waits % 10 == 0:
+                return None
+            if now > checked + 2:
+                checked = now
                 self.wait_for_workers()
-        return None
+        raise self._failure(f"has finished no task in {STALL_SECONDS} s; its workers may be paused")
+
+    @contextmanager
+    def _failing(self, how: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:  # a rule's own, without the worker's traceback
+            raise InputError(str(error)) from None
+        except distributed.KilledWorker as error:
+            raise self._failure(
+                "gave up on a task, as the workers that held it kept dying, perhaps for want of"
+                " memory"
+            ) from error
+        except (Exception, CancelledError) as error:
+            raise self._failure(f"{how} ({error!r})") from error
 
     def wait_for_workers(self) -> int:
         """How many threads the workers have in all."""
@@ -135,10 +133,11 @@ class Cluster:
             parcel = _Parcel(content)
             self._sent[id(content)] = content, parcel.name
             try:
-                self._client.register_plugin(parcel)
+                register = functools.partial(self._client.register_plugin, parcel)
+                _within(STALL_SECONDS, register)
             except Exception as error:
                 raise self._failure(
-                    f"cannot take the work ({error}). The scheduler and each worker need this"
+                    f"cannot take the work ({error!r}). The scheduler and each worker need this"
                     " version of dispatch-tuner, and all that a plugin imports"
                 ) from error
         return self._sent[id(content)][1]
@@ -154,6 +153,20 @@ class Cluster:
             f"the Dask scheduler at {self._address} {cause}. A run that had begun goes on with"
             " --resume, on a cluster or without."
         )
+
+
+def _within(seconds: float, call: Callable[[], object]) -> None:
+    """For a call that has no timeout of its own: its thread can be left behind."""
+    outcome: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    outcome.result(seconds)
 
 
 @contextmanager
