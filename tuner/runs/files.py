@@ -1,6 +1,7 @@
 """A result as the files of a run, and back."""
 
 import os
+import threading
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_origin
@@ -21,6 +22,7 @@ RUN, REPORT = "run.json", "report.html"
 RUN_FILES = (
     CHECKPOINT, RUN, PRESETS, "front.csv", "evaluations.csv", "pareto.png", "pareto.svg", REPORT,
 )  # fmt: skip
+_DRAWING = threading.Lock()  # matplotlib's settings are the whole process's
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
 _SETTINGS = {"objectives": list, "seed": int, "population": int, "baseline": str, "rules": dict}
 _INPUTS = {"summary": list, "about": str, "unit": str, "training": list, "holdout": list}
@@ -44,7 +46,8 @@ def report_files(result: Result) -> dict[str, bytes]:
     from tuner.report.page import report_html
     from tuner.report.pareto import pareto_files
 
-    return {**pareto_files(result), REPORT: report_html(result).encode()}
+    with _DRAWING:
+        return {**pareto_files(result), REPORT: report_html(result).encode()}
 
 
 def load_run(folder: str | os.PathLike[str]) -> Result:

@@ -1,19 +1,18 @@
 """One rule's next candidates, by NSGA-II's selection, crossover and mutation from DEAP."""
 
-import random
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from random import Random
+from typing import Any
 
 import moocore
 import numpy as np
 from deap import base, tools
 
+from rules.compiled.jit import with_globals
 from tuner.shop.model import Floats
 
 _CROSSOVER_ETA, _MUTATION_ETA = 5.0, 25.0
 _GENES_MUTATED = 3  # in a child, on average
-_GLOBAL_RANDOM = threading.Lock()
 
 
 class _Fitness(base.Fitness):
@@ -28,39 +27,36 @@ class _Individual:
         self.fitness = _Fitness(scores)
 
 
-@contextmanager
-def seeded(seed: str) -> Iterator[None]:
-    """DEAP draws from the global `random`: seed it, and hand the caller's state back afterwards."""
-    with _GLOBAL_RANDOM:
-        state = random.getstate()
-        random.seed(seed)
-        try:
-            yield
-        finally:
-            random.setstate(state)
+def _drawing_from(random: Random, operator: Any) -> Any:
+    """DEAP's operators draw from the global `random`, which any other thread may use too."""
+    return with_globals(operator, random=random)
 
 
-def latin_hypercube(count: int, genes: int) -> Floats:
+def latin_hypercube(count: int, genes: int, random: Random) -> Floats:
     """Points spread evenly over each gene's range."""
     strata = [random.sample(range(count), count) for _ in range(genes)]
     return np.array([[(step + random.random()) / count for step in row] for row in strata]).T
 
 
-def offspring(genes: Floats, scores: Floats, population: int, count: int) -> Floats:
+def offspring(genes: Floats, scores: Floats, population: int, count: int, random: Random) -> Floats:
     """`count` children of the best `population` of these settings."""
+    tournament, cross, mutate = (
+        _drawing_from(random, operator)
+        for operator in (
+            tools.selTournamentDCD,
+            tools.cxSimulatedBinaryBounded,
+            tools.mutPolynomialBounded,
+        )
+    )
     parents = _select(genes, scores, population)
     parents *= -(-8 // len(parents))  # the tournament needs a few to draw from
     children: list[list[float]] = []
     while len(children) < count:
-        winners = tools.selTournamentDCD(parents, len(parents) // 4 * 4)
+        winners = tournament(parents, len(parents) // 4 * 4)
         for mother, father in zip(winners[::2], winners[1::2], strict=True):
-            pair = tools.cxSimulatedBinaryBounded(
-                list(mother.genes), list(father.genes), _CROSSOVER_ETA, 0.0, 1.0
-            )
-            for child in pair:
-                children += tools.mutPolynomialBounded(
-                    child, _MUTATION_ETA, 0.0, 1.0, min(_GENES_MUTATED / len(child), 1)
-                )
+            for child in cross(list(mother.genes), list(father.genes), _CROSSOVER_ETA, 0.0, 1.0):
+                rate = min(_GENES_MUTATED / len(child), 1)
+                children += mutate(child, _MUTATION_ETA, 0.0, 1.0, rate)
     return np.array(children[:count])
 
 

@@ -1,8 +1,10 @@
 """What to evaluate next. A generation follows from the seed and the archive alone."""
 
 import functools
+import threading
 from collections import Counter
 from collections.abc import Sequence
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from rules.catalogue import paper_grid
 from rules.setting import Setting, parse_spec
 from tuner.search.archive import Archive, Evaluation, score_table
-from tuner.search.breeding import latin_hypercube, offspring, seeded
+from tuner.search.breeding import latin_hypercube, offspring
 from tuner.search.screening import most_promising
 from tuner.search.space import Space
 from tuner.shop.model import Floats
@@ -20,6 +22,7 @@ _BRED_PER_SIMULATED = 8
 _REMEMBERED = 250  # settings that the screening model is fitted to
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
+_BLAS = threading.Lock()  # its number of threads is the whole process's, so searches take turns
 
 
 def first_generation(spaces: Sequence[Space]) -> list[Setting]:
@@ -34,6 +37,7 @@ class Breeder:
     def __init__(self, spaces: Sequence[Space], population: int, seed: int) -> None:
         self._spaces, self._population, self._seed = spaces, population, seed
         self._tunable = {space.rule.name: space for space in spaces if space.axes}
+        self._random = Random()
         self._genes: dict[str, list[float]] = {}
 
     def generation(self, number: int, archive: Archive) -> list[Setting]:
@@ -41,7 +45,8 @@ class Breeder:
         if number == 0:
             return first_generation(self._spaces)
         spaces = dict(self._tunable)
-        with seeded(f"{self._seed}/{number}"), _one_blas_thread():
+        self._random.seed(f"{self._seed}/{number}")
+        with _BLAS, _one_blas_thread():
             while spaces:
                 shares = self._shares(spaces, archive)
                 children = [
@@ -88,7 +93,7 @@ class Breeder:
             adopt(self._screened_offspring(space, count, archive))
         for size in (count, 200):
             if len(children) < count:
-                adopt(latin_hypercube(size, len(space.axes)))
+                adopt(latin_hypercube(size, len(space.axes), self._random))
         return list(children.values())
 
     def _screened_offspring(self, space: Space, count: int, archive: Archive) -> Any:
@@ -97,9 +102,11 @@ class Breeder:
         pool = list(dict.fromkeys([*front, *recent]))
         genes, scores = self._genes_of(space, pool), score_table(pool)
         parents = min(self._population, 8 * len(space.axes))
-        children = offspring(genes, scores, parents, _BRED_PER_SIMULATED * count)
+        children = offspring(genes, scores, parents, _BRED_PER_SIMULATED * count, self._random)
         known = np.linspace(0, len(pool) - 1, min(len(pool), _REMEMBERED)).astype(int)
-        order = most_promising(children, genes[known], scores[known], scores[: len(front)])
+        order = most_promising(
+            children, genes[known], scores[known], scores[: len(front)], self._random
+        )
         return (children[index] for index in order)
 
     def _genes_of(self, space: Space, evaluations: list[Evaluation]) -> Floats:

@@ -1,8 +1,8 @@
 """Which children are worth simulating, by a cheap model of the settings simulated so far."""
 
 import functools
-import random
 from collections.abc import Callable, Iterator
+from random import Random
 
 import numpy as np
 
@@ -14,7 +14,9 @@ _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _SHARPNESS = 16.0  # the larger, the less far a result says anything about its neighbours
 
 
-def most_promising(children: Floats, genes: Floats, scores: Floats, front: Floats) -> Iterator[int]:
+def most_promising(
+    children: Floats, genes: Floats, scores: Floats, front: Floats, random: Random
+) -> Iterator[int]:
     """The children's indices, each time the one predicted to add most hypervolume to the front."""
     scaled = _scaling(front, scores)
     # Other rays each time, or the front would gather on them.
