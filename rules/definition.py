@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError
+from rules.explanation import explain
+from rules.job import Job
 from rules.parameter import Parameter
 
 Formula = Callable[..., float]
@@ -31,6 +33,13 @@ class Rule:
     def about(self) -> str:
         """The first paragraph of the formula's docstring."""
         return " ".join((inspect.getdoc(self._function) or "").split("\n\n")[0].split())
+
+    def __call__(self, job: Job, /, **values: float) -> float:
+        """The formula's value in plain Python, so that a debugger can step through it."""
+        if self._whole_queue:
+            raise InputError(f"{self.name} picks from a whole queue, and has no value for one job")
+        defaults = {key: each.default for key, each in self.parameters.items()}
+        return self._function(job, *(defaults | values).values())
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_compiled": None}  # machine code does not travel
@@ -91,7 +100,9 @@ def compiled(rule: Rule) -> Any:
 
 def _compile(rule: Rule) -> Any:
     from rules.compiled.formula import COMPILE_ERRORS, compile_pick, formula_pick
+    from rules.compiled.jit import require_compiler
 
+    require_compiler()
     function = pick = rule._function
     if not rule._whole_queue:
         pick = formula_pick(function, len(rule.parameters), rule._scale_free)
@@ -100,31 +111,4 @@ def _compile(rule: Rule) -> Any:
     try:
         return compile_pick(pick, function.__name__ if built_in else None)
     except COMPILE_ERRORS as error:
-        raise InputError(_explain(rule, error)) from error
-
-
-def _explain(rule: Rule, error: Exception) -> str:
-    """Numba's pages of text, cut to the cause and the line."""
-    code = rule._function.__code__
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    cause = next(
-        (line for line in text.splitlines() if line.strip() and not line.startswith("Failed in")),
-        type(error).__name__,
-    )
-    if re.search("setitem|unify return|Cannot cast", cause):
-        cause = "it must return one number in every case"
-    cause = re.sub(r" of type Job\(.*", f" of the job, which has {_job_fields()}", cause)
-    file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
-    found = re.search(rf'{file_name}", line (\d+)', text)
-    line = found[1] if found else code.co_firstlineno
-    return (
-        f"{code.co_filename}, line {line}: rule {rule.name} cannot be compiled:"
-        f" {cause.strip().rstrip('.:')}. A formula may use numbers, the job's fields, if, min,"
-        " max, abs, the math module and functions of its own file."
-    )
-
-
-def _job_fields() -> str:
-    from rules.job import Job
-
-    return ", ".join(Job._fields)
+        raise InputError(explain(rule.name, function, error)) from error

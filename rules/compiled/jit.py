@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import pickle
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
@@ -11,9 +10,20 @@ from typing import Any
 
 import numba
 
+from rules.errors import InputError
+
 # Dividing by zero gives inf or NaN, as in numpy: a check would keep formulas from vectorising.
 OPTIONS = {"error_model": "numpy"}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def require_compiler() -> None:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but the simulator is vector code that runs only compiled."
+            " Unset it. To step through a formula, call its rule in Python, as in"
+            " my_rule(rules.Job(t=0, p=2, ...), c=1)."
+        )
 
 
 def inlined(function: Callable[..., Any]) -> Any:
@@ -36,15 +46,15 @@ def with_globals(function: Any, **names: Any) -> Any:
     return copy
 
 
-def compile_cached(compiler: Callable[..., Any], function: Any, label: str) -> Any:
+def compile_cached(compiler: Callable[..., Any], function: Any, label: str, *folders: Path) -> Any:
     """Compile through the disk cache, or without it where it cannot be used.
 
     Numba notices edits to the function's own file only. It names cache files after the function,
-    so a fingerprint in the name makes it notice the rest: all of `rules`, and of its own package.
+    so a fingerprint in the name makes it notice the rest: all of `rules`, and of `folders`.
     """
+    require_compiler()
     copy = with_globals(function)
-    package = sys.modules[function.__module__.partition(".")[0]]
-    copy.__qualname__ = f"{label}_{_fingerprint(Path(package.__path__[0]))}"
+    copy.__qualname__ = f"{label}_{fingerprint(*folders)}"
     try:
         return compiler(cache=True, **OPTIONS)(copy)
     except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
@@ -52,7 +62,8 @@ def compile_cached(compiler: Callable[..., Any], function: Any, label: str) -> A
 
 
 @functools.cache
-def _fingerprint(package: Path) -> str:
-    folders = {Path(__file__).parent.parent, package}
-    sources = sorted(path for folder in folders for path in folder.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+def fingerprint(*folders: Path) -> str:
+    """Of the sources of `rules` and of these folders, with any line endings."""
+    sources = (sorted(folder.rglob("*.py")) for folder in (Path(__file__).parent.parent, *folders))
+    text = b"".join(path.read_bytes() for paths in sources for path in paths)
+    return hashlib.sha256(text.replace(b"\r", b"")).hexdigest()[:12]

@@ -3,7 +3,9 @@ import shutil
 import subprocess
 import sys
 
+from rules.compiled.jit import fingerprint
 from tests.helpers import ROOT
+from tuner.simulation.engine.entry import SOURCES, simulator
 
 PICK = """
 import tuner
@@ -32,3 +34,13 @@ def test_an_edit_to_a_helper_in_another_file_is_noticed(tmp_path):
 
 def test_with_nowhere_to_cache():
     assert pick(ROOT, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "urgent\n"
+
+
+def test_an_edit_to_any_file_of_the_simulator_changes_the_key(tmp_path):
+    sources = shutil.copytree(SOURCES, tmp_path / "copy", ignore=shutil.ignore_patterns("__py*"))
+    keys = [fingerprint.__wrapped__(sources)]
+    for name in ("packing/shops.py", "engine/state.py"):
+        (sources / name).write_text((sources / name).read_text() + "\n")
+        keys.append(fingerprint.__wrapped__(sources))
+    assert len(set(keys)) == 3
+    assert simulator().py_func.__qualname__.endswith(keys[0])

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import tuner
-from rules import rule
-from tests.helpers import PLUGIN, random_orders
+from rules import Job, Parameter, rule
+from rules.explanation import MATH
+from tests.helpers import PLUGIN, ROOT, random_orders
 
 
 def test_a_plugin_is_tuned_compared_and_exported(cli, shop_folder):
@@ -56,6 +57,8 @@ def test_a_copy_of_a_built_in_rule_gives_its_schedule():
             "line 10: rule MINE cannot be compiled: Unknown attribute 'remaining'",
         ),
         ("math.sqrt(job.p)", "len(open('x').read())", "cannot be compiled"),
+        ("math.sqrt(", "math.factorial(", "numba does not have math.factorial"),
+        ("max(job.s, 0.0)", "math.fsum((job.s, 1))", "numba does not have math.fsum"),
         ("    return math", "    math", "must return one number"),
         ("def mine(job, c)", "def mine(job, k)", "should take (job, c)"),
         ("def mine(job, c):", "def mine(job, c)", "line 9: not valid Python"),
@@ -75,3 +78,25 @@ def test_a_plugin_may_have_the_name_of_a_rule_that_came_later():
     own = rule("atcs")(lambda job: -job.p)
     shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
     assert tuner.simulate(shop, "ATCS", plugins=own).jobs["completion"].tolist() == [3, 2]
+
+
+def test_a_rule_can_be_called_in_plain_python():
+    own = rule("OWN", c=Parameter(2))(lambda job, c: job.p + c * job.s)
+    job = Job(t=0, p=2, r=3, P=3, d=8, s=5, q=0, l=2, W=0, p_next=1, release=0, weight=1)
+    assert (own(job), own(job, c=1)) == (12, 7)
+
+
+def test_every_function_of_math_that_the_manual_lists_compiles(tmp_path):
+    arguments = dict.fromkeys(("atan2", "copysign", "hypot", "pow"), "x, x") | {
+        "gcd": "4, 6",
+        "ldexp": "x, 2",
+        "acosh": "1 + x",
+    }
+    terms = [f"math.{name}({arguments.get(name, 'x')}){'[0]' * (name == 'frexp')}" for name in MATH]
+    source = PLUGIN.replace(
+        "    return math.sqrt(job.p)", f"    x = job.p / 10\n    return {' + '.join(terms)}"
+    )
+    (tmp_path / "mine.py").write_text(source)
+    shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
+    assert tuner.simulate(shop, "MINE", plugins=tmp_path / "mine.py").objectives["makespan"] == 3
+    assert ", ".join(MATH) in " ".join((ROOT / "docs/rules.md").read_text(encoding="utf-8").split())

@@ -1,6 +1,7 @@
 """The way into compiled code: a batch of shops, the memory to run them in, and the compiler."""
 
 import functools
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -26,6 +27,7 @@ from tuner.simulation.engine.state import (
 )
 from tuner.simulation.engine.tables import numba_type, table
 
+SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
 NO_LOG = table(Entry, 0)
 
 
@@ -128,4 +130,4 @@ def simulator() -> Any:
         numba.typeof(NO_LOG),
     )
     compiler = functools.partial(numba.njit, signature, nogil=True, no_cfunc_wrapper=True)
-    return compile_cached(compiler, _simulate, "simulate")
+    return compile_cached(compiler, _simulate, "simulate", SOURCES)

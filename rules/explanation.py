@@ -1,0 +1,62 @@
+"""Why a formula cannot be compiled, in a sentence."""
+
+import builtins
+import inspect
+import math
+import re
+from typing import Any
+
+from rules.job import Job
+
+# What numba has of the math module, beside its constants.
+MATH = (
+    "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "ceil", "copysign", "cos", "cosh",
+    "degrees", "erf", "erfc", "exp", "expm1", "fabs", "floor", "frexp", "gamma", "gcd", "hypot",
+    "isfinite", "isinf", "isnan", "ldexp", "lgamma", "log", "log10", "log1p", "log2", "pow",
+    "radians", "sin", "sinh", "sqrt", "tan", "tanh", "trunc",
+)  # fmt: skip
+
+
+def explain(name: str, formula: Any, error: Exception) -> str:
+    """Numba's pages of text, cut to the cause and the line."""
+    code = formula.__code__
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    cause = next(
+        (line for line in text.splitlines() if line.strip() and not line.startswith("Failed in")),
+        type(error).__name__,
+    )
+    if re.search("setitem|unify return|Cannot cast", cause):
+        cause = "it must return one number in every case"
+    if lacking := _uncompilable_math(formula):
+        cause = f"numba does not have {', '.join(lacking)}"
+    elif "No implementation" in cause and (
+        called := re.search(
+            r"No implementation of function Function\(<built-in function (\w+)", text
+        )
+    ):
+        cause = f"numba does not have {called[1]} with these arguments"
+    cause = re.sub(r" of type Job\(.*", f" of the job, which has {_job_fields()}", cause)
+    file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
+    found = re.search(rf'{file_name}", line (\d+)', text)
+    line = found[1] if found else code.co_firstlineno
+    return (
+        f"{code.co_filename}, line {line}: rule {name} cannot be compiled:"
+        f" {cause.strip().rstrip('.:')}. A formula may use numbers, the job's fields, if, min,"
+        " max, abs, functions of its own file, and of the math module: " + ", ".join(MATH) + "."
+    )
+
+
+def _uncompilable_math(function: Any, seen: tuple[Any, ...] = ()) -> list[str]:
+    """The functions of `math` that it names, or its helpers do, and that numba lacks."""
+    found, scope = [], function.__globals__
+    for name in function.__code__.co_names:
+        value = scope.get(name, getattr(math, name, None) if not hasattr(builtins, name) else None)
+        if getattr(value, "__module__", "") == "math" and value.__name__ not in MATH:  # type: ignore[union-attr]
+            found.append(f"math.{value.__name__}")  # type: ignore[union-attr]
+        elif inspect.isfunction(value) and value.__globals__ is scope and value not in seen:
+            found += _uncompilable_math(value, (*seen, function))
+    return found
+
+
+def _job_fields() -> str:
+    return ", ".join(Job._fields)
