@@ -1,8 +1,12 @@
-"""Writing files: each is replaced atomically, and tables are safe to open in a spreadsheet."""
+"""Writing files: a set is replaced whole or not at all, and tables are safe in a spreadsheet."""
 
 import csv
+import errno
 import io
 import os
+import re
+import shutil
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,24 +26,73 @@ def writing(place: Path) -> Iterator[None]:
         ) from error
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write all of them beside their places first, so that a full disk replaces none."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in files}
+def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2) -> None:
+    """Replace all of them or none. One that is in use is tried again for `patience` seconds."""
+    drafts, backups = (
+        {name: folder / f".{name}.{os.getpid()}{kind}.tmp" for name in files}
+        for kind in ("", "-old")
+    )
+    replaced: list[str] = []
     try:
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            with writing(folder / name), drafts[name].open("wb") as draft:
-                draft.write(content)
-                draft.flush()
-                os.fsync(draft.fileno())
-        for name, path in drafts.items():
             with writing(folder / name):
-                path.replace(folder / name)
+                _write(drafts[name], content)
+                if len(files) > 1 and (folder / name).exists():
+                    _keep(folder / name, backups[name])
+        for name, draft in drafts.items():
+            with writing(folder / name):
+                _replace(draft, folder / name, patience)
+            replaced.append(name)
+    except BaseException:
+        for name in replaced if len(files) > 1 else ():
+            with suppress(OSError):
+                if backups[name].exists():
+                    _replace(backups[name], folder / name, patience)
+                else:
+                    (folder / name).unlink()
+        raise
     finally:
-        for path in drafts.values():
+        for path in [*drafts.values(), *backups.values()]:
             with suppress(OSError):
                 path.unlink()
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _keep(path: Path, backup: Path) -> None:
+    """The file stays in its place meanwhile, so that a kill leaves none missing."""
+    try:
+        backup.hardlink_to(path)
+    except OSError:
+        shutil.copyfile(path, backup)
+
+
+def _replace(draft: Path, path: Path, patience: float) -> None:
+    """On Windows, a file cannot be replaced while Excel or a virus scanner has it open."""
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            draft.replace(path)
+        except OSError as error:
+            in_use = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+            if not in_use or time.monotonic() >= deadline:
+                raise
+            time.sleep(0.1)
+        else:
+            return
+
+
+def file_name(name: str) -> str:
+    """For a file or folder named after a shop, on any system."""
+    plain = re.sub(r"[^\w.-]+", "-", name).strip(".") or "shop"
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1-shop", plain)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

@@ -10,6 +10,8 @@ from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError, check_whole
 from rules.setting import parse_spec
 from tuner.defaults import BASELINE, POPULATION
+from tuner.formats.options import ByCenter
+from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.runs.folder import RunFolder
 from tuner.search.plan import Plan
@@ -36,6 +38,7 @@ def evolve(
     time_limit: float | None = None,
     noise: float | None = None,
     scenarios: int | None = None,
+    breakdown: ByCenter | None = None,
     seed: int = 0,
     workers: int | None = None,
     cluster: str | None = None,
@@ -54,8 +57,9 @@ def evolve(
     if resume and out is None:
         raise InputError("resume needs the run's folder as out")
     known = catalogue(plugins)
-    given = as_shops(shops, seed)
+    given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
+    held = with_breakdowns(held, breakdown, check=False)
     split = split_shops(given, held, seed, noise, scenarios)
     plan = Plan(
         known=known,
@@ -73,8 +77,8 @@ def evolve(
         pool = stack.enter_context(_open_pool(workers, cluster))
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(plan.settings, plan.inputs, resume) if folder else None
-        stack.enter_context(stopper.catching_signals())
         run = Run(plan, saved, evaluations, pool, stopper, progress or (lambda *_: None))
+        stack.enter_context(stopper.catching_signals())
         for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():
             run.tell_progress()
         result = Result(run.score())

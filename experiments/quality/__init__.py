@@ -3,13 +3,14 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.quality import ablation, cpsat, ratios, searches, setups
+from experiments.quality import ablation, coverage, cpsat, ratios, searches, setups
 
 PARTS = {
     "ratios": ratios.measure,
     "searches": searches.measure,
     "ablation": ablation.measure,
     "setups": setups.measure,
+    "coverage": coverage.measure,
     "cpsat": cpsat.measure,
 }
 

@@ -40,8 +40,9 @@ def test_presets_of_format_1_give_their_recorded_figures():
 
 def test_a_checkpoint_of_format_1_is_carried_on_and_own_presets_stay(cli, run):
     before = tuner.load_run(run)
-    cli("evolve", FORMAT_1 / "training.csv", "--holdout", FORMAT_1 / "holdout.csv",
+    out = cli("evolve", FORMAT_1 / "training.csv", "--holdout", FORMAT_1 / "holdout.csv",
         "--rules", "ECR-II,BLEND", "--evaluations", 90, "--out", run, "--resume")  # fmt: skip
+    assert "scored again" in out
     after = tuner.load_run(run)
     assert len(after.evaluations) == 90
     assert after.evaluations[:60].equals(before.evaluations)
@@ -110,3 +111,14 @@ def test_shipped_presets_give_their_recorded_figures(family):
     scores = tuner.compare(family, presets).to_dict("records")
     for preset, row in zip(presets, scores, strict=True):
         assert preset.training == pytest.approx({name: row[name] for name in preset.training})
+
+
+def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
+    run = shutil.copytree(FORMAT_1 / "scenarios", "run")
+    before = tuner.load_run(run).evaluations
+    command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--evaluations", 90)
+    assert "scored again" in cli(*command, "--out", run, "--resume")
+    cli(*command, "--out", "fresh")
+    after, fresh = (tuner.load_run(each).evaluations[:76] for each in (run, "fresh"))
+    assert after.equals(fresh)
+    assert not after.equals(before[:76])

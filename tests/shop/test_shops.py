@@ -74,7 +74,7 @@ def test_one_book_gives_scenarios(shop_folder):
     book = tuner.read_shops(shop_folder)[:1]
     split = split_shops(book, [], seed=0, noise=0.2, scenarios=10)
     assert len(set(prints(split.training + split.holdout))) == 20
-    factors = np.array([each.duration / book[0].duration for each in split.training])
+    factors = np.array([each.luck.duration for each in split.training])
     assert (factors.mean(), factors.std()) == pytest.approx((1, 0.2), abs=0.015)
     assert "scenarios" in split.about
     exact = split_shops(book, [], seed=0, noise=0)

@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
     from tuner.formats.shops.sources import read_shops
     from tuner.report import shop_tables
     from tuner.shop.summary import WARNING, summarise
-    from tuner.wording import counted
+    from tuner.wording import counted, shell_words
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
@@ -49,7 +49,7 @@ def run(args: Namespace) -> None:
     )
     if args.save:
         _save(resolve(options), args)
-        print(f"Saved the settings. Give the other commands --config {args.save}")
+        print(f"Saved the settings. Give the other commands --config {shell_words([args.save])}")
 
 
 def _save(settings: dict[str, Any], args: Namespace) -> None:

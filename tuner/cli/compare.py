@@ -40,8 +40,11 @@ def run(args: Namespace) -> None:
         if args.csv.suffix.lower() in (".xlsx", ".xls"):
             raise InputError(f"--csv writes no workbook. Give {args.csv.with_suffix('.csv')}.")
         shared.refuse_overwriting([*args.shops, args.presets, args.config], [args.csv])
-    if not args.split and (args.holdout or args.noise is not None or args.scenarios is not None):
-        raise InputError("--holdout, --noise and --scenarios need --split training or holdout")
+    varied = args.noise is not None or args.scenarios is not None or args.breakdown
+    if not args.split and (args.holdout or varied):
+        raise InputError(
+            "--holdout, --noise, --scenarios and --breakdown need --split training or holdout"
+        )
 
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)

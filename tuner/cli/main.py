@@ -1,6 +1,7 @@
 """The entry point. Commands import their work when they run, so that --help answers at once."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -77,7 +78,10 @@ def run() -> NoReturn:
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`
+    except OSError as error:
+        # The reader has gone, as under `| head`. Windows calls that an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL) or error.filename:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
     sys.exit(status)

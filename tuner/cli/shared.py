@@ -1,7 +1,6 @@
 """Flags that several commands have."""
 
 import os
-import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rules.errors import InputError
 from tuner.defaults import NOISE
 from tuner.formats.options import ReadOptions, resolve
+from tuner.output import file_name
 
 if TYPE_CHECKING:
     from tuner.shop.model import Shop
@@ -34,6 +34,8 @@ def declare_reading(parser: ArgumentParser) -> None:
     add("--center-shift", action="append", metavar="CENTRE=SHIFT", help=help_)
     help_ = 'a standstill, as "Lathe #2=2027-03-15 10:00/2027-03-15 13:00"; repeatable'
     add("--down", action="append", metavar="CENTRE=FROM/TO", help=help_)
+    help_ = 'in scenarios: mean time between failures, and repair, as "Lathe=40:2"; repeatable'
+    add("--breakdown", action="append", metavar="CENTRE=UP:DOWN", help=help_)
     add("--changeovers", metavar="FILE", help="set-up times by the family before and after")
     add("--same-step", metavar="alternatives", help="rows with one job and step are alternatives")
     add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
@@ -121,7 +123,7 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
 
 def folder_for(parent: str, source: str) -> Path:
     """A default --out, named after the SHOP."""
-    return Path(parent, re.sub(r"[^\w.-]+", "-", Path(source).resolve().stem).strip(".") or "shop")
+    return Path(parent, file_name(Path(source).resolve().stem))
 
 
 def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:

@@ -14,7 +14,7 @@ SAVED = "# Settings for reading a shop, saved by the command check.\n"
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:
-    """The SHOP and the flags that stand for these options, quoted for a shell."""
+    """The SHOP and the flags that stand for these options, as a run stores them."""
     words = [source]
     for key, value in options.items():
         flag = "--" + key.replace("_", "-")

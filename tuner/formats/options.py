@@ -24,6 +24,7 @@ class ReadOptions(TypedDict, total=False):
     machines: Mapping[str, int | str]
     center_shift: ByCenter
     down: ByCenter
+    breakdown: ByCenter
     changeovers: Any  # a file, a DataFrame or rows
     same_step: str
     join: Any  # a file, a sheet's name or a DataFrame, or a list of such
@@ -54,6 +55,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "machines": _TABLE,
     "center_shift": ((str, Sequence, Mapping), 'a list such as ["Oven=Mon-Sat 06:00-22:00"]'),
     "down": ((str, Sequence, Mapping), 'a list such as ["Saw=2027-03-15 10:00/2027-03-15 13:00"]'),
+    "breakdown": ((str, Sequence, Mapping), 'a list such as ["Lathe=40:2"]'),
     "changeovers": ((str, os.PathLike, Collection), "a file's name"),
     "same_step": _TEXT,
     "join": ((str, os.PathLike, Collection), 'a list such as ["routings.csv"]'),
@@ -84,10 +86,12 @@ _OTHER_SPELLINGS = {
     "shifts": "shift",
     "holidays": "holiday",
     "columns": "column",
+    "breakdowns": "breakdown",
     "center_shifts": "center_shift",
     "centre_shift": "center_shift",
     "centre_shifts": "center_shift",
 }
+BY_CENTER = ("center_shift", "down", "breakdown")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 
 
@@ -179,7 +183,7 @@ def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str,
         value = list(value) if _is_several(value) else value
         if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
             raise InputError(f"{typed} must be {wanted}, not {value!r}")
-        checked[key] = _by_center(key, value) if key in ("center_shift", "down") else value
+        checked[key] = _by_center(key, value) if key in BY_CENTER else value
     return checked
 
 

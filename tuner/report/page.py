@@ -12,7 +12,7 @@ from tuner.search.presets import NAMES, RECOMMENDED
 from tuner.search.record import Record
 from tuner.search.result import Result, record_of
 from tuner.simulation.objectives import LABELS, display_factor, show
-from tuner.wording import counted
+from tuner.wording import counted, shell_words
 
 
 def report_html(result: Result) -> str:
@@ -60,10 +60,10 @@ def report_html(result: Result) -> str:
 
 
 def _command(record: Record, spec: str) -> str:
-    shop = record.inputs["arguments"] or "ORDERS.csv"
+    shop = shlex.split(record.inputs["arguments"] or "ORDERS.csv")  # which is how it is stored
     own = "code" in record.settings["rules"].get(rule_name(spec), {})
-    rule = f'"{spec}"' if spec != shlex.quote(spec) or "," in spec else spec  # any shell takes this
-    return f"python -m tuner schedule {shop} --rule {rule}" + " --plugin YOUR_RULES.py" * own
+    plugin = ["--plugin", "YOUR_RULES.py"] * own
+    return shell_words(["python", "-m", "tuner", "schedule", *shop, "--rule", spec, *plugin])
 
 
 def _versus_untuned(record: Record, name: str, spec: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tuner.intervals import margins
 from tuner.search.hypervolume import flat_objectives
 from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.simulation.objectives import LABELS, show
@@ -20,6 +21,7 @@ class Gain:
     theirs: float
     training_gain: float
     margin: float | None  # half the paired 95 % interval; None with fewer than two held-out shops
+    rests_on: str = ""  # where that is less than several held-out books or scenarios
 
     @property
     def gain(self) -> float:
@@ -41,6 +43,8 @@ class Gain:
             word = (
                 "within the noise" if self.within_noise else "better" if self.gain > 0 else "worse"
             )
+        if self.rests_on:
+            word = f"{word} on {self.rests_on}"
         if self.fades:
             return f"{word}; fades from {self.amount(self.training_gain)} on training shops"
         return word
@@ -66,18 +70,26 @@ def gains(record: Record, spec: str, rival: str) -> list[Gain]:
         return []
     training = np.subtract(record.training(rival), record.training(spec)).tolist()
     columns = (record.objectives, ours, theirs, training, _margins(record, spec, rival))
-    return [Gain(*row) for row in zip(*columns, strict=True)]
+    return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]  # type: ignore[misc]
+
+
+def _rests_on(record: Record) -> str:
+    if not record.held_out:
+        return "the training shops"
+    if len(record.inputs["holdout"]) == 1:
+        return "one book" if record.books else "one scenario"
+    return "one book" * (record.books == 1)
 
 
 def _margins(record: Record, spec: str, rival: str) -> list[float | None]:
-    """Student's t on the differences shop by shop."""
-    shops = len(record.by_shop.get(spec, ()))
-    if shops < 2 or rival not in record.by_shop:
+    if spec not in record.by_shop or rival not in record.by_shop:
         return [None] * len(record.objectives)
-    from scipy.special import stdtrit
-
-    spread = np.subtract(record.by_shop[rival], record.by_shop[spec]).std(axis=0, ddof=1)
-    return (stdtrit(shops - 1, 0.975) * spread / np.sqrt(shops)).tolist()
+    differences = np.subtract(record.by_shop[rival], record.by_shop[spec])
+    if record.books > 1:  # the scenarios of one book are no independent evidence of other books
+        differences = differences.reshape(record.books, -1, len(record.objectives)).mean(axis=1)
+    return (
+        margins(differences).tolist() if len(differences) > 1 else [None] * len(record.objectives)
+    )
 
 
 def in_words(gains: list[Gain], unit: str) -> str:
@@ -126,6 +138,15 @@ def hypervolume_in_words(record: Record) -> str:
 def warnings_in_words(record: Record) -> list[str]:
     """What makes the front less of an answer than it looks."""
     warnings = []
+    if record.held_out and (basis := _rests_on(record)):
+        warnings.append(
+            f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
+            " several to see how sure they are."
+        )
+    if scored_before := record.settings.get("rescored_from"):
+        warnings.append(
+            f"This run was begun by {scored_before}, so its stored settings were scored again."
+        )
     if record.stopped_by in (INTERRUPT, TIME_LIMIT):
         cause = "was interrupted" if record.stopped_by == INTERRUPT else "reached its time limit"
         done, budget = len(record.evaluations), record.settings["evaluations"]

@@ -17,11 +17,13 @@ from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.search.archive import Evaluation
 from tuner.search.checkpoint import Checkpoint
-from tuner.search.result import Result, record_of
+from tuner.search.result import Result, record_of, refreshed
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
 _CHECKPOINT_SHARE = 0.01  # of the run's time at most, so a long run saves less often
+_SECONDS_WITHOUT_CHECKPOINT = 600  # after which a run that cannot save stops
+_PATIENCE_AT_THE_END = 10
 
 
 class RunFolder:
@@ -29,6 +31,7 @@ class RunFolder:
         self.path = path
         # The system lets go of this lock when its process dies, so a kill leaves none behind.
         self._lock = filelock.FileLock(path / ".lock", timeout=0)
+        self._failing_since = 0.0
         self._own_presets: dict[str, Preset] = {}
 
     def __enter__(self) -> Self:
@@ -40,7 +43,7 @@ class RunFolder:
                 raise InputError(
                     f"{self.path} is in use by another run. Wait for it, or give another --out."
                 ) from None
-        for name in RUN_FILES:
+        for name in (*RUN_FILES, _PROBE):
             for draft in self.path.glob(f".{name}.*.tmp"):  # left by a kill
                 with suppress(OSError):
                     draft.unlink()
@@ -65,7 +68,8 @@ class RunFolder:
             cure = f"restore its {CHECKPOINT}" if resume else "carry it on with --resume, delete it"
             raise InputError(f"{self.path} holds an earlier run: {cure}, or give another --out")
         write_files(self.path, {_PROBE: b"\n"})
-        (self.path / _PROBE).unlink()
+        with suppress(OSError):
+            (self.path / _PROBE).unlink()
         return saved
 
     def checkpointing(
@@ -75,23 +79,35 @@ class RunFolder:
         due, unsaved = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS, False
         try:
             for evaluation in found:
-                unsaved = time.monotonic() < due
-                if not unsaved:
+                unsaved = True
+                if time.monotonic() >= due:
                     began = time.process_time()
-                    write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)})
+                    unsaved = not self._try_to_save(checkpoint, patience=0)
                     pause = (time.process_time() - began) / _CHECKPOINT_SHARE
                     due = time.monotonic() + max(pause, _SECONDS_BETWEEN_CHECKPOINTS)
                 yield evaluation
         finally:
             if unsaved:
-                write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)})
+                self._try_to_save(checkpoint, patience=_PATIENCE_AT_THE_END)
+
+    def _try_to_save(self, checkpoint: Checkpoint, patience: float) -> bool:
+        """A virus scanner or a synced folder may hold the file, which is no reason to end a run."""
+        try:
+            write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)}, patience=patience)
+        except InputError:
+            self._failing_since = self._failing_since or time.monotonic()
+            if time.monotonic() - self._failing_since > _SECONDS_WITHOUT_CHECKPOINT:
+                raise
+            return False
+        self._failing_since = 0.0
+        return True
 
     def finish(self, result: Result) -> None:
-        result.presets |= {
-            name: preset for name, preset in self._own_presets.items() if name not in result.presets
-        }
-        write_files(self.path, data_files(result))
-        write_files(self.path, report_files(result))
+        own = {name: refreshed(each, record_of(result)) for name, each in self._own_presets.items()}
+        result.presets |= {name: each for name, each in own.items() if name not in result.presets}
+        write_files(
+            self.path, data_files(result) | report_files(result), patience=_PATIENCE_AT_THE_END
+        )
 
     def save(self, result: Result) -> None:
         """As `finish`, but into a folder that is empty or holds this same run."""

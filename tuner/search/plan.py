@@ -48,6 +48,7 @@ class Plan:
             "population": self.population,
             "baseline": self.baseline.spec,
             "rules": provenance.describe_spaces(self.spaces),
+            "scored_by": provenance.scored_by(),
         }
 
     @cached_property

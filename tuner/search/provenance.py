@@ -5,6 +5,7 @@ from importlib import metadata
 from typing import Any
 
 from rules.catalogue import BUILT_IN
+from rules.compiled.jit import fingerprint
 from rules.definition import source_fingerprint
 from rules.setting import is_optional
 from tuner.search.space import Space
@@ -12,6 +13,7 @@ from tuner.shop.calendar import format_moments
 from tuner.shop.model import Shop
 from tuner.shop.split import Split
 from tuner.shop.summary import summarise, time_unit
+from tuner.simulation.engine.entry import SOURCES
 from tuner.version import VERSION
 
 
@@ -20,6 +22,7 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> dict[str, Any]:
     return {
         "summary": summarise(shops),
         "about": split.about,
+        "books": split.books,
         "unit": time_unit(shops),
         "start": format_moments([*starts])[0] if len(starts) == 1 else None,
         "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
@@ -68,6 +71,11 @@ def describe_rules(spaces: Sequence[Space]) -> dict[str, Any]:
         }
         for space in spaces
     }
+
+
+def scored_by() -> str:
+    """Changes with any code that a score depends on."""
+    return f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'shop')})"
 
 
 def versions() -> dict[str, str]:

@@ -38,6 +38,12 @@ class Record:
     def held_out(self) -> bool:
         return bool(self.inputs["holdout"])
 
+    @property
+    def books(self) -> int:
+        """How many order books were held out; 0 for scenarios of those that were trained on."""
+        scenarios = "same orders" in self.inputs["about"]  # the first release stored no count
+        return self.inputs.get("books", 0 if scenarios else len(self.inputs["holdout"]))
+
     @cached_property
     def archive(self) -> Archive:
         return Archive(self.evaluations)

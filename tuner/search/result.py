@@ -1,6 +1,7 @@
 """What `evolve` returns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
@@ -81,6 +82,16 @@ class Result:
 
 def record_of(result: Result) -> Record:
     return result._record
+
+
+def refreshed(preset: Preset, record: Record) -> Preset:
+    """With the record's figures, if it has scored the preset's setting otherwise."""
+    if "rescored_from" not in record.settings or preset.rule not in record.archive.by_spec:
+        return preset
+    fresh = _preset(record, preset.rule)
+    if fresh.training == preset.training and fresh.holdout in (preset.holdout, {}):
+        return preset
+    return replace(fresh, origin=preset.origin)
 
 
 def _named_presets(record: Record) -> dict[str, Preset]:

@@ -31,13 +31,30 @@ class Run:
         self._plan, self._pool, self._stopper, self._tell = plan, pool, stopper, tell
         self._budget = int(evaluations or (saved.settings["evaluations"] if saved else EVALUATIONS))
         self._goal = max(self._budget, len(first_generation(plan.spaces)))
-        self._archive = Archive(saved.evaluations if saved else ())
         self._training = Evaluator(plan.split.training, plan.objectives, pool)
-        self.checkpoint = Checkpoint(
+        settings, stored = (
             plan.settings | {"evaluations": self._budget},
+            saved.evaluations if saved else [],
+        )
+        if saved and "rescored_from" in saved.settings:
+            settings["rescored_from"] = saved.settings["rescored_from"]
+        if saved and saved.settings.get("scored_by") != settings["scored_by"]:
+            settings["rescored_from"] = saved.settings.get("scored_by", "dispatch-tuner 0.1.0")
+            stored = self._scored_again(stored)
+        self._archive = Archive(stored)
+        self.checkpoint = Checkpoint(
+            settings,
             saved.inputs if saved else plan.inputs,
             self._archive.evaluations,
         )
+
+    def _scored_again(self, stored: Sequence[Evaluation]) -> list[Evaluation]:
+        """All of them, whatever the time limit: a front must not mix two versions' scores."""
+        fresh: list[Evaluation] = []
+        for scores in self._training.means([self._plan.parse(each.spec) for each in stored]):
+            fresh.append(stored[len(fresh)]._replace(scores=scores))
+            self._tell("Scoring again after an upgrade", len(fresh), len(stored))
+        return fresh
 
     def tell_progress(self) -> None:
         self._tell("Searching", len(self._archive), self._goal)

@@ -12,6 +12,7 @@ from rules.errors import InputError
 from tuner.search.record import INTERRUPT, TIME_LIMIT
 
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break on Windows
 
 
 class Stopper:
@@ -43,7 +44,8 @@ class Stopper:
         if threading.current_thread() is not threading.main_thread():
             yield
             return
-        before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+        numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+        before = {number: signal.getsignal(number) for number in numbers}
 
         def restore() -> None:
             for number, handler in before.items():

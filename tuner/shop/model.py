@@ -42,6 +42,23 @@ class Down(NamedTuple):
     end: float
 
 
+class Breakdown(NamedTuple):
+    """How each machine of a centre fails in scenarios. Both are means, in its working time."""
+
+    center: int
+    between: float
+    repair: float
+
+
+class Luck(NamedTuple):
+    """How a scenario turns out: by row, what each planned time is multiplied by."""
+
+    duration: Floats
+    setup: Floats
+    wait: Floats
+    failures: int  # seeds them
+
+
 class Reading(NamedTuple):
     """How a column of the shop's table was taken."""
 
@@ -100,6 +117,8 @@ class Shop:
     setup_families: Sequence[str] = ()
     changeovers: Changeovers | None = None
     down: tuple[Down, ...] = ()
+    breakdowns: tuple[Breakdown, ...] = ()
+    luck: Luck | None = None  # set in a scenario
 
     def __post_init__(self) -> None:
         if not self.jobs:
@@ -190,7 +209,8 @@ class Shop:
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         whole = (self.machines, self.first_operation, self.center)
-        real = (self.duration, self.due, self.release, self.weight)
+        duration = self.duration * self.luck.duration if self.luck else self.duration
+        real = (duration, self.due, self.release, self.weight)
         return digest(*whole, *real, *self._beyond_the_plain_model())
 
     def _beyond_the_plain_model(self) -> Iterator[NDArray[Any]]:
@@ -201,6 +221,10 @@ class Shop:
             for values in [getattr(self, name)]
         ]
         parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
+        if luck := self.luck:
+            parts.append([luck.setup] * bool(self.setup.any() or self.changeovers))
+            parts.append([luck.wait] * bool(self.wait.any()))
+            parts.append([(*each, luck.failures) for each in self.breakdowns])
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)

@@ -1,4 +1,4 @@
-"""Variations of a shop: due dates by a factor, and durations that turn out otherwise."""
+"""Variations of a shop: due dates by a factor, and times that turn out otherwise."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rules.errors import InputError
+from rules.errors import InputError, check_whole
 from tuner.shop.assemblies import earliest_starts, inherited
-from tuner.shop.model import NONE, Shop, digest
+from tuner.shop.model import NONE, Luck, Shop, digest
+from tuner.wording import first_few
+
+TRAINING, HELD_OUT = range(2)  # streams of scenarios, which have none in common
 
 
-def _random_for(shop: Shop, *keys: int) -> np.random.Generator:
-    """Seeded by the shop's routes, so that neither its name nor its neighbours matter."""
-    return np.random.default_rng([int(digest(shop.first_operation, shop.center), 16), *keys])
+def _routes(shop: Shop) -> int:
+    """Seeds what is drawn for a shop, so that neither its name nor its neighbours matter."""
+    return int(digest(shop.first_operation, shop.center), 16)
 
 
 def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int) -> Shop:
@@ -28,7 +31,9 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
         ends = []
     if len(ends) not in (1, 2) or not 0 < ends[0] <= ends[-1] < math.inf:
         raise InputError(f"--due-factor must be a number above 0, or LOW:HIGH, not {factor!r}")
-    factors = _random_for(shop, seed).uniform(ends[0], ends[-1], len(shop.jobs))
+    factors = np.random.default_rng([_routes(shop), seed]).uniform(
+        ends[0], ends[-1], len(shop.jobs)
+    )
     lead = earliest_starts(shop.release, shop.work, shop.parent) - shop.release + shop.work
     counted = shop.parent == NONE
     due, weight = (
@@ -38,18 +43,33 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
     return replace(shop, due=due, weight=weight, counted=counted)
 
 
-def scenarios(shop: Shop, noise: float, count: int, seed: int, *, held_out: bool) -> list[Shop]:
-    """Copies in which each duration is multiplied by a log-normal factor of mean 1.
+def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> list[Shop]:
+    """Copies in which machines break, and each time takes a log-normal multiple of what is planned.
 
-    `noise` is the factor's standard deviation.
+    That factor has the mean 1 and the standard deviation `noise`.
     """
-    sigma = math.sqrt(math.log1p(noise**2))
-    label = "held-out scenario" if held_out else "scenario"
+    sigma, operation = math.sqrt(math.log1p(noise**2)), shop.operation_of
+    routes = _routes(shop)
 
     def vary(index: int) -> Shop:
-        random = _random_for(shop, index + 1, held_out, seed)
-        factors = np.round(random.lognormal(-(sigma**2) / 2, sigma, len(shop.duration)), 3)
-        name = f"{shop.name}, {label} {index + 1}"
-        return replace(shop, name=name, duration=shop.duration * factors, family=None)
+        random = np.random.default_rng([routes, index + 1, stream, seed])
+        drawn = np.round(random.lognormal(-(sigma**2) / 2, sigma, (3, shop.operations)), 3)
+        duration, setup, wait = drawn[:, operation]
+        luck = Luck(duration, setup, wait, int(random.integers(2**48)))
+        name = f"{shop.name}, {'held-out ' * (stream == HELD_OUT)}scenario {index + 1}"
+        return replace(shop, name=name, luck=luck, family=None)
 
     return [vary(index) for index in range(count)]
+
+
+def check_scenarios(noise: float | None, count: int | None) -> None:
+    if noise is not None and not (isinstance(noise, int | float) and 0 <= noise <= 1):
+        raise InputError(f"--noise must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}")
+    if count is not None:
+        check_whole("--scenarios", count, 1)
+
+
+def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:
+    failing = dict.fromkeys(shop.centers[each.center] for shop in shops for each in shop.breakdowns)
+    parts = [f"durations varied by {100 * noise:g} %"] * bool(noise)
+    return " and ".join(parts + [f"breakdowns at {first_few(list(failing))}"] * bool(failing))

@@ -80,6 +80,7 @@ def _features_of(shop: Shop) -> dict[str, str]:
         "assemblies": counted(parts, "part") * bool(parts),
         "unlimited machines": centers(np.flatnonzero(shop.machines == UNLIMITED)),
         "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
+        "breakdowns in scenarios": centers(each.center for each in shop.breakdowns),
         "down time": centers(down.center for down in shop.down),
     }
     return {name: detail for name, detail in found.items() if detail}

@@ -1,7 +1,6 @@
 """Shops written as order tables."""
 
 import os
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import tomli_w
 
 from rules.errors import InputError
 from tuner.formats.cells.status import OPEN, RUNNING
-from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.output import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.shop.calendar import HOUR, Dates, format_moments
 from tuner.shop.model import NONE, UNLIMITED, Ints, Shop
 
@@ -23,15 +22,18 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
 
     Times are numbers, unless centres have shifts of their own. No other file is overwritten.
     """
-    folder, files = Path(folder), {}
+    folder = Path(folder)
+    files: dict[str, bytes] = {}
     for shop in [shops] if isinstance(shops, Shop) else shops:
-        stem = re.sub(r"[^\w.-]+", "-", shop.name)
+        stem = file_name(shop.name)
         for name, content in {
             f"{stem}.csv": _order_table(shop),
             stem + SETTINGS: _settings(shop),
         }.items():
             path = folder / name
-            if name in files or (path.is_file() and path.read_bytes() != content):
+            if name.casefold() in map(str.casefold, files) or (
+                path.is_file() and path.read_bytes() != content
+            ):
                 raise InputError(f"{path} holds another shop. Delete it, or give another folder.")
             files[name] = content
     write_files(folder, {name: content for name, content in files.items() if content})
@@ -111,6 +113,8 @@ def _settings(shop: Shop) -> bytes:
                 dates.calendar.start + np.rint(np.multiply(span, HOUR)).astype(int)
             )
         settings.setdefault("down", []).append(f"{name}={ends[0]}/{ends[1]}")
+    for center, *means in (each for each in shop.breakdowns if each.center in visited):
+        settings.setdefault("breakdown", []).append(f"{shop.centers[center]}={means[0]}:{means[1]}")
     if entries := shop.changeovers:
         centers, families = ([*names, ""] for names in (shop.centers, shop.setup_families))
         settings["changeovers"] = [

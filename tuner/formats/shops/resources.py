@@ -1,6 +1,7 @@
 """What the settings say of a shop's centres: machines, shifts, down time and changeovers."""
 
 import functools
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,10 +11,12 @@ from typing import Any
 
 from rules.errors import InputError, unknown
 from tuner.formats.cells.counts import parse_machines
+from tuner.formats.cells.numbers import is_number
+from tuner.formats.options import BY_CENTER, resolve
 from tuner.formats.shops.calendars import center_calendar, down_span
 from tuner.formats.shops.changeovers import check_centers, with_changeovers
 from tuner.formats.tables.changeovers import Entries, read_changeovers
-from tuner.shop.model import NONE, UNLIMITED, Down, Shop
+from tuner.shop.model import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.shop.settling import settled
 
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
@@ -36,6 +39,7 @@ class Resources:
     def apply(self, shop: Shop) -> Shop:
         """The shop is settled on the way, as what can be running depends on its machines."""
         shop = self._with_down_time(self._with_shifts(settled(self._with_machines(shop))))
+        shop = self._with_breakdowns(shop)
         return with_changeovers(shop, self._changeovers) if self._changeovers else shop
 
     @functools.cached_property
@@ -81,11 +85,36 @@ class Resources:
         down = {each for each in down if each.end > each.begin}  # not past, nor outside all shifts
         return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
 
+    def _with_breakdowns(self, shop: Shop) -> Shop:
+        by_center = {each.center: each for each in shop.breakdowns}
+        for name, center, _, texts in self._given("breakdown", shop):
+            with _blaming("--breakdown", name, text := ":".join(map(str, texts))):
+                means = [
+                    float(part) if is_number(part) else 0
+                    for part in text.replace(" ", "").split(":")
+                ]
+                if len(means) != 2 or not 0 < min(means) <= max(means) < math.inf:
+                    raise ValueError(
+                        "give the mean working time between failures and the mean repair, once and"
+                        " both above 0, as in Lathe=40:2"
+                    )
+                by_center[center] = Breakdown(center, *means)
+        return replace(shop, breakdowns=tuple(sorted(by_center.values()))) if by_center else shop
+
+
+def with_breakdowns(shops: list[Shop], breakdown: Any, *, check: bool = True) -> list[Shop]:
+    if breakdown is None:
+        return shops
+    resources = Resources(resolve({"breakdown": breakdown}))
+    if check:
+        resources.check_names(shops)
+    return list(map(resources.apply, shops))
+
 
 def unknown_centers(options: Mapping[str, Any], centers: Sequence[str]) -> list[str]:
     return [
         f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
-        for key in ("machines", "center_shift", "down")
+        for key in ("machines", *BY_CENTER)
         for name in options.get(key, ())
         if find_machine(str(name), centers, one=key == "down") is None
     ]

@@ -11,6 +11,8 @@ def set_free(run: Run, index: int) -> None:
     center = run.centers[machine.center]
     events.drop(run, index)
     machine.below, center.idle = center.idle, index
+    if run.detailed:
+        machine.busy_until = NONE
     queues.mark(run, machine.center, center.waiting > 0)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import calendars, setups
-from tuner.simulation.engine.state import Run
+from tuner.simulation.engine.state import NONE, Run
 
 
 @inlined
@@ -38,24 +38,36 @@ def choose(run: Run, first: int, weights: Any) -> int:
 
 @inlined
 def _expected_finish(run: Run, operation: int, by_queue: float, by_setup: float) -> float:
-    """On the centre's best machine, after its share of the queue."""
+    """On the centre's best machine, after its share of the queue. All times are as planned."""
     place, now = run.operations[operation].center, run.shop.now
     center = run.centers[place]
     machines = range(center.first_machine, center.first_machine + center.machines)
     idle = 0
     for index in machines:
-        idle += run.machines[index].busy_until <= now
+        idle += run.machines[index].busy_until == NONE
     ahead = run.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
     soonest = math.inf
     for index in machines:
         machine = run.machines[index]
         setup = setups.changeover(run, place, machine.family, operation)
         work = by_queue * ahead + by_setup * setup + run.operations[operation].duration
-        whole, wait = math.ceil(work), run.details[operation].wait
-        end = calendars.after(run, machine.calendar, max(machine.busy_until, now), whole)
+        whole, wait = math.ceil(work), run.details[operation].planned_wait
+        end = calendars.after(
+            run, machine.planned_calendar, max(machine.busy_until, now), whole + _repair(run, index)
+        )
         rounding = whole - work
         if wait:  # which begins afresh with the next shift, if the work ends between two
             rounding *= calendars.opening(run, calendars.SHOP, end - 1) < end
             end = calendars.after(run, calendars.SHOP, end, wait)
         soonest = min(soonest, end - rounding)
     return soonest
+
+
+@inlined
+def _repair(run: Run, index: int) -> int:
+    """That a machine is broken now is known, but not for how long."""
+    machine, now = run.machines[index], run.shop.now
+    if not machine.repair:
+        return 0
+    planned = calendars.opening(run, machine.planned_calendar, now)
+    return machine.repair * (calendars.opening(run, machine.calendar, now) > planned)

@@ -25,6 +25,11 @@ def setup_time(run: Run, place: int, before: int, operation: int) -> int:
 
 
 @inlined
+def as_it_turns_out(run: Run, operation: int, planned: int) -> int:
+    return int(planned * run.details[operation].setup_factor + 0.5)
+
+
+@inlined
 def price_queue(run: Run, place: int) -> None:
     """Show the rule each waiting job's least changeover on the machines that are free now."""
     center, slots = run.centers[place], run.slots

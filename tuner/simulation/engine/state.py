@@ -27,6 +27,7 @@ class Shop:
     listed_families: int  # the side of a table of changeovers
     detailed: bool  # its operations have a `Detail`
     on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
+    routes: bool  # some operation has alternatives
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
     # What changes in a run:
     now: Long
@@ -77,6 +78,9 @@ class Detail:
     following: int  # the job's next operation; the rows up to there are alternatives to this
     family: int  # 0 for none
     setup: Long  # unless the family or a changeover says otherwise
+    planned_wait: Long
+    # How it turns out, which only the clock may know:
+    setup_factor: float
     work: Long  # after the set-up
     wait: Long
 
@@ -95,11 +99,13 @@ class Center:
 
 class Machine:
     center: int
-    calendar: int
+    calendar: int  # with its breakdowns
+    planned_calendar: int
+    repair: Long  # the mean time for one
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
     family: int  # that it is set up for
-    busy_until: Long
+    busy_until: Long  # as planned; NONE while it is idle
 
 
 class Calendar:

@@ -13,7 +13,11 @@ def start(run: Run, index: int, place: int) -> None:
         job.machine = machines.take_best(run, place, job.operation)
         machine = run.machines[job.machine]
         setup = setups.setup_time(run, place, machine.family, job.operation) * (not job.running)
-        machine.busy_until = end = _carry_out(run, index, job.machine, now, setup)
+        end = _carry_out(run, index, job.machine, now, setup)
+        if run.shop.routes:
+            by_family = setup * (run.details[job.operation].family != 0)
+            planned = by_family + int(run.operations[job.operation].duration)
+            machine.busy_until = calendars.after(run, machine.planned_calendar, now, planned)
         machine.family, job.running = run.details[job.operation].family, False
     else:
         job.machine = machines.take_last_freed(run, place)
@@ -57,6 +61,7 @@ def finish(run: Run, index: int) -> None:
 def _carry_out(run: Run, index: int, machine: int, begin: int, setup: int) -> int:
     job = run.jobs[index]
     detail = run.details[job.operation]
+    setup = setups.as_it_turns_out(run, job.operation, setup)
     end = calendars.after(run, run.machines[machine].calendar, begin, setup + detail.work)
     job.goes_on = calendars.after(run, calendars.SHOP, end, detail.wait)
     _log(run, job.operation, machine, begin, setup, end, job.goes_on)

@@ -1,10 +1,12 @@
 """Calendars: one for the shop, and one for each other way in which a machine works."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuner.shop.model import Ints, Shop
+from tuner.shop.failures import with_failures
+from tuner.shop.load import work_by_center
+from tuner.shop.model import Floats, Ints, Shop
 from tuner.shop.time_off import Periods, periods_of, roster_of, shop_roster
 from tuner.simulation.engine import state
 from tuner.simulation.engine.tables import joined, offsets, table
@@ -12,10 +14,17 @@ from tuner.simulation.engine.tables import joined, offsets, table
 _NO_END = 2.0**61  # ticks
 
 
-def machine_calendars(shop: Shop, counts: Ints) -> tuple[list[Periods], Ints]:
-    """The calendars, none if nothing ever stands still, and each machine's place among them."""
+class Calendars(NamedTuple):
+    planned: list[Periods]  # none if nothing ever stands still
+    failing: list[Periods]  # these come after them
+    planned_of: Ints  # by machine, as are the next two
+    actual_of: Ints
+    repair: Floats
+
+
+def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
     places, first = {shop_roster(shop): 0}, offsets(counts)
-    calendar = np.zeros(counts.sum(), np.int64)
+    planned_of, repair = np.zeros(counts.sum(), np.int64), np.zeros(counts.sum())
     special = {
         *(down.center for down in shop.down),
         *(shop.dates.center_shifts if shop.dates else ()),
@@ -23,8 +32,20 @@ def machine_calendars(shop: Shop, counts: Ints) -> tuple[list[Periods], Ints]:
     for center in sorted(special):
         for machine in range(counts[center]):
             roster = roster_of(shop, center, machine)
-            calendar[first[center] + machine] = places.setdefault(roster, len(places))
-    return [periods_of(roster) for roster in places if special], calendar
+            planned_of[first[center] + machine] = places.setdefault(roster, len(places))
+    planned, actual_of = [periods_of(roster) for roster in places], planned_of.copy()
+    failing: list[Periods] = []
+    if shop.luck and shop.breakdowns:
+        hours = max(shop.release.max(), 0) + 2 * (work_by_center(shop).max() + shop.work.max())
+        for each in shop.breakdowns:
+            for machine in range(counts[each.center]):
+                index, seed = (
+                    first[each.center] + machine,
+                    [shop.luck.failures, each.center, machine],
+                )
+                actual_of[index], repair[index] = len(planned) + len(failing), each.repair
+                failing.append(with_failures(planned[planned_of[index]], each, hours, seed))
+    return Calendars(planned if special or failing else [], failing, planned_of, actual_of, repair)
 
 
 def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray, np.ndarray]:
@@ -33,7 +54,8 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
 
     rows, periods = table(state.Calendar, len(calendars)), [table(state.Period, 0)]
     for row, each in zip(rows, calendars, strict=True):
-        opens, closes = ticks(each.begin), ticks(each.end)
+        opens, closes = ticks([each.begin, each.end])
+        opens, closes = opens[closes > opens], closes[closes > opens]
         repeat_from, cycle = ticks([each.repeat_from, each.cycle])
         before, through = (
             np.clip(time - opens, 0, closes - opens).sum()

@@ -7,6 +7,7 @@ from tuner.shop.model import UNLIMITED, Ints, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import offsets, table
+from tuner.simulation.packing.calendars import Calendars
 
 _SPARE_MACHINES = 64  # beyond a machine for each visit, to stand in for those that are down
 
@@ -23,7 +24,7 @@ def _visits(shop: Shop) -> Ints:
 
 
 def center_tables(
-    shop: Shop, counts: Ints, calendar: Ints, changeovers: Ints
+    shop: Shop, counts: Ints, calendars: Calendars, changeovers: Ints, scale: float
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """The centres, their machines with the first on top of each stack, and the queues' floats."""
     unlimited = shop.machines == UNLIMITED
@@ -42,5 +43,14 @@ def center_tables(
     centers["has_families"][shop.center[shop.setup_family != NONE]] = shop.has_changeovers
     following = np.arange(len(place)) + 1
     below = np.where(following < (first + counts)[place], following, NONE)
-    machines = table(state.Machine, len(place), center=place, calendar=calendar, below=below)
+    machines = table(
+        state.Machine,
+        len(place),
+        center=place,
+        calendar=calendars.actual_of,
+        planned_calendar=calendars.planned_of,
+        repair=np.rint(calendars.repair * scale),
+        below=below,
+        busy_until=NONE,
+    )
     return centers, machines, int(room.sum())

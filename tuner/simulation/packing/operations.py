@@ -46,6 +46,16 @@ def operation_tables(
     details = table(state.Detail, 0)
     if detailed:
         after = np.searchsorted(operation, operation, "right")
-        columns = {"following": after, "family": family, "setup": setup, "work": work, "wait": wait}
-        details = table(state.Detail, len(duration), **columns)
+        by_work, by_setup, by_wait = shop.luck[:3] if shop.luck else (1, 1, 1)
+        details = table(
+            state.Detail,
+            len(duration),
+            following=after,
+            family=family,
+            setup=setup,
+            planned_wait=wait,
+            setup_factor=by_setup,
+            work=spans_in_ticks(shop.duration * by_work, scale),
+            wait=spans_in_ticks(shop.wait * by_wait, scale),
+        )
     return operations, details, np.maximum(own_work + above, _NEXT_TO_NOTHING)

@@ -29,17 +29,18 @@ def pack(shops: Sequence[Shop]) -> Packed:
 
 def _pack_one(shop: Shop) -> Packed:
     counts = machine_counts(shop)
-    periods, calendar_of = machine_calendars(shop, counts)
+    rosters = machine_calendars(shop, counts)
+    periods = rosters.planned
     released_at, deadline = _by_the_clock(shop)
     scale = _scale(shop, periods, released_at, deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
     timed = shop.setup.any() or shop.wait.any() or shop.running.any() or shop.changeovers
-    detailed = bool(lines_up or timed or periods)
+    detailed = bool(lines_up or timed or periods or shop.luck)
 
     changeovers = changeover_tables(shop, scale)
     operations, details, work = operation_tables(shop, scale, changeovers.family, detailed)
-    centers, machines, slots = center_tables(shop, counts, calendar_of, changeovers.first)
-    calendars, period_rows = calendar_tables(periods, scale)
+    centers, machines, slots = center_tables(shop, counts, rosters, changeovers.first, scale)
+    calendars, period_rows = calendar_tables(periods + rosters.failing, scale)
     jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
     head = table(
         state.Shop,
@@ -53,6 +54,7 @@ def _pack_one(shop: Shop) -> Packed:
         listed_families=changeovers.side,
         detailed=detailed,
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        routes=shop.alternative.any(),
         lines_up=lines_up,
         next_release=first_released,
     )
@@ -121,6 +123,10 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     edges = edges[np.isfinite(edges)]
     spans = [shop.duration, *(each for each in (shop.setup, shop.wait) if each.any())]
     work = sum(each.sum() for each in spans) + changeovers.max(initial=0) * len(shop.center)
+    if shop.luck:
+        lost = max((each.repair / each.between for each in shop.breakdowns), default=0)
+        work *= 4 * (1 + lost) * max(each.max(initial=1) for each in shop.luck[:3])
+        spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
     if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
     horizon = max(released_at.max(), 0) + edges.max() + work

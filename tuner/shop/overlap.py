@@ -1,0 +1,57 @@
+"""Whether two order books hold the same orders, however their rows are arranged."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tuner.shop.model import Shop, digest
+
+
+class _Order(NamedTuple):
+    name: str
+    due: Any  # on the wall where there are dates, as another export has another start
+    work: tuple[tuple[str, float], ...]  # each operation's centre and duration, sorted
+
+
+def content_mark(shop: Shop) -> str:
+    """As the fingerprint, but the same for any order of the table's rows."""
+    rows = np.column_stack([shop.center, shop.duration, shop.setup, shop.wait])
+    per_job = (shop.due, shop.release, shop.weight, np.diff(shop.first_operation), shop.work)
+    rows = np.column_stack([rows, *(values[shop.job_of] for values in per_job)]).round(9)
+    return digest(shop.machines, rows[np.lexsort(rows.T)].ravel())
+
+
+def shares_trained_on(training: Sequence[Shop], holdout: Sequence[Shop]) -> list[float]:
+    """For each held-out shop, the share of its orders that some training shop has too."""
+    trained = [order for shop in training for order in _orders(shop)]
+    unnamed = {order[1:] for order in trained if len(order.work) > 1}
+    by_name: dict[str, list[_Order]] = defaultdict(list)
+    for order in trained:
+        by_name[order.name].append(order)
+
+    def known(order: _Order) -> bool:
+        return order[1:] in unnamed or any(_goes_on(each, order) for each in by_name[order.name])
+
+    return [float(np.mean([known(order) for order in _orders(shop)])) for shop in holdout]
+
+
+def _goes_on(first: _Order, second: _Order) -> bool:
+    """Whether one is the other with some work done. Names alone may be J1, J2 in every shop."""
+    less, more = sorted((first.work, second.work), key=len)
+    changed = (Counter(less) - Counter(more)).total()
+    same_centers = not Counter(c for c, _ in less) - Counter(c for c, _ in more)
+    if first.due == second.due:
+        return same_centers and changed <= 1  # the one that is running
+    return same_centers and changed == 0 and len(more) > 1
+
+
+def _orders(shop: Shop) -> Iterator[_Order]:
+    due = shop.dates.due if shop.dates and len(shop.dates.due) else shop.due
+    work = list(
+        zip(np.array(shop.centers, object)[shop.center], shop.duration.tolist(), strict=True)
+    )
+    ends = shop.first_operation.tolist()
+    for job, name in enumerate(shop.jobs):
+        yield _Order(name, due[job], tuple(sorted(work[ends[job] : ends[job + 1]])))
