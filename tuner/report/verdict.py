@@ -10,6 +10,7 @@ from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.simulation.objectives import LABELS, show
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
+_FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,8 @@ def warnings_in_words(record: Record) -> list[str]:
             f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
             " several to see how sure they are."
         )
+    if 1 < record.books < _FEW_BOOKS:
+        warnings.append(f"With {record.books} held-out books, the intervals may be too narrow.")
     if scored_before := record.settings.get("rescored_from"):
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
