@@ -7,33 +7,35 @@ from rules.lazy import lazy_exports
 from tuner.version import VERSION
 
 if TYPE_CHECKING:
-    from tuner.comparison import compare, simulate
+    from tuner.comparison import compare
     from tuner.dispatcher import Alternative, Dispatcher, WaitingJob
     from tuner.formats.shops.building import Operation, Order, build_shop
     from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
+    from tuner.planning.schedule import Schedule
     from tuner.preset import Preset
-    from tuner.report.dispatch_lists import save_schedule
     from tuner.report.gantt import plot_gantt
     from tuner.report.pareto import plot_front
+    from tuner.report.schedule_files import save_schedule
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
+    from tuner.scheduling import simulate
     from tuner.search.result import Result
     from tuner.shop.families import generate
     from tuner.shop.model import Shop
-    from tuner.simulation.schedule import Schedule
     from tuner.tuning import evolve
 else:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "tuner.comparison": ["compare", "simulate"],
+            "tuner.comparison": ["compare"],
+            "tuner.scheduling": ["simulate"],
             "tuner.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
             "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
             "tuner.formats.shops.order_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],
-            "tuner.report.dispatch_lists": ["save_schedule"],
+            "tuner.report.schedule_files": ["save_schedule"],
             "tuner.report.gantt": ["plot_gantt"],
             "tuner.report.pareto": ["plot_front"],
             "tuner.runs.files": ["load_run"],
@@ -43,7 +45,7 @@ else:
             "tuner.search.result": ["Result"],
             "tuner.shop.families": ["generate"],
             "tuner.shop.model": ["Shop"],
-            "tuner.simulation.schedule": ["Schedule"],
+            "tuner.planning.schedule": ["Schedule"],
             "tuner.tuning": ["evolve"],
         },
     )

@@ -13,8 +13,7 @@ from rules.compiled import queue as q
 from rules.definition import compiled
 from rules.errors import InputError
 from rules.routing import ROUTING
-from tuner.comparison import setting_for
-from tuner.preset import Preset
+from tuner.preset import Preset, setting_for
 from tuner.simulation.batch import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.version import FORMAT

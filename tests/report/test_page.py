@@ -2,7 +2,6 @@
 
 import dataclasses
 import shlex
-import shutil
 
 import pytest
 
@@ -10,10 +9,6 @@ import tuner
 from tests.helpers import ROOT
 
 NASTY = "</script><img src=x onerror=alert(1)> & {{7*7}} $x$"
-BROWSER = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
-pytestmark = pytest.mark.skipif(not BROWSER, reason="no Chromium")
 
 
 @pytest.fixture(scope="module")
@@ -28,21 +23,8 @@ def run(tmp_path_factory):
 
 
 @pytest.fixture
-def page(run):
-    """Fails the test if the page raises, opens a dialog or asks for anything but itself."""
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER)
-        context = browser.new_context(
-            offline=True, permissions=["clipboard-read", "clipboard-write"]
-        )
-        opened, events, address = context.new_page(), [], (run[1] / "report.html").as_uri()
-        for kind in ("pageerror", "dialog", "console"):
-            opened.on(kind, lambda event: events.append(event))
-        opened.on("request", lambda request: request.url == address or events.append(request))
-        opened.goto(address)
-        yield opened
-        browser.close()
-    assert not events
+def page(run, open_page):
+    return open_page(run[1] / "report.html")
 
 
 def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):

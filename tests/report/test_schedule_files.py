@@ -43,7 +43,7 @@ def test_names_and_dates_come_back_out(folder):
         "0",
     ]
     assert jobs["job"].tolist() == ["'=1+1", "'+A", "'-B", "'@C", *NAMES[4:]]
-    assert jobs.iloc[:2, 1:].to_numpy().tolist() == [
+    assert jobs.iloc[:2, 1:4].to_numpy().tolist() == [
         ["2027-03-06", "2027-03-01 10:00", "0"],
         ["2027-03-01 09:30", "2027-03-01 10:00", "0.5"],
     ]

@@ -28,7 +28,7 @@ def random_spec(name, seed):
 
 def assert_as_the_reference(case, name, seed):
     spec = random_spec(name, seed)
-    schedule = tuner.simulate(case.shop(), spec)
+    schedule = tuner.simulate(case.shop(), spec, noise=0)
     ours = reference.starts_of(case, schedule)
     starts, done = reference.dispatch(
         case, by_rule(spec, ours if name in ROUNDED_OTHERWISE else None)

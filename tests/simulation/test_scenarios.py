@@ -10,7 +10,7 @@ import pytest
 import tuner
 from experiments.quality.coverage import coverage
 from tuner import InputError, Operation, Order
-from tuner.comparison import settings_for
+from tuner.preset import settings_for
 from tuner.shop.failures import with_failures
 from tuner.shop.model import Breakdown
 from tuner.shop.scenarios import HELD_OUT, scenarios

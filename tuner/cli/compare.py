@@ -27,8 +27,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.comparison import mean_scores, settings_for
+    from tuner.comparison import mean_scores
     from tuner.output import csv_bytes, write_files
+    from tuner.preset import settings_for
     from tuner.runs.presets import load_presets
     from tuner.shop.split import split_shops
     from tuner.shop.summary import time_unit

@@ -1,32 +1,34 @@
-"""Apply a rule or a preset to one shop: dispatch lists and a Gantt chart."""
+"""Apply a rule or a preset to one shop: a plan, its risks and dispatch lists."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from rules.errors import InputError, choose
 from tuner.cli import shared
-from tuner.cli.screen import print_scores
+from tuner.formats.options import other_tables, resolve
 
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("shop", metavar="SHOP", help="an order table (CSV, TSV, xlsx) or a benchmark file")
+    add("shop", metavar="SHOP", help="an order table (CSV or a workbook) or a benchmark file")
     add("--rule", action="append", default=[], metavar="SPEC", help="such as ECR-II:k=2,u=1")
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--name", help="the preset (default: balanced)")
     shared.declare_plugin(parser)
     add("--out", type=Path, metavar="DIR", help="(default: schedules/ and the shop's name)")
     shared.declare_seed(parser)
+    shared.declare_workers(parser)
+    shared.declare_scenarios(parser.add_argument_group("risk").add_argument, "up to 300")
     shared.declare_reading(parser)
 
 
 def run(args: Namespace) -> None:
-    from tuner.comparison import simulate
-    from tuner.report.dispatch_lists import SCHEDULE_FILES, save_schedule
+    from tuner.cli.outlook import print_outlook
+    from tuner.report.schedule_files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
+    from tuner.scheduling import simulate
     from tuner.search.presets import RECOMMENDED
     from tuner.shop.calendar import format_moments, today
-    from tuner.shop.summary import time_unit
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
         raise InputError(
@@ -42,17 +44,24 @@ def run(args: Namespace) -> None:
         name = choose("preset", args.name or RECOMMENDED, presets)
         rule = presets[name]
     out = args.out or shared.folder_for("schedules", args.shop)
-    shared.refuse_overwriting([args.shop], (out / file for file in SCHEDULE_FILES))
+    options = shared.read_options(args)
+    config = resolve(options)
+    shared.refuse_overwriting(
+        [args.shop, *other_tables(config)], (out / file for file in SCHEDULE_FILES)
+    )
 
-    shops = shared.read_and_tell([args.shop], args.seed, shared.read_options(args))
-    schedule = simulate(shops, rule, plugins=args.plugin)
+    shops = shared.read_and_tell([args.shop], args.seed, options)
+    schedule = simulate(
+        shops,
+        rule,
+        plugins=args.plugin,
+        seed=args.seed,
+        workers=args.workers,
+        **shared.scenario_options(args, config),
+    )
     save_schedule(schedule, out)
-    print()
-    scores = schedule.objectives
-    print_scores(list(scores), time_unit(shops), [(name, list(scores.values()), schedule.rule)])
-    orders = int(shops[0].counted.sum())
-    late = f"{round(scores['tardy_rate'] * orders):,} of {orders:,} orders are late."
-    print(f"\n{late} Saved in {out}: {', '.join(SCHEDULE_FILES)}.")
+    print_outlook(schedule, name)
+    print(f"Saved in {out}: {', '.join(SCHEDULE_FILES)}. Open {out / PAGE} to explore it.")
     if dates := shops[0].dates:
         (start,) = format_moments([dates.calendar.start])
         if start < today().isoformat():

@@ -11,7 +11,11 @@ def print_scores(
     objectives: Sequence[str], unit: str, rows: Sequence[tuple[str, Sequence[float] | None, str]]
 ) -> None:
     """Rows of (name, scores, SPEC). The SPEC comes last and whole, so that it can be copied."""
-    header = ["", *(axis_label(name, unit).replace(" (%)", "") for name in objectives), "rule"]
+    header = [
+        "",
+        *(axis_label(name, unit).replace(" (%)", "") for name in objectives),
+        "rule" * any(spec for *_, spec in rows),
+    ]
     lines = [header]
     for name, scores, spec in rows:
         figures = map(show, objectives, scores) if scores else ["-"] * len(objectives)

@@ -2,7 +2,7 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,8 +63,12 @@ def declare_reading(parser: ArgumentParser) -> None:
 def declare_split(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("what is held out").add_argument
     add("--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring")
-    add("--noise", type=float, help=f"how much durations vary in scenarios (default: {NOISE})")
-    add("--scenarios", type=int, metavar="N", help="how many to make of a shop (default: up to 40)")
+    declare_scenarios(add, "up to 40")
+
+
+def declare_scenarios(add: Callable[..., object], usual: str) -> None:
+    add("--noise", type=float, help=f"how much times vary in scenarios (default: {NOISE})")
+    add("--scenarios", type=int, metavar="N", help=f"how many to make of a shop (default: {usual})")
 
 
 def declare_plugin(parser: ArgumentParser) -> None:
@@ -114,11 +118,15 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     from tuner.shop.summary import summarise
 
     config = resolve(options)
-    varied = {key: getattr(args, key) for key in ("noise", "scenarios")}
     holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
         print("To hold out: " + "\n".join(summarise(holdout)), flush=True)
-    return {"holdout": holdout} | {k: config.get(k) if v is None else v for k, v in varied.items()}
+    return {"holdout": holdout} | scenario_options(args, config)
+
+
+def scenario_options(args: Namespace, config: dict[str, Any]) -> dict[str, Any]:
+    given = {key: getattr(args, key) for key in ("noise", "scenarios")}
+    return {key: config.get(key) if value is None else value for key, value in given.items()}
 
 
 def folder_for(parent: str, source: str) -> Path:

@@ -1,11 +1,9 @@
-"""A schedule as files: two tables, a workbook of dispatch lists and the Gantt chart."""
+"""dispatch.xlsx: the orders, and a dispatch list for each centre."""
 
 import io
 import math
-import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,53 +12,19 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
-from tuner.report.gantt import gantt_png
+from tuner.output import as_text_in_csv
+from tuner.planning.risk import HOW_TO_USE_A_LIST
+from tuner.report.own_columns import by_order
 from tuner.shop.assemblies import inherited
-from tuner.shop.calendar import format_moments
 from tuner.shop.model import NONE
-from tuner.simulation.schedule import Schedule, Timetable, timetable_of
+from tuner.simulation.timetable import Timetable
 
-SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png")
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD, _RED = Font(bold=True), Font(color="C00000")
 
 
-def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
-    """Write schedule.csv, jobs.csv, dispatch.xlsx and gantt.png, replacing earlier ones."""
-    timetable = timetable_of(schedule)
-    operations, jobs = timetable.operation_columns(), timetable.job_columns()
-    dates = timetable.shop.dates
-    if dates and dates.whole_day.any():
-        # A due date that came without a time goes out without one.
-        days = dates.due_days.astype("M8[D]").astype(object)
-        whole_day = dates.whole_day & timetable.shop.counted
-        jobs["due"] = np.where(whole_day, days, jobs["due"].astype(object))
-    contents = (_csv(operations), _csv(jobs), _workbook(timetable, operations, jobs))
-    write_files(
-        Path(folder), dict(zip(SCHEDULE_FILES, [*contents, gantt_png(schedule)], strict=True))
-    )
-
-
-def _csv(columns: Mapping[str, Any]) -> bytes:
-    return csv_bytes(list(columns), zip(*map(_csv_cells, columns.values()), strict=True))
-
-
-def _csv_cells(column: Any) -> Sequence[Any]:
-    if isinstance(column, list):
-        return [as_text_in_csv(str(cell)) for cell in column]
-    if column.dtype.kind == "M":
-        return format_moments(column)
-    if column.dtype.kind == "O":
-        stamps = format_moments(column.astype("M8[s]"))
-        return [
-            text if hasattr(due, "hour") else due for due, text in zip(column, stamps, strict=True)
-        ]
-    return ["" if math.isnan(number) else number for number in plain_numbers(column)]
-
-
-def _workbook(
+def workbook_bytes(
     timetable: Timetable, operations: Mapping[str, Any], jobs: Mapping[str, Any]
 ) -> bytes:
     shop, job = timetable.shop, timetable.job
@@ -74,6 +38,8 @@ def _workbook(
     orders = {f"{key}{unit}" if key == "tardiness" else key: jobs[key] for key in jobs}
     if (shop.parent != NONE).any():
         orders["part of"] = np.array([*shop.jobs, None], object)[shop.parent]
+    last = {key: orders.pop(key) for key in ("on_time_chance", "safe_date") if key in orders}
+    orders |= _apart(by_order(shop), orders | last) | last
     _add_sheets(book, "Orders", orders, np.lexsort((~late, -tardiness)), late)
 
     columns = {key: np.array(operations[key], object) for key in ("job", "step", "machine")} | {
@@ -90,15 +56,30 @@ def _workbook(
         columns["family"] = families[shop.setup_family[timetable.rows]]
     if shop.running.any():
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
+    columns |= _apart(
+        [(each.title, each.of(timetable.rows)) for each in shop.descriptions], columns
+    )
     order = np.lexsort((timetable.turn, timetable.start, timetable.center))
     if len(shop.centers) > _MOST_SHEETS:
         _add_sheets(book, "All work centres", columns, order, late[job])
     else:
         for center, name in enumerate(shop.centers):
             _add_sheets(book, name, columns, order[timetable.center[order] == center], late[job])
+    for sheet in book.worksheets[-(-len(shop.jobs) // _SHEET_ROWS) :]:
+        sheet.oddHeader.center.text = HOW_TO_USE_A_LIST
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _apart(own: Iterable[tuple[str, Any]], ours: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's columns, under titles that no other has."""
+    found: dict[str, Any] = {}
+    for title, texts in own:
+        while title in ours or title in found:
+            title += " (export)"
+        found[title] = np.where(texts == "", None, texts)  # type: ignore[call-overload]
+    return found
 
 
 def _add_sheets(
@@ -113,6 +94,7 @@ def _add_sheets(
             for column in columns.values()
         ]
         sheet = book.create_sheet(_sheet_title(name, book.sheetnames))
+        sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -9,13 +9,14 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from tuner.planning.schedule import Schedule, timetable_of
 from tuner.report.machine_rows import MachineRows
 from tuner.report.style import INK, image_bytes, plain, tidy
 from tuner.shop.assemblies import inherited
 from tuner.shop.calendar import DAY, HOUR
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import axis_label
-from tuner.simulation.schedule import Schedule, Timetable, timetable_of
+from tuner.simulation.timetable import Timetable
 
 _ON_TIME = to_rgba_array(["#9ecae1", "#6baed6", "#b7e0cf", "#7fc6b4", "#c3cde6", "#94a8d1"])
 _LATE = to_rgba_array(["#d62728", "#b0151a", "#e8554e"])

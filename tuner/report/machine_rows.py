@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.shop.model import NONE, UNLIMITED, Floats
 from tuner.shop.time_off import Roster, periods_of, roster_of, without
-from tuner.simulation.schedule import Timetable
+from tuner.simulation.timetable import Timetable
 
 Spans = tuple[Floats, Floats]  # begins and ends
 

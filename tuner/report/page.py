@@ -3,28 +3,19 @@
 import shlex
 from typing import Any
 
-import jinja2
-
 from tuner.report import insights, verdict
 from tuner.report.points import axis_labels, colours, own_front, tuned_rules, view_limits
+from tuner.report.templating import render
 from tuner.search.archive import rule_name
 from tuner.search.presets import NAMES, RECOMMENDED
 from tuner.search.record import Record
 from tuner.search.result import Result, record_of
-from tuner.simulation.objectives import LABELS, display_factor, show
-from tuner.wording import counted, shell_words
+from tuner.simulation.objectives import display_factor, show
+from tuner.wording import shell_words
 
 
 def report_html(result: Result) -> str:
     record = record_of(result)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("tuner.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {"show": show, "counted": counted, "zip": zip, "LABELS": LABELS}
     recommended = record.named_specs[RECOMMENDED]
     rivals = {
         "the baseline": record.settings["baseline"],
@@ -35,7 +26,8 @@ def report_html(result: Result) -> str:
     standings = [insights.standing(record, rule) for rule in tuned_rules(record)]
     standings.sort(key=lambda each: (-each["on_front"], -(each["ratio"] or 0)))
     effects.sort(key=lambda each: [rule["name"] for rule in standings].index(each["name"]))
-    return environment.get_template("report.html").render(
+    return render(
+        "report.html",
         record=record,
         shops=record.inputs["summary"][0].partition(": ")[0],
         labels=axis_labels(record),

@@ -67,6 +67,17 @@ class Reading(NamedTuple):
     first_cell: str
 
 
+class Description(NamedTuple):
+    """A column of the user's own, such as the customer, which is only carried along."""
+
+    title: str
+    texts: NDArray[np.object_]
+    codes: Ints  # by row: an index into texts
+
+    def of(self, rows: Any) -> NDArray[np.object_]:
+        return self.texts[self.codes[rows]]
+
+
 class Changeovers(NamedTuple):
     """A table of set-up times. Where two entries fit, the one with a centre holds."""
 
@@ -102,6 +113,7 @@ class Shop:
     family: str | None = None  # the built-in family that it was drawn from
     arguments: str = ""  # what reads it again on the command line
     columns: tuple[Reading, ...] = ()
+    descriptions: tuple[Description, ...] = ()
     unit: str = "hours"  # of the plain numbers in its table
     setup: Floats = field(default_factory=_unset)  # by row, as are the next four
     setup_family: Ints = field(default_factory=_unset)

@@ -11,7 +11,9 @@ from tuner.shop.assemblies import earliest_starts, inherited
 from tuner.shop.model import NONE, Luck, Shop, digest
 from tuner.wording import first_few
 
-TRAINING, HELD_OUT = range(2)  # streams of scenarios, which have none in common
+# Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
+# a plan and to score that.
+TRAINING, HELD_OUT, CHOOSING, FRESH = range(4)
 
 
 def _routes(shop: Shop) -> int:

@@ -1,5 +1,6 @@
 """A batch of shops that the engine runs in one call."""
 
+import copy
 import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,14 +9,16 @@ import numpy as np
 
 from rules.definition import compiled
 from rules.errors import InputError
+from rules.listed import listed
 from rules.setting import Setting
-from tuner.shop.model import Floats, Shop
+from tuner.shop.model import Floats, Ints, Shop
 from tuner.simulation.engine.entry import NO_LOG, simulator, workspace
-from tuner.simulation.engine.state import Entry, Packed, Workspace
-from tuner.simulation.engine.tables import table
+from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, Entry, Packed, Workspace
+from tuner.simulation.engine.tables import joined, table
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.packing.shops import pack
 
+NO_RULE = Setting.of(listed)
 _COMPILING = threading.Lock()
 
 
@@ -28,22 +31,43 @@ class Outcome(NamedTuple):
     log: Any  # an `Entry` for each row of the shop
 
 
+class Lists(NamedTuple):
+    """A plan: the rows of a shop that it takes, in the order of their start, and their machines."""
+
+    rows: Ints
+    machines: Ints  # within the centre; NONE for a row that needs none
+
+
 class Batch:
-    def __init__(self, shops: Sequence[Shop]) -> None:
+    def __init__(self, shops: Sequence[Shop], *, detailed: bool = False) -> None:
         self.names = [shop.name for shop in shops]
-        self.packed = pack(shops)
+        self.packed = pack(shops, detailed=detailed)
         self._idle_workspaces: list[Any] = []
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
-    def scores(self, setting: Setting) -> Floats:
-        """Every objective for each shop."""
+    def with_lists(self, lists: Lists, *, strict: bool) -> "Batch":
+        """For detailed scenarios of one shop, to be run with `NO_RULE`."""
+        rows, packed, batch = lists.rows, self.packed, copy.copy(self)
+        shops, details = joined([packed.shops]), joined([packed.details])
+        shops["decided"] = IN_SEQUENCE if strict else BY_LIST
+        shops["first_listed"] = rows[0] if len(rows) else NONE
+        first = packed.centers["first_machine"][packed.operations["center"][rows]]
+        by_shop = details.reshape(len(shops), -1)
+        by_shop["rank"][:, rows] = np.arange(len(rows)) + 1
+        by_shop["listed_next"][:, rows] = np.append(rows, NONE)[1:]
+        by_shop["machine"][:, rows] = np.where(lists.machines == NONE, NONE, first + lists.machines)
+        batch.packed = packed._replace(shops=shops, details=details)
+        return batch
+
+    def scores(self, setting: Setting, completions: int = 0) -> Floats:
+        """Every objective for each shop, and after them the completions of so many jobs."""
         try:
             space = self._idle_workspaces.pop()
         except IndexError:
             space = workspace(self.packed)
-        scores = self._run(setting, space, NO_LOG)
+        scores = self._run(setting, space, NO_LOG, completions)
         self._idle_workspaces.append(space)
         return scores
 
@@ -52,10 +76,10 @@ class Batch:
         space, log = workspace(self.packed), table(Entry, len(self.packed.operations))
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
-    def _run(self, setting: Setting, space: Workspace, log: Any) -> Floats:
+    def _run(self, setting: Setting, space: Workspace, log: Any, completions: int = 0) -> Floats:
         with _COMPILING:
             simulate = simulator()
-        scores = np.empty((len(self.names), len(OBJECTIVES)))
+        scores = np.empty((len(self.names), len(OBJECTIVES) + completions))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
         failed = simulate(self.packed, pick, parameters, space, scores, log)
         if failed >= 0:

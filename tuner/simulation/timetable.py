@@ -1,17 +1,14 @@
 """A full schedule: when and where each operation runs."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from rules.setting import Setting
 from tuner.shop.model import UNLIMITED, Floats, Shop
-from tuner.simulation.batch import Batch, Outcome
+from tuner.simulation.batch import NO_RULE, Batch, Lists, Outcome
 from tuner.simulation.objectives import OBJECTIVES
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Timetable:
@@ -36,8 +33,14 @@ class Timetable:
         )
 
         self.release, self.completion = jobs["released_at"] / scale, jobs["done_at"] / scale
+        self.deadline = jobs["deadline"] / scale
         self.late = jobs["counted"] & (jobs["done_at"] > jobs["deadline"])
         self.tardiness = np.maximum(jobs["completion"] - jobs["due"], 0) * jobs["counted"] / scale
+
+    @property
+    def lists(self) -> Lists:
+        order = np.lexsort((self.turn, self.start))
+        return Lists(self.rows[order], self.machine[order])
 
     def machine_name(self, center: int, machine: int) -> str:
         name = self.shop.centers[center]
@@ -49,7 +52,7 @@ class Timetable:
         shop = self.shop
         pairs = list(zip(self.center.tolist(), self.machine.tolist(), strict=True))
         names = {pair: self.machine_name(*pair) for pair in set(pairs)}
-        end = self._end_stamps(self.end, self.release[self.job])
+        end = self.end_stamps(self.end, self.release[self.job])
         steps = shop.step_numbers if shop.steps is None else np.array(shop.steps, object)
         return {
             "job": _take(shop.jobs, self.job),
@@ -70,11 +73,11 @@ class Timetable:
         return {
             "job": list(shop.jobs),
             "due": np.where(shop.counted, due, np.array(None, due.dtype)),
-            "completion": self._end_stamps(self.completion, self.release),
+            "completion": self.end_stamps(self.completion, self.release),
             "tardiness": np.where(shop.counted, self.tardiness, np.nan),
         }
 
-    def _end_stamps(self, times: Floats, release: Floats) -> np.ndarray:
+    def end_stamps(self, times: Floats, release: Floats) -> np.ndarray:
         # A job with no work yet is done when its shift begins, not when the last one ended.
         ends = self.stamps(times, ending=True)
         return np.where(times <= release, self.stamps(times, ending=False), ends)
@@ -89,35 +92,11 @@ def dispatched(shop: Shop, setting: Setting) -> Timetable:
     return Timetable(shop, setting.spec, Batch([shop]).outcome(setting))
 
 
+def following(shop: Shop, spec: str, lists: Lists) -> Timetable:
+    """Each operation as early as its place on its machine allows."""
+    batch = Batch([shop], detailed=True).with_lists(lists, strict=True)
+    return Timetable(shop, spec, batch.outcome(NO_RULE))
+
+
 def _take(names: Sequence[str], indices: np.ndarray) -> list[str]:
     return np.array(names, object)[indices].tolist()
-
-
-class Schedule:
-    """What `simulate` returns. Times are dates if the shop has a calendar."""
-
-    def __init__(self, timetable: Timetable) -> None:
-        self._timetable = timetable
-        self.rule = timetable.spec
-        self.objectives = timetable.objectives
-
-    def __repr__(self) -> str:
-        return f"<Schedule of {self._timetable.shop.name} by {self.rule}>"
-
-    @property
-    def operations(self) -> "pd.DataFrame":
-        """job, step, work_center, machine, start, end and setup of each operation."""
-        import pandas as pd
-
-        return pd.DataFrame(self._timetable.operation_columns())
-
-    @property
-    def jobs(self) -> "pd.DataFrame":
-        """job, due, completion and tardiness of each job."""
-        import pandas as pd
-
-        return pd.DataFrame(self._timetable.job_columns())
-
-
-def timetable_of(schedule: Schedule) -> Timetable:
-    return schedule._timetable

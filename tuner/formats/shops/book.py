@@ -9,6 +9,7 @@ from rules.errors import InputError, choose
 from tuner.formats.cells.text import is_blank, label
 from tuner.formats.shops import progress
 from tuner.formats.shops.centers import read_centers, with_listed_machines
+from tuner.formats.shops.column_notes import descriptions
 from tuner.formats.shops.groups import merged, named_in, respelt, usual_spellings
 from tuner.formats.shops.operation_times import operation_times
 from tuner.formats.shops.order_values import OrderValues
@@ -97,6 +98,7 @@ def shop_from(
         counted=counted,
         steps=None if steps is None else np.array(steps, object)[place].tolist(),
         dates=dates,
+        descriptions=descriptions(table, columns, np.flatnonzero(~done)[order[place]]),
         unit=times.bare_unit,
         setup_families=families,
         notes=(*notes, *times.notes),

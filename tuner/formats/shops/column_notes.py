@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from tuner.formats.cells.dates import is_date
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label
@@ -12,12 +14,13 @@ from tuner.formats.tables.fields import FIELDS
 from tuner.formats.tables.headers import fields_in, fields_named
 from tuner.formats.tables.naming import hints_at
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Reading
+from tuner.shop.model import Description, Ints, Reading
 from tuner.wording import first_few
 
 Columns = Mapping[str, Column]
 # The first release listed such columns as not used, so a result may differ from what it gave.
 _CHANGE_RESULTS = ("unit_duration", "setup", "wait", "status", "alternatives", "parent")
+_MOST_DESCRIPTIONS = 30
 _JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
 
@@ -33,6 +36,16 @@ def readings(table: Table, columns: Columns) -> tuple[Reading, ...]:
 def unused(table: Table, columns: Columns) -> list[Column]:
     used = {part for column in columns.values() for part in column.parts}
     return [column for column in table.columns if column.title and column not in used]
+
+
+def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Description, ...]:
+    """The quantity, and the first of the columns that are no field. `rows` are the shop's."""
+    quantity = columns["quantity"].parts if "quantity" in columns else ()
+    own = [column for column in (*unused(table, columns), *quantity) if column.filled]
+    return tuple(
+        Description(c.title, np.array([label(cell) for cell in c.cells], object), c.codes[rows])
+        for c in own[:_MOST_DESCRIPTIONS]
+    )
 
 
 def column_notes(table: Table, columns: Columns, options: Mapping[str, Any]) -> list[str]:

@@ -14,8 +14,11 @@ def opening(run: Run, index: int, time: int) -> int:
 
 
 @inlined
-def worked_by(run: Run, index: int, time: int) -> int:
-    calendar = _at(run, index, time)
+def as_rules_see(run: Run, time: int) -> int:
+    """In the working time of the shop."""
+    if not run.on_the_wall:
+        return time
+    calendar = _at(run, SHOP, time)
     return calendar.worked + max(time - calendar.opens, 0)
 
 

@@ -14,7 +14,9 @@ from rules.compiled.pointers import copy_rows, pointers
 from tuner.simulation.engine import events
 from tuner.simulation.engine.loop import dispatch
 from tuner.simulation.engine.scores import scores
+from tuner.simulation.engine.sequences import follow
 from tuner.simulation.engine.state import (
+    IN_SEQUENCE,
     Calendar,
     Center,
     Entry,
@@ -26,8 +28,10 @@ from tuner.simulation.engine.state import (
     Workspace,
 )
 from tuner.simulation.engine.tables import numba_type, table
+from tuner.simulation.objectives import OBJECTIVES
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
+_SCORES = len(OBJECTIVES)
 NO_LOG = table(Entry, 0)
 
 
@@ -73,7 +77,8 @@ def begin(
 def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any, log: Any) -> int:
     """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
 
-    `parameters` are the rule's, and then those of the routing.
+    `parameters` are the rule's, and then those of the routing. Columns of `results` after
+    the objectives get each job's completion.
     """
     shops, memory, (values, entries) = (
         pointers(packed),
@@ -83,7 +88,13 @@ def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any,
     weights, logging = (parameters[-2], parameters[-1]), len(log) > 0
     for index in range(len(results)):
         # The one loop is compiled in twice, so that a plain shop pays nothing for the features.
-        if shops.shops[index].detailed or logging:
+        if shops.shops[index].decided == IN_SEQUENCE:
+            run, finished = (
+                begin(shops, index, memory, entries, logging, shops.shops[index].detailed),
+                True,
+            )
+            follow(run)
+        elif shops.shops[index].detailed or logging:
             run = begin(shops, index, memory, entries, logging, shops.shops[index].detailed)
             finished = dispatch(run, pick, values, weights)
         else:
@@ -93,6 +104,8 @@ def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any,
             return index
         for column, score in enumerate(scores(run)):
             results[index, column] = score
+        for job in range(results.shape[1] - _SCORES):
+            results[index, _SCORES + job] = run.jobs[job].done_at / run.shop.scale
     return -1
 
 

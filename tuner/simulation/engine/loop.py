@@ -45,9 +45,8 @@ def _open(run: Run) -> None:
 
 @inlined
 def _advance(run: Run) -> int:
-    run.seen[q.NOW] = run.shop.now = now = events.next_time(run)
-    if run.on_the_wall:
-        run.seen[q.NOW] = calendars.worked_by(run, calendars.SHOP, now)
+    run.shop.now = now = events.next_time(run)
+    run.seen[q.NOW] = calendars.as_rules_see(run, now)
     return now
 
 

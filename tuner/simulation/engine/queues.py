@@ -4,7 +4,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import BY_LIST, NONE, Run
 
 
 @inlined
@@ -23,6 +23,8 @@ def join(run: Run, index: int, ticket: float) -> None:
     slots[at + q.NEXT_DURATION] = operation.next_duration
     slots[at + q.NEXT_CENTER] = operation.next_center
     slots[at + q.TICKET] = ticket
+    if run.detailed and run.shop.decided == BY_LIST:  # with a rule to which all jobs are equal
+        slots[at + q.TICKET] = run.details[job.operation].rank * q.TICKET_STEP
     slots[at + q.JOB] = index
     slots[at + q.PRIVATE_DUE] = job.private_due
     slots[at + q.EXTENSIONS] = job.extensions

@@ -6,7 +6,7 @@ from typing import Any
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import calendars, setups
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import BY_LIST, NONE, Run
 
 
 @inlined
@@ -30,6 +30,9 @@ def choose(run: Run, first: int, weights: Any) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
     best, soonest = first + 0, math.inf
     for operation in range(first, run.details[first].following):
+        if run.shop.decided == BY_LIST:
+            best = operation if run.details[operation].rank else best
+            continue
         finish = _expected_finish(run, operation, weights[0], weights[1])
         if finish < soonest:
             best, soonest = operation, finish

@@ -8,6 +8,8 @@ from typing import Annotated, Any, NamedTuple
 from tuner.simulation.engine.tables import Long, Table
 
 NONE = -1
+# What decides: a rule; the first job on the centre's list that is there; each machine's sequence.
+BY_RULE, BY_LIST, IN_SEQUENCE = range(3)
 
 
 class Shop:
@@ -29,6 +31,8 @@ class Shop:
     on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
     routes: bool  # some operation has alternatives
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
+    decided: int  # as above
+    first_listed: int  # the operation
     # What changes in a run:
     now: Long
     next_release: int  # the job
@@ -79,6 +83,11 @@ class Detail:
     family: int  # 0 for none
     setup: Long  # unless the family or a changeover says otherwise
     planned_wait: Long
+    job: int
+    # Its place in a plan, if one is followed:
+    rank: int  # from 1; 0 for an alternative that is not taken
+    listed_next: int
+    machine: int
     # How it turns out, which only the clock may know:
     setup_factor: float
     work: Long  # after the set-up

@@ -13,7 +13,7 @@ def start(run: Run, index: int, place: int) -> None:
         job.machine = machines.take_best(run, place, job.operation)
         machine = run.machines[job.machine]
         setup = setups.setup_time(run, place, machine.family, job.operation) * (not job.running)
-        end = _carry_out(run, index, job.machine, now, setup)
+        end = carry_out(run, index, job.machine, now, setup)
         if run.shop.routes:
             by_family = setup * (run.details[job.operation].family != 0)
             planned = by_family + int(run.operations[job.operation].duration)
@@ -34,7 +34,7 @@ def start_unqueued(run: Run, index: int, place: int) -> None:
     if not job.running:
         begin = calendars.opening(run, run.machines[machine].calendar, begin)
         setup = setups.setup_time(run, place, 0, job.operation)
-    _carry_out(run, index, machine, begin, setup)
+    carry_out(run, index, machine, begin, setup)
     job.operation, job.running = run.details[job.operation].following, False
     events.send_away(run, index, job.goes_on)
 
@@ -58,7 +58,7 @@ def finish(run: Run, index: int) -> None:
 
 
 @inlined
-def _carry_out(run: Run, index: int, machine: int, begin: int, setup: int) -> int:
+def carry_out(run: Run, index: int, machine: int, begin: int, setup: int) -> int:
     job = run.jobs[index]
     detail = run.details[job.operation]
     setup = setups.as_it_turns_out(run, job.operation, setup)

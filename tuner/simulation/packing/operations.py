@@ -46,16 +46,20 @@ def operation_tables(
     details = table(state.Detail, 0)
     if detailed:
         after = np.searchsorted(operation, operation, "right")
-        by_work, by_setup, by_wait = shop.luck[:3] if shop.luck else (1, 1, 1)
         details = table(
             state.Detail,
             len(duration),
             following=after,
+            job=job,
             family=family,
             setup=setup,
             planned_wait=wait,
-            setup_factor=by_setup,
-            work=spans_in_ticks(shop.duration * by_work, scale),
-            wait=spans_in_ticks(shop.wait * by_wait, scale),
         )
+        fill_in_luck(details, shop, scale)
     return operations, details, np.maximum(own_work + above, _NEXT_TO_NOTHING)
+
+
+def fill_in_luck(details: np.ndarray, shop: Shop, scale: float) -> None:
+    by_work, details["setup_factor"], by_wait = shop.luck[:3] if shop.luck else (1, 1, 1)
+    details["work"] = spans_in_ticks(shop.duration * by_work, scale)
+    details["wait"] = spans_in_ticks(shop.wait * by_wait, scale)

@@ -12,13 +12,19 @@ from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import joined, offsets, table
 from tuner.simulation.packing.calendars import calendar_tables, machine_calendars
 from tuner.simulation.packing.centers import center_tables, machine_counts
-from tuner.simulation.packing.operations import operation_tables
+from tuner.simulation.packing.operations import fill_in_luck, operation_tables
 from tuner.simulation.packing.setups import changeover_tables
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
+_WORST_LUCK = 64  # times what is planned, for all work together
 
-def pack(shops: Sequence[Shop]) -> Packed:
-    parts = [_pack_one(shop) for shop in shops]
+
+def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
+    """`detailed` gives plain shops their details too, which a plan to follow is entered in."""
+    parts: list[Packed] = []
+    for before, shop in zip([None, *shops], shops, strict=False):
+        alike = before is not None and _differ_by_luck(before, shop)
+        parts.append(_with_luck(parts[-1], shop) if alike else _pack_one(shop, detailed))
     sizes = {name: [len(getattr(part, name)) for part in parts] for name in Packed._fields}
     packed = Packed(*map(joined, zip(*parts, strict=True)))
     for name in Packed._fields[1:-1]:
@@ -27,7 +33,23 @@ def pack(shops: Sequence[Shop]) -> Packed:
     return packed
 
 
-def _pack_one(shop: Shop) -> Packed:
+def _differ_by_luck(one: Shop, other: Shop) -> bool:
+    shared = (name for name in vars(one) if name not in ("name", "luck"))
+    return bool(one.luck and other.luck) and all(vars(one)[n] is vars(other)[n] for n in shared)
+
+
+def _with_luck(packed: Packed, shop: Shop) -> Packed:
+    (scale,) = packed.shops["scale"]
+    packed = packed._replace(details=joined([packed.details]))
+    fill_in_luck(packed.details, shop, scale)
+    if not shop.breakdowns:
+        return packed
+    rosters = machine_calendars(shop, machine_counts(shop))
+    calendars, periods = calendar_tables(rosters.planned + rosters.failing, scale)
+    return packed._replace(calendars=calendars, periods=periods)
+
+
+def _pack_one(shop: Shop, detailed: bool) -> Packed:
     counts = machine_counts(shop)
     rosters = machine_calendars(shop, counts)
     periods = rosters.planned
@@ -35,7 +57,7 @@ def _pack_one(shop: Shop) -> Packed:
     scale = _scale(shop, periods, released_at, deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
     timed = shop.setup.any() or shop.wait.any() or shop.running.any() or shop.changeovers
-    detailed = bool(lines_up or timed or periods or shop.luck)
+    detailed = bool(detailed or lines_up or timed or periods or shop.luck)
 
     changeovers = changeover_tables(shop, scale)
     operations, details, work = operation_tables(shop, scale, changeovers.family, detailed)
@@ -125,7 +147,7 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     work = sum(each.sum() for each in spans) + changeovers.max(initial=0) * len(shop.center)
     if shop.luck:
         lost = max((each.repair / each.between for each in shop.breakdowns), default=0)
-        work *= 4 * (1 + lost) * max(each.max(initial=1) for each in shop.luck[:3])
+        work *= _WORST_LUCK * (1 + lost)
         spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
     if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK

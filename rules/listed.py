@@ -1,0 +1,10 @@
+"""What stands in for a rule where a list decides. It is not in the catalogue."""
+
+from rules.definition import rule
+from rules.job import Job
+
+
+@rule("LIST", scale_free=True)
+def listed(job: Job) -> float:
+    """All jobs tie, and the simulator settles ties by the list."""
+    return 0.0

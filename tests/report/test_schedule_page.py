@@ -1,0 +1,143 @@
+"""schedule.html in a real browser."""
+
+import re
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import tuner
+from tests.helpers import ROOT
+
+NASTY = "</script><img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    example, folder = ROOT / "examples" / "factory", tmp_path_factory.mktemp("plan")
+    table = pd.read_csv(example / "orders.csv")
+    table.loc[table["Work Order"] == "WO-5108", ["Customer", "Part"]] = NASTY, "=1+1"
+    schedule = tuner.simulate(
+        tuner.read_shop(table, config=example / "shop.toml"), "FIFO", scenarios=40
+    )
+    tuner.save_schedule(schedule, folder)
+    return schedule.jobs.set_index("job"), folder
+
+
+@pytest.fixture
+def page(plan, open_page):
+    return open_page(plan[1] / "schedule.html")
+
+
+def shown(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return [float(page.get_attribute("#gantt", f"data-{end}")) for end in ("from", "to")]
+
+
+def column(page, table, number):
+    return page.locator(f"{table} tbody td:nth-child({number})").all_inner_texts()
+
+
+def test_it_opens_on_the_answer(page, plan):
+    jobs, answer = plan[0], page.inner_text("#answer")
+    late = jobs["completion"] > jobs["due"]
+    at_risk = ~late & (jobs["on_time_chance"] < 0.9)
+    assert f"{late.sum()} of 96 orders are late. {at_risk.sum()} more are at risk" in answer
+    assert "The bottleneck is" in answer
+    assert len(column(page, "#ways", 1)) == 4
+    gains = [float(text.split()[0]) for text in column(page, "#remedies", 4)]
+    assert gains == sorted(gains, reverse=True)
+    assert page.locator("#legend span").all_inner_texts()[-3:] == ["set-up", "off shift", "down"]
+
+
+def test_zoom_and_pan(page):
+    _, span = shown(page)
+    page.click("#zoom-in")
+    assert shown(page) == pytest.approx([span / 4, 3 * span / 4])
+    page.hover("#gantt")
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -300)
+    page.wait_for_function(f"() => gantt.dataset.to - gantt.dataset.from < {span / 3}")
+    begin, end = shown(page)
+    box = page.locator("#gantt").bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + 200, box["y"] + 50, steps=3)
+    page.mouse.up()
+    later, last = shown(page)
+    assert (later > begin, last - later) == (True, pytest.approx(end - begin))
+    page.click("#zoom-all")
+    assert shown(page) == [0, span]
+
+
+def test_clicking_a_bar_chooses_its_order(page):
+    page.click("#gantt", position={"x": 175, "y": 30 * 8 + 15})  # the saw, which is busy at first
+    assert re.match(r"WO-\d+", page.inner_text("#chosen h3"))
+    assert "on Saw" in page.inner_text("#pointed")
+
+
+def test_search_then_choose_an_assembly(page, plan):
+    page.fill("#search", "ONERROR =1+1")
+    assert column(page, "#order-table", 1) == ["WO-5108"]
+    page.click("#order-table tbody tr")
+    assert NASTY in page.inner_text("#chosen h3")
+    assert page.locator("img").count() == 0
+    assert set(column(page, "#path", 1)) == {"WO-5108", "WO-5108-1", "WO-5108-2"}
+    *parts, whole = map(float, column(page, "#shares", 2))
+    in_shop = plan[0]["completion"]["WO-5108"] - pd.Timestamp("2027-03-15 06:00")
+    assert sum(parts) == pytest.approx(whole, abs=0.05)
+    assert whole == pytest.approx(in_shop / pd.Timedelta("1h"), abs=0.01)
+    assert "for its parts" in column(page, "#shares", 1)
+
+
+def test_sorting(page, plan):
+    assert set(column(page, "#order-table", 4)) == {"late"}
+    assert all(
+        text.startswith(("Waited", "Late before")) for text in column(page, "#order-table", 10)
+    )
+    page.click("#order-table th >> text=tardiness")
+    assert column(page, "#order-table", 1)[0] == plan[0]["tardiness"].idxmax()
+    for first in ("WO-5101", "WO-5196"):
+        page.click("#order-table th >> nth=0")
+        assert column(page, "#order-table", 1)[0] == first
+    page.click("#more")
+    assert len(column(page, "#order-table", 1)) == 96
+
+
+def test_each_centre_is_printed_on_a_page_of_its_own(page):
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    lists = page.locator("#printed-lists article")
+    assert lists.count() == 9
+    assert all(
+        "takes the first job on its list that is there" in each for each in lists.all_inner_texts()
+    )
+    assert lists.last.evaluate("each => getComputedStyle(each).breakBefore") == "page"
+    assert not page.is_visible("#answer")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) >= 9
+
+
+def test_the_workbook_has_the_planners_columns_as_text(plan):
+    orders, *lists = openpyxl.load_workbook(plan[1] / "dispatch.xlsx").worksheets
+    assert [cell.value for cell in orders[1]][-4:] == [
+        "Customer",
+        "Part",
+        "on_time_chance",
+        "safe_date",
+    ]
+    cells = [
+        cell for sheet in (orders, *lists) for row in sheet for cell in row if cell.value == "=1+1"
+    ]
+    assert len(cells) == 5
+    assert {cell.data_type for cell in cells} == {"s"}
+    assert all("first job on its list" in sheet.oddHeader.center.text for sheet in lists)
+
+
+@pytest.mark.parametrize("route", [[("M", 2)], [("M", 0)], []])
+def test_a_book_of_one_order_in_a_narrow_window(open_page, tmp_path, route):
+    shop = tuner.build_shop([tuner.Order("A", route, -1)])
+    tuner.save_schedule(tuner.simulate(shop, "EDD", noise=0), tmp_path)
+    page = open_page(tmp_path / "schedule.html")
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.click("#order-table tbody button")
+    assert "Late before it began." in page.inner_text("#chosen")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

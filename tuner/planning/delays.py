@@ -1,0 +1,47 @@
+"""Where each order's time in the shop goes. The parts add up, in hours of the shop's clock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.planning.machine_time import by_roster
+from tuner.shop.assemblies import earliest_starts
+from tuner.shop.model import NONE, Flags, Floats
+from tuner.simulation.timetable import Timetable
+
+
+class Delays(NamedTuple):
+    # By operation:
+    queue: Floats  # while the machine that it took was working
+    off: Floats  # while that was off shift or down, before the start and after it
+    setup: Floats
+    work: Floats
+    wait: Floats
+    # By job:
+    parts: Floats  # from its release until its last part was complete
+    hopeless: Flags  # it would be late in an empty shop
+
+
+def delays_in(timetable: Timetable) -> Delays:
+    shop, job = timetable.shop, timetable.job
+    begins, is_part = timetable.release.copy(), shop.parent != NONE
+    np.maximum.at(begins, shop.parent[is_part], timetable.completion[is_part])
+    ready = np.where(np.diff(job, prepend=NONE) != 0, begins[job], np.roll(timetable.goes_on, 1))
+    queue, busy = np.zeros((2, len(job)))
+    for _, periods, group in by_roster(timetable):
+        at = [periods.worked_by(each[group]) for each in (ready, timetable.start, timetable.end)]
+        queue[group], busy[group] = np.diff(at, axis=0)
+    alone = earliest_starts(np.maximum(shop.release, 0), shop.work, shop.parent) + shop.work
+    return Delays(
+        queue=queue,
+        off=timetable.end - ready - queue - busy,
+        setup=timetable.setup,
+        work=busy - timetable.setup,
+        wait=timetable.goes_on - timetable.end,
+        parts=begins - timetable.release,
+        hopeless=timetable.late & (alone > shop.due + 1e-9),
+    )
+
+
+def queues_by_center(timetable: Timetable, delays: Delays) -> Floats:
+    return np.bincount(timetable.center, delays.queue, len(timetable.shop.centers)).astype(float)

@@ -1,0 +1,66 @@
+"""A schedule's operations by the hours in which their machines work."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tuner.shop.calendar import DAY
+from tuner.shop.load import machine_hours
+from tuner.shop.model import NONE, UNLIMITED, Floats, Ints
+from tuner.shop.time_off import Periods, periods_of, roster_of
+from tuner.simulation.timetable import Timetable
+
+_MOST_DAYS, _PLAIN_PERIODS = 92, 20
+
+
+def by_roster(timetable: Timetable) -> Iterator[tuple[int, Periods, Ints]]:
+    """Operations that take machines with the same hours, with their centre and those hours."""
+    shop, real = timetable.shop, np.flatnonzero(timetable.machine != NONE)
+    apart = np.isin(timetable.center[real], [down.center for down in shop.down])
+    keys = timetable.center[real] * (UNLIMITED + 1) + timetable.machine[real] * apart
+    order = np.argsort(keys, kind="stable")
+    for group in (
+        np.split(real[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(real) else ()
+    ):
+        center, machine = timetable.center[group[0]], timetable.machine[group[0]]
+        yield int(center), periods_of(roster_of(shop, center, machine)), group
+
+
+def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
+    """The name of each day or other period, and by centre and period: busy time, capacity."""
+    shop, (names, edges) = timetable.shop, _periods(timetable)
+    busy = np.zeros((len(shop.centers), len(names)))
+    for center, periods, group in by_roster(timetable):
+        start, end, until = map(
+            periods.worked_by, (timetable.start[group], timetable.end[group], edges)
+        )
+        busy[center] += np.diff(_time_since(start, until) - _time_since(end, until))
+    capacity = [machine_hours(shop, center, edges) for center in range(len(shop.centers))]
+    return names, busy, np.reshape(capacity, busy.shape)
+
+
+def usage(timetable: Timetable) -> Floats:
+    """By centre: its busy time against its capacity until the last order is done."""
+    shop, whole = timetable.shop, np.array([0, timetable.completion.max()])
+    work = timetable.setup + shop.duration[timetable.rows]
+    capacity = [machine_hours(shop, center, whole)[0] for center in range(len(shop.centers))]
+    return np.bincount(timetable.center, work, len(shop.centers)) / np.maximum(capacity, 1e-300)
+
+
+def _time_since(moments: Floats, until: Floats) -> Floats:
+    """For each of `until`, summed over the moments before it."""
+    count = np.searchsorted(ordered := np.sort(moments), until)
+    return count * until - np.append(0, np.cumsum(ordered))[count]
+
+
+def _periods(timetable: Timetable) -> tuple[list[str], Floats]:
+    last, clock = max(float(timetable.completion.max()), 1e-9), timetable.shop.clock
+    if clock is None:
+        power = 10 ** np.floor(np.log10(last / _PLAIN_PERIODS))
+        step = next(n * power for n in (1, 2, 5, 10) if n * power * _PLAIN_PERIODS >= last)
+        edges = step * np.arange(np.ceil(last / step) + 1)
+        return [f"{edge:g}" for edge in edges[:-1]], edges
+    first, final = clock.start // DAY, clock.moments(np.array([last]), ending=True)[0] // DAY
+    step = 1 if final - first < _MOST_DAYS else 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
+    days = np.arange(first, max(final, first) + step + 1, step)
+    return [str(day) for day in days[:-1].astype("M8[D]")], np.maximum(clock.hours(days * DAY), 0)

@@ -1,0 +1,65 @@
+"""A schedule with all that follows from it, each part worked out when it is first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rules.setting import Setting
+from tuner.planning.delays import Delays, delays_in, queues_by_center
+from tuner.planning.machine_time import usage
+from tuner.planning.remedies import Remedy, remedies
+from tuner.planning.replays import Conditions, Replays
+from tuner.planning.risk import LIVE, Risk, assess
+from tuner.shop.model import Floats
+from tuner.shop.scenarios import FRESH
+from tuner.simulation.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Outlook:
+    timetable: Timetable
+    setting: Setting
+    conditions: Conditions
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        if not self.conditions.scenarios:
+            return None
+        return assess(self.timetable, self.setting, self.conditions)
+
+    @cached_property
+    def delays(self) -> Delays:
+        return delays_in(self.timetable)
+
+    @cached_property
+    def queues(self) -> Floats:
+        """By centre: how long orders wait there in all."""
+        return queues_by_center(self.timetable, self.delays)
+
+    @cached_property
+    def usage(self) -> Floats:
+        """By centre: the share of its capacity that the plan uses; 0 where nothing ever waits."""
+        return usage(self.timetable) * (self.queues > 1e-9)
+
+    @cached_property
+    def live(self) -> Floats:
+        """The rule's objectives by scenario."""
+        if self.risk:
+            return self.risk.ways[LIVE]
+        return Replays(self.timetable.shop, self.conditions, FRESH).by_rule(self.setting)
+
+    @cached_property
+    def remedies(self) -> list[Remedy]:
+        return remedies(self.timetable.shop, self.setting, self.conditions, self.usage, self.live)
+
+    def job_columns(self) -> dict[str, Any]:
+        timetable, columns = self.timetable, self.timetable.job_columns()
+        if self.risk:
+            columns["on_time_chance"] = self.risk.chance
+            safe = timetable.end_stamps(self.risk.safe, timetable.release)
+            if timetable.shop.dates:  # up to the whole minute
+                safe = (safe + np.timedelta64(59, "s")).astype("M8[m]").astype("M8[s]")
+            columns["safe_date"] = safe
+        return columns

@@ -1,0 +1,64 @@
+"""A schedule's outlook in sentences, for the screen and the page alike."""
+
+from tuner.planning.outlook import Outlook
+from tuner.planning.risk import BY_LIST, HOW_TO_USE_A_LIST, SAFE, STRICT
+from tuner.shop.summary import time_unit
+from tuner.simulation.objectives import OBJECTIVES, show
+
+_MEAN = OBJECTIVES.index("mean_tardiness")
+
+
+def hours(outlook: Outlook, value: float) -> str:
+    return f"{show('mean_tardiness', value)} {time_unit([outlook.timetable.shop])}".strip()
+
+
+def with_margin(value: float, margin: float) -> str:
+    decimals = len(show("mean_tardiness", max(abs(value), margin, 0.1)).partition(".")[2])
+    return f"{value:z,.{min(decimals, 2)}f}" + f" ± {margin:,.{min(decimals, 2)}f}" * bool(margin)
+
+
+def lateness(outlook: Outlook) -> str:
+    late, orders = outlook.timetable.late.sum(), outlook.timetable.shop.counted.sum()
+    text = f"{late:,} of {orders:,} orders {'is' if late == 1 else 'are'} late."
+    if outlook.risk is None:
+        return text
+    count = outlook.risk.at_risk.sum()
+    more = f"{count:,} more {'is' if count == 1 else 'are'}" if count else "No other is"
+    return f"{text} {more} at risk, with less than a {100 * SAFE:.0f} % chance of being on time."
+
+
+def bottleneck(outlook: Outlook) -> str:
+    if not outlook.usage.any():
+        return "No order waits for a machine, so there is no bottleneck."
+    center = int(outlook.usage.argmax())
+    return (
+        f"The bottleneck is {outlook.timetable.shop.centers[center]}: it is busy for"
+        f" {100 * outlook.usage[center]:.0f} % of its time, and orders wait there for"
+        f" {hours(outlook, outlook.queues[center])} in all."
+    )
+
+
+def best_remedy(outlook: Outlook) -> str:
+    if not outlook.remedies:
+        return ""
+    center, gain, margin = outlook.remedies[0]
+    if gain[_MEAN] <= margin[_MEAN]:
+        return "One more machine at a busy centre would not clearly lower the mean tardiness."
+    before = outlook.live[:, _MEAN].mean()
+    return (
+        f"One more machine at {outlook.timetable.shop.centers[center]} would help most: mean"
+        f" tardiness falls from {hours(outlook, before)} to"
+        f" {hours(outlook, max(before - gain[_MEAN], 0))}."
+    )
+
+
+def list_advice(outlook: Outlook) -> str:
+    text = f"How to use the lists: {HOW_TO_USE_A_LIST}"
+    if outlook.risk:
+        loose, strict = (outlook.risk.ways[way][:, _MEAN].mean() for way in (BY_LIST, STRICT))
+        if strict > 1.1 * loose:
+            text += (
+                f" Handed out as a fixed sequence, they give a mean tardiness of"
+                f" {hours(outlook, strict)} instead of {hours(outlook, loose)}."
+            )
+    return text

@@ -1,0 +1,127 @@
+"""A schedule as the data that its page draws from: a list for each column."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tuner.planning.machine_time import load_by_period
+from tuner.planning.outlook import Outlook
+from tuner.report.machine_rows import MachineRows
+from tuner.report.own_columns import describes_orders
+from tuner.shop.assemblies import inherited
+from tuner.shop.calendar import DAY
+from tuner.shop.model import UNLIMITED
+from tuner.shop.summary import time_unit
+from tuner.simulation.timetable import Timetable
+
+
+def page_data(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
+    timetable, shop, rows = (
+        outlook.timetable,
+        outlook.timetable.shop,
+        MachineRows(outlook.timetable),
+    )
+    periods, busy, capacity = load_by_period(timetable)
+    return {
+        "unit": time_unit([shop]),
+        "span": rows.span,
+        "clock": _clock(timetable, rows.span),
+        "centers": list(shop.centers),
+        "machines": _machines(rows),
+        "orders": _orders(outlook, due),
+        "operations": _operations(outlook, rows),
+        "own": [
+            {
+                "title": column.title,
+                "texts": column.texts.tolist(),
+                "codes": column.codes[timetable.rows].tolist(),
+                "ofOrder": describes_orders(column, shop),
+            }
+            for column in shop.descriptions
+        ],
+        "load": {
+            "periods": periods,
+            "busy": _numbers(busy),
+            "capacity": _numbers(capacity),
+            "unlimited": (shop.machines == UNLIMITED).tolist(),
+        },
+    }
+
+
+def _numbers(values: Any) -> Any:
+    """To six decimals, which is finer than a second. NaN becomes null."""
+    rounded = np.round(np.asarray(values, float), 6)
+    whole = np.where(
+        rounded % 1 == 0, np.nan_to_num(rounded).astype(np.int64).astype(object), rounded
+    )
+    return np.where(np.isnan(rounded), None, whole).tolist()  # type: ignore[call-overload]
+
+
+def _clock(timetable: Timetable, span: float) -> dict[str, Any] | None:
+    """Where each working period begins: in the schedule's hours, and in seconds on the wall."""
+    if (clock := timetable.shop.clock) is None:
+        return None
+    last = clock.moments(np.array([2 * span]), ending=False)[0]
+    begins, ends = clock.periods(clock.start // DAY - 1, last // DAY + 1)
+    begins = np.maximum(begins, clock.start)[ends > clock.start]
+    joins_up = np.append(False, begins[1:] == ends[ends > clock.start][:-1])
+    begins = begins[~joins_up]
+    return {"hours": _numbers(clock.hours(begins)), "seconds": begins.tolist()}
+
+
+def _machines(rows: MachineRows) -> dict[str, Any]:
+    """Machines with the same time off share one list of it."""
+    spans: dict[tuple[Any, ...], int] = {}
+
+    def place(found: Any) -> int:
+        return spans.setdefault(tuple(_numbers(np.column_stack(found).ravel())), len(spans))
+
+    each = range(len(rows.machines))
+    return {
+        "name": [rows.name(row) for row in each],
+        "off": [place(rows.off_shift(row)) for row in each],
+        "down": [place(rows.down(row)) for row in each],
+        "spans": list(spans),
+    }
+
+
+def _orders(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
+    timetable, shop, risk = outlook.timetable, outlook.timetable.shop, outlook.risk
+    state = np.where(timetable.late, 2, risk.at_risk if risk else 0)
+    return {
+        "name": list(shop.jobs),
+        "parent": shop.parent.tolist(),
+        "counted": shop.counted.astype(int).tolist(),
+        "state": inherited(state, shop.parent, shop.counted).tolist(),  # on time, at risk, late
+        "dueText": inherited(np.array(due, object), shop.parent, shop.counted).tolist(),
+        "due": _numbers(timetable.deadline),
+        "release": _numbers(timetable.release),
+        "completion": _numbers(timetable.completion),
+        "tardiness": _numbers(timetable.tardiness),
+        "chance": risk and _numbers(risk.chance),
+        "safe": risk and _numbers(risk.safe),
+        "parts": _numbers(outlook.delays.parts),
+        "hopeless": outlook.delays.hopeless.astype(int).tolist(),
+    }
+
+
+def _operations(outlook: Outlook, rows: MachineRows) -> dict[str, Any]:
+    timetable, shop, delays = outlook.timetable, outlook.timetable.shop, outlook.delays
+    drawn = np.tile([[-1], [0], [1]], len(timetable.job))
+    drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
+    steps = shop.step_numbers if shop.steps is None else np.array(shop.steps, object)
+    times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}
+    times |= {name: getattr(delays, name) for name in ("queue", "off", "setup", "work", "wait")}
+    return {
+        "order": timetable.job.tolist(),
+        "center": timetable.center.tolist(),
+        "step": steps[timetable.rows].tolist(),
+        "family": np.array([*shop.setup_families, ""], object)[
+            shop.setup_family[timetable.rows]
+        ].tolist(),
+        "running": np.flatnonzero(shop.running[timetable.rows]).tolist(),
+        "byStart": np.lexsort((timetable.turn, timetable.start)).tolist(),
+        **dict(zip(("row", "lane", "lanes"), drawn.tolist(), strict=True)),
+        **{name: _numbers(values) for name, values in times.items()},
+    }

@@ -1,0 +1,58 @@
+"""A schedule as files: two tables, the workbook, the Gantt chart and the page."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.planning.schedule import Schedule, outlook_of
+from tuner.report.dispatch_lists import workbook_bytes
+from tuner.report.gantt import gantt_png
+from tuner.report.schedule_page import schedule_html
+from tuner.shop.calendar import format_moments
+
+PAGE = "schedule.html"
+SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE)
+
+
+def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
+    """Write the tables, dispatch.xlsx, gantt.png and schedule.html, replacing earlier ones."""
+    outlook = outlook_of(schedule)
+    timetable = outlook.timetable
+    operations, jobs = timetable.operation_columns(), outlook.job_columns()
+    dates = timetable.shop.dates
+    if dates and dates.whole_day.any():
+        # A due date that came without a time goes out without one.
+        days = dates.due_days.astype("M8[D]").astype(object)
+        whole_day = dates.whole_day & timetable.shop.counted
+        jobs["due"] = np.where(whole_day, days, jobs["due"].astype(object))
+    contents = (
+        _csv(operations),
+        _csv(jobs),
+        workbook_bytes(timetable, operations, jobs),
+        gantt_png(schedule),
+        schedule_html(outlook, _csv_cells(jobs["due"])).encode(errors="replace"),
+    )
+    write_files(Path(folder), dict(zip(SCHEDULE_FILES, contents, strict=True)))
+
+
+def _csv(columns: Mapping[str, Any]) -> bytes:
+    return csv_bytes(list(columns), zip(*map(_csv_cells, columns.values()), strict=True))
+
+
+def _csv_cells(column: Any) -> Sequence[Any]:
+    if isinstance(column, list):
+        return [as_text_in_csv(str(cell)) for cell in column]
+    if column.dtype.kind == "M":
+        return format_moments(column)
+    if column.dtype.kind == "O":
+        stamps = format_moments(column.astype("M8[s]"))
+        return [
+            text if hasattr(due, "hour") else str(due or "")
+            for due, text in zip(column, stamps, strict=True)
+        ]
+    return ["" if math.isnan(number) else number for number in plain_numbers(column)]

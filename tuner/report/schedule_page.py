@@ -1,0 +1,39 @@
+"""schedule.html: one page that needs nothing else, not even a network."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tuner.planning.outlook import Outlook
+from tuner.planning.risk import HOW_TO_USE_A_LIST
+from tuner.report import outlook_words as words
+from tuner.report.schedule_data import page_data
+from tuner.report.templating import render
+from tuner.shop.summary import WARNING, summarise, time_unit
+from tuner.simulation.objectives import OBJECTIVES, axis_label
+
+MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
+
+
+def schedule_html(outlook: Outlook, due: Sequence[Any]) -> str:
+    """`due` is each order's due date as it was given."""
+    timetable, shop = outlook.timetable, outlook.timetable.shop
+    ways = {"the plan, on planned times": list(timetable.objectives.values())}
+    ways |= {
+        way: rows.mean(axis=0).tolist()
+        for way, rows in (outlook.risk.ways if outlook.risk else {}).items()
+    }
+    summary, unit = summarise([shop]), time_unit([shop])
+    return render(
+        "schedule.html",
+        shop=shop,
+        outlook=outlook,
+        words=words,
+        summary=summary,
+        warnings=[line for line in summary if line.startswith(WARNING)],
+        objectives=OBJECTIVES,
+        labels=[axis_label(name, unit).removesuffix(" (%)") for name in OBJECTIVES],
+        ways=ways,
+        on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        how_to=HOW_TO_USE_A_LIST,
+        data=page_data(outlook, due) if shop.operations <= MOST_OPERATIONS else None,
+    )

@@ -1,0 +1,131 @@
+// The table of orders, and the one that is chosen.
+(() => {
+  const PAGE = 25;
+  const KINDS = { queue: "#e8710a", parts: "#c2338b", off: "#9a9a9a", wait: "#c3cde6", setup: "#3d3d3d", work: "#1f6fb2" };
+  const NAMES = { off: "for a shift or a machine that is down", wait: "moving or resting", setup: "set-ups", work: "work" };
+
+  // Where an order's time in the shop goes, the longest first.
+  function shares(order) {
+    const found = new Map([["for its parts", { kind: "parts", time: orders.parts[order] }]]);
+    for (const each of routes[order]) {
+      for (const kind of ["queue", ...Object.keys(NAMES)]) {
+        const name = NAMES[kind] ?? `in the queue at ${data.centers[operations.center[each]]}`;
+        found.set(name, { kind, time: (found.get(name)?.time ?? 0) + operations[kind][each] });
+      }
+    }
+    const listed = [...found].map(([name, share]) => ({ name, ...share }));
+    return listed.filter((share) => share.time > 1e-5).sort((a, b) => b.time - a.time);
+  }
+
+  function why(order) {
+    if (orders.state[order] !== 2 || !orders.counted[order]) return "";
+    const waits = shares(order).filter((share) => ["queue", "parts", "off"].includes(share.kind));
+    const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", ");
+    const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began: its work alone takes too long.";
+    return [orders.hopeless[order] && before, waited && `Waited ${waited}.`].filter(Boolean).join(" ");
+  }
+
+  function chooser(order) {
+    const button = element("button", { type: "button" }, orders.name[order]);
+    button.onclick = (event) => {
+      event.stopPropagation();
+      open(order);
+    };
+    return button;
+  }
+
+  function open(order) {
+    choose(order);
+    view.listeners.forEach((listener) => listener("listed"));
+    $("chart").scrollIntoView();
+  }
+
+  const ending = (times) => (order) => stamp(times[order], times[order] > orders.release[order]);
+  const due = (order) => (clock ? orders.dueText[order] : number(orders.due[order]));
+  const percent = (share) => (share === null ? "" : `${Math.floor(100 * share + 1e-9)} %`);
+  const state = (order) => STATES[orders.state[order]];
+  const risk = (order) => [-orders.state[order], orders.chance?.[order] ?? 1, -orders.tardiness[order]];
+  const columns = [
+    { title: "order", cell: chooser, key: (order) => orders.name[order] },
+    ...data.own.filter((c) => c.ofOrder).map((c) => ({ title: c.title, cell: (order) => orderText(c, order) })),
+    { title: "risk", key: risk, style: "whole", cell: (order) => element("span", { className: state(order).style }, state(order).name) },
+    { title: "due", style: "whole", cell: due, key: (order) => orders.due[order] },
+    { title: "completion", style: "whole", cell: ending(orders.completion), key: (order) => orders.completion[order] },
+    { title: withUnit("tardiness"), style: "number", cell: (order) => number(orders.tardiness[order]), key: (order) => -orders.tardiness[order] },
+    ...(orders.chance ? [
+      { title: "chance", style: "number", cell: (order) => percent(orders.chance[order]), key: (order) => orders.chance[order] },
+      { title: "safe date", style: "whole", cell: ending(orders.safe), key: (order) => orders.safe[order] },
+    ] : []),
+    { title: "why", cell: why },
+  ];
+  let [sortedBy, direction, shown] = [columns.find((column) => column.key === risk), 1, PAGE];
+  const collator = new Intl.Collator("en", { numeric: true });
+
+  function compare(a, b) {
+    if (Array.isArray(a)) return a.map((each, index) => each - b[index]).find(Boolean) ?? 0;
+    return typeof a === "string" ? collator.compare(a, b) : a - b;
+  }
+
+  function list() {
+    const listed = everyOrder.filter((order) => (view.found ? view.found[order] : orders.counted[order]));
+    const keys = new Map(listed.map((order) => [order, (sortedBy.key ?? sortedBy.cell)(order)]));
+    listed.sort((a, b) => direction * compare(keys.get(a), keys.get(b)));
+    const table = fillTable($("order-table"), columns, listed.slice(0, shown), (row, order) => {
+      row.classList.toggle("chosen", order === view.chosen);
+      row.onclick = () => open(order);
+    });
+    table.querySelectorAll("th").forEach((heading, index) => {
+      const column = columns[index];
+      if (column === sortedBy) heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+      heading.replaceChildren(element("button", { type: "button" }, column.title));
+      heading.onclick = () => {
+        [sortedBy, direction] = [column, column === sortedBy ? -direction : 1];
+        list();
+      };
+    });
+    $("order-count").textContent = `${number(Math.min(shown, listed.length))} of ${number(listed.length)} shown.`;
+    $("more").hidden = shown >= listed.length;
+  }
+
+  function detail(order) {
+    const total = { name: "time in the shop", time: orders.completion[order] - orders.release[order] };
+    const bar = shares(order).map(({ name, kind, time }) =>
+      element("span", { title: name, style: `flex:${time};background:${KINDS[kind]};margin-right:1px` }));
+    const times = [
+      { title: "where its time goes", cell: (share) => share.name },
+      { title: withUnit("time"), style: "number", cell: (share) => number(share.time) },
+    ];
+    const steps = [
+      { title: "order", cell: (each) => chooser(operations.order[each]) },
+      { title: "step", cell: (each) => operations.step[each] },
+      { title: "machine", style: "whole", cell: (each) => machines.name[operations.row[each]] ?? "" },
+      { title: withUnit("queue"), style: "number", cell: (each) => number(operations.queue[each]) },
+      { title: "start", style: "whole", cell: (each) => stamp(operations.start[each]) },
+      { title: "end", style: "whole", cell: (each) => stamp(operations.end[each], operations.work[each] > 0) },
+    ];
+    const path = [...view.path].reverse().flatMap((each) => routes[each]).slice(-300);
+    const parent = orders.parent[order] < 0 ? [] : ["A part of ", chooser(orders.parent[order]), ". "];
+    const own = data.own.filter((c) => c.ofOrder).map((c) => orderText(c, order)).filter(Boolean);
+    return [
+      element("h3", {}, [orders.name[order], ...own, state(order).name].join(" · ")),
+      element("p", {}, ...parent, `Due ${due(order)}, complete ${ending(orders.completion)(order)}. ${why(order)}`),
+      element("div", { className: "beside" },
+        element("div", {}, element("div", { className: "shares" }, ...bar),
+          fillTable(element("table", { id: "shares" }), times, [...shares(order), total])),
+        element("div", { className: "scroll" }, fillTable(element("table", { id: "path" }), steps, path))),
+    ];
+  }
+
+  view.listeners.push((change) => {
+    if (change === "listed") return;
+    $("chosen").hidden = view.chosen < 0;
+    $("chosen").replaceChildren(...(view.chosen < 0 ? [] : detail(view.chosen)));
+    if (change === "found") shown = PAGE;
+    list();
+  });
+  $("more").onclick = () => {
+    shown *= 4;
+    list();
+  };
+  list();
+})();

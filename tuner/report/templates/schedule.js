@@ -1,0 +1,93 @@
+// The data, and what every part of the page needs. Texts only ever go into text nodes.
+const data = JSON.parse(document.getElementById("data").textContent);
+const { orders, operations, machines, clock } = data;
+const $ = (id) => document.getElementById(id);
+const STATES = [
+  { name: "on time", style: "", colours: ["#9ecae1", "#6baed6", "#b7e0cf", "#7fc6b4", "#c3cde6"] },
+  { name: "at risk", style: "risk", colours: ["#f5a742", "#f7bd6e"] },
+  { name: "late", style: "late", colours: ["#d62728", "#e8554e"] },
+];
+const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const everyOrder = orders.name.map((_, order) => order);
+const routes = grouped(operations.order, everyOrder.length);
+const partsOf = grouped(orders.parent, everyOrder.length);
+// What is chosen and what the search finds, and who wants to hear of a change.
+const view = { chosen: -1, path: new Set(), found: null, listeners: [] };
+
+function grouped(keys, count, order = keys.keys()) {
+  const groups = Array.from({ length: count }, () => []);
+  for (const index of order) if (keys[index] >= 0) groups[keys[index]].push(index);
+  return groups;
+}
+
+function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+// Each column has a title, a cell for an item, and perhaps a style.
+function fillTable(table, columns, items, decorate = () => {}) {
+  const body = element("tbody");
+  for (const item of items) {
+    const cells = columns.map((c) => element("td", { className: c.style || "" }, c.cell(item)));
+    decorate(body.appendChild(element("tr", {}, ...cells)), item);
+  }
+  const titles = columns.map((c) => element("th", { className: c.style || "" }, c.title));
+  table.replaceChildren(element("thead", {}, element("tr", {}, ...titles)), body);
+  return table;
+}
+
+// The last place in a rising list at which `test` still holds, or 0.
+function lastWhere(list, test) {
+  let [low, high] = [0, list.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (test(list[middle])) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const number = (value) => NUMBER.format(Math.abs(value) < 0.005 ? 0 : value);
+const length = (value) => `${number(value)} ${data.unit}`.trim();
+const withUnit = (title) => (data.unit ? `${title} (${data.unit})` : title);
+
+function onTheWall(time, ending) {
+  const period = lastWhere(clock.hours, (begin) => (ending ? begin < time - 1e-6 : begin <= time));
+  return new Date(1000 * Math.round(clock.seconds[period] + 3600 * (time - clock.hours[period])));
+}
+
+function stamp(time, ending = false) {
+  if (!clock) return number(time);
+  const moment = onTheWall(time, ending);
+  return `${WEEKDAYS[moment.getUTCDay()]} ${moment.toISOString().slice(0, 16).replace("T", " ")}`;
+}
+
+function ownText(column, operation) {
+  return column.ofOrder ? orderText(column, operations.order[operation]) : column.texts[column.codes[operation]];
+}
+
+function orderText(column, order) {
+  return routes[order].map((operation) => column.texts[column.codes[operation]]).find(Boolean) || "";
+}
+
+function choose(order) {
+  view.chosen = order;
+  view.path = new Set(order < 0 ? [] : [order]);
+  for (const each of view.path) partsOf[each].forEach((part) => view.path.add(part));
+  view.listeners.forEach((listener) => listener("chosen"));
+}
+
+let searched;
+$("search").addEventListener("input", () => {
+  searched ??= everyOrder.map((order) => {
+    const own = data.own.flatMap((c) => [...new Set(routes[order].map((o) => c.texts[c.codes[o]]))]);
+    return [orders.name[order], ...own].join("\n").toLowerCase();
+  });
+  const words = $("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  view.found = words.length ? searched.map((text) => words.every((word) => text.includes(word))) : null;
+  choose(-1);
+  view.listeners.forEach((listener) => listener("found"));
+});

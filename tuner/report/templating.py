@@ -1,0 +1,21 @@
+"""The pages' templates, which escape every text that goes into them."""
+
+from typing import Any
+
+import jinja2
+
+from tuner.simulation.objectives import LABELS, show
+from tuner.wording import counted
+
+
+def render(name: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("tuner.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}
+    environment.globals |= {"show": show, "counted": counted, "zip": zip, "LABELS": LABELS}
+    return environment.get_template(name).render(**values)
