@@ -7,8 +7,8 @@ import pandas as pd
 
 import tuner
 from experiments.common import tell
-from tuner.comparison import settings_for
 from tuner.intervals import margins
+from tuner.preset import settings_for
 from tuner.shop.model import Floats
 from tuner.shop.scenarios import HELD_OUT, scenarios
 from tuner.simulation.batch import Batch

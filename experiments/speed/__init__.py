@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, features, release, search, simulator
+from experiments.speed import commands, features, release, schedules, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
@@ -14,6 +14,8 @@ PARTS = {
     "workers": search.workers,
     "cluster": search.cluster,
     "startup": commands.startup,
+    "schedule": schedules.against_release,
+    "page": schedules.page,
     "reading": commands.reading,
 }
 
@@ -23,4 +25,6 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    run_parts(args, PARTS, {"peer": ["job_shop_lib"], "cluster": ["distributed"]})
+    run_parts(
+        args, PARTS, {"peer": ["job_shop_lib"], "cluster": ["distributed"], "page": ["playwright"]}
+    )

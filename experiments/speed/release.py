@@ -20,11 +20,12 @@ RELEASE = "61a5090"
 ROOT = Path(__file__).parent.parent.parent
 # Answers each SPEC that it is sent with the seconds and the scores of one run on the twk shops.
 _SERVER = """import json, sys, time, tuner
-from tuner.comparison import setting_for
+from rules.catalogue import catalogue
+from rules.setting import parse_spec
 from tuner.simulation.batch import Batch
 batch = Batch(tuner.generate("twk"))
 for line in sys.stdin:
-    setting = setting_for(line.strip(), ())
+    setting = parse_spec(line.strip(), catalogue())
     began = time.perf_counter()
     scores = batch.scores(setting)
     print(json.dumps([time.perf_counter() - began, scores.tolist()]), flush=True)"""

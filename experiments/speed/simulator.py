@@ -10,7 +10,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
-from tuner.comparison import setting_for
+from tuner.preset import setting_for
 from tuner.shop.families import dynamic
 from tuner.shop.plant import plant
 from tuner.simulation.batch import Batch

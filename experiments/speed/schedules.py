@@ -1,0 +1,63 @@
+"""The command `schedule`, and its page."""
+
+import functools
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import tuner
+from experiments.common import fastest, tell
+from experiments.speed.release import RELEASE, ROOT, released_sources
+from tuner.shop.plant import plant
+
+# Zooms in and out again, a step to each frame, and gives the milliseconds between frames.
+_ZOOM = """async () => {
+  const gaps = [];
+  for (let step = 0, last = performance.now(); step < 120; step++) {
+    const wheel = { ctrlKey: true, deltaY: step % 60 < 30 ? -30 : 30, clientX: 700 };
+    gantt.dispatchEvent(new WheelEvent("wheel", wheel));
+    await new Promise(requestAnimationFrame);
+    gaps.push(performance.now() - last);
+    last = performance.now();
+  }
+  return gaps;
+}"""
+
+
+def against_release(args: Namespace) -> pd.DataFrame:
+    """On the first example, from start to exit. Only today's has scenarios, remedies and a page."""
+    tell(f"schedule against {RELEASE}")
+    with released_sources() as released, tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "-m", "tuner", "schedule", "examples/orders.csv", "--out", out]
+        command += ["--config", "examples/shop.toml", "--rule", "BLEND"]
+        run = functools.partial(subprocess.run, command, check=True, capture_output=True)
+        seconds = fastest({f: functools.partial(run, cwd=f) for f in (released, ROOT)}, rounds=6)
+    before, now = seconds.values()
+    return pd.DataFrame([{"release_s": before, "now_s": now, "ratio": now / before}])
+
+
+def page(args: Namespace) -> pd.DataFrame:
+    """In headless Chromium, from opening the file until an order has been chosen."""
+    from playwright.sync_api import sync_playwright
+
+    tell("the page on 20,000 operations")
+    shop = plant(np.random.default_rng(0), 3900)
+    with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
+        tuner.save_schedule(tuner.simulate(shop, "BLEND"), out)
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        began = time.perf_counter()
+        tab.goto(Path(out, "schedule.html").as_uri())
+        tab.click("#order-table tbody button")
+        tab.wait_for_selector("#chosen h3")
+        seconds = time.perf_counter() - began
+        tab.click("#zoom-all")
+        median, slow = np.percentile(tab.evaluate(_ZOOM), [50, 95])
+    row = {"usable_after_s": seconds, "median_frame_ms": median, "95th_percentile_ms": slow}
+    return pd.DataFrame([{"operations": shop.operations, **row}])
