@@ -1,13 +1,22 @@
 """`simulate`: one shop's plan."""
 
+import math
+import re
+from collections.abc import Callable
+from numbers import Real
+
 from rules.catalogue import Plugins
+from rules.errors import InputError
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops, only_shop
 from tuner.planning.outlook import Outlook
 from tuner.planning.replays import Conditions
 from tuner.planning.schedule import Schedule
-from tuner.preset import Preset, setting_for
+from tuner.preset import Preset, setting_for, settings_for
+from tuner.runs.presets import shipped_presets
+from tuner.shop.families import FAMILIES
+from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 
 
@@ -21,14 +30,43 @@ def simulate(
     breakdown: ByCenter | None = None,
     seed: int = 0,
     workers: int | None = None,
+    improve: float | None = None,
+    minimize: str | None = None,
+    repeat: str | tuple[int, int] | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
 ) -> Schedule:
     """Dispatch one shop by a SPEC such as "ECR-II:k=2", or by a preset.
 
     The keywords are the flags of the `schedule` command. Scenarios are run when they are needed.
+    `improve` searches for a better plan for so many seconds; Ctrl-C keeps the best so far.
     """
+    if improve is not None and not (isinstance(improve, Real) and 0 < improve < math.inf):
+        raise InputError(f"--improve must be above 0 seconds, not {improve!r}")
+    if minimize and improve is None and repeat is None:
+        raise InputError("--minimize says what --improve SECONDS is to lower. Give that too.")
+    objective = choose_objective(minimize) if minimize else None
     one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
     setting, conditions = (
         setting_for(rule, plugins),
         Conditions.of(one, noise, scenarios, seed, workers),
     )
-    return Schedule(Outlook(dispatched(one, setting), setting, conditions))
+    outlook = Outlook(dispatched(one, setting), setting, conditions)
+    if improve is None and repeat is None:
+        return Schedule(outlook)
+    from tuner.improve.search import improved, improved_again  # which compiles more
+
+    shipped = settings_for(
+        (each for name in FAMILIES for each in shipped_presets(name).values()), ()
+    )
+    if repeat is not None:
+        return Schedule(improved_again(outlook, shipped, objective, *_seed_and_steps(repeat)))
+    return Schedule(
+        improved(outlook, shipped, objective, improve or 0, progress or (lambda *_: None))
+    )
+
+
+def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:
+    text = repeat if isinstance(repeat, str) else ":".join(map(str, repeat))
+    if not (found := re.fullmatch(r"(\d+):(\d{1,15})", text.strip())):
+        raise InputError(f"--repeat takes the SEED:STEPS that --improve printed, not {repeat!r}")
+    return int(found[1]), int(found[2])

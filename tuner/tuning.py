@@ -13,6 +13,7 @@ from tuner.defaults import BASELINE, POPULATION
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
+from tuner.interrupts import catching_signals
 from tuner.runs.folder import RunFolder
 from tuner.search.plan import Plan
 from tuner.search.result import Result
@@ -78,7 +79,7 @@ def evolve(
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(plan.settings, plan.inputs, resume) if folder else None
         run = Run(plan, saved, evaluations, pool, stopper, progress or (lambda *_: None))
-        stack.enter_context(stopper.catching_signals())
+        stack.enter_context(catching_signals(stopper.interrupt))
         for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():
             run.tell_progress()
         result = Result(run.score())

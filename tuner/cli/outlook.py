@@ -3,6 +3,7 @@
 from tuner.cli.screen import print_scores
 from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report import outlook_words as words
+from tuner.report.improvement_words import improvement_in_words
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES
 
@@ -12,12 +13,17 @@ def print_outlook(schedule: Schedule, name: str) -> None:
     shop = outlook.timetable.shop
     unit = time_unit([shop])
     print()
-    print_scores(OBJECTIVES, unit, [(name, list(schedule.objectives.values()), schedule.rule)])
+    start = outlook.improvement.start if outlook.improvement else outlook.timetable
+    rows = [(name, list(start.objectives.values()), schedule.rule)]
+    rows += [("improved", list(schedule.objectives.values()), "")] * bool(schedule.repeat)
+    print_scores(OBJECTIVES, unit, rows)
     if outlook.risk:
         print(f"\nOn the floor: means over {outlook.conditions.describe(shop)}")
         ways = outlook.risk.ways.items()
         print_scores(
             OBJECTIVES, unit, [(way, rows.mean(axis=0).tolist(), "") for way, rows in ways]
         )
+    if outlook.improvement:
+        print("", *improvement_in_words(outlook), sep="\n")
     sentences = (words.lateness, words.bottleneck, words.best_remedy, words.list_advice)
     print("", *filter(None, (sentence(outlook) for sentence in sentences)), sep="\n")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rules.errors import InputError, choose
 from tuner.cli import shared
+from tuner.cli.screen import progress_bar
 from tuner.formats.options import other_tables, resolve
 
 
@@ -16,14 +17,19 @@ def declare(parser: ArgumentParser) -> None:
     add("--name", help="the preset (default: balanced)")
     shared.declare_plugin(parser)
     add("--out", type=Path, metavar="DIR", help="(default: schedules/ and the shop's name)")
+    add("--improve", type=float, metavar="SECONDS", help="search for a better plan than the rule's")
+    help_ = "for --improve (default: tardy rate, mean and max tardiness, with none made worse)"
+    add("--minimize", metavar="OBJECTIVE", help=help_)
+    add("--repeat", metavar="SEED:STEPS", help="make an improved plan again, as its output says")
     shared.declare_seed(parser)
     shared.declare_workers(parser)
     shared.declare_scenarios(parser.add_argument_group("risk").add_argument, "up to 300")
     shared.declare_reading(parser)
 
 
-def run(args: Namespace) -> None:
+def run(args: Namespace) -> int:
     from tuner.cli.outlook import print_outlook
+    from tuner.planning.schedule import outlook_of
     from tuner.report.schedule_files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
     from tuner.scheduling import simulate
@@ -51,14 +57,19 @@ def run(args: Namespace) -> None:
     )
 
     shops = shared.read_and_tell([args.shop], args.seed, options)
-    schedule = simulate(
-        shops,
-        rule,
-        plugins=args.plugin,
-        seed=args.seed,
-        workers=args.workers,
-        **shared.scenario_options(args, config),
-    )
+    with progress_bar() as progress:
+        schedule = simulate(
+            shops,
+            rule,
+            plugins=args.plugin,
+            seed=args.seed,
+            workers=args.workers,
+            improve=args.improve,
+            minimize=args.minimize,
+            repeat=args.repeat,
+            progress=progress,
+            **shared.scenario_options(args, config),
+        )
     save_schedule(schedule, out)
     print_outlook(schedule, name)
     print(f"Saved in {out}: {', '.join(SCHEDULE_FILES)}. Open {out / PAGE} to explore it.")
@@ -66,3 +77,5 @@ def run(args: Namespace) -> None:
         (start,) = format_moments([dates.calendar.start])
         if start < today().isoformat():
             print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
+    improvement = outlook_of(schedule).improvement
+    return 130 if improvement and improvement.interrupted else 0

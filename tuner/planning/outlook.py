@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,17 +17,29 @@ from tuner.shop.scenarios import FRESH
 from tuner.simulation.timetable import Timetable
 
 
+class Improvement(NamedTuple):
+    """What came of the search for a better plan than the rule's."""
+
+    start: Timetable
+    minimize: str | None
+    repeat: tuple[int, int] | None  # its seed and steps; None if the rule's plan stands
+    interrupted: bool
+    better_on_paper: bool  # some plan was, on planned times
+
+
 @dataclass(frozen=True)
 class Outlook:
     timetable: Timetable
     setting: Setting
     conditions: Conditions
+    improvement: Improvement | None = None
 
     @cached_property
     def risk(self) -> Risk | None:
         if not self.conditions.scenarios:
             return None
-        return assess(self.timetable, self.setting, self.conditions)
+        start = self.improvement.start if self.improvement and self.improvement.repeat else None
+        return assess(self.timetable, self.setting, self.conditions, start)
 
     @cached_property
     def delays(self) -> Delays:

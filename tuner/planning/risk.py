@@ -17,6 +17,7 @@ LIVE, BY_LIST, STRICT = (
     "the lists, first job there",
     "the lists, strictly",
 )
+RULES_LISTS = "the rule's own lists"
 SAFE = 0.9  # the share of scenarios in which a safe date is met
 
 
@@ -28,7 +29,10 @@ class Risk(NamedTuple):
     at_risk: Flags  # on time in the plan, but not safely so
 
 
-def assess(timetable: Timetable, setting: Setting, conditions: Conditions) -> Risk:
+def assess(
+    timetable: Timetable, setting: Setting, conditions: Conditions, start: Timetable | None
+) -> Risk:
+    """`start` is the rule's own plan, if this one improves on it."""
     shop, lists = timetable.shop, timetable.lists
     replays = Replays(shop, conditions, FRESH)
     by_list, done = np.hsplit(
@@ -36,6 +40,7 @@ def assess(timetable: Timetable, setting: Setting, conditions: Conditions) -> Ri
     )
     ways = {
         LIVE: replays.by_rule(setting),
+        **({RULES_LISTS: replays.by_lists(start.lists)} if start else {}),
         BY_LIST: by_list,
         STRICT: replays.by_lists(lists, strict=True),
     }

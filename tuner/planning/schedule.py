@@ -15,8 +15,10 @@ class Schedule:
 
     def __init__(self, outlook: Outlook) -> None:
         self._outlook = outlook
-        self.rule = outlook.timetable.spec
+        self.rule = outlook.setting.spec
         self.objectives = outlook.timetable.objectives
+        # The seed and the steps that give an improved plan again.
+        self.repeat = outlook.improvement.repeat if outlook.improvement else None
 
     def __repr__(self) -> str:
         return f"<Schedule of {self._outlook.timetable.shop.name} by {self.rule}>"

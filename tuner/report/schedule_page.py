@@ -6,6 +6,7 @@ from typing import Any
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import HOW_TO_USE_A_LIST
 from tuner.report import outlook_words as words
+from tuner.report.improvement_words import improvement_in_words
 from tuner.report.schedule_data import page_data
 from tuner.report.templating import render
 from tuner.shop.summary import WARNING, summarise, time_unit
@@ -17,7 +18,10 @@ MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
 def schedule_html(outlook: Outlook, due: Sequence[Any]) -> str:
     """`due` is each order's due date as it was given."""
     timetable, shop = outlook.timetable, outlook.timetable.shop
-    ways = {"the plan, on planned times": list(timetable.objectives.values())}
+    plans = {"the plan, on planned times": timetable}
+    if outlook.improvement and outlook.improvement.repeat:
+        plans = {"the rule's own plan": outlook.improvement.start} | plans
+    ways = {name: list(plan.objectives.values()) for name, plan in plans.items()}
     ways |= {
         way: rows.mean(axis=0).tolist()
         for way, rows in (outlook.risk.ways if outlook.risk else {}).items()
@@ -33,6 +37,7 @@ def schedule_html(outlook: Outlook, due: Sequence[Any]) -> str:
         objectives=OBJECTIVES,
         labels=[axis_label(name, unit).removesuffix(" (%)") for name in OBJECTIVES],
         ways=ways,
+        improvement=improvement_in_words(outlook),
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),
         how_to=HOW_TO_USE_A_LIST,
         data=page_data(outlook, due) if shop.operations <= MOST_OPERATIONS else None,

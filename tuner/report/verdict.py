@@ -116,7 +116,7 @@ def in_words(gains: list[Gain], unit: str) -> str:
                 else "it gained only on the training shops"
             )
         parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def hypervolume_in_words(record: Record) -> str:

@@ -23,8 +23,8 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
     """The presets of a file or a run's folder, or those shipped for a built-in family."""
     path = Path(source).expanduser()
     if isinstance(source, str) and names_a_family(source):
-        path = SHIPPED / f"{source.lower()}.json"
-    elif path.is_dir():
+        return shipped_presets(source.lower())
+    if path.is_dir():
         path /= PRESETS
     elif not path.exists():
         raise InputError(f"{path}: no such presets file, run or family ({', '.join(FAMILIES)})")
@@ -34,6 +34,10 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
         if not isinstance(entries, dict) or not entries:
             raise ValueError('"presets" must hold at least one name with its rule')
         return {name: _preset(name, entry) for name, entry in entries.items()}
+
+
+def shipped_presets(family: str) -> dict[str, Preset]:
+    return load_presets(SHIPPED / f"{family}.json")
 
 
 def _preset(name: str, entry: Any) -> Preset:

@@ -1,18 +1,13 @@
 """When a search ends early: at its time limit, or on Ctrl-C."""
 
 import math
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from numbers import Real
 
 from rules.errors import InputError
 from tuner.search.record import INTERRUPT, TIME_LIMIT
 
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
-_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break on Windows
 
 
 class Stopper:
@@ -38,27 +33,6 @@ class Stopper:
     def reason(self) -> str:
         return INTERRUPT if self.interrupted else TIME_LIMIT
 
-    @contextmanager
-    def catching_signals(self) -> Iterator[None]:
-        """The first Ctrl-C or SIGTERM asks for a stop. A second one is not caught."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
-        before = {number: signal.getsignal(number) for number in numbers}
-
-        def restore() -> None:
-            for number, handler in before.items():
-                signal.signal(number, signal.SIG_DFL if handler is None else handler)
-
-        def ask_to_stop(*_: object) -> None:
-            self.interrupted = True
-            self._deadline = min(self._deadline, time.monotonic())
-            restore()
-
-        for number in before:
-            signal.signal(number, ask_to_stop)
-        try:
-            yield
-        finally:
-            restore()
+    def interrupt(self) -> None:
+        self.interrupted = True
+        self._deadline = min(self._deadline, time.monotonic())

@@ -18,6 +18,7 @@ class Timetable:
         self.shop, self.spec = shop, spec
         self.objectives = dict(zip(OBJECTIVES, outcome.scores.tolist(), strict=True))
         (scale,) = outcome.packed.shops["scale"]
+        self.tick = 1 / scale  # what times are rounded to
 
         self.rows = np.flatnonzero(outcome.log["turn"])  # of the shop: the alternatives taken
         log, jobs = outcome.log[self.rows], outcome.jobs

@@ -18,7 +18,7 @@ def join(run: Run, index: int, ticket: float) -> None:
     slots[at + q.WORK] = job.work
     slots[at + q.DUE] = job.due
     slots[at + q.RELEASE] = job.release
-    slots[at + q.WEIGHT] = job.weight
+    slots[at + q.WEIGHT] = job.seen_weight
     slots[at + q.JOINED] = run.seen[q.NOW]
     slots[at + q.NEXT_DURATION] = operation.next_duration
     slots[at + q.NEXT_CENTER] = operation.next_center

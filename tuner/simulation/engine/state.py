@@ -45,8 +45,9 @@ class Shop:
 class Job:
     release: float  # this field and the next three as a rule sees them
     due: float
-    weight: float
+    seen_weight: float
     work: float
+    weight: float  # in the objectives
     released_next: int  # the job whose release follows this one's
     end: int  # the operation after its last
     parent: int

@@ -119,6 +119,7 @@ def _jobs(
         count,
         release=np.rint(shop.release * scale),
         due=due,
+        seen_weight=shop.weight,
         weight=shop.weight,
         work=work,
         end=shop.first_operation[1:],

@@ -1,0 +1,5 @@
+"""A better plan than a rule's, by simulated annealing. Start reading at `chain.py`."""
+
+from pathlib import Path
+
+SOURCES = Path(__file__).parent

@@ -1,0 +1,115 @@
+"""One search from start to end: priorities first, then sequences.
+
+Chains share nothing, so a seed and a number of steps repeat a plan on any number of cores. How long
+each stage cools is part of the seed: a timed search picks the seed that suits this machine's speed.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.improve.goal import Goal, judge
+from tuner.improve.priorities import PrioritySearch, Start
+from tuner.improve.sequencing import SequenceSearch
+from tuner.simulation.batch import Lists
+from tuner.simulation.timetable import Timetable
+
+_RUNGS, _RUNG = 1000, 1.05  # a stage's length is _RUNG to the power of three digits of the seed
+_SLICE_SECONDS = 0.02
+_TRIAL_SHARE, _COOLED_BY = 0.015, 0.9  # of the time
+_SNAPSHOTS = 6
+# The share of the time for priorities, by the number of operations.
+_PRIORITY_SHARES = {300: 0.03, 750: 0.25, 2000: 0.9}
+Stage = PrioritySearch | SequenceSearch
+
+
+class Task(NamedTuple):
+    plan: Timetable  # the rule's
+    start: Start
+    goal: Goal
+
+
+class Found(NamedTuple):
+    lists: Lists
+    value: float
+    seed: int
+    steps: int
+
+
+def repeated(task: Task, seed: int, steps: int) -> Found:
+    stream, first_rung, second_rung = seed // _RUNGS**2, seed // _RUNGS % _RUNGS, seed % _RUNGS
+    first = PrioritySearch(task.plan.shop, task.start, task.goal, stream)
+    first.length = _length(first_rung)
+    first.advance(min(steps, first.length))
+    if steps <= first.length:
+        return Found(first.best().lists, first.value, seed, steps)
+    second = _second_stage(task, first, stream)
+    second.length = _length(second_rung)
+    second.advance(steps - first.length)
+    return Found(second.best(), second.value, seed, steps)
+
+
+def timed(task: Task, stream: int, deadline: float, stop: Callable[[], bool]) -> Iterator[Found]:
+    """The best plan so far, now and then."""
+    seconds, shop = deadline - time.monotonic(), task.plan.shop
+    share = np.interp(shop.operations, list(_PRIORITY_SHARES), list(_PRIORITY_SHARES.values()))
+
+    def over() -> bool:
+        return stop() or time.monotonic() >= deadline
+
+    first = PrioritySearch(shop, task.start, task.goal, stream)
+    rung = _rung(_pace(first, seconds, stop) * share * seconds)
+    first.length, seed = _length(rung), (stream * _RUNGS + rung) * _RUNGS
+    for _ in _slices(first, first.length, seconds, over):
+        yield Found(first.best().lists, first.value, seed, first.steps)
+    if first.steps < first.length or over():
+        return
+    second = _second_stage(task, first, stream)
+    rung = _rung(_pace(second, seconds, stop) * _COOLED_BY * (deadline - time.monotonic()))
+    second.length = _length(rung)
+    for _ in _slices(second, math.inf, seconds, over):
+        if second.steps:
+            yield Found(second.best(), second.value, seed + rung, first.steps + second.steps)
+
+
+def _second_stage(task: Task, first: PrioritySearch, stream: int) -> SequenceSearch:
+    def merit(plan: Timetable) -> tuple[float, ...]:
+        return judge(task.goal, list(plan.objectives.values()))
+
+    return SequenceSearch(
+        task.plan.shop, min(task.plan, first.best(), key=merit).lists, task.goal, stream
+    )
+
+
+def _length(rung: int) -> int:
+    return min(round(_RUNG**rung), 10**15)
+
+
+def _rung(steps: float) -> int:
+    return int(math.log(max(steps, 1), _RUNG))
+
+
+def _pace(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
+    """Steps a second, on a copy. It is kept half cooled, where most of the time is spent."""
+    trial, began = stage.copy(), time.monotonic()
+    while True:
+        trial.length = 3 * (trial.steps + 1)
+        trial.advance(trial.steps // 2 + 1)
+        if (spent := time.monotonic() - began) > min(_TRIAL_SHARE * seconds, 2) or stop():
+            return trial.steps / max(spent, 1e-4)
+
+
+def _slices(stage: Stage, most: float, seconds: float, over: Callable[[], bool]) -> Iterator[None]:
+    """Advance the stage, pausing for a snapshot a few times, and at its end."""
+    size, snapshot = 1, time.monotonic() + seconds / _SNAPSHOTS
+    while stage.steps < most and stage.value > 0 and not over():
+        began = time.monotonic()
+        stage.advance(int(min(size, most - stage.steps)))
+        size *= 2 if time.monotonic() - began < _SLICE_SECONDS / 2 else 1
+        if began > snapshot:
+            snapshot = began + seconds / _SNAPSHOTS
+            yield
+    yield

@@ -1,0 +1,73 @@
+"""Whether a plan can be worked, judged from the shop alone: no code of the search has a say."""
+
+import numpy as np
+
+from tuner.planning.machine_time import by_roster
+from tuner.shop.model import NONE, UNLIMITED, Floats, Shop
+from tuner.shop.time_off import periods_of, shop_roster
+from tuner.simulation.timetable import Timetable
+
+
+def faults(plan: Timetable) -> list[str]:
+    shop, rows, job = plan.shop, plan.rows, plan.job
+    if shop.operation_of[rows].tolist() != list(range(shop.operations)):
+        return ["each operation is done once"]
+    # Times that fit no scale are rounded to ticks, but those are then very fine.
+    slack = min(3 * plan.tick, 1e-7 * plan.completion.max()) + 1e-12 * plan.completion.max()
+    worked = periods_of(shop_roster(shop)).worked_by
+    real, is_part, running = plan.machine != NONE, shop.parent != NONE, shop.running[rows]
+    ready = plan.release.copy()
+    np.maximum.at(ready, shop.parent[is_part], plan.completion[is_part])
+    done = ready.copy()
+    np.maximum.at(done, job, plan.goes_on)
+    ready = np.where(np.diff(job, prepend=NONE) != 0, ready[job], np.roll(plan.goes_on, 1))
+    busy = np.zeros(len(rows))
+    for _, periods, group in by_roster(plan):
+        busy[group] = periods.worked_by(plan.end[group]) - periods.worked_by(plan.start[group])
+    before = _before_on_its_machine(plan)
+
+    def close(ours: Floats, wanted: Floats) -> bool:
+        return bool((np.abs(ours - wanted) <= slack).all())
+
+    demands = {
+        "an operation that needs a machine has one": (real == shop.needs_machine[rows]).all()
+        and (plan.machine < shop.machines[plan.center]).all(),
+        "nothing starts before it is ready": (plan.start >= ready - slack).all()
+        and close(worked(plan.release), np.maximum(shop.release, 0)),
+        "a machine does one thing at a time": (
+            plan.start >= np.append(plan.end, 0)[before] - slack
+        ).all(),
+        "work takes its time within the shifts": close(busy, plan.setup + shop.duration[rows]),
+        "each set-up is the one needed": close(
+            plan.setup, _setups(shop, rows, np.append(rows, NONE)[before]) * (real & ~running)
+        ),
+        "waits are kept": close(worked(plan.goes_on) - worked(plan.end), shop.wait[rows]),
+        "running operations stay put": running.sum() == shop.running.sum()
+        and not plan.start[running].any(),
+        "an order is complete after its last step": close(plan.completion, done),
+    }
+    return [demand for demand, met in demands.items() if not met]
+
+
+def _before_on_its_machine(plan: Timetable) -> np.ndarray:
+    order = np.lexsort((plan.turn, plan.start, plan.machine, plan.center))
+    same = (np.diff(plan.center[order]) == 0) & (np.diff(plan.machine[order]) == 0)
+    queued = (plan.machine != NONE) & (plan.shop.machines[plan.center] != UNLIMITED)
+    before = np.full(len(order), NONE)
+    before[order[1:]] = np.where(same & queued[order[1:]], order[:-1], NONE)
+    return before
+
+
+def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
+    family, before = shop.setup_family[rows], np.append(shop.setup_family, NONE)[rows_before]
+    usual = shop.setup[rows] * ((family == NONE) | (family != before))
+    if not shop.changeovers:
+        return usual
+    table = {
+        (c, a, b): time
+        for c, a, b, time in zip(*(each.tolist() for each in shop.changeovers), strict=True)
+    }
+    pairs = zip(shop.center[rows].tolist(), before.tolist(), family.tolist(), usual, strict=True)
+    return np.array(
+        [table.get((c, a, b), table.get((NONE, a, b), time)) for c, a, b, time in pairs]
+    )

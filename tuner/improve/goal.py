@@ -1,0 +1,53 @@
+"""What makes one plan better than another."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
+
+# These objectives stay the same over most moves, so a little of another shows the way.
+_GUIDES = {
+    "tardy_rate": ("mean_tardiness", 0.2),
+    "max_tardiness": ("mean_tardiness", 0.05),
+    "makespan": ("mean_flow_time", 0.05),
+}
+_PENALTY = 10  # for going past a cap, against the gain in the same objective
+
+
+class Goal(NamedTuple):
+    """By objective. A plan's value is a weighted sum, if it keeps within the caps."""
+
+    value: tuple[float, ...]
+    guide: tuple[float, ...]  # the weights that the search follows
+    cap: tuple[float, ...]
+    penalty: tuple[float, ...]
+
+
+def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
+    """Objectives count relative to the start. Without one named, three do and none may rise."""
+    size = {name: abs(score) or 1e-6 for name, score in zip(OBJECTIVES, start, strict=True)}
+    value = {name: 1 / size[name] for name in ([minimize] if minimize else DEFAULT_OBJECTIVES)}
+    guide = dict(value)
+    if minimize in _GUIDES:
+        other, share = _GUIDES[minimize]
+        guide[other] = share / size[other]
+    capped = {} if minimize else dict(zip(DEFAULT_OBJECTIVES, start, strict=False))
+
+    def by_objective(weights: dict[str, float], default: float = 0.0) -> tuple[float, ...]:
+        return tuple(float(weights.get(name, default)) for name in OBJECTIVES)
+
+    penalty = {name: _PENALTY * value[name] for name in capped}
+    return Goal(
+        *map(by_objective, (value, guide)), by_objective(capped, inf), by_objective(penalty)
+    )  # type: ignore[call-arg]
+
+
+def judge(goal: Goal, scores: Any) -> tuple[float, float]:
+    """What the search takes for the plan's cost, and its value; infinite past a cap."""
+    cost = value = past = 0.0
+    for index in range(len(goal.value)):
+        cost += goal.guide[index] * scores[index]
+        value += goal.value[index] * scores[index]
+        past += goal.penalty[index] * max(scores[index] - goal.cap[index], 0.0)
+    return cost + past, (inf if past > 0 else value)

@@ -1,0 +1,135 @@
+"""Which move to try: one on the critical path of a job that costs something, or any."""
+
+import numpy as np
+
+from rules.compiled.jit import inlined
+from tuner.improve.goal import Goal
+from tuner.improve.graph import Graph
+from tuner.improve.links import Move, no_machine
+from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.objectives import OBJECTIVES
+
+_WORST, _WEIGHTED, _FLOW, _MAKESPAN = map(OBJECTIVES.index, OBJECTIVES[2:])
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_STEPS_ON_ONE_PATH = 8  # on average, while no move is accepted
+NO_MOVE = Move(NONE, NONE, NONE, NONE, NONE)
+
+
+@inlined
+def draw(graph: Graph, below: int) -> int:
+    """A whole number from 0, by a linear congruential generator (Knuth's, for MMIX)."""
+    search = graph.searches[0]
+    state = np.uint64(search.random) * _MULTIPLIER + _INCREMENT  # unsigned, so that it may wrap
+    search.random = np.int64(state)
+    return (int(np.int64(state >> np.uint64(33))) * below) >> 31
+
+
+@inlined
+def propose(graph: Graph, run: Run, goal: Goal) -> Move:
+    search = graph.searches[0]
+    if not search.path or not draw(graph, _STEPS_ON_ONE_PATH):
+        _walk_back(graph, _culprit(graph, run, goal))
+    if search.choices and not draw(graph, 3):
+        anywhere = not draw(graph, 3)  # which may make room for a critical one
+        node = draw(graph, search.nodes) if anywhere else graph.path[draw(graph, search.path)]
+        if graph.places[node].has_choice:
+            return _elsewhere(graph, run, node)
+    if search.changeovers and draw(graph, 4):
+        return _block(graph, graph.path[draw(graph, search.path)])
+    if not search.arcs or draw(graph, 2):  # critical moves alone soon leave the plan jammed
+        return _along(graph, draw(graph, search.nodes), 1, 2 * draw(graph, 2) - 1)
+    node, distance = graph.arcs[draw(graph, search.arcs)], 1
+    while draw(graph, 2):
+        distance += 1
+    if draw(graph, 2):
+        return _along(graph, node, 1, -distance)
+    return _along(graph, graph.nodes[node].machine_before, 1, distance)
+
+
+@inlined
+def _culprit(graph: Graph, run: Run, goal: Goal) -> int:
+    """A job whose completion the goal would like earlier."""
+    jobs = graph.searches[0].jobs
+    job = draw(graph, jobs)
+    if goal.value[_FLOW]:
+        return job
+    by_worst = goal.value[_WORST] > 0 and draw(graph, 4) > (2 if goal.value[0] else 0)
+    if by_worst or (goal.value[_MAKESPAN] > 0 and draw(graph, 8) > 0):
+        first = job
+        for other in range(first, first + jobs):
+            other -= jobs * (other >= jobs)
+            lead = graph.ends[other] - graph.ends[job]
+            job = other if lead > (graph.deadline[other] - graph.deadline[job]) * by_worst else job
+        return job
+    for _ in range(4 * jobs * (goal.value[_MAKESPAN] == 0)):
+        if graph.ends[job] > graph.deadline[job]:
+            break
+        job = draw(graph, jobs)
+    return job
+
+
+@inlined
+def _walk_back(graph: Graph, node: int) -> None:
+    search, ends = graph.searches[0], graph.ends
+    length = arcs = 0
+    ties_to_machine = draw(graph, 2)
+    while node < search.nodes:
+        job_before, machine_before = graph.nodes[node].job_before, graph.nodes[node].machine_before
+        waited = ends[machine_before] + ties_to_machine > ends[job_before]
+        graph.path[length] = graph.arcs[arcs] = node
+        length, arcs = length + 1, arcs + (waited & (machine_before < search.nodes))
+        node = machine_before if waited else job_before
+    search.path, search.arcs = length, arcs
+
+
+@inlined
+def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
+    """`size` operations from `first` on go so many places later on their machine, or earlier."""
+    places, last = graph.places, first + 0
+    if not places[first].queued or places[first].running:
+        return NO_MOVE
+    for _ in range(size - 1):
+        last = last if places[last].machine_after == NONE else places[last].machine_after
+    before = graph.nodes[first].machine_before + 0
+    target = last if distance > 0 else before
+    for _ in range(distance):
+        if places[target].machine_after == NONE:
+            break
+        target = places[target].machine_after
+    for _ in range(-distance):
+        if not places[target].queued or places[target].running:
+            break
+        target = graph.nodes[target].machine_before
+    if target in (last, before):
+        return NO_MOVE
+    return Move(first + 0, last, target, places[first].machine + 0, places[first].row + 0)
+
+
+@inlined
+def _block(graph: Graph, node: int) -> Move:
+    """Where set-ups depend on the sequence, neighbours are best moved together, and far."""
+    size = 1 + draw(graph, 1 + draw(graph, 1 + draw(graph, 24)))
+    distance = 1 + draw(graph, 2 << draw(graph, 6))
+    return _along(graph, node, size, distance if draw(graph, 2) else -distance)
+
+
+@inlined
+def _elsewhere(graph: Graph, run: Run, node: int) -> Move:
+    """To another machine, at about the time at which the job is ready or now done."""
+    place, ends = graph.places[node], graph.ends
+    row = place.first_row + draw(graph, run.details[place.row].following - place.first_row)
+    center = run.centers[run.operations[row].center]
+    machine = center.first_machine + draw(graph, center.machines)
+    if machine == place.machine:
+        return NO_MOVE
+    target = no_machine(graph)
+    if not center.unlimited:
+        ready = ends[graph.nodes[node].job_before]
+        time, target = ready + ((ends[node] - ready) * draw(graph, 17) >> 4), target + 1 + machine
+        while graph.places[target].machine_after != NONE:
+            following = graph.places[target].machine_after
+            middle = ends[following] - (graph.nodes[following].length >> 1)
+            if middle > time and not graph.places[following].running:
+                break
+            target = following
+    return Move(node + 0, node + 0, target, machine, row)

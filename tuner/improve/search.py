@@ -1,0 +1,123 @@
+"""Chains on all cores for so many seconds, and the choice among the plans that they find."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+
+from rules.setting import Setting
+from tuner.improve.chain import Found, Task, repeated, timed
+from tuner.improve.feasibility import faults
+from tuner.improve.goal import goal_for, judge
+from tuner.improve.priorities import best_start
+from tuner.improve.sequencing import annealer
+from tuner.interrupts import catching_signals
+from tuner.planning.outlook import Improvement, Outlook
+from tuner.planning.replays import Replays
+from tuner.shop.scenarios import CHOOSING
+from tuner.simulation.timetable import Timetable, following
+
+_MOST_CHAINS = 1000
+_MOST_CANDIDATES = 32
+
+
+def improved(
+    outlook: Outlook,
+    others: Sequence[Setting],
+    minimize: str | None,
+    seconds: float,
+    tell: Callable[[str, int, int], None],
+) -> Outlook:
+    """`others` are settings from which the search may start as well, if they do better."""
+    task, stop = _task(outlook, others, minimize), threading.Event()
+    with catching_signals(stop.set):
+        found = _search(task, outlook, seconds, stop, tell)
+    plans = [(each, _plan(task, each)) for each in found[:_MOST_CANDIDATES]]
+    better = [(each, plan) for each, plan in plans if _value(task, plan) < _value(task, task.plan)]
+    improvement = Improvement(task.plan, minimize, None, stop.is_set(), bool(better))
+    if better and outlook.conditions.scenarios:
+        better = _that_hold_up(better, outlook, minimize)
+    if not better:
+        return replace(outlook, improvement=improvement)
+    return _with(outlook, *better[0], improvement)
+
+
+def improved_again(
+    outlook: Outlook, others: Sequence[Setting], minimize: str | None, seed: int, steps: int
+) -> Outlook:
+    task = _task(outlook, others, minimize)
+    found = repeated(task, seed, steps)
+    plan, improvement = _plan(task, found), Improvement(task.plan, minimize, None, False, False)
+    if _value(task, plan) < _value(task, task.plan):
+        return _with(outlook, found, plan, improvement)
+    return replace(outlook, improvement=improvement)
+
+
+def _task(outlook: Outlook, others: Sequence[Setting], minimize: str | None) -> Task:
+    plan = outlook.timetable
+    goal = goal_for(list(plan.objectives.values()), minimize)
+    return Task(plan, best_start(plan.shop, [outlook.setting, *others], goal), goal)
+
+
+def _search(
+    task: Task,
+    outlook: Outlook,
+    seconds: float,
+    stop: threading.Event,
+    tell: Callable[[str, int, int], None],
+) -> list[Found]:
+    """Each chain's plans, the best first."""
+    annealer()  # compiles, before the clock starts
+    conditions, began, total = outlook.conditions, time.monotonic(), max(round(10 * seconds), 1)
+    count, over = min(conditions.workers, _MOST_CHAINS), threading.Event()
+
+    def chain(number: int) -> list[Found]:
+        stream = conditions.seed * _MOST_CHAINS + number
+        found = list(timed(task, stream, began + seconds, lambda: stop.is_set() or over.is_set()))
+        if found[-1].value == 0:  # nothing can be better
+            over.set()
+        return found if conditions.scenarios else found[-1:]
+
+    with ThreadPoolExecutor(count) as pool:
+        chains = [pool.submit(chain, number) for number in range(count)]
+        try:
+            while wait(chains, timeout=0.1).not_done:
+                tell("Improving", min(int(10 * (time.monotonic() - began)), total), total)
+        finally:
+            over.set()
+    tell("Improving", total, total)
+    by_value = {(each.value, c): each for c in chains for each in c.result()[::-1]}
+    return sorted(by_value.values(), key=lambda each: each.value)
+
+
+def _plan(task: Task, found: Found) -> Timetable:
+    return following(task.plan.shop, f"{task.plan.spec}, improved", found.lists)
+
+
+def _value(task: Task, plan: Timetable) -> float:
+    return judge(task.goal, list(plan.objectives.values()))[1]
+
+
+def _that_hold_up(
+    better: list[tuple[Found, Timetable]], outlook: Outlook, minimize: str | None
+) -> list[tuple[Found, Timetable]]:
+    """Those whose lists beat the rule's in scenarios that no report uses, the best first."""
+    plan, conditions = outlook.timetable, outlook.conditions
+    fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
+    replays = Replays(plan.shop, fewer, CHOOSING)
+    before, *after = (
+        replays.by_lists(each.lists).mean(axis=0).tolist()
+        for each in (plan, *(p for _, p in better))
+    )
+    goal = goal_for(before, minimize)
+    costs = [judge(goal, scores)[0] for scores in after]
+    ranked = sorted(range(len(better)), key=costs.__getitem__)
+    return [better[index] for index in ranked if costs[index] < judge(goal, before)[0]]
+
+
+def _with(outlook: Outlook, found: Found, plan: Timetable, improvement: Improvement) -> Outlook:
+    if broken := faults(plan):
+        raise RuntimeError(f"the improved plan fails these checks: {'; '.join(broken)}")
+    improvement = improvement._replace(repeat=(found.seed, found.steps))
+    return replace(outlook, timetable=plan, improvement=improvement)

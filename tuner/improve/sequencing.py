@@ -1,0 +1,145 @@
+"""The second stage: anneal each machine's sequence, and the choice of machines."""
+
+import copy
+import functools
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from rules.compiled.jit import compile_cached, inlined
+from rules.compiled.pointers import copy_rows, pointers
+from tuner import improve
+from tuner.improve import cooling, links, moves, timing
+from tuner.improve import goal as goals
+from tuner.improve.building import graph_of, lists_of
+from tuner.improve.goal import Goal
+from tuner.improve.graph import Graph
+from tuner.shop.model import Shop
+from tuner.simulation.batch import Batch, Lists
+from tuner.simulation.engine import entry
+from tuner.simulation.engine.state import NONE, Packed, Run, Workspace
+from tuner.simulation.engine.tables import joined, numba_type
+
+_FIRST_HEAT, _LAST_HEAT = 0.08, 0.015
+_LEAST_COOLING = 3_000_000  # steps; a small shop gains more from cooling anew than from longer
+_judge = inlined(goals.judge)
+_temperature, _updated = inlined(cooling.temperature), inlined(cooling.updated)
+
+
+@inlined
+def _step(graph: Graph, run: Run, goal: Goal) -> None:
+    search, move = graph.searches[0], moves.propose(graph, run, goal)
+    if move.first == NONE:
+        return
+    back, first = links.relink(graph, run, move)
+    low, high = links.out_of_order(graph, move)
+    if high == NONE or links.reorder(graph, low, high):
+        timing.retime(graph, run, first)
+        cost, value = _judge(goal, timing.scores(graph, run))
+        loss = cost - search.cost
+        if loss > 0:
+            search.usual_loss = _updated(search.usual_loss, loss, 5000.0)
+        if loss <= 0 or (
+            loss < 16 * search.heat and _chance(graph) < math.exp(-loss / search.heat)
+        ):
+            _accept(graph, low, high, cost, value)
+            return
+        _copy(graph.ends, graph.old_ends, 0, search.nodes)
+    links.relink(graph, run, back)
+    _copy(graph.order, graph.old_order, low, high + 1)
+
+
+@inlined
+def _chance(graph: Graph) -> float:
+    return moves.draw(graph, 1 << 30) / (1 << 30)
+
+
+@inlined
+def _copy(target: Any, source: Any, first: int, end: int) -> None:
+    for index in range(first, end):
+        target[index] = source[index]
+
+
+@inlined
+def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> None:
+    search = graph.searches[0]
+    for position in range(low, high + 1):
+        graph.old_order[position] = node = graph.order[position]
+        graph.places[node].position = position
+    _copy(graph.old_ends, graph.ends, 0, search.nodes)
+    search.cost, search.path = cost, 0
+    if (value, cost) < (search.best_value, search.best_cost):
+        search.best_value, search.best_cost = value, cost
+        _copy(graph.best_order, graph.order, 0, search.nodes)
+        copy_rows(graph.best_places, graph.places, search.nodes)
+
+
+def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length: int) -> None:
+    graph, (log,) = pointers(arrays), pointers((packed.shops,))
+    run = entry.begin(pointers(packed), 0, pointers(space), log, False, True)
+    search = graph.searches[0]
+    if search.steps == 0:
+        for node in range(search.nodes):
+            timing.price(graph, run, node)
+        timing.retime(graph, run, 0)
+        cost, value = _judge(goal, timing.scores(graph, run))
+        _accept(graph, 0, NONE, cost, value)
+    rounds = max(length // max(150 * search.nodes**2, _LEAST_COOLING), 1)
+    for step in range(search.steps, search.steps + steps):
+        if step & 63 == 0:
+            progress = step * rounds / length
+            progress -= min(int(progress), rounds - 1)
+            search.heat = _temperature(search.usual_loss, progress, _FIRST_HEAT, _LAST_HEAT)
+        _step(graph, run, goal)
+    search.steps += steps
+
+
+@functools.cache
+def annealer() -> Any:
+    signature = types.void(
+        *map(numba_type, (Graph, Packed, Workspace)),
+        types.NamedUniTuple(types.UniTuple(types.float64, 6), len(Goal._fields), Goal),
+        types.int64,
+        types.int64,
+    )
+    compiler = functools.partial(numba.njit, signature, nogil=True, no_cfunc_wrapper=True)
+    return compile_cached(compiler, _anneal, "anneal", entry.SOURCES, improve.SOURCES)
+
+
+class SequenceSearch:
+    def __init__(self, shop: Shop, start: Lists, goal: Goal, seed: int) -> None:
+        self._packed, self._goal = Batch([shop], detailed=True).packed, goal
+        self._space = entry.workspace(self._packed)
+        first_rows = np.flatnonzero(~shop.alternative)[shop.operation_of]
+        self._graph = graph_of(self._packed, start, first_rows)
+        self._search["random"] = np.random.default_rng(seed).integers(2**62)
+        self._search["best_value"] = self._search["best_cost"] = math.inf
+        self.length = 1  # the steps over which it cools
+        self.advance(0)
+
+    @property
+    def _search(self) -> Any:
+        return self._graph.searches[0]
+
+    @property
+    def steps(self) -> int:
+        return int(self._search["steps"])
+
+    @property
+    def value(self) -> float:
+        """Of the best plan so far."""
+        return float(self._search["best_value"])
+
+    def advance(self, steps: int) -> None:
+        annealer()(self._graph, self._packed, self._space, self._goal, steps, self.length)
+
+    def copy(self) -> "SequenceSearch":
+        other = copy.copy(self)
+        other._graph = Graph(*(joined([each]) for each in self._graph))
+        return other
+
+    def best(self) -> Lists:
+        return lists_of(self._graph, self._packed)

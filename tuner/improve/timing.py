@@ -1,0 +1,75 @@
+"""When a graph's nodes end, and what that scores. Calendars and set-ups are the simulator's."""
+
+from rules.compiled.jit import inlined
+from rules.compiled.lanes import LANES, load, smallest, spread, total, where
+from tuner.improve.graph import Graph
+from tuner.simulation.engine import calendars, setups
+from tuner.simulation.engine.state import NONE, Run
+
+
+@inlined
+def price(graph: Graph, run: Run, node: int) -> None:
+    """Set an operation's length and calendar, by its machine and by what that did before."""
+    place = graph.places[node]
+    if place.machine == NONE:
+        return
+    machine, before = (
+        run.machines[place.machine],
+        graph.places[graph.nodes[node].machine_before].row,
+    )
+    family = 0 if before == NONE else run.details[before].family
+    setup = setups.setup_time(run, machine.center, family, place.row) * (not place.running)
+    graph.nodes[node].length = setup + run.details[place.row].work
+    place.calendar = machine.calendar
+    if place.wait != NONE:
+        graph.nodes[place.wait].length = run.details[place.row].wait
+
+
+@inlined
+def retime(graph: Graph, run: Run, first: int) -> None:
+    """From this position in the order on."""
+    ends, last = graph.ends, graph.searches[0].nodes
+    if not run.timed:
+        for position in range(first, last):
+            index = graph.order[position]
+            node = graph.nodes[index]
+            ends[index] = max(ends[node.job_before], ends[node.machine_before]) + node.length
+        return
+    for position in range(first, last):
+        index = graph.order[position]
+        node = graph.nodes[index]
+        place, begin = graph.places[index], max(ends[node.job_before], ends[node.machine_before])
+        if place.machine != NONE and not node.length:
+            begin = calendars.opening(run, place.calendar, begin)
+        ends[index] = calendars.after(run, place.calendar, begin, node.length)
+
+
+@inlined
+def scores(graph: Graph, run: Run) -> tuple[float, ...]:
+    """As the engine gives them, but eight jobs at a time."""
+    search, scale = graph.searches[0], run.shop.scale
+    for job in range(search.jobs):
+        graph.done_at[job] = graph.ends[job]
+    completions = graph.completion if run.on_the_wall else graph.done_at
+    for job in range(search.jobs * run.on_the_wall):
+        completions[job] = calendars.as_rules_see(run, graph.ends[job])
+    tardy = tardiness = worst = weighted = flow = last = spread(0.0)
+    for first in range(0, search.jobs, LANES):
+        completion = load(completions, first)
+        late = completion - load(graph.due, first)
+        late = where(late < 0, 0.0, late)
+        tardy = tardy + where(
+            load(graph.deadline, first) < load(graph.done_at, first), spread(1.0), 0.0
+        )
+        tardiness, weighted = tardiness + late, weighted + late * load(graph.weight, first)
+        worst, last = where(worst < late, late, worst), where(last < completion, completion, last)
+        flow = flow + completion
+    each = search.jobs * scale
+    return (
+        total(tardy) / search.jobs,
+        total(tardiness) / each,
+        -smallest(0 - worst) / scale,
+        total(weighted) / each,
+        (total(flow) - search.releases) / each,
+        -smallest(0 - last) / scale,
+    )

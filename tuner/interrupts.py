@@ -1,0 +1,33 @@
+"""Ctrl-C as a request to stop, so that a search can hand over what it has."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break on Windows
+
+
+@contextmanager
+def catching_signals(ask_to_stop: Callable[[], None]) -> Iterator[None]:
+    """The first signal calls `ask_to_stop`. A second one is not caught."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+    before = {number: signal.getsignal(number) for number in numbers}
+
+    def restore() -> None:
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+    def caught(*_: object) -> None:
+        ask_to_stop()
+        restore()
+
+    for number in before:
+        signal.signal(number, caught)
+    try:
+        yield
+    finally:
+        restore()
