@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.quality import ablation, coverage, cpsat, ratios, searches, setups
+from experiments.quality import ablation, coverage, cpsat, improving, ratios, searches, setups
 
 PARTS = {
     "ratios": ratios.measure,
@@ -11,6 +11,8 @@ PARTS = {
     "ablation": ablation.measure,
     "setups": setups.measure,
     "coverage": coverage.measure,
+    "improve": improving.against_best_known,
+    "noise": improving.under_noise,
     "cpsat": cpsat.measure,
 }
 
@@ -25,6 +27,7 @@ def declare(parser: ArgumentParser) -> None:
         metavar="N",
         help="(default: 10,000 for ratios, 2,000 for setups, else 1,000)",
     )
+    add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
 

@@ -1,6 +1,8 @@
-"""A tuned preset beside CP-SAT, in mean tardiness on shops that the preset has not seen."""
+"""A shipped preset and `improve` beside CP-SAT, in mean tardiness.
 
-import time
+CP-SAT gets the number of workers that serves it best: more than cores bring in more strategies.
+"""
+
 from argparse import Namespace
 from typing import Any
 
@@ -22,25 +24,21 @@ def _shops(count: int, jobs: int, seed: int) -> list[tuner.Shop]:
 
 
 def measure(args: Namespace) -> pd.DataFrame:
-    rows = []
+    rows, preset = [], tuner.load_presets("demirkol")["least-tardiness"]
     for jobs in (20, 50, 200):
-        tell(f"tuning for {jobs} jobs")
-        training = _shops(4000 // jobs, jobs, seed=1)
-        tests = _shops(_TEST_SHOPS, jobs, seed=2)
-        result = tuner.evolve(training, holdout=tests, evaluations=args.evaluations)
-        for shop in tests:
+        for shop in _shops(_TEST_SHOPS, jobs, seed=2):
             tell(f"CP-SAT on {jobs} jobs, {shop.name}")
-            began = time.perf_counter()
-            schedule = tuner.simulate(shop, result.presets["least-tardiness"])
-            milliseconds = 1000 * (time.perf_counter() - began)
+            schedule = tuner.simulate(shop, preset, noise=0)
+            improved = tuner.simulate(
+                shop, preset, noise=0, improve=args.improve, minimize="mean_tardiness"
+            )
             rows.append(
                 {
                     "jobs": jobs,
                     "preset": schedule.objectives["mean_tardiness"],
-                    "preset_milliseconds": milliseconds,
-                    "cpsat_2_workers": solve(shop, args.seconds, 2),
-                    "cpsat_8_workers": solve(shop, args.seconds, 8),
-                    "cpsat_8_from_preset": solve(shop, args.seconds, 8, schedule),
+                    "improved": improved.objectives["mean_tardiness"],
+                    "cpsat": solve(shop, args.seconds, 8 if jobs > 20 else 2),
+                    "cpsat_from_preset": solve(shop, args.seconds, 8, schedule),
                 }
             )
     runs = pd.DataFrame(rows)
