@@ -94,3 +94,20 @@ def test_each_file_has_its_own_decimal_mark(read, beside):
     with pytest.raises(InputError, match=r"orders\.csv: 1\.200 could have"):
         read(orders, join=beside("r.csv", routings))
     assert read(orders, join="r.csv", decimal="comma").duration.tolist() == [12]
+
+
+def test_a_routings_number_is_no_centre_and_a_batch_size_no_quantity(read, beside):
+    steps = beside("steps.csv", "routing_id,operation_id,sequence,hours per unit\nR1,Z,1,2\n")
+    orders = "order,routing_id,batch_size,units,due\nA,R1,4,30,99\n"
+    with pytest.raises(InputError, match="no column for work_center"):
+        read(orders, join=steps)
+    with pytest.raises(InputError, match="--column quantity="):
+        read(orders, join=steps, column={"work_center": ""})
+
+
+def test_machine_counts_and_shifts_that_are_left_out_get_a_warning(read, beside):
+    beside("centres.csv", CENTRES)
+    routings = beside("r.csv", ROUTINGS.replace("Description", "Shift start"))
+    notes = " ".join(read(ORDERS, join=routings).notes)
+    assert "centres.csv has Machines: give --join" in notes
+    assert "no working hours are read from Shift start" in notes

@@ -22,7 +22,10 @@ def doubts(shop: Shop) -> Iterator[str]:
         shop.counted
     ]
     if (shop.due <= release)[shop.counted].all():
-        yield "every order is late before it starts. Check --start, --date-order and --column due="
+        yield (
+            "every order is late before it starts. Check --start, --date-order, and which columns"
+            " are taken for due and release."
+        )
         return
     if hopeless.all():
         yield f"every order is late before it starts, as its work alone takes too long. {_UNITS}."

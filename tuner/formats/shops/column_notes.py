@@ -9,6 +9,7 @@ import numpy as np
 from tuner.formats.cells.dates import is_date
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label
+from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.fields import FIELDS
 from tuner.formats.tables.headers import fields_in, fields_named
@@ -70,7 +71,7 @@ def column_notes(table: Table, columns: Columns, options: Mapping[str, Any]) -> 
     if "step" not in columns:
         notes.append("No step column: operations run in row order.")
     settled = {*fields_named(options.get("column", {})), *columns}
-    doubts = [*_overlooked(idle, columns, settled), *_lists(idle, columns)]
+    doubts = [*_overlooked(idle, columns, settled), *_lists(idle, columns), *_shifts(idle, options)]
     return notes + [f"Warning: {doubt}" for doubt in doubts]
 
 
@@ -92,8 +93,12 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         elif field == "unit_duration":
             cure += ' --column quantity="My header"'
         elif field == "weight":
-            cure += ' --weights "' + ",".join(f"{label(c)}=1" for c in alike[0].filled[:5]) + '"'
-            cure += ", with more for what matters more"
+            cure += (
+                ' --weights "'
+                + ",".join(f"{word}=N" for word in sorted(map(label, alike[0].filled))[:5])
+                + '"'
+            )
+            cure += ", with a larger number N for what matters more"
         what = {"setup": "set-up", "weight": "priority", "unit_duration": "time for one piece"}
         yield (
             f"{title} is not used, but looks like the {what.get(field, field)}. {cure}."
@@ -107,6 +112,15 @@ def _is_rate(field: str, column: Column) -> bool:
 
 def _is_date(column: Column) -> bool:
     return is_date(column.filled[0])
+
+
+def _shifts(idle: list[Column], options: Mapping[str, Any]) -> Iterator[str]:
+    titles = [c.title for c in idle if c.filled and {"shift", "shifts"} & set(words_of(c.title))]
+    if titles and not (options.get("shift") or options.get("center_shift")):
+        yield (
+            f"no working hours are read from {first_few(titles, 3)}, so time runs round the clock."
+            " Give them with --shift and --center-shift."
+        )
 
 
 def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:

@@ -33,7 +33,8 @@ def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Pro
         if not keys:
             raise InputError(
                 f"--join: {other.name} shares no column with {table.name}. Name the keys, as in"
-                f' --join "{other.name} on {table.titles[0]}={other.titles[0]}". It has'
+                f' --join "{other.name} on Mine=Theirs". For machine counts alone, give'
+                " --machines. It has"
                 f" {first_few(other.titles)}."
             )
         waiting = [each for each in waiting if each is not pair]

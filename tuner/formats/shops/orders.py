@@ -58,4 +58,7 @@ def _read(
         *problems.skipped_note(),
     ]
     notes += [f"Warning: {table.name} has no due dates.{elsewhere}"] * bool(elsewhere)
+    if options.get("join") and "machines" not in columns and not options.get("machines"):
+        counts = where_else(["machines"], table, opener, options)
+        notes += [f"Warning: every centre is taken to have one machine.{counts}"] * bool(counts)
     return replace(shop, notes=tuple(notes), columns=readings(table, columns)), "due" in columns

@@ -40,7 +40,8 @@ def route_order(
             f"job {jobs.names[job[row]]} repeats step {names[step[row]]} of row"
             f" {column.rows[before[row]]}. Renumber or remove one."
         ),
-        "If such rows are machines to choose from, give --same-step alternatives. To go by row"
+        "If such rows are machines to choose from, give --same-step alternatives. Steps cannot"
+        " run side by side; to go by row"
         " order instead, give --column step=",
         skippable=False,
     )

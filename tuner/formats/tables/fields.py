@@ -24,17 +24,16 @@ FIELDS = {
     ),
     "step": Field(
         NAME,
-        "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq,"
-        " operation sequence, opr, opr seq, routing step, step order",
+        "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq, operation"
+        " sequence, opr, opr seq, routing step, step order",
         "task, position, vorgang",
     ),
     "work_center": Field(
         NAME,
-        "work center, work centre, work ctr, wc, resource, machine, workstation, station,"
-        " machine group, resource group, center, centre",
-        "equipment, cell, department, arbeitsplatz, route, routing, machine sequence, machine"
-        " route,"
-        " work centers, work centres",
+        "work center, work centre, work ctr, wc, resource, machine, workstation, station, machine"
+        " group, resource group, center, centre",
+        "equipment, cell, machine type, required machine type, required machine, department,"
+        " arbeitsplatz, machine sequence, machine route, work centers, work centres",
         optional=False,
     ),
     "duration": Field(
@@ -54,26 +53,26 @@ FIELDS = {
     ),
     "quantity": Field(
         NUMBER,
-        "qty remaining, remaining qty, quantity remaining, remaining quantity, open qty,"
-        " open quantity, qty open, balance qty",
+        "qty remaining, remaining qty, quantity remaining, remaining quantity, open qty, open"
+        " quantity, qty open, balance qty",
         "quantity, qty, order qty, order quantity, qty ordered, quantity ordered, planned qty,"
-        " planned quantity, required qty, qty required, lot size, batch size, pieces, pcs, menge",
+        " planned quantity, required qty, qty required, pieces, pcs, menge",
         insists=False,
-        hints="qty quantity pieces pcs menge",
+        hints="qty quantity pieces pcs menge size",
     ),
     "due": Field(
         MOMENT,
         "due, due date, due time, due date time, date due, due by, due on, due at, deadline,"
-        " delivery date, promise date, promised date, required date, need date, need by,"
-        " need by date, order due date, job due date, requested date, ship date",
+        " delivery date, promise date, promised date, required date, need date, need by, need by"
+        " date, order due date, job due date, requested date, ship date",
         "delivery, promised, required by, finish date, end date, termin, liefertermin",
         optional=False,
     ),
     "release": Field(
         MOMENT,
-        "release, release date, release time, release date time, released, released on,"
-        " released at, date released, ready, ready date, ready time, arrival, arrival time,"
-        " arrival date, earliest start, earliest start date, available from, available date",
+        "release, release date, release time, release date time, released, released on, released"
+        " at, date released, ready, ready date, ready time, arrival, arrival time, arrival date,"
+        " earliest start, earliest start date, available from, available date",
         "freigabe",
     ),
     "weight": Field(
@@ -83,14 +82,15 @@ FIELDS = {
     ),
     "machines": Field(
         NUMBER,
-        "machines, machine count, number of machines, no of machines, num machines,"
-        " parallel machines, machine qty, machine quantity, machines available",
+        "machines, machine count, number of machines, no of machines, num machines, parallel"
+        " machines, machine qty, machine quantity, machines available",
     ),
     "setup": Field(
         SPAN,
-        "setup, setup time, setup duration, planned setup, planned setup time, est setup,"
-        " est setup time, std setup, std setup time, standard setup, standard setup time,"
-        " estimated setup time, machine setup time, changeover time, changeover duration",
+        "setup, setup time, setup duration, planned setup, planned setup time, est setup, est"
+        " setup time, std setup, std setup time, standard setup, standard setup time, estimated"
+        " setup time, machine setup time, changeover time, changeover duration, setup per batch,"
+        " setup time per batch, setup hours per batch",
         "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
         hints="setup changeover rüstzeit",
     ),
@@ -103,9 +103,9 @@ FIELDS = {
     ),
     "wait": Field(
         SPAN,
-        "wait, wait after, wait time after, move, move time, transport, transport time,"
-        " transfer time, travel time, lag, lag time, drying time, dry time, cooling time,"
-        " cure time, curing time, liegezeit, transportzeit",
+        "wait, wait after, wait time after, move, move time, transport, transport time, transfer"
+        " time, travel time, lag, lag time, drying time, dry time, cooling time, cure time, curing"
+        " time, liegezeit, transportzeit",
         "wait time",
         hints="move transport drying curing",
     ),
@@ -119,19 +119,19 @@ FIELDS = {
     "alternatives": Field(
         NAME,
         "alternatives, alternative, alternates, alternative machines, alternative machine,"
-        " alternate machines, alternate machine, alt machines, alt machine, alt wc,"
-        " alternative work centers, alternative work center, alternative work centres,"
-        " alternative work centre, alternate work centers, alternate work center,"
-        " alternate work centre, alt work center, alt work centre, alternative resources,"
-        " alternative resource, alternate resource, eligible machines, eligible resources,"
-        " compatible machines, allowed machines, possible machines, candidate machines,"
-        " capable machines, machine options, machine eligibility",
+        " alternate machines, alternate machine, alt machines, alt machine, alt wc, alternative"
+        " work centers, alternative work center, alternative work centres, alternative work"
+        " centre, alternate work centers, alternate work center, alternate work centre, alt work"
+        " center, alt work centre, alternative resources, alternative resource, alternate"
+        " resource, eligible machines, eligible resources, compatible machines, allowed machines,"
+        " possible machines, candidate machines, capable machines, machine options, machine"
+        " eligibility",
         hints="alternative alternatives alternate eligible",
     ),
     "parent": Field(
         NAME,
-        "parent, parent order, parent job, parent work order, parent wo, parent mo,"
-        " parent production order, assembly order, superior order",
+        "parent, parent order, parent job, parent work order, parent wo, parent mo, parent"
+        " production order, assembly order, superior order",
         hints="parent",
     ),
 }

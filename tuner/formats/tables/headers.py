@@ -61,7 +61,7 @@ def places_of(name: str, titles: Sequence[str]) -> list[int]:
 
 def _is_description(title: str) -> bool:
     words = words_of(title)
-    return words == ["operation"] or words[-1:] == ["name"]
+    return words in (["operation"], ["operation", "id"]) or words[-1:] == ["name"]
 
 
 def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:

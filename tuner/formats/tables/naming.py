@@ -20,7 +20,7 @@ from tuner.shop.model import Flags
 _TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 _WITHOUT = {
-    "job": " If each row is an order, give --column job=",
+    "job": " If each row is a whole order of one step, give --column job=",
     "work_center": " If one machine does everything, give --column work_center=",
 }
 

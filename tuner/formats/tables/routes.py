@@ -10,6 +10,7 @@ import numpy as np
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.numbers import is_number
 from tuner.formats.cells.text import label
+from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column, spread, stacked
 from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
@@ -29,7 +30,7 @@ _STEP_WITH_TIME = re.compile(r"(.+?)\s*[:(=]\s*(\d[\d.,]*(?: ?[a-z]+)?)\)?")
 def unfolded(table: Table, named: Mapping[str, str], problems: Problems) -> Table:
     fields = fields_in(table.titles, named)
     if "work_center" not in fields and "alternatives" not in fields:
-        table = _from_across(table, named, problems) or _with_machines_as_route(table, fields)
+        table = _from_across(table, named, problems) or _with_a_route_column(table)
         fields = fields_in(table.titles, named)
     return _from_cells(table, fields, problems) if "work_center" in fields else table
 
@@ -68,11 +69,16 @@ def _holds_something(cell: Any) -> bool:
     return label(cell) not in ("", "-")
 
 
-def _with_machines_as_route(table: Table, fields: Mapping[str, int]) -> Table:
-    """A column headed Machines is their count, unless it is all that names them."""
-    columns = list(table.columns)
-    if "machines" in fields and not all(map(is_number, columns[fields["machines"]].filled)):
-        columns[fields["machines"]] = replace(columns[fields["machines"]], title="Machine")
+def _with_a_route_column(table: Table) -> Table:
+    """Machines is mostly a count, and Routing a routing's number: not so where they hold lists."""
+
+    def is_route(column: Column) -> bool:
+        named = words_of(column.title) in (["machines"], ["route"], ["routing"])
+        return named and any(
+            len(items_of(cell)) > 1 and not is_number(cell) for cell in column.filled
+        )
+
+    columns = [replace(each, title="Machine") if is_route(each) else each for each in table.columns]
     return replace(table, columns=columns)
 
 
