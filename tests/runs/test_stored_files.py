@@ -49,6 +49,11 @@ def test_a_checkpoint_of_format_1_is_carried_on_and_own_presets_stay(cli, run):
     assert after.presets["own"] == before.presets["own"]
 
 
+def test_a_tardy_rate_of_1_is_not_taken_quietly(cli, run):
+    assert "write 1%" in cli("pick", run, "--limit", "tardy_rate=1")
+    assert "Warning" not in cli("pick", run, "--limit", "tardy_rate=100%")
+
+
 def test_pick_saves_a_preset_and_replaces_none(cli, run):
     out = cli(
         "pick", run, "--limit", "tardy_rate=100%", "--minimize", "mean_tardiness", "--save", "x"

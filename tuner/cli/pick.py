@@ -21,6 +21,7 @@ def run(args: Namespace) -> None:
     from tuner.runs.folder import RunFolder
     from tuner.runs.presets import PRESETS
     from tuner.search.result import record_of
+    from tuner.shop.summary import WARNING
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)
@@ -34,5 +35,7 @@ def run(args: Namespace) -> None:
     for name, limit in preset.origin["limits"].items():
         if preset.holdout.get(name, 0) > limit:
             print(f"It meets the limit on {name} on the training shops, but not on held-out ones.")
+    if preset.origin["limits"].get("tardy_rate") == 1 and "%" not in "".join(limits.values()):
+        print(f"{WARNING}a tardy rate of 1 is 100 %. For one order in a hundred, write 1%.")
     if args.save:
         print(f"Saved as {args.save} in {args.run / PRESETS}.")
