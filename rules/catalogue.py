@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rules import benchmark, blend, common, ecr, setups
+from rules import benchmark, blend, common, ecr, scout, setups
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
@@ -25,7 +25,7 @@ PAPER = _rules_in(vars(benchmark), vars(ecr))
 # Plugins written for the first release may have any other name, and then take that rule's place.
 RESERVED = [*PAPER, *_rules_in(vars(common), vars(blend))]
 FOR_SETUPS = _rules_in(vars(setups))
-BUILT_IN = [*RESERVED, *FOR_SETUPS]
+BUILT_IN = [*RESERVED, scout.scout, *FOR_SETUPS]
 
 
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:

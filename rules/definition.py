@@ -11,7 +11,7 @@ from typing import Any
 
 from rules.errors import InputError
 from rules.explanation import explain
-from rules.job import Job
+from rules.job import FAR_SIGHTED, Job
 from rules.parameter import Parameter
 
 Formula = Callable[..., float]
@@ -27,6 +27,7 @@ class Rule:
     _function: Formula = field(repr=False)
     _scale_free: bool = field(default=False, repr=False)
     _whole_queue: bool = field(default=False, repr=False)
+    _far_symbols: set[str] | None = field(default=None, repr=False)
     _compiled: Any = field(default=None, repr=False)
 
     @property
@@ -87,6 +88,28 @@ def source_fingerprint(rule: Rule) -> str:
     except OSError:
         source = code.co_code + repr((code.co_consts, code.co_names)).encode()
     return hashlib.sha256(source).hexdigest()[:16]
+
+
+def far_symbols(rule: Rule) -> set[str]:
+    """Of the symbols that take time to work out, those that the formula or its helpers name."""
+    if rule._far_symbols is None:
+        rule._far_symbols = _names_in(rule._function, set()).intersection(FAR_SIGHTED)
+    return rule._far_symbols
+
+
+def _names_in(function: Any, seen: set[Any]) -> set[str]:
+    function = getattr(function, "py_func", function)  # one that numba has compiled already
+    if not inspect.isfunction(function) or function in seen:
+        return set()
+    seen.add(function)
+    codes = [function.__code__]
+    for code in codes:  # which grows by the functions within
+        codes += filter(inspect.iscode, code.co_consts)
+    names = {name for code in codes for name in code.co_names}
+    known = [function.__globals__.get(name) for name in names]
+    known += [cell.cell_contents for cell in function.__closure__ or ()]
+    known += [vars(each).get(name) for each in known if inspect.ismodule(each) for name in names]
+    return names.union(*(_names_in(each, seen) for each in known))
 
 
 def compiled(rule: Rule) -> Any:

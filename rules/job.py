@@ -20,3 +20,12 @@ class Job(NamedTuple):
     weight: float
     setup: float = 0.0  # the set-up that this pick would cost now, as far as the sequence decides
     mean_setup: float = 0.0  # in this queue
+    # These are worked out only for a rule that names them.
+    n: float = 1.0  # operations left in the job, this one included
+    backlog: float = 0.0  # work that waits or runs at its next centre, for each machine
+    backlog_after: float = 0.0  # the same at the centre after that
+    crowd: float = 0.0  # jobs waiting in the whole shop, for each machine
+    horizon: float = 0.0  # released work not yet begun at the busiest centre, for each machine
+
+
+FAR_SIGHTED = Job._fields[Job._fields.index("n") :]

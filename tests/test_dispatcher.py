@@ -32,10 +32,15 @@ def drive(case, spec, per_unit=1):
                 weight=job.weight,
                 setup=job.setup / per_unit,
                 last_step=not job.p_next,
+                operations_left=job.n,
+                backlog=job.backlog / per_unit,
+                backlog_after=job.backlog_after / per_unit,
             )
             for job in queue
         ]
-        chosen = dispatcher.pick(t / per_unit, waiting)
+        chosen = dispatcher.pick(
+            t / per_unit, waiting, crowd=queue[0].crowd, horizon=queue[0].horizon / per_unit
+        )
         state = json.loads(json.dumps(dispatcher.state()))
         return queue[waiting.index(chosen)]
 
@@ -67,6 +72,12 @@ def test_a_preset_will_do():
     assert tuner.Dispatcher(preset).rule == preset.rule
 
 
+def test_what_a_rule_is_not_told_is_guessed_with_a_warning():
+    relaxed = dataclasses.replace(JOB, name="B", due=500)
+    with pytest.warns(UserWarning, match="SCOUT picks better if given .*horizon, operations_left"):
+        assert tuner.Dispatcher("SCOUT").pick(0, [relaxed, JOB]) is JOB
+
+
 def test_a_changed_due_date_starts_afresh():
     dispatcher = tuner.Dispatcher("ECR-II")
     dispatcher.pick(0, [JOB])
@@ -81,6 +92,8 @@ def test_a_changed_due_date_starts_afresh():
         lambda: tuner.Dispatcher("SPT").pick(0, []),
         lambda: tuner.Dispatcher("SPT").pick(0, [JOB, JOB]),
         lambda: tuner.Dispatcher("SPT").pick("noon", [JOB]),
+        lambda: tuner.Dispatcher("SCOUT").pick(0, [JOB], crowd=1, horizon=-1),
+        lambda: dataclasses.replace(JOB, operations_left=0),
         lambda: dataclasses.replace(JOB, duration=6),
         lambda: dataclasses.replace(JOB, due=float("nan")),
         lambda: tuner.Dispatcher("ECR-II", state={"jobs": 1}),

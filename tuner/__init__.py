@@ -8,10 +8,11 @@ from tuner.version import VERSION
 
 if TYPE_CHECKING:
     from tuner.comparison import compare
-    from tuner.dispatcher import Alternative, Dispatcher, WaitingJob
+    from tuner.dispatcher import Dispatcher
     from tuner.formats.shops.building import Operation, Order, build_shop
     from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
+    from tuner.live import Alternative, WaitingJob
     from tuner.planning.schedule import Schedule
     from tuner.preset import Preset
     from tuner.report.gantt import plot_gantt
@@ -31,7 +32,8 @@ else:
         {
             "tuner.comparison": ["compare"],
             "tuner.scheduling": ["simulate"],
-            "tuner.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
+            "tuner.dispatcher": ["Dispatcher"],
+            "tuner.live": ["Alternative", "WaitingJob"],
             "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
             "tuner.formats.shops.order_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],

@@ -2,17 +2,18 @@
 
 import ctypes
 import math
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rules.catalogue import Plugins
 from rules.compiled import queue as q
-from rules.definition import compiled
+from rules.definition import compiled, far_symbols
 from rules.errors import InputError
 from rules.routing import ROUTING
+from tuner.live import Alternative, WaitingJob, is_finite
 from tuner.preset import Preset, setting_for
 from tuner.simulation.batch import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
@@ -20,50 +21,6 @@ from tuner.version import FORMAT
 
 _LARGEST_TICK = 2.0**45
 _FLOATS = ctypes.POINTER(ctypes.c_double)
-
-
-@dataclass(frozen=True, kw_only=True)
-class WaitingJob:
-    """A job in a queue. All times are numbers in one unit, such as working hours since a date."""
-
-    name: str
-    duration: float  # of the waiting operation
-    work_left: float  # in the job, this operation included
-    total_work: float
-    due: float
-    joined: float  # when it joined this queue
-    next_duration: float = 0  # of its next operation; 0 on the last
-    next_queue_work: float = 0  # durations of the other jobs waiting at its next work centre
-    release: float = 0
-    weight: float = 1
-    setup: float = 0  # that this pick would cost now, as far as the sequence decides
-    last_step: bool = False  # needed only where work_left counts a wait or a parent after it
-
-    def __post_init__(self) -> None:
-        _check_numbers(self, "job")
-        if not 0 < self.duration <= self.work_left * (1 + 1e-9):
-            raise InputError(f"job {self.name} needs 0 < duration <= work_left")
-        if (
-            min(self.total_work, self.weight) <= 0
-            or min(self.next_duration, self.next_queue_work, self.setup) < 0
-        ):
-            raise InputError(
-                f"job {self.name} needs total_work and weight above 0, and no negative work"
-            )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Alternative:
-    """A machine that could do a job's next operation. Times are lengths, in one unit."""
-
-    name: str
-    duration: float  # of the operation there, and of the wait after it
-    free_in: float = 0  # until it has done what it is doing, and is on shift
-    queue_work: float = 0  # its share of the work that waits at its centre
-    setup: float = 0  # that the job would need on it as it is set up now
-
-    def __post_init__(self) -> None:
-        _check_numbers(self, "alternative")
 
 
 _TIMES = {
@@ -91,14 +48,26 @@ class Dispatcher:
         self.rule = self._setting.spec
         self._memory = {} if state is None else self._restore(state)
 
-    def pick(self, now: float, waiting: Iterable[WaitingJob]) -> WaitingJob:
-        """The job to start. Ties go to the first to have joined, then to the first in the list."""
-        if not _is_finite(now):
+    def pick(
+        self,
+        now: float,
+        waiting: Iterable[WaitingJob],
+        *,
+        crowd: float | None = None,
+        horizon: float | None = None,
+    ) -> WaitingJob:
+        """The job to start. Ties go to the first to have joined, then to the first in the list.
+
+        `crowd` and `horizon` are the symbols of those names, for a rule that uses them.
+        """
+        if not is_finite(now):
             raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
+        if not all(each is None or (is_finite(each) and each >= 0) for each in (crowd, horizon)):
+            raise InputError(f"crowd and horizon must be 0 or more, not {crowd!r} and {horizon!r}")
         jobs = sorted(waiting, key=lambda job: job.joined)
         if not jobs or len({str(job.name) for job in jobs}) < len(jobs):
             raise InputError("pick needs at least one waiting job, and each job once")
-        floats, shop, scale = self._lay_out(now, jobs)
+        floats, shop, scale = self._lay_out(now, jobs, self._completed(jobs, crowd, horizon))
         parameters = np.array(self._setting.values, float)
         queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))
         answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
@@ -141,12 +110,44 @@ class Dispatcher:
             if rule != self.rule:
                 raise ValueError(f"it was saved for {rule}, not for {self.rule}")
             memory = {str(name): list(map(float, row)) for name, row in state["jobs"].items()}
-            if not all(len(row) == 4 and all(map(_is_finite, row)) for row in memory.values()):
+            if not all(len(row) == 4 and all(map(is_finite, row)) for row in memory.values()):
                 raise ValueError("each job needs four numbers")
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise InputError(f"cannot restore the dispatcher's state: {cause}") from error
         return memory
+
+    def _completed(
+        self, jobs: list[WaitingJob], crowd: float | None, horizon: float | None
+    ) -> dict[str, list[float]]:
+        """The far-sighted symbols. Those that are not given are guessed from this queue."""
+        work = sum(job.duration for job in jobs)
+        given: dict[str, list[float | None]] = {
+            "n": [job.operations_left for job in jobs],
+            "backlog": [job.backlog for job in jobs],
+            "backlog_after": [job.backlog_after for job in jobs],
+            "crowd": [crowd],
+            "horizon": [horizon],
+        }
+        guessed: dict[str, list[float]] = {
+            "n": [1 + (job.work_left - job.duration) * len(jobs) / work for job in jobs],
+            "backlog": [job.next_queue_work for job in jobs],
+            "backlog_after": [0.0] * len(jobs),
+            "crowd": [len(jobs)],
+            "horizon": [sum(job.work_left for job in jobs)],
+        }
+        if missing := [
+            name for name in sorted(far_symbols(self._setting.rule)) if None in given[name]
+        ]:
+            wanted = ", ".join("operations_left" if name == "n" else name for name in missing)
+            warnings.warn(f"{self._setting.rule.name} picks better if given {wanted}", stacklevel=3)
+        return {
+            name: [
+                guess if value is None else value
+                for value, guess in zip(values, guessed[name], strict=True)
+            ]
+            for name, values in given.items()
+        }
 
     def _remembered(self, job: WaitingJob) -> list[float]:
         """Private due time, extensions, and their factor. A changed due date starts afresh."""
@@ -156,7 +157,9 @@ class Dispatcher:
         self._memory.pop(str(job.name), None)
         return [job.due, 0, 1]
 
-    def _lay_out(self, now: float, jobs: list[WaitingJob]) -> tuple[np.ndarray, np.ndarray, float]:
+    def _lay_out(
+        self, now: float, jobs: list[WaitingJob], far: Mapping[str, list[float]]
+    ) -> tuple[np.ndarray, np.ndarray, float]:
         """The queue and the shop's state as the simulator would hold them, and the ticks a unit."""
 
         def column(name: str) -> np.ndarray:
@@ -169,7 +172,8 @@ class Dispatcher:
 
         slots = np.arange(len(jobs))
         at = q.slot_offset(slots)
-        floats = np.ones(-(-len(jobs) // q.LANES) * q.BLOCK)
+        ahead = -(-len(jobs) // q.LANES) * q.BLOCK
+        floats = np.ones(2 * ahead)
         for field, values in times.items():
             floats[at + field] = np.rint(values * scale)
         floats[at + q.DURATION] = np.maximum(floats[at + q.DURATION], 1)
@@ -179,24 +183,16 @@ class Dispatcher:
         floats[at + q.EXTENSIONS], floats[at + q.EXPEDITE] = extensions, expedite
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
+        floats[ahead + at + q.OPERATIONS_LEFT] = far["n"]
+        floats[ahead + at + q.BACKLOG] = np.multiply(far["backlog"], scale)
+        floats[ahead + at + q.BACKLOG_AFTER] = np.multiply(far["backlog_after"], scale)
         # This centre comes first in the state; then a centre for each job to go to next.
         floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
         shop = np.zeros(q.FIRST_CENTER + 1 + len(jobs))
         shop[q.NOW], shop[q.TICKS_PER_UNIT] = np.rint(now * scale), scale
+        shop[q.AHEAD], shop[q.CROWD] = ahead, far["crowd"][0]
+        shop[q.HORIZON] = far["horizon"][0] * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
         shop[q.FIRST_CENTER + 1 :] = np.rint(next_work * scale)
         return floats, shop, scale
-
-
-def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
-    for name, value in vars(described).items():
-        if name != "name" and not _is_finite(value):
-            raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
-
-
-def _is_finite(value: Any) -> bool:
-    try:
-        return math.isfinite(value)
-    except TypeError:
-        return False

@@ -24,10 +24,10 @@ _IN_TICKS = False
 
 
 @inlined
-def _job(floats: Any, at: int, n: int, shop: Any, center: int, ticks: float) -> Job:
+def _job(floats: Any, at: int, ahead: int, n: int, shop: Any, center: int, ticks: float) -> Job:
     t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
     d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
-    setup = floats[at + q.SETUP]
+    setup = floats[at + q.SETUP] if shop[q.MEAN_SETUP] > 0 else 0.0
     return Job(
         t=t / ticks,
         p=p / ticks,
@@ -41,7 +41,12 @@ def _job(floats: Any, at: int, n: int, shop: Any, center: int, ticks: float) -> 
         p_next=floats[at + q.NEXT_DURATION] / ticks,
         release=floats[at + q.RELEASE] / ticks,
         weight=floats[at + q.WEIGHT],
-        setup=(setup if shop[q.MEAN_SETUP] > 0 else 0.0) / ticks,
+        setup=setup / ticks,
+        n=floats[ahead + q.OPERATIONS_LEFT],
+        backlog=floats[ahead + q.BACKLOG] / ticks,
+        backlog_after=floats[ahead + q.BACKLOG_AFTER] / ticks,
+        horizon=shop[q.HORIZON] / ticks,
+        crowd=shop[q.CROWD],
         mean_setup=shop[q.MEAN_SETUP] / ticks,
     )
 
@@ -55,7 +60,8 @@ def _pick(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: A
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         for lane in range(LANES):
-            job = _job(floats, queue + block * q.BLOCK + lane, n, shop, center, ticks)
+            slot = block * q.BLOCK + lane
+            job = _job(floats, queue + slot, int(shop[q.AHEAD]) + slot, n, shop, center, ticks)
             results[lane] = _formula(job, *arguments)
         values = load(results, 0)
         if set_lanes((values != values) & q.in_use(block, n)):

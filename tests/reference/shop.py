@@ -29,6 +29,10 @@ def work_in(steps):
     return sum(length(shortest(step)) + shortest(step).wait for step in steps)
 
 
+def on_machines(steps):
+    return [way for way in map(shortest, steps) if way.duration + way.setup]
+
+
 class Floor:
     def __init__(self, case, choose):
         self.case, self.choose, self.starts, self.done = case, choose, {}, {}
@@ -47,7 +51,7 @@ class Floor:
         self.idle = {center: list(self.machines[center]) for center in centers}
         self.jobs = {order.name: self.new_job(order) for order in case.orders}
         for job in self.jobs.values():
-            top, job.above = job, 0
+            top, job.above, job.released_at = job, 0, job.goes_on
             while top.order.due is None:
                 top = self.jobs[top.order.parent]
                 job.above += work_in(top.steps)
@@ -169,11 +173,28 @@ class Floor:
         job.s = job.d - self.t - job.r
         job.l = sum(length(other.way) for other in queue) / len(queue)
         job.setup = min(self.changeover(job.way, each) for each in self.free(job.way.work_center))
-        later = (way for way in map(shortest, job.steps[1:]) if way.duration + way.setup)
-        following = next(later, None)
+        later = on_machines(job.steps[1:])
+        following = later[0] if later else None
         job.p_next = length(following) if following else 0
         there = self.queues[following.work_center] if following else []
         job.W = sum(length(other.way) for other in there if other is not job)
+        job.n = 1 + len(later)
+        job.backlog, job.backlog_after, *_ = *(self.backlog(w.work_center) for w in later[:2]), 0, 0
+        job.crowd = sum(map(len, self.queues.values())) / sum(map(len, self.machines.values()))
+        job.horizon = self.horizon()
+
+    def backlog(self, center):
+        busy = [each for each in self.machines[center] if each not in self.idle[center]]
+        running = max(sum(machine.planned_end - self.t for machine in busy), 0)
+        waiting = sum(length(job.way) for job in self.queues[center])
+        return (waiting + running) / len(self.machines[center])
+
+    def horizon(self):
+        to_come = dict.fromkeys(self.machines, 0)
+        for job in self.jobs.values():
+            for way in on_machines(job.steps) if job.released_at <= self.now else []:
+                to_come[way.work_center] += length(way) * (not self.unlimited(way.work_center))
+        return max(work / len(self.machines[center]) for center, work in to_come.items())
 
     def start(self, job, running=False):
         way, center, begin = job.way, job.way.work_center, self.now
@@ -189,6 +210,7 @@ class Floor:
         setup = 0 if running else self.case.setup(way, machine.family)
         machine.free_at = self.after(begin, setup + way.duration, self.works(machine))
         machine.family = way.family
+        machine.planned_end = self.t + length(way) + setup * (way.family is not None)
         self.starts[job.name, job.step] = (0 if running else begin), center
         self.leave(job, way, machine.free_at)
 

@@ -18,7 +18,7 @@ from tuner.simulation.packing.shops import pack
 
 RULES = list(catalogue())
 # These sum or take logarithms in another order than the reference does.
-ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "ATCS")
+ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "SCOUT", "ATCS")
 
 
 def random_spec(name, seed):

@@ -42,6 +42,19 @@ def test_a_plugin_sees_the_set_up_in_the_shops_unit():
     assert ends(plan(orders, "NEAR", near))[2] == 1.4
 
 
+def _after_next(job):
+    return job.backlog_after
+
+
+def test_a_plugin_sees_ahead_through_its_helpers_too():
+    orders = [
+        Order("busy", [("M3", 9)], 9),
+        Order("A", [("M1", 1), ("M2", 1), ("M3", 1)], 9, release=1),
+        Order("B", [("M1", 1), ("M2", 1), ("M4", 1)], 9, release=1),
+    ]
+    assert ends(plan(orders, "FAR", rule("FAR")(lambda job: _after_next(job)))) == [9, 10, 4]
+
+
 def test_a_changeover_may_be_all_that_an_operation_takes():
     orders = [Order(name, [Operation("M", 0, setup=2, family="x")], 1) for name in "ABC"]
     shop = tuner.build_shop(orders)

@@ -29,5 +29,7 @@ def run(args: Namespace) -> None:
         "\nThe waiting job with the smallest value goes first. t: now; p: the operation's duration;"
         "\nr: work left; P: all work; d: due time; s: slack d - t - r; q: time in this queue;"
         "\nl: mean p in this queue; W: work waiting at the next centre; p_next: the next duration;"
-        "\nsetup: the set-up that this pick would cost; mean_setup: its mean in this queue."
+        "\nsetup: the set-up that this pick would cost; mean_setup: its mean in this queue;"
+        "\nn: operations left; backlog, backlog_after: work at the next two centres, a machine;"
+        "\ncrowd: waiting jobs a machine; horizon: work to come at the busiest centre, a machine."
     )

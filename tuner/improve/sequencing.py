@@ -79,7 +79,7 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
 
 def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length: int) -> None:
     graph, (log,) = pointers(arrays), pointers((packed.shops,))
-    run = entry.begin(pointers(packed), 0, pointers(space), log, False, True)
+    run = entry.begin(pointers(packed), 0, pointers(space), log, False, True, False)
     search = graph.searches[0]
     if search.steps == 0:
         for node in range(search.nodes):

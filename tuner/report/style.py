@@ -9,9 +9,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 GREY, INK = "#9a9a9a", "#222222"
-_FIXED_COLOURS = {"BLEND": "#1f6fb2", "ECR-II": "#e8710a"}
+_FIXED_COLOURS = {"SCOUT": "#1f6fb2", "BLEND": "#2a9d55", "ECR-II": "#e8710a"}
 _PALETTE = (
-    "#2a9d55", "#c2338b", "#7a52c7", "#b59b00", "#12a5b5", "#8c564b", "#d62728", "#5b7f1c",
+    "#c2338b", "#7a52c7", "#b59b00", "#12a5b5", "#8c564b", "#d62728", "#5b7f1c",
     "#ff8fb1", "#003f5c", "#a0785a", "#66c2a5",
 )  # fmt: skip
 

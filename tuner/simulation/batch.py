@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rules.definition import compiled
+from rules.definition import compiled, far_symbols
 from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
@@ -81,7 +81,8 @@ class Batch:
             simulate = simulator()
         scores = np.empty((len(self.names), len(OBJECTIVES) + completions))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
-        failed = simulate(self.packed, pick, parameters, space, scores, log)
+        looking_ahead = bool(far_symbols(setting.rule))
+        failed = simulate(self.packed, pick, looking_ahead, parameters, space, scores, log)
         if failed >= 0:
             raise not_a_number(setting, f" in {self.names[failed]}")
         return scores

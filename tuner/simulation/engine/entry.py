@@ -37,7 +37,13 @@ NO_LOG = table(Entry, 0)
 
 @inlined
 def begin(
-    packed: Packed, index: int, space: Workspace, log: Any, logging: bool, detailed: bool
+    packed: Packed,
+    index: int,
+    space: Workspace,
+    log: Any,
+    logging: bool,
+    detailed: bool,
+    looking_ahead: bool,
 ) -> Run:
     """One shop of the batch, set up in the workspace."""
     copy_rows(space.shops, packed.shops + index, 1)
@@ -47,6 +53,7 @@ def begin(
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
     space.seen[q.TICKS_PER_UNIT], space.seen[q.MEAN_SETUP] = shop.scale, 0
+    space.seen[q.HORIZON] = 0
     return Run(
         shop=shop,
         jobs=space.jobs,
@@ -55,6 +62,7 @@ def begin(
         calendars=space.calendars,
         operations=packed.operations + shop.first_operation,
         details=packed.details + shop.first_detail,
+        steps=packed.steps + shop.first_step,
         periods=packed.periods + shop.first_period,
         changeovers=packed.changeovers,
         slots=space.slots,
@@ -67,6 +75,7 @@ def begin(
         changed=space.changed,
         log=log,
         logging=logging,
+        looking_ahead=looking_ahead,
         detailed=detailed,
         timed=detailed & (shop.calendars > 0),
         on_the_wall=detailed & shop.on_the_wall,
@@ -74,7 +83,9 @@ def begin(
     )
 
 
-def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any, log: Any) -> int:
+def _simulate(
+    packed: Any, pick: Any, looking_ahead: bool, parameters: Any, space: Any, results: Any, log: Any
+) -> int:
     """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
 
     `parameters` are the rule's, and then those of the routing. Columns of `results` after
@@ -87,18 +98,16 @@ def _simulate(packed: Any, pick: Any, parameters: Any, space: Any, results: Any,
     )
     weights, logging = (parameters[-2], parameters[-1]), len(log) > 0
     for index in range(len(results)):
+        detailed = shops.shops[index].detailed
         # The one loop is compiled in twice, so that a plain shop pays nothing for the features.
         if shops.shops[index].decided == IN_SEQUENCE:
-            run, finished = (
-                begin(shops, index, memory, entries, logging, shops.shops[index].detailed),
-                True,
-            )
+            run, finished = begin(shops, index, memory, entries, logging, detailed, False), True
             follow(run)
-        elif shops.shops[index].detailed or logging:
-            run = begin(shops, index, memory, entries, logging, shops.shops[index].detailed)
+        elif detailed or logging or looking_ahead:
+            run = begin(shops, index, memory, entries, logging, detailed, looking_ahead)
             finished = dispatch(run, pick, values, weights)
         else:
-            run = begin(shops, index, memory, entries, False, False)
+            run = begin(shops, index, memory, entries, False, False, False)
             finished = dispatch(run, pick, values, weights)
         if not finished:
             return index
@@ -115,7 +124,9 @@ def workspace(packed: Packed) -> Workspace:
         int(shops[name].max()) for name in ("jobs", "centers", "machines", "calendars", "slots")
     )
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
-    floats = np.ones(slots + q.LANES)
+    floats = np.ones(slots + -(-jobs // q.LANES) * q.BLOCK + q.LANES)
+    seen = np.zeros(q.FIRST_CENTER + centers)
+    seen[q.AHEAD] = slots
     return Workspace(
         shops=table(Shop, 1),
         jobs=table(Job, jobs),
@@ -123,7 +134,7 @@ def workspace(packed: Packed) -> Workspace:
         machines=table(Machine, machines),
         calendars=table(Calendar, calendars),
         slots=floats[-floats.ctypes.data % 64 // 8 :],
-        seen=np.zeros(q.FIRST_CENTER + centers),
+        seen=seen,
         events=np.zeros(4 * machines + 4, np.int64),
         away=np.zeros(jobs + 2, np.int64),
         arriving=np.zeros(jobs, np.int64),
@@ -137,6 +148,7 @@ def simulator() -> Any:
     signature = types.intp(
         numba_type(Packed),
         types.FunctionType(q.PICK),
+        types.boolean,
         types.float64[::1],
         numba_type(Workspace),
         types.float64[:, ::1],

@@ -4,7 +4,16 @@ from typing import Any
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import calendars, events, machines, queues, routing, setups, work
+from tuner.simulation.engine import (
+    calendars,
+    events,
+    lookahead,
+    machines,
+    queues,
+    routing,
+    setups,
+    work,
+)
 from tuner.simulation.engine.state import NONE, Run
 
 
@@ -34,6 +43,8 @@ def _open(run: Run) -> None:
     for index in range(run.shop.jobs * run.detailed):
         job = run.jobs[index]
         if job.running:
+            if run.looking_ahead:
+                lookahead.note_release(run, index)
             while run.operations[job.operation].center == NONE:
                 work.pass_through(run, index)
             place = run.operations[job.operation].center
@@ -62,6 +73,8 @@ def _apply_event(run: Run) -> int:
         work.finish(run, index)
     elif not run.detailed or events.next_is_release(run):
         events.expect_release(run, job.released_next)
+        if run.looking_ahead:
+            lookahead.note_release(run, index)
         return _one_less_to_await(run, index)
     else:
         events.take_back(run)
@@ -123,6 +136,8 @@ def _serve(run: Run, place: int, pick: Any, parameters: Any) -> bool:
     while not run.timed or machines.any_there(run, place):
         if run.detailed:
             setups.price_queue(run, place)
+        if run.looking_ahead and center.waiting > 1:
+            lookahead.show(run, place)
         answer = pick(
             run.slots, center.queue, center.waiting, run.seen, q.FIRST_CENTER + place, parameters
         )

@@ -30,6 +30,8 @@ def join(run: Run, index: int, ticket: float) -> None:
     slots[at + q.EXTENSIONS] = job.extensions
     slots[at + q.EXPEDITE] = job.expedite
     center.waiting += 1
+    if run.looking_ahead:
+        run.shop.waiting += 1
     run.seen[q.FIRST_CENTER + operation.center] += operation.duration
     mark(run, operation.center, center.idle != NONE)
 
@@ -39,6 +41,8 @@ def leave(run: Run, place: int, slot: int) -> int:
     """Take the job in this slot out of a centre's queue, and fill the gap with the last one."""
     center, slots = run.centers[place], run.slots
     center.waiting -= 1
+    if run.looking_ahead:
+        run.shop.waiting -= 1
     at, last = center.queue + q.at(slot), center.queue + q.at(center.waiting)
     index = int(slots[at + q.JOB])
     job = run.jobs[index]

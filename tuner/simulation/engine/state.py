@@ -25,6 +25,7 @@ class Shop:
     first_calendar: Long
     first_operation: Long
     first_detail: Long
+    first_step: Long
     first_period: Long
     listed_families: int  # the side of a table of changeovers
     detailed: bool  # its operations have a `Detail`
@@ -36,6 +37,7 @@ class Shop:
     # What changes in a run:
     now: Long
     next_release: int  # the job
+    waiting: int  # jobs in all queues, while a rule looks ahead
     away: int  # jobs in the heap of that name
     turns: int  # operations begun, while logging
     arriving: int  # likewise in that list
@@ -95,6 +97,15 @@ class Detail:
     wait: Long
 
 
+class Step:
+    """What follows an `Operation`, by the shortest alternatives, for the rules that look ahead."""
+
+    left: int  # operations that need a machine, this one included
+    shortest: int  # among its own alternatives
+    next: int
+    center_after_next: int  # as `Operation.next_center`
+
+
 class Center:
     queue: Long  # where it begins among the `slots`
     changeovers: Long  # where its table begins in `Packed`
@@ -105,6 +116,10 @@ class Center:
     # What changes in a run:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
+    # And only while a rule looks ahead:
+    running: int  # operations
+    planned_ends: float  # the sum of theirs, in working time
+    to_come: float  # work of released jobs that has not begun
 
 
 class Machine:
@@ -114,6 +129,7 @@ class Machine:
     repair: Long  # the mean time for one
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
+    planned_end: float  # in working time, while a rule looks ahead
     family: int  # that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
 
@@ -162,6 +178,7 @@ class Packed(NamedTuple):
     calendars: Annotated[Any, Calendar]
     operations: Annotated[Any, Operation]
     details: Annotated[Any, Detail]
+    steps: Annotated[Any, Step]
     periods: Annotated[Any, Period]
     changeovers: Annotated[Any, Long]  # square tables by family before and after; NONE for no entry
 
@@ -192,6 +209,7 @@ class Run(NamedTuple):
     calendars: Table[Calendar]
     operations: Table[Operation]
     details: Table[Detail]
+    steps: Table[Step]
     periods: Table[Period]
     changeovers: Any
     slots: Any  # the queues, as `rules.compiled.queue` lays them out
@@ -204,6 +222,7 @@ class Run(NamedTuple):
     changed: Any  # a bit for each centre that may be able to start a job
     log: Table[Entry]  # by operation
     logging: bool
+    looking_ahead: bool  # the rule does
     # The shop's flags again. For a plain shop they are constants, and their branches compile away.
     detailed: bool
     timed: bool  # it has calendars

@@ -1,21 +1,21 @@
 """An operation from its start: when it ends, when its job goes on, and its entry in the log."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import calendars, events, machines, setups
+from tuner.simulation.engine import calendars, events, lookahead, machines, setups
 from tuner.simulation.engine.state import NONE, Run
 
 
 @inlined
 def start(run: Run, index: int, place: int) -> None:
     """On one of the centre's idle machines."""
-    job, now = run.jobs[index], run.shop.now
+    job, now, by_family = run.jobs[index], run.shop.now, 0
     if run.detailed:
         job.machine = machines.take_best(run, place, job.operation)
         machine = run.machines[job.machine]
         setup = setups.setup_time(run, place, machine.family, job.operation) * (not job.running)
         end = carry_out(run, index, job.machine, now, setup)
+        by_family = setup * (run.details[job.operation].family != 0)
         if run.shop.routes:
-            by_family = setup * (run.details[job.operation].family != 0)
             planned = by_family + int(run.operations[job.operation].duration)
             machine.busy_until = calendars.after(run, machine.planned_calendar, now, planned)
         machine.family, job.running = run.details[job.operation].family, False
@@ -24,6 +24,9 @@ def start(run: Run, index: int, place: int) -> None:
         end = now + int(run.operations[job.operation].duration)
         _log(run, job.operation, job.machine, now, 0, end, end)
     events.expect(run, job.machine, end, index)
+    if run.looking_ahead:
+        lookahead.note_start(run, index)
+        lookahead.note_busy(run, job.machine, by_family + run.operations[job.operation].duration)
 
 
 @inlined
@@ -35,6 +38,8 @@ def start_unqueued(run: Run, index: int, place: int) -> None:
         begin = calendars.opening(run, run.machines[machine].calendar, begin)
         setup = setups.setup_time(run, place, 0, job.operation)
     carry_out(run, index, machine, begin, setup)
+    if run.looking_ahead:
+        lookahead.note_start(run, index)
     job.operation, job.running = run.details[job.operation].following, False
     events.send_away(run, index, job.goes_on)
 
@@ -53,6 +58,8 @@ def pass_through(run: Run, index: int) -> None:
 def finish(run: Run, index: int) -> None:
     job = run.jobs[index]
     machines.set_free(run, job.machine)
+    if run.looking_ahead:
+        lookahead.note_free(run, job.machine)
     job.machine = NONE
     job.operation = run.details[job.operation].following if run.detailed else job.operation + 1
 

@@ -15,8 +15,8 @@ _NEXT_TO_NOTHING = 2.0**-10  # rules divide by p, also where a changeover is all
 
 def operation_tables(
     shop: Shop, scale: float, family: Ints, detailed: bool
-) -> tuple[np.ndarray, np.ndarray, Floats]:
-    """The operations, their details if wanted, and all the work that a rule sees in each job."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, Floats]:
+    """Operations, their details if wanted, their steps, and each job's work as rules see it."""
     work, setup, wait = (
         spans_in_ticks(each, scale) for each in (shop.duration, shop.setup, shop.wait)
     )
@@ -43,6 +43,15 @@ def operation_tables(
         work_left=duration + wait + later,
         next_duration=duration[next_row] * has_next,
     )
+    with_machine = np.append(0, np.cumsum(real[shortest]))
+    steps = table(
+        state.Step,
+        len(duration),
+        left=with_machine[ends[1:]][job] - with_machine[operation],
+        shortest=shortest[operation],
+        next=np.where(has_next, next_row, NONE),
+        center_after_next=np.where(has_next, operations["next_center"][next_row], q.NO_CENTER),
+    )
     details = table(state.Detail, 0)
     if detailed:
         after = np.searchsorted(operation, operation, "right")
@@ -56,7 +65,7 @@ def operation_tables(
             planned_wait=wait,
         )
         fill_in_luck(details, shop, scale)
-    return operations, details, np.maximum(own_work + above, _NEXT_TO_NOTHING)
+    return operations, details, steps, np.maximum(own_work + above, _NEXT_TO_NOTHING)
 
 
 def fill_in_luck(details: np.ndarray, shop: Shop, scale: float) -> None:

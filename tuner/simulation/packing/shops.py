@@ -60,7 +60,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     detailed = bool(detailed or lines_up or timed or periods or shop.luck)
 
     changeovers = changeover_tables(shop, scale)
-    operations, details, work = operation_tables(shop, scale, changeovers.family, detailed)
+    operations, details, steps, work = operation_tables(shop, scale, changeovers.family, detailed)
     centers, machines, slots = center_tables(shop, counts, rosters, changeovers.first, scale)
     calendars, period_rows = calendar_tables(periods + rosters.failing, scale)
     jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
@@ -88,6 +88,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         calendars,
         operations,
         details,
+        steps,
         period_rows,
         changeovers.cells,
     )
