@@ -7,7 +7,7 @@ from tuner import InputError
 
 EXPERIMENTS = {
     "paper": "the study of Chiang and Fu (2007)",
-    "quality": "hypervolume ratios, other searches, BLEND's ablation, and CP-SAT",
+    "quality": "hypervolume ratios, other searches, SCOUT's terms, better plans, and CP-SAT",
     "speed": "time and memory",
     "kills": "kill runs at random moments, and resume them",
     "presets": "remake the presets that ship for the built-in families",

@@ -21,6 +21,6 @@ def run(args: Namespace) -> None:
         tell(f"tuning {family}")
         weighted = ["weighted_tardiness"] * (family in ("dynamic", "plant"))
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
-        result = tuner.evolve(family, objectives=objectives, evaluations=args.evaluations)
+        result = tuner.evolve(family, objectives=objectives, evaluations=args.evaluations, seed=100)
         write_files(args.out, {f"{family}.json": presets_bytes(result.presets)})
     print(f"Saved in {args.out}.")

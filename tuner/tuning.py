@@ -14,12 +14,15 @@ from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.interrupts import catching_signals
+from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
+from tuner.runs.presets import shipped_settings
 from tuner.search.plan import Plan
 from tuner.search.result import Result
 from tuner.search.run import Run
 from tuner.search.space import Ranges, make_spaces
 from tuner.search.stopping import Stopper
+from tuner.shop.families import FAMILIES
 from tuner.shop.split import split_shops
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
@@ -71,12 +74,15 @@ def evolve(
         split=split,
         population=int(population),
         seed=int(seed),
+        starts=shipped_settings(FAMILIES),
     )
     plan.try_plugins()
 
     with ExitStack() as stack:
         pool = stack.enter_context(_open_pool(workers, cluster))
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
+        if folder and resume and rules is None and (begun := read_checkpoint(folder.path)):
+            plan = plan.with_built_in_rules_of(begun)
         saved = folder.begin(plan.settings, plan.inputs, resume) if folder else None
         run = Run(plan, saved, evaluations, pool, stopper, progress or (lambda *_: None))
         stack.enter_context(catching_signals(stopper.interrupt))

@@ -1,9 +1,10 @@
-"""How good the fronts are. BLEND and the search were designed on seed 100, which is unused here."""
+"""How good the fronts are. SCOUT and the search were designed on seed 100, which is unused here."""
 
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
 from experiments.quality import ablation, coverage, cpsat, improving, ratios, searches, setups
+from tuner.shop.families import FAMILIES
 
 PARTS = {
     "ratios": ratios.measure,
@@ -27,6 +28,10 @@ def declare(parser: ArgumentParser) -> None:
         metavar="N",
         help="(default: 10,000 for ratios, 2,000 for setups, else 1,000)",
     )
+    add(
+        "--shops", action="append", choices=[*FAMILIES, "factory"], help="for ratios (default: all)"
+    )
+    add("--rules", metavar="NAMES", help="for ratios (default: all)")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 

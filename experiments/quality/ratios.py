@@ -1,6 +1,7 @@
 """The held-out hypervolume ratio of a plain `evolve`."""
 
 from argparse import Namespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,21 @@ import tuner
 from experiments.common import factory_shops, publish, tell
 from tuner.search.hypervolume import dominated
 from tuner.search.result import record_of
+from tuner.shop.families import FAMILIES
 
 
 def measure(args: Namespace) -> pd.DataFrame:
-    sources = {"demirkol": "demirkol", "twk": "twk", "factory": factory_shops(args)}
+    sources: dict[str, Any] = {family: family for family in FAMILIES} | {
+        "factory": factory_shops(args)
+    }
     rows = []
-    for name, shops in sources.items():
-        for seed in range(args.seeds if shops else 0):
+    for name in args.shops or sources:
+        for seed in range(args.seeds if sources[name] else 0):
             tell(f"evolving {name}, seed {seed}")
-            result = tuner.evolve(shops, evaluations=args.evaluations or 10_000, seed=seed)
+            result = tuner.evolve(
+                sources[name], rules=args.rules, evaluations=args.evaluations or 10_000, seed=seed
+            )
+            tell(f"ratio {result.hypervolume_ratio}")
             record = record_of(result)
             grid, front = (
                 np.array([record.holdout[spec] for spec in specs])

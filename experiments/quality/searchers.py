@@ -5,40 +5,47 @@ from typing import Any
 
 import numpy as np
 
+from experiments.quality.trial import Trial
 from tuner.defaults import POPULATION
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.generations import Breeder
 from tuner.search.loop import search
 from tuner.search.space import Space
-from tuner.simulation.evaluation import Evaluator, never
+from tuner.simulation.evaluation import never
 
-Searcher = Callable[[Space, Evaluator, int, int], list[Evaluation]]
-
-
-def ours(space: Space, training: Evaluator, budget: int, seed: int) -> list[Evaluation]:
-    breeder = Breeder([space], POPULATION, seed)
-    return list(search(breeder, training.means, Archive(), budget, never))
+Searcher = Callable[[Space, Trial, int, int], list[Evaluation]]
 
 
-def _evaluate(space: Space, training: Evaluator, genes: Any) -> list[Evaluation]:
+def ours(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
+    breeder = Breeder([space], POPULATION, seed, trial.starts)
+    return list(search(breeder, trial.training.means, Archive(), budget, never))
+
+
+def _evaluate(space: Space, trial: Trial, genes: Any) -> list[Evaluation]:
     settings = [space.setting(row) for row in np.asarray(genes).tolist()]
-    scored = zip(settings, training.means(settings), strict=True)
+    scored = zip(settings, trial.training.means(settings), strict=True)
     return [Evaluation(setting.spec, 0, scores) for setting, scores in scored]
 
 
-def _start(space: Space, count: int, seed: int) -> np.ndarray:
-    """Random genes, led by the rule's defaults, which our search starts from too."""
+def _known_good(space: Space, trial: Trial) -> np.ndarray:
+    settings = [space.default, *(each for each in trial.starts if each.rule is space.rule)]
+    return np.clip([space.genes(each) for each in settings], 0, 1)
+
+
+def _start(space: Space, trial: Trial, count: int, seed: int) -> np.ndarray:
+    """Random genes, led by the settings that our search starts from too."""
     genes = np.random.default_rng(seed).random((count, len(space.axes)))
-    genes[0] = space.genes(space.default)
+    known = _known_good(space, trial)[:count]
+    genes[: len(known)] = known
     return genes
 
 
-def random_search(space: Space, training: Evaluator, budget: int, seed: int) -> list[Evaluation]:
-    return _evaluate(space, training, _start(space, budget, seed))
+def random_search(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
+    return _evaluate(space, trial, _start(space, trial, budget, seed))
 
 
 def pymoo_nsga2(
-    space: Space, training: Evaluator, budget: int, seed: int, population: int
+    space: Space, trial: Trial, budget: int, seed: int, population: int
 ) -> list[Evaluation]:
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
@@ -48,16 +55,16 @@ def pymoo_nsga2(
 
     class Tuning(Problem):
         def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            evaluations.extend(_evaluate(space, training, genes))
+            evaluations.extend(_evaluate(space, trial, genes))
             out["F"] = np.array([each.scores for each in evaluations[-len(genes) :]])
 
     problem = Tuning(n_var=len(space.axes), n_obj=3, xl=0.0, xu=1.0)
-    algorithm = NSGA2(pop_size=population, sampling=_start(space, population, seed))
+    algorithm = NSGA2(pop_size=population, sampling=_start(space, trial, population, seed))
     minimize(problem, algorithm, ("n_eval", budget), seed=seed)
     return evaluations[:budget]
 
 
-def optuna_default(space: Space, training: Evaluator, budget: int, seed: int) -> list[Evaluation]:
+def optuna_default(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
     """One trial at a time, so that the sampler sees every result before its next choice."""
     import optuna
 
@@ -66,12 +73,13 @@ def optuna_default(space: Space, training: Evaluator, budget: int, seed: int) ->
     sampler = type(optuna.create_study(directions=directions).sampler)(seed=seed)
     study = optuna.create_study(directions=directions, sampler=sampler)
     names = [axis.name for axis in space.axes]
-    study.enqueue_trial(dict(zip(names, space.genes(space.default), strict=True)))
+    for genes in _known_good(space, trial).tolist():
+        study.enqueue_trial(dict(zip(names, genes, strict=True)))
     evaluations: list[Evaluation] = []
 
-    def objective(trial: Any) -> tuple[float, ...]:
-        genes = [trial.suggest_float(name, 0, 1) for name in names]
-        evaluations.extend(_evaluate(space, training, [genes]))
+    def objective(asked: Any) -> tuple[float, ...]:
+        genes = [asked.suggest_float(name, 0, 1) for name in names]
+        evaluations.extend(_evaluate(space, trial, [genes]))
         return evaluations[-1].scores
 
     study.optimize(objective, n_trials=budget)

@@ -29,7 +29,7 @@ def measure(args: Namespace) -> pd.DataFrame:
             trial = Trial(family, seed)
             for name, searcher in SEARCHERS.items():
                 tell(f"{name} on {family}, seed {seed}")
-                found = searcher(trial.space({}), trial.training, budget, seed)
+                found = searcher(trial.space({}), trial, budget, seed)
                 counts = [budget // share for share in (8, 4, 2, 1)]
                 ratios = {f"at_{count}": trial.ratio(found[:count]) for count in counts}
                 rows.append({"family": family, "search": name, "seed": seed, **ratios})

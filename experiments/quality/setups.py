@@ -36,7 +36,7 @@ def measure(args: Namespace) -> pd.DataFrame:
     searches: dict[str, dict[str, Any]] = {
         "default": {},
         "ATCS": {"rules": "ATCS"},
-        "BLEND_blind": {"rules": "BLEND", "ranges": {"BLEND.h": 0}},
+        "SCOUT_blind": {"rules": "SCOUT", "ranges": {"SCOUT.h": 0}},
     }
     rows = []
     for seed in range(args.seeds):

@@ -1,20 +1,21 @@
-"""Training and held-out shops for tuning BLEND alone: fewer than a family has, for many runs."""
+"""Training and held-out shops for tuning SCOUT alone: fewer than a family has, for many runs."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from rules.blend import blend
 from rules.catalogue import catalogue, paper_grid
+from rules.scout import scout
 from rules.setting import parse_spec
+from tuner.runs.presets import shipped_settings
 from tuner.search.archive import Evaluation, non_dominated
 from tuner.search.hypervolume import hypervolume_ratio
 from tuner.search.space import Ranges, Space, make_spaces
-from tuner.shop.families import draw
+from tuner.shop.families import FAMILIES, draw
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
-_TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "dynamic": 3}  # and twice as many are held out
+_TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out
 
 
 class Trial:
@@ -23,14 +24,15 @@ class Trial:
     ) -> None:
         count = _TRAINING_SHOPS[family]
         self._shops = draw(family, count, seed, held_out=False)
+        self.starts = shipped_settings(other for other in FAMILIES if other != family)
         self.training = Evaluator(self._shops, objectives, Threads())
         self._holdout = Evaluator(
             draw(family, 2 * count, seed, held_out=True), objectives, Threads()
         )
         self._grid = np.array(list(self._holdout.means(paper_grid())))
 
-    def space(self, ranges: Ranges) -> Space:
-        return make_spaces(catalogue(), [blend.name], ranges, self._shops)[0]
+    def space(self, ranges: Ranges, rule: str = scout.name) -> Space:
+        return make_spaces(catalogue(), [rule], ranges, self._shops)[0]
 
     def ratio(self, evaluations: list[Evaluation]) -> float | None:
         """Held-out, of the front that these give on the training shops."""

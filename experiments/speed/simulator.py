@@ -61,7 +61,7 @@ def rules_against_spt(args: Namespace) -> pd.DataFrame:
     for name, shops in cases.items():
         if shops:
             tell(f"rules against SPT on {name}")
-            calls = {spec: simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND")}
+            calls = {spec: simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND", "SCOUT")}
             seconds = fastest(calls, rounds=20)
             spt = seconds.pop("SPT")
             ratios = {f"{spec}_over_SPT": each / spt for spec, each in seconds.items()}

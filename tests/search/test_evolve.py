@@ -28,7 +28,7 @@ def test_the_front_is_the_non_dominated_set_of_everything(result):
 
 def test_every_tunable_rule_goes_on_being_tuned(small_shops):
     late = tuner.evolve(small_shops, evaluations=600).evaluations["rule"][300:]
-    tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND"}
+    tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"}
     assert {spec.partition(":")[0] for spec in late} == tunable
 
 
@@ -134,3 +134,8 @@ def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
     assert {"h", "route-queue"} < set(found.descriptions["BLEND"]["parameters"])
     assert not found.descriptions["EDD"]["parameters"]
     assert {"SIMSET", "ATCS:k_a=4,c=1"} < set(found.references)
+
+
+def test_the_search_starts_from_the_shipped_presets():
+    tried = tuner.evolve(tuner.generate("demirkol", 6), rules="SCOUT", evaluations=5).evaluations
+    assert tuner.load_presets("twk")["balanced"].rule in set(tried["rule"])

@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rules.catalogue import RESERVED
+from rules.catalogue import RESERVED, catalogue
 from rules.errors import InputError
-from rules.setting import parse_spec, split_spec
+from rules.setting import Setting, parse_spec, split_spec
 from tuner.preset import Preset
 from tuner.runs.storage import checking, json_bytes, read_json
 from tuner.shop.families import FAMILIES, names_a_family
@@ -38,6 +38,12 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
 
 def shipped_presets(family: str) -> dict[str, Preset]:
     return load_presets(SHIPPED / f"{family}.json")
+
+
+def shipped_settings(families: Iterable[str]) -> list[Setting]:
+    known = catalogue()
+    specs = (preset.rule for family in families for preset in shipped_presets(family).values())
+    return [parse_spec(spec, known) for spec in dict.fromkeys(specs)]
 
 
 def _preset(name: str, entry: Any) -> Preset:

@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any
 
@@ -17,7 +17,7 @@ from tuner.search.screening import most_promising
 from tuner.search.space import Space
 from tuner.shop.model import Floats
 
-_SAMPLES_PER_GENE = 4  # a rule starts with this many settings spread over its ranges
+_SAMPLES_PER_GENE = 4  # settings spread over a rule's ranges at first; 1 if it has good starts
 _BRED_PER_SIMULATED = 8
 _REMEMBERED = 250  # settings that the screening model is fitted to
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
@@ -34,9 +34,12 @@ def first_generation(spaces: Sequence[Space]) -> list[Setting]:
 class Breeder:
     """Each tunable rule breeds among its own settings, so that none is bred out by another."""
 
-    def __init__(self, spaces: Sequence[Space], population: int, seed: int) -> None:
+    def __init__(
+        self, spaces: Sequence[Space], population: int, seed: int, starts: Iterable[Setting] = ()
+    ) -> None:
         self._spaces, self._population, self._seed = spaces, population, seed
         self._tunable = {space.rule.name: space for space in spaces if space.axes}
+        self._starts, self._untuned = list(starts), len(first_generation(spaces))
         self._random = Random()
         self._genes: dict[str, list[float]] = {}
 
@@ -59,6 +62,11 @@ class Breeder:
                 spaces = {name: space for name, space in spaces.items() if name not in shares}
         return []
 
+    def _size(self, archive: Archive) -> int:
+        """Early generations are small, so that a small budget gets many of them."""
+        bred = len(archive) - self._untuned
+        return min(self._population, -(-max(self._population, bred) // 4))
+
     def _shares(self, spaces: dict[str, Space], archive: Archive) -> Counter[str]:
         """Evaluations go by a rule's number of parameters, and more to rules on the front."""
         on_front = Counter(evaluation.rule for evaluation in archive.front())
@@ -67,8 +75,9 @@ class Breeder:
             for name, space in spaces.items()
         }
         shares: Counter[str] = Counter()
-        lot = -(-self._population // _LOTS)
-        while (left := self._population - shares.total()) > 0:
+        size = self._size(archive)
+        lot = -(-size // _LOTS)
+        while (left := size - shares.total()) > 0:
             neediest = min(
                 weights,
                 key=lambda name: (len(archive.by_rule[name]) + shares[name]) / weights[name],
@@ -89,7 +98,10 @@ class Breeder:
                 if len(children) == count:
                     break
 
-        if sampled >= min(_SAMPLES_PER_GENE * len(space.axes), 100):
+        known_good = [space.genes(each) for each in self._starts if each.rule is space.rule]
+        adopt(np.clip(known_good, 0, 1))
+        samples = len(space.axes) * (1 if known_good else _SAMPLES_PER_GENE) + len(known_good)
+        if len(children) < count and sampled >= min(samples, 100):
             adopt(self._screened_offspring(space, count, archive))
         for size in (count, 200):
             if len(children) < count:

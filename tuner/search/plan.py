@@ -1,14 +1,15 @@
 """What a search is asked to do, once its arguments are checked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from rules.catalogue import BUILT_IN, FOR_SETUPS
+from rules.catalogue import BUILT_IN, FOR_SETUPS, RESERVED
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
 from tuner.search import provenance
+from tuner.search.checkpoint import Checkpoint
 from tuner.search.space import Space, rules_for
 from tuner.shop.model import Shop
 from tuner.shop.split import Split
@@ -25,6 +26,7 @@ class Plan:
     split: Split
     population: int
     seed: int
+    starts: Sequence[Setting] = ()  # tried before any are bred
 
     def parse(self, spec: str) -> Setting:
         return parse_spec(spec, self.known)
@@ -33,6 +35,12 @@ class Plan:
     def setup_rules(self) -> list[Rule]:
         """The built-in rules for set-ups, if the shops have any."""
         return [rule for rule in rules_for(self.known, self.split.training) if rule in FOR_SETUPS]
+
+    def with_built_in_rules_of(self, begun: Checkpoint) -> "Plan":
+        """A run from before a rule was added goes on without that rule."""
+        newer = [rule for rule in BUILT_IN if rule not in RESERVED]
+        left_out = [rule for rule in newer if rule.name not in begun.settings["rules"]]
+        return replace(self, spaces=[each for each in self.spaces if each.rule not in left_out])
 
     def try_plugins(self) -> None:
         """So that a faulty one fails before anything is stored."""

@@ -62,7 +62,7 @@ class Run:
     def search(self) -> Iterator[Evaluation]:
         plan, stopper = self._plan, self._stopper
         self.tell_progress()
-        breeder = Breeder(plan.spaces, plan.population, plan.seed)
+        breeder = Breeder(plan.spaces, plan.population, plan.seed, plan.starts)
         score = self._training.means
         found = search(breeder, score, self._archive, self._budget, stopper.search_is_over)
         return self._leaving_time_to_score(found) if stopper.has_time_limit else found
