@@ -34,7 +34,7 @@ def test_a_printed_spec_is_the_very_setting():
             setting = space.setting(genes.tolist())
             assert space.holds(setting)
             assert parse_spec(setting.spec, catalogue()) == setting
-            assert len(setting.spec) < 120
+            assert len(setting.spec) < 30 + 12 * len(setting.values)
 
 
 @pytest.mark.parametrize(

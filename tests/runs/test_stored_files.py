@@ -113,7 +113,7 @@ def test_save_and_load(result, tmp_path):
 @pytest.mark.parametrize("family", ["twk", "demirkol", "dynamic", "plant"])
 def test_shipped_presets_give_their_recorded_figures(family):
     presets = tuner.load_presets(family).values()
-    scores = tuner.compare(family, presets).to_dict("records")
+    scores = tuner.compare(tuner.generate(family, seed=100), presets).to_dict("records")
     for preset, row in zip(presets, scores, strict=True):
         assert preset.training == pytest.approx({name: row[name] for name in preset.training})
 
