@@ -107,7 +107,7 @@ def test_a_worker_that_never_answers_gives_a_message(dask, small_shops, monkeypa
 
 
 def test_a_scheduler_without_workers(dask, cli, shop_folder, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 8)  # a first connection can be slow
     assert "dask worker" in cli("evolve", shop_folder, "--cluster", dask.address, status=2)
 
 
