@@ -172,7 +172,7 @@ class Dispatcher:
 
         slots = np.arange(len(jobs))
         at = q.slot_offset(slots)
-        ahead = -(-len(jobs) // q.LANES) * q.BLOCK
+        ahead = q.room(len(jobs))
         floats = np.ones(2 * ahead)
         for field, values in times.items():
             floats[at + field] = np.rint(values * scale)

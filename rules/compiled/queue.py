@@ -58,6 +58,11 @@ def slot_offset(slot: Any) -> Any:
 at = inlined(slot_offset)
 
 
+def room(n: Any) -> Any:
+    """The floats that a queue of n jobs takes."""
+    return -(-n // LANES) * BLOCK
+
+
 @inlined
 def blocks(n: int) -> int:
     return (n + 7) >> 3

@@ -124,7 +124,7 @@ def workspace(packed: Packed) -> Workspace:
         int(shops[name].max()) for name in ("jobs", "centers", "machines", "calendars", "slots")
     )
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
-    floats = np.ones(slots + -(-jobs // q.LANES) * q.BLOCK + q.LANES)
+    floats = np.ones(slots + q.room(jobs) + q.LANES)
     seen = np.zeros(q.FIRST_CENTER + centers)
     seen[q.AHEAD] = slots
     return Workspace(

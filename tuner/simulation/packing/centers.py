@@ -28,7 +28,7 @@ def center_tables(
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """The centres, their machines with the first on top of each stack, and the queues' floats."""
     unlimited = shop.machines == UNLIMITED
-    room = -(-np.minimum(_visits(shop), len(shop.jobs)) // q.LANES) * q.BLOCK * ~unlimited
+    room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * ~unlimited
     first, place = offsets(counts), np.repeat(np.arange(len(counts)), counts)
     centers = table(
         state.Center,
