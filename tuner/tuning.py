@@ -14,7 +14,6 @@ from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.interrupts import catching_signals
-from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
 from tuner.runs.presets import shipped_settings
 from tuner.search.plan import Plan
@@ -81,9 +80,10 @@ def evolve(
     with ExitStack() as stack:
         pool = stack.enter_context(_open_pool(workers, cluster))
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
-        if folder and resume and rules is None and (begun := read_checkpoint(folder.path)):
-            plan = plan.with_built_in_rules_of(begun)
-        saved = folder.begin(plan.settings, plan.inputs, resume) if folder else None
+        saved = folder.begin(resume) if folder else None
+        if saved:
+            plan = plan.with_built_in_rules_of(saved) if rules is None else plan
+            saved.check_same_run(plan.settings, plan.inputs)
         run = Run(plan, saved, evaluations, pool, stopper, progress or (lambda *_: None))
         stack.enter_context(catching_signals(stopper.interrupt))
         for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():

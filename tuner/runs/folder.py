@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import filelock
 
@@ -56,13 +56,10 @@ class RunFolder:
     def stored(self) -> list[str]:
         return [name for name in RUN_FILES if (self.path / name).exists()]
 
-    def begin(
-        self, settings: Mapping[str, Any], inputs: Mapping[str, Any], resume: bool
-    ) -> Checkpoint | None:
+    def begin(self, resume: bool) -> Checkpoint | None:
         """What there is to resume from, once it is sure that the run may be stored here."""
         saved = read_checkpoint(self.path) if resume else None
         if saved:
-            saved.check_same_run(settings, inputs)
             self._keep_own_presets()
         elif self.stored:
             cure = f"restore its {CHECKPOINT}" if resume else "carry it on with --resume, delete it"
