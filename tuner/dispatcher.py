@@ -2,7 +2,6 @@
 
 import ctypes
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,10 +9,10 @@ import numpy as np
 
 from rules.catalogue import Plugins
 from rules.compiled import queue as q
-from rules.definition import compiled, far_symbols
+from rules.definition import compiled
 from rules.errors import InputError
 from rules.routing import ROUTING
-from tuner.live import Alternative, WaitingJob, is_finite
+from tuner.live import Alternative, WaitingJob, far_sight, is_finite
 from tuner.preset import Preset, setting_for
 from tuner.simulation.batch import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
@@ -21,8 +20,6 @@ from tuner.version import FORMAT
 
 _LARGEST_TICK = 2.0**45
 _FLOATS = ctypes.POINTER(ctypes.c_double)
-
-
 _TIMES = {
     "duration": q.DURATION,
     "work_left": q.WORK_LEFT,
@@ -67,7 +64,8 @@ class Dispatcher:
         jobs = sorted(waiting, key=lambda job: job.joined)
         if not jobs or len({str(job.name) for job in jobs}) < len(jobs):
             raise InputError("pick needs at least one waiting job, and each job once")
-        floats, shop, scale = self._lay_out(now, jobs, self._completed(jobs, crowd, horizon))
+        far = far_sight(self._setting.rule, jobs, crowd, horizon)
+        floats, shop, scale = self._lay_out(now, jobs, far)
         parameters = np.array(self._setting.values, float)
         queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))
         answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
@@ -116,38 +114,6 @@ class Dispatcher:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise InputError(f"cannot restore the dispatcher's state: {cause}") from error
         return memory
-
-    def _completed(
-        self, jobs: list[WaitingJob], crowd: float | None, horizon: float | None
-    ) -> dict[str, list[float]]:
-        """The far-sighted symbols. Those that are not given are guessed from this queue."""
-        work = sum(job.duration for job in jobs)
-        given: dict[str, list[float | None]] = {
-            "n": [job.operations_left for job in jobs],
-            "backlog": [job.backlog for job in jobs],
-            "backlog_after": [job.backlog_after for job in jobs],
-            "crowd": [crowd],
-            "horizon": [horizon],
-        }
-        guessed: dict[str, list[float]] = {
-            "n": [1 + (job.work_left - job.duration) * len(jobs) / work for job in jobs],
-            "backlog": [job.next_queue_work for job in jobs],
-            "backlog_after": [0.0] * len(jobs),
-            "crowd": [len(jobs)],
-            "horizon": [sum(job.work_left for job in jobs)],
-        }
-        if missing := [
-            name for name in sorted(far_symbols(self._setting.rule)) if None in given[name]
-        ]:
-            wanted = ", ".join("operations_left" if name == "n" else name for name in missing)
-            warnings.warn(f"{self._setting.rule.name} picks better if given {wanted}", stacklevel=3)
-        return {
-            name: [
-                guess if value is None else value
-                for value, guess in zip(values, guessed[name], strict=True)
-            ]
-            for name, values in given.items()
-        }
 
     def _remembered(self, job: WaitingJob) -> list[float]:
         """Private due time, extensions, and their factor. A changed due date starts afresh."""

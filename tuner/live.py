@@ -1,10 +1,13 @@
 """What a live shop tells a `Dispatcher` of its jobs and machines."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from rules.definition import Rule, far_symbols
 from rules.errors import InputError
+from rules.job import FAR_SIGHTED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +58,32 @@ class Alternative:
 
     def __post_init__(self) -> None:
         _check_numbers(self, "alternative")
+
+
+def far_sight(
+    rule: Rule, jobs: list[WaitingJob], crowd: float | None, horizon: float | None
+) -> dict[str, list[float]]:
+    """Each far-sighted symbol by job. What is wanted and not given is guessed from this queue."""
+    far = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
+    if not far_symbols(rule):
+        return far
+    mean_duration = sum(job.duration for job in jobs) / len(jobs)
+    work_left, missing = sum(job.work_left for job in jobs), set()
+    for slot, job in enumerate(jobs):
+        for name, (given, guess) in {
+            "n": (job.operations_left, 1 + (job.work_left - job.duration) / mean_duration),
+            "backlog": (job.backlog, job.next_queue_work),
+            "backlog_after": (job.backlog_after, 0),
+            "crowd": (crowd, len(jobs)),
+            "horizon": (horizon, work_left),
+        }.items():
+            far[name][slot] = guess if given is None else given
+            if given is None and name in far_symbols(rule):
+                missing.add(name)
+    if missing:
+        wanted = ", ".join("operations_left" if name == "n" else name for name in sorted(missing))
+        warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=3)
+    return far
 
 
 def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
