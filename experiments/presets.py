@@ -11,7 +11,7 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("--evaluations", type=int, default=4000, metavar="N")
+    parser.add_argument("--evaluations", type=int, default=3000, metavar="N")
     parser.add_argument("--family", action="append", choices=list(FAMILIES), help="(default: all)")
     parser.set_defaults(out=SHIPPED)
 

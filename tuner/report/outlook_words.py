@@ -4,6 +4,7 @@ from tuner.planning.outlook import Outlook
 from tuner.planning.risk import BY_LIST, HOW_TO_USE_A_LIST, SAFE, STRICT
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES, show
+from tuner.wording import counted
 
 _MEAN = OBJECTIVES.index("mean_tardiness")
 
@@ -19,7 +20,7 @@ def with_margin(value: float, margin: float) -> str:
 
 def lateness(outlook: Outlook) -> str:
     late, orders = outlook.timetable.late.sum(), outlook.timetable.shop.counted.sum()
-    text = f"{late:,} of {orders:,} orders {'is' if late == 1 else 'are'} late."
+    text = f"{late:,} of {counted(int(orders), 'order')} {'is' if late == 1 else 'are'} late."
     if outlook.risk is None:
         return text
     count = outlook.risk.at_risk.sum()
