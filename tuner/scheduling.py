@@ -13,8 +13,8 @@ from tuner.formats.shops.sources import Shops, as_shops, only_shop
 from tuner.planning.outlook import Outlook
 from tuner.planning.replays import Conditions
 from tuner.planning.schedule import Schedule
-from tuner.preset import Preset, setting_for, settings_for
-from tuner.runs.presets import shipped_presets
+from tuner.preset import Preset, setting_for
+from tuner.runs.presets import shipped_settings
 from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
@@ -55,9 +55,7 @@ def simulate(
         return Schedule(outlook)
     from tuner.improve.search import improved, improved_again  # which compiles more
 
-    shipped = settings_for(
-        (each for name in FAMILIES for each in shipped_presets(name).values()), ()
-    )
+    shipped = shipped_settings(FAMILIES)
     if repeat is not None:
         return Schedule(improved_again(outlook, shipped, objective, *_seed_and_steps(repeat)))
     return Schedule(
