@@ -13,6 +13,7 @@ PARTS = {
     "growth": simulator.growth,
     "workers": search.workers,
     "cluster": search.cluster,
+    "cold": commands.cold,
     "startup": commands.startup,
     "schedule": schedules.against_release,
     "page": schedules.page,

@@ -1,6 +1,7 @@
 """Whole commands, each in a process of its own."""
 
 import functools
+import os
 import subprocess
 import sys
 import tempfile
@@ -23,9 +24,9 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 sys.exit(status)"""
 
 
-def _python(*words: object) -> str:
+def _python(*words: object, env: dict[str, str] | None = None) -> str:
     command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(command, check=True, capture_output=True, text=True, env=env).stdout
 
 
 def startup(args: Namespace) -> pd.DataFrame:
@@ -39,6 +40,21 @@ def startup(args: Namespace) -> pd.DataFrame:
         }
         calls = {k: functools.partial(_python, "-m", "tuner", *v) for k, v in commands.items()}
         return pd.DataFrame(fastest(calls, rounds=5).items(), columns=["command", "seconds"])
+
+
+def cold(args: Namespace) -> pd.DataFrame:
+    """The bare `evolve`, from start to exit, with an empty compile cache and then a full one."""
+    rows = []
+    for _ in range(3):
+        tell("the bare evolve")
+        with tempfile.TemporaryDirectory() as folder:
+            environment, seconds = os.environ | {"NUMBA_CACHE_DIR": folder}, []
+            for run in (Path(folder, "cold"), Path(folder, "warm")):
+                began = time.perf_counter()
+                _python("-m", "tuner", "evolve", "--out", run, env=environment)
+                seconds.append(time.perf_counter() - began)
+            rows.append((*seconds, tuner.load_run(run).hypervolume_ratio))
+    return pd.DataFrame(rows, columns=["cold_s", "warm_s", "hypervolume_ratio"])
 
 
 def reading(args: Namespace) -> pd.DataFrame:

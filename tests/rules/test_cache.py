@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from rules.compiled.jit import fingerprint
-from tests.helpers import ROOT
+from tests.helpers import ROOT, finish, start
 from tuner.simulation.engine.entry import SOURCES, simulator
 
 PICK = """
@@ -44,3 +44,9 @@ def test_an_edit_to_any_file_of_the_simulator_changes_the_key(tmp_path):
         keys.append(fingerprint.__wrapped__(sources))
     assert len(set(keys)) == 3
     assert simulator().py_func.__qualname__.endswith(keys[0])
+
+
+def test_at_first_use_a_second_process_compiles_the_rules(tmp_path):
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert "FIFO" in finish(start("compare", "--rule", "FIFO", "--workers", 2, env=cold))
+    assert list(tmp_path.rglob("*spt_*.nbi"))  # which the command itself never needed

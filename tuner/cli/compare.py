@@ -27,6 +27,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.cli.first_use import compiling_on_two_cores
     from tuner.comparison import mean_scores
     from tuner.output import csv_bytes, write_files
     from tuner.preset import settings_for
@@ -53,7 +54,8 @@ def run(args: Namespace) -> None:
         split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
         print(split.about)
         shops = getattr(split, args.split)
-    rows = mean_scores(shops, settings, objectives, args.workers)
+    with compiling_on_two_cores(args.workers):
+        rows = mean_scores(shops, settings, objectives, args.workers)
 
     specs = [setting.spec for setting in settings]
     names = [""] * (len(specs) - len(presets)) + list(presets)

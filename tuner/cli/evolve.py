@@ -36,6 +36,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.summary import print_summary
     from tuner.runs.files import REPORT
     from tuner.search.record import INTERRUPT
@@ -49,7 +50,7 @@ def run(args: Namespace) -> int:
         options |= _recorded_start(options, out)
     shops = shared.read_and_tell(sources, args.seed, options)
     split = shared.split_options(args, options)
-    with progress_bar() as progress:
+    with compiling_on_two_cores(args.workers), progress_bar() as progress:
         result = evolve(
             shops,
             **split,
