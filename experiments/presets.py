@@ -9,6 +9,9 @@ from tuner.runs.presets import SHIPPED, presets_bytes
 from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
+# One family's crowd varies too little to pin these down, and large values do badly in other shops.
+_RANGES = {"SCOUT.a": (-0.15, 0.5), "SCOUT.e": (0, 0.16), "SCOUT.j": (0, 1)}
+
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("--evaluations", type=int, default=3000, metavar="N")
@@ -21,6 +24,8 @@ def run(args: Namespace) -> None:
         tell(f"tuning {family}")
         weighted = ["weighted_tardiness"] * (family in ("dynamic", "plant"))
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
-        result = tuner.evolve(family, objectives=objectives, evaluations=args.evaluations, seed=100)
+        result = tuner.evolve(
+            family, objectives=objectives, evaluations=args.evaluations, seed=100, ranges=_RANGES
+        )
         write_files(args.out, {f"{family}.json": presets_bytes(result.presets)})
     print(f"Saved in {args.out}.")

@@ -118,6 +118,13 @@ def test_shipped_presets_give_their_recorded_figures(family):
         assert preset.training == pytest.approx({name: row[name] for name in preset.training})
 
 
+def test_shipped_presets_hold_up_on_a_more_crowded_family():
+    presets = tuner.load_presets("demirkol")
+    rules = ["ECR-II", presets["balanced"], presets["least-tardiness"]]
+    untuned, *ours = tuner.compare(tuner.generate("twk", 10), rules)["mean_tardiness"]
+    assert max(ours) < untuned
+
+
 def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     run = shutil.copytree(FORMAT_1 / "scenarios", "run")
     before = tuner.load_run(run).evaluations
