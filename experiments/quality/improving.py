@@ -59,15 +59,17 @@ def _gaps(runs: pd.DataFrame) -> dict[str, float]:
 
 
 def under_noise(args: Namespace) -> pd.DataFrame:
-    """Without --minimize, at the default noise, on fresh scenarios."""
+    """Without --minimize, at the default noise, on fresh scenarios. Only shops with late orders."""
     cases = {
         name: tuner.read_shop(folder / "orders.csv", config=folder / "shop.toml")
         for name, folder in (("examples", _EXAMPLES), ("examples/factory", _EXAMPLES / "factory"))
     }
     rows = []
-    for name, shop in (cases | {shop.name: shop for shop in factory_shops(args)[:3]}).items():
-        tell(f"improving {name} under noise")
+    for name, shop in (cases | {shop.name: shop for shop in factory_shops(args)}).items():
         preset = tuner.load_presets("plant" if shop.has_changeovers else "twk")["balanced"]
+        if not tuner.simulate(shop, preset).objectives["tardy_rate"]:
+            continue
+        tell(f"improving {name} under noise")
         ways = tuner.simulate(shop, preset, improve=args.improve).ways_of_working
         for way in (LIVE, RULES_LISTS, BY_LIST):
             rows.append(
