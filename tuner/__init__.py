@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from tuner.live import Alternative, WaitingJob
     from tuner.planning.schedule import Schedule
     from tuner.preset import Preset
-    from tuner.report.gantt import plot_gantt
-    from tuner.report.pareto import plot_front
-    from tuner.report.schedule_files import save_schedule
+    from tuner.report.front.pareto import plot_front
+    from tuner.report.schedule.files import save_schedule
+    from tuner.report.schedule.gantt import plot_gantt
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
@@ -37,9 +37,9 @@ else:
             "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
             "tuner.formats.shops.order_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],
-            "tuner.report.schedule_files": ["save_schedule"],
-            "tuner.report.gantt": ["plot_gantt"],
-            "tuner.report.pareto": ["plot_front"],
+            "tuner.report.schedule.files": ["save_schedule"],
+            "tuner.report.schedule.gantt": ["plot_gantt"],
+            "tuner.report.front.pareto": ["plot_front"],
             "tuner.runs.files": ["load_run"],
             "tuner.runs.folder": ["save_run"],
             "tuner.runs.presets": ["load_presets"],

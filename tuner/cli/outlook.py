@@ -2,8 +2,8 @@
 
 from tuner.cli.screen import print_scores
 from tuner.planning.schedule import Schedule, outlook_of
-from tuner.report import outlook_words as words
-from tuner.report.improvement_words import improvement_in_words
+from tuner.report.schedule import outlook_words as words
+from tuner.report.schedule.improvement_words import improvement_in_words
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES
 

@@ -30,7 +30,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from tuner.cli.outlook import print_outlook
     from tuner.planning.schedule import outlook_of
-    from tuner.report.schedule_files import PAGE, SCHEDULE_FILES, save_schedule
+    from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
     from tuner.scheduling import simulate
     from tuner.search.presets import RECOMMENDED

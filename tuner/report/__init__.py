@@ -1,1 +1,1 @@
-"""Plots and the HTML report."""
+"""What people read: of a shop, of a front and of a schedule."""

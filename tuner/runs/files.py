@@ -43,8 +43,8 @@ def data_files(result: Result) -> dict[str, bytes]:
 
 def report_files(result: Result) -> dict[str, bytes]:
     # Imported here because matplotlib takes half a second that `pick` can do without.
-    from tuner.report.page import report_html
-    from tuner.report.pareto import pareto_files
+    from tuner.report.front.page import report_html
+    from tuner.report.front.pareto import pareto_files
 
     with _DRAWING:
         return {**pareto_files(result), REPORT: report_html(result).encode()}

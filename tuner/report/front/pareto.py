@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from rules.errors import InputError
-from tuner.report.points import (
+from tuner.report.front.points import (
     axis_labels,
     colours,
     own_front,

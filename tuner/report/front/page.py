@@ -3,8 +3,9 @@
 import shlex
 from typing import Any
 
-from tuner.report import insights, verdict
-from tuner.report.points import axis_labels, colours, own_front, tuned_rules, view_limits
+from tuner.report import verdict
+from tuner.report.front import insights
+from tuner.report.front.points import axis_labels, colours, own_front, tuned_rules, view_limits
 from tuner.report.templating import render
 from tuner.search.archive import rule_name
 from tuner.search.presets import NAMES, RECOMMENDED

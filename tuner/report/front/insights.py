@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from rules.setting import split_spec
-from tuner.report.points import own_front
+from tuner.report.front.points import own_front
 from tuner.search.archive import rule_name, score_table
 from tuner.search.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
 from tuner.search.record import Record

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from tuner.output import as_text_in_csv
 from tuner.planning.risk import HOW_TO_USE_A_LIST
-from tuner.report.own_columns import by_order
+from tuner.report.schedule.own_columns import by_order
 from tuner.shop.assemblies import inherited
 from tuner.shop.model import NONE
 from tuner.simulation.timetable import Timetable

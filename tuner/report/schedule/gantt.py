@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from tuner.planning.schedule import Schedule, timetable_of
-from tuner.report.machine_rows import MachineRows
+from tuner.report.schedule.machine_rows import MachineRows
 from tuner.report.style import INK, image_bytes, plain, tidy
 from tuner.shop.assemblies import inherited
 from tuner.shop.calendar import DAY, HOUR

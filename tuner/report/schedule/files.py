@@ -10,9 +10,9 @@ import numpy as np
 
 from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.planning.schedule import Schedule, outlook_of
-from tuner.report.dispatch_lists import workbook_bytes
-from tuner.report.gantt import gantt_png
-from tuner.report.schedule_page import schedule_html
+from tuner.report.schedule.dispatch_lists import workbook_bytes
+from tuner.report.schedule.gantt import gantt_png
+from tuner.report.schedule.page import schedule_html
 from tuner.shop.calendar import format_moments
 
 PAGE = "schedule.html"

@@ -7,8 +7,8 @@ import numpy as np
 
 from tuner.planning.machine_time import load_by_period
 from tuner.planning.outlook import Outlook
-from tuner.report.machine_rows import MachineRows
-from tuner.report.own_columns import describes_orders
+from tuner.report.schedule.machine_rows import MachineRows
+from tuner.report.schedule.own_columns import describes_orders
 from tuner.shop.assemblies import inherited
 from tuner.shop.calendar import DAY
 from tuner.shop.model import UNLIMITED

@@ -1,0 +1,1 @@
+"""A run for its reader: the Pareto plot and report.html."""
