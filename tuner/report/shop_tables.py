@@ -40,7 +40,7 @@ def first_order(shop: Shop) -> str:
 
 def route(shop: Shop) -> Table:
     """Of the first order."""
-    rows, steps, unit = range(shop.first_operation[1]), shop.steps or shop.step_numbers, _unit(shop)
+    rows, steps, unit = range(shop.first_operation[1]), shop.step_labels, _unit(shop)
     table = {
         "step": ["or" if shop.alternative[row] else str(steps[row]) for row in rows],
         "work centre": [shop.centers[shop.center[row]] for row in rows],

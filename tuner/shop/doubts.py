@@ -43,6 +43,5 @@ def doubts(shop: Shop) -> Iterator[str]:
     if len(shop.centers) >= 0.9 * len(shop.center) >= 0.9 * _FEWEST_ROWS:
         yield (
             f"there are about as many work centres as rows, such as {shop.centers[0]!r}, so no"
-            " order"
-            ' ever waits. Name their column with --column work_center="My header".'
+            ' order ever waits. Name their column with --column work_center="My header".'
         )

@@ -118,14 +118,11 @@ class Shop:
     setup: Floats = field(default_factory=_unset)  # by row, as are the next four
     setup_family: Ints = field(default_factory=_unset)
     wait: Floats = field(default_factory=_unset)
-    alternative: Flags = field(
-        default_factory=_unset
-    )  # another way to do the operation of the row before
+    alternative: Flags = field(default_factory=_unset)  # to the row before
     running: Flags = field(default_factory=_unset)
-    parent: Ints = field(default_factory=_unset)  # by job
-    counted: Flags = field(
-        default_factory=_unset
-    )  # by job; a part that is not has its parent's due time and weight
+    # By job. A part that is not counted has its parent's due time and weight.
+    parent: Ints = field(default_factory=_unset)
+    counted: Flags = field(default_factory=_unset)
     setup_families: Sequence[str] = ()
     changeovers: Changeovers | None = None
     down: tuple[Down, ...] = ()
@@ -180,6 +177,11 @@ class Shop:
         """Each row's place in its route, from 1."""
         operation = self.operation_of
         return operation - operation[self.first_operation[self.job_of]] + 1
+
+    @property
+    def step_labels(self) -> NDArray[Any]:
+        """By row: the user's own, else the numbers."""
+        return self.step_numbers if self.steps is None else np.array(self.steps, object)
 
     @property
     def fixed_setup(self) -> Floats:

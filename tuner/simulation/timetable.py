@@ -54,10 +54,9 @@ class Timetable:
         pairs = list(zip(self.center.tolist(), self.machine.tolist(), strict=True))
         names = {pair: self.machine_name(*pair) for pair in set(pairs)}
         end = self.end_stamps(self.end, self.release[self.job])
-        steps = shop.step_numbers if shop.steps is None else np.array(shop.steps, object)
         return {
             "job": _take(shop.jobs, self.job),
-            "step": steps[self.rows].tolist(),
+            "step": shop.step_labels[self.rows].tolist(),
             "work_center": _take(shop.centers, self.center),
             "machine": [names[pair] for pair in pairs],
             "start": np.where(self.start == self.end, end, self.stamps(self.start, ending=False)),

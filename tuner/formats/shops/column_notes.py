@@ -137,7 +137,6 @@ def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:
         if found := next((c for c in column.filled[:100] if _JSON.fullmatch(label(c))), None):
             yield (
                 f"{column.title} holds lists or JSON such as {label(found)[:40]!r}, and is not"
-                " used."
-                f' For machines to choose from, give --column alternatives="{column.title}".'
+                f' used. For machines to choose from, give --column alternatives="{column.title}".'
                 " Operations need a row each."
             )

@@ -34,8 +34,7 @@ def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Pro
             raise InputError(
                 f"--join: {other.name} shares no column with {table.name}. Name the keys, as in"
                 f' --join "{other.name} on Mine=Theirs". For machine counts alone, give'
-                " --machines. It has"
-                f" {first_few(other.titles)}."
+                f" --machines. It has {first_few(other.titles)}."
             )
         waiting = [each for each in waiting if each is not pair]
         table = join(table, other, keys, named, problems)

@@ -41,8 +41,7 @@ def route_order(
             f" {column.rows[before[row]]}. Renumber or remove one."
         ),
         "If such rows are machines to choose from, give --same-step alternatives. Steps cannot"
-        " run side by side; to go by row"
-        " order instead, give --column step=",
+        " run side by side; to go by row order instead, give --column step=",
         skippable=False,
     )
     return order, np.array([*names, ""], object)[step[order]].tolist(), np.append(False, same)

@@ -53,7 +53,7 @@ def read_changeovers(source: Any, options: Mapping[str, Any], beside: Path | Non
         problems.check_errors(column)
     table = table.without(table.columns[0].where(lambda cell: label(cell).lower() == "total"))
     found = {key: table.columns[place] for key, place in _places(table.titles).items()}
-    blank = replace(table.columns[0], cells=[None], codes=np.zeros(len(table), np.int64))
+    blank = table.columns[0].throughout(None)
     columns = [found.get(key, blank) for key in KEYS]
     center, before, after, duration = columns if "to" in found else _unfolded(table, found, blank)
     if "to" in found:

@@ -49,6 +49,9 @@ class Column:
     def mapped(self, change: Callable[[Any], Any]) -> "Column":
         return replace(self, cells=[change(cell) for cell in self.cells])
 
+    def throughout(self, cell: Any) -> "Column":
+        return replace(self, cells=[cell], codes=np.zeros(len(self.rows), np.int64))
+
     def joined(self, other: "Column", join: Callable[[Any, Any], Any]) -> "Column":
         width = len(other.cells)
         pairs, codes = np.unique(

@@ -120,6 +120,5 @@ def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]
         names = [f"Row {number}" for number in numbers.tolist()]
         found["job"] = replace(first, title="job", cells=names, codes=codes)
     if "work_center" not in columns and "alternatives" not in columns:
-        one = np.zeros(len(table), np.int64)
-        found["work_center"] = replace(first, title="work_center", cells=["Machine"], codes=one)
+        found["work_center"] = replace(first.throughout("Machine"), title="work_center")
     return found

@@ -50,7 +50,7 @@ def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> 
     steps = sorted(numbered[fields["work_center"]])
     if len(steps) < 2 or sorted(numbered[times]) != steps:
         return None
-    blank = replace(table.columns[0], cells=[None], codes=np.zeros(len(table), np.int64))
+    blank = table.columns[0].throughout(None)
     groups = {stem: [numbered[stem].get(step, blank) for step in steps] for stem in fields.values()}
     centers, durations = (stacked(groups[stem]) for stem in (fields["work_center"], times))
     kept = centers.where(_holds_something) | durations.where(_holds_something)

@@ -110,13 +110,12 @@ def _operations(outlook: Outlook, rows: MachineRows) -> dict[str, Any]:
     timetable, shop, delays = outlook.timetable, outlook.timetable.shop, outlook.delays
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
-    steps = shop.step_numbers if shop.steps is None else np.array(shop.steps, object)
     times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}
     times |= {name: getattr(delays, name) for name in ("queue", "off", "setup", "work", "wait")}
     return {
         "order": timetable.job.tolist(),
         "center": timetable.center.tolist(),
-        "step": steps[timetable.rows].tolist(),
+        "step": shop.step_labels[timetable.rows].tolist(),
         "family": np.array([*shop.setup_families, ""], object)[
             shop.setup_family[timetable.rows]
         ].tolist(),
