@@ -28,7 +28,7 @@ Stage = PrioritySearch | SequenceSearch
 
 class Task(NamedTuple):
     plan: Timetable  # the rule's
-    start: Start
+    starts: tuple[Start, Start]  # which the chains take in turn
     goal: Goal
 
 
@@ -41,7 +41,7 @@ class Found(NamedTuple):
 
 def repeated(task: Task, seed: int, steps: int) -> Found:
     stream, first_rung, second_rung = seed // _RUNGS**2, seed // _RUNGS % _RUNGS, seed % _RUNGS
-    first = PrioritySearch(task.plan.shop, task.start, task.goal, stream)
+    first = PrioritySearch(task.plan.shop, task.starts[stream % 2], task.goal, stream)
     first.length = _length(first_rung)
     first.advance(min(steps, first.length))
     if steps <= first.length:
@@ -60,7 +60,7 @@ def timed(task: Task, stream: int, deadline: float, stop: Callable[[], bool]) ->
     def over() -> bool:
         return stop() or time.monotonic() >= deadline
 
-    first = PrioritySearch(shop, task.start, task.goal, stream)
+    first = PrioritySearch(shop, task.starts[stream % 2], task.goal, stream)
     rung = _rung(_pace(first, seconds, stop) * share * seconds)
     first.length, seed = _length(rung), (stream * _RUNGS + rung) * _RUNGS
     for _ in _slices(first, first.length, seconds, over):

@@ -22,19 +22,23 @@ _STRIDES = -0.3, 0.6  # a move's spread in the logarithm of a weight, as powers 
 Start = tuple[Setting, Floats]  # a rule, and the weights that it sees
 
 
-def best_start(shop: Shop, settings: Sequence[Setting], goal: Goal) -> Start:
-    """Among settings of rules in which v is the power of a job's weight. It is set to 1."""
+def best_starts(shop: Shop, settings: Sequence[Setting], goal: Goal) -> tuple[Start, Start]:
+    """The best that keeps within the goal's caps, and the best of all, which may never get there.
+
+    They are among settings of rules in which v is the power of a job's weight. It is set to 1.
+    """
     batch, starts = Batch([shop]), []
     for setting in (each for each in settings if _listens_to_weights(each)):
         values = dict(zip(parameters_of(setting.rule), setting.values, strict=True))
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
             starts.append((Setting.of(setting.rule, **values | {"v": 1}), shop.weight**power))
 
-    def cost(start: Start) -> float:
+    def judged(start: Start) -> tuple[float, float]:
         batch.packed.jobs["seen_weight"] = start[1]
-        return judge(goal, batch.scores(start[0])[0])[0]
+        return judge(goal, batch.scores(start[0])[0])
 
-    return min(starts, key=cost)
+    costs, worth = np.array(list(map(judged, starts))).T
+    return starts[np.lexsort((costs, np.isinf(worth)))[0]], starts[costs.argmin()]
 
 
 def _listens_to_weights(setting: Setting) -> bool:

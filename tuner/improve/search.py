@@ -10,7 +10,7 @@ from rules.setting import Setting
 from tuner.improve.chain import Found, Task, repeated, timed
 from tuner.improve.feasibility import faults
 from tuner.improve.goal import goal_for, judge
-from tuner.improve.priorities import best_start
+from tuner.improve.priorities import best_starts
 from tuner.improve.sequencing import annealer
 from tuner.interrupts import catching_signals
 from tuner.planning.outlook import Improvement, Outlook
@@ -57,7 +57,7 @@ def improved_again(
 def _task(outlook: Outlook, others: Sequence[Setting], minimize: str | None) -> Task:
     plan = outlook.timetable
     goal = goal_for(list(plan.objectives.values()), minimize)
-    return Task(plan, best_start(plan.shop, [outlook.setting, *others], goal), goal)
+    return Task(plan, best_starts(plan.shop, [outlook.setting, *others], goal), goal)
 
 
 def _search(
