@@ -96,3 +96,9 @@ def test_characters_that_xml_cannot_hold(tmp_path):
     shop = tuner.build_shop([tuner.Order("A\uffffB", [("M\ufffe\x01", 1)], 1)])
     tuner.save_schedule(tuner.simulate(shop, "SPT"), tmp_path)
     assert openpyxl.load_workbook(tmp_path / "dispatch.xlsx")["M"]["A2"].value == "A B"
+
+
+def test_a_long_spec_leaves_the_gantt_charts_title_clear_of_the_legend():
+    schedule = tuner.simulate(tuner.generate("plant", 1), "SCOUT", noise=0)
+    axis = tuner.plot_gantt(schedule, Figure().subplots())
+    assert axis.get_title("left").endswith("late, by SCOUT")

@@ -1,5 +1,6 @@
 """The Gantt chart."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -99,9 +100,8 @@ def _draw_machines(timetable: Timetable, axis: Any) -> None:
     axis.grid(False, axis="y")
     _time_axis(timetable, axis, span)
     title = f"{timetable.late.sum():,} of {shop.counted.sum():,} orders late"
-    axis.set_title(
-        f"{plain(shop.name, 40)}: {title}, by {plain(timetable.spec)}", loc="left", fontsize=11
-    )
+    rule = re.sub(r":\S{40,}(?<!,)", "", timetable.spec)  # long values would run into the legend
+    axis.set_title(f"{plain(shop.name, 40)}: {title}, by {plain(rule)}", loc="left", fontsize=11)
     axis.legend(
         handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize=9
     )
