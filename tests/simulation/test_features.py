@@ -9,6 +9,8 @@ import tuner
 from rules import rule
 from tests.reference.cases import rich_case
 from tuner import InputError, Operation, Order
+from tuner.preset import setting_for
+from tuner.simulation.batch import Batch
 
 
 def plan(orders, spec="EDD", plugins=(), **settings):
@@ -159,3 +161,13 @@ def test_every_feature_is_in_the_fingerprint():
 def test_bad_input_is_named(order, settings, message):
     with pytest.raises(InputError, match=message):
         tuner.build_shop([order or pressing("A", "x")], **settings)
+
+
+@pytest.mark.parametrize("spec", ["SCOUT", "ECR-II", "ATCS", "PT+PW"])
+def test_a_shop_scores_the_same_whatever_ran_before_it(spec):
+    shops = [rich_case(seed, jobs=30).shop() for seed in range(40)] + tuner.generate("plant", 3)
+    setting = setting_for(spec, ())
+    alone = [Batch([shop]).scores(setting)[0].tolist() for shop in shops]
+    together = Batch(shops)
+    for _ in range(2):
+        assert together.scores(setting).tolist() == alone

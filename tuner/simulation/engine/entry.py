@@ -52,8 +52,9 @@ def begin(
     copy_rows(space.centers, packed.centers + shop.first_center, shop.centers)
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
-    space.seen[q.TICKS_PER_UNIT], space.seen[q.MEAN_SETUP] = shop.scale, 0
-    space.seen[q.HORIZON] = 0
+    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON):  # left by the shop before
+        space.seen[field] = 0
+    space.seen[q.TICKS_PER_UNIT] = shop.scale
     return Run(
         shop=shop,
         jobs=space.jobs,
