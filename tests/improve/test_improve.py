@@ -178,3 +178,11 @@ def test_a_large_shop_gains_though_the_most_promising_start_is_worse_in_one_obje
     after = improve(shop, preset, repeat=(120_000, 340)).objectives
     assert after["mean_tardiness"] < 0.995 * before["mean_tardiness"]
     assert all(after[name] <= before[name] for name in DEFAULT_OBJECTIVES)
+
+
+def test_no_order_is_left_waiting_for_nothing():
+    urgent = [Order("A", [("M", 5)], 6), Order("B", [("M", 1)], 2, release=1)]
+    easy = [Order(f"E{n}", [("Pack", 1)], 999, release=3 * n) for n in range(12)]
+    schedule = improve(tuner.build_shop(urgent + easy), minimize="mean_tardiness")
+    assert schedule.repeat
+    assert schedule.jobs["completion"].tolist()[2:] == [3 * n + 1 for n in range(12)]

@@ -12,6 +12,7 @@ from tuner.improve.feasibility import faults
 from tuner.improve.goal import goal_for, judge
 from tuner.improve.priorities import best_starts
 from tuner.improve.sequencing import annealer
+from tuner.improve.tightening import tightened
 from tuner.interrupts import catching_signals
 from tuner.planning.outlook import Improvement, Outlook
 from tuner.planning.replays import Replays
@@ -92,7 +93,8 @@ def _search(
 
 
 def _plan(task: Task, found: Found) -> Timetable:
-    return following(task.plan.shop, f"{task.plan.spec}, improved", found.lists)
+    plan = following(task.plan.shop, f"{task.plan.spec}, improved", found.lists)
+    return tightened(plan, task.goal)
 
 
 def _value(task: Task, plan: Timetable) -> float:

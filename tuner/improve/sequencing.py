@@ -89,7 +89,7 @@ def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length:
         _accept(graph, 0, NONE, cost, value)
     rounds = max(length // max(150 * search.nodes**2, _LEAST_COOLING), 1)
     for step in range(search.steps, search.steps + steps):
-        if step & 63 == 0:
+        if length and step & 63 == 0:
             progress = step * rounds / length
             progress -= min(int(progress), rounds - 1)
             search.heat = _temperature(search.usual_loss, progress, _FIRST_HEAT, _LAST_HEAT)
@@ -117,7 +117,7 @@ class SequenceSearch:
         self._graph = graph_of(self._packed, start, first_rows)
         self._search["random"] = np.random.default_rng(seed).integers(2**62)
         self._search["best_value"] = self._search["best_cost"] = math.inf
-        self.length = 1  # the steps over which it cools
+        self.length = 0  # the steps over which it cools; with 0, it takes no move for the worse
         self.advance(0)
 
     @property
