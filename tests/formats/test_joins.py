@@ -111,3 +111,32 @@ def test_machine_counts_and_shifts_that_are_left_out_get_a_warning(read, beside)
     notes = " ".join(read(ORDERS, join=routings).notes)
     assert "centres.csv has Machines: give --join" in notes
     assert "no working hours are read from Shift start" in notes
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_a_table_of_confirmations_lists_only_what_has_begun(read, beside, first):
+    confirmed = beside("confirmed.csv", "Work Order,Op No,Status\nW1,10,Done\nW1,20,Running\n")
+    tables = [confirmed, beside("routings.csv", ROUTINGS)]
+    shop = read(ORDERS, join=tables if first else tables[::-1])
+    assert shop.duration.tolist() == [4, 2, 8, 8]
+    assert shop.running.tolist() == [True, False, False, False]
+    assert any("2 operations without a row" in note for note in shop.notes)
+
+
+def test_a_confirmation_of_an_unknown_step_is_refused(read, beside):
+    confirmed = beside("confirmed.csv", "Work Order,Op No,Status\nW1,15,Done\n")
+    with pytest.raises(InputError, match="'15' has no row"):
+        read(ORDERS, join=[beside("routings.csv", ROUTINGS), confirmed])
+
+
+@pytest.mark.parametrize(
+    ("routings", "centres", "said"),
+    [
+        (ROUTINGS, CENTRES, "centres.csv: Oven."),
+        (ROUTINGS.replace("Spare", "Spar"), CENTRES, "has no row for 'Spar'"),
+        (ROUTINGS, CENTRES.replace("Machines", "Stations"), '--column machines="Stations"'),
+    ],
+)
+def test_what_a_table_of_centres_leaves_open_is_said(read, beside, routings, centres, said):
+    tables = [beside("routings.csv", routings), beside("centres.csv", centres)]
+    assert said in " ".join(read(ORDERS, join=tables).notes)

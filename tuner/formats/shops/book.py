@@ -51,7 +51,7 @@ def shop_from(
 
     jobs = named_in(of_orders["job"], "job", problems, _FILL_DOWN)
     centers = read_centers(columns, ~done, problems, notes)
-    centers = with_listed_machines(centers, table.centers, options, problems)
+    centers = with_listed_machines(centers, table.centers, options, problems, notes)
     problems.beside += unknown_centers(options, centers.names)
     for odd, usual in respelt(jobs.names, usual_spellings(jobs.names, jobs.of_row)):
         notes.append(f"{odd!r} and {usual!r} are taken as different orders.")

@@ -14,6 +14,7 @@ from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
 from tuner.shop.model import Flags, Ints
+from tuner.wording import first_few
 
 
 class Centers(NamedTuple):
@@ -53,7 +54,11 @@ def read_centers(
 
 
 def with_listed_machines(
-    centers: Centers, table: Table | None, options: Mapping[str, Any], problems: Problems
+    centers: Centers,
+    table: Table | None,
+    options: Mapping[str, Any],
+    problems: Problems,
+    notes: list[str],
 ) -> Centers:
     """From a joined table of centres, which also has those that are only ever an alternative."""
     if table is None:
@@ -62,6 +67,11 @@ def with_listed_machines(
     names, counts = (table.columns[place[field]] for field in ("work_center", "machines"))
     known = {plain_spelling(name): index for index, name in enumerate(centers.names)}
     center = np.array([known.get(plain_spelling(label(c)), -1) for c in names.cells])[names.codes]
+    if strays := [name for index, name in enumerate(centers.names) if index not in center]:
+        notes.append(
+            f"Warning: {table.name} has no row for {first_few([*map(repr, strays)])}, named as an"
+            " alternative and so taken as a centre of its own. Is it misspelt?"
+        )
     rows = np.flatnonzero(
         (center >= 0) & ~np.isin(center, centers.listed[centers.first[centers.choices > 0]])
     )

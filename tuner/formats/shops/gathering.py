@@ -8,7 +8,7 @@ from typing import Any
 from rules.errors import InputError
 from tuner.formats.options import as_list, split_join
 from tuner.formats.tables.headers import fields_in, find_header, header_score
-from tuner.formats.tables.joins import find_keys, join
+from tuner.formats.tables.joins import find_keys, join, only_reports_progress, with_keys
 from tuner.formats.tables.naming import totals
 from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.problems import Problems
@@ -26,6 +26,7 @@ def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Pro
         (_tidy(opener.other(source, "--join", score), options, problems), keys)
         for source, keys in map(split_join, as_list(options.get("join", [])))
     ]
+    waiting.sort(key=lambda pair: only_reports_progress(pair[0], named))  # it needs the operations
     while waiting:  # in the order given, but a table may need the columns of a later one
         keyed = ((pair, find_keys(table, *pair, named)) for pair in waiting)
         pair, keys = next((each for each in keyed if each[1]), (waiting[0], []))
@@ -33,7 +34,7 @@ def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Pro
         if not keys:
             raise InputError(
                 f"--join: {other.name} shares no column with {table.name}. Name the keys, as in"
-                f' --join "{other.name} on Mine=Theirs". For machine counts alone, give'
+                f" {with_keys(other)}. For machine counts alone, give"
                 f" --machines. It has {first_few(other.titles)}."
             )
         waiting = [each for each in waiting if each is not pair]

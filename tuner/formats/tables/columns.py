@@ -49,6 +49,11 @@ class Column:
     def mapped(self, change: Callable[[Any], Any]) -> "Column":
         return replace(self, cells=[change(cell) for cell in self.cells])
 
+    def with_blank_rows(self, count: int) -> "Column":
+        codes = np.append(self.codes, np.full(count, len(self.cells)))
+        cells, rows = [*self.cells, None], np.pad(self.rows, (0, count))
+        return replace(self, cells=cells, codes=codes, rows=rows)
+
     def throughout(self, cell: Any) -> "Column":
         return replace(self, cells=[cell], codes=np.zeros(len(self.rows), np.int64))
 

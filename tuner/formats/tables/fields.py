@@ -78,12 +78,13 @@ FIELDS = {
     "weight": Field(
         NUMBER,
         "weight, job weight, order weight, priority weight, tardiness weight",
-        hints="priority prio urgency rush",
+        hints="priority priorität prio urgency rush",
     ),
     "machines": Field(
         NUMBER,
         "machines, machine count, number of machines, no of machines, num machines, parallel"
-        " machines, machine qty, machine quantity, machines available",
+        " machines, machine qty, machine quantity, machines available, anzahl maschinen,"
+        " maschinenanzahl",
     ),
     "setup": Field(
         SPAN,
@@ -125,7 +126,7 @@ FIELDS = {
         " center, alt work centre, alternative resources, alternative resource, alternate"
         " resource, eligible machines, eligible resources, compatible machines, allowed machines,"
         " possible machines, candidate machines, capable machines, machine options, machine"
-        " eligibility",
+        " eligibility, ausweichmaschine, ausweicharbeitsplatz, alternativmaschine",
         hints="alternative alternatives alternate eligible",
     ),
     "parent": Field(

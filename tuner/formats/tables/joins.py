@@ -1,5 +1,6 @@
 """Two tables as one: orders and operations, orders and routings, operations and centres."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError, unknown
+from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label, plain_spelling
 from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column, spread
-from tuner.formats.tables.headers import fields_in, places_of
+from tuner.formats.tables.headers import fields_in, fields_named, places_of
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
 from tuner.shop.model import MAX_OPERATIONS, Flags, Ints
@@ -21,6 +23,7 @@ _KEY_FIELDS = ("job", "step", "work_center")
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
 _NO_KEYS = {"id", "name", "description", "desc", "note", "notes", "comment", "comments", "remark"}
 _NO_KEYS |= {"remarks", "priority", "unit", "uom", "type", "date", "index", "unnamed0"}
+_NO_KEYS |= {"bezeichnung", "beschreibung", "bemerkung", "kurztext", "priorität", "einheit"}
 _SAME = {"item": "part", "material": "part", "article": "part", "product": "part", "sku": "part"}
 
 
@@ -41,6 +44,22 @@ def find_keys(left: Table, right: Table, typed: str, named: Mapping[str, str]) -
             (a, b) for a, b in shared if a not in taken and _plain(left.titles[a]) not in _NO_KEYS
         ]
     return keys or _alike_titles(left, right) or [(a, b) for a, b in shared if a not in values]
+
+
+def with_keys(table: Table) -> str:
+    return f'--join "{table.name.replace(", sheet ", "/")} on Mine=Theirs"'
+
+
+def only_reports_progress(table: Table, named: Mapping[str, str]) -> bool:
+    """Such a table lists the operations that have begun, and need have no row for the others."""
+    return set(fields_in(table.titles, named)) - {"work_center"} == {"job", "step", "status"}
+
+
+def _with_blank_partners(table: Table, codes: Ints, lacking: Ints) -> tuple[Table, Ints]:
+    extra = np.unique(lacking)
+    columns = [column.with_blank_rows(len(extra)) for column in table.columns]
+    overlong = np.pad(table.overlong, (0, len(extra)))
+    return replace(table, columns=columns, overlong=overlong), np.append(codes, extra)
 
 
 def _place(name: str, table: Table) -> int:
@@ -83,15 +102,20 @@ def join(
         _Side(table, codes, [pair[index] for pair in keys], named)
         for index, (table, codes) in enumerate(((left, ours), (right, theirs)))
     ]
-    cure = f'If other columns link the tables, name them: --join "{right.name} on Mine=Theirs".'
+    cure = f"If other columns link the tables, name them: {with_keys(right)}."
     notes = [f"Joined {right.name} on {' and '.join(left.titles[a] for a, _ in keys)}."]
     for side, other in (sides, sides[::-1]):
         alone = ~np.isin(side.codes, other.codes[other.codes >= 0])
-        if "job" in side.fields or (side is sides[0] and "job" not in other.fields):
+        if side is sides[0] and only_reports_progress(right, named):
+            rows = counted(int(alone.sum()), "operation")
+            notes += [f"{rows} without a row in {right.name}: taken as open."] * bool(alone.any())
+            problems.add(side.keys[0], ours < 0, side.lacks_partner(other), cure)
+            right, theirs = _with_blank_partners(right, theirs, ours[alone])
+        elif "job" in side.fields or (side is sides[0] and "job" not in other.fields):
             problems.add(side.keys[0], alone, side.lacks_partner(other), cure)
-        elif alone.any():
-            names = list(dict.fromkeys(map(side.keys[0].text, np.flatnonzero(alone).tolist())))
-            rows = counted(int(alone.sum()), "row")
+        elif (unused := alone & ~side.alternatives_in(other)).any():
+            names = list(dict.fromkeys(map(side.keys[0].text, np.flatnonzero(unused).tolist())))
+            rows = counted(int(unused.sum()), "row")
             notes.append(f"No order uses {rows} of {side.table.name}: {first_few(names, 5)}.")
         side.refuse_repeats(~alone, other, problems)
 
@@ -108,12 +132,23 @@ def join(
         left = left.take(np.repeat(np.arange(len(left)), count))
     columns = _merged(left.columns, partners, keys, right_first=bool(count.max(initial=0) > 1))
     by_center = [b for _, b in keys] == [sides[1].fields.get("work_center")]
+    if by_center and "machines" not in (*sides[1].fields, *fields_named(named)):
+        notes += [
+            f"Warning: {right.name} has no column that is known as the number of machines. If"
+            f' {title} is, give --column machines="{title}". If not, --column machines= ends this.'
+            for title in _counts_in(right, sides[1])[:1]
+        ]
     return replace(
         left,
         columns=columns,
         notes=[*left.notes, *right.notes, *notes],
         centers=right if by_center and "machines" in sides[1].fields else left.centers,
     )
+
+
+def _counts_in(table: Table, side: "_Side") -> list[str]:
+    idle = (c for at, c in enumerate(table.columns) if at not in side.fields.values() and c.filled)
+    return [c.title for c in idle if all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)]
 
 
 class _Side:
@@ -128,6 +163,13 @@ class _Side:
 
     def key(self, row: int) -> str:
         return " and ".join(f"{column.title} {column.text(row)!r}" for column in self.keys)
+
+    def alternatives_in(self, other: "_Side") -> Flags:
+        """By row: whether the other table names its key among an operation's alternatives."""
+        at = other.fields.get("alternatives")
+        cells = [] if at is None else other.table.columns[at].filled
+        names = {plain_spelling(name) for cell in cells for name in [label(cell), *items_of(cell)]}
+        return self.keys[0].where(lambda cell: plain_spelling(label(cell)) in names)
 
     def lacks_partner(self, other: "_Side") -> Any:
         return lambda row: f"{self.key(row)} has no row in {other.table.name}."
