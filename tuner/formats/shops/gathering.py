@@ -8,7 +8,8 @@ from typing import Any
 from rules.errors import InputError
 from tuner.formats.options import as_list, split_join
 from tuner.formats.tables.headers import fields_in, find_header, header_score
-from tuner.formats.tables.joins import find_keys, join, only_reports_progress, with_keys
+from tuner.formats.tables.joins import join, only_reports_progress
+from tuner.formats.tables.keys import find_keys, with_keys
 from tuner.formats.tables.naming import totals
 from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.problems import Problems

@@ -11,7 +11,7 @@ from typing import Any
 from rules.errors import InputError
 from tuner.formats.tables.fields import STANDS_IN
 from tuner.formats.tables.headers import fields_in, find_header, header_score, lacking
-from tuner.formats.tables.joins import find_keys
+from tuner.formats.tables.keys import find_keys
 from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.rows import TITLE_ROWS
 from tuner.formats.tables.table import Table, read_table

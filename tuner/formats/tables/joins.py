@@ -7,47 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from rules.errors import InputError, unknown
+from rules.errors import InputError
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label, plain_spelling
-from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column, spread
-from tuner.formats.tables.headers import fields_in, fields_named, places_of
+from tuner.formats.tables.headers import fields_in, fields_named
+from tuner.formats.tables.keys import Keys, key_codes, plain_title, with_keys
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
 from tuner.shop.model import MAX_OPERATIONS, Flags, Ints
 from tuner.wording import counted, first_few
 
-Keys = list[tuple[int, int]]  # the places of each key in the two tables
-_KEY_FIELDS = ("job", "step", "work_center")
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
-_NO_KEYS = {"id", "name", "description", "desc", "note", "notes", "comment", "comments", "remark"}
-_NO_KEYS |= {"remarks", "priority", "unit", "uom", "type", "date", "index", "unnamed0"}
-_NO_KEYS |= {"bezeichnung", "beschreibung", "bemerkung", "kurztext", "priorität", "einheit"}
-_SAME = {"item": "part", "material": "part", "article": "part", "product": "part", "sku": "part"}
-
-
-def find_keys(left: Table, right: Table, typed: str, named: Mapping[str, str]) -> Keys:
-    """Those typed, as in "Part=Item,Plant"; else what both tables have that identifies a row."""
-    if typed:
-        pairs = ([name.strip() for name in key.split("=")] for key in typed.split(","))
-        return [(_place(pair[0], left), _place(pair[-1], right)) for pair in pairs]
-    ours, theirs = (fields_in(table.titles, named) for table in (left, right))
-    values = {place for field, place in ours.items() if field not in _KEY_FIELDS}
-    shared = _same_titles(left, right)
-    keys = [
-        (ours[field], theirs[field]) for field in _KEY_FIELDS if field in ours and field in theirs
-    ]
-    if "job" not in ours or "job" not in theirs:  # else an order's name is enough
-        taken = {a for a, _ in keys} | values
-        keys += [
-            (a, b) for a, b in shared if a not in taken and _plain(left.titles[a]) not in _NO_KEYS
-        ]
-    return keys or _alike_titles(left, right) or [(a, b) for a, b in shared if a not in values]
-
-
-def with_keys(table: Table) -> str:
-    return f'--join "{table.name.replace(", sheet ", "/")} on Mine=Theirs"'
 
 
 def only_reports_progress(table: Table, named: Mapping[str, str]) -> bool:
@@ -62,42 +33,11 @@ def _with_blank_partners(table: Table, codes: Ints, lacking: Ints) -> tuple[Tabl
     return replace(table, columns=columns, overlong=overlong), np.append(codes, extra)
 
 
-def _place(name: str, table: Table) -> int:
-    if not (found := places_of(name, table.titles)):
-        raise InputError(f"--join: {table.name}: {unknown('column', name, table.titles)}")
-    return found[0]
-
-
-def _plain(title: str) -> str:
-    return "".join(words_of(title))
-
-
-def _same_titles(left: Table, right: Table) -> Keys:
-    theirs = {_plain(title): place for place, title in enumerate(right.titles) if title}
-    return [(a, theirs[_plain(t)]) for a, t in enumerate(left.titles) if _plain(t) in theirs]
-
-
-def _alike_titles(left: Table, right: Table) -> Keys:
-    """Part beside Item No: only where their values are the same too."""
-
-    def stem(title: str) -> str:
-        words = [w for w in words_of(title) if w not in ("id", "no", "nr", "number", "code")]
-        return _SAME.get("".join(words), "".join(words))
-
-    return [
-        (a, b)
-        for a, ours in enumerate(left.columns)
-        for b, theirs in enumerate(right.columns)
-        if stem(ours.title) == stem(theirs.title) == "part"
-        and not set(map(label, ours.filled)).isdisjoint(map(label, theirs.filled))
-    ][:1]
-
-
 def join(
     left: Table, right: Table, keys: Keys, named: Mapping[str, str], problems: Problems
 ) -> Table:
     """Each row of `left` with each of its partners. A row without one is a problem."""
-    ours, theirs = _key_codes(left, right, keys)
+    ours, theirs = key_codes(left, right, keys)
     sides = [
         _Side(table, codes, [pair[index] for pair in keys], named)
         for index, (table, codes) in enumerate(((left, ours), (right, theirs)))
@@ -194,44 +134,16 @@ class _Side:
         )
 
 
-def _key_codes(left: Table, right: Table, keys: Keys) -> tuple[Ints, Ints]:
-    """By row, a number that partners share; -1 where the key is empty."""
-    both, filled = (
-        np.zeros(len(left) + len(right), np.int64),
-        np.zeros(len(left) + len(right), bool),
-    )
-    for a, b in keys:
-        columns = left.columns[a], right.columns[b]
-        place = {"": 0}
-        parts = [
-            np.array([place.setdefault(text, len(place)) for text in texts], np.int64)[column.codes]
-            for column, texts in zip(columns, _comparable(*columns), strict=True)
-        ]
-        filled |= (codes := np.concatenate(parts)) > 0
-        both = np.unique(both * len(place) + codes, return_inverse=True)[1] if both.any() else codes
-    both = np.where(filled, both, -1)
-    return both[: len(left)], both[len(left) :]
-
-
-def _comparable(*columns: Column) -> list[list[str]]:
-    """Without letter case and leading zeros, which a spreadsheet drops, unless those matter."""
-    exact = [[label(cell) for cell in column.cells] for column in columns]
-    if set(exact[0]) <= set(exact[1]):
-        return exact
-    loose = [[str(int(t)) if t.isdecimal() else plain_spelling(t) for t in each] for each in exact]
-    return loose if len(set(loose[1])) == len(set(exact[1])) else exact
-
-
 def _merged(left: list[Column], right: list[Column], keys: Keys, right_first: bool) -> list[Column]:
     """Of two columns with one title, that of the table with more rows to an order keeps it."""
     right = [column for place, column in enumerate(right) if place not in {b for _, b in keys}]
     main, other = (right, left) if right_first else (left, right)
-    titles = {_plain(column.title) for column in main if column.filled}
+    titles = {plain_title(column.title) for column in main if column.filled}
     apart = {
         c: replace(c, title=f"{c.title} of {c.source}")
         for c in other
-        if c.title and _plain(c.title) in titles
+        if c.title and plain_title(c.title) in titles
     }
-    theirs = {_plain(column.title) for column in other}
-    empty = [column for column in main if not column.filled and _plain(column.title) in theirs]
+    theirs = {plain_title(column.title) for column in other}
+    empty = [column for column in main if not column.filled and plain_title(column.title) in theirs]
     return [apart.get(column, column) for column in [*left, *right] if column not in empty]
