@@ -179,3 +179,10 @@ def test_the_locale_and_the_time_zone_do_not_matter(cli, tmp_path):
     finish(start("schedule", *BOOK, "--rule", "ECR-II", "--out", tmp_path / "there", env=far))
     for name in ("schedule.csv", "jobs.csv"):
         assert contents("here")[name] == contents("there")[name]
+
+
+def test_schedule_reminds_of_the_config_that_the_presets_were_tuned_with(cli):
+    cli("evolve", *BOOK, "--rules", "EDD", "--scenarios", 2, "--out", "run")
+    command = ("schedule", "--presets", "run", "--noise", 0)
+    assert "tuned with --config" in cli(*command, BOOK[0])
+    assert "tuned with" not in cli(*command, *BOOK)

@@ -1,6 +1,8 @@
 """Apply a rule or a preset to one shop: a plan, its risks and dispatch lists."""
 
+import shlex
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 
 from rules.errors import InputError, choose
@@ -49,6 +51,7 @@ def run(args: Namespace) -> int:
         presets = load_presets(args.presets)
         name = choose("preset", args.name or RECOMMENDED, presets)
         rule = presets[name]
+        _remind_of_config(Path(args.presets), args.config)
     out = args.out or shared.folder_for("schedules", args.shop)
     options = shared.read_options(args)
     config = resolve(options)
@@ -79,3 +82,16 @@ def run(args: Namespace) -> int:
             print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
     improvement = outlook_of(schedule).improvement
     return 130 if improvement and improvement.interrupted else 0
+
+
+def _remind_of_config(run: Path, config: str | None) -> None:
+    from tuner.runs.checkpoint import read_checkpoint
+    from tuner.shop.summary import WARNING
+    from tuner.wording import shell_words
+
+    with suppress(InputError):  # the presets are of use without it
+        saved = None if config else read_checkpoint(run)
+        words = shlex.split(saved.inputs.get("arguments") or "") if saved else []
+        if "--config" in words:
+            flag = shell_words(words[words.index("--config") :][:2])
+            print(f"{WARNING}these presets were tuned with {flag}, which is not given here.")
