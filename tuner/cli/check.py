@@ -32,10 +32,11 @@ def run(args: Namespace) -> None:
         "\n".join(line for line in lines if line not in warnings and not line.startswith("Columns"))
     )
     of = f" of {shop.name}" * (len(shops) > 1)
+    apart = ", without set-ups that depend on the sequence" * shop.has_changeovers
     tables = {
         f"Columns{of}": shop_tables.columns(shop),
         f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),
-        f"Load{of}, from the first release to the last due date": shop_tables.load(shop),
+        f"Load{of}, from the first release to the last due date{apart}": shop_tables.load(shop),
     }
     for heading, rows in tables.items():
         if len(rows) > 1:

@@ -24,8 +24,10 @@ def lateness(outlook: Outlook) -> str:
     if outlook.risk is None:
         return text
     count = outlook.risk.at_risk.sum()
-    more = f"{count:,} more {'is' if count == 1 else 'are'}" if count else "No other is"
-    return f"{text} {more} at risk, with less than a {100 * SAFE:.0f} % chance of being on time."
+    chance = f"less than a {100 * SAFE:.0f} % chance of being on time"
+    if not count:
+        return f"{text} No other is at risk: none has {chance}."
+    return f"{text} {count:,} more {'is' if count == 1 else 'are'} at risk, with {chance}."
 
 
 def bottleneck(outlook: Outlook) -> str:

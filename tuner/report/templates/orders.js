@@ -45,9 +45,10 @@
   const percent = (share) => (share === null ? "" : `${Math.floor(100 * share + 1e-9)} %`);
   const state = (order) => STATES[orders.state[order]];
   const risk = (order) => [-orders.state[order], orders.chance?.[order] ?? 1, -orders.tardiness[order]];
+  const ownColumns = data.own.filter((c) => c.ofOrder).map((c) => ({ title: c.title, cell: (order) => orderText(c, order) }));
   const columns = [
     { title: "order", cell: chooser, key: (order) => orders.name[order] },
-    ...data.own.filter((c) => c.ofOrder).map((c) => ({ title: c.title, cell: (order) => orderText(c, order) })),
+    ...ownColumns.slice(0, 2),
     { title: "risk", key: risk, style: "whole", cell: (order) => element("span", { className: state(order).style }, state(order).name) },
     { title: "due", style: "whole", cell: due, key: (order) => orders.due[order] },
     { title: "completion", style: "whole", cell: ending(orders.completion), key: (order) => orders.completion[order] },
@@ -56,7 +57,8 @@
       { title: "chance", style: "number", cell: (order) => percent(orders.chance[order]), key: (order) => orders.chance[order] },
       { title: "safe date", style: "whole", cell: ending(orders.safe), key: (order) => orders.safe[order] },
     ] : []),
-    { title: "why", cell: why },
+    { title: "why", style: "why", cell: why },
+    ...ownColumns.slice(2),  // so that many of them do not push the answer out of sight
   ];
   let [sortedBy, direction, shown] = [columns.find((column) => column.key === risk), 1, PAGE];
   const collator = new Intl.Collator("en", { numeric: true });
