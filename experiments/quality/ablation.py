@@ -10,7 +10,7 @@ from experiments.quality.searchers import ours
 from experiments.quality.trial import Trial
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
-NEUTRAL = dict.fromkeys("hwxavjfueybg", 0.0) | {"c": 1, "k": 1, "m": 1e-9}
+NEUTRAL = dict.fromkeys([*"hwxavjfueyibg", "g_r", "m_h"], 0.0) | {"c": 1, "k": 1, "m": 1e-9}
 _OBJECTIVES = {
     "demirkol": DEFAULT_OBJECTIVES,
     "twk": DEFAULT_OBJECTIVES,

@@ -77,7 +77,7 @@ def growth(args: Namespace) -> pd.DataFrame:
     for draw in (dynamic, plant):
         tell(f"{draw.__name__} at ten times the jobs")
         cases = {jobs: [draw(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
-        for spec in ("SPT", "ECR-II", "BLEND"):
+        for spec in ("SPT", "ECR-II", "BLEND", "SCOUT"):
             small, large = fastest({n: simulation(s, spec) for n, s in cases.items()}, 20).values()
             peaks = [_peak_memory(shops, spec) for shops in cases.values()]
             rows.append((draw.__name__, spec, large / small, peaks[1] / peaks[0]))

@@ -41,14 +41,15 @@ def blend(j, w, a, b, k, c, g, m, v, h=2):
     return size + timing
 
 
-def scout(job, w, x, a, j, f, c, u, e, y, b, k, g, m, v, h=2):
+def scout(job, w, x, a, j, f, c, u, e, y, i, b, k, g, g_r, m, m_h, v, h=2):
     horizon = job.horizon + job.l
     z = job.d - job.t - c * job.r - (job.n - 1) * job.l * (u + e * job.crowd)
     time = job.p + h * job.setup + w * (job.backlog + job.p_next) + x * job.backlog_after
     value = math.log(time * job.r ** (a * math.log(1 + job.crowd)) / job.weight**v) + j / job.n
     value += f * min(max((job.d - job.t) / horizon, 0), 1)
     if z < 0:
-        return value + g + m * z / job.l
+        return value + g + g_r * min(-z / job.r, 1) + m * z / job.l + m_h * z / horizon
+    value += i * math.log(time / job.l)
     return value + y * math.log(job.r / horizon) + b * math.log(1 + z / (k * job.r))
 
 
