@@ -167,8 +167,10 @@ def test_the_search_for_rules_does_not_import_it():
 
 def test_a_proven_optimum_is_reached(public_shops):
     shop = tuner.read_shop(public_shops / "weighted" / "la01.csv")
-    best = improve(shop, repeat=(60_290, 1_400_000), minimize="weighted_tardiness")
-    assert 10 * best.objectives["weighted_tardiness"] == pytest.approx(2299, rel=0.02)
+    chains = [(stream * 10**6 + 60_290, 1_400_000) for stream in range(6)]
+    plans = [improve(shop, repeat=each, minimize="weighted_tardiness") for each in chains]
+    best = min(plan.objectives["weighted_tardiness"] for plan in plans)
+    assert 10 * best == pytest.approx(2299)
 
 
 def test_a_large_shop_gains_though_the_most_promising_start_is_worse_in_one_objective(public_shops):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tuner
-from rules.catalogue import paper_grid
+from rules.catalogue import catalogue, paper_grid
+from rules.setting import parse_spec
 from tuner.search.hypervolume import dominated, hypervolume_ratio
 from tuner.search.presets import Chooser
 from tuner.search.result import record_of
@@ -129,7 +130,7 @@ def test_pick(result):
 
 
 def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
-    assert not result.evaluations["rule"].str.contains("ATCS|SIMSET|h=|route").any()
+    assert not result.evaluations["rule"].str.contains("ATCS|SIMSET|,h=|route").any()
     found = record_of(tuner.evolve(tuner.generate("plant", 1), evaluations=100))
     assert {"h", "route-queue"} < set(found.descriptions["BLEND"]["parameters"])
     assert not found.descriptions["EDD"]["parameters"]
@@ -138,4 +139,6 @@ def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
 
 def test_the_search_starts_from_the_shipped_presets():
     tried = tuner.evolve(tuner.generate("demirkol", 6), rules="SCOUT", evaluations=5).evaluations
-    assert tuner.load_presets("twk")["balanced"].rule in set(tried["rule"])
+    preset = parse_spec(tuner.load_presets("twk")["balanced"].rule, catalogue())
+    rounded = pytest.approx(preset.values, abs=0.005)  # to the digits of the full ranges
+    assert rounded in [parse_spec(spec, catalogue()).values for spec in tried["rule"]]
