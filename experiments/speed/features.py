@@ -7,7 +7,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import fastest, tell
-from experiments.speed.simulator import operations, simulation
+from experiments.speed.simulator import TIMED_RULES, operations, simulation
 from tuner.shop.model import UNLIMITED, Shop
 
 
@@ -17,7 +17,7 @@ def against_plain(args: Namespace) -> pd.DataFrame:
     plant = tuner.generate("plant", 100)
     cases = {"plant": plant, "stripped": list(map(_stripped, plant)), "twk": tuner.generate("twk")}
     rows = []
-    for spec in ("SPT", "ECR-II", "BLEND", "SCOUT"):
+    for spec in TIMED_RULES:
         seconds = fastest({name: simulation(shops, spec) for name, shops in cases.items()}, 30)
         rich, stripped, twk = (seconds[name] / operations(cases[name]) for name in cases)
         ratios = {"over_stripped": rich / stripped, "over_twk": rich / twk}

@@ -15,6 +15,8 @@ from tuner.shop.families import dynamic
 from tuner.shop.plant import plant
 from tuner.simulation.batch import Batch
 
+TIMED_RULES = ("SPT", "ECR-II", "BLEND", "SCOUT")
+
 
 def simulation(shops: list[tuner.Shop], spec: str) -> Callable[[], object]:
     return functools.partial(Batch(shops).scores, setting_for(spec, ()))
@@ -61,7 +63,7 @@ def rules_against_spt(args: Namespace) -> pd.DataFrame:
     for name, shops in cases.items():
         if shops:
             tell(f"rules against SPT on {name}")
-            calls = {spec: simulation(shops, spec) for spec in ("SPT", "ECR-II", "BLEND", "SCOUT")}
+            calls = {spec: simulation(shops, spec) for spec in TIMED_RULES}
             seconds = fastest(calls, rounds=20)
             spt = seconds.pop("SPT")
             ratios = {f"{spec}_over_SPT": each / spt for spec, each in seconds.items()}
@@ -77,7 +79,7 @@ def growth(args: Namespace) -> pd.DataFrame:
     for draw in (dynamic, plant):
         tell(f"{draw.__name__} at ten times the jobs")
         cases = {jobs: [draw(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
-        for spec in ("SPT", "ECR-II", "BLEND", "SCOUT"):
+        for spec in TIMED_RULES:
             small, large = fastest({n: simulation(s, spec) for n, s in cases.items()}, 20).values()
             peaks = [_peak_memory(shops, spec) for shops in cases.values()]
             rows.append((draw.__name__, spec, large / small, peaks[1] / peaks[0]))
