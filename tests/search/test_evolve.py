@@ -9,6 +9,7 @@ from rules.setting import parse_spec
 from tuner.search.hypervolume import dominated, hypervolume_ratio
 from tuner.search.presets import Chooser
 from tuner.search.result import record_of
+from tuner.search.space import Space
 from tuner.shop.split import split_shops
 from tuner.simulation.batch import Batch
 
@@ -130,7 +131,7 @@ def test_pick(result):
 
 
 def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
-    assert not result.evaluations["rule"].str.contains("ATCS|SIMSET|,h=|route").any()
+    assert not result.evaluations["rule"].str.contains(r"ATCS|SIMSET|\bh=|route").any()
     found = record_of(tuner.evolve(tuner.generate("plant", 1), evaluations=100))
     assert {"h", "route-queue"} < set(found.descriptions["BLEND"]["parameters"])
     assert not found.descriptions["EDD"]["parameters"]
@@ -140,5 +141,5 @@ def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
 def test_the_search_starts_from_the_shipped_presets():
     tried = tuner.evolve(tuner.generate("demirkol", 6), rules="SCOUT", evaluations=5).evaluations
     preset = parse_spec(tuner.load_presets("twk")["balanced"].rule, catalogue())
-    rounded = pytest.approx(preset.values, abs=0.005)  # to the digits of the full ranges
-    assert rounded in [parse_spec(spec, catalogue()).values for spec in tried["rule"]]
+    space = Space(preset.rule, {})  # a start is rounded to the digits of the full ranges
+    assert space.setting(space.genes(preset)).spec in set(tried["rule"])
