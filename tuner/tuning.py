@@ -20,9 +20,9 @@ from tuner.search.plan import Plan
 from tuner.search.result import Result
 from tuner.search.run import Run
 from tuner.search.space import Ranges, make_spaces
+from tuner.search.split import split_shops
 from tuner.search.stopping import Stopper
 from tuner.shop.families import FAMILIES
-from tuner.shop.split import split_shops
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 

@@ -10,7 +10,7 @@ from tuner.search.hypervolume import dominated, hypervolume_ratio
 from tuner.search.presets import Chooser
 from tuner.search.result import record_of
 from tuner.search.space import Space
-from tuner.shop.split import split_shops
+from tuner.search.split import split_shops
 from tuner.simulation.batch import Batch
 
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]

@@ -3,8 +3,8 @@ import pytest
 
 import tuner
 from tuner import InputError, Order
+from tuner.search.split import split_shops
 from tuner.shop.scenarios import with_due_factor
-from tuner.shop.split import split_shops
 
 
 def prints(shops):

@@ -11,10 +11,10 @@ import tuner
 from experiments.quality.coverage import coverage
 from tuner import InputError, Operation, Order
 from tuner.preset import settings_for
+from tuner.search.split import split_shops
 from tuner.shop.failures import with_failures
 from tuner.shop.model import Breakdown
 from tuner.shop.scenarios import HELD_OUT, scenarios
-from tuner.shop.split import split_shops
 from tuner.shop.time_off import Roster, periods_of
 from tuner.simulation.batch import Batch
 

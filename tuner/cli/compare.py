@@ -32,7 +32,7 @@ def run(args: Namespace) -> None:
     from tuner.output import csv_bytes, write_files
     from tuner.preset import settings_for
     from tuner.runs.presets import load_presets
-    from tuner.shop.split import split_shops
+    from tuner.search.split import split_shops
     from tuner.shop.summary import time_unit
 
     objectives = choose_objectives(args.objectives)

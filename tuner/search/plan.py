@@ -11,8 +11,8 @@ from rules.setting import Setting, parse_spec
 from tuner.search import provenance
 from tuner.search.checkpoint import Checkpoint
 from tuner.search.space import Space, rules_for
+from tuner.search.split import Split
 from tuner.shop.model import Shop
-from tuner.shop.split import Split
 from tuner.simulation.batch import Batch
 
 

@@ -9,9 +9,9 @@ from rules.compiled.jit import fingerprint
 from rules.definition import source_fingerprint
 from rules.setting import is_optional
 from tuner.search.space import Space
+from tuner.search.split import Split
 from tuner.shop.calendar import format_moments
 from tuner.shop.model import Shop
-from tuner.shop.split import Split
 from tuner.shop.summary import summarise, time_unit
 from tuner.simulation.engine.entry import SOURCES
 from tuner.version import VERSION
