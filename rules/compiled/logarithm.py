@@ -13,7 +13,7 @@ _LN_2 = math.log(2)
 
 def ln(x: float) -> float:
     """The natural logarithm, good to 13 digits and much faster in a rule than math.log."""
-    return math.log(x)
+    return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan  # as when compiled
 
 
 def _series(x):  # type: ignore[no-untyped-def]
