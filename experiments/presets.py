@@ -6,6 +6,7 @@ import tuner
 from experiments.common import tell
 from tuner.output import write_files
 from tuner.runs.presets import SHIPPED, presets_bytes
+from tuner.search.presets import BEST_OF
 from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
@@ -27,5 +28,8 @@ def run(args: Namespace) -> None:
         result = tuner.evolve(
             family, objectives=objectives, evaluations=args.evaluations, seed=100, ranges=_RANGES
         )
-        write_files(args.out, {f"{family}.json": presets_bytes(result.presets)})
+        named = {
+            name: each for name, each in result.presets.items() if not name.startswith(BEST_OF)
+        }
+        write_files(args.out, {f"{family}.json": presets_bytes(named)})
     print(f"Saved in {args.out}.")

@@ -55,11 +55,6 @@ def paper_grid() -> list[Setting]:
     return grid
 
 
-def untuned_settings(also: Iterable[Rule] = ()) -> list[Setting]:
-    """What tuning has to beat: the paper grid, and the other well-known rules as they come."""
-    return [*paper_grid(), *map(Setting.of, [*_rules_in(vars(common)), *also])]
-
-
 def _load(path: Path) -> list[Rule]:
     try:
         source = path.read_bytes()

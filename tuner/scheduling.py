@@ -55,7 +55,7 @@ def simulate(
         return Schedule(outlook)
     from tuner.improve.search import improved, improved_again  # which compiles more
 
-    shipped = shipped_settings(FAMILIES)
+    shipped = list(shipped_settings(FAMILIES))
     if repeat is not None:
         return Schedule(improved_again(outlook, shipped, objective, *_seed_and_steps(repeat)))
     return Schedule(

@@ -13,7 +13,9 @@ from tuner.defaults import BASELINE, POPULATION
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
+from tuner.future.arrivals import Load
 from tuner.interrupts import catching_signals
+from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
 from tuner.runs.presets import shipped_settings
 from tuner.search.plan import Plan
@@ -39,6 +41,8 @@ def evolve(
     population: int = POPULATION,
     evaluations: int | None = None,
     time_limit: float | None = None,
+    tune_for: str | None = None,
+    load: Load | None = None,
     noise: float | None = None,
     scenarios: int | None = None,
     breakdown: ByCenter | None = None,
@@ -63,7 +67,9 @@ def evolve(
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
-    split = split_shops(given, held, seed, noise, scenarios)
+    if resume and out and tune_for is None and (begun := read_checkpoint(Path(out))):
+        tune_for = begun.tune_for
+    split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
     plan = Plan(
         known=known,
         objectives=choose_objectives(objectives, at_least=2),
@@ -73,7 +79,7 @@ def evolve(
         split=split,
         population=int(population),
         seed=int(seed),
-        starts=shipped_settings(FAMILIES),
+        shipped=shipped_settings(FAMILIES),
     )
     plan.try_plugins()
 

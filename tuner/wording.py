@@ -5,6 +5,8 @@ import re
 import shlex
 from collections.abc import Iterable, Sequence
 
+_LONGEST_SPEC = 34
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -13,6 +15,11 @@ def counted(number: int, noun: str) -> str:
 def first_few(items: Sequence[object], most: int = 10) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def brief(spec: str) -> str:
+    """A short SPEC as it is, and for a long one its rule's name."""
+    return spec if len(spec) <= _LONGEST_SPEC else spec.partition(":")[0]
 
 
 def shell_words(words: Iterable[object]) -> str:

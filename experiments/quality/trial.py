@@ -24,7 +24,7 @@ class Trial:
     ) -> None:
         count = _TRAINING_SHOPS[family]
         self._shops = draw(family, count, seed, held_out=False)
-        self.starts = shipped_settings(other for other in FAMILIES if other != family)
+        self.starts = list(shipped_settings(other for other in FAMILIES if other != family))
         self.training = Evaluator(self._shops, objectives, Threads())
         self._holdout = Evaluator(
             draw(family, 2 * count, seed, held_out=True), objectives, Threads()

@@ -29,9 +29,12 @@ def page(run, open_page):
 
 def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):
     answer = page.inner_text("#answer")
-    assert "Against the baseline, EDD" in answer
-    assert run[0].presets["balanced"].rule in answer
-    assert page.locator("#gains tr").count() == 7
+    for words in ("the baseline, EDD", "ECR-II as published", "From tuning it here"):
+        assert words in answer
+    assert ":w=" not in answer
+    page.click("#rivals summary >> nth=0")
+    assert run[0].presets["balanced"].rule in page.inner_text("#answer")
+    assert page.locator("#gains tr").count() in (4, 7, 10)
     assert NASTY in page.inner_text("h1")
     assert NASTY in page.inner_text("#presets")
     assert page.locator("img").count() == 0
@@ -39,7 +42,14 @@ def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):
     assert page.locator("#progress-chart polyline").count() == 1
 
 
+def test_the_command_names_the_run_and_the_preset(page, run, cli):
+    command = shlex.split(page.inner_text("#answer-command"))
+    assert command[-4:] == ["--presets", str(run[1]), "--name", "balanced"]
+    assert "balanced" in cli(*command[3:], "--noise", 0)
+
+
 def test_pointing_shows_a_setting_and_its_command_works(page, run, cli):
+    page.click("#detail-rule")
     before = page.inner_text("#detail-spec")
     page.locator("#front-chart .dot").last.click(force=True)
     spec = page.inner_text("#detail-spec")
@@ -48,12 +58,14 @@ def test_pointing_shows_a_setting_and_its_command_works(page, run, cli):
     page.click("#explore .copy")
     page.wait_for_selector("text=Copied")
     command = shlex.split(page.evaluate("navigator.clipboard.readText()"))
-    assert spec in cli(*command[3:])
+    assert spec in command or run[0].presets[command[-1]].rule == spec
+    assert "Saved" in cli(*command[3:], "--noise", 0)
 
 
 def test_limits_choose_as_pick_does(page, run):
     front = run[0].front
     limit = round(100 * front["tardy_rate"].median(), 2)
+    page.click("#detail-rule")
     page.fill("input[name=tardy_rate]", str(limit))
     assert (
         page.inner_text("#detail-spec")

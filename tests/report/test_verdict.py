@@ -12,7 +12,7 @@ def test_intervals_are_those_of_a_paired_t_test(result):
     for column, gain in enumerate(gains(record, spec, "FIFO")):
         theirs, ours = ([row[column] for row in record.by_shop[each]] for each in ("FIFO", spec))
         interval = stats.ttest_rel(theirs, ours).confidence_interval()
-        assert (gain.gain - gain.margin, gain.gain + gain.margin) == pytest.approx(interval)
+        assert gain.ends == pytest.approx(interval)
 
 
 @pytest.mark.parametrize(
@@ -26,17 +26,18 @@ def test_intervals_are_those_of_a_paired_t_test(result):
     ],
 )
 def test_verdicts(ours, training_gain, margin, verdict):
-    assert Gain("makespan", ours, 10, training_gain, margin).verdict == verdict
+    ends = 10 - ours - margin, 10 - ours + margin
+    assert Gain("makespan", ours, 10, training_gain, ends).verdict == verdict
 
 
 def test_doubts_are_said_in_the_sentence():
-    both = [Gain("tardy_rate", 0.1, 0.2, 0.1, 0.3), Gain("makespan", 12, 10, 4, 1)]
+    both = [Gain("tardy_rate", 0.1, 0.2, 0.1, (-0.2, 0.4)), Gain("makespan", 12, 10, 4, (-3, -1))]
     assert in_words(both, "h") == (
         "lowers tardy rate from 20.0 % to 10.0 % (within the noise) and raises makespan from"
         " 10.0 h to 12.0 h (it gained only on the training shops)"
     )
     assert "(the gain fades on held-out shops)" in in_words(
-        [Gain("makespan", 9, 10, 4, 0.5)] * 2, "h"
+        [Gain("makespan", 9, 10, 4, (0.5, 1.5))] * 2, "h"
     )
 
 
@@ -49,4 +50,6 @@ def test_the_plot_shows_the_held_out_front_in_percent(result):
         <= drawn
     )
     assert axis.get_xlabel() == "tardy rate (%)"
-    assert "balanced" in " ".join(text.get_text() for text in axis.texts)
+    labels = " ".join(text.get_text() for text in axis.texts)
+    assert "balanced" in labels
+    assert "FIFO" in labels

@@ -130,7 +130,7 @@ def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     before = tuner.load_run(run).evaluations
     command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--evaluations", 90)
     assert "scored again" in cli(*command, "--out", run, "--resume")
-    cli(*command, "--out", "fresh")
+    cli(*command, "--out", "fresh", "--tune-for", "book")
     after, fresh = (tuner.load_run(each).evaluations[:76] for each in (run, "fresh"))
     assert after.equals(fresh)
     assert not after.equals(before[:76])

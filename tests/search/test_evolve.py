@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 
 import tuner
-from rules.catalogue import catalogue, paper_grid
-from rules.setting import parse_spec
+from rules.catalogue import paper_grid
 from tuner.search.hypervolume import dominated, hypervolume_ratio
 from tuner.search.presets import Chooser
 from tuner.search.result import record_of
-from tuner.search.space import Space
 from tuner.search.split import split_shops
 from tuner.simulation.batch import Batch
 
@@ -140,6 +138,4 @@ def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
 
 def test_the_search_starts_from_the_shipped_presets():
     tried = tuner.evolve(tuner.generate("demirkol", 6), rules="SCOUT", evaluations=5).evaluations
-    preset = parse_spec(tuner.load_presets("twk")["balanced"].rule, catalogue())
-    space = Space(preset.rule, {})  # a start is rounded to the digits of the full ranges
-    assert space.setting(space.genes(preset)).spec in set(tried["rule"])
+    assert tuner.load_presets("twk")["balanced"].rule in set(tried["rule"])

@@ -72,7 +72,7 @@ def test_files_are_split_by_the_seed_and_copies_stay_together(shop_folder):
 
 def test_one_book_gives_scenarios(shop_folder):
     book = tuner.read_shops(shop_folder)[:1]
-    split = split_shops(book, [], seed=0, noise=0.2, scenarios=10)
+    split = split_shops(book, [], seed=0, noise=0.2, scenarios=10, tune_for="book")
     assert len(set(prints(split.training + split.holdout))) == 20
     factors = np.array([each.luck.duration for each in split.training])
     assert (factors.mean(), factors.std()) == pytest.approx((1, 0.2), abs=0.015)

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from rules.errors import InputError
 from tuner.cli import shared
-from tuner.cli.screen import print_scores
+from tuner.cli.screen import print_scores, say
 from tuner.simulation.objectives import OBJECTIVES, choose_objectives
+from tuner.wording import brief
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -20,6 +21,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
     help_ = "use only the shops or scenarios that evolve would train on, or hold out"
     add("--split", choices=("training", "holdout"), help=help_)
+    shared.declare_specs(parser)
     shared.declare_seed(parser)
     shared.declare_workers(parser)
     shared.declare_split(parser)
@@ -42,17 +44,15 @@ def run(args: Namespace) -> None:
         if args.csv.suffix.lower() in (".xlsx", ".xls"):
             raise InputError(f"--csv writes no workbook. Give {args.csv.with_suffix('.csv')}.")
         shared.refuse_overwriting([*args.shops, args.presets, args.config], [args.csv])
-    varied = args.noise is not None or args.scenarios is not None or args.breakdown
-    if not args.split and (args.holdout or varied):
-        raise InputError(
-            "--holdout, --noise, --scenarios and --breakdown need --split training or holdout"
-        )
+    for key in ("holdout", "tune_for", "load", "noise", "scenarios", "breakdown"):
+        if not args.split and getattr(args, key) not in (None, []):
+            raise InputError(f"--{key.replace('_', '-')} needs --split training or holdout")
 
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
     if args.split:
         split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
-        print(split.about)
+        say(split.about)
         shops = getattr(split, args.split)
     with compiling_on_two_cores(args.workers):
         rows = mean_scores(shops, settings, objectives, args.workers)
@@ -60,7 +60,11 @@ def run(args: Namespace) -> None:
     specs = [setting.spec for setting in settings]
     names = [""] * (len(specs) - len(presets)) + list(presets)
     print()
-    print_scores(objectives, time_unit(shops), list(zip(names, rows, specs, strict=True)))
+    shown = [
+        each.spec if args.specs or index < len(args.rule) else brief(each.spec)
+        for index, each in enumerate(settings)
+    ]
+    print_scores(objectives, time_unit(shops), list(zip(names, rows, shown, strict=True)))
     if args.csv:
         table = ([spec, *row] for spec, row in zip(specs, rows, strict=True))
         write_files(args.csv.parent, {args.csv.name: csv_bytes(["rule", *objectives], table)})

@@ -6,7 +6,7 @@ from typing import Any
 
 from tuner import defaults
 from tuner.cli import shared
-from tuner.cli.screen import progress_bar
+from tuner.cli.screen import progress_bar, say
 from tuner.formats.options import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
@@ -31,6 +31,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler, as tcp://HOST:8786")
     add("--out", type=Path, metavar="DIR", help="(default: a new folder in runs/)")
     add("--resume", action="store_true", help="carry on the run in --out, or the latest in runs/")
+    shared.declare_specs(parser)
     shared.declare_split(parser)
     shared.declare_reading(parser)
 
@@ -39,8 +40,10 @@ def run(args: Namespace) -> int:
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.summary import print_summary
     from tuner.runs.files import REPORT
+    from tuner.search.presets import RECOMMENDED
     from tuner.search.record import INTERRUPT
     from tuner.tuning import evolve
+    from tuner.wording import shell_words
 
     sources = args.shops or ["twk"]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
@@ -69,8 +72,10 @@ def run(args: Namespace) -> int:
             resume=args.resume,
             progress=progress,
         )
-    print_summary(result)
-    print(f"Saved in {out}. Open {out / REPORT} to explore the front.")
+    print_summary(result, specs=args.specs)
+    say("", f"Saved in {out}. Open {out / REPORT} to explore the front.")
+    say("To plan with a preset, give schedule its SHOP and:")
+    print(" ", shell_words(["--presets", out, "--name", RECOMMENDED]))
     return 130 if result.stopped_by == INTERRUPT else 0
 
 

@@ -6,6 +6,7 @@ from tuner.report.schedule import outlook_words as words
 from tuner.report.schedule.improvement_words import improvement_in_words
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.wording import brief
 
 
 def print_outlook(schedule: Schedule, name: str) -> None:
@@ -14,7 +15,9 @@ def print_outlook(schedule: Schedule, name: str) -> None:
     unit = time_unit([shop])
     print()
     start = outlook.improvement.start if outlook.improvement else outlook.timetable
-    rows = [(name, list(start.objectives.values()), schedule.rule)]
+    rows = [
+        (name, list(start.objectives.values()), brief(schedule.rule) if name else schedule.rule)
+    ]
     rows += [("improved", list(schedule.objectives.values()), "")] * bool(schedule.repeat)
     print_scores(OBJECTIVES, unit, rows)
     if outlook.risk:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from tuner.cli import shared
-from tuner.cli.screen import print_scores
+from tuner.cli.screen import print_scores, say
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -13,10 +13,12 @@ def declare(parser: ArgumentParser) -> None:
     help_ = "as tardy_rate=12%%, on training figures; repeatable"
     add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)
     add("--minimize", metavar="OBJECTIVE", help="(default: the best balance of all)")
+    add("--rule", metavar="NAME", help="choose from this rule's own front, such as ECR-II's")
     add("--save", metavar="NAME", help="add it to the run's presets.json")
 
 
 def run(args: Namespace) -> None:
+    from tuner.report.front.behaviour import behaviour_in_words
     from tuner.runs.files import load_run
     from tuner.runs.folder import RunFolder
     from tuner.runs.presets import PRESETS
@@ -25,13 +27,15 @@ def run(args: Namespace) -> None:
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)
-    preset = result.pick(limits, args.minimize, args.save)
+    preset = result.pick(limits, args.minimize, args.save, rule=args.rule)
     if args.save:
         with RunFolder(args.run) as folder:
             folder.add_presets(result)
     parts = {"held out": preset.holdout, "training": preset.training}
-    rows = [(part, list(scores.values()), preset.rule) for part, scores in parts.items() if scores]
+    rows = [(part, list(scores.values()), "") for part, scores in parts.items() if scores]
     print_scores(result.objectives, record_of(result).inputs["unit"], rows)
+    print(f"\n{preset.rule}\n")
+    say(behaviour_in_words(record_of(result), preset.rule))
     for name, limit in preset.origin["limits"].items():
         if preset.holdout.get(name, 0) > limit:
             print(f"It meets the limit on {name} on the training shops, but not on held-out ones.")

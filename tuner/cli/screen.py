@@ -1,26 +1,56 @@
 """Tables on standard output, and progress on standard error."""
 
+import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from tuner.simulation.objectives import axis_label, show
+
+WIDTH = 100
+
+
+def say(*paragraphs: str) -> None:
+    """Print each within the screen's width. A flag, a path or a figure's unit is never parted."""
+    for text in paragraphs:
+        lines = textwrap.wrap(
+            re.sub(r"(?<=\d) (?=%|h\b)", "\0", text),
+            WIDTH,
+            subsequent_indent="  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        print("\n".join(lines).replace("\0", " "), flush=True)
 
 
 def print_scores(
     objectives: Sequence[str], unit: str, rows: Sequence[tuple[str, Sequence[float] | None, str]]
 ) -> None:
-    """Rows of (name, scores, SPEC). The SPEC comes last and whole, so that it can be copied."""
-    header = [
-        "",
-        *(axis_label(name, unit).replace(" (%)", "") for name in objectives),
-        "rule" * any(spec for *_, spec in rows),
+    """Rows of (name, scores, rule). The rule comes last, so that a long SPEC spoils no column."""
+    labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
+    last = "rule" if any(rule for *_, rule in rows) else ""
+    body = [
+        [name, *(map(show, objectives, scores) if scores else ["-"] * len(objectives)), rule]
+        for name, scores, rule in rows
     ]
-    lines = [header]
-    for name, scores, spec in rows:
-        figures = map(show, objectives, scores) if scores else ["-"] * len(objectives)
-        lines.append([name, *figures, spec])
-    print_table(lines, right=range(1, len(header) - 1))
+    header = [["", *labels, last]]
+    if sum(max(map(len, column)) + 2 for column in zip(*header, *body, strict=True)) > WIDTH + 2:
+        halves = [
+            label.rpartition(" ") if len(label.split()) < 3 else label.partition(" ")
+            for label in labels
+        ]
+        header = [
+            ["", *(top for top, _, _ in halves), ""],
+            ["", *(low for *_, low in halves), last],
+        ]
+    print_table([*header, *body], right=range(1, len(labels) + 1))
+
+
+def print_specs(specs: Mapping[str, str]) -> None:
+    """Whole, so that they can be copied."""
+    print()
+    print_table(list(specs.items()))
 
 
 def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = (), indent: int = 0) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
+from tuner.cli.screen import say
 from tuner.defaults import NOISE
 from tuner.formats.options import ReadOptions, resolve
 from tuner.output import file_name
@@ -63,6 +64,12 @@ def declare_reading(parser: ArgumentParser) -> None:
 def declare_split(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("what is held out").add_argument
     add("--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring")
+    help_ = "future, the orders to come, or book, these very ones (default: future below 5 books)"
+    add("--tune-for", metavar="WHAT", help=help_)
+    help_ = (
+        "of the bottleneck by new orders, as 90%% or 0.8:0.95 (default: from the export's dates)"
+    )
+    add("--load", metavar="SHARE", help=help_)
     declare_scenarios(add, "up to 40")
 
 
@@ -74,6 +81,10 @@ def declare_scenarios(add: Callable[..., object], usual: str) -> None:
 def declare_plugin(parser: ArgumentParser) -> None:
     help_ = "a Python file with rules of your own; repeatable"
     parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help_)
+
+
+def declare_specs(parser: ArgumentParser) -> None:
+    parser.add_argument("--specs", action="store_true", help="also print each preset's whole SPEC")
 
 
 def declare_seed(parser: ArgumentParser) -> None:
@@ -105,10 +116,12 @@ def read_options(args: Namespace) -> dict[str, Any]:
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
     from tuner.formats.shops.sources import read_shops
-    from tuner.shop.summary import summarise
+    from tuner.shop.summary import WARNING, summarise
 
     shops = read_shops(*sources, seed=seed, **options)
-    print("\n".join(summarise(shops)), flush=True)
+    for line in summarise(shops):
+        # A warning stays one line, to be found in a log.
+        print(line, flush=True) if line.startswith(WARNING) else say(line)
     return shops
 
 
@@ -120,12 +133,13 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
-        print("To hold out: " + "\n".join(summarise(holdout)), flush=True)
-    return {"holdout": holdout} | scenario_options(args, config)
+        first, *rest = summarise(holdout)
+        say(f"To hold out: {first}", *rest)
+    return {"holdout": holdout} | scenario_options(args, config, "tune_for", "load")
 
 
-def scenario_options(args: Namespace, config: dict[str, Any]) -> dict[str, Any]:
-    given = {key: getattr(args, key) for key in ("noise", "scenarios")}
+def scenario_options(args: Namespace, config: dict[str, Any], *more: str) -> dict[str, Any]:
+    given = {key: getattr(args, key) for key in ("noise", "scenarios", *more)}
     return {key: config.get(key) if value is None else value for key, value in given.items()}
 
 

@@ -1,35 +1,36 @@
 """A run's result on the screen."""
 
-from tuner.cli.screen import print_scores
-from tuner.report.verdict import gains, hypervolume_in_words, in_words, warnings_in_words
-from tuner.search.presets import RECOMMENDED
+from collections.abc import Iterable, Mapping, Sequence
+
+from tuner.cli.screen import print_scores, print_specs, say
+from tuner.report.front import headline
+from tuner.report.front.behaviour import behaviour_in_words
+from tuner.report.verdict import hypervolume_in_words, warnings_in_words
+from tuner.search.presets import BEST_OF, RECOMMENDED
 from tuner.search.result import Result, record_of
-from tuner.simulation.objectives import LABELS
 
 
-def print_summary(result: Result) -> None:
-    record = record_of(result)
-    baseline, unit = record.settings["baseline"], record.inputs["unit"]
-    named = [(name, preset.rule) for name, preset in result.presets.items()]
-    named.append(("best untuned", record.best_untuned()))
-    named += [(f"  for {LABELS[name]}", record.best_untuned(name)) for name in record.objectives]
-    named.append(("baseline", baseline))
+def print_summary(result: Result, *, specs: bool) -> None:
+    record, presets = record_of(result), result.presets
+    shown = {name: each.rule for name, each in presets.items() if not name.startswith(BEST_OF)}
+    shown |= headline.rivals(record)
 
-    print(f"\n{record.inputs['about']}\n")
+    def table(heading: str, names: Iterable[str], scores: Mapping[str, Sequence[float]]) -> None:
+        print(f"\n{heading}")
+        rows = [(n, scores.get(shown[n]), headline.short_name(record, shown[n])) for n in names]
+        print_scores(record.objectives, record.inputs["unit"], rows)
+
+    say("", record.inputs["about"])
     if record.held_out:
-        print("Held-out figures")
-        print_scores(record.objectives, unit, [(n, record.holdout.get(s), s) for n, s in named])
-        named = [(name, spec) for name, spec in named if name in (RECOMMENDED, "best untuned")]
-        print()
-    print("Training figures")
-    known = record.references | record.front
-    print_scores(record.objectives, unit, [(name, known.get(spec), spec) for name, spec in named])
+        table("Held-out figures", shown, record.holdout)
+    training = {**record.references, **{each.spec: each.scores for each in record.evaluations}}
+    table("Training figures", (RECOMMENDED, "best untuned") if record.held_out else shown, training)
+    if specs:
+        print_specs(shown | {name: each.rule for name, each in presets.items()})
 
-    print()
-    for name, rival in ((baseline, baseline), ("the best untuned", record.best_untuned())):
-        change = in_words(gains(record, result.presets[RECOMMENDED].rule, rival), unit)
-        print(f"Against {name}, {RECOMMENDED} {change}.")
+    behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
+    say("", f"{headline.recommendation(record)} {behaviour}")
+    say(*(f"- {step.title}: {step.sentence}" for step in headline.steps(record)), "")
     size = f"{len(record.front):,} of {len(record.evaluations):,} settings are on the front."
-    print(size, hypervolume_in_words(record))
-    for warning in warnings_in_words(record):
-        print(warning)
+    notes = [headline.trials_in_words(record), f"{size} {hypervolume_in_words(record)}"]
+    say(*filter(None, notes), *warnings_in_words(record))

@@ -81,6 +81,8 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
 _SCENARIO_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "noise": ((int, float), "a number such as 0.1"),
     "scenarios": ((int,), "a whole number"),
+    "tune_for": _TEXT,
+    "load": ((Real, str, Sequence), 'a number such as 0.9, or "LOW:HIGH"'),
 }
 _OTHER_SPELLINGS = {
     "shifts": "shift",

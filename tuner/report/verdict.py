@@ -1,10 +1,11 @@
 """What a preset gains over a rival, and how sure that is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tuner.intervals import margins
+from tuner.intervals import of_another_row, of_the_mean
 from tuner.search.hypervolume import flat_objectives
 from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.simulation.objectives import LABELS, show
@@ -21,7 +22,7 @@ class Gain:
     ours: float
     theirs: float
     training_gain: float
-    margin: float | None  # half the paired 95 % interval; None with fewer than two held-out shops
+    ends: Sequence[float] | None  # of the 95 % interval; None with fewer than two held-out shops
     rests_on: str = ""  # where that is less than several held-out books or scenarios
 
     @property
@@ -30,7 +31,7 @@ class Gain:
 
     @property
     def within_noise(self) -> bool:
-        return self.margin is not None and self.gain != 0 and abs(self.gain) <= self.margin
+        return self.ends is not None and self.gain != 0 and self.ends[0] <= 0 <= self.ends[1]
 
     @property
     def fades(self) -> bool:
@@ -52,10 +53,10 @@ class Gain:
 
     @property
     def interval(self) -> str:
-        if self.margin is None:
+        if self.ends is None:
             return "none"
-        low = self.amount(self.gain - self.margin).removesuffix(" points")
-        return f"{low} to {self.amount(self.gain + self.margin)}"
+        low, high = map(self.amount, self.ends)
+        return f"{low.removesuffix(' points')} to {high}"
 
     def amount(self, difference: float) -> str:
         """To the digits of the figures that it is the difference of."""
@@ -69,8 +70,11 @@ def gains(record: Record, spec: str, rival: str) -> list[Gain]:
     ours, theirs = record.reported(spec), record.reported(rival)
     if ours is None or theirs is None:
         return []
-    training = np.subtract(record.training(rival), record.training(spec)).tolist()
-    columns = (record.objectives, ours, theirs, training, _margins(record, spec, rival))
+    training = np.subtract(record.training(rival), record.training(spec))
+    if record.drawn:  # other orders give figures of another size, so compare the shares gained
+        before = np.array(record.training(rival))
+        training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
+    columns = (record.objectives, ours, theirs, training.tolist(), _intervals(record, spec, rival))
     return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]  # type: ignore[misc]
 
 
@@ -82,15 +86,15 @@ def _rests_on(record: Record) -> str:
     return "one book" * (record.books == 1)
 
 
-def _margins(record: Record, spec: str, rival: str) -> list[float | None]:
+def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None]:
     if spec not in record.by_shop or rival not in record.by_shop:
         return [None] * len(record.objectives)
     differences = np.subtract(record.by_shop[rival], record.by_shop[spec])
     if record.books > 1:  # the scenarios of one book are no independent evidence of other books
         differences = differences.reshape(record.books, -1, len(record.objectives)).mean(axis=1)
-    return (
-        margins(differences).tolist() if len(differences) > 1 else [None] * len(record.objectives)
-    )
+    if len(differences) < 2:
+        return [None] * len(record.objectives)
+    return (of_another_row if record.drawn else of_the_mean)(differences).T.tolist()
 
 
 def in_words(gains: list[Gain], unit: str) -> str:
@@ -144,7 +148,7 @@ def warnings_in_words(record: Record) -> list[str]:
             f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
             " several to see how sure they are."
         )
-    if 1 < record.books < _FEW_BOOKS:
+    if 1 < record.books < _FEW_BOOKS and not record.drawn:
         warnings.append(f"With {record.books} held-out books, the intervals may be too narrow.")
     if scored_before := record.settings.get("rescored_from"):
         warnings.append(

@@ -15,12 +15,13 @@ from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.runs.storage import checking, json_bytes, read_json
 from tuner.search.checkpoint import Checkpoint
 from tuner.search.record import Record
-from tuner.search.result import Result, evaluations_table, front_table, record_of
+from tuner.search.result import Result, evaluations_table, front_table, fronts_table, record_of
 from tuner.simulation.objectives import choose_objectives
 
 RUN, REPORT = "run.json", "report.html"
 RUN_FILES = (
-    CHECKPOINT, RUN, PRESETS, "front.csv", "evaluations.csv", "pareto.png", "pareto.svg", REPORT,
+    CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", "pareto.png",
+    "pareto.svg", REPORT,
 )  # fmt: skip
 _DRAWING = threading.Lock()  # matplotlib's settings are the whole process's
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
@@ -35,6 +36,7 @@ def data_files(result: Result) -> dict[str, bytes]:
             Checkpoint(record.settings, record.inputs, record.evaluations)
         ),
         "front.csv": csv_bytes(*front_table(record)),
+        "fronts.csv": csv_bytes(*fronts_table(record)),
         "evaluations.csv": csv_bytes(*evaluations_table(record)),
         PRESETS: presets_bytes(result.presets),
         RUN: json_bytes({field.name: getattr(record, field.name) for field in fields(record)}),
@@ -61,6 +63,7 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     content = read_json(path, _CURE)
     with checking(path, _CURE):
         content["evaluations"] = evaluations_from(content["evaluations"])
+        content = {"shipped": {}, "trials": {}} | content
         record = Record(**{field.name: content[field.name] for field in fields(Record)})
         _check(record)
         result = Result(record)
@@ -91,6 +94,7 @@ def _check(record: Record) -> None:
     table = np.array(rows, float)
     if not record.evaluations or table.shape[1:] != (width,) or not np.isfinite(table).all():
         raise ValueError("its scores do not fit its objectives")
-    record.training(record.settings["baseline"])
+    for spec in (record.settings["baseline"], *record.named_specs.values()):
+        record.training(spec)
     if not set(record.archive.by_rule) <= set(record.descriptions) & set(record.settings["rules"]):
         raise ValueError("it has evaluations of a rule that it does not list")

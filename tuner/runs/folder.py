@@ -17,7 +17,7 @@ from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.search.archive import Evaluation
 from tuner.search.checkpoint import Checkpoint
-from tuner.search.result import Result, record_of, refreshed
+from tuner.search.result import Result, own_presets, record_of, refreshed
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
@@ -32,7 +32,7 @@ class RunFolder:
         # The system lets go of this lock when its process dies, so a kill leaves none behind.
         self._lock = filelock.FileLock(path / ".lock", timeout=0)
         self._failing_since = 0.0
-        self._own_presets: dict[str, Preset] = {}
+        self._stored_presets: dict[str, Preset] = {}
 
     def __enter__(self) -> Self:
         with writing(self.path):
@@ -100,8 +100,11 @@ class RunFolder:
         return True
 
     def finish(self, result: Result) -> None:
-        own = {name: refreshed(each, record_of(result)) for name, each in self._own_presets.items()}
-        result.presets |= {name: each for name, each in own.items() if name not in result.presets}
+        own = {
+            name: refreshed(each, record_of(result))
+            for name, each in own_presets(self._stored_presets).items()
+        }
+        result.presets |= own | own_presets(result.presets)
         write_files(
             self.path, data_files(result) | report_files(result), patience=_PATIENCE_AT_THE_END
         )
@@ -115,11 +118,11 @@ class RunFolder:
 
     def add_presets(self, result: Result) -> None:
         self._keep_own_presets()
-        write_files(self.path, {PRESETS: presets_bytes(self._own_presets | result.presets)})
+        write_files(self.path, {PRESETS: presets_bytes(self._stored_presets | result.presets)})
 
     def _keep_own_presets(self) -> None:
         if (self.path / PRESETS).exists():
-            self._own_presets = load_presets(self.path)
+            self._stored_presets = load_presets(self.path)
 
 
 def save_run(result: Result, folder: str | os.PathLike[str]) -> None:

@@ -40,10 +40,13 @@ def shipped_presets(family: str) -> dict[str, Preset]:
     return load_presets(SHIPPED / f"{family}.json")
 
 
-def shipped_settings(families: Iterable[str]) -> list[Setting]:
-    known = catalogue()
-    specs = (preset.rule for family in families for preset in shipped_presets(family).values())
-    return [parse_spec(spec, known) for spec in dict.fromkeys(specs)]
+def shipped_settings(families: Iterable[str]) -> dict[Setting, str]:
+    """Each with its family and its name there, as in plant/balanced."""
+    known, found = catalogue(), dict[Setting, str]()
+    for family in families:
+        for name, preset in shipped_presets(family).items():
+            found.setdefault(parse_spec(preset.rule, known), f"{family}/{name}")
+    return found
 
 
 def _preset(name: str, entry: Any) -> Preset:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rules.errors import InputError
+from tuner.defaults import BOOK
 from tuner.search.archive import Evaluation
 
 
@@ -12,6 +13,10 @@ class Checkpoint(NamedTuple):
     inputs: Mapping[str, Any]
     evaluations: Sequence[Evaluation]
 
+    @property
+    def tune_for(self) -> str:
+        return self.settings.get("tune_for", BOOK)  # all that releases up to 0.2 could do
+
     def check_same_run(self, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
         """Only the budget and the baseline may change: no evaluation depends on them."""
         changes = [
@@ -19,6 +24,8 @@ class Checkpoint(NamedTuple):
             for key in ("objectives", "population", "seed", "rules")
             if _shown(self.settings[key]) != _shown(settings[key])
         ]
+        if self.tune_for != settings["tune_for"]:
+            changes.append(f"--tune-for was {self.tune_for} and is now {settings['tune_for']}")
         for name, was in self.settings["rules"].items():
             now = settings["rules"].get(name, was)
             if was["ranges"] != now["ranges"]:
@@ -30,8 +37,8 @@ class Checkpoint(NamedTuple):
         for part in ("training", "holdout"):
             if not changes and _fingerprints(self.inputs[part]) != _fingerprints(inputs[part]):
                 changes.append(
-                    f"the {part} shops, or the options for reading them, have changed (the run was"
-                    f" on {self.inputs['summary'][0].rstrip('.')})"
+                    f"the {part} shops, or the options for reading or drawing them, have changed"
+                    f" (the run was on {self.inputs['summary'][0].rstrip('.')})"
                 )
         if changes:
             raise InputError(

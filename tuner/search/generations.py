@@ -22,6 +22,8 @@ _BRED_PER_SIMULATED = 8
 _REMEMBERED = 250  # settings that the screening model is fitted to
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
+# Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
+_DUE = (80, 140, 200)
 _BLAS = threading.Lock()  # its number of threads is the whole process's, so searches take turns
 
 
@@ -68,21 +70,26 @@ class Breeder:
         return min(self._population, -(-max(self._population, bred) // 4))
 
     def _shares(self, spaces: dict[str, Space], archive: Archive) -> Counter[str]:
-        """Evaluations go by a rule's number of parameters, and more to rules on the front."""
+        """Half goes to rules that have not had their due. The rest goes by a rule's number of
+        parameters, and more to rules on the front.
+        """
         on_front = Counter(evaluation.rule for evaluation in archive.front())
         weights = {
             name: len(space.axes) * (1 + _FRONT_BONUS * on_front[name] / on_front.total())
             for name, space in spaces.items()
         }
+        due = {name: _DUE[min(len(space.axes), len(_DUE)) - 1] for name, space in spaces.items()}
         shares: Counter[str] = Counter()
+
+        def had(name: str) -> int:
+            return len(archive.by_rule[name]) + shares[name]
+
         size = self._size(archive)
         lot = -(-size // _LOTS)
         while (left := size - shares.total()) > 0:
-            neediest = min(
-                weights,
-                key=lambda name: (len(archive.by_rule[name]) + shares[name]) / weights[name],
-            )
-            shares[neediest] += min(lot, left)
+            owed = {name: count for name, count in due.items() if had(name) < count}
+            claims = owed if owed and 2 * left <= size else weights
+            shares[min(claims, key=lambda name: had(name) / claims[name])] += min(lot, left)
         return shares
 
     def _children(self, space: Space, count: int, archive: Archive) -> list[Setting]:
@@ -90,22 +97,22 @@ class Breeder:
         sampled = sum(evaluation.generation > 0 for evaluation in tried[:200])
         children: dict[str, Setting] = {}
 
-        def adopt(candidates: Any) -> None:
-            for genes in candidates:
-                child = space.setting(genes.tolist())
+        def adopt(candidates: Iterable[Setting]) -> None:
+            for child in candidates:
                 if child.spec not in archive.by_spec:
                     children[child.spec] = child
                 if len(children) == count:
                     break
 
-        known_good = [space.genes(each) for each in self._starts if each.rule is space.rule]
-        adopt(np.clip(known_good, 0, 1))
+        known_good = [space.nearest(each) for each in self._starts if each.rule is space.rule]
+        adopt(known_good)
         samples = len(space.axes) * (1 if known_good else _SAMPLES_PER_GENE) + len(known_good)
         if len(children) < count and sampled >= min(samples, 100):
-            adopt(self._screened_offspring(space, count, archive))
+            adopt(map(space.setting, self._screened_offspring(space, count, archive)))
         for size in (count, 200):
             if len(children) < count:
-                adopt(latin_hypercube(size, len(space.axes), self._random))
+                spread = latin_hypercube(size, len(space.axes), self._random)
+                adopt(map(space.setting, spread.tolist()))
         return list(children.values())
 
     def _screened_offspring(self, space: Space, count: int, archive: Archive) -> Any:
@@ -119,7 +126,7 @@ class Breeder:
         order = most_promising(
             children, genes[known], scores[known], scores[: len(front)], self._random
         )
-        return (children[index] for index in order)
+        return (children[index].tolist() for index in order)
 
     def _genes_of(self, space: Space, evaluations: list[Evaluation]) -> Floats:
         for evaluation in evaluations:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from rules.catalogue import BUILT_IN, FOR_SETUPS, RESERVED
+from rules.catalogue import BUILT_IN, RESERVED, paper_grid
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
 from tuner.search import provenance
@@ -26,15 +26,22 @@ class Plan:
     split: Split
     population: int
     seed: int
-    starts: Sequence[Setting] = ()  # tried before any are bred
+    shipped: Mapping[Setting, str]  # the presets that ship, each with its name
 
     def parse(self, spec: str) -> Setting:
         return parse_spec(spec, self.known)
 
     @property
-    def setup_rules(self) -> list[Rule]:
-        """The built-in rules for set-ups, if the shops have any."""
-        return [rule for rule in rules_for(self.known, self.split.training) if rule in FOR_SETUPS]
+    def untuned(self) -> list[Setting]:
+        """What tuning has to beat: the paper grid, every rule's defaults, the shipped presets."""
+        rules = (rule for rule in rules_for(self.known, self.split.training) if rule in BUILT_IN)
+        settings = [*paper_grid(), *map(Setting.of, rules), *self.shipped]
+        return [each for each in dict.fromkeys(settings) if each.rule in self.known.values()]
+
+    @property
+    def incumbents(self) -> list[Setting]:
+        """The shipped presets that may be recommended in place of a tuned setting."""
+        return [each for each in self.shipped if any(space.admits(each) for space in self.spaces)]
 
     def with_built_in_rules_of(self, begun: Checkpoint) -> "Plan":
         """A run from before a rule was added goes on without that rule."""
@@ -54,6 +61,7 @@ class Plan:
             "objectives": list(self.objectives),
             "seed": self.seed,
             "population": self.population,
+            "tune_for": self.split.tune_for,
             "baseline": self.baseline.spec,
             "rules": provenance.describe_spaces(self.spaces),
             "scored_by": provenance.scored_by(),

@@ -16,6 +16,8 @@ NAMES = {
     "mean_flow_time": "least-flow-time",
     "makespan": "least-makespan",
 }
+OBJECTIVE_OF = {preset: objective for objective, preset in NAMES.items()}
+BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
 Scores = Mapping[str, Sequence[float]]  # by SPEC
 
 
@@ -35,15 +37,19 @@ class Chooser:
         first = table[:, self._objectives.index(minimize)] if minimize else distance
         return list(among)[np.lexsort((distance, first))[0]]
 
-    def named(self, rivals: Sequence[Sequence[float]]) -> dict[str, str]:
-        """The SPEC of each named preset. `balanced` gives up nothing to each rival, if it can."""
+    def balanced(self, rivals: Sequence[Sequence[float]]) -> str:
+        """The best of the front's settings that give up nothing to each rival, if some do."""
         safe = self._front
         for rival in rivals:
             safe = {
                 spec: row for spec, row in safe.items() if np.less_equal(row, rival).all()
             } or safe
+        return self.best(safe)
+
+    def named(self, rivals: Sequence[Sequence[float]]) -> dict[str, str]:
+        """The SPEC of each named preset."""
         extremes = {NAMES[name]: self.best(self._front, name) for name in self._objectives}
-        return {RECOMMENDED: self.best(safe), **extremes}
+        return {RECOMMENDED: self.balanced(rivals), **extremes}
 
     def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
         columns = [self._objectives.index(name) for name in limits]

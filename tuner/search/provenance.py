@@ -23,6 +23,7 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> dict[str, Any]:
         "summary": summarise(shops),
         "about": split.about,
         "books": split.books,
+        "drawn": split.drawn,
         "unit": time_unit(shops),
         "start": format_moments([*starts])[0] if len(starts) == 1 else None,
         "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),

@@ -2,15 +2,27 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
-from tuner.search.archive import Archive, Evaluation
+from rules.catalogue import BUILT_IN
+from rules.setting import Setting
+from tuner.defaults import FUTURE
+from tuner.search.archive import Archive, Evaluation, rule_name
 from tuner.search.hypervolume import hypervolume_ratio
-from tuner.search.presets import Chooser
+from tuner.search.presets import NAMES, RECOMMENDED, Chooser
 
 BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", "interrupt"
+
+
+class Trial(TypedDict):
+    """A tuned setting against the best shipped preset, on the validation books."""
+
+    tuned: str
+    shipped: str
+    gain: float  # as a share
+    replaces: bool
 
 
 @dataclass(frozen=True)
@@ -21,7 +33,7 @@ class Record:
     stopped_by: str
     descriptions: dict[str, Any]  # by rule: about, and by parameter: about, log
     grid: list[str]  # the paper grid's SPECs
-    untuned: list[str]  # these, and the common rules at their defaults
+    untuned: list[str]  # these, the rules at their defaults, and the shipped presets
     evaluations: list[Evaluation]
     # Training scores of `untuned` and of the baseline.
     references: dict[str, list[float]] = field(default_factory=dict)
@@ -29,6 +41,9 @@ class Record:
     holdout: dict[str, list[float]] = field(default_factory=dict)
     # The same shop by shop, for the presets and their rivals.
     by_shop: dict[str, list[list[float]]] = field(default_factory=dict)
+    # The shipped presets' names by SPEC, and by preset their trials. Runs up to 0.2 have neither.
+    shipped: dict[str, str] = field(default_factory=dict)
+    trials: dict[str, Trial] = field(default_factory=dict)
 
     @property
     def objectives(self) -> list[str]:
@@ -37,6 +52,15 @@ class Record:
     @property
     def held_out(self) -> bool:
         return bool(self.inputs["holdout"])
+
+    @property
+    def for_the_future(self) -> bool:
+        return self.settings.get("tune_for") == FUTURE
+
+    @property
+    def drawn(self) -> bool:
+        """Whether the held-out books were drawn from held-out orders."""
+        return self.inputs.get("drawn", False)
 
     @property
     def books(self) -> int:
@@ -51,8 +75,16 @@ class Record:
     @cached_property
     def front(self) -> dict[str, tuple[float, ...]]:
         """Training scores by SPEC, from the lowest in the first objective."""
-        ordered = sorted(self.archive.front(), key=lambda evaluation: evaluation.scores)
-        return {evaluation.spec: evaluation.scores for evaluation in ordered}
+        return _by_spec(self.archive.front())
+
+    def front_of(self, rule: str) -> dict[str, tuple[float, ...]]:
+        """Likewise, of one rule by itself."""
+        return _by_spec(self.archive.front_of(rule))
+
+    @property
+    def tuned_rules(self) -> list[str]:
+        """The rules that had something to tune."""
+        return [rule for rule in self.archive.by_rule if self.descriptions[rule]["parameters"]]
 
     @cached_property
     def chooser(self) -> Chooser:
@@ -60,14 +92,47 @@ class Record:
 
     def best_untuned(self, minimize: str | None = None) -> str:
         """The baseline stands in where the run stopped before it reached any untuned setting."""
-        known = {spec: self.references[spec] for spec in self.untuned if spec in self.references}
+        if (trial := self.trials.get(NAMES[minimize] if minimize else RECOMMENDED)) and not trial[
+            "replaces"
+        ]:
+            return trial["shipped"]
+        return self._best_of(self.untuned, minimize)
+
+    def _best_of(self, specs: list[str], minimize: str | None = None) -> str:
+        known = {spec: self.references[spec] for spec in specs if spec in self.references}
         return self.chooser.best(known or self.references, minimize)
 
     @property
-    def named_specs(self) -> dict[str, str]:
-        """The SPEC of each named preset."""
-        rivals = (self.best_untuned(), self.settings["baseline"])
+    def tuned_specs(self) -> dict[str, str]:
+        """For each named preset, the SPEC that the front offers."""
+        rivals = [self._best_of(self.untuned), self.settings["baseline"]]
+        if self.shipped:  # which a search of some rules alone may not reach
+            rivals.insert(1, self._best_of(self.grid))
         return self.chooser.named([self.references[spec] for spec in rivals])
+
+    @property
+    def named_specs(self) -> dict[str, str]:
+        """The SPEC of each named preset: the tuned one, unless it lost its trial."""
+        kept = {name: each["shipped"] for name, each in self.trials.items() if not each["replaces"]}
+        return self.tuned_specs | kept
+
+    def chooser_of(self, rule: str) -> Chooser:
+        return Chooser(self.objectives, self.front_of(rule))
+
+    def best_of_rule(self, rule: str) -> str:
+        """The rule's own balanced SPEC. Where some setting dominates its defaults, it does too."""
+        beaten = (s for s in self.defaults if rule_name(s) == rule and s not in self.front_of(rule))
+        return self.chooser_of(rule).balanced([self.references[spec] for spec in beaten])
+
+    @cached_property
+    def best_by_rule(self) -> dict[str, str]:
+        return {rule: self.best_of_rule(rule) for rule in self.tuned_rules}
+
+    @cached_property
+    def defaults(self) -> list[str]:
+        """The SPECs of the built-in rules as they come, as far as they were scored."""
+        specs = (Setting.of(rule).spec for rule in BUILT_IN)
+        return [spec for spec in specs if spec in self.references]
 
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
@@ -89,3 +154,7 @@ class Record:
             return None
         front, grid = ([self.reported(spec) for spec in each] for each in (self.front, self.grid))
         return hypervolume_ratio(np.array(front), np.array(grid))
+
+
+def _by_spec(front: list[Evaluation]) -> dict[str, tuple[float, ...]]:
+    return {each.spec: each.scores for each in sorted(front, key=lambda each: each.scores)}

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rules.errors import InputError
+from rules.errors import InputError, choose
 from tuner.preset import Preset
-from tuner.search.presets import NAMES, RECOMMENDED, parse_limits
+from tuner.search.presets import BEST_OF, NAMES, RECOMMENDED, parse_limits
 from tuner.search.record import Record
 from tuner.simulation.objectives import choose_objective
 
@@ -56,15 +56,22 @@ class Result:
         limits: Mapping[str, float | str] | None = None,
         minimize: str | None = None,
         name: str | None = None,
+        *,
+        rule: str | None = None,
     ) -> Preset:
-        """The best setting within the limits, on training figures. A `name` saves it."""
+        """The best setting within the limits, on training figures. A `name` saves it.
+
+        With `rule`, it is from that rule's own front.
+        """
         record = self._record
         allowed = parse_limits(limits or {}, record.objectives)
         goal = None if minimize is None else choose_objective(minimize, record.objectives)
+        chooser, spec = record.chooser, record.named_specs[RECOMMENDED]
+        if rule is not None:
+            rule = choose("rule of this run", rule, record.archive.by_rule)
+            chooser, spec = record.chooser_of(rule), record.best_of_rule(rule)
         if allowed or goal:
-            spec = record.chooser.within(allowed, goal)
-        else:
-            spec = record.named_specs[RECOMMENDED]
+            spec = chooser.within(allowed, goal)
         preset = _preset(record, spec, chosen_by="pick", limits=allowed, minimize=goal)
         if name is not None:
             self._add(name.strip(), preset)
@@ -73,7 +80,7 @@ class Result:
     def _add(self, name: str, preset: Preset) -> None:
         if not name or not name.isprintable():
             raise InputError(f"{name!r} cannot be a preset's name")
-        taken = {key.casefold(): each.rule for key, each in self.presets.items()}
+        taken = {key.casefold(): each.rule for key, each in own_presets(self.presets).items()}
         reserved = name.casefold() in (RECOMMENDED, *NAMES.values())
         if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
             raise InputError(f"the preset name {name!r} is taken. Choose another.")
@@ -82,6 +89,17 @@ class Result:
 
 def record_of(result: Result) -> Record:
     return result._record
+
+
+def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
+    """Those that the user saved or wrote, which no search replaces."""
+    named = (RECOMMENDED, *NAMES.values())
+    return {
+        name: preset
+        for name, preset in presets.items()
+        if name not in named
+        and not (name.startswith(BEST_OF) and preset.origin.get("chosen_by") == "evolve")
+    }
 
 
 def refreshed(preset: Preset, record: Record) -> Preset:
@@ -95,13 +113,15 @@ def refreshed(preset: Preset, record: Record) -> Preset:
 
 
 def _named_presets(record: Record) -> dict[str, Preset]:
-    named = record.named_specs.items()
+    best = {BEST_OF + rule: spec for rule, spec in record.best_by_rule.items()}
+    named = (record.named_specs | best).items()
     return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
 
 
 def _preset(record: Record, spec: str, **how: Any) -> Preset:
     origin = {
         **how,
+        **({"shipped_as": record.shipped[spec]} if spec in record.shipped else {}),
         "shops": record.inputs["summary"][0],
         "held_out": record.inputs["about"],
         "seed": record.settings["seed"],
@@ -114,11 +134,21 @@ def _preset(record: Record, spec: str, **how: Any) -> Preset:
     return Preset(spec, training, holdout, origin)
 
 
-def front_table(record: Record) -> Table:
-    names = record.objectives
+def front_table(record: Record, rule: str | None = None) -> Table:
+    names, front = record.objectives, record.front_of(rule) if rule else record.front
     blank = [None] * len(names)
-    rows = [[spec, *row, *record.holdout.get(spec, blank)] for spec, row in record.front.items()]
+    rows = [[spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()]
     return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
+
+
+def fronts_table(record: Record) -> Table:
+    """Each rule's own front."""
+    rows = [
+        [*row, rule, row[0] in record.front]
+        for rule in record.archive.by_rule
+        for row in front_table(record, rule)[1]
+    ]
+    return [*front_table(record)[0], "rule_name", "on_overall_front"], rows
 
 
 def evaluations_table(record: Record) -> Table:

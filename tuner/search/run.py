@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from rules.catalogue import paper_grid, untuned_settings
+from rules.catalogue import paper_grid
 from tuner.defaults import EVALUATIONS
 from tuner.search import provenance
 from tuner.search.archive import Archive, Evaluation
@@ -14,6 +14,7 @@ from tuner.search.plan import Plan
 from tuner.search.record import BUDGET, EXHAUSTED, Record
 from tuner.search.scoring import score_holdout, score_references
 from tuner.search.stopping import Stopper
+from tuner.search.trials import hold_trials
 from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Pool
 
@@ -62,7 +63,7 @@ class Run:
     def search(self) -> Iterator[Evaluation]:
         plan, stopper = self._plan, self._stopper
         self.tell_progress()
-        breeder = Breeder(plan.spaces, plan.population, plan.seed, plan.starts)
+        breeder = Breeder(plan.spaces, plan.population, plan.seed, plan.shipped)
         score = self._training.means
         found = search(breeder, score, self._archive, self._budget, stopper.search_is_over)
         return self._leaving_time_to_score(found) if stopper.has_time_limit else found
@@ -78,10 +79,14 @@ class Run:
             stopped_by=BUDGET if len(self._archive) >= self._goal else cut_short,
             descriptions=provenance.describe_rules(plan.spaces),
             grid=[setting.spec for setting in paper_grid()],
-            untuned=[setting.spec for setting in untuned_settings(plan.setup_rules)],
+            untuned=[setting.spec for setting in plan.untuned],
+            shipped={setting.spec: name for setting, name in plan.shipped.items()},
             evaluations=self._archive.evaluations,
         )
         score_references(record, self._training, plan.parse, stopper.scoring_is_over)
+        if plan.split.validation:
+            judge = Evaluator(plan.split.validation, plan.objectives, self._pool)
+            hold_trials(record, [each.spec for each in plan.incumbents], judge, plan.parse)
         if plan.split.holdout:
             scorer = Evaluator(plan.split.holdout, plan.objectives, self._pool)
             for done, total in score_holdout(record, scorer, plan.parse, stopper.scoring_is_over):

@@ -11,7 +11,9 @@ def score_references(
     record: Record, training: Evaluator, parse: Callable[[str], Setting], stop: Stop
 ) -> None:
     """The baseline and the untuned settings, also those that the search was to leave out."""
-    for specs, until in (([record.settings["baseline"]], never), (record.untuned, stop)):
+    shipped = [spec for spec in record.untuned if spec in record.shipped]
+    needed = [record.settings["baseline"], *(shipped if record.for_the_future else ())]
+    for specs, until in ((list(dict.fromkeys(needed)), never), (record.untuned, stop)):
         for spec in specs:
             if spec in record.archive.by_spec:
                 record.references[spec] = record.training(spec)
@@ -25,8 +27,9 @@ def score_holdout(
 ) -> Iterator[tuple[int, int]]:
     """Yields how many settings are done, and of how many. The presets come before any stop."""
     rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
-    presets = record.named_specs.values()
-    first = list(dict.fromkeys([*presets, *rivals, record.settings["baseline"]]))
+    tried = [trial[side] for trial in record.trials.values() for side in ("tuned", "shipped")]
+    presets = [*record.named_specs.values(), *record.best_by_rule.values()]
+    first = list(dict.fromkeys([*presets, *rivals, *tried, record.settings["baseline"]]))
     archive = record.archive
     own_fronts = [each.spec for rule in archive.by_rule for each in archive.front_of(rule)]
     wanted = dict.fromkeys([*record.front, *record.references, *own_fronts])

@@ -50,9 +50,13 @@ class Axis:
 class Space:
     """One rule's parameters, each with its range or its one fixed value."""
 
-    def __init__(self, rule: Rule, narrowed: Mapping[str, tuple[float, float]]) -> None:
-        self.rule = rule
+    def __init__(
+        self, rule: Rule, narrowed: Mapping[str, tuple[float, float]], idle: Iterable[str] = ()
+    ) -> None:
+        """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
+        self.rule, self._asked = rule, narrowed
         self.parameters = declared = parameters_of(rule)
+        narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
         self.bounds = {key: narrowed.get(key, each.bounds) for key, each in declared.items()}
         self.axes = [
             Axis(key, float(low), float(high), declared[key].log, declared[key].integer)
@@ -75,6 +79,18 @@ class Space:
             for value, (low, high) in zip(setting.values, self.bounds.values(), strict=True)
         )
 
+    def admits(self, setting: Setting) -> bool:
+        """Whether it is of this rule, and within the ranges that the user has asked for."""
+        values = dict(zip(self.parameters, setting.values, strict=False))
+        return setting.rule is self.rule and all(
+            low <= values[key] <= high for key, (low, high) in self._asked.items()
+        )
+
+    def nearest(self, setting: Setting) -> Setting:
+        """The setting with each value moved into its range."""
+        ends = np.array(list(self.bounds.values()), float).T
+        return Setting(self.rule, tuple(np.clip(setting.values, *ends).tolist()))
+
     def setting(self, genes: Iterable[float]) -> Setting:
         tuned = {axis.name: axis.value(gene) for axis, gene in zip(self.axes, genes, strict=True)}
         return Setting.of(self.rule, **(self._defaults | tuned))
@@ -95,7 +111,7 @@ def make_spaces(
         chosen = [rule.name for rule in rules_for(known, shops)]
     else:
         chosen = _choose_rules(known, names)
-    narrowed = {name: _of_no_use(known[name], shops, named=names is not None) for name in chosen}
+    narrowed: dict[str, dict[str, tuple[float, float]]] = {name: {} for name in chosen}
     for target, given in ranges.items():
         name, dot, key = target.rpartition(".")
         if not dot:
@@ -105,7 +121,8 @@ def make_spaces(
             raise InputError(f"--range {target} is for {name}, which --rules leaves out")
         key = choose(f"{name} parameter", key, parameters_of(known[name]))
         narrowed[name][key] = _bounds(known[name], key, given)
-    return [Space(known[name], narrowed[name]) for name in chosen]
+    idle = {name: _of_no_use(known[name], shops, named=names is not None) for name in chosen}
+    return [Space(known[name], narrowed[name], idle[name]) for name in chosen]
 
 
 def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
@@ -114,21 +131,21 @@ def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
     return [rule for rule in known.values() if setups or rule not in FOR_SETUPS]
 
 
-def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> dict[str, tuple[float, float]]:
-    """The parameters that these shops give nothing to do, each fixed at its default."""
+def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
+    """The parameters that these shops give nothing to do."""
     weights = any(shop.weight.min() < shop.weight.max() for shop in shops)
     setups = any(shop.has_changeovers for shop in shops)
     # The many rules that have nothing else to tune would take most of the budget.
     tunable = named or any(each.low is not None for each in rule.parameters.values())
     families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
     routing = {"route-queue": len(families) > 0, "route-setup": setups and (families != NONE).any()}
-    return {
-        key: (each.default, each.default)
+    return [
+        key
         for key, each in parameters_of(rule).items()
         if (each.needs_weights and not weights)
         or (each.needs_setups and not setups)
         or (key in ROUTING and not (tunable and routing[key]))
-    }
+    ]
 
 
 def _choose_rules(known: Mapping[str, Rule], names: str | Iterable[str]) -> list[str]:

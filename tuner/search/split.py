@@ -1,22 +1,32 @@
 """Which shops a front is chosen on, and which are held out to score it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rules.errors import InputError
-from tuner.defaults import NOISE
+from rules.errors import InputError, choose
+from tuner.defaults import BOOK, FUTURE, NOISE
+from tuner.future.arrivals import Load, LoadRange, parse_load
+from tuner.future.books import Future, rank_of
+from tuner.future.pressure import share_of_lead_needed, with_shorter_leads
 from tuner.shop.families import draw
-from tuner.shop.model import Shop
+from tuner.shop.model import NONE, Shop
 from tuner.shop.overlap import content_mark, shares_trained_on
-from tuner.shop.scenarios import HELD_OUT, TRAINING, check_scenarios, describe_scenarios
+from tuner.shop.scenarios import (
+    HELD_OUT,
+    TRAINING,
+    VALIDATION,
+    check_scenarios,
+    describe_scenarios,
+)
 from tuner.shop.scenarios import scenarios as vary
-from tuner.wording import first_few
+from tuner.wording import counted, first_few
 
-_FEWEST_TO_SPLIT = 5
+_FEWEST_TO_SPLIT = 5  # books, or orders of one book
 _HELD_OUT_SHARE = 0.3
 _OPERATIONS_IN_SCENARIOS = 150_000  # a large book gets fewer scenarios by default
+_MORE_TO_VALIDATE = 3  # times the training books, as only a few settings run on them
 _BY_CHANCE = 0.02  # a share of orders in common that is not worth a word
 
 
@@ -26,6 +36,13 @@ class Split:
     holdout: list[Shop]
     about: str  # what was held out, in a sentence or two
     books: int = 0  # held-out order books; `holdout` has as many scenarios of each, or just these
+    # In tuning for the future:
+    validation: list[Shop] = field(default_factory=list)  # fresh books of the training orders
+    drawn: bool = False  # the held-out books are drawn from held-out orders
+
+    @property
+    def tune_for(self) -> str:
+        return FUTURE if self.validation else BOOK
 
 
 def split_shops(
@@ -34,25 +51,56 @@ def split_shops(
     seed: int,
     noise: float | None = None,
     scenarios: int | None = None,
+    tune_for: str | None = None,
+    load: Load | None = None,
 ) -> Split:
     if not shops:
         raise InputError("there is no shop to tune on")
     check_scenarios(noise, scenarios)
+    loads = None if load is None else parse_load(load)
     split = _whole_shops(list(shops), list(holdout), seed)
     split = replace(split, books=len(split.holdout))
-    failing = any(shop.breakdowns for shop in shops)
+    too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
+    few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
+    if tune_for is None:
+        tune_for = FUTURE if loads or (few and noise != 0 and not too_small) else BOOK
+    if choose("--tune-for", tune_for, (FUTURE, BOOK)) == BOOK:
+        if loads:
+            raise InputError("--load is that of the orders to come. Leave out --tune-for book.")
+        return _in_scenarios(split, seed, noise, scenarios)
+    if too_small:
+        raise InputError(
+            f"fewer than {_FEWEST_TO_SPLIT} orders say too little of those to come. Give a larger"
+            " export, or --tune-for book."
+        )
+    return _for_the_future(split, seed, NOISE if noise is None else noise, scenarios, loads)
+
+
+def _count_distinct(shops: Sequence[Shop]) -> int:
+    marks: set[str] = set()
+    for shop in shops:
+        if len(marks) < _FEWEST_TO_SPLIT:
+            marks.add(content_mark(shop))
+    return len(marks)
+
+
+def _how_many(operations: int) -> int:
+    return int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
+
+
+def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int | None) -> Split:
+    failing = any(shop.breakdowns for shop in split.training)
     asked = noise is not None or scenarios is not None
     if not failing and (noise == 0 or (split.holdout and not asked)):
         return split
 
     noise = noise if noise is not None else NOISE * (not split.holdout or scenarios is not None)
-    operations = sum(shop.operations + 1 for shop in split.training)
-    count = scenarios or int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
+    count = scenarios or _how_many(sum(shop.operations + 1 for shop in split.training))
 
     def varied(whole: list[Shop], stream: int) -> list[Shop]:
         return [each for shop in whole for each in vary(shop, noise, count, seed, stream)]
 
-    training, how = varied(split.training, TRAINING), describe_scenarios(shops, noise)
+    training, how = varied(split.training, TRAINING), describe_scenarios(split.training, noise)
     if not split.holdout:
         fresh = varied(split.training, HELD_OUT)
         about = (
@@ -64,6 +112,71 @@ def split_shops(
     about = f"{split.about} Each {each} is run in {count} scenarios, {how}."
     held = varied(split.holdout, HELD_OUT) if failing else split.holdout
     return Split(training, held, about, split.books)
+
+
+def _for_the_future(
+    split: Split, seed: int, noise: float, count: int | None, load: LoadRange | None
+) -> Split:
+    """Orders are held out by name, so that one that stands in two exports stays on one side."""
+    futures = [Future(shop, load, seed) for shop in split.training]
+    names = sorted(
+        {n for each in futures for n in each.orders.names}, key=lambda n: rank_of(n, seed)
+    )
+    cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
+    count = count or _how_many(sum(each.operations + 1 for each in futures))
+    how = describe_scenarios(split.training, noise)
+
+    def books(orders: list[str], stream: int, label: str, count: int = count) -> list[Shop]:
+        found = []
+        for future in (each for each in futures if not set(orders).isdisjoint(each.orders.names)):
+            for number, book in enumerate(future.books(orders, count, stream), 1):
+                book = vary(book, noise, 1, seed, stream)[0] if how else book
+                found.append(replace(book, name=f"{future.shop.name}, {label} {number}"))
+        return found
+
+    training = books(names[cut:], TRAINING, "drawn book")
+    validation = books(names[cut:], VALIDATION, "validation book", _MORE_TO_VALIDATE * count)
+    about = [
+        f"Tuned for the orders to come, on {counted(len(training), 'book')} drawn from"
+        f" {counted(len(names) - cut, 'order')}{f', {how}' if how else ''}.",
+        *dict.fromkeys(_assumed(future, given=load is not None) for future in futures),
+    ]
+    if (share := share_of_lead_needed(training)) < 1:
+        training, validation = (
+            [with_shorter_leads(book, share) for book in each] for each in (training, validation)
+        )
+        about.append(
+            f"As few orders would be late, lead times are cut to {100 * share:.0f} % for tuning,"
+            " but not in what is held out."
+        )
+    if cut:
+        holdout = books(names[:cut], HELD_OUT, "held-out book")
+        held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
+        split = Split([], holdout, f"Held out: {held}.", len(holdout), drawn=True)
+    elif any(shop.breakdowns for shop in split.holdout):
+        varied = [each for s in split.holdout for each in vary(s, noise, count, seed, HELD_OUT)]
+        split = replace(split, holdout=varied)
+    about.append(split.about)
+    return replace(split, training=training, validation=validation, about=" ".join(about))
+
+
+def _assumed(future: Future, *, given: bool) -> str:
+    if given:
+        load = f"New orders load the bottleneck to {future.load}, as --load says."
+    elif future.estimate is None:
+        load = (
+            f"New orders are assumed to load the bottleneck to {future.load}, as the export has"
+            " too few order dates to tell; --load sets that."
+        )
+    else:
+        share = "all" if future.estimate >= 1 else f"{100 * future.estimate:.0f} %"
+        load = (
+            f"By the export's dates, new orders take about {share} of the bottleneck's time, so"
+            f" the books cover loads of {future.load}; --load sets that."
+        )
+    if future.dated_lead_times:
+        return f"{load} Lead times are the export's."
+    return f"{load} Lead times are assumed to be those that the open orders have left, or longer."
 
 
 def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int) -> Split:

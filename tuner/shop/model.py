@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -128,6 +128,8 @@ class Shop:
     down: tuple[Down, ...] = ()
     breakdowns: tuple[Breakdown, ...] = ()
     luck: Luck | None = None  # set in a scenario
+    # Reads its table again, with what is finished and with order dates. Only tuning needs that.
+    history: "Callable[[], Shop | None] | None" = None
 
     def __post_init__(self) -> None:
         if not self.jobs:
@@ -257,6 +259,11 @@ def check_size(name: str, operations: int) -> None:
             f"{name} is past the limit of {MAX_OPERATIONS:,} operations. Leave out finished"
             " orders, or split it into several shops."
         )
+
+
+def spread(first: Ints, count: Ints) -> Ints:
+    """For each pair, `count` numbers from `first` on."""
+    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:

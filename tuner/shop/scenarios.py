@@ -12,8 +12,8 @@ from tuner.shop.model import NONE, Luck, Shop, digest
 from tuner.wording import first_few
 
 # Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
-# a plan and to score that.
-TRAINING, HELD_OUT, CHOOSING, FRESH = range(4)
+# a plan and to score that, and to try a tuned setting against a shipped one.
+TRAINING, HELD_OUT, CHOOSING, FRESH, VALIDATION = range(5)
 
 
 def _routes(shop: Shop) -> int:

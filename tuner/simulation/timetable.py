@@ -34,6 +34,7 @@ class Timetable:
         )
 
         self.release, self.completion = jobs["released_at"] / scale, jobs["done_at"] / scale
+        self.working_completion = jobs["completion"] / scale  # in working time
         self.deadline = jobs["deadline"] / scale
         self.late = jobs["counted"] & (jobs["done_at"] > jobs["deadline"])
         self.tardiness = np.maximum(jobs["completion"] - jobs["due"], 0) * jobs["counted"] / scale

@@ -25,3 +25,7 @@ def status_of(cell: Any) -> str | None:
     """None for a word that is not known. A code before it, as in "90 - Closed", is passed over."""
     words = [word for word in words_of(label(cell)) if not word.isdecimal()]
     return _MEANING.get("".join(words)) if words or label(cell).strip("- ") else OPEN
+
+
+def is_cancelled(cell: Any) -> bool:
+    return "cancel" in label(cell).lower()

@@ -16,10 +16,10 @@ from tuner.formats.shops.order_values import OrderValues
 from tuner.formats.shops.resources import unknown_centers
 from tuner.formats.shops.steps import route_order
 from tuner.formats.shops.times import Times
-from tuner.formats.tables.columns import Column, spread
+from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import NONE, Flags, Ints, Shop, check_size
+from tuner.shop.model import NONE, Flags, Ints, Shop, check_size, spread
 
 Columns = Mapping[str, Column]
 _FILL_DOWN = (

@@ -9,11 +9,11 @@ from tuner.formats.cells.counts import parse_machines
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import is_blank, label, plain_spelling
 from tuner.formats.shops.groups import Groups, merged
-from tuner.formats.tables.columns import Column, spread
+from tuner.formats.tables.columns import Column
 from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Flags, Ints
+from tuner.shop.model import Flags, Ints, spread
 from tuner.wording import first_few
 
 

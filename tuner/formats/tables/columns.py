@@ -89,8 +89,3 @@ def stacked(columns: Sequence[Column]) -> Column:
     cells = [cell for column in columns for cell in column.cells]
     rows = np.repeat(columns[0].rows, len(columns))
     return replace(columns[0], cells=cells, codes=codes, rows=rows, letter="")
-
-
-def spread(first: Ints, count: Ints) -> Ints:
-    """For each pair, `count` numbers from `first` on."""
-    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())

@@ -75,6 +75,14 @@ FIELDS = {
         " earliest start, earliest start date, available from, available date",
         "freigabe",
     ),
+    "order_date": Field(
+        MOMENT,
+        "order date, date ordered, ordered on, order entry date, entry date, date entered, created"
+        " on, created at, created date, date created, creation date, received date, date received,"
+        " booking date, auftragsdatum, bestelldatum",
+        "ordered, created, entered, received, booked",
+        insists=False,
+    ),
     "weight": Field(
         NUMBER,
         "weight, job weight, order weight, priority weight, tardiness weight",

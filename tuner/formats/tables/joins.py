@@ -10,12 +10,12 @@ import numpy as np
 from rules.errors import InputError
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label, plain_spelling
-from tuner.formats.tables.columns import Column, spread
+from tuner.formats.tables.columns import Column
 from tuner.formats.tables.headers import fields_in, fields_named
 from tuner.formats.tables.keys import Keys, key_codes, plain_title, with_keys
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import MAX_OPERATIONS, Flags, Ints
+from tuner.shop.model import MAX_OPERATIONS, Flags, Ints, spread
 from tuner.wording import counted, first_few
 
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}

@@ -11,10 +11,11 @@ from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.numbers import is_number
 from tuner.formats.cells.text import label
 from tuner.formats.cells.units import words_of
-from tuner.formats.tables.columns import Column, spread, stacked
+from tuner.formats.tables.columns import Column, stacked
 from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
+from tuner.shop.model import spread
 
 _OF_A_STEP = (
     "work_center", "duration", "unit_duration", "setup", "family", "wait", "status", "step",

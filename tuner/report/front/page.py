@@ -1,14 +1,16 @@
 """report.html: one page that needs nothing else, not even a network."""
 
+import functools
 import shlex
 from typing import Any
 
 from tuner.report import verdict
-from tuner.report.front import insights
-from tuner.report.front.points import axis_labels, colours, own_front, tuned_rules, view_limits
+from tuner.report.front import headline, insights
+from tuner.report.front.behaviour import behaviour_in_words
+from tuner.report.front.points import axis_labels, colours, own_front, starred, view_limits
 from tuner.report.templating import render
 from tuner.search.archive import rule_name
-from tuner.search.presets import NAMES, RECOMMENDED
+from tuner.search.presets import OBJECTIVE_OF, RECOMMENDED
 from tuner.search.record import Record
 from tuner.search.result import Result, record_of
 from tuner.simulation.objectives import display_factor, show
@@ -18,13 +20,8 @@ from tuner.wording import shell_words
 def report_html(result: Result) -> str:
     record = record_of(result)
     recommended = record.named_specs[RECOMMENDED]
-    rivals = {
-        "the baseline": record.settings["baseline"],
-        "the best untuned setting": record.best_untuned(),
-    }
-    gains = {role: verdict.gains(record, recommended, spec) for role, spec in rivals.items()}
-    effects = [insights.parameter_effects(record, rule) for rule in tuned_rules(record)]
-    standings = [insights.standing(record, rule) for rule in tuned_rules(record)]
+    effects = [insights.parameter_effects(record, rule) for rule in record.tuned_rules]
+    standings = [insights.standing(record, rule) for rule in record.tuned_rules]
     standings.sort(key=lambda each: (-each["on_front"], -(each["ratio"] or 0)))
     effects.sort(key=lambda each: [rule["name"] for rule in standings].index(each["name"]))
     return render(
@@ -34,12 +31,13 @@ def report_html(result: Result) -> str:
         labels=axis_labels(record),
         basis="held-out" if record.held_out else "training",
         recommended=recommended,
-        command=_command(record, recommended),
-        rivals=rivals,
-        gains=gains,
-        sentences={
-            role: verdict.in_words(each, record.inputs["unit"]) for role, each in gains.items()
-        },
+        recommendation=headline.recommendation(record),
+        behaviour=behaviour_in_words(record, recommended),
+        command=_command(record, recommended, RECOMMENDED),
+        rivals={RECOMMENDED: recommended} | headline.rivals(record),
+        short_name=functools.partial(headline.short_name, record),
+        steps=headline.steps(record),
+        trials=headline.trials_in_words(record),
         hypervolume=verdict.hypervolume_in_words(record),
         warnings=verdict.warnings_in_words(record),
         presets=[
@@ -52,29 +50,36 @@ def report_html(result: Result) -> str:
     )
 
 
-def _command(record: Record, spec: str) -> str:
+def _command(record: Record, spec: str, preset: str | None) -> str:
+    """The page puts its own folder in place of RUN."""
     shop = shlex.split(record.inputs["arguments"] or "ORDERS.csv")  # which is how it is stored
     own = "code" in record.settings["rules"].get(rule_name(spec), {})
     plugin = ["--plugin", "YOUR_RULES.py"] * own
-    return shell_words(["python", "-m", "tuner", "schedule", *shop, "--rule", spec, *plugin])
+    rule = ["--presets", "RUN", "--name", preset] if preset else ["--rule", spec]
+    return shell_words(["python", "-m", "tuner", "schedule", *shop, *plugin, *rule])
 
 
 def _versus_untuned(record: Record, name: str, spec: str) -> str:
     """For the preset of one objective: against the untuned setting that is best at it."""
-    objective = {preset: each for each, preset in NAMES.items()}.get(name)
+    objective = OBJECTIVE_OF.get(name)
     if objective not in record.objectives:
         return ""
-    rival = record.best_untuned(objective)
+    if (rival := record.best_untuned(objective)) == spec:
+        return "the same setting"
     for gain in verdict.gains(record, spec, rival):
         if gain.objective == objective:
-            return f"{gain.verdict}, against {show(objective, gain.theirs)} of {rival}"
+            theirs = f"{show(objective, gain.theirs)} of {headline.short_name(record, rival)}"
+            return f"{gain.verdict}, against {theirs}"
     return ""
 
 
 def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
     record = record_of(result)
-    own_fronts = [spec for rule in tuned_rules(record) for spec in own_front(record, rule)]
+    own_fronts = [spec for rule in record.tuned_rules for spec in own_front(record, rule)]
     grid = [spec for spec in record.grid if spec in record.references]
+    stars = starred(result.presets)
+    names = {preset.rule: name for name, preset in reversed(result.presets.items())}
+    known = (record.references | record.archive.by_spec).__contains__
     return {
         "objectives": [
             {"name": name, "label": label, "factor": display_factor(name), "view": view.tolist()}
@@ -94,10 +99,10 @@ def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
                 "front": spec in record.front,
                 "own": spec in own_fronts,
                 "grid": spec in grid,
-                "presets": [name for name, each in result.presets.items() if each.rule == spec],
-                "command": _command(record, spec),
+                "presets": [name for name, each in stars.items() if each.rule == spec],
+                "command": _command(record, spec, names.get(spec)),
             }
-            for spec in dict.fromkeys([*grid, *own_fronts, *record.front])
+            for spec in dict.fromkeys([*grid, *own_fronts, *record.front, *filter(known, names)])
         ],
         "convergence": insights.convergence(record),
     }

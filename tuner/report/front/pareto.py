@@ -10,18 +10,20 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from rules.errors import InputError
+from tuner.report.front.headline import short_name
 from tuner.report.front.points import (
     axis_labels,
     colours,
     own_front,
     points,
-    tuned_rules,
+    starred,
     view_limits,
 )
 from tuner.report.style import GREY, INK, image_bytes, plain, tidy
 from tuner.search.archive import rule_name
+from tuner.search.record import Record
 from tuner.search.result import Result, record_of
-from tuner.simulation.objectives import choose_objective
+from tuner.simulation.objectives import choose_objective, show
 
 
 def plot_front(
@@ -90,25 +92,26 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
     for rule, shade in colour.items():
         leading = [spec for spec in record.front if rule_name(spec) == rule]
-        if rule in tuned_rules(record):
+        if rule in record.tuned_rules:
             behind = [spec for spec in own_front(record, rule) if spec not in record.front]
             scatter(behind, edgecolors=shade, **hollow)
         scatter(leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3)
     scatter([], edgecolors=INK, **hollow, label="own rule's front only")
 
     names: dict[str, list[str]] = {}
-    for name, preset in result.presets.items():
+    for name, preset in starred(result.presets).items():
         names.setdefault(preset.rule, []).append(plain(name, 30))
     marked = points(record, list(names))
     star = {"marker": "*", "s": 170, "color": "#ffd23f", "edgecolors": INK, "linewidths": 0.8}
     scatter(marked.specs, **star, label="presets", zorder=5)
+    at, said = _mark_baseline(record, axis, columns, limits)
 
     for letter, column, ends in zip("xyz", columns, limits, strict=False):
         axis.set(**{f"{letter}label": labels[column], f"{letter}lim": ends})
     if flat:
         tidy(axis)
         texts = [", ".join(names[spec]) for spec in marked.specs]
-        _label(axis, marked.values[:, columns], texts, limits)
+        _label(axis, np.vstack([marked.values[:, columns], at]), [*texts, *said], limits)
     else:
         axis.computed_zorder = False
         axis.view_init(22, -50)
@@ -117,6 +120,22 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
             each.set_major_locator(MaxNLocator(4))
             each.set_tick_params(labelsize=8)
         axis.zaxis.labelpad = 12
+
+
+def _mark_baseline(
+    record: Record, axis: Any, columns: list[int], limits: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """Where it is drawn, and its label. Mostly it lies far outside, and is drawn at the edge."""
+    spec = record.settings["baseline"]
+    values, edge = points(record, [spec]).values[:, columns], 0.03 * np.ptp(limits, axis=1)
+    at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
+    axis.scatter(*at.T, marker="X", s=90, color="#b3261e", linewidths=0, label="baseline", zorder=5)
+    text = plain(short_name(record, spec), 24)
+    if (at != values).any():
+        scores = record.reported(spec) or []
+        figures = (show(record.objectives[column], scores[column]) for column in columns)
+        text += f", outside at {' and '.join(figures)}"
+    return at, [text] * len(at)
 
 
 def _label(axis: Any, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:

@@ -1,11 +1,14 @@
 """A run's settings as points to draw, in the figures that it reports."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from tuner.preset import Preset
 from tuner.report.style import rule_colours
 from tuner.search.archive import rule_name
+from tuner.search.presets import BEST_OF
 from tuner.search.record import Record
 from tuner.simulation.objectives import axis_label, display_factor
 
@@ -23,9 +26,9 @@ def points(record: Record, specs: list[str]) -> Points:
     return Points(list(rows), values * [display_factor(name) for name in record.objectives])
 
 
-def tuned_rules(record: Record) -> list[str]:
-    """The rules that had something to tune."""
-    return [rule for rule in record.archive.by_rule if record.descriptions[rule]["parameters"]]
+def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
+    """The presets that a chart marks: each rule's own best would crowd it."""
+    return {name: each for name, each in presets.items() if not name.startswith(BEST_OF)}
 
 
 def own_front(record: Record, rule: str) -> list[str]:
@@ -33,7 +36,7 @@ def own_front(record: Record, rule: str) -> list[str]:
 
 
 def colours(record: Record) -> dict[str, str]:
-    return rule_colours([*tuned_rules(record), *map(rule_name, record.front)])
+    return rule_colours([*record.tuned_rules, *map(rule_name, record.front)])
 
 
 def axis_labels(record: Record) -> list[str]:
@@ -43,7 +46,7 @@ def axis_labels(record: Record) -> list[str]:
 def view_limits(record: Record) -> np.ndarray:
     """Low and high by objective: the front and its nearest rivals, without the hopeless ones."""
     rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
-    near = points(record, [*record.front, *rivals]).values
+    near = points(record, [*record.front, *rivals, *record.named_specs.values()]).values
     low, span = near.min(axis=0), np.ptp(near, axis=0)
     span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
     others = points(record, [*record.front, *record.grid]).values

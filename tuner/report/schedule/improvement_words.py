@@ -1,6 +1,6 @@
 """What a search for a better plan gained, on paper and on the floor."""
 
-from tuner.intervals import margins
+from tuner.intervals import of_the_mean
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import BY_LIST, LIVE, RULES_LISTS, Risk
 from tuner.report.verdict import Gain, in_words
@@ -43,9 +43,9 @@ def improvement_in_words(outlook: Outlook) -> list[str]:
 
 def _gains(risk: Risk, way: str, names: list[str]) -> list[Gain]:
     ours, theirs = risk.ways[BY_LIST], risk.ways[way]
-    margin = margins(theirs - ours).tolist() if len(ours) > 1 else [None] * len(OBJECTIVES)
+    ends = of_the_mean(theirs - ours).T.tolist() if len(ours) > 1 else [None] * len(OBJECTIVES)
     columns = {name: OBJECTIVES.index(name) for name in names}
     return [
-        Gain(name, float(ours[:, at].mean()), float(theirs[:, at].mean()), 0, margin[at])
+        Gain(name, float(ours[:, at].mean()), float(theirs[:, at].mean()), 0, ends[at])
         for name, at in columns.items()
     ]

@@ -8,6 +8,16 @@ let kept = settings.find((setting) => setting.spec === data.recommended);
 let drawn = [];
 let ring;
 
+// The files hold no path, so that a run can be moved. The page knows where it lies.
+function fromThisFolder(command) {
+  if (location.protocol !== "file:") return command;
+  const path = decodeURIComponent(location.pathname).replace(/\/[^/]*$/, "").replace(/^\/(?=[a-z]:)/i, "");
+  const folder = location.host ? `//${location.host}${path}` : path;
+  let word = /^[\w./:-]+$/.test(folder) ? folder : `"${folder}"`;
+  if (path.startsWith("/") && /["`$!\\]/.test(folder)) word = `'${folder.replaceAll("'", `'"'"'`)}'`;
+  return command.replace(" --presets RUN ", () => ` --presets ${word} `);
+}
+
 function figure(column, value) {
   if (objectives[column].factor === 100) return `${(100 * value).toFixed(1)} %`;
   return value.toLocaleString("en-US", value < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
@@ -48,7 +58,7 @@ function drawFront() {
   const shown = settings.filter((setting) => setting.front || setting.grid || setting.presets.length);
   const [frame, points] = objectiveChart(byId("front-chart"), shown, 700, 460);
   const { svg } = frame;
-  for (const point of points) if (!point.setting.front) square(svg, point);
+  for (const point of points) if (point.setting.grid && !point.setting.front) square(svg, point);
   for (const { setting, cx, cy } of points.filter((point) => point.setting.front)) {
     const fill = data.colours[setting.rule];
     add(svg, "circle", { cx, cy, r: 3.5, fill, class: miss(setting) ? "dot outside" : "dot" });
@@ -81,7 +91,8 @@ function describe(setting) {
   const kind = setting.front ? "A setting on the front" : "A setting of the paper grid";
   byId("detail-title").textContent = setting.presets.length ? `Preset ${setting.presets.join(", ")}` : kind;
   byId("detail-spec").textContent = setting.spec;
-  byId("detail-command").textContent = setting.command;
+  byId("detail-rule").textContent = `${setting.rule}: the whole SPEC`;
+  byId("detail-command").textContent = fromThisFolder(setting.command);
   const parts = data.heldOut ? { holdout: "held-out", training: "training" } : { training: "training" };
   const table = byId("detail");
   table.replaceChildren();
@@ -185,6 +196,7 @@ document.querySelectorAll("#parameters details").forEach((details, index) => {
 for (const rule of new Set(front.map((setting) => setting.rule))) {
   add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
 }
+byId("answer-command").textContent = fromThisFolder(byId("answer-command").textContent);
 byId("matches").textContent = `${front.length} settings are on the front.`;
 drawFront();
 drawRules();

@@ -1,0 +1,74 @@
+"""A run that is tuned for the future."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tuner
+from experiments.quality.factories import UNLIKE_ANY_FAMILY
+from tests.helpers import ROOT, read_exactly
+from tuner.intervals import of_another_row
+from tuner.search.trials import evidence
+
+EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)
+
+
+def test_without_evidence_the_shipped_preset_stays_and_the_screen_says_so(cli):
+    out = cli("evolve", *EXAMPLE, "--rules", "SCOUT", "--evaluations", 1, "--out", "run")
+    shipped = {
+        p.rule
+        for f in ("twk", "demirkol", "dynamic", "plant")
+        for p in tuner.load_presets(f).values()
+    }
+    preset = tuner.load_presets("run")["fewest-late"]
+    assert preset.rule in shipped
+    assert f"shipped {preset.origin['shipped_as']}" in out
+    assert "The shipped preset stays" in out
+    assert max(map(len, out.splitlines())) <= 100
+    assert preset.rule not in out
+    assert preset.rule in cli(
+        "evolve", *EXAMPLE, "--rules", "SCOUT", "--out", "run", "--resume", "--specs"
+    )
+
+
+def test_no_shipped_preset_of_a_rule_that_was_left_out(cli):
+    cli("evolve", *EXAMPLE, "--rules", "ECR-II", "--evaluations", 12, "--out", "run")
+    assert all(each.rule.startswith("ECR-II") for each in tuner.load_presets("run").values())
+
+
+def test_compare_gives_the_recorded_figures(cli):
+    flags = (*EXAMPLE, "--load", "80%")
+    cli("evolve", *flags, "--rules", "ATC", "--evaluations", 15, "--out", "run")
+    for split in ("training", "holdout"):
+        cli("compare", *flags, "--presets", "run", "--split", split, "--csv", "t.csv")
+        rows = read_exactly("t.csv").to_dict("records")
+        for preset, row in zip(tuner.load_presets("run").values(), rows, strict=True):
+            assert getattr(preset, split).items() <= row.items()
+    resume = ("evolve", *EXAMPLE, "--rules", "ATC", "--out", "run", "--resume")
+    assert "drawing them" in cli(*resume, status=2)
+    assert "--tune-for was future" in cli(*resume, "--tune-for", "book", status=2)
+
+
+def test_with_heavy_set_ups_tuning_beats_every_shipped_preset_on_later_orders():
+    factory = UNLIKE_ANY_FAMILY["heavy set-ups"]
+    export = factory.shop(factory.orders(150, 1))
+    result = tuner.evolve(export, rules="SCOUT", evaluations=250, scenarios=8)
+    later = [factory.shop(factory.orders(1500, stream)) for stream in range(10, 16)]
+    shipped = pd.concat(tuner.compare(later, tuner.load_presets(f)) for f in ("dynamic", "plant"))
+    ours = tuner.compare(later, result.presets["least-tardiness"])
+    assert ours["mean_tardiness"][0] < shipped["mean_tardiness"].min()
+
+
+@pytest.mark.parametrize(
+    ("tuned", "replaces"),
+    [([9, 18, 27, 35], True), ([9.9, 19.8, 29.7, 39.6], False), ([11, 21, 31, 20], False)],
+)
+def test_a_gain_must_be_large_and_steady(tuned, replaces):
+    assert evidence(np.c_[tuned], np.c_[[10, 20, 30, 40]])[1] == replaces
+
+
+@pytest.mark.parametrize("books", [5, 40])
+def test_more_drawn_books_do_not_narrow_an_interval(books):
+    gains = np.random.default_rng(0).normal(size=(books + 1, 4000))
+    low, high = of_another_row(gains[1:])
+    assert ((low <= gains[0]) & (gains[0] <= high)).mean() == pytest.approx(0.95, abs=0.015)

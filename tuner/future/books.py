@@ -1,0 +1,117 @@
+"""Books that begin like an export, and go on with new orders like its own."""
+
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from tuner.future.arrivals import USUAL_LOAD, LoadRange, gaps_between, likely_load, time_to_clear
+from tuner.future.orders import LeadTimes, Orders, as_placed
+from tuner.shop.calendar import Dates
+from tuner.shop.model import NONE, Floats, Ints, Shop
+
+_OPERATIONS = 5000  # in a book, unless the export's own open orders have more
+_COPIES = 50  # of an order in one book at most, on average
+_USED_UP = 1.6  # a lead time was up to so many times what is left of it
+
+
+def rank_of(name: str, seed: int) -> bytes:
+    """A place in a shuffle that does not depend on the rows' order, nor on the other orders."""
+    return hashlib.sha256(f"{seed}/{name}".encode(errors="replace")).digest()
+
+
+class Future:
+    """What one export says of the orders to come."""
+
+    def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
+        self.shop, self._seed = shop, seed
+        self._open, self.orders = Orders(shop), Orders(as_placed(shop))
+        orders, left = self.orders, dict(zip(self._open.names, self._open.work, strict=True))
+        self._begun = np.array([left.get(name, 0) for name in orders.names]) < orders.work - 1e-9
+        everything = self._among(orders, orders.names)
+
+        self._at_start = int((self._open.release <= 0).sum())
+        wanted = min(
+            _OPERATIONS * len(orders) // max(orders.shop.operations, 1), _COPIES * len(orders)
+        )
+        self._arriving = max(wanted - self._at_start, self._at_start // 4, 1)
+        self.operations = (self._at_start + self._arriving) * orders.shop.operations // len(orders)
+
+        in_progress = self._begun.any() or shop.running.any() or (orders.arrival < 0).mean() > 0.5
+        recent_only = bool(in_progress and len(orders) == len(self._open))
+        self._gaps = gaps_between(orders.arrival, recent_only=recent_only)
+        self.dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
+        self.estimate: float | None = None  # of the load, from the export's arrivals
+        self.load = load or USUAL_LOAD
+        if self._gaps is not None:
+            evenly = np.resize(everything, max(self._arriving, len(orders)))
+            self.estimate = self._time_for_each(evenly) / self._gaps.mean()
+            self.load = load or likely_load(self.estimate, len(self._gaps))
+
+    def books(self, names: Collection[str], count: int, stream: int) -> list[Shop]:
+        """From the orders with these names, at loads that are spread evenly over the range."""
+        loads = np.interp((np.arange(count) + 0.5) / count, (0, 1), self.load)
+        among, open_ones = self._among(self.orders, names), self._among(self._open, names)
+        open_ones = open_ones[self._open.release[open_ones] <= 0]
+        leads = LeadTimes(self.orders, among, self._begun)
+        randoms = (np.random.default_rng([index, stream, self._seed]) for index in range(count))
+        return [
+            self._book(among, open_ones, leads, load, random)
+            for load, random in zip(loads.tolist(), randoms, strict=True)
+        ]
+
+    def _among(self, orders: Orders, names: Collection[str]) -> Ints:
+        ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
+        wanted = set(names)
+        chosen = (order for order, name in enumerate(orders.names) if name in wanted)
+        return np.array(sorted(chosen, key=ranks.__getitem__), np.int64)
+
+    def _book(
+        self, among: Ints, open_ones: Ints, leads: LeadTimes, load: float, random: Generator
+    ) -> Shop:
+        """Each book weighs the orders otherwise, as the export is only a sample of their mix."""
+        count = self._arriving
+        new = random.choice(among, count, p=random.dirichlet(np.ones(len(among))))
+        gaps: Floats = random.exponential(size=count)
+        if self._gaps is not None:
+            gaps = random.choice(self._gaps, count) / self._gaps.mean()
+        arrival = np.cumsum(gaps) * self._time_for_each(new) / load
+        lead = leads.draw(new, random) * (1 if leads.from_dates else random.uniform(1, _USED_UP))
+        old = random.choice(open_ones, self._at_start if len(open_ones) else 0)
+        return self._shop_of(
+            [
+                self._open.copies(old, self._open.release[old], self._open.due[old]),
+                self.orders.copies(new, arrival, arrival + lead),
+            ]
+        )
+
+    def _time_for_each(self, orders: Ints) -> float:
+        """The time between two such orders at which the bottleneck is just kept busy."""
+        zeros = np.zeros(len(orders))
+        return time_to_clear(self._shop_of([self.orders.copies(orders, zeros, zeros)])) / len(
+            orders
+        )
+
+    def _shop_of(self, parts: Sequence[dict[str, Any]]) -> Shop:
+        shop, before = self.shop, 0
+        for part in parts:
+            part["parent"] = np.where(part["parent"] == NONE, NONE, part["parent"] + before)
+            before += len(part["parent"])
+        fields: dict[str, Any] = {
+            name: np.concatenate([part[name] for part in parts]) for name in parts[0]
+        }
+        return replace(
+            shop,
+            jobs=[f"J{number + 1}" for number in range(before)],
+            first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
+            setup_families=self.orders.shop.setup_families,
+            dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
+            steps=None,
+            descriptions=(),
+            history=None,
+            family=None,
+            **fields,
+        )

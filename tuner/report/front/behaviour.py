@@ -1,0 +1,78 @@
+"""How a setting behaves, in a sentence or two: found by showing its formula a few jobs."""
+
+from collections.abc import Mapping
+
+from rules.catalogue import catalogue
+from rules.ecr import ecr_ii
+from rules.job import Job
+from rules.setting import Setting, parse_spec
+from tuner.search.archive import rule_name
+from tuner.search.record import Record
+
+# A job that is on track in a busy shop. Times are in mean operations.
+_USUAL = {"p": 1, "later": 3, "slack": 8, "ahead": 4, "q": 2, "weight": 1, "setup": 0.25}
+# What a rule may prefer, and a job that has more of it than the usual one.
+_TRAITS: dict[str, Mapping[str, float]] = {
+    "a short operation": {"p": 0.5},
+    "little time to spare": {"slack": 4},
+    "little work left": {"later": 1.5},
+    "a short queue at the next centre": {"ahead": 2},
+    "a long wait so far": {"q": 4},
+    "a high weight": {"weight": 2},
+    "no set-up": {"setup": 0},
+}
+_NOTABLE = 0.1  # of the strongest preference
+_BEHIND = (-0.5, -2, -8, -32)  # slacks
+
+
+def behaviour_in_words(record: Record, spec: str) -> str:
+    name = rule_name(spec)
+    if "code" in record.settings["rules"].get(name, {}):  # a plugin, whose code is not at hand
+        return f"{name} is your own rule. {record.descriptions[name]['about']}".strip()
+    setting = parse_spec(spec, catalogue())
+    if setting.rule is ecr_ii:
+        return (
+            "It takes the job that leaves the whole queue least urgent. A job that can no longer"
+            f" be on time gets a new target of {setting.values[0]:g} times its work left."
+        )
+    tuned = record.descriptions.get(name, {}).get("parameters", {})
+    idle = [each for key, each in setting.rule.parameters.items() if key not in tuned]
+    absent = {"weight"} if any(each.needs_weights for each in idle) else set()
+    absent |= {"setup"} if any(each.needs_setups for each in idle) else set()
+    return " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
+
+
+def _preferences(setting: Setting, absent: set[str]) -> str:
+    usual = _value(setting)
+    pull = {
+        trait: usual - _value(setting, **job)
+        for trait, job in _TRAITS.items()
+        if absent.isdisjoint(job)
+    }
+    ranked = sorted(pull, key=pull.__getitem__, reverse=True)
+    first, *rest = [t for t in ranked if pull[t] > max(_NOTABLE * pull[ranked[0]], 0)][:4] or [""]
+    if not first:
+        return f"{setting.rule.about}."
+    then = " or ".join(filter(None, [", ".join(rest[:-1]), *rest[-1:]]))
+    return f"It prefers a job with {first}" + (f", then one with {then}." if rest else ".")
+
+
+def _of_late_jobs(setting: Setting) -> str:
+    urgent = min(_value(setting, slack=slack) for slack in (0.5, 2, 4))
+    behind = [_value(setting, slack=slack) for slack in _BEHIND]
+    if behind[-1] > urgent:
+        return "A job that can no longer be on time gives way to those that still can."
+    if max(behind) > urgent:
+        return "A job that falls behind gives way to those still on time, until it is far behind."
+    return "The further a job is behind, the sooner it goes." if behind[-1] < behind[0] else ""
+
+
+def _value(setting: Setting, **changes: float) -> float:
+    p, later, slack, ahead, q, weight, setup = (_USUAL | changes).values()
+    r = p + later
+    job = Job(
+        t=0, p=p, r=r, P=r + 3, d=r + slack, s=slack, q=q, l=1, W=ahead, p_next=1, release=-10,
+        weight=weight, setup=setup, mean_setup=_USUAL["setup"], n=1 + later, backlog=ahead,
+        backlog_after=_USUAL["ahead"], crowd=3, horizon=20,
+    )  # fmt: skip
+    return setting.rule(job, **dict(zip(setting.rule.parameters, setting.values, strict=False)))

@@ -1,0 +1,48 @@
+"""In tuning for the future: does a tuned setting beat the best shipped preset on fresh books?"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rules.setting import Setting
+from tuner.intervals import margins
+from tuner.search.presets import OBJECTIVE_OF
+from tuner.search.record import Record, Trial
+from tuner.shop.model import Floats
+from tuner.simulation.evaluation import Evaluator
+
+# Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
+LEAST_GAIN = 0.02
+
+
+def hold_trials(
+    record: Record, incumbents: Sequence[str], judge: Evaluator, parse: Callable[[str], Setting]
+) -> None:
+    """Enter a trial for each named preset. Both sides are chosen on the training books."""
+    if not incumbents:
+        return
+    among = {spec: record.references[spec] for spec in incumbents}
+    for name, tuned in record.tuned_specs.items():
+        objective = OBJECTIVE_OF.get(name)
+        shipped = record.chooser.best(among, objective)
+        columns = [
+            record.objectives.index(each) for each in record.objectives if objective in (None, each)
+        ]
+        ours, theirs = (each[:, columns] for each in judge.by_shop([parse(tuned), parse(shipped)]))
+        gain, replaces = evidence(ours, theirs)
+        record.trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
+
+
+def evidence(tuned: Floats, shipped: Floats) -> tuple[float, bool]:
+    """The share gained over the books (rows) and objectives, and whether it is large and sure.
+
+    The test takes each book's gain as a share, or the few most congested books would decide it.
+    """
+    gain = float(_share_gained(tuned.mean(axis=0), shipped.mean(axis=0)).mean())
+    by_book = _share_gained(tuned, shipped).mean(axis=1)
+    return gain, bool(len(by_book) > 1 and gain >= LEAST_GAIN and by_book.mean() > margins(by_book))
+
+
+def _share_gained(tuned: Floats, shipped: Floats) -> Floats:
+    size = np.maximum(np.abs(tuned), np.abs(shipped))
+    return (shipped - tuned) / np.where(size > 0, size, 1)
