@@ -3,11 +3,23 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.quality import ablation, coverage, cpsat, improving, ratios, searches, setups
+from experiments.quality import (
+    ablation,
+    coverage,
+    cpsat,
+    improving,
+    ratios,
+    regret,
+    rule_fronts,
+    searches,
+    setups,
+)
 from tuner.shop.families import FAMILIES
 
 PARTS = {
     "ratios": ratios.measure,
+    "rules": rule_fronts.measure,
+    "future": regret.measure,
     "searches": searches.measure,
     "ablation": ablation.measure,
     "setups": setups.measure,
@@ -26,12 +38,12 @@ def declare(parser: ArgumentParser) -> None:
         "--evaluations",
         type=int,
         metavar="N",
-        help="(default: 10,000 for ratios, 2,000 for setups, else 1,000)",
+        help="(default: each part's own, as docs/benchmarks.md says)",
     )
     add(
         "--shops", action="append", choices=[*FAMILIES, "factory"], help="for ratios (default: all)"
     )
-    add("--rules", metavar="NAMES", help="for ratios (default: all)")
+    add("--rules", metavar="NAMES", help="for ratios and future (default: all)")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
