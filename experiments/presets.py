@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import tuner
 from experiments.common import tell
-from tuner.output import write_files
+from tuner.common.files import write_files
 from tuner.runs.presets import SHIPPED, presets_bytes
 from tuner.search.presets import BEST_OF
 from tuner.shop.families import FAMILIES

@@ -7,12 +7,13 @@ from rules.lazy import lazy_exports
 from tuner.version import VERSION
 
 if TYPE_CHECKING:
-    from tuner.comparison import compare
-    from tuner.dispatcher import Dispatcher
+    from tuner.api.compare import compare
+    from tuner.api.dispatcher import Alternative, Dispatcher, WaitingJob
+    from tuner.api.evolve import evolve
+    from tuner.api.simulate import simulate
     from tuner.formats.shops.building import Operation, Order, build_shop
     from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
-    from tuner.live import Alternative, WaitingJob
     from tuner.planning.schedule import Schedule
     from tuner.preset import Preset
     from tuner.report.front.pareto import plot_front
@@ -21,19 +22,16 @@ if TYPE_CHECKING:
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
-    from tuner.scheduling import simulate
     from tuner.search.result import Result
     from tuner.shop.families import generate
     from tuner.shop.model import Shop
-    from tuner.tuning import evolve
 else:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "tuner.comparison": ["compare"],
-            "tuner.scheduling": ["simulate"],
-            "tuner.dispatcher": ["Dispatcher"],
-            "tuner.live": ["Alternative", "WaitingJob"],
+            "tuner.api.compare": ["compare"],
+            "tuner.api.simulate": ["simulate"],
+            "tuner.api.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
             "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
             "tuner.formats.shops.order_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],
@@ -48,7 +46,7 @@ else:
             "tuner.shop.families": ["generate"],
             "tuner.shop.model": ["Shop"],
             "tuner.planning.schedule": ["Schedule"],
-            "tuner.tuning": ["evolve"],
+            "tuner.api.evolve": ["evolve"],
         },
     )
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import tell
-from tuner.intervals import margins
+from tuner.common.intervals import margins
 from tuner.preset import settings_for
 from tuner.shop.model import Floats
 from tuner.shop.scenarios import HELD_OUT, scenarios

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from experiments.quality.trial import Trial
-from tuner.defaults import POPULATION
+from tuner.common.defaults import POPULATION
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.generations import Breeder
 from tuner.search.loop import search

@@ -7,7 +7,7 @@ import pytest
 import tuner
 from experiments.quality.factories import UNLIKE_ANY_FAMILY
 from tests.helpers import ROOT, read_exactly
-from tuner.intervals import of_another_row
+from tuner.common.intervals import of_another_row
 from tuner.search.trials import evidence
 
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)

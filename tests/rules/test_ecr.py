@@ -6,7 +6,7 @@ from rules import ecr
 from rules.compiled import queue as q
 from rules.compiled.pointers import pointers
 from tests.helpers import random_orders
-from tuner.live import far_sight
+from tuner.api.dispatcher import far_sight
 
 # The paper's Section 3.2: at t = 30, jobs 2, 3 and 4 wait for M3.
 EXAMPLE = [

@@ -12,8 +12,8 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT, contents, finish, start
+from tuner.common.wording import shell_words
 from tuner.runs.checkpoint import checkpoint_bytes, read_checkpoint
-from tuner.wording import shell_words
 
 
 @pytest.fixture

@@ -19,10 +19,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.common.wording import counted, shell_words
     from tuner.formats.shops.sources import read_shops
     from tuner.report import shop_tables
     from tuner.shop.summary import WARNING, summarise
-    from tuner.wording import counted, shell_words
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
@@ -54,9 +54,9 @@ def run(args: Namespace) -> None:
 
 
 def _save(settings: dict[str, Any], args: Namespace) -> None:
+    from tuner.common.files import write_files
     from tuner.formats.arguments import SAVED, config_bytes
     from tuner.formats.tables.text import read_bytes
-    from tuner.output import write_files
 
     path = args.save
     shared.refuse_overwriting([args.shop, *other_tables(settings)], [path])

@@ -6,8 +6,8 @@ from pathlib import Path
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.screen import print_scores, say
+from tuner.common.wording import brief
 from tuner.simulation.objectives import OBJECTIVES, choose_objectives
-from tuner.wording import brief
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -29,9 +29,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.api.compare import mean_scores
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.comparison import mean_scores
-    from tuner.output import csv_bytes, write_files
+    from tuner.common.files import csv_bytes, write_files
     from tuner.preset import settings_for
     from tuner.runs.presets import load_presets
     from tuner.search.split import split_shops

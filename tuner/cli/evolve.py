@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from tuner import defaults
 from tuner.cli import shared
 from tuner.cli.screen import progress_bar, say
+from tuner.common import defaults
 from tuner.formats.options import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
@@ -37,13 +37,13 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from tuner.api.evolve import evolve
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.summary import print_summary
+    from tuner.common.wording import shell_words
     from tuner.runs.files import REPORT
     from tuner.search.presets import RECOMMENDED
     from tuner.search.record import INTERRUPT
-    from tuner.tuning import evolve
-    from tuner.wording import shell_words
 
     sources = args.shops or ["twk"]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")

@@ -15,9 +15,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.common.wording import counted
     from tuner.formats.shops.order_files import save_shops
     from tuner.shop.families import generate
-    from tuner.wording import counted
 
     shops = generate(args.family, args.count, args.seed)
     save_shops(shops, args.out)

@@ -1,12 +1,12 @@
 """A schedule on the screen."""
 
 from tuner.cli.screen import print_scores
+from tuner.common.wording import brief
 from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report.schedule import outlook_words as words
 from tuner.report.schedule.improvement_words import improvement_in_words
 from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.wording import brief
 
 
 def print_outlook(schedule: Schedule, name: str) -> None:

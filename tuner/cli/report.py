@@ -9,7 +9,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.output import write_files
+    from tuner.common.files import write_files
     from tuner.runs.files import REPORT, load_run, report_files
 
     write_files(args.run, report_files(load_run(args.run)))

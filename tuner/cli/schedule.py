@@ -30,11 +30,11 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from tuner.api.simulate import simulate
     from tuner.cli.outlook import print_outlook
     from tuner.planning.schedule import outlook_of
     from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
-    from tuner.scheduling import simulate
     from tuner.search.presets import RECOMMENDED
     from tuner.shop.calendar import format_moments, today
 
@@ -85,9 +85,9 @@ def run(args: Namespace) -> int:
 
 
 def _remind_of_config(run: Path, config: str | None) -> None:
+    from tuner.common.wording import shell_words
     from tuner.runs.checkpoint import read_checkpoint
     from tuner.shop.summary import WARNING
-    from tuner.wording import shell_words
 
     with suppress(InputError):  # the presets are of use without it
         saved = None if config else read_checkpoint(run)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
 from tuner.cli.screen import say
-from tuner.defaults import NOISE
+from tuner.common.defaults import NOISE
+from tuner.common.files import file_name
 from tuner.formats.options import ReadOptions, resolve
-from tuner.output import file_name
 
 if TYPE_CHECKING:
     from tuner.shop.model import Shop

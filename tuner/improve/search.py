@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from rules.setting import Setting
+from tuner.common.interrupts import catching_signals
 from tuner.improve.chain import Found, Task, repeated, timed
 from tuner.improve.feasibility import faults
 from tuner.improve.goal import goal_for, judge
 from tuner.improve.priorities import best_starts
 from tuner.improve.sequencing import annealer
 from tuner.improve.tightening import tightened
-from tuner.interrupts import catching_signals
 from tuner.planning.outlook import Improvement, Outlook
 from tuner.planning.replays import Replays
 from tuner.shop.scenarios import CHOOSING

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.setting import Setting
-from tuner.intervals import margins
+from tuner.common.intervals import margins
 from tuner.planning.replays import Conditions, Replays
 from tuner.shop.model import MAX_OPERATIONS, Floats, Shop
 from tuner.shop.scenarios import FRESH

@@ -8,12 +8,12 @@ import numpy as np
 
 from rules.errors import check_whole
 from rules.setting import Setting
-from tuner.defaults import NOISE
+from tuner.common.defaults import NOISE
+from tuner.common.wording import counted
 from tuner.shop.model import Floats, Shop
 from tuner.shop.scenarios import check_scenarios, describe_scenarios, scenarios
 from tuner.simulation.batch import NO_RULE, Batch, Lists
 from tuner.simulation.evaluation import Threads
-from tuner.wording import counted
 
 _SCENARIOS, _FEWEST = 300, 10
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default

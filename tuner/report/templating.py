@@ -4,8 +4,8 @@ from typing import Any
 
 import jinja2
 
+from tuner.common.wording import counted
 from tuner.simulation.objectives import LABELS, show
-from tuner.wording import counted
 
 
 def render(name: str, **values: Any) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tuner.intervals import of_another_row, of_the_mean
+from tuner.common.intervals import of_another_row, of_the_mean
 from tuner.search.hypervolume import flat_objectives
 from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.simulation.objectives import LABELS, show

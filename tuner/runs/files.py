@@ -9,7 +9,7 @@ from typing import Any, get_origin
 import numpy as np
 
 from rules.errors import InputError
-from tuner.output import csv_bytes
+from tuner.common.files import csv_bytes
 from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, evaluations_from
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.runs.storage import checking, json_bytes, read_json

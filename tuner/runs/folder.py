@@ -10,7 +10,7 @@ from typing import Self
 import filelock
 
 from rules.errors import InputError
-from tuner.output import write_files, writing
+from tuner.common.files import write_files, writing
 from tuner.preset import Preset
 from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.runs.files import RUN_FILES, data_files, load_run, report_files

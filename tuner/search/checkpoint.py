@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rules.errors import InputError
-from tuner.defaults import BOOK
+from tuner.common.defaults import BOOK
 from tuner.search.archive import Evaluation
 
 

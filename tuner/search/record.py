@@ -8,7 +8,7 @@ import numpy as np
 
 from rules.catalogue import BUILT_IN
 from rules.setting import Setting
-from tuner.defaults import FUTURE
+from tuner.common.defaults import FUTURE
 from tuner.search.archive import Archive, Evaluation, rule_name
 from tuner.search.hypervolume import hypervolume_ratio
 from tuner.search.presets import NAMES, RECOMMENDED, Chooser

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from rules.catalogue import paper_grid
-from tuner.defaults import EVALUATIONS
+from tuner.common.defaults import EVALUATIONS
 from tuner.search import provenance
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.checkpoint import Checkpoint

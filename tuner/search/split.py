@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rules.errors import InputError, choose
-from tuner.defaults import BOOK, FUTURE, NOISE
+from tuner.common.defaults import BOOK, FUTURE, NOISE
+from tuner.common.wording import counted, first_few
 from tuner.future.arrivals import Load, LoadRange, parse_load
 from tuner.future.books import Future, rank_of
 from tuner.future.pressure import share_of_lead_needed, with_shorter_leads
@@ -21,7 +22,6 @@ from tuner.shop.scenarios import (
     describe_scenarios,
 )
 from tuner.shop.scenarios import scenarios as vary
-from tuner.wording import counted, first_few
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 _HELD_OUT_SHARE = 0.3

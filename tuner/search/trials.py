@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rules.setting import Setting
-from tuner.intervals import margins
+from tuner.common.intervals import margins
 from tuner.search.presets import OBJECTIVE_OF
 from tuner.search.record import Record, Trial
 from tuner.shop.model import Floats

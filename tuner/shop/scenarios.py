@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError, check_whole
+from tuner.common.wording import first_few
 from tuner.shop.assemblies import earliest_starts, inherited
 from tuner.shop.model import NONE, Luck, Shop, digest
-from tuner.wording import first_few
 
 # Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
 # a plan and to score that, and to try a tuned setting against a shipped one.

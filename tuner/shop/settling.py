@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from tuner.common.wording import first_few
 from tuner.shop.assemblies import inherited
 from tuner.shop.model import NONE, ROW_DEFAULTS, Flags, Ints, Shop
-from tuner.wording import first_few
 
 
 def settled(shop: Shop) -> Shop:

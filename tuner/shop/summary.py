@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from tuner.common.wording import counted, first_few
 from tuner.shop.doubts import doubts
 from tuner.shop.load import share_of_hours, work_by_center
 from tuner.shop.model import NONE, UNLIMITED, Shop
-from tuner.wording import counted, first_few
 
 WARNING = "Warning: "  # begins a note of something that looks wrong
 _MOST_LINES = 25

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tuner.common.wording import first_few
 from tuner.formats.cells.counts import parse_machines
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import is_blank, label, plain_spelling
@@ -14,7 +15,6 @@ from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
 from tuner.shop.model import Flags, Ints, spread
-from tuner.wording import first_few
 
 
 class Centers(NamedTuple):

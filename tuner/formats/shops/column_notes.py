@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tuner.common.wording import first_few
 from tuner.formats.cells.dates import is_date
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label
@@ -16,7 +17,6 @@ from tuner.formats.tables.headers import fields_in, fields_named
 from tuner.formats.tables.naming import hints_at
 from tuner.formats.tables.table import Table
 from tuner.shop.model import Description, Ints, Reading
-from tuner.wording import first_few
 
 Columns = Mapping[str, Column]
 # The first release listed such columns as not used, so a result may differ from what it gave.

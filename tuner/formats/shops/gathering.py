@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rules.errors import InputError
+from tuner.common.wording import counted, first_few
 from tuner.formats.options import as_list, split_join
 from tuner.formats.tables.headers import fields_in, find_header, header_score
 from tuner.formats.tables.joins import join, only_reports_progress
@@ -16,7 +17,6 @@ from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.routes import unfolded
 from tuner.formats.tables.rows import Grid
 from tuner.formats.tables.table import Table, read_table
-from tuner.wording import counted, first_few
 
 
 def gather(grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Problems) -> Table:

@@ -9,8 +9,8 @@ import numpy as np
 import tomli_w
 
 from rules.errors import InputError
+from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.formats.cells.status import OPEN, RUNNING
-from tuner.output import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.shop.calendar import HOUR, Dates, format_moments
 from tuner.shop.model import NONE, UNLIMITED, Ints, Shop
 

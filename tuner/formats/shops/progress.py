@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tuner.common.wording import counted
 from tuner.formats.cells.status import DONE, RUNNING, status_of
 from tuner.formats.cells.text import label
 from tuner.formats.tables.columns import Column
 from tuner.shop.model import Flags
-from tuner.wording import counted
 
 
 def is_done(columns: Mapping[str, Column], same_step: bool) -> Flags:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError
+from tuner.common.wording import counted, first_few
 from tuner.formats.cells.lists import items_of
 from tuner.formats.cells.text import label, plain_spelling
 from tuner.formats.tables.columns import Column
@@ -16,7 +17,6 @@ from tuner.formats.tables.keys import Keys, key_codes, plain_title, with_keys
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
 from tuner.shop.model import MAX_OPERATIONS, Flags, Ints, spread
-from tuner.wording import counted, first_few
 
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError
+from tuner.common.wording import counted, first_few
 from tuner.formats.cells.text import ERRORS, UNSAVED, is_blank, label
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.fields import FIELDS
 from tuner.shop.model import Floats
-from tuner.wording import counted, first_few
 
 _SHOWN = 12
 _SKIP = "To pass over rows that cannot be read, give --skip-bad-rows."

@@ -11,9 +11,9 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from rules.errors import InputError, choose
+from tuner.common.wording import counted, first_few
 from tuner.formats.tables.rows import COMPLETE, Grid, Row, Rows, top_score
 from tuner.formats.tables.sheet_marks import SHEET_ROWS, Marks, Package
-from tuner.wording import counted, first_few
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _MAX_PACKING = 100  # sheets of real data shrink some 10 to 30 times

@@ -6,11 +6,11 @@ from rules.blend import blend
 from rules.ecr import ecr_ii
 from rules.scout import scout
 from rules.setting import Setting
+from tuner.common.wording import brief
 from tuner.report.verdict import Gain, gains, in_words
 from tuner.search.archive import rule_name
 from tuner.search.presets import RECOMMENDED
 from tuner.search.record import Record
-from tuner.wording import brief
 
 
 class Step(NamedTuple):

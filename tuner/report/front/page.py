@@ -4,6 +4,7 @@ import functools
 import shlex
 from typing import Any
 
+from tuner.common.wording import shell_words
 from tuner.report import verdict
 from tuner.report.front import headline, insights
 from tuner.report.front.behaviour import behaviour_in_words
@@ -14,7 +15,6 @@ from tuner.search.presets import OBJECTIVE_OF, RECOMMENDED
 from tuner.search.record import Record
 from tuner.search.result import Result, record_of
 from tuner.simulation.objectives import display_factor, show
-from tuner.wording import shell_words
 
 
 def report_html(result: Result) -> str:

@@ -12,7 +12,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from tuner.output import as_text_in_csv
+from tuner.common.files import as_text_in_csv
 from tuner.planning.risk import HOW_TO_USE_A_LIST
 from tuner.report.schedule.own_columns import by_order
 from tuner.shop.assemblies import inherited

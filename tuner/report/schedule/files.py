@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tuner.output import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report.schedule.dispatch_lists import workbook_bytes
 from tuner.report.schedule.gantt import gantt_png

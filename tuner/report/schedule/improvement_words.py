@@ -1,6 +1,6 @@
 """What a search for a better plan gained, on paper and on the floor."""
 
-from tuner.intervals import of_the_mean
+from tuner.common.intervals import of_the_mean
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import BY_LIST, LIVE, RULES_LISTS, Risk
 from tuner.report.verdict import Gain, in_words

@@ -9,12 +9,12 @@ from typing import Any
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError, check_whole
 from rules.setting import parse_spec
-from tuner.defaults import BASELINE, POPULATION
+from tuner.common.defaults import BASELINE, POPULATION
+from tuner.common.interrupts import catching_signals
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.future.arrivals import Load
-from tuner.interrupts import catching_signals
 from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
 from tuner.runs.presets import shipped_settings

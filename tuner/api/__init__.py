@@ -1,0 +1,1 @@
+"""The entry points of the Python API, which join reading, simulation and output."""
