@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 import tuner
 from experiments.common import tell
 from tuner.common.files import write_files
+from tuner.model.families import FAMILIES
 from tuner.runs.presets import SHIPPED, presets_bytes
 from tuner.search.presets import BEST_OF
-from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 # One family's crowd varies too little to pin these down, and large values do badly in other shops.

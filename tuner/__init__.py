@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from tuner.formats.shops.building import Operation, Order, build_shop
     from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
+    from tuner.model.families import generate
+    from tuner.model.shop import Shop
     from tuner.planning.schedule import Schedule
     from tuner.preset import Preset
     from tuner.report.front.pareto import plot_front
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
     from tuner.search.result import Result
-    from tuner.shop.families import generate
-    from tuner.shop.model import Shop
 else:
     __getattr__ = lazy_exports(
         __name__,
@@ -43,8 +43,8 @@ else:
             "tuner.runs.presets": ["load_presets"],
             "tuner.preset": ["Preset"],
             "tuner.search.result": ["Result"],
-            "tuner.shop.families": ["generate"],
-            "tuner.shop.model": ["Shop"],
+            "tuner.model.families": ["generate"],
+            "tuner.model.shop": ["Shop"],
             "tuner.planning.schedule": ["Schedule"],
             "tuner.api.evolve": ["evolve"],
         },

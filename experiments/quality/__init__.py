@@ -14,7 +14,7 @@ from experiments.quality import (
     searches,
     setups,
 )
-from tuner.shop.families import FAMILIES
+from tuner.model.families import FAMILIES
 
 PARTS = {
     "ratios": ratios.measure,

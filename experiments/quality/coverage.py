@@ -8,9 +8,9 @@ import pandas as pd
 import tuner
 from experiments.common import tell
 from tuner.common.intervals import margins
+from tuner.model.scenarios import HELD_OUT, scenarios
+from tuner.model.shop import Floats
 from tuner.preset import settings_for
-from tuner.shop.model import Floats
-from tuner.shop.scenarios import HELD_OUT, scenarios
 from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 

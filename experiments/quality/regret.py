@@ -14,11 +14,11 @@ from scipy.stats import gmean
 import tuner
 from experiments.common import factory_shops, publish, tell
 from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL, Factory
+from tuner.model.families import FAMILIES
+from tuner.model.shop import Floats
 from tuner.report.verdict import gains
 from tuner.search.presets import NAMES, RECOMMENDED
 from tuner.search.result import record_of
-from tuner.shop.families import FAMILIES
-from tuner.shop.model import Floats
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 _ORDERS, _STRETCHES, _HISTORY = 2000, 30, 12  # orders in a stretch of time, and how many of those

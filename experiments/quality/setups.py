@@ -9,7 +9,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import publish, tell
-from tuner.shop.families import dynamic
+from tuner.model.families import dynamic
 
 _SHOPS, _FAMILIES, _SETUP = 10, "ABCDE", 20.0
 

@@ -7,11 +7,11 @@ import numpy as np
 from rules.catalogue import catalogue, paper_grid
 from rules.scout import scout
 from rules.setting import parse_spec
+from tuner.model.families import FAMILIES, draw
 from tuner.runs.presets import shipped_settings
 from tuner.search.archive import Evaluation, non_dominated
 from tuner.search.hypervolume import hypervolume_ratio
 from tuner.search.space import Ranges, Space, make_spaces
-from tuner.shop.families import FAMILIES, draw
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import fastest, tell
-from tuner.shop.families import dynamic
+from tuner.model.families import dynamic
 
 # Reports its own peak memory, in kB. Linux only.
 _MEASURED = """import sys, tuner.cli.main

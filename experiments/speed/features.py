@@ -8,7 +8,7 @@ import pandas as pd
 import tuner
 from experiments.common import fastest, tell
 from experiments.speed.simulator import TIMED_RULES, operations, simulation
-from tuner.shop.model import UNLIMITED, Shop
+from tuner.model.shop import UNLIMITED, Shop
 
 
 def against_plain(args: Namespace) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import pandas as pd
 import tuner
 from experiments.common import fastest, tell
 from experiments.speed.release import RELEASE, ROOT, released_sources
-from tuner.shop.plant import plant
+from tuner.model.plant import plant
 
 # Zooms in and out again, a step to each frame, and gives the milliseconds between frames.
 _ZOOM = """async () => {

@@ -10,9 +10,9 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
+from tuner.model.families import dynamic
+from tuner.model.plant import plant
 from tuner.preset import setting_for
-from tuner.shop.families import dynamic
-from tuner.shop.plant import plant
 from tuner.simulation.batch import Batch
 
 TIMED_RULES = ("SPT", "ECR-II", "BLEND", "SCOUT")

@@ -5,7 +5,7 @@ import pytest
 
 import tuner
 from tuner import InputError
-from tuner.shop import model
+from tuner.model import shop as model
 
 CLEAN = """job,step,work_center,duration,due
 007,10,M10,1.5,1200.5

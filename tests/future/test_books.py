@@ -10,9 +10,9 @@ from tests.helpers import ROOT
 from tuner import InputError
 from tuner.future.books import Future
 from tuner.future.orders import Orders
+from tuner.model.shop import NONE
+from tuner.model.utilisation import work_by_center
 from tuner.search.split import split_shops
-from tuner.shop.load import work_by_center
-from tuner.shop.model import NONE
 
 FACTORY = USUAL["usual 1"]
 EXPORT = FACTORY.orders(150, 1)

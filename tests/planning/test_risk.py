@@ -8,10 +8,10 @@ import tuner
 from tests.helpers import random_orders
 from tests.reference.cases import rich_case
 from tuner import Operation, Order
+from tuner.model.scenarios import FRESH
 from tuner.planning.machine_time import load_by_period
 from tuner.planning.replays import Replays
 from tuner.planning.schedule import outlook_of
-from tuner.shop.scenarios import FRESH
 from tuner.simulation.timetable import following
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import tuner
-from tuner.shop.calendar import DAY, Calendar, parse_shift
+from tuner.model.calendar import DAY, Calendar, parse_shift
 
 HEADER = ["job", "work_center", "duration", "release", "due"]
 

@@ -3,8 +3,8 @@ import pytest
 
 import tuner
 from tuner import InputError, Order
+from tuner.model.scenarios import with_due_factor
 from tuner.search.split import split_shops
-from tuner.shop.scenarios import with_due_factor
 
 
 def prints(shops):
@@ -74,7 +74,7 @@ def test_one_book_gives_scenarios(shop_folder):
     book = tuner.read_shops(shop_folder)[:1]
     split = split_shops(book, [], seed=0, noise=0.2, scenarios=10, tune_for="book")
     assert len(set(prints(split.training + split.holdout))) == 20
-    factors = np.array([each.luck.duration for each in split.training])
+    factors = np.array([each.realisation.duration for each in split.training])
     assert (factors.mean(), factors.std()) == pytest.approx((1, 0.2), abs=0.015)
     assert "scenarios" in split.about
     exact = split_shops(book, [], seed=0, noise=0)

@@ -10,12 +10,11 @@ import pytest
 import tuner
 from experiments.quality.coverage import coverage
 from tuner import InputError, Operation, Order
+from tuner.model.availability import Roster, periods_of, with_failures
+from tuner.model.scenarios import HELD_OUT, scenarios
+from tuner.model.shop import Breakdown
 from tuner.preset import settings_for
 from tuner.search.split import split_shops
-from tuner.shop.failures import with_failures
-from tuner.shop.model import Breakdown
-from tuner.shop.scenarios import HELD_OUT, scenarios
-from tuner.shop.time_off import Roster, periods_of
 from tuner.simulation.batch import Batch
 
 
@@ -42,7 +41,7 @@ def test_the_choice_among_alternatives_is_by_planned_times():
 def test_set_ups_and_waits_vary_too():
     shop = tuner.build_shop([Order("A", [Operation("M", 1, setup=2, family="x", wait=4)], 9)])
     for each in varied(shop, 5):
-        work, setup, wait, _ = each.luck
+        work, setup, wait, _ = each.realisation
         assert len({work[0], setup[0], wait[0]}) == 3
         assert tuner.simulate(each, "EDD").objectives["makespan"] == pytest.approx(
             work[0] + 2 * setup[0] + 4 * wait[0]

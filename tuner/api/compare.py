@@ -7,8 +7,8 @@ from rules.catalogue import Plugins
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.formats.shops.sources import Shops, as_shops
+from tuner.model.shop import Shop
 from tuner.preset import Preset, settings_for
-from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import OBJECTIVES
 

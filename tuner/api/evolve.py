@@ -15,6 +15,7 @@ from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.future.arrivals import Load
+from tuner.model.families import FAMILIES
 from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
 from tuner.runs.presets import shipped_settings
@@ -24,7 +25,6 @@ from tuner.search.run import Run
 from tuner.search.space import Ranges, make_spaces
 from tuner.search.split import split_shops
 from tuner.search.stopping import Stopper
-from tuner.shop.families import FAMILIES
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 

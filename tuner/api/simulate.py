@@ -10,12 +10,12 @@ from rules.errors import InputError
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops, only_shop
+from tuner.model.families import FAMILIES
 from tuner.planning.outlook import Outlook
 from tuner.planning.replays import Conditions
 from tuner.planning.schedule import Schedule
 from tuner.preset import Preset, setting_for
 from tuner.runs.presets import shipped_settings
-from tuner.shop.families import FAMILIES
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 

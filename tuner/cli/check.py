@@ -21,8 +21,8 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted, shell_words
     from tuner.formats.shops.sources import read_shops
+    from tuner.model.summary import WARNING, summarise
     from tuner.report import shop_tables
-    from tuner.shop.summary import WARNING, summarise
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)

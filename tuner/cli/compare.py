@@ -32,10 +32,10 @@ def run(args: Namespace) -> None:
     from tuner.api.compare import mean_scores
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.common.files import csv_bytes, write_files
+    from tuner.model.summary import time_unit
     from tuner.preset import settings_for
     from tuner.runs.presets import load_presets
     from tuner.search.split import split_shops
-    from tuner.shop.summary import time_unit
 
     objectives = choose_objectives(args.objectives)
     presets = load_presets(args.presets) if args.presets else {}

@@ -17,7 +17,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted
     from tuner.formats.shops.order_files import save_shops
-    from tuner.shop.families import generate
+    from tuner.model.families import generate
 
     shops = generate(args.family, args.count, args.seed)
     save_shops(shops, args.out)

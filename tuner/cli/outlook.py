@@ -2,10 +2,10 @@
 
 from tuner.cli.screen import print_scores
 from tuner.common.wording import brief
+from tuner.model.summary import time_unit
 from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report.schedule import outlook_words as words
 from tuner.report.schedule.improvement_words import improvement_in_words
-from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES
 
 

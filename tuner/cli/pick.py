@@ -18,12 +18,12 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.model.summary import WARNING
     from tuner.report.front.behaviour import behaviour_in_words
     from tuner.runs.files import load_run
     from tuner.runs.folder import RunFolder
     from tuner.runs.presets import PRESETS
     from tuner.search.result import record_of
-    from tuner.shop.summary import WARNING
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)

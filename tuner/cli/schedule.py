@@ -32,11 +32,11 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from tuner.api.simulate import simulate
     from tuner.cli.outlook import print_outlook
+    from tuner.model.calendar import format_moments, today
     from tuner.planning.schedule import outlook_of
     from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
     from tuner.search.presets import RECOMMENDED
-    from tuner.shop.calendar import format_moments, today
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
         raise InputError(
@@ -86,8 +86,8 @@ def run(args: Namespace) -> int:
 
 def _remind_of_config(run: Path, config: str | None) -> None:
     from tuner.common.wording import shell_words
+    from tuner.model.summary import WARNING
     from tuner.runs.checkpoint import read_checkpoint
-    from tuner.shop.summary import WARNING
 
     with suppress(InputError):  # the presets are of use without it
         saved = None if config else read_checkpoint(run)

@@ -13,7 +13,7 @@ from tuner.common.files import file_name
 from tuner.formats.options import ReadOptions, resolve
 
 if TYPE_CHECKING:
-    from tuner.shop.model import Shop
+    from tuner.model.shop import Shop
 
 SHOP_HELP = "an order table (CSV or a workbook), a benchmark file, a folder, or a family's name"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
@@ -116,7 +116,7 @@ def read_options(args: Namespace) -> dict[str, Any]:
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
     from tuner.formats.shops.sources import read_shops
-    from tuner.shop.summary import WARNING, summarise
+    from tuner.model.summary import WARNING, summarise
 
     shops = read_shops(*sources, seed=seed, **options)
     for line in summarise(shops):
@@ -128,7 +128,7 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags go before the config file."""
     from tuner.formats.shops.sources import read_holdout
-    from tuner.shop.summary import summarise
+    from tuner.model.summary import summarise
 
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 
 _ENOUGH_FOR_QUANTILES = 20
 

@@ -11,8 +11,8 @@ from rules.benchmark import edd
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.future.orders import FEWEST_KNOWN
-from tuner.shop.model import Floats, Shop
-from tuner.shop.scenarios import TRAINING, scenarios
+from tuner.model.scenarios import TRAINING, scenarios
+from tuner.model.shop import Floats, Shop
 from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import OBJECTIVES
 

@@ -10,8 +10,8 @@ from numpy.random import Generator
 
 from tuner.future.arrivals import USUAL_LOAD, LoadRange, gaps_between, likely_load, time_to_clear
 from tuner.future.orders import LeadTimes, Orders, as_placed
-from tuner.shop.calendar import Dates
-from tuner.shop.model import NONE, Floats, Ints, Shop
+from tuner.model.calendar import Dates
+from tuner.model.shop import NONE, Floats, Ints, Shop
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from tuner.shop.assemblies import earliest_starts, parts_from_the_top
-from tuner.shop.model import NONE, ROW_DEFAULTS, Flags, Floats, Ints, Shop, spread
-from tuner.shop.settling import settled
+from tuner.model.assemblies import earliest_starts, parts_from_the_top
+from tuner.model.normalisation import normalised
+from tuner.model.shop import NONE, ROW_DEFAULTS, Flags, Floats, Ints, Shop, spread
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
 _SIMILAR = 4  # an order takes the lead time of one that is at most so many places off in work
@@ -65,7 +65,7 @@ def as_placed(shop: Shop) -> Shop:
     families = list(dict.fromkeys([*shop.setup_families, *history.setup_families]))
     center = np.array([shop.centers.index(name) for name in history.centers])
     family = np.array([*map(families.index, history.setup_families), NONE])
-    in_order = settled(replace(history, setup_families=()))
+    in_order = normalised(replace(history, setup_families=()))
     return replace(
         in_order,
         centers=shop.centers,

@@ -7,7 +7,7 @@ import numpy as np
 
 from rules.benchmark import edd
 from rules.setting import Setting
-from tuner.shop.model import Floats, Shop
+from tuner.model.shop import Floats, Shop
 from tuner.simulation.timetable import dispatched
 
 _FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule

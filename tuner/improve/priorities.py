@@ -13,7 +13,7 @@ from rules.catalogue import BUILT_IN
 from rules.setting import Setting, parameters_of
 from tuner.improve.cooling import temperature, updated
 from tuner.improve.goal import Goal, judge
-from tuner.shop.model import Floats, Shop
+from tuner.model.shop import Floats, Shop
 from tuner.simulation.batch import Batch
 from tuner.simulation.timetable import Timetable
 

@@ -14,9 +14,9 @@ from tuner.improve.goal import goal_for, judge
 from tuner.improve.priorities import best_starts
 from tuner.improve.sequencing import annealer
 from tuner.improve.tightening import tightened
+from tuner.model.scenarios import CHOOSING
 from tuner.planning.outlook import Improvement, Outlook
 from tuner.planning.replays import Replays
-from tuner.shop.scenarios import CHOOSING
 from tuner.simulation.timetable import Timetable, following
 
 _MOST_CHAINS = 1000

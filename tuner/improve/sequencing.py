@@ -17,7 +17,7 @@ from tuner.improve import goal as goals
 from tuner.improve.building import graph_of, lists_of
 from tuner.improve.goal import Goal
 from tuner.improve.graph import Graph
-from tuner.shop.model import Shop
+from tuner.model.shop import Shop
 from tuner.simulation.batch import Batch, Lists
 from tuner.simulation.engine import entry
 from tuner.simulation.engine.state import NONE, Packed, Run, Workspace

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.model.assemblies import earliest_starts
+from tuner.model.shop import NONE, Flags, Floats
 from tuner.planning.machine_time import by_roster
-from tuner.shop.assemblies import earliest_starts
-from tuner.shop.model import NONE, Flags, Floats
 from tuner.simulation.timetable import Timetable
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.shop.calendar import DAY
-from tuner.shop.load import machine_hours
-from tuner.shop.model import NONE, UNLIMITED, Floats, Ints
-from tuner.shop.time_off import Periods, periods_of, roster_of
+from tuner.model.availability import Periods, periods_of, roster_of
+from tuner.model.calendar import DAY
+from tuner.model.shop import NONE, UNLIMITED, Floats, Ints
+from tuner.model.utilisation import machine_hours
 from tuner.simulation.timetable import Timetable
 
 _MOST_DAYS, _PLAIN_PERIODS = 92, 20

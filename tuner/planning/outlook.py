@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rules.setting import Setting
+from tuner.model.scenarios import FRESH
+from tuner.model.shop import Floats
 from tuner.planning.delays import Delays, delays_in, queues_by_center
 from tuner.planning.machine_time import usage
 from tuner.planning.remedies import Remedy, remedies
 from tuner.planning.replays import Conditions, Replays
 from tuner.planning.risk import LIVE, Risk, assess
-from tuner.shop.model import Floats
-from tuner.shop.scenarios import FRESH
 from tuner.simulation.timetable import Timetable
 
 

@@ -10,8 +10,8 @@ from rules.errors import check_whole
 from rules.setting import Setting
 from tuner.common.defaults import NOISE
 from tuner.common.wording import counted
-from tuner.shop.model import Floats, Shop
-from tuner.shop.scenarios import check_scenarios, describe_scenarios, scenarios
+from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
+from tuner.model.shop import Floats, Shop
 from tuner.simulation.batch import NO_RULE, Batch, Lists
 from tuner.simulation.evaluation import Threads
 

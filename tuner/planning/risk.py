@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.setting import Setting
+from tuner.model.scenarios import FRESH
+from tuner.model.shop import Flags, Floats
 from tuner.planning.replays import Conditions, Replays
-from tuner.shop.model import Flags, Floats
-from tuner.shop.scenarios import FRESH
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import Timetable
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tuner.shop.calendar import format_moments
-from tuner.shop.load import capacity, work_by_center
-from tuner.shop.model import NONE, UNLIMITED, Shop
-from tuner.shop.summary import time_unit
+from tuner.model.calendar import format_moments
+from tuner.model.shop import NONE, UNLIMITED, Shop
+from tuner.model.summary import time_unit
+from tuner.model.utilisation import capacity, work_by_center
 
 Table = list[list[str]]
 _MOST_ROWS = 60

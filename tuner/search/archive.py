@@ -7,7 +7,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 
 
 def rule_name(spec: str) -> str:

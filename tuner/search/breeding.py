@@ -9,7 +9,7 @@ import numpy as np
 from deap import base, tools
 
 from rules.compiled.jit import with_globals
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 
 _CROSSOVER_ETA, _MUTATION_ETA = 5.0, 25.0
 _GENES_MUTATED = 3  # in a child, on average

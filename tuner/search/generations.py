@@ -11,11 +11,11 @@ import numpy as np
 
 from rules.catalogue import paper_grid
 from rules.setting import Setting, parse_spec
+from tuner.model.shop import Floats
 from tuner.search.archive import Archive, Evaluation, score_table
 from tuner.search.breeding import latin_hypercube, offspring
 from tuner.search.screening import most_promising
 from tuner.search.space import Space
-from tuner.shop.model import Floats
 
 _SAMPLES_PER_GENE = 4  # settings spread over a rule's ranges at first; 1 if it has good starts
 _BRED_PER_SIMULATED = 8

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 
 REFERENCE = 1.1
 

@@ -8,11 +8,11 @@ from typing import Any
 from rules.catalogue import BUILT_IN, RESERVED, paper_grid
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
+from tuner.model.shop import Shop
 from tuner.search import provenance
 from tuner.search.checkpoint import Checkpoint
 from tuner.search.space import Space, rules_for
 from tuner.search.split import Split
-from tuner.shop.model import Shop
 from tuner.simulation.batch import Batch
 
 

@@ -8,11 +8,11 @@ from rules.catalogue import BUILT_IN
 from rules.compiled.jit import fingerprint
 from rules.definition import source_fingerprint
 from rules.setting import is_optional
+from tuner.model.calendar import format_moments
+from tuner.model.shop import Shop
+from tuner.model.summary import summarise, time_unit
 from tuner.search.space import Space
 from tuner.search.split import Split
-from tuner.shop.calendar import format_moments
-from tuner.shop.model import Shop
-from tuner.shop.summary import summarise, time_unit
 from tuner.simulation.engine.entry import SOURCES
 from tuner.version import VERSION
 
@@ -76,7 +76,7 @@ def describe_rules(spaces: Sequence[Space]) -> dict[str, Any]:
 
 def scored_by() -> str:
     """Changes with any code that a score depends on."""
-    return f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'shop')})"
+    return f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
 
 
 def versions() -> dict[str, str]:

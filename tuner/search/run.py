@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from rules.catalogue import paper_grid
 from tuner.common.defaults import EVALUATIONS
+from tuner.model.shop import Shop
 from tuner.search import provenance
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.checkpoint import Checkpoint
@@ -15,7 +16,6 @@ from tuner.search.record import BUDGET, EXHAUSTED, Record
 from tuner.search.scoring import score_holdout, score_references
 from tuner.search.stopping import Stopper
 from tuner.search.trials import hold_trials
-from tuner.shop.model import Shop
 from tuner.simulation.evaluation import Evaluator, Pool
 
 

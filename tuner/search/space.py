@@ -13,7 +13,7 @@ from rules.errors import InputError, choose
 from rules.parameter import checked
 from rules.routing import ROUTING
 from rules.setting import Setting, parameters_of
-from tuner.shop.model import NONE, Shop
+from tuner.model.shop import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, float | str | Sequence[float | str]]
 

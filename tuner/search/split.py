@@ -11,17 +11,17 @@ from tuner.common.wording import counted, first_few
 from tuner.future.arrivals import Load, LoadRange, parse_load
 from tuner.future.books import Future, rank_of
 from tuner.future.pressure import share_of_lead_needed, with_shorter_leads
-from tuner.shop.families import draw
-from tuner.shop.model import NONE, Shop
-from tuner.shop.overlap import content_mark, shares_trained_on
-from tuner.shop.scenarios import (
+from tuner.model.families import draw
+from tuner.model.scenarios import (
     HELD_OUT,
     TRAINING,
     VALIDATION,
     check_scenarios,
     describe_scenarios,
 )
-from tuner.shop.scenarios import scenarios as vary
+from tuner.model.scenarios import scenarios as vary
+from tuner.model.shop import NONE, Shop
+from tuner.tuning.instances.overlap import content_mark, shares_trained_on
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 _HELD_OUT_SHARE = 0.3

@@ -6,9 +6,9 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.common.intervals import margins
+from tuner.model.shop import Floats
 from tuner.search.presets import OBJECTIVE_OF
 from tuner.search.record import Record, Trial
-from tuner.shop.model import Floats
 from tuner.simulation.evaluation import Evaluator
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.

@@ -11,7 +11,7 @@ from rules.definition import compiled, far_symbols
 from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
-from tuner.shop.model import Floats, Ints, Shop
+from tuner.model.shop import Floats, Ints, Shop
 from tuner.simulation.engine.entry import NO_LOG, simulator, workspace
 from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, Entry, Packed, Workspace
 from tuner.simulation.engine.tables import joined, table

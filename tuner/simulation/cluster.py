@@ -20,7 +20,7 @@ from rules.catalogue import BUILT_IN
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 from tuner.simulation.batch import Batch
 from tuner.simulation.evaluation import Stop, Task
 from tuner.version import VERSION

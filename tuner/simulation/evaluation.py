@@ -11,7 +11,7 @@ import numpy as np
 
 from rules.errors import check_whole
 from rules.setting import Setting
-from tuner.shop.model import Floats, Shop
+from tuner.model.shop import Floats, Shop
 from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import OBJECTIVES
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rules.setting import Setting
-from tuner.shop.model import UNLIMITED, Floats, Shop
+from tuner.model.shop import UNLIMITED, Floats, Shop
 from tuner.simulation.batch import NO_RULE, Batch, Lists, Outcome
 from tuner.simulation.objectives import OBJECTIVES
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from tuner.formats.cells.numbers import parse_number
 from tuner.formats.cells.text import label
-from tuner.shop.model import MAX_OPERATIONS, UNLIMITED
+from tuner.model.shop import MAX_OPERATIONS, UNLIMITED
 
 
 def parse_machines(cell: Any) -> int:

@@ -9,7 +9,7 @@ from unicodedata import normalize
 from rules.errors import InputError
 from tuner.formats.cells.text import label
 from tuner.formats.cells.units import SECONDS, unit_named
-from tuner.shop.model import LARGEST_NUMBER
+from tuner.model.shop import LARGEST_NUMBER
 
 _GAPS = " '\u2019"
 

@@ -1,7 +1,7 @@
 """A benchmark file, line by line."""
 
 from rules.errors import InputError
-from tuner.shop.model import LARGEST_NUMBER
+from tuner.model.shop import LARGEST_NUMBER
 
 
 class Lines:

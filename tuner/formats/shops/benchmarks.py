@@ -11,7 +11,7 @@ import numpy as np
 from rules.errors import InputError, choose
 from tuner.formats.shops.benchmark_lines import Lines, check_durations
 from tuner.formats.shops.job_rows import LAYOUTS, read_job_rows
-from tuner.shop.model import Shop, check_size, numbered_shop
+from tuner.model.shop import Shop, check_size, numbered_shop
 
 _SIZE_LINE = re.compile(
     r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+(?:[.,]\d+)?){0,4}[ \t]*(?:[\r\n#]|$)"

@@ -19,7 +19,7 @@ from tuner.formats.shops.times import Times
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import NONE, Flags, Ints, Shop, check_size, spread
+from tuner.model.shop import NONE, Flags, Ints, Shop, check_size, spread
 
 Columns = Mapping[str, Column]
 _FILL_DOWN = (

@@ -13,9 +13,9 @@ from tuner.formats.cells.status import DONE, OPEN, RUNNING, status_of
 from tuner.formats.options import ByCenter, resolve
 from tuner.formats.shops.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.formats.shops.resources import Resources
-from tuner.shop.assemblies import circles, describe_circle
-from tuner.shop.calendar import Dates
-from tuner.shop.model import NONE, Ints, Shop, natural_key
+from tuner.model.assemblies import circles, describe_circle
+from tuner.model.calendar import Dates
+from tuner.model.shop import NONE, Ints, Shop, natural_key
 
 
 @dataclass(frozen=True)

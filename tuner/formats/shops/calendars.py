@@ -9,8 +9,8 @@ from rules.errors import InputError
 from tuner.formats.cells.dates import DateReader, Moment
 from tuner.formats.cells.numbers import is_number, parse_number
 from tuner.formats.options import as_list
-from tuner.shop.calendar import DAY, Calendar, parse_shift, today
-from tuner.shop.model import Shop
+from tuner.model.calendar import DAY, Calendar, parse_shift, today
+from tuner.model.shop import Shop
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
 

@@ -14,7 +14,7 @@ from tuner.formats.tables.columns import Column
 from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Flags, Ints, spread
+from tuner.model.shop import Flags, Ints, spread
 
 
 class Centers(NamedTuple):

@@ -13,7 +13,7 @@ from tuner.formats.cells.units import unit_in
 from tuner.formats.tables.changeovers import Entries
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import NONE, Changeovers, Floats, Ints, Shop
+from tuner.model.shop import NONE, Changeovers, Floats, Ints, Shop
 
 
 def check_centers(entries: Entries, centers: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from tuner.formats.tables.fields import FIELDS
 from tuner.formats.tables.headers import fields_in, fields_named
 from tuner.formats.tables.naming import hints_at
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Description, Ints, Reading
+from tuner.model.shop import Description, Ints, Reading
 
 Columns = Mapping[str, Column]
 # The first release listed such columns as not used, so a result may differ from what it gave.

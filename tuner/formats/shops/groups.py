@@ -7,7 +7,7 @@ import numpy as np
 from tuner.formats.cells.text import plain_spelling
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import Floats, Ints, natural_key
+from tuner.model.shop import Floats, Ints, natural_key
 
 
 class Groups(NamedTuple):

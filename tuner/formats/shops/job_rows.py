@@ -6,7 +6,7 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.formats.shops.benchmark_lines import Lines, check_durations
-from tuner.shop.model import Shop, check_size, numbered_shop
+from tuner.model.shop import Shop, check_size, numbered_shop
 
 LAYOUTS = ("pairs", "flexible")
 _Rows = list[tuple[int, list[float]]]  # each line's number, and its values

@@ -9,7 +9,7 @@ from tuner.formats.cells.numbers import parse_number
 from tuner.formats.shops.times import Times
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import Floats, Ints
+from tuner.model.shop import Floats, Ints
 
 
 def operation_times(

@@ -11,8 +11,8 @@ import tomli_w
 from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.formats.cells.status import OPEN, RUNNING
-from tuner.shop.calendar import HOUR, Dates, format_moments
-from tuner.shop.model import NONE, UNLIMITED, Ints, Shop
+from tuner.model.calendar import HOUR, Dates, format_moments
+from tuner.model.shop import NONE, UNLIMITED, Ints, Shop
 
 SETTINGS = ".settings.toml"  # beside an order table, in place of its ending: read along with it
 

@@ -14,8 +14,8 @@ from tuner.formats.shops.groups import Groups
 from tuner.formats.shops.times import Times
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.assemblies import circles, describe_circle
-from tuner.shop.model import NONE, Floats, Ints
+from tuner.model.assemblies import circles, describe_circle
+from tuner.model.shop import NONE, Floats, Ints
 
 
 class OrderValues:

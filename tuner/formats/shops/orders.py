@@ -19,8 +19,8 @@ from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.problems import Problems, RowsToSkip
 from tuner.formats.tables.rows import Grid
 from tuner.formats.tables.table import Table
-from tuner.shop.calendar import Dates, format_moments
-from tuner.shop.model import Shop
+from tuner.model.calendar import Dates, format_moments
+from tuner.model.shop import Shop
 
 NO_DUE_DATES = (
     "has no due dates. Give --due-factor F for release + F x total work, such as --due-factor 2,"

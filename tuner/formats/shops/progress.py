@@ -8,7 +8,7 @@ from tuner.common.wording import counted
 from tuner.formats.cells.status import DONE, RUNNING, status_of
 from tuner.formats.cells.text import label
 from tuner.formats.tables.columns import Column
-from tuner.shop.model import Flags
+from tuner.model.shop import Flags
 
 
 def is_done(columns: Mapping[str, Column], same_step: bool) -> Flags:

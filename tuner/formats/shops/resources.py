@@ -16,8 +16,8 @@ from tuner.formats.options import BY_CENTER, resolve
 from tuner.formats.shops.calendars import center_calendar, down_span
 from tuner.formats.shops.changeovers import check_centers, with_changeovers
 from tuner.formats.tables.changeovers import Entries, read_changeovers
-from tuner.shop.model import NONE, UNLIMITED, Breakdown, Down, Shop
-from tuner.shop.settling import settled
+from tuner.model.normalisation import normalised
+from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
@@ -37,8 +37,8 @@ class Resources:
             check_centers(self._changeovers, centers)
 
     def apply(self, shop: Shop) -> Shop:
-        """The shop is settled on the way, as what can be running depends on its machines."""
-        shop = self._with_down_time(self._with_shifts(settled(self._with_machines(shop))))
+        """The shop is normalised on the way, as what can be running depends on its machines."""
+        shop = self._with_down_time(self._with_shifts(normalised(self._with_machines(shop))))
         shop = self._with_breakdowns(shop)
         return with_changeovers(shop, self._changeovers) if self._changeovers else shop
 

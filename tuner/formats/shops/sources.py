@@ -20,9 +20,9 @@ from tuner.formats.shops.resources import Resources
 from tuner.formats.tables.headers import header_score
 from tuner.formats.tables.opening import Opener
 from tuner.formats.tables.rows import frame_grid, text_grid, top_score
-from tuner.shop.families import FAMILIES, generate, names_a_family
-from tuner.shop.model import Shop
-from tuner.shop.scenarios import with_due_factor
+from tuner.model.families import FAMILIES, generate, names_a_family
+from tuner.model.scenarios import with_due_factor
+from tuner.model.shop import Shop
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ from tuner.formats.cells.numbers import is_number, parse_number
 from tuner.formats.shops.groups import Groups, named_in
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
-from tuner.shop.model import Flags, Ints, natural_key
+from tuner.model.shop import Flags, Ints, natural_key
 
 
 def route_order(

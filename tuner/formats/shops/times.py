@@ -32,8 +32,8 @@ from tuner.formats.tables.date_columns import from_day_numbers, holds_dates, wit
 from tuner.formats.tables.decimals import decimal_marks
 from tuner.formats.tables.fields import MOMENT, NUMBER, SPAN, fields_of
 from tuner.formats.tables.problems import Problems
-from tuner.shop.calendar import DAY, Dates, parse_shift, working_day
-from tuner.shop.model import Floats
+from tuner.model.calendar import DAY, Dates, parse_shift, working_day
+from tuner.model.shop import Floats
 
 _TEN_YEARS = 87_600  # hours
 _HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"

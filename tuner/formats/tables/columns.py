@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tuner.formats.cells.text import is_blank, label
-from tuner.shop.model import Flags, Ints
+from tuner.model.shop import Flags, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from tuner.formats.cells.dates import is_date, is_placeholder
 from tuner.formats.cells.numbers import is_time_span
 from tuner.formats.cells.text import label
 from tuner.formats.tables.columns import Column
-from tuner.shop.calendar import DAY
+from tuner.model.calendar import DAY
 
 _DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
 _DAYS_TO_1904 = 1462

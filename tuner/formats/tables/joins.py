@@ -16,7 +16,7 @@ from tuner.formats.tables.headers import fields_in, fields_named
 from tuner.formats.tables.keys import Keys, key_codes, plain_title, with_keys
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import MAX_OPERATIONS, Flags, Ints, spread
+from tuner.model.shop import MAX_OPERATIONS, Flags, Ints, spread
 
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
 

@@ -10,7 +10,7 @@ from tuner.formats.cells.units import words_of
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.headers import fields_in, places_of
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Ints
+from tuner.model.shop import Ints
 
 Keys = list[tuple[int, int]]  # the places of each key in the two tables
 _KEY_FIELDS = ("job", "step", "work_center")

@@ -15,7 +15,7 @@ from tuner.formats.tables.companions import join_companions
 from tuner.formats.tables.fields import FIELDS, REQUIRED
 from tuner.formats.tables.headers import fields_in, fields_named, match_fields
 from tuner.formats.tables.table import Table
-from tuner.shop.model import Flags
+from tuner.model.shop import Flags
 
 _TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")

@@ -12,7 +12,7 @@ from tuner.common.wording import counted, first_few
 from tuner.formats.cells.text import ERRORS, UNSAVED, is_blank, label
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.fields import FIELDS
-from tuner.shop.model import Floats
+from tuner.model.shop import Floats
 
 _SHOWN = 12
 _SKIP = "To pass over rows that cannot be read, give --skip-bad-rows."

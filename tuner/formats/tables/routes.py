@@ -15,7 +15,7 @@ from tuner.formats.tables.columns import Column, stacked
 from tuner.formats.tables.headers import fields_in
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.table import Table
-from tuner.shop.model import spread
+from tuner.model.shop import spread
 
 _OF_A_STEP = (
     "work_center", "duration", "unit_duration", "setup", "family", "wait", "status", "step",

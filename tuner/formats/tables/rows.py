@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from rules.errors import InputError
 from tuner.formats.cells.text import label
-from tuner.shop.model import check_size
+from tuner.model.shop import check_size
 
 Row: TypeAlias = Sequence[Any]
 Rows: TypeAlias = Iterator[tuple[int, Row]]

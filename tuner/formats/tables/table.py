@@ -17,7 +17,7 @@ from tuner.formats.cells.units import is_unit, unit_in
 from tuner.formats.tables.columns import Column
 from tuner.formats.tables.problems import Problems
 from tuner.formats.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
-from tuner.shop.model import Flags, check_size
+from tuner.model.shop import Flags, check_size
 
 _RULED_LINE = re.compile(r"[-=_+ ]+")
 

@@ -13,10 +13,10 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from tuner.common.files import as_text_in_csv
+from tuner.model.assemblies import inherited
+from tuner.model.shop import NONE
 from tuner.planning.risk import HOW_TO_USE_A_LIST
 from tuner.report.schedule.own_columns import by_order
-from tuner.shop.assemblies import inherited
-from tuner.shop.model import NONE
 from tuner.simulation.timetable import Timetable
 
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.model.calendar import format_moments
 from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report.schedule.dispatch_lists import workbook_bytes
 from tuner.report.schedule.gantt import gantt_png
 from tuner.report.schedule.page import schedule_html
-from tuner.shop.calendar import format_moments
 
 PAGE = "schedule.html"
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE)

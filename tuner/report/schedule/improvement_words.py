@@ -1,10 +1,10 @@
 """What a search for a better plan gained, on paper and on the floor."""
 
 from tuner.common.intervals import of_the_mean
+from tuner.model.summary import time_unit
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import BY_LIST, LIVE, RULES_LISTS, Risk
 from tuner.report.verdict import Gain, in_words
-from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 

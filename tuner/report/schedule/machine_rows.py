@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from tuner.shop.model import NONE, UNLIMITED, Floats
-from tuner.shop.time_off import Roster, periods_of, roster_of, without
+from tuner.model.availability import Roster, periods_of, roster_of, without
+from tuner.model.shop import NONE, UNLIMITED, Floats
 from tuner.simulation.timetable import Timetable
 
 Spans = tuple[Floats, Floats]  # begins and ends

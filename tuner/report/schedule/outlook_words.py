@@ -1,9 +1,9 @@
 """A schedule's outlook in sentences, for the screen and the page alike."""
 
 from tuner.common.wording import counted
+from tuner.model.summary import time_unit
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import BY_LIST, HOW_TO_USE_A_LIST, SAFE, STRICT
-from tuner.shop.summary import time_unit
 from tuner.simulation.objectives import OBJECTIVES, show
 
 _MEAN = OBJECTIVES.index("mean_tardiness")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.shop.model import Description, Shop
+from tuner.model.shop import Description, Shop
 
 
 def describes_orders(column: Description, shop: Shop) -> bool:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from tuner.model.summary import WARNING, summarise, time_unit
 from tuner.planning.outlook import Outlook
 from tuner.planning.risk import HOW_TO_USE_A_LIST
 from tuner.report.schedule import outlook_words as words
 from tuner.report.schedule.improvement_words import improvement_in_words
 from tuner.report.schedule.page_data import page_data
 from tuner.report.templating import render
-from tuner.shop.summary import WARNING, summarise, time_unit
 from tuner.simulation.objectives import OBJECTIVES, axis_label
 
 MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from tuner.model.assemblies import inherited
+from tuner.model.calendar import DAY
+from tuner.model.shop import UNLIMITED
+from tuner.model.summary import time_unit
 from tuner.planning.machine_time import load_by_period
 from tuner.planning.outlook import Outlook
 from tuner.report.schedule.machine_rows import MachineRows
 from tuner.report.schedule.own_columns import describes_orders
-from tuner.shop.assemblies import inherited
-from tuner.shop.calendar import DAY
-from tuner.shop.model import UNLIMITED
-from tuner.shop.summary import time_unit
 from tuner.simulation.timetable import Timetable
 
 

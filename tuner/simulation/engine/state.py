@@ -135,7 +135,7 @@ class Machine:
 
 
 class Calendar:
-    """As `tuner.shop.time_off.Periods`."""
+    """As `tuner.model.availability.Periods`."""
 
     first_period: int
     periods: int

@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuner.shop.failures import with_failures
-from tuner.shop.load import work_by_center
-from tuner.shop.model import Floats, Ints, Shop
-from tuner.shop.time_off import Periods, periods_of, roster_of, shop_roster
+from tuner.model.availability import Periods, periods_of, roster_of, shop_roster, with_failures
+from tuner.model.shop import Floats, Ints, Shop
+from tuner.model.utilisation import work_by_center
 from tuner.simulation.engine import state
 from tuner.simulation.engine.tables import joined, offsets, table
 
@@ -35,15 +34,15 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
             planned_of[first[center] + machine] = places.setdefault(roster, len(places))
     planned, actual_of = [periods_of(roster) for roster in places], planned_of.copy()
     failing: list[Periods] = []
-    if shop.luck and shop.breakdowns:
+    if shop.realisation and shop.breakdowns:
         hours = max(shop.release.max(), 0) + 2 * (work_by_center(shop).max() + shop.work.max())
         for each in shop.breakdowns:
             for machine in range(counts[each.center]):
                 index, seed = (
                     first[each.center] + machine,
-                    [shop.luck.failures, each.center, machine],
+                    [shop.realisation.failures, each.center, machine],
                 )
-                actual_of[index], repair[index] = len(planned) + len(failing), each.repair
+                actual_of[index], repair[index] = len(planned) + len(failing), each.mttr
                 failing.append(with_failures(planned[planned_of[index]], each, hours, seed))
     return Calendars(planned if special or failing else [], failing, planned_of, actual_of, repair)
 

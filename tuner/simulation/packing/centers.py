@@ -3,7 +3,7 @@
 import numpy as np
 
 from rules.compiled import queue as q
-from tuner.shop.model import UNLIMITED, Ints, Shop
+from tuner.model.shop import UNLIMITED, Ints, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import offsets, table

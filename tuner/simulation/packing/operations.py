@@ -3,8 +3,8 @@
 import numpy as np
 
 from rules.compiled import queue as q
-from tuner.shop.assemblies import work_above
-from tuner.shop.model import Floats, Ints, Shop
+from tuner.model.assemblies import work_above
+from tuner.model.shop import Floats, Ints, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import table
@@ -64,11 +64,13 @@ def operation_tables(
             setup=setup,
             planned_wait=wait,
         )
-        fill_in_luck(details, shop, scale)
+        fill_in_realisation(details, shop, scale)
     return operations, details, steps, np.maximum(own_work + above, _NEXT_TO_NOTHING)
 
 
-def fill_in_luck(details: np.ndarray, shop: Shop, scale: float) -> None:
-    by_work, details["setup_factor"], by_wait = shop.luck[:3] if shop.luck else (1, 1, 1)
+def fill_in_realisation(details: np.ndarray, shop: Shop, scale: float) -> None:
+    by_work, details["setup_factor"], by_wait = (
+        shop.realisation[:3] if shop.realisation else (1, 1, 1)
+    )
     details["work"] = spans_in_ticks(shop.duration * by_work, scale)
     details["wait"] = spans_in_ticks(shop.wait * by_wait, scale)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.shop.model import Ints, Shop
+from tuner.model.shop import Ints, Shop
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.ticks import spans_in_ticks
 

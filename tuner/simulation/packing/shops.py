@@ -4,27 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.shop.calendar import HOUR
-from tuner.shop.model import UNLIMITED, Floats, Shop
-from tuner.shop.time_off import WEEK, Periods
+from tuner.model.availability import WEEK, Periods
+from tuner.model.calendar import HOUR
+from tuner.model.shop import UNLIMITED, Floats, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import joined, offsets, table
 from tuner.simulation.packing.calendars import calendar_tables, machine_calendars
 from tuner.simulation.packing.centers import center_tables, machine_counts
-from tuner.simulation.packing.operations import fill_in_luck, operation_tables
+from tuner.simulation.packing.operations import fill_in_realisation, operation_tables
 from tuner.simulation.packing.setups import changeover_tables
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
-_WORST_LUCK = 64  # times what is planned, for all work together
+_WORST_FACTOR = 64  # times what is planned, for all work together
 
 
 def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
     """`detailed` gives plain shops their details too, which a plan to follow is entered in."""
     parts: list[Packed] = []
     for before, shop in zip([None, *shops], shops, strict=False):
-        alike = before is not None and _differ_by_luck(before, shop)
-        parts.append(_with_luck(parts[-1], shop) if alike else _pack_one(shop, detailed))
+        alike = before is not None and _differ_by_realisation(before, shop)
+        parts.append(_with_realisation(parts[-1], shop) if alike else _pack_one(shop, detailed))
     sizes = {name: [len(getattr(part, name)) for part in parts] for name in Packed._fields}
     packed = Packed(*map(joined, zip(*parts, strict=True)))
     for name in Packed._fields[1:-1]:
@@ -33,15 +33,17 @@ def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
     return packed
 
 
-def _differ_by_luck(one: Shop, other: Shop) -> bool:
-    shared = (name for name in vars(one) if name not in ("name", "luck"))
-    return bool(one.luck and other.luck) and all(vars(one)[n] is vars(other)[n] for n in shared)
+def _differ_by_realisation(one: Shop, other: Shop) -> bool:
+    shared = (name for name in vars(one) if name not in ("name", "realisation"))
+    return bool(one.realisation and other.realisation) and all(
+        vars(one)[n] is vars(other)[n] for n in shared
+    )
 
 
-def _with_luck(packed: Packed, shop: Shop) -> Packed:
+def _with_realisation(packed: Packed, shop: Shop) -> Packed:
     (scale,) = packed.shops["scale"]
     packed = packed._replace(details=joined([packed.details]))
-    fill_in_luck(packed.details, shop, scale)
+    fill_in_realisation(packed.details, shop, scale)
     if not shop.breakdowns:
         return packed
     rosters = machine_calendars(shop, machine_counts(shop))
@@ -57,7 +59,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     scale = _scale(shop, periods, released_at, deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
     timed = shop.setup.any() or shop.wait.any() or shop.running.any() or shop.changeovers
-    detailed = bool(detailed or lines_up or timed or periods or shop.luck)
+    detailed = bool(detailed or lines_up or timed or periods or shop.realisation)
 
     changeovers = changeover_tables(shop, scale)
     operations, details, steps, work = operation_tables(shop, scale, changeovers.family, detailed)
@@ -147,9 +149,9 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     edges = edges[np.isfinite(edges)]
     spans = [shop.duration, *(each for each in (shop.setup, shop.wait) if each.any())]
     work = sum(each.sum() for each in spans) + changeovers.max(initial=0) * len(shop.center)
-    if shop.luck:
-        lost = max((each.repair / each.between for each in shop.breakdowns), default=0)
-        work *= _WORST_LUCK * (1 + lost)
+    if shop.realisation:
+        lost = max((each.mttr / each.mtbf for each in shop.breakdowns), default=0)
+        work *= _WORST_FACTOR * (1 + lost)
         spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
     if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from tuner.common.wording import counted, first_few
-from tuner.shop.doubts import doubts
-from tuner.shop.load import share_of_hours, work_by_center
-from tuner.shop.model import NONE, UNLIMITED, Shop
+from tuner.model.shop import NONE, UNLIMITED, Shop
+from tuner.model.utilisation import share_of_hours, work_by_center
+from tuner.model.validation import implausibilities
 
 WARNING = "Warning: "  # begins a note of something that looks wrong
 _MOST_LINES = 25
@@ -18,7 +18,10 @@ def summarise(shops: Sequence[Shop]) -> list[str]:
     calendars = [shop.dates.calendar.describe() for shop in shops if shop.dates]
     notes = [note for shop in shops for note in shop.notes]
     for shop in shops:
-        notes += [f"{WARNING}{f'{shop.name}: ' * (len(shops) > 1)}{each}" for each in doubts(shop)]
+        notes += [
+            f"{WARNING}{f'{shop.name}: ' * (len(shops) > 1)}{each}"
+            for each in implausibilities(shop)
+        ]
     lines = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
     for warning in (False, True):
         group = [n for n in dict.fromkeys([*calendars, *notes]) if n.startswith(WARNING) == warning]

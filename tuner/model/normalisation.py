@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from tuner.common.wording import first_few
-from tuner.shop.assemblies import inherited
-from tuner.shop.model import NONE, ROW_DEFAULTS, Flags, Ints, Shop
+from tuner.model.assemblies import inherited
+from tuner.model.shop import NONE, ROW_DEFAULTS, Flags, Ints, Shop
 
 
-def settled(shop: Shop) -> Shop:
-    """Parents must be known to run in no circle. Settling a shop again changes nothing."""
+def normalised(shop: Shop) -> Shop:
+    """Parents must be known to run in no circle. Normalising a shop again changes nothing."""
     if shop.alternative.any():
         shop = _without_idle_alternatives(shop)
     if shop.running.any():

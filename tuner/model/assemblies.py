@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.shop.model import NONE, Flags, Floats, Ints
+from tuner.model.shop import NONE, Flags, Floats, Ints
 
 
 def parts_from_the_top(parent: Ints) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuner.shop.model import Shop, digest
+from tuner.model.shop import Shop, digest
 
 
 class _Order(NamedTuple):

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.shop.assemblies import earliest_starts
-from tuner.shop.load import capacity, work_by_center
-from tuner.shop.model import UNLIMITED, Shop
+from tuner.model.assemblies import earliest_starts
+from tuner.model.shop import UNLIMITED, Shop
+from tuner.model.utilisation import capacity, work_by_center
 
 _TOO_HIGH, _TOO_LOW = 4, 0.03  # of the busiest centre's capacity; a wrong unit makes 8 to 60 times
 _FEWEST_ROWS = 5
 _UNITS = "Are the times in other units? Give --duration-unit or --due-unit"
 
 
-def doubts(shop: Shop) -> Iterator[str]:
+def implausibilities(shop: Shop) -> Iterator[str]:
     """For a shop from a table. Each names the flag that would mend it."""
     if not shop.columns or not shop.centers:
         return

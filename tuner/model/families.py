@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from rules.errors import check_whole, choose
-from tuner.shop.model import Shop, numbered_shop
-from tuner.shop.plant import plant
+from tuner.model.plant import plant
+from tuner.model.shop import Shop, numbered_shop
 
 
 def _every_machine_once(random: Generator, jobs: int, machines: int, longest: int) -> Shop:

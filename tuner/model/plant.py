@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from tuner.shop.calendar import DAY, HOUR, Calendar, Dates, parse_shift
-from tuner.shop.model import NONE, UNLIMITED, Changeovers, Down, Shop
-from tuner.shop.settling import settled
+from tuner.model.calendar import DAY, HOUR, Calendar, Dates, parse_shift
+from tuner.model.normalisation import normalised
+from tuner.model.shop import NONE, UNLIMITED, Changeovers, Down, Shop
 
 MACHINES = {
     "Assembly": 1, "Galvaniser": UNLIMITED, "Lathe": 2, "Mill 1": 1, "Mill 2": 1, "Oven": 1,
@@ -69,7 +69,7 @@ def plant(random: Generator, orders: int = 300) -> Shop:
         dates=_dates(),
         down=_maintenance(random),
     )
-    return _with_colour_changes(settled(shop))
+    return _with_colour_changes(normalised(shop))
 
 
 def _row(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tuner.shop.calendar import HOUR
-from tuner.shop.model import NONE, Floats, Shop
-from tuner.shop.time_off import WEEK, Roster, periods_of, roster_of, shop_roster
+from tuner.model.availability import WEEK, Roster, periods_of, roster_of, shop_roster
+from tuner.model.calendar import HOUR
+from tuner.model.shop import NONE, Floats, Shop
 
 
 def work_by_center(shop: Shop) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 
 from rules.errors import InputError, check_whole
 from tuner.common.wording import first_few
-from tuner.shop.assemblies import earliest_starts, inherited
-from tuner.shop.model import NONE, Luck, Shop, digest
+from tuner.model.assemblies import earliest_starts, inherited
+from tuner.model.shop import NONE, Realisation, Shop, digest
 
 # Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
 # a plan and to score that, and to try a tuned setting against a shipped one.
@@ -57,9 +57,9 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
         random = np.random.default_rng([routes, index + 1, stream, seed])
         drawn = np.round(random.lognormal(-(sigma**2) / 2, sigma, (3, shop.operations)), 3)
         duration, setup, wait = drawn[:, operation]
-        luck = Luck(duration, setup, wait, int(random.integers(2**48)))
+        realisation = Realisation(duration, setup, wait, int(random.integers(2**48)))
         name = f"{shop.name}, {'held-out ' * (stream == HELD_OUT)}scenario {index + 1}"
-        return replace(shop, name=name, luck=luck, family=None)
+        return replace(shop, name=name, realisation=realisation, family=None)
 
     return [vary(index) for index in range(count)]
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rules.errors import InputError
-from tuner.shop.calendar import Calendar, Dates
+from tuner.model.calendar import Calendar, Dates
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -43,14 +43,14 @@ class Down(NamedTuple):
 
 
 class Breakdown(NamedTuple):
-    """How each machine of a centre fails in scenarios. Both are means, in its working time."""
+    """How each machine of a centre fails in scenarios. Both are in its working time."""
 
     center: int
-    between: float
-    repair: float
+    mtbf: float  # mean time between failures
+    mttr: float  # mean time to repair
 
 
-class Luck(NamedTuple):
+class Realisation(NamedTuple):
     """How a scenario turns out: by row, what each planned time is multiplied by."""
 
     duration: Floats
@@ -127,7 +127,7 @@ class Shop:
     changeovers: Changeovers | None = None
     down: tuple[Down, ...] = ()
     breakdowns: tuple[Breakdown, ...] = ()
-    luck: Luck | None = None  # set in a scenario
+    realisation: Realisation | None = None  # set in a scenario
     # Reads its table again, with what is finished and with order dates. Only tuning needs that.
     history: "Callable[[], Shop | None] | None" = None
 
@@ -225,7 +225,7 @@ class Shop:
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         whole = (self.machines, self.first_operation, self.center)
-        duration = self.duration * self.luck.duration if self.luck else self.duration
+        duration = self.duration * self.realisation.duration if self.realisation else self.duration
         real = (duration, self.due, self.release, self.weight)
         return digest(*whole, *real, *self._beyond_the_plain_model())
 
@@ -237,10 +237,10 @@ class Shop:
             for values in [getattr(self, name)]
         ]
         parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
-        if luck := self.luck:
-            parts.append([luck.setup] * bool(self.setup.any() or self.changeovers))
-            parts.append([luck.wait] * bool(self.wait.any()))
-            parts.append([(*each, luck.failures) for each in self.breakdowns])
+        if realisation := self.realisation:
+            parts.append([realisation.setup] * bool(self.setup.any() or self.changeovers))
+            parts.append([realisation.wait] * bool(self.wait.any()))
+            parts.append([(*each, realisation.failures) for each in self.breakdowns])
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)

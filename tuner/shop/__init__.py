@@ -1,1 +1,0 @@
-"""The shop model, the built-in families, scenarios and the working calendar."""
