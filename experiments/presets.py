@@ -7,8 +7,8 @@ from experiments.common import tell
 from tuner.common.files import write_files
 from tuner.model.families import FAMILIES
 from tuner.runs.presets import SHIPPED, presets_bytes
-from tuner.search.presets import BEST_OF
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.tuning.presets import BEST_OF
 
 # One family's crowd varies too little to pin these down, and large values do badly in other shops.
 _RANGES = {"SCOUT.a": (-0.15, 0.5), "SCOUT.e": (0, 0.16), "SCOUT.j": (0, 1)}

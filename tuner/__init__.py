@@ -17,14 +17,14 @@ if TYPE_CHECKING:
     from tuner.model.families import generate
     from tuner.model.shop import Shop
     from tuner.planning.schedule import Schedule
-    from tuner.preset import Preset
     from tuner.report.front.pareto import plot_front
     from tuner.report.schedule.files import save_schedule
     from tuner.report.schedule.gantt import plot_gantt
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
-    from tuner.search.result import Result
+    from tuner.tuning.presets import Preset
+    from tuner.tuning.result import Result
 else:
     __getattr__ = lazy_exports(
         __name__,
@@ -41,8 +41,8 @@ else:
             "tuner.runs.files": ["load_run"],
             "tuner.runs.folder": ["save_run"],
             "tuner.runs.presets": ["load_presets"],
-            "tuner.preset": ["Preset"],
-            "tuner.search.result": ["Result"],
+            "tuner.tuning.presets": ["Preset"],
+            "tuner.tuning.result": ["Result"],
             "tuner.model.families": ["generate"],
             "tuner.model.shop": ["Shop"],
             "tuner.planning.schedule": ["Schedule"],

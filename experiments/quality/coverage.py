@@ -10,9 +10,9 @@ from experiments.common import tell
 from tuner.common.intervals import margins
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Floats
-from tuner.preset import settings_for
 from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.tuning.presets import settings_for
 
 _POPULATION, _DRAWS = 2000, 4000
 

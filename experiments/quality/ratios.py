@@ -9,8 +9,8 @@ import pandas as pd
 import tuner
 from experiments.common import factory_shops, publish, tell
 from tuner.model.families import FAMILIES
-from tuner.search.hypervolume import dominated
-from tuner.search.result import record_of
+from tuner.tuning.hypervolume import dominated
+from tuner.tuning.result import record_of
 
 
 def measure(args: Namespace) -> pd.DataFrame:

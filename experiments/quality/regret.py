@@ -17,9 +17,9 @@ from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL, Factory
 from tuner.model.families import FAMILIES
 from tuner.model.shop import Floats
 from tuner.report.verdict import gains
-from tuner.search.presets import NAMES, RECOMMENDED
-from tuner.search.result import record_of
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.tuning.presets import NAMES, RECOMMENDED
+from tuner.tuning.result import record_of
 
 _ORDERS, _STRETCHES, _HISTORY = 2000, 30, 12  # orders in a stretch of time, and how many of those
 _Row = dict[str, str | float]

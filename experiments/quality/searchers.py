@@ -7,18 +7,18 @@ import numpy as np
 
 from experiments.quality.trial import Trial
 from tuner.common.defaults import POPULATION
-from tuner.search.archive import Archive, Evaluation
-from tuner.search.generations import Breeder
-from tuner.search.loop import search
-from tuner.search.space import Space
 from tuner.simulation.evaluation import never
+from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.generations import Generations
+from tuner.tuning.run import search
+from tuner.tuning.space import Space
 
 Searcher = Callable[[Space, Trial, int, int], list[Evaluation]]
 
 
 def ours(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
-    breeder = Breeder([space], POPULATION, seed, trial.starts)
-    return list(search(breeder, trial.training.means, Archive(), budget, never))
+    generations = Generations([space], POPULATION, seed, trial.starts)
+    return list(search(generations, trial.training.means, Archive(), budget, never))
 
 
 def _evaluate(space: Space, trial: Trial, genes: Any) -> list[Evaluation]:

@@ -9,11 +9,11 @@ from rules.scout import scout
 from rules.setting import parse_spec
 from tuner.model.families import FAMILIES, draw
 from tuner.runs.presets import shipped_settings
-from tuner.search.archive import Evaluation, non_dominated
-from tuner.search.hypervolume import hypervolume_ratio
-from tuner.search.space import Ranges, Space, make_spaces
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.tuning.archive import Evaluation, non_dominated
+from tuner.tuning.hypervolume import hypervolume_ratio
+from tuner.tuning.space import Ranges, Space, make_spaces
 
 _TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out
 

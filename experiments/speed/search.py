@@ -12,8 +12,8 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
-from tuner.search.generations import Breeder
 from tuner.simulation.batch import Batch
+from tuner.tuning.generations import Generations
 
 
 def workers(args: Namespace) -> pd.DataFrame:
@@ -45,7 +45,7 @@ def workers(args: Namespace) -> pd.DataFrame:
 
 def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
     """Seconds on the wall, in the simulator over all workers, and in breeding."""
-    with _timing(Batch, "scores") as simulating, _timing(Breeder, "generation") as breeding:
+    with _timing(Batch, "scores") as simulating, _timing(Generations, "generation") as breeding:
         began = time.perf_counter()
         tuner.evolve(shops, workers=count)
         return time.perf_counter() - began, sum(simulating), sum(breeding)

@@ -12,8 +12,8 @@ import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
 from tuner.model.families import dynamic
 from tuner.model.plant import plant
-from tuner.preset import setting_for
 from tuner.simulation.batch import Batch
+from tuner.tuning.presets import setting_for
 
 TIMED_RULES = ("SPT", "ECR-II", "BLEND", "SCOUT")
 

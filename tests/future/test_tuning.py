@@ -8,7 +8,7 @@ import tuner
 from experiments.quality.factories import UNLIKE_ANY_FAMILY
 from tests.helpers import ROOT, read_exactly
 from tuner.common.intervals import of_another_row
-from tuner.search.trials import evidence
+from tuner.tuning.trials import evidence
 
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)
 

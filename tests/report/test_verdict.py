@@ -4,7 +4,7 @@ from scipy import stats
 
 import tuner
 from tuner.report.verdict import Gain, gains, in_words
-from tuner.search.result import record_of
+from tuner.tuning.result import record_of
 
 
 def test_intervals_are_those_of_a_paired_t_test(result):

@@ -6,8 +6,8 @@ import pytest
 import tuner
 from tuner.report.front import headline
 from tuner.report.front.behaviour import behaviour_in_words
-from tuner.search.hypervolume import dominated
-from tuner.search.result import record_of
+from tuner.tuning.hypervolume import dominated
+from tuner.tuning.result import record_of
 
 TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"]
 

@@ -5,11 +5,11 @@ import pytest
 
 import tuner
 from rules.catalogue import paper_grid
-from tuner.search.hypervolume import dominated, hypervolume_ratio
-from tuner.search.presets import Chooser
-from tuner.search.result import record_of
-from tuner.search.split import split_shops
 from tuner.simulation.batch import Batch
+from tuner.tuning.hypervolume import dominated, hypervolume_ratio
+from tuner.tuning.instances.split import split_shops
+from tuner.tuning.presets import Chooser
+from tuner.tuning.result import record_of
 
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]
 

@@ -4,7 +4,7 @@ import pytest
 import tuner
 from tuner import InputError, Order
 from tuner.model.scenarios import with_due_factor
-from tuner.search.split import split_shops
+from tuner.tuning.instances.split import split_shops
 
 
 def prints(shops):

@@ -9,8 +9,8 @@ import tuner
 from rules import rule
 from tests.reference.cases import rich_case
 from tuner import InputError, Operation, Order
-from tuner.preset import setting_for
 from tuner.simulation.batch import Batch
+from tuner.tuning.presets import setting_for
 
 
 def plan(orders, spec="EDD", plugins=(), **settings):

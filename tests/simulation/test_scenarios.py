@@ -13,9 +13,9 @@ from tuner import InputError, Operation, Order
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
-from tuner.preset import settings_for
-from tuner.search.split import split_shops
 from tuner.simulation.batch import Batch
+from tuner.tuning.instances.split import split_shops
+from tuner.tuning.presets import settings_for
 
 
 def varied(shop, count=20, noise=0.5):

@@ -8,9 +8,9 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.model.shop import Shop
-from tuner.preset import Preset, settings_for
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.tuning.presets import Preset, settings_for
 
 if TYPE_CHECKING:
     import pandas as pd

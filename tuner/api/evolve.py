@@ -14,19 +14,19 @@ from tuner.common.interrupts import catching_signals
 from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
-from tuner.future.arrivals import Load
 from tuner.model.families import FAMILIES
 from tuner.runs.checkpoint import read_checkpoint
 from tuner.runs.folder import RunFolder
 from tuner.runs.presets import shipped_settings
-from tuner.search.plan import Plan
-from tuner.search.result import Result
-from tuner.search.run import Run
-from tuner.search.space import Ranges, make_spaces
-from tuner.search.split import split_shops
-from tuner.search.stopping import Stopper
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
+from tuner.tuning.instances.arrivals import Load
+from tuner.tuning.instances.split import split_shops
+from tuner.tuning.result import Result
+from tuner.tuning.run import Run
+from tuner.tuning.space import Ranges, make_spaces
+from tuner.tuning.stopping import Stopper
+from tuner.tuning.study import Study
 
 
 def evolve(
@@ -70,7 +70,7 @@ def evolve(
     if resume and out and tune_for is None and (begun := read_checkpoint(Path(out))):
         tune_for = begun.tune_for
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
-    plan = Plan(
+    study = Study(
         known=known,
         objectives=choose_objectives(objectives, at_least=2),
         baseline=parse_spec(baseline, known),
@@ -81,16 +81,16 @@ def evolve(
         seed=int(seed),
         shipped=shipped_settings(FAMILIES),
     )
-    plan.try_plugins()
+    study.try_plugins()
 
     with ExitStack() as stack:
         pool = stack.enter_context(_open_pool(workers, cluster))
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(resume) if folder else None
         if saved:
-            plan = plan.with_built_in_rules_of(saved) if rules is None else plan
-            saved.check_same_run(plan.settings, plan.inputs)
-        run = Run(plan, saved, evaluations, pool, stopper, progress or (lambda *_: None))
+            study = study.with_built_in_rules_of(saved) if rules is None else study
+            saved.check_same_run(study.settings, study.inputs)
+        run = Run(study, saved, evaluations, pool, stopper, progress or (lambda *_: None))
         stack.enter_context(catching_signals(stopper.interrupt))
         for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():
             run.tell_progress()

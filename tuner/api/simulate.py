@@ -14,10 +14,10 @@ from tuner.model.families import FAMILIES
 from tuner.planning.outlook import Outlook
 from tuner.planning.replays import Conditions
 from tuner.planning.schedule import Schedule
-from tuner.preset import Preset, setting_for
 from tuner.runs.presets import shipped_settings
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
+from tuner.tuning.presets import Preset, setting_for
 
 
 def simulate(

@@ -33,9 +33,9 @@ def run(args: Namespace) -> None:
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.common.files import csv_bytes, write_files
     from tuner.model.summary import time_unit
-    from tuner.preset import settings_for
     from tuner.runs.presets import load_presets
-    from tuner.search.split import split_shops
+    from tuner.tuning.instances.split import split_shops
+    from tuner.tuning.presets import settings_for
 
     objectives = choose_objectives(args.objectives)
     presets = load_presets(args.presets) if args.presets else {}

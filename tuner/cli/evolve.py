@@ -42,8 +42,8 @@ def run(args: Namespace) -> int:
     from tuner.cli.summary import print_summary
     from tuner.common.wording import shell_words
     from tuner.runs.files import REPORT
-    from tuner.search.presets import RECOMMENDED
-    from tuner.search.record import INTERRUPT
+    from tuner.tuning.presets import RECOMMENDED
+    from tuner.tuning.record import INTERRUPT
 
     sources = args.shops or ["twk"]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")

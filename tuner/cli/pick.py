@@ -23,7 +23,7 @@ def run(args: Namespace) -> None:
     from tuner.runs.files import load_run
     from tuner.runs.folder import RunFolder
     from tuner.runs.presets import PRESETS
-    from tuner.search.result import record_of
+    from tuner.tuning.result import record_of
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)

@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
     from tuner.planning.schedule import outlook_of
     from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
-    from tuner.search.presets import RECOMMENDED
+    from tuner.tuning.presets import RECOMMENDED
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
         raise InputError(

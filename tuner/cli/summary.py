@@ -6,8 +6,8 @@ from tuner.cli.screen import print_scores, print_specs, say
 from tuner.report.front import headline
 from tuner.report.front.behaviour import behaviour_in_words
 from tuner.report.verdict import hypervolume_in_words, warnings_in_words
-from tuner.search.presets import BEST_OF, RECOMMENDED
-from tuner.search.result import Result, record_of
+from tuner.tuning.presets import BEST_OF, RECOMMENDED
+from tuner.tuning.result import Result, record_of
 
 
 def print_summary(result: Result, *, specs: bool) -> None:

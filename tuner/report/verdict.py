@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tuner.common.intervals import of_another_row, of_the_mean
-from tuner.search.hypervolume import flat_objectives
-from tuner.search.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.simulation.objectives import LABELS, show
+from tuner.tuning.hypervolume import flat_objectives
+from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tuner.runs.storage import checking, json_bytes, read_json
-from tuner.search.archive import Evaluation
-from tuner.search.checkpoint import Checkpoint
+from tuner.tuning.archive import Evaluation
+from tuner.tuning.checkpoint import Checkpoint
 
 CHECKPOINT = "checkpoint.json"
 _CURE = "Restore it from a copy, or start afresh with another --out."

@@ -13,10 +13,10 @@ from tuner.common.files import csv_bytes
 from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, evaluations_from
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.runs.storage import checking, json_bytes, read_json
-from tuner.search.checkpoint import Checkpoint
-from tuner.search.record import Record
-from tuner.search.result import Result, evaluations_table, front_table, fronts_table, record_of
 from tuner.simulation.objectives import choose_objectives
+from tuner.tuning.checkpoint import Checkpoint
+from tuner.tuning.record import Record
+from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, record_of
 
 RUN, REPORT = "run.json", "report.html"
 RUN_FILES = (

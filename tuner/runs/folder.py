@@ -11,13 +11,13 @@ import filelock
 
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
-from tuner.preset import Preset
 from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.runs.presets import PRESETS, load_presets, presets_bytes
-from tuner.search.archive import Evaluation
-from tuner.search.checkpoint import Checkpoint
-from tuner.search.result import Result, own_presets, record_of, refreshed
+from tuner.tuning.archive import Evaluation
+from tuner.tuning.checkpoint import Checkpoint
+from tuner.tuning.presets import Preset
+from tuner.tuning.result import Result, own_presets, record_of, refreshed
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0

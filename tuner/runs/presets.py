@@ -11,8 +11,8 @@ from rules.catalogue import RESERVED, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.model.families import FAMILIES, names_a_family
-from tuner.preset import Preset
 from tuner.runs.storage import checking, json_bytes, read_json
+from tuner.tuning.presets import Preset
 
 PRESETS = "presets.json"
 SHIPPED = Path(__file__).parent / "shipped"

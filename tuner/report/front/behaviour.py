@@ -6,8 +6,8 @@ from rules.catalogue import catalogue
 from rules.ecr import ecr_ii
 from rules.job import Job
 from rules.setting import Setting, parse_spec
-from tuner.search.archive import rule_name
-from tuner.search.record import Record
+from tuner.tuning.archive import rule_name
+from tuner.tuning.record import Record
 
 # A job that is on track in a busy shop. Times are in mean operations.
 _USUAL = {"p": 1, "later": 3, "slack": 8, "ahead": 4, "q": 2, "weight": 1, "setup": 0.25}

@@ -8,9 +8,9 @@ from rules.scout import scout
 from rules.setting import Setting
 from tuner.common.wording import brief
 from tuner.report.verdict import Gain, gains, in_words
-from tuner.search.archive import rule_name
-from tuner.search.presets import RECOMMENDED
-from tuner.search.record import Record
+from tuner.tuning.archive import rule_name
+from tuner.tuning.presets import RECOMMENDED
+from tuner.tuning.record import Record
 
 
 class Step(NamedTuple):

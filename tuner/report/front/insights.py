@@ -7,10 +7,10 @@ import numpy as np
 
 from rules.setting import split_spec
 from tuner.report.front.points import own_front
-from tuner.search.archive import rule_name, score_table
-from tuner.search.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
-from tuner.search.record import Record
 from tuner.simulation.objectives import LABELS
+from tuner.tuning.archive import rule_name, score_table
+from tuner.tuning.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
+from tuner.tuning.record import Record
 
 _CURVE_POINTS = 30
 _SETTINGS_DRAWN = 300  # for each rule, in the parameter plots

@@ -10,11 +10,11 @@ from tuner.report.front import headline, insights
 from tuner.report.front.behaviour import behaviour_in_words
 from tuner.report.front.points import axis_labels, colours, own_front, starred, view_limits
 from tuner.report.templating import render
-from tuner.search.archive import rule_name
-from tuner.search.presets import OBJECTIVE_OF, RECOMMENDED
-from tuner.search.record import Record
-from tuner.search.result import Result, record_of
 from tuner.simulation.objectives import display_factor, show
+from tuner.tuning.archive import rule_name
+from tuner.tuning.presets import OBJECTIVE_OF, RECOMMENDED
+from tuner.tuning.record import Record
+from tuner.tuning.result import Result, record_of
 
 
 def report_html(result: Result) -> str:

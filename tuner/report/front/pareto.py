@@ -20,10 +20,10 @@ from tuner.report.front.points import (
     view_limits,
 )
 from tuner.report.style import GREY, INK, image_bytes, plain, tidy
-from tuner.search.archive import rule_name
-from tuner.search.record import Record
-from tuner.search.result import Result, record_of
 from tuner.simulation.objectives import choose_objective, show
+from tuner.tuning.archive import rule_name
+from tuner.tuning.record import Record
+from tuner.tuning.result import Result, record_of
 
 
 def plot_front(

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.preset import Preset
 from tuner.report.style import rule_colours
-from tuner.search.archive import rule_name
-from tuner.search.presets import BEST_OF
-from tuner.search.record import Record
 from tuner.simulation.objectives import axis_label, display_factor
+from tuner.tuning.archive import rule_name
+from tuner.tuning.presets import BEST_OF, Preset
+from tuner.tuning.record import Record
 
 
 class Points(NamedTuple):

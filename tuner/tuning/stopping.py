@@ -5,7 +5,7 @@ import time
 from numbers import Real
 
 from rules.errors import InputError
-from tuner.search.record import INTERRUPT, TIME_LIMIT
+from tuner.tuning.record import INTERRUPT, TIME_LIMIT
 
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
 

@@ -8,9 +8,6 @@ import numpy as np
 from rules.errors import InputError, choose
 from tuner.common.defaults import BOOK, FUTURE, NOISE
 from tuner.common.wording import counted, first_few
-from tuner.future.arrivals import Load, LoadRange, parse_load
-from tuner.future.books import Future, rank_of
-from tuner.future.pressure import share_of_lead_needed, with_shorter_leads
 from tuner.model.families import draw
 from tuner.model.scenarios import (
     HELD_OUT,
@@ -21,6 +18,8 @@ from tuner.model.scenarios import (
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, Shop
+from tuner.tuning.instances.arrivals import Load, LoadRange, parse_load
+from tuner.tuning.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
 from tuner.tuning.instances.overlap import content_mark, shares_trained_on
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book

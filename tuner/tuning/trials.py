@@ -7,9 +7,9 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.intervals import margins
 from tuner.model.shop import Floats
-from tuner.search.presets import OBJECTIVE_OF
-from tuner.search.record import Record, Trial
 from tuner.simulation.evaluation import Evaluator
+from tuner.tuning.presets import OBJECTIVE_OF
+from tuner.tuning.record import Record, Trial
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
 LEAST_GAIN = 0.02

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from rules.errors import InputError
 from tuner.common.defaults import BOOK
-from tuner.search.archive import Evaluation
+from tuner.tuning.archive import Evaluation
 
 
 class Checkpoint(NamedTuple):

@@ -1,4 +1,4 @@
-"""Books that begin like an export, and go on with new orders like its own."""
+"""Instances that begin like an export, and go on with new orders like its own."""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -8,14 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from tuner.future.arrivals import USUAL_LOAD, LoadRange, gaps_between, likely_load, time_to_clear
-from tuner.future.orders import LeadTimes, Orders, as_placed
+from rules.benchmark import edd
+from rules.setting import Setting
 from tuner.model.calendar import Dates
 from tuner.model.shop import NONE, Floats, Ints, Shop
+from tuner.simulation.timetable import dispatched
+from tuner.tuning.instances.arrivals import (
+    USUAL_LOAD,
+    LoadRange,
+    gaps_between,
+    likely_load,
+    time_to_clear,
+)
+from tuner.tuning.instances.orders import LeadTimes, Orders, as_placed
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average
 _USED_UP = 1.6  # a lead time was up to so many times what is left of it
+_FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule
 
 
 def rank_of(name: str, seed: int) -> bytes:
@@ -115,3 +125,26 @@ class Future:
             family=None,
             **fields,
         )
+
+
+def share_of_lead_needed(books: Sequence[Shop]) -> float:
+    """What lead times are to be multiplied by, for enough orders to be late; 1 at most.
+
+    Due dates that every rule meets would tell no rule from another.
+    """
+    needed = []
+    for book in books:
+        done, lead = dispatched(book, Setting.of(edd)).working_completion, _lead(book)
+        used = np.divide(
+            done - (book.due - lead), lead, out=np.full(len(lead), 2.0), where=lead > 0
+        )
+        needed.append(used[book.counted])
+    return float(np.clip(np.quantile(np.concatenate(needed), 1 - _FEWEST_LATE).round(2), 0.01, 1))
+
+
+def with_shorter_leads(book: Shop, share: float) -> Shop:
+    return replace(book, due=book.due - (1 - share) * _lead(book).clip(0))
+
+
+def _lead(book: Shop) -> Floats:
+    return book.due - book.release.clip(0)

@@ -9,9 +9,9 @@ import numpy as np
 from rules.catalogue import BUILT_IN
 from rules.setting import Setting
 from tuner.common.defaults import FUTURE
-from tuner.search.archive import Archive, Evaluation, rule_name
-from tuner.search.hypervolume import hypervolume_ratio
-from tuner.search.presets import NAMES, RECOMMENDED, Chooser
+from tuner.tuning.archive import Archive, Evaluation, rule_name
+from tuner.tuning.hypervolume import hypervolume_ratio
+from tuner.tuning.presets import NAMES, RECOMMENDED, Chooser
 
 BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", "interrupt"
 
@@ -29,7 +29,7 @@ class Trial(TypedDict):
 class Record:
     versions: dict[str, str]
     settings: dict[str, Any]  # objectives, rules, population, seed, evaluations, baseline
-    inputs: dict[str, Any]  # as provenance.describe_inputs gives them
+    inputs: dict[str, Any]  # as study.describe_inputs gives them
     stopped_by: str
     descriptions: dict[str, Any]  # by rule: about, and by parameter: about, log
     grid: list[str]  # the paper grid's SPECs

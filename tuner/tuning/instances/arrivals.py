@@ -10,11 +10,11 @@ import numpy as np
 from rules.benchmark import edd
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.future.orders import FEWEST_KNOWN
 from tuner.model.scenarios import TRAINING, scenarios
 from tuner.model.shop import Floats, Shop
 from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.tuning.instances.orders import FEWEST_KNOWN
 
 Load: TypeAlias = float | str | Sequence[float | str]
 _FULL = 1.0  # no shop stays above this for long: it works overtime, or turns orders down

@@ -12,14 +12,14 @@ import numpy as np
 from rules.catalogue import paper_grid
 from rules.setting import Setting, parse_spec
 from tuner.model.shop import Floats
-from tuner.search.archive import Archive, Evaluation, score_table
-from tuner.search.breeding import latin_hypercube, offspring
-from tuner.search.screening import most_promising
-from tuner.search.space import Space
+from tuner.tuning.archive import Archive, Evaluation, score_table
+from tuner.tuning.space import Space
+from tuner.tuning.surrogate import most_promising
+from tuner.tuning.variation import latin_hypercube, offspring
 
 _SAMPLES_PER_GENE = 4  # settings spread over a rule's ranges at first; 1 if it has good starts
 _BRED_PER_SIMULATED = 8
-_REMEMBERED = 250  # settings that the screening model is fitted to
+_REMEMBERED = 250  # settings that the surrogate is fitted to
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 # Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
@@ -33,7 +33,7 @@ def first_generation(spaces: Sequence[Space]) -> list[Setting]:
     return list(dict.fromkeys([*grid, *(space.default for space in spaces)]))
 
 
-class Breeder:
+class Generations:
     """Each tunable rule breeds among its own settings, so that none is bred out by another."""
 
     def __init__(
@@ -108,14 +108,14 @@ class Breeder:
         adopt(known_good)
         samples = len(space.axes) * (1 if known_good else _SAMPLES_PER_GENE) + len(known_good)
         if len(children) < count and sampled >= min(samples, 100):
-            adopt(map(space.setting, self._screened_offspring(space, count, archive)))
+            adopt(map(space.setting, self._promising_offspring(space, count, archive)))
         for size in (count, 200):
             if len(children) < count:
                 spread = latin_hypercube(size, len(space.axes), self._random)
                 adopt(map(space.setting, spread.tolist()))
         return list(children.values())
 
-    def _screened_offspring(self, space: Space, count: int, archive: Archive) -> Any:
+    def _promising_offspring(self, space: Space, count: int, archive: Archive) -> Any:
         front = archive.front_of(space.rule.name)
         recent = archive.by_rule[space.rule.name][-_REMEMBERED:]
         pool = list(dict.fromkeys([*front, *recent]))

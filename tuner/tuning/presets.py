@@ -1,10 +1,14 @@
-"""Presets: settings chosen from a front, always on their training figures."""
+"""Presets: named settings, which are chosen from a front on their training figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
+from rules.setting import Setting, parse_spec
 from tuner.simulation.objectives import LABELS, choose_objective, show
 
 RECOMMENDED = "balanced"
@@ -19,6 +23,36 @@ NAMES = {
 OBJECTIVE_OF = {preset: objective for objective, preset in NAMES.items()}
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
 Scores = Mapping[str, Sequence[float]]  # by SPEC
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A rule's SPEC, the results that it had, and where it came from."""
+
+    rule: str
+    training: Mapping[str, float] = field(default_factory=dict)
+    holdout: Mapping[str, float] = field(default_factory=dict)
+    origin: Mapping[str, Any] = field(default_factory=dict)
+
+
+def setting_for(rule: str | Preset, plugins: Plugins) -> Setting:
+    return settings_for([rule], plugins)[0]
+
+
+def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list[Setting]:
+    """Without `rules`, every rule at its defaults."""
+    known = catalogue(plugins)
+    settings = []
+    for rule in known if rules is None else rules:
+        try:
+            settings.append(parse_spec(rule.rule if isinstance(rule, Preset) else rule, known))
+        except InputError as error:
+            if isinstance(rule, Preset):
+                raise InputError(
+                    f"{error} If the preset's rule is your own, give --plugin."
+                ) from error
+            raise
+    return settings
 
 
 class Chooser:

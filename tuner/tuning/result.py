@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError, choose
-from tuner.preset import Preset
-from tuner.search.presets import BEST_OF, NAMES, RECOMMENDED, parse_limits
-from tuner.search.record import Record
 from tuner.simulation.objectives import choose_objective
+from tuner.tuning.presets import BEST_OF, NAMES, RECOMMENDED, Preset, parse_limits
+from tuner.tuning.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd

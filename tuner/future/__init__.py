@@ -1,1 +1,0 @@
-"""Order books of the months to come, drawn from the orders of one export."""

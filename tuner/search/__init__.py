@@ -1,1 +1,0 @@
-"""NSGA-II over the rules' parameters, and the result that it leaves."""

@@ -1,0 +1,171 @@
+"""A study carried out: from what was saved, through the search, to the scored record."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from rules.catalogue import paper_grid
+from rules.setting import Setting
+from tuner.common.defaults import EVALUATIONS
+from tuner.model.shop import Shop
+from tuner.simulation.evaluation import Evaluator, Pool, Stop, mean_over_shops, never
+from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.checkpoint import Checkpoint
+from tuner.tuning.generations import Generations, first_generation
+from tuner.tuning.record import BUDGET, EXHAUSTED, Record
+from tuner.tuning.stopping import Stopper
+from tuner.tuning.study import Study, describe_rules, versions
+from tuner.tuning.trials import hold_trials
+
+Score = Callable[[Sequence[Setting], Stop], Iterator[tuple[float, ...]]]
+
+
+class Run:
+    def __init__(
+        self,
+        study: Study,
+        saved: Checkpoint | None,
+        evaluations: int | None,
+        pool: Pool,
+        stopper: Stopper,
+        tell: Callable[[str, int, int], None],
+    ) -> None:
+        self._study, self._pool, self._stopper, self._tell = study, pool, stopper, tell
+        self._budget = int(evaluations or (saved.settings["evaluations"] if saved else EVALUATIONS))
+        self._goal = max(self._budget, len(first_generation(study.spaces)))
+        self._training = Evaluator(study.split.training, study.objectives, pool)
+        settings, stored = (
+            study.settings | {"evaluations": self._budget},
+            saved.evaluations if saved else [],
+        )
+        if saved and "rescored_from" in saved.settings:
+            settings["rescored_from"] = saved.settings["rescored_from"]
+        if saved and saved.settings.get("scored_by") != settings["scored_by"]:
+            settings["rescored_from"] = saved.settings.get("scored_by", "dispatch-tuner 0.1.0")
+            stored = self._scored_again(stored)
+        self._archive = Archive(stored)
+        self.checkpoint = Checkpoint(
+            settings,
+            saved.inputs if saved else study.inputs,
+            self._archive.evaluations,
+        )
+
+    def _scored_again(self, stored: Sequence[Evaluation]) -> list[Evaluation]:
+        """All of them, whatever the time limit: a front must not mix two versions' scores."""
+        fresh: list[Evaluation] = []
+        for scores in self._training.means([self._study.parse(each.spec) for each in stored]):
+            fresh.append(stored[len(fresh)]._replace(scores=scores))
+            self._tell("Scoring again after an upgrade", len(fresh), len(stored))
+        return fresh
+
+    def tell_progress(self) -> None:
+        self._tell("Searching", len(self._archive), self._goal)
+
+    def search(self) -> Iterator[Evaluation]:
+        study, stopper = self._study, self._stopper
+        self.tell_progress()
+        generations = Generations(study.spaces, study.population, study.seed, study.shipped)
+        score = self._training.means
+        found = search(generations, score, self._archive, self._budget, stopper.search_is_over)
+        return self._leaving_time_to_score(found) if stopper.has_time_limit else found
+
+    def score(self) -> Record:
+        """The record of the search, with its front and that front's rivals scored."""
+        study, stopper = self._study, self._stopper
+        cut_short = stopper.reason if stopper.search_is_over() else EXHAUSTED
+        record = Record(
+            versions=versions(),
+            settings=dict(self.checkpoint.settings),
+            inputs=dict(self.checkpoint.inputs),
+            stopped_by=BUDGET if len(self._archive) >= self._goal else cut_short,
+            descriptions=describe_rules(study.spaces),
+            grid=[setting.spec for setting in paper_grid()],
+            untuned=[setting.spec for setting in study.untuned],
+            shipped={setting.spec: name for setting, name in study.shipped.items()},
+            evaluations=self._archive.evaluations,
+        )
+        score_references(record, self._training, study.parse, stopper.scoring_is_over)
+        if study.split.validation:
+            judge = Evaluator(study.split.validation, study.objectives, self._pool)
+            hold_trials(record, [each.spec for each in study.incumbents], judge, study.parse)
+        if study.split.holdout:
+            scorer = Evaluator(study.split.holdout, study.objectives, self._pool)
+            for done, total in score_holdout(record, scorer, study.parse, stopper.scoring_is_over):
+                self._tell("Scoring held-out shops", done, total)
+        return record
+
+    def _leaving_time_to_score(self, found: Iterator[Evaluation]) -> Iterator[Evaluation]:
+        """Keep the stopper's reserve at what scoring the fronts will take, at the pace of late."""
+        split, archive = self._study.split, self._archive
+        relative_size = _operations(split.holdout) / max(_operations(split.training), 1)
+        since = time.monotonic()
+        for count, evaluation in enumerate(found, 1):
+            if count % 100 == 0:
+                pace, since = (time.monotonic() - since) / 100, time.monotonic()
+                fronts = sum(len(archive.front_of(rule)) for rule in archive.by_rule)
+                # The first hundred include compiling, and say nothing of the pace.
+                self._stopper.reserve = (count > 100) * pace * relative_size * fronts
+            yield evaluation
+
+
+def _operations(shops: Sequence[Shop]) -> int:
+    return sum(len(shop.duration) for shop in shops)
+
+
+def search(
+    generations: Generations, score: Score, archive: Archive, budget: int, stop: Stop
+) -> Iterator[Evaluation]:
+    """Add evaluations to the archive, yielding each. Generation 0 runs whatever the budget.
+
+    Given the archive of a stopped run, it goes on exactly as the unbroken run would have.
+    """
+    generation = archive.evaluations[-1].generation if archive else 0
+    earlier = Archive(each for each in archive.evaluations if each.generation < generation)
+    candidates = generations.generation(generation, earlier)
+    while candidates:
+        waiting = [setting for setting in candidates if setting.spec not in archive.by_spec]
+        if generation > 0:
+            waiting = waiting[: max(budget - len(archive), 0)]
+        # However soon the stop comes, there is one setting to show.
+        scored = score(waiting, lambda: len(archive) > 0 and stop())
+        for index, scores in enumerate(scored):
+            archive.add(Evaluation(waiting[index].spec, generation, scores))
+            yield archive.evaluations[-1]
+        if len(archive) >= budget or stop():
+            return
+        generation += 1
+        candidates = generations.generation(generation, archive)
+
+
+def score_references(
+    record: Record, training: Evaluator, parse: Callable[[str], Setting], stop: Stop
+) -> None:
+    """The baseline and the untuned settings, also those that the search was to leave out."""
+    shipped = [spec for spec in record.untuned if spec in record.shipped]
+    needed = [record.settings["baseline"], *(shipped if record.for_the_future else ())]
+    for specs, until in ((list(dict.fromkeys(needed)), never), (record.untuned, stop)):
+        for spec in specs:
+            if spec in record.archive.by_spec:
+                record.references[spec] = record.training(spec)
+        missing = [spec for spec in specs if spec not in record.references]
+        for index, scores in enumerate(training.means([parse(spec) for spec in missing], until)):
+            record.references[missing[index]] = list(scores)
+
+
+def score_holdout(
+    record: Record, holdout: Evaluator, parse: Callable[[str], Setting], stop: Stop
+) -> Iterator[tuple[int, int]]:
+    """Yields how many settings are done, and of how many. The presets come before any stop."""
+    rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
+    tried = [trial[side] for trial in record.trials.values() for side in ("tuned", "shipped")]
+    presets = [*record.named_specs.values(), *record.best_by_rule.values()]
+    first = list(dict.fromkeys([*presets, *rivals, *tried, record.settings["baseline"]]))
+    archive = record.archive
+    own_fronts = [each.spec for rule in archive.by_rule for each in archive.front_of(rule)]
+    wanted = dict.fromkeys([*record.front, *record.references, *own_fronts])
+    rest = [spec for spec in wanted if spec not in first]
+    for specs, until in ((first, never), (rest, stop)):
+        for index, scores in enumerate(holdout.by_shop([parse(spec) for spec in specs], until)):
+            record.holdout[specs[index]] = mean_over_shops(scores).tolist()
+            if specs is first:
+                record.by_shop[specs[index]] = scores.tolist()
+            yield len(record.holdout), len(first) + len(rest)
