@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from tuner.formats.shops.sources import read_shop, read_shops
     from tuner.model.families import generate
     from tuner.model.shop import Shop
-    from tuner.planning.schedule import Schedule
     from tuner.report.front.pareto import plot_front
     from tuner.report.schedule.files import save_schedule
     from tuner.report.schedule.gantt import plot_gantt
     from tuner.runs.files import load_run
     from tuner.runs.folder import save_run
     from tuner.runs.presets import load_presets
+    from tuner.scheduling.schedule import Schedule
     from tuner.tuning.presets import Preset
     from tuner.tuning.result import Result
 else:
@@ -45,7 +45,7 @@ else:
             "tuner.tuning.result": ["Result"],
             "tuner.model.families": ["generate"],
             "tuner.model.shop": ["Shop"],
-            "tuner.planning.schedule": ["Schedule"],
+            "tuner.scheduling.schedule": ["Schedule"],
             "tuner.api.evolve": ["evolve"],
         },
     )

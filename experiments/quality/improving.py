@@ -9,7 +9,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, publish, tell
-from tuner.planning.risk import BY_LIST, LIVE, RULES_LISTS
+from tuner.scheduling.risk import BY_LIST, LIVE, RULES_LISTS
 
 _EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 # The search's settings were chosen on these; the other shops of their set are held out.

@@ -14,10 +14,10 @@ from tests.helpers import ROOT, contents
 from tests.reference.cases import rich_case
 from tests.reference.feasibility import check_feasible
 from tuner import Operation, Order
-from tuner.improve.feasibility import faults
-from tuner.improve.goal import goal_for, judge
-from tuner.improve.sequencing import SequenceSearch
-from tuner.planning.schedule import timetable_of
+from tuner.scheduling.improve.feasibility import faults
+from tuner.scheduling.improve.goal import goal_for, judge
+from tuner.scheduling.improve.sequencing import SequenceSearch
+from tuner.scheduling.schedule import timetable_of
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 from tuner.simulation.timetable import following
 

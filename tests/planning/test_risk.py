@@ -9,9 +9,9 @@ from tests.helpers import random_orders
 from tests.reference.cases import rich_case
 from tuner import Operation, Order
 from tuner.model.scenarios import FRESH
-from tuner.planning.machine_time import load_by_period
-from tuner.planning.replays import Replays
-from tuner.planning.schedule import outlook_of
+from tuner.scheduling.machine_time import load_by_period
+from tuner.scheduling.replays import Replays
+from tuner.scheduling.schedule import analysis_of
 from tuner.simulation.timetable import following
 
 
@@ -62,9 +62,9 @@ def test_chances_and_ways_of_working_agree_with_an_independent_replay():
 @pytest.mark.parametrize("seed", range(40))
 def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
     shop = rich_case(seed).shop()
-    outlook = outlook_of(tuner.simulate(shop, "BLEND", noise=0))
-    plan = outlook.timetable
-    (by_list,) = Replays(shop, outlook.conditions, FRESH).by_lists(plan.lists)
+    analysis = analysis_of(tuner.simulate(shop, "BLEND", noise=0))
+    plan = analysis.timetable
+    (by_list,) = Replays(shop, analysis.conditions, FRESH).by_lists(plan.lists)
     assert by_list.tolist() == list(plan.objectives.values())
     strict = following(shop, "", plan.lists)
     for name in ("rows", "start", "setup", "end", "machine", "completion", "tardiness"):
@@ -73,8 +73,8 @@ def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_an_orders_times_add_up_and_no_centre_exceeds_its_capacity(seed):
-    outlook = outlook_of(tuner.simulate(rich_case(seed).shop(), "EDD"))
-    plan, delays = outlook.timetable, outlook.delays
+    analysis = analysis_of(tuner.simulate(rich_case(seed).shop(), "EDD"))
+    plan, delays = analysis.timetable, analysis.delays
     assert min(each.min() for each in delays[:6]) > -1e-9
     assert delays.work == pytest.approx(plan.shop.duration[plan.rows])
     spent = np.bincount(plan.job, sum(delays[:5])) + delays.parts
@@ -90,20 +90,20 @@ def test_why_an_order_is_late():
         Order("Leg", [("B", 4)], parent="Top"),
     ]
     shop = tuner.build_shop([*orders, Order("Other", [("A", 6)], 0)], down="A=7/10")
-    delays = outlook_of(tuner.simulate(shop, "EDD")).delays
+    delays = analysis_of(tuner.simulate(shop, "EDD")).delays
     assert [each[0] for each in delays] == [2, 3, 1, 3, 2, 4, True]
 
 
 def test_a_remedy_is_what_one_more_machine_gives_in_the_same_scenarios():
     shop = tuner.build_shop(*random_orders(3, jobs=30))
     schedule = tuner.simulate(shop, "EDD", scenarios=20, breakdown=f"{shop.centers[0]}=30:5")
-    outlook = outlook_of(schedule)
-    for center, gain, _ in outlook.remedies:
+    analysis = analysis_of(schedule)
+    for center, gain, _ in analysis.remedies:
         machines = shop.machines + (np.arange(len(shop.centers)) == center)
-        larger = dataclasses.replace(outlook.timetable.shop, machines=machines)
+        larger = dataclasses.replace(analysis.timetable.shop, machines=machines)
         after = tuner.simulate(larger, "EDD", scenarios=20).ways_of_working
         assert (schedule.ways_of_working - after).iloc[0].tolist() == pytest.approx(gain)
-    assert outlook.remedies[0].gain[1] > 0
+    assert analysis.remedies[0].gain[1] > 0
 
 
 def test_without_noise_there_are_no_figures_for_risk(cli, shop_folder):

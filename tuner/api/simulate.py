@@ -11,10 +11,9 @@ from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops, only_shop
 from tuner.model.families import FAMILIES
-from tuner.planning.outlook import Outlook
-from tuner.planning.replays import Conditions
-from tuner.planning.schedule import Schedule
 from tuner.runs.presets import shipped_settings
+from tuner.scheduling.replays import Conditions
+from tuner.scheduling.schedule import Analysis, Schedule
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 from tuner.tuning.presets import Preset, setting_for
@@ -50,16 +49,16 @@ def simulate(
         setting_for(rule, plugins),
         Conditions.of(one, noise, scenarios, seed, workers),
     )
-    outlook = Outlook(dispatched(one, setting), setting, conditions)
+    analysis = Analysis(dispatched(one, setting), setting, conditions)
     if improve is None and repeat is None:
-        return Schedule(outlook)
-    from tuner.improve.search import improved, improved_again  # which compiles more
+        return Schedule(analysis)
+    from tuner.scheduling.improve.search import improved, improved_again  # which compiles more
 
     shipped = list(shipped_settings(FAMILIES))
     if repeat is not None:
-        return Schedule(improved_again(outlook, shipped, objective, *_seed_and_steps(repeat)))
+        return Schedule(improved_again(analysis, shipped, objective, *_seed_and_steps(repeat)))
     return Schedule(
-        improved(outlook, shipped, objective, improve or 0, progress or (lambda *_: None))
+        improved(analysis, shipped, objective, improve or 0, progress or (lambda *_: None))
     )
 
 

@@ -31,11 +31,11 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from tuner.api.simulate import simulate
-    from tuner.cli.outlook import print_outlook
+    from tuner.cli.outlook import print_analysis
     from tuner.model.calendar import format_moments, today
-    from tuner.planning.schedule import outlook_of
     from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.runs.presets import load_presets
+    from tuner.scheduling.schedule import analysis_of
     from tuner.tuning.presets import RECOMMENDED
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
@@ -74,13 +74,13 @@ def run(args: Namespace) -> int:
             **shared.scenario_options(args, config),
         )
     save_schedule(schedule, out)
-    print_outlook(schedule, name)
+    print_analysis(schedule, name)
     print(f"Saved in {out}: {', '.join(SCHEDULE_FILES)}. Open {out / PAGE} to explore it.")
     if dates := shops[0].dates:
         (start,) = format_moments([dates.calendar.start])
         if start < today().isoformat():
             print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
-    improvement = outlook_of(schedule).improvement
+    improvement = analysis_of(schedule).improvement
     return 130 if improvement and improvement.interrupted else 0
 
 

@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     log: Any  # an `Entry` for each row of the shop
 
 
-class Lists(NamedTuple):
+class DispatchLists(NamedTuple):
     """A plan: the rows of a shop that it takes, in the order of their start, and their machines."""
 
     rows: Ints
@@ -47,7 +47,7 @@ class Batch:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
-    def with_lists(self, lists: Lists, *, strict: bool) -> "Batch":
+    def with_lists(self, lists: DispatchLists, *, strict: bool) -> "Batch":
         """For detailed scenarios of one shop, to be run with `NO_RULE`."""
         rows, packed, batch = lists.rows, self.packed, copy.copy(self)
         shops, details = joined([packed.shops]), joined([packed.details])

@@ -7,7 +7,7 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.model.shop import UNLIMITED, Floats, Shop
-from tuner.simulation.batch import NO_RULE, Batch, Lists, Outcome
+from tuner.simulation.batch import NO_RULE, Batch, DispatchLists, Outcome
 from tuner.simulation.objectives import OBJECTIVES
 
 
@@ -40,9 +40,9 @@ class Timetable:
         self.tardiness = np.maximum(jobs["completion"] - jobs["due"], 0) * jobs["counted"] / scale
 
     @property
-    def lists(self) -> Lists:
+    def lists(self) -> DispatchLists:
         order = np.lexsort((self.turn, self.start))
-        return Lists(self.rows[order], self.machine[order])
+        return DispatchLists(self.rows[order], self.machine[order])
 
     def machine_name(self, center: int, machine: int) -> str:
         name = self.shop.centers[center]
@@ -93,7 +93,7 @@ def dispatched(shop: Shop, setting: Setting) -> Timetable:
     return Timetable(shop, setting.spec, Batch([shop]).outcome(setting))
 
 
-def following(shop: Shop, spec: str, lists: Lists) -> Timetable:
+def following(shop: Shop, spec: str, lists: DispatchLists) -> Timetable:
     """Each operation as early as its place on its machine allows."""
     batch = Batch([shop], detailed=True).with_lists(lists, strict=True)
     return Timetable(shop, spec, batch.outcome(NO_RULE))

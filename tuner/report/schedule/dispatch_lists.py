@@ -15,8 +15,8 @@ from openpyxl.utils import get_column_letter
 from tuner.common.files import as_text_in_csv
 from tuner.model.assemblies import inherited
 from tuner.model.shop import NONE
-from tuner.planning.risk import HOW_TO_USE_A_LIST
 from tuner.report.schedule.own_columns import by_order
+from tuner.scheduling.risk import HOW_TO_USE_A_LIST
 from tuner.simulation.timetable import Timetable
 
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000

@@ -10,10 +10,10 @@ import numpy as np
 
 from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.model.calendar import format_moments
-from tuner.planning.schedule import Schedule, outlook_of
 from tuner.report.schedule.dispatch_lists import workbook_bytes
 from tuner.report.schedule.gantt import gantt_png
 from tuner.report.schedule.page import schedule_html
+from tuner.scheduling.schedule import Schedule, analysis_of
 
 PAGE = "schedule.html"
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE)
@@ -21,9 +21,9 @@ SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE
 
 def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     """Write the tables, dispatch.xlsx, gantt.png and schedule.html, replacing earlier ones."""
-    outlook = outlook_of(schedule)
-    timetable = outlook.timetable
-    operations, jobs = timetable.operation_columns(), outlook.job_columns()
+    analysis = analysis_of(schedule)
+    timetable = analysis.timetable
+    operations, jobs = timetable.operation_columns(), analysis.job_columns()
     dates = timetable.shop.dates
     if dates and dates.whole_day.any():
         # A due date that came without a time goes out without one.
@@ -35,7 +35,7 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         _csv(jobs),
         workbook_bytes(timetable, operations, jobs),
         gantt_png(schedule),
-        schedule_html(outlook, _csv_cells(jobs["due"])).encode(errors="replace"),
+        schedule_html(analysis, _csv_cells(jobs["due"])).encode(errors="replace"),
     )
     write_files(Path(folder), dict(zip(SCHEDULE_FILES, contents, strict=True)))
 

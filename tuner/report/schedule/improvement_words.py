@@ -2,14 +2,14 @@
 
 from tuner.common.intervals import of_the_mean
 from tuner.model.summary import time_unit
-from tuner.planning.outlook import Outlook
-from tuner.planning.risk import BY_LIST, LIVE, RULES_LISTS, Risk
 from tuner.report.verdict import Gain, in_words
+from tuner.scheduling.risk import BY_LIST, LIVE, RULES_LISTS, Risk
+from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 
-def improvement_in_words(outlook: Outlook) -> list[str]:
-    if not (improvement := outlook.improvement):
+def improvement_in_words(analysis: Analysis) -> list[str]:
+    if not (improvement := analysis.improvement):
         return []
     lines = ["The search was interrupted."] * improvement.interrupted
     if improvement.repeat is None:
@@ -20,12 +20,12 @@ def improvement_in_words(outlook: Outlook) -> list[str]:
     names = [improvement.minimize] if improvement.minimize else list(DEFAULT_OBJECTIVES)
     before, after, unit = (
         improvement.start.objectives,
-        outlook.timetable.objectives,
-        time_unit([outlook.timetable.shop]),
+        analysis.timetable.objectives,
+        time_unit([analysis.timetable.shop]),
     )
     planned = [Gain(name, after[name], before[name], 0, None) for name in names]
     lines.append(f"On planned times, the improved plan {in_words(planned, unit)}.")
-    if risk := outlook.risk:
+    if risk := analysis.risk:
         lists, live = (_gains(risk, way, names) for way in (RULES_LISTS, LIVE))
         lines.append(f"In fresh scenarios, against {RULES_LISTS}, it {in_words(lists, unit)}.")
         lines.append(f"Against {LIVE}, it {in_words(live, unit)}.")

@@ -1,16 +1,16 @@
-"""A schedule's outlook in sentences, for the screen and the page alike."""
+"""A schedule's analysis in sentences, for the screen and the page alike."""
 
 from tuner.common.wording import counted
 from tuner.model.summary import time_unit
-from tuner.planning.outlook import Outlook
-from tuner.planning.risk import BY_LIST, HOW_TO_USE_A_LIST, SAFE, STRICT
+from tuner.scheduling.risk import BY_LIST, HOW_TO_USE_A_LIST, SAFE, STRICT
+from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import OBJECTIVES, show
 
 _MEAN = OBJECTIVES.index("mean_tardiness")
 
 
-def hours(outlook: Outlook, value: float) -> str:
-    return f"{show('mean_tardiness', value)} {time_unit([outlook.timetable.shop])}".strip()
+def hours(analysis: Analysis, value: float) -> str:
+    return f"{show('mean_tardiness', value)} {time_unit([analysis.timetable.shop])}".strip()
 
 
 def with_margin(value: float, margin: float) -> str:
@@ -18,50 +18,50 @@ def with_margin(value: float, margin: float) -> str:
     return f"{value:z,.{min(decimals, 2)}f}" + f" ± {margin:,.{min(decimals, 2)}f}" * bool(margin)
 
 
-def lateness(outlook: Outlook) -> str:
-    late, orders = outlook.timetable.late.sum(), outlook.timetable.shop.counted.sum()
+def lateness(analysis: Analysis) -> str:
+    late, orders = analysis.timetable.late.sum(), analysis.timetable.shop.counted.sum()
     text = f"{late:,} of {counted(int(orders), 'order')} {'is' if late == 1 else 'are'} late."
-    if outlook.risk is None:
+    if analysis.risk is None:
         return text
-    count = outlook.risk.at_risk.sum()
+    count = analysis.risk.at_risk.sum()
     chance = f"less than a {100 * SAFE:.0f} % chance of being on time"
     if not count:
         return f"{text} No other is at risk: none has {chance}."
     return f"{text} {count:,} more {'is' if count == 1 else 'are'} at risk, with {chance}."
 
 
-def bottleneck(outlook: Outlook) -> str:
-    if not outlook.usage.any():
+def bottleneck(analysis: Analysis) -> str:
+    if not analysis.usage.any():
         return "No order waits for a machine, so there is no bottleneck."
-    center = int(outlook.usage.argmax())
+    center = int(analysis.usage.argmax())
     return (
-        f"The bottleneck is {outlook.timetable.shop.centers[center]}: it is busy for"
-        f" {100 * outlook.usage[center]:.0f} % of its time, and orders wait there for"
-        f" {hours(outlook, outlook.queues[center])} in all."
+        f"The bottleneck is {analysis.timetable.shop.centers[center]}: it is busy for"
+        f" {100 * analysis.usage[center]:.0f} % of its time, and orders wait there for"
+        f" {hours(analysis, analysis.queues[center])} in all."
     )
 
 
-def best_remedy(outlook: Outlook) -> str:
-    if not outlook.remedies:
+def best_remedy(analysis: Analysis) -> str:
+    if not analysis.remedies:
         return ""
-    center, gain, margin = outlook.remedies[0]
+    center, gain, margin = analysis.remedies[0]
     if gain[_MEAN] <= margin[_MEAN]:
         return "One more machine at a busy centre would not clearly lower the mean tardiness."
-    before = outlook.live[:, _MEAN].mean()
+    before = analysis.live[:, _MEAN].mean()
     return (
-        f"One more machine at {outlook.timetable.shop.centers[center]} would help most: mean"
-        f" tardiness falls from {hours(outlook, before)} to"
-        f" {hours(outlook, max(before - gain[_MEAN], 0))}."
+        f"One more machine at {analysis.timetable.shop.centers[center]} would help most: mean"
+        f" tardiness falls from {hours(analysis, before)} to"
+        f" {hours(analysis, max(before - gain[_MEAN], 0))}."
     )
 
 
-def list_advice(outlook: Outlook) -> str:
+def list_advice(analysis: Analysis) -> str:
     text = f"How to use the lists: {HOW_TO_USE_A_LIST}"
-    if outlook.risk:
-        loose, strict = (outlook.risk.ways[way][:, _MEAN].mean() for way in (BY_LIST, STRICT))
+    if analysis.risk:
+        loose, strict = (analysis.risk.ways[way][:, _MEAN].mean() for way in (BY_LIST, STRICT))
         if strict > 1.1 * loose:
             text += (
                 f" Handed out as a fixed sequence, they give a mean tardiness of"
-                f" {hours(outlook, strict)} instead of {hours(outlook, loose)}."
+                f" {hours(analysis, strict)} instead of {hours(analysis, loose)}."
             )
     return text

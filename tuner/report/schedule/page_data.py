@@ -9,18 +9,18 @@ from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
 from tuner.model.shop import UNLIMITED
 from tuner.model.summary import time_unit
-from tuner.planning.machine_time import load_by_period
-from tuner.planning.outlook import Outlook
 from tuner.report.schedule.machine_rows import MachineRows
 from tuner.report.schedule.own_columns import describes_orders
+from tuner.scheduling.machine_time import load_by_period
+from tuner.scheduling.schedule import Analysis
 from tuner.simulation.timetable import Timetable
 
 
-def page_data(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
+def page_data(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
     timetable, shop, rows = (
-        outlook.timetable,
-        outlook.timetable.shop,
-        MachineRows(outlook.timetable),
+        analysis.timetable,
+        analysis.timetable.shop,
+        MachineRows(analysis.timetable),
     )
     periods, busy, capacity = load_by_period(timetable)
     return {
@@ -29,8 +29,8 @@ def page_data(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
         "clock": _clock(timetable, rows.span),
         "centers": list(shop.centers),
         "machines": _machines(rows),
-        "orders": _orders(outlook, due),
-        "operations": _operations(outlook, rows),
+        "orders": _orders(analysis, due),
+        "operations": _operations(analysis, rows),
         "own": [
             {
                 "title": column.title,
@@ -86,8 +86,8 @@ def _machines(rows: MachineRows) -> dict[str, Any]:
     }
 
 
-def _orders(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
-    timetable, shop, risk = outlook.timetable, outlook.timetable.shop, outlook.risk
+def _orders(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
+    timetable, shop, risk = analysis.timetable, analysis.timetable.shop, analysis.risk
     state = np.where(timetable.late, 2, risk.at_risk if risk else 0)
     return {
         "name": list(shop.jobs),
@@ -101,13 +101,13 @@ def _orders(outlook: Outlook, due: Sequence[Any]) -> dict[str, Any]:
         "tardiness": _numbers(timetable.tardiness),
         "chance": risk and _numbers(risk.chance),
         "safe": risk and _numbers(risk.safe),
-        "parts": _numbers(outlook.delays.parts),
-        "hopeless": outlook.delays.hopeless.astype(int).tolist(),
+        "parts": _numbers(analysis.delays.parts),
+        "hopeless": analysis.delays.hopeless.astype(int).tolist(),
     }
 
 
-def _operations(outlook: Outlook, rows: MachineRows) -> dict[str, Any]:
-    timetable, shop, delays = outlook.timetable, outlook.timetable.shop, outlook.delays
+def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Any]:
+    timetable, shop, delays = analysis.timetable, analysis.timetable.shop, analysis.delays
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
     times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}

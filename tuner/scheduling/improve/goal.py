@@ -1,4 +1,4 @@
-"""What makes one plan better than another."""
+"""What makes one schedule better than another, and how much worse a move may make it."""
 
 from collections.abc import Sequence
 from math import inf
@@ -51,3 +51,15 @@ def judge(goal: Goal, scores: Any) -> tuple[float, float]:
         value += goal.value[index] * scores[index]
         past += goal.penalty[index] * max(scores[index] - goal.cap[index], 0.0)
     return cost + past, (inf if past > 0 else value)
+
+
+def temperature(usual_loss: float, progress: float, first: float, last: float) -> float:
+    """A falling share of the usual loss, so it needs no unit. `progress` goes from 0 to 1 and on."""
+    return usual_loss * first * (last / first) ** min(progress, 2.0)
+
+
+def updated(usual_loss: float, loss: float, steps_remembered: float) -> float:
+    """A running mean, on which one very bad move has little effect."""
+    if usual_loss == 0:
+        return loss
+    return usual_loss + (min(loss, 4 * usual_loss) - usual_loss) / steps_remembered

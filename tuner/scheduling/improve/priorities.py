@@ -11,9 +11,8 @@ import numpy as np
 
 from rules.catalogue import BUILT_IN
 from rules.setting import Setting, parameters_of
-from tuner.improve.cooling import temperature, updated
-from tuner.improve.goal import Goal, judge
 from tuner.model.shop import Floats, Shop
+from tuner.scheduling.improve.goal import Goal, judge, temperature, updated
 from tuner.simulation.batch import Batch
 from tuner.simulation.timetable import Timetable
 

@@ -9,7 +9,7 @@ from rules.setting import Setting
 from tuner.common.intervals import margins
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import MAX_OPERATIONS, Floats, Shop
-from tuner.planning.replays import Conditions, Replays
+from tuner.scheduling.replays import Conditions, Replays
 from tuner.simulation.objectives import OBJECTIVES
 
 _MOST_CENTERS = 6

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.improve.goal import Goal, judge
-from tuner.improve.priorities import PrioritySearch, Start
-from tuner.improve.sequencing import SequenceSearch
-from tuner.simulation.batch import Lists
+from tuner.scheduling.improve.goal import Goal, judge
+from tuner.scheduling.improve.priorities import PrioritySearch, Start
+from tuner.scheduling.improve.sequencing import SequenceSearch
+from tuner.simulation.batch import DispatchLists
 from tuner.simulation.timetable import Timetable
 
 _RUNGS, _RUNG = 1000, 1.05  # a stage's length is _RUNG to the power of three digits of the seed
@@ -33,7 +33,7 @@ class Task(NamedTuple):
 
 
 class Found(NamedTuple):
-    lists: Lists
+    lists: DispatchLists
     value: float
     seed: int
     steps: int

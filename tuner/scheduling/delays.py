@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.model.assemblies import earliest_starts
 from tuner.model.shop import NONE, Flags, Floats
-from tuner.planning.machine_time import by_roster
+from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
 

@@ -1,20 +1,24 @@
-"""A schedule with all that follows from it, each part worked out when it is first asked for."""
+"""What `simulate` returns: a schedule, and the analysis of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rules.setting import Setting
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import Floats
-from tuner.planning.delays import Delays, delays_in, queues_by_center
-from tuner.planning.machine_time import usage
-from tuner.planning.remedies import Remedy, remedies
-from tuner.planning.replays import Conditions, Replays
-from tuner.planning.risk import LIVE, Risk, assess
+from tuner.scheduling.delays import Delays, delays_in, queues_by_center
+from tuner.scheduling.machine_time import usage
+from tuner.scheduling.remedies import Remedy, remedies
+from tuner.scheduling.replays import Conditions, Replays
+from tuner.scheduling.risk import LIVE, Risk, assess
+from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import Timetable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Improvement(NamedTuple):
@@ -28,7 +32,7 @@ class Improvement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Analysis:
     timetable: Timetable
     setting: Setting
     conditions: Conditions
@@ -75,3 +79,47 @@ class Outlook:
                 safe = (safe + np.timedelta64(59, "s")).astype("M8[m]").astype("M8[s]")
             columns["safe_date"] = safe
         return columns
+
+
+class Schedule:
+    """A plan on the planned times. Times are dates if the shop has a calendar."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self.rule = analysis.setting.spec
+        self.objectives = analysis.timetable.objectives
+        # The seed and the steps that give an improved plan again.
+        self.repeat = analysis.improvement.repeat if analysis.improvement else None
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {self._analysis.timetable.shop.name} by {self.rule}>"
+
+    @property
+    def operations(self) -> "pd.DataFrame":
+        """job, step, work_center, machine, start, end and setup of each operation."""
+        import pandas as pd
+
+        return pd.DataFrame(self._analysis.timetable.operation_columns())
+
+    @property
+    def jobs(self) -> "pd.DataFrame":
+        """job, due, completion and tardiness; with scenarios, on_time_chance and safe_date too."""
+        import pandas as pd
+
+        return pd.DataFrame(self._analysis.job_columns())
+
+    @property
+    def ways_of_working(self) -> "pd.DataFrame":
+        """Each objective's mean over the scenarios, for the rule and for two uses of the lists."""
+        import pandas as pd
+
+        ways = self._analysis.risk.ways if self._analysis.risk else {}
+        return pd.DataFrame([each.mean(axis=0) for each in ways.values()], list(ways), OBJECTIVES)
+
+
+def analysis_of(schedule: Schedule) -> Analysis:
+    return schedule._analysis
+
+
+def timetable_of(schedule: Schedule) -> Timetable:
+    return schedule._analysis.timetable

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from rules.compiled.lanes import LANES
-from tuner.improve.graph import Graph, Node, Place, Search
-from tuner.simulation.batch import Lists
+from tuner.scheduling.improve.graph import Graph, Node, Place, Search
+from tuner.simulation.batch import DispatchLists
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import table
 
 
-def graph_of(packed: Packed, lists: Lists, first_rows: np.ndarray) -> Graph:
+def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Graph:
     """`first_rows` has, for each row of the shop, the first alternative of its operation."""
     builder = _Builder(packed)
     may_wait = np.bincount(first_rows, packed.details["wait"], len(first_rows)) > 0
@@ -20,13 +20,13 @@ def graph_of(packed: Packed, lists: Lists, first_rows: np.ndarray) -> Graph:
     return builder.graph()
 
 
-def lists_of(graph: Graph, packed: Packed) -> Lists:
+def lists_of(graph: Graph, packed: Packed) -> DispatchLists:
     """Of the best plan."""
     places = graph.best_places[graph.best_order]
     places = places[places["row"] != NONE]
     first = packed.centers["first_machine"][packed.operations["center"][places["row"]]]
     machines = np.where(places["machine"] == NONE, NONE, places["machine"] - first)
-    return Lists(places["row"].astype(np.int64), machines)
+    return DispatchLists(places["row"].astype(np.int64), machines)
 
 
 class _Builder:

@@ -7,7 +7,7 @@ import numpy as np
 from rules.setting import Setting
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import Flags, Floats
-from tuner.planning.replays import Conditions, Replays
+from tuner.scheduling.replays import Conditions, Replays
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import Timetable
 

@@ -2,7 +2,7 @@
 
 from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES, load, smallest, spread, total, where
-from tuner.improve.graph import Graph
+from tuner.scheduling.improve.graph import Graph
 from tuner.simulation.engine import calendars, setups
 from tuner.simulation.engine.state import NONE, Run
 

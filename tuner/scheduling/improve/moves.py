@@ -3,9 +3,9 @@
 import numpy as np
 
 from rules.compiled.jit import inlined
-from tuner.improve.goal import Goal
-from tuner.improve.graph import Graph
-from tuner.improve.links import Move, no_machine
+from tuner.scheduling.improve.goal import Goal
+from tuner.scheduling.improve.graph import Graph
+from tuner.scheduling.improve.links import Move, no_machine
 from tuner.simulation.engine.state import NONE, Run
 from tuner.simulation.objectives import OBJECTIVES
 

@@ -8,15 +8,14 @@ from dataclasses import replace
 
 from rules.setting import Setting
 from tuner.common.interrupts import catching_signals
-from tuner.improve.chain import Found, Task, repeated, timed
-from tuner.improve.feasibility import faults
-from tuner.improve.goal import goal_for, judge
-from tuner.improve.priorities import best_starts
-from tuner.improve.sequencing import annealer
-from tuner.improve.tightening import tightened
 from tuner.model.scenarios import CHOOSING
-from tuner.planning.outlook import Improvement, Outlook
-from tuner.planning.replays import Replays
+from tuner.scheduling.improve.chain import Found, Task, repeated, timed
+from tuner.scheduling.improve.feasibility import faults
+from tuner.scheduling.improve.goal import goal_for, judge
+from tuner.scheduling.improve.priorities import best_starts
+from tuner.scheduling.improve.sequencing import annealer, tightened
+from tuner.scheduling.replays import Replays
+from tuner.scheduling.schedule import Analysis, Improvement
 from tuner.simulation.timetable import Timetable, following
 
 _MOST_CHAINS = 1000
@@ -24,53 +23,53 @@ _MOST_CANDIDATES = 32
 
 
 def improved(
-    outlook: Outlook,
+    analysis: Analysis,
     others: Sequence[Setting],
     minimize: str | None,
     seconds: float,
     tell: Callable[[str, int, int], None],
-) -> Outlook:
+) -> Analysis:
     """`others` are settings from which the search may start as well, if they do better."""
-    task, stop = _task(outlook, others, minimize), threading.Event()
+    task, stop = _task(analysis, others, minimize), threading.Event()
     with catching_signals(stop.set):
-        found = _search(task, outlook, seconds, stop, tell)
+        found = _search(task, analysis, seconds, stop, tell)
     plans = [(each, _plan(task, each)) for each in found[:_MOST_CANDIDATES]]
     better = [(each, plan) for each, plan in plans if _value(task, plan) < _value(task, task.plan)]
     improvement = Improvement(task.plan, minimize, None, stop.is_set(), bool(better))
-    if better and outlook.conditions.scenarios:
-        better = _that_hold_up(better, outlook, minimize)
+    if better and analysis.conditions.scenarios:
+        better = _that_hold_up(better, analysis, minimize)
     if not better:
-        return replace(outlook, improvement=improvement)
-    return _with(outlook, *better[0], improvement)
+        return replace(analysis, improvement=improvement)
+    return _with(analysis, *better[0], improvement)
 
 
 def improved_again(
-    outlook: Outlook, others: Sequence[Setting], minimize: str | None, seed: int, steps: int
-) -> Outlook:
-    task = _task(outlook, others, minimize)
+    analysis: Analysis, others: Sequence[Setting], minimize: str | None, seed: int, steps: int
+) -> Analysis:
+    task = _task(analysis, others, minimize)
     found = repeated(task, seed, steps)
     plan, improvement = _plan(task, found), Improvement(task.plan, minimize, None, False, False)
     if _value(task, plan) < _value(task, task.plan):
-        return _with(outlook, found, plan, improvement)
-    return replace(outlook, improvement=improvement)
+        return _with(analysis, found, plan, improvement)
+    return replace(analysis, improvement=improvement)
 
 
-def _task(outlook: Outlook, others: Sequence[Setting], minimize: str | None) -> Task:
-    plan = outlook.timetable
+def _task(analysis: Analysis, others: Sequence[Setting], minimize: str | None) -> Task:
+    plan = analysis.timetable
     goal = goal_for(list(plan.objectives.values()), minimize)
-    return Task(plan, best_starts(plan.shop, [outlook.setting, *others], goal), goal)
+    return Task(plan, best_starts(plan.shop, [analysis.setting, *others], goal), goal)
 
 
 def _search(
     task: Task,
-    outlook: Outlook,
+    analysis: Analysis,
     seconds: float,
     stop: threading.Event,
     tell: Callable[[str, int, int], None],
 ) -> list[Found]:
     """Each chain's plans, the best first."""
     annealer()  # compiles, before the clock starts
-    conditions, began, total = outlook.conditions, time.monotonic(), max(round(10 * seconds), 1)
+    conditions, began, total = analysis.conditions, time.monotonic(), max(round(10 * seconds), 1)
     count, over = min(conditions.workers, _MOST_CHAINS), threading.Event()
 
     def chain(number: int) -> list[Found]:
@@ -102,10 +101,10 @@ def _value(task: Task, plan: Timetable) -> float:
 
 
 def _that_hold_up(
-    better: list[tuple[Found, Timetable]], outlook: Outlook, minimize: str | None
+    better: list[tuple[Found, Timetable]], analysis: Analysis, minimize: str | None
 ) -> list[tuple[Found, Timetable]]:
     """Those whose lists beat the rule's in scenarios that no report uses, the best first."""
-    plan, conditions = outlook.timetable, outlook.conditions
+    plan, conditions = analysis.timetable, analysis.conditions
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
     replays = Replays(plan.shop, fewer, CHOOSING)
     before, *after = (
@@ -118,8 +117,8 @@ def _that_hold_up(
     return [better[index] for index in ranked if costs[index] < judge(goal, before)[0]]
 
 
-def _with(outlook: Outlook, found: Found, plan: Timetable, improvement: Improvement) -> Outlook:
+def _with(analysis: Analysis, found: Found, plan: Timetable, improvement: Improvement) -> Analysis:
     if broken := faults(plan):
         raise RuntimeError(f"the improved plan fails these checks: {'; '.join(broken)}")
     improvement = improvement._replace(repeat=(found.seed, found.steps))
-    return replace(outlook, timetable=plan, improvement=improvement)
+    return replace(analysis, timetable=plan, improvement=improvement)

@@ -12,7 +12,7 @@ from tuner.common.defaults import NOISE
 from tuner.common.wording import counted
 from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
 from tuner.model.shop import Floats, Shop
-from tuner.simulation.batch import NO_RULE, Batch, Lists
+from tuner.simulation.batch import NO_RULE, Batch, DispatchLists
 from tuner.simulation.evaluation import Threads
 
 _SCENARIOS, _FEWEST = 300, 10
@@ -62,7 +62,9 @@ class Replays:
     def by_rule(self, setting: Setting) -> Floats:
         return self._each(lambda batch: batch.scores(setting))
 
-    def by_lists(self, lists: Lists, *, strict: bool = False, completions: int = 0) -> Floats:
+    def by_lists(
+        self, lists: DispatchLists, *, strict: bool = False, completions: int = 0
+    ) -> Floats:
         return self._each(lambda b: b.with_lists(lists, strict=strict).scores(NO_RULE, completions))
 
     def _each(self, run: Callable[[Batch], Floats]) -> Floats:

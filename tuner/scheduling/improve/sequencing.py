@@ -3,6 +3,7 @@
 import copy
 import functools
 import math
+from math import inf
 from typing import Any
 
 import numba
@@ -11,22 +12,27 @@ from numba import types
 
 from rules.compiled.jit import compile_cached, inlined
 from rules.compiled.pointers import copy_rows, pointers
-from tuner import improve
-from tuner.improve import cooling, links, moves, timing
-from tuner.improve import goal as goals
-from tuner.improve.building import graph_of, lists_of
-from tuner.improve.goal import Goal
-from tuner.improve.graph import Graph
 from tuner.model.shop import Shop
-from tuner.simulation.batch import Batch, Lists
+from tuner.scheduling import improve
+from tuner.scheduling.improve import goal as goals
+from tuner.scheduling.improve import links, moves, timing
+from tuner.scheduling.improve.building import graph_of, lists_of
+from tuner.scheduling.improve.goal import Goal, judge
+from tuner.scheduling.improve.graph import Graph
+from tuner.simulation.batch import Batch, DispatchLists
 from tuner.simulation.engine import entry
 from tuner.simulation.engine.state import NONE, Packed, Run, Workspace
 from tuner.simulation.engine.tables import joined, numba_type
+from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.timetable import Timetable, following
 
 _FIRST_HEAT, _LAST_HEAT = 0.08, 0.015
 _LEAST_COOLING = 3_000_000  # steps; a small shop gains more from cooling anew than from longer
 _judge = inlined(goals.judge)
-_temperature, _updated = inlined(cooling.temperature), inlined(cooling.updated)
+_temperature, _updated = inlined(goals.temperature), inlined(goals.updated)
+_STEPS_BY_OPERATION = 300
+_MOST_WORK = 50_000_000  # steps times operations; it goes by no clock, so that a plan repeats
+_PROHIBITIVE = 1e12
 
 
 @inlined
@@ -110,7 +116,7 @@ def annealer() -> Any:
 
 
 class SequenceSearch:
-    def __init__(self, shop: Shop, start: Lists, goal: Goal, seed: int) -> None:
+    def __init__(self, shop: Shop, start: DispatchLists, goal: Goal, seed: int) -> None:
         self._packed, self._goal = Batch([shop], detailed=True).packed, goal
         self._space = entry.workspace(self._packed)
         first_rows = np.flatnonzero(~shop.alternative)[shop.operation_of]
@@ -141,5 +147,23 @@ class SequenceSearch:
         other._graph = Graph(*(joined([each]) for each in self._graph))
         return other
 
-    def best(self) -> Lists:
+    def best(self) -> DispatchLists:
         return lists_of(self._graph, self._packed)
+
+
+def tightened(plan: Timetable, goal: Goal) -> Timetable:
+    """With orders done as early as it finds, and none of the goal's objectives worse.
+
+    Annealing leaves orders waiting at idle machines wherever that costs nothing.
+    """
+    shop, scores = plan.shop, list(plan.objectives.values())
+    flow = tuple(float(name == "mean_flow_time") for name in OBJECTIVES)
+    caps = tuple(score if counts else inf for score, counts in zip(scores, goal.value, strict=True))
+    search = SequenceSearch(
+        shop, plan.lists, Goal(flow, flow, caps, (_PROHIBITIVE,) * len(caps)), seed=0
+    )
+    search.advance(min(_STEPS_BY_OPERATION * shop.operations, _MOST_WORK // (shop.operations + 1)))
+    tight = following(shop, plan.spec, search.best())
+    # The search adds up in another order than the simulator, which has the last word.
+    no_worse = judge(goal, list(tight.objectives.values()))[1] <= judge(goal, scores)[1]
+    return tight if no_worse else plan

@@ -4,7 +4,7 @@ import numpy as np
 
 from tuner.model.availability import periods_of, shop_roster
 from tuner.model.shop import NONE, UNLIMITED, Floats, Shop
-from tuner.planning.machine_time import by_roster
+from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from rules.compiled.jit import inlined
-from tuner.improve.graph import Graph
-from tuner.improve.timing import price
+from tuner.scheduling.improve.graph import Graph
+from tuner.scheduling.improve.timing import price
 from tuner.simulation.engine.state import NONE, Run
 
 

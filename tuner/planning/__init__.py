@@ -1,1 +1,0 @@
-"""What a schedule means on the floor: its risk, its delays, its load, and what would help."""
