@@ -6,7 +6,7 @@ import tuner
 from experiments.common import tell
 from tuner.common.files import write_files
 from tuner.model.families import FAMILIES
-from tuner.runs.presets import SHIPPED, presets_bytes
+from tuner.output.runs.presets import SHIPPED, presets_bytes
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.tuning.presets import BEST_OF
 

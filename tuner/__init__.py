@@ -12,16 +12,16 @@ if TYPE_CHECKING:
     from tuner.api.evolve import evolve
     from tuner.api.simulate import simulate
     from tuner.formats.shops.building import Operation, Order, build_shop
-    from tuner.formats.shops.order_files import save_shops
     from tuner.formats.shops.sources import read_shop, read_shops
     from tuner.model.families import generate
     from tuner.model.shop import Shop
-    from tuner.report.front.pareto import plot_front
-    from tuner.report.schedule.files import save_schedule
-    from tuner.report.schedule.gantt import plot_gantt
-    from tuner.runs.files import load_run
-    from tuner.runs.folder import save_run
-    from tuner.runs.presets import load_presets
+    from tuner.output.front.pareto import plot_front
+    from tuner.output.runs.files import load_run
+    from tuner.output.runs.folder import save_run
+    from tuner.output.runs.presets import load_presets
+    from tuner.output.schedule.files import save_schedule
+    from tuner.output.schedule.gantt import plot_gantt
+    from tuner.output.shop_files import save_shops
     from tuner.scheduling.schedule import Schedule
     from tuner.tuning.presets import Preset
     from tuner.tuning.result import Result
@@ -33,14 +33,14 @@ else:
             "tuner.api.simulate": ["simulate"],
             "tuner.api.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
             "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
-            "tuner.formats.shops.order_files": ["save_shops"],
+            "tuner.output.shop_files": ["save_shops"],
             "tuner.formats.shops.sources": ["read_shop", "read_shops"],
-            "tuner.report.schedule.files": ["save_schedule"],
-            "tuner.report.schedule.gantt": ["plot_gantt"],
-            "tuner.report.front.pareto": ["plot_front"],
-            "tuner.runs.files": ["load_run"],
-            "tuner.runs.folder": ["save_run"],
-            "tuner.runs.presets": ["load_presets"],
+            "tuner.output.schedule.files": ["save_schedule"],
+            "tuner.output.schedule.gantt": ["plot_gantt"],
+            "tuner.output.front.pareto": ["plot_front"],
+            "tuner.output.runs.files": ["load_run"],
+            "tuner.output.runs.folder": ["save_run"],
+            "tuner.output.runs.presets": ["load_presets"],
             "tuner.tuning.presets": ["Preset"],
             "tuner.tuning.result": ["Result"],
             "tuner.model.families": ["generate"],

@@ -16,7 +16,7 @@ from experiments.common import factory_shops, publish, tell
 from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL, Factory
 from tuner.model.families import FAMILIES
 from tuner.model.shop import Floats
-from tuner.report.verdict import gains
+from tuner.output.verdict import gains
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.tuning.presets import NAMES, RECOMMENDED
 from tuner.tuning.result import record_of

@@ -8,7 +8,7 @@ from rules.catalogue import catalogue, paper_grid
 from rules.scout import scout
 from rules.setting import parse_spec
 from tuner.model.families import FAMILIES, draw
-from tuner.runs.presets import shipped_settings
+from tuner.output.runs.presets import shipped_settings
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.tuning.archive import Evaluation, non_dominated

@@ -9,7 +9,7 @@ import pytest
 import tuner
 from tests.helpers import ROOT, contents, finish, read_exactly, start
 from tuner.cli.main import COMMANDS
-from tuner.runs.files import RUN_FILES
+from tuner.output.runs.files import RUN_FILES
 from tuner.simulation.objectives import OBJECTIVES
 
 BOOK = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import tuner
 from tests.helpers import ROOT
-from tuner.report.schedule import gantt
+from tuner.output.schedule import gantt
 
 NAMES = ["=1+1", "+A", "-B", "@C", r"$\x$ é", "007", "#N/A"]
 CENTERS = ["a/b", "A:B", "=cmd", "x" * 40, "x" * 41, "Orders", "Prüfung $1$"]

@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import tuner
-from tuner.report.verdict import Gain, gains, in_words
+from tuner.output.verdict import Gain, gains, in_words
 from tuner.tuning.result import record_of
 
 

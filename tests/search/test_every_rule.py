@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import tuner
-from tuner.report.front import headline
-from tuner.report.front.behaviour import behaviour_in_words
+from tuner.output.front import headline
+from tuner.output.front.behaviour import behaviour_in_words
 from tuner.tuning.hypervolume import dominated
 from tuner.tuning.result import record_of
 

@@ -15,9 +15,9 @@ from tuner.formats.options import ByCenter
 from tuner.formats.shops.resources import with_breakdowns
 from tuner.formats.shops.sources import Shops, as_shops
 from tuner.model.families import FAMILIES
-from tuner.runs.checkpoint import read_checkpoint
-from tuner.runs.folder import RunFolder
-from tuner.runs.presets import shipped_settings
+from tuner.output.runs.folder import RunFolder
+from tuner.output.runs.presets import shipped_settings
+from tuner.output.runs.storage import read_checkpoint
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 from tuner.tuning.instances.arrivals import Load

@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
     from tuner.common.wording import counted, shell_words
     from tuner.formats.shops.sources import read_shops
     from tuner.model.summary import WARNING, summarise
-    from tuner.report import shop_tables
+    from tuner.output import shop_tables
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)

@@ -33,7 +33,7 @@ def run(args: Namespace) -> None:
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.common.files import csv_bytes, write_files
     from tuner.model.summary import time_unit
-    from tuner.runs.presets import load_presets
+    from tuner.output.runs.presets import load_presets
     from tuner.tuning.instances.split import split_shops
     from tuner.tuning.presets import settings_for
 

@@ -39,9 +39,9 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from tuner.api.evolve import evolve
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.cli.summary import print_summary
+    from tuner.cli.run_summary import print_summary
     from tuner.common.wording import shell_words
-    from tuner.runs.files import REPORT
+    from tuner.output.runs.files import REPORT
     from tuner.tuning.presets import RECOMMENDED
     from tuner.tuning.record import INTERRUPT
 
@@ -91,7 +91,7 @@ def _default_folder(first: Path, resume: bool) -> Path:
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     """A run that started "today" keeps that start when it is resumed tomorrow."""
-    from tuner.runs.checkpoint import read_checkpoint
+    from tuner.output.runs.storage import read_checkpoint
 
     saved = read_checkpoint(out)
     if saved and saved.inputs["starts_today"] and "start" not in resolve(options):

@@ -16,8 +16,8 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted
-    from tuner.formats.shops.order_files import save_shops
     from tuner.model.families import generate
+    from tuner.output.shop_files import save_shops
 
     shops = generate(args.family, args.count, args.seed)
     save_shops(shops, args.out)

@@ -19,10 +19,10 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.model.summary import WARNING
-    from tuner.report.front.behaviour import behaviour_in_words
-    from tuner.runs.files import load_run
-    from tuner.runs.folder import RunFolder
-    from tuner.runs.presets import PRESETS
+    from tuner.output.front.behaviour import behaviour_in_words
+    from tuner.output.runs.files import load_run
+    from tuner.output.runs.folder import RunFolder
+    from tuner.output.runs.presets import PRESETS
     from tuner.tuning.result import record_of
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")

@@ -10,7 +10,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.files import write_files
-    from tuner.runs.files import REPORT, load_run, report_files
+    from tuner.output.runs.files import REPORT, load_run, report_files
 
     write_files(args.run, report_files(load_run(args.run)))
     print(f"Saved {args.run / REPORT}.")

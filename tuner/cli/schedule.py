@@ -31,10 +31,10 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from tuner.api.simulate import simulate
-    from tuner.cli.outlook import print_analysis
+    from tuner.cli.schedule_summary import print_analysis
     from tuner.model.calendar import format_moments, today
-    from tuner.report.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
-    from tuner.runs.presets import load_presets
+    from tuner.output.runs.presets import load_presets
+    from tuner.output.schedule.files import PAGE, SCHEDULE_FILES, save_schedule
     from tuner.scheduling.schedule import analysis_of
     from tuner.tuning.presets import RECOMMENDED
 
@@ -87,7 +87,7 @@ def run(args: Namespace) -> int:
 def _remind_of_config(run: Path, config: str | None) -> None:
     from tuner.common.wording import shell_words
     from tuner.model.summary import WARNING
-    from tuner.runs.checkpoint import read_checkpoint
+    from tuner.output.runs.storage import read_checkpoint
 
     with suppress(InputError):  # the presets are of use without it
         saved = None if config else read_checkpoint(run)

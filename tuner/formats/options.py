@@ -93,6 +93,7 @@ _OTHER_SPELLINGS = {
     "centre_shift": "center_shift",
     "centre_shifts": "center_shift",
 }
+OWN_CONFIG = ".settings.toml"  # beside an order table, in place of its ending: read along with it
 BY_CENTER = ("center_shift", "down", "breakdown")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 

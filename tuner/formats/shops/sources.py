@@ -11,10 +11,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from rules.errors import InputError, check_whole
 from tuner.formats.arguments import as_arguments
-from tuner.formats.options import ReadOptions, on_top_of, other_tables, read_config, resolve
+from tuner.formats.options import (
+    OWN_CONFIG,
+    ReadOptions,
+    on_top_of,
+    other_tables,
+    read_config,
+    resolve,
+)
 from tuner.formats.shops.benchmarks import looks_like_benchmark, read_benchmarks
 from tuner.formats.shops.calendars import CALENDAR_OPTIONS
-from tuner.formats.shops.order_files import SETTINGS
 from tuner.formats.shops.orders import NO_DUE_DATES, read_orders
 from tuner.formats.shops.resources import Resources
 from tuner.formats.tables.headers import header_score
@@ -114,7 +120,7 @@ def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
         return [_shop_named(path, _read(path.parent, seed, options))]
     if not os.path.exists(path):  # noqa: PTH110
         raise _not_found(path)
-    if (own := path.with_suffix(SETTINGS)).is_file():
+    if (own := path.with_suffix(OWN_CONFIG)).is_file():
         return _read_with_own_settings(path, own, seed, options)
     return _with_due_dates(_read_file(path, options), str(path), seed, options)
 

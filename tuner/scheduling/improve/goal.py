@@ -54,7 +54,7 @@ def judge(goal: Goal, scores: Any) -> tuple[float, float]:
 
 
 def temperature(usual_loss: float, progress: float, first: float, last: float) -> float:
-    """A falling share of the usual loss, so it needs no unit. `progress` goes from 0 to 1 and on."""
+    """A falling share of the usual loss, so it needs no unit. `progress` goes from 0 past 1."""
     return usual_loss * first * (last / first) ** min(progress, 2.0)
 
 

@@ -7,7 +7,7 @@ from rules.ecr import ecr_ii
 from rules.scout import scout
 from rules.setting import Setting
 from tuner.common.wording import brief
-from tuner.report.verdict import Gain, gains, in_words
+from tuner.output.verdict import Gain, gains, in_words
 from tuner.tuning.archive import rule_name
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record

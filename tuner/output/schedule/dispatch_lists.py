@@ -14,8 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from tuner.common.files import as_text_in_csv
 from tuner.model.assemblies import inherited
-from tuner.model.shop import NONE
-from tuner.report.schedule.own_columns import by_order
+from tuner.model.shop import NONE, Description, Shop
 from tuner.scheduling.risk import HOW_TO_USE_A_LIST
 from tuner.simulation.timetable import Timetable
 
@@ -137,3 +136,20 @@ def _sheet_title(name: str, taken: Iterable[str]) -> str:
         number += 1
         title = f"{base[:25]} ({number})"
     return title
+
+
+def describes_orders(column: Description, shop: Shop) -> bool:
+    """Whether no order has two different texts in it."""
+    filled = np.flatnonzero(column.of(slice(None)) != "")
+    same_order = np.diff(shop.job_of[filled]) == 0
+    return not np.diff(column.codes[filled])[same_order].any()
+
+
+def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
+    """The title and each order's text, of the columns that describe whole orders."""
+    found = []
+    for column in (each for each in shop.descriptions if describes_orders(each, shop)):
+        texts, filled = np.full(len(shop.jobs), "", object), column.of(slice(None)) != ""
+        texts[shop.job_of[filled]] = column.of(filled)
+        found.append((column.title, texts))
+    return found

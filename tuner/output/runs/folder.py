@@ -11,9 +11,9 @@ import filelock
 
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
-from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
-from tuner.runs.files import RUN_FILES, data_files, load_run, report_files
-from tuner.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.output.runs.files import RUN_FILES, data_files, load_run, report_files
+from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.output.runs.storage import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.presets import Preset

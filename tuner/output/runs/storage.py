@@ -1,14 +1,20 @@
-"""Stored JSON: plain data with a format number, checked when read."""
+"""Stored JSON: plain data with a format number, checked when read. And the checkpoint."""
 
+import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError
 from tuner.formats.tables.text import decode, read_bytes
+from tuner.tuning.archive import Evaluation
+from tuner.tuning.checkpoint import Checkpoint
 from tuner.version import FORMAT
+
+CHECKPOINT = "checkpoint.json"
+_CURE = "Restore it from a copy, or start afresh with another --out."
 
 
 def json_bytes(content: Mapping[str, Any]) -> bytes:
@@ -50,3 +56,32 @@ def checking(path: Path, cure: str) -> Iterator[None]:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is damaged: {cause}. {cure}") from error
+
+
+def checkpoint_bytes(checkpoint: Checkpoint) -> bytes:
+    content = checkpoint._asdict()
+    return json_bytes({"sha256": _checksum(content), **content})
+
+
+def read_checkpoint(folder: Path) -> Checkpoint | None:
+    path = folder / CHECKPOINT
+    if not path.exists():
+        return None
+    content = read_json(path, _CURE)
+    with checking(path, _CURE):
+        if content["sha256"] != _checksum({key: content[key] for key in Checkpoint._fields}):
+            raise ValueError("its content does not match its checksum")
+        return Checkpoint(
+            content["settings"], content["inputs"], evaluations_from(content["evaluations"])
+        )
+
+
+def evaluations_from(rows: Sequence[Any]) -> list[Evaluation]:
+    return [
+        Evaluation(str(spec), int(generation), tuple(map(float, scores)))
+        for spec, generation, scores in rows
+    ]
+
+
+def _checksum(content: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()

@@ -10,9 +10,9 @@ import numpy as np
 
 from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
 from tuner.model.calendar import format_moments
-from tuner.report.schedule.dispatch_lists import workbook_bytes
-from tuner.report.schedule.gantt import gantt_png
-from tuner.report.schedule.page import schedule_html
+from tuner.output.schedule.dispatch_lists import workbook_bytes
+from tuner.output.schedule.gantt import gantt_png
+from tuner.output.schedule.page import schedule_html
 from tuner.scheduling.schedule import Schedule, analysis_of
 
 PAGE = "schedule.html"

@@ -11,7 +11,7 @@ from rules.catalogue import RESERVED, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.model.families import FAMILIES, names_a_family
-from tuner.runs.storage import checking, json_bytes, read_json
+from tuner.output.runs.storage import checking, json_bytes, read_json
 from tuner.tuning.presets import Preset
 
 PRESETS = "presets.json"

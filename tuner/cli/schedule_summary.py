@@ -3,8 +3,8 @@
 from tuner.cli.screen import print_scores
 from tuner.common.wording import brief
 from tuner.model.summary import time_unit
-from tuner.report.schedule import outlook_words as words
-from tuner.report.schedule.improvement_words import improvement_in_words
+from tuner.output.schedule import words
+from tuner.output.schedule.words import improvement_in_words
 from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.objectives import OBJECTIVES
 

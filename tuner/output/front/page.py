@@ -5,11 +5,11 @@ import shlex
 from typing import Any
 
 from tuner.common.wording import shell_words
-from tuner.report import verdict
-from tuner.report.front import headline, insights
-from tuner.report.front.behaviour import behaviour_in_words
-from tuner.report.front.points import axis_labels, colours, own_front, starred, view_limits
-from tuner.report.templating import render
+from tuner.output import verdict
+from tuner.output.front import headline, insights
+from tuner.output.front.behaviour import behaviour_in_words
+from tuner.output.front.points import axis_labels, colours, own_front, starred, view_limits
+from tuner.output.templating import render
 from tuner.simulation.objectives import display_factor, show
 from tuner.tuning.archive import rule_name
 from tuner.tuning.presets import OBJECTIVE_OF, RECOMMENDED

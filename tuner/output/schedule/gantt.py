@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY, HOUR
 from tuner.model.summary import time_unit
-from tuner.report.schedule.machine_rows import MachineRows
-from tuner.report.style import INK, image_bytes, plain, tidy
+from tuner.output.schedule.machine_rows import MachineRows
+from tuner.output.style import INK, image_bytes, plain, tidy
 from tuner.scheduling.schedule import Schedule, timetable_of
 from tuner.simulation.objectives import axis_label
 from tuner.simulation.timetable import Timetable

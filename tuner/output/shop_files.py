@@ -11,10 +11,9 @@ import tomli_w
 from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.formats.cells.status import OPEN, RUNNING
+from tuner.formats.options import OWN_CONFIG
 from tuner.model.calendar import HOUR, Dates, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Ints, Shop
-
-SETTINGS = ".settings.toml"  # beside an order table, in place of its ending: read along with it
 
 
 def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:
@@ -28,7 +27,7 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
         stem = file_name(shop.name)
         for name, content in {
             f"{stem}.csv": _order_table(shop),
-            stem + SETTINGS: _settings(shop),
+            stem + OWN_CONFIG: _settings(shop),
         }.items():
             path = folder / name
             if name.casefold() in map(str.casefold, files) or (

@@ -10,9 +10,15 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.common.files import csv_bytes
-from tuner.runs.checkpoint import CHECKPOINT, checkpoint_bytes, evaluations_from
-from tuner.runs.presets import PRESETS, load_presets, presets_bytes
-from tuner.runs.storage import checking, json_bytes, read_json
+from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.output.runs.storage import (
+    CHECKPOINT,
+    checking,
+    checkpoint_bytes,
+    evaluations_from,
+    json_bytes,
+    read_json,
+)
 from tuner.simulation.objectives import choose_objectives
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.record import Record
@@ -45,8 +51,8 @@ def data_files(result: Result) -> dict[str, bytes]:
 
 def report_files(result: Result) -> dict[str, bytes]:
     # Imported here because matplotlib takes half a second that `pick` can do without.
-    from tuner.report.front.page import report_html
-    from tuner.report.front.pareto import pareto_files
+    from tuner.output.front.page import report_html
+    from tuner.output.front.pareto import pareto_files
 
     with _DRAWING:
         return {**pareto_files(result), REPORT: report_html(result).encode()}

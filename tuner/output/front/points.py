@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.report.style import rule_colours
+from tuner.output.style import rule_colours
 from tuner.simulation.objectives import axis_label, display_factor
 from tuner.tuning.archive import rule_name
 from tuner.tuning.presets import BEST_OF, Preset

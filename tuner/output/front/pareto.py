@@ -10,8 +10,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from rules.errors import InputError
-from tuner.report.front.headline import short_name
-from tuner.report.front.points import (
+from tuner.output.front.headline import short_name
+from tuner.output.front.points import (
     axis_labels,
     colours,
     own_front,
@@ -19,7 +19,7 @@ from tuner.report.front.points import (
     starred,
     view_limits,
 )
-from tuner.report.style import GREY, INK, image_bytes, plain, tidy
+from tuner.output.style import GREY, INK, image_bytes, plain, tidy
 from tuner.simulation.objectives import choose_objective, show
 from tuner.tuning.archive import rule_name
 from tuner.tuning.record import Record

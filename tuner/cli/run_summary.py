@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from tuner.cli.screen import print_scores, print_specs, say
-from tuner.report.front import headline
-from tuner.report.front.behaviour import behaviour_in_words
-from tuner.report.verdict import hypervolume_in_words, warnings_in_words
+from tuner.output.front import headline
+from tuner.output.front.behaviour import behaviour_in_words
+from tuner.output.verdict import hypervolume_in_words, warnings_in_words
 from tuner.tuning.presets import BEST_OF, RECOMMENDED
 from tuner.tuning.result import Result, record_of
 

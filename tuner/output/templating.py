@@ -10,7 +10,7 @@ from tuner.simulation.objectives import LABELS, show
 
 def render(name: str, **values: Any) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("tuner.report"),
+        loader=jinja2.PackageLoader("tuner.output"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

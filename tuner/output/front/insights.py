@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from rules.setting import split_spec
-from tuner.report.front.points import own_front
+from tuner.output.front.points import own_front
 from tuner.simulation.objectives import LABELS
 from tuner.tuning.archive import rule_name, score_table
 from tuner.tuning.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
