@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from tuner.api.dispatcher import Alternative, Dispatcher, WaitingJob
     from tuner.api.evolve import evolve
     from tuner.api.simulate import simulate
-    from tuner.formats.shops.building import Operation, Order, build_shop
-    from tuner.formats.shops.sources import read_shop, read_shops
     from tuner.model.families import generate
     from tuner.model.shop import Shop
     from tuner.output.front.pareto import plot_front
@@ -22,6 +20,8 @@ if TYPE_CHECKING:
     from tuner.output.schedule.files import save_schedule
     from tuner.output.schedule.gantt import plot_gantt
     from tuner.output.shop_files import save_shops
+    from tuner.reading.shop.building import Operation, Order, build_shop
+    from tuner.reading.sources import read_shop, read_shops
     from tuner.scheduling.schedule import Schedule
     from tuner.tuning.presets import Preset
     from tuner.tuning.result import Result
@@ -32,9 +32,9 @@ else:
             "tuner.api.compare": ["compare"],
             "tuner.api.simulate": ["simulate"],
             "tuner.api.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
-            "tuner.formats.shops.building": ["Operation", "Order", "build_shop"],
+            "tuner.reading.shop.building": ["Operation", "Order", "build_shop"],
             "tuner.output.shop_files": ["save_shops"],
-            "tuner.formats.shops.sources": ["read_shop", "read_shops"],
+            "tuner.reading.sources": ["read_shop", "read_shops"],
             "tuner.output.schedule.files": ["save_schedule"],
             "tuner.output.schedule.gantt": ["plot_gantt"],
             "tuner.output.front.pareto": ["plot_front"],

@@ -182,6 +182,6 @@ def test_all_problems_come_in_one_run(read):
 
 
 def test_the_size_limit_of_a_file(read, monkeypatch):
-    monkeypatch.setattr("tuner.formats.tables.text.MAX_BYTES", 20)
+    monkeypatch.setattr("tuner.reading.tables.text.MAX_BYTES", 20)
     with pytest.raises(InputError, match=r"limit of .* for a file"):
         read("job,machine,time,due\nA,M,1,5\n")

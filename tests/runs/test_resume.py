@@ -128,9 +128,9 @@ def test_an_unwritable_folder_fails_before_the_search(cli, shop_folder):
 
 def test_a_run_that_started_today_keeps_its_start(cli, monkeypatch):
     Path("a.csv").write_text("job,machine,time,due\nA,M,30,2027-03-02\nB,M,40,2027-03-03\n")
-    monkeypatch.setattr("tuner.formats.shops.calendars.today", lambda: "2027-03-01")
+    monkeypatch.setattr("tuner.reading.shop.calendars.today", lambda: "2027-03-01")
     cli("evolve", "a.csv", "--evaluations", 80)
     cli("evolve", "a.csv", "--evaluations", 90, "--out", "whole")
-    monkeypatch.setattr("tuner.formats.shops.calendars.today", lambda: "2027-03-02")
+    monkeypatch.setattr("tuner.reading.shop.calendars.today", lambda: "2027-03-02")
     assert "Start 2027-03-01 00:00" in cli("evolve", "a.csv", "--evaluations", 90, "--resume")
     assert contents("runs/a") == contents("whole")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from rules.catalogue import Plugins
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.formats.shops.sources import Shops, as_shops
 from tuner.model.shop import Shop
+from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.tuning.presets import Preset, settings_for

@@ -11,13 +11,13 @@ from rules.errors import InputError, check_whole
 from rules.setting import parse_spec
 from tuner.common.defaults import BASELINE, POPULATION
 from tuner.common.interrupts import catching_signals
-from tuner.formats.options import ByCenter
-from tuner.formats.shops.resources import with_breakdowns
-from tuner.formats.shops.sources import Shops, as_shops
 from tuner.model.families import FAMILIES
 from tuner.output.runs.folder import RunFolder
 from tuner.output.runs.presets import shipped_settings
 from tuner.output.runs.storage import read_checkpoint
+from tuner.reading.options import ByCenter
+from tuner.reading.shop.resources import with_breakdowns
+from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 from tuner.tuning.instances.arrivals import Load

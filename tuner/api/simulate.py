@@ -7,11 +7,11 @@ from numbers import Real
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
-from tuner.formats.options import ByCenter
-from tuner.formats.shops.resources import with_breakdowns
-from tuner.formats.shops.sources import Shops, as_shops, only_shop
 from tuner.model.families import FAMILIES
 from tuner.output.runs.presets import shipped_settings
+from tuner.reading.options import ByCenter
+from tuner.reading.shop.resources import with_breakdowns
+from tuner.reading.sources import Shops, as_shops, only_shop
 from tuner.scheduling.replays import Conditions
 from tuner.scheduling.schedule import Analysis, Schedule
 from tuner.simulation.objectives import choose_objective

@@ -7,7 +7,7 @@ from typing import Any
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.screen import print_table
-from tuner.formats.options import other_tables, resolve
+from tuner.reading.options import other_tables, resolve
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted, shell_words
-    from tuner.formats.shops.sources import read_shops
     from tuner.model.summary import WARNING, summarise
     from tuner.output import shop_tables
+    from tuner.reading.sources import read_shops
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
@@ -55,8 +55,8 @@ def run(args: Namespace) -> None:
 
 def _save(settings: dict[str, Any], args: Namespace) -> None:
     from tuner.common.files import write_files
-    from tuner.formats.arguments import SAVED, config_bytes
-    from tuner.formats.tables.text import read_bytes
+    from tuner.reading.config import SAVED, config_bytes
+    from tuner.reading.tables.text import read_bytes
 
     path = args.save
     shared.refuse_overwriting([args.shop, *other_tables(settings)], [path])

@@ -7,7 +7,7 @@ from typing import Any
 from tuner.cli import shared
 from tuner.cli.screen import progress_bar, say
 from tuner.common import defaults
-from tuner.formats.options import resolve
+from tuner.reading.options import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from rules.errors import InputError, choose
 from tuner.cli import shared
 from tuner.cli.screen import progress_bar
-from tuner.formats.options import other_tables, resolve
+from tuner.reading.options import other_tables, resolve
 
 
 def declare(parser: ArgumentParser) -> None:

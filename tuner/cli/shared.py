@@ -10,7 +10,7 @@ from rules.errors import InputError
 from tuner.cli.screen import say
 from tuner.common.defaults import NOISE
 from tuner.common.files import file_name
-from tuner.formats.options import ReadOptions, resolve
+from tuner.reading.options import ReadOptions, resolve
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
@@ -115,8 +115,8 @@ def read_options(args: Namespace) -> dict[str, Any]:
 
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.formats.shops.sources import read_shops
     from tuner.model.summary import WARNING, summarise
+    from tuner.reading.sources import read_shops
 
     shops = read_shops(*sources, seed=seed, **options)
     for line in summarise(shops):
@@ -127,8 +127,8 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags go before the config file."""
-    from tuner.formats.shops.sources import read_holdout
     from tuner.model.summary import summarise
+    from tuner.reading.sources import read_holdout
 
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)

@@ -10,10 +10,10 @@ import tomli_w
 
 from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
-from tuner.formats.cells.status import OPEN, RUNNING
-from tuner.formats.options import OWN_CONFIG
 from tuner.model.calendar import HOUR, Dates, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Ints, Shop
+from tuner.reading.cells.status import OPEN, RUNNING
+from tuner.reading.options import OWN_CONFIG
 
 
 def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:

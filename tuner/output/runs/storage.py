@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError
-from tuner.formats.tables.text import decode, read_bytes
+from tuner.reading.tables.text import decode, read_bytes
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.version import FORMAT

@@ -1,0 +1,60 @@
+"""A cell as text, or as a list of texts."""
+
+import re
+from collections.abc import Container
+from typing import Any
+from unicodedata import normalize
+
+UNSAVED = "#UNSAVED!"  # stands for a formula that was saved without its value
+ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
+_BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
+_BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)
+# The first of these that a cell holds parts it, so that 1,5;2,5 is two numbers.
+_SEPARATORS = [re.compile(each) for each in ("->|=>|\u2192|>", r"\|", ";", r"[\r\n]+", ",")]
+
+
+def is_blank(cell: Any) -> bool:
+    """For a number or a date. A name such as NA is never taken for a blank."""
+    return cell is None or (isinstance(cell, str) and cell.lower() in _BLANK_IN_EXPORTS)
+
+
+def label(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def trimmed(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    if not cell.isascii():
+        cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
+    cell = cell.replace("_x000D_", "").strip()  # a workbook's way to write a carriage return
+    if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
+        cell = cell[2:-1]
+    elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula
+        cell = cell[1:]
+    return cell or None
+
+
+def plain_spelling(name: str) -> str:
+    return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def items_of(cell: Any, whole: Container[str] = ()) -> list[str]:
+    """As in `A | B`, `A,B`, `['A', 'B']` or `[4 5]`. A name that is in `whole` stays one."""
+    text = label(cell)
+    bracketed = None if text in whole else _BRACKETED.fullmatch(text)
+    text = text[1:-1].strip() if bracketed else text
+    parts = [text]
+    if text not in whole:
+        parts = next((each.split(text) for each in _SEPARATORS if each.search(text)), parts)
+    if len(parts) == 1 and text not in whole:
+        words = re.findall(r"""'[^']*'|"[^"]*"|\S+""", text)
+        slashed = [part.strip() for part in text.split("/")]
+        if all(part in whole for part in slashed):
+            parts = slashed
+        elif bracketed and all(word in whole or re.search("[0-9'\"]", word) for word in words):
+            parts = words
+    return [item for part in parts if (item := part.strip().strip("'\"").strip())]

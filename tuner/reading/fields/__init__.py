@@ -1,0 +1,1 @@
+"""Which column holds which field, and in what notation."""

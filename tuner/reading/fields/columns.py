@@ -1,0 +1,159 @@
+"""A table's columns by the fields that they hold."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.model.shop import Flags
+from tuner.reading.cells.numbers import Measured, is_number
+from tuner.reading.cells.text import is_blank, label
+from tuner.reading.cells.units import unit_in, unit_named, words_of
+from tuner.reading.fields.declarations import FIELDS, REQUIRED, SPAN, fields_of
+from tuner.reading.fields.headers import TIME_OF_DAY, UNIT, fields_in, fields_named, match_fields
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.table import Table
+
+_TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
+_TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
+_WITHOUT = {
+    "job": " If each row is a whole order of one step, give --column job=",
+    "work_center": " If one machine does everything, give --column work_center=",
+}
+
+
+class MissingColumns(InputError):
+    def __init__(self, message: str, fields: list[str]) -> None:
+        super().__init__(message)
+        self.fields = fields
+
+
+def totals(table: Table, named: Mapping[str, str]) -> Flags:
+    """The rows that only sum up others: they say so, and lack a centre or, without those, a due."""
+    place = fields_in(table.titles, named)
+    telling = next((place[f] for f in ("work_center", "alternatives", "due") if f in place), None)
+    if telling is None:
+        return np.zeros(len(table), bool)
+    rows = table.columns[telling].where(lambda cell: cell is None)
+    first, job = (table.columns[index].take(rows) for index in (0, place.get("job", 0)))
+    rows[rows] = first.where(_is_total) | job.where(_is_total)
+    return rows
+
+
+def _is_total(cell: object) -> bool:
+    return bool(_TOTAL.match(label(cell)))
+
+
+def by_field(table: Table, options: Mapping[str, Any]) -> dict[str, Column]:
+    """The columns that count. Further waits, which add up, are "wait 2" and so on."""
+    named = fields_named(options.get("column", {}))
+    if options.get("weights") and "weight" not in (*named, *fields_in(table.titles, named)):
+        hinted = [title for title in table.titles if hints_at("weight", title)]
+        named |= {"weight": hinted[0]} if len(hinted) == 1 else {}
+    places, missing, problems = match_fields(table.titles, named)
+    if missing:
+        titles = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
+        problems.append(
+            f"found no column for {', '.join(missing)} among {titles}. An order table has a header"
+            f' row; name a column as in --column {missing[0]}="My header", or add the table that'
+            f" has it with --join FILE.{_WITHOUT.get(missing[0], '') * (len(missing) == 1)}"
+        )
+    if problems:
+        text = "\n  ".join(problems)
+        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing)
+    columns = {
+        f"{field} {number}" if number > 1 else field: table.columns[place].as_field(field)
+        for field, found in places.items()
+        for number, place in enumerate(found, 1)
+    }
+    columns = {key: each for key, each in columns.items() if _in_use(each, key in named)}
+    return _stand_ins(table, columns) | join_companions(_that_count(columns, options, named))
+
+
+def hints_at(field: str, title: str) -> bool:
+    words = words_of(re.sub(r"(?i)set[- _]up", "setup", title))
+    return not set(FIELDS[field].hints.split()).isdisjoint(words)
+
+
+def _in_use(column: Column, named: bool) -> bool:
+    if column.field == "release" and not named and column.title.lower() in ("released", "ready"):
+        return not {label(cell).lower() for cell in column.filled} <= _TICKS  # and no times
+    return column.field in REQUIRED or bool(column.filled) or "#N/A" in column.cells
+
+
+def _that_count(
+    columns: dict[str, Column], options: Mapping[str, Any], named: Mapping[str, str]
+) -> dict[str, Column]:
+    """A family needs set-ups, and a quantity and a time for one piece need each other."""
+    if "setup" not in columns and options.get("changeovers") is None and "family" not in named:
+        columns.pop("family", None)
+    if "quantity" in columns and "unit_duration" not in columns:
+        if named.get("quantity"):
+            raise InputError(
+                f"{columns['quantity'].title} multiplies only a time for one piece. Name that too,"
+                ' as in --column unit_duration="My header".'
+            )
+        del columns["quantity"]
+    if "unit_duration" in columns and "quantity" not in columns:
+        each = columns.pop("unit_duration")
+        if named.get("unit_duration") or not (
+            "duration" in columns or options.get("duration_unit")
+        ):
+            raise MissingColumns(
+                f"{each.source}: {each.title} is the time for one piece, but no column is the"
+                ' quantity. Name it with --column quantity="My header", or give --column'
+                f' duration="{each.title}" to take the time as it is.',
+                ["quantity"],
+            )
+        columns.setdefault("duration", each.as_field("duration"))
+    return columns
+
+
+def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:
+    """For a table without jobs, each row is one. Without centres, there is one machine."""
+    first, found = replace(table.columns[0], letter=""), {}
+    if "job" not in columns:
+        numbers, codes = np.unique(first.rows, return_inverse=True)
+        names = [f"Row {number}" for number in numbers.tolist()]
+        found["job"] = replace(first, title="job", cells=names, codes=codes)
+    if "work_center" not in columns and "alternatives" not in columns:
+        found["work_center"] = replace(first.throughout("Machine"), title="work_center")
+    return found
+
+
+def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Each pair as one column, as if its two cells had been typed into one."""
+    joined = dict(columns)
+    if (units := joined.pop(UNIT, None)) and _holds_units_of_time(units):
+        for field in (key for key, column in columns.items() if column.field in fields_of(SPAN)):
+            if field == "duration" or not unit_in(joined[field].title):
+                joined[field] = joined[field].joined(units, _with_unit)
+    for field, companion in TIME_OF_DAY.items():
+        if (times := joined.pop(companion, None)) and field in joined:
+            joined[field] = joined[field].joined(times, _with_time)
+        elif times:
+            joined[field] = replace(times, field=field)
+    return joined
+
+
+def _holds_units_of_time(column: Column) -> bool:
+    # A column of pieces and kilograms is the quantity's, and there M stands for metres.
+    words = {label(cell).lower() for cell in column.filled} - {"m"}
+    return 2 * sum(bool(unit_named(word)) for word in words) > len(words)
+
+
+def _with_unit(duration: Any, unit: Any) -> Any:
+    if is_blank(unit) or not is_number(duration):
+        return duration
+    return Measured(duration, label(unit).lower())
+
+
+def _with_time(date: Any, time: Any) -> Any:
+    if is_blank(date) or is_blank(time):
+        return date
+    day = date.date() if isinstance(date, dt.datetime) else date
+    return f"{label(day)} {time.time() if isinstance(time, dt.datetime) else label(time)}"

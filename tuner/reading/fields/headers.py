@@ -1,0 +1,149 @@
+"""Which column of an order table holds what, by its header."""
+
+import functools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+from rules.errors import choose, unknown
+from tuner.reading.cells.units import rate_in, unit_named, words_of
+from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, SPAN, STANDS_IN
+from tuner.reading.tables.rows import COMPLETE, Row, titles_of
+
+# Companions: columns that complete a field.
+UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
+_UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
+_MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
+_LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
+
+
+@functools.lru_cache(maxsize=20_000)
+def _spellings(field: str, title: str) -> set[str]:
+    """The title run together, with and without a remark in brackets, a unit, or "No"."""
+    words = words_of(title)
+    if rate_in(title) and FIELDS[field].kind == SPAN:
+        return {"unitduration"}
+    if field == "weight" and _MASSES.intersection(words):
+        return set()  # what the part weighs is not how much the order matters
+    found = {"".join(words)}
+    words = words_of(_without_remark(title))
+    found.add("".join(words))
+    if FIELDS[field].kind == NAME:
+        found |= {"".join(words).removesuffix(word) for word in _LABEL_WORDS}
+    elif words and unit_named(words[-1]):
+        found.add("".join(words[:-1]).removesuffix("in"))
+    return found - {""}
+
+
+def _without_remark(title: str) -> str:
+    return re.sub(r"[(\[].*[)\]]", "", title)
+
+
+def _candidates(field: str, titles: Sequence[str]) -> list[int]:
+    spellings = [_spellings(field, title) if len(title) < 80 else set() for title in titles]
+    for names in (FIELDS[field].headers, FIELDS[field].fallbacks):
+        wanted = set(names.replace(" ", "").split(","))
+        if found := [index for index, each in enumerate(spellings) if each & wanted]:
+            # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
+            vague = [index for index in found if _is_description(titles[index])]
+            return [index for index in found if index not in vague] or vague
+    return []
+
+
+def places_of(name: str, titles: Sequence[str]) -> list[int]:
+    """The columns that the user means by this name."""
+    for plain in (str, words_of, lambda title: words_of(_without_remark(title))):
+        if found := [i for i, title in enumerate(titles) if name and plain(title) == plain(name)]:  # type: ignore[operator]
+            return found
+    return []
+
+
+def _is_description(title: str) -> bool:
+    words = words_of(title)
+    return words in (["operation"], ["operation", "id"]) or words[-1:] == ["name"]
+
+
+def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
+    chosen = {field: places_of(name, titles) for field, name in named.items()}
+    taken = {index for found in chosen.values() for index in found}
+    free = ["" if index in taken else title for index, title in enumerate(titles)]
+    return {
+        field: chosen[field] if field in named else _candidates(field, free) for field in FIELDS
+    }
+
+
+def fields_named(column: Mapping[str, str]) -> dict[str, str]:
+    spelt = (re.sub(r"[ -]", "_", key).lower().replace("centre", "center") for key in column)
+    fields = [choose("--column field", key, FIELDS) for key in spelt]
+    return {key: str(name).strip() for key, name in zip(fields, column.values(), strict=True)}
+
+
+def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int]:
+    """The likeliest place of each field that these titles name."""
+    matches = _matches(titles, fields_named(column))
+    return {field: found[0] for field, found in matches.items() if found}
+
+
+def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
+    """What an order table needs beside these. It can do without jobs or centres if told so."""
+    waived = (field for field, name in fields_named(column).items() if not name)
+    present = {*fields, *map(STANDS_IN.get, fields), *(set(waived) - {"duration"})}
+    return [field for field in REQUIRED if field not in present]
+
+
+def header_score(row: Row, column: Mapping[str, str]) -> int:
+    """How well this row would do as the header, by the fields that it names."""
+    fields = fields_in(titles_of(row), column)
+    complete = not lacking(fields, column) and len(fields) > len(REQUIRED)
+    return len(fields) + sum(map(fields.__contains__, REQUIRED)) + COMPLETE * complete
+
+
+def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> int:
+    """Which of a table's first rows is its header. Titles may stand above it."""
+    ranks = []
+    for index, (_, row) in enumerate(top):
+        fields = fields_in(titles := titles_of(row), column)
+        if not lacking(fields, column):
+            return index
+        ranks.append((len(fields), sum(map(bool, titles))))
+    return ranks.index(max(ranks))
+
+
+class Matched(NamedTuple):
+    places: dict[str, list[int]]  # by field or companion; only waits may be several
+    missing: list[str]
+    problems: list[str]  # but for what is missing
+
+
+def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
+    named, problems = fields_named(column), []
+    matches = _matches(titles, named)
+    misnamed = [field for field, wanted in named.items() if wanted and not matches[field]]
+    problems += [str(unknown("column", named[each], filter(None, titles))) for each in misnamed]
+    missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
+    matches |= _companions(titles, matches)
+    for field, found in matches.items():
+        rivals = [titles[index] for index in found]
+        if len(found) < 2 or (field == "wait" and len(set(rivals)) == len(rivals)):
+            continue
+        if FIELDS[field].insists or field in named:
+            cure = f'Choose with --column {field}="{rivals[0]}"'
+            problems.append(
+                f"the columns {' and '.join(map(repr, rivals))} could each be the {field}."
+                f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."
+            )
+        found.clear()
+    return Matched({field: found for field, found in matches.items() if found}, missing, problems)
+
+
+def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:
+    spelt = ["".join(words_of(title)) for title in titles]
+    taken = {index for found in matches.values() for index in found}
+    units = (spelt.index(name) for name in _UNIT_HEADERS if name in spelt)
+    found = {UNIT: [index for index in units if index not in taken][:1]}
+    for field, companion in TIME_OF_DAY.items():
+        for date, time in permutations(matches[field], 2) if len(matches[field]) == 2 else ():
+            if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
+                found |= {field: [date], companion: [time]}
+    return found

@@ -1,0 +1,89 @@
+"""How a column writes its values: whether it holds dates, and with which decimal mark."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.model.calendar import DAY
+from tuner.reading.cells.dates import is_date, is_placeholder
+from tuner.reading.cells.numbers import decimal_mark, is_time_span
+from tuner.reading.cells.text import label
+from tuner.reading.options import typed_mark
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+
+_DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
+_DAYS_TO_1904 = 1462
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+
+
+def holds_dates(column: Column) -> bool:
+    """By the majority. The odd cell of the other kind is reported by row later."""
+    first = column.filled[:200]
+    sample = [cell for cell in first if not is_placeholder(cell)] or first
+    dates = [is_date(cell) for cell in sample]
+    spans = sum(is_time_span(cell) and not date for cell, date in zip(sample, dates, strict=True))
+    return any(dates) and sum(dates) >= spans
+
+
+def without_placeholders(column: Column, notes: list[str]) -> Column:
+    found = [cell for cell in column.filled if is_placeholder(cell)]
+    if not found:
+        return column
+    notes.append(f"{column.title} {label(found[0])} is read as no date.")
+    cells = [None if is_placeholder(cell) else cell for cell in column.cells]
+    return replace(column, cells=cells)
+
+
+def from_day_numbers(column: Column, on_calendar: bool, notes: list[str]) -> Column | None:
+    """Dates that lost their format, such as 46462, where something else speaks of dates."""
+    days = [_day_number(cell) + _DAYS_TO_1904 * column.from_1904 for cell in column.filled]
+    if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
+        return None
+    if not on_calendar and not ("date" in column.title.lower() and np.ptp(days) < 1000):
+        return None
+    dates = dict(zip(column.filled, map(_spreadsheet_date, days), strict=True))
+    first = column.filled[0]
+    notes.append(f"{column.title} holds day numbers: {first} is {dates[first]}.")
+    return replace(column, cells=list(map(dates.get, column.cells)))
+
+
+def _day_number(cell: Any) -> float:
+    try:
+        return float(str(cell).replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _spreadsheet_date(day: float) -> dt.date:
+    moment = dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(day * DAY))
+    return moment.date() if day.is_integer() else moment
+
+
+def decimal_marks(
+    numeric: Iterable[Column], options: Mapping[str, Any], problems: Problems, notes: list[str]
+) -> dict[str, str]:
+    """By file. Among several, --decimal holds for those whose own numbers leave it open."""
+    by_file: dict[str, list[Column]] = {}
+    for column in numeric:
+        by_file.setdefault(column.source, []).append(column)
+    typed = typed_mark(options)
+    marks = dict.fromkeys(by_file, typed or ",")
+    for file, columns in by_file.items() if not typed or len(by_file) > 1 else ():
+        pieces = (cell for c in columns if c.field == "quantity" for cell in c.cells)
+        doubtful = typed or any(isinstance(c, str) and _THOUSANDS.fullmatch(c) for c in pieces)
+        cells = (cell for column in columns for cell in column.cells)
+        try:
+            # As with semicolons, where nothing is assumed: 1.200 pieces are hardly 1.2.
+            marks[file], note = decimal_mark(cells, ";" if doubtful else columns[0].delimiter, file)
+        except InputError as error:
+            if not typed:
+                problems.general(str(error))
+        else:
+            notes += filter(None, [note])
+    return marks

@@ -1,0 +1,240 @@
+"""An order table's durations, releases and due dates, on one time axis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError, unknown
+from tuner.model.calendar import DAY, Dates, parse_shift, working_day
+from tuner.model.shop import Floats
+from tuner.reading.cells.dates import DateReader
+from tuner.reading.cells.numbers import (
+    is_number,
+    is_time_span,
+    parse_number,
+    parse_time_span,
+)
+from tuner.reading.cells.text import label
+from tuner.reading.cells.units import (
+    SECONDS,
+    Rate,
+    in_minutes_and_seconds,
+    rate_in,
+    refuse_other_units,
+    unit_in,
+    unit_named,
+    unit_of_numbers,
+)
+from tuner.reading.fields.declarations import MOMENT, NUMBER, SPAN, fields_of
+from tuner.reading.fields.notation import (
+    decimal_marks,
+    from_day_numbers,
+    holds_dates,
+    without_placeholders,
+)
+from tuner.reading.options import as_list
+from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+
+_TEN_YEARS = 87_600  # hours
+_HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
+
+
+class Times:
+    """Works out what kind of times a table holds, and reads them."""
+
+    def __init__(
+        self, columns: Mapping[str, Column], name: str, options: Any, problems: Problems
+    ) -> None:
+        self.notes: list[str] = []
+        self._columns, self._name, self._options = dict(columns), name, options
+        self._problems = problems
+        has_calendar = any(key in options for key in CALENDAR_OPTIONS)
+        self._dated = self._find_dates(has_calendar)
+        self._durations = columns.get("duration") or columns["unit_duration"]
+        self._on_calendar = has_calendar or bool(self._dated)
+        self.bare_unit = self._duration_unit()
+        self._due_unit = self._typed_due_unit()
+        self._unit = "hours" if self._on_calendar else self.bare_unit
+        kinds = fields_of(SPAN, MOMENT, NUMBER)
+        numeric = (c for key, c in columns.items() if c.field in kinds and key not in self._dated)
+        self._marks = decimal_marks(numeric, options, problems, self.notes)
+        self._dates = self._date_reader()
+
+    def mark(self, column: Column) -> str:
+        return self._marks.get(column.source, ".")
+
+    def spans(self, column: Column, problems: Problems) -> Floats:
+        """Lengths of time by row, NaN where blank. A header's unit goes before the durations'."""
+        bare_unit, factor = self.bare_unit, 1.0
+        if column is not self._durations:
+            bare_unit = unit_in(column.title) or bare_unit
+            if bare_unit == "days" and (shifts := self._options.get("shift")):
+                factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
+                self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
+        clock_in_minutes = in_minutes_and_seconds(column.title)
+        what = {"setup": "set-up", "unit_duration": "duration"}.get(column.field, column.field)
+
+        def parse(cell: Any) -> float:
+            if (span := parse_time_span(cell, self.mark(column), bare_unit, self._unit)) < 0:
+                raise ValueError(f"is negative. A {what} is 0 or more.")
+            if clock_in_minutes and label(cell).count(":") == 1:
+                return span / 60
+            return span * factor if is_number(cell) else span
+
+        return problems.values(column, parse)
+
+    def for_one_piece(self, column: Column, problems: Problems) -> Floats:
+        rate = rate_in(column.parts[0].title) or Rate(None)
+
+        def inverted(cell: Any) -> float:
+            if (pieces := parse_number(cell, self.mark(column))) <= 0:
+                raise ValueError("is not above 0. Leave it empty for no time by the piece.")
+            return SECONDS[rate.unit or "hours"] / SECONDS[self._unit] / pieces
+
+        return (
+            problems.values(column, inverted)
+            if rate.inverted
+            else self.spans(column, problems) / rate.pieces
+        )
+
+    def by_row(self, field: str, problems: Problems) -> Floats:
+        """The release or due of each row: a moment if the column holds dates, else a time."""
+        column = self._columns[field]
+        if field not in self._dated:
+            return self._plain_times(column, problems)
+        if field == "release":
+            return problems.values(column, lambda cell: self._dates.read(cell).seconds)
+        drop_time = self._drops_due_time(column)
+
+        def deadline(cell: Any) -> float:
+            seconds, has_time = self._dates.read(cell)
+            return (
+                seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
+            )
+
+        return problems.values(column, deadline)
+
+    def _plain_times(self, column: Column, problems: Problems) -> Floats:
+        bare_unit = self._due_unit or unit_in(column.title) or self.bare_unit
+        meant_as_dates = self._on_calendar and "date" in column.title.lower()
+
+        def parse(cell: Any) -> float:
+            try:
+                time = parse_time_span(cell, self.mark(column), bare_unit, self._unit)
+            except ValueError:
+                if is_time_span(cell):
+                    raise
+                raise ValueError("is not a number, nor a date such as 2027-03-15") from None
+            if meant_as_dates and time > _TEN_YEARS:
+                raise ValueError("is not a date such as 2027-03-15, nor a likely number of hours")
+            return time
+
+        return problems.values(column, parse)
+
+    def on_axis(self, release: Floats, due: Floats | None) -> tuple[Floats, Floats | None, Any]:
+        """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
+        if not self._on_calendar:
+            return np.nan_to_num(release), due, None
+        known = release[~np.isnan(release) & ("release" in self._dated)]
+        earliest = int(known.min()) if len(known) else None
+        calendar = shop_calendar(self._options, self._dates, earliest, self.notes)
+        dates = Dates(calendar)
+        if "release" in self._dated:
+            dates = replace(
+                dates, release=np.nan_to_num(release, nan=calendar.start).astype(np.int64)
+            )
+            release = calendar.hours(dates.release)
+        if due is not None and "due" in self._dated:
+            moments = np.floor(np.nan_to_num(due, nan=calendar.start)).astype(np.int64)
+            dates = replace(dates, due=moments, whole_day=due != moments)
+            due = calendar.hours(moments)
+        return np.nan_to_num(release), due, dates
+
+    def _find_dates(self, has_calendar: bool) -> list[str]:
+        """The fields that hold dates. Their columns are tidied on the way."""
+        present = [key for key in ("due", "release") if key in self._columns]
+        dated: list[str] = [key for key in present if holds_dates(self._columns[key])]
+        for key in present:
+            column = self._columns[key]
+            if key in dated:
+                self._columns[key] = without_placeholders(column, self.notes)
+            elif dates := from_day_numbers(column, has_calendar or bool(dated), self.notes):
+                self._columns[key] = dates
+                dated.append(key)
+        return dated
+
+    def _duration_unit(self) -> str:
+        def titles_of(*fields: str) -> list[str]:
+            return [
+                c.title
+                for key, c in self._columns.items()
+                if c.field in fields and key not in self._dated
+            ]
+
+        title = self._durations.title
+        titles = [title, *([] if self._options.get("due_unit") else titles_of("due", "release"))]
+        typed, shifts = map(self._options.get, ("duration_unit", "shift"))
+        try:
+            unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
+            refuse_other_units(titles_of("setup", "wait"), title, self._on_calendar)
+        except InputError as error:
+            self._problems.general(f"{self._name}: {error}")
+            return "hours"
+        if unit != "hours":
+            same = "" if self._on_calendar else ", as are all times and results"
+            self.notes.append(f"{title} is read in {unit}{same}.")
+        return unit
+
+    def _typed_due_unit(self) -> str | None:
+        if not (typed := self._options.get("due_unit")):
+            return None
+        if (unit := unit_named(typed.strip())) is None:
+            raise unknown("--due-unit", typed, SECONDS)
+        if unit == "days" and self._options.get("shift"):
+            self._problems.general(
+                "--due-unit days is unclear with shifts. Give the due dates as dates, or in hours."
+            )
+        self.notes.append(
+            f"Plain due and release numbers are read in {unit}{' of 24 hours' * (unit == 'days')}."
+        )
+        return unit
+
+    def _date_reader(self) -> DateReader:
+        cells = [cell for key in self._dated for cell in self._columns[key].filled]
+        order, zone = map(self._options.get, ("date_order", "timezone"))
+        try:
+            reader = DateReader(cells, order, zone)
+        except InputError as error:
+            self._problems.general(f"{self._name}: {error}")
+            return DateReader(cells, "dmy", "UTC")
+        if (doubtful := reader.doubtful()) is None:
+            return reader
+        column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
+        row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
+        self._problems.general(
+            f"{column.source}, row {row}: {label(doubtful)} could have the day or the month first,"
+            " and no row tells which. Give --date-order dmy or --date-order mdy."
+        )
+        return DateReader(cells, "dmy", zone)  # so that the other problems are found too
+
+    def _drops_due_time(self, column: Column) -> bool:
+        if self._options.get("ignore_due_time"):
+            return True
+        try:
+            moments = [self._dates.read(cell) for cell in column.filled]
+        except ValueError:
+            return False  # reported by row later
+        if not all(moment.has_time and moment.seconds % DAY == 0 for moment in moments):
+            return False
+        # A date cell or a Timestamp cannot leave its time out, so midnight throughout means none.
+        if not any(isinstance(cell, str) for cell in column.filled):
+            return True
+        self.notes.append(
+            "Every order is due at 00:00, the beginning of its day. If the end of that day is"
+            " meant, give --ignore-due-time."
+        )
+        return False

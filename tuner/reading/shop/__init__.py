@@ -1,0 +1,1 @@
+"""A table's fields and the options, made into a shop."""

@@ -1,0 +1,158 @@
+"""A shop from Python objects."""
+
+import datetime as dt
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError, unknown
+from tuner.model.assemblies import circles, describe_circle
+from tuner.model.calendar import Dates
+from tuner.model.shop import NONE, Ints, Shop, natural_key
+from tuner.reading.cells.dates import DateReader
+from tuner.reading.cells.status import DONE, OPEN, RUNNING, status_of
+from tuner.reading.options import ByCenter, resolve
+from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
+from tuner.reading.shop.resources import Resources
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A step of an `Order`, with the fields of an order table.
+
+    `alternatives` are other centres: their names, or a duration for each name.
+    """
+
+    work_center: str
+    duration: float
+    _: KW_ONLY
+    setup: float = 0
+    family: str | None = None
+    wait: float = 0
+    status: str = OPEN
+    alternatives: Sequence[str] | Mapping[str, float] = ()
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job for `build_shop`. Its route has an `Operation` or a (centre, duration) for each step.
+
+    Only a part, which has a `parent`, can do without `due`.
+    """
+
+    name: str
+    route: Sequence[Operation | tuple[str, float]]
+    due: float | None = None
+    release: float = 0
+    weight: float = 1
+    parent: str | None = None
+
+
+def build_shop(
+    orders: Iterable[Order],
+    machines: Mapping[str, int | str] | None = None,
+    name: str = "shop",
+    *,
+    changeovers: Any = None,
+    down: ByCenter | None = None,
+    start: str | dt.date | None = None,
+    shift: str | Sequence[str] | None = None,
+    holiday: str | dt.date | Collection[str | dt.date] | None = None,
+    center_shift: ByCenter | None = None,
+) -> Shop:
+    """A shop of these orders. The keywords are those of `read_shop`.
+
+    With a calendar, the orders' times are working hours from the start.
+    """
+    calendar = {"start": start, "shift": shift, "holiday": holiday, "center_shift": center_shift}
+    options = resolve({"machines": machines, "changeovers": changeovers, "down": down, **calendar})
+    try:
+        shop = _shop(list(orders), name)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}: a route is a list of (work centre, duration), and times are numbers: {error}"
+        ) from error
+    if any(key in options for key in CALENDAR_OPTIONS):
+        notes = list(shop.notes)
+        dates = Dates(shop_calendar(options, DateReader([], None, None), None, notes))
+        shop = replace(shop, dates=dates, notes=tuple(notes))
+    resources = Resources(options)
+    resources.check_names([shop])
+    return resources.apply(shop)
+
+
+def _shop(orders: list[Order], name: str) -> Shop:
+    names = [str(order.name) for order in orders]
+    if len(set(names)) < len(names):
+        raise InputError(f"{name}: two orders have the same name. Give each its own.")
+    routes = [list(_rows(order)) for order in orders]
+    rows = [row for route in routes for row in route]
+    centers = sorted({str(row.work_center) for row, _ in rows}, key=natural_key)
+    families = list(dict.fromkeys(str(row.family) for row, _ in rows if row.family is not None))
+    counted = np.array([order.due is not None or order.parent is None for order in orders], bool)
+    numbers = [
+        (o.due if c else 0, o.release, o.weight) for o, c in zip(orders, counted, strict=True)
+    ]
+    due, release, weight = np.reshape([list(map(float, each)) for each in numbers], (-1, 3)).T  # type: ignore[arg-type]
+    times = [list(map(float, (row.duration, row.setup, row.wait))) for row, _ in rows]
+    duration, setup, wait = np.reshape(times, (-1, 3)).T
+    return Shop(
+        name=name,
+        jobs=names,
+        centers=centers,
+        machines=np.ones(len(centers), np.int64),
+        first_operation=np.cumsum([0, *map(len, routes)]),
+        center=_places([row.work_center for row, _ in rows], centers),
+        duration=duration,
+        due=due,
+        release=release,
+        weight=weight,
+        setup=setup,
+        setup_family=_places([row.family for row, _ in rows], families),
+        wait=wait,
+        alternative=np.array([extra for _, extra in rows], bool),
+        running=np.array([row.status == RUNNING and not extra for row, extra in rows], bool),
+        parent=_parents(orders, names, name),
+        counted=counted,
+        setup_families=families,
+    )
+
+
+def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
+    """Each way to do each open operation, and whether it is an alternative to the one before."""
+    for step in order.route:
+        if not isinstance(step, Operation):
+            center, duration = step
+            yield Operation(str(center), duration), False
+            continue
+        if (status := status_of(step.status)) is None:
+            raise unknown(f"status of order {order.name}", step.status, (OPEN, RUNNING, DONE))
+        if status != DONE:
+            yield replace(step, status=status), False
+            others = (
+                [step.alternatives] if isinstance(step.alternatives, str) else step.alternatives
+            )
+            for center in others:
+                duration = others[center] if isinstance(others, Mapping) else step.duration
+                yield replace(step, work_center=center, duration=duration), True
+
+
+def _places(values: list[Any], names: list[str]) -> Ints:
+    place = {name: index for index, name in enumerate(names)}
+    return np.array([NONE if each is None else place[str(each)] for each in values], np.int64)
+
+
+def _parents(orders: list[Order], names: list[str], shop: str) -> Ints:
+    known = set(names)
+    for order in orders:
+        if order.parent is not None and str(order.parent) not in known:
+            problem = unknown("parent", str(order.parent), names)
+            raise InputError(f"{shop}, order {order.name}: {problem}")
+    parent = _places([order.parent for order in orders], names)
+    for circle in circles(parent):
+        raise InputError(f"{shop}: {describe_circle(circle, names)}")
+    return parent

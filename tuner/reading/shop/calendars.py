@@ -1,0 +1,87 @@
+"""The settings that say when a shop, a centre or a machine works."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from rules.errors import InputError
+from tuner.model.calendar import DAY, Calendar, parse_shift, today
+from tuner.model.shop import Shop
+from tuner.reading.cells.dates import DateReader, Moment
+from tuner.reading.cells.numbers import is_number, parse_number
+from tuner.reading.options import as_list
+
+CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
+
+
+def shop_calendar(
+    options: Mapping[str, Any], dates: DateReader, earliest_release: int | None, notes: list[str]
+) -> Calendar:
+    shifts = tuple(parse_shift(str(text)) for text in as_list(options.get("shift", [])))
+    holidays = as_list(options.get("holiday", []))
+    days = {_option_date("holiday", day, dates).seconds // DAY for day in holidays}
+    starts_today = "start" not in options and earliest_release is None
+    if "start" in options:
+        start = _option_date("start", options["start"], dates).seconds
+    elif earliest_release is not None:
+        start = earliest_release
+        notes.append("The start is the earliest release; set another with --start.")
+    else:
+        start = dates.read(today()).seconds
+        notes.append("The start is today (by UTC); set another with --start.")
+    return Calendar(start, shifts, tuple(sorted(days)), starts_today)
+
+
+def _option_date(flag: str, value: Any, dates: DateReader) -> Moment:
+    try:
+        return dates.read(value)
+    except ValueError as error:
+        raise InputError(f"--{flag} {str(value)!r} {error}") from error
+
+
+def center_calendar(shop: Calendar, texts: Sequence[str]) -> Calendar:
+    """Raises ValueError. A centre with shifts of its own still keeps the shop's holidays."""
+    words = {str(text).strip().lower() for text in texts}
+    if words & {"always", "24/7"}:
+        return Calendar(shop.start)
+    if words <= {"", "never", "none", "off", "closed"}:
+        raise ValueError(
+            "a centre that never works could finish no order. Give its shifts, or --down for a"
+            " time that it stands still"
+        )
+    return replace(shop, shifts=tuple(parse_shift(str(text)) for text in texts))
+
+
+def down_span(text: str, shop: Shop, options: Mapping[str, Any]) -> tuple[float, float]:
+    """BEGIN/END, or one day, on the shop's clock. Raises ValueError."""
+    parts = [part.strip() for part in text.split("/")]
+    half = len(parts) // 2  # dates may hold slashes too
+    if len(parts) == 4:  # a date with slashes, and only the time of day at which it ends
+        half = 3
+    ends = [text] * 2 if len(parts) % 2 else ["/".join(parts[:half]), "/".join(parts[half:])]
+    if shop.clock is None:
+        if len(parts) != 2 or not all(map(is_number, ends)):
+            raise ValueError(
+                "this shop has no dates, so write two numbers, as in Saw=10/13, or give --start"
+            )
+        begin, end = (parse_number(each, "," if "," in each else ".") for each in ends)
+        hours = begin, end
+    else:
+        begin, end = moments = _moments(ends, options)
+        hours = tuple(shop.clock.hours(list(moments)).tolist())
+    if end <= begin:
+        raise ValueError("it must end after it begins")
+    return max(hours[0], 0.0), max(hours[1], 0.0)
+
+
+def _moments(ends: list[str], options: Mapping[str, Any]) -> tuple[int, int]:
+    first, last = ends
+    if re.fullmatch(r"\d\d?:\d\d", last):
+        last = f"{re.split('[ T]', first)[0]} {last}"
+    dates = DateReader([first, last], options.get("date_order"), options.get("timezone"))
+    try:
+        begin, end = dates.read(first), dates.read(last)
+    except ValueError as error:
+        raise ValueError(f"this shop has dates, and its beginning or end {error}") from None
+    return begin.seconds, end.seconds + DAY * (not end.has_time)

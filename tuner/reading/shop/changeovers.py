@@ -1,0 +1,202 @@
+"""A table of changeovers, as pairs or as a square, matched to a shop's centres and families."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rules.errors import InputError, unknown
+from tuner.model.shop import NONE, Changeovers, Floats, Ints, Shop
+from tuner.reading.cells.numbers import is_time_span, parse_time_span
+from tuner.reading.cells.text import is_blank, label, plain_spelling
+from tuner.reading.cells.units import unit_in, words_of
+from tuner.reading.fields.headers import fields_in
+from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.tables.columns import Column, stacked
+from tuner.reading.tables.opening import Opener
+from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.rows import Grid, Row, frame_grid, titles_of
+from tuner.reading.tables.table import Table, read_table
+
+KEYS = ("work_center", "from", "to", "duration")
+_SIDES = {
+    "from": {"from", "previous", "prev", "before", "predecessor", "old", "source", "von"},
+    "to": {"to", "next", "after", "successor", "new", "target", "nach"},
+}
+
+
+class Entries(NamedTuple):
+    """The table, as a row for each pair."""
+
+    center: Column
+    before: Column
+    after: Column
+    duration: Column
+    mark: str
+    notes: list[str]
+
+
+def read_changeovers(source: Any, options: Mapping[str, Any], beside: Path | None) -> Entries:
+    """From a file, a sheet, a DataFrame, or rows: dicts, or tuples in the order of `KEYS`."""
+    if isinstance(source, str | os.PathLike):
+        table = read_table(
+            Opener(options, beside).other(source, "--changeovers", _score), _find_header
+        )
+    else:
+        grid = frame_grid(source) if hasattr(source, "columns") else _listed(source)
+        table = read_table(replace(grid, name="changeovers"), lambda _: 0)
+    problems = Problems(table.name)
+    table = table.without_overlong(problems)
+    for column in table.columns:
+        problems.check_errors(column)
+    table = table.without(table.columns[0].where(lambda cell: label(cell).lower() == "total"))
+    found = {key: table.columns[place] for key, place in _places(table.titles).items()}
+    blank = table.columns[0].throughout(None)
+    columns = [found.get(key, blank) for key in KEYS]
+    center, before, after, duration = columns if "to" in found else _unfolded(table, found, blank)
+    if "to" in found:
+        blanks = np.flatnonzero(duration.where(is_blank)).tolist()
+        missing = [row for row in blanks if before.text(row) != after.text(row)]
+        problems.add(duration, np.array(missing, int), f"{duration.title} is missing. Fill it in.")
+    notes = list(table.notes)
+    (mark,) = decimal_marks([duration], options, problems, notes).values()
+    problems.raise_any()
+    return Entries(center, before, after, duration, mark, notes)
+
+
+def _listed(rows: Iterable[Any]) -> Grid:
+    def cells(row: Any) -> Row:
+        if isinstance(row, Mapping) and set(row) <= set(KEYS):
+            return [row.get(key) for key in KEYS]
+        if isinstance(row, tuple | list) and len(row) in (3, 4):
+            return [None, *row][-4:]
+        raise InputError(f"a changeover has {', '.join(KEYS)}, but not so {row!r}")
+
+    return Grid("changeovers", enumerate([KEYS, *map(cells, rows)]))
+
+
+def _places(titles: Sequence[str]) -> dict[str, int]:
+    fields = fields_in(titles, {})
+    places = {key: fields[key] for key in ("work_center",) if key in fields}
+    sides = [[key for key, words in _SIDES.items() if words & set(words_of(t))] for t in titles]
+    times = [fields[key] for key in ("setup", "duration") if key in fields]
+    rest = [index for index, t in enumerate(titles) if t and not sides[index]]
+    rest = [index for index in rest if index not in places.values()]
+    if ["from"] in sides and ["to"] in sides and (times or len(rest) == 1):
+        places |= {key: sides.index([key]) for key in _SIDES} | {"duration": (times or rest)[0]}
+    return places
+
+
+def _score(row: Row) -> int:
+    return len(_places(titles_of(row)))
+
+
+def _find_header(top: Sequence[tuple[int, Row]]) -> int:
+    """A square table's is the first row that reaches as far to the right as any."""
+    reach = [max((i for i, t in enumerate(titles_of(row)) if t), default=0) for _, row in top]
+    listed = (index for index, (_, row) in enumerate(top) if _score(row) >= 3)
+    return next(listed, reach.index(max(reach)))
+
+
+def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[Column]:
+    """A square table has the family before in its first column, and one column for each after."""
+    rest = [c for c in table.columns if c not in found.values() and (c.title or c.filled)]
+    titles = {plain_spelling(column.title) for column in rest} - {""}
+    sides = [c for c in rest if titles & {plain_spelling(label(cell)) for cell in c.cells}]
+    before = sides[0] if sides else blank
+    families = {plain_spelling(label(cell)) for cell in before.cells}
+    squares = [
+        column
+        for column in rest
+        if column is not before
+        and (plain_spelling(column.title) in families or any(map(is_time_span, column.filled)))
+    ]
+    if not sides:
+        raise InputError(
+            f"{table.name}, row {table.header_row}: changeovers need the columns from, to and"
+            " duration, or a square table with the families down its side and along its top."
+            f" Found {', '.join(map(repr, table.titles[:8]))}."
+        )
+    rows = np.repeat(np.arange(len(table)), len(squares))
+    center, before = found.get("work_center", blank).take(rows), before.take(rows)
+    across = np.tile(np.arange(len(squares)), len(table))
+    after = replace(before, cells=[each.title or None for each in squares], codes=across)
+    times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
+    title = f"changeover ({unit})" if (unit := unit_in(before.title, short=False)) else "changeover"
+    return [center, before, after, replace(times, title=title)]
+
+
+def check_centers(entries: Entries, centers: Sequence[str]) -> None:
+    known, column = set(map(plain_spelling, centers)), entries.center
+    problems = Problems(column.source)
+    problems.add(
+        column,
+        column.where(lambda cell: cell is not None and plain_spelling(label(cell)) not in known),
+        lambda row: str(unknown("work centre", column.text(row), centers)),
+    )
+    problems.raise_any()
+
+
+def with_changeovers(shop: Shop, entries: Entries) -> Shop:
+    """Entries for families or centres that this shop lacks are left out."""
+    name = entries.duration.source
+    if not shop.setup_families:
+        raise InputError(
+            f"--changeovers needs each operation's family, but {shop.name} has none. Name their"
+            ' column, as in --column family="Colour".'
+        )
+    duration = _durations(shop, entries)
+    center = _numbers(entries.center, shop.centers)
+    before, after = (
+        _numbers(each, shop.setup_families) for each in (entries.before, entries.after)
+    )
+    used = (np.minimum(center, before) >= NONE) & (after > NONE) & ~np.isnan(duration)
+    table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
+    notes = [*shop.notes, *entries.notes]
+    if not len(table):
+        notes.append(f"Warning: no changeover in {name} is between families of this shop.")
+        return replace(shop, notes=tuple(notes))
+    if not used.all() and (unused := int((~used & ~np.isnan(duration)).sum())):
+        notes.append(f"{unused:,} of the changeovers in {name} concern no order of this shop.")
+    changeovers = Changeovers(*table[:, :3].T.astype(np.int64), table[:, 3])  # type: ignore[call-arg]
+    return replace(shop, changeovers=changeovers, notes=tuple(notes), family=None)
+
+
+def _durations(shop: Shop, entries: Entries) -> Floats:
+    column, problems = entries.duration, Problems(entries.duration.source)
+    bare_unit = unit_in(column.title) or shop.unit
+
+    def parse(cell: Any) -> float:
+        span = parse_time_span(cell, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
+        if span < 0:
+            raise ValueError("is negative. A set-up is 0 or more.")
+        return span
+
+    values = problems.values(column, parse)
+    given = np.isfinite(values)
+    no_family = given & entries.after.where(lambda cell: cell is None)
+    problems.add(column, no_family, "the family that it changes to is missing.")
+    keys = np.column_stack([_numbers(each, each.labels()[0]) for each in entries[:3]])
+    rows = np.flatnonzero(given)
+    _, first, pair = np.unique(keys[rows], axis=0, return_index=True, return_inverse=True)
+    earlier = np.zeros(len(values), np.int64)
+    earlier[rows] = rows[first[pair.ravel()]]
+    problems.add(
+        column,
+        given & (values != values[earlier]),
+        lambda row: (
+            f"row {column.rows[earlier[row]]} gives this changeover another time. Keep one."
+        ),
+    )
+    problems.raise_any()
+    return values
+
+
+def _numbers(column: Column, names: Sequence[str]) -> Ints:
+    """By row, the place among `names`: NONE where blank, and less where it is not there."""
+    place = {plain_spelling(name): index for index, name in enumerate(names)} | {"": NONE}
+    found = [place.get(plain_spelling(label(cell)), NONE - 1) for cell in column.cells]
+    return np.array(found, np.int64)[column.codes]

@@ -1,0 +1,74 @@
+"""Rows that belong together, such as those of one order, and the values that they share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.model.shop import Floats, Ints, natural_key
+from tuner.reading.cells.text import plain_spelling
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+
+
+class Groups(NamedTuple):
+    kind: str
+    names: list[str]
+    of_row: Ints  # -1 where a row names none
+
+    def agreed(self, column: Column, values: Floats, problems: Problems, cure: str = "") -> Floats:
+        """One value for each group, which may stand on any of its rows but must not differ."""
+        group = self.of_row
+        given = np.flatnonzero(np.isfinite(values) & (group >= 0))
+        groups, first = np.unique(group[given], return_index=True)
+        source = np.full(len(self.names), -1)
+        source[groups] = given[first]
+
+        def conflict(row: int) -> str:
+            earlier = source[group[row]]
+            return (
+                f"{self.kind} {self.names[group[row]]} has {column.title} {column.text(row)} here"
+                f" but {column.text(earlier)} in row {column.rows[earlier]}. Keep one."
+            )
+
+        problems.add(
+            column,
+            given[values[given] != values[source[group[given]]]],
+            conflict,
+            cure,
+            skippable=False,
+        )
+        return np.append(values, np.nan)[source]
+
+    def first_rows(self) -> Ints:
+        groups, first = np.unique(self.of_row, return_index=True)
+        return first[groups >= 0]
+
+
+def named_in(column: Column, kind: str, problems: Problems, cure: str = "") -> Groups:
+    names, codes = column.labels()
+    cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
+    problems.add(column, codes < 0, cause, cure)
+    return Groups(kind, names, codes)
+
+
+def usual_spellings(names: list[str], codes: Ints) -> list[str]:
+    """For each name, the commonest that differs from it in case, spaces or a final stop at most."""
+    keys = [plain_spelling(name) for name in names]
+    usual: dict[str, str] = {}
+    uses = np.bincount(codes[codes >= 0], minlength=len(names))
+    for index in np.argsort(-uses, kind="stable").tolist():
+        usual.setdefault(keys[index], names[index])
+    return [usual[key] for key in keys]
+
+
+def merged(kind: str, names: list[str], codes: Ints, notes: list[str]) -> Groups:
+    """With spellings of one name taken as one, in natural order."""
+    usual = usual_spellings(names, codes)
+    place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}
+    notes += [f"The {kind} {odd!r} is read as {name!r}." for odd, name in respelt(names, usual)]
+    return Groups(kind, list(place), np.array([*map(place.get, usual), -1])[codes])
+
+
+def respelt(names: list[str], usual: list[str]) -> list[tuple[str, str]]:
+    """The first few names that are not spelt as usual, each with how it usually is."""
+    return [pair for pair in zip(names, usual, strict=True) if pair[0] != pair[1]][:5]

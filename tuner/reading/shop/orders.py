@@ -1,0 +1,138 @@
+"""What an order has once: its release, due time, weight and parent."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError, choose
+from tuner.model.assemblies import circles, describe_circle
+from tuner.model.shop import NONE, Floats, Ints
+from tuner.reading.cells.numbers import is_number, parse_number
+from tuner.reading.cells.text import is_blank, label, plain_spelling
+from tuner.reading.fields.times import Times
+from tuner.reading.shop.groups import Groups
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+
+
+class OrderValues:
+    """Each may stand on any of the order's rows."""
+
+    def __init__(
+        self,
+        columns: Mapping[str, Column],
+        jobs: Groups,
+        times: Times,
+        problems: Problems,
+        options: Mapping[str, Any],
+        place: Ints,
+    ) -> None:
+        """`place` rises with each row's step."""
+        self._options, self._place = options, place
+        self._columns, self._jobs, self._times, self._problems = columns, jobs, times, problems
+        self._blank = np.full(len(jobs.names), np.nan)
+
+    def releases(self) -> Floats:
+        if "release" not in self._columns:
+            return self._blank
+        values = self._times.by_row("release", self._problems)
+        return self._by_order(self._columns["release"], values, self._place)
+
+    def due(self, parent: Ints) -> Floats | None:
+        """NaN for a part that has none."""
+        if "due" not in self._columns:
+            return None
+        column, jobs = self._columns["due"], self._jobs
+        values = self._times.by_row("due", self._problems)
+        lacking = ~np.isin(np.arange(len(jobs.names)), jobs.of_row[~np.isnan(values)])
+        self._problems.add(
+            column,
+            jobs.first_rows()[lacking & (parent == NONE)],
+            lambda row: (
+                f"job {jobs.names[jobs.of_row[row]]} has no {column.title}."
+                " Give it on one of its rows."
+            ),
+        )
+        return self._by_order(column, values, -self._place)
+
+    def _by_order(self, column: Column, values: Floats, rank: Ints) -> Floats:
+        """With --due-from, the value of lowest rank. Else the rows must agree."""
+        jobs = self._jobs
+        if not (typed := self._options.get("due_from")):
+            cure = "If each step has dates of its own, give --due-from last."
+            return jobs.agreed(column, values, self._problems, cure)
+        choose("--due-from", typed, ["last"])
+        rows = np.flatnonzero(np.isfinite(values) & (jobs.of_row >= 0))
+        rows = rows[np.argsort(rank[rows], kind="stable")]
+        orders, first = np.unique(jobs.of_row[rows], return_index=True)
+        found = self._blank.copy()
+        found[orders] = values[rows[first]]
+        return found
+
+    def weights(self) -> Floats:
+        words = _weights_by_word(self._options.get("weights") or {})
+        if not (column := self._columns.get("weight")):
+            if words:
+                cure = 'Name it with --column weight="My header".'
+                self._problems.general(f"--weights needs the column that holds its words. {cure}")
+            return np.ones(len(self._jobs.names))
+
+        def parse(cell: Any) -> float:
+            if words and plain_spelling(label(cell)) not in words:
+                raise ValueError("is not in --weights. Add it there.")
+            if not words and not is_number(cell):
+                raise ValueError(
+                    'is not a number. Give words a weight, as in --weights "Rush=5,Normal=1".'
+                )
+            weight = words.get(plain_spelling(label(cell))) or parse_number(
+                cell, self._times.mark(column)
+            )
+            if weight <= 0:
+                raise ValueError("is not above 0")
+            return weight
+
+        values = self._problems.values(column, parse)
+        return np.nan_to_num(self._jobs.agreed(column, values, self._problems), nan=1)
+
+    def parents(self, finished: set[str]) -> Ints:
+        """The part of an order that is `finished` stands alone."""
+        jobs = self._jobs
+        if not (column := self._columns.get("parent")):
+            return np.full(len(jobs.names), NONE)
+        place = {name: index for index, name in enumerate(jobs.names)}
+
+        def parse(cell: Any) -> float:
+            if label(cell) in place:
+                return place[label(cell)]
+            if is_blank(cell) or label(cell) in finished or not label(cell).strip("0"):
+                return np.nan
+            raise ValueError("is no order in this table. Add the parent's rows, or clear the cell.")
+
+        values = self._problems.values(column, parse, is_blank=lambda cell: cell is None)
+        parent = np.nan_to_num(jobs.agreed(column, values, self._problems), nan=NONE).astype(int)
+        for circle in circles(parent)[:12]:
+            row = np.flatnonzero((jobs.of_row == circle[0]) & np.isfinite(values))[:1]
+            cause = describe_circle(circle, jobs.names)
+            self._problems.add(column, row, cause, skippable=False)
+        return parent
+
+
+def _weights_by_word(given: str | Mapping[Any, float]) -> dict[str, float]:
+    try:
+        pairs: Any = (
+            given.items()
+            if isinstance(given, Mapping)
+            else (each.rsplit("=", 1) for each in re.split("[,;]", given) if each.strip())
+        )
+        weights = {plain_spelling(label(word)): float(weight) for word, weight in pairs}
+    except (TypeError, ValueError):
+        weights = {"": 0}
+    if not all(0 < weight < math.inf for weight in weights.values()):
+        raise InputError(
+            f"cannot read --weights {given}. Give each word a number above 0, as in"
+            ' "Rush=5,Normal=1".'
+        )
+    return weights

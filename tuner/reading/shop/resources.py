@@ -1,0 +1,141 @@
+"""What the settings say of a shop's centres: machines, shifts, down time and changeovers."""
+
+import functools
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rules.errors import InputError, unknown
+from tuner.model.normalisation import normalised
+from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
+from tuner.reading.cells.numbers import is_number, parse_machines
+from tuner.reading.options import BY_CENTER, resolve
+from tuner.reading.shop.calendars import center_calendar, down_span
+from tuner.reading.shop.changeovers import (
+    Entries,
+    check_centers,
+    read_changeovers,
+    with_changeovers,
+)
+
+_ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
+
+
+class Resources:
+    """Settings for any number of shops. A centre must be in some, but need not be in each."""
+
+    def __init__(self, options: Mapping[str, Any], path: Path | None = None) -> None:
+        """`path` is the shop's file, which may hold the changeovers too."""
+        self._options, self._path = options, path
+
+    def check_names(self, shops: Sequence[Shop]) -> None:
+        centers = list(dict.fromkeys(center for shop in shops for center in shop.centers))
+        if wrong := unknown_centers(self._options, centers):
+            raise InputError("\n".join(wrong))
+        if self._changeovers:
+            check_centers(self._changeovers, centers)
+
+    def apply(self, shop: Shop) -> Shop:
+        """The shop is normalised on the way, as what can be running depends on its machines."""
+        shop = self._with_down_time(self._with_shifts(normalised(self._with_machines(shop))))
+        shop = self._with_breakdowns(shop)
+        return with_changeovers(shop, self._changeovers) if self._changeovers else shop
+
+    @functools.cached_property
+    def _changeovers(self) -> Entries | None:
+        source = self._options.get("changeovers")
+        return None if source is None else read_changeovers(source, self._options, self._path)
+
+    def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, Any]]:
+        for name, value in self._options.get(key, {}).items():
+            if found := find_machine(str(name), shop.centers, one=key == "down"):
+                yield name, *found, value
+
+    def _with_machines(self, shop: Shop) -> Shop:
+        for name, center, _, count in self._given("machines", shop):
+            machines = shop.machines.copy()
+            try:
+                machines[center] = parse_machines(count)
+            except ValueError as error:
+                raise InputError(f"--machines {name}={count}: {count!r} {error}") from None
+            shop = replace(shop, machines=machines, family=None)
+        return shop
+
+    def _with_shifts(self, shop: Shop) -> Shop:
+        for name, center, _, texts in self._given("center_shift", shop):
+            with _blaming("--center-shift", name, " ".join(map(str, texts))):
+                if shop.dates is None:
+                    raise ValueError(f"{shop.name} has no unit of time")
+                own = {center: center_calendar(shop.dates.calendar, texts)}
+            dates = replace(shop.dates, center_shifts={**shop.dates.center_shifts, **own})
+            shop = replace(shop, dates=dates, family=None)
+        return shop
+
+    def _with_down_time(self, shop: Shop) -> Shop:
+        down = set()
+        for name, center, machine, texts in self._given("down", shop):
+            for text in map(str, texts):
+                with _blaming("--down", name, text):
+                    count = shop.machines[center]
+                    if machine != NONE and not machine < count < UNLIMITED:
+                        numbered = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
+                        raise ValueError(f"{shop.centers[center]} has {numbered}")
+                    down.add(Down(center, machine, *down_span(text, shop, self._options)))
+        down = {each for each in down if each.end > each.begin}  # not past, nor outside all shifts
+        return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
+
+    def _with_breakdowns(self, shop: Shop) -> Shop:
+        by_center = {each.center: each for each in shop.breakdowns}
+        for name, center, _, texts in self._given("breakdown", shop):
+            with _blaming("--breakdown", name, text := ":".join(map(str, texts))):
+                means = [
+                    float(part) if is_number(part) else 0
+                    for part in text.replace(" ", "").split(":")
+                ]
+                if len(means) != 2 or not 0 < min(means) <= max(means) < math.inf:
+                    raise ValueError(
+                        "give the mean working time between failures and the mean repair, once and"
+                        " both above 0, as in Lathe=40:2"
+                    )
+                by_center[center] = Breakdown(center, *means)
+        return replace(shop, breakdowns=tuple(sorted(by_center.values()))) if by_center else shop
+
+
+def with_breakdowns(shops: list[Shop], breakdown: Any, *, check: bool = True) -> list[Shop]:
+    if breakdown is None:
+        return shops
+    resources = Resources(resolve({"breakdown": breakdown}))
+    if check:
+        resources.check_names(shops)
+    return list(map(resources.apply, shops))
+
+
+def unknown_centers(options: Mapping[str, Any], centers: Sequence[str]) -> list[str]:
+    return [
+        f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
+        for key in ("machines", *BY_CENTER)
+        for name in options.get(key, ())
+        if find_machine(str(name), centers, one=key == "down") is None
+    ]
+
+
+def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, int] | None:
+    """The centre of this name in any letter case and, with `one`, the machine in "Lathe #2"."""
+    folded = [center.casefold() for center in centers]
+    if name.casefold() in folded:
+        return centers.index(name) if name in centers else folded.index(name.casefold()), NONE
+    numbered = _ONE_MACHINE.fullmatch(name) if one else None
+    found = numbered and find_machine(numbered[1], centers, one=False)
+    return (found[0], int(numbered[2]) - 1) if numbered and found else None
+
+
+@contextmanager
+def _blaming(flag: str, name: str, text: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f'{flag} "{name}={text}": {str(error).rstrip(".")}.') from error

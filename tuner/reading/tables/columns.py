@@ -1,0 +1,91 @@
+"""One column of a table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tuner.model.shop import Flags, Ints
+from tuner.reading.cells.text import is_blank, label
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each distinct cell is kept once and read once, however many rows hold it."""
+
+    title: str
+    cells: list[Any]  # trimmed; None where empty
+    codes: Ints  # by row: an index into cells
+    rows: Ints  # by row: its number in the file
+    source: str  # that file
+    letter: str = ""  # of the column there, if it came from a spreadsheet
+    from_1904: bool = False  # its day numbers count from that year
+    delimiter: str | None = None  # of that file, if it is text
+    field: str = ""
+    parts: tuple["Column", ...] = ()  # the table's columns that it was made from
+
+    @property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if not is_blank(cell)]
+
+    def text(self, index: int) -> str:
+        return label(self.cells[self.codes[index]])
+
+    def where(self, test: Callable[[Any], Any]) -> Flags:
+        """By row: whether its cell passes."""
+        return np.array([bool(test(cell)) for cell in self.cells], bool)[self.codes]
+
+    def as_field(self, field: str) -> "Column":
+        return replace(self, field=field, parts=self.parts or (self,))
+
+    def take(self, rows: Any) -> "Column":
+        """These rows, without the cells that only others hold."""
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.cells)) > 0
+        cells = [cell for cell, kept in zip(self.cells, used.tolist(), strict=True) if kept]
+        return replace(self, cells=cells, codes=(np.cumsum(used) - 1)[codes], rows=self.rows[rows])
+
+    def mapped(self, change: Callable[[Any], Any]) -> "Column":
+        return replace(self, cells=[change(cell) for cell in self.cells])
+
+    def with_blank_rows(self, count: int) -> "Column":
+        codes = np.append(self.codes, np.full(count, len(self.cells)))
+        cells, rows = [*self.cells, None], np.pad(self.rows, (0, count))
+        return replace(self, cells=cells, codes=codes, rows=rows)
+
+    def throughout(self, cell: Any) -> "Column":
+        return replace(self, cells=[cell], codes=np.zeros(len(self.rows), np.int64))
+
+    def joined(self, other: "Column", join: Callable[[Any, Any], Any]) -> "Column":
+        width = len(other.cells)
+        pairs, codes = np.unique(
+            self.codes.astype(np.int64) * width + other.codes, return_inverse=True
+        )
+        cells = [join(self.cells[pair // width], other.cells[pair % width]) for pair in pairs]
+        title, parts = f"{self.title} + {other.title}", self.parts + other.parts
+        return replace(self, title=title, cells=cells, codes=codes, parts=parts)
+
+    def filled_down(self) -> "Column":
+        """With each empty cell taken from the last row above it that has one."""
+        given = self.where(lambda cell: cell is not None)
+        source = np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))
+        return replace(self, codes=self.codes[source])
+
+    def labels(self) -> tuple[list[str], Ints]:
+        """The distinct names in order of first use, and each row's; -1 where it has none."""
+        texts = [label(cell) for cell in self.cells]
+        first_row = np.full(len(texts), len(self.codes))
+        np.minimum.at(first_row, self.codes, np.arange(len(self.codes)))
+        in_order = (texts[code] for code in np.argsort(first_row).tolist())
+        place = {text: index for index, text in enumerate(dict.fromkeys(filter(None, in_order)))}
+        return list(place), np.array([place.get(text, -1) for text in texts], np.int64)[self.codes]
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """One column of their cells row by row: the first row of each, then the second, and so on."""
+    first = np.cumsum([0, *(len(column.cells) for column in columns)])[:-1]
+    codes = (np.column_stack([column.codes for column in columns]) + first).ravel()
+    cells = [cell for column in columns for cell in column.cells]
+    rows = np.repeat(columns[0].rows, len(columns))
+    return replace(columns[0], cells=cells, codes=codes, rows=rows, letter="")

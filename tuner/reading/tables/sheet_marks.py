@@ -1,0 +1,154 @@
+"""What an xlsx sheet says of its cells beyond their values, which is all that calamine gives."""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import IO
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from tuner.reading.cells.text import UNSAVED
+
+SHEET_ROWS = 1_048_576
+_DATE_AND_TIME = 22  # the number of that built-in format
+_YES = ("1", "true")
+_UNUSUAL = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >/]""")
+_FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
+
+
+@dataclass
+class Marks:
+    """By row from 1, and then by column from 0."""
+
+    texts: dict[int, dict[int, str]] = field(default_factory=dict)  # errors, and unsaved formulas
+    formats: dict[int, dict[int, str]] = field(default_factory=dict)  # "000", or "h" with hours
+    hidden_rows: list[int] = field(default_factory=list)
+    last_row: int = 0  # with a value; 0 where no cell lies far out
+    width: int = 0
+
+
+class Package:
+    """The parts of an xlsx file that hold for all its sheets."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        main = next(path for kind, path in self._related("").values() if kind == "officeDocument")
+        book, related = self._parse(main), self._related(main)
+        self.from_1904 = any(e.get("date1904") in _YES for e in book.iterfind("{*}workbookPr"))
+        self._stale = any(e.get("fullCalcOnLoad") in _YES for e in book.iterfind("{*}calcPr"))
+        self._sheets = {
+            sheet.get("name"): related[value][1]
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for key, value in sheet.items()
+            if key.endswith("}id")
+        }
+        styles = (self._parse(path) for kind, path in related.values() if kind == "styles")
+        self._formats = {style: code for part in styles for style, code in _telling_formats(part)}
+
+    def marks(self, sheet: str) -> Marks:
+        with self._archive.open(self._sheets[sheet]) as part:
+            if not self._is_unusual(part):
+                return Marks()
+            part.seek(0)
+            return _Scan(self._formats, self._stale).read(part)
+
+    def _is_unusual(self, part: IO[bytes]) -> bool:
+        """A search of the bytes is many times as fast as parsing them."""
+        styled = re.compile(rf""" s=["'](?:{"|".join(self._formats) or "none"})["']""".encode())
+        chunk = b""
+        while more := part.read(1 << 22):
+            chunk = chunk[-32:] + more
+            if any(pattern.search(chunk) for pattern in (_UNUSUAL, _FAR_CELL, styled)):
+                return True
+        return False
+
+    def _parse(self, path: str) -> ElementTree.Element:
+        return ElementTree.fromstring(self._archive.read(path))
+
+    def _related(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that this one refers to."""
+        folder, name = posixpath.split(part)
+        return {
+            link.attrib["Id"]: (
+                link.attrib["Type"].rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))[1:],
+            )
+            for link in self._parse(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
+
+
+def _telling_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
+    """The styles that pad a number with zeros, or show a date with its hour."""
+    own = {e.get("numFmtId"): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/*")}
+    own.setdefault(str(_DATE_AND_TIME), "yyyy h")
+    for index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+        code = own.get(style.get("numFmtId"), "").lower()
+        if re.fullmatch("00+", code):
+            yield str(index), code
+        elif "h" in code and re.search("[dy]", code):
+            yield str(index), "h"
+
+
+class _Scan:
+    def __init__(self, formats: dict[str, str], stale: bool) -> None:
+        self._formats, self._stale, self._marks = formats, stale, Marks()
+        self._row = self._column = 0
+        self._cell: dict[str, str] = {}
+        self._tag, self._value, self._formula = "", "", False
+        self._zeros: list[tuple[int, int]] | None = []  # formulas that gave 0, while all have
+
+    def read(self, part: IO[bytes]) -> Marks:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.CharacterDataHandler = self._begin, self._text
+        parser.ParseFile(part)
+        self._end_cell()
+        # Some libraries save 0 for every formula, and ask for all to be worked out on opening.
+        for row, column in self._zeros if self._stale and self._zeros else ():
+            self._marks.texts.setdefault(row, {})[column] = UNSAVED
+        return self._marks
+
+    def _begin(self, name: str, attributes: dict[str, str]) -> None:
+        self._tag = tag = name.rpartition(":")[2]
+        if tag == "c":
+            self._end_cell()
+            letters = attributes.get("r", "").rstrip("0123456789")
+            self._column = _column_number(letters) if letters else self._column + 1
+            self._cell = attributes
+        elif tag == "f":
+            self._formula = True
+        elif tag == "row":
+            self._end_cell()
+            self._row, self._column = int(attributes.get("r", self._row + 1)), -1
+            if attributes.get("hidden") in _YES:
+                self._marks.hidden_rows.append(self._row)
+        elif tag == "extLst":  # whose formulas belong to no cell
+            self._end_cell()
+            self._column = -1
+
+    def _text(self, text: str) -> None:
+        if self._tag in ("v", "t"):
+            self._value += text.strip()
+
+    def _end_cell(self) -> None:
+        value, formula, marks, row = self._value, self._formula, self._marks, self._row
+        self._value, self._formula = "", False
+        if not (value or formula) or self._column < 0:
+            return
+        marks.last_row, marks.width = max(marks.last_row, row), max(marks.width, self._column + 1)
+        kind = self._cell.get("t")
+        if kind == "e" or (not value and kind != "str"):
+            marks.texts.setdefault(row, {})[self._column] = value or UNSAVED
+        elif code := self._formats.get(self._cell.get("s", "")):
+            marks.formats.setdefault(row, {})[self._column] = code
+        if formula and self._zeros is not None:
+            self._zeros.append((row, self._column))
+            self._zeros = self._zeros if value == "0" else None
+
+
+def _column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - 64
+    return number - 1

@@ -1,0 +1,137 @@
+"""A table: the rows below a header, as columns."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from typing import Any
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.model.shop import Flags, check_size
+from tuner.reading.cells.numbers import is_number
+from tuner.reading.cells.text import label, trimmed
+from tuner.reading.cells.units import is_unit, unit_in
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
+
+_RULED_LINE = re.compile(r"[-=_+ ]+")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header_row: int
+    columns: list[Column]
+    overlong: Flags  # by row: whether it has more cells than the header
+    notes: list[str]
+    centers: "Table | None" = None  # a joined table of them, with those that no row names
+
+    def __len__(self) -> int:
+        return len(self.overlong)
+
+    @property
+    def titles(self) -> list[str]:
+        return [column.title for column in self.columns]
+
+    def take(self, rows: Any) -> "Table":
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, overlong=self.overlong[rows])
+
+    def without(self, rows: Flags) -> "Table":
+        return self.take(~rows) if rows.any() else self
+
+    def without_skipped(self, problems: Problems) -> "Table":
+        rows = np.zeros(len(self), bool)
+        for source, column in {column.source: column for column in self.columns}.items():
+            rows |= np.isin(column.rows, [row for name, row in problems.skipped if name == source])
+        return self.without(rows)
+
+    def without_overlong(self, problems: Problems) -> "Table":
+        cause = "more cells than the header has. Put quotes round a cell that holds"
+        problems.add(self.columns[0], self.overlong, f"{cause} {self.columns[0].delimiter!r}.")
+        return self.without(self.overlong)
+
+
+def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], int]) -> Table:
+    """`find_header` chooses among the first rows. Blank rows and ruled lines are left out."""
+    top = list(islice(grid.rows, TITLE_ROWS))
+    if not any(any(titles_of(row)) for _, row in top):
+        raise InputError(f"{grid.name} is empty")
+    index = find_header(top)
+    number, header = top[index]
+    table = _as_columns(grid, number, titles_of(header), chain(top[index + 1 :], grid.rows))
+    return _with_units(table.without(_ruled_or_blank(table) | _headers_again(table)))
+
+
+def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
+    width = len(titles)
+    seen: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in titles]
+    codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
+    while chunk := list(islice(rows, 500)):
+        numbers.extend(number for number, _ in chunk)
+        check_size(grid.name, len(numbers))
+        split = bool(grid.delimiter)
+        overlong.extend(
+            split and len(r) > width and any(map(str.strip, r[width:])) for _, r in chunk
+        )
+        full = (row if len(row) >= width else [*row, *[None] * width] for _, row in chunk)
+        for known, column, cells in zip(seen, codes, zip(*full, strict=False), strict=False):
+            try:
+                column.extend([*map(known.__getitem__, cells)])
+            except TypeError:  # a list or the like in a DataFrame's cell
+                column.extend(known[cell if cell.__hash__ else str(cell)] for cell in cells)
+    row_numbers = np.array(numbers, np.int64)
+    columns = [
+        Column(
+            title,
+            [*map(trimmed, seen[index])],
+            np.array(codes[index]),
+            row_numbers,
+            grid.name,
+            _letter(index) * grid.typed_in,
+            grid.from_1904,
+            grid.delimiter,
+        )
+        for index, title in enumerate(titles)
+    ]
+    return Table(grid.name, header_row, columns, np.array(overlong, bool), grid.notes)
+
+
+def _letter(index: int) -> str:
+    return ("" if index < 26 else _letter(index // 26 - 1)) + chr(65 + index % 26)
+
+
+def _with_units(table: Table) -> Table:
+    """A row of units right under the header goes into the titles."""
+    units = [column.text(0) for column in table.columns] if len(table) > 1 else []
+    given = [unit for unit in units if unit.strip("-")]
+    if not (any(map(unit_in, given)) and all(map(is_unit, given))):
+        return table
+    columns = [
+        replace(column, title=f"{column.title} ({unit.strip('[]()')})") if unit in given else column
+        for column, unit in zip(table.columns, units, strict=True)
+    ]
+    note = f"Row {table.columns[0].rows[0]} of {table.name} is read as units."
+    return replace(table, columns=columns, notes=[*table.notes, note]).take(slice(1, None))
+
+
+def _ruled_or_blank(table: Table) -> Flags:
+    rows = np.flatnonzero(~table.overlong)
+    for column in table.columns:
+        empty = column.take(rows).where(lambda c: c is None or _RULED_LINE.fullmatch(label(c)))
+        rows = rows[empty]
+    return np.isin(np.arange(len(table)), rows)
+
+
+def _headers_again(table: Table) -> Flags:
+    """As on each page of a printed report."""
+    repeats = np.zeros(len(table), np.int64)
+    for column in table.columns:
+        if not is_number(column.title) and column.title in column.cells:
+            repeats += column.where(lambda cell, title=column.title: cell == title)  # type: ignore[misc]
+    return 2 * repeats > max(sum(map(bool, table.titles)), 2)

@@ -1,0 +1,134 @@
+"""Rows of cells from a workbook: xlsx, xls or ods."""
+
+import datetime as dt
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from rules.errors import InputError, choose
+from tuner.common.wording import counted, first_few
+from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
+from tuner.reading.tables.sheet_marks import SHEET_ROWS, Marks, Package
+
+MAX_UNPACKED_BYTES = 1_000_000_000
+_MAX_PACKING = 100  # sheets of real data shrink some 10 to 30 times
+_MAX_CELLS = 60_000_000  # calamine holds the whole rectangle, with the empty cells in it
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"  # that record, and the start of the next
+
+
+class Workbook:
+    def __init__(self, data: bytes, path: Path) -> None:
+        self._path, self._package = path, None
+        self._from_1904 = _XLS_FROM_1904 in data[:100_000]
+        self._loaded: dict[str, tuple[Any, Marks]] = {}
+        with self._reading():
+            if data.startswith(b"PK"):
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                _check_unpacked_size(archive, len(data), path)
+                if "_rels/.rels" in archive.namelist():
+                    self._package = Package(archive)
+                    self._from_1904 = self._package.from_1904
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [
+            each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
+        ]
+        self.sheets = [each.name for each in sheets]
+        self.visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+        if not sheets:
+            raise InputError(f"{path} has no sheet of cells")
+
+    def choose(self, wanted: str | None, score: Callable[[Row], int], besides: list[str]) -> str:
+        """The sheet named, else the one that scores best, other than those `besides`."""
+        if wanted is not None:
+            try:
+                return choose("sheet", str(wanted), self.sheets)
+            except InputError as error:
+                raise InputError(f"{self._path}: {error}") from None
+        taken = {name.casefold() for name in besides}
+        titles = [title for title in self.visible if title.casefold() not in taken] or self.sheets
+        scores = {title: top_score(self.grid(title).rows, score) for title in titles}
+        if len(tables := [title for title in titles if scores[title] >= COMPLETE]) > 1:
+            raise InputError(
+                f"{self._path}: the sheets {' and '.join(map(repr, tables))} each hold an order"
+                f' table. Choose with --sheet "{tables[0]}".'
+            )
+        return max(scores, key=scores.__getitem__)
+
+    def grid(self, title: str) -> Grid:
+        name = f"{self._path}, sheet {title}" if len(self.sheets) > 1 else str(self._path)
+        if title not in self._loaded:
+            with self._reading():
+                marks = self._package.marks(title) if self._package else Marks()
+                _check_extent(marks, name)
+                self._loaded[title] = self._book.get_sheet_by_name(title), marks
+        sheet, marks = self._loaded[title]
+        notes = []
+        if hidden := [row for row in marks.hidden_rows if row <= marks.last_row]:
+            rows = counted(len(hidden), "hidden or filtered row")
+            notes.append(f"{name} has {rows}, read like the others: row {first_few(hidden)}.")
+        if not self._package:
+            notes.append(f"In {self._path.name}, an error such as #N/A reads as an empty cell.")
+        return Grid(name, _rows(sheet, marks), notes=notes, from_1904=self._from_1904)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except PasswordError:
+            raise InputError(f"{self._path} has a password. Save it without one.") from None
+        except Exception as error:  # whatever the zip and XML readers raise
+            raise InputError(
+                f"{self._path} cannot be read as a workbook ({error}). Save it again as xlsx or"
+                " CSV."
+            ) from error
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, path: Path) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > min(MAX_UNPACKED_BYTES, max(_MAX_PACKING * packed, 50_000_000)):
+        raise InputError(
+            f"{path} unpacks to {size // 10**6:,} MB, past the limit for a workbook"
+            f" ({MAX_UNPACKED_BYTES // 10**6:,} MB, and {_MAX_PACKING} times its packed size)."
+            " Save the orders alone as CSV."
+        )
+
+
+def _check_extent(marks: Marks, name: str) -> None:
+    if marks.last_row > SHEET_ROWS:
+        raise InputError(f"{name} has more rows than a sheet can hold. Save it again.")
+    if marks.last_row * marks.width > _MAX_CELLS:
+        raise InputError(
+            f"{name} reaches to row {marks.last_row:,} and column {marks.width:,}, past the limit"
+            f" of {_MAX_CELLS:,} cells. Delete stray cells, or save the table as CSV."
+        )
+
+
+def _rows(sheet: Any, marks: Marks) -> Rows:
+    """From A1 on. Calamine leaves out the empty columns on the left, and the marked cells."""
+    left = [None] * (sheet.start[1] if sheet.start else 0)
+    rows, number = sheet.iter_rows() if sheet.start else iter(()), 0
+    while (row := next(rows, None)) is not None or number < marks.last_row:
+        number += 1
+        row = left + (row or [])
+        if number in marks.texts or number in marks.formats:
+            row += [None] * (marks.width - len(row))
+            for column, text in marks.texts.get(number, {}).items():
+                row[column] = text
+            for column, code in marks.formats.get(number, {}).items():
+                row[column] = _as_shown(row[column], code)
+        yield number, row
+
+
+def _as_shown(value: Any, code: str) -> Any:
+    """The cell as the spreadsheet shows it, where that says more than its value."""
+    if code == "h":
+        return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+    whole = type(value) in (int, float) and value == int(value)
+    return f"{int(value):0{len(code)}}" if whole else value
