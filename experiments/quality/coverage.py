@@ -10,8 +10,8 @@ from experiments.common import tell
 from tuner.common.intervals import margins
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Floats
-from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import settings_for
 
 _POPULATION, _DRAWS = 2000, 4000
@@ -34,7 +34,7 @@ def measure(args: Namespace) -> pd.DataFrame:
     random, rows = np.random.default_rng(0), []
     for name, shops in cases.items():
         tell(f"intervals on {name}")
-        preset, batch = tuner.load_presets(name.split()[0])["balanced"], Batch(shops)
+        preset, batch = tuner.load_presets(name.split()[0])["balanced"], Simulator(shops)
         ours, *rivals = map(batch.scores, settings_for([preset, "FIFO", "ECR-II"], ()))
         gains = np.hstack([(each - ours)[:, : len(DEFAULT_OBJECTIVES)] for each in rivals])
         for size in (2, 3, 5, 10, 40):

@@ -22,8 +22,8 @@ ROOT = Path(__file__).parent.parent.parent
 _SERVER = """import json, sys, time, tuner
 from rules.catalogue import catalogue
 from rules.setting import parse_spec
-from tuner.simulation.batch import Batch
-batch = Batch(tuner.generate("twk"))
+from tuner.simulation.simulator import Simulator
+batch = Simulator(tuner.generate("twk"))
 for line in sys.stdin:
     setting = parse_spec(line.strip(), catalogue())
     began = time.perf_counter()

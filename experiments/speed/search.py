@@ -12,7 +12,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.generations import Generations
 
 
@@ -45,7 +45,7 @@ def workers(args: Namespace) -> pd.DataFrame:
 
 def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
     """Seconds on the wall, in the simulator over all workers, and in breeding."""
-    with _timing(Batch, "scores") as simulating, _timing(Generations, "generation") as breeding:
+    with _timing(Simulator, "scores") as simulating, _timing(Generations, "generation") as breeding:
         began = time.perf_counter()
         tuner.evolve(shops, workers=count)
         return time.perf_counter() - began, sum(simulating), sum(breeding)

@@ -12,14 +12,14 @@ import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
 from tuner.model.families import dynamic
 from tuner.model.plant import plant
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import setting_for
 
 TIMED_RULES = ("SPT", "ECR-II", "BLEND", "SCOUT")
 
 
 def simulation(shops: list[tuner.Shop], spec: str) -> Callable[[], object]:
-    return functools.partial(Batch(shops).scores, setting_for(spec, ()))
+    return functools.partial(Simulator(shops).scores, setting_for(spec, ()))
 
 
 def operations(shops: list[tuner.Shop]) -> int:

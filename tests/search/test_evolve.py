@@ -5,7 +5,7 @@ import pytest
 
 import tuner
 from rules.catalogue import paper_grid
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.hypervolume import dominated, hypervolume_ratio
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import Chooser
@@ -46,8 +46,10 @@ def test_held_out_shops_have_no_say_in_the_front(result, small_shops):
 
 
 def test_nothing_is_simulated_twice_and_nothing_is_printed(small_shops, monkeypatch, capfd):
-    calls, scores = [], Batch.scores
-    monkeypatch.setattr(Batch, "scores", lambda b, s: calls.append((b.names[0], s)) or scores(b, s))
+    calls, scores = [], Simulator.scores
+    monkeypatch.setattr(
+        Simulator, "scores", lambda b, s: calls.append((b.names[0], s)) or scores(b, s)
+    )
     random.seed(5)
     state = random.getstate()
     tuner.evolve(small_shops, evaluations=200)

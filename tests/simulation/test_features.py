@@ -9,7 +9,7 @@ import tuner
 from rules import rule
 from tests.reference.cases import rich_case
 from tuner import InputError, Operation, Order
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import setting_for
 
 
@@ -167,7 +167,7 @@ def test_bad_input_is_named(order, settings, message):
 def test_a_shop_scores_the_same_whatever_ran_before_it(spec):
     shops = [rich_case(seed, jobs=30).shop() for seed in range(40)] + tuner.generate("plant", 3)
     setting = setting_for(spec, ())
-    alone = [Batch([shop]).scores(setting)[0].tolist() for shop in shops]
-    together = Batch(shops)
+    alone = [Simulator([shop]).scores(setting)[0].tolist() for shop in shops]
+    together = Simulator(shops)
     for _ in range(2):
         assert together.scores(setting).tolist() == alone

@@ -13,7 +13,7 @@ from tuner import InputError, Operation, Order
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import settings_for
 
@@ -65,7 +65,7 @@ def test_breakdowns_cost_their_share_of_the_time(calendar):
 
 def test_all_settings_meet_the_same_failures():
     shop = failing(tuner.build_shop(Order(f"J{n}", [("M", 1 + n)], -n) for n in range(20)))
-    batch = Batch(varied(shop, noise=0))
+    batch = Simulator(varied(shop, noise=0))
     spt, edd = (batch.scores(setting) for setting in settings_for(["SPT", "EDD"], ()))
     assert (spt[:, -1] == edd[:, -1]).all()  # the makespan
     assert len(set(spt[:, -1])) > 15
@@ -92,7 +92,7 @@ def test_senseless_breakdowns(small_shops, text):
 
 
 def test_intervals_cover_the_true_gain_as_often_as_they_say():
-    batch = Batch(varied(tuner.generate("twk", 1)[0], 400, 0.1))
+    batch = Simulator(varied(tuner.generate("twk", 1)[0], 400, 0.1))
     fifo, blend = (batch.scores(setting) for setting in settings_for(["FIFO", "BLEND"], ()))
     for size in (3, 40):
         shares = coverage((fifo - blend)[:, :3], size, np.random.default_rng(0))

@@ -15,7 +15,7 @@ from rules.definition import Rule, compiled, far_symbols
 from rules.errors import InputError
 from rules.job import FAR_SIGHTED
 from rules.routing import ROUTING
-from tuner.simulation.batch import not_a_number
+from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
 from tuner.version import FORMAT

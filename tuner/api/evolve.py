@@ -23,7 +23,7 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 from tuner.tuning.instances.arrivals import Load
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.result import Result
-from tuner.tuning.run import Run
+from tuner.tuning.run import Tuning
 from tuner.tuning.space import Ranges, make_spaces
 from tuner.tuning.stopping import Stopper
 from tuner.tuning.study import Study
@@ -90,7 +90,7 @@ def evolve(
         if saved:
             study = study.with_built_in_rules_of(saved) if rules is None else study
             saved.check_same_run(study.settings, study.inputs)
-        run = Run(study, saved, evaluations, pool, stopper, progress or (lambda *_: None))
+        run = Tuning(study, saved, evaluations, pool, stopper, progress or (lambda *_: None))
         stack.enter_context(catching_signals(stopper.interrupt))
         for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():
             run.tell_progress()

@@ -30,7 +30,7 @@ def print_summary(result: Result, *, specs: bool) -> None:
 
     behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
     say("", f"{headline.recommendation(record)} {behaviour}")
-    say(*(f"- {step.title}: {step.sentence}" for step in headline.steps(record)), "")
+    say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(record)), "")
     size = f"{len(record.front):,} of {len(record.evaluations):,} settings are on the front."
     notes = [headline.trials_in_words(record), f"{size} {hypervolume_in_words(record)}"]
     say(*filter(None, notes), *warnings_in_words(record))

@@ -7,11 +7,11 @@ from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.summary import time_unit
 from tuner.model.utilisation import capacity, work_by_center
 
-Table = list[list[str]]
+TextRows = list[list[str]]
 _MOST_ROWS = 60
 
 
-def columns(shop: Shop) -> Table:
+def columns(shop: Shop) -> TextRows:
     rows = [
         [c.title, c.field or "not used", " ".join(c.first_cell.split())[:40]] for c in shop.columns
     ]
@@ -38,7 +38,7 @@ def first_order(shop: Shop) -> str:
     return ", ".join(facts)
 
 
-def route(shop: Shop) -> Table:
+def route(shop: Shop) -> TextRows:
     """Of the first order."""
     rows, steps, unit = range(shop.first_operation[1]), shop.step_labels, _unit(shop)
     table = {
@@ -54,7 +54,7 @@ def route(shop: Shop) -> Table:
     return _shortened([list(row) for row in zip(*filled, strict=True)])
 
 
-def load(shop: Shop) -> Table:
+def load(shop: Shop) -> TextRows:
     """The busiest first."""
     work, room, unit = work_by_center(shop), capacity(shop), _unit(shop)
     share = np.divide(work, room, out=np.full(len(work), np.inf), where=room > 0)
@@ -68,7 +68,7 @@ def load(shop: Shop) -> Table:
     return _shortened(table)
 
 
-def _shortened(table: Table) -> Table:
+def _shortened(table: TextRows) -> TextRows:
     if (more := len(table) - 1 - _MOST_ROWS) <= 0:
         return table
     return [*table[: _MOST_ROWS + 1], [f"and {more:,} more"] + [""] * (len(table[0]) - 1)]

@@ -12,12 +12,12 @@ from tuner.common.defaults import NOISE
 from tuner.common.wording import counted
 from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
 from tuner.model.shop import Floats, Shop
-from tuner.simulation.batch import NO_RULE, Batch, DispatchLists
 from tuner.simulation.evaluation import Threads
+from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 
 _SCENARIOS, _FEWEST = 300, 10
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
-_OPERATIONS_PER_BATCH = 60_000
+_OPERATIONS_PER_SIMULATOR = 60_000
 
 
 @dataclass(frozen=True)
@@ -53,20 +53,22 @@ class Replays:
     def __init__(self, shop: Shop, conditions: Conditions, stream: int) -> None:
         noise, count, seed = conditions.noise, conditions.scenarios, conditions.seed
         shops = scenarios(shop, noise, count, seed, stream) or [shop]
-        size = max(_OPERATIONS_PER_BATCH // (len(shop.center) + 1), 1)
-        self._batches = [
-            Batch(shops[n : n + size], detailed=True) for n in range(0, len(shops), size)
+        size = max(_OPERATIONS_PER_SIMULATOR // (len(shop.center) + 1), 1)
+        self._simulators = [
+            Simulator(shops[n : n + size], detailed=True) for n in range(0, len(shops), size)
         ]
-        self._workers = min(conditions.workers, len(self._batches))
+        self._workers = min(conditions.workers, len(self._simulators))
 
     def by_rule(self, setting: Setting) -> Floats:
-        return self._each(lambda batch: batch.scores(setting))
+        return self._each(lambda simulator: simulator.scores(setting))
 
     def by_lists(
         self, lists: DispatchLists, *, strict: bool = False, completions: int = 0
     ) -> Floats:
         return self._each(lambda b: b.with_lists(lists, strict=strict).scores(NO_RULE, completions))
 
-    def _each(self, run: Callable[[Batch], Floats]) -> Floats:
+    def _each(self, run: Callable[[Simulator], Floats]) -> Floats:
         parallel = joblib.Parallel(self._workers, backend="threading")
-        return np.concatenate(parallel(joblib.delayed(run)(batch) for batch in self._batches))
+        return np.concatenate(
+            parallel(joblib.delayed(run)(simulator) for simulator in self._simulators)
+        )

@@ -21,8 +21,8 @@ from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.model.shop import Floats
-from tuner.simulation.batch import Batch
 from tuner.simulation.evaluation import Stop, Task
+from tuner.simulation.simulator import Simulator
 from tuner.version import VERSION
 
 try:
@@ -53,10 +53,13 @@ class _Parcel(distributed.WorkerPlugin):
 
 
 def _work(shops: str, tasks: list[tuple[int, list[Any]]]) -> list[list[Floats]]:
-    batches = _on_this_worker[shops]
+    simulators = _on_this_worker[shops]
     return [
-        [batches[batch].scores(Setting(_on_this_worker[rule], values)) for rule, values in settings]
-        for batch, settings in tasks
+        [
+            simulators[simulator].scores(Setting(_on_this_worker[rule], values))
+            for rule, values in settings
+        ]
+        for simulator, settings in tasks
     ]
 
 
@@ -66,13 +69,13 @@ class Cluster:
         self._sent: dict[int, tuple[Any, str]] = {}  # holds on to each object, so its id stays
 
     def run(
-        self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
+        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
     ) -> Iterator[list[Floats]]:
         threads = self.wait_for_workers()
-        shops = self._send(batches)
+        shops = self._send(simulators)
         named = [
-            (batch, [(self._send(setting.rule), setting.values) for setting in settings])
-            for batch, settings in tasks
+            (simulator, [(self._send(setting.rule), setting.values) for setting in settings])
+            for simulator, settings in tasks
         ]
         size = min(-(-len(named) // (_CALLS_PER_THREAD * threads)), 24)
         calls = [named[start : start + size] for start in range(0, len(named), size)]
@@ -125,7 +128,7 @@ class Cluster:
             time.sleep(0.2)
         raise self._failure(f"has no workers. Start one with: dask worker {self._address}")
 
-    def _send(self, content: Sequence[Batch] | Rule) -> str:
+    def _send(self, content: Sequence[Simulator] | Rule) -> str:
         """The name under which the workers have it."""
         if isinstance(content, Rule) and content in BUILT_IN:
             return content.name

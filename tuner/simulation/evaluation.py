@@ -12,14 +12,14 @@ import numpy as np
 from rules.errors import check_whole
 from rules.setting import Setting
 from tuner.model.shop import Floats, Shop
-from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.simulator import Simulator
 
 Stop: TypeAlias = Callable[[], bool]
-Task: TypeAlias = tuple[int, Sequence[Setting]]  # a batch's index, and what to run on it
+Task: TypeAlias = tuple[int, Sequence[Setting]]  # a simulator's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
-_OPERATIONS_PER_BATCH = 150_000  # large shops are split into batches of this size
+_OPERATIONS_PER_SIMULATOR = 150_000  # large shops go to simulators of this size
 _OPERATIONS_PER_TASK = 60_000  # small ones take several settings in a task, up to this
 
 
@@ -29,7 +29,7 @@ def never() -> bool:
 
 class Pool(Protocol):
     def run(
-        self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
+        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
     ) -> Iterator[list[Floats]]:
         """The scores of each task's settings, in order; after `stop`, only of the first tasks."""
 
@@ -43,14 +43,14 @@ class Threads:
         self.workers = workers or joblib.cpu_count()
 
     def run(
-        self, batches: Sequence[Batch], tasks: Sequence[Task], stop: Stop
+        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
     ) -> Iterator[list[Floats]]:
         given_up = threading.Event()
 
-        def work(batch: int, settings: Sequence[Setting]) -> list[Floats] | None:
+        def work(simulator: int, settings: Sequence[Setting]) -> list[Floats] | None:
             if given_up.is_set() or stop():
                 return None
-            return [batches[batch].scores(setting) for setting in settings]
+            return [simulators[simulator].scores(setting) for setting in settings]
 
         parallel = joblib.Parallel(
             min(self.workers, len(tasks)), backend="threading", return_as="generator"
@@ -72,11 +72,11 @@ class Evaluator:
         self._pool = pool
         self._columns = [OBJECTIVES.index(name) for name in objectives]
         sizes = np.array([len(shop.duration) + 1 for shop in shops])
-        count = max(1, int(sizes.sum() // _OPERATIONS_PER_BATCH))
-        batch_of = (np.cumsum(sizes) - sizes) * count // sizes.sum()
-        self._batches = [
-            Batch(list(itertools.compress(shops, batch_of == batch)))
-            for batch in np.unique(batch_of)
+        count = max(1, int(sizes.sum() // _OPERATIONS_PER_SIMULATOR))
+        group_of = (np.cumsum(sizes) - sizes) * count // sizes.sum()
+        self._simulators = [
+            Simulator(list(itertools.compress(shops, group_of == simulator)))
+            for simulator in np.unique(group_of)
         ]
         self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
 
@@ -88,11 +88,11 @@ class Evaluator:
         """For each setting in turn, each objective by shop. Ends early after `stop`."""
         if not settings:
             return
-        size, count = self._settings_per_task, len(self._batches)
+        size, count = self._settings_per_task, len(self._simulators)
         groups = [settings[start : start + size] for start in range(0, len(settings), size)]
-        tasks = [(batch, group) for group in groups for batch in range(count)]
+        tasks = [(simulator, group) for group in groups for simulator in range(count)]
         parts = []
-        for part in self._pool.run(self._batches, tasks, stop):
+        for part in self._pool.run(self._simulators, tasks, stop):
             parts.append(part)
             if len(parts) == count:
                 for scores in zip(*parts, strict=True):

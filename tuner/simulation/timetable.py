@@ -7,8 +7,8 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.model.shop import UNLIMITED, Floats, Shop
-from tuner.simulation.batch import NO_RULE, Batch, DispatchLists, Outcome
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.simulator import NO_RULE, DispatchLists, Outcome, Simulator
 
 
 class Timetable:
@@ -90,13 +90,13 @@ class Timetable:
 
 
 def dispatched(shop: Shop, setting: Setting) -> Timetable:
-    return Timetable(shop, setting.spec, Batch([shop]).outcome(setting))
+    return Timetable(shop, setting.spec, Simulator([shop]).outcome(setting))
 
 
 def following(shop: Shop, spec: str, lists: DispatchLists) -> Timetable:
     """Each operation as early as its place on its machine allows."""
-    batch = Batch([shop], detailed=True).with_lists(lists, strict=True)
-    return Timetable(shop, spec, batch.outcome(NO_RULE))
+    simulator = Simulator([shop], detailed=True).with_lists(lists, strict=True)
+    return Timetable(shop, spec, simulator.outcome(NO_RULE))
 
 
 def _take(names: Sequence[str], indices: np.ndarray) -> list[str]:

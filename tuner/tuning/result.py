@@ -12,7 +12,7 @@ from tuner.tuning.record import Record
 if TYPE_CHECKING:
     import pandas as pd
 
-Table = tuple[list[str], list[list[Any]]]  # a header and rows
+Listing = tuple[list[str], list[list[Any]]]  # a header and rows
 
 
 class Result:
@@ -133,14 +133,14 @@ def _preset(record: Record, spec: str, **how: Any) -> Preset:
     return Preset(spec, training, holdout, origin)
 
 
-def front_table(record: Record, rule: str | None = None) -> Table:
+def front_table(record: Record, rule: str | None = None) -> Listing:
     names, front = record.objectives, record.front_of(rule) if rule else record.front
     blank = [None] * len(names)
     rows = [[spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()]
     return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
 
 
-def fronts_table(record: Record) -> Table:
+def fronts_table(record: Record) -> Listing:
     """Each rule's own front."""
     rows = [
         [*row, rule, row[0] in record.front]
@@ -150,11 +150,11 @@ def fronts_table(record: Record) -> Table:
     return [*front_table(record)[0], "rule_name", "on_overall_front"], rows
 
 
-def evaluations_table(record: Record) -> Table:
+def evaluations_table(record: Record) -> Listing:
     return ["rule", *record.objectives], [[each.spec, *each.scores] for each in record.evaluations]
 
 
-def _frame(table: Table) -> "pd.DataFrame":
+def _frame(table: Listing) -> "pd.DataFrame":
     import pandas as pd
 
     header, rows = table

@@ -19,7 +19,7 @@ from tuner.tuning.trials import hold_trials
 Score = Callable[[Sequence[Setting], Stop], Iterator[tuple[float, ...]]]
 
 
-class Run:
+class Tuning:
     def __init__(
         self,
         study: Study,

@@ -13,8 +13,8 @@ from rules.setting import Setting, is_optional, parse_spec
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.model.summary import summarise, time_unit
-from tuner.simulation.batch import Batch
 from tuner.simulation.engine.entry import SOURCES
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.instances.split import Split
 from tuner.tuning.space import Space, rules_for
@@ -58,7 +58,7 @@ class Study:
         """So that a faulty one fails before anything is stored."""
         for setting in [self.baseline, *(space.default for space in self.spaces)]:
             if setting.rule not in BUILT_IN:
-                Batch(self.split.training[:1]).scores(setting)
+                Simulator(self.split.training[:1]).scores(setting)
 
     @cached_property
     def settings(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record
 
 
-class Step(NamedTuple):
+class GainPart(NamedTuple):
     """One setting's gains over another."""
 
     title: str
@@ -52,7 +52,7 @@ def rivals(record: Record) -> dict[str, str]:
     return {role: spec for role, spec in roles.items() if spec}
 
 
-def steps(record: Record) -> list[Step]:
+def gain_parts(record: Record) -> list[GainPart]:
     """The whole gain, and its two parts."""
     ours, untuned = record.named_specs[RECOMMENDED], record.best_untuned()
     baseline, found = record.settings["baseline"], []
@@ -67,12 +67,12 @@ def steps(record: Record) -> list[Step]:
         ("From tuning it here", ours, untuned, f"against the best untuned, {RECOMMENDED}"),
     ):
         if spec == rival:
-            found.append(Step(title, rival, [], "nothing."))
+            found.append(GainPart(title, rival, [], "nothing."))
         elif spec == ours and title == "From a better rule":
-            found.append(Step(title, rival, [], "all of that."))
+            found.append(GainPart(title, rival, [], "all of that."))
         elif each := gains(record, spec, rival):
             found.append(
-                Step(title, rival, each, f"{who} {in_words(each, record.inputs['unit'])}.")
+                GainPart(title, rival, each, f"{who} {in_words(each, record.inputs['unit'])}.")
             )
     return found
 

@@ -36,7 +36,7 @@ def report_html(result: Result) -> str:
         command=_command(record, recommended, RECOMMENDED),
         rivals={RECOMMENDED: recommended} | headline.rivals(record),
         short_name=functools.partial(headline.short_name, record),
-        steps=headline.steps(record),
+        steps=headline.gain_parts(record),
         trials=headline.trials_in_words(record),
         hypervolume=verdict.hypervolume_in_words(record),
         warnings=verdict.warnings_in_words(record),

@@ -6,9 +6,9 @@ import numpy as np
 
 from rules.compiled.lanes import LANES
 from tuner.scheduling.improve.graph import Graph, Node, Place, Search
-from tuner.simulation.batch import DispatchLists
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import table
+from tuner.simulation.simulator import DispatchLists
 
 
 def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Graph:

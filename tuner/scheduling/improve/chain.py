@@ -14,7 +14,7 @@ import numpy as np
 from tuner.scheduling.improve.goal import Goal, judge
 from tuner.scheduling.improve.priorities import PrioritySearch, Start
 from tuner.scheduling.improve.sequencing import SequenceSearch
-from tuner.simulation.batch import DispatchLists
+from tuner.simulation.simulator import DispatchLists
 from tuner.simulation.timetable import Timetable
 
 _RUNGS, _RUNG = 1000, 1.05  # a stage's length is _RUNG to the power of three digits of the seed
@@ -26,7 +26,7 @@ _PRIORITY_SHARES = {300: 0.03, 750: 0.25, 2000: 0.9}
 Stage = PrioritySearch | SequenceSearch
 
 
-class Task(NamedTuple):
+class Annealing(NamedTuple):
     plan: Timetable  # the rule's
     starts: tuple[Start, Start]  # which the chains take in turn
     goal: Goal
@@ -39,35 +39,39 @@ class Found(NamedTuple):
     steps: int
 
 
-def repeated(task: Task, seed: int, steps: int) -> Found:
+def repeated(annealing: Annealing, seed: int, steps: int) -> Found:
     stream, first_rung, second_rung = seed // _RUNGS**2, seed // _RUNGS % _RUNGS, seed % _RUNGS
-    first = PrioritySearch(task.plan.shop, task.starts[stream % 2], task.goal, stream)
+    first = PrioritySearch(
+        annealing.plan.shop, annealing.starts[stream % 2], annealing.goal, stream
+    )
     first.length = _length(first_rung)
     first.advance(min(steps, first.length))
     if steps <= first.length:
         return Found(first.best().lists, first.value, seed, steps)
-    second = _second_stage(task, first, stream)
+    second = _second_stage(annealing, first, stream)
     second.length = _length(second_rung)
     second.advance(steps - first.length)
     return Found(second.best(), second.value, seed, steps)
 
 
-def timed(task: Task, stream: int, deadline: float, stop: Callable[[], bool]) -> Iterator[Found]:
+def timed(
+    annealing: Annealing, stream: int, deadline: float, stop: Callable[[], bool]
+) -> Iterator[Found]:
     """The best plan so far, now and then."""
-    seconds, shop = deadline - time.monotonic(), task.plan.shop
+    seconds, shop = deadline - time.monotonic(), annealing.plan.shop
     share = np.interp(shop.operations, list(_PRIORITY_SHARES), list(_PRIORITY_SHARES.values()))
 
     def over() -> bool:
         return stop() or time.monotonic() >= deadline
 
-    first = PrioritySearch(shop, task.starts[stream % 2], task.goal, stream)
+    first = PrioritySearch(shop, annealing.starts[stream % 2], annealing.goal, stream)
     rung = _rung(_pace(first, seconds, stop) * share * seconds)
     first.length, seed = _length(rung), (stream * _RUNGS + rung) * _RUNGS
     for _ in _slices(first, first.length, seconds, over):
         yield Found(first.best().lists, first.value, seed, first.steps)
     if first.steps < first.length or over():
         return
-    second = _second_stage(task, first, stream)
+    second = _second_stage(annealing, first, stream)
     rung = _rung(_pace(second, seconds, stop) * _COOLED_BY * (deadline - time.monotonic()))
     second.length = _length(rung)
     for _ in _slices(second, math.inf, seconds, over):
@@ -75,12 +79,15 @@ def timed(task: Task, stream: int, deadline: float, stop: Callable[[], bool]) ->
             yield Found(second.best(), second.value, seed + rung, first.steps + second.steps)
 
 
-def _second_stage(task: Task, first: PrioritySearch, stream: int) -> SequenceSearch:
+def _second_stage(annealing: Annealing, first: PrioritySearch, stream: int) -> SequenceSearch:
     def merit(plan: Timetable) -> tuple[float, ...]:
-        return judge(task.goal, list(plan.objectives.values()))
+        return judge(annealing.goal, list(plan.objectives.values()))
 
     return SequenceSearch(
-        task.plan.shop, min(task.plan, first.best(), key=merit).lists, task.goal, stream
+        annealing.plan.shop,
+        min(annealing.plan, first.best(), key=merit).lists,
+        annealing.goal,
+        stream,
     )
 
 

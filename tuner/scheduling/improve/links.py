@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rules.compiled.jit import inlined
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.timing import price
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import NONE, Simulation
 
 
 class Move(NamedTuple):
@@ -25,7 +25,7 @@ def no_machine(graph: Graph) -> int:
 
 
 @inlined
-def relink(graph: Graph, run: Run, move: Move) -> tuple[Move, int]:
+def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
     """Returns the move that takes it back, and the first position whose time may change."""
     nodes, places = graph.nodes, graph.places
     first, last = places[move.first], places[move.last]
@@ -49,7 +49,7 @@ def relink(graph: Graph, run: Run, move: Move) -> tuple[Move, int]:
                 or back.machine != move.machine
                 or back.row != move.row
             ):
-                price(graph, run, node)
+                price(graph, sim, node)
     return back, earliest
 
 

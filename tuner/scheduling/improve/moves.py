@@ -6,7 +6,7 @@ from rules.compiled.jit import inlined
 from tuner.scheduling.improve.goal import Goal
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.links import Move, no_machine
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import NONE, Simulation
 from tuner.simulation.objectives import OBJECTIVES
 
 _WORST, _WEIGHTED, _FLOW, _MAKESPAN = map(OBJECTIVES.index, OBJECTIVES[2:])
@@ -25,15 +25,15 @@ def draw(graph: Graph, below: int) -> int:
 
 
 @inlined
-def propose(graph: Graph, run: Run, goal: Goal) -> Move:
+def propose(graph: Graph, sim: Simulation, goal: Goal) -> Move:
     search = graph.searches[0]
     if not search.path or not draw(graph, _STEPS_ON_ONE_PATH):
-        _walk_back(graph, _culprit(graph, run, goal))
+        _walk_back(graph, _culprit(graph, sim, goal))
     if search.choices and not draw(graph, 3):
         anywhere = not draw(graph, 3)  # which may make room for a critical one
         node = draw(graph, search.nodes) if anywhere else graph.path[draw(graph, search.path)]
         if graph.places[node].has_choice:
-            return _elsewhere(graph, run, node)
+            return _elsewhere(graph, sim, node)
     if search.changeovers and draw(graph, 4):
         return _block(graph, graph.path[draw(graph, search.path)])
     if not search.arcs or draw(graph, 2):  # critical moves alone soon leave the plan jammed
@@ -47,7 +47,7 @@ def propose(graph: Graph, run: Run, goal: Goal) -> Move:
 
 
 @inlined
-def _culprit(graph: Graph, run: Run, goal: Goal) -> int:
+def _culprit(graph: Graph, sim: Simulation, goal: Goal) -> int:
     """A job whose completion the goal would like earlier."""
     jobs = graph.searches[0].jobs
     job = draw(graph, jobs)
@@ -114,11 +114,11 @@ def _block(graph: Graph, node: int) -> Move:
 
 
 @inlined
-def _elsewhere(graph: Graph, run: Run, node: int) -> Move:
+def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
     """To another machine, at about the time at which the job is ready or now done."""
     place, ends = graph.places[node], graph.ends
-    row = place.first_row + draw(graph, run.details[place.row].following - place.first_row)
-    center = run.centers[run.operations[row].center]
+    row = place.first_row + draw(graph, sim.details[place.row].following - place.first_row)
+    center = sim.centers[sim.operations[row].center]
     machine = center.first_machine + draw(graph, center.machines)
     if machine == place.machine:
         return NO_MOVE

@@ -13,7 +13,7 @@ from rules.catalogue import BUILT_IN
 from rules.setting import Setting, parameters_of
 from tuner.model.shop import Floats, Shop
 from tuner.scheduling.improve.goal import Goal, judge, temperature, updated
-from tuner.simulation.batch import Batch
+from tuner.simulation.simulator import Simulator
 from tuner.simulation.timetable import Timetable
 
 _FIRST_HEAT, _LAST_HEAT = 0.07, 0.004
@@ -26,15 +26,15 @@ def best_starts(shop: Shop, settings: Sequence[Setting], goal: Goal) -> tuple[St
 
     They are among settings of rules in which v is the power of a job's weight. It is set to 1.
     """
-    batch, starts = Batch([shop]), []
+    simulator, starts = Simulator([shop]), []
     for setting in (each for each in settings if _listens_to_weights(each)):
         values = dict(zip(parameters_of(setting.rule), setting.values, strict=True))
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
             starts.append((Setting.of(setting.rule, **values | {"v": 1}), shop.weight**power))
 
     def judged(start: Start) -> tuple[float, float]:
-        batch.packed.jobs["seen_weight"] = start[1]
-        return judge(goal, batch.scores(start[0])[0])
+        simulator.packed.jobs["seen_weight"] = start[1]
+        return judge(goal, simulator.scores(start[0])[0])
 
     costs, worth = np.array(list(map(judged, starts))).T
     return starts[np.lexsort((costs, np.isinf(worth)))[0]], starts[costs.argmin()]
@@ -47,8 +47,8 @@ def _listens_to_weights(setting: Setting) -> bool:
 class PrioritySearch:
     def __init__(self, shop: Shop, start: Start, goal: Goal, seed: int) -> None:
         self._shop, self._goal, self._random = shop, goal, Random(seed)
-        self._batch, self._setting = Batch([shop]), start[0]
-        self._weights = self._batch.packed.jobs["seen_weight"]
+        self._simulator, self._setting = Simulator([shop]), start[0]
+        self._weights = self._simulator.packed.jobs["seen_weight"]
         self._weights[:] = start[1]
         (self._cost, value), self._usual_loss = self._try(), 0.0
         self._best = value, self._cost, self._weights.copy()
@@ -81,9 +81,9 @@ class PrioritySearch:
         return PrioritySearch(self._shop, (self._setting, self._weights), self._goal, 0)
 
     def best(self) -> Timetable:
-        batch = Batch([self._shop])
-        batch.packed.jobs["seen_weight"] = self._best[2]
-        return Timetable(self._shop, self._setting.spec, batch.outcome(self._setting))
+        simulator = Simulator([self._shop])
+        simulator.packed.jobs["seen_weight"] = self._best[2]
+        return Timetable(self._shop, self._setting.spec, simulator.outcome(self._setting))
 
     def _try(self) -> tuple[float, float]:
-        return judge(self._goal, self._batch.scores(self._setting)[0].tolist())
+        return judge(self._goal, self._simulator.scores(self._setting)[0].tolist())

@@ -9,7 +9,7 @@ from dataclasses import replace
 from rules.setting import Setting
 from tuner.common.interrupts import catching_signals
 from tuner.model.scenarios import CHOOSING
-from tuner.scheduling.improve.chain import Found, Task, repeated, timed
+from tuner.scheduling.improve.chain import Annealing, Found, repeated, timed
 from tuner.scheduling.improve.feasibility import faults
 from tuner.scheduling.improve.goal import goal_for, judge
 from tuner.scheduling.improve.priorities import best_starts
@@ -30,12 +30,16 @@ def improved(
     tell: Callable[[str, int, int], None],
 ) -> Analysis:
     """`others` are settings from which the search may start as well, if they do better."""
-    task, stop = _task(analysis, others, minimize), threading.Event()
+    annealing, stop = _annealing(analysis, others, minimize), threading.Event()
     with catching_signals(stop.set):
-        found = _search(task, analysis, seconds, stop, tell)
-    plans = [(each, _plan(task, each)) for each in found[:_MOST_CANDIDATES]]
-    better = [(each, plan) for each, plan in plans if _value(task, plan) < _value(task, task.plan)]
-    improvement = Improvement(task.plan, minimize, None, stop.is_set(), bool(better))
+        found = _search(annealing, analysis, seconds, stop, tell)
+    plans = [(each, _plan(annealing, each)) for each in found[:_MOST_CANDIDATES]]
+    better = [
+        (each, plan)
+        for each, plan in plans
+        if _value(annealing, plan) < _value(annealing, annealing.plan)
+    ]
+    improvement = Improvement(annealing.plan, minimize, None, stop.is_set(), bool(better))
     if better and analysis.conditions.scenarios:
         better = _that_hold_up(better, analysis, minimize)
     if not better:
@@ -46,22 +50,25 @@ def improved(
 def improved_again(
     analysis: Analysis, others: Sequence[Setting], minimize: str | None, seed: int, steps: int
 ) -> Analysis:
-    task = _task(analysis, others, minimize)
-    found = repeated(task, seed, steps)
-    plan, improvement = _plan(task, found), Improvement(task.plan, minimize, None, False, False)
-    if _value(task, plan) < _value(task, task.plan):
+    annealing = _annealing(analysis, others, minimize)
+    found = repeated(annealing, seed, steps)
+    plan, improvement = (
+        _plan(annealing, found),
+        Improvement(annealing.plan, minimize, None, False, False),
+    )
+    if _value(annealing, plan) < _value(annealing, annealing.plan):
         return _with(analysis, found, plan, improvement)
     return replace(analysis, improvement=improvement)
 
 
-def _task(analysis: Analysis, others: Sequence[Setting], minimize: str | None) -> Task:
+def _annealing(analysis: Analysis, others: Sequence[Setting], minimize: str | None) -> Annealing:
     plan = analysis.timetable
     goal = goal_for(list(plan.objectives.values()), minimize)
-    return Task(plan, best_starts(plan.shop, [analysis.setting, *others], goal), goal)
+    return Annealing(plan, best_starts(plan.shop, [analysis.setting, *others], goal), goal)
 
 
 def _search(
-    task: Task,
+    annealing: Annealing,
     analysis: Analysis,
     seconds: float,
     stop: threading.Event,
@@ -74,7 +81,9 @@ def _search(
 
     def chain(number: int) -> list[Found]:
         stream = conditions.seed * _MOST_CHAINS + number
-        found = list(timed(task, stream, began + seconds, lambda: stop.is_set() or over.is_set()))
+        found = list(
+            timed(annealing, stream, began + seconds, lambda: stop.is_set() or over.is_set())
+        )
         if found[-1].value == 0:  # nothing can be better
             over.set()
         return found if conditions.scenarios else found[-1:]
@@ -91,13 +100,13 @@ def _search(
     return sorted(by_value.values(), key=lambda each: each.value)
 
 
-def _plan(task: Task, found: Found) -> Timetable:
-    plan = following(task.plan.shop, f"{task.plan.spec}, improved", found.lists)
-    return tightened(plan, task.goal)
+def _plan(annealing: Annealing, found: Found) -> Timetable:
+    plan = following(annealing.plan.shop, f"{annealing.plan.spec}, improved", found.lists)
+    return tightened(plan, annealing.goal)
 
 
-def _value(task: Task, plan: Timetable) -> float:
-    return judge(task.goal, list(plan.objectives.values()))[1]
+def _value(annealing: Annealing, plan: Timetable) -> float:
+    return judge(annealing.goal, list(plan.objectives.values()))[1]
 
 
 def _that_hold_up(

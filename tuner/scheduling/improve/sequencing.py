@@ -19,11 +19,11 @@ from tuner.scheduling.improve import links, moves, timing
 from tuner.scheduling.improve.building import graph_of, lists_of
 from tuner.scheduling.improve.goal import Goal, judge
 from tuner.scheduling.improve.graph import Graph
-from tuner.simulation.batch import Batch, DispatchLists
 from tuner.simulation.engine import entry
-from tuner.simulation.engine.state import NONE, Packed, Run, Workspace
+from tuner.simulation.engine.state import NONE, Packed, Simulation, Workspace
 from tuner.simulation.engine.tables import joined, numba_type
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.simulator import DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, following
 
 _FIRST_HEAT, _LAST_HEAT = 0.08, 0.015
@@ -36,15 +36,15 @@ _PROHIBITIVE = 1e12
 
 
 @inlined
-def _step(graph: Graph, run: Run, goal: Goal) -> None:
-    search, move = graph.searches[0], moves.propose(graph, run, goal)
+def _step(graph: Graph, sim: Simulation, goal: Goal) -> None:
+    search, move = graph.searches[0], moves.propose(graph, sim, goal)
     if move.first == NONE:
         return
-    back, first = links.relink(graph, run, move)
+    back, first = links.relink(graph, sim, move)
     low, high = links.out_of_order(graph, move)
     if high == NONE or links.reorder(graph, low, high):
-        timing.retime(graph, run, first)
-        cost, value = _judge(goal, timing.scores(graph, run))
+        timing.retime(graph, sim, first)
+        cost, value = _judge(goal, timing.scores(graph, sim))
         loss = cost - search.cost
         if loss > 0:
             search.usual_loss = _updated(search.usual_loss, loss, 5000.0)
@@ -54,7 +54,7 @@ def _step(graph: Graph, run: Run, goal: Goal) -> None:
             _accept(graph, low, high, cost, value)
             return
         _copy(graph.ends, graph.old_ends, 0, search.nodes)
-    links.relink(graph, run, back)
+    links.relink(graph, sim, back)
     _copy(graph.order, graph.old_order, low, high + 1)
 
 
@@ -85,13 +85,13 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
 
 def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length: int) -> None:
     graph, (log,) = pointers(arrays), pointers((packed.shops,))
-    run = entry.begin(pointers(packed), 0, pointers(space), log, False, True, False)
+    sim = entry.begin(pointers(packed), 0, pointers(space), log, False, True, False)
     search = graph.searches[0]
     if search.steps == 0:
         for node in range(search.nodes):
-            timing.price(graph, run, node)
-        timing.retime(graph, run, 0)
-        cost, value = _judge(goal, timing.scores(graph, run))
+            timing.price(graph, sim, node)
+        timing.retime(graph, sim, 0)
+        cost, value = _judge(goal, timing.scores(graph, sim))
         _accept(graph, 0, NONE, cost, value)
     rounds = max(length // max(150 * search.nodes**2, _LEAST_COOLING), 1)
     for step in range(search.steps, search.steps + steps):
@@ -99,7 +99,7 @@ def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length:
             progress = step * rounds / length
             progress -= min(int(progress), rounds - 1)
             search.heat = _temperature(search.usual_loss, progress, _FIRST_HEAT, _LAST_HEAT)
-        _step(graph, run, goal)
+        _step(graph, sim, goal)
     search.steps += steps
 
 
@@ -117,7 +117,7 @@ def annealer() -> Any:
 
 class SequenceSearch:
     def __init__(self, shop: Shop, start: DispatchLists, goal: Goal, seed: int) -> None:
-        self._packed, self._goal = Batch([shop], detailed=True).packed, goal
+        self._packed, self._goal = Simulator([shop], detailed=True).packed, goal
         self._space = entry.workspace(self._packed)
         first_rows = np.flatnonzero(~shop.alternative)[shop.operation_of]
         self._graph = graph_of(self._packed, start, first_rows)

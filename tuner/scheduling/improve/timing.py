@@ -4,32 +4,32 @@ from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES, load, smallest, spread, total, where
 from tuner.scheduling.improve.graph import Graph
 from tuner.simulation.engine import calendars, setups
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def price(graph: Graph, run: Run, node: int) -> None:
+def price(graph: Graph, sim: Simulation, node: int) -> None:
     """Set an operation's length and calendar, by its machine and by what that did before."""
     place = graph.places[node]
     if place.machine == NONE:
         return
     machine, before = (
-        run.machines[place.machine],
+        sim.machines[place.machine],
         graph.places[graph.nodes[node].machine_before].row,
     )
-    family = 0 if before == NONE else run.details[before].family
-    setup = setups.setup_time(run, machine.center, family, place.row) * (not place.running)
-    graph.nodes[node].length = setup + run.details[place.row].work
+    family = 0 if before == NONE else sim.details[before].setup_family
+    setup = setups.setup_time(sim, machine.center, family, place.row) * (not place.running)
+    graph.nodes[node].length = setup + sim.details[place.row].work
     place.calendar = machine.calendar
     if place.wait != NONE:
-        graph.nodes[place.wait].length = run.details[place.row].wait
+        graph.nodes[place.wait].length = sim.details[place.row].wait
 
 
 @inlined
-def retime(graph: Graph, run: Run, first: int) -> None:
+def retime(graph: Graph, sim: Simulation, first: int) -> None:
     """From this position in the order on."""
     ends, last = graph.ends, graph.searches[0].nodes
-    if not run.timed:
+    if not sim.timed:
         for position in range(first, last):
             index = graph.order[position]
             node = graph.nodes[index]
@@ -40,19 +40,19 @@ def retime(graph: Graph, run: Run, first: int) -> None:
         node = graph.nodes[index]
         place, begin = graph.places[index], max(ends[node.job_before], ends[node.machine_before])
         if place.machine != NONE and not node.length:
-            begin = calendars.opening(run, place.calendar, begin)
-        ends[index] = calendars.after(run, place.calendar, begin, node.length)
+            begin = calendars.opening(sim, place.calendar, begin)
+        ends[index] = calendars.after(sim, place.calendar, begin, node.length)
 
 
 @inlined
-def scores(graph: Graph, run: Run) -> tuple[float, ...]:
+def scores(graph: Graph, sim: Simulation) -> tuple[float, ...]:
     """As the engine gives them, but eight jobs at a time."""
-    search, scale = graph.searches[0], run.shop.scale
+    search, scale = graph.searches[0], sim.shop.scale
     for job in range(search.jobs):
         graph.done_at[job] = graph.ends[job]
-    completions = graph.completion if run.on_the_wall else graph.done_at
-    for job in range(search.jobs * run.on_the_wall):
-        completions[job] = calendars.as_rules_see(run, graph.ends[job])
+    completions = graph.completion if sim.on_the_wall else graph.done_at
+    for job in range(search.jobs * sim.on_the_wall):
+        completions[job] = calendars.as_rules_see(sim, graph.ends[job])
     tardy = tardiness = worst = weighted = flow = last = spread(0.0)
     for first in range(0, search.jobs, LANES):
         completion = load(completions, first)

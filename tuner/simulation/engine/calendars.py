@@ -1,50 +1,50 @@
 """Working time: when a machine is there, and when work that pauses with it is done."""
 
 from rules.compiled.jit import called, inlined
-from tuner.simulation.engine.state import Calendar, Period, Run
-from tuner.simulation.engine.tables import Table
+from tuner.simulation.engine.state import CalendarState, Period, Simulation
+from tuner.simulation.engine.tables import Rows
 
 SHOP = 0  # the calendar in which waits pass and rules see the time
 
 
 @inlined
-def opening(run: Run, index: int, time: int) -> int:
+def opening(sim: Simulation, index: int, time: int) -> int:
     """The first working moment from `time` on."""
-    return max(_at(run, index, time).opens, time) if run.timed else time
+    return max(_at(sim, index, time).opens, time) if sim.timed else time
 
 
 @inlined
-def as_rules_see(run: Run, time: int) -> int:
+def as_rules_see(sim: Simulation, time: int) -> int:
     """In the working time of the shop."""
-    if not run.on_the_wall:
+    if not sim.on_the_wall:
         return time
-    calendar = _at(run, SHOP, time)
+    calendar = _at(sim, SHOP, time)
     return calendar.worked + max(time - calendar.opens, 0)
 
 
 @inlined
-def after(run: Run, index: int, time: int, work: int) -> int:
+def after(sim: Simulation, index: int, time: int, work: int) -> int:
     """When so much work is done, if it begins at `time`."""
-    if not run.timed or work == 0:
+    if not sim.timed or work == 0:
         return time + work
-    calendar = _at(run, index, time)
+    calendar = _at(sim, index, time)
     end = max(calendar.opens, time) + work
     if end <= calendar.closes:
         return end
-    return _when_worked(calendar, run.periods, calendar.worked + end - calendar.opens)
+    return _when_worked(calendar, sim.periods, calendar.worked + end - calendar.opens)
 
 
 @inlined
-def _at(run: Run, index: int, time: int) -> Calendar:
+def _at(sim: Simulation, index: int, time: int) -> CalendarState:
     """The calendar, turned to the period that holds this time or else comes next."""
-    calendar = run.calendars[index]
+    calendar = sim.calendars[index]
     if not calendar.since <= time < calendar.closes:
-        _turn_to(calendar, run.periods, time)
+        _turn_to(calendar, sim.periods, time)
     return calendar
 
 
 @called
-def _turn_to(calendar: Calendar, periods: Table[Period], time: int) -> None:
+def _turn_to(calendar: CalendarState, periods: Rows[Period], time: int) -> None:
     cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
     shift = cycles * calendar.cycle
     low, count = calendar.first_period + 0, calendar.periods + 0
@@ -60,7 +60,7 @@ def _turn_to(calendar: Calendar, periods: Table[Period], time: int) -> None:
 
 
 @called
-def _when_worked(calendar: Calendar, periods: Table[Period], worked: int) -> int:
+def _when_worked(calendar: CalendarState, periods: Rows[Period], worked: int) -> int:
     cycles = max(worked - 1 - calendar.worked_before_cycle, 0) // calendar.work_in_cycle
     worked -= cycles * calendar.work_in_cycle
     low, count = calendar.first_period + 0, calendar.periods + 0

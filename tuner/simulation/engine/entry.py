@@ -1,4 +1,4 @@
-"""The way into compiled code: a batch of shops, the memory to run them in, and the compiler."""
+"""The way into compiled code: packed shops, the memory to run them in, and the compiler."""
 
 import functools
 from pathlib import Path
@@ -17,14 +17,14 @@ from tuner.simulation.engine.scores import scores
 from tuner.simulation.engine.sequences import follow
 from tuner.simulation.engine.state import (
     IN_SEQUENCE,
-    Calendar,
-    Center,
-    Entry,
-    Job,
-    Machine,
+    CalendarState,
+    CenterState,
+    JobState,
+    LogEntry,
+    MachineState,
     Packed,
-    Run,
-    Shop,
+    ShopState,
+    Simulation,
     Workspace,
 )
 from tuner.simulation.engine.tables import numba_type, table
@@ -32,7 +32,7 @@ from tuner.simulation.objectives import OBJECTIVES
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
 _SCORES = len(OBJECTIVES)
-NO_LOG = table(Entry, 0)
+NO_LOG = table(LogEntry, 0)
 
 
 @inlined
@@ -44,8 +44,8 @@ def begin(
     logging: bool,
     detailed: bool,
     looking_ahead: bool,
-) -> Run:
-    """One shop of the batch, set up in the workspace."""
+) -> Simulation:
+    """One shop of those packed, set up in the workspace."""
     copy_rows(space.shops, packed.shops + index, 1)
     shop = space.shops[0]
     copy_rows(space.jobs, packed.jobs + shop.first_job, shop.jobs)
@@ -55,7 +55,7 @@ def begin(
     for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON):  # left by the shop before
         space.seen[field] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
-    return Run(
+    return Simulation(
         shop=shop,
         jobs=space.jobs,
         centers=space.centers,
@@ -102,20 +102,20 @@ def _simulate(
         detailed = shops.shops[index].detailed
         # The one loop is compiled in twice, so that a plain shop pays nothing for the features.
         if shops.shops[index].decided == IN_SEQUENCE:
-            run, finished = begin(shops, index, memory, entries, logging, detailed, False), True
-            follow(run)
+            sim, finished = begin(shops, index, memory, entries, logging, detailed, False), True
+            follow(sim)
         elif detailed or logging or looking_ahead:
-            run = begin(shops, index, memory, entries, logging, detailed, looking_ahead)
-            finished = dispatch(run, pick, values, weights)
+            sim = begin(shops, index, memory, entries, logging, detailed, looking_ahead)
+            finished = dispatch(sim, pick, values, weights)
         else:
-            run = begin(shops, index, memory, entries, False, False, False)
-            finished = dispatch(run, pick, values, weights)
+            sim = begin(shops, index, memory, entries, False, False, False)
+            finished = dispatch(sim, pick, values, weights)
         if not finished:
             return index
-        for column, score in enumerate(scores(run)):
+        for column, score in enumerate(scores(sim)):
             results[index, column] = score
         for job in range(results.shape[1] - _SCORES):
-            results[index, _SCORES + job] = run.jobs[job].done_at / run.shop.scale
+            results[index, _SCORES + job] = sim.jobs[job].done_at / sim.shop.scale
     return -1
 
 
@@ -129,11 +129,11 @@ def workspace(packed: Packed) -> Workspace:
     seen = np.zeros(q.FIRST_CENTER + centers)
     seen[q.AHEAD] = slots
     return Workspace(
-        shops=table(Shop, 1),
-        jobs=table(Job, jobs),
-        centers=table(Center, centers),
-        machines=table(Machine, machines),
-        calendars=table(Calendar, calendars),
+        shops=table(ShopState, 1),
+        jobs=table(JobState, jobs),
+        centers=table(CenterState, centers),
+        machines=table(MachineState, machines),
+        calendars=table(CalendarState, calendars),
         slots=floats[-floats.ctypes.data % 64 // 8 :],
         seen=seen,
         events=np.zeros(4 * machines + 4, np.int64),
@@ -144,7 +144,7 @@ def workspace(packed: Packed) -> Workspace:
 
 
 @functools.cache
-def simulator() -> Any:
+def engine() -> Any:
     """`_simulate`, compiled. It releases the GIL, so threads run it side by side."""
     signature = types.intp(
         numba_type(Packed),

@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import NONE, Simulation
 
 NEVER = np.iinfo(np.int64).max
 
@@ -20,82 +20,82 @@ def bits(number: int) -> int:
 
 
 @inlined
-def clear(run: Run) -> None:
-    for node in range(2 * run.leaves):
-        run.events[node] = NEVER
+def clear(sim: Simulation) -> None:
+    for node in range(2 * sim.leaves):
+        sim.events[node] = NEVER
 
 
 @inlined
-def pending(run: Run) -> bool:
-    return run.events[1] != NEVER
+def pending(sim: Simulation) -> bool:
+    return sim.events[1] != NEVER
 
 
 @inlined
-def next_time(run: Run) -> int:
-    return run.events[1] >> run.job_bits
+def next_time(sim: Simulation) -> int:
+    return sim.events[1] >> sim.job_bits
 
 
 @inlined
-def next_job(run: Run) -> int:
-    return run.events[1] & ((1 << run.job_bits) - 1)
+def next_job(sim: Simulation) -> int:
+    return sim.events[1] & ((1 << sim.job_bits) - 1)
 
 
 @inlined
-def expect(run: Run, leaf: int, time: int, job: int) -> None:
-    _set(run, leaf, time << run.job_bits | job)
+def expect(sim: Simulation, leaf: int, time: int, job: int) -> None:
+    _set(sim, leaf, time << sim.job_bits | job)
 
 
 @inlined
-def drop(run: Run, leaf: int) -> None:
-    _set(run, leaf, NEVER)
+def drop(sim: Simulation, leaf: int) -> None:
+    _set(sim, leaf, NEVER)
 
 
 @inlined
-def expect_release(run: Run, job: int) -> None:
+def expect_release(sim: Simulation, job: int) -> None:
     if job == NONE:
-        drop(run, run.shop.machines)
+        drop(sim, sim.shop.machines)
     else:
-        expect(run, run.shop.machines, run.jobs[job].released_at, job)
+        expect(sim, sim.shop.machines, sim.jobs[job].released_at, job)
 
 
 @inlined
-def next_is_release(run: Run) -> bool:
-    return run.events[run.leaves + run.shop.machines] == run.events[1]
+def next_is_release(sim: Simulation) -> bool:
+    return sim.events[sim.leaves + sim.shop.machines] == sim.events[1]
 
 
 @inlined
-def expect_machine(run: Run, machine: int, time: int) -> None:
+def expect_machine(sim: Simulation, machine: int, time: int) -> None:
     """Its return from time off, which has the number after the last job's."""
-    expect(run, machine, time, run.shop.jobs)
+    expect(sim, machine, time, sim.shop.jobs)
 
 
 @inlined
-def take_machine(run: Run) -> int:
+def take_machine(sim: Simulation) -> int:
     """The machine whose return is the next event."""
     node = 1
-    while node < run.leaves:
-        node = 2 * node + (run.events[2 * node] != run.events[1])
-    drop(run, node - run.leaves)
-    return node - run.leaves
+    while node < sim.leaves:
+        node = 2 * node + (sim.events[2 * node] != sim.events[1])
+    drop(sim, node - sim.leaves)
+    return node - sim.leaves
 
 
 @inlined
-def send_away(run: Run, job: int, until: int) -> None:
-    heap, event, node = run.away, until << run.job_bits | job, run.shop.away + 1
-    run.shop.away = node
+def send_away(sim: Simulation, job: int, until: int) -> None:
+    heap, event, node = sim.away, until << sim.job_bits | job, sim.shop.away + 1
+    sim.shop.away = node
     while node > 1 and heap[node >> 1] > event:
         heap[node] = heap[node >> 1]
         node >>= 1
     heap[node] = event
     if node == 1:
-        _set(run, run.shop.machines + 1, event)
+        _set(sim, sim.shop.machines + 1, event)
 
 
 @inlined
-def take_back(run: Run) -> None:
+def take_back(sim: Simulation) -> None:
     """Remove the first of the jobs that are away."""
-    heap, count, node = run.away, run.shop.away - 1, 1
-    run.shop.away, last = count, heap[count + 1]
+    heap, count, node = sim.away, sim.shop.away - 1, 1
+    sim.shop.away, last = count, heap[count + 1]
     heap[count + 1] = NEVER
     while 2 * node <= count:
         child = 2 * node + (heap[2 * node + 1] < heap[2 * node])
@@ -104,14 +104,14 @@ def take_back(run: Run) -> None:
         heap[node], node = heap[child], child
     if count:
         heap[node] = last
-    _set(run, run.shop.machines + 1, heap[1])
+    _set(sim, sim.shop.machines + 1, heap[1])
 
 
 @inlined
-def _set(run: Run, leaf: int, event: int) -> None:
-    node = run.leaves + leaf
-    run.events[node] = event
+def _set(sim: Simulation, leaf: int, event: int) -> None:
+    node = sim.leaves + leaf
+    sim.events[node] = event
     while node > 1:
-        event = min(event, run.events[node ^ 1])
+        event = min(event, sim.events[node ^ 1])
         node >>= 1
-        run.events[node] = event
+        sim.events[node] = event

@@ -14,136 +14,136 @@ from tuner.simulation.engine import (
     setups,
     work,
 )
-from tuner.simulation.engine.state import NONE, Run
+from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def dispatch(run: Run, pick: Any, parameters: Any, routing_weights: Any) -> bool:
-    """Run the shop to its end. False if the rule fails."""
-    _open(run)
-    while events.pending(run):
-        now = _advance(run)
-        while events.next_time(run) == now:
-            job = _apply_event(run)
+def dispatch(sim: Simulation, pick: Any, parameters: Any, routing_weights: Any) -> bool:
+    """Simulation the shop to its end. False if the rule fails."""
+    _open(sim)
+    while events.pending(sim):
+        now = _advance(sim)
+        while events.next_time(sim) == now:
+            job = _apply_event(sim)
             if job != NONE:
-                _go_on(run, job)
-        if run.lines_up:
-            _admit(run, routing_weights)
-        for word in range((run.shop.centers + 63) >> 6):
-            while run.changed[word]:
-                if not _serve(run, queues.take_marked(run, word), pick, parameters):
+                _go_on(sim, job)
+        if sim.lines_up:
+            _admit(sim, routing_weights)
+        for word in range((sim.shop.centers + 63) >> 6):
+            while sim.changed[word]:
+                if not _serve(sim, queues.take_marked(sim, word), pick, parameters):
                     return False
     return True
 
 
 @inlined
-def _open(run: Run) -> None:
-    events.clear(run)
-    events.expect_release(run, run.shop.next_release)
-    for index in range(run.shop.jobs * run.detailed):
-        job = run.jobs[index]
+def _open(sim: Simulation) -> None:
+    events.clear(sim)
+    events.expect_release(sim, sim.shop.next_release)
+    for index in range(sim.shop.jobs * sim.detailed):
+        job = sim.jobs[index]
         if job.running:
-            if run.looking_ahead:
-                lookahead.note_release(run, index)
-            while run.operations[job.operation].center == NONE:
-                work.pass_through(run, index)
-            place = run.operations[job.operation].center
-            if run.centers[place].unlimited:
-                work.start_unqueued(run, index, place)
+            if sim.looking_ahead:
+                lookahead.note_release(sim, index)
+            while sim.operations[job.operation].center == NONE:
+                work.pass_through(sim, index)
+            place = sim.operations[job.operation].center
+            if sim.centers[place].unlimited:
+                work.start_unqueued(sim, index, place)
             else:
-                work.start(run, index, place)
+                work.start(sim, index, place)
 
 
 @inlined
-def _advance(run: Run) -> int:
-    run.shop.now = now = events.next_time(run)
-    run.seen[q.NOW] = calendars.as_rules_see(run, now)
+def _advance(sim: Simulation) -> int:
+    sim.shop.now = now = events.next_time(sim)
+    sim.seen[q.NOW] = calendars.as_rules_see(sim, now)
     return now
 
 
 @inlined
-def _apply_event(run: Run) -> int:
+def _apply_event(sim: Simulation) -> int:
     """Returns the job that it lets go on, if any."""
-    index = events.next_job(run)
-    if run.timed and index == run.shop.jobs:
-        machines.come_back(run)
+    index = events.next_job(sim)
+    if sim.timed and index == sim.shop.jobs:
+        machines.come_back(sim)
         return NONE
-    job = run.jobs[index]
+    job = sim.jobs[index]
     if job.machine != NONE:
-        work.finish(run, index)
-    elif not run.detailed or events.next_is_release(run):
-        events.expect_release(run, job.released_next)
-        if run.looking_ahead:
-            lookahead.note_release(run, index)
-        return _one_less_to_await(run, index)
+        work.finish(sim, index)
+    elif not sim.detailed or events.next_is_release(sim):
+        events.expect_release(sim, job.released_next)
+        if sim.looking_ahead:
+            lookahead.note_release(sim, index)
+        return _one_less_to_await(sim, index)
     else:
-        events.take_back(run)
+        events.take_back(sim)
     return index
 
 
 @inlined
-def _one_less_to_await(run: Run, index: int) -> int:
-    run.jobs[index].awaits -= 1
-    return NONE if run.jobs[index].awaits else index
+def _one_less_to_await(sim: Simulation, index: int) -> int:
+    sim.jobs[index].awaits -= 1
+    return NONE if sim.jobs[index].awaits else index
 
 
 @inlined
-def _go_on(run: Run, index: int) -> None:
+def _go_on(sim: Simulation, index: int) -> None:
     """Take a job as far as it gets now: to a wait, a centre or its end. Then its parent."""
     while index != NONE:
-        job = run.jobs[index]
-        if run.detailed and job.goes_on > run.shop.now:
-            events.send_away(run, index, job.goes_on)
+        job = sim.jobs[index]
+        if sim.detailed and job.goes_on > sim.shop.now:
+            events.send_away(sim, index, job.goes_on)
             return
         if job.operation == job.end:
-            job.completion, job.done_at = run.seen[q.NOW], run.shop.now
-            index = NONE if job.parent == NONE else _one_less_to_await(run, job.parent)
-        elif run.operations[job.operation].center == NONE:
-            work.pass_through(run, index)
+            job.completion, job.done_at = sim.seen[q.NOW], sim.shop.now
+            index = NONE if job.parent == NONE else _one_less_to_await(sim, job.parent)
+        elif sim.operations[job.operation].center == NONE:
+            work.pass_through(sim, index)
         else:
-            if run.lines_up:
-                routing.line_up(run, index)
+            if sim.lines_up:
+                routing.line_up(sim, index)
             else:
-                queues.join(run, index, run.shop.ticket)
-                run.shop.ticket += q.TICKET_STEP
+                queues.join(sim, index, sim.shop.ticket)
+                sim.shop.ticket += q.TICKET_STEP
             return
 
 
 @inlined
-def _admit(run: Run, routing_weights: Any) -> None:
+def _admit(sim: Simulation, routing_weights: Any) -> None:
     """The arriving jobs join their queues. Those with a choice look once the others are there."""
-    count, first_ticket = run.shop.arriving, run.shop.ticket
-    run.shop.arriving, run.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
+    count, first_ticket = sim.shop.arriving, sim.shop.ticket
+    sim.shop.arriving, sim.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
     for choosing in (False, True):
         for turn in range(count):
-            index = run.arriving[turn]
-            if index == NONE or routing.has_choice(run, run.jobs[index].operation) != choosing:
+            index = sim.arriving[turn]
+            if index == NONE or routing.has_choice(sim, sim.jobs[index].operation) != choosing:
                 continue
-            job, run.arriving[turn] = run.jobs[index], NONE
+            job, sim.arriving[turn] = sim.jobs[index], NONE
             if choosing:
-                job.operation = routing.choose(run, job.operation, routing_weights)
-            place = run.operations[job.operation].center
-            if run.centers[place].unlimited:
-                work.start_unqueued(run, index, place)
+                job.operation = routing.choose(sim, job.operation, routing_weights)
+            place = sim.operations[job.operation].center
+            if sim.centers[place].unlimited:
+                work.start_unqueued(sim, index, place)
             else:
-                queues.join(run, index, first_ticket + turn * q.TICKET_STEP)
+                queues.join(sim, index, first_ticket + turn * q.TICKET_STEP)
 
 
 @inlined
-def _serve(run: Run, place: int, pick: Any, parameters: Any) -> bool:
+def _serve(sim: Simulation, place: int, pick: Any, parameters: Any) -> bool:
     """While the centre has a free machine and a waiting job, the rule picks one and it starts."""
-    center = run.centers[place]
-    while not run.timed or machines.any_there(run, place):
-        if run.detailed:
-            setups.price_queue(run, place)
-        if run.looking_ahead and center.waiting > 1:
-            lookahead.show(run, place)
+    center = sim.centers[place]
+    while not sim.timed or machines.any_there(sim, place):
+        if sim.detailed:
+            setups.price_queue(sim, place)
+        if sim.looking_ahead and center.waiting > 1:
+            lookahead.show(sim, place)
         answer = pick(
-            run.slots, center.queue, center.waiting, run.seen, q.FIRST_CENTER + place, parameters
+            sim.slots, center.queue, center.waiting, sim.seen, q.FIRST_CENTER + place, parameters
         )
         if answer == q.FAILED:
             return False
-        work.start(run, queues.leave(run, place, answer - 1), place)
+        work.start(sim, queues.leave(sim, place, answer - 1), place)
         if (center.waiting == 0) | (center.idle == NONE):
             break
     return True

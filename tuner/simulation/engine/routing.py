@@ -6,71 +6,71 @@ from typing import Any
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import calendars, setups
-from tuner.simulation.engine.state import BY_LIST, NONE, Run
+from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 
 @inlined
-def line_up(run: Run, job: int) -> None:
+def line_up(sim: Simulation, job: int) -> None:
     """Add to the arriving jobs. Only a parent, set free by its last part, can be out of order."""
-    place = run.shop.arriving
-    run.shop.arriving += 1
-    while place > 0 and run.arriving[place - 1] > job:
-        run.arriving[place] = run.arriving[place - 1]
+    place = sim.shop.arriving
+    sim.shop.arriving += 1
+    while place > 0 and sim.arriving[place - 1] > job:
+        sim.arriving[place] = sim.arriving[place - 1]
         place -= 1
-    run.arriving[place] = job
+    sim.arriving[place] = job
 
 
 @inlined
-def has_choice(run: Run, operation: int) -> bool:
-    return run.details[operation].following > operation + 1
+def has_choice(sim: Simulation, operation: int) -> bool:
+    return sim.details[operation].following > operation + 1
 
 
 @inlined
-def choose(run: Run, first: int, weights: Any) -> int:
+def choose(sim: Simulation, first: int, weights: Any) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
     best, soonest = first + 0, math.inf
-    for operation in range(first, run.details[first].following):
-        if run.shop.decided == BY_LIST:
-            best = operation if run.details[operation].rank else best
+    for operation in range(first, sim.details[first].following):
+        if sim.shop.decided == BY_LIST:
+            best = operation if sim.details[operation].rank else best
             continue
-        finish = _expected_finish(run, operation, weights[0], weights[1])
+        finish = _expected_finish(sim, operation, weights[0], weights[1])
         if finish < soonest:
             best, soonest = operation, finish
     return best
 
 
 @inlined
-def _expected_finish(run: Run, operation: int, by_queue: float, by_setup: float) -> float:
+def _expected_finish(sim: Simulation, operation: int, by_queue: float, by_setup: float) -> float:
     """On the centre's best machine, after its share of the queue. All times are as planned."""
-    place, now = run.operations[operation].center, run.shop.now
-    center = run.centers[place]
+    place, now = sim.operations[operation].center, sim.shop.now
+    center = sim.centers[place]
     machines = range(center.first_machine, center.first_machine + center.machines)
     idle = 0
     for index in machines:
-        idle += run.machines[index].busy_until == NONE
-    ahead = run.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
+        idle += sim.machines[index].busy_until == NONE
+    ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
     soonest = math.inf
     for index in machines:
-        machine = run.machines[index]
-        setup = setups.changeover(run, place, machine.family, operation)
-        work = by_queue * ahead + by_setup * setup + run.operations[operation].duration
-        whole, wait = math.ceil(work), run.details[operation].planned_wait
+        machine = sim.machines[index]
+        setup = setups.changeover(sim, place, machine.setup_family, operation)
+        work = by_queue * ahead + by_setup * setup + sim.operations[operation].duration
+        whole, wait = math.ceil(work), sim.details[operation].planned_wait
         end = calendars.after(
-            run, machine.planned_calendar, max(machine.busy_until, now), whole + _repair(run, index)
+            sim, machine.planned_calendar, max(machine.busy_until, now), whole + _repair(sim, index)
         )
         rounding = whole - work
         if wait:  # which begins afresh with the next shift, if the work ends between two
-            rounding *= calendars.opening(run, calendars.SHOP, end - 1) < end
-            end = calendars.after(run, calendars.SHOP, end, wait)
+            rounding *= calendars.opening(sim, calendars.SHOP, end - 1) < end
+            end = calendars.after(sim, calendars.SHOP, end, wait)
         soonest = min(soonest, end - rounding)
     return soonest
 
 
 @inlined
-def _repair(run: Run, index: int) -> int:
+def _repair(sim: Simulation, index: int) -> int:
     """That a machine is broken now is known, but not for how long."""
-    machine, now = run.machines[index], run.shop.now
+    machine, now = sim.machines[index], sim.shop.now
     if not machine.repair:
         return 0
-    planned = calendars.opening(run, machine.planned_calendar, now)
-    return machine.repair * (calendars.opening(run, machine.calendar, now) > planned)
+    planned = calendars.opening(sim, machine.planned_calendar, now)
+    return machine.repair * (calendars.opening(sim, machine.calendar, now) > planned)

@@ -1,16 +1,16 @@
 """The objectives of a shop that has run to its end."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine.state import Run
+from tuner.simulation.engine.state import Simulation
 
 
 @inlined
-def scores(run: Run) -> tuple[float, ...]:
+def scores(sim: Simulation) -> tuple[float, ...]:
     """In the order of `OBJECTIVES`."""
-    count, scale = 0, run.shop.scale
+    count, scale = 0, sim.shop.scale
     tardy = tardiness = worst = weighted = flow = last = 0.0
-    for index in range(run.shop.jobs):
-        job = run.jobs[index]
+    for index in range(sim.shop.jobs):
+        job = sim.jobs[index]
         if not job.counted:
             continue
         count += 1

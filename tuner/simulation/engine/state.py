@@ -5,14 +5,14 @@ Jobs, centres, machines and operations are counted from 0 in their shop, and NON
 
 from typing import Annotated, Any, NamedTuple
 
-from tuner.simulation.engine.tables import Long, Table
+from tuner.simulation.engine.tables import Long, Rows
 
 NONE = -1
 # What decides: a rule; the first job on the centre's list that is there; each machine's sequence.
 BY_RULE, BY_LIST, IN_SEQUENCE = range(3)
 
 
-class Shop:
+class ShopState:
     scale: float  # ticks in a unit of time
     jobs: int  # how many there are
     centers: int
@@ -28,7 +28,7 @@ class Shop:
     first_step: Long
     first_period: Long
     listed_families: int  # the side of a table of changeovers
-    detailed: bool  # its operations have a `Detail`
+    detailed: bool  # its operations have a `OperationDetail`
     on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
     routes: bool  # some operation has alternatives
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
@@ -44,7 +44,7 @@ class Shop:
     ticket: float  # for the next job to join a queue
 
 
-class Job:
+class JobState:
     release: float  # this field and the next three as a rule sees them
     due: float
     seen_weight: float
@@ -69,7 +69,7 @@ class Job:
     done_at: Long  # the same by the engine's clock
 
 
-class Operation:
+class OperationRow:
     """One way to do an operation, as a rule sees it."""
 
     center: int  # NONE if it needs no machine
@@ -79,11 +79,11 @@ class Operation:
     next_duration: float
 
 
-class Detail:
-    """The rest of an `Operation`, apart so that plain shops stay small in the processor's cache."""
+class OperationDetail:
+    """The rest of an `OperationRow`, apart so that plain shops take less of the cache."""
 
     following: int  # the job's next operation; the rows up to there are alternatives to this
-    family: int  # 0 for none
+    setup_family: int  # 0 for none
     setup: Long  # unless the family or a changeover says otherwise
     planned_wait: Long
     job: int
@@ -97,16 +97,16 @@ class Detail:
     wait: Long
 
 
-class Step:
-    """What follows an `Operation`, by the shortest alternatives, for the rules that look ahead."""
+class RouteStep:
+    """What follows an `OperationRow`, by the shortest alternatives, for rules that look ahead."""
 
     left: int  # operations that need a machine, this one included
     shortest: int  # among its own alternatives
     next: int
-    center_after_next: int  # as `Operation.next_center`
+    center_after_next: int  # as `OperationRow.next_center`
 
 
-class Center:
+class CenterState:
     queue: Long  # where it begins among the `slots`
     changeovers: Long  # where its table begins in `Packed`
     first_machine: int
@@ -122,7 +122,7 @@ class Center:
     to_come: float  # work of released jobs that has not begun
 
 
-class Machine:
+class MachineState:
     center: int
     calendar: int  # with its breakdowns
     planned_calendar: int
@@ -130,11 +130,11 @@ class Machine:
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
     planned_end: float  # in working time, while a rule looks ahead
-    family: int  # that it is set up for
+    setup_family: int  # that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
 
 
-class Calendar:
+class CalendarState:
     """As `tuner.model.availability.Periods`."""
 
     first_period: int
@@ -156,7 +156,7 @@ class Period:
     worked: Long  # before it opens
 
 
-class Entry:
+class LogEntry:
     """What became of an operation. Its `turn` stays 0 if another alternative was taken."""
 
     turn: int  # counts the starts in the shop
@@ -171,26 +171,26 @@ class Entry:
 class Packed(NamedTuple):
     """Several shops end to end, as they stand before their first event."""
 
-    shops: Annotated[Any, Shop]
-    jobs: Annotated[Any, Job]
-    centers: Annotated[Any, Center]
-    machines: Annotated[Any, Machine]
-    calendars: Annotated[Any, Calendar]
-    operations: Annotated[Any, Operation]
-    details: Annotated[Any, Detail]
-    steps: Annotated[Any, Step]
+    shops: Annotated[Any, ShopState]
+    jobs: Annotated[Any, JobState]
+    centers: Annotated[Any, CenterState]
+    machines: Annotated[Any, MachineState]
+    calendars: Annotated[Any, CalendarState]
+    operations: Annotated[Any, OperationRow]
+    details: Annotated[Any, OperationDetail]
+    steps: Annotated[Any, RouteStep]
     periods: Annotated[Any, Period]
     changeovers: Annotated[Any, Long]  # square tables by family before and after; NONE for no entry
 
 
 class Workspace(NamedTuple):
-    """Memory for running any one shop of a batch. It may be used again and again."""
+    """Memory for running any one shop of those packed. It may be used again and again."""
 
-    shops: Annotated[Any, Shop]
-    jobs: Annotated[Any, Job]
-    centers: Annotated[Any, Center]
-    machines: Annotated[Any, Machine]
-    calendars: Annotated[Any, Calendar]
+    shops: Annotated[Any, ShopState]
+    jobs: Annotated[Any, JobState]
+    centers: Annotated[Any, CenterState]
+    machines: Annotated[Any, MachineState]
+    calendars: Annotated[Any, CalendarState]
     slots: Annotated[Any, float]
     seen: Annotated[Any, float]
     events: Annotated[Any, Long]
@@ -199,18 +199,18 @@ class Workspace(NamedTuple):
     changed: Annotated[Any, Long]
 
 
-class Run(NamedTuple):
+class Simulation(NamedTuple):
     """One shop while it runs."""
 
-    shop: Shop
-    jobs: Table[Job]
-    centers: Table[Center]
-    machines: Table[Machine]
-    calendars: Table[Calendar]
-    operations: Table[Operation]
-    details: Table[Detail]
-    steps: Table[Step]
-    periods: Table[Period]
+    shop: ShopState
+    jobs: Rows[JobState]
+    centers: Rows[CenterState]
+    machines: Rows[MachineState]
+    calendars: Rows[CalendarState]
+    operations: Rows[OperationRow]
+    details: Rows[OperationDetail]
+    steps: Rows[RouteStep]
+    periods: Rows[Period]
     changeovers: Any
     slots: Any  # the queues, as `rules.compiled.queue` lays them out
     seen: Any  # the state of the shop that a rule sees, likewise
@@ -220,7 +220,7 @@ class Run(NamedTuple):
     away: Any  # a heap of events, for jobs that hold no machine and are in no queue
     arriving: Any  # jobs that reach their next operation now, in input order
     changed: Any  # a bit for each centre that may be able to start a job
-    log: Table[Entry]  # by operation
+    log: Rows[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule does
     # The shop's flags again. For a plain shop they are constants, and their branches compile away.

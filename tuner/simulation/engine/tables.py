@@ -13,10 +13,10 @@ _KINDS = {int: np.int32, Long: np.int64, float: np.float64, bool: np.bool_}
 Row = TypeVar("Row", covariant=True)
 
 
-class Table(Protocol[Row]):
+class Rows(Protocol[Row]):
     def __getitem__(self, index: int) -> Row: ...
 
-    def __add__(self, rows: int) -> "Table[Row]":
+    def __add__(self, rows: int) -> "Rows[Row]":
         """The table from that row on."""
 
 

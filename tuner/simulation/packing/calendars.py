@@ -51,7 +51,7 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
     def ticks(times: Any) -> np.ndarray:
         return np.minimum(np.rint(np.multiply(times, scale)), _NO_END).astype(np.int64)
 
-    rows, periods = table(state.Calendar, len(calendars)), [table(state.Period, 0)]
+    rows, periods = table(state.CalendarState, len(calendars)), [table(state.Period, 0)]
     for row, each in zip(rows, calendars, strict=True):
         opens, closes = ticks([each.begin, each.end])
         opens, closes = opens[closes > opens], closes[closes > opens]

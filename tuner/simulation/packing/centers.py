@@ -31,7 +31,7 @@ def center_tables(
     room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * ~unlimited
     first, place = offsets(counts), np.repeat(np.arange(len(counts)), counts)
     centers = table(
-        state.Center,
+        state.CenterState,
         len(counts),
         queue=offsets(room),
         changeovers=changeovers,
@@ -44,7 +44,7 @@ def center_tables(
     following = np.arange(len(place)) + 1
     below = np.where(following < (first + counts)[place], following, NONE)
     machines = table(
-        state.Machine,
+        state.MachineState,
         len(place),
         center=place,
         calendar=calendars.actual_of,

@@ -35,7 +35,7 @@ def operation_tables(
     has_next = following[operation] < ends[1:][job]
     next_row = np.append(shortest, 0)[following[operation]]
     operations = table(
-        state.Operation,
+        state.OperationRow,
         len(duration),
         center=np.where(real, shop.center, NONE),
         next_center=np.where(has_next, q.FIRST_CENTER + shop.center[next_row], q.NO_CENTER),
@@ -45,22 +45,22 @@ def operation_tables(
     )
     with_machine = np.append(0, np.cumsum(real[shortest]))
     steps = table(
-        state.Step,
+        state.RouteStep,
         len(duration),
         left=with_machine[ends[1:]][job] - with_machine[operation],
         shortest=shortest[operation],
         next=np.where(has_next, next_row, NONE),
         center_after_next=np.where(has_next, operations["next_center"][next_row], q.NO_CENTER),
     )
-    details = table(state.Detail, 0)
+    details = table(state.OperationDetail, 0)
     if detailed:
         after = np.searchsorted(operation, operation, "right")
         details = table(
-            state.Detail,
+            state.OperationDetail,
             len(duration),
             following=after,
             job=job,
-            family=family,
+            setup_family=family,
             setup=setup,
             planned_wait=wait,
         )

@@ -12,17 +12,17 @@ from tuner.simulation.ticks import spans_in_ticks
 MOST_CELLS = 25_000_000
 
 
-class Tables(NamedTuple):
+class ChangeoverTables(NamedTuple):
     family: Ints  # by row: 0 for none, then those that the tables list, then the others
     side: int
     first: Ints  # by centre: where its table begins. Those without entries of their own share one
     cells: Ints
 
 
-def changeover_tables(shop: Shop, scale: float) -> Tables:
+def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
     first, entries = np.zeros(len(shop.centers), np.int64), shop.changeovers
     if entries is None:
-        return Tables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64))
+        return ChangeoverTables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64))
     listed = np.isin(np.arange(len(shop.setup_families)), [entries.before, entries.after])
     number = np.append(np.argsort(np.argsort(~listed, kind="stable")) + 1, 0)
     side, own = int(listed.sum()) + 1, np.setdiff1d(entries.center, NONE)
@@ -38,4 +38,4 @@ def changeover_tables(shop: Shop, scale: float) -> Tables:
     first[own] = np.arange(len(own)) + 1
     here = ~everywhere
     cells[first[entries.center[here]], before[here], after[here]] = ticks[here]
-    return Tables(number[shop.setup_family], side, first * side**2, cells.ravel())
+    return ChangeoverTables(number[shop.setup_family], side, first * side**2, cells.ravel())

@@ -67,7 +67,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     calendars, period_rows = calendar_tables(periods + rosters.failing, scale)
     jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
     head = table(
-        state.Shop,
+        state.ShopState,
         1,
         scale=scale,
         jobs=len(jobs),
@@ -118,7 +118,7 @@ def _jobs(
     """The table, and the job that is released first."""
     count, due = len(shop.jobs), in_ticks(shop.due, scale)
     jobs = table(
-        state.Job,
+        state.JobState,
         count,
         release=np.rint(shop.release * scale),
         due=due,

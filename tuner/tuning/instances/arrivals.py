@@ -12,8 +12,8 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.model.scenarios import TRAINING, scenarios
 from tuner.model.shop import Floats, Shop
-from tuner.simulation.batch import Batch
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.orders import FEWEST_KNOWN
 
 Load: TypeAlias = float | str | Sequence[float | str]
@@ -84,5 +84,5 @@ def time_to_clear(book: Shop) -> float:
     shops = [flooded, unchanging] if book.has_changeovers else [flooded]
     if book.breakdowns:
         shops = [scenarios(shop, 0, 1, 0, TRAINING)[0] for shop in shops]
-    makespan = Batch(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()
+    makespan = Simulator(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()
     return float(max(makespan - book.work.mean(), makespan / 2))

@@ -1,4 +1,4 @@
-"""A batch of shops that the engine runs in one call."""
+"""The simulator for some shops, which the engine runs in one call."""
 
 import copy
 import threading
@@ -12,8 +12,8 @@ from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
 from tuner.model.shop import Floats, Ints, Shop
-from tuner.simulation.engine.entry import NO_LOG, simulator, workspace
-from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, Entry, Packed, Workspace
+from tuner.simulation.engine.entry import NO_LOG, engine, workspace
+from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, LogEntry, Packed, Workspace
 from tuner.simulation.engine.tables import joined, table
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.packing.shops import pack
@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     packed: Packed
     scores: Floats
     jobs: Any  # the engine's table of them
-    log: Any  # an `Entry` for each row of the shop
+    log: Any  # an `LogEntry` for each row of the shop
 
 
 class DispatchLists(NamedTuple):
@@ -38,7 +38,7 @@ class DispatchLists(NamedTuple):
     machines: Ints  # within the centre; NONE for a row that needs none
 
 
-class Batch:
+class Simulator:
     def __init__(self, shops: Sequence[Shop], *, detailed: bool = False) -> None:
         self.names = [shop.name for shop in shops]
         self.packed = pack(shops, detailed=detailed)
@@ -47,9 +47,9 @@ class Batch:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
-    def with_lists(self, lists: DispatchLists, *, strict: bool) -> "Batch":
+    def with_lists(self, lists: DispatchLists, *, strict: bool) -> "Simulator":
         """For detailed scenarios of one shop, to be run with `NO_RULE`."""
-        rows, packed, batch = lists.rows, self.packed, copy.copy(self)
+        rows, packed, simulator = lists.rows, self.packed, copy.copy(self)
         shops, details = joined([packed.shops]), joined([packed.details])
         shops["decided"] = IN_SEQUENCE if strict else BY_LIST
         shops["first_listed"] = rows[0] if len(rows) else NONE
@@ -58,8 +58,8 @@ class Batch:
         by_shop["rank"][:, rows] = np.arange(len(rows)) + 1
         by_shop["listed_next"][:, rows] = np.append(rows, NONE)[1:]
         by_shop["machine"][:, rows] = np.where(lists.machines == NONE, NONE, first + lists.machines)
-        batch.packed = packed._replace(shops=shops, details=details)
-        return batch
+        simulator.packed = packed._replace(shops=shops, details=details)
+        return simulator
 
     def scores(self, setting: Setting, completions: int = 0) -> Floats:
         """Every objective for each shop, and after them the completions of so many jobs."""
@@ -72,13 +72,13 @@ class Batch:
         return scores
 
     def outcome(self, setting: Setting) -> Outcome:
-        """For a batch of one shop."""
-        space, log = workspace(self.packed), table(Entry, len(self.packed.operations))
+        """For one shop alone."""
+        space, log = workspace(self.packed), table(LogEntry, len(self.packed.operations))
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
     def _run(self, setting: Setting, space: Workspace, log: Any, completions: int = 0) -> Floats:
         with _COMPILING:
-            simulate = simulator()
+            simulate = engine()
         scores = np.empty((len(self.names), len(OBJECTIVES) + completions))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
         looking_ahead = bool(far_symbols(setting.rule))
