@@ -122,7 +122,8 @@ def compiled(rule: Rule) -> Any:
 
 
 def _compile(rule: Rule) -> Any:
-    from rules.compiled.formula import COMPILE_ERRORS, compile_pick, formula_pick
+    from rules.compiled.formula import compile_pick, formula_pick
+    from rules.compiled.internals import COMPILE_ERRORS
     from rules.compiled.jit import require_compiler
 
     require_compiler()

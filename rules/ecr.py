@@ -8,9 +8,8 @@ in how many jobs they rule out without it.
 from math import inf
 from typing import Any
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from rules.compiled import queue as q
+from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES, load, set_lanes, smallest, spread, store, total, where
 from rules.definition import queue_rule

@@ -6,7 +6,6 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from rules.compiled import queue as q
 from rules.compiled.jit import OPTIONS, compile_cached, inlined, with_globals
@@ -14,8 +13,6 @@ from rules.compiled.lanes import LANES, load, scratch, set_lanes, spread
 from rules.compiled.logarithm import ln
 from rules.compiled.pointers import leading_values
 from rules.job import Job
-
-COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError)
 
 # Each rule gets a copy of _pick with its own values for these.
 _formula: Any = None

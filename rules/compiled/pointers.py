@@ -4,8 +4,6 @@ import operator
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
     intrinsic,
@@ -16,6 +14,8 @@ from numba.extending import (
     register_model,
     type_callable,
 )
+
+from rules.compiled.internals import AttributeTemplate, cgutils
 
 
 class _Rows(types.Type):

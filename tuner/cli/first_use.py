@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from numba.core import event
-
+from rules.compiled.internals import event
 from tuner.simulation import engine
 from tuner.simulation.evaluation import Threads
 

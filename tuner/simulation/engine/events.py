@@ -6,8 +6,8 @@ next release, and the first of the jobs that are away.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
+from rules.compiled.internals import leading_zeros
 from rules.compiled.jit import inlined
 from tuner.simulation.engine.state import NONE, Simulation
 

@@ -1,8 +1,7 @@
 """The centres' queues: jobs join and leave them in the layout that a rule reads."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from rules.compiled import queue as q
+from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
