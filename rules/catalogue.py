@@ -22,10 +22,11 @@ def _rules_in(*namespaces: Mapping[str, Any]) -> list[Rule]:
 
 
 PAPER = _rules_in(vars(benchmark), vars(ecr))
-# Plugins written for the first release may have any other name, and then take that rule's place.
-RESERVED = [*PAPER, *_rules_in(vars(common), vars(blend))]
 FOR_SETUPS = _rules_in(vars(setups))
-BUILT_IN = [*RESERVED, scout.scout, *FOR_SETUPS]
+# The first release's rules. A plugin may have any other name, and then takes that rule's place.
+# A stored run may lack any other rule, and then resumes without it.
+RESERVED = [*PAPER, common.fifo, common.wspt, common.watc, common.two_pt_winq_npt, blend.blend]
+BUILT_IN = list(dict.fromkeys([*RESERVED, scout.scout, *FOR_SETUPS, *_rules_in(vars(common))]))
 
 
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:

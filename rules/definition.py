@@ -7,20 +7,28 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
 from rules.explanation import explain
-from rules.job import FAR_SIGHTED, Job
+from rules.job import FAR_SIGHTED, Formula, Job
 from rules.parameter import Parameter
 
-Formula = Callable[..., float]
+if TYPE_CHECKING:
+    from rules.compiled.internals import CompiledPick
+
 _COMPILING = threading.Lock()
 
 
 @dataclass(eq=False)
 class Rule:
-    """A named way to pick from a queue. The `rule` decorator makes one."""
+    """A named way to pick from a queue. The `rule` decorator makes one.
+
+    Attributes
+    ----------
+    name, parameters, about
+        What a SPEC calls it, its parameters by name, and what its docstring says.
+    """
 
     name: str
     parameters: dict[str, Parameter]
@@ -28,7 +36,7 @@ class Rule:
     _scale_free: bool = field(default=False, repr=False)
     _whole_queue: bool = field(default=False, repr=False)
     _far_symbols: set[str] | None = field(default=None, repr=False)
-    _compiled: Any = field(default=None, repr=False)
+    _compiled: "CompiledPick | None" = field(default=None, repr=False)
 
     @property
     def about(self) -> str:
@@ -51,8 +59,20 @@ def rule(
 ) -> Callable[[Formula], Rule]:
     """Make a rule of a formula `f(job, parameter, ...)`. The smallest value goes first.
 
-    `scale_free` promises that the pick does not depend on the unit of time. The formula then gets
-    times as whole numbers of a smaller unit, so that ties between decimal times stay exact.
+    Parameters
+    ----------
+    name
+        What a SPEC calls it.
+    scale_free
+        Promises that the pick does not depend on the unit of time. The formula then gets times as
+        whole numbers of a smaller unit, so that ties between decimal times stay exact.
+    parameters
+        One for each of the formula's arguments after the job.
+
+    Returns
+    -------
+    Callable
+        A decorator, which turns the formula into a `Rule`.
     """
     if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w+/.-]*", name):
         raise InputError(
@@ -97,7 +117,7 @@ def far_symbols(rule: Rule) -> set[str]:
     return rule._far_symbols
 
 
-def _names_in(function: Any, seen: set[Any]) -> set[str]:
+def _names_in(function: object, seen: set[Formula]) -> set[str]:
     function = getattr(function, "py_func", function)  # one that numba has compiled already
     if not inspect.isfunction(function) or function in seen:
         return set()
@@ -112,7 +132,7 @@ def _names_in(function: Any, seen: set[Any]) -> set[str]:
     return names.union(*(_names_in(each, seen) for each in known))
 
 
-def compiled(rule: Rule) -> Any:
+def compiled(rule: Rule) -> "CompiledPick":
     """The rule's pick as machine code, compiled at first use."""
     if rule._compiled is None:
         with _COMPILING:
@@ -121,7 +141,7 @@ def compiled(rule: Rule) -> Any:
     return rule._compiled
 
 
-def _compile(rule: Rule) -> Any:
+def _compile(rule: Rule) -> "CompiledPick":
     from rules.compiled.formula import compile_pick, formula_pick
     from rules.compiled.internals import COMPILE_ERRORS
     from rules.compiled.jit import require_compiler

@@ -6,16 +6,27 @@ in how many jobs they rule out without it.
 """
 
 from math import inf
-from typing import Any
 
 from rules.compiled import queue as q
 from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
-from rules.compiled.lanes import LANES, load, set_lanes, smallest, spread, store, total, where
+from rules.compiled.lanes import (
+    LANES,
+    Lanes,
+    load,
+    set_lanes,
+    smallest,
+    spread,
+    store,
+    total,
+    where,
+)
+from rules.compiled.queue import Numbers
 from rules.definition import queue_rule
 from rules.parameter import Parameter
 
 FULL_SCAN, THEOREM, BOUND = range(3)
+_Rank = tuple[float, float, int]  # a job's V, ticket and slot
 _ROUNDING = 1e-12  # a bound rules a job out only by more than this share of the urgency
 
 
@@ -28,7 +39,9 @@ _ROUNDING = 1e-12  # a bound rules a job out only by more than this share of the
         BOUND, integer=True, most=2, about="the same pick by 0 full scan, 1 Theorem 1, 2 a bound"
     ),
 )
-def ecr_ii(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: Any) -> int:
+def ecr_ii(
+    floats: Numbers, queue: int, n: int, shop: Numbers, center: int, parameters: Numbers
+) -> int:
     """Enhanced critical ratio: least sum of (e + 1)^u (r / (x - t))^2 over the queue afterwards"""
     t, k, u, from_now = shop[q.NOW], parameters[0], parameters[1], parameters[2]
     _extend_due_times(floats, queue, n, t, k, u, from_now)
@@ -43,7 +56,7 @@ def ecr_ii(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: 
 
 @inlined
 def _extend_due_times(
-    floats: Any, queue: int, n: int, t: float, k: float, u: float, from_now: float
+    floats: Numbers, queue: int, n: int, t: float, k: float, u: float, from_now: float
 ) -> None:
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
@@ -59,33 +72,33 @@ def _extend_due_times(
 
 
 @inlined
-def _block(floats: Any, first: int, t: float) -> Any:
+def _block(floats: Numbers, first: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """p, r, the allowance x - t and w = (e + 1)^u of eight jobs."""
     p, r = load(floats, first + q.DURATION), load(floats, first + q.WORK_LEFT)
     return p, r, load(floats, first + q.PRIVATE_DUE) - t, load(floats, first + q.EXPEDITE)
 
 
 @inlined
-def _one(floats: Any, at: int, t: float) -> Any:
+def _one(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """As `_block`, for one job in every lane."""
     p, r = spread(floats[at + q.DURATION]), spread(floats[at + q.WORK_LEFT])
     return p, r, spread(floats[at + q.PRIVATE_DUE] - t), spread(floats[at + q.EXPEDITE])
 
 
 @inlined
-def _urgency(r: Any, allowance: Any, w: Any) -> Any:
+def _urgency(r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     ratio = r / allowance
     return where(allowance >= r, w * (ratio * ratio), w)
 
 
 @inlined
-def _own_urgency(p: Any, r: Any, allowance: Any, w: Any) -> Any:
+def _own_urgency(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     """A job's urgency once its own operation is done."""
     return where(r == p, w - 1, _urgency(r - p, allowance - p, w))
 
 
 @inlined
-def _gain(p: Any, r: Any, allowance: Any, w: Any) -> Any:
+def _gain(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     """G: `_urgency` after a wait of p, less `_own_urgency`, in a single division."""
     left, after = allowance - p, r - p
     capped = where(left < r, left, r)
@@ -95,7 +108,7 @@ def _gain(p: Any, r: Any, allowance: Any, w: Any) -> Any:
 
 
 @inlined
-def influence(floats: Any, queue: int, n: int, t: float, slot: int) -> float:
+def influence(floats: Numbers, queue: int, n: int, t: float, slot: int) -> float:
     """V of the job in one slot."""
     at = queue + q.at(slot)
     wait, urgency = floats[at + q.DURATION], spread(0.0)
@@ -106,7 +119,7 @@ def influence(floats: Any, queue: int, n: int, t: float, slot: int) -> float:
 
 
 @inlined
-def _best_of_all(floats: Any, queue: int, n: int, t: float) -> int:
+def _best_of_all(floats: Numbers, queue: int, n: int, t: float) -> int:
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         own = _block(floats, queue + block * q.BLOCK, t)
@@ -119,14 +132,14 @@ def _best_of_all(floats: Any, queue: int, n: int, t: float) -> int:
 
 
 @inlined
-def _better_of(floats: Any, queue: int, n: int, t: float, best: Any, slot: int) -> Any:
-    """The smaller of `best` and this slot's (V, ticket, slot)."""
+def _better_of(floats: Numbers, queue: int, n: int, t: float, best: _Rank, slot: int) -> _Rank:
+    """The smaller of `best` and this slot's rank."""
     rival = (influence(floats, queue, n, t, slot), floats[queue + q.at(slot) + q.TICKET], slot)
     return rival if rival < best else best
 
 
 @inlined
-def _best_undominated(floats: Any, queue: int, n: int, t: float) -> int:
+def _best_undominated(floats: Numbers, queue: int, n: int, t: float) -> int:
     """The paper's Theorem 1: drop a job if a shorter one is better first, for the two alone.
 
     The shortest candidate left cannot be dropped, so it is evaluated and then set against the rest.
@@ -149,7 +162,7 @@ def _best_undominated(floats: Any, queue: int, n: int, t: float) -> int:
 
 
 @inlined
-def _drop_dominated(floats: Any, queue: int, n: int, t: float, slot: int) -> None:
+def _drop_dominated(floats: Numbers, queue: int, n: int, t: float, slot: int) -> None:
     own = p, r, allowance, w = _one(floats, queue + q.at(slot), t)
     own_urgency = _own_urgency(*own)
     for first in range(queue, queue + q.blocks(n) * q.BLOCK, q.BLOCK):
@@ -163,7 +176,7 @@ def _drop_dominated(floats: Any, queue: int, n: int, t: float, slot: int) -> Non
 
 
 @inlined
-def _best_within_bound(floats: Any, queue: int, n: int, t: float) -> int:
+def _best_within_bound(floats: Numbers, queue: int, n: int, t: float) -> int:
     """Skip every job that would lose even if F rose no faster than a line below it."""
     shortest, longest = _range_of_durations(floats, queue, n)
     base, slope = _line_below_urgency(floats, queue, n, t, shortest, longest)
@@ -188,7 +201,7 @@ def _best_within_bound(floats: Any, queue: int, n: int, t: float) -> int:
 
 
 @inlined
-def _range_of_durations(floats: Any, queue: int, n: int) -> tuple[float, float]:
+def _range_of_durations(floats: Numbers, queue: int, n: int) -> tuple[float, float]:
     shortest = longest = spread(floats[queue + q.DURATION])
     for block in range(q.blocks(n)):
         p = load(floats, queue + block * q.BLOCK + q.DURATION)
@@ -198,13 +211,13 @@ def _range_of_durations(floats: Any, queue: int, n: int) -> tuple[float, float]:
 
 
 @inlined
-def _lower_bound(floats: Any, first: int, shortest: float, slope: float) -> Any:
+def _lower_bound(floats: Numbers, first: int, shortest: float, slope: float) -> Lanes:
     return slope * (load(floats, first + q.DURATION) - shortest) - load(floats, first + q.SCRATCH)
 
 
 @inlined
 def _line_below_urgency(
-    floats: Any, queue: int, n: int, t: float, shortest: float, longest: float
+    floats: Numbers, queue: int, n: int, t: float, shortest: float, longest: float
 ) -> tuple[float, float]:
     """F(shortest), and a slope from there that stays below F. Leaves each G in SCRATCH.
 

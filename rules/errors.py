@@ -11,11 +11,15 @@ class InputError(ValueError):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one suggested."""
+    return InputError(f"unknown {kind} {name!r}. {suggestion(name, known)}")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
     options = list(known)
     nearest = max(options, key=lambda option: _likeness(name, option), default="")
-    hint = f" Did you mean {nearest}?" if _likeness(name, nearest) >= 0.55 else ""
+    hint = f"Did you mean {nearest}? " if _likeness(name, nearest) >= 0.55 else ""
     listed = ", ".join(options[:40]) + (", ..." if len(options) > 40 else "")
-    return InputError(f"unknown {kind} {name!r}.{hint} Known: {listed or 'none'}.")
+    return f"{hint}Known: {listed or 'none'}."
 
 
 def _likeness(typed: str, option: str) -> float:

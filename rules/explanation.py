@@ -4,9 +4,8 @@ import builtins
 import inspect
 import math
 import re
-from typing import Any
 
-from rules.job import Job
+from rules.job import Formula, Job
 
 # What numba has of the math module, beside its constants.
 MATH = (
@@ -17,7 +16,7 @@ MATH = (
 )  # fmt: skip
 
 
-def explain(name: str, formula: Any, error: Exception) -> str:
+def explain(name: str, formula: Formula, error: Exception) -> str:
     """Numba's pages of text, cut to the cause and the line."""
     code = formula.__code__
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
@@ -46,7 +45,7 @@ def explain(name: str, formula: Any, error: Exception) -> str:
     )
 
 
-def _uncompilable_math(function: Any, seen: tuple[Any, ...] = ()) -> list[str]:
+def _uncompilable_math(function: Formula, seen: tuple[Formula, ...] = ()) -> list[str]:
     """The functions of `math` that it names, or its helpers do, and that numba lacks."""
     found, scope = [], function.__globals__
     for name in function.__code__.co_names:

@@ -1,10 +1,19 @@
 """What a rule's formula can see."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+Formula = Callable[..., float]  # of a job, and then of the rule's parameters
 
 
 class Job(NamedTuple):
-    """A waiting job at the moment of a pick, in the symbols of the literature."""
+    """A waiting job at the moment of a pick, in the symbols of the literature.
+
+    Attributes
+    ----------
+    t, p, r, d and the rest
+        Each is described beside its field, and in the manual's table of symbols.
+    """
 
     t: float  # the time now
     p: float  # duration of the waiting operation

@@ -8,20 +8,29 @@ from rules.errors import InputError
 
 @dataclass(frozen=True)
 class Parameter:
-    """`Parameter(2, 0, 10)` is 2 unless set, and tuned from 0 to 10. `Parameter(2)` is not tuned.
+    """A rule's parameter. `Parameter(2, 0, 10)` is 2 unless set, and tuned from 0 to 10.
 
-    A value outside the range may still be set by hand, as long as it is not negative where the
-    range is not, above zero where the range is, and no more than `most`.
+    Parameters
+    ----------
+    default, low, high
+        Without a range it is not tuned. A value outside the range may be set by hand, as long as it
+        is not negative where the range is not, and above zero where the range is.
+    log, integer
+        Whether it is tuned on a logarithmic scale, and whether it is a whole number.
+    needs_weights, needs_setups
+        It is not tuned where all jobs weigh the same, or where no set-up depends on the sequence.
+    most, about
+        The largest value allowed, and what it does.
     """
 
     default: float
     low: float | None = None
     high: float | None = None
     _: KW_ONLY
-    log: bool = False  # tune on a logarithmic scale
+    log: bool = False
     integer: bool = False
-    needs_weights: bool = False  # not tuned on shops whose jobs all weigh the same
-    needs_setups: bool = False  # not tuned on shops where no set-up depends on the sequence
+    needs_weights: bool = False
+    needs_setups: bool = False
     most: float = math.inf
     about: str = ""
 

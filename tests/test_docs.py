@@ -23,7 +23,7 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 @pytest.mark.parametrize("page", [name for name, text in TEXT.items() if BLOCK.search(text)])
 def test_the_examples_run(cli, monkeypatch, page):
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    monkeypatch.setattr("tuner.tuning.run.EVALUATIONS", 150)  # the default budget takes a minute
+    monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 150)  # the default budget takes a minute
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {"__name__": "__main__"}
     for language, code in BLOCK.findall(TEXT[page]):

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tuner.api.evolve import evolve
     from tuner.api.simulate import simulate
     from tuner.model.families import generate
+    from tuner.model.orders import Operation, Order
     from tuner.model.shop import Shop
     from tuner.output.front.pareto import plot_front
     from tuner.output.runs.files import load_run
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from tuner.output.schedule.files import save_schedule
     from tuner.output.schedule.gantt import plot_gantt
     from tuner.output.shop_files import save_shops
-    from tuner.reading.shop.building import Operation, Order, build_shop
+    from tuner.reading.shop.building import build_shop
     from tuner.reading.sources import read_shop, read_shops
     from tuner.scheduling.schedule import Schedule
     from tuner.tuning.presets import Preset
@@ -32,7 +33,8 @@ else:
             "tuner.api.compare": ["compare"],
             "tuner.api.simulate": ["simulate"],
             "tuner.api.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
-            "tuner.reading.shop.building": ["Operation", "Order", "build_shop"],
+            "tuner.reading.shop.building": ["build_shop"],
+            "tuner.model.orders": ["Operation", "Order"],
             "tuner.output.shop_files": ["save_shops"],
             "tuner.reading.sources": ["read_shop", "read_shops"],
             "tuner.output.schedule.files": ["save_schedule"],

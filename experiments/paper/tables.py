@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import tuner
+from rules.catalogue import Plugins
 
 FAMILY_OF = {5: "demirkol", 6: "twk"}
 MEASURES = ["tardy_percent", "mean_tardiness", "max_tardiness"]
@@ -22,7 +23,7 @@ def pooled(family: str) -> list[tuner.Shop]:
     return [shop for seed in range(DRAWS) for shop in tuner.generate(family, seed=seed)]
 
 
-def measure(shops: list[tuner.Shop], specs: list[str], plugins: tuple = ()) -> pd.DataFrame:
+def measure(shops: list[tuner.Shop], specs: list[str], plugins: Plugins = ()) -> pd.DataFrame:
     scores = tuner.compare(shops, specs, plugins=plugins).set_axis(specs)
     return scores.assign(tardy_percent=100 * scores["tardy_rate"])[MEASURES]
 

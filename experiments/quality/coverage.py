@@ -8,8 +8,8 @@ import pandas as pd
 import tuner
 from experiments.common import tell
 from tuner.common.intervals import margins
+from tuner.common.types import Floats
 from tuner.model.scenarios import HELD_OUT, scenarios
-from tuner.model.shop import Floats
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import settings_for

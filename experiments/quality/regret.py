@@ -14,8 +14,8 @@ from scipy.stats import gmean
 import tuner
 from experiments.common import factory_shops, publish, tell
 from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL, Factory
+from tuner.common.types import Floats
 from tuner.model.families import FAMILIES
-from tuner.model.shop import Floats
 from tuner.output.verdict import gains
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.tuning.presets import NAMES, RECOMMENDED

@@ -10,7 +10,7 @@ import pandas as pd
 import tuner
 from experiments.common import publish, tell
 from rules.catalogue import catalogue
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 from tuner.tuning.hypervolume import hypervolume
 from tuner.tuning.space import Space, make_spaces
 

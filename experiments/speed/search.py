@@ -12,6 +12,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
+from tuner.reading.sources import Shops
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.generations import Generations
 
@@ -19,11 +20,12 @@ from tuner.tuning.generations import Generations
 def workers(args: Namespace) -> pd.DataFrame:
     """A default `evolve`, from drawing the shops to scoring the held-out ones."""
     rows = []
-    for name, shops in {
+    sources: dict[str, Shops] = {
         "twk": "twk",
         "demirkol": "demirkol",
         "factory": factory_shops(args),
-    }.items():
+    }
+    for name, shops in sources.items():
         if shops:
             tell(f"one worker against two on {name}")
             tuner.evolve(shops, evaluations=1)  # compiles

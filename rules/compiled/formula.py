@@ -3,25 +3,27 @@
 import functools
 from math import inf
 from types import FunctionType
-from typing import Any
 
 import numba
 
 from rules.compiled import queue as q
+from rules.compiled.internals import CompiledPick
 from rules.compiled.jit import OPTIONS, compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES, load, scratch, set_lanes, spread
 from rules.compiled.logarithm import ln
 from rules.compiled.pointers import leading_values
-from rules.job import Job
+from rules.job import Formula, Job
 
 # Each rule gets a copy of _pick with its own values for these.
-_formula: Any = None
+_formula: Formula = min
 _ARGUMENTS = 0
 _IN_TICKS = False
 
 
 @inlined
-def _job(floats: Any, at: int, ahead: int, n: int, shop: Any, center: int, ticks: float) -> Job:
+def _job(
+    floats: q.Numbers, at: int, ahead: int, n: int, shop: q.Numbers, center: int, ticks: float
+) -> Job:
     t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
     d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
     setup = floats[at + q.SETUP] if shop[q.MEAN_SETUP] > 0 else 0.0
@@ -48,7 +50,9 @@ def _job(floats: Any, at: int, ahead: int, n: int, shop: Any, center: int, ticks
     )
 
 
-def _pick(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: Any) -> int:
+def _pick(
+    floats: q.Numbers, queue: int, n: int, shop: q.Numbers, center: int, parameters: q.Numbers
+) -> int:
     if n == 1:
         return 1
     arguments = leading_values(parameters, _ARGUMENTS)
@@ -67,21 +71,21 @@ def _pick(floats: Any, queue: int, n: int, shop: Any, center: int, parameters: A
     return q.winner(best) + 1
 
 
-def formula_pick(formula: Any, arguments: int, in_ticks: bool) -> Any:
+def formula_pick(formula: Formula, arguments: int, in_ticks: bool) -> q.Pick:
     """The pick, not yet compiled, that takes the job with the formula's smallest value."""
     return with_globals(
         _pick, _formula=_with_helpers(formula, ()), _ARGUMENTS=arguments, _IN_TICKS=in_ticks
     )
 
 
-def compile_pick(pick: Any, cache_label: str | None) -> Any:
+def compile_pick(pick: Formula, cache_label: str | None) -> CompiledPick:
     compiler = functools.partial(numba.cfunc, q.PICK)
     if cache_label is None:
         return compiler(**OPTIONS)(pick)
     return compile_cached(compiler, pick, cache_label)
 
 
-def _with_helpers(function: Any, callers: tuple[Any, ...]) -> Any:
+def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
     """The function, compiled along with the plain functions of its package that it calls."""
     callers = (*callers, function)
     helpers = {
@@ -95,5 +99,5 @@ def _with_helpers(function: Any, callers: tuple[Any, ...]) -> Any:
     return inlined(with_globals(function, **helpers))
 
 
-def _package(function: Any) -> str:
+def _package(function: Formula) -> str:
     return (function.__module__ or "").partition(".")[0]

@@ -6,19 +6,20 @@ import pickle
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 
 from rules.errors import InputError
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 # Dividing by zero gives inf or NaN, as in numpy: a check would keep formulas from vectorising.
 OPTIONS = {"error_model": "numpy"}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def require_compiler() -> None:
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    if numba.config.DISABLE_JIT:
         raise InputError(
             "NUMBA_DISABLE_JIT is set, but the simulator is vector code that runs only compiled."
             " Unset it. To step through a formula, call its rule in Python, as in"
@@ -26,27 +27,35 @@ def require_compiler() -> None:
         )
 
 
-def inlined(function: Callable[..., Any]) -> Any:
+def inlined(function: Function) -> Function:
     """Compile a helper into each of its callers."""
     return numba.njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)(function)
 
 
-def called(function: Callable[..., Any]) -> Any:
+def called(function: Function) -> Function:
     """Compile a helper that is seldom needed once, and not into each of its callers."""
     return numba.njit(**_NO_WRAPPERS, **OPTIONS)(function)
 
 
-def with_globals(function: Any, **names: Any) -> Any:
+@inlined
+def widened(index: int) -> int:
+    """A table's 32-bit field as 64 bits, since numba gives each variable only one type."""
+    return index + 0
+
+
+def with_globals(function: Function, **names: Any) -> Function:
     """A copy of the function in which these global names have other values."""
     namespace = function.__globals__ | names
-    copy = FunctionType(
+    copy: Any = FunctionType(
         function.__code__, namespace, function.__name__, function.__defaults__, function.__closure__
     )
     copy.__qualname__ = function.__qualname__
     return copy
 
 
-def compile_cached(compiler: Callable[..., Any], function: Any, label: str, *folders: Path) -> Any:
+def compile_cached(
+    compiler: Callable[..., Any], function: Function, label: str, *folders: Path
+) -> Any:
     """Compile through the disk cache, or without it where it cannot be used.
 
     Numba notices edits to the function's own file only. It names cache files after the function,

@@ -5,19 +5,41 @@ depends on the processor. Explicit lanes are fast on short queues and add up ali
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from rules.compiled.internals import cgutils
+from rules.compiled.internals import (
+    Builder,
+    Context,
+    Emit,
+    Intrinsic,
+    Signature,
+    Typing,
+    Values,
+    cgutils,
+)
 
 LANES = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _INDEX = ir.IntType(32)
+
+
+class Lanes(Protocol):
+    """What compiled code can do with eight floats. A comparison gives a mask of eight flags."""
+
+    def __add__(self, other: "Lanes | float") -> "Lanes": ...
+    def __sub__(self, other: "Lanes | float") -> "Lanes": ...
+    def __mul__(self, other: "Lanes | float") -> "Lanes": ...
+    def __truediv__(self, other: "Lanes | float") -> "Lanes": ...
+    def __rtruediv__(self, other: float) -> "Lanes": ...
+    def __le__(self, other: "Lanes | float") -> int: ...
+    def __lt__(self, other: "Lanes | float") -> int: ...
+    def __ge__(self, other: "Lanes | float") -> int: ...
 
 
 class _Lanes(types.Type):
@@ -33,11 +55,13 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 register_model(_Mask)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLAGS))
 
 
-def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+def _shuffle(builder: Builder, vector: ir.Value, order: list[int]) -> ir.Value:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, LANES), order))
 
 
-def _widen(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
+def _widen(
+    context: Context, builder: Builder, kinds: Sequence[types.Type], values: Values
+) -> Values:
     """The values, with each plain number copied into all lanes."""
     widened = []
     for kind, value in zip(kinds, values, strict=True):
@@ -49,12 +73,14 @@ def _widen(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
     return widened
 
 
-def _define_operator(symbol: Any, operand: Any, result: Any, emit: Callable[..., Any]) -> None:
+def _define_operator(
+    symbol: Callable[..., object], operand: types.Type, result: types.Type, emit: Emit
+) -> None:
     @type_callable(symbol)
-    def infer(context: Any) -> Any:
+    def infer(context: Typing) -> Callable[..., types.Type | None]:
         return lambda left, right: result if operand in (left, right) else None
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
         return emit(builder, *_widen(context, builder, signature.args, values))
 
     own = type(operand)
@@ -62,13 +88,13 @@ def _define_operator(symbol: Any, operand: Any, result: Any, emit: Callable[...,
         lower_builtin(symbol, *pair)(lower)
 
 
-def _comparison(sign: str) -> Callable[..., Any]:
+def _comparison(sign: str) -> Emit:
     # As in Python, NaN differs from everything and is neither smaller nor larger.
     compare = ir.IRBuilder.fcmp_unordered if sign == "!=" else ir.IRBuilder.fcmp_ordered
     return lambda builder, left, right: compare(builder, sign, left, right)
 
 
-def _smaller(builder: Any, left: Any, right: Any) -> Any:
+def _smaller(builder: Builder, left: ir.Value, right: ir.Value) -> ir.Value:
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 
 
@@ -84,12 +110,12 @@ _define_operator(operator.and_, _mask, _mask, ir.IRBuilder.and_)
 _define_operator(operator.or_, _mask, _mask, ir.IRBuilder.or_)
 
 
-def _address(builder: Any, pointer: Any, offset: Any) -> Any:
+def _address(builder: Builder, pointer: ir.Value, offset: ir.Value) -> ir.Value:
     return builder.bitcast(builder.gep(pointer, [offset]), _FLOATS.as_pointer())
 
 
-def _fold(combine: Callable[..., Any]) -> Callable[..., Any]:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _fold(combine: Emit) -> Emit:
+    def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
         vector = values[0]
         for distance in (4, 2, 1):
             partner = _shuffle(builder, vector, [lane ^ distance for lane in range(LANES)])
@@ -100,7 +126,7 @@ def _fold(combine: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @intrinsic
-def load(typing: Any, pointer: Any, offset: Any) -> Any:
+def load(typing: Typing, pointer: types.Type, offset: types.Type) -> Intrinsic:
     """The eight floats from pointer[offset] on."""
     return _lanes(pointer, types.intp), lambda _, builder, __, values: builder.load(
         _address(builder, *values), align=8
@@ -108,15 +134,15 @@ def load(typing: Any, pointer: Any, offset: Any) -> Any:
 
 
 @intrinsic
-def store(typing: Any, pointer: Any, offset: Any, lanes: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def store(typing: Typing, pointer: types.Type, offset: types.Type, lanes: types.Type) -> Intrinsic:
+    def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> None:
         builder.store(values[2], _address(builder, *values[:2]), align=8)
 
     return types.void(pointer, types.intp, lanes), emit
 
 
 @intrinsic
-def scratch(typing: Any) -> Any:
+def scratch(typing: Typing) -> Intrinsic:
     """Room for eight floats on the stack, which the compiler knows to overlap with nothing."""
     return types.CPointer(types.float64)(), lambda _, builder, __, ___: builder.bitcast(
         cgutils.alloca_once(builder, _FLOATS), ir.DoubleType().as_pointer()
@@ -124,13 +150,13 @@ def scratch(typing: Any) -> Any:
 
 
 @intrinsic
-def lane_numbers(typing: Any) -> Any:
+def lane_numbers(typing: Typing) -> Intrinsic:
     """0, 1, ... 7."""
     return _lanes(), lambda *_: ir.Constant(_FLOATS, [float(lane) for lane in range(LANES)])
 
 
 @intrinsic
-def spread(typing: Any, number: Any) -> Any:
+def spread(typing: Typing, number: types.Type) -> Intrinsic:
     """The number in every lane."""
     return _lanes(number), lambda context, builder, signature, values: _widen(
         context, builder, signature.args, values
@@ -138,7 +164,7 @@ def spread(typing: Any, number: Any) -> Any:
 
 
 @intrinsic
-def where(typing: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
+def where(typing: Typing, mask: types.Type, if_set: types.Type, otherwise: types.Type) -> Intrinsic:
     return _lanes(
         mask, if_set, otherwise
     ), lambda context, builder, signature, values: builder.select(
@@ -147,7 +173,7 @@ def where(typing: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
-def set_lanes(typing: Any, mask: Any) -> Any:
+def set_lanes(typing: Typing, mask: types.Type) -> Intrinsic:
     """The mask as an integer, a bit for each lane."""
     return types.intp(mask), lambda context, builder, _, values: builder.zext(
         builder.bitcast(values[0], ir.IntType(LANES)), context.get_value_type(types.intp)
@@ -155,10 +181,10 @@ def set_lanes(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def total(typing: Any, lanes: Any) -> Any:
+def total(typing: Typing, lanes: types.Type) -> Intrinsic:
     return types.float64(lanes), _fold(ir.IRBuilder.fadd)
 
 
 @intrinsic
-def smallest(typing: Any, lanes: Any) -> Any:
+def smallest(typing: Typing, lanes: types.Type) -> Intrinsic:
     return types.float64(lanes), _fold(_smaller)

@@ -12,7 +12,18 @@ _LN_2 = math.log(2)
 
 
 def ln(x: float) -> float:
-    """The natural logarithm, good to 13 digits and much faster in a rule than math.log."""
+    """The natural logarithm, good to 13 digits and much faster in a rule than math.log.
+
+    Parameters
+    ----------
+    x
+        Any number.
+
+    Returns
+    -------
+    float
+        Minus infinity for 0, and NaN below.
+    """
     return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan  # as when compiled
 
 

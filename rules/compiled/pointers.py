@@ -1,8 +1,10 @@
 """Bare pointers for compiled loops, where arrays would cost reference counts and index checks."""
 
 import operator
-from typing import Any
+from collections.abc import Callable
+from typing import Protocol, TypeVar
 
+from llvmlite import ir
 from numba import types
 from numba.extending import (
     infer_getattr,
@@ -15,18 +17,37 @@ from numba.extending import (
     type_callable,
 )
 
-from rules.compiled.internals import AttributeTemplate, cgutils
+from rules.compiled.internals import (
+    AttributeTemplate,
+    Builder,
+    Context,
+    Intrinsic,
+    Signature,
+    Typing,
+    Values,
+    cgutils,
+)
+
+Item = TypeVar("Item")
+
+
+class Pointer(Protocol[Item]):
+    """An array as compiled code has it."""
+
+    def __getitem__(self, index: int) -> Item: ...
+    def __setitem__(self, index: int, value: Item) -> None: ...
+    def __add__(self, count: int) -> "Pointer[Item]": ...
 
 
 class _Rows(types.Type):
     """The address of a row. Its attributes are that row's fields, and indexing moves it on."""
 
-    def __init__(self, record: Any) -> None:
+    def __init__(self, record: types.Record) -> None:
         self.record = record
         super().__init__(f"Rows({record})")
 
     @property
-    def mangling_args(self) -> Any:
+    def mangling_args(self) -> tuple[str, tuple[types.Record]]:
         return "Rows", (self.record,)
 
 
@@ -35,13 +56,13 @@ register_model(_Rows)(lambda manager, kind: models.PrimitiveModel(manager, kind,
 
 @type_callable(operator.add)
 @type_callable(operator.getitem)
-def _type_of_row(context: Any) -> Any:
+def _type_of_row(context: Typing) -> Callable[..., types.Type | None]:
     return lambda rows, index: rows if isinstance(rows, _Rows) else None
 
 
 @lower_builtin(operator.add, _Rows, types.Integer)
 @lower_builtin(operator.getitem, _Rows, types.Integer)
-def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _row(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
     index = context.cast(builder, values[1], signature.args[1], types.intp)
     offset = builder.mul(index, index.type(signature.args[0].record.size))
     return builder.gep(values[0], [offset], inbounds=True)
@@ -51,30 +72,32 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _Rows
 
-    def generic_resolve(self, rows: _Rows, name: str) -> Any:
+    def generic_resolve(self, rows: _Rows, name: str) -> types.Type | None:
         return rows.record.typeof(name) if name in rows.record.fields else None
 
 
-def _field(context: Any, builder: Any, rows: _Rows, row: Any, name: str) -> Any:
+def _field(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
     address = builder.gep(row, [cgutils.intp_t(rows.record.offset(name))], inbounds=True)
     return builder.bitcast(address, context.get_data_type(rows.record.typeof(name)).as_pointer())
 
 
 @lower_getattr_generic(_Rows)
-def _read(context: Any, builder: Any, rows: _Rows, row: Any, name: str) -> Any:
+def _read(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
     address = _field(context, builder, rows, row, name)
     return context.unpack_value(builder, rows.record.typeof(name), address)
 
 
 @lower_setattr_generic(_Rows)
-def _write(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+def _write(
+    context: Context, builder: Builder, signature: Signature, values: Values, name: str
+) -> None:
     rows, kind = signature.args[0], signature.args[0].record.typeof(name)
     value = context.cast(builder, values[1], signature.args[1], kind)
     context.pack_value(builder, kind, value, _field(context, builder, rows, values[0], name))
 
 
 @intrinsic
-def pointers(typing: Any, arrays: Any) -> Any:
+def pointers(typing: Typing, arrays: types.Type) -> Intrinsic:
     """A tuple, named or not, of pointers to the arrays. The caller keeps the arrays alive."""
     kinds = [
         (_Rows if isinstance(array.dtype, types.Record) else types.CPointer)(array.dtype)
@@ -82,7 +105,7 @@ def pointers(typing: Any, arrays: Any) -> Any:
     ]
     result = types.BaseTuple.from_types(kinds, getattr(arrays, "instance_class", None))
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
         addresses = []
         for index, (kind, pointer) in enumerate(zip(arrays, kinds, strict=True)):
             array = context.make_array(kind)(
@@ -95,19 +118,21 @@ def pointers(typing: Any, arrays: Any) -> Any:
 
 
 @intrinsic
-def copy_rows(typing: Any, target: Any, source: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def copy_rows(
+    typing: Typing, target: types.Type, source: types.Type, count: types.Type
+) -> Intrinsic:
+    def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> None:
         cgutils.raw_memcpy(builder, *values, target.record.size)
 
     return types.void(target, source, types.intp), emit
 
 
 @intrinsic(prefer_literal=True)
-def leading_values(typing: Any, pointer: Any, count: Any) -> Any:
+def leading_values(typing: Typing, pointer: types.Type, count: types.Type) -> Intrinsic:
     """The first values as a tuple. `count` must be a constant, and may be 0."""
     result = types.Tuple([pointer.dtype] * count.literal_value)
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
         offsets = (context.get_constant(types.intp, index) for index in range(count.literal_value))
         loaded = [builder.load(builder.gep(values[0], [offset])) for offset in offsets]
         return context.make_tuple(builder, result, loaded)

@@ -4,13 +4,17 @@ Waiting jobs fill slots 0 to n - 1, in no particular order. Slots come in blocks
 block holds each field's eight values side by side. Unused slots of the last block hold old values.
 """
 
+from collections.abc import Callable
 from math import inf
-from typing import Any
+from typing import TypeVar
 
+import numpy as np
 from numba import types
+from numpy.typing import NDArray
 
 from rules.compiled.jit import inlined
-from rules.compiled.lanes import LANES, lane_numbers, load, smallest, where
+from rules.compiled.lanes import LANES, Lanes, lane_numbers, load, smallest, where
+from rules.compiled.pointers import Pointer
 
 # Offsets of the fields in a block.
 (
@@ -48,9 +52,13 @@ _FLOATS = types.CPointer(types.float64)
 # gives the chosen slot + 1. It gives FAILED for NaN, as numba does when compiled code raises.
 PICK = types.intp(_FLOATS, types.intp, types.intp, _FLOATS, types.intp, _FLOATS)
 FAILED = 0
+Numbers = Pointer[float]
+Pick = Callable[[Numbers, int, int, Numbers, int, Numbers], int]
+Best = tuple[Lanes, Lanes]  # each lane's best value so far, and its ticket + slot
+_Count = TypeVar("_Count", int, NDArray[np.int64])
 
 
-def slot_offset(slot: Any) -> Any:
+def slot_offset(slot: _Count) -> _Count:
     """Where a slot's first field lies, from the start of its queue."""
     return (slot >> 3) * BLOCK + (slot & 7)
 
@@ -58,7 +66,7 @@ def slot_offset(slot: Any) -> Any:
 at = inlined(slot_offset)
 
 
-def room(n: Any) -> Any:
+def room(n: _Count) -> _Count:
     """The floats that a queue of n jobs takes."""
     return -(-n // LANES) * BLOCK
 
@@ -69,12 +77,12 @@ def blocks(n: int) -> int:
 
 
 @inlined
-def in_use(block: int, n: int) -> Any:
+def in_use(block: int, n: int) -> int:
     return lane_numbers() < n - block * LANES
 
 
 @inlined
-def keep_better(best: Any, values: Any, floats: Any, queue: int, block: int, n: int) -> Any:
+def keep_better(best: Best, values: Lanes, floats: Numbers, queue: int, block: int, n: int) -> Best:
     """Each lane's smallest (value, ticket + slot) so far: ties go to the first to join."""
     best_values, best_tickets = best
     tickets = load(floats, queue + block * BLOCK + TICKET) + (lane_numbers() + block * LANES)
@@ -84,7 +92,7 @@ def keep_better(best: Any, values: Any, floats: Any, queue: int, block: int, n: 
 
 
 @inlined
-def winner(best: Any) -> int:
+def winner(best: Best) -> int:
     """The slot that is best over all lanes."""
     values, tickets = best
     return int(smallest(where(values == smallest(values), tickets, inf))) & (TICKET_STEP - 1)

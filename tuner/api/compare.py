@@ -23,7 +23,24 @@ def compare(
     plugins: Plugins = (),
     workers: int | None = None,
 ) -> "pd.DataFrame":
-    """A row for each SPEC or preset, by default each rule, with its means over the shops."""
+    """Score rules as they are, without tuning.
+
+    Parameters
+    ----------
+    shops
+        Shops, files, DataFrames or a family's name.
+    rules
+        SPECs or presets. The default is every rule at its defaults.
+    plugins
+        Rules of your own, or Python files that hold them.
+    workers
+        The number of threads (default: all cores).
+
+    Returns
+    -------
+    DataFrame
+        A row for each rule, with each objective's mean over the shops.
+    """
     import pandas as pd
 
     rules = rules.values() if isinstance(rules, Mapping) else rules

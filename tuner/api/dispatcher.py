@@ -35,23 +35,39 @@ _TIMES = {
 
 @dataclass(frozen=True, kw_only=True)
 class WaitingJob:
-    """A job in a queue. All times are numbers in one unit, such as working hours since a date."""
+    """A job in a queue. All times are numbers in one unit, such as working hours since a date.
+
+    Parameters
+    ----------
+    name, duration, work_left, total_work
+        The job, the waiting operation's duration, the work left with it, and all of its work.
+    due, joined, release, weight
+        When it is due, joined this queue and was released, and how much it matters.
+    next_duration, next_queue_work
+        Its next operation's duration, and that of the other jobs waiting at its next centre.
+    setup
+        What this pick would cost now, as far as the sequence decides.
+    last_step
+        Needed only where `work_left` counts a wait or a parent after this operation.
+    operations_left, backlog, backlog_after
+        Its operations with this one, and the work for each machine at its next two centres.
+    """
 
     name: str
-    duration: float  # of the waiting operation
-    work_left: float  # in the job, this operation included
+    duration: float
+    work_left: float
     total_work: float
     due: float
-    joined: float  # when it joined this queue
-    next_duration: float = 0  # of its next operation; 0 on the last
-    next_queue_work: float = 0  # durations of the other jobs waiting at its next work centre
+    joined: float
+    next_duration: float = 0
+    next_queue_work: float = 0
     release: float = 0
     weight: float = 1
-    setup: float = 0  # that this pick would cost now, as far as the sequence decides
-    last_step: bool = False  # needed only where work_left counts a wait or a parent after it
-    operations_left: int | None = None  # this one included
-    backlog: float | None = None  # work that waits or runs at its next centre, for each machine
-    backlog_after: float | None = None  # the same at the centre after that
+    setup: float = 0
+    last_step: bool = False
+    operations_left: int | None = None
+    backlog: float | None = None
+    backlog_after: float | None = None
 
     def __post_init__(self) -> None:
         _check_numbers(self, "job")
@@ -71,13 +87,23 @@ class WaitingJob:
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
-    """A machine that could do a job's next operation. Times are lengths, in one unit."""
+    """A machine that could do a job's next operation. Times are lengths, in one unit.
+
+    Parameters
+    ----------
+    name, duration
+        The machine, and the time of the operation there and of the wait after it.
+    free_in, queue_work
+        The time until it is free and on shift, and its share of the work at its centre.
+    setup
+        What the job would need on it as it is set up now.
+    """
 
     name: str
-    duration: float  # of the operation there, and of the wait after it
-    free_in: float = 0  # until it has done what it is doing, and is on shift
-    queue_work: float = 0  # its share of the work that waits at its centre
-    setup: float = 0  # that the job would need on it as it is set up now
+    duration: float
+    free_in: float = 0
+    queue_work: float = 0
+    setup: float = 0
 
     def __post_init__(self) -> None:
         _check_numbers(self, "alternative")
@@ -116,7 +142,7 @@ def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
             raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
 
 
-def is_finite(value: Any) -> bool:
+def is_finite(value: float) -> bool:
     try:
         return math.isfinite(value)
     except TypeError:
@@ -127,6 +153,15 @@ class Dispatcher:
     """Picks by the very code that the simulator runs. Use one for all work centres of a shop.
 
     ECR-II remembers each job's extended due time, so ask at every start, also from a queue of one.
+
+    Parameters
+    ----------
+    rule
+        A SPEC or a preset.
+    state
+        What `state()` gave, to go on from.
+    plugins
+        Rules of your own, or Python files that hold them.
     """
 
     def __init__(
@@ -145,9 +180,19 @@ class Dispatcher:
         crowd: float | None = None,
         horizon: float | None = None,
     ) -> WaitingJob:
-        """The job to start. Ties go to the first to have joined, then to the first in the list.
+        """Choose the job to start.
 
-        `crowd` and `horizon` are the symbols of those names, for a rule that uses them.
+        Parameters
+        ----------
+        now, waiting
+            The time, and the jobs in the queue.
+        crowd, horizon
+            The symbols of those names, for a rule that uses them.
+
+        Returns
+        -------
+        WaitingJob
+            Ties go to the first to have joined, then to the first in the list.
         """
         if not is_finite(now):
             raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
@@ -178,7 +223,18 @@ class Dispatcher:
         return chosen
 
     def route(self, alternatives: Iterable[Alternative]) -> Alternative:
-        """Where a job is to go next. Ties go to the first in the list."""
+        """Choose where a job is to go next.
+
+        Parameters
+        ----------
+        alternatives
+            One for each machine that could do its operation.
+
+        Returns
+        -------
+        Alternative
+            Ties go to the first in the list.
+        """
         by_queue, by_setup = self._setting.values[-len(ROUTING) :]
         if not (listed := list(alternatives)):
             raise InputError("route needs at least one alternative")

@@ -1,16 +1,17 @@
 """`evolve`: the main job, from shops to a result."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
-from typing import Any
 
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError, check_whole
 from rules.setting import parse_spec
 from tuner.common.defaults import BASELINE, POPULATION
 from tuner.common.interrupts import catching_signals
+from tuner.common.types import Progress
+from tuner.common.wording import option
 from tuner.model.families import FAMILIES
 from tuner.output.runs.folder import RunFolder
 from tuner.output.runs.presets import shipped_settings
@@ -51,13 +52,40 @@ def evolve(
     cluster: str | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Tune the rules on the shops, and score the front on held-out ones.
 
-    The keywords are the flags of the `evolve` command. With `out`, the run is checkpointed and
-    saved there. `progress` is called with a stage's name, its steps done and its steps in all.
     Ctrl-C ends the search and returns what it has found.
+
+    Parameters
+    ----------
+    shops, holdout
+        What to tune on and what to score on: shops, files, DataFrames or a family's name. Without
+        `holdout`, some shops or orders are held out.
+    rules, ranges
+        The rules' names (default: all), and other ranges, as in {"ECR-II.k": (1, 3)}.
+    plugins
+        Rules of your own, or Python files that hold them.
+    objectives, baseline
+        The names of what to minimise, and the SPEC of the rule in use today.
+    population, evaluations, time_limit
+        Settings in a generation, settings in all, and seconds at most.
+    tune_for, load
+        "future" or "book", and the bottleneck's load by the orders to come, such as 0.9.
+    noise, scenarios, breakdown
+        How much times vary, in how many scenarios, and which machines fail.
+    seed, workers, cluster
+        What fixes all that is drawn, the number of threads, and a Dask scheduler's address.
+    out, resume
+        A folder to checkpoint and save the run in, and whether to carry on the run there.
+    progress
+        Is called with a stage's name, its steps done and its steps in all.
+
+    Returns
+    -------
+    Result
+        The front, every evaluation and the presets.
     """
     stopper = Stopper(time_limit)
     _check(seed, population, evaluations, progress)
@@ -68,7 +96,7 @@ def evolve(
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
     if resume and out and tune_for is None and (begun := read_checkpoint(Path(out))):
-        tune_for = begun.tune_for
+        tune_for = begun.settings["tune_for"]
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
     study = Study(
         known=known,
@@ -100,11 +128,11 @@ def evolve(
     return result
 
 
-def _check(seed: int, population: int, evaluations: int | None, progress: Any) -> None:
-    check_whole("--seed", seed, 0)
-    check_whole("--population", population, 1)
+def _check(seed: int, population: int, evaluations: int | None, progress: Progress | None) -> None:
+    check_whole(option("seed"), seed, 0)
+    check_whole(option("population"), population, 1)
     if evaluations is not None:
-        check_whole("--evaluations", evaluations, 1)
+        check_whole(option("evaluations"), evaluations, 1)
     if progress and not callable(progress):
         raise InputError(f"progress must be a function such as print, not {progress!r}")
 

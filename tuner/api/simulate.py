@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
 from numbers import Real
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
+from tuner.common.types import Progress
+from tuner.common.wording import option
 from tuner.model.families import FAMILIES
 from tuner.output.runs.presets import shipped_settings
 from tuner.reading.options import ByCenter
@@ -32,17 +33,39 @@ def simulate(
     improve: float | None = None,
     minimize: str | None = None,
     repeat: str | tuple[int, int] | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Schedule:
-    """Dispatch one shop by a SPEC such as "ECR-II:k=2", or by a preset.
+    """Dispatch one shop by a rule, and improve on that if asked.
 
-    The keywords are the flags of the `schedule` command. Scenarios are run when they are needed.
-    `improve` searches for a better plan for so many seconds; Ctrl-C keeps the best so far.
+    Parameters
+    ----------
+    shop, rule
+        One shop, and a SPEC such as "ECR-II:k=2" or a preset.
+    plugins
+        Rules of your own, or Python files that hold them.
+    noise, scenarios, breakdown
+        How much times vary, in how many scenarios, and which machines fail. Scenarios are run when
+        they are first needed.
+    seed, workers
+        What fixes all that is drawn, and the number of threads.
+    improve, minimize, repeat
+        Seconds to search for a better plan, the objective to lower, and the seed and steps that
+        give such a plan again. Ctrl-C keeps the best so far.
+    progress
+        Is called with a stage's name, its steps done and its steps in all.
+
+    Returns
+    -------
+    Schedule
+        The plan, its objectives and its risk.
     """
     if improve is not None and not (isinstance(improve, Real) and 0 < improve < math.inf):
-        raise InputError(f"--improve must be above 0 seconds, not {improve!r}")
+        raise InputError(f"{option('improve')} must be above 0 seconds, not {improve!r}")
     if minimize and improve is None and repeat is None:
-        raise InputError("--minimize says what --improve SECONDS is to lower. Give that too.")
+        raise InputError(
+            f"{option('minimize')} says what {option('improve', 'SECONDS')} is to lower. Give that"
+            " too."
+        )
     objective = choose_objective(minimize) if minimize else None
     one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
     setting, conditions = (
@@ -65,5 +88,8 @@ def simulate(
 def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:
     text = repeat if isinstance(repeat, str) else ":".join(map(str, repeat))
     if not (found := re.fullmatch(r"(\d+):(\d{1,15})", text.strip())):
-        raise InputError(f"--repeat takes the SEED:STEPS that --improve printed, not {repeat!r}")
+        raise InputError(
+            f"{option('repeat')} takes the SEED:STEPS that {option('improve')} printed, not"
+            f" {repeat!r}"
+        )
     return int(found[1]), int(found[2])

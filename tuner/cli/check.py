@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.screen import print_table
-from tuner.reading.options import other_tables, resolve
+from tuner.common.notes import Caution
+from tuner.reading.config import other_tables, resolve
+from tuner.reading.options import Config
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -20,17 +21,15 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted, shell_words
-    from tuner.model.summary import WARNING, summarise
+    from tuner.model.summary import summarise
     from tuner.output import shop_tables
     from tuner.reading.sources import read_shops
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
     lines, shop = summarise(shops), shops[0]
-    warnings = [line for line in lines if line.startswith(WARNING)]
-    print(
-        "\n".join(line for line in lines if line not in warnings and not line.startswith("Columns"))
-    )
+    warnings = [line for line in lines if isinstance(line, Caution)]
+    print(*(line for line in lines if isinstance(line, str)), sep="\n")
     of = f" of {shop.name}" * (len(shops) > 1)
     apart = ", without set-ups that depend on the sequence" * shop.has_changeovers
     tables = {
@@ -53,15 +52,15 @@ def run(args: Namespace) -> None:
         print(f"Saved the settings. Give the other commands --config {shell_words([args.save])}")
 
 
-def _save(settings: dict[str, Any], args: Namespace) -> None:
+def _save(options: Config, args: Namespace) -> None:
     from tuner.common.files import write_files
     from tuner.reading.config import SAVED, config_bytes
     from tuner.reading.tables.text import read_bytes
 
     path = args.save
-    shared.refuse_overwriting([args.shop, *other_tables(settings)], [path])
+    shared.refuse_overwriting([args.shop, *other_tables(options)], [path])
     if path.is_file() and not read_bytes(path).startswith(SAVED.encode()):
         raise InputError(
             f"{path} was not written by check, and would be lost. Give another --save."
         )
-    write_files(path.parent, {path.name: config_bytes(settings, path.parent)})
+    write_files(path.parent, {path.name: config_bytes(options, path.parent)})

@@ -1,6 +1,7 @@
 """Score rules or presets as they are, side by side."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from rules.errors import InputError
@@ -66,5 +67,7 @@ def run(args: Namespace) -> None:
     ]
     print_scores(objectives, time_unit(shops), list(zip(names, rows, shown, strict=True)))
     if args.csv:
-        table = ([spec, *row] for spec, row in zip(specs, rows, strict=True))
+        table: list[Sequence[str | float]] = [
+            [spec, *row] for spec, row in zip(specs, rows, strict=True)
+        ]
         write_files(args.csv.parent, {args.csv.name: csv_bytes(["rule", *objectives], table)})

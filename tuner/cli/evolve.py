@@ -7,7 +7,7 @@ from typing import Any
 from tuner.cli import shared
 from tuner.cli.screen import progress_bar, say
 from tuner.common import defaults
-from tuner.reading.options import resolve
+from tuner.reading.config import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 
@@ -94,6 +94,7 @@ def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     from tuner.output.runs.storage import read_checkpoint
 
     saved = read_checkpoint(out)
-    if saved and saved.inputs["starts_today"] and "start" not in resolve(options):
-        return {"start": saved.inputs["start"]}
+    start = saved and saved.inputs["starts_today"] and saved.inputs["start"]
+    if start and "start" not in resolve(options):
+        return {"start": start}
     return {}

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 from rules.compiled.internals import event
 from tuner.simulation import engine
@@ -21,7 +20,7 @@ class _Helper(event.Listener):
 
     process: subprocess.Popen[bytes] | None = None
 
-    def on_start(self, event: Any) -> None:
+    def on_start(self, event: "event.Event") -> None:
         module = event.data["dispatcher"].py_func.__module__ or ""
         if self.process is None and module.startswith(engine.__name__):
             with suppress(OSError):  # whatever it leaves undone is compiled when it is needed
@@ -32,7 +31,7 @@ class _Helper(event.Listener):
                     stderr=subprocess.DEVNULL,
                 )
 
-    def on_end(self, event: Any) -> None:
+    def on_end(self, event: "event.Event") -> None:
         pass
 
 

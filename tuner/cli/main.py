@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from rules.errors import InputError, unknown
 from tuner.cli import check, compare, evolve, generate, pick, report, rules, schedule
+from tuner.common.wording import AS_FLAGS
 from tuner.version import VERSION
 
 COMMANDS = {
@@ -62,6 +63,7 @@ def _run_command(words: Sequence[str]) -> int:
 
 
 def main(words: Sequence[str]) -> int:
+    before = AS_FLAGS.set(True)
     try:
         return _run_command(words)
     except InputError as error:
@@ -70,6 +72,8 @@ def main(words: Sequence[str]) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        AS_FLAGS.reset(before)
 
 
 def run() -> NoReturn:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tuner.cli import shared
 from tuner.cli.screen import print_scores, say
+from tuner.common.notes import Caution
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -18,7 +19,6 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.model.summary import WARNING
     from tuner.output.front.behaviour import behaviour_in_words
     from tuner.output.runs.files import load_run
     from tuner.output.runs.folder import RunFolder
@@ -40,6 +40,6 @@ def run(args: Namespace) -> None:
         if preset.holdout.get(name, 0) > limit:
             print(f"It meets the limit on {name} on the training shops, but not on held-out ones.")
     if preset.origin["limits"].get("tardy_rate") == 1 and "%" not in "".join(limits.values()):
-        print(f"{WARNING}a tardy rate of 1 is 100 %. For one order in a hundred, write 1%.")
+        print(Caution("a tardy rate of 1 is 100 %. For one order in a hundred, write 1%."))
     if args.save:
         print(f"Saved as {args.save} in {args.run / PRESETS}.")

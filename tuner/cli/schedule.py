@@ -8,7 +8,10 @@ from pathlib import Path
 from rules.errors import InputError, choose
 from tuner.cli import shared
 from tuner.cli.screen import progress_bar
-from tuner.reading.options import other_tables, resolve
+from tuner.common.notes import Caution
+from tuner.reading.config import other_tables, resolve
+
+_RISK = ("noise", "scenarios")
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -25,7 +28,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--repeat", metavar="SEED:STEPS", help="make an improved plan again, as its output says")
     shared.declare_seed(parser)
     shared.declare_workers(parser)
-    shared.declare_scenarios(parser.add_argument_group("risk").add_argument, "up to 300")
+    shared.declare_options(parser.add_argument_group("risk"), _RISK)
     shared.declare_reading(parser)
 
 
@@ -71,7 +74,7 @@ def run(args: Namespace) -> int:
             minimize=args.minimize,
             repeat=args.repeat,
             progress=progress,
-            **shared.scenario_options(args, config),
+            **shared.flags_or_config(args, config, _RISK),
         )
     save_schedule(schedule, out)
     print_analysis(schedule, name)
@@ -86,7 +89,6 @@ def run(args: Namespace) -> int:
 
 def _remind_of_config(run: Path, config: str | None) -> None:
     from tuner.common.wording import shell_words
-    from tuner.model.summary import WARNING
     from tuner.output.runs.storage import read_checkpoint
 
     with suppress(InputError):  # the presets are of use without it
@@ -94,4 +96,4 @@ def _remind_of_config(run: Path, config: str | None) -> None:
         words = shlex.split(saved.inputs.get("arguments") or "") if saved else []
         if "--config" in words:
             flag = shell_words(words[words.index("--config") :][:2])
-            print(f"{WARNING}these presets were tuned with {flag}, which is not given here.")
+            print(Caution(f"these presets were tuned with {flag}, which is not given here."))

@@ -1,81 +1,51 @@
 """Flags that several commands have."""
 
 import os
-from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Sequence
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_type_hints
 
 from rules.errors import InputError
 from tuner.cli.screen import say
-from tuner.common.defaults import NOISE
 from tuner.common.files import file_name
-from tuner.reading.options import ReadOptions, resolve
+from tuner.common.notes import Caution
+from tuner.common.wording import shell_words
+from tuner.reading.config import resolve
+from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
 
 SHOP_HELP = "an order table (CSV or a workbook), a benchmark file, a folder, or a family's name"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
+_SPLIT = ("tune_for", "load", "noise", "scenarios")
 
 
 def declare_reading(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("reading a shop").add_argument
-    add("--config", metavar="FILE", help="a TOML file with any of the settings in this group")
-    add("--due-factor", metavar="F", help="due at release + F x work where none is given; LOW:HIGH")
-    add(
-        "--machines",
-        action="append",
-        metavar="CENTRE=N",
-        help="parallel machines, or unlimited; repeatable",
-    )
-    add("--shift", action="append", metavar="SHIFT", help='as "Mon-Fri 08:00-16:00"; repeatable')
-    add("--holiday", action="append", metavar="DATE", help="a day without shifts; repeatable")
-    help_ = 'its own shifts, as "Oven=Mon-Sat 06:00-22:00" or Oven=always; repeatable'
-    add("--center-shift", action="append", metavar="CENTRE=SHIFT", help=help_)
-    help_ = 'a standstill, as "Lathe #2=2027-03-15 10:00/2027-03-15 13:00"; repeatable'
-    add("--down", action="append", metavar="CENTRE=FROM/TO", help=help_)
-    help_ = 'in scenarios: mean time between failures, and repair, as "Lathe=40:2"; repeatable'
-    add("--breakdown", action="append", metavar="CENTRE=UP:DOWN", help=help_)
-    add("--changeovers", metavar="FILE", help="set-up times by the family before and after")
-    add("--same-step", metavar="alternatives", help="rows with one job and step are alternatives")
-    add("--start", metavar="DATE", help="time zero (default: the earliest release, else today)")
-    add("--column", action="append", metavar="FIELD=HEADER", help='as job="Case ID"; repeatable')
-    help_ = 'another table or sheet, as routings.csv or "routings.csv on Part=Item"; repeatable'
-    add("--join", action="append", metavar="FILE", help=help_)
-    add("--due-from", metavar="last", help="an order is due when its last step is")
-    add(
-        "--due-unit", metavar="UNIT", help="of plain due and release numbers, if not the durations'"
-    )
-    add("--weights", metavar="WORD=N,...", help='for priorities in words, as "Rush=5,Normal=1"')
-    help_ = "pass over rows that cannot be read, and list them"
-    add("--skip-bad-rows", action="store_true", default=None, help=help_)
-    add("--layout", metavar="NAME", help="pairs or flexible, for a benchmark file that fits both")
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
-    add("--fill-down", action="store_true", default=None, help="an empty job is the one above")
-    add("--duration-unit", metavar="UNIT", help="seconds, minutes, hours (default) or days")
-    add("--date-order", metavar="ORDER", help="dmy, mdy or ymd, for dates such as 03/02/2027")
-    add("--ignore-due-time", action="store_true", default=None, help="due at the end of the day")
-    add("--timezone", metavar="ZONE", help="the shop's, for times with an offset from UTC")
-    add("--decimal", metavar="MARK", help="point or comma, for numbers such as 1,250")
-    add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1250")
+    declare_options(parser.add_argument_group("reading a shop"), ReadOptions.__annotations__)
 
 
 def declare_split(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("what is held out").add_argument
-    add("--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring")
-    help_ = "future, the orders to come, or book, these very ones (default: future below 5 books)"
-    add("--tune-for", metavar="WHAT", help=help_)
-    help_ = (
-        "of the bottleneck by new orders, as 90%% or 0.8:0.95 (default: from the export's dates)"
+    group = parser.add_argument_group("what is held out")
+    group.add_argument(
+        "--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring"
     )
-    add("--load", metavar="SHARE", help=help_)
-    declare_scenarios(add, "up to 40")
+    declare_options(group, _SPLIT)
 
 
-def declare_scenarios(add: Callable[..., object], usual: str) -> None:
-    add("--noise", type=float, help=f"how much times vary in scenarios (default: {NOISE})")
-    add("--scenarios", type=int, metavar="N", help=f"how many to make of a shop (default: {usual})")
+def declare_options(group: _ArgumentGroup, keys: Iterable[str]) -> None:
+    hints = get_type_hints(Config)
+    for key in keys:
+        flag, (metavar, help_, form, example) = "--" + key.replace("_", "-"), OPTIONS[key]
+        help_ += f', as "{example}"'.replace("%", "%%") if example else ""
+        if form is Form.SWITCH:
+            group.add_argument(flag, action="store_true", default=None, help=help_)
+        elif form is Form.ONE:
+            kind = hints[key] if hints[key] in (int, float) else str
+            group.add_argument(flag, type=kind, metavar=metavar, help=help_)
+        else:
+            group.add_argument(flag, action="append", metavar=metavar, help=f"{help_}; repeatable")
 
 
 def declare_plugin(parser: ArgumentParser) -> None:
@@ -101,32 +71,41 @@ def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str
     for text in texts or ():
         name, equals, value = text.rpartition("=") if flag == "--machines" else text.partition("=")
         if not equals or not name.strip():
-            raise InputError(f"cannot read {flag} {text}. Write it as in {flag} {example}")
+            raise InputError(
+                f"cannot read {flag} {text}. Write it as in {flag} {shell_words([example])}"
+            )
         if found.setdefault(name.strip(), value.strip()) != value.strip():
             raise InputError(f"{flag} sets {name.strip()} twice. Keep one.")
     return found
 
 
 def read_options(args: Namespace) -> dict[str, Any]:
-    options = {key: getattr(args, key) for key in ReadOptions.__annotations__}
-    options["machines"] = pairs("--machines", args.machines, "Lathe=3") or None
-    options["column"] = pairs("--column", args.column, 'job="Case ID"') or None
-    return {key: value for key, value in options.items() if value is not None}
+    """The reading flags that were given, as keywords."""
+    given = {
+        key: value
+        for key in ReadOptions.__annotations__
+        if (value := getattr(args, key)) is not None
+    }
+    for key in (key for key in given if OPTIONS[key].form is Form.TABLE):
+        given[key] = pairs(f"--{key}", given[key], OPTIONS[key].example)
+    return given
 
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.model.summary import WARNING, summarise
+    from tuner.model.summary import summarise
     from tuner.reading.sources import read_shops
 
     shops = read_shops(*sources, seed=seed, **options)
     for line in summarise(shops):
-        # A warning stays one line, to be found in a log.
-        print(line, flush=True) if line.startswith(WARNING) else say(line)
+        if isinstance(line, Caution):
+            print(line, flush=True)  # as one line, to be found in a log
+        else:
+            say(str(line))
     return shops
 
 
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
-    """The keywords of `evolve` that say what is held out. Flags go before the config file."""
+    """The keywords of `evolve` that say what is held out. Flags override the config file."""
     from tuner.model.summary import summarise
     from tuner.reading.sources import read_holdout
 
@@ -134,13 +113,12 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
         first, *rest = summarise(holdout)
-        say(f"To hold out: {first}", *rest)
-    return {"holdout": holdout} | scenario_options(args, config, "tune_for", "load")
+        say(f"To hold out: {first}", *map(str, rest))
+    return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
 
 
-def scenario_options(args: Namespace, config: dict[str, Any], *more: str) -> dict[str, Any]:
-    given = {key: getattr(args, key) for key in ("noise", "scenarios", *more)}
-    return {key: config.get(key) if value is None else value for key, value in given.items()}
+def flags_or_config(args: Namespace, config: Config, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: config.get(key) if vars(args)[key] is None else vars(args)[key] for key in keys}
 
 
 def folder_for(parent: str, source: str) -> Path:
@@ -149,7 +127,7 @@ def folder_for(parent: str, source: str) -> Path:
 
 
 def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:
-    existing = [output for output in outputs if os.path.exists(output)]  # noqa: PTH110
+    existing = [output for output in outputs if os.path.exists(output)]
     for source in filter(os.path.exists, filter(None, inputs)):
         for output in existing:
             if output.samefile(source) or output.parent.samefile(source):

@@ -10,9 +10,12 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rules.errors import InputError
+
+if TYPE_CHECKING:
+    from tuner.common.types import Floats
 
 
 @contextmanager
@@ -95,7 +98,7 @@ def file_name(name: str) -> str:
     return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1-shop", plain)
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)
@@ -105,7 +108,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
-def plain_numbers(values: Any) -> list[float]:
+def plain_numbers(values: "Floats") -> list[float]:
     """An array's numbers, the whole ones without a decimal point."""
     return [int(value) if value.is_integer() else value for value in values.tolist()]
 

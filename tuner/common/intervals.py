@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 
 _ENOUGH_FOR_QUANTILES = 20
 

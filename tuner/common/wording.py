@@ -1,10 +1,13 @@
-"""Counts, lists and commands in messages."""
+"""Counts, lists, options and commands in messages."""
 
 import os
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
 
+AS_FLAGS = ContextVar("AS_FLAGS", default=False)  # set while a command runs
+_KEYWORDS = {"range": "ranges", "plugin": "plugins"}  # those that differ from their flags
 _LONGEST_SPEC = 34
 
 
@@ -15,6 +18,22 @@ def counted(number: int, noun: str) -> str:
 def first_few(items: Sequence[object], most: int = 10) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def option(name: str, value: str | float | Mapping[str, str] | None = None) -> str:
+    """An option in an error, as the caller would give it: as a flag, or as a keyword of the API.
+
+    `value` is an example. A switch has True, and a flag such as --column a mapping.
+    """
+    if not AS_FLAGS.get():
+        return f"{_KEYWORDS.get(name, name)}={'' if value is None else repr(value)}"
+    flag = "--" + name.replace("_", "-")
+    if value is None or value is True:
+        return flag
+    if isinstance(value, Mapping):
+        return " ".join(f'{flag} {k}="{v}"' if v else f"{flag} {k}=" for k, v in value.items())
+    plain = name not in ("sheet", "join") and re.fullmatch(r"[\w/.:%=-]+(,[\w-]+)*", str(value))
+    return f"{flag} {value}" if plain else f'{flag} "{value}"'
 
 
 def brief(spec: str) -> str:
@@ -29,7 +48,7 @@ def shell_words(words: Iterable[object]) -> str:
 
 def _shell_word(word: str) -> str:
     if os.sep == "\\":
-        word = word.replace(os.sep, "/") if os.path.exists(word) else word  # noqa: PTH110
+        word = word.replace(os.sep, "/") if os.path.exists(word) else word
     if re.fullmatch(r"--[\w-]+|-m|[\w./][\w./:=+-]*", word):
         return word
     if not re.search(r"""["`]|[$!](?!\s|$)|%.*%|\\(\\|$)""", word):

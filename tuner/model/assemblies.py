@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.model.shop import NONE, Flags, Floats, Ints
+from tuner.common.types import Flags, Floats, Ints
+from tuner.model.shop import NONE
 
 
 def parts_from_the_top(parent: Ints) -> list[int]:
@@ -34,9 +35,7 @@ def circles(parent: Ints) -> list[list[int]]:
 
 def describe_circle(circle: list[int], names: Sequence[str]) -> str:
     chain = [names[job] for job in circle[:6]] + ["..."] * (len(circle) > 6)
-    return (
-        f"parents run in a circle: {' is a part of '.join([*chain, chain[0]])}. Clear one parent."
-    )
+    return f"parents run in a circle: {' is a part of '.join([*chain, chain[0]])}"
 
 
 def inherited(values: np.ndarray, parent: Ints, counted: Flags) -> np.ndarray:

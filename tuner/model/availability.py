@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.model.calendar import DAY, HOUR, Calendar
-from tuner.model.shop import NONE, Breakdown, Floats, Shop
+from tuner.model.shop import NONE, Breakdown, Shop
 
 WEEK = 168  # hours
 _MOST_FAILURES = 20_000  # before they repeat

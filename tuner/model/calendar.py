@@ -4,12 +4,14 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rules.errors import InputError
+from tuner.common.types import Floats
+from tuner.common.wording import option
 
 # A moment is wall-clock seconds since 1970-01-01 00:00, with no time zone.
 Moments: TypeAlias = NDArray[np.int64]
@@ -78,7 +80,7 @@ class Calendar:
     holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
     starts_today: bool = False  # for want of any other start
 
-    def hours(self, moments: Moments | list[int]) -> NDArray[np.float64]:
+    def hours(self, moments: Moments | list[int]) -> Floats:
         """Working hours from the start to each moment; negative before the start."""
         moments = np.append(moments, self.start)
         begins, ends = self.periods(moments.min() // DAY - 1, moments.max() // DAY)
@@ -90,7 +92,7 @@ class Calendar:
         worked = (np.cumsum(lengths) - lengths)[period] + within
         return (worked[:-1] - worked[-1]) / HOUR
 
-    def moments(self, hours: NDArray[np.float64], *, ending: bool) -> Moments:
+    def moments(self, hours: Floats, *, ending: bool) -> Moments:
         """When so many working hours have passed since the start.
 
         Between two shifts, work that is `ending` gets the end of the one, and other work gets the
@@ -108,7 +110,9 @@ class Calendar:
         worked = np.cumsum(ends - begins) - np.clip(self.start - begins, 0, ends - begins).sum()
         period = np.searchsorted(worked, seconds, side="left" if ending else "right")
         if period.max(initial=0) >= len(worked):
-            raise InputError("the schedule runs past the year 9999. Check --duration-unit.")
+            raise InputError(
+                f"the schedule runs past the year 9999. Check {option('duration_unit')}."
+            )
         return ends[period] - (worked[period] - seconds.astype(np.int64))
 
     def describe(self) -> str:
@@ -152,11 +156,11 @@ class Dates:
     release: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # likewise
     center_shifts: Mapping[int, Calendar] = field(default_factory=dict)  # by centre
 
-    def wall_clock_facts(self) -> list[Any]:
+    def wall_clock_facts(self) -> list[ArrayLike]:
         """As numbers, what results depend on once centres have shifts of their own."""
         if not self.center_shifts:
             return []
-        facts: list[Any] = [[self.calendar.start], self.due, self.release]
+        facts: list[ArrayLike] = [[self.calendar.start], self.due, self.release]
         for center, calendar in sorted({-1: self.calendar, **self.center_shifts}.items()):
             week = [(day, s.begin, s.end) for s in calendar.shifts for day in s.weekdays]
             facts += [[center, *calendar.holidays], sorted(week)]
@@ -172,7 +176,7 @@ def today() -> dt.date:
     return dt.datetime.now(dt.UTC).date()
 
 
-def format_moments(moments: Iterable[int] | NDArray[Any]) -> list[str]:
+def format_moments(moments: Iterable[int] | NDArray[np.datetime64]) -> list[str]:
     """2027-03-01 08:00, with seconds only if some moment has them."""
     stamps = np.asarray(moments).astype("datetime64[s]")
     exact = bool((stamps[~np.isnat(stamps)].astype(np.int64) % 60).any())

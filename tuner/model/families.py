@@ -72,7 +72,20 @@ def names_a_family(source: str) -> bool:
 
 
 def generate(family: str, count: int | None = None, seed: int = 0) -> list[Shop]:
-    """Shops of `twk`, `demirkol`, `dynamic` or `plant`; by default all that the family has."""
+    """Draw random shops of a built-in family.
+
+    Parameters
+    ----------
+    family
+        "twk", "demirkol", "dynamic" or "plant".
+    count, seed
+        How many (default: all that the family has), and what fixes them.
+
+    Returns
+    -------
+    list[Shop]
+        Shops that `evolve` holds a fresh draw out for.
+    """
     return draw(family, count, seed, held_out=False)
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from tuner.common.types import Flags, Ints
 from tuner.common.wording import first_few
 from tuner.model.assemblies import inherited
-from tuner.model.shop import NONE, ROW_DEFAULTS, Flags, Ints, Shop
+from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
 
 
 def normalised(shop: Shop) -> Shop:
@@ -69,7 +70,7 @@ def _with_work_under_way(shop: Shop) -> Shop:
         setup=np.where(running | (shop.running & ~claimed), 0, shop.setup),
         release=np.where(begun, np.minimum(shop.release, 0), shop.release),
         dates=dates,
-        notes=(*shop.notes, *notes),
+        remarks=(*shop.remarks, *notes),
     )
 
 

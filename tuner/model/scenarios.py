@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError, check_whole
-from tuner.common.wording import first_few
+from tuner.common.wording import first_few, option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.shop import NONE, Realisation, Shop, digest
 
@@ -32,7 +32,9 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
     except ValueError:
         ends = []
     if len(ends) not in (1, 2) or not 0 < ends[0] <= ends[-1] < math.inf:
-        raise InputError(f"--due-factor must be a number above 0, or LOW:HIGH, not {factor!r}")
+        raise InputError(
+            f"{option('due_factor')} must be a number above 0, or LOW:HIGH, not {factor!r}"
+        )
     factors = np.random.default_rng([_routes(shop), seed]).uniform(
         ends[0], ends[-1], len(shop.jobs)
     )
@@ -66,9 +68,11 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
 
 def check_scenarios(noise: float | None, count: int | None) -> None:
     if noise is not None and not (isinstance(noise, int | float) and 0 <= noise <= 1):
-        raise InputError(f"--noise must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}")
+        raise InputError(
+            f"{option('noise')} must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}"
+        )
     if count is not None:
-        check_whole("--scenarios", count, 1)
+        check_whole(option("scenarios"), count, 1)
 
 
 def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:

@@ -5,17 +5,15 @@ import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from rules.errors import InputError
+from tuner.common.notes import Note
+from tuner.common.types import Flags, Floats, Ints, Selection, Texts
 from tuner.model.calendar import Calendar, Dates
-
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
 
 MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
@@ -71,10 +69,10 @@ class Description(NamedTuple):
     """A column of the user's own, such as the customer, which is only carried along."""
 
     title: str
-    texts: NDArray[np.object_]
+    texts: Texts
     codes: Ints  # by row: an index into texts
 
-    def of(self, rows: Any) -> NDArray[np.object_]:
+    def of(self, rows: Selection) -> Texts:
         return self.texts[self.codes[rows]]
 
 
@@ -95,6 +93,13 @@ class Shop:
     """A job shop. Get one from `read_shop`, `read_shops`, `generate` or `build_shop`.
 
     It has a row for each operation, job after job, and one more for each alternative to it.
+
+    Attributes
+    ----------
+    name, jobs, centers
+        Its name, and those of its jobs and its work centres.
+    notes
+        What was assumed in reading it, and what looks wrong.
     """
 
     name: str
@@ -109,7 +114,7 @@ class Shop:
     weight: Floats
     steps: Sequence[str] | None = None  # the user's own label for each row
     dates: Dates | None = None  # set where times are working hours from a start date
-    notes: tuple[str, ...] = ()  # what was assumed in reading it
+    remarks: tuple[Note, ...] = ()  # on how it was read
     family: str | None = None  # the built-in family that it was drawn from
     arguments: str = ""  # what reads it again on the command line
     columns: tuple[Reading, ...] = ()
@@ -150,7 +155,9 @@ class Shop:
         self._demand(self.due, True, by_job, "the due time")
         self._demand(self.release, True, by_job, "the release")
 
-    def _demand(self, values: Floats, met: Any, job: Ints, what: str, how: str = "") -> None:
+    def _demand(
+        self, values: Floats, met: Flags | bool, job: Ints, what: str, how: str = ""
+    ) -> None:
         for index in np.flatnonzero(~((np.abs(values) <= LARGEST_NUMBER) & met))[:1]:
             raise InputError(
                 f"{self.name}: {what} of job {self.jobs[job[index]]} is {values[index]:g}."
@@ -159,6 +166,11 @@ class Shop:
 
     def __repr__(self) -> str:
         return f"<Shop {self.name}: {len(self.jobs)} jobs, {self.operations} operations>"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading it, and what looks wrong."""
+        return tuple(map(str, self.remarks))
 
     @property
     def job_of(self) -> Ints:
@@ -181,7 +193,7 @@ class Shop:
         return operation - operation[self.first_operation[self.job_of]] + 1
 
     @property
-    def step_labels(self) -> NDArray[Any]:
+    def step_labels(self) -> Ints | Texts:
         """By row: the user's own, else the numbers."""
         return self.step_numbers if self.steps is None else np.array(self.steps, object)
 
@@ -229,7 +241,7 @@ class Shop:
         real = (duration, self.due, self.release, self.weight)
         return digest(*whole, *real, *self._beyond_the_plain_model())
 
-    def _beyond_the_plain_model(self) -> Iterator[NDArray[Any]]:
+    def _beyond_the_plain_model(self) -> Iterator[Floats | Ints]:
         """Nothing for a plain shop, whose fingerprint stored runs hold."""
         parts: list[Any] = [
             [values] * bool((values != default).any())
@@ -246,7 +258,7 @@ class Shop:
                 yield np.append(number, array)
 
 
-def digest(*arrays: NDArray[Any]) -> str:
+def digest(*arrays: Floats | Ints) -> str:
     hashed = hashlib.sha256()
     for array in arrays:
         hashed.update(b"%d:" % len(array) + array.astype("<f8").tobytes())
@@ -273,7 +285,12 @@ def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
 
 
 def numbered_shop(
-    name: str, center_count: int, lengths: Any, center: Any, duration: Any, **given: Any
+    name: str,
+    center_count: int,
+    lengths: Ints | list[int],
+    center: ArrayLike,
+    duration: ArrayLike,
+    **given: Any,
 ) -> Shop:
     """A shop whose jobs and machines have numbers for names. `given` sets any other field."""
     jobs = len(lengths)

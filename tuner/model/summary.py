@@ -4,30 +4,34 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import share_of_hours, work_by_center
 from tuner.model.validation import implausibilities
 
-WARNING = "Warning: "  # begins a note of something that looks wrong
 _MOST_LINES = 25
 
 
-def summarise(shops: Sequence[Shop]) -> list[str]:
+def summarise(shops: Sequence[Shop]) -> list[Note]:
     """One line on the shops, their features and calendar, what was assumed, and any warnings."""
-    calendars = [shop.dates.calendar.describe() for shop in shops if shop.dates]
-    notes = [note for shop in shops for note in shop.notes]
+    notes: list[Note] = [shop.dates.calendar.describe() for shop in shops if shop.dates]
+    notes += [note for shop in shops for note in shop.remarks]
     for shop in shops:
-        notes += [
-            f"{WARNING}{f'{shop.name}: ' * (len(shops) > 1)}{each}"
-            for each in implausibilities(shop)
-        ]
-    lines = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
+        whose = f"{shop.name}: " if len(shops) > 1 else ""
+        notes += [Caution(whose + each) for each in implausibilities(shop)]
+    lines: list[Note] = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
     for warning in (False, True):
-        group = [n for n in dict.fromkeys([*calendars, *notes]) if n.startswith(WARNING) == warning]
+        group = [note for note in dict.fromkeys(notes) if isinstance(note, Caution) == warning]
         lines += group[:_MOST_LINES]
-        lines += [f"And {len(group) - _MOST_LINES} more such lines."] * (len(group) > _MOST_LINES)
+        if len(group) > _MOST_LINES:
+            lines.append(f"And {len(group) - _MOST_LINES} more such lines.")
     return lines
+
+
+def name_of(shops: Sequence[Shop]) -> str:
+    first, last = shops[0].name, shops[-1].name
+    return first if len(shops) == 1 else f"{len(shops)} shops ({first} ... {last})"
 
 
 def time_unit(shops: Sequence[Shop]) -> str:
@@ -101,7 +105,7 @@ def _several(shops: Sequence[Shop]) -> str:
         return " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
 
     return (
-        f"{len(shops)} shops ({shops[0].name} ... {shops[-1].name}):"
+        f"{name_of(shops)}:"
         f" {span([len(shop.jobs) for shop in shops])} orders and"
         f" {span([len(shop.centers) for shop in shops])} work centres each,"
         f" {counted(sum(shop.operations for shop in shops), 'operation')} in all."

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.model.availability import WEEK, Roster, periods_of, roster_of, shop_roster
 from tuner.model.calendar import HOUR
-from tuner.model.shop import NONE, Floats, Shop
+from tuner.model.shop import NONE, Shop
 
 
 def work_by_center(shop: Shop) -> Floats:

@@ -10,16 +10,22 @@ import tomli_w
 
 from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
+from tuner.common.types import Ints
 from tuner.model.calendar import HOUR, Dates, format_moments
-from tuner.model.shop import NONE, UNLIMITED, Ints, Shop
+from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.reading.cells.status import OPEN, RUNNING
-from tuner.reading.options import OWN_CONFIG
+from tuner.reading.config import OWN_CONFIG
 
 
 def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:
     """Write each shop to NAME.csv, and what that cannot hold to NAME.settings.toml.
 
-    Times are numbers, unless centres have shifts of their own. No other file is overwritten.
+    Times are numbers, unless centres have shifts of their own.
+
+    Parameters
+    ----------
+    shops, folder
+        What to write, and where. No file with other content is overwritten.
     """
     folder = Path(folder)
     files: dict[str, bytes] = {}

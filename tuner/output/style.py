@@ -3,9 +3,9 @@
 import io
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 GREY, INK = "#9a9a9a", "#222222"
@@ -31,7 +31,7 @@ def plain(text: str, longest: int = 120) -> str:
     return (text if len(text) <= longest else text[: longest - 1] + "\u2026").replace("$", r"\$")
 
 
-def tidy(axis: Any) -> None:
+def tidy(axis: Axes) -> None:
     axis.spines[["top", "right"]].set_visible(False)
     axis.grid(color="#ececec", linewidth=0.7)
     axis.set_axisbelow(True)
@@ -40,7 +40,7 @@ def tidy(axis: Any) -> None:
 def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     """The same figure always gives the same bytes."""
     image = io.BytesIO()
-    metadata: dict[str, Any] = (
+    metadata: dict[str, None] = (
         {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
     )
     with matplotlib.rc_context({"svg.hashsalt": "dispatch-tuner"}), warnings.catch_warnings():

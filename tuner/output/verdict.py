@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tuner.common.intervals import of_another_row, of_the_mean
-from tuner.simulation.objectives import LABELS, show
+from tuner.simulation.objectives import LABELS, is_rate, show
 from tuner.tuning.hypervolume import flat_objectives
 from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 
@@ -60,7 +60,7 @@ class Gain:
 
     def amount(self, difference: float) -> str:
         """To the digits of the figures that it is the difference of."""
-        if self.objective == "tardy_rate":
+        if is_rate(self.objective):
             return f"{100 * difference:z.1f} points"
         decimals = show(self.objective, max(self.ours, self.theirs)).partition(".")[2]
         return f"{difference:z,.{len(decimals)}f}"
@@ -71,30 +71,36 @@ def gains(record: Record, spec: str, rival: str) -> list[Gain]:
     if ours is None or theirs is None:
         return []
     training = np.subtract(record.training(rival), record.training(spec))
-    if record.drawn:  # other orders give figures of another size, so compare the shares gained
+    if record.inputs[
+        "drawn"
+    ]:  # other orders give figures of another size, so compare the shares gained
         before = np.array(record.training(rival))
         training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
     columns = (record.objectives, ours, theirs, training.tolist(), _intervals(record, spec, rival))
-    return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]  # type: ignore[misc]
+    return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]
 
 
 def _rests_on(record: Record) -> str:
     if not record.held_out:
         return "the training shops"
     if len(record.inputs["holdout"]) == 1:
-        return "one book" if record.books else "one scenario"
-    return "one book" * (record.books == 1)
+        return "one book" if record.inputs["books"] else "one scenario"
+    return "one book" * (record.inputs["books"] == 1)
 
 
 def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None]:
     if spec not in record.by_shop or rival not in record.by_shop:
         return [None] * len(record.objectives)
     differences = np.subtract(record.by_shop[rival], record.by_shop[spec])
-    if record.books > 1:  # the scenarios of one book are no independent evidence of other books
-        differences = differences.reshape(record.books, -1, len(record.objectives)).mean(axis=1)
+    if (
+        record.inputs["books"] > 1
+    ):  # the scenarios of one book are no independent evidence of other books
+        differences = differences.reshape(record.inputs["books"], -1, len(record.objectives)).mean(
+            axis=1
+        )
     if len(differences) < 2:
         return [None] * len(record.objectives)
-    return (of_another_row if record.drawn else of_the_mean)(differences).T.tolist()
+    return (of_another_row if record.inputs["drawn"] else of_the_mean)(differences).T.tolist()
 
 
 def in_words(gains: list[Gain], unit: str) -> str:
@@ -102,7 +108,7 @@ def in_words(gains: list[Gain], unit: str) -> str:
 
     def figure(gain: Gain, value: float) -> str:
         text = show(gain.objective, value)
-        return f"{text} {unit}" if unit and gain.objective != "tardy_rate" else text
+        return f"{text} {unit}" if unit and not is_rate(gain.objective) else text
 
     parts = []
     for gain in gains:
@@ -148,8 +154,10 @@ def warnings_in_words(record: Record) -> list[str]:
             f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
             " several to see how sure they are."
         )
-    if 1 < record.books < _FEW_BOOKS and not record.drawn:
-        warnings.append(f"With {record.books} held-out books, the intervals may be too narrow.")
+    if 1 < record.inputs["books"] < _FEW_BOOKS and not record.inputs["drawn"]:
+        warnings.append(
+            f"With {record.inputs['books']} held-out books, the intervals may be too narrow."
+        )
     if scored_before := record.settings.get("rescored_from"):
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."

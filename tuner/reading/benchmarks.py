@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError, choose
+from tuner.common.notes import Caution
+from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, Shop, check_size, numbered_shop
 
 _SIZE_LINE = re.compile(
@@ -86,7 +88,7 @@ def looks_like_benchmark(text: str) -> bool:
 
 def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list[Benchmark]:
     lines = Lines(text, file)
-    found = list(_shops(lines, layout and choose("--layout", layout, LAYOUTS)))
+    found = list(_shops(lines, layout and choose(option("layout"), layout, LAYOUTS)))
     if not found:
         raise InputError(f"{file}: found no shop. Expected a line with jobs and machines.")
     promised = re.search(r"contains a set of (\d+) ", text[:200])
@@ -175,12 +177,12 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
         return shops.popitem()[1]
     # Pairs hardly ever fall into operations with choices by chance.
     taken, other = LAYOUTS[::-1] if shops["flexible"].alternative.any() else LAYOUTS
-    note = (
-        f"Warning: {lines.file} fits two layouts, and is read as {taken}, with"
+    note = Caution(
+        f"{lines.file} fits two layouts, and is read as {taken}, with"
         f" {shops[taken].operations} operations. For {shops[other].operations}, give --layout"
         f" {other}."
     )
-    return replace(shops[taken], notes=(note,))
+    return replace(shops[taken], remarks=(note,))
 
 
 def _pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:

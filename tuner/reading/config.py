@@ -1,16 +1,164 @@
-"""Reading options written out again: as a command line, or as a config file."""
+"""Options from keywords and config files, checked; and written out again as a file or flags."""
 
+import datetime as dt
 import os
+import re
 import shlex
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin, get_type_hints
 
 import tomli_w
 
-from tuner.reading.options import as_list, names_a_file, with_files_moved
+from rules.errors import InputError, unknown
+from tuner.common.wording import option
+from tuner.reading.options import OPTIONS, Config, File, Form, Frame, ReadOptions
+from tuner.reading.tables.text import decode, read_bytes
 
+OWN_CONFIG = ".settings.toml"  # beside an order table, in place of its ending: read along with it
 SAVED = "# Settings for reading a shop, saved by the command check.\n"
+_WANTED = {
+    Form.SWITCH: "true or false",
+    Form.TABLE: "a table of names and values",
+    Form.LIST: 'a list such as ["{}"]',
+    Form.BY_CENTER: 'a list such as ["{}"]',
+}
+_KINDS = {str: "text in quotes", Real: "a number", int: "a whole number", dt.date: "a date"}
+
+
+def resolve(options: Mapping[str, Any]) -> Config:
+    """The config file's options with the given ones on top. Tables merge name by name."""
+    given = {key: value for key, value in options.items() if value is not None}
+    config = given.pop("config", None)
+    below = Config() if config is None else read_config(Path(config))
+    return on_top_of(below, _checked(given, ReadOptions))
+
+
+def on_top_of(below: Config, given: Config) -> Config:
+    merged: Any = below | given
+    for key, value in given.items():
+        if isinstance(value, Mapping) and isinstance(under := below.get(key), Mapping):
+            merged[key] = {**under, **value}
+    return merged
+
+
+def read_config(path: Path) -> Config:
+    text, _ = decode(read_bytes(path), str(path))
+    # TOML takes none of these, but editors and word processors leave them behind.
+    text = "\n".join(text.replace("\xa0", " ").splitlines())
+    try:
+        options = _checked(tomllib.loads(text), Config)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text goes in straight quotes, as in"
+            ' shift = ["Mon-Fri 08:00-16:00"]'
+        ) from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return _with_files_moved(
+        options, lambda name: str(path.parent / name) if _names_a_file(path.parent / name) else name
+    )
+
+
+def _checked(given: Mapping[str, Any], declared: type) -> Config:
+    hints = {key: hint for key, hint in get_type_hints(declared).items() if key != "config"}
+    checked: Any = {}
+    for typed, value in given.items():
+        key = typed.strip().lower().replace("-", "_").replace("centre", "center")
+        key = key if key in hints else key.removesuffix("s")
+        if key not in hints:
+            raise unknown("option", typed, hints)
+        if key in checked:
+            raise InputError(f"{key} is set twice. Keep one.")
+        value, kinds = list(value) if _is_several(value) else value, _kinds_in(hints[key])
+        if not isinstance(value, kinds) or (isinstance(value, bool) and bool not in kinds):
+            plain = " or ".join(_KINDS[kind] for kind in kinds if kind in _KINDS)
+            wanted = _WANTED.get(OPTIONS[key].form, plain).format(OPTIONS[key].example)
+            raise InputError(f"{typed} must be {wanted}, not {value!r}")
+        checked[key] = value
+        if OPTIONS[key].form is Form.BY_CENTER:
+            checked[key] = by_center(checked, key)
+    return checked
+
+
+def _kinds_in(hint: type) -> tuple[type, ...]:
+    members = get_args(hint) if "Union" in str(get_origin(hint)) else (hint,)
+    return tuple(Real if each is float else get_origin(each) or each for each in members)
+
+
+def by_center(options: ReadOptions, key: str) -> dict[str, list[str]]:
+    """The values of an option that names centres, for each name."""
+    value = options.get(key, {})
+    if isinstance(value, Mapping):
+        return {str(name): list(map(str, as_list(each))) for name, each in value.items()}
+    found: dict[str, list[str]] = {}
+    for text in map(str, as_list(value)):
+        name, _, each = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(
+                f'cannot read {option(key, text)}. Write it as "{OPTIONS[key].example}"'
+            )
+        name = next((known for known in found if known.casefold() == name.casefold()), name)
+        found.setdefault(name, []).append(each)
+    return found
+
+
+def _is_several(value: object) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | Mapping | Frame)
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if _is_several(value) else [value]
+
+
+def joins_in(options: ReadOptions) -> Iterator[tuple[File | Frame, str]]:
+    """Each table to join, and its keys, as in "routings.csv on Part=Item"."""
+    for source in as_list(options.get("join", [])):
+        whole = not isinstance(source, str) or " on " not in source or os.path.exists(source)
+        table, _, keys = ("", "", "") if whole else str(source).rpartition(" on ")
+        whole = whole or bool(re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys))
+        yield (source, "") if whole else (table, keys)
+
+
+def other_tables(options: ReadOptions) -> list[str]:
+    """The files and sheets that the options name."""
+    tables = [*(table for table, _ in joins_in(options)), options.get("changeovers")]
+    return [str(each) for each in tables if isinstance(each, str | os.PathLike)]
+
+
+def _with_files_moved(options: Config, move: Callable[[str], str]) -> Config:
+    moved = options.copy()
+    if isinstance(changeovers := options.get("changeovers"), str | os.PathLike):
+        moved["changeovers"] = move(str(changeovers))
+    if "join" in options:
+        moved["join"] = [
+            move(str(table)) + (f" on {keys}" if keys else "") for table, keys in joins_in(options)
+        ]
+    return moved
+
+
+def _names_a_file(path: Path) -> bool:
+    """As FILE, or as FILE/SHEET."""
+    return os.path.isfile(path) or os.path.isfile(path.parent)
+
+
+def config_bytes(options: Config, folder: Path) -> bytes:
+    """For a file in this folder, from which the other tables are then named."""
+
+    def from_folder(name: str) -> str:
+        if not _names_a_file(Path(name)):
+            return name  # a sheet
+        try:
+            return Path(os.path.relpath(name, folder)).as_posix()
+        except ValueError:  # on another drive
+            return Path(name).resolve().as_posix()
+
+    plain = _with_files_moved(options, from_folder)
+    if machines := plain.get("machines"):
+        plain["machines"] = {k: int(n) if str(n).isdecimal() else n for k, n in machines.items()}
+    return (SAVED + tomli_w.dumps(plain)).encode()
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:
@@ -19,39 +167,15 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
     for key, value in options.items():
         flag = "--" + key.replace("_", "-")
         if isinstance(value, bool) or value is None:
-            words += [flag] * bool(value)
-        elif key == "weights" and isinstance(value, Mapping):
-            words += [flag, ",".join(f"{word}={weight}" for word, weight in value.items())]
-        elif isinstance(value, Mapping):
-            pairs = (f"{name}={each}" for name in value for each in as_list(value[name]))
-            words += [word for pair in pairs for word in (flag, pair)]
+            words += [flag] if value else []
+            continue
+        texts = as_list(value)
+        if isinstance(value, Mapping):
+            texts = [f"{name}={each}" for name in value for each in as_list(value[name])]
         elif key == "changeovers" and not isinstance(value, str | os.PathLike):
-            words += [flag, "CHANGEOVERS.csv"]
-        elif key == "join":
-            tables = (
-                each if isinstance(each, str | os.PathLike) else "TABLE.csv"
-                for each in as_list(value)
-            )
-            words += [word for table in tables for word in (flag, str(table))]
-        elif key == "due_factor":
-            words += [flag, ":".join(map(str, as_list(value)))]
-        else:
-            words += [word for each in as_list(value) for word in (flag, str(each))]
+            texts = ["CHANGEOVERS.csv"]
+        texts = ["TABLE.csv" if isinstance(each, Frame) else str(each) for each in texts]
+        if key in ("weights", "due_factor"):
+            texts = [("," if key == "weights" else ":").join(texts)]
+        words += [word for text in texts for word in (flag, text)]
     return shlex.join(words)
-
-
-def config_bytes(settings: Mapping[str, Any], folder: Path) -> bytes:
-    """For a file in this folder, from which the other tables are then named."""
-
-    def from_folder(name: str) -> str:
-        if not names_a_file(Path(name)):
-            return name  # a sheet
-        try:
-            return Path(os.path.relpath(name, folder)).as_posix()
-        except ValueError:  # on another drive
-            return Path(name).resolve().as_posix()
-
-    plain = with_files_moved(settings, from_folder)
-    if machines := plain.get("machines"):
-        plain["machines"] = {k: int(n) if str(n).isdecimal() else n for k, n in machines.items()}
-    return (SAVED + tomli_w.dumps(plain)).encode()

@@ -1,213 +1,140 @@
-"""How to read a shop: the same settings as flags, as keywords and in a config file."""
+"""The options for reading a shop. Each line gives a keyword, its flag, its config key and help."""
 
 import datetime as dt
+import inspect
 import os
-import re
-import tomllib
 from collections.abc import Callable, Collection, Mapping, Sequence
-from numbers import Real
-from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from enum import Enum, auto
+from typing import (
+    Annotated,
+    NamedTuple,
+    Protocol,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    get_type_hints,
+    runtime_checkable,
+)
 
-from rules.errors import InputError, unknown
-from tuner.reading.tables.text import decode, read_bytes
 
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas DataFrame, told without importing pandas."""
+
+    @property
+    def columns(self) -> Collection[str]: ...
+
+
+File: TypeAlias = str | os.PathLike[str]
+Day: TypeAlias = str | dt.date
 # "Oven=always", a list of such, or {"Oven": "always"} with a text or a list for each name.
 ByCenter: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
+ChangeoverRows: TypeAlias = Collection[Sequence[str | float | None] | Mapping[str, str | float]]
+_Reader = TypeVar("_Reader", bound=Callable[..., object])
 
 
+class Form(Enum):
+    ONE = auto()
+    SWITCH = auto()
+    LIST = auto()  # the flag is repeatable, as are the next two
+    TABLE = auto()  # NAME=VALUE, each name once
+    BY_CENTER = auto()  # CENTRE=VALUE, a centre any number of times
+
+
+class Option(NamedTuple):
+    metavar: str
+    help: str
+    form: Form = Form.ONE
+    example: str = ""  # a value, for the help and for errors
+
+
+def _switch(help_: str) -> Option:
+    return Option("", help_, Form.SWITCH)
+
+
+# fmt: off
 class ReadOptions(TypedDict, total=False):
-    """Each is the command line's flag of the same name."""
+    config: Annotated[File, Option(
+        "FILE", "a TOML file with any of these options")]
+    due_factor: Annotated[float | str | Sequence[float], Option(
+        "F", "due at release + F x work where none is given; or LOW:HIGH", example="2:5")]
+    machines: Annotated[Mapping[str, int | str], Option(
+        "CENTRE=N", "parallel machines, or unlimited", Form.TABLE, "Lathe=3")]
+    shift: Annotated[str | Sequence[str], Option(
+        "SHIFT", "working time", Form.LIST, "Mon-Fri 08:00-16:00")]
+    holiday: Annotated[Day | Collection[Day], Option(
+        "DATE", "a day without shifts", Form.LIST, "2027-03-26")]
+    center_shift: Annotated[ByCenter, Option(
+        "CENTRE=SHIFT", "its own shifts, or always", Form.BY_CENTER, "Oven=Mon-Sat 06:00-22:00")]
+    down: Annotated[ByCenter, Option(
+        "CENTRE=FROM/TO", "a standstill", Form.BY_CENTER, "Saw=2027-03-15 10:00/2027-03-15 13:00")]
+    breakdown: Annotated[ByCenter, Option(
+        "CENTRE=MTBF:MTTR", "in scenarios: mean time between failures, and to repair",
+        Form.BY_CENTER, "Lathe=40:2")]
+    changeovers: Annotated[File | Frame | ChangeoverRows, Option(
+        "FILE", "set-up times by the family before and after")]
+    same_step: Annotated[str, Option(
+        "alternatives", "rows with one job and step are alternatives")]
+    start: Annotated[Day, Option(
+        "DATE", "time zero (default: the earliest release, else today)")]
+    column: Annotated[Mapping[str, str], Option(
+        "FIELD=HEADER", "a field's column", Form.TABLE, "job=Case ID")]
+    join: Annotated[File | Frame | Collection[File | Frame], Option(
+        "FILE", "another table or sheet", Form.LIST, "routings.csv on Part=Item")]
+    due_from: Annotated[str, Option(
+        "last", "an order is due when its last step is")]
+    due_unit: Annotated[str, Option(
+        "UNIT", "of plain due and release numbers, if not the durations'")]
+    weights: Annotated[str | Mapping[str | int, float], Option(
+        "WORD=N,...", "for priorities in words", example="Rush=5,Normal=1")]
+    skip_bad_rows: Annotated[bool, _switch(
+        "pass over rows that cannot be read, and list them")]
+    layout: Annotated[str, Option(
+        "NAME", "pairs or flexible, for a benchmark file that fits both")]
+    sheet: Annotated[str | int, Option(
+        "NAME", "the workbook's sheet")]
+    fill_down: Annotated[bool, _switch(
+        "an empty job is the one above")]
+    duration_unit: Annotated[str, Option(
+        "UNIT", "seconds, minutes, hours (default) or days")]
+    date_order: Annotated[str, Option(
+        "ORDER", "dmy, mdy or ymd, for dates such as 03/02/2027")]
+    ignore_due_time: Annotated[bool, _switch(
+        "due at the end of the day")]
+    timezone: Annotated[str, Option(
+        "ZONE", "the shop's, for times with an offset from UTC")]
+    decimal: Annotated[str, Option(
+        "MARK", "point or comma, for numbers such as 1,250")]
+    encoding: Annotated[str, Option(
+        "NAME", "the code page of a text file", example="cp1250")]
 
-    config: str | os.PathLike[str]
-    due_factor: float | str | Sequence[float]
-    machines: Mapping[str, int | str]
-    center_shift: ByCenter
-    down: ByCenter
-    breakdown: ByCenter
-    changeovers: Any  # a file, a DataFrame or rows
-    same_step: str
-    join: Any  # a file, a sheet's name or a DataFrame, or a list of such
-    due_from: str
-    due_unit: str
-    weights: str | Mapping[Any, float]
-    skip_bad_rows: bool
-    layout: str
-    shift: str | Sequence[str]
-    holiday: str | dt.date | Collection[str | dt.date]
-    start: str | dt.date
-    column: Mapping[str, str]
-    sheet: str
-    fill_down: bool
-    duration_unit: str
-    date_order: str
-    ignore_due_time: bool
-    timezone: str
-    decimal: str
-    encoding: str
+
+class Config(ReadOptions, total=False):
+    """A config file may also hold how the commands vary the shop."""
+
+    noise: Annotated[float, Option(
+        "NOISE", "how much times vary in scenarios (default: 0.1)")]
+    scenarios: Annotated[int, Option(
+        "N", "how many to make of a shop (default: by its size)")]
+    tune_for: Annotated[str, Option(
+        "WHAT", "future, the orders to come, or book, these ones (default: future below 5 books)")]
+    load: Annotated[float | str | Sequence[float], Option(
+        "SHARE", "of the bottleneck by new orders (default: by the export's dates)", example="90%")]
+# fmt: on
 
 
-_TEXT = ((str,), "text in quotes")
-_TABLE = ((Mapping,), "a table of names and values")
-_SWITCH = ((bool,), "true or false")
-_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
-    "due_factor": ((Real, str, Sequence), 'a number or "LOW:HIGH"'),
-    "machines": _TABLE,
-    "center_shift": ((str, Sequence, Mapping), 'a list such as ["Oven=Mon-Sat 06:00-22:00"]'),
-    "down": ((str, Sequence, Mapping), 'a list such as ["Saw=2027-03-15 10:00/2027-03-15 13:00"]'),
-    "breakdown": ((str, Sequence, Mapping), 'a list such as ["Lathe=40:2"]'),
-    "changeovers": ((str, os.PathLike, Collection), "a file's name"),
-    "same_step": _TEXT,
-    "join": ((str, os.PathLike, Collection), 'a list such as ["routings.csv"]'),
-    "due_from": _TEXT,
-    "due_unit": _TEXT,
-    "weights": ((str, Mapping), 'text such as "Rush=5,Normal=1"'),
-    "skip_bad_rows": _SWITCH,
-    "layout": _TEXT,
-    "shift": ((str, Sequence), 'a list such as ["Mon-Fri 08:00-16:00"]'),
-    "holiday": ((str, dt.date, Sequence), "a list of dates"),
-    "start": ((str, dt.date), "a date, with or without a time"),
-    "column": _TABLE,
-    "sheet": ((str, int), "a sheet's name"),
-    "fill_down": _SWITCH,
-    "duration_unit": _TEXT,
-    "date_order": _TEXT,
-    "ignore_due_time": _SWITCH,
-    "timezone": _TEXT,
-    "decimal": _TEXT,
-    "encoding": _TEXT,
+OPTIONS: dict[str, Option] = {
+    key: hint.__metadata__[0] for key, hint in Config.__annotations__.items()
 }
-# A config file may also hold how `evolve` varies the shop.
-_SCENARIO_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
-    "noise": ((int, float), "a number such as 0.1"),
-    "scenarios": ((int,), "a whole number"),
-    "tune_for": _TEXT,
-    "load": ((Real, str, Sequence), 'a number such as 0.9, or "LOW:HIGH"'),
-}
-_OTHER_SPELLINGS = {
-    "shifts": "shift",
-    "holidays": "holiday",
-    "columns": "column",
-    "breakdowns": "breakdown",
-    "center_shifts": "center_shift",
-    "centre_shift": "center_shift",
-    "centre_shifts": "center_shift",
-}
-OWN_CONFIG = ".settings.toml"  # beside an order table, in place of its ending: read along with it
-BY_CENTER = ("center_shift", "down", "breakdown")
-_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 
 
-def resolve(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The config file's settings with the given ones on top. Tables merge name by name."""
-    given = {key: value for key, value in options.items() if value is not None}
-    config = given.pop("config", None)
-    settings = {} if config is None else read_config(Path(config))
-    return on_top_of(settings, _checked(given, _KINDS))
-
-
-def on_top_of(settings: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    tables = [
-        key
-        for key in given
-        if isinstance(given[key], Mapping) and isinstance(settings.get(key), Mapping)
+def showing_options(function: _Reader) -> _Reader:
+    """Spell out `**options` in the signature, for `help` and for editors that ask at run time."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    keywords = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint)
+        for key, hint in get_type_hints(ReadOptions).items()
     ]
-    return {**settings, **given, **{key: {**settings[key], **given[key]} for key in tables}}
-
-
-def split_join(source: Any) -> tuple[Any, str]:
-    """The table and the keys of "routings.csv on Part=Item"."""
-    if not isinstance(source, str) or " on " not in source or os.path.exists(source):  # noqa: PTH110
-        return source, ""
-    table, _, keys = source.rpartition(" on ")
-    return (source, "") if re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys) else (table, keys)
-
-
-def other_tables(options: Mapping[str, Any]) -> list[str]:
-    """The files and sheets that the settings name."""
-    joined = (split_join(each)[0] for each in as_list(options.get("join", [])))
-    tables = [*joined, options.get("changeovers")]
-    return [str(each) for each in tables if isinstance(each, str | os.PathLike)]
-
-
-def with_files_moved(settings: Mapping[str, Any], move: Callable[[str], str]) -> dict[str, Any]:
-    """With `move` applied to each name of another table."""
-
-    def moved(source: Any) -> Any:
-        table, keys = split_join(source)
-        if not isinstance(table, str | os.PathLike):
-            return source
-        return move(str(table)) + f" on {keys}" * bool(keys)
-
-    changes = {"changeovers": moved, "join": lambda tables: [*map(moved, as_list(tables))]}
-    return {key: changes[key](each) if key in changes else each for key, each in settings.items()}  # type: ignore[no-untyped-call,operator]
-
-
-def names_a_file(path: Path) -> bool:
-    """As FILE, or as FILE/SHEET."""
-    return os.path.isfile(path) or os.path.isfile(path.parent)  # noqa: PTH113
-
-
-def typed_mark(options: Mapping[str, Any]) -> str | None:
-    typed = options.get("decimal")
-    if typed and typed.lower() not in _MARKS:
-        raise unknown("--decimal", typed, ("point", "comma"))
-    return _MARKS[typed.lower()] if typed else None
-
-
-def read_config(path: Path) -> dict[str, Any]:
-    text, _ = decode(read_bytes(path), str(path))
-    # TOML takes none of these, but editors and word processors leave them behind.
-    text = "\n".join(text.replace("\xa0", " ").splitlines())
-    try:
-        settings = _checked(tomllib.loads(text), _KINDS | _SCENARIO_KINDS)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text goes in straight quotes, as in"
-            ' shift = ["Mon-Fri 08:00-16:00"]'
-        ) from error
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    return with_files_moved(
-        settings, lambda name: str(path.parent / name) if names_a_file(path.parent / name) else name
-    )
-
-
-def _checked(settings: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str, Any]:
-    checked = {}
-    for typed, value in settings.items():
-        key = typed.strip().lower().replace("-", "_")
-        key = _OTHER_SPELLINGS.get(key, key)
-        if key not in kinds:
-            raise unknown("setting", typed, kinds)
-        if key in checked:
-            raise InputError(f"{key} is set twice. Keep one.")
-        allowed, wanted = kinds[key]
-        value = list(value) if _is_several(value) else value
-        if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
-            raise InputError(f"{typed} must be {wanted}, not {value!r}")
-        checked[key] = _by_center(key, value) if key in BY_CENTER else value
-    return checked
-
-
-def _by_center(key: str, value: Any) -> dict[str, list[Any]]:
-    if isinstance(value, Mapping):
-        return {name: as_list(each) for name, each in value.items()}
-    found: dict[str, list[Any]] = {}
-    for text in map(str, as_list(value)):
-        name, _, each = (part.strip() for part in text.rpartition("="))
-        if not name:
-            example = _KINDS[key][1].partition("[")[2].rstrip("]")
-            raise InputError(f"cannot read --{key.replace('_', '-')} {text}. Write it as {example}")
-        name = next((known for known in found if known.casefold() == name.casefold()), name)
-        found.setdefault(name, []).append(each)
-    return found
-
-
-def _is_several(value: Any) -> bool:
-    whole = isinstance(value, str | Mapping) or hasattr(value, "columns")
-    return isinstance(value, Collection) and not whole
-
-
-def as_list(value: Any) -> list[Any]:
-    return list(value) if _is_several(value) else [value]
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *keywords])
+    return function

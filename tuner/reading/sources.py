@@ -4,74 +4,101 @@ import difflib
 import functools
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import Any, TypeAlias, Unpack
 
 from rules.errors import InputError, check_whole
+from tuner.common.wording import option
 from tuner.model.families import FAMILIES, generate, names_a_family
 from tuner.model.scenarios import with_due_factor
 from tuner.model.shop import Shop
 from tuner.reading.benchmarks import looks_like_benchmark, read_benchmarks
-from tuner.reading.config import as_arguments
-from tuner.reading.fields.headers import header_score
-from tuner.reading.options import (
+from tuner.reading.config import (
     OWN_CONFIG,
-    ReadOptions,
+    as_arguments,
     on_top_of,
     other_tables,
     read_config,
     resolve,
 )
+from tuner.reading.fields.headers import header_score
+from tuner.reading.options import Config, File, Frame, ReadOptions, showing_options
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
-from tuner.reading.shop.order_table import NO_DUE_DATES, read_orders
+from tuner.reading.shop.order_table import no_due_dates, read_orders
 from tuner.reading.shop.resources import Resources
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.rows import frame_grid, text_grid, top_score
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-Shops: TypeAlias = "Shop | Source | Iterable[Shop | Source]"
+Source: TypeAlias = File | Frame
+Shops: TypeAlias = Shop | Source | Iterable[Shop | Source]
 _Found: TypeAlias = Sequence[tuple[Shop, bool]]  # each shop, and whether it came with due dates
 
 _LIKE_A_HEADER = 5  # the score of three fields, two of which every table needs
 _NOT_SHOPS = (".md", ".toml", ".py", ".json", ".png", ".svg", ".html", ".pdf")
 
 
+@showing_options
 def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) -> list[Shop]:
-    """Every shop in these files, folders, built-in families or DataFrames.
+    """Read every shop in some sources.
 
-    `seed` draws a family's shops, and the due dates of a `due_factor` range.
+    Parameters
+    ----------
+    sources
+        Files, folders, DataFrames or built-in families' names.
+    seed
+        Draws a family's shops, and the due dates of a `due_factor` range.
+    options
+        The flags for reading a shop, as `ReadOptions` declares them.
+
+    Returns
+    -------
+    list[Shop]
+        In the order given.
     """
     check_whole("the seed", seed, 0)
-    settings = resolve(options)
-    resources = Resources(settings, _own_file(sources))
-    shops = [shop for source in sources for shop in _read(source, seed, settings)]
+    config = resolve(options)
+    resources = Resources(config, _own_file(sources))
+    shops = [shop for source in sources for shop in _read(source, seed, config)]
     resources.check_names(shops)
     shops = list(map(resources.apply, shops))
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
-        drawn = {"seed": seed} if seed and "due_factor" in settings else {}
+        drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [replace(shops[0], arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
     return _named_apart(shops)
 
 
+@showing_options
 def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) -> Shop:
-    """The one shop in a file or a DataFrame."""
+    """Read one shop.
+
+    Parameters
+    ----------
+    source
+        A file or a DataFrame.
+    seed
+        Draws a family's shops, and the due dates of a `due_factor` range.
+    options
+        The flags for reading a shop, as `ReadOptions` declares them.
+
+    Returns
+    -------
+    Shop
+        Its `notes` say what was assumed.
+    """
     return only_shop(read_shops(source, seed=seed, **options))
 
 
-def read_holdout(sources: Sequence[Source], seed: int, settings: Mapping[str, Any]) -> list[Shop]:
-    """With the training shops' resolved settings, which may name centres that these lack."""
-    shops = [shop for source in sources for shop in _read(source, seed, settings)]
-    return _named_apart(list(map(Resources(settings, _own_file(sources)).apply, shops)))
+def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:
+    """With the training shops' resolved config, which may name centres that these lack."""
+    shops = [shop for source in sources for shop in _read(source, seed, config)]
+    return _named_apart(list(map(Resources(config, _own_file(sources)).apply, shops)))
 
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
-    alone = len(sources) == 1 and isinstance(sources[0], str | os.PathLike)
-    return Path(sources[0]).expanduser() if alone else None
+    only = sources[0] if len(sources) == 1 else None
+    return Path(only).expanduser() if isinstance(only, str | os.PathLike) else None
 
 
 def only_shop(shops: Sequence[Shop]) -> Shop:
@@ -88,7 +115,7 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
 
 def as_shops(shops: Shops, seed: int) -> list[Shop]:
     """Shops as they are, and sources read without options."""
-    single = isinstance(shops, str) or hasattr(shops, "columns") or not isinstance(shops, Iterable)
+    single = isinstance(shops, str | Frame) or not isinstance(shops, Iterable)
     items: list[Any] = [shops] if single else list(shops)  # type: ignore[arg-type]
     found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
     return [shop for each in found for shop in each]
@@ -103,8 +130,8 @@ def _named_apart(shops: list[Shop]) -> list[Shop]:
     return shops
 
 
-def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
-    if hasattr(source, "columns"):
+def _read(source: Source, seed: int, options: Config) -> list[Shop]:
+    if isinstance(source, Frame):
         found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
         return _with_due_dates(found, "the DataFrame", seed, options)
     if not isinstance(source, str | os.PathLike):
@@ -114,29 +141,31 @@ def _read(source: Source, seed: int, options: Mapping[str, Any]) -> list[Shop]:
         _refuse_calendar(source, options)
         found = [(shop, True) for shop in generate(source, seed=seed)]
         return _with_due_dates(found, source, seed, options)
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+    if os.path.isdir(path):
         return [shop for file in _files_in(path, options) for shop in _read(file, seed, options)]
-    if os.path.isfile(path.parent):  # noqa: PTH113
+    if os.path.isfile(path.parent):
         return [_shop_named(path, _read(path.parent, seed, options))]
-    if not os.path.exists(path):  # noqa: PTH110
+    if not os.path.exists(path):
         raise _not_found(path)
     if (own := path.with_suffix(OWN_CONFIG)).is_file():
-        return _read_with_own_settings(path, own, seed, options)
+        return _read_with_own_config(path, own, seed, options)
     return _with_due_dates(_read_file(path, options), str(path), seed, options)
 
 
-def _read_with_own_settings(
-    path: Path, own: Path, seed: int, options: Mapping[str, Any]
-) -> list[Shop]:
-    settings = read_config(own)
-    both = on_top_of(settings, options)
+def _read_with_own_config(path: Path, own: Path, seed: int, options: Config) -> list[Shop]:
+    config = read_config(own)
+    both = on_top_of(config, options)
     shops = _with_due_dates(_read_file(path, both), str(path), seed, both)
-    Resources(settings).check_names(shops)
-    resources = Resources({key: both[key] for key in both if key in settings or key == "machines"})
-    return [resources.apply(replace(s, notes=(*s.notes, f"Read with {own.name}."))) for s in shops]
+    Resources(config).check_names(shops)
+    resources = Resources(
+        resolve({key: each for key, each in both.items() if key in (*config, "machines")})
+    )
+    return [
+        resources.apply(replace(s, remarks=(*s.remarks, f"Read with {own.name}."))) for s in shops
+    ]
 
 
-def _files_in(folder: Path, options: Mapping[str, Any]) -> list[Path]:
+def _files_in(folder: Path, options: Config) -> list[Path]:
     try:
         files = sorted((path for path in folder.iterdir() if path.is_file()), key=lambda p: p.name)
     except OSError as error:
@@ -168,7 +197,7 @@ def _not_found(path: Path) -> InputError:
     return InputError(f"{path}: no such file, folder or family ({', '.join(FAMILIES)}).{hint}")
 
 
-def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
+def _read_file(path: Path, options: Config) -> _Found:
     score = functools.partial(header_score, column=options.get("column", {}))
     opener = Opener(options, path)
     grid = opener.file(path, options.get("sheet"), score)
@@ -179,20 +208,20 @@ def _read_file(path: Path, options: Mapping[str, Any]) -> _Found:
     return [read_orders(grid, opener, path.stem, options)]
 
 
-def _refuse_calendar(name: str, options: Mapping[str, Any]) -> None:
+def _refuse_calendar(name: str, options: Config) -> None:
     for key in CALENDAR_OPTIONS:
         if options.get(key):
-            raise InputError(f"--{key.replace('_', '-')} needs an order table, and {name} is none")
+            raise InputError(f"{option(key)} needs an order table, and {name} is none")
 
 
-def _with_due_dates(found: _Found, name: str, seed: int, options: Mapping[str, Any]) -> list[Shop]:
+def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> list[Shop]:
     factor, shops = options.get("due_factor"), []
     for shop, has_due_dates in found:
         if factor is None and not has_due_dates:
-            raise InputError(f"{name} {NO_DUE_DATES}")
+            raise InputError(no_due_dates(name))
         if factor is not None:
             redated = with_due_factor(shop, factor, seed)
             note = "--due-factor is not used for shops that have their own due dates."
-            shop = replace(shop, notes=(*shop.notes, note)) if has_due_dates else redated
+            shop = replace(shop, remarks=(*shop.remarks, note)) if has_due_dates else redated
         shops.append(shop)
     return shops

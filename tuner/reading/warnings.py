@@ -1,25 +1,24 @@
 """What to tell of a table's columns: how each was taken, and what looks overlooked."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from tuner.common.notes import Caution, ColumnList, Note
+from tuner.common.types import Ints
 from tuner.common.wording import first_few
-from tuner.model.shop import Description, Ints, Reading
+from tuner.model.shop import Description, Reading
 from tuner.reading.cells.dates import is_date
 from tuner.reading.cells.text import items_of, label
 from tuner.reading.cells.units import words_of
-from tuner.reading.fields.columns import hints_at
+from tuner.reading.fields.columns import Columns, hints_at
 from tuner.reading.fields.declarations import FIELDS
 from tuner.reading.fields.headers import fields_in, fields_named
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
-Columns = Mapping[str, Column]
-# The first release listed such columns as not used, so a result may differ from what it gave.
-_CHANGE_RESULTS = ("unit_duration", "setup", "wait", "status", "alternatives", "parent")
 _MOST_DESCRIPTIONS = 30
 _JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
@@ -48,7 +47,7 @@ def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Descriptio
     )
 
 
-def column_notes(table: Table, columns: Columns, options: Mapping[str, Any]) -> list[str]:
+def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[Note]:
     renamed = [
         f"{c.title} as {c.field}" for c in columns.values() if c.field and c.title != c.field
     ]
@@ -57,8 +56,10 @@ def column_notes(table: Table, columns: Columns, options: Mapping[str, Any]) -> 
         "Columns": ", ".join(renamed),
         "Columns not used": first_few([c.title for c in idle], 20),
     }
-    notes = [f"{heading}: {listed}." for heading, listed in lists.items() if listed]
-    if counting := [column for column in columns.values() if column.field in _CHANGE_RESULTS]:
+    notes: list[Note] = [ColumnList(heading, listed) for heading, listed in lists.items() if listed]
+    if counting := [
+        column for column in columns.values() if column.field and FIELDS[column.field].announced
+    ]:
         undo = " ".join(dict.fromkeys(f"--column {column.field}=" for column in counting))
         titles, verb = ", ".join(c.title for c in counting), "count" + "s" * (len(counting) == 1)
         optional = "duration" in columns
@@ -70,8 +71,12 @@ def column_notes(table: Table, columns: Columns, options: Mapping[str, Any]) -> 
     if "step" not in columns:
         notes.append("No step column: operations run in row order.")
     settled = {*fields_named(options.get("column", {})), *columns}
-    doubts = [*_overlooked(idle, columns, settled), *_lists(idle, columns), *_shifts(idle, options)]
-    return notes + [f"Warning: {doubt}" for doubt in doubts]
+    cautions = [
+        *_overlooked(idle, columns, settled),
+        *_lists(idle, columns),
+        *_shifts(idle, options),
+    ]
+    return notes + [Caution(each) for each in cautions]
 
 
 def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iterator[str]:
@@ -98,9 +103,8 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
                 + '"'
             )
             cure += ", with a larger number N for what matters more"
-        what = {"setup": "set-up", "weight": "priority", "unit_duration": "time for one piece"}
         yield (
-            f"{title} is not used, but looks like the {what.get(field, field)}. {cure}."
+            f"{title} is not used, but looks like the {FIELDS[field].called or field}. {cure}."
             f" If not, --column {field}= ends this warning."
         )
 
@@ -113,7 +117,7 @@ def _is_date(column: Column) -> bool:
     return is_date(column.filled[0])
 
 
-def _shifts(idle: list[Column], options: Mapping[str, Any]) -> Iterator[str]:
+def _shifts(idle: list[Column], options: ReadOptions) -> Iterator[str]:
     titles = [c.title for c in idle if c.filled and {"shift", "shifts"} & set(words_of(c.title))]
     if titles and not (options.get("shift") or options.get("center_shift")):
         yield (

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.common.types import Flags, Floats
 from tuner.model.assemblies import earliest_starts
-from tuner.model.shop import NONE, Flags, Floats
+from tuner.model.shop import NONE
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 

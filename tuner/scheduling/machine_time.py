@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tuner.common.types import Floats, Ints
 from tuner.model.availability import Periods, periods_of, roster_of
 from tuner.model.calendar import DAY
-from tuner.model.shop import NONE, UNLIMITED, Floats, Ints
+from tuner.model.shop import NONE, UNLIMITED
 from tuner.model.utilisation import machine_hours
 from tuner.simulation.timetable import Timetable
 

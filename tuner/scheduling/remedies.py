@@ -7,8 +7,9 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.common.intervals import margins
+from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH
-from tuner.model.shop import MAX_OPERATIONS, Floats, Shop
+from tuner.model.shop import MAX_OPERATIONS, Shop
 from tuner.scheduling.replays import Conditions, Replays
 from tuner.simulation.objectives import OBJECTIVES
 

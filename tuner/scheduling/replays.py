@@ -9,9 +9,10 @@ import numpy as np
 from rules.errors import check_whole
 from rules.setting import Setting
 from tuner.common.defaults import NOISE
-from tuner.common.wording import counted
+from tuner.common.types import Floats
+from tuner.common.wording import counted, option
 from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
-from tuner.model.shop import Floats, Shop
+from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Threads
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 
@@ -34,7 +35,7 @@ class Conditions:
         cls, shop: Shop, noise: float | None, count: int | None, seed: int, workers: int | None
     ) -> "Conditions":
         check_scenarios(noise, count)
-        check_whole("--seed", seed, 0)
+        check_whole(option("seed"), seed, 0)
         noise = NOISE if noise is None else noise
         count = count or int(
             np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)

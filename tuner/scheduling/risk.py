@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.setting import Setting
+from tuner.common.types import Flags, Floats
 from tuner.model.scenarios import FRESH
-from tuner.model.shop import Flags, Floats
 from tuner.scheduling.replays import Conditions, Replays
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import Timetable

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from rules.setting import Setting
+from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH
-from tuner.model.shop import Floats
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center
 from tuner.scheduling.machine_time import usage
 from tuner.scheduling.remedies import Remedy, remedies
 from tuner.scheduling.replays import Conditions, Replays
 from tuner.scheduling.risk import LIVE, Risk, assess
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.simulation.timetable import Timetable
+from tuner.simulation.timetable import ByTitle, Timetable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,7 @@ class Analysis:
     def remedies(self) -> list[Remedy]:
         return remedies(self.timetable.shop, self.setting, self.conditions, self.usage, self.live)
 
-    def job_columns(self) -> dict[str, Any]:
+    def job_columns(self) -> ByTitle:
         timetable, columns = self.timetable, self.timetable.job_columns()
         if self.risk:
             columns["on_time_chance"] = self.risk.chance
@@ -82,7 +82,15 @@ class Analysis:
 
 
 class Schedule:
-    """A plan on the planned times. Times are dates if the shop has a calendar."""
+    """A plan on the planned times. Times are dates if the shop has a calendar.
+
+    Attributes
+    ----------
+    rule, objectives, repeat
+        The SPEC, each objective's value, and the seed and steps of an improved plan.
+    operations, jobs, ways_of_working
+        The plan and its risk, as DataFrames.
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis

@@ -20,7 +20,8 @@ from rules.catalogue import BUILT_IN
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
+from tuner.common.wording import option
 from tuner.simulation.evaluation import Stop, Task
 from tuner.simulation.simulator import Simulator
 from tuner.version import VERSION
@@ -39,20 +40,22 @@ _on_this_worker: dict[str, Any] = {rule.name: rule for rule in BUILT_IN}
 class _Parcel(distributed.WorkerPlugin):
     """Carries shops or a rule to each worker once, also to workers that join later."""
 
-    def __init__(self, content: Any) -> None:
+    def __init__(self, content: Sequence[Simulator] | Rule) -> None:
         self.name = f"dispatch-tuner-{uuid.uuid4().hex}"
         self._version, self._content = VERSION, cloudpickle.dumps(content)
 
-    def setup(self, worker: Any) -> None:
+    def setup(self, worker: distributed.Worker) -> None:
         if self._version != VERSION:
             raise InputError(f"a worker has dispatch-tuner {VERSION}, not {self._version}")
         _on_this_worker[self.name] = cloudpickle.loads(self._content)
 
-    def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: distributed.Worker) -> None:
         _on_this_worker.pop(self.name, None)
 
 
-def _work(shops: str, tasks: list[tuple[int, list[Any]]]) -> list[list[Floats]]:
+def _work(
+    shops: str, tasks: list[tuple[int, list[tuple[str, tuple[float, ...]]]]]
+) -> list[list[Floats]]:
     simulators = _on_this_worker[shops]
     return [
         [
@@ -64,9 +67,11 @@ def _work(shops: str, tasks: list[tuple[int, list[Any]]]) -> list[list[Floats]]:
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str) -> None:
+    def __init__(self, client: distributed.Client, address: str) -> None:
         self._client, self._address = client, address
-        self._sent: dict[int, tuple[Any, str]] = {}  # holds on to each object, so its id stays
+        self._sent: dict[
+            int, tuple[Sequence[Simulator] | Rule, str]
+        ] = {}  # holds on to each object, so its id stays
 
     def run(
         self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
@@ -87,7 +92,7 @@ class Cluster:
                 return
             yield from answer
 
-    def _answer(self, future: Any, stop: Stop) -> Any:
+    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[Floats]] | None:
         """Every wait has an end, also for a worker that is there but does nothing."""
         began = checked = time.monotonic()
         while (now := time.monotonic()) < began + STALL_SECONDS:
@@ -154,7 +159,7 @@ class Cluster:
     def _failure(self, cause: str) -> InputError:
         return InputError(
             f"the Dask scheduler at {self._address} {cause}. A run that had begun goes on with"
-            " --resume, on a cluster or without."
+            f" {option('resume', True)}, on a cluster or without."
         )
 
 

@@ -11,7 +11,9 @@ import numpy as np
 
 from rules.errors import check_whole
 from rules.setting import Setting
-from tuner.model.shop import Floats, Shop
+from tuner.common.types import Floats
+from tuner.common.wording import option
+from tuner.model.shop import Shop
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
@@ -39,7 +41,7 @@ class Threads:
 
     def __init__(self, workers: int | None = None) -> None:
         if workers is not None:
-            check_whole("--workers", workers, 1)
+            check_whole(option("workers"), workers, 1)
         self.workers = workers or joblib.cpu_count()
 
     def run(

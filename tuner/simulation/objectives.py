@@ -1,27 +1,61 @@
-"""The objectives: their names, in the engine's order, and how they are shown."""
+"""The objectives. Each is declared once, with its formula, its label and its preset's name."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 from rules.errors import InputError, choose
+from tuner.common.wording import option
 
-LABELS = {
-    "tardy_rate": "tardy rate",
-    "mean_tardiness": "mean tardiness",
-    "max_tardiness": "max tardiness",
-    "weighted_tardiness": "weighted tardiness",
-    "mean_flow_time": "mean flow time",
-    "makespan": "makespan",
+if TYPE_CHECKING:
+    from tuner.simulation.engine.state import JobState
+
+
+class Objective(NamedTuple):
+    """The mean or the largest of a term over a shop's counted jobs. The engine compiles it."""
+
+    label: str
+    preset: str
+    term: Callable[["JobState"], float]
+    largest: bool = False
+    is_rate: bool = False  # else it is a length of time
+
+
+OBJECTIVE = {
+    "tardy_rate": Objective(
+        "tardy rate", "fewest-late", lambda job: job.done_at > job.deadline, is_rate=True
+    ),
+    "mean_tardiness": Objective(
+        "mean tardiness", "least-tardiness", lambda job: max(job.completion - job.due, 0.0)
+    ),
+    "max_tardiness": Objective(
+        "max tardiness", "least-worst-case", lambda job: job.completion - job.due, largest=True
+    ),
+    "weighted_tardiness": Objective(
+        "weighted tardiness",
+        "least-weighted-tardiness",
+        lambda job: job.weight * max(job.completion - job.due, 0.0),
+    ),
+    "mean_flow_time": Objective(
+        "mean flow time", "least-flow-time", lambda job: job.completion - job.release
+    ),
+    "makespan": Objective("makespan", "least-makespan", lambda job: job.completion, largest=True),
 }
-OBJECTIVES = tuple(LABELS)
+OBJECTIVES = tuple(OBJECTIVE)
 DEFAULT_OBJECTIVES = OBJECTIVES[:3]
+LABELS = {name: objective.label for name, objective in OBJECTIVE.items()}
+
+
+def is_rate(name: str) -> bool:
+    return name in OBJECTIVE and OBJECTIVE[name].is_rate
 
 
 def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
     spelt, among = name.strip().replace("-", "_"), list(among)
     if spelt.lower() in OBJECTIVES and spelt.lower() not in among:
         raise InputError(
-            f"the run has {', '.join(among)}, but not {name}. Evolve with it among --objectives."
+            f"the run has {', '.join(among)}, but not {name}. Evolve with it among"
+            f" {option('objectives')}."
         )
     return choose("objective", spelt, among)
 
@@ -36,17 +70,17 @@ def choose_objectives(names: str | Iterable[str], at_least: int = 1) -> tuple[st
 
 def display_factor(objective: str) -> int:
     """Files hold the rate as a fraction; screens and plots show percent."""
-    return 100 if objective == "tardy_rate" else 1
+    return 100 if is_rate(objective) else 1
 
 
 def axis_label(objective: str, unit: str) -> str:
-    unit = "%" if objective == "tardy_rate" else unit
+    unit = "%" if is_rate(objective) else unit
     label = LABELS.get(objective, objective)
     return f"{label} ({unit})" if unit else label
 
 
 def show(objective: str, value: float) -> str:
-    if objective == "tardy_rate":
+    if is_rate(objective):
         return f"{100 * value:.1f} %"
     size = abs(value)
     if 0 < size < 1:

@@ -11,10 +11,11 @@ from rules.definition import compiled, far_symbols
 from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
-from tuner.model.shop import Floats, Ints, Shop
+from tuner.common.types import Floats, Ints
+from tuner.model.shop import Shop
 from tuner.simulation.engine.entry import NO_LOG, engine, workspace
 from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, LogEntry, Packed, Workspace
-from tuner.simulation.engine.tables import joined, table
+from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.packing.shops import pack
 
@@ -27,8 +28,8 @@ class Outcome(NamedTuple):
 
     packed: Packed
     scores: Floats
-    jobs: Any  # the engine's table of them
-    log: Any  # an `LogEntry` for each row of the shop
+    jobs: Records  # the engine's table of them
+    log: Records  # an `LogEntry` for each row of the shop
 
 
 class DispatchLists(NamedTuple):
@@ -42,7 +43,7 @@ class Simulator:
     def __init__(self, shops: Sequence[Shop], *, detailed: bool = False) -> None:
         self.names = [shop.name for shop in shops]
         self.packed = pack(shops, detailed=detailed)
-        self._idle_workspaces: list[Any] = []
+        self._idle_workspaces: list[Workspace] = []
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
@@ -76,7 +77,9 @@ class Simulator:
         space, log = workspace(self.packed), table(LogEntry, len(self.packed.operations))
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
-    def _run(self, setting: Setting, space: Workspace, log: Any, completions: int = 0) -> Floats:
+    def _run(
+        self, setting: Setting, space: Workspace, log: Records, completions: int = 0
+    ) -> Floats:
         with _COMPILING:
             simulate = engine()
         scores = np.empty((len(self.names), len(OBJECTIVES) + completions))

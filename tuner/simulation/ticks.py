@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 
 # Ticks per unit of time, coarsest first: decimals, and minutes and seconds of an hour or a day.
 _SCALES = sorted({base * 10.0**power for base in (1, 6, 36, 864) for power in range(16)})

@@ -1,14 +1,16 @@
 """A full schedule: when and where each operation runs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from rules.setting import Setting
-from tuner.model.shop import UNLIMITED, Floats, Shop
+from tuner.common.types import Floats
+from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Outcome, Simulator
+
+ByTitle = dict[str, np.ndarray | list[str]]  # the columns of a table
 
 
 class Timetable:
@@ -50,7 +52,7 @@ class Timetable:
             return ""
         return name if self.shop.machines[center] in (1, UNLIMITED) else f"{name} #{machine + 1}"
 
-    def operation_columns(self) -> dict[str, Any]:
+    def operation_columns(self) -> ByTitle:
         shop = self.shop
         pairs = list(zip(self.center.tolist(), self.machine.tolist(), strict=True))
         names = {pair: self.machine_name(*pair) for pair in set(pairs)}
@@ -65,7 +67,7 @@ class Timetable:
             "setup": self.setup,
         }
 
-    def job_columns(self) -> dict[str, Any]:
+    def job_columns(self) -> ByTitle:
         """A part that is not counted has no due time and no tardiness."""
         shop, due = self.shop, self.shop.due
         if dates := shop.dates:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 
 
 def rule_name(spec: str) -> str:

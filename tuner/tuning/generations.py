@@ -3,15 +3,16 @@
 import functools
 import threading
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from random import Random
-from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from rules.catalogue import paper_grid
 from rules.setting import Setting, parse_spec
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 from tuner.tuning.archive import Archive, Evaluation, score_table
 from tuner.tuning.space import Space
 from tuner.tuning.surrogate import most_promising
@@ -115,7 +116,9 @@ class Generations:
                 adopt(map(space.setting, spread.tolist()))
         return list(children.values())
 
-    def _promising_offspring(self, space: Space, count: int, archive: Archive) -> Any:
+    def _promising_offspring(
+        self, space: Space, count: int, archive: Archive
+    ) -> Iterator[list[float]]:
         front = archive.front_of(space.rule.name)
         recent = archive.by_rule[space.rule.name][-_REMEMBERED:]
         pool = list(dict.fromkeys([*front, *recent]))
@@ -136,13 +139,11 @@ class Generations:
         return np.array([self._genes[evaluation.spec] for evaluation in evaluations])
 
 
-def _one_blas_thread() -> Any:
+def _one_blas_thread() -> AbstractContextManager[None]:
     """The last digits of a matrix product can depend on the number of threads."""
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @functools.cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
+def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 
 REFERENCE = 1.1
 

@@ -9,17 +9,11 @@ import numpy as np
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
-from tuner.simulation.objectives import LABELS, choose_objective, show
+from tuner.common.wording import option
+from tuner.simulation.objectives import LABELS, OBJECTIVE, choose_objective, is_rate, show
 
 RECOMMENDED = "balanced"
-NAMES = {
-    "tardy_rate": "fewest-late",
-    "mean_tardiness": "least-tardiness",
-    "max_tardiness": "least-worst-case",
-    "weighted_tardiness": "least-weighted-tardiness",
-    "mean_flow_time": "least-flow-time",
-    "makespan": "least-makespan",
-}
+NAMES = {name: objective.preset for name, objective in OBJECTIVE.items()}
 OBJECTIVE_OF = {preset: objective for objective, preset in NAMES.items()}
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
 Scores = Mapping[str, Sequence[float]]  # by SPEC
@@ -27,7 +21,15 @@ Scores = Mapping[str, Sequence[float]]  # by SPEC
 
 @dataclass(frozen=True)
 class Preset:
-    """A rule's SPEC, the results that it had, and where it came from."""
+    """A setting that is kept for use.
+
+    Parameters
+    ----------
+    rule
+        Its SPEC.
+    training, holdout, origin
+        The results that it had, by objective, and where it came from.
+    """
 
     rule: str
     training: Mapping[str, float] = field(default_factory=dict)
@@ -49,7 +51,7 @@ def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list
         except InputError as error:
             if isinstance(rule, Preset):
                 raise InputError(
-                    f"{error} If the preset's rule is your own, give --plugin."
+                    f"{error} If the preset's rule is your own, give {option('plugin')}."
                 ) from error
             raise
     return settings
@@ -102,7 +104,8 @@ class Chooser:
         )
         raise InputError(
             f"no setting on the front meets the limits. The nearest miss is {nearest} with"
-            f" {figures}. Loosen a limit, or search on with --resume and more --evaluations."
+            f" {figures}. Loosen a limit, or search on with {option('resume', True)} and more"
+            f" {option('evaluations')}."
         )
 
 
@@ -112,14 +115,14 @@ def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -
     parsed = {}
     for typed, given in limits.items():
         name, text = choose_objective(typed, objectives), str(given).strip()
-        percent = name == "tardy_rate" and text.endswith("%")
+        percent = is_rate(name) and text.endswith("%")
         try:
             value = float(text[:-1]) / 100 if percent else float(text)
         except ValueError:
             value = np.nan
         if not 0 <= value < np.inf:
             raise InputError(f"the limit on {name} must be a number of 0 or more, not {text!r}")
-        if name == "tardy_rate" and value > 1:
+        if is_rate(name) and value > 1:
             raise InputError(f"a tardy rate is a fraction or a percentage: 0.12 or 12%, not {text}")
         parsed[name] = value
     return parsed

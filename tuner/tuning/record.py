@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tuner.common.defaults import FUTURE
 from tuner.tuning.archive import Archive, Evaluation, rule_name
 from tuner.tuning.hypervolume import hypervolume_ratio
 from tuner.tuning.presets import NAMES, RECOMMENDED, Chooser
+from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 
 BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", "interrupt"
 
@@ -28,10 +29,10 @@ class Trial(TypedDict):
 @dataclass(frozen=True)
 class Record:
     versions: dict[str, str]
-    settings: dict[str, Any]  # objectives, rules, population, seed, evaluations, baseline
-    inputs: dict[str, Any]  # as study.describe_inputs gives them
+    settings: RunSettings
+    inputs: RunInputs
     stopped_by: str
-    descriptions: dict[str, Any]  # by rule: about, and by parameter: about, log
+    descriptions: dict[str, RuleNote]
     grid: list[str]  # the paper grid's SPECs
     untuned: list[str]  # these, the rules at their defaults, and the shipped presets
     evaluations: list[Evaluation]
@@ -41,7 +42,7 @@ class Record:
     holdout: dict[str, list[float]] = field(default_factory=dict)
     # The same shop by shop, for the presets and their rivals.
     by_shop: dict[str, list[list[float]]] = field(default_factory=dict)
-    # The shipped presets' names by SPEC, and by preset their trials. Runs up to 0.2 have neither.
+    # The shipped presets' names by SPEC, and by preset their trials.
     shipped: dict[str, str] = field(default_factory=dict)
     trials: dict[str, Trial] = field(default_factory=dict)
 
@@ -55,18 +56,7 @@ class Record:
 
     @property
     def for_the_future(self) -> bool:
-        return self.settings.get("tune_for") == FUTURE
-
-    @property
-    def drawn(self) -> bool:
-        """Whether the held-out books were drawn from held-out orders."""
-        return self.inputs.get("drawn", False)
-
-    @property
-    def books(self) -> int:
-        """How many order books were held out; 0 for scenarios of those that were trained on."""
-        scenarios = "same orders" in self.inputs["about"]  # the first release stored no count
-        return self.inputs.get("books", 0 if scenarios else len(self.inputs["holdout"]))
+        return self.settings["tune_for"] == FUTURE
 
     @cached_property
     def archive(self) -> Archive:

@@ -1,10 +1,11 @@
 """What `evolve` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rules.errors import InputError, choose
+from tuner.common.types import Json
 from tuner.simulation.objectives import choose_objective
 from tuner.tuning.presets import BEST_OF, NAMES, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
@@ -12,11 +13,19 @@ from tuner.tuning.record import Record
 if TYPE_CHECKING:
     import pandas as pd
 
-Listing = tuple[list[str], list[list[Any]]]  # a header and rows
+Listing = tuple[list[str], list[Sequence[str | float | None]]]  # a header and rows
 
 
 class Result:
-    """A finished or stopped search. `presets` holds the named presets and those added by `pick`."""
+    """A finished or stopped search.
+
+    Attributes
+    ----------
+    presets
+        The named presets, and those added by `pick`.
+    front, evaluations
+        The non-dominated settings and all that were tried, as DataFrames.
+    """
 
     def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
         self._record = record
@@ -58,9 +67,22 @@ class Result:
         *,
         rule: str | None = None,
     ) -> Preset:
-        """The best setting within the limits, on training figures. A `name` saves it.
+        """Choose from the front, on training figures.
 
-        With `rule`, it is from that rule's own front.
+        Parameters
+        ----------
+        limits, minimize
+            The most allowed in some objectives, as in {"tardy_rate": 0.15}, and the one to lower
+            then (default: the best balance).
+        name
+            Saves the choice among `presets`.
+        rule
+            Chooses from this rule's own front.
+
+        Returns
+        -------
+        Preset
+            The best setting within the limits.
         """
         record = self._record
         allowed = parse_limits(limits or {}, record.objectives)
@@ -117,7 +139,7 @@ def _named_presets(record: Record) -> dict[str, Preset]:
     return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
 
 
-def _preset(record: Record, spec: str, **how: Any) -> Preset:
+def _preset(record: Record, spec: str, **how: Json) -> Preset:
     origin = {
         **how,
         **({"shipped_as": record.shipped[spec]} if spec in record.shipped else {}),
@@ -136,13 +158,15 @@ def _preset(record: Record, spec: str, **how: Any) -> Preset:
 def front_table(record: Record, rule: str | None = None) -> Listing:
     names, front = record.objectives, record.front_of(rule) if rule else record.front
     blank = [None] * len(names)
-    rows = [[spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()]
+    rows: list[Sequence[str | float | None]] = [
+        [spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()
+    ]
     return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
 
 
 def fronts_table(record: Record) -> Listing:
     """Each rule's own front."""
-    rows = [
+    rows: list[Sequence[str | float | None]] = [
         [*row, rule, row[0] in record.front]
         for rule in record.archive.by_rule
         for row in front_table(record, rule)[1]

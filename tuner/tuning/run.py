@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 from rules.catalogue import paper_grid
 from rules.setting import Setting
-from tuner.common.defaults import EVALUATIONS
+from tuner.common.types import Progress
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Pool, Stop, mean_over_shops, never
 from tuner.tuning.archive import Archive, Evaluation
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.generations import Generations, first_generation
+from tuner.tuning.provenance import describe_rules, versions
 from tuner.tuning.record import BUDGET, EXHAUSTED, Record
 from tuner.tuning.stopping import Stopper
-from tuner.tuning.study import Study, describe_rules, versions
+from tuner.tuning.study import Study
 from tuner.tuning.trials import hold_trials
 
 Score = Callable[[Sequence[Setting], Stop], Iterator[tuple[float, ...]]]
@@ -27,27 +28,22 @@ class Tuning:
         evaluations: int | None,
         pool: Pool,
         stopper: Stopper,
-        tell: Callable[[str, int, int], None],
+        tell: Progress,
     ) -> None:
         self._study, self._pool, self._stopper, self._tell = study, pool, stopper, tell
-        self._budget = int(evaluations or (saved.settings["evaluations"] if saved else EVALUATIONS))
+        settings, stored = study.settings.copy(), saved.evaluations if saved else []
+        self._budget = int(evaluations or (saved.settings if saved else settings)["evaluations"])
         self._goal = max(self._budget, len(first_generation(study.spaces)))
         self._training = Evaluator(study.split.training, study.objectives, pool)
-        settings, stored = (
-            study.settings | {"evaluations": self._budget},
-            saved.evaluations if saved else [],
-        )
+        settings["evaluations"] = self._budget
         if saved and "rescored_from" in saved.settings:
             settings["rescored_from"] = saved.settings["rescored_from"]
-        if saved and saved.settings.get("scored_by") != settings["scored_by"]:
-            settings["rescored_from"] = saved.settings.get("scored_by", "dispatch-tuner 0.1.0")
+        if saved and saved.settings["scored_by"] != settings["scored_by"]:
+            settings["rescored_from"] = saved.settings["scored_by"]
             stored = self._scored_again(stored)
         self._archive = Archive(stored)
-        self.checkpoint = Checkpoint(
-            settings,
-            saved.inputs if saved else study.inputs,
-            self._archive.evaluations,
-        )
+        inputs = saved.inputs if saved else study.inputs
+        self.checkpoint = Checkpoint(settings, inputs, self._archive.evaluations)
 
     def _scored_again(self, stored: Sequence[Evaluation]) -> list[Evaluation]:
         """All of them, whatever the time limit: a front must not mix two versions' scores."""
@@ -74,8 +70,8 @@ class Tuning:
         cut_short = stopper.reason if stopper.search_is_over() else EXHAUSTED
         record = Record(
             versions=versions(),
-            settings=dict(self.checkpoint.settings),
-            inputs=dict(self.checkpoint.inputs),
+            settings=self.checkpoint.settings,
+            inputs=self.checkpoint.inputs,
             stopped_by=BUDGET if len(self._archive) >= self._goal else cut_short,
             descriptions=describe_rules(study.spaces),
             grid=[setting.spec for setting in paper_grid()],

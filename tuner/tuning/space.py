@@ -13,6 +13,7 @@ from rules.errors import InputError, choose
 from rules.parameter import checked
 from rules.routing import ROUTING
 from rules.setting import Setting, parameters_of
+from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, float | str | Sequence[float | str]]
@@ -115,10 +116,12 @@ def make_spaces(
     for target, given in ranges.items():
         name, dot, key = target.rpartition(".")
         if not dot:
-            raise InputError(f"cannot read --range {target}. Write it as in ECR-II.k=1:3")
+            raise InputError(f"cannot read {option('range', target)}. Write it as in ECR-II.k=1:3")
         name = choose("rule", name, known)
         if name not in narrowed:
-            raise InputError(f"--range {target} is for {name}, which --rules leaves out")
+            raise InputError(
+                f"{option('range', target)} is for {name}, which {option('rules')} leaves out"
+            )
         key = choose(f"{name} parameter", key, parameters_of(known[name]))
         narrowed[name][key] = _bounds(known[name], key, given)
     idle = {name: _of_no_use(known[name], shops, named=names is not None) for name in chosen}
@@ -153,12 +156,15 @@ def _choose_rules(known: Mapping[str, Rule], names: str | Iterable[str]) -> list
     for typed in filter(str.strip, names.split(",") if isinstance(names, str) else names):
         if ":" in typed:
             raise InputError(
-                f"--rules takes names, not {typed!r}. Fix a parameter as in --range ECR-II.k=2"
+                f"{option('rules')} takes names, not {typed!r}. Fix a parameter as in"
+                f" {option('range', 'ECR-II.k=2')}"
             )
         name = choose("rule", typed, [*known, "paper"])
         wanted |= {rule.name for rule in PAPER} if name == "paper" else {name}
     if not wanted:
-        raise InputError("--rules names no rule. Give some, as in --rules ECR-II,ATC")
+        raise InputError(
+            f"{option('rules')} names no rule. Give some, as in {option('rules', 'ECR-II,ATC')}"
+        )
     return [name for name in known if name in wanted]
 
 

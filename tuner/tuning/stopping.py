@@ -5,6 +5,7 @@ import time
 from numbers import Real
 
 from rules.errors import InputError
+from tuner.common.wording import option
 from tuner.tuning.record import INTERRUPT, TIME_LIMIT
 
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
@@ -13,7 +14,7 @@ _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
 class Stopper:
     def __init__(self, time_limit: float | None) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
-            raise InputError(f"--time-limit must be above 0 seconds, not {time_limit!r}")
+            raise InputError(f"{option('time_limit')} must be above 0 seconds, not {time_limit!r}")
         self._deadline = time.monotonic() + (time_limit or math.inf)
         self.has_time_limit = time_limit is not None
         self.interrupted = False

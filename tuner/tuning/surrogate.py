@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 
 _SMOOTHING = 1e-3  # results jump a little between neighbouring settings
 _REFERENCE, _RAYS = 1.2, 300

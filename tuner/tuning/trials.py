@@ -6,7 +6,7 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.common.intervals import margins
-from tuner.model.shop import Floats
+from tuner.common.types import Floats
 from tuner.simulation.evaluation import Evaluator
 from tuner.tuning.presets import OBJECTIVE_OF
 from tuner.tuning.record import Record, Trial

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Any
 
 import moocore
 import numpy as np
 from deap import base, tools
 
-from rules.compiled.jit import with_globals
-from tuner.model.shop import Floats
+from rules.compiled.jit import Function, with_globals
+from tuner.common.types import Floats
 
 _CROSSOVER_ETA, _MUTATION_ETA = 5.0, 25.0
 _GENES_MUTATED = 3  # in a child, on average
@@ -27,7 +26,7 @@ class _Individual:
         self.fitness = _Fitness(scores)
 
 
-def _drawing_from(random: Random, operator: Any) -> Any:
+def _drawing_from(random: Random, operator: Function) -> Function:
     """DEAP's operators draw from the global `random`, which any other thread may use too."""
     return with_globals(operator, random=random)
 

@@ -35,7 +35,7 @@ def behaviour_in_words(record: Record, spec: str) -> str:
             "It takes the job that leaves the whole queue least urgent. A job that can no longer"
             f" be on time gets a new target of {setting.values[0]:g} times its work left."
         )
-    tuned = record.descriptions.get(name, {}).get("parameters", {})
+    tuned = record.descriptions[name]["parameters"] if name in record.descriptions else {}
     idle = [each for key, each in setting.rule.parameters.items() if key not in tuned]
     absent = {"weight"} if any(each.needs_weights for each in idle) else set()
     absent |= {"setup"} if any(each.needs_setups for each in idle) else set()

@@ -6,10 +6,12 @@ import moocore
 import numpy as np
 
 from rules.setting import split_spec
+from tuner.common.types import Json
 from tuner.output.front.points import own_front
 from tuner.simulation.objectives import LABELS
-from tuner.tuning.archive import rule_name, score_table
+from tuner.tuning.archive import Evaluation, rule_name, score_table
 from tuner.tuning.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
+from tuner.tuning.provenance import ParameterNote
 from tuner.tuning.record import Record
 
 _CURVE_POINTS = 30
@@ -17,7 +19,7 @@ _SETTINGS_DRAWN = 300  # for each rule, in the parameter plots
 _CLEAR_CORRELATION = 0.4
 
 
-def convergence(record: Record) -> dict[str, Any]:
+def convergence(record: Record) -> dict[str, Json]:
     """Training hypervolume as evaluations are added: against the grid's, or else the final one."""
     scores = score_table(record.evaluations)
     counts = np.unique(np.linspace(0, len(scores), _CURVE_POINTS + 1).astype(int).clip(1))
@@ -82,11 +84,11 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
     }
 
 
-def _thinned(evaluations: list[Any]) -> list[Any]:
+def _thinned(evaluations: list[Evaluation]) -> list[Evaluation]:
     return evaluations[:: -(-len(evaluations) // _SETTINGS_DRAWN)]
 
 
-def _values(evaluations: list[Any], key: str, about: dict[str, Any]) -> list[float]:
+def _values(evaluations: list[Evaluation], key: str, about: ParameterNote) -> list[float]:
     default = about.get("default", "nan")  # a SPEC leaves some out; format 1 does not hold them
     return [float(dict(split_spec(each.spec)[1]).get(key, default)) for each in evaluations]
 

@@ -27,7 +27,7 @@ def report_html(result: Result) -> str:
     return render(
         "report.html",
         record=record,
-        shops=record.inputs["summary"][0].partition(": ")[0],
+        shops=record.inputs["name"],
         labels=axis_labels(record),
         basis="held-out" if record.held_out else "training",
         recommended=recommended,

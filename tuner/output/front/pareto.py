@@ -29,7 +29,20 @@ from tuner.tuning.result import Result, record_of
 def plot_front(
     result: Result, ax: Axes | None = None, *, x: str | None = None, y: str | None = None
 ) -> Axes:
-    """Draw the front in two objectives, by default the first two, on `ax` or a new figure."""
+    """Draw a front in two objectives.
+
+    Parameters
+    ----------
+    result, ax
+        What to draw, and the axes to draw on (default: a new figure's).
+    x, y
+        The objectives' names (default: the first two).
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+    """
     names = result.objectives
     chosen = [None if name is None else choose_objective(name, names) for name in (x, y)]
     spare = (name for name in names if name not in chosen)
@@ -64,7 +77,7 @@ def _figure(result: Result) -> Figure:
         axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
         _draw(result, axis, list(columns))
     basis = "held-out" if record.held_out else "training (nothing was held out)"
-    shops = record.inputs["summary"][0].partition(": ")[0]
+    shops = record.inputs["name"]
     figure.suptitle(
         f"Pareto front for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
         " settings lie outside the view",
@@ -123,13 +136,13 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
 
 
 def _mark_baseline(
-    record: Record, axis: Any, columns: list[int], limits: np.ndarray
+    record: Record, axis: Axes, columns: list[int], limits: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """Where it is drawn, and its label. Mostly it lies far outside, and is drawn at the edge."""
     spec = record.settings["baseline"]
     values, edge = points(record, [spec]).values[:, columns], 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
-    axis.scatter(*at.T, marker="X", s=90, color="#b3261e", linewidths=0, label="baseline", zorder=5)
+    axis.plot(*at.T, "X", markersize=9, color="#b3261e", label="baseline", zorder=5)
     text = plain(short_name(record, spec), 24)
     if (at != values).any():
         scores = record.reported(spec) or []
@@ -138,7 +151,7 @@ def _mark_baseline(
     return at, [text] * len(at)
 
 
-def _label(axis: Any, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:
+def _label(axis: Axes, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:
     """Put each label as near its point as it can be without covering a preset or another label."""
     shares = (places - limits[:, 0]) / np.ptp(limits, axis=1)
     taken = [(x - 0.02, x + 0.02, y) for x, y in shares]

@@ -4,23 +4,26 @@ import os
 import threading
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, get_origin
+from typing import get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
 from rules.errors import InputError
 from tuner.common.files import csv_bytes
+from tuner.common.wording import option
 from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.output.runs.storage import (
     CHECKPOINT,
     checking,
     checkpoint_bytes,
+    complete_run,
     evaluations_from,
     json_bytes,
     read_json,
 )
 from tuner.simulation.objectives import choose_objectives
 from tuner.tuning.checkpoint import Checkpoint
+from tuner.tuning.provenance import RunInputs, RunSettings
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, record_of
 
@@ -31,8 +34,6 @@ RUN_FILES = (
 )  # fmt: skip
 _DRAWING = threading.Lock()  # matplotlib's settings are the whole process's
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
-_SETTINGS = {"objectives": list, "seed": int, "population": int, "baseline": str, "rules": dict}
-_INPUTS = {"summary": list, "about": str, "unit": str, "training": list, "holdout": list}
 
 
 def data_files(result: Result) -> dict[str, bytes]:
@@ -59,17 +60,32 @@ def report_files(result: Result) -> dict[str, bytes]:
 
 
 def load_run(folder: str | os.PathLike[str]) -> Result:
-    """The result stored in a run's folder. It is plain data: no code is loaded."""
+    """Open a stored run. It is plain data: no code is loaded.
+
+    Parameters
+    ----------
+    folder
+        The `out` of an `evolve`, or where `save_run` wrote.
+
+    Returns
+    -------
+    Result
+        With the presets that were saved since.
+    """
     folder = Path(folder)
     path = folder / RUN
     if not path.is_file():
         unfinished = (folder / CHECKPOINT).exists()
-        cure = "Finish it with evolve --resume." if unfinished else "Give the --out of an evolve."
+        cure = (
+            "Finish it with evolve --resume."
+            if unfinished
+            else f"Give the {option('out')} of an evolve."
+        )
         raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
     content = read_json(path, _CURE)
     with checking(path, _CURE):
         content["evaluations"] = evaluations_from(content["evaluations"])
-        content = {"shipped": {}, "trials": {}} | content
+        complete_run(content)
         record = Record(**{field.name: content[field.name] for field in fields(Record)})
         _check(record)
         result = Result(record)
@@ -79,17 +95,16 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
 
 
 def _check(record: Record) -> None:
-    declared: dict[str, Any] = {
-        field.name: get_origin(field.type) or field.type for field in fields(Record)
-    }
-    for part, kinds in (
-        (vars(record), declared),
-        (record.settings, _SETTINGS),
-        (record.inputs, _INPUTS),
+    for kind, part in (
+        (Record, vars(record)),
+        (RunSettings, record.settings),
+        (RunInputs, record.inputs),
     ):
-        for key, kind in kinds.items():
-            if not isinstance(part[key], kind):
-                raise ValueError(f"{key} is not a {kind.__name__}")
+        for key, hint in get_type_hints(kind).items():
+            wanted = dict if is_typeddict(hint) else get_origin(hint) or hint
+            needed = wanted in (dict, list, str, int) and key != "rescored_from"
+            if needed and not isinstance(dict(part)[key], wanted):
+                raise ValueError(f"{key} is not a {wanted.__name__}")
     width = len(choose_objectives(record.objectives, at_least=2))
     rows = [
         *(evaluation.scores for evaluation in record.evaluations),

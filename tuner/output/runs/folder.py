@@ -11,6 +11,7 @@ import filelock
 
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
+from tuner.common.wording import option
 from tuner.output.runs.files import RUN_FILES, data_files, load_run, report_files
 from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.output.runs.storage import CHECKPOINT, checkpoint_bytes, read_checkpoint
@@ -41,7 +42,8 @@ class RunFolder:
                 self._lock.acquire()
             except filelock.Timeout:
                 raise InputError(
-                    f"{self.path} is in use by another run. Wait for it, or give another --out."
+                    f"{self.path} is in use by another run. Wait for it, or give another"
+                    f" {option('out')}."
                 ) from None
         for name in (*RUN_FILES, _PROBE):
             for draft in self.path.glob(f".{name}.*.tmp"):  # left by a kill
@@ -62,8 +64,14 @@ class RunFolder:
         if saved:
             self._keep_own_presets()
         elif self.stored:
-            cure = f"restore its {CHECKPOINT}" if resume else "carry it on with --resume, delete it"
-            raise InputError(f"{self.path} holds an earlier run: {cure}, or give another --out")
+            cure = (
+                f"restore its {CHECKPOINT}"
+                if resume
+                else f"carry it on with {option('resume', True)}, delete it"
+            )
+            raise InputError(
+                f"{self.path} holds an earlier run: {cure}, or give another {option('out')}"
+            )
         write_files(self.path, {_PROBE: b"\n"})
         with suppress(OSError):
             (self.path / _PROBE).unlink()
@@ -126,6 +134,12 @@ class RunFolder:
 
 
 def save_run(result: Result, folder: str | os.PathLike[str]) -> None:
-    """Write a run's files, plots and report. Another run in the folder is never overwritten."""
+    """Write a run's files, plots and report.
+
+    Parameters
+    ----------
+    result, folder
+        What to write, and where. Another run in the folder is never overwritten.
+    """
     with RunFolder(Path(folder)) as opened:
         opened.save(result)

@@ -20,7 +20,18 @@ _CURE = "Mend it, or restore it from a copy."
 
 
 def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
-    """The presets of a file or a run's folder, or those shipped for a built-in family."""
+    """Open stored or shipped presets.
+
+    Parameters
+    ----------
+    source
+        A presets file, a run's folder, or a built-in family's name.
+
+    Returns
+    -------
+    dict[str, Preset]
+        By name.
+    """
     path = Path(source).expanduser()
     if isinstance(source, str) and names_a_family(source):
         return shipped_presets(source.lower())

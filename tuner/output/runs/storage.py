@@ -8,20 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError
+from tuner.common.defaults import BOOK
+from tuner.common.types import Json
+from tuner.common.wording import option
 from tuner.reading.tables.text import decode, read_bytes
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.checkpoint import Checkpoint
 from tuner.version import FORMAT
 
 CHECKPOINT = "checkpoint.json"
-_CURE = "Restore it from a copy, or start afresh with another --out."
 
 
-def json_bytes(content: Mapping[str, Any]) -> bytes:
+def json_bytes(content: Mapping[str, Json]) -> bytes:
     return (_layout({"format": FORMAT, **content}, "") + "\n").encode()
 
 
-def _layout(value: Any, indent: str) -> str:
+def _layout(value: Json, indent: str) -> str:
     """Indented JSON, but with each row of a table on one line."""
     inner = indent + "  "
     if isinstance(value, Mapping) and value:
@@ -67,21 +69,35 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
     path = folder / CHECKPOINT
     if not path.exists():
         return None
-    content = read_json(path, _CURE)
-    with checking(path, _CURE):
+    cure = f"Restore it from a copy, or start afresh with another {option('out')}."
+    content = read_json(path, cure)
+    with checking(path, cure):
         if content["sha256"] != _checksum({key: content[key] for key in Checkpoint._fields}):
             raise ValueError("its content does not match its checksum")
+        complete_run(content)
         return Checkpoint(
             content["settings"], content["inputs"], evaluations_from(content["evaluations"])
         )
 
 
-def evaluations_from(rows: Sequence[Any]) -> list[Evaluation]:
+def complete_run(content: dict[str, Any]) -> None:
+    """Fill in what releases up to 0.2 did not store in a run or a checkpoint."""
+    settings, inputs = content["settings"], content["inputs"]
+    settings.setdefault("tune_for", BOOK)
+    settings.setdefault("scored_by", "dispatch-tuner 0.1.0")
+    inputs.setdefault("name", inputs["summary"][0].partition(": ")[0])
+    inputs.setdefault("books", 0 if "same orders" in inputs["about"] else len(inputs["holdout"]))
+    inputs.setdefault("drawn", False)
+    content.setdefault("shipped", {})
+    content.setdefault("trials", {})
+
+
+def evaluations_from(rows: Sequence[tuple[str, int, Sequence[float]]]) -> list[Evaluation]:
     return [
         Evaluation(str(spec), int(generation), tuple(map(float, scores)))
         for spec, generation, scores in rows
     ]
 
 
-def _checksum(content: Mapping[str, Any]) -> str:
+def _checksum(content: Mapping[str, Json]) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()

@@ -1,38 +1,38 @@
 """dispatch.xlsx: the orders, and a dispatch list for each centre."""
 
+import datetime as dt
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import openpyxl
-from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
 
 from tuner.common.files import as_text_in_csv
+from tuner.common.types import Texts
 from tuner.model.assemblies import inherited
 from tuner.model.shop import NONE, Description, Shop
 from tuner.scheduling.risk import HOW_TO_USE_A_LIST
-from tuner.simulation.timetable import Timetable
+from tuner.simulation.timetable import ByTitle, Timetable
 
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD, _RED = Font(bold=True), Font(color="C00000")
 
 
-def workbook_bytes(
-    timetable: Timetable, operations: Mapping[str, Any], jobs: Mapping[str, Any]
-) -> bytes:
+def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> bytes:
     shop, job = timetable.shop, timetable.job
     book = openpyxl.Workbook(write_only=True)
     unit = " (h)" if shop.dates else ""
     # A part is as late, and as urgent, as the order that it is counted under.
     late, tardiness, due = (
         inherited(each, shop.parent, shop.counted)
-        for each in (timetable.late, timetable.tardiness, jobs["due"])
+        for each in (timetable.late, timetable.tardiness, np.asarray(jobs["due"]))
     )
     orders = {f"{key}{unit}" if key == "tardiness" else key: jobs[key] for key in jobs}
     if (shop.parent != NONE).any():
@@ -71,9 +71,9 @@ def workbook_bytes(
     return content.getvalue()
 
 
-def _apart(own: Iterable[tuple[str, Any]], ours: Mapping[str, Any]) -> dict[str, Any]:
+def _apart(own: Iterable[tuple[str, Texts]], ours: ByTitle) -> ByTitle:
     """The user's columns, under titles that no other has."""
-    found: dict[str, Any] = {}
+    found: ByTitle = {}
     for title, texts in own:
         while title in ours or title in found:
             title += " (export)"
@@ -82,7 +82,7 @@ def _apart(own: Iterable[tuple[str, Any]], ours: Mapping[str, Any]) -> dict[str,
 
 
 def _add_sheets(
-    book: Any, name: str, columns: Mapping[str, Any], rows: np.ndarray, late: np.ndarray
+    book: openpyxl.Workbook, name: str, columns: ByTitle, rows: np.ndarray, late: np.ndarray
 ) -> None:
     for first in range(0, len(rows), _SHEET_ROWS):
         part = rows[first : first + _SHEET_ROWS]
@@ -108,7 +108,9 @@ def _add_sheets(
             sheet.append([_cell(sheet, job, font), *(_cell(sheet, value) for value in rest)])
 
 
-def _cell(sheet: Any, value: Any, font: Any = None) -> Any:
+def _cell(
+    sheet: Worksheet, value: str | float | dt.date | None, font: Font | None = None
+) -> Cell | float | None:
     if value is None or isinstance(value, int | float):
         return None if value is None or math.isnan(value) else round(value, 4)
     if not isinstance(value, str):

@@ -2,9 +2,8 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,13 +13,20 @@ from tuner.output.schedule.dispatch_lists import workbook_bytes
 from tuner.output.schedule.gantt import gantt_png
 from tuner.output.schedule.page import schedule_html
 from tuner.scheduling.schedule import Schedule, analysis_of
+from tuner.simulation.timetable import ByTitle
 
 PAGE = "schedule.html"
 SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE)
 
 
 def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
-    """Write the tables, dispatch.xlsx, gantt.png and schedule.html, replacing earlier ones."""
+    """Write the tables, dispatch.xlsx, gantt.png and schedule.html.
+
+    Parameters
+    ----------
+    schedule, folder
+        What to write, and where. Earlier schedule files there are replaced.
+    """
     analysis = analysis_of(schedule)
     timetable = analysis.timetable
     operations, jobs = timetable.operation_columns(), analysis.job_columns()
@@ -29,7 +35,7 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         # A due date that came without a time goes out without one.
         days = dates.due_days.astype("M8[D]").astype(object)
         whole_day = dates.whole_day & timetable.shop.counted
-        jobs["due"] = np.where(whole_day, days, jobs["due"].astype(object))
+        jobs["due"] = np.where(whole_day, days, np.asarray(jobs["due"]).astype(object))
     contents = (
         _csv(operations),
         _csv(jobs),
@@ -40,11 +46,11 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     write_files(Path(folder), dict(zip(SCHEDULE_FILES, contents, strict=True)))
 
 
-def _csv(columns: Mapping[str, Any]) -> bytes:
+def _csv(columns: ByTitle) -> bytes:
     return csv_bytes(list(columns), zip(*map(_csv_cells, columns.values()), strict=True))
 
 
-def _csv_cells(column: Any) -> Sequence[Any]:
+def _csv_cells(column: np.ndarray | list[str]) -> Sequence[str | float]:
     if isinstance(column, list):
         return [as_text_in_csv(str(cell)) for cell in column]
     if column.dtype.kind == "M":

@@ -1,5 +1,6 @@
 """The Gantt chart."""
 
+import datetime as dt
 import re
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from tuner.common.types import Flags
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY, HOUR
 from tuner.model.summary import time_unit
@@ -36,7 +38,18 @@ _MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn 
 
 
 def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Draw a row for each machine, with late orders in red, on `ax` or a new figure."""
+    """Draw a row for each machine, with late orders in red.
+
+    Parameters
+    ----------
+    schedule, ax
+        What to draw, and the axes to draw on (default: a new figure's).
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+    """
     timetable = timetable_of(schedule)
     if ax is None:
         import matplotlib.pyplot as plt
@@ -66,7 +79,7 @@ def _height(timetable: Timetable) -> float:
     return float(np.clip(1.2 + min(0.62 * rows, 9 + 0.1 * rows), 3, 18))
 
 
-def _draw_machines(timetable: Timetable, axis: Any) -> None:
+def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     shop, rows = timetable.shop, MachineRows(timetable)
     row, span, count = rows.row, rows.span, len(rows.machines)
     start, setup_end, end, job = (
@@ -107,12 +120,19 @@ def _draw_machines(timetable: Timetable, axis: Any) -> None:
     )
 
 
-def _boxes(axis: Any, start: Any, end: Any, top: Any, height: Any, **style: Any) -> None:
+def _boxes(
+    axis: Axes,
+    start: np.ndarray,
+    end: np.ndarray,
+    top: np.ndarray,
+    height: np.ndarray | float,
+    **style: Any,
+) -> None:
     corners = np.array([[start, start, end, end], [top, top + height, top + height, top]])
     axis.add_collection(PolyCollection(list(corners.T), **style))
 
 
-def _draw_time_off(rows: MachineRows, axis: Any) -> list[Patch]:
+def _draw_time_off(rows: MachineRows, axis: Axes) -> list[Patch]:
     """Over the bars, as work pauses then. Returns the keys for what there is."""
     keys = []
     for spans_of, style in ((rows.off_shift, _OFF_SHIFT), (rows.down, _DOWN)):
@@ -126,10 +146,10 @@ def _draw_time_off(rows: MachineRows, axis: Any) -> list[Patch]:
 
 
 def _name_bars(
-    axis: Any, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, dark: Any
+    axis: Axes, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, dark: Flags
 ) -> None:
     """Write the order's name on each bar that has room for it, along or across."""
-    room = axis.get_position().size * axis.figure.get_size_inches()
+    room = np.multiply(axis.get_position().size, axis.figure.bbox.size) / axis.figure.dpi
     widths = (end - start) / axis.get_xlim()[1] * room[0]
     height = 0.9 * room[1] / (row.max(initial=0) + 1)
     for index in np.argsort(-widths)[:_NAMED_BARS]:
@@ -150,7 +170,7 @@ def _name_bars(
 
 
 def _paint(
-    axis: Any, row: np.ndarray, start: np.ndarray, end: np.ndarray, shades: np.ndarray, span: float
+    axis: Axes, row: np.ndarray, start: np.ndarray, end: np.ndarray, shades: np.ndarray, span: float
 ) -> None:
     """Colour each pixel by the operation that runs there. Times are shares of the span."""
     rows = np.unique(np.linspace(0, row.max(), 1000).astype(int))
@@ -163,7 +183,7 @@ def _paint(
     axis.imshow(image, extent=extent, aspect="auto", interpolation="nearest")
 
 
-def _time_axis(timetable: Timetable, axis: Any, span: float) -> None:
+def _time_axis(timetable: Timetable, axis: Axes, span: float) -> None:
     """If all centres keep the shop's shifts, nights and weekends take no room."""
     if (calendar := timetable.shop.clock) is None:
         axis.set_xlabel("time")
@@ -176,18 +196,18 @@ def _time_axis(timetable: Timetable, axis: Any, span: float) -> None:
         marks, pattern = np.arange(first // HOUR, last // HOUR + 1) * HOUR, "%H:%M\n%Y-%m-%d"
     hours = np.unique(np.maximum(calendar.hours(marks), 0))
     hours = hours[hours <= span]
-    hours = hours[:: -(-len(hours) // int(axis.figure.get_figwidth()))]
+    hours = hours[:: -(-len(hours) // int(axis.figure.bbox.width / axis.figure.dpi))]
     stamps = calendar.moments(hours, ending=False).astype("M8[s]").tolist()
     axis.set_xticks(hours, [_stamp_label(stamp, pattern) for stamp in stamps], fontsize=8)
     axis.set_xlabel("working time" if calendar.shifts or calendar.holidays else "")
 
 
-def _stamp_label(stamp: Any, pattern: str) -> str:
+def _stamp_label(stamp: dt.datetime, pattern: str) -> str:
     weekday = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[stamp.weekday()]
     return stamp.strftime(pattern.replace("%a", weekday))  # in English whatever the locale
 
 
-def _draw_tardiness(timetable: Timetable, axis: Any) -> None:
+def _draw_tardiness(timetable: Timetable, axis: Axes) -> None:
     done, tardiness = timetable.completion, timetable.tardiness
     late, on_time = timetable.late, timetable.shop.counted & ~timetable.late
     axis.plot(done[on_time], tardiness[on_time], "|", color=_ON_TIME[1], markersize=7)

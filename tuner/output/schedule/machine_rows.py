@@ -4,8 +4,9 @@ import heapq
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.model.availability import Roster, periods_of, roster_of, without
-from tuner.model.shop import NONE, UNLIMITED, Floats
+from tuner.model.shop import NONE, UNLIMITED
 from tuner.simulation.timetable import Timetable
 
 Spans = tuple[Floats, Floats]  # begins and ends

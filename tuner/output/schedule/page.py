@@ -1,17 +1,19 @@
 """schedule.html: one page that needs nothing else, and the data that it draws from."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from tuner.common.notes import Caution
+from tuner.common.types import Json
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
 from tuner.model.shop import UNLIMITED
-from tuner.model.summary import WARNING, summarise, time_unit
+from tuner.model.summary import summarise, time_unit
 from tuner.output.schedule import words
 from tuner.output.schedule.dispatch_lists import describes_orders
-from tuner.output.schedule.machine_rows import MachineRows
+from tuner.output.schedule.machine_rows import MachineRows, Spans
 from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
 from tuner.scheduling.machine_time import load_by_period
@@ -23,7 +25,7 @@ from tuner.simulation.timetable import Timetable
 MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
 
 
-def schedule_html(analysis: Analysis, due: Sequence[Any]) -> str:
+def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
     """`due` is each order's due date as it was given."""
     timetable, shop = analysis.timetable, analysis.timetable.shop
     plans = {"the plan, on planned times": timetable}
@@ -41,7 +43,7 @@ def schedule_html(analysis: Analysis, due: Sequence[Any]) -> str:
         analysis=analysis,
         words=words,
         summary=summary,
-        warnings=[line for line in summary if line.startswith(WARNING)],
+        warnings=[line for line in summary if isinstance(line, Caution)],
         objectives=OBJECTIVES,
         labels=[axis_label(name, unit).removesuffix(" (%)") for name in OBJECTIVES],
         ways=ways,
@@ -52,7 +54,7 @@ def schedule_html(analysis: Analysis, due: Sequence[Any]) -> str:
     )
 
 
-def page_data(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
+def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
     timetable, shop, rows = (
         analysis.timetable,
         analysis.timetable.shop,
@@ -85,7 +87,7 @@ def page_data(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
     }
 
 
-def _numbers(values: Any) -> Any:
+def _numbers(values: ArrayLike) -> list[float | None]:
     """To six decimals, which is finer than a second. NaN becomes null."""
     rounded = np.round(np.asarray(values, float), 6)
     whole = np.where(
@@ -94,7 +96,7 @@ def _numbers(values: Any) -> Any:
     return np.where(np.isnan(rounded), None, whole).tolist()  # type: ignore[call-overload]
 
 
-def _clock(timetable: Timetable, span: float) -> dict[str, Any] | None:
+def _clock(timetable: Timetable, span: float) -> dict[str, Json] | None:
     """Where each working period begins: in the schedule's hours, and in seconds on the wall."""
     if (clock := timetable.shop.clock) is None:
         return None
@@ -106,11 +108,11 @@ def _clock(timetable: Timetable, span: float) -> dict[str, Any] | None:
     return {"hours": _numbers(clock.hours(begins)), "seconds": begins.tolist()}
 
 
-def _machines(rows: MachineRows) -> dict[str, Any]:
+def _machines(rows: MachineRows) -> dict[str, Json]:
     """Machines with the same time off share one list of it."""
-    spans: dict[tuple[Any, ...], int] = {}
+    spans: dict[tuple[float | None, ...], int] = {}
 
-    def place(found: Any) -> int:
+    def place(found: Spans) -> int:
         return spans.setdefault(tuple(_numbers(np.column_stack(found).ravel())), len(spans))
 
     each = range(len(rows.machines))
@@ -122,7 +124,7 @@ def _machines(rows: MachineRows) -> dict[str, Any]:
     }
 
 
-def _orders(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
+def _orders(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
     timetable, shop, risk = analysis.timetable, analysis.timetable.shop, analysis.risk
     state = np.where(timetable.late, 2, risk.at_risk if risk else 0)
     return {
@@ -142,7 +144,7 @@ def _orders(analysis: Analysis, due: Sequence[Any]) -> dict[str, Any]:
     }
 
 
-def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Any]:
+def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
     timetable, shop, delays = analysis.timetable, analysis.timetable.shop, analysis.delays
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes

@@ -4,9 +4,11 @@ import datetime as dt
 import re
 import zoneinfo
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rules.errors import InputError, choose
+from tuner.common.wording import option
+from tuner.reading.cells.text import Cell
 
 _MONTHS = (
     "january januar janvier enero",
@@ -61,7 +63,7 @@ class _Written(NamedTuple):
         return {order: date for order in self.orders if (date := self.date(order))}
 
 
-def _take_apart(cell: Any) -> _Written | None:
+def _take_apart(cell: Cell) -> _Written | None:
     if isinstance(cell, dt.date):
         cell = cell.isoformat()
     if isinstance(cell, float) and cell.is_integer():
@@ -110,12 +112,12 @@ def _offset(text: str | None) -> dt.timedelta | None:
     return -size if text[0] == "-" else size
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: Cell) -> bool:
     written = _take_apart(cell)
     return written is not None and bool(written.dates())
 
 
-def is_placeholder(cell: Any) -> bool:
+def is_placeholder(cell: Cell) -> bool:
     """What databases export for no date, such as 00000000 or 1900-01-01."""
     if written := _LONG_AGO.search(str(cell)) and _take_apart(cell):
         return any(date.year <= 1900 for date in written.dates().values())
@@ -125,19 +127,19 @@ def is_placeholder(cell: Any) -> bool:
 class DateReader:
     """Reads the dates of one table, all with day and month in the same order."""
 
-    def __init__(self, cells: Iterable[Any], order: str | None, timezone: str | None) -> None:
+    def __init__(self, cells: Iterable[Cell], order: str | None, timezone: str | None) -> None:
         self._zone = _zone(timezone) if timezone else None
         self._written = {cell: _take_apart(cell) for cell in cells}
         known = {cell: written for cell, written in self._written.items() if written}
-        self._order = choose("--date-order", order, DATE_ORDERS) if order else _settle(known)
+        self._order = choose(option("date_order"), order, DATE_ORDERS) if order else _settle(known)
         offsets = {written.offset for written in known.values()} - {None}
         if len(offsets) > 1 and self._zone is None:
             raise InputError(
                 "its times have different offsets from UTC. Give the shop's own time zone, as in"
-                " --timezone Europe/Berlin."
+                f" {option('timezone', 'Europe/Berlin')}."
             )
 
-    def read(self, cell: Any) -> Moment:
+    def read(self, cell: Cell) -> Moment:
         """Raises ValueError, with words that follow the cell's text in a message."""
         written = self._written.get(cell) or _take_apart(cell)
         if written is None:
@@ -148,8 +150,8 @@ class DateReader:
         if order is None:
             if len(set(written.dates().values())) > 1:
                 raise ValueError(
-                    "could have the day or the month first, and no other date tells which. Give"
-                    " --date-order dmy or --date-order mdy"
+                    "could have the day or the month first, and no other date tells which",
+                    f"Give {option('date_order', 'dmy')} or {option('date_order', 'mdy')}",
                 )
             order = next(iter(written.dates()), "dmy")
         date = written.date(order)
@@ -161,7 +163,7 @@ class DateReader:
             since_epoch = instant.astimezone(self._zone).replace(tzinfo=None) - _EPOCH
         return Moment(int(since_epoch.total_seconds()), written.time is not None)
 
-    def doubtful(self) -> Any | None:
+    def doubtful(self) -> Cell:
         """A cell that can be read in two ways, if nothing settles the order."""
         if self._order is None:
             for cell, written in self._written.items():
@@ -170,7 +172,7 @@ class DateReader:
         return None
 
 
-def _settle(known: dict[Any, _Written]) -> str | None:
+def _settle(known: dict[Cell, _Written]) -> str | None:
     """The order that most dates demand. Dates that demand the other are then reported by row."""
     open_ones = {cell: written for cell, written in known.items() if len(written.orders) > 1}
     if _years_come_first(list(open_ones.values())):
@@ -193,4 +195,6 @@ def _years_come_first(dates: list[_Written]) -> bool:
 
 
 def _zone(name: str) -> zoneinfo.ZoneInfo:
-    return zoneinfo.ZoneInfo(choose("--timezone", name, sorted(zoneinfo.available_timezones())))
+    return zoneinfo.ZoneInfo(
+        choose(option("timezone"), name, sorted(zoneinfo.available_timezones()))
+    )

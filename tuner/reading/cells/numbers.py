@@ -3,12 +3,13 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple, SupportsFloat
 from unicodedata import normalize
 
 from rules.errors import InputError
+from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import SECONDS, unit_named
 
 _GAPS = " '\u2019"
@@ -35,14 +36,14 @@ _DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # 
 class Measured(NamedTuple):
     """A number's cell, with the unit from the cell beside it."""
 
-    number: Any
+    number: Cell
     unit: str
 
     def __str__(self) -> str:
         return f"{label(self.number)} {self.unit}"
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return any(pattern.fullmatch(_plain(cell)) for pattern in _NUMBER.values())
     return not isinstance(cell, bool) and hasattr(cell, "__float__")
@@ -52,7 +53,7 @@ def _plain(text: str) -> str:
     return text if text.isascii() else normalize("NFKC", text).replace("\u2212", "-")
 
 
-def decimal_mark(cells: Iterable[Any], delimiter: str | None, name: str) -> tuple[str, str | None]:
+def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tuple[str, str | None]:
     """The table's decimal mark, and a note where the numbers themselves do not settle it."""
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in (cell.number if isinstance(cell, Measured) else cell for cell in cells):
@@ -72,13 +73,13 @@ def decimal_mark(cells: Iterable[Any], delimiter: str | None, name: str) -> tupl
         return ".", f"Read {doubtful} as {whole}; give --decimal comma if that is a decimal comma."
     raise InputError(
         f"{name}: {doubtful} could have a decimal mark or a thousands separator, and no other"
-        " number tells which. Give --decimal point or --decimal comma."
+        f" number tells which. Give {option('decimal', 'point')} or {option('decimal', 'comma')}."
     )
 
 
-def parse_number(cell: Any, mark: str) -> float:
+def parse_number(cell: Cell, mark: str) -> float:
     """Raises ValueError, with words that follow the cell's text in a message."""
-    if not is_number(cell):
+    if not (isinstance(cell, str | SupportsFloat) and is_number(cell)):
         raise ValueError("is not a number")
     if isinstance(cell, str):
         if not _NUMBER[mark].fullmatch(_plain(cell)):
@@ -90,13 +91,13 @@ def parse_number(cell: Any, mark: str) -> float:
     return float(cell)
 
 
-def is_time_span(cell: Any) -> bool:
+def is_time_span(cell: Cell) -> bool:
     if isinstance(cell, str):
         return is_number(cell) or bool(_CLOCK.fullmatch(cell))
     return is_number(cell) or isinstance(cell, dt.time | dt.timedelta)
 
 
-def parse_time_span(cell: Any, mark: str, bare_unit: str, unit: str) -> float:
+def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
     """A length of time in `unit`, from h:mm, "90 min", a time cell or a number of `bare_unit`."""
     if isinstance(cell, Measured):
         own_unit = unit_named(cell.unit)
@@ -124,7 +125,7 @@ def parse_time_span(cell: Any, mark: str, bare_unit: str, unit: str) -> float:
     return number if bare_unit == unit else number * SECONDS[bare_unit] / SECONDS[unit]
 
 
-def parse_machines(cell: Any) -> int:
+def parse_machines(cell: Cell) -> int:
     """Raises ValueError, with words that follow the cell's text in a message."""
     if label(cell).strip().lower() in ("unlimited", "infinite", "inf", "\u221e"):
         return UNLIMITED

@@ -1,8 +1,6 @@
 """The words for how far an operation has got."""
 
-from typing import Any
-
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import words_of
 
 OPEN, RUNNING, DONE = "open", "running", "done"
@@ -21,11 +19,11 @@ _MEANING = {
 }
 
 
-def status_of(cell: Any) -> str | None:
+def status_of(cell: Cell) -> str | None:
     """None for a word that is not known. A code before it, as in "90 - Closed", is passed over."""
     words = [word for word in words_of(label(cell)) if not word.isdecimal()]
     return _MEANING.get("".join(words)) if words or label(cell).strip("- ") else OPEN
 
 
-def is_cancelled(cell: Any) -> bool:
+def is_cancelled(cell: Cell) -> bool:
     return "cancel" in label(cell).lower()

@@ -1,10 +1,13 @@
 """A cell as text, or as a list of texts."""
 
+import datetime as dt
 import re
-from collections.abc import Container
-from typing import Any
+from collections.abc import Container, Sequence
+from typing import TypeAlias
 from unicodedata import normalize
 
+# A value in a table. One that was taken apart is a sequence: names, or a number and its unit.
+Cell: TypeAlias = "str | float | dt.date | dt.time | dt.timedelta | Sequence[Cell] | None"
 UNSAVED = "#UNSAVED!"  # stands for a formula that was saved without its value
 ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
@@ -14,18 +17,18 @@ _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)
 _SEPARATORS = [re.compile(each) for each in ("->|=>|\u2192|>", r"\|", ";", r"[\r\n]+", ",")]
 
 
-def is_blank(cell: Any) -> bool:
+def is_blank(cell: Cell) -> bool:
     """For a number or a date. A name such as NA is never taken for a blank."""
     return cell is None or (isinstance(cell, str) and cell.lower() in _BLANK_IN_EXPORTS)
 
 
-def label(cell: Any) -> str:
+def label(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
 
 
-def trimmed(cell: Any) -> Any:
+def trimmed(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
     if not cell.isascii():
@@ -42,7 +45,7 @@ def plain_spelling(name: str) -> str:
     return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
-def items_of(cell: Any, whole: Container[str] = ()) -> list[str]:
+def items_of(cell: Cell, whole: Container[str] = ()) -> list[str]:
     """As in `A | B`, `A,B`, `['A', 'B']` or `[4 5]`. A name that is in `whole` stays one."""
     text = label(cell)
     bracketed = None if text in whole else _BRACKETED.fullmatch(text)

@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from rules.errors import InputError, unknown
+from tuner.common.wording import option
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 _SPELLINGS = {
@@ -45,7 +46,7 @@ def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shi
     """The durations' unit. `titles` are of their column, then of others that hold plain times."""
     unit = unit_named(typed.strip()) if typed else unit_in(titles[0]) or "hours"
     if unit is None:
-        raise unknown("--duration-unit", str(typed), SECONDS)
+        raise unknown(option("duration_unit"), str(typed), SECONDS)
     refuse_other_units(titles[bool(typed) :], titles[0], on_calendar)
     if shifts and "days" in (unit, *map(unit_in, titles[1:])):
         raise InputError("it has times in days, which are unclear with shifts. Give them in hours.")

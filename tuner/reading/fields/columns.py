@@ -4,25 +4,27 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.model.shop import Flags
+from tuner.common.types import Flags
+from tuner.common.wording import option
 from tuner.reading.cells.numbers import Measured, is_number
-from tuner.reading.cells.text import is_blank, label
+from tuner.reading.cells.text import Cell, is_blank, label
 from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import FIELDS, REQUIRED, SPAN, fields_of
 from tuner.reading.fields.headers import TIME_OF_DAY, UNIT, fields_in, fields_named, match_fields
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
+Columns = Mapping[str, Column]  # by field
 _TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 _WITHOUT = {
-    "job": " If each row is a whole order of one step, give --column job=",
-    "work_center": " If one machine does everything, give --column work_center=",
+    "job": "each row is a whole order of one step",
+    "work_center": "one machine does everything",
 }
 
 
@@ -44,11 +46,11 @@ def totals(table: Table, named: Mapping[str, str]) -> Flags:
     return rows
 
 
-def _is_total(cell: object) -> bool:
+def _is_total(cell: Cell) -> bool:
     return bool(_TOTAL.match(label(cell)))
 
 
-def by_field(table: Table, options: Mapping[str, Any]) -> dict[str, Column]:
+def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
     """The columns that count. Further waits, which add up, are "wait 2" and so on."""
     named = fields_named(options.get("column", {}))
     if options.get("weights") and "weight" not in (*named, *fields_in(table.titles, named)):
@@ -59,14 +61,18 @@ def by_field(table: Table, options: Mapping[str, Any]) -> dict[str, Column]:
         titles = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
         problems.append(
             f"found no column for {', '.join(missing)} among {titles}. An order table has a header"
-            f' row; name a column as in --column {missing[0]}="My header", or add the table that'
-            f" has it with --join FILE.{_WITHOUT.get(missing[0], '') * (len(missing) == 1)}"
+            f" row; name a column as in {option('column', {missing[0]: 'My header'})}, or add the"
+            f" table that has it with {option('join', 'FILE')}."
         )
+        if len(missing) == 1 and missing[0] in _WITHOUT:
+            problems[-1] += f" If {_WITHOUT[missing[0]]}, give {option('column', {missing[0]: ''})}"
     if problems:
         text = "\n  ".join(problems)
         raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing)
     columns = {
-        f"{field} {number}" if number > 1 else field: table.columns[place].as_field(field)
+        f"{field} {number}" if number > 1 else field: table.columns[place].as_field(
+            field, field in FIELDS and FIELDS[field].optional
+        )
         for field, found in places.items()
         for number, place in enumerate(found, 1)
     }
@@ -86,7 +92,7 @@ def _in_use(column: Column, named: bool) -> bool:
 
 
 def _that_count(
-    columns: dict[str, Column], options: Mapping[str, Any], named: Mapping[str, str]
+    columns: dict[str, Column], options: ReadOptions, named: Mapping[str, str]
 ) -> dict[str, Column]:
     """A family needs set-ups, and a quantity and a time for one piece need each other."""
     if "setup" not in columns and options.get("changeovers") is None and "family" not in named:
@@ -95,7 +101,7 @@ def _that_count(
         if named.get("quantity"):
             raise InputError(
                 f"{columns['quantity'].title} multiplies only a time for one piece. Name that too,"
-                ' as in --column unit_duration="My header".'
+                f" as in {option('column', {'unit_duration': 'My header'})}."
             )
         del columns["quantity"]
     if "unit_duration" in columns and "quantity" not in columns:
@@ -105,7 +111,8 @@ def _that_count(
         ):
             raise MissingColumns(
                 f"{each.source}: {each.title} is the time for one piece, but no column is the"
-                ' quantity. Name it with --column quantity="My header", or give --column'
+                f" quantity. Name it with {option('column', {'quantity': 'My header'})}, or give"
+                f" {option('column')}"
                 f' duration="{each.title}" to take the time as it is.',
                 ["quantity"],
             )
@@ -146,13 +153,13 @@ def _holds_units_of_time(column: Column) -> bool:
     return 2 * sum(bool(unit_named(word)) for word in words) > len(words)
 
 
-def _with_unit(duration: Any, unit: Any) -> Any:
+def _with_unit(duration: Cell, unit: Cell) -> Cell:
     if is_blank(unit) or not is_number(duration):
         return duration
     return Measured(duration, label(unit).lower())
 
 
-def _with_time(date: Any, time: Any) -> Any:
+def _with_time(date: Cell, time: Cell) -> Cell:
     if is_blank(date) or is_blank(time):
         return date
     day = date.date() if isinstance(date, dt.datetime) else date

@@ -1,22 +1,28 @@
-"""The fields of an order table, and the headers that stand for them."""
+"""The fields of an order table. Each is declared once, with its headers and how it is read."""
 
 from typing import NamedTuple
 
 NAME, SPAN, MOMENT, NUMBER = "name", "length of time", "date or time", "number"
+ORDER, OPERATION, CENTER = "order", "operation", "centre"
 
 
 class Field(NamedTuple):
-    kind: str
+    kind: str  # which decides how its cells are parsed and checked
+    of: str  # what has one value of it
     headers: str  # that surely mean it
     fallbacks: str = ""  # that do if no better one is there
     optional: bool = True
     insists: bool = True  # on a choice between two columns that could be it; else neither is used
     hints: str = ""  # words in a header that is not used, but looks as if it should be
+    called: str = ""  # in messages, if not by its name
+    stands_in_for: str = ""  # a field that a table needs, and can do without if it has this one
+    announced: bool = False  # an earlier release left it out, so the output says that it counts
 
 
 FIELDS = {
     "job": Field(
         NAME,
+        ORDER,
         "job, work order, wo, order, production order, prod order, shop order, works order,"
         " manufacturing order, mo, job order",
         "lot, batch, case, auftrag",
@@ -24,12 +30,14 @@ FIELDS = {
     ),
     "step": Field(
         NAME,
+        OPERATION,
         "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq, operation"
         " sequence, opr, opr seq, routing step, step order",
         "task, position, vorgang",
     ),
     "work_center": Field(
         NAME,
+        OPERATION,
         "work center, work centre, work ctr, wc, resource, machine, workstation, station, machine"
         " group, resource group, center, centre",
         "equipment, cell, machine type, required machine type, required machine, department,"
@@ -38,6 +46,7 @@ FIELDS = {
     ),
     "duration": Field(
         SPAN,
+        OPERATION,
         "duration, processing time, process time, proc time, run time, operation time, op time,"
         " operation duration, run hours, run hrs, planned hours, planned duration, planned time,"
         " std hours, standard hours, standard time, est hours, estimated hours, processing",
@@ -47,12 +56,17 @@ FIELDS = {
     ),
     "unit_duration": Field(
         SPAN,
+        OPERATION,
         "unit duration, unit time, unit run time, unit processing time, piece time, cycle time,"
         " run time each, stückzeit",
         insists=False,
+        called="time for one piece",
+        stands_in_for="duration",
+        announced=True,
     ),
     "quantity": Field(
         NUMBER,
+        ORDER,
         "qty remaining, remaining qty, quantity remaining, remaining quantity, open qty, open"
         " quantity, qty open, balance qty",
         "quantity, qty, order qty, order quantity, qty ordered, quantity ordered, planned qty,"
@@ -62,6 +76,7 @@ FIELDS = {
     ),
     "due": Field(
         MOMENT,
+        ORDER,
         "due, due date, due time, due date time, date due, due by, due on, due at, deadline,"
         " delivery date, promise date, promised date, required date, need date, need by, need by"
         " date, order due date, job due date, requested date, ship date",
@@ -70,6 +85,7 @@ FIELDS = {
     ),
     "release": Field(
         MOMENT,
+        ORDER,
         "release, release date, release time, release date time, released, released on, released"
         " at, date released, ready, ready date, ready time, arrival, arrival time, arrival date,"
         " earliest start, earliest start date, available from, available date",
@@ -77,6 +93,7 @@ FIELDS = {
     ),
     "order_date": Field(
         MOMENT,
+        ORDER,
         "order date, date ordered, ordered on, order entry date, entry date, date entered, created"
         " on, created at, created date, date created, creation date, received date, date received,"
         " booking date, auftragsdatum, bestelldatum",
@@ -85,26 +102,33 @@ FIELDS = {
     ),
     "weight": Field(
         NUMBER,
+        ORDER,
         "weight, job weight, order weight, priority weight, tardiness weight",
         hints="priority priorität prio urgency rush",
+        called="priority",
     ),
     "machines": Field(
         NUMBER,
+        CENTER,
         "machines, machine count, number of machines, no of machines, num machines, parallel"
         " machines, machine qty, machine quantity, machines available, anzahl maschinen,"
         " maschinenanzahl",
     ),
     "setup": Field(
         SPAN,
+        OPERATION,
         "setup, setup time, setup duration, planned setup, planned setup time, est setup, est"
         " setup time, std setup, std setup time, standard setup, standard setup time, estimated"
         " setup time, machine setup time, changeover time, changeover duration, setup per batch,"
         " setup time per batch, setup hours per batch",
         "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
         hints="setup changeover rüstzeit",
+        called="set-up",
+        announced=True,
     ),
     "family": Field(
         NAME,
+        OPERATION,
         "family, setup family, setup group, setup code, setup key, setup class, setup type,"
         " changeover group, changeover family, job family, rüstfamilie, rüstgruppe",
         "product family, part family, tool family, colour, color, die, mould, mold, tool, tooling",
@@ -112,21 +136,26 @@ FIELDS = {
     ),
     "wait": Field(
         SPAN,
+        OPERATION,
         "wait, wait after, wait time after, move, move time, transport, transport time, transfer"
         " time, travel time, lag, lag time, drying time, dry time, cooling time, cure time, curing"
         " time, liegezeit, transportzeit",
         "wait time",
         hints="move transport drying curing",
+        announced=True,
     ),
     "status": Field(
         NAME,
+        OPERATION,
         "op status, oper status, operation status, step status, task status",
         "status, state, progress, order status, job status, wo status, work order status",
         insists=False,
         hints="status state done completed finished progress",
+        announced=True,
     ),
     "alternatives": Field(
         NAME,
+        OPERATION,
         "alternatives, alternative, alternates, alternative machines, alternative machine,"
         " alternate machines, alternate machine, alt machines, alt machine, alt wc, alternative"
         " work centers, alternative work center, alternative work centres, alternative work"
@@ -136,17 +165,22 @@ FIELDS = {
         " possible machines, candidate machines, capable machines, machine options, machine"
         " eligibility, ausweichmaschine, ausweicharbeitsplatz, alternativmaschine",
         hints="alternative alternatives alternate eligible",
+        stands_in_for="work_center",
+        announced=True,
     ),
     "parent": Field(
         NAME,
+        ORDER,
         "parent, parent order, parent job, parent work order, parent wo, parent mo, parent"
         " production order, assembly order, superior order",
         hints="parent",
+        announced=True,
     ),
 }
 REQUIRED = ("job", "work_center", "duration")
-STANDS_IN = {"alternatives": "work_center", "unit_duration": "duration"}
+STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if field.stands_in_for}
 
 
 def fields_of(*kinds: str) -> list[str]:
-    return [name for name, field in FIELDS.items() if field.kind in kinds]
+    """The fields of these kinds, or those of an order, an operation or a centre."""
+    return [name for name, field in FIELDS.items() if field.kind in kinds or field.of in kinds]

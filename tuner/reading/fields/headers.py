@@ -7,6 +7,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from rules.errors import choose, unknown
+from tuner.common.wording import option
 from tuner.reading.cells.units import rate_in, unit_named, words_of
 from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, SPAN, STANDS_IN
 from tuner.reading.tables.rows import COMPLETE, Row, titles_of
@@ -54,7 +55,7 @@ def _candidates(field: str, titles: Sequence[str]) -> list[int]:
 def places_of(name: str, titles: Sequence[str]) -> list[int]:
     """The columns that the user means by this name."""
     for plain in (str, words_of, lambda title: words_of(_without_remark(title))):
-        if found := [i for i, title in enumerate(titles) if name and plain(title) == plain(name)]:  # type: ignore[operator]
+        if found := [i for i, title in enumerate(titles) if name and plain(title) == plain(name)]:
             return found
     return []
 
@@ -75,7 +76,7 @@ def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[
 
 def fields_named(column: Mapping[str, str]) -> dict[str, str]:
     spelt = (re.sub(r"[ -]", "_", key).lower().replace("centre", "center") for key in column)
-    fields = [choose("--column field", key, FIELDS) for key in spelt]
+    fields = [choose(f"{option('column')} field", key, FIELDS) for key in spelt]
     return {key: str(name).strip() for key, name in zip(fields, column.values(), strict=True)}
 
 
@@ -128,7 +129,7 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
         if len(found) < 2 or (field == "wait" and len(set(rivals)) == len(rivals)):
             continue
         if FIELDS[field].insists or field in named:
-            cure = f'Choose with --column {field}="{rivals[0]}"'
+            cure = f"Choose with {option('column', {field: rivals[0]})}"
             problems.append(
                 f"the columns {' and '.join(map(repr, rivals))} could each be the {field}."
                 f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."

@@ -2,23 +2,25 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from rules.errors import InputError
+from rules.errors import InputError, unknown
+from tuner.common.notes import Note
+from tuner.common.wording import option
 from tuner.model.calendar import DAY
 from tuner.reading.cells.dates import is_date, is_placeholder
 from tuner.reading.cells.numbers import decimal_mark, is_time_span
-from tuner.reading.cells.text import label
-from tuner.reading.options import typed_mark
+from tuner.reading.cells.text import Cell, label
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 
 _DAY_NUMBERS = (40_179, 54_789)  # the years 2010 to 2049, as a spreadsheet counts them
 _DAYS_TO_1904 = 1462
+_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
@@ -31,7 +33,7 @@ def holds_dates(column: Column) -> bool:
     return any(dates) and sum(dates) >= spans
 
 
-def without_placeholders(column: Column, notes: list[str]) -> Column:
+def without_placeholders(column: Column, notes: list[Note]) -> Column:
     found = [cell for cell in column.filled if is_placeholder(cell)]
     if not found:
         return column
@@ -40,7 +42,7 @@ def without_placeholders(column: Column, notes: list[str]) -> Column:
     return replace(column, cells=cells)
 
 
-def from_day_numbers(column: Column, on_calendar: bool, notes: list[str]) -> Column | None:
+def from_day_numbers(column: Column, on_calendar: bool, notes: list[Note]) -> Column | None:
     """Dates that lost their format, such as 46462, where something else speaks of dates."""
     days = [_day_number(cell) + _DAYS_TO_1904 * column.from_1904 for cell in column.filled]
     if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
@@ -53,7 +55,7 @@ def from_day_numbers(column: Column, on_calendar: bool, notes: list[str]) -> Col
     return replace(column, cells=list(map(dates.get, column.cells)))
 
 
-def _day_number(cell: Any) -> float:
+def _day_number(cell: Cell) -> float:
     try:
         return float(str(cell).replace(",", "."))
     except ValueError:
@@ -66,13 +68,16 @@ def _spreadsheet_date(day: float) -> dt.date:
 
 
 def decimal_marks(
-    numeric: Iterable[Column], options: Mapping[str, Any], problems: Problems, notes: list[str]
+    numeric: Iterable[Column], options: ReadOptions, problems: Problems, notes: list[Note]
 ) -> dict[str, str]:
     """By file. Among several, --decimal holds for those whose own numbers leave it open."""
     by_file: dict[str, list[Column]] = {}
     for column in numeric:
         by_file.setdefault(column.source, []).append(column)
-    typed = typed_mark(options)
+    typed = options.get("decimal")
+    if typed and typed.lower() not in _MARKS:
+        raise unknown(option("decimal"), typed, ("point", "comma"))
+    typed = _MARKS[typed.lower()] if typed else None
     marks = dict.fromkeys(by_file, typed or ",")
     for file, columns in by_file.items() if not typed or len(by_file) > 1 else ():
         pieces = (cell for c in columns if c.field == "quantity" for cell in c.cells)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError, unknown
+from tuner.common.notes import Note
+from tuner.common.types import Floats
+from tuner.common.wording import option
 from tuner.model.calendar import DAY, Dates, parse_shift, working_day
-from tuner.model.shop import Floats
 from tuner.reading.cells.dates import DateReader
 from tuner.reading.cells.numbers import (
     is_number,
@@ -16,7 +17,7 @@ from tuner.reading.cells.numbers import (
     parse_number,
     parse_time_span,
 )
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import (
     SECONDS,
     Rate,
@@ -27,14 +28,15 @@ from tuner.reading.cells.units import (
     unit_named,
     unit_of_numbers,
 )
-from tuner.reading.fields.declarations import MOMENT, NUMBER, SPAN, fields_of
+from tuner.reading.config import as_list
+from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, SPAN, fields_of
 from tuner.reading.fields.notation import (
     decimal_marks,
     from_day_numbers,
     holds_dates,
     without_placeholders,
 )
-from tuner.reading.options import as_list
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -47,9 +49,9 @@ class Times:
     """Works out what kind of times a table holds, and reads them."""
 
     def __init__(
-        self, columns: Mapping[str, Column], name: str, options: Any, problems: Problems
+        self, columns: Mapping[str, Column], name: str, options: ReadOptions, problems: Problems
     ) -> None:
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._columns, self._name, self._options = dict(columns), name, options
         self._problems = problems
         has_calendar = any(key in options for key in CALENDAR_OPTIONS)
@@ -76,11 +78,15 @@ class Times:
                 factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
                 self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
         clock_in_minutes = in_minutes_and_seconds(column.title)
-        what = {"setup": "set-up", "unit_duration": "duration"}.get(column.field, column.field)
+        what = (
+            "duration"
+            if column.field == "unit_duration"
+            else FIELDS[column.field].called or column.field
+        )
 
-        def parse(cell: Any) -> float:
+        def parse(cell: Cell) -> float:
             if (span := parse_time_span(cell, self.mark(column), bare_unit, self._unit)) < 0:
-                raise ValueError(f"is negative. A {what} is 0 or more.")
+                raise ValueError("is negative", f"A {what} is 0 or more.")
             if clock_in_minutes and label(cell).count(":") == 1:
                 return span / 60
             return span * factor if is_number(cell) else span
@@ -90,9 +96,9 @@ class Times:
     def for_one_piece(self, column: Column, problems: Problems) -> Floats:
         rate = rate_in(column.parts[0].title) or Rate(None)
 
-        def inverted(cell: Any) -> float:
+        def inverted(cell: Cell) -> float:
             if (pieces := parse_number(cell, self.mark(column))) <= 0:
-                raise ValueError("is not above 0. Leave it empty for no time by the piece.")
+                raise ValueError("is not above 0", "Leave it empty for no time by the piece.")
             return SECONDS[rate.unit or "hours"] / SECONDS[self._unit] / pieces
 
         return (
@@ -110,7 +116,7 @@ class Times:
             return problems.values(column, lambda cell: self._dates.read(cell).seconds)
         drop_time = self._drops_due_time(column)
 
-        def deadline(cell: Any) -> float:
+        def deadline(cell: Cell) -> float:
             seconds, has_time = self._dates.read(cell)
             return (
                 seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
@@ -122,7 +128,7 @@ class Times:
         bare_unit = self._due_unit or unit_in(column.title) or self.bare_unit
         meant_as_dates = self._on_calendar and "date" in column.title.lower()
 
-        def parse(cell: Any) -> float:
+        def parse(cell: Cell) -> float:
             try:
                 time = parse_time_span(cell, self.mark(column), bare_unit, self._unit)
             except ValueError:
@@ -135,7 +141,9 @@ class Times:
 
         return problems.values(column, parse)
 
-    def on_axis(self, release: Floats, due: Floats | None) -> tuple[Floats, Floats | None, Any]:
+    def on_axis(
+        self, release: Floats, due: Floats | None
+    ) -> tuple[Floats, Floats | None, Dates | None]:
         """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
         if not self._on_calendar:
             return np.nan_to_num(release), due, None
@@ -177,7 +185,7 @@ class Times:
 
         title = self._durations.title
         titles = [title, *([] if self._options.get("due_unit") else titles_of("due", "release"))]
-        typed, shifts = map(self._options.get, ("duration_unit", "shift"))
+        typed, shifts = self._options.get("duration_unit"), self._options.get("shift")
         try:
             unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
             refuse_other_units(titles_of("setup", "wait"), title, self._on_calendar)
@@ -193,10 +201,11 @@ class Times:
         if not (typed := self._options.get("due_unit")):
             return None
         if (unit := unit_named(typed.strip())) is None:
-            raise unknown("--due-unit", typed, SECONDS)
+            raise unknown(option("due_unit"), typed, SECONDS)
         if unit == "days" and self._options.get("shift"):
             self._problems.general(
-                "--due-unit days is unclear with shifts. Give the due dates as dates, or in hours."
+                f"{option('due_unit', 'days')} is unclear with shifts. Give the due dates as"
+                " dates, or in hours."
             )
         self.notes.append(
             f"Plain due and release numbers are read in {unit}{' of 24 hours' * (unit == 'days')}."
@@ -205,7 +214,7 @@ class Times:
 
     def _date_reader(self) -> DateReader:
         cells = [cell for key in self._dated for cell in self._columns[key].filled]
-        order, zone = map(self._options.get, ("date_order", "timezone"))
+        order, zone = self._options.get("date_order"), self._options.get("timezone")
         try:
             reader = DateReader(cells, order, zone)
         except InputError as error:
@@ -217,7 +226,8 @@ class Times:
         row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
         self._problems.general(
             f"{column.source}, row {row}: {label(doubtful)} could have the day or the month first,"
-            " and no row tells which. Give --date-order dmy or --date-order mdy."
+            f" and no row tells which. Give {option('date_order', 'dmy')} or"
+            f" {option('date_order', 'mdy')}."
         )
         return DateReader(cells, "dmy", zone)  # so that the other problems are found too
 

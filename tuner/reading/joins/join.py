@@ -1,20 +1,21 @@
 """Two tables as one: orders and operations, orders and routings, operations and centres."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.wording import counted, first_few
-from tuner.model.shop import MAX_OPERATIONS, Flags, Ints, spread
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Ints
+from tuner.common.wording import counted, first_few, option
+from tuner.model.shop import MAX_OPERATIONS, spread
 from tuner.reading.cells.text import items_of, label, plain_spelling
 from tuner.reading.fields.headers import fields_in, fields_named
 from tuner.reading.joins.keys import Keys, key_codes, plain_title, with_keys
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
 _OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
@@ -42,7 +43,7 @@ def join(
         for index, (table, codes) in enumerate(((left, ours), (right, theirs)))
     ]
     cure = f"If other columns link the tables, name them: {with_keys(right)}."
-    notes = [f"Joined {right.name} on {' and '.join(left.titles[a] for a, _ in keys)}."]
+    notes: list[Note] = [f"Joined {right.name} on {' and '.join(left.titles[a] for a, _ in keys)}."]
     for side, other in (sides, sides[::-1]):
         alone = ~np.isin(side.codes, other.codes[other.codes >= 0])
         if side is sides[0] and only_reports_progress(right, named):
@@ -59,7 +60,7 @@ def join(
         side.refuse_repeats(~alone, other, problems)
 
     order = np.argsort(theirs, kind="stable")
-    first, last = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))  # type: ignore[call-overload]
+    first, last = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))
     count = (last - first) * (ours >= 0)
     if count.sum() > MAX_OPERATIONS:
         raise InputError(
@@ -73,8 +74,10 @@ def join(
     by_center = [b for _, b in keys] == [sides[1].fields.get("work_center")]
     if by_center and "machines" not in (*sides[1].fields, *fields_named(named)):
         notes += [
-            f"Warning: {right.name} has no column that is known as the number of machines. If"
-            f' {title} is, give --column machines="{title}". If not, --column machines= ends this.'
+            Caution(
+                f"{right.name} has no column that is known as the number of machines. If {title}"
+                f' is, give --column machines="{title}". If not, --column machines= ends this.'
+            )
             for title in _counts_in(right, sides[1])[:1]
         ]
     return replace(
@@ -110,8 +113,8 @@ class _Side:
         names = {plain_spelling(name) for cell in cells for name in [label(cell), *items_of(cell)]}
         return self.keys[0].where(lambda cell: plain_spelling(label(cell)) in names)
 
-    def lacks_partner(self, other: "_Side") -> Any:
-        return lambda row: f"{self.key(row)} has no row in {other.table.name}."
+    def lacks_partner(self, other: "_Side") -> Callable[[int], Fault]:
+        return lambda row: Fault(f"{self.key(row)} has no row in {other.table.name}")
 
     def refuse_repeats(self, matched: Flags, other: "_Side", problems: Problems) -> None:
         """An order or a centre that stands twice would double the operations."""
@@ -125,9 +128,10 @@ class _Side:
         problems.add(
             self.keys[0],
             again,
-            lambda row: (
+            lambda row: Fault(
                 f"{self.key(row)} stands here again, which would double its rows of"
-                f" {other.table.name}. Remove one, or name more keys after --join FILE on."
+                f" {other.table.name}",
+                f"Remove one, or name more keys after {option('join', 'FILE')} on.",
             ),
             skippable=False,
         )

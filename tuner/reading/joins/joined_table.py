@@ -1,33 +1,30 @@
 """A shop's own table and those joined to it, as one table with a row for each operation."""
 
 import functools
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from rules.errors import InputError
-from tuner.common.wording import counted, first_few
+from tuner.common.wording import counted, first_few, option
+from tuner.reading.config import joins_in
 from tuner.reading.fields.columns import totals
 from tuner.reading.fields.headers import fields_in, find_header, header_score
 from tuner.reading.joins.join import join, only_reports_progress
 from tuner.reading.joins.keys import find_keys, with_keys
 from tuner.reading.joins.routes import unfolded
-from tuner.reading.options import as_list, split_join
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table, read_table
 
 
-def joined_table(
-    grid: Grid, opener: Opener, options: Mapping[str, Any], problems: Problems
-) -> Table:
+def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Problems) -> Table:
     named = options.get("column", {})
     score = functools.partial(header_score, column=named)
     table = _tidy(grid, options, problems)
     waiting = [
-        (_tidy(opener.other(source, "--join", score), options, problems), keys)
-        for source, keys in map(split_join, as_list(options.get("join", [])))
+        (_tidy(opener.other(source, option("join"), score), options, problems), keys)
+        for source, keys in joins_in(options)
     ]
     waiting.sort(key=lambda pair: only_reports_progress(pair[0], named))  # it needs the operations
     while waiting:  # in the order given, but a table may need the columns of a later one
@@ -36,16 +33,16 @@ def joined_table(
         other = pair[0]
         if not keys:
             raise InputError(
-                f"--join: {other.name} shares no column with {table.name}. Name the keys, as in"
-                f" {with_keys(other)}. For machine counts alone, give"
-                f" --machines. It has {first_few(other.titles)}."
+                f"{option('join')}: {other.name} shares no column with {table.name}. Name the"
+                f" keys, as in {with_keys(other)}. For machine counts alone, give"
+                f" {option('machines')}. It has {first_few(other.titles)}."
             )
         waiting = [each for each in waiting if each is not pair]
         table = join(table, other, keys, named, problems)
     return table
 
 
-def _tidy(grid: Grid, options: Mapping[str, Any], problems: Problems) -> Table:
+def _tidy(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
     named = options.get("column", {})
     table = read_table(grid, functools.partial(find_header, column=named))
     if passed := table.columns[0].rows[is_total := totals(table, named)].tolist():

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rules.errors import InputError, unknown
-from tuner.model.shop import Ints
+from tuner.common.types import Ints
+from tuner.common.wording import option
 from tuner.reading.cells.text import label, plain_spelling
 from tuner.reading.cells.units import words_of
 from tuner.reading.fields.headers import fields_in, places_of
@@ -42,12 +43,12 @@ def find_keys(left: Table, right: Table, typed: str, named: Mapping[str, str]) -
 
 
 def with_keys(table: Table) -> str:
-    return f'--join "{table.name.replace(", sheet ", "/")} on Mine=Theirs"'
+    return option("join", f"{table.name.replace(', sheet ', '/')} on Mine=Theirs")
 
 
 def _place(name: str, table: Table) -> int:
     if not (found := places_of(name, table.titles)):
-        raise InputError(f"--join: {table.name}: {unknown('column', name, table.titles)}")
+        raise InputError(f"{option('join')}: {table.name}: {unknown('column', name, table.titles)}")
     return found[0]
 
 

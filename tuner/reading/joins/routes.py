@@ -1,25 +1,21 @@
 """A route that stands in one row, in a cell or across columns, as a row for each step."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from tuner.model.shop import spread
 from tuner.reading.cells.numbers import is_number
-from tuner.reading.cells.text import items_of, label
+from tuner.reading.cells.text import Cell, items_of, label
 from tuner.reading.cells.units import words_of
+from tuner.reading.fields.declarations import OPERATION, fields_of
 from tuner.reading.fields.headers import fields_in
 from tuner.reading.tables.columns import Column, stacked
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
-_OF_A_STEP = (
-    "work_center", "duration", "unit_duration", "setup", "family", "wait", "status", "step",
-    "alternatives",
-)  # fmt: skip
 _NUMBER = re.compile(
     r"(?i)(?:(?<![a-z])(?:op|operation|step|stage|task)[ _.#-]*|#\s*)?(\d+)(?:st|nd|rd|th)?(?!\d)"
 )
@@ -43,7 +39,7 @@ def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> 
             stem = " ".join(_NUMBER.sub(" ", column.title, 1).replace("_", " ").split())
             numbered.setdefault(_SHORT.get(stem.lower(), stem), {})[int(found[1])] = column
     stems = list(numbered)
-    fields = {f: stems[i] for f, i in fields_in(stems, named).items() if f in _OF_A_STEP}
+    fields = {f: stems[i] for f, i in fields_in(stems, named).items() if f in fields_of(OPERATION)}
     times = fields.get("duration") or fields.get("unit_duration")
     if "work_center" not in fields or times is None:
         return None
@@ -65,7 +61,7 @@ def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> 
     return replace(rest, columns=[*rest.columns, *new], notes=[*table.notes, note])
 
 
-def _holds_something(cell: Any) -> bool:
+def _holds_something(cell: Cell) -> bool:
     return label(cell) not in ("", "-")
 
 
@@ -93,7 +89,7 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     if count.max(initial=0) < 2:
         return table
     if time_at is None:
-        pairs = [[_STEP_WITH_TIME.fullmatch(item) for item in cell] for cell in centers.cells]
+        pairs = [[_STEP_WITH_TIME.fullmatch(item) for item in cell] for cell in centers.lists]
         if not all(map(all, pairs)):
             return table
         centers, times = (
@@ -109,8 +105,8 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     problems.add(
         center,
         ~fits,
-        lambda row: (
-            f"{center.title} has {count[row]} steps, but {times.title} {_lengths(times)[row]}."
+        lambda row: Fault(
+            f"{center.title} has {count[row]} steps, but {times.title} {_lengths(times)[row]}"
         ),
     )
     lists = {fields["work_center"]: centers, time_at: times}
@@ -125,14 +121,14 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     return replace(result, columns=columns, notes=[*table.notes, note])
 
 
-def _times_in(cell: Any) -> list[str]:
+def _times_in(cell: Cell) -> list[str]:
     items = items_of(cell)
     words = items[0].split() if len(items) == 1 else []
     return words if words and all(map(is_number, words)) else items
 
 
-def _lengths(lists: Column) -> np.ndarray:
-    return np.array([len(cell) for cell in lists.cells], np.int64)[lists.codes]
+def _lengths(column: Column) -> np.ndarray:
+    return np.array([len(cell) for cell in column.lists], np.int64)[column.codes]
 
 
 def _repeats(table: Table, fields: Mapping[str, int]) -> bool:
@@ -143,13 +139,13 @@ def _repeats(table: Table, fields: Mapping[str, int]) -> bool:
     return len(np.unique(jobs[jobs >= 0])) < (jobs >= 0).sum()
 
 
-def _flat(lists: Column, steps: np.ndarray) -> Column:
+def _flat(column: Column, steps: np.ndarray) -> Column:
     width = steps.max(initial=1)
-    padded = [cell or [None] * width for cell in lists.cells]
+    padded: list[Sequence[Cell]] = [cell or [None] * width for cell in column.lists]
     items = [item for cell in padded for item in cell]
     place = {item: index for index, item in enumerate(dict.fromkeys(items))}
     sizes = np.array([len(cell) for cell in padded])
-    at = spread((np.cumsum(sizes) - sizes)[lists.codes], steps)
+    at = spread((np.cumsum(sizes) - sizes)[column.codes], steps)
     codes = np.array([place[item] for item in items])[at]
-    column = replace(lists, cells=list(place), codes=codes, rows=np.repeat(lists.rows, steps))
-    return column.take(slice(None))
+    flat = replace(column, cells=list(place), codes=codes, rows=np.repeat(column.rows, steps))
+    return flat.take(slice(None))

@@ -2,52 +2,22 @@
 
 import datetime as dt
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from rules.errors import InputError, unknown
+from tuner.common.types import Ints
 from tuner.model.assemblies import circles, describe_circle
 from tuner.model.calendar import Dates
-from tuner.model.shop import NONE, Ints, Shop, natural_key
+from tuner.model.orders import Operation, Order
+from tuner.model.shop import NONE, Shop, natural_key
 from tuner.reading.cells.dates import DateReader
 from tuner.reading.cells.status import DONE, OPEN, RUNNING, status_of
-from tuner.reading.options import ByCenter, resolve
+from tuner.reading.config import resolve
+from tuner.reading.options import ByCenter, ChangeoverRows, File, Frame
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.reading.shop.resources import Resources
-
-
-@dataclass(frozen=True)
-class Operation:
-    """A step of an `Order`, with the fields of an order table.
-
-    `alternatives` are other centres: their names, or a duration for each name.
-    """
-
-    work_center: str
-    duration: float
-    _: KW_ONLY
-    setup: float = 0
-    family: str | None = None
-    wait: float = 0
-    status: str = OPEN
-    alternatives: Sequence[str] | Mapping[str, float] = ()
-
-
-@dataclass(frozen=True)
-class Order:
-    """A job for `build_shop`. Its route has an `Operation` or a (centre, duration) for each step.
-
-    Only a part, which has a `parent`, can do without `due`.
-    """
-
-    name: str
-    route: Sequence[Operation | tuple[str, float]]
-    due: float | None = None
-    release: float = 0
-    weight: float = 1
-    parent: str | None = None
 
 
 def build_shop(
@@ -55,16 +25,26 @@ def build_shop(
     machines: Mapping[str, int | str] | None = None,
     name: str = "shop",
     *,
-    changeovers: Any = None,
+    changeovers: File | Frame | ChangeoverRows | None = None,
     down: ByCenter | None = None,
     start: str | dt.date | None = None,
     shift: str | Sequence[str] | None = None,
     holiday: str | dt.date | Collection[str | dt.date] | None = None,
     center_shift: ByCenter | None = None,
 ) -> Shop:
-    """A shop of these orders. The keywords are those of `read_shop`.
+    """Make a shop of Python objects.
 
-    With a calendar, the orders' times are working hours from the start.
+    Parameters
+    ----------
+    orders, machines, name
+        The orders, the number of machines at each centre that has several, and the shop's name.
+    changeovers, down, start, shift, holiday, center_shift
+        As for `read_shop`. With a calendar, the orders' times are working hours from the start.
+
+    Returns
+    -------
+    Shop
+        Checked, as one from a file is.
     """
     calendar = {"start": start, "shift": shift, "holiday": holiday, "center_shift": center_shift}
     options = resolve({"machines": machines, "changeovers": changeovers, "down": down, **calendar})
@@ -77,9 +57,9 @@ def build_shop(
             f"{name}: a route is a list of (work centre, duration), and times are numbers: {error}"
         ) from error
     if any(key in options for key in CALENDAR_OPTIONS):
-        notes = list(shop.notes)
+        notes = list(shop.remarks)
         dates = Dates(shop_calendar(options, DateReader([], None, None), None, notes))
-        shop = replace(shop, dates=dates, notes=tuple(notes))
+        shop = replace(shop, dates=dates, remarks=tuple(notes))
     resources = Resources(options)
     resources.check_names([shop])
     return resources.apply(shop)
@@ -141,7 +121,7 @@ def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
                 yield replace(step, work_center=center, duration=duration), True
 
 
-def _places(values: list[Any], names: list[str]) -> Ints:
+def _places(values: Sequence[str | None], names: list[str]) -> Ints:
     place = {name: index for index, name in enumerate(names)}
     return np.array([NONE if each is None else place[str(each)] for each in values], np.int64)
 
@@ -154,5 +134,5 @@ def _parents(orders: list[Order], names: list[str], shop: str) -> Ints:
             raise InputError(f"{shop}, order {order.name}: {problem}")
     parent = _places([order.parent for order in orders], names)
     for circle in circles(parent):
-        raise InputError(f"{shop}: {describe_circle(circle, names)}")
+        raise InputError(f"{shop}: {describe_circle(circle, names)}. Clear one parent.")
     return parent

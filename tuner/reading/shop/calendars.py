@@ -1,22 +1,25 @@
 """The settings that say when a shop, a centre or a machine works."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from rules.errors import InputError
+from tuner.common.notes import Note
+from tuner.common.wording import option
 from tuner.model.calendar import DAY, Calendar, parse_shift, today
 from tuner.model.shop import Shop
 from tuner.reading.cells.dates import DateReader, Moment
 from tuner.reading.cells.numbers import is_number, parse_number
-from tuner.reading.options import as_list
+from tuner.reading.cells.text import Cell
+from tuner.reading.config import as_list
+from tuner.reading.options import ReadOptions
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
 
 
 def shop_calendar(
-    options: Mapping[str, Any], dates: DateReader, earliest_release: int | None, notes: list[str]
+    options: ReadOptions, dates: DateReader, earliest_release: int | None, notes: list[Note]
 ) -> Calendar:
     shifts = tuple(parse_shift(str(text)) for text in as_list(options.get("shift", [])))
     holidays = as_list(options.get("holiday", []))
@@ -33,11 +36,11 @@ def shop_calendar(
     return Calendar(start, shifts, tuple(sorted(days)), starts_today)
 
 
-def _option_date(flag: str, value: Any, dates: DateReader) -> Moment:
+def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
     try:
         return dates.read(value)
     except ValueError as error:
-        raise InputError(f"--{flag} {str(value)!r} {error}") from error
+        raise InputError(f"{option(flag)} {str(value)!r} {'. '.join(error.args)}") from error
 
 
 def center_calendar(shop: Calendar, texts: Sequence[str]) -> Calendar:
@@ -47,13 +50,13 @@ def center_calendar(shop: Calendar, texts: Sequence[str]) -> Calendar:
         return Calendar(shop.start)
     if words <= {"", "never", "none", "off", "closed"}:
         raise ValueError(
-            "a centre that never works could finish no order. Give its shifts, or --down for a"
-            " time that it stands still"
+            "a centre that never works could finish no order. Give its shifts, or"
+            f" {option('down')} for a time that it stands still"
         )
     return replace(shop, shifts=tuple(parse_shift(str(text)) for text in texts))
 
 
-def down_span(text: str, shop: Shop, options: Mapping[str, Any]) -> tuple[float, float]:
+def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float]:
     """BEGIN/END, or one day, on the shop's clock. Raises ValueError."""
     parts = [part.strip() for part in text.split("/")]
     half = len(parts) // 2  # dates may hold slashes too
@@ -63,7 +66,8 @@ def down_span(text: str, shop: Shop, options: Mapping[str, Any]) -> tuple[float,
     if shop.clock is None:
         if len(parts) != 2 or not all(map(is_number, ends)):
             raise ValueError(
-                "this shop has no dates, so write two numbers, as in Saw=10/13, or give --start"
+                "this shop has no dates, so write two numbers, as in Saw=10/13, or give"
+                f" {option('start')}"
             )
         begin, end = (parse_number(each, "," if "," in each else ".") for each in ends)
         hours = begin, end
@@ -75,7 +79,7 @@ def down_span(text: str, shop: Shop, options: Mapping[str, Any]) -> tuple[float,
     return max(hours[0], 0.0), max(hours[1], 0.0)
 
 
-def _moments(ends: list[str], options: Mapping[str, Any]) -> tuple[int, int]:
+def _moments(ends: list[str], options: ReadOptions) -> tuple[int, int]:
     first, last = ends
     if re.fullmatch(r"\d\d?:\d\d", last):
         last = f"{re.split('[ T]', first)[0]} {last}"
@@ -83,5 +87,7 @@ def _moments(ends: list[str], options: Mapping[str, Any]) -> tuple[int, int]:
     try:
         begin, end = dates.read(first), dates.read(last)
     except ValueError as error:
-        raise ValueError(f"this shop has dates, and its beginning or end {error}") from None
+        raise ValueError(
+            f"this shop has dates, and its beginning or end {'. '.join(error.args)}"
+        ) from None
     return begin.seconds, end.seconds + DAY * (not end.has_time)

@@ -1,18 +1,21 @@
 """Where each row's operation can be done, and how many machines there are."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Ints
 from tuner.common.wording import first_few
-from tuner.model.shop import Flags, Ints, spread
+from tuner.model.shop import spread
 from tuner.reading.cells.numbers import parse_machines
-from tuner.reading.cells.text import is_blank, items_of, label, plain_spelling
+from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling
 from tuner.reading.fields.headers import fields_in
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.groups import Groups, merged
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
 
@@ -29,16 +32,18 @@ class Centers(NamedTuple):
 
 
 def read_centers(
-    columns: Mapping[str, Column], open_rows: Flags, problems: Problems, notes: list[str]
+    columns: Mapping[str, Column], open_rows: Flags, problems: Problems, notes: list[Note]
 ) -> Centers:
     """The rows that are done name centres too, so that a setting for one stays valid."""
     column = _names_by_row(columns)
-    cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
+    cause = Fault(
+        f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
+    )
     problems.add(column, open_rows & ~column.where(bool), cause)
-    names = list(dict.fromkeys(name for cell in column.cells for name in cell))
+    names = list(dict.fromkeys(name for cell in column.lists for name in cell))
     place = {name: index for index, name in enumerate(names)}
-    sizes = np.array([len(cell) for cell in column.cells])
-    in_cells = np.array([place[name] for cell in column.cells for name in cell], np.int64)
+    sizes = np.array([len(cell) for cell in column.lists])
+    in_cells = np.array([place[name] for cell in column.lists for name in cell], np.int64)
     count = sizes[column.codes]
     listed = in_cells[spread((np.cumsum(sizes) - sizes)[column.codes], count)]
     # A second spelling of a centre would silently double its capacity.
@@ -55,9 +60,9 @@ def read_centers(
 def with_listed_machines(
     centers: Centers,
     table: Table | None,
-    options: Mapping[str, Any],
+    options: ReadOptions,
     problems: Problems,
-    notes: list[str],
+    notes: list[Note],
 ) -> Centers:
     """From a joined table of centres, which also has those that are only ever an alternative."""
     if table is None:
@@ -68,8 +73,10 @@ def with_listed_machines(
     center = np.array([known.get(plain_spelling(label(c)), -1) for c in names.cells])[names.codes]
     if strays := [name for index, name in enumerate(centers.names) if index not in center]:
         notes.append(
-            f"Warning: {table.name} has no row for {first_few([*map(repr, strays)])}, named as an"
-            " alternative and so taken as a centre of its own. Is it misspelt?"
+            Caution(
+                f"{table.name} has no row for {first_few([*map(repr, strays)])}, named as an"
+                " alternative and so taken as a centre of its own. Is it misspelt?"
+            )
         )
     rows = np.flatnonzero(
         (center >= 0) & ~np.isin(center, centers.listed[centers.first[centers.choices > 0]])
@@ -85,7 +92,7 @@ def _names_by_row(columns: Mapping[str, Column]) -> Column:
     own, others = columns.get("work_center"), columns.get("alternatives")
     known = {label(cell) for cell in own.cells} if own else set()
 
-    def names(center: Any, more: Any = None) -> tuple[str, ...]:
+    def names(center: Cell, more: Cell = None) -> tuple[str, ...]:
         listed = [] if is_blank(more) and label(more) not in known else items_of(more, known)
         return tuple(dict.fromkeys(filter(None, [label(center), *listed])))
 

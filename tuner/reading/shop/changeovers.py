@@ -1,23 +1,27 @@
 """A table of changeovers, as pairs or as a square, matched to a shop's centres and families."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError, unknown
-from tuner.model.shop import NONE, Changeovers, Floats, Ints, Shop
+from rules.errors import InputError, suggestion
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Floats, Ints
+from tuner.common.wording import option
+from tuner.model.shop import NONE, Changeovers, Shop
 from tuner.reading.cells.numbers import is_time_span, parse_time_span
-from tuner.reading.cells.text import is_blank, label, plain_spelling
+from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 from tuner.reading.cells.units import unit_in, words_of
 from tuner.reading.fields.headers import fields_in
 from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.options import ChangeoverRows, File, Frame, ReadOptions
 from tuner.reading.tables.columns import Column, stacked
 from tuner.reading.tables.opening import Opener
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.rows import Grid, Row, frame_grid, titles_of
 from tuner.reading.tables.table import Table, read_table
 
@@ -36,17 +40,19 @@ class Entries(NamedTuple):
     after: Column
     duration: Column
     mark: str
-    notes: list[str]
+    notes: list[Note]
 
 
-def read_changeovers(source: Any, options: Mapping[str, Any], beside: Path | None) -> Entries:
+def read_changeovers(
+    source: File | Frame | ChangeoverRows, options: ReadOptions, beside: Path | None
+) -> Entries:
     """From a file, a sheet, a DataFrame, or rows: dicts, or tuples in the order of `KEYS`."""
     if isinstance(source, str | os.PathLike):
         table = read_table(
-            Opener(options, beside).other(source, "--changeovers", _score), _find_header
+            Opener(options, beside).other(source, option("changeovers"), _score), _find_header
         )
     else:
-        grid = frame_grid(source) if hasattr(source, "columns") else _listed(source)
+        grid = frame_grid(source) if isinstance(source, Frame) else _listed(source)
         table = read_table(replace(grid, name="changeovers"), lambda _: 0)
     problems = Problems(table.name)
     table = table.without_overlong(problems)
@@ -60,15 +66,17 @@ def read_changeovers(source: Any, options: Mapping[str, Any], beside: Path | Non
     if "to" in found:
         blanks = np.flatnonzero(duration.where(is_blank)).tolist()
         missing = [row for row in blanks if before.text(row) != after.text(row)]
-        problems.add(duration, np.array(missing, int), f"{duration.title} is missing. Fill it in.")
+        problems.add(
+            duration, np.array(missing, int), Fault(f"{duration.title} is missing", "Fill it in.")
+        )
     notes = list(table.notes)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
     problems.raise_any()
     return Entries(center, before, after, duration, mark, notes)
 
 
-def _listed(rows: Iterable[Any]) -> Grid:
-    def cells(row: Any) -> Row:
+def _listed(rows: ChangeoverRows) -> Grid:
+    def cells(row: Sequence[Cell] | Mapping[str, Cell]) -> Row:
         if isinstance(row, Mapping) and set(row) <= set(KEYS):
             return [row.get(key) for key in KEYS]
         if isinstance(row, tuple | list) and len(row) in (3, 4):
@@ -135,7 +143,9 @@ def check_centers(entries: Entries, centers: Sequence[str]) -> None:
     problems.add(
         column,
         column.where(lambda cell: cell is not None and plain_spelling(label(cell)) not in known),
-        lambda row: str(unknown("work centre", column.text(row), centers)),
+        lambda row: Fault(
+            f"unknown work centre {column.text(row)!r}", suggestion(column.text(row), centers)
+        ),
     )
     problems.raise_any()
 
@@ -145,8 +155,8 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     name = entries.duration.source
     if not shop.setup_families:
         raise InputError(
-            f"--changeovers needs each operation's family, but {shop.name} has none. Name their"
-            ' column, as in --column family="Colour".'
+            f"{option('changeovers')} needs each operation's family, but {shop.name} has none."
+            f" Name their column, as in {option('column', {'family': 'Colour'})}."
         )
     duration = _durations(shop, entries)
     center = _numbers(entries.center, shop.centers)
@@ -155,30 +165,30 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     )
     used = (np.minimum(center, before) >= NONE) & (after > NONE) & ~np.isnan(duration)
     table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
-    notes = [*shop.notes, *entries.notes]
+    notes = [*shop.remarks, *entries.notes]
     if not len(table):
-        notes.append(f"Warning: no changeover in {name} is between families of this shop.")
-        return replace(shop, notes=tuple(notes))
+        notes.append(Caution(f"no changeover in {name} is between families of this shop."))
+        return replace(shop, remarks=tuple(notes))
     if not used.all() and (unused := int((~used & ~np.isnan(duration)).sum())):
         notes.append(f"{unused:,} of the changeovers in {name} concern no order of this shop.")
     changeovers = Changeovers(*table[:, :3].T.astype(np.int64), table[:, 3])  # type: ignore[call-arg]
-    return replace(shop, changeovers=changeovers, notes=tuple(notes), family=None)
+    return replace(shop, changeovers=changeovers, remarks=tuple(notes), family=None)
 
 
 def _durations(shop: Shop, entries: Entries) -> Floats:
     column, problems = entries.duration, Problems(entries.duration.source)
     bare_unit = unit_in(column.title) or shop.unit
 
-    def parse(cell: Any) -> float:
+    def parse(cell: Cell) -> float:
         span = parse_time_span(cell, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
         if span < 0:
-            raise ValueError("is negative. A set-up is 0 or more.")
+            raise ValueError("is negative", "A set-up is 0 or more.")
         return span
 
     values = problems.values(column, parse)
     given = np.isfinite(values)
     no_family = given & entries.after.where(lambda cell: cell is None)
-    problems.add(column, no_family, "the family that it changes to is missing.")
+    problems.add(column, no_family, Fault("the family that it changes to is missing"))
     keys = np.column_stack([_numbers(each, each.labels()[0]) for each in entries[:3]])
     rows = np.flatnonzero(given)
     _, first, pair = np.unique(keys[rows], axis=0, return_index=True, return_inverse=True)
@@ -187,8 +197,8 @@ def _durations(shop: Shop, entries: Entries) -> Floats:
     problems.add(
         column,
         given & (values != values[earlier]),
-        lambda row: (
-            f"row {column.rows[earlier[row]]} gives this changeover another time. Keep one."
+        lambda row: Fault(
+            f"row {column.rows[earlier[row]]} gives this changeover another time", "Keep one."
         ),
     )
     problems.raise_any()

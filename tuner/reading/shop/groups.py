@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.model.shop import Floats, Ints, natural_key
+from tuner.common.notes import Note
+from tuner.common.types import Floats, Ints
+from tuner.model.shop import natural_key
 from tuner.reading.cells.text import plain_spelling
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 
 
 class Groups(NamedTuple):
@@ -23,11 +25,12 @@ class Groups(NamedTuple):
         source = np.full(len(self.names), -1)
         source[groups] = given[first]
 
-        def conflict(row: int) -> str:
+        def conflict(row: int) -> Fault:
             earlier = source[group[row]]
-            return (
+            return Fault(
                 f"{self.kind} {self.names[group[row]]} has {column.title} {column.text(row)} here"
-                f" but {column.text(earlier)} in row {column.rows[earlier]}. Keep one."
+                f" but {column.text(earlier)} in row {column.rows[earlier]}",
+                "Keep one.",
             )
 
         problems.add(
@@ -46,7 +49,9 @@ class Groups(NamedTuple):
 
 def named_in(column: Column, kind: str, problems: Problems, cure: str = "") -> Groups:
     names, codes = column.labels()
-    cause = f"{column.title} is missing. Fill it in, or remove the row if it is no operation."
+    cause = Fault(
+        f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
+    )
     problems.add(column, codes < 0, cause, cure)
     return Groups(kind, names, codes)
 
@@ -61,7 +66,7 @@ def usual_spellings(names: list[str], codes: Ints) -> list[str]:
     return [usual[key] for key in keys]
 
 
-def merged(kind: str, names: list[str], codes: Ints, notes: list[str]) -> Groups:
+def merged(kind: str, names: list[str], codes: Ints, notes: list[Note]) -> Groups:
     """With spellings of one name taken as one, in natural order."""
     usual = usual_spellings(names, codes)
     place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}

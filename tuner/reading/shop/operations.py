@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from tuner.common.wording import counted
-from tuner.model.shop import Flags, Floats, Ints, natural_key
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Floats, Ints
+from tuner.common.wording import counted, option
+from tuner.model.shop import natural_key
 from tuner.reading.cells.numbers import is_number, parse_number
 from tuner.reading.cells.status import DONE, RUNNING, status_of
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import Cell, label
 from tuner.reading.fields.times import Times
 from tuner.reading.shop.groups import Groups, named_in
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 
 
 def is_done(columns: Mapping[str, Column], same_step: bool) -> Flags:
@@ -43,8 +44,8 @@ def of_open_orders(job: Column, done: Flags) -> Flags:
     return ~done | (np.isin(codes, codes[~done]) & (codes >= 0))
 
 
-def progress_notes(columns: Mapping[str, Column], done: Flags) -> list[str]:
-    notes = []
+def progress_notes(columns: Mapping[str, Column], done: Flags) -> list[Note]:
+    notes: list[Note] = []
     if done.any():
         _, job = columns["job"].labels()
         finished = len(np.setdiff1d(job[done], job[~done]))
@@ -53,8 +54,10 @@ def progress_notes(columns: Mapping[str, Column], done: Flags) -> list[str]:
     column = columns.get("status")
     if column and (odd := [label(cell) for cell in column.cells if status_of(cell) is None]):
         notes.append(
-            f"Warning: {column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open."
-            " Write done or running where that is meant, or give --column status="
+            Caution(
+                f"{column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open."
+                " Write done or running where that is meant, or give --column status="
+            )
         )
     return notes
 
@@ -72,10 +75,11 @@ def route_order(
     problems.add(
         column,
         order[1:][follows & (np.diff(series) != 0)][:1],
-        lambda row: (
-            f"{column.title} holds words such as {column.text(row)!r}, which give no order."
+        lambda row: Fault(
+            f"{column.title} holds words such as {column.text(row)!r}, which give no order"
         ),
-        'Name the right column with --column step="...", or give --column step= for row order.',
+        f"Name the right column with {option('column', {'step': '...'})}, or give"
+        f" {option('column', {'step': ''})} for row order.",
         skippable=False,
     )
     same = follows & (np.diff(rank[order]) == 0)
@@ -84,12 +88,14 @@ def route_order(
     problems.add(
         column,
         order[1:][same & (not allow_same)],
-        lambda row: (
+        lambda row: Fault(
             f"job {jobs.names[job[row]]} repeats step {names[step[row]]} of row"
-            f" {column.rows[before[row]]}. Renumber or remove one."
+            f" {column.rows[before[row]]}",
+            "Renumber or remove one.",
         ),
-        "If such rows are machines to choose from, give --same-step alternatives. Steps cannot"
-        " run side by side; to go by row order instead, give --column step=",
+        f"If such rows are machines to choose from, give {option('same_step', 'alternatives')}."
+        " Steps cannot run side by side; to go by row order instead, give"
+        f" {option('column', {'step': ''})}",
         skippable=False,
     )
     return order, np.array([*names, ""], object)[step[order]].tolist(), np.append(False, same)
@@ -125,7 +131,7 @@ def _number(name: str, mark: str) -> float:
 
 def operation_times(
     columns: Mapping[str, Column], job: Ints, times: Times, problems: Problems
-) -> dict[str, Any]:
+) -> dict[str, np.ndarray]:
     """`job` is each row's."""
     found = {field: np.zeros(len(job)) for field in ("setup", "wait")}
     for column in (column for column in columns.values() if column.field in found):
@@ -139,14 +145,16 @@ def operation_times(
         if _is_their_total(duration, for_all, found["setup"]):
             each, quantity = columns["unit_duration"].title, columns["quantity"].title
             times.notes.append(
-                f"Warning: {column.title} equals {quantity} x {each}, so it is taken as their total"
-                " and not added. To say so, give --column duration="
+                Caution(
+                    f"{column.title} equals {quantity} x {each}, so it is taken as their total"
+                    " and not added. To say so, give --column duration="
+                )
             )
             duration = np.where(np.isnan(for_all), duration, np.nan)
         duration = np.where(
             np.isnan(duration), for_all, duration + np.nan_to_num(for_all, posinf=0)
         )
-    cause = f"{column.title} is missing. Fill it in, with 0 for no work."
+    cause = Fault(f"{column.title} is missing", "Fill it in, with 0 for no work.")
     problems.add(column, np.isnan(duration), cause)
     return {"duration": duration, **found}
 
@@ -156,7 +164,7 @@ def _for_the_quantity(
 ) -> Floats:
     """A row without a quantity has that of its order's first row with one."""
 
-    def parse(cell: Any) -> float:
+    def parse(cell: Cell) -> float:
         if (pieces := parse_number(cell, times.mark(column))) < 0:
             raise ValueError("is negative")
         return pieces
@@ -167,7 +175,9 @@ def _for_the_quantity(
     of_order = np.full(job.max() + 2, np.nan)
     of_order[job[given]] = quantity[given]
     quantity = np.where(np.isnan(quantity), of_order[job], quantity)
-    problems.add(column, np.isnan(quantity) & (each > 0), f"{column.title} is missing. Fill it in.")
+    problems.add(
+        column, np.isnan(quantity) & (each > 0), Fault(f"{column.title} is missing", "Fill it in.")
+    )
     return np.nan_to_num(quantity, posinf=0) * np.where(np.isinf(each), 0, each)
 
 

@@ -1,24 +1,26 @@
 """An order table, from its rows to a shop with notes on how it was read."""
 
 import functools
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError, choose
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Ints
+from tuner.common.wording import option
 from tuner.model.calendar import Dates, format_moments
-from tuner.model.shop import NONE, Flags, Ints, Shop, check_size, spread
+from tuner.model.shop import NONE, Shop, check_size, spread
 from tuner.reading.cells.status import is_cancelled
 from tuner.reading.cells.text import is_blank, label
-from tuner.reading.fields.columns import MissingColumns, by_field
+from tuner.reading.fields.columns import Columns, MissingColumns, by_field
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
 from tuner.reading.fields.times import Times
 from tuner.reading.joins.joined_table import joined_table
 from tuner.reading.joins.suggestions import where_else
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.centers import read_centers, with_listed_machines
 from tuner.reading.shop.groups import merged, named_in, respelt, usual_spellings
 from tuner.reading.shop.operations import (
@@ -31,75 +33,71 @@ from tuner.reading.shop.operations import (
 )
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.resources import unknown_centers
-from tuner.reading.tables.columns import Column
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
 from tuner.reading.warnings import column_notes, descriptions, readings
 
-NO_DUE_DATES = (
-    "has no due dates. Give --due-factor F for release + F x total work, such as --due-factor 2,"
-    ' or name their column with --column due="My header".'
-)
-Columns = Mapping[str, Column]
-_FILL_DOWN = (
-    "If an order is named only on its first row, --fill-down adds these rows to the order above."
-    " If they are no orders, such as down time or a footer, --skip-bad-rows leaves them out."
-)
+
+def no_due_dates(name: str) -> str:
+    return (
+        f"{name} has no due dates. Give {option('due_factor', 'F')} for release + F x total work,"
+        f" such as {option('due_factor', 2)}, or name their column with"
+        f" {option('column', {'due': 'My header'})}."
+    )
 
 
-def read_orders(
-    grid: Grid, opener: Opener, name: str, options: Mapping[str, Any]
-) -> tuple[Shop, bool]:
+def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> tuple[Shop, bool]:
     """The shop, and whether the table has due dates."""
     problems = Problems(grid.name, skipping=bool(options.get("skip_bad_rows")))
     table = joined_table(grid, opener, options, problems)
-    problems.keep()
     return _read_skipping(table, opener, name, options, problems)
 
 
 def _read_skipping(
-    table: Table, opener: Opener, name: str, options: Mapping[str, Any], problems: Problems
+    table: Table, opener: Opener, name: str, options: ReadOptions, problems: Problems
 ) -> tuple[Shop, bool]:
     while True:
-        with suppress(RowsToSkip):
-            return _read(table, opener, name, options, problems)
         table = table.without_skipped(problems)
-        problems.start_again()
+        with suppress(RowsToSkip):
+            return _read(table, opener, name, options, problems.so_far())
 
 
 def _read(
-    table: Table, opener: Opener, name: str, options: Mapping[str, Any], problems: Problems
+    table: Table, opener: Opener, name: str, options: ReadOptions, problems: Problems
 ) -> tuple[Shop, bool]:
     if not len(table):
         problems.raise_any()
-        raise InputError(" ".join([f"{table.name} has no row left.", *problems.skipped_note()]))
+        raise InputError(
+            " ".join([f"{table.name} has no row left.", *map(str, problems.skipped_note())])
+        )
     try:
         columns = by_field(table, options)
     except MissingColumns as error:
         raise InputError(f"{error}{where_else(error.fields, table, opener, options)}") from None
     elsewhere = "" if "due" in columns else where_else(["due"], table, opener, options)
     if "due" not in columns and options.get("due_factor") is None:
-        problems.general(f"{table.name} {NO_DUE_DATES}{elsewhere}")
+        problems.general(no_due_dates(table.name) + elsewhere)
     planned = {key: column for key, column in columns.items() if key != "order_date"}
     shop = shop_from(table, planned, name, options, problems)
     if "due" in columns and ("status" in columns or "order_date" in columns):
         shop = replace(shop, history=functools.partial(_history, table, options, shop.dates))
     notes = [
-        *shop.notes,
+        *shop.remarks,
         *column_notes(table, columns, options),
         *table.notes,
         *problems.skipped_note(),
     ]
-    notes += [f"Warning: {table.name} has no due dates.{elsewhere}"] * bool(elsewhere)
-    if options.get("join") and "machines" not in columns and not options.get("machines"):
-        counts = where_else(["machines"], table, opener, options)
-        notes += [f"Warning: every centre is taken to have one machine.{counts}"] * bool(counts)
-    return replace(shop, notes=tuple(notes), columns=readings(table, columns)), "due" in columns
+    if elsewhere:
+        notes.append(Caution(f"{table.name} has no due dates.{elsewhere}"))
+    uncounted = options.get("join") and "machines" not in columns and not options.get("machines")
+    if uncounted and (counts := where_else(["machines"], table, opener, options)):
+        notes.append(Caution(f"every centre is taken to have one machine.{counts}"))
+    return replace(shop, remarks=tuple(notes), columns=readings(table, columns)), "due" in columns
 
 
-def _history(table: Table, options: Mapping[str, Any], dates: Dates | None) -> Shop | None:
+def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop | None:
     """The orders as they were placed, on the same time axis. What cannot be read is left out."""
     columns, named = by_field(table, options), {"status": "", "order_date": ""}
     if "status" in columns:
@@ -117,14 +115,14 @@ def _history(table: Table, options: Mapping[str, Any], dates: Dates | None) -> S
 
 
 def shop_from(
-    table: Table, columns: Columns, name: str, options: Mapping[str, Any], problems: Problems
+    table: Table, columns: Columns, name: str, options: ReadOptions, problems: Problems
 ) -> Shop:
     same_step = _takes_same_step(options, columns)
     done = is_done(columns, same_step)
     if done.all():
         raise InputError(
             f"{table.name}: every row's {columns['status'].title} says that it is done. To"
-            " schedule them all the same, give --column status="
+            f" schedule them all the same, give {option('column', {'status': ''})}"
         )
     notes = progress_notes(columns, done)
     of_open = of_open_orders(columns["job"], done)
@@ -137,7 +135,12 @@ def shop_from(
             problems.check_errors(part.take(~done if key not in by_order else of_open))
     times = Times({**of_operations, **by_order}, table.name, options, problems)
 
-    jobs = named_in(of_orders["job"], "job", problems, _FILL_DOWN)
+    cure = (
+        f"If an order is named only on its first row, {option('fill_down', True)} adds these rows"
+        " to the order above. If they are no orders, such as down time or a footer,"
+        f" {option('skip_bad_rows', True)} leaves them out."
+    )
+    jobs = named_in(of_orders["job"], "job", problems, cure)
     centers = read_centers(columns, ~done, problems, notes)
     centers = with_listed_machines(centers, table.centers, options, problems, notes)
     problems.beside += unknown_centers(options, centers.names)
@@ -189,17 +192,24 @@ def shop_from(
         descriptions=descriptions(table, columns, np.flatnonzero(~done)[order[place]]),
         unit=times.bare_unit,
         setup_families=families,
-        notes=(*notes, *times.notes),
-        **by_row,
+        remarks=(*notes, *times.notes),
+        duration=by_row["duration"],
+        setup=by_row["setup"],
+        wait=by_row["wait"],
+        setup_family=by_row["setup_family"],
+        running=by_row["running"],
     )
 
 
-def _takes_same_step(options: Mapping[str, Any], columns: Columns) -> bool:
+def _takes_same_step(options: ReadOptions, columns: Columns) -> bool:
     if not (typed := options.get("same_step")):
         return False
-    choose("--same-step", typed, ["alternatives"])
+    choose(option("same_step"), typed, ["alternatives"])
     if "step" not in columns:
-        raise InputError('--same-step needs a step column. Name it with --column step="My header".')
+        raise InputError(
+            f"{option('same_step')} needs a step column. Name it with"
+            f" {option('column', {'step': 'My header'})}."
+        )
     return True
 
 
@@ -214,7 +224,7 @@ def _places(order: Ints, is_open: Flags) -> Ints:
     return places
 
 
-def _families(columns: Columns, notes: list[str]) -> tuple[list[str], Ints]:
+def _families(columns: Columns, notes: list[Note]) -> tuple[list[str], Ints]:
     if not (column := columns.get("family")):
         return [], np.full(len(columns["job"].rows), NONE)
     named = column.mapped(

@@ -2,20 +2,22 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from rules.errors import InputError, choose
+from tuner.common.types import Floats, Ints
+from tuner.common.wording import option
 from tuner.model.assemblies import circles, describe_circle
-from tuner.model.shop import NONE, Floats, Ints
+from tuner.model.shop import NONE
 from tuner.reading.cells.numbers import is_number, parse_number
-from tuner.reading.cells.text import is_blank, label, plain_spelling
+from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 from tuner.reading.fields.times import Times
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.groups import Groups
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 
 
 class OrderValues:
@@ -27,7 +29,7 @@ class OrderValues:
         jobs: Groups,
         times: Times,
         problems: Problems,
-        options: Mapping[str, Any],
+        options: ReadOptions,
         place: Ints,
     ) -> None:
         """`place` rises with each row's step."""
@@ -51,9 +53,9 @@ class OrderValues:
         self._problems.add(
             column,
             jobs.first_rows()[lacking & (parent == NONE)],
-            lambda row: (
-                f"job {jobs.names[jobs.of_row[row]]} has no {column.title}."
-                " Give it on one of its rows."
+            lambda row: Fault(
+                f"job {jobs.names[jobs.of_row[row]]} has no {column.title}",
+                "Give it on one of its rows.",
             ),
         )
         return self._by_order(column, values, -self._place)
@@ -62,9 +64,9 @@ class OrderValues:
         """With --due-from, the value of lowest rank. Else the rows must agree."""
         jobs = self._jobs
         if not (typed := self._options.get("due_from")):
-            cure = "If each step has dates of its own, give --due-from last."
+            cure = f"If each step has dates of its own, give {option('due_from', 'last')}."
             return jobs.agreed(column, values, self._problems, cure)
-        choose("--due-from", typed, ["last"])
+        choose(option("due_from"), typed, ["last"])
         rows = np.flatnonzero(np.isfinite(values) & (jobs.of_row >= 0))
         rows = rows[np.argsort(rank[rows], kind="stable")]
         orders, first = np.unique(jobs.of_row[rows], return_index=True)
@@ -76,16 +78,19 @@ class OrderValues:
         words = _weights_by_word(self._options.get("weights") or {})
         if not (column := self._columns.get("weight")):
             if words:
-                cure = 'Name it with --column weight="My header".'
-                self._problems.general(f"--weights needs the column that holds its words. {cure}")
+                cure = f"Name it with {option('column', {'weight': 'My header'})}."
+                self._problems.general(
+                    f"{option('weights')} needs the column that holds its words. {cure}"
+                )
             return np.ones(len(self._jobs.names))
 
-        def parse(cell: Any) -> float:
+        def parse(cell: Cell) -> float:
             if words and plain_spelling(label(cell)) not in words:
-                raise ValueError("is not in --weights. Add it there.")
+                raise ValueError(f"is not in {option('weights')}", "Add it there.")
             if not words and not is_number(cell):
                 raise ValueError(
-                    'is not a number. Give words a weight, as in --weights "Rush=5,Normal=1".'
+                    "is not a number",
+                    f"Give words a weight, as in {option('weights', 'Rush=5,Normal=1')}.",
                 )
             weight = words.get(plain_spelling(label(cell))) or parse_number(
                 cell, self._times.mark(column)
@@ -104,25 +109,27 @@ class OrderValues:
             return np.full(len(jobs.names), NONE)
         place = {name: index for index, name in enumerate(jobs.names)}
 
-        def parse(cell: Any) -> float:
+        def parse(cell: Cell) -> float:
             if label(cell) in place:
                 return place[label(cell)]
             if is_blank(cell) or label(cell) in finished or not label(cell).strip("0"):
                 return np.nan
-            raise ValueError("is no order in this table. Add the parent's rows, or clear the cell.")
+            raise ValueError(
+                "is no order in this table", "Add the parent's rows, or clear the cell."
+            )
 
         values = self._problems.values(column, parse, is_blank=lambda cell: cell is None)
         parent = np.nan_to_num(jobs.agreed(column, values, self._problems), nan=NONE).astype(int)
         for circle in circles(parent)[:12]:
             row = np.flatnonzero((jobs.of_row == circle[0]) & np.isfinite(values))[:1]
-            cause = describe_circle(circle, jobs.names)
+            cause = Fault(describe_circle(circle, jobs.names), "Clear one parent.")
             self._problems.add(column, row, cause, skippable=False)
         return parent
 
 
-def _weights_by_word(given: str | Mapping[Any, float]) -> dict[str, float]:
+def _weights_by_word(given: str | Mapping[str | int, float]) -> dict[str, float]:
     try:
-        pairs: Any = (
+        pairs: Iterable[Sequence[str | float]] = (
             given.items()
             if isinstance(given, Mapping)
             else (each.rsplit("=", 1) for each in re.split("[,;]", given) if each.strip())
@@ -132,7 +139,7 @@ def _weights_by_word(given: str | Mapping[Any, float]) -> dict[str, float]:
         weights = {"": 0}
     if not all(0 < weight < math.inf for weight in weights.values()):
         raise InputError(
-            f"cannot read --weights {given}. Give each word a number above 0, as in"
+            f"cannot read {option('weights', str(given))}. Give each word a number above 0, as in"
             ' "Rush=5,Normal=1".'
         )
     return weights

@@ -3,17 +3,18 @@
 import functools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from rules.errors import InputError, unknown
+from tuner.common.wording import option
 from tuner.model.normalisation import normalised
 from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
-from tuner.reading.options import BY_CENTER, resolve
+from tuner.reading.config import by_center, resolve
+from tuner.reading.options import ByCenter, ReadOptions
 from tuner.reading.shop.calendars import center_calendar, down_span
 from tuner.reading.shop.changeovers import (
     Entries,
@@ -22,13 +23,14 @@ from tuner.reading.shop.changeovers import (
     with_changeovers,
 )
 
+_NAMING_CENTERS = ("machines", "center_shift", "down", "breakdown")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
 
 class Resources:
     """Settings for any number of shops. A centre must be in some, but need not be in each."""
 
-    def __init__(self, options: Mapping[str, Any], path: Path | None = None) -> None:
+    def __init__(self, options: ReadOptions, path: Path | None = None) -> None:
         """`path` is the shop's file, which may hold the changeovers too."""
         self._options, self._path = options, path
 
@@ -50,24 +52,26 @@ class Resources:
         source = self._options.get("changeovers")
         return None if source is None else read_changeovers(source, self._options, self._path)
 
-    def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, Any]]:
-        for name, value in self._options.get(key, {}).items():
+    def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, list[str]]]:
+        for name, value in by_center(self._options, key).items():
             if found := find_machine(str(name), shop.centers, one=key == "down"):
                 yield name, *found, value
 
     def _with_machines(self, shop: Shop) -> Shop:
-        for name, center, _, count in self._given("machines", shop):
+        for name, center, _, (count,) in self._given("machines", shop):
             machines = shop.machines.copy()
             try:
                 machines[center] = parse_machines(count)
             except ValueError as error:
-                raise InputError(f"--machines {name}={count}: {count!r} {error}") from None
+                raise InputError(
+                    option("machines", f"{name}={count}") + f": {count!r} {error}"
+                ) from None
             shop = replace(shop, machines=machines, family=None)
         return shop
 
     def _with_shifts(self, shop: Shop) -> Shop:
         for name, center, _, texts in self._given("center_shift", shop):
-            with _blaming("--center-shift", name, " ".join(map(str, texts))):
+            with _blaming("center_shift", name, " ".join(texts)):
                 if shop.dates is None:
                     raise ValueError(f"{shop.name} has no unit of time")
                 own = {center: center_calendar(shop.dates.calendar, texts)}
@@ -78,8 +82,8 @@ class Resources:
     def _with_down_time(self, shop: Shop) -> Shop:
         down = set()
         for name, center, machine, texts in self._given("down", shop):
-            for text in map(str, texts):
-                with _blaming("--down", name, text):
+            for text in texts:
+                with _blaming("down", name, text):
                     count = shop.machines[center]
                     if machine != NONE and not machine < count < UNLIMITED:
                         numbered = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
@@ -89,9 +93,9 @@ class Resources:
         return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
 
     def _with_breakdowns(self, shop: Shop) -> Shop:
-        by_center = {each.center: each for each in shop.breakdowns}
+        failing = {each.center: each for each in shop.breakdowns}
         for name, center, _, texts in self._given("breakdown", shop):
-            with _blaming("--breakdown", name, text := ":".join(map(str, texts))):
+            with _blaming("breakdown", name, text := ":".join(texts)):
                 means = [
                     float(part) if is_number(part) else 0
                     for part in text.replace(" ", "").split(":")
@@ -101,11 +105,13 @@ class Resources:
                         "give the mean working time between failures and the mean repair, once and"
                         " both above 0, as in Lathe=40:2"
                     )
-                by_center[center] = Breakdown(center, *means)
-        return replace(shop, breakdowns=tuple(sorted(by_center.values()))) if by_center else shop
+                failing[center] = Breakdown(center, *means)
+        return replace(shop, breakdowns=tuple(sorted(failing.values()))) if failing else shop
 
 
-def with_breakdowns(shops: list[Shop], breakdown: Any, *, check: bool = True) -> list[Shop]:
+def with_breakdowns(
+    shops: list[Shop], breakdown: ByCenter | None, *, check: bool = True
+) -> list[Shop]:
     if breakdown is None:
         return shops
     resources = Resources(resolve({"breakdown": breakdown}))
@@ -114,11 +120,11 @@ def with_breakdowns(shops: list[Shop], breakdown: Any, *, check: bool = True) ->
     return list(map(resources.apply, shops))
 
 
-def unknown_centers(options: Mapping[str, Any], centers: Sequence[str]) -> list[str]:
+def unknown_centers(options: ReadOptions, centers: Sequence[str]) -> list[str]:
     return [
-        f"--{key.replace('_', '-')}: {unknown('work centre', str(name), centers)}"
-        for key in ("machines", *BY_CENTER)
-        for name in options.get(key, ())
+        f"{option(key)}: {unknown('work centre', str(name), centers)}"
+        for key in _NAMING_CENTERS
+        for name in by_center(options, key)
         if find_machine(str(name), centers, one=key == "down") is None
     ]
 
@@ -134,8 +140,8 @@ def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, 
 
 
 @contextmanager
-def _blaming(flag: str, name: str, text: str) -> Iterator[None]:
+def _blaming(key: str, name: str, text: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise InputError(f'{flag} "{name}={text}": {str(error).rstrip(".")}.') from error
+        raise InputError(option(key, f"{name}={text}") + f": {str(error).rstrip('.')}.") from error

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from tuner.model.shop import Flags, Ints
-from tuner.reading.cells.text import is_blank, label
+from tuner.common.types import Flags, Ints, Selection
+from tuner.reading.cells.text import Cell, is_blank, label
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +14,7 @@ class Column:
     """Each distinct cell is kept once and read once, however many rows hold it."""
 
     title: str
-    cells: list[Any]  # trimmed; None where empty
+    cells: Sequence[Cell]  # trimmed; None where empty
     codes: Ints  # by row: an index into cells
     rows: Ints  # by row: its number in the file
     source: str  # that file
@@ -23,30 +22,36 @@ class Column:
     from_1904: bool = False  # its day numbers count from that year
     delimiter: str | None = None  # of that file, if it is text
     field: str = ""
+    optional: bool = False  # the table could do without that field
     parts: tuple["Column", ...] = ()  # the table's columns that it was made from
 
     @property
-    def filled(self) -> list[Any]:
+    def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if not is_blank(cell)]
+
+    @property
+    def lists(self) -> list[list[str]]:
+        """The cells of a column that was taken apart into lists."""
+        return [list(map(label, c)) if isinstance(c, list | tuple) else [] for c in self.cells]
 
     def text(self, index: int) -> str:
         return label(self.cells[self.codes[index]])
 
-    def where(self, test: Callable[[Any], Any]) -> Flags:
+    def where(self, test: Callable[[Cell], object]) -> Flags:
         """By row: whether its cell passes."""
         return np.array([bool(test(cell)) for cell in self.cells], bool)[self.codes]
 
-    def as_field(self, field: str) -> "Column":
-        return replace(self, field=field, parts=self.parts or (self,))
+    def as_field(self, field: str, optional: bool = False) -> "Column":
+        return replace(self, field=field, optional=optional, parts=self.parts or (self,))
 
-    def take(self, rows: Any) -> "Column":
+    def take(self, rows: Selection) -> "Column":
         """These rows, without the cells that only others hold."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
         cells = [cell for cell, kept in zip(self.cells, used.tolist(), strict=True) if kept]
         return replace(self, cells=cells, codes=(np.cumsum(used) - 1)[codes], rows=self.rows[rows])
 
-    def mapped(self, change: Callable[[Any], Any]) -> "Column":
+    def mapped(self, change: Callable[[Cell], Cell]) -> "Column":
         return replace(self, cells=[change(cell) for cell in self.cells])
 
     def with_blank_rows(self, count: int) -> "Column":
@@ -54,10 +59,10 @@ class Column:
         cells, rows = [*self.cells, None], np.pad(self.rows, (0, count))
         return replace(self, cells=cells, codes=codes, rows=rows)
 
-    def throughout(self, cell: Any) -> "Column":
+    def throughout(self, cell: Cell) -> "Column":
         return replace(self, cells=[cell], codes=np.zeros(len(self.rows), np.int64))
 
-    def joined(self, other: "Column", join: Callable[[Any, Any], Any]) -> "Column":
+    def joined(self, other: "Column", join: Callable[[Cell, Cell], Cell]) -> "Column":
         width = len(other.cells)
         pairs, codes = np.unique(
             self.codes.astype(np.int64) * width + other.codes, return_inverse=True

@@ -2,14 +2,15 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rules.errors import InputError, unknown
-from tuner.reading.options import other_tables
+from tuner.reading.config import other_tables
+from tuner.reading.options import File, Frame, ReadOptions
 from tuner.reading.tables.rows import Grid, Row, frame_grid, text_grid
 from tuner.reading.tables.text import decode, read_bytes
 
@@ -23,7 +24,7 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class Opener:
     """Opens a shop's own file, and the tables that its settings name."""
 
-    def __init__(self, options: Mapping[str, Any], path: Path | None = None) -> None:
+    def __init__(self, options: ReadOptions, path: Path | None = None) -> None:
         self._options, self.path = options, path
         self._books: dict[Path, Workbook] = {}
 
@@ -44,7 +45,7 @@ class Opener:
             self._books[path] = Workbook(data or read_bytes(path), path)
         return self._books[path]
 
-    def file(self, path: Path, sheet: str | None, score: Score) -> Grid:
+    def file(self, path: Path, sheet: str | int | None, score: Score) -> Grid:
         data = None if path in self._books else read_bytes(path)
         if data is not None and not data.startswith(_WORKBOOK_MARKS):
             text, note = decode(data, str(path), self._options.get("encoding"))
@@ -56,9 +57,9 @@ class Opener:
         besides = [Path(each).name for each in other_tables(self._options) if path == self.path]
         return book.grid(book.choose(sheet, score, besides))
 
-    def other(self, source: Any, flag: str, score: Score) -> Grid:
+    def other(self, source: File | Frame, flag: str, score: Score) -> Grid:
         """A DataFrame, a sheet of the shop's workbook, a file, or a sheet as in FILE/SHEET."""
-        if hasattr(source, "columns"):
+        if isinstance(source, Frame):
             return replace(frame_grid(source), name=f"the DataFrame of {flag}")
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"{flag} takes a file, a sheet or a DataFrame, not {source!r}")
@@ -67,9 +68,9 @@ class Opener:
             return self.file(self.path, str(source), score)
         places = [path, *([self.path.parent / path] if self.path else [])]
         for place in places:
-            if os.path.isfile(place):  # noqa: PTH113 - Path.is_file raises on too long a name
+            if os.path.isfile(place):
                 return self.file(place, None, score)
-            if os.path.isfile(place.parent):  # noqa: PTH113
+            if os.path.isfile(place.parent):
                 return self.file(place.parent, place.name, score)
         files = [each.name for each in places[-1].parent.glob("*.*")]
         raise InputError(f"{flag}: {unknown('file or sheet', str(source), [*sheets, *files])}")

@@ -6,13 +6,17 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from rules.errors import InputError
+from tuner.common.notes import Note
 from tuner.model.shop import check_size
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import Cell, label
 
-Row: TypeAlias = Sequence[Any]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row: TypeAlias = Sequence[Cell]
 Rows: TypeAlias = Iterator[tuple[int, Row]]
 
 COMPLETE = 100  # a header scores this much if it has all that is looked for
@@ -28,7 +32,7 @@ class Grid:
     rows: Rows  # numbered as a spreadsheet shows them
     delimiter: str | None = None  # None where cells have types of their own
     text: str = ""  # that the rows are split from
-    notes: list[str] = field(default_factory=list)  # which say how it was read
+    notes: list[Note] = field(default_factory=list)  # which say how it was read
     from_1904: bool = False  # the workbook counts its days from that year
     typed_in: bool = True  # so #N/A is a spreadsheet's error, and no name
 
@@ -73,7 +77,7 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
             raise InputError(f"{name}, row {number + 1}: {error}. Is a quote left open?") from error
 
 
-def _swallows_rows(row: Row, delimiter: str) -> bool:
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
     """A cell may hold line breaks, but one that holds whole rows has taken them by mistake."""
     if row[-1].endswith(_END):
         return True
@@ -86,7 +90,7 @@ def _swallows_rows(row: Row, delimiter: str) -> bool:
     return False
 
 
-def frame_grid(frame: Any) -> Grid:
+def frame_grid(frame: "pd.DataFrame") -> Grid:
     """A DataFrame's rows, numbered as if it were saved with its header in row 1."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
@@ -99,7 +103,7 @@ def frame_grid(frame: Any) -> Grid:
     return Grid("the DataFrame", rows(), typed_in=False)
 
 
-def _cells(series: Any) -> list[Any]:
+def _cells(series: "pd.Series") -> list[Cell]:
     if str(series.dtype).lower() == "float32":  # 0.1 as typed, not 0.10000000149
         series = series.astype(str).where(series.notna()).astype(float)
     cells = series.astype(object).where(series.notna(), None).tolist()
@@ -108,5 +112,5 @@ def _cells(series: Any) -> list[Any]:
     return [cell.to_pydatetime(warn=False) if _is_timestamp(cell) else cell for cell in cells]
 
 
-def _is_timestamp(cell: Any) -> bool:
+def _is_timestamp(cell: Cell) -> bool:
     return isinstance(cell, dt.datetime) and hasattr(cell, "to_pydatetime")

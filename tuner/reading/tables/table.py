@@ -6,17 +6,18 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, count, islice
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.model.shop import Flags, check_size
+from tuner.common.notes import Note
+from tuner.common.types import Flags, Selection
+from tuner.model.shop import check_size
 from tuner.reading.cells.numbers import is_number
-from tuner.reading.cells.text import label, trimmed
+from tuner.reading.cells.text import Cell, label, trimmed
 from tuner.reading.cells.units import is_unit, unit_in
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
 
 _RULED_LINE = re.compile(r"[-=_+ ]+")
@@ -28,7 +29,7 @@ class Table:
     header_row: int
     columns: list[Column]
     overlong: Flags  # by row: whether it has more cells than the header
-    notes: list[str]
+    notes: list[Note]
     centers: "Table | None" = None  # a joined table of them, with those that no row names
 
     def __len__(self) -> int:
@@ -38,7 +39,7 @@ class Table:
     def titles(self) -> list[str]:
         return [column.title for column in self.columns]
 
-    def take(self, rows: Any) -> "Table":
+    def take(self, rows: Selection) -> "Table":
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, overlong=self.overlong[rows])
 
@@ -52,8 +53,10 @@ class Table:
         return self.without(rows)
 
     def without_overlong(self, problems: Problems) -> "Table":
-        cause = "more cells than the header has. Put quotes round a cell that holds"
-        problems.add(self.columns[0], self.overlong, f"{cause} {self.columns[0].delimiter!r}.")
+        advice = f"Put quotes round a cell that holds {self.columns[0].delimiter!r}."
+        problems.add(
+            self.columns[0], self.overlong, Fault("more cells than the header has", advice)
+        )
         return self.without(self.overlong)
 
 
@@ -70,15 +73,13 @@ def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], in
 
 def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
     width = len(titles)
-    seen: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in titles]
+    seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in titles]
     codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
     while chunk := list(islice(rows, 500)):
         numbers.extend(number for number, _ in chunk)
         check_size(grid.name, len(numbers))
         split = bool(grid.delimiter)
-        overlong.extend(
-            split and len(r) > width and any(map(str.strip, r[width:])) for _, r in chunk
-        )
+        overlong.extend(split and len(r) > width and any(map(trimmed, r[width:])) for _, r in chunk)
         full = (row if len(row) >= width else [*row, *[None] * width] for _, row in chunk)
         for known, column, cells in zip(seen, codes, zip(*full, strict=False), strict=False):
             try:

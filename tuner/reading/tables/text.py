@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rules.errors import InputError
+from tuner.common.wording import option
 
 MAX_BYTES = 1_000_000_000
 _MARKS = {
@@ -53,12 +54,14 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     try:
         text = data.decode(chosen)
     except LookupError:
-        raise InputError(f"unknown --encoding {chosen!r}. Give one such as cp1250.") from None
+        raise InputError(
+            f"unknown {option('encoding')} {chosen!r}. Give one such as cp1250."
+        ) from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{name}, line {line}: not valid {chosen} text. The file may be cut short; else give"
-            " its code page, as in --encoding cp1250."
+            f" its code page, as in {option('encoding', 'cp1250')}."
         ) from error
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:

@@ -6,12 +6,19 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from rules.errors import InputError, choose
-from tuner.common.wording import counted, first_few
+from tuner.common.notes import Note
+from tuner.common.wording import counted, first_few, option
+from tuner.reading.cells.text import Cell
 from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
 from tuner.reading.tables.sheet_marks import SHEET_ROWS, Marks, Package
 
@@ -25,7 +32,7 @@ class Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
         self._path, self._package = path, None
         self._from_1904 = _XLS_FROM_1904 in data[:100_000]
-        self._loaded: dict[str, tuple[Any, Marks]] = {}
+        self._loaded: dict[str, tuple[CalamineSheet, Marks]] = {}
         with self._reading():
             if data.startswith(b"PK"):
                 archive = zipfile.ZipFile(io.BytesIO(data))
@@ -42,7 +49,9 @@ class Workbook:
         if not sheets:
             raise InputError(f"{path} has no sheet of cells")
 
-    def choose(self, wanted: str | None, score: Callable[[Row], int], besides: list[str]) -> str:
+    def choose(
+        self, wanted: str | int | None, score: Callable[[Row], int], besides: list[str]
+    ) -> str:
         """The sheet named, else the one that scores best, other than those `besides`."""
         if wanted is not None:
             try:
@@ -55,7 +64,7 @@ class Workbook:
         if len(tables := [title for title in titles if scores[title] >= COMPLETE]) > 1:
             raise InputError(
                 f"{self._path}: the sheets {' and '.join(map(repr, tables))} each hold an order"
-                f' table. Choose with --sheet "{tables[0]}".'
+                f" table. Choose with {option('sheet', tables[0])}."
             )
         return max(scores, key=scores.__getitem__)
 
@@ -67,7 +76,7 @@ class Workbook:
                 _check_extent(marks, name)
                 self._loaded[title] = self._book.get_sheet_by_name(title), marks
         sheet, marks = self._loaded[title]
-        notes = []
+        notes: list[Note] = []
         if hidden := [row for row in marks.hidden_rows if row <= marks.last_row]:
             rows = counted(len(hidden), "hidden or filtered row")
             notes.append(f"{name} has {rows}, read like the others: row {first_few(hidden)}.")
@@ -110,13 +119,13 @@ def _check_extent(marks: Marks, name: str) -> None:
         )
 
 
-def _rows(sheet: Any, marks: Marks) -> Rows:
+def _rows(sheet: CalamineSheet, marks: Marks) -> Rows:
     """From A1 on. Calamine leaves out the empty columns on the left, and the marked cells."""
     left = [None] * (sheet.start[1] if sheet.start else 0)
     rows, number = sheet.iter_rows() if sheet.start else iter(()), 0
-    while (row := next(rows, None)) is not None or number < marks.last_row:
+    while (cells := next(rows, None)) is not None or number < marks.last_row:
         number += 1
-        row = left + (row or [])
+        row: list[Cell] = [*left, *(cells or [])]
         if number in marks.texts or number in marks.formats:
             row += [None] * (marks.width - len(row))
             for column, text in marks.texts.get(number, {}).items():
@@ -126,9 +135,10 @@ def _rows(sheet: Any, marks: Marks) -> Rows:
         yield number, row
 
 
-def _as_shown(value: Any, code: str) -> Any:
+def _as_shown(value: Cell, code: str) -> Cell:
     """The cell as the spreadsheet shows it, where that says more than its value."""
     if code == "h":
         return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
-    whole = type(value) in (int, float) and value == int(value)
-    return f"{int(value):0{len(code)}}" if whole else value
+    if isinstance(value, int | float) and not isinstance(value, bool) and value == int(value):
+        return f"{int(value):0{len(code)}}"
+    return value

@@ -1,10 +1,9 @@
 """From a plan's lists to its graph, and back."""
 
-from typing import Any
-
 import numpy as np
 
 from rules.compiled.lanes import LANES
+from tuner.common.types import Floats
 from tuner.scheduling.improve.graph import Graph, Node, Place, Search
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import table
@@ -101,7 +100,7 @@ class _Builder:
         def column(name: str, default: int = 0) -> np.ndarray:
             return np.array([node.get(name, default) for node in self._nodes])[old]
 
-        def by_job(values: Any) -> np.ndarray:
+        def by_job(values: Floats) -> np.ndarray:
             return np.append(values, [0] * (-len(counted) % LANES)).astype(float)
 
         before = {name: new[column(name)] for name in ("job_before", "machine_before")}
@@ -136,5 +135,8 @@ class _Builder:
             best_places=places.copy(),
             **{name: by_job(counted[name]) for name in ("due", "deadline", "weight")},
             **{name: by_job(0 * last) for name in ("done_at", "completion")},
-            **{name: np.zeros(count, np.int32) for name in ("marks", "later", "path", "arcs")},
+            marks=np.zeros(count, np.int32),
+            later=np.zeros(count, np.int32),
+            path=np.zeros(count, np.int32),
+            arcs=np.zeros(count, np.int32),
         )

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.model.availability import periods_of, shop_roster
-from tuner.model.shop import NONE, UNLIMITED, Floats, Shop
+from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 

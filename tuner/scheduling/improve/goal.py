@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
@@ -43,7 +43,7 @@ def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
     )  # type: ignore[call-arg]
 
 
-def judge(goal: Goal, scores: Any) -> tuple[float, float]:
+def judge(goal: Goal, scores: Sequence[float]) -> tuple[float, float]:
     """What the search takes for the plan's cost, and its value; infinite past a cap."""
     cost = value = past = 0.0
     for index in range(len(goal.value)):

@@ -5,9 +5,15 @@ last of the j-th counted job. After those that are timed come nodes that only ho
 each machine to begin its sequence, and one for each job's release.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-from tuner.simulation.engine.tables import Long
+import numpy as np
+from numpy.typing import NDArray
+
+from tuner.common.types import Floats, Ints
+from tuner.simulation.engine.tables import Long, Records
+
+Nodes = NDArray[np.int32]
 
 
 class Node:
@@ -49,24 +55,24 @@ class Search:
 
 
 class Graph(NamedTuple):
-    searches: Annotated[Any, Search]  # one
-    nodes: Annotated[Any, Node]
-    places: Annotated[Any, Place]
-    order: Annotated[Any, int]  # each node after those that it waits for
-    ends: Annotated[Any, Long]
+    searches: Annotated[Records, Search]  # one
+    nodes: Annotated[Records, Node]
+    places: Annotated[Records, Place]
+    order: Annotated[Nodes, int]  # each node after those that it waits for
+    ends: Annotated[Ints, Long]
     # By counted job, filled up to whole lanes:
-    due: Annotated[Any, float]
-    deadline: Annotated[Any, float]
-    weight: Annotated[Any, float]
-    done_at: Annotated[Any, float]
-    completion: Annotated[Any, float]
+    due: Annotated[Floats, float]
+    deadline: Annotated[Floats, float]
+    weight: Annotated[Floats, float]
+    done_at: Annotated[Floats, float]
+    completion: Annotated[Floats, float]
     # To take a move back, and to keep the best plan:
-    old_order: Annotated[Any, int]
-    old_ends: Annotated[Any, Long]
-    best_order: Annotated[Any, int]
-    best_places: Annotated[Any, Place]
+    old_order: Annotated[Nodes, int]
+    old_ends: Annotated[Ints, Long]
+    best_order: Annotated[Nodes, int]
+    best_places: Annotated[Records, Place]
     # Room to work in:
-    marks: Annotated[Any, int]
-    later: Annotated[Any, int]
-    path: Annotated[Any, int]
-    arcs: Annotated[Any, int]
+    marks: Annotated[Nodes, int]
+    later: Annotated[Nodes, int]
+    path: Annotated[Nodes, int]
+    arcs: Annotated[Nodes, int]

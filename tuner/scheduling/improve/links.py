@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rules.compiled.jit import inlined
+from rules.compiled.jit import inlined, widened
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.timing import price
 from tuner.simulation.engine.state import NONE, Simulation
@@ -21,7 +21,7 @@ class Move(NamedTuple):
 @inlined
 def no_machine(graph: Graph) -> int:
     """The node that ends at 0. Each machine's own beginning follows it."""
-    return graph.searches[0].nodes + 0
+    return widened(graph.searches[0].nodes)
 
 
 @inlined
@@ -29,18 +29,18 @@ def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
     """Returns the move that takes it back, and the first position whose time may change."""
     nodes, places = graph.nodes, graph.places
     first, last = places[move.first], places[move.last]
-    before, after = nodes[move.first].machine_before + 0, last.machine_after + 0
-    back = Move(move.first, move.last, before, first.machine + 0, first.row + 0)
+    before, after = widened(nodes[move.first].machine_before), widened(last.machine_after)
+    back = Move(move.first, move.last, before, widened(first.machine), widened(first.row))
     _connect(graph, before, after)
     first.machine, first.row, first.queued = (
         move.machine,
         move.row,
         move.target != no_machine(graph),
     )
-    following = places[move.target].machine_after + 0
+    following = widened(places[move.target].machine_after)
     _connect(graph, move.target, move.first)
     _connect(graph, move.last, following)
-    earliest = first.position + 0
+    earliest = widened(first.position)
     for node in (move.first, after, following):
         if node != NONE:
             earliest = min(earliest, places[node].position)
@@ -66,10 +66,10 @@ def out_of_order(graph: Graph, move: Move) -> tuple[int, int]:
     """After a move: the positions of a node, and of a later one that it now waits for."""
     places = graph.places
     if places[move.target].position > places[move.first].position:
-        return places[move.first].position + 0, places[move.target].position + 0
+        return widened(places[move.first].position), widened(places[move.target].position)
     following = places[move.last].machine_after
     if following != NONE and places[following].position < places[move.last].position:
-        return places[following].position + 0, places[move.last].position + 0
+        return widened(places[following].position), widened(places[move.last].position)
     return 0, NONE
 
 

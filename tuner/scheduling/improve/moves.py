@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rules.compiled.jit import inlined
+from rules.compiled.jit import inlined, widened
 from tuner.scheduling.improve.goal import Goal
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.links import Move, no_machine
@@ -85,12 +85,12 @@ def _walk_back(graph: Graph, node: int) -> None:
 @inlined
 def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
     """`size` operations from `first` on go so many places later on their machine, or earlier."""
-    places, last = graph.places, first + 0
+    places, last = graph.places, widened(first)
     if not places[first].queued or places[first].running:
         return NO_MOVE
     for _ in range(size - 1):
         last = last if places[last].machine_after == NONE else places[last].machine_after
-    before = graph.nodes[first].machine_before + 0
+    before = widened(graph.nodes[first].machine_before)
     target = last if distance > 0 else before
     for _ in range(distance):
         if places[target].machine_after == NONE:
@@ -102,7 +102,9 @@ def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
         target = graph.nodes[target].machine_before
     if target in (last, before):
         return NO_MOVE
-    return Move(first + 0, last, target, places[first].machine + 0, places[first].row + 0)
+    return Move(
+        widened(first), last, target, widened(places[first].machine), widened(places[first].row)
+    )
 
 
 @inlined
@@ -132,4 +134,4 @@ def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
             if middle > time and not graph.places[following].running:
                 break
             target = following
-    return Move(node + 0, node + 0, target, machine, row)
+    return Move(widened(node), widened(node), target, machine, row)

@@ -11,7 +11,8 @@ import numpy as np
 
 from rules.catalogue import BUILT_IN
 from rules.setting import Setting, parameters_of
-from tuner.model.shop import Floats, Shop
+from tuner.common.types import Floats
+from tuner.model.shop import Shop
 from tuner.scheduling.improve.goal import Goal, judge, temperature, updated
 from tuner.simulation.simulator import Simulator
 from tuner.simulation.timetable import Timetable

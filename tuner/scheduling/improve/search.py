@@ -2,12 +2,13 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from rules.setting import Setting
 from tuner.common.interrupts import catching_signals
+from tuner.common.types import Progress
 from tuner.model.scenarios import CHOOSING
 from tuner.scheduling.improve.chain import Annealing, Found, repeated, timed
 from tuner.scheduling.improve.feasibility import faults
@@ -27,7 +28,7 @@ def improved(
     others: Sequence[Setting],
     minimize: str | None,
     seconds: float,
-    tell: Callable[[str, int, int], None],
+    tell: Progress,
 ) -> Analysis:
     """`others` are settings from which the search may start as well, if they do better."""
     annealing, stop = _annealing(analysis, others, minimize), threading.Event()
@@ -72,7 +73,7 @@ def _search(
     analysis: Analysis,
     seconds: float,
     stop: threading.Event,
-    tell: Callable[[str, int, int], None],
+    tell: Progress,
 ) -> list[Found]:
     """Each chain's plans, the best first."""
     annealer()  # compiles, before the clock starts

@@ -3,8 +3,8 @@
 import copy
 import functools
 import math
+from collections.abc import Callable
 from math import inf
-from typing import Any
 
 import numba
 import numpy as np
@@ -64,7 +64,7 @@ def _chance(graph: Graph) -> float:
 
 
 @inlined
-def _copy(target: Any, source: Any, first: int, end: int) -> None:
+def _copy(target: np.ndarray, source: np.ndarray, first: int, end: int) -> None:
     for index in range(first, end):
         target[index] = source[index]
 
@@ -83,7 +83,9 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
         copy_rows(graph.best_places, graph.places, search.nodes)
 
 
-def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length: int) -> None:
+def _anneal(
+    arrays: Graph, packed: Packed, space: Workspace, goal: Goal, steps: int, length: int
+) -> None:
     graph, (log,) = pointers(arrays), pointers((packed.shops,))
     sim = entry.begin(pointers(packed), 0, pointers(space), log, False, True, False)
     search = graph.searches[0]
@@ -104,7 +106,7 @@ def _anneal(arrays: Any, packed: Any, space: Any, goal: Any, steps: int, length:
 
 
 @functools.cache
-def annealer() -> Any:
+def annealer() -> Callable[..., None]:
     signature = types.void(
         *map(numba_type, (Graph, Packed, Workspace)),
         types.NamedUniTuple(types.UniTuple(types.float64, 6), len(Goal._fields), Goal),
@@ -127,7 +129,7 @@ class SequenceSearch:
         self.advance(0)
 
     @property
-    def _search(self) -> Any:
+    def _search(self) -> np.void:
         return self._graph.searches[0]
 
     @property

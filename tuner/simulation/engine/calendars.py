@@ -1,8 +1,8 @@
 """Working time: when a machine is there, and when work that pauses with it is done."""
 
-from rules.compiled.jit import called, inlined
+from rules.compiled.jit import called, inlined, widened
+from rules.compiled.pointers import Pointer
 from tuner.simulation.engine.state import CalendarState, Period, Simulation
-from tuner.simulation.engine.tables import Rows
 
 SHOP = 0  # the calendar in which waits pass and rules see the time
 
@@ -44,10 +44,10 @@ def _at(sim: Simulation, index: int, time: int) -> CalendarState:
 
 
 @called
-def _turn_to(calendar: CalendarState, periods: Rows[Period], time: int) -> None:
+def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> None:
     cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
     shift = cycles * calendar.cycle
-    low, count = calendar.first_period + 0, calendar.periods + 0
+    low, count = widened(calendar.first_period), widened(calendar.periods)
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half - 1].closes <= time - shift)
@@ -60,10 +60,10 @@ def _turn_to(calendar: CalendarState, periods: Rows[Period], time: int) -> None:
 
 
 @called
-def _when_worked(calendar: CalendarState, periods: Rows[Period], worked: int) -> int:
+def _when_worked(calendar: CalendarState, periods: Pointer[Period], worked: int) -> int:
     cycles = max(worked - 1 - calendar.worked_before_cycle, 0) // calendar.work_in_cycle
     worked -= cycles * calendar.work_in_cycle
-    low, count = calendar.first_period + 0, calendar.periods + 0
+    low, count = widened(calendar.first_period), widened(calendar.periods)
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half].worked < worked)

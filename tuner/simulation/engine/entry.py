@@ -1,6 +1,7 @@
 """The way into compiled code: packed shops, the memory to run them in, and the compiler."""
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,12 @@ from numba import types
 
 from rules.compiled import queue as q
 from rules.compiled.jit import compile_cached, inlined
-from rules.compiled.pointers import copy_rows, pointers
+from rules.compiled.lanes import LANES
+from rules.compiled.pointers import Pointer, copy_rows, pointers
+from tuner.common.types import Floats
 from tuner.simulation.engine import events
 from tuner.simulation.engine.loop import dispatch
-from tuner.simulation.engine.scores import scores
+from tuner.simulation.engine.scores import write_scores
 from tuner.simulation.engine.sequences import follow
 from tuner.simulation.engine.state import (
     IN_SEQUENCE,
@@ -27,7 +30,7 @@ from tuner.simulation.engine.state import (
     Simulation,
     Workspace,
 )
-from tuner.simulation.engine.tables import numba_type, table
+from tuner.simulation.engine.tables import Records, numba_type, table
 from tuner.simulation.objectives import OBJECTIVES
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
@@ -37,15 +40,15 @@ NO_LOG = table(LogEntry, 0)
 
 @inlined
 def begin(
-    packed: Packed,
+    packed: Any,
     index: int,
-    space: Workspace,
-    log: Any,
+    space: Any,
+    log: Pointer[LogEntry],
     logging: bool,
     detailed: bool,
     looking_ahead: bool,
 ) -> Simulation:
-    """One shop of those packed, set up in the workspace."""
+    """One shop of those packed, set up in the workspace. Both hold pointers by now."""
     copy_rows(space.shops, packed.shops + index, 1)
     shop = space.shops[0]
     copy_rows(space.jobs, packed.jobs + shop.first_job, shop.jobs)
@@ -85,7 +88,13 @@ def begin(
 
 
 def _simulate(
-    packed: Any, pick: Any, looking_ahead: bool, parameters: Any, space: Any, results: Any, log: Any
+    packed: Packed,
+    pick: q.Pick,
+    looking_ahead: bool,
+    parameters: Floats,
+    space: Workspace,
+    results: Floats,
+    log: Records,
 ) -> int:
     """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
 
@@ -112,8 +121,7 @@ def _simulate(
             finished = dispatch(sim, pick, values, weights)
         if not finished:
             return index
-        for column, score in enumerate(scores(sim)):
-            results[index, column] = score
+        write_scores(sim, results, index)
         for job in range(results.shape[1] - _SCORES):
             results[index, _SCORES + job] = sim.jobs[job].done_at / sim.shop.scale
     return -1
@@ -125,7 +133,7 @@ def workspace(packed: Packed) -> Workspace:
         int(shops[name].max()) for name in ("jobs", "centers", "machines", "calendars", "slots")
     )
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
-    floats = np.ones(slots + q.room(jobs) + q.LANES)
+    floats = np.ones(slots + q.room(jobs) + LANES)
     seen = np.zeros(q.FIRST_CENTER + centers)
     seen[q.AHEAD] = slots
     return Workspace(
@@ -144,7 +152,7 @@ def workspace(packed: Packed) -> Workspace:
 
 
 @functools.cache
-def engine() -> Any:
+def engine() -> Callable[..., int]:
     """`_simulate`, compiled. It releases the GIL, so threads run it side by side."""
     signature = types.intp(
         numba_type(Packed),

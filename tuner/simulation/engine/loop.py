@@ -1,7 +1,5 @@
 """The event-driven, non-delay simulation of one shop: one loop for every rule."""
 
-from typing import Any
-
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import (
@@ -18,7 +16,9 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def dispatch(sim: Simulation, pick: Any, parameters: Any, routing_weights: Any) -> bool:
+def dispatch(
+    sim: Simulation, pick: q.Pick, parameters: q.Numbers, routing_weights: routing.Weights
+) -> bool:
     """Simulation the shop to its end. False if the rule fails."""
     _open(sim)
     while events.pending(sim):
@@ -110,7 +110,7 @@ def _go_on(sim: Simulation, index: int) -> None:
 
 
 @inlined
-def _admit(sim: Simulation, routing_weights: Any) -> None:
+def _admit(sim: Simulation, routing_weights: routing.Weights) -> None:
     """The arriving jobs join their queues. Those with a choice look once the others are there."""
     count, first_ticket = sim.shop.arriving, sim.shop.ticket
     sim.shop.arriving, sim.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
@@ -130,7 +130,7 @@ def _admit(sim: Simulation, routing_weights: Any) -> None:
 
 
 @inlined
-def _serve(sim: Simulation, place: int, pick: Any, parameters: Any) -> bool:
+def _serve(sim: Simulation, place: int, pick: q.Pick, parameters: q.Numbers) -> bool:
     """While the centre has a free machine and a waiting job, the rule picks one and it starts."""
     center = sim.centers[place]
     while not sim.timed or machines.any_there(sim, place):

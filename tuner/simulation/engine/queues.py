@@ -3,6 +3,7 @@
 from rules.compiled import queue as q
 from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
+from rules.compiled.lanes import LANES
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 
@@ -49,7 +50,7 @@ def leave(sim: Simulation, place: int, slot: int) -> int:
     job.extensions = slots[at + q.EXTENSIONS]
     job.expedite = slots[at + q.EXPEDITE]
     sim.seen[q.FIRST_CENTER + place] -= slots[at + q.DURATION]
-    for field in range(0, q.SCRATCH, q.LANES):
+    for field in range(0, q.SCRATCH, LANES):
         slots[at + field] = slots[last + field]
     return index
 

@@ -1,12 +1,13 @@
 """Jobs that arrive at one time: their order, and their choice among alternatives."""
 
 import math
-from typing import Any
 
 from rules.compiled import queue as q
-from rules.compiled.jit import inlined
+from rules.compiled.jit import inlined, widened
 from tuner.simulation.engine import calendars, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
+
+Weights = tuple[float, float]  # route-queue and route-setup
 
 
 @inlined
@@ -26,9 +27,9 @@ def has_choice(sim: Simulation, operation: int) -> bool:
 
 
 @inlined
-def choose(sim: Simulation, first: int, weights: Any) -> int:
+def choose(sim: Simulation, first: int, weights: Weights) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
-    best, soonest = first + 0, math.inf
+    best, soonest = widened(first), math.inf
     for operation in range(first, sim.details[first].following):
         if sim.shop.decided == BY_LIST:
             best = operation if sim.details[operation].rank else best

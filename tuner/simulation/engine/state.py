@@ -3,9 +3,11 @@
 Jobs, centres, machines and operations are counted from 0 in their shop, and NONE stands for none.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-from tuner.simulation.engine.tables import Long, Rows
+from rules.compiled.pointers import Pointer
+from tuner.common.types import Floats, Ints
+from tuner.simulation.engine.tables import Long, Records
 
 NONE = -1
 # What decides: a rule; the first job on the centre's list that is there; each machine's sequence.
@@ -171,56 +173,58 @@ class LogEntry:
 class Packed(NamedTuple):
     """Several shops end to end, as they stand before their first event."""
 
-    shops: Annotated[Any, ShopState]
-    jobs: Annotated[Any, JobState]
-    centers: Annotated[Any, CenterState]
-    machines: Annotated[Any, MachineState]
-    calendars: Annotated[Any, CalendarState]
-    operations: Annotated[Any, OperationRow]
-    details: Annotated[Any, OperationDetail]
-    steps: Annotated[Any, RouteStep]
-    periods: Annotated[Any, Period]
-    changeovers: Annotated[Any, Long]  # square tables by family before and after; NONE for no entry
+    shops: Annotated[Records, ShopState]
+    jobs: Annotated[Records, JobState]
+    centers: Annotated[Records, CenterState]
+    machines: Annotated[Records, MachineState]
+    calendars: Annotated[Records, CalendarState]
+    operations: Annotated[Records, OperationRow]
+    details: Annotated[Records, OperationDetail]
+    steps: Annotated[Records, RouteStep]
+    periods: Annotated[Records, Period]
+    changeovers: Annotated[
+        Ints, Long
+    ]  # square tables by family before and after; NONE for no entry
 
 
 class Workspace(NamedTuple):
     """Memory for running any one shop of those packed. It may be used again and again."""
 
-    shops: Annotated[Any, ShopState]
-    jobs: Annotated[Any, JobState]
-    centers: Annotated[Any, CenterState]
-    machines: Annotated[Any, MachineState]
-    calendars: Annotated[Any, CalendarState]
-    slots: Annotated[Any, float]
-    seen: Annotated[Any, float]
-    events: Annotated[Any, Long]
-    away: Annotated[Any, Long]
-    arriving: Annotated[Any, Long]
-    changed: Annotated[Any, Long]
+    shops: Annotated[Records, ShopState]
+    jobs: Annotated[Records, JobState]
+    centers: Annotated[Records, CenterState]
+    machines: Annotated[Records, MachineState]
+    calendars: Annotated[Records, CalendarState]
+    slots: Annotated[Floats, float]
+    seen: Annotated[Floats, float]
+    events: Annotated[Ints, Long]
+    away: Annotated[Ints, Long]
+    arriving: Annotated[Ints, Long]
+    changed: Annotated[Ints, Long]
 
 
 class Simulation(NamedTuple):
     """One shop while it runs."""
 
     shop: ShopState
-    jobs: Rows[JobState]
-    centers: Rows[CenterState]
-    machines: Rows[MachineState]
-    calendars: Rows[CalendarState]
-    operations: Rows[OperationRow]
-    details: Rows[OperationDetail]
-    steps: Rows[RouteStep]
-    periods: Rows[Period]
-    changeovers: Any
-    slots: Any  # the queues, as `rules.compiled.queue` lays them out
-    seen: Any  # the state of the shop that a rule sees, likewise
-    events: Any
+    jobs: Pointer[JobState]
+    centers: Pointer[CenterState]
+    machines: Pointer[MachineState]
+    calendars: Pointer[CalendarState]
+    operations: Pointer[OperationRow]
+    details: Pointer[OperationDetail]
+    steps: Pointer[RouteStep]
+    periods: Pointer[Period]
+    changeovers: Pointer[int]
+    slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
+    seen: Pointer[float]  # the state of the shop that a rule sees, likewise
+    events: Pointer[int]
     leaves: int
     job_bits: int
-    away: Any  # a heap of events, for jobs that hold no machine and are in no queue
-    arriving: Any  # jobs that reach their next operation now, in input order
-    changed: Any  # a bit for each centre that may be able to start a job
-    log: Rows[LogEntry]  # by operation
+    away: Pointer[int]  # a heap of events, for jobs that hold no machine and are in no queue
+    arriving: Pointer[int]  # jobs that reach their next operation now, in input order
+    changed: Pointer[int]  # a bit for each centre that may be able to start a job
+    log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule does
     # The shop's flags again. For a plain shop they are constants, and their branches compile away.

@@ -2,31 +2,27 @@
 
 import functools
 from collections.abc import Iterable
-from typing import Annotated, Any, Protocol, TypeAlias, TypeVar, get_type_hints
+from typing import Annotated, TypeAlias, get_type_hints
 
 import numba
 import numpy as np
 from numba import types
+from numpy.typing import ArrayLike, NDArray
+
+from tuner.common.types import Ints
 
 Long: TypeAlias = Annotated[int, "64 bits, as a time needs"]
 _KINDS = {int: np.int32, Long: np.int64, float: np.float64, bool: np.bool_}
-Row = TypeVar("Row", covariant=True)
-
-
-class Rows(Protocol[Row]):
-    def __getitem__(self, index: int) -> Row: ...
-
-    def __add__(self, rows: int) -> "Rows[Row]":
-        """The table from that row on."""
+Records: TypeAlias = NDArray[np.void]
 
 
 @functools.cache
-def dtype_of(row: type) -> np.dtype[Any]:
+def dtype_of(row: type) -> np.dtype[np.void]:
     fields = get_type_hints(row, include_extras=True).items()
     return np.dtype([(name, _KINDS[kind]) for name, kind in fields], align=True)
 
 
-def table(row: type, count: int, /, **columns: Any) -> Any:
+def table(row: type, count: int, /, **columns: ArrayLike) -> Records:
     """`count` rows with the fields that the class `row` declares. Those not given are 0."""
     rows = np.zeros(count, dtype_of(row))
     for name, values in columns.items():
@@ -34,19 +30,19 @@ def table(row: type, count: int, /, **columns: Any) -> Any:
     return rows
 
 
-def joined(tables: Iterable[Any]) -> Any:
+def joined(tables: Iterable[np.ndarray]) -> np.ndarray:
     """End to end. As bytes, since numpy copies records a field at a time."""
     first, *rest = tables
     return np.concatenate([each.view(np.uint8) for each in (first, *rest)]).view(first.dtype)
 
 
-def offsets(counts: Any) -> Any:
+def offsets(counts: Ints | list[int]) -> Ints:
     """Where each of several tables of these lengths begins, once they are joined."""
     return np.cumsum(counts, dtype=np.int64) - counts
 
 
-def numba_type(arrays: Any) -> Any:
-    """Of a NamedTuple whose fields are declared as `Annotated[Any, Row]`."""
+def numba_type(arrays: type) -> types.NamedTuple:
+    """Of a NamedTuple whose fields are declared as `Annotated[Records, JobState]` and the like."""
     rows = (kind.__metadata__[0] for kind in arrays.__annotations__.values())
     dtypes = (np.dtype(_KINDS[row]) if row in _KINDS else dtype_of(row) for row in rows)
     return types.NamedTuple(

@@ -1,11 +1,13 @@
 """Calendars: one for the shop, and one for each other way in which a machine works."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from tuner.common.types import Floats, Ints
 from tuner.model.availability import Periods, periods_of, roster_of, shop_roster, with_failures
-from tuner.model.shop import Floats, Ints, Shop
+from tuner.model.shop import Shop
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.engine import state
 from tuner.simulation.engine.tables import joined, offsets, table
@@ -48,7 +50,7 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
 
 
 def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray, np.ndarray]:
-    def ticks(times: Any) -> np.ndarray:
+    def ticks(times: ArrayLike) -> np.ndarray:
         return np.minimum(np.rint(np.multiply(times, scale)), _NO_END).astype(np.int64)
 
     rows, periods = table(state.CalendarState, len(calendars)), [table(state.Period, 0)]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from rules.compiled import queue as q
-from tuner.model.shop import UNLIMITED, Ints, Shop
+from tuner.common.types import Ints
+from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import offsets, table

@@ -3,8 +3,9 @@
 import numpy as np
 
 from rules.compiled import queue as q
+from tuner.common.types import Floats, Ints
 from tuner.model.assemblies import work_above
-from tuner.model.shop import Floats, Ints, Shop
+from tuner.model.shop import Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import table

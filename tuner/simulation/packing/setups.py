@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.model.shop import Ints, Shop
+from tuner.common.types import Ints
+from tuner.model.shop import Shop
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.ticks import spans_in_ticks
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.model.availability import WEEK, Periods
 from tuner.model.calendar import HOUR
-from tuner.model.shop import UNLIMITED, Floats, Shop
+from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import joined, offsets, table

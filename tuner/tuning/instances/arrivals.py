@@ -10,8 +10,10 @@ import numpy as np
 from rules.benchmark import edd
 from rules.errors import InputError
 from rules.setting import Setting
+from tuner.common.types import Floats
+from tuner.common.wording import option
 from tuner.model.scenarios import TRAINING, scenarios
-from tuner.model.shop import Floats, Shop
+from tuner.model.shop import Shop
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.orders import FEWEST_KNOWN
@@ -44,8 +46,8 @@ def parse_load(given: Load) -> LoadRange:
         ends = []
     if len(ends) not in (1, 2) or not 0.01 <= ends[0] <= ends[-1] <= _MOST:
         raise InputError(
-            f"--load must be from 1 to {100 * _MOST:.0f} % of the bottleneck's capacity, as in 90%"
-            f" or 0.9, or a range such as 0.8:0.95, not {given!r}"
+            f"{option('load')} must be from 1 to {100 * _MOST:.0f} % of the bottleneck's capacity,"
+            f" as in 90% or 0.9, or a range such as 0.8:0.95, not {given!r}"
         )
     return LoadRange(ends[0], ends[-1])
 

@@ -10,8 +10,9 @@ from numpy.random import Generator
 
 from rules.benchmark import edd
 from rules.setting import Setting
+from tuner.common.types import Floats, Ints
 from tuner.model.calendar import Dates
-from tuner.model.shop import NONE, Floats, Ints, Shop
+from tuner.model.shop import NONE, Shop
 from tuner.simulation.timetable import dispatched
 from tuner.tuning.instances.arrivals import (
     USUAL_LOAD,

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
 from tuner.model.normalisation import normalised
-from tuner.model.shop import NONE, ROW_DEFAULTS, Flags, Floats, Ints, Shop, spread
+from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, spread
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
 _SIMILAR = 4  # an order takes the lead time of one that is at most so many places off in work

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tuner.model.shop import Shop, digest
 
 class _Order(NamedTuple):
     name: str
-    due: Any  # on the wall where there are dates, as another export has another start
+    due: float  # on the wall where there are dates, as another export has another start
     work: tuple[tuple[str, float], ...]  # each operation's centre and duration, sorted
 
 

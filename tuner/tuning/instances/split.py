@@ -7,7 +7,8 @@ import numpy as np
 
 from rules.errors import InputError, choose
 from tuner.common.defaults import BOOK, FUTURE, NOISE
-from tuner.common.wording import counted, first_few
+from tuner.common.notes import Caution
+from tuner.common.wording import counted, first_few, option
 from tuner.model.families import draw
 from tuner.model.scenarios import (
     HELD_OUT,
@@ -63,14 +64,17 @@ def split_shops(
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
     if tune_for is None:
         tune_for = FUTURE if loads or (few and noise != 0 and not too_small) else BOOK
-    if choose("--tune-for", tune_for, (FUTURE, BOOK)) == BOOK:
+    if choose(option("tune_for"), tune_for, (FUTURE, BOOK)) == BOOK:
         if loads:
-            raise InputError("--load is that of the orders to come. Leave out --tune-for book.")
+            raise InputError(
+                f"{option('load')} is that of the orders to come. Leave out"
+                f" {option('tune_for', 'book')}."
+            )
         return _in_scenarios(split, seed, noise, scenarios)
     if too_small:
         raise InputError(
             f"fewer than {_FEWEST_TO_SPLIT} orders say too little of those to come. Give a larger"
-            " export, or --tune-for book."
+            f" export, or {option('tune_for', 'book')}."
         )
     return _for_the_future(split, seed, NOISE if noise is None else noise, scenarios, loads)
 
@@ -224,7 +228,8 @@ def _overlap(training: list[Shop], holdout: list[Shop]) -> str:
         for share, name in sorted(shares, reverse=True)
         if share > _BY_CHANCE
     ]
-    return bool(named) * (
-        f" Warning: {first_few(named, 5)} were trained on, so the held-out figures may flatter the"
+    caution = Caution(
+        f"{first_few(named, 5)} were trained on, so the held-out figures may flatter the"
         " tuned rules. A book from a later month is a fairer test."
     )
+    return f" {caution}" if named else ""

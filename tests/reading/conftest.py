@@ -1,6 +1,7 @@
 import pytest
 
 import tuner
+from tuner.common.wording import AS_FLAGS
 
 
 @pytest.fixture
@@ -24,3 +25,11 @@ def beside(tmp_path):
         return name
 
     return write
+
+
+@pytest.fixture(autouse=True)
+def errors_name_flags():
+    """As under a command, which is how most exports are read."""
+    before = AS_FLAGS.set(True)
+    yield
+    AS_FLAGS.reset(before)

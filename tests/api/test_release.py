@@ -1,0 +1,65 @@
+"""What was written against release 0.2, and what it stored, still works."""
+
+import functools
+import importlib
+import inspect
+import shutil
+import tomllib
+from argparse import ArgumentParser
+
+import pandas as pd
+import pytest
+
+import tuner
+from tests.helpers import FIXTURES, ROOT, read_exactly
+from tuner.cli.main import COMMANDS
+
+RELEASE = FIXTURES / "release-0.2"
+SURFACE = tomllib.loads((RELEASE / "surface.toml").read_text())
+
+
+def public(name):
+    package, *rest = name.split(".")
+    return functools.reduce(getattr, rest, importlib.import_module(package))
+
+
+@pytest.mark.parametrize("name", SURFACE["calls"])
+def test_a_call_takes_the_same_arguments(name):
+    now = {k: p for k, p in inspect.signature(public(name)).parameters.items() if k != "self"}
+    was = {each.lstrip("*").partition("=")[0]: each for each in SURFACE["calls"][name]}
+    by_place = [key for key, each in was.items() if not each.startswith("*")]
+    assert list(now)[: len(by_place)] == by_place
+    for key, each in was.items():
+        if default := each.partition("=")[2]:
+            assert repr(now[key].default) == default
+    added = (p for key, p in now.items() if key not in was and p.kind != p.VAR_KEYWORD)
+    assert all(parameter.default is not parameter.empty for parameter in added)
+
+
+@pytest.mark.parametrize("name", SURFACE["members"])
+def test_a_class_has_the_same_members(name):
+    kind = public(name)
+    assert set(SURFACE["members"][name]) <= {*dir(kind), *getattr(kind, "__annotations__", ())}
+
+
+@pytest.mark.parametrize("command", SURFACE["flags"])
+def test_a_command_has_the_same_flags(command):
+    COMMANDS[command].declare(parser := ArgumentParser())
+    assert set(SURFACE["flags"][command]) <= set(parser._option_string_actions)
+
+
+def test_a_run_opens_whole_and_resumes_as_it_began(cli):
+    run = shutil.copytree(RELEASE / "run", "run")
+    before = tuner.load_run(run)
+    for name in ("front", "evaluations"):
+        stored = read_exactly(RELEASE / "run" / f"{name}.csv")
+        pd.testing.assert_frame_equal(getattr(before, name), stored, check_exact=True)
+    assert before.pick().rule == before.presets["balanced"].rule
+    cli("report", run)
+    factory = ROOT / "examples" / "factory"
+    out = cli("evolve", factory / "orders.csv", "--config", factory / "shop.toml", "--scenarios", 3,
+        "--rules", "ECR-II,ATCS,SCOUT", "--evaluations", 130, "--out", run, "--resume")  # fmt: skip
+    assert "scenarios of the same orders" in out
+    after = tuner.load_run(run)
+    assert after.evaluations[:110].equals(before.evaluations)
+    assert after.presets["own"] == before.presets["own"]

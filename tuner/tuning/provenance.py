@@ -1,0 +1,136 @@
+"""What a run is a run of, as the plain data that is stored. The keys are those of the files."""
+
+from collections.abc import Sequence
+from importlib import metadata
+from typing import NotRequired, TypedDict
+
+from rules.catalogue import BUILT_IN
+from rules.compiled.jit import fingerprint
+from rules.definition import source_fingerprint
+from rules.setting import is_optional
+from tuner.model.calendar import format_moments
+from tuner.model.shop import Shop
+from tuner.model.summary import name_of, summarise, time_unit
+from tuner.simulation.engine.entry import SOURCES
+from tuner.tuning.instances.split import Split
+from tuner.tuning.space import Space
+from tuner.version import VERSION
+
+
+class SpaceNote(TypedDict):
+    ranges: dict[str, list[float]]
+    code: NotRequired[str]  # a plugin's fingerprint
+
+
+class RunSettings(TypedDict):
+    objectives: list[str]
+    seed: int
+    population: int
+    tune_for: str
+    baseline: str
+    rules: dict[str, SpaceNote]
+    scored_by: str
+    evaluations: int
+    rescored_from: NotRequired[str]
+
+
+class ShopNote(TypedDict):
+    name: str
+    jobs: int
+    operations: int
+    fingerprint: str
+
+
+class RunInputs(TypedDict):
+    name: str  # of the shop, or of the shops together
+    summary: list[str]
+    about: str  # what was held out
+    books: int  # held-out instances; 0 for scenarios of those that were trained on
+    drawn: bool  # they are drawn from held-out orders
+    unit: str
+    start: str | None
+    starts_today: bool
+    arguments: str
+    training: list[ShopNote]
+    holdout: list[ShopNote]
+
+
+class ParameterNote(TypedDict):
+    about: str
+    log: bool
+    default: NotRequired[float]
+
+
+class RuleNote(TypedDict):
+    """Enough to report on a plugin's rule without its code."""
+
+    about: str
+    parameters: dict[str, ParameterNote]
+
+
+def describe_inputs(shops: Sequence[Shop], split: Split) -> RunInputs:
+    starts = {shop.dates.calendar.start for shop in shops if shop.dates}
+    return {
+        "name": name_of(shops),
+        "summary": list(map(str, summarise(shops))),
+        "about": split.about,
+        "books": split.books,
+        "drawn": split.drawn,
+        "unit": time_unit(shops),
+        "start": format_moments([*starts])[0] if len(starts) == 1 else None,
+        "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
+        "arguments": shops[0].arguments if len(shops) == 1 else "",
+        "training": [_describe_shop(shop) for shop in split.training],
+        "holdout": [_describe_shop(shop) for shop in split.holdout],
+    }
+
+
+def _describe_shop(shop: Shop) -> ShopNote:
+    sizes = len(shop.jobs), shop.operations
+    return ShopNote(
+        name=shop.name, jobs=sizes[0], operations=sizes[1], fingerprint=shop.fingerprint
+    )
+
+
+def describe_space(space: Space) -> SpaceNote:
+    note = SpaceNote(
+        ranges={key: list(map(float, ends)) for key, ends in _mentioned(space).items()}
+    )
+    if space.rule not in BUILT_IN:
+        note["code"] = source_fingerprint(space.rule)
+    return note
+
+
+def _mentioned(space: Space) -> dict[str, tuple[float, float]]:
+    return {
+        key: space.bounds[key]
+        for key, each in space.parameters.items()
+        if not is_optional(key, each) or space.bounds[key] != (each.default, each.default)
+    }
+
+
+def describe_rules(spaces: Sequence[Space]) -> dict[str, RuleNote]:
+    return {
+        space.rule.name: {
+            "about": space.rule.about,
+            "parameters": {
+                axis.name: {
+                    "about": space.parameters[axis.name].about,
+                    "log": axis.log,
+                    "default": space.parameters[axis.name].default,
+                }
+                for axis in space.axes
+            },
+        }
+        for space in spaces
+    }
+
+
+def scored_by() -> str:
+    """Changes with any code that a score depends on."""
+    return f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
+
+
+def versions() -> dict[str, str]:
+    libraries = ("deap", "joblib", "moocore", "numba", "numpy")
+    return {"dispatch-tuner": VERSION, **{name: metadata.version(name) for name in libraries}}
