@@ -23,7 +23,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     for family in args.family or FAMILIES:
         tell(f"tuning {family}")
-        weighted = ["weighted_tardiness"] * (family in ("dynamic", "plant"))
+        weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
         result = tuner.evolve(
             family, objectives=objectives, evaluations=args.evaluations, seed=100, ranges=_RANGES

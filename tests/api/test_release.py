@@ -25,7 +25,11 @@ def public(name):
 
 @pytest.mark.parametrize("name", SURFACE["calls"])
 def test_a_call_takes_the_same_arguments(name):
-    now = {k: p for k, p in inspect.signature(public(name)).parameters.items() if k != "self"}
+    now = {
+        k: p
+        for k, p in inspect.signature(public(name)).parameters.items()
+        if k != "self" and k[0] != "_"
+    }
     was = {each.lstrip("*").partition("=")[0]: each for each in SURFACE["calls"][name]}
     by_place = [key for key, each in was.items() if not each.startswith("*")]
     assert list(now)[: len(by_place)] == by_place

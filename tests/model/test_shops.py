@@ -51,7 +51,7 @@ def test_a_due_factor_range_is_drawn_per_job_by_the_seed(small_shops):
 
 @pytest.mark.parametrize("factor", ["0", "-1", "nan", "3:2", "1:2:3", "two"])
 def test_senseless_due_factors(small_shops, factor):
-    with pytest.raises(InputError, match="--due-factor"):
+    with pytest.raises(InputError, match="`due_factor`"):
         with_due_factor(small_shops[0], factor, 0)
 
 

@@ -92,7 +92,7 @@ def test_a_task_that_kills_worker_after_worker_gives_a_message(
     options = {"rules": "EDD", "out": tmp_path / "run"}
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "_work", lambda *_: __import__("os")._exit(1))
-        with pytest.raises(tuner.InputError, match=r"kept dying.*--resume"):
+        with pytest.raises(tuner.InputError, match=r"kept dying.*resume=True"):
             tuner.evolve(small_shops, cluster=dask.address, **options)
     assert len(tuner.evolve(small_shops, cluster=dask.address, resume=True, **options).front) == 1
 

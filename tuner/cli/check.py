@@ -30,8 +30,8 @@ def run(args: Namespace) -> None:
     lines, shop = summarise(shops), shops[0]
     warnings = [line for line in lines if isinstance(line, Caution)]
     print(*(line for line in lines if isinstance(line, str)), sep="\n")
-    of = f" of {shop.name}" * (len(shops) > 1)
-    apart = ", without set-ups that depend on the sequence" * shop.has_changeovers
+    of = f" of {shop.name}" if len(shops) > 1 else ""
+    apart = ", without set-ups that depend on the sequence" if shop.has_changeovers else ""
     tables = {
         f"Columns{of}": shop_tables.columns(shop),
         f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),

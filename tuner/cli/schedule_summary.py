@@ -18,7 +18,7 @@ def print_analysis(schedule: Schedule, name: str) -> None:
     rows = [
         (name, list(start.objectives.values()), brief(schedule.rule) if name else schedule.rule)
     ]
-    rows += [("improved", list(schedule.objectives.values()), "")] * bool(schedule.repeat)
+    rows += [("improved", list(schedule.objectives.values()), "")] if schedule.repeat else []
     print_scores(OBJECTIVES, unit, rows)
     if analysis.risk:
         print(f"\nOn the floor: means over {analysis.conditions.describe(shop)}")

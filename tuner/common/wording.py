@@ -26,7 +26,8 @@ def option(name: str, value: str | float | Mapping[str, str] | None = None) -> s
     `value` is an example. A switch has True, and a flag such as --column a mapping.
     """
     if not AS_FLAGS.get():
-        return f"{_KEYWORDS.get(name, name)}={'' if value is None else repr(value)}"
+        keyword = _KEYWORDS.get(name, name)
+        return f"`{keyword}`" if value is None else f"{keyword}={value!r}"
     flag = "--" + name.replace("_", "-")
     if value is None or value is True:
         return flag

@@ -34,7 +34,7 @@ def circles(parent: Ints) -> list[list[int]]:
 
 
 def describe_circle(circle: list[int], names: Sequence[str]) -> str:
-    chain = [names[job] for job in circle[:6]] + ["..."] * (len(circle) > 6)
+    chain = [names[job] for job in circle[:6]] + (["..."] if len(circle) > 6 else [])
     return f"parents run in a circle: {' is a part of '.join([*chain, chain[0]])}"
 
 

@@ -60,7 +60,7 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
         drawn = np.round(random.lognormal(-(sigma**2) / 2, sigma, (3, shop.operations)), 3)
         duration, setup, wait = drawn[:, operation]
         realisation = Realisation(duration, setup, wait, int(random.integers(2**48)))
-        name = f"{shop.name}, {'held-out ' * (stream == HELD_OUT)}scenario {index + 1}"
+        name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
         return replace(shop, name=name, realisation=realisation, family=None)
 
     return [vary(index) for index in range(count)]
@@ -77,5 +77,5 @@ def check_scenarios(noise: float | None, count: int | None) -> None:
 
 def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:
     failing = dict.fromkeys(shop.centers[each.center] for shop in shops for each in shop.breakdowns)
-    parts = [f"durations varied by {100 * noise:g} %"] * bool(noise)
-    return " and ".join(parts + [f"breakdowns at {first_few(list(failing))}"] * bool(failing))
+    parts = [f"durations varied by {100 * noise:g} %"] if noise else []
+    return " and ".join(parts + ([f"breakdowns at {first_few(list(failing))}"] if failing else []))

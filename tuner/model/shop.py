@@ -244,14 +244,14 @@ class Shop:
     def _beyond_the_plain_model(self) -> Iterator[Floats | Ints]:
         """Nothing for a plain shop, whose fingerprint stored runs hold."""
         parts: list[Any] = [
-            [values] * bool((values != default).any())
+            [values] if (values != default).any() else []
             for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
             for values in [getattr(self, name)]
         ]
         parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
         if realisation := self.realisation:
-            parts.append([realisation.setup] * bool(self.setup.any() or self.changeovers))
-            parts.append([realisation.wait] * bool(self.wait.any()))
+            parts.append([realisation.setup] if self.setup.any() or self.changeovers else [])
+            parts.append([realisation.wait] if self.wait.any() else [])
             parts.append([(*each, realisation.failures) for each in self.breakdowns])
         for number, arrays in enumerate(parts):
             for array in arrays or ():

@@ -42,7 +42,7 @@ def time_unit(shops: Sequence[Shop]) -> str:
 def _one(shop: Shop) -> str:
     sizes = (
         counted(int(shop.counted.sum()), "order"),
-        *[counted(int((~shop.counted).sum()), "part")] * (not shop.counted.all()),
+        *([counted(int((~shop.counted).sum()), "part")] if not shop.counted.all() else []),
         counted(shop.operations, "operation"),
         counted(len(shop.centers), "work centre"),
     )
@@ -70,7 +70,7 @@ def _features(shops: Sequence[Shop]) -> list[str]:
 def _features_of(shop: Shop) -> dict[str, str]:
     def operations(rows: np.ndarray) -> str:
         count = len(np.unique(shop.operation_of[rows > 0])) if rows.any() else 0
-        return counted(count, "operation") * bool(count)
+        return counted(count, "operation") if count else ""
 
     def centers(places: Iterable[int]) -> str:
         return first_few([shop.centers[place] for place in sorted(set(places))], 6)
@@ -79,12 +79,12 @@ def _features_of(shop: Shop) -> dict[str, str]:
     families = len(shop.setup_families) * shop.has_changeovers
     found = {
         "set-ups": operations(shop.setup),
-        "families": f"{families:,}" * bool(families),
+        "families": f"{families:,}" if families else "",
         "changeovers": f"{len(shop.changeovers.after):,}" if shop.changeovers else "",
         "waits": operations(shop.wait),
         "alternatives": operations(shop.alternative),
         "running": operations(shop.running),
-        "assemblies": counted(parts, "part") * bool(parts),
+        "assemblies": counted(parts, "part") if parts else "",
         "unlimited machines": centers(np.flatnonzero(shop.machines == UNLIMITED)),
         "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
         "breakdowns in scenarios": centers(each.center for each in shop.breakdowns),

@@ -111,7 +111,7 @@ def _settings(shop: Shop) -> bytes:
             if center in visited
         }
     for center, machine, *span in (down for down in shop.down if down.center in visited):
-        name = shop.centers[center] + f" #{machine + 1}" * (machine != NONE)
+        name = shop.centers[center] + (f" #{machine + 1}" if machine != NONE else "")
         ends: list[Any] = plain_numbers(np.array(span))
         if dates:
             ends = format_moments(

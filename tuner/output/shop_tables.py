@@ -45,10 +45,10 @@ def route(shop: Shop) -> TextRows:
         "step": ["or" if shop.alternative[row] else str(steps[row]) for row in rows],
         "work centre": [shop.centers[shop.center[row]] for row in rows],
         f"duration{unit}": [_number(shop.duration[row]) for row in rows],
-        f"set-up{unit}": [_number(shop.setup[row]) * bool(shop.setup[row]) for row in rows],
+        f"set-up{unit}": [_number(shop.setup[row]) if shop.setup[row] else "" for row in rows],
         "family": [[*shop.setup_families, ""][shop.setup_family[row]] for row in rows],
-        f"wait{unit}": [_number(shop.wait[row]) * bool(shop.wait[row]) for row in rows],
-        "status": ["running" * bool(shop.running[row]) for row in rows],
+        f"wait{unit}": [_number(shop.wait[row]) if shop.wait[row] else "" for row in rows],
+        "status": ["running" if shop.running[row] else "" for row in rows],
     }
     filled = [[title, *cells] for title, cells in table.items() if any(cells)]
     return _shortened([list(row) for row in zip(*filled, strict=True)])

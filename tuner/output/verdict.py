@@ -85,7 +85,7 @@ def _rests_on(record: Record) -> str:
         return "the training shops"
     if len(record.inputs["holdout"]) == 1:
         return "one book" if record.inputs["books"] else "one scenario"
-    return "one book" * (record.inputs["books"] == 1)
+    return "one book" if record.inputs["books"] == 1 else ""
 
 
 def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None]:
@@ -118,7 +118,7 @@ def in_words(gains: list[Gain], unit: str) -> str:
         else:
             verb = "lowers" if gain.gain > 0 else "raises"
             part = f"{verb} {label} from {before} to {figure(gain, gain.ours)}"
-        doubts = ["within the noise"] * gain.within_noise
+        doubts = ["within the noise"] if gain.within_noise else []
         if gain.fades:
             doubts.append(
                 "the gain fades on held-out shops"

@@ -61,12 +61,15 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         column for column in columns.values() if column.field and FIELDS[column.field].announced
     ]:
         undo = " ".join(dict.fromkeys(f"--column {column.field}=" for column in counting))
-        titles, verb = ", ".join(c.title for c in counting), "count" + "s" * (len(counting) == 1)
+        titles, verb = (
+            ", ".join(c.title for c in counting),
+            "count" + ("s" if len(counting) == 1 else ""),
+        )
         optional = "duration" in columns
         notes.append(
             f"{titles} {verb} in the results"
-            + f"; to do without, give {undo}" * optional
-            + "." * (not optional)
+            + (f"; to do without, give {undo}" if optional else "")
+            + ("." if not optional else "")
         )
     if "step" not in columns:
         notes.append("No step column: operations run in row order.")

@@ -134,10 +134,10 @@ def test_what_is_tuned_for(orders, options, tuned_for):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"load": "much"}, "--load"),
-        ({"load": "0.9:0.8"}, "--load"),
-        ({"load": 0}, "--load"),
-        ({"load": 0.9, "tune_for": "book"}, "--tune-for book"),
+        ({"load": "much"}, "`load`"),
+        ({"load": "0.9:0.8"}, "`load`"),
+        ({"load": 0}, "`load`"),
+        ({"load": 0.9, "tune_for": "book"}, "tune_for='book'"),
         ({"tune_for": "futur"}, "Did you mean future"),
     ],
 )

@@ -54,7 +54,7 @@ def _command(record: Record, spec: str, preset: str | None) -> str:
     """The page puts its own folder in place of RUN."""
     shop = shlex.split(record.inputs["arguments"] or "ORDERS.csv")  # which is how it is stored
     own = "code" in record.settings["rules"].get(rule_name(spec), {})
-    plugin = ["--plugin", "YOUR_RULES.py"] * own
+    plugin = ["--plugin", "YOUR_RULES.py"] if own else []
     rule = ["--presets", "RUN", "--name", preset] if preset else ["--rule", spec]
     return shell_words(["python", "-m", "tuner", "schedule", *shop, *plugin, *rule])
 

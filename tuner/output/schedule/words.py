@@ -17,7 +17,9 @@ def hours(analysis: Analysis, value: float) -> str:
 
 def with_margin(value: float, margin: float) -> str:
     decimals = len(show("mean_tardiness", max(abs(value), margin, 0.1)).partition(".")[2])
-    return f"{value:z,.{min(decimals, 2)}f}" + f" ± {margin:,.{min(decimals, 2)}f}" * bool(margin)
+    return f"{value:z,.{min(decimals, 2)}f}" + (
+        f" ± {margin:,.{min(decimals, 2)}f}" if margin else ""
+    )
 
 
 def lateness(analysis: Analysis) -> str:
@@ -72,7 +74,7 @@ def list_advice(analysis: Analysis) -> str:
 def improvement_in_words(analysis: Analysis) -> list[str]:
     if not (improvement := analysis.improvement):
         return []
-    lines = ["The search was interrupted."] * improvement.interrupted
+    lines = ["The search was interrupted."] if improvement.interrupted else []
     if improvement.repeat is None:
         cause = "The search found no better plan"
         if improvement.better_on_paper:

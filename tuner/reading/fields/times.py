@@ -208,7 +208,7 @@ class Times:
                 " dates, or in hours."
             )
         self.notes.append(
-            f"Plain due and release numbers are read in {unit}{' of 24 hours' * (unit == 'days')}."
+            f"Plain due and release numbers are read in {unit}{' of 24 hours' if unit == 'days' else ''}."
         )
         return unit
 

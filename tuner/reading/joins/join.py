@@ -48,7 +48,9 @@ def join(
         alone = ~np.isin(side.codes, other.codes[other.codes >= 0])
         if side is sides[0] and only_reports_progress(right, named):
             rows = counted(int(alone.sum()), "operation")
-            notes += [f"{rows} without a row in {right.name}: taken as open."] * bool(alone.any())
+            notes += (
+                [f"{rows} without a row in {right.name}: taken as open."] if alone.any() else []
+            )
             problems.add(side.keys[0], ours < 0, side.lacks_partner(other), cure)
             right, theirs = _with_blank_partners(right, theirs, ours[alone])
         elif "job" in side.fields or (side is sides[0] and "job" not in other.fields):

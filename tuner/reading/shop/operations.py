@@ -49,7 +49,7 @@ def progress_notes(columns: Mapping[str, Column], done: Flags) -> list[Note]:
     if done.any():
         _, job = columns["job"].labels()
         finished = len(np.setdiff1d(job[done], job[~done]))
-        whole = f", and with them {counted(finished, 'whole order')}" * bool(finished)
+        whole = f", and with them {counted(finished, 'whole order')}" if finished else ""
         notes.append(f"Left out as done: {counted(int(done.sum()), 'row')}{whole}.")
     column = columns.get("status")
     if column and (odd := [label(cell) for cell in column.cells if status_of(cell) is None]):
