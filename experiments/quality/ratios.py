@@ -9,7 +9,7 @@ import pandas as pd
 import tuner
 from experiments.common import factory_shops, publish, tell
 from tuner.model.families import FAMILIES
-from tuner.tuning.hypervolume import dominated
+from tuner.tuning.archive import dominated
 from tuner.tuning.result import record_of
 
 

@@ -11,8 +11,7 @@ from tuner.model.families import FAMILIES, draw
 from tuner.output.runs.presets import shipped_settings
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
-from tuner.tuning.archive import Evaluation, non_dominated
-from tuner.tuning.hypervolume import hypervolume_ratio
+from tuner.tuning.archive import Evaluation, hypervolume_ratio, non_dominated
 from tuner.tuning.space import Ranges, Space, make_spaces
 
 _TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out

@@ -10,7 +10,7 @@ from tests.reference.cases import rich_case
 from tuner import Operation, Order
 from tuner.model.scenarios import FRESH
 from tuner.scheduling.machine_time import load_by_period
-from tuner.scheduling.replays import Replays
+from tuner.scheduling.risk import Replays
 from tuner.scheduling.schedule import analysis_of
 from tuner.simulation.timetable import following
 

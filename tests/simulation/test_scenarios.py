@@ -87,7 +87,7 @@ def test_breakdowns_reach_training_and_held_out_shops(small_shops):
 
 @pytest.mark.parametrize("text", ["M1=40", "M1=0:2", "M1=a:b", "M99=4:2"])
 def test_senseless_breakdowns(small_shops, text):
-    with pytest.raises(InputError, match="breakdown[`=]"):
+    with pytest.raises(InputError, match=r"breakdown[`=]"):
         tuner.evolve(small_shops, breakdown=text)
 
 

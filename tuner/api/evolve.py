@@ -24,9 +24,8 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
 from tuner.tuning.instances.arrivals import Load
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.result import Result
-from tuner.tuning.run import Tuning
+from tuner.tuning.run import Stopper, Tuning
 from tuner.tuning.space import Ranges, make_spaces
-from tuner.tuning.stopping import Stopper
 from tuner.tuning.study import Study
 
 

@@ -13,7 +13,7 @@ from tuner.output.runs.presets import shipped_settings
 from tuner.reading.options import ByCenter
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops, only_shop
-from tuner.scheduling.replays import Conditions
+from tuner.scheduling.risk import Conditions
 from tuner.scheduling.schedule import Analysis, Schedule
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched

@@ -7,7 +7,7 @@ import numpy as np
 
 from tuner.common.intervals import of_another_row, of_the_mean
 from tuner.simulation.objectives import LABELS, is_rate, show
-from tuner.tuning.hypervolume import flat_objectives
+from tuner.tuning.archive import flat_objectives
 from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 
 _FADED_BELOW = 0.5  # of the gain on the training shops

@@ -1,16 +1,28 @@
-"""How a plan fares when times turn out otherwise."""
+"""One shop in many scenarios: how its plan fares, and what one more machine would bring."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import joblib
 import numpy as np
 
+from rules.errors import check_whole
 from rules.setting import Setting
+from tuner.common.defaults import NOISE
+from tuner.common.intervals import margins
 from tuner.common.types import Flags, Floats
-from tuner.model.scenarios import FRESH
-from tuner.scheduling.replays import Conditions, Replays
+from tuner.common.wording import counted, option
+from tuner.model.scenarios import FRESH, check_scenarios, describe_scenarios, scenarios
+from tuner.model.shop import MAX_OPERATIONS, Shop
+from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable
 
+_SCENARIOS, _FEWEST = 300, 10
+_OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
+_OPERATIONS_PER_SIMULATOR = 60_000
 HOW_TO_USE_A_LIST = "A free machine takes the first job on its list that is there."
 LIVE, BY_LIST, STRICT = (
     "the rule, applied live",
@@ -19,6 +31,62 @@ LIVE, BY_LIST, STRICT = (
 )
 RULES_LISTS = "the rule's own lists"
 SAFE = 0.9  # the share of scenarios in which a safe date is met
+_MOST_CENTERS = 6
+_RANKED_BY = [OBJECTIVES.index(name) for name in ("mean_tardiness", "tardy_rate", "mean_flow_time")]
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How far the floor departs from the plan."""
+
+    noise: float
+    scenarios: int  # 0 if it does not
+    seed: int
+    workers: int
+
+    @classmethod
+    def of(
+        cls, shop: Shop, noise: float | None, count: int | None, seed: int, workers: int | None
+    ) -> "Conditions":
+        check_scenarios(noise, count)
+        check_whole(option("seed"), seed, 0)
+        noise = NOISE if noise is None else noise
+        count = count or int(
+            np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)
+        )
+        return cls(noise, count * bool(noise or shop.breakdowns), seed, Threads(workers).workers)
+
+    def describe(self, shop: Shop) -> str:
+        return (
+            f"{counted(self.scenarios, 'scenario')}, with {describe_scenarios([shop], self.noise)}"
+        )
+
+
+class Replays:
+    """Results have a row for each scenario; without any, one for the shop as planned."""
+
+    def __init__(self, shop: Shop, conditions: Conditions, stream: int) -> None:
+        noise, count, seed = conditions.noise, conditions.scenarios, conditions.seed
+        shops = scenarios(shop, noise, count, seed, stream) or [shop]
+        size = max(_OPERATIONS_PER_SIMULATOR // (len(shop.center) + 1), 1)
+        self._simulators = [
+            Simulator(shops[n : n + size], detailed=True) for n in range(0, len(shops), size)
+        ]
+        self._workers = min(conditions.workers, len(self._simulators))
+
+    def by_rule(self, setting: Setting) -> Floats:
+        return self._each(lambda simulator: simulator.scores(setting))
+
+    def by_lists(
+        self, lists: DispatchLists, *, strict: bool = False, completions: int = 0
+    ) -> Floats:
+        return self._each(lambda b: b.with_lists(lists, strict=strict).scores(NO_RULE, completions))
+
+    def _each(self, run: Callable[[Simulator], Floats]) -> Floats:
+        parallel = joblib.Parallel(self._workers, backend="threading")
+        return np.concatenate(
+            parallel(joblib.delayed(run)(simulator) for simulator in self._simulators)
+        )
 
 
 class Risk(NamedTuple):
@@ -47,3 +115,23 @@ def assess(
     chance = np.where(shop.counted, (done <= timetable.deadline).mean(axis=0), np.nan)
     safe = np.quantile(done, SAFE, axis=0, method="inverted_cdf")
     return Risk(ways, chance, safe, ~timetable.late & (chance < SAFE))
+
+
+class Remedy(NamedTuple):
+    center: int
+    gain: Floats  # by objective, as is the next
+    margin: Floats  # half its 95 % interval; 0 without scenarios
+
+
+def remedies(
+    shop: Shop, setting: Setting, conditions: Conditions, usage: Floats, before: Floats
+) -> list[Remedy]:
+    """For the centres with the highest `usage`, best first. `before` is by scenario."""
+    found = []
+    for center in np.argsort(-usage, kind="stable")[:_MOST_CENTERS].tolist():
+        if usage[center] > 0 and shop.machines[center] < MAX_OPERATIONS:
+            larger = replace(shop, machines=shop.machines + (np.arange(len(usage)) == center))
+            gains = before - Replays(larger, conditions, FRESH).by_rule(setting)
+            margin = margins(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
+            found.append(Remedy(center, gains.mean(axis=0), margin))
+    return sorted(found, key=lambda remedy: (-remedy.gain[_RANKED_BY]).tolist())

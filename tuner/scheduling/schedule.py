@@ -11,9 +11,7 @@ from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center
 from tuner.scheduling.machine_time import usage
-from tuner.scheduling.remedies import Remedy, remedies
-from tuner.scheduling.replays import Conditions, Replays
-from tuner.scheduling.risk import LIVE, Risk, assess
+from tuner.scheduling.risk import LIVE, Conditions, Remedy, Replays, Risk, assess, remedies
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import ByTitle, Timetable
 

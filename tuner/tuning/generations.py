@@ -15,8 +15,7 @@ from rules.setting import Setting, parse_spec
 from tuner.common.types import Floats
 from tuner.tuning.archive import Archive, Evaluation, score_table
 from tuner.tuning.space import Space
-from tuner.tuning.surrogate import most_promising
-from tuner.tuning.variation import latin_hypercube, offspring
+from tuner.tuning.variation import latin_hypercube, most_promising, offspring
 
 _SAMPLES_PER_GENE = 4  # settings spread over a rule's ranges at first; 1 if it has good starts
 _BRED_PER_SIMULATED = 8

@@ -1,20 +1,26 @@
-"""What a run is a run of, as the plain data that is stored. The keys are those of the files."""
+"""What a run is a run of, as the plain data that is stored, and its checkpoint."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import metadata
-from typing import NotRequired, TypedDict
+from typing import Final, NamedTuple, NotRequired, TypedDict
 
 from rules.catalogue import BUILT_IN
 from rules.compiled.jit import fingerprint
 from rules.definition import source_fingerprint
+from rules.errors import InputError
 from rules.setting import is_optional
+from tuner.common.wording import option
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.model.summary import name_of, summarise, time_unit
 from tuner.simulation.engine.entry import SOURCES
+from tuner.tuning.archive import Evaluation
 from tuner.tuning.instances.split import Split
 from tuner.tuning.space import Space
 from tuner.version import VERSION
+
+_FIXED: Final = ("objectives", "population", "seed", "rules", "tune_for")
+_PARTS: Final = ("training", "holdout")
 
 
 class SpaceNote(TypedDict):
@@ -134,3 +140,46 @@ def scored_by() -> str:
 def versions() -> dict[str, str]:
     libraries = ("deap", "joblib", "moocore", "numba", "numpy")
     return {"dispatch-tuner": VERSION, **{name: metadata.version(name) for name in libraries}}
+
+
+class Checkpoint(NamedTuple):
+    settings: RunSettings
+    inputs: RunInputs
+    evaluations: Sequence[Evaluation]
+
+    def check_same_run(self, settings: RunSettings, inputs: RunInputs) -> None:
+        """Only the budget and the baseline may change: no evaluation depends on them."""
+        changes = [
+            f"{option(key)} was {_shown(self.settings[key])} and is now {_shown(settings[key])}"
+            for key in _FIXED
+            if _shown(self.settings[key]) != _shown(settings[key])
+        ]
+        for name, was in self.settings["rules"].items():
+            now = settings["rules"].get(name, was)
+            if was["ranges"] != now["ranges"]:
+                changes.append(f"the ranges of {name} have changed")
+            elif was != now:
+                changes.append(f"the code of {name} has changed")
+        if self.inputs["start"] != inputs["start"]:
+            changes.append(
+                f"{option('start')} was {self.inputs['start']} and is now {inputs['start']}"
+            )
+        for part in _PARTS:
+            if not changes and _fingerprints(self.inputs[part]) != _fingerprints(inputs[part]):
+                changes.append(
+                    f"the {part} shops, or the options for reading or drawing them, have changed"
+                    f" (the run was on {self.inputs['summary'][0].rstrip('.')})"
+                )
+        if changes:
+            raise InputError(
+                f"cannot resume: {'; '.join(changes)}. Repeat the first command with"
+                f" {option('resume', True)} added, or start afresh with another {option('out')}."
+            )
+
+
+def _shown(value: int | str | Iterable[str]) -> str:
+    return str(value) if isinstance(value, int | str) else ",".join(value)
+
+
+def _fingerprints(shops: Sequence[ShopNote]) -> list[str]:
+    return sorted(shop["fingerprint"] for shop in shops)

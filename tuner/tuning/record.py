@@ -9,8 +9,7 @@ import numpy as np
 from rules.catalogue import BUILT_IN
 from rules.setting import Setting
 from tuner.common.defaults import FUTURE
-from tuner.tuning.archive import Archive, Evaluation, rule_name
-from tuner.tuning.hypervolume import hypervolume_ratio
+from tuner.tuning.archive import Archive, Evaluation, hypervolume_ratio, rule_name
 from tuner.tuning.presets import NAMES, RECOMMENDED, Chooser
 from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 

@@ -10,9 +10,9 @@ from rules.setting import Setting, parse_spec
 from tuner.common.defaults import EVALUATIONS
 from tuner.model.shop import Shop
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.instances.split import Split
 from tuner.tuning.provenance import (
+    Checkpoint,
     RunInputs,
     RunSettings,
     describe_inputs,

@@ -1,6 +1,7 @@
-"""One rule's next candidates, by NSGA-II's selection, crossover and mutation from DEAP."""
+"""One rule's next candidates: bred by NSGA-II from DEAP, and screened by a surrogate."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
 import moocore
@@ -12,6 +13,10 @@ from tuner.common.types import Floats
 
 _CROSSOVER_ETA, _MUTATION_ETA = 5.0, 25.0
 _GENES_MUTATED = 3  # in a child, on average
+_SMOOTHING = 1e-3  # results jump a little between neighbouring settings
+_REFERENCE, _RAYS = 1.2, 300
+_KNEE = 0.3  # the larger, the sooner bad results are compressed
+_SHARPNESS = 16.0  # the larger, the less far a result says anything about its neighbours
 
 
 class _Fitness(base.Fitness):
@@ -73,3 +78,57 @@ def _select(genes: Floats, scores: Floats, population: int) -> list[_Individual]
         return tools.selNSGA2(pool, population, nd="log")
     tools.emo.assignCrowdingDist(pool)
     return sorted(pool, key=lambda each: each.fitness.crowding_dist, reverse=True)[:population]
+
+
+def most_promising(
+    children: Floats, genes: Floats, scores: Floats, front: Floats, random: Random
+) -> Iterator[int]:
+    """The children's indices, each time the one predicted to add most hypervolume to the front."""
+    scaled = _scaling(front, scores)
+    # Other rays each time, or the front would gather on them.
+    rays = np.abs(
+        np.random.default_rng(random.getrandbits(32)).normal(size=(front.shape[1], _RAYS))
+    )
+    rays /= np.linalg.norm(rays, axis=0)
+    volumes = _volumes(_predict(children, genes, scaled(scores)), rays)
+    covered = _volumes(scaled(front), rays).max(axis=0)
+    for _ in children:
+        ahead = volumes - covered
+        gain = np.maximum(ahead, 0).sum(axis=1)
+        # Once no child adds anything, the nearest to the front goes first.
+        chosen = int((gain if gain.any() else ahead.max(axis=1)).argmax())
+        yield chosen
+        covered = np.maximum(covered, volumes[chosen])  # so that the next choice lies elsewhere
+        volumes[chosen] = -np.inf
+
+
+def _scaling(front: Floats, scores: Floats) -> Callable[[Floats], Floats]:
+    """Puts the front within 0 to 1, and compresses results so bad that their detail is no help."""
+    best = front.min(axis=0)
+    unit = np.maximum(np.median(front, axis=0) - best, (np.median(scores, axis=0) - best) / 4)
+    unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12)) / _KNEE
+    span = np.maximum(np.log1p((front.max(axis=0) - best) / unit), _KNEE / 2)
+    return lambda values: np.log1p((values - best) / unit) / span
+
+
+def _volumes(points: Floats, rays: Floats) -> Floats:
+    """For each point and each of many rays from the reference point, the volume that it dominates.
+
+    The mean over the rays of the largest volume on each is a set's hypervolume, but for a factor.
+    """
+    room = np.maximum(_REFERENCE - points, 0).astype(np.float32)  # precise enough, and faster
+    length = functools.reduce(np.minimum, map(np.outer, room.T, 1 / rays.astype(np.float32)))
+    return functools.reduce(np.multiply, [length] * len(rays))
+
+
+def _predict(at: Floats, genes: Floats, values: Floats) -> Floats:
+    """Gaussian process regression with a Matern kernel."""
+    mean = values.mean(axis=0)
+    kernel = _kernel(genes, genes) + _SMOOTHING * np.eye(len(genes))
+    return mean + _kernel(at, genes) @ np.linalg.solve(kernel, values - mean)
+
+
+def _kernel(left: Floats, right: Floats) -> Floats:
+    squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
+    distance = np.sqrt(np.maximum(squares, 0) * (_SHARPNESS / left.shape[1]))
+    return (1 + distance) * np.exp(-distance)

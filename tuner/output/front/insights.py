@@ -9,8 +9,14 @@ from rules.setting import split_spec
 from tuner.common.types import Json
 from tuner.output.front.points import own_front
 from tuner.simulation.objectives import LABELS
-from tuner.tuning.archive import Evaluation, rule_name, score_table
-from tuner.tuning.hypervolume import flat_objectives, hypervolume, hypervolume_ratio
+from tuner.tuning.archive import (
+    Evaluation,
+    flat_objectives,
+    hypervolume,
+    hypervolume_ratio,
+    rule_name,
+    score_table,
+)
 from tuner.tuning.provenance import ParameterNote
 from tuner.tuning.record import Record
 

@@ -11,14 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rules.errors import InputError
 from tuner.output.front.headline import short_name
-from tuner.output.front.points import (
-    axis_labels,
-    colours,
-    own_front,
-    points,
-    starred,
-    view_limits,
-)
+from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
 from tuner.output.style import GREY, INK, image_bytes, plain, tidy
 from tuner.simulation.objectives import choose_objective, show
 from tuner.tuning.archive import rule_name

@@ -22,8 +22,7 @@ from tuner.output.runs.storage import (
     read_json,
 )
 from tuner.simulation.objectives import choose_objectives
-from tuner.tuning.checkpoint import Checkpoint
-from tuner.tuning.provenance import RunInputs, RunSettings
+from tuner.tuning.provenance import Checkpoint, RunInputs, RunSettings
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, record_of
 

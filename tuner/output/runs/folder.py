@@ -16,8 +16,8 @@ from tuner.output.runs.files import RUN_FILES, data_files, load_run, report_file
 from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.output.runs.storage import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.tuning.archive import Evaluation
-from tuner.tuning.checkpoint import Checkpoint
 from tuner.tuning.presets import Preset
+from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.result import Result, own_presets, record_of, refreshed
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files

@@ -13,7 +13,7 @@ from tuner.common.types import Json
 from tuner.common.wording import option
 from tuner.reading.tables.text import decode, read_bytes
 from tuner.tuning.archive import Evaluation
-from tuner.tuning.checkpoint import Checkpoint
+from tuner.tuning.provenance import Checkpoint
 from tuner.version import FORMAT
 
 CHECKPOINT = "checkpoint.json"

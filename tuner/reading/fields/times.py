@@ -11,12 +11,7 @@ from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.model.calendar import DAY, Dates, parse_shift, working_day
 from tuner.reading.cells.dates import DateReader
-from tuner.reading.cells.numbers import (
-    is_number,
-    is_time_span,
-    parse_number,
-    parse_time_span,
-)
+from tuner.reading.cells.numbers import is_number, is_time_span, parse_number, parse_time_span
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import (
     SECONDS,
@@ -208,7 +203,8 @@ class Times:
                 " dates, or in hours."
             )
         self.notes.append(
-            f"Plain due and release numbers are read in {unit}{' of 24 hours' if unit == 'days' else ''}."
+            "Plain due and release numbers are read in"
+            f" {unit}{' of 24 hours' if unit == 'days' else ''}."
         )
         return unit
 

@@ -10,8 +10,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rules.compiled.lanes import LANES
 from tuner.common.types import Floats, Ints
-from tuner.simulation.engine.tables import Long, Records
+from tuner.simulation.engine.state import NONE, Packed
+from tuner.simulation.engine.tables import Long, Records, table
+from tuner.simulation.simulator import DispatchLists
 
 Nodes = NDArray[np.int32]
 
@@ -76,3 +79,135 @@ class Graph(NamedTuple):
     later: Annotated[Nodes, int]
     path: Annotated[Nodes, int]
     arcs: Annotated[Nodes, int]
+
+
+def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Graph:
+    """`first_rows` has, for each row of the shop, the first alternative of its operation."""
+    builder = _Builder(packed)
+    may_wait = np.bincount(first_rows, packed.details["wait"], len(first_rows)) > 0
+    for row, machine in zip(lists.rows.tolist(), lists.machines.tolist(), strict=True):
+        builder.add_operation(row, machine, first_rows[row], may_wait[first_rows[row]])
+    return builder.graph()
+
+
+def lists_of(graph: Graph, packed: Packed) -> DispatchLists:
+    """Of the best plan."""
+    places = graph.best_places[graph.best_order]
+    places = places[places["row"] != NONE]
+    first = packed.centers["first_machine"][packed.operations["center"][places["row"]]]
+    machines = np.where(places["machine"] == NONE, NONE, places["machine"] - first)
+    return DispatchLists(places["row"].astype(np.int64), machines)
+
+
+class _Builder:
+    """Adds nodes in the order of the plan. Those that only hold a time come first meanwhile."""
+
+    def __init__(self, packed: Packed) -> None:
+        self._packed, machines, jobs = packed, len(packed.machines), len(packed.jobs)
+        self._fixed = 1 + machines + jobs  # the first is for nodes without a machine
+        self._nodes: list[dict[str, int]] = [{} for _ in range(self._fixed)]
+        self._last_on = list(range(1, 1 + machines))
+        self._last_of = list(range(1 + machines, self._fixed))
+        self._awaits = packed.jobs["awaits"].tolist()
+        self._done = (packed.jobs["operation"] == packed.jobs["end"]).tolist()
+        for job in [job for job in range(jobs) if self._done[job] and self._awaits[job] == 1]:
+            self._complete(job)
+
+    def add_operation(self, row: int, machine: int, first_row: int, may_wait: bool) -> None:
+        packed, detail = self._packed, self._packed.details[row]
+        job = detail["job"]
+        fields = {
+            "row": row,
+            "first_row": first_row,
+            "wait": len(self._nodes) + 1 if may_wait else NONE,
+        }
+        if machine != NONE:
+            center = packed.centers[packed.operations["center"][row]]
+            fields["machine"] = machine = center["first_machine"] + machine
+            fields["running"] = packed.jobs["running"][job] and self._is_first(job)
+            choices = detail["following"] - first_row > 1 or center["machines"] > 1
+            fields["has_choice"] = choices and not fields["running"]
+            if not center["unlimited"]:
+                fields |= {"queued": True, "machine_before": self._last_on[machine]}
+                self._nodes[self._last_on[machine]]["machine_after"] = len(self._nodes)
+                self._last_on[machine] = len(self._nodes)
+        self._add(job, fields)
+        if may_wait:
+            self._add(job, {"length": detail["wait"]})
+        if detail["following"] == packed.jobs["end"][job]:
+            self._done[job] = True
+            self._complete(job)
+
+    def _is_first(self, job: int) -> bool:
+        """Whether none of the job's nodes so far takes a machine."""
+        node = self._last_of[job]
+        while node >= self._fixed and "machine" not in self._nodes[node]:
+            node = self._nodes[node]["job_before"]
+        return node < self._fixed
+
+    def _add(self, job: int, fields: dict[str, int]) -> None:
+        self._nodes.append(fields | {"job_before": self._last_of[job]})
+        self._last_of[job] = len(self._nodes) - 1
+
+    def _complete(self, job: int) -> None:
+        while self._done[job] and self._awaits[job] == 1:
+            if self._last_of[job] < self._fixed:
+                self._add(job, {})
+            part, job = self._last_of[job], self._packed.jobs["parent"][job]
+            if job == NONE:
+                return
+            self._add(job, {"machine_before": part})
+            self._awaits[job] -= 1
+
+    def graph(self) -> Graph:
+        jobs, count = self._packed.jobs, len(self._nodes)
+        counted, timed = jobs[jobs["counted"]], count - self._fixed
+        last = np.array(self._last_of)[jobs["counted"]]
+        old = np.concatenate(
+            [last, np.setdiff1d(np.arange(self._fixed, count), last), range(self._fixed)]
+        )
+        new = np.append(np.argsort(old), NONE)
+
+        def column(name: str, default: int = 0) -> np.ndarray:
+            return np.array([node.get(name, default) for node in self._nodes])[old]
+
+        def by_job(values: Floats) -> np.ndarray:
+            return np.append(values, [0] * (-len(counted) % LANES)).astype(float)
+
+        before = {name: new[column(name)] for name in ("job_before", "machine_before")}
+        places = table(
+            Place,
+            count,
+            **{name: new[column(name, NONE)] for name in ("machine_after", "wait")},
+            **{name: column(name, NONE) for name in ("machine", "row", "first_row")},
+            **{name: column(name) for name in ("queued", "running", "has_choice")},
+            position=old - self._fixed,
+        )
+        order, ends = new[self._fixed : -1].astype(np.int32), np.zeros(count, np.int64)
+        ends[count - len(jobs) :] = jobs["released_at"]
+        search = table(
+            Search,
+            1,
+            nodes=timed,
+            jobs=len(counted),
+            releases=counted["release"].sum(),
+            choices=places["has_choice"].any(),
+            changeovers=self._packed.centers["has_families"].any(),
+        )
+        return Graph(
+            searches=search,
+            nodes=table(Node, count, **before, length=column("length")),
+            places=places,
+            order=order,
+            ends=ends,
+            old_order=order.copy(),
+            old_ends=ends.copy(),
+            best_order=order.copy(),
+            best_places=places.copy(),
+            **{name: by_job(counted[name]) for name in ("due", "deadline", "weight")},
+            **{name: by_job(0 * last) for name in ("done_at", "completion")},
+            marks=np.zeros(count, np.int32),
+            later=np.zeros(count, np.int32),
+            path=np.zeros(count, np.int32),
+            arcs=np.zeros(count, np.int32),
+        )

@@ -15,7 +15,7 @@ from tuner.scheduling.improve.feasibility import faults
 from tuner.scheduling.improve.goal import goal_for, judge
 from tuner.scheduling.improve.priorities import best_starts
 from tuner.scheduling.improve.sequencing import annealer, tightened
-from tuner.scheduling.replays import Replays
+from tuner.scheduling.risk import Replays
 from tuner.scheduling.schedule import Analysis, Improvement
 from tuner.simulation.timetable import Timetable, following
 
@@ -69,11 +69,7 @@ def _annealing(analysis: Analysis, others: Sequence[Setting], minimize: str | No
 
 
 def _search(
-    annealing: Annealing,
-    analysis: Analysis,
-    seconds: float,
-    stop: threading.Event,
-    tell: Progress,
+    annealing: Annealing, analysis: Analysis, seconds: float, stop: threading.Event, tell: Progress
 ) -> list[Found]:
     """Each chain's plans, the best first."""
     annealer()  # compiles, before the clock starts

@@ -15,10 +15,9 @@ from rules.compiled.pointers import copy_rows, pointers
 from tuner.model.shop import Shop
 from tuner.scheduling import improve
 from tuner.scheduling.improve import goal as goals
-from tuner.scheduling.improve import links, moves, timing
-from tuner.scheduling.improve.building import graph_of, lists_of
+from tuner.scheduling.improve import moves, timing
 from tuner.scheduling.improve.goal import Goal, judge
-from tuner.scheduling.improve.graph import Graph
+from tuner.scheduling.improve.graph import Graph, graph_of, lists_of
 from tuner.simulation.engine import entry
 from tuner.simulation.engine.state import NONE, Packed, Simulation, Workspace
 from tuner.simulation.engine.tables import joined, numba_type
@@ -40,9 +39,9 @@ def _step(graph: Graph, sim: Simulation, goal: Goal) -> None:
     search, move = graph.searches[0], moves.propose(graph, sim, goal)
     if move.first == NONE:
         return
-    back, first = links.relink(graph, sim, move)
-    low, high = links.out_of_order(graph, move)
-    if high == NONE or links.reorder(graph, low, high):
+    back, first = moves.relink(graph, sim, move)
+    low, high = moves.out_of_order(graph, move)
+    if high == NONE or moves.reorder(graph, low, high):
         timing.retime(graph, sim, first)
         cost, value = _judge(goal, timing.scores(graph, sim))
         loss = cost - search.cost
@@ -54,7 +53,7 @@ def _step(graph: Graph, sim: Simulation, goal: Goal) -> None:
             _accept(graph, low, high, cost, value)
             return
         _copy(graph.ends, graph.old_ends, 0, search.nodes)
-    links.relink(graph, sim, back)
+    moves.relink(graph, sim, back)
     _copy(graph.order, graph.old_order, low, high + 1)
 
 

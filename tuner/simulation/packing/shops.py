@@ -11,10 +11,14 @@ from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import joined, offsets, table
-from tuner.simulation.packing.calendars import calendar_tables, machine_calendars
-from tuner.simulation.packing.centers import center_tables, machine_counts
+from tuner.simulation.packing.centers import (
+    calendar_tables,
+    center_tables,
+    changeover_tables,
+    machine_calendars,
+    machine_counts,
+)
 from tuner.simulation.packing.operations import fill_in_realisation, operation_tables
-from tuner.simulation.packing.setups import changeover_tables
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
 _WORST_FACTOR = 64  # times what is planned, for all work together
