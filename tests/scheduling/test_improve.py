@@ -15,7 +15,7 @@ from tests.reference.cases import rich_case
 from tests.reference.feasibility import check_feasible
 from tuner import Operation, Order
 from tuner.scheduling.improve.feasibility import faults
-from tuner.scheduling.improve.goal import goal_for, judge
+from tuner.scheduling.improve.goal import IMPROVABLE, goal_for, judge
 from tuner.scheduling.improve.sequencing import SequenceSearch
 from tuner.scheduling.schedule import timetable_of
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
@@ -30,7 +30,7 @@ def improve(shop, rule="EDD", repeat=SHORT, **options):
 
 @pytest.mark.parametrize("seed", range(42))
 def test_on_the_whole_model_it_is_feasible_and_never_worse(seed):
-    case, objective = rich_case(seed, jobs=14), [*OBJECTIVES, None][seed % 7]
+    case, objective = rich_case(seed, jobs=14), [*IMPROVABLE, None][seed % (len(IMPROVABLE) + 1)]
     start, better = tuner.simulate(case.shop(), "EDD"), improve(case.shop(), minimize=objective)
     check_feasible(case, better)
     for name in [objective] if objective else DEFAULT_OBJECTIVES:

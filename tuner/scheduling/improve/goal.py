@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+from rules.errors import choose
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
+IMPROVABLE = OBJECTIVES[:6]  # those that `timing.scores` gives
 # These objectives stay the same over most moves, so a little of another shows the way.
 _GUIDES = {
     "tardy_rate": ("mean_tardiness", 0.2),
@@ -26,7 +28,9 @@ class Goal(NamedTuple):
 
 def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
     """Objectives count relative to the start. Without one named, three do and none may rise."""
-    size = {name: abs(score) or 1e-6 for name, score in zip(OBJECTIVES, start, strict=True)}
+    if minimize:
+        choose("objective to improve", minimize, IMPROVABLE)
+    size = {name: abs(score) or 1e-6 for name, score in zip(IMPROVABLE, start, strict=False)}
     value = {name: 1 / size[name] for name in ([minimize] if minimize else DEFAULT_OBJECTIVES)}
     guide = dict(value)
     if minimize in _GUIDES:
@@ -35,7 +39,7 @@ def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
     capped = {} if minimize else dict(zip(DEFAULT_OBJECTIVES, start, strict=False))
 
     def by_objective(weights: dict[str, float], default: float = 0.0) -> tuple[float, ...]:
-        return tuple(float(weights.get(name, default)) for name in OBJECTIVES)
+        return tuple(float(weights.get(name, default)) for name in IMPROVABLE)
 
     penalty = {name: _PENALTY * value[name] for name in capped}
     return Goal(

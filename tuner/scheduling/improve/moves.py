@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.compiled.jit import inlined, widened
-from tuner.scheduling.improve.goal import Goal
+from tuner.scheduling.improve.goal import IMPROVABLE, Goal
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.timing import price
 from tuner.simulation.engine.state import NONE, Simulation
-from tuner.simulation.objectives import OBJECTIVES
 
 
 class Move(NamedTuple):
@@ -99,7 +98,7 @@ def reorder(graph: Graph, low: int, high: int) -> bool:
     return not waits
 
 
-_WORST, _WEIGHTED, _FLOW, _MAKESPAN = map(OBJECTIVES.index, OBJECTIVES[2:])
+_WORST, _WEIGHTED, _FLOW, _MAKESPAN = map(IMPROVABLE.index, IMPROVABLE[2:])
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _STEPS_ON_ONE_PATH = 8  # on average, while no move is accepted
 NO_MOVE = Move(NONE, NONE, NONE, NONE, NONE)

@@ -16,12 +16,11 @@ from tuner.model.shop import Shop
 from tuner.scheduling import improve
 from tuner.scheduling.improve import goal as goals
 from tuner.scheduling.improve import moves, timing
-from tuner.scheduling.improve.goal import Goal, judge
+from tuner.scheduling.improve.goal import IMPROVABLE, Goal, judge
 from tuner.scheduling.improve.graph import Graph, graph_of, lists_of
 from tuner.simulation.engine import entry
 from tuner.simulation.engine.state import NONE, Packed, Simulation, Workspace
 from tuner.simulation.engine.tables import joined, numba_type
-from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, following
 
@@ -157,8 +156,8 @@ def tightened(plan: Timetable, goal: Goal) -> Timetable:
 
     Annealing leaves orders waiting at idle machines wherever that costs nothing.
     """
-    shop, scores = plan.shop, list(plan.objectives.values())
-    flow = tuple(float(name == "mean_flow_time") for name in OBJECTIVES)
+    shop, scores = plan.shop, [plan.objectives[name] for name in IMPROVABLE]
+    flow = tuple(float(name == "mean_flow_time") for name in IMPROVABLE)
     caps = tuple(score if counts else inf for score, counts in zip(scores, goal.value, strict=True))
     search = SequenceSearch(
         shop, plan.lists, Goal(flow, flow, caps, (_PROHIBITIVE,) * len(caps)), seed=0
