@@ -1,4 +1,4 @@
-"""dispatch.xlsx: the orders, and a dispatch list for each centre."""
+"""dispatch.xlsx: the orders, and a dispatch list for each centre. The page has `lists.js`."""
 
 import datetime as dt
 import io
