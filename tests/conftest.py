@@ -23,6 +23,8 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(*words, status=0):
         code = main([str(word) for word in words])
         out, err = capsys.readouterr()
+        if status is None:  # either
+            return out + err
         assert code == status, err
         return err if status else out
 

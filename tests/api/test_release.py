@@ -65,5 +65,18 @@ def test_a_run_opens_whole_and_resumes_as_it_began(cli):
         "--rules", "ECR-II,ATCS,SCOUT", "--evaluations", 130, "--out", run, "--resume")  # fmt: skip
     assert "scenarios of the same orders" in out
     after = tuner.load_run(run)
-    assert after.evaluations[:110].equals(before.evaluations)
+    assert after.evaluations.rule[:110].equals(before.evaluations.rule)
+    without_backlog = before.evaluations[~before.evaluations.rule.str.startswith("SCOUT")]
+    assert after.evaluations.loc[without_backlog.index].equals(without_backlog)
     assert after.presets["own"] == before.presets["own"]
+
+
+def test_a_run_resumes_where_its_export_is_now_read_otherwise(cli):
+    run, factory = shutil.copytree(RELEASE / "run", "run"), ROOT / "examples" / "factory"
+    words = ["evolve", factory / "orders.csv", "--config", factory / "shop.toml", "--scenarios", 3]
+    words += ["--rules", "ECR-II,ATCS,SCOUT", "--evaluations", 110, "--out", run, "--resume"]
+    cli(*words, "--efficiency", "Saw=50%")
+    before, after = (tuner.load_run(each).evaluations for each in (RELEASE / "run", run))
+    assert after.rule.equals(before.rule)
+    assert after.mean_tardiness[0] > before.mean_tardiness[0]
+    assert "have changed" in cli(*words, status=2)

@@ -1,4 +1,5 @@
 import csv
+import re
 import tomllib
 from pathlib import Path
 
@@ -6,19 +7,24 @@ import pytest
 
 from tests.helpers import FIXTURES
 
-GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text())
+GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text("utf-8"))
 CASES = {f"{group}.{name}": case for group in GROUPS for name, case in GROUPS[group].items()}
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_worked_case(cli, name):
     case = CASES[name]
-    for file in (key for key in case if key.endswith(".csv")):
-        Path(file).write_text(case[file])
-    command = ("schedule", "orders.csv", "--rule", "EDD", "--out", "plan", *case.get("flags", []))
+    for file in (key for key in case if key.endswith((".csv", ".toml"))):
+        Path(file).write_text(case[file], encoding="utf-8")
+    shop = ("orders.csv", *case.get("flags", []))
+    command = ("schedule", *shop, "--rule", "EDD", "--out", "plan")
     if "refused" in case:
         message = cli(*command, status=2)
         assert [word for word in case["refused"] if word not in message] == []
+    elif "warns" in case:
+        said = cli("check", *shop, status=None)
+        warnings = "".join(re.findall(r"(?ms)^Warning:.*?$|^error:.*", said))
+        assert [word for word in case["warns"] if word not in warnings] == []
     else:
         cli(*command)
         rows = csv.DictReader(Path("plan/jobs.csv").read_text().splitlines())

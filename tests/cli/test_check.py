@@ -17,7 +17,7 @@ def table(*rows, header=HEADER):
 def test_the_examples_are_shown_without_a_warning(cli, example):
     out = cli("check", ROOT / example / "orders.csv", "--config", ROOT / example / "shop.toml")
     lines = [" ".join(line.split()) for line in out.splitlines()]
-    assert lines[-1] == "No warnings."
+    assert "No warnings. 2 columns are not used." in lines
     assert any(line.startswith("Work Centre work_center") for line in lines)
     assert any(line.startswith("The first order: WO-") for line in lines)
 

@@ -1,6 +1,7 @@
 """Random shops as plain data, with whole numbers of hours for times."""
 
 import datetime as dt
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -68,11 +69,17 @@ class Case:
         return self.on_shift(hour, center) and not any(down)
 
     def setup(self, way, before):
-        if way.family is None:
-            return way.setup
-        usual = 0 if way.family == before else way.setup
-        everywhere = self.changeovers.get((None, before, way.family), usual)
-        return self.changeovers.get((way.work_center, before, way.family), everywhere)
+        after, fixed = way.family, way.setup * (way.family is None)
+        for center in (way.work_center, None):
+            for pair in [(before, after), (before, "*"), ("*", after), ("*", "*")]:
+                if (center, *pair) in self.changeovers and not (before == after and "*" in pair):
+                    return fixed + self.changeovers[center, *pair]
+        return fixed if after == before else way.setup
+
+    def opening(self, working_hours):
+        """The hour on the wall at which the shop goes on after so many."""
+        worked = (hour for hour in itertools.count() if self.on_shift(hour))
+        return working_hours and next(itertools.islice(worked, working_hours, None))
 
 
 def ways(step):
@@ -81,6 +88,7 @@ def ways(step):
         return [Operation(*step)]
     others = dict(step.alternatives).items()
     same = {"setup": step.setup, "family": step.family, "wait": step.wait}
+    same["not_before"] = step.not_before
     return [step, *(Operation(center, duration, **same) for center, duration in others)]
 
 
@@ -88,6 +96,7 @@ def rich_case(seed, jobs=None):
     """Each feature is there in most cases, and in some it is not."""
     random = np.random.default_rng(seed)
     names = ["setup", "family", "wait", "choice", "parts", "running", "unlimited", "down", "dates"]
+    names.append("material")
     has = {name: random.random() < 0.75 for name in names}
 
     def whole(low, high):
@@ -110,6 +119,7 @@ def rich_case(seed, jobs=None):
             setup=whole(0, 4) * (duration > 0 and sometimes("setup", 0.7)),
             family="abcd"[whole(0, 3)] if sometimes("family", 0.8) else None,
             wait=whole(1, 6) * sometimes("wait", 0.3),
+            not_before=whole(1, 40) * sometimes("material", 0.15),
             alternatives={c: whole(1, 9) for c in others if duration and sometimes("choice", 0.2)},
         )
 
@@ -137,7 +147,7 @@ def rich_case(seed, jobs=None):
 
     families = sorted({way.family for way in used} - {None})
     for _ in range(whole(0, 12) if families else 0):
-        key = any_of([None, *centers]), any_of([None, *families]), any_of(families)
+        key = any_of([None, *centers]), any_of([None, "*", *families]), any_of(["*", *families])
         case.changeovers[key] = whole(0, 6)
     for _ in range(whole(1, 4) * has["down"]):
         center, begin = any_of(centers), whole(0, 90)

@@ -23,7 +23,7 @@ def check_feasible(case, schedule):
             row = rows[order.name, number]
             way = next(way for way in ways(step) if way.work_center == row.work_center)
             start, end = case.hour(row.start), case.hour(row.end)
-            assert worked(0, start) >= order.release
+            assert worked(0, start) >= max(order.release, way.not_before)
             assert worked(0, start) - worked(0, since) >= wait
             if row.machine:
                 assert start >= since

@@ -62,7 +62,6 @@ class Floor:
         return self.case.machines[center] == "unlimited"
 
     def new_job(self, order):
-        worked = (hour for hour in itertools.count() if self.case.on_shift(hour))
         return SimpleNamespace(
             name=order.name,
             order=order,
@@ -70,7 +69,7 @@ class Floor:
             step=1,
             e=0,
             release=order.release,
-            goes_on=order.release and next(itertools.islice(worked, order.release, None)),
+            goes_on=self.case.opening(order.release),
             parts=sum(other.parent == order.name for other in self.case.orders),
             machine=None,
         )
@@ -113,6 +112,8 @@ class Floor:
                     if parent := self.jobs.get(job.order.parent):
                         parent.parts -= 1
                         parent.goes_on = max(parent.goes_on, self.done[job.name])
+                elif (earliest := self.case.opening(job.steps[0][0].not_before)) > job.goes_on:
+                    job.goes_on = earliest
                 elif (way := job.steps[0][0]).duration + way.setup == 0:
                     self.leave(job, way, job.goes_on)
                 else:
@@ -135,7 +136,7 @@ class Floor:
         return job.goes_on <= self.now and not job.parts
 
     def changeover(self, way, machine):
-        return 0 if way.family is None else self.case.setup(way, machine.family)
+        return self.case.setup(way, machine.family) - way.setup * (way.family is None)
 
     def expected_finish(self, way):
         by_queue, by_setup = self.choose.routing
@@ -185,7 +186,7 @@ class Floor:
 
     def backlog(self, center):
         busy = [each for each in self.machines[center] if each not in self.idle[center]]
-        running = max(sum(machine.planned_end - self.t for machine in busy), 0)
+        running = sum(sum(map(self.works(each), range(self.now, each.free_at))) for each in busy)
         waiting = sum(length(job.way) for job in self.queues[center])
         return (waiting + running) / len(self.machines[center])
 
@@ -210,7 +211,6 @@ class Floor:
         setup = 0 if running else self.case.setup(way, machine.family)
         machine.free_at = self.after(begin, setup + way.duration, self.works(machine))
         machine.family = way.family
-        machine.planned_end = self.t + length(way) + setup * (way.family is not None)
         self.starts[job.name, job.step] = (0 if running else begin), center
         self.leave(job, way, machine.free_at)
 

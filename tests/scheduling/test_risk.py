@@ -75,9 +75,9 @@ def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
 def test_an_orders_times_add_up_and_no_centre_exceeds_its_capacity(seed):
     analysis = analysis_of(tuner.simulate(rich_case(seed).shop(), "EDD"))
     plan, delays = analysis.timetable, analysis.delays
-    assert min(each.min() for each in delays[:6]) > -1e-9
+    assert min(each.min() for each in delays[:7]) > -1e-9
     assert delays.work == pytest.approx(plan.shop.duration[plan.rows])
-    spent = np.bincount(plan.job, sum(delays[:5])) + delays.parts
+    spent = np.bincount(plan.job, sum(delays[:6])) + delays.parts
     assert spent == pytest.approx(plan.completion - plan.release)
     _, busy, capacity = load_by_period(plan)
     assert busy.sum() == pytest.approx((delays.work + delays.setup).sum())
@@ -91,7 +91,7 @@ def test_why_an_order_is_late():
     ]
     shop = tuner.build_shop([*orders, Order("Other", [("A", 6)], 0)], down="A=7/10")
     delays = analysis_of(tuner.simulate(shop, "EDD")).delays
-    assert [each[0] for each in delays] == [2, 3, 1, 3, 2, 4, True]
+    assert [each[0] for each in delays] == [0, 2, 3, 1, 3, 2, 4, True]
 
 
 def test_a_remedy_is_what_one_more_machine_gives_in_the_same_scenarios():

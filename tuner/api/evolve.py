@@ -16,7 +16,7 @@ from tuner.model.families import FAMILIES
 from tuner.output.runs.folder import RunFolder
 from tuner.output.runs.presets import shipped_settings
 from tuner.output.runs.storage import read_checkpoint
-from tuner.reading.options import ByCenter
+from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Pool, Threads
@@ -45,7 +45,7 @@ def evolve(
     load: Load | None = None,
     noise: float | None = None,
     scenarios: int | None = None,
-    breakdown: ByCenter | None = None,
+    breakdown: ByName | None = None,
     seed: int = 0,
     workers: int | None = None,
     cluster: str | None = None,

@@ -10,7 +10,7 @@ from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.model.families import FAMILIES
 from tuner.output.runs.presets import shipped_settings
-from tuner.reading.options import ByCenter
+from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops, only_shop
 from tuner.scheduling.risk import Conditions
@@ -27,7 +27,7 @@ def simulate(
     plugins: Plugins = (),
     noise: float | None = None,
     scenarios: int | None = None,
-    breakdown: ByCenter | None = None,
+    breakdown: ByName | None = None,
     seed: int = 0,
     workers: int | None = None,
     improve: float | None = None,

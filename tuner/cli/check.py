@@ -14,7 +14,7 @@ from tuner.reading.options import Config
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("shop", metavar="SHOP", help=shared.SHOP_HELP)
-    add("--save", type=Path, metavar="FILE", help="write the settings, for --config")
+    add("--save", type=Path, metavar="FILE", help="write the options, for --config")
     shared.declare_seed(parser)
     shared.declare_reading(parser)
 
@@ -41,15 +41,19 @@ def run(args: Namespace) -> None:
         if len(rows) > 1:
             print(f"\n{heading}")
             print_table(rows, indent=2)
-    print(
-        "",
-        *warnings,
-        f"{counted(len(warnings), 'warning')}." if warnings else "No warnings.",
-        sep="\n",
-    )
+    verdict = f"{counted(len(warnings), 'warning')}." if warnings else "No warnings."
+    if unused := sum(not column.field for column in shop.columns):
+        verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
+    print("", *warnings, verdict, sep="\n")
+    if account := shop_tables.account(shop):
+        print(f"\nAccount{of}")
+        print_table(account, right=(1, 2), indent=2)
     if args.save:
-        _save(resolve(options), args)
-        print(f"Saved the settings. Give the other commands --config {shell_words([args.save])}")
+        config = resolve(options)
+        if args.seed and "due_factor" in config:
+            config.setdefault("due_seed", args.seed)
+        _save(config, args)
+        print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
 
 
 def _save(options: Config, args: Namespace) -> None:

@@ -115,6 +115,12 @@ class Calendar:
             )
         return ends[period] - (worked[period] - seconds.astype(np.int64))
 
+    def on_the_wall(self, hours: Floats) -> Floats:
+        """Working hours from the start, as hours on the wall from it. 0 stays 0."""
+        if not hours.any():
+            return hours
+        return np.where(hours > 0, (self.moments(hours, ending=False) - self.start) / HOUR, 0)
+
     def describe(self) -> str:
         shifts = "; ".join(shift.text for shift in self.shifts)
         days = ", ".join(str(np.datetime64(day, "D")) for day in self.holidays)

@@ -15,6 +15,10 @@ def normalised(shop: Shop) -> Shop:
     """Parents must be known to run in no circle. Normalising a shop again changes nothing."""
     if shop.alternative.any():
         shop = _without_idle_alternatives(shop)
+    if shop.not_before.any():  # of a step, whichever of its alternatives says so
+        latest = np.zeros(shop.operations)
+        np.maximum.at(latest, shop.operation_of, shop.not_before)
+        shop = replace(shop, not_before=latest[shop.operation_of])
     if shop.running.any():
         shop = _with_work_under_way(shop)
     if not shop.counted.all():
@@ -45,7 +49,9 @@ def _without_idle_alternatives(shop: Shop) -> Shop:
 def _with_work_under_way(shop: Shop) -> Shop:
     job = shop.job_of
     claimed = shop.running & (shop.duration > 0)
-    earlier_work = np.append(0, np.cumsum(shop.needs_machine | (shop.wait > 0)))
+    earlier_work = np.append(
+        0, np.cumsum(shop.needs_machine | (shop.wait > 0) | (shop.not_before > 0))
+    )
     is_next = earlier_work[:-1] == earlier_work[shop.first_operation[job]]
     ready = claimed & is_next & ~np.isin(job, shop.parent)
     rows = np.flatnonzero(ready)
@@ -67,6 +73,7 @@ def _with_work_under_way(shop: Shop) -> Shop:
     return replace(
         shop,
         running=running,
+        not_before=shop.not_before * ~running,
         setup=np.where(running | (shop.running & ~claimed), 0, shop.setup),
         release=np.where(begun, np.minimum(shop.release, 0), shop.release),
         dates=dates,

@@ -20,6 +20,8 @@ class Operation:
         "open", "running" or "done".
     alternatives
         Other centres that can do it: their names, or a duration for each name.
+    not_before
+        It starts no earlier, as when its material comes then.
     """
 
     work_center: str
@@ -30,6 +32,7 @@ class Operation:
     wait: float = 0
     status: str = "open"
     alternatives: Sequence[str] | Mapping[str, float] = ()
+    not_before: float = 0
 
 
 @dataclass(frozen=True)

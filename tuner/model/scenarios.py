@@ -35,6 +35,7 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
         raise InputError(
             f"{option('due_factor')} must be a number above 0, or LOW:HIGH, not {factor!r}"
         )
+    check_whole(option("due_seed"), seed, 0)
     factors = np.random.default_rng([_routes(shop), seed]).uniform(
         ends[0], ends[-1], len(shop.jobs)
     )
@@ -48,7 +49,7 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
 
 
 def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> list[Shop]:
-    """Copies in which machines break, and each time takes a log-normal multiple of what is planned.
+    """Copies with a log-normal multiple of each planned time, and a seed for `with_failures`.
 
     That factor has the mean 1 and the standard deviation `noise`.
     """

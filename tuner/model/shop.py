@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from rules.errors import InputError
 from tuner.common.notes import Note
 from tuner.common.types import Flags, Floats, Ints, Selection, Texts
-from tuner.model.calendar import Calendar, Dates
+from tuner.model.calendar import HOUR, Calendar, Dates
 
 MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
 UNLIMITED = MAX_OPERATIONS + 1  # the machines of a centre without a queue
-NONE = -1  # in place of a job, a centre, a machine or a family
+NONE = -1  # in place of a job, a centre, a machine or a set-up family
+ANY = -2  # in a changeover: any other set-up family, or none
 
 # What a shop has in these fields unless it is given them.
 ROW_DEFAULTS = {
@@ -27,6 +28,7 @@ ROW_DEFAULTS = {
     "wait": 0.0,
     "alternative": False,
     "running": False,
+    "not_before": 0.0,
 }
 _JOB_DEFAULTS = {"parent": NONE, "counted": True}
 
@@ -62,7 +64,15 @@ class Reading(NamedTuple):
 
     title: str
     field: str  # empty if it is not used
-    first_cell: str
+    sample: str  # its first value
+    unit: str  # for a length of time: which, and where that comes from
+
+
+class Tally(NamedTuple):
+    """Some rows of the shop's table, and the machine time that they hold."""
+
+    rows: int
+    hours: float
 
 
 class Description(NamedTuple):
@@ -77,11 +87,11 @@ class Description(NamedTuple):
 
 
 class Changeovers(NamedTuple):
-    """A table of set-up times. Where two entries fit, the one with a centre holds."""
+    """A table of set-up times. A centre's own entries come first, then an exact `before`."""
 
     center: Ints  # NONE for everywhere
     before: Ints  # the family; NONE for a machine that is set up for nothing
-    after: Ints
+    after: Ints  # either may be ANY
     duration: Floats
 
 
@@ -118,11 +128,15 @@ class Shop:
     family: str | None = None  # the built-in family that it was drawn from
     arguments: str = ""  # what reads it again on the command line
     columns: tuple[Reading, ...] = ()
+    account: Mapping[str, Tally] = field(default_factory=dict)  # by what became of its rows
     descriptions: tuple[Description, ...] = ()
-    unit: str = "hours"  # of the plain numbers in its table
-    setup: Floats = field(default_factory=_unset)  # by row, as are the next four
+    unit: str = "hours"  # of its times, unless it has dates
+    table_unit: str = "hours"  # of the durations as they were written; empty if rows differ
+    idle_centers: tuple[str, ...] = ()  # that only finished or filtered rows name
+    setup: Floats = field(default_factory=_unset)  # by row, as are the next five
     setup_family: Ints = field(default_factory=_unset)
     wait: Floats = field(default_factory=_unset)
+    not_before: Floats = field(default_factory=_unset)  # with dates, in hours on the wall
     alternative: Flags = field(default_factory=_unset)  # to the row before
     running: Flags = field(default_factory=_unset)
     # By job. A part that is not counted has its parent's due time and weight.
@@ -149,6 +163,7 @@ class Shop:
             ("duration", self.duration),
             ("set-up", self.setup),
             ("wait", self.wait),
+            ("earliest start", self.not_before),
         ):
             self._demand(times, times >= 0, by_row, f"a {what}", " of 0 or more")
         self._demand(self.weight, self.weight > 0, by_job, "the weight", " above 0")
@@ -219,6 +234,34 @@ class Shop:
             return Calendar(self.dates.calendar.start)
         return self.dates.calendar if self.dates else None
 
+    @property
+    def by_the_clock(self) -> tuple[Floats, Floats]:
+        """Each job's release and due time on the shop's clock."""
+        dates = self.dates
+        if not (dates and dates.center_shifts):
+            return self.release, self.due
+        calendar, release, due = dates.calendar, dates.release, dates.due
+        if not len(release):
+            opening = calendar.moments(self.release, ending=False)
+            release = np.where(self.release > 0, opening, calendar.start)
+        if not len(due):
+            due = np.maximum(
+                calendar.moments(self.due, ending=True), calendar.start - HOUR * (self.due < 0)
+            )
+        return (release - calendar.start) / HOUR, (due - calendar.start) / HOUR
+
+    @property
+    def earliest_starts(self) -> Floats:
+        """By row: its operation's latest `not_before` on the shop's clock, unless it has begun."""
+        if not self.not_before.any():
+            return self.not_before
+        hours = np.maximum.reduceat(
+            self.not_before * ~self.running, np.flatnonzero(~self.alternative)
+        )
+        if clock := self.clock:
+            hours = clock.hours(clock.start + np.rint(hours * HOUR).astype(np.int64))
+        return hours[self.operation_of]
+
     def shortest_rows(self, length: Floats) -> Ints:
         """For each operation, the first of its rows that is lowest in `length`."""
         first = np.flatnonzero(~self.alternative)
@@ -246,6 +289,7 @@ class Shop:
         parts: list[Any] = [
             [values] if (values != default).any() else []
             for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
+            if name != "not_before"
             for values in [getattr(self, name)]
         ]
         parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
@@ -256,6 +300,8 @@ class Shop:
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)
+        if self.not_before.any():  # last, as the others' numbers are in stored fingerprints
+            yield np.append(-1, self.earliest_starts)
 
 
 def digest(*arrays: Floats | Ints) -> str:

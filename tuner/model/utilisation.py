@@ -7,6 +7,8 @@ from tuner.model.availability import WEEK, Roster, periods_of, roster_of, shop_r
 from tuner.model.calendar import HOUR
 from tuner.model.shop import NONE, Shop
 
+_TEN_YEARS = 10 * 365 * 24 * HOUR
+
 
 def work_by_center(shop: Shop) -> Floats:
     """Without set-ups that depend on the sequence. Alternatives share an operation evenly."""
@@ -29,9 +31,18 @@ def _weekly_hours(roster: Roster) -> float:
     return periods.work_in_cycle if np.isfinite(periods.cycle) else WEEK
 
 
+def far_off(shop: Shop) -> float:
+    """A due time after this one only stands for none, as 9999-12-31 does."""
+    if shop.dates:
+        calendar = shop.dates.calendar
+        return float(calendar.hours(np.array([calendar.start + _TEN_YEARS]))[0])
+    return 100 * float(max(np.quantile(shop.due, 0.5, method="lower"), shop.work.sum()))
+
+
 def capacity(shop: Shop) -> Floats:
-    """Each centre's machine time from the first release to the last due date."""
-    begin, end = max(shop.release.min(), 0), max(shop.due.max(), 0)
+    """Each centre's machine time from the first release to the last real due date."""
+    begin, real = max(shop.release.min(), 0), shop.due[shop.due <= far_off(shop)]
+    end = max(real.max(), 0) if len(real) else begin + shop.work.sum()
     if shop.dates and shop.dates.center_shifts:
         calendar = shop.dates.calendar
         begin, end = (calendar.moments(np.array([begin, end]), ending=True) - calendar.start) / HOUR

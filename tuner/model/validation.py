@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.model.assemblies import earliest_starts
 from tuner.model.shop import UNLIMITED, Shop
-from tuner.model.utilisation import capacity, work_by_center
+from tuner.model.utilisation import capacity, far_off, work_by_center
 
 _TOO_HIGH, _TOO_LOW = 4, 0.03  # of the busiest centre's capacity; a wrong unit makes 8 to 60 times
 _FEWEST_ROWS = 5
@@ -17,11 +17,10 @@ def implausibilities(shop: Shop) -> Iterator[str]:
     """For a shop from a table. Each names the flag that would mend it."""
     if not shop.columns or not shop.centers:
         return
-    release = np.maximum(shop.release, 0)
-    hopeless = (earliest_starts(release, shop.work, shop.parent) + shop.work > shop.due)[
-        shop.counted
-    ]
-    if (shop.due <= release)[shop.counted].all():
+    release, due = shop.by_the_clock
+    release = np.maximum(release, 0)
+    hopeless = (earliest_starts(release, shop.work, shop.parent) + shop.work > due)[shop.counted]
+    if (due <= release)[shop.counted].all():
         yield (
             "every order is late before it starts. Check --start, --date-order, and which columns"
             " are taken for due and release."
@@ -33,9 +32,10 @@ def implausibilities(shop: Shop) -> Iterator[str]:
     busiest = int(load.argmax())
     share = f"{min(load[busiest], 1e6):,.1%}".replace(".0%", "%")
     found = f"{shop.centers[busiest]} is loaded to {share} until the last due date"
+    dated = "due" in {column.field for column in shop.columns}
     if load[busiest] > _TOO_HIGH:
         yield f"{found}, far above what the dates allow. {_UNITS}; for more machines, --machines."
-    elif 0 < load[busiest] < _TOO_LOW and "due" in {column.field for column in shop.columns}:
+    elif 0 < load[busiest] < _TOO_LOW and dated and shop.due.min() <= far_off(shop):
         yield (
             f"the busiest centre {found}, far below what the dates allow. {_UNITS}; for times of"
             " one piece, --column unit_duration="

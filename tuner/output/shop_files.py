@@ -13,7 +13,6 @@ from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbe
 from tuner.common.types import Ints
 from tuner.model.calendar import HOUR, Dates, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Shop
-from tuner.reading.cells.status import OPEN, RUNNING
 from tuner.reading.config import OWN_CONFIG
 
 
@@ -70,8 +69,15 @@ def _order_table(shop: Shop) -> bytes:
         columns["family"] = _names(shop.setup_families, shop.setup_family)
     if shop.wait.any():
         columns["wait"] = plain_numbers(shop.wait)
+    if (earliest := shop.earliest_starts).any():
+        moments = dates and format_moments(
+            dates.calendar.start + np.rint(earliest * HOUR).astype(int)
+        )
+        columns["not_before"] = np.where(
+            earliest > 0, np.array(moments or plain_numbers(earliest), object), ""
+        )
     if shop.running.any():
-        columns["status"] = np.where(shop.running, RUNNING, OPEN)
+        columns["status"] = np.where(shop.running, "running", "open")
     if (shop.parent != NONE).any():
         columns["parent"] = _names(shop.jobs, shop.parent[job])
     rows = list(zip(*columns.values(), strict=True))
@@ -121,7 +127,7 @@ def _settings(shop: Shop) -> bytes:
     for center, *means in (each for each in shop.breakdowns if each.center in visited):
         settings.setdefault("breakdown", []).append(f"{shop.centers[center]}={means[0]}:{means[1]}")
     if entries := shop.changeovers:
-        centers, families = ([*names, ""] for names in (shop.centers, shop.setup_families))
+        centers, families = ([*names, "*", ""] for names in (shop.centers, shop.setup_families))
         settings["changeovers"] = [
             {
                 "work_center": centers[center],

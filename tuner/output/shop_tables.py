@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tuner.model.calendar import format_moments
-from tuner.model.shop import NONE, UNLIMITED, Shop
+from tuner.model.calendar import HOUR, format_moments
+from tuner.model.shop import NONE, UNLIMITED, Shop, Tally
 from tuner.model.summary import time_unit
 from tuner.model.utilisation import capacity, work_by_center
 
@@ -13,9 +13,26 @@ _MOST_ROWS = 60
 
 def columns(shop: Shop) -> TextRows:
     rows = [
-        [c.title, c.field or "not used", " ".join(c.first_cell.split())[:40]] for c in shop.columns
+        [each.title, each.field or "not used", " ".join(each.sample.split())[:30], each.unit]
+        for each in shop.columns
     ]
-    return [["column", "field", "first row"], *rows]
+    return [["column", "field", "a value", "unit"], *rows]
+
+
+def account(shop: Shop) -> TextRows:
+    """What became of the table's rows. The first line is the sum of the others."""
+    if not (tallies := dict(shop.account)):
+        return []
+    read = Tally(
+        sum(each.rows for each in tallies.values()), sum(each.hours for each in tallies.values())
+    )
+    rows = [
+        [f"{sign}{fate}", f"{each.rows:,}", _number(each.hours)]
+        for sign, (fate, each) in zip(
+            ("", "= ", "+ ", "+ ", "+ "), [("rows read", read), *tallies.items()], strict=True
+        )
+    ]
+    return [["", "rows", "hours" if shop.dates else shop.unit], *rows]
 
 
 def first_order(shop: Shop) -> str:
@@ -48,6 +65,7 @@ def route(shop: Shop) -> TextRows:
         f"set-up{unit}": [_number(shop.setup[row]) if shop.setup[row] else "" for row in rows],
         "family": [[*shop.setup_families, ""][shop.setup_family[row]] for row in rows],
         f"wait{unit}": [_number(shop.wait[row]) if shop.wait[row] else "" for row in rows],
+        "not before": [_moment(shop, shop.not_before[row]) for row in rows],
         "status": ["running" if shop.running[row] else "" for row in rows],
     }
     filled = [[title, *cells] for title, cells in table.items() if any(cells)]
@@ -66,6 +84,12 @@ def load(shop: Shop) -> TextRows:
             figures = ["unlimited", figures[1], "", ""]
         table.append([shop.centers[center], *figures])
     return _shortened(table)
+
+
+def _moment(shop: Shop, hours: float) -> str:
+    if hours and shop.dates:
+        return format_moments([shop.dates.calendar.start + round(hours * HOUR)])[0]
+    return _number(hours) if hours else ""
 
 
 def _shortened(table: TextRows) -> TextRows:

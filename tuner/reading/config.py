@@ -23,7 +23,7 @@ _WANTED = {
     Form.SWITCH: "true or false",
     Form.TABLE: "a table of names and values",
     Form.LIST: 'a list such as ["{}"]',
-    Form.BY_CENTER: 'a list such as ["{}"]',
+    Form.BY_NAME: 'a list such as ["{}"]',
 }
 _KINDS = {str: "text in quotes", Real: "a number", int: "a whole number", dt.date: "a date"}
 
@@ -40,8 +40,15 @@ def on_top_of(below: Config, given: Config) -> Config:
     merged: Any = below | given
     for key, value in given.items():
         if isinstance(value, Mapping) and isinstance(under := below.get(key), Mapping):
-            merged[key] = {**under, **value}
+            replaced = set(map(_plain_name, value))
+            merged[key] = {k: v for k, v in under.items() if _plain_name(k) not in replaced} | dict(
+                value
+            )
     return merged
+
+
+def _plain_name(name: str) -> str:
+    return re.sub(r"[\s_-]", "", str(name)).casefold()
 
 
 def read_config(path: Path) -> Config:
@@ -78,8 +85,8 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
             wanted = _WANTED.get(OPTIONS[key].form, plain).format(OPTIONS[key].example)
             raise InputError(f"{typed} must be {wanted}, not {value!r}")
         checked[key] = value
-        if OPTIONS[key].form is Form.BY_CENTER:
-            checked[key] = by_center(checked, key)
+        if OPTIONS[key].form is Form.BY_NAME:
+            checked[key] = by_name(checked, key)
     return checked
 
 
@@ -88,8 +95,8 @@ def _kinds_in(hint: type) -> tuple[type, ...]:
     return tuple(Real if each is float else get_origin(each) or each for each in members)
 
 
-def by_center(options: ReadOptions, key: str) -> dict[str, list[str]]:
-    """The values of an option that names centres, for each name."""
+def by_name(options: ReadOptions, key: str) -> dict[str, list[str]]:
+    """The values of an option that names centres or columns, for each name."""
     value = options.get(key, {})
     if isinstance(value, Mapping):
         return {str(name): list(map(str, as_list(each))) for name, each in value.items()}
@@ -175,7 +182,7 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
         elif key == "changeovers" and not isinstance(value, str | os.PathLike):
             texts = ["CHANGEOVERS.csv"]
         texts = ["TABLE.csv" if isinstance(each, Frame) else str(each) for each in texts]
-        if key in ("weights", "due_factor"):
-            texts = [("," if key == "weights" else ":").join(texts)]
+        if key in ("weights", "status", "due_factor"):
+            texts = [(":" if key == "due_factor" else ",").join(texts)]
         words += [word for text in texts for word in (flag, text)]
     return shlex.join(words)

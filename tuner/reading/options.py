@@ -16,6 +16,8 @@ from typing import (
     runtime_checkable,
 )
 
+from tuner.reading.fields.declarations import FIELDS
+
 
 @runtime_checkable
 class Frame(Protocol):
@@ -28,7 +30,7 @@ class Frame(Protocol):
 File: TypeAlias = str | os.PathLike[str]
 Day: TypeAlias = str | dt.date
 # "Oven=always", a list of such, or {"Oven": "always"} with a text or a list for each name.
-ByCenter: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
+ByName: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
 ChangeoverRows: TypeAlias = Collection[Sequence[str | float | None] | Mapping[str, str | float]]
 _Reader = TypeVar("_Reader", bound=Callable[..., object])
 
@@ -38,7 +40,7 @@ class Form(Enum):
     SWITCH = auto()
     LIST = auto()  # the flag is repeatable, as are the next two
     TABLE = auto()  # NAME=VALUE, each name once
-    BY_CENTER = auto()  # CENTRE=VALUE, a centre any number of times
+    BY_NAME = auto()  # NAME=VALUE, a name any number of times
 
 
 class Option(NamedTuple):
@@ -57,30 +59,44 @@ class ReadOptions(TypedDict, total=False):
     config: Annotated[File, Option(
         "FILE", "a TOML file with any of these options")]
     due_factor: Annotated[float | str | Sequence[float], Option(
-        "F", "due at release + F x work where none is given; or LOW:HIGH", example="2:5")]
+        "F", "for shops without due dates: release + F x work; or LOW:HIGH", example="2:5")]
+    due_seed: Annotated[int, Option(
+        "N", "draws the factors of such a range (default: the seed)")]
     machines: Annotated[Mapping[str, int | str], Option(
         "CENTRE=N", "parallel machines, or unlimited", Form.TABLE, "Lathe=3")]
     shift: Annotated[str | Sequence[str], Option(
         "SHIFT", "working time", Form.LIST, "Mon-Fri 08:00-16:00")]
     holiday: Annotated[Day | Collection[Day], Option(
         "DATE", "a day without shifts", Form.LIST, "2027-03-26")]
-    center_shift: Annotated[ByCenter, Option(
-        "CENTRE=SHIFT", "its own shifts, or always", Form.BY_CENTER, "Oven=Mon-Sat 06:00-22:00")]
-    down: Annotated[ByCenter, Option(
-        "CENTRE=FROM/TO", "a standstill", Form.BY_CENTER, "Saw=2027-03-15 10:00/2027-03-15 13:00")]
-    breakdown: Annotated[ByCenter, Option(
+    center_shift: Annotated[ByName, Option(
+        "CENTRE=SHIFT", "its own shifts, or always", Form.BY_NAME, "Oven=Mon-Sat 06:00-22:00")]
+    down: Annotated[ByName, Option(
+        "CENTRE=FROM/TO", "a standstill", Form.BY_NAME, "Saw=2027-03-15 10:00/2027-03-15 13:00")]
+    breakdown: Annotated[ByName, Option(
         "CENTRE=MTBF:MTTR", "in scenarios: mean time between failures, and to repair",
-        Form.BY_CENTER, "Lathe=40:2")]
+        Form.BY_NAME, "Lathe=40:2")]
     changeovers: Annotated[File | Frame | ChangeoverRows, Option(
         "FILE", "set-up times by the family before and after")]
     same_step: Annotated[str, Option(
-        "alternatives", "rows with one job and step are alternatives")]
+        "alternatives", "rows with one job and step, or one job without steps, are alternatives")]
     start: Annotated[Day, Option(
         "DATE", "time zero (default: the earliest release, else today)")]
     column: Annotated[Mapping[str, str], Option(
-        "FIELD=HEADER", "a field's column", Form.TABLE, "job=Case ID")]
+        "FIELD=HEADER", "a field's column, or a formula such as =[Qty]*[Secs]/3600. The fields:"
+        f" {', '.join(FIELDS)}",
+        Form.TABLE, "job=Case ID")]
     join: Annotated[File | Frame | Collection[File | Frame], Option(
         "FILE", "another table or sheet", Form.LIST, "routings.csv on Part=Item")]
+    only: Annotated[ByName, Option(
+        "COLUMN=VALUE,...", "keep only these rows", Form.BY_NAME, "Plant=North,East")]
+    without: Annotated[ByName, Option(
+        "COLUMN=VALUE,...", "leave out these rows", Form.BY_NAME, "Type=Material")]
+    status: Annotated[str | Mapping[str | int, str], Option(
+        "WORD=MEANING,...", "open, running, done or cancelled", example="Z9=done,Z4=running")]
+    repeated_rows: Annotated[str, Option(
+        "HOW", "once or each: how rows count that agree in job, step, centre and times")]
+    efficiency: Annotated[Mapping[str, float | str], Option(
+        "CENTRE=SHARE", "what run times there are divided by", Form.TABLE, "Lathe=80%")]
     due_from: Annotated[str, Option(
         "last", "an order is due when its last step is")]
     due_unit: Annotated[str, Option(

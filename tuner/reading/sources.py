@@ -9,6 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, Unpack
 
+import numpy as np
+
 from rules.errors import InputError, check_whole
 from tuner.common.wording import option
 from tuner.model.families import FAMILIES, generate, names_a_family
@@ -26,6 +28,7 @@ from tuner.reading.config import (
 from tuner.reading.fields.headers import header_score
 from tuner.reading.options import Config, File, Frame, ReadOptions, showing_options
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
+from tuner.reading.shop.centers import efficiencies
 from tuner.reading.shop.order_table import no_due_dates, read_orders
 from tuner.reading.shop.resources import Resources
 from tuner.reading.tables.opening import Opener
@@ -60,9 +63,8 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     check_whole("the seed", seed, 0)
     config = resolve(options)
     resources = Resources(config, _own_file(sources))
-    shops = [shop for source in sources for shop in _read(source, seed, config)]
+    shops = [shop for source in sources for shop in _read(source, seed, config, resources)]
     resources.check_names(shops)
-    shops = list(map(resources.apply, shops))
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [replace(shops[0], arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
@@ -92,8 +94,8 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 
 def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:
     """With the training shops' resolved config, which may name centres that these lack."""
-    shops = [shop for source in sources for shop in _read(source, seed, config)]
-    return _named_apart(list(map(Resources(config, _own_file(sources)).apply, shops)))
+    resources = Resources(config, _own_file(sources))
+    return _named_apart([shop for each in sources for shop in _read(each, seed, config, resources)])
 
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
@@ -130,39 +132,31 @@ def _named_apart(shops: list[Shop]) -> list[Shop]:
     return shops
 
 
-def _read(source: Source, seed: int, options: Config) -> list[Shop]:
+def _read(source: Source, seed: int, options: Config, resources: Resources) -> list[Shop]:
+    name = "the DataFrame" if isinstance(source, Frame) else str(source)
     if isinstance(source, Frame):
-        found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
-        return _with_due_dates(found, "the DataFrame", seed, options)
-    if not isinstance(source, str | os.PathLike):
+        found: _Found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
+    elif not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
-    path = Path(source).expanduser()
-    if isinstance(source, str) and names_a_family(source):
-        _refuse_calendar(source, options)
-        found = [(shop, True) for shop in generate(source, seed=seed)]
-        return _with_due_dates(found, source, seed, options)
-    if os.path.isdir(path):
-        return [shop for file in _files_in(path, options) for shop in _read(file, seed, options)]
-    if os.path.isfile(path.parent):
-        return [_shop_named(path, _read(path.parent, seed, options))]
-    if not os.path.exists(path):
+    elif isinstance(source, str) and names_a_family(source):
+        found = _without_a_table([(s, True) for s in generate(source, seed=seed)], name, options)
+    elif os.path.isdir(path := Path(source).expanduser()):
+        files = _files_in(path, options)
+        return [shop for file in files for shop in _read(file, seed, options, resources)]
+    elif os.path.isfile(path.parent):
+        return [_shop_named(path, _read(path.parent, seed, options, resources))]
+    elif not os.path.exists(path):
         raise _not_found(path)
-    if (own := path.with_suffix(OWN_CONFIG)).is_file():
-        return _read_with_own_config(path, own, seed, options)
-    return _with_due_dates(_read_file(path, options), str(path), seed, options)
-
-
-def _read_with_own_config(path: Path, own: Path, seed: int, options: Config) -> list[Shop]:
-    config = read_config(own)
-    both = on_top_of(config, options)
-    shops = _with_due_dates(_read_file(path, both), str(path), seed, both)
-    Resources(config).check_names(shops)
-    resources = Resources(
-        resolve({key: each for key, each in both.items() if key in (*config, "machines")})
-    )
-    return [
-        resources.apply(replace(s, remarks=(*s.remarks, f"Read with {own.name}."))) for s in shops
-    ]
+    elif (own := path.with_suffix(OWN_CONFIG)).is_file():
+        options = on_top_of(config := read_config(own), options)
+        note, resources = f"Read with {own.name}.", Resources(options, path)
+        found = [
+            (replace(s, remarks=(*s.remarks, note)), due) for s, due in _read_file(path, options)
+        ]
+        Resources(config).check_names([shop for shop, _ in found])
+    else:
+        found = _read_file(path, options)
+    return list(map(resources.apply, _with_due_dates(found, name, seed, options)))
 
 
 def _files_in(folder: Path, options: Config) -> list[Path]:
@@ -203,15 +197,23 @@ def _read_file(path: Path, options: Config) -> _Found:
     grid = opener.file(path, options.get("sheet"), score)
     head = text_grid(grid.text[:20_000], grid.name, score)
     if looks_like_benchmark(grid.text) and top_score(head.rows, score) < _LIKE_A_HEADER:
-        _refuse_calendar(str(path), options)
-        return read_benchmarks(grid.text, str(path), path.stem, options.get("layout"))
+        found = read_benchmarks(grid.text, str(path), path.stem, options.get("layout"))
+        return _without_a_table(found, str(path), options)
     return [read_orders(grid, opener, path.stem, options)]
 
 
-def _refuse_calendar(name: str, options: Config) -> None:
-    for key in CALENDAR_OPTIONS:
+def _without_a_table(found: _Found, name: str, options: Config) -> _Found:
+    """Of the options for an order table, only the efficiency has a meaning here."""
+    for key in (*CALENDAR_OPTIONS, "only", "without"):
         if options.get(key):
             raise InputError(f"{option(key)} needs an order table, and {name} is none")
+    if not options.get("efficiency"):
+        return found
+    factors = (np.nan_to_num(efficiencies(options, s.centers), nan=1)[s.center] for s, _ in found)
+    return [
+        (replace(shop, duration=shop.duration / factor, family=None), has_due_dates)
+        for (shop, has_due_dates), factor in zip(found, factors, strict=True)
+    ]
 
 
 def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> list[Shop]:
@@ -220,7 +222,7 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
         if factor is None and not has_due_dates:
             raise InputError(no_due_dates(name))
         if factor is not None:
-            redated = with_due_factor(shop, factor, seed)
+            redated = with_due_factor(shop, factor, options.get("due_seed", seed))
             note = "--due-factor is not used for shops that have their own due dates."
             shop = replace(shop, remarks=(*shop.remarks, note)) if has_due_dates else redated
         shops.append(shop)

@@ -7,14 +7,17 @@ import numpy as np
 
 from tuner.common.notes import Caution, ColumnList, Note
 from tuner.common.types import Ints
-from tuner.common.wording import first_few
+from tuner.common.wording import first_few, option
 from tuner.model.shop import Description, Reading
 from tuner.reading.cells.dates import is_date
+from tuner.reading.cells.numbers import is_number, is_time_span
+from tuner.reading.cells.status import Status, status_of
 from tuner.reading.cells.text import items_of, label
-from tuner.reading.cells.units import words_of
-from tuner.reading.fields.columns import Columns, hints_at
-from tuner.reading.fields.declarations import FIELDS
-from tuner.reading.fields.headers import fields_in, fields_named
+from tuner.reading.cells.units import unit_in, unit_named, words_of
+from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time, misfits
+from tuner.reading.fields.declarations import FIELDS, SPAN, fields_of
+from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_named
+from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
@@ -23,13 +26,41 @@ _MOST_DESCRIPTIONS = 30
 _JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
 
-def readings(table: Table, columns: Columns) -> tuple[Reading, ...]:
-    fields = {part: column.field for column in columns.values() for part in column.parts}
-    return tuple(
-        Reading(column.title, fields.get(column, ""), column.text(0))
-        for column in table.columns
-        if column.title
-    )
+def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...]:
+    """Each column of the table, and after them each formula."""
+    found = {c: Reading(c.title, "", label(next(iter(c.filled), None)), "") for c in table.columns}
+    formulas = []
+    for key, column in columns.items():
+        unit = times.unit_in_words(key)
+        if is_formula := column.computed:
+            formulas.append(
+                Reading(
+                    "a formula",
+                    key,
+                    next((f"{c:g}" for c in column.cells if isinstance(c, float)), ""),
+                    unit,
+                )
+            )
+        for place, part in enumerate(part for part in column.parts if part in found):
+            field = found[part].field or (f"in {key}" if is_formula else column.field)
+            found[part] = found[part]._replace(
+                field=field, unit="" if is_formula or place else unit
+            )
+    return (*(each for each in found.values() if each.title), *formulas)
+
+
+def better_columns(table: Table, columns: Columns) -> list[str]:
+    """Advice for a refusal, where an unused column suits the data better than the one taken."""
+    advice, due = [], columns.get("due")
+    for field in (field for field in ("job", "work_center") if field in columns):
+        taken = columns[field]
+        for other in (c for c in unused(table, columns) if candidates(field, [c.title])):
+            if any(misfits(field, taken, due)) and not any(misfits(field, other, due)):
+                advice.append(
+                    f"{other.title} suits the data better than {taken.title}. If it is the {field},"
+                    f" give {option('column', {field: other.title})}."
+                )
+    return advice
 
 
 def unused(table: Table, columns: Columns) -> list[Column]:
@@ -76,25 +107,35 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
     settled = {*fields_named(options.get("column", {})), *columns}
     cautions = [
         *_overlooked(idle, columns, settled),
+        *_by_their_cells(idle, columns, options),
         *_lists(idle, columns),
         *_shifts(idle, options),
+        *_units(idle, columns, options),
     ]
     return notes + [Caution(each) for each in cautions]
 
 
 def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iterator[str]:
     for field in (field for field in FIELDS if field not in settled):
-        alike = [c for c in idle if c.filled and (hints_at(field, c.title) or _is_rate(field, c))]
-        if field in ("quantity", "setup", "wait"):
+        alike = [
+            c for c in idle if c.filled and (hints_at(field, c.title) or _is_named_so(field, c))
+        ]
+        if field in ("quantity", "setup", "wait", "cleanup", "efficiency", "per_cycle"):
             alike = [
                 c for c in alike if re.match(r"[\d.,]", label(c.filled[0])) and not _is_date(c)
             ]
+        elif field == "not_before":
+            alike = list(filter(_is_date, alike))
+        elif field == "status":
+            alike = [c for c in alike if not is_number(c.filled[0]) or len(c.filled) <= 2]
         if not alike:
             continue
-        title = alike[0].title
+        title = max(alike, key=lambda c: bool(candidates(field, [c.title]))).title
         cure = f'If it is, give --column {field}="{title}"'
         if field == "quantity":
-            time = columns["duration"].parts[0].title
+            if not (duration := columns.get("duration")) or duration.computed:
+                continue
+            time = duration.parts[0].title
             cure = f'If {time} is for one piece, give --column unit_duration="{time}"'
             cure += f' --column quantity="{title}"'
         elif field == "unit_duration":
@@ -112,8 +153,64 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         )
 
 
-def _is_rate(field: str, column: Column) -> bool:
-    return field == "unit_duration" and field in fields_in([column.title], {})
+def _is_named_so(field: str, column: Column) -> bool:
+    """As when two columns could be a field that changes results, and so neither is taken."""
+    return FIELDS[field].announced and bool(candidates(field, [column.title]))
+
+
+def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterator[str]:
+    """A length of time that counts for nothing, or that a formula may leave in another unit."""
+    named = fields_named(options.get("column", {}))
+    waived = [field for field in fields_of(SPAN) if named.get(field) == ""]
+    for column in idle if "wait" not in waived else ():
+        numbers = column.filled[:200]
+        timed = unit_in(column.title) and numbers and all(map(is_time_span, numbers))
+        told = any(hints_at(f, column.title) or candidates(f, [column.title]) for f in waived)
+        told = told or any(
+            hints_at(f, column.title) or _is_named_so(f, column)
+            for f in fields_of(SPAN)
+            if f not in columns
+        )
+        if timed and not told and any(label(cell).strip("0.,:") for cell in numbers):
+            yield (
+                f"{column.title} holds lengths of time, and is not used. If orders wait so long"
+                f' after a step, give --column wait="{column.title}". If it takes the machine,'
+                " name it as the setup or the cleanup, or add it in a formula. If neither,"
+                " --column wait= ends this warning."
+            )
+    for key, column in columns.items():
+        units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
+        converts = re.search(r"\d", IN_FORMULA.sub("", named.get(key, ""))) or options.get(
+            "duration_unit"
+        )
+        if column.computed and key in ("duration", "unit_duration") and units and not converts:
+            yield (
+                f"the formula for {key} gives hours, but its columns are in {units.pop()}. Divide"
+                " in the formula, or give --duration-unit."
+            )
+
+
+def _by_their_cells(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterator[str]:
+    """Units of time, and words for what is done, whatever their header."""
+    named = fields_named(options.get("column", {}))
+    for column in (each for each in idle if 0 < len(each.filled) <= 20):
+        words = sorted(map(label, column.filled))
+        if holds_units_of_time(column) and len({*map(unit_named, map(str.lower, words))}) > 1:
+            yield (
+                f"{column.title} holds the units {first_few(words)}, and is not used. It counts for"
+                " a column of times whose header is part of its own, but not in a formula."
+            )
+        done = [word for word in words if status_of(word) == Status.DONE]
+        if (
+            done
+            and "status" in columns
+            and "status" not in named
+            and hints_at("status", column.title)
+        ):
+            yield (
+                f"{column.title} holds {done[0]!r} and is not used, as the status is taken from"
+                f' {columns["status"].title}. Choose, as in --column status="{column.title}".'
+            )
 
 
 def _is_date(column: Column) -> bool:

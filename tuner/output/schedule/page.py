@@ -149,7 +149,9 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
     times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}
-    times |= {name: getattr(delays, name) for name in ("queue", "off", "setup", "work", "wait")}
+    times |= {
+        name: getattr(delays, name) for name in ("held", "queue", "off", "setup", "work", "wait")
+    }
     return {
         "order": timetable.job.tolist(),
         "center": timetable.center.tolist(),

@@ -1,8 +1,8 @@
 // The table of orders, and the one that is chosen.
 (() => {
   const PAGE = 25;
-  const KINDS = { queue: "#e8710a", parts: "#c2338b", off: "#9a9a9a", wait: "#c3cde6", setup: "#3d3d3d", work: "#1f6fb2" };
-  const NAMES = { off: "for a shift or a machine that is down", wait: "moving or resting", setup: "set-ups", work: "work" };
+  const KINDS = { queue: "#e8710a", parts: "#c2338b", held: "#7a52b3", off: "#9a9a9a", wait: "#c3cde6", setup: "#3d3d3d", work: "#1f6fb2" };
+  const NAMES = { held: "for a step's earliest start", off: "for a shift or a machine that is down", wait: "moving or resting", setup: "set-ups", work: "work" };
 
   // Where an order's time in the shop goes, the longest first.
   function shares(order) {
@@ -19,9 +19,9 @@
 
   function why(order) {
     if (orders.state[order] !== 2 || !orders.counted[order]) return "";
-    const waits = shares(order).filter((share) => ["queue", "parts", "off"].includes(share.kind));
+    const waits = shares(order).filter((share) => ["queue", "parts", "held", "off"].includes(share.kind));
     const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", ");
-    const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began: its work alone takes too long.";
+    const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began: it would be even in an empty shop.";
     return [orders.hopeless[order] && before, waited && `Waited ${waited}.`].filter(Boolean).join(" ");
   }
 

@@ -26,6 +26,7 @@ _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", "," + _GAPS), ",": str.maketrans(",", ".", "." + _GAPS)}
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours))?")
 _HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?h(?:ours?|rs?)? ?([0-5]?\d) ?(?:m|mins?|minutes)?")
+_ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")  # as in ods
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+)\.?")
 _DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of a workbook
 
@@ -90,7 +91,7 @@ def parse_number(cell: Cell, mark: str) -> float:
 
 def is_time_span(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return is_number(cell) or bool(_CLOCK.fullmatch(cell))
+        return is_number(cell) or bool(_CLOCK.fullmatch(cell) or _ISO_DURATION.fullmatch(cell))
     return is_number(cell) or isinstance(cell, dt.time | dt.timedelta)
 
 
@@ -113,6 +114,9 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
             days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
             sign = -1 if cell.startswith("-") else 1
             return sign * ((days * 24 + hours) * 3600 + minutes * 60 + seconds) / SECONDS[unit]
+        if (iso := _ISO_DURATION.fullmatch(cell)) and any(iso.groups()):
+            parts = zip(iso.groups("0"), (86400, 3600, 60, 1), strict=True)
+            return sum(float(part) * seconds for part, seconds in parts) / SECONDS[unit]
         if both := _HOURS_AND_MINUTES.fullmatch(cell):
             return (int(both[1]) * 3600 + int(both[2]) * 60) / SECONDS[unit]
         spelt = _WITH_UNIT.fullmatch(cell)
@@ -133,3 +137,12 @@ def parse_machines(cell: Cell) -> int:
     if not (count.is_integer() and 1 <= count <= MAX_OPERATIONS):
         raise ValueError("is not a whole number of machines from 1 up, nor unlimited")
     return int(count)
+
+
+def parse_efficiency(cell: Cell) -> float:
+    """80, 80 % and 0.8 are the same. Raises ValueError, as `parse_number` does."""
+    text = label(cell).strip()
+    number = parse_number(text.removesuffix("%").strip().replace(",", "."), ".")
+    if number <= 0:
+        raise ValueError("is not above 0")
+    return number / 100 if text.endswith("%") or number > 5 else number

@@ -1,29 +1,80 @@
 """The words for how far an operation has got."""
 
+import re
+from collections.abc import Mapping
+from enum import IntEnum
+
+from rules.errors import InputError, choose
+from tuner.common.wording import option
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import words_of
 
-OPEN, RUNNING, DONE = "open", "running", "done"
+
+class Status(IntEnum):
+    """In the order in which they come."""
+
+    OPEN = 0
+    RUNNING = 1
+    DONE = 2
+    CANCELLED = 3
+
+
 _WORDS = {
-    DONE: "done, complete, completed, compl, comp, closed, finished, ended, shipped, delivered,"
-    " cancelled, canceled, technically completed, teco, cnf, clsd, fertig, erledigt,"
-    " abgeschlossen, terminé",
-    RUNNING: "running, in progress, in process, started, wip, work in progress, ongoing, underway,"
-    " processing, in work, in production, läuft, in arbeit, en cours",
-    OPEN: "open, released, rel, planned, firm, firm planned, created, crtd, new, waiting, queued,"
-    " in queue, pending, ready, not started, scheduled, unscheduled, to do, unreleased,"
+    Status.CANCELLED: "cancelled, canceled, canc, deleted, dlfl, dlt, void, voided,"
+    " storniert, annulé",
+    Status.DONE: "done, complete, completed, compl, comp, closed, finished, ended, shipped,"
+    " delivered, technically completed, teco, cnf, clsd, fertig, erledigt, abgeschlossen, terminé",
+    Status.RUNNING: "running, in progress, in process, started, wip, work in progress, ongoing,"
+    " underway, processing, in work, in production, läuft, in arbeit, en cours",
+    Status.OPEN: "open, released, rel, planned, firm, firm planned, created, crtd, new, waiting,"
+    " queued, in queue, pending, ready, not started, scheduled, unscheduled, to do, unreleased,"
     " incomplete, not done, offen, freigegeben, geplant",
 }
 _MEANING = {
     word.replace(" ", ""): status for status, words in _WORDS.items() for word in words.split(",")
 }
+_QUALIFIERS = {"not", "non", "no", "part", "semi", "half", "un", "to", "pre", "for"}
 
 
-def status_of(cell: Cell) -> str | None:
-    """None for a word that is not known. A code before it, as in "90 - Closed", is passed over."""
-    words = [word for word in words_of(label(cell)) if not word.isdecimal()]
-    return _MEANING.get("".join(words)) if words or label(cell).strip("- ") else OPEN
+def own_words(given: str | Mapping[str | int, str]) -> dict[str, Status]:
+    """The meanings that the user gives, as in "Z9=done,Z4=running"."""
+    if isinstance(given, str):
+        pairs = [each.rpartition("=") for each in re.split("[,;]", given) if each.strip()]
+        if not all(word.strip() for word, _, _ in pairs):
+            raise InputError(
+                f"cannot read {option('status', given)}. Write it as Z9=done,Z4=running"
+            )
+        given = {word: meaning for word, _, meaning in pairs}
+    names = [status.name.lower() for status in Status]
+    return {
+        _key(words_of(label(word))) or label(word).strip(): Status[
+            choose(f"meaning in {option('status')}", str(meaning), names).upper()
+        ]
+        for word, meaning in given.items()
+    }
 
 
-def is_cancelled(cell: Cell) -> bool:
-    return "cancel" in label(cell).lower()
+def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | None:
+    """None for a word that is not known. Of several codes, as in REL PRT CNF, the furthest counts.
+
+    A number before a word, as in "90 - Closed", is passed over.
+    """
+    known, text = _MEANING | dict(own or {}), label(cell)
+    tokens = words_of(text)
+    words = [word for word in tokens if not word.isdecimal()]
+    for key in (text, _key(tokens), _key(words)):
+        if key in known:
+            return known[key]
+    if not text.strip("- "):
+        return Status.OPEN
+    # "Material delivered" is a phrase, and says nothing of the step. Codes are short capitals.
+    is_code = [len(word) <= 4 and word.upper() in text for word in tokens]
+    is_list = all(
+        code or w in known or w.isdecimal() for code, w in zip(is_code, tokens, strict=True)
+    )
+    found = [known[key] for word in tokens if (key := _key([word])) in known]
+    return max(found) if found and is_list and _QUALIFIERS.isdisjoint(tokens) else None
+
+
+def _key(words: list[str]) -> str:
+    return "".join(str(int(word)) if word.isdecimal() else word for word in words)

@@ -12,9 +12,13 @@ UNSAVED = "#UNSAVED!"  # stands for a formula that was saved without its value
 ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
 _BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
+_QUOTED = re.compile(r"""['"]+(.*?)['"]*""")
 _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)
 # The first of these that a cell holds parts it, so that 1,5;2,5 is two numbers.
-_SEPARATORS = [re.compile(each) for each in ("->|=>|\u2192|>", r"\|", ";", r"[\r\n]+", ",")]
+_SEPARATORS = [
+    re.compile(each)
+    for each in ("->|=>|\u2192|>", r"[|\uff5c]", r"[;\uff1b]", r"[\r\n]+", r"[,\uff0c\u3001]")
+]
 
 
 def is_blank(cell: Cell) -> bool:
@@ -33,12 +37,21 @@ def trimmed(cell: Cell) -> Cell:
         return cell
     if not cell.isascii():
         cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
-    cell = cell.replace("_x000D_", "").strip()  # a workbook's way to write a carriage return
+    cell = cell.replace("_x000D_", "").replace(
+        "_x0000_", ""
+    )  # a workbook's carriage return and NUL
+    cell = cell.replace("\0", " ").strip()
     if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
         cell = cell[2:-1]
     elif cell.startswith(("'=", "'+", "'-", "'@")):  # and off a name that looks like a formula
         cell = cell[1:]
     return cell or None
+
+
+def unquoted(cell: Cell) -> Cell:
+    """A date or a number without the quotes that keep a spreadsheet from changing it."""
+    found = _QUOTED.fullmatch(cell) if isinstance(cell, str) and cell[0] in "'\"" else None
+    return trimmed(found[1]) if found else cell
 
 
 def plain_spelling(name: str) -> str:

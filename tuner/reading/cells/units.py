@@ -21,6 +21,12 @@ _OUTPUT = {"run", "production", "speed", "output", "throughput"}
 _TIME_WORDS = {"time", "run", "runtime", "cycle", "duration", "processing", "zeit"}
 _NO_RUN_TIME = {"cost", "price", "usd", "eur", "gbp", "inr", "kwh", "setup", "scrap", "demand"}
 _IN_UNIT_ROWS = {"per", "date", "text", "id", "no", "kg", "eur", "usd", "ss", "number"}
+_ALSO_ADJECTIVES = {"min", "second", "day", "sec"}
+# Alone in brackets, as a last word, or before "per piece". Not the M of M/C, nor the S of O/S.
+_LETTER = re.compile(
+    r"(?i)[(\[](?:in )?([smhd])\.?[)\]]|(?:^|\w\w[ _])([smhd])\.?$"
+    r"|(?<![^ _(\[])([smhd])(?: ?/ ?|[ _](?:per|pro|je)[ _])(?:\d|\w\w)"
+)
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|min):(?:ss|sec)")
 
 
@@ -35,10 +41,21 @@ def unit_named(word: str) -> str | None:
 
 
 def unit_in(title: str, *, short: bool = True) -> str | None:
-    """The unit in a header such as "Run time (min)". `short` allows one of a single letter."""
+    """The unit in a header such as "Run time (min)", where it is plainly one.
+
+    A word in brackets overrides one outside. `short` allows a single letter, if nothing else says.
+    """
     if in_minutes_and_seconds(title):
         return "minutes"
-    words = [word for word in words_of(title) if short or len(word) > 1]
+    outside = words_of(title.replace("/", " per "))
+    if outside[1:] and outside[0] in _ALSO_ADJECTIVES and outside[1] not in ("per", "pro", "je"):
+        outside = outside[1:]  # as in Min Run Time, or Second Shift
+    bracketed = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", title)))
+    letters = [each[1] or each[2] or each[3] for each in _LETTER.finditer(title) if short]
+    if re.search(r"(?i)(hour|minute|day|hr|min)\(s\)", title):  # a plural
+        letters = []
+    in_brackets = [word for word in bracketed if len(word) > 1 or word in map(str.lower, letters)]
+    words = [*letters, *(word for word in outside if len(word) > 1), *in_brackets]
     return next(filter(None, map(unit_named, reversed(words))), None)
 
 
@@ -97,7 +114,7 @@ def rate_in(title: str) -> Rate | None:
     if (unit := unit_named(right[0])) and (_PIECES | _OUTPUT).intersection(left):
         return Rate(unit, inverted=True)
     counted = right[0].isdecimal() and int(right[0]) > 0
-    unit = unit_in(" ".join(words))
+    unit = unit_in(title)
     if (counted or right[0] in _PIECES) and (unit or _TIME_WORDS.intersection(left)):
         return Rate(unit, int(right[0]) if counted else 1)
     return None

@@ -11,10 +11,18 @@ from rules.errors import InputError
 from tuner.common.types import Flags
 from tuner.common.wording import option
 from tuner.reading.cells.numbers import Measured, is_number
-from tuner.reading.cells.text import Cell, is_blank, label
-from tuner.reading.cells.units import unit_in, unit_named, words_of
-from tuner.reading.fields.declarations import FIELDS, REQUIRED, SPAN, fields_of
-from tuner.reading.fields.headers import TIME_OF_DAY, UNIT, fields_in, fields_named, match_fields
+from tuner.reading.cells.text import Cell, is_blank, label, unquoted
+from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
+from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, SPAN, fields_of
+from tuner.reading.fields.formulas import formulas_in
+from tuner.reading.fields.headers import (
+    TIME_OF_DAY,
+    UNIT,
+    candidates,
+    fields_in,
+    fields_named,
+    match_fields,
+)
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
@@ -51,12 +59,18 @@ def _is_total(cell: Cell) -> bool:
 
 
 def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
-    """The columns that count. Further waits, which add up, are "wait 2" and so on."""
+    """The columns that count. Further waits and statuses are "wait 2" and so on."""
     named = fields_named(options.get("column", {}))
     if options.get("weights") and "weight" not in (*named, *fields_in(table.titles, named)):
         hinted = [title for title in table.titles if hints_at("weight", title)]
         named |= {"weight": hinted[0]} if len(hinted) == 1 else {}
-    places, missing, problems = match_fields(table.titles, named)
+    formulas = formulas_in(named, table)
+    places, missing, problems, rivals = match_fields(table.titles, named)
+    if "status" in places and "status" not in named:  # each joined table has its say
+        for source in dict.fromkeys(column.source for column in table.columns):
+            own = candidates("status", [c.title * (c.source == source) for c in table.columns])
+            places["status"] = list(dict.fromkeys([*places["status"], *own]))
+    problems += [_choice(field, found, table, places) for field, found in rivals.items()]
     if missing:
         titles = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
         problems.append(
@@ -77,7 +91,36 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
         for number, place in enumerate(found, 1)
     }
     columns = {key: each for key, each in columns.items() if _in_use(each, key in named)}
+    for key, each in columns.items():
+        if each.field in FIELDS and FIELDS[each.field].kind != NAME:
+            columns[key] = each.mapped(unquoted)
+        if each.field in fields_of(SPAN) and (units := _own_units(each, table)):
+            columns[key] = columns[key].joined(units.as_field(UNIT), _with_unit)
+    for field, formula in formulas.items():
+        columns[field] = formula.column(options, columns.get("job")).as_field(field)
     return _stand_ins(table, columns) | join_companions(_that_count(columns, options, named))
+
+
+def _choice(field: str, rivals: list[int], table: Table, places: Mapping[str, list[int]]) -> str:
+    titles = [table.titles[place] for place in rivals]
+    due = table.columns[places["due"][0]] if "due" in places else None
+    best = min((table.columns[place] for place in rivals), key=lambda c: misfits(field, c, due))
+    cure = f"Choose, as in {option('column', {field: best.title})}"
+    return (
+        f"the columns {' and '.join(map(repr, titles))} could each be the {field}."
+        f" {cure if len(set(titles)) > 1 else 'Rename or remove one'}."
+    )
+
+
+def misfits(field: str, column: Column, due: Column | None) -> tuple[int, int]:
+    """How badly the data suit: orders that would have several due dates, and empty rows."""
+    names, code = column.labels()
+    several = 0
+    if field == "job" and due:
+        dated = due.where(lambda cell: cell is not None) & (code >= 0)
+        pairs = np.unique(np.column_stack([code, due.labels()[1]])[dated], axis=0)
+        several = int((np.bincount(pairs[:, 0], minlength=len(names)) > 1).sum())
+    return several, int(column.where(is_blank).sum())
 
 
 def hints_at(field: str, title: str) -> bool:
@@ -112,11 +155,19 @@ def _that_count(
             raise MissingColumns(
                 f"{each.source}: {each.title} is the time for one piece, but no column is the"
                 f" quantity. Name it with {option('column', {'quantity': 'My header'})}, or give"
-                f" {option('column')}"
-                f' duration="{each.title}" to take the time as it is.',
+                f" {option('column', {'duration': each.title})} to take the time as it is.",
                 ["quantity"],
             )
         columns.setdefault("duration", each.as_field("duration"))
+    each_time = columns.get("unit_duration")
+    per_hour = each_time and (rate := rate_in(each_time.title)) and rate.inverted
+    if "per_cycle" in columns and named.get("per_cycle") and not each_time:
+        raise InputError(
+            f"{columns['per_cycle'].title} divides only a quantity with a time for one cycle. Name"
+            f" that too, as in {option('column', {'unit_duration': 'My header'})}."
+        )
+    if not each_time or (per_hour and not named.get("per_cycle")):
+        columns.pop("per_cycle", None)
     return columns
 
 
@@ -135,7 +186,7 @@ def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]
 def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
     """Each pair as one column, as if its two cells had been typed into one."""
     joined = dict(columns)
-    if (units := joined.pop(UNIT, None)) and _holds_units_of_time(units):
+    if (units := joined.pop(UNIT, None)) and holds_units_of_time(units):
         for field in (key for key, column in columns.items() if column.field in fields_of(SPAN)):
             if field == "duration" or not unit_in(joined[field].title):
                 joined[field] = joined[field].joined(units, _with_unit)
@@ -147,7 +198,14 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
     return joined
 
 
-def _holds_units_of_time(column: Column) -> bool:
+def _own_units(column: Column, table: Table) -> Column | None:
+    """Such as Run Time Unit beside Run Time."""
+    words = set(words_of(column.title))
+    named = (each for each in table.columns if words < set(words_of(each.title)))
+    return next(filter(holds_units_of_time, named), None)
+
+
+def holds_units_of_time(column: Column) -> bool:
     # A column of pieces and kilograms is the quantity's, and there M stands for metres.
     words = {label(cell).lower() for cell in column.filled} - {"m"}
     return 2 * sum(bool(unit_named(word)) for word in words) > len(words)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 NAME, SPAN, MOMENT, NUMBER = "name", "length of time", "date or time", "number"
 ORDER, OPERATION, CENTER = "order", "operation", "centre"
+ORDER_STATUS = "order status, job status, wo status, work order status"
 
 
 class Field(NamedTuple):
@@ -147,10 +148,53 @@ FIELDS = {
     "status": Field(
         NAME,
         OPERATION,
-        "op status, oper status, operation status, step status, task status",
-        "status, state, progress, order status, job status, wo status, work order status",
+        "op status, oper status, operation status, step status, task status, routing status",
+        f"status, state, progress, system status, {ORDER_STATUS}",
         insists=False,
         hints="status state done completed finished progress",
+        announced=True,
+    ),
+    "efficiency": Field(
+        NUMBER,
+        OPERATION,
+        "efficiency, eff, efficiency factor, efficiency pct, efficiency percent, machine"
+        " efficiency, time efficiency, wc efficiency, work center efficiency, leistungsgrad,"
+        " zeitgrad",
+        insists=False,
+        hints="efficiency eff oee",
+        announced=True,
+    ),
+    "per_cycle": Field(
+        NUMBER,
+        OPERATION,
+        "per cycle, cavities, cavity, cavity count, no of cavities, number of cavities, pieces per"
+        " cycle, pcs per cycle, parts per cycle, units per cycle, qty per cycle, pieces cycle, pcs"
+        " cycle, parts cycle, kavitäten",
+        insists=False,
+        hints="cavities cavity",
+        called="pieces made at once",
+        announced=True,
+    ),
+    "cleanup": Field(
+        SPAN,
+        OPERATION,
+        "cleanup, cleanup time, cleaning time, clean down, clean down time, teardown, teardown"
+        " time, abrüstzeit",
+        "cleaning",
+        insists=False,
+        hints="cleanup cleaning teardown",
+        called="clean-up",
+        announced=True,
+    ),
+    "not_before": Field(
+        MOMENT,
+        OPERATION,
+        "not before, not before date, start not before, start no earlier than, material date,"
+        " material available, material available date, material availability date, material ready"
+        " date, material arrival, material arrival date, material eta, materialtermin",
+        insists=False,
+        hints="material matl mtl",
+        called="step's earliest start",
         announced=True,
     ),
     "alternatives": Field(

@@ -9,12 +9,23 @@ from typing import NamedTuple
 from rules.errors import choose, unknown
 from tuner.common.wording import option
 from tuner.reading.cells.units import rate_in, unit_named, words_of
-from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, SPAN, STANDS_IN
+from tuner.reading.fields.declarations import (
+    FIELDS,
+    NAME,
+    NUMBER,
+    OPERATION,
+    ORDER_STATUS,
+    REQUIRED,
+    SPAN,
+    STANDS_IN,
+    Field,
+)
 from tuner.reading.tables.rows import COMPLETE, Row, titles_of
 
 # Companions: columns that complete a field.
 UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
+IN_FORMULA = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")  # a header in brackets
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
 _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
 
@@ -41,7 +52,7 @@ def _without_remark(title: str) -> str:
     return re.sub(r"[(\[].*[)\]]", "", title)
 
 
-def _candidates(field: str, titles: Sequence[str]) -> list[int]:
+def candidates(field: str, titles: Sequence[str]) -> list[int]:
     spellings = [_spellings(field, title) if len(title) < 80 else set() for title in titles]
     for names in (FIELDS[field].headers, FIELDS[field].fallbacks):
         wanted = set(names.replace(" ", "").split(","))
@@ -66,12 +77,29 @@ def _is_description(title: str) -> bool:
 
 
 def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    chosen = {field: places_of(name, titles) for field, name in named.items()}
+    chosen = {
+        f: [] if name.startswith("=") else places_of(name, titles) for f, name in named.items()
+    }
     taken = {index for found in chosen.values() for index in found}
     free = ["" if index in taken else title for index, title in enumerate(titles)]
+    # A time or a factor that a formula has used must not count a second time.
+    formulas = " ".join(name for name in named.values() if name.startswith("="))
+    spent = {at for name in IN_FORMULA.findall(formulas) for at in places_of(name.strip(), titles)}
+    unspent = ["" if index in spent else title for index, title in enumerate(free)]
     return {
-        field: chosen[field] if field in named else _candidates(field, free) for field in FIELDS
+        name: chosen[name]
+        if name in named
+        else candidates(name, unspent if _is_a_term(field) else free)
+        for name, field in FIELDS.items()
     }
+
+
+def _is_a_term(field: Field) -> bool:
+    return field.of == OPERATION and field.kind in (SPAN, NUMBER)
+
+
+def is_order_status(title: str) -> bool:
+    return not _spellings("status", title).isdisjoint(ORDER_STATUS.replace(" ", "").split(","))
 
 
 def fields_named(column: Mapping[str, str]) -> dict[str, str]:
@@ -89,6 +117,8 @@ def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int
 def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
     """What an order table needs beside these. It can do without jobs or centres if told so."""
     waived = (field for field, name in fields_named(column).items() if not name)
+    computed = [field for field, name in fields_named(column).items() if name.startswith("=")]
+    fields = [*fields, *computed]
     present = {*fields, *map(STANDS_IN.get, fields), *(set(waived) - {"duration"})}
     return [field for field in REQUIRED if field not in present]
 
@@ -107,35 +137,37 @@ def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> in
         fields = fields_in(titles := titles_of(row), column)
         if not lacking(fields, column):
             return index
-        ranks.append((len(fields), sum(map(bool, titles))))
+        ranks.append((len(fields.keys() | fields_in(titles, {})), sum(map(bool, titles))))
     return ranks.index(max(ranks))
 
 
 class Matched(NamedTuple):
-    places: dict[str, list[int]]  # by field or companion; only waits may be several
+    places: dict[str, list[int]]  # by field or companion; only waits and statuses may be several
     missing: list[str]
     problems: list[str]  # but for what is missing
+    rivals: dict[str, list[int]]  # columns of which only one can be the field
 
 
 def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
     named, problems = fields_named(column), []
     matches = _matches(titles, named)
-    misnamed = [field for field, wanted in named.items() if wanted and not matches[field]]
+    misnamed = [
+        field for field, wanted in named.items() if wanted[:1] not in "=" and not matches[field]
+    ]
     problems += [str(unknown("column", named[each], filter(None, titles))) for each in misnamed]
     missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
     matches |= _companions(titles, matches)
+    if "status" not in named:  # an order that is cancelled takes its steps with it
+        of_orders = (at for at, title in enumerate(titles) if is_order_status(title))
+        matches["status"] = list(dict.fromkeys([*matches["status"], *of_orders]))
+    rivals = {}
     for field, found in matches.items():
-        rivals = [titles[index] for index in found]
-        if len(found) < 2 or (field == "wait" and len(set(rivals)) == len(rivals)):
-            continue
-        if FIELDS[field].insists or field in named:
-            cure = f"Choose with {option('column', {field: rivals[0]})}"
-            problems.append(
-                f"the columns {' and '.join(map(repr, rivals))} could each be the {field}."
-                f" {cure if len(set(rivals)) > 1 else 'Rename or remove one'}."
-            )
-        found.clear()
-    return Matched({field: found for field, found in matches.items() if found}, missing, problems)
+        distinct = len({titles[index] for index in found}) == len(found)
+        if len(found) > 1 and field != "status" and not (field == "wait" and distinct):
+            rivals[field] = found
+    places = {field: found for field, found in matches.items() if found and field not in rivals}
+    insisting = {key: found for key, found in rivals.items() if FIELDS[key].insists or key in named}
+    return Matched(places, missing, problems, insisting)
 
 
 def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +12,9 @@ from tuner.common.notes import Note
 from tuner.common.wording import option
 from tuner.model.calendar import DAY
 from tuner.reading.cells.dates import is_date, is_placeholder
-from tuner.reading.cells.numbers import decimal_mark, is_time_span
+from tuner.reading.cells.numbers import decimal_mark, is_time_span, parse_time_span
 from tuner.reading.cells.text import Cell, label
+from tuner.reading.cells.units import in_minutes_and_seconds
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -65,6 +66,17 @@ def _day_number(cell: Cell) -> float:
 def _spreadsheet_date(day: float) -> dt.date:
     moment = dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(day * DAY))
     return moment.date() if day.is_integer() else moment
+
+
+def span_parser(column: Column, mark: str, bare_unit: str, unit: str) -> Callable[[Cell], float]:
+    """For its lengths of time, in `unit`. Under a header with mm:ss, 1:30 is 90 seconds."""
+    in_minutes = in_minutes_and_seconds(column.title)
+
+    def parse(cell: Cell) -> float:
+        span = parse_time_span(cell, mark, bare_unit, unit)
+        return span / 60 if in_minutes and label(cell).count(":") == 1 else span
+
+    return parse
 
 
 def decimal_marks(

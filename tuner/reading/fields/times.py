@@ -9,14 +9,19 @@ from rules.errors import InputError, unknown
 from tuner.common.notes import Note
 from tuner.common.types import Floats
 from tuner.common.wording import option
-from tuner.model.calendar import DAY, Dates, parse_shift, working_day
+from tuner.model.calendar import DAY, HOUR, Dates, parse_shift, working_day
 from tuner.reading.cells.dates import DateReader
-from tuner.reading.cells.numbers import is_number, is_time_span, parse_number, parse_time_span
+from tuner.reading.cells.numbers import (
+    Measured,
+    is_number,
+    is_time_span,
+    parse_number,
+    parse_time_span,
+)
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import (
     SECONDS,
     Rate,
-    in_minutes_and_seconds,
     rate_in,
     refuse_other_units,
     unit_in,
@@ -29,6 +34,7 @@ from tuner.reading.fields.notation import (
     decimal_marks,
     from_day_numbers,
     holds_dates,
+    span_parser,
     without_placeholders,
 )
 from tuner.reading.options import ReadOptions
@@ -64,26 +70,49 @@ class Times:
     def mark(self, column: Column) -> str:
         return self._marks.get(column.source, ".")
 
-    def spans(self, column: Column, problems: Problems) -> Floats:
-        """Lengths of time by row, NaN where blank. A header's unit goes before the durations'."""
-        bare_unit, factor = self.bare_unit, 1.0
-        if column is not self._durations:
-            bare_unit = unit_in(column.title) or bare_unit
-            if bare_unit == "days" and (shifts := self._options.get("shift")):
-                factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
-                self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
-        clock_in_minutes = in_minutes_and_seconds(column.title)
-        what = (
-            "duration"
-            if column.field == "unit_duration"
-            else FIELDS[column.field].called or column.field
+    def unit_of(self, column: Column) -> tuple[str, str]:
+        """The unit of a column's plain numbers, and where that comes from."""
+        is_moment, is_duration = (
+            FIELDS[column.field].kind == MOMENT,
+            column.title == self._durations.title,
         )
+        if is_moment and self._due_unit:
+            return self._due_unit, "from --due-unit"
+        if is_duration and self._options.get("duration_unit"):
+            return self.bare_unit, "from --duration-unit"
+        if unit := unit_in(column.title):
+            return unit, "from its header"
+        return self.bare_unit, "assumed" if is_duration else "as the durations"
+
+    def unit_in_words(self, key: str) -> str:
+        """For a column of lengths of time, or of times that are plain numbers; else empty."""
+        column = self._columns.get(key)
+        if not column or column.field not in fields_of(SPAN, MOMENT) or key in self._dated:
+            return ""
+        if units := sorted(_units_beside(column)):
+            return f"{' and '.join(units)}, from {column.parts[-1].title}"
+        if not any(map(is_number, column.filled)):
+            return "as each cell says"
+        return ", ".join(self.unit_of(column))
+
+    @property
+    def usual_unit(self) -> str:
+        """Of the durations, for other tables to share. Empty where their rows differ in it."""
+        units = _units_beside(self._durations) or {self.bare_unit}
+        return units.pop() if len(units) == 1 else ""
+
+    def spans(self, column: Column, problems: Problems) -> Floats:
+        """Lengths of time by row, NaN where blank."""
+        bare_unit, factor = self.unit_of(column)[0], 1.0
+        if bare_unit == "days" and (shifts := self._options.get("shift")):
+            factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
+            self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
+        what = "duration" if column.field == "unit_duration" else FIELDS[column.field].called
+        parse_span = span_parser(column, self.mark(column), bare_unit, self._unit)
 
         def parse(cell: Cell) -> float:
-            if (span := parse_time_span(cell, self.mark(column), bare_unit, self._unit)) < 0:
-                raise ValueError("is negative", f"A {what} is 0 or more.")
-            if clock_in_minutes and label(cell).count(":") == 1:
-                return span / 60
+            if (span := parse_span(cell)) < 0:
+                raise ValueError("is negative", f"A {what or column.field} is 0 or more.")
             return span * factor if is_number(cell) else span
 
         return problems.values(column, parse)
@@ -103,11 +132,11 @@ class Times:
         )
 
     def by_row(self, field: str, problems: Problems) -> Floats:
-        """The release or due of each row: a moment if the column holds dates, else a time."""
+        """A time of each row: a moment if the column holds dates, else a time."""
         column = self._columns[field]
         if field not in self._dated:
             return self._plain_times(column, problems)
-        if field == "release":
+        if field != "due":
             return problems.values(column, lambda cell: self._dates.read(cell).seconds)
         drop_time = self._drops_due_time(column)
 
@@ -120,7 +149,7 @@ class Times:
         return problems.values(column, deadline)
 
     def _plain_times(self, column: Column, problems: Problems) -> Floats:
-        bare_unit = self._due_unit or unit_in(column.title) or self.bare_unit
+        bare_unit, _ = self.unit_of(column)
         meant_as_dates = self._on_calendar and "date" in column.title.lower()
 
         def parse(cell: Cell) -> float:
@@ -157,9 +186,16 @@ class Times:
             due = calendar.hours(moments)
         return np.nan_to_num(release), due, dates
 
+    def earliest_starts(self, times: Floats, dates: Dates | None) -> Floats:
+        """The column not_before as a shop holds it, with 0 where it says nothing."""
+        if dates and "not_before" in self._dated:
+            return np.nan_to_num((times - dates.calendar.start) / HOUR).clip(0)
+        plain = np.nan_to_num(times).clip(0)
+        return dates.calendar.on_the_wall(plain) if dates else plain
+
     def _find_dates(self, has_calendar: bool) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
-        present = [key for key in ("due", "release") if key in self._columns]
+        present = [key for key in ("due", "release", "not_before") if key in self._columns]
         dated: list[str] = [key for key in present if holds_dates(self._columns[key])]
         for key in present:
             column = self._columns[key]
@@ -183,7 +219,7 @@ class Times:
         typed, shifts = self._options.get("duration_unit"), self._options.get("shift")
         try:
             unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
-            refuse_other_units(titles_of("setup", "wait"), title, self._on_calendar)
+            refuse_other_units(titles_of("setup", "wait", "cleanup"), title, self._on_calendar)
         except InputError as error:
             self._problems.general(f"{self._name}: {error}")
             return "hours"
@@ -244,3 +280,8 @@ class Times:
             " meant, give --ignore-due-time."
         )
         return False
+
+
+def _units_beside(column: Column) -> set[str]:
+    """Those that a Unit column gives its cells."""
+    return {unit_named(c.unit) or c.unit for c in column.cells if isinstance(c, Measured)}

@@ -1,7 +1,7 @@
 """Two tables as one: orders and operations, orders and routings, operations and centres."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,143 +12,180 @@ from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import MAX_OPERATIONS, spread
 from tuner.reading.cells.text import items_of, label, plain_spelling
-from tuner.reading.fields.headers import fields_in, fields_named
-from tuner.reading.joins.keys import Keys, key_codes, plain_title, with_keys
-from tuner.reading.tables.columns import Column
+from tuner.reading.fields.headers import fields_named
+from tuner.reading.joins.keys import Keys
+from tuner.reading.joins.merging import merged_columns
+from tuner.reading.joins.partners import Side, combined, key_codes
+from tuner.reading.joins.roles import Role, one_row_each, role_of
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
-_OF_OPERATIONS = {"step", "work_center", "alternatives", "duration", "unit_duration"}
-
-
-def only_reports_progress(table: Table, named: Mapping[str, str]) -> bool:
-    """Such a table lists the operations that have begun, and need have no row for the others."""
-    return set(fields_in(table.titles, named)) - {"work_center"} == {"job", "step", "status"}
-
-
-def _with_blank_partners(table: Table, codes: Ints, lacking: Ints) -> tuple[Table, Ints]:
-    extra = np.unique(lacking)
-    columns = [column.with_blank_rows(len(extra)) for column in table.columns]
-    overlong = np.pad(table.overlong, (0, len(extra)))
-    return replace(table, columns=columns, overlong=overlong), np.append(codes, extra)
-
 
 def join(
-    left: Table, right: Table, keys: Keys, named: Mapping[str, str], problems: Problems
+    first: Table,
+    second: Table,
+    keys: Keys,
+    other_keys: str,
+    options: ReadOptions,
+    problems: Problems,
 ) -> Table:
-    """Each row of `left` with each of its partners. A row without one is a problem."""
-    ours, theirs = key_codes(left, right, keys)
-    sides = [
-        _Side(table, codes, [pair[index] for pair in keys], named)
-        for index, (table, codes) in enumerate(((left, ours), (right, theirs)))
-    ]
-    cure = f"If other columns link the tables, name them: {with_keys(right)}."
-    notes: list[Note] = [f"Joined {right.name} on {' and '.join(left.titles[a] for a, _ in keys)}."]
-    for side, other in (sides, sides[::-1]):
-        alone = ~np.isin(side.codes, other.codes[other.codes >= 0])
-        if side is sides[0] and only_reports_progress(right, named):
-            rows = counted(int(alone.sum()), "operation")
-            notes += (
-                [f"{rows} without a row in {right.name}: taken as open."] if alone.any() else []
-            )
-            problems.add(side.keys[0], ours < 0, side.lacks_partner(other), cure)
-            right, theirs = _with_blank_partners(right, theirs, ours[alone])
-        elif "job" in side.fields or (side is sides[0] and "job" not in other.fields):
-            problems.add(side.keys[0], alone, side.lacks_partner(other), cure)
-        elif (unused := alone & ~side.alternatives_in(other)).any():
-            names = list(dict.fromkeys(map(side.keys[0].text, np.flatnonzero(unused).tolist())))
-            rows = counted(int(unused.sum()), "row")
-            notes.append(f"No order uses {rows} of {side.table.name}: {first_few(names, 5)}.")
-        side.refuse_repeats(~alone, other, problems)
+    """Each row of `first` with each of its partners. `other_keys` is advice, for guessed keys."""
+    named, places = fields_named(options.get("column", {})), [b for _, b in keys]
+    if options.get("fill_down") and role_of(second, named) > Role.OPERATIONS:
+        filled = [c.filled_down() if at in places else c for at, c in enumerate(second.columns)]
+        second = replace(second, columns=filled)
+    left, right = Side(first, [a for a, _ in keys], options), Side(second, places, options)
+    titles = " and ".join(column.title for column in left.keys)
+    notes: list[Note] = [f"Joined {first.name} and {second.name} on {titles}."]
+    cure = f"If other columns link the tables, name them: {other_keys}." if other_keys else ""
+    ours, theirs = key_codes(left, right, notes)
+    alone, unused = ~np.isin(ours, theirs[theirs >= 0]), ~np.isin(theirs, ours[ours >= 0])
 
-    order = np.argsort(theirs, kind="stable")
-    first, last = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))
-    count = (last - first) * (ours >= 0)
-    if count.sum() > MAX_OPERATIONS:
-        raise InputError(
-            f"joining {right.name} would make {count.sum():,} rows, past the limit of"
-            f" {MAX_OPERATIONS:,}. {cure}"
+    lacking = alone & ~left.closed
+    if role_of(second, named) == Role.PROGRESS and (left.fields.keys() & {"step"}):
+        if lacking.any():
+            count = counted(int(lacking.sum()), "operation")
+            notes.append(f"{count} without a row in {second.name}: taken as open.")
+        lacking &= ours < 0
+    _refuse_lacking(left, lacking, right, cure, problems)
+    if "job" in right.fields:
+        excused = (
+            second.left_out if "step" in right.fields.keys() - right.beside_keys else right.closed
         )
-    partners = right.take(order[spread(first, count)]).columns
-    if (count != 1).any():
-        left = left.take(np.repeat(np.arange(len(left)), count))
-    columns = _merged(left.columns, partners, keys, right_first=bool(count.max(initial=0) > 1))
-    by_center = [b for _, b in keys] == [sides[1].fields.get("work_center")]
-    if by_center and "machines" not in (*sides[1].fields, *fields_named(named)):
-        notes += [
-            Caution(
-                f"{right.name} has no column that is known as the number of machines. If {title}"
-                f' is, give --column machines="{title}". If not, --column machines= ends this.'
-            )
-            for title in _counts_in(right, sides[1])[:1]
-        ]
+        _refuse_lacking(right, unused & ~excused, left, cure, problems)
+    else:
+        notes += _of_unused(right, unused & ~second.left_out, theirs, left, cure)
+
+    adds_steps = _adds_steps(left, right)
+    if not adds_steps:
+        _refuse_repeats(right, theirs, ~unused, left, problems)
+    if not left.route_fields and (
+        adds_steps or not left.beside_keys & {"duration", "unit_duration"}
+    ):
+        _refuse_repeats(left, ours, ~alone, right, problems)
+    if adds_steps and not (
+        "step" in (*left.fields, *right.fields, *named) or options.get("same_step")
+    ):
+        notes += _of_no_steps(right, theirs, ~unused & ~second.left_out)
+
+    # What needs no partner gets a blank one, so that it is still accounted for.
+    ours = np.where(lacking, -2, np.where(alone, -3, ours))
+    rows, partners = _pairs(ours, np.append(theirs, -3), second.name, cure)
+    ahead = first if len(rows) == len(first) == len(np.unique(rows)) else first.take(rows)
+    behind = second.with_a_blank_row().take(partners)
+    by_center = places == [right.fields.get("work_center")]
+    at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]
+    if at_centers and not adds_steps and "machines" not in (*right.fields, *named):
+        notes += _of_counts(right)
     return replace(
-        left,
-        columns=columns,
-        notes=[*left.notes, *right.notes, *notes],
-        centers=right if by_center and "machines" in sides[1].fields else left.centers,
+        ahead,
+        columns=merged_columns(left, right, ahead, behind, adds_steps, named, notes),
+        left_out=ahead.left_out | behind.left_out,
+        dropped=first.dropped
+        + second.dropped
+        + int(lacking.sum() + unused.sum() * ("job" in right.fields)),
+        notes=[*first.notes, *second.notes, *notes],
+        centers=second
+        if by_center and right.fields.keys() & {"machines", "efficiency"}
+        else first.centers,
     )
 
 
-def _counts_in(table: Table, side: "_Side") -> list[str]:
-    idle = (c for at, c in enumerate(table.columns) if at not in side.fields.values() and c.filled)
-    return [c.title for c in idle if all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)]
+def _pairs(ours: Ints, theirs: Ints, name: str, cure: str) -> tuple[Ints, Ints]:
+    order = np.argsort(theirs, kind="stable")
+    first, last = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))
+    if (size := (last - first).sum()) > MAX_OPERATIONS:
+        raise InputError(
+            f"joining {name} would make {size:,} rows, past the limit of {MAX_OPERATIONS:,}. {cure}"
+        )
+    return np.repeat(np.arange(len(ours)), last - first), order[spread(first, last - first)]
 
 
-class _Side:
-    def __init__(
-        self, table: Table, codes: Ints, keys: list[int], named: Mapping[str, str]
-    ) -> None:
-        self.table, self.codes, self.keys = table, codes, [table.columns[key] for key in keys]
-        self.fields = fields_in(table.titles, named)
-        self._has_operations = any(
-            f in _OF_OPERATIONS and at not in keys for f, at in self.fields.items()
+def _adds_steps(left: Side, right: Side) -> bool:
+    """Whether a row may have several partners: its steps, or the machines that can do it."""
+    if right.route_fields:
+        return bool(right.route_fields - left.fields.keys()) or one_row_each(
+            left.table, left.fields
+        )
+    timed = {"duration", "unit_duration"}
+    return bool(right.beside_keys & timed) and not left.fields.keys() & (
+        timed | {"step", "work_center"}
+    )
+
+
+def _refuse_lacking(side: Side, rows: Flags, other: Side, cure: str, problems: Problems) -> None:
+    problems.add(
+        side.keys[0],
+        rows,
+        lambda row: Fault(f"{side.key(row)} has no row in {other.table.name}"),
+        cure,
+    )
+
+
+def _refuse_repeats(
+    side: Side, codes: Ints, matched: Flags, other: Side, problems: Problems
+) -> None:
+    rows = np.flatnonzero(matched & ~side.table.left_out)
+    first = np.unique(combined(codes, *side.codes_of("job"))[rows], return_index=True)[1]
+    problems.add(
+        side.keys[0],
+        np.delete(rows, first),
+        lambda row: Fault(
+            f"{side.key(row)} stands here again, which would double its rows of {other.table.name}",
+            f"Remove one, choose with {option('only')}, or name more keys after"
+            f" {option('join', 'FILE')} on.",
+        ),
+        skippable=False,
+    )
+
+
+def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -> Iterator[Note]:
+    """Routings and centres that no order asks for are usual. Part of a routing is not."""
+    key, name = side.keys[0], side.table.name
+    if (blank := unused & (codes < 0)).any():
+        yield Caution(
+            f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}, which no order"
+            f" uses: row {first_few(key.rows[blank].tolist())}. If each belongs to the {key.title}"
+            " above it, give --fill-down."
+        )
+    at = other.fields.get("alternatives")
+    cells = [] if at is None else other.table.columns[at].filled
+    listed = {plain_spelling(each) for cell in cells for each in [label(cell), *items_of(cell)]}
+    if not (
+        rest := unused & ~blank & ~key.where(lambda c: plain_spelling(label(c)) in listed)
+    ).any():
+        return
+    names = list(dict.fromkeys(map(key.text, np.flatnonzero(rest).tolist())))
+    found = f"{counted(int(rest.sum()), 'row')} of {name}: {first_few(names, 5)}."
+    center = (
+        side.table.columns[side.fields["work_center"]] if "work_center" in side.fields else None
+    )
+    if cure and "step" in side.beside_keys and center in side.keys and side.keys[1:]:
+        yield Caution(f"{center.title} is a key, so no order uses {found} {cure}")
+    else:
+        yield f"No order uses {found}"
+
+
+def _of_no_steps(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
+    rows = np.flatnonzero(used)
+    rows = rows[np.unique(side.keys[0].rows[rows], return_index=True)[1]]  # a route may fill one
+    for row in np.delete(rows, np.unique(codes[rows], return_index=True)[1])[:1]:
+        yield Caution(
+            f"{side.table.name} has several rows for {side.key(row)} and no step, so an order runs"
+            " through them all. If they are machines to choose from, give --same-step alternatives."
+            " If they are a route, --column step= ends this warning."
         )
 
-    def key(self, row: int) -> str:
-        return " and ".join(f"{column.title} {column.text(row)!r}" for column in self.keys)
 
-    def alternatives_in(self, other: "_Side") -> Flags:
-        """By row: whether the other table names its key among an operation's alternatives."""
-        at = other.fields.get("alternatives")
-        cells = [] if at is None else other.table.columns[at].filled
-        names = {plain_spelling(name) for cell in cells for name in [label(cell), *items_of(cell)]}
-        return self.keys[0].where(lambda cell: plain_spelling(label(cell)) in names)
-
-    def lacks_partner(self, other: "_Side") -> Callable[[int], Fault]:
-        return lambda row: Fault(f"{self.key(row)} has no row in {other.table.name}")
-
-    def refuse_repeats(self, matched: Flags, other: "_Side", problems: Problems) -> None:
-        """An order or a centre that stands twice would double the operations."""
-        codes = self.codes
-        if self._has_operations:
-            return
-        if "job" in self.fields:
-            codes = codes * (len(codes) + 1) + self.table.columns[self.fields["job"]].labels()[1]
-        again = matched.copy()
-        again[np.unique(codes, return_index=True)[1]] = False
-        problems.add(
-            self.keys[0],
-            again,
-            lambda row: Fault(
-                f"{self.key(row)} stands here again, which would double its rows of"
-                f" {other.table.name}",
-                f"Remove one, or name more keys after {option('join', 'FILE')} on.",
-            ),
-            skippable=False,
+def _of_counts(side: Side) -> Iterator[Note]:
+    idle = (c for at, c in enumerate(side.table.columns) if at not in side.fields.values())
+    counts = (
+        c for c in idle if c.filled and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
+    )
+    if found := next(counts, None):
+        yield Caution(
+            f"{side.table.name} has no column that is known as the number of machines. If"
+            f' {found.title} is, give --column machines="{found.title}". If not, --column'
+            " machines= ends this."
         )
-
-
-def _merged(left: list[Column], right: list[Column], keys: Keys, right_first: bool) -> list[Column]:
-    """Of two columns with one title, that of the table with more rows to an order keeps it."""
-    right = [column for place, column in enumerate(right) if place not in {b for _, b in keys}]
-    main, other = (right, left) if right_first else (left, right)
-    titles = {plain_title(column.title) for column in main if column.filled}
-    apart = {
-        c: replace(c, title=f"{c.title} of {c.source}")
-        for c in other
-        if c.title and plain_title(c.title) in titles
-    }
-    theirs = {plain_title(column.title) for column in other}
-    empty = [column for column in main if not column.filled and plain_title(column.title) in theirs]
-    return [apart.get(column, column) for column in [*left, *right] if column not in empty]

@@ -1,11 +1,9 @@
-"""The columns that link two tables, and which of their rows are partners."""
+"""The columns that link two tables."""
 
+import re
 from collections.abc import Mapping
 
-import numpy as np
-
 from rules.errors import InputError, unknown
-from tuner.common.types import Ints
 from tuner.common.wording import option
 from tuner.reading.cells.text import label, plain_spelling
 from tuner.reading.cells.units import words_of
@@ -14,6 +12,7 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
 Keys = list[tuple[int, int]]  # the places of each key in the two tables
+Link = list[tuple[str, str]]  # their titles, as the user gave them
 _KEY_FIELDS = ("job", "step", "work_center")
 _NO_KEYS = {"id", "name", "description", "desc", "note", "notes", "comment", "comments", "remark"}
 _NO_KEYS |= {"remarks", "priority", "unit", "uom", "type", "date", "index", "unnamed0"}
@@ -21,11 +20,20 @@ _NO_KEYS |= {"bezeichnung", "beschreibung", "bemerkung", "kurztext", "priorität
 _SAME = {"item": "part", "material": "part", "article": "part", "product": "part", "sku": "part"}
 
 
-def find_keys(left: Table, right: Table, typed: str, named: Mapping[str, str]) -> Keys:
-    """Those typed, as in "Part=Item,Plant"; else what both tables have that identifies a row."""
-    if typed:
-        pairs = ([name.strip() for name in key.split("=")] for key in typed.split(","))
-        return [(_place(pair[0], left), _place(pair[-1], right)) for pair in pairs]
+def parse_link(typed: str) -> Link:
+    """As in "Part=Item,Plant"."""
+    pairs = (key.split("=") for key in typed.split(",") if typed)
+    return [(pair[0].strip(), pair[-1].strip()) for pair in pairs]
+
+
+def has_columns(table: Table, link: Link) -> bool:
+    return all(places_of(mine, table.titles) for mine, _ in link)
+
+
+def find_keys(left: Table, right: Table, link: Link, named: Mapping[str, str]) -> Keys:
+    """Those of the link; else what both tables have that identifies a row."""
+    if link:
+        return [(_place(mine, left), _place(theirs, right)) for mine, theirs in link]
     ours, theirs = (fields_in(table.titles, named) for table in (left, right))
     values = {place for field, place in ours.items() if field not in _KEY_FIELDS}
     shared = _same_titles(left, right)
@@ -75,33 +83,15 @@ def _alike_titles(left: Table, right: Table) -> Keys:
         for a, ours in enumerate(left.columns)
         for b, theirs in enumerate(right.columns)
         if stem(ours.title) == stem(theirs.title) == "part"
-        and not set(map(label, ours.filled)).isdisjoint(map(label, theirs.filled))
+        and not _spellings(ours).isdisjoint(_spellings(theirs))
     ][:1]
 
 
-def key_codes(left: Table, right: Table, keys: Keys) -> tuple[Ints, Ints]:
-    """By row, a number that partners share; -1 where the key is empty."""
-    both, filled = (
-        np.zeros(len(left) + len(right), np.int64),
-        np.zeros(len(left) + len(right), bool),
-    )
-    for a, b in keys:
-        columns = left.columns[a], right.columns[b]
-        place = {"": 0}
-        parts = [
-            np.array([place.setdefault(text, len(place)) for text in texts], np.int64)[column.codes]
-            for column, texts in zip(columns, _comparable(*columns), strict=True)
-        ]
-        filled |= (codes := np.concatenate(parts)) > 0
-        both = np.unique(both * len(place) + codes, return_inverse=True)[1] if both.any() else codes
-    both = np.where(filled, both, -1)
-    return both[: len(left)], both[len(left) :]
+def _spellings(column: Column) -> set[str]:
+    return {loose_spelling(label(cell)) for cell in column.filled}
 
 
-def _comparable(*columns: Column) -> list[list[str]]:
-    """Without letter case and leading zeros, which a spreadsheet drops, unless those matter."""
-    exact = [[label(cell) for cell in column.cells] for column in columns]
-    if set(exact[0]) <= set(exact[1]):
-        return exact
-    loose = [[str(int(t)) if t.isdecimal() else plain_spelling(t) for t in each] for each in exact]
-    return loose if len(set(loose[1])) == len(set(exact[1])) else exact
+def loose_spelling(text: str) -> str:
+    """Without letter case, and without the zeros that a spreadsheet drops or adds."""
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0)?", text.strip())
+    return number[1] if number else plain_spelling(text)

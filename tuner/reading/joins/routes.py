@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rules.errors import InputError
 from tuner.model.shop import spread
 from tuner.reading.cells.numbers import is_number
 from tuner.reading.cells.text import Cell, items_of, label
 from tuner.reading.cells.units import words_of
 from tuner.reading.fields.declarations import OPERATION, fields_of
 from tuner.reading.fields.headers import fields_in
+from tuner.reading.joins.roles import one_row_each
 from tuner.reading.tables.columns import Column, stacked
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
@@ -74,6 +76,12 @@ def _with_a_route_column(table: Table) -> Table:
             len(items_of(cell)) > 1 and not is_number(cell) for cell in column.filled
         )
 
+    for column in filter(is_route, table.columns):
+        if any(re.search(r"\{.*:", label(cell), re.DOTALL) for cell in column.filled[:100]):
+            raise InputError(
+                f"{table.name}: {column.title} holds JSON, which is not read. Export a row for each"
+                " operation, or write the route as in Saw(4) > Mill(2)."
+            )
     columns = [replace(each, title="Machine") if is_route(each) else each for each in table.columns]
     return replace(table, columns=columns)
 
@@ -100,7 +108,9 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     else:
         times = table.columns[time_at].mapped(_times_in)
     fits = _lengths(times) == count
-    if 2 * (fits & (count > 1)).sum() <= ((count > 1) | ~fits).sum() or _repeats(table, fields):
+    if 2 * (fits & (count > 1)).sum() <= ((count > 1) | ~fits).sum() or not one_row_each(
+        table, fields
+    ):  # "Saw, big" with 4,2 is one step
         return table
     problems.add(
         center,
@@ -129,14 +139,6 @@ def _times_in(cell: Cell) -> list[str]:
 
 def _lengths(column: Column) -> np.ndarray:
     return np.array([len(cell) for cell in column.lists], np.int64)[column.codes]
-
-
-def _repeats(table: Table, fields: Mapping[str, int]) -> bool:
-    """Whether orders have several rows, so that "Saw, big" with 4,2 is one operation."""
-    if "job" not in fields:
-        return False
-    jobs = table.columns[fields["job"]].labels()[1]
-    return len(np.unique(jobs[jobs >= 0])) < (jobs >= 0).sum()
 
 
 def _flat(column: Column, steps: np.ndarray) -> Column:

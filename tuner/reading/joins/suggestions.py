@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from rules.errors import InputError
 from tuner.common.wording import option
 from tuner.reading.fields.declarations import STANDS_IN
 from tuner.reading.fields.headers import fields_in, find_header, header_score, lacking
@@ -26,7 +25,7 @@ def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOp
     named, found = options.get("column", {}), []
     score = functools.partial(header_score, column=named)
     for source in _beside(opener) if missing else ():
-        with suppress(InputError):
+        with suppress(Exception):  # a file that was not named must never fail a command
             grid = opener.other(source, option("join"), score)
             top = replace(grid, rows=islice(grid.rows, TITLE_ROWS))
             other = read_table(top, functools.partial(find_header, column=named))
@@ -36,7 +35,7 @@ def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOp
             ]
             is_new = all(other.name != column.source for column in table.columns)
             another_book = not lacking(fields, named) and "due" in fields
-            if offered and is_new and not another_book and find_keys(table, other, "", named):
+            if offered and is_new and not another_book and find_keys(table, other, [], named):
                 found.append(
                     f"\n  {other.name} has {' and '.join(offered)}: give {option('join', source)}"
                 )
@@ -52,4 +51,4 @@ def _beside(opener: Opener) -> Iterator[str]:
 
 
 def _is_small(file: Path) -> bool:
-    return file.stat().st_size <= _MOST_BYTES
+    return file.is_file() and file.stat().st_size <= _MOST_BYTES

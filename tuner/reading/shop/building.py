@@ -13,9 +13,9 @@ from tuner.model.calendar import Dates
 from tuner.model.orders import Operation, Order
 from tuner.model.shop import NONE, Shop, natural_key
 from tuner.reading.cells.dates import DateReader
-from tuner.reading.cells.status import DONE, OPEN, RUNNING, status_of
+from tuner.reading.cells.status import Status, status_of
 from tuner.reading.config import resolve
-from tuner.reading.options import ByCenter, ChangeoverRows, File, Frame
+from tuner.reading.options import ByName, ChangeoverRows, File, Frame
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.reading.shop.resources import Resources
 
@@ -26,11 +26,11 @@ def build_shop(
     name: str = "shop",
     *,
     changeovers: File | Frame | ChangeoverRows | None = None,
-    down: ByCenter | None = None,
+    down: ByName | None = None,
     start: str | dt.date | None = None,
     shift: str | Sequence[str] | None = None,
     holiday: str | dt.date | Collection[str | dt.date] | None = None,
-    center_shift: ByCenter | None = None,
+    center_shift: ByName | None = None,
 ) -> Shop:
     """Make a shop of Python objects.
 
@@ -59,7 +59,12 @@ def build_shop(
     if any(key in options for key in CALENDAR_OPTIONS):
         notes = list(shop.remarks)
         dates = Dates(shop_calendar(options, DateReader([], None, None), None, notes))
-        shop = replace(shop, dates=dates, remarks=tuple(notes))
+        shop = replace(
+            shop,
+            not_before=dates.calendar.on_the_wall(shop.not_before),
+            dates=dates,
+            remarks=tuple(notes),
+        )
     resources = Resources(options)
     resources.check_names([shop])
     return resources.apply(shop)
@@ -78,8 +83,10 @@ def _shop(orders: list[Order], name: str) -> Shop:
         (o.due if c else 0, o.release, o.weight) for o, c in zip(orders, counted, strict=True)
     ]
     due, release, weight = np.reshape([list(map(float, each)) for each in numbers], (-1, 3)).T  # type: ignore[arg-type]
-    times = [list(map(float, (row.duration, row.setup, row.wait))) for row, _ in rows]
-    duration, setup, wait = np.reshape(times, (-1, 3)).T
+    times = [
+        list(map(float, (row.duration, row.setup, row.wait, row.not_before))) for row, _ in rows
+    ]
+    duration, setup, wait, not_before = np.reshape(times, (-1, 4)).T
     return Shop(
         name=name,
         jobs=names,
@@ -94,8 +101,11 @@ def _shop(orders: list[Order], name: str) -> Shop:
         setup=setup,
         setup_family=_places([row.family for row, _ in rows], families),
         wait=wait,
+        not_before=not_before,
         alternative=np.array([extra for _, extra in rows], bool),
-        running=np.array([row.status == RUNNING and not extra for row, extra in rows], bool),
+        running=np.array(
+            [status_of(row.status) == Status.RUNNING and not extra for row, extra in rows], bool
+        ),
         parent=_parents(orders, names, name),
         counted=counted,
         setup_families=families,
@@ -110,9 +120,9 @@ def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
             yield Operation(str(center), duration), False
             continue
         if (status := status_of(step.status)) is None:
-            raise unknown(f"status of order {order.name}", step.status, (OPEN, RUNNING, DONE))
-        if status != DONE:
-            yield replace(step, status=status), False
+            raise unknown(f"status of order {order.name}", step.status, ("open", "running", "done"))
+        if status < Status.DONE:
+            yield step, False
             others = (
                 [step.alternatives] if isinstance(step.alternatives, str) else step.alternatives
             )

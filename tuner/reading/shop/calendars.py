@@ -1,4 +1,4 @@
-"""The settings that say when a shop, a centre or a machine works."""
+"""The options that say when a shop, a centre or a machine works."""
 
 import re
 from collections.abc import Sequence

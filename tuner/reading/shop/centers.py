@@ -1,90 +1,147 @@
 """Where each row's operation can be done, and how many machines there are."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from rules.errors import InputError
 from tuner.common.notes import Caution, Note
-from tuner.common.types import Flags, Ints
-from tuner.common.wording import first_few
+from tuner.common.types import Flags, Floats, Ints
+from tuner.common.wording import first_few, option
 from tuner.model.shop import spread
-from tuner.reading.cells.numbers import parse_machines
+from tuner.reading.cells.numbers import parse_efficiency, parse_machines
 from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling
+from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.headers import fields_in
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.groups import Groups, merged
+from tuner.reading.shop.resources import find_machine, unknown_centers
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
 
 class Centers(NamedTuple):
+    """Of the open rows."""
+
     names: list[str]
+    idle: tuple[str, ...]  # that only other rows name. An option for one stays valid
     machines: Ints
     choices: Ints  # by row: how many centres it names
     listed: Ints  # those centres, row after row
+    listed_efficiency: Floats  # by centre, from a table of centres; else NaN
+    given_efficiency: Floats  # likewise, from the option
 
     @property
     def first(self) -> Ints:
         """By row: where its centres begin in `listed`."""
         return np.cumsum(self.choices) - self.choices
 
+    @property
+    def key(self) -> Floats:
+        """By row: a number that is the same for rows that name the same centres."""
+        row = np.repeat(np.arange(len(self.choices)), self.choices)
+        return np.bincount(row, np.sqrt(self.listed + np.pi), len(self.choices)).astype(float)
+
+    def efficiency_of(self, center: Ints, is_alternative: Flags, of_its_row: Floats) -> Floats:
+        listed, given = self.listed_efficiency[center], self.given_efficiency[center]
+        own = np.where(is_alternative & ~np.isnan(listed), listed, of_its_row)
+        return np.where(np.isnan(given), own, given)
+
 
 def read_centers(
-    columns: Mapping[str, Column], open_rows: Flags, problems: Problems, notes: list[Note]
+    table: Table,
+    columns: Columns,
+    open_rows: Flags,
+    options: ReadOptions,
+    problems: Problems,
+    notes: list[Note],
 ) -> Centers:
-    """The rows that are done name centres too, so that a setting for one stays valid."""
+    """A row that is done may hold its centre's number of machines, but adds no centre."""
     column = _names_by_row(columns)
     cause = Fault(
         f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
     )
     problems.add(column, open_rows & ~column.where(bool), cause)
-    names = list(dict.fromkeys(name for cell in column.lists for name in cell))
+    cells = column.lists
+    names = list(dict.fromkeys(name for cell in cells for name in cell))
     place = {name: index for index, name in enumerate(names)}
-    sizes = np.array([len(cell) for cell in column.lists])
-    in_cells = np.array([place[name] for cell in column.lists for name in cell], np.int64)
+    sizes = np.array([len(cell) for cell in cells])
+    in_cells = np.array([place[name] for cell in cells for name in cell], np.int64)
     count = sizes[column.codes]
     listed = in_cells[spread((np.cumsum(sizes) - sizes)[column.codes], count)]
     # A second spelling of a centre would silently double its capacity.
     kind, names, listed = merged("work centre", names, listed, notes)
 
-    machines = np.ones(len(names))
+    machines = np.full(len(names), np.nan)
     if counts := columns.get("machines"):
         own = np.where(count > 0, np.append(listed, -1)[np.cumsum(count) - count], -1)
         values = problems.values(counts, parse_machines)
-        machines = np.nan_to_num(Groups(kind, names, own).agreed(counts, values, problems), nan=1)
-    return Centers(names, machines.astype(np.int64), count, listed)
+        machines = Groups(kind, names, own).agreed(counts, values, problems)
+    in_table = _from_a_table_of_centers(table.centers, names, options, problems, notes)
+    machines = np.nan_to_num(np.where(np.isnan(machines), in_table["machines"], machines), nan=1)
+
+    listed = listed[np.repeat(open_rows, count)]
+    used = np.bincount(listed, minlength=len(names)) > 0
+    busy = list(itertools.compress(names, used))
+    whole = columns["work_center"].parts if "work_center" in columns else ()
+    named = dict.fromkeys([*names, *(label(cell) for part in whole for cell in part.filled)])
+    problems.beside += unknown_centers(options, list(named))
+    return Centers(
+        names=busy,
+        idle=tuple(sorted(named.keys() - busy)),
+        machines=machines[used].astype(np.int64),
+        choices=count[open_rows],
+        listed=(np.cumsum(used) - 1)[listed],
+        listed_efficiency=in_table["efficiency"][used],
+        given_efficiency=efficiencies(options, busy),
+    )
 
 
-def with_listed_machines(
-    centers: Centers,
+def efficiencies(options: ReadOptions, centers: Sequence[str]) -> Floats:
+    """By centre, as the option gives them; else NaN."""
+    found = np.full(len(centers), np.nan)
+    for name, share in options.get("efficiency", {}).items():
+        try:
+            value = parse_efficiency(share)
+        except ValueError as error:
+            given = option("efficiency", f"{name}={share}")
+            raise InputError(f"{given}: {share!r} {error}. Write it as 80% or 0.8.") from None
+        if place := find_machine(str(name), centers, one=False):
+            found[place[0]] = value
+    return found
+
+
+def _from_a_table_of_centers(
     table: Table | None,
+    names: list[str],
     options: ReadOptions,
     problems: Problems,
     notes: list[Note],
-) -> Centers:
-    """From a joined table of centres, which also has those that are only ever an alternative."""
+) -> dict[str, Floats]:
+    """By field and centre. Such a table also has the centres that are only ever an alternative."""
+    parsers = {"machines": parse_machines, "efficiency": parse_efficiency}
+    found = {field: np.full(len(names), np.nan) for field in parsers}
     if table is None:
-        return centers
+        return found
     place = fields_in(table.titles, options.get("column", {}))
-    names, counts = (table.columns[place[field]] for field in ("work_center", "machines"))
-    known = {plain_spelling(name): index for index, name in enumerate(centers.names)}
-    center = np.array([known.get(plain_spelling(label(c)), -1) for c in names.cells])[names.codes]
-    if strays := [name for index, name in enumerate(centers.names) if index not in center]:
+    column = table.columns[place["work_center"]]
+    known = {plain_spelling(name): index for index, name in enumerate(names)}
+    center = np.array([known.get(plain_spelling(label(c)), -1) for c in column.cells])[column.codes]
+    if strays := [name for index, name in enumerate(names) if index not in center]:
         notes.append(
             Caution(
                 f"{table.name} has no row for {first_few([*map(repr, strays)])}, named as an"
                 " alternative and so taken as a centre of its own. Is it misspelt?"
             )
         )
-    rows = np.flatnonzero(
-        (center >= 0) & ~np.isin(center, centers.listed[centers.first[centers.choices > 0]])
-    )
-    values = problems.values(counts.take(rows), parse_machines)
-    machines = centers.machines.copy()
-    machines[center[rows]] = np.nan_to_num(values, nan=1, posinf=1)
-    return centers._replace(machines=machines)
+    rows = np.flatnonzero((center >= 0) & ~table.left_out)
+    for field in (field for field in parsers if field in place):
+        values = problems.values(table.columns[place[field]].take(rows), parsers[field])
+        found[field][center[rows]] = np.where(np.isinf(values), np.nan, values)
+    return found
 
 
 def _names_by_row(columns: Mapping[str, Column]) -> Column:

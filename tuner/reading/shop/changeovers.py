@@ -12,12 +12,13 @@ from rules.errors import InputError, suggestion
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
-from tuner.model.shop import NONE, Changeovers, Shop
-from tuner.reading.cells.numbers import is_time_span, parse_time_span
+from tuner.model.shop import ANY, NONE, Changeovers, Shop
+from tuner.reading.cells.numbers import is_number, is_time_span
 from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
-from tuner.reading.cells.units import unit_in, words_of
-from tuner.reading.fields.headers import fields_in
-from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.cells.units import in_minutes_and_seconds, unit_in, words_of
+from tuner.reading.fields.columns import join_companions
+from tuner.reading.fields.headers import UNIT, fields_in
+from tuner.reading.fields.notation import decimal_marks, span_parser
 from tuner.reading.options import ChangeoverRows, File, Frame, ReadOptions
 from tuner.reading.tables.columns import Column, stacked
 from tuner.reading.tables.opening import Opener
@@ -26,6 +27,7 @@ from tuner.reading.tables.rows import Grid, Row, frame_grid, titles_of
 from tuner.reading.tables.table import Table, read_table
 
 KEYS = ("work_center", "from", "to", "duration")
+_UNKNOWN = ANY - 1
 _SIDES = {
     "from": {"from", "previous", "prev", "before", "predecessor", "old", "source", "von"},
     "to": {"to", "next", "after", "successor", "new", "target", "nach"},
@@ -68,6 +70,14 @@ def read_changeovers(
         missing = [row for row in blanks if before.text(row) != after.text(row)]
         problems.add(
             duration, np.array(missing, int), Fault(f"{duration.title} is missing", "Fill it in.")
+        )
+    for units in (
+        c for c in table.columns if words_of(c.title) in (["unit"], ["time", "unit"], ["uom"])
+    ):
+        duration = (
+            join_companions({"duration": duration.as_field("duration"), UNIT: units})["duration"]
+            if "to" in found
+            else duration
         )
     notes = list(table.notes)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
@@ -133,12 +143,13 @@ def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[
     across = np.tile(np.arange(len(squares)), len(table))
     after = replace(before, cells=[each.title or None for each in squares], codes=across)
     times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
-    title = f"changeover ({unit})" if (unit := unit_in(before.title, short=False)) else "changeover"
+    unit = "mm:ss" if in_minutes_and_seconds(before.title) else unit_in(before.title, short=False)
+    title = f"changeover ({unit})" if unit else "changeover"
     return [center, before, after, replace(times, title=title)]
 
 
 def check_centers(entries: Entries, centers: Sequence[str]) -> None:
-    known, column = set(map(plain_spelling, centers)), entries.center
+    known, column = {"*", *map(plain_spelling, centers)}, entries.center
     problems = Problems(column.source)
     problems.add(
         column,
@@ -160,12 +171,21 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
         )
     duration = _durations(shop, entries)
     center = _numbers(entries.center, shop.centers)
+    center[center == ANY] = NONE
     before, after = (
         _numbers(each, shop.setup_families) for each in (entries.before, entries.after)
     )
-    used = (np.minimum(center, before) >= NONE) & (after > NONE) & ~np.isnan(duration)
+    used = (np.min([center, before, after], axis=0) != _UNKNOWN) & ~np.isnan(duration)
     table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
     notes = [*shop.remarks, *entries.notes]
+    bare = not unit_in(entries.duration.title) and any(map(is_number, entries.duration.filled))
+    if bare and not shop.table_unit:
+        notes.append(
+            Caution(
+                f"the orders' times are in several units, so those in {name} are taken as"
+                f" {shop.unit}. Put their unit in the header, as in duration (min)."
+            )
+        )
     if not len(table):
         notes.append(Caution(f"no changeover in {name} is between families of this shop."))
         return replace(shop, remarks=tuple(notes))
@@ -177,11 +197,11 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
 
 def _durations(shop: Shop, entries: Entries) -> Floats:
     column, problems = entries.duration, Problems(entries.duration.source)
-    bare_unit = unit_in(column.title) or shop.unit
+    bare_unit = unit_in(column.title) or shop.table_unit or shop.unit
+    in_unit = span_parser(column, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
 
     def parse(cell: Cell) -> float:
-        span = parse_time_span(cell, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
-        if span < 0:
+        if (span := in_unit(cell)) < 0:
             raise ValueError("is negative", "A set-up is 0 or more.")
         return span
 
@@ -206,7 +226,7 @@ def _durations(shop: Shop, entries: Entries) -> Floats:
 
 
 def _numbers(column: Column, names: Sequence[str]) -> Ints:
-    """By row, the place among `names`: NONE where blank, and less where it is not there."""
-    place = {plain_spelling(name): index for index, name in enumerate(names)} | {"": NONE}
-    found = [place.get(plain_spelling(label(cell)), NONE - 1) for cell in column.cells]
+    """By row, the place among `names`: NONE where blank, and ANY for a star."""
+    place = {"*": ANY, "": NONE} | {plain_spelling(name): at for at, name in enumerate(names)}
+    found = [place.get(plain_spelling(label(cell)), _UNKNOWN) for cell in column.cells]
     return np.array(found, np.int64)[column.codes]

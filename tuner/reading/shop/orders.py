@@ -65,6 +65,9 @@ class OrderValues:
         jobs = self._jobs
         if not (typed := self._options.get("due_from")):
             cure = f"If each step has dates of its own, give {option('due_from', 'last')}."
+            if column.field == "release":
+                own = option("column", {"not_before": column.title})
+                cure += f" If each is its step's earliest start, give {own}."
             return jobs.agreed(column, values, self._problems, cure)
         choose(option("due_from"), typed, ["last"])
         rows = np.flatnonzero(np.isfinite(values) & (jobs.of_row >= 0))
@@ -120,6 +123,7 @@ class OrderValues:
 
         values = self._problems.values(column, parse, is_blank=lambda cell: cell is None)
         parent = np.nan_to_num(jobs.agreed(column, values, self._problems), nan=NONE).astype(int)
+        parent[parent == np.arange(len(parent))] = NONE  # how some systems mark a top order
         for circle in circles(parent)[:12]:
             row = np.flatnonzero((jobs.of_row == circle[0]) & np.isfinite(values))[:1]
             cause = Fault(describe_circle(circle, jobs.names), "Clear one parent.")

@@ -1,10 +1,10 @@
-"""What the settings say of a shop's centres: machines, shifts, down time and changeovers."""
+"""What the options say of a shop's centres: machines, shifts, down time and changeovers."""
 
 import functools
 import math
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,8 +13,8 @@ from tuner.common.wording import option
 from tuner.model.normalisation import normalised
 from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
-from tuner.reading.config import by_center, resolve
-from tuner.reading.options import ByCenter, ReadOptions
+from tuner.reading.config import by_name, resolve
+from tuner.reading.options import ByName, ReadOptions
 from tuner.reading.shop.calendars import center_calendar, down_span
 from tuner.reading.shop.changeovers import (
     Entries,
@@ -23,19 +23,23 @@ from tuner.reading.shop.changeovers import (
     with_changeovers,
 )
 
-_NAMING_CENTERS = ("machines", "center_shift", "down", "breakdown")
+_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "breakdown")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
 
 class Resources:
-    """Settings for any number of shops. A centre must be in some, but need not be in each."""
+    """Options for any number of shops. A centre must be in some, but need not be in each."""
 
     def __init__(self, options: ReadOptions, path: Path | None = None) -> None:
         """`path` is the shop's file, which may hold the changeovers too."""
         self._options, self._path = options, path
 
     def check_names(self, shops: Sequence[Shop]) -> None:
-        centers = list(dict.fromkeys(center for shop in shops for center in shop.centers))
+        centers = list(
+            dict.fromkeys(
+                center for shop in shops for center in (*shop.centers, *shop.idle_centers)
+            )
+        )
         if wrong := unknown_centers(self._options, centers):
             raise InputError("\n".join(wrong))
         if self._changeovers:
@@ -45,7 +49,14 @@ class Resources:
         """The shop is normalised on the way, as what can be running depends on its machines."""
         shop = self._with_down_time(self._with_shifts(normalised(self._with_machines(shop))))
         shop = self._with_breakdowns(shop)
+        if shop.history:
+            shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
         return with_changeovers(shop, self._changeovers) if self._changeovers else shop
+
+    def _applied_to(self, history: Callable[[], Shop | None]) -> Shop | None:
+        with suppress(InputError):  # such as a finished order's centre with too few machines
+            return (placed := history()) and self.apply(placed)
+        return None
 
     @functools.cached_property
     def _changeovers(self) -> Entries | None:
@@ -53,7 +64,7 @@ class Resources:
         return None if source is None else read_changeovers(source, self._options, self._path)
 
     def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, list[str]]]:
-        for name, value in by_center(self._options, key).items():
+        for name, value in by_name(self._options, key).items():
             if found := find_machine(str(name), shop.centers, one=key == "down"):
                 yield name, *found, value
 
@@ -110,7 +121,7 @@ class Resources:
 
 
 def with_breakdowns(
-    shops: list[Shop], breakdown: ByCenter | None, *, check: bool = True
+    shops: list[Shop], breakdown: ByName | None, *, check: bool = True
 ) -> list[Shop]:
     if breakdown is None:
         return shops
@@ -124,7 +135,7 @@ def unknown_centers(options: ReadOptions, centers: Sequence[str]) -> list[str]:
     return [
         f"{option(key)}: {unknown('work centre', str(name), centers)}"
         for key in _NAMING_CENTERS
-        for name in by_center(options, key)
+        for name in by_name(options, key)
         if find_machine(str(name), centers, one=key == "down") is None
     ]
 

@@ -23,6 +23,7 @@ class Column:
     delimiter: str | None = None  # of that file, if it is text
     field: str = ""
     optional: bool = False  # the table could do without that field
+    computed: bool = False  # by a formula
     parts: tuple["Column", ...] = ()  # the table's columns that it was made from
 
     @property
@@ -54,10 +55,9 @@ class Column:
     def mapped(self, change: Callable[[Cell], Cell]) -> "Column":
         return replace(self, cells=[change(cell) for cell in self.cells])
 
-    def with_blank_rows(self, count: int) -> "Column":
-        codes = np.append(self.codes, np.full(count, len(self.cells)))
-        cells, rows = [*self.cells, None], np.pad(self.rows, (0, count))
-        return replace(self, cells=cells, codes=codes, rows=rows)
+    def with_a_blank_row(self) -> "Column":
+        codes, rows = np.append(self.codes, len(self.cells)), np.append(self.rows, 0)
+        return replace(self, cells=[*self.cells, None], codes=codes, rows=rows)
 
     def throughout(self, cell: Cell) -> "Column":
         return replace(self, cells=[cell], codes=np.zeros(len(self.rows), np.int64))

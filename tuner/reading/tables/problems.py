@@ -91,7 +91,9 @@ class Problems:
         values, errors = np.full(len(column.cells), np.nan), {}
         for code, cell in enumerate(column.cells):
             try:
-                if column.letter and cell in ERRORS:
+                if isinstance(cell, Fault):  # a formula's
+                    values[code], errors[code] = np.inf, cell
+                elif column.letter and cell in ERRORS:
                     values[code] = np.inf  # `check_errors` reports it
                 elif not is_blank(cell):
                     values[code] = parse(cell)

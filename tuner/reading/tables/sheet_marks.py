@@ -15,6 +15,9 @@ SHEET_ROWS = 1_048_576
 _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
 _UNUSUAL = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >/]""")
+_NO_PLACEHOLDER = re.compile(
+    r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*]."""
+)  # a locale, a colour or text
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
 
 
@@ -27,6 +30,7 @@ class Marks:
     hidden_rows: list[int] = field(default_factory=list)
     last_row: int = 0  # with a value; 0 where no cell lies far out
     width: int = 0
+    filled: int = 0  # cells
 
 
 class Package:
@@ -87,7 +91,7 @@ def _telling_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
         code = own.get(style.get("numFmtId"), "").lower()
         if re.fullmatch("00+", code):
             yield str(index), code
-        elif "h" in code and re.search("[dy]", code):
+        elif "h" in (shown := _NO_PLACEHOLDER.sub("", code)) and re.search("[dy]", shown):
             yield str(index), "h"
 
 
@@ -137,6 +141,7 @@ class _Scan:
         if not (value or formula) or self._column < 0:
             return
         marks.last_row, marks.width = max(marks.last_row, row), max(marks.width, self._column + 1)
+        marks.filled += 1
         kind = self._cell.get("t")
         if kind == "e" or (not value and kind != "str"):
             marks.texts.setdefault(row, {})[self._column] = value or UNSAVED

@@ -30,6 +30,8 @@ class Table:
     columns: list[Column]
     overlong: Flags  # by row: whether it has more cells than the header
     notes: list[Note]
+    left_out: Flags  # by row: by a filter, or as it cannot be read
+    dropped: int = 0  # rows that were left out before, and are no longer there
     centers: "Table | None" = None  # a joined table of them, with those that no row names
 
     def __len__(self) -> int:
@@ -41,23 +43,38 @@ class Table:
 
     def take(self, rows: Selection) -> "Table":
         columns = [column.take(rows) for column in self.columns]
-        return replace(self, columns=columns, overlong=self.overlong[rows])
+        return replace(
+            self, columns=columns, overlong=self.overlong[rows], left_out=self.left_out[rows]
+        )
 
     def without(self, rows: Flags) -> "Table":
         return self.take(~rows) if rows.any() else self
+
+    def leaving_out(self, rows: Flags) -> "Table":
+        """The rows stay, to be accounted for."""
+        return replace(self, left_out=self.left_out | rows)
+
+    def dropping(self, rows: Flags) -> "Table":
+        return replace(self.without(rows), dropped=self.dropped + int(rows.sum()))
+
+    def with_a_blank_row(self) -> "Table":
+        """At its end, with the number 0."""
+        columns = [column.with_a_blank_row() for column in self.columns]
+        overlong, left_out = (np.append(rows, False) for rows in (self.overlong, self.left_out))
+        return replace(self, columns=columns, overlong=overlong, left_out=left_out)
 
     def without_skipped(self, problems: Problems) -> "Table":
         rows = np.zeros(len(self), bool)
         for source, column in {column.source: column for column in self.columns}.items():
             rows |= np.isin(column.rows, [row for name, row in problems.skipped if name == source])
-        return self.without(rows)
+        return self.leaving_out(rows)
 
     def without_overlong(self, problems: Problems) -> "Table":
         advice = f"Put quotes round a cell that holds {self.columns[0].delimiter!r}."
         problems.add(
             self.columns[0], self.overlong, Fault("more cells than the header has", advice)
         )
-        return self.without(self.overlong)
+        return self.dropping(self.overlong)
 
 
 def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], int]) -> Table:
@@ -100,7 +117,14 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
         )
         for index, title in enumerate(titles)
     ]
-    return Table(grid.name, header_row, columns, np.array(overlong, bool), grid.notes)
+    return Table(
+        grid.name,
+        header_row,
+        columns,
+        np.array(overlong, bool),
+        grid.notes,
+        np.zeros(len(numbers), bool),
+    )
 
 
 def _letter(index: int) -> str:

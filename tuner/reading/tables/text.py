@@ -18,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")  # which only a binary file has
 _STRAYS = "\udc80-\udcff"  # how bytes that are not UTF-8 come out of surrogateescape
 _WESTERN = "cp1252"
 _PAGES = [f"cp{number}" for number in (*range(1250, 1258), 874, 932, 949)] + [
@@ -46,6 +47,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     chosen = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
     chosen = chosen or _unmarked_unicode(data)
     if chosen is None:
+        data = (
+            data if _CONTROLS.search(data[:4000].decode("latin-1")) else data.replace(b"\0", b" ")
+        )
         if mended := _utf8_with_strays(data):
             return mended, None
         chosen, guessed = (
@@ -64,15 +68,15 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
             f" its code page, as in {option('encoding', 'cp1250')}."
         ) from error
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+    if "\x00" in text and _CONTROLS.search(text[:4000]):
         raise InputError(f"{name} is not a text file. Save it as CSV or xlsx.")
-    return text, guessed
+    return text.replace("\x00", " "), guessed  # fixed-width exports pad with it
 
 
 def _unmarked_unicode(data: bytes) -> str | None:
     head = data[:4000]
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 > min(even, odd):
+    if max(even, odd) > len(head) / 8 and max(even, odd) > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.isascii() or data.decode("utf-8")

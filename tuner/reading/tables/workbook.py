@@ -4,7 +4,7 @@ import datetime as dt
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from python_calamine import (
@@ -19,6 +19,7 @@ from rules.errors import InputError, choose
 from tuner.common.notes import Note
 from tuner.common.wording import counted, first_few, option
 from tuner.reading.cells.text import Cell
+from tuner.reading.tables.older_formats import marks_in_ods, marks_in_xls
 from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
 from tuner.reading.tables.sheet_marks import SHEET_ROWS, Marks, Package
 
@@ -32,6 +33,7 @@ class Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
         self._path, self._package = path, None
         self._from_1904 = _XLS_FROM_1904 in data[:100_000]
+        self._marks: dict[str, Marks] = {}
         self._loaded: dict[str, tuple[CalamineSheet, Marks]] = {}
         with self._reading():
             if data.startswith(b"PK"):
@@ -40,6 +42,12 @@ class Workbook:
                 if "_rels/.rels" in archive.namelist():
                     self._package = Package(archive)
                     self._from_1904 = self._package.from_1904
+                elif "content.xml" in archive.namelist():
+                    self._marks = marks_in_ods(archive)
+            else:
+                self._marks = marks_in_xls(data)
+            for title, marks in self._marks.items():  # calamine reads these formats whole at once
+                _check_extent(marks, f"{path}, sheet {title}")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [
             each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
@@ -60,7 +68,10 @@ class Workbook:
                 raise InputError(f"{self._path}: {error}") from None
         taken = {name.casefold() for name in besides}
         titles = [title for title in self.visible if title.casefold() not in taken] or self.sheets
-        scores = {title: top_score(self.grid(title).rows, score) for title in titles}
+        scores = dict.fromkeys(titles, 0)
+        for title in titles:
+            with suppress(InputError):  # it is raised again if that sheet is the one chosen
+                scores[title] = top_score(self.grid(title).rows, score)
         if len(tables := [title for title in titles if scores[title] >= COMPLETE]) > 1:
             raise InputError(
                 f"{self._path}: the sheets {' and '.join(map(repr, tables))} each hold an order"
@@ -72,7 +83,9 @@ class Workbook:
         name = f"{self._path}, sheet {title}" if len(self.sheets) > 1 else str(self._path)
         if title not in self._loaded:
             with self._reading():
-                marks = self._package.marks(title) if self._package else Marks()
+                marks = (
+                    self._package.marks(title) if self._package else self._marks.get(title, Marks())
+                )
                 _check_extent(marks, name)
                 self._loaded[title] = self._book.get_sheet_by_name(title), marks
         sheet, marks = self._loaded[title]
@@ -80,8 +93,6 @@ class Workbook:
         if hidden := [row for row in marks.hidden_rows if row <= marks.last_row]:
             rows = counted(len(hidden), "hidden or filtered row")
             notes.append(f"{name} has {rows}, read like the others: row {first_few(hidden)}.")
-        if not self._package:
-            notes.append(f"In {self._path.name}, an error such as #N/A reads as an empty cell.")
         return Grid(name, _rows(sheet, marks), notes=notes, from_1904=self._from_1904)
 
     @contextmanager
@@ -92,7 +103,9 @@ class Workbook:
             raise
         except PasswordError:
             raise InputError(f"{self._path} has a password. Save it without one.") from None
-        except Exception as error:  # whatever the zip and XML readers raise
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # whatever the zip and XML readers raise, a panic included
             raise InputError(
                 f"{self._path} cannot be read as a workbook ({error}). Save it again as xlsx or"
                 " CSV."
@@ -112,10 +125,11 @@ def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, path: Path) -> N
 def _check_extent(marks: Marks, name: str) -> None:
     if marks.last_row > SHEET_ROWS:
         raise InputError(f"{name} has more rows than a sheet can hold. Save it again.")
-    if marks.last_row * marks.width > _MAX_CELLS:
+    if marks.last_row * marks.width > (most := min(_MAX_CELLS, 10_000_000 + 30 * marks.filled)):
         raise InputError(
             f"{name} reaches to row {marks.last_row:,} and column {marks.width:,}, past the limit"
-            f" of {_MAX_CELLS:,} cells. Delete stray cells, or save the table as CSV."
+            f" of {most:,} cells for a sheet with so few values. Delete stray cells, or save the"
+            " table as CSV."
         )
 
 

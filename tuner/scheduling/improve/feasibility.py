@@ -4,7 +4,7 @@ import numpy as np
 
 from tuner.common.types import Floats
 from tuner.model.availability import periods_of, shop_roster
-from tuner.model.shop import NONE, UNLIMITED, Shop
+from tuner.model.shop import ANY, NONE, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
@@ -33,7 +33,9 @@ def faults(plan: Timetable) -> list[str]:
     demands = {
         "an operation that needs a machine has one": (real == shop.needs_machine[rows]).all()
         and (plan.machine < shop.machines[plan.center]).all(),
-        "nothing starts before it is ready": (plan.start >= ready - slack).all()
+        "nothing starts before it is ready": (
+            plan.start >= np.maximum(ready, shop.earliest_starts[rows]) - slack
+        ).all()
         and close(worked(plan.release), np.maximum(shop.release, 0)),
         "a machine does one thing at a time": (
             plan.start >= np.append(plan.end, 0)[before] - slack
@@ -68,7 +70,13 @@ def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
         (c, a, b): time
         for c, a, b, time in zip(*(each.tolist() for each in shop.changeovers), strict=True)
     }
-    pairs = zip(shop.center[rows].tolist(), before.tolist(), family.tolist(), usual, strict=True)
+
+    def time(center: int, old: int, new: int, usual: float) -> float:
+        pairs = [(old, new)] if old == new else [(old, new), (old, ANY), (ANY, new), (ANY, ANY)]
+        keys = ((where, *pair) for where in (center, NONE) for pair in pairs)
+        entry = next((table[key] for key in keys if key in table), None)
+        return usual if entry is None else entry + usual * (new == NONE)
+
     return np.array(
-        [table.get((c, a, b), table.get((NONE, a, b), time)) for c, a, b, time in pairs]
+        [*map(time, shop.center[rows].tolist(), before.tolist(), family.tolist(), usual)]
     )

@@ -1,8 +1,8 @@
 """A plan as a graph, in which each node waits for two others and then takes its length.
 
-Nodes are operations, waits, and joins that make an assembly wait for one more part. Node j is the
-last of the j-th counted job. After those that are timed come nodes that only hold a time: one for
-each machine to begin its sequence, and one for each job's release.
+Nodes are operations, waits, and joins that make a job wait for a part or for an earliest start.
+Node j is the last of the j-th counted job. After those that are timed come nodes that only hold a
+time: one for each machine to begin its sequence, each earliest start and each job's release.
 """
 
 from typing import Annotated, NamedTuple
@@ -104,10 +104,13 @@ class _Builder:
 
     def __init__(self, packed: Packed) -> None:
         self._packed, machines, jobs = packed, len(packed.machines), len(packed.jobs)
-        self._fixed = 1 + machines + jobs  # the first is for nodes without a machine
+        earliest = np.setdiff1d(packed.details["not_before"], 0)
+        self._holding = {time: 1 + machines + at for at, time in enumerate(earliest.tolist())}
+        self._times = np.append(earliest, packed.jobs["released_at"])
+        self._fixed = 1 + machines + len(self._times)  # the first is for nodes without a machine
         self._nodes: list[dict[str, int]] = [{} for _ in range(self._fixed)]
         self._last_on = list(range(1, 1 + machines))
-        self._last_of = list(range(1 + machines, self._fixed))
+        self._last_of = list(range(self._fixed - jobs, self._fixed))
         self._awaits = packed.jobs["awaits"].tolist()
         self._done = (packed.jobs["operation"] == packed.jobs["end"]).tolist()
         for job in [job for job in range(jobs) if self._done[job] and self._awaits[job] == 1]:
@@ -116,6 +119,8 @@ class _Builder:
     def add_operation(self, row: int, machine: int, first_row: int, may_wait: bool) -> None:
         packed, detail = self._packed, self._packed.details[row]
         job = detail["job"]
+        if detail["not_before"]:
+            self._add(job, {"machine_before": self._holding[detail["not_before"]]})
         fields = {
             "row": row,
             "first_row": first_row,
@@ -184,7 +189,7 @@ class _Builder:
             position=old - self._fixed,
         )
         order, ends = new[self._fixed : -1].astype(np.int32), np.zeros(count, np.int64)
-        ends[count - len(jobs) :] = jobs["released_at"]
+        ends[count - len(self._times) :] = self._times
         search = table(
             Search,
             1,

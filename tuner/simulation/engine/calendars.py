@@ -16,9 +16,18 @@ def opening(sim: Simulation, index: int, time: int) -> int:
 @inlined
 def as_rules_see(sim: Simulation, time: int) -> int:
     """In the working time of the shop."""
-    if not sim.on_the_wall:
-        return time
-    calendar = _at(sim, SHOP, time)
+    return _worked_by(sim, SHOP, time) if sim.on_the_wall else time
+
+
+@inlined
+def worked(sim: Simulation, index: int) -> float:
+    """The calendar's working time until now."""
+    return float(_worked_by(sim, index, sim.shop.now))
+
+
+@inlined
+def _worked_by(sim: Simulation, index: int, time: int) -> int:
+    calendar = _at(sim, index, time)
     return calendar.worked + max(time - calendar.opens, 0)
 
 

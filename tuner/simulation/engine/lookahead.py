@@ -2,6 +2,7 @@
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
+from tuner.simulation.engine import calendars
 from tuner.simulation.engine.state import NONE, Simulation
 
 
@@ -15,7 +16,7 @@ def note_release(sim: Simulation, index: int) -> None:
         if operation.center != NONE and not sim.centers[operation.center].unlimited:
             center = sim.centers[operation.center]
             center.to_come += operation.duration
-            sim.seen[q.HORIZON] = max(sim.seen[q.HORIZON], center.to_come / center.machines)
+            sim.seen[q.HORIZON] = max(sim.seen[q.HORIZON], center.to_come / center.all_machines)
         row = sim.steps[row].next
 
 
@@ -25,12 +26,12 @@ def note_start(sim: Simulation, index: int) -> None:
     center = sim.centers[operation.center]
     if center.unlimited:
         return
-    was_busiest = center.to_come / center.machines == sim.seen[q.HORIZON]
+    was_busiest = center.to_come / center.all_machines == sim.seen[q.HORIZON]
     center.to_come -= operation.duration
     if was_busiest:
         most = 0.0
         for place in range(sim.shop.centers):
-            most = max(most, sim.centers[place].to_come / sim.centers[place].machines)
+            most = max(most, sim.centers[place].to_come / sim.centers[place].all_machines)
         sim.seen[q.HORIZON] = most
 
 
@@ -38,7 +39,8 @@ def note_start(sim: Simulation, index: int) -> None:
 def note_busy(sim: Simulation, index: int, length: float) -> None:
     machine = sim.machines[index]
     center = sim.centers[machine.center]
-    machine.planned_end = sim.seen[q.NOW] + length
+    now = calendars.worked(sim, machine.calendar) if sim.timed else sim.seen[q.NOW]
+    machine.planned_end = now + length
     center.running += 1
     center.planned_ends += machine.planned_end
 
@@ -49,13 +51,14 @@ def note_free(sim: Simulation, index: int) -> None:
     center = sim.centers[machine.center]
     center.running -= 1
     center.planned_ends -= machine.planned_end
+    machine.planned_end = 0
 
 
 @inlined
 def show(sim: Simulation, place: int) -> None:
     """Fill in what lies ahead of each job in a centre's queue."""
     center, slots, first = sim.centers[place], sim.slots, int(sim.seen[q.AHEAD])
-    sim.seen[q.CROWD] = sim.shop.waiting / sim.shop.machines
+    sim.seen[q.CROWD] = sim.shop.waiting / sim.shop.all_machines
     for slot in range(center.waiting):
         at, ahead = center.queue + q.at(slot), first + q.at(slot)
         step = sim.steps[sim.jobs[int(slots[at + q.JOB])].operation]
@@ -69,5 +72,10 @@ def _backlog(sim: Simulation, seen_at: int) -> float:
     if seen_at == q.NO_CENTER:
         return 0.0
     center = sim.centers[seen_at - q.FIRST_CENTER]
-    running = max(center.planned_ends - center.running * sim.seen[q.NOW], 0.0)
-    return (sim.seen[seen_at] + running) / center.machines
+    worked = center.running * sim.seen[q.NOW]
+    if sim.timed and center.own_hours and center.running:
+        worked = 0.0
+        for index in range(center.first_machine, center.first_machine + center.machines):
+            if sim.machines[index].planned_end:
+                worked += calendars.worked(sim, sim.machines[index].calendar)
+    return (sim.seen[seen_at] + max(center.planned_ends - worked, 0.0)) / center.all_machines

@@ -19,7 +19,7 @@ from tuner.simulation.engine.state import NONE, Simulation
 def dispatch(
     sim: Simulation, pick: q.Pick, parameters: q.Numbers, routing_weights: routing.Weights
 ) -> bool:
-    """Simulation the shop to its end. False if the rule fails."""
+    """Run the shop to its end. False if the rule fails."""
     _open(sim)
     while events.pending(sim):
         now = _advance(sim)
@@ -92,6 +92,8 @@ def _go_on(sim: Simulation, index: int) -> None:
     """Take a job as far as it gets now: to a wait, a centre or its end. Then its parent."""
     while index != NONE:
         job = sim.jobs[index]
+        if sim.detailed and job.operation != job.end:
+            job.goes_on = max(job.goes_on, sim.details[job.operation].not_before)
         if sim.detailed and job.goes_on > sim.shop.now:
             events.send_away(sim, index, job.goes_on)
             return

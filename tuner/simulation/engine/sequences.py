@@ -25,7 +25,7 @@ def follow(sim: Simulation) -> None:
 @inlined
 def _carry_out(sim: Simulation, index: int, machine_index: int) -> None:
     job = sim.jobs[index]
-    sim.shop.now = job.goes_on
+    sim.shop.now = job.goes_on = max(job.goes_on, sim.details[job.operation].not_before)
     if machine_index == NONE:
         work.pass_through(sim, index)
         return

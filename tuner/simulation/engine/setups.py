@@ -8,13 +8,12 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 @inlined
 def changeover(sim: Simulation, place: int, before: int, operation: int) -> int:
-    """What the operation costs after the family `before`; 0 if it has no family itself."""
+    """What the operation costs after the family `before`, beside any fixed set-up."""
     detail, side = sim.details[operation], sim.shop.listed_families
-    entry = NONE
-    if max(before, detail.setup_family) < side:
-        entry = sim.changeovers[
-            sim.centers[place].changeovers + before * side + detail.setup_family
-        ]
+    entry, others = NONE, side - 1
+    if side and (before != detail.setup_family or before < others):
+        cell = min(before, others) * side + min(detail.setup_family, others)
+        entry = sim.changeovers[sim.centers[place].changeovers + cell]
     usual = detail.setup * ((detail.setup_family != before) & (detail.setup_family != 0))
     return usual if entry == NONE else entry
 
@@ -23,7 +22,7 @@ def changeover(sim: Simulation, place: int, before: int, operation: int) -> int:
 def setup_time(sim: Simulation, place: int, before: int, operation: int) -> int:
     """With a family or without."""
     detail = sim.details[operation]
-    return changeover(sim, place, before, operation) if detail.setup_family else detail.setup
+    return changeover(sim, place, before, operation) + detail.setup * (not detail.setup_family)
 
 
 @inlined

@@ -19,6 +19,7 @@ class ShopState:
     jobs: int  # how many there are
     centers: int
     machines: int
+    all_machines: Long  # with those that could never be of use, which have no row
     calendars: int  # none if nothing ever stands still; else the first is the shop's own
     slots: Long  # floats that its queues can come to need
     first_job: Long  # where its rows begin in `Packed`
@@ -30,7 +31,7 @@ class ShopState:
     first_step: Long
     first_period: Long
     listed_families: int  # the side of a table of changeovers
-    detailed: bool  # its operations have a `OperationDetail`
+    detailed: bool  # its operations have an `OperationDetail`
     on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
     routes: bool  # some operation has alternatives
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
@@ -88,6 +89,7 @@ class OperationDetail:
     setup_family: int  # 0 for none
     setup: Long  # unless the family or a changeover says otherwise
     planned_wait: Long
+    not_before: Long  # by the engine's clock
     job: int
     # Its place in a plan, if one is followed:
     rank: int  # from 1; 0 for an alternative that is not taken
@@ -112,7 +114,9 @@ class CenterState:
     queue: Long  # where it begins among the `slots`
     changeovers: Long  # where its table begins in `Packed`
     first_machine: int
-    machines: int
+    machines: int  # that could ever be of use
+    all_machines: int
+    own_hours: bool  # some machine's calendar is not the shop's
     unlimited: bool  # then it has no queue, and one machine stands for all
     has_families: bool
     # What changes in a run:
@@ -120,7 +124,7 @@ class CenterState:
     idle: int  # the top of a stack of machines: the last to have come free
     # And only while a rule looks ahead:
     running: int  # operations
-    planned_ends: float  # the sum of theirs, in working time
+    planned_ends: float  # the sum of its machines'
     to_come: float  # work of released jobs that has not begun
 
 
@@ -131,7 +135,7 @@ class MachineState:
     repair: Long  # the mean time for one
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
-    planned_end: float  # in working time, while a rule looks ahead
+    planned_end: float  # in its own working time, while a rule looks ahead; 0 while it is idle
     setup_family: int  # that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
 

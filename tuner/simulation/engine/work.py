@@ -12,15 +12,15 @@ def start(sim: Simulation, index: int, place: int) -> None:
     if sim.detailed:
         job.machine = machines.take_best(sim, place, job.operation)
         machine = sim.machines[job.machine]
-        setup = setups.setup_time(sim, place, machine.setup_family, job.operation) * (
-            not job.running
-        )
+        detail, setup = sim.details[job.operation], 0
+        if not job.running:
+            changeover = setups.changeover(sim, place, machine.setup_family, job.operation)
+            setup = changeover + detail.setup * (not detail.setup_family)
         end = carry_out(sim, index, job.machine, now, setup)
-        changeover = setup * (sim.details[job.operation].setup_family != 0)
         if sim.shop.routes:
             planned = changeover + int(sim.operations[job.operation].duration)
             machine.busy_until = calendars.after(sim, machine.planned_calendar, now, planned)
-        machine.setup_family, job.running = sim.details[job.operation].setup_family, False
+        machine.setup_family, job.running = detail.setup_family, False
     else:
         job.machine = machines.take_last_freed(sim, place)
         end = now + int(sim.operations[job.operation].duration)

@@ -9,7 +9,7 @@ from rules.compiled import queue as q
 from rules.errors import InputError
 from tuner.common.types import Floats, Ints
 from tuner.model.availability import Periods, periods_of, roster_of, shop_roster, with_failures
-from tuner.model.shop import UNLIMITED, Shop
+from tuner.model.shop import ANY, UNLIMITED, Shop
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
@@ -78,7 +78,7 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
 
 class ChangeoverTables(NamedTuple):
     family: Ints  # by row: 0 for none, then those that the tables list, then the others
-    side: int
+    side: int  # the last row and column are for all the families that are not listed
     first: Ints  # by centre: where its table begins. Those without entries of their own share one
     cells: Ints
 
@@ -89,20 +89,47 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
         return ChangeoverTables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64))
     listed = np.isin(np.arange(len(shop.setup_families)), [entries.before, entries.after])
     number = np.append(np.argsort(np.argsort(~listed, kind="stable")) + 1, 0)
-    side, own = int(listed.sum()) + 1, np.setdiff1d(entries.center, NONE)
+    side, own = int(listed.sum()) + 2, np.setdiff1d(entries.center, NONE)
     if (len(own) + 1) * side**2 > MOST_CELLS:
         raise InputError(
-            f"{shop.name}: changeovers among {side - 1:,} families at {len(own) or 'all'} centres"
+            f"{shop.name}: changeovers among {side - 2:,} families at {len(own) or 'all'} centres"
             " are too many. Group families that need the same set-up."
         )
     cells = np.full((len(own) + 1, side, side), NONE, np.int64)
-    before, after = number[entries.before], number[entries.after]
-    ticks, everywhere = spans_in_ticks(entries.duration, scale), entries.center == NONE
-    cells[:, before[everywhere], after[everywhere]] = ticks[everywhere]
     first[own] = np.arange(len(own)) + 1
-    here = ~everywhere
-    cells[first[entries.center[here]], before[here], after[here]] = ticks[here]
+    # What holds over another entry is written after it.
+    rank = 4 * (entries.center != NONE) + 2 * (entries.before != ANY) + (entries.after != ANY)
+    ticks = spans_in_ticks(entries.duration, scale)
+    for each in np.unique(rank):
+        chosen = rank == each
+        tables = first[entries.center[chosen], None] if each >= 4 else np.arange(len(cells))[None]
+        before, after = (families[chosen] for families in (entries.before, entries.after))
+        _enter(
+            cells,
+            tables,
+            _matching(before, number, side),
+            _matching(after, number, side),
+            ticks[chosen],
+            exact=each % 4 == 3,
+        )
     return ChangeoverTables(number[shop.setup_family], side, first * side**2, cells.ravel())
+
+
+def _matching(families: Ints, number: Ints, side: int) -> Ints:
+    """By entry, the rows or columns that it is for: one, or all."""
+    return np.arange(side)[None] if families[0] == ANY else number[families, None]
+
+
+def _enter(
+    cells: Ints, tables: Ints, before: Ints, after: Ints, ticks: Ints, *, exact: bool
+) -> None:
+    same = np.arange(cells.shape[1] - 1)
+    kept = cells[:, same, same]
+    cells[tables[:, :, None, None], before[:, None, :, None], after[:, None, None, :]] = ticks[
+        :, None, None, None
+    ]
+    if not exact:  # a star is for any other family
+        cells[:, same, same] = kept
 
 
 def machine_counts(shop: Shop) -> Ints:
@@ -130,6 +157,8 @@ def center_tables(
         changeovers=changeovers,
         first_machine=first,
         machines=counts,
+        all_machines=np.where(unlimited, 1, shop.machines),
+        own_hours=np.bincount(place, calendars.actual_of, len(counts)) > 0,
         unlimited=unlimited,
         idle=first,
     )

@@ -64,6 +64,7 @@ def operation_tables(
             setup_family=family,
             setup=setup,
             planned_wait=wait,
+            not_before=np.rint(shop.earliest_starts * scale),
         )
         fill_in_realisation(details, shop, scale)
     return operations, details, steps, np.maximum(own_work + above, _NEXT_TO_NOTHING)

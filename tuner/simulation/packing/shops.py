@@ -6,7 +6,6 @@ import numpy as np
 
 from tuner.common.types import Floats
 from tuner.model.availability import WEEK, Periods
-from tuner.model.calendar import HOUR
 from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
@@ -60,10 +59,12 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     counts = machine_counts(shop)
     rosters = machine_calendars(shop, counts)
     periods = rosters.planned
-    released_at, deadline = _by_the_clock(shop)
+    released_at, deadline = shop.by_the_clock
     scale = _scale(shop, periods, released_at, deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
-    timed = shop.setup.any() or shop.wait.any() or shop.running.any() or shop.changeovers
+    timed = shop.changeovers or any(
+        each.any() for each in (shop.setup, shop.wait, shop.running, shop.not_before)
+    )
     detailed = bool(detailed or lines_up or timed or periods or shop.realisation)
 
     changeovers = changeover_tables(shop, scale)
@@ -78,6 +79,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         jobs=len(jobs),
         centers=len(centers),
         machines=len(machines),
+        all_machines=centers["all_machines"].sum(),
         calendars=len(calendars),
         slots=slots,
         listed_families=changeovers.side,
@@ -99,22 +101,6 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         period_rows,
         changeovers.cells,
     )
-
-
-def _by_the_clock(shop: Shop) -> tuple[Floats, Floats]:
-    """Each job's release and due time on the shop's clock."""
-    dates = shop.dates
-    if not (dates and dates.center_shifts):
-        return shop.release, shop.due
-    calendar, release, due = dates.calendar, dates.release, dates.due
-    if not len(release):
-        opening = calendar.moments(shop.release, ending=False)
-        release = np.where(shop.release > 0, opening, calendar.start)
-    if not len(due):
-        due = np.maximum(
-            calendar.moments(shop.due, ending=True), calendar.start - HOUR * (shop.due < 0)
-        )
-    return (release - calendar.start) / HOUR, (due - calendar.start) / HOUR
 
 
 def _jobs(
@@ -160,6 +146,7 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
         spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
     if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
+    released_at = np.append(released_at, shop.earliest_starts[shop.not_before > 0])
     horizon = max(released_at.max(), 0) + edges.max() + work
     # An event is one 63-bit integer of its time and its job, and a time must be exact in a float.
     longest = 2.0 ** min(51, 61 - len(shop.jobs).bit_length())

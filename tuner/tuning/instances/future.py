@@ -21,7 +21,7 @@ from tuner.tuning.instances.arrivals import (
     likely_load,
     time_to_clear,
 )
-from tuner.tuning.instances.orders import LeadTimes, Orders, as_placed
+from tuner.tuning.instances.orders import LeadTimes, Orders, open_and_placed
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average
@@ -39,7 +39,7 @@ class Future:
 
     def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
         self.shop, self._seed = shop, seed
-        self._open, self.orders = Orders(shop), Orders(as_placed(shop))
+        self._open, self.orders = map(Orders, open_and_placed(shop))
         orders, left = self.orders, dict(zip(self._open.names, self._open.work, strict=True))
         self._begun = np.array([left.get(name, 0) for name in orders.names]) < orders.work - 1e-9
         everything = self._among(orders, orders.names)
@@ -107,7 +107,7 @@ class Future:
         )
 
     def _shop_of(self, parts: Sequence[dict[str, Any]]) -> Shop:
-        shop, before = self.shop, 0
+        shop, before = self.orders.shop, 0
         for part in parts:
             part["parent"] = np.where(part["parent"] == NONE, NONE, part["parent"] + before)
             before += len(part["parent"])
@@ -118,7 +118,6 @@ class Future:
             shop,
             jobs=[f"J{number + 1}" for number in range(before)],
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
-            setup_families=self.orders.shop.setup_families,
             dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
             steps=None,
             descriptions=(),

@@ -8,8 +8,9 @@ from numpy.random import Generator
 
 from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
-from tuner.model.normalisation import normalised
+from tuner.model.calendar import HOUR
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, spread
+from tuner.model.utilisation import far_off
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
 _SIMILAR = 4  # an order takes the lead time of one that is at most so many places off in work
@@ -27,7 +28,8 @@ class Orders:
             order_of[part] = order_of[shop.parent[part]]
         self._members, self._sizes = np.argsort(order_of, kind="stable"), np.bincount(order_of)
         self._first = np.cumsum(self._sizes) - self._sizes
-        self.due, self.release = shop.due[self.job], shop.release[self.job]
+        self._due = np.minimum(shop.due, far_off(shop))
+        self.due, self.release = self._due[self.job], shop.release[self.job]
         ready = earliest_starts(np.zeros(len(shop.jobs)), shop.work, shop.parent)
         self.work = (ready + shop.work)[self.job]  # along the longest chain of its parts
         # A release of 0 is the start, which an order has for want of a date of its own.
@@ -46,35 +48,52 @@ class Orders:
         parent = np.argsort(self._members)[shop.parent[jobs]] + moved_by
         lengths = np.diff(shop.first_operation)[jobs]
         rows = spread(shop.first_operation[jobs], lengths)
+        later_by = release.clip(0) - self.release[orders].clip(0)
         return {
             **{name: getattr(shop, name)[rows] for name in ("center", "duration", *ROW_DEFAULTS)},
             "running": np.zeros(len(rows), bool),
+            "not_before": self._moved(shop.not_before[rows], np.repeat(later_by[copy], lengths)),
             "lengths": lengths,
             "release": release[copy],
-            "due": due[copy] - (self.due[orders][copy] - shop.due[jobs]),
+            "due": due[copy] - (self.due[orders][copy] - self._due[jobs]),
             "weight": shop.weight[jobs],
             "counted": shop.counted[jobs],
             "parent": np.where(shop.parent[jobs] == NONE, NONE, parent),
         }
 
+    def _moved(self, not_before: Floats, later_by: Floats) -> Floats:
+        """Material comes as long after a copy's release as after its pattern's."""
+        dates, moves = self.shop.dates, (not_before > 0) & (later_by != 0)
+        if not moves.any():
+            return not_before
+        hours = not_before
+        if dates:
+            hours = dates.calendar.hours(dates.calendar.start + np.rint(hours * HOUR).astype(int))
+        hours = (hours + later_by).clip(0)
+        return np.where(moves, dates.calendar.on_the_wall(hours) if dates else hours, not_before)
 
-def as_placed(shop: Shop) -> Shop:
-    """The shop with its finished steps and orders, and its order dates, if the export has any."""
+
+def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
+    """The shop, and the same with its finished steps and orders and its order dates, if known.
+
+    Both number their centres and families as the second does, which may have more of them.
+    """
     history = shop.history and shop.history()
-    if not history or not set(history.centers) <= set(shop.centers):
-        return shop
-    families = list(dict.fromkeys([*shop.setup_families, *history.setup_families]))
-    center = np.array([shop.centers.index(name) for name in history.centers])
-    family = np.array([*map(families.index, history.setup_families), NONE])
-    in_order = normalised(replace(history, setup_families=()))
-    return replace(
-        in_order,
-        centers=shop.centers,
-        machines=shop.machines,
-        center=center[in_order.center],
-        setup_family=family[in_order.setup_family],
-        setup_families=families,
+    if not history or not (
+        set(shop.centers) <= set(history.centers)
+        and set(shop.setup_families) <= set(history.setup_families)
+    ):
+        return shop, shop
+    center = np.array([*map(history.centers.index, shop.centers)], np.int64)
+    place = {name: at for at, name in enumerate(history.setup_families)}
+    family = np.array([*map(place.get, shop.setup_families), NONE])
+    renumbered = replace(
+        shop,
+        centers=history.centers,
+        center=center[shop.center],
+        setup_family=family[shop.setup_family],
     )
+    return renumbered, replace(history, name=shop.name)
 
 
 class LeadTimes:

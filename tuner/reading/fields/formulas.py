@@ -1,0 +1,139 @@
+"""A field as a formula over columns. It is parsed and worked out here, and never run as code."""
+
+import ast
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from rules.errors import InputError, suggestion
+from tuner.common.types import Floats
+from tuner.common.wording import option
+from tuner.model.shop import LARGEST_NUMBER
+from tuner.reading.cells.text import ERRORS, Cell, is_blank, unquoted
+from tuner.reading.cells.units import unit_in
+from tuner.reading.fields.declarations import FIELDS, MOMENT, NAME
+from tuner.reading.fields.headers import IN_FORMULA, places_of
+from tuner.reading.fields.notation import decimal_marks, span_parser
+from tuner.reading.options import ReadOptions
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Fault, Problems
+from tuner.reading.tables.table import Table
+
+_OPERATORS: dict[type, Callable[..., Floats]] = {
+    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide,
+    ast.USub: np.negative, ast.UAdd: np.positive,
+}  # fmt: skip
+_ALLOWED = "A formula has [columns], numbers, + - * /, brackets, ceil, min and max."
+
+
+def round_up(values: Floats) -> Floats:
+    """So that 0.3 / 0.1 is 3, and not a little more."""
+    return np.ceil(np.round(values, 9))
+
+
+class Formula:
+    def __init__(self, field: str, text: str, table: Table) -> None:
+        self._field, self._text, self._table = field, text.removeprefix("=").strip(), table
+        if FIELDS[field].kind == NAME:
+            raise self._refusal(
+                f"{field} is a name, and only a number or a time can be a formula. To name by"
+                " several columns, join them in the export."
+            )
+        self.columns = [self._column(name) for name in IN_FORMULA.findall(self._text)]
+        # Each column becomes a name of the same length, so that places in the text stay true.
+        names = IN_FORMULA.sub(lambda found: "_" * len(found[0]), self._text)
+        self._places = {found.start(): n for n, found in enumerate(IN_FORMULA.finditer(self._text))}
+        try:
+            self._tree = ast.parse(names.encode("ascii", "replace"), mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            rest = self._text[max((getattr(error, "offset", 0) or 1) - 1, 0) :]
+            raise self._refusal(f"it cannot be read from {rest[:40]!r} on. {_ALLOWED}") from None
+
+    def column(self, options: ReadOptions, job: Column | None) -> Column:
+        """The results. Where a row has none, its cell is the fault, for whoever needs that row."""
+        problems, faults = Problems(self._table.name), dict[int, str]()
+        marks = decimal_marks(self.columns, options, problems, [])
+        problems.raise_any()
+        numbers = [_numbers(column, marks[column.source], faults) for column in self.columns]
+        try:
+            with np.errstate(all="ignore"):
+                values = self._value(self._tree, numbers) + np.zeros(len(self._table))
+        except RecursionError:
+            raise self._refusal("it is too long.") from None
+        wrong = ~(np.abs(values) <= LARGEST_NUMBER) | (
+            (values < 0) & (FIELDS[self._field].kind != MOMENT)
+        )
+        results, codes = np.unique(np.where(wrong, 0, values), return_inverse=True)
+        cells: list[Cell] = results.tolist()
+        for row in np.flatnonzero(wrong).tolist():
+            cause = f"gives {values[row]:g}" if np.isfinite(values[row]) else "divides by zero"
+            whose = f" of job {job.text(row)}" if job else ""
+            codes[row] = len(cells)
+            cells.append(Fault(f"the formula for {self._field}{whose} {faults.get(row, cause)}"))
+        first = (self.columns or self._table.columns)[0]
+        title = f"formula for {self._field}"
+        return replace(
+            first,
+            title=title,
+            cells=cells,
+            codes=codes,
+            letter="",
+            computed=True,
+            parts=(*self.columns,),
+        )
+
+    def _value(self, node: ast.expr, numbers: list[Floats]) -> Floats:
+        match node:
+            case ast.Constant(value=int(number) | float(number)) if not isinstance(number, bool):
+                return np.array([min(number, np.inf)], float)
+            case ast.Name(id=name) if node.col_offset in self._places and not name.strip("_"):
+                return numbers[self._places[node.col_offset]]
+            case ast.UnaryOp(op=sign, operand=one) if type(sign) in _OPERATORS:
+                return _OPERATORS[type(sign)](self._value(one, numbers))
+            case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
+                result = _OPERATORS[type(sign)](
+                    self._value(left, numbers), self._value(right, numbers)
+                )
+                return np.where(np.isinf(result), np.nan, result)  # which min and max pass on
+            case ast.Call(func=ast.Name(id=name), args=[*given], keywords=[]):
+                if name.lower() == "ceil" and len(given) == 1:
+                    return round_up(self._value(given[0], numbers))
+                if name.lower() in ("min", "max") and given:
+                    choice = np.minimum if name.lower() == "min" else np.maximum
+                    return functools.reduce(choice, (self._value(each, numbers) for each in given))
+        part = self._text[node.col_offset : node.end_col_offset]
+        raise self._refusal(f"{part[:80]!r} is not allowed. {_ALLOWED}")
+
+    def _column(self, name: str) -> Column:
+        titles = self._table.titles
+        if len(found := places_of(name.strip(), titles)) != 1:
+            cause = (
+                "stands twice."
+                if found
+                else f"is not known. {suggestion(name, filter(None, titles))}"
+            )
+            raise self._refusal(f"the column {name!r} {cause}")
+        return self._table.columns[found[0]]
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{option('column', {self._field: '=' + self._text[:200]})}: {cause}")
+
+
+def formulas_in(named: Mapping[str, str], table: Table) -> dict[str, Formula]:
+    return {key: Formula(key, text, table) for key, text in named.items() if text.startswith("=")}
+
+
+def _numbers(column: Column, mark: str, faults: dict[int, str]) -> Floats:
+    """By row. A blank is 0, and a time such as 1:30 is in its header's unit, else in hours."""
+    values, unit = np.zeros(len(column.cells)), unit_in(column.title) or "hours"
+    parse = span_parser(column, mark, unit, unit)
+    for code, cell in enumerate(column.cells):
+        try:
+            values[code] = 0 if is_blank(cell) and cell not in ERRORS else parse(unquoted(cell))
+        except ValueError:
+            values[code] = np.nan
+    for row in np.flatnonzero(np.isnan(values)[column.codes]).tolist():
+        faults[row] = f"needs a number for {column.title}, not {column.text(row)[:40]!r}"
+    return values[column.codes]

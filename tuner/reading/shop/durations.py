@@ -1,0 +1,107 @@
+"""How long each row's operation takes: its run, its clean-up, its set-up and its wait."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Floats, Ints
+from tuner.reading.cells.numbers import parse_efficiency, parse_number
+from tuner.reading.cells.text import Cell
+from tuner.reading.fields.columns import Columns
+from tuner.reading.fields.formulas import round_up
+from tuner.reading.fields.times import Times
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Fault, Problems
+
+_ROUNDINGS = (1, 0.5, 0.25, 0.1, 0.05, 0.01)  # what an export may have rounded a total to
+
+
+class OperationTimes(NamedTuple):
+    """By row."""
+
+    run: Floats  # before the efficiency is allowed for
+    efficiency: Floats
+    cleanup: Floats
+    setup: Floats
+    wait: Floats
+
+    @property
+    def hours(self) -> Floats:
+        """What each row takes of a machine; 0 where that cannot be read."""
+        return np.nan_to_num(self.run / self.efficiency + self.cleanup + self.setup, posinf=0)
+
+
+def operation_times(
+    columns: Columns, job: Ints, times: Times, problems: Problems, notes: list[Note]
+) -> OperationTimes:
+    """`job` is each row's."""
+    found = {field: np.zeros(len(job)) for field in ("cleanup", "setup", "wait")}
+    for column in (column for column in columns.values() if column.field in found):
+        found[column.field] += np.nan_to_num(times.spans(column, problems), posinf=0)
+    column = columns.get("duration") or columns["unit_duration"]
+    run = times.spans(column, problems) if "duration" in columns else np.full(len(job), np.nan)
+    if "unit_duration" in columns:
+        for_all = _for_the_quantity(columns, job, times, problems)
+        if _is_their_total(columns, run, for_all, found["setup"], notes):
+            run = np.where(np.isnan(for_all), run, np.nan)
+        run = np.where(np.isnan(run), for_all, run + np.nan_to_num(for_all, posinf=0))
+    cause = Fault(f"{column.title} is missing", "Fill it in, with 0 for no work.")
+    problems.add(column, np.isnan(run), cause)
+    efficiency = np.ones(len(job))
+    if shares := columns.get("efficiency"):
+        values = problems.values(shares, parse_efficiency)
+        efficiency = np.nan_to_num(values, nan=1, posinf=1)
+    return OperationTimes(run, efficiency, **found)
+
+
+def _for_the_quantity(columns: Columns, job: Ints, times: Times, problems: Problems) -> Floats:
+    """A row without a quantity has that of its order's first row with one."""
+
+    def pieces(column: Column, least: float, fault: str) -> Floats:
+        def parse(cell: Cell) -> float:
+            if (number := parse_number(cell, times.mark(column))) < least:
+                raise ValueError(fault)
+            return number
+
+        return problems.values(column, parse)
+
+    column, each = columns["quantity"], times.for_one_piece(columns["unit_duration"], problems)
+    quantity = pieces(column, 0, "is negative")
+    given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
+    of_order = np.full(job.max() + 2, np.nan)
+    of_order[job[given]] = quantity[given]
+    quantity = np.where(np.isnan(quantity), of_order[job], quantity)
+    missing = Fault(f"{column.title} is missing", "Fill it in.")
+    problems.add(column, np.isnan(quantity) & (each > 0), missing)
+    cycles = np.nan_to_num(quantity, posinf=0)
+    if at_once := columns.get("per_cycle"):
+        per_cycle = pieces(at_once, 1e-9, "is not above 0")
+        cycles = round_up(cycles / np.nan_to_num(per_cycle, nan=1, posinf=1))
+    return cycles * np.where(np.isinf(each), 0, each)
+
+
+def _is_their_total(
+    columns: Columns, duration: Floats, for_all: Floats, setup: Floats, notes: list[Note]
+) -> bool:
+    """Whether the duration is the time for all pieces again. Where it is only near, it says so."""
+    rows = np.isfinite(duration) & (for_all > 0) & (duration > 0)
+    if not rows.any():
+        return False
+    given = duration[rows]
+    step = next(
+        (each for each in _ROUNDINGS if np.allclose(np.round(given / each) * each, given)), 0
+    )
+    misses = [np.abs(given - total[rows]) for total in (for_all, for_all + setup)]
+    title = columns["duration"].title
+    product = f"{columns['quantity'].title} x {columns['unit_duration'].title}"
+    if len(given) > 1 and any(
+        (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in misses
+    ):
+        text = f"{title} equals {product}, so it is taken as their total and not added. To say so,"
+        notes.append(Caution(f"{text} give --column duration="))
+        return True
+    if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in misses):
+        text = f"{title} is added to {product}, but looks like their total. If it is, give"
+        notes.append(Caution(f"{text} --column duration= or --column unit_duration="))
+    return False
