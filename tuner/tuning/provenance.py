@@ -164,8 +164,10 @@ class Checkpoint(NamedTuple):
             changes.append(
                 f"{option('start')} was {self.inputs['start']} and is now {inputs['start']}"
             )
+        # Another version may read the same files otherwise, and scores everything again anyway.
+        told_by = _fingerprints if self.settings["scored_by"] == settings["scored_by"] else _sizes
         for part in _PARTS:
-            if not changes and _fingerprints(self.inputs[part]) != _fingerprints(inputs[part]):
+            if not changes and told_by(self.inputs[part]) != told_by(inputs[part]):
                 changes.append(
                     f"the {part} shops, or the options for reading or drawing them, have changed"
                     f" (the run was on {self.inputs['summary'][0].rstrip('.')})"
@@ -183,3 +185,7 @@ def _shown(value: int | str | Iterable[str]) -> str:
 
 def _fingerprints(shops: Sequence[ShopNote]) -> list[str]:
     return sorted(shop["fingerprint"] for shop in shops)
+
+
+def _sizes(shops: Sequence[ShopNote]) -> list[str]:
+    return sorted(f"{shop['name']}: {shop['jobs']}" for shop in shops)

@@ -69,11 +69,12 @@ class Tuning:
         settings["evaluations"] = self._budget
         if saved and "rescored_from" in saved.settings:
             settings["rescored_from"] = saved.settings["rescored_from"]
+        inputs = saved.inputs if saved else study.inputs
         if saved and saved.settings["scored_by"] != settings["scored_by"]:
+            inputs = study.inputs
             settings["rescored_from"] = saved.settings["scored_by"]
             stored = self._scored_again(stored)
         self._archive = Archive(stored)
-        inputs = saved.inputs if saved else study.inputs
         self.checkpoint = Checkpoint(settings, inputs, self._archive.evaluations)
 
     def _scored_again(self, stored: Sequence[Evaluation]) -> list[Evaluation]:
