@@ -193,3 +193,9 @@ def test_each_time_may_have_a_column_of_units(read):
 def test_an_unused_column_is_told_by_its_cells(read, title, cells, said):
     rows = "".join(f"{job},Saw,2,9,Open,{cell}\n" for job, cell in zip("AB", cells, strict=True))
     assert said in " ".join(read(f"Job,Machine,Hours,Due,Status,{title}\n{rows}").notes)
+
+
+def test_status_words_need_a_column_but_it_may_be_empty(read):
+    assert read("Job,Machine,Hours,Due,Status\nA,Saw,2,9,\n", status="Z9=done").jobs == ["A"]
+    with pytest.raises(InputError, match="needs the column"):
+        read("Job,Machine,Hours,Due,Phase\nA,Saw,2,9,Z9\n", status="Z9=done")

@@ -27,6 +27,8 @@ def is_blank(cell: Cell) -> bool:
 
 
 def label(cell: Cell) -> str:
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
@@ -37,9 +39,8 @@ def trimmed(cell: Cell) -> Cell:
         return cell
     if not cell.isascii():
         cell = normalize("NFC", cell).replace("\xa0", " ").strip("\u200b\ufeff\u200e\u200f ")
-    cell = cell.replace("_x000D_", "").replace(
-        "_x0000_", ""
-    )  # a workbook's carriage return and NUL
+    if "_x000" in cell:  # a workbook's carriage return and NUL
+        cell = cell.replace("_x000D_", "").replace("_x0000_", "")
     cell = cell.replace("\0", " ").strip()
     if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet off 007
         cell = cell[2:-1]
@@ -55,6 +56,8 @@ def unquoted(cell: Cell) -> Cell:
 
 
 def plain_spelling(name: str) -> str:
+    if name.isascii() and " " not in name and name.isprintable():  # the usual case, and quick
+        return name.lower().rstrip(".")
     return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
 
 

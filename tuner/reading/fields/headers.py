@@ -27,10 +27,14 @@ UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 IN_FORMULA = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")  # a header in brackets
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
+_HEADERS = {
+    (name, tier): set(names.replace(" ", "").split(","))
+    for name, field in FIELDS.items()
+    for tier, names in ((1, field.fallbacks), (0, field.headers))
+}
 _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
 
 
-@functools.lru_cache(maxsize=20_000)
 def _spellings(field: str, title: str) -> set[str]:
     """The title run together, with and without a remark in brackets, a unit, or "No"."""
     words = words_of(title)
@@ -52,11 +56,21 @@ def _without_remark(title: str) -> str:
     return re.sub(r"[(\[].*[)\]]", "", title)
 
 
+@functools.lru_cache(maxsize=20_000)
+def _meanings(title: str) -> dict[str, int]:
+    """The fields that a title could name: 0 where it surely does, and 1 for want of a better."""
+    return {
+        field: tier
+        for (field, tier), names in _HEADERS.items()
+        if len(title) < 80 and not names.isdisjoint(_spellings(field, title))
+    }
+
+
 def candidates(field: str, titles: Sequence[str]) -> list[int]:
-    spellings = [_spellings(field, title) if len(title) < 80 else set() for title in titles]
-    for names in (FIELDS[field].headers, FIELDS[field].fallbacks):
-        wanted = set(names.replace(" ", "").split(","))
-        if found := [index for index, each in enumerate(spellings) if each & wanted]:
+    tiers = [_meanings(title).get(field) for title in titles]
+    for tier in (0, 1):
+        if tier in tiers:
+            found = [index for index, each in enumerate(tiers) if each == tier]
             # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
             vague = [index for index in found if _is_description(titles[index])]
             return [index for index in found if index not in vague] or vague

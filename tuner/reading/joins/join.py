@@ -72,7 +72,7 @@ def join(
     # What needs no partner gets a blank one, so that it is still accounted for.
     ours = np.where(lacking, -2, np.where(alone, -3, ours))
     rows, partners = _pairs(ours, np.append(theirs, -3), second.name, cure)
-    ahead = first if len(rows) == len(first) == len(np.unique(rows)) else first.take(rows)
+    ahead = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
     behind = second.with_a_blank_row().take(partners)
     by_center = places == [right.fields.get("work_center")]
     at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]

@@ -17,6 +17,7 @@ _KEY_FIELDS = ("job", "step", "work_center")
 _NO_KEYS = {"id", "name", "description", "desc", "note", "notes", "comment", "comments", "remark"}
 _NO_KEYS |= {"remarks", "priority", "unit", "uom", "type", "date", "index", "unnamed0"}
 _NO_KEYS |= {"bezeichnung", "beschreibung", "bemerkung", "kurztext", "priorität", "einheit"}
+_WHOLE_NUMBER = re.compile(r" *0*(\d+)(?:[.,]0)? *")
 _SAME = {"item": "part", "material": "part", "article": "part", "product": "part", "sku": "part"}
 
 
@@ -93,5 +94,5 @@ def _spellings(column: Column) -> set[str]:
 
 def loose_spelling(text: str) -> str:
     """Without letter case, and without the zeros that a spreadsheet drops or adds."""
-    number = re.fullmatch(r"0*(\d+)(?:[.,]0)?", text.strip())
+    number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else plain_spelling(text)

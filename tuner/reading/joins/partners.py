@@ -1,6 +1,6 @@
 """Which rows of two tables are partners."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def key_codes(left: Side, right: Side, notes: list[Note]) -> tuple[Ints, Ints]:
 
     Spellings such as 007 and 7 are one key, unless the tables themselves tell them apart.
     """
-    exact, loose = _codes(left, right, str), _codes(left, right, loose_spelling)
+    exact, loose = _codes(left, right)
     ours, theirs = slice(len(left.table)), slice(len(left.table), None)
     if exact.max(initial=0) > loose.max(initial=0):
         apart = [_clashing(loose[theirs], exact[theirs], right)]
@@ -72,20 +72,24 @@ def key_codes(left: Side, right: Side, notes: list[Note]) -> tuple[Ints, Ints]:
     return loose[ours], loose[theirs]
 
 
-def _codes(left: Side, right: Side, spelt: Callable[[str], str]) -> Ints:
-    """Of the rows of both tables."""
-    by_key = []
+def _codes(left: Side, right: Side) -> tuple[Ints, Ints]:
+    """For the rows of both tables: by the exact spelling, and by the loose one."""
+    exact, loose = [], []
     for pair in zip(left.keys, right.keys, strict=True):
-        place = {"": 0}
-        by_cell = (
-            [place.setdefault(spelt(label(c)), len(place)) for c in key.cells] for key in pair
+        texts, plain = {"": 0}, {"": 0}
+        by_cell = ([texts.setdefault(label(c), len(texts)) for c in key.cells] for key in pair)
+        codes = np.concatenate(
+            [np.array(a, np.int64)[key.codes] for a, key in zip(by_cell, pair, strict=True)]
         )
-        by_key.append(
-            np.concatenate(
-                [np.array(each, int)[key.codes] for each, key in zip(by_cell, pair, strict=True)]
-            )
+        exact.append(codes)
+        loose.append(
+            np.take([plain.setdefault(loose_spelling(t), len(plain)) for t in texts], codes)
         )
-    return np.where(np.any(by_key, axis=0), combined(*by_key) if by_key[1:] else by_key[0], -1)
+
+    def as_one(by_key: list[Ints]) -> Ints:
+        return np.where(np.any(by_key, axis=0), combined(*by_key) if by_key[1:] else by_key[0], -1)
+
+    return as_one(exact), as_one(loose)
 
 
 def _with_several(groups: Ints, values: Ints) -> Ints:

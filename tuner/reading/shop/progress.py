@@ -9,7 +9,7 @@ from tuner.common.wording import counted, option
 from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import label
 from tuner.reading.fields.columns import Columns
-from tuner.reading.fields.headers import is_order_status
+from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.steps import step_ranks
 from tuner.reading.tables.columns import Column
@@ -20,7 +20,8 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
     """By row, the furthest `Status` that some column gives. A row that is left out is cancelled."""
     found, own = table.left_out * Status.CANCELLED, own_words(options.get("status", ""))
     telling = [column for column in columns.values() if column.field == "status"]
-    if own and not telling:
+    named = fields_named(options.get("column", {}))
+    if own and "status" not in (*named, *fields_in(table.titles, named)):
         raise InputError(
             f"{option('status')} needs the column that holds its words. Name it with"
             f" {option('column', {'status': 'My header'})}."
@@ -46,7 +47,7 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
         found = _done_on_every_alternative(found, columns)
     for status, heading in ((Status.DONE, "done"), (Status.CANCELLED, "cancelled")):
         if (rows := (found == status) & ~table.left_out).any():
-            _, job = columns["job"].labels()
+            job = columns["job"].codes
             orders = len(np.setdiff1d(job[rows], job[found < status]))
             whole = f", and with them {counted(orders, 'whole order')}" if orders else ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")

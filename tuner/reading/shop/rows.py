@@ -38,7 +38,7 @@ def shop_from(
             f" schedule them all the same, give {option('column', {'status': ''})}"
         )
     # An open order's finished rows may still hold its due date.
-    _, job = columns["job"].labels()
+    job = columns["job"].codes if is_open.all() else columns["job"].labels()[1]
     of_open = is_open | (kept & np.isin(job, job[is_open]) & (job >= 0))
     of_orders, of_operations = _take(columns, of_open), _take(columns, is_open)
     by_order = {key: of_orders[key] for key in ("due", "release", "weight") if key in columns}

@@ -60,7 +60,7 @@ def text_grid(text: str, name: str, score: Callable[[Row], int]) -> Grid:
 
 def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
     # Decoded text has no NUL, so this last line shows whether a quote was still open at the end.
-    lines = chain((line[0] for line in _LINE.finditer(text)), [_END])
+    lines = chain(map(re.Match.group, _LINE.finditer(text)), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     number = lines_read = 0
     try:

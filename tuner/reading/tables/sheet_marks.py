@@ -14,7 +14,8 @@ from tuner.reading.cells.text import UNSAVED
 SHEET_ROWS = 1_048_576
 _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
-_UNUSUAL = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >/]""")
+# Errors, hidden rows and formulas. A pattern that begins with plain letters is found fastest.
+_UNUSUAL = [*map(re.compile, (rb"""t=["']e["']""", rb"""hidden=["'][1t]""", rb"f(?<=[<:]f)[ >/]"))]
 _NO_PLACEHOLDER = re.compile(
     r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*]."""
 )  # a locale, a colour or text
@@ -64,7 +65,7 @@ class Package:
         chunk = b""
         while more := part.read(1 << 22):
             chunk = chunk[-32:] + more
-            if any(pattern.search(chunk) for pattern in (_UNUSUAL, _FAR_CELL, styled)):
+            if any(pattern.search(chunk) for pattern in (*_UNUSUAL, _FAR_CELL, styled)):
                 return True
         return False
 

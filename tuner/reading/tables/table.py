@@ -93,11 +93,14 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
     seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in titles]
     codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
     while chunk := list(islice(rows, 500)):
-        numbers.extend(number for number, _ in chunk)
+        numbered, full = zip(*chunk, strict=True)
+        numbers.extend(numbered)
         check_size(grid.name, len(numbers))
-        split = bool(grid.delimiter)
-        overlong.extend(split and len(r) > width and any(map(trimmed, r[width:])) for _, r in chunk)
-        full = (row if len(row) >= width else [*row, *[None] * width] for _, row in chunk)
+        if set(map(len, full)) == {width}:
+            overlong.frombytes(bytes(len(full)))
+        else:
+            overlong.extend(bool(grid.delimiter) and any(map(trimmed, r[width:])) for r in full)
+            full = tuple(row if len(row) >= width else [*row, *[None] * width] for row in full)
         for known, column, cells in zip(seen, codes, zip(*full, strict=False), strict=False):
             try:
                 column.extend([*map(known.__getitem__, cells)])
