@@ -12,6 +12,7 @@ import pytest
 import tuner
 from tuner import InputError
 from tuner.scheduling.schedule import analysis_of
+from tuner.tuning.instances.future import Future
 
 START = "2027-03-15 08:00"
 HEAD = ["Job", "Machine", "Hours", "Due"]
@@ -199,3 +200,20 @@ def test_status_words_need_a_column_but_it_may_be_empty(read):
     assert read("Job,Machine,Hours,Due,Status\nA,Saw,2,9,\n", status="Z9=done").jobs == ["A"]
     with pytest.raises(InputError, match="needs the column"):
         read("Job,Machine,Hours,Due,Phase\nA,Saw,2,9,Z9\n", status="Z9=done")
+
+
+def test_orders_to_come_keep_a_finished_centre_and_their_materials_delay(read):
+    rows = [
+        f"J{n},1,Saw,2,Done,,{n},{n + 50}\nJ{n},2,Mill,3,Open,{n + 7},{n},{n + 50}\n"
+        for n in range(1, 21)
+    ]
+    shop = read(
+        "Job,Op,Machine,Hours,Status,Not Before,Release,Due\n" + "".join(rows), machines={"Saw": 2}
+    )
+    (book,) = Future(shop, None, 0).books(shop.jobs, 1, 0)
+    assert (shop.centers, book.centers, book.machines.tolist()) == (
+        ["Mill"],
+        ["Mill", "Saw"],
+        [1, 2],
+    )
+    assert book.not_before[1::2] - book.release == pytest.approx(7)

@@ -21,7 +21,7 @@
     if (orders.state[order] !== 2 || !orders.counted[order]) return "";
     const waits = shares(order).filter((share) => ["queue", "parts", "held", "off"].includes(share.kind));
     const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", ");
-    const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began: it would be even in an empty shop.";
+    const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began, even in an empty shop.";
     return [orders.hopeless[order] && before, waited && `Waited ${waited}.`].filter(Boolean).join(" ");
   }
 

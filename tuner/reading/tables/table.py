@@ -92,7 +92,7 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
     width = len(titles)
     seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in titles]
     codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
-    while chunk := list(islice(rows, 500)):
+    while chunk := list(islice(rows, 200)):  # so few that no garbage collection sets in
         numbered, full = zip(*chunk, strict=True)
         numbers.extend(numbered)
         check_size(grid.name, len(numbers))
