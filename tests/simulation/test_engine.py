@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 import tuner
+from rules import rule
 from rules.catalogue import catalogue
 from tests.helpers import random_orders
 from tests.reference import shop as reference
 from tests.reference.cases import Case, rich_case
 from tests.reference.feasibility import check_feasible
 from tests.reference.formulas import by_rule
-from tuner import Order
+from tuner import Operation, Order
 from tuner.simulation.engine.entry import workspace
 from tuner.simulation.packing.shops import pack
 from tuner.tuning.space import Space
@@ -136,3 +137,20 @@ def test_shops_in_one_batch_do_not_affect_each_other():
     for name in ("ECR-II", "BLEND", "WINQ"):
         alone = pd.DataFrame(tuner.simulate(shop, name).objectives for shop in shops).mean()
         assert tuner.compare(shops, name).iloc[0, 1:].tolist() == pytest.approx(alone.tolist())
+
+
+@pytest.mark.parametrize(("machines", "hours", "down"), [(200, 401, None), (1, 2, "Big=0/50")])
+def test_a_backlog_counts_every_machine_and_stands_still_with_them(machines, hours, down):
+    @rule("NEAREST")
+    def nearest(job):
+        return abs(job.backlog - 2)
+
+    orders = [
+        Order("Running", [Operation("Big", hours, status="running")], 9),
+        Order("Other", [("In", 1), ("Side", 1)], 9, release=1),
+        Order("Hog", [Operation("Side", 3.5, status="running")], 9),
+        Order("Next", [("In", 1), ("Big", 1)], 9, release=1),
+    ]
+    shop = tuner.build_shop(orders, {"Big": machines}, down=down)
+    rows = tuner.simulate(shop, "NEAREST", plugins=[nearest], noise=0).operations
+    assert rows.query("work_center == 'In'").sort_values("start").job.tolist() == ["Next", "Other"]
