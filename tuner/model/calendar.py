@@ -115,6 +115,9 @@ class Calendar:
             )
         return ends[period] - (worked[period] - seconds.astype(np.int64))
 
+    def after_start(self, wall_hours: Floats) -> Moments:
+        return self.start + np.rint(wall_hours * HOUR).astype(np.int64)
+
     def on_the_wall(self, hours: Floats) -> Floats:
         """Working hours from the start, as hours on the wall from it. 0 stays 0."""
         if not hours.any():

@@ -259,7 +259,7 @@ class Shop:
             self.not_before * ~self.running, np.flatnonzero(~self.alternative)
         )
         if clock := self.clock:
-            hours = clock.hours(clock.start + np.rint(hours * HOUR).astype(np.int64))
+            hours = clock.hours(clock.after_start(hours))
         return hours[self.operation_of]
 
     def shortest_rows(self, length: Floats) -> Ints:

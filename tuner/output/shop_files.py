@@ -11,7 +11,7 @@ import tomli_w
 from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.common.types import Ints
-from tuner.model.calendar import HOUR, Dates, format_moments
+from tuner.model.calendar import Dates, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.reading.config import OWN_CONFIG
 
@@ -70,9 +70,7 @@ def _order_table(shop: Shop) -> bytes:
     if shop.wait.any():
         columns["wait"] = plain_numbers(shop.wait)
     if (earliest := shop.earliest_starts).any():
-        moments = dates and format_moments(
-            dates.calendar.start + np.rint(earliest * HOUR).astype(int)
-        )
+        moments = dates and format_moments(dates.calendar.after_start(earliest))
         columns["not_before"] = np.where(
             earliest > 0, np.array(moments or plain_numbers(earliest), object), ""
         )
@@ -120,9 +118,7 @@ def _settings(shop: Shop) -> bytes:
         name = shop.centers[center] + (f" #{machine + 1}" if machine != NONE else "")
         ends: list[Any] = plain_numbers(np.array(span))
         if dates:
-            ends = format_moments(
-                dates.calendar.start + np.rint(np.multiply(span, HOUR)).astype(int)
-            )
+            ends = format_moments(dates.calendar.after_start(np.array(span)))
         settings.setdefault("down", []).append(f"{name}={ends[0]}/{ends[1]}")
     for center, *means in (each for each in shop.breakdowns if each.center in visited):
         settings.setdefault("breakdown", []).append(f"{shop.centers[center]}={means[0]}:{means[1]}")

@@ -15,7 +15,7 @@ from tuner.reading.cells.status import Status, status_of
 from tuner.reading.cells.text import items_of, label
 from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time, misfits
-from tuner.reading.fields.declarations import FIELDS, SPAN, fields_of
+from tuner.reading.fields.declarations import FIELDS, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_named
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
@@ -183,7 +183,7 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
         converts = re.search(r"\d", IN_FORMULA.sub("", named.get(key, ""))) or options.get(
             "duration_unit"
         )
-        if column.computed and key in ("duration", "unit_duration") and units and not converts:
+        if column.computed and key in RUN_TIMES and units and not converts:
             yield (
                 f"the formula for {key} gives hours, but its columns are in {units.pop()}. Divide"
                 " in the formula, or give --duration-unit."

@@ -222,6 +222,7 @@ FIELDS = {
     ),
 }
 REQUIRED = ("job", "work_center", "duration")
+RUN_TIMES = {"duration", "unit_duration"}
 STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if field.stands_in_for}
 
 

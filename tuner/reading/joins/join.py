@@ -12,6 +12,7 @@ from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import MAX_OPERATIONS, spread
 from tuner.reading.cells.text import items_of, label, plain_spelling
+from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.joins.keys import Keys
 from tuner.reading.joins.merging import merged_columns
@@ -20,6 +21,8 @@ from tuner.reading.joins.roles import Role, one_row_each, role_of
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
+
+_NO_PARTNER, _BLANK_PARTNER = -2, -3  # below the codes of all keys, and of an empty one
 
 
 def join(
@@ -32,7 +35,8 @@ def join(
 ) -> Table:
     """Each row of `first` with each of its partners. `other_keys` is advice, for guessed keys."""
     named, places = fields_named(options.get("column", {})), [b for _, b in keys]
-    if options.get("fill_down") and role_of(second, named) > Role.OPERATIONS:
+    role = role_of(second, named)
+    if options.get("fill_down") and role > Role.OPERATIONS:
         filled = [c.filled_down() if at in places else c for at, c in enumerate(second.columns)]
         second = replace(second, columns=filled)
     left, right = Side(first, [a for a, _ in keys], options), Side(second, places, options)
@@ -43,7 +47,7 @@ def join(
     alone, unused = ~np.isin(ours, theirs[theirs >= 0]), ~np.isin(theirs, ours[ours >= 0])
 
     lacking = alone & ~left.closed
-    if role_of(second, named) == Role.PROGRESS and (left.fields.keys() & {"step"}):
+    if role == Role.PROGRESS and "step" in left.fields:
         if lacking.any():
             count = counted(int(lacking.sum()), "operation")
             notes.append(f"{count} without a row in {second.name}: taken as open.")
@@ -60,9 +64,7 @@ def join(
     adds_steps = _adds_steps(left, right)
     if not adds_steps:
         _refuse_repeats(right, theirs, ~unused, left, problems)
-    if not left.route_fields and (
-        adds_steps or not left.beside_keys & {"duration", "unit_duration"}
-    ):
+    if not left.route_fields and (adds_steps or not left.beside_keys & RUN_TIMES):
         _refuse_repeats(left, ours, ~alone, right, problems)
     if adds_steps and not (
         "step" in (*left.fields, *right.fields, *named) or options.get("same_step")
@@ -70,8 +72,8 @@ def join(
         notes += _of_no_steps(right, theirs, ~unused & ~second.left_out)
 
     # What needs no partner gets a blank one, so that it is still accounted for.
-    ours = np.where(lacking, -2, np.where(alone, -3, ours))
-    rows, partners = _pairs(ours, np.append(theirs, -3), second.name, cure)
+    ours = np.where(lacking, _NO_PARTNER, np.where(alone, _BLANK_PARTNER, ours))
+    rows, partners = _pairs(ours, np.append(theirs, _BLANK_PARTNER), second.name, cure)
     ahead = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
     behind = second.with_a_blank_row().take(partners)
     by_center = places == [right.fields.get("work_center")]
@@ -108,9 +110,8 @@ def _adds_steps(left: Side, right: Side) -> bool:
         return bool(right.route_fields - left.fields.keys()) or one_row_each(
             left.table, left.fields
         )
-    timed = {"duration", "unit_duration"}
-    return bool(right.beside_keys & timed) and not left.fields.keys() & (
-        timed | {"step", "work_center"}
+    return bool(right.beside_keys & RUN_TIMES) and not left.fields.keys() & (
+        RUN_TIMES | {"step", "work_center"}
     )
 
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from tuner.common.notes import Caution, Note
 from tuner.reading.cells.text import is_blank, label
+from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.joins.keys import loose_spelling, plain_title
 from tuner.reading.joins.partners import Side
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
-
-_TIMES = {"duration", "unit_duration"}
 
 
 def merged_columns(
@@ -42,7 +41,7 @@ def merged_columns(
     ]
     main, other = (added, ahead.columns) if adds_steps else (ahead.columns, added)
     by_title = {plain_title(column.title): column for column in main if column.title}
-    has_times = adds_steps and right.beside_keys & _TIMES
+    has_times = adds_steps and right.beside_keys & RUN_TIMES
     empty, shadowed = set(), set()
     for column in other:
         field, rival = field_of.get(column), by_title.get(plain_title(column.title))
@@ -50,7 +49,7 @@ def merged_columns(
             empty.add(rival)
         elif rival and field != "status":
             shadowed.add(column)
-            if field and not (adds_steps and field in _TIMES):
+            if field and not (adds_steps and field in RUN_TIMES):
                 notes += _of_a_difference(rival, column)
         elif has_times and field == "duration" and field not in named:  # the whole order's
             shadowed.add(column)

@@ -71,14 +71,10 @@ def read_changeovers(
         problems.add(
             duration, np.array(missing, int), Fault(f"{duration.title} is missing", "Fill it in.")
         )
-    for units in (
-        c for c in table.columns if words_of(c.title) in (["unit"], ["time", "unit"], ["uom"])
-    ):
-        duration = (
-            join_companions({"duration": duration.as_field("duration"), UNIT: units})["duration"]
-            if "to" in found
-            else duration
-        )
+    for units in table.columns if "to" in found else ():
+        if words_of(units.title) in (["unit"], ["time", "unit"], ["uom"]):
+            pair = {"duration": duration.as_field("duration"), UNIT: units}
+            duration = join_companions(pair)["duration"]
     notes = list(table.notes)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
     problems.raise_any()

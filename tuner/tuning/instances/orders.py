@@ -8,7 +8,6 @@ from numpy.random import Generator
 
 from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
-from tuner.model.calendar import HOUR
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, spread
 from tuner.model.utilisation import far_off
 
@@ -68,7 +67,7 @@ class Orders:
             return not_before
         hours = not_before
         if dates:
-            hours = dates.calendar.hours(dates.calendar.start + np.rint(hours * HOUR).astype(int))
+            hours = dates.calendar.hours(dates.calendar.after_start(hours))
         hours = (hours + later_by).clip(0)
         return np.where(moves, dates.calendar.on_the_wall(hours) if dates else hours, not_before)
 
