@@ -45,7 +45,7 @@ def drive(case, spec, per_unit=1):
         return queue[waiting.index(chosen)]
 
     choose.routing = 1, 1
-    starts, _ = reference.dispatch(case, choose)
+    starts, *_ = reference.dispatch(case, choose)
     assert (
         state["jobs"] == {} or "unlimited" in case.machines.values()
     )  # the finished are forgotten

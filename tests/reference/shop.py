@@ -8,13 +8,12 @@ from tests.reference.cases import ways
 
 
 def dispatch(case, choose):
-    """(Start, centre) of each (job, step) that takes a machine, and each job's completion.
-
-    Hours are those on the wall.
+    """(Start, centre) of each (job, step) that takes a machine, each job's completion, and the
+    time of all set-ups. Hours are those on the wall.
     """
     floor = Floor(case, choose)
     floor.run()
-    return floor.starts, floor.done
+    return floor.starts, floor.done, floor.setup_time
 
 
 def length(way):
@@ -36,6 +35,7 @@ def on_machines(steps):
 class Floor:
     def __init__(self, case, choose):
         self.case, self.choose, self.starts, self.done = case, choose, {}, {}
+        self.setup_time = 0
         self.now = self.t = 0  # on the wall, and in the shop's working time
         # Without shifts of its own at some centre, the hours off shift do not exist.
         self.pauses = not case.center_shift
@@ -211,6 +211,7 @@ class Floor:
         setup = 0 if running else self.case.setup(way, machine.family)
         machine.free_at = self.after(begin, setup + way.duration, self.works(machine))
         machine.family = way.family
+        self.setup_time += setup
         self.starts[job.name, job.step] = (0 if running else begin), center
         self.leave(job, way, machine.free_at)
 
@@ -219,7 +220,7 @@ class Floor:
         job.steps, job.step = job.steps[1:], job.step + 1
 
 
-def objectives(case, done):
+def objectives(case, done, setup_time):
     worked = [0, *itertools.accumulate(map(case.on_shift, range(max(done.values()) + 2000)))]
     orders = [order for order in case.orders if order.due is not None]
     ends = [worked[done[order.name]] for order in orders]
@@ -227,14 +228,18 @@ def objectives(case, done):
     missed = sum(each > 0 for each in late)
     if case.center_shift:  # then the wall decides
         missed = sum(o.due < 0 or done[o.name] > worked.index(o.due) for o in orders)
-    n = len(orders)
+    n, flows = len(orders), [end - o.release for o, end in zip(orders, ends, strict=True)]
     return {
         "tardy_rate": missed / n,
         "mean_tardiness": sum(late) / n,
         "max_tardiness": max(late),
         "weighted_tardiness": sum(o.weight * t for o, t in zip(orders, late, strict=True)) / n,
-        "mean_flow_time": sum(end - o.release for o, end in zip(orders, ends, strict=True)) / n,
+        "mean_flow_time": sum(flows) / n,
         "makespan": max(ends),
+        "max_flow_time": max(flows),
+        "weighted_flow_time": sum(o.weight * f for o, f in zip(orders, flows, strict=True)) / n,
+        "mean_earliness": sum(max(o.due - end, 0) for o, end in zip(orders, ends, strict=True)) / n,
+        "setup_time": setup_time,
     }
 
 

@@ -31,11 +31,11 @@ def assert_as_the_reference(case, name, seed):
     spec = random_spec(name, seed)
     schedule = tuner.simulate(case.shop(), spec, noise=0)
     ours = reference.starts_of(case, schedule)
-    starts, done = reference.dispatch(
+    starts, done, setups = reference.dispatch(
         case, by_rule(spec, ours if name in ROUNDED_OTHERWISE else None)
     )
     assert ours == starts, (seed, spec)
-    assert schedule.objectives == pytest.approx(reference.objectives(case, done)), seed
+    assert schedule.objectives == pytest.approx(reference.objectives(case, done, setups)), seed
     if not case.shift:
         assert dict(schedule.jobs[["job", "completion"]].to_numpy().tolist()) == done
     return schedule

@@ -28,7 +28,8 @@ def pressing(name, family, due=9, **more):
 def test_a_set_up_without_a_family_is_part_of_the_duration():
     shop = tuner.generate("demirkol", 1)[0]
     apart = dataclasses.replace(shop, duration=shop.duration / 4, setup=shop.duration * 0.75)
-    assert tuner.compare(apart).equals(tuner.compare(shop))
+    ours, theirs = (tuner.compare(each).drop(columns="setup_time") for each in (apart, shop))
+    assert ours.equals(theirs)
 
 
 def test_a_job_takes_the_free_machine_with_the_least_set_up():

@@ -8,7 +8,7 @@ from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.screen import print_scores, say
 from tuner.common.wording import brief
-from tuner.simulation.objectives import OBJECTIVES, choose_objectives
+from tuner.simulation.objectives import MAIN_OBJECTIVES, OBJECTIVES, choose_objectives
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--rule", action="append", default=[], metavar="SPEC", help=help_)
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     shared.declare_plugin(parser)
-    add("--objectives", default=OBJECTIVES, metavar="NAME,...", help="(default: all)")
+    add("--objectives", metavar="NAME,...", help="(default: six on the screen, and all in files)")
     add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
     help_ = "use only the shops or scenarios that evolve would train on, or hold out"
     add("--split", choices=("training", "holdout"), help=help_)
@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
     from tuner.tuning.instances.split import split_shops
     from tuner.tuning.presets import settings_for
 
-    objectives = choose_objectives(args.objectives)
+    objectives = choose_objectives(args.objectives or OBJECTIVES)
     presets = load_presets(args.presets) if args.presets else {}
     settings = settings_for([*args.rule, *presets.values()] or None, args.plugin)
     if args.csv:
@@ -65,7 +65,11 @@ def run(args: Namespace) -> None:
         each.spec if args.specs or index < len(args.rule) else brief(each.spec)
         for index, each in enumerate(settings)
     ]
-    print_scores(objectives, time_unit(shops), list(zip(names, rows, shown, strict=True)))
+    print_scores(
+        objectives if args.objectives else MAIN_OBJECTIVES,
+        time_unit(shops),
+        list(zip(names, rows, shown, strict=True)),
+    )
     if args.csv:
         table: list[Sequence[str | float]] = [
             [spec, *row] for spec, row in zip(specs, rows, strict=True)

@@ -6,7 +6,7 @@ from tuner.model.summary import time_unit
 from tuner.output.schedule import words
 from tuner.output.schedule.words import improvement_in_words
 from tuner.scheduling.schedule import Schedule, analysis_of
-from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.objectives import MAIN_OBJECTIVES
 
 
 def print_analysis(schedule: Schedule, name: str) -> None:
@@ -19,12 +19,12 @@ def print_analysis(schedule: Schedule, name: str) -> None:
         (name, list(start.objectives.values()), brief(schedule.rule) if name else schedule.rule)
     ]
     rows += [("improved", list(schedule.objectives.values()), "")] if schedule.repeat else []
-    print_scores(OBJECTIVES, unit, rows)
+    print_scores(MAIN_OBJECTIVES, unit, rows)
     if analysis.risk:
         print(f"\nOn the floor: means over {analysis.conditions.describe(shop)}")
         ways = analysis.risk.ways.items()
         print_scores(
-            OBJECTIVES, unit, [(way, rows.mean(axis=0).tolist(), "") for way, rows in ways]
+            MAIN_OBJECTIVES, unit, [(way, rows.mean(axis=0).tolist(), "") for way, rows in ways]
         )
     if analysis.improvement:
         print("", *improvement_in_words(analysis), sep="\n")

@@ -27,7 +27,10 @@ def say(*paragraphs: str) -> None:
 def print_scores(
     objectives: Sequence[str], unit: str, rows: Sequence[tuple[str, Sequence[float] | None, str]]
 ) -> None:
-    """Rows of (name, scores, rule). The rule comes last, so that a long SPEC spoils no column."""
+    """Rows of (name, scores, rule). The rule comes last, so that a long SPEC spoils no column.
+
+    Scores beyond the objectives are not shown.
+    """
     labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
     last = "rule" if any(rule for *_, rule in rows) else ""
     body = [

@@ -11,13 +11,16 @@ if TYPE_CHECKING:
     from tuner.simulation.engine.state import JobState
 
 
+MEAN, LARGEST, TOTAL = range(3)  # only a total has the parts of assemblies in it
+
+
 class Objective(NamedTuple):
-    """The mean or the largest of a term over a shop's counted jobs. The engine compiles it."""
+    """A term for each of a shop's scored jobs, and how they add up. The engine compiles it."""
 
     label: str
     preset: str
     term: Callable[["JobState"], float]
-    largest: bool = False
+    by: int = MEAN
     is_rate: bool = False  # else it is a length of time
 
 
@@ -29,7 +32,7 @@ OBJECTIVE = {
         "mean tardiness", "least-tardiness", lambda job: max(job.completion - job.due, 0.0)
     ),
     "max_tardiness": Objective(
-        "max tardiness", "least-worst-case", lambda job: job.completion - job.due, largest=True
+        "max tardiness", "least-worst-case", lambda job: job.completion - job.due, LARGEST
     ),
     "weighted_tardiness": Objective(
         "weighted tardiness",
@@ -39,10 +42,23 @@ OBJECTIVE = {
     "mean_flow_time": Objective(
         "mean flow time", "least-flow-time", lambda job: job.completion - job.release
     ),
-    "makespan": Objective("makespan", "least-makespan", lambda job: job.completion, largest=True),
+    "makespan": Objective("makespan", "least-makespan", lambda job: job.completion, LARGEST),
+    "max_flow_time": Objective(
+        "max flow time", "least-max-flow-time", lambda job: job.completion - job.release, LARGEST
+    ),
+    "weighted_flow_time": Objective(
+        "weighted flow time",
+        "least-weighted-flow-time",
+        lambda job: job.weight * (job.completion - job.release),
+    ),
+    "mean_earliness": Objective(
+        "mean earliness", "least-earliness", lambda job: max(job.due - job.completion, 0.0)
+    ),
+    "setup_time": Objective("set-up time", "least-setup-time", lambda job: job.setup_time, TOTAL),
 }
 OBJECTIVES = tuple(OBJECTIVE)
 DEFAULT_OBJECTIVES = OBJECTIVES[:3]
+MAIN_OBJECTIVES = OBJECTIVES[:6]  # as many as fit a screen
 LABELS = {name: objective.label for name, objective in OBJECTIVE.items()}
 
 

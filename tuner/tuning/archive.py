@@ -10,6 +10,7 @@ import numpy as np
 from tuner.common.types import Floats
 
 REFERENCE = 1.1
+_MOST_FOR_EXACT = 6
 
 
 def rule_name(spec: str) -> str:
@@ -89,7 +90,11 @@ def hypervolume_ratio(front: Floats, grid: Floats) -> float | None:
 
 
 def hypervolume(scaled: Floats) -> float:
-    return float(moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], REFERENCE)))
+    """Estimated in many objectives, where the exact value would take hours."""
+    reference = np.full(scaled.shape[1], REFERENCE)
+    if len(reference) <= _MOST_FOR_EXACT:
+        return float(moocore.hypervolume(scaled, ref=reference))
+    return float(moocore.hv_approx(scaled, ref=reference, nsamples=20_000, method="DZ2019-HW"))
 
 
 def dominated(points: Floats, by: Floats) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rules.errors import InputError, choose
 from tuner.common.types import Json
-from tuner.simulation.objectives import choose_objective
+from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective
 from tuner.tuning.presets import BEST_OF, NAMES, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Listing = tuple[list[str], list[Sequence[str | float | None]]]  # a header and rows
+_RESERVED = (RECOMMENDED, *(NAMES[name] for name in MAIN_OBJECTIVES))  # in any run
 
 
 class Result:
@@ -102,7 +103,7 @@ class Result:
         if not name or not name.isprintable():
             raise InputError(f"{name!r} cannot be a preset's name")
         taken = {key.casefold(): each.rule for key, each in own_presets(self.presets).items()}
-        reserved = name.casefold() in (RECOMMENDED, *NAMES.values())
+        reserved = name.casefold() in map(str.casefold, [*_RESERVED, *self._record.named_specs])
         if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
             raise InputError(f"the preset name {name!r} is taken. Choose another.")
         self.presets[name] = preset
@@ -114,12 +115,13 @@ def record_of(result: Result) -> Record:
 
 def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
     """Those that the user saved or wrote, which no search replaces."""
-    named = (RECOMMENDED, *NAMES.values())
     return {
         name: preset
         for name, preset in presets.items()
-        if name not in named
-        and not (name.startswith(BEST_OF) and preset.origin.get("chosen_by") == "evolve")
+        if name not in _RESERVED
+        and not (
+            name.startswith((BEST_OF, "least-")) and preset.origin.get("chosen_by") == "evolve"
+        )
     }
 
 

@@ -59,8 +59,8 @@ def pareto_files(result: Result) -> dict[str, bytes]:
 
 
 def _figure(result: Result) -> Figure:
-    """Each pair of objectives, and the first three in 3-D."""
-    record, count = record_of(result), len(result.objectives)
+    """Each pair of the first six objectives, and the first three in 3-D."""
+    record, count = record_of(result), min(len(result.objectives), 6)
     views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
     across = {2: 1, 3: 2}.get(count, 4)
     down = -(-len(views) // across)

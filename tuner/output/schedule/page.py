@@ -19,7 +19,7 @@ from tuner.output.templating import render
 from tuner.scheduling.machine_time import load_by_period
 from tuner.scheduling.risk import HOW_TO_USE_A_LIST
 from tuner.scheduling.schedule import Analysis
-from tuner.simulation.objectives import OBJECTIVES, axis_label
+from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
 from tuner.simulation.timetable import Timetable
 
 MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
@@ -44,8 +44,8 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         words=words,
         summary=summary,
         warnings=[line for line in summary if isinstance(line, Caution)],
-        objectives=OBJECTIVES,
-        labels=[axis_label(name, unit).removesuffix(" (%)") for name in OBJECTIVES],
+        objectives=MAIN_OBJECTIVES,
+        labels=[axis_label(name, unit).removesuffix(" (%)") for name in MAIN_OBJECTIVES],
         ways=ways,
         improvement=improvement_in_words(analysis),
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),

@@ -5,9 +5,9 @@ from math import inf
 from typing import NamedTuple
 
 from rules.errors import choose
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, MAIN_OBJECTIVES
 
-IMPROVABLE = OBJECTIVES[:6]  # those that `timing.scores` gives
+IMPROVABLE = MAIN_OBJECTIVES  # those that `timing.scores` gives
 # These objectives stay the same over most moves, so a little of another shows the way.
 _GUIDES = {
     "tardy_rate": ("mean_tardiness", 0.2),

@@ -68,6 +68,7 @@ class JobState:
     private_due: float  # this field and the next two are ECR-II's
     extensions: float
     expedite: float
+    setup_time: float  # so far
     completion: float  # in working time
     done_at: Long  # the same by the engine's clock
 

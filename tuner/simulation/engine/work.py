@@ -71,6 +71,7 @@ def carry_out(sim: Simulation, index: int, machine: int, begin: int, setup: int)
     job = sim.jobs[index]
     detail = sim.details[job.operation]
     setup = setups.as_it_turns_out(sim, job.operation, setup)
+    job.setup_time += setup
     end = calendars.after(sim, sim.machines[machine].calendar, begin, setup + detail.work)
     job.goes_on = calendars.after(sim, calendars.SHOP, end, detail.wait)
     _log(sim, job.operation, machine, begin, setup, end, job.goes_on)
