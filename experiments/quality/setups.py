@@ -9,7 +9,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import publish, tell
-from tuner.model.families import dynamic
+from tuner.model.families import draw
 
 _SHOPS, _FAMILIES, _SETUP = 10, "ABCDE", 20.0
 
@@ -18,8 +18,7 @@ def shops_with_families(seed: int, held_out: bool) -> list[tuner.Shop]:
     """As `dynamic` without weights, at 70 % load before set-ups. A job has one family."""
     random = np.random.default_rng([seed, held_out])
 
-    def draw() -> tuner.Shop:
-        shop = dynamic(random, load=0.7)
+    def with_families(shop: tuner.Shop) -> tuner.Shop:
         return replace(
             shop,
             weight=np.ones(len(shop.jobs)),
@@ -28,7 +27,8 @@ def shops_with_families(seed: int, held_out: bool) -> list[tuner.Shop]:
             setup_families=_FAMILIES,
         )
 
-    return [draw() for _ in range(_SHOPS * (1 + held_out))]
+    shops = draw("dynamic:load=0.7", _SHOPS * (1 + held_out), seed, held_out=held_out)
+    return list(map(with_families, shops))
 
 
 def measure(args: Namespace) -> pd.DataFrame:

@@ -9,13 +9,11 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pandas as pd
 
 import tuner
 from experiments.common import fastest, tell
-from tuner.model.families import dynamic
 
 # Reports its own peak memory, in kB. Linux only.
 _MEASURED = """import sys, tuner.cli.main
@@ -63,7 +61,7 @@ def reading(args: Namespace) -> pd.DataFrame:
     for size in (100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as folder:
             tell(f"writing {size:,} rows")
-            shop = dynamic(np.random.default_rng(0), size // 6)
+            shop = tuner.generate("dynamic", 1, jobs=size // 6)[0]
             runs: dict[str, list[tuple[float, float]]] = {}
             for name, words in [*_write_tables(shop, Path(folder)).items()] * 2:
                 tell(f"reading {name}")

@@ -15,7 +15,6 @@ import pandas as pd
 import tuner
 from experiments.common import fastest, tell
 from experiments.speed.release import RELEASE, ROOT, released_sources
-from tuner.model.plant import plant
 
 # Zooms in and out again, a step to each frame, and gives the milliseconds between frames.
 _ZOOM = """async () => {
@@ -48,7 +47,7 @@ def page(args: Namespace) -> pd.DataFrame:
     from playwright.sync_api import sync_playwright
 
     tell("the page on 20,000 operations")
-    shop = plant(np.random.default_rng(0), 3900)
+    shop = tuner.generate("plant", 1, jobs=3900)[0]
     with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
         tuner.save_schedule(tuner.simulate(shop, "BLEND"), out)
         tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()

@@ -5,13 +5,10 @@ import tracemalloc
 from argparse import Namespace
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, random_shops, tell
-from tuner.model.families import dynamic
-from tuner.model.plant import plant
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import setting_for
 
@@ -75,14 +72,14 @@ def rules_against_spt(args: Namespace) -> pd.DataFrame:
 
 def growth(args: Namespace) -> pd.DataFrame:
     """Ten times the jobs. Memory is the peak of packing and simulating five shops."""
-    random, rows = np.random.default_rng(0), []
-    for draw in (dynamic, plant):
-        tell(f"{draw.__name__} at ten times the jobs")
-        cases = {jobs: [draw(random, jobs) for _ in range(5)] for jobs in (2000, 20_000)}
+    rows = []
+    for family in ("dynamic", "plant"):
+        tell(f"{family} at ten times the jobs")
+        cases = {jobs: tuner.generate(family, 5, jobs=jobs) for jobs in (2000, 20_000)}
         for spec in TIMED_RULES:
             small, large = fastest({n: simulation(s, spec) for n, s in cases.items()}, 20).values()
             peaks = [_peak_memory(shops, spec) for shops in cases.values()]
-            rows.append((draw.__name__, spec, large / small, peaks[1] / peaks[0]))
+            rows.append((family, spec, large / small, peaks[1] / peaks[0]))
     return pd.DataFrame(rows, columns=["shops", "rule", "time_ratio", "memory_ratio"])
 
 

@@ -1,17 +1,28 @@
 """Write a built-in family's shops as order tables."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from tuner.cli import shared
+from tuner.model.recipes import RECIPES
 
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("family", metavar="FAMILY", help="twk, demirkol, dynamic or plant")
+    add("family", metavar="FAMILY", help="its name, perhaps with numbers, as in dynamic:load=0.85")
+    parser.formatter_class, parser.epilog = RawDescriptionHelpFormatter, _recipes()
     add("--out", type=Path, required=True, metavar="DIR")
     add("--count", type=int, metavar="N", help="(default: all that the family has)")
     shared.declare_seed(parser)
+
+
+def _recipes() -> str:
+    lines = ["the families, and the numbers of their recipes:"]
+    for family, numbers in RECIPES.items():
+        lines.append(f"  {family}")
+        for key, number in numbers.items():
+            lines.append(f"    {f'{key}={number.text(number.default)}':22}{number.about}")
+    return "\n".join(lines)
 
 
 def run(args: Namespace) -> None:

@@ -11,13 +11,14 @@ from tuner.cli.screen import say
 from tuner.common.files import file_name
 from tuner.common.notes import Caution
 from tuner.common.wording import shell_words
+from tuner.model.recipes import family_of
 from tuner.reading.config import resolve
 from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
 
-SHOP_HELP = "an order table (CSV or a workbook), a benchmark file, a folder, or a family's name"
+SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
 _SPLIT = ("tune_for", "load", "noise", "scenarios")
 
@@ -123,7 +124,7 @@ def flags_or_config(args: Namespace, config: Config, keys: Iterable[str]) -> dic
 
 def folder_for(parent: str, source: str) -> Path:
     """A default --out, named after the SHOP."""
-    return Path(parent, file_name(Path(source).resolve().stem))
+    return Path(parent, file_name(source if family_of(source) else Path(source).resolve().stem))
 
 
 def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:

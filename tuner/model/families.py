@@ -3,15 +3,18 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from rules.errors import check_whole, choose
+from rules.errors import InputError, check_whole
+from tuner.common.wording import counted
 from tuner.model.plant import plant
-from tuner.model.shop import Shop, numbered_shop
+from tuner.model.recipes import Amount, Recipe, parse_recipe
+from tuner.model.shop import MAX_OPERATIONS, Shop, numbered_shop
+
+_MOST_IN_ALL = 500_000_000  # operations, which no memory would hold
 
 
 def _every_machine_once(random: Generator, jobs: int, machines: int, longest: int) -> Shop:
@@ -20,88 +23,96 @@ def _every_machine_once(random: Generator, jobs: int, machines: int, longest: in
     return numbered_shop("", machines, [machines] * jobs, routes, durations)
 
 
-def twk(random: Generator, jobs: int = 200, machines: int = 20, longest: int = 50) -> Shop:
-    """The shops of the paper's Table 6: due at 6 to 10 times the job's work."""
+def twk(
+    random: Generator, _: int, jobs: int, machines: int, longest: int, due: tuple[float, float]
+) -> Shop:
+    """The shops of the paper's Table 6."""
     shop = _every_machine_once(random, jobs, machines, longest)
-    return replace(shop, due=np.rint(random.uniform(6, 10, jobs) * shop.work))
+    return replace(shop, due=np.rint(random.uniform(*due, jobs) * shop.work))
 
 
-_DEMIRKOL = list(itertools.product((20, 30, 40, 50), (15, 20), (0.3, 0.6), (0.5, 2.5)))
-
-
-def demirkol(random: Generator, index: int) -> Shop:
+def demirkol(random: Generator, index: int, longest: int, **levels: tuple[Any, ...]) -> Shop:
     """The published recipe of Demirkol, Mehta and Uzsoy (1998), not their original files."""
-    jobs, machines, tardy_share, due_range = _DEMIRKOL[index % len(_DEMIRKOL)]
-    shop = _every_machine_once(random, jobs, machines, 200)
-    middle = (1 - tardy_share) * jobs * 100.5
-    due = random.uniform(middle * (1 - due_range / 2), middle * (1 + due_range / 2), jobs)
-    return replace(shop, due=np.rint(due) + 0.0)
+    cells = list(itertools.product(*levels.values()))
+    jobs, machines, tardy_share, due_range = cells[index % len(cells)]
+    shop = _every_machine_once(random, jobs, machines, longest)
+    middle = (1 - tardy_share) * jobs * ((longest + 1) / 2)
+    ends = middle * (1 - due_range / 2), middle * (1 + due_range / 2)
+    return replace(shop, due=np.rint(random.uniform(min(ends), max(ends), jobs)) + 0.0)
 
 
-def dynamic(random: Generator, jobs: int = 2000, load: float = 0.9) -> Shop:
-    """Jobs that arrive as a Poisson stream and load ten machines to this share."""
-    machines, mean_length, mean_duration = 10, 6, 50
-    lengths = random.integers(2, machines + 1, jobs)
+def dynamic(
+    random: Generator,
+    _: int,
+    jobs: int,
+    machines: int,
+    longest: int,
+    load: float,
+    due: tuple[float, float],
+) -> Shop:
+    """Jobs that arrive as a Poisson stream."""
+    fewest = min(2, machines)
+    lengths = random.integers(fewest, machines + 1, jobs)
     tours = random.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
     routes = tours[np.arange(machines) < lengths[:, None]]
-    durations = random.integers(1, 2 * mean_duration, len(routes))
-    mean_gap = mean_length * mean_duration / (machines * load)
+    durations = random.integers(1, longest + 1, len(routes))
+    mean_gap = (fewest + machines) / 2 * (longest + 1) / 2 / (machines * load)
     release = np.rint(np.cumsum(random.exponential(mean_gap, jobs)))
     weight = random.choice([1.0, 2.0, 4.0], jobs, p=[0.2, 0.6, 0.2])
     shop = numbered_shop("", machines, lengths, routes, durations, release=release, weight=weight)
-    return replace(shop, due=release + 4 * shop.work)
+    return replace(shop, due=release + random.uniform(*due, jobs) * shop.work)
 
 
-class Family(NamedTuple):
-    shops: int
-    draw: Callable[[Generator, int], Shop]
-
-
-FAMILIES = {
-    "twk": Family(50, lambda random, _: twk(random)),
-    "demirkol": Family(160, demirkol),
-    "dynamic": Family(20, lambda random, _: dynamic(random)),
-    "plant": Family(20, lambda random, _: plant(random)),
+# Each takes its random numbers, the shop's place in the family, and the numbers of its recipe.
+FAMILIES: dict[str, Callable[..., Shop]] = {
+    "twk": twk,
+    "demirkol": demirkol,
+    "dynamic": dynamic,
+    "plant": plant,
 }
 
 
-def names_a_family(source: str) -> bool:
-    """A file or folder named plant goes before the family, which came later than the others."""
-    name = source.lower()
-    return name in FAMILIES and not (name == "plant" and Path(source).exists())
-
-
-def generate(family: str, count: int | None = None, seed: int = 0) -> list[Shop]:
+def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amount) -> list[Shop]:
     """Draw random shops of a built-in family.
 
     Parameters
     ----------
     family
-        "twk", "demirkol", "dynamic" or "plant".
+        "twk", "demirkol", "dynamic" or "plant", perhaps with numbers, as in "twk:jobs=50".
     count, seed
         How many (default: all that the family has), and what fixes them.
+    recipe
+        Numbers of the family's recipe, such as load=0.85 or due=(2, 5).
 
     Returns
     -------
     list[Shop]
         Shops that `evolve` holds a fresh draw out for.
     """
-    return draw(family, count, seed, held_out=False)
+    return draw(parse_recipe(family, recipe), count, seed, held_out=False)
 
 
-def draw(family: str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
+def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
     """Held-out shops come from a stream of their own, so no seed gives them for training."""
-    family = choose("family", family, FAMILIES)
-    usual, draw_one = FAMILIES[family]
+    recipe = parse_recipe(recipe, {}) if isinstance(recipe, str) else recipe
+    family, numbers = recipe.family, recipe.numbers
+    usual = numbers.pop("count")
     count = usual if count is None else count
     check_whole("the count of shops", count, 1)
     check_whole("the seed", seed, 0)
+    size = int(np.max(numbers["jobs"])) * int(np.max(numbers.get("machines", 1)))
+    if size > 2 * MAX_OPERATIONS or count * (size + 100) > _MOST_IN_ALL:
+        raise InputError(
+            f"{counted(count, 'shop')} of {recipe.text} would be too large. Draw fewer shops,"
+            " jobs or machines."
+        )
     digits, label = max(3, len(str(count))), f"{family}-holdout" if held_out else family
     return [
         replace(
-            draw_one(np.random.default_rng([index, held_out, seed]), index),
+            FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
             name=f"{label}-{index + 1:0{digits}}",
-            family=family,
+            family=recipe.text,
+            remarks=(f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else (),
         )
         for index in range(count)
     ]

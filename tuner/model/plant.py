@@ -17,7 +17,6 @@ ASSEMBLY, GALVANISER, LATHE, MILL_1, MILL_2, OVEN, PACK, PAINT, PRESS, SAW = ran
 COLOURS = ("white", "yellow", "red", "blue", "black")  # to a lighter one takes longer
 DIES = ("die A", "die B", "die C", "die D")
 _START = int(np.datetime64("2027-03-01T06:00", "s").astype(int))
-_HOURS_BETWEEN_ORDERS = 1.2
 _SHIFTS = {
     NONE: "Mon-Fri 06:00-22:00",
     PRESS: "Mon-Fri 06:00-18:00",
@@ -27,11 +26,11 @@ _SHIFTS = {
 Row = tuple[int, float, float, int, float, bool]
 
 
-def plant(random: Generator, orders: int = 300) -> Shop:
+def plant(random: Generator, _: int, jobs: int, gap: float, due: tuple[float, float]) -> Shop:
     """Orders arrive over time, but for 30 that are there at the start. One is running."""
-    gaps = random.exponential(_HOURS_BETWEEN_ORDERS, orders) * (np.arange(orders) > 29)
+    gaps = random.exponential(gap, jobs) * (np.arange(jobs) > 29)
     routes: list[list[Row]] = []
-    parent, release, due, weight = [], [], [], []
+    parent, release, due_at, weight = [], [], [], []
     for arrival in np.round(np.cumsum(gaps) * 4) / 4:
         parts = [_machining(random) for _ in range(2 * (random.random() < 0.15))]
         own = [_row(random, ASSEMBLY, 5)] if parts else _machining(random)
@@ -40,7 +39,7 @@ def plant(random: Generator, orders: int = 300) -> Shop:
         parent += [NONE] + [len(routes)] * len(parts)
         routes += [own, *parts]
         release += [arrival] * (1 + len(parts))
-        due += [np.round(arrival + random.uniform(1.5, 4) * lead)] * (1 + len(parts))
+        due_at += [np.round(arrival + random.uniform(*due) * lead)] * (1 + len(parts))
         weight += [random.choice([1.0, 2.0, 4.0], p=[0.2, 0.6, 0.2])] * (1 + len(parts))
 
     center, duration, setup, family, wait, alternative = map(
@@ -55,7 +54,7 @@ def plant(random: Generator, orders: int = 300) -> Shop:
         first_operation=first,
         center=center,
         duration=duration,
-        due=np.array(due),
+        due=np.array(due_at),
         release=np.array(release),
         weight=np.array(weight),
         setup=setup,

@@ -12,8 +12,9 @@ from typing import Any, TypeAlias, Unpack
 import numpy as np
 
 from rules.errors import InputError, check_whole
-from tuner.common.wording import option
-from tuner.model.families import FAMILIES, generate, names_a_family
+from tuner.common.wording import option, shell_words
+from tuner.model.families import FAMILIES, generate
+from tuner.model.recipes import family_of
 from tuner.model.scenarios import with_due_factor
 from tuner.model.shop import Shop
 from tuner.reading.benchmarks import looks_like_benchmark, read_benchmarks
@@ -107,7 +108,8 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
     if len(shops) > 1:
         first = shops[0]
         cure = (
-            f"Write it to files with: python -m tuner generate {first.family} --out DIR"
+            f"Write it to files with: python -m tuner generate {shell_words([first.family])}"
+            " --out DIR"
             if first.family
             else "Give one file, or one shop in a file as in FILE/NAME"
         )
@@ -138,7 +140,7 @@ def _read(source: Source, seed: int, options: Config, resources: Resources) -> l
         found: _Found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
-    elif isinstance(source, str) and names_a_family(source):
+    elif isinstance(source, str) and family_of(source):
         found = _without_a_table([(s, True) for s in generate(source, seed=seed)], name, options)
     elif os.path.isdir(path := Path(source).expanduser()):
         files = _files_in(path, options)

@@ -10,7 +10,8 @@ from typing import Any
 from rules.catalogue import RESERVED, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
-from tuner.model.families import FAMILIES, names_a_family
+from tuner.model.families import FAMILIES
+from tuner.model.recipes import family_of
 from tuner.output.runs.storage import checking, json_bytes, read_json
 from tuner.tuning.presets import Preset
 
@@ -33,8 +34,8 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
         By name.
     """
     path = Path(source).expanduser()
-    if isinstance(source, str) and names_a_family(source):
-        return shipped_presets(source.lower())
+    if isinstance(source, str) and (family := family_of(source)):
+        return shipped_presets(family)
     if path.is_dir():
         path /= PRESETS
     elif not path.exists():

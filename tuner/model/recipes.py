@@ -1,0 +1,130 @@
+"""The numbers in each built-in family's recipe, and their text, as in dynamic:load=0.85."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from rules.errors import InputError, choose
+
+Amount: TypeAlias = float | str | Sequence[float]
+
+
+class Number(NamedTuple):
+    default: tuple[float, ...]  # one value, a range's two ends, or levels that shops take in turn
+    about: str
+    whole: bool = False
+    is_range: bool = False  # LOW:HIGH is allowed, from which each job draws
+    zero_allowed: bool = False
+
+    def text(self, values: Sequence[float]) -> str:
+        parts = dict.fromkeys(repr(float(value)).removesuffix(".0") for value in values)
+        return (":" if self.is_range else ", ").join(parts)
+
+
+def _whole(about: str, *default: int) -> Number:
+    return Number(default, about, whole=True)
+
+
+def _due(low: float, high: float) -> Number:
+    about = "a job is due so many times its work after its release; or LOW:HIGH"
+    return Number((low, high), about, is_range=True)
+
+
+_COUNT, _JOBS, _LONGEST = "shops", "jobs in each", "the longest operation"
+RECIPES = {
+    "twk": {
+        "count": _whole(_COUNT, 50),
+        "jobs": _whole(_JOBS, 200),
+        "machines": _whole("each job visits all", 20),
+        "longest": _whole(_LONGEST, 50),
+        "due": _due(6, 10),
+    },
+    "demirkol": {
+        "count": _whole(_COUNT, 160),
+        "jobs": _whole(_JOBS, 20, 30, 40, 50),
+        "machines": _whole("each job visits all", 15, 20),
+        "longest": _whole(_LONGEST, 200),
+        "tardy": Number((0.3, 0.6), "T, the share of jobs expected to be late", zero_allowed=True),
+        "range": Number((0.5, 2.5), "R, how far due times spread", zero_allowed=True),
+    },
+    "dynamic": {
+        "count": _whole(_COUNT, 20),
+        "jobs": _whole(_JOBS, 2000),
+        "machines": _whole("a job visits from two to all", 10),
+        "longest": _whole(_LONGEST, 99),
+        "load": Number((0.9,), "the machines' utilisation"),
+        "due": _due(4, 4),
+    },
+    "plant": {
+        "count": _whole(_COUNT, 20),
+        "jobs": _whole("orders in each", 300),
+        "gap": Number((1.2,), "the mean of the working hours between two orders"),
+        "due": _due(1.5, 4),
+    },
+}
+_LARGEST = 1e9
+
+
+class Recipe(NamedTuple):
+    family: str
+    changed: Mapping[str, tuple[float, ...]]
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """All of them: a plain number, or a tuple for a range or for levels."""
+        found = {}
+        for key, number in RECIPES[self.family].items():
+            values = self.changed.get(key, number.default)
+            values = tuple(map(int if number.whole else float, values))
+            found[key] = values if len(number.default) > 1 else values[0]
+        return found
+
+    @property
+    def text(self) -> str:
+        """What draws more shops of this kind, whatever their count."""
+        parts = [
+            f"{key}={number.text(self.changed[key])}"
+            for key, number in RECIPES[self.family].items()
+            if key != "count" and self.changed.get(key, number.default) != number.default
+        ]
+        return f"{self.family}:{','.join(parts)}" if parts else self.family
+
+
+def family_of(source: str) -> str | None:
+    """A file or folder is taken first, but for the three names that were always families'."""
+    family = source.partition(":")[0].lower()
+    is_file = source.lower() not in ("twk", "demirkol", "dynamic") and os.path.exists(source)
+    return family if family in RECIPES and not is_file else None
+
+
+def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
+    name, _, assignments = text.partition(":")
+    family = choose("family", name, RECIPES)
+    given = [each.partition("=")[::2] for each in assignments.split(",") if each.strip()]
+    changed: dict[str, tuple[float, ...]] = {}
+    for typed, amount in [*given, *keywords.items()]:
+        key = choose(f"number of the {family} recipe", typed, RECIPES[family])
+        if key in changed:
+            raise InputError(f"the {family} recipe is given {key} twice. Keep one value.")
+        changed[key] = _checked(f"{key} of {family}", RECIPES[family][key], amount)
+    return Recipe(family, changed)
+
+
+def _checked(label: str, number: Number, amount: Amount) -> tuple[float, ...]:
+    parts = amount.split(":") if isinstance(amount, str) else amount
+    try:
+        values = tuple(map(float, parts if isinstance(parts, Sequence) else [parts]))
+    except (TypeError, ValueError):
+        values = (math.nan,)
+    fitting = all(
+        (0 < value <= _LARGEST or (value == 0 and number.zero_allowed))
+        and (value.is_integer() or not number.whole)
+        for value in values
+    )
+    if not (fitting and 1 <= len(values) <= 1 + number.is_range and values[0] <= values[-1]):
+        kind = "a whole number" if number.whole else "a number"
+        size = "of 0 or more" if number.zero_allowed else "above 0"
+        ends = ", or LOW:HIGH" if number.is_range else ""
+        raise InputError(f"{label} must be {kind} {size}{ends}, not {amount!r}")
+    return (values[0], values[-1]) if number.is_range else values
