@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from rules import benchmark, blend, common, ecr, scout, setups
-from rules.definition import Rule
+from rules.definition import Pluggable, Rule
 from rules.errors import InputError
 from rules.setting import Setting
 
-Plugin: TypeAlias = Rule | str | os.PathLike[str]
+Plugin: TypeAlias = Pluggable | str | os.PathLike[str]
 Plugins: TypeAlias = Plugin | Iterable[Plugin]
 
 
@@ -32,14 +32,28 @@ BUILT_IN = list(dict.fromkeys([*RESERVED, scout.scout, *FOR_SETUPS, *_rules_in(v
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:
     """The built-in rules and those of `plugins`, which are Rule objects or Python files."""
     known = {rule.name: rule for rule in RESERVED}
-    for plugin in [plugins] if isinstance(plugins, Rule | str | os.PathLike) else plugins:
-        for rule in [plugin] if isinstance(plugin, Rule) else _load(Path(plugin)):
+    for rule in plugged_in(plugins):
+        if isinstance(rule, Rule):
             taken = {"paper", *(name.casefold() for name in known)}
             if known.get(rule.name) is not rule and rule.name.casefold() in taken:
                 raise InputError(f"the rule name {rule.name} is taken. Give yours another.")
             known[rule.name] = rule
     taken = {name.casefold() for name in known}
     return known | {rule.name: rule for rule in BUILT_IN if rule.name.casefold() not in taken}
+
+
+def plugged_in(plugins: Plugins) -> list[Pluggable]:
+    """The rules and objectives among `plugins`, and in the files among them."""
+    found: list[Pluggable] = []
+    single = isinstance(plugins, str) or not isinstance(plugins, Iterable)
+    for plugin in [plugins] if single else plugins:  # type: ignore[union-attr]
+        if not isinstance(plugin, Pluggable | str | os.PathLike):
+            raise InputError(
+                f'the plugin {plugin!r} is no file. Put @rule("NAME") or @tuner.objective("NAME")'
+                " above a function."
+            )
+        found += [plugin] if isinstance(plugin, Pluggable) else _load(Path(plugin))
+    return list(dict.fromkeys(found))
 
 
 def paper_grid() -> list[Setting]:
@@ -56,7 +70,7 @@ def paper_grid() -> list[Setting]:
     return grid
 
 
-def _load(path: Path) -> list[Rule]:
+def _load(path: Path) -> list[Pluggable]:
     try:
         source = path.read_bytes()
     except OSError as error:
@@ -65,7 +79,7 @@ def _load(path: Path) -> list[Rule]:
 
 
 @functools.cache  # the same file gives the same Rule objects, which then compile once
-def _run(path: Path, source: bytes) -> list[Rule]:
+def _run(path: Path, source: bytes) -> list[Pluggable]:
     # No importable module has this name, so pickles for a cluster carry the code itself.
     namespace: dict[str, Any] = {"__name__": "tuner_plugin", "__file__": str(path)}
     try:
@@ -77,7 +91,9 @@ def _run(path: Path, source: bytes) -> list[Rule]:
         line = next((f.lineno for f in reversed(frames) if f.filename == str(path)), 1)
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{path}, line {line}: {kind}{error}") from error
-    found = [rule for rule in _rules_in(namespace) if rule not in BUILT_IN]
+    found = [v for v in namespace.values() if isinstance(v, Pluggable) and v not in BUILT_IN]
     if not found:
-        raise InputError(f'{path} defines no rule. Put @rule("NAME") above a function of a job.')
+        raise InputError(
+            f'{path} defines no rule or objective. Put @rule("NAME") above a function of a job.'
+        )
     return found

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import CodeType
 from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
@@ -20,8 +21,12 @@ if TYPE_CHECKING:
 _COMPILING = threading.Lock()
 
 
+class Pluggable:
+    """What a plugin may define: a rule, or an objective."""
+
+
 @dataclass(eq=False)
-class Rule:
+class Rule(Pluggable):
     """A named way to pick from a queue. The `rule` decorator makes one.
 
     Attributes
@@ -101,8 +106,11 @@ def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rul
 
 
 def source_fingerprint(rule: Rule) -> str:
-    """A hash of the formula's file; of its byte code where it has none, as in a notebook."""
-    code = rule._function.__code__
+    return code_fingerprint(rule._function.__code__)
+
+
+def code_fingerprint(code: CodeType) -> str:
+    """A hash of its file; of its byte code where it has none, as in a notebook."""
     try:
         source = Path(code.co_filename).read_bytes()
     except OSError:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tuner.api.compare import compare
     from tuner.api.dispatcher import Alternative, Dispatcher, WaitingJob
     from tuner.api.evolve import evolve
+    from tuner.api.problem import Problem
     from tuner.api.simulate import simulate
     from tuner.model.families import generate
     from tuner.model.orders import Operation, Order
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from tuner.reading.shop.building import build_shop
     from tuner.reading.sources import read_shop, read_shops
     from tuner.scheduling.schedule import Schedule
+    from tuner.simulation.own_objectives import objective
     from tuner.tuning.presets import Preset
     from tuner.tuning.result import Result
 else:
@@ -48,6 +50,8 @@ else:
             "tuner.model.families": ["generate"],
             "tuner.model.shop": ["Shop"],
             "tuner.scheduling.schedule": ["Schedule"],
+            "tuner.simulation.own_objectives": ["objective"],
+            "tuner.api.problem": ["Problem"],
             "tuner.api.evolve": ["evolve"],
         },
     )
@@ -60,6 +64,7 @@ __all__ = [
     "Operation",
     "Order",
     "Preset",
+    "Problem",
     "Result",
     "Schedule",
     "Shop",
@@ -70,6 +75,7 @@ __all__ = [
     "generate",
     "load_presets",
     "load_run",
+    "objective",
     "plot_front",
     "plot_gantt",
     "read_shop",

@@ -20,7 +20,8 @@ PARTS = {
     "ratios": ratios.measure,
     "rules": rule_fronts.measure,
     "future": regret.measure,
-    "searches": searches.measure,
+    "searches": searches.of_fronts,
+    "single": searches.of_one_objective,
     "ablation": ablation.measure,
     "setups": setups.measure,
     "coverage": coverage.measure,
@@ -44,9 +45,12 @@ def declare(parser: ArgumentParser) -> None:
         "--shops", action="append", choices=[*FAMILIES, "factory"], help="for ratios (default: all)"
     )
     add("--rules", metavar="NAMES", help="for ratios and future (default: all)")
+    add("--start-from", metavar="WHAT", help="for ratios (default: the shipped presets)")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
 
 def run(args: Namespace) -> None:
-    run_parts(args, PARTS, {"searches": ["pymoo", "optuna"], "cpsat": ["pyjobshop"]})
+    run_parts(
+        args, PARTS, {"searches": ["pymoo", "optuna"], "single": ["cma"], "cpsat": ["pyjobshop"]}
+    )

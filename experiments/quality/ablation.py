@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from experiments.common import tell
-from experiments.quality.searchers import ours
 from experiments.quality.trial import Trial
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
@@ -32,7 +31,7 @@ def measure(args: Namespace) -> pd.DataFrame:
         for seed in range(args.seeds):
             tell(f"ablation on {family}, seed {seed}")
             trial, budget = Trial(family, seed, objectives), args.evaluations or 1000
-            runs = (ours(trial.space(*each), trial, budget, seed) for each in variants.values())
-            ratios.append([trial.ratio(found) for found in runs])
+            runs = (trial.evolve(budget, rule, ranges=fixed) for fixed, rule in variants.values())
+            ratios.append([trial.quality(found) for found in runs])
         table[family] = np.median(np.array(ratios, float), axis=0)
     return table

@@ -22,7 +22,11 @@ def measure(args: Namespace) -> pd.DataFrame:
         for seed in range(args.seeds if sources[name] else 0):
             tell(f"evolving {name}, seed {seed}")
             result = tuner.evolve(
-                sources[name], rules=args.rules, evaluations=args.evaluations or 10_000, seed=seed
+                sources[name],
+                rules=args.rules,
+                evaluations=args.evaluations or 2000,
+                start_from=args.start_from,
+                seed=seed,
             )
             tell(f"ratio {result.hypervolume_ratio}")
             record = record_of(result)

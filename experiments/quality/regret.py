@@ -17,8 +17,8 @@ from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL, Factory
 from tuner.common.types import Floats
 from tuner.model.families import FAMILIES
 from tuner.output.verdict import gains
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES
-from tuner.tuning.presets import NAMES, RECOMMENDED
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
+from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.result import record_of
 
 _ORDERS, _STRETCHES, _HISTORY = 2000, 30, 12  # orders in a stretch of time, and how many of those
@@ -75,7 +75,9 @@ def _regrets(
     args: Namespace,
 ) -> _Row:
     def own_objectives(presets: Mapping[str, tuner.Preset]) -> Floats:
-        return np.diag(_scores(later, [presets[NAMES[name]].rule for name in DEFAULT_OBJECTIVES]))
+        return np.diag(
+            _scores(later, [presets[preset_of(name)].rule for name in DEFAULT_OBJECTIVES])
+        )
 
     future = tuner.evolve(export, **_budget(args))
     book = tuner.evolve(export, tune_for="book", **_budget(args))

@@ -1,86 +1,87 @@
-"""Our search and its peers behind one signature: the same space, simulator, start and budget."""
+"""Other people's searches on `tuner.Problem`. As ours does, each starts from SCOUT's defaults."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from experiments.quality.trial import Trial
-from tuner.common.defaults import POPULATION
-from tuner.simulation.evaluation import never
-from tuner.tuning.archive import Archive, Evaluation
-from tuner.tuning.generations import Generations
-from tuner.tuning.run import search
-from tuner.tuning.space import Space
-
-Searcher = Callable[[Space, Trial, int, int], list[Evaluation]]
+import tuner
+from experiments.quality.trial import Found, Trial
+from rules.scout import scout
+from tuner.common.types import Floats
 
 
-def ours(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
-    generations = Generations([space], POPULATION, seed, trial.starts)
-    return list(search(generations, trial.training.means, Archive(), budget, never))
+class UnitCube:
+    """The problem with each parameter from 0 to 1, on its own scale, and a record of all calls."""
+
+    def __init__(self, trial: Trial) -> None:
+        self._problem = problem = tuner.Problem(trial.shops, "SCOUT", trial.objectives)
+        self._low, self._high = (self._warped(ends) for ends in np.transpose(problem.bounds))
+        defaults = self._warped(np.array([scout.parameters[key].default for key in problem.names]))
+        self.defaults = (defaults - self._low) / (self._high - self._low)
+        self._specs: list[str] = []
+        self._scores: list[Floats] = []
+
+    def _warped(self, values: Floats) -> Floats:
+        return np.log(values, where=self._problem.log_scale, out=values.astype(float))
+
+    def __call__(self, genes: Any) -> Floats:
+        points = self._low + np.clip(genes, 0, 1) * (self._high - self._low)
+        points = np.exp(points, where=self._problem.log_scale, out=points)
+        self._specs += map(self._problem.spec, points)
+        self._scores.append(self._problem.evaluate(points))
+        return self._scores[-1]
+
+    def start(self, count: int, seed: int) -> Floats:
+        others = np.random.default_rng(seed).random((count - 1, len(self.defaults)))
+        return np.vstack([self.defaults, others])
+
+    def found(self) -> Found:
+        return self._specs, np.vstack(self._scores)
 
 
-def _evaluate(space: Space, trial: Trial, genes: Any) -> list[Evaluation]:
-    settings = [space.setting(row) for row in np.asarray(genes).tolist()]
-    scored = zip(settings, trial.training.means(settings), strict=True)
-    return [Evaluation(setting.spec, 0, scores) for setting, scores in scored]
-
-
-def _known_good(space: Space, trial: Trial) -> np.ndarray:
-    settings = [space.default, *(each for each in trial.starts if each.rule is space.rule)]
-    return np.clip([space.genes(each) for each in settings], 0, 1)
-
-
-def _start(space: Space, trial: Trial, count: int, seed: int) -> np.ndarray:
-    """Random genes, led by the settings that our search starts from too."""
-    genes = np.random.default_rng(seed).random((count, len(space.axes)))
-    known = _known_good(space, trial)[:count]
-    genes[: len(known)] = known
-    return genes
-
-
-def random_search(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
-    return _evaluate(space, trial, _start(space, trial, budget, seed))
-
-
-def pymoo_nsga2(
-    space: Space, trial: Trial, budget: int, seed: int, population: int
-) -> list[Evaluation]:
+def pymoo_nsga2(trial: Trial, budget: int, population: int) -> Found:
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
-    evaluations: list[Evaluation] = []
+    cube = UnitCube(trial)
 
     class Tuning(Problem):
         def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            evaluations.extend(_evaluate(space, trial, genes))
-            out["F"] = np.array([each.scores for each in evaluations[-len(genes) :]])
+            out["F"] = cube(genes)
 
-    problem = Tuning(n_var=len(space.axes), n_obj=3, xl=0.0, xu=1.0)
-    algorithm = NSGA2(pop_size=population, sampling=_start(space, trial, population, seed))
-    minimize(problem, algorithm, ("n_eval", budget), seed=seed)
-    return evaluations[:budget]
+    problem = Tuning(n_var=len(cube.defaults), n_obj=len(trial.objectives), xl=0.0, xu=1.0)
+    algorithm = NSGA2(pop_size=population, sampling=cube.start(population, trial.seed))
+    minimize(problem, algorithm, ("n_eval", budget), seed=trial.seed)
+    return cube.found()
 
 
-def optuna_default(space: Space, trial: Trial, budget: int, seed: int) -> list[Evaluation]:
+def optuna_default(trial: Trial, budget: int) -> Found:
     """One trial at a time, so that the sampler sees every result before its next choice."""
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    directions = ["minimize"] * 3
-    sampler = type(optuna.create_study(directions=directions).sampler)(seed=seed)
+    cube, directions = UnitCube(trial), ["minimize"] * len(trial.objectives)
+    sampler = type(optuna.create_study(directions=directions).sampler)(seed=trial.seed)
     study = optuna.create_study(directions=directions, sampler=sampler)
-    names = [axis.name for axis in space.axes]
-    for genes in _known_good(space, trial).tolist():
-        study.enqueue_trial(dict(zip(names, genes, strict=True)))
-    evaluations: list[Evaluation] = []
+    defaults = {f"x{place}": gene for place, gene in enumerate(cube.defaults.tolist())}
+    study.enqueue_trial(defaults)
+    study.optimize(
+        lambda asked: cube([[asked.suggest_float(name, 0, 1) for name in defaults]])[0].tolist(),
+        n_trials=budget,
+    )
+    return cube.found()
 
-    def objective(asked: Any) -> tuple[float, ...]:
-        genes = [asked.suggest_float(name, 0, 1) for name in names]
-        evaluations.extend(_evaluate(space, trial, [genes]))
-        return evaluations[-1].scores
 
-    study.optimize(objective, n_trials=budget)
-    return evaluations
+def cma_es(trial: Trial, budget: int, step: float) -> Found:
+    """Hansen's own code, with its default population."""
+    import cma
+
+    cube = UnitCube(trial)
+    options = {"bounds": [0, 1], "seed": trial.seed + 1, "verbose": -9}
+    search = cma.CMAEvolutionStrategy(cube.defaults, step, options)
+    cube([cube.defaults])
+    while search.countevals < budget:
+        genes = search.ask()
+        search.tell(genes, cube(genes)[:, 0].tolist())
+    return cube.found()

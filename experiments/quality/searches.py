@@ -1,40 +1,55 @@
-"""Our search beside random search, pymoo's NSGA-II and Optuna's default sampler."""
+"""Our search beside its peers, all without a head start."""
 
-import functools
 from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
 from experiments.common import publish, tell
-from experiments.quality import searchers
-from experiments.quality.trial import Trial
+from experiments.quality.searchers import cma_es, optuna_default, pymoo_nsga2
+from experiments.quality.trial import Found, Trial
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
-SEARCHERS: dict[str, searchers.Searcher] = {
-    "ours": searchers.ours,
-    "random": searchers.random_search,
-    **{
-        f"pymoo NSGA-II, population {size}": functools.partial(
-            searchers.pymoo_nsga2, population=size
-        )
-        for size in (20, 50, 100)
-    },
-    "Optuna": searchers.optuna_default,
-}
+Searchers = Mapping[str, Callable[[Trial, int], Found]]
 
 
-def measure(args: Namespace) -> pd.DataFrame:
-    budget, rows = args.evaluations or 1000, []
+def of_fronts(args: Namespace) -> pd.DataFrame:
+    searchers: Searchers = {
+        "ours": Trial.evolve,
+        "Optuna": optuna_default,
+        **{f"pymoo NSGA-II, {n}": partial(pymoo_nsga2, population=n) for n in (20, 50)},
+        **{
+            f"--search nsga2, {n}": partial(Trial.evolve, search="nsga2", population=n)
+            for n in (20, 48)
+        },
+    }
+    return _medians(args, "searches", searchers, DEFAULT_OBJECTIVES, args.evaluations or 2000)
+
+
+def of_one_objective(args: Namespace) -> pd.DataFrame:
+    searchers: Searchers = {
+        "ours": Trial.evolve,
+        **{f"CMA-ES, step {step}": partial(cma_es, step=step) for step in (0.1, 0.25)},
+    }
+    return _medians(args, "single", searchers, ["mean_tardiness"], args.evaluations or 2000)
+
+
+def _medians(
+    args: Namespace, part: str, searchers: Searchers, objectives: Sequence[str], budget: int
+) -> pd.DataFrame:
+    rows = []
     for family in ("demirkol", "twk"):
         for seed in range(args.seeds):
-            trial = Trial(family, seed)
-            for name, searcher in SEARCHERS.items():
+            trial = Trial(family, seed, objectives)
+            for name, searcher in searchers.items():
                 tell(f"{name} on {family}, seed {seed}")
-                found = searcher(trial.space({}), trial, budget, seed)
-                counts = [budget // share for share in (8, 4, 2, 1)]
-                ratios = {f"at_{count}": trial.ratio(found[:count]) for count in counts}
-                rows.append({"family": family, "search": name, "seed": seed, **ratios})
+                found = searcher(trial, budget)
+                counts = [budget // share for share in (16, 4, 1)]
+                figures = {f"at_{count}": trial.quality(found, count) for count in counts}
+                rows.append({"family": family, "search": name, "seed": seed, **figures})
     runs = pd.DataFrame(rows)
-    publish(runs, "searches_by_seed", args.out)
+    publish(runs, f"{part}_by_seed", args.out)
     return (
         runs.drop(columns="seed").groupby(["family", "search"], sort=False).median().reset_index()
     )

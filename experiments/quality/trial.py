@@ -1,40 +1,52 @@
-"""Training and held-out shops for tuning SCOUT alone: fewer than a family has, for many runs."""
+"""Training and held-out shops for tuning one rule alone, and how good a search's result is."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import moocore
 import numpy as np
 
-from rules.catalogue import catalogue, paper_grid
-from rules.scout import scout
-from rules.setting import parse_spec
-from tuner.model.families import FAMILIES, draw
-from tuner.output.runs.presets import shipped_settings
-from tuner.simulation.evaluation import Evaluator, Threads
+import tuner
+from rules.catalogue import paper_grid
+from tuner.common.types import Floats
+from tuner.model.families import draw
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
-from tuner.tuning.archive import Evaluation, hypervolume_ratio, non_dominated
-from tuner.tuning.space import Ranges, Space, make_spaces
+from tuner.tuning.archive import hypervolume_ratio
 
 _TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out
+Found = tuple[list[str], Floats]  # SPECs in the order tried, and their training objectives
 
 
 class Trial:
+    """It has fewer shops than a family has, for the sake of many runs."""
+
     def __init__(
         self, family: str, seed: int, objectives: Sequence[str] = DEFAULT_OBJECTIVES
     ) -> None:
-        count = _TRAINING_SHOPS[family]
-        self._shops = draw(family, count, seed, held_out=False)
-        self.starts = list(shipped_settings(other for other in FAMILIES if other != family))
-        self.training = Evaluator(self._shops, objectives, Threads())
-        self._holdout = Evaluator(
-            draw(family, 2 * count, seed, held_out=True), objectives, Threads()
-        )
-        self._grid = np.array(list(self._holdout.means(paper_grid())))
+        count, self.seed, self.objectives = _TRAINING_SHOPS[family], seed, list(objectives)
+        self.shops = draw(family, count, seed, held_out=False)
+        self._holdout = draw(family, 2 * count, seed, held_out=True)
+        self._grid = self._held_out([setting.spec for setting in paper_grid()])
 
-    def space(self, ranges: Ranges, rule: str = scout.name) -> Space:
-        return make_spaces(catalogue(), [rule], ranges, self._shops)[0]
+    def evolve(self, budget: int, rule: str = "SCOUT", **options: Any) -> Found:
+        tried = tuner.evolve(
+            self.shops,
+            holdout=self._holdout[:1],
+            rules=rule,
+            objectives=self.objectives,
+            start_from="none",
+            evaluations=budget,
+            seed=self.seed,
+            **options,
+        ).evaluations
+        return tried["rule"].tolist(), tried[self.objectives].to_numpy()
 
-    def ratio(self, evaluations: list[Evaluation]) -> float | None:
-        """Held-out, of the front that these give on the training shops."""
-        known = catalogue()
-        front = [parse_spec(each.spec, known) for each in non_dominated(evaluations)]
-        return hypervolume_ratio(np.array(list(self._holdout.means(front))), self._grid)
+    def quality(self, found: Found, count: int | None = None) -> float | None:
+        """Held out, after so many evaluations: the hypervolume ratio, or the best value."""
+        specs, scores = found[0][:count], found[1][:count]
+        front = self._held_out(np.compress(moocore.is_nondominated(scores), specs).tolist())
+        return hypervolume_ratio(front, self._grid) if self.objectives[1:] else float(front[0, 0])
+
+    def _held_out(self, specs: list[str]) -> Floats:
+        table = tuner.compare(self._holdout, specs, objectives=self.objectives)
+        return table[self.objectives].to_numpy()

@@ -14,6 +14,13 @@ pytest.importorskip("distributed")
 from tuner.simulation import cluster
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+SPREAD = """
+import tuner
+
+@tuner.objective("spread")
+def spread(jobs):
+    return (jobs.completion - jobs.due).std()
+"""
 
 
 class Dask:
@@ -56,8 +63,9 @@ def kill_at(count, process):
 def test_the_front_equals_the_local_one_though_a_worker_is_killed(
     dask, small_shops, tmp_path, monkeypatch
 ):
-    (tmp_path / "mine.py").write_text(PLUGIN)
+    (tmp_path / "mine.py").write_text(PLUGIN + SPREAD)
     options = {"rules": "MINE,BLEND,ECR-II", "plugins": tmp_path / "mine.py", "evaluations": 200}
+    options |= {"objectives": "tardy_rate,spread", "warm_up": 3}
     sent, parcel = [], cluster._Parcel.__init__
     monkeypatch.setattr(cluster._Parcel, "__init__", lambda p, c: sent.append(c) or parcel(p, c))
     small_shops = [*small_shops, *tuner.generate("plant", 1)]

@@ -1,16 +1,14 @@
 """`compare`: rules as they are, without tuning."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from rules.catalogue import Plugins
+from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
-from rules.setting import Setting
-from tuner.model.shop import Shop
-from tuner.reading.sources import Shops, as_shops
-from tuner.simulation.evaluation import Evaluator, Threads
-from tuner.simulation.objectives import OBJECTIVES
-from tuner.tuning.presets import Preset, settings_for
+from tuner.reading.sources import Shops, as_shops, named_apart
+from tuner.simulation.scoring import Objectives, Scoring
+from tuner.tuning.comparison import Comparison, PairedTest
+from tuner.tuning.presets import Preset, setting_for, settings_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +19,12 @@ def compare(
     rules: str | Preset | Iterable[str | Preset] | Mapping[str, Preset] | None = None,
     *,
     plugins: Plugins = (),
+    objectives: Objectives | None = None,
+    warm_up: int = 0,
+    cool_down: int = 0,
+    per_shop: bool = False,
+    against: str | Preset | None = None,
+    seed: int = 0,
     workers: int | None = None,
 ) -> "pd.DataFrame":
     """Score rules as they are, without tuning.
@@ -32,28 +36,36 @@ def compare(
     rules
         SPECs or presets. The default is every rule at its defaults.
     plugins
-        Rules of your own, or Python files that hold them.
-    workers
-        The number of threads (default: all cores).
+        Rules and objectives of your own, or Python files that hold them.
+    objectives
+        The names of what to score (default: all).
+    warm_up, cool_down
+        How many of each shop's first and last jobs are simulated but not scored.
+    per_shop
+        Gives a row for each rule and shop.
+    against
+        Gives a row for each rule and objective, with a paired test against this SPEC or preset.
+    seed, workers
+        What draws a family's shops, and the number of threads (default: all cores).
 
     Returns
     -------
     DataFrame
-        A row for each rule, with each objective's mean over the shops.
+        A row for each rule, with each objective's mean over the shops, unless one of the
+        other two tables is asked for.
     """
     import pandas as pd
 
+    if per_shop and against is not None:
+        raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
+    plugins = plugged_in(plugins)
     rules = rules.values() if isinstance(rules, Mapping) else rules
     settings = settings_for([rules] if isinstance(rules, str | Preset) else rules, plugins)
-    rows = mean_scores(as_shops(shops, 0), settings, OBJECTIVES, workers)
-    table = pd.DataFrame(rows, columns=OBJECTIVES)
-    table.insert(0, "rule", [setting.spec for setting in settings])
-    return table
-
-
-def mean_scores(
-    shops: Sequence[Shop], settings: list[Setting], objectives: Sequence[str], workers: int | None
-) -> list[tuple[float, ...]]:
-    if not shops:
-        raise InputError("there is no shop to compare on")
-    return list(Evaluator(shops, objectives, Threads(workers)).means(settings))
+    reference = None if against is None else setting_for(against, plugins)
+    settings += [reference] if reference and reference not in settings else []
+    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+    comparison = Comparison(named_apart(as_shops(shops, seed)), settings, scoring, workers)
+    if reference:
+        return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
+    header, rows = comparison.per_shop() if per_shop else comparison.means()
+    return pd.DataFrame(rows, columns=header)

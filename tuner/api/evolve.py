@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 
-from rules.catalogue import Plugins, catalogue
-from rules.errors import InputError, check_whole
+from rules.catalogue import Plugins, catalogue, plugged_in
+from rules.errors import InputError, check_whole, choose
 from rules.setting import parse_spec
-from tuner.common.defaults import BASELINE, POPULATION
+from tuner.api.starts import Starts, start_settings
+from tuner.common.defaults import BASELINE, POPULATION, SURROGATE, TEXTBOOK
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
@@ -20,7 +21,8 @@ from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Pool, Threads
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES, choose_objectives
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.instances.arrivals import Load
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.result import Result
@@ -36,8 +38,12 @@ def evolve(
     rules: str | Iterable[str] | None = None,
     ranges: Ranges | None = None,
     plugins: Plugins = (),
-    objectives: str | Iterable[str] = DEFAULT_OBJECTIVES,
+    objectives: Objectives = DEFAULT_OBJECTIVES,
+    warm_up: int = 0,
+    cool_down: int = 0,
     baseline: str = BASELINE,
+    start_from: "Starts | None" = None,
+    search: str = SURROGATE,
     population: int = POPULATION,
     evaluations: int | None = None,
     time_limit: float | None = None,
@@ -65,9 +71,14 @@ def evolve(
     rules, ranges
         The rules' names (default: all), and other ranges, as in {"ECR-II.k": (1, 3)}.
     plugins
-        Rules of your own, or Python files that hold them.
+        Rules and objectives of your own, or Python files that hold them.
     objectives, baseline
         The names of what to minimise, and the SPEC of the rule in use today.
+    warm_up, cool_down
+        How many of each shop's first and last jobs are simulated but not scored.
+    start_from, search
+        SPECs or presets to start from in place of the shipped presets, or "none". And "nsga2" for
+        the textbook's search in place of ours.
     population, evaluations, time_limit
         Settings in a generation, settings in all, and seconds at most.
     tune_for, load
@@ -90,25 +101,29 @@ def evolve(
     _check(seed, population, evaluations, progress)
     if resume and out is None:
         raise InputError("resume needs the run's folder as out")
-    known = catalogue(plugins)
+    plugins = plugged_in(plugins)
+    known, scoring = catalogue(plugins), Scoring.of(objectives, plugins, warm_up, cool_down)
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
     if resume and out and tune_for is None and (begun := read_checkpoint(Path(out))):
         tune_for = begun.settings["tune_for"]
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
+    spaces = make_spaces(known, rules, ranges or {}, split.training)
     study = Study(
         known=known,
-        objectives=choose_objectives(objectives, at_least=2),
+        scoring=scoring,
         baseline=parse_spec(baseline, known),
-        spaces=make_spaces(known, rules, ranges or {}, split.training),
+        spaces=spaces,
         shops=given,
         split=split,
         population=int(population),
         seed=int(seed),
         shipped=shipped_settings(FAMILIES),
+        starts=None if start_from is None else start_settings(start_from, known, spaces),
+        search=choose("search", search, (SURROGATE, TEXTBOOK)),
     )
-    study.try_plugins()
+    study.try_out()
 
     with ExitStack() as stack:
         pool = stack.enter_context(_open_pool(workers, cluster))

@@ -1,14 +1,21 @@
 """Score rules or presets as they are, side by side."""
 
+import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rules.errors import InputError
 from tuner.cli import shared
-from tuner.cli.screen import print_scores, say
+from tuner.cli.screen import print_scores, print_table, say
 from tuner.common.wording import brief
-from tuner.simulation.objectives import MAIN_OBJECTIVES, OBJECTIVES, choose_objectives
+from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
+
+if TYPE_CHECKING:
+    from tuner.common.types import Listing
+    from tuner.model.shop import Shop
+    from tuner.tuning.comparison import PairedTest
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -20,6 +27,10 @@ def declare(parser: ArgumentParser) -> None:
     shared.declare_plugin(parser)
     add("--objectives", metavar="NAME,...", help="(default: six on the screen, and all in files)")
     add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
+    add("--per-shop", type=Path, metavar="FILE", help="write a row for each rule and shop")
+    help_ = "test each rule against this SPEC or preset, shop by shop; --csv then has the tests"
+    add("--against", metavar="SPEC", help=help_)
+    shared.declare_warm_up(parser)
     help_ = "use only the shops or scenarios that evolve would train on, or hold out"
     add("--split", choices=("training", "holdout"), help=help_)
     shared.declare_specs(parser)
@@ -30,48 +41,95 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.api.compare import mean_scores
+    from rules.catalogue import plugged_in
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.common.files import csv_bytes, write_files
     from tuner.model.summary import time_unit
     from tuner.output.runs.presets import load_presets
-    from tuner.tuning.instances.split import split_shops
-    from tuner.tuning.presets import settings_for
+    from tuner.simulation.scoring import Scoring
+    from tuner.tuning.comparison import Comparison, PairedTest
+    from tuner.tuning.presets import setting_for, settings_for
 
-    objectives = choose_objectives(args.objectives or OBJECTIVES)
+    plugins = plugged_in(args.plugin)
+    scoring = Scoring.of(args.objectives, plugins, args.warm_up, args.cool_down)
     presets = load_presets(args.presets) if args.presets else {}
-    settings = settings_for([*args.rule, *presets.values()] or None, args.plugin)
+    settings = settings_for([*args.rule, *presets.values()] or None, plugins)
+    names = [""] * (len(settings) - len(presets)) + list(presets)
+    reference = args.against and setting_for(presets.get(args.against, args.against), plugins)
+    if reference and reference not in settings:
+        settings, names = [*settings, reference], [*names, ""]
+    _check_files(args)
+
+    shops = _shops(args)
+    with compiling_on_two_cores(args.workers):
+        comparison = Comparison(shops, settings, scoring, args.workers)
+    table = comparison.means()
+    objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]
+    columns = [table[0].index(name) for name in objectives]
+    rows = [
+        (
+            name,
+            [row[at] for at in columns],
+            each.spec if args.specs or n < len(args.rule) else brief(each.spec),
+        )
+        for n, (name, row, each) in enumerate(zip(names, table[1], settings, strict=True))
+    ]
+    print()
+    print_scores(objectives, time_unit(shops), rows)  # type: ignore[arg-type]
+    if reference:
+        shown = {each.spec: row[0] or row[2] for each, row in zip(settings, rows, strict=True)}
+        tests = comparison.against(reference)
+        _print_tests(
+            [test for test in tests if test.objective in objectives], shown, reference.spec
+        )
+        table = list(PairedTest._fields), list(tests)
     if args.csv:
-        if args.csv.suffix.lower() in (".xlsx", ".xls"):
-            raise InputError(f"--csv writes no workbook. Give {args.csv.with_suffix('.csv')}.")
-        shared.refuse_overwriting([*args.shops, args.presets, args.config], [args.csv])
+        _write(args.csv, table)
+    if args.per_shop:
+        _write(args.per_shop, comparison.per_shop())
+
+
+def _check_files(args: Namespace) -> None:
+    for flag, path in (("--csv", args.csv), ("--per-shop", args.per_shop)):
+        if path and path.suffix.lower() in (".xlsx", ".xls"):
+            raise InputError(f"{flag} writes no workbook. Give {path.with_suffix('.csv')}.")
+    files = [path for path in (args.csv, args.per_shop) if path]
+    if len({path.resolve() for path in files}) < len(files):
+        raise InputError("--csv and --per-shop write different tables. Give each its own file.")
+    shared.refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
+
+
+def _shops(args: Namespace) -> list["Shop"]:
+    from tuner.tuning.instances.split import split_shops
+
     for key in ("holdout", "tune_for", "load", "noise", "scenarios", "breakdown"):
         if not args.split and getattr(args, key) not in (None, []):
             raise InputError(f"--{key.replace('_', '-')} needs --split training or holdout")
-
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
-    if args.split:
-        split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
-        say(split.about)
-        shops = getattr(split, args.split)
-    with compiling_on_two_cores(args.workers):
-        rows = mean_scores(shops, settings, objectives, args.workers)
+    if not args.split:
+        return shops
+    split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
+    say(split.about)
+    return getattr(split, args.split)
 
-    specs = [setting.spec for setting in settings]
-    names = [""] * (len(specs) - len(presets)) + list(presets)
-    print()
-    shown = [
-        each.spec if args.specs or index < len(args.rule) else brief(each.spec)
-        for index, each in enumerate(settings)
-    ]
-    print_scores(
-        objectives if args.objectives else MAIN_OBJECTIVES,
-        time_unit(shops),
-        list(zip(names, rows, shown, strict=True)),
-    )
-    if args.csv:
-        table: list[Sequence[str | float]] = [
-            [spec, *row] for spec, row in zip(specs, rows, strict=True)
-        ]
-        write_files(args.csv.parent, {args.csv.name: csv_bytes(["rule", *objectives], table)})
+
+def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:
+    say("", f"Against {shown[reference]}, shop by shop. A difference below 0 is a win.")
+    lines = [["", "difference", "95 % interval", "wins", "ties", "losses", "p, Holm", "rule"]]
+    before = ""
+    for test in tests:
+        gap, low, high = (show(test.objective, v) for v in (test.difference, test.low, test.high))
+        interval = "none" if math.isnan(test.low) else f"{low} to {high}"
+        title, before = "" if test.objective == before else label(test.objective), test.objective
+        counts = map(str, (test.wins, test.ties, test.losses))
+        lines.append([title, gap, interval, *counts, f"{test.p_holm:.2g}", shown[test.rule]])
+    print_table(lines, right=range(1, 7))
+    say("p is that of Wilcoxon's signed-rank test, corrected for the number of rules.")
+
+
+def _write(path: Path, table: "Listing") -> None:
+    from tuner.common.files import as_text_in_csv, csv_bytes, write_files
+
+    header, rows = table
+    cells = ([as_text_in_csv(c) if isinstance(c, str) else c for c in row] for row in rows)
+    write_files(path.parent, {path.name: csv_bytes(header, cells)})

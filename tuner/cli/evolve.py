@@ -17,10 +17,15 @@ def declare(parser: ArgumentParser) -> None:
     add("--rules", action="append", metavar="NAME,...", help="or paper, its 19 (default: all)")
     add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help="or one value; repeatable")
     shared.declare_plugin(parser)
-    help_ = f"two or more of {', '.join(OBJECTIVES)} (default: the first three)"
+    help_ = f"one or more of {', '.join(OBJECTIVES)}, or your own (default: the first three)"
     add("--objectives", default=DEFAULT_OBJECTIVES, metavar="NAME,...", help=help_)
+    shared.declare_warm_up(parser)
     help_ = "the rule in use today, which gains are measured against (default: %(default)s)"
     add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
+    help_ = "a SPEC, presets or none, in place of the shipped presets; repeatable"
+    add("--start-from", action="append", metavar="WHAT", help=help_)
+    help_ = f"or {defaults.TEXTBOOK}, the textbook's NSGA-II (default: %(default)s)"
+    add("--search", default=defaults.SURROGATE, metavar="NAME", help=help_)
     help_ = "settings in a generation (default: %(default)s)"
     add("--population", type=int, default=defaults.POPULATION, metavar="N", help=help_)
     help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
@@ -61,7 +66,11 @@ def run(args: Namespace) -> int:
             ranges=ranges,
             plugins=args.plugin,
             objectives=args.objectives,
+            warm_up=args.warm_up,
+            cool_down=args.cool_down,
             baseline=args.baseline,
+            start_from=args.start_from,
+            search=args.search,
             population=args.population,
             evaluations=args.evaluations,
             time_limit=args.time_limit,

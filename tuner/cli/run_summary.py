@@ -5,7 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from tuner.cli.screen import print_scores, print_specs, say
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
-from tuner.output.verdict import hypervolume_in_words, warnings_in_words
+from tuner.output.verdict import (
+    front_in_words,
+    scoring_in_words,
+    search_in_words,
+    warnings_in_words,
+)
 from tuner.tuning.presets import BEST_OF, RECOMMENDED
 from tuner.tuning.result import Result, record_of
 
@@ -31,6 +36,6 @@ def print_summary(result: Result, *, specs: bool) -> None:
     behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
     say("", f"{headline.recommendation(record)} {behaviour}")
     say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(record)), "")
-    size = f"{len(record.front):,} of {len(record.evaluations):,} settings are on the front."
-    notes = [headline.trials_in_words(record), f"{size} {hypervolume_in_words(record)}"]
+    searched = f"The search was {search_in_words(record)}. {front_in_words(record)}"
+    notes = [headline.trials_in_words(record), scoring_in_words(record), searched]
     say(*filter(None, notes), *warnings_in_words(record))

@@ -50,8 +50,14 @@ def declare_options(group: _ArgumentGroup, keys: Iterable[str]) -> None:
 
 
 def declare_plugin(parser: ArgumentParser) -> None:
-    help_ = "a Python file with rules of your own; repeatable"
+    help_ = "a Python file with rules or objectives of your own; repeatable"
     parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help_)
+
+
+def declare_warm_up(parser: ArgumentParser) -> None:
+    for flag, which in (("--warm-up", "first"), ("--cool-down", "last")):
+        help_ = f"simulate each shop's {which} N jobs by release, but do not score them"
+        parser.add_argument(flag, type=int, default=0, metavar="N", help=help_)
 
 
 def declare_specs(parser: ArgumentParser) -> None:

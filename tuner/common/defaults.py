@@ -5,3 +5,5 @@ EVALUATIONS = 2000
 BASELINE = "FIFO"
 NOISE = 0.1
 FUTURE, BOOK = "future", "book"  # what a rule is tuned for
+SHIPPED, NO_START = "the shipped presets", "none"  # what a search starts from, if not SPECs
+SURROGATE, TEXTBOOK = "surrogate", "nsga2"  # the searches

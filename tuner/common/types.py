@@ -13,3 +13,4 @@ Texts: TypeAlias = NDArray[np.object_]
 Selection: TypeAlias = Ints | Flags | slice  # of an array's rows
 Json: TypeAlias = "str | float | Sequence[Json] | Mapping[str, Json] | None"
 Progress: TypeAlias = Callable[[str, int, int], None]  # a stage's name, steps done, steps in all
+Listing: TypeAlias = tuple[list[str], list[Sequence[str | float | None]]]  # a header and rows

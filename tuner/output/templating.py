@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 
 from tuner.common.wording import counted
-from tuner.simulation.objectives import LABELS, show
+from tuner.simulation.objectives import show
 
 
 def render(name: str, **values: Any) -> str:
@@ -17,5 +17,5 @@ def render(name: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}
-    environment.globals |= {"show": show, "counted": counted, "zip": zip, "LABELS": LABELS}
+    environment.globals |= {"show": show, "counted": counted, "zip": zip}
     return environment.get_template(name).render(**values)

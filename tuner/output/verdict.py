@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
 from tuner.common.intervals import of_another_row, of_the_mean
-from tuner.simulation.objectives import LABELS, is_rate, show
+from tuner.common.wording import counted
+from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.archive import flat_objectives
 from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 
@@ -62,7 +64,7 @@ class Gain:
         """To the digits of the figures that it is the difference of."""
         if is_rate(self.objective):
             return f"{100 * difference:z.1f} points"
-        decimals = show(self.objective, max(self.ours, self.theirs)).partition(".")[2]
+        decimals = show(self.objective, max(abs(self.ours), abs(self.theirs))).partition(".")[2]
         return f"{difference:z,.{len(decimals)}f}"
 
 
@@ -108,16 +110,16 @@ def in_words(gains: list[Gain], unit: str) -> str:
 
     def figure(gain: Gain, value: float) -> str:
         text = show(gain.objective, value)
-        return f"{text} {unit}" if unit and not is_rate(gain.objective) else text
+        return f"{text} {unit}" if unit and is_time(gain.objective) else text
 
     parts = []
     for gain in gains:
-        label, before = LABELS[gain.objective], figure(gain, gain.theirs)
+        name, before = label(gain.objective), figure(gain, gain.theirs)
         if before == figure(gain, gain.ours):
-            part = f"leaves {label} at {before}"
+            part = f"leaves {name} at {before}"
         else:
             verb = "lowers" if gain.gain > 0 else "raises"
-            part = f"{verb} {label} from {before} to {figure(gain, gain.ours)}"
+            part = f"{verb} {name} from {before} to {figure(gain, gain.ours)}"
         doubts = ["within the noise"] if gain.within_noise else []
         if gain.fades:
             doubts.append(
@@ -127,6 +129,36 @@ def in_words(gains: list[Gain], unit: str) -> str:
             )
         parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def search_in_words(record: Record) -> str:
+    settings = record.settings
+    kind = "textbook NSGA-II" if settings["search"] == TEXTBOOK else "NSGA-II with a surrogate"
+    start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
+        settings["start_from"][0], f"from {counted(len(settings['start_from']), 'given setting')}"
+    )
+    return f"{kind} ({settings['search']}), {start}"
+
+
+def scoring_in_words(record: Record) -> str:
+    ends = [
+        f"the {which} {counted(count, 'job')}"
+        for which, count in (
+            ("first", record.settings["warm_up"]),
+            ("last", record.settings["cool_down"]),
+        )
+        if count
+    ]
+    return f"In each shop, {' and '.join(ends)} by release went unscored." if ends else ""
+
+
+def front_in_words(record: Record) -> str:
+    done = counted(len(record.evaluations), "setting")
+    if len(record.objectives) > 1:
+        size = f"{len(record.front):,} of {done} are on the front."
+        return f"{size} {hypervolume_in_words(record)}"
+    best = record.archive.front()[0]
+    return f"The best of {done} came at evaluation {record.evaluations.index(best) + 1:,}."
 
 
 def hypervolume_in_words(record: Record) -> str:
@@ -140,7 +172,7 @@ def hypervolume_in_words(record: Record) -> str:
             " and there is no hypervolume ratio. --resume fills them in."
         )
     grid = np.array([record.reported(spec) for spec in record.grid])
-    flat = ", ".join(LABELS[record.objectives[column]] for column in flat_objectives(grid))
+    flat = ", ".join(label(record.objectives[column]) for column in flat_objectives(grid))
     return (
         f"There is no hypervolume ratio: the paper grid's best settings have no spread in {flat}."
     )
@@ -175,7 +207,7 @@ def warnings_in_words(record: Record) -> list[str]:
     if "tardy_rate" in record.objectives:
         column = record.objectives.index("tardy_rate")
         fewest = min(scores[column] for scores in record.front.values())
-        if fewest == 0:
+        if fewest == 0 and len(record.objectives) > 1:
             warnings.append("Some settings leave no order late, so there is little to trade off.")
         elif fewest == 1:
             warnings.append("Every order is late under every setting: check the due dates.")

@@ -69,7 +69,7 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [replace(shops[0], arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
-    return _named_apart(shops)
+    return named_apart(shops)
 
 
 @showing_options
@@ -96,7 +96,7 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:
     """With the training shops' resolved config, which may name centres that these lack."""
     resources = Resources(config, _own_file(sources))
-    return _named_apart([shop for each in sources for shop in _read(each, seed, config, resources)])
+    return named_apart([shop for each in sources for shop in _read(each, seed, config, resources)])
 
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
@@ -125,7 +125,7 @@ def as_shops(shops: Shops, seed: int) -> list[Shop]:
     return [shop for each in found for shop in each]
 
 
-def _named_apart(shops: list[Shop]) -> list[Shop]:
+def named_apart(shops: list[Shop]) -> list[Shop]:
     seen: Counter[str] = Counter()
     for index, shop in enumerate(shops):
         seen[shop.name] += 1

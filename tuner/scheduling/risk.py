@@ -77,10 +77,15 @@ class Replays:
     def by_rule(self, setting: Setting) -> Floats:
         return self._each(lambda simulator: simulator.scores(setting))
 
-    def by_lists(
-        self, lists: DispatchLists, *, strict: bool = False, completions: int = 0
-    ) -> Floats:
-        return self._each(lambda b: b.with_lists(lists, strict=strict).scores(NO_RULE, completions))
+    def by_lists(self, lists: DispatchLists, *, strict: bool = False) -> Floats:
+        return self._each(lambda each: each.with_lists(lists, strict=strict).scores(NO_RULE))
+
+    def with_completions(self, lists: DispatchLists) -> list[Floats]:
+        """As `by_lists`, and when each job is done."""
+        both = self._each(
+            lambda each: each.with_lists(lists, strict=False).scores_and_completions(NO_RULE)
+        )
+        return np.hsplit(both, [len(OBJECTIVES)])
 
     def _each(self, run: Callable[[Simulator], Floats]) -> Floats:
         parallel = joblib.Parallel(self._workers, backend="threading")
@@ -103,9 +108,7 @@ def assess(
     """`start` is the rule's own plan, if this one improves on it."""
     shop, lists = timetable.shop, timetable.lists
     replays = Replays(shop, conditions, FRESH)
-    by_list, done = np.hsplit(
-        replays.by_lists(lists, completions=len(shop.jobs)), [len(OBJECTIVES)]
-    )
+    by_list, done = replays.with_completions(lists)
     ways = {
         LIVE: replays.by_rule(setting),
         **({RULES_LISTS: replays.by_lists(start.lists)} if start else {}),

@@ -14,7 +14,7 @@ from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.model.shop import Shop
-from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
 
 Stop: TypeAlias = Callable[[], bool]
@@ -70,14 +70,13 @@ class Threads:
 class Evaluator:
     """Scores settings on one fixed list of shops."""
 
-    def __init__(self, shops: Sequence[Shop], objectives: Sequence[str], pool: Pool) -> None:
+    def __init__(self, shops: Sequence[Shop], scoring: Scoring, pool: Pool) -> None:
         self._pool = pool
-        self._columns = [OBJECTIVES.index(name) for name in objectives]
         sizes = np.array([len(shop.duration) + 1 for shop in shops])
         count = max(1, int(sizes.sum() // _OPERATIONS_PER_SIMULATOR))
         group_of = (np.cumsum(sizes) - sizes) * count // sizes.sum()
         self._simulators = [
-            Simulator(list(itertools.compress(shops, group_of == simulator)))
+            Simulator(list(itertools.compress(shops, group_of == simulator)), scoring)
             for simulator in np.unique(group_of)
         ]
         self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
@@ -98,7 +97,7 @@ class Evaluator:
             parts.append(part)
             if len(parts) == count:
                 for scores in zip(*parts, strict=True):
-                    yield np.concatenate(scores)[:, self._columns]
+                    yield np.concatenate(scores)
                 parts = []
 
 

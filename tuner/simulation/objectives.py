@@ -59,29 +59,44 @@ OBJECTIVE = {
 OBJECTIVES = tuple(OBJECTIVE)
 DEFAULT_OBJECTIVES = OBJECTIVES[:3]
 MAIN_OBJECTIVES = OBJECTIVES[:6]  # as many as fit a screen
-LABELS = {name: objective.label for name, objective in OBJECTIVE.items()}
 
 
 def is_rate(name: str) -> bool:
     return name in OBJECTIVE and OBJECTIVE[name].is_rate
 
 
+def label(objective: str) -> str:
+    """A user's own objective goes by its name."""
+    return OBJECTIVE[objective].label if objective in OBJECTIVE else objective
+
+
+def is_time(objective: str) -> bool:
+    return objective in OBJECTIVE and not is_rate(objective)
+
+
+def preset_of(objective: str) -> str:
+    """The name of the preset that is best at it."""
+    if objective in OBJECTIVE:
+        return OBJECTIVE[objective].preset
+    taken = any(each.preset == f"least-{objective.lower()}" for each in OBJECTIVE.values())
+    return f"least-own-{objective}" if taken else f"least-{objective}"
+
+
 def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
-    spelt, among = name.strip().replace("-", "_"), list(among)
-    if spelt.lower() in OBJECTIVES and spelt.lower() not in among:
+    if not isinstance(name, str):
         raise InputError(
-            f"the run has {', '.join(among)}, but not {name}. Evolve with it among"
+            f'{name!r} is no objective. Put @tuner.objective("NAME") above a function.'
+        )
+    by_spelling = {each.lower().replace("-", "_"): each for each in among}
+    if name in by_spelling.values():
+        return name
+    spelt = name.strip().lower().replace("-", "_")
+    if spelt in OBJECTIVES and spelt not in by_spelling:
+        raise InputError(
+            f"the run has {', '.join(by_spelling.values())}, but not {name}. Evolve with it among"
             f" {option('objectives')}."
         )
-    return choose("objective", spelt, among)
-
-
-def choose_objectives(names: str | Iterable[str], at_least: int = 1) -> tuple[str, ...]:
-    names = names.split(",") if isinstance(names, str) else names
-    chosen = tuple(dict.fromkeys(choose_objective(name) for name in names if name.strip()))
-    if len(chosen) < at_least:
-        raise InputError(f"give at least {at_least} different objectives of {', '.join(LABELS)}")
-    return chosen
+    return by_spelling.get(spelt) or choose("objective", name, by_spelling.values())
 
 
 def display_factor(objective: str) -> int:
@@ -90,9 +105,8 @@ def display_factor(objective: str) -> int:
 
 
 def axis_label(objective: str, unit: str) -> str:
-    unit = "%" if is_rate(objective) else unit
-    label = LABELS.get(objective, objective)
-    return f"{label} ({unit})" if unit else label
+    unit = "%" if is_rate(objective) else unit if is_time(objective) else ""
+    return f"{label(objective)} ({unit})" if unit else label(objective)
 
 
 def show(objective: str, value: float) -> str:

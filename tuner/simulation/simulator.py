@@ -17,10 +17,14 @@ from tuner.simulation.engine.entry import NO_LOG, engine, workspace
 from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, LogEntry, Packed, Workspace
 from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.own_objectives import ScoredJobs
 from tuner.simulation.packing.shops import pack
+from tuner.simulation.scoring import Scoring
 
 NO_RULE = Setting.of(listed)
 _COMPILING = threading.Lock()
+_EVERYTHING = Scoring()
+_NOT_WANTED = np.empty((0, 2))
 
 
 class Outcome(NamedTuple):
@@ -40,10 +44,27 @@ class DispatchLists(NamedTuple):
 
 
 class Simulator:
-    def __init__(self, shops: Sequence[Shop], *, detailed: bool = False) -> None:
+    def __init__(
+        self, shops: Sequence[Shop], scoring: Scoring = _EVERYTHING, *, detailed: bool = False
+    ) -> None:
         self.names = [shop.name for shop in shops]
         self.packed = pack(shops, detailed=detailed)
+        if scoring.leaves_jobs_out:
+            self.packed.jobs["scored"] = np.concatenate([scoring.scored(shop) for shop in shops])
+        self._own = [(scoring.objectives.index(name), each) for name, each in scoring.own.items()]
+        self._scored_jobs = self._find_scored_jobs() if self._own else []
+        self._columns = [0 if n in scoring.own else OBJECTIVES.index(n) for n in scoring.objectives]
         self._idle_workspaces: list[Workspace] = []
+
+    def _find_scored_jobs(self) -> list[tuple[Ints, Floats]]:
+        """By shop: their rows among all jobs, and what an own objective is told of them."""
+        found = []
+        for first, count, scale in self.packed.shops[["first_job", "jobs", "scale"]].tolist():
+            jobs = self.packed.jobs[first : first + count]
+            rows = np.flatnonzero(jobs["counted"] & jobs["scored"])
+            told = np.array([jobs["due"] / scale, jobs["release"] / scale, jobs["weight"]])
+            found.append((first + rows, np.ascontiguousarray(told[:, rows])))
+        return found
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
@@ -62,8 +83,25 @@ class Simulator:
         simulator.packed = packed._replace(shops=shops, details=details)
         return simulator
 
-    def scores(self, setting: Setting, completions: int = 0) -> Floats:
-        """Every objective for each shop, and after them the completions of so many jobs."""
+    def scores(self, setting: Setting) -> Floats:
+        """The scoring's objectives, for each shop."""
+        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NOT_WANTED
+        scores = self._in_a_workspace(setting, completions)[:, self._columns]
+        in_working_time = completions[:, 0]
+        for shop, (rows, told) in enumerate(self._scored_jobs):
+            for column, objective in self._own:
+                due, release, weight = told.copy()  # which the function may change
+                jobs = ScoredJobs(in_working_time[rows], due, release, weight)
+                scores[shop, column] = objective.value(jobs, self.names[shop], setting.spec)
+        return scores
+
+    def scores_and_completions(self, setting: Setting) -> Floats:
+        """For scenarios of one shop: every objective, and then when each job is done."""
+        completions = np.empty((len(self.packed.jobs), 2))
+        scores = self._in_a_workspace(setting, completions)
+        return np.hstack([scores, completions[:, 1].reshape(len(scores), -1)])
+
+    def _in_a_workspace(self, setting: Setting, completions: Floats) -> Floats:
         try:
             space = self._idle_workspaces.pop()
         except IndexError:
@@ -78,14 +116,16 @@ class Simulator:
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
     def _run(
-        self, setting: Setting, space: Workspace, log: Records, completions: int = 0
+        self, setting: Setting, space: Workspace, log: Records, completions: Floats = _NOT_WANTED
     ) -> Floats:
         with _COMPILING:
             simulate = engine()
-        scores = np.empty((len(self.names), len(OBJECTIVES) + completions))
+        scores = np.empty((len(self.names), len(OBJECTIVES)))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
         looking_ahead = bool(far_symbols(setting.rule))
-        failed = simulate(self.packed, pick, looking_ahead, parameters, space, scores, log)
+        failed = simulate(
+            self.packed, pick, looking_ahead, parameters, space, scores, completions, log
+        )
         if failed >= 0:
             raise not_a_number(setting, f" in {self.names[failed]}")
         return scores

@@ -11,9 +11,8 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from rules.catalogue import paper_grid
-from rules.setting import Setting, parse_spec
-from tuner.common.types import Floats
-from tuner.tuning.archive import Archive, Evaluation, score_table
+from rules.setting import Setting
+from tuner.tuning.archive import Archive, score_table
 from tuner.tuning.space import Space
 from tuner.tuning.variation import latin_hypercube, most_promising, offspring
 
@@ -37,18 +36,15 @@ class Generations:
     """Each tunable rule breeds among its own settings, so that none is bred out by another."""
 
     def __init__(
-        self, spaces: Sequence[Space], population: int, seed: int, starts: Iterable[Setting] = ()
+        self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
     ) -> None:
-        self._spaces, self._population, self._seed = spaces, population, seed
+        self._population, self._seed = population, seed
         self._tunable = {space.rule.name: space for space in spaces if space.axes}
         self._starts, self._untuned = list(starts), len(first_generation(spaces))
         self._random = Random()
-        self._genes: dict[str, list[float]] = {}
 
     def generation(self, number: int, archive: Archive) -> list[Setting]:
         """Settings that are not in the archive; none once the spaces are used up."""
-        if number == 0:
-            return first_generation(self._spaces)
         spaces = dict(self._tunable)
         self._random.seed(f"{self._seed}/{number}")
         with _BLAS, _one_blas_thread():
@@ -121,7 +117,7 @@ class Generations:
         front = archive.front_of(space.rule.name)
         recent = archive.by_rule[space.rule.name][-_REMEMBERED:]
         pool = list(dict.fromkeys([*front, *recent]))
-        genes, scores = self._genes_of(space, pool), score_table(pool)
+        genes, scores = np.array([space.genes_of(each.spec) for each in pool]), score_table(pool)
         parents = min(self._population, 8 * len(space.axes))
         children = offspring(genes, scores, parents, _BRED_PER_SIMULATED * count, self._random)
         known = np.linspace(0, len(pool) - 1, min(len(pool), _REMEMBERED)).astype(int)
@@ -129,13 +125,6 @@ class Generations:
             children, genes[known], scores[known], scores[: len(front)], self._random
         )
         return (children[index].tolist() for index in order)
-
-    def _genes_of(self, space: Space, evaluations: list[Evaluation]) -> Floats:
-        for evaluation in evaluations:
-            if evaluation.spec not in self._genes:
-                setting = parse_spec(evaluation.spec, {space.rule.name: space.rule})
-                self._genes[evaluation.spec] = space.genes(setting)
-        return np.array([self._genes[evaluation.spec] for evaluation in evaluations])
 
 
 def _one_blas_thread() -> AbstractContextManager[None]:

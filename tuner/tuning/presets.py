@@ -10,11 +10,9 @@ from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
 from tuner.common.wording import option
-from tuner.simulation.objectives import LABELS, OBJECTIVE, choose_objective, is_rate, show
+from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
 
 RECOMMENDED = "balanced"
-NAMES = {name: objective.preset for name, objective in OBJECTIVE.items()}
-OBJECTIVE_OF = {preset: objective for objective, preset in NAMES.items()}
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
 Scores = Mapping[str, Sequence[float]]  # by SPEC
 
@@ -84,21 +82,21 @@ class Chooser:
 
     def named(self, rivals: Sequence[Sequence[float]]) -> dict[str, str]:
         """The SPEC of each named preset."""
-        extremes = {NAMES[name]: self.best(self._front, name) for name in self._objectives}
+        extremes = {preset_of(name): self.best(self._front, name) for name in self._objectives}
         return {RECOMMENDED: self.balanced(rivals), **extremes}
 
     def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
         columns = [self._objectives.index(name) for name in limits]
         table = np.array(list(self._front.values()))
         # A rate of 0.12000000000000001 meets a limit of 12 %.
-        allowed = np.array(list(limits.values())) * (1 + 1e-12)
+        allowed = np.array([limit + 1e-12 * abs(limit) for limit in limits.values()])
         excess = np.maximum(table[:, columns] - allowed, 0) / self._span[columns]
         misses = dict(zip(self._front, excess.sum(axis=1), strict=True))
         if meeting := {spec: self._front[spec] for spec, miss in misses.items() if miss == 0}:
             return self.best(meeting, minimize)
         nearest = min(misses, key=misses.__getitem__)
         figures = ", ".join(
-            f"{LABELS[name]} {show(name, value)}"
+            f"{label(name)} {show(name, value)}"
             + (f" (limit {show(name, limits[name])})" if name in limits else "")
             for name, value in zip(self._objectives, self._front[nearest], strict=True)
         )
@@ -120,8 +118,9 @@ def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -
             value = float(text[:-1]) / 100 if percent else float(text)
         except ValueError:
             value = np.nan
-        if not 0 <= value < np.inf:
-            raise InputError(f"the limit on {name} must be a number of 0 or more, not {text!r}")
+        if not np.isfinite(value) or (value < 0 and name in OBJECTIVE):
+            size = " of 0 or more" if name in OBJECTIVE else ""
+            raise InputError(f"the limit on {name} must be a number{size}, not {text!r}")
         if is_rate(name) and value > 1:
             raise InputError(f"a tardy rate is a fraction or a percentage: 0.12 or 12%, not {text}")
         parsed[name] = value

@@ -19,7 +19,17 @@ from tuner.tuning.instances.split import Split
 from tuner.tuning.space import Space
 from tuner.version import VERSION
 
-_FIXED: Final = ("objectives", "population", "seed", "rules", "tune_for")
+_FIXED: Final = (
+    "objectives",
+    "population",
+    "seed",
+    "rules",
+    "tune_for",
+    "warm_up",
+    "cool_down",
+    "search",
+    "start_from",
+)
 _PARTS: Final = ("training", "holdout")
 
 
@@ -30,8 +40,13 @@ class SpaceNote(TypedDict):
 
 class RunSettings(TypedDict):
     objectives: list[str]
+    own_objectives: dict[str, str]  # the fingerprint of each one's code
+    warm_up: int
+    cool_down: int
     seed: int
     population: int
+    search: str
+    start_from: list[str]
     tune_for: str
     baseline: str
     rules: dict[str, SpaceNote]
@@ -159,6 +174,9 @@ class Checkpoint(NamedTuple):
             if was["ranges"] != now["ranges"]:
                 changes.append(f"the ranges of {name} have changed")
             elif was != now:
+                changes.append(f"the code of {name} has changed")
+        for name, code in self.settings["own_objectives"].items():
+            if settings["own_objectives"].get(name, code) != code:
                 changes.append(f"the code of {name} has changed")
         if self.inputs["start"] != inputs["start"]:
             changes.append(

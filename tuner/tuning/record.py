@@ -7,10 +7,11 @@ from typing import TypedDict
 import numpy as np
 
 from rules.catalogue import BUILT_IN
-from rules.setting import Setting
+from rules.setting import Setting, split_spec
 from tuner.common.defaults import FUTURE
+from tuner.simulation.objectives import preset_of
 from tuner.tuning.archive import Archive, Evaluation, hypervolume_ratio, rule_name
-from tuner.tuning.presets import NAMES, RECOMMENDED, Chooser
+from tuner.tuning.presets import RECOMMENDED, Chooser
 from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 
 BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", "interrupt"
@@ -49,6 +50,10 @@ class Record:
     def objectives(self) -> list[str]:
         return self.settings["objectives"]
 
+    def objective_of(self, preset: str) -> str | None:
+        """The one that a named preset is the best at."""
+        return next((name for name in self.objectives if preset_of(name) == preset), None)
+
     @property
     def held_out(self) -> bool:
         return bool(self.inputs["holdout"])
@@ -81,9 +86,9 @@ class Record:
 
     def best_untuned(self, minimize: str | None = None) -> str:
         """The baseline stands in where the run stopped before it reached any untuned setting."""
-        if (trial := self.trials.get(NAMES[minimize] if minimize else RECOMMENDED)) and not trial[
-            "replaces"
-        ]:
+        if (
+            trial := self.trials.get(preset_of(minimize) if minimize else RECOMMENDED)
+        ) and not trial["replaces"]:
             return trial["shipped"]
         return self._best_of(self.untuned, minimize)
 
@@ -123,6 +128,13 @@ class Record:
         specs = (Setting.of(rule).spec for rule in BUILT_IN)
         return [spec for spec in specs if spec in self.references]
 
+    def value_of(self, spec: str, key: str) -> float:
+        """A parameter's value, also where the SPEC leaves it out as being the default."""
+        rule, pairs = split_spec(spec)
+        note = self.descriptions[rule]["parameters"].get(key)
+        fixed = self.settings["rules"][rule]["ranges"][key][0]
+        return float(dict(pairs).get(key, note.get("default", fixed) if note else fixed))
+
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
 
@@ -139,7 +151,7 @@ class Record:
 
     @cached_property
     def hypervolume_ratio(self) -> float | None:
-        if not self.fully_scored:
+        if len(self.objectives) == 1 or not self.fully_scored:
             return None
         front, grid = ([self.reported(spec) for spec in each] for each in (self.front, self.grid))
         return hypervolume_ratio(np.array(front), np.array(grid))

@@ -5,16 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rules.errors import InputError, choose
-from tuner.common.types import Json
-from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective
-from tuner.tuning.presets import BEST_OF, NAMES, RECOMMENDED, Preset, parse_limits
+from tuner.common.types import Json, Listing
+from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, preset_of
+from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Listing = tuple[list[str], list[Sequence[str | float | None]]]  # a header and rows
-_RESERVED = (RECOMMENDED, *(NAMES[name] for name in MAIN_OBJECTIVES))  # in any run
+_RESERVED = (RECOMMENDED, *map(preset_of, MAIN_OBJECTIVES))  # in any run
 
 
 class Result:
@@ -49,6 +48,31 @@ class Result:
     def evaluations(self) -> "pd.DataFrame":
         """Every setting tried, with its objectives on the training shops."""
         return _frame(evaluations_table(self._record))
+
+    def parameters(self, rule: str) -> "pd.DataFrame":
+        """One rule's evaluations, as numbers.
+
+        Parameters
+        ----------
+        rule
+            Its name.
+
+        Returns
+        -------
+        DataFrame
+            A column for each parameter and each objective. The index is that of `evaluations`.
+        """
+        import pandas as pd
+
+        record = self._record
+        rule = choose("rule of this run", rule, record.archive.by_rule)
+        keys = list(record.settings["rules"][rule]["ranges"])
+        rows = {
+            place: [*(record.value_of(each.spec, key) for key in keys), *each.scores]
+            for place, each in enumerate(record.evaluations)
+            if each.rule == rule
+        }
+        return pd.DataFrame(list(rows.values()), list(rows), [*keys, *record.objectives])
 
     @property
     def hypervolume_ratio(self) -> float | None:

@@ -8,19 +8,20 @@ from numbers import Real
 from rules.catalogue import paper_grid
 from rules.errors import InputError
 from rules.setting import Setting
+from tuner.common.defaults import TEXTBOOK
 from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Pool, Stop, mean_over_shops, never
 from tuner.tuning.archive import Archive, Evaluation
-from tuner.tuning.generations import Generations, first_generation
+from tuner.tuning.generations import Generations
 from tuner.tuning.provenance import Checkpoint, describe_rules, versions
 from tuner.tuning.record import BUDGET, EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
 from tuner.tuning.study import Study
+from tuner.tuning.textbook import Textbook
 from tuner.tuning.trials import hold_trials
 
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is due
-Score = Callable[[Sequence[Setting], Stop], Iterator[tuple[float, ...]]]
 
 
 class Stopper:
@@ -64,8 +65,8 @@ class Tuning:
         self._study, self._pool, self._stopper, self._tell = study, pool, stopper, tell
         settings, stored = study.settings.copy(), saved.evaluations if saved else []
         self._budget = int(evaluations or (saved.settings if saved else settings)["evaluations"])
-        self._goal = max(self._budget, len(first_generation(study.spaces)))
-        self._training = Evaluator(study.split.training, study.objectives, pool)
+        self._goal = max(self._budget, len(study.first_generation))
+        self._training = Evaluator(study.split.training, study.scoring, pool)
         settings["evaluations"] = self._budget
         if saved and "rescored_from" in saved.settings:
             settings["rescored_from"] = saved.settings["rescored_from"]
@@ -91,9 +92,7 @@ class Tuning:
     def search(self) -> Iterator[Evaluation]:
         study, stopper = self._study, self._stopper
         self.tell_progress()
-        generations = Generations(study.spaces, study.population, study.seed, study.shipped)
-        score = self._training.means
-        found = search(generations, score, self._archive, self._budget, stopper.search_is_over)
+        found = search(study, self._training, self._archive, self._budget, stopper.search_is_over)
         return self._leaving_time_to_score(found) if stopper.has_time_limit else found
 
     def score(self) -> Record:
@@ -113,10 +112,10 @@ class Tuning:
         )
         score_references(record, self._training, study.parse, stopper.scoring_is_over)
         if study.split.validation:
-            judge = Evaluator(study.split.validation, study.objectives, self._pool)
+            judge = Evaluator(study.split.validation, study.scoring, self._pool)
             hold_trials(record, [each.spec for each in study.incumbents], judge, study.parse)
         if study.split.holdout:
-            scorer = Evaluator(study.split.holdout, study.objectives, self._pool)
+            scorer = Evaluator(study.split.holdout, study.scoring, self._pool)
             for done, total in score_holdout(record, scorer, study.parse, stopper.scoring_is_over):
                 self._tell("Scoring held-out shops", done, total)
         return record
@@ -140,21 +139,26 @@ def _operations(shops: Sequence[Shop]) -> int:
 
 
 def search(
-    generations: Generations, score: Score, archive: Archive, budget: int, stop: Stop
+    study: Study, training: Evaluator, archive: Archive, budget: int, stop: Stop
 ) -> Iterator[Evaluation]:
     """Add evaluations to the archive, yielding each. Generation 0 runs whatever the budget.
 
     Given the archive of a stopped run, it goes on exactly as the unbroken run would have.
     """
+    kind = Textbook if study.search == TEXTBOOK else Generations
+    head_start = list(study.shipped) if study.starts is None else []
+    generations = kind(study.spaces, study.population, study.seed, head_start)
     generation = archive.evaluations[-1].generation if archive else 0
     earlier = Archive(each for each in archive.evaluations if each.generation < generation)
-    candidates = generations.generation(generation, earlier)
+    candidates = (
+        generations.generation(generation, earlier) if generation else study.first_generation
+    )
     while candidates:
         waiting = [setting for setting in candidates if setting.spec not in archive.by_spec]
         if generation > 0:
             waiting = waiting[: max(budget - len(archive), 0)]
         # However soon the stop comes, there is one setting to show.
-        scored = score(waiting, lambda: len(archive) > 0 and stop())
+        scored = training.means(waiting, lambda: len(archive) > 0 and stop())
         for index, scores in enumerate(scored):
             archive.add(Evaluation(waiting[index].spec, generation, scores))
             yield archive.evaluations[-1]

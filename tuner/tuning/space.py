@@ -12,7 +12,7 @@ from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import checked
 from rules.routing import ROUTING
-from rules.setting import Setting, parameters_of
+from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
 
@@ -56,6 +56,7 @@ class Space:
     ) -> None:
         """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
         self.rule, self._asked = rule, narrowed
+        self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
         narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
         self.bounds = {key: narrowed.get(key, each.bounds) for key, each in declared.items()}
@@ -93,12 +94,19 @@ class Space:
         return Setting(self.rule, tuple(np.clip(setting.values, *ends).tolist()))
 
     def setting(self, genes: Iterable[float]) -> Setting:
-        tuned = {axis.name: axis.value(gene) for axis, gene in zip(self.axes, genes, strict=True)}
+        pairs = zip(self.axes, genes, strict=True)
+        return self.with_values({axis.name: axis.value(gene) for axis, gene in pairs})
+
+    def with_values(self, tuned: dict[str, float]) -> Setting:
         return Setting.of(self.rule, **(self._defaults | tuned))
 
-    def genes(self, setting: Setting) -> list[float]:
-        values = dict(zip(self.parameters, setting.values, strict=True))
-        return [axis.gene(values[axis.name]) for axis in self.axes]
+    def genes_of(self, spec: str) -> list[float]:
+        """For a setting outside the ranges, those of the nearest one within."""
+        if spec not in self._genes:
+            setting = self.nearest(parse_spec(spec, {self.rule.name: self.rule}))
+            values = dict(zip(self.parameters, setting.values, strict=True))
+            self._genes[spec] = [axis.gene(values[axis.name]) for axis in self.axes]
+        return self._genes[spec]
 
 
 def make_spaces(

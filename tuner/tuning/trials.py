@@ -8,7 +8,6 @@ from rules.setting import Setting
 from tuner.common.intervals import margins
 from tuner.common.types import Floats
 from tuner.simulation.evaluation import Evaluator
-from tuner.tuning.presets import OBJECTIVE_OF
 from tuner.tuning.record import Record, Trial
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
@@ -23,7 +22,7 @@ def hold_trials(
         return
     among = {spec: record.references[spec] for spec in incumbents}
     for name, tuned in record.tuned_specs.items():
-        objective = OBJECTIVE_OF.get(name)
+        objective = record.objective_of(name)
         shipped = record.chooser.best(among, objective)
         columns = [
             record.objectives.index(each) for each in record.objectives if objective in (None, each)

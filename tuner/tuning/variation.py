@@ -25,13 +25,13 @@ class _Fitness(base.Fitness):
         super().__init__(values)
 
 
-class _Individual:
+class Individual:
     def __init__(self, genes: list[float], scores: Sequence[float]) -> None:
         self.genes = genes
         self.fitness = _Fitness(scores)
 
 
-def _drawing_from(random: Random, operator: Function) -> Function:
+def drawing_from(random: Random, operator: Function) -> Function:
     """DEAP's operators draw from the global `random`, which any other thread may use too."""
     return with_globals(operator, random=random)
 
@@ -42,10 +42,18 @@ def latin_hypercube(count: int, genes: int, random: Random) -> Floats:
     return np.array([[(step + random.random()) / count for step in row] for row in strata]).T
 
 
+def tournament_winners(parents: list[Individual], random: Random) -> Iterator[Individual]:
+    """Without end: of two parents each time, the one that dominates, or else is less crowded."""
+    tournament = drawing_from(random, tools.selTournamentDCD)
+    parents = parents * -(-8 // len(parents))  # it needs a few to draw from
+    while True:
+        yield from tournament(parents, len(parents) // 4 * 4)
+
+
 def offspring(genes: Floats, scores: Floats, population: int, count: int, random: Random) -> Floats:
     """`count` children of the best `population` of these settings."""
     tournament, cross, mutate = (
-        _drawing_from(random, operator)
+        drawing_from(random, operator)
         for operator in (
             tools.selTournamentDCD,
             tools.cxSimulatedBinaryBounded,
@@ -64,18 +72,18 @@ def offspring(genes: Floats, scores: Floats, population: int, count: int, random
     return np.array(children[:count])
 
 
-def _select(genes: Floats, scores: Floats, population: int) -> list[_Individual]:
+def _select(genes: Floats, scores: Floats, population: int) -> list[Individual]:
     # DEAP's sort is slow in Python, so it gets only the ranks that can be chosen.
     ranks = moocore.pareto_rank(scores)
     last_rank = np.sort(ranks)[min(population, len(ranks)) - 1]
     pool = [
-        _Individual(*row)
+        Individual(*row)
         for row in zip(
             genes[ranks <= last_rank].tolist(), scores[ranks <= last_rank].tolist(), strict=True
         )
     ]
     if last_rank > ranks.min():
-        return tools.selNSGA2(pool, population, nd="log")
+        return tools.selNSGA2(pool, population, nd="log" if scores.shape[1] > 1 else "standard")
     tools.emo.assignCrowdingDist(pool)
     return sorted(pool, key=lambda each: each.fitness.crowding_dist, reverse=True)[:population]
 

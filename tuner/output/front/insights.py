@@ -5,10 +5,9 @@ from typing import Any
 import moocore
 import numpy as np
 
-from rules.setting import split_spec
 from tuner.common.types import Json
-from tuner.output.front.points import own_front
-from tuner.simulation.objectives import LABELS
+from tuner.output.front.points import axis_labels, best_so_far, own_front
+from tuner.simulation.objectives import label
 from tuner.tuning.archive import (
     Evaluation,
     flat_objectives,
@@ -17,7 +16,6 @@ from tuner.tuning.archive import (
     rule_name,
     score_table,
 )
-from tuner.tuning.provenance import ParameterNote
 from tuner.tuning.record import Record
 
 _CURVE_POINTS = 30
@@ -26,18 +24,23 @@ _CLEAR_CORRELATION = 0.4
 
 
 def convergence(record: Record) -> dict[str, Json]:
-    """Training hypervolume as evaluations are added: against the grid's, or else the final one."""
+    """Training hypervolume as evaluations are added: against the grid's, or else the final one.
+
+    For one objective, its best value so far.
+    """
     scores = score_table(record.evaluations)
+    if len(record.objectives) == 1:
+        return {"label": f"best {axis_labels(record)[0]}", "points": best_so_far(record).tolist()}
     counts = np.unique(np.linspace(0, len(scores), _CURVE_POINTS + 1).astype(int).clip(1))
     fronts = [moocore.filter_dominated(scores[:count]) for count in counts]
     grid = np.array([record.references[spec] for spec in record.grid if spec in record.references])
     if len(grid) == len(record.grid) and not flat_objectives(grid):
-        label, values = "hypervolume ratio", [hypervolume_ratio(front, grid) for front in fronts]
+        title, values = "hypervolume ratio", [hypervolume_ratio(front, grid) for front in fronts]
     else:
         low, span = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
         volumes = [hypervolume((front - low) / np.where(span > 0, span, 1)) for front in fronts]
-        label, values = "share of the final hypervolume", [each / volumes[-1] for each in volumes]
-    return {"label": label, "points": list(zip(counts.tolist(), values, strict=True))}
+        title, values = "share of the final hypervolume", [each / volumes[-1] for each in volumes]
+    return {"label": title, "points": list(zip(counts.tolist(), values, strict=True))}
 
 
 def standing(record: Record, rule: str) -> dict[str, Any]:
@@ -47,7 +50,7 @@ def standing(record: Record, rule: str) -> dict[str, Any]:
         [record.reported(spec) for spec in specs]
         for specs in (front, record.grid * record.fully_scored)
     )
-    scored = record.fully_scored and all(scores)
+    scored = record.fully_scored and all(scores) and len(record.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
     leaders = np.argmin([record.training(spec) for spec in front], axis=0)
     return {
@@ -67,7 +70,7 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
     described = record.descriptions[rule]
     parameters = []
     for key, about in described["parameters"].items():
-        on_front = _values(front, key, about)
+        on_front = _values(record, front, key)
         basis = front if len(front) >= 20 else tried
         parameters.append(
             {
@@ -76,9 +79,9 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
                 "range": record.settings["rules"][rule]["ranges"][key],
                 "on_front": [min(on_front), max(on_front)],
                 "effect": _effect(
-                    _values(basis, key, about), score_table(basis), record.objectives
+                    _values(record, basis, key), score_table(basis), record.objectives
                 ),
-                "values": _values(sample, key, about),
+                "values": _values(record, sample, key),
             }
         )
     return {
@@ -94,9 +97,8 @@ def _thinned(evaluations: list[Evaluation]) -> list[Evaluation]:
     return evaluations[:: -(-len(evaluations) // _SETTINGS_DRAWN)]
 
 
-def _values(evaluations: list[Evaluation], key: str, about: ParameterNote) -> list[float]:
-    default = about.get("default", "nan")  # a SPEC leaves some out; format 1 does not hold them
-    return [float(dict(split_spec(each.spec)[1]).get(key, default)) for each in evaluations]
+def _values(record: Record, evaluations: list[Evaluation], key: str) -> list[float]:
+    return [record.value_of(each.spec, key) for each in evaluations]
 
 
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
@@ -104,7 +106,7 @@ def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> s
     for name, column in zip(objectives, scores.T, strict=True):
         correlation = rank_correlation(np.array(values), column) if len(values) > 4 else 0
         if abs(correlation) >= _CLEAR_CORRELATION:
-            moves.append(f"{'higher' if correlation > 0 else 'lower'} {LABELS[name]}")
+            moves.append(f"{'higher' if correlation > 0 else 'lower'} {label(name)}")
     return ", ".join(moves) or "no steady trend"
 
 

@@ -12,7 +12,7 @@ from tuner.output.front.points import axis_labels, colours, own_front, starred, 
 from tuner.output.templating import render
 from tuner.simulation.objectives import display_factor, show
 from tuner.tuning.archive import rule_name
-from tuner.tuning.presets import OBJECTIVE_OF, RECOMMENDED
+from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, record_of
 
@@ -22,7 +22,9 @@ def report_html(result: Result) -> str:
     recommended = record.named_specs[RECOMMENDED]
     effects = [insights.parameter_effects(record, rule) for rule in record.tuned_rules]
     standings = [insights.standing(record, rule) for rule in record.tuned_rules]
-    standings.sort(key=lambda each: (-each["on_front"], -(each["ratio"] or 0)))
+    standings.sort(
+        key=lambda each: (-each["on_front"], -(each["ratio"] or 0), each["best"][0] or 0)
+    )
     effects.sort(key=lambda each: [rule["name"] for rule in standings].index(each["name"]))
     return render(
         "report.html",
@@ -38,7 +40,9 @@ def report_html(result: Result) -> str:
         short_name=functools.partial(headline.short_name, record),
         steps=headline.gain_parts(record),
         trials=headline.trials_in_words(record),
-        hypervolume=verdict.hypervolume_in_words(record),
+        front=verdict.front_in_words(record),
+        search=verdict.search_in_words(record),
+        scoring=verdict.scoring_in_words(record),
         warnings=verdict.warnings_in_words(record),
         presets=[
             {"name": name, "preset": preset, "versus": _versus_untuned(record, name, preset.rule)}
@@ -61,8 +65,7 @@ def _command(record: Record, spec: str, preset: str | None) -> str:
 
 def _versus_untuned(record: Record, name: str, spec: str) -> str:
     """For the preset of one objective: against the untuned setting that is best at it."""
-    objective = OBJECTIVE_OF.get(name)
-    if objective not in record.objectives:
+    if (objective := record.objective_of(name)) is None:
         return ""
     if (rival := record.best_untuned(objective)) == spec:
         return "the same setting"

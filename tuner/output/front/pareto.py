@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from rules.errors import InputError
 from tuner.output.front.headline import short_name
 from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
+from tuner.output.front.progress import draw_progress
 from tuner.output.style import GREY, INK, image_bytes, plain, tidy
 from tuner.simulation.objectives import choose_objective, show
 from tuner.tuning.archive import rule_name
@@ -22,7 +23,7 @@ from tuner.tuning.result import Result, record_of
 def plot_front(
     result: Result, ax: Axes | None = None, *, x: str | None = None, y: str | None = None
 ) -> Axes:
-    """Draw a front in two objectives.
+    """Draw a front in two objectives, or for a run with one, how the search got to its best.
 
     Parameters
     ----------
@@ -39,8 +40,8 @@ def plot_front(
     names = result.objectives
     chosen = [None if name is None else choose_objective(name, names) for name in (x, y)]
     spare = (name for name in names if name not in chosen)
-    columns = [names.index(name or next(spare)) for name in chosen]
-    if columns[0] == columns[1]:
+    columns = [names.index(name or next(spare, names[0])) for name in chosen[: len(names)]]
+    if len(set(columns)) < len(columns):
         raise InputError("x and y must be different objectives")
     if ax is None:
         import matplotlib.pyplot as plt
@@ -62,22 +63,24 @@ def _figure(result: Result) -> Figure:
     """Each pair of the first six objectives, and the first three in 3-D."""
     record, count = record_of(result), min(len(result.objectives), 6)
     views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
-    across = {2: 1, 3: 2}.get(count, 4)
+    views = views or [(0,)]
+    across = {1: 1, 2: 1, 3: 2}.get(count, 4)
     down = -(-len(views) // across)
-    width, height = (8.5, 6) if count == 2 else (5.6, 4.1)
+    width, height = (8.5, 6) if count <= 2 else (5.6, 4.1)
     figure = Figure(figsize=(across * width, down * height + 1), layout="constrained")
     for place, columns in enumerate(views, 1):
         axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
         _draw(result, axis, list(columns))
     basis = "held-out" if record.held_out else "training (nothing was held out)"
+    title, basis = ("Pareto front", basis) if count > 1 else ("The search", "training")
     shops = record.inputs["name"]
     figure.suptitle(
-        f"Pareto front for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
+        f"{title} for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
         " settings lie outside the view",
         fontsize=11,
     )
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    columns_in_legend = 4 if count == 2 else 6
+    columns_in_legend = 4 if count <= 2 else 6
     figure.legend(
         handles, labels, loc="outside lower center", ncols=columns_in_legend, frameon=False
     )
@@ -86,6 +89,9 @@ def _figure(result: Result) -> Figure:
 
 def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     record = record_of(result)
+    if len(columns) == 1:
+        draw_progress(record, axis)
+        return
     limits, colour, labels = view_limits(record)[columns], colours(record), axis_labels(record)
     flat = len(columns) == 2
 

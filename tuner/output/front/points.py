@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.common.types import Floats
 from tuner.output.style import rule_colours
 from tuner.simulation.objectives import axis_label, display_factor
-from tuner.tuning.archive import rule_name
+from tuner.tuning.archive import rule_name, score_table
 from tuner.tuning.presets import BEST_OF, Preset
 from tuner.tuning.record import Record
 
@@ -51,3 +52,17 @@ def view_limits(record: Record) -> np.ndarray:
     others = points(record, [*record.front, *record.grid]).values
     high = np.minimum(np.maximum(others.max(axis=0), low + span), low + 1.6 * span)
     return np.array([low - 0.09 * (high - low), high + 0.04 * (high - low)]).T
+
+
+def best_so_far(record: Record) -> Floats:
+    """For one objective: the corners of its training value against the count of evaluations."""
+    best = np.minimum.accumulate(score_table(record.evaluations)[:, 0])
+    counts = np.arange(len(best)) + 1
+    steps = np.column_stack([np.repeat(counts, 2)[1:], np.repeat(best, 2)[:-1]])
+    steps[:, 1] *= display_factor(record.objectives[0])
+    flat = np.flatnonzero(steps[:-2, 1] == steps[2:, 1]) + 1
+    # The first few settings are chosen by name, and some are so bad as to flatten the rest.
+    untuned = sum(each.generation == 0 for each in record.evaluations)
+    ceiling = best[untuned - 1] * display_factor(record.objectives[0])
+    corners = np.delete(steps, flat, axis=0)
+    return corners[corners[:, 1] <= ceiling]

@@ -8,7 +8,7 @@ from typing import get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
-from rules.errors import InputError
+from rules.errors import InputError, choose
 from tuner.common.files import csv_bytes
 from tuner.common.wording import option
 from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
@@ -21,7 +21,7 @@ from tuner.output.runs.storage import (
     json_bytes,
     read_json,
 )
-from tuner.simulation.objectives import choose_objectives
+from tuner.simulation.objectives import OBJECTIVES
 from tuner.tuning.provenance import Checkpoint, RunInputs, RunSettings
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, record_of
@@ -104,7 +104,8 @@ def _check(record: Record) -> None:
             needed = wanted in (dict, list, str, int) and key != "rescored_from"
             if needed and not isinstance(dict(part)[key], wanted):
                 raise ValueError(f"{key} is not a {wanted.__name__}")
-    width = len(choose_objectives(record.objectives, at_least=2))
+    known = [*OBJECTIVES, *record.settings["own_objectives"]]
+    width = len({choose("objective", name, known) for name in record.objectives})
     rows = [
         *(evaluation.scores for evaluation in record.evaluations),
         *record.references.values(),

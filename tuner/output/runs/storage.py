@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rules.errors import InputError
-from tuner.common.defaults import BOOK
+from tuner.common.defaults import BOOK, SHIPPED, SURROGATE
 from tuner.common.types import Json
 from tuner.common.wording import option
 from tuner.reading.tables.text import decode, read_bytes
@@ -83,8 +83,10 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
 def complete_run(content: dict[str, Any]) -> None:
     """Fill in what releases up to 0.2 did not store in a run or a checkpoint."""
     settings, inputs = content["settings"], content["inputs"]
-    settings.setdefault("tune_for", BOOK)
-    settings.setdefault("scored_by", "dispatch-tuner 0.1.0")
+    older: dict[str, Json] = {"tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0"}
+    older |= {"own_objectives": {}, "warm_up": 0, "cool_down": 0}
+    older |= {"search": SURROGATE, "start_from": [SHIPPED]}
+    settings |= {key: value for key, value in older.items() if key not in settings}
     inputs.setdefault("name", inputs["summary"][0].partition(": ")[0])
     inputs.setdefault("books", 0 if "same orders" in inputs["about"] else len(inputs["holdout"]))
     inputs.setdefault("drawn", False)

@@ -20,7 +20,7 @@ function fromThisFolder(command) {
 
 function figure(column, value) {
   if (objectives[column].factor === 100) return `${(100 * value).toFixed(1)} %`;
-  return value.toLocaleString("en-US", value < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
+  return value.toLocaleString("en-US", Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
 }
 
 // A chart of the chosen objectives, and where each of these settings lies in it.
@@ -49,8 +49,8 @@ const spans = objectives.map((_, column) => {
 });
 function miss(setting) {
   return limitInputs.reduce((sum, input, column) => {
-    const limit = input.value === "" ? Infinity : (Number(input.value) / objectives[column].factor) * (1 + 1e-12);
-    return sum + Math.max(setting.training[column] - limit, 0) / spans[column];
+    const limit = input.value === "" ? Infinity : Number(input.value) / objectives[column].factor;
+    return sum + Math.max(setting.training[column] - limit - 1e-12 * Math.abs(limit), 0) / spans[column];
   }, 0);
 }
 
@@ -150,7 +150,7 @@ function drawParameter(container, rule, parameter) {
 function drawProgress() {
   const { label, points } = data.convergence;
   const [x, y] = ["evaluations", label].map((name, column) => (
-    { label: name, range: extent([0, ...points.map((point) => point[column])]) }
+    { label: name, range: extent([...(column && !byId("explore") ? [] : [0]), ...points.map((point) => point[column])]) }
   ));
   const { svg, place } = chart(byId("progress-chart"), x, y, 1000, 280);
   const corners = points.map((point) => Object.values(place(...point)).join(","));
@@ -170,12 +170,31 @@ async function copy(button) {
   setTimeout(() => (button.textContent = "Copy"), 1500);
 }
 
-for (const id of ["x", "y", "minimize"]) {
-  for (const { name, label } of objectives) add(byId(id), "option", { value: name }, label);
+function setUpExploring() {
+  for (const id of ["x", "y", "minimize"]) {
+    for (const { name, label } of objectives) add(byId(id), "option", { value: name }, label);
+  }
+  byId("y").selectedIndex = byId("minimize").selectedIndex = Math.min(2, objectives.length - 1);
+  for (const id of ["x", "y", "basis", "zoom-out"]) byId(id).onchange = () => [drawFront(), drawRules()];
+  for (const input of [...limitInputs, byId("minimize")]) input.oninput = applyLimits;
+  for (const { name } of data.effects) {
+    const label = add(byId("rules-legend"), "label");
+    const box = add(label, "input", { type: "checkbox", checked: "" });
+    box.style.accentColor = data.colours[name];
+    label.append(` ${name}`);
+    box.onchange = () => {
+      hiddenRules[box.checked ? "delete" : "add"](name);
+      drawRules();
+    };
+  }
+  for (const rule of new Set(front.map((setting) => setting.rule))) {
+    add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
+  }
+  byId("matches").textContent = `${front.length} settings are on the front.`;
+  drawFront();
+  drawRules();
 }
-byId("y").selectedIndex = byId("minimize").selectedIndex = Math.min(2, objectives.length - 1);
-for (const id of ["x", "y", "basis", "zoom-out"]) byId(id).onchange = () => [drawFront(), drawRules()];
-for (const input of [...limitInputs, byId("minimize")]) input.oninput = applyLimits;
+
 for (const button of document.querySelectorAll(".copy")) button.onclick = () => copy(button);
 document.querySelectorAll("#parameters details").forEach((details, index) => {
   const rule = data.effects[index];
@@ -183,21 +202,7 @@ document.querySelectorAll("#parameters details").forEach((details, index) => {
   for (const { name } of rule.parameters) add(select, "option", {}, name);
   select.onchange = () => drawParameter(details.querySelector(".multiples"), rule, rule.parameters[select.selectedIndex]);
   select.onchange();
-
-  const label = add(byId("rules-legend"), "label");
-  const box = add(label, "input", { type: "checkbox", checked: "" });
-  box.style.accentColor = data.colours[rule.name];
-  label.append(` ${rule.name}`);
-  box.onchange = () => {
-    hiddenRules[box.checked ? "delete" : "add"](rule.name);
-    drawRules();
-  };
 });
-for (const rule of new Set(front.map((setting) => setting.rule))) {
-  add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
-}
 byId("answer-command").textContent = fromThisFolder(byId("answer-command").textContent);
-byId("matches").textContent = `${front.length} settings are on the front.`;
-drawFront();
-drawRules();
+if (byId("explore")) setUpExploring();
 drawProgress();

@@ -31,10 +31,8 @@ from tuner.simulation.engine.state import (
     Workspace,
 )
 from tuner.simulation.engine.tables import Records, numba_type, table
-from tuner.simulation.objectives import OBJECTIVES
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
-_SCORES = len(OBJECTIVES)
 NO_LOG = table(LogEntry, 0)
 
 
@@ -94,12 +92,13 @@ def _simulate(
     parameters: Floats,
     space: Workspace,
     results: Floats,
+    completions: Floats,
     log: Records,
 ) -> int:
     """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
 
-    `parameters` are the rule's, and then those of the routing. Columns of `results` after
-    the objectives get each job's completion.
+    `parameters` are the rule's, and then those of the routing. `completions` has no rows,
+    or one for each job of all shops: in working time, and by the engine's clock.
     """
     shops, memory, (values, entries) = (
         pointers(packed),
@@ -122,8 +121,9 @@ def _simulate(
         if not finished:
             return index
         write_scores(sim, results, index)
-        for job in range(results.shape[1] - _SCORES):
-            results[index, _SCORES + job] = sim.jobs[job].done_at / sim.shop.scale
+        for job in range(sim.shop.jobs * (len(completions) > 0)):
+            completions[sim.shop.first_job + job, 0] = sim.jobs[job].completion / sim.shop.scale
+            completions[sim.shop.first_job + job, 1] = sim.jobs[job].done_at / sim.shop.scale
     return -1
 
 
@@ -160,6 +160,7 @@ def engine() -> Callable[..., int]:
         types.boolean,
         types.float64[::1],
         numba_type(Workspace),
+        types.float64[:, ::1],
         types.float64[:, ::1],
         numba.typeof(NO_LOG),
     )

@@ -20,7 +20,7 @@ def _scorer(column: int, objective: Objective, *later: Objective) -> _Scorer:
         count, total = 0, 0.0
         for index in range(sim.shop.jobs):
             job = sim.jobs[index]
-            if job.counted | (by == TOTAL):
+            if job.scored & (job.counted | (by == TOTAL)):
                 value = term(job)
                 count, total = count + 1, max(total, value) if by == LARGEST else total + value
         results[row, column] = total / (

@@ -57,6 +57,7 @@ class JobState:
     end: int  # the operation after its last
     parent: int
     counted: bool  # in the objectives
+    scored: bool  # unless it warms the shop up or cools it down
     running: bool  # from the start
     released_at: Long  # this field and the next by the engine's clock
     deadline: float

@@ -119,6 +119,7 @@ def _jobs(
         end=shop.first_operation[1:],
         parent=shop.parent,
         counted=shop.counted,
+        scored=True,
         released_at=np.rint(np.maximum(released_at, 0) * scale),
         deadline=in_ticks(deadline, scale),
         awaits=1 + np.bincount(shop.parent + 1, minlength=count + 1)[1:],

@@ -1,0 +1,125 @@
+"""`Problem`: the simulator as a function of one rule's parameters, for any optimiser."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rules.catalogue import Plugins, catalogue, plugged_in
+from rules.definition import Rule
+from rules.errors import InputError
+from rules.parameter import checked
+from rules.setting import Setting, parse_spec, split_spec
+from tuner.common.types import Floats
+from tuner.reading.sources import Shops, as_shops
+from tuner.simulation.evaluation import Evaluator, Threads
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.simulation.scoring import Objectives, Scoring
+from tuner.tuning.space import Ranges, make_spaces
+
+
+class Problem:
+    """The tuning of one rule on some shops. A point is a value for each of `names`.
+
+    Parameters
+    ----------
+    shops, rule
+        As for `evolve`, and a rule or its name. A SPEC such as "ATC:c=1" fixes those values.
+    objectives, plugins, ranges, warm_up, cool_down, seed, workers
+        As for `evolve`.
+
+    Attributes
+    ----------
+    names, bounds, log_scale
+        For each parameter that `evolve` would tune: its name, its lowest and highest value, and
+        whether it is best searched on a logarithmic scale.
+    objectives
+        The names of the columns that `evaluate` gives.
+    """
+
+    def __init__(
+        self,
+        shops: Shops,
+        rule: str | Rule,
+        objectives: Objectives = DEFAULT_OBJECTIVES,
+        *,
+        plugins: Plugins = (),
+        ranges: Ranges | None = None,
+        warm_up: int = 0,
+        cool_down: int = 0,
+        seed: int = 0,
+        workers: int | None = None,
+    ) -> None:
+        plugins = plugged_in(plugins)
+        known = catalogue([*plugins, rule] if isinstance(rule, Rule) else plugins)
+        spec = rule.name if isinstance(rule, Rule) else rule
+        name = parse_spec(spec, known).rule.name
+        fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
+        if not (given := as_shops(shops, seed)):
+            raise InputError("there is no shop to tune on")
+        (self._space,) = make_spaces(known, [name], {**(ranges or {}), **fixed}, given)
+        if not self._space.axes:
+            raise InputError(f"{spec} has no parameter to tune on these shops")
+        scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+        self._evaluator = Evaluator(given, scoring, Threads(workers))
+        self.objectives = list(scoring.objectives)
+        self.names = [axis.name for axis in self._space.axes]
+        self.bounds = [(axis.low, axis.high) for axis in self._space.axes]
+        self.log_scale = [axis.log for axis in self._space.axes]
+
+    def __repr__(self) -> str:
+        return f"<Problem: {', '.join(self.names)} of {self._space.rule.name}>"
+
+    def evaluate(self, points: ArrayLike) -> Floats:
+        """Simulate settings on all the shops, in parallel.
+
+        Parameters
+        ----------
+        points
+            A row for each setting. Only a parameter that is a whole number is rounded.
+
+        Returns
+        -------
+        ndarray
+            A row for each setting, with each objective's mean over the shops.
+        """
+        means = list(self._evaluator.means(self._settings(points)))
+        return np.array(means).reshape(-1, len(self.objectives))
+
+    def spec(self, point: ArrayLike) -> str:
+        """Name a setting for `compare`, `simulate` and the commands.
+
+        Parameters
+        ----------
+        point
+            A value for each of `names`.
+
+        Returns
+        -------
+        str
+            The SPEC, which gives the very numbers that `evaluate` does.
+        """
+        setting, *more = self._settings(point)
+        if more:
+            raise InputError(f"a SPEC is of one point, and these are {1 + len(more)}")
+        return setting.spec
+
+    def _settings(self, points: ArrayLike) -> list[Setting]:
+        try:
+            table = np.atleast_2d(np.asarray(points, float))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"points must be rows of numbers: {error}") from error
+        if table.shape[1:] != (len(self.names),):
+            raise InputError(
+                f"a point has a value for each of {', '.join(self.names)}, but these have the"
+                f" shape {np.shape(table)}. Give a row for each setting."
+            )
+        table = np.where([axis.integer for axis in self._space.axes], np.rint(table), table)
+        space = self._space
+        return [
+            space.with_values(
+                {
+                    key: checked(f"{key} of {space.rule.name}", space.parameters[key], value)
+                    for key, value in zip(self.names, row, strict=True)
+                }
+            )
+            for row in table.tolist()
+        ]

@@ -1,0 +1,61 @@
+"""What `evolve` is told to start from, as settings."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from rules.definition import Rule
+from rules.errors import InputError
+from rules.setting import Setting, parse_spec, split_spec
+from tuner.common.defaults import NO_START
+from tuner.common.wording import option
+from tuner.model.recipes import family_of
+from tuner.output.runs.presets import load_presets
+from tuner.tuning.presets import Preset
+from tuner.tuning.space import Space
+
+Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]
+Starts: TypeAlias = Start | Iterable[Start]
+
+
+def start_settings(
+    starts: Starts, known: Mapping[str, Rule], spaces: Sequence[Space]
+) -> list[Setting]:
+    """Of a set of presets, those count whose rules are searched."""
+    single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
+    given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
+    by_rule, found = {space.rule.name.casefold(): space for space in spaces}, []
+    for start in given:
+        if isinstance(start, str) and start.strip().lower() == NO_START:
+            if len(given) > 1:
+                raise InputError(f"{option('start_from', NO_START)} cannot go with other starts")
+            continue
+        specs = _specs(start, known)
+        searched = [spec for spec in specs if split_spec(spec)[0].casefold() in by_rule]
+        if not searched:
+            names = ", ".join(dict.fromkeys(parse_spec(spec, known).rule.name for spec in specs))
+            raise InputError(
+                f"{option('start_from')} is for {names}, which {option('rules')} leaves out"
+            )
+        found += [parse_spec(spec, known) for spec in searched]
+    for setting in found:
+        if not by_rule[setting.rule.name.casefold()].admits(setting):
+            raise InputError(
+                f"the start {setting.spec} is not within {option('range')}. A start runs exactly as"
+                " it is given, so change one of the two."
+            )
+    return list(dict.fromkeys(found))
+
+
+def _specs(start: Start, known: Mapping[str, Rule]) -> list[str]:
+    if isinstance(start, Preset):
+        return [start.rule]
+    if isinstance(start, str):
+        is_rule = start.partition(":")[0].strip().casefold() in map(str.casefold, known)
+        is_place = family_of(start) or os.path.exists(start) or start.endswith(".json")
+        if is_rule or not is_place:
+            return [parse_spec(start, known).spec]
+    if not isinstance(start, str | os.PathLike | Mapping):
+        raise InputError(f"{option('start_from')} takes SPECs or presets, not {start!r}")
+    presets = start if isinstance(start, Mapping) else load_presets(start)
+    return [preset.rule for preset in presets.values()]

@@ -1,0 +1,92 @@
+"""Objectives that a user writes, as plain Python functions of a shop's scored jobs."""
+
+import math
+import re
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import SupportsFloat
+
+import numpy as np
+
+from rules.definition import Pluggable, code_fingerprint
+from rules.errors import InputError
+from tuner.common.types import Floats
+from tuner.simulation.objectives import OBJECTIVES
+
+_COLUMNS = ("rule", "shop", "rule_name", "on_overall_front")  # of tables that have objectives too
+
+
+@dataclass(slots=True)
+class ScoredJobs:
+    """One shop's scored jobs, in the order of its table. With a calendar, in working hours."""
+
+    completion: Floats
+    due: Floats
+    release: Floats
+    weight: Floats
+
+    def __len__(self) -> int:
+        return len(self.completion)
+
+
+Measure = Callable[[ScoredJobs], SupportsFloat]
+
+
+@dataclass(frozen=True, eq=False)
+class OwnObjective(Pluggable):
+    name: str
+    function: Measure
+
+    def __call__(self, jobs: ScoredJobs) -> SupportsFloat:
+        return self.function(jobs)
+
+    @property
+    def fingerprint(self) -> str:
+        code = getattr(self.function, "__code__", None)
+        return code_fingerprint(code) if code else type(self.function).__name__
+
+    def value(self, jobs: ScoredJobs, shop: str, spec: str) -> float:
+        try:
+            value = self.function(jobs)
+        except Exception as error:
+            frame = traceback.extract_tb(error.__traceback__)[:2][-1]
+            raise InputError(
+                f"{frame.filename}, line {frame.lineno}: the objective {self.name} raised"
+                f" {type(error).__name__}: {error} (in {shop}, under {spec})"
+            ) from error
+        if isinstance(value, SupportsFloat) and not np.ndim(value):  # type: ignore[arg-type]
+            if math.isfinite(number := float(value)):
+                return number
+            found = "NaN" if math.isnan(number) else str(number)
+        else:
+            found = "an array" if isinstance(value, np.ndarray) else repr(value)
+        raise InputError(
+            f"the objective {self.name} gave {found} in {shop}, under {spec}. It must return one"
+            " finite number, also where no job is late."
+        )
+
+
+def objective(name: str, /) -> Callable[[Measure], OwnObjective]:
+    """Make an objective of a function `f(jobs)`, which returns a number to minimise.
+
+    `jobs` has the arrays `completion`, `due`, `release` and `weight` of one shop's scored jobs.
+
+    Parameters
+    ----------
+    name
+        What `objectives` and the results call it.
+
+    Returns
+    -------
+    Callable
+        A decorator. Give its result in `plugins`, as you would a rule.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w.-]*", name):
+        raise InputError(
+            'an objective needs a name of letters, digits and . - _, as in @objective("spread")'
+        )
+    spelt = name.lower().replace("-", "_")
+    if spelt in (*OBJECTIVES, *_COLUMNS) or spelt.startswith("holdout_"):
+        raise InputError(f"the objective name {name} is taken. Give yours another.")
+    return lambda function: OwnObjective(name, function)

@@ -1,0 +1,66 @@
+"""What a simulation is judged by: which objectives, over which of a shop's jobs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from rules.catalogue import Plugins, plugged_in
+from rules.errors import InputError, check_whole
+from tuner.common.types import Flags
+from tuner.common.wording import counted, option
+from tuner.model.assemblies import inherited
+from tuner.model.shop import Shop
+from tuner.simulation.objectives import OBJECTIVES, choose_objective
+from tuner.simulation.own_objectives import OwnObjective
+
+Objectives: TypeAlias = str | OwnObjective | Iterable[str | OwnObjective]
+
+
+@dataclass(frozen=True)
+class Scoring:
+    objectives: tuple[str, ...] = OBJECTIVES
+    own: Mapping[str, OwnObjective] = field(default_factory=dict)  # those that are not built in
+    warm_up: int = 0  # jobs that are not scored, the first by release
+    cool_down: int = 0  # and the last
+
+    @classmethod
+    def of(
+        cls, objectives: Objectives | None, plugins: Plugins, warm_up: int, cool_down: int
+    ) -> "Scoring":
+        """Without `objectives`, all that are built in or plugged in."""
+        check_whole(option("warm_up"), warm_up, 0)
+        check_whole(option("cool_down"), cool_down, 0)
+        if isinstance(objectives, str):
+            objectives = [name for name in objectives.split(",") if name.strip()]
+        asked = [objectives] if isinstance(objectives, OwnObjective) else list(objectives or ())
+        own: dict[str, OwnObjective] = {}
+        for each in [*plugged_in(plugins), *asked]:
+            if isinstance(each, OwnObjective) and own.setdefault(each.name, each) is not each:
+                raise InputError(f"the objective name {each.name} is taken. Give yours another.")
+        known = [*OBJECTIVES, *own]
+        names = [each.name if isinstance(each, OwnObjective) else each for each in asked]
+        chosen = known if objectives is None else [choose_objective(n, known) for n in names]
+        if not chosen:
+            raise InputError(f"{option('objectives')} names none of {', '.join(known)}")
+        used = {name: each for name, each in own.items() if name in chosen}
+        return cls(tuple(dict.fromkeys(chosen)), used, int(warm_up), int(cool_down))
+
+    @property
+    def leaves_jobs_out(self) -> bool:
+        return self.warm_up + self.cool_down > 0
+
+    def scored(self, shop: Shop) -> Flags:
+        """By job. A part goes with its assembly, and ties in the release by the table's order."""
+        orders = np.flatnonzero(shop.counted)
+        if self.warm_up + self.cool_down >= len(orders):
+            raise InputError(
+                f"{shop.name} has {counted(len(orders), 'job')}, so"
+                f" {option('warm_up', self.warm_up)} and {option('cool_down', self.cool_down)}"
+                " leave none to score. Lower them, or give a longer shop."
+            )
+        by_release = orders[np.argsort(shop.release[orders], kind="stable")]
+        scored = np.zeros(len(shop.jobs), bool)
+        scored[by_release[self.warm_up : len(orders) - self.cool_down]] = True
+        return inherited(scored, shop.parent, shop.counted)
