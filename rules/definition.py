@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
 from rules.explanation import explain
-from rules.job import FAR_SIGHTED, Formula, Job
+from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, Formula, Job
 from rules.parameter import Parameter
 
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ def code_fingerprint(code: CodeType) -> str:
 def far_symbols(rule: Rule) -> set[str]:
     """Of the symbols that take time to work out, those that the formula or its helpers name."""
     if rule._far_symbols is None:
-        rule._far_symbols = _names_in(rule._function, set()).intersection(FAR_SIGHTED)
+        rule._far_symbols = _names_in(rule._function, set()) & {*FAR_SIGHTED, *KEPT_LOGARITHMS}
     return rule._far_symbols
 
 

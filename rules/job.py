@@ -1,5 +1,6 @@
 """What a rule's formula can see."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -36,5 +37,16 @@ class Job(NamedTuple):
     crowd: float = 0.0  # jobs waiting in the whole shop, for each machine
     horizon: float = 0.0  # released work not yet begun at the busiest centre, for each machine
 
+    @property
+    def ln_r(self) -> float:
+        """ln(r). The simulator works it out once for each operation, and not at every pick."""
+        return math.log(self.r)
+
+    @property
+    def ln_weight(self) -> float:
+        """ln(weight), likewise."""
+        return math.log(self.weight)
+
 
 FAR_SIGHTED = Job._fields[Job._fields.index("n") :]
+KEPT_LOGARITHMS = ("ln_r", "ln_weight")

@@ -8,14 +8,13 @@ from experiments.speed import commands, features, release, schedules, search, si
 PARTS = {
     "peer": simulator.against_jobshoplib,
     "rules": simulator.rules_against_spt,
-    "release": release.plain_shops,
+    "release": release.simulations,
     "features": features.against_plain,
     "growth": simulator.growth,
     "workers": search.workers,
     "cluster": search.cluster,
-    "cold": commands.cold,
+    "cold": commands.first_and_later,
     "startup": commands.startup,
-    "schedule": schedules.against_release,
     "page": schedules.page,
     "reading": commands.reading,
 }

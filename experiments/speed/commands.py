@@ -8,23 +8,29 @@ import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import openpyxl
 import pandas as pd
 
 import tuner
 from experiments.common import fastest, tell
+from experiments.speed.release import ROOT, released_sources
 
 # Reports its own peak memory, in kB. Linux only.
 _MEASURED = """import sys, tuner.cli.main
 status = tuner.cli.main.main(sys.argv[1:])
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 sys.exit(status)"""
+_FIRST_COMMANDS = {
+    "evolve": "evolve",
+    "schedule": "schedule examples/orders.csv --config examples/shop.toml --presets twk",
+}
 
 
-def _python(*words: object, env: dict[str, str] | None = None) -> str:
+def _python(*words: object, **how: Any) -> str:
     command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, check=True, capture_output=True, text=True, env=env).stdout
+    return subprocess.run(command, check=True, capture_output=True, text=True, **how).stdout
 
 
 def startup(args: Namespace) -> pd.DataFrame:
@@ -40,19 +46,28 @@ def startup(args: Namespace) -> pd.DataFrame:
         return pd.DataFrame(fastest(calls, rounds=5).items(), columns=["command", "seconds"])
 
 
-def cold(args: Namespace) -> pd.DataFrame:
-    """The bare `evolve`, from start to exit, with an empty compile cache and then a full one."""
+def first_and_later(args: Namespace) -> pd.DataFrame:
+    """From start to exit, with an empty compile cache and then a full one, beside release 0.2."""
     rows = []
-    for _ in range(3):
-        tell("the bare evolve")
-        with tempfile.TemporaryDirectory() as folder:
-            environment, seconds = os.environ | {"NUMBA_CACHE_DIR": folder}, []
-            for run in (Path(folder, "cold"), Path(folder, "warm")):
-                began = time.perf_counter()
-                _python("-m", "tuner", "evolve", "--out", run, env=environment)
-                seconds.append(time.perf_counter() - began)
-            rows.append((*seconds, tuner.load_run(run).hypervolume_ratio))
-    return pd.DataFrame(rows, columns=["cold_s", "warm_s", "hypervolume_ratio"])
+    with released_sources("0.2") as released:
+        for name, words in [*_FIRST_COMMANDS.items()] * 2:
+            for tree, folder in (("0.2", released), ("now", ROOT)):
+                tell(f"{name}, {tree}")
+                rows.append((name, tree, *_first_and_later(words, folder)))
+    runs = pd.DataFrame(rows, columns=["command", "tree", "first_s", "later_s", "ratio"])
+    return runs.groupby(["command", "tree"]).min().reset_index()
+
+
+def _first_and_later(words: str, folder: Path) -> tuple[float, float, float | None]:
+    """The seconds of both runs, and a search's hypervolume ratio."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment, seconds = os.environ | {"NUMBA_CACHE_DIR": cache}, []
+        for out in (Path(cache, "first"), Path(cache, "later")):
+            began = time.perf_counter()
+            _python("-m", "tuner", *words.split(), "--out", out, env=environment, cwd=folder)
+            seconds.append(time.perf_counter() - began)
+        ratio = tuner.load_run(out).hypervolume_ratio if words == "evolve" else None
+    return seconds[0], seconds[1], ratio
 
 
 def reading(args: Namespace) -> pd.DataFrame:

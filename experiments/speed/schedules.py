@@ -1,9 +1,6 @@
-"""The command `schedule`, and its page."""
+"""A large schedule's page."""
 
-import functools
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from argparse import Namespace
@@ -13,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 import tuner
-from experiments.common import fastest, tell
-from experiments.speed.release import RELEASE, ROOT, released_sources
+from experiments.common import tell
 
 # Zooms in and out again, a step to each frame, and gives the milliseconds between frames.
 _ZOOM = """async () => {
@@ -28,18 +24,6 @@ _ZOOM = """async () => {
   }
   return gaps;
 }"""
-
-
-def against_release(args: Namespace) -> pd.DataFrame:
-    """On the first example, from start to exit. Only today's has scenarios, remedies and a page."""
-    tell(f"schedule against {RELEASE}")
-    with released_sources() as released, tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "tuner", "schedule", "examples/orders.csv", "--out", out]
-        command += ["--config", "examples/shop.toml", "--rule", "BLEND"]
-        run = functools.partial(subprocess.run, command, check=True, capture_output=True)
-        seconds = fastest({f: functools.partial(run, cwd=f) for f in (released, ROOT)}, rounds=6)
-    before, now = seconds.values()
-    return pd.DataFrame([{"release_s": before, "now_s": now, "ratio": now / before}])
 
 
 def page(args: Namespace) -> pd.DataFrame:

@@ -1,33 +1,37 @@
 """Turns a formula for one job into a compiled pick from a whole queue."""
 
 import functools
+from collections import namedtuple
 from math import inf
 from types import FunctionType
+from typing import Any
 
 import numba
 
 from rules.compiled import queue as q
 from rules.compiled.internals import CompiledPick
-from rules.compiled.jit import OPTIONS, compile_cached, inlined, with_globals
+from rules.compiled.jit import HELPER_OPTIONS, OPTIONS, compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES, load, scratch, set_lanes, spread
 from rules.compiled.logarithm import ln
 from rules.compiled.pointers import leading_values
-from rules.job import Formula, Job
+from rules.job import KEPT_LOGARITHMS, Formula, Job
 
 # Each rule gets a copy of _pick with its own values for these.
 _formula: Formula = min
 _ARGUMENTS = 0
 _IN_TICKS = False
+QueuedJob = namedtuple("QueuedJob", [*Job._fields, *KEPT_LOGARITHMS])  # type: ignore[misc]
+_queued_job: Any = QueuedJob
 
 
 @inlined
-def _job(
-    floats: q.Numbers, at: int, ahead: int, n: int, shop: q.Numbers, center: int, ticks: float
-) -> Job:
+def _job(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks: float) -> Any:
     t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
     d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
     setup = floats[at + q.SETUP] if shop[q.MEAN_SETUP] > 0 else 0.0
-    return Job(
+    to_backlog = int(shop[q.TO_BACKLOG])
+    ln_r = floats[at + q.LN_WORK_LEFT] if ticks == 1 else ln(r / ticks)
+    return _queued_job(
         t=t / ticks,
         p=p / ticks,
         r=r / ticks,
@@ -41,12 +45,14 @@ def _job(
         release=floats[at + q.RELEASE] / ticks,
         weight=floats[at + q.WEIGHT],
         setup=setup / ticks,
-        n=floats[ahead + q.OPERATIONS_LEFT],
-        backlog=floats[ahead + q.BACKLOG] / ticks,
-        backlog_after=floats[ahead + q.BACKLOG_AFTER] / ticks,
+        n=floats[at + q.OPERATIONS_LEFT],
+        backlog=shop[to_backlog + next_center] / ticks,
+        backlog_after=shop[to_backlog + int(floats[at + q.CENTER_AFTER_NEXT])] / ticks,
         horizon=shop[q.HORIZON] / ticks,
         crowd=shop[q.CROWD],
         mean_setup=shop[q.MEAN_SETUP] / ticks,
+        ln_r=ln_r,
+        ln_weight=floats[at + q.LN_WEIGHT],
     )
 
 
@@ -61,8 +67,7 @@ def _pick(
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         for lane in range(LANES):
-            slot = block * q.BLOCK + lane
-            job = _job(floats, queue + slot, int(shop[q.AHEAD]) + slot, n, shop, center, ticks)
+            job = _job(floats, queue + block * q.BLOCK + lane, n, shop, center, ticks)
             results[lane] = _formula(job, *arguments)
         values = load(results, 0)
         if set_lanes((values != values) & q.in_use(block, n)):
@@ -96,7 +101,8 @@ def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
         and helper is not ln
         and helper not in callers
     }
-    return inlined(with_globals(function, **helpers))
+    # Not `inlined`, in which a formula could not print.
+    return numba.njit(forceinline=True, **HELPER_OPTIONS)(with_globals(function, **helpers))
 
 
 def _package(function: Formula) -> str:

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 
 import numba
 
+from rules.compiled.internals import HelperCompiler
 from rules.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Dividing by zero gives inf or NaN, as in numpy: a check would keep formulas from vectorising.
 OPTIONS = {"error_model": "numpy"}
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+HELPER_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
 
 
 def require_compiler() -> None:
@@ -29,18 +30,12 @@ def require_compiler() -> None:
 
 def inlined(function: Function) -> Function:
     """Compile a helper into each of its callers."""
-    return numba.njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)(function)
+    return numba.njit(forceinline=True, pipeline_class=HelperCompiler, **HELPER_OPTIONS)(function)
 
 
 def called(function: Function) -> Function:
     """Compile a helper that is seldom needed once, and not into each of its callers."""
-    return numba.njit(**_NO_WRAPPERS, **OPTIONS)(function)
-
-
-@inlined
-def widened(index: int) -> int:
-    """A table's 32-bit field as 64 bits, since numba gives each variable only one type."""
-    return index + 0
+    return numba.njit(**HELPER_OPTIONS)(function)
 
 
 def with_globals(function: Function, **names: Any) -> Function:

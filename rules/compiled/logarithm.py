@@ -27,7 +27,7 @@ def ln(x: float) -> float:
     return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan  # as when compiled
 
 
-def _series(x):  # type: ignore[no-untyped-def]
+def ln_as_compiled(x):  # type: ignore[no-untyped-def]
     # With x = m 2^n and m near 1, ln x = n ln 2 + 2 atanh(z), where z = (m - 1) / (m + 1).
     bits = np.float64(x).view(np.int64)
     n = (bits - _BITS_OF_ROOT_HALF) >> 52
@@ -43,4 +43,4 @@ def _series(x):  # type: ignore[no-untyped-def]
 
 
 # Numba wants the two functions to have the very same signature, annotations included.
-overload(ln, jit_options={"forceinline": True, **OPTIONS})(lambda x: _series)
+overload(ln, jit_options={"forceinline": True, **OPTIONS})(lambda x: ln_as_compiled)

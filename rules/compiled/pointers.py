@@ -73,7 +73,12 @@ class _Fields(AttributeTemplate):
     key = _Rows
 
     def generic_resolve(self, rows: _Rows, name: str) -> types.Type | None:
-        return rows.record.typeof(name) if name in rows.record.fields else None
+        return _in_a_variable(rows.record.typeof(name)) if name in rows.record.fields else None
+
+
+def _in_a_variable(kind: types.Type) -> types.Type:
+    """All whole numbers have one type, as numba compiles a helper anew for each."""
+    return types.int64 if isinstance(kind, types.Integer) else kind
 
 
 def _field(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
@@ -83,8 +88,9 @@ def _field(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name:
 
 @lower_getattr_generic(_Rows)
 def _read(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
-    address = _field(context, builder, rows, row, name)
-    return context.unpack_value(builder, rows.record.typeof(name), address)
+    kind = rows.record.typeof(name)
+    value = context.unpack_value(builder, kind, _field(context, builder, rows, row, name))
+    return context.cast(builder, value, kind, _in_a_variable(kind))
 
 
 @lower_setattr_generic(_Rows)

@@ -33,19 +33,20 @@ from rules.compiled.pointers import Pointer
     EXTENSIONS,
     EXPEDITE,
     SCRATCH,
-) = range(0, 15 * LANES, LANES)
-BLOCK = SCRATCH + LANES
+    OPERATIONS_LEFT,  # the fields from here on are kept only for rules that look ahead
+    CENTER_AFTER_NEXT,
+    LN_WORK_LEFT,
+    LN_WEIGHT,
+    BLOCK,
+) = range(0, 20 * LANES, LANES)
 SETUP = SCRATCH  # filled in before a pick; it counts only if the shop's MEAN_SETUP is above 0
-
-# What lies ahead of each job is filled in before a pick, for rules that look at it. These blocks
-# begin where the shop's AHEAD says, and are the same for every queue.
-OPERATIONS_LEFT, BACKLOG, BACKLOG_AFTER = range(0, 3 * LANES, LANES)
 
 # Above any slot number, so that ticket + slot sorts by ticket and still tells the slot.
 TICKET_STEP = 1 << 22
 
-# The shop's state. From FIRST_CENTER on it holds the work waiting at each centre.
-NOW, TICKS_PER_UNIT, MEAN_SETUP, CROWD, HORIZON, AHEAD, NO_CENTER, FIRST_CENTER = range(8)
+# The shop's state. From FIRST_CENTER on it holds the work waiting at each centre, whose backlog
+# lies further on by as many places as TO_BACKLOG says.
+NOW, TICKS_PER_UNIT, MEAN_SETUP, CROWD, HORIZON, TO_BACKLOG, NO_CENTER, FIRST_CENTER = range(8)
 
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)

@@ -6,6 +6,7 @@ import sys
 from rules.compiled.jit import fingerprint
 from tests.helpers import ROOT, finish, start
 from tuner.simulation.engine.entry import SOURCES, engine
+from tuner.simulation.engine.state import PlainSimulation
 
 PICK = """
 import tuner
@@ -43,7 +44,7 @@ def test_an_edit_to_any_file_of_the_simulator_changes_the_key(tmp_path):
         (sources / name).write_text((sources / name).read_text() + "\n")
         keys.append(fingerprint.__wrapped__(sources))
     assert len(set(keys)) == 3
-    assert engine().py_func.__qualname__.endswith(keys[0])
+    assert engine(PlainSimulation).py_func.__qualname__.endswith(keys[0])
 
 
 def test_at_first_use_a_second_process_compiles_the_rules(tmp_path):

@@ -11,6 +11,7 @@ import numpy as np
 
 from rules.catalogue import Plugins
 from rules.compiled import queue as q
+from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import Rule, compiled, far_symbols
 from rules.errors import InputError
 from rules.job import FAR_SIGHTED
@@ -286,8 +287,7 @@ class Dispatcher:
 
         slots = np.arange(len(jobs))
         at = q.slot_offset(slots)
-        ahead = q.room(len(jobs))
-        floats = np.ones(2 * ahead)
+        floats = np.ones(q.room(len(jobs)))
         for field, values in times.items():
             floats[at + field] = np.rint(values * scale)
         floats[at + q.DURATION] = np.maximum(floats[at + q.DURATION], 1)
@@ -297,16 +297,19 @@ class Dispatcher:
         floats[at + q.EXTENSIONS], floats[at + q.EXPEDITE] = extensions, expedite
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
-        floats[ahead + at + q.OPERATIONS_LEFT] = far["n"]
-        floats[ahead + at + q.BACKLOG] = np.multiply(far["backlog"], scale)
-        floats[ahead + at + q.BACKLOG_AFTER] = np.multiply(far["backlog_after"], scale)
-        # This centre comes first in the state; then a centre for each job to go to next.
-        floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
-        shop = np.zeros(q.FIRST_CENTER + 1 + len(jobs))
+        floats[at + q.OPERATIONS_LEFT] = far["n"]
+        for field, logarithm in ((q.WORK_LEFT, q.LN_WORK_LEFT), (q.WEIGHT, q.LN_WEIGHT)):
+            floats[at + logarithm] = list(map(ln_as_compiled, floats[at + field]))
+        # This centre comes first in the state; then two centres for each job to go on to.
+        next_center = floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
+        after_next = floats[at + q.CENTER_AFTER_NEXT] = next_center + len(jobs)
+        shop, backlog = state = np.zeros((2, after_next[-1] + 1))
+        backlog[next_center] = np.multiply(far["backlog"], scale)
+        backlog[after_next] = np.multiply(far["backlog_after"], scale)
         shop[q.NOW], shop[q.TICKS_PER_UNIT] = np.rint(now * scale), scale
-        shop[q.AHEAD], shop[q.CROWD] = ahead, far["crowd"][0]
+        shop[q.TO_BACKLOG], shop[q.CROWD] = len(shop), far["crowd"][0]
         shop[q.HORIZON] = far["horizon"][0] * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
-        shop[q.FIRST_CENTER + 1 :] = np.rint(next_work * scale)
-        return floats, shop, scale
+        shop[next_center] = np.rint(next_work * scale)
+        return floats, state, scale

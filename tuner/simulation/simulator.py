@@ -14,7 +14,16 @@ from rules.setting import Setting
 from tuner.common.types import Floats, Ints
 from tuner.model.shop import Shop
 from tuner.simulation.engine.entry import NO_LOG, engine, workspace
-from tuner.simulation.engine.state import BY_LIST, IN_SEQUENCE, NONE, LogEntry, Packed, Workspace
+from tuner.simulation.engine.state import (
+    BY_LIST,
+    IN_SEQUENCE,
+    NONE,
+    LogEntry,
+    Packed,
+    PlainSimulation,
+    Simulation,
+    Workspace,
+)
 from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.own_objectives import ScoredJobs
@@ -54,6 +63,7 @@ class Simulator:
         self._own = [(scoring.objectives.index(name), each) for name, each in scoring.own.items()]
         self._scored_jobs = self._find_scored_jobs() if self._own else []
         self._columns = [0 if n in scoring.own else OBJECTIVES.index(n) for n in scoring.objectives]
+        self._kind = Simulation if self.packed.shops["detailed"].any() else PlainSimulation
         self._idle_workspaces: list[Workspace] = []
 
     def _find_scored_jobs(self) -> list[tuple[Ints, Floats]]:
@@ -111,7 +121,7 @@ class Simulator:
         return scores
 
     def outcome(self, setting: Setting) -> Outcome:
-        """For one shop alone."""
+        """For one detailed shop alone."""
         space, log = workspace(self.packed), table(LogEntry, len(self.packed.operations))
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
@@ -119,7 +129,7 @@ class Simulator:
         self, setting: Setting, space: Workspace, log: Records, completions: Floats = _NOT_WANTED
     ) -> Floats:
         with _COMPILING:
-            simulate = engine()
+            simulate = engine(self._kind)
         scores = np.empty((len(self.names), len(OBJECTIVES)))
         pick, parameters = compiled(setting.rule), np.array(setting.values, float)
         looking_ahead = bool(far_symbols(setting.rule))

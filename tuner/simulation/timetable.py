@@ -92,7 +92,7 @@ class Timetable:
 
 
 def dispatched(shop: Shop, setting: Setting) -> Timetable:
-    return Timetable(shop, setting.spec, Simulator([shop]).outcome(setting))
+    return Timetable(shop, setting.spec, Simulator([shop], detailed=True).outcome(setting))
 
 
 def following(shop: Shop, spec: str, lists: DispatchLists) -> Timetable:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rules.compiled.jit import inlined, widened
+from rules.compiled.jit import inlined
 from tuner.scheduling.improve.goal import IMPROVABLE, Goal
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.timing import price
@@ -24,7 +24,7 @@ class Move(NamedTuple):
 @inlined
 def no_machine(graph: Graph) -> int:
     """The node that ends at 0. Each machine's own beginning follows it."""
-    return widened(graph.searches[0].nodes)
+    return graph.searches[0].nodes
 
 
 @inlined
@@ -32,18 +32,18 @@ def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
     """Returns the move that takes it back, and the first position whose time may change."""
     nodes, places = graph.nodes, graph.places
     first, last = places[move.first], places[move.last]
-    before, after = widened(nodes[move.first].machine_before), widened(last.machine_after)
-    back = Move(move.first, move.last, before, widened(first.machine), widened(first.row))
+    before, after = nodes[move.first].machine_before, last.machine_after
+    back = Move(move.first, move.last, before, first.machine, first.row)
     _connect(graph, before, after)
     first.machine, first.row, first.queued = (
         move.machine,
         move.row,
         move.target != no_machine(graph),
     )
-    following = widened(places[move.target].machine_after)
+    following = places[move.target].machine_after
     _connect(graph, move.target, move.first)
     _connect(graph, move.last, following)
-    earliest = widened(first.position)
+    earliest = first.position
     for node in (move.first, after, following):
         if node != NONE:
             earliest = min(earliest, places[node].position)
@@ -69,10 +69,10 @@ def out_of_order(graph: Graph, move: Move) -> tuple[int, int]:
     """After a move: the positions of a node, and of a later one that it now waits for."""
     places = graph.places
     if places[move.target].position > places[move.first].position:
-        return widened(places[move.first].position), widened(places[move.target].position)
+        return places[move.first].position, places[move.target].position
     following = places[move.last].machine_after
     if following != NONE and places[following].position < places[move.last].position:
-        return widened(places[following].position), widened(places[move.last].position)
+        return places[following].position, places[move.last].position
     return 0, NONE
 
 
@@ -174,12 +174,12 @@ def _walk_back(graph: Graph, node: int) -> None:
 @inlined
 def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
     """`size` operations from `first` on go so many places later on their machine, or earlier."""
-    places, last = graph.places, widened(first)
+    places, last = graph.places, first
     if not places[first].queued or places[first].running:
         return NO_MOVE
     for _ in range(size - 1):
         last = last if places[last].machine_after == NONE else places[last].machine_after
-    before = widened(graph.nodes[first].machine_before)
+    before = graph.nodes[first].machine_before
     target = last if distance > 0 else before
     for _ in range(distance):
         if places[target].machine_after == NONE:
@@ -191,9 +191,7 @@ def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
         target = graph.nodes[target].machine_before
     if target in (last, before):
         return NO_MOVE
-    return Move(
-        widened(first), last, target, widened(places[first].machine), widened(places[first].row)
-    )
+    return Move(first, last, target, places[first].machine, places[first].row)
 
 
 @inlined
@@ -223,4 +221,4 @@ def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
             if middle > time and not graph.places[following].running:
                 break
             target = following
-    return Move(widened(node), widened(node), target, machine, row)
+    return Move(node, node, target, machine, row)

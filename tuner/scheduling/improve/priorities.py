@@ -82,7 +82,7 @@ class PrioritySearch:
         return PrioritySearch(self._shop, (self._setting, self._weights), self._goal, 0)
 
     def best(self) -> Timetable:
-        simulator = Simulator([self._shop])
+        simulator = Simulator([self._shop], detailed=True)
         simulator.packed.jobs["seen_weight"] = self._best[2]
         return Timetable(self._shop, self._setting.spec, simulator.outcome(self._setting))
 

@@ -12,6 +12,7 @@ from numba import types
 
 from rules.compiled.jit import compile_cached, inlined
 from rules.compiled.pointers import copy_rows, pointers
+from rules.compiled.references import by_reference
 from tuner.model.shop import Shop
 from tuner.scheduling import improve
 from tuner.scheduling.improve import goal as goals
@@ -85,7 +86,9 @@ def _anneal(
     arrays: Graph, packed: Packed, space: Workspace, goal: Goal, steps: int, length: int
 ) -> None:
     graph, (log,) = pointers(arrays), pointers((packed.shops,))
-    sim = entry.begin(pointers(packed), 0, pointers(space), log, False, True, False)
+    sim = by_reference(
+        entry.begin(Simulation, pointers(packed), 0, pointers(space), log, False, False)
+    )
     search = graph.searches[0]
     if search.steps == 0:
         for node in range(search.nodes):

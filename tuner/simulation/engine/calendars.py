@@ -1,6 +1,6 @@
 """Working time: when a machine is there, and when work that pauses with it is done."""
 
-from rules.compiled.jit import called, inlined, widened
+from rules.compiled.jit import called, inlined
 from rules.compiled.pointers import Pointer
 from tuner.simulation.engine.state import CalendarState, Period, Simulation
 
@@ -56,7 +56,7 @@ def _at(sim: Simulation, index: int, time: int) -> CalendarState:
 def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> None:
     cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
     shift = cycles * calendar.cycle
-    low, count = widened(calendar.first_period), widened(calendar.periods)
+    low, count = calendar.first_period, calendar.periods
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half - 1].closes <= time - shift)
@@ -72,7 +72,7 @@ def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> No
 def _when_worked(calendar: CalendarState, periods: Pointer[Period], worked: int) -> int:
     cycles = max(worked - 1 - calendar.worked_before_cycle, 0) // calendar.work_in_cycle
     worked -= cycles * calendar.work_in_cycle
-    low, count = widened(calendar.first_period), widened(calendar.periods)
+    low, count = calendar.first_period, calendar.periods
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half].worked < worked)

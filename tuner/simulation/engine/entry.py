@@ -10,12 +10,14 @@ import numpy as np
 from numba import types
 
 from rules.compiled import queue as q
-from rules.compiled.jit import compile_cached, inlined
+from rules.compiled.jit import compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES
 from rules.compiled.pointers import Pointer, copy_rows, pointers
+from rules.compiled.references import by_reference
 from tuner.common.types import Floats
-from tuner.simulation.engine import events
+from tuner.simulation.engine import events, lookahead
 from tuner.simulation.engine.loop import dispatch
+from tuner.simulation.engine.routing import Weights
 from tuner.simulation.engine.scores import write_scores
 from tuner.simulation.engine.sequences import follow
 from tuner.simulation.engine.state import (
@@ -34,16 +36,17 @@ from tuner.simulation.engine.tables import Records, numba_type, table
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
 NO_LOG = table(LogEntry, 0)
+_Kind = Simulation  # each kind gets a copy of `_simulate` with its own class here
 
 
 @inlined
 def begin(
+    kind: Callable[..., Simulation],
     packed: Any,
     index: int,
     space: Any,
     log: Pointer[LogEntry],
     logging: bool,
-    detailed: bool,
     looking_ahead: bool,
 ) -> Simulation:
     """One shop of those packed, set up in the workspace. Both hold pointers by now."""
@@ -56,7 +59,7 @@ def begin(
     for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON):  # left by the shop before
         space.seen[field] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
-    return Simulation(
+    return kind(
         shop=shop,
         jobs=space.jobs,
         centers=space.centers,
@@ -69,6 +72,7 @@ def begin(
         changeovers=packed.changeovers,
         slots=space.slots,
         seen=space.seen,
+        row_length=int(space.seen[q.TO_BACKLOG]),
         events=space.events,
         leaves=1 << events.bits(shop.machines + 1),
         job_bits=events.bits(shop.jobs),
@@ -78,11 +82,18 @@ def begin(
         log=log,
         logging=logging,
         looking_ahead=looking_ahead,
-        detailed=detailed,
-        timed=detailed & (shop.calendars > 0),
-        on_the_wall=detailed & shop.on_the_wall,
-        lines_up=detailed & shop.lines_up,
+        timed=shop.calendars > 0,
+        on_the_wall=shop.on_the_wall,
+        lines_up=shop.lines_up,
     )
+
+
+@inlined
+def _run(sim: Simulation, pick: q.Pick, parameters: q.Numbers, weights: Weights) -> bool:
+    if sim.detailed and sim.shop.decided == IN_SEQUENCE:
+        follow(sim)
+        return True
+    return dispatch(sim, pick, parameters, weights)
 
 
 def _simulate(
@@ -107,18 +118,8 @@ def _simulate(
     )
     weights, logging = (parameters[-2], parameters[-1]), len(log) > 0
     for index in range(len(results)):
-        detailed = shops.shops[index].detailed
-        # The one loop is compiled in twice, so that a plain shop pays nothing for the features.
-        if shops.shops[index].decided == IN_SEQUENCE:
-            sim, finished = begin(shops, index, memory, entries, logging, detailed, False), True
-            follow(sim)
-        elif detailed or logging or looking_ahead:
-            sim = begin(shops, index, memory, entries, logging, detailed, looking_ahead)
-            finished = dispatch(sim, pick, values, weights)
-        else:
-            sim = begin(shops, index, memory, entries, False, False, False)
-            finished = dispatch(sim, pick, values, weights)
-        if not finished:
+        sim = by_reference(begin(_Kind, shops, index, memory, entries, logging, looking_ahead))
+        if not _run(sim, pick, values, weights):
             return index
         write_scores(sim, results, index)
         for job in range(sim.shop.jobs * (len(completions) > 0)):
@@ -134,8 +135,8 @@ def workspace(packed: Packed) -> Workspace:
     )
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
     floats = np.ones(slots + q.room(jobs) + LANES)
-    seen = np.zeros(q.FIRST_CENTER + centers)
-    seen[q.AHEAD] = slots
+    seen = np.zeros(lookahead.ROWS * lookahead.row_length(centers))
+    seen[q.TO_BACKLOG] = lookahead.row_length(centers)
     return Workspace(
         shops=table(ShopState, 1),
         jobs=table(JobState, jobs),
@@ -152,7 +153,7 @@ def workspace(packed: Packed) -> Workspace:
 
 
 @functools.cache
-def engine() -> Callable[..., int]:
+def engine(kind: type[Simulation]) -> Callable[..., int]:
     """`_simulate`, compiled. It releases the GIL, so threads run it side by side."""
     signature = types.intp(
         numba_type(Packed),
@@ -165,4 +166,4 @@ def engine() -> Callable[..., int]:
         numba.typeof(NO_LOG),
     )
     compiler = functools.partial(numba.njit, signature, nogil=True, no_cfunc_wrapper=True)
-    return compile_cached(compiler, _simulate, "simulate", SOURCES)
+    return compile_cached(compiler, with_globals(_simulate, _Kind=kind), kind.__name__, SOURCES)

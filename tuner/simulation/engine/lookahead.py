@@ -2,14 +2,36 @@
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
+from rules.compiled.lanes import LANES, load, store, where
+from rules.compiled.logarithm import ln
 from tuner.simulation.engine import calendars
 from tuner.simulation.engine.state import NONE, Simulation
+
+# `seen` has a row of each of these, with a place for each centre. A rule reads the first two.
+WAITING, BACKLOG, RUNNING, PLANNED_ENDS, MACHINES, ROWS = range(6)
+
+
+def row_length(centers: int) -> int:
+    return q.FIRST_CENTER + (centers // LANES + 1) * LANES + 1
+
+
+@inlined
+def _at(sim: Simulation, row: int, place: int) -> int:
+    return row * sim.row_length + q.FIRST_CENTER + place
+
+
+@inlined
+def clear(sim: Simulation) -> None:
+    for place in range(sim.shop.centers):
+        sim.seen[_at(sim, RUNNING, place)] = sim.seen[_at(sim, PLANNED_ENDS, place)] = 0
+        sim.seen[_at(sim, MACHINES, place)] = sim.centers[place].all_machines
 
 
 @inlined
 def note_release(sim: Simulation, index: int) -> None:
     """All of the job's work is now to come."""
     job = sim.jobs[index]
+    job.ln_weight = ln(job.seen_weight)
     row = sim.steps[job.operation].shortest if job.operation < job.end else NONE
     while row != NONE:
         operation = sim.operations[row]
@@ -36,46 +58,55 @@ def note_start(sim: Simulation, index: int) -> None:
 
 
 @inlined
+def note_join(sim: Simulation, index: int, at: int) -> None:
+    """What stays the same while the job waits in the slot."""
+    job, slots = sim.jobs[index], sim.slots
+    step = sim.steps[job.operation]
+    slots[at + q.OPERATIONS_LEFT] = step.left
+    slots[at + q.CENTER_AFTER_NEXT] = step.center_after_next
+    slots[at + q.LN_WORK_LEFT] = ln(sim.operations[job.operation].work_left)
+    slots[at + q.LN_WEIGHT] = job.ln_weight
+    sim.shop.waiting += 1
+
+
+@inlined
 def note_busy(sim: Simulation, index: int, length: float) -> None:
     machine = sim.machines[index]
-    center = sim.centers[machine.center]
     now = calendars.worked(sim, machine.calendar) if sim.timed else sim.seen[q.NOW]
     machine.planned_end = now + length
-    center.running += 1
-    center.planned_ends += machine.planned_end
+    sim.seen[_at(sim, RUNNING, machine.center)] += 1
+    sim.seen[_at(sim, PLANNED_ENDS, machine.center)] += machine.planned_end
 
 
 @inlined
 def note_free(sim: Simulation, index: int) -> None:
     machine = sim.machines[index]
-    center = sim.centers[machine.center]
-    center.running -= 1
-    center.planned_ends -= machine.planned_end
+    sim.seen[_at(sim, RUNNING, machine.center)] -= 1
+    sim.seen[_at(sim, PLANNED_ENDS, machine.center)] -= machine.planned_end
     machine.planned_end = 0
 
 
 @inlined
-def show(sim: Simulation, place: int) -> None:
-    """Fill in what lies ahead of each job in a centre's queue."""
-    center, slots, first = sim.centers[place], sim.slots, int(sim.seen[q.AHEAD])
-    sim.seen[q.CROWD] = sim.shop.waiting / sim.shop.all_machines
-    for slot in range(center.waiting):
-        at, ahead = center.queue + q.at(slot), first + q.at(slot)
-        step = sim.steps[sim.jobs[int(slots[at + q.JOB])].operation]
-        slots[ahead + q.OPERATIONS_LEFT] = step.left
-        slots[ahead + q.BACKLOG] = _backlog(sim, int(slots[at + q.NEXT_CENTER]))
-        slots[ahead + q.BACKLOG_AFTER] = _backlog(sim, step.center_after_next)
+def show(sim: Simulation) -> None:
+    """Bring the crowd and each centre's backlog up to date, eight centres at a time."""
+    seen, now = sim.seen, sim.seen[q.NOW]
+    seen[q.CROWD] = sim.shop.waiting / sim.shop.all_machines
+    for first in range(0, sim.shop.centers, LANES):
+        running = load(seen, _at(sim, RUNNING, first))
+        left = load(seen, _at(sim, PLANNED_ENDS, first)) - running * now
+        work = load(seen, _at(sim, WAITING, first)) + where(left < 0, 0.0, left)
+        store(seen, _at(sim, BACKLOG, first), work / load(seen, _at(sim, MACHINES, first)))
+    if sim.timed:
+        for place in range(sim.shop.centers):
+            if sim.centers[place].own_hours:
+                seen[_at(sim, BACKLOG, place)] = _backlog_by_own_hours(sim, place)
 
 
 @inlined
-def _backlog(sim: Simulation, seen_at: int) -> float:
-    if seen_at == q.NO_CENTER:
-        return 0.0
-    center = sim.centers[seen_at - q.FIRST_CENTER]
-    worked = center.running * sim.seen[q.NOW]
-    if sim.timed and center.own_hours and center.running:
-        worked = 0.0
-        for index in range(center.first_machine, center.first_machine + center.machines):
-            if sim.machines[index].planned_end:
-                worked += calendars.worked(sim, sim.machines[index].calendar)
-    return (sim.seen[seen_at] + max(center.planned_ends - worked, 0.0)) / center.all_machines
+def _backlog_by_own_hours(sim: Simulation, place: int) -> float:
+    center, worked = sim.centers[place], 0.0
+    for index in range(center.first_machine, center.first_machine + center.machines):
+        if sim.machines[index].planned_end:
+            worked += calendars.worked(sim, sim.machines[index].calendar)
+    left = max(sim.seen[_at(sim, PLANNED_ENDS, place)] - worked, 0.0)
+    return (sim.seen[_at(sim, WAITING, place)] + left) / center.all_machines

@@ -39,19 +39,28 @@ def dispatch(
 @inlined
 def _open(sim: Simulation) -> None:
     events.clear(sim)
+    if sim.looking_ahead:
+        lookahead.clear(sim)
     events.expect_release(sim, sim.shop.next_release)
-    for index in range(sim.shop.jobs * sim.detailed):
-        job = sim.jobs[index]
-        if job.running:
-            if sim.looking_ahead:
-                lookahead.note_release(sim, index)
-            while sim.operations[job.operation].center == NONE:
-                work.pass_through(sim, index)
-            place = sim.operations[job.operation].center
-            if sim.centers[place].unlimited:
-                work.start_unqueued(sim, index, place)
-            else:
-                work.start(sim, index, place)
+    if sim.detailed:
+        for index in range(sim.shop.jobs):
+            if sim.jobs[index].running:
+                _carry_on(sim, index)
+
+
+@inlined
+def _carry_on(sim: Simulation, index: int) -> None:
+    """Work that is under way when the simulation begins."""
+    job = sim.jobs[index]
+    if sim.looking_ahead:
+        lookahead.note_release(sim, index)
+    while sim.operations[job.operation].center == NONE:
+        work.pass_through(sim, index)
+    place = sim.operations[job.operation].center
+    if sim.centers[place].unlimited:
+        work.start_unqueued(sim, index, place)
+    else:
+        work.start(sim, index, place)
 
 
 @inlined
@@ -139,7 +148,7 @@ def _serve(sim: Simulation, place: int, pick: q.Pick, parameters: q.Numbers) -> 
         if sim.detailed:
             setups.price_queue(sim, place)
         if sim.looking_ahead and center.waiting > 1:
-            lookahead.show(sim, place)
+            lookahead.show(sim)
         answer = pick(
             sim.slots, center.queue, center.waiting, sim.seen, q.FIRST_CENTER + place, parameters
         )

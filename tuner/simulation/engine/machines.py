@@ -1,6 +1,6 @@
 """A centre's idle machines: which of them can work, and which one a job takes."""
 
-from rules.compiled.jit import inlined, widened
+from rules.compiled.jit import inlined
 from tuner.simulation.engine import calendars, events, queues, setups
 from tuner.simulation.engine.state import NONE, Simulation
 
@@ -47,7 +47,7 @@ def take_last_freed(sim: Simulation, place: int) -> int:
 def take_best(sim: Simulation, place: int, operation: int) -> int:
     """Of the idle machines that work now, the one with the least set-up, then the last freed."""
     center, now = sim.centers[place], sim.shop.now
-    best, above_best, least = widened(center.idle), NONE, events.NEVER
+    best, above_best, least = center.idle, NONE, events.NEVER
     index, above = best, NONE
     while index != NONE and least > 0:
         machine = sim.machines[index]

@@ -4,6 +4,7 @@ from rules.compiled import queue as q
 from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES
+from tuner.simulation.engine import lookahead
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 
@@ -31,7 +32,7 @@ def join(sim: Simulation, index: int, ticket: float) -> None:
     slots[at + q.EXPEDITE] = job.expedite
     center.waiting += 1
     if sim.looking_ahead:
-        sim.shop.waiting += 1
+        lookahead.note_join(sim, index, at)
     sim.seen[q.FIRST_CENTER + operation.center] += operation.duration
     mark(sim, operation.center, center.idle != NONE)
 
@@ -41,8 +42,6 @@ def leave(sim: Simulation, place: int, slot: int) -> int:
     """Take the job in this slot out of a centre's queue, and fill the gap with the last one."""
     center, slots = sim.centers[place], sim.slots
     center.waiting -= 1
-    if sim.looking_ahead:
-        sim.shop.waiting -= 1
     at, last = center.queue + q.at(slot), center.queue + q.at(center.waiting)
     index = int(slots[at + q.JOB])
     job = sim.jobs[index]
@@ -52,6 +51,10 @@ def leave(sim: Simulation, place: int, slot: int) -> int:
     sim.seen[q.FIRST_CENTER + place] -= slots[at + q.DURATION]
     for field in range(0, q.SCRATCH, LANES):
         slots[at + field] = slots[last + field]
+    if sim.looking_ahead:
+        sim.shop.waiting -= 1
+        for field in range(q.OPERATIONS_LEFT, q.BLOCK, LANES):
+            slots[at + field] = slots[last + field]
     return index
 
 

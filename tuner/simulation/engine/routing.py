@@ -3,7 +3,7 @@
 import math
 
 from rules.compiled import queue as q
-from rules.compiled.jit import inlined, widened
+from rules.compiled.jit import inlined
 from tuner.simulation.engine import calendars, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
@@ -29,7 +29,7 @@ def has_choice(sim: Simulation, operation: int) -> bool:
 @inlined
 def choose(sim: Simulation, first: int, weights: Weights) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
-    best, soonest = widened(first), math.inf
+    best, soonest = first, math.inf
     for operation in range(first, sim.details[first].following):
         if sim.shop.decided == BY_LIST:
             best = operation if sim.details[operation].rank else best

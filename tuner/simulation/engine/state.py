@@ -69,6 +69,7 @@ class JobState:
     private_due: float  # this field and the next two are ECR-II's
     extensions: float
     expedite: float
+    ln_weight: float  # of `seen_weight`, while a rule looks ahead
     setup_time: float  # so far
     completion: float  # in working time
     done_at: Long  # the same by the engine's clock
@@ -125,8 +126,6 @@ class CenterState:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
     # And only while a rule looks ahead:
-    running: int  # operations
-    planned_ends: float  # the sum of its machines'
     to_come: float  # work of released jobs that has not begun
 
 
@@ -224,6 +223,7 @@ class Simulation(NamedTuple):
     changeovers: Pointer[int]
     slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
     seen: Pointer[float]  # the state of the shop that a rule sees, likewise
+    row_length: int  # in `seen`
     events: Pointer[int]
     leaves: int
     job_bits: int
@@ -233,8 +233,16 @@ class Simulation(NamedTuple):
     log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule does
-    # The shop's flags again. For a plain shop they are constants, and their branches compile away.
-    detailed: bool
+    # The shop's flags again.
     timed: bool  # it has calendars
     on_the_wall: bool
     lines_up: bool
+
+    # A flag that the class fixes costs no time, and what it rules out is not even compiled.
+    detailed = True  # type: ignore[misc]
+
+
+class PlainSimulation(Simulation):
+    """The paper's shop, without a log."""
+
+    logging = detailed = timed = on_the_wall = lines_up = False

@@ -24,7 +24,6 @@ def start(sim: Simulation, index: int, place: int) -> None:
     else:
         job.machine = machines.take_last_freed(sim, place)
         end = now + int(sim.operations[job.operation].duration)
-        _log(sim, job.operation, job.machine, now, 0, end, end)
     events.expect(sim, job.machine, end, index)
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
@@ -50,9 +49,9 @@ def start_unqueued(sim: Simulation, index: int, place: int) -> None:
 def pass_through(sim: Simulation, index: int) -> None:
     """An operation that needs no machine."""
     job, now = sim.jobs[index], sim.shop.now
-    wait = sim.details[job.operation].wait if sim.detailed else 0
-    job.goes_on = calendars.after(sim, calendars.SHOP, now, wait)
-    _log(sim, job.operation, NONE, now, 0, now, job.goes_on)
+    if sim.detailed:
+        job.goes_on = calendars.after(sim, calendars.SHOP, now, sim.details[job.operation].wait)
+        _log(sim, job.operation, NONE, now, 0, now, job.goes_on)
     job.operation += 1
 
 

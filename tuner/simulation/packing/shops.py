@@ -24,11 +24,13 @@ _WORST_FACTOR = 64  # times what is planned, for all work together
 
 
 def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
-    """`detailed` gives plain shops their details too, which a plan to follow is entered in."""
+    """Plain shops get details too if `detailed`, as for a log or a plan, or if another has some."""
     parts: list[Packed] = []
     for before, shop in zip([None, *shops], shops, strict=False):
         alike = before is not None and _differ_by_realisation(before, shop)
         parts.append(_with_realisation(parts[-1], shop) if alike else _pack_one(shop, detailed))
+    if len({bool(part.shops["detailed"][0]) for part in parts}) > 1:
+        return pack(shops, detailed=True)
     sizes = {name: [len(getattr(part, name)) for part in parts] for name in Packed._fields}
     packed = Packed(*map(joined, zip(*parts, strict=True)))
     for name in Packed._fields[1:-1]:
