@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from random import Random
 
@@ -12,13 +12,11 @@ from threadpoolctl import ThreadpoolController
 
 from rules.catalogue import paper_grid
 from rules.setting import Setting
-from tuner.tuning.archive import Archive, score_table
+from tuner.tuning.archive import Archive
+from tuner.tuning.breeding import Breeder
 from tuner.tuning.space import Space
-from tuner.tuning.variation import latin_hypercube, most_promising, offspring
 
-_SAMPLES_PER_GENE = 4  # settings spread over a rule's ranges at first; 1 if it has good starts
-_BRED_PER_SIMULATED = 8
-_REMEMBERED = 250  # settings that the surrogate is fitted to
+_SAMPLES_PER_GENE = 2  # settings spread over a rule's ranges at first; 1 if it has good starts
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 # Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
@@ -41,19 +39,19 @@ class Generations:
         self._population, self._seed = population, seed
         self._tunable = {space.rule.name: space for space in spaces if space.axes}
         self._starts, self._untuned = list(starts), len(first_generation(spaces))
-        self._random = Random()
+        self._breeders = {name: Breeder(space) for name, space in self._tunable.items()}
 
     def generation(self, number: int, archive: Archive) -> list[Setting]:
         """Settings that are not in the archive; none once the spaces are used up."""
         spaces = dict(self._tunable)
-        self._random.seed(f"{self._seed}/{number}")
+        random = np.random.default_rng(Random(f"{self._seed}/{number}").getrandbits(64))
         with _BLAS, _one_blas_thread():
             while spaces:
                 shares = self._shares(spaces, archive)
                 children = [
                     child
                     for name, count in shares.items()
-                    for child in self._children(spaces[name], count, archive)
+                    for child in self._children(spaces[name], count, archive, random)
                 ]
                 if children:
                     return children
@@ -88,7 +86,9 @@ class Generations:
             shares[min(claims, key=lambda name: had(name) / claims[name])] += min(lot, left)
         return shares
 
-    def _children(self, space: Space, count: int, archive: Archive) -> list[Setting]:
+    def _children(
+        self, space: Space, count: int, archive: Archive, random: np.random.Generator
+    ) -> list[Setting]:
         tried = archive.by_rule[space.rule.name]
         sampled = sum(evaluation.generation > 0 for evaluation in tried[:200])
         children: dict[str, Setting] = {}
@@ -103,28 +103,15 @@ class Generations:
         known_good = [space.nearest(each) for each in self._starts if each.rule is space.rule]
         adopt(known_good)
         samples = len(space.axes) * (1 if known_good else _SAMPLES_PER_GENE) + len(known_good)
+        breeder = self._breeders[space.rule.name]
         if len(children) < count and sampled >= min(samples, 100):
-            adopt(map(space.setting, self._promising_offspring(space, count, archive)))
-        for size in (count, 200):
+            adopt(
+                space.setting(genes.tolist()) for genes in breeder.promising(tried, count, random)
+            )
+        for size, near in ((count, True), (200, False)):
             if len(children) < count:
-                spread = latin_hypercube(size, len(space.axes), self._random)
-                adopt(map(space.setting, spread.tolist()))
+                adopt(map(space.setting, breeder.sample(size, random, near=near).tolist()))
         return list(children.values())
-
-    def _promising_offspring(
-        self, space: Space, count: int, archive: Archive
-    ) -> Iterator[list[float]]:
-        front = archive.front_of(space.rule.name)
-        recent = archive.by_rule[space.rule.name][-_REMEMBERED:]
-        pool = list(dict.fromkeys([*front, *recent]))
-        genes, scores = np.array([space.genes_of(each.spec) for each in pool]), score_table(pool)
-        parents = min(self._population, 8 * len(space.axes))
-        children = offspring(genes, scores, parents, _BRED_PER_SIMULATED * count, self._random)
-        known = np.linspace(0, len(pool) - 1, min(len(pool), _REMEMBERED)).astype(int)
-        order = most_promising(
-            children, genes[known], scores[known], scores[: len(front)], self._random
-        )
-        return (children[index].tolist() for index in order)
 
 
 def _one_blas_thread() -> AbstractContextManager[None]:

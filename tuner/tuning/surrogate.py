@@ -1,0 +1,104 @@
+"""A cheap model of a rule's results, and the settings that it expects to add most to a front."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize
+
+from tuner.common.types import Floats
+
+Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
+_REFERENCE, _RAYS = 1.2, 300
+_KNEE = 0.3  # the larger, the sooner bad results are compressed
+_USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
+_DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
+
+
+class Kernel(NamedTuple):
+    """A Matern kernel. The sharper a gene, the less a result says about its neighbours along it."""
+
+    sharpness: Floats
+    noise: float  # results jump a little between neighbouring settings
+
+    def distances(self, left: Floats, right: Floats) -> Floats:
+        left, right = left * np.sqrt(self.sharpness), right * np.sqrt(self.sharpness)
+        squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
+        return np.sqrt(np.maximum(squares, 0))
+
+    def __call__(self, left: Floats, right: Floats) -> Floats:
+        distances = self.distances(left, right)
+        return (1 + distances) * np.exp(-distances)
+
+
+def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
+    """By marginal likelihood, so that it learns which genes matter and how noisy results are."""
+    centred, (count, size) = values - values.mean(axis=0), genes.shape
+    centred = centred[:, centred.any(axis=0)]
+    usual = np.log([_USUAL_SHARPNESS / size] * size + [_USUAL_NOISE])
+
+    def kernel_of(logs: Floats) -> Kernel:
+        return Kernel(np.exp(logs[:-1]), float(np.exp(logs[-1])))
+
+    def loss_and_gradient(logs: Floats) -> tuple[float, Floats]:
+        kernel, strayed, columns = kernel_of(logs), (logs - usual) / _DOUBT, centred.shape[1]
+        distances = kernel.distances(genes, genes)
+        decay = np.exp(-distances)
+        factor = linalg.cho_factor((1 + distances) * decay + kernel.noise * np.eye(count))
+        inverse = linalg.cho_solve(factor, np.eye(count))
+        weights = inverse @ centred
+        variances = (weights * centred).sum(axis=0) / count
+        loss = count * np.log(variances).sum() / 2 + columns * np.log(np.diag(factor[0])).sum()
+        by_entry = (columns * inverse - (weights / variances) @ weights.T) / 2
+        pull = by_entry * decay
+        by_gene = (genes * (pull @ genes) - genes**2 * pull.sum(axis=1)[:, None]).sum(axis=0)
+        gradient = np.append(by_gene * kernel.sharpness, np.trace(by_entry) * kernel.noise)
+        return loss + strayed @ strayed / 2, gradient + strayed / _DOUBT
+
+    bounds = [(each - 7, each + 7) for each in usual]
+    found = optimize.minimize(
+        loss_and_gradient, usual, jac=True, bounds=bounds, options={"maxiter": 15}
+    )
+    return kernel_of(found.x)
+
+
+def gaussian_process(kernel: Kernel, genes: Floats, values: Floats) -> Model:
+    mean, covariance = values.mean(axis=0), kernel(genes, genes) + kernel.noise * np.eye(len(genes))
+    weights = linalg.cho_solve(linalg.cho_factor(covariance), values - mean)
+    return lambda at: mean + kernel(at, genes) @ weights
+
+
+def scaled(scores: Floats, front: Floats) -> Floats:
+    """Puts the front within 0 to 1, and compresses results so bad that their detail is no help."""
+    best = front.min(axis=0)
+    unit = np.maximum(np.median(front, axis=0) - best, (np.median(scores, axis=0) - best) / 4)
+    unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12)) / _KNEE
+    span = np.maximum(np.log1p((front.max(axis=0) - best) / unit), _KNEE / 2)
+    return np.log1p((scores - best) / unit) / span
+
+
+def most_promising(predicted: Floats, front: Floats, random: np.random.Generator) -> Iterator[int]:
+    """The rows' indices, each time the one that would add most hypervolume to the front."""
+    # Other rays each time, or the front would gather on them.
+    rays = np.abs(random.normal(size=(front.shape[1], _RAYS)))
+    rays /= np.linalg.norm(rays, axis=0)
+    volumes, covered = _volumes(predicted, rays), _volumes(front, rays).max(axis=0)
+    for _ in predicted:
+        ahead = volumes - covered
+        gain = np.maximum(ahead, 0).sum(axis=1)
+        # Once no row adds anything, the nearest to the front goes first.
+        chosen = int((gain if gain.any() else ahead.max(axis=1)).argmax())
+        yield chosen
+        covered = np.maximum(covered, volumes[chosen])  # so that the next choice lies elsewhere
+        volumes[chosen] = -np.inf
+
+
+def _volumes(points: Floats, rays: Floats) -> Floats:
+    """For each point and each of many rays from the reference point, the volume that it dominates.
+
+    The mean over the rays of the largest volume on each is a set's hypervolume, but for a factor.
+    """
+    room = np.maximum(_REFERENCE - points, 0).astype(np.float32)  # precise enough, and faster
+    length = functools.reduce(np.minimum, map(np.outer, room.T, 1 / rays.astype(np.float32)))
+    return functools.reduce(np.multiply, [length] * len(rays))
