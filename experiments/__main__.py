@@ -7,6 +7,7 @@ from tuner import InputError
 
 EXPERIMENTS = {
     "paper": "the study of Chiang and Fu (2007)",
+    "published": "SCOUT against rules evolved by genetic programming",
     "quality": "hypervolume ratios, other searches, SCOUT's terms, better plans, and CP-SAT",
     "speed": "time and memory",
     "kills": "kill runs at random moments, and resume them",

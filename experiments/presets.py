@@ -26,7 +26,12 @@ def run(args: Namespace) -> None:
         weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
         result = tuner.evolve(
-            family, objectives=objectives, evaluations=args.evaluations, seed=100, ranges=_RANGES
+            family,
+            objectives=objectives,
+            start_from="none",
+            evaluations=args.evaluations,
+            seed=100,
+            ranges=_RANGES,
         )
         named = {
             name: each for name, each in result.presets.items() if not name.startswith(BEST_OF)
