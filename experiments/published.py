@@ -26,7 +26,8 @@ PUBLISHED = {
     (0.95, "max_tardiness"): 3849.6,
 }
 WARM_UP, SCORED, COOL_DOWN = 1000, 5000, 1000
-CAVEATS = """They stop at the 6,000th completion, and so never score the last stragglers. `ratio` scores jobs
+CAVEATS = """\
+They stop at the 6,000th completion, and so never score the last stragglers. `ratio` scores jobs
 1,001 to 6,000 while 1,000 more arrive, which is a little harder; `their_way` counts as they do.
 Their random streams are not ours, and their own standard errors come on top of these."""
 # Each from the flow times, tardiness and weights of the scored jobs.

@@ -34,7 +34,7 @@ def explain(name: str, formula: Formula, error: Exception) -> str:
         )
     ):
         cause = f"numba does not have {called[1]} with these arguments"
-    cause = re.sub(r" of type Job\(.*", f" of the job, which has {_job_fields()}", cause)
+    cause = re.sub(r" of type QueuedJob\(.*", f" of the job, which has {_job_fields()}", cause)
     file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
     found = re.search(rf'{file_name}", line (\d+)', text)
     line = found[1] if found else code.co_firstlineno
