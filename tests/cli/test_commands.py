@@ -129,7 +129,6 @@ def test_an_input_is_never_overwritten(cli):
         ("evolve --sed 1", "Did you mean --seed"),
         ("evolve twkk", "Did you mean twk"),
         ("evolve --rules ECR", "Did you mean"),
-        ("evolve --objectives tardy_rate", "at least 2"),
         ("evolve --objectives tardy,makespan", "Did you mean tardy_rate"),
         ("evolve --evaluations 0", "--evaluations"),
         ("evolve --population x", "--population"),

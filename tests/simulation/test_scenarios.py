@@ -13,6 +13,7 @@ from tuner import InputError, Operation, Order
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
+from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import settings_for
@@ -67,8 +68,9 @@ def test_all_settings_meet_the_same_failures():
     shop = failing(tuner.build_shop(Order(f"J{n}", [("M", 1 + n)], -n) for n in range(20)))
     batch = Simulator(varied(shop, noise=0))
     spt, edd = (batch.scores(setting) for setting in settings_for(["SPT", "EDD"], ()))
-    assert (spt[:, -1] == edd[:, -1]).all()  # the makespan
-    assert len(set(spt[:, -1])) > 15
+    makespan = OBJECTIVES.index("makespan")
+    assert (spt[:, makespan] == edd[:, makespan]).all()
+    assert len(set(spt[:, makespan])) > 15
 
 
 def test_a_machine_that_is_nearly_always_broken_still_gets_done():
