@@ -7,17 +7,17 @@ from functools import cached_property
 from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import Parameter, checked
-from rules.routing import ROUTING
+from rules.policies import POLICIES
 
 
 def parameters_of(rule: Rule) -> dict[str, Parameter]:
     """All that a SPEC of this rule can set."""
-    return rule.parameters | ROUTING
+    return rule.parameters | POLICIES
 
 
 def is_optional(key: str, parameter: Parameter) -> bool:
     """Whether it concerns only some shops, and so goes unmentioned while at its default."""
-    return parameter.needs_setups or key in ROUTING
+    return parameter.needs_setups or key in POLICIES
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,10 @@ class Setting:
         """The rule at its defaults, but for `values`."""
         declared = parameters_of(rule).items()
         return cls(rule, tuple(float(values.get(key, each.default)) for key, each in declared))
+
+    @property
+    def by_name(self) -> dict[str, float]:
+        return dict(zip(parameters_of(self.rule), self.values, strict=True))
 
     @cached_property
     def spec(self) -> str:

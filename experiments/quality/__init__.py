@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from experiments.common import declare_parts, run_parts
 from experiments.quality import (
     ablation,
+    constraints,
     coverage,
     cpsat,
     improving,
@@ -24,8 +25,10 @@ PARTS = {
     "single": searches.of_one_objective,
     "ablation": ablation.measure,
     "setups": setups.measure,
+    "constraints": constraints.measure,
     "coverage": coverage.measure,
     "improve": improving.against_best_known,
+    "operators": improving.with_operators,
     "noise": improving.under_noise,
     "cpsat": cpsat.measure,
 }

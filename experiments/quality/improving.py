@@ -18,9 +18,7 @@ _TUNED_ON = {f"la{number:02}" for number in range(3, 40, 4)}
 
 def against_best_known(args: Namespace) -> pd.DataFrame:
     """The folder above --factory holds `best-known.csv` and the shops that it names."""
-    if not args.factory:
-        raise tuner.InputError("the best known values lie beside the factory shops: give --factory")
-    folder, rows = args.factory.parent, []
+    folder, rows = _public_shops(args), []
     for known in csv.DictReader((folder / "best-known.csv").read_text().splitlines()):
         path, makespan = folder / known["file"], known["objective"] == "makespan"
         tell(f"improving {path.name}")
@@ -45,6 +43,27 @@ def against_best_known(args: Namespace) -> pd.DataFrame:
     return pd.DataFrame(
         [{"set": name, "shops": len(each), **_gaps(each)} for name, each in sets.items()]
     )
+
+
+def with_operators(args: Namespace) -> pd.DataFrame:
+    """Makespan against the proven optima in `crews.csv`, which lies in the same folder."""
+    folder, rows = _public_shops(args), []
+    for known in csv.DictReader((folder / "crews.csv").read_text().splitlines()):
+        tell(f"improving {known['file']} with operators")
+        crew, best = {"Operators": known["operators"]}, float(known["optimal_makespan"])
+        shop = tuner.read_shop(folder / known["file"], crew=crew, needs="*=Operators", due_factor=2)
+        plan = tuner.simulate(shop, "SCOUT", noise=0, improve=args.improve, minimize="makespan")
+        rows.append((shop.name, best, plan.objectives["makespan"]))
+    runs = pd.DataFrame(rows, columns=["shop", "optimum", "improved"])
+    runs["gap"] = 100 * (runs["improved"] / runs["optimum"] - 1)
+    publish(runs, "operators_by_shop", args.out)
+    return runs["gap"].agg(["mean", "max"]).to_frame().T
+
+
+def _public_shops(args: Namespace) -> Path:
+    if not args.factory:
+        raise tuner.InputError("the best known values lie beside the factory shops: give --factory")
+    return args.factory.parent
 
 
 def _gaps(runs: pd.DataFrame) -> dict[str, float]:

@@ -10,6 +10,8 @@ PARTS = {
     "rules": simulator.rules_against_spt,
     "release": release.simulations,
     "features": features.against_plain,
+    "constraints": features.with_constraints,
+    "objective": features.own_objective,
     "growth": simulator.growth,
     "workers": search.workers,
     "cluster": search.cluster,

@@ -21,6 +21,10 @@ class _Reference(types.Type):
         self.fields, self.instance_class = fields, fields.instance_class
         super().__init__(f"{self.instance_class.__name__}Reference")
 
+    @property
+    def key(self) -> types.NamedTuple:
+        return self.fields
+
 
 register_model(_Reference)(
     lambda manager, kind: models.PrimitiveModel(manager, kind, cgutils.voidptr_t)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Case:
     center_shift: dict = field(default_factory=dict)  # likewise, or "always"
     holidays: tuple = ()  # days after MONDAY
     start: int = 0  # hours after MONDAY
+    crew: dict = field(default_factory=dict)
+    batch: dict = field(default_factory=dict)
 
     def stamp(self, hour):
         return MONDAY + dt.timedelta(hours=self.start + hour) if self.shift else hour
@@ -38,6 +40,8 @@ class Case:
             return f"Mon-{DAYS[days - 1]} {first:02}:00-{(first + hours) % 24:02}:00"
 
         settings = {
+            "crew": self.crew,
+            "batch": self.batch,
             "changeovers": [(*key, time) for key, time in self.changeovers.items()] or None,
             "down": [
                 f"{center}{'' if m is None else f' #{m + 1}'}={self.stamp(a)}/{self.stamp(b)}"
@@ -88,7 +92,7 @@ def ways(step):
         return [Operation(*step)]
     others = dict(step.alternatives).items()
     same = {"setup": step.setup, "family": step.family, "wait": step.wait}
-    same["not_before"] = step.not_before
+    same |= {"not_before": step.not_before, "needs": step.needs, "size": step.size}
     return [step, *(Operation(center, duration, **same) for center, duration in others)]
 
 
@@ -160,3 +164,41 @@ def rich_case(seed, jobs=None):
             own = whole(3, 7), whole(0, 23), whole(6, 16)
             case.center_shift[center] = any_of(["always", own, own])
     return case
+
+
+def constrained_case(seed, jobs=None):
+    """A rich case with crews, batches or both."""
+    case, random = rich_case(seed, jobs), np.random.default_rng([seed, 1])
+    if seed % 3:
+        case.crew = {name: int(random.integers(1, 4)) for name in ("Ann", "Die", "Jig")}
+    if seed % 3 != 1:
+        limited = [name for name, count in case.machines.items() if count != "unlimited"]
+        case.batch = {name: int(random.integers(3, 7)) for name in limited[: random.integers(1, 3)]}
+    free, everywhere = dict(case.crew), random.random() < 0.3
+
+    def constrained(step):
+        needs = [
+            name + (":setup" if random.random() < 0.3 else "")
+            for name in case.crew
+            if random.random() < 0.4
+        ]
+        needs = list(case.crew)[:1] if everywhere else needs
+        for name in [*needs] if step.status == "running" else ():
+            if name in free:
+                free[name] -= 1
+                needs = [each for each in needs if each != name or free[name] >= 0]
+        family = step.family and "ab"[step.family > "b"] if not case.changeovers else step.family
+        return replace(step, needs=needs, size=int(random.integers(1, 4)), family=family)
+
+    case.orders = [replace(o, route=list(map(constrained, o.route))) for o in case.orders]
+    return case
+
+
+def needs_of(way, sets_up):
+    """By crew: whether it is for the set-up only."""
+    needs = {need.removesuffix(":setup"): need.endswith(":setup") for need in way.needs}
+    return {crew: only for crew, only in needs.items() if sets_up or not only}
+
+
+def some_case(seed, jobs=None):
+    return (constrained_case if seed % 2 else rich_case)(seed, jobs)

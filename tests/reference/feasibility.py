@@ -1,8 +1,9 @@
 """Whether a schedule could be worked, judged from its tables alone."""
 
+import itertools
 from collections import defaultdict
 
-from tests.reference.cases import ways
+from tests.reference.cases import needs_of, ways
 
 
 def check_feasible(case, schedule):
@@ -15,7 +16,7 @@ def check_feasible(case, schedule):
     rows = {(row.job, row.step): row for row in schedule.operations.itertuples()}
     completion = {row.job: case.hour(row.completion) for row in schedule.jobs.itertuples()}
     assert len(rows) == len(schedule.operations) == sum(len(o.route) for o in case.orders)
-    on_machine = defaultdict(list)
+    on_machine, by_member = defaultdict(lambda: defaultdict(list)), defaultdict(list)
     for order in case.orders:
         parts = [completion[part.name] for part in case.orders if part.parent == order.name]
         since, wait = max(parts, default=0), 0
@@ -27,7 +28,12 @@ def check_feasible(case, schedule):
             assert worked(0, start) - worked(0, since) >= wait
             if row.machine:
                 assert start >= since
-                on_machine[row.machine].append((start, end, row.setup, way))
+                alone = (
+                    case.machines[row.work_center] == "unlimited"
+                    or row.work_center not in case.batch
+                )
+                load = start, end, row.setup, getattr(row, "crew", ""), row.Index if alone else 0
+                on_machine[row.machine][load].append(way)
             else:
                 assert way.duration + way.setup == 0
             since, wait = end, way.wait
@@ -38,7 +44,10 @@ def check_feasible(case, schedule):
         machine, alone = int(number or 1) - 1, case.machines[center] == "unlimited"
         assert alone or machine < case.machines[center]
         free, family = 0, None
-        for start, end, setup, way in sorted(operations, key=lambda each: each[:2]):
+        for (start, end, setup, crew, _), load in sorted(operations.items()):
+            way = load[0]
+            assert len({each.family for each in load}) == 1
+            assert sum(each.size for each in load) <= case.batch.get(center, way.size)
 
             def works(hour, center=center, machine=machine):
                 return case.works(hour, center, machine)
@@ -47,8 +56,25 @@ def check_feasible(case, schedule):
                 assert (worked(0, start), setup) == (0, 0)
             else:
                 assert works(int(start))
-                assert setup == case.setup(way, family)
+                assert setup == max(case.setup(each, family) for each in load)
             assert start >= free
-            assert hours(start, end, works) == setup + way.duration
+            assert hours(start, end, works) == setup + max(each.duration for each in load)
             assert works(int(end) - 1)
+            sets_up = [setup and case.setup(each, family) for each in load]
+            needs = list(map(needs_of, load, sets_up))
+            members = [member.split(" #") for member in crew.split(" | ") if member]
+            assert sorted(name for name, _ in members) == sorted(set().union(*needs))
+            for crew_name, number in members:
+                assert int(number) <= case.crew[crew_name]
+                until = end
+                if all(each.get(crew_name, True) for each in needs):
+                    until = next(
+                        h
+                        for h in range(int(start), int(end) + 1)
+                        if hours(start, h, works) == setup
+                    )
+                by_member[crew_name, number].append((start, until))
             free, family = (0, None) if alone else (end, way.family)
+
+    for spans in by_member.values():
+        assert all(one[1] <= other[0] for one, other in itertools.pairwise(sorted(spans)))

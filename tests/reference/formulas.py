@@ -2,6 +2,8 @@
 
 import math
 
+POLICIES = {"route-queue": 1, "route-setup": 1, "batch-wait": 1}
+POLICIES |= dict.fromkeys(("crew-queue", "crew-wait", "batch-min", "batch-fill"), 0)
 FORMULAS = {
     "SPT": lambda j: j.p,
     "SRPT": lambda j: j.r,
@@ -78,7 +80,7 @@ def by_rule(spec, rounding_ties=None):
         key: float(text) for key, _, text in (p.partition("=") for p in pairs.split(",") if p)
     }
 
-    routing = values.pop("route-queue", 1), values.pop("route-setup", 1)
+    policy = {key: values.pop(key, default) for key, default in POLICIES.items()}
 
     def choose(queue, t, now):
         if name == "ECR-II":
@@ -94,5 +96,5 @@ def by_rule(spec, rounding_ties=None):
                     return job
         return queue[ranks.index(min(ranks))]
 
-    choose.routing = routing
+    choose.policy = policy
     return choose

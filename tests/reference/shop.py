@@ -4,7 +4,7 @@ import itertools
 import math
 from types import SimpleNamespace
 
-from tests.reference.cases import ways
+from tests.reference.cases import needs_of, ways
 
 
 def dispatch(case, choose):
@@ -57,6 +57,20 @@ class Floor:
                 job.above += work_in(top.steps)
             job.d = job.x = top.order.due
             job.weight, job.P = top.order.weight, work_in(job.steps) + job.above
+        self.taken = {crew: [] for crew in case.crew}  # until when
+        real = [(job, way) for job in self.jobs.values() for step in job.steps for way in step]
+        real = [(job, way) for job, way in real if way.duration + way.setup]
+        self.scarce = {crew for crew in case.crew if self.can_be_short(crew, real)}
+        self.crewed = {way.work_center for _, way in real if self.short(way)}
+
+    def can_be_short(self, crew, real):
+        using = [(job.name, way.work_center) for job, way in real if crew in needs_of(way, True)]
+        centers = {center for _, center in using}
+        machines = sum(math.inf if self.unlimited(c) else self.case.machines[c] for c in centers)
+        return self.case.crew[crew] < min(machines, len({name for name, _ in using}))
+
+    def short(self, way):
+        return self.scarce & set(needs_of(way, True))
 
     def unlimited(self, center):
         return self.case.machines[center] == "unlimited"
@@ -87,15 +101,21 @@ class Floor:
         return sum(map(self.case.on_shift, range(hour))) if self.pauses else hour
 
     def run(self):
+        loads = []
         for job in self.jobs.values():
             if job.steps and job.steps[0][0].status == "running":
                 job.way = job.steps[0][0]
-                self.start(job, running=True)
+                load = next((each for each in loads if self.fits(job, each)), None)
+                loads.append([job]) if load is None else load.append(job)
+        for load in loads:
+            self.start(load, running=True)
         while len(self.done) < len(self.jobs):
             if self.case.on_shift(self.now) or not self.pauses:
                 self.arrive()
                 for center in self.queues:
-                    self.serve(center)
+                    if center not in self.crewed:
+                        self.serve([center])
+                self.serve([center for center in self.queues if center in self.crewed])
             self.t += self.case.on_shift(self.now)
             self.now += 1
 
@@ -124,8 +144,8 @@ class Floor:
                 min(job.steps[0], key=self.expected_finish) if job.steps[0][1:] else job.steps[0][0]
             )
             job.joined, job.ticket = self.t, (self.now, self.place(job))
-            if self.unlimited(job.way.work_center):
-                self.start(job)
+            if self.unlimited(job.way.work_center) and not self.short(job.way):
+                self.start([job])
             else:
                 self.queues[job.way.work_center].append(job)
 
@@ -139,7 +159,7 @@ class Floor:
         return self.case.setup(way, machine.family) - way.setup * (way.family is None)
 
     def expected_finish(self, way):
-        by_queue, by_setup = self.choose.routing
+        by_queue, by_setup = self.choose.policy["route-queue"], self.choose.policy["route-setup"]
         machines, queue = self.machines[way.work_center], self.queues[way.work_center]
         ahead = 0
         if len(queue) >= sum(machine.free_at <= self.now for machine in machines):
@@ -156,19 +176,83 @@ class Floor:
     def free(self, center):
         return [machine for machine in self.idle[center] if self.works(machine)(self.now)]
 
-    def serve(self, center):
-        queue = self.queues[center]
-        queue.sort(key=lambda job: job.ticket)
-        while queue and self.free(center):
-            for job in queue:
-                self.observe(job, queue)
-            for job in queue:
-                job.mean_setup = sum(other.setup for other in queue) / len(queue)
-            job = self.choose(queue, self.t, self.now)
-            queue.remove(job)
-            self.start(job)
+    def serve(self, centers):
+        while competing := self.competing({c: self.candidates(c) for c in centers}):
+            proposed = [self.pick(queue) for queue in competing]
+            remembered = [(job.x, job.e) for job in proposed]
+            load = [self.pick(proposed, at_its_center=False) if proposed[1:] else proposed[0]]
+            for job, memory in zip(proposed, remembered, strict=True):
+                job.x, job.e = memory
+            queue = self.queues[load[0].way.work_center]
+            queue.remove(load[0])
+            while joining := [j for j in queue if self.fits(j, load) and self.staffed([*load, j])]:
+                load.append(self.pick(joining))
+                queue.remove(load[-1])
+            self.start(load)
 
-    def observe(self, job, queue):
+    def pick(self, queue, at_its_center=True):
+        queue = sorted(queue, key=lambda job: job.ticket)
+        for job in queue:
+            self.observe(job, queue, at_its_center)
+        for job in queue:
+            job.mean_setup = sum(other.setup for other in queue) / len(queue)
+        return self.choose(queue, self.t, self.now)
+
+    def competing(self, candidates):
+        queues = list(filter(None, candidates.values()))
+        measures = {
+            "crew-queue": len,
+            "crew-wait": lambda jobs: self.t - min(j.joined for j in jobs),
+        }
+        for key, measure in measures.items():
+            least = self.choose.policy[key] * max(map(measure, queues), default=0)
+            queues = [queue for queue in queues if measure(queue) >= least]
+        return queues
+
+    def candidates(self, center):
+        jobs = [job for job in self.queues[center] if self.free(center) and self.staffed([job])]
+        if center not in self.case.batch:
+            return jobs
+        policy, share = self.choose.policy, {}
+        for job in jobs:
+            alike = sum(other.way.size for other in jobs if other.way.family == job.way.family)
+            share[job.name] = min(alike / self.case.batch[center], 1) + 1e-10
+        jobs = [
+            job
+            for job in jobs
+            if share[job.name] >= policy["batch-min"]
+            or self.axis(self.now) - self.axis(job.ticket[0])
+            >= int(policy["batch-wait"] * length(job.way))
+        ]
+        fullest = max((share[job.name] - 1e-10 for job in jobs), default=0)
+        return [job for job in jobs if share[job.name] >= policy["batch-fill"] * fullest]
+
+    def fits(self, job, load):
+        way, first = job.way, load[0].way
+        room = self.case.batch.get(first.work_center, 0) - sum(each.way.size for each in load)
+        alike = (way.work_center, way.family) == (first.work_center, first.family)
+        return alike and way.size <= room
+
+    def machine_for(self, way):
+        free = self.free(way.work_center) or self.idle[way.work_center][:1]
+        return min(free, key=lambda each: self.changeover(way, each))
+
+    def crews_of(self, load, machine, running=False):
+        found = {}
+        for job in load:
+            sets_up = not running and self.case.setup(job.way, machine.family)
+            for crew, only in needs_of(job.way, sets_up).items():
+                found[crew] = found.get(crew, True) and only
+        return found
+
+    def staffed(self, load):
+        return all(
+            sum(until > self.now for until in self.taken[crew]) < self.case.crew[crew]
+            for crew in self.crews_of(load, self.machine_for(load[0].way))
+            if crew in self.scarce
+        )
+
+    def observe(self, job, queue, at_its_center):
         job.t, job.p, job.q = self.t, length(job.way), self.t - job.joined
         job.r = job.p + job.way.wait + work_in(job.steps[1:]) + job.above
         job.s = job.d - self.t - job.r
@@ -178,7 +262,9 @@ class Floor:
         following = later[0] if later else None
         job.p_next = length(following) if following else 0
         there = self.queues[following.work_center] if following else []
-        job.W = sum(length(other.way) for other in there if other is not job)
+        if at_its_center and following and following.work_center == job.way.work_center:
+            there = [other for other in queue if other is not job]
+        job.W = sum(length(other.way) for other in there)
         job.n = 1 + len(later)
         job.backlog, job.backlog_after, *_ = *(self.backlog(w.work_center) for w in later[:2]), 0, 0
         job.crowd = sum(map(len, self.queues.values())) / sum(map(len, self.machines.values()))
@@ -197,23 +283,29 @@ class Floor:
                 to_come[way.work_center] += length(way) * (not self.unlimited(way.work_center))
         return max(work / len(self.machines[center]) for center, work in to_come.items())
 
-    def start(self, job, running=False):
-        way, center, begin = job.way, job.way.work_center, self.now
+    def start(self, load, running=False):
+        way, begin = load[0].way, self.now
+        center = way.work_center
         if self.unlimited(center):
             machine = SimpleNamespace(**vars(self.machines[center][0]))
             begin = begin if running else self.after(begin, 1, self.works(machine)) - 1
         else:
             while running and self.pauses and not self.case.on_shift(self.now):
                 self.now += 1
-            free = self.free(center) or self.idle[center][:1]
-            job.machine = machine = min(free, key=lambda each: self.changeover(way, each))
+            load[0].machine = machine = self.machine_for(way)
             self.idle[center].remove(machine)
-        setup = 0 if running else self.case.setup(way, machine.family)
-        machine.free_at = self.after(begin, setup + way.duration, self.works(machine))
+        setup = 0 if running else max(self.case.setup(job.way, machine.family) for job in load)
+        work = max(job.way.duration for job in load)
+        machine.free_at = self.after(begin, setup + work, self.works(machine))
+        for crew, only in self.crews_of(load, machine, running).items():
+            self.taken[crew].append(
+                self.after(begin, setup + work * (not only), self.works(machine))
+            )
         machine.family = way.family
         self.setup_time += setup
-        self.starts[job.name, job.step] = (0 if running else begin), center
-        self.leave(job, way, machine.free_at)
+        for job in load:
+            self.starts[job.name, job.step] = (0 if running else begin), center
+            self.leave(job, job.way, machine.free_at)
 
     def leave(self, job, way, end):
         job.goes_on = self.after(end, way.wait, self.case.on_shift)

@@ -8,7 +8,7 @@ import pytest
 
 from rules import Parameter, ln
 from rules.catalogue import PAPER, catalogue, paper_grid
-from rules.setting import parse_spec
+from rules.setting import parse_spec, split_spec
 from tests.helpers import ROOT
 from tuner import InputError
 from tuner.tuning.space import Space
@@ -34,7 +34,7 @@ def test_a_printed_spec_is_the_very_setting():
             setting = space.setting(genes.tolist())
             assert space.holds(setting)
             assert parse_spec(setting.spec, catalogue()) == setting
-            assert len(setting.spec) < 30 + 12 * len(setting.values)
+            assert all(len(value) <= 8 for _, value in split_spec(setting.spec)[1])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import copy
+import dataclasses
 import itertools
 import os
 import re
@@ -11,7 +12,7 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT, contents
-from tests.reference.cases import rich_case
+from tests.reference.cases import constrained_case, rich_case
 from tests.reference.feasibility import check_feasible
 from tuner import Operation, Order
 from tuner.scheduling.improve.feasibility import faults
@@ -188,3 +189,21 @@ def test_no_order_is_left_waiting_for_nothing():
     schedule = improve(tuner.build_shop(urgent + easy), minimize="mean_tardiness")
     assert schedule.repeat
     assert schedule.jobs["completion"].tolist()[2:] == [3 * n + 1 for n in range(12)]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6])  # in shop 3, no order holds up another
+def test_with_crews_and_batches_it_is_feasible_and_better(seed):
+    case = constrained_case(seed, jobs=14)
+    start = tuner.simulate(case.shop(), "FIFO").objectives["mean_flow_time"]
+    better = improve(case.shop(), "FIFO", (60_130, 600), minimize="mean_flow_time")
+    check_feasible(case, better)
+    assert better.objectives["mean_flow_time"] < start
+
+
+def test_the_check_notices_too_few_people_and_too_small_an_oven():
+    orders = [Order(name, [("Oven", 2), (name, 1)], 1) for name in "AB"]
+    shop = tuner.build_shop(orders, crew={"Ann": 2}, needs="*=Ann", batch={"Oven": 2})
+    plan = timetable_of(tuner.simulate(shop, "EDD"))
+    assert faults(plan) == []
+    plan.shop = dataclasses.replace(shop, crews={"Ann": 1}, batches=dict.fromkeys(shop.batches, 1))
+    assert [fault.split(",")[0][:11] for fault in faults(plan)] == ["a load fits", "no crew is "]

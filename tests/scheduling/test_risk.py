@@ -6,9 +6,9 @@ import pytest
 
 import tuner
 from tests.helpers import random_orders
-from tests.reference.cases import rich_case
+from tests.reference.cases import constrained_case, some_case
 from tuner import Operation, Order
-from tuner.model.scenarios import FRESH
+from tuner.model.scenarios import FRESH, scenarios
 from tuner.scheduling.machine_time import load_by_period
 from tuner.scheduling.risk import Replays
 from tuner.scheduling.schedule import analysis_of
@@ -61,8 +61,8 @@ def test_chances_and_ways_of_working_agree_with_an_independent_replay():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
-    shop = rich_case(seed).shop()
-    analysis = analysis_of(tuner.simulate(shop, "BLEND", noise=0))
+    shop = some_case(seed).shop()
+    analysis = analysis_of(tuner.simulate(shop, "BLEND:crew-queue=0.5", noise=0))
     plan = analysis.timetable
     (by_list,) = Replays(shop, analysis.conditions, FRESH).by_lists(plan.lists)
     assert by_list.tolist() == list(plan.objectives.values())
@@ -73,14 +73,14 @@ def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_an_orders_times_add_up_and_no_centre_exceeds_its_capacity(seed):
-    analysis = analysis_of(tuner.simulate(rich_case(seed).shop(), "EDD"))
+    analysis = analysis_of(tuner.simulate(some_case(seed).shop(), "EDD:batch-min=0.7"))
     plan, delays = analysis.timetable, analysis.delays
-    assert min(each.min() for each in delays[:7]) > -1e-9
-    assert delays.work == pytest.approx(plan.shop.duration[plan.rows])
-    spent = np.bincount(plan.job, sum(delays[:6])) + delays.parts
+    assert min(each.min() for each in delays[:10]) > -1e-9
+    assert delays.work == pytest.approx(plan.work)
+    spent = np.bincount(plan.job, sum(delays[:9])) + delays.parts
     assert spent == pytest.approx(plan.completion - plan.release)
     _, busy, capacity = load_by_period(plan)
-    assert busy.sum() == pytest.approx((delays.work + delays.setup).sum())
+    assert busy.sum() == pytest.approx((delays.work + delays.setup)[~plan.rides].sum())
     assert (busy <= capacity + 1e-9).all()
 
 
@@ -91,15 +91,15 @@ def test_why_an_order_is_late():
     ]
     shop = tuner.build_shop([*orders, Order("Other", [("A", 6)], 0)], down="A=7/10")
     delays = analysis_of(tuner.simulate(shop, "EDD")).delays
-    assert [each[0] for each in delays] == [0, 2, 3, 1, 3, 2, 4, True]
+    assert [each[0] for each in delays] == [0, 2, 0, 0, 3, 0, 1, 3, 2, 4, True, 0]
 
 
 def test_a_remedy_is_what_one_more_machine_gives_in_the_same_scenarios():
     shop = tuner.build_shop(*random_orders(3, jobs=30))
     schedule = tuner.simulate(shop, "EDD", scenarios=20, breakdown=f"{shop.centers[0]}=30:5")
     analysis = analysis_of(schedule)
-    for center, gain, _ in analysis.remedies:
-        machines = shop.machines + (np.arange(len(shop.centers)) == center)
+    for change, _, gain, _ in analysis.remedies:
+        machines = shop.machines + (np.array(shop.centers) == change.split()[-1])
         larger = dataclasses.replace(analysis.timetable.shop, machines=machines)
         after = tuner.simulate(larger, "EDD", scenarios=20).ways_of_working
         assert (schedule.ways_of_working - after).iloc[0].tolist() == pytest.approx(gain)
@@ -115,3 +115,55 @@ def test_without_noise_there_are_no_figures_for_risk(cli, shop_folder):
     )
     assert (exact, failing) == ("job,due,completion,tardiness", f"{exact},on_time_chance,safe_date")
     assert Path("exact/schedule.csv").read_text() == Path("failing/schedule.csv").read_text()
+
+
+def test_waiting_for_a_person_for_a_fuller_load_and_for_a_held_machine():
+    def waits(orders, spec="EDD", repeat=None, **options):
+        schedule = tuner.simulate(tuner.build_shop(orders, **options), spec, noise=0, repeat=repeat)
+        delays = analysis_of(schedule).delays
+        return delays.queue[0], delays.crew[0], delays.idle[0]
+
+    long, rush = Order("Long", [("M", 10)], 99), Order("Rush", [("M", 1)], 2, release=1)
+    other = Order("Other", [("N", 3)], 3)
+    assert waits([long, other], crew={"Ann": 1}, needs="*=Ann") == (0, 3, 0)
+    assert waits([long, rush], "EDD:batch-min=1", batch={"M": 2}) == (0, 0, 1)
+    assert waits([long, rush], repeat=(60_200, 20_000)) == (1, 0, 1)
+
+
+def test_the_shops_ordinary_time_off_is_apart_from_a_centres_shorter_shift():
+    week = {"start": "2027-03-19 08:00", "shift": "Mon-Fri 8-16", "center_shift": "M=Mon-Fri 8-12"}
+    delays = analysis_of(
+        tuner.simulate(tuner.build_shop([Order("A", [("M", 6)], 1)], **week), "EDD")
+    ).delays
+    assert (delays.stopped[0], delays.off[0]) == (4, 64)
+
+
+def test_one_more_person_and_a_larger_load_are_tried():
+    orders = [Order(name, [(name, 2), ("Oven", 5)], 0) for name in "ABC"]
+    shop = tuner.build_shop(
+        orders, crew={"Ann": 1}, needs=[f"{c}=Ann" for c in "ABC"], batch={"Oven": 1}
+    )
+    gains = {
+        each.change: each.gain[1]
+        for each in analysis_of(tuner.simulate(shop, "EDD", noise=0)).remedies
+    }
+    assert gains == pytest.approx(
+        {
+            "One more machine at Oven": 8 / 3,
+            "A larger load of 2 at Oven": 5 / 3,
+            "One more of Ann": 0,
+        }
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_strict_lists_end_whatever_the_times_turn_out_to_be(seed):
+    schedule = tuner.simulate(constrained_case(seed).shop(), "EDD:batch-min=1", noise=0)
+    shop, plan = (
+        scenarios(analysis_of(schedule).timetable.shop, 1, 1, 0, FRESH)[0],
+        analysis_of(schedule).timetable,
+    )
+    strict = following(shop, "", plan.lists)
+    assert strict.rows.tolist() == plan.rows.tolist()
+    for crew, booked in strict.bookings.items():
+        assert booked.member.max(initial=0) < shop.crews[crew]

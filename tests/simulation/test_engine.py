@@ -9,7 +9,7 @@ from rules import rule
 from rules.catalogue import catalogue
 from tests.helpers import random_orders
 from tests.reference import shop as reference
-from tests.reference.cases import Case, rich_case
+from tests.reference.cases import Case, constrained_case, rich_case
 from tests.reference.feasibility import check_feasible
 from tests.reference.formulas import by_rule
 from tuner import Operation, Order
@@ -52,6 +52,14 @@ def test_with_every_feature_it_equals_the_reference_and_is_feasible(name):
     first = 20 * RULES.index(name)
     for seed in range(first, first + 20):
         case = rich_case(seed)
+        check_feasible(case, assert_as_the_reference(case, name, seed))
+
+
+@pytest.mark.parametrize("name", ["FIFO", "SPT", "EDD", "WINQ", "ATCS", "ECR-II", "BLEND", "SCOUT"])
+def test_so_it_does_with_crews_and_batches(name):
+    first = 30 * RULES.index(name)
+    for seed in range(first, first + 30):
+        case = constrained_case(seed)
         check_feasible(case, assert_as_the_reference(case, name, seed))
 
 

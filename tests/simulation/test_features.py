@@ -7,7 +7,7 @@ import pytest
 
 import tuner
 from rules import rule
-from tests.reference.cases import rich_case
+from tests.reference.cases import some_case
 from tuner import InputError, Operation, Order
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import setting_for
@@ -111,7 +111,7 @@ def test_a_year_of_three_shifts():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_saved_shop_reads_back_the_same(tmp_path, seed):
-    shop = rich_case(seed).shop() if seed else tuner.generate("plant", 1)[0]
+    shop = some_case(seed).shop() if seed else tuner.generate("plant", 1)[0]
     tuner.save_shops(shop, tmp_path)
     again = tuner.read_shop(tmp_path)
     assert again.fingerprint == shop.fingerprint
@@ -134,6 +134,8 @@ def test_every_feature_is_in_the_fingerprint():
     marks = [mark(), *map(mark, steps), mark(parent="A"), mark(changeovers=[(None, "x", 1)])]
     marks += [mark(down=f"{name}=2027-03-01") for name in ("M", "N")]
     marks += [mark(center_shift=f"M={hours}") for hours in ("8-16", "8-17", "always")]
+    marks += [mark(crew={"A": n}, needs=f"*={need}") for n in (1, 2) for need in ("A", "A:setup")]
+    marks += [mark({"size": size}, batch={"M": most}) for size in (1, 2) for most in (2, 3)]
     assert len(set(marks)) == len(marks)
 
 
@@ -145,6 +147,21 @@ def test_every_feature_is_in_the_fingerprint():
         (pressing("A", "x", due=None), {}, "times are numbers"),
         (Order("A", [Operation("M", 1, setup=-1)], 1), {}, "set-up of job A is -1"),
         (Order("A", [Operation("M", 1, status="runing")], 1), {}, "Did you mean running"),
+        (None, {"crew": {"Ann": 0}}, "size must be a whole number from 1"),
+        (None, {"crew": {"Ann": 1.5}}, "size must be a whole number from 1"),
+        (
+            None,
+            {"crew": {"Ann": 1}, "needs": "Press=Anne"},
+            "unknown crew 'Anne'. Did you mean Ann",
+        ),
+        (None, {"crew": {"Ann": 1}, "needs": "Pres=Ann"}, "`needs`: unknown work centre 'Pres'"),
+        (None, {"needs": "Press=Ann"}, "the crew Ann has no size"),
+        (Order("A", [Operation("M", 1, needs="Ann")], 1), {}, "the crew Ann has no size"),
+        (None, {"batch": {"Press": 0}}, "size of a load must be a number above 0"),
+        (None, {"batch": {"Oven": 2}}, "`batch`: unknown work centre 'Oven'"),
+        (None, {"batch": {"Press": 2}, "machines": {"Press": "unlimited"}}, "needs no loads"),
+        (Order("A", [Operation("M", 1, size=0)], 1), {"batch": {"M": 2}}, "A has the size 0 at M"),
+        (Order("A", [Operation("M", 1, size=3)], 1), {"batch": {"M": 2}}, "could never start"),
         (None, {"down": "Press=5/3"}, "down='Press=5/3': it must end after"),
         (None, {"down": "Press #2=1/3"}, "machines #1 to #1"),
         (None, {"down": "Pres=1/3"}, "`down`: unknown work centre 'Pres'"),
@@ -166,7 +183,7 @@ def test_bad_input_is_named(order, settings, message):
 
 @pytest.mark.parametrize("spec", ["SCOUT", "ECR-II", "ATCS", "PT+PW"])
 def test_a_shop_scores_the_same_whatever_ran_before_it(spec):
-    shops = [rich_case(seed, jobs=30).shop() for seed in range(40)] + tuner.generate("plant", 3)
+    shops = [some_case(seed, jobs=30).shop() for seed in range(40)] + tuner.generate("plant", 3)
     setting = setting_for(spec, ())
     alone = [Simulator([shop]).scores(setting)[0].tolist() for shop in shops]
     together = Simulator(shops)

@@ -36,6 +36,7 @@ def run(args: Namespace) -> None:
         f"Columns{of}": shop_tables.columns(shop),
         f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),
         f"Load{of}, from the first release to the last due date{apart}": shop_tables.load(shop),
+        f"Crews{of}, likewise": shop_tables.crews(shop),
     }
     for heading, rows in tables.items():
         if len(rows) > 1:

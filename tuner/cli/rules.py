@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from rules.parameter import describe_range
-from rules.routing import ROUTING
+from rules.policies import POLICIES
 from tuner.cli import shared
 from tuner.cli.screen import print_table
 
@@ -20,9 +20,9 @@ def run(args: Namespace) -> None:
         lines.append([rule.name, rule.about])
         for key, each in rule.parameters.items():
             lines.append(["", f"  {key} = {describe_range(each)}: {each.about}".removesuffix(": ")])
-    lines.append(["any rule", "Where an operation has alternatives:"])
+    lines.append(["any rule", "Where a shop has alternatives, crews or batches:"])
     lines += [
-        ["", f"  {key} = {describe_range(each)}: {each.about}"] for key, each in ROUTING.items()
+        ["", f"  {key} = {describe_range(each)}: {each.about}"] for key, each in POLICIES.items()
     ]
     print_table(lines)
     print(

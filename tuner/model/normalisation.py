@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tuner.common.types import Flags, Ints
-from tuner.common.wording import first_few
+from tuner.common.types import Flags
 from tuner.model.assemblies import inherited
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
+from tuner.model.under_way import with_work_under_way
 
 
 def normalised(shop: Shop) -> Shop:
@@ -20,9 +20,11 @@ def normalised(shop: Shop) -> Shop:
         np.maximum.at(latest, shop.operation_of, shop.not_before)
         shop = replace(shop, not_before=latest[shop.operation_of])
     if shop.running.any():
-        shop = _with_work_under_way(shop)
+        shop = with_work_under_way(shop)
     if not shop.counted.all():
         shop = _with_parts_due_as_their_parents(shop)
+    if shop.need_lists:
+        shop = _with_needs_in_order(shop)
     return _with_families_in_order(shop) if shop.setup_families else shop
 
 
@@ -46,54 +48,6 @@ def _without_idle_alternatives(shop: Shop) -> Shop:
     return only_rows(shop, (rank[best] == 2) | (best == np.arange(len(best))))
 
 
-def _with_work_under_way(shop: Shop) -> Shop:
-    job = shop.job_of
-    claimed = shop.running & (shop.duration > 0)
-    earlier_work = np.append(
-        0, np.cumsum(shop.needs_machine | (shop.wait > 0) | (shop.not_before > 0))
-    )
-    is_next = earlier_work[:-1] == earlier_work[shop.first_operation[job]]
-    ready = claimed & is_next & ~np.isin(job, shop.parent)
-    rows = np.flatnonzero(ready)
-    running = ready.copy()
-    running[rows] = _places_in_line(shop.center[rows]) < shop.machines[shop.center[rows]]
-    causes = {
-        "an earlier step or a part is not done": claimed & ~ready,
-        "more are running there than the centre has machines": ready & ~running,
-    }
-    notes = [_waiting_note(shop, rows, cause) for cause, rows in causes.items() if rows.any()]
-
-    begun = np.isin(np.arange(len(shop.jobs)), job[running])
-    dates = shop.dates
-    if dates and len(dates.release):
-        start = dates.calendar.start
-        dates = replace(
-            dates, release=np.where(begun, dates.release.clip(None, start), dates.release)
-        )
-    return replace(
-        shop,
-        running=running,
-        not_before=shop.not_before * ~running,
-        setup=np.where(running | (shop.running & ~claimed), 0, shop.setup),
-        release=np.where(begun, np.minimum(shop.release, 0), shop.release),
-        dates=dates,
-        remarks=(*shop.remarks, *notes),
-    )
-
-
-def _places_in_line(center: Ints) -> Ints:
-    order = np.argsort(center, kind="stable")
-    places = np.empty_like(center)
-    places[order] = np.arange(len(center)) - np.searchsorted(center[order], center[order])
-    return places
-
-
-def _waiting_note(shop: Shop, rows: Flags, cause: str) -> str:
-    pairs = zip(shop.job_of[rows], shop.center[rows], strict=True)
-    named = first_few([f"{shop.jobs[job]} at {shop.centers[center]}" for job, center in pairs], 5)
-    return f"Marked as running, but left to wait as {cause}: {named}."
-
-
 def _with_parts_due_as_their_parents(shop: Shop) -> Shop:
     def from_parents(values: np.ndarray) -> np.ndarray:
         return inherited(values, shop.parent, shop.counted)
@@ -113,3 +67,14 @@ def _with_families_in_order(shop: Shop) -> Shop:
     if names == list(shop.setup_families):
         return shop
     return replace(shop, setup_family=number[shop.setup_family], setup_families=names)
+
+
+def _with_needs_in_order(shop: Shop) -> Shop:
+    """Likewise. What takes no machine takes no crew, and crews that nothing needs are dropped."""
+    needs = np.where(shop.needs_machine, shop.needs, NONE)
+    used = [each for each in dict.fromkeys(needs.tolist()) if each != NONE]
+    lists = list(dict.fromkeys(filter(None, (shop.need_lists[each] for each in used))))
+    place = {each: index for index, each in enumerate(lists)}
+    number = np.array([*(place.get(each, NONE) for each in shop.need_lists), NONE])
+    crews = {need.crew: shop.crews[need.crew] for each in lists for need in each}
+    return replace(shop, needs=number[needs], need_lists=lists, crews=crews)

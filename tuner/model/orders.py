@@ -22,6 +22,8 @@ class Operation:
         Other centres that can do it: their names, or a duration for each name.
     not_before
         It starts no earlier, as when its material comes then.
+    needs, size
+        The crews that it takes a member of, such as "Setters:setup", and its room in a load.
     """
 
     work_center: str
@@ -33,6 +35,8 @@ class Operation:
     status: str = "open"
     alternatives: Sequence[str] | Mapping[str, float] = ()
     not_before: float = 0
+    needs: str | Sequence[str] = ()
+    size: float = 1
 
 
 @dataclass(frozen=True)

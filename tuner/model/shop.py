@@ -19,6 +19,7 @@ MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
 UNLIMITED = MAX_OPERATIONS + 1  # the machines of a centre without a queue
 NONE = -1  # in place of a job, a centre, a machine or a set-up family
+ROOM_TO_ROUND = 1 + 1e-9  # so that sizes of 0.1 and 0.2 fit into a load of 0.3
 ANY = -2  # in a changeover: any other set-up family, or none
 
 # What a shop has in these fields unless it is given them.
@@ -29,6 +30,8 @@ ROW_DEFAULTS = {
     "alternative": False,
     "running": False,
     "not_before": 0.0,
+    "needs": NONE,
+    "size": 1.0,
 }
 _JOB_DEFAULTS = {"parent": NONE, "counted": True}
 
@@ -48,6 +51,16 @@ class Breakdown(NamedTuple):
     center: int
     mtbf: float  # mean time between failures
     mttr: float  # mean time to repair
+
+
+class Need(NamedTuple):
+    """Of one member of a crew: a person or a tool."""
+
+    crew: str
+    setup_only: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.crew}:setup" if self.setup_only else self.crew
 
 
 class Realisation(NamedTuple):
@@ -149,6 +162,11 @@ class Shop:
     realisation: Realisation | None = None  # set in a scenario
     # Reads its table again, with what is finished and with order dates. Only tuning needs that.
     history: "Callable[[], Shop | None] | None" = None
+    crews: Mapping[str, int] = field(default_factory=dict)  # their sizes, of those that are needed
+    need_lists: Sequence[tuple[Need, ...]] = ()
+    needs: Ints = field(default_factory=_unset)  # by row: its place in those
+    batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the largest load
+    size: Floats = field(default_factory=_unset)  # by row: the room that it takes in a load
 
     def __post_init__(self) -> None:
         if not self.jobs:
@@ -222,6 +240,21 @@ class Shop:
         return self.duration + self.setup > 0
 
     @property
+    def load_limits(self) -> Floats:
+        """By centre: the largest load, or 0 where a machine takes one job at a time."""
+        limits = np.zeros(len(self.centers))
+        limits[list(self.batches)] = list(self.batches.values())
+        return limits
+
+    def needs_of(self, row: int) -> tuple[Need, ...]:
+        return () if self.needs[row] == NONE else self.need_lists[self.needs[row]]
+
+    def needing(self, crew: str, *, setup_only: bool) -> Flags:
+        """By row."""
+        lists = [Need(crew, setup_only) in needs for needs in self.need_lists]
+        return np.append(lists, False).astype(bool)[self.needs]
+
+    @property
     def has_changeovers(self) -> bool:
         """Whether some set-up depends on the sequence."""
         by_family = self.setup[self.setup_family != NONE].any()
@@ -289,7 +322,7 @@ class Shop:
         parts: list[Any] = [
             [values] if (values != default).any() else []
             for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
-            if name != "not_before"
+            if name not in ("not_before", "needs", "size")
             for values in [getattr(self, name)]
         ]
         parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
@@ -300,8 +333,14 @@ class Shop:
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)
-        if self.not_before.any():  # last, as the others' numbers are in stored fingerprints
+        if self.not_before.any():  # apart, as the others' numbers are in stored fingerprints
             yield np.append(-1, self.earliest_starts)
+        if self.crews:
+            yield np.concatenate([[-2], self.needs, list(self.crews.values())])
+            for needs in self.need_lists:
+                yield np.ravel([(list(self.crews).index(crew), only) for crew, only in needs])
+        if self.batches:
+            yield np.concatenate([[-3], self.size, self.load_limits])
 
 
 def digest(*arrays: Floats | Ints) -> str:

@@ -76,7 +76,7 @@ def _features_of(shop: Shop) -> dict[str, str]:
         return first_few([shop.centers[place] for place in sorted(set(places))], 6)
 
     parts = int((shop.parent != NONE).sum())
-    families = len(shop.setup_families) * shop.has_changeovers
+    families = len(shop.setup_families) * bool(shop.has_changeovers or shop.batches)
     found = {
         "set-ups": operations(shop.setup),
         "families": f"{families:,}" if families else "",
@@ -86,6 +86,8 @@ def _features_of(shop: Shop) -> dict[str, str]:
         "running": operations(shop.running),
         "assemblies": counted(parts, "part") if parts else "",
         "unlimited machines": centers(np.flatnonzero(shop.machines == UNLIMITED)),
+        "crews": first_few([f"{crew}: {size}" for crew, size in shop.crews.items()], 6),
+        "batches": centers(shop.batches),
         "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
         "breakdowns in scenarios": centers(each.center for each in shop.breakdowns),
         "down time": centers(down.center for down in shop.down),

@@ -11,11 +11,32 @@ _TEN_YEARS = 10 * 365 * 24 * HOUR
 
 
 def work_by_center(shop: Shop) -> Floats:
-    """Without set-ups that depend on the sequence. Alternatives share an operation evenly."""
-    work = shop.duration + shop.fixed_setup
-    if shop.alternative.any():
-        work = work / np.bincount(shop.operation_of)[shop.operation_of]
+    """Without set-ups that depend on the sequence. Loads are taken to be full."""
+    work = (shop.duration + shop.fixed_setup) * _share(shop)
     return np.bincount(shop.center, work, len(shop.centers)).astype(float)
+
+
+def work_by_crew(shop: Shop) -> Floats:
+    """Likewise."""
+    setup, duration = shop.fixed_setup * _share(shop), shop.duration * _share(shop)
+    return np.array(
+        [
+            (setup + duration) @ shop.needing(crew, setup_only=False)
+            + setup @ shop.needing(crew, setup_only=True)
+            for crew in shop.crews
+        ]
+    )
+
+
+def _share(shop: Shop) -> Floats:
+    """By row: alternatives share an operation evenly, and the jobs in a load share its time."""
+    limit = shop.load_limits[shop.center]
+    share = np.divide(shop.size, limit, out=np.ones(len(limit)), where=limit > 0)
+    return (
+        share / np.bincount(shop.operation_of)[shop.operation_of]
+        if shop.alternative.any()
+        else share
+    )
 
 
 def share_of_hours(shop: Shop) -> Floats:
@@ -39,10 +60,15 @@ def far_off(shop: Shop) -> float:
     return 100 * float(max(np.quantile(shop.due, 0.5, method="lower"), shop.work.sum()))
 
 
-def capacity(shop: Shop) -> Floats:
-    """Each centre's machine time from the first release to the last real due date."""
+def planning_horizon(shop: Shop) -> tuple[float, float]:
+    """From the first release to the last real due date."""
     begin, real = max(shop.release.min(), 0), shop.due[shop.due <= far_off(shop)]
-    end = max(real.max(), 0) if len(real) else begin + shop.work.sum()
+    return begin, max(real.max(), 0) if len(real) else begin + shop.work.sum()
+
+
+def capacity(shop: Shop) -> Floats:
+    """Each centre's machine time in the planning horizon."""
+    begin, end = planning_horizon(shop)
     if shop.dates and shop.dates.center_shifts:
         calendar = shop.dates.calendar
         begin, end = (calendar.moments(np.array([begin, end]), ending=True) - calendar.start) / HOUR

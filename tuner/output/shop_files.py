@@ -78,6 +78,12 @@ def _order_table(shop: Shop) -> bytes:
         columns["status"] = np.where(shop.running, "running", "open")
     if (shop.parent != NONE).any():
         columns["parent"] = _names(shop.jobs, shop.parent[job])
+    if shop.crews:
+        columns["needs"] = _names(
+            [" | ".join(map(str, each)) for each in shop.need_lists], shop.needs
+        )
+    if shop.batches:
+        columns["size"] = plain_numbers(shop.size)
     rows = list(zip(*columns.values(), strict=True))
     for index in np.flatnonzero(np.diff(shop.first_operation) == 0)[::-1] if shop.centers else ():
         parent = _names(shop.jobs, shop.parent[[index]])[0]
@@ -104,6 +110,10 @@ def _wall_dates(shop: Shop) -> Dates | None:
 def _settings(shop: Shop) -> bytes:
     settings: dict[str, Any] = {"same_step": "alternatives"} if shop.alternative.any() else {}
     visited = set(shop.center.tolist())  # the table names no other centre
+    if shop.crews:
+        settings["crew"] = dict(shop.crews)
+    for center in shop.batches.keys() & visited:
+        settings.setdefault("batch", {})[shop.centers[center]] = shop.batches[center]
     if dates := _wall_dates(shop):
         calendar = dates.calendar
         settings["start"] = format_moments([calendar.start])[0]

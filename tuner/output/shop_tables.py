@@ -5,7 +5,7 @@ import numpy as np
 from tuner.model.calendar import HOUR, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Shop, Tally
 from tuner.model.summary import time_unit
-from tuner.model.utilisation import capacity, work_by_center
+from tuner.model.utilisation import capacity, planning_horizon, work_by_center, work_by_crew
 
 TextRows = list[list[str]]
 _MOST_ROWS = 60
@@ -66,6 +66,10 @@ def route(shop: Shop) -> TextRows:
         "family": [[*shop.setup_families, ""][shop.setup_family[row]] for row in rows],
         f"wait{unit}": [_number(shop.wait[row]) if shop.wait[row] else "" for row in rows],
         "not before": [_moment(shop, shop.not_before[row]) for row in rows],
+        "needs": [" | ".join(map(str, shop.needs_of(row))) for row in rows],
+        "size": [
+            _number(shop.size[row]) if shop.center[row] in shop.batches else "" for row in rows
+        ],
         "status": ["running" if shop.running[row] else "" for row in rows],
     }
     filled = [[title, *cells] for title, cells in table.items() if any(cells)]
@@ -82,7 +86,22 @@ def load(shop: Shop) -> TextRows:
         figures.append(f"{100 * share[center]:,.0f} %" if room[center] else "-")
         if shop.machines[center] == UNLIMITED:
             figures = ["unlimited", figures[1], "", ""]
-        table.append([shop.centers[center], *figures])
+        full = f" (full loads of {shop.batches[center]:g})" if center in shop.batches else ""
+        table.append([shop.centers[center] + full, *figures])
+    return _shortened(table)
+
+
+def crews(shop: Shop) -> TextRows:
+    """The busiest first."""
+    (begin, end), work, unit = planning_horizon(shop), work_by_crew(shop), _unit(shop)
+    names, sizes = list(shop.crews), np.array(list(shop.crews.values()))
+    room = sizes * max(end - begin, 0)
+    table = [["crew", "members", f"work{unit}", f"capacity{unit}", "load"]]
+    for crew in np.argsort(-work / sizes, kind="stable"):
+        share = f"{100 * work[crew] / room[crew]:,.0f} %" if room[crew] else "-"
+        table.append(
+            [names[crew], str(sizes[crew]), _number(work[crew]), _number(room[crew]), share]
+        )
     return _shortened(table)
 
 

@@ -162,9 +162,9 @@ def config_bytes(options: Config, folder: Path) -> bytes:
         except ValueError:  # on another drive
             return Path(name).resolve().as_posix()
 
-    plain = _with_files_moved(options, from_folder)
-    if machines := plain.get("machines"):
-        plain["machines"] = {k: int(n) if str(n).isdecimal() else n for k, n in machines.items()}
+    plain: Any = _with_files_moved(options, from_folder)
+    for key in plain.keys() & {"machines", "crew", "batch"}:
+        plain[key] = {name: int(n) if str(n).isdecimal() else n for name, n in plain[key].items()}
     return (SAVED + tomli_w.dumps(plain)).encode()
 
 

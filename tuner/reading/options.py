@@ -64,6 +64,13 @@ class ReadOptions(TypedDict, total=False):
         "N", "draws the factors of such a range (default: the seed)")]
     machines: Annotated[Mapping[str, int | str], Option(
         "CENTRE=N", "parallel machines, or unlimited", Form.TABLE, "Lathe=3")]
+    crew: Annotated[Mapping[str, int | str], Option(
+        "CREW=N", "so many people or tools; * stands for any other crew", Form.TABLE, "Welders=2")]
+    needs: Annotated[ByName, Option(
+        "CENTRE=CREW", "a crew for every operation there, or as CREW:setup for its set-up; * stands"
+        " for every centre", Form.BY_NAME, "Weld=Welders")]
+    batch: Annotated[Mapping[str, float | str], Option(
+        "CENTRE=SIZE", "the largest load that each machine there takes", Form.TABLE, "Oven=4")]
     shift: Annotated[str | Sequence[str], Option(
         "SHIFT", "working time", Form.LIST, "Mon-Fri 08:00-16:00")]
     holiday: Annotated[Day | Collection[Day], Option(

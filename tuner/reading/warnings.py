@@ -16,9 +16,9 @@ from tuner.reading.cells.text import items_of, label
 from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time, misfits
 from tuner.reading.fields.declarations import FIELDS, RUN_TIMES, SPAN, fields_of
-from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_named
+from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_in, fields_named
 from tuner.reading.fields.times import Times
-from tuner.reading.options import ReadOptions
+from tuner.reading.options import OPTIONS, ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
@@ -110,6 +110,7 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         *_by_their_cells(idle, columns, options),
         *_lists(idle, columns),
         *_shifts(idle, options),
+        *_waiting_for_options(idle, options),
         *_units(idle, columns, options),
     ]
     return notes + [Caution(each) for each in cautions]
@@ -224,6 +225,22 @@ def _shifts(idle: list[Column], options: ReadOptions) -> Iterator[str]:
             f"no working hours are read from {first_few(titles, 3)}, so time runs round the clock."
             " Give them with --shift and --center-shift."
         )
+
+
+def _waiting_for_options(idle: list[Column], options: ReadOptions) -> Iterator[str]:
+    """Needs without crews. A size without batches is mostly something else, unless it is named."""
+    named = fields_named(options.get("column", {}))
+    place = fields_in(
+        [column.title for column in idle],
+        {k: v for k, v in named.items() if k in ("needs", "size")},
+    )
+    for field in (key for key in ("needs", *named.keys() & {"size"}) if key in place):
+        column, wanted = idle[place[field]], FIELDS[field].needs_option
+        if column.filled and not options.get(wanted):
+            yield (
+                f"{column.title} counts only once --{wanted} is given, as in --{wanted}"
+                f" {OPTIONS[wanted].example}. To do without, --column {field}= ends this warning."
+            )
 
 
 def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:

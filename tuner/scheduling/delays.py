@@ -1,5 +1,6 @@
 """Where each order's time in the shop goes. The parts add up, in hours of the shop's clock."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from rules.benchmark import edd
 from rules.setting import Setting
-from tuner.common.types import Flags, Floats
+from tuner.common.spans import Spans, at_least, time_in
+from tuner.common.types import Flags, Floats, Ints
+from tuner.model.availability import periods_of, shop_roster, without
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable, dispatched
@@ -16,46 +19,100 @@ from tuner.simulation.timetable import Timetable, dispatched
 class Delays(NamedTuple):
     # By operation:
     held: Floats  # until its earliest start
-    queue: Floats  # while the machine that it took was working
-    off: Floats  # while that was off shift or down, before the start and after it
+    queue: Floats  # while the machine that it took did other work
+    crew: Floats  # while that stood idle, and a crew had nobody free
+    idle: Floats  # while it stood idle otherwise: for a fuller load, or because the plan says so
+    stopped: Floats  # while the shop worked and the machine was down or off shift
+    off: Floats  # while the shop did not work either
     setup: Floats
     work: Floats
     wait: Floats
     # By job:
     parts: Floats  # from its release until its last part was complete
     hopeless: Flags  # it would be late in an empty shop
+    scarcest: Ints  # by operation: the crew that it waited for longest
+
+
+BY_OPERATION = Delays._fields[: Delays._fields.index("parts")]
 
 
 def delays_in(timetable: Timetable) -> Delays:
-    shop, job = timetable.shop, timetable.job
+    shop, job, start, end = timetable.shop, timetable.job, timetable.start, timetable.end
+    shifts = periods_of(shop_roster(shop))
     begins, is_part = timetable.release.copy(), shop.parent != NONE
     np.maximum.at(begins, shop.parent[is_part], timetable.completion[is_part])
-    ready = np.where(np.diff(job, prepend=NONE) != 0, begins[job], np.roll(timetable.goes_on, 1))
-    held = np.maximum(shop.earliest_starts[timetable.rows] - ready, 0)
-    ready = ready + held
-    queue, busy = np.zeros((2, len(job)))
+    is_first = np.diff(job, prepend=NONE) != 0
+    there = np.where(is_first, begins[job], np.roll(timetable.goes_on, 1))
+    ready = np.maximum(shop.earliest_starts[timetable.rows], there)
+
+    before_start, busy, stopped = np.zeros((3, len(job)))
+    shortages = list(_shortages(timetable))
+    short = np.zeros((len(shop.crews) + 1, len(job)))
     for _, periods, group in by_roster(timetable):
-        at = [periods.worked_by(each[group]) for each in (ready, timetable.start, timetable.end)]
-        queue[group], busy[group] = np.diff(at, axis=0)
+        times = ready[group], start[group], end[group]
+        before_start[group], busy[group] = np.diff([*map(periods.worked_by, times)], axis=0)
+        standstills = without(*shifts.until(end.max()), *periods.until(end.max()))
+        stopped[group] = _between(standstills, ready[group], end[group])
+        for crew, (rows, spans) in enumerate(shortages):
+            worked = periods.worked_by(spans[0]), periods.worked_by(spans[1])
+            short[crew, group] = rows[group] * _between(worked, *map(periods.worked_by, times[:2]))
+    queue = _behind_others(timetable, ready)
+    crew_wait = np.minimum(short.max(axis=0), before_start - queue)
+
+    held = shifts.worked_by(ready) - shifts.worked_by(there)
+    parts = begins - timetable.release
+    parts[job] = (shifts.worked_by(begins) - shifts.worked_by(timetable.release))[job]
+    off_for_parts = (begins - timetable.release - parts)[job] * is_first
     return Delays(
         held=held,
         queue=queue,
-        off=timetable.end - ready - queue - busy,
+        crew=crew_wait,
+        idle=before_start - queue - crew_wait,
+        stopped=stopped,
+        off=end - there - held - before_start - busy - stopped + off_for_parts,
         setup=timetable.setup,
         work=busy - timetable.setup,
-        wait=timetable.goes_on - timetable.end,
-        parts=begins - timetable.release,
+        wait=timetable.goes_on - end,
+        parts=parts,
         hopeless=timetable.late & _late_even_alone(shop),
+        scarcest=short.argmax(axis=0),
     )
 
 
+def _between(spans: Spans, since: Floats, until: Floats) -> Floats:
+    return time_in(*spans, until) - time_in(*spans, since)
+
+
+def _shortages(timetable: Timetable) -> Iterator[tuple[Flags, Spans]]:
+    """By crew: the operations that need it, and when it has nobody free."""
+    for crew, booked in timetable.bookings.items():
+        needing = np.isin(timetable.lead, booked.load)
+        yield needing, at_least(timetable.shop.crews[crew], booked.begin, booked.end)
+
+
+def _behind_others(timetable: Timetable, ready: Floats) -> Floats:
+    queue = np.zeros(len(ready))
+    for center, periods, group in by_roster(timetable, each_machine=True):
+        if timetable.shop.machines[center] != UNLIMITED:
+            since, start, end = (
+                periods.worked_by(each[group]) for each in (ready, timetable.start, timetable.end)
+            )
+            loads = ~timetable.rides[group]
+            queue[group] = _between((start[loads], end[loads]), since, start)
+    return queue
+
+
 def _late_even_alone(shop: Shop) -> Flags:
-    """With a machine for every order and no changeovers, but with shifts and down time."""
+    """With machines and people for all and no changeovers, but with shifts and down time."""
     alone = replace(
         shop,
         machines=np.full(len(shop.centers), UNLIMITED),
         setup=shop.fixed_setup,
         changeovers=None,
+        crews={},
+        need_lists=(),
+        needs=np.full(len(shop.center), NONE),
+        batches={},
         down=tuple(
             each._replace(machine=NONE)
             for each in shop.down
@@ -66,4 +123,10 @@ def _late_even_alone(shop: Shop) -> Flags:
 
 
 def queues_by_center(timetable: Timetable, delays: Delays) -> Floats:
-    return np.bincount(timetable.center, delays.queue, len(timetable.shop.centers)).astype(float)
+    waited = delays.queue + delays.idle
+    return np.bincount(timetable.center, waited, len(timetable.shop.centers)).astype(float)
+
+
+def waits_by_crew(timetable: Timetable, delays: Delays) -> Floats:
+    count = len(timetable.shop.crews)
+    return np.bincount(delays.scarcest, delays.crew, count)[:count].astype(float)

@@ -1,11 +1,12 @@
-"""A schedule's operations by the hours in which their machines work."""
+"""How much a schedule uses its machines and crews, in the hours in which they work."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from tuner.common.spans import time_in
 from tuner.common.types import Floats, Ints
-from tuner.model.availability import Periods, periods_of, roster_of
+from tuner.model.availability import Periods, periods_of, roster_of, shop_roster
 from tuner.model.calendar import DAY
 from tuner.model.shop import NONE, UNLIMITED
 from tuner.model.utilisation import machine_hours
@@ -14,10 +15,12 @@ from tuner.simulation.timetable import Timetable
 _MOST_DAYS, _PLAIN_PERIODS = 92, 20
 
 
-def by_roster(timetable: Timetable) -> Iterator[tuple[int, Periods, Ints]]:
+def by_roster(
+    timetable: Timetable, *, each_machine: bool = False
+) -> Iterator[tuple[int, Periods, Ints]]:
     """Operations that take machines with the same hours, with their centre and those hours."""
     shop, real = timetable.shop, np.flatnonzero(timetable.machine != NONE)
-    apart = np.isin(timetable.center[real], [down.center for down in shop.down])
+    apart = np.isin(timetable.center[real], [down.center for down in shop.down]) | each_machine
     keys = timetable.center[real] * (UNLIMITED + 1) + timetable.machine[real] * apart
     order = np.argsort(keys, kind="stable")
     for group in (
@@ -32,10 +35,8 @@ def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
     shop, (names, edges) = timetable.shop, _periods(timetable)
     busy = np.zeros((len(shop.centers), len(names)))
     for center, periods, group in by_roster(timetable):
-        start, end, until = map(
-            periods.worked_by, (timetable.start[group], timetable.end[group], edges)
-        )
-        busy[center] += np.diff(_time_since(start, until) - _time_since(end, until))
+        loads = group[~timetable.rides[group]]
+        busy[center] += _by_period(periods, timetable.start[loads], timetable.end[loads], edges)
     capacity = [machine_hours(shop, center, edges) for center in range(len(shop.centers))]
     return names, busy, np.reshape(capacity, busy.shape)
 
@@ -43,15 +44,38 @@ def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
 def usage(timetable: Timetable) -> Floats:
     """By centre: its busy time against its capacity until the last order is done."""
     shop, whole = timetable.shop, np.array([0, timetable.completion.max()])
-    work = timetable.setup + shop.duration[timetable.rows]
+    work = (timetable.setup + timetable.work) * ~timetable.rides
     capacity = [machine_hours(shop, center, whole)[0] for center in range(len(shop.centers))]
     return np.bincount(timetable.center, work, len(shop.centers)) / np.maximum(capacity, 1e-300)
 
 
-def _time_since(moments: Floats, until: Floats) -> Floats:
-    """For each of `until`, summed over the moments before it."""
-    count = np.searchsorted(ordered := np.sort(moments), until)
-    return count * until - np.append(0, np.cumsum(ordered))[count]
+def crew_load_by_period(timetable: Timetable) -> tuple[Floats, Floats]:
+    """By crew and period: its members' busy time and capacity, in the shop's working time."""
+    return _crew_load(timetable, _periods(timetable)[1])
+
+
+def crew_usage(timetable: Timetable) -> Floats:
+    """By crew, as `usage` is by centre."""
+    busy, capacity = _crew_load(timetable, np.array([0, timetable.completion.max()]))
+    return (busy / np.maximum(capacity, 1e-300)).ravel()
+
+
+def _crew_load(timetable: Timetable, edges: Floats) -> tuple[Floats, Floats]:
+    shifts = periods_of(shop_roster(timetable.shop))
+    busy = [_by_period(shifts, each.begin, each.end, edges) for each in timetable.bookings.values()]
+    capacity = np.outer(list(timetable.shop.crews.values()), np.diff(shifts.worked_by(edges)))
+    return np.reshape(busy, capacity.shape), capacity
+
+
+def load_sizes(timetable: Timetable) -> Floats:
+    """By operation: the size of its whole load."""
+    return np.bincount(timetable.lead, timetable.shop.size[timetable.rows]).astype(float)[
+        timetable.lead
+    ]
+
+
+def _by_period(periods: Periods, begin: Floats, end: Floats, edges: Floats) -> Floats:
+    return np.diff(time_in(*map(periods.worked_by, (begin, end, edges))))
 
 
 def _periods(timetable: Timetable) -> tuple[list[str], Floats]:

@@ -1,7 +1,7 @@
-"""One shop in many scenarios: how its plan fares, and what one more machine would bring."""
+"""One shop in many scenarios: how its plan fares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import joblib
@@ -10,11 +10,10 @@ import numpy as np
 from rules.errors import check_whole
 from rules.setting import Setting
 from tuner.common.defaults import NOISE
-from tuner.common.intervals import margins
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import counted, option
 from tuner.model.scenarios import FRESH, check_scenarios, describe_scenarios, scenarios
-from tuner.model.shop import MAX_OPERATIONS, Shop
+from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
@@ -31,8 +30,6 @@ LIVE, BY_LIST, STRICT = (
 )
 RULES_LISTS = "the rule's own lists"
 SAFE = 0.9  # the share of scenarios in which a safe date is met
-_MOST_CENTERS = 6
-_RANKED_BY = [OBJECTIVES.index(name) for name in ("mean_tardiness", "tardy_rate", "mean_flow_time")]
 
 
 @dataclass(frozen=True)
@@ -118,23 +115,3 @@ def assess(
     chance = np.where(shop.counted, (done <= timetable.deadline).mean(axis=0), np.nan)
     safe = np.quantile(done, SAFE, axis=0, method="inverted_cdf")
     return Risk(ways, chance, safe, ~timetable.late & (chance < SAFE))
-
-
-class Remedy(NamedTuple):
-    center: int
-    gain: Floats  # by objective, as is the next
-    margin: Floats  # half its 95 % interval; 0 without scenarios
-
-
-def remedies(
-    shop: Shop, setting: Setting, conditions: Conditions, usage: Floats, before: Floats
-) -> list[Remedy]:
-    """For the centres with the highest `usage`, best first. `before` is by scenario."""
-    found = []
-    for center in np.argsort(-usage, kind="stable")[:_MOST_CENTERS].tolist():
-        if usage[center] > 0 and shop.machines[center] < MAX_OPERATIONS:
-            larger = replace(shop, machines=shop.machines + (np.arange(len(usage)) == center))
-            gains = before - Replays(larger, conditions, FRESH).by_rule(setting)
-            margin = margins(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
-            found.append(Remedy(center, gains.mean(axis=0), margin))
-    return sorted(found, key=lambda remedy: (-remedy.gain[_RANKED_BY]).tolist())

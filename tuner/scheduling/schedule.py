@@ -9,9 +9,10 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH
-from tuner.scheduling.delays import Delays, delays_in, queues_by_center
-from tuner.scheduling.machine_time import usage
-from tuner.scheduling.risk import LIVE, Conditions, Remedy, Replays, Risk, assess, remedies
+from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
+from tuner.scheduling.machine_time import crew_usage, usage
+from tuner.scheduling.remedies import Remedy, remedies
+from tuner.scheduling.risk import LIVE, Conditions, Replays, Risk, assess
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.timetable import ByTitle, Timetable
 
@@ -58,6 +59,15 @@ class Analysis:
         return usage(self.timetable) * (self.queues > 1e-9)
 
     @cached_property
+    def crew_waits(self) -> Floats:
+        return waits_by_crew(self.timetable, self.delays)
+
+    @cached_property
+    def crew_usage(self) -> Floats:
+        """By crew, likewise."""
+        return crew_usage(self.timetable) * (self.crew_waits > 1e-9)
+
+    @cached_property
     def live(self) -> Floats:
         """The rule's objectives by scenario."""
         if self.risk:
@@ -66,7 +76,8 @@ class Analysis:
 
     @cached_property
     def remedies(self) -> list[Remedy]:
-        return remedies(self.timetable.shop, self.setting, self.conditions, self.usage, self.live)
+        busy = self.usage, self.crew_usage
+        return remedies(self.timetable.shop, self.setting, self.conditions, busy, self.live)
 
     def job_columns(self) -> ByTitle:
         timetable, columns = self.timetable, self.timetable.job_columns()
@@ -102,7 +113,7 @@ class Schedule:
 
     @property
     def operations(self) -> "pd.DataFrame":
-        """job, step, work_center, machine, start, end and setup of each operation."""
+        """Each one's job, step, work_center, machine, start, end, setup and perhaps crew."""
         import pandas as pd
 
         return pd.DataFrame(self._analysis.timetable.operation_columns())

@@ -11,13 +11,14 @@ from rules.definition import compiled, far_symbols
 from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
-from tuner.common.types import Floats, Ints
+from tuner.common.types import Flags, Floats, Ints
 from tuner.model.shop import Shop
 from tuner.simulation.engine.entry import NO_LOG, engine, workspace
 from tuner.simulation.engine.state import (
     BY_LIST,
     IN_SEQUENCE,
     NONE,
+    ConstrainedSimulation,
     LogEntry,
     Packed,
     PlainSimulation,
@@ -50,6 +51,7 @@ class DispatchLists(NamedTuple):
 
     rows: Ints
     machines: Ints  # within the centre; NONE for a row that needs none
+    rides: Flags | bool = False  # in the load of the row before
 
 
 class Simulator:
@@ -63,7 +65,7 @@ class Simulator:
         self._own = [(scoring.objectives.index(name), each) for name, each in scoring.own.items()]
         self._scored_jobs = self._find_scored_jobs() if self._own else []
         self._columns = [0 if n in scoring.own else OBJECTIVES.index(n) for n in scoring.objectives]
-        self._kind = Simulation if self.packed.shops["detailed"].any() else PlainSimulation
+        self._kind: Any = kind_of(self.packed)
         self._idle_workspaces: list[Workspace] = []
 
     def _find_scored_jobs(self) -> list[tuple[Ints, Floats]]:
@@ -89,6 +91,7 @@ class Simulator:
         by_shop = details.reshape(len(shops), -1)
         by_shop["rank"][:, rows] = np.arange(len(rows)) + 1
         by_shop["listed_next"][:, rows] = np.append(rows, NONE)[1:]
+        by_shop["rides"][:, rows] = lists.rides
         by_shop["machine"][:, rows] = np.where(lists.machines == NONE, NONE, first + lists.machines)
         simulator.packed = packed._replace(shops=shops, details=details)
         return simulator
@@ -139,6 +142,13 @@ class Simulator:
         if failed >= 0:
             raise not_a_number(setting, f" in {self.names[failed]}")
         return scores
+
+
+def kind_of(packed: Packed) -> type[Simulation]:
+    """The simplest that has all that the shops need."""
+    if packed.shops["constrained"].any():
+        return ConstrainedSimulation
+    return Simulation if packed.shops["detailed"].any() else PlainSimulation
 
 
 def not_a_number(setting: Setting, place: str = "") -> InputError:

@@ -1,16 +1,28 @@
 """A full schedule: when and where each operation runs."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rules.setting import Setting
-from tuner.common.types import Floats
+from tuner.common.spans import lowest_free
+from tuner.common.types import Floats, Ints
 from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Outcome, Simulator
 
 ByTitle = dict[str, np.ndarray | list[str]]  # the columns of a table
+
+
+class Bookings(NamedTuple):
+    """When the members of one crew are taken."""
+
+    load: Ints  # its first operation
+    member: Ints
+    begin: Floats
+    end: Floats
 
 
 class Timetable:
@@ -29,6 +41,7 @@ class Timetable:
             shop.center[self.rows],
             log["turn"],
         )
+        self.rides, self.sets_up = log["rides"], log["sets_up"]
         first_machine = outcome.packed.centers["first_machine"][self.center]
         self.machine = np.where(log["machine"] < 0, -1, log["machine"] - first_machine)
         self.start, self.setup, self.setup_end, self.end, self.goes_on = (
@@ -44,7 +57,43 @@ class Timetable:
     @property
     def lists(self) -> DispatchLists:
         order = np.lexsort((self.turn, self.start))
-        return DispatchLists(self.rows[order], self.machine[order])
+        return DispatchLists(self.rows[order], self.machine[order], self.rides[order])
+
+    @cached_property
+    def lead(self) -> Ints:
+        """By operation: the first of its load, which is itself unless it rides along."""
+        order, lead = np.argsort(self.turn), np.empty(len(self.turn), np.int64)
+        lead[order] = order[~self.rides[order]][np.cumsum(~self.rides[order]) - 1]
+        return lead
+
+    @cached_property
+    def work(self) -> Floats:
+        """By operation: how long its load runs after the set-up."""
+        longest = np.zeros(len(self.rows))
+        np.maximum.at(longest, self.lead, self.shop.duration[self.rows])
+        return longest[self.lead]
+
+    @cached_property
+    def bookings(self) -> dict[str, Bookings]:
+        """By crew."""
+        return {crew: self._bookings(crew) for crew in self.shop.crews}
+
+    def _bookings(self, crew: str) -> Bookings:
+        whole, for_setup = (
+            self.shop.needing(crew, setup_only=only)[self.rows] for only in (False, True)
+        )
+        loads = np.unique(self.lead[whole | (for_setup & self.sets_up)])
+        begin = self.start[loads]
+        end = np.where(np.isin(loads, self.lead[whole]), self.end[loads], self.setup_end[loads])
+        return Bookings(loads, np.array(lowest_free(begin, end), np.int64), begin, end)
+
+    def crew_names(self) -> list[str]:
+        """By operation: who works on its load, as in "Welders #2 | Jig #1"."""
+        names: list[list[str]] = [[] for _ in self.rows]
+        for crew, booked in self.bookings.items():
+            for load, member in zip(booked.load.tolist(), booked.member.tolist(), strict=True):
+                names[load].append(f"{crew} #{member + 1}")
+        return [" | ".join(names[lead]) for lead in self.lead.tolist()]
 
     def machine_name(self, center: int, machine: int) -> str:
         name = self.shop.centers[center]
@@ -65,6 +114,7 @@ class Timetable:
             "start": np.where(self.start == self.end, end, self.stamps(self.start, ending=False)),
             "end": end,
             "setup": self.setup,
+            **({"crew": self.crew_names()} if shop.crews else {}),
         }
 
     def job_columns(self) -> ByTitle:

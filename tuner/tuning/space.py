@@ -11,7 +11,7 @@ from rules.catalogue import FOR_SETUPS, PAPER
 from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import checked
-from rules.routing import ROUTING
+from rules.policies import POLICIES
 from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
@@ -104,7 +104,7 @@ class Space:
         """For a setting outside the ranges, those of the nearest one within."""
         if spec not in self._genes:
             setting = self.nearest(parse_spec(spec, {self.rule.name: self.rule}))
-            values = dict(zip(self.parameters, setting.values, strict=True))
+            values = setting.by_name
             self._genes[spec] = [axis.gene(values[axis.name]) for axis in self.axes]
         return self._genes[spec]
 
@@ -149,13 +149,20 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     # The many rules that have nothing else to tune would take most of the budget.
     tunable = named or any(each.low is not None for each in rule.parameters.values())
     families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
-    routing = {"route-queue": len(families) > 0, "route-setup": setups and (families != NONE).any()}
+    crews, batches = any(shop.crews for shop in shops), any(shop.batches for shop in shops)
+    decided = {
+        "route-queue": len(families) > 0,
+        "route-setup": setups and (families != NONE).any(),
+        **dict.fromkeys(("crew-queue", "crew-wait"), crews),
+        **dict.fromkeys(("batch-min", "batch-wait"), batches),
+        "batch-fill": batches and any(shop.setup_families for shop in shops),
+    }
     return [
         key
         for key, each in parameters_of(rule).items()
         if (each.needs_weights and not weights)
         or (each.needs_setups and not setups)
-        or (key in ROUTING and not (tunable and routing[key]))
+        or (key in POLICIES and not (tunable and decided[key]))
     ]
 
 

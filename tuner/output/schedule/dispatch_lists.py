@@ -53,6 +53,11 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
     if shop.setup_families:
         families = np.array([*shop.setup_families, None], object)
         columns["family"] = families[shop.setup_family[timetable.rows]]
+    if shop.crews:
+        columns["crew"] = np.array([each or None for each in operations["crew"]], object)
+    if shop.batches:
+        columns["load"] = np.array([each or None for each in load_numbers(timetable)], object)
+        columns["size"] = np.where(columns["load"], shop.size[timetable.rows], np.nan)
     if shop.running.any():
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
     columns |= _apart(
@@ -69,6 +74,18 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def load_numbers(timetable: Timetable) -> list[int]:
+    """By operation: which of its centre's loads it is in, from 1; 0 where there are none."""
+    numbers, order = (
+        np.zeros(len(timetable.job), int),
+        np.lexsort((timetable.turn, timetable.start)),
+    )
+    for center in timetable.shop.batches:
+        here = order[(timetable.center[order] == center) & (timetable.machine[order] != NONE)]
+        numbers[here] = np.cumsum(~timetable.rides[here])
+    return numbers.tolist()
 
 
 def _apart(own: Iterable[tuple[str, Texts]], ours: ByTitle) -> ByTitle:

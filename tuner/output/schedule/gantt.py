@@ -16,9 +16,9 @@ from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY, HOUR
 from tuner.model.summary import time_unit
 from tuner.output.schedule.machine_rows import MachineRows
+from tuner.output.schedule.words import late_orders
 from tuner.output.style import INK, image_bytes, plain, tidy
 from tuner.scheduling.schedule import Schedule, timetable_of
-from tuner.simulation.objectives import axis_label
 from tuner.simulation.timetable import Timetable
 
 _ON_TIME = to_rgba_array(["#9ecae1", "#6baed6", "#b7e0cf", "#7fc6b4", "#c3cde6", "#94a8d1"])
@@ -105,14 +105,14 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     named = range(0, count, -(-count // _NAMED_ROWS) or 1)
     names = [plain(rows.name(index), 32) for index in named]
     axis.set_yticks(named, names, fontsize=9 if count < 60 else 7)
-    paused = end - setup_end > 1.5 * shop.duration[timetable.rows[rows.bars]]  # so a pale bar
+    paused = end - setup_end > 1.5 * timetable.work[rows.bars]  # so a pale bar
     start = np.where(rows.lanes > 1, end, setup_end)  # a lane has no room for a name
     _name_bars(axis, [shop.jobs[index] for index in job], row, start, end, late & ~paused)
 
     tidy(axis)
     axis.grid(False, axis="y")
     _time_axis(timetable, axis, span)
-    title = f"{timetable.late.sum():,} of {shop.counted.sum():,} orders late"
+    title = late_orders(timetable)
     rule = re.sub(r":\S{40,}(?<!,)", "", timetable.spec)  # long values would run into the legend
     axis.set_title(f"{plain(shop.name, 40)}: {title}, by {plain(rule)}", loc="left", fontsize=11)
     axis.legend(
@@ -213,9 +213,8 @@ def _draw_tardiness(timetable: Timetable, axis: Axes) -> None:
     axis.plot(done[on_time], tardiness[on_time], "|", color=_ON_TIME[1], markersize=7)
     axis.plot(done[late], tardiness[late], "o", color=_LATE[0], markersize=3.5)
     top, span = float(tardiness.max()) or 1.0, axis.get_xlim()[1]
-    axis.set(
-        ylim=(-0.06 * top, 1.15 * top), ylabel=axis_label("tardiness", time_unit([timetable.shop]))
-    )
+    unit = time_unit([timetable.shop])
+    axis.set(ylim=(-0.06 * top, 1.15 * top), ylabel=f"tardiness ({unit})" if unit else "tardiness")
     axis.set_title(
         "Each order at its completion; the worst of each stretch is named", loc="left", fontsize=10
     )

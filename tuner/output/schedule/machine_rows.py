@@ -1,19 +1,15 @@
 """A schedule laid out for a Gantt chart: a row for each machine, and when that is off."""
 
-import heapq
-
 import numpy as np
 
-from tuner.common.types import Floats
+from tuner.common.spans import Spans, lowest_free
 from tuner.model.availability import Roster, periods_of, roster_of, without
 from tuner.model.shop import NONE, UNLIMITED
 from tuner.simulation.timetable import Timetable
 
-Spans = tuple[Floats, Floats]  # begins and ends
-
 
 class MachineRows:
-    """The machines that work, or are down. A centre without a queue has one row, in lanes."""
+    """The machines that work, or are down. A load, or a centre without a queue, is in lanes."""
 
     def __init__(self, timetable: Timetable) -> None:
         self._timetable, shop = timetable, timetable.shop
@@ -27,9 +23,13 @@ class MachineRows:
         self.machines: list[list[int]] = np.column_stack(np.divmod(keys, width)).tolist()
         self.row = row[: len(bars)]  # by bar, as are the next two
         self.lane, self.lanes = np.zeros(len(bars), np.int64), np.ones(len(bars), np.int64)
-        for center in np.flatnonzero(shop.machines == UNLIMITED):
-            here = timetable.center[bars] == center
-            self.lane[here] = _lanes(timetable.start[bars][here], timetable.end[bars][here])
+        for shared in (
+            row
+            for row, (center, _) in enumerate(self.machines)
+            if shop.machines[center] == UNLIMITED or center in shop.batches
+        ):
+            here = self.row == shared
+            self.lane[here] = lowest_free(timetable.start[bars][here], timetable.end[bars][here])
             self.lanes[here] = self.lane[here].max(initial=0) + 1
 
     def name(self, row: int) -> str:
@@ -46,16 +46,3 @@ class MachineRows:
     @property
     def _whole(self) -> Spans:
         return np.zeros(1), np.array([self.span])
-
-
-def _lanes(start: Floats, end: Floats) -> list[int]:
-    """The lowest free lane for each span."""
-    lanes = [0] * len(start)
-    free: list[int] = []
-    busy: list[tuple[float, int]] = []
-    for index in np.argsort(start, kind="stable").tolist():
-        while busy and busy[0][0] <= start[index]:
-            heapq.heappush(free, heapq.heappop(busy)[1])
-        lanes[index] = heapq.heappop(free) if free else len(busy)
-        heapq.heappush(busy, (end[index], lanes[index]))
-    return lanes

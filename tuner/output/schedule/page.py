@@ -1,22 +1,24 @@
 """schedule.html: one page that needs nothing else, and the data that it draws from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tuner.common.notes import Caution
+from tuner.common.spans import Spans
 from tuner.common.types import Json
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
-from tuner.model.shop import UNLIMITED
+from tuner.model.shop import NONE, ROOM_TO_ROUND, UNLIMITED
 from tuner.model.summary import summarise, time_unit
 from tuner.output.schedule import words
-from tuner.output.schedule.dispatch_lists import describes_orders
-from tuner.output.schedule.machine_rows import MachineRows, Spans
+from tuner.output.schedule.dispatch_lists import describes_orders, load_numbers
+from tuner.output.schedule.machine_rows import MachineRows
 from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
-from tuner.scheduling.machine_time import load_by_period
+from tuner.scheduling.delays import BY_OPERATION
+from tuner.scheduling.machine_time import crew_load_by_period, load_by_period, load_sizes
 from tuner.scheduling.risk import HOW_TO_USE_A_LIST
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
@@ -49,9 +51,19 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         ways=ways,
         improvement=improvement_in_words(analysis),
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        fills=list(_fills(timetable)),
         how_to=HOW_TO_USE_A_LIST,
         data=page_data(analysis, due) if shop.operations <= MOST_OPERATIONS else None,
     )
+
+
+def _fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]:
+    """By centre with batches: its name and largest load; its loads, their mean fill, the full."""
+    leads, sizes = ~timetable.rides & (timetable.machine != NONE), load_sizes(timetable)
+    for center, limit in timetable.shop.batches.items():
+        if len(fills := sizes[leads & (timetable.center == center)] / limit):
+            full = int((fills * ROOM_TO_ROUND >= 1).sum())
+            yield timetable.shop.centers[center], limit, len(fills), fills.mean(), full
 
 
 def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
@@ -61,11 +73,14 @@ def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]
         MachineRows(analysis.timetable),
     )
     periods, busy, capacity = load_by_period(timetable)
+    crews_busy, crews_capacity = crew_load_by_period(timetable)
     return {
         "unit": time_unit([shop]),
         "span": rows.span,
         "clock": _clock(timetable, rows.span),
         "centers": list(shop.centers),
+        "crews": list(shop.crews),
+        "batches": shop.load_limits.tolist(),
         "machines": _machines(rows),
         "orders": _orders(analysis, due),
         "operations": _operations(analysis, rows),
@@ -80,8 +95,8 @@ def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]
         ],
         "load": {
             "periods": periods,
-            "busy": _numbers(busy),
-            "capacity": _numbers(capacity),
+            "busy": _numbers(np.vstack([busy, crews_busy])),  # the centres, and then the crews
+            "capacity": _numbers(np.vstack([capacity, crews_capacity])),
             "unlimited": (shop.machines == UNLIMITED).tolist(),
         },
     }
@@ -149,9 +164,7 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
     times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}
-    times |= {
-        name: getattr(delays, name) for name in ("held", "queue", "off", "setup", "work", "wait")
-    }
+    times |= {name: getattr(delays, name) for name in BY_OPERATION}
     return {
         "order": timetable.job.tolist(),
         "center": timetable.center.tolist(),
@@ -159,6 +172,10 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
         "family": np.array([*shop.setup_families, ""], object)[
             shop.setup_family[timetable.rows]
         ].tolist(),
+        "members": timetable.crew_names() if shop.crews else None,
+        "scarcest": delays.scarcest.tolist() if shop.crews else None,
+        "load": load_numbers(timetable) if shop.batches else None,
+        "loadSize": _numbers(load_sizes(timetable)) if shop.batches else None,
         "running": np.flatnonzero(shop.running[timetable.rows]).tolist(),
         "byStart": np.lexsort((timetable.turn, timetable.start)).tolist(),
         **dict(zip(("row", "lane", "lanes"), drawn.tolist(), strict=True)),

@@ -1,12 +1,12 @@
 """A schedule's analysis in sentences, for the screen and the page alike."""
 
 from tuner.common.intervals import of_the_mean
-from tuner.common.wording import counted
 from tuner.model.summary import time_unit
 from tuner.output.verdict import Gain, in_words
 from tuner.scheduling.risk import BY_LIST, HOW_TO_USE_A_LIST, LIVE, RULES_LISTS, SAFE, STRICT, Risk
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, show
+from tuner.simulation.timetable import Timetable
 
 _MEAN = OBJECTIVES.index("mean_tardiness")
 
@@ -22,19 +22,40 @@ def with_margin(value: float, margin: float) -> str:
     )
 
 
+def late_orders(timetable: Timetable) -> str:
+    late, orders = int(timetable.late.sum()), int(timetable.shop.counted.sum())
+    if orders == 1:
+        return "the one order is " + ("late" if late else "on time")
+    if late in (0, orders):
+        return f"all {orders:,} orders are {'late' if late else 'on time'}"
+    return f"{late:,} of {orders:,} orders {'is' if late == 1 else 'are'} late"
+
+
 def lateness(analysis: Analysis) -> str:
-    late, orders = analysis.timetable.late.sum(), analysis.timetable.shop.counted.sum()
-    text = f"{late:,} of {counted(int(orders), 'order')} {'is' if late == 1 else 'are'} late."
+    text = f"{late_orders(analysis.timetable).capitalize()}."
     if analysis.risk is None:
         return text
-    count = analysis.risk.at_risk.sum()
+    count, on_time = (
+        analysis.risk.at_risk.sum(),
+        analysis.timetable.shop.counted & ~analysis.timetable.late,
+    )
+    if not on_time.any():
+        return text
     chance = f"less than a {100 * SAFE:.0f} % chance of being on time"
+    more = " more" if analysis.timetable.late.any() else ""
     if not count:
-        return f"{text} No other is at risk: none has {chance}."
-    return f"{text} {count:,} more {'is' if count == 1 else 'are'} at risk, with {chance}."
+        return f"{text} No {'other ' if more else ''}order is at risk: none has {chance}."
+    return f"{text} {count:,}{more} {'is' if count == 1 else 'are'} at risk, with {chance}."
 
 
 def bottleneck(analysis: Analysis) -> str:
+    if analysis.crew_usage.max(initial=0) > analysis.usage.max(initial=0):
+        crew = int(analysis.crew_usage.argmax())
+        return (
+            f"The bottleneck is the crew {list(analysis.timetable.shop.crews)[crew]}: it is busy"
+            f" for {100 * analysis.crew_usage[crew]:.0f} % of its time, and orders wait for it at"
+            f" idle machines for {hours(analysis, analysis.crew_waits[crew])} in all."
+        )
     if not analysis.usage.any():
         return "No order waits for a machine, so there is no bottleneck."
     center = int(analysis.usage.argmax())
@@ -48,12 +69,12 @@ def bottleneck(analysis: Analysis) -> str:
 def best_remedy(analysis: Analysis) -> str:
     if not analysis.remedies:
         return ""
-    center, gain, margin = analysis.remedies[0]
+    change, _, gain, margin = analysis.remedies[0]
     if gain[_MEAN] <= margin[_MEAN]:
-        return "One more machine at a busy centre would not clearly lower the mean tardiness."
+        return "More capacity where the shop is busiest would not clearly lower the mean tardiness."
     before = analysis.live[:, _MEAN].mean()
     return (
-        f"One more machine at {analysis.timetable.shop.centers[center]} would help most: mean"
+        f"{change} would help most: mean"
         f" tardiness falls from {hours(analysis, before)} to"
         f" {hours(analysis, max(before - gain[_MEAN], 0))}."
     )

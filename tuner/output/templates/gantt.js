@@ -157,7 +157,7 @@
     const when = `${stamp(operations.start[bar])} to ${stamp(operations.end[bar], true)}`;
     const own = data.own.map((column) => ownText(column, bar)).filter(Boolean);
     const place = `step ${operations.step[bar]} on ${machines.name[operations.row[bar]]}`;
-    return [orders.name[order], ...own, place, when, STATES[orders.state[order]].name].join(" · ");
+    return [orders.name[order], ...own, place, operations.members?.[bar], loadOf(bar), when, STATES[orders.state[order]].name].filter(Boolean).join(" · ");
   }
 
   let dragged = null;

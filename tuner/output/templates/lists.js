@@ -4,6 +4,8 @@
   const everyCenter = data.centers.map((_, center) => center);
   const { periods, busy, capacity, unlimited } = data.load;
 
+  const loaded = [...data.centers, ...data.crews.map((crew) => `${crew} (crew)`)];
+
   function load(center, period) {
     const [used, room] = [busy[center][period], capacity[center][period]];
     if (unlimited[center]) return element("span", { title: "unlimited machines" }, used > 1e-5 ? length(used) : "");
@@ -15,10 +17,10 @@
   fillTable(
     $("load-table"),
     [
-      { title: "from", cell: (center) => data.centers[center] },
+      { title: "from", style: "whole", cell: (center) => loaded[center] },
       ...open.map((period) => ({ title: clock ? day(periods[period]) : periods[period], cell: (center) => load(center, period) })),
     ],
-    everyCenter,
+    [...loaded.keys()],
     (row, center) => open.forEach((period, index) => {
       const share = unlimited[center] ? 0 : busy[center][period] / capacity[center][period];
       const shade = { background: `rgba(31, 111, 178, ${0.9 * share ** 2})`, color: share > 0.8 ? "#fff" : "" };
@@ -41,6 +43,8 @@
       ...data.own.flatMap((c) => ifAny({ title: c.title, cell: (each) => ownText(c, each) })),
       { title: "step", cell: (each) => operations.step[each] },
       ...ifAny({ title: "machine", style: "whole", cell: (each) => machines.name[operations.row[each]].slice(data.centers[center].length) }),
+      ...ifAny({ title: "crew", style: "whole", cell: (each) => operations.members?.[each] }),
+      ...ifAny({ title: "load", style: "whole", cell: loadOf }),
       ...ifAny({ title: "family", cell: (each) => operations.family[each] }),
       { title: "start", style: "whole", cell: (each) => (running.has(each) ? "running" : stamp(operations.start[each])) },
       ...ifAny({ title: withUnit("set-up"), style: "number", cell: (each) => (operations.setup[each] ? number(operations.setup[each]) : "") }),

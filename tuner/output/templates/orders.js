@@ -1,16 +1,31 @@
 // The table of orders, and the one that is chosen.
 (() => {
   const PAGE = 25;
-  const KINDS = { queue: "#e8710a", parts: "#c2338b", held: "#7a52b3", off: "#9a9a9a", wait: "#c3cde6", setup: "#3d3d3d", work: "#1f6fb2" };
-  const NAMES = { held: "for a step's earliest start", off: "for a shift or a machine that is down", wait: "moving or resting", setup: "set-ups", work: "work" };
+  const center = (each) => data.centers[operations.center[each]];
+  // What an operation's time goes to. A reason is something that a planner could change.
+  const KINDS = {
+    queue: { colour: "#e8710a", reason: true, name: (each) => `in the queue at ${center(each)}` },
+    crew: { colour: "#2a9d6f", reason: true, name: (each) => `for ${data.crews[operations.scarcest[each]]}` },
+    idle: {
+      colour: "#d9b400",
+      reason: true,
+      name: (each) => (data.batches[operations.center[each]] ? `for a fuller load at ${center(each)}` : `while the plan holds ${center(each)} for another order`),
+    },
+    stopped: { colour: "#8a6fb8", reason: true, name: (each) => `while ${center(each)} is down or off shift` },
+    held: { colour: "#7a52b3", reason: true, name: () => "for a step's earliest start" },
+    off: { colour: "#c9c9c9", name: () => "outside the shop's working hours" },
+    wait: { colour: "#c3cde6", name: () => "moving or resting" },
+    setup: { colour: "#3d3d3d", name: () => "set-ups" },
+    work: { colour: "#1f6fb2", name: () => "work" },
+  };
 
   // Where an order's time in the shop goes, the longest first.
   function shares(order) {
-    const found = new Map([["for its parts", { kind: "parts", time: orders.parts[order] }]]);
+    const found = new Map([["for its parts", { colour: "#c2338b", reason: true, time: orders.parts[order] }]]);
     for (const each of routes[order]) {
-      for (const kind of ["queue", ...Object.keys(NAMES)]) {
-        const name = NAMES[kind] ?? `in the queue at ${data.centers[operations.center[each]]}`;
-        found.set(name, { kind, time: (found.get(name)?.time ?? 0) + operations[kind][each] });
+      for (const [kind, { name, ...rest }] of Object.entries(KINDS)) {
+        const time = operations[kind][each];
+        if (time > 0) found.set(name(each), { ...rest, time: (found.get(name(each))?.time ?? 0) + time });
       }
     }
     const listed = [...found].map(([name, share]) => ({ name, ...share }));
@@ -19,8 +34,8 @@
 
   function why(order) {
     if (orders.state[order] !== 2 || !orders.counted[order]) return "";
-    const waits = shares(order).filter((share) => ["queue", "parts", "held", "off"].includes(share.kind));
-    const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", ");
+    const waits = shares(order).filter((share) => share.reason);
+    const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", and ");
     const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began, even in an empty shop.";
     return [orders.hopeless[order] && before, waited && `Waited ${waited}.`].filter(Boolean).join(" ");
   }
@@ -91,8 +106,8 @@
 
   function detail(order) {
     const total = { name: "time in the shop", time: orders.completion[order] - orders.release[order] };
-    const bar = shares(order).map(({ name, kind, time }) =>
-      element("span", { title: name, style: `flex:${time};background:${KINDS[kind]};margin-right:1px` }));
+    const bar = shares(order).map(({ name, colour, time }) =>
+      element("span", { title: name, style: `flex:${time};background:${colour};margin-right:1px` }));
     const times = [
       { title: "where its time goes", cell: (share) => share.name },
       { title: withUnit("time"), style: "number", cell: (share) => number(share.time) },
@@ -101,7 +116,8 @@
       { title: "order", cell: (each) => chooser(operations.order[each]) },
       { title: "step", cell: (each) => operations.step[each] },
       { title: "machine", style: "whole", cell: (each) => machines.name[operations.row[each]] ?? "" },
-      { title: withUnit("queue"), style: "number", cell: (each) => number(operations.queue[each]) },
+      ...(operations.members ? [{ title: "crew", style: "whole", cell: (each) => operations.members[each] }] : []),
+      { title: withUnit("queue"), style: "number", cell: (each) => number(operations.queue[each] + operations.crew[each] + operations.idle[each]) },
       { title: "start", style: "whole", cell: (each) => stamp(operations.start[each]) },
       { title: "end", style: "whole", cell: (each) => stamp(operations.end[each], operations.work[each] > 0) },
     ];

@@ -73,6 +73,11 @@ function orderText(column, order) {
   return routes[order].map((operation) => column.texts[column.codes[operation]]).find(Boolean) || "";
 }
 
+function loadOf(operation) {
+  const limit = data.batches[operations.center[operation]];
+  return limit ? `load ${operations.load[operation]}, ${number(operations.loadSize[operation])} of ${number(limit)}` : "";
+}
+
 function choose(order) {
   view.chosen = order;
   view.path = new Set(order < 0 ? [] : [order]);

@@ -137,9 +137,13 @@ def _in_use(column: Column, named: bool) -> bool:
 def _that_count(
     columns: dict[str, Column], options: ReadOptions, named: Mapping[str, str]
 ) -> dict[str, Column]:
-    """A family needs set-ups, and a quantity and a time for one piece need each other."""
-    if "setup" not in columns and options.get("changeovers") is None and "family" not in named:
+    """A family needs set-ups or batches. A quantity and a time for one piece need each other."""
+    by_family = "setup" in columns or options.get("changeovers") is not None or options.get("batch")
+    if not by_family and "family" not in named:
         columns.pop("family", None)
+    for key, field in FIELDS.items():
+        if field.needs_option and not options.get(field.needs_option):
+            columns.pop(key, None)
     if "quantity" in columns and "unit_duration" not in columns:
         if named.get("quantity"):
             raise InputError(

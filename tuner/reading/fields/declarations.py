@@ -18,6 +18,7 @@ class Field(NamedTuple):
     called: str = ""  # in messages, if not by its name
     stands_in_for: str = ""  # a field that a table needs, and can do without if it has this one
     announced: bool = False  # an earlier release left it out, so the output says that it counts
+    needs_option: str = ""  # without which the column does not count
 
 
 FIELDS = {
@@ -219,6 +220,20 @@ FIELDS = {
         " production order, assembly order, superior order",
         hints="parent",
         announced=True,
+    ),
+    "needs": Field(
+        NAME,
+        OPERATION,
+        "needs, crew, crews, needs crew, crew needed, crews needed, required crew, required crews",
+        insists=False,
+        needs_option="crew",
+    ),
+    "size": Field(
+        NUMBER,
+        OPERATION,
+        "size, load size, size in load, load units, oven space, rack space",
+        insists=False,
+        needs_option="batch",
     ),
 }
 REQUIRED = ("job", "work_center", "duration")

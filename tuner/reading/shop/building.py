@@ -14,9 +14,10 @@ from tuner.model.orders import Operation, Order
 from tuner.model.shop import NONE, Shop, natural_key
 from tuner.reading.cells.dates import DateReader
 from tuner.reading.cells.status import Status, status_of
-from tuner.reading.config import resolve
+from tuner.reading.config import as_list, resolve
 from tuner.reading.options import ByName, ChangeoverRows, File, Frame
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
+from tuner.reading.shop.crews import needs_in
 from tuner.reading.shop.resources import Resources
 
 
@@ -31,6 +32,9 @@ def build_shop(
     shift: str | Sequence[str] | None = None,
     holiday: str | dt.date | Collection[str | dt.date] | None = None,
     center_shift: ByName | None = None,
+    crew: Mapping[str, int] | None = None,
+    needs: ByName | None = None,
+    batch: Mapping[str, float] | None = None,
 ) -> Shop:
     """Make a shop of Python objects.
 
@@ -38,7 +42,7 @@ def build_shop(
     ----------
     orders, machines, name
         The orders, the number of machines at each centre that has several, and the shop's name.
-    changeovers, down, start, shift, holiday, center_shift
+    changeovers, down, start, shift, holiday, center_shift, crew, needs, batch
         As for `read_shop`. With a calendar, the orders' times are working hours from the start.
 
     Returns
@@ -47,9 +51,10 @@ def build_shop(
         Checked, as one from a file is.
     """
     calendar = {"start": start, "shift": shift, "holiday": holiday, "center_shift": center_shift}
-    options = resolve({"machines": machines, "changeovers": changeovers, "down": down, **calendar})
+    of_centers = {"machines": machines, "changeovers": changeovers, "down": down, "batch": batch}
+    options = resolve({**of_centers, **calendar, "crew": crew, "needs": needs})
     try:
-        shop = _shop(list(orders), name)
+        shop = _shop(list(orders), name, list(options.get("crew", ())))
     except InputError:
         raise
     except (TypeError, ValueError) as error:
@@ -70,7 +75,7 @@ def build_shop(
     return resources.apply(shop)
 
 
-def _shop(orders: list[Order], name: str) -> Shop:
+def _shop(orders: list[Order], name: str, crews: list[str]) -> Shop:
     names = [str(order.name) for order in orders]
     if len(set(names)) < len(names):
         raise InputError(f"{name}: two orders have the same name. Give each its own.")
@@ -84,9 +89,12 @@ def _shop(orders: list[Order], name: str) -> Shop:
     ]
     due, release, weight = np.reshape([list(map(float, each)) for each in numbers], (-1, 3)).T  # type: ignore[arg-type]
     times = [
-        list(map(float, (row.duration, row.setup, row.wait, row.not_before))) for row, _ in rows
+        list(map(float, (row.duration, row.setup, row.wait, row.not_before, row.size)))
+        for row, _ in rows
     ]
-    duration, setup, wait, not_before = np.reshape(times, (-1, 4)).T
+    duration, setup, wait, not_before, size = np.reshape(times, (-1, 5)).T
+    needs = [" | ".join(map(str, as_list(row.needs))) or None for row, _ in rows]
+    need_texts = list(dict.fromkeys(filter(None, needs)))
     return Shop(
         name=name,
         jobs=names,
@@ -109,6 +117,9 @@ def _shop(orders: list[Order], name: str) -> Shop:
         parent=_parents(orders, names, name),
         counted=counted,
         setup_families=families,
+        need_lists=[needs_in(text, crews) for text in need_texts],
+        needs=_places(needs, need_texts),
+        size=size,
     )
 
 

@@ -1,4 +1,4 @@
-"""What the options say of a shop's centres: machines, shifts, down time and changeovers."""
+"""What the options say of a shop's centres: machines, crews, shifts, changeovers and the like."""
 
 import functools
 import math
@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from rules.errors import InputError, unknown
 from tuner.common.wording import option
 from tuner.model.normalisation import normalised
@@ -15,6 +17,7 @@ from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
 from tuner.reading.config import by_name, resolve
 from tuner.reading.options import ByName, ReadOptions
+from tuner.reading.shop.batches import largest_load, with_batches
 from tuner.reading.shop.calendars import center_calendar, down_span
 from tuner.reading.shop.changeovers import (
     Entries,
@@ -22,8 +25,9 @@ from tuner.reading.shop.changeovers import (
     read_changeovers,
     with_changeovers,
 )
+from tuner.reading.shop.crews import EVERY, with_crews
 
-_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "breakdown")
+_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "breakdown", "needs", "batch")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
 
@@ -47,8 +51,8 @@ class Resources:
 
     def apply(self, shop: Shop) -> Shop:
         """The shop is normalised on the way, as what can be running depends on its machines."""
-        shop = self._with_down_time(self._with_shifts(normalised(self._with_machines(shop))))
-        shop = self._with_breakdowns(shop)
+        shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
+        shop = self._with_breakdowns(self._with_down_time(self._with_shifts(shop)))
         if shop.history:
             shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
         return with_changeovers(shop, self._changeovers) if self._changeovers else shop
@@ -79,6 +83,21 @@ class Resources:
                 ) from None
             shop = replace(shop, machines=machines, family=None)
         return shop
+
+    def _with_batches(self, shop: Shop) -> Shop:
+        batches = {}
+        for name, center, _, texts in self._given("batch", shop):
+            with _blaming("batch", name, text := " ".join(texts)):
+                batches[center] = largest_load(text, shop.machines[center])
+        return with_batches(shop, batches)
+
+    def _with_crews(self, shop: Shop) -> Shop:
+        everywhere = by_name(self._options, "needs").get(EVERY)
+        with_a_queue = np.flatnonzero(shop.machines != UNLIMITED).tolist() if everywhere else []
+        by_center = dict.fromkeys(with_a_queue, everywhere or [])
+        for _, center, _, texts in self._given("needs", shop):
+            by_center[center] = [*by_center.get(center, ()), *texts]
+        return with_crews(shop, self._options, by_center)
 
     def _with_shifts(self, shop: Shop) -> Shop:
         for name, center, _, texts in self._given("center_shift", shop):
@@ -137,6 +156,7 @@ def unknown_centers(options: ReadOptions, centers: Sequence[str]) -> list[str]:
         for key in _NAMING_CENTERS
         for name in by_name(options, key)
         if find_machine(str(name), centers, one=key == "down") is None
+        and (key, name) != ("needs", EVERY)
     ]
 
 

@@ -8,13 +8,15 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
-from tuner.model.shop import NONE, Shop, Tally, check_size, spread
+from tuner.model.shop import NONE, Need, Shop, Tally, check_size, spread
+from tuner.reading.cells.numbers import parse_number
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.centers import read_centers
+from tuner.reading.shop.crews import needs_in
 from tuner.reading.shop.durations import operation_times
 from tuner.reading.shop.groups import Groups, merged, named_in, respelt, usual_spellings
 from tuner.reading.shop.orders import OrderValues
@@ -56,6 +58,8 @@ def shop_from(
     not_before = (
         times.by_row("not_before", problems) if "not_before" in columns else np.zeros(len(family))
     )
+    need_lists, needs = _needs(of_operations, options)
+    size = _sizes(of_operations, times, problems)
     step = of_operations.get("step")
     content = [centers.key, spans.hours, spans.setup, spans.wait, family]
     route = routes(step, open_jobs, content, times.mark(step or columns["job"]), options, problems)
@@ -128,6 +132,9 @@ def shop_from(
         parent=parent,
         counted=counted,
         setup_families=families,
+        need_lists=need_lists,
+        needs=needs[row],
+        size=size[row],
     )
 
 
@@ -154,6 +161,21 @@ def _families(columns: Columns, notes: list[Note]) -> tuple[list[str], Ints]:
         lambda cell: None if is_blank(cell) and cell not in ("NA", "None") else cell
     )
     return merged("family", *named.labels(), notes)[1:]
+
+
+def _needs(columns: Columns, options: ReadOptions) -> tuple[list[tuple[Need, ...]], Ints]:
+    if not (column := columns.get("needs")):
+        return [], np.full(len(columns["job"].rows), NONE)
+    return [needs_in(cell, options.get("crew", {})) for cell in column.cells], column.codes.astype(
+        np.int64
+    )
+
+
+def _sizes(columns: Columns, times: Times, problems: Problems) -> Floats:
+    if not (column := columns.get("size")):
+        return np.ones(len(columns["job"].rows))
+    mark = times.mark(column)
+    return np.nan_to_num(problems.values(column, lambda cell: parse_number(cell, mark)), nan=1)
 
 
 def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOptions) -> list[Note]:

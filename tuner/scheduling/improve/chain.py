@@ -1,4 +1,4 @@
-"""One search from start to end: priorities first, then sequences.
+"""One search from start to end: priorities first, then sequences or ranks.
 
 Chains share nothing, so a seed and a number of steps repeat a plan on any number of cores. How long
 each stage cools is part of the seed: a timed search picks the seed that suits this machine's speed.
@@ -13,7 +13,9 @@ import numpy as np
 
 from tuner.scheduling.improve.goal import Goal, judge
 from tuner.scheduling.improve.priorities import PrioritySearch, Start
+from tuner.scheduling.improve.ranks import RankSearch
 from tuner.scheduling.improve.sequencing import SequenceSearch
+from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.simulator import DispatchLists
 from tuner.simulation.timetable import Timetable
 
@@ -23,7 +25,7 @@ _TRIAL_SHARE, _COOLED_BY = 0.015, 0.9  # of the time
 _SNAPSHOTS = 6
 # The share of the time for priorities, by the number of operations.
 _PRIORITY_SHARES = {300: 0.03, 750: 0.25, 2000: 0.9}
-Stage = PrioritySearch | SequenceSearch
+Stage = PrioritySearch | SequenceSearch | RankSearch
 
 
 class Annealing(NamedTuple):
@@ -79,11 +81,13 @@ def timed(
             yield Found(second.best(), second.value, seed + rung, first.steps + second.steps)
 
 
-def _second_stage(annealing: Annealing, first: PrioritySearch, stream: int) -> SequenceSearch:
+def _second_stage(
+    annealing: Annealing, first: PrioritySearch, stream: int
+) -> SequenceSearch | RankSearch:
     def merit(plan: Timetable) -> tuple[float, ...]:
         return judge(annealing.goal, list(plan.objectives.values()))
 
-    return SequenceSearch(
+    return (RankSearch if is_constrained(annealing.plan.shop) else SequenceSearch)(
         annealing.plan.shop,
         min(annealing.plan, first.best(), key=merit).lists,
         annealing.goal,

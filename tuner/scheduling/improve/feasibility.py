@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tuner.common.types import Floats
+from tuner.common.types import Flags, Floats
 from tuner.model.availability import periods_of, shop_roster
-from tuner.model.shop import ANY, NONE, UNLIMITED, Shop
+from tuner.model.shop import ANY, NONE, ROOM_TO_ROUND, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
@@ -25,7 +25,14 @@ def faults(plan: Timetable) -> list[str]:
     busy = np.zeros(len(rows))
     for _, periods, group in by_roster(plan):
         busy[group] = periods.worked_by(plan.end[group]) - periods.worked_by(plan.start[group])
-    before = _before_on_its_machine(plan)
+    lead = plan.lead
+    before = _before_on_its_machine(plan)[lead]
+    setups = _setups(shop, rows, np.append(rows, NONE)[before]) * (real & ~running)
+
+    def longest_in_load(times: Floats) -> Floats:
+        longest = np.zeros(len(rows))
+        np.maximum.at(longest, lead, times)
+        return longest[lead]
 
     def close(ours: Floats, wanted: Floats) -> bool:
         return bool((np.abs(ours - wanted) <= slack).all())
@@ -40,9 +47,13 @@ def faults(plan: Timetable) -> list[str]:
         "a machine does one thing at a time": (
             plan.start >= np.append(plan.end, 0)[before] - slack
         ).all(),
-        "work takes its time within the shifts": close(busy, plan.setup + shop.duration[rows]),
-        "each set-up is the one needed": close(
-            plan.setup, _setups(shop, rows, np.append(rows, NONE)[before]) * (real & ~running)
+        "work takes its time within the shifts": close(
+            busy, plan.setup + longest_in_load(shop.duration[rows])
+        ),
+        "each set-up is the one needed": close(plan.setup, longest_in_load(setups)),
+        "a load fits, is of one family, and stays together": _loads_are_whole(plan),
+        "no crew is in more places than it has members": all(
+            _most_taken(plan, crew, setups > 0, slack) <= size for crew, size in shop.crews.items()
         ),
         "waits are kept": close(worked(plan.goes_on) - worked(plan.end), shop.wait[rows]),
         "running operations stay put": running.sum() == shop.running.sum()
@@ -52,11 +63,37 @@ def faults(plan: Timetable) -> list[str]:
     return [demand for demand, met in demands.items() if not met]
 
 
+def _loads_are_whole(plan: Timetable) -> bool:
+    shop, lead = plan.shop, plan.lead
+    shared = (plan.center, plan.machine, plan.start, plan.end, shop.setup_family[plan.rows])
+    limit, size = shop.load_limits[plan.center], np.bincount(lead, shop.size[plan.rows])[lead]
+    fits = np.where(
+        limit > 0, (size <= limit * ROOM_TO_ROUND) | (plan.machine == NONE), ~plan.rides
+    )
+    return bool(fits.all()) and all((each == each[lead]).all() for each in shared)
+
+
+def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int:
+    until = plan.start.copy()
+    for_setup = plan.shop.needing(crew, setup_only=True)[plan.rows] & sets_up
+    for rows, end in (
+        (for_setup, plan.setup_end),
+        (plan.shop.needing(crew, setup_only=False)[plan.rows], plan.end),
+    ):
+        np.maximum.at(until, plan.lead[rows], end[rows])
+    taken = until > plan.start + slack
+    begins, ends = np.sort(plan.start[taken]), np.sort(until[taken]) - slack
+    at_once = np.arange(len(begins)) + 1 - np.searchsorted(ends, begins, "right")
+    return int(at_once.max(initial=0))
+
+
 def _before_on_its_machine(plan: Timetable) -> np.ndarray:
+    """For the first operation of each load."""
     order = np.lexsort((plan.turn, plan.start, plan.machine, plan.center))
+    order = order[~plan.rides[order]]
     same = (np.diff(plan.center[order]) == 0) & (np.diff(plan.machine[order]) == 0)
     queued = (plan.machine != NONE) & (plan.shop.machines[plan.center] != UNLIMITED)
-    before = np.full(len(order), NONE)
+    before = np.full(len(plan.rows), NONE)
     before[order[1:]] = np.where(same & queued[order[1:]], order[:-1], NONE)
     return before
 

@@ -77,8 +77,8 @@ class Graph(NamedTuple):
     # Room to work in:
     marks: Annotated[Nodes, int]
     later: Annotated[Nodes, int]
-    path: Annotated[Nodes, int]
-    arcs: Annotated[Nodes, int]
+    path: Annotated[Ints, Long]
+    arcs: Annotated[Ints, Long]
 
 
 def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Graph:
@@ -213,6 +213,6 @@ class _Builder:
             **{name: by_job(0 * last) for name in ("done_at", "completion")},
             marks=np.zeros(count, np.int32),
             later=np.zeros(count, np.int32),
-            path=np.zeros(count, np.int32),
-            arcs=np.zeros(count, np.int32),
+            path=np.zeros(count, np.int64),
+            arcs=np.zeros(count, np.int64),
         )

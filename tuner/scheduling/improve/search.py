@@ -17,6 +17,7 @@ from tuner.scheduling.improve.priorities import best_starts
 from tuner.scheduling.improve.sequencing import annealer, tightened
 from tuner.scheduling.risk import Replays
 from tuner.scheduling.schedule import Analysis, Improvement
+from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.timetable import Timetable, following
 
 _MOST_CHAINS = 1000
@@ -72,7 +73,8 @@ def _search(
     annealing: Annealing, analysis: Analysis, seconds: float, stop: threading.Event, tell: Progress
 ) -> list[Found]:
     """Each chain's plans, the best first."""
-    annealer()  # compiles, before the clock starts
+    if not is_constrained(annealing.plan.shop):
+        annealer()  # compiles, before the clock starts
     conditions, began, total = analysis.conditions, time.monotonic(), max(round(10 * seconds), 1)
     count, over = min(conditions.workers, _MOST_CHAINS), threading.Event()
 
@@ -99,7 +101,7 @@ def _search(
 
 def _plan(annealing: Annealing, found: Found) -> Timetable:
     plan = following(annealing.plan.shop, f"{annealing.plan.spec}, improved", found.lists)
-    return tightened(plan, annealing.goal)
+    return plan if is_constrained(plan.shop) else tightened(plan, annealing.goal)
 
 
 def _value(annealing: Annealing, plan: Timetable) -> float:

@@ -85,9 +85,20 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
 def _anneal(
     arrays: Graph, packed: Packed, space: Workspace, goal: Goal, steps: int, length: int
 ) -> None:
-    graph, (log,) = pointers(arrays), pointers((packed.shops,))
+    graph, (no_log, unused) = pointers(arrays), pointers((packed.shops, space.fills))
     sim = by_reference(
-        entry.begin(Simulation, pointers(packed), 0, pointers(space), log, False, False)
+        entry.begin(
+            Simulation,
+            pointers(packed),
+            0,
+            pointers(space),
+            no_log,
+            False,
+            False,
+            None,
+            unused,
+            unused,
+        )
     )
     search = graph.searches[0]
     if search.steps == 0:

@@ -14,16 +14,17 @@ from rules.compiled.jit import compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES
 from rules.compiled.pointers import Pointer, copy_rows, pointers
 from rules.compiled.references import by_reference
+from rules.policies import POLICIES
 from tuner.common.types import Floats
 from tuner.simulation.engine import events, lookahead
 from tuner.simulation.engine.loop import dispatch
-from tuner.simulation.engine.routing import Weights
 from tuner.simulation.engine.scores import write_scores
 from tuner.simulation.engine.sequences import follow
 from tuner.simulation.engine.state import (
     IN_SEQUENCE,
     CalendarState,
     CenterState,
+    CrewState,
     JobState,
     LogEntry,
     MachineState,
@@ -36,6 +37,7 @@ from tuner.simulation.engine.tables import Records, numba_type, table
 
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
 NO_LOG = table(LogEntry, 0)
+_POLICIES = len(POLICIES)
 _Kind = Simulation  # each kind gets a copy of `_simulate` with its own class here
 
 
@@ -48,6 +50,9 @@ def begin(
     log: Pointer[LogEntry],
     logging: bool,
     looking_ahead: bool,
+    pick: Any,
+    parameters: q.Numbers,
+    policy: q.Numbers,
 ) -> Simulation:
     """One shop of those packed, set up in the workspace. Both hold pointers by now."""
     copy_rows(space.shops, packed.shops + index, 1)
@@ -56,6 +61,7 @@ def begin(
     copy_rows(space.centers, packed.centers + shop.first_center, shop.centers)
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
+    copy_rows(space.crews, packed.crews + shop.first_crew, shop.crews)
     for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON):  # left by the shop before
         space.seen[field] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
@@ -70,12 +76,19 @@ def begin(
         steps=packed.steps + shop.first_step,
         periods=packed.periods + shop.first_period,
         changeovers=packed.changeovers,
+        crews=space.crews,
+        needs=packed.needs + shop.first_need,
+        members=space.members,
+        fills=space.fills,
+        pick=pick,
+        parameters=parameters,
+        policy=policy,
         slots=space.slots,
         seen=space.seen,
         row_length=int(space.seen[q.TO_BACKLOG]),
         events=space.events,
         leaves=1 << events.bits(shop.machines + 1),
-        job_bits=events.bits(shop.jobs),
+        job_bits=events.bits(shop.jobs + shop.crews),
         away=space.away,
         arriving=space.arriving,
         changed=space.changed,
@@ -89,11 +102,11 @@ def begin(
 
 
 @inlined
-def _run(sim: Simulation, pick: q.Pick, parameters: q.Numbers, weights: Weights) -> bool:
+def _run(sim: Simulation) -> bool:
     if sim.detailed and sim.shop.decided == IN_SEQUENCE:
         follow(sim)
         return True
-    return dispatch(sim, pick, parameters, weights)
+    return dispatch(sim)
 
 
 def _simulate(
@@ -108,18 +121,18 @@ def _simulate(
 ) -> int:
     """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
 
-    `parameters` are the rule's, and then those of the routing. `completions` has no rows,
+    `parameters` are the rule's, and then those of the policies. `completions` has no rows,
     or one for each job of all shops: in working time, and by the engine's clock.
     """
-    shops, memory, (values, entries) = (
-        pointers(packed),
-        pointers(space),
-        pointers((parameters, log)),
-    )
-    weights, logging = (parameters[-2], parameters[-1]), len(log) > 0
+    shops, memory, logging = pointers(packed), pointers(space), len(log) > 0
+    values, policy, entries = pointers((parameters, parameters[-_POLICIES:], log))
     for index in range(len(results)):
-        sim = by_reference(begin(_Kind, shops, index, memory, entries, logging, looking_ahead))
-        if not _run(sim, pick, values, weights):
+        sim = by_reference(
+            begin(
+                _Kind, shops, index, memory, entries, logging, looking_ahead, pick, values, policy
+            )
+        )
+        if not _run(sim):
             return index
         write_scores(sim, results, index)
         for job in range(sim.shop.jobs * (len(completions) > 0)):
@@ -130,11 +143,13 @@ def _simulate(
 
 def workspace(packed: Packed) -> Workspace:
     shops = packed.shops
-    jobs, centers, machines, calendars, slots = (
-        int(shops[name].max()) for name in ("jobs", "centers", "machines", "calendars", "slots")
+    jobs, centers, machines, calendars, crews, slots = (
+        int(shops[name].max())
+        for name in ("jobs", "centers", "machines", "calendars", "crews", "slots")
     )
+    members = int(np.max(packed.crews["first_member"] + packed.crews["members"], initial=0))
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
-    floats = np.ones(slots + q.room(jobs) + LANES)
+    floats = np.ones(slots + LANES)
     seen = np.zeros(lookahead.ROWS * lookahead.row_length(centers))
     seen[q.TO_BACKLOG] = lookahead.row_length(centers)
     return Workspace(
@@ -143,10 +158,13 @@ def workspace(packed: Packed) -> Workspace:
         centers=table(CenterState, centers),
         machines=table(MachineState, machines),
         calendars=table(CalendarState, calendars),
+        crews=table(CrewState, crews),
+        members=np.zeros(members, np.int64),
+        fills=np.zeros(packed.details["setup_family"].max(initial=0) + 1),
         slots=floats[-floats.ctypes.data % 64 // 8 :],
         seen=seen,
         events=np.zeros(4 * machines + 4, np.int64),
-        away=np.zeros(jobs + 2, np.int64),
+        away=np.zeros(jobs + members + 2, np.int64),
         arriving=np.zeros(jobs, np.int64),
         changed=np.zeros(centers // 64 + 1, np.int64),
     )

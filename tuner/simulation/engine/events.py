@@ -65,8 +65,14 @@ def next_is_release(sim: Simulation) -> bool:
 
 @inlined
 def expect_machine(sim: Simulation, machine: int, time: int) -> None:
-    """Its return from time off, which has the number after the last job's."""
+    """Back from time off, or done waiting for a load. It has the number after the last job's."""
     expect(sim, machine, time, sim.shop.jobs)
+
+
+@inlined
+def expect_member(sim: Simulation, crew: int, time: int) -> None:
+    """Of a crew, back from an operation. Crews have the numbers after that."""
+    send_away(sim, sim.shop.jobs + 1 + crew, time)
 
 
 @inlined

@@ -3,22 +3,22 @@
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import (
+    batches,
     calendars,
+    crews,
     events,
     lookahead,
     machines,
+    picks,
     queues,
     routing,
-    setups,
     work,
 )
 from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def dispatch(
-    sim: Simulation, pick: q.Pick, parameters: q.Numbers, routing_weights: routing.Weights
-) -> bool:
+def dispatch(sim: Simulation) -> bool:
     """Run the shop to its end. False if the rule fails."""
     _open(sim)
     while events.pending(sim):
@@ -28,11 +28,16 @@ def dispatch(
             if job != NONE:
                 _go_on(sim, job)
         if sim.lines_up:
-            _admit(sim, routing_weights)
+            _admit(sim)
         for word in range((sim.shop.centers + 63) >> 6):
             while sim.changed[word]:
-                if not _serve(sim, queues.take_marked(sim, word), pick, parameters):
+                place = queues.take_marked(sim, word)
+                if sim.constrained and sim.centers[place].crewed:
+                    sim.shop.contested = True
+                elif not _serve(sim, place):
                     return False
+        if sim.constrained and sim.shop.contested and not _share_out_crews(sim):
+            return False
     return True
 
 
@@ -44,23 +49,26 @@ def _open(sim: Simulation) -> None:
     events.expect_release(sim, sim.shop.next_release)
     if sim.detailed:
         for index in range(sim.shop.jobs):
-            if sim.jobs[index].running:
+            if sim.jobs[index].running and not sim.jobs[index].rides:
                 _carry_on(sim, index)
 
 
 @inlined
-def _carry_on(sim: Simulation, index: int) -> None:
-    """Work that is under way when the simulation begins."""
-    job = sim.jobs[index]
-    if sim.looking_ahead:
-        lookahead.note_release(sim, index)
-    while sim.operations[job.operation].center == NONE:
-        work.pass_through(sim, index)
-    place = sim.operations[job.operation].center
-    if sim.centers[place].unlimited:
-        work.start_unqueued(sim, index, place)
-    else:
-        work.start(sim, index, place)
+def _carry_on(sim: Simulation, first: int) -> None:
+    """A job, or a load, that is under way when the simulation begins."""
+    index = first
+    while index != NONE:
+        job = sim.jobs[index]
+        if sim.looking_ahead:
+            lookahead.note_release(sim, index)
+        while sim.operations[job.operation].center == NONE:
+            work.pass_through(sim, index)
+        if sim.constrained:
+            crews.claim(sim, index, NONE)
+        index = job.rider
+    operation = sim.jobs[first].operation
+    place = sim.operations[operation].center
+    _start(sim, first, place, machines.best(sim, place, operation))
 
 
 @inlined
@@ -74,8 +82,11 @@ def _advance(sim: Simulation) -> int:
 def _apply_event(sim: Simulation) -> int:
     """Returns the job that it lets go on, if any."""
     index = events.next_job(sim)
-    if sim.timed and index == sim.shop.jobs:
-        machines.come_back(sim)
+    if sim.detailed and index >= sim.shop.jobs:
+        if sim.constrained and index > sim.shop.jobs:
+            crews.come_back(sim, index - sim.shop.jobs - 1)
+        else:
+            machines.come_back(sim)
         return NONE
     job = sim.jobs[index]
     if job.machine != NONE:
@@ -121,7 +132,7 @@ def _go_on(sim: Simulation, index: int) -> None:
 
 
 @inlined
-def _admit(sim: Simulation, routing_weights: routing.Weights) -> None:
+def _admit(sim: Simulation) -> None:
     """The arriving jobs join their queues. Those with a choice look once the others are there."""
     count, first_ticket = sim.shop.arriving, sim.shop.ticket
     sim.shop.arriving, sim.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
@@ -132,29 +143,76 @@ def _admit(sim: Simulation, routing_weights: routing.Weights) -> None:
                 continue
             job, sim.arriving[turn] = sim.jobs[index], NONE
             if choosing:
-                job.operation = routing.choose(sim, job.operation, routing_weights)
-            place = sim.operations[job.operation].center
-            if sim.centers[place].unlimited:
-                work.start_unqueued(sim, index, place)
+                job.operation = routing.choose(sim, job.operation)
+            center = sim.centers[sim.operations[job.operation].center]
+            if center.unlimited and sim.details[job.operation].needs == NONE:
+                work.start_unqueued(sim, index, center.first_machine)
             else:
                 queues.join(sim, index, first_ticket + turn * q.TICKET_STEP)
 
 
 @inlined
-def _serve(sim: Simulation, place: int, pick: q.Pick, parameters: q.Numbers) -> bool:
+def _serve(sim: Simulation, place: int) -> bool:
     """While the centre has a free machine and a waiting job, the rule picks one and it starts."""
     center = sim.centers[place]
-    while not sim.timed or machines.any_there(sim, place):
-        if sim.detailed:
-            setups.price_queue(sim, place)
-        if sim.looking_ahead and center.waiting > 1:
-            lookahead.show(sim)
-        answer = pick(
-            sim.slots, center.queue, center.waiting, sim.seen, q.FIRST_CENTER + place, parameters
-        )
-        if answer == q.FAILED:
-            return False
-        work.start(sim, queues.leave(sim, place, answer - 1), place)
-        if (center.waiting == 0) | (center.idle == NONE):
+    while (center.waiting > 0) & (center.idle != NONE):
+        count = _candidates(sim, place)
+        if count == 0:
             break
+        if not _take_up(sim, place, picks.ask(sim, place, count)):
+            return False
     return True
+
+
+@inlined
+def _share_out_crews(sim: Simulation) -> bool:
+    """While centres could start a job with the members that are free, one of them is chosen."""
+    sim.shop.contested = False
+    while True:
+        longest = 0
+        for place in range(sim.shop.centers):
+            center = sim.centers[place]
+            could = center.crewed & (center.waiting > 0) & (center.idle != NONE)
+            center.candidates = _candidates(sim, place) if could else 0
+            longest = max(longest, center.candidates)
+        if longest == 0:
+            return True
+        crews.narrow_down(sim, longest)
+        place, slot = picks.ask_across_centers(sim)
+        if not _take_up(sim, place, slot):
+            return False
+
+
+@inlined
+def _candidates(sim: Simulation, place: int) -> int:
+    """How many jobs an idle machine could start now. They are the first in the queue."""
+    if sim.timed and not machines.any_there(sim, place):
+        return 0
+    if sim.constrained:
+        return batches.ready(sim, place, crews.startable(sim, place))
+    return sim.centers[place].waiting
+
+
+@inlined
+def _take_up(sim: Simulation, place: int, slot: int) -> bool:
+    """The job that was picked leaves the queue and starts, with its crews and its load."""
+    if slot == NONE:
+        return False
+    index = queues.leave(sim, place, slot)
+    machine = machines.best(sim, place, sim.jobs[index].operation)
+    if sim.constrained:
+        crews.claim(sim, index, machine)
+        if sim.centers[place].largest_load and not batches.fill(sim, place, index, machine):
+            return False
+        _start(sim, index, place, machine)
+    else:
+        work.start(sim, index, machine)
+    return True
+
+
+@inlined
+def _start(sim: Simulation, index: int, place: int, machine: int) -> None:
+    if sim.centers[place].unlimited:
+        work.start_unqueued(sim, index, machine)
+    else:
+        work.start(sim, index, machine)

@@ -36,27 +36,28 @@ def any_there(sim: Simulation, place: int) -> bool:
 
 
 @inlined
-def take_last_freed(sim: Simulation, place: int) -> int:
-    center = sim.centers[place]
-    index = center.idle
-    center.idle = sim.machines[index].below
-    return index
+def best(sim: Simulation, place: int, operation: int) -> int:
+    """Of the idle machines that work now, the one with the least set-up, then the last freed."""
+    found = index = sim.centers[place].idle
+    if sim.detailed and sim.machines[index].below != NONE:
+        least, now = events.NEVER, sim.shop.now
+        while index != NONE and least > 0:
+            machine = sim.machines[index]
+            if calendars.opening(sim, machine.calendar, now) == now:
+                setup = setups.changeover(sim, place, machine.setup_family, operation)
+                if setup < least:
+                    found, least = index, setup
+            index = machine.below
+    return found
 
 
 @inlined
-def take_best(sim: Simulation, place: int, operation: int) -> int:
-    """Of the idle machines that work now, the one with the least set-up, then the last freed."""
-    center, now = sim.centers[place], sim.shop.now
-    best, above_best, least = center.idle, NONE, events.NEVER
-    index, above = best, NONE
-    while index != NONE and least > 0:
-        machine = sim.machines[index]
-        if calendars.opening(sim, machine.calendar, now) == now:
-            setup = setups.changeover(sim, place, machine.setup_family, operation)
-            if setup < least:
-                best, above_best, least = index, above, setup
-        index, above = machine.below, index
-    if above_best == NONE:
-        return take_last_freed(sim, place)
-    sim.machines[above_best].below = sim.machines[best].below
-    return best
+def take(sim: Simulation, place: int, index: int) -> None:
+    center = sim.centers[place]
+    if sim.detailed and center.idle != index:
+        above = sim.machines[center.idle]
+        while above.below != index:
+            above = sim.machines[above.below]
+        above.below = sim.machines[index].below
+    else:
+        center.idle = sim.machines[index].below

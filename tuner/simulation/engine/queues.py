@@ -1,11 +1,16 @@
 """The centres' queues: jobs join and leave them in the layout that a rule reads."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from rules.compiled import queue as q
 from rules.compiled.internals import trailing_zeros
 from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES
 from tuner.simulation.engine import lookahead
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
+
+_T = TypeVar("_T")
 
 
 @inlined
@@ -26,6 +31,8 @@ def join(sim: Simulation, index: int, ticket: float) -> None:
     slots[at + q.TICKET] = ticket
     if sim.detailed and sim.shop.decided == BY_LIST:  # with a rule to which all jobs are equal
         slots[at + q.TICKET] = sim.details[job.operation].rank * q.TICKET_STEP
+    if sim.constrained:
+        job.joined_at = sim.shop.now
     slots[at + q.JOB] = index
     slots[at + q.PRIVATE_DUE] = job.private_due
     slots[at + q.EXTENSIONS] = job.extensions
@@ -49,13 +56,46 @@ def leave(sim: Simulation, place: int, slot: int) -> int:
     job.extensions = slots[at + q.EXTENSIONS]
     job.expedite = slots[at + q.EXPEDITE]
     sim.seen[q.FIRST_CENTER + place] -= slots[at + q.DURATION]
-    for field in range(0, q.SCRATCH, LANES):
-        slots[at + field] = slots[last + field]
     if sim.looking_ahead:
         sim.shop.waiting -= 1
-        for field in range(q.OPERATIONS_LEFT, q.BLOCK, LANES):
-            slots[at + field] = slots[last + field]
+    copy_slot(sim, at, last)
     return index
+
+
+@inlined
+def copy_slot(sim: Simulation, target: int, source: int) -> None:
+    for field in range(0, q.SCRATCH, LANES):
+        sim.slots[target + field] = sim.slots[source + field]
+    if sim.looking_ahead:
+        for field in range(q.OPERATIONS_LEFT, q.BLOCK, LANES):
+            sim.slots[target + field] = sim.slots[source + field]
+
+
+@inlined
+def job_in(sim: Simulation, place: int, slot: int) -> int:
+    return int(sim.slots[sim.centers[place].queue + q.at(slot) + q.JOB])
+
+
+@inlined
+def to_front(
+    sim: Simulation, place: int, count: int, test: Callable[[Simulation, int, _T], bool], given: _T
+) -> int:
+    """Of the first `count` jobs in the queue, put those first that pass, and count them."""
+    passed = 0
+    for slot in range(count):
+        if test(sim, job_in(sim, place, slot), given):
+            if slot != passed:
+                swap(sim, place, slot, passed)
+            passed += 1
+    return passed
+
+
+@inlined
+def swap(sim: Simulation, place: int, slot: int, other_slot: int) -> None:
+    slots, queue = sim.slots, sim.centers[place].queue
+    one, other = queue + q.at(slot), queue + q.at(other_slot)
+    for field in range(0, q.BLOCK, LANES):
+        slots[one + field], slots[other + field] = slots[other + field], slots[one + field]
 
 
 @inlined

@@ -4,10 +4,9 @@ import math
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
+from rules.policies import ROUTE_QUEUE, ROUTE_SETUP
 from tuner.simulation.engine import calendars, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
-
-Weights = tuple[float, float]  # route-queue and route-setup
 
 
 @inlined
@@ -27,21 +26,21 @@ def has_choice(sim: Simulation, operation: int) -> bool:
 
 
 @inlined
-def choose(sim: Simulation, first: int, weights: Weights) -> int:
+def choose(sim: Simulation, first: int) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
     best, soonest = first, math.inf
     for operation in range(first, sim.details[first].following):
         if sim.shop.decided == BY_LIST:
             best = operation if sim.details[operation].rank else best
             continue
-        finish = _expected_finish(sim, operation, weights[0], weights[1])
+        finish = _expected_finish(sim, operation)
         if finish < soonest:
             best, soonest = operation, finish
     return best
 
 
 @inlined
-def _expected_finish(sim: Simulation, operation: int, by_queue: float, by_setup: float) -> float:
+def _expected_finish(sim: Simulation, operation: int) -> float:
     """On the centre's best machine, after its share of the queue. All times are as planned."""
     place, now = sim.operations[operation].center, sim.shop.now
     center = sim.centers[place]
@@ -50,7 +49,7 @@ def _expected_finish(sim: Simulation, operation: int, by_queue: float, by_setup:
     for index in machines:
         idle += sim.machines[index].busy_until == NONE
     ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
-    soonest = math.inf
+    by_queue, by_setup, soonest = sim.policy[ROUTE_QUEUE], sim.policy[ROUTE_SETUP], math.inf
     for index in machines:
         machine = sim.machines[index]
         setup = setups.changeover(sim, place, machine.setup_family, operation)

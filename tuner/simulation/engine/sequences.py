@@ -1,7 +1,7 @@
 """A plan followed strictly: each machine waits for the next operation in its sequence."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import calendars, setups, work
+from tuner.simulation.engine import calendars, crews, work
 from tuner.simulation.engine.state import NONE, Simulation
 
 
@@ -12,29 +12,51 @@ def follow(sim: Simulation) -> None:
         sim.jobs[index].goes_on = sim.jobs[index].released_at
     for index in range(sim.shop.jobs):
         _if_complete(sim, index)
+    if sim.constrained:
+        for crew in range(sim.shop.crews):
+            for member in range(sim.crews[crew].members):
+                sim.members[sim.crews[crew].first_member + member] = 0
     operation = sim.shop.first_listed
     while operation != NONE:
         detail = sim.details[operation]
-        sim.jobs[detail.job].operation = operation
-        _carry_out(sim, detail.job, detail.machine)
-        sim.jobs[detail.job].operation = detail.following
-        _if_complete(sim, detail.job)
+        index, operation = detail.job, _gather(sim, operation)
+        if detail.machine == NONE:
+            work.wait_without_machine(sim, index)
+        else:
+            _carry_out(sim, index, detail.machine)
+        while index != NONE:
+            job = sim.jobs[index]
+            job.operation = sim.details[job.operation].following
+            _if_complete(sim, index)
+            index, job.rider = job.rider, NONE
+
+
+@inlined
+def _gather(sim: Simulation, operation: int) -> int:
+    """Turn the time to when this operation's whole load is there. Returns the one listed after."""
+    sim.shop.now = 0
+    while True:
+        detail = sim.details[operation]
+        job = sim.jobs[detail.job]
+        job.operation, job.rider = operation, NONE
+        sim.shop.now = max(sim.shop.now, max(job.goes_on, detail.not_before))
+        if sim.constrained:
+            crews.claim(sim, detail.job, detail.machine)
         operation = detail.listed_next
+        if operation == NONE or not sim.details[operation].rides:
+            return operation
+        job.rider = sim.details[operation].job
 
 
 @inlined
 def _carry_out(sim: Simulation, index: int, machine_index: int) -> None:
-    job = sim.jobs[index]
-    sim.shop.now = job.goes_on = max(job.goes_on, sim.details[job.operation].not_before)
-    if machine_index == NONE:
-        work.pass_through(sim, index)
-        return
-    machine, setup = sim.machines[machine_index], 0
-    begin = max(job.goes_on, machine.busy_until)
+    job, machine = sim.jobs[index], sim.machines[machine_index]
+    begin = max(sim.shop.now, machine.busy_until)
+    if sim.constrained:
+        begin = crews.earliest(sim, begin)
     if not job.running:
         begin = calendars.opening(sim, machine.calendar, begin)
-        setup = setups.setup_time(sim, machine.center, machine.setup_family, job.operation)
-    end, job.running = work.carry_out(sim, index, machine_index, begin, setup), False
+    end = work.carry_out(sim, index, machine_index, begin)[0]
     if not sim.centers[machine.center].unlimited:
         machine.busy_until, machine.setup_family = end, sim.details[job.operation].setup_family
 

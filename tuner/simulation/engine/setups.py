@@ -26,21 +26,33 @@ def setup_time(sim: Simulation, place: int, before: int, operation: int) -> int:
 
 
 @inlined
+def planned_for(sim: Simulation, machine: int, index: int) -> int:
+    """The job's set-up on this machine now."""
+    job, on = sim.jobs[index], sim.machines[machine]
+    return 0 if job.running else setup_time(sim, on.center, on.setup_family, job.operation)
+
+
+@inlined
+def needed(sim: Simulation, machine: int, index: int) -> bool:
+    return planned_for(sim, machine, index) > 0
+
+
+@inlined
 def as_it_turns_out(sim: Simulation, operation: int, planned: int) -> int:
     return int(planned * sim.details[operation].setup_factor + 0.5)
 
 
 @inlined
-def price_queue(sim: Simulation, place: int) -> None:
-    """Show the rule each waiting job's least changeover on the machines that are free now."""
+def price_queue(sim: Simulation, place: int, count: int) -> None:
+    """Show the rule the first jobs' least changeover on the machines that are free now."""
     center, slots = sim.centers[place], sim.slots
-    machine = center.idle if center.has_families and center.waiting > 1 else NONE
+    machine = center.idle if center.has_families and count > 1 else NONE
     first, total = True, 0.0
     while machine != NONE:
         free = sim.machines[machine]
         if calendars.opening(sim, free.calendar, sim.shop.now) == sim.shop.now:
             total = 0.0
-            for slot in range(center.waiting):
+            for slot in range(count):
                 at = center.queue + q.at(slot)
                 operation = sim.jobs[int(slots[at + q.JOB])].operation
                 setup = float(changeover(sim, place, free.setup_family, operation))
@@ -48,4 +60,4 @@ def price_queue(sim: Simulation, place: int) -> None:
                 total += least
             first = False
         machine = free.below
-    sim.seen[q.MEAN_SETUP] = total / center.waiting
+    sim.seen[q.MEAN_SETUP] = total / count

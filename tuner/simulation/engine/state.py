@@ -6,6 +6,7 @@ Jobs, centres, machines and operations are counted from 0 in their shop, and NON
 from typing import Annotated, NamedTuple
 
 from rules.compiled.pointers import Pointer
+from rules.compiled.queue import Pick
 from tuner.common.types import Floats, Ints
 from tuner.simulation.engine.tables import Long, Records
 
@@ -20,8 +21,10 @@ class ShopState:
     centers: int
     machines: int
     all_machines: Long  # with those that could never be of use, which have no row
+    crews: int  # that can be short of members
     calendars: int  # none if nothing ever stands still; else the first is the shop's own
     slots: Long  # floats that its queues can come to need
+    proposals: Long  # where in them the jobs that compete for crews are put
     first_job: Long  # where its rows begin in `Packed`
     first_center: Long
     first_machine: Long
@@ -30,8 +33,11 @@ class ShopState:
     first_detail: Long
     first_step: Long
     first_period: Long
+    first_crew: Long
+    first_need: Long
     listed_families: int  # the side of a table of changeovers
     detailed: bool  # its operations have an `OperationDetail`
+    constrained: bool  # by crews or batches
     on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
     routes: bool  # some operation has alternatives
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
@@ -45,6 +51,8 @@ class ShopState:
     turns: int  # operations begun, while logging
     arriving: int  # likewise in that list
     ticket: float  # for the next job to join a queue
+    contested: bool  # some centre may be able to start a job that needs a crew
+    claimed: int  # the last crew of which the load that is about to start has taken a member
 
 
 class JobState:
@@ -59,6 +67,7 @@ class JobState:
     counted: bool  # in the objectives
     scored: bool  # unless it warms the shop up or cools it down
     running: bool  # from the start
+    rides: bool  # it is running in a load that another job leads
     released_at: Long  # this field and the next by the engine's clock
     deadline: float
     # What changes in a run:
@@ -66,6 +75,8 @@ class JobState:
     operation: int  # the one that it waits for, or that runs
     machine: int  # that it holds
     goes_on: Long  # when the wait after its operation ends
+    joined_at: Long  # its queue, in a constrained shop
+    rider: int  # the next job in its load, until that has started
     private_due: float  # this field and the next two are ECR-II's
     extensions: float
     expedite: float
@@ -94,9 +105,12 @@ class OperationDetail:
     planned_wait: Long
     not_before: Long  # by the engine's clock
     job: int
+    needs: int  # the first of its rows of `CrewNeed`
+    size: float
     # Its place in a plan, if one is followed:
     rank: int  # from 1; 0 for an alternative that is not taken
     listed_next: int
+    rides: bool  # in the load of the operation that is listed before it
     machine: int
     # How it turns out, which only the clock may know:
     setup_factor: float
@@ -122,9 +136,14 @@ class CenterState:
     own_hours: bool  # some machine's calendar is not the shop's
     unlimited: bool  # then it has no queue, and one machine stands for all
     has_families: bool
+    largest_load: float  # 0 without batches
+    crewed: bool  # some operation here needs a crew
+    needs: int  # the first `CrewNeed`, if they all need the same and for all of their time
     # What changes in a run:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
+    candidates: int  # of those jobs, how many could start now; while crews are shared out
+    proposed: int  # the slot of the one that the rule picks
     # And only while a rule looks ahead:
     to_come: float  # work of released jobs that has not begun
 
@@ -139,6 +158,21 @@ class MachineState:
     planned_end: float  # in its own working time, while a rule looks ahead; 0 while it is idle
     setup_family: int  # that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
+
+
+class CrewNeed:
+    crew: int
+    setup_only: bool
+    next: int  # of the same operation
+
+
+class CrewState:
+    first_member: int
+    members: int
+    # What changes in a run:
+    free: int
+    claim: int  # for how long the load that is about to start takes a member
+    claimed_before: int  # the crew, by that load
 
 
 class CalendarState:
@@ -168,6 +202,8 @@ class LogEntry:
 
     turn: int  # counts the starts in the shop
     machine: int
+    rides: bool  # in the load of the operation whose turn was before
+    sets_up: bool  # it would need a set-up by itself
     start: Long
     setup: Long
     setup_end: Long
@@ -187,9 +223,10 @@ class Packed(NamedTuple):
     details: Annotated[Records, OperationDetail]
     steps: Annotated[Records, RouteStep]
     periods: Annotated[Records, Period]
-    changeovers: Annotated[
-        Ints, Long
-    ]  # square tables by family before and after; NONE for no entry
+    crews: Annotated[Records, CrewState]
+    needs: Annotated[Records, CrewNeed]
+    # Square tables by family before and after; NONE for no entry.
+    changeovers: Annotated[Ints, Long]
 
 
 class Workspace(NamedTuple):
@@ -200,6 +237,9 @@ class Workspace(NamedTuple):
     centers: Annotated[Records, CenterState]
     machines: Annotated[Records, MachineState]
     calendars: Annotated[Records, CalendarState]
+    crews: Annotated[Records, CrewState]
+    members: Annotated[Ints, Long]
+    fills: Annotated[Floats, float]
     slots: Annotated[Floats, float]
     seen: Annotated[Floats, float]
     events: Annotated[Ints, Long]
@@ -221,13 +261,20 @@ class Simulation(NamedTuple):
     steps: Pointer[RouteStep]
     periods: Pointer[Period]
     changeovers: Pointer[int]
+    crews: Pointer[CrewState]
+    needs: Pointer[CrewNeed]
+    members: Pointer[int]  # when each is free, while a plan is followed strictly
+    fills: Pointer[float]  # by family: what is waiting, while a load is chosen; else 0
+    pick: Pick  # the rule
+    parameters: Pointer[float]
+    policy: Pointer[float]  # as `rules.policies` has them
     slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
     seen: Pointer[float]  # the state of the shop that a rule sees, likewise
     row_length: int  # in `seen`
     events: Pointer[int]
     leaves: int
     job_bits: int
-    away: Pointer[int]  # a heap of events, for jobs that hold no machine and are in no queue
+    away: Pointer[int]  # a heap of events: for crews, and jobs without a machine or a queue
     arriving: Pointer[int]  # jobs that reach their next operation now, in input order
     changed: Pointer[int]  # a bit for each centre that may be able to start a job
     log: Pointer[LogEntry]  # by operation
@@ -240,9 +287,16 @@ class Simulation(NamedTuple):
 
     # A flag that the class fixes costs no time, and what it rules out is not even compiled.
     detailed = True  # type: ignore[misc]
+    constrained = False  # type: ignore[misc]
 
 
 class PlainSimulation(Simulation):
     """The paper's shop, without a log."""
 
     logging = detailed = timed = on_the_wall = lines_up = False
+
+
+class ConstrainedSimulation(Simulation):
+    """With crews or batches."""
+
+    constrained = True

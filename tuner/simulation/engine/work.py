@@ -1,58 +1,67 @@
 """An operation from its start: when it ends, when its job goes on, and its entry in the log."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import calendars, events, lookahead, machines, setups
+from tuner.simulation.engine import calendars, crews, events, lookahead, machines, setups
 from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def start(sim: Simulation, index: int, place: int) -> None:
-    """On one of the centre's idle machines."""
-    job, now, changeover = sim.jobs[index], sim.shop.now, 0
+def start(sim: Simulation, index: int, machine: int) -> None:
+    """The job, with any that ride in its load, takes this idle machine."""
+    job, now, on = sim.jobs[index], sim.shop.now, sim.machines[machine]
+    machines.take(sim, on.center, machine)
+    job.machine, planned = machine, sim.operations[job.operation].duration
     if sim.detailed:
-        job.machine = machines.take_best(sim, place, job.operation)
-        machine = sim.machines[job.machine]
-        detail, setup = sim.details[job.operation], 0
-        if not job.running:
-            changeover = setups.changeover(sim, place, machine.setup_family, job.operation)
-            setup = changeover + detail.setup * (not detail.setup_family)
-        end = carry_out(sim, index, job.machine, now, setup)
+        end, planned = carry_out(sim, index, machine, now)
         if sim.shop.routes:
-            planned = changeover + int(sim.operations[job.operation].duration)
-            machine.busy_until = calendars.after(sim, machine.planned_calendar, now, planned)
-        machine.setup_family, job.running = detail.setup_family, False
+            on.busy_until = calendars.after(sim, on.planned_calendar, now, int(planned))
+        on.setup_family = sim.details[job.operation].setup_family
     else:
-        job.machine = machines.take_last_freed(sim, place)
-        end = now + int(sim.operations[job.operation].duration)
-    events.expect(sim, job.machine, end, index)
+        end = now + int(planned)
+    events.expect(sim, machine, end, index)
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
-        lookahead.note_busy(sim, job.machine, changeover + sim.operations[job.operation].duration)
+        lookahead.note_busy(sim, machine, planned)
+    if sim.constrained:
+        while job.rider != NONE:
+            rider, job.rider = job.rider, NONE
+            _send_on(sim, rider)
+            job = sim.jobs[rider]
 
 
 @inlined
-def start_unqueued(sim: Simulation, index: int, place: int) -> None:
+def start_unqueued(sim: Simulation, index: int, machine: int) -> None:
     """At a centre with unlimited machines, as soon as that works."""
-    job, machine = sim.jobs[index], sim.centers[place].first_machine
-    begin, setup = sim.shop.now, 0
-    if not job.running:
+    begin = sim.shop.now
+    if not sim.jobs[index].running:
         begin = calendars.opening(sim, sim.machines[machine].calendar, begin)
-        setup = setups.setup_time(sim, place, 0, job.operation)
-    carry_out(sim, index, machine, begin, setup)
+    carry_out(sim, index, machine, begin)
+    _send_on(sim, index)
+
+
+@inlined
+def _send_on(sim: Simulation, index: int) -> None:
+    """A job that has started, and holds no machine, is next heard of when it goes on."""
+    job = sim.jobs[index]
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
-    job.operation, job.running = sim.details[job.operation].following, False
+    job.operation = sim.details[job.operation].following
     events.send_away(sim, index, job.goes_on)
 
 
 @inlined
 def pass_through(sim: Simulation, index: int) -> None:
     """An operation that needs no machine."""
-    job, now = sim.jobs[index], sim.shop.now
     if sim.detailed:
-        job.goes_on = calendars.after(sim, calendars.SHOP, now, sim.details[job.operation].wait)
-        _log(sim, job.operation, NONE, now, 0, now, job.goes_on)
-    job.operation += 1
+        wait_without_machine(sim, index)
+    sim.jobs[index].operation += 1
+
+
+@inlined
+def wait_without_machine(sim: Simulation, index: int) -> None:
+    job, now = sim.jobs[index], sim.shop.now
+    job.goes_on = calendars.after(sim, calendars.SHOP, now, sim.details[job.operation].wait)
+    _log(sim, job.operation, NONE, now, 0, now, job.goes_on)
 
 
 @inlined
@@ -66,15 +75,34 @@ def finish(sim: Simulation, index: int) -> None:
 
 
 @inlined
-def carry_out(sim: Simulation, index: int, machine: int, begin: int, setup: int) -> int:
-    job = sim.jobs[index]
-    detail = sim.details[job.operation]
-    setup = setups.as_it_turns_out(sim, job.operation, setup)
-    job.setup_time += setup
-    end = calendars.after(sim, sim.machines[machine].calendar, begin, setup + detail.work)
-    job.goes_on = calendars.after(sim, calendars.SHOP, end, detail.wait)
-    _log(sim, job.operation, machine, begin, setup, end, job.goes_on)
-    return end
+def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[int, float]:
+    """A load takes the longest set-up and the longest work. Returns its end and planned length."""
+    index, setup, work, planned_setup, planned_work = first, 0, 0, 0, 0.0
+    while index != NONE:
+        operation, own = sim.jobs[index].operation, setups.planned_for(sim, machine, index)
+        detail = sim.details[operation]
+        setup, work = (
+            max(setup, setups.as_it_turns_out(sim, operation, own)),
+            max(work, detail.work),
+        )
+        fixed = detail.setup * (not detail.setup_family)  # which rules see as part of the duration
+        planned_setup = max(planned_setup, own)
+        planned_work = max(planned_work, sim.operations[operation].duration - fixed)
+        if sim.logging:
+            sim.log[operation].sets_up, sim.log[operation].rides = own > 0, index != first
+        index = sim.jobs[index].rider if sim.constrained else NONE
+    end = calendars.after(sim, sim.machines[machine].calendar, begin, setup + work)
+    sim.jobs[first].setup_time += setup
+    if sim.constrained:
+        crews.keep(sim, machine, begin, setup, end)
+    index = first
+    while index != NONE:
+        job = sim.jobs[index]
+        job.running = False
+        job.goes_on = calendars.after(sim, calendars.SHOP, end, sim.details[job.operation].wait)
+        _log(sim, job.operation, machine, begin, setup, end, job.goes_on)
+        index = job.rider if sim.constrained else NONE
+    return end, planned_setup + planned_work
 
 
 @inlined

@@ -14,6 +14,7 @@ from tuner.model.utilisation import work_by_center
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import joined, offsets, table
+from tuner.simulation.packing.crews import CrewTables
 from tuner.simulation.ticks import spans_in_ticks
 
 _NO_END = 2.0**61  # ticks
@@ -144,11 +145,17 @@ def _visits(shop: Shop) -> Ints:
 
 
 def center_tables(
-    shop: Shop, counts: Ints, calendars: Calendars, changeovers: Ints, scale: float
+    shop: Shop,
+    counts: Ints,
+    calendars: Calendars,
+    changeovers: Ints,
+    crews: CrewTables,
+    scale: float,
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """The centres, their machines with the first on top of each stack, and the queues' floats."""
     unlimited = shop.machines == UNLIMITED
-    room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * ~unlimited
+    crewed = np.bincount(shop.center[crews.of_row != NONE], minlength=len(counts)) > 0
+    room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * (crewed | ~unlimited)
     first, place = offsets(counts), np.repeat(np.arange(len(counts)), counts)
     centers = table(
         state.CenterState,
@@ -160,6 +167,9 @@ def center_tables(
         all_machines=np.where(unlimited, 1, shop.machines),
         own_hours=np.bincount(place, calendars.actual_of, len(counts)) > 0,
         unlimited=unlimited,
+        largest_load=shop.load_limits,
+        crewed=crewed,
+        needs=crews.of_center,
         idle=first,
     )
     centers["has_families"][shop.center[shop.setup_family != NONE]] = shop.has_changeovers

@@ -15,7 +15,7 @@ _NEXT_TO_NOTHING = 2.0**-10  # rules divide by p, also where a changeover is all
 
 
 def operation_tables(
-    shop: Shop, scale: float, family: Ints, detailed: bool
+    shop: Shop, scale: float, family: Ints, needs: Ints, detailed: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Floats]:
     """Operations, their details if wanted, their steps, and each job's work as rules see it."""
     work, setup, wait = (
@@ -61,6 +61,8 @@ def operation_tables(
             len(duration),
             following=after,
             job=job,
+            needs=needs,
+            size=shop.size,
             setup_family=family,
             setup=setup,
             planned_wait=wait,

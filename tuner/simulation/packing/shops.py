@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rules.compiled import queue as q
+from rules.policies import POLICIES
 from tuner.common.types import Floats
 from tuner.model.availability import WEEK, Periods
 from tuner.model.shop import UNLIMITED, Shop
+from tuner.model.under_way import running_loads
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import joined, offsets, table
@@ -17,6 +20,7 @@ from tuner.simulation.packing.centers import (
     machine_calendars,
     machine_counts,
 )
+from tuner.simulation.packing.crews import crew_tables, is_constrained
 from tuner.simulation.packing.operations import fill_in_realisation, operation_tables
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
@@ -67,11 +71,14 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     timed = shop.changeovers or any(
         each.any() for each in (shop.setup, shop.wait, shop.running, shop.not_before)
     )
-    detailed = bool(detailed or lines_up or timed or periods or shop.realisation)
+    crews, constrained = crew_tables(shop), is_constrained(shop)
+    detailed = bool(detailed or lines_up or timed or periods or shop.realisation or constrained)
 
     changeovers = changeover_tables(shop, scale)
-    operations, details, steps, work = operation_tables(shop, scale, changeovers.family, detailed)
-    centers, machines, slots = center_tables(shop, counts, rosters, changeovers.first, scale)
+    operations, details, steps, work = operation_tables(
+        shop, scale, changeovers.family, crews.of_row, detailed
+    )
+    centers, machines, slots = center_tables(shop, counts, rosters, changeovers.first, crews, scale)
     calendars, period_rows = calendar_tables(periods + rosters.failing, scale)
     jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
     head = table(
@@ -83,9 +90,13 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         machines=len(machines),
         all_machines=centers["all_machines"].sum(),
         calendars=len(calendars),
-        slots=slots,
+        crews=len(crews.crews),
+        slots=slots + q.room(len(centers) * constrained),
+        proposals=slots,
         listed_families=changeovers.side,
         detailed=detailed,
+        constrained=constrained,
+        claimed=NONE,
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),
         routes=shop.alternative.any(),
         lines_up=lines_up,
@@ -101,6 +112,8 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         details,
         steps,
         period_rows,
+        crews.crews,
+        crews.needs,
         changeovers.cells,
     )
 
@@ -127,10 +140,14 @@ def _jobs(
         awaits=1 + np.bincount(shop.parent + 1, minlength=count + 1)[1:],
         operation=shop.first_operation[:-1],
         machine=NONE,
+        rider=NONE,
         private_due=due,
         expedite=1,
     )
     jobs["running"][shop.job_of[shop.running]] = True
+    for load in running_loads(shop, np.flatnonzero(shop.running)) if shop.batches else ():
+        together = shop.job_of[load]
+        jobs["rider"][together[:-1]], jobs["rides"][together[1:]] = together[1:], True
     order = np.argsort(jobs["released_at"], kind="stable")
     order = np.append(order[~jobs["running"][order]], NONE)
     jobs["released_next"][order[:-1]] = order[1:]
@@ -147,11 +164,13 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
         lost = max((each.mttr / each.mtbf for each in shop.breakdowns), default=0)
         work *= _WORST_FACTOR * (1 + lost)
         spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
+    if shop.batches:  # machines may stand and wait for a load
+        work *= 1 + POLICIES["batch-wait"].most
     if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
     released_at = np.append(released_at, shop.earliest_starts[shop.not_before > 0])
     horizon = max(released_at.max(), 0) + edges.max() + work
     # An event is one 63-bit integer of its time and its job, and a time must be exact in a float.
-    longest = 2.0 ** min(51, 61 - len(shop.jobs).bit_length())
+    longest = 2.0 ** min(51, 61 - (len(shop.jobs) + len(shop.crews)).bit_length())
     times = np.concatenate([*spans, shop.release, released_at, changeovers, edges])
     return ticks_per_unit(times, np.append(shop.due, deadline), longest / max(horizon, 1e-6))

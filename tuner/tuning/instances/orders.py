@@ -75,22 +75,25 @@ class Orders:
 def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
     """The shop, and the same with its finished steps and orders and its order dates, if known.
 
-    Both number their centres and families as the second does, which may have more of them.
+    Both number their centres, families and needs as the second does, which may have more.
     """
     history = shop.history and shop.history()
     if not history or not (
         set(shop.centers) <= set(history.centers)
         and set(shop.setup_families) <= set(history.setup_families)
+        and set(shop.need_lists) <= set(history.need_lists)
     ):
         return shop, shop
     center = np.array([*map(history.centers.index, shop.centers)], np.int64)
     place = {name: at for at, name in enumerate(history.setup_families)}
     family = np.array([*map(place.get, shop.setup_families), NONE])
+    needs = np.array([*map(history.need_lists.index, shop.need_lists), NONE])
     renumbered = replace(
         shop,
         centers=history.centers,
         center=center[shop.center],
         setup_family=family[shop.setup_family],
+        needs=needs[shop.needs],
     )
     return renumbered, replace(history, name=shop.name)
 

@@ -1,0 +1,48 @@
+"""Centres whose machines take a load of several jobs, and whether each job can fit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.common.wording import first_few, option
+from tuner.model.normalisation import only_rows
+from tuner.model.shop import LARGEST_NUMBER, ROOM_TO_ROUND, UNLIMITED, Shop
+from tuner.reading.cells.numbers import is_number
+
+
+def largest_load(text: str, machines: int) -> float:
+    if machines == UNLIMITED:
+        raise ValueError("a centre with unlimited machines needs no loads. Give it a number")
+    if not (is_number(text) and "," not in text and 0 < float(text) <= LARGEST_NUMBER):
+        raise ValueError("the size of a load must be a number above 0, such as 4 or 2.5")
+    return float(text)
+
+
+def with_batches(shop: Shop, batches: Mapping[int, float]) -> Shop:
+    """An alternative at which an operation does not fit is dropped."""
+    if not batches:
+        return shop
+    shop = replace(shop, batches={**shop.batches, **batches}, family=None)
+    limit = shop.load_limits[shop.center] * shop.needs_machine
+    shop = replace(shop, size=np.where(limit > 0, shop.size, 1.0))
+    if (empty := ~(shop.size > 0)).any():
+        raise InputError(f"{shop.name}: a size must be above 0, but {_sizes(shop, empty)}.")
+    fits = (limit == 0) | (shop.size <= limit * ROOM_TO_ROUND)
+    can_start = np.bincount(shop.operation_of, fits)[shop.operation_of] > 0
+    if (stuck := ~can_start | (shop.running & ~fits)).any():
+        center = shop.center[stuck.argmax()]
+        given = option("batch", {shop.centers[center]: f"{shop.batches[center]:g}"})
+        raise InputError(
+            f"{shop.name}: {_sizes(shop, stuck)}. That is more than a load holds with {given}, so"
+            " it could never start. Split the order, or allow a larger load."
+        )
+    return shop if fits.all() else only_rows(shop, fits)
+
+
+def _sizes(shop: Shop, rows: np.ndarray) -> str:
+    found = zip(shop.job_of[rows], shop.size[rows], shop.center[rows], strict=True)
+    return first_few(
+        [f"{shop.jobs[job]} has the size {size:g} at {shop.centers[at]}" for job, size, at in found]
+    )

@@ -1,0 +1,97 @@
+"""Crews of people or tools: their sizes, and which operations need them."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from rules.errors import InputError, unknown
+from tuner.common.notes import Caution
+from tuner.common.wording import option
+from tuner.model.shop import MAX_OPERATIONS, Need, Shop
+from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling
+from tuner.reading.config import by_name
+from tuner.reading.options import ReadOptions
+
+EVERY = "*"  # any other crew, or every centre that has a queue
+_FOR_THE_SETUP = re.compile(r"(?i)(.+?)\s*:\s*set[- ]?up")
+
+
+def needs_in(cell: Cell, crews: Collection[str]) -> tuple[Need, ...]:
+    """As in `Welders | Setters:setup`. A name among `crews` stays whole, even with a comma."""
+    if is_blank(cell) and label(cell) not in crews:
+        return ()
+    known = set(map(plain_spelling, crews))
+    needs: list[Need] = []
+    for part in map(str.strip, label(cell).split("|")):
+        whole = plain_spelling(_need(part).crew) in known
+        needs += map(_need, [part] if whole else items_of(part, crews))
+    return tuple(needs)
+
+
+def _need(text: str) -> Need:
+    found = _FOR_THE_SETUP.fullmatch(text)
+    return Need(found[1], setup_only=True) if found else Need(text)
+
+
+def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[str]]) -> Shop:
+    """`by_center` holds what every operation at a centre needs, beside its own needs."""
+    given = _sizes(options)
+    if not (given or by_center):
+        _size_of_each(shop, [need for needs in shop.need_lists for need in needs], shop.crews)
+        return shop
+    sizes = {**shop.crews, **given}
+    spelling = {plain_spelling(crew): crew for crew in sizes}
+    pairs, place = np.unique(
+        (shop.needs + 1) * len(shop.centers) + shop.center, return_inverse=True
+    )
+    lists = []
+    for own, center in zip(*np.divmod(pairs, len(shop.centers)), strict=True):
+        needs = [*([(), *shop.need_lists][own])]
+        needs += [need for text in by_center.get(center, ()) for need in needs_in(text, sizes)]
+        lists.append(_each_once(needs, spelling))
+    crews = _size_of_each(shop, [need for needs in lists for need in needs], sizes)
+    notes = [
+        Caution(
+            f"no operation needs the crew {crew}. Name it in a column `needs`, or give"
+            f" {option('needs', f'CENTRE={crew}')}."
+        )
+        for crew in given
+        if crew not in crews and not (crew == EVERY and crews)
+    ]
+    remarks = (*shop.remarks, *notes)
+    return replace(shop, crews=crews, need_lists=lists, needs=place, remarks=remarks, family=None)
+
+
+def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:
+    """A second spelling of a crew would silently double it, so `spelling` keeps the first."""
+    setup_only: dict[str, bool] = {}
+    for need in needs:
+        crew = spelling.setdefault(plain_spelling(need.crew), need.crew)
+        setup_only[crew] = setup_only.get(crew, True) and need.setup_only
+    return tuple(Need(*each) for each in setup_only.items())
+
+
+def _size_of_each(shop: Shop, needs: list[Need], sizes: Mapping[str, int]) -> dict[str, int]:
+    for crew in (need.crew for need in needs if need.crew not in sizes and EVERY not in sizes):
+        problem = unknown("crew", crew, sizes) if sizes else f"the crew {crew} has no size."
+        raise InputError(
+            f"{shop.name}: {problem} Give its size as in {option('crew', {crew: '1'})}"
+        )
+    return {need.crew: sizes.get(need.crew) or sizes[EVERY] for need in needs}
+
+
+def _sizes(options: ReadOptions) -> dict[str, int]:
+    sizes: dict[str, int] = {}
+    for crew, texts in by_name(options, "crew").items():
+        text = " ".join(texts).removesuffix(".0")
+        if not (text.isdecimal() and 0 < int(text) <= MAX_OPERATIONS):
+            raise InputError(
+                f"{option('crew', {crew: text})}: a crew's size must be a whole number from 1 to"
+                f" {MAX_OPERATIONS:,}. With none, what needs it could never start."
+            )
+        if plain_spelling(crew) in map(plain_spelling, sizes):
+            raise InputError(f"{option('crew')} sets {crew} twice. Keep one.")
+        sizes[crew.strip()] = int(text)
+    return sizes

@@ -1,0 +1,130 @@
+"""Crews of people or tools: who can start, which centre gets a free member, and until when."""
+
+from rules.compiled import queue as q
+from rules.compiled.jit import inlined
+from rules.policies import CREW_QUEUE, CREW_WAIT
+from tuner.simulation.engine import calendars, events, machines, queues, setups
+from tuner.simulation.engine.state import IN_SEQUENCE, NONE, Simulation
+
+UNCLAIMED, FOR_THE_SETUP, TO_THE_END = range(3)
+
+
+@inlined
+def startable(sim: Simulation, place: int) -> int:
+    """How many waiting jobs find all their crews free. They are put first in the queue."""
+    center = sim.centers[place]
+    if center.needs != NONE:
+        return center.waiting * _all_there(sim, center.needs, True)
+    if not center.crewed:
+        return center.waiting
+    return queues.to_front(sim, place, center.waiting, _can_start, place)
+
+
+@inlined
+def _can_start(sim: Simulation, index: int, place: int) -> bool:
+    operation = sim.jobs[index].operation
+    needs = sim.details[operation].needs
+    return _all_there(sim, needs, True) or (
+        _all_there(sim, needs, False)
+        and not setups.needed(sim, machines.best(sim, place, operation), index)
+    )
+
+
+@inlined
+def can_join(sim: Simulation, index: int, machine: int) -> bool:
+    """Whether the load that is about to start on this machine has, or can get, the job's crews."""
+    needs = sim.details[sim.jobs[index].operation].needs
+    return needs == NONE or _all_there(sim, needs, setups.needed(sim, machine, index))
+
+
+@inlined
+def _all_there(sim: Simulation, row: int, sets_up: bool) -> bool:
+    while row != NONE:
+        need = sim.needs[row]
+        crew = sim.crews[need.crew]
+        if crew.free + crew.claim == 0 and (sets_up or not need.setup_only):
+            return False
+        row = need.next
+    return True
+
+
+@inlined
+def narrow_down(sim: Simulation, longest: int) -> None:
+    """By the policy, only long queues compete, and of those the ones with long waits."""
+    by_wait, longest_wait = sim.policy[CREW_WAIT], 0
+    for place in range(sim.shop.centers):
+        center = sim.centers[place]
+        if center.candidates < sim.policy[CREW_QUEUE] * longest:
+            center.candidates = 0
+        if by_wait:
+            longest_wait = max(longest_wait, _longest_wait(sim, place))
+    for place in range(sim.shop.centers if longest_wait else 0):
+        if _longest_wait(sim, place) < by_wait * longest_wait:
+            sim.centers[place].candidates = 0
+
+
+@inlined
+def _longest_wait(sim: Simulation, place: int) -> int:
+    center, first = sim.centers[place], sim.seen[q.NOW]
+    for slot in range(center.candidates):
+        first = min(first, sim.slots[center.queue + q.at(slot) + q.JOINED])
+    return int(sim.seen[q.NOW] - first)
+
+
+@inlined
+def claim(sim: Simulation, index: int, machine: int) -> None:
+    """Take a member of each crew that the job needs, unless its load has one."""
+    row = sim.details[sim.jobs[index].operation].needs
+    while row != NONE:
+        need = sim.needs[row]
+        crew, row = sim.crews[need.crew], need.next
+        if need.setup_only and not setups.needed(sim, machine, index):
+            continue
+        if crew.claim == UNCLAIMED:
+            crew.free -= 1
+            crew.claimed_before, sim.shop.claimed = sim.shop.claimed, need.crew
+        crew.claim = max(crew.claim, FOR_THE_SETUP if need.setup_only else TO_THE_END)
+
+
+@inlined
+def keep(sim: Simulation, machine: int, begin: int, setup: int, end: int) -> None:
+    """The load starts, and so it is known when the members that it has claimed come back."""
+    while sim.shop.claimed != NONE:
+        index, until = sim.shop.claimed, end
+        crew = sim.crews[index]
+        if crew.claim == FOR_THE_SETUP:
+            until = calendars.after(sim, sim.machines[machine].calendar, begin, setup)
+        if sim.shop.decided == IN_SEQUENCE:
+            sim.members[_member_for(sim, index, begin)] = until
+        else:
+            events.expect_member(sim, index, until)
+        sim.shop.claimed, crew.claim = crew.claimed_before, UNCLAIMED
+
+
+@inlined
+def come_back(sim: Simulation, crew: int) -> None:
+    events.take_back(sim)
+    sim.crews[crew].free += 1
+    sim.shop.contested = True
+
+
+@inlined
+def earliest(sim: Simulation, time: int) -> int:
+    """In a plan that is followed strictly: when each claimed crew has a member free."""
+    index = sim.shop.claimed
+    while index != NONE:
+        time = max(time, sim.members[_member_for(sim, index, time)])
+        index = sim.crews[index].claimed_before
+    return time
+
+
+@inlined
+def _member_for(sim: Simulation, index: int, time: int) -> int:
+    """The last to come free by then, which leaves the others for earlier work; else the first."""
+    crew = sim.crews[index]
+    best = crew.first_member
+    for member in range(best + 1, best + crew.members):
+        free_at, best_free_at = sim.members[member], sim.members[best]
+        if best_free_at < free_at <= time or time < best_free_at > free_at:
+            best = member
+    return best
