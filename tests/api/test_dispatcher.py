@@ -1,6 +1,7 @@
 import dataclasses
 import json
 
+import numpy as np
 import pytest
 
 import tuner
@@ -8,6 +9,7 @@ from rules.catalogue import catalogue
 from tests.helpers import random_orders
 from tests.reference import shop as reference
 from tests.reference.cases import Case, rich_case
+from tests.reference.formulas import POLICIES
 
 JOB = tuner.WaitingJob(name="A", duration=2, work_left=5, total_work=5, due=1, joined=0)
 
@@ -44,7 +46,7 @@ def drive(case, spec, per_unit=1):
         state = json.loads(json.dumps(dispatcher.state()))
         return queue[waiting.index(chosen)]
 
-    choose.routing = 1, 1
+    choose.policy = POLICIES
     starts, *_ = reference.dispatch(case, choose)
     assert (
         state["jobs"] == {} or "unlimited" in case.machines.values()
@@ -58,6 +60,62 @@ def test_a_whole_shop_gives_the_simulators_schedule(spec):
         for case in (Case(*random_orders(seed, jobs=30, longest=50)), rich_case(seed, jobs=30)):
             expected = reference.starts_of(case, tuner.simulate(case.shop(), spec))
             assert drive(case, spec, per_unit) == expected
+
+
+def one_step_jobs(seed):
+    random = np.random.default_rng(seed)
+    rows = random.integers([1, 0, 1, 0], [9, 120, 4, 3], (25, 4)).tolist()
+    arrivals = random.permutation(60).tolist()  # no two alike, so that no list's order decides
+    return [
+        tuner.WaitingJob(
+            name=f"J{n}", duration=p, work_left=p, total_work=p, joined=at, release=at, due=due,
+            size=size, family="ABC"[family],
+        )
+        for n, ((p, due, size, family), at) in enumerate(zip(rows, arrivals, strict=False))
+    ]  # fmt: skip
+
+
+def starts_on_one_resource(jobs, choose):
+    starts, now = {}, 0
+    while len(starts) < len(jobs):
+        waiting = [job for job in jobs if job.joined <= now and job.name not in starts]
+        started = choose(now, waiting) if waiting else []
+        starts |= {job.name: now for job in started}
+        now += max((job.duration for job in started), default=1)
+    return starts
+
+
+def simulated_starts(jobs, spec, operation, **shop):
+    orders = [tuner.Order(job.name, [operation(job)], job.due, job.release) for job in jobs]
+    rows = tuner.simulate(tuner.build_shop(orders, **shop), spec, noise=0).operations
+    return dict(zip(rows["job"], rows["start"], strict=True))
+
+
+@pytest.mark.parametrize("spec", ["EDD", "ECR-II:batch-min=0.8,batch-wait=2", "ATC:batch-fill=0.9"])
+@pytest.mark.parametrize("seed", range(3))
+def test_loads_are_those_of_the_simulator(spec, seed):
+    jobs, dispatcher = one_step_jobs(seed), tuner.Dispatcher(spec)
+    live = starts_on_one_resource(jobs, lambda now, waiting: dispatcher.load(now, waiting, 6))
+    assert len(set(live.values())) < len(jobs)
+    assert live == simulated_starts(
+        jobs,
+        spec,
+        lambda job: tuner.Operation("Oven", job.duration, family=job.family, size=job.size),
+        batch={"Oven": 6},
+    )
+
+
+@pytest.mark.parametrize("spec", ["ATC", "ECR-II", "SPT:crew-queue=1", "EDD:crew-wait=0.7"])
+@pytest.mark.parametrize("seed", range(10))
+def test_one_person_goes_where_the_simulator_sends_them(spec, seed):
+    jobs, dispatcher = one_step_jobs(seed), tuner.Dispatcher(spec)
+
+    def assign(now, waiting):
+        return [dispatcher.assign(now, [[j for j in waiting if j.family == c] for c in "ABC"])]
+
+    assert starts_on_one_resource(jobs, assign) == simulated_starts(
+        jobs, spec, lambda job: (job.family, job.duration), crew={"Ann": 1}, needs="*=Ann"
+    )
 
 
 def test_a_job_is_routed_by_the_settings_weights():
@@ -95,6 +153,10 @@ def test_a_changed_due_date_starts_afresh():
         lambda: tuner.Dispatcher("SCOUT").pick(0, [JOB], crowd=1, horizon=-1),
         lambda: dataclasses.replace(JOB, operations_left=0),
         lambda: dataclasses.replace(JOB, duration=6),
+        lambda: dataclasses.replace(JOB, size=0),
+        lambda: tuner.Dispatcher("SPT").load(0, [JOB], 0.5),
+        lambda: tuner.Dispatcher("SPT").load(0, [JOB], None),
+        lambda: tuner.Dispatcher("SPT").assign(0, [[], []]),
         lambda: dataclasses.replace(JOB, due=float("nan")),
         lambda: tuner.Dispatcher("ECR-II", state={"jobs": 1}),
         lambda: tuner.Dispatcher("ECR-II", state=tuner.Dispatcher("ECR-II:k=3").state()),

@@ -15,7 +15,7 @@ from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import Rule, compiled, far_symbols
 from rules.errors import InputError
 from rules.job import FAR_SIGHTED
-from rules.routing import ROUTING
+from tuner.model.shop import ROOM_TO_ROUND
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
@@ -52,6 +52,8 @@ class WaitingJob:
         Needed only where `work_left` counts a wait or a parent after this operation.
     operations_left, backlog, backlog_after
         Its operations with this one, and the work for each machine at its next two centres.
+    size, family
+        The room that it takes in a load, and which jobs may share that load.
     """
 
     name: str
@@ -69,20 +71,22 @@ class WaitingJob:
     operations_left: int | None = None
     backlog: float | None = None
     backlog_after: float | None = None
+    size: float = 1
+    family: str | None = None
 
     def __post_init__(self) -> None:
         _check_numbers(self, "job")
         if not 0 < self.duration <= self.work_left * (1 + 1e-9):
             raise InputError(f"job {self.name} needs 0 < duration <= work_left")
         if (
-            min(self.total_work, self.weight) <= 0
+            min(self.total_work, self.weight, self.size) <= 0
             or min(self.next_duration, self.next_queue_work, self.setup) < 0
             or min(self.backlog or 0, self.backlog_after or 0) < 0
             or (self.operations_left is not None and self.operations_left < 1)
         ):
             raise InputError(
-                f"job {self.name} needs total_work, weight and operations_left above 0, and no"
-                " negative work"
+                f"job {self.name} needs total_work, weight, size and operations_left above 0, and"
+                " no negative work"
             )
 
 
@@ -132,14 +136,14 @@ def far_sight(
                 missing.add(name)
     if missing:
         wanted = ", ".join("operations_left" if name == "n" else name for name in sorted(missing))
-        warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=3)
+        warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=4)
     return far
 
 
 def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
     for name, value in vars(described).items():
         left_out = value is None and name in ("operations_left", "backlog", "backlog_after")
-        if name != "name" and not left_out and not is_finite(value):
+        if name not in ("name", "family") and not left_out and not is_finite(value):
             raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
 
 
@@ -148,6 +152,11 @@ def is_finite(value: float) -> bool:
         return math.isfinite(value)
     except TypeError:
         return False
+
+
+def _check_time(now: float) -> None:
+    if not is_finite(now):
+        raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
 
 
 class Dispatcher:
@@ -170,7 +179,7 @@ class Dispatcher:
     ) -> None:
         self._setting = setting_for(rule, plugins)
         self._pick = compiled(self._setting.rule).ctypes
-        self.rule = self._setting.spec
+        self.rule, self._policy = self._setting.spec, self._setting.by_name
         self._memory = {} if state is None else self._restore(state)
 
     def pick(
@@ -195,8 +204,117 @@ class Dispatcher:
         WaitingJob
             Ties go to the first to have joined, then to the first in the list.
         """
-        if not is_finite(now):
-            raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
+        return self._started(self._choose(now, waiting, crowd, horizon))
+
+    def assign(
+        self,
+        now: float,
+        queues: Iterable[Iterable[WaitingJob]],
+        *,
+        crowd: float | None = None,
+        horizon: float | None = None,
+    ) -> WaitingJob:
+        """Choose the job that gets a free person or tool, where several centres could use it.
+
+        Parameters
+        ----------
+        now, queues
+            The time, and for each centre with a free machine the jobs that could start there.
+        crowd, horizon
+            As for `pick`.
+
+        Returns
+        -------
+        WaitingJob
+            Each centre proposes its pick, and the rule picks among those.
+        """
+        _check_time(now)
+        competing = [jobs for jobs in map(list, queues) if jobs]
+        if not competing:
+            raise InputError("assign needs at least one waiting job")
+        for key in ("crew-queue", "crew-wait"):
+            claims = [
+                len(jobs) if key == "crew-queue" else max(now - min(j.joined for j in jobs), 0)
+                for jobs in competing
+            ]
+            least = self._policy[key] * max(claims)
+            competing = [jobs for jobs, c in zip(competing, claims, strict=True) if c >= least]
+        proposed = [self._choose(now, jobs, crowd, horizon) for jobs in competing]
+        memory = dict(self._memory)  # a second look at one moment extends no due time for good
+        chosen = self._choose(now, proposed, crowd, horizon) if proposed[1:] else proposed[0]
+        self._memory = memory
+        return self._started(chosen)
+
+    def load(
+        self,
+        now: float,
+        waiting: Iterable[WaitingJob],
+        largest_load: float,
+        *,
+        crowd: float | None = None,
+        horizon: float | None = None,
+    ) -> list[WaitingJob]:
+        """Choose the jobs that start together on a free batch machine, such as an oven.
+
+        Parameters
+        ----------
+        now, waiting, largest_load
+            The time, the jobs in the queue, and the size that the machine takes.
+        crowd, horizon
+            As for `pick`.
+
+        Returns
+        -------
+        list of WaitingJob
+            Empty if the machine is to wait for a fuller load. Ask again when a job arrives, or
+            has waited for `batch-wait` times its duration.
+        """
+        _check_time(now)
+        jobs = list(waiting)
+        if not (is_finite(largest_load) and largest_load > 0):
+            raise InputError(f"largest_load must be a number above 0, not {largest_load!r}")
+        room, load = largest_load * ROOM_TO_ROUND, []
+        if large := [job.name for job in jobs if job.size > room]:
+            raise InputError(f"job {large[0]} can never fit into a load of {largest_load:g}")
+        fitting = self._may_begin_a_load(now, jobs, largest_load)
+        while fitting:
+            chosen = self._started(self._choose(now, fitting, crowd, horizon))
+            load.append(chosen)
+            room -= chosen.size
+            alike = (job for job in jobs if job.family == chosen.family and job is not chosen)
+            jobs = fitting = [job for job in alike if job.size <= room]
+        return load
+
+    def route(self, alternatives: Iterable[Alternative]) -> Alternative:
+        """Choose where a job is to go next.
+
+        Parameters
+        ----------
+        alternatives
+            One for each machine that could do its operation.
+
+        Returns
+        -------
+        Alternative
+            Ties go to the first in the list.
+        """
+        by_queue, by_setup = self._policy["route-queue"], self._policy["route-setup"]
+        if not (listed := list(alternatives)):
+            raise InputError("route needs at least one alternative")
+        return min(
+            listed,
+            key=lambda a: a.free_in + by_queue * a.queue_work + by_setup * a.setup + a.duration,
+        )
+
+    def state(self) -> dict[str, Any]:
+        """What is remembered of the jobs, as data for JSON, for `Dispatcher(state=...)`."""
+        jobs = {name: list(memory) for name, memory in self._memory.items()}
+        return {"format": FORMAT, "rule": self.rule, "jobs": jobs}
+
+    def _choose(
+        self, now: float, waiting: Iterable[WaitingJob], crowd: float | None, horizon: float | None
+    ) -> WaitingJob:
+        _check_time(now)
         if not all(each is None or (is_finite(each) and each >= 0) for each in (crowd, horizon)):
             raise InputError(f"crowd and horizon must be 0 or more, not {crowd!r} and {horizon!r}")
         jobs = sorted(waiting, key=lambda job: job.joined)
@@ -218,36 +336,27 @@ class Dispatcher:
                     float(floats[at + q.EXTENSIONS]),
                     float(floats[at + q.EXPEDITE]),
                 ]
-        chosen = jobs[answer - 1]
-        if chosen.last_step or math.isclose(chosen.duration, chosen.work_left):
-            self._memory.pop(str(chosen.name), None)  # its last operation
-        return chosen
+        return jobs[answer - 1]
 
-    def route(self, alternatives: Iterable[Alternative]) -> Alternative:
-        """Choose where a job is to go next.
+    def _started(self, job: WaitingJob) -> WaitingJob:
+        if job.last_step or math.isclose(job.duration, job.work_left):
+            self._memory.pop(str(job.name), None)
+        return job
 
-        Parameters
-        ----------
-        alternatives
-            One for each machine that could do its operation.
-
-        Returns
-        -------
-        Alternative
-            Ties go to the first in the list.
-        """
-        by_queue, by_setup = self._setting.values[-len(ROUTING) :]
-        if not (listed := list(alternatives)):
-            raise InputError("route needs at least one alternative")
-        return min(
-            listed,
-            key=lambda a: a.free_in + by_queue * a.queue_work + by_setup * a.setup + a.duration,
-        )
-
-    def state(self) -> dict[str, Any]:
-        """What is remembered of the jobs, as data for JSON, for `Dispatcher(state=...)`."""
-        jobs = {name: list(memory) for name, memory in self._memory.items()}
-        return {"format": FORMAT, "rule": self.rule, "jobs": jobs}
+    def _may_begin_a_load(
+        self, now: float, jobs: list[WaitingJob], largest_load: float
+    ) -> list[WaitingJob]:
+        fills: dict[str | None, float] = {}
+        for job in jobs:
+            fills[job.family] = min(fills.get(job.family, 0) + job.size / largest_load, 1)
+        ready = [
+            job
+            for job in jobs
+            if fills[job.family] * ROOM_TO_ROUND >= self._policy["batch-min"]
+            or now - job.joined >= self._policy["batch-wait"] * job.duration
+        ]
+        least = self._policy["batch-fill"] * max((fills[job.family] for job in ready), default=0)
+        return [job for job in ready if fills[job.family] * ROOM_TO_ROUND >= least]
 
     def _restore(self, state: Mapping[str, Any]) -> dict[str, list[float]]:
         try:
