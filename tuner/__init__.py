@@ -8,10 +8,11 @@ from tuner.version import VERSION
 
 if TYPE_CHECKING:
     from tuner.api.compare import compare
-    from tuner.api.dispatcher import Alternative, Dispatcher, WaitingJob
+    from tuner.api.dispatcher import Dispatcher
     from tuner.api.evolve import evolve
     from tuner.api.problem import Problem
     from tuner.api.simulate import simulate
+    from tuner.api.waiting import Alternative, WaitingJob
     from tuner.model.families import generate
     from tuner.model.orders import Operation, Order
     from tuner.model.shop import Shop
@@ -34,7 +35,8 @@ else:
         {
             "tuner.api.compare": ["compare"],
             "tuner.api.simulate": ["simulate"],
-            "tuner.api.dispatcher": ["Alternative", "Dispatcher", "WaitingJob"],
+            "tuner.api.dispatcher": ["Dispatcher"],
+            "tuner.api.waiting": ["Alternative", "WaitingJob"],
             "tuner.reading.shop.building": ["build_shop"],
             "tuner.model.orders": ["Operation", "Order"],
             "tuner.output.shop_files": ["save_shops"],

@@ -1,0 +1,129 @@
+"""What a live shop tells the `Dispatcher` of its waiting jobs and its machines."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+from rules.definition import Rule, far_symbols
+from rules.errors import InputError
+from rules.job import FAR_SIGHTED
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaitingJob:
+    """A job in a queue. All times are numbers in one unit, such as working hours since a date.
+
+    Parameters
+    ----------
+    name, duration, work_left, total_work
+        The job, the waiting operation's duration, the work left with it, and all of its work.
+    due, joined, release, weight
+        When it is due, joined this queue and was released, and how much it matters.
+    next_duration, next_queue_work
+        Its next operation's duration, and that of the other jobs waiting at its next centre.
+    setup
+        What this pick would cost now, as far as the sequence decides.
+    last_step
+        Needed only where `work_left` counts a wait or a parent after this operation.
+    operations_left, backlog, backlog_after
+        Its operations with this one, and the work for each machine at its next two centres.
+    size, family
+        The room that it takes in a load, and which jobs may share that load.
+    """
+
+    name: str
+    duration: float
+    work_left: float
+    total_work: float
+    due: float
+    joined: float
+    next_duration: float = 0
+    next_queue_work: float = 0
+    release: float = 0
+    weight: float = 1
+    setup: float = 0
+    last_step: bool = False
+    operations_left: int | None = None
+    backlog: float | None = None
+    backlog_after: float | None = None
+    size: float = 1
+    family: str | None = None
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, "job")
+        if not 0 < self.duration <= self.work_left * (1 + 1e-9):
+            raise InputError(f"job {self.name} needs 0 < duration <= work_left")
+        if (
+            min(self.total_work, self.weight, self.size) <= 0
+            or min(self.next_duration, self.next_queue_work, self.setup) < 0
+            or min(self.backlog or 0, self.backlog_after or 0) < 0
+            or (self.operations_left is not None and self.operations_left < 1)
+        ):
+            raise InputError(
+                f"job {self.name} needs total_work, weight, size and operations_left above 0, and"
+                " no negative work"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """A machine that could do a job's next operation. Times are lengths, in one unit.
+
+    Parameters
+    ----------
+    name, duration
+        The machine, and the time of the operation there and of the wait after it.
+    free_in, queue_work
+        The time until it is free and on shift, and its share of the work at its centre.
+    setup
+        What the job would need on it as it is set up now.
+    """
+
+    name: str
+    duration: float
+    free_in: float = 0
+    queue_work: float = 0
+    setup: float = 0
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, "alternative")
+
+
+def far_sight(
+    rule: Rule, jobs: list[WaitingJob], crowd: float | None, horizon: float | None
+) -> dict[str, list[float]]:
+    """Each far-sighted symbol by job. What is wanted and not given is guessed from this queue."""
+    far = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
+    if not far_symbols(rule):
+        return far
+    mean_duration = sum(job.duration for job in jobs) / len(jobs)
+    work_left, missing = sum(job.work_left for job in jobs), set()
+    for slot, job in enumerate(jobs):
+        for name, (given, guess) in {
+            "n": (job.operations_left, 1 + (job.work_left - job.duration) / mean_duration),
+            "backlog": (job.backlog, job.next_queue_work),
+            "backlog_after": (job.backlog_after, 0),
+            "crowd": (crowd, len(jobs)),
+            "horizon": (horizon, work_left),
+        }.items():
+            far[name][slot] = guess if given is None else given
+            if given is None and name in far_symbols(rule):
+                missing.add(name)
+    if missing:
+        wanted = ", ".join("operations_left" if name == "n" else name for name in sorted(missing))
+        warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=4)
+    return far
+
+
+def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
+    for name, value in vars(described).items():
+        left_out = value is None and name in ("operations_left", "backlog", "backlog_after")
+        if name not in ("name", "family") and not left_out and not is_finite(value):
+            raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
+
+
+def is_finite(value: float) -> bool:
+    try:
+        return math.isfinite(value)
+    except TypeError:
+        return False
