@@ -1,0 +1,37 @@
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT
+
+
+@pytest.fixture
+def example(monkeypatch):
+    def run(name, evaluations):
+        monkeypatch.setenv("MPLBACKEND", "Agg")
+        monkeypatch.setattr(sys, "argv", [name, str(evaluations)])
+        return runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+
+    return run
+
+
+def test_a_new_rule_is_tested_against_three_tuned_baselines(example):
+    tests = example("new_rule.py", 20)["tests"]
+    assert [spec.partition(":")[0] for spec in tests["rule"]] == ["ATC", "COVERT", "MOD"]
+    assert (tests["wins"] + tests["ties"] + tests["losses"] == 30).all()
+
+
+def test_thirty_runs_give_attainment_surfaces(example):
+    names = example("attainment.py", 12)
+    assert len({front.tobytes() for front in names["fronts"]}) > 20
+    best, _, worst = (line.get_ydata().min() for line in names["axis"].lines)
+    assert best < worst
+    assert Path("attainment.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_optuna_tunes_on_our_simulator(example):
+    names = example("with_optuna.py", 12)
+    assert len(names["study"].trials) == 12
+    assert names["held_out"]["rule"].str.startswith("ATC:k_a=").all()
