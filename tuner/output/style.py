@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -43,7 +44,11 @@ def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     metadata: dict[str, None] = (
         {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
     )
+    quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     with matplotlib.rc_context({"svg.hashsalt": "dispatch-tuner"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(image, format=kind, dpi=dpi, metadata=metadata)
+        if layout := figure.get_layout_engine():  # else each saving would draw the figure twice
+            layout.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(image, format=kind, dpi=dpi, metadata=metadata, **quickly)
     return image.getvalue()

@@ -54,9 +54,7 @@ def plot_front(
 
 def pareto_files(result: Result) -> dict[str, bytes]:
     figure = _figure(result)
-    png = image_bytes(figure)
-    figure.set_layout_engine("none")  # laid out by now, and that takes as long as drawing
-    return {"pareto.png": png, "pareto.svg": image_bytes(figure, "svg")}
+    return {f"pareto.{kind}": image_bytes(figure, kind) for kind in ("png", "svg")}
 
 
 def _figure(result: Result) -> Figure:
