@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import io
 import os
 import sys
@@ -77,6 +78,7 @@ def main(words: Sequence[str]) -> int:
 
 
 def run() -> NoReturn:
+    gc.set_threshold(100_000)  # numba and matplotlib make many objects, and little garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     try:
@@ -88,4 +90,5 @@ def run() -> NoReturn:
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
+    gc.freeze()  # nor is it worth collecting on the way out
     sys.exit(status)

@@ -1,5 +1,6 @@
 """Variations of a shop: due dates by a factor, and times that turn out otherwise."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -62,9 +63,16 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
         duration, setup, wait = drawn[:, operation]
         realisation = Realisation(duration, setup, wait, int(random.integers(2**48)))
         name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
-        return replace(shop, name=name, realisation=realisation, family=None)
+        return realised(shop, name, realisation)
 
     return [vary(index) for index in range(count)]
+
+
+def realised(shop: Shop, name: str, realisation: Realisation | None) -> Shop:
+    """As `replace` would give it, but without checking the same shop hundreds of times."""
+    scenario = copy.copy(shop)
+    vars(scenario).update(name=name, realisation=realisation, family=None)
+    return scenario
 
 
 def check_scenarios(noise: float | None, count: int | None) -> None:

@@ -10,9 +10,9 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.intervals import margins
 from tuner.common.types import Floats
-from tuner.model.scenarios import FRESH
+from tuner.model.scenarios import realised
 from tuner.model.shop import MAX_OPERATIONS, Shop
-from tuner.scheduling.risk import Conditions, Replays
+from tuner.scheduling.risk import Replays
 from tuner.simulation.objectives import OBJECTIVES
 
 _MOST_CENTERS, _MOST_CREWS = 6, 4
@@ -28,16 +28,17 @@ class Remedy(NamedTuple):
 
 
 def remedies(
-    shop: Shop,
+    scenarios: list[Shop],
     setting: Setting,
-    conditions: Conditions,
+    workers: int,
     usage: tuple[Floats, Floats],
     before: Floats,
 ) -> list[Remedy]:
     """For the centres and crews with the highest `usage`, best first. `before` is by scenario."""
     found = []
-    for change, now, changed in _changes(shop, *usage):
-        gains = before - Replays(changed, conditions, FRESH).by_rule(setting)
+    for change, now, changed in _changes(scenarios[0], *usage):
+        alike = [realised(changed, each.name, each.realisation) for each in scenarios]
+        gains = before - Replays(alike, workers).by_rule(setting)
         margin = margins(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
         found.append(Remedy(change, now, gains.mean(axis=0), margin))
     return sorted(found, key=lambda remedy: (-remedy.gain[_RANKED_BY]).tolist())

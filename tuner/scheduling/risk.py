@@ -12,7 +12,7 @@ from rules.setting import Setting
 from tuner.common.defaults import NOISE
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import counted, option
-from tuner.model.scenarios import FRESH, check_scenarios, describe_scenarios, scenarios
+from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
@@ -53,6 +53,10 @@ class Conditions:
         )
         return cls(noise, count * bool(noise or shop.breakdowns), seed, Threads(workers).workers)
 
+    def draw(self, shop: Shop, stream: int) -> list[Shop]:
+        """Its scenarios; without any, the shop as planned."""
+        return scenarios(shop, self.noise, self.scenarios, self.seed, stream) or [shop]
+
     def describe(self, shop: Shop) -> str:
         return (
             f"{counted(self.scenarios, 'scenario')}, with {describe_scenarios([shop], self.noise)}"
@@ -60,16 +64,14 @@ class Conditions:
 
 
 class Replays:
-    """Results have a row for each scenario; without any, one for the shop as planned."""
+    """One shop in its scenarios. Results have a row for each."""
 
-    def __init__(self, shop: Shop, conditions: Conditions, stream: int) -> None:
-        noise, count, seed = conditions.noise, conditions.scenarios, conditions.seed
-        shops = scenarios(shop, noise, count, seed, stream) or [shop]
-        size = max(_OPERATIONS_PER_SIMULATOR // (len(shop.center) + 1), 1)
+    def __init__(self, shops: list[Shop], workers: int) -> None:
+        size = max(_OPERATIONS_PER_SIMULATOR // (len(shops[0].center) + 1), 1)
         self._simulators = [
             Simulator(shops[n : n + size], detailed=True) for n in range(0, len(shops), size)
         ]
-        self._workers = min(conditions.workers, len(self._simulators))
+        self._workers = min(workers, len(self._simulators))
 
     def by_rule(self, setting: Setting) -> Floats:
         return self._each(lambda simulator: simulator.scores(setting))
@@ -100,11 +102,10 @@ class Risk(NamedTuple):
 
 
 def assess(
-    timetable: Timetable, setting: Setting, conditions: Conditions, start: Timetable | None
+    timetable: Timetable, setting: Setting, replays: Replays, start: Timetable | None
 ) -> Risk:
     """`start` is the rule's own plan, if this one improves on it."""
     shop, lists = timetable.shop, timetable.lists
-    replays = Replays(shop, conditions, FRESH)
     by_list, done = replays.with_completions(lists)
     ways = {
         LIVE: replays.by_rule(setting),

@@ -9,6 +9,7 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH
+from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
 from tuner.scheduling.machine_time import crew_usage, usage
 from tuner.scheduling.remedies import Remedy, remedies
@@ -38,11 +39,19 @@ class Analysis:
     improvement: Improvement | None = None
 
     @cached_property
+    def _scenarios(self) -> list[Shop]:
+        return self.conditions.draw(self.timetable.shop, FRESH)
+
+    @property
+    def _replays(self) -> Replays:
+        return Replays(self._scenarios, self.conditions.workers)
+
+    @cached_property
     def risk(self) -> Risk | None:
         if not self.conditions.scenarios:
             return None
         start = self.improvement.start if self.improvement and self.improvement.repeat else None
-        return assess(self.timetable, self.setting, self.conditions, start)
+        return assess(self.timetable, self.setting, self._replays, start)
 
     @cached_property
     def delays(self) -> Delays:
@@ -72,12 +81,12 @@ class Analysis:
         """The rule's objectives by scenario."""
         if self.risk:
             return self.risk.ways[LIVE]
-        return Replays(self.timetable.shop, self.conditions, FRESH).by_rule(self.setting)
+        return self._replays.by_rule(self.setting)
 
     @cached_property
     def remedies(self) -> list[Remedy]:
         busy = self.usage, self.crew_usage
-        return remedies(self.timetable.shop, self.setting, self.conditions, busy, self.live)
+        return remedies(self._scenarios, self.setting, self.conditions.workers, busy, self.live)
 
     def job_columns(self) -> ByTitle:
         timetable, columns = self.timetable, self.timetable.job_columns()

@@ -37,15 +37,20 @@ _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
 
 def _spellings(field: str, title: str) -> set[str]:
     """The title run together, with and without a remark in brackets, a unit, or "No"."""
-    words = words_of(title)
-    if rate_in(title) and FIELDS[field].kind == SPAN:
-        return {"unitduration"}
-    if field == "weight" and _MASSES.intersection(words):
+    if field == "weight" and _MASSES.intersection(words_of(title)):
         return set()  # what the part weighs is not how much the order matters
+    return _spellings_of_kind(FIELDS[field].kind, title)
+
+
+@functools.lru_cache(maxsize=100)
+def _spellings_of_kind(kind: str, title: str) -> set[str]:
+    words = words_of(title)
+    if kind == SPAN and rate_in(title):
+        return {"unitduration"}
     found = {"".join(words)}
     words = words_of(_without_remark(title))
     found.add("".join(words))
-    if FIELDS[field].kind == NAME:
+    if kind == NAME:
         found |= {"".join(words).removesuffix(word) for word in _LABEL_WORDS}
     elif words and unit_named(words[-1]):
         found.add("".join(words[:-1]).removesuffix("in"))

@@ -114,7 +114,7 @@ def _that_hold_up(
     """Those whose lists beat the rule's in scenarios that no report uses, the best first."""
     plan, conditions = analysis.timetable, analysis.conditions
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
-    replays = Replays(plan.shop, fewer, CHOOSING)
+    replays = Replays(fewer.draw(plan.shop, CHOOSING), fewer.workers)
     before, *after = (
         replays.by_lists(each.lists).mean(axis=0).tolist()
         for each in (plan, *(p for _, p in better))

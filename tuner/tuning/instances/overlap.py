@@ -40,11 +40,10 @@ def shares_trained_on(training: Sequence[Shop], holdout: Sequence[Shop]) -> list
 def _goes_on(first: _Order, second: _Order) -> bool:
     """Whether one is the other with some work done. Names alone may be J1, J2 in every shop."""
     less, more = sorted((first.work, second.work), key=len)
-    changed = (Counter(less) - Counter(more)).total()
-    same_centers = not Counter(c for c, _ in less) - Counter(c for c, _ in more)
-    if first.due == second.due:
-        return same_centers and changed <= 1  # the one that is running
-    return same_centers and changed == 0 and len(more) > 1
+    if first.due != second.due:
+        return len(more) > 1 and set(less) <= set(more) and Counter(less) <= Counter(more)
+    changed = (Counter(less) - Counter(more)).total()  # the one that is running may have
+    return changed <= 1 and Counter(c for c, _ in less) <= Counter(c for c, _ in more)
 
 
 def _orders(shop: Shop) -> Iterator[_Order]:
