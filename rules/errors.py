@@ -16,10 +16,16 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     options = list(known)
-    nearest = max(options, key=lambda option: _likeness(name, option), default="")
-    hint = f"Did you mean {nearest}? " if _likeness(name, nearest) >= 0.55 else ""
+    meant = nearest(name, options)
+    hint = f"Did you mean {meant}? " if meant else ""
     listed = ", ".join(options[:40]) + (", ..." if len(options) > 40 else "")
     return f"{hint}Known: {listed or 'none'}."
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """What was probably meant, if anything is near enough."""
+    best = max(known, key=lambda option: _likeness(name, option), default="")
+    return best if _likeness(name, best) >= 0.55 else None
 
 
 def _likeness(typed: str, option: str) -> float:

@@ -1,4 +1,6 @@
 import os
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +11,7 @@ import pytest
 import tuner
 from tests.helpers import ROOT, contents, finish, read_exactly, start
 from tuner.cli.main import COMMANDS
+from tuner.cli.parser import CommandParser
 from tuner.output.runs.files import RUN_FILES
 from tuner.simulation.objectives import OBJECTIVES
 
@@ -185,3 +188,20 @@ def test_schedule_reminds_of_the_config_that_the_presets_were_tuned_with(cli):
     command = ("schedule", "--presets", "run", "--noise", 0)
     assert "tuned with --config" in cli(*command, BOOK[0])
     assert "tuned with" not in cli(*command, *BOOK)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_leads_with_an_example_that_parses(name):
+    command = COMMANDS[name]
+    parser = CommandParser(name, command)
+    text = parser.format_help()
+    assert f"python -m tuner {name} {command.EXAMPLE}" in "".join(text.splitlines()[:6])
+    assert parser.arguments(shlex.split(command.EXAMPLE))
+    leading = re.findall(r"^  (--[a-z-]+)", text.partition("other options")[0], re.MULTILINE)
+    assert leading == command.USUAL_FLAGS.split()
+
+
+def test_a_mistyped_flag_gets_the_nearest_one_alone(cli):
+    error = cli("evolve", "--evaluatoins", 5, status=2)
+    assert error == "error: unknown flag '--evaluatoins'. Did you mean --evaluations?\n"
+    assert cli("evolve", "--xyzzy", status=2).endswith("See: python -m tuner evolve --help\n")

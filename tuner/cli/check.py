@@ -10,6 +10,9 @@ from tuner.common.notes import Caution
 from tuner.reading.config import other_tables, resolve
 from tuner.reading.options import Config
 
+EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
+USUAL_FLAGS = "--shift --machines --start --column --config --save"
+
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument

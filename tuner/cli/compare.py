@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from tuner.model.shop import Shop
     from tuner.tuning.comparison import PairedTest
 
+EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
+USUAL_FLAGS = "--config --rule --presets --against --csv"
+
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument

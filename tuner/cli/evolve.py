@@ -10,12 +10,16 @@ from tuner.common import defaults
 from tuner.reading.config import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
+EXAMPLE = "orders.csv --config shop.toml --out tuned"
+USUAL_FLAGS = "--config --baseline --objectives --evaluations --out --resume"
+
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
-    add("--rules", action="append", metavar="NAME,...", help="or paper, its 19 (default: all)")
-    add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help="or one value; repeatable")
+    add("--rules", action="append", metavar="NAME,...", help="the rules to tune (default: all)")
+    help_ = "another range for a parameter, or one value that fixes it; repeatable"
+    add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help=help_)
     shared.declare_plugin(parser)
     help_ = f"one or more of {', '.join(OBJECTIVES)}, or your own (default: the first three)"
     add("--objectives", default=DEFAULT_OBJECTIVES, metavar="NAME,...", help=help_)
@@ -24,7 +28,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
     help_ = "a SPEC, presets or none, in place of the shipped presets; repeatable"
     add("--start-from", action="append", metavar="WHAT", help=help_)
-    help_ = f"or {defaults.TEXTBOOK}, the textbook's NSGA-II (default: %(default)s)"
+    help_ = f"{defaults.TEXTBOOK} runs the textbook's NSGA-II (default: %(default)s)"
     add("--search", default=defaults.SURROGATE, metavar="NAME", help=help_)
     help_ = "settings in a generation (default: %(default)s)"
     add("--population", type=int, default=defaults.POPULATION, metavar="N", help=help_)
@@ -34,7 +38,7 @@ def declare(parser: ArgumentParser) -> None:
     shared.declare_seed(parser)
     shared.declare_workers(parser)
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler, as tcp://HOST:8786")
-    add("--out", type=Path, metavar="DIR", help="(default: a new folder in runs/)")
+    add("--out", type=Path, metavar="DIR", help="where to save (default: a new folder in runs/)")
     add("--resume", action="store_true", help="carry on the run in --out, or the latest in runs/")
     shared.declare_specs(parser)
     shared.declare_split(parser)

@@ -1,17 +1,20 @@
 """Write a built-in family's shops as order tables."""
 
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from tuner.cli import shared
 from tuner.model.recipes import RECIPES
 
+EXAMPLE = "dynamic:load=0.85 --count 5 --out shops"
+USUAL_FLAGS = "--out --count"
+
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", help="its name, perhaps with numbers, as in dynamic:load=0.85")
-    parser.formatter_class, parser.epilog = RawDescriptionHelpFormatter, _recipes()
-    add("--out", type=Path, required=True, metavar="DIR")
+    parser.epilog = _recipes()
+    add("--out", type=Path, required=True, metavar="DIR", help="where to save")
     add("--count", type=int, metavar="N", help="(default: all that the family has)")
     shared.declare_seed(parser)
 

@@ -1,6 +1,5 @@
 """The entry point. Commands import their work when they run, so that --help answers at once."""
 
-import argparse
 import errno
 import gc
 import io
@@ -11,6 +10,7 @@ from typing import NoReturn
 
 from rules.errors import InputError, unknown
 from tuner.cli import check, compare, evolve, generate, pick, report, rules, schedule
+from tuner.cli.parser import PROGRAM, CommandParser, Parser
 from tuner.common.wording import AS_FLAGS
 from tuner.version import VERSION
 
@@ -24,24 +24,14 @@ COMMANDS = {
     "generate": generate,
     "rules": rules,
 }
-PROGRAM = "python -m tuner"
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See: {self.prog} --help")
-
-
-def _overview() -> _Parser:
+def _overview() -> Parser:
     listing = "\n".join(f"  {name:10}{module.__doc__}" for name, module in COMMANDS.items())
-    parser = _Parser(
-        PROGRAM,
-        usage=f"{PROGRAM} COMMAND [options]",
-        description=f"Choose and tune job shop dispatching rules.\n\ncommands:\n{listing}",
-        epilog=f"Each command has its own --help. To see it work, run: {PROGRAM} evolve",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    about = f"Choose and tune job shop dispatching rules.\n\nexample:\n  {PROGRAM} evolve"
+    parser = Parser(PROGRAM, f"{PROGRAM} COMMAND [options]", f"{about}\n\ncommands:\n{listing}")
+    parser.epilog = "Each command has its own --help."
     parser.add_argument("--version", action="version", version=f"dispatch-tuner {VERSION}")
     return parser
 
@@ -53,14 +43,7 @@ def _run_command(words: Sequence[str]) -> int:
     if name not in COMMANDS:
         raise unknown("command", name, COMMANDS)
     command = COMMANDS[name]
-    # No abbreviations: a flag added later would break the scripts that used them.
-    parser = _Parser(f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
-    command.declare(parser)
-    flags = parser._option_string_actions
-    for flag in (word.partition("=")[0] for word in words if word.startswith("--")):
-        if flag != "--" and flag not in flags:
-            raise unknown("flag", flag, (each for each in flags if each.startswith("--")))
-    return command.run(parser.parse_intermixed_args(words)) or 0
+    return command.run(CommandParser(name, command).arguments(words)) or 0
 
 
 def main(words: Sequence[str]) -> int:

@@ -7,6 +7,9 @@ from tuner.cli import shared
 from tuner.cli.screen import print_scores, say
 from tuner.common.notes import Caution
 
+EXAMPLE = "tuned --limit tardy_rate=15% --minimize max_tardiness --save ours"
+USUAL_FLAGS = "--limit --minimize --save"
+
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument

@@ -3,6 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+EXAMPLE = "tuned"
+USUAL_FLAGS = ""
+
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("run", type=Path, metavar="RUN", help="the folder of an evolve")

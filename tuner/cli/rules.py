@@ -7,6 +7,9 @@ from rules.policies import POLICIES
 from tuner.cli import shared
 from tuner.cli.screen import print_table
 
+EXAMPLE = "--plugin my_rule.py"
+USUAL_FLAGS = "--plugin"
+
 
 def declare(parser: ArgumentParser) -> None:
     shared.declare_plugin(parser)

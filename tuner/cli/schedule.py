@@ -12,6 +12,8 @@ from tuner.common.notes import Caution
 from tuner.reading.config import other_tables, resolve
 
 _RISK = ("noise", "scenarios")
+EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
+USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -21,7 +23,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--name", help="the preset (default: balanced)")
     shared.declare_plugin(parser)
-    add("--out", type=Path, metavar="DIR", help="(default: schedules/ and the shop's name)")
+    add("--out", type=Path, metavar="DIR", help="where to save (default: in schedules/)")
     add("--improve", type=float, metavar="SECONDS", help="search for a better plan than the rule's")
     help_ = "for --improve (default: tardy rate, mean and max tardiness, with none made worse)"
     add("--minimize", metavar="OBJECTIVE", help=help_)

@@ -65,11 +65,12 @@ def declare_specs(parser: ArgumentParser) -> None:
 
 
 def declare_seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    help_ = "fixes all that is drawn (default: 0)"
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help=help_)
 
 
 def declare_workers(parser: ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, metavar="N", help="(default: all cores)")
+    parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
 
 
 def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:
