@@ -47,7 +47,10 @@ def test_an_edit_to_any_file_of_the_simulator_changes_the_key(tmp_path):
     assert engine(PlainSimulation).py_func.__qualname__.endswith(keys[0])
 
 
-def test_at_first_use_a_second_process_compiles_the_rules(tmp_path):
+def test_at_first_use_only_what_is_needed_is_compiled(tmp_path):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert "FIFO" in finish(start("compare", "--rule", "FIFO", "--workers", 2, env=cold))
-    assert list(tmp_path.rglob("*spt_*.nbi"))  # which the command itself never needed
+    compiled = sorted(
+        path.name.split(".")[1].rpartition("_")[0] for path in tmp_path.rglob("*.nbi")
+    )
+    assert compiled == ["PlainSimulation", "fifo"]

@@ -63,7 +63,7 @@ def run(args: Namespace) -> None:
     _check_files(args)
 
     shops = _shops(args)
-    with compiling_on_two_cores(args.workers):
+    with compiling_on_two_cores(args.workers, (each.rule.name for each in settings)):
         comparison = Comparison(shops, settings, scoring, args.workers)
     table = comparison.means()
     objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]

@@ -46,6 +46,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from rules.catalogue import catalogue
     from tuner.api.evolve import evolve
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.run_summary import print_summary
@@ -62,7 +63,7 @@ def run(args: Namespace) -> int:
         options |= _recorded_start(options, out)
     shops = shared.read_and_tell(sources, args.seed, options)
     split = shared.split_options(args, options)
-    with compiling_on_two_cores(args.workers), progress_bar() as progress:
+    with compiling_on_two_cores(args.workers, catalogue()), progress_bar() as progress:
         result = evolve(
             shops,
             **split,

@@ -3,29 +3,34 @@
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from rules.compiled.internals import event
 from tuner.simulation import engine
 from tuner.simulation.evaluation import Threads
 
-_FILL_THE_CACHE = """from rules.catalogue import BUILT_IN
+_FILL_THE_CACHE = """import sys
+from rules.catalogue import BUILT_IN
 from rules.definition import compiled
-for rule in BUILT_IN: compiled(rule)"""
+from rules.listed import listed
+known = {rule.name: rule for rule in (*BUILT_IN, listed)}
+for name in filter(known.get, sys.argv[1:]): compiled(known[name])"""
 
 
 class _Helper(event.Listener):
     """Threads would be no help, as numba compiles one function at a time in each process."""
 
-    process: subprocess.Popen[bytes] | None = None
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        self.process: subprocess.Popen[bytes] | None = None
 
     def on_start(self, event: "event.Event") -> None:
         module = event.data["dispatcher"].py_func.__module__ or ""
         if self.process is None and module.startswith(engine.__name__):
             with suppress(OSError):  # whatever it leaves undone is compiled when it is needed
                 self.process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _FILL_THE_CACHE],
+                    [sys.executable, "-P", "-c", _FILL_THE_CACHE, *self._names],
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
@@ -36,11 +41,15 @@ class _Helper(event.Listener):
 
 
 @contextmanager
-def compiling_on_two_cores(workers: int | None) -> Iterator[None]:
+def compiling_on_two_cores(workers: int | None, rules: Iterable[str]) -> Iterator[None]:
+    """`rules` are names, in the order of their use. The second process takes them from the last, so
+    that the two do not compile the same ones side by side.
+    """
+    names = list(dict.fromkeys(rules))[::-1]
     if Threads(workers).workers == 1:
         yield
         return
-    with event.install_listener("numba:compile", helper := _Helper()):
+    with event.install_listener("numba:compile", helper := _Helper(names)):
         try:
             yield
         finally:

@@ -35,7 +35,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from rules.listed import listed
+    from rules.setting import split_spec
     from tuner.api.simulate import simulate
+    from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.schedule_summary import print_analysis
     from tuner.model.calendar import format_moments, today
     from tuner.output.runs.presets import load_presets
@@ -65,7 +68,9 @@ def run(args: Namespace) -> int:
     )
 
     shops = shared.read_and_tell([args.shop], args.seed, options)
-    with progress_bar() as progress:
+    # Lists are replayed, and EDD shows which orders would be late in an empty shop.
+    used = [split_spec(rule if args.rule else rule.rule)[0].upper(), listed.name, "EDD"]
+    with compiling_on_two_cores(args.workers, used), progress_bar() as progress:
         schedule = simulate(
             shops,
             rule,
