@@ -21,8 +21,10 @@
 
   function box(pen, begin, end, top, height, colour) {
     const [a, b] = [Math.max(x(begin), left), Math.min(x(end), width)];
+    if (b < a) return;
     pen.fillStyle = colour;
-    if (b >= a) pen.fillRect(a, top, Math.max(b - a - (b - a > 4), 0.7), height);
+    // On whole pixels, which need no smoothing.
+    pen.fillRect(Math.floor(a), top, Math.max(Math.floor(b) - Math.floor(a) - (b - a > 4), 1), height);
   }
 
   function lane(operation, top) {
@@ -32,15 +34,30 @@
 
   const standsOut = (order) => (view.chosen >= 0 ? view.path.has(order) : view.found?.[order] ?? true);
 
+  // Of the thin bars that begin in one pixel, only the one that matters most is drawn.
+  function visible(row) {
+    const weight = (each) => STATES.length * standsOut(operations.order[each]) + orders.state[operations.order[each]];
+    const [wide, thin] = [[], new Map()];
+    for (const each of bars[row]) {
+      const [begin, end] = [x(operations.start[each]), x(operations.end[each])];
+      if (begin > width) break;
+      if (end < left) continue;
+      const pixel = Math.floor(begin) + width * operations.lane[each];
+      if (end - begin > 1) wide.push(each);
+      else if (!thin.has(pixel) || weight(each) > weight(thin.get(pixel))) thin.set(pixel, each);
+    }
+    return [...thin.values(), ...wide];
+  }
+
   function drawRow(pen, row, top) {
-    const shown = bars[row].filter((each) => operations.end[each] >= from && operations.start[each] <= to);
+    const shown = visible(row);
     for (const each of shown) {
       const order = operations.order[each];
       const { colours } = STATES[orders.state[order]];
       const [start, setupEnd] = [operations.start[each], operations.setupEnd[each]];
       pen.globalAlpha = standsOut(order) ? 1 : 0.15;
       box(pen, start, operations.end[each], ...lane(each, top), colours[order % colours.length]);
-      if (setupEnd > start) box(pen, start, setupEnd, ...lane(each, top), SHADES["set-up"]);
+      if (x(setupEnd) - x(start) > 0.5) box(pen, start, setupEnd, ...lane(each, top), SHADES["set-up"]);
     }
     pen.globalAlpha = 0.85;
     for (const [key, shade] of [["off", "off shift"], ["down", "down"]]) {
