@@ -24,6 +24,8 @@ PARTS = {
 
 def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
+    help_ = "turns of each whole search or command (default: %(default)s)"
+    parser.add_argument("--rounds", type=int, default=2, metavar="N", help=help_)
 
 
 def run(args: Namespace) -> None:

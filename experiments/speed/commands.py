@@ -50,7 +50,7 @@ def first_and_later(args: Namespace) -> pd.DataFrame:
     """From start to exit, with an empty compile cache and then a full one, beside release 0.2."""
     rows = []
     with released_sources("0.2") as released:
-        for name, words in [*_FIRST_COMMANDS.items()] * 2:
+        for name, words in [*_FIRST_COMMANDS.items()] * args.rounds:
             for tree, folder in (("0.2", released), ("now", ROOT)):
                 tell(f"{name}, {tree}")
                 rows.append((name, tree, *_first_and_later(words, folder)))

@@ -1,9 +1,11 @@
 """Whole searches: on one and two workers, and on a cluster."""
 
 import functools
+import multiprocessing
 import time
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 from unittest import mock
@@ -29,7 +31,7 @@ def workers(args: Namespace) -> pd.DataFrame:
         if shops:
             tell(f"one worker against two on {name}")
             tuner.evolve(shops, evaluations=1)  # compiles
-            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(3)]
+            runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(args.rounds)]
             one, two = (min(each) for each in zip(*runs, strict=True))
             rows.append(
                 {
@@ -37,12 +39,30 @@ def workers(args: Namespace) -> pd.DataFrame:
                     "one_worker_s": one[0],
                     "two_workers_s": two[0],
                     "speedup": one[0] / two[0],
+                    "two_processes": _two_processes(shops),
                     "outside_simulator_percent_one": 100 * (1 - one[1] / one[0]),
                     "outside_simulator_percent_two": 100 * (1 - two[1] / 2 / two[0]),
                     "breeding_percent_two": 100 * two[2] / two[0],
                 }
             )
     return pd.DataFrame(rows)
+
+
+def _two_processes(shops: Any) -> float:
+    """The machine's limit: what two separate processes simulate in the time that one does."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        paces = [sum(pool.map(_pace, [shops] * count)) for count in (2, 1, 2, 1, 2)]
+    return (paces[2] + paces[4]) / (paces[1] + paces[3])  # the first only starts both processes
+
+
+def _pace(shops: Any) -> float:
+    """Evaluations of SCOUT in a second."""
+    problem, count = tuner.Problem(shops, "SCOUT", workers=1), 0
+    problem.evaluate(point := [low for low, _ in problem.bounds])
+    began = time.perf_counter()
+    while (spent := time.perf_counter() - began) < 5:
+        count += len(problem.evaluate(point))
+    return count / spent
 
 
 def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
