@@ -68,6 +68,7 @@ def test_compare_keeps_the_order_given(cli, shop_folder):
     assert table["rule"].tolist() == ["SPT", "ODD:c=3", "SPT"]
 
 
+@pytest.mark.filterwarnings("error:constrained_layout")
 @pytest.mark.parametrize("objectives", [OBJECTIVES[3:5], OBJECTIVES])
 def test_other_objectives(cli, shop_folder, objectives):
     cli(

@@ -120,7 +120,7 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
         axis.set(**{f"{letter}label": labels[column], f"{letter}lim": ends})
     if flat:
         tidy(axis)
-        texts = [", ".join(names[spec]) for spec in marked.specs]
+        texts = [_in_short(names[spec]) for spec in marked.specs]
         _label(axis, np.vstack([marked.values[:, columns], at]), [*texts, *said], limits)
     else:
         axis.computed_zorder = False
@@ -130,6 +130,12 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
             each.set_major_locator(MaxNLocator(4))
             each.set_tick_params(labelsize=8)
         axis.zaxis.labelpad = 12
+
+
+def _in_short(names: list[str]) -> str:
+    """Of the presets that share one setting."""
+    together = ", ".join(names)
+    return together if len(together) <= 40 else f"{names[0]} and {len(names) - 1} more"
 
 
 def _mark_baseline(
@@ -176,6 +182,7 @@ def _label(axis: Axes, places: np.ndarray, texts: list[str], limits: np.ndarray)
             fontsize=9,
             color=INK,
             zorder=6,
+            in_layout=False,
             arrowprops={"arrowstyle": "-", "linewidth": 0.6, "relpos": (float(left < x), 0.5)},
             path_effects=[withStroke(linewidth=3, foreground="white")],
         )
