@@ -113,6 +113,8 @@ def by_name(options: ReadOptions, key: str) -> dict[str, list[str]]:
 
 
 def _is_several(value: object) -> bool:
+    if isinstance(value, list | tuple):  # at once, as asking a Protocol is slow
+        return True
     return isinstance(value, Collection) and not isinstance(value, str | Mapping | Frame)
 
 

@@ -144,7 +144,10 @@ def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
 
 def header_score(row: Row, column: Mapping[str, str]) -> int:
     """How well this row would do as the header, by the fields that it names."""
-    fields = fields_in(titles_of(row), column)
+    titles = titles_of(row)
+    if not (column or any(map(_meanings, titles))):  # as in nearly every row
+        return 0
+    fields = fields_in(titles, column)
     complete = not lacking(fields, column) and len(fields) > len(REQUIRED)
     return len(fields) + sum(map(fields.__contains__, REQUIRED)) + COMPLETE * complete
 
