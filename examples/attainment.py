@@ -13,7 +13,7 @@ import tuner
 
 evaluations = int(sys.argv[1]) if sys.argv[1:] else 100
 objectives, runs = ["tardy_rate", "max_tardiness"], 30
-fresh = tuner.generate("twk:jobs=100,due=3:6", 10, seed=runs)
+fresh = tuner.generate("twk:jobs=100,due=3:6", 6, seed=runs)
 
 fronts = []
 for seed in range(runs):

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,8 @@ import pytest
 
 import tuner
 from tuner.cli.main import main
+
+gc.set_threshold(100_000)  # as the commands do
 
 
 @pytest.fixture
@@ -46,3 +49,11 @@ def shop_folder(small_shops, tmp_path_factory):
     folder = tmp_path_factory.mktemp("shops")
     tuner.save_shops(small_shops, folder)
     return folder
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """For tests that are about something else: drawing takes most of a small command's time."""
+    blank = {"pareto.png": b"", "pareto.svg": b""}
+    monkeypatch.setattr("tuner.output.front.pareto.pareto_files", lambda _: blank)
+    monkeypatch.setattr("tuner.output.schedule.files.gantt_png", lambda _: b"")

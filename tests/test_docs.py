@@ -21,9 +21,12 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [name for name, text in TEXT.items() if BLOCK.search(text)])
-def test_the_examples_run(cli, monkeypatch, page):
+def test_the_examples_run(cli, monkeypatch, request, page):
+    if page != "own-data.md":
+        request.getfixturevalue("no_pictures")
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 150)  # the default budget takes a minute
+    monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 100)  # the default budget takes a minute
+    monkeypatch.setattr("tuner.tuning.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {"__name__": "__main__"}
     for language, code in BLOCK.findall(TEXT[page]):

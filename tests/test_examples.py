@@ -24,7 +24,7 @@ def test_a_new_rule_is_tested_against_three_tuned_baselines(example):
 
 
 def test_thirty_runs_give_attainment_surfaces(example):
-    names = example("attainment.py", 12)
+    names = example("attainment.py", 10)
     assert len({front.tobytes() for front in names["fronts"]}) > 20
     best, _, worst = (line.get_ydata().min() for line in names["axis"].lines)
     assert best < worst

@@ -33,8 +33,9 @@ def compare_readings(shops: list[tuner.Shop]) -> pd.DataFrame:
         ours = measure(on, specs, (printed_covert, printed_mod)).set_axis(rows.index)
         return (100 * (ours / rows - 1)).abs().stack()
 
-    longer = random_shops(50, (200, 20), seed=0, longest=100)
-    whole = random_shops(100, (200, 20), 0, due=lambda random, work: random.integers(6, 11) * work)
+    count, size = len(shops) // 5, (200, 20)  # their errors are large, and show on fewer shops
+    longer = random_shops(count, size, seed=0, longest=100)
+    whole = random_shops(2 * count, size, 0, due=lambda random, work: random.integers(6, 11) * work)
     rounding = ",resolution=0.00001"
     others = {
         "ECR-II extends to t + k r": ("ECR-II", errors("ECR-II", ":", ":from_now=1,")),

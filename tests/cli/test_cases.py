@@ -7,6 +7,7 @@ import pytest
 
 from tests.helpers import FIXTURES
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text("utf-8"))
 CASES = {f"{group}.{name}": case for group in GROUPS for name, case in GROUPS[group].items()}
 

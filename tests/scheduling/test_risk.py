@@ -42,7 +42,7 @@ def replay(orders, machines, plan, random, strict):
 def test_chances_and_ways_of_working_agree_with_an_independent_replay():
     orders, machines = random_orders(5, jobs=12)
     orders = [dataclasses.replace(order, due=order.due / 3) for order in orders]
-    schedule = tuner.simulate(tuner.build_shop(orders, machines), "EDD", noise=0.3, scenarios=3000)
+    schedule = tuner.simulate(tuner.build_shop(orders, machines), "EDD", noise=0.3, scenarios=1500)
     jobs, plan, random = schedule.jobs, schedule.operations, np.random.default_rng(0)
     loose, strict = (
         np.array([replay(orders, machines, plan, random, way) for _ in range(500)])

@@ -17,6 +17,7 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 SPREAD = """
 import tuner
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 @tuner.objective("spread")
 def spread(jobs):
     return (jobs.completion - jobs.due).std()

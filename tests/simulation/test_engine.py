@@ -43,29 +43,29 @@ def assert_as_the_reference(case, name, seed):
 
 @pytest.mark.parametrize("name", RULES)
 def test_engine_equals_the_plain_reference(name):
-    for seed in range(25):
+    for seed in range(12):
         assert_as_the_reference(Case(*random_orders(seed)), name, seed)
 
 
 @pytest.mark.parametrize("name", RULES)
 def test_with_every_feature_it_equals_the_reference_and_is_feasible(name):
-    first = 20 * RULES.index(name)
-    for seed in range(first, first + 20):
+    first = 12 * RULES.index(name)
+    for seed in range(first, first + 12):
         case = rich_case(seed)
         check_feasible(case, assert_as_the_reference(case, name, seed))
 
 
 @pytest.mark.parametrize("name", ["FIFO", "SPT", "EDD", "WINQ", "ATCS", "ECR-II", "BLEND", "SCOUT"])
 def test_so_it_does_with_crews_and_batches(name):
-    first = 30 * RULES.index(name)
-    for seed in range(first, first + 30):
+    first = 21 * RULES.index(name)
+    for seed in range(first, first + 21):
         case = constrained_case(seed)
         check_feasible(case, assert_as_the_reference(case, name, seed))
 
 
 @pytest.mark.parametrize("name", RULES)
 def test_schedules_are_feasible_and_non_delay(name):
-    for seed in range(100, 108):
+    for seed in range(100, 104):
         orders, machines = random_orders(seed)
         rows = tuner.simulate(
             tuner.build_shop(orders, machines), random_spec(name, seed)

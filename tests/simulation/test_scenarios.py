@@ -18,6 +18,8 @@ from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import settings_for
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 def varied(shop, count=20, noise=0.5):
     return scenarios(shop, noise, count, 0, HELD_OUT)

@@ -9,6 +9,7 @@ from tuner.output.front.behaviour import behaviour_in_words
 from tuner.tuning.archive import dominated
 from tuner.tuning.result import record_of
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"]
 
 

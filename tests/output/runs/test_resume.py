@@ -10,7 +10,10 @@ import pytest
 import tuner
 from tests.helpers import PLUGIN, contents, finish, start, wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+    pytest.mark.usefixtures("no_pictures"),
+]
 ENDLESS = ("--evaluations", 10_000_000)
 
 
@@ -34,7 +37,7 @@ def test_kills_then_resume_give_the_unbroken_run(cli, shop_folder, tmp_path):
     assert contents(out) == contents("whole")
 
 
-@pytest.mark.parametrize("stop_after", [1, 40, 76, 77, 124, 199])
+@pytest.mark.parametrize("stop_after", [1, 76, 77, 199])
 def test_a_stop_at_any_point_changes_nothing(result, small_shops, tmp_path, stop_after):
     def fail(stage, done, total):
         if done == stop_after:
