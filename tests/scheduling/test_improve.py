@@ -176,9 +176,8 @@ def test_a_proven_optimum_is_reached(public_shops):
 
 def test_a_large_shop_gains_though_the_most_promising_start_is_worse_in_one_objective(public_shops):
     shop = tuner.read_shop(next(public_shops.glob("factory/bel00*")), due_factor=100)
-    preset = tuner.load_presets("twk")["balanced"]
-    before = tuner.simulate(shop, preset, noise=0).objectives
-    after = improve(shop, preset, repeat=(120_000, 340)).objectives
+    before = tuner.simulate(shop, "SCOUT", noise=0).objectives
+    after = improve(shop, "SCOUT", repeat=(120_000, 340)).objectives
     assert after["mean_tardiness"] < 0.995 * before["mean_tardiness"]
     assert all(after[name] <= before[name] for name in DEFAULT_OBJECTIVES)
 

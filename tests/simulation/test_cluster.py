@@ -14,10 +14,10 @@ pytest.importorskip("distributed")
 from tuner.simulation import cluster
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+pytestmark = pytest.mark.usefixtures("no_pictures")
 SPREAD = """
 import tuner
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
 @tuner.objective("spread")
 def spread(jobs):
     return (jobs.completion - jobs.due).std()
