@@ -73,9 +73,8 @@ def gains(record: Record, spec: str, rival: str) -> list[Gain]:
     if ours is None or theirs is None:
         return []
     training = np.subtract(record.training(rival), record.training(spec))
-    if record.inputs[
-        "drawn"
-    ]:  # other orders give figures of another size, so compare the shares gained
+    if record.inputs["drawn"]:
+        # Other orders give figures of another size, so compare the shares gained.
         before = np.array(record.training(rival))
         training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
     columns = (record.objectives, ours, theirs, training.tolist(), _intervals(record, spec, rival))
@@ -94,12 +93,9 @@ def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None
     if spec not in record.by_shop or rival not in record.by_shop:
         return [None] * len(record.objectives)
     differences = np.subtract(record.by_shop[rival], record.by_shop[spec])
-    if (
-        record.inputs["books"] > 1
-    ):  # the scenarios of one book are no independent evidence of other books
-        differences = differences.reshape(record.inputs["books"], -1, len(record.objectives)).mean(
-            axis=1
-        )
+    if (books := record.inputs["books"]) > 1:
+        # The scenarios of one book are no independent evidence of other books.
+        differences = differences.reshape(books, -1, len(record.objectives)).mean(axis=1)
     if len(differences) < 2:
         return [None] * len(record.objectives)
     return (of_another_row if record.inputs["drawn"] else of_the_mean)(differences).T.tolist()

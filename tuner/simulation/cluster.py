@@ -69,9 +69,8 @@ def _work(
 class Cluster:
     def __init__(self, client: distributed.Client, address: str) -> None:
         self._client, self._address = client, address
-        self._sent: dict[
-            int, tuple[Sequence[Simulator] | Rule, str]
-        ] = {}  # holds on to each object, so its id stays
+        # It holds on to each object, so that its id stays.
+        self._sent: dict[int, tuple[Sequence[Simulator] | Rule, str]] = {}
 
     def run(
         self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop

@@ -108,9 +108,8 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     else:
         times = table.columns[time_at].mapped(_times_in)
     fits = _lengths(times) == count
-    if 2 * (fits & (count > 1)).sum() <= ((count > 1) | ~fits).sum() or not one_row_each(
-        table, fields
-    ):  # "Saw, big" with 4,2 is one step
+    mostly_lists = 2 * (fits & (count > 1)).sum() > ((count > 1) | ~fits).sum()
+    if not mostly_lists or not one_row_each(table, fields):  # "Saw, big" with 4,2 is one step
         return table
     problems.add(
         center,

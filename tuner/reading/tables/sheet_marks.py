@@ -16,9 +16,8 @@ _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
 # Errors, hidden rows and formulas. A pattern that begins with plain letters is found fastest.
 _UNUSUAL = [*map(re.compile, (rb"""t=["']e["']""", rb"""hidden=["'][1t]""", rb"f(?<=[<:]f)[ >/]"))]
-_NO_PLACEHOLDER = re.compile(
-    r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*]."""
-)  # a locale, a colour or text
+# In a number format, a locale, a colour or text.
+_NO_PLACEHOLDER = re.compile(r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*].""")
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
 
 
