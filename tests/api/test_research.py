@@ -1,6 +1,7 @@
 """What a researcher's script relies on."""
 
 import functools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -104,7 +105,9 @@ def test_one_own_objective_through_the_commands(cli):
     assert result.presets["least-lateness"].rule == result.presets["balanced"].rule == best.rule
     assert best.rule in cli("pick", "run", "--limit", "lateness=-1", "--save", "mine")
     cli("report", "run")
-    assert "How the search got there" in Path("run/report.html").read_text("utf-8")
+    page = Path("run/report.html").read_text("utf-8")
+    assert "How the search got there" in page
+    assert not re.search(r">(\S+) to \1<", page)  # one setting has values, and no ranges
     cli("compare", *words, "--rule", best.rule, "--split", "holdout", "--csv", "t.csv")
     assert pd.read_csv("t.csv").lateness[0] == pytest.approx(best.holdout_lateness)
 

@@ -21,6 +21,7 @@ def test_intervals_are_those_of_a_paired_t_test(result):
         (6, 4, 1, "better"),
         (6, 4, 5, "within the noise"),
         (9, 4, 0.5, "better; fades from 4.0 on training shops"),
+        (10, 0.01, 0, "the same"),
         (12, -1, 1, "worse"),
         (10, 0, 0, "the same"),
     ],

@@ -37,7 +37,8 @@ class Gain:
 
     @property
     def fades(self) -> bool:
-        return self.training_gain > 0 and self.gain < _FADED_BELOW * self.training_gain
+        visible = self.training_gain > 0 and self.amount(self.training_gain) != self.amount(0)
+        return visible and self.gain < _FADED_BELOW * self.training_gain
 
     @property
     def verdict(self) -> str:
@@ -133,7 +134,7 @@ def search_in_words(record: Record) -> str:
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
         settings["start_from"][0], f"from {counted(len(settings['start_from']), 'given setting')}"
     )
-    return f"{kind} ({settings['search']}), {start}"
+    return f"{kind} (--search {settings['search']}), {start}"
 
 
 def scoring_in_words(record: Record) -> str:
