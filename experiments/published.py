@@ -26,6 +26,9 @@ PUBLISHED = {
     (0.95, "max_tardiness"): 3849.6,
 }
 WARM_UP, SCORED, COOL_DOWN = 1000, 5000, 1000
+_AT_ONCE = 200  # replications that are held in memory
+# In this shop, the best settings lie at the ends of the usual ranges.
+_RANGES = {"a": (-1, 1), "j": (-1, 2.5), "g": (-4, 7), "m": (1e-4, 2), "c": (0, 6), "u": (-1, 4)}
 CAVEATS = """\
 They stop at the 6,000th completion, and so never score the last stragglers. `ratio` scores jobs
 1,001 to 6,000 while 1,000 more arrive, which is a little harder; `their_way` counts as they do.
@@ -42,8 +45,8 @@ _MEASURES: dict[str, Callable[..., float]] = {
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--evaluations", type=int, metavar="N", help="for each cell (default: as for evolve)")
-    add("--training", type=int, default=6, metavar="N", help="shops (default: %(default)s)")
-    add("--replications", type=int, default=200, metavar="N", help="(default: %(default)s)")
+    add("--training", type=int, metavar="N", help="shops (default: 6, and 18 for the worst case)")
+    add("--replications", type=int, default=1000, metavar="N", help="(default: %(default)s)")
     add("--objective", action="append", choices=list(_MEASURES), help="(default: all)")
     add("--seed", type=int, default=0, metavar="N", help="(default: %(default)s)")
 
@@ -62,24 +65,36 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
     tell(f"{objective} at a load of {load}")
     family = f"dynamic:load={load},due=1.5,jobs={WARM_UP + SCORED + COOL_DOWN}"
     scoring: dict[str, Any] = {"objectives": objective, "warm_up": WARM_UP, "cool_down": COOL_DOWN}
-    training, began = tuner.generate(family, args.training, args.seed), time.perf_counter()
+    # The worst case is that of one job in each shop, so a few shops are soon fitted by luck.
+    count = args.training or (18 if objective == "max_tardiness" else 6)
+    ranges: dict[str, Any] = _RANGES | ({} if objective == "weighted_tardiness" else {"v": 0})
+    training, began = tuner.generate(family, count, args.seed), time.perf_counter()
     result = tuner.evolve(
-        training, rules="SCOUT", evaluations=args.evaluations, seed=args.seed, **scoring
+        training,
+        rules="SCOUT",
+        ranges={f"SCOUT.{key}": ends for key, ends in ranges.items()},
+        evaluations=args.evaluations,
+        seed=args.seed,
+        **scoring,
     )
     seconds, rule = time.perf_counter() - began, result.front["rule"].iloc[0]
 
-    fresh = tuner.generate(family, args.replications, args.seed + 1000)
-    ours = tuner.compare(fresh, rule, per_shop=True, **scoring)[objective]
-    theirs = tuner.compare(fresh, rule, objectives=_by_completion(objective))["their_way"].iloc[0]
+    ours, theirs = [], []
+    for done in range(0, args.replications, _AT_ONCE):
+        count = min(_AT_ONCE, args.replications - done)
+        fresh = tuner.generate(family, count, args.seed + 1000 + done)
+        ours += tuner.compare(fresh, rule, per_shop=True, **scoring)[objective].tolist()
+        table = tuner.compare(fresh, rule, per_shop=True, objectives=_by_completion(objective))
+        theirs += table["their_way"].tolist()
     published = PUBLISHED[load, objective]
     return {
         "load": load,
         "objective": objective,
         "published": published,
-        "SCOUT": ours.mean(),
-        "ratio": ours.mean() / published,
-        "standard_error": ours.sem() / published,
-        "their_way": theirs / published,
+        "SCOUT": np.mean(ours),
+        "ratio": np.mean(ours) / published,
+        "standard_error": pd.Series(ours).sem() / published,
+        "their_way": np.mean(theirs) / published,
         "tuning_s": seconds,
         "rule": rule,
     }
