@@ -12,6 +12,7 @@ from experiments.quality.trial import Found, Trial
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 Searchers = Mapping[str, Callable[[Trial, int], Found]]
+_MOST_FOR_OPTUNA = 500  # trials; its own time then is already several times the simulator's
 
 
 def of_fronts(args: Namespace) -> pd.DataFrame:
@@ -44,8 +45,9 @@ def _medians(
             trial = Trial(family, seed, objectives)
             for name, searcher in searchers.items():
                 tell(f"{name} on {family}, seed {seed}")
-                found = searcher(trial, budget)
                 counts = [budget // share for share in (16, 4, 1)]
+                counts = [each for each in counts if name != "Optuna" or each <= _MOST_FOR_OPTUNA]
+                found = searcher(trial, max(counts, default=1))
                 figures = {f"at_{count}": trial.quality(found, count) for count in counts}
                 rows.append({"family": family, "search": name, "seed": seed, **figures})
     runs = pd.DataFrame(rows)
