@@ -44,7 +44,7 @@ _MEASURES: dict[str, Callable[..., float]] = {
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--evaluations", type=int, metavar="N", help="for each cell (default: as for evolve)")
+    add("--evaluations", type=int, default=2000, metavar="N", help="(default: %(default)s a cell)")
     add("--training", type=int, metavar="N", help="shops (default: 6, and 18 for the worst case)")
     add("--replications", type=int, default=1000, metavar="N", help="(default: %(default)s)")
     add("--objective", action="append", choices=list(_MEASURES), help="(default: all)")

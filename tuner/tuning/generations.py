@@ -64,8 +64,8 @@ class Generations:
         return min(self._population, -(-max(self._population, bred) // 4))
 
     def _shares(self, spaces: dict[str, Space], archive: Archive) -> Counter[str]:
-        """Half goes to rules that have not had their due. The rest goes by a rule's number of
-        parameters, and more to rules on the front.
+        """Three quarters go to rules that have not had their due. The rest goes by a rule's number
+        of parameters, and more to rules on the front.
         """
         on_front = Counter(evaluation.rule for evaluation in archive.front())
         weights = {
@@ -82,7 +82,7 @@ class Generations:
         lot = -(-size // _LOTS)
         while (left := size - shares.total()) > 0:
             owed = {name: count for name, count in due.items() if had(name) < count}
-            claims = owed if owed and 2 * left <= size else weights
+            claims = owed if owed and 4 * left <= 3 * size else weights
             shares[min(claims, key=lambda name: had(name) / claims[name])] += min(lot, left)
         return shares
 
