@@ -32,7 +32,7 @@ _ROUNDING = 1e-12  # a bound rules a job out only by more than this share of the
 
 @queue_rule(
     "ECR-II",
-    k=Parameter(2, 1, 6, about="an extension allows a late job k times its work left"),
+    k=Parameter(2, 1, 6, log=True, about="an extension allows a late job k times its work left"),
     u=Parameter(1, 0, 4, most=20, about="how much each extension speeds a late job up"),
     from_now=Parameter(0, 0, 1, integer=True, most=1, about="1 extends from now, 0 from x"),
     reduction=Parameter(

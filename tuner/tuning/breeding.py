@@ -18,19 +18,21 @@ _PARENTS = 32
 _REMEMBERED = 400  # settings that the surrogate is fitted to
 _FOR_THE_KERNEL = 200  # likewise for its kernel, which takes longer
 _KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
+_FEW_GENES = 3
+_UNSCREENED = 1 / 3  # with few genes; the surrogate can be sure of itself and miss a narrow valley
 _NEAR = 0.6  # with many genes, nearly all of the space is far worse than the defaults
 
 
 class Breeder:
     def __init__(self, space: Space) -> None:
-        self._space = space
+        self._space, self._is_small = space, len(space.axes) <= _FEW_GENES
         self._kernels: dict[int, surrogate.Kernel] = {}
 
     def sample(self, count: int, random: np.random.Generator, *, near: bool) -> Floats:
         """Genes spread over the ranges; if `near`, over the part around the defaults."""
         spread = latin_hypercube(count, len(self._space.axes), random)
         defaults = np.array(self._space.genes_of(self._space.default.spec))
-        return defaults + (spread - defaults) * (_NEAR if near and len(defaults) > 3 else 1)
+        return defaults + (spread - defaults) * (_NEAR if near and not self._is_small else 1)
 
     def promising(
         self, tried: Sequence[Evaluation], count: int, random: np.random.Generator
@@ -46,10 +48,9 @@ class Breeder:
                 survivors(genes, values, _PARENTS), max(_BRED_PER_SIMULATED * count, 100), random
             )
             genes, values = np.vstack([genes, children]), np.vstack([values, predict(children)])
-        return (
-            genes[known + index]
-            for index in surrogate.most_promising(values[known:], front, random)
-        )
+        children = genes[known:]
+        for turn, index in enumerate(surrogate.most_promising(values[known:], front, random)):
+            yield children[turn if self._is_small and random.random() < _UNSCREENED else index]
 
     def _kernel(self, tried: Sequence[Evaluation]) -> surrogate.Kernel:
         sizes = (int(_KERNEL_LASTS**power) for power in itertools.count())
