@@ -94,7 +94,7 @@ def test_it_says_what_was_held_out_and_what_cannot_be_measured(cli):
     out = cli("evolve", "easy.csv", "--noise", 0, "--evaluations", 120, "--out", "run")
     assert "easy: 2 orders, 2 operations, 1 work centre, due 50 to 50; busiest is M" in out
     assert "Nothing was held out" in out
-    assert "no spread" in out
+    assert "no spread" in " ".join(out.split())
     assert pd.read_csv("run/front.csv")["holdout_tardy_rate"].isna().all()
 
 
