@@ -44,7 +44,7 @@ def ecr_ii(
 ) -> int:
     """Enhanced critical ratio: least sum of (e + 1)^u (r / (x - t))^2 over the queue afterwards"""
     t, k, u, from_now = shop[q.NOW], parameters[0], parameters[1], parameters[2]
-    _extend_due_times(floats, queue, n, t, k, u, from_now)
+    _extend_due_times(floats, queue, int(shop[q.LOOKED_AT]), n, t, k, u, from_now)
     if n == 1:
         return 1
     if parameters[3] == THEOREM:
@@ -56,12 +56,12 @@ def ecr_ii(
 
 @inlined
 def _extend_due_times(
-    floats: Numbers, queue: int, n: int, t: float, k: float, u: float, from_now: float
+    floats: Numbers, queue: int, seen: int, n: int, t: float, k: float, u: float, from_now: float
 ) -> None:
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
         late = load(floats, first + q.PRIVATE_DUE) < t + load(floats, first + q.WORK_LEFT)
-        lanes = set_lanes(late & q.in_use(block, n))
+        lanes = set_lanes(late & q.in_use(block, n)) & ~set_lanes(q.in_use(block, seen))
         while lanes:
             at = first + trailing_zeros(lanes)
             lanes &= lanes - 1

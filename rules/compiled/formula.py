@@ -40,7 +40,7 @@ def _job(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks
         s=(d - t - r) / ticks,
         q=(t - floats[at + q.JOINED]) / ticks,
         l=shop[center] / n / ticks,
-        W=(shop[next_center] - p * (next_center == center)) / ticks,
+        W=max(shop[next_center] - p * (next_center == center), 0.0) / ticks,
         p_next=floats[at + q.NEXT_DURATION] / ticks,
         release=floats[at + q.RELEASE] / ticks,
         weight=floats[at + q.WEIGHT],

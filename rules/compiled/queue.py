@@ -46,7 +46,17 @@ TICKET_STEP = 1 << 22
 
 # The shop's state. From FIRST_CENTER on it holds the work waiting at each centre, whose backlog
 # lies further on by as many places as TO_BACKLOG says.
-NOW, TICKS_PER_UNIT, MEAN_SETUP, CROWD, HORIZON, TO_BACKLOG, NO_CENTER, FIRST_CENTER = range(8)
+(
+    NOW,
+    TICKS_PER_UNIT,
+    MEAN_SETUP,
+    CROWD,
+    HORIZON,
+    LOOKED_AT,  # the leading slots that the rule has already seen at this pick
+    TO_BACKLOG,
+    NO_CENTER,
+    FIRST_CENTER,
+) = range(9)
 
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)

@@ -18,7 +18,7 @@ def test_a_worked_case(cli, name):
     for file in (key for key in case if key.endswith((".csv", ".toml"))):
         Path(file).write_text(case[file], encoding="utf-8")
     shop = ("orders.csv", *case.get("flags", []))
-    command = ("schedule", *shop, "--rule", "EDD", "--out", "plan")
+    command = ("schedule", *shop, "--rule", case.get("rule", "EDD"), "--out", "plan")
     if "refused" in case:
         message = cli(*command, status=2)
         assert [word for word in case["refused"] if word not in message] == []

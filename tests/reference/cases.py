@@ -96,6 +96,22 @@ def ways(step):
     return [step, *(Operation(center, duration, **same) for center, duration in others)]
 
 
+def length(way):
+    return way.duration + (way.setup if way.family is None else 0)
+
+
+def shortest(step):
+    return min(step, key=lambda way: length(way) + way.wait)
+
+
+def work_in(steps):
+    return sum(length(shortest(step)) + shortest(step).wait for step in steps)
+
+
+def on_machines(steps):
+    return [way for way in map(shortest, steps) if way.duration + way.setup]
+
+
 def rich_case(seed, jobs=None):
     """Each feature is there in most cases, and in some it is not."""
     random = np.random.default_rng(seed)

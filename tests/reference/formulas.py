@@ -4,6 +4,7 @@ import math
 
 POLICIES = {"route-queue": 1, "route-setup": 1, "batch-wait": 1}
 POLICIES |= dict.fromkeys(("crew-queue", "crew-wait", "batch-min", "batch-fill"), 0)
+POLICIES |= {"hold-for": 0, "hold-price": 0}
 FORMULAS = {
     "SPT": lambda j: j.p,
     "SRPT": lambda j: j.r,
@@ -58,9 +59,9 @@ def scout(job, w, x, a, j, f, c, u, e, y, i, b, k, g, g_r, m, m_h, v, h=2):
 FORMULAS |= {"BLEND": blend, "SCOUT": scout}
 
 
-def ecr_values(queue, t, k, u, from_now):
+def ecr_values(queue, t, looked_at, k, u, from_now):
     for job in queue:
-        if t + job.r > job.x:
+        if t + job.r > job.x and job.name not in looked_at:
             job.e += 1
             job.x = (t if from_now else job.x) + k * job.r
 
@@ -82,12 +83,12 @@ def by_rule(spec, rounding_ties=None):
 
     policy = {key: values.pop(key, default) for key, default in POLICIES.items()}
 
-    def choose(queue, t, now):
+    def choose(queue, t, now, looked_at=()):
         if name == "ECR-II":
-            ranks = ecr_values(queue, t, **values)
+            ranks = ecr_values(queue, t, looked_at, **values)
         else:
             ranks = [FORMULAS[name](job, **values) for job in queue]
-        if rounding_ties:
+        if rounding_ties and not looked_at:
             for job, rank in zip(queue, ranks, strict=True):
                 if rank < min(ranks) + 1e-10 and rounding_ties[job.name, job.step] == (
                     now,

@@ -4,7 +4,8 @@ import itertools
 import math
 from types import SimpleNamespace
 
-from tests.reference.cases import needs_of, ways
+from tests.reference.cases import length, needs_of, on_machines, shortest, ways, work_in
+from tests.reference.holds import Holds
 
 
 def dispatch(case, choose):
@@ -14,22 +15,6 @@ def dispatch(case, choose):
     floor = Floor(case, choose)
     floor.run()
     return floor.starts, floor.done, floor.setup_time
-
-
-def length(way):
-    return way.duration + (way.setup if way.family is None else 0)
-
-
-def shortest(step):
-    return min(step, key=lambda way: length(way) + way.wait)
-
-
-def work_in(steps):
-    return sum(length(shortest(step)) + shortest(step).wait for step in steps)
-
-
-def on_machines(steps):
-    return [way for way in map(shortest, steps) if way.duration + way.setup]
 
 
 class Floor:
@@ -57,6 +42,7 @@ class Floor:
                 job.above += work_in(top.steps)
             job.d = job.x = top.order.due
             job.weight, job.P = top.order.weight, work_in(job.steps) + job.above
+        self.holds = Holds(self)
         self.taken = {crew: [] for crew in case.crew}  # until when
         real = [(job, way) for job in self.jobs.values() for step in job.steps for way in step]
         real = [(job, way) for job, way in real if way.duration + way.setup]
@@ -86,6 +72,7 @@ class Floor:
             goes_on=self.case.opening(order.release),
             parts=sum(other.parent == order.name for other in self.case.orders),
             machine=None,
+            on_its_way=False,
         )
 
     def after(self, hour, hours, works):
@@ -112,10 +99,7 @@ class Floor:
         while len(self.done) < len(self.jobs):
             if self.case.on_shift(self.now) or not self.pauses:
                 self.arrive()
-                for center in self.queues:
-                    if center not in self.crewed:
-                        self.serve([center])
-                self.serve([center for center in self.queues if center in self.crewed])
+                self.serve()
             self.t += self.case.on_shift(self.now)
             self.now += 1
 
@@ -123,6 +107,7 @@ class Floor:
         for job in self.jobs.values():
             if job.machine and job.machine.free_at <= self.now:
                 self.idle[job.machine.center].insert(0, job.machine)
+                self.holds.held.discard(job.machine.center)
                 job.machine = None
         arriving = []
         while ready := [job for job in self.jobs.values() if self.is_ready(job)]:
@@ -138,16 +123,20 @@ class Floor:
                     self.leave(job, way, job.goes_on)
                 else:
                     job.goes_on = math.inf
+                    awaited = self.holds.awaited.get(shortest(job.steps[0]).work_center) is job
+                    job.ways = (
+                        [shortest(job.steps[0])] if awaited and job.on_its_way else job.steps[0]
+                    )
+                    job.on_its_way = False
                     arriving.append(job)
-        for job in sorted(arriving, key=lambda j: (len(j.steps[0]) > 1, self.place(j))):
-            job.way = (
-                min(job.steps[0], key=self.expected_finish) if job.steps[0][1:] else job.steps[0][0]
-            )
+        for job in sorted(arriving, key=lambda j: (len(j.ways) > 1, self.place(j))):
+            job.way = min(job.ways, key=self.expected_finish) if job.ways[1:] else job.ways[0]
             job.joined, job.ticket = self.t, (self.now, self.place(job))
             if self.unlimited(job.way.work_center) and not self.short(job.way):
                 self.start([job])
             else:
                 self.queues[job.way.work_center].append(job)
+                self.holds.held.discard(job.way.work_center)
 
     def place(self, job):
         return list(self.jobs).index(job.name)
@@ -176,27 +165,48 @@ class Floor:
     def free(self, center):
         return [machine for machine in self.idle[center] if self.works(machine)(self.now)]
 
-    def serve(self, centers):
-        while competing := self.competing({c: self.candidates(c) for c in centers}):
-            proposed = [self.pick(queue) for queue in competing]
-            remembered = [(job.x, job.e) for job in proposed]
-            load = [self.pick(proposed, at_its_center=False) if proposed[1:] else proposed[0]]
-            for job, memory in zip(proposed, remembered, strict=True):
-                job.x, job.e = memory
-            queue = self.queues[load[0].way.work_center]
-            queue.remove(load[0])
-            while joining := [j for j in queue if self.fits(j, load) and self.staffed([*load, j])]:
-                load.append(self.pick(joining))
-                queue.remove(load[-1])
-            self.start(load)
+    def serve(self):
+        while True:
+            if choice := self.next_pick():
+                if self.holds.hangs_on_others(choice[0]):
+                    self.holds.wait_for_others(*choice)
+                    continue
+            elif not (choice := self.holds.resume()):
+                return
+            if not self.holds.is_held(*choice):
+                self.take_up(choice[0])
+
+    def next_pick(self):
+        """A job, and the candidates among which it was picked."""
+        alone = ([center] for center in self.queues if center not in self.crewed)
+        for centers in (*alone, [center for center in self.queues if center in self.crewed]):
+            if competing := self.competing({c: self.candidates(c) for c in centers}):
+                proposed = [self.pick(queue) for queue in competing]
+                remembered = [(job.x, job.e) for job in proposed]
+                chosen = self.pick(proposed, at_its_center=False) if proposed[1:] else proposed[0]
+                for job, memory in zip(proposed, remembered, strict=True):
+                    job.x, job.e = memory
+                return chosen, competing[proposed.index(chosen)]
+        return None
+
+    def take_up(self, job):
+        load, queue = [job], self.queues[job.way.work_center]
+        queue.remove(job)
+        while joining := [j for j in queue if self.fits(j, load) and self.staffed([*load, j])]:
+            load.append(self.pick(joining))
+            queue.remove(load[-1])
+        self.start(load)
 
     def pick(self, queue, at_its_center=True):
+        return self.choose(self.observed(queue, at_its_center), self.t, self.now)
+
+    def observed(self, queue, at_its_center=True):
         queue = sorted(queue, key=lambda job: job.ticket)
         for job in queue:
             self.observe(job, queue, at_its_center)
         for job in queue:
             job.mean_setup = sum(other.setup for other in queue) / len(queue)
-        return self.choose(queue, self.t, self.now)
+        return queue
 
     def competing(self, candidates):
         queues = list(filter(None, candidates.values()))
@@ -210,6 +220,8 @@ class Floor:
         return queues
 
     def candidates(self, center):
+        if center in self.holds.held or center in self.holds.put_off:
+            return []
         jobs = [job for job in self.queues[center] if self.free(center) and self.staffed([job])]
         if center not in self.case.batch:
             return jobs
@@ -310,6 +322,7 @@ class Floor:
     def leave(self, job, way, end):
         job.goes_on = self.after(end, way.wait, self.case.on_shift)
         job.steps, job.step = job.steps[1:], job.step + 1
+        job.on_its_way = bool(on_machines(job.steps))
 
 
 def objectives(case, done, setup_time):

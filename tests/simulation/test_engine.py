@@ -22,13 +22,13 @@ RULES = list(catalogue())
 ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "SCOUT", "ATCS")
 
 
-def random_spec(name, seed):
-    space = Space(catalogue()[name], {})
+def random_spec(name, seed, longest_hold=0):
+    space = Space(catalogue()[name], {"hold-for": (0, longest_hold), "hold-price": (0, seed % 3)})
     return space.setting(np.random.default_rng(seed).random(len(space.axes)).tolist()).spec
 
 
-def assert_as_the_reference(case, name, seed):
-    spec = random_spec(name, seed)
+def assert_as_the_reference(case, name, seed, longest_hold=0):
+    spec = random_spec(name, seed, longest_hold)
     schedule = tuner.simulate(case.shop(), spec, noise=0)
     ours = reference.starts_of(case, schedule)
     starts, done, setups = reference.dispatch(
@@ -61,6 +61,18 @@ def test_so_it_does_with_crews_and_batches(name):
     for seed in range(first, first + 21):
         case = constrained_case(seed)
         check_feasible(case, assert_as_the_reference(case, name, seed))
+
+
+@pytest.mark.parametrize("name", ["EDD", "SPT", "PT+PW", "WINQ", "ATCS", "ECR-II", "SCOUT"])
+def test_so_it_does_with_holds(name):
+    first, changed = 24 * RULES.index(name), 0
+    for seed in range(first, first + 8):
+        for case in (Case(*random_orders(seed)), rich_case(seed), constrained_case(seed)):
+            schedule = assert_as_the_reference(case, name, seed, longest_hold=2)
+            check_feasible(case, schedule)
+            never = tuner.simulate(case.shop(), random_spec(name, seed), noise=0)
+            changed += not never.operations.equals(schedule.operations)
+    assert changed > 5
 
 
 @pytest.mark.parametrize("name", RULES)

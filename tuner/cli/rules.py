@@ -23,7 +23,7 @@ def run(args: Namespace) -> None:
         lines.append([rule.name, rule.about])
         for key, each in rule.parameters.items():
             lines.append(["", f"  {key} = {describe_range(each)}: {each.about}".removesuffix(": ")])
-    lines.append(["any rule", "Where a shop has alternatives, crews or batches:"])
+    lines.append(["any rule", "The decisions beside the pick:"])
     lines += [
         ["", f"  {key} = {describe_range(each)}: {each.about}"] for key, each in POLICIES.items()
     ]

@@ -155,6 +155,7 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
         "route-setup": setups and (families != NONE).any(),
         **dict.fromkeys(("crew-queue", "crew-wait"), crews),
         **dict.fromkeys(("batch-min", "batch-wait"), batches),
+        **dict.fromkeys(("hold-for", "hold-price"), False),
         "batch-fill": batches and any(shop.setup_families for shop in shops),
     }
     return [

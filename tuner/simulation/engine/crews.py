@@ -22,12 +22,21 @@ def startable(sim: Simulation, place: int) -> int:
 
 @inlined
 def _can_start(sim: Simulation, index: int, place: int) -> bool:
-    operation = sim.jobs[index].operation
+    return can_start(sim, sim.jobs[index].operation, place)
+
+
+@inlined
+def can_start(sim: Simulation, operation: int, place: int) -> bool:
     needs = sim.details[operation].needs
     return _all_there(sim, needs, True) or (
-        _all_there(sim, needs, False)
-        and not setups.needed(sim, machines.best(sim, place, operation), index)
+        _all_there(sim, needs, False) and not _sets_up(sim, operation, place)
     )
+
+
+@inlined
+def _sets_up(sim: Simulation, operation: int, place: int) -> bool:
+    machine = sim.machines[machines.best(sim, place, operation)]
+    return setups.setup_time(sim, place, machine.setup_family, operation) > 0
 
 
 @inlined
@@ -54,21 +63,34 @@ def narrow_down(sim: Simulation, longest: int) -> None:
     by_wait, longest_wait = sim.policy[CREW_WAIT], 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
-        if center.candidates < sim.policy[CREW_QUEUE] * longest:
-            center.candidates = 0
+        if center.competing < sim.policy[CREW_QUEUE] * longest:
+            center.competing = 0
         if by_wait:
             longest_wait = max(longest_wait, _longest_wait(sim, place))
     for place in range(sim.shop.centers if longest_wait else 0):
         if _longest_wait(sim, place) < by_wait * longest_wait:
-            sim.centers[place].candidates = 0
+            sim.centers[place].competing = 0
 
 
 @inlined
 def _longest_wait(sim: Simulation, place: int) -> int:
     center, first = sim.centers[place], sim.seen[q.NOW]
-    for slot in range(center.candidates):
+    for slot in range(center.competing):
         first = min(first, sim.slots[center.queue + q.at(slot) + q.JOINED])
     return int(sim.seen[q.NOW] - first)
+
+
+@inlined
+def reserve(sim: Simulation, place: int, count: int) -> None:
+    """Set members aside for the centre's pick, or with a count of -1 give them back."""
+    operation = sim.jobs[queues.job_in(sim, place, sim.centers[place].proposed)].operation
+    row = sim.details[operation].needs
+    while row != NONE:
+        need = sim.needs[row]
+        if not need.setup_only or _sets_up(sim, operation, place):
+            sim.crews[need.crew].free -= count
+        row = need.next
+    sim.shop.contested = True
 
 
 @inlined

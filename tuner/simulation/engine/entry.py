@@ -14,7 +14,7 @@ from rules.compiled.jit import compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES
 from rules.compiled.pointers import Pointer, copy_rows, pointers
 from rules.compiled.references import by_reference
-from rules.policies import POLICIES
+from rules.policies import HOLD_FOR, POLICIES
 from tuner.common.types import Floats
 from tuner.simulation.engine import events, lookahead
 from tuner.simulation.engine.loop import dispatch
@@ -62,7 +62,7 @@ def begin(
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
     copy_rows(space.crews, packed.crews + shop.first_crew, shop.crews)
-    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON):  # left by the shop before
+    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT):  # left by the shop before
         space.seen[field] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
     return kind(
@@ -92,9 +92,11 @@ def begin(
         away=space.away,
         arriving=space.arriving,
         changed=space.changed,
+        put_off=space.put_off,
         log=log,
         logging=logging,
         looking_ahead=looking_ahead,
+        holding=(policy[HOLD_FOR] > 0) | shop.lists_hold,
         timed=shop.calendars > 0,
         on_the_wall=shop.on_the_wall,
         lines_up=shop.lines_up,
@@ -167,6 +169,7 @@ def workspace(packed: Packed) -> Workspace:
         away=np.zeros(jobs + members + 2, np.int64),
         arriving=np.zeros(jobs, np.int64),
         changed=np.zeros(centers // 64 + 1, np.int64),
+        put_off=np.zeros(centers // 64 + 1, np.int64),
     )
 
 

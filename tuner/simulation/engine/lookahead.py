@@ -58,15 +58,13 @@ def note_start(sim: Simulation, index: int) -> None:
 
 
 @inlined
-def note_join(sim: Simulation, index: int, at: int) -> None:
+def describe(sim: Simulation, at: int, index: int, row: int) -> None:
     """What stays the same while the job waits in the slot."""
-    job, slots = sim.jobs[index], sim.slots
-    step = sim.steps[job.operation]
+    step, slots = sim.steps[row], sim.slots
     slots[at + q.OPERATIONS_LEFT] = step.left
     slots[at + q.CENTER_AFTER_NEXT] = step.center_after_next
-    slots[at + q.LN_WORK_LEFT] = ln(sim.operations[job.operation].work_left)
-    slots[at + q.LN_WEIGHT] = job.ln_weight
-    sim.shop.waiting += 1
+    slots[at + q.LN_WORK_LEFT] = ln(sim.operations[row].work_left)
+    slots[at + q.LN_WEIGHT] = sim.jobs[index].ln_weight
 
 
 @inlined

@@ -1,16 +1,20 @@
-"""The event-driven, non-delay simulation of one shop: one loop for every rule."""
+"""The event-driven simulation of one shop: one loop for every rule."""
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import (
+    arrivals,
     batches,
     calendars,
     crews,
     events,
+    holds,
+    instants,
     lookahead,
     machines,
     picks,
     queues,
+    readiness,
     routing,
     work,
 )
@@ -29,14 +33,7 @@ def dispatch(sim: Simulation) -> bool:
                 _go_on(sim, job)
         if sim.lines_up:
             _admit(sim)
-        for word in range((sim.shop.centers + 63) >> 6):
-            while sim.changed[word]:
-                place = queues.take_marked(sim, word)
-                if sim.constrained and sim.centers[place].crewed:
-                    sim.shop.contested = True
-                elif not _serve(sim, place):
-                    return False
-        if sim.constrained and sim.shop.contested and not _share_out_crews(sim):
+        if not _start_work(sim):
             return False
     return True
 
@@ -123,6 +120,8 @@ def _go_on(sim: Simulation, index: int) -> None:
         elif sim.operations[job.operation].center == NONE:
             work.pass_through(sim, index)
         else:
+            if sim.holding and job.bound_for != NONE:
+                arrivals.arrive(sim, index)
             if sim.lines_up:
                 routing.line_up(sim, index)
             else:
@@ -139,9 +138,10 @@ def _admit(sim: Simulation) -> None:
     for choosing in (False, True):
         for turn in range(count):
             index = sim.arriving[turn]
-            if index == NONE or routing.has_choice(sim, sim.jobs[index].operation) != choosing:
+            if index == NONE or routing.has_choice(sim, index) != choosing:
                 continue
             job, sim.arriving[turn] = sim.jobs[index], NONE
+            job.routed = False
             if choosing:
                 job.operation = routing.choose(sim, job.operation)
             center = sim.centers[sim.operations[job.operation].center]
@@ -152,45 +152,62 @@ def _admit(sim: Simulation) -> None:
 
 
 @inlined
-def _serve(sim: Simulation, place: int) -> bool:
-    """While the centre has a free machine and a waiting job, the rule picks one and it starts."""
-    center = sim.centers[place]
-    while (center.waiting > 0) & (center.idle != NONE):
-        count = _candidates(sim, place)
-        if count == 0:
-            break
-        if not _take_up(sim, place, picks.ask(sim, place, count)):
-            return False
-    return True
-
-
-@inlined
-def _share_out_crews(sim: Simulation) -> bool:
-    """While centres could start a job with the members that are free, one of them is chosen."""
-    sim.shop.contested = False
+def _start_work(sim: Simulation) -> bool:
+    """While a free machine has a waiting job, the rule picks one. It starts, unless it is held."""
     while True:
-        longest = 0
-        for place in range(sim.shop.centers):
-            center = sim.centers[place]
-            could = center.crewed & (center.waiting > 0) & (center.idle != NONE)
-            center.candidates = _candidates(sim, place) if could else 0
-            longest = max(longest, center.candidates)
-        if longest == 0:
+        place, slot = _next_pick(sim)
+        if sim.holding and (place == NONE or slot != NONE):
+            if place == NONE:
+                place = instants.resume(sim)
+            elif instants.hangs_on_others(sim, place):
+                instants.put_off(sim, place, True)
+                continue
+            if place != NONE:
+                slot = holds.contest(sim, place)
+            if slot == holds.HELD:
+                continue
+        if place == NONE:
             return True
-        crews.narrow_down(sim, longest)
-        place, slot = picks.ask_across_centers(sim)
         if not _take_up(sim, place, slot):
             return False
+        queues.mark(sim, place, readiness.has_job_and_machine(sim, place))
 
 
 @inlined
-def _candidates(sim: Simulation, place: int) -> int:
-    """How many jobs an idle machine could start now. They are the first in the queue."""
-    if sim.timed and not machines.any_there(sim, place):
-        return 0
-    if sim.constrained:
-        return batches.ready(sim, place, crews.startable(sim, place))
-    return sim.centers[place].waiting
+def _next_pick(sim: Simulation) -> tuple[int, int]:
+    """A centre, or NONE, and the slot there. Centres go in order, and those with crews last."""
+    for word in range((sim.shop.centers + 63) >> 6):
+        while sim.changed[word]:
+            place = queues.take_marked(sim, word)
+            center = sim.centers[place]
+            if sim.constrained and center.crewed:
+                sim.shop.contested = True
+                continue
+            center.candidates = readiness.candidates(sim, place)
+            if center.candidates:
+                center.proposed = slot = picks.ask(sim, place, center.candidates)
+                return place, slot
+    if sim.constrained and sim.shop.contested:
+        return _pick_for_crews(sim)
+    return NONE, NONE
+
+
+@inlined
+def _pick_for_crews(sim: Simulation) -> tuple[int, int]:
+    """One of the centres that could start a job with the members that are free."""
+    longest = 0
+    for place in range(sim.shop.centers):
+        center = sim.centers[place]
+        could = center.crewed & readiness.has_job_and_machine(sim, place)
+        center.competing = readiness.candidates(sim, place) if could else 0
+        longest = max(longest, center.competing)
+    if longest == 0:
+        sim.shop.contested = False
+        return NONE, NONE
+    crews.narrow_down(sim, longest)
+    place, slot = picks.ask_across_centers(sim)
+    sim.centers[place].candidates = sim.centers[place].competing
+    return place, slot
 
 
 @inlined

@@ -11,8 +11,7 @@ def set_free(sim: Simulation, index: int) -> None:
     center = sim.centers[machine.center]
     events.drop(sim, index)
     machine.below, center.idle = center.idle, index
-    if sim.detailed:
-        machine.busy_until = NONE
+    machine.busy_until, center.held_until = NONE, 0
     queues.mark(sim, machine.center, center.waiting > 0)
 
 
@@ -33,6 +32,15 @@ def any_there(sim: Simulation, place: int) -> bool:
         events.expect_machine(sim, index, back)
         index = sim.machines[index].below
     return False
+
+
+@inlined
+def is_broken(sim: Simulation, index: int) -> bool:
+    machine, now = sim.machines[index], sim.shop.now
+    return machine.repair > 0 and (
+        calendars.opening(sim, machine.calendar, now)
+        > calendars.opening(sim, machine.planned_calendar, now)
+    )
 
 
 @inlined

@@ -33,8 +33,8 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
     slots, count, work, setup_total, last = sim.slots, 0, 0.0, 0.0, 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
-        if center.candidates:
-            center.proposed = slot = ask(sim, place, center.candidates)
+        if center.competing:
+            center.proposed = slot = ask(sim, place, center.competing)
             if slot == NONE:
                 return place, slot
             at = sim.shop.proposals + q.at(count)

@@ -15,10 +15,24 @@ _T = TypeVar("_T")
 
 @inlined
 def join(sim: Simulation, index: int, ticket: float) -> None:
-    job, slots = sim.jobs[index], sim.slots
+    job = sim.jobs[index]
     operation = sim.operations[job.operation]
     center = sim.centers[operation.center]
-    at = center.queue + q.at(center.waiting)
+    describe(sim, center.queue + q.at(center.waiting), index, job.operation, ticket)
+    if sim.constrained:
+        job.joined_at = sim.shop.now
+    center.waiting += 1
+    center.held_until = 0
+    if sim.looking_ahead:
+        sim.shop.waiting += 1
+    sim.seen[q.FIRST_CENTER + operation.center] += operation.duration
+    mark(sim, operation.center, center.idle != NONE)
+
+
+@inlined
+def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> None:
+    """Fill a slot with what a rule sees of a job that joins now, for the operation in this row."""
+    job, operation, slots = sim.jobs[index], sim.operations[row], sim.slots
     slots[at + q.DURATION] = operation.duration
     slots[at + q.WORK_LEFT] = operation.work_left
     slots[at + q.WORK] = job.work
@@ -30,18 +44,13 @@ def join(sim: Simulation, index: int, ticket: float) -> None:
     slots[at + q.NEXT_CENTER] = operation.next_center
     slots[at + q.TICKET] = ticket
     if sim.detailed and sim.shop.decided == BY_LIST:  # with a rule to which all jobs are equal
-        slots[at + q.TICKET] = sim.details[job.operation].rank * q.TICKET_STEP
-    if sim.constrained:
-        job.joined_at = sim.shop.now
+        slots[at + q.TICKET] = sim.details[row].rank * q.TICKET_STEP
     slots[at + q.JOB] = index
     slots[at + q.PRIVATE_DUE] = job.private_due
     slots[at + q.EXTENSIONS] = job.extensions
     slots[at + q.EXPEDITE] = job.expedite
-    center.waiting += 1
     if sim.looking_ahead:
-        lookahead.note_join(sim, index, at)
-    sim.seen[q.FIRST_CENTER + operation.center] += operation.duration
-    mark(sim, operation.center, center.idle != NONE)
+        lookahead.describe(sim, at, index, row)
 
 
 @inlined

@@ -5,7 +5,7 @@ import math
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from rules.policies import ROUTE_QUEUE, ROUTE_SETUP
-from tuner.simulation.engine import calendars, setups
+from tuner.simulation.engine import calendars, machines, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 
@@ -21,8 +21,9 @@ def line_up(sim: Simulation, job: int) -> None:
 
 
 @inlined
-def has_choice(sim: Simulation, operation: int) -> bool:
-    return sim.details[operation].following > operation + 1
+def has_choice(sim: Simulation, index: int) -> bool:
+    job = sim.jobs[index]
+    return sim.details[job.operation].following > job.operation + 1 and not job.routed
 
 
 @inlined
@@ -44,33 +45,24 @@ def _expected_finish(sim: Simulation, operation: int) -> float:
     """On the centre's best machine, after its share of the queue. All times are as planned."""
     place, now = sim.operations[operation].center, sim.shop.now
     center = sim.centers[place]
-    machines = range(center.first_machine, center.first_machine + center.machines)
+    its_machines = range(center.first_machine, center.first_machine + center.machines)
     idle = 0
-    for index in machines:
+    for index in its_machines:
         idle += sim.machines[index].busy_until == NONE
     ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
     by_queue, by_setup, soonest = sim.policy[ROUTE_QUEUE], sim.policy[ROUTE_SETUP], math.inf
-    for index in machines:
+    for index in its_machines:
         machine = sim.machines[index]
         setup = setups.changeover(sim, place, machine.setup_family, operation)
         work = by_queue * ahead + by_setup * setup + sim.operations[operation].duration
         whole, wait = math.ceil(work), sim.details[operation].planned_wait
-        end = calendars.after(
-            sim, machine.planned_calendar, max(machine.busy_until, now), whole + _repair(sim, index)
-        )
+        # That a machine is broken now is known, but not for how long.
+        repair = machine.repair if machines.is_broken(sim, index) else 0
+        begin = max(machine.busy_until, now)
+        end = calendars.after(sim, machine.planned_calendar, begin, whole + repair)
         rounding = whole - work
         if wait:  # which begins afresh with the next shift, if the work ends between two
             rounding *= calendars.opening(sim, calendars.SHOP, end - 1) < end
             end = calendars.after(sim, calendars.SHOP, end, wait)
         soonest = min(soonest, end - rounding)
     return soonest
-
-
-@inlined
-def _repair(sim: Simulation, index: int) -> int:
-    """That a machine is broken now is known, but not for how long."""
-    machine, now = sim.machines[index], sim.shop.now
-    if not machine.repair:
-        return 0
-    planned = calendars.opening(sim, machine.planned_calendar, now)
-    return machine.repair * (calendars.opening(sim, machine.calendar, now) > planned)

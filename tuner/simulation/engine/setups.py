@@ -54,7 +54,8 @@ def price_queue(sim: Simulation, place: int, count: int) -> None:
             total = 0.0
             for slot in range(count):
                 at = center.queue + q.at(slot)
-                operation = sim.jobs[int(slots[at + q.JOB])].operation
+                job = sim.jobs[int(slots[at + q.JOB])]
+                operation = job.operation if job.bound_for == NONE else job.bound_for
                 setup = float(changeover(sim, place, free.setup_family, operation))
                 slots[at + q.SETUP] = least = setup if first else min(setup, slots[at + q.SETUP])
                 total += least

@@ -43,6 +43,7 @@ class ShopState:
     lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
     decided: int  # as above
     first_listed: int  # the operation
+    lists_hold: bool  # they say to wait for some jobs
     # What changes in a run:
     now: Long
     next_release: int  # the job
@@ -84,6 +85,12 @@ class JobState:
     setup_time: float  # so far
     completion: float  # in working time
     done_at: Long  # the same by the engine's clock
+    # While it is on its way to a centre, if machines may be held:
+    bound_for: int  # the operation there; NONE at other times
+    expected: Long  # its arrival, as planned
+    next_coming: int  # in that centre's list, as is the next
+    last_coming: int
+    routed: bool  # it has arrived where a machine waits for it
 
 
 class OperationRow:
@@ -110,6 +117,7 @@ class OperationDetail:
     # Its place in a plan, if one is followed:
     rank: int  # from 1; 0 for an alternative that is not taken
     listed_next: int
+    awaited_until: Long  # a machine may be held for it so long
     rides: bool  # in the load of the operation that is listed before it
     machine: int
     # How it turns out, which only the clock may know:
@@ -142,8 +150,15 @@ class CenterState:
     # What changes in a run:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
-    candidates: int  # of those jobs, how many could start now; while crews are shared out
+    candidates: int  # of those jobs, how many could start now
+    competing: int  # the same, while crews are shared out
     proposed: int  # the slot of the one that the rule picks
+    # Only if machines may be held:
+    coming: int  # the first in a list of the jobs on their way here
+    awaited: int  # the one of them that it waits for
+    held_until: Long  # unless something happens here before
+    held_since: Long  # NONE once a job has started
+    put_off: bool  # its pick awaits what other centres start at this instant
     # And only while a rule looks ahead:
     to_come: float  # work of released jobs that has not begun
 
@@ -158,6 +173,7 @@ class MachineState:
     planned_end: float  # in its own working time, while a rule looks ahead; 0 while it is idle
     setup_family: int  # that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
+    spoken_for: bool  # by a job on its way, while a hold is decided
 
 
 class CrewNeed:
@@ -204,6 +220,9 @@ class LogEntry:
     machine: int
     rides: bool  # in the load of the operation whose turn was before
     sets_up: bool  # it would need a set-up by itself
+    held: Long  # for how long its centre had been held when it started
+    awaited_until: Long  # if a machine was kept for it; else 0
+    passed_over: int  # the operation that was to start then
     start: Long
     setup: Long
     setup_end: Long
@@ -246,6 +265,7 @@ class Workspace(NamedTuple):
     away: Annotated[Ints, Long]
     arriving: Annotated[Ints, Long]
     changed: Annotated[Ints, Long]
+    put_off: Annotated[Ints, Long]
 
 
 class Simulation(NamedTuple):
@@ -277,9 +297,11 @@ class Simulation(NamedTuple):
     away: Pointer[int]  # a heap of events: for crews, and jobs without a machine or a queue
     arriving: Pointer[int]  # jobs that reach their next operation now, in input order
     changed: Pointer[int]  # a bit for each centre that may be able to start a job
+    put_off: Pointer[int]  # likewise for those whose picks are put off
     log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule does
+    holding: bool  # a free machine may wait for a job on its way
     # The shop's flags again.
     timed: bool  # it has calendars
     on_the_wall: bool

@@ -1,7 +1,7 @@
 """An operation from its start: when it ends, when its job goes on, and its entry in the log."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import calendars, crews, events, lookahead, machines, setups
+from tuner.simulation.engine import arrivals, calendars, crews, events, lookahead, machines, setups
 from tuner.simulation.engine.state import NONE, Simulation
 
 
@@ -13,38 +13,46 @@ def start(sim: Simulation, index: int, machine: int) -> None:
     job.machine, planned = machine, sim.operations[job.operation].duration
     if sim.detailed:
         end, planned = carry_out(sim, index, machine, now)
-        if sim.shop.routes:
+        if sim.shop.routes or sim.holding:
             on.busy_until = calendars.after(sim, on.planned_calendar, now, int(planned))
         on.setup_family = sim.details[job.operation].setup_family
     else:
-        end = now + int(planned)
+        on.busy_until = end = now + int(planned)
     events.expect(sim, machine, end, index)
+    if sim.holding:
+        arrivals.expect(sim, index, on.busy_until)
+        center = sim.centers[on.center]
+        if sim.logging and center.held_since != NONE:
+            sim.log[job.operation].held = now - center.held_since
+        center.held_since = NONE
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
         lookahead.note_busy(sim, machine, planned)
     if sim.constrained:
         while job.rider != NONE:
             rider, job.rider = job.rider, NONE
-            _send_on(sim, rider)
+            _send_on(sim, rider, on.busy_until)
             job = sim.jobs[rider]
 
 
 @inlined
 def start_unqueued(sim: Simulation, index: int, machine: int) -> None:
     """At a centre with unlimited machines, as soon as that works."""
-    begin = sim.shop.now
+    on, begin = sim.machines[machine], sim.shop.now
     if not sim.jobs[index].running:
-        begin = calendars.opening(sim, sim.machines[machine].calendar, begin)
-    carry_out(sim, index, machine, begin)
-    _send_on(sim, index)
+        begin = calendars.opening(sim, on.calendar, begin)
+    planned = carry_out(sim, index, machine, begin)[1]
+    _send_on(sim, index, calendars.after(sim, on.planned_calendar, sim.shop.now, int(planned)))
 
 
 @inlined
-def _send_on(sim: Simulation, index: int) -> None:
+def _send_on(sim: Simulation, index: int, planned_end: int) -> None:
     """A job that has started, and holds no machine, is next heard of when it goes on."""
     job = sim.jobs[index]
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
+    if sim.holding:
+        arrivals.expect(sim, index, planned_end)
     job.operation = sim.details[job.operation].following
     events.send_away(sim, index, job.goes_on)
 
@@ -54,6 +62,8 @@ def pass_through(sim: Simulation, index: int) -> None:
     """An operation that needs no machine."""
     if sim.detailed:
         wait_without_machine(sim, index)
+        if sim.holding:
+            arrivals.expect(sim, index, sim.shop.now)
     sim.jobs[index].operation += 1
 
 
@@ -70,6 +80,8 @@ def finish(sim: Simulation, index: int) -> None:
     machines.set_free(sim, job.machine)
     if sim.looking_ahead:
         lookahead.note_free(sim, job.machine)
+    if sim.detailed and sim.holding:
+        arrivals.expect(sim, index, sim.shop.now)
     job.machine = NONE
     job.operation = sim.details[job.operation].following if sim.detailed else job.operation + 1
 

@@ -171,6 +171,9 @@ def center_tables(
         crewed=crewed,
         needs=crews.of_center,
         idle=first,
+        coming=NONE,
+        awaited=NONE,
+        held_since=NONE,
     )
     centers["has_families"][shop.center[shop.setup_family != NONE]] = shop.has_changeovers
     following = np.arange(len(place)) + 1

@@ -141,6 +141,7 @@ def _jobs(
         operation=shop.first_operation[:-1],
         machine=NONE,
         rider=NONE,
+        bound_for=NONE,
         private_due=due,
         expedite=1,
     )

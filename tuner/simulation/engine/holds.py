@@ -1,0 +1,135 @@
+"""Holding a free machine for a job on its way, if the rule prefers that job to its pick."""
+
+import math
+
+from rules.compiled import queue as q
+from rules.compiled.jit import inlined
+from rules.policies import HOLD_FOR, HOLD_PRICE
+from tuner.model.shop import ROOM_TO_ROUND
+from tuner.simulation.engine import calendars, crews, events, machines, picks, queues
+from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
+
+HELD = -2  # in place of a slot
+
+
+@inlined
+def window(sim: Simulation, place: int) -> float:
+    """How soon a job must be expected, to be a rival to the centre's pick."""
+    if sim.detailed and sim.shop.decided == BY_LIST:
+        return math.inf
+    center = sim.centers[place]
+    duration = sim.slots[center.queue + q.at(center.proposed) + q.DURATION]
+    return sim.policy[HOLD_FOR] * duration * ROOM_TO_ROUND
+
+
+@inlined
+def contest(sim: Simulation, place: int) -> int:
+    """The pick against its rivals. Gives its slot if it starts, HELD, or NONE if the rule fails."""
+    center, work = sim.centers[place], sim.seen[q.FIRST_CENTER + place]
+    center.awaited = NONE
+    waiting = center.waiting
+    rivals = _admit_rivals(sim, place)
+    if rivals == 0:
+        return center.proposed
+    answer = _decide(sim, place, rivals)
+    if sim.constrained:  # the jobs that cannot start go back to their slots
+        for turn in range(rivals - 1, -1, -1):
+            queues.swap(sim, place, center.candidates + turn, waiting + turn)
+    center.waiting, sim.seen[q.FIRST_CENTER + place], sim.seen[q.LOOKED_AT] = waiting, work, 0
+    return answer
+
+
+@inlined
+def _admit_rivals(sim: Simulation, place: int) -> int:
+    """Put the rivals into the queue, right after the candidates, and count them."""
+    center, within = sim.centers[place], window(sim, place)
+    rivals, index = 0, NONE if center.unlimited else center.coming
+    price = sim.policy[HOLD_PRICE] * center.candidates
+    while index != NONE:
+        job = sim.jobs[index]
+        if _is_rival(sim, place, index, within):
+            at = center.queue + q.at(center.waiting)
+            queues.describe(sim, at, index, job.bound_for, sim.shop.ticket + index * q.TICKET_STEP)
+            sim.seen[q.FIRST_CENTER + place] += sim.slots[at + q.DURATION]
+            idle_cost = price * abs(job.expected - sim.shop.now)
+            sim.slots[at + q.DURATION] += idle_cost
+            sim.slots[at + q.PRIVATE_DUE] += idle_cost  # or the price would make it urgent
+            if sim.constrained:
+                queues.swap(sim, place, center.candidates + rivals, center.waiting)
+            center.waiting += 1
+            rivals += 1
+        index = job.next_coming
+    return rivals
+
+
+@inlined
+def _is_rival(sim: Simulation, place: int, index: int, within: float) -> bool:
+    job = sim.jobs[index]
+    if job.expected - sim.shop.now > within:
+        return False
+    if sim.detailed and max(job.expected, sim.shop.now) >= _timeout(sim, place, index):
+        return False
+    return not sim.constrained or crews.can_start(sim, job.bound_for, place)
+
+
+@inlined
+def _decide(sim: Simulation, place: int, rivals: int) -> int:
+    """A rival that wins leaves the contest if another machine will be free for it."""
+    center = sim.centers[place]
+    pick = sim.jobs[queues.job_in(sim, place, center.proposed)].operation
+    sim.seen[q.LOOKED_AT] = center.candidates
+    for left in range(center.candidates + rivals, center.candidates, -1):
+        slot = picks.ask(sim, place, left)
+        if slot < center.candidates:
+            return NONE if slot == NONE else center.proposed
+        index, own = queues.job_in(sim, place, slot), machines.best(sim, place, pick)
+        if left == center.candidates + rivals:
+            for machine in range(center.first_machine, center.first_machine + center.machines):
+                sim.machines[machine].spoken_for = machine == own
+        until = _timeout(sim, place, index)
+        if sim.logging:
+            entry = sim.log[sim.jobs[index].bound_for]
+            entry.awaited_until, entry.passed_over = until, pick
+        if not _speak_for_another(sim, place, sim.jobs[index].expected):
+            _hold(sim, place, own, index, until)
+            return HELD
+        queues.swap(sim, place, slot, left - 1)
+        duration = sim.operations[sim.jobs[index].bound_for].duration
+        sim.slots[center.queue + q.at(left - 1) + q.DURATION] = duration
+        if not sim.constrained:  # else `picks.ask` sets it aside
+            sim.seen[q.FIRST_CENTER + place] -= duration
+        sim.seen[q.LOOKED_AT] = left
+    return center.proposed
+
+
+@inlined
+def _timeout(sim: Simulation, place: int, index: int) -> int:
+    """When the job is no longer waited for: once it is overdue by the window."""
+    if sim.detailed and sim.shop.decided == BY_LIST:
+        return sim.details[sim.jobs[index].bound_for].awaited_until
+    return sim.jobs[index].expected + math.ceil(window(sim, place) / ROOM_TO_ROUND**2)
+
+
+@inlined
+def _speak_for_another(sim: Simulation, place: int, arrival: int) -> bool:
+    """Of the machines that will be free by then, the last to come free. False if there is none."""
+    center, found, latest = sim.centers[place], NONE, NONE - 1
+    for index in range(center.first_machine, center.first_machine + center.machines):
+        machine = sim.machines[index]
+        if not machine.spoken_for and latest < machine.busy_until <= arrival:
+            planned = calendars.opening(sim, machine.planned_calendar, arrival) == arrival
+            if planned and not machines.is_broken(sim, index):
+                found, latest = index, machine.busy_until
+    if found != NONE:
+        sim.machines[found].spoken_for = True
+    return found != NONE
+
+
+@inlined
+def _hold(sim: Simulation, place: int, machine: int, index: int, until: int) -> None:
+    center = sim.centers[place]
+    center.awaited, center.held_until = index, until
+    if center.held_since == NONE:
+        center.held_since = sim.shop.now
+    if sim.detailed:  # else the job is never overdue
+        events.expect_machine(sim, machine, until)
