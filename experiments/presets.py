@@ -1,54 +1,78 @@
 """Tunes the presets that ship with the package, from nothing."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import tuner
 from experiments.common import tell
 from tuner.common.files import write_files
-from tuner.model.families import FAMILIES
+from tuner.model.families import FAMILIES, draw
 from tuner.output.runs.presets import SHIPPED, presets_bytes
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVE
-from tuner.tuning.presets import BEST_OF
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
+from tuner.tuning.presets import RECOMMENDED
 
-# One family's crowd varies too little to pin these down, and large values do badly in other shops.
-_RANGES = {"SCOUT.a": (-0.15, 0.5), "SCOUT.e": (0, 0.16), "SCOUT.j": (0, 1)}
-_SEED, _TO_REFINE = 100, 500
+_RANGES = {
+    # One family's crowd varies too little to pin these down, and large values do badly elsewhere.
+    "SCOUT.a": (-0.15, 0.5),
+    "SCOUT.e": (0, 0.16),
+    "SCOUT.j": (0, 1),
+    # Cheaper holds pay on exact times, but do harm where times vary much.
+    "SCOUT.hold-price": (3, 12),
+}
+_SEED = 100
+# More than a family has by default, as a long search fits a few shops by luck.
+_SHOPS = {"twk": 100, "demirkol": 320, "dynamic": 30, "plant": 100}
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("--evaluations", type=int, default=3000, metavar="N", help="for the front")
-    parser.add_argument("--family", action="append", choices=list(FAMILIES), help="(default: all)")
+    add = parser.add_argument
+    add("--evaluations", type=int, default=1600, metavar="N", help="for the front; half for an end")
+    add("--family", action="append", choices=list(FAMILIES), help="(default: all)")
     parser.set_defaults(out=SHIPPED)
 
 
 def run(args: Namespace) -> None:
     for family in args.family or FAMILIES:
-        tell(f"tuning {family}")
         weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
-        front = tuner.evolve(
-            family,
-            objectives=objectives,
-            start_from="none",
-            evaluations=args.evaluations,
-            seed=_SEED,
-            ranges=_RANGES,
-        )
-        named = {name: each for name, each in front.presets.items() if not name.startswith(BEST_OF)}
-        refined = {OBJECTIVE[each].preset: _refined(family, each, named) for each in objectives}
-        write_files(args.out, {f"{family}.json": presets_bytes(named | refined)})
+        specs = _tuned(family, objectives, args.evaluations)
+        origin = {
+            "made_by": f"python -m experiments presets --evaluations {args.evaluations}",
+            "shops": f"{family}:count={_SHOPS[family]}",
+            "seed": _SEED,
+        }
+        presets = {}
+        for name, spec in specs.items():
+            training, holdout = _figures(family, spec, objectives)
+            presets[name] = tuner.Preset(spec, training, holdout, origin)
+        write_files(args.out, {f"{family}.json": presets_bytes(presets)})
     print(f"Saved in {args.out}.")
 
 
-def _refined(family: str, objective: str, starts: dict[str, tuner.Preset]) -> tuner.Preset:
+def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, str]:
     """A search for a front spends little on its ends, so each end gets a search of its own."""
-    result = tuner.evolve(
-        family,
-        rules="SCOUT",
-        objectives=objective,
-        start_from=starts,
-        evaluations=_TO_REFINE,
-        seed=_SEED,
-        ranges=_RANGES,
+    shops = tuner.generate(family, _SHOPS[family], _SEED)
+    options: dict[str, Any] = {"rules": "SCOUT", "ranges": _RANGES, "seed": _SEED}
+    options["holdout"] = draw(family, 1, _SEED, held_out=True)
+    tell(f"the front of {family}")
+    front = tuner.evolve(
+        shops, objectives=objectives, start_from="none", evaluations=evaluations, **options
     )
-    return result.presets[OBJECTIVE[objective].preset]
+    specs = {RECOMMENDED: front.pick(rule="SCOUT").rule}
+    for objective in objectives:
+        tell(f"{objective} on {family}")
+        starts = front.front.nsmallest(8, objective)["rule"].tolist()
+        end = tuner.evolve(
+            shops, objectives=objective, start_from=starts, evaluations=evaluations // 2, **options
+        )
+        specs[preset_of(objective)] = end.presets[preset_of(objective)].rule
+    return specs
+
+
+def _figures(family: str, spec: str, objectives: list[str]) -> list[dict[str, float]]:
+    """On as many training shops as the family has by default, and on as many fresh ones."""
+    figures = []
+    for held_out in (False, True):
+        table = tuner.compare(draw(family, None, _SEED, held_out=held_out), spec)
+        figures.append(table[objectives].iloc[0].to_dict())
+    return figures

@@ -33,3 +33,4 @@ POLICIES = {
 # fmt: on
 ROUTE_QUEUE, ROUTE_SETUP, CREW_QUEUE, CREW_WAIT, BATCH_MIN, BATCH_WAIT, BATCH_FILL = range(7)
 HOLD_FOR, HOLD_PRICE = range(7, 9)
+HOLDS = ("hold-for", "hold-price")

@@ -7,7 +7,7 @@ from functools import cached_property
 from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import Parameter, checked
-from rules.policies import POLICIES
+from rules.policies import HOLDS, POLICIES
 
 
 def parameters_of(rule: Rule) -> dict[str, Parameter]:
@@ -34,6 +34,14 @@ class Setting:
     @property
     def by_name(self) -> dict[str, float]:
         return dict(zip(parameters_of(self.rule), self.values, strict=True))
+
+    @property
+    def holds(self) -> bool:
+        """Whether it may keep a free machine waiting for a job on its way."""
+        return self.by_name["hold-for"] > 0
+
+    def without_hold(self) -> "Setting":
+        return Setting.of(self.rule, **self.by_name | dict.fromkeys(HOLDS, 0))
 
     @cached_property
     def spec(self) -> str:

@@ -39,7 +39,7 @@ def measure(args: Namespace) -> pd.DataFrame:
         result = tuner.evolve(shops, seed=seed, evaluations=args.evaluations)
         row: dict[str, float | None] = {"seed": seed, "ratio": result.hypervolume_ratio}
         tried = result.evaluations.set_index("rule")
-        for space in make_spaces(catalogue(), None, {}, shops):
+        for space in make_spaces(catalogue(), None, {}, shops, non_delay=True):
             if len(space.axes) in _STEPS:
                 grid = tuner.compare(shops, dense_grid(space))[result.objectives].to_numpy()
                 own = tried[tried.index.str.startswith(f"{space.rule.name}:")].to_numpy()

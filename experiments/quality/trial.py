@@ -35,6 +35,7 @@ class Trial:
             rules=rule,
             objectives=self.objectives,
             start_from="none",
+            non_delay=True,  # as `Problem` is, which the other searches get
             evaluations=budget,
             seed=self.seed,
             **options,

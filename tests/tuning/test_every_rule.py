@@ -14,8 +14,12 @@ TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND"
 
 
 def test_the_default_budget_gives_every_rule_its_due(small_shops):
-    tried = tuner.evolve(small_shops).evaluations["rule"].str.partition(":")[0].value_counts()
-    assert (tried[TUNABLE] >= [80, 80, 80, 140, 80, 200, 140, 200, 400]).all()
+    result = tuner.evolve(small_shops)
+    tried = result.evaluations["rule"].str.partition(":")[0].value_counts()
+    assert (tried[TUNABLE] >= [80, 80, 80, 140, 80, 200, 2, 200, 400]).all()
+    # Where no weights differ, WATC takes the front of ATC.
+    assert tried["WATC"] < tried["ATC"] / 2
+    assert result.presets["best-WATC"].training == result.presets["best-ATC"].training
 
 
 def test_each_rule_has_its_front_and_its_preset(result, tmp_path):

@@ -79,7 +79,7 @@ def test_ranges_narrow_and_fix(small_shops):
 @pytest.mark.parametrize(("rules", "count"), [("SPT,EDD", 2), ("ECR-II", 2)])
 def test_a_small_space_is_used_up(small_shops, rules, count):
     ranges = {"ECR-II.k": 2, "ECR-II.u": 1} if rules == "ECR-II" else {}
-    found = tuner.evolve(small_shops, rules=rules, ranges=ranges)
+    found = tuner.evolve(small_shops, rules=rules, ranges=ranges, non_delay=True)
     assert (len(found.evaluations), found.stopped_by) == (count, "exhausted")
 
 
@@ -141,3 +141,20 @@ def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
 def test_the_search_starts_from_the_shipped_presets():
     tried = tuner.evolve(tuner.generate("demirkol", 6), rules="SCOUT", evaluations=5).evaluations
     assert tuner.load_presets("twk")["balanced"].rule in set(tried["rule"])
+
+
+def test_holds_are_tuned_unless_they_are_ruled_out(result, small_shops):
+    for rule in ("ODD", "ECR-II", "SCOUT"):
+        assert result.parameters(rule)["hold-for"].nunique() > 2
+    assert not record_of(result).descriptions["EDD"]["parameters"]
+    for start_from in (None, "twk"):
+        never = tuner.evolve(small_shops, non_delay=True, evaluations=120, start_from=start_from)
+        assert "hold" not in "".join([*never.evaluations["rule"], *record_of(never).references])
+    with pytest.raises(tuner.InputError, match="asks for a hold"):
+        tuner.evolve(small_shops, non_delay=True, ranges={"ATC.hold-for": 0.2})
+
+
+def test_a_problem_has_a_hold_only_if_asked(small_shops):
+    assert tuner.Problem(small_shops, "ATC").names == ["k_a", "c"]
+    asked = tuner.Problem(small_shops, "ATC", non_delay=False)
+    assert asked.names == ["k_a", "c", "hold-for", "hold-price"]

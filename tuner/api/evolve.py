@@ -58,6 +58,7 @@ def evolve(
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     progress: Progress | None = None,
+    non_delay: bool = False,
 ) -> Result:
     """Tune the rules on the shops, and score the front on held-out ones.
 
@@ -79,6 +80,8 @@ def evolve(
     start_from, search
         SPECs or presets to start from in place of the shipped presets, or "none". And "nsga2" for
         the textbook's search in place of ours.
+    non_delay
+        Tries and recommends only settings that never hold a machine for a job on its way.
     population, evaluations, time_limit
         Settings in a generation, settings in all, and seconds at most.
     tune_for, load
@@ -106,10 +109,20 @@ def evolve(
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
-    if resume and out and tune_for is None and (begun := read_checkpoint(Path(out))):
-        tune_for = begun.settings["tune_for"]
+    begun = read_checkpoint(Path(out)) if resume and out else None
+    if begun:
+        tune_for = tune_for or begun.settings["tune_for"]
+        non_delay = non_delay or begun.settings["non_delay"]
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
-    spaces = make_spaces(known, rules, ranges or {}, split.training)
+    spaces = make_spaces(known, rules, ranges or {}, split.training, non_delay=non_delay)
+    if non_delay and any(space.bounds["hold-for"][1] > 0 for space in spaces):
+        raise InputError(
+            f"{option('range')} asks for a hold, which {option('non_delay', True)} rules out."
+            " Leave out one of the two."
+        )
+    starts = None
+    if start_from is not None:
+        starts = start_settings(start_from, known, spaces, non_delay, begun)
     study = Study(
         known=known,
         scoring=scoring,
@@ -119,8 +132,9 @@ def evolve(
         split=split,
         population=int(population),
         seed=int(seed),
-        shipped=shipped_settings(FAMILIES),
-        starts=None if start_from is None else start_settings(start_from, known, spaces),
+        shipped=shipped_settings(FAMILIES, non_delay=non_delay),
+        non_delay=bool(non_delay),
+        starts=starts,
         search=choose("search", search, (SURROGATE, TEXTBOOK)),
     )
     study.try_out()

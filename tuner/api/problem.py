@@ -25,11 +25,13 @@ class Problem:
         As for `evolve`, and a rule or its name. A SPEC such as "ATC:c=1" fixes those values.
     objectives, plugins, ranges, warm_up, cool_down, seed, workers
         As for `evolve`.
+    non_delay
+        False adds `hold-for` and `hold-price` to the parameters.
 
     Attributes
     ----------
     names, bounds, log_scale
-        For each parameter that `evolve` would tune: its name, its lowest and highest value, and
+        For each parameter to tune: its name, its lowest and highest value, and
         whether it is best searched on a logarithmic scale.
     objectives
         The names of the columns that `evaluate` gives.
@@ -47,6 +49,7 @@ class Problem:
         cool_down: int = 0,
         seed: int = 0,
         workers: int | None = None,
+        non_delay: bool = True,
     ) -> None:
         plugins = plugged_in(plugins)
         known = catalogue([*plugins, rule] if isinstance(rule, Rule) else plugins)
@@ -55,7 +58,9 @@ class Problem:
         fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
         if not (given := as_shops(shops, seed)):
             raise InputError("there is no shop to tune on")
-        (self._space,) = make_spaces(known, [name], {**(ranges or {}), **fixed}, given)
+        (self._space,) = make_spaces(
+            known, [name], {**(ranges or {}), **fixed}, given, non_delay=non_delay
+        )
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")
         scoring = Scoring.of(objectives, plugins, warm_up, cool_down)

@@ -7,11 +7,12 @@ from typing import TypeAlias
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
-from tuner.common.defaults import NO_START
+from tuner.common.defaults import NO_START, SHIPPED
 from tuner.common.wording import option
 from tuner.model.recipes import family_of
 from tuner.output.runs.presets import load_presets
 from tuner.tuning.presets import Preset
+from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.space import Space
 
 Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]
@@ -19,11 +20,19 @@ Starts: TypeAlias = Start | Iterable[Start]
 
 
 def start_settings(
-    starts: Starts, known: Mapping[str, Rule], spaces: Sequence[Space]
+    starts: Starts,
+    known: Mapping[str, Rule],
+    spaces: Sequence[Space],
+    non_delay: bool,
+    begun: Checkpoint | None,
 ) -> list[Setting]:
     """Of a set of presets, those count whose rules are searched."""
     single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
     given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
+    if begun and any(isinstance(start, str) and family_of(start) for start in given):
+        # A family's presets differ between releases, and a run goes on as it began.
+        stored = [spec for spec in begun.settings["start_from"] if spec != SHIPPED]
+        given = list(stored) or given
     by_rule, found = {space.rule.name.casefold(): space for space in spaces}, []
     for start in given:
         if isinstance(start, str) and start.strip().lower() == NO_START:
@@ -38,6 +47,8 @@ def start_settings(
                 f"{option('start_from')} is for {names}, which {option('rules')} leaves out"
             )
         found += [parse_spec(spec, known) for spec in searched]
+    if non_delay:
+        found = [setting.without_hold() for setting in found]
     for setting in found:
         if not by_rule[setting.rule.name.casefold()].admits(setting):
             raise InputError(

@@ -30,6 +30,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--start-from", action="append", metavar="WHAT", help=help_)
     help_ = f"{defaults.TEXTBOOK} runs the textbook's NSGA-II (default: %(default)s)"
     add("--search", default=defaults.SURROGATE, metavar="NAME", help=help_)
+    add("--non-delay", action="store_true", help="never hold a machine for a job on its way")
     help_ = "settings in a generation (default: %(default)s)"
     add("--population", type=int, default=defaults.POPULATION, metavar="N", help=help_)
     help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
@@ -76,6 +77,7 @@ def run(args: Namespace) -> int:
             baseline=args.baseline,
             start_from=args.start_from,
             search=args.search,
+            non_delay=args.non_delay,
             population=args.population,
             evaluations=args.evaluations,
             time_limit=args.time_limit,

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import moocore
 import numpy as np
 
+from rules.policies import HOLDS
 from tuner.common.types import Floats
 from tuner.tuning import surrogate
 from tuner.tuning.archive import Evaluation, score_table
@@ -25,14 +26,18 @@ _NEAR = 0.6  # with many genes, nearly all of the space is far worse than the de
 
 class Breeder:
     def __init__(self, space: Space) -> None:
-        self._space, self._is_small = space, len(space.axes) <= _FEW_GENES
+        self._space, self._is_small = space, space.own_axes <= _FEW_GENES
         self._kernels: dict[int, surrogate.Kernel] = {}
 
     def sample(self, count: int, random: np.random.Generator, *, near: bool) -> Floats:
         """Genes spread over the ranges; if `near`, over the part around the defaults."""
         spread = latin_hypercube(count, len(self._space.axes), random)
-        defaults = np.array(self._space.genes_of(self._space.default.spec))
-        return defaults + (spread - defaults) * (_NEAR if near and not self._is_small else 1)
+        if not near:
+            return spread
+        of_the_hold = np.array([axis.name in HOLDS for axis in self._space.axes])
+        defaults = self._space.genes_of(self._space.default.spec)
+        middle = np.where(of_the_hold, 0.5, defaults)  # a long window at no price does harm
+        return middle + (spread - middle) * np.where(of_the_hold | (not self._is_small), _NEAR, 1)
 
     def promising(
         self, tried: Sequence[Evaluation], count: int, random: np.random.Generator

@@ -26,7 +26,7 @@ _BLAS = threading.Lock()  # its number of threads is the whole process's, so sea
 
 def first_generation(spaces: Sequence[Space]) -> list[Setting]:
     """Generation 0: the paper grid as far as it lies in the spaces, and each rule's defaults."""
-    grid = [setting for setting in paper_grid() if any(space.holds(setting) for space in spaces)]
+    grid = [setting for setting in paper_grid() if any(space.contains(setting) for space in spaces)]
     return list(dict.fromkeys([*grid, *(space.default for space in spaces)]))
 
 
@@ -37,7 +37,10 @@ class Generations:
         self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
     ) -> None:
         self._population, self._seed = population, seed
-        self._tunable = {space.rule.name: space for space in spaces if space.axes}
+        self._tunable = {
+            space.rule.name: space for space in spaces if space.axes and not space.twin
+        }
+        self._twins = [space for space in spaces if space.axes and space.twin]
         self._starts, self._untuned = list(starts), len(first_generation(spaces))
         self._breeders = {name: Breeder(space) for name, space in self._tunable.items()}
 
@@ -54,9 +57,20 @@ class Generations:
                     for child in self._children(spaces[name], count, archive, random)
                 ]
                 if children:
-                    return children
+                    return [*self._taken_from_twins(archive), *children]
                 spaces = {name: space for name, space in spaces.items() if name not in shares}
         return []
+
+    def _taken_from_twins(self, archive: Archive) -> list[Setting]:
+        """A rule that picks as another does is not searched, and takes that one's front."""
+        settings = []
+        for space in self._twins:
+            assert space.twin
+            name = space.twin.rule.name
+            if len(archive.by_rule[name]) >= _due(space.twin):
+                front = archive.front_of(name)
+                settings += [space.setting(space.twin.genes_of(found.spec)) for found in front]
+        return [setting for setting in settings if setting.spec not in archive.by_spec]
 
     def _size(self, archive: Archive) -> int:
         """Early generations are small, so that a small budget gets many of them."""
@@ -69,10 +83,10 @@ class Generations:
         """
         on_front = Counter(evaluation.rule for evaluation in archive.front())
         weights = {
-            name: len(space.axes) * (1 + _FRONT_BONUS * on_front[name] / on_front.total())
+            name: max(space.own_axes, 1) * (1 + _FRONT_BONUS * on_front[name] / on_front.total())
             for name, space in spaces.items()
         }
-        due = {name: _DUE[min(len(space.axes), len(_DUE)) - 1] for name, space in spaces.items()}
+        due = {name: _due(space) for name, space in spaces.items()}
         shares: Counter[str] = Counter()
 
         def had(name: str) -> int:
@@ -112,6 +126,10 @@ class Generations:
             if len(children) < count:
                 adopt(map(space.setting, breeder.sample(size, random, near=near).tolist()))
         return list(children.values())
+
+
+def _due(space: Space) -> int:
+    return _DUE[min(max(space.own_axes, 1), len(_DUE)) - 1]
 
 
 def _one_blas_thread() -> AbstractContextManager[None]:

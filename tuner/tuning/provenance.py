@@ -46,6 +46,7 @@ class RunSettings(TypedDict):
     seed: int
     population: int
     search: str
+    non_delay: bool
     start_from: list[str]
     tune_for: str
     baseline: str
@@ -169,6 +170,8 @@ class Checkpoint(NamedTuple):
             for key in _FIXED
             if _shown(self.settings[key]) != _shown(settings[key])
         ]
+        if settings["non_delay"] and not self.settings["non_delay"]:
+            changes.append(f"it was begun without {option('non_delay', True)}")
         for name, was in self.settings["rules"].items():
             now = settings["rules"].get(name, was)
             if was["ranges"] != now["ranges"]:

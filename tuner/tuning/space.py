@@ -7,11 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from rules.benchmark import atc
 from rules.catalogue import FOR_SETUPS, PAPER
+from rules.common import watc
 from rules.definition import Rule
 from rules.errors import InputError, choose
 from rules.parameter import checked
-from rules.policies import POLICIES
+from rules.policies import HOLDS
 from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
@@ -56,6 +58,7 @@ class Space:
     ) -> None:
         """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
         self.rule, self._asked = rule, narrowed
+        self.twin: Space | None = None  # of another rule, which picks the same in these shops
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
         narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
@@ -71,11 +74,16 @@ class Space:
         }
 
     @property
+    def own_axes(self) -> int:
+        """How many there are beside those of the hold."""
+        return sum(axis.name not in HOLDS for axis in self.axes)
+
+    @property
     def default(self) -> Setting:
         """The rule's defaults, moved into the ranges."""
         return Setting.of(self.rule, **self._defaults)
 
-    def holds(self, setting: Setting) -> bool:
+    def contains(self, setting: Setting) -> bool:
         return setting.rule is self.rule and all(
             low <= value <= high
             for value, (low, high) in zip(setting.values, self.bounds.values(), strict=True)
@@ -95,7 +103,9 @@ class Space:
 
     def setting(self, genes: Iterable[float]) -> Setting:
         pairs = zip(self.axes, genes, strict=True)
-        return self.with_values({axis.name: axis.value(gene) for axis, gene in pairs})
+        setting = self.with_values({axis.name: axis.value(gene) for axis, gene in pairs})
+        # Without a window the price does nothing, and would only make the same setting look new.
+        return setting if setting.holds else self.nearest(setting.without_hold())
 
     def with_values(self, tuned: dict[str, float]) -> Setting:
         return Setting.of(self.rule, **(self._defaults | tuned))
@@ -114,6 +124,8 @@ def make_spaces(
     names: str | Iterable[str] | None,
     ranges: Ranges,
     shops: Sequence[Shop],
+    *,
+    non_delay: bool,
 ) -> list[Space]:
     """A space for each rule named, or for all, in the catalogue's order."""
     if names is None:
@@ -132,8 +144,29 @@ def make_spaces(
             )
         key = choose(f"{name} parameter", key, parameters_of(known[name]))
         narrowed[name][key] = _bounds(known[name], key, given)
-    idle = {name: _of_no_use(known[name], shops, named=names is not None) for name in chosen}
-    return [Space(known[name], narrowed[name], idle[name]) for name in chosen]
+    spaces = {}
+    for name in chosen:
+        idle = _of_no_use(known[name], shops, named=names is not None)
+        if non_delay or not _has_own_parameters(known[name]):
+            idle += HOLDS
+        spaces[name] = Space(known[name], narrowed[name], idle)
+    if not non_delay and _watc_repeats_atc(spaces, shops):
+        spaces[watc.name].twin = spaces[atc.name]
+    return list(spaces.values())
+
+
+def _watc_repeats_atc(spaces: Mapping[str, Space], shops: Sequence[Shop]) -> bool:
+    if atc.name not in spaces or watc.name not in spaces or _weights_differ(shops):
+        return False
+    return spaces[atc.name].bounds == spaces[watc.name].bounds | {"resolution": (0, 0)}
+
+
+def _weights_differ(shops: Sequence[Shop]) -> bool:
+    return any(shop.weight.min() < shop.weight.max() for shop in shops)
+
+
+def _has_own_parameters(rule: Rule) -> bool:
+    return any(parameter.low is not None for parameter in rule.parameters.values())
 
 
 def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
@@ -144,10 +177,10 @@ def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
 
 def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     """The parameters that these shops give nothing to do."""
-    weights = any(shop.weight.min() < shop.weight.max() for shop in shops)
+    weights = _weights_differ(shops)
     setups = any(shop.has_changeovers for shop in shops)
     # The many rules that have nothing else to tune would take most of the budget.
-    tunable = named or any(each.low is not None for each in rule.parameters.values())
+    tunable = named or _has_own_parameters(rule)
     families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
     crews, batches = any(shop.crews for shop in shops), any(shop.batches for shop in shops)
     decided = {
@@ -155,7 +188,6 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
         "route-setup": setups and (families != NONE).any(),
         **dict.fromkeys(("crew-queue", "crew-wait"), crews),
         **dict.fromkeys(("batch-min", "batch-wait"), batches),
-        **dict.fromkeys(("hold-for", "hold-price"), False),
         "batch-fill": batches and any(shop.setup_families for shop in shops),
     }
     return [
@@ -163,7 +195,7 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
         for key, each in parameters_of(rule).items()
         if (each.needs_weights and not weights)
         or (each.needs_setups and not setups)
-        or (key in POLICIES and not (tunable and decided[key]))
+        or (key in decided and not (tunable and decided[key]))
     ]
 
 

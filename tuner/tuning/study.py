@@ -37,6 +37,7 @@ class Study:
     shipped: Mapping[Setting, str]  # the presets that ship, each with its name
     starts: Sequence[Setting] | None  # to start from in place of these
     search: str
+    non_delay: bool
 
     def parse(self, spec: str) -> Setting:
         return parse_spec(spec, self.known)
@@ -85,6 +86,7 @@ class Study:
             "seed": self.seed,
             "population": self.population,
             "search": self.search,
+            "non_delay": self.non_delay,
             "start_from": [SHIPPED]
             if self.starts is None
             else [s.spec for s in self.starts] or [NO_START],

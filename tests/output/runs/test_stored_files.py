@@ -47,6 +47,7 @@ def test_a_checkpoint_of_format_1_is_carried_on_and_own_presets_stay(cli, run):
     assert "scored again" in out
     after = tuner.load_run(run)
     assert len(after.evaluations) == 90
+    assert not after.evaluations["rule"].str.contains("hold").any()
     assert after.evaluations[:60].equals(before.evaluations)
     assert after.presets["own"] == before.presets["own"]
 
@@ -132,7 +133,7 @@ def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     before = tuner.load_run(run).evaluations
     command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--evaluations", 90)
     assert "scored again" in cli(*command, "--out", run, "--resume")
-    cli(*command, "--out", "fresh", "--tune-for", "book")
+    cli(*command, "--out", "fresh", "--tune-for", "book", "--non-delay")
     after, fresh = (tuner.load_run(each).evaluations[:76] for each in (run, "fresh"))
     assert after.equals(fresh)
     assert not after.equals(before[:76])

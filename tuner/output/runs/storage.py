@@ -81,11 +81,11 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
 
 
 def complete_run(content: dict[str, Any]) -> None:
-    """Fill in what releases up to 0.2 did not store in a run or a checkpoint."""
+    """Fill in what releases up to 0.3 did not store in a run or a checkpoint."""
     settings, inputs = content["settings"], content["inputs"]
     older: dict[str, Json] = {"tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0"}
     older |= {"own_objectives": {}, "warm_up": 0, "cool_down": 0}
-    older |= {"search": SURROGATE, "start_from": [SHIPPED]}
+    older |= {"search": SURROGATE, "start_from": [SHIPPED], "non_delay": True}
     settings |= {key: value for key, value in older.items() if key not in settings}
     inputs.setdefault("name", inputs["summary"][0].partition(": ")[0])
     inputs.setdefault("books", 0 if "same orders" in inputs["about"] else len(inputs["holdout"]))
