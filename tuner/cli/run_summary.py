@@ -29,13 +29,20 @@ def print_summary(result: Result, *, specs: bool) -> None:
     if record.held_out:
         table("Held-out figures", shown, record.holdout)
     training = {**record.references, **{each.spec: each.scores for each in record.evaluations}}
-    table("Training figures", (RECOMMENDED, "best untuned") if record.held_out else shown, training)
+    brief = [name for name in (RECOMMENDED, "best shipped preset") if name in shown]
+    table("Training figures", brief if record.held_out else shown, training)
     if specs:
         print_specs(shown | {name: each.rule for name, each in presets.items()})
 
     behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
     say("", f"{headline.recommendation(record)} {behaviour}")
+    say(headline.trade_off(record))
     say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(record)), "")
     searched = f"The search was {search_in_words(record)}. {front_in_words(record)}"
-    notes = [headline.trials_in_words(record), scoring_in_words(record), searched]
+    notes = [
+        headline.about_shipped(record),
+        headline.trials_in_words(record),
+        scoring_in_words(record),
+        searched,
+    ]
     say(*filter(None, notes), *warnings_in_words(record))

@@ -15,6 +15,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(items: Iterable[str], joint: str = "and") -> str:
+    """As in "a, b and c"."""
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
 def first_few(items: Sequence[object], most: int = 10) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

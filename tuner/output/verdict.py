@@ -7,7 +7,7 @@ import numpy as np
 
 from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
 from tuner.common.intervals import of_another_row, of_the_mean
-from tuner.common.wording import counted
+from tuner.common.wording import counted, listed
 from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.archive import flat_objectives
 from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
@@ -102,21 +102,23 @@ def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None
     return (of_another_row if record.inputs["drawn"] else of_the_mean)(differences).T.tolist()
 
 
+def figure(objective: str, value: float, unit: str) -> str:
+    text = show(objective, value)
+    return f"{text} {unit}" if unit and is_time(objective) else text
+
+
 def in_words(gains: list[Gain], unit: str) -> str:
     """Such as "lowers tardy rate from 41.0 % to 9.8 % and raises makespan from 80 h to 82 h"."""
-
-    def figure(gain: Gain, value: float) -> str:
-        text = show(gain.objective, value)
-        return f"{text} {unit}" if unit and is_time(gain.objective) else text
-
     parts = []
     for gain in gains:
-        name, before = label(gain.objective), figure(gain, gain.theirs)
-        if before == figure(gain, gain.ours):
+        name = label(gain.objective)
+        before = figure(gain.objective, gain.theirs, unit)
+        after = figure(gain.objective, gain.ours, unit)
+        if before == after:
             part = f"leaves {name} at {before}"
         else:
             verb = "lowers" if gain.gain > 0 else "raises"
-            part = f"{verb} {name} from {before} to {figure(gain, gain.ours)}"
+            part = f"{verb} {name} from {before} to {after}"
         doubts = ["within the noise"] if gain.within_noise else []
         if gain.fades:
             doubts.append(
@@ -125,7 +127,7 @@ def in_words(gains: list[Gain], unit: str) -> str:
                 else "it gained only on the training shops"
             )
         parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return listed(parts)
 
 
 def search_in_words(record: Record) -> str:
@@ -134,7 +136,8 @@ def search_in_words(record: Record) -> str:
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
         settings["start_from"][0], f"from {counted(len(settings['start_from']), 'given setting')}"
     )
-    return f"{kind} (--search {settings['search']}), {start}"
+    holds = ", and never held a machine" if settings["non_delay"] else ""
+    return f"{kind} (--search {settings['search']}), {start}{holds}"
 
 
 def scoring_in_words(record: Record) -> str:

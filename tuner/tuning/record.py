@@ -6,7 +6,9 @@ from typing import TypedDict
 
 import numpy as np
 
+from rules.blend import blend
 from rules.catalogue import BUILT_IN
+from rules.scout import scout
 from rules.setting import Setting, split_spec
 from tuner.common.defaults import FUTURE
 from tuner.simulation.objectives import preset_of
@@ -91,6 +93,19 @@ class Record:
         ) and not trial["replaces"]:
             return trial["shipped"]
         return self._best_of(self.untuned, minimize)
+
+    def best_published(self) -> str:
+        """Of the paper grid, and the other rules from the literature at their defaults."""
+        ours = (blend.name, scout.name)
+        specs = [s for s in self.untuned if s not in self.shipped and rule_name(s) not in ours]
+        return self._best_of(specs)
+
+    def best_shipped(self) -> str | None:
+        """The rival of the recommended preset. None if no shipped preset was scored."""
+        if trial := self.trials.get(RECOMMENDED):
+            return trial["shipped"]
+        scored = [spec for spec in self.shipped if spec in self.references]
+        return self._best_of(scored) if scored else None
 
     def _best_of(self, specs: list[str], minimize: str | None = None) -> str:
         known = {spec: self.references[spec] for spec in specs if spec in self.references}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from numbers import Real
 
 from rules.catalogue import paper_grid
+from rules.ecr import ecr_ii
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.defaults import TEXTBOOK
@@ -188,6 +189,8 @@ def score_holdout(
 ) -> Iterator[tuple[int, int]]:
     """Yields how many settings are done, and of how many. The presets come before any stop."""
     rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
+    rivals += filter(None, [record.best_published(), record.best_shipped()])
+    rivals += [spec for spec in [Setting.of(ecr_ii).spec] if spec in record.references]
     tried = [trial[side] for trial in record.trials.values() for side in ("tuned", "shipped")]
     presets = [*record.named_specs.values(), *record.best_by_rule.values()]
     first = list(dict.fromkeys([*presets, *rivals, *tried, record.settings["baseline"]]))

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from rules.catalogue import catalogue
 from rules.ecr import ecr_ii
 from rules.job import Job
-from rules.setting import Setting, parse_spec
+from rules.setting import Setting, parse_spec, split_spec
+from tuner.common.wording import listed
 from tuner.tuning.archive import rule_name
 from tuner.tuning.record import Record
 
@@ -26,6 +27,15 @@ _BEHIND = (-0.5, -2, -8, -32)  # slacks
 
 
 def behaviour_in_words(record: Record, spec: str) -> str:
+    window = float(dict(split_spec(spec)[1]).get("hold-for", 0))
+    hold = (
+        f" A free machine may wait for a better job that is on its way, for up to"
+        f" {100 * window:.3g} % of the time of the one that it would start."
+    )
+    return _of_the_pick(record, spec) + (hold if window else "")
+
+
+def _of_the_pick(record: Record, spec: str) -> str:
     name = rule_name(spec)
     if "code" in record.settings["rules"].get(name, {}):  # a plugin, whose code is not at hand
         return f"{name} is your own rule. {record.descriptions[name]['about']}".strip()
@@ -53,7 +63,7 @@ def _preferences(setting: Setting, absent: set[str]) -> str:
     first, *rest = [t for t in ranked if pull[t] > max(_NOTABLE * pull[ranked[0]], 0)][:4] or [""]
     if not first:
         return f"{setting.rule.about}."
-    then = " or ".join(filter(None, [", ".join(rest[:-1]), *rest[-1:]]))
+    then = listed(rest, "or")
     return f"It prefers a job with {first}" + (f", then one with {then}." if rest else ".")
 
 

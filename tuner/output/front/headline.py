@@ -1,13 +1,15 @@
 """The answer of a run, as both the screen and the report lead with it."""
 
+import re
 from typing import NamedTuple
 
 from rules.blend import blend
 from rules.ecr import ecr_ii
 from rules.scout import scout
 from rules.setting import Setting
-from tuner.common.wording import brief
-from tuner.output.verdict import Gain, gains, in_words
+from tuner.common.wording import brief, listed
+from tuner.output.verdict import Gain, figure, gains, in_words
+from tuner.simulation.objectives import label
 from tuner.tuning.archive import rule_name
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record
@@ -43,7 +45,8 @@ def rivals(record: Record) -> dict[str, str]:
         and "code" not in record.settings["rules"][rule]
     }
     roles = {
-        "best untuned": record.best_untuned(),
+        "best shipped preset": record.best_shipped(),
+        "best rule as published": record.best_published(),
         "ECR-II tuned": best.get(ecr_ii.name),
         "ECR-II as published": published if published in record.references else None,
         "best tuned baseline": record.chooser.best(classic) if classic else None,
@@ -53,52 +56,94 @@ def rivals(record: Record) -> dict[str, str]:
 
 
 def gain_parts(record: Record) -> list[GainPart]:
-    """The whole gain, and its two parts."""
-    ours, untuned = record.named_specs[RECOMMENDED], record.best_untuned()
-    baseline, found = record.settings["baseline"], []
-    for title, spec, rival, who in (
-        ("In all", ours, baseline, f"against the baseline, {short_name(record, baseline)}, it"),
-        (
-            "From a better rule",
-            untuned,
-            baseline,
-            f"the best untuned setting, {short_name(record, untuned)},",
-        ),
-        ("From tuning it here", ours, untuned, f"against the best untuned, {RECOMMENDED}"),
-    ):
+    """The whole gain, and its steps: to a published rule, to a shipped preset, and to ours."""
+    ours, baseline = record.named_specs[RECOMMENDED], record.settings["baseline"]
+    published, shipped = record.best_published(), record.best_shipped()
+    steps = [("In all", ours, baseline), ("From the best rule as published", published, baseline)]
+    if shipped:
+        steps.append(("From a shipped preset", shipped, published))
+    steps.append(("From tuning it here", ours, shipped or published))
+    parts = []
+    for title, spec, rival in steps:
         if spec == rival:
-            found.append(GainPart(title, rival, [], "nothing."))
-        elif spec == ours and title == "From a better rule":
-            found.append(GainPart(title, rival, [], "all of that."))
-        elif each := gains(record, spec, rival):
-            found.append(
-                GainPart(title, rival, each, f"{who} {in_words(each, record.inputs['unit'])}.")
-            )
-    return found
+            parts.append(GainPart(title, rival, [], "nothing."))
+        elif spec == ours and spec in record.untuned and title == "From tuning it here":
+            parts.append(GainPart(title, rival, [], f"nothing, as {RECOMMENDED} is untuned."))
+        elif found := gains(record, spec, rival):
+            who = RECOMMENDED if spec == ours else short_name(record, spec)
+            change = in_words(found, record.inputs["unit"])
+            sentence = f"against {short_name(record, rival)}, {who} {change}."
+            parts.append(GainPart(title, rival, found, sentence))
+    return parts
 
 
 def recommendation(record: Record) -> str:
     spec = record.named_specs[RECOMMENDED]
+    lead = f"The recommended preset is {RECOMMENDED}"
     if spec in record.shipped:
-        return (
-            f"The recommended preset is {RECOMMENDED}: the shipped {record.shipped[spec]}, a"
-            f" setting of {rule_name(spec)}. Tuning found nothing that is surely better."
+        what = f"the shipped {record.shipped[spec]}, a setting of {rule_name(spec)}"
+    elif spec in record.untuned:
+        what = f"the untuned {brief(spec)}"
+    else:
+        return f"{lead}, a setting of {rule_name(spec)}."
+    return f"{lead}: {what}. Tuning found nothing that is surely better."
+
+
+def trade_off(record: Record) -> str:
+    """What the recommendation buys and gives up, beside the untuned rival that it loses most to."""
+    ours, roles = record.named_specs[RECOMMENDED], rivals(record)
+    untuned = ("ECR-II as published", "best rule as published", "baseline")
+    against = {role: gains(record, ours, roles[role]) for role in untuned if role in roles}
+    role = max(against, key=lambda role: sum(gain.gain < 0 for gain in against[role]))
+
+    def figures(wanted: list[Gain]) -> str:
+        unit = record.inputs["unit"]
+        return listed(
+            f"{label(gain.objective)} ({figure(gain.objective, gain.ours, unit)} against"
+            f" {figure(gain.objective, gain.theirs, unit)})"
+            for gain in wanted
         )
-    return f"The recommended preset is {RECOMMENDED}, a setting of {rule_name(spec)}."
+
+    bought = figures([gain for gain in against[role] if gain.gain > 0])
+    given_up = figures([gain for gain in against[role] if gain.gain < 0])
+    rival = role if role.startswith("ECR") else f"the {role}, {short_name(record, roles[role])}"
+    if not bought and not given_up:
+        return ""
+    buys = f"buys a lower {bought}" if bought else "buys nothing"
+    return f"Beside {rival}, it {buys}, and gives up {given_up or 'nothing'}."
+
+
+def about_shipped(record: Record) -> str:
+    """A shipped preset is tuned too, which a run on its own family has to say."""
+    if not record.best_shipped():
+        return ""
+    if drawn := re.search(r"a fresh draw of \d+ (\w+)", record.inputs["about"]):
+        family = drawn[1]
+        return (
+            f"The shipped {family} presets are no untuned rules: they come from a much longer run"
+            f" of this search on other {family} shops, so tuning here can add little to them."
+        )
+    return "The shipped presets were tuned on built-in families of random shops."
 
 
 def trials_in_words(record: Record) -> str:
-    """Which presets tuning has replaced, and which it has not."""
-    parts = []
-    for replaces, heading in (
-        (True, "Tuning beat the best shipped preset on fresh books for"),
-        (False, "The shipped preset stays, as tuning gained too little or too unevenly, for"),
-    ):
-        named = [
-            f"{name} ({100 * trial['gain']:+z.0f} %)"
-            for name, trial in record.trials.items()
-            if trial["replaces"] == replaces
-        ]
-        if named:
-            parts.append(f"{heading} {', '.join(named)}.")
-    return " ".join(parts)
+    """Which presets have been replaced, by tuning or by an untuned rule, and which have not."""
+    by_tuning, kept, sentences = [], [], []
+    for name, trial in record.trials.items():
+        outcome = f"{name} ({100 * trial['gain']:+z.0f} %)"
+        if not trial["replaces"]:
+            kept.append(outcome)
+        elif trial["tuned"] in record.untuned:
+            winner = short_name(record, trial["tuned"])
+            sentences.append(f"For {outcome}, no tuned setting won: {winner} did, as it is.")
+        else:
+            by_tuning.append(outcome)
+    if by_tuning:
+        won = f"Tuning beat the best shipped preset on fresh books for {listed(by_tuning)}."
+        sentences.insert(0, won)
+    if kept:
+        sentences.append(
+            "The shipped preset stays, as tuning gained too little or too unevenly, for"
+            f" {listed(kept)}."
+        )
+    return " ".join(sentences)

@@ -38,6 +38,8 @@ def report_html(result: Result) -> str:
         command=_command(record, recommended, RECOMMENDED),
         rivals={RECOMMENDED: recommended} | headline.rivals(record),
         short_name=functools.partial(headline.short_name, record),
+        trade_off=headline.trade_off(record),
+        about_shipped=headline.about_shipped(record),
         steps=headline.gain_parts(record),
         trials=headline.trials_in_words(record),
         front=verdict.front_in_words(record),
@@ -64,7 +66,7 @@ def _command(record: Record, spec: str, preset: str | None) -> str:
 
 
 def _versus_untuned(record: Record, name: str, spec: str) -> str:
-    """For the preset of one objective: against the untuned setting that is best at it."""
+    """For the preset of one objective: against the best at it that was not tuned here."""
     if (objective := record.objective_of(name)) is None:
         return ""
     if (rival := record.best_untuned(objective)) == spec:
