@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tuner.api.evolve import evolve
     from tuner.api.problem import Problem
     from tuner.api.simulate import simulate
-    from tuner.api.waiting import Alternative, WaitingJob
+    from tuner.api.waiting import Alternative, Wait, WaitingJob
     from tuner.model.families import generate
     from tuner.model.orders import Operation, Order
     from tuner.model.shop import Shop
@@ -36,7 +36,7 @@ else:
             "tuner.api.compare": ["compare"],
             "tuner.api.simulate": ["simulate"],
             "tuner.api.dispatcher": ["Dispatcher"],
-            "tuner.api.waiting": ["Alternative", "WaitingJob"],
+            "tuner.api.waiting": ["Alternative", "Wait", "WaitingJob"],
             "tuner.reading.shop.building": ["build_shop"],
             "tuner.model.orders": ["Operation", "Order"],
             "tuner.output.shop_files": ["save_shops"],
@@ -70,6 +70,7 @@ __all__ = [
     "Result",
     "Schedule",
     "Shop",
+    "Wait",
     "WaitingJob",
     "build_shop",
     "compare",

@@ -165,3 +165,35 @@ def test_a_changed_due_date_starts_afresh():
 def test_misuse(misuse):
     with pytest.raises(tuner.InputError):
         misuse()
+
+
+LONG = tuner.WaitingJob(name="Long", duration=10, work_left=10, total_work=10, due=20, joined=0)
+SOON = tuner.WaitingJob(name="Soon", duration=1, work_left=1, total_work=2, due=2, joined=1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "now", "others", "waits"),
+    [
+        ("EDD:hold-for=0.5", 0, [], True),
+        ("EDD", 1, [], False),
+        ("EDD:hold-for=0.05", 0, [], False),
+        ("EDD:hold-for=0.5", 0, [1], False),
+        ("EDD:hold-for=0.5", 0, [1.5], True),
+        ("EDD:hold-for=0.5", 5.9, [], True),
+        ("EDD:hold-for=0.5", 6, [], False),
+        ("SPT:hold-for=0.5,hold-price=8", 0, [], True),
+        ("SPT:hold-for=0.5,hold-price=9", 0, [], False),
+    ],
+)
+def test_told_of_a_job_on_its_way(spec, now, others, waits):
+    dispatcher = tuner.Dispatcher(spec)
+    answer = dispatcher.pick(now, [LONG], coming=[SOON], others_free_at=others)
+    assert answer == (tuner.Wait(SOON, 6, LONG) if waits else LONG)
+    assert dispatcher.pick(now, [LONG]) is LONG
+
+
+def test_a_job_that_only_competes_is_not_remembered():
+    dispatcher = tuner.Dispatcher("ECR-II:hold-for=0.5")
+    overdue = dataclasses.replace(SOON, due=-5, work_left=2)
+    dispatcher.pick(0, [dataclasses.replace(LONG, due=-90, work_left=11)], coming=[overdue])
+    assert {name: row[2] for name, row in dispatcher.state()["jobs"].items()} == {"Long": 1}

@@ -1,7 +1,9 @@
 """Beyond the worked cases and the reference: what the plain shop model cannot show."""
 
 import dataclasses
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import tuner
@@ -78,3 +80,27 @@ def test_no_shop_stalls_under_noise_and_breakdowns():
         plan = dispatched(scenario, setting_for("SCOUT:hold-for=3,batch-min=1", ()))
         assert len(plan.rows) == shop.operations
         assert (plan.completion > 0).all()
+
+
+def test_the_floor_is_told_of_a_hold(cli):
+    Path("orders.csv").write_text(
+        "job,work_center,duration,due\n"
+        "4711,Cut,0:40,2027-03-15 12:00\n4711,Mill,0:10,2027-03-15 12:00\n"
+        "4690,Mill,2:00,2027-03-16 12:00\n"
+    )
+    start = ("--start", "2027-03-15 10:00")
+    screen = cli("schedule", "orders.csv", *start, "--rule", "EDD:hold-for=0.5", "--out", "plan")
+    assert "held 1 time for an order on its way, for 0.667 h in all" in screen
+    instruction = "wait for order 4711, due here at 10:40, and after 11:40 start order 4690"
+    listed = pd.read_excel("plan/dispatch.xlsx", "Mill", engine="openpyxl")
+    assert listed["hold"].fillna("").tolist() == [instruction, ""]
+    assert instruction in Path("plan/schedule.html").read_text(encoding="utf-8")
+    chart = tuner.plot_gantt(tuner.simulate(tuner.build_shop([ASH, BIRCH]), "EDD:hold-for=0.5"))
+    (held,) = (each for each in chart.collections if each.get_label() == "held for an order")
+    assert [path.get_extents().intervalx.tolist() for path in held.get_paths()] == [[0, 1]]
+
+
+def test_lists_that_are_followed_as_they_say_wait_too():
+    shop = tuner.build_shop([ASH, BIRCH])
+    ways = tuner.simulate(shop, "EDD:hold-for=0.5", noise=0.01).ways_of_working
+    assert ways["makespan"].tolist() == pytest.approx([12, 12, 12], abs=0.05)

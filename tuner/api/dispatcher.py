@@ -2,8 +2,9 @@
 
 import ctypes
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, overload
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rules.compiled import queue as q
 from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import compiled
 from rules.errors import InputError
-from tuner.api.waiting import Alternative, WaitingJob, far_sight, is_finite
+from tuner.api.waiting import Alternative, Wait, WaitingJob, far_sight, is_finite
 from tuner.model.shop import ROOM_TO_ROUND
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
@@ -35,6 +36,22 @@ _TIMES = {
 def _check_time(now: float) -> None:
     if not is_finite(now):
         raise InputError(f"now must be a number in the unit of the jobs' times, not {now!r}")
+
+
+def _check_names(jobs: Sequence[WaitingJob]) -> None:
+    if len({str(job.name) for job in jobs}) < len(jobs):
+        raise InputError("pick needs at least one waiting job, and each job once")
+
+
+def _rounding(time: float) -> float:
+    """How far a time that the caller has added up may be off."""
+    return 1e-12 * abs(time)
+
+
+def _within(window: float, expected: float, now: float) -> bool:
+    """Whether a job comes within the window, and is not yet overdue by it."""
+    slack = _rounding(max(abs(now), abs(expected)))
+    return window > 0 and -window + slack < expected - now <= window * ROOM_TO_ROUND + slack
 
 
 class Dispatcher:
@@ -60,6 +77,7 @@ class Dispatcher:
         self.rule, self._policy = self._setting.spec, self._setting.by_name
         self._memory = {} if state is None else self._restore(state)
 
+    @overload
     def pick(
         self,
         now: float,
@@ -67,8 +85,31 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
-    ) -> WaitingJob:
-        """Choose the job to start.
+    ) -> WaitingJob: ...
+
+    @overload
+    def pick(
+        self,
+        now: float,
+        waiting: Iterable[WaitingJob],
+        *,
+        crowd: float | None = None,
+        horizon: float | None = None,
+        coming: Iterable[WaitingJob],
+        others_free_at: Iterable[float] = (),
+    ) -> WaitingJob | Wait: ...
+
+    def pick(
+        self,
+        now: float,
+        waiting: Iterable[WaitingJob],
+        *,
+        crowd: float | None = None,
+        horizon: float | None = None,
+        coming: Iterable[WaitingJob] = (),
+        others_free_at: Iterable[float] = (),
+    ) -> WaitingJob | Wait:
+        """Choose the job to start, or to wait for.
 
         Parameters
         ----------
@@ -76,13 +117,35 @@ class Dispatcher:
             The time, and the jobs in the queue.
         crowd, horizon
             The symbols of those names, for a rule that uses them.
+        coming
+            The jobs on their way to this centre, each with its expected arrival as `joined`.
+        others_free_at
+            When each other machine of the centre will be free. A job is not waited for if one of
+            them will be free for it.
 
         Returns
         -------
-        WaitingJob
-            Ties go to the first to have joined, then to the first in the list.
+        WaitingJob or Wait
+            Ties go to the first to have joined, then to the first in the list. It is a `Wait` only
+            if the rule has `hold-for`, and a job of `coming` beats its pick.
         """
-        return self._started(self._choose(now, waiting, crowd, horizon))
+        jobs, on_their_way, free_at = list(waiting), list(coming), list(others_free_at)
+        _check_names([*jobs, *on_their_way])
+        if not all(map(is_finite, free_at)):
+            raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
+        chosen = self._choose(now, jobs, crowd, horizon)
+        window = self._policy["hold-for"] * chosen.duration
+        rivals = [job for job in on_their_way if _within(window, job.joined, now)]
+        while rivals:
+            winner = self._choose(now, jobs, crowd, horizon, rivals)
+            if winner not in rivals:
+                break
+            in_time = [time for time in free_at if time <= winner.joined + _rounding(time)]
+            if not in_time:
+                return Wait(winner, winner.joined + window, chosen)
+            free_at.remove(max(in_time))
+            rivals.remove(winner)
+        return self._started(chosen)
 
     def assign(
         self,
@@ -190,21 +253,36 @@ class Dispatcher:
         return {"format": FORMAT, "rule": self.rule, "jobs": jobs}
 
     def _choose(
-        self, now: float, waiting: Iterable[WaitingJob], crowd: float | None, horizon: float | None
+        self,
+        now: float,
+        waiting: Iterable[WaitingJob],
+        crowd: float | None,
+        horizon: float | None,
+        rivals: Sequence[WaitingJob] = (),
     ) -> WaitingJob:
+        """With `rivals` it is a second look, of which nothing is remembered."""
         _check_time(now)
         if not all(each is None or (is_finite(each) and each >= 0) for each in (crowd, horizon)):
             raise InputError(f"crowd and horizon must be 0 or more, not {crowd!r} and {horizon!r}")
-        jobs = sorted(waiting, key=lambda job: job.joined)
-        if not jobs or len({str(job.name) for job in jobs}) < len(jobs):
+        queued = sorted(waiting, key=lambda job: job.joined)
+        _check_names(queued)
+        if not queued:
             raise InputError("pick needs at least one waiting job, and each job once")
+        jobs = [*queued, *(replace(rival, joined=now) for rival in rivals)]
         far = far_sight(self._setting.rule, jobs, crowd, horizon)
         floats, shop, scale = self._lay_out(now, jobs, far)
+        for slot, rival in enumerate(rivals, len(queued)):
+            idle_cost = self._policy["hold-price"] * len(queued) * abs(rival.joined - now)
+            for field in (q.DURATION, q.PRIVATE_DUE):
+                floats[q.slot_offset(slot) + field] += idle_cost * scale
+        shop[0, q.LOOKED_AT] = len(queued) if rivals else 0
         parameters = np.array(self._setting.values, float)
         queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))
         answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
         if answer == q.FAILED:
             raise not_a_number(self._setting)
+        if rivals:
+            return [*queued, *rivals][answer - 1]
         for slot, job in enumerate(jobs):
             at = q.slot_offset(slot)
             if floats[at + q.EXTENSIONS]:

@@ -65,6 +65,25 @@ class WaitingJob:
             )
 
 
+@dataclass(frozen=True)
+class Wait:
+    """A dispatcher's answer that the machine is to stay free for a job on its way.
+
+    Parameters
+    ----------
+    job
+        The one to wait for.
+    until
+        When to ask again, unless a job arrives or another machine comes free before.
+    instead
+        The waiting job that the rule would start otherwise.
+    """
+
+    job: WaitingJob
+    until: float
+    instead: WaitingJob
+
+
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
     """A machine that could do a job's next operation. Times are lengths, in one unit.

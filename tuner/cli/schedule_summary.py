@@ -1,6 +1,6 @@
 """A schedule on the screen."""
 
-from tuner.cli.screen import print_scores
+from tuner.cli.screen import print_scores, say
 from tuner.common.wording import brief
 from tuner.model.summary import time_unit
 from tuner.output.schedule import words
@@ -27,6 +27,12 @@ def print_analysis(schedule: Schedule, name: str) -> None:
             MAIN_OBJECTIVES, unit, [(way, rows.mean(axis=0).tolist(), "") for way, rows in ways]
         )
     if analysis.improvement:
-        print("", *improvement_in_words(analysis), sep="\n")
-    sentences = (words.lateness, words.bottleneck, words.best_remedy, words.list_advice)
-    print("", *filter(None, (sentence(analysis) for sentence in sentences)), sep="\n")
+        say("", *improvement_in_words(analysis))
+    sentences = (
+        words.lateness,
+        words.bottleneck,
+        words.best_remedy,
+        words.holds,
+        words.list_advice,
+    )
+    say("", *filter(None, (sentence(analysis) for sentence in sentences)))

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.common.spans import time_in
+from tuner.common.spans import Spans, time_in
 from tuner.common.types import Floats, Ints
-from tuner.model.availability import Periods, periods_of, roster_of, shop_roster
+from tuner.model.availability import Periods, periods_of, roster_of, shop_roster, without
 from tuner.model.calendar import DAY
 from tuner.model.shop import NONE, UNLIMITED
 from tuner.model.utilisation import machine_hours
@@ -28,6 +28,30 @@ def by_roster(
     ):
         center, machine = timetable.center[group[0]], timetable.machine[group[0]]
         yield int(center), periods_of(roster_of(shop, center, machine)), group
+
+
+def held_spans(timetable: Timetable, center: int, machine: int) -> Spans:
+    """When the machine stands free, with work waiting, for a job on its way."""
+    here = np.flatnonzero(timetable.center == center)
+    here = here[np.argsort(timetable.start[here], kind="stable")]
+    after_a_hold = here[timetable.held[here] > 0]
+    own = here[(timetable.machine[here] == machine) & ~timetable.rides[here]]
+    ends = timetable.start[after_a_hold]
+    begin, end = without(
+        ends - timetable.held[after_a_hold], ends, timetable.start[own], timetable.end[own]
+    )
+    real = end - begin > timetable.tick / 2
+    return begin[real], end[real]
+
+
+def held_time(timetable: Timetable) -> Floats:
+    """By centre, in its machines' working time."""
+    held = np.zeros(len(timetable.shop.centers))
+    if timetable.held.any():
+        for center, periods, group in by_roster(timetable, each_machine=True):
+            begin, end = held_spans(timetable, center, timetable.machine[group[0]])
+            held[center] += (periods.worked_by(end) - periods.worked_by(begin)).sum()
+    return held
 
 
 def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:

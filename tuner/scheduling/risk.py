@@ -22,7 +22,6 @@ from tuner.simulation.timetable import Timetable
 _SCENARIOS, _FEWEST = 300, 10
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
 _OPERATIONS_PER_SIMULATOR = 60_000
-HOW_TO_USE_A_LIST = "A free machine takes the first job on its list that is there."
 LIVE, BY_LIST, STRICT = (
     "the rule, applied live",
     "the lists, first job there",

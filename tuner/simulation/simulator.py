@@ -52,6 +52,7 @@ class DispatchLists(NamedTuple):
     rows: Ints
     machines: Ints  # within the centre; NONE for a row that needs none
     rides: Flags | bool = False  # in the load of the row before
+    awaited_until: Floats | float = 0  # if above 0, a free machine waits for the row until then
 
 
 class Simulator:
@@ -92,6 +93,8 @@ class Simulator:
         by_shop["rank"][:, rows] = np.arange(len(rows)) + 1
         by_shop["listed_next"][:, rows] = np.append(rows, NONE)[1:]
         by_shop["rides"][:, rows] = lists.rides
+        by_shop["awaited_until"][:, rows] = np.rint(shops["scale"][:, None] * lists.awaited_until)
+        shops["lists_hold"] = not strict and np.any(lists.awaited_until)
         by_shop["machine"][:, rows] = np.where(lists.machines == NONE, NONE, first + lists.machines)
         simulator.packed = packed._replace(shops=shops, details=details)
         return simulator

@@ -25,6 +25,15 @@ class Bookings(NamedTuple):
     end: Floats
 
 
+class Waits(NamedTuple):
+    """The operations for which a free machine waits."""
+
+    operation: Ints
+    expected: Floats
+    until: Floats  # when it is given up
+    instead: Ints  # the operation that is to start then
+
+
 class Timetable:
     """A schedule as arrays, by operation and by job. Moments are times of the shop's `clock`."""
 
@@ -48,6 +57,14 @@ class Timetable:
             log[name] / scale for name in ("start", "setup", "setup_end", "end", "goes_on")
         )
 
+        self.held = log["held"] / scale  # for how long its centre had been held when it started
+        awaited = np.flatnonzero(log["awaited_until"])
+        instead = np.searchsorted(self.rows, log["passed_over"][awaited])
+        worth_it = self.turn[awaited] < self.turn[instead]  # else the other went first after all
+        awaited, instead = awaited[worth_it], instead[worth_it]
+        expected, until = log["expected"][awaited], log["awaited_until"][awaited]
+        self.waits = Waits(awaited, expected / scale, until / scale, instead)
+
         self.release, self.completion = jobs["released_at"] / scale, jobs["done_at"] / scale
         self.working_completion = jobs["completion"] / scale  # in working time
         self.deadline = jobs["deadline"] / scale
@@ -57,7 +74,9 @@ class Timetable:
     @property
     def lists(self) -> DispatchLists:
         order = np.lexsort((self.turn, self.start))
-        return DispatchLists(self.rows[order], self.machine[order], self.rides[order])
+        until = np.zeros(len(order))
+        until[self.waits.operation] = self.waits.until
+        return DispatchLists(self.rows[order], self.machine[order], self.rides[order], until[order])
 
     @cached_property
     def lead(self) -> Ints:

@@ -17,7 +17,7 @@ from tuner.common.files import as_text_in_csv
 from tuner.common.types import Texts
 from tuner.model.assemblies import inherited
 from tuner.model.shop import NONE, Description, Shop
-from tuner.scheduling.risk import HOW_TO_USE_A_LIST
+from tuner.output.schedule.words import how_to_use_a_list, waits_in_words
 from tuner.simulation.timetable import ByTitle, Timetable
 
 _MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
@@ -60,6 +60,8 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
         columns["size"] = np.where(columns["load"], shop.size[timetable.rows], np.nan)
     if shop.running.any():
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
+    if waits := waits_in_words(timetable):
+        columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
     columns |= _apart(
         [(each.title, each.of(timetable.rows)) for each in shop.descriptions], columns
     )
@@ -70,7 +72,7 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
         for center, name in enumerate(shop.centers):
             _add_sheets(book, name, columns, order[timetable.center[order] == center], late[job])
     for sheet in book.worksheets[-(-len(shop.jobs) // _SHEET_ROWS) :]:
-        sheet.oddHeader.center.text = HOW_TO_USE_A_LIST
+        sheet.oddHeader.center.text = how_to_use_a_list(timetable)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -116,7 +118,8 @@ def _add_sheets(
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         for number, (title, column) in enumerate(zip(columns, cells, strict=True), 1):
             longest = max(len(str(cell)) for cell in [title, *column[:200]])
-            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, 40)
+            widest = 90 if title == "hold" else 40  # an instruction must not be cut off
+            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, widest)
         sheet.append([_cell(sheet, title, _BOLD) for title in columns])
         for is_late, (job, *rest) in zip(
             late[part].tolist(), zip(*cells, strict=True), strict=True

@@ -32,6 +32,7 @@ _DOWN: dict[str, Any] = {
     "lw": 0,
     "label": "down",
 }
+_HELD: dict[str, Any] = {"fc": "#b5179e", "lw": 0, "label": "held for an order"}
 _NAMED_ROWS, _NAMED_BARS, _NAMED_LATE_ORDERS = 130, 1500, 12
 _LETTER_INCHES, _LINE_INCHES = 0.052, 0.085
 _MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
@@ -116,7 +117,7 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     rule = re.sub(r":\S{40,}(?<!,)", "", timetable.spec)  # long values would run into the legend
     axis.set_title(f"{plain(shop.name, 40)}: {title}, by {plain(rule)}", loc="left", fontsize=11)
     axis.legend(
-        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize=9
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=9
     )
 
 
@@ -135,12 +136,16 @@ def _boxes(
 def _draw_time_off(rows: MachineRows, axis: Axes) -> list[Patch]:
     """Over the bars, as work pauses then. Returns the keys for what there is."""
     keys = []
-    for spans_of, style in ((rows.off_shift, _OFF_SHIFT), (rows.down, _DOWN)):
+    for spans_of, style, height in (
+        (rows.held, _HELD, 0.3),
+        (rows.off_shift, _OFF_SHIFT, 1),
+        (rows.down, _DOWN, 1),
+    ):
         spans = [spans_of(row) for row in range(len(rows.machines))]
-        top = np.repeat(np.arange(len(spans)) - 0.5, [len(begin) for begin, _ in spans])
+        top = np.repeat(np.arange(len(spans)) - height / 2, [len(begin) for begin, _ in spans])
         if len(top):
             begin, end = np.concatenate(spans, axis=1)
-            _boxes(axis, begin, end, top, 1, **style)
+            _boxes(axis, begin, end, top, height, **style)
             keys.append(Patch(**style))
     return keys
 

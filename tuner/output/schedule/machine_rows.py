@@ -5,6 +5,7 @@ import numpy as np
 from tuner.common.spans import Spans, lowest_free
 from tuner.model.availability import Roster, periods_of, roster_of, without
 from tuner.model.shop import NONE, UNLIMITED
+from tuner.scheduling.machine_time import held_spans
 from tuner.simulation.timetable import Timetable
 
 
@@ -42,6 +43,11 @@ class MachineRows:
     def down(self, row: int) -> Spans:
         down = roster_of(self._timetable.shop, *self.machines[row]).down
         return without(*self._whole, *periods_of(Roster(None, down)).until(self.span))
+
+    def held(self, row: int) -> Spans:
+        if not self._timetable.held.any():
+            return np.zeros(0), np.zeros(0)
+        return held_spans(self._timetable, *self.machines[row])
 
     @property
     def _whole(self) -> Spans:

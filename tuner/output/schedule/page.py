@@ -19,7 +19,6 @@ from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
 from tuner.scheduling.delays import BY_OPERATION
 from tuner.scheduling.machine_time import crew_load_by_period, load_by_period, load_sizes
-from tuner.scheduling.risk import HOW_TO_USE_A_LIST
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
 from tuner.simulation.timetable import Timetable
@@ -52,7 +51,7 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         improvement=improvement_in_words(analysis),
         on_the_wall=bool(shop.dates and shop.dates.center_shifts),
         fills=list(_fills(timetable)),
-        how_to=HOW_TO_USE_A_LIST,
+        how_to=words.how_to_use_a_list(timetable),
         data=page_data(analysis, due) if shop.operations <= MOST_OPERATIONS else None,
     )
 
@@ -135,6 +134,7 @@ def _machines(rows: MachineRows) -> dict[str, Json]:
         "name": [rows.name(row) for row in each],
         "off": [place(rows.off_shift(row)) for row in each],
         "down": [place(rows.down(row)) for row in each],
+        "held": [place(rows.held(row)) for row in each],
         "spans": list(spans),
     }
 
@@ -176,6 +176,7 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
         "scarcest": delays.scarcest.tolist() if shop.crews else None,
         "load": load_numbers(timetable) if shop.batches else None,
         "loadSize": _numbers(load_sizes(timetable)) if shop.batches else None,
+        "waitFor": {str(row): text for row, text in words.waits_in_words(timetable).items()},
         "running": np.flatnonzero(shop.running[timetable.rows]).tolist(),
         "byStart": np.lexsort((timetable.turn, timetable.start)).tolist(),
         **dict(zip(("row", "lane", "lanes"), drawn.tolist(), strict=True)),

@@ -1,9 +1,15 @@
 """A schedule's analysis in sentences, for the screen and the page alike."""
 
+import datetime as dt
+
+import numpy as np
+
 from tuner.common.intervals import of_the_mean
+from tuner.common.wording import counted
 from tuner.model.summary import time_unit
 from tuner.output.verdict import Gain, in_words
-from tuner.scheduling.risk import BY_LIST, HOW_TO_USE_A_LIST, LIVE, RULES_LISTS, SAFE, STRICT, Risk
+from tuner.scheduling.machine_time import held_time
+from tuner.scheduling.risk import BY_LIST, LIVE, RULES_LISTS, SAFE, STRICT, Risk
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, show
 from tuner.simulation.timetable import Timetable
@@ -80,8 +86,52 @@ def best_remedy(analysis: Analysis) -> str:
     )
 
 
+def holds(analysis: Analysis) -> str:
+    timetable = analysis.timetable
+    held = held_time(timetable)
+    if not held.any():
+        return ""
+    times = int(np.count_nonzero(timetable.held))
+    busy = ((timetable.setup + timetable.work) * ~timetable.rides).sum()
+    return (
+        f"Machines are held {counted(times, 'time')} for an order on its"
+        f" way, for {hours(analysis, held.sum())} in all, or {100 * held.sum() / busy:.1f} % of"
+        f" the time that they work. {timetable.shop.centers[int(held.argmax())]} is held longest."
+    )
+
+
+def waits_in_words(timetable: Timetable) -> dict[int, str]:
+    """By operation: what its row on the dispatch list tells a machine that is free before it."""
+    waits, jobs = timetable.waits, timetable.shop.jobs
+    expected = timetable.stamps(waits.expected, ending=False).tolist()
+    until = timetable.stamps(waits.until, ending=False).tolist()
+    words = {}
+    for operation, due, given_up, instead in zip(
+        waits.operation.tolist(), expected, until, waits.instead.tolist(), strict=True
+    ):
+        if isinstance(due, float):
+            due_text, given_up_text = f"{due:.10g}", f"{given_up:.10g}"
+        else:
+            given_up += dt.timedelta(seconds=59)  # up to the whole minute
+            due_text = f"{due:%H:%M}"
+            same_day = given_up.date() == due.date()
+            given_up_text = f"{given_up:%H:%M}" if same_day else f"{given_up:%Y-%m-%d %H:%M}"
+        words[operation] = (
+            f"wait for order {jobs[timetable.job[operation]]}, due here at {due_text}, and after"
+            f" {given_up_text} start order {jobs[timetable.job[instead]]}"
+        )
+    return words
+
+
+def how_to_use_a_list(timetable: Timetable) -> str:
+    rule = "A free machine takes the first job on its list that is there"
+    if len(timetable.waits.operation):
+        return f"{rule}, unless a row above says to wait for an order that is on its way."
+    return f"{rule}."
+
+
 def list_advice(analysis: Analysis) -> str:
-    text = f"How to use the lists: {HOW_TO_USE_A_LIST}"
+    text = f"How to use the lists: {how_to_use_a_list(analysis.timetable)}"
     if analysis.risk:
         loose, strict = (analysis.risk.ways[way][:, _MEAN].mean() for way in (BY_LIST, STRICT))
         if strict > 1.1 * loose:

@@ -1,7 +1,7 @@
 // The Gantt chart. It is a canvas, which stays smooth with far more bars than elements would.
 (() => {
   const [canvas, axis, scroller] = [$("gantt"), $("axis"), $("rows")];
-  const SHADES = { "set-up": "#3d3d3d", "off shift": "#e9e9e9", down: "#8a6fb8" };
+  const SHADES = { "set-up": "#3d3d3d", "held for an order": "#b5179e", "off shift": "#e9e9e9", down: "#8a6fb8" };
   const HINT = "Drag to pan. Zoom with Ctrl and the wheel, a double click, or + and −. Click a bar to choose its order.";
   const ROW = machines.name.length > 30 ? 16 : 30;
   const bars = grouped(operations.row, machines.name.length, operations.byStart);
@@ -60,9 +60,10 @@
       if (x(setupEnd) - x(start) > 0.5) box(pen, start, setupEnd, ...lane(each, top), SHADES["set-up"]);
     }
     pen.globalAlpha = 0.85;
-    for (const [key, shade] of [["off", "off shift"], ["down", "down"]]) {
+    for (const [key, shade] of [["held", "held for an order"], ["off", "off shift"], ["down", "down"]]) {
+      const height = key === "held" ? ROW / 4 : ROW;
       const spans = machines.spans[machines[key][row]];
-      for (let at = 0; at < spans.length; at += 2) box(pen, spans[at], spans[at + 1], top, ROW, SHADES[shade]);
+      for (let at = 0; at < spans.length; at += 2) box(pen, spans[at], spans[at + 1], top + (ROW - height) / 2, height, SHADES[shade]);
     }
     pen.globalAlpha = 1;
     pen.fillStyle = "#111";
@@ -219,6 +220,7 @@
   const present = {
     "at risk": orders.chance,
     "set-up": operations.setup.some(Boolean),
+    "held for an order": machines.held.some((place) => machines.spans[place].length),
     "off shift": machines.off.some((place) => machines.spans[place].length),
     down: machines.down.some((place) => machines.spans[place].length),
   };

@@ -51,6 +51,7 @@
       { title: withUnit("work"), style: "number", cell: (each) => number(operations.work[each]) },
       { title: "due", style: "whole", cell: (each) => (clock ? orders.dueText[order(each)] : number(orders.due[order(each)])) },
       { title: "", style: "whole", cell: (each) => element("span", { className: state(each).style }, state(each).style && state(each).name) },
+      ...ifAny({ title: "hold", cell: (each) => operations.waitFor[each] ?? "" }),
     ];
     const page = $("list").content.firstElementChild.cloneNode(true);
     const more = listed.length > most ? `; the first ${most} are shown, and all are printed` : "";

@@ -90,6 +90,7 @@ def _decide(sim: Simulation, place: int, rivals: int) -> int:
         if sim.logging:
             entry = sim.log[sim.jobs[index].bound_for]
             entry.awaited_until, entry.passed_over = until, pick
+            entry.expected = sim.jobs[index].expected
         if not _speak_for_another(sim, place, sim.jobs[index].expected):
             _hold(sim, place, own, index, until)
             return HELD

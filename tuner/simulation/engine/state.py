@@ -222,6 +222,7 @@ class LogEntry:
     sets_up: bool  # it would need a set-up by itself
     held: Long  # for how long its centre had been held when it started
     awaited_until: Long  # if a machine was kept for it; else 0
+    expected: Long  # its arrival, at that time
     passed_over: int  # the operation that was to start then
     start: Long
     setup: Long
