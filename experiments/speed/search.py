@@ -16,7 +16,7 @@ import tuner
 from experiments.common import factory_shops, fastest, tell
 from tuner.reading.sources import Shops
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.generations import Generations
+from tuner.tuning.search import SurrogateSearch
 
 
 def workers(args: Namespace) -> pd.DataFrame:
@@ -67,7 +67,7 @@ def _pace(shops: Any) -> float:
 
 def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
     """Seconds on the wall, in the simulator over all workers, and in breeding."""
-    with _timing(Simulator, "scores") as simulating, _timing(Generations, "generation") as breeding:
+    with _timing(Simulator, "scores") as simulating, _timing(SurrogateSearch, "ask") as breeding:
         began = time.perf_counter()
         tuner.evolve(shops, workers=count)
         return time.perf_counter() - began, sum(simulating), sum(breeding)

@@ -7,28 +7,27 @@ from pathlib import Path
 
 from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.errors import InputError, check_whole, choose
-from rules.setting import parse_spec
-from tuner.api.starts import Starts, start_settings
-from tuner.common.defaults import BASELINE, POPULATION, SURROGATE, TEXTBOOK
+from tuner.api.candidates import Starts, choose_candidates
+from tuner.common.defaults import BASELINE, POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
-from tuner.model.families import FAMILIES
 from tuner.output.runs.folder import RunFolder
-from tuner.output.runs.presets import shipped_settings
 from tuner.output.runs.storage import read_checkpoint
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
-from tuner.simulation.evaluation import Pool, Threads
+from tuner.simulation.evaluation import Evaluator, Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.instances.arrivals import Load
 from tuner.tuning.instances.split import split_shops
+from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.result import Result
-from tuner.tuning.run import Stopper, Tuning
-from tuner.tuning.space import Ranges, make_spaces
-from tuner.tuning.study import Study
+from tuner.tuning.run import starting_point, tune
+from tuner.tuning.space import Ranges
+from tuner.tuning.stopping import Budget, Interrupt, Stopping, TimeLimit
+from tuner.tuning.study import SEARCHES, Method, Study
 
 
 def evolve(
@@ -100,43 +99,33 @@ def evolve(
     Result
         The front, every evaluation and the presets.
     """
-    stopper = Stopper(time_limit)
-    _check(seed, population, evaluations, progress)
-    if resume and out is None:
-        raise InputError("resume needs the run's folder as out")
+    clock = TimeLimit(time_limit)
+    method = _method(search, population, seed)
+    progress = _checked_progress(progress)
+    if evaluations is not None:
+        check_whole(option("evaluations"), evaluations, 1)
+    begun = _begun(out) if resume else None
+    if begun:  # a run goes on as it began
+        tune_for = tune_for or begun.settings["tune_for"]
+        non_delay = non_delay or begun.settings["non_delay"]
+
     plugins = plugged_in(plugins)
-    known, scoring = catalogue(plugins), Scoring.of(objectives, plugins, warm_up, cool_down)
+    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
-    begun = read_checkpoint(Path(out)) if resume and out else None
-    if begun:
-        tune_for = tune_for or begun.settings["tune_for"]
-        non_delay = non_delay or begun.settings["non_delay"]
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
-    spaces = make_spaces(known, rules, ranges or {}, split.training, non_delay=non_delay)
-    if non_delay and any(space.bounds["hold-for"][1] > 0 for space in spaces):
-        raise InputError(
-            f"{option('range')} asks for a hold, which {option('non_delay', True)} rules out."
-            " Leave out one of the two."
-        )
-    starts = None
-    if start_from is not None:
-        starts = start_settings(start_from, known, spaces, non_delay, begun)
-    study = Study(
-        known=known,
-        scoring=scoring,
-        baseline=parse_spec(baseline, known),
-        spaces=spaces,
-        shops=given,
-        split=split,
-        population=int(population),
-        seed=int(seed),
-        shipped=shipped_settings(FAMILIES, non_delay=non_delay),
+    candidates = choose_candidates(
+        catalogue(plugins),
+        split.training,
+        rules=rules,
+        ranges=ranges or {},
         non_delay=bool(non_delay),
-        starts=starts,
-        search=choose("search", search, (SURROGATE, TEXTBOOK)),
+        baseline=baseline,
+        start_from=start_from,
+        begun=begun,
     )
+    study = Study(candidates, given, split, scoring, method)
     study.try_out()
 
     with ExitStack() as stack:
@@ -144,25 +133,39 @@ def evolve(
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(resume) if folder else None
         if saved:
-            study = study.with_built_in_rules_of(saved) if rules is None else study
             saved.check_same_run(study.settings, study.inputs)
-        run = Tuning(study, saved, evaluations, pool, stopper, progress or (lambda *_: None))
-        stack.enter_context(catching_signals(stopper.interrupt))
-        for _ in folder.checkpointing(run.search(), run.checkpoint) if folder else run.search():
-            run.tell_progress()
-        result = Result(run.score())
+        training = Evaluator(split.training, scoring, pool)
+        start = starting_point(study, saved, training, progress)
+
+        allowed = int(evaluations or start.settings["evaluations"])
+        budget = Budget(allowed, len(candidates.first_generation))
+        interrupt = Interrupt()
+        stopping = Stopping(budget, clock, [interrupt])
+        stack.enter_context(catching_signals(interrupt.request))
+
+        checkpointing = folder.checkpointing if folder else None
+        result = Result(tune(study, start, stopping, training, checkpointing, progress))
         if folder:
             folder.finish(result)
     return result
 
 
-def _check(seed: int, population: int, evaluations: int | None, progress: Progress | None) -> None:
+def _method(search: str, population: int, seed: int) -> Method:
     check_whole(option("seed"), seed, 0)
     check_whole(option("population"), population, 1)
-    if evaluations is not None:
-        check_whole(option("evaluations"), evaluations, 1)
+    return Method(choose("search", search, SEARCHES), int(population), int(seed))
+
+
+def _checked_progress(progress: Progress | None) -> Progress:
     if progress and not callable(progress):
         raise InputError(f"progress must be a function such as print, not {progress!r}")
+    return progress or (lambda *_: None)
+
+
+def _begun(out: str | os.PathLike[str] | None) -> Checkpoint | None:
+    if out is None:
+        raise InputError("resume needs the run's folder as out")
+    return read_checkpoint(Path(out))
 
 
 def _open_pool(workers: int | None, cluster: str | None) -> AbstractContextManager[Pool]:

@@ -54,7 +54,7 @@ def run(args: Namespace) -> int:
     from tuner.common.wording import shell_words
     from tuner.output.runs.files import REPORT
     from tuner.tuning.presets import RECOMMENDED
-    from tuner.tuning.record import INTERRUPT
+    from tuner.tuning.stopping import Interrupt
 
     sources = args.shops or ["twk"]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
@@ -92,7 +92,7 @@ def run(args: Namespace) -> int:
     say("", f"Saved in {out}. Open {out / REPORT} to explore the front.")
     say("To plan with a preset, give schedule its SHOP and:")
     print(" ", shell_words(["--presets", out, "--name", RECOMMENDED]))
-    return 130 if result.stopped_by == INTERRUPT else 0
+    return 130 if result.stopped_by == Interrupt.name else 0
 
 
 def _default_folder(first: Path, resume: bool) -> Path:

@@ -10,7 +10,8 @@ from tuner.common.intervals import of_another_row, of_the_mean
 from tuner.common.wording import counted, listed
 from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.archive import flat_objectives
-from tuner.tuning.record import EXHAUSTED, INTERRUPT, TIME_LIMIT, Record
+from tuner.tuning.record import Record
+from tuner.tuning.stopping import EXHAUSTED, Interrupt, TimeLimit
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
@@ -194,8 +195,10 @@ def warnings_in_words(record: Record) -> list[str]:
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
-    if record.stopped_by in (INTERRUPT, TIME_LIMIT):
-        cause = "was interrupted" if record.stopped_by == INTERRUPT else "reached its time limit"
+    if record.stopped_by in (Interrupt.name, TimeLimit.name):
+        cause = (
+            "was interrupted" if record.stopped_by == Interrupt.name else "reached its time limit"
+        )
         done, budget = len(record.evaluations), record.settings["evaluations"]
         warnings.append(
             f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."

@@ -71,6 +71,7 @@ class Evaluator:
     """Scores settings on one fixed list of shops."""
 
     def __init__(self, shops: Sequence[Shop], scoring: Scoring, pool: Pool) -> None:
+        self._scoring = scoring
         self._pool = pool
         sizes = np.array([len(shop.duration) + 1 for shop in shops])
         count = max(1, int(sizes.sum() // _OPERATIONS_PER_SIMULATOR))
@@ -80,6 +81,10 @@ class Evaluator:
             for simulator in np.unique(group_of)
         ]
         self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
+
+    def on(self, shops: Sequence[Shop]) -> "Evaluator":
+        """The same scoring and the same workers, on other shops."""
+        return Evaluator(shops, self._scoring, self._pool)
 
     def means(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[tuple[float, ...]]:
         """For each setting in turn, each objective's mean over the shops."""

@@ -1,1 +1,1 @@
-"""NSGA-II over the rules' parameters, and the result that it leaves. Start at `run.py`."""
+"""NSGA-II over the rules' parameters, and the result that it leaves. Start at `search.py`."""

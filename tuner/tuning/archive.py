@@ -47,6 +47,7 @@ class Archive:
         self.evaluations: list[Evaluation] = []
         self.by_rule: dict[str, list[Evaluation]] = defaultdict(list)
         self.by_spec: dict[str, Evaluation] = {}
+        self._by_generation: dict[int, list[Evaluation]] = defaultdict(list)
         self._contenders: dict[str, list[Evaluation]] = defaultdict(list)
         self._unsorted: set[str] = set()
         for evaluation in evaluations:
@@ -59,8 +60,16 @@ class Archive:
         self.evaluations.append(evaluation)
         self.by_rule[evaluation.rule].append(evaluation)
         self.by_spec[evaluation.spec] = evaluation
+        self._by_generation[evaluation.generation].append(evaluation)
         self._contenders[evaluation.rule].append(evaluation)
         self._unsorted.add(evaluation.rule)
+
+    @property
+    def last_generation(self) -> int:
+        return self.evaluations[-1].generation if self.evaluations else 0
+
+    def generation(self, number: int) -> list[Evaluation]:
+        return self._by_generation[number]
 
     def front_of(self, rule: str) -> list[Evaluation]:
         """One rule's own front."""

@@ -16,8 +16,6 @@ from tuner.tuning.archive import Archive, Evaluation, hypervolume_ratio, rule_na
 from tuner.tuning.presets import RECOMMENDED, Chooser
 from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 
-BUDGET, EXHAUSTED, TIME_LIMIT, INTERRUPT = "budget", "exhausted", "time limit", "interrupt"
-
 
 class Trial(TypedDict):
     """A tuned setting against the best shipped preset, on the validation books."""

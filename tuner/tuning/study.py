@@ -1,17 +1,17 @@
-"""What a run is asked to do, once its arguments are checked."""
+"""What a run is asked to do, once its arguments are checked: what to tune, on what, and how."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from rules.catalogue import BUILT_IN, RESERVED, paper_grid
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
-from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED
+from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED, SURROGATE, TEXTBOOK
 from tuner.model.shop import Shop
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.generations import first_generation
 from tuner.tuning.instances.split import Split
 from tuner.tuning.provenance import (
     Checkpoint,
@@ -21,49 +21,83 @@ from tuner.tuning.provenance import (
     describe_space,
     scored_by,
 )
+from tuner.tuning.search import Search, SurrogateSearch
+from tuner.tuning.shares import untuned_settings
 from tuner.tuning.space import Space, rules_for
+from tuner.tuning.textbook import TextbookSearch
+
+SEARCHES: dict[str, Callable[[Sequence[Space], int, int, Sequence[Setting]], Search]] = {
+    SURROGATE: SurrogateSearch,
+    TEXTBOOK: TextbookSearch,
+}
 
 
 @dataclass(frozen=True)
-class Study:
+class Candidates:
+    """What to tune, and the settings that it is set against."""
+
     known: Mapping[str, Rule]
-    scoring: Scoring
-    baseline: Setting
     spaces: Sequence[Space]
-    shops: Sequence[Shop]  # as given, before the split
-    split: Split
-    population: int
-    seed: int
+    non_delay: bool
+    baseline: Setting
     shipped: Mapping[Setting, str]  # the presets that ship, each with its name
     starts: Sequence[Setting] | None  # to start from in place of these
-    search: str
-    non_delay: bool
 
     def parse(self, spec: str) -> Setting:
         return parse_spec(spec, self.known)
 
     @property
     def first_generation(self) -> list[Setting]:
-        return list(dict.fromkeys([*(self.starts or ()), *first_generation(self.spaces)]))
+        return list(dict.fromkeys([*(self.starts or ()), *untuned_settings(self.spaces)]))
 
     @property
-    def untuned(self) -> list[Setting]:
-        """What tuning has to beat: the paper grid, every rule's defaults, the shipped presets."""
-        rules = (rule for rule in rules_for(self.known, self.split.training) if rule in BUILT_IN)
-        settings = [*paper_grid(), *map(Setting.of, rules), *self.shipped]
-        return [each for each in dict.fromkeys(settings) if each.rule in self.known.values()]
+    def head_start(self) -> list[Setting]:
+        return list(self.shipped) if self.starts is None else []
 
     @property
     def incumbents(self) -> list[Setting]:
         """The shipped presets that may be recommended in place of a tuned setting."""
-        shipped = self.shipped if self.starts is None else ()
-        return [each for each in shipped if any(space.admits(each) for space in self.spaces)]
+        return [
+            preset
+            for preset in self.head_start
+            if any(space.admits(preset) for space in self.spaces)
+        ]
 
-    def with_built_in_rules_of(self, begun: Checkpoint) -> "Study":
+    def with_built_in_rules_of(self, begun: Checkpoint) -> "Candidates":
         """A run from before a rule was added goes on without that rule."""
         newer = [rule for rule in BUILT_IN if rule not in RESERVED]
         left_out = [rule for rule in newer if rule.name not in begun.settings["rules"]]
-        return replace(self, spaces=[each for each in self.spaces if each.rule not in left_out])
+        return replace(self, spaces=[space for space in self.spaces if space.rule not in left_out])
+
+
+class Method(NamedTuple):
+    """How to search."""
+
+    search: str  # a key of SEARCHES
+    population: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Study:
+    candidates: Candidates
+    shops: Sequence[Shop]  # as given, before the split
+    split: Split
+    scoring: Scoring
+    method: Method
+
+    def new_search(self) -> Search:
+        name, population, seed = self.method
+        candidates = self.candidates
+        return SEARCHES[name](candidates.spaces, population, seed, candidates.head_start)
+
+    @property
+    def untuned(self) -> list[Setting]:
+        """What tuning has to beat: the paper grid, every rule's defaults, the shipped presets."""
+        known = self.candidates.known
+        rules = [rule for rule in rules_for(known, self.split.training) if rule in BUILT_IN]
+        settings = dict.fromkeys([*paper_grid(), *map(Setting.of, rules), *self.candidates.shipped])
+        return [setting for setting in settings if setting.rule in known.values()]
 
     def try_out(self) -> None:
         """So that a faulty plugin, or too long a warm-up, fails before anything is stored."""
@@ -71,28 +105,31 @@ class Study:
         if self.scoring.leaves_jobs_out:
             for shop in [*split.training, *split.validation, *split.holdout]:
                 self.scoring.scored(shop)
-        own = [space.default for space in self.spaces if space.rule not in BUILT_IN]
-        if own or self.scoring.own or self.baseline.rule not in BUILT_IN:
-            for setting in [self.baseline, *own]:
+        baseline = self.candidates.baseline
+        own = [space.default for space in self.candidates.spaces if space.rule not in BUILT_IN]
+        if own or self.scoring.own or baseline.rule not in BUILT_IN:
+            for setting in [baseline, *own]:
                 Simulator(split.training[:1], self.scoring).scores(setting)
 
     @cached_property
     def settings(self) -> RunSettings:
+        candidates = self.candidates
+        start_from = [SHIPPED]
+        if candidates.starts is not None:
+            start_from = [start.spec for start in candidates.starts] or [NO_START]
         return {
             "objectives": list(self.scoring.objectives),
-            "own_objectives": {name: each.fingerprint for name, each in self.scoring.own.items()},
+            "own_objectives": {name: own.fingerprint for name, own in self.scoring.own.items()},
             "warm_up": self.scoring.warm_up,
             "cool_down": self.scoring.cool_down,
-            "seed": self.seed,
-            "population": self.population,
-            "search": self.search,
-            "non_delay": self.non_delay,
-            "start_from": [SHIPPED]
-            if self.starts is None
-            else [s.spec for s in self.starts] or [NO_START],
+            "seed": self.method.seed,
+            "population": self.method.population,
+            "search": self.method.search,
+            "non_delay": candidates.non_delay,
+            "start_from": start_from,
             "tune_for": self.split.tune_for,
-            "baseline": self.baseline.spec,
-            "rules": {space.rule.name: describe_space(space) for space in self.spaces},
+            "baseline": candidates.baseline.spec,
+            "rules": {space.rule.name: describe_space(space) for space in candidates.spaces},
             "scored_by": scored_by(),
             "evaluations": EVALUATIONS,
         }

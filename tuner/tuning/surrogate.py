@@ -1,19 +1,60 @@
 """A cheap model of a rule's results, and the settings that it expects to add most to a front."""
 
 import functools
-from collections.abc import Callable, Iterator
+import itertools
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 from scipy import linalg, optimize
+from threadpoolctl import ThreadpoolController
 
 from tuner.common.types import Floats
+from tuner.tuning.archive import Evaluation, score_table
+from tuner.tuning.space import Space
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
 _REFERENCE, _RAYS = 1.2, 300
 _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
 _DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
+_REMEMBERED = 400  # settings that the surrogate is fitted to
+_FOR_THE_KERNEL = 200  # likewise for its kernel, which takes longer
+_KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
+_BLAS = threading.Lock()  # its number of threads is the whole process's, so searches take turns
+
+
+class Surrogate:
+    """A Gaussian process of one rule's results, on a scale on which its front spans 0 to 1."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self._kernels: dict[int, Kernel] = {}  # by the number of evaluations that they are of
+
+    def fit(self, tried: Sequence[Evaluation]) -> tuple[Floats, Model]:
+        """The genes that it is fitted to, and the model."""
+        genes, values = self._known(tried, _REMEMBERED)
+        return genes, gaussian_process(self._kernel(tried), genes, values)
+
+    def _kernel(self, tried: Sequence[Evaluation]) -> "Kernel":
+        sizes = (int(_KERNEL_LASTS**power) for power in itertools.count())
+        size = max(itertools.takewhile(lambda size: size <= len(tried), sizes))
+        if size not in self._kernels:
+            self._kernels[size] = likeliest_kernel(*self._known(tried[:size], _FOR_THE_KERNEL))
+        return self._kernels[size]
+
+    def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:
+        """The genes and scaled scores of the front and of the latest settings."""
+        scores = score_table(tried)
+        on_front = moocore.is_nondominated(scores)
+        is_recent = np.arange(len(tried)) >= len(tried) - most
+        rows = np.flatnonzero(on_front | is_recent)
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+        genes = np.array([self.space.genes_of(tried[row].spec) for row in rows])
+        return genes, scaled(scores[rows], scores[on_front])
 
 
 class Kernel(NamedTuple):
@@ -102,3 +143,15 @@ def _volumes(points: Floats, rays: Floats) -> Floats:
     room = np.maximum(_REFERENCE - points, 0).astype(np.float32)  # precise enough, and faster
     length = functools.reduce(np.minimum, map(np.outer, room.T, 1 / rays.astype(np.float32)))
     return functools.reduce(np.multiply, [length] * len(rays))
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The last digits of a matrix product can depend on the number of threads."""
+    with _BLAS, _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

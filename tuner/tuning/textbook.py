@@ -1,57 +1,70 @@
 """NSGA-II as Deb, Pratap, Agarwal and Meyarivan (2002) give it: a yardstick for other searches."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from random import Random
 
 from deap import tools
 
+from rules.compiled.jit import Function, with_globals
 from rules.setting import Setting
-from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.archive import Evaluation
 from tuner.tuning.space import Space
-from tuner.tuning.variation import Individual, drawing_from, tournament_winners
+from tuner.tuning.variation import Individual
 
-_ETA, _CROSSOVER_CHANCE = 20.0, 0.9
+_ETA = 20.0  # how near children stay to their parents
+_CROSSOVER_CHANCE = 0.9
 _TRIES = 100  # for each child, until the rule is taken to have no new setting left
 
 
-class Textbook:
+class TextbookSearch:
     """Each tunable rule has a population of its own, and a child for each member."""
 
     def __init__(
         self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
     ) -> None:
-        self._spaces = [space for space in spaces if space.axes]
-        self._population, self._seed, self._starts = population, seed, starts
-        self._survivors: dict[tuple[str, int], list[Individual]] = {}
+        self._parents: dict[Space, list[Individual]] = {space: [] for space in spaces if space.axes}
+        self._population = population
+        self._seed = seed
+        self._starts = starts
+        self._told: set[str] = set()
+        self._number = 0  # of the next generation
 
-    def generation(self, number: int, archive: Archive) -> list[Setting]:
-        random, found = Random(f"{self._seed}/{number}"), list[Setting]()
-        for space in self._spaces:
-            children: dict[str, Setting] = {}
-            made = (
-                self._first(space, random)
-                if number == 1
-                else self._bred(space, number, archive, random)
-            )
-            for _, child in zip(range(_TRIES * self._population), made, strict=False):
-                if child.spec not in archive.by_spec:
-                    children[child.spec] = child
-                if len(children) == self._population:
-                    break
-            found += children.values()
-        return found
+    def tell(self, generation: Sequence[Evaluation]) -> None:
+        """The best of parents and children are the next parents."""
+        for space, parents in self._parents.items():
+            children = [
+                Individual(space.genes_of(evaluation.spec), evaluation.scores)
+                for evaluation in generation
+                if evaluation.rule == space.rule.name
+            ]
+            self._parents[space] = tools.selNSGA2([*parents, *children], self._population)
+        self._told.update(evaluation.spec for evaluation in generation)
+        self._number += 1
 
-    def _first(self, space: Space, random: Random) -> Iterator[Setting]:
-        yield from (space.nearest(each) for each in self._starts if each.rule is space.rule)
+    def ask(self) -> list[Setting]:
+        random = Random(f"{self._seed}/{self._number}")
+        return [child for space in self._parents for child in self._children(space, random)]
+
+    def _children(self, space: Space, random: Random) -> list[Setting]:
+        make = self._drawn if self._number == 1 else self._bred
+        children: dict[str, Setting] = {}
+        for child in itertools.islice(make(space, random), _TRIES * self._population):
+            if child.spec not in self._told:
+                children[child.spec] = child
+            if len(children) == self._population:
+                break
+        return list(children.values())
+
+    def _drawn(self, space: Space, random: Random) -> Iterator[Setting]:
+        yield from (space.nearest(start) for start in self._starts if start.rule is space.rule)
         while True:
             yield space.setting(random.random() for _ in space.axes)
 
-    def _bred(
-        self, space: Space, number: int, archive: Archive, random: Random
-    ) -> Iterator[Setting]:
-        cross = drawing_from(random, tools.cxSimulatedBinaryBounded)
-        mutate = drawing_from(random, tools.mutPolynomialBounded)
-        winners = tournament_winners(self._parents(space, number, archive), random)
+    def _bred(self, space: Space, random: Random) -> Iterator[Setting]:
+        cross = _drawing_from(random, tools.cxSimulatedBinaryBounded)
+        mutate = _drawing_from(random, tools.mutPolynomialBounded)
+        winners = _tournament_winners(self._parents[space], random)
         for mother, father in zip(winners, winners, strict=True):
             pair = list(mother.genes), list(father.genes)
             if random.random() < _CROSSOVER_CHANCE:
@@ -59,18 +72,15 @@ class Textbook:
             for genes in pair:
                 yield space.setting(*mutate(genes, _ETA, 0.0, 1.0, 1 / len(genes)))
 
-    def _parents(self, space: Space, number: int, archive: Archive) -> list[Individual]:
-        """The best of parents and children, generation by generation, from the archive alone."""
-        name, parents = space.rule.name, list[Individual]()
-        for past in range(number):
-            if (name, past) not in self._survivors:
-                born = [
-                    _individual(space, e) for e in archive.by_rule[name] if e.generation == past
-                ]
-                self._survivors[name, past] = tools.selNSGA2([*parents, *born], self._population)
-            parents = self._survivors[name, past]
-        return parents
+
+def _tournament_winners(parents: list[Individual], random: Random) -> Iterator[Individual]:
+    """Without end: of two parents each time, the one that dominates, or else is less crowded."""
+    tournament = _drawing_from(random, tools.selTournamentDCD)
+    parents = parents * -(-8 // len(parents))  # it needs a few to draw from
+    while True:
+        yield from tournament(parents, len(parents) // 4 * 4)
 
 
-def _individual(space: Space, evaluation: Evaluation) -> Individual:
-    return Individual(space.genes_of(evaluation.spec), evaluation.scores)
+def _drawing_from(random: Random, operator: Function) -> Function:
+    """DEAP's operators draw from the global `random`, which any other thread may use too."""
+    return with_globals(operator, random=random)

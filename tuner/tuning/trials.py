@@ -1,35 +1,34 @@
 """In tuning for the future: does a tuned setting beat the best shipped preset on fresh books?"""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
-from rules.setting import Setting
 from tuner.common.intervals import margins
 from tuner.common.types import Floats
 from tuner.simulation.evaluation import Evaluator
 from tuner.tuning.record import Record, Trial
+from tuner.tuning.study import Candidates
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
 LEAST_GAIN = 0.02
 
 
-def hold_trials(
-    record: Record, incumbents: Sequence[str], judge: Evaluator, parse: Callable[[str], Setting]
-) -> None:
-    """Enter a trial for each named preset. Both sides are chosen on the training books."""
+def hold_trials(record: Record, candidates: Candidates, judge: Evaluator) -> dict[str, Trial]:
+    """A trial for each named preset. Both sides are chosen on the training books."""
+    incumbents = {preset.spec: record.references[preset.spec] for preset in candidates.incumbents}
     if not incumbents:
-        return
-    among = {spec: record.references[spec] for spec in incumbents}
+        return {}
+    trials = {}
     for name, tuned in record.tuned_specs.items():
         objective = record.objective_of(name)
-        shipped = record.chooser.best(among, objective)
-        columns = [
-            record.objectives.index(each) for each in record.objectives if objective in (None, each)
-        ]
-        ours, theirs = (each[:, columns] for each in judge.by_shop([parse(tuned), parse(shipped)]))
+        shipped = record.chooser.best(incumbents, objective)
+        ours, theirs = judge.by_shop([candidates.parse(tuned), candidates.parse(shipped)])
+        if objective:
+            column = [record.objectives.index(objective)]
+            ours = ours[:, column]
+            theirs = theirs[:, column]
         gain, replaces = evidence(ours, theirs)
-        record.trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
+        trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
+    return trials
 
 
 def evidence(tuned: Floats, shipped: Floats) -> tuple[float, bool]:

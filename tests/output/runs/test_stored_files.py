@@ -1,14 +1,14 @@
 import json
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import tuner
-from tests.helpers import FIXTURES, ROOT, contents, finish, read_exactly, start
+from rules import rule
+from rules.catalogue import BUILT_IN
+from tests.helpers import FIXTURES, contents, read_exactly
 
 FORMAT_1 = FIXTURES / "format-1"
 
@@ -139,16 +139,12 @@ def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     assert not after.equals(before[:76])
 
 
-def test_a_run_from_before_a_rule_was_added_resumes(tmp_path, shop_folder):
-    for package in ("rules", "tuner"):
-        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.nb?"))
-    command = ["evolve", shop_folder, "--out", tmp_path / "run", "--resume", "--evaluations"]
-    finish(start(*command, 80))
-    with (tmp_path / "rules" / "common.py").open("a") as file:
-        file.write('\n\n@rule("NEW")\ndef new(job):\n    return job.q\n')
-    check = (
-        "import tuner, tuner.tuning.run as run\n"
-        "run.Tuning.__init__ = lambda *_: exit(0)\n"  # the checks are over, and the rest compiles
-        f"tuner.evolve({str(shop_folder)!r}, out='run', resume=True)\nexit(1)"
-    )
-    subprocess.run([sys.executable, "-c", check], cwd=tmp_path, check=True)
+def test_a_run_from_before_a_rule_was_added_resumes(small_shops, tmp_path):
+    tuner.evolve(small_shops, evaluations=80, out=tmp_path / "run")
+    unbroken = tuner.evolve(small_shops, evaluations=120)
+    BUILT_IN.append(rule("NEW")(lambda job: job.q))
+    try:
+        resumed = tuner.evolve(small_shops, evaluations=120, out=tmp_path / "run", resume=True)
+    finally:
+        BUILT_IN.pop()
+    assert resumed.evaluations.equals(unbroken.evaluations)

@@ -1,4 +1,4 @@
-"""What `evolve` is told to start from, as settings."""
+"""What `evolve` is told to tune and to start from, as spaces and settings."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,30 +9,60 @@ from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.defaults import NO_START, SHIPPED
 from tuner.common.wording import option
+from tuner.model.families import FAMILIES
 from tuner.model.recipes import family_of
-from tuner.output.runs.presets import load_presets
+from tuner.model.shop import Shop
+from tuner.output.runs.presets import load_presets, shipped_settings
 from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint
-from tuner.tuning.space import Space
+from tuner.tuning.space import Ranges, Space, make_spaces
+from tuner.tuning.study import Candidates
 
 Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]
 Starts: TypeAlias = Start | Iterable[Start]
 
 
-def start_settings(
-    starts: Starts,
+def choose_candidates(
     known: Mapping[str, Rule],
-    spaces: Sequence[Space],
+    shops: Sequence[Shop],
+    *,
+    rules: str | Iterable[str] | None,
+    ranges: Ranges,
     non_delay: bool,
+    baseline: str,
+    start_from: "Starts | None",
     begun: Checkpoint | None,
-) -> list[Setting]:
-    """Of a set of presets, those count whose rules are searched."""
+) -> Candidates:
+    """`begun` is the run that is resumed, if any."""
+    spaces = make_spaces(known, rules, ranges, shops, non_delay=non_delay)
+    if non_delay and any(space.bounds["hold-for"][1] > 0 for space in spaces):
+        raise InputError(
+            f"{option('range')} asks for a hold, which {option('non_delay', True)} rules out."
+            " Leave out one of the two."
+        )
+    starts = None
+    if start_from is not None:
+        starts = _start_settings(_as_begun(start_from, begun), known, spaces, non_delay)
+    shipped = shipped_settings(FAMILIES, non_delay=non_delay)
+    candidates = Candidates(known, spaces, non_delay, parse_spec(baseline, known), shipped, starts)
+    if begun and rules is None:
+        return candidates.with_built_in_rules_of(begun)
+    return candidates
+
+
+def _as_begun(starts: Starts, begun: Checkpoint | None) -> list[Start]:
+    """A family's presets differ between releases, so a resumed run keeps those that it had."""
     single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
     given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
     if begun and any(isinstance(start, str) and family_of(start) for start in given):
-        # A family's presets differ between releases, and a run goes on as it began.
-        stored = [spec for spec in begun.settings["start_from"] if spec != SHIPPED]
-        given = list(stored) or given
+        return [spec for spec in begun.settings["start_from"] if spec != SHIPPED] or given
+    return given
+
+
+def _start_settings(
+    given: list[Start], known: Mapping[str, Rule], spaces: Sequence[Space], non_delay: bool
+) -> list[Setting]:
+    """Of a set of presets, those count whose rules are searched."""
     by_rule, found = {space.rule.name.casefold(): space for space in spaces}, []
     for start in given:
         if isinstance(start, str) and start.strip().lower() == NO_START:

@@ -1,0 +1,175 @@
+"""The search, from top to bottom: ask for a generation, evaluate it, tell the results, or stop.
+
+A generation follows from the seed and the evaluations so far, so those are the whole state.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from random import Random
+from typing import Protocol
+
+import moocore
+import numpy as np
+from deap import tools
+
+from rules.setting import Setting
+from tuner.common.types import Floats
+from tuner.simulation.evaluation import Evaluator
+from tuner.tuning import shares
+from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.space import Space
+from tuner.tuning.stopping import Stopping
+from tuner.tuning.surrogate import Surrogate, most_promising, one_blas_thread
+from tuner.tuning.variation import Individual, has_few_genes, offspring, sample
+
+_SAMPLES_PER_GENE = 2  # settings spread over a rule's ranges at first; 1 if it has good starts
+_MOST_SAMPLES = 100
+_ROUNDS = 2  # of breeding on the surrogate; more would only exploit its errors
+_PARENTS = 32
+_BRED_PER_SIMULATED = 12  # in each round
+_UNSCREENED = 1 / 3  # with few genes; the surrogate can be sure of itself and miss a narrow valley
+_LAST_RESORT = 200  # samples from the whole space, before it is taken to be used up
+
+
+class Search(Protocol):
+    """What the loop needs of a search: `SurrogateSearch` below, or `textbook.TextbookSearch`."""
+
+    def ask(self) -> Iterable[Setting]:
+        """The next generation: settings that have not been told. None once all are used up."""
+
+    def tell(self, generation: Sequence[Evaluation]) -> None:
+        """Take in a whole generation's results."""
+
+
+def run_search(
+    search: Search,
+    untuned: Sequence[Setting],
+    evaluator: Evaluator,
+    archive: Archive,
+    stopping: Stopping,
+) -> Iterator[Evaluation]:
+    """Add evaluations to the archive, yielding each. Generation 0 is `untuned`, on any budget.
+
+    Given the archive of a stopped run, it goes on exactly as the unbroken run would have.
+    """
+
+    def must_stop_now() -> bool:
+        return len(archive) > 0 and stopping.is_urgent()  # there is always one setting to show
+
+    number = archive.last_generation
+    for earlier in range(number):
+        search.tell(archive.generation(earlier))
+
+    while settings := list(search.ask() if number > 0 else untuned):
+        untried = [setting for setting in settings if setting.spec not in archive.by_spec]
+        if number > 0:
+            untried = untried[: stopping.budget.left(archive)]
+
+        for index, scores in enumerate(evaluator.means(untried, must_stop_now)):
+            evaluation = Evaluation(untried[index].spec, number, scores)
+            archive.add(evaluation)
+            yield evaluation
+
+        if stopping.is_due(archive):
+            return
+        search.tell(archive.generation(number))
+        number += 1
+
+
+class SurrogateSearch:
+    """NSGA-II's selection and differential evolution, on a surrogate of each rule's results.
+
+    Each tunable rule breeds among its own settings, so that none is bred out by another.
+    """
+
+    def __init__(
+        self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
+    ) -> None:
+        self._spaces = spaces
+        self._population = population
+        self._seed = seed
+        self._starts = starts
+        self._told = Archive()
+        self._number = 0  # of the next generation
+        self._surrogates = {space: Surrogate(space) for space in spaces}
+
+    def tell(self, generation: Sequence[Evaluation]) -> None:
+        for evaluation in generation:
+            self._told.add(evaluation)
+        self._number += 1
+
+    def ask(self) -> list[Setting]:
+        random = np.random.default_rng(Random(f"{self._seed}/{self._number}").getrandbits(64))
+        size = shares.generation_size(self._spaces, self._population, self._told)
+        spaces = [space for space in self._spaces if space.axes and not space.twin]
+        while spaces:
+            counts = shares.share_out(size, spaces, self._told)
+            children = []
+            with one_blas_thread():
+                for space, count in counts.items():
+                    children += self._children(space, count, random)
+            if children:
+                return [*shares.taken_from_twins(self._spaces, self._told), *children]
+            spaces = [space for space in spaces if space not in counts]  # those are used up
+        return []
+
+    def _children(self, space: Space, count: int, random: np.random.Generator) -> list[Setting]:
+        """The first `count` of the rule's candidates that are new."""
+        children: dict[str, Setting] = {}
+        for child in self._candidates(space, count, random):
+            if child.spec not in self._told.by_spec:
+                children[child.spec] = child
+            if len(children) == count:
+                break
+        return list(children.values())
+
+    def _candidates(
+        self, space: Space, count: int, random: np.random.Generator
+    ) -> Iterator[Setting]:
+        """The starts; then bred settings, once a sample has been evaluated; else that sample."""
+        starts = [space.nearest(start) for start in self._starts if start.rule is space.rule]
+        yield from starts
+
+        tried = self._told.by_rule[space.rule.name]
+        per_gene = 1 if starts else _SAMPLES_PER_GENE
+        samples_wanted = min(per_gene * len(space.axes) + len(starts), _MOST_SAMPLES)
+        samples_tried = sum(evaluation.generation > 0 for evaluation in tried[:200])
+        if samples_tried >= samples_wanted:
+            for genes in breed(self._surrogates[space], tried, count, random):
+                yield space.setting(genes.tolist())
+
+        yield from map(space.setting, sample(space, count, random, near=True).tolist())
+        yield from map(space.setting, sample(space, _LAST_RESORT, random, near=False).tolist())
+
+
+def breed(
+    surrogate: Surrogate, tried: Sequence[Evaluation], count: int, random: np.random.Generator
+) -> Iterator[Floats]:
+    """The genes of children, the most promising first. About `count` of them will be wanted."""
+    genes, predict = surrogate.fit(tried)
+    # A setting's neighbours tell better how it will do on other shops than its own luck does.
+    scores = predict(genes)
+    front = moocore.filter_dominated(scores)
+    first_child = len(genes)
+
+    for _ in range(_ROUNDS):
+        parents = select(genes, scores, _PARENTS)
+        children = offspring(parents, max(_BRED_PER_SIMULATED * count, 100), random)
+        genes = np.vstack([genes, children])
+        scores = np.vstack([scores, predict(children)])
+
+    for turn, best in enumerate(most_promising(scores[first_child:], front, random)):
+        unscreened = has_few_genes(surrogate.space) and random.random() < _UNSCREENED
+        yield genes[first_child + (turn if unscreened else best)]
+
+
+def select(genes: Floats, scores: Floats, count: int) -> list[Individual]:
+    """NSGA-II's selection: the best by non-dominated rank, and then the least crowded."""
+    # DEAP's sort is slow in Python, so it gets only the ranks that can be chosen.
+    ranks = moocore.pareto_rank(scores)
+    last_rank = np.sort(ranks)[min(count, len(ranks)) - 1]
+    near = ranks <= last_rank
+    pool = list(map(Individual, genes[near].tolist(), scores[near].tolist()))
+    if last_rank > ranks.min():
+        return tools.selNSGA2(pool, count, nd="log" if scores.shape[1] > 1 else "standard")
+    tools.emo.assignCrowdingDist(pool)  # one rank needs no sort
+    return sorted(pool, key=lambda member: member.fitness.crowding_dist, reverse=True)[:count]

@@ -1,0 +1,70 @@
+"""How large a generation is, and how many of its settings each rule gets."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from rules.catalogue import paper_grid
+from rules.setting import Setting
+from tuner.tuning.archive import Archive
+from tuner.tuning.space import Space
+
+_LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
+_FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
+# Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
+_DUE = (80, 140, 200)
+
+
+def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
+    """The paper grid as far as it lies in the spaces, and each rule's defaults."""
+    grid = [setting for setting in paper_grid() if any(space.contains(setting) for space in spaces)]
+    return list(dict.fromkeys([*grid, *(space.default for space in spaces)]))
+
+
+def generation_size(spaces: Sequence[Space], population: int, archive: Archive) -> int:
+    """Early generations are small, so that a small budget gets many of them."""
+    bred = len(archive) - len(untuned_settings(spaces))
+    return min(population, _divided_up(max(population, bred), 4))
+
+
+def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Space]:
+    """Three quarters go to rules that have not had their due. The rest goes by `_weight`."""
+    on_front = Counter(evaluation.rule for evaluation in archive.front())
+    weights = {space: _weight(space, on_front) for space in spaces}
+    lot = _divided_up(size, _LOTS)
+    counts: Counter[Space] = Counter()
+
+    def had(space: Space) -> int:
+        return len(archive.by_rule[space.rule.name]) + counts[space]
+
+    while (left := size - counts.total()) > 0:
+        owed = {space: _due(space) for space in spaces if had(space) < _due(space)}
+        claims = owed if owed and 4 * left <= 3 * size else weights
+        furthest_behind = min(claims, key=lambda space: had(space) / claims[space])
+        counts[furthest_behind] += min(lot, left)
+    return counts
+
+
+def taken_from_twins(spaces: Sequence[Space], archive: Archive) -> list[Setting]:
+    """A rule that picks as another does is not searched, and takes that one's front."""
+    settings = []
+    for space in spaces:
+        twin = space.twin
+        if space.axes and twin and len(archive.by_rule[twin.rule.name]) >= _due(twin):
+            front = archive.front_of(twin.rule.name)
+            settings += [space.setting(twin.genes_of(evaluation.spec)) for evaluation in front]
+    return [setting for setting in settings if setting.spec not in archive.by_spec]
+
+
+def _weight(space: Space, on_front: Counter[str]) -> float:
+    """A rule's number of parameters, and more if it is on the front."""
+    bonus = _FRONT_BONUS * on_front[space.rule.name] / on_front.total()
+    return max(space.own_axes, 1) * (1 + bonus)
+
+
+def _due(space: Space) -> int:
+    parameters = min(max(space.own_axes, 1), len(_DUE))
+    return _DUE[parameters - 1]
+
+
+def _divided_up(number: int, by: int) -> int:
+    return -(-number // by)
