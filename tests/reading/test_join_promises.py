@@ -77,7 +77,7 @@ def test_neither_the_order_of_tables_nor_of_steps_changes_the_shop(joined, seed)
             random.Random(seed + len(fingerprints)).shuffle(rows)
         shop = joined(order)
         assert rows_of(shop) == wanted
-        assert sum(each.rows for each in shop.account.values()) == len(wanted)
+        assert sum(each.rows for each in shop.origin.account.values()) == len(wanted)
         fingerprints.add(shop.fingerprint)
     assert len(fingerprints) == 1
 
@@ -129,7 +129,7 @@ def test_a_finished_order_needs_no_routing_and_is_accounted_for(joined):
     wanted = joined([orders, routings]).fingerprint
     orders.append({"Work Order": "Old", "Part": "Gone", "Due": 1, "Status": "Closed"})
     shop = joined([orders, routings])
-    assert (shop.fingerprint, shop.account["done"].rows) == (wanted, 1)
+    assert (shop.fingerprint, shop.origin.account["done"].rows) == (wanted, 1)
 
 
 def test_a_filter_chooses_among_versions_of_a_routing(joined):
@@ -139,7 +139,7 @@ def test_a_filter_chooses_among_versions_of_a_routing(joined):
         joined([orders, both, centres])
     shop = joined([orders, both, centres], only="version=1")
     assert rows_of(shop) == (wanted := by_hand(orders, routings, centres))
-    assert shop.account["left out"].rows == len(wanted)
+    assert shop.origin.account["left out"].rows == len(wanted)
 
 
 def test_a_routing_that_names_its_part_only_once(joined):

@@ -136,7 +136,7 @@ def test_the_account_adds_up(read):
         "A,2,Mill,2,Open,N,9\nB,1,Saw,4,Cancelled,N,9\nC,1,Saw,8,Open,S,9\n",
         only="Plant=n",
     )
-    assert shop.account == {
+    assert shop.origin.account == {
         "operations": (1, 2),
         "done": (1, 1),
         "left out": (2, 12),

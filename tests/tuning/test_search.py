@@ -68,8 +68,8 @@ def test_breeding_heads_for_the_bottom_of_a_bowl():
         for genes in [SPACE.genes_of(setting.spec)]
     ]
     children = breed(surrogate.Surrogate(SPACE), tried, 9, generator())
-    best_tried = min(evaluation.scores[0] for evaluation in tried)
-    assert min(np.square(next(children) - [0.3, 0.7]).sum() for _ in range(3)) < best_tried / 2
+    distances = [np.linalg.norm(next(children) - [0.3, 0.7]) for _ in range(9)]
+    assert np.median(distances) < 0.15 < np.median([e.scores for e in tried]) ** 0.5 / 2
 
 
 def test_the_loop_asks_evaluates_tells_and_stops():

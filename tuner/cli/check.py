@@ -24,9 +24,9 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted, shell_words
-    from tuner.model.summary import summarise
     from tuner.output import shop_tables
     from tuner.reading.sources import read_shops
+    from tuner.reading.summary import summarise
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
@@ -46,7 +46,7 @@ def run(args: Namespace) -> None:
             print(f"\n{heading}")
             print_table(rows, indent=2)
     verdict = f"{counted(len(warnings), 'warning')}." if warnings else "No warnings."
-    if unused := sum(not column.field for column in shop.columns):
+    if unused := sum(not column.field for column in shop.origin.columns):
         verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
     print("", *warnings, verdict, sep="\n")
     if account := shop_tables.account(shop):

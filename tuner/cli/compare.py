@@ -46,8 +46,8 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from rules.catalogue import plugged_in
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.model.summary import time_unit
     from tuner.output.runs.presets import load_presets
+    from tuner.reading.summary import time_unit
     from tuner.simulation.scoring import Scoring
     from tuner.tuning.comparison import Comparison, PairedTest
     from tuner.tuning.presets import setting_for, settings_for

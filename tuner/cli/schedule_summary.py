@@ -2,9 +2,9 @@
 
 from tuner.cli.screen import print_scores, say
 from tuner.common.wording import brief
-from tuner.model.summary import time_unit
 from tuner.output.schedule import words
 from tuner.output.schedule.words import improvement_in_words
+from tuner.reading.summary import time_unit
 from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.objectives import MAIN_OBJECTIVES
 

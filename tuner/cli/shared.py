@@ -100,8 +100,8 @@ def read_options(args: Namespace) -> dict[str, Any]:
 
 
 def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.model.summary import summarise
     from tuner.reading.sources import read_shops
+    from tuner.reading.summary import summarise
 
     shops = read_shops(*sources, seed=seed, **options)
     for line in summarise(shops):
@@ -114,8 +114,8 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags override the config file."""
-    from tuner.model.summary import summarise
     from tuner.reading.sources import read_holdout
+    from tuner.reading.summary import summarise
 
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from rules.errors import InputError, check_whole
 from tuner.common.wording import counted
+from tuner.model.origin import Origin
 from tuner.model.plant import plant
 from tuner.model.recipes import Amount, Recipe, parse_recipe
 from tuner.model.shop import MAX_OPERATIONS, Shop, numbered_shop
@@ -106,13 +107,14 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
             f"{counted(count, 'shop')} of {recipe.text} would be too large. Draw fewer shops,"
             " jobs or machines."
         )
+    remarks = (f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else ()
     digits, label = max(3, len(str(count))), f"{family}-holdout" if held_out else family
     return [
         replace(
             FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
             name=f"{label}-{index + 1:0{digits}}",
             family=recipe.text,
-            remarks=(f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else (),
+            origin=Origin(remarks),
         )
         for index in range(count)
     ]

@@ -36,7 +36,8 @@ def only_rows(shop: Shop, kept: Flags) -> Shop:
     fields["alternative"] = np.diff(shop.operation_of[kept], prepend=NONE) == 0
     if shop.steps is not None:
         fields["steps"] = np.array(shop.steps, object)[kept].tolist()
-    fields["descriptions"] = tuple(d._replace(codes=d.codes[kept]) for d in shop.descriptions)
+    described = (column._replace(codes=column.codes[kept]) for column in shop.origin.descriptions)
+    fields["origin"] = replace(shop.origin, descriptions=tuple(described))
     first = np.append(0, np.cumsum(kept))[shop.first_operation]
     return replace(shop, first_operation=first, **fields)
 

@@ -61,7 +61,7 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
         random = np.random.default_rng([routes, index + 1, stream, seed])
         drawn = np.round(random.lognormal(-(sigma**2) / 2, sigma, (3, shop.operations)), 3)
         duration, setup, wait = drawn[:, operation]
-        realisation = Realisation(duration, setup, wait, int(random.integers(2**48)))
+        realisation = Realisation(duration, setup, wait, int(random.integers(2**48)), shop.name)
         name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
         return realised(shop, name, realisation)
 

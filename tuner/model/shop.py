@@ -3,8 +3,8 @@
 import functools
 import hashlib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from rules.errors import InputError
 from tuner.common.notes import Note
-from tuner.common.types import Flags, Floats, Ints, Selection, Texts
+from tuner.common.types import Flags, Floats, Ints, Texts
 from tuner.model.calendar import HOUR, Calendar, Dates
+from tuner.model.origin import Origin
 
 MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
@@ -70,33 +71,7 @@ class Realisation(NamedTuple):
     setup: Floats
     wait: Floats
     failures: int  # seeds them
-
-
-class Reading(NamedTuple):
-    """How a column of the shop's table was taken."""
-
-    title: str
-    field: str  # empty if it is not used
-    sample: str  # its first value
-    unit: str  # for a length of time: which, and where that comes from
-
-
-class Tally(NamedTuple):
-    """Some rows of the shop's table, and the machine time that they hold."""
-
-    rows: int
-    hours: float
-
-
-class Description(NamedTuple):
-    """A column of the user's own, such as the customer, which is only carried along."""
-
-    title: str
-    texts: Texts
-    codes: Ints  # by row: an index into texts
-
-    def of(self, rows: Selection) -> Texts:
-        return self.texts[self.codes[rows]]
+    of: str = ""  # the name of the shop as it was planned
 
 
 class Changeovers(NamedTuple):
@@ -135,38 +110,38 @@ class Shop:
     due: Floats  # by job, as are the next two
     release: Floats
     weight: Floats
-    steps: Sequence[str] | None = None  # the user's own label for each row
-    dates: Dates | None = None  # set where times are working hours from a start date
-    remarks: tuple[Note, ...] = ()  # on how it was read
-    family: str | None = None  # the built-in family that it was drawn from
-    arguments: str = ""  # what reads it again on the command line
-    columns: tuple[Reading, ...] = ()
-    account: Mapping[str, Tally] = field(default_factory=dict)  # by what became of its rows
-    descriptions: tuple[Description, ...] = ()
-    unit: str = "hours"  # of its times, unless it has dates
-    table_unit: str = "hours"  # of the durations as they were written; empty if rows differ
-    idle_centers: tuple[str, ...] = ()  # that only finished or filtered rows name
-    setup: Floats = field(default_factory=_unset)  # by row, as are the next five
-    setup_family: Ints = field(default_factory=_unset)
+
+    # By row. Those that are left out get ROW_DEFAULTS.
+    steps: Sequence[str] | None = None  # the user's own labels
+    setup: Floats = field(default_factory=_unset)
+    setup_family: Ints = field(default_factory=_unset)  # its place in `setup_families`
     wait: Floats = field(default_factory=_unset)
     not_before: Floats = field(default_factory=_unset)  # with dates, in hours on the wall
     alternative: Flags = field(default_factory=_unset)  # to the row before
     running: Flags = field(default_factory=_unset)
+    needs: Ints = field(default_factory=_unset)  # its place in `need_lists`
+    size: Floats = field(default_factory=_unset)  # the room that it takes in a load
+
     # By job. A part that is not counted has its parent's due time and weight.
     parent: Ints = field(default_factory=_unset)
     counted: Flags = field(default_factory=_unset)
-    setup_families: Sequence[str] = ()
-    changeovers: Changeovers | None = None
+
+    # Time.
+    unit: str = "hours"  # of its times, unless it has dates
+    dates: Dates | None = None  # set where times are working hours from a start date
     down: tuple[Down, ...] = ()
     breakdowns: tuple[Breakdown, ...] = ()
     realisation: Realisation | None = None  # set in a scenario
-    # Reads its table again, with what is finished and with order dates. Only tuning needs that.
-    history: "Callable[[], Shop | None] | None" = None
+
+    # What operations need beside a machine.
+    setup_families: Sequence[str] = ()
+    changeovers: Changeovers | None = None
     crews: Mapping[str, int] = field(default_factory=dict)  # their sizes, of those that are needed
     need_lists: Sequence[tuple[Need, ...]] = ()
-    needs: Ints = field(default_factory=_unset)  # by row: its place in those
     batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the largest load
-    size: Floats = field(default_factory=_unset)  # by row: the room that it takes in a load
+
+    family: str | None = None  # the built-in family that it was drawn from
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         if not self.jobs:
@@ -203,7 +178,13 @@ class Shop:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed in reading it, and what looks wrong."""
-        return tuple(map(str, self.remarks))
+        return tuple(map(str, self.origin.remarks))
+
+    def with_origin(self, **changes: Any) -> "Shop":
+        return replace(self, origin=replace(self.origin, **changes))
+
+    def with_remarks(self, *notes: Note) -> "Shop":
+        return self.with_origin(remarks=(*self.origin.remarks, *notes)) if notes else self
 
     @property
     def job_of(self) -> Ints:

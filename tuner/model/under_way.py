@@ -77,8 +77,7 @@ def with_work_under_way(shop: Shop) -> Shop:
         setup=np.where(running | (shop.running & ~claimed), 0, shop.setup),
         release=np.where(begun, np.minimum(shop.release, 0), shop.release),
         dates=dates,
-        remarks=(*shop.remarks, *notes),
-    )
+    ).with_remarks(*notes)
 
 
 def _waiting_note(shop: Shop, rows: Flags, cause: str) -> str:

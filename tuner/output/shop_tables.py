@@ -3,9 +3,10 @@
 import numpy as np
 
 from tuner.model.calendar import HOUR, format_moments
-from tuner.model.shop import NONE, UNLIMITED, Shop, Tally
-from tuner.model.summary import time_unit
+from tuner.model.origin import Tally
+from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import capacity, planning_horizon, work_by_center, work_by_crew
+from tuner.reading.summary import time_unit
 
 TextRows = list[list[str]]
 _MOST_ROWS = 60
@@ -14,14 +15,14 @@ _MOST_ROWS = 60
 def columns(shop: Shop) -> TextRows:
     rows = [
         [each.title, each.field or "not used", " ".join(each.sample.split())[:30], each.unit]
-        for each in shop.columns
+        for each in shop.origin.columns
     ]
     return [["column", "field", "a value", "unit"], *rows]
 
 
 def account(shop: Shop) -> TextRows:
     """What became of the table's rows. The first line is the sum of the others."""
-    if not (tallies := dict(shop.account)):
+    if not (tallies := dict(shop.origin.account)):
         return []
     read = Tally(
         sum(each.rows for each in tallies.values()), sum(each.hours for each in tallies.values())

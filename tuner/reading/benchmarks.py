@@ -12,6 +12,7 @@ from rules.errors import InputError, choose
 from tuner.common.notes import Caution
 from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, Shop, check_size, numbered_shop
+from tuner.reading.options import FLAG
 
 _SIZE_LINE = re.compile(
     r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+(?:[.,]\d+)?){0,4}[ \t]*(?:[\r\n#]|$)"
@@ -179,10 +180,10 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
     taken, other = LAYOUTS[::-1] if shops["flexible"].alternative.any() else LAYOUTS
     note = Caution(
         f"{lines.file} fits two layouts, and is read as {taken}, with"
-        f" {shops[taken].operations} operations. For {shops[other].operations}, give --layout"
+        f" {shops[taken].operations} operations. For {shops[other].operations}, give {FLAG.layout}"
         f" {other}."
     )
-    return replace(shops[taken], remarks=(note,))
+    return shops[taken].with_remarks(note)
 
 
 def _pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:

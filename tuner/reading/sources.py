@@ -27,7 +27,7 @@ from tuner.reading.config import (
     resolve,
 )
 from tuner.reading.fields.headers import header_score
-from tuner.reading.options import Config, File, Frame, ReadOptions, showing_options
+from tuner.reading.options import FLAG, Config, File, Frame, ReadOptions, showing_options
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.shop.centers import efficiencies
 from tuner.reading.shop.order_table import no_due_dates, read_orders
@@ -68,7 +68,7 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     resources.check_names(shops)
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in config else {}
-        return [replace(shops[0], arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
+        return [shops[0].with_origin(arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
     return named_apart(shops)
 
 
@@ -152,9 +152,7 @@ def _read(source: Source, seed: int, options: Config, resources: Resources) -> l
     elif (own := path.with_suffix(OWN_CONFIG)).is_file():
         options = on_top_of(config := read_config(own), options)
         note, resources = f"Read with {own.name}.", Resources(options, path)
-        found = [
-            (replace(s, remarks=(*s.remarks, note)), due) for s, due in _read_file(path, options)
-        ]
+        found = [(shop.with_remarks(note), dated) for shop, dated in _read_file(path, options)]
         Resources(config).check_names([shop for shop, _ in found])
     else:
         found = _read_file(path, options)
@@ -225,7 +223,7 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
             raise InputError(no_due_dates(name))
         if factor is not None:
             redated = with_due_factor(shop, factor, options.get("due_seed", seed))
-            note = "--due-factor is not used for shops that have their own due dates."
-            shop = replace(shop, remarks=(*shop.remarks, note)) if has_due_dates else redated
+            note = f"{FLAG.due_factor} is not used for shops that have their own due dates."
+            shop = shop.with_remarks(note) if has_due_dates else redated
         shops.append(shop)
     return shops

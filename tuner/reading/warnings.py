@@ -8,7 +8,7 @@ import numpy as np
 from tuner.common.notes import Caution, ColumnList, Note
 from tuner.common.types import Ints
 from tuner.common.wording import first_few, option
-from tuner.model.shop import Description, Reading
+from tuner.model.origin import Description, Reading
 from tuner.reading.cells.dates import is_date
 from tuner.reading.cells.numbers import is_number, is_time_span
 from tuner.reading.cells.status import Status, status_of
@@ -18,7 +18,7 @@ from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time,
 from tuner.reading.fields.declarations import FIELDS, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_in, fields_named
 from tuner.reading.fields.times import Times
-from tuner.reading.options import OPTIONS, ReadOptions
+from tuner.reading.options import FLAG, OPTIONS, ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
@@ -91,7 +91,7 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
     if counting := [
         column for column in columns.values() if column.field and FIELDS[column.field].announced
     ]:
-        undo = " ".join(dict.fromkeys(f"--column {column.field}=" for column in counting))
+        undo = " ".join(dict.fromkeys(f"{FLAG.column} {column.field}=" for column in counting))
         titles, verb = (
             ", ".join(c.title for c in counting),
             "count" + ("s" if len(counting) == 1 else ""),
@@ -132,25 +132,25 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         if not alike:
             continue
         title = max(alike, key=lambda c: bool(candidates(field, [c.title]))).title
-        cure = f'If it is, give --column {field}="{title}"'
+        cure = f'If it is, give {FLAG.column} {field}="{title}"'
         if field == "quantity":
             if not (duration := columns.get("duration")) or duration.computed:
                 continue
             time = duration.parts[0].title
-            cure = f'If {time} is for one piece, give --column unit_duration="{time}"'
-            cure += f' --column quantity="{title}"'
+            cure = f'If {time} is for one piece, give {FLAG.column} unit_duration="{time}"'
+            cure += f' {FLAG.column} quantity="{title}"'
         elif field == "unit_duration":
-            cure += ' --column quantity="My header"'
+            cure += f' {FLAG.column} quantity="My header"'
         elif field == "weight":
             cure += (
-                ' --weights "'
+                f' {FLAG.weights} "'
                 + ",".join(f"{word}=N" for word in sorted(map(label, alike[0].filled))[:5])
                 + '"'
             )
             cure += ", with a larger number N for what matters more"
         yield (
             f"{title} is not used, but looks like the {FIELDS[field].called or field}. {cure}."
-            f" If not, --column {field}= ends this warning."
+            f" If not, {FLAG.column} {field}= ends this warning."
         )
 
 
@@ -175,9 +175,9 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
         if timed and not told and any(label(cell).strip("0.,:") for cell in numbers):
             yield (
                 f"{column.title} holds lengths of time, and is not used. If orders wait so long"
-                f' after a step, give --column wait="{column.title}". If it takes the machine,'
+                f' after a step, give {FLAG.column} wait="{column.title}". If it takes the machine,'
                 " name it as the setup or the cleanup, or add it in a formula. If neither,"
-                " --column wait= ends this warning."
+                f" {FLAG.column} wait= ends this warning."
             )
     for key, column in columns.items():
         units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
@@ -187,7 +187,7 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
         if column.computed and key in RUN_TIMES and units and not converts:
             yield (
                 f"the formula for {key} gives hours, but its columns are in {units.pop()}. Divide"
-                " in the formula, or give --duration-unit."
+                f" in the formula, or give {FLAG.duration_unit}."
             )
 
 
@@ -210,7 +210,7 @@ def _by_their_cells(idle: list[Column], columns: Columns, options: ReadOptions) 
         ):
             yield (
                 f"{column.title} holds {done[0]!r} and is not used, as the status is taken from"
-                f' {columns["status"].title}. Choose, as in --column status="{column.title}".'
+                f' {columns["status"].title}. Choose, as in {FLAG.column} status="{column.title}".'
             )
 
 
@@ -223,7 +223,7 @@ def _shifts(idle: list[Column], options: ReadOptions) -> Iterator[str]:
     if titles and not (options.get("shift") or options.get("center_shift")):
         yield (
             f"no working hours are read from {first_few(titles, 3)}, so time runs round the clock."
-            " Give them with --shift and --center-shift."
+            f" Give them with {FLAG.shift} and {FLAG.center_shift}."
         )
 
 
@@ -239,7 +239,8 @@ def _waiting_for_options(idle: list[Column], options: ReadOptions) -> Iterator[s
         if column.filled and not options.get(wanted):
             yield (
                 f"{column.title} counts only once --{wanted} is given, as in --{wanted}"
-                f" {OPTIONS[wanted].example}. To do without, --column {field}= ends this warning."
+                f" {OPTIONS[wanted].example}. To do without, {FLAG.column} {field}= ends this"
+                " warning."
             )
 
 
@@ -249,7 +250,7 @@ def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:
         if center and len(items_of(cell)) > 1:
             yield (
                 f"{center.title} holds a list such as {label(cell)[:40]!r}, which is taken as the"
-                " name of one centre. If any of them can do the work, give --column"
+                f" name of one centre. If any of them can do the work, give {FLAG.column}"
                 f' alternatives="{center.title}". A route needs as many times as centres.'
             )
             break
@@ -257,6 +258,7 @@ def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:
         if found := next((c for c in column.filled[:100] if _JSON.fullmatch(label(c))), None):
             yield (
                 f"{column.title} holds lists or JSON such as {label(found)[:40]!r}, and is not"
-                f' used. For machines to choose from, give --column alternatives="{column.title}".'
+                f" used. For machines to choose from, give {FLAG.column}"
+                f' alternatives="{column.title}".'
                 " Operations need a row each."
             )

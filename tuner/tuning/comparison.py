@@ -70,10 +70,13 @@ class Comparison:
 
     def _by_instance(self, scores: Floats) -> Floats:
         """The scenarios of one shop, which share its routes, are no evidence of other shops."""
-        marks = [id(shop.center) if shop.realisation else -n for n, shop in enumerate(self._shops)]
-        if len(set(marks)) == 1:
+        rows_by_instance: dict[str, list[int]] = {}
+        for row, shop in enumerate(self._shops):
+            instance = shop.realisation.of if shop.realisation else shop.name
+            rows_by_instance.setdefault(instance, []).append(row)
+        if len(rows_by_instance) == 1:
             return scores
-        return np.array([mean_over_shops(scores[np.equal(marks, m)]) for m in dict.fromkeys(marks)])
+        return np.array([mean_over_shops(scores[rows]) for rows in rows_by_instance.values()])
 
 
 def _paired(spec: str, objective: str, ours: Floats, theirs: Floats) -> PairedTest:

@@ -12,7 +12,7 @@ from rules.setting import is_optional
 from tuner.common.wording import option
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
-from tuner.model.summary import name_of, summarise, time_unit
+from tuner.reading.summary import name_of, summarise, time_unit
 from tuner.simulation.engine.entry import SOURCES
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.instances.split import Split
@@ -101,7 +101,7 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> RunInputs:
         "unit": time_unit(shops),
         "start": format_moments([*starts])[0] if len(starts) == 1 else None,
         "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
-        "arguments": shops[0].arguments if len(shops) == 1 else "",
+        "arguments": shops[0].origin.arguments if len(shops) == 1 else "",
         "training": [_describe_shop(shop) for shop in split.training],
         "holdout": [_describe_shop(shop) for shop in split.holdout],
     }

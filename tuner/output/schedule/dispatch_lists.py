@@ -16,7 +16,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 from tuner.common.files import as_text_in_csv
 from tuner.common.types import Texts
 from tuner.model.assemblies import inherited
-from tuner.model.shop import NONE, Description, Shop
+from tuner.model.origin import Description
+from tuner.model.shop import NONE, Shop
 from tuner.output.schedule.words import how_to_use_a_list, waits_in_words
 from tuner.simulation.timetable import ByTitle, Timetable
 
@@ -63,7 +64,7 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
     if waits := waits_in_words(timetable):
         columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
     columns |= _apart(
-        [(each.title, each.of(timetable.rows)) for each in shop.descriptions], columns
+        [(each.title, each.of(timetable.rows)) for each in shop.origin.descriptions], columns
     )
     order = np.lexsort((timetable.turn, timetable.start, timetable.center))
     if len(shop.centers) > _MOST_SHEETS:
@@ -170,7 +171,7 @@ def describes_orders(column: Description, shop: Shop) -> bool:
 def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
     """The title and each order's text, of the columns that describe whole orders."""
     found = []
-    for column in (each for each in shop.descriptions if describes_orders(each, shop)):
+    for column in (each for each in shop.origin.descriptions if describes_orders(each, shop)):
         texts, filled = np.full(len(shop.jobs), "", object), column.of(slice(None)) != ""
         texts[shop.job_of[filled]] = column.of(filled)
         found.append((column.title, texts))

@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 from tuner.common.types import Flags
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY, HOUR
-from tuner.model.summary import time_unit
 from tuner.output.schedule.machine_rows import MachineRows
 from tuner.output.schedule.words import late_orders
 from tuner.output.style import INK, image_bytes, plain, tidy
+from tuner.reading.summary import time_unit
 from tuner.scheduling.schedule import Schedule, timetable_of
 from tuner.simulation.timetable import Timetable
 

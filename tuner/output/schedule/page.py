@@ -11,12 +11,12 @@ from tuner.common.types import Json
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
 from tuner.model.shop import NONE, ROOM_TO_ROUND, UNLIMITED
-from tuner.model.summary import summarise, time_unit
 from tuner.output.schedule import words
 from tuner.output.schedule.dispatch_lists import describes_orders, load_numbers
 from tuner.output.schedule.machine_rows import MachineRows
 from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
+from tuner.reading.summary import summarise, time_unit
 from tuner.scheduling.delays import BY_OPERATION
 from tuner.scheduling.machine_time import crew_load_by_period, load_by_period, load_sizes
 from tuner.scheduling.schedule import Analysis
@@ -90,7 +90,7 @@ def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]
                 "codes": column.codes[timetable.rows].tolist(),
                 "ofOrder": describes_orders(column, shop),
             }
-            for column in shop.descriptions
+            for column in shop.origin.descriptions
         ],
         "load": {
             "periods": periods,

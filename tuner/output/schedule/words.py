@@ -6,8 +6,8 @@ import numpy as np
 
 from tuner.common.intervals import of_the_mean
 from tuner.common.wording import counted
-from tuner.model.summary import time_unit
 from tuner.output.verdict import Gain, in_words
+from tuner.reading.summary import time_unit
 from tuner.scheduling.machine_time import held_time
 from tuner.scheduling.risk import BY_LIST, LIVE, RULES_LISTS, SAFE, STRICT, Risk
 from tuner.scheduling.schedule import Analysis

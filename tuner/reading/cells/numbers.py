@@ -11,6 +11,7 @@ from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import SECONDS, unit_named
+from tuner.reading.options import FLAG
 
 _GAPS = " '\u2019"
 
@@ -68,7 +69,10 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tup
         return ".", None
     if delimiter == ",":
         whole = doubtful.replace(",", "")
-        return ".", f"Read {doubtful} as {whole}; give --decimal comma if that is a decimal comma."
+        return (
+            ".",
+            f"Read {doubtful} as {whole}; give {FLAG.decimal} comma if that is a decimal comma.",
+        )
     raise InputError(
         f"{name}: {doubtful} could have a decimal mark or a thousands separator, and no other"
         f" number tells which. Give {option('decimal', 'point')} or {option('decimal', 'comma')}."

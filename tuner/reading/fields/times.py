@@ -37,7 +37,7 @@ from tuner.reading.fields.notation import (
     span_parser,
     without_placeholders,
 )
-from tuner.reading.options import ReadOptions
+from tuner.reading.options import FLAG, ReadOptions
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -77,9 +77,9 @@ class Times:
             column.title == self._durations.title,
         )
         if is_moment and self._due_unit:
-            return self._due_unit, "from --due-unit"
+            return self._due_unit, f"from {FLAG.due_unit}"
         if is_duration and self._options.get("duration_unit"):
-            return self.bare_unit, "from --duration-unit"
+            return self.bare_unit, f"from {FLAG.duration_unit}"
         if unit := unit_in(column.title):
             return unit, "from its header"
         return self.bare_unit, "assumed" if is_duration else "as the durations"
@@ -277,7 +277,7 @@ class Times:
             return True
         self.notes.append(
             "Every order is due at 00:00, the beginning of its day. If the end of that day is"
-            " meant, give --ignore-due-time."
+            f" meant, give {FLAG.ignore_due_time}."
         )
         return False
 

@@ -1,7 +1,7 @@
 """Two tables as one: orders and operations, orders and routings, operations and centres."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +11,22 @@ from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import MAX_OPERATIONS, spread
-from tuner.reading.cells.text import items_of, label, plain_spelling
+from tuner.reading.cells.text import is_blank, items_of, label, plain_spelling
 from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.fields.headers import fields_named
-from tuner.reading.joins.keys import Keys
-from tuner.reading.joins.merging import merged_columns
-from tuner.reading.joins.partners import Side, combined, key_codes
-from tuner.reading.joins.roles import Role, one_row_each, role_of
-from tuner.reading.options import ReadOptions
+from tuner.reading.joins.keys import (
+    Keys,
+    Role,
+    Side,
+    combined,
+    key_codes,
+    loose_spelling,
+    one_row_each,
+    plain_title,
+    role_of,
+)
+from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
@@ -148,7 +156,7 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
         yield Caution(
             f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}, which no order"
             f" uses: row {first_few(key.rows[blank].tolist())}. If each belongs to the {key.title}"
-            " above it, give --fill-down."
+            f" above it, give {FLAG.fill_down}."
         )
     at = other.fields.get("alternatives")
     cells = [] if at is None else other.table.columns[at].filled
@@ -174,8 +182,8 @@ def _of_no_steps(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
     for row in np.delete(rows, np.unique(codes[rows], return_index=True)[1])[:1]:
         yield Caution(
             f"{side.table.name} has several rows for {side.key(row)} and no step, so an order runs"
-            " through them all. If they are machines to choose from, give --same-step alternatives."
-            " If they are a route, --column step= ends this warning."
+            f" through them all. If they are machines to choose from, give {FLAG.same_step}"
+            f" alternatives. If they are a route, {FLAG.column} step= ends this warning."
         )
 
 
@@ -187,6 +195,67 @@ def _of_counts(side: Side) -> Iterator[Note]:
     if found := next(counts, None):
         yield Caution(
             f"{side.table.name} has no column that is known as the number of machines. If"
-            f' {found.title} is, give --column machines="{found.title}". If not, --column'
+            f' {found.title} is, give {FLAG.column} machines="{found.title}". If not, {FLAG.column}'
             " machines= ends this."
         )
+
+
+def merged_columns(
+    left: Side,
+    right: Side,
+    ahead: Table,
+    behind: Table,
+    adds_steps: bool,
+    named: Mapping[str, str],
+    notes: list[Note],
+) -> list[Column]:
+    """Of two with one title, that of the table with the steps keeps it. Statuses all count.
+
+    `ahead` and `behind` are the two tables, row beside row.
+    """
+    field_of = {
+        table.columns[at]: field
+        for side, table in ((left, ahead), (right, behind))
+        for field, at in side.fields.items()
+    }
+    titles = {plain_title(column.title) for column in ahead.columns}
+    added = [
+        column
+        for column, before in zip(behind.columns, right.table.columns, strict=True)
+        if before not in right.keys
+        or not (column in field_of or plain_title(column.title) in titles)
+    ]
+    main, other = (added, ahead.columns) if adds_steps else (ahead.columns, added)
+    by_title = {plain_title(column.title): column for column in main if column.title}
+    has_times = adds_steps and right.beside_keys & RUN_TIMES
+    empty, shadowed = set(), set()
+    for column in other:
+        field, rival = field_of.get(column), by_title.get(plain_title(column.title))
+        if rival and not rival.filled:
+            empty.add(rival)
+        elif rival and field != "status":
+            shadowed.add(column)
+            if field and not (adds_steps and field in RUN_TIMES):
+                notes += _of_a_difference(rival, column)
+        elif has_times and field == "duration" and field not in named:  # the whole order's
+            shadowed.add(column)
+    return [
+        replace(column, title=f"{column.title} of {column.source}")
+        if column in shadowed
+        else column
+        for column in (*ahead.columns, *added)
+        if column not in empty
+    ]
+
+
+def _of_a_difference(used: Column, other: Column) -> list[Note]:
+    both = used.joined(
+        other, lambda a, b: not is_blank(b) and loose_spelling(label(a)) != loose_spelling(label(b))
+    )
+    return [
+        Caution(
+            f"{used.title} is {used.text(row)!r} in {used.source}, row {used.rows[row]}, but"
+            f" {other.text(row)!r} in {other.source}. The first counts; rename it to use the other."
+        )
+        for row in np.flatnonzero(both.where(bool))[:1]
+    ]

@@ -1,16 +1,24 @@
-"""The columns that link two tables."""
+"""What each of two tables is for, which columns link them, and which rows are partners."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from enum import IntEnum, auto
+
+import numpy as np
 
 from rules.errors import InputError, unknown
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Ints
 from tuner.common.wording import option
+from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import label, plain_spelling
 from tuner.reading.cells.units import words_of
 from tuner.reading.fields.headers import fields_in, places_of
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
+OF_A_ROUTE = {"step", "work_center", "alternatives"}
 Keys = list[tuple[int, int]]  # the places of each key in the two tables
 Link = list[tuple[str, str]]  # their titles, as the user gave them
 _KEY_FIELDS = ("job", "step", "work_center")
@@ -19,6 +27,40 @@ _NO_KEYS |= {"remarks", "priority", "unit", "uom", "type", "date", "index", "unn
 _NO_KEYS |= {"bezeichnung", "beschreibung", "bemerkung", "kurztext", "priorität", "einheit"}
 _WHOLE_NUMBER = re.compile(r" *0*(\d+)(?:[.,]0)? *")
 _SAME = {"item": "part", "material": "part", "article": "part", "product": "part", "sku": "part"}
+
+
+class Role(IntEnum):
+    ORDERS = auto()
+    ORDERS_WITH_MORE = auto()  # a row for each, with its current step or the like
+    OPERATIONS = auto()
+    ROUTINGS = auto()
+    ROUTINGS_WITHOUT_STEPS = auto()
+    OTHER = auto()
+    PROGRESS = auto()  # lists the operations that have begun, and need have no row for the others
+
+
+def role_of(table: Table, named: Mapping[str, str]) -> Role:
+    fields = fields_in(table.titles, named)
+    if set(fields) - {"work_center"} == {"job", "step", "status"}:
+        return Role.PROGRESS
+    if "job" in fields and OF_A_ROUTE.isdisjoint(fields):
+        return Role.ORDERS if "due" in fields else Role.ORDERS_WITH_MORE
+    if "job" in fields:
+        return Role.ORDERS_WITH_MORE if one_row_each(table, fields) else Role.OPERATIONS
+    if "step" in fields:
+        return Role.ROUTINGS
+    of_centers = fields.keys() & {"machines", "efficiency"} and "duration" not in fields
+    return (
+        Role.OTHER if of_centers or OF_A_ROUTE.isdisjoint(fields) else Role.ROUTINGS_WITHOUT_STEPS
+    )
+
+
+def one_row_each(table: Table, fields: Mapping[str, int]) -> bool:
+    """Whether no order has several rows."""
+    if "job" not in fields:
+        return True
+    names, job = table.columns[fields["job"]].labels()
+    return len(names) == (job >= 0).sum()
 
 
 def parse_link(typed: str) -> Link:
@@ -96,3 +138,102 @@ def loose_spelling(text: str) -> str:
     """Without letter case, and without the zeros that a spreadsheet drops or adds."""
     number = _WHOLE_NUMBER.fullmatch(text)
     return number[1] if number else plain_spelling(text)
+
+
+class Side:
+    """One of the two tables of a join."""
+
+    def __init__(self, table: Table, keys: list[int], options: ReadOptions) -> None:
+        self.table, self.keys = table, [table.columns[key] for key in keys]
+        self.fields = fields_in(table.titles, options.get("column", {}))
+        self.beside_keys = {field for field, at in self.fields.items() if at not in keys}
+        self.route_fields = self.beside_keys & OF_A_ROUTE
+        self._words = own_words(options.get("status", ""))
+
+    def key(self, row: int) -> str:
+        return " and ".join(f"{column.title} {column.text(row)!r}" for column in self.keys)
+
+    def codes_of(self, *fields: str) -> list[Ints]:
+        return [
+            self.table.columns[self.fields[f]].labels()[1] for f in fields if f in self.beside_keys
+        ]
+
+    @property
+    def closed(self) -> Flags:
+        """The rows that will not be scheduled, and so need no partner."""
+        if "status" not in self.fields:
+            return self.table.left_out
+        status = self.table.columns[self.fields["status"]]
+        return self.table.left_out | status.where(
+            lambda cell: (status_of(cell, self._words) or Status.OPEN) >= Status.DONE
+        )
+
+
+def combined(*columns: Ints) -> Ints:
+    """By row, a number from 0 that rows share if they agree in all of these."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    for each in columns:
+        codes = np.unique(codes * (each.max(initial=0) + 2) + each + 1, return_inverse=True)[1]
+    return codes
+
+
+def key_codes(left: Side, right: Side, notes: list[Note]) -> tuple[Ints, Ints]:
+    """By row, a number that partners share; -1 where the key is empty.
+
+    Spellings such as 007 and 7 are one key, unless the tables themselves tell them apart.
+    """
+    exact, loose = _codes(left, right)
+    ours, theirs = slice(len(left.table)), slice(len(left.table), None)
+    if exact.max(initial=0) > loose.max(initial=0):
+        apart = [_clashing(loose[theirs], exact[theirs], right)]
+        if "job" in left.fields.keys() - left.beside_keys:
+            apart.append(_clashing(loose[ours], exact[ours], left))
+        if "step" not in (*left.fields, *right.fields):  # then nothing need clash
+            shared = np.isin(exact, np.intersect1d(exact[ours], exact[theirs]))
+            apart.append(_with_several(loose[shared], exact[shared]))
+        is_apart = np.isin(loose, np.concatenate(apart))
+        notes += _of_spellings(right, loose[theirs], exact[theirs], is_apart[theirs])
+        loose = np.where(is_apart, exact + len(loose), loose)
+    return loose[ours], loose[theirs]
+
+
+def _codes(left: Side, right: Side) -> tuple[Ints, Ints]:
+    """For the rows of both tables: by the exact spelling, and by the loose one."""
+    exact, loose = [], []
+    for pair in zip(left.keys, right.keys, strict=True):
+        texts, plain = {"": 0}, {"": 0}
+        by_cell = ([texts.setdefault(label(c), len(texts)) for c in key.cells] for key in pair)
+        codes = np.concatenate(
+            [np.array(a, np.int64)[key.codes] for a, key in zip(by_cell, pair, strict=True)]
+        )
+        exact.append(codes)
+        loose.append(
+            np.take([plain.setdefault(loose_spelling(t), len(plain)) for t in texts], codes)
+        )
+
+    def as_one(by_key: list[Ints]) -> Ints:
+        return np.where(np.any(by_key, axis=0), combined(*by_key) if by_key[1:] else by_key[0], -1)
+
+    return as_one(exact), as_one(loose)
+
+
+def _with_several(groups: Ints, values: Ints) -> Ints:
+    """The groups whose rows differ in their values."""
+    first = np.unique(combined(groups, values), return_index=True)[1]
+    found, count = np.unique(groups[first], return_counts=True)
+    return found[count > 1]
+
+
+def _clashing(loose: Ints, exact: Ints, side: Side) -> Ints:
+    """The keys of which two spellings have the same step, or would otherwise stand twice."""
+    place = "step" if "step" in side.beside_keys else "work_center"
+    same_row = combined(loose, *side.codes_of("job", place))
+    return loose[np.isin(same_row, _with_several(same_row, exact))]
+
+
+def _of_spellings(side: Side, loose: Ints, exact: Ints, apart: Flags) -> Iterator[Note]:
+    for code in _with_several(loose, exact)[:3]:
+        rows = np.flatnonzero(loose == code)
+        one, other = rows[0], rows[exact[rows] != exact[rows[0]]][0]
+        found = f"{side.key(one)} and {side.key(other)} in {side.table.name} are taken as"
+        yield Caution(f"{found} different.") if apart[one] else f"{found} one."

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError, unknown
+from tuner.common.notes import Note
 from tuner.common.types import Ints
 from tuner.model.assemblies import circles, describe_circle
 from tuner.model.calendar import Dates
@@ -62,14 +63,11 @@ def build_shop(
             f"{name}: a route is a list of (work centre, duration), and times are numbers: {error}"
         ) from error
     if any(key in options for key in CALENDAR_OPTIONS):
-        notes = list(shop.remarks)
+        notes: list[Note] = []
         dates = Dates(shop_calendar(options, DateReader([], None, None), None, notes))
         shop = replace(
-            shop,
-            not_before=dates.calendar.on_the_wall(shop.not_before),
-            dates=dates,
-            remarks=tuple(notes),
-        )
+            shop, not_before=dates.calendar.on_the_wall(shop.not_before), dates=dates
+        ).with_remarks(*notes)
     resources = Resources(options)
     resources.check_names([shop])
     return resources.apply(shop)

@@ -13,7 +13,7 @@ from tuner.reading.cells.dates import DateReader, Moment
 from tuner.reading.cells.numbers import is_number, parse_number
 from tuner.reading.cells.text import Cell
 from tuner.reading.config import as_list
-from tuner.reading.options import ReadOptions
+from tuner.reading.options import FLAG, ReadOptions
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
 
@@ -29,10 +29,10 @@ def shop_calendar(
         start = _option_date("start", options["start"], dates).seconds
     elif earliest_release is not None:
         start = earliest_release
-        notes.append("The start is the earliest release; set another with --start.")
+        notes.append(f"The start is the earliest release; set another with {FLAG.start}.")
     else:
         start = dates.read(today()).seconds
-        notes.append("The start is today (by UTC); set another with --start.")
+        notes.append(f"The start is today (by UTC); set another with {FLAG.start}.")
     return Calendar(start, shifts, tuple(sorted(days)), starts_today)
 
 

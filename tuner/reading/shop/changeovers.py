@@ -173,9 +173,9 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     )
     used = (np.min([center, before, after], axis=0) != _UNKNOWN) & ~np.isnan(duration)
     table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
-    notes = [*shop.remarks, *entries.notes]
+    notes = list(entries.notes)
     bare = not unit_in(entries.duration.title) and any(map(is_number, entries.duration.filled))
-    if bare and not shop.table_unit:
+    if bare and not shop.origin.table_unit:
         notes.append(
             Caution(
                 f"the orders' times are in several units, so those in {name} are taken as"
@@ -184,16 +184,16 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
         )
     if not len(table):
         notes.append(Caution(f"no changeover in {name} is between families of this shop."))
-        return replace(shop, remarks=tuple(notes))
+        return shop.with_remarks(*notes)
     if not used.all() and (unused := int((~used & ~np.isnan(duration)).sum())):
         notes.append(f"{unused:,} of the changeovers in {name} concern no order of this shop.")
     changeovers = Changeovers(*table[:, :3].T.astype(np.int64), table[:, 3])  # type: ignore[call-arg]
-    return replace(shop, changeovers=changeovers, remarks=tuple(notes), family=None)
+    return replace(shop, changeovers=changeovers, family=None).with_remarks(*notes)
 
 
 def _durations(shop: Shop, entries: Entries) -> Floats:
     column, problems = entries.duration, Problems(entries.duration.source)
-    bare_unit = unit_in(column.title) or shop.table_unit or shop.unit
+    bare_unit = unit_in(column.title) or shop.origin.table_unit or shop.unit
     in_unit = span_parser(column, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
 
     def parse(cell: Cell) -> float:

@@ -60,8 +60,8 @@ def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[st
         for crew in given
         if crew not in crews and not (crew == EVERY and crews)
     ]
-    remarks = (*shop.remarks, *notes)
-    return replace(shop, crews=crews, need_lists=lists, needs=place, remarks=remarks, family=None)
+    crewed = replace(shop, crews=crews, need_lists=lists, needs=place, family=None)
+    return crewed.with_remarks(*notes)
 
 
 def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:

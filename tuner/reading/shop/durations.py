@@ -11,6 +11,7 @@ from tuner.reading.cells.text import Cell
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.formulas import round_up
 from tuner.reading.fields.times import Times
+from tuner.reading.options import FLAG
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
@@ -99,9 +100,9 @@ def _is_their_total(
         (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in misses
     ):
         text = f"{title} equals {product}, so it is taken as their total and not added. To say so,"
-        notes.append(Caution(f"{text} give --column duration="))
+        notes.append(Caution(f"{text} give {FLAG.column} duration="))
         return True
     if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in misses):
         text = f"{title} is added to {product}, but looks like their total. If it is, give"
-        notes.append(Caution(f"{text} --column duration= or --column unit_duration="))
+        notes.append(Caution(f"{text} {FLAG.column} duration= or {FLAG.column} unit_duration="))
     return False

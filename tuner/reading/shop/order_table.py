@@ -2,7 +2,6 @@
 
 import functools
 from contextlib import suppress
-from dataclasses import replace
 
 from rules.errors import InputError
 from tuner.common.notes import Caution
@@ -13,8 +12,7 @@ from tuner.reading.cells.status import Status
 from tuner.reading.fields.columns import MissingColumns, by_field
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
-from tuner.reading.joins.joined_table import joined_table
-from tuner.reading.joins.suggestions import where_else
+from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.rows import shop_from
@@ -72,19 +70,14 @@ def _read(
     problems.beside += better_columns(table, columns)
     shop = shop_from(table, columns, name, options, problems)
     if "due" in columns and ("status" in columns or "order_date" in columns):
-        shop = replace(shop, history=functools.partial(_history, table, options, shop.dates))
-    notes = [
-        *shop.remarks,
-        *column_notes(table, columns, options),
-        *table.notes,
-        *problems.skipped_note(),
-    ]
+        shop = shop.with_origin(history=functools.partial(_history, table, options, shop.dates))
+    notes = [*column_notes(table, columns, options), *table.notes, *problems.skipped_note()]
     if elsewhere:
         notes.append(Caution(f"{table.name} has no due dates.{elsewhere}"))
     uncounted = options.get("join") and "machines" not in columns and not options.get("machines")
     if uncounted and (counts := where_else(["machines"], table, opener, options)):
         notes.append(Caution(f"every centre is taken to have one machine.{counts}"))
-    return replace(shop, remarks=tuple(notes)), "due" in columns
+    return shop.with_remarks(*notes), "due" in columns
 
 
 def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop | None:

@@ -10,7 +10,7 @@ from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
-from tuner.reading.options import ReadOptions
+from tuner.reading.options import FLAG, ReadOptions
 from tuner.reading.shop.steps import step_ranks
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
@@ -38,8 +38,8 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
             notes.append(
                 Caution(
                     f"{column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open. Say"
-                    " which of open, running, done and cancelled each means, as in --status"
-                    f' "{odd[0]}=open", or give --column status='
+                    f" which of open, running, done and cancelled each means, as in {FLAG.status}"
+                    f' "{odd[0]}=open", or give {FLAG.column} status='
                 )
             )
     if options.get("same_step") and (found == Status.DONE).any():

@@ -41,7 +41,7 @@ class Resources:
     def check_names(self, shops: Sequence[Shop]) -> None:
         centers = list(
             dict.fromkeys(
-                center for shop in shops for center in (*shop.centers, *shop.idle_centers)
+                center for shop in shops for center in (*shop.centers, *shop.origin.idle_centers)
             )
         )
         if wrong := unknown_centers(self._options, centers):
@@ -53,8 +53,10 @@ class Resources:
         """The shop is normalised on the way, as what can be running depends on its machines."""
         shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
         shop = self._with_breakdowns(self._with_down_time(self._with_shifts(shop)))
-        if shop.history:
-            shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
+        if shop.origin.history:
+            shop = shop.with_origin(
+                history=functools.partial(self._applied_to, shop.origin.history)
+            )
         return with_changeovers(shop, self._changeovers) if self._changeovers else shop
 
     def _applied_to(self, history: Callable[[], Shop | None]) -> Shop | None:

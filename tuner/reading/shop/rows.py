@@ -1,6 +1,7 @@
 """An order table's rows, made into a shop's. Each is accounted for."""
 
 import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,16 +9,17 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
-from tuner.model.shop import NONE, Need, Shop, Tally, check_size, spread
+from tuner.model.origin import Tally
+from tuner.model.shop import NONE, Need, Shop, check_size, spread
 from tuner.reading.cells.numbers import parse_number
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.times import Times
-from tuner.reading.options import ReadOptions
-from tuner.reading.shop.centers import read_centers
+from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.shop.centers import Centers, read_centers
 from tuner.reading.shop.crews import needs_in
-from tuner.reading.shop.durations import operation_times
+from tuner.reading.shop.durations import OperationTimes, operation_times
 from tuner.reading.shop.groups import Groups, merged, named_in, respelt, usual_spellings
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
@@ -28,114 +30,246 @@ from tuner.reading.tables.table import Table
 from tuner.reading.warnings import descriptions, readings
 
 
+class _Rows(NamedTuple):
+    """Which of the table's rows count, and their columns."""
+
+    status: Ints  # by row of the table, as are the next two
+    is_open: Flags
+    of_open_order: Flags  # an open order's finished rows may still hold its due date
+    job: Ints
+    of_orders: Columns  # the rows that are `of_open_order`
+    of_operations: Columns  # those that are open
+
+
+class _Operations(NamedTuple):
+    """By open row."""
+
+    job: Ints
+    centers: Centers
+    spans: OperationTimes
+    families: list[str]
+    family: Ints
+    not_before: Floats
+    need_lists: list[tuple[Need, ...]]
+    needs: Ints
+    size: Floats
+    route: Routes
+
+
+class _Orders(NamedTuple):
+    """By order. Times are as the table has them."""
+
+    parent: Ints
+    release: Floats
+    due: Floats | None
+    weight: Floats
+
+
+class _Ways(NamedTuple):
+    """By row of the shop. A row of the table becomes one for each centre that it names."""
+
+    place: Ints  # in the routes' order
+    row: Ints  # among the open rows
+    center: Ints
+    is_extra: Flags  # not the first centre that its row names
+    duration: Floats
+
+
 def shop_from(
     table: Table, columns: Columns, name: str, options: ReadOptions, problems: Problems
 ) -> Shop:
+    """Each stage collects its problems, so that one message can name them all."""
     notes: list[Note] = []
+    rows = _rows_that_count(table, columns, options, notes)
+    times = _times(table, columns, rows, options, problems)
+    jobs = _jobs(rows.of_orders["job"], problems, notes)
+    operations = _operations(table, columns, rows, jobs, times, options, problems, notes)
+    orders = _orders(columns, rows, jobs, operations.route, times, options, problems)
+    problems.raise_any()
+
+    ways = _ways(table, operations)
+    shop = _shop(name, jobs, rows, operations, orders, ways, times)
+    return shop.with_origin(
+        remarks=(*notes, *times.notes),
+        columns=readings(table, columns, times),
+        account=_account(table, columns, rows, operations, ways, times),
+        descriptions=descriptions(table, columns, np.flatnonzero(rows.is_open)[ways.row]),
+        table_unit=times.usual_unit,
+        idle_centers=operations.centers.idle,
+    )
+
+
+def _rows_that_count(
+    table: Table, columns: Columns, options: ReadOptions, notes: list[Note]
+) -> _Rows:
     status = statuses(table, columns, options, notes)
-    is_open, kept = status < Status.DONE, ~table.left_out
+    is_open = status < Status.DONE
     if not is_open.any():
         raise InputError(
             f"{table.name}: every row's {columns['status'].title} says that it is done. To"
             f" schedule them all the same, give {option('column', {'status': ''})}"
         )
-    # An open order's finished rows may still hold its due date.
     job = columns["job"].codes if is_open.all() else columns["job"].labels()[1]
-    of_open = is_open | (kept & np.isin(job, job[is_open]) & (job >= 0))
-    of_orders, of_operations = _take(columns, of_open), _take(columns, is_open)
-    by_order = {key: of_orders[key] for key in ("due", "release", "weight") if key in columns}
-    for key, column in columns.items():
-        for part in column.parts if key != "order_date" else ():
-            problems.check_errors(part.take(of_open if key in by_order else is_open))
-    timed = {key: each for key, each in of_operations.items() if key != "order_date"}
-    times = Times(timed | by_order, table.name, options, problems)
-
-    jobs = _jobs(of_orders["job"], problems, notes)
-    open_jobs = jobs._replace(of_row=jobs.of_row[is_open[of_open]])
-    centers = read_centers(table, _take(columns, kept), is_open[kept], options, problems, notes)
-    spans = operation_times(of_operations, open_jobs.of_row, times, problems, notes)
-    families, family = _families(of_operations, notes)
-    not_before = (
-        times.by_row("not_before", problems) if "not_before" in columns else np.zeros(len(family))
+    of_open_order = is_open | (~table.left_out & np.isin(job, job[is_open]) & (job >= 0))
+    return _Rows(
+        status, is_open, of_open_order, job, _take(columns, of_open_order), _take(columns, is_open)
     )
-    need_lists, needs = _needs(of_operations, options)
-    size = _sizes(of_operations, times, problems)
-    step = of_operations.get("step")
+
+
+def _times(
+    table: Table, columns: Columns, rows: _Rows, options: ReadOptions, problems: Problems
+) -> Times:
+    in_use = {}
+    for key, column in columns.items():
+        if key == "order_date":  # which only the history reads
+            continue
+        of_the_order = key in ("due", "release", "weight")
+        in_use[key] = rows.of_orders[key] if of_the_order else rows.of_operations[key]
+        for part in column.parts:
+            problems.check_errors(part.take(rows.of_open_order if of_the_order else rows.is_open))
+    return Times(in_use, table.name, options, problems)
+
+
+def _operations(
+    table: Table,
+    columns: Columns,
+    rows: _Rows,
+    jobs: Groups,
+    times: Times,
+    options: ReadOptions,
+    problems: Problems,
+    notes: list[Note],
+) -> _Operations:
+    own = rows.of_operations
+    open_jobs = jobs._replace(of_row=jobs.of_row[rows.is_open[rows.of_open_order]])
+    kept = ~table.left_out
+    centers = read_centers(
+        table, _take(columns, kept), rows.is_open[kept], options, problems, notes
+    )
+    spans = operation_times(own, open_jobs.of_row, times, problems, notes)
+    families, family = _families(own, notes)
+    not_before = np.zeros(len(family))
+    if "not_before" in columns:
+        not_before = times.by_row("not_before", problems)
+    need_lists, needs = _needs(own, options)
+    size = _sizes(own, times, problems)
+
+    step = own.get("step")
     content = [centers.key, spans.hours, spans.setup, spans.wait, family]
     route = routes(step, open_jobs, content, times.mark(step or columns["job"]), options, problems)
-    order = route.order
-    notes += _of_repeats(route, open_jobs, of_operations["job"], options)
+    notes += _of_repeats(route, open_jobs, own["job"], options)
+    return _Operations(
+        job=open_jobs.of_row,
+        centers=centers,
+        spans=spans,
+        families=families,
+        family=family,
+        not_before=not_before,
+        need_lists=need_lists,
+        needs=needs,
+        size=size,
+        route=route,
+    )
 
-    places = np.full(of_open.sum(), NONE)  # in `order`; the finished rows come before
-    places[np.flatnonzero(is_open[of_open])[order]] = np.arange(len(order))
-    values = OrderValues(of_orders, jobs, times, problems, options, places)
+
+def _orders(
+    columns: Columns,
+    rows: _Rows,
+    jobs: Groups,
+    route: Routes,
+    times: Times,
+    options: ReadOptions,
+    problems: Problems,
+) -> _Orders:
+    places = np.full(rows.of_open_order.sum(), NONE)  # in the routes; finished rows come before
+    open_rows = np.flatnonzero(rows.is_open[rows.of_open_order])
+    places[open_rows[route.order]] = np.arange(len(route.order))
+    values = OrderValues(rows.of_orders, jobs, times, problems, options, places)
     parent = values.parents(finished=set(map(label, columns["job"].cells)))
-    release, due, weight = values.releases(), values.due(parent), values.weights()
-    problems.raise_any()
+    return _Orders(parent, values.releases(), values.due(parent), values.weights())
 
-    # A row of the table becomes one of the shop for each centre that it names.
-    first, count = centers.first[order], centers.choices[order]
+
+def _ways(table: Table, operations: _Operations) -> _Ways:
+    centers = operations.centers
+    spans = operations.spans
+    order = operations.route.order
+    first = centers.first[order]
+    count = centers.choices[order]
     check_size(table.name, count.sum())
-    listed, place = spread(first, count), np.repeat(np.arange(len(order)), count)
-    extra, center, row = listed != first[place], centers.listed[listed], order[place]
-    efficiency = centers.efficiency_of(center, extra, spans.efficiency[row])
-    duration = spans.run[row] / efficiency + spans.cleanup[row]
-    counted = parent == NONE if due is None else ~np.isnan(due)
-    release, due, dates = times.on_axis(release, due)
 
-    hours = np.zeros(len(table))
-    hours[is_open], hours[~is_open] = (
-        spans.hours,
-        _hours(_take(columns, ~is_open), job[~is_open], times),
-    )
-    hours[np.flatnonzero(is_open)[order]] = (duration + spans.setup[row])[~extra]
-    used = np.zeros(len(table), bool)
-    used[np.flatnonzero(is_open)[order]] = True
-    fates = {
-        "operations": used,
-        "done": status == Status.DONE,
-        "left out": status == Status.CANCELLED,
-        "repeats": is_open & ~used,
-    }
-    account = {
-        fate: Tally(int(rows.sum()), float(hours[rows].sum())) for fate, rows in fates.items()
-    }
-    account["left out"] = account["left out"]._replace(
-        rows=account["left out"].rows + table.dropped
-    )
+    listed = spread(first, count)
+    place = np.repeat(np.arange(len(order)), count)
+    row = order[place]
+    center = centers.listed[listed]
+    is_extra = listed != first[place]
+    efficiency = centers.efficiency_of(center, is_extra, spans.efficiency[row])
+    return _Ways(place, row, center, is_extra, spans.run[row] / efficiency + spans.cleanup[row])
+
+
+def _shop(
+    name: str,
+    jobs: Groups,
+    rows: _Rows,
+    operations: _Operations,
+    orders: _Orders,
+    ways: _Ways,
+    times: Times,
+) -> Shop:
+    route = operations.route
+    row = ways.row
+    counted = orders.parent == NONE if orders.due is None else ~np.isnan(orders.due)
+    release, due, dates = times.on_axis(orders.release, orders.due)
     return Shop(
         name=name,
         jobs=jobs.names,
-        centers=centers.names,
-        machines=centers.machines,
-        first_operation=np.append(0, np.cumsum(np.bincount(open_jobs.of_row[row]))),
-        center=center,
-        duration=duration,
-        due=np.zeros(len(parent)) if due is None else np.nan_to_num(due),
+        centers=operations.centers.names,
+        machines=operations.centers.machines,
+        first_operation=np.append(0, np.cumsum(np.bincount(operations.job[row]))),
+        center=ways.center,
+        duration=ways.duration,
+        due=np.zeros(len(counted)) if due is None else np.nan_to_num(due),
         release=release,
-        weight=weight,
-        steps=route.steps and np.array(route.steps, object)[place].tolist(),
-        dates=dates,
-        remarks=(*notes, *times.notes),
-        columns=readings(table, columns, times),
-        account=account,
-        descriptions=descriptions(table, columns, np.flatnonzero(is_open)[row]),
-        unit=times.bare_unit,
-        table_unit=times.usual_unit,
-        idle_centers=centers.idle,
-        setup=spans.setup[row],
-        setup_family=family[row],
-        wait=spans.wait[row],
-        not_before=times.earliest_starts(route.latest(not_before)[row], dates),
-        alternative=route.alternative[place] | extra,
-        running=(status[is_open][row] == Status.RUNNING) & ~extra,
-        parent=parent,
+        weight=orders.weight,
+        steps=route.steps and np.array(route.steps, object)[ways.place].tolist(),
+        setup=operations.spans.setup[row],
+        setup_family=operations.family[row],
+        wait=operations.spans.wait[row],
+        not_before=times.earliest_starts(route.latest(operations.not_before)[row], dates),
+        alternative=route.alternative[ways.place] | ways.is_extra,
+        running=(rows.status[rows.is_open][row] == Status.RUNNING) & ~ways.is_extra,
+        needs=operations.needs[row],
+        size=operations.size[row],
+        parent=orders.parent,
         counted=counted,
-        setup_families=families,
-        need_lists=need_lists,
-        needs=needs[row],
-        size=size[row],
+        unit=times.bare_unit,
+        dates=dates,
+        setup_families=operations.families,
+        need_lists=operations.need_lists,
     )
+
+
+def _account(
+    table: Table, columns: Columns, rows: _Rows, operations: _Operations, ways: _Ways, times: Times
+) -> dict[str, Tally]:
+    """What became of the table's rows, and of the hours in them."""
+    is_open = rows.is_open
+    scheduled = np.flatnonzero(is_open)[operations.route.order]
+    hours = np.zeros(len(table))
+    hours[is_open] = operations.spans.hours
+    hours[~is_open] = _hours(_take(columns, ~is_open), rows.job[~is_open], times)
+    hours[scheduled] = (ways.duration + operations.spans.setup[ways.row])[~ways.is_extra]
+    is_used = np.zeros(len(table), bool)
+    is_used[scheduled] = True
+
+    def tally(among: Flags, more: int = 0) -> Tally:
+        return Tally(int(among.sum()) + more, float(hours[among].sum()))
+
+    return {
+        "operations": tally(is_used),
+        "done": tally(rows.status == Status.DONE),
+        "left out": tally(rows.status == Status.CANCELLED, more=table.dropped),
+        "repeats": tally(is_open & ~is_used),
+    }
 
 
 def _take(columns: Columns, rows: Flags) -> Columns:
@@ -187,13 +321,13 @@ def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOption
         f" one, such as row {column.rows[first]} of {jobs.names[jobs.of_row[first]]}"
     )
     if len(route.order) < len(route.repeats):
-        return [f"Counted once: {found}. To count each, give --repeated-rows each."]
+        return [f"Counted once: {found}. To count each, give {FLAG.repeated_rows} each."]
     if options.get("repeated_rows"):
         return []
     return [
         Caution(
             f"found {found}, and each counts. If the export has a row for each component, give"
-            " --repeated-rows once. If not, --repeated-rows each ends this warning."
+            f" {FLAG.repeated_rows} once. If not, {FLAG.repeated_rows} each ends this warning."
         )
     ]
 

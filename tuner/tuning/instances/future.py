@@ -120,8 +120,7 @@ class Future:
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
             dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
             steps=None,
-            descriptions=(),
-            history=None,
+            origin=replace(shop.origin, descriptions=(), history=None),
             family=None,
             **fields,
         )

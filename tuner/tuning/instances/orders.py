@@ -77,7 +77,7 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
 
     Both number their centres, families and needs as the second does, which may have more.
     """
-    history = shop.history and shop.history()
+    history = shop.origin.history and shop.origin.history()
     if not history or not (
         set(shop.centers) <= set(history.centers)
         and set(shop.setup_families) <= set(history.setup_families)

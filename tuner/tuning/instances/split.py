@@ -16,9 +16,11 @@ from tuner.model.scenarios import (
     VALIDATION,
     check_scenarios,
     describe_scenarios,
+    realised,
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, Shop
+from tuner.reading.options import FLAG
 from tuner.tuning.instances.arrivals import Load, LoadRange, parse_load
 from tuner.tuning.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
 from tuner.tuning.instances.overlap import content_mark, shares_trained_on
@@ -133,8 +135,11 @@ def _for_the_future(
         found = []
         for future in (each for each in futures if not set(orders).isdisjoint(each.orders.names)):
             for number, book in enumerate(future.books(orders, count, stream), 1):
-                book = vary(book, noise, 1, seed, stream)[0] if how else book
-                found.append(replace(book, name=f"{future.shop.name}, {label} {number}"))
+                book = replace(book, name=f"{future.shop.name}, {label} {number}")
+                if how:
+                    (scenario,) = vary(book, noise, 1, seed, stream)
+                    book = realised(book, book.name, scenario.realisation)
+                found.append(book)
         return found
 
     training = books(names[cut:], TRAINING, "drawn book")
@@ -165,17 +170,17 @@ def _for_the_future(
 
 def _assumed(future: Future, *, given: bool) -> str:
     if given:
-        load = f"New orders load the bottleneck to {future.load}, as --load says."
+        load = f"New orders load the bottleneck to {future.load}, as {FLAG.load} says."
     elif future.estimate is None:
         load = (
             f"New orders are assumed to load the bottleneck to {future.load}, as the export has"
-            " too few order dates to tell; --load sets that."
+            f" too few order dates to tell; {FLAG.load} sets that."
         )
     else:
         share = "all" if future.estimate >= 1 else f"{100 * future.estimate:.0f} %"
         load = (
             f"By the export's dates, new orders take about {share} of the bottleneck's time, so"
-            f" the books cover loads of {future.load}; --load sets that."
+            f" the books cover loads of {future.load}; {FLAG.load} sets that."
         )
     if future.dated_lead_times:
         return f"{load} Lead times are the export's."

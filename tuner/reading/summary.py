@@ -8,7 +8,7 @@ from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import share_of_hours, work_by_center
-from tuner.model.validation import implausibilities
+from tuner.reading.plausibility import implausibilities
 
 _MOST_LINES = 25
 
@@ -16,7 +16,7 @@ _MOST_LINES = 25
 def summarise(shops: Sequence[Shop]) -> list[Note]:
     """One line on the shops, their features and calendar, what was assumed, and any warnings."""
     notes: list[Note] = [shop.dates.calendar.describe() for shop in shops if shop.dates]
-    notes += [note for shop in shops for note in shop.remarks]
+    notes += [note for shop in shops for note in shop.origin.remarks]
     for shop in shops:
         whose = f"{shop.name}: " if len(shops) > 1 else ""
         notes += [Caution(whose + each) for each in implausibilities(shop)]

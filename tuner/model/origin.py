@@ -1,0 +1,51 @@
+"""The account of how a shop was read. No result hangs on it, but for the orders to come."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from tuner.common.notes import Note
+from tuner.common.types import Ints, Selection, Texts
+
+if TYPE_CHECKING:
+    from tuner.model.shop import Shop
+
+
+class Reading(NamedTuple):
+    """How a column of the shop's table was taken."""
+
+    title: str
+    field: str  # empty if it is not used
+    sample: str  # its first value
+    unit: str  # for a length of time: which, and where that comes from
+
+
+class Tally(NamedTuple):
+    """Some rows of the shop's table, and the machine time that they hold."""
+
+    rows: int
+    hours: float
+
+
+class Description(NamedTuple):
+    """A column of the user's own, such as the customer, which is only carried along."""
+
+    title: str
+    texts: Texts
+    codes: Ints  # by row: an index into texts
+
+    def of(self, rows: Selection) -> Texts:
+        return self.texts[self.codes[rows]]
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    remarks: tuple[Note, ...] = ()  # what was assumed, and what looks wrong
+    arguments: str = ""  # what reads it again on the command line
+    columns: tuple[Reading, ...] = ()
+    account: Mapping[str, Tally] = field(default_factory=dict)  # by what became of its rows
+    descriptions: tuple[Description, ...] = ()
+    table_unit: str = "hours"  # of the durations as they were written; empty if rows differ
+    idle_centers: tuple[str, ...] = ()  # that only finished or filtered rows name
+    # Reads its table again, with what is finished and with order dates. Only tuning needs that.
+    history: "Callable[[], Shop | None] | None" = None
