@@ -7,16 +7,7 @@ def my_rule(job, c):
     return job.p + c * job.s
 """
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from rules.definition import Rule, rule
-from rules.job import Job
-from rules.lazy import lazy_exports
-from rules.parameter import Parameter
-
-if TYPE_CHECKING:
-    from rules.compiled.logarithm import ln
-else:
-    __getattr__ = lazy_exports(__name__, {"rules.compiled.logarithm": ["ln"]})
-
-__all__ = ["Job", "Parameter", "Rule", "ln", "rule"]
+# `__init__.pyi` lists the public names. They are imported at first use, as `ln` loads numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-from argparse import ArgumentParser
 from pathlib import Path
 
 import pytest
@@ -14,6 +13,7 @@ from rules.catalogue import BUILT_IN
 from rules.parameter import describe_range
 from tests.helpers import ROOT
 from tuner.cli.main import COMMANDS
+from tuner.cli.parser import CommandParser
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
@@ -59,7 +59,6 @@ def test_every_public_name_and_flag_is_in_the_manual():
         for name in package.__all__:
             assert getattr(package, name)
             assert re.search(rf"`@?{name}\b", TEXT["api.md"] + TEXT["rules.md"]), name
-    for command in COMMANDS.values():
-        command.declare(parser := ArgumentParser(add_help=False))
-        for flag in re.findall(r"--[a-z-]+", parser.format_usage()):
+    for name, command in COMMANDS.items():
+        for flag in CommandParser(name, command).flags:
             assert f"`{flag}" in TEXT["commands.md"] + TEXT["exports.md"], flag

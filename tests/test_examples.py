@@ -8,7 +8,9 @@ from tests.helpers import ROOT
 
 
 @pytest.fixture
-def example(monkeypatch):
+def example(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
     def run(name, evaluations):
         monkeypatch.setenv("MPLBACKEND", "Agg")
         monkeypatch.setattr(sys, "argv", [name, str(evaluations)])

@@ -236,7 +236,7 @@ def test_saved_shops_read_back_the_same(tmp_path):
 
 NAMES = {
     "cp1250": "Frézka Vrtačka,Svařování Broušení,Lakovna Montáž,Obrábění,Piła Gięcie,Fűrész",
-    "cp1254": "Freze Taşlama,Bükme Tezgahı,Isıl İşlem,Dövme Dişli,Öğütme,Büküm Çapak",
+    "cp1254": "Freze Taşlama,Bükme Tezgahı,Isıl İşlem,Dövme Dişli,Öğütme,Büküm Çapak",  # noqa: RUF001
     "cp932": "旋盤,フライス盤 研削,組立 検査,プレス,切断 曲げ,熱処理",
     "cp1252": "Säge Glühen,Perçage Pièce,Cizaña,Måling Rør,Qualità,Zincatura Ø20,Ofen 200°C",
     "gbk": "车床 铣床 焊接,装配",

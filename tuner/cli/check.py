@@ -1,10 +1,11 @@
 """See how an export is understood, and what looks wrong in it."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from rules.errors import InputError
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table
 from tuner.common.notes import Caution
 from tuner.reading.config import other_tables, resolve
@@ -14,12 +15,12 @@ EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
 USUAL_FLAGS = "--shift --machines --start --column --config --save"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("shop", metavar="SHOP", help=shared.SHOP_HELP)
     add("--save", type=Path, metavar="FILE", help="write the options, for --config")
-    shared.declare_seed(parser)
-    shared.declare_reading(parser)
+    shared.declare_seed(flags)
+    shared.declare_reading(flags)
 
 
 def run(args: Namespace) -> None:

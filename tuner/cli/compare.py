@@ -1,13 +1,14 @@
 """Score rules or presets as they are, side by side."""
 
 import math
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rules.errors import InputError
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, say
 from tuner.common.wording import brief
 from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
@@ -21,26 +22,26 @@ EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
 USUAL_FLAGS = "--config --rule --presets --against --csv"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
     help_ = "such as ECR-II:k=2,u=1; repeatable (default: every rule at its defaults)"
     add("--rule", action="append", default=[], metavar="SPEC", help=help_)
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
-    shared.declare_plugin(parser)
+    shared.declare_plugin(flags)
     add("--objectives", metavar="NAME,...", help="(default: six on the screen, and all in files)")
     add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
     add("--per-shop", type=Path, metavar="FILE", help="write a row for each rule and shop")
     help_ = "test each rule against this SPEC or preset, shop by shop; --csv then has the tests"
     add("--against", metavar="SPEC", help=help_)
-    shared.declare_warm_up(parser)
+    shared.declare_warm_up(flags)
     help_ = "use only the shops or scenarios that evolve would train on, or hold out"
     add("--split", choices=("training", "holdout"), help=help_)
-    shared.declare_specs(parser)
-    shared.declare_seed(parser)
-    shared.declare_workers(parser)
-    shared.declare_split(parser)
-    shared.declare_reading(parser)
+    shared.declare_specs(flags)
+    shared.declare_seed(flags)
+    shared.declare_workers(flags)
+    shared.declare_split(flags)
+    shared.declare_reading(flags)
 
 
 def run(args: Namespace) -> None:

@@ -1,10 +1,11 @@
 """Tune the rules on your shops: a Pareto front, presets and a report."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar, say
 from tuner.common import defaults
 from tuner.reading.config import resolve
@@ -14,16 +15,16 @@ EXAMPLE = "orders.csv --config shop.toml --out tuned"
 USUAL_FLAGS = "--config --baseline --objectives --evaluations --out --resume"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
     add("--rules", action="append", metavar="NAME,...", help="the rules to tune (default: all)")
     help_ = "another range for a parameter, or one value that fixes it; repeatable"
     add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help=help_)
-    shared.declare_plugin(parser)
+    shared.declare_plugin(flags)
     help_ = f"one or more of {', '.join(OBJECTIVES)}, or your own (default: the first three)"
     add("--objectives", default=DEFAULT_OBJECTIVES, metavar="NAME,...", help=help_)
-    shared.declare_warm_up(parser)
+    shared.declare_warm_up(flags)
     help_ = "the rule in use today, which gains are measured against (default: %(default)s)"
     add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
     help_ = "a SPEC, presets or none, in place of the shipped presets; repeatable"
@@ -36,14 +37,14 @@ def declare(parser: ArgumentParser) -> None:
     help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
     add("--evaluations", type=int, metavar="N", help=help_)
     add("--time-limit", type=float, metavar="SECONDS", help="stop early, with the front so far")
-    shared.declare_seed(parser)
-    shared.declare_workers(parser)
+    shared.declare_seed(flags)
+    shared.declare_workers(flags)
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler, as tcp://HOST:8786")
     add("--out", type=Path, metavar="DIR", help="where to save (default: a new folder in runs/)")
     add("--resume", action="store_true", help="carry on the run in --out, or the latest in runs/")
-    shared.declare_specs(parser)
-    shared.declare_split(parser)
-    shared.declare_reading(parser)
+    shared.declare_specs(flags)
+    shared.declare_split(flags)
+    shared.declare_reading(flags)
 
 
 def run(args: Namespace) -> int:

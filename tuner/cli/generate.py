@@ -1,22 +1,23 @@
 """Write a built-in family's shops as order tables."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.model.recipes import RECIPES
 
 EXAMPLE = "dynamic:load=0.85 --count 5 --out shops"
 USUAL_FLAGS = "--out --count"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("family", metavar="FAMILY", help="its name, perhaps with numbers, as in dynamic:load=0.85")
-    parser.epilog = _recipes()
+    flags.epilog = _recipes()
     add("--out", type=Path, required=True, metavar="DIR", help="where to save")
     add("--count", type=int, metavar="N", help="(default: all that the family has)")
-    shared.declare_seed(parser)
+    shared.declare_seed(flags)
 
 
 def _recipes() -> str:

@@ -3,21 +3,40 @@
 import argparse
 from collections.abc import Sequence
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from rules.errors import InputError, nearest
 
 PROGRAM = "python -m tuner"
+_USUAL, _OTHERS = "what most people need", "other options"
+
+
+class Argument(NamedTuple):
+    name: str
+    group: str
+    details: dict[str, Any]  # as argparse's `add_argument` takes them
+
+
+class Flags:
+    """What a command declares. The parser is made of it afterwards, in the order of the help."""
+
+    def __init__(self) -> None:
+        self.arguments: list[Argument] = []
+        self.epilog: str | None = None
+
+    def add(self, name: str, *, group: str = _OTHERS, **details: Any) -> None:
+        self.arguments.append(Argument(name, group, details))
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, name: str, usage: str, description: str) -> None:
+    def __init__(self, name: str, usage: str, description: str, *, add_help: bool = True) -> None:
         super().__init__(
             name,
             usage,
             description,
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # a flag added later would break the scripts that shortened one
+            add_help=add_help,
         )
 
     def error(self, message: str) -> NoReturn:
@@ -26,28 +45,35 @@ class Parser(argparse.ArgumentParser):
 
 class CommandParser(Parser):
     def __init__(self, name: str, command: ModuleType) -> None:
-        about = f"{command.__doc__}\n\nexample:\n  {PROGRAM} {name} {command.EXAMPLE}"
-        super().__init__(f"{PROGRAM} {name}", "", about.rstrip())
-        command.declare(self)
-        given = (
-            f"[{each.metavar} ...]" if each.nargs == "*" else str(each.metavar)
-            for each in self._get_positional_actions()
-        )
-        self.usage = " ".join([self.prog, *given, "[options]"])
-        self._lead_with([self._option_string_actions[flag] for flag in command.USUAL_FLAGS.split()])
+        declared = Flags()
+        command.declare(declared)
+        by_name = {argument.name: argument for argument in declared.arguments}
+        positional = [word for word in by_name if not word.startswith("--")]
+        self.flags = ["--help", *(word for word in by_name if word.startswith("--"))]
 
-    def _lead_with(self, usual: list[argparse.Action]) -> None:
-        for group in self._action_groups:
-            group._group_actions = [each for each in group._group_actions if each not in usual]
-        self._positionals.title = "what most people need"
-        self._positionals._group_actions += usual
-        self._optionals.title = "other options"
+        usage = [PROGRAM, name, *(_in_usage(by_name[word]) for word in positional), "[options]"]
+        about = f"{command.__doc__}\n\nexample:\n  {PROGRAM} {name} {command.EXAMPLE}"
+        super().__init__(f"{PROGRAM} {name}", " ".join(usage), about.rstrip(), add_help=False)
+        self.epilog = declared.epilog
+
+        titles = dict.fromkeys([_USUAL, _OTHERS, *(arg.group for arg in declared.arguments)])
+        groups = {title: self.add_argument_group(title) for title in titles}
+        for word in [*positional, *command.USUAL_FLAGS.split()]:
+            groups[_USUAL].add_argument(word, **by_name.pop(word).details)
+        help_ = "show this help message and exit"
+        groups[_OTHERS].add_argument("-h", "--help", action="help", help=help_)
+        for argument in by_name.values():
+            groups[argument.group].add_argument(argument.name, **argument.details)
 
     def arguments(self, words: Sequence[str]) -> argparse.Namespace:
-        flags = [each for each in self._option_string_actions if each.startswith("--")]
         for flag in (word.partition("=")[0] for word in words if word.startswith("--")):
-            if flag != "--" and flag not in flags:
-                meant = nearest(flag[2:], [each[2:] for each in flags])
+            if flag != "--" and flag not in self.flags:
+                meant = nearest(flag[2:], [known[2:] for known in self.flags])
                 hint = f"Did you mean --{meant}?" if meant else f"See: {self.prog} --help"
                 raise InputError(f"unknown flag {flag!r}. {hint}")
         return self.parse_intermixed_args(words)
+
+
+def _in_usage(positional: Argument) -> str:
+    name = positional.details["metavar"]
+    return f"[{name} ...]" if positional.details.get("nargs") == "*" else name

@@ -1,9 +1,10 @@
 """Choose a setting from a run's front, and save it as a preset."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, say
 from tuner.common.notes import Caution
 
@@ -11,8 +12,8 @@ EXAMPLE = "tuned --limit tardy_rate=15% --minimize max_tardiness --save ours"
 USUAL_FLAGS = "--limit --minimize --save"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("run", type=Path, metavar="RUN", help="the folder of an evolve")
     help_ = "as tardy_rate=12%%, on training figures; repeatable"
     add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)

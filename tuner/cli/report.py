@@ -1,14 +1,16 @@
 """Rebuild a run's report.html and Pareto plot."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
+
+from tuner.cli.parser import Flags
 
 EXAMPLE = "tuned"
 USUAL_FLAGS = ""
 
 
-def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("run", type=Path, metavar="RUN", help="the folder of an evolve")
+def declare(flags: Flags) -> None:
+    flags.add("run", type=Path, metavar="RUN", help="the folder of an evolve")
 
 
 def run(args: Namespace) -> None:

@@ -1,18 +1,19 @@
 """List the rules, their formulas and their parameters."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from rules.parameter import describe_range
 from rules.policies import POLICIES
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table
 
 EXAMPLE = "--plugin my_rule.py"
 USUAL_FLAGS = "--plugin"
 
 
-def declare(parser: ArgumentParser) -> None:
-    shared.declare_plugin(parser)
+def declare(flags: Flags) -> None:
+    shared.declare_plugin(flags)
 
 
 def run(args: Namespace) -> None:

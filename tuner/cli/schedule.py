@@ -1,12 +1,13 @@
 """Apply a rule or a preset to one shop: a plan, its risks and dispatch lists."""
 
 import shlex
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
 from rules.errors import InputError, choose
 from tuner.cli import shared
+from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar
 from tuner.common.notes import Caution
 from tuner.reading.config import other_tables, resolve
@@ -16,22 +17,22 @@ EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
 USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
 
 
-def declare(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+def declare(flags: Flags) -> None:
+    add = flags.add
     add("shop", metavar="SHOP", help="an order table (CSV or a workbook) or a benchmark file")
     add("--rule", action="append", default=[], metavar="SPEC", help="such as ECR-II:k=2,u=1")
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--name", help="the preset (default: balanced)")
-    shared.declare_plugin(parser)
+    shared.declare_plugin(flags)
     add("--out", type=Path, metavar="DIR", help="where to save (default: in schedules/)")
     add("--improve", type=float, metavar="SECONDS", help="search for a better plan than the rule's")
     help_ = "for --improve (default: tardy rate, mean and max tardiness, with none made worse)"
     add("--minimize", metavar="OBJECTIVE", help=help_)
     add("--repeat", metavar="SEED:STEPS", help="make an improved plan again, as its output says")
-    shared.declare_seed(parser)
-    shared.declare_workers(parser)
-    shared.declare_options(parser.add_argument_group("risk"), _RISK)
-    shared.declare_reading(parser)
+    shared.declare_seed(flags)
+    shared.declare_workers(flags)
+    shared.declare_options(flags, "risk", _RISK)
+    shared.declare_reading(flags)
 
 
 def run(args: Namespace) -> int:

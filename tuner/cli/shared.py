@@ -1,19 +1,21 @@
 """Flags that several commands have."""
 
+import functools
 import os
-from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
 from rules.errors import InputError
+from tuner.cli.parser import Flags
 from tuner.cli.screen import say
 from tuner.common.files import file_name
 from tuner.common.notes import Caution
 from tuner.common.wording import shell_words
 from tuner.model.recipes import family_of
 from tuner.reading.config import resolve
-from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
+from tuner.reading.options import FLAG, OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
@@ -23,54 +25,55 @@ PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dy
 _SPLIT = ("tune_for", "load", "noise", "scenarios")
 
 
-def declare_reading(parser: ArgumentParser) -> None:
-    declare_options(parser.add_argument_group("reading a shop"), ReadOptions.__annotations__)
+def declare_reading(flags: Flags) -> None:
+    declare_options(flags, "reading a shop", ReadOptions.__annotations__)
 
 
-def declare_split(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("what is held out")
-    group.add_argument(
-        "--holdout", action="append", default=[], metavar="SHOP", help="shops kept for scoring"
-    )
-    declare_options(group, _SPLIT)
+def declare_split(flags: Flags) -> None:
+    group = "what is held out"
+    help_ = "shops kept for scoring"
+    flags.add("--holdout", group=group, action="append", default=[], metavar="SHOP", help=help_)
+    declare_options(flags, group, _SPLIT)
 
 
-def declare_options(group: _ArgumentGroup, keys: Iterable[str]) -> None:
+def declare_options(flags: Flags, group: str, keys: Iterable[str]) -> None:
     hints = get_type_hints(Config)
     for key in keys:
-        flag, (metavar, help_, form, example) = "--" + key.replace("_", "-"), OPTIONS[key]
-        help_ += f', as "{example}"'.replace("%", "%%") if example else ""
+        metavar, help_, form, example = OPTIONS[key]
+        if example:
+            help_ += f', as "{example}"'.replace("%", "%%")
+        add = functools.partial(flags.add, getattr(FLAG, key), group=group)
         if form is Form.SWITCH:
-            group.add_argument(flag, action="store_true", default=None, help=help_)
+            add(action="store_true", default=None, help=help_)
         elif form is Form.ONE:
             kind = hints[key] if hints[key] in (int, float) else str
-            group.add_argument(flag, type=kind, metavar=metavar, help=help_)
+            add(type=kind, metavar=metavar, help=help_)
         else:
-            group.add_argument(flag, action="append", metavar=metavar, help=f"{help_}; repeatable")
+            add(action="append", metavar=metavar, help=f"{help_}; repeatable")
 
 
-def declare_plugin(parser: ArgumentParser) -> None:
+def declare_plugin(flags: Flags) -> None:
     help_ = "a Python file with rules or objectives of your own; repeatable"
-    parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help_)
+    flags.add("--plugin", action="append", default=[], metavar="FILE", help=help_)
 
 
-def declare_warm_up(parser: ArgumentParser) -> None:
+def declare_warm_up(flags: Flags) -> None:
     for flag, which in (("--warm-up", "first"), ("--cool-down", "last")):
         help_ = f"simulate each shop's {which} N jobs by release, but do not score them"
-        parser.add_argument(flag, type=int, default=0, metavar="N", help=help_)
+        flags.add(flag, type=int, default=0, metavar="N", help=help_)
 
 
-def declare_specs(parser: ArgumentParser) -> None:
-    parser.add_argument("--specs", action="store_true", help="also print each preset's whole SPEC")
+def declare_specs(flags: Flags) -> None:
+    flags.add("--specs", action="store_true", help="also print each preset's whole SPEC")
 
 
-def declare_seed(parser: ArgumentParser) -> None:
+def declare_seed(flags: Flags) -> None:
     help_ = "fixes all that is drawn (default: 0)"
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help=help_)
+    flags.add("--seed", type=int, default=0, metavar="N", help=help_)
 
 
-def declare_workers(parser: ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
+def declare_workers(flags: Flags) -> None:
+    flags.add("--workers", type=int, metavar="N", help="threads (default: all cores)")
 
 
 def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:

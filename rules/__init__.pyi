@@ -1,0 +1,5 @@
+from .compiled.logarithm import ln as ln
+from .definition import Rule as Rule
+from .definition import rule as rule
+from .job import Job as Job
+from .parameter import Parameter as Parameter

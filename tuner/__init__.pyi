@@ -1,0 +1,31 @@
+# The public API. `__init__.py` reads this list, and imports each name at its first use.
+
+from .api.compare import compare as compare
+from .api.dispatcher import Dispatcher as Dispatcher
+from .api.evolve import evolve as evolve
+from .api.problem import Problem as Problem
+from .api.simulate import simulate as simulate
+from .api.waiting import Alternative as Alternative
+from .api.waiting import Wait as Wait
+from .api.waiting import WaitingJob as WaitingJob
+from .common.errors import InputError as InputError
+from .model.families import generate as generate
+from .model.orders import Operation as Operation
+from .model.orders import Order as Order
+from .model.shop import Shop as Shop
+from .output.front.pareto import plot_front as plot_front
+from .output.runs.files import load_run as load_run
+from .output.runs.folder import save_run as save_run
+from .output.runs.presets import load_presets as load_presets
+from .output.schedule.files import save_schedule as save_schedule
+from .output.schedule.gantt import plot_gantt as plot_gantt
+from .output.shop_files import save_shops as save_shops
+from .reading.shop.building import build_shop as build_shop
+from .reading.sources import read_shop as read_shop
+from .reading.sources import read_shops as read_shops
+from .scheduling.schedule import Schedule as Schedule
+from .simulation.own_objectives import objective as objective
+from .tuning.presets import Preset as Preset
+from .tuning.result import Result as Result
+
+__version__: str
