@@ -47,6 +47,7 @@ class Parameter:
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The lowest and the highest value that is tuned."""
         if self.low is None or self.high is None:
             return self.default, self.default
         return self.low, self.high

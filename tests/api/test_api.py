@@ -63,3 +63,18 @@ def test_every_public_function_tells_of_its_parameters_and_result(package):
             hints = set(public.__annotations__) - {"return"}
             assert hints <= set(re.findall(r"\w+", public.__doc__.partition("Parameters")[2])), name
             assert public.__annotations__["return"] is None or "Returns" in public.__doc__
+
+
+@pytest.mark.parametrize("kind", [tuner.Result, tuner.Schedule, tuner.Dispatcher, tuner.Problem])
+def test_so_does_every_method(kind):
+    for name, member in inspect.getmembers(kind):
+        assert name.startswith("_") or member.__doc__, name
+        if inspect.isfunction(member) and not name.startswith("_"):
+            assert "Returns" in member.__doc__, name
+
+
+def test_what_a_notebook_shows(result):
+    assert re.search(r"balanced +\d+\.\d % ", repr(result))
+    assert "<td>" in result._repr_html_()
+    assert "&lt;b&gt;" in tuner.Preset("<b>", {"tardy_rate": 0.1})._repr_html_()
+    assert repr(tuner.Dispatcher("edd")) == "<Dispatcher by EDD>"

@@ -77,6 +77,9 @@ class Dispatcher:
         self.rule, self._policy = self._setting.spec, self._setting.by_name
         self._memory = {} if state is None else self._restore(state)
 
+    def __repr__(self) -> str:
+        return f"<Dispatcher by {self.rule}>"
+
     @overload
     def pick(
         self,
@@ -248,7 +251,13 @@ class Dispatcher:
         )
 
     def state(self) -> dict[str, Any]:
-        """What is remembered of the jobs, as data for JSON, for `Dispatcher(state=...)`."""
+        """What is remembered of the jobs, so that another dispatcher can go on from here.
+
+        Returns
+        -------
+        dict
+            Data for JSON, and for `Dispatcher(state=...)`.
+        """
         jobs = {name: list(memory) for name, memory in self._memory.items()}
         return {"format": FORMAT, "rule": self.rule, "jobs": jobs}
 

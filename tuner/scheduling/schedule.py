@@ -8,13 +8,14 @@ import numpy as np
 
 from rules.setting import Setting
 from tuner.common.types import Floats
+from tuner.common.wording import brief
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
 from tuner.scheduling.machine_time import crew_usage, usage
 from tuner.scheduling.remedies import Remedy, remedies
 from tuner.scheduling.risk import LIVE, Conditions, Replays, Risk, assess
-from tuner.simulation.objectives import OBJECTIVES
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, label, show
 from tuner.simulation.timetable import ByTitle, Timetable
 
 if TYPE_CHECKING:
@@ -118,7 +119,9 @@ class Schedule:
         self.repeat = analysis.improvement.repeat if analysis.improvement else None
 
     def __repr__(self) -> str:
-        return f"<Schedule of {self._analysis.timetable.shop.name} by {self.rule}>"
+        name = self._analysis.timetable.shop.name
+        figures = (f"{label(key)} {show(key, self.objectives[key])}" for key in DEFAULT_OBJECTIVES)
+        return f"<Schedule of {name} by {brief(self.rule)}: {', '.join(figures)}>"
 
     @property
     def operations(self) -> "pd.DataFrame":

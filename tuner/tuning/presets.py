@@ -1,5 +1,6 @@
 """Presets: named settings, which are chosen from a front on their training figures."""
 
+import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,6 +34,14 @@ class Preset:
     training: Mapping[str, float] = field(default_factory=dict)
     holdout: Mapping[str, float] = field(default_factory=dict)
     origin: Mapping[str, Any] = field(default_factory=dict)
+
+    def _repr_html_(self) -> str:
+        lines = [f"<code>{html.escape(self.rule)}</code>"]
+        for title, scores in (("held out", self.holdout), ("training", self.training)):
+            figures = ", ".join(f"{label(key)} {show(key, value)}" for key, value in scores.items())
+            if figures:
+                lines.append(html.escape(f"{title}: {figures}"))
+        return f"<p>{'<br>'.join(lines)}</p>"
 
 
 def setting_for(rule: str | Preset, plugins: Plugins) -> Setting:

@@ -1,12 +1,14 @@
 """What `evolve` returns."""
 
+import html
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rules.errors import InputError, choose
 from tuner.common.types import Json, Listing
-from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, preset_of
+from tuner.common.wording import brief
+from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
 
@@ -33,10 +35,29 @@ class Result:
 
     def __repr__(self) -> str:
         record = self._record
-        return f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
+        heading = f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
+        return f"{heading}\n{self._summary().to_string()}"
+
+    def _repr_html_(self) -> str:
+        heading, _, _ = repr(self).partition("\n")
+        return f"<p>{html.escape(heading.strip('<>'))}</p>{self._summary().to_html()}"
+
+    def _summary(self) -> "pd.DataFrame":
+        """Each preset's figures, as the screen shows them."""
+        import pandas as pd
+
+        held_out = self._record.held_out
+        rows = {}
+        for name, preset in self.presets.items():
+            scores = preset.holdout if held_out else preset.training
+            rows[name] = {label(key): show(key, value) for key, value in scores.items()}
+            rows[name]["rule"] = brief(preset.rule)
+        table = pd.DataFrame.from_dict(rows, orient="index").fillna("-")
+        return table.rename_axis(columns="held out" if held_out else "training")
 
     @property
     def objectives(self) -> list[str]:
+        """The names of what was minimised."""
         return list(self._record.objectives)
 
     @property
