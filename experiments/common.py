@@ -54,7 +54,9 @@ def run_parts(args: Namespace, parts: Mapping[str, Part], peers: Mapping[str, li
     """`peers` names the packages that a part needs; a missing one is reported before any work."""
     chosen = args.part or list(parts)
     for name in chosen:
-        if missing := [each for each in peers.get(name, []) if not importlib.util.find_spec(each)]:
+        if missing := [
+            package for package in peers.get(name, []) if not importlib.util.find_spec(package)
+        ]:
             raise tuner.InputError(f'{name} needs {", ".join(missing)}: pip install ".[bench]"')
     for name in chosen:
         publish(parts[name](args), name, args.out)

@@ -52,7 +52,7 @@ class Rule(Pluggable):
         """The formula's value in plain Python, so that a debugger can step through it."""
         if self._whole_queue:
             raise InputError(f"{self.name} picks from a whole queue, and has no value for one job")
-        defaults = {key: each.default for key, each in self.parameters.items()}
+        defaults = {key: parameter.default for key, parameter in self.parameters.items()}
         return self._function(job, *(defaults | values).values())
 
     def __getstate__(self) -> dict[str, Any]:
@@ -136,8 +136,8 @@ def _names_in(function: object, seen: set[Formula]) -> set[str]:
     names = {name for code in codes for name in code.co_names}
     known = [function.__globals__.get(name) for name in names]
     known += [cell.cell_contents for cell in function.__closure__ or ()]
-    known += [vars(each).get(name) for each in known if inspect.ismodule(each) for name in names]
-    return names.union(*(_names_in(each, seen) for each in known))
+    known += [vars(value).get(name) for value in known if inspect.ismodule(value) for name in names]
+    return names.union(*(_names_in(value, seen) for value in known))
 
 
 def compiled(rule: Rule) -> "CompiledPick":

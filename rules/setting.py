@@ -29,7 +29,9 @@ class Setting:
     def of(cls, rule: Rule, /, **values: float) -> "Setting":
         """The rule at its defaults, but for `values`."""
         declared = parameters_of(rule).items()
-        return cls(rule, tuple(float(values.get(key, each.default)) for key, each in declared))
+        return cls(
+            rule, tuple(float(values.get(key, parameter.default)) for key, parameter in declared)
+        )
 
     @property
     def by_name(self) -> dict[str, float]:
@@ -48,10 +50,11 @@ class Setting:
         """NAME:key=value,... in full, but for untuned and optional values at their default."""
         shown = [
             f"{key}={value!r}".removesuffix(".0")
-            for (key, each), value in zip(
+            for (key, parameter), value in zip(
                 parameters_of(self.rule).items(), self.values, strict=True
             )
-            if value != each.default or not (each.low is None or is_optional(key, each))
+            if value != parameter.default
+            or not (parameter.low is None or is_optional(key, parameter))
         ]
         return f"{self.rule.name}:{','.join(shown)}" if shown else self.rule.name
 

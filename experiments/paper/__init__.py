@@ -35,7 +35,10 @@ def run(args: Namespace) -> None:
     for family in shops:
         tell(f"evolving the paper's 19 rules on {family}")
         fronts[family] = tuner.evolve(family, rules="paper", evaluations=args.evaluations)
-    ratios = {"family": list(fronts), "ratio": [each.hypervolume_ratio for each in fronts.values()]}
+    ratios = {
+        "family": list(fronts),
+        "ratio": [front.hypervolume_ratio for front in fronts.values()],
+    }
     publish(pd.DataFrame(ratios), "hypervolume", args.out)
 
     tell("drawing")

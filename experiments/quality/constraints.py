@@ -37,7 +37,7 @@ def with_an_oven(count: int, seed: int) -> list[tuner.Shop]:
 
     def order(number: int, release: float) -> tuner.Order:
         centers = random.permutation(6)[: random.integers(2, 7)]
-        route = [tuner.Operation(f"M{each}", 2.7 * random.integers(1, 100)) for each in centers]
+        route = [tuner.Operation(f"M{center}", 2.7 * random.integers(1, 100)) for center in centers]
         family, size = str(random.choice(list(_FAMILIES))), int(random.integers(1, 4))
         baking = tuner.Operation("Oven", _FAMILIES[family], family=family, size=size)
         route.insert(random.integers(1, len(route) + 1), baking)
@@ -46,8 +46,8 @@ def with_an_oven(count: int, seed: int) -> list[tuner.Shop]:
 
     releases = np.cumsum(random.exponential(150, (count, 1000)), axis=1).round().tolist()
     return [
-        tuner.build_shop(map(order, range(1000), each), name=f"oven {n}", batch={"Oven": _OVEN})
-        for n, each in enumerate(releases)
+        tuner.build_shop(map(order, range(1000), release), name=f"oven {n}", batch={"Oven": _OVEN})
+        for n, release in enumerate(releases)
     ]
 
 

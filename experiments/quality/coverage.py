@@ -36,7 +36,7 @@ def measure(args: Namespace) -> pd.DataFrame:
         tell(f"intervals on {name}")
         preset, batch = tuner.load_presets(name.split()[0])["balanced"], Simulator(shops)
         ours, *rivals = map(batch.scores, settings_for([preset, "FIFO", "ECR-II"], ()))
-        gains = np.hstack([(each - ours)[:, : len(DEFAULT_OBJECTIVES)] for each in rivals])
+        gains = np.hstack([(rival - ours)[:, : len(DEFAULT_OBJECTIVES)] for rival in rivals])
         for size in (2, 3, 5, 10, 40):
             shares = 100 * coverage(gains, size, random)
             rows.append((name, size, shares.mean(), shares.min()))

@@ -41,7 +41,7 @@ def against_best_known(args: Namespace) -> pd.DataFrame:
     sets = dict(list(runs.groupby("set", sort=False)))
     sets["weighted, held out"] = sets["weighted"][~sets["weighted"]["shop"].isin(_TUNED_ON)]
     return pd.DataFrame(
-        [{"set": name, "shops": len(each), **_gaps(each)} for name, each in sets.items()]
+        [{"set": name, "shops": len(group), **_gaps(group)} for name, group in sets.items()]
     )
 
 

@@ -63,7 +63,7 @@ def _one_for_the_others(shops: list[tuner.Shop], args: Namespace) -> Iterator[_R
     """The ideal is tuned on all of them. A shop of another kind keeps any from being held out."""
     ideal = tuner.evolve(shops, holdout=tuner.generate("twk", 1), **_budget(args))
     for shop in shops:
-        others = [each for each in shops if each is not shop]
+        others = [other for other in shops if other is not shop]
         regrets = _regrets(shop, others, ideal.presets, args)
         yield {"shop": shop.name, "export": "one shop", **regrets}
 
@@ -81,7 +81,7 @@ def _regrets(
 
     future = tuner.evolve(export, **_budget(args))
     book = tuner.evolve(export, tune_for="book", **_budget(args))
-    shipped = [each.rule for family in FAMILIES for each in tuner.load_presets(family).values()]
+    shipped = [preset.rule for family in FAMILIES for preset in tuner.load_presets(family).values()]
     figures = {
         "future": own_objectives(future.presets),
         "book": own_objectives(book.presets),

@@ -46,7 +46,9 @@ def _medians(
             for name, searcher in searchers.items():
                 tell(f"{name} on {family}, seed {seed}")
                 counts = [budget // share for share in (16, 4, 1)]
-                counts = [each for each in counts if name != "Optuna" or each <= _MOST_FOR_OPTUNA]
+                counts = [
+                    count for count in counts if name != "Optuna" or count <= _MOST_FOR_OPTUNA
+                ]
                 found = searcher(trial, max(counts, default=1))
                 figures = {f"at_{count}": trial.quality(found, count) for count in counts}
                 rows.append({"family": family, "search": name, "seed": seed, **figures})

@@ -84,7 +84,7 @@ def reading(args: Namespace) -> pd.DataFrame:
                 output = _python("-c", _MEASURED, "compare", *words, "--rule", "ECR-II")
                 peak = int(output.split()[-1]) / 1000
                 runs.setdefault(name, []).append((time.perf_counter() - began, peak))
-            for name, (seconds, peak) in ((name, min(each)) for name, each in runs.items()):
+            for name, (seconds, peak) in ((name, min(run)) for name, run in runs.items()):
                 rows.append((name, shop.operations, seconds, seconds / min(runs["CSV"])[0], peak))
     return pd.DataFrame(rows, columns=["form", "rows", "seconds", "over_CSV", "peak_MB"])
 

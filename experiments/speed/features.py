@@ -60,9 +60,9 @@ def with_constraints(args: Namespace) -> pd.DataFrame:
     rows = []
     for spec in TIMED_RULES:
         seconds = fastest({name: simulation(shops, spec) for name, shops in cases.items()}, 10)
-        each = {name: seconds[name] / operations(shops) for name, shops in cases.items()}
-        plant = each.pop("plant")
-        rows.append({"rule": spec, **{name: time / plant for name, time in each.items()}})
+        per_operation = {name: seconds[name] / operations(shops) for name, shops in cases.items()}
+        plant = per_operation.pop("plant")
+        rows.append({"rule": spec, **{name: time / plant for name, time in per_operation.items()}})
     return pd.DataFrame(rows)
 
 
@@ -72,10 +72,12 @@ def own_objective(args: Namespace) -> pd.DataFrame:
     own = tuner.objective("own")(lambda jobs: np.maximum(jobs.completion - jobs.due, 0).mean())
     shops, rows = tuner.generate("twk"), []
     for rule in ("ATC", "SCOUT"):
-        problems = [tuner.Problem(shops, rule, each) for each in (["mean_tardiness"], [own])]
+        problems = [
+            tuner.Problem(shops, rule, objectives) for objectives in (["mean_tardiness"], [own])
+        ]
         low, high = np.transpose(problems[0].bounds)
         points = np.linspace(low, high, 12)
-        calls = {each: functools.partial(each.evaluate, points) for each in problems}
+        calls = {problem: functools.partial(problem.evaluate, points) for problem in problems}
         built_in, ours = fastest(calls, rounds=5).values()
         rows.append({"rule": rule, "ratio": ours / built_in})
     return pd.DataFrame(rows)

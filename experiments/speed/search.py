@@ -32,7 +32,7 @@ def workers(args: Namespace) -> pd.DataFrame:
             tell(f"one worker against two on {name}")
             tuner.evolve(shops, evaluations=1)  # compiles
             runs = [(_timed_search(shops, 1), _timed_search(shops, 2)) for _ in range(args.rounds)]
-            one, two = (min(each) for each in zip(*runs, strict=True))
+            one, two = (min(timings) for timings in zip(*runs, strict=True))
             rows.append(
                 {
                     "shops": name,

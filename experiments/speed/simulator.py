@@ -32,7 +32,7 @@ def against_jobshoplib(args: Namespace) -> pd.DataFrame:
     shops = tuner.generate("twk")
     first = shops[0]
     matrices = (
-        each.reshape(len(first.jobs), -1).astype(int) for each in (first.duration, first.center)
+        values.reshape(len(first.jobs), -1).astype(int) for values in (first.duration, first.center)
     )
     instance = JobShopInstance.from_matrices(*(matrix.tolist() for matrix in matrices))
     solver = DispatchingRuleSolver(
@@ -63,7 +63,7 @@ def rules_against_spt(args: Namespace) -> pd.DataFrame:
             calls = {spec: simulation(shops, spec) for spec in TIMED_RULES}
             seconds = fastest(calls, rounds=20)
             spt = seconds.pop("SPT")
-            ratios = {f"{spec}_over_SPT": each / spt for spec, each in seconds.items()}
+            ratios = {f"{spec}_over_SPT": taken / spt for spec, taken in seconds.items()}
             rows.append(
                 {"shops": name, "SPT_ns_an_operation": spt / operations(shops) * 1e9, **ratios}
             )

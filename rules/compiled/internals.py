@@ -84,6 +84,6 @@ class HelperCompiler(Compiler):
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
         pipeline.add_pass_after(_ConstantFields, IRProcessing)
-        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _NEEDLESS]
+        pipeline.passes = [stage for stage in pipeline.passes if stage[0].name() not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]

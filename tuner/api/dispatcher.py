@@ -271,7 +271,9 @@ class Dispatcher:
     ) -> WaitingJob:
         """With `rivals` it is a second look, of which nothing is remembered."""
         _check_time(now)
-        if not all(each is None or (is_finite(each) and each >= 0) for each in (crowd, horizon)):
+        if not all(
+            value is None or (is_finite(value) and value >= 0) for value in (crowd, horizon)
+        ):
             raise InputError(f"crowd and horizon must be 0 or more, not {crowd!r} and {horizon!r}")
         queued = sorted(waiting, key=lambda job: job.joined)
         _check_names(queued)
@@ -286,7 +288,9 @@ class Dispatcher:
                 floats[q.slot_offset(slot) + field] += idle_cost * scale
         shop[0, q.LOOKED_AT] = len(queued) if rivals else 0
         parameters = np.array(self._setting.values, float)
-        queue, state, values = (each.ctypes.data_as(_FLOATS) for each in (floats, shop, parameters))
+        queue, state, values = (
+            array.ctypes.data_as(_FLOATS) for array in (floats, shop, parameters)
+        )
         answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
         if answer == q.FAILED:
             raise not_a_number(self._setting)

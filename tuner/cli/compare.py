@@ -64,7 +64,7 @@ def run(args: Namespace) -> None:
     _check_files(args)
 
     shops = _shops(args)
-    with compiling_on_two_cores(args.workers, (each.rule.name for each in settings)):
+    with compiling_on_two_cores(args.workers, (setting.rule.name for setting in settings)):
         comparison = Comparison(shops, settings, scoring, args.workers)
     table = comparison.means()
     objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]
@@ -73,14 +73,16 @@ def run(args: Namespace) -> None:
         (
             name,
             [row[at] for at in columns],
-            each.spec if args.specs or n < len(args.rule) else brief(each.spec),
+            setting.spec if args.specs or n < len(args.rule) else brief(setting.spec),
         )
-        for n, (name, row, each) in enumerate(zip(names, table[1], settings, strict=True))
+        for n, (name, row, setting) in enumerate(zip(names, table[1], settings, strict=True))
     ]
     print()
     print_scores(objectives, time_unit(shops), rows)  # type: ignore[arg-type]
     if reference:
-        shown = {each.spec: row[0] or row[2] for each, row in zip(settings, rows, strict=True)}
+        shown = {
+            setting.spec: row[0] or row[2] for setting, row in zip(settings, rows, strict=True)
+        }
         tests = comparison.against(reference)
         _print_tests(
             [test for test in tests if test.objective in objectives], shown, reference.spec

@@ -22,11 +22,14 @@ def run(args: Namespace) -> None:
     lines = []
     for rule in catalogue(args.plugin).values():
         lines.append([rule.name, rule.about])
-        for key, each in rule.parameters.items():
-            lines.append(["", f"  {key} = {describe_range(each)}: {each.about}".removesuffix(": ")])
+        for key, parameter in rule.parameters.items():
+            lines.append(
+                ["", f"  {key} = {describe_range(parameter)}: {parameter.about}".removesuffix(": ")]
+            )
     lines.append(["any rule", "The decisions beside the pick:"])
     lines += [
-        ["", f"  {key} = {describe_range(each)}: {each.about}"] for key, each in POLICIES.items()
+        ["", f"  {key} = {describe_range(policy)}: {policy.about}"]
+        for key, policy in POLICIES.items()
     ]
     print_table(lines)
     print(

@@ -17,7 +17,7 @@ from tuner.tuning.result import Result, record_of
 
 def print_summary(result: Result, *, specs: bool) -> None:
     record, presets = record_of(result), result.presets
-    shown = {name: each.rule for name, each in presets.items() if not name.startswith(BEST_OF)}
+    shown = {name: preset.rule for name, preset in presets.items() if not name.startswith(BEST_OF)}
     shown |= headline.rivals(record)
 
     def table(heading: str, names: Iterable[str], scores: Mapping[str, Sequence[float]]) -> None:
@@ -28,11 +28,14 @@ def print_summary(result: Result, *, specs: bool) -> None:
     say("", record.inputs["about"])
     if record.held_out:
         table("Held-out figures", shown, record.holdout)
-    training = {**record.references, **{each.spec: each.scores for each in record.evaluations}}
+    training = {
+        **record.references,
+        **{evaluation.spec: evaluation.scores for evaluation in record.evaluations},
+    }
     brief = [name for name in (RECOMMENDED, "best shipped preset") if name in shown]
     table("Training figures", brief if record.held_out else shown, training)
     if specs:
-        print_specs(shown | {name: each.rule for name, each in presets.items()})
+        print_specs(shown | {name: preset.rule for name, preset in presets.items()})
 
     behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
     say("", f"{headline.recommendation(record)} {behaviour}")

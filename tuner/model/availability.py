@@ -87,7 +87,9 @@ def without(begin: Floats, end: Floats, off_from: Floats, off_to: Floats) -> tup
     edges = np.unique(np.concatenate([begin, end, off_from, off_to]))
 
     def covered(first: Floats, last: Floats) -> np.ndarray:
-        begun, ended = (np.searchsorted(np.sort(each), edges, "right") for each in (first, last))
+        begun, ended = (
+            np.searchsorted(np.sort(moments), edges, "right") for moments in (first, last)
+        )
         return begun > ended
 
     working = covered(begin, end) & ~covered(off_from, off_to)

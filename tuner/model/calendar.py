@@ -100,7 +100,7 @@ class Calendar:
         """
         seconds = np.rint(hours * HOUR)
         # The longest shift alone would get through the work in this many weeks.
-        weekly = max(len(each.weekdays) * (each.end - each.begin) for each in self._shifts)
+        weekly = max(len(shift.weekdays) * (shift.end - shift.begin) for shift in self._shifts)
         weeks = int(seconds.max(initial=0) // weekly) + len(self.holidays) + 2
         back = int(-seconds.min(initial=0) // weekly) + len(self.holidays) + 2
         today = self.start // DAY

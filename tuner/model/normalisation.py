@@ -61,10 +61,10 @@ def _with_parts_due_as_their_parents(shop: Shop) -> Shop:
 
 def _with_families_in_order(shop: Shop) -> Shop:
     """Numbered by first use, so that a fingerprint does not depend on their names."""
-    used = [each for each in dict.fromkeys(shop.setup_family.tolist()) if each != NONE]
+    used = [family for family in dict.fromkeys(shop.setup_family.tolist()) if family != NONE]
     number = np.full(len(shop.setup_families) + 1, NONE)
     number[used] = np.arange(len(used))
-    names = [shop.setup_families[each] for each in used]
+    names = [shop.setup_families[family] for family in used]
     if names == list(shop.setup_families):
         return shop
     return replace(shop, setup_family=number[shop.setup_family], setup_families=names)
@@ -73,9 +73,9 @@ def _with_families_in_order(shop: Shop) -> Shop:
 def _with_needs_in_order(shop: Shop) -> Shop:
     """Likewise. What takes no machine takes no crew, and crews that nothing needs are dropped."""
     needs = np.where(shop.needs_machine, shop.needs, NONE)
-    used = [each for each in dict.fromkeys(needs.tolist()) if each != NONE]
-    lists = list(dict.fromkeys(filter(None, (shop.need_lists[each] for each in used))))
-    place = {each: index for index, each in enumerate(lists)}
-    number = np.array([*(place.get(each, NONE) for each in shop.need_lists), NONE])
-    crews = {need.crew: shop.crews[need.crew] for each in lists for need in each}
+    used = [place for place in dict.fromkeys(needs.tolist()) if place != NONE]
+    lists = list(dict.fromkeys(filter(None, (shop.need_lists[family] for family in used))))
+    place = {needs: index for index, needs in enumerate(lists)}
+    number = np.array([*(place.get(need_list, NONE) for need_list in shop.need_lists), NONE])
+    crews = {need.crew: shop.crews[need.crew] for needs in lists for need in needs}
     return replace(shop, needs=number[needs], need_lists=lists, crews=crews)

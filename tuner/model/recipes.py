@@ -101,7 +101,11 @@ def family_of(source: str) -> str | None:
 def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
     name, _, assignments = text.partition(":")
     family = choose("family", name, RECIPES)
-    given = [each.partition("=")[::2] for each in assignments.split(",") if each.strip()]
+    given = [
+        assignment.partition("=")[::2]
+        for assignment in assignments.split(",")
+        if assignment.strip()
+    ]
     changed: dict[str, tuple[float, ...]] = {}
     for typed, amount in [*given, *keywords.items()]:
         key = choose(f"number of the {family} recipe", typed, RECIPES[family])

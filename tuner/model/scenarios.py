@@ -85,6 +85,8 @@ def check_scenarios(noise: float | None, count: int | None) -> None:
 
 
 def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:
-    failing = dict.fromkeys(shop.centers[each.center] for shop in shops for each in shop.breakdowns)
+    failing = dict.fromkeys(
+        shop.centers[breakdown.center] for shop in shops for breakdown in shop.breakdowns
+    )
     parts = [f"durations varied by {100 * noise:g} %"] if noise else []
     return " and ".join(parts + ([f"breakdowns at {first_few(list(failing))}"] if failing else []))

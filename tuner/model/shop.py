@@ -310,7 +310,7 @@ class Shop:
         if realisation := self.realisation:
             parts.append([realisation.setup] if self.setup.any() or self.changeovers else [])
             parts.append([realisation.wait] if self.wait.any() else [])
-            parts.append([(*each, realisation.failures) for each in self.breakdowns])
+            parts.append([(*breakdown, realisation.failures) for breakdown in self.breakdowns])
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)

@@ -25,7 +25,7 @@ def running_loads(shop: Shop, rows: Ints) -> list[list[int]]:
     for row, center in zip(rows.tolist(), shop.center[rows].tolist(), strict=True):
         crews = {need.crew for need in shop.needs_of(row) if not need.setup_only}
         choices = (
-            [each for each in loads[center] if _fits(shop, row, each)]
+            [load for load in loads[center] if _fits(shop, row, load)]
             if center in shop.batches
             else []
         )

@@ -85,6 +85,7 @@ def machine_hours(shop: Shop, center: int, edges: Floats) -> Floats:
     named = {down.machine for down in shop.down if down.center == center} - {NONE}
     counts = dict.fromkeys(named, 1) | {NONE: int(shop.machines[center]) - len(named)}
     by_machine = (
-        periods_of(roster_of(shop, center, each)).worked_by(edges) * counts[each] for each in counts
+        periods_of(roster_of(shop, center, count)).worked_by(edges) * counts[count]
+        for count in counts
     )
     return np.diff(sum(by_machine))

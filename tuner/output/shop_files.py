@@ -45,7 +45,7 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
 
 def _order_table(shop: Shop) -> bytes:
     job, dates = shop.job_of, _wall_dates(shop)
-    due, release = (np.array(plain_numbers(each), object) for each in (shop.due, shop.release))
+    due, release = (np.array(plain_numbers(values), object) for values in (shop.due, shop.release))
     if dates and len(dates.due):
         due = np.array(format_moments(dates.due), object)
     if dates and len(dates.release):
@@ -80,7 +80,7 @@ def _order_table(shop: Shop) -> bytes:
         columns["parent"] = _names(shop.jobs, shop.parent[job])
     if shop.crews:
         columns["needs"] = _names(
-            [" | ".join(map(str, each)) for each in shop.need_lists], shop.needs
+            [" | ".join(map(str, need_list)) for need_list in shop.need_lists], shop.needs
         )
     if shop.batches:
         columns["size"] = plain_numbers(shop.size)
@@ -130,7 +130,9 @@ def _settings(shop: Shop) -> bytes:
         if dates:
             ends = format_moments(dates.calendar.after_start(np.array(span)))
         settings.setdefault("down", []).append(f"{name}={ends[0]}/{ends[1]}")
-    for center, *means in (each for each in shop.breakdowns if each.center in visited):
+    for center, *means in (
+        breakdown for breakdown in shop.breakdowns if breakdown.center in visited
+    ):
         settings.setdefault("breakdown", []).append(f"{shop.centers[center]}={means[0]}:{means[1]}")
     if entries := shop.changeovers:
         centers, families = ([*names, "*", ""] for names in (shop.centers, shop.setup_families))
@@ -141,7 +143,7 @@ def _settings(shop: Shop) -> bytes:
                 "to": families[b],
                 "duration": time,
             }
-            for center, a, b, time in zip(*(each.tolist() for each in entries), strict=True)
+            for center, a, b, time in zip(*(column.tolist() for column in entries), strict=True)
             if center in visited or center == NONE
         ]
     return tomli_w.dumps(settings).encode()

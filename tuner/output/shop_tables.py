@@ -14,8 +14,13 @@ _MOST_ROWS = 60
 
 def columns(shop: Shop) -> TextRows:
     rows = [
-        [each.title, each.field or "not used", " ".join(each.sample.split())[:30], each.unit]
-        for each in shop.origin.columns
+        [
+            column.title,
+            column.field or "not used",
+            " ".join(column.sample.split())[:30],
+            column.unit,
+        ]
+        for column in shop.origin.columns
     ]
     return [["column", "field", "a value", "unit"], *rows]
 
@@ -25,11 +30,12 @@ def account(shop: Shop) -> TextRows:
     if not (tallies := dict(shop.origin.account)):
         return []
     read = Tally(
-        sum(each.rows for each in tallies.values()), sum(each.hours for each in tallies.values())
+        sum(tally.rows for tally in tallies.values()),
+        sum(tally.hours for tally in tallies.values()),
     )
     rows = [
-        [f"{sign}{fate}", f"{each.rows:,}", _number(each.hours)]
-        for sign, (fate, each) in zip(
+        [f"{sign}{fate}", f"{tally.rows:,}", _number(tally.hours)]
+        for sign, (fate, tally) in zip(
             ("", "= ", "+ ", "+ ", "+ "), [("rows read", read), *tallies.items()], strict=True
         )
     ]

@@ -95,10 +95,10 @@ def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list
     promised = re.search(r"contains a set of (\d+) ", text[:200])
     if promised and int(promised[1]) > len(found):
         raise lines.problem(f"the file ends after {len(found)} of its {promised[1]} shops")
-    names = [f"{stem}/{each.shop.name or number}" for number, each in enumerate(found, 1)]
+    names = [f"{stem}/{match.shop.name or number}" for number, match in enumerate(found, 1)]
     return [
-        each._replace(shop=replace(each.shop, name=name if len(found) > 1 else stem))
-        for name, each in zip(names, found, strict=True)
+        match._replace(shop=replace(match.shop, name=name if len(found) > 1 else stem))
+        for name, match in zip(names, found, strict=True)
     ]
 
 
@@ -167,11 +167,11 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
     rows = [lines.take_row(f"job {job} of {jobs}") for job in range(1, jobs + 1)]
     readers = {"pairs": _pairs, "flexible": _flexible}
     shops, errors = {}, {}
-    for each in [layout] if layout else LAYOUTS:
+    for tried in [layout] if layout else LAYOUTS:
         try:
-            shops[each] = readers[each](lines, name, machines, rows)
+            shops[tried] = readers[tried](lines, name, machines, rows)
         except InputError as error:
-            errors[each] = error
+            errors[tried] = error
     if not shops:
         raise errors[layout or ("flexible" if _split(rows[0][1]) else "pairs")]
     if len(shops) == 1:
@@ -222,7 +222,12 @@ def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
     for line, pairs, _ in jobs:
         _check(lines, line, pairs, range(first, first + machines))
     values = np.concatenate([pairs for _, pairs, _ in jobs])
-    extra = [n > 0 for *_, operations in jobs for each in operations for n in range(len(each) // 2)]
+    extra = [
+        n > 0
+        for *_, operations in jobs
+        for operation in operations
+        for n in range(len(operation) // 2)
+    ]
     return numbered_shop(
         name,
         machines,
@@ -241,7 +246,7 @@ def _split(row: list[float]) -> list[list[float]]:
         end = at + 1 + 2 * int(row[at])
         operations.append(row[at + 1 : end])
         at = end
-    distinct = all(2 * len(set(each[::2])) == len(each) for each in operations)
+    distinct = all(2 * len(set(operation[::2])) == len(operation) for operation in operations)
     return operations if at == len(row) and len(operations) == row[0] and distinct else []
 
 

@@ -92,23 +92,23 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
 
 def _kinds_in(hint: type) -> tuple[type, ...]:
     members = get_args(hint) if "Union" in str(get_origin(hint)) else (hint,)
-    return tuple(Real if each is float else get_origin(each) or each for each in members)
+    return tuple(Real if member is float else get_origin(member) or member for member in members)
 
 
 def by_name(options: ReadOptions, key: str) -> dict[str, list[str]]:
     """The values of an option that names centres or columns, for each name."""
     value = options.get(key, {})
     if isinstance(value, Mapping):
-        return {str(name): list(map(str, as_list(each))) for name, each in value.items()}
+        return {str(name): list(map(str, as_list(item))) for name, item in value.items()}
     found: dict[str, list[str]] = {}
     for text in map(str, as_list(value)):
-        name, _, each = (part.strip() for part in text.rpartition("="))
+        name, _, item = (part.strip() for part in text.rpartition("="))
         if not name:
             raise InputError(
                 f'cannot read {option(key, text)}. Write it as "{OPTIONS[key].example}"'
             )
         name = next((known for known in found if known.casefold() == name.casefold()), name)
-        found.setdefault(name, []).append(each)
+        found.setdefault(name, []).append(item)
     return found
 
 
@@ -134,7 +134,7 @@ def joins_in(options: ReadOptions) -> Iterator[tuple[File | Frame, str]]:
 def other_tables(options: ReadOptions) -> list[str]:
     """The files and sheets that the options name."""
     tables = [*(table for table, _ in joins_in(options)), options.get("changeovers")]
-    return [str(each) for each in tables if isinstance(each, str | os.PathLike)]
+    return [str(table) for table in tables if isinstance(table, str | os.PathLike)]
 
 
 def _with_files_moved(options: Config, move: Callable[[str], str]) -> Config:
@@ -180,10 +180,10 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
             continue
         texts = as_list(value)
         if isinstance(value, Mapping):
-            texts = [f"{name}={each}" for name in value for each in as_list(value[name])]
+            texts = [f"{name}={item}" for name in value for item in as_list(value[name])]
         elif key == "changeovers" and not isinstance(value, str | os.PathLike):
             texts = ["CHANGEOVERS.csv"]
-        texts = ["TABLE.csv" if isinstance(each, Frame) else str(each) for each in texts]
+        texts = ["TABLE.csv" if isinstance(text, Frame) else str(text) for text in texts]
         if key in ("weights", "status", "due_factor"):
             texts = [(":" if key == "due_factor" else ",").join(texts)]
         words += [word for text in texts for word in (flag, text)]

@@ -96,7 +96,9 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:
     """With the training shops' resolved config, which may name centres that these lack."""
     resources = Resources(config, _own_file(sources))
-    return named_apart([shop for each in sources for shop in _read(each, seed, config, resources)])
+    return named_apart(
+        [shop for source in sources for shop in _read(source, seed, config, resources)]
+    )
 
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
@@ -122,7 +124,7 @@ def as_shops(shops: Shops, seed: int) -> list[Shop]:
     single = isinstance(shops, str | Frame) or not isinstance(shops, Iterable)
     items: list[Any] = [shops] if single else list(shops)  # type: ignore[arg-type]
     found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
-    return [shop for each in found for shop in each]
+    return [shop for shops in found for shop in shops]
 
 
 def named_apart(shops: list[Shop]) -> list[Shop]:
@@ -167,7 +169,7 @@ def _files_in(folder: Path, options: Config) -> list[Path]:
     ignored = (".", "~$", "readme", "license", "thumbs.db", "desktop.ini")
     files = [path for path in files if not path.name.lower().startswith(ignored)]
     files = [path for path in files if path.suffix.lower() not in _NOT_SHOPS]
-    others = {Path(each).resolve() for each in other_tables(options)}
+    others = {Path(table).resolve() for table in other_tables(options)}
     files = [path for path in files if path.resolve() not in others]
     if not files:
         raise InputError(f"the folder {folder} holds no shop files")
@@ -183,7 +185,7 @@ def _shop_named(path: Path, shops: list[Shop]) -> Shop:
 
 def _not_found(path: Path) -> InputError:
     try:
-        neighbours = [str(path.parent / each.name) for each in path.parent.iterdir()]
+        neighbours = [str(path.parent / entry.name) for entry in path.parent.iterdir()]
     except OSError:
         neighbours = []
     nearest = difflib.get_close_matches(str(path), [*FAMILIES, *neighbours], n=1)

@@ -19,7 +19,7 @@ def summarise(shops: Sequence[Shop]) -> list[Note]:
     notes += [note for shop in shops for note in shop.origin.remarks]
     for shop in shops:
         whose = f"{shop.name}: " if len(shops) > 1 else ""
-        notes += [Caution(whose + each) for each in implausibilities(shop)]
+        notes += [Caution(whose + doubt) for doubt in implausibilities(shop)]
     lines: list[Note] = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
     for warning in (False, True):
         group = [note for note in dict.fromkeys(notes) if isinstance(note, Caution) == warning]
@@ -62,7 +62,7 @@ def _one(shop: Shop) -> str:
 def _features(shops: Sequence[Shop]) -> list[str]:
     """What the shops have beyond the paper's model; for a single one, with how much or where."""
     found = [_features_of(shop) for shop in shops]
-    names = dict.fromkeys(name for each in found for name in each)
+    names = dict.fromkeys(name for features in found for name in features)
     parts = [f"{name} ({found[0][name]})" if len(shops) == 1 else name for name in names]
     return [f"Found: {'; '.join(parts)}."] if parts else []
 
@@ -89,7 +89,7 @@ def _features_of(shop: Shop) -> dict[str, str]:
         "crews": first_few([f"{crew}: {size}" for crew, size in shop.crews.items()], 6),
         "batches": centers(shop.batches),
         "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
-        "breakdowns in scenarios": centers(each.center for each in shop.breakdowns),
+        "breakdowns in scenarios": centers(breakdown.center for breakdown in shop.breakdowns),
         "down time": centers(down.center for down in shop.down),
     }
     return {name: detail for name, detail in found.items() if detail}

@@ -46,7 +46,7 @@ def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...
             found[part] = found[part]._replace(
                 field=field, unit="" if is_formula or place else unit
             )
-    return (*(each for each in found.values() if each.title), *formulas)
+    return (*(reading for reading in found.values() if reading.title), *formulas)
 
 
 def better_columns(table: Table, columns: Columns) -> list[str]:
@@ -113,7 +113,7 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         *_waiting_for_options(idle, options),
         *_units(idle, columns, options),
     ]
-    return notes + [Caution(each) for each in cautions]
+    return notes + [Caution(caution) for caution in cautions]
 
 
 def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iterator[str]:
@@ -194,7 +194,7 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
 def _by_their_cells(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterator[str]:
     """Units of time, and words for what is done, whatever their header."""
     named = fields_named(options.get("column", {}))
-    for column in (each for each in idle if 0 < len(each.filled) <= 20):
+    for column in (column for column in idle if 0 < len(column.filled) <= 20):
         words = sorted(map(label, column.filled))
         if holds_units_of_time(column) and len({*map(unit_named, map(str.lower, words))}) > 1:
             yield (

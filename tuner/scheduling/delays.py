@@ -95,7 +95,8 @@ def _behind_others(timetable: Timetable, ready: Floats) -> Floats:
     for center, periods, group in by_roster(timetable, each_machine=True):
         if timetable.shop.machines[center] != UNLIMITED:
             since, start, end = (
-                periods.worked_by(each[group]) for each in (ready, timetable.start, timetable.end)
+                periods.worked_by(moments[group])
+                for moments in (ready, timetable.start, timetable.end)
             )
             loads = ~timetable.rides[group]
             queue[group] = _between((start[loads], end[loads]), since, start)
@@ -114,9 +115,9 @@ def _late_even_alone(shop: Shop) -> Flags:
         needs=np.full(len(shop.center), NONE),
         batches={},
         down=tuple(
-            each._replace(machine=NONE)
-            for each in shop.down
-            if each.machine == NONE or shop.machines[each.center] == 1
+            down._replace(machine=NONE)
+            for down in shop.down
+            if down.machine == NONE or shop.machines[down.center] == 1
         ),
     )
     return dispatched(alone, Setting.of(edd)).late

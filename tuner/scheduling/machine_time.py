@@ -86,7 +86,10 @@ def crew_usage(timetable: Timetable) -> Floats:
 
 def _crew_load(timetable: Timetable, edges: Floats) -> tuple[Floats, Floats]:
     shifts = periods_of(shop_roster(timetable.shop))
-    busy = [_by_period(shifts, each.begin, each.end, edges) for each in timetable.bookings.values()]
+    busy = [
+        _by_period(shifts, booking.begin, booking.end, edges)
+        for booking in timetable.bookings.values()
+    ]
     capacity = np.outer(list(timetable.shop.crews.values()), np.diff(shifts.worked_by(edges)))
     return np.reshape(busy, capacity.shape), capacity
 

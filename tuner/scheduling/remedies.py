@@ -37,7 +37,7 @@ def remedies(
     """For the centres and crews with the highest `usage`, best first. `before` is by scenario."""
     found = []
     for change, now, changed in _changes(scenarios[0], *usage):
-        alike = [realised(changed, each.name, each.realisation) for each in scenarios]
+        alike = [realised(changed, scenario.name, scenario.realisation) for scenario in scenarios]
         gains = before - Replays(alike, workers).by_rule(setting)
         margin = margins(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
         found.append(Remedy(change, now, gains.mean(axis=0), margin))
@@ -55,10 +55,12 @@ def _changes(shop: Shop, by_center: Floats, by_crew: Floats) -> Iterator[tuple[s
             larger = float(f"{limit + usual * math.ceil(_LARGER_LOAD * limit / usual):.12g}")
             batches = {**shop.batches, center: larger}
             yield f"A larger load of {larger:g} at {name}", limit, replace(shop, batches=batches)
-    for crew, size in (list(shop.crews.items())[each] for each in _busiest(by_crew, _MOST_CREWS)):
+    for crew, size in (list(shop.crews.items())[crew] for crew in _busiest(by_crew, _MOST_CREWS)):
         crews = {**shop.crews, crew: size + 1}
         yield f"One more of {crew}", size, replace(shop, crews=crews)
 
 
 def _busiest(usage: Floats, count: int) -> list[int]:
-    return [each for each in np.argsort(-usage, kind="stable")[:count].tolist() if usage[each] > 0]
+    return [
+        place for place in np.argsort(-usage, kind="stable")[:count].tolist() if usage[place] > 0
+    ]

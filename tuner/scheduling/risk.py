@@ -76,12 +76,16 @@ class Replays:
         return self._each(lambda simulator: simulator.scores(setting))
 
     def by_lists(self, lists: DispatchLists, *, strict: bool = False) -> Floats:
-        return self._each(lambda each: each.with_lists(lists, strict=strict).scores(NO_RULE))
+        return self._each(
+            lambda simulator: simulator.with_lists(lists, strict=strict).scores(NO_RULE)
+        )
 
     def with_completions(self, lists: DispatchLists) -> list[Floats]:
         """As `by_lists`, and when each job is done."""
         both = self._each(
-            lambda each: each.with_lists(lists, strict=False).scores_and_completions(NO_RULE)
+            lambda simulator: simulator.with_lists(lists, strict=False).scores_and_completions(
+                NO_RULE
+            )
         )
         return np.hsplit(both, [len(OBJECTIVES)])
 

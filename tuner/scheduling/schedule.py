@@ -143,7 +143,7 @@ class Schedule:
         import pandas as pd
 
         ways = self._analysis.risk.ways if self._analysis.risk else {}
-        return pd.DataFrame([each.mean(axis=0) for each in ways.values()], list(ways), OBJECTIVES)
+        return pd.DataFrame([way.mean(axis=0) for way in ways.values()], list(ways), OBJECTIVES)
 
 
 def analysis_of(schedule: Schedule) -> Analysis:

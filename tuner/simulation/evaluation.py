@@ -88,7 +88,7 @@ class Evaluator:
 
     def means(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[tuple[float, ...]]:
         """For each setting in turn, each objective's mean over the shops."""
-        return (tuple(mean_over_shops(each).tolist()) for each in self.by_shop(settings, stop))
+        return (tuple(mean_over_shops(scores).tolist()) for scores in self.by_shop(settings, stop))
 
     def by_shop(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[Floats]:
         """For each setting in turn, each objective by shop. Ends early after `stop`."""

@@ -78,7 +78,7 @@ def preset_of(objective: str) -> str:
     """The name of the preset that is best at it."""
     if objective in OBJECTIVE:
         return OBJECTIVE[objective].preset
-    taken = any(each.preset == f"least-{objective.lower()}" for each in OBJECTIVE.values())
+    taken = any(known.preset == f"least-{objective.lower()}" for known in OBJECTIVE.values())
     return f"least-own-{objective}" if taken else f"least-{objective}"
 
 
@@ -87,7 +87,7 @@ def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
         raise InputError(
             f'{name!r} is no objective. Put @tuner.objective("NAME") above a function.'
         )
-    by_spelling = {each.lower().replace("-", "_"): each for each in among}
+    by_spelling = {name.lower().replace("-", "_"): name for name in among}
     if name in by_spelling.values():
         return name
     spelt = name.strip().lower().replace("-", "_")

@@ -36,15 +36,21 @@ class Scoring:
             objectives = [name for name in objectives.split(",") if name.strip()]
         asked = [objectives] if isinstance(objectives, OwnObjective) else list(objectives or ())
         own: dict[str, OwnObjective] = {}
-        for each in [*plugged_in(plugins), *asked]:
-            if isinstance(each, OwnObjective) and own.setdefault(each.name, each) is not each:
-                raise InputError(f"the objective name {each.name} is taken. Give yours another.")
+        for plugin in [*plugged_in(plugins), *asked]:
+            if (
+                isinstance(plugin, OwnObjective)
+                and own.setdefault(plugin.name, plugin) is not plugin
+            ):
+                raise InputError(f"the objective name {plugin.name} is taken. Give yours another.")
         known = [*OBJECTIVES, *own]
-        names = [each.name if isinstance(each, OwnObjective) else each for each in asked]
+        names = [
+            objective.name if isinstance(objective, OwnObjective) else objective
+            for objective in asked
+        ]
         chosen = known if objectives is None else [choose_objective(n, known) for n in names]
         if not chosen:
             raise InputError(f"{option('objectives')} names none of {', '.join(known)}")
-        used = {name: each for name, each in own.items() if name in chosen}
+        used = {name: objective for name, objective in own.items() if name in chosen}
         return cls(tuple(dict.fromkeys(chosen)), used, int(warm_up), int(cool_down))
 
     @property

@@ -63,7 +63,9 @@ class Simulator:
         self.packed = pack(shops, detailed=detailed)
         if scoring.leaves_jobs_out:
             self.packed.jobs["scored"] = np.concatenate([scoring.scored(shop) for shop in shops])
-        self._own = [(scoring.objectives.index(name), each) for name, each in scoring.own.items()]
+        self._own = [
+            (scoring.objectives.index(name), objective) for name, objective in scoring.own.items()
+        ]
         self._scored_jobs = self._find_scored_jobs() if self._own else []
         self._columns = [0 if n in scoring.own else OBJECTIVES.index(n) for n in scoring.objectives]
         self._kind: Any = kind_of(self.packed)

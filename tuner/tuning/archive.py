@@ -80,7 +80,7 @@ class Archive:
 
     def front(self) -> list[Evaluation]:
         """The front of all rules. Where settings tie, the earlier generation's is on it."""
-        fronts = [each for rule in self.by_rule for each in self.front_of(rule)]
+        fronts = [evaluation for rule in self.by_rule for evaluation in self.front_of(rule)]
         return non_dominated(sorted(fronts, key=lambda evaluation: evaluation.generation))
 
 

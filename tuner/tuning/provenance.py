@@ -126,8 +126,9 @@ def describe_space(space: Space) -> SpaceNote:
 def _mentioned(space: Space) -> dict[str, tuple[float, float]]:
     return {
         key: space.bounds[key]
-        for key, each in space.parameters.items()
-        if not is_optional(key, each) or space.bounds[key] != (each.default, each.default)
+        for key, parameter in space.parameters.items()
+        if not is_optional(key, parameter)
+        or space.bounds[key] != (parameter.default, parameter.default)
     }
 
 

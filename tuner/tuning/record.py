@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import TypedDict
 
 import numpy as np
@@ -120,7 +121,9 @@ class Record:
     @property
     def named_specs(self) -> dict[str, str]:
         """The SPEC of each named preset: the tuned one, unless it lost its trial."""
-        kept = {name: each["shipped"] for name, each in self.trials.items() if not each["replaces"]}
+        kept = {
+            name: trial["shipped"] for name, trial in self.trials.items() if not trial["replaces"]
+        }
         return self.tuned_specs | kept
 
     def chooser_of(self, rule: str) -> Chooser:
@@ -166,9 +169,9 @@ class Record:
     def hypervolume_ratio(self) -> float | None:
         if len(self.objectives) == 1 or not self.fully_scored:
             return None
-        front, grid = ([self.reported(spec) for spec in each] for each in (self.front, self.grid))
+        front, grid = ([self.reported(spec) for spec in specs] for specs in (self.front, self.grid))
         return hypervolume_ratio(np.array(front), np.array(grid))
 
 
 def _by_spec(front: list[Evaluation]) -> dict[str, tuple[float, ...]]:
-    return {each.spec: each.scores for each in sorted(front, key=lambda each: each.scores)}
+    return {member.spec: member.scores for member in sorted(front, key=attrgetter("scores"))}

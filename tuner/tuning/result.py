@@ -35,7 +35,9 @@ class Result:
 
     def __repr__(self) -> str:
         record = self._record
-        heading = f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
+        heading = (
+            f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
+        )
         return f"{heading}\n{self._summary().to_string()}"
 
     def _repr_html_(self) -> str:
@@ -89,9 +91,9 @@ class Result:
         rule = choose("rule of this run", rule, record.archive.by_rule)
         keys = list(record.settings["rules"][rule]["ranges"])
         rows = {
-            place: [*(record.value_of(each.spec, key) for key in keys), *each.scores]
-            for place, each in enumerate(record.evaluations)
-            if each.rule == rule
+            place: [*(record.value_of(evaluation.spec, key) for key in keys), *evaluation.scores]
+            for place, evaluation in enumerate(record.evaluations)
+            if evaluation.rule == rule
         }
         return pd.DataFrame(list(rows.values()), list(rows), [*keys, *record.objectives])
 
@@ -147,7 +149,7 @@ class Result:
     def _add(self, name: str, preset: Preset) -> None:
         if not name or not name.isprintable():
             raise InputError(f"{name!r} cannot be a preset's name")
-        taken = {key.casefold(): each.rule for key, each in own_presets(self.presets).items()}
+        taken = {key.casefold(): preset.rule for key, preset in own_presets(self.presets).items()}
         reserved = name.casefold() in map(str.casefold, [*_RESERVED, *self._record.named_specs])
         if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
             raise InputError(f"the preset name {name!r} is taken. Choose another.")
@@ -222,7 +224,9 @@ def fronts_table(record: Record) -> Listing:
 
 
 def evaluations_table(record: Record) -> Listing:
-    return ["rule", *record.objectives], [[each.spec, *each.scores] for each in record.evaluations]
+    return ["rule", *record.objectives], [
+        [evaluation.spec, *evaluation.scores] for evaluation in record.evaluations
+    ]
 
 
 def _frame(table: Listing) -> "pd.DataFrame":

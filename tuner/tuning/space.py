@@ -62,7 +62,9 @@ class Space:
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
         narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
-        self.bounds = {key: narrowed.get(key, each.bounds) for key, each in declared.items()}
+        self.bounds = {
+            key: narrowed.get(key, parameter.bounds) for key, parameter in declared.items()
+        }
         self.axes = [
             Axis(key, float(low), float(high), declared[key].log, declared[key].integer)
             for key, (low, high) in self.bounds.items()
@@ -192,9 +194,9 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     }
     return [
         key
-        for key, each in parameters_of(rule).items()
-        if (each.needs_weights and not weights)
-        or (each.needs_setups and not setups)
+        for key, parameter in parameters_of(rule).items()
+        if (parameter.needs_weights and not weights)
+        or (parameter.needs_setups and not setups)
         or (key in decided and not (tunable and decided[key]))
     ]
 

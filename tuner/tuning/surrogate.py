@@ -97,7 +97,7 @@ def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
         gradient = np.append(by_gene * kernel.sharpness, np.trace(by_entry) * kernel.noise)
         return loss + strayed @ strayed / 2, gradient + strayed / _DOUBT
 
-    bounds = [(each - 7, each + 7) for each in usual]
+    bounds = [(middle - 7, middle + 7) for middle in usual]
     found = optimize.minimize(
         loss_and_gradient, usual, jac=True, bounds=bounds, options={"maxiter": 15}
     )

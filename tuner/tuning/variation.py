@@ -54,7 +54,7 @@ def offspring(parents: list[Individual], count: int, random: np.random.Generator
     """By differential evolution: good settings differ along the directions in which it is safe to
     move, however the parameters are correlated.
     """
-    genes = np.array([each.genes for each in parents])
+    genes = np.array([parent.genes for parent in parents])
     mother, father, one, other = genes[random.integers(len(genes), size=(4, count))]
     mixed = (random.random((count, 1)) < _MIXED) & (random.random(mother.shape) < 0.5)
     step = random.uniform(*_STEP, (count, 1))

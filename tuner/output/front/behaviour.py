@@ -46,9 +46,9 @@ def _of_the_pick(record: Record, spec: str) -> str:
             f" be on time gets a new target of {setting.values[0]:g} times its work left."
         )
     tuned = record.descriptions[name]["parameters"] if name in record.descriptions else {}
-    idle = [each for key, each in setting.rule.parameters.items() if key not in tuned]
-    absent = {"weight"} if any(each.needs_weights for each in idle) else set()
-    absent |= {"setup"} if any(each.needs_setups for each in idle) else set()
+    idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]
+    absent = {"weight"} if any(parameter.needs_weights for parameter in idle) else set()
+    absent |= {"setup"} if any(parameter.needs_setups for parameter in idle) else set()
     return " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
 
 

@@ -39,7 +39,10 @@ def convergence(record: Record) -> dict[str, Json]:
     else:
         low, span = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
         volumes = [hypervolume((front - low) / np.where(span > 0, span, 1)) for front in fronts]
-        title, values = "share of the final hypervolume", [each / volumes[-1] for each in volumes]
+        title, values = (
+            "share of the final hypervolume",
+            [volume / volumes[-1] for volume in volumes],
+        )
     return {"label": title, "points": list(zip(counts.tolist(), values, strict=True))}
 
 
@@ -98,7 +101,7 @@ def _thinned(evaluations: list[Evaluation]) -> list[Evaluation]:
 
 
 def _values(record: Record, evaluations: list[Evaluation], key: str) -> list[float]:
-    return [record.value_of(each.spec, key) for each in evaluations]
+    return [record.value_of(evaluation.spec, key) for evaluation in evaluations]
 
 
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:

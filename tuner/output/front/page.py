@@ -23,9 +23,9 @@ def report_html(result: Result) -> str:
     effects = [insights.parameter_effects(record, rule) for rule in record.tuned_rules]
     standings = [insights.standing(record, rule) for rule in record.tuned_rules]
     standings.sort(
-        key=lambda each: (-each["on_front"], -(each["ratio"] or 0), each["best"][0] or 0)
+        key=lambda rule: (-rule["on_front"], -(rule["ratio"] or 0), rule["best"][0] or 0)
     )
-    effects.sort(key=lambda each: [rule["name"] for rule in standings].index(each["name"]))
+    effects.sort(key=lambda effect: [rule["name"] for rule in standings].index(effect["name"]))
     return render(
         "report.html",
         record=record,
@@ -104,7 +104,7 @@ def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
                 "front": spec in record.front,
                 "own": spec in own_fronts,
                 "grid": spec in grid,
-                "presets": [name for name, each in stars.items() if each.rule == spec],
+                "presets": [name for name, star in stars.items() if star.rule == spec],
                 "command": _command(record, spec, names.get(spec)),
             }
             for spec in dict.fromkeys([*grid, *own_fronts, *record.front, *filter(known, names)])

@@ -126,9 +126,9 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
         axis.computed_zorder = False
         axis.view_init(22, -50)
         axis.set_box_aspect(None, zoom=0.92)
-        for each in (axis.xaxis, axis.yaxis, axis.zaxis):
-            each.set_major_locator(MaxNLocator(4))
-            each.set_tick_params(labelsize=8)
+        for one_axis in (axis.xaxis, axis.yaxis, axis.zaxis):
+            one_axis.set_major_locator(MaxNLocator(4))
+            one_axis.set_tick_params(labelsize=8)
         axis.zaxis.labelpad = 12
 
 

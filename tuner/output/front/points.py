@@ -28,7 +28,7 @@ def points(record: Record, specs: list[str]) -> Points:
 
 def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
     """The presets that a chart marks: each rule's own best would crowd it."""
-    return {name: each for name, each in presets.items() if not name.startswith(BEST_OF)}
+    return {name: preset for name, preset in presets.items() if not name.startswith(BEST_OF)}
 
 
 def own_front(record: Record, rule: str) -> list[str]:
@@ -62,7 +62,7 @@ def best_so_far(record: Record) -> Floats:
     steps[:, 1] *= display_factor(record.objectives[0])
     flat = np.flatnonzero(steps[:-2, 1] == steps[2:, 1]) + 1
     # The first few settings are chosen by name, and some are so bad as to flatten the rest.
-    untuned = sum(each.generation == 0 for each in record.evaluations)
+    untuned = sum(evaluation.generation == 0 for evaluation in record.evaluations)
     ceiling = best[untuned - 1] * display_factor(record.objectives[0])
     corners = np.delete(steps, flat, axis=0)
     return corners[corners[:, 1] <= ceiling]

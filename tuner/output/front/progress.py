@@ -13,7 +13,7 @@ from tuner.tuning.record import Record
 def draw_progress(record: Record, axis: Axes) -> None:
     factor, line = display_factor(record.objectives[0]), best_so_far(record)
     values = score_table(record.evaluations)[:, 0] * factor
-    rules = np.array([each.rule for each in record.evaluations])
+    rules = np.array([evaluation.rule for evaluation in record.evaluations])
     shades = colours(record)
     for name, chosen, shade in [
         ("rules without parameters", ~np.isin(rules, list(shades)), GREY),

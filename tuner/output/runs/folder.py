@@ -109,8 +109,8 @@ class RunFolder:
 
     def finish(self, result: Result) -> None:
         own = {
-            name: refreshed(each, record_of(result))
-            for name, each in own_presets(self._stored_presets).items()
+            name: refreshed(preset, record_of(result))
+            for name, preset in own_presets(self._stored_presets).items()
         }
         result.presets |= own | own_presets(result.presets)
         write_files(

@@ -32,8 +32,8 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
     unit = " (h)" if shop.dates else ""
     # A part is as late, and as urgent, as the order that it is counted under.
     late, tardiness, due = (
-        inherited(each, shop.parent, shop.counted)
-        for each in (timetable.late, timetable.tardiness, np.asarray(jobs["due"]))
+        inherited(values, shop.parent, shop.counted)
+        for values in (timetable.late, timetable.tardiness, np.asarray(jobs["due"]))
     )
     orders = {f"{key}{unit}" if key == "tardiness" else key: jobs[key] for key in jobs}
     if (shop.parent != NONE).any():
@@ -55,16 +55,20 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
         families = np.array([*shop.setup_families, None], object)
         columns["family"] = families[shop.setup_family[timetable.rows]]
     if shop.crews:
-        columns["crew"] = np.array([each or None for each in operations["crew"]], object)
+        columns["crew"] = np.array([names or None for names in operations["crew"]], object)
     if shop.batches:
-        columns["load"] = np.array([each or None for each in load_numbers(timetable)], object)
+        columns["load"] = np.array([number or None for number in load_numbers(timetable)], object)
         columns["size"] = np.where(columns["load"], shop.size[timetable.rows], np.nan)
     if shop.running.any():
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
     if waits := waits_in_words(timetable):
         columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
     columns |= _apart(
-        [(each.title, each.of(timetable.rows)) for each in shop.origin.descriptions], columns
+        [
+            (description.title, description.of(timetable.rows))
+            for description in shop.origin.descriptions
+        ],
+        columns,
     )
     order = np.lexsort((timetable.turn, timetable.start, timetable.center))
     if len(shop.centers) > _MOST_SHEETS:
@@ -171,7 +175,11 @@ def describes_orders(column: Description, shop: Shop) -> bool:
 def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
     """The title and each order's text, of the columns that describe whole orders."""
     found = []
-    for column in (each for each in shop.origin.descriptions if describes_orders(each, shop)):
+    for column in (
+        description
+        for description in shop.origin.descriptions
+        if describes_orders(description, shop)
+    ):
         texts, filled = np.full(len(shop.jobs), "", object), column.of(slice(None)) != ""
         texts[shop.job_of[filled]] = column.of(filled)
         found.append((column.title, texts))

@@ -84,8 +84,8 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     shop, rows = timetable.shop, MachineRows(timetable)
     row, span, count = rows.row, rows.span, len(rows.machines)
     start, setup_end, end, job = (
-        each[rows.bars]
-        for each in (timetable.start, timetable.setup_end, timetable.end, timetable.job)
+        values[rows.bars]
+        for values in (timetable.start, timetable.setup_end, timetable.end, timetable.job)
     )
     late = inherited(timetable.late, shop.parent, shop.counted)[job]
     shades = np.where(late[:, None], _LATE[job % len(_LATE)], _ON_TIME[job % len(_ON_TIME)])
@@ -98,7 +98,7 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
         edges = np.where(end - start > span / 400, 0.4, 0)
         _boxes(axis, start, end, top, height, fc=shades, ec="white", lw=edges)
         if (set_up := setup_end > start).any():
-            _boxes(axis, *(each[set_up] for each in (start, setup_end, top, height)), **_SETUP)
+            _boxes(axis, *(values[set_up] for values in (start, setup_end, top, height)), **_SETUP)
             keys.append(Patch(**_SETUP))
     keys += _draw_time_off(rows, axis)
     axis.set(xlim=(0, span), ylim=(max(count, 1) - 0.4, -0.6))

@@ -16,7 +16,7 @@ class MachineRows:
         self._timetable, shop = timetable, timetable.shop
         self.span = float(timetable.completion.max()) * 1.01 or 1.0
         self.bars = bars = np.flatnonzero(timetable.machine >= 0)  # the operations with a machine
-        down = [(each.center, max(each.machine, 0)) for each in shop.down if each.begin < self.span]
+        down = [(down.center, max(down.machine, 0)) for down in shop.down if down.begin < self.span]
         pairs = np.column_stack([timetable.center, timetable.machine])[bars]
         pairs = np.concatenate([pairs, np.reshape(down, (-1, 2))]).astype(np.int64)
         width = pairs[:, 1].max(initial=0) + 1

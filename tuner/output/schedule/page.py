@@ -129,12 +129,12 @@ def _machines(rows: MachineRows) -> dict[str, Json]:
     def place(found: Spans) -> int:
         return spans.setdefault(tuple(_numbers(np.column_stack(found).ravel())), len(spans))
 
-    each = range(len(rows.machines))
+    every_row = range(len(rows.machines))
     return {
-        "name": [rows.name(row) for row in each],
-        "off": [place(rows.off_shift(row)) for row in each],
-        "down": [place(rows.down(row)) for row in each],
-        "held": [place(rows.held(row)) for row in each],
+        "name": [rows.name(row) for row in every_row],
+        "off": [place(rows.off_shift(row)) for row in every_row],
+        "down": [place(rows.down(row)) for row in every_row],
+        "held": [place(rows.held(row)) for row in every_row],
         "spans": list(spans),
     }
 

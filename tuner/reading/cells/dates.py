@@ -188,9 +188,9 @@ def _settle(known: dict[Cell, _Written]) -> str | None:
 
 def _years_come_first(dates: list[_Written]) -> bool:
     """As in 27-03-02 beside 27-03-25: no order book has one day of the month over many years."""
-    if not dates or not all(each.date("ymd") and len(each.numbers[2]) < 4 for each in dates):
+    if not dates or not all(date.date("ymd") and len(date.numbers[2]) < 4 for date in dates):
         return False
-    firsts, lasts = ([int(each.numbers[place]) for each in dates] for place in (0, 2))
+    firsts, lasts = ([int(date.numbers[place]) for date in dates] for place in (0, 2))
     return min(firsts) > 12 and max(firsts) - min(firsts) <= 1 and max(lasts) - min(lasts) > 5
 
 

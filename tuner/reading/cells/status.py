@@ -39,7 +39,7 @@ _QUALIFIERS = {"not", "non", "no", "part", "semi", "half", "un", "to", "pre", "f
 def own_words(given: str | Mapping[str | int, str]) -> dict[str, Status]:
     """The meanings that the user gives, as in "Z9=done,Z4=running"."""
     if isinstance(given, str):
-        pairs = [each.rpartition("=") for each in re.split("[,;]", given) if each.strip()]
+        pairs = [pair.rpartition("=") for pair in re.split("[,;]", given) if pair.strip()]
         if not all(word.strip() for word, _, _ in pairs):
             raise InputError(
                 f"cannot read {option('status', given)}. Write it as Z9=done,Z4=running"

@@ -16,8 +16,8 @@ _QUOTED = re.compile(r"""['"]+(.*?)['"]*""")
 _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)
 # The first of these that a cell holds parts it, so that 1,5;2,5 is two numbers.
 _SEPARATORS = [
-    re.compile(each)
-    for each in ("->|=>|\u2192|>", r"[|\uff5c]", r"[;\uff1b]", r"[\r\n]+", r"[,\uff0c\u3001]")
+    re.compile(line)
+    for line in ("->|=>|\u2192|>", r"[|\uff5c]", r"[;\uff1b]", r"[\r\n]+", r"[,\uff0c\u3001]")
 ]
 
 
@@ -68,7 +68,9 @@ def items_of(cell: Cell, whole: Container[str] = ()) -> list[str]:
     text = text[1:-1].strip() if bracketed else text
     parts = [text]
     if text not in whole:
-        parts = next((each.split(text) for each in _SEPARATORS if each.search(text)), parts)
+        parts = next(
+            (separator.split(text) for separator in _SEPARATORS if separator.search(text)), parts
+        )
     if len(parts) == 1 and text not in whole:
         words = re.findall(r"""'[^']*'|"[^"]*"|\S+""", text)
         slashed = [part.strip() for part in text.split("/")]

@@ -51,7 +51,7 @@ def unit_in(title: str, *, short: bool = True) -> str | None:
     if outside[1:] and outside[0] in _ALSO_ADJECTIVES and outside[1] not in ("per", "pro", "je"):
         outside = outside[1:]  # as in Min Run Time, or Second Shift
     bracketed = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", title)))
-    letters = [each[1] or each[2] or each[3] for each in _LETTER.finditer(title) if short]
+    letters = [letter[1] or letter[2] or letter[3] for letter in _LETTER.finditer(title) if short]
     if re.search(r"(?i)(hour|minute|day|hr|min)\(s\)", title):  # a plural
         letters = []
     in_brackets = [word for word in bracketed if len(word) > 1 or word in map(str.lower, letters)]

@@ -90,11 +90,11 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
         for field, found in places.items()
         for number, place in enumerate(found, 1)
     }
-    columns = {key: each for key, each in columns.items() if _in_use(each, key in named)}
-    for key, each in columns.items():
-        if each.field in FIELDS and FIELDS[each.field].kind != NAME:
-            columns[key] = each.mapped(unquoted)
-        if each.field in fields_of(SPAN) and (units := _own_units(each, table)):
+    columns = {key: column for key, column in columns.items() if _in_use(column, key in named)}
+    for key, field_column in columns.items():
+        if field_column.field in FIELDS and FIELDS[field_column.field].kind != NAME:
+            columns[key] = field_column.mapped(unquoted)
+        if field_column.field in fields_of(SPAN) and (units := _own_units(field_column, table)):
             columns[key] = columns[key].joined(units.as_field(UNIT), _with_unit)
     for field, formula in formulas.items():
         columns[field] = formula.column(options, columns.get("job")).as_field(field)
@@ -152,17 +152,18 @@ def _that_count(
             )
         del columns["quantity"]
     if "unit_duration" in columns and "quantity" not in columns:
-        each = columns.pop("unit_duration")
+        per_piece = columns.pop("unit_duration")
         if named.get("unit_duration") or not (
             "duration" in columns or options.get("duration_unit")
         ):
             raise MissingColumns(
-                f"{each.source}: {each.title} is the time for one piece, but no column is the"
-                f" quantity. Name it with {option('column', {'quantity': 'My header'})}, or give"
-                f" {option('column', {'duration': each.title})} to take the time as it is.",
+                f"{per_piece.source}: {per_piece.title} is the time for one piece, but no column is"
+                f" the quantity. Name it with {option('column', {'quantity': 'My header'})}, or"
+                f" give {option('column', {'duration': per_piece.title})} to take the time as it"
+                " is.",
                 ["quantity"],
             )
-        columns.setdefault("duration", each.as_field("duration"))
+        columns.setdefault("duration", per_piece.as_field("duration"))
     each_time = columns.get("unit_duration")
     per_hour = each_time and (rate := rate_in(each_time.title)) and rate.inverted
     if "per_cycle" in columns and named.get("per_cycle") and not each_time:
@@ -205,7 +206,7 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
 def _own_units(column: Column, table: Table) -> Column | None:
     """Such as Run Time Unit beside Run Time."""
     words = set(words_of(column.title))
-    named = (each for each in table.columns if words < set(words_of(each.title)))
+    named = (column for column in table.columns if words < set(words_of(column.title)))
     return next(filter(holds_units_of_time, named), None)
 
 

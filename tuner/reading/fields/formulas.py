@@ -102,7 +102,9 @@ class Formula:
                     return round_up(self._value(given[0], numbers))
                 if name.lower() in ("min", "max") and given:
                     choice = np.minimum if name.lower() == "min" else np.maximum
-                    return functools.reduce(choice, (self._value(each, numbers) for each in given))
+                    return functools.reduce(
+                        choice, (self._value(symbol, numbers) for symbol in given)
+                    )
         part = self._text[node.col_offset : node.end_col_offset]
         raise self._refusal(f"{part[:80]!r} is not allowed. {_ALLOWED}")
 

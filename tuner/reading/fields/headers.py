@@ -75,7 +75,7 @@ def candidates(field: str, titles: Sequence[str]) -> list[int]:
     tiers = [_meanings(title).get(field) for title in titles]
     for tier in (0, 1):
         if tier in tiers:
-            found = [index for index, each in enumerate(tiers) if each == tier]
+            found = [index for index, found_tier in enumerate(tiers) if found_tier == tier]
             # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
             vague = [index for index in found if _is_description(titles[index])]
             return [index for index in found if index not in vague] or vague
@@ -176,7 +176,7 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
     misnamed = [
         field for field, wanted in named.items() if wanted[:1] not in "=" and not matches[field]
     ]
-    problems += [str(unknown("column", named[each], filter(None, titles))) for each in misnamed]
+    problems += [str(unknown("column", named[field], filter(None, titles))) for field in misnamed]
     missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
     matches |= _companions(titles, matches)
     if "status" not in named:  # an order that is cancelled takes its steps with it

@@ -105,7 +105,7 @@ class Times:
         """Lengths of time by row, NaN where blank."""
         bare_unit, factor = self.unit_of(column)[0], 1.0
         if bare_unit == "days" and (shifts := self._options.get("shift")):
-            factor = working_day([parse_shift(str(each)) for each in as_list(shifts)]) / DAY
+            factor = working_day([parse_shift(str(shift)) for shift in as_list(shifts)]) / DAY
             self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
         what = "duration" if column.field == "unit_duration" else FIELDS[column.field].called
         parse_span = span_parser(column, self.mark(column), bare_unit, self._unit)

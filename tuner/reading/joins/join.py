@@ -160,7 +160,7 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
         )
     at = other.fields.get("alternatives")
     cells = [] if at is None else other.table.columns[at].filled
-    listed = {plain_spelling(each) for cell in cells for each in [label(cell), *items_of(cell)]}
+    listed = {plain_spelling(item) for cell in cells for item in [label(cell), *items_of(cell)]}
     if not (
         rest := unused & ~blank & ~key.where(lambda c: plain_spelling(label(c)) in listed)
     ).any():

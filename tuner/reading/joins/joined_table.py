@@ -76,8 +76,8 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
 def _hand_on_link(at: int, tables: list[Table], links: list[Link], passed: list[int]) -> None:
     """For a table that is to come first: the one that it was to be joined to gets its keys."""
     if link := links[at]:
-        others = (each for each in range(len(tables)) if each not in (at, *passed))
-        partner = next((each for each in others if has_columns(tables[each], link)), 0)
+        others = (place for place in range(len(tables)) if place not in (at, *passed))
+        partner = next((other for other in others if has_columns(tables[other], link)), 0)
         _hand_on_link(partner, tables, links, [*passed, at])
         links[at], links[partner] = [], [(theirs, mine) for mine, theirs in link]
 

@@ -172,8 +172,8 @@ class Side:
 def combined(*columns: Ints) -> Ints:
     """By row, a number from 0 that rows share if they agree in all of these."""
     codes = np.zeros(len(columns[0]), np.int64)
-    for each in columns:
-        codes = np.unique(codes * (each.max(initial=0) + 2) + each + 1, return_inverse=True)[1]
+    for column in columns:
+        codes = np.unique(codes * (column.max(initial=0) + 2) + column + 1, return_inverse=True)[1]
     return codes
 
 

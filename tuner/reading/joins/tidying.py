@@ -131,7 +131,9 @@ def _with_a_route_column(table: Table) -> Table:
                 f"{table.name}: {column.title} holds JSON, which is not read. Export a row for each"
                 " operation, or write the route as in Saw(4) > Mill(2)."
             )
-    columns = [replace(each, title="Machine") if is_route(each) else each for each in table.columns]
+    columns = [
+        replace(column, title="Machine") if is_route(column) else column for column in table.columns
+    ]
     return replace(table, columns=columns)
 
 
@@ -150,7 +152,7 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
         if not all(map(all, pairs)):
             return table
         centers, times = (
-            replace(centers, cells=[[m[n] for m in each if m] for each in pairs]) for n in (1, 2)
+            replace(centers, cells=[[m[n] for m in pair if m] for pair in pairs]) for n in (1, 2)
         )
         time_at, times = len(table.columns), replace(times, title="duration")
         table = replace(table, columns=[*table.columns, times])
@@ -223,7 +225,7 @@ def _filtered_by(key: str, name: str, texts: list[str], tables: list[Table]) -> 
         raise InputError(f"{option(key)}: {unknown('column', name, titles)}")
     held = {_spelt(cell): label(cell) for column in columns.values() for cell in column.cells}
     # A value may hold a comma itself.
-    values = [each for t in texts for each in ([t] if _spelt(t) in held else t.split(","))]
+    values = [item for t in texts for item in ([t] if _spelt(t) in held else t.split(","))]
     wanted, tables = set(map(_spelt, values)), list(tables)
     notes: list[Note] = [
         Caution(f"no row has {name} {value.strip()!r}. There is {first_few([*held.values()])}.")

@@ -85,7 +85,7 @@ def _shop(orders: list[Order], name: str, crews: list[str]) -> Shop:
     numbers = [
         (o.due if c else 0, o.release, o.weight) for o, c in zip(orders, counted, strict=True)
     ]
-    due, release, weight = np.reshape([list(map(float, each)) for each in numbers], (-1, 3)).T  # type: ignore[arg-type]
+    due, release, weight = np.reshape([list(map(float, number)) for number in numbers], (-1, 3)).T  # type: ignore[arg-type]
     times = [
         list(map(float, (row.duration, row.setup, row.wait, row.not_before, row.size)))
         for row, _ in rows
@@ -142,7 +142,7 @@ def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
 
 def _places(values: Sequence[str | None], names: list[str]) -> Ints:
     place = {name: index for index, name in enumerate(names)}
-    return np.array([NONE if each is None else place[str(each)] for each in values], np.int64)
+    return np.array([NONE if value is None else place[str(value)] for value in values], np.int64)
 
 
 def _parents(orders: list[Order], names: list[str], shop: str) -> Ints:

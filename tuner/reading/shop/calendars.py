@@ -69,7 +69,7 @@ def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float
                 "this shop has no dates, so write two numbers, as in Saw=10/13, or give"
                 f" {option('start')}"
             )
-        begin, end = (parse_number(each, "," if "," in each else ".") for each in ends)
+        begin, end = (parse_number(end, "," if "," in end else ".") for end in ends)
         hours = begin, end
     else:
         begin, end = moments = _moments(ends, options)

@@ -137,7 +137,7 @@ def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[
     rows = np.repeat(np.arange(len(table)), len(squares))
     center, before = found.get("work_center", blank).take(rows), before.take(rows)
     across = np.tile(np.arange(len(squares)), len(table))
-    after = replace(before, cells=[each.title or None for each in squares], codes=across)
+    after = replace(before, cells=[square.title or None for square in squares], codes=across)
     times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
     unit = "mm:ss" if in_minutes_and_seconds(before.title) else unit_in(before.title, short=False)
     title = f"changeover ({unit})" if unit else "changeover"
@@ -169,7 +169,7 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     center = _numbers(entries.center, shop.centers)
     center[center == ANY] = NONE
     before, after = (
-        _numbers(each, shop.setup_families) for each in (entries.before, entries.after)
+        _numbers(families, shop.setup_families) for families in (entries.before, entries.after)
     )
     used = (np.min([center, before, after], axis=0) != _UNKNOWN) & ~np.isnan(duration)
     table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
@@ -205,7 +205,7 @@ def _durations(shop: Shop, entries: Entries) -> Floats:
     given = np.isfinite(values)
     no_family = given & entries.after.where(lambda cell: cell is None)
     problems.add(column, no_family, Fault("the family that it changes to is missing"))
-    keys = np.column_stack([_numbers(each, each.labels()[0]) for each in entries[:3]])
+    keys = np.column_stack([_numbers(entry, entry.labels()[0]) for entry in entries[:3]])
     rows = np.flatnonzero(given)
     _, first, pair = np.unique(keys[rows], axis=0, return_index=True, return_inverse=True)
     earlier = np.zeros(len(values), np.int64)

@@ -70,7 +70,7 @@ def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:
     for need in needs:
         crew = spelling.setdefault(plain_spelling(need.crew), need.crew)
         setup_only[crew] = setup_only.get(crew, True) and need.setup_only
-    return tuple(Need(*each) for each in setup_only.items())
+    return tuple(Need(*only) for only in setup_only.items())
 
 
 def _size_of_each(shop: Shop, needs: list[Need], sizes: Mapping[str, int]) -> dict[str, int]:

@@ -67,19 +67,19 @@ def _for_the_quantity(columns: Columns, job: Ints, times: Times, problems: Probl
 
         return problems.values(column, parse)
 
-    column, each = columns["quantity"], times.for_one_piece(columns["unit_duration"], problems)
+    column, per_piece = columns["quantity"], times.for_one_piece(columns["unit_duration"], problems)
     quantity = pieces(column, 0, "is negative")
     given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
     of_order = np.full(job.max() + 2, np.nan)
     of_order[job[given]] = quantity[given]
     quantity = np.where(np.isnan(quantity), of_order[job], quantity)
     missing = Fault(f"{column.title} is missing", "Fill it in.")
-    problems.add(column, np.isnan(quantity) & (each > 0), missing)
+    problems.add(column, np.isnan(quantity) & (per_piece > 0), missing)
     cycles = np.nan_to_num(quantity, posinf=0)
     if at_once := columns.get("per_cycle"):
         per_cycle = pieces(at_once, 1e-9, "is not above 0")
         cycles = round_up(cycles / np.nan_to_num(per_cycle, nan=1, posinf=1))
-    return cycles * np.where(np.isinf(each), 0, each)
+    return cycles * np.where(np.isinf(per_piece), 0, per_piece)
 
 
 def _is_their_total(
@@ -91,7 +91,12 @@ def _is_their_total(
         return False
     given = duration[rows]
     step = next(
-        (each for each in _ROUNDINGS if np.allclose(np.round(given / each) * each, given)), 0
+        (
+            rounding
+            for rounding in _ROUNDINGS
+            if np.allclose(np.round(given / rounding) * rounding, given)
+        ),
+        0,
     )
     misses = [np.abs(given - total[rows]) for total in (for_all, for_all + setup)]
     title = columns["duration"].title

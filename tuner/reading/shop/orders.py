@@ -136,7 +136,7 @@ def _weights_by_word(given: str | Mapping[str | int, float]) -> dict[str, float]
         pairs: Iterable[Sequence[str | float]] = (
             given.items()
             if isinstance(given, Mapping)
-            else (each.rsplit("=", 1) for each in re.split("[,;]", given) if each.strip())
+            else (pair.rsplit("=", 1) for pair in re.split("[,;]", given) if pair.strip())
         )
         weights = {plain_spelling(label(word)): float(weight) for word, weight in pairs}
     except (TypeError, ValueError):

@@ -28,7 +28,7 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
         )
     for column in telling:
         meanings = [status_of(cell, own) for cell in column.cells]
-        by_row = np.array([each or Status.OPEN for each in meanings])[column.codes]
+        by_row = np.array([meaning or Status.OPEN for meaning in meanings])[column.codes]
         if len(telling) > 1 and _is_of_orders(column, columns["job"]):
             # An order's status does not say which of its steps runs.
             by_row[by_row == Status.RUNNING] = Status.OPEN

@@ -121,11 +121,11 @@ class Resources:
                         numbered = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
                         raise ValueError(f"{shop.centers[center]} has {numbered}")
                     down.add(Down(center, machine, *down_span(text, shop, self._options)))
-        down = {each for each in down if each.end > each.begin}  # not past, nor outside all shifts
+        down = {span for span in down if span.end > span.begin}  # not past, nor outside all shifts
         return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
 
     def _with_breakdowns(self, shop: Shop) -> Shop:
-        failing = {each.center: each for each in shop.breakdowns}
+        failing = {breakdown.center: breakdown for breakdown in shop.breakdowns}
         for name, center, _, texts in self._given("breakdown", shop):
             with _blaming("breakdown", name, text := ":".join(texts)):
                 means = [

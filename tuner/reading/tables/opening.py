@@ -54,7 +54,7 @@ class Opener:
                 text_grid(text, str(path), score), text=text, notes=[note] if note else []
             )
         book = self._workbook(path, data)
-        besides = [Path(each).name for each in other_tables(self._options) if path == self.path]
+        besides = [Path(table).name for table in other_tables(self._options) if path == self.path]
         return book.grid(book.choose(sheet, score, besides))
 
     def other(self, source: File | Frame, flag: str, score: Score) -> Grid:
@@ -72,5 +72,5 @@ class Opener:
                 return self.file(place, None, score)
             if os.path.isfile(place.parent):
                 return self.file(place.parent, place.name, score)
-        files = [each.name for each in places[-1].parent.glob("*.*")]
+        files = [entry.name for entry in places[-1].parent.glob("*.*")]
         raise InputError(f"{flag}: {unknown('file or sheet', str(source), [*sheets, *files])}")

@@ -153,7 +153,7 @@ class Problems:
         if not (places := sorted(self.skipped)):
             return []
         told = [place for place in places if self.skipped[place]][:_SHOWN]
-        reasons = [f"{self._place(*each)}: {self.skipped[each]}" for each in told]
+        reasons = [f"{self._place(*place)}: {self.skipped[place]}" for place in told]
         if rest := [self._place(*place) for place in places if place not in told]:
             reasons.append(f"also {first_few(rest, 100)}")
         count = counted(len(places), "row")

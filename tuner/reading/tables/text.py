@@ -114,7 +114,7 @@ def guess_code_page(data: bytes) -> Guess:
     sample, readings = b" ".join(names), {}
     found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_PAGES)
     scores = {_WESTERN: 1e-6} | {
-        _usual_name(each["encoding"]): each["confidence"] for each in found
+        _usual_name(candidate["encoding"]): candidate["confidence"] for candidate in found
     }
     for page, score in scores.items():
         try:
@@ -152,7 +152,7 @@ def _plausibility(text: str) -> float:
     """Low where a word mixes scripts or cases oddly, or has a sign among its letters."""
     scripts = [set(map(_script, word)) for word in re.findall(r"[^\W\d_]+", text[:2000])]
     alphabets = {"LATIN", "CYRILLIC", "GREEK", "ARABIC", "HEBREW", "THAI"}
-    mixed = sum(len(each & alphabets) > 1 for each in scripts)
+    mixed = sum(len(script & alphabets) > 1 for script in scripts)
     mixed += {"HANGUL", "CJK"} <= set().union(*scripts)
     mixed += any(a.islower() and b.isupper() and min(a, b) > "z" for a, b in pairwise(text[:2000]))
     return 0.1 ** (bool(mixed) + bool(_STRAY_SIGN.search(text)))

@@ -50,10 +50,10 @@ class Workbook:
                 _check_extent(marks, f"{path}, sheet {title}")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [
-            each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
+            sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
         ]
-        self.sheets = [each.name for each in sheets]
-        self.visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+        self.sheets = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
         if not sheets:
             raise InputError(f"{path} has no sheet of cells")
 

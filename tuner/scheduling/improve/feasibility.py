@@ -70,7 +70,7 @@ def _loads_are_whole(plan: Timetable) -> bool:
     fits = np.where(
         limit > 0, (size <= limit * ROOM_TO_ROUND) | (plan.machine == NONE), ~plan.rides
     )
-    return bool(fits.all()) and all((each == each[lead]).all() for each in shared)
+    return bool(fits.all()) and all((pair == pair[lead]).all() for pair in shared)
 
 
 def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int:
@@ -105,7 +105,7 @@ def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
         return usual
     table = {
         (c, a, b): time
-        for c, a, b, time in zip(*(each.tolist() for each in shop.changeovers), strict=True)
+        for c, a, b, time in zip(*(column.tolist() for column in shop.changeovers), strict=True)
     }
 
     def time(center: int, old: int, new: int, usual: float) -> float:

@@ -27,7 +27,7 @@ def best_starts(shop: Shop, settings: Sequence[Setting], goal: Goal) -> tuple[St
     They are among settings of rules in which v is the power of a job's weight. It is set to 1.
     """
     simulator, starts = Simulator([shop]), []
-    for setting in (each for each in settings if _listens_to_weights(each)):
+    for setting in (setting for setting in settings if _listens_to_weights(setting)):
         values = setting.by_name
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
             starts.append((Setting.of(setting.rule, **values | {"v": 1}), shop.weight**power))

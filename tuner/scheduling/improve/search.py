@@ -35,10 +35,10 @@ def improved(
     annealing, stop = _annealing(analysis, others, minimize), threading.Event()
     with catching_signals(stop.set):
         found = _search(annealing, analysis, seconds, stop, tell)
-    plans = [(each, _plan(annealing, each)) for each in found[:_MOST_CANDIDATES]]
+    plans = [(attempt, _plan(annealing, attempt)) for attempt in found[:_MOST_CANDIDATES]]
     better = [
-        (each, plan)
-        for each, plan in plans
+        (candidate, plan)
+        for candidate, plan in plans
         if _value(annealing, plan) < _value(annealing, annealing.plan)
     ]
     improvement = Improvement(annealing.plan, minimize, None, stop.is_set(), bool(better))
@@ -95,8 +95,8 @@ def _search(
         finally:
             over.set()
     tell("Improving", total, total)
-    by_value = {(each.value, c): each for c in chains for each in c.result()[::-1]}
-    return sorted(by_value.values(), key=lambda each: each.value)
+    by_value = {(attempt.value, c): attempt for c in chains for attempt in c.result()[::-1]}
+    return sorted(by_value.values(), key=lambda attempt: attempt.value)
 
 
 def _plan(annealing: Annealing, found: Found) -> Timetable:
@@ -116,8 +116,8 @@ def _that_hold_up(
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
     replays = Replays(fewer.draw(plan.shop, CHOOSING), fewer.workers)
     before, *after = (
-        replays.by_lists(each.lists).mean(axis=0).tolist()
-        for each in (plan, *(p for _, p in better))
+        replays.by_lists(timetable.lists).mean(axis=0).tolist()
+        for timetable in (plan, *(p for _, p in better))
     )
     goal = goal_for(before, minimize)
     costs = [judge(goal, scores)[0] for scores in after]

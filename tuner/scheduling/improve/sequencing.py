@@ -158,7 +158,7 @@ class SequenceSearch:
 
     def copy(self) -> "SequenceSearch":
         other = copy.copy(self)
-        other._graph = Graph(*(joined([each]) for each in self._graph))
+        other._graph = Graph(*(joined([array]) for array in self._graph))
         return other
 
     def best(self) -> DispatchLists:

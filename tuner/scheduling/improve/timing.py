@@ -64,12 +64,12 @@ def scores(graph: Graph, sim: Simulation) -> tuple[float, ...]:
         tardiness, weighted = tardiness + late, weighted + late * load(graph.weight, first)
         worst, last = where(worst < late, late, worst), where(last < completion, completion, last)
         flow = flow + completion
-    each = search.jobs * scale
+    per_job = search.jobs * scale
     return (
         total(tardy) / search.jobs,
-        total(tardiness) / each,
+        total(tardiness) / per_job,
         -smallest(0 - worst) / scale,
-        total(weighted) / each,
-        (total(flow) - search.releases) / each,
+        total(weighted) / per_job,
+        (total(flow) - search.releases) / per_job,
         -smallest(0 - last) / scale,
     )

@@ -33,7 +33,7 @@ def table(row: type, count: int, /, **columns: ArrayLike) -> Records:
 def joined(tables: Iterable[np.ndarray]) -> np.ndarray:
     """End to end. As bytes, since numpy copies records a field at a time."""
     first, *rest = tables
-    return np.concatenate([each.view(np.uint8) for each in (first, *rest)]).view(first.dtype)
+    return np.concatenate([part.view(np.uint8) for part in (first, *rest)]).view(first.dtype)
 
 
 def offsets(counts: Ints | list[int]) -> Ints:
@@ -46,5 +46,5 @@ def numba_type(arrays: type) -> types.NamedTuple:
     rows = (kind.__metadata__[0] for kind in arrays.__annotations__.values())
     dtypes = (np.dtype(_KINDS[row]) if row in _KINDS else dtype_of(row) for row in rows)
     return types.NamedTuple(
-        [types.Array(numba.from_dtype(each), 1, "C") for each in dtypes], arrays
+        [types.Array(numba.from_dtype(dtype), 1, "C") for dtype in dtypes], arrays
     )

@@ -45,14 +45,14 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
     failing: list[Periods] = []
     if shop.realisation and shop.breakdowns:
         hours = max(shop.release.max(), 0) + 2 * (work_by_center(shop).max() + shop.work.max())
-        for each in shop.breakdowns:
-            for machine in range(counts[each.center]):
+        for breakdown in shop.breakdowns:
+            for machine in range(counts[breakdown.center]):
                 index, seed = (
-                    first[each.center] + machine,
-                    [shop.realisation.failures, each.center, machine],
+                    first[breakdown.center] + machine,
+                    [shop.realisation.failures, breakdown.center, machine],
                 )
-                actual_of[index], repair[index] = len(planned) + len(failing), each.mttr
-                failing.append(with_failures(planned[planned_of[index]], each, hours, seed))
+                actual_of[index], repair[index] = len(planned) + len(failing), breakdown.mttr
+                failing.append(with_failures(planned[planned_of[index]], breakdown, hours, seed))
     return Calendars(planned if special or failing else [], failing, planned_of, actual_of, repair)
 
 
@@ -61,10 +61,10 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
         return np.minimum(np.rint(np.multiply(times, scale)), _NO_END).astype(np.int64)
 
     rows, periods = table(state.CalendarState, len(calendars)), [table(state.Period, 0)]
-    for row, each in zip(rows, calendars, strict=True):
-        opens, closes = ticks([each.begin, each.end])
+    for row, calendar in zip(rows, calendars, strict=True):
+        opens, closes = ticks([calendar.begin, calendar.end])
         opens, closes = opens[closes > opens], closes[closes > opens]
-        repeat_from, cycle = ticks([each.repeat_from, each.cycle])
+        repeat_from, cycle = ticks([calendar.repeat_from, calendar.cycle])
         before, through = (
             np.clip(time - opens, 0, closes - opens).sum()
             for time in (repeat_from, repeat_from + cycle)
@@ -101,9 +101,9 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
     # What holds over another entry is written after it.
     rank = 4 * (entries.center != NONE) + 2 * (entries.before != ANY) + (entries.after != ANY)
     ticks = spans_in_ticks(entries.duration, scale)
-    for each in np.unique(rank):
-        chosen = rank == each
-        tables = first[entries.center[chosen], None] if each >= 4 else np.arange(len(cells))[None]
+    for tier in np.unique(rank):
+        chosen = rank == tier
+        tables = first[entries.center[chosen], None] if tier >= 4 else np.arange(len(cells))[None]
         before, after = (families[chosen] for families in (entries.before, entries.after))
         _enter(
             cells,
@@ -111,7 +111,7 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
             _matching(before, number, side),
             _matching(after, number, side),
             ticks[chosen],
-            exact=each % 4 == 3,
+            exact=tier % 4 == 3,
         )
     return ChangeoverTables(number[shop.setup_family], side, first * side**2, cells.ravel())
 

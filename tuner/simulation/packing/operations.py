@@ -19,7 +19,7 @@ def operation_tables(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Floats]:
     """Operations, their details if wanted, their steps, and each job's work as rules see it."""
     work, setup, wait = (
-        spans_in_ticks(each, scale) for each in (shop.duration, shop.setup, shop.wait)
+        spans_in_ticks(spans, scale) for spans in (shop.duration, shop.setup, shop.wait)
     )
     real, job, operation = shop.needs_machine, shop.job_of, shop.operation_of
     duration = work + setup * (family == 0)

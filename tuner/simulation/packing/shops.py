@@ -69,7 +69,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     scale = _scale(shop, periods, released_at, deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
     timed = shop.changeovers or any(
-        each.any() for each in (shop.setup, shop.wait, shop.running, shop.not_before)
+        times.any() for times in (shop.setup, shop.wait, shop.running, shop.not_before)
     )
     crews, constrained = crew_tables(shop), is_constrained(shop)
     detailed = bool(detailed or lines_up or timed or periods or shop.realisation or constrained)
@@ -157,17 +157,19 @@ def _jobs(
 
 def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Floats) -> float:
     changeovers = shop.changeovers.duration if shop.changeovers else np.zeros(0)
-    edges = np.concatenate([[0], *(edge for each in periods for edge in (each.begin, each.end))])
+    edges = np.concatenate(
+        [[0], *(edge for period in periods for edge in (period.begin, period.end))]
+    )
     edges = edges[np.isfinite(edges)]
-    spans = [shop.duration, *(each for each in (shop.setup, shop.wait) if each.any())]
-    work = sum(each.sum() for each in spans) + changeovers.max(initial=0) * len(shop.center)
+    spans = [shop.duration, *(spans for spans in (shop.setup, shop.wait) if spans.any())]
+    work = sum(span.sum() for span in spans) + changeovers.max(initial=0) * len(shop.center)
     if shop.realisation:
-        lost = max((each.mttr / each.mtbf for each in shop.breakdowns), default=0)
+        lost = max((breakdown.mttr / breakdown.mtbf for breakdown in shop.breakdowns), default=0)
         work *= _WORST_FACTOR * (1 + lost)
-        spans, changeovers = [each / 1000 for each in spans], changeovers / 1000  # as a factor does
+        spans, changeovers = [span / 1000 for span in spans], changeovers / 1000  # as a factor does
     if shop.batches:  # machines may stand and wait for a load
         work *= 1 + POLICIES["batch-wait"].most
-    if weekly := [each.work_in_cycle for each in periods if np.isfinite(each.cycle)]:
+    if weekly := [period.work_in_cycle for period in periods if np.isfinite(period.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
     released_at = np.append(released_at, shop.earliest_starts[shop.not_before > 0])
     horizon = max(released_at.max(), 0) + edges.max() + work

@@ -32,7 +32,9 @@ def shares_trained_on(training: Sequence[Shop], holdout: Sequence[Shop]) -> list
         by_name[order.name].append(order)
 
     def known(order: _Order) -> bool:
-        return order[1:] in unnamed or any(_goes_on(each, order) for each in by_name[order.name])
+        return order[1:] in unnamed or any(
+            _goes_on(earlier, order) for earlier in by_name[order.name]
+        )
 
     return [float(np.mean([known(order) for order in _orders(shop)])) for shop in holdout]
 

@@ -103,7 +103,7 @@ def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int |
     count = scenarios or _how_many(sum(shop.operations + 1 for shop in split.training))
 
     def varied(whole: list[Shop], stream: int) -> list[Shop]:
-        return [each for shop in whole for each in vary(shop, noise, count, seed, stream)]
+        return [scenario for shop in whole for scenario in vary(shop, noise, count, seed, stream)]
 
     training, how = varied(split.training, TRAINING), describe_scenarios(split.training, noise)
     if not split.holdout:
@@ -113,8 +113,8 @@ def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int |
             " against other durations, not against other orders."
         )
         return Split(training, fresh, about)
-    each = "shop" if failing else "training shop"
-    about = f"{split.about} Each {each} is run in {count} scenarios, {how}."
+    which = "shop" if failing else "training shop"
+    about = f"{split.about} Each {which} is run in {count} scenarios, {how}."
     held = varied(split.holdout, HELD_OUT) if failing else split.holdout
     return Split(training, held, about, split.books)
 
@@ -125,15 +125,17 @@ def _for_the_future(
     """Orders are held out by name, so that one that stands in two exports stays on one side."""
     futures = [Future(shop, load, seed) for shop in split.training]
     names = sorted(
-        {n for each in futures for n in each.orders.names}, key=lambda n: rank_of(n, seed)
+        {n for future in futures for n in future.orders.names}, key=lambda n: rank_of(n, seed)
     )
     cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
-    count = count or _how_many(sum(each.operations + 1 for each in futures))
+    count = count or _how_many(sum(future.operations + 1 for future in futures))
     how = describe_scenarios(split.training, noise)
 
     def books(orders: list[str], stream: int, label: str, count: int = count) -> list[Shop]:
         found = []
-        for future in (each for each in futures if not set(orders).isdisjoint(each.orders.names)):
+        for future in (
+            future for future in futures if not set(orders).isdisjoint(future.orders.names)
+        ):
             for number, book in enumerate(future.books(orders, count, stream), 1):
                 book = replace(book, name=f"{future.shop.name}, {label} {number}")
                 if how:
@@ -151,7 +153,7 @@ def _for_the_future(
     ]
     if (share := share_of_lead_needed(training)) < 1:
         training, validation = (
-            [with_shorter_leads(book, share) for book in each] for each in (training, validation)
+            [with_shorter_leads(book, share) for book in books] for books in (training, validation)
         )
         about.append(
             f"As few orders would be late, lead times are cut to {100 * share:.0f} % for tuning,"
@@ -162,7 +164,9 @@ def _for_the_future(
         held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
         split = Split([], holdout, f"Held out: {held}.", len(holdout), drawn=True)
     elif any(shop.breakdowns for shop in split.holdout):
-        varied = [each for s in split.holdout for each in vary(s, noise, count, seed, HELD_OUT)]
+        varied = [
+            scenario for s in split.holdout for scenario in vary(s, noise, count, seed, HELD_OUT)
+        ]
         split = replace(split, holdout=varied)
     about.append(split.about)
     return replace(split, training=training, validation=validation, about=" ".join(about))
