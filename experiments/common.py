@@ -35,7 +35,11 @@ def publish(table: pd.DataFrame, name: str, out: Path) -> None:
 def _short(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
-    return "" if np.isnan(value) else f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    if np.isnan(value):
+        return ""
+    if abs(value) >= 1000:
+        return f"{value:.0f}"
+    return f"{value:.4g}"
 
 
 def declare_parts(parser: ArgumentParser, parts: Iterable[str]) -> None:
@@ -90,7 +94,8 @@ def random_shops(
     ),
 ) -> list[tuner.Shop]:
     """Shops of (jobs, machines) in which each job visits each machine once; by default as `twk`."""
-    random, (jobs, machines) = np.random.default_rng(seed), size
+    random = np.random.default_rng(seed)
+    (jobs, machines) = size
 
     def order(number: int) -> tuner.Order:
         centers = [f"M{center}" for center in random.permutation(machines)]

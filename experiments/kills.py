@@ -44,8 +44,12 @@ def run(args: Namespace) -> None:
                 continue  # it ended by itself, so it does not count
             process.kill()
             process.wait()
-            left = "a checkpoint" if (out / "checkpoint.json").exists() else "nothing"
-            left = "a result" if (out / "front.csv").exists() else left
+            if (out / "checkpoint.json").exists():
+                left = "a checkpoint"
+            else:
+                left = "nothing"
+            if (out / "front.csv").exists():
+                left = "a result"
             _finish(out, after)
             rows.append((left, _contents(out) == whole))
             tell(f"{len(rows)} killed, {sum(same for _, same in rows)} the same")

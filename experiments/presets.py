@@ -33,7 +33,10 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     for family in args.family or FAMILIES:
-        weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
+        if family in ("dynamic", "plant"):
+            weighted = ["weighted_tardiness"]
+        else:
+            weighted = []
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
         specs = _tuned(family, objectives, args.evaluations)
         origin = {

@@ -68,7 +68,8 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
     # The worst case is that of one job in each shop, so a few shops are soon fitted by luck.
     count = args.training or (18 if objective == "max_tardiness" else 6)
     ranges: dict[str, Any] = _RANGES | ({} if objective == "weighted_tardiness" else {"v": 0})
-    training, began = tuner.generate(family, count, args.seed), time.perf_counter()
+    training = tuner.generate(family, count, args.seed)
+    began = time.perf_counter()
     result = tuner.evolve(
         training,
         rules="SCOUT",
@@ -77,9 +78,11 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
         seed=args.seed,
         **scoring,
     )
-    seconds, rule = time.perf_counter() - began, result.front["rule"].iloc[0]
+    seconds = time.perf_counter() - began
+    rule = result.front["rule"].iloc[0]
 
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for done in range(0, args.replications, _AT_ONCE):
         count = min(_AT_ONCE, args.replications - done)
         fresh = tuner.generate(family, count, args.seed + 1000 + done)

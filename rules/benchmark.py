@@ -106,7 +106,9 @@ def covert(job: Job, k_b: float) -> float:
 def atc(job: Job, k_a: float, c: float, resolution: float) -> float:
     """Apparent tardiness cost: ln p + max(o - t - p, 0) / (k_a l)"""
     value = tardiness_cost(job, k_a, c)
-    return -np.floor(np.exp(-value) / resolution) if resolution > 0 else value
+    if resolution > 0:
+        return -np.floor(np.exp(-value) / resolution)
+    return value
 
 
 @rule("PT+PW", scale_free=True)

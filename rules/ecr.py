@@ -43,7 +43,10 @@ def ecr_ii(
     floats: Numbers, queue: int, n: int, shop: Numbers, center: int, parameters: Numbers
 ) -> int:
     """Enhanced critical ratio: least sum of (e + 1)^u (r / (x - t))^2 over the queue afterwards"""
-    t, k, u, from_now = shop[q.NOW], parameters[0], parameters[1], parameters[2]
+    t = shop[q.NOW]
+    k = parameters[0]
+    u = parameters[1]
+    from_now = parameters[2]
     _extend_due_times(floats, queue, int(shop[q.LOOKED_AT]), n, t, k, u, from_now)
     if n == 1:
         return 1
@@ -74,14 +77,16 @@ def _extend_due_times(
 @inlined
 def _block(floats: Numbers, first: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """p, r, the allowance x - t and w = (e + 1)^u of eight jobs."""
-    p, r = load(floats, first + q.DURATION), load(floats, first + q.WORK_LEFT)
+    p = load(floats, first + q.DURATION)
+    r = load(floats, first + q.WORK_LEFT)
     return p, r, load(floats, first + q.PRIVATE_DUE) - t, load(floats, first + q.EXPEDITE)
 
 
 @inlined
 def _one(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """As `_block`, for one job in every lane."""
-    p, r = spread(floats[at + q.DURATION]), spread(floats[at + q.WORK_LEFT])
+    p = spread(floats[at + q.DURATION])
+    r = spread(floats[at + q.WORK_LEFT])
     return p, r, spread(floats[at + q.PRIVATE_DUE] - t), spread(floats[at + q.EXPEDITE])
 
 
@@ -100,7 +105,8 @@ def _own_urgency(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
 @inlined
 def _gain(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     """G: `_urgency` after a wait of p, less `_own_urgency`, in a single division."""
-    left, after = allowance - p, r - p
+    left = allowance - p
+    after = r - p
     capped = where(left < r, left, r)
     share = (capped * capped - after * after) / (left * left)
     share = where(after < left, share, where(r == p, 1.0, 0.0))
@@ -111,7 +117,8 @@ def _gain(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
 def influence(floats: Numbers, queue: int, n: int, t: float, slot: int) -> float:
     """V of the job in one slot."""
     at = queue + q.at(slot)
-    wait, urgency = floats[at + q.DURATION], spread(0.0)
+    wait = floats[at + q.DURATION]
+    urgency = spread(0.0)
     for block in range(q.blocks(n)):
         _, r, allowance, w = _block(floats, queue + block * q.BLOCK, t)
         urgency = urgency + where(q.in_use(block, n), _urgency(r, allowance - wait, w), 0.0)
@@ -206,7 +213,8 @@ def _range_of_durations(floats: Numbers, queue: int, n: int) -> tuple[float, flo
     for block in range(q.blocks(n)):
         p = load(floats, queue + block * q.BLOCK + q.DURATION)
         p = where(q.in_use(block, n), p, floats[queue + q.DURATION])
-        shortest, longest = where(p < shortest, p, shortest), where(longest < p, p, longest)
+        shortest = where(p < shortest, p, shortest)
+        longest = where(longest < p, p, longest)
     return smallest(shortest), -smallest(0 - longest)
 
 
@@ -225,7 +233,8 @@ def _line_below_urgency(
     or above the line that reaches w at the longest wait, whichever is flatter.
     """
     per_range = 1 / max(longest - shortest, 1e-9 * longest)
-    base, slope = spread(0.0), spread(0.0)
+    base = spread(0.0)
+    slope = spread(0.0)
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
         p, r, allowance, w = _block(floats, first, t)
@@ -233,7 +242,8 @@ def _line_below_urgency(
         left = allowance - shortest
         per_left = 1 / left
         urgency = where(r < left, w * (r * per_left) * (r * per_left), w)
-        tangent, to_cap = 2 * urgency * per_left, (w - urgency) * per_range
+        tangent = 2 * urgency * per_left
+        to_cap = (w - urgency) * per_range
         rise = where((r < left) & (tangent < to_cap), tangent, to_cap)
         base = base + where(q.in_use(block, n), urgency, 0.0)
         slope = slope + where(q.in_use(block, n), rise, 0.0)

@@ -30,7 +30,8 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 def _likeness(typed: str, option: str) -> float:
     """A shared beginning counts extra, so that ECR2 is nearer to ECR-II than to CR."""
-    typed, option = typed.casefold(), option.casefold()
+    typed = typed.casefold()
+    option = option.casefold()
     bonus = 0.15 if typed[:3] == option[:3] else 0
     return difflib.SequenceMatcher(None, typed, option).ratio() + bonus
 

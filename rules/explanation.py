@@ -47,7 +47,8 @@ def explain(name: str, formula: Formula, error: Exception) -> str:
 
 def _uncompilable_math(function: Formula, seen: tuple[Formula, ...] = ()) -> list[str]:
     """The functions of `math` that it names, or its helpers do, and that numba lacks."""
-    found, scope = [], function.__globals__
+    found = []
+    scope = function.__globals__
     for name in function.__code__.co_names:
         value = scope.get(name, getattr(math, name, None) if not hasattr(builtins, name) else None)
         if getattr(value, "__module__", "") == "math" and value.__name__ not in MATH:  # type: ignore[union-attr]

@@ -50,7 +50,8 @@ def scout(
     h: float,
 ) -> float:
     """As BLEND, but it also sees the backlog at the next two centres, the crowd and the horizon"""
-    until_due, horizon = job.d - job.t, job.horizon + job.l
+    until_due = job.d - job.t
+    horizon = job.horizon + job.l
     spare = until_due - c * job.r - (job.n - 1) * job.l * (u + e * job.crowd)
     time = job.p + h * job.setup + w * (job.backlog + job.p_next) + x * job.backlog_after
     size = ln(time) + a * ln(1 + job.crowd) * job.ln_r - v * job.ln_weight + j / job.n

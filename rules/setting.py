@@ -56,7 +56,9 @@ class Setting:
             if value != parameter.default
             or not (parameter.low is None or is_optional(key, parameter))
         ]
-        return f"{self.rule.name}:{','.join(shown)}" if shown else self.rule.name
+        if shown:
+            return f"{self.rule.name}:{','.join(shown)}"
+        return self.rule.name
 
 
 def split_spec(spec: str) -> tuple[str, list[tuple[str, str]]]:

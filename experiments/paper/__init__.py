@@ -14,7 +14,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    shops, reproduced, sweeps, fronts = {}, {}, {}, {}
+    shops = {}
+    reproduced = {}
+    sweeps = {}
+    fronts = {}
     for number, family in tables.FAMILY_OF.items():
         tell(f"Table {number}: 46 settings on {tables.DRAWS} draws of {family}")
         shops[family] = tables.pooled(family)

@@ -16,19 +16,22 @@ def check(reproduced: Mapping[str, pd.DataFrame], times: pd.DataFrame) -> pd.Dat
     for family, table in reproduced.items():
         scores = table.set_index("rule")[MEASURES]
         own = scores.index.str.startswith("ECR-II")
-        ecr, others = scores[own], scores[~own]
+        ecr = scores[own]
+        others = scores[~own]
         special = _on_twk if family == "twk" else _on_demirkol
         claims = [_lowest(RATE, ecr, others), *special(ecr, others), *_parameters(ecr)]
         rows += [(family, *claim) for claim in claims]
     slowdown = times.iloc[-1] / times.iloc[-1]["SPT"]
-    reduced, full = slowdown["ECR-II, Theorem 1"], slowdown["ECR-II, full scan"]
+    reduced = slowdown["ECR-II, Theorem 1"]
+    full = slowdown["ECR-II, full scan"]
     claim = "with Theorem 1, ECR-II is almost as fast as SPT"
     rows.append(("500 x 10", claim, reduced < 2, f"{reduced:.1f} times; full scan {full:.1f}"))
     return pd.DataFrame(rows, columns=["shops", "claim", "holds", "evidence"])
 
 
 def _lowest(measure: str, ecr: pd.DataFrame, others: pd.DataFrame) -> Claim:
-    ours, theirs = ecr[measure].min(), others[measure].min()
+    ours = ecr[measure].min()
+    theirs = others[measure].min()
     evidence = f"{ours:.1f} against {theirs:.1f} of {others[measure].idxmin()}"
     return f"ECR-II has the lowest {measure}", bool(ours < theirs), evidence
 

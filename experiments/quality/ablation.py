@@ -30,7 +30,8 @@ def measure(args: Namespace) -> pd.DataFrame:
         ratios = []
         for seed in range(args.seeds):
             tell(f"ablation on {family}, seed {seed}")
-            trial, budget = Trial(family, seed, objectives), args.evaluations or 1000
+            trial = Trial(family, seed, objectives)
+            budget = args.evaluations or 1000
             runs = (trial.evolve(budget, rule, ranges=fixed) for fixed, rule in variants.values())
             ratios.append([trial.quality(found) for found in runs])
         table[family] = np.median(np.array(ratios, float), axis=0)

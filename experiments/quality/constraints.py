@@ -38,7 +38,8 @@ def with_an_oven(count: int, seed: int) -> list[tuner.Shop]:
     def order(number: int, release: float) -> tuner.Order:
         centers = random.permutation(6)[: random.integers(2, 7)]
         route = [tuner.Operation(f"M{center}", 2.7 * random.integers(1, 100)) for center in centers]
-        family, size = str(random.choice(list(_FAMILIES))), int(random.integers(1, 4))
+        family = str(random.choice(list(_FAMILIES)))
+        size = int(random.integers(1, 4))
         baking = tuner.Operation("Oven", _FAMILIES[family], family=family, size=size)
         route.insert(random.integers(1, len(route) + 1), baking)
         lead = random.uniform(1.5, 3) * sum(step.duration for step in route)
@@ -61,7 +62,8 @@ def measure(args: Namespace) -> pd.DataFrame:
         draw = FAMILIES[family]
         found: dict[str, list[float]] = {name: [] for name in choices}
         for seed in range(args.seeds):
-            training, fresh = draw(_TRAINING, seed), draw(_FRESH, 1000 + seed)
+            training = draw(_TRAINING, seed)
+            fresh = draw(_FRESH, 1000 + seed)
             for name, fixed in choices.items():
                 tell(f"{family}, {name}, seed {seed}")
                 found[name].append(_tardiness(training, fresh, fixed, args.evaluations or 500))

@@ -14,7 +14,8 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import settings_for
 
-_POPULATION, _DRAWS = 2000, 4000
+_POPULATION = 2000
+_DRAWS = 4000
 
 
 def coverage(differences: Floats, size: int, random: np.random.Generator) -> Floats:
@@ -31,10 +32,12 @@ def measure(args: Namespace) -> pd.DataFrame:
         name: tuner.generate(name, _POPULATION, seed=7) for name in ("twk", "demirkol", "plant")
     }
     cases["plant scenarios"] = scenarios(cases["plant"][0], 0.1, _POPULATION, 0, HELD_OUT)
-    random, rows = np.random.default_rng(0), []
+    random = np.random.default_rng(0)
+    rows = []
     for name, shops in cases.items():
         tell(f"intervals on {name}")
-        preset, batch = tuner.load_presets(name.split()[0])["balanced"], Simulator(shops)
+        preset = tuner.load_presets(name.split()[0])["balanced"]
+        batch = Simulator(shops)
         ours, *rivals = map(batch.scores, settings_for([preset, "FIFO", "ECR-II"], ()))
         gains = np.hstack([(rival - ours)[:, : len(DEFAULT_OBJECTIVES)] for rival in rivals])
         for size in (2, 3, 5, 10, 40):

@@ -13,7 +13,9 @@ import pandas as pd
 import tuner
 from experiments.common import publish, random_shops, tell
 
-_MACHINES, _TRAINING_SHOPS, _TEST_SHOPS = 15, 20, 2
+_MACHINES = 15
+_TRAINING_SHOPS = 20
+_TEST_SHOPS = 2
 
 
 def _shops(count: int, jobs: int, seed: int) -> list[tuner.Shop]:
@@ -25,7 +27,8 @@ def _shops(count: int, jobs: int, seed: int) -> list[tuner.Shop]:
 
 
 def measure(args: Namespace) -> pd.DataFrame:
-    rows, preset = [], tuner.load_presets("demirkol")["least-tardiness"]
+    rows = []
+    preset = tuner.load_presets("demirkol")["least-tardiness"]
     for jobs in (20, 50, 200):
         tuned = tuner.evolve(_shops(_TRAINING_SHOPS, jobs, seed=1), evaluations=2000)
         for shop in _shops(_TEST_SHOPS, jobs, seed=2):
@@ -60,7 +63,8 @@ def solve(
     model = pyjobshop.Model()
     machines = [model.add_machine() for _ in shop.centers]
     for job, due in enumerate(shop.due):
-        order, previous = model.add_job(due_date=int(due)), None
+        order = model.add_job(due_date=int(due))
+        previous = None
         for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
             task = model.add_task(order)
             model.add_mode(task, machines[shop.center[operation]], int(shop.duration[operation]))
@@ -79,4 +83,6 @@ def solve(
     result = model.solve(
         time_limit=seconds, display=False, num_workers=workers, initial_solution=hint
     )
-    return result.objective / len(shop.jobs) if np.isfinite(result.objective) else np.nan
+    if np.isfinite(result.objective):
+        return result.objective / len(shop.jobs)
+    return np.nan

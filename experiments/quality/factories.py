@@ -52,7 +52,8 @@ class Factory:
 
     def orders(self, count: int, stream: int) -> pd.DataFrame:
         """An order table with release dates. Each stream is another stretch of time."""
-        random, (routings, shares) = np.random.default_rng([self.seed, stream]), self._routings
+        random = np.random.default_rng([self.seed, stream])
+        (routings, shares) = self._routings
         orders = pd.DataFrame(
             {
                 "job": [f"WO-{stream}-{number}" for number in range(count)],

@@ -18,16 +18,16 @@ _TUNED_ON = {f"la{number:02}" for number in range(3, 40, 4)}
 
 def against_best_known(args: Namespace) -> pd.DataFrame:
     """The folder above --factory holds `best-known.csv` and the shops that it names."""
-    folder, rows = _public_shops(args), []
+    folder = _public_shops(args)
+    rows = []
     for known in csv.DictReader((folder / "best-known.csv").read_text().splitlines()):
-        path, makespan = folder / known["file"], known["objective"] == "makespan"
+        path = folder / known["file"]
+        makespan = known["objective"] == "makespan"
         tell(f"improving {path.name}")
         table = path.with_name(f"{path.stem}-changeovers.csv")
         options: dict[str, Any] = {"changeovers": table} if table.exists() else {"due_factor": 2}
-        shop, objective = (
-            tuner.read_shop(path, **options),
-            "makespan" if makespan else "weighted_tardiness",
-        )
+        shop = tuner.read_shop(path, **options)
+        objective = "makespan" if makespan else "weighted_tardiness"
         preset = tuner.load_presets("plant")["least-weighted-tardiness"]
         ways: list[dict[str, Any]] = [{}, {"improve": args.improve, "minimize": objective}]
         rule, best = (
@@ -47,10 +47,12 @@ def against_best_known(args: Namespace) -> pd.DataFrame:
 
 def with_operators(args: Namespace) -> pd.DataFrame:
     """Makespan against the proven optima in `crews.csv`, which lies in the same folder."""
-    folder, rows = _public_shops(args), []
+    folder = _public_shops(args)
+    rows = []
     for known in csv.DictReader((folder / "crews.csv").read_text().splitlines()):
         tell(f"improving {known['file']} with operators")
-        crew, best = {"Operators": known["operators"]}, float(known["optimal_makespan"])
+        crew = {"Operators": known["operators"]}
+        best = float(known["optimal_makespan"])
         shop = tuner.read_shop(folder / known["file"], crew=crew, needs="*=Operators", due_factor=2)
         plan = tuner.simulate(shop, "SCOUT", noise=0, improve=args.improve, minimize="makespan")
         rows.append((shop.name, best, plan.objectives["makespan"]))

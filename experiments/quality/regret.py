@@ -49,7 +49,8 @@ def _invented(factory: Factory, args: Namespace) -> Iterator[_Row]:
     def stretches(first: int, count: int) -> list[tuner.Shop]:
         return [factory.shop(factory.orders(_ORDERS, first + n)) for n in range(count)]
 
-    later, history = stretches(100, _STRETCHES), stretches(200, _HISTORY + 1)
+    later = stretches(100, _STRETCHES)
+    history = stretches(200, _HISTORY + 1)
     ideal = tuner.evolve(history[1:], holdout=history[:1], **_budget(args))
     for export, table in {
         "150 orders with release dates": factory.orders(150, 1),
@@ -94,7 +95,8 @@ def _regrets(
 
 def _covered(result: tuner.Result, later: Sequence[tuner.Shop]) -> float:
     """In percent, of the intervals that the report states for the recommended preset."""
-    record, ours = record_of(result), result.presets[RECOMMENDED].rule
+    record = record_of(result)
+    ours = result.presets[RECOMMENDED].rule
     held = []
     for rival in {record.settings["baseline"], record.best_untuned()} - {ours}:
         true = np.subtract(*_scores(later, [rival, ours]))

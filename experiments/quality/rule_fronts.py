@@ -26,7 +26,8 @@ def dense_grid(space: Space) -> list[str]:
 def share_of(grid: Floats, found: Floats) -> float:
     """Of the grid's hypervolume, with its own front spanning 0 to 1."""
     best = moocore.filter_dominated(grid)
-    low, span = best.min(axis=0), np.maximum(np.ptp(best, axis=0), 1e-9)
+    low = best.min(axis=0)
+    span = np.maximum(np.ptp(best, axis=0), 1e-9)
     return hypervolume((found - low) / span) / hypervolume((best - low) / span)
 
 

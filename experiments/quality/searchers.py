@@ -61,7 +61,8 @@ def optuna_default(trial: Trial, budget: int) -> Found:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    cube, directions = UnitCube(trial), ["minimize"] * len(trial.objectives)
+    cube = UnitCube(trial)
+    directions = ["minimize"] * len(trial.objectives)
     sampler = type(optuna.create_study(directions=directions).sampler)(seed=trial.seed)
     study = optuna.create_study(directions=directions, sampler=sampler)
     defaults = {f"x{place}": gene for place, gene in enumerate(cube.defaults.tolist())}

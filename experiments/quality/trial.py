@@ -23,7 +23,9 @@ class Trial:
     def __init__(
         self, family: str, seed: int, objectives: Sequence[str] = DEFAULT_OBJECTIVES
     ) -> None:
-        count, self.seed, self.objectives = _TRAINING_SHOPS[family], seed, list(objectives)
+        count = _TRAINING_SHOPS[family]
+        self.seed = seed
+        self.objectives = list(objectives)
         self.shops = draw(family, count, seed, held_out=False)
         self._holdout = draw(family, 2 * count, seed, held_out=True)
         self._grid = self._held_out([setting.spec for setting in paper_grid()])
@@ -44,9 +46,12 @@ class Trial:
 
     def quality(self, found: Found, count: int | None = None) -> float | None:
         """Held out, after so many evaluations: the hypervolume ratio, or the best value."""
-        specs, scores = found[0][:count], found[1][:count]
+        specs = found[0][:count]
+        scores = found[1][:count]
         front = self._held_out(np.compress(moocore.is_nondominated(scores), specs).tolist())
-        return hypervolume_ratio(front, self._grid) if self.objectives[1:] else float(front[0, 0])
+        if self.objectives[1:]:
+            return hypervolume_ratio(front, self._grid)
+        return float(front[0, 0])
 
     def _held_out(self, specs: list[str]) -> Floats:
         table = tuner.compare(self._holdout, specs, objectives=self.objectives)

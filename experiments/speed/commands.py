@@ -61,12 +61,16 @@ def first_and_later(args: Namespace) -> pd.DataFrame:
 def _first_and_later(words: str, folder: Path) -> tuple[float, float, float | None]:
     """The seconds of both runs, and a search's hypervolume ratio."""
     with tempfile.TemporaryDirectory() as cache:
-        environment, seconds = os.environ | {"NUMBA_CACHE_DIR": cache}, []
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        seconds = []
         for out in (Path(cache, "first"), Path(cache, "later")):
             began = time.perf_counter()
             _python("-m", "tuner", *words.split(), "--out", out, env=environment, cwd=folder)
             seconds.append(time.perf_counter() - began)
-        ratio = tuner.load_run(out).hypervolume_ratio if words == "evolve" else None
+        if words == "evolve":
+            ratio = tuner.load_run(out).hypervolume_ratio
+        else:
+            ratio = None
     return seconds[0], seconds[1], ratio
 
 
@@ -93,7 +97,8 @@ def _write_tables(shop: tuner.Shop, folder: Path) -> dict[str, list[object]]:
     """The words that read each form of the shop."""
     tuner.save_shops([shop], folder)
     text = next(folder.iterdir()).rename(folder / "orders.csv")
-    table, by_order = pd.read_csv(text), ["due", "release", "weight"]
+    table = pd.read_csv(text)
+    by_order = ["due", "release", "weight"]
     table.drop(columns=by_order).to_csv(steps := folder / "steps.csv", index=False)
     table[["job", *by_order]].drop_duplicates().to_csv(heads := folder / "heads.csv", index=False)
     book = openpyxl.Workbook(write_only=True)

@@ -70,7 +70,8 @@ def own_objective(args: Namespace) -> pd.DataFrame:
     """Mean tardiness as an objective of one's own, over the built-in one, on `twk`."""
     tell("an objective of one's own")
     own = tuner.objective("own")(lambda jobs: np.maximum(jobs.completion - jobs.due, 0).mean())
-    shops, rows = tuner.generate("twk"), []
+    shops = tuner.generate("twk")
+    rows = []
     for rule in ("ATC", "SCOUT"):
         problems = [
             tuner.Problem(shops, rule, objectives) for objectives in (["mean_tardiness"], [own])

@@ -82,7 +82,8 @@ def _against(release: str, cases: dict[str, str], rounds: int) -> Iterator[dict[
 
 
 def _server(folder: Path) -> subprocess.Popen[str]:
-    command, pipe = [sys.executable, "-c", _SERVER], subprocess.PIPE
+    command = [sys.executable, "-c", _SERVER]
+    pipe = subprocess.PIPE
     return subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, text=True)
 
 

@@ -57,7 +57,8 @@ def _two_processes(shops: Any) -> float:
 
 def _pace(shops: Any) -> float:
     """Evaluations of SCOUT in a second."""
-    problem, count = tuner.Problem(shops, "SCOUT", workers=1), 0
+    problem = tuner.Problem(shops, "SCOUT", workers=1)
+    count = 0
     problem.evaluate(point := [low for low, _ in problem.bounds])
     began = time.perf_counter()
     while (spent := time.perf_counter() - began) < 5:
@@ -75,7 +76,8 @@ def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
 
 @contextmanager
 def _timing(owner: type, method: str) -> Iterator[list[float]]:
-    spans, untimed = [], getattr(owner, method)
+    spans = []
+    untimed = getattr(owner, method)
 
     def timed(*arguments: Any) -> Any:
         began = time.perf_counter()

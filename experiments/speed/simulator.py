@@ -40,7 +40,8 @@ def against_jobshoplib(args: Namespace) -> pd.DataFrame:
     )
     calls = {"ours": simulation(shops, "SPT"), "theirs": lambda: solver.solve(instance)}
     seconds = fastest(calls, rounds=10)
-    ours, theirs = seconds["ours"] / operations(shops), seconds["theirs"] / len(first.duration)
+    ours = seconds["ours"] / operations(shops)
+    theirs = seconds["theirs"] / len(first.duration)
     row = {
         "ours_ns_an_operation": ours * 1e9,
         "jobshoplib_ns": theirs * 1e9,

@@ -26,8 +26,11 @@ _queued_job: Any = QueuedJob
 
 @inlined
 def _job(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks: float) -> Any:
-    t, p, r = shop[q.NOW], floats[at + q.DURATION], floats[at + q.WORK_LEFT]
-    d, next_center = floats[at + q.DUE], int(floats[at + q.NEXT_CENTER])
+    t = shop[q.NOW]
+    p = floats[at + q.DURATION]
+    r = floats[at + q.WORK_LEFT]
+    d = floats[at + q.DUE]
+    next_center = int(floats[at + q.NEXT_CENTER])
     setup = floats[at + q.SETUP] if shop[q.MEAN_SETUP] > 0 else 0.0
     to_backlog = int(shop[q.TO_BACKLOG])
     ln_r = floats[at + q.LN_WORK_LEFT] if ticks == 1 else ln(r / ticks)

@@ -50,7 +50,8 @@ class _Mask(types.Type):
     pass
 
 
-_lanes, _mask = _Lanes("Lanes"), _Mask("LaneMask")
+_lanes = _Lanes("Lanes")
+_mask = _Mask("LaneMask")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
 register_model(_Mask)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLAGS))
 
@@ -90,7 +91,10 @@ def _define_operator(
 
 def _comparison(sign: str) -> Emit:
     # As in Python, NaN differs from everything and is neither smaller nor larger.
-    compare = ir.IRBuilder.fcmp_unordered if sign == "!=" else ir.IRBuilder.fcmp_ordered
+    if sign == "!=":
+        compare = ir.IRBuilder.fcmp_unordered
+    else:
+        compare = ir.IRBuilder.fcmp_ordered
     return lambda builder, left, right: compare(builder, sign, left, right)
 
 

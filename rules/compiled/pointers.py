@@ -73,12 +73,16 @@ class _Fields(AttributeTemplate):
     key = _Rows
 
     def generic_resolve(self, rows: _Rows, name: str) -> types.Type | None:
-        return _in_a_variable(rows.record.typeof(name)) if name in rows.record.fields else None
+        if name in rows.record.fields:
+            return _in_a_variable(rows.record.typeof(name))
+        return None
 
 
 def _in_a_variable(kind: types.Type) -> types.Type:
     """All whole numbers have one type, as numba compiles a helper anew for each."""
-    return types.int64 if isinstance(kind, types.Integer) else kind
+    if isinstance(kind, types.Integer):
+        return types.int64
+    return kind
 
 
 def _field(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
@@ -97,7 +101,8 @@ def _read(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: 
 def _write(
     context: Context, builder: Builder, signature: Signature, values: Values, name: str
 ) -> None:
-    rows, kind = signature.args[0], signature.args[0].record.typeof(name)
+    rows = signature.args[0]
+    kind = signature.args[0].record.typeof(name)
     value = context.cast(builder, values[1], signature.args[1], kind)
     context.pack_value(builder, kind, value, _field(context, builder, rows, values[0], name))
 

@@ -18,7 +18,8 @@ from rules.compiled.internals import (
 
 class _Reference(types.Type):
     def __init__(self, fields: types.NamedTuple) -> None:
-        self.fields, self.instance_class = fields, fields.instance_class
+        self.fields = fields
+        self.instance_class = fields.instance_class
         super().__init__(f"{self.instance_class.__name__}Reference")
 
     @property

@@ -63,7 +63,8 @@ def _start_settings(
     given: list[Start], known: Mapping[str, Rule], spaces: Sequence[Space], non_delay: bool
 ) -> list[Setting]:
     """Of a set of presets, those count whose rules are searched."""
-    by_rule, found = {space.rule.name.casefold(): space for space in spaces}, []
+    by_rule = {space.rule.name.casefold(): space for space in spaces}
+    found = []
     for start in given:
         if isinstance(start, str) and start.strip().lower() == NO_START:
             if len(given) > 1:
@@ -98,5 +99,8 @@ def _specs(start: Start, known: Mapping[str, Rule]) -> list[str]:
             return [parse_spec(start, known).spec]
     if not isinstance(start, str | os.PathLike | Mapping):
         raise InputError(f"{option('start_from')} takes SPECs or presets, not {start!r}")
-    presets = start if isinstance(start, Mapping) else load_presets(start)
+    if isinstance(start, Mapping):
+        presets = start
+    else:
+        presets = load_presets(start)
     return [preset.rule for preset in presets.values()]

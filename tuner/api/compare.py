@@ -59,13 +59,21 @@ def compare(
     if per_shop and against is not None:
         raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
     plugins = plugged_in(plugins)
-    rules = rules.values() if isinstance(rules, Mapping) else rules
+    if isinstance(rules, Mapping):
+        rules = rules.values()
     settings = settings_for([rules] if isinstance(rules, str | Preset) else rules, plugins)
-    reference = None if against is None else setting_for(against, plugins)
-    settings += [reference] if reference and reference not in settings else []
+    if against is None:
+        reference = None
+    else:
+        reference = setting_for(against, plugins)
+    if reference and reference not in settings:
+        settings.append(reference)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     comparison = Comparison(named_apart(as_shops(shops, seed)), settings, scoring, workers)
     if reference:
         return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
-    header, rows = comparison.per_shop() if per_shop else comparison.means()
+    if per_shop:
+        header, rows = comparison.per_shop()
+    else:
+        header, rows = comparison.means()
     return pd.DataFrame(rows, columns=header)

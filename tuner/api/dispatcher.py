@@ -74,7 +74,8 @@ class Dispatcher:
     ) -> None:
         self._setting = setting_for(rule, plugins)
         self._pick = compiled(self._setting.rule).ctypes
-        self.rule, self._policy = self._setting.spec, self._setting.by_name
+        self.rule = self._setting.spec
+        self._policy = self._setting.by_name
         self._memory = {} if state is None else self._restore(state)
 
     def __repr__(self) -> str:
@@ -132,7 +133,9 @@ class Dispatcher:
             Ties go to the first to have joined, then to the first in the list. It is a `Wait` only
             if the rule has `hold-for`, and a job of `coming` beats its pick.
         """
-        jobs, on_their_way, free_at = list(waiting), list(coming), list(others_free_at)
+        jobs = list(waiting)
+        on_their_way = list(coming)
+        free_at = list(others_free_at)
         _check_names([*jobs, *on_their_way])
         if not all(map(is_finite, free_at)):
             raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
@@ -185,7 +188,10 @@ class Dispatcher:
             competing = [jobs for jobs, c in zip(competing, claims, strict=True) if c >= least]
         proposed = [self._choose(now, jobs, crowd, horizon) for jobs in competing]
         memory = dict(self._memory)  # a second look at one moment extends no due time for good
-        chosen = self._choose(now, proposed, crowd, horizon) if proposed[1:] else proposed[0]
+        if proposed[1:]:
+            chosen = self._choose(now, proposed, crowd, horizon)
+        else:
+            chosen = proposed[0]
         self._memory = memory
         return self._started(chosen)
 
@@ -217,7 +223,8 @@ class Dispatcher:
         jobs = list(waiting)
         if not (is_finite(largest_load) and largest_load > 0):
             raise InputError(f"largest_load must be a number above 0, not {largest_load!r}")
-        room, load = largest_load * ROOM_TO_ROUND, []
+        room = largest_load * ROOM_TO_ROUND
+        load = []
         if large := [job.name for job in jobs if job.size > room]:
             raise InputError(f"job {large[0]} can never fit into a load of {largest_load:g}")
         fitting = self._may_begin_a_load(now, jobs, largest_load)
@@ -242,7 +249,8 @@ class Dispatcher:
         Alternative
             Ties go to the first in the list.
         """
-        by_queue, by_setup = self._policy["route-queue"], self._policy["route-setup"]
+        by_queue = self._policy["route-queue"]
+        by_setup = self._policy["route-setup"]
         if not (listed := list(alternatives)):
             raise InputError("route needs at least one alternative")
         return min(
@@ -329,7 +337,8 @@ class Dispatcher:
 
     def _restore(self, state: Mapping[str, Any]) -> dict[str, list[float]]:
         try:
-            version, rule = state["format"], state["rule"]
+            version = state["format"]
+            rule = state["rule"]
             if version > FORMAT:
                 raise ValueError(f"it has format {version}, from a newer dispatch-tuner")
             if rule != self.rule:
@@ -359,7 +368,8 @@ class Dispatcher:
             return np.array([getattr(job, name) for job in jobs], float)
 
         times = {field: column(name) for name, field in _TIMES.items()}
-        due, next_work = column("due"), column("next_queue_work")
+        due = column("due")
+        next_work = column("next_queue_work")
         exact = np.concatenate([[now], next_work, *times.values()])
         scale = ticks_per_unit(exact, due, _LARGEST_TICK / np.abs(exact).max())
 
@@ -372,7 +382,8 @@ class Dispatcher:
         private_due, extensions, expedite = np.array([self._remembered(job) for job in jobs]).T
         floats[at + q.DUE] = in_ticks(due, scale)
         floats[at + q.PRIVATE_DUE] = in_ticks(private_due, scale)
-        floats[at + q.EXTENSIONS], floats[at + q.EXPEDITE] = extensions, expedite
+        floats[at + q.EXTENSIONS] = extensions
+        floats[at + q.EXPEDITE] = expedite
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
         floats[at + q.OPERATIONS_LEFT] = far["n"]
@@ -384,8 +395,10 @@ class Dispatcher:
         shop, backlog = state = np.zeros((2, after_next[-1] + 1))
         backlog[next_center] = np.multiply(far["backlog"], scale)
         backlog[after_next] = np.multiply(far["backlog_after"], scale)
-        shop[q.NOW], shop[q.TICKS_PER_UNIT] = np.rint(now * scale), scale
-        shop[q.TO_BACKLOG], shop[q.CROWD] = len(shop), far["crowd"][0]
+        shop[q.NOW] = np.rint(now * scale)
+        shop[q.TICKS_PER_UNIT] = scale
+        shop[q.TO_BACKLOG] = len(shop)
+        shop[q.CROWD] = far["crowd"][0]
         shop[q.HORIZON] = far["horizon"][0] * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()

@@ -112,7 +112,10 @@ def evolve(
     plugins = plugged_in(plugins)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     given = with_breakdowns(as_shops(shops, seed), breakdown)
-    held = [] if holdout is None else as_shops(holdout, seed)
+    if holdout is None:
+        held = []
+    else:
+        held = as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
     split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
     candidates = choose_candidates(
@@ -130,7 +133,10 @@ def evolve(
 
     with ExitStack() as stack:
         pool = stack.enter_context(_open_pool(workers, cluster))
-        folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
+        if out is None:
+            folder = None
+        else:
+            folder = stack.enter_context(RunFolder(Path(out)))
         saved = folder.begin(resume) if folder else None
         if saved:
             saved.check_same_run(study.settings, study.inputs)

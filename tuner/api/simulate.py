@@ -68,10 +68,8 @@ def simulate(
         )
     objective = choose_objective(minimize) if minimize else None
     one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
-    setting, conditions = (
-        setting_for(rule, plugins),
-        Conditions.of(one, noise, scenarios, seed, workers),
-    )
+    setting = setting_for(rule, plugins)
+    conditions = Conditions.of(one, noise, scenarios, seed, workers)
     analysis = Analysis(dispatched(one, setting), setting, conditions)
     if improve is None and repeat is None:
         return Schedule(analysis)
@@ -86,7 +84,10 @@ def simulate(
 
 
 def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:
-    text = repeat if isinstance(repeat, str) else ":".join(map(str, repeat))
+    if isinstance(repeat, str):
+        text = repeat
+    else:
+        text = ":".join(map(str, repeat))
     if not (found := re.fullmatch(r"(\d+):(\d{1,15})", text.strip())):
         raise InputError(
             f"{option('repeat')} takes the SEED:STEPS that {option('improve')} printed, not"

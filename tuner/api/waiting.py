@@ -116,7 +116,8 @@ def far_sight(
     if not far_symbols(rule):
         return far
     mean_duration = sum(job.duration for job in jobs) / len(jobs)
-    work_left, missing = sum(job.work_left for job in jobs), set()
+    work_left = sum(job.work_left for job in jobs)
+    missing = set()
     for slot, job in enumerate(jobs):
         for name, (given, guess) in {
             "n": (job.operations_left, 1 + (job.work_left - job.duration) / mean_duration),

@@ -31,11 +31,15 @@ def run(args: Namespace) -> None:
 
     options = shared.read_options(args)
     shops = read_shops(args.shop, seed=args.seed, **options)
-    lines, shop = summarise(shops), shops[0]
+    lines = summarise(shops)
+    shop = shops[0]
     warnings = [line for line in lines if isinstance(line, Caution)]
     print(*(line for line in lines if isinstance(line, str)), sep="\n")
     of = f" of {shop.name}" if len(shops) > 1 else ""
-    apart = ", without set-ups that depend on the sequence" if shop.has_changeovers else ""
+    if shop.has_changeovers:
+        apart = ", without set-ups that depend on the sequence"
+    else:
+        apart = ""
     tables = {
         f"Columns{of}": shop_tables.columns(shop),
         f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),
@@ -46,7 +50,10 @@ def run(args: Namespace) -> None:
         if len(rows) > 1:
             print(f"\n{heading}")
             print_table(rows, indent=2)
-    verdict = f"{counted(len(warnings), 'warning')}." if warnings else "No warnings."
+    if warnings:
+        verdict = f"{counted(len(warnings), 'warning')}."
+    else:
+        verdict = "No warnings."
     if unused := sum(not column.field for column in shop.origin.columns):
         verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
     print("", *warnings, verdict, sep="\n")

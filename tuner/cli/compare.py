@@ -55,12 +55,16 @@ def run(args: Namespace) -> None:
 
     plugins = plugged_in(args.plugin)
     scoring = Scoring.of(args.objectives, plugins, args.warm_up, args.cool_down)
-    presets = load_presets(args.presets) if args.presets else {}
+    if args.presets:
+        presets = load_presets(args.presets)
+    else:
+        presets = {}
     settings = settings_for([*args.rule, *presets.values()] or None, plugins)
     names = [""] * (len(settings) - len(presets)) + list(presets)
     reference = args.against and setting_for(presets.get(args.against, args.against), plugins)
     if reference and reference not in settings:
-        settings, names = [*settings, reference], [*names, ""]
+        settings = [*settings, reference]
+        names = [*names, ""]
     _check_files(args)
 
     shops = _shops(args)
@@ -125,8 +129,15 @@ def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], refere
     before = ""
     for test in tests:
         gap, low, high = (show(test.objective, v) for v in (test.difference, test.low, test.high))
-        interval = "none" if math.isnan(test.low) else f"{low} to {high}"
-        title, before = "" if test.objective == before else label(test.objective), test.objective
+        if math.isnan(test.low):
+            interval = "none"
+        else:
+            interval = f"{low} to {high}"
+        if test.objective == before:
+            title = ""
+        else:
+            title = label(test.objective)
+        before = test.objective
         counts = map(str, (test.wins, test.ties, test.losses))
         lines.append([title, gap, interval, *counts, f"{test.p_holm:.2g}", shown[test.rule]])
     print_table(lines, right=range(1, 7))

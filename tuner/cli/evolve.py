@@ -103,7 +103,9 @@ def _default_folder(first: Path, resume: bool) -> Path:
         if (suffix := path.name.removeprefix(f"{first.name}-")).isdecimal():
             numbers.append(int(suffix))
     number = max(numbers) + (not resume)
-    return first if number <= 1 else first.with_name(f"{first.name}-{number}")
+    if number <= 1:
+        return first
+    return first.with_name(f"{first.name}-{number}")
 
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:

@@ -24,7 +24,8 @@ COMMANDS = {
     "generate": generate,
     "rules": rules,
 }
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def _overview() -> Parser:

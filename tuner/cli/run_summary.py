@@ -16,7 +16,8 @@ from tuner.tuning.result import Result, record_of
 
 
 def print_summary(result: Result, *, specs: bool) -> None:
-    record, presets = record_of(result), result.presets
+    record = record_of(result)
+    presets = result.presets
     shown = {name: preset.rule for name, preset in presets.items() if not name.startswith(BEST_OF)}
     shown |= headline.rivals(record)
 

@@ -55,7 +55,8 @@ def run(args: Namespace) -> int:
     if len(args.rule) > 1:
         raise InputError("a schedule follows one --rule. To set rules side by side, use compare.")
     if args.rule:
-        name, rule = "", args.rule[0]
+        name = ""
+        rule = args.rule[0]
     else:
         presets = load_presets(args.presets)
         name = choose("preset", args.name or RECOMMENDED, presets)
@@ -92,7 +93,9 @@ def run(args: Namespace) -> int:
         if start < today().isoformat():
             print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
     improvement = analysis_of(schedule).improvement
-    return 130 if improvement and improvement.interrupted else 0
+    if improvement and improvement.interrupted:
+        return 130
+    return 0
 
 
 def _remind_of_config(run: Path, config: str | None) -> None:
@@ -101,7 +104,10 @@ def _remind_of_config(run: Path, config: str | None) -> None:
 
     with suppress(InputError):  # the presets are of use without it
         saved = None if config else read_checkpoint(run)
-        words = shlex.split(saved.inputs.get("arguments") or "") if saved else []
+        if saved:
+            words = shlex.split(saved.inputs.get("arguments") or "")
+        else:
+            words = []
         if "--config" in words:
             flag = shell_words(words[words.index("--config") :][:2])
             print(Caution(f"these presets were tuned with {flag}, which is not given here."))

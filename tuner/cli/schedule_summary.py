@@ -14,11 +14,15 @@ def print_analysis(schedule: Schedule, name: str) -> None:
     shop = analysis.timetable.shop
     unit = time_unit([shop])
     print()
-    start = analysis.improvement.start if analysis.improvement else analysis.timetable
+    if analysis.improvement:
+        start = analysis.improvement.start
+    else:
+        start = analysis.timetable
     rows = [
         (name, list(start.objectives.values()), brief(schedule.rule) if name else schedule.rule)
     ]
-    rows += [("improved", list(schedule.objectives.values()), "")] if schedule.repeat else []
+    if schedule.repeat:
+        rows.append(("improved", list(schedule.objectives.values()), ""))
     print_scores(MAIN_OBJECTIVES, unit, rows)
     if analysis.risk:
         print(f"\nOn the floor: means over {analysis.conditions.describe(shop)}")

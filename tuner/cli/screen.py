@@ -32,7 +32,10 @@ def print_scores(
     Scores beyond the objectives are not shown.
     """
     labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
-    last = "rule" if any(rule for *_, rule in rows) else ""
+    if any(rule for *_, rule in rows):
+        last = "rule"
+    else:
+        last = ""
     body = [
         [name, *(map(show, objectives, scores) if scores else ["-"] * len(objectives)), rule]
         for name, scores, rule in rows

@@ -80,7 +80,10 @@ def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str
     """NAME=VALUE flags as a dict."""
     found: dict[str, str] = {}
     for text in texts or ():
-        name, equals, value = text.rpartition("=") if flag == "--machines" else text.partition("=")
+        if flag == "--machines":
+            name, equals, value = text.rpartition("=")
+        else:
+            name, equals, value = text.partition("=")
         if not equals or not name.strip():
             raise InputError(
                 f"cannot read {flag} {text}. Write it as in {flag} {shell_words([example])}"

@@ -49,12 +49,13 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2
                 _replace(draft, folder / name, patience)
             replaced.append(name)
     except BaseException:
-        for name in replaced if len(files) > 1 else ():
-            with suppress(OSError):
-                if backups[name].exists():
-                    _replace(backups[name], folder / name, patience)
-                else:
-                    (folder / name).unlink()
+        if len(files) > 1:
+            for name in replaced:
+                with suppress(OSError):
+                    if backups[name].exists():
+                        _replace(backups[name], folder / name, patience)
+                    else:
+                        (folder / name).unlink()
         raise
     finally:
         for path in [*drafts.values(), *backups.values()]:
@@ -115,4 +116,6 @@ def plain_numbers(values: "Floats") -> list[float]:
 
 def as_text_in_csv(name: str) -> str:
     """The apostrophe keeps a spreadsheet from running the name as a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
+    if name.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{name}"
+    return name

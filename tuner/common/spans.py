@@ -11,7 +11,9 @@ Spans = tuple[Floats, Floats]  # begins and ends
 
 def lowest_free(begin: Floats, end: Floats) -> list[int]:
     """A number for each span, the lowest that no other has at that time."""
-    numbers, begins, ends = [0] * len(begin), begin.tolist(), end.tolist()
+    numbers = [0] * len(begin)
+    begins = begin.tolist()
+    ends = end.tolist()
     free: list[int] = []
     busy: list[tuple[float, int]] = []
     for index in np.lexsort((end, begin)).tolist():
@@ -34,7 +36,8 @@ def _time_since(moments: Floats, until: Floats) -> Floats:
 
 def at_least(count: int, begin: Floats, end: Floats) -> Spans:
     """When so many of the spans, or more, run at once."""
-    moments, steps = np.append(begin, end), np.repeat([1, -1], len(begin))
+    moments = np.append(begin, end)
+    steps = np.repeat([1, -1], len(begin))
     order = np.lexsort((steps, moments))
     crowded = np.flatnonzero(np.cumsum(steps[order]) >= count)
     return moments[order[crowded]], moments[order[crowded + 1]]

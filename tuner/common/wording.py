@@ -18,11 +18,16 @@ def counted(number: int, noun: str) -> str:
 def listed(items: Iterable[str], joint: str = "and") -> str:
     """As in "a, b and c"."""
     *others, last = list(items) or [""]
-    return f"{', '.join(others)} {joint} {last}" if others else last
+    if others:
+        return f"{', '.join(others)} {joint} {last}"
+    return last
 
 
 def first_few(items: Sequence[object], most: int = 10) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    if len(items) > most:
+        more = f" and {len(items) - most:,} more"
+    else:
+        more = ""
     return ", ".join(map(str, items[:most])) + more
 
 
@@ -33,19 +38,25 @@ def option(name: str, value: str | float | Mapping[str, str] | None = None) -> s
     """
     if not AS_FLAGS.get():
         keyword = _KEYWORDS.get(name, name)
-        return f"`{keyword}`" if value is None else f"{keyword}={value!r}"
+        if value is None:
+            return f"`{keyword}`"
+        return f"{keyword}={value!r}"
     flag = "--" + name.replace("_", "-")
     if value is None or value is True:
         return flag
     if isinstance(value, Mapping):
         return " ".join(f'{flag} {k}="{v}"' if v else f"{flag} {k}=" for k, v in value.items())
     plain = name not in ("sheet", "join") and re.fullmatch(r"[\w/.:%=-]+(,[\w-]+)*", str(value))
-    return f"{flag} {value}" if plain else f'{flag} "{value}"'
+    if plain:
+        return f"{flag} {value}"
+    return f'{flag} "{value}"'
 
 
 def brief(spec: str) -> str:
     """A short SPEC as it is, and for a long one its rule's name."""
-    return spec if len(spec) <= _LONGEST_SPEC else spec.partition(":")[0]
+    if len(spec) <= _LONGEST_SPEC:
+        return spec
+    return spec.partition(":")[0]
 
 
 def shell_words(words: Iterable[object]) -> str:
@@ -54,11 +65,13 @@ def shell_words(words: Iterable[object]) -> str:
 
 
 def _shell_word(word: str) -> str:
-    if os.sep == "\\":
-        word = word.replace(os.sep, "/") if os.path.exists(word) else word
+    if os.sep == "\\" and os.path.exists(word):
+        word = word.replace(os.sep, "/")
     if re.fullmatch(r"--[\w-]+|-m|[\w./][\w./:=+-]*", word):
         return word
     if not re.search(r"""["`]|[$!](?!\s|$)|%.*%|\\(\\|$)""", word):
         return f'"{word}"'
     # No quoting serves them all, so this system's own shell decides.
-    return '"' + word.replace('"', '""') + '"' if os.name == "nt" else shlex.quote(word)
+    if os.name == "nt":
+        return '"' + word.replace('"', '""') + '"'
+    return shlex.quote(word)

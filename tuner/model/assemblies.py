@@ -21,7 +21,8 @@ def parts_from_the_top(parent: Ints) -> list[int]:
 
 def circles(parent: Ints) -> list[list[int]]:
     """The jobs of each circle, each followed by its parent."""
-    found, seen = [], set(parts_from_the_top(parent))
+    found = []
+    seen = set(parts_from_the_top(parent))
     for job in np.flatnonzero(parent != NONE).tolist():
         path = []
         while job not in seen:

@@ -40,7 +40,8 @@ class Periods(NamedTuple):
 
     def until(self, last: float) -> tuple[Floats, Floats]:
         """Begins and ends with the cycles spelt out, as far as `last` at least."""
-        begin, end = self.begin, self.end
+        begin = self.begin
+        end = self.end
         if last > self.repeat_from + 2 * self.cycle:
             second = self.repeat_from + self.cycle
             again = end > second
@@ -62,19 +63,24 @@ def shop_roster(shop: Shop) -> Roster:
 
 
 def roster_of(shop: Shop, center: int, machine: int) -> Roster:
-    own = shop.dates.center_shifts.get(center) if shop.dates else None
+    if shop.dates:
+        own = shop.dates.center_shifts.get(center)
+    else:
+        own = None
     down = (d for d in shop.down if d.center == center and d.machine in (NONE, machine))
     return Roster(own or shop_roster(shop).shifts, tuple((d.begin, d.end) for d in down))
 
 
 @functools.lru_cache(maxsize=256)  # the scenarios of a shop have its rosters
 def periods_of(roster: Roster) -> Periods:
-    calendar, down = roster.shifts, np.reshape(roster.down, (-1, 2))
+    calendar = roster.shifts
+    down = np.reshape(roster.down, (-1, 2))
     if calendar is None or not (calendar.shifts or calendar.holidays):
         return Periods(*without(np.array([0.0]), np.array([math.inf]), *down.T))
     last_holiday = (max(calendar.holidays, default=0) + 2) * DAY - calendar.start
     repeat_from = math.ceil(max(last_holiday / HOUR, down.max(initial=0), 0))
-    last, today = repeat_from + 2 * WEEK, calendar.start // DAY
+    last = repeat_from + 2 * WEEK
+    today = calendar.start // DAY
     begin, end = (
         np.clip((moments - calendar.start) / HOUR, 0, last)
         for moments in calendar.periods(today - 1, today + last // 24 + 1)
@@ -104,7 +110,8 @@ def with_failures(planned: Periods, failing: Breakdown, hours: float, seed: list
         max(hours * (1 + repair / between), 20 * repair), _MOST_FAILURES * (between + repair)
     )
     if math.isinf(planned.cycle):
-        repeat_from, cycle = float(planned.begin[-1]), float(hours)
+        repeat_from = float(planned.begin[-1])
+        cycle = float(hours)
     else:
         repeat_from = planned.repeat_from
         cycle = planned.cycle * math.ceil(hours / planned.work_in_cycle)

@@ -40,7 +40,8 @@ def parse_shift(text: str) -> Shift:
     if not match:
         raise problem
     days, hours, minutes, half, end_hours, end_minutes, end_half = match.groups("")
-    begin, end = _time_of_day(hours, minutes, half), _time_of_day(end_hours, end_minutes, end_half)
+    begin = _time_of_day(hours, minutes, half)
+    end = _time_of_day(end_hours, end_minutes, end_half)
     # 9-5 is hardly a shift of 20 hours.
     half_day_clock = len(end_hours) == 1 and not end_half and HOUR <= end <= begin < 13 * HOUR
     if half_day_clock or begin >= DAY or end > DAY or max(minutes, end_minutes) > "59":
@@ -61,7 +62,10 @@ def working_day(shifts: Sequence[Shift]) -> float:
 
 
 def _time_of_day(hours: str, minutes: str, half: str) -> int:
-    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    if half:
+        hour = int(hours) % 12 + (12 if half == "p" else 0)
+    else:
+        hour = int(hours)
     return hour * HOUR + int(minutes or 0) * 60
 
 

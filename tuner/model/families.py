@@ -95,8 +95,10 @@ def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amo
 
 def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
     """Held-out shops come from a stream of their own, so no seed gives them for training."""
-    recipe = parse_recipe(recipe, {}) if isinstance(recipe, str) else recipe
-    family, numbers = recipe.family, recipe.numbers
+    if isinstance(recipe, str):
+        recipe = parse_recipe(recipe, {})
+    family = recipe.family
+    numbers = recipe.numbers
     usual = numbers.pop("count")
     count = usual if count is None else count
     check_whole("the count of shops", count, 1)
@@ -108,7 +110,8 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
             " jobs or machines."
         )
     remarks = (f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else ()
-    digits, label = max(3, len(str(count))), f"{family}-holdout" if held_out else family
+    digits = max(3, len(str(count)))
+    label = f"{family}-holdout" if held_out else family
     return [
         replace(
             FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),

@@ -25,7 +25,9 @@ def normalised(shop: Shop) -> Shop:
         shop = _with_parts_due_as_their_parents(shop)
     if shop.need_lists:
         shop = _with_needs_in_order(shop)
-    return _with_families_in_order(shop) if shop.setup_families else shop
+    if shop.setup_families:
+        return _with_families_in_order(shop)
+    return shop
 
 
 def only_rows(shop: Shop, kept: Flags) -> Shop:

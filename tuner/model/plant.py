@@ -30,10 +30,16 @@ def plant(random: Generator, _: int, jobs: int, gap: float, due: tuple[float, fl
     """Orders arrive over time, but for 30 that are there at the start. One is running."""
     gaps = random.exponential(gap, jobs) * (np.arange(jobs) > 29)
     routes: list[list[Row]] = []
-    parent, release, due_at, weight = [], [], [], []
+    parent = []
+    release = []
+    due_at = []
+    weight = []
     for arrival in np.round(np.cumsum(gaps) * 4) / 4:
         parts = [_machining(random) for _ in range(2 * (random.random() < 0.15))]
-        own = [_row(random, ASSEMBLY, 5)] if parts else _machining(random)
+        if parts:
+            own = [_row(random, ASSEMBLY, 5)]
+        else:
+            own = _machining(random)
         own += _finishing(random)
         lead = _length(own) + max(map(_length, parts), default=0)
         parent += [NONE] + [len(routes)] * len(parts)
@@ -98,7 +104,8 @@ def _machining(random: Generator) -> list[Row]:
 
 
 def _finishing(random: Generator) -> list[Row]:
-    route, finish = [], random.random()
+    route = []
+    finish = random.random()
     if finish < 0.6:
         colour = int(random.integers(len(COLOURS)))
         route += [_row(random, PAINT, 1.2, 0.5, colour, wait=1), _row(random, OVEN, 3)]

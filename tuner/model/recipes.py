@@ -88,14 +88,18 @@ class Recipe(NamedTuple):
             for key, number in RECIPES[self.family].items()
             if key != "count" and self.changed.get(key, number.default) != number.default
         ]
-        return f"{self.family}:{','.join(parts)}" if parts else self.family
+        if parts:
+            return f"{self.family}:{','.join(parts)}"
+        return self.family
 
 
 def family_of(source: str) -> str | None:
     """A file or folder is taken first, but for the three names that were always families'."""
     family = source.partition(":")[0].lower()
     is_file = source.lower() not in ("twk", "demirkol", "dynamic") and os.path.exists(source)
-    return family if family in RECIPES and not is_file else None
+    if family in RECIPES and not is_file:
+        return family
+    return None
 
 
 def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
@@ -128,7 +132,12 @@ def _checked(label: str, number: Number, amount: Amount) -> tuple[float, ...]:
     )
     if not (fitting and 1 <= len(values) <= 1 + number.is_range and values[0] <= values[-1]):
         kind = "a whole number" if number.whole else "a number"
-        size = "of 0 or more" if number.zero_allowed else "above 0"
+        if number.zero_allowed:
+            size = "of 0 or more"
+        else:
+            size = "above 0"
         ends = ", or LOW:HIGH" if number.is_range else ""
         raise InputError(f"{label} must be {kind} {size}{ends}, not {amount!r}")
-    return (values[0], values[-1]) if number.is_range else values
+    if number.is_range:
+        return (values[0], values[-1])
+    return values

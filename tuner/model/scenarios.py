@@ -27,7 +27,10 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
 
     An assembly's work includes that of its longest chain of parts, which get no due time.
     """
-    parts = factor.split(":") if isinstance(factor, str) else np.ravel(factor).tolist()
+    if isinstance(factor, str):
+        parts = factor.split(":")
+    else:
+        parts = np.ravel(factor).tolist()
     try:
         ends = [float(part) for part in parts]
     except ValueError:
@@ -54,7 +57,8 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
 
     That factor has the mean 1 and the standard deviation `noise`.
     """
-    sigma, operation = math.sqrt(math.log1p(noise**2)), shop.operation_of
+    sigma = math.sqrt(math.log1p(noise**2))
+    operation = shop.operation_of
     routes = _routes(shop)
 
     def vary(index: int) -> Shop:
@@ -88,5 +92,8 @@ def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:
     failing = dict.fromkeys(
         shop.centers[breakdown.center] for shop in shops for breakdown in shop.breakdowns
     )
-    parts = [f"durations varied by {100 * noise:g} %"] if noise else []
+    if noise:
+        parts = [f"durations varied by {100 * noise:g} %"]
+    else:
+        parts = []
     return " and ".join(parts + ([f"breakdowns at {first_few(list(failing))}"] if failing else []))

@@ -61,7 +61,9 @@ class Need(NamedTuple):
     setup_only: bool = False
 
     def __str__(self) -> str:
-        return f"{self.crew}:setup" if self.setup_only else self.crew
+        if self.setup_only:
+            return f"{self.crew}:setup"
+        return self.crew
 
 
 class Realisation(NamedTuple):
@@ -151,7 +153,8 @@ class Shop:
             for name, default in defaults.items():
                 if not len(getattr(self, name)):
                     object.__setattr__(self, name, np.broadcast_to(default, count))
-        by_job, by_row = np.arange(len(self.jobs)), self.job_of
+        by_job = np.arange(len(self.jobs))
+        by_row = self.job_of
         for what, times in (
             ("duration", self.duration),
             ("set-up", self.setup),
@@ -184,7 +187,9 @@ class Shop:
         return replace(self, origin=replace(self.origin, **changes))
 
     def with_remarks(self, *notes: Note) -> "Shop":
-        return self.with_origin(remarks=(*self.origin.remarks, *notes)) if notes else self
+        if notes:
+            return self.with_origin(remarks=(*self.origin.remarks, *notes))
+        return self
 
     @property
     def job_of(self) -> Ints:
@@ -209,12 +214,14 @@ class Shop:
     @property
     def step_labels(self) -> Ints | Texts:
         """By row: the user's own, else the numbers."""
-        return self.step_numbers if self.steps is None else np.array(self.steps, object)
+        if self.steps is None:
+            return self.step_numbers
+        return np.array(self.steps, object)
 
     @property
     def fixed_setup(self) -> Floats:
         """By row: the set-up that does not depend on the sequence."""
-        return self.setup * (self.setup_family == NONE)
+        return np.where(self.setup_family == NONE, self.setup, 0.0)
 
     @property
     def needs_machine(self) -> Flags:
@@ -228,7 +235,9 @@ class Shop:
         return limits
 
     def needs_of(self, row: int) -> tuple[Need, ...]:
-        return () if self.needs[row] == NONE else self.need_lists[self.needs[row]]
+        if self.needs[row] == NONE:
+            return ()
+        return self.need_lists[self.needs[row]]
 
     def needing(self, crew: str, *, setup_only: bool) -> Flags:
         """By row."""
@@ -254,7 +263,9 @@ class Shop:
         dates = self.dates
         if not (dates and dates.center_shifts):
             return self.release, self.due
-        calendar, release, due = dates.calendar, dates.release, dates.due
+        calendar = dates.calendar
+        release = dates.release
+        due = dates.due
         if not len(release):
             opening = calendar.moments(self.release, ending=False)
             release = np.where(self.release > 0, opening, calendar.start)
@@ -279,9 +290,9 @@ class Shop:
     def shortest_rows(self, length: Floats) -> Ints:
         """For each operation, the first of its rows that is lowest in `length`."""
         first = np.flatnonzero(~self.alternative)
-        return (
-            first if len(first) == len(length) else np.lexsort((length, self.operation_of))[first]
-        )
+        if len(first) == len(length):
+            return first
+        return np.lexsort((length, self.operation_of))[first]
 
     @property
     def work(self) -> Floats:
@@ -294,7 +305,10 @@ class Shop:
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         whole = (self.machines, self.first_operation, self.center)
-        duration = self.duration * self.realisation.duration if self.realisation else self.duration
+        if self.realisation:
+            duration = self.duration * self.realisation.duration
+        else:
+            duration = self.duration
         real = (duration, self.due, self.release, self.weight)
         return digest(*whole, *real, *self._beyond_the_plain_model())
 

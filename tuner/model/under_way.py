@@ -24,12 +24,12 @@ def running_loads(shop: Shop, rows: Ints) -> list[list[int]]:
     free = Counter(shop.crews)
     for row, center in zip(rows.tolist(), shop.center[rows].tolist(), strict=True):
         crews = {need.crew for need in shop.needs_of(row) if not need.setup_only}
-        choices = (
-            [load for load in loads[center] if _fits(shop, row, load)]
-            if center in shop.batches
-            else []
-        )
-        choices += [_Load([], set())] if len(loads[center]) < shop.machines[center] else []
+        if center in shop.batches:
+            choices = [load for load in loads[center] if _fits(shop, row, load)]
+        else:
+            choices = []
+        if len(loads[center]) < shop.machines[center]:
+            choices.append(_Load([], set()))
         for load in choices:
             if all(free[crew] for crew in crews - load.crews):
                 free.subtract(crews - load.crews)
@@ -56,7 +56,10 @@ def with_work_under_way(shop: Shop) -> Shop:
     ready = claimed & is_next & ~np.isin(job, shop.parent)
     running = np.zeros(len(ready), bool)
     running[[row for load in running_loads(shop, np.flatnonzero(ready)) for row in load]] = True
-    short_of = "machines, people or tools" if shop.crews else "machines"
+    if shop.crews:
+        short_of = "machines, people or tools"
+    else:
+        short_of = "machines"
     causes = {
         "an earlier step or a part is not done": claimed & ~ready,
         f"more are running there than the centre has {short_of}": ready & ~running,

@@ -18,7 +18,8 @@ def work_by_center(shop: Shop) -> Floats:
 
 def work_by_crew(shop: Shop) -> Floats:
     """Likewise."""
-    setup, duration = shop.fixed_setup * _share(shop), shop.duration * _share(shop)
+    setup = shop.fixed_setup * _share(shop)
+    duration = shop.duration * _share(shop)
     return np.array(
         [
             (setup + duration) @ shop.needing(crew, setup_only=False)
@@ -32,24 +33,25 @@ def _share(shop: Shop) -> Floats:
     """By row: alternatives share an operation evenly, and the jobs in a load share its time."""
     limit = shop.load_limits[shop.center]
     share = np.divide(shop.size, limit, out=np.ones(len(limit)), where=limit > 0)
-    return (
-        share / np.bincount(shop.operation_of)[shop.operation_of]
-        if shop.alternative.any()
-        else share
-    )
+    if shop.alternative.any():
+        return share / np.bincount(shop.operation_of)[shop.operation_of]
+    return share
 
 
 def share_of_hours(shop: Shop) -> Floats:
     """Each centre's hours in a usual week, against the shop's."""
     shares = np.ones(len(shop.centers))
-    for center, calendar in shop.dates.center_shifts.items() if shop.dates else ():
-        shares[center] = _weekly_hours(Roster(calendar)) / _weekly_hours(shop_roster(shop))
+    if shop.dates:
+        for center, calendar in shop.dates.center_shifts.items():
+            shares[center] = _weekly_hours(Roster(calendar)) / _weekly_hours(shop_roster(shop))
     return shares
 
 
 def _weekly_hours(roster: Roster) -> float:
     periods = periods_of(roster)
-    return periods.work_in_cycle if np.isfinite(periods.cycle) else WEEK
+    if np.isfinite(periods.cycle):
+        return periods.work_in_cycle
+    return WEEK
 
 
 def far_off(shop: Shop) -> float:
@@ -62,7 +64,8 @@ def far_off(shop: Shop) -> float:
 
 def planning_horizon(shop: Shop) -> tuple[float, float]:
     """From the first release to the last real due date."""
-    begin, real = max(shop.release.min(), 0), shop.due[shop.due <= far_off(shop)]
+    begin = max(shop.release.min(), 0)
+    real = shop.due[shop.due <= far_off(shop)]
     return begin, max(real.max(), 0) if len(real) else begin + shop.work.sum()
 
 

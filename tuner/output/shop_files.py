@@ -44,7 +44,8 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
 
 
 def _order_table(shop: Shop) -> bytes:
-    job, dates = shop.job_of, _wall_dates(shop)
+    job = shop.job_of
+    dates = _wall_dates(shop)
     due, release = (np.array(plain_numbers(values), object) for values in (shop.due, shop.release))
     if dates and len(dates.due):
         due = np.array(format_moments(dates.due), object)
@@ -85,17 +86,21 @@ def _order_table(shop: Shop) -> bytes:
     if shop.batches:
         columns["size"] = plain_numbers(shop.size)
     rows = list(zip(*columns.values(), strict=True))
-    for index in np.flatnonzero(np.diff(shop.first_operation) == 0)[::-1] if shop.centers else ():
-        parent = _names(shop.jobs, shop.parent[[index]])[0]
-        empty = {
-            "job": as_text_in_csv(shop.jobs[index]),
-            "step": 1,
-            "duration": 0,
-            "parent": parent,
-        }
-        empty |= {"work_center": as_text_in_csv(shop.centers[0]), "release": release[index]}
-        empty |= {"due": due[index] if shop.counted[index] else "", "weight": shop.weight[index]}
-        rows.insert(shop.first_operation[index], tuple(empty.get(key, "") for key in columns))
+    if shop.centers:
+        for index in np.flatnonzero(np.diff(shop.first_operation) == 0)[::-1]:
+            parent = _names(shop.jobs, shop.parent[[index]])[0]
+            empty = {
+                "job": as_text_in_csv(shop.jobs[index]),
+                "step": 1,
+                "duration": 0,
+                "parent": parent,
+            }
+            empty |= {"work_center": as_text_in_csv(shop.centers[0]), "release": release[index]}
+            empty |= {
+                "due": due[index] if shop.counted[index] else "",
+                "weight": shop.weight[index],
+            }
+            rows.insert(shop.first_operation[index], tuple(empty.get(key, "") for key in columns))
     return csv_bytes(list(columns), rows)
 
 
@@ -104,7 +109,9 @@ def _names(names: Sequence[str], places: Ints) -> list[str]:
 
 
 def _wall_dates(shop: Shop) -> Dates | None:
-    return shop.dates if shop.dates and shop.dates.center_shifts else None
+    if shop.dates and shop.dates.center_shifts:
+        return shop.dates
+    return None
 
 
 def _settings(shop: Shop) -> bytes:

@@ -44,7 +44,8 @@ def account(shop: Shop) -> TextRows:
 
 def first_order(shop: Shop) -> str:
     dates = shop.dates
-    release, due = _number(shop.release[0]), _number(shop.due[0])
+    release = _number(shop.release[0])
+    due = _number(shop.due[0])
     if dates:
         release = format_moments(
             dates.release[:1]
@@ -64,7 +65,9 @@ def first_order(shop: Shop) -> str:
 
 def route(shop: Shop) -> TextRows:
     """Of the first order."""
-    rows, steps, unit = range(shop.first_operation[1]), shop.step_labels, _unit(shop)
+    rows = range(shop.first_operation[1])
+    steps = shop.step_labels
+    unit = _unit(shop)
     table = {
         "step": ["or" if shop.alternative[row] else str(steps[row]) for row in rows],
         "work centre": [shop.centers[shop.center[row]] for row in rows],
@@ -85,7 +88,9 @@ def route(shop: Shop) -> TextRows:
 
 def load(shop: Shop) -> TextRows:
     """The busiest first."""
-    work, room, unit = work_by_center(shop), capacity(shop), _unit(shop)
+    work = work_by_center(shop)
+    room = capacity(shop)
+    unit = _unit(shop)
     share = np.divide(work, room, out=np.full(len(work), np.inf), where=room > 0)
     table = [["work centre", "machines", f"work{unit}", f"capacity{unit}", "load"]]
     for center in np.lexsort((-work, -share)):
@@ -93,19 +98,28 @@ def load(shop: Shop) -> TextRows:
         figures.append(f"{100 * share[center]:,.0f} %" if room[center] else "-")
         if shop.machines[center] == UNLIMITED:
             figures = ["unlimited", figures[1], "", ""]
-        full = f" (full loads of {shop.batches[center]:g})" if center in shop.batches else ""
+        if center in shop.batches:
+            full = f" (full loads of {shop.batches[center]:g})"
+        else:
+            full = ""
         table.append([shop.centers[center] + full, *figures])
     return _shortened(table)
 
 
 def crews(shop: Shop) -> TextRows:
     """The busiest first."""
-    (begin, end), work, unit = planning_horizon(shop), work_by_crew(shop), _unit(shop)
-    names, sizes = list(shop.crews), np.array(list(shop.crews.values()))
+    (begin, end) = planning_horizon(shop)
+    work = work_by_crew(shop)
+    unit = _unit(shop)
+    names = list(shop.crews)
+    sizes = np.array(list(shop.crews.values()))
     room = sizes * max(end - begin, 0)
     table = [["crew", "members", f"work{unit}", f"capacity{unit}", "load"]]
     for crew in np.argsort(-work / sizes, kind="stable"):
-        share = f"{100 * work[crew] / room[crew]:,.0f} %" if room[crew] else "-"
+        if room[crew]:
+            share = f"{100 * work[crew] / room[crew]:,.0f} %"
+        else:
+            share = "-"
         table.append(
             [names[crew], str(sizes[crew]), _number(work[crew]), _number(room[crew]), share]
         )
@@ -125,8 +139,12 @@ def _shortened(table: TextRows) -> TextRows:
 
 
 def _unit(shop: Shop) -> str:
-    return f" ({unit})" if (unit := time_unit([shop])) else ""
+    if unit := time_unit([shop]):
+        return f" ({unit})"
+    return ""
 
 
 def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 3):g}"
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{round(value, 3):g}"

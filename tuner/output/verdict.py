@@ -46,9 +46,10 @@ class Gain:
         if self.gain == 0:
             word = "the same"
         else:
-            word = (
-                "within the noise" if self.within_noise else "better" if self.gain > 0 else "worse"
-            )
+            if self.within_noise:
+                word = "within the noise"
+            else:
+                word = "better" if self.gain > 0 else "worse"
         if self.rests_on:
             word = f"{word} on {self.rests_on}"
         if self.fades:
@@ -71,7 +72,8 @@ class Gain:
 
 
 def gains(record: Record, spec: str, rival: str) -> list[Gain]:
-    ours, theirs = record.reported(spec), record.reported(rival)
+    ours = record.reported(spec)
+    theirs = record.reported(rival)
     if ours is None or theirs is None:
         return []
     training = np.subtract(record.training(rival), record.training(spec))
@@ -87,7 +89,9 @@ def _rests_on(record: Record) -> str:
     if not record.held_out:
         return "the training shops"
     if len(record.inputs["holdout"]) == 1:
-        return "one book" if record.inputs["books"] else "one scenario"
+        if record.inputs["books"]:
+            return "one book"
+        return "one scenario"
     return "one book" if record.inputs["books"] == 1 else ""
 
 
@@ -105,7 +109,9 @@ def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None
 
 def figure(objective: str, value: float, unit: str) -> str:
     text = show(objective, value)
-    return f"{text} {unit}" if unit and is_time(objective) else text
+    if unit and is_time(objective):
+        return f"{text} {unit}"
+    return text
 
 
 def in_words(gains: list[Gain], unit: str) -> str:
@@ -133,11 +139,17 @@ def in_words(gains: list[Gain], unit: str) -> str:
 
 def search_in_words(record: Record) -> str:
     settings = record.settings
-    kind = "textbook NSGA-II" if settings["search"] == TEXTBOOK else "NSGA-II with a surrogate"
+    if settings["search"] == TEXTBOOK:
+        kind = "textbook NSGA-II"
+    else:
+        kind = "NSGA-II with a surrogate"
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
         settings["start_from"][0], f"from {counted(len(settings['start_from']), 'given setting')}"
     )
-    holds = ", and never held a machine" if settings["non_delay"] else ""
+    if settings["non_delay"]:
+        holds = ", and never held a machine"
+    else:
+        holds = ""
     return f"{kind} (--search {settings['search']}), {start}{holds}"
 
 
@@ -150,7 +162,9 @@ def scoring_in_words(record: Record) -> str:
         )
         if count
     ]
-    return f"In each shop, {' and '.join(ends)} by release went unscored." if ends else ""
+    if ends:
+        return f"In each shop, {' and '.join(ends)} by release went unscored."
+    return ""
 
 
 def front_in_words(record: Record) -> str:
@@ -196,10 +210,12 @@ def warnings_in_words(record: Record) -> list[str]:
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
     if record.stopped_by in (Interrupt.name, TimeLimit.name):
-        cause = (
-            "was interrupted" if record.stopped_by == Interrupt.name else "reached its time limit"
-        )
-        done, budget = len(record.evaluations), record.settings["evaluations"]
+        if record.stopped_by == Interrupt.name:
+            cause = "was interrupted"
+        else:
+            cause = "reached its time limit"
+        done = len(record.evaluations)
+        budget = record.settings["evaluations"]
         warnings.append(
             f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."
         )

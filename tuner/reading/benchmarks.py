@@ -31,7 +31,8 @@ class Lines:
             for number, line in enumerate(text.splitlines(), 1)
             if line.strip()
         )
-        self.number, self.text = 0, ""
+        self.number = 0
+        self.text = ""
         self.advance()
 
     def advance(self) -> None:
@@ -54,14 +55,18 @@ class Lines:
 
     def expect_heading(self, heading: str) -> None:
         if not self.take_heading(heading.split()[0].lower()):
-            found = repr(self.text[:30]) if self.text else "the end of the file: it is cut short"
+            if self.text:
+                found = repr(self.text[:30])
+            else:
+                found = "the end of the file: it is cut short"
             raise self.problem(f"expected {heading!r}, but found {found}")
 
     def take_row(self, what: str, width: int | None = None) -> tuple[int, list[float]]:
         """The next line's number and its values."""
         while self.text.startswith("#"):
             self.advance()
-        row, line = self.numbers(), self.number
+        row = self.numbers()
+        line = self.number
         if not self.text:
             raise self.problem(f"the file ends before {what}. It is cut short: get it again.")
         if row is None or not all(abs(value) <= LARGEST_NUMBER for value in row):
@@ -103,7 +108,8 @@ def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list
 
 
 def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
-    name, announced = "", False
+    name = ""
+    announced = False
     while lines.text:
         sizes = lines.numbers()
         if sizes is None:  # prose between shops
@@ -113,7 +119,8 @@ def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
             lines.advance()
             continue
         yield _shop(lines, name, sizes, layout)
-        name, announced = "", False
+        name = ""
+        announced = False
     if announced:
         raise lines.problem("the file ends before the shop that it announces. It is cut short.")
 
@@ -121,7 +128,8 @@ def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
 def _shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Benchmark:
     line = lines.number
     lines.advance()
-    by_machine, by_step = lines.take_heading("processing"), lines.take_heading("times")
+    by_machine = lines.take_heading("processing")
+    by_step = lines.take_heading("times")
     if len(sizes) < 2 or len(sizes) > (6 if by_step else 2 if by_machine else 3):
         raise lines.problem(
             "expected the counts of jobs and machines. Has the shop above more rows than it says?",
@@ -166,7 +174,8 @@ def _matrix(lines: Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
 def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str | None) -> Shop:
     rows = [lines.take_row(f"job {job} of {jobs}") for job in range(1, jobs + 1)]
     readers = {"pairs": _pairs, "flexible": _flexible}
-    shops, errors = {}, {}
+    shops = {}
+    errors = {}
     for tried in [layout] if layout else LAYOUTS:
         try:
             shops[tried] = readers[tried](lines, name, machines, rows)
@@ -177,7 +186,10 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
     if len(shops) == 1:
         return shops.popitem()[1]
     # Pairs hardly ever fall into operations with choices by chance.
-    taken, other = LAYOUTS[::-1] if shops["flexible"].alternative.any() else LAYOUTS
+    if shops["flexible"].alternative.any():
+        taken, other = LAYOUTS[::-1]
+    else:
+        taken, other = LAYOUTS
     note = Caution(
         f"{lines.file} fits two layouts, and is read as {taken}, with"
         f" {shops[taken].operations} operations. For {shops[other].operations}, give {FLAG.layout}"
@@ -218,7 +230,10 @@ def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
             cause = "its counts of operations and choices do not fit its length. Is it cut short?"
             raise lines.problem(cause, line)
         jobs.append((line, [value for choices in operations for value in choices], operations))
-    first = 0 if any(0 in pairs[::2] for _, pairs, _ in jobs) else 1
+    if any(0 in pairs[::2] for _, pairs, _ in jobs):
+        first = 0
+    else:
+        first = 1
     for line, pairs, _ in jobs:
         _check(lines, line, pairs, range(first, first + machines))
     values = np.concatenate([pairs for _, pairs, _ in jobs])
@@ -241,13 +256,16 @@ def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
 
 def _split(row: list[float]) -> list[list[float]]:
     """The pairs of each operation; none if the row is not in the flexible layout."""
-    operations, at = [], 1
+    operations = []
+    at = 1
     while at < len(row) and row[at] >= 1 and row[at].is_integer():
         end = at + 1 + 2 * int(row[at])
         operations.append(row[at + 1 : end])
         at = end
     distinct = all(2 * len(set(operation[::2])) == len(operation) for operation in operations)
-    return operations if at == len(row) and len(operations) == row[0] and distinct else []
+    if at == len(row) and len(operations) == row[0] and distinct:
+        return operations
+    return []
 
 
 def _check(lines: Lines, line: int, pairs: list[float], numbers: range) -> None:

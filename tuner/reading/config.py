@@ -32,7 +32,10 @@ def resolve(options: Mapping[str, Any]) -> Config:
     """The config file's options with the given ones on top. Tables merge name by name."""
     given = {key: value for key, value in options.items() if value is not None}
     config = given.pop("config", None)
-    below = Config() if config is None else read_config(Path(config))
+    if config is None:
+        below = Config()
+    else:
+        below = read_config(Path(config))
     return on_top_of(below, _checked(given, ReadOptions))
 
 
@@ -79,7 +82,8 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
             raise unknown("option", typed, hints)
         if key in checked:
             raise InputError(f"{key} is set twice. Keep one.")
-        value, kinds = list(value) if _is_several(value) else value, _kinds_in(hints[key])
+        value = list(value) if _is_several(value) else value
+        kinds = _kinds_in(hints[key])
         if not isinstance(value, kinds) or (isinstance(value, bool) and bool not in kinds):
             plain = " or ".join(_KINDS[kind] for kind in kinds if kind in _KINDS)
             wanted = _WANTED.get(OPTIONS[key].form, plain).format(OPTIONS[key].example)
@@ -91,7 +95,10 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
 
 
 def _kinds_in(hint: type) -> tuple[type, ...]:
-    members = get_args(hint) if "Union" in str(get_origin(hint)) else (hint,)
+    if "Union" in str(get_origin(hint)):
+        members = get_args(hint)
+    else:
+        members = (hint,)
     return tuple(Real if member is float else get_origin(member) or member for member in members)
 
 
@@ -126,7 +133,12 @@ def joins_in(options: ReadOptions) -> Iterator[tuple[File | Frame, str]]:
     """Each table to join, and its keys, as in "routings.csv on Part=Item"."""
     for source in as_list(options.get("join", [])):
         whole = not isinstance(source, str) or " on " not in source or os.path.exists(source)
-        table, _, keys = ("", "", "") if whole else str(source).rpartition(" on ")
+        if whole:
+            table = ""
+            _ = ""
+            keys = ""
+        else:
+            table, _, keys = str(source).rpartition(" on ")
         whole = whole or bool(re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys))
         yield (source, "") if whole else (table, keys)
 
@@ -176,7 +188,8 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
     for key, value in options.items():
         flag = "--" + key.replace("_", "-")
         if isinstance(value, bool) or value is None:
-            words += [flag] if value else []
+            if value:
+                words.append(flag)
             continue
         texts = as_list(value)
         if isinstance(value, Mapping):

@@ -67,7 +67,10 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     shops = [shop for source in sources for shop in _read(source, seed, config, resources)]
     resources.check_names(shops)
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
-        drawn = {"seed": seed} if seed and "due_factor" in config else {}
+        if seed and "due_factor" in config:
+            drawn = {"seed": seed}
+        else:
+            drawn = {}
         return [shops[0].with_origin(arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
     return named_apart(shops)
 
@@ -103,18 +106,21 @@ def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[S
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
     only = sources[0] if len(sources) == 1 else None
-    return Path(only).expanduser() if isinstance(only, str | os.PathLike) else None
+    if isinstance(only, str | os.PathLike):
+        return Path(only).expanduser()
+    return None
 
 
 def only_shop(shops: Sequence[Shop]) -> Shop:
     if len(shops) > 1:
         first = shops[0]
-        cure = (
-            f"Write it to files with: python -m tuner generate {shell_words([first.family])}"
-            " --out DIR"
-            if first.family
-            else "Give one file, or one shop in a file as in FILE/NAME"
-        )
+        if first.family:
+            cure = (
+                f"Write it to files with: python -m tuner generate {shell_words([first.family])}"
+                " --out DIR"
+            )
+        else:
+            cure = "Give one file, or one shop in a file as in FILE/NAME"
         raise InputError(f"expected one shop but found {len(shops)}: {first.name}, ... {cure}")
     return shops[0]
 
@@ -137,7 +143,10 @@ def named_apart(shops: list[Shop]) -> list[Shop]:
 
 
 def _read(source: Source, seed: int, options: Config, resources: Resources) -> list[Shop]:
-    name = "the DataFrame" if isinstance(source, Frame) else str(source)
+    if isinstance(source, Frame):
+        name = "the DataFrame"
+    else:
+        name = str(source)
     if isinstance(source, Frame):
         found: _Found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
     elif not isinstance(source, str | os.PathLike):
@@ -153,7 +162,8 @@ def _read(source: Source, seed: int, options: Config, resources: Resources) -> l
         raise _not_found(path)
     elif (own := path.with_suffix(OWN_CONFIG)).is_file():
         options = on_top_of(config := read_config(own), options)
-        note, resources = f"Read with {own.name}.", Resources(options, path)
+        note = f"Read with {own.name}."
+        resources = Resources(options, path)
         found = [(shop.with_remarks(note), dated) for shop, dated in _read_file(path, options)]
         Resources(config).check_names([shop for shop, _ in found])
     else:
@@ -219,13 +229,17 @@ def _without_a_table(found: _Found, name: str, options: Config) -> _Found:
 
 
 def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> list[Shop]:
-    factor, shops = options.get("due_factor"), []
+    factor = options.get("due_factor")
+    shops = []
     for shop, has_due_dates in found:
         if factor is None and not has_due_dates:
             raise InputError(no_due_dates(name))
         if factor is not None:
             redated = with_due_factor(shop, factor, options.get("due_seed", seed))
             note = f"{FLAG.due_factor} is not used for shops that have their own due dates."
-            shop = shop.with_remarks(note) if has_due_dates else redated
+            if has_due_dates:
+                shop = shop.with_remarks(note)
+            else:
+                shop = redated
         shops.append(shop)
     return shops

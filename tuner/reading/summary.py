@@ -30,13 +30,18 @@ def summarise(shops: Sequence[Shop]) -> list[Note]:
 
 
 def name_of(shops: Sequence[Shop]) -> str:
-    first, last = shops[0].name, shops[-1].name
-    return first if len(shops) == 1 else f"{len(shops)} shops ({first} ... {last})"
+    first = shops[0].name
+    last = shops[-1].name
+    if len(shops) == 1:
+        return first
+    return f"{len(shops)} shops ({first} ... {last})"
 
 
 def time_unit(shops: Sequence[Shop]) -> str:
     """Empty where times are plain numbers."""
-    return "h" if all(shop.dates for shop in shops) else ""
+    if all(shop.dates for shop in shops):
+        return "h"
+    return ""
 
 
 def _one(shop: Shop) -> str:
@@ -55,7 +60,10 @@ def _one(shop: Shop) -> str:
         return f"{line}."
     work = f"{round(load[busiest], 2):,.10g} {time_unit([shop])}".strip()
     machines = shop.machines[busiest]
-    shared = f" on each of {machines} machines" if machines > 1 else ""
+    if machines > 1:
+        shared = f" on each of {machines} machines"
+    else:
+        shared = ""
     return f"{line}; busiest is {shop.centers[busiest]} with {work} of work{shared}."
 
 
@@ -69,14 +77,17 @@ def _features(shops: Sequence[Shop]) -> list[str]:
 
 def _features_of(shop: Shop) -> dict[str, str]:
     def operations(rows: np.ndarray) -> str:
-        count = len(np.unique(shop.operation_of[rows > 0])) if rows.any() else 0
+        if rows.any():
+            count = len(np.unique(shop.operation_of[rows > 0]))
+        else:
+            count = 0
         return counted(count, "operation") if count else ""
 
     def centers(places: Iterable[int]) -> str:
         return first_few([shop.centers[place] for place in sorted(set(places))], 6)
 
     parts = int((shop.parent != NONE).sum())
-    families = len(shop.setup_families) * bool(shop.has_changeovers or shop.batches)
+    families = len(shop.setup_families) if shop.has_changeovers or shop.batches else 0
     found = {
         "set-ups": operations(shop.setup),
         "families": f"{families:,}" if families else "",

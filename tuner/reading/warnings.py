@@ -51,7 +51,8 @@ def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...
 
 def better_columns(table: Table, columns: Columns) -> list[str]:
     """Advice for a refusal, where an unused column suits the data better than the one taken."""
-    advice, due = [], columns.get("due")
+    advice = []
+    due = columns.get("due")
     for field in (field for field in ("job", "work_center") if field in columns):
         taken = columns[field]
         for other in (c for c in unused(table, columns) if candidates(field, [c.title])):
@@ -70,7 +71,10 @@ def unused(table: Table, columns: Columns) -> list[Column]:
 
 def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Description, ...]:
     """The quantity, and the first of the columns that are no field. `rows` are the shop's."""
-    quantity = columns["quantity"].parts if "quantity" in columns else ()
+    if "quantity" in columns:
+        quantity = columns["quantity"].parts
+    else:
+        quantity = ()
     own = [column for column in (*unused(table, columns), *quantity) if column.filled]
     return tuple(
         Description(c.title, np.array([label(cell) for cell in c.cells], object), c.codes[rows])
@@ -92,10 +96,8 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         column for column in columns.values() if column.field and FIELDS[column.field].announced
     ]:
         undo = " ".join(dict.fromkeys(f"{FLAG.column} {column.field}=" for column in counting))
-        titles, verb = (
-            ", ".join(c.title for c in counting),
-            "count" + ("s" if len(counting) == 1 else ""),
-        )
+        titles = ", ".join(c.title for c in counting)
+        verb = "count" + ("s" if len(counting) == 1 else "")
         optional = "duration" in columns
         notes.append(
             f"{titles} {verb} in the results"
@@ -163,22 +165,24 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
     """A length of time that counts for nothing, or that a formula may leave in another unit."""
     named = fields_named(options.get("column", {}))
     waived = [field for field in fields_of(SPAN) if named.get(field) == ""]
-    for column in idle if "wait" not in waived else ():
-        numbers = column.filled[:200]
-        timed = unit_in(column.title) and numbers and all(map(is_time_span, numbers))
-        told = any(hints_at(f, column.title) or candidates(f, [column.title]) for f in waived)
-        told = told or any(
-            hints_at(f, column.title) or _is_named_so(f, column)
-            for f in fields_of(SPAN)
-            if f not in columns
-        )
-        if timed and not told and any(label(cell).strip("0.,:") for cell in numbers):
-            yield (
-                f"{column.title} holds lengths of time, and is not used. If orders wait so long"
-                f' after a step, give {FLAG.column} wait="{column.title}". If it takes the machine,'
-                " name it as the setup or the cleanup, or add it in a formula. If neither,"
-                f" {FLAG.column} wait= ends this warning."
+    if "wait" not in waived:
+        for column in idle:
+            numbers = column.filled[:200]
+            timed = unit_in(column.title) and numbers and all(map(is_time_span, numbers))
+            told = any(hints_at(f, column.title) or candidates(f, [column.title]) for f in waived)
+            told = told or any(
+                hints_at(f, column.title) or _is_named_so(f, column)
+                for f in fields_of(SPAN)
+                if f not in columns
             )
+            if timed and not told and any(label(cell).strip("0.,:") for cell in numbers):
+                yield (
+                    f"{column.title} holds lengths of time, and is not used. If orders wait so long"
+                    f' after a step, give {FLAG.column} wait="{column.title}". If it takes the'
+                    " machine,"
+                    " name it as the setup or the cleanup, or add it in a formula. If neither,"
+                    f" {FLAG.column} wait= ends this warning."
+                )
     for key, column in columns.items():
         units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
         converts = re.search(r"\d", IN_FORMULA.sub("", named.get(key, ""))) or options.get(
@@ -235,7 +239,8 @@ def _waiting_for_options(idle: list[Column], options: ReadOptions) -> Iterator[s
         {k: v for k, v in named.items() if k in ("needs", "size")},
     )
     for field in (key for key in ("needs", *named.keys() & {"size"}) if key in place):
-        column, wanted = idle[place[field]], FIELDS[field].needs_option
+        column = idle[place[field]]
+        wanted = FIELDS[field].needs_option
         if column.filled and not options.get(wanted):
             yield (
                 f"{column.title} counts only once --{wanted} is given, as in --{wanted}"
@@ -246,14 +251,15 @@ def _waiting_for_options(idle: list[Column], options: ReadOptions) -> Iterator[s
 
 def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:
     center = columns.get("work_center")
-    for cell in center.filled[:1000] if center else ():
-        if center and len(items_of(cell)) > 1:
-            yield (
-                f"{center.title} holds a list such as {label(cell)[:40]!r}, which is taken as the"
-                f" name of one centre. If any of them can do the work, give {FLAG.column}"
-                f' alternatives="{center.title}". A route needs as many times as centres.'
-            )
-            break
+    if center:
+        for cell in center.filled[:1000]:
+            if center and len(items_of(cell)) > 1:
+                yield (
+                    f"{center.title} holds a list such as {label(cell)[:40]!r}, which is taken as"
+                    f" the name of one centre. If any of them can do the work, give {FLAG.column}"
+                    f' alternatives="{center.title}". A route needs as many times as centres.'
+                )
+                break
     for column in idle:
         if found := next((c for c in column.filled[:100] if _JSON.fullmatch(label(c))), None):
             yield (

@@ -37,9 +37,13 @@ BY_OPERATION = Delays._fields[: Delays._fields.index("parts")]
 
 
 def delays_in(timetable: Timetable) -> Delays:
-    shop, job, start, end = timetable.shop, timetable.job, timetable.start, timetable.end
+    shop = timetable.shop
+    job = timetable.job
+    start = timetable.start
+    end = timetable.end
     shifts = periods_of(shop_roster(shop))
-    begins, is_part = timetable.release.copy(), shop.parent != NONE
+    begins = timetable.release.copy()
+    is_part = shop.parent != NONE
     np.maximum.at(begins, shop.parent[is_part], timetable.completion[is_part])
     is_first = np.diff(job, prepend=NONE) != 0
     there = np.where(is_first, begins[job], np.roll(timetable.goes_on, 1))

@@ -12,22 +12,24 @@ from tuner.model.shop import NONE, UNLIMITED
 from tuner.model.utilisation import machine_hours
 from tuner.simulation.timetable import Timetable
 
-_MOST_DAYS, _PLAIN_PERIODS = 92, 20
+_MOST_DAYS = 92
+_PLAIN_PERIODS = 20
 
 
 def by_roster(
     timetable: Timetable, *, each_machine: bool = False
 ) -> Iterator[tuple[int, Periods, Ints]]:
     """Operations that take machines with the same hours, with their centre and those hours."""
-    shop, real = timetable.shop, np.flatnonzero(timetable.machine != NONE)
+    shop = timetable.shop
+    real = np.flatnonzero(timetable.machine != NONE)
     apart = np.isin(timetable.center[real], [down.center for down in shop.down]) | each_machine
     keys = timetable.center[real] * (UNLIMITED + 1) + timetable.machine[real] * apart
     order = np.argsort(keys, kind="stable")
-    for group in (
-        np.split(real[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(real) else ()
-    ):
-        center, machine = timetable.center[group[0]], timetable.machine[group[0]]
-        yield int(center), periods_of(roster_of(shop, center, machine)), group
+    if len(real):
+        for group in np.split(real[order], np.flatnonzero(np.diff(keys[order])) + 1):
+            center = timetable.center[group[0]]
+            machine = timetable.machine[group[0]]
+            yield int(center), periods_of(roster_of(shop, center, machine)), group
 
 
 def held_spans(timetable: Timetable, center: int, machine: int) -> Spans:
@@ -56,7 +58,8 @@ def held_time(timetable: Timetable) -> Floats:
 
 def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
     """The name of each day or other period, and by centre and period: busy time, capacity."""
-    shop, (names, edges) = timetable.shop, _periods(timetable)
+    shop = timetable.shop
+    (names, edges) = _periods(timetable)
     busy = np.zeros((len(shop.centers), len(names)))
     for center, periods, group in by_roster(timetable):
         loads = group[~timetable.rides[group]]
@@ -67,7 +70,8 @@ def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
 
 def usage(timetable: Timetable) -> Floats:
     """By centre: its busy time against its capacity until the last order is done."""
-    shop, whole = timetable.shop, np.array([0, timetable.completion.max()])
+    shop = timetable.shop
+    whole = np.array([0, timetable.completion.max()])
     work = (timetable.setup + timetable.work) * ~timetable.rides
     capacity = [machine_hours(shop, center, whole)[0] for center in range(len(shop.centers))]
     return np.bincount(timetable.center, work, len(shop.centers)) / np.maximum(capacity, 1e-300)
@@ -106,13 +110,18 @@ def _by_period(periods: Periods, begin: Floats, end: Floats, edges: Floats) -> F
 
 
 def _periods(timetable: Timetable) -> tuple[list[str], Floats]:
-    last, clock = max(float(timetable.completion.max()), 1e-9), timetable.shop.clock
+    last = max(float(timetable.completion.max()), 1e-9)
+    clock = timetable.shop.clock
     if clock is None:
         power = 10 ** np.floor(np.log10(last / _PLAIN_PERIODS))
         step = next(n * power for n in (1, 2, 5, 10) if n * power * _PLAIN_PERIODS >= last)
         edges = step * np.arange(np.ceil(last / step) + 1)
         return [f"{edge:g}" for edge in edges[:-1]], edges
-    first, final = clock.start // DAY, clock.moments(np.array([last]), ending=True)[0] // DAY
-    step = 1 if final - first < _MOST_DAYS else 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
+    first = clock.start // DAY
+    final = clock.moments(np.array([last]), ending=True)[0] // DAY
+    if final - first < _MOST_DAYS:
+        step = 1
+    else:
+        step = 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
     days = np.arange(first, max(final, first) + step + 1, step)
     return [str(day) for day in days[:-1].astype("M8[D]")], np.maximum(clock.hours(days * DAY), 0)

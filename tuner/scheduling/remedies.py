@@ -15,7 +15,8 @@ from tuner.model.shop import MAX_OPERATIONS, Shop
 from tuner.scheduling.risk import Replays
 from tuner.simulation.objectives import OBJECTIVES
 
-_MOST_CENTERS, _MOST_CREWS = 6, 4
+_MOST_CENTERS = 6
+_MOST_CREWS = 4
 _LARGER_LOAD = 0.25  # and at least by the usual job
 _RANKED_BY = [OBJECTIVES.index(name) for name in ("mean_tardiness", "tardy_rate", "mean_flow_time")]
 
@@ -39,14 +40,18 @@ def remedies(
     for change, now, changed in _changes(scenarios[0], *usage):
         alike = [realised(changed, scenario.name, scenario.realisation) for scenario in scenarios]
         gains = before - Replays(alike, workers).by_rule(setting)
-        margin = margins(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
+        if len(gains) > 1:
+            margin = margins(gains)
+        else:
+            margin = np.zeros(len(OBJECTIVES))
         found.append(Remedy(change, now, gains.mean(axis=0), margin))
     return sorted(found, key=lambda remedy: (-remedy.gain[_RANKED_BY]).tolist())
 
 
 def _changes(shop: Shop, by_center: Floats, by_crew: Floats) -> Iterator[tuple[str, float, Shop]]:
     for center in _busiest(by_center, _MOST_CENTERS):
-        name, count = shop.centers[center], shop.machines[center]
+        name = shop.centers[center]
+        count = shop.machines[center]
         if count < MAX_OPERATIONS:
             machines = shop.machines + (np.arange(len(by_center)) == center)
             yield f"One more machine at {name}", count, replace(shop, machines=machines)

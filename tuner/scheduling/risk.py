@@ -19,7 +19,8 @@ from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable
 
-_SCENARIOS, _FEWEST = 300, 10
+_SCENARIOS = 300
+_FEWEST = 10
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
 _OPERATIONS_PER_SIMULATOR = 60_000
 LIVE, BY_LIST, STRICT = (
@@ -50,7 +51,9 @@ class Conditions:
         count = count or int(
             np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)
         )
-        return cls(noise, count * bool(noise or shop.breakdowns), seed, Threads(workers).workers)
+        if not noise and not shop.breakdowns:
+            count = 0
+        return cls(noise, count, seed, Threads(workers).workers)
 
     def draw(self, shop: Shop, stream: int) -> list[Shop]:
         """Its scenarios; without any, the shop as planned."""
@@ -108,7 +111,8 @@ def assess(
     timetable: Timetable, setting: Setting, replays: Replays, start: Timetable | None
 ) -> Risk:
     """`start` is the rule's own plan, if this one improves on it."""
-    shop, lists = timetable.shop, timetable.lists
+    shop = timetable.shop
+    lists = timetable.lists
     by_list, done = replays.with_completions(lists)
     ways = {
         LIVE: replays.by_rule(setting),

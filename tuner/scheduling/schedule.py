@@ -51,7 +51,10 @@ class Analysis:
     def risk(self) -> Risk | None:
         if not self.conditions.scenarios:
             return None
-        start = self.improvement.start if self.improvement and self.improvement.repeat else None
+        if self.improvement and self.improvement.repeat:
+            start = self.improvement.start
+        else:
+            start = None
         return assess(self.timetable, self.setting, self._replays, start)
 
     @cached_property
@@ -66,7 +69,7 @@ class Analysis:
     @cached_property
     def usage(self) -> Floats:
         """By centre: the share of its capacity that the plan uses; 0 where nothing ever waits."""
-        return usage(self.timetable) * (self.queues > 1e-9)
+        return np.where(self.queues > 1e-9, usage(self.timetable), 0)
 
     @cached_property
     def crew_waits(self) -> Floats:
@@ -75,7 +78,7 @@ class Analysis:
     @cached_property
     def crew_usage(self) -> Floats:
         """By crew, likewise."""
-        return crew_usage(self.timetable) * (self.crew_waits > 1e-9)
+        return np.where(self.crew_waits > 1e-9, crew_usage(self.timetable), 0)
 
     @cached_property
     def live(self) -> Floats:
@@ -90,7 +93,8 @@ class Analysis:
         return remedies(self._scenarios, self.setting, self.conditions.workers, busy, self.live)
 
     def job_columns(self) -> ByTitle:
-        timetable, columns = self.timetable, self.timetable.job_columns()
+        timetable = self.timetable
+        columns = self.timetable.job_columns()
         if self.risk:
             columns["on_time_chance"] = self.risk.chance
             safe = timetable.end_stamps(self.risk.safe, timetable.release)
@@ -116,7 +120,10 @@ class Schedule:
         self.rule = analysis.setting.spec
         self.objectives = analysis.timetable.objectives
         # The seed and the steps that give an improved plan again.
-        self.repeat = analysis.improvement.repeat if analysis.improvement else None
+        if analysis.improvement:
+            self.repeat = analysis.improvement.repeat
+        else:
+            self.repeat = None
 
     def __repr__(self) -> str:
         name = self._analysis.timetable.shop.name
@@ -142,7 +149,10 @@ class Schedule:
         """Each objective's mean over the scenarios, for the rule and for two uses of the lists."""
         import pandas as pd
 
-        ways = self._analysis.risk.ways if self._analysis.risk else {}
+        if self._analysis.risk:
+            ways = self._analysis.risk.ways
+        else:
+            ways = {}
         return pd.DataFrame([way.mean(axis=0) for way in ways.values()], list(ways), OBJECTIVES)
 
 

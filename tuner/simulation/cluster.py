@@ -42,7 +42,8 @@ class _Parcel(distributed.WorkerPlugin):
 
     def __init__(self, content: Sequence[Simulator] | Rule) -> None:
         self.name = f"dispatch-tuner-{uuid.uuid4().hex}"
-        self._version, self._content = VERSION, cloudpickle.dumps(content)
+        self._version = VERSION
+        self._content = cloudpickle.dumps(content)
 
     def setup(self, worker: distributed.Worker) -> None:
         if self._version != VERSION:
@@ -68,7 +69,8 @@ def _work(
 
 class Cluster:
     def __init__(self, client: distributed.Client, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         # It holds on to each object, so that its id stays.
         self._sent: dict[int, tuple[Sequence[Simulator] | Rule, str]] = {}
 

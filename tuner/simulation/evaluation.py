@@ -94,7 +94,8 @@ class Evaluator:
         """For each setting in turn, each objective by shop. Ends early after `stop`."""
         if not settings:
             return
-        size, count = self._settings_per_task, len(self._simulators)
+        size = self._settings_per_task
+        count = len(self._simulators)
         groups = [settings[start : start + size] for start in range(0, len(settings), size)]
         tasks = [(simulator, group) for group in groups for simulator in range(count)]
         parts = []

@@ -67,7 +67,9 @@ def is_rate(name: str) -> bool:
 
 def label(objective: str) -> str:
     """A user's own objective goes by its name."""
-    return OBJECTIVE[objective].label if objective in OBJECTIVE else objective
+    if objective in OBJECTIVE:
+        return OBJECTIVE[objective].label
+    return objective
 
 
 def is_time(objective: str) -> bool:
@@ -79,7 +81,9 @@ def preset_of(objective: str) -> str:
     if objective in OBJECTIVE:
         return OBJECTIVE[objective].preset
     taken = any(known.preset == f"least-{objective.lower()}" for known in OBJECTIVE.values())
-    return f"least-own-{objective}" if taken else f"least-{objective}"
+    if taken:
+        return f"least-own-{objective}"
+    return f"least-{objective}"
 
 
 def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
@@ -105,8 +109,13 @@ def display_factor(objective: str) -> int:
 
 
 def axis_label(objective: str, unit: str) -> str:
-    unit = "%" if is_rate(objective) else unit if is_time(objective) else ""
-    return f"{label(objective)} ({unit})" if unit else label(objective)
+    if is_rate(objective):
+        unit = "%"
+    else:
+        unit = unit if is_time(objective) else ""
+    if unit:
+        return f"{label(objective)} ({unit})"
+    return label(objective)
 
 
 def show(objective: str, value: float) -> str:
@@ -114,5 +123,7 @@ def show(objective: str, value: float) -> str:
         return f"{100 * value:.1f} %"
     size = abs(value)
     if 0 < size < 1:
-        return f"{value:.{2 - math.floor(math.log10(size))}f}" if size > 1e-4 else f"{value:.1e}"
+        if size > 1e-4:
+            return f"{value:.{2 - math.floor(math.log10(size))}f}"
+        return f"{value:.1e}"
     return f"{value:,.{0 if size >= 1000 else 1 if size >= 10 else 2}f}"

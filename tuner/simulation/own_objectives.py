@@ -44,7 +44,9 @@ class OwnObjective(Pluggable):
     @property
     def fingerprint(self) -> str:
         code = getattr(self.function, "__code__", None)
-        return code_fingerprint(code) if code else type(self.function).__name__
+        if code:
+            return code_fingerprint(code)
+        return type(self.function).__name__
 
     def value(self, jobs: ScoredJobs, shop: str, spec: str) -> float:
         try:
@@ -60,7 +62,10 @@ class OwnObjective(Pluggable):
                 return number
             found = "NaN" if math.isnan(number) else str(number)
         else:
-            found = "an array" if isinstance(value, np.ndarray) else repr(value)
+            if isinstance(value, np.ndarray):
+                found = "an array"
+            else:
+                found = repr(value)
         raise InputError(
             f"the objective {self.name} gave {found} in {shop}, under {spec}. It must return one"
             " finite number, also where no job is late."

@@ -86,8 +86,11 @@ class Simulator:
 
     def with_lists(self, lists: DispatchLists, *, strict: bool) -> "Simulator":
         """For detailed scenarios of one shop, to be run with `NO_RULE`."""
-        rows, packed, simulator = lists.rows, self.packed, copy.copy(self)
-        shops, details = joined([packed.shops]), joined([packed.details])
+        rows = lists.rows
+        packed = self.packed
+        simulator = copy.copy(self)
+        shops = joined([packed.shops])
+        details = joined([packed.details])
         shops["decided"] = IN_SEQUENCE if strict else BY_LIST
         shops["first_listed"] = rows[0] if len(rows) else NONE
         first = packed.centers["first_machine"][packed.operations["center"][rows]]
@@ -103,7 +106,10 @@ class Simulator:
 
     def scores(self, setting: Setting) -> Floats:
         """The scoring's objectives, for each shop."""
-        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NOT_WANTED
+        if self._own:
+            completions = np.empty((len(self.packed.jobs), 2))
+        else:
+            completions = _NOT_WANTED
         scores = self._in_a_workspace(setting, completions)[:, self._columns]
         in_working_time = completions[:, 0]
         for shop, (rows, told) in enumerate(self._scored_jobs):
@@ -130,7 +136,8 @@ class Simulator:
 
     def outcome(self, setting: Setting) -> Outcome:
         """For one detailed shop alone."""
-        space, log = workspace(self.packed), table(LogEntry, len(self.packed.operations))
+        space = workspace(self.packed)
+        log = table(LogEntry, len(self.packed.operations))
         return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
     def _run(
@@ -139,7 +146,8 @@ class Simulator:
         with _COMPILING:
             simulate = engine(self._kind)
         scores = np.empty((len(self.names), len(OBJECTIVES)))
-        pick, parameters = compiled(setting.rule), np.array(setting.values, float)
+        pick = compiled(setting.rule)
+        parameters = np.array(setting.values, float)
         looking_ahead = bool(far_symbols(setting.rule))
         failed = simulate(
             self.packed, pick, looking_ahead, parameters, space, scores, completions, log
@@ -153,7 +161,9 @@ def kind_of(packed: Packed) -> type[Simulation]:
     """The simplest that has all that the shops need."""
     if packed.shops["constrained"].any():
         return ConstrainedSimulation
-    return Simulation if packed.shops["detailed"].any() else PlainSimulation
+    if packed.shops["detailed"].any():
+        return Simulation
+    return PlainSimulation
 
 
 def not_a_number(setting: Setting, place: str = "") -> InputError:

@@ -38,19 +38,20 @@ class Timetable:
     """A schedule as arrays, by operation and by job. Moments are times of the shop's `clock`."""
 
     def __init__(self, shop: Shop, spec: str, outcome: Outcome) -> None:
-        self.shop, self.spec = shop, spec
+        self.shop = shop
+        self.spec = spec
         self.objectives = dict(zip(OBJECTIVES, outcome.scores.tolist(), strict=True))
         (scale,) = outcome.packed.shops["scale"]
         self.tick = 1 / scale  # what times are rounded to
 
         self.rows = np.flatnonzero(outcome.log["turn"])  # of the shop: the alternatives taken
-        log, jobs = outcome.log[self.rows], outcome.jobs
-        self.job, self.center, self.turn = (
-            shop.job_of[self.rows],
-            shop.center[self.rows],
-            log["turn"],
-        )
-        self.rides, self.sets_up = log["rides"], log["sets_up"]
+        log = outcome.log[self.rows]
+        jobs = outcome.jobs
+        self.job = shop.job_of[self.rows]
+        self.center = shop.center[self.rows]
+        self.turn = log["turn"]
+        self.rides = log["rides"]
+        self.sets_up = log["sets_up"]
         first_machine = outcome.packed.centers["first_machine"][self.center]
         self.machine = np.where(log["machine"] < 0, -1, log["machine"] - first_machine)
         self.start, self.setup, self.setup_end, self.end, self.goes_on = (
@@ -61,11 +62,14 @@ class Timetable:
         awaited = np.flatnonzero(log["awaited_until"])
         instead = np.searchsorted(self.rows, log["passed_over"][awaited])
         worth_it = self.turn[awaited] < self.turn[instead]  # else the other went first after all
-        awaited, instead = awaited[worth_it], instead[worth_it]
-        expected, until = log["expected"][awaited], log["awaited_until"][awaited]
+        awaited = awaited[worth_it]
+        instead = instead[worth_it]
+        expected = log["expected"][awaited]
+        until = log["awaited_until"][awaited]
         self.waits = Waits(awaited, expected / scale, until / scale, instead)
 
-        self.release, self.completion = jobs["released_at"] / scale, jobs["done_at"] / scale
+        self.release = jobs["released_at"] / scale
+        self.completion = jobs["done_at"] / scale
         self.working_completion = jobs["completion"] / scale  # in working time
         self.deadline = jobs["deadline"] / scale
         self.late = jobs["counted"] & (jobs["done_at"] > jobs["deadline"])
@@ -81,7 +85,8 @@ class Timetable:
     @cached_property
     def lead(self) -> Ints:
         """By operation: the first of its load, which is itself unless it rides along."""
-        order, lead = np.argsort(self.turn), np.empty(len(self.turn), np.int64)
+        order = np.argsort(self.turn)
+        lead = np.empty(len(self.turn), np.int64)
         lead[order] = order[~self.rides[order]][np.cumsum(~self.rides[order]) - 1]
         return lead
 
@@ -118,7 +123,9 @@ class Timetable:
         name = self.shop.centers[center]
         if machine < 0:
             return ""
-        return name if self.shop.machines[center] in (1, UNLIMITED) else f"{name} #{machine + 1}"
+        if self.shop.machines[center] in (1, UNLIMITED):
+            return name
+        return f"{name} #{machine + 1}"
 
     def operation_columns(self) -> ByTitle:
         shop = self.shop
@@ -138,9 +145,13 @@ class Timetable:
 
     def job_columns(self) -> ByTitle:
         """A part that is not counted has no due time and no tardiness."""
-        shop, due = self.shop, self.shop.due
+        shop = self.shop
+        due = self.shop.due
         if dates := shop.dates:
-            moments = dates.due if len(dates.due) else dates.calendar.moments(due, ending=True)
+            if len(dates.due):
+                moments = dates.due
+            else:
+                moments = dates.calendar.moments(due, ending=True)
             due = moments.astype("M8[s]")
         return {
             "job": list(shop.jobs),
@@ -157,7 +168,9 @@ class Timetable:
     def stamps(self, times: Floats, *, ending: bool) -> np.ndarray:
         """The times, as dates if the shop has a calendar."""
         clock = self.shop.clock
-        return clock.moments(times, ending=ending).astype("M8[s]") if clock else times
+        if clock:
+            return clock.moments(times, ending=ending).astype("M8[s]")
+        return times
 
 
 def dispatched(shop: Shop, setting: Setting) -> Timetable:

@@ -66,7 +66,9 @@ class Archive:
 
     @property
     def last_generation(self) -> int:
-        return self.evaluations[-1].generation if self.evaluations else 0
+        if self.evaluations:
+            return self.evaluations[-1].generation
+        return 0
 
     def generation(self, number: int) -> list[Evaluation]:
         return self._by_generation[number]
@@ -94,7 +96,8 @@ def hypervolume_ratio(front: Floats, grid: Floats) -> float | None:
     if flat_objectives(grid):
         return None
     best = moocore.filter_dominated(grid)
-    low, span = best.min(axis=0), np.ptp(best, axis=0)
+    low = best.min(axis=0)
+    span = np.ptp(best, axis=0)
     return hypervolume((front - low) / span) / hypervolume((best - low) / span)
 
 

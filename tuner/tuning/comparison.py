@@ -40,7 +40,8 @@ class Comparison:
     ) -> None:
         if not shops:
             raise InputError("there is no shop to compare on")
-        self._shops, self.objectives = shops, scoring.objectives
+        self._shops = shops
+        self.objectives = scoring.objectives
         self._specs = [setting.spec for setting in settings]
         self._scores = list(Evaluator(shops, scoring, Threads(workers)).by_shop(settings))
 
@@ -58,7 +59,8 @@ class Comparison:
     def against(self, reference: Setting) -> list[PairedTest]:
         """For each objective in turn, a test of each other setting."""
         samples = dict(zip(self._specs, map(self._by_instance, self._scores), strict=True))
-        theirs, tests = samples.pop(reference.spec), []
+        theirs = samples.pop(reference.spec)
+        tests = []
         for column, name in enumerate(self.objectives):
             found = [
                 _paired(spec, name, ours[:, column], theirs[:, column])
@@ -72,7 +74,10 @@ class Comparison:
         """The scenarios of one shop, which share its routes, are no evidence of other shops."""
         rows_by_instance: dict[str, list[int]] = {}
         for row, shop in enumerate(self._shops):
-            instance = shop.realisation.of if shop.realisation else shop.name
+            if shop.realisation:
+                instance = shop.realisation.of
+            else:
+                instance = shop.name
             rows_by_instance.setdefault(instance, []).append(row)
         if len(rows_by_instance) == 1:
             return scores
@@ -84,11 +89,12 @@ def _paired(spec: str, objective: str, ours: Floats, theirs: Floats) -> PairedTe
 
     gaps = ours - theirs
     margin = float(margins(gaps)) if len(gaps) > 1 else np.nan
-    gap, (wins, ties, losses) = (
-        float(gaps.mean()),
-        np.bincount(np.sign(gaps).astype(int) + 1, None, 3).tolist(),
-    )
-    p_value = float(wilcoxon(gaps).pvalue) if np.count_nonzero(gaps) > 1 else 1.0
+    gap = float(gaps.mean())
+    (wins, ties, losses) = np.bincount(np.sign(gaps).astype(int) + 1, None, 3).tolist()
+    if np.count_nonzero(gaps) > 1:
+        p_value = float(wilcoxon(gaps).pvalue)
+    else:
+        p_value = 1.0
     mean = float(ours.mean())
     return PairedTest(
         spec, objective, mean, gap, gap - margin, gap + margin, wins, ties, losses, p_value, p_value
@@ -97,6 +103,7 @@ def _paired(spec: str, objective: str, ours: Floats, theirs: Floats) -> PairedTe
 
 def holm(p_values: Floats) -> Floats:
     """Holm's step-down correction, which holds whatever the tests have in common."""
-    order, corrected = np.argsort(p_values), np.empty(len(p_values))
+    order = np.argsort(p_values)
+    corrected = np.empty(len(p_values))
     corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
     return np.minimum(corrected, 1)

@@ -68,16 +68,21 @@ class Chooser:
     """Ranks settings on a scale on which the front spans 0 to 1 in each objective."""
 
     def __init__(self, objectives: Sequence[str], front: Scores) -> None:
-        self._objectives, self._front = list(objectives), front
+        self._objectives = list(objectives)
+        self._front = front
         table = np.array(list(front.values()))
-        self._ideal, span = table.min(axis=0), np.ptp(table, axis=0)
+        self._ideal = table.min(axis=0)
+        span = np.ptp(table, axis=0)
         self._span = np.where(span > 0, span, np.maximum(np.abs(self._ideal), 1e-9))
 
     def best(self, among: Scores, minimize: str | None = None) -> str:
         """The lowest in one objective, or else the nearest to the front's best in all."""
         table = np.array(list(among.values()))
         distance = np.square(np.maximum(table - self._ideal, 0) / self._span).sum(axis=1)
-        first = table[:, self._objectives.index(minimize)] if minimize else distance
+        if minimize:
+            first = table[:, self._objectives.index(minimize)]
+        else:
+            first = distance
         return list(among)[np.lexsort((distance, first))[0]]
 
     def balanced(self, rivals: Sequence[Sequence[float]]) -> str:
@@ -121,10 +126,14 @@ def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -
         raise InputError(f'give limits by objective, as in {{"tardy_rate": 0.15}}, not {limits!r}')
     parsed = {}
     for typed, given in limits.items():
-        name, text = choose_objective(typed, objectives), str(given).strip()
+        name = choose_objective(typed, objectives)
+        text = str(given).strip()
         percent = is_rate(name) and text.endswith("%")
         try:
-            value = float(text[:-1]) / 100 if percent else float(text)
+            if percent:
+                value = float(text[:-1]) / 100
+            else:
+                value = float(text)
         except ValueError:
             value = np.nan
         if not np.isfinite(value) or (value < 0 and name in OBJECTIVE):

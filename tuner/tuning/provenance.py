@@ -187,7 +187,10 @@ class Checkpoint(NamedTuple):
                 f"{option('start')} was {self.inputs['start']} and is now {inputs['start']}"
             )
         # Another version may read the same files otherwise, and scores everything again anyway.
-        told_by = _fingerprints if self.settings["scored_by"] == settings["scored_by"] else _sizes
+        if self.settings["scored_by"] == settings["scored_by"]:
+            told_by = _fingerprints
+        else:
+            told_by = _sizes
         for part in _PARTS:
             if not changes and told_by(self.inputs[part]) != told_by(inputs[part]):
                 changes.append(
@@ -202,7 +205,9 @@ class Checkpoint(NamedTuple):
 
 
 def _shown(value: int | str | Iterable[str]) -> str:
-    return str(value) if isinstance(value, int | str) else ",".join(value)
+    if isinstance(value, int | str):
+        return str(value)
+    return ",".join(value)
 
 
 def _fingerprints(shops: Sequence[ShopNote]) -> list[str]:

@@ -156,7 +156,9 @@ class Record:
 
     def reported(self, spec: str) -> list[float] | None:
         """Held-out scores, or training scores in a run that held nothing out."""
-        return self.holdout.get(spec) if self.held_out else self.training(spec)
+        if self.held_out:
+            return self.holdout.get(spec)
+        return self.training(spec)
 
     @property
     def fully_scored(self) -> bool:

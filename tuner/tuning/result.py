@@ -31,7 +31,10 @@ class Result:
 
     def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
         self._record = record
-        self.presets = _named_presets(record) if presets is None else dict(presets)
+        if presets is None:
+            self.presets = _named_presets(record)
+        else:
+            self.presets = dict(presets)
 
     def __repr__(self) -> str:
         record = self._record
@@ -134,11 +137,16 @@ class Result:
         """
         record = self._record
         allowed = parse_limits(limits or {}, record.objectives)
-        goal = None if minimize is None else choose_objective(minimize, record.objectives)
-        chooser, spec = record.chooser, record.named_specs[RECOMMENDED]
+        if minimize is None:
+            goal = None
+        else:
+            goal = choose_objective(minimize, record.objectives)
+        chooser = record.chooser
+        spec = record.named_specs[RECOMMENDED]
         if rule is not None:
             rule = choose("rule of this run", rule, record.archive.by_rule)
-            chooser, spec = record.chooser_of(rule), record.best_of_rule(rule)
+            chooser = record.chooser_of(rule)
+            spec = record.best_of_rule(rule)
         if allowed or goal:
             spec = chooser.within(allowed, goal)
         preset = _preset(record, spec, chosen_by="pick", limits=allowed, minimize=goal)
@@ -205,7 +213,8 @@ def _preset(record: Record, spec: str, **how: Json) -> Preset:
 
 
 def front_table(record: Record, rule: str | None = None) -> Listing:
-    names, front = record.objectives, record.front_of(rule) if rule else record.front
+    names = record.objectives
+    front = record.front_of(rule) if rule else record.front
     blank = [None] * len(names)
     rows: list[Sequence[str | float | None]] = [
         [spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()

@@ -57,7 +57,8 @@ class Space:
         self, rule: Rule, narrowed: Mapping[str, tuple[float, float]], idle: Iterable[str] = ()
     ) -> None:
         """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
-        self.rule, self._asked = rule, narrowed
+        self.rule = rule
+        self._asked = narrowed
         self.twin: Space | None = None  # of another rule, which picks the same in these shops
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
@@ -107,7 +108,9 @@ class Space:
         pairs = zip(self.axes, genes, strict=True)
         setting = self.with_values({axis.name: axis.value(gene) for axis, gene in pairs})
         # Without a window the price does nothing, and would only make the same setting look new.
-        return setting if setting.holds else self.nearest(setting.without_hold())
+        if setting.holds:
+            return setting
+        return self.nearest(setting.without_hold())
 
     def with_values(self, tuned: dict[str, float]) -> Setting:
         return Setting.of(self.rule, **(self._defaults | tuned))
@@ -184,7 +187,8 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     # The many rules that have nothing else to tune would take most of the budget.
     tunable = named or _has_own_parameters(rule)
     families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
-    crews, batches = any(shop.crews for shop in shops), any(shop.batches for shop in shops)
+    crews = any(shop.crews for shop in shops)
+    batches = any(shop.batches for shop in shops)
     decided = {
         "route-queue": len(families) > 0,
         "route-setup": setups and (families != NONE).any(),

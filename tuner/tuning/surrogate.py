@@ -17,7 +17,8 @@ from tuner.tuning.archive import Evaluation, score_table
 from tuner.tuning.space import Space
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
-_REFERENCE, _RAYS = 1.2, 300
+_REFERENCE = 1.2
+_RAYS = 300
 _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
 _DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
@@ -64,7 +65,8 @@ class Kernel(NamedTuple):
     noise: float  # results jump a little between neighbouring settings
 
     def distances(self, left: Floats, right: Floats) -> Floats:
-        left, right = left * np.sqrt(self.sharpness), right * np.sqrt(self.sharpness)
+        left = left * np.sqrt(self.sharpness)
+        right = right * np.sqrt(self.sharpness)
         squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
         return np.sqrt(np.maximum(squares, 0))
 
@@ -75,7 +77,8 @@ class Kernel(NamedTuple):
 
 def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
     """By marginal likelihood, so that it learns which genes matter and how noisy results are."""
-    centred, (count, size) = values - values.mean(axis=0), genes.shape
+    centred = values - values.mean(axis=0)
+    (count, size) = genes.shape
     centred = centred[:, centred.any(axis=0)]
     usual = np.log([_USUAL_SHARPNESS / size] * size + [_USUAL_NOISE])
 
@@ -83,7 +86,9 @@ def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
         return Kernel(np.exp(logs[:-1]), float(np.exp(logs[-1])))
 
     def loss_and_gradient(logs: Floats) -> tuple[float, Floats]:
-        kernel, strayed, columns = kernel_of(logs), (logs - usual) / _DOUBT, centred.shape[1]
+        kernel = kernel_of(logs)
+        strayed = (logs - usual) / _DOUBT
+        columns = centred.shape[1]
         distances = kernel.distances(genes, genes)
         decay = np.exp(-distances)
         factor = linalg.cho_factor((1 + distances) * decay + kernel.noise * np.eye(count))
@@ -105,7 +110,8 @@ def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
 
 
 def gaussian_process(kernel: Kernel, genes: Floats, values: Floats) -> Model:
-    mean, covariance = values.mean(axis=0), kernel(genes, genes) + kernel.noise * np.eye(len(genes))
+    mean = values.mean(axis=0)
+    covariance = kernel(genes, genes) + kernel.noise * np.eye(len(genes))
     weights = linalg.cho_solve(linalg.cho_factor(covariance), values - mean)
     return lambda at: mean + kernel(at, genes) @ weights
 
@@ -124,7 +130,8 @@ def most_promising(predicted: Floats, front: Floats, random: np.random.Generator
     # Other rays each time, or the front would gather on them.
     rays = np.abs(random.normal(size=(front.shape[1], _RAYS)))
     rays /= np.linalg.norm(rays, axis=0)
-    volumes, covered = _volumes(predicted, rays), _volumes(front, rays).max(axis=0)
+    volumes = _volumes(predicted, rays)
+    covered = _volumes(front, rays).max(axis=0)
     for _ in predicted:
         ahead = volumes - covered
         gain = np.maximum(ahead, 0).sum(axis=1)

@@ -45,9 +45,15 @@ def _of_the_pick(record: Record, spec: str) -> str:
             "It takes the job that leaves the whole queue least urgent. A job that can no longer"
             f" be on time gets a new target of {setting.values[0]:g} times its work left."
         )
-    tuned = record.descriptions[name]["parameters"] if name in record.descriptions else {}
+    if name in record.descriptions:
+        tuned = record.descriptions[name]["parameters"]
+    else:
+        tuned = {}
     idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]
-    absent = {"weight"} if any(parameter.needs_weights for parameter in idle) else set()
+    if any(parameter.needs_weights for parameter in idle):
+        absent = {"weight"}
+    else:
+        absent = set()
     absent |= {"setup"} if any(parameter.needs_setups for parameter in idle) else set()
     return " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
 
@@ -74,7 +80,9 @@ def _of_late_jobs(setting: Setting) -> str:
         return "A job that can no longer be on time gives way to those that still can."
     if max(behind) > urgent:
         return "A job that falls behind gives way to those still on time, until it is far behind."
-    return "The further a job is behind, the sooner it goes." if behind[-1] < behind[0] else ""
+    if behind[-1] < behind[0]:
+        return "The further a job is behind, the sooner it goes."
+    return ""
 
 
 def _value(setting: Setting, **changes: float) -> float:

@@ -37,7 +37,8 @@ def short_name(record: Record, spec: str) -> str:
 
 def rivals(record: Record) -> dict[str, str]:
     """The SPECs that the recommendation is shown beside, by their roles."""
-    best, published = record.best_by_rule, Setting.of(ecr_ii).spec
+    best = record.best_by_rule
+    published = Setting.of(ecr_ii).spec
     classic = {
         spec: record.training(spec)
         for rule, spec in best.items()
@@ -57,8 +58,10 @@ def rivals(record: Record) -> dict[str, str]:
 
 def gain_parts(record: Record) -> list[GainPart]:
     """The whole gain, and its steps: to a published rule, to a shipped preset, and to ours."""
-    ours, baseline = record.named_specs[RECOMMENDED], record.settings["baseline"]
-    published, shipped = record.best_published(), record.best_shipped()
+    ours = record.named_specs[RECOMMENDED]
+    baseline = record.settings["baseline"]
+    published = record.best_published()
+    shipped = record.best_shipped()
     steps = [("In all", ours, baseline), ("From the best rule as published", published, baseline)]
     if shipped:
         steps.append(("From a shipped preset", shipped, published))
@@ -70,7 +73,10 @@ def gain_parts(record: Record) -> list[GainPart]:
         elif spec == ours and spec in record.untuned and title == "From tuning it here":
             parts.append(GainPart(title, rival, [], f"nothing, as {RECOMMENDED} is untuned."))
         elif found := gains(record, spec, rival):
-            who = RECOMMENDED if spec == ours else short_name(record, spec)
+            if spec == ours:
+                who = RECOMMENDED
+            else:
+                who = short_name(record, spec)
             change = in_words(found, record.inputs["unit"])
             sentence = f"against {short_name(record, rival)}, {who} {change}."
             parts.append(GainPart(title, rival, found, sentence))
@@ -91,7 +97,8 @@ def recommendation(record: Record) -> str:
 
 def trade_off(record: Record) -> str:
     """What the recommendation buys and gives up, beside the untuned rival that it loses most to."""
-    ours, roles = record.named_specs[RECOMMENDED], rivals(record)
+    ours = record.named_specs[RECOMMENDED]
+    roles = rivals(record)
     untuned = ("ECR-II as published", "best rule as published", "baseline")
     against = {role: gains(record, ours, roles[role]) for role in untuned if role in roles}
     role = max(against, key=lambda role: sum(gain.gain < 0 for gain in against[role]))
@@ -106,10 +113,16 @@ def trade_off(record: Record) -> str:
 
     bought = figures([gain for gain in against[role] if gain.gain > 0])
     given_up = figures([gain for gain in against[role] if gain.gain < 0])
-    rival = role if role.startswith("ECR") else f"the {role}, {short_name(record, roles[role])}"
+    if role.startswith("ECR"):
+        rival = role
+    else:
+        rival = f"the {role}, {short_name(record, roles[role])}"
     if not bought and not given_up:
         return ""
-    buys = f"buys a lower {bought}" if bought else "buys nothing"
+    if bought:
+        buys = f"buys a lower {bought}"
+    else:
+        buys = "buys nothing"
     return f"Beside {rival}, it {buys}, and gives up {given_up or 'nothing'}."
 
 
@@ -128,7 +141,9 @@ def about_shipped(record: Record) -> str:
 
 def trials_in_words(record: Record) -> str:
     """Which presets have been replaced, by tuning or by an untuned rule, and which have not."""
-    by_tuning, kept, sentences = [], [], []
+    by_tuning = []
+    kept = []
+    sentences = []
     for name, trial in record.trials.items():
         outcome = f"{name} ({100 * trial['gain']:+z.0f} %)"
         if not trial["replaces"]:

@@ -35,24 +35,22 @@ def convergence(record: Record) -> dict[str, Json]:
     fronts = [moocore.filter_dominated(scores[:count]) for count in counts]
     grid = np.array([record.references[spec] for spec in record.grid if spec in record.references])
     if len(grid) == len(record.grid) and not flat_objectives(grid):
-        title, values = "hypervolume ratio", [hypervolume_ratio(front, grid) for front in fronts]
+        title = "hypervolume ratio"
+        values = [hypervolume_ratio(front, grid) for front in fronts]
     else:
-        low, span = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
+        low = fronts[-1].min(axis=0)
+        span = np.ptp(fronts[-1], axis=0)
         volumes = [hypervolume((front - low) / np.where(span > 0, span, 1)) for front in fronts]
-        title, values = (
-            "share of the final hypervolume",
-            [volume / volumes[-1] for volume in volumes],
-        )
+        title = "share of the final hypervolume"
+        values = [volume / volumes[-1] for volume in volumes]
     return {"label": title, "points": list(zip(counts.tolist(), values, strict=True))}
 
 
 def standing(record: Record, rule: str) -> dict[str, Any]:
     """How one rule did by itself."""
     front = own_front(record, rule)
-    scores, grid = (
-        [record.reported(spec) for spec in specs]
-        for specs in (front, record.grid * record.fully_scored)
-    )
+    scores = [record.reported(spec) for spec in front]
+    grid = [record.reported(spec) for spec in record.grid] if record.fully_scored else []
     scored = record.fully_scored and all(scores) and len(record.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
     leaders = np.argmin([record.training(spec) for spec in front], axis=0)
@@ -68,7 +66,8 @@ def standing(record: Record, rule: str) -> dict[str, Any]:
 
 def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
     """Each parameter's values on the rule's own front, and which objectives move with it."""
-    tried, front = record.archive.by_rule[rule], record.archive.front_of(rule)
+    tried = record.archive.by_rule[rule]
+    front = record.archive.front_of(rule)
     sample = [*_thinned(tried), *_thinned(front)]
     described = record.descriptions[rule]
     parameters = []
@@ -107,7 +106,10 @@ def _values(record: Record, evaluations: list[Evaluation], key: str) -> list[flo
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
     moves = []
     for name, column in zip(objectives, scores.T, strict=True):
-        correlation = rank_correlation(np.array(values), column) if len(values) > 4 else 0
+        if len(values) > 4:
+            correlation = rank_correlation(np.array(values), column)
+        else:
+            correlation = 0
         if abs(correlation) >= _CLEAR_CORRELATION:
             moves.append(f"{'higher' if correlation > 0 else 'lower'} {label(name)}")
     return ", ".join(moves) or "no steady trend"

@@ -61,7 +61,10 @@ def _command(record: Record, spec: str, preset: str | None) -> str:
     shop = shlex.split(record.inputs["arguments"] or "ORDERS.csv")  # which is how it is stored
     own = "code" in record.settings["rules"].get(rule_name(spec), {})
     plugin = ["--plugin", "YOUR_RULES.py"] if own else []
-    rule = ["--presets", "RUN", "--name", preset] if preset else ["--rule", spec]
+    if preset:
+        rule = ["--presets", "RUN", "--name", preset]
+    else:
+        rule = ["--rule", spec]
     return shell_words(["python", "-m", "tuner", "schedule", *shop, *plugin, *rule])
 
 

@@ -59,7 +59,8 @@ def pareto_files(result: Result) -> dict[str, bytes]:
 
 def _figure(result: Result) -> Figure:
     """Each pair of the first six objectives, and the first three in 3-D."""
-    record, count = record_of(result), min(len(result.objectives), 6)
+    record = record_of(result)
+    count = min(len(result.objectives), 6)
     views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
     views = views or [(0,)]
     across = {1: 1, 2: 1, 3: 2}.get(count, 4)
@@ -69,8 +70,16 @@ def _figure(result: Result) -> Figure:
     for place, columns in enumerate(views, 1):
         axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
         _draw(result, axis, list(columns))
-    basis = "held-out" if record.held_out else "training (nothing was held out)"
-    title, basis = ("Pareto front", basis) if count > 1 else ("The search", "training")
+    if record.held_out:
+        basis = "held-out"
+    else:
+        basis = "training (nothing was held out)"
+    if count > 1:
+        title = "Pareto front"
+        basis = basis
+    else:
+        title = "The search"
+        basis = "training"
     shops = record.inputs["name"]
     figure.suptitle(
         f"{title} for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
@@ -90,7 +99,9 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     if len(columns) == 1:
         draw_progress(record, axis)
         return
-    limits, colour, labels = view_limits(record)[columns], colours(record), axis_labels(record)
+    limits = view_limits(record)[columns]
+    colour = colours(record)
+    labels = axis_labels(record)
     flat = len(columns) == 2
 
     def scatter(specs: list[str], **style: Any) -> None:
@@ -135,7 +146,9 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
 def _in_short(names: list[str]) -> str:
     """Of the presets that share one setting."""
     together = ", ".join(names)
-    return together if len(together) <= 40 else f"{names[0]} and {len(names) - 1} more"
+    if len(together) <= 40:
+        return together
+    return f"{names[0]} and {len(names) - 1} more"
 
 
 def _mark_baseline(
@@ -143,7 +156,8 @@ def _mark_baseline(
 ) -> tuple[np.ndarray, list[str]]:
     """Where it is drawn, and its label. Mostly it lies far outside, and is drawn at the edge."""
     spec = record.settings["baseline"]
-    values, edge = points(record, [spec]).values[:, columns], 0.03 * np.ptp(limits, axis=1)
+    values = points(record, [spec]).values[:, columns]
+    edge = 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
     axis.plot(*at.T, "X", markersize=9, color="#b3261e", label="baseline", zorder=5)
     text = plain(short_name(record, spec), 24)
@@ -164,7 +178,8 @@ def _label(axis: Axes, places: np.ndarray, texts: list[str], limits: np.ndarray)
         return left > 0.02 and right < 1 and 0.025 < height < 0.975 and not covered
 
     for index in np.argsort(shares[:, 1]):
-        (x, y), width = shares[index], 0.016 * len(texts[index])
+        (x, y) = shares[index]
+        width = 0.016 * len(texts[index])
         spots = (
             (left, left + width, y + step)
             for size in np.arange(0, 1, 0.02)

@@ -47,7 +47,8 @@ def view_limits(record: Record) -> np.ndarray:
     """Low and high by objective: the front and its nearest rivals, without the hopeless ones."""
     rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
     near = points(record, [*record.front, *rivals, *record.named_specs.values()]).values
-    low, span = near.min(axis=0), np.ptp(near, axis=0)
+    low = near.min(axis=0)
+    span = np.ptp(near, axis=0)
     span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
     others = points(record, [*record.front, *record.grid]).values
     high = np.minimum(np.maximum(others.max(axis=0), low + span), low + 1.6 * span)

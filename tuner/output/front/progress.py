@@ -11,7 +11,8 @@ from tuner.tuning.record import Record
 
 
 def draw_progress(record: Record, axis: Axes) -> None:
-    factor, line = display_factor(record.objectives[0]), best_so_far(record)
+    factor = display_factor(record.objectives[0])
+    line = best_so_far(record)
     values = score_table(record.evaluations)[:, 0] * factor
     rules = np.array([evaluation.rule for evaluation in record.evaluations])
     shades = colours(record)
@@ -23,7 +24,8 @@ def draw_progress(record: Record, axis: Axes) -> None:
             counts = np.flatnonzero(chosen) + 1
             axis.scatter(counts, values[chosen], s=9, color=shade, linewidths=0, label=plain(name))
     axis.plot(*line.T, color=INK, linewidth=1.6, label="best so far")
-    low, high = values.min(), max(np.quantile(values, 0.75), line[0, 1])
+    low = values.min()
+    high = max(np.quantile(values, 0.75), line[0, 1])
     margin = 0.06 * ((high - low) or abs(low) or 1)
     axis.set(
         xlabel="evaluations", ylabel=axis_labels(record)[0], ylim=(low - margin, high + margin)

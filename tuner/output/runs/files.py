@@ -75,11 +75,10 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     path = folder / RUN
     if not path.is_file():
         unfinished = (folder / CHECKPOINT).exists()
-        cure = (
-            "Finish it with evolve --resume."
-            if unfinished
-            else f"Give the {option('out')} of an evolve."
-        )
+        if unfinished:
+            cure = "Finish it with evolve --resume."
+        else:
+            cure = f"Give the {option('out')} of an evolve."
         raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
     content = read_json(path, _CURE)
     with checking(path, _CURE):
@@ -100,7 +99,10 @@ def _check(record: Record) -> None:
         (RunInputs, record.inputs),
     ):
         for key, hint in get_type_hints(kind).items():
-            wanted = dict if is_typeddict(hint) else get_origin(hint) or hint
+            if is_typeddict(hint):
+                wanted = dict
+            else:
+                wanted = get_origin(hint) or hint
             needed = wanted in (dict, list, str, int) and key != "rescored_from"
             if needed and not isinstance(dict(part)[key], wanted):
                 raise ValueError(f"{key} is not a {wanted.__name__}")

@@ -64,11 +64,10 @@ class RunFolder:
         if saved:
             self._keep_own_presets()
         elif self.stored:
-            cure = (
-                f"restore its {CHECKPOINT}"
-                if resume
-                else f"carry it on with {option('resume', True)}, delete it"
-            )
+            if resume:
+                cure = f"restore its {CHECKPOINT}"
+            else:
+                cure = f"carry it on with {option('resume', True)}, delete it"
             raise InputError(
                 f"{self.path} holds an earlier run: {cure}, or give another {option('out')}"
             )
@@ -81,7 +80,8 @@ class RunFolder:
         self, found: Iterator[Evaluation], checkpoint: Checkpoint
     ) -> Iterator[Evaluation]:
         """Pass the evaluations on, saving now and then, and when they end for whatever reason."""
-        due, unsaved = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS, False
+        due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+        unsaved = False
         try:
             for evaluation in found:
                 unsaved = True

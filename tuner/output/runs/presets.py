@@ -54,12 +54,15 @@ def shipped_presets(family: str) -> dict[str, Preset]:
 
 def shipped_settings(families: Iterable[str], *, non_delay: bool = False) -> dict[Setting, str]:
     """Each with its family and its name there, as in plant/balanced."""
-    known, found = catalogue(), dict[Setting, str]()
+    known = catalogue()
+    found = dict[Setting, str]()
     for family in families:
         for name, preset in shipped_presets(family).items():
-            setting, label = parse_spec(preset.rule, known), f"{family}/{name}"
+            setting = parse_spec(preset.rule, known)
+            label = f"{family}/{name}"
             if non_delay and setting.holds:
-                setting, label = setting.without_hold(), f"{label}, no hold"
+                setting = setting.without_hold()
+                label = f"{label}, no hold"
             found.setdefault(setting, label)
     return found
 

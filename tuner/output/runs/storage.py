@@ -56,7 +56,10 @@ def checking(path: Path, cure: str) -> Iterator[None]:
     try:
         yield
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        if isinstance(error, KeyError):
+            cause = f"{error} is missing"
+        else:
+            cause = str(error).rstrip(".")
         raise InputError(f"{path} is damaged: {cause}. {cure}") from error
 
 
@@ -82,7 +85,8 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
 
 def complete_run(content: dict[str, Any]) -> None:
     """Fill in what releases up to 0.3 did not store in a run or a checkpoint."""
-    settings, inputs = content["settings"], content["inputs"]
+    settings = content["settings"]
+    inputs = content["inputs"]
     older: dict[str, Json] = {"tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0"}
     older |= {"own_objectives": {}, "warm_up": 0, "cool_down": 0}
     older |= {"search": SURROGATE, "start_from": [SHIPPED], "non_delay": True}

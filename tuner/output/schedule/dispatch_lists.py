@@ -21,13 +21,16 @@ from tuner.model.shop import NONE, Shop
 from tuner.output.schedule.words import how_to_use_a_list, waits_in_words
 from tuner.simulation.timetable import ByTitle, Timetable
 
-_MOST_SHEETS, _SHEET_ROWS = 250, 1_000_000
+_MOST_SHEETS = 250
+_SHEET_ROWS = 1_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_BOLD, _RED = Font(bold=True), Font(color="C00000")
+_BOLD = Font(bold=True)
+_RED = Font(color="C00000")
 
 
 def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> bytes:
-    shop, job = timetable.shop, timetable.job
+    shop = timetable.shop
+    job = timetable.job
     book = openpyxl.Workbook(write_only=True)
     unit = " (h)" if shop.dates else ""
     # A part is as late, and as urgent, as the order that it is counted under.
@@ -85,10 +88,8 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
 
 def load_numbers(timetable: Timetable) -> list[int]:
     """By operation: which of its centre's loads it is in, from 1; 0 where there are none."""
-    numbers, order = (
-        np.zeros(len(timetable.job), int),
-        np.lexsort((timetable.turn, timetable.start)),
-    )
+    numbers = np.zeros(len(timetable.job), int)
+    order = np.lexsort((timetable.turn, timetable.start))
     for center in timetable.shop.batches:
         here = order[(timetable.center[order] == center) & (timetable.machine[order] != NONE)]
         numbers[here] = np.cumsum(~timetable.rides[here])
@@ -117,9 +118,12 @@ def _add_sheets(
             for column in columns.values()
         ]
         sheet = book.create_sheet(_sheet_title(name, book.sheetnames))
-        sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"
-        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.oddHeader.left.text = "&A"
+        sheet.oddFooter.right.text = "&P / &N"
+        sheet.freeze_panes = "A2"
+        sheet.print_title_rows = "1:1"
+        sheet.page_setup.orientation = "landscape"
+        sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         for number, (title, column) in enumerate(zip(columns, cells, strict=True), 1):
             longest = max(len(str(cell)) for cell in [title, *column[:200]])
@@ -137,10 +141,15 @@ def _cell(
     sheet: Worksheet, value: str | float | dt.date | None, font: Font | None = None
 ) -> Cell | float | None:
     if value is None or isinstance(value, int | float):
-        return None if value is None or math.isnan(value) else round(value, 4)
+        if value is None or math.isnan(value):
+            return None
+        return round(value, 4)
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "yyyy-mm-dd hh:mm" if hasattr(value, "hour") else "yyyy-mm-dd"
+        if hasattr(value, "hour"):
+            cell.number_format = "yyyy-mm-dd hh:mm"
+        else:
+            cell.number_format = "yyyy-mm-dd"
         return cell
     cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))
     cell.data_type = "s"  # never a formula or an error value
@@ -158,7 +167,8 @@ def _sheet_title(name: str, taken: Iterable[str]) -> str:
         or "Work centre"
     )
     used = {"history", *(title.casefold() for title in taken)}
-    title, number = base, 1
+    title = base
+    number = 1
     while title.casefold() in used:
         number += 1
         title = f"{base[:25]} ({number})"
@@ -180,7 +190,8 @@ def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
         for description in shop.origin.descriptions
         if describes_orders(description, shop)
     ):
-        texts, filled = np.full(len(shop.jobs), "", object), column.of(slice(None)) != ""
+        texts = np.full(len(shop.jobs), "", object)
+        filled = column.of(slice(None)) != ""
         texts[shop.job_of[filled]] = column.of(filled)
         found.append((column.title, texts))
     return found

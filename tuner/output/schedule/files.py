@@ -29,7 +29,8 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     """
     analysis = analysis_of(schedule)
     timetable = analysis.timetable
-    operations, jobs = timetable.operation_columns(), analysis.job_columns()
+    operations = timetable.operation_columns()
+    jobs = analysis.job_columns()
     dates = timetable.shop.dates
     if dates and dates.whole_day.any():
         # A due date that came without a time goes out without one.

@@ -33,8 +33,11 @@ _DOWN: dict[str, Any] = {
     "label": "down",
 }
 _HELD: dict[str, Any] = {"fc": "#b5179e", "lw": 0, "label": "held for an order"}
-_NAMED_ROWS, _NAMED_BARS, _NAMED_LATE_ORDERS = 130, 1500, 12
-_LETTER_INCHES, _LINE_INCHES = 0.052, 0.085
+_NAMED_ROWS = 130
+_NAMED_BARS = 1500
+_NAMED_LATE_ORDERS = 12
+_LETTER_INCHES = 0.052
+_LINE_INCHES = 0.085
 _MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
 
 
@@ -81,8 +84,11 @@ def _height(timetable: Timetable) -> float:
 
 
 def _draw_machines(timetable: Timetable, axis: Axes) -> None:
-    shop, rows = timetable.shop, MachineRows(timetable)
-    row, span, count = rows.row, rows.span, len(rows.machines)
+    shop = timetable.shop
+    rows = MachineRows(timetable)
+    row = rows.row
+    span = rows.span
+    count = len(rows.machines)
     start, setup_end, end, job = (
         values[rows.bars]
         for values in (timetable.start, timetable.setup_end, timetable.end, timetable.job)
@@ -94,7 +100,8 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
         _paint(axis, row, start / span, end / span, shades, span)
     else:
         end = np.maximum(end, start + span / 2000)  # a pixel at least
-        top, height = row - 0.4 + 0.8 * rows.lane / rows.lanes, 0.8 / rows.lanes
+        top = row - 0.4 + 0.8 * rows.lane / rows.lanes
+        height = 0.8 / rows.lanes
         edges = np.where(end - start > span / 400, 0.4, 0)
         _boxes(axis, start, end, top, height, fc=shades, ec="white", lw=edges)
         if (set_up := setup_end > start).any():
@@ -196,9 +203,11 @@ def _time_axis(timetable: Timetable, axis: Axes, span: float) -> None:
     first, last = calendar.moments(np.array([0, span]), ending=False)
     if last - first > 4 * DAY:
         days = np.arange(first // DAY, last // DAY + 1)
-        marks, pattern = days * DAY, "%a\n%Y-%m-%d"
+        marks = days * DAY
+        pattern = "%a\n%Y-%m-%d"
     else:
-        marks, pattern = np.arange(first // HOUR, last // HOUR + 1) * HOUR, "%H:%M\n%Y-%m-%d"
+        marks = np.arange(first // HOUR, last // HOUR + 1) * HOUR
+        pattern = "%H:%M\n%Y-%m-%d"
     hours = np.unique(np.maximum(calendar.hours(marks), 0))
     hours = hours[hours <= span]
     hours = hours[:: -(-len(hours) // int(axis.figure.bbox.width / axis.figure.dpi))]
@@ -213,11 +222,14 @@ def _stamp_label(stamp: dt.datetime, pattern: str) -> str:
 
 
 def _draw_tardiness(timetable: Timetable, axis: Axes) -> None:
-    done, tardiness = timetable.completion, timetable.tardiness
-    late, on_time = timetable.late, timetable.shop.counted & ~timetable.late
+    done = timetable.completion
+    tardiness = timetable.tardiness
+    late = timetable.late
+    on_time = timetable.shop.counted & ~timetable.late
     axis.plot(done[on_time], tardiness[on_time], "|", color=_ON_TIME[1], markersize=7)
     axis.plot(done[late], tardiness[late], "o", color=_LATE[0], markersize=3.5)
-    top, span = float(tardiness.max()) or 1.0, axis.get_xlim()[1]
+    top = float(tardiness.max()) or 1.0
+    span = axis.get_xlim()[1]
     unit = time_unit([timetable.shop])
     axis.set(ylim=(-0.06 * top, 1.15 * top), ylabel=f"tardiness ({unit})" if unit else "tardiness")
     axis.set_title(
@@ -229,5 +241,6 @@ def _draw_tardiness(timetable: Timetable, axis: Axes) -> None:
         crowded = np.abs(done[named] - done[job]) < 0.04 * span
         if len(named) < _NAMED_LATE_ORDERS and not crowded.any():
             named.append(job)
-            name, place = plain(timetable.shop.jobs[job], 20), (done[job], tardiness[job])
+            name = plain(timetable.shop.jobs[job], 20)
+            place = (done[job], tardiness[job])
             axis.annotate(name, place, (-4, 3), textcoords="offset points", ha="right", fontsize=8)

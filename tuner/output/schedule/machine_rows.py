@@ -13,7 +13,8 @@ class MachineRows:
     """The machines that work, or are down. A load, or a centre without a queue, is in lanes."""
 
     def __init__(self, timetable: Timetable) -> None:
-        self._timetable, shop = timetable, timetable.shop
+        self._timetable = timetable
+        shop = timetable.shop
         self.span = float(timetable.completion.max()) * 1.01 or 1.0
         self.bars = bars = np.flatnonzero(timetable.machine >= 0)  # the operations with a machine
         down = [(down.center, max(down.machine, 0)) for down in shop.down if down.begin < self.span]
@@ -23,7 +24,8 @@ class MachineRows:
         keys, row = np.unique(pairs @ [width, 1], return_inverse=True)
         self.machines: list[list[int]] = np.column_stack(np.divmod(keys, width)).tolist()
         self.row = row[: len(bars)]  # by bar, as are the next two
-        self.lane, self.lanes = np.zeros(len(bars), np.int64), np.ones(len(bars), np.int64)
+        self.lane = np.zeros(len(bars), np.int64)
+        self.lanes = np.ones(len(bars), np.int64)
         for shared in (
             row
             for row, (center, _) in enumerate(self.machines)

@@ -28,7 +28,8 @@ MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
 
 def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
     """`due` is each order's due date as it was given."""
-    timetable, shop = analysis.timetable, analysis.timetable.shop
+    timetable = analysis.timetable
+    shop = analysis.timetable.shop
     plans = {"the plan, on planned times": timetable}
     if analysis.improvement and analysis.improvement.repeat:
         plans = {"the rule's own plan": analysis.improvement.start} | plans
@@ -37,7 +38,8 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         way: rows.mean(axis=0).tolist()
         for way, rows in (analysis.risk.ways if analysis.risk else {}).items()
     }
-    summary, unit = summarise([shop]), time_unit([shop])
+    summary = summarise([shop])
+    unit = time_unit([shop])
     return render(
         "schedule.html",
         shop=shop,
@@ -58,7 +60,8 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
 
 def _fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]:
     """By centre with batches: its name and largest load; its loads, their mean fill, the full."""
-    leads, sizes = ~timetable.rides & (timetable.machine != NONE), load_sizes(timetable)
+    leads = ~timetable.rides & (timetable.machine != NONE)
+    sizes = load_sizes(timetable)
     for center, limit in timetable.shop.batches.items():
         if len(fills := sizes[leads & (timetable.center == center)] / limit):
             full = int((fills * ROOM_TO_ROUND >= 1).sum())
@@ -66,11 +69,9 @@ def _fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]
 
 
 def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
-    timetable, shop, rows = (
-        analysis.timetable,
-        analysis.timetable.shop,
-        MachineRows(analysis.timetable),
-    )
+    timetable = analysis.timetable
+    shop = analysis.timetable.shop
+    rows = MachineRows(analysis.timetable)
     periods, busy, capacity = load_by_period(timetable)
     crews_busy, crews_capacity = crew_load_by_period(timetable)
     return {
@@ -140,7 +141,9 @@ def _machines(rows: MachineRows) -> dict[str, Json]:
 
 
 def _orders(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
-    timetable, shop, risk = analysis.timetable, analysis.timetable.shop, analysis.risk
+    timetable = analysis.timetable
+    shop = analysis.timetable.shop
+    risk = analysis.risk
     state = np.where(timetable.late, 2, risk.at_risk if risk else 0)
     return {
         "name": list(shop.jobs),
@@ -160,7 +163,9 @@ def _orders(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
 
 
 def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
-    timetable, shop, delays = analysis.timetable, analysis.timetable.shop, analysis.delays
+    timetable = analysis.timetable
+    shop = analysis.timetable.shop
+    delays = analysis.delays
     drawn = np.tile([[-1], [0], [1]], len(timetable.job))
     drawn[:, rows.bars] = rows.row, rows.lane, rows.lanes
     times = {"start": timetable.start, "setupEnd": timetable.setup_end, "end": timetable.end}

@@ -29,7 +29,8 @@ def with_margin(value: float, margin: float) -> str:
 
 
 def late_orders(timetable: Timetable) -> str:
-    late, orders = int(timetable.late.sum()), int(timetable.shop.counted.sum())
+    late = int(timetable.late.sum())
+    orders = int(timetable.shop.counted.sum())
     if orders == 1:
         return "the one order is " + ("late" if late else "on time")
     if late in (0, orders):
@@ -41,10 +42,8 @@ def lateness(analysis: Analysis) -> str:
     text = f"{late_orders(analysis.timetable).capitalize()}."
     if analysis.risk is None:
         return text
-    count, on_time = (
-        analysis.risk.at_risk.sum(),
-        analysis.timetable.shop.counted & ~analysis.timetable.late,
-    )
+    count = analysis.risk.at_risk.sum()
+    on_time = analysis.timetable.shop.counted & ~analysis.timetable.late
     if not on_time.any():
         return text
     chance = f"less than a {100 * SAFE:.0f} % chance of being on time"
@@ -102,7 +101,8 @@ def holds(analysis: Analysis) -> str:
 
 def waits_in_words(timetable: Timetable) -> dict[int, str]:
     """By operation: what its row on the dispatch list tells a machine that is free before it."""
-    waits, jobs = timetable.waits, timetable.shop.jobs
+    waits = timetable.waits
+    jobs = timetable.shop.jobs
     expected = timetable.stamps(waits.expected, ending=False).tolist()
     until = timetable.stamps(waits.until, ending=False).tolist()
     words = {}
@@ -110,12 +110,16 @@ def waits_in_words(timetable: Timetable) -> dict[int, str]:
         waits.operation.tolist(), expected, until, waits.instead.tolist(), strict=True
     ):
         if isinstance(due, float):
-            due_text, given_up_text = f"{due:.10g}", f"{given_up:.10g}"
+            due_text = f"{due:.10g}"
+            given_up_text = f"{given_up:.10g}"
         else:
             given_up += dt.timedelta(seconds=59)  # up to the whole minute
             due_text = f"{due:%H:%M}"
             same_day = given_up.date() == due.date()
-            given_up_text = f"{given_up:%H:%M}" if same_day else f"{given_up:%Y-%m-%d %H:%M}"
+            if same_day:
+                given_up_text = f"{given_up:%H:%M}"
+            else:
+                given_up_text = f"{given_up:%Y-%m-%d %H:%M}"
         words[operation] = (
             f"wait for order {jobs[timetable.job[operation]]}, due here at {due_text}, and after"
             f" {given_up_text} start order {jobs[timetable.job[instead]]}"
@@ -145,18 +149,22 @@ def list_advice(analysis: Analysis) -> str:
 def improvement_in_words(analysis: Analysis) -> list[str]:
     if not (improvement := analysis.improvement):
         return []
-    lines = ["The search was interrupted."] if improvement.interrupted else []
+    if improvement.interrupted:
+        lines = ["The search was interrupted."]
+    else:
+        lines = []
     if improvement.repeat is None:
         cause = "The search found no better plan"
         if improvement.better_on_paper:
             cause = "Plans that are better on planned times were no better in scenarios"
         return [*lines, f"{cause}, so this is the rule's own. The rule alone does as well."]
-    names = [improvement.minimize] if improvement.minimize else list(DEFAULT_OBJECTIVES)
-    before, after, unit = (
-        improvement.start.objectives,
-        analysis.timetable.objectives,
-        time_unit([analysis.timetable.shop]),
-    )
+    if improvement.minimize:
+        names = [improvement.minimize]
+    else:
+        names = list(DEFAULT_OBJECTIVES)
+    before = improvement.start.objectives
+    after = analysis.timetable.objectives
+    unit = time_unit([analysis.timetable.shop])
     planned = [Gain(name, after[name], before[name], 0, None) for name in names]
     lines.append(f"On planned times, the improved plan {in_words(planned, unit)}.")
     if risk := analysis.risk:
@@ -176,8 +184,12 @@ def improvement_in_words(analysis: Analysis) -> list[str]:
 
 
 def _gains(risk: Risk, way: str, names: list[str]) -> list[Gain]:
-    ours, theirs = risk.ways[BY_LIST], risk.ways[way]
-    ends = of_the_mean(theirs - ours).T.tolist() if len(ours) > 1 else [None] * len(OBJECTIVES)
+    ours = risk.ways[BY_LIST]
+    theirs = risk.ways[way]
+    if len(ours) > 1:
+        ends = of_the_mean(theirs - ours).T.tolist()
+    else:
+        ends = [None] * len(OBJECTIVES)
     columns = {name: OBJECTIVES.index(name) for name in names}
     return [
         Gain(name, float(ours[:, at].mean()), float(theirs[:, at].mean()), 0, ends[at])

@@ -31,7 +31,8 @@ _TIME = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")  # no country writes 03.02.2027 month first
-_ZEROS, _LONG_AGO = re.compile(r"[0 ./:-]+"), re.compile("0001|1753|1899|1900")
+_ZEROS = re.compile(r"[0 ./:-]+")
+_LONG_AGO = re.compile("0001|1753|1899|1900")
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -53,9 +54,9 @@ class _Written(NamedTuple):
         year, month, day = (self.numbers[order.index(part)] for part in "ymd")
         try:
             century = 2000 if len(year) == 2 else 0
-            return (
-                dt.date(int(year) + century, int(month), int(day)) if len(year) in (2, 4) else None
-            )
+            if len(year) in (2, 4):
+                return dt.date(int(year) + century, int(month), int(day))
+            return None
         except ValueError:
             return None
 
@@ -71,7 +72,8 @@ def _take_apart(cell: Cell) -> _Written | None:
     text = _WEEKDAY.sub("", " ".join(str(cell).lower().split()))
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups()[:3])
-        text += f" {compact[4]}:{compact[5]}:{compact[6] or '00'}" if compact[4] else ""
+        if compact[4]:
+            text += f" {compact[4]}:{compact[5]}:{compact[6] or '00'}"
     time = offset = None
     if clock := _TIME.search(text):
         text = text[: clock.start()]

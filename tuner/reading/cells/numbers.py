@@ -49,12 +49,15 @@ def is_number(cell: Cell) -> bool:
 
 
 def _plain(text: str) -> str:
-    return text if text.isascii() else normalize("NFKC", text).replace("\u2212", "-")
+    if text.isascii():
+        return text
+    return normalize("NFKC", text).replace("\u2212", "-")
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tuple[str, str | None]:
     """The table's decimal mark, and a note where the numbers themselves do not settle it."""
-    votes, doubtful = {".": 0, ",": 0}, None
+    votes = {".": 0, ",": 0}
+    doubtful = None
     for cell in (cell.number if isinstance(cell, Measured) else cell for cell in cells):
         if isinstance(cell, str) and not cell.isdecimal():
             text = _plain(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
@@ -103,11 +106,17 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
     """A length of time in `unit`, from h:mm, "90 min", a time cell or a number of `bare_unit`."""
     if isinstance(cell, Measured):
         own_unit = unit_named(cell.unit)
-        cell, bare_unit = (
-            (cell.number, own_unit) if own_unit and own_unit != "days" else (str(cell), bare_unit)
-        )
+        if own_unit and own_unit != "days":
+            cell = cell.number
+            bare_unit = own_unit
+        else:
+            cell = str(cell)
+            bare_unit = bare_unit
     if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:  # 24 hours or more, formatted h:mm
-        moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+        if isinstance(cell, dt.datetime):
+            moment = cell
+        else:
+            moment = dt.datetime.combine(cell, dt.time())
         cell = moment - _DAY_ZERO[cell.year]
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
@@ -125,9 +134,12 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
             return (int(both[1]) * 3600 + int(both[2]) * 60) / SECONDS[unit]
         spelt = _WITH_UNIT.fullmatch(cell)
         if spelt and (own_unit := unit_named(spelt[2])) and own_unit != "days":
-            cell, bare_unit = spelt[1], own_unit
+            cell = spelt[1]
+            bare_unit = own_unit
     number = parse_number(cell, mark)
-    return number if bare_unit == unit else number * SECONDS[bare_unit] / SECONDS[unit]
+    if bare_unit == unit:
+        return number
+    return number * SECONDS[bare_unit] / SECONDS[unit]
 
 
 def parse_machines(cell: Cell) -> int:
@@ -149,4 +161,6 @@ def parse_efficiency(cell: Cell) -> float:
     number = parse_number(text.removesuffix("%").strip().replace(",", "."), ".")
     if number <= 0:
         raise ValueError("is not above 0")
-    return number / 100 if text.endswith("%") or number > 5 else number
+    if text.endswith("%") or number > 5:
+        return number / 100
+    return number

@@ -59,7 +59,8 @@ def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | N
 
     A number before a word, as in "90 - Closed", is passed over.
     """
-    known, text = _MEANING | dict(own or {}), label(cell)
+    known = _MEANING | dict(own or {})
+    text = label(cell)
     tokens = words_of(text)
     words = [word for word in tokens if not word.isdecimal()]
     for key in (text, _key(tokens), _key(words)):
@@ -73,7 +74,9 @@ def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | N
         code or w in known or w.isdecimal() for code, w in zip(is_code, tokens, strict=True)
     )
     found = [known[key] for word in tokens if (key := _key([word])) in known]
-    return max(found) if found and is_list and _QUALIFIERS.isdisjoint(tokens) else None
+    if found and is_list and _QUALIFIERS.isdisjoint(tokens):
+        return max(found)
+    return None
 
 
 def _key(words: list[str]) -> str:

@@ -61,7 +61,10 @@ def unit_in(title: str, *, short: bool = True) -> str | None:
 
 def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shifts: bool) -> str:
     """The durations' unit. `titles` are of their column, then of others that hold plain times."""
-    unit = unit_named(typed.strip()) if typed else unit_in(titles[0]) or "hours"
+    if typed:
+        unit = unit_named(typed.strip())
+    else:
+        unit = unit_in(titles[0]) or "hours"
     if unit is None:
         raise unknown(option("duration_unit"), str(typed), SECONDS)
     refuse_other_units(titles[bool(typed) :], titles[0], on_calendar)
@@ -72,7 +75,10 @@ def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shi
 
 def refuse_other_units(titles: list[str], durations: str, on_calendar: bool) -> None:
     # Without a calendar any unit will do, as long as all columns share it.
-    shared = None if on_calendar else _other_unit_in(durations)
+    if on_calendar:
+        shared = None
+    else:
+        shared = _other_unit_in(durations)
     for title in titles:
         if (other := _other_unit_in(title)) not in (None, shared):
             raise InputError(f"{title} is in {other}. Give it in hours.")
@@ -108,7 +114,8 @@ def rate_in(title: str) -> Rate | None:
     """As in "min/pc", "hours per 100" and "pieces per hour"."""
     words = words_of(re.sub(r"(?i)\b[pu]ph\b", "pieces per hour", title).replace("/", " per "))
     split = next((i for i in reversed(range(len(words))) if words[i] in ("per", "pro", "je")), 0)
-    left, right = words[:split], words[split + 1 :]
+    left = words[:split]
+    right = words[split + 1 :]
     if not left or not right or _NO_RUN_TIME.intersection(words):
         return None
     if (unit := unit_named(right[0])) and (_PIECES | _OUTPUT).intersection(left):

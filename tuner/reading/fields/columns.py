@@ -68,13 +68,14 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
     places, missing, problems, rivals = match_fields(table.titles, named)
     if "status" in places and "status" not in named:  # each joined table has its say
         for source in dict.fromkeys(column.source for column in table.columns):
-            own = candidates("status", [c.title * (c.source == source) for c in table.columns])
+            titles = [column.title if column.source == source else "" for column in table.columns]
+            own = candidates("status", titles)
             places["status"] = list(dict.fromkeys([*places["status"], *own]))
-    problems += [_choice(field, found, table, places) for field, found in rivals.items()]
+    problems += [_choice(field, among, table, places) for field, among in rivals.items()]
     if missing:
-        titles = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
+        found = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
         problems.append(
-            f"found no column for {', '.join(missing)} among {titles}. An order table has a header"
+            f"found no column for {', '.join(missing)} among {found}. An order table has a header"
             f" row; name a column as in {option('column', {missing[0]: 'My header'})}, or add the"
             f" table that has it with {option('join', 'FILE')}."
         )
@@ -87,8 +88,8 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
         f"{field} {number}" if number > 1 else field: table.columns[place].as_field(
             field, field in FIELDS and FIELDS[field].optional
         )
-        for field, found in places.items()
-        for number, place in enumerate(found, 1)
+        for field, several in places.items()
+        for number, place in enumerate(several, 1)
     }
     columns = {key: column for key, column in columns.items() if _in_use(column, key in named)}
     for key, field_column in columns.items():
@@ -103,7 +104,10 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
 
 def _choice(field: str, rivals: list[int], table: Table, places: Mapping[str, list[int]]) -> str:
     titles = [table.titles[place] for place in rivals]
-    due = table.columns[places["due"][0]] if "due" in places else None
+    if "due" in places:
+        due = table.columns[places["due"][0]]
+    else:
+        due = None
     best = min((table.columns[place] for place in rivals), key=lambda c: misfits(field, c, due))
     cure = f"Choose, as in {option('column', {field: best.title})}"
     return (
@@ -178,7 +182,8 @@ def _that_count(
 
 def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:
     """For a table without jobs, each row is one. Without centres, there is one machine."""
-    first, found = replace(table.columns[0], letter=""), {}
+    first = replace(table.columns[0], letter="")
+    found = {}
     if "job" not in columns:
         numbers, codes = np.unique(first.rows, return_inverse=True)
         names = [f"Row {number}" for number in numbers.tolist()]

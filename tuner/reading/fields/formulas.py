@@ -35,7 +35,9 @@ def round_up(values: Floats) -> Floats:
 
 class Formula:
     def __init__(self, field: str, text: str, table: Table) -> None:
-        self._field, self._text, self._table = field, text.removeprefix("=").strip(), table
+        self._field = field
+        self._text = text.removeprefix("=").strip()
+        self._table = table
         if FIELDS[field].kind == NAME:
             raise self._refusal(
                 f"{field} is a name, and only a number or a time can be a formula. To name by"
@@ -53,7 +55,8 @@ class Formula:
 
     def column(self, options: ReadOptions, job: Column | None) -> Column:
         """The results. Where a row has none, its cell is the fault, for whoever needs that row."""
-        problems, faults = Problems(self._table.name), dict[int, str]()
+        problems = Problems(self._table.name)
+        faults = dict[int, str]()
         marks = decimal_marks(self.columns, options, problems, [])
         problems.raise_any()
         numbers = [_numbers(column, marks[column.source], faults) for column in self.columns]
@@ -68,7 +71,10 @@ class Formula:
         results, codes = np.unique(np.where(wrong, 0, values), return_inverse=True)
         cells: list[Cell] = results.tolist()
         for row in np.flatnonzero(wrong).tolist():
-            cause = f"gives {values[row]:g}" if np.isfinite(values[row]) else "divides by zero"
+            if np.isfinite(values[row]):
+                cause = f"gives {values[row]:g}"
+            else:
+                cause = "divides by zero"
             whose = f" of job {job.text(row)}" if job else ""
             codes[row] = len(cells)
             cells.append(Fault(f"the formula for {self._field}{whose} {faults.get(row, cause)}"))
@@ -111,11 +117,10 @@ class Formula:
     def _column(self, name: str) -> Column:
         titles = self._table.titles
         if len(found := places_of(name.strip(), titles)) != 1:
-            cause = (
-                "stands twice."
-                if found
-                else f"is not known. {suggestion(name, filter(None, titles))}"
-            )
+            if found:
+                cause = "stands twice."
+            else:
+                cause = f"is not known. {suggestion(name, filter(None, titles))}"
             raise self._refusal(f"the column {name!r} {cause}")
         return self._table.columns[found[0]]
 
@@ -129,11 +134,15 @@ def formulas_in(named: Mapping[str, str], table: Table) -> dict[str, Formula]:
 
 def _numbers(column: Column, mark: str, faults: dict[int, str]) -> Floats:
     """By row. A blank is 0, and a time such as 1:30 is in its header's unit, else in hours."""
-    values, unit = np.zeros(len(column.cells)), unit_in(column.title) or "hours"
+    values = np.zeros(len(column.cells))
+    unit = unit_in(column.title) or "hours"
     parse = span_parser(column, mark, unit, unit)
     for code, cell in enumerate(column.cells):
         try:
-            values[code] = 0 if is_blank(cell) and cell not in ERRORS else parse(unquoted(cell))
+            if is_blank(cell) and cell not in ERRORS:
+                values[code] = 0
+            else:
+                values[code] = parse(unquoted(cell))
         except ValueError:
             values[code] = np.nan
     for row in np.flatnonzero(np.isnan(values)[column.codes]).tolist():

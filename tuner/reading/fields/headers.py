@@ -23,7 +23,8 @@ from tuner.reading.fields.declarations import (
 from tuner.reading.tables.rows import COMPLETE, Row, titles_of
 
 # Companions: columns that complete a field.
-UNIT, TIME_OF_DAY = "unit", {"due": "due_time", "release": "release_time"}
+UNIT = "unit"
+TIME_OF_DAY = {"due": "due_time", "release": "release_time"}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 IN_FORMULA = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")  # a header in brackets
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
@@ -171,7 +172,8 @@ class Matched(NamedTuple):
 
 
 def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
-    named, problems = fields_named(column), []
+    named = fields_named(column)
+    problems = []
     matches = _matches(titles, named)
     misnamed = [
         field for field, wanted in named.items() if wanted[:1] not in "=" and not matches[field]
@@ -198,7 +200,8 @@ def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str
     units = (spelt.index(name) for name in _UNIT_HEADERS if name in spelt)
     found = {UNIT: [index for index in units if index not in taken][:1]}
     for field, companion in TIME_OF_DAY.items():
-        for date, time in permutations(matches[field], 2) if len(matches[field]) == 2 else ():
-            if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
-                found |= {field: [date], companion: [time]}
+        if len(matches[field]) == 2:
+            for date, time in permutations(matches[field], 2):
+                if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
+                    found |= {field: [date], companion: [time]}
     return found

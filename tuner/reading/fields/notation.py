@@ -74,7 +74,9 @@ def span_parser(column: Column, mark: str, bare_unit: str, unit: str) -> Callabl
 
     def parse(cell: Cell) -> float:
         span = parse_time_span(cell, mark, bare_unit, unit)
-        return span / 60 if in_minutes and label(cell).count(":") == 1 else span
+        if in_minutes and label(cell).count(":") == 1:
+            return span / 60
+        return span
 
     return parse
 
@@ -91,16 +93,19 @@ def decimal_marks(
         raise unknown(option("decimal"), typed, ("point", "comma"))
     typed = _MARKS[typed.lower()] if typed else None
     marks = dict.fromkeys(by_file, typed or ",")
-    for file, columns in by_file.items() if not typed or len(by_file) > 1 else ():
-        pieces = (cell for c in columns if c.field == "quantity" for cell in c.cells)
-        doubtful = typed or any(isinstance(c, str) and _THOUSANDS.fullmatch(c) for c in pieces)
-        cells = (cell for column in columns for cell in column.cells)
-        try:
-            # As with semicolons, where nothing is assumed: 1.200 pieces are hardly 1.2.
-            marks[file], note = decimal_mark(cells, ";" if doubtful else columns[0].delimiter, file)
-        except InputError as error:
-            if not typed:
-                problems.general(str(error))
-        else:
-            notes += filter(None, [note])
+    if not typed or len(by_file) > 1:
+        for file, columns in by_file.items():
+            pieces = (cell for c in columns if c.field == "quantity" for cell in c.cells)
+            doubtful = typed or any(isinstance(c, str) and _THOUSANDS.fullmatch(c) for c in pieces)
+            cells = (cell for column in columns for cell in column.cells)
+            try:
+                # As with semicolons, where nothing is assumed: 1.200 pieces are hardly 1.2.
+                marks[file], note = decimal_mark(
+                    cells, ";" if doubtful else columns[0].delimiter, file
+                )
+            except InputError as error:
+                if not typed:
+                    problems.general(str(error))
+            else:
+                notes += filter(None, [note])
     return marks

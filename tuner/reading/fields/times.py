@@ -53,7 +53,9 @@ class Times:
         self, columns: Mapping[str, Column], name: str, options: ReadOptions, problems: Problems
     ) -> None:
         self.notes: list[Note] = []
-        self._columns, self._name, self._options = dict(columns), name, options
+        self._columns = dict(columns)
+        self._name = name
+        self._options = options
         self._problems = problems
         has_calendar = any(key in options for key in CALENDAR_OPTIONS)
         self._dated = self._find_dates(has_calendar)
@@ -72,10 +74,8 @@ class Times:
 
     def unit_of(self, column: Column) -> tuple[str, str]:
         """The unit of a column's plain numbers, and where that comes from."""
-        is_moment, is_duration = (
-            FIELDS[column.field].kind == MOMENT,
-            column.title == self._durations.title,
-        )
+        is_moment = FIELDS[column.field].kind == MOMENT
+        is_duration = column.title == self._durations.title
         if is_moment and self._due_unit:
             return self._due_unit, f"from {FLAG.due_unit}"
         if is_duration and self._options.get("duration_unit"):
@@ -103,11 +103,15 @@ class Times:
 
     def spans(self, column: Column, problems: Problems) -> Floats:
         """Lengths of time by row, NaN where blank."""
-        bare_unit, factor = self.unit_of(column)[0], 1.0
+        bare_unit = self.unit_of(column)[0]
+        factor = 1.0
         if bare_unit == "days" and (shifts := self._options.get("shift")):
             factor = working_day([parse_shift(str(shift)) for shift in as_list(shifts)]) / DAY
             self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
-        what = "duration" if column.field == "unit_duration" else FIELDS[column.field].called
+        if column.field == "unit_duration":
+            what = "duration"
+        else:
+            what = FIELDS[column.field].called
         parse_span = span_parser(column, self.mark(column), bare_unit, self._unit)
 
         def parse(cell: Cell) -> float:
@@ -125,11 +129,9 @@ class Times:
                 raise ValueError("is not above 0", "Leave it empty for no time by the piece.")
             return SECONDS[rate.unit or "hours"] / SECONDS[self._unit] / pieces
 
-        return (
-            problems.values(column, inverted)
-            if rate.inverted
-            else self.spans(column, problems) / rate.pieces
-        )
+        if rate.inverted:
+            return problems.values(column, inverted)
+        return self.spans(column, problems) / rate.pieces
 
     def by_row(self, field: str, problems: Problems) -> Floats:
         """A time of each row: a moment if the column holds dates, else a time."""
@@ -142,9 +144,9 @@ class Times:
 
         def deadline(cell: Cell) -> float:
             seconds, has_time = self._dates.read(cell)
-            return (
-                seconds if has_time and not drop_time else (seconds // DAY + 1) * DAY + _HAS_NO_TIME
-            )
+            if has_time and not drop_time:
+                return seconds
+            return (seconds // DAY + 1) * DAY + _HAS_NO_TIME
 
         return problems.values(column, deadline)
 
@@ -191,7 +193,9 @@ class Times:
         if dates and "not_before" in self._dated:
             return np.nan_to_num((times - dates.calendar.start) / HOUR).clip(0)
         plain = np.nan_to_num(times).clip(0)
-        return dates.calendar.on_the_wall(plain) if dates else plain
+        if dates:
+            return dates.calendar.on_the_wall(plain)
+        return plain
 
     def _find_dates(self, has_calendar: bool) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
@@ -216,7 +220,8 @@ class Times:
 
         title = self._durations.title
         titles = [title, *([] if self._options.get("due_unit") else titles_of("due", "release"))]
-        typed, shifts = self._options.get("duration_unit"), self._options.get("shift")
+        typed = self._options.get("duration_unit")
+        shifts = self._options.get("shift")
         try:
             unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
             refuse_other_units(titles_of("setup", "wait", "cleanup"), title, self._on_calendar)
@@ -224,7 +229,10 @@ class Times:
             self._problems.general(f"{self._name}: {error}")
             return "hours"
         if unit != "hours":
-            same = "" if self._on_calendar else ", as are all times and results"
+            if self._on_calendar:
+                same = ""
+            else:
+                same = ", as are all times and results"
             self.notes.append(f"{title} is read in {unit}{same}.")
         return unit
 
@@ -246,7 +254,8 @@ class Times:
 
     def _date_reader(self) -> DateReader:
         cells = [cell for key in self._dated for cell in self._columns[key].filled]
-        order, zone = self._options.get("date_order"), self._options.get("timezone")
+        order = self._options.get("date_order")
+        zone = self._options.get("timezone")
         try:
             reader = DateReader(cells, order, zone)
         except InputError as error:

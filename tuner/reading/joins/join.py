@@ -42,17 +42,23 @@ def join(
     problems: Problems,
 ) -> Table:
     """Each row of `first` with each of its partners. `other_keys` is advice, for guessed keys."""
-    named, places = fields_named(options.get("column", {})), [b for _, b in keys]
+    named = fields_named(options.get("column", {}))
+    places = [b for _, b in keys]
     role = role_of(second, named)
     if options.get("fill_down") and role > Role.OPERATIONS:
         filled = [c.filled_down() if at in places else c for at, c in enumerate(second.columns)]
         second = replace(second, columns=filled)
-    left, right = Side(first, [a for a, _ in keys], options), Side(second, places, options)
+    left = Side(first, [a for a, _ in keys], options)
+    right = Side(second, places, options)
     titles = " and ".join(column.title for column in left.keys)
     notes: list[Note] = [f"Joined {first.name} and {second.name} on {titles}."]
-    cure = f"If other columns link the tables, name them: {other_keys}." if other_keys else ""
+    if other_keys:
+        cure = f"If other columns link the tables, name them: {other_keys}."
+    else:
+        cure = ""
     ours, theirs = key_codes(left, right, notes)
-    alone, unused = ~np.isin(ours, theirs[theirs >= 0]), ~np.isin(theirs, ours[ours >= 0])
+    alone = ~np.isin(ours, theirs[theirs >= 0])
+    unused = ~np.isin(theirs, ours[ours >= 0])
 
     lacking = alone & ~left.closed
     if role == Role.PROGRESS and "step" in left.fields:
@@ -62,9 +68,10 @@ def join(
         lacking &= ours < 0
     _refuse_lacking(left, lacking, right, cure, problems)
     if "job" in right.fields:
-        excused = (
-            second.left_out if "step" in right.fields.keys() - right.beside_keys else right.closed
-        )
+        if "step" in right.fields.keys() - right.beside_keys:
+            excused = second.left_out
+        else:
+            excused = right.closed
         _refuse_lacking(right, unused & ~excused, left, cure, problems)
     else:
         notes += _of_unused(right, unused & ~second.left_out, theirs, left, cure)
@@ -82,23 +89,26 @@ def join(
     # What needs no partner gets a blank one, so that it is still accounted for.
     ours = np.where(lacking, _NO_PARTNER, np.where(alone, _BLANK_PARTNER, ours))
     rows, partners = _pairs(ours, np.append(theirs, _BLANK_PARTNER), second.name, cure)
-    ahead = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
+    if np.array_equal(rows, np.arange(len(first))):
+        ahead = first
+    else:
+        ahead = first.take(rows)
     behind = second.with_a_blank_row().take(partners)
     by_center = places == [right.fields.get("work_center")]
     at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]
     if at_centers and not adds_steps and "machines" not in (*right.fields, *named):
         notes += _of_counts(right)
+    dropped = first.dropped + second.dropped + int(lacking.sum())
+    if "job" in right.fields:
+        dropped += int(unused.sum())
+    is_of_centers = by_center and right.fields.keys() & {"machines", "efficiency"}
     return replace(
         ahead,
         columns=merged_columns(left, right, ahead, behind, adds_steps, named, notes),
         left_out=ahead.left_out | behind.left_out,
-        dropped=first.dropped
-        + second.dropped
-        + int(lacking.sum() + unused.sum() * ("job" in right.fields)),
+        dropped=dropped,
         notes=[*first.notes, *second.notes, *notes],
-        centers=second
-        if by_center and right.fields.keys() & {"machines", "efficiency"}
-        else first.centers,
+        centers=second if is_of_centers else first.centers,
     )
 
 
@@ -151,7 +161,8 @@ def _refuse_repeats(
 
 def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -> Iterator[Note]:
     """Routings and centres that no order asks for are usual. Part of a routing is not."""
-    key, name = side.keys[0], side.table.name
+    key = side.keys[0]
+    name = side.table.name
     if (blank := unused & (codes < 0)).any():
         yield Caution(
             f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}, which no order"
@@ -159,7 +170,10 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
             f" above it, give {FLAG.fill_down}."
         )
     at = other.fields.get("alternatives")
-    cells = [] if at is None else other.table.columns[at].filled
+    if at is None:
+        cells = []
+    else:
+        cells = other.table.columns[at].filled
     listed = {plain_spelling(item) for cell in cells for item in [label(cell), *items_of(cell)]}
     if not (
         rest := unused & ~blank & ~key.where(lambda c: plain_spelling(label(c)) in listed)
@@ -167,9 +181,10 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
         return
     names = list(dict.fromkeys(map(key.text, np.flatnonzero(rest).tolist())))
     found = f"{counted(int(rest.sum()), 'row')} of {name}: {first_few(names, 5)}."
-    center = (
-        side.table.columns[side.fields["work_center"]] if "work_center" in side.fields else None
-    )
+    if "work_center" in side.fields:
+        center = side.table.columns[side.fields["work_center"]]
+    else:
+        center = None
     if cure and "step" in side.beside_keys and center in side.keys and side.keys[1:]:
         yield Caution(f"{center.title} is a key, so no order uses {found} {cure}")
     else:
@@ -225,12 +240,19 @@ def merged_columns(
         if before not in right.keys
         or not (column in field_of or plain_title(column.title) in titles)
     ]
-    main, other = (added, ahead.columns) if adds_steps else (ahead.columns, added)
+    if adds_steps:
+        main = added
+        other = ahead.columns
+    else:
+        main = ahead.columns
+        other = added
     by_title = {plain_title(column.title): column for column in main if column.title}
     has_times = adds_steps and right.beside_keys & RUN_TIMES
-    empty, shadowed = set(), set()
+    empty = set()
+    shadowed = set()
     for column in other:
-        field, rival = field_of.get(column), by_title.get(plain_title(column.title))
+        field = field_of.get(column)
+        rival = by_title.get(plain_title(column.title))
         if rival and not rival.filled:
             empty.add(rival)
         elif rival and field != "status":

@@ -34,11 +34,13 @@ from tuner.reading.tables.rows import TITLE_ROWS, Grid
 from tuner.reading.tables.table import Table, read_table
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_MOST_FILES, _MOST_BYTES = 30, 20_000_000
+_MOST_FILES = 30
+_MOST_BYTES = 20_000_000
 
 
 def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Problems) -> Table:
-    named, joins = options.get("column", {}), list(joins_in(options))
+    named = options.get("column", {})
+    joins = list(joins_in(options))
     score = functools.partial(header_score, column=named)
     tables = [tidy_table(grid, options, problems)]
     tables += [
@@ -51,7 +53,10 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
     links = [[], *(parse_link(typed) for _, typed in joins)]
     roles = [role_of(table, named) for table in tables]
     waiting = sorted(range(len(tables)), key=lambda at: (roles[at], tables[at].titles))
-    first = waiting[0] if roles[waiting[0]] <= Role.OPERATIONS else 0
+    if roles[waiting[0]] <= Role.OPERATIONS:
+        first = waiting[0]
+    else:
+        first = 0
     _hand_on_link(first, tables, links, [])
     waiting.remove(first)
     table = tables[first]
@@ -61,7 +66,12 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
             (at for at in ready if find_keys(table, tables[at], links[at], named)), waiting[0]
         )
         if not (keys := find_keys(table, tables[at], links[at], named)):
-            ours, other = (table, tables[at]) if at else (tables[0], tables[first])
+            if at:
+                ours = table
+                other = tables[at]
+            else:
+                ours = tables[0]
+                other = tables[first]
             raise InputError(
                 f"{option('join')}: {other.name} shares no column with {ours.name}. Name the"
                 f" keys, as in {with_keys(other)}. For machine counts alone, give"
@@ -79,35 +89,42 @@ def _hand_on_link(at: int, tables: list[Table], links: list[Link], passed: list[
         others = (place for place in range(len(tables)) if place not in (at, *passed))
         partner = next((other for other in others if has_columns(tables[other], link)), 0)
         _hand_on_link(partner, tables, links, [*passed, at])
-        links[at], links[partner] = [], [(theirs, mine) for mine, theirs in link]
+        links[at] = []
+        links[partner] = [(theirs, mine) for mine, theirs in link]
 
 
 def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOptions) -> str:
     """Sentences to add to a message, each with the --join that would help."""
-    named, found = options.get("column", {}), []
+    named = options.get("column", {})
+    found = []
     score = functools.partial(header_score, column=named)
-    for source in _beside(opener) if missing else ():
-        with suppress(Exception):  # a file that was not named must never fail a command
-            grid = opener.other(source, option("join"), score)
-            top = replace(grid, rows=islice(grid.rows, TITLE_ROWS))
-            other = read_table(top, functools.partial(find_header, column=named))
-            fields = fields_in(other.titles, named)
-            offered = [
-                other.titles[at] for f, at in fields.items() if STANDS_IN.get(f, f) in missing
-            ]
-            is_new = all(other.name != column.source for column in table.columns)
-            another_book = not lacking(fields, named) and "due" in fields
-            if offered and is_new and not another_book and find_keys(table, other, [], named):
-                found.append(
-                    f"\n  {other.name} has {' and '.join(offered)}: give {option('join', source)}"
-                )
+    if missing:
+        for source in _beside(opener):
+            with suppress(Exception):  # a file that was not named must never fail a command
+                grid = opener.other(source, option("join"), score)
+                top = replace(grid, rows=islice(grid.rows, TITLE_ROWS))
+                other = read_table(top, functools.partial(find_header, column=named))
+                fields = fields_in(other.titles, named)
+                offered = [
+                    other.titles[at] for f, at in fields.items() if STANDS_IN.get(f, f) in missing
+                ]
+                is_new = all(other.name != column.source for column in table.columns)
+                another_book = not lacking(fields, named) and "due" in fields
+                if offered and is_new and not another_book and find_keys(table, other, [], named):
+                    found.append(
+                        f"\n  {other.name} has {' and '.join(offered)}: give"
+                        f" {option('join', source)}"
+                    )
     return "".join(found[:4])
 
 
 def _beside(opener: Opener) -> Iterator[str]:
     yield from opener.book.visible if opener.book else ()
     with suppress(OSError):
-        files = sorted(opener.path.parent.iterdir()) if opener.path else []
+        if opener.path:
+            files = sorted(opener.path.parent.iterdir())
+        else:
+            files = []
         tables = (file for file in files if file.suffix.lower() in _TABLES and file != opener.path)
         yield from (str(file) for file in islice(tables, _MOST_FILES) if _is_small(file))
 

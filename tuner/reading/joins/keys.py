@@ -44,15 +44,19 @@ def role_of(table: Table, named: Mapping[str, str]) -> Role:
     if set(fields) - {"work_center"} == {"job", "step", "status"}:
         return Role.PROGRESS
     if "job" in fields and OF_A_ROUTE.isdisjoint(fields):
-        return Role.ORDERS if "due" in fields else Role.ORDERS_WITH_MORE
+        if "due" in fields:
+            return Role.ORDERS
+        return Role.ORDERS_WITH_MORE
     if "job" in fields:
-        return Role.ORDERS_WITH_MORE if one_row_each(table, fields) else Role.OPERATIONS
+        if one_row_each(table, fields):
+            return Role.ORDERS_WITH_MORE
+        return Role.OPERATIONS
     if "step" in fields:
         return Role.ROUTINGS
     of_centers = fields.keys() & {"machines", "efficiency"} and "duration" not in fields
-    return (
-        Role.OTHER if of_centers or OF_A_ROUTE.isdisjoint(fields) else Role.ROUTINGS_WITHOUT_STEPS
-    )
+    if of_centers or OF_A_ROUTE.isdisjoint(fields):
+        return Role.OTHER
+    return Role.ROUTINGS_WITHOUT_STEPS
 
 
 def one_row_each(table: Table, fields: Mapping[str, int]) -> bool:
@@ -144,7 +148,8 @@ class Side:
     """One of the two tables of a join."""
 
     def __init__(self, table: Table, keys: list[int], options: ReadOptions) -> None:
-        self.table, self.keys = table, [table.columns[key] for key in keys]
+        self.table = table
+        self.keys = [table.columns[key] for key in keys]
         self.fields = fields_in(table.titles, options.get("column", {}))
         self.beside_keys = {field for field, at in self.fields.items() if at not in keys}
         self.route_fields = self.beside_keys & OF_A_ROUTE
@@ -183,7 +188,8 @@ def key_codes(left: Side, right: Side, notes: list[Note]) -> tuple[Ints, Ints]:
     Spellings such as 007 and 7 are one key, unless the tables themselves tell them apart.
     """
     exact, loose = _codes(left, right)
-    ours, theirs = slice(len(left.table)), slice(len(left.table), None)
+    ours = slice(len(left.table))
+    theirs = slice(len(left.table), None)
     if exact.max(initial=0) > loose.max(initial=0):
         apart = [_clashing(loose[theirs], exact[theirs], right)]
         if "job" in left.fields.keys() - left.beside_keys:
@@ -199,9 +205,11 @@ def key_codes(left: Side, right: Side, notes: list[Note]) -> tuple[Ints, Ints]:
 
 def _codes(left: Side, right: Side) -> tuple[Ints, Ints]:
     """For the rows of both tables: by the exact spelling, and by the loose one."""
-    exact, loose = [], []
+    exact = []
+    loose = []
     for pair in zip(left.keys, right.keys, strict=True):
-        texts, plain = {"": 0}, {"": 0}
+        texts = {"": 0}
+        plain = {"": 0}
         by_cell = ([texts.setdefault(label(c), len(texts)) for c in key.cells] for key in pair)
         codes = np.concatenate(
             [np.array(a, np.int64)[key.codes] for a, key in zip(by_cell, pair, strict=True)]
@@ -226,7 +234,10 @@ def _with_several(groups: Ints, values: Ints) -> Ints:
 
 def _clashing(loose: Ints, exact: Ints, side: Side) -> Ints:
     """The keys of which two spellings have the same step, or would otherwise stand twice."""
-    place = "step" if "step" in side.beside_keys else "work_center"
+    if "step" in side.beside_keys:
+        place = "step"
+    else:
+        place = "work_center"
     same_row = combined(loose, *side.codes_of("job", place))
     return loose[np.isin(same_row, _with_several(same_row, exact))]
 
@@ -234,6 +245,7 @@ def _clashing(loose: Ints, exact: Ints, side: Side) -> Ints:
 def _of_spellings(side: Side, loose: Ints, exact: Ints, apart: Flags) -> Iterator[Note]:
     for code in _with_several(loose, exact)[:3]:
         rows = np.flatnonzero(loose == code)
-        one, other = rows[0], rows[exact[rows] != exact[rows[0]]][0]
+        one = rows[0]
+        other = rows[exact[rows] != exact[rows[0]]][0]
         found = f"{side.key(one)} and {side.key(other)} in {side.table.name} are taken as"
         yield Caution(f"{found} different.") if apart[one] else f"{found} one."

@@ -52,7 +52,8 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
 
 def _unmerged(table: Table, fields: Mapping[str, int], options: ReadOptions) -> Table:
     """What is said of each order on its first row alone holds for all of its rows."""
-    columns, notes = list(table.columns), list(table.notes)
+    columns = list(table.columns)
+    notes = list(table.notes)
     of_orders = {at for at, title in enumerate(table.titles) if is_order_status(title)}
     maybe = {at for name in by_name(options, "only") for at in places_of(name, table.titles)}
     if options.get("fill_down"):
@@ -79,7 +80,9 @@ def unfolded(table: Table, named: Mapping[str, str], problems: Problems) -> Tabl
     if "work_center" not in fields and "alternatives" not in fields:
         table = _from_across(table, named, problems) or _with_a_route_column(table)
         fields = fields_in(table.titles, named)
-    return _from_cells(table, fields, problems) if "work_center" in fields else table
+    if "work_center" in fields:
+        return _from_cells(table, fields, problems)
+    return table
 
 
 def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> Table | None:
@@ -139,10 +142,8 @@ def _with_a_route_column(table: Table) -> Table:
 
 def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> Table:
     """Saw,Mill with 4,2; or Saw:4,Mill:2."""
-    center, time_at = (
-        table.columns[fields["work_center"]],
-        fields.get("duration", fields.get("unit_duration")),
-    )
+    center = table.columns[fields["work_center"]]
+    time_at = fields.get("duration", fields.get("unit_duration"))
     centers = center.mapped(items_of)
     count = _lengths(centers)
     if count.max(initial=0) < 2:
@@ -154,7 +155,8 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
         centers, times = (
             replace(centers, cells=[[m[n] for m in pair if m] for pair in pairs]) for n in (1, 2)
         )
-        time_at, times = len(table.columns), replace(times, title="duration")
+        time_at = len(table.columns)
+        times = replace(times, title="duration")
         table = replace(table, columns=[*table.columns, times])
     else:
         times = table.columns[time_at].mapped(_times_in)
@@ -171,7 +173,10 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     )
     lists = {fields["work_center"]: centers, time_at: times}
     for field in ("setup", "wait", "family", "step"):
-        others = table.columns[fields[field]].mapped(_times_in) if field in fields else None
+        if field in fields:
+            others = table.columns[fields[field]].mapped(_times_in)
+        else:
+            others = None
         if others and np.all((_lengths(others) == count) | (_lengths(others) == 0)):
             lists[fields[field]] = others
     steps = np.maximum(count, 1) * fits
@@ -184,7 +189,9 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
 def _times_in(cell: Cell) -> list[str]:
     items = items_of(cell)
     words = items[0].split() if len(items) == 1 else []
-    return words if words and all(map(is_number, words)) else items
+    if words and all(map(is_number, words)):
+        return words
+    return items
 
 
 def _lengths(column: Column) -> np.ndarray:
@@ -226,17 +233,20 @@ def _filtered_by(key: str, name: str, texts: list[str], tables: list[Table]) -> 
     held = {_spelt(cell): label(cell) for column in columns.values() for cell in column.cells}
     # A value may hold a comma itself.
     values = [item for t in texts for item in ([t] if _spelt(t) in held else t.split(","))]
-    wanted, tables = set(map(_spelt, values)), list(tables)
+    wanted = set(map(_spelt, values))
+    tables = list(tables)
     notes: list[Note] = [
         Caution(f"no row has {name} {value.strip()!r}. There is {first_few([*held.values()])}.")
         for value in values
         if _spelt(value) not in held
     ]
     for index, column in columns.items():
-        table, rows = tables[index], column.where(lambda c: _spelt(c) in wanted) != (key == "only")
+        table = tables[index]
+        rows = column.where(lambda c: _spelt(c) in wanted) != (key == "only")
         count = counted(int((rows & ~table.left_out).sum()), "row")
         notes.append(f"Left out by --{key} {column.title}: {count} of {table.name}.")
-        tables[index], notes = replace(table.leaving_out(rows), notes=[*table.notes, *notes]), []
+        tables[index] = replace(table.leaving_out(rows), notes=[*table.notes, *notes])
+        notes = []
     return tables
 
 

@@ -62,7 +62,10 @@ def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float
     half = len(parts) // 2  # dates may hold slashes too
     if len(parts) == 4:  # a date with slashes, and only the time of day at which it ends
         half = 3
-    ends = [text] * 2 if len(parts) % 2 else ["/".join(parts[:half]), "/".join(parts[half:])]
+    if len(parts) % 2:
+        ends = [text] * 2
+    else:
+        ends = ["/".join(parts[:half]), "/".join(parts[half:])]
     if shop.clock is None:
         if len(parts) != 2 or not all(map(is_number, ends)):
             raise ValueError(
@@ -85,7 +88,8 @@ def _moments(ends: list[str], options: ReadOptions) -> tuple[int, int]:
         last = f"{re.split('[ T]', first)[0]} {last}"
     dates = DateReader([first, last], options.get("date_order"), options.get("timezone"))
     try:
-        begin, end = dates.read(first), dates.read(last)
+        begin = dates.read(first)
+        end = dates.read(last)
     except ValueError as error:
         raise ValueError(
             f"this shop has dates, and its beginning or end {'. '.join(error.args)}"

@@ -46,7 +46,8 @@ class Centers(NamedTuple):
         return np.bincount(row, np.sqrt(self.listed + np.pi), len(self.choices)).astype(float)
 
     def efficiency_of(self, center: Ints, is_alternative: Flags, of_its_row: Floats) -> Floats:
-        listed, given = self.listed_efficiency[center], self.given_efficiency[center]
+        listed = self.listed_efficiency[center]
+        given = self.given_efficiency[center]
         own = np.where(is_alternative & ~np.isnan(listed), listed, of_its_row)
         return np.where(np.isnan(given), own, given)
 
@@ -86,7 +87,10 @@ def read_centers(
     listed = listed[np.repeat(open_rows, count)]
     used = np.bincount(listed, minlength=len(names)) > 0
     busy = list(itertools.compress(names, used))
-    whole = columns["work_center"].parts if "work_center" in columns else ()
+    if "work_center" in columns:
+        whole = columns["work_center"].parts
+    else:
+        whole = ()
     named = dict.fromkeys([*names, *(label(cell) for part in whole for cell in part.filled)])
     problems.beside += unknown_centers(options, list(named))
     return Centers(
@@ -146,13 +150,22 @@ def _from_a_table_of_centers(
 
 def _names_by_row(columns: Mapping[str, Column]) -> Column:
     """With a tuple of names in each cell: the work centre, then its alternatives."""
-    own, others = columns.get("work_center"), columns.get("alternatives")
-    known = {label(cell) for cell in own.cells} if own else set()
+    own = columns.get("work_center")
+    others = columns.get("alternatives")
+    if own:
+        known = {label(cell) for cell in own.cells}
+    else:
+        known = set()
 
     def names(center: Cell, more: Cell = None) -> tuple[str, ...]:
-        listed = [] if is_blank(more) and label(more) not in known else items_of(more, known)
+        if is_blank(more) and label(more) not in known:
+            listed = []
+        else:
+            listed = items_of(more, known)
         return tuple(dict.fromkeys(filter(None, [label(center), *listed])))
 
     if own and others:
         return own.joined(others, names)
-    return own.mapped(names) if own else columns["alternatives"].mapped(lambda c: names(None, c))
+    if own:
+        return own.mapped(names)
+    return columns["alternatives"].mapped(lambda c: names(None, c))

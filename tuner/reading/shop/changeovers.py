@@ -54,7 +54,10 @@ def read_changeovers(
             Opener(options, beside).other(source, option("changeovers"), _score), _find_header
         )
     else:
-        grid = frame_grid(source) if isinstance(source, Frame) else _listed(source)
+        if isinstance(source, Frame):
+            grid = frame_grid(source)
+        else:
+            grid = _listed(source)
         table = read_table(replace(grid, name="changeovers"), lambda _: 0)
     problems = Problems(table.name)
     table = table.without_overlong(problems)
@@ -64,17 +67,21 @@ def read_changeovers(
     found = {key: table.columns[place] for key, place in _places(table.titles).items()}
     blank = table.columns[0].throughout(None)
     columns = [found.get(key, blank) for key in KEYS]
-    center, before, after, duration = columns if "to" in found else _unfolded(table, found, blank)
+    if "to" in found:
+        center, before, after, duration = columns
+    else:
+        center, before, after, duration = _unfolded(table, found, blank)
     if "to" in found:
         blanks = np.flatnonzero(duration.where(is_blank)).tolist()
         missing = [row for row in blanks if before.text(row) != after.text(row)]
         problems.add(
             duration, np.array(missing, int), Fault(f"{duration.title} is missing", "Fill it in.")
         )
-    for units in table.columns if "to" in found else ():
-        if words_of(units.title) in (["unit"], ["time", "unit"], ["uom"]):
-            pair = {"duration": duration.as_field("duration"), UNIT: units}
-            duration = join_companions(pair)["duration"]
+    if "to" in found:
+        for units in table.columns:
+            if words_of(units.title) in (["unit"], ["time", "unit"], ["uom"]):
+                pair = {"duration": duration.as_field("duration"), UNIT: units}
+                duration = join_companions(pair)["duration"]
     notes = list(table.notes)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
     problems.raise_any()
@@ -135,7 +142,8 @@ def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[
             f" Found {', '.join(map(repr, table.titles[:8]))}."
         )
     rows = np.repeat(np.arange(len(table)), len(squares))
-    center, before = found.get("work_center", blank).take(rows), before.take(rows)
+    center = found.get("work_center", blank).take(rows)
+    before = before.take(rows)
     across = np.tile(np.arange(len(squares)), len(table))
     after = replace(before, cells=[square.title or None for square in squares], codes=across)
     times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
@@ -145,7 +153,8 @@ def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[
 
 
 def check_centers(entries: Entries, centers: Sequence[str]) -> None:
-    known, column = {"*", *map(plain_spelling, centers)}, entries.center
+    known = {"*", *map(plain_spelling, centers)}
+    column = entries.center
     problems = Problems(column.source)
     problems.add(
         column,
@@ -192,7 +201,8 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
 
 
 def _durations(shop: Shop, entries: Entries) -> Floats:
-    column, problems = entries.duration, Problems(entries.duration.source)
+    column = entries.duration
+    problems = Problems(entries.duration.source)
     bare_unit = unit_in(column.title) or shop.origin.table_unit or shop.unit
     in_unit = span_parser(column, entries.mark, bare_unit, "hours" if shop.dates else shop.unit)
 

@@ -32,7 +32,9 @@ def needs_in(cell: Cell, crews: Collection[str]) -> tuple[Need, ...]:
 
 def _need(text: str) -> Need:
     found = _FOR_THE_SETUP.fullmatch(text)
-    return Need(found[1], setup_only=True) if found else Need(text)
+    if found:
+        return Need(found[1], setup_only=True)
+    return Need(text)
 
 
 def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[str]]) -> Shop:

@@ -41,7 +41,10 @@ def operation_times(
     for column in (column for column in columns.values() if column.field in found):
         found[column.field] += np.nan_to_num(times.spans(column, problems), posinf=0)
     column = columns.get("duration") or columns["unit_duration"]
-    run = times.spans(column, problems) if "duration" in columns else np.full(len(job), np.nan)
+    if "duration" in columns:
+        run = times.spans(column, problems)
+    else:
+        run = np.full(len(job), np.nan)
     if "unit_duration" in columns:
         for_all = _for_the_quantity(columns, job, times, problems)
         if _is_their_total(columns, run, for_all, found["setup"], notes):
@@ -67,7 +70,8 @@ def _for_the_quantity(columns: Columns, job: Ints, times: Times, problems: Probl
 
         return problems.values(column, parse)
 
-    column, per_piece = columns["quantity"], times.for_one_piece(columns["unit_duration"], problems)
+    column = columns["quantity"]
+    per_piece = times.for_one_piece(columns["unit_duration"], problems)
     quantity = pieces(column, 0, "is negative")
     given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
     of_order = np.full(job.max() + 2, np.nan)

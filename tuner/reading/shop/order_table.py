@@ -64,7 +64,10 @@ def _read(
         columns = by_field(table, options)
     except MissingColumns as error:
         raise InputError(f"{error}{where_else(error.fields, table, opener, options)}") from None
-    elsewhere = "" if "due" in columns else where_else(["due"], table, opener, options)
+    if "due" in columns:
+        elsewhere = ""
+    else:
+        elsewhere = where_else(["due"], table, opener, options)
     if "due" not in columns and options.get("due_factor") is None:
         problems.general(no_due_dates(table.name) + elsewhere)
     problems.beside += better_columns(table, columns)
@@ -82,7 +85,8 @@ def _read(
 
 def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop | None:
     """The orders as they were placed, on the same time axis. What cannot be read is left out."""
-    columns, named = by_field(table, options), {"status": "", "order_date": ""}
+    columns = by_field(table, options)
+    named = {"status": "", "order_date": ""}
     table = table.leaving_out(statuses(table, columns, options, []) == Status.CANCELLED)
     ordered = columns.get("order_date")
     if ordered and "release" not in columns and holds_dates(ordered) == bool(dates):

@@ -33,8 +33,12 @@ class OrderValues:
         place: Ints,
     ) -> None:
         """`place` rises with each row's step."""
-        self._options, self._place = options, place
-        self._columns, self._jobs, self._times, self._problems = columns, jobs, times, problems
+        self._options = options
+        self._place = place
+        self._columns = columns
+        self._jobs = jobs
+        self._times = times
+        self._problems = problems
         self._blank = np.full(len(jobs.names), np.nan)
 
     def releases(self) -> Floats:
@@ -47,7 +51,8 @@ class OrderValues:
         """NaN for a part that has none."""
         if "due" not in self._columns:
             return None
-        column, jobs = self._columns["due"], self._jobs
+        column = self._columns["due"]
+        jobs = self._jobs
         values = self._times.by_row("due", self._problems)
         lacking = ~np.isin(np.arange(len(jobs.names)), jobs.of_row[~np.isnan(values)])
         self._problems.add(

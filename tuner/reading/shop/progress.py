@@ -18,7 +18,8 @@ from tuner.reading.tables.table import Table
 
 def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[Note]) -> Ints:
     """By row, the furthest `Status` that some column gives. A row that is left out is cancelled."""
-    found, own = table.left_out * Status.CANCELLED, own_words(options.get("status", ""))
+    found = table.left_out * Status.CANCELLED
+    own = own_words(options.get("status", ""))
     telling = [column for column in columns.values() if column.field == "status"]
     named = fields_named(options.get("column", {}))
     if own and "status" not in (*named, *fields_in(table.titles, named)):
@@ -48,7 +49,10 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
         if (rows := (found == status) & ~table.left_out).any():
             job = columns["job"].codes
             orders = len(np.setdiff1d(job[rows], job[found < status]))
-            whole = f", and with them {counted(orders, 'whole order')}" if orders else ""
+            if orders:
+                whole = f", and with them {counted(orders, 'whole order')}"
+            else:
+                whole = ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")
     return found
 

@@ -36,7 +36,8 @@ class Resources:
 
     def __init__(self, options: ReadOptions, path: Path | None = None) -> None:
         """`path` is the shop's file, which may hold the changeovers too."""
-        self._options, self._path = options, path
+        self._options = options
+        self._path = path
 
     def check_names(self, shops: Sequence[Shop]) -> None:
         centers = list(
@@ -57,7 +58,9 @@ class Resources:
             shop = shop.with_origin(
                 history=functools.partial(self._applied_to, shop.origin.history)
             )
-        return with_changeovers(shop, self._changeovers) if self._changeovers else shop
+        if self._changeovers:
+            return with_changeovers(shop, self._changeovers)
+        return shop
 
     def _applied_to(self, history: Callable[[], Shop | None]) -> Shop | None:
         with suppress(InputError):  # such as a finished order's centre with too few machines
@@ -67,7 +70,9 @@ class Resources:
     @functools.cached_property
     def _changeovers(self) -> Entries | None:
         source = self._options.get("changeovers")
-        return None if source is None else read_changeovers(source, self._options, self._path)
+        if source is None:
+            return None
+        return read_changeovers(source, self._options, self._path)
 
     def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, list[str]]]:
         for name, value in by_name(self._options, key).items():
@@ -95,7 +100,10 @@ class Resources:
 
     def _with_crews(self, shop: Shop) -> Shop:
         everywhere = by_name(self._options, "needs").get(EVERY)
-        with_a_queue = np.flatnonzero(shop.machines != UNLIMITED).tolist() if everywhere else []
+        if everywhere:
+            with_a_queue = np.flatnonzero(shop.machines != UNLIMITED).tolist()
+        else:
+            with_a_queue = []
         by_center = dict.fromkeys(with_a_queue, everywhere or [])
         for _, center, _, texts in self._given("needs", shop):
             by_center[center] = [*by_center.get(center, ()), *texts]
@@ -118,11 +126,16 @@ class Resources:
                 with _blaming("down", name, text):
                     count = shop.machines[center]
                     if machine != NONE and not machine < count < UNLIMITED:
-                        numbered = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
+                        if count < UNLIMITED:
+                            numbered = f"machines #1 to #{count}"
+                        else:
+                            numbered = "no numbers"
                         raise ValueError(f"{shop.centers[center]} has {numbered}")
                     down.add(Down(center, machine, *down_span(text, shop, self._options)))
         down = {span for span in down if span.end > span.begin}  # not past, nor outside all shifts
-        return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None) if down else shop
+        if down:
+            return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None)
+        return shop
 
     def _with_breakdowns(self, shop: Shop) -> Shop:
         failing = {breakdown.center: breakdown for breakdown in shop.breakdowns}
@@ -138,7 +151,9 @@ class Resources:
                         " both above 0, as in Lathe=40:2"
                     )
                 failing[center] = Breakdown(center, *means)
-        return replace(shop, breakdowns=tuple(sorted(failing.values()))) if failing else shop
+        if failing:
+            return replace(shop, breakdowns=tuple(sorted(failing.values())))
+        return shop
 
 
 def with_breakdowns(
@@ -169,7 +184,9 @@ def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, 
         return centers.index(name) if name in centers else folded.index(name.casefold()), NONE
     numbered = _ONE_MACHINE.fullmatch(name) if one else None
     found = numbered and find_machine(numbered[1], centers, one=False)
-    return (found[0], int(numbered[2]) - 1) if numbered and found else None
+    if numbered and found:
+        return (found[0], int(numbered[2]) - 1)
+    return None
 
 
 @contextmanager

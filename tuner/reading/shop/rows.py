@@ -109,7 +109,10 @@ def _rows_that_count(
             f"{table.name}: every row's {columns['status'].title} says that it is done. To"
             f" schedule them all the same, give {option('column', {'status': ''})}"
         )
-    job = columns["job"].codes if is_open.all() else columns["job"].labels()[1]
+    if is_open.all():
+        job = columns["job"].codes
+    else:
+        job = columns["job"].labels()[1]
     of_open_order = is_open | (~table.left_out & np.isin(job, job[is_open]) & (job >= 0))
     return _Rows(
         status, is_open, of_open_order, job, _take(columns, of_open_order), _take(columns, is_open)
@@ -124,7 +127,10 @@ def _times(
         if key == "order_date":  # which only the history reads
             continue
         of_the_order = key in ("due", "release", "weight")
-        in_use[key] = rows.of_orders[key] if of_the_order else rows.of_operations[key]
+        if of_the_order:
+            in_use[key] = rows.of_orders[key]
+        else:
+            in_use[key] = rows.of_operations[key]
         for part in column.parts:
             problems.check_errors(part.take(rows.of_open_order if of_the_order else rows.is_open))
     return Times(in_use, table.name, options, problems)
@@ -217,7 +223,10 @@ def _shop(
 ) -> Shop:
     route = operations.route
     row = ways.row
-    counted = orders.parent == NONE if orders.due is None else ~np.isnan(orders.due)
+    if orders.due is None:
+        counted = orders.parent == NONE
+    else:
+        counted = ~np.isnan(orders.due)
     release, due, dates = times.on_axis(orders.release, orders.due)
     return Shop(
         name=name,
@@ -273,7 +282,9 @@ def _account(
 
 
 def _take(columns: Columns, rows: Flags) -> Columns:
-    return columns if rows.all() else {key: column.take(rows) for key, column in columns.items()}
+    if rows.all():
+        return columns
+    return {key: column.take(rows) for key, column in columns.items()}
 
 
 def _jobs(column: Column, problems: Problems, notes: list[Note]) -> Groups:

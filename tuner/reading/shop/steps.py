@@ -48,8 +48,15 @@ def routes(
         choose(option("same_step"), options["same_step"], ["alternatives"])
     typed = options.get("repeated_rows") or ("once" if column else "each")
     once = choose(option("repeated_rows"), typed, ["once", "each"]) == "once" or same_step
-    job, rank = jobs.of_row, _ranks(column, jobs, mark, problems) if column else 0 * jobs.of_row
-    order = np.lexsort((rank, job)) if column else np.argsort(job, kind="stable")
+    job = jobs.of_row
+    if column:
+        rank = _ranks(column, jobs, mark, problems)
+    else:
+        rank = 0 * jobs.of_row
+    if column:
+        order = np.lexsort((rank, job))
+    else:
+        order = np.argsort(job, kind="stable")
 
     def shares_a_step() -> Flags:
         known = (job[order] >= 0) & (rank[order] >= 0)
@@ -63,11 +70,10 @@ def routes(
     same = shares_a_step()
     if column and not same_step:
         _refuse_same_steps(column, jobs, order, same & ~repeats[order], problems)
-    labels = (
-        np.array(list(map(label, column.cells)), object)[column.codes[order]].tolist()
-        if column
-        else None
-    )
+    if column:
+        labels = np.array(list(map(label, column.cells)), object)[column.codes[order]].tolist()
+    else:
+        labels = None
     return Routes(order, same & same_step, labels, original)
 
 

@@ -56,7 +56,8 @@ class Column:
         return replace(self, cells=[change(cell) for cell in self.cells])
 
     def with_a_blank_row(self) -> "Column":
-        codes, rows = np.append(self.codes, len(self.cells)), np.append(self.rows, 0)
+        codes = np.append(self.codes, len(self.cells))
+        rows = np.append(self.rows, 0)
         return replace(self, cells=[*self.cells, None], codes=codes, rows=rows)
 
     def throughout(self, cell: Cell) -> "Column":
@@ -68,7 +69,8 @@ class Column:
             self.codes.astype(np.int64) * width + other.codes, return_inverse=True
         )
         cells = [join(self.cells[pair // width], other.cells[pair % width]) for pair in pairs]
-        title, parts = f"{self.title} + {other.title}", self.parts + other.parts
+        title = f"{self.title} + {other.title}"
+        parts = self.parts + other.parts
         return replace(self, title=title, cells=cells, codes=codes, parts=parts)
 
     def filled_down(self) -> "Column":

@@ -23,7 +23,9 @@ _ERROR_IN_XLS = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02.{5}\xff\
 def marks_in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
     """By sheet. A search of the bytes spares most files the parsing."""
     content = archive.read("content.xml")
-    return _OdsScan().read(content) if _UNUSUAL_IN_ODS.search(content) else {}
+    if _UNUSUAL_IN_ODS.search(content):
+        return _OdsScan().read(content)
+    return {}
 
 
 def marks_in_xls(data: bytes) -> dict[str, Marks]:
@@ -55,7 +57,8 @@ class _OdsScan:
 
     def read(self, content: bytes) -> dict[str, Marks]:
         parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.CharacterDataHandler = self._begin, self._text
+        parser.StartElementHandler = self._begin
+        parser.CharacterDataHandler = self._text
         parser.Parse(content, True)
         return self._sheets
 
@@ -63,10 +66,12 @@ class _OdsScan:
         tag = name.rpartition(":")[2]
         attributes = {key.rpartition(":")[2]: value for key, value in given.items()}
         if tag == "table":
-            self._sheet, self._rows = attributes.get("name", ""), range(1)
+            self._sheet = attributes.get("name", "")
+            self._rows = range(1)
         elif tag == "table-row":
             count = int(attributes.get("number-rows-repeated", 1))
-            self._rows, self._columns = range(self._rows.stop, self._rows.stop + count), range(0)
+            self._rows = range(self._rows.stop, self._rows.stop + count)
+            self._columns = range(0)
         elif tag.endswith("table-cell"):
             count = int(attributes.get("number-columns-repeated", 1))
             self._columns = range(self._columns.stop, self._columns.stop + count)

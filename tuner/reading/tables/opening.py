@@ -25,7 +25,8 @@ class Opener:
     """Opens a shop's own file, and the tables that its settings name."""
 
     def __init__(self, options: ReadOptions, path: Path | None = None) -> None:
-        self._options, self.path = options, path
+        self._options = options
+        self.path = path
         self._books: dict[Path, Workbook] = {}
 
     @functools.cached_property
@@ -63,7 +64,8 @@ class Opener:
             return replace(frame_grid(source), name=f"the DataFrame of {flag}")
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"{flag} takes a file, a sheet or a DataFrame, not {source!r}")
-        path, sheets = Path(source).expanduser(), self.book.sheets if self.book else []
+        path = Path(source).expanduser()
+        sheets = self.book.sheets if self.book else []
         if self.path and str(source).casefold() in map(str.casefold, sheets):
             return self.file(self.path, str(source), score)
         places = [path, *([self.path.parent / path] if self.path else [])]

@@ -32,10 +32,13 @@ class Problems:
 
     def __init__(self, name: str, *, skipping: bool | None = None) -> None:
         """`skipping` is None for a table in which no row may be passed over."""
-        self._name, self._skipping = name, skipping
+        self._name = name
+        self._skipping = skipping
         self.skipped: dict[tuple[str, int], str] = {}  # by file and row: why, for the first few
         self._first: list[tuple[str, int, Fault]] = []
-        self._count, self._skips, self._could_skip = 0, False, False
+        self._count = 0
+        self._skips = False
+        self._could_skip = False
         self._general: list[str] = []
         self._cures: list[str] = []
         self.beside: list[str] = []  # said only along with other problems
@@ -43,7 +46,8 @@ class Problems:
     def so_far(self) -> "Problems":
         """A copy, for another try at the same table."""
         other = copy.deepcopy(self)
-        other.skipped, other._skips = self.skipped, False
+        other.skipped = self.skipped
+        other._skips = False
         return other
 
     def general(self, text: str) -> None:
@@ -75,7 +79,8 @@ class Problems:
                 self._skips = True
         elif len(at):
             self._could_skip |= skippable and self._skipping is False
-            self._cures += [cure] if cure else []
+            if cure:
+                self._cures.append(cure)
             self._count += len(numbers)
             self._first += [
                 (column.source, *pair) for pair in zip(numbers.tolist(), texts, strict=False)
@@ -88,11 +93,13 @@ class Problems:
         is_blank: Callable[[Cell], bool] = is_blank,
     ) -> Floats:
         """By row: NaN where blank, and inf where `parse` raised ValueError(what, advice)."""
-        values, errors = np.full(len(column.cells), np.nan), {}
+        values = np.full(len(column.cells), np.nan)
+        errors = {}
         for code, cell in enumerate(column.cells):
             try:
                 if isinstance(cell, Fault):  # a formula's
-                    values[code], errors[code] = np.inf, cell
+                    values[code] = np.inf
+                    errors[code] = cell
                 elif column.letter and cell in ERRORS:
                     values[code] = np.inf  # `check_errors` reports it
                 elif not is_blank(cell):
@@ -102,7 +109,10 @@ class Problems:
                 values[code] = np.inf
                 errors[code] = Fault(f"{column.title} {label(cell)[:40]!r} {what}", *advice)
         without = option("column", {column.field: ""})
-        cure = f"To leave {column.title} out, give {without}" if column.optional else ""
+        if column.optional:
+            cure = f"To leave {column.title} out, give {without}"
+        else:
+            cure = ""
         wrong = np.isin(column.codes, list(errors))
         self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
         return values[column.codes]
@@ -160,4 +170,6 @@ class Problems:
         return [Caution(f"passed over {count} that cannot be read: {'; '.join(reasons)}.")]
 
     def _place(self, source: str, row: int) -> str:
-        return f"row {row}" if source == self._name else f"{source}, row {row}"
+        if source == self._name:
+            return f"row {row}"
+        return f"{source}, row {row}"

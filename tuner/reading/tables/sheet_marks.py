@@ -39,7 +39,8 @@ class Package:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         main = next(path for kind, path in self._related("").values() if kind == "officeDocument")
-        book, related = self._parse(main), self._related(main)
+        book = self._parse(main)
+        related = self._related(main)
         self.from_1904 = any(e.get("date1904") in _YES for e in book.iterfind("{*}workbookPr"))
         self._stale = any(e.get("fullCalcOnLoad") in _YES for e in book.iterfind("{*}calcPr"))
         self._sheets = {
@@ -97,20 +98,26 @@ def _telling_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
 
 class _Scan:
     def __init__(self, formats: dict[str, str], stale: bool) -> None:
-        self._formats, self._stale, self._marks = formats, stale, Marks()
+        self._formats = formats
+        self._stale = stale
+        self._marks = Marks()
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
-        self._tag, self._value, self._formula = "", "", False
+        self._tag = ""
+        self._value = ""
+        self._formula = False
         self._zeros: list[tuple[int, int]] | None = []  # formulas that gave 0, while all have
 
     def read(self, part: IO[bytes]) -> Marks:
         parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.CharacterDataHandler = self._begin, self._text
+        parser.StartElementHandler = self._begin
+        parser.CharacterDataHandler = self._text
         parser.ParseFile(part)
         self._end_cell()
         # Some libraries save 0 for every formula, and ask for all to be worked out on opening.
-        for row, column in self._zeros if self._stale and self._zeros else ():
-            self._marks.texts.setdefault(row, {})[column] = UNSAVED
+        if self._stale and self._zeros:
+            for row, column in self._zeros:
+                self._marks.texts.setdefault(row, {})[column] = UNSAVED
         return self._marks
 
     def _begin(self, name: str, attributes: dict[str, str]) -> None:
@@ -118,13 +125,17 @@ class _Scan:
         if tag == "c":
             self._end_cell()
             letters = attributes.get("r", "").rstrip("0123456789")
-            self._column = _column_number(letters) if letters else self._column + 1
+            if letters:
+                self._column = _column_number(letters)
+            else:
+                self._column = self._column + 1
             self._cell = attributes
         elif tag == "f":
             self._formula = True
         elif tag == "row":
             self._end_cell()
-            self._row, self._column = int(attributes.get("r", self._row + 1)), -1
+            self._row = int(attributes.get("r", self._row + 1))
+            self._column = -1
             if attributes.get("hidden") in _YES:
                 self._marks.hidden_rows.append(self._row)
         elif tag == "extLst":  # whose formulas belong to no cell
@@ -136,8 +147,12 @@ class _Scan:
             self._value += text.strip()
 
     def _end_cell(self) -> None:
-        value, formula, marks, row = self._value, self._formula, self._marks, self._row
-        self._value, self._formula = "", False
+        value = self._value
+        formula = self._formula
+        marks = self._marks
+        row = self._row
+        self._value = ""
+        self._formula = False
         if not (value or formula) or self._column < 0:
             return
         marks.last_row, marks.width = max(marks.last_row, row), max(marks.width, self._column + 1)

@@ -91,7 +91,9 @@ def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], in
 def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
     width = len(titles)
     seen: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in titles]
-    codes, numbers, overlong = [array("i") for _ in titles], array("q"), array("b")
+    codes = [array("i") for _ in titles]
+    numbers = array("q")
+    overlong = array("b")
     while chunk := list(islice(rows, 200)):  # so few that no garbage collection sets in
         numbered, full = zip(*chunk, strict=True)
         numbers.extend(numbered)
@@ -136,7 +138,10 @@ def _letter(index: int) -> str:
 
 def _with_units(table: Table) -> Table:
     """A row of units right under the header goes into the titles."""
-    units = [column.text(0) for column in table.columns] if len(table) > 1 else []
+    if len(table) > 1:
+        units = [column.text(0) for column in table.columns]
+    else:
+        units = []
     given = [unit for unit in units if unit.strip("-")]
     if not (any(map(unit_in, given)) and all(map(is_unit, given))):
         return table

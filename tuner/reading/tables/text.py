@@ -48,14 +48,15 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     chosen = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
     chosen = chosen or _unmarked_unicode(data)
     if chosen is None:
-        data = (
-            data if _CONTROLS.search(data[:4000].decode("latin-1")) else data.replace(b"\0", b" ")
-        )
+        if not (_CONTROLS.search(data[:4000].decode("latin-1"))):
+            data = data.replace(b"\0", b" ")
         if mended := _utf8_with_strays(data):
             return mended, None
-        chosen, guessed = (
-            ("latin-1", None) if b"\x00" in data.rstrip(b"\x00") else guess_code_page(data)
-        )
+        if b"\x00" in data.rstrip(b"\x00"):
+            chosen = "latin-1"
+            guessed = None
+        else:
+            chosen, guessed = guess_code_page(data)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -76,7 +77,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
 
 def _unmarked_unicode(data: bytes) -> str | None:
     head = data[:4000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 8 and max(even, odd) > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
@@ -111,7 +113,8 @@ def guess_code_page(data: bytes) -> Guess:
     lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
     cells = re.split(rb'[,;\t"\n]', b"\n".join(lines[:2000]))
     names = [cell.strip() for cell in dict.fromkeys(cells) if not cell.isascii()]
-    sample, readings = b" ".join(names), {}
+    sample = b" ".join(names)
+    readings = {}
     found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_PAGES)
     scores = {_WESTERN: 1e-6} | {
         _usual_name(candidate["encoding"]): candidate["confidence"] for candidate in found

@@ -31,7 +31,8 @@ _XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"  # that record, and the sta
 
 class Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
-        self._path, self._package = path, None
+        self._path = path
+        self._package = None
         self._from_1904 = _XLS_FROM_1904 in data[:100_000]
         self._marks: dict[str, Marks] = {}
         self._loaded: dict[str, tuple[CalamineSheet, Marks]] = {}
@@ -80,12 +81,16 @@ class Workbook:
         return max(scores, key=scores.__getitem__)
 
     def grid(self, title: str) -> Grid:
-        name = f"{self._path}, sheet {title}" if len(self.sheets) > 1 else str(self._path)
+        if len(self.sheets) > 1:
+            name = f"{self._path}, sheet {title}"
+        else:
+            name = str(self._path)
         if title not in self._loaded:
             with self._reading():
-                marks = (
-                    self._package.marks(title) if self._package else self._marks.get(title, Marks())
-                )
+                if self._package:
+                    marks = self._package.marks(title)
+                else:
+                    marks = self._marks.get(title, Marks())
                 _check_extent(marks, name)
                 self._loaded[title] = self._book.get_sheet_by_name(title), marks
         sheet, marks = self._loaded[title]
@@ -136,7 +141,8 @@ def _check_extent(marks: Marks, name: str) -> None:
 def _rows(sheet: CalamineSheet, marks: Marks) -> Rows:
     """From A1 on. Calamine leaves out the empty columns on the left, and the marked cells."""
     left = [None] * (sheet.start[1] if sheet.start else 0)
-    rows, number = sheet.iter_rows() if sheet.start else iter(()), 0
+    rows = sheet.iter_rows() if sheet.start else iter(())
+    number = 0
     while (cells := next(rows, None)) is not None or number < marks.last_row:
         number += 1
         row: list[Cell] = [*left, *(cells or [])]
@@ -152,7 +158,9 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Rows:
 def _as_shown(value: Cell, code: str) -> Cell:
     """The cell as the spreadsheet shows it, where that says more than its value."""
     if code == "h":
-        return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+        if type(value) is dt.date:
+            return dt.datetime.combine(value, dt.time())
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool) and value == int(value):
         return f"{int(value):0{len(code)}}"
     return value

@@ -42,7 +42,9 @@ class Found(NamedTuple):
 
 
 def repeated(annealing: Annealing, seed: int, steps: int) -> Found:
-    stream, first_rung, second_rung = seed // _RUNGS**2, seed // _RUNGS % _RUNGS, seed % _RUNGS
+    stream = seed // _RUNGS**2
+    first_rung = seed // _RUNGS % _RUNGS
+    second_rung = seed % _RUNGS
     first = PrioritySearch(
         annealing.plan.shop, annealing.starts[stream % 2], annealing.goal, stream
     )
@@ -60,7 +62,8 @@ def timed(
     annealing: Annealing, stream: int, deadline: float, stop: Callable[[], bool]
 ) -> Iterator[Found]:
     """The best plan so far, now and then."""
-    seconds, shop = deadline - time.monotonic(), annealing.plan.shop
+    seconds = deadline - time.monotonic()
+    shop = annealing.plan.shop
     share = np.interp(shop.operations, list(_PRIORITY_SHARES), list(_PRIORITY_SHARES.values()))
 
     def over() -> bool:
@@ -68,7 +71,8 @@ def timed(
 
     first = PrioritySearch(shop, annealing.starts[stream % 2], annealing.goal, stream)
     rung = _rung(_pace(first, seconds, stop) * share * seconds)
-    first.length, seed = _length(rung), (stream * _RUNGS + rung) * _RUNGS
+    first.length = _length(rung)
+    seed = (stream * _RUNGS + rung) * _RUNGS
     for _ in _slices(first, first.length, seconds, over):
         yield Found(first.best().lists, first.value, seed, first.steps)
     if first.steps < first.length or over():
@@ -105,7 +109,8 @@ def _rung(steps: float) -> int:
 
 def _pace(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
     """Steps a second, on a copy. It is kept half cooled, where most of the time is spent."""
-    trial, began = stage.copy(), time.monotonic()
+    trial = stage.copy()
+    began = time.monotonic()
     while True:
         trial.length = 3 * (trial.steps + 1)
         trial.advance(trial.steps // 2 + 1)
@@ -115,7 +120,8 @@ def _pace(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
 
 def _slices(stage: Stage, most: float, seconds: float, over: Callable[[], bool]) -> Iterator[None]:
     """Advance the stage, pausing for a snapshot a few times, and at its end."""
-    size, snapshot = 1, time.monotonic() + seconds / _SNAPSHOTS
+    size = 1
+    snapshot = time.monotonic() + seconds / _SNAPSHOTS
     while stage.steps < most and stage.value > 0 and not over():
         began = time.monotonic()
         stage.advance(int(min(size, most - stage.steps)))

@@ -8,15 +8,19 @@ from tuner.common.types import Floats
 from tuner.model.shop import Shop
 from tuner.scheduling.improve.goal import Goal, judge, temperature, updated
 
-_FIRST_HEAT, _LAST_HEAT = 0.07, 0.004
+_FIRST_HEAT = 0.07
+_LAST_HEAT = 0.004
 
 
 class DispatchingSearch(ABC):
     def __init__(self, shop: Shop, start: Floats, goal: Goal, seed: int) -> None:
-        self._shop, self._goal, self._random = shop, goal, Random(seed)
+        self._shop = shop
+        self._goal = goal
+        self._random = Random(seed)
         self._now = self._best = start
         self._cost, self.value = judge(goal, self._scores(start).tolist())  # the best plan's value
-        self._best_cost, self._usual_loss = self._cost, 0.0
+        self._best_cost = self._cost
+        self._usual_loss = 0.0
         self.steps, self.length = 0, 1  # it cools over that many
 
     @abstractmethod
@@ -34,6 +38,9 @@ class DispatchingSearch(ABC):
             if cost > self._cost:
                 self._usual_loss = updated(self._usual_loss, cost - self._cost, 200)
             if cost - self._cost <= -heat * math.log(1 - self._random.random()):
-                self._now, self._cost = numbers, cost
+                self._now = numbers
+                self._cost = cost
                 if (value, cost) < (self.value, self._best_cost):
-                    self._best, self.value, self._best_cost = numbers, value, cost
+                    self._best = numbers
+                    self.value = value
+                    self._best_cost = cost

@@ -10,13 +10,17 @@ from tuner.simulation.timetable import Timetable
 
 
 def faults(plan: Timetable) -> list[str]:
-    shop, rows, job = plan.shop, plan.rows, plan.job
+    shop = plan.shop
+    rows = plan.rows
+    job = plan.job
     if shop.operation_of[rows].tolist() != list(range(shop.operations)):
         return ["each operation is done once"]
     # Times that fit no scale are rounded to ticks, but those are then very fine.
     slack = min(3 * plan.tick, 1e-7 * plan.completion.max()) + 1e-12 * plan.completion.max()
     worked = periods_of(shop_roster(shop)).worked_by
-    real, is_part, running = plan.machine != NONE, shop.parent != NONE, shop.running[rows]
+    real = plan.machine != NONE
+    is_part = shop.parent != NONE
+    running = shop.running[rows]
     ready = plan.release.copy()
     np.maximum.at(ready, shop.parent[is_part], plan.completion[is_part])
     done = ready.copy()
@@ -64,9 +68,11 @@ def faults(plan: Timetable) -> list[str]:
 
 
 def _loads_are_whole(plan: Timetable) -> bool:
-    shop, lead = plan.shop, plan.lead
+    shop = plan.shop
+    lead = plan.lead
     shared = (plan.center, plan.machine, plan.start, plan.end, shop.setup_family[plan.rows])
-    limit, size = shop.load_limits[plan.center], np.bincount(lead, shop.size[plan.rows])[lead]
+    limit = shop.load_limits[plan.center]
+    size = np.bincount(lead, shop.size[plan.rows])[lead]
     fits = np.where(
         limit > 0, (size <= limit * ROOM_TO_ROUND) | (plan.machine == NONE), ~plan.rides
     )
@@ -82,7 +88,8 @@ def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int
     ):
         np.maximum.at(until, plan.lead[rows], end[rows])
     taken = until > plan.start + slack
-    begins, ends = np.sort(plan.start[taken]), np.sort(until[taken]) - slack
+    begins = np.sort(plan.start[taken])
+    ends = np.sort(until[taken]) - slack
     at_once = np.arange(len(begins)) + 1 - np.searchsorted(ends, begins, "right")
     return int(at_once.max(initial=0))
 
@@ -99,7 +106,8 @@ def _before_on_its_machine(plan: Timetable) -> np.ndarray:
 
 
 def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
-    family, before = shop.setup_family[rows], np.append(shop.setup_family, NONE)[rows_before]
+    family = shop.setup_family[rows]
+    before = np.append(shop.setup_family, NONE)[rows_before]
     usual = shop.setup[rows] * ((family == NONE) | (family != before))
     if not shop.changeovers:
         return usual
@@ -109,10 +117,15 @@ def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
     }
 
     def time(center: int, old: int, new: int, usual: float) -> float:
-        pairs = [(old, new)] if old == new else [(old, new), (old, ANY), (ANY, new), (ANY, ANY)]
+        if old == new:
+            pairs = [(old, new)]
+        else:
+            pairs = [(old, new), (old, ANY), (ANY, new), (ANY, ANY)]
         keys = ((where, *pair) for where in (center, NONE) for pair in pairs)
         entry = next((table[key] for key in keys if key in table), None)
-        return usual if entry is None else entry + usual * (new == NONE)
+        if entry is None:
+            return usual
+        return entry + usual * (new == NONE)
 
     return np.array(
         [*map(time, shop.center[rows].tolist(), before.tolist(), family.tolist(), usual)]

@@ -103,7 +103,9 @@ class _Builder:
     """Adds nodes in the order of the plan. Those that only hold a time come first meanwhile."""
 
     def __init__(self, packed: Packed) -> None:
-        self._packed, machines, jobs = packed, len(packed.machines), len(packed.jobs)
+        self._packed = packed
+        machines = len(packed.machines)
+        jobs = len(packed.jobs)
         earliest = np.setdiff1d(packed.details["not_before"], 0)
         self._holding = {time: 1 + machines + at for at, time in enumerate(earliest.tolist())}
         self._times = np.append(earliest, packed.jobs["released_at"])
@@ -117,7 +119,8 @@ class _Builder:
             self._complete(job)
 
     def add_operation(self, row: int, machine: int, first_row: int, may_wait: bool) -> None:
-        packed, detail = self._packed, self._packed.details[row]
+        packed = self._packed
+        detail = self._packed.details[row]
         job = detail["job"]
         if detail["not_before"]:
             self._add(job, {"machine_before": self._holding[detail["not_before"]]})
@@ -158,15 +161,18 @@ class _Builder:
         while self._done[job] and self._awaits[job] == 1:
             if self._last_of[job] < self._fixed:
                 self._add(job, {})
-            part, job = self._last_of[job], self._packed.jobs["parent"][job]
+            part = self._last_of[job]
+            job = self._packed.jobs["parent"][job]
             if job == NONE:
                 return
             self._add(job, {"machine_before": part})
             self._awaits[job] -= 1
 
     def graph(self) -> Graph:
-        jobs, count = self._packed.jobs, len(self._nodes)
-        counted, timed = jobs[jobs["counted"]], count - self._fixed
+        jobs = self._packed.jobs
+        count = len(self._nodes)
+        counted = jobs[jobs["counted"]]
+        timed = count - self._fixed
         last = np.array(self._last_of)[jobs["counted"]]
         old = np.concatenate(
             [last, np.setdiff1d(np.arange(self._fixed, count), last), range(self._fixed)]
@@ -188,7 +194,8 @@ class _Builder:
             **{name: column(name) for name in ("queued", "running", "has_choice")},
             position=old - self._fixed,
         )
-        order, ends = new[self._fixed : -1].astype(np.int32), np.zeros(count, np.int64)
+        order = new[self._fixed : -1].astype(np.int32)
+        ends = np.zeros(count, np.int64)
         ends[count - len(self._times) :] = self._times
         search = table(
             Search,

@@ -30,16 +30,17 @@ def no_machine(graph: Graph) -> int:
 @inlined
 def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
     """Returns the move that takes it back, and the first position whose time may change."""
-    nodes, places = graph.nodes, graph.places
-    first, last = places[move.first], places[move.last]
-    before, after = nodes[move.first].machine_before, last.machine_after
+    nodes = graph.nodes
+    places = graph.places
+    first = places[move.first]
+    last = places[move.last]
+    before = nodes[move.first].machine_before
+    after = last.machine_after
     back = Move(move.first, move.last, before, first.machine, first.row)
     _connect(graph, before, after)
-    first.machine, first.row, first.queued = (
-        move.machine,
-        move.row,
-        move.target != no_machine(graph),
-    )
+    first.machine = move.machine
+    first.row = move.row
+    first.queued = move.target != no_machine(graph)
     following = places[move.target].machine_after
     _connect(graph, move.target, move.first)
     _connect(graph, move.last, following)
@@ -82,8 +83,12 @@ def reorder(graph: Graph, low: int, high: int) -> bool:
 
     False if that one waits for it too, and so the plan runs in a circle.
     """
-    order, marks, later = graph.order, graph.marks, graph.later
-    kept, moved, waits = low, 1, 0
+    order = graph.order
+    marks = graph.marks
+    later = graph.later
+    kept = low
+    moved = 1
+    waits = 0
     later[0] = order[low]
     marks[order[low]] = 1
     for position in range(low + 1, high + 1):
@@ -91,7 +96,8 @@ def reorder(graph: Graph, low: int, high: int) -> bool:
         node = graph.nodes[index]
         marks[index] = waits = marks[node.job_before] | marks[node.machine_before]
         order[kept] = later[moved] = index
-        kept, moved = kept + 1 - waits, moved + waits
+        kept = kept + 1 - waits
+        moved = moved + waits
     for count in range(moved):
         order[kept + count] = later[count]
         marks[later[count]] = 0
@@ -99,7 +105,8 @@ def reorder(graph: Graph, low: int, high: int) -> bool:
 
 
 _WORST, _WEIGHTED, _FLOW, _MAKESPAN = map(IMPROVABLE.index, IMPROVABLE[2:])
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_MULTIPLIER = np.uint64(6364136223846793005)
+_INCREMENT = np.uint64(1442695040888963407)
 _STEPS_ON_ONE_PATH = 8  # on average, while no move is accepted
 NO_MOVE = Move(NONE, NONE, NONE, NONE, NONE)
 
@@ -127,7 +134,8 @@ def propose(graph: Graph, sim: Simulation, goal: Goal) -> Move:
         return _block(graph, graph.path[draw(graph, search.path)])
     if not search.arcs or draw(graph, 2):  # critical moves alone soon leave the plan jammed
         return _along(graph, draw(graph, search.nodes), 1, 2 * draw(graph, 2) - 1)
-    node, distance = graph.arcs[draw(graph, search.arcs)], 1
+    node = graph.arcs[draw(graph, search.arcs)]
+    distance = 1
     while draw(graph, 2):
         distance += 1
     if draw(graph, 2):
@@ -159,22 +167,27 @@ def _culprit(graph: Graph, sim: Simulation, goal: Goal) -> int:
 
 @inlined
 def _walk_back(graph: Graph, node: int) -> None:
-    search, ends = graph.searches[0], graph.ends
+    search = graph.searches[0]
+    ends = graph.ends
     length = arcs = 0
     ties_to_machine = draw(graph, 2)
     while node < search.nodes:
-        job_before, machine_before = graph.nodes[node].job_before, graph.nodes[node].machine_before
+        job_before = graph.nodes[node].job_before
+        machine_before = graph.nodes[node].machine_before
         waited = ends[machine_before] + ties_to_machine > ends[job_before]
         graph.path[length] = graph.arcs[arcs] = node
-        length, arcs = length + 1, arcs + (waited & (machine_before < search.nodes))
+        length = length + 1
+        arcs = arcs + (waited & (machine_before < search.nodes))
         node = machine_before if waited else job_before
-    search.path, search.arcs = length, arcs
+    search.path = length
+    search.arcs = arcs
 
 
 @inlined
 def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
     """`size` operations from `first` on go so many places later on their machine, or earlier."""
-    places, last = graph.places, first
+    places = graph.places
+    last = first
     if not places[first].queued or places[first].running:
         return NO_MOVE
     for _ in range(size - 1):
@@ -205,7 +218,8 @@ def _block(graph: Graph, node: int) -> Move:
 @inlined
 def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
     """To another machine, at about the time at which the job is ready or now done."""
-    place, ends = graph.places[node], graph.ends
+    place = graph.places[node]
+    ends = graph.ends
     row = place.first_row + draw(graph, sim.details[place.row].following - place.first_row)
     center = sim.centers[sim.operations[row].center]
     machine = center.first_machine + draw(graph, center.machines)
@@ -214,7 +228,8 @@ def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
     target = no_machine(graph)
     if not center.unlimited:
         ready = ends[graph.nodes[node].job_before]
-        time, target = ready + ((ends[node] - ready) * draw(graph, 17) >> 4), target + 1 + machine
+        time = ready + ((ends[node] - ready) * draw(graph, 17) >> 4)
+        target = target + 1 + machine
         while graph.places[target].machine_after != NONE:
             following = graph.places[target].machine_after
             middle = ends[following] - (graph.nodes[following].length >> 1)

@@ -26,7 +26,8 @@ def best_starts(shop: Shop, settings: Sequence[Setting], goal: Goal) -> tuple[St
 
     They are among settings of rules in which v is the power of a job's weight. It is set to 1.
     """
-    simulator, starts = Simulator([shop]), []
+    simulator = Simulator([shop])
+    starts = []
     for setting in (setting for setting in settings if _listens_to_weights(setting)):
         values = setting.by_name
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
@@ -46,12 +47,14 @@ def _listens_to_weights(setting: Setting) -> bool:
 
 class PrioritySearch(DispatchingSearch):
     def __init__(self, shop: Shop, start: Start, goal: Goal, seed: int) -> None:
-        self._simulator, self._setting = Simulator([shop]), start[0]
+        self._simulator = Simulator([shop])
+        self._setting = start[0]
         self._weights = self._simulator.packed.jobs["seen_weight"]
         super().__init__(shop, start[1], goal, seed)
 
     def _moved(self, weights: Floats) -> Floats:
-        job, weights = self._random.randrange(len(weights)), weights.copy()
+        job = self._random.randrange(len(weights))
+        weights = weights.copy()
         changed = weights[job] * math.exp(
             self._random.gauss() * 10 ** self._random.uniform(*_STRIDES)
         )

@@ -32,7 +32,8 @@ class RankSearch(DispatchingSearch):
         )
 
     def _moved(self, ranks: Floats) -> Floats:
-        random, ranks = self._random, ranks.copy()
+        random = self._random
+        ranks = ranks.copy()
         row = random.randrange(len(ranks))
         if self._flexible[row] and not ranks[row]:
             ways = self._operation == self._operation[row]

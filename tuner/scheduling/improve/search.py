@@ -32,7 +32,8 @@ def improved(
     tell: Progress,
 ) -> Analysis:
     """`others` are settings from which the search may start as well, if they do better."""
-    annealing, stop = _annealing(analysis, others, minimize), threading.Event()
+    annealing = _annealing(analysis, others, minimize)
+    stop = threading.Event()
     with catching_signals(stop.set):
         found = _search(annealing, analysis, seconds, stop, tell)
     plans = [(attempt, _plan(annealing, attempt)) for attempt in found[:_MOST_CANDIDATES]]
@@ -54,10 +55,8 @@ def improved_again(
 ) -> Analysis:
     annealing = _annealing(analysis, others, minimize)
     found = repeated(annealing, seed, steps)
-    plan, improvement = (
-        _plan(annealing, found),
-        Improvement(annealing.plan, minimize, None, False, False),
-    )
+    plan = _plan(annealing, found)
+    improvement = Improvement(annealing.plan, minimize, None, False, False)
     if _value(annealing, plan) < _value(annealing, annealing.plan):
         return _with(analysis, found, plan, improvement)
     return replace(analysis, improvement=improvement)
@@ -75,8 +74,11 @@ def _search(
     """Each chain's plans, the best first."""
     if not is_constrained(annealing.plan.shop):
         annealer()  # compiles, before the clock starts
-    conditions, began, total = analysis.conditions, time.monotonic(), max(round(10 * seconds), 1)
-    count, over = min(conditions.workers, _MOST_CHAINS), threading.Event()
+    conditions = analysis.conditions
+    began = time.monotonic()
+    total = max(round(10 * seconds), 1)
+    count = min(conditions.workers, _MOST_CHAINS)
+    over = threading.Event()
 
     def chain(number: int) -> list[Found]:
         stream = conditions.seed * _MOST_CHAINS + number
@@ -101,7 +103,9 @@ def _search(
 
 def _plan(annealing: Annealing, found: Found) -> Timetable:
     plan = following(annealing.plan.shop, f"{annealing.plan.spec}, improved", found.lists)
-    return plan if is_constrained(plan.shop) else tightened(plan, annealing.goal)
+    if is_constrained(plan.shop):
+        return plan
+    return tightened(plan, annealing.goal)
 
 
 def _value(annealing: Annealing, plan: Timetable) -> float:
@@ -112,7 +116,8 @@ def _that_hold_up(
     better: list[tuple[Found, Timetable]], analysis: Analysis, minimize: str | None
 ) -> list[tuple[Found, Timetable]]:
     """Those whose lists beat the rule's in scenarios that no report uses, the best first."""
-    plan, conditions = analysis.timetable, analysis.conditions
+    plan = analysis.timetable
+    conditions = analysis.conditions
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
     replays = Replays(fewer.draw(plan.shop, CHOOSING), fewer.workers)
     before, *after = (

@@ -25,10 +25,12 @@ from tuner.simulation.engine.tables import joined, numba_type
 from tuner.simulation.simulator import DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, following
 
-_FIRST_HEAT, _LAST_HEAT = 0.08, 0.015
+_FIRST_HEAT = 0.08
+_LAST_HEAT = 0.015
 _LEAST_COOLING = 3_000_000  # steps; a small shop gains more from cooling anew than from longer
 _judge = inlined(goals.judge)
-_temperature, _updated = inlined(goals.temperature), inlined(goals.updated)
+_temperature = inlined(goals.temperature)
+_updated = inlined(goals.updated)
 _STEPS_BY_OPERATION = 300
 _MOST_WORK = 50_000_000  # steps times operations; it goes by no clock, so that a plan repeats
 _PROHIBITIVE = 1e12
@@ -36,7 +38,8 @@ _PROHIBITIVE = 1e12
 
 @inlined
 def _step(graph: Graph, sim: Simulation, goal: Goal) -> None:
-    search, move = graph.searches[0], moves.propose(graph, sim, goal)
+    search = graph.searches[0]
+    move = moves.propose(graph, sim, goal)
     if move.first == NONE:
         return
     back, first = moves.relink(graph, sim, move)
@@ -75,9 +78,11 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
         graph.old_order[position] = node = graph.order[position]
         graph.places[node].position = position
     _copy(graph.old_ends, graph.ends, 0, search.nodes)
-    search.cost, search.path = cost, 0
+    search.cost = cost
+    search.path = 0
     if (value, cost) < (search.best_value, search.best_cost):
-        search.best_value, search.best_cost = value, cost
+        search.best_value = value
+        search.best_cost = cost
         _copy(graph.best_order, graph.order, 0, search.nodes)
         copy_rows(graph.best_places, graph.places, search.nodes)
 
@@ -85,7 +90,8 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
 def _anneal(
     arrays: Graph, packed: Packed, space: Workspace, goal: Goal, steps: int, length: int
 ) -> None:
-    graph, (no_log, unused) = pointers(arrays), pointers((packed.shops, space.fills))
+    graph = pointers(arrays)
+    (no_log, unused) = pointers((packed.shops, space.fills))
     sim = by_reference(
         entry.begin(
             Simulation,
@@ -131,7 +137,8 @@ def annealer() -> Callable[..., None]:
 
 class SequenceSearch:
     def __init__(self, shop: Shop, start: DispatchLists, goal: Goal, seed: int) -> None:
-        self._packed, self._goal = Simulator([shop], detailed=True).packed, goal
+        self._packed = Simulator([shop], detailed=True).packed
+        self._goal = goal
         self._space = entry.workspace(self._packed)
         first_rows = np.flatnonzero(~shop.alternative)[shop.operation_of]
         self._graph = graph_of(self._packed, start, first_rows)
@@ -170,7 +177,8 @@ def tightened(plan: Timetable, goal: Goal) -> Timetable:
 
     Annealing leaves orders waiting at idle machines wherever that costs nothing.
     """
-    shop, scores = plan.shop, [plan.objectives[name] for name in IMPROVABLE]
+    shop = plan.shop
+    scores = [plan.objectives[name] for name in IMPROVABLE]
     flow = tuple(float(name == "mean_flow_time") for name in IMPROVABLE)
     caps = tuple(score if counts else inf for score, counts in zip(scores, goal.value, strict=True))
     search = SequenceSearch(

@@ -13,10 +13,8 @@ def price(graph: Graph, sim: Simulation, node: int) -> None:
     place = graph.places[node]
     if place.machine == NONE:
         return
-    machine, before = (
-        sim.machines[place.machine],
-        graph.places[graph.nodes[node].machine_before].row,
-    )
+    machine = sim.machines[place.machine]
+    before = graph.places[graph.nodes[node].machine_before].row
     family = 0 if before == NONE else sim.details[before].setup_family
     setup = setups.setup_time(sim, machine.center, family, place.row) * (not place.running)
     graph.nodes[node].length = setup + sim.details[place.row].work
@@ -28,7 +26,8 @@ def price(graph: Graph, sim: Simulation, node: int) -> None:
 @inlined
 def retime(graph: Graph, sim: Simulation, first: int) -> None:
     """From this position in the order on."""
-    ends, last = graph.ends, graph.searches[0].nodes
+    ends = graph.ends
+    last = graph.searches[0].nodes
     if not sim.timed:
         for position in range(first, last):
             index = graph.order[position]
@@ -38,7 +37,8 @@ def retime(graph: Graph, sim: Simulation, first: int) -> None:
     for position in range(first, last):
         index = graph.order[position]
         node = graph.nodes[index]
-        place, begin = graph.places[index], max(ends[node.job_before], ends[node.machine_before])
+        place = graph.places[index]
+        begin = max(ends[node.job_before], ends[node.machine_before])
         if place.machine != NONE and not node.length:
             begin = calendars.opening(sim, place.calendar, begin)
         ends[index] = calendars.after(sim, place.calendar, begin, node.length)
@@ -47,7 +47,8 @@ def retime(graph: Graph, sim: Simulation, first: int) -> None:
 @inlined
 def scores(graph: Graph, sim: Simulation) -> tuple[float, ...]:
     """As the engine gives them, but eight jobs at a time."""
-    search, scale = graph.searches[0], sim.shop.scale
+    search = graph.searches[0]
+    scale = sim.shop.scale
     for job in range(search.jobs):
         graph.done_at[job] = graph.ends[job]
     completions = graph.completion if sim.on_the_wall else graph.done_at
@@ -61,8 +62,10 @@ def scores(graph: Graph, sim: Simulation) -> tuple[float, ...]:
         tardy = tardy + where(
             load(graph.deadline, first) < load(graph.done_at, first), spread(1.0), 0.0
         )
-        tardiness, weighted = tardiness + late, weighted + late * load(graph.weight, first)
-        worst, last = where(worst < late, late, worst), where(last < completion, completion, last)
+        tardiness = tardiness + late
+        weighted = weighted + late * load(graph.weight, first)
+        worst = where(worst < late, late, worst)
+        last = where(last < completion, completion, last)
         flow = flow + completion
     per_job = search.jobs * scale
     return (

@@ -19,7 +19,8 @@ def expect(sim: Simulation, index: int, end: int) -> None:
     if job.bound_for == NONE:
         job.bound_for = _as_listed(sim, row) if sim.detailed else row
         center = sim.centers[sim.operations[job.bound_for].center]
-        job.next_coming, job.last_coming = center.coming, NONE
+        job.next_coming = center.coming
+        job.last_coming = NONE
         if center.coming != NONE:
             sim.jobs[center.coming].last_coming = index
         center.coming = index
@@ -59,5 +60,6 @@ def arrive(sim: Simulation, index: int) -> None:
     if job.next_coming != NONE:
         sim.jobs[job.next_coming].last_coming = job.last_coming
     if sim.detailed and center.awaited == index:
-        job.operation, job.routed = job.bound_for, True
+        job.operation = job.bound_for
+        job.routed = True
     job.bound_for = NONE

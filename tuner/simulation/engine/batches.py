@@ -19,7 +19,8 @@ def ready(sim: Simulation, place: int, count: int) -> int:
     for slot in range(count):
         detail = _detail(sim, queues.job_in(sim, place, slot))
         sim.fills[detail.setup_family] += detail.size / center.largest_load
-    allowed, fullest = queues.to_front(sim, place, count, _has_waited_enough, place), 0.0
+    allowed = queues.to_front(sim, place, count, _has_waited_enough, place)
+    fullest = 0.0
     for slot in range(allowed):
         fullest = max(fullest, _fill(sim, queues.job_in(sim, place, slot)))
     allowed = queues.to_front(sim, place, allowed, _fills, sim.policy[BATCH_FILL] * fullest)
@@ -64,7 +65,9 @@ def _timeout(sim: Simulation, index: int) -> int:
 @inlined
 def fill(sim: Simulation, place: int, first: int, machine: int) -> bool:
     """In the rule's order, with jobs of the first one's family that fit. False if it fails."""
-    center, last, family = sim.centers[place], first, _detail(sim, first).setup_family
+    center = sim.centers[place]
+    last = first
+    family = _detail(sim, first).setup_family
     room = center.largest_load * ROOM_TO_ROUND - _detail(sim, first).size
     count = center.waiting
     while True:
@@ -79,11 +82,13 @@ def fill(sim: Simulation, place: int, first: int, machine: int) -> bool:
         rider = queues.leave(sim, place, count)
         crews.claim(sim, rider, machine)
         sim.jobs[last].rider = rider
-        last, room = rider, room - _detail(sim, rider).size
+        last = rider
+        room = room - _detail(sim, rider).size
 
 
 @inlined
 def _fits(sim: Simulation, index: int, load: tuple[int, float, int]) -> bool:
-    (family, room, machine), detail = load, _detail(sim, index)
+    (family, room, machine) = load
+    detail = _detail(sim, index)
     alike = detail.setup_family == family
     return alike and detail.size <= room and crews.can_join(sim, index, machine)

@@ -56,13 +56,15 @@ def _at(sim: Simulation, index: int, time: int) -> CalendarState:
 def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> None:
     cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
     shift = cycles * calendar.cycle
-    low, count = calendar.first_period, calendar.periods
+    low = calendar.first_period
+    count = calendar.periods
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half - 1].closes <= time - shift)
         count -= half
     period = periods[low]
-    calendar.opens, calendar.closes = period.opens + shift, period.closes + shift
+    calendar.opens = period.opens + shift
+    calendar.closes = period.closes + shift
     calendar.worked = period.worked + cycles * calendar.work_in_cycle
     closed_at = periods[low - 1].closes if low > calendar.first_period else 0
     calendar.since = max(closed_at, calendar.repeat_from * (cycles > 0)) + shift
@@ -72,7 +74,8 @@ def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> No
 def _when_worked(calendar: CalendarState, periods: Pointer[Period], worked: int) -> int:
     cycles = max(worked - 1 - calendar.worked_before_cycle, 0) // calendar.work_in_cycle
     worked -= cycles * calendar.work_in_cycle
-    low, count = calendar.first_period, calendar.periods
+    low = calendar.first_period
+    count = calendar.periods
     while count > 1:
         half = count >> 1
         low += half * (periods[low + half].worked < worked)

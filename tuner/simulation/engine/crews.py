@@ -60,7 +60,8 @@ def _all_there(sim: Simulation, row: int, sets_up: bool) -> bool:
 @inlined
 def narrow_down(sim: Simulation, longest: int) -> None:
     """By the policy, only long queues compete, and of those the ones with long waits."""
-    by_wait, longest_wait = sim.policy[CREW_WAIT], 0
+    by_wait = sim.policy[CREW_WAIT]
+    longest_wait = 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
         if center.competing < sim.policy[CREW_QUEUE] * longest:
@@ -74,7 +75,8 @@ def narrow_down(sim: Simulation, longest: int) -> None:
 
 @inlined
 def _longest_wait(sim: Simulation, place: int) -> int:
-    center, first = sim.centers[place], sim.seen[q.NOW]
+    center = sim.centers[place]
+    first = sim.seen[q.NOW]
     for slot in range(center.competing):
         first = min(first, sim.slots[center.queue + q.at(slot) + q.JOINED])
     return int(sim.seen[q.NOW] - first)
@@ -99,12 +101,14 @@ def claim(sim: Simulation, index: int, machine: int) -> None:
     row = sim.details[sim.jobs[index].operation].needs
     while row != NONE:
         need = sim.needs[row]
-        crew, row = sim.crews[need.crew], need.next
+        crew = sim.crews[need.crew]
+        row = need.next
         if need.setup_only and not setups.needed(sim, machine, index):
             continue
         if crew.claim == UNCLAIMED:
             crew.free -= 1
-            crew.claimed_before, sim.shop.claimed = sim.shop.claimed, need.crew
+            crew.claimed_before = sim.shop.claimed
+            sim.shop.claimed = need.crew
         crew.claim = max(crew.claim, FOR_THE_SETUP if need.setup_only else TO_THE_END)
 
 
@@ -112,7 +116,8 @@ def claim(sim: Simulation, index: int, machine: int) -> None:
 def keep(sim: Simulation, machine: int, begin: int, setup: int, end: int) -> None:
     """The load starts, and so it is known when the members that it has claimed come back."""
     while sim.shop.claimed != NONE:
-        index, until = sim.shop.claimed, end
+        index = sim.shop.claimed
+        until = end
         crew = sim.crews[index]
         if crew.claim == FOR_THE_SETUP:
             until = calendars.after(sim, sim.machines[machine].calendar, begin, setup)
@@ -120,7 +125,8 @@ def keep(sim: Simulation, machine: int, begin: int, setup: int, end: int) -> Non
             sim.members[_member_for(sim, index, begin)] = until
         else:
             events.expect_member(sim, index, until)
-        sim.shop.claimed, crew.claim = crew.claimed_before, UNCLAIMED
+        sim.shop.claimed = crew.claimed_before
+        crew.claim = UNCLAIMED
 
 
 @inlined
@@ -146,7 +152,8 @@ def _member_for(sim: Simulation, index: int, time: int) -> int:
     crew = sim.crews[index]
     best = crew.first_member
     for member in range(best + 1, best + crew.members):
-        free_at, best_free_at = sim.members[member], sim.members[best]
+        free_at = sim.members[member]
+        best_free_at = sim.members[best]
         if best_free_at < free_at <= time or time < best_free_at > free_at:
             best = member
     return best

@@ -126,7 +126,9 @@ def _simulate(
     `parameters` are the rule's, and then those of the policies. `completions` has no rows,
     or one for each job of all shops: in working time, and by the engine's clock.
     """
-    shops, memory, logging = pointers(packed), pointers(space), len(log) > 0
+    shops = pointers(packed)
+    memory = pointers(space)
+    logging = len(log) > 0
     values, policy, entries = pointers((parameters, parameters[-_POLICIES:], log))
     for index in range(len(results)):
         sim = by_reference(

@@ -87,7 +87,9 @@ def take_machine(sim: Simulation) -> int:
 
 @inlined
 def send_away(sim: Simulation, job: int, until: int) -> None:
-    heap, event, node = sim.away, until << sim.job_bits | job, sim.shop.away + 1
+    heap = sim.away
+    event = until << sim.job_bits | job
+    node = sim.shop.away + 1
     sim.shop.away = node
     while node > 1 and heap[node >> 1] > event:
         heap[node] = heap[node >> 1]
@@ -100,14 +102,18 @@ def send_away(sim: Simulation, job: int, until: int) -> None:
 @inlined
 def take_back(sim: Simulation) -> None:
     """Remove the first of the jobs that are away."""
-    heap, count, node = sim.away, sim.shop.away - 1, 1
-    sim.shop.away, last = count, heap[count + 1]
+    heap = sim.away
+    count = sim.shop.away - 1
+    node = 1
+    sim.shop.away = count
+    last = heap[count + 1]
     heap[count + 1] = NEVER
     while 2 * node <= count:
         child = 2 * node + (heap[2 * node + 1] < heap[2 * node])
         if heap[child] > last:
             break
-        heap[node], node = heap[child], child
+        heap[node] = heap[child]
+        node = child
     if count:
         heap[node] = last
     _set(sim, sim.shop.machines + 1, heap[1])

@@ -25,7 +25,8 @@ def window(sim: Simulation, place: int) -> float:
 @inlined
 def contest(sim: Simulation, place: int) -> int:
     """The pick against its rivals. Gives its slot if it starts, HELD, or NONE if the rule fails."""
-    center, work = sim.centers[place], sim.seen[q.FIRST_CENTER + place]
+    center = sim.centers[place]
+    work = sim.seen[q.FIRST_CENTER + place]
     center.awaited = NONE
     waiting = center.waiting
     rivals = _admit_rivals(sim, place)
@@ -35,15 +36,19 @@ def contest(sim: Simulation, place: int) -> int:
     if sim.constrained:  # the jobs that cannot start go back to their slots
         for turn in range(rivals - 1, -1, -1):
             queues.swap(sim, place, center.candidates + turn, waiting + turn)
-    center.waiting, sim.seen[q.FIRST_CENTER + place], sim.seen[q.LOOKED_AT] = waiting, work, 0
+    center.waiting = waiting
+    sim.seen[q.FIRST_CENTER + place] = work
+    sim.seen[q.LOOKED_AT] = 0
     return answer
 
 
 @inlined
 def _admit_rivals(sim: Simulation, place: int) -> int:
     """Put the rivals into the queue, right after the candidates, and count them."""
-    center, within = sim.centers[place], window(sim, place)
-    rivals, index = 0, NONE if center.unlimited else center.coming
+    center = sim.centers[place]
+    within = window(sim, place)
+    rivals = 0
+    index = NONE if center.unlimited else center.coming
     price = sim.policy[HOLD_PRICE] * center.candidates
     while index != NONE:
         job = sim.jobs[index]
@@ -82,14 +87,16 @@ def _decide(sim: Simulation, place: int, rivals: int) -> int:
         slot = picks.ask(sim, place, left)
         if slot < center.candidates:
             return NONE if slot == NONE else center.proposed
-        index, own = queues.job_in(sim, place, slot), machines.best(sim, place, pick)
+        index = queues.job_in(sim, place, slot)
+        own = machines.best(sim, place, pick)
         if left == center.candidates + rivals:
             for machine in range(center.first_machine, center.first_machine + center.machines):
                 sim.machines[machine].spoken_for = machine == own
         until = _timeout(sim, place, index)
         if sim.logging:
             entry = sim.log[sim.jobs[index].bound_for]
-            entry.awaited_until, entry.passed_over = until, pick
+            entry.awaited_until = until
+            entry.passed_over = pick
             entry.expected = sim.jobs[index].expected
         if not _speak_for_another(sim, place, sim.jobs[index].expected):
             _hold(sim, place, own, index, until)
@@ -114,13 +121,16 @@ def _timeout(sim: Simulation, place: int, index: int) -> int:
 @inlined
 def _speak_for_another(sim: Simulation, place: int, arrival: int) -> bool:
     """Of the machines that will be free by then, the last to come free. False if there is none."""
-    center, found, latest = sim.centers[place], NONE, NONE - 1
+    center = sim.centers[place]
+    found = NONE
+    latest = NONE - 1
     for index in range(center.first_machine, center.first_machine + center.machines):
         machine = sim.machines[index]
         if not machine.spoken_for and latest < machine.busy_until <= arrival:
             planned = calendars.opening(sim, machine.planned_calendar, arrival) == arrival
             if planned and not machines.is_broken(sim, index):
-                found, latest = index, machine.busy_until
+                found = index
+                latest = machine.busy_until
     if found != NONE:
         sim.machines[found].spoken_for = True
     return found != NONE
@@ -129,7 +139,8 @@ def _speak_for_another(sim: Simulation, place: int, arrival: int) -> bool:
 @inlined
 def _hold(sim: Simulation, place: int, machine: int, index: int, until: int) -> None:
     center = sim.centers[place]
-    center.awaited, center.held_until = index, until
+    center.awaited = index
+    center.held_until = until
     if center.held_since == NONE:
         center.held_since = sim.shop.now
     if sim.detailed:  # else the job is never overdue

@@ -32,8 +32,10 @@ def hangs_on_others(sim: Simulation, place: int) -> bool:
 def _could_send(sim: Simulation, source: int, target: int) -> bool:
     if not readiness.has_job_and_machine(sim, source):
         return False
-    center, found = sim.centers[source], 0
-    there, window = spread(float(q.FIRST_CENTER + target)), spread(holds.window(sim, target))
+    center = sim.centers[source]
+    found = 0
+    there = spread(float(q.FIRST_CENTER + target))
+    window = spread(holds.window(sim, target))
     for block in range(q.blocks(center.waiting)):
         first = center.queue + block * q.BLOCK
         bound_there = load(sim.slots, first + q.NEXT_CENTER) == there
@@ -58,7 +60,8 @@ def resume(sim: Simulation) -> int:
     Where picks hang on each other in a circle, the shortest goes first: it is the likeliest to
     be waited for.
     """
-    best, least = NONE, (2, 0.0, 0)
+    best = NONE
+    least = (2, 0.0, 0)
     for word in range((sim.shop.centers + 63) >> 6):
         marks = sim.put_off[word]
         while marks:
@@ -68,7 +71,8 @@ def resume(sim: Simulation) -> int:
             duration = sim.operations[sim.jobs[index].operation].duration
             rank = (int(hangs_on_others(sim, place)), duration, index)
             if rank < least:
-                best, least = place, rank
+                best = place
+                least = rank
     if best != NONE:
         put_off(sim, best, False)
     return best

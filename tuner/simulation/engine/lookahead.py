@@ -60,7 +60,8 @@ def note_start(sim: Simulation, index: int) -> None:
 @inlined
 def describe(sim: Simulation, at: int, index: int, row: int) -> None:
     """What stays the same while the job waits in the slot."""
-    step, slots = sim.steps[row], sim.slots
+    step = sim.steps[row]
+    slots = sim.slots
     slots[at + q.OPERATIONS_LEFT] = step.left
     slots[at + q.CENTER_AFTER_NEXT] = step.center_after_next
     slots[at + q.LN_WORK_LEFT] = ln(sim.operations[row].work_left)
@@ -87,7 +88,8 @@ def note_free(sim: Simulation, index: int) -> None:
 @inlined
 def show(sim: Simulation) -> None:
     """Bring the crowd and each centre's backlog up to date, eight centres at a time."""
-    seen, now = sim.seen, sim.seen[q.NOW]
+    seen = sim.seen
+    now = sim.seen[q.NOW]
     seen[q.CROWD] = sim.shop.waiting / sim.shop.all_machines
     for first in range(0, sim.shop.centers, LANES):
         running = load(seen, _at(sim, RUNNING, first))
@@ -102,7 +104,8 @@ def show(sim: Simulation) -> None:
 
 @inlined
 def _backlog_by_own_hours(sim: Simulation, place: int) -> float:
-    center, worked = sim.centers[place], 0.0
+    center = sim.centers[place]
+    worked = 0.0
     for index in range(center.first_machine, center.first_machine + center.machines):
         if sim.machines[index].planned_end:
             worked += calendars.worked(sim, sim.machines[index].calendar)

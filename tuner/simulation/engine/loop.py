@@ -115,7 +115,8 @@ def _go_on(sim: Simulation, index: int) -> None:
             events.send_away(sim, index, job.goes_on)
             return
         if job.operation == job.end:
-            job.completion, job.done_at = sim.seen[q.NOW], sim.shop.now
+            job.completion = sim.seen[q.NOW]
+            job.done_at = sim.shop.now
             index = NONE if job.parent == NONE else _one_less_to_await(sim, job.parent)
         elif sim.operations[job.operation].center == NONE:
             work.pass_through(sim, index)
@@ -133,14 +134,17 @@ def _go_on(sim: Simulation, index: int) -> None:
 @inlined
 def _admit(sim: Simulation) -> None:
     """The arriving jobs join their queues. Those with a choice look once the others are there."""
-    count, first_ticket = sim.shop.arriving, sim.shop.ticket
-    sim.shop.arriving, sim.shop.ticket = 0, first_ticket + count * q.TICKET_STEP
+    count = sim.shop.arriving
+    first_ticket = sim.shop.ticket
+    sim.shop.arriving = 0
+    sim.shop.ticket = first_ticket + count * q.TICKET_STEP
     for choosing in (False, True):
         for turn in range(count):
             index = sim.arriving[turn]
             if index == NONE or routing.has_choice(sim, index) != choosing:
                 continue
-            job, sim.arriving[turn] = sim.jobs[index], NONE
+            job = sim.jobs[index]
+            sim.arriving[turn] = NONE
             job.routed = False
             if choosing:
                 job.operation = routing.choose(sim, job.operation)

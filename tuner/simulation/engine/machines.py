@@ -10,8 +10,10 @@ def set_free(sim: Simulation, index: int) -> None:
     machine = sim.machines[index]
     center = sim.centers[machine.center]
     events.drop(sim, index)
-    machine.below, center.idle = center.idle, index
-    machine.busy_until, center.held_until = NONE, 0
+    machine.below = center.idle
+    center.idle = index
+    machine.busy_until = NONE
+    center.held_until = 0
     queues.mark(sim, machine.center, center.waiting > 0)
 
 
@@ -24,7 +26,8 @@ def come_back(sim: Simulation) -> None:
 @inlined
 def any_there(sim: Simulation, place: int) -> bool:
     """Whether an idle machine works now. Of those that do not, the return is made an event."""
-    index, now = sim.centers[place].idle, sim.shop.now
+    index = sim.centers[place].idle
+    now = sim.shop.now
     while index != NONE:
         back = calendars.opening(sim, sim.machines[index].calendar, now)
         if back == now:
@@ -36,7 +39,8 @@ def any_there(sim: Simulation, place: int) -> bool:
 
 @inlined
 def is_broken(sim: Simulation, index: int) -> bool:
-    machine, now = sim.machines[index], sim.shop.now
+    machine = sim.machines[index]
+    now = sim.shop.now
     return machine.repair > 0 and (
         calendars.opening(sim, machine.calendar, now)
         > calendars.opening(sim, machine.planned_calendar, now)
@@ -48,13 +52,15 @@ def best(sim: Simulation, place: int, operation: int) -> int:
     """Of the idle machines that work now, the one with the least set-up, then the last freed."""
     found = index = sim.centers[place].idle
     if sim.detailed and sim.machines[index].below != NONE:
-        least, now = events.NEVER, sim.shop.now
+        least = events.NEVER
+        now = sim.shop.now
         while index != NONE and least > 0:
             machine = sim.machines[index]
             if calendars.opening(sim, machine.calendar, now) == now:
                 setup = setups.changeover(sim, place, machine.setup_family, operation)
                 if setup < least:
-                    found, least = index, setup
+                    found = index
+                    least = setup
             index = machine.below
     return found
 

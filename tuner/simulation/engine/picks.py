@@ -9,7 +9,9 @@ from tuner.simulation.engine.state import NONE, Simulation
 @inlined
 def ask(sim: Simulation, place: int, count: int) -> int:
     """The slot of the rule's choice among the first `count` jobs. NONE if the rule fails."""
-    center, waiting_work, aside = sim.centers[place], q.FIRST_CENTER + place, 0.0
+    center = sim.centers[place]
+    waiting_work = q.FIRST_CENTER + place
+    aside = 0.0
     if sim.detailed:
         setups.price_queue(sim, place, count)
     if sim.looking_ahead and count > 1:
@@ -30,7 +32,11 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
 
     Returns the centre and the slot there. The slot is NONE if the rule fails.
     """
-    slots, count, work, setup_total, last = sim.slots, 0, 0.0, 0.0, 0
+    slots = sim.slots
+    count = 0
+    work = 0.0
+    setup_total = 0.0
+    last = 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
         if center.competing:
@@ -40,13 +46,16 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
             at = sim.shop.proposals + q.at(count)
             queues.copy_slot(sim, at, center.queue + q.at(slot))
             slots[at + q.SETUP] = _least_changeover(sim, place, int(slots[at + q.JOB]))
-            count, last = count + 1, place
-            work, setup_total = work + slots[at + q.DURATION], setup_total + slots[at + q.SETUP]
+            count = count + 1
+            last = place
+            work = work + slots[at + q.DURATION]
+            setup_total = setup_total + slots[at + q.SETUP]
     if count > 1:
         if sim.looking_ahead:
             lookahead.show(sim)
         spare = q.FIRST_CENTER + sim.shop.centers
-        sim.seen[spare], sim.seen[q.MEAN_SETUP] = work, setup_total / count
+        sim.seen[spare] = work
+        sim.seen[q.MEAN_SETUP] = setup_total / count
         answer = sim.pick(slots, sim.shop.proposals, count, sim.seen, spare, sim.parameters)
         sim.seen[spare] = 0
         if answer == q.FAILED:

@@ -32,7 +32,9 @@ def join(sim: Simulation, index: int, ticket: float) -> None:
 @inlined
 def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> None:
     """Fill a slot with what a rule sees of a job that joins now, for the operation in this row."""
-    job, operation, slots = sim.jobs[index], sim.operations[row], sim.slots
+    job = sim.jobs[index]
+    operation = sim.operations[row]
+    slots = sim.slots
     slots[at + q.DURATION] = operation.duration
     slots[at + q.WORK_LEFT] = operation.work_left
     slots[at + q.WORK] = job.work
@@ -56,9 +58,11 @@ def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> N
 @inlined
 def leave(sim: Simulation, place: int, slot: int) -> int:
     """Take the job in this slot out of a centre's queue, and fill the gap with the last one."""
-    center, slots = sim.centers[place], sim.slots
+    center = sim.centers[place]
+    slots = sim.slots
     center.waiting -= 1
-    at, last = center.queue + q.at(slot), center.queue + q.at(center.waiting)
+    at = center.queue + q.at(slot)
+    last = center.queue + q.at(center.waiting)
     index = int(slots[at + q.JOB])
     job = sim.jobs[index]
     job.private_due = slots[at + q.PRIVATE_DUE]
@@ -101,8 +105,10 @@ def to_front(
 
 @inlined
 def swap(sim: Simulation, place: int, slot: int, other_slot: int) -> None:
-    slots, queue = sim.slots, sim.centers[place].queue
-    one, other = queue + q.at(slot), queue + q.at(other_slot)
+    slots = sim.slots
+    queue = sim.centers[place].queue
+    one = queue + q.at(slot)
+    other = queue + q.at(other_slot)
     for field in range(0, q.BLOCK, LANES):
         slots[one + field], slots[other + field] = slots[other + field], slots[one + field]
 

@@ -29,33 +29,39 @@ def has_choice(sim: Simulation, index: int) -> bool:
 @inlined
 def choose(sim: Simulation, first: int) -> int:
     """The alternative at which the job is expected to finish first; of equals, the first listed."""
-    best, soonest = first, math.inf
+    best = first
+    soonest = math.inf
     for operation in range(first, sim.details[first].following):
         if sim.shop.decided == BY_LIST:
             best = operation if sim.details[operation].rank else best
             continue
         finish = _expected_finish(sim, operation)
         if finish < soonest:
-            best, soonest = operation, finish
+            best = operation
+            soonest = finish
     return best
 
 
 @inlined
 def _expected_finish(sim: Simulation, operation: int) -> float:
     """On the centre's best machine, after its share of the queue. All times are as planned."""
-    place, now = sim.operations[operation].center, sim.shop.now
+    place = sim.operations[operation].center
+    now = sim.shop.now
     center = sim.centers[place]
     its_machines = range(center.first_machine, center.first_machine + center.machines)
     idle = 0
     for index in its_machines:
         idle += sim.machines[index].busy_until == NONE
     ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
-    by_queue, by_setup, soonest = sim.policy[ROUTE_QUEUE], sim.policy[ROUTE_SETUP], math.inf
+    by_queue = sim.policy[ROUTE_QUEUE]
+    by_setup = sim.policy[ROUTE_SETUP]
+    soonest = math.inf
     for index in its_machines:
         machine = sim.machines[index]
         setup = setups.changeover(sim, place, machine.setup_family, operation)
         work = by_queue * ahead + by_setup * setup + sim.operations[operation].duration
-        whole, wait = math.ceil(work), sim.details[operation].planned_wait
+        whole = math.ceil(work)
+        wait = sim.details[operation].planned_wait
         # That a machine is broken now is known, but not for how long.
         repair = machine.repair if machines.is_broken(sim, index) else 0
         begin = max(machine.busy_until, now)

@@ -12,17 +12,21 @@ _Scorer = Callable[[Simulation, Floats, int], None]
 
 def _scorer(column: int, objective: Objective, *later: Objective) -> _Scorer:
     """Compiled code cannot loop over functions, so each objective's calls the next one's."""
-    term, by, is_rate = inlined(objective.term), objective.by, objective.is_rate
+    term = inlined(objective.term)
+    by = objective.by
+    is_rate = objective.is_rate
     score_later = _scorer(column + 1, *later) if later else inlined(lambda sim, results, row: None)
 
     @inlined
     def score(sim: Simulation, results: Floats, row: int) -> None:
-        count, total = 0, 0.0
+        count = 0
+        total = 0.0
         for index in range(sim.shop.jobs):
             job = sim.jobs[index]
             if job.scored & (job.counted | (by == TOTAL)):
                 value = term(job)
-                count, total = count + 1, max(total, value) if by == LARGEST else total + value
+                count = count + 1
+                total = max(total, value) if by == LARGEST else total + value
         results[row, column] = total / (
             (count if by == MEAN else 1) * (1.0 if is_rate else sim.shop.scale)
         )

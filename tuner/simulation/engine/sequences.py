@@ -19,7 +19,8 @@ def follow(sim: Simulation) -> None:
     operation = sim.shop.first_listed
     while operation != NONE:
         detail = sim.details[operation]
-        index, operation = detail.job, _gather(sim, operation)
+        index = detail.job
+        operation = _gather(sim, operation)
         if detail.machine == NONE:
             work.wait_without_machine(sim, index)
         else:
@@ -28,7 +29,8 @@ def follow(sim: Simulation) -> None:
             job = sim.jobs[index]
             job.operation = sim.details[job.operation].following
             _if_complete(sim, index)
-            index, job.rider = job.rider, NONE
+            index = job.rider
+            job.rider = NONE
 
 
 @inlined
@@ -38,7 +40,8 @@ def _gather(sim: Simulation, operation: int) -> int:
     while True:
         detail = sim.details[operation]
         job = sim.jobs[detail.job]
-        job.operation, job.rider = operation, NONE
+        job.operation = operation
+        job.rider = NONE
         sim.shop.now = max(sim.shop.now, max(job.goes_on, detail.not_before))
         if sim.constrained:
             crews.claim(sim, detail.job, detail.machine)
@@ -50,7 +53,8 @@ def _gather(sim: Simulation, operation: int) -> int:
 
 @inlined
 def _carry_out(sim: Simulation, index: int, machine_index: int) -> None:
-    job, machine = sim.jobs[index], sim.machines[machine_index]
+    job = sim.jobs[index]
+    machine = sim.machines[machine_index]
     begin = max(sim.shop.now, machine.busy_until)
     if sim.constrained:
         begin = crews.earliest(sim, begin)
@@ -58,7 +62,8 @@ def _carry_out(sim: Simulation, index: int, machine_index: int) -> None:
         begin = calendars.opening(sim, machine.calendar, begin)
     end = work.carry_out(sim, index, machine_index, begin)[0]
     if not sim.centers[machine.center].unlimited:
-        machine.busy_until, machine.setup_family = end, sim.details[job.operation].setup_family
+        machine.busy_until = end
+        machine.setup_family = sim.details[job.operation].setup_family
 
 
 @inlined
@@ -68,7 +73,8 @@ def _if_complete(sim: Simulation, index: int) -> None:
         job = sim.jobs[index]
         if job.awaits != 1:
             return
-        job.awaits, job.done_at = 0, job.goes_on
+        job.awaits = 0
+        job.done_at = job.goes_on
         job.completion = calendars.as_rules_see(sim, job.done_at)
         index = job.parent
         if index != NONE:

@@ -9,8 +9,10 @@ from tuner.simulation.engine.state import NONE, Simulation
 @inlined
 def changeover(sim: Simulation, place: int, before: int, operation: int) -> int:
     """What the operation costs after the family `before`, beside any fixed set-up."""
-    detail, side = sim.details[operation], sim.shop.listed_families
-    entry, others = NONE, side - 1
+    detail = sim.details[operation]
+    side = sim.shop.listed_families
+    entry = NONE
+    others = side - 1
     if side and (before != detail.setup_family or before < others):
         cell = min(before, others) * side + min(detail.setup_family, others)
         entry = sim.changeovers[sim.centers[place].changeovers + cell]
@@ -28,7 +30,8 @@ def setup_time(sim: Simulation, place: int, before: int, operation: int) -> int:
 @inlined
 def planned_for(sim: Simulation, machine: int, index: int) -> int:
     """The job's set-up on this machine now."""
-    job, on = sim.jobs[index], sim.machines[machine]
+    job = sim.jobs[index]
+    on = sim.machines[machine]
     return 0 if job.running else setup_time(sim, on.center, on.setup_family, job.operation)
 
 
@@ -45,9 +48,11 @@ def as_it_turns_out(sim: Simulation, operation: int, planned: int) -> int:
 @inlined
 def price_queue(sim: Simulation, place: int, count: int) -> None:
     """Show the rule the first jobs' least changeover on the machines that are free now."""
-    center, slots = sim.centers[place], sim.slots
+    center = sim.centers[place]
+    slots = sim.slots
     machine = center.idle if center.has_families and count > 1 else NONE
-    first, total = True, 0.0
+    first = True
+    total = 0.0
     while machine != NONE:
         free = sim.machines[machine]
         if calendars.opening(sim, free.calendar, sim.shop.now) == sim.shop.now:

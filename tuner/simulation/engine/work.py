@@ -8,9 +8,12 @@ from tuner.simulation.engine.state import NONE, Simulation
 @inlined
 def start(sim: Simulation, index: int, machine: int) -> None:
     """The job, with any that ride in its load, takes this idle machine."""
-    job, now, on = sim.jobs[index], sim.shop.now, sim.machines[machine]
+    job = sim.jobs[index]
+    now = sim.shop.now
+    on = sim.machines[machine]
     machines.take(sim, on.center, machine)
-    job.machine, planned = machine, sim.operations[job.operation].duration
+    job.machine = machine
+    planned = sim.operations[job.operation].duration
     if sim.detailed:
         end, planned = carry_out(sim, index, machine, now)
         if sim.shop.routes or sim.holding:
@@ -30,7 +33,8 @@ def start(sim: Simulation, index: int, machine: int) -> None:
         lookahead.note_busy(sim, machine, planned)
     if sim.constrained:
         while job.rider != NONE:
-            rider, job.rider = job.rider, NONE
+            rider = job.rider
+            job.rider = NONE
             _send_on(sim, rider, on.busy_until)
             job = sim.jobs[rider]
 
@@ -38,7 +42,8 @@ def start(sim: Simulation, index: int, machine: int) -> None:
 @inlined
 def start_unqueued(sim: Simulation, index: int, machine: int) -> None:
     """At a centre with unlimited machines, as soon as that works."""
-    on, begin = sim.machines[machine], sim.shop.now
+    on = sim.machines[machine]
+    begin = sim.shop.now
     if not sim.jobs[index].running:
         begin = calendars.opening(sim, on.calendar, begin)
     planned = carry_out(sim, index, machine, begin)[1]
@@ -69,7 +74,8 @@ def pass_through(sim: Simulation, index: int) -> None:
 
 @inlined
 def wait_without_machine(sim: Simulation, index: int) -> None:
-    job, now = sim.jobs[index], sim.shop.now
+    job = sim.jobs[index]
+    now = sim.shop.now
     job.goes_on = calendars.after(sim, calendars.SHOP, now, sim.details[job.operation].wait)
     _log(sim, job.operation, NONE, now, 0, now, job.goes_on)
 
@@ -89,19 +95,23 @@ def finish(sim: Simulation, index: int) -> None:
 @inlined
 def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[int, float]:
     """A load takes the longest set-up and the longest work. Returns its end and planned length."""
-    index, setup, work, planned_setup, planned_work = first, 0, 0, 0, 0.0
+    index = first
+    setup = 0
+    work = 0
+    planned_setup = 0
+    planned_work = 0.0
     while index != NONE:
-        operation, own = sim.jobs[index].operation, setups.planned_for(sim, machine, index)
+        operation = sim.jobs[index].operation
+        own = setups.planned_for(sim, machine, index)
         detail = sim.details[operation]
-        setup, work = (
-            max(setup, setups.as_it_turns_out(sim, operation, own)),
-            max(work, detail.work),
-        )
+        setup = max(setup, setups.as_it_turns_out(sim, operation, own))
+        work = max(work, detail.work)
         fixed = detail.setup * (not detail.setup_family)  # which rules see as part of the duration
         planned_setup = max(planned_setup, own)
         planned_work = max(planned_work, sim.operations[operation].duration - fixed)
         if sim.logging:
-            sim.log[operation].sets_up, sim.log[operation].rides = own > 0, index != first
+            sim.log[operation].sets_up = own > 0
+            sim.log[operation].rides = index != first
         index = sim.jobs[index].rider if sim.constrained else NONE
     end = calendars.after(sim, sim.machines[machine].calendar, begin, setup + work)
     sim.jobs[first].setup_time += setup
@@ -124,7 +134,12 @@ def _log(
     if sim.logging:
         entry = sim.log[row]
         sim.shop.turns += 1
-        entry.turn, entry.machine, entry.setup = sim.shop.turns, machine, setup
-        entry.start, entry.setup_end, entry.end, entry.goes_on = begin, begin, end, goes_on
+        entry.turn = sim.shop.turns
+        entry.machine = machine
+        entry.setup = setup
+        entry.start = begin
+        entry.setup_end = begin
+        entry.end = end
+        entry.goes_on = goes_on
         if setup:
             entry.setup_end = calendars.after(sim, sim.machines[machine].calendar, begin, setup)

@@ -31,8 +31,10 @@ class Calendars(NamedTuple):
 
 
 def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
-    places, first = {shop_roster(shop): 0}, offsets(counts)
-    planned_of, repair = np.zeros(counts.sum(), np.int64), np.zeros(counts.sum())
+    places = {shop_roster(shop): 0}
+    first = offsets(counts)
+    planned_of = np.zeros(counts.sum(), np.int64)
+    repair = np.zeros(counts.sum())
     special = {
         *(down.center for down in shop.down),
         *(shop.dates.center_shifts if shop.dates else ()),
@@ -41,17 +43,17 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
         for machine in range(counts[center]):
             roster = roster_of(shop, center, machine)
             planned_of[first[center] + machine] = places.setdefault(roster, len(places))
-    planned, actual_of = [periods_of(roster) for roster in places], planned_of.copy()
+    planned = [periods_of(roster) for roster in places]
+    actual_of = planned_of.copy()
     failing: list[Periods] = []
     if shop.realisation and shop.breakdowns:
         hours = max(shop.release.max(), 0) + 2 * (work_by_center(shop).max() + shop.work.max())
         for breakdown in shop.breakdowns:
             for machine in range(counts[breakdown.center]):
-                index, seed = (
-                    first[breakdown.center] + machine,
-                    [shop.realisation.failures, breakdown.center, machine],
-                )
-                actual_of[index], repair[index] = len(planned) + len(failing), breakdown.mttr
+                index = first[breakdown.center] + machine
+                seed = [shop.realisation.failures, breakdown.center, machine]
+                actual_of[index] = len(planned) + len(failing)
+                repair[index] = breakdown.mttr
                 failing.append(with_failures(planned[planned_of[index]], breakdown, hours, seed))
     return Calendars(planned if special or failing else [], failing, planned_of, actual_of, repair)
 
@@ -60,7 +62,8 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
     def ticks(times: ArrayLike) -> np.ndarray:
         return np.minimum(np.rint(np.multiply(times, scale)), _NO_END).astype(np.int64)
 
-    rows, periods = table(state.CalendarState, len(calendars)), [table(state.Period, 0)]
+    rows = table(state.CalendarState, len(calendars))
+    periods = [table(state.Period, 0)]
     for row, calendar in zip(rows, calendars, strict=True):
         opens, closes = ticks([calendar.begin, calendar.end])
         opens, closes = opens[closes > opens], closes[closes > opens]
@@ -69,8 +72,11 @@ def calendar_tables(calendars: list[Periods], scale: float) -> tuple[np.ndarray,
             np.clip(time - opens, 0, closes - opens).sum()
             for time in (repeat_from, repeat_from + cycle)
         )
-        row["periods"], row["repeat_from"], row["cycle"] = len(opens), repeat_from, cycle
-        row["worked_before_cycle"], row["work_in_cycle"] = before, max(through - before, 1)
+        row["periods"] = len(opens)
+        row["repeat_from"] = repeat_from
+        row["cycle"] = cycle
+        row["worked_before_cycle"] = before
+        row["work_in_cycle"] = max(through - before, 1)
         worked = offsets(closes - opens)
         periods.append(table(state.Period, len(opens), opens=opens, closes=closes, worked=worked))
     rows["first_period"] = offsets(rows["periods"])
@@ -85,12 +91,14 @@ class ChangeoverTables(NamedTuple):
 
 
 def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
-    first, entries = np.zeros(len(shop.centers), np.int64), shop.changeovers
+    first = np.zeros(len(shop.centers), np.int64)
+    entries = shop.changeovers
     if entries is None:
         return ChangeoverTables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64))
     listed = np.isin(np.arange(len(shop.setup_families)), [entries.before, entries.after])
     number = np.append(np.argsort(np.argsort(~listed, kind="stable")) + 1, 0)
-    side, own = int(listed.sum()) + 2, np.setdiff1d(entries.center, NONE)
+    side = int(listed.sum()) + 2
+    own = np.setdiff1d(entries.center, NONE)
     if (len(own) + 1) * side**2 > MOST_CELLS:
         raise InputError(
             f"{shop.name}: changeovers among {side - 2:,} families at {len(own) or 'all'} centres"
@@ -103,7 +111,10 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
     ticks = spans_in_ticks(entries.duration, scale)
     for tier in np.unique(rank):
         chosen = rank == tier
-        tables = first[entries.center[chosen], None] if tier >= 4 else np.arange(len(cells))[None]
+        if tier >= 4:
+            tables = first[entries.center[chosen], None]
+        else:
+            tables = np.arange(len(cells))[None]
         before, after = (families[chosen] for families in (entries.before, entries.after))
         _enter(
             cells,
@@ -118,7 +129,9 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
 
 def _matching(families: Ints, number: Ints, side: int) -> Ints:
     """By entry, the rows or columns that it is for: one, or all."""
-    return np.arange(side)[None] if families[0] == ANY else number[families, None]
+    if families[0] == ANY:
+        return np.arange(side)[None]
+    return number[families, None]
 
 
 def _enter(
@@ -156,7 +169,8 @@ def center_tables(
     unlimited = shop.machines == UNLIMITED
     crewed = np.bincount(shop.center[crews.of_row != NONE], minlength=len(counts)) > 0
     room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * (crewed | ~unlimited)
-    first, place = offsets(counts), np.repeat(np.arange(len(counts)), counts)
+    first = offsets(counts)
+    place = np.repeat(np.arange(len(counts)), counts)
     centers = table(
         state.CenterState,
         len(counts),

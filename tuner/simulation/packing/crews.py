@@ -35,7 +35,8 @@ def _most_at_once(shop: Shop, crew: str) -> int:
 
 def crew_tables(shop: Shop) -> CrewTables:
     short = _short_crews(shop)
-    number, sizes = {crew: index for index, crew in enumerate(short)}, list(short.values())
+    number = {crew: index for index, crew in enumerate(short)}
+    sizes = list(short.values())
     crews = table(state.CrewState, len(sizes), members=sizes, free=sizes)
     crews["first_member"] = offsets(crews["members"])
     rows: list[tuple[int, bool, int]] = []
@@ -46,10 +47,14 @@ def crew_tables(shop: Shop) -> CrewTables:
             rows.append((number[crew], setup_only, first[-1]))
             first[-1] = len(rows) - 1
     of_center = np.full(len(shop.centers), NONE)
-    for center in range(len(shop.centers)) if short else ():
-        lists = np.unique(shop.needs[(shop.center == center) & shop.needs_machine]).tolist()
-        if len(lists) == 1 and lists != [NONE]:
-            whole = not any(need.setup_only for need in shop.need_lists[lists[0]])
-            of_center[center] = first[lists[0]] if whole else NONE
-    of_row = np.array([*first, NONE])[shop.needs] if short else np.full(len(shop.center), NONE)
+    if short:
+        for center in range(len(shop.centers)):
+            lists = np.unique(shop.needs[(shop.center == center) & shop.needs_machine]).tolist()
+            if len(lists) == 1 and lists != [NONE]:
+                whole = not any(need.setup_only for need in shop.need_lists[lists[0]])
+                of_center[center] = first[lists[0]] if whole else NONE
+    if short:
+        of_row = np.array([*first, NONE])[shop.needs]
+    else:
+        of_row = np.full(len(shop.center), NONE)
     return CrewTables(crews, np.array(rows, dtype_of(state.CrewNeed)), of_row, of_center)

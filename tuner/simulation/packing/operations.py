@@ -5,13 +5,14 @@ import numpy as np
 from rules.compiled import queue as q
 from tuner.common.types import Floats, Ints
 from tuner.model.assemblies import work_above
-from tuner.model.shop import Shop
+from tuner.model.shop import Realisation, Shop
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import table
 from tuner.simulation.ticks import spans_in_ticks
 
 _NEXT_TO_NOTHING = 2.0**-10  # rules divide by p, also where a changeover is all that there is
+_AS_PLANNED = np.ones(1)
 
 
 def operation_tables(
@@ -21,7 +22,9 @@ def operation_tables(
     work, setup, wait = (
         spans_in_ticks(spans, scale) for spans in (shop.duration, shop.setup, shop.wait)
     )
-    real, job, operation = shop.needs_machine, shop.job_of, shop.operation_of
+    real = shop.needs_machine
+    job = shop.job_of
+    operation = shop.operation_of
     duration = work + setup * (family == 0)
     shortest = shop.shortest_rows(duration + wait)
     before = np.append(0, np.cumsum((duration + wait)[shortest]))  # by operation, through the shop
@@ -73,8 +76,7 @@ def operation_tables(
 
 
 def fill_in_realisation(details: np.ndarray, shop: Shop, scale: float) -> None:
-    by_work, details["setup_factor"], by_wait = (
-        shop.realisation[:3] if shop.realisation else (1, 1, 1)
-    )
-    details["work"] = spans_in_ticks(shop.duration * by_work, scale)
-    details["wait"] = spans_in_ticks(shop.wait * by_wait, scale)
+    factors = shop.realisation or Realisation(_AS_PLANNED, _AS_PLANNED, _AS_PLANNED, 0)
+    details["setup_factor"] = factors.setup
+    details["work"] = spans_in_ticks(shop.duration * factors.duration, scale)
+    details["wait"] = spans_in_ticks(shop.wait * factors.wait, scale)

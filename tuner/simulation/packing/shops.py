@@ -71,7 +71,8 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
     timed = shop.changeovers or any(
         times.any() for times in (shop.setup, shop.wait, shop.running, shop.not_before)
     )
-    crews, constrained = crew_tables(shop), is_constrained(shop)
+    crews = crew_tables(shop)
+    constrained = is_constrained(shop)
     detailed = bool(detailed or lines_up or timed or periods or shop.realisation or constrained)
 
     changeovers = changeover_tables(shop, scale)
@@ -122,7 +123,8 @@ def _jobs(
     shop: Shop, scale: float, work: Floats, released_at: Floats, deadline: Floats
 ) -> tuple[np.ndarray, int]:
     """The table, and the job that is released first."""
-    count, due = len(shop.jobs), in_ticks(shop.due, scale)
+    count = len(shop.jobs)
+    due = in_ticks(shop.due, scale)
     jobs = table(
         state.JobState,
         count,
@@ -146,9 +148,11 @@ def _jobs(
         expedite=1,
     )
     jobs["running"][shop.job_of[shop.running]] = True
-    for load in running_loads(shop, np.flatnonzero(shop.running)) if shop.batches else ():
-        together = shop.job_of[load]
-        jobs["rider"][together[:-1]], jobs["rides"][together[1:]] = together[1:], True
+    if shop.batches:
+        for load in running_loads(shop, np.flatnonzero(shop.running)):
+            together = shop.job_of[load]
+            jobs["rider"][together[:-1]] = together[1:]
+            jobs["rides"][together[1:]] = True
     order = np.argsort(jobs["released_at"], kind="stable")
     order = np.append(order[~jobs["running"][order]], NONE)
     jobs["released_next"][order[:-1]] = order[1:]
@@ -156,7 +160,10 @@ def _jobs(
 
 
 def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Floats) -> float:
-    changeovers = shop.changeovers.duration if shop.changeovers else np.zeros(0)
+    if shop.changeovers:
+        changeovers = shop.changeovers.duration
+    else:
+        changeovers = np.zeros(0)
     edges = np.concatenate(
         [[0], *(edge for period in periods for edge in (period.begin, period.end))]
     )

@@ -37,10 +37,15 @@ USUAL_LOAD = LoadRange(0.88, _FULL)
 def parse_load(given: Load) -> LoadRange:
     def share(text: str) -> float:
         number = float(text.strip().removesuffix("%"))
-        return number / 100 if "%" in text or number > 5 else number
+        if "%" in text or number > 5:
+            return number / 100
+        return number
 
     try:
-        parts = given.split(":") if isinstance(given, str) else np.ravel(given).tolist()
+        if isinstance(given, str):
+            parts = given.split(":")
+        else:
+            parts = np.ravel(given).tolist()
         ends = [share(str(part)) for part in parts]
     except ValueError:
         ends = []
@@ -83,7 +88,10 @@ def time_to_clear(book: Shop) -> float:
     count = len(book.jobs)
     flooded = replace(book, release=np.zeros(count), due=np.arange(count, dtype=float))
     unchanging = replace(flooded, setup=book.fixed_setup, changeovers=None)
-    shops = [flooded, unchanging] if book.has_changeovers else [flooded]
+    if book.has_changeovers:
+        shops = [flooded, unchanging]
+    else:
+        shops = [flooded]
     if book.breakdowns:
         shops = [scenarios(shop, 0, 1, 0, TRAINING)[0] for shop in shops]
     makespan = Simulator(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()

@@ -38,9 +38,11 @@ class Future:
     """What one export says of the orders to come."""
 
     def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
-        self.shop, self._seed = shop, seed
+        self.shop = shop
+        self._seed = seed
         self._open, self.orders = map(Orders, open_and_placed(shop))
-        orders, left = self.orders, dict(zip(self._open.names, self._open.work, strict=True))
+        orders = self.orders
+        left = dict(zip(self._open.names, self._open.work, strict=True))
         self._begun = np.array([left.get(name, 0) for name in orders.names]) < orders.work - 1e-9
         everything = self._among(orders, orders.names)
 
@@ -65,7 +67,8 @@ class Future:
     def books(self, names: Collection[str], count: int, stream: int) -> list[Shop]:
         """From the orders with these names, at loads that are spread evenly over the range."""
         loads = np.interp((np.arange(count) + 0.5) / count, (0, 1), self.load)
-        among, open_ones = self._among(self.orders, names), self._among(self._open, names)
+        among = self._among(self.orders, names)
+        open_ones = self._among(self._open, names)
         open_ones = open_ones[self._open.release[open_ones] <= 0]
         leads = LeadTimes(self.orders, among, self._begun)
         randoms = (np.random.default_rng([index, stream, self._seed]) for index in range(count))
@@ -107,7 +110,8 @@ class Future:
         )
 
     def _shop_of(self, parts: Sequence[dict[str, Any]]) -> Shop:
-        shop, before = self.orders.shop, 0
+        shop = self.orders.shop
+        before = 0
         for part in parts:
             part["parent"] = np.where(part["parent"] == NONE, NONE, part["parent"] + before)
             before += len(part["parent"])
@@ -133,7 +137,8 @@ def share_of_lead_needed(books: Sequence[Shop]) -> float:
     """
     needed = []
     for book in books:
-        done, lead = dispatched(book, Setting.of(edd)).working_completion, _lead(book)
+        done = dispatched(book, Setting.of(edd)).working_completion
+        lead = _lead(book)
         used = np.divide(
             done - (book.due - lead), lead, out=np.full(len(lead), 2.0), where=lead > 0
         )

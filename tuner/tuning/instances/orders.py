@@ -20,15 +20,18 @@ class Orders:
     """A shop's orders that are no part of another. Arrays are by order."""
 
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.job = shop, np.flatnonzero(shop.parent == NONE)
+        self.shop = shop
+        self.job = np.flatnonzero(shop.parent == NONE)
         self.names = [shop.jobs[job] for job in self.job.tolist()]
         order_of = np.cumsum(shop.parent == NONE) - 1
         for part in parts_from_the_top(shop.parent):
             order_of[part] = order_of[shop.parent[part]]
-        self._members, self._sizes = np.argsort(order_of, kind="stable"), np.bincount(order_of)
+        self._members = np.argsort(order_of, kind="stable")
+        self._sizes = np.bincount(order_of)
         self._first = np.cumsum(self._sizes) - self._sizes
         self._due = np.minimum(shop.due, far_off(shop))
-        self.due, self.release = self._due[self.job], shop.release[self.job]
+        self.due = self._due[self.job]
+        self.release = shop.release[self.job]
         ready = earliest_starts(np.zeros(len(shop.jobs)), shop.work, shop.parent)
         self.work = (ready + shop.work)[self.job]  # along the longest chain of its parts
         # A release of 0 is the start, which an order has for want of a date of its own.
@@ -40,7 +43,8 @@ class Orders:
 
     def copies(self, orders: Ints, release: Floats, due: Floats) -> dict[str, Any]:
         """The fields of a shop with these orders, which may repeat, and all their parts."""
-        shop, sizes = self.shop, self._sizes[orders]
+        shop = self.shop
+        sizes = self._sizes[orders]
         jobs = self._members[spread(self._first[orders], sizes)]
         copy = np.repeat(np.arange(len(orders)), sizes)
         moved_by = (np.cumsum(sizes) - sizes - self._first[orders])[copy]
@@ -62,7 +66,8 @@ class Orders:
 
     def _moved(self, not_before: Floats, later_by: Floats) -> Floats:
         """Material comes as long after a copy's release as after its pattern's."""
-        dates, moves = self.shop.dates, (not_before > 0) & (later_by != 0)
+        dates = self.shop.dates
+        moves = (not_before > 0) & (later_by != 0)
         if not moves.any():
             return not_before
         hours = not_before
@@ -107,17 +112,20 @@ class LeadTimes:
         dated = among[quoted[among] > 0]
         self.from_dates = len(dated) >= min(FEWEST_KNOWN, len(among))
         if self.from_dates:
-            self._lead, known = quoted, dated
+            self._lead = quoted
+            known = dated
         else:  # what is left of a lead time says most of an order that has not begun
             self._lead = orders.due - np.nan_to_num(orders.arrival).clip(0)
             known = among[self._lead[among] >= orders.work[among]]
             fresh = known[~begun[known]]
-            known = fresh if len(fresh) >= min(FEWEST_KNOWN // 2, len(known)) else known
+            if len(fresh) >= min(FEWEST_KNOWN // 2, len(known)):
+                known = fresh
         self._known = known[np.argsort(orders.work[known], kind="stable")]
 
     def draw(self, orders: Ints, random: Generator) -> Floats:
         """Each order's own if it is known, else that of an order with about as much work."""
-        known, work = self._known, self._work[orders]
+        known = self._known
+        work = self._work[orders]
         if not len(known):
             return work * random.uniform(*_USUAL_LEAD, len(orders))
         place = np.searchsorted(self._work[known], work)

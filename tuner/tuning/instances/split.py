@@ -65,7 +65,10 @@ def split_shops(
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
     if tune_for is None:
-        tune_for = FUTURE if loads or (few and noise != 0 and not too_small) else BOOK
+        if loads or (few and noise != 0 and not too_small):
+            tune_for = FUTURE
+        else:
+            tune_for = BOOK
     if choose(option("tune_for"), tune_for, (FUTURE, BOOK)) == BOOK:
         if loads:
             raise InputError(
@@ -99,13 +102,15 @@ def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int |
     if not failing and (noise == 0 or (split.holdout and not asked)):
         return split
 
-    noise = noise if noise is not None else NOISE * (not split.holdout or scenarios is not None)
+    if noise is None:
+        noise = 0.0 if split.holdout and scenarios is None else NOISE
     count = scenarios or _how_many(sum(shop.operations + 1 for shop in split.training))
 
     def varied(whole: list[Shop], stream: int) -> list[Shop]:
         return [scenario for shop in whole for scenario in vary(shop, noise, count, seed, stream)]
 
-    training, how = varied(split.training, TRAINING), describe_scenarios(split.training, noise)
+    training = varied(split.training, TRAINING)
+    how = describe_scenarios(split.training, noise)
     if not split.holdout:
         fresh = varied(split.training, HELD_OUT)
         about = (
@@ -115,7 +120,10 @@ def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int |
         return Split(training, fresh, about)
     which = "shop" if failing else "training shop"
     about = f"{split.about} Each {which} is run in {count} scenarios, {how}."
-    held = varied(split.holdout, HELD_OUT) if failing else split.holdout
+    if failing:
+        held = varied(split.holdout, HELD_OUT)
+    else:
+        held = split.holdout
     return Split(training, held, about, split.books)
 
 
@@ -127,7 +135,10 @@ def _for_the_future(
     names = sorted(
         {n for future in futures for n in future.orders.names}, key=lambda n: rank_of(n, seed)
     )
-    cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
+    if split.holdout:
+        cut = 0
+    else:
+        cut = round(_HELD_OUT_SHARE * len(names))
     count = count or _how_many(sum(future.operations + 1 for future in futures))
     how = describe_scenarios(split.training, noise)
 
@@ -181,7 +192,10 @@ def _assumed(future: Future, *, given: bool) -> str:
             f" too few order dates to tell; {FLAG.load} sets that."
         )
     else:
-        share = "all" if future.estimate >= 1 else f"{100 * future.estimate:.0f} %"
+        if future.estimate >= 1:
+            share = "all"
+        else:
+            share = f"{100 * future.estimate:.0f} %"
         load = (
             f"By the export's dates, new orders take about {share} of the bottleneck's time, so"
             f" the books cover loads of {future.load}; {FLAG.load} sets that."
