@@ -21,6 +21,7 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [name for name, text in TEXT.items() if BLOCK.search(text)])
+@pytest.mark.slow
 def test_the_examples_run(cli, monkeypatch, request, page):
     if page != "own-data.md":
         request.getfixturevalue("no_pictures")

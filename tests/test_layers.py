@@ -9,7 +9,14 @@ LAYERS = re.findall(
 
 def test_the_top_of_the_package_is_the_folders_of_the_manual():
     found = {path.name for path in (ROOT / "tuner").iterdir()} - {"__pycache__"}
-    assert found == {*LAYERS, "__init__.py", "__main__.py", "py.typed", "version.py"}
+    assert found == {
+        *LAYERS,
+        "__init__.py",
+        "__init__.pyi",
+        "__main__.py",
+        "py.typed",
+        "version.py",
+    }
 
 
 def test_imports_point_one_way():

@@ -5,7 +5,6 @@ import importlib
 import inspect
 import shutil
 import tomllib
-from argparse import ArgumentParser
 
 import pandas as pd
 import pytest
@@ -13,6 +12,7 @@ import pytest
 import tuner
 from tests.helpers import FIXTURES, ROOT, read_exactly
 from tuner.cli.main import COMMANDS
+from tuner.cli.parser import CommandParser
 
 RELEASE = FIXTURES / "release-0.2"
 SURFACE = tomllib.loads((RELEASE / "surface.toml").read_text())
@@ -48,8 +48,8 @@ def test_a_class_has_the_same_members(name):
 
 @pytest.mark.parametrize("command", SURFACE["flags"])
 def test_a_command_has_the_same_flags(command):
-    COMMANDS[command].declare(parser := ArgumentParser())
-    assert set(SURFACE["flags"][command]) <= set(parser._option_string_actions)
+    flags = CommandParser(command, COMMANDS[command]).flags
+    assert set(SURFACE["flags"][command]) <= {"-h", *flags}
 
 
 def test_a_run_opens_whole_and_resumes_as_it_began(cli):

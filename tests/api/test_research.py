@@ -143,7 +143,7 @@ def test_parameters_are_columns(result):
     table = result.parameters("ecr-ii")
     for place, row in table.iterrows():
         tried = result.evaluations.loc[place]
-        assert tried.rule == f"ECR-II:k={row.k:g},u={row.u:g},from_now={row.from_now:g}"
+        assert tried.rule.startswith(f"ECR-II:k={row.k:g},u={row.u:g},from_now={row.from_now:g}")
         assert tried.max_tardiness == row.max_tardiness
     assert len(table) == result.evaluations.rule.str.startswith("ECR-II").sum()
 

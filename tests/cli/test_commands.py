@@ -18,6 +18,7 @@ from tuner.simulation.objectives import OBJECTIVES
 BOOK = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_files_whatever_the_workers(cli, shop_folder):
     for options in (("--workers", 1), ("--workers", 3), ("--seed", 1)):
         out = cli("evolve", shop_folder, "--evaluations", 150, *options)
@@ -29,6 +30,7 @@ def test_a_seed_gives_the_same_files_whatever_the_workers(cli, shop_folder):
 
 
 @pytest.mark.parametrize("part", ["training", "holdout"])
+@pytest.mark.slow
 def test_compare_returns_what_the_run_recorded(cli, part):
     cli("evolve", *BOOK, "--evaluations", 100, "--scenarios", 3, "--seed", 4, "--out", "run")
     cli(
@@ -70,6 +72,7 @@ def test_compare_keeps_the_order_given(cli, shop_folder):
 
 @pytest.mark.filterwarnings("error:constrained_layout")
 @pytest.mark.parametrize("objectives", [OBJECTIVES[3:5], OBJECTIVES])
+@pytest.mark.slow
 def test_other_objectives(cli, shop_folder, objectives):
     cli(
         "evolve",
@@ -171,6 +174,7 @@ def test_help_loads_nothing_heavy(command):
     assert "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_locale_and_the_time_zone_do_not_matter(cli, tmp_path):
     cli("schedule", *BOOK, "--rule", "ECR-II", "--out", "here")
     far = os.environ | {

@@ -4,6 +4,8 @@ import pytest
 from experiments.__main__ import main
 from experiments.paper import tables, timing
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("number", "tolerance"), [(5, 4), (6, 12)])
 def test_the_published_tables_are_reproduced(number, tolerance):

@@ -8,6 +8,8 @@ import pytest
 import tuner
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 NASTY = "</script><img src=x onerror=alert(1)> & {{7*7}} $x$"
 
 
@@ -29,7 +31,7 @@ def page(run, open_page):
 
 def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):
     answer = page.inner_text("#answer")
-    for words in ("the baseline, EDD", "ECR-II as published", "From tuning it here"):
+    for words in ("against EDD", "ECR-II as published", "From tuning it here"):
         assert words in answer
     assert ":w=" not in answer
     page.click("#rivals summary >> nth=0")

@@ -9,6 +9,8 @@ import pytest
 import tuner
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 NASTY = "</script><img src=x onerror=alert(1)>"
 
 

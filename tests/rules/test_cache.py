@@ -3,10 +3,14 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from rules.compiled.jit import fingerprint
 from tests.helpers import ROOT, finish, start
 from tuner.simulation.engine.entry import SOURCES, engine
 from tuner.simulation.engine.state import PlainSimulation
+
+pytestmark = pytest.mark.slow
 
 PICK = """
 import tuner

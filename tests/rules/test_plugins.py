@@ -15,7 +15,9 @@ def test_a_plugin_is_tuned_compared_and_exported(cli, shop_folder):
     assert "c = 1, tuned from 0 to 5" in cli("rules", "--plugin", "mine.py")
     cli("evolve", shop_folder, "--plugin", "mine.py", "--rules", "mine", "--range", "mine.c=1:2",
         "--evaluations", 30, "--out", "run")  # fmt: skip
-    tried = pd.read_csv("run/evaluations.csv")["rule"].str.removeprefix("MINE:c=").astype(float)
+    tried = (
+        pd.read_csv("run/evaluations.csv")["rule"].str.extract(r"^MINE:c=([\d.]+)")[0].astype(float)
+    )
     assert len(tried) == 30
     assert tried.between(1, 2).all()
     assert "MINE:c=" in cli("compare", shop_folder, "--presets", "run", "--plugin", "mine.py")

@@ -32,7 +32,7 @@ def test_a_printed_spec_is_the_very_setting():
             *np.outer([0, 1], np.ones(len(space.axes))),
         ]:
             setting = space.setting(genes.tolist())
-            assert space.holds(setting)
+            assert space.contains(setting)
             assert parse_spec(setting.spec, catalogue()) == setting
             assert all(len(value) <= 8 for _, value in split_spec(setting.spec)[1])
 

@@ -22,6 +22,8 @@ from tuner.scheduling.schedule import timetable_of
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 from tuner.simulation.timetable import following
 
+pytestmark = pytest.mark.slow
+
 SHORT = (60_200, 20_000)  # a seed that cools for 19 and then 17,293 steps
 
 

@@ -39,6 +39,7 @@ def replay(orders, machines, plan, random, strict):
     return list(ready.values())
 
 
+@pytest.mark.slow
 def test_chances_and_ways_of_working_agree_with_an_independent_replay():
     orders, machines = random_orders(5, jobs=12)
     orders = [dataclasses.replace(order, due=order.due / 3) for order in orders]

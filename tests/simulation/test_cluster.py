@@ -14,7 +14,7 @@ pytest.importorskip("distributed")
 from tuner.simulation import cluster
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 SPREAD = """
 import tuner
 

@@ -44,7 +44,7 @@ def test_the_choice_among_alternatives_is_by_planned_times():
 def test_set_ups_and_waits_vary_too():
     shop = tuner.build_shop([Order("A", [Operation("M", 1, setup=2, family="x", wait=4)], 9)])
     for each in varied(shop, 5):
-        work, setup, wait, _ = each.realisation
+        work, setup, wait, *_ = each.realisation
         assert len({work[0], setup[0], wait[0]}) == 3
         assert tuner.simulate(each, "EDD").objectives["makespan"] == pytest.approx(
             work[0] + 2 * setup[0] + 4 * wait[0]

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.usefixtures("no_pictures")
 TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"]
 
 
+@pytest.mark.slow
 def test_the_default_budget_gives_every_rule_its_due(small_shops):
     result = tuner.evolve(small_shops)
     tried = result.evaluations["rule"].str.partition(":")[0].value_counts()

@@ -26,6 +26,7 @@ def test_the_front_is_the_non_dominated_set_of_everything(result):
     assert sorted(best) == [tuple(row) for row in result.front[NAMES].to_numpy()]
 
 
+@pytest.mark.slow
 def test_every_tunable_rule_goes_on_being_tuned(small_shops):
     late = tuner.evolve(small_shops, evaluations=1400).evaluations["rule"][300:]
     tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"}
@@ -58,6 +59,7 @@ def test_nothing_is_simulated_twice_and_nothing_is_printed(small_shops, monkeypa
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_the_search_beats_the_grid_on_held_out_shops():
     assert tuner.evolve(tuner.generate("twk", 6), evaluations=400).hypervolume_ratio > 2.3
 

@@ -15,7 +15,7 @@ from tests.helpers import ROOT, contents, finish, start
 from tuner.common.wording import shell_words
 from tuner.output.runs.storage import checkpoint_bytes, read_checkpoint
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ import tuner
 from tests.helpers import PLUGIN, contents, finish, start, wait_until
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
     pytest.mark.usefixtures("no_pictures"),
 ]

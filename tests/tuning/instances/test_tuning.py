@@ -10,7 +10,7 @@ from tests.helpers import ROOT, read_exactly
 from tuner.common.intervals import of_another_row
 from tuner.tuning.trials import evidence
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)
 
 
