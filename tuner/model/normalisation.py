@@ -39,7 +39,8 @@ def only_rows(shop: Shop, kept: Flags) -> Shop:
     if shop.steps is not None:
         fields["steps"] = np.array(shop.steps, object)[kept].tolist()
     described = (column._replace(codes=column.codes[kept]) for column in shop.origin.descriptions)
-    fields["origin"] = replace(shop.origin, descriptions=tuple(described))
+    material = None if shop.origin.material is None else shop.origin.material[kept]
+    fields["origin"] = replace(shop.origin, descriptions=tuple(described), material=material)
     first = np.append(0, np.cumsum(kept))[shop.first_operation]
     return replace(shop, first_operation=first, **fields)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from tuner.common.notes import Note
-from tuner.common.types import Ints, Selection, Texts
+from tuner.common.types import Floats, Ints, Selection, Texts
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
@@ -47,5 +47,7 @@ class Origin:
     descriptions: tuple[Description, ...] = ()
     table_unit: str = "hours"  # of the durations as they were written; empty if rows differ
     idle_centers: tuple[str, ...] = ()  # that only finished or filtered rows name
-    # Reads its table again, with what is finished and with order dates. Only tuning needs that.
-    history: "Callable[[], Shop | None] | None" = None
+    # For the orders to come. By row: `not_before` in working time, also if past; else NaN.
+    material: Floats | None = None
+    # Reads its table again, with what is finished and with order dates. It may raise InputError.
+    history: "Callable[[], Shop] | None" = None

@@ -13,8 +13,8 @@ from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.shop import NONE, Realisation, Shop, digest
 
 # Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
-# a plan and to score that, and to try a tuned setting against a shipped one.
-TRAINING, HELD_OUT, CHOOSING, FRESH, VALIDATION = range(5)
+# a plan and to score that, to try a tuned setting against a shipped one, and to say what to expect.
+TRAINING, HELD_OUT, CHOOSING, FRESH, VALIDATION, OUTLOOK = range(6)
 
 
 def _routes(shop: Shop) -> int:

@@ -76,7 +76,6 @@ def _figure(result: Result) -> Figure:
         basis = "training (nothing was held out)"
     if count > 1:
         title = "Pareto front"
-        basis = basis
     else:
         title = "The search"
         basis = "training"

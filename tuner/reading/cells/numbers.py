@@ -111,7 +111,6 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
             bare_unit = own_unit
         else:
             cell = str(cell)
-            bare_unit = bare_unit
     if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:  # 24 hours or more, formatted h:mm
         if isinstance(cell, dt.datetime):
             moment = cell

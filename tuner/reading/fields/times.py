@@ -197,6 +197,14 @@ class Times:
             return dates.calendar.on_the_wall(plain)
         return plain
 
+    def in_working_time(self, times: Floats, dates: Dates | None) -> Floats:
+        """The column not_before as rules see the time: negative if past, and NaN where blank."""
+        hours = times.copy()
+        if dates and "not_before" in self._dated:
+            given = ~np.isnan(times)
+            hours[given] = dates.calendar.hours(times[given].astype(np.int64))
+        return hours
+
     def _find_dates(self, has_calendar: bool) -> list[str]:
         """The fields that hold dates. Their columns are tidied on the way."""
         present = [key for key in ("due", "release", "not_before") if key in self._columns]

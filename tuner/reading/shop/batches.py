@@ -41,6 +41,17 @@ def with_batches(shop: Shop, batches: Mapping[int, float]) -> Shop:
     return shop if fits.all() else only_rows(shop, fits)
 
 
+def with_sizes_that_fit(shop: Shop, center: int, limit: float) -> Shop:
+    """An operation that has no choice of centre, and no size that fits, becomes a full load."""
+    has_choice = np.bincount(shop.operation_of)[shop.operation_of] > 1
+    too_large = (shop.size > limit * ROOM_TO_ROUND) & ~has_choice
+    odd = (shop.center == center) & (too_large | (shop.size <= 0))
+    if not odd.any():
+        return shop
+    note = f"Among the finished rows, {_sizes(shop, odd)}, which is taken as a full load."
+    return replace(shop, size=np.where(odd, limit, shop.size)).with_remarks(note)
+
+
 def _sizes(shop: Shop, rows: np.ndarray) -> str:
     found = zip(shop.job_of[rows], shop.size[rows], shop.center[rows], strict=True)
     return first_few(

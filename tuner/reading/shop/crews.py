@@ -8,7 +8,7 @@ import numpy as np
 
 from rules.errors import InputError, unknown
 from tuner.common.notes import Caution
-from tuner.common.wording import option
+from tuner.common.wording import first_few, option
 from tuner.model.shop import MAX_OPERATIONS, Need, Shop
 from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling
 from tuner.reading.config import by_name
@@ -64,6 +64,17 @@ def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[st
     ]
     crewed = replace(shop, crews=crews, need_lists=lists, needs=place, family=None)
     return crewed.with_remarks(*notes)
+
+
+def without_unknown_crews(shop: Shop, options: ReadOptions) -> Shop:
+    known = set(map(plain_spelling, _sizes(options)))
+    named = {need.crew for needs in shop.need_lists for need in needs}
+    gone = sorted(crew for crew in named if plain_spelling(crew) not in known)
+    if EVERY in known or not gone:
+        return shop
+    lists = [tuple(need for need in needs if need.crew not in gone) for needs in shop.need_lists]
+    note = f"Finished rows need {first_few(gone)}, which is no crew today, and are taken without."
+    return replace(shop, need_lists=lists).with_remarks(note)
 
 
 def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:

@@ -11,6 +11,8 @@ from tuner.reading.cells.text import plain_spelling
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
+RESPELT = " is read as "
+
 
 class Groups(NamedTuple):
     kind: str
@@ -70,7 +72,7 @@ def merged(kind: str, names: list[str], codes: Ints, notes: list[Note]) -> Group
     """With spellings of one name taken as one, in natural order."""
     usual = usual_spellings(names, codes)
     place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}
-    notes += [f"The {kind} {odd!r} is read as {name!r}." for odd, name in respelt(names, usual)]
+    notes += [f"The {kind} {odd!r}{RESPELT}{name!r}." for odd, name in respelt(names, usual)]
     return Groups(kind, list(place), np.array([*map(place.get, usual), -1])[codes])
 
 

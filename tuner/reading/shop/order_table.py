@@ -14,6 +14,7 @@ from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
 from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
+from tuner.reading.shop.groups import RESPELT
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.rows import shop_from
 from tuner.reading.tables.opening import Opener
@@ -83,8 +84,8 @@ def _read(
     return shop.with_remarks(*notes), "due" in columns
 
 
-def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop | None:
-    """The orders as they were placed, on the same time axis. What cannot be read is left out."""
+def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop:
+    """The orders as they were placed, on the same time axis. Its remarks say what was mended."""
     columns = by_field(table, options)
     named = {"status": "", "order_date": ""}
     table = table.leaving_out(statuses(table, columns, options, []) == Status.CANCELLED)
@@ -94,7 +95,17 @@ def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop | 
     options = {**options, "column": fields_named(options.get("column", {})) | named, "status": ""}
     if dates:
         options["start"] = format_moments([dates.calendar.start])[0]
-    with suppress(InputError):
-        problems = Problems(table.name, skipping=True)
+
+    def read(problems: Problems) -> Shop:
         return _read_skipping(table, Opener(options), "", options, problems)[0]
-    return None
+
+    try:
+        placed = read(Problems(table.name))
+        mended = []
+    except InputError as error:
+        options["due_from"] = "last"  # so that an order's rows need not agree
+        placed = read(Problems(table.name, skipping=True, any_row=True))
+        cause = str(error).splitlines()[:2][-1].strip().partition(". ")[0].rstrip(".")
+        mended = [f"Some finished rows or order dates were mended or left out, such as {cause}."]
+    respelt = [note for note in placed.notes if f"'{RESPELT}'" in note]
+    return placed.with_origin(remarks=(*mended, *respelt))

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
 from tuner.reading.config import by_name, resolve
 from tuner.reading.options import ByName, ReadOptions
-from tuner.reading.shop.batches import largest_load, with_batches
+from tuner.reading.shop.batches import largest_load, with_batches, with_sizes_that_fit
 from tuner.reading.shop.calendars import center_calendar, down_span
 from tuner.reading.shop.changeovers import (
     Entries,
@@ -25,7 +25,7 @@ from tuner.reading.shop.changeovers import (
     read_changeovers,
     with_changeovers,
 )
-from tuner.reading.shop.crews import EVERY, with_crews
+from tuner.reading.shop.crews import EVERY, with_crews, without_unknown_crews
 
 _NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "breakdown", "needs", "batch")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
@@ -62,10 +62,14 @@ class Resources:
             return with_changeovers(shop, self._changeovers)
         return shop
 
-    def _applied_to(self, history: Callable[[], Shop | None]) -> Shop | None:
-        with suppress(InputError):  # such as a finished order's centre with too few machines
-            return (placed := history()) and self.apply(placed)
-        return None
+    def _applied_to(self, history: Callable[[], Shop]) -> Shop:
+        """A finished row may name a tool that is gone, or not fit today's oven."""
+        placed = history()
+        fitted = without_unknown_crews(placed, self._options)
+        for _, center, _, texts in self._given("batch", placed):
+            limit = largest_load(" ".join(texts), 1)
+            fitted = with_sizes_that_fit(fitted, center, limit)
+        return self.apply(fitted).with_origin(remarks=fitted.origin.remarks)
 
     @functools.cached_property
     def _changeovers(self) -> Entries | None:

@@ -89,7 +89,11 @@ def shop_from(
 
     ways = _ways(table, operations)
     shop = _shop(name, jobs, rows, operations, orders, ways, times)
+    material = None
+    if "not_before" in columns:
+        material = times.in_working_time(operations.not_before[ways.row], shop.dates)
     return shop.with_origin(
+        material=material,
         remarks=(*notes, *times.notes),
         columns=readings(table, columns, times),
         account=_account(table, columns, rows, operations, ways, times),

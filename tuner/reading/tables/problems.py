@@ -30,8 +30,12 @@ class Fault(NamedTuple):
 class Problems:
     """Collects what is wrong, so that one message can name it all."""
 
-    def __init__(self, name: str, *, skipping: bool | None = None) -> None:
-        """`skipping` is None for a table in which no row may be passed over."""
+    def __init__(self, name: str, *, skipping: bool | None = None, any_row: bool = False) -> None:
+        """`skipping` is None for a table in which no row may be passed over.
+
+        With `any_row`, so are rows that only contradict others.
+        """
+        self._any_row = any_row
         self._name = name
         self._skipping = skipping
         self.skipped: dict[tuple[str, int], str] = {}  # by file and row: why, for the first few
@@ -72,7 +76,7 @@ class Problems:
         texts = [
             describe if isinstance(describe, Fault) else describe(row) for row in at[first[:_SHOWN]]
         ]
-        if self._skipping and skippable:
+        if self._skipping and (skippable or self._any_row):
             for place, number in enumerate(numbers.tolist()):
                 what = texts[place].what if place < len(texts) else ""
                 self.skipped.setdefault((column.source, number), what)

@@ -14,6 +14,7 @@ from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.model.scenarios import TRAINING, scenarios
 from tuner.model.shop import Shop
+from tuner.model.utilisation import work_by_center
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.instances.orders import FEWEST_KNOWN
@@ -76,7 +77,7 @@ def likely_load(estimate: float, arrivals: int) -> LoadRange:
     error = 1.5 / math.sqrt(arrivals)  # of the logarithm: of their number and of their work
     high = min(max(estimate * math.exp(2 * error), 0.05), _FULL)
     low = np.clip(estimate * math.exp(-2 * error), 0.85 * high, USUAL_LOAD.low * high)
-    return LoadRange(float(low), float(high))
+    return LoadRange(float(min(low, estimate)), float(high))
 
 
 def time_to_clear(book: Shop) -> float:
@@ -86,7 +87,14 @@ def time_to_clear(book: Shop) -> float:
     the sequence count half, as a good rule saves about that much of them.
     """
     count = len(book.jobs)
-    flooded = replace(book, release=np.zeros(count), due=np.arange(count, dtype=float))
+    at_once = np.zeros(len(book.center))  # waits and material hold up an order, but no machine
+    flooded = replace(
+        book,
+        release=np.zeros(count),
+        due=np.arange(count, dtype=float),
+        wait=at_once,
+        not_before=at_once,
+    )
     unchanging = replace(flooded, setup=book.fixed_setup, changeovers=None)
     if book.has_changeovers:
         shops = [flooded, unchanging]
@@ -95,4 +103,6 @@ def time_to_clear(book: Shop) -> float:
     if book.breakdowns:
         shops = [scenarios(shop, 0, 1, 0, TRAINING)[0] for shop in shops]
     makespan = Simulator(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()
-    return float(max(makespan - book.work.mean(), makespan / 2))
+    busiest = (work_by_center(flooded) / flooded.machines).max()
+    # The shop fills and empties once, which takes about the time of one order.
+    return float(max(makespan - flooded.work.mean(), makespan / 2, min(busiest, makespan)))

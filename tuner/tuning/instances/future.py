@@ -10,9 +10,11 @@ from numpy.random import Generator
 
 from rules.benchmark import edd
 from rules.setting import Setting
+from tuner.common.notes import Caution
 from tuner.common.types import Floats, Ints
 from tuner.model.calendar import Dates
 from tuner.model.shop import NONE, Shop
+from tuner.reading.options import FLAG
 from tuner.simulation.timetable import dispatched
 from tuner.tuning.instances.arrivals import (
     USUAL_LOAD,
@@ -26,6 +28,7 @@ from tuner.tuning.instances.orders import LeadTimes, Orders, open_and_placed
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average
 _USED_UP = 1.6  # a lead time was up to so many times what is left of it
+_OVERLOAD = 1.2  # a higher load by the dates is hardly chance
 _FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule
 
 
@@ -56,7 +59,8 @@ class Future:
         in_progress = self._begun.any() or shop.running.any() or (orders.arrival < 0).mean() > 0.5
         recent_only = bool(in_progress and len(orders) == len(self._open))
         self._gaps = gaps_between(orders.arrival, recent_only=recent_only)
-        self.dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
+        self._load_is_given = load is not None
+        self._has_dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
         self.estimate: float | None = None  # of the load, from the export's arrivals
         self.load = load or USUAL_LOAD
         if self._gaps is not None:
@@ -64,18 +68,50 @@ class Future:
             self.estimate = self._time_for_each(evenly) / self._gaps.mean()
             self.load = load or likely_load(self.estimate, len(self._gaps))
 
-    def books(self, names: Collection[str], count: int, stream: int) -> list[Shop]:
-        """From the orders with these names, at loads that are spread evenly over the range."""
-        loads = np.interp((np.arange(count) + 0.5) / count, (0, 1), self.load)
+    def assumptions(self) -> str:
+        """What the books take from the export and what they assume, in a few sentences."""
+        leads = "Lead times are assumed to be those that the open orders have left, or longer."
+        if self._has_dated_lead_times:
+            leads = "Lead times are the export's."
+        mended = [note for note in self.orders.shop.notes if note not in self.shop.notes]
+        return " ".join([self._load_in_words(), leads, *mended])
+
+    def _load_in_words(self) -> str:
+        if self._load_is_given:
+            return f"New orders load the bottleneck to {self.load}, as {FLAG.load} says."
+        if self.estimate is None:
+            return (
+                f"New orders are assumed to load the bottleneck to {self.load}, as the export has"
+                f" too few order dates to tell; {FLAG.load} sets that."
+            )
+        found = f"new orders take about {100 * self.estimate:.0f} % of the bottleneck's time"
+        books = f"the books cover loads of {self.load}; {FLAG.load} sets that."
+        if self.estimate <= _OVERLOAD:
+            return f"By the export's dates, {found}, so {books}"
+        doubt = Caution(
+            f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
+            f" units and {FLAG.machines}. All the same, {books}"
+        )
+        return str(doubt)
+
+    def books(
+        self, names: Collection[str], count: int, stream: int, lengths: Sequence[int] = (1,)
+    ) -> list[Shop]:
+        """From the orders with these names, at loads that are spread evenly over the range.
+
+        The books take the `lengths` in turn, which are multiples of the usual one.
+        """
         among = self._among(self.orders, names)
         open_ones = self._among(self._open, names)
         open_ones = open_ones[self._open.release[open_ones] <= 0]
         leads = LeadTimes(self.orders, among, self._begun)
-        randoms = (np.random.default_rng([index, stream, self._seed]) for index in range(count))
-        return [
-            self._book(among, open_ones, leads, load, random)
-            for load, random in zip(loads.tolist(), randoms, strict=True)
-        ]
+        books = []
+        for index in range(count):
+            load = float(np.interp((index + 0.5) / count, (0, 1), self.load))
+            arriving = self._arriving * lengths[index % len(lengths)]
+            random = np.random.default_rng([index, stream, self._seed])
+            books.append(self._book(among, open_ones, leads, load, arriving, random))
+        return books
 
     def _among(self, orders: Orders, names: Collection[str]) -> Ints:
         ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
@@ -84,15 +120,14 @@ class Future:
         return np.array(sorted(chosen, key=ranks.__getitem__), np.int64)
 
     def _book(
-        self, among: Ints, open_ones: Ints, leads: LeadTimes, load: float, random: Generator
+        self, among: Ints, open_ones: Ints, leads: LeadTimes, load: float, count: int, random: Generator
     ) -> Shop:
         """Each book weighs the orders otherwise, as the export is only a sample of their mix."""
-        count = self._arriving
         new = random.choice(among, count, p=random.dirichlet(np.ones(len(among))))
         gaps: Floats = random.exponential(size=count)
         if self._gaps is not None:
-            gaps = random.choice(self._gaps, count) / self._gaps.mean()
-        arrival = np.cumsum(gaps) * self._time_for_each(new) / load
+            gaps = random.choice(self._gaps, count)
+        arrival = np.cumsum(gaps) / (gaps.mean() or 1) * self._time_for_each(new) / load
         lead = leads.draw(new, random) * (1 if leads.from_dates else random.uniform(1, _USED_UP))
         old = random.choice(open_ones, self._at_start if len(open_ones) else 0)
         return self._shop_of(
@@ -120,11 +155,11 @@ class Future:
         }
         return replace(
             shop,
-            jobs=[f"J{number + 1}" for number in range(before)],
+            jobs=[f"{name} ({number})" for number, name in enumerate(fields.pop("patterns"), 1)],
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
             dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
             steps=None,
-            origin=replace(shop.origin, descriptions=(), history=None),
+            origin=replace(shop.origin, descriptions=(), material=None, history=None),
             family=None,
             **fields,
         )

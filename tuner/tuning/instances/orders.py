@@ -1,15 +1,19 @@
 """An export's orders as patterns for new ones: each with its parts, arrival and lead time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from rules.errors import InputError
+from tuner.common.notes import Caution
 from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, spread
 from tuner.model.utilisation import far_off
+from tuner.reading.cells.text import plain_spelling
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
 _SIMILAR = 4  # an order takes the lead time of one that is at most so many places off in work
@@ -37,6 +41,7 @@ class Orders:
         # A release of 0 is the start, which an order has for want of a date of its own.
         dated = np.where(shop.release == 0, np.nan, shop.release)
         self.arrival = np.fmin.reduceat(dated[self._members], self._first)
+        self._delay = _material(shop) - self.release[order_of[shop.job_of]]  # by row
 
     def __len__(self) -> int:
         return len(self.job)
@@ -51,12 +56,12 @@ class Orders:
         parent = np.argsort(self._members)[shop.parent[jobs]] + moved_by
         lengths = np.diff(shop.first_operation)[jobs]
         rows = spread(shop.first_operation[jobs], lengths)
-        later_by = release.clip(0) - self.release[orders].clip(0)
         return {
             **{name: getattr(shop, name)[rows] for name in ("center", "duration", *ROW_DEFAULTS)},
             "running": np.zeros(len(rows), bool),
-            "not_before": self._moved(shop.not_before[rows], np.repeat(later_by[copy], lengths)),
+            "not_before": self._not_before(rows, np.repeat(release[copy], lengths)),
             "lengths": lengths,
+            "patterns": np.array(shop.jobs, object)[jobs],
             "release": release[copy],
             "due": due[copy] - (self.due[orders][copy] - self._due[jobs]),
             "weight": shop.weight[jobs],
@@ -64,35 +69,43 @@ class Orders:
             "parent": np.where(shop.parent[jobs] == NONE, NONE, parent),
         }
 
-    def _moved(self, not_before: Floats, later_by: Floats) -> Floats:
+    def _not_before(self, rows: Ints, release: Floats) -> Floats:
         """Material comes as long after a copy's release as after its pattern's."""
+        delay = self._delay[rows]
+        hours = np.where(delay > 0, release + delay, 0).clip(0)
         dates = self.shop.dates
-        moves = (not_before > 0) & (later_by != 0)
-        if not moves.any():
-            return not_before
-        hours = not_before
-        if dates:
-            hours = dates.calendar.hours(dates.calendar.after_start(hours))
-        hours = (hours + later_by).clip(0)
-        return np.where(moves, dates.calendar.on_the_wall(hours) if dates else hours, not_before)
+        return dates.calendar.on_the_wall(hours) if dates else hours
+
+
+def _material(shop: Shop) -> Floats:
+    """By row: its earliest start in working time, or NaN."""
+    if shop.origin.material is not None:
+        return shop.origin.material
+    hours = shop.not_before
+    if shop.dates and hours.any():
+        hours = shop.dates.calendar.hours(shop.dates.calendar.after_start(hours))
+    return np.where(shop.not_before > 0, hours, np.nan)
 
 
 def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
     """The shop, and the same with its finished steps and orders and its order dates, if known.
 
-    Both number their centres, families and needs as the second does, which may have more.
+    Both number their centres, families and needs as the second does, which may have more. The
+    second's remarks say what had to be mended in it.
     """
-    history = shop.origin.history and shop.origin.history()
-    if not history or not (
-        set(shop.centers) <= set(history.centers)
-        and set(shop.setup_families) <= set(history.setup_families)
-        and set(shop.need_lists) <= set(history.need_lists)
-    ):
-        return shop, shop
-    center = np.array([*map(history.centers.index, shop.centers)], np.int64)
-    place = {name: at for at, name in enumerate(history.setup_families)}
-    family = np.array([*map(place.get, shop.setup_families), NONE])
-    needs = np.array([*map(history.need_lists.index, shop.need_lists), NONE])
+    as_it_is = shop.with_origin(remarks=())
+    if not shop.origin.history:
+        return shop, as_it_is
+    try:
+        history = shop.origin.history()
+        center = _places(shop.centers, history.centers)
+        family = _places(shop.setup_families, history.setup_families)
+        needs = _places(shop.need_lists, history.need_lists)
+    except InputError as error:
+        cause = str(error).splitlines()[:2][-1].strip(" :")
+        return shop, as_it_is.with_remarks(
+            Caution(f"the finished rows and the order dates are not used: {cause}")
+        )
     renumbered = replace(
         shop,
         centers=history.centers,
@@ -101,6 +114,16 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
         needs=needs[shop.needs],
     )
     return renumbered, replace(history, name=shop.name)
+
+
+def _places(names: Sequence[object], among: Sequence[object]) -> Ints:
+    """In any spelling, and with a last entry that leaves NONE as it is."""
+    place = {plain_spelling(str(name)): index for index, name in enumerate(among)}
+    spellings = [plain_spelling(str(name)) for name in names]
+    for name, spelling in zip(names, spellings, strict=True):
+        if spelling not in place:
+            raise InputError(f"they have no {name}.")
+    return np.array([*map(place.__getitem__, spellings), NONE])
 
 
 class LeadTimes:

@@ -1,7 +1,7 @@
 """Whether two order books hold the same orders, however their rows are arranged."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,18 +25,27 @@ def content_mark(shop: Shop) -> str:
 
 def shares_trained_on(training: Sequence[Shop], holdout: Sequence[Shop]) -> list[float]:
     """For each held-out shop, the share of its orders that some training shop has too."""
-    trained = [order for shop in training for order in _orders(shop)]
-    unnamed = {order[1:] for order in trained if len(order.work) > 1}
+    is_trained_on = _is_among(training)
+    return [float(np.mean([*map(is_trained_on, _orders(shop))])) for shop in holdout]
+
+
+def also_in(others: Sequence[Shop], shop: Shop) -> set[str]:
+    """The names of the shop's orders that one of the others has too."""
+    return {order.name for order in filter(_is_among(others), _orders(shop))}
+
+
+def _is_among(shops: Sequence[Shop]) -> Callable[[_Order], bool]:
+    theirs = [order for shop in shops for order in _orders(shop)]
+    unnamed = {order[1:] for order in theirs if len(order.work) > 1}
     by_name: dict[str, list[_Order]] = defaultdict(list)
-    for order in trained:
+    for order in theirs:
         by_name[order.name].append(order)
 
-    def known(order: _Order) -> bool:
-        return order[1:] in unnamed or any(
-            _goes_on(earlier, order) for earlier in by_name[order.name]
-        )
+    def is_known(order: _Order) -> bool:
+        namesakes = by_name[order.name]
+        return order[1:] in unnamed or any(_goes_on(earlier, order) for earlier in namesakes)
 
-    return [float(np.mean([known(order) for order in _orders(shop)])) for shop in holdout]
+    return is_known
 
 
 def _goes_on(first: _Order, second: _Order) -> bool:

@@ -1,5 +1,7 @@
 """Which shops a front is chosen on, and which are held out to score it."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -12,6 +14,7 @@ from tuner.common.wording import counted, first_few, option
 from tuner.model.families import draw
 from tuner.model.scenarios import (
     HELD_OUT,
+    OUTLOOK,
     TRAINING,
     VALIDATION,
     check_scenarios,
@@ -20,15 +23,18 @@ from tuner.model.scenarios import (
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, Shop
-from tuner.reading.options import FLAG
 from tuner.tuning.instances.arrivals import Load, LoadRange, parse_load
 from tuner.tuning.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
-from tuner.tuning.instances.overlap import content_mark, shares_trained_on
+from tuner.tuning.instances.overlap import also_in, content_mark, shares_trained_on
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 _HELD_OUT_SHARE = 0.3
 _OPERATIONS_IN_SCENARIOS = 150_000  # a large book gets fewer scenarios by default
 _MORE_TO_VALIDATE = 3  # times the training books, as only a few settings run on them
+# Where a rule barely keeps up, lateness grows for as long as the shop runs. So the books that say
+# what to expect are up to so many times as long as the others, and there are fewer of them.
+_LENGTHS = (1, 2, 4)
+_OUTLOOK_SHARE = 0.6
 _BY_CHANCE = 0.02  # a share of orders in common that is not worth a word
 
 
@@ -40,7 +46,12 @@ class Split:
     books: int = 0  # held-out order books; `holdout` has as many scenarios of each, or just these
     # In tuning for the future:
     validation: list[Shop] = field(default_factory=list)  # fresh books of the training orders
-    drawn: bool = False  # the held-out books are drawn from held-out orders
+    outlook: list[Shop] = field(default_factory=list)  # books of all orders, to say what to expect
+    orders: int = 0  # that the held-out books are drawn from, if they are
+
+    @property
+    def drawn(self) -> bool:
+        return self.orders > 0
 
     @property
     def tune_for(self) -> str:
@@ -132,22 +143,19 @@ def _for_the_future(
 ) -> Split:
     """Orders are held out by name, so that one that stands in two exports stays on one side."""
     futures = [Future(shop, load, seed) for shop in split.training]
-    names = sorted(
-        {n for future in futures for n in future.orders.names}, key=lambda n: rank_of(n, seed)
-    )
-    if split.holdout:
-        cut = 0
-    else:
-        cut = round(_HELD_OUT_SHARE * len(names))
+    names = _orders_to_draw_from(futures, split.holdout, seed)
+    cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
     count = count or _how_many(sum(future.operations + 1 for future in futures))
     how = describe_scenarios(split.training, noise)
 
-    def books(orders: list[str], stream: int, label: str, count: int = count) -> list[Shop]:
+    def books(
+        orders: list[str], stream: int, label: str, count: int = count, lengths: Sequence[int] = (1,)
+    ) -> list[Shop]:
         found = []
-        for future in (
-            future for future in futures if not set(orders).isdisjoint(future.orders.names)
-        ):
-            for number, book in enumerate(future.books(orders, count, stream), 1):
+        for future in futures:
+            if set(orders).isdisjoint(future.orders.names):
+                continue
+            for number, book in enumerate(future.books(orders, count, stream, lengths), 1):
                 book = replace(book, name=f"{future.shop.name}, {label} {number}")
                 if how:
                     (scenario,) = vary(book, noise, 1, seed, stream)
@@ -160,12 +168,11 @@ def _for_the_future(
     about = [
         f"Tuned for the orders to come, on {counted(len(training), 'book')} drawn from"
         f" {counted(len(names) - cut, 'order')}{f', {how}' if how else ''}.",
-        *dict.fromkeys(_assumed(future, given=load is not None) for future in futures),
+        *dict.fromkeys(future.assumptions() for future in futures),
     ]
     if (share := share_of_lead_needed(training)) < 1:
-        training, validation = (
-            [with_shorter_leads(book, share) for book in books] for books in (training, validation)
-        )
+        training = [with_shorter_leads(book, share) for book in training]
+        validation = [with_shorter_leads(book, share) for book in validation]
         about.append(
             f"As few orders would be late, lead times are cut to {100 * share:.0f} % for tuning,"
             " but not in what is held out."
@@ -173,36 +180,23 @@ def _for_the_future(
     if cut:
         holdout = books(names[:cut], HELD_OUT, "held-out book")
         held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
-        split = Split([], holdout, f"Held out: {held}.", len(holdout), drawn=True)
+        outlook = books(names, OUTLOOK, "book of all orders", math.ceil(_OUTLOOK_SHARE * count), _LENGTHS)
+        split = Split([], holdout, f"Held out: {held}.", len(holdout), outlook=outlook, orders=cut)
     elif any(shop.breakdowns for shop in split.holdout):
-        varied = [
-            scenario for s in split.holdout for scenario in vary(s, noise, count, seed, HELD_OUT)
-        ]
-        split = replace(split, holdout=varied)
+        varied = [vary(shop, noise, count, seed, HELD_OUT) for shop in split.holdout]
+        split = replace(split, holdout=list(itertools.chain(*varied)))
     about.append(split.about)
     return replace(split, training=training, validation=validation, about=" ".join(about))
 
 
-def _assumed(future: Future, *, given: bool) -> str:
-    if given:
-        load = f"New orders load the bottleneck to {future.load}, as {FLAG.load} says."
-    elif future.estimate is None:
-        load = (
-            f"New orders are assumed to load the bottleneck to {future.load}, as the export has"
-            f" too few order dates to tell; {FLAG.load} sets that."
-        )
-    else:
-        if future.estimate >= 1:
-            share = "all"
-        else:
-            share = f"{100 * future.estimate:.0f} %"
-        load = (
-            f"By the export's dates, new orders take about {share} of the bottleneck's time, so"
-            f" the books cover loads of {future.load}; {FLAG.load} sets that."
-        )
-    if future.dated_lead_times:
-        return f"{load} Lead times are the export's."
-    return f"{load} Lead times are assumed to be those that the open orders have left, or longer."
+def _orders_to_draw_from(futures: list[Future], holdout: list[Shop], seed: int) -> list[str]:
+    """Shuffled by the seed. An order that is finished here may be open in a held-out export."""
+    names = set()
+    for future in futures:
+        finished = set(future.orders.names) - set(future.shop.jobs)
+        held_out = also_in(holdout, future.orders.shop) if holdout and finished else set()
+        names |= set(future.orders.names) - (finished & held_out)
+    return sorted(names, key=lambda name: rank_of(name, seed))
 
 
 def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int) -> Split:
