@@ -3,13 +3,13 @@
 from .api.compare import compare as compare
 from .api.dispatcher import Dispatcher as Dispatcher
 from .api.evolve import evolve as evolve
+from .api.generate import generate as generate
 from .api.problem import Problem as Problem
 from .api.simulate import simulate as simulate
 from .api.waiting import Alternative as Alternative
 from .api.waiting import Wait as Wait
 from .api.waiting import WaitingJob as WaitingJob
 from .common.errors import InputError as InputError
-from .model.families import generate as generate
 from .model.orders import Operation as Operation
 from .model.orders import Order as Order
 from .model.shop import Shop as Shop

@@ -197,3 +197,12 @@ def test_a_job_that_only_competes_is_not_remembered():
     overdue = dataclasses.replace(SOON, due=-5, work_left=2)
     dispatcher.pick(0, [dataclasses.replace(LONG, due=-90, work_left=11)], coming=[overdue])
     assert {name: row[2] for name, row in dispatcher.state()["jobs"].items()} == {"Long": 1}
+
+
+def test_a_load_starts_when_it_is_asked_for_at_its_timeout():
+    dispatcher = tuner.Dispatcher("EDD:batch-min=1,batch-wait=0.7")
+    for joined, duration in np.random.default_rng(0).uniform(0.1, 5, (200, 2)).round(2).tolist():
+        job = dataclasses.replace(JOB, joined=joined + 1000, duration=duration)
+        timeout = job.joined + 0.7 * duration
+        assert dispatcher.load(timeout - 1e-6, [job], 2) == []
+        assert dispatcher.load(timeout, [job], 2) == [job]

@@ -160,7 +160,7 @@ class Floor:
             rounding = (math.ceil(work) - work) * (not way.wait or self.case.on_shift(end - 1))
             end = self.after(end, way.wait, self.case.on_shift)
             finishes.append(self.axis(end) - rounding)
-        return min(finishes)
+        return round(min(finishes), 9)
 
     def free(self, center):
         return [machine for machine in self.idle[center] if self.works(machine)(self.now)]
@@ -234,7 +234,7 @@ class Floor:
             for job in jobs
             if share[job.name] >= policy["batch-min"]
             or self.axis(self.now) - self.axis(job.ticket[0])
-            >= int(policy["batch-wait"] * length(job.way))
+            >= policy["batch-wait"] * length(job.way)
         ]
         fullest = max((share[job.name] - 1e-10 for job in jobs), default=0)
         return [job for job in jobs if share[job.name] >= policy["batch-fill"] * fullest]

@@ -57,6 +57,11 @@ def test_when_an_oven_waits(policy, expected):
     assert starts(orders, f"EDD:{policy}", batch={"Oven": 2}) == expected
 
 
+def test_an_oven_waits_for_a_share_of_one_unit():
+    orders = [Order("A", [("Oven", 1)], 9)]
+    assert starts(orders, "EDD:batch-min=1,batch-wait=0.9", batch={"Oven": 2}) == [0.9]
+
+
 def test_the_fullest_family_may_go_first():
     orders = [Order(str(n), [Operation("Oven", 1, family=f)], n) for n, f in enumerate("abb")]
     assert starts(orders, batch={"Oven": 2}) == [0, 1, 1]

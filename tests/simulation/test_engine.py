@@ -22,9 +22,12 @@ RULES = list(catalogue())
 ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "SCOUT", "ATCS")
 
 
-def random_spec(name, seed, longest_hold=0):
+def random_spec(name, seed, longest_hold=0, whole_waits=True):
     space = Space(catalogue()[name], {"hold-for": (0, longest_hold), "hold-price": (0, seed % 3)})
-    return space.setting(np.random.default_rng(seed).random(len(space.axes)).tolist()).spec
+    values = space.setting(np.random.default_rng(seed).random(len(space.axes)).tolist()).by_name
+    if whole_waits:  # the reference goes an hour at a time
+        values["batch-wait"] = round(values["batch-wait"])
+    return space.with_values(values).spec
 
 
 def assert_as_the_reference(case, name, seed, longest_hold=0):
@@ -117,6 +120,28 @@ def test_the_unit_of_time_changes_no_pick(name, per_unit):
         whole.operations["start"]
     )
     assert small.objectives["tardy_rate"] == whole.objectives["tardy_rate"]
+
+
+@pytest.mark.parametrize("name", ["EDD", "WINQ", "ATCS", "ECR-II", "SCOUT"])
+def test_hours_and_minutes_give_the_same_plan_under_every_policy(name):
+    def times(factor, shop):
+        spans = ("duration", "setup", "wait", "not_before", "due", "release")
+        changed = {key: getattr(shop, key) * factor for key in spans}
+        changed["down"] = tuple(
+            down._replace(begin=down.begin * factor, end=down.end * factor) for down in shop.down
+        )
+        if table := shop.changeovers:
+            changed["changeovers"] = table._replace(duration=table.duration * factor)
+        return dataclasses.replace(shop, **changed)
+
+    for seed in range(30):
+        case = dataclasses.replace(constrained_case(seed), shift=None, center_shift={})
+        spec = random_spec(name, seed, longest_hold=seed % 2, whole_waits=False)
+        hours, minutes = (
+            tuner.simulate(times(factor, case.shop()), spec).operations for factor in (0.25, 15)
+        )
+        assert hours["machine"].equals(minutes["machine"]), (seed, spec)
+        assert (60 * hours["start"]).tolist() == pytest.approx(minutes["start"].tolist()), spec
 
 
 def test_a_job_done_on_its_decimal_due_time_is_on_time():

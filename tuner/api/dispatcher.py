@@ -43,14 +43,14 @@ def _check_names(jobs: Sequence[WaitingJob]) -> None:
         raise InputError("pick needs at least one waiting job, and each job once")
 
 
-def _rounding(time: float) -> float:
-    """How far a time that the caller has added up may be off."""
-    return 1e-12 * abs(time)
+def _rounding(*times: float) -> float:
+    """How far times that the caller has added up may be off."""
+    return 1e-12 * max(map(abs, times))
 
 
 def _within(window: float, expected: float, now: float) -> bool:
     """Whether a job comes within the window, and is not yet overdue by it."""
-    slack = _rounding(max(abs(now), abs(expected)))
+    slack = _rounding(now, expected)
     return window > 0 and -window + slack < expected - now <= window * ROOM_TO_ROUND + slack
 
 
@@ -179,13 +179,13 @@ class Dispatcher:
         competing = [jobs for jobs in map(list, queues) if jobs]
         if not competing:
             raise InputError("assign needs at least one waiting job")
-        for key in ("crew-queue", "crew-wait"):
-            claims = [
-                len(jobs) if key == "crew-queue" else max(now - min(j.joined for j in jobs), 0)
-                for jobs in competing
-            ]
-            least = self._policy[key] * max(claims)
-            competing = [jobs for jobs, c in zip(competing, claims, strict=True) if c >= least]
+        least_jobs = self._policy["crew-queue"] * max(map(len, competing))
+        competing = [jobs for jobs in competing if len(jobs) >= least_jobs]
+        waits = [max(now - min(job.joined for job in jobs), 0) for jobs in competing]
+        least_wait = self._policy["crew-wait"] * max(waits) - _rounding(now, *waits)
+        competing = [
+            jobs for jobs, wait in zip(competing, waits, strict=True) if wait >= least_wait
+        ]
         proposed = [self._choose(now, jobs, crowd, horizon) for jobs in competing]
         memory = dict(self._memory)  # a second look at one moment extends no due time for good
         if proposed[1:]:
@@ -253,10 +253,12 @@ class Dispatcher:
         by_setup = self._policy["route-setup"]
         if not (listed := list(alternatives)):
             raise InputError("route needs at least one alternative")
-        return min(
-            listed,
-            key=lambda a: a.free_in + by_queue * a.queue_work + by_setup * a.setup + a.duration,
-        )
+        finishes = [
+            way.free_in + by_queue * way.queue_work + by_setup * way.setup + way.duration
+            for way in listed
+        ]
+        soonest = min(finishes) + _rounding(*finishes)
+        return next(way for way, end in zip(listed, finishes, strict=True) if end <= soonest)
 
     def state(self) -> dict[str, Any]:
         """What is remembered of the jobs, so that another dispatcher can go on from here.
@@ -330,7 +332,8 @@ class Dispatcher:
             job
             for job in jobs
             if fills[job.family] * ROOM_TO_ROUND >= self._policy["batch-min"]
-            or now - job.joined >= self._policy["batch-wait"] * job.duration
+            or now - job.joined + _rounding(now, job.joined)
+            >= self._policy["batch-wait"] * job.duration
         ]
         least = self._policy["batch-fill"] * max((fills[job.family] for job in ready), default=0)
         return [job for job in ready if fills[job.family] * ROOM_TO_ROUND >= least]

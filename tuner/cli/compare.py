@@ -16,10 +16,15 @@ from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
 if TYPE_CHECKING:
     from tuner.common.types import Listing
     from tuner.model.shop import Shop
-    from tuner.tuning.comparison import PairedTest
+    from tuner.tuning.comparison import Drawn, PairedTest
 
 EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
 USUAL_FLAGS = "--config --rule --presets --against --csv"
+_OF_SHOPS = "p is that of Wilcoxon's signed-rank test, corrected for the number of rules."
+_OF_DRAWN_BOOKS = (
+    "Books drawn from one export are no independent evidence. So the interval is the range of the"
+    " difference over them, as for evolve, and p goes by the share of them on the other side of 0."
+)
 
 
 def declare(flags: Flags) -> None:
@@ -67,9 +72,9 @@ def run(args: Namespace) -> None:
         names = [*names, ""]
     _check_files(args)
 
-    shops = _shops(args)
+    shops, drawn = _shops(args)
     with compiling_on_two_cores(args.workers, (setting.rule.name for setting in settings)):
-        comparison = Comparison(shops, settings, scoring, args.workers)
+        comparison = Comparison(shops, settings, scoring, args.workers, drawn)
     table = comparison.means()
     objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]
     columns = [table[0].index(name) for name in objectives]
@@ -91,6 +96,7 @@ def run(args: Namespace) -> None:
         _print_tests(
             [test for test in tests if test.objective in objectives], shown, reference.spec
         )
+        say(_OF_DRAWN_BOOKS if drawn else _OF_SHOPS)
         table = list(PairedTest._fields), list(tests)
     if args.csv:
         _write(args.csv, table)
@@ -108,19 +114,26 @@ def _check_files(args: Namespace) -> None:
     shared.refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
 
 
-def _shops(args: Namespace) -> list["Shop"]:
-    from tuner.tuning.instances.split import split_shops
+def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
+    from tuner.output.verdict import too_few_orders
+    from tuner.tuning.comparison import Drawn
+    from tuner.tuning.instances.split import FEWEST_FOR_AN_INTERVAL, split_shops
 
-    for key in ("holdout", "tune_for", "load", "noise", "scenarios", "breakdown"):
-        if not args.split and getattr(args, key) not in (None, []):
-            raise InputError(f"--{key.replace('_', '-')} needs --split training or holdout")
+    if not args.split and (flags := shared.asks_for_a_split(args)):
+        raise InputError(f"{flags[0]} needs --split training or holdout")
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
     if not args.split:
-        return shops
+        return shops, None
     split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
     say(split.about)
-    return getattr(split, args.split)
+    if args.split == "training":
+        return split.training, Drawn([], True) if split.validation else None
+    if not split.drawn:
+        return split.holdout, None
+    if split.orders < FEWEST_FOR_AN_INTERVAL:
+        say(too_few_orders(split.orders))
+    return split.holdout, Drawn(split.outlook, split.orders >= FEWEST_FOR_AN_INTERVAL)
 
 
 def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:
@@ -138,10 +151,10 @@ def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], refere
         else:
             title = label(test.objective)
         before = test.objective
+        p_holm = "none" if math.isnan(test.p_holm) else f"{test.p_holm:.2g}"
         counts = map(str, (test.wins, test.ties, test.losses))
-        lines.append([title, gap, interval, *counts, f"{test.p_holm:.2g}", shown[test.rule]])
+        lines.append([title, gap, interval, *counts, p_holm, shown[test.rule]])
     print_table(lines, right=range(1, 7))
-    say("p is that of Wilcoxon's signed-rank test, corrected for the number of rules.")
 
 
 def _write(path: Path, table: "Listing") -> None:

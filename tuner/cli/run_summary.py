@@ -6,6 +6,7 @@ from tuner.cli.screen import print_scores, print_specs, say
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
 from tuner.output.verdict import (
+    coverage_in_words,
     front_in_words,
     scoring_in_words,
     search_in_words,
@@ -40,8 +41,10 @@ def print_summary(result: Result, *, specs: bool) -> None:
 
     behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
     say("", f"{headline.recommendation(record)} {behaviour}")
-    say(headline.trade_off(record))
+    say(*filter(None, [headline.trade_off(record), headline.expectation(record)]))
     say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(record)), "")
+    if intervals := headline.intervals_in_words(record):
+        say(f"{intervals} {coverage_in_words(record)}")
     searched = f"The search was {search_in_words(record)}. {front_in_words(record)}"
     notes = [
         headline.about_shipped(record),

@@ -118,6 +118,12 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
     return shops
 
 
+def asks_for_a_split(args: Namespace) -> list[str]:
+    """The flags that were given, and that mean nothing without one."""
+    keys = ("holdout", *_SPLIT, "breakdown")
+    return ["--" + key.replace("_", "-") for key in keys if getattr(args, key) not in (None, [])]
+
+
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags override the config file."""
     from tuner.reading.sources import read_holdout

@@ -4,7 +4,8 @@ import numpy as np
 
 from tuner.common.types import Floats
 
-_ENOUGH_FOR_QUANTILES = 20
+_ENOUGH_FOR_QUANTILES = 39  # one more row falls outside the range of n rows 2 times in n + 1
+_DIGITS = 10  # beyond these, two results differ by round-off alone
 
 
 def margins(differences: Floats) -> Floats:
@@ -26,6 +27,33 @@ def of_another_row(differences: Floats) -> Floats:
     Books drawn from one export are no independent evidence, so more of them must not narrow it.
     """
     count = len(differences)
-    if count >= _ENOUGH_FOR_QUANTILES:  # gains are skewed, which Student's t does not allow for
-        return np.quantile(differences, (0.025, 0.975), axis=0, method="weibull")
-    return differences.mean(axis=0) + np.outer((-1, 1), margins(differences) * np.sqrt(count + 1))
+    ends = np.quantile(differences, (0.025, 0.975), axis=0, method="weibull")
+    if count >= _ENOUGH_FOR_QUANTILES:
+        return ends
+    # Student's t reaches beyond the rows, and they show the skew that it does not allow for.
+    mean = differences.mean(axis=0)
+    margin = margins(differences) * np.sqrt(count + 1)
+    return np.array([np.minimum(ends[0], mean - margin), np.maximum(ends[1], mean + margin)])
+
+
+def differences_of(ours: Floats, theirs: Floats) -> Floats:
+    """Rounded, so that those that are equal but for round-off are equal, and 0 is 0."""
+    size = max(np.abs(ours).max(), np.abs(theirs).max())
+    if size == 0:
+        return ours - theirs
+    step = 10.0 ** (np.floor(np.log10(size)) - _DIGITS)
+    return np.rint((ours - theirs) / step) * step + 0.0
+
+
+def p_of_signed_ranks(differences: Floats) -> float:
+    """Wilcoxon's two-sided test. Zeros are dropped first, or SciPy would only approximate it."""
+    from scipy.stats import wilcoxon
+
+    nonzero = differences[differences != 0]
+    return float(wilcoxon(nonzero).pvalue) if len(nonzero) > 1 else 1.0
+
+
+def p_of_another_row(differences: Floats) -> float:
+    """Two-sided, from the rank of 0 among the rows: the test that goes with `of_another_row`."""
+    other_side = min((differences <= 0).sum(), (differences >= 0).sum())
+    return min(2 * float(other_side + 1) / (len(differences) + 1), 1.0)

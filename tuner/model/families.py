@@ -74,22 +74,6 @@ FAMILIES: dict[str, Callable[..., Shop]] = {
 
 
 def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amount) -> list[Shop]:
-    """Draw random shops of a built-in family.
-
-    Parameters
-    ----------
-    family
-        "twk", "demirkol", "dynamic" or "plant", perhaps with numbers, as in "twk:jobs=50".
-    count, seed
-        How many (default: all that the family has), and what fixes them.
-    recipe
-        Numbers of the family's recipe, such as load=0.85 or due=(2, 5).
-
-    Returns
-    -------
-    list[Shop]
-        Shops that `evolve` holds a fresh draw out for.
-    """
     return draw(parse_recipe(family, recipe), count, seed, held_out=False)
 
 

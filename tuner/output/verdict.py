@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
-from tuner.common.intervals import of_another_row, of_the_mean
 from tuner.common.wording import counted, listed
 from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.archive import flat_objectives
+from tuner.tuning.outlook import gain_intervals, has_too_few_orders
 from tuner.tuning.record import Record
 from tuner.tuning.stopping import EXHAUSTED, Interrupt, TimeLimit
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
+_TOO_FEW = "too few orders to be sure"
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
 
 
@@ -81,30 +82,22 @@ def gains(record: Record, spec: str, rival: str) -> list[Gain]:
         # Other orders give figures of another size, so compare the shares gained.
         before = np.array(record.training(rival))
         training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
-    columns = (record.objectives, ours, theirs, training.tolist(), _intervals(record, spec, rival))
+    intervals: Sequence[list[float] | None] | None = gain_intervals(record, spec, rival)
+    intervals = intervals or [None] * len(ours)
+    columns = (record.objectives, ours, theirs, training.tolist(), intervals)
     return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]
 
 
 def _rests_on(record: Record) -> str:
     if not record.held_out:
         return "the training shops"
+    if has_too_few_orders(record):
+        return _TOO_FEW
     if len(record.inputs["holdout"]) == 1:
         if record.inputs["books"]:
             return "one book"
         return "one scenario"
     return "one book" if record.inputs["books"] == 1 else ""
-
-
-def _intervals(record: Record, spec: str, rival: str) -> list[list[float] | None]:
-    if spec not in record.by_shop or rival not in record.by_shop:
-        return [None] * len(record.objectives)
-    differences = np.subtract(record.by_shop[rival], record.by_shop[spec])
-    if (books := record.inputs["books"]) > 1:
-        # The scenarios of one book are no independent evidence of other books.
-        differences = differences.reshape(books, -1, len(record.objectives)).mean(axis=1)
-    if len(differences) < 2:
-        return [None] * len(record.objectives)
-    return (of_another_row if record.inputs["drawn"] else of_the_mean)(differences).T.tolist()
 
 
 def figure(objective: str, value: float, unit: str) -> str:
@@ -127,6 +120,8 @@ def in_words(gains: list[Gain], unit: str) -> str:
             verb = "lowers" if gain.gain > 0 else "raises"
             part = f"{verb} {name} from {before} to {after}"
         doubts = ["within the noise"] if gain.within_noise else []
+        if gain.rests_on == _TOO_FEW:
+            doubts.append(_TOO_FEW)
         if gain.fades:
             doubts.append(
                 "the gain fades on held-out shops"
@@ -135,6 +130,24 @@ def in_words(gains: list[Gain], unit: str) -> str:
             )
         parts.append(f"{part} ({'; '.join(doubts)})" if doubts else part)
     return listed(parts)
+
+
+def too_few_orders(held_out: int) -> str:
+    return (
+        f"Warning: there is no interval, as {counted(held_out, 'held-out order')} cannot stand for"
+        " those to come. Any gain here may be chance. Export 15 orders or more, finished ones too."
+    )
+
+
+def coverage_in_words(record: Record) -> str:
+    """What an interval from drawn books does not allow for."""
+    if not record.inputs["drawn"] or has_too_few_orders(record):
+        return ""
+    return (
+        "The intervals allow for the mix of orders, the loads named above, and how long the shop"
+        " runs. They do not cover other machines, another bottleneck, another backlog or other"
+        " lead times than the export's, nor a book that is worked off without new orders."
+    )
 
 
 def search_in_words(record: Record) -> str:
@@ -196,7 +209,9 @@ def hypervolume_in_words(record: Record) -> str:
 def warnings_in_words(record: Record) -> list[str]:
     """What makes the front less of an answer than it looks."""
     warnings = []
-    if record.held_out and (basis := _rests_on(record)):
+    if has_too_few_orders(record):
+        warnings.append(too_few_orders(record.inputs["orders"]))
+    elif record.held_out and (basis := _rests_on(record)):
         warnings.append(
             f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
             " several to see how sure they are."

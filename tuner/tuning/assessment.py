@@ -40,6 +40,10 @@ def assess(
     if study.split.holdout:
         scorer = training.on(study.split.holdout)
         record = _with_holdout(record, study, scorer, stopping.is_overdue, progress)
+    if study.split.outlook:
+        scorer = training.on(study.split.outlook)
+        outlook = _outlook(record, study, scorer, stopping.is_overdue, progress)
+        record = replace(record, outlook=outlook)
     return record
 
 
@@ -69,26 +73,54 @@ def _references(
 def _with_holdout(
     record: Record, study: Study, scorer: Evaluator, stop: Stop, progress: Progress
 ) -> Record:
-    """The presets and their rivals come before any stop, and are kept shop by shop."""
     first = _presets_and_rivals(record)
     own_fronts = [
         evaluation.spec
         for rule in record.archive.by_rule
         for evaluation in record.archive.front_of(rule)
     ]
-    wanted = dict.fromkeys([*record.front, *record.references, *own_fronts])
-    rest = [spec for spec in wanted if spec not in first]
+    then = [*record.front, *record.references, *own_fronts]
+    by_shop = _scored(first, then, study, scorer, stop, progress, "held-out shops")
+    return replace(
+        record,
+        holdout={spec: mean_over_shops(scores).tolist() for spec, scores in by_shop.items()},
+        by_shop={spec: _stored(scores, spec in first) for spec, scores in by_shop.items()},
+    )
+
+
+def _outlook(
+    record: Record, study: Study, scorer: Evaluator, stop: Stop, progress: Progress
+) -> dict[str, list[list[float]]]:
+    first = _presets_and_rivals(record)
+    by_book = _scored(first, list(record.front), study, scorer, stop, progress, "all orders")
+    return {spec: _stored(scores, spec in first) for spec, scores in by_book.items()}
+
+
+def _scored(
+    first: list[str],
+    then: list[str],
+    study: Study,
+    scorer: Evaluator,
+    stop: Stop,
+    progress: Progress,
+    what: str,
+) -> dict[str, Floats]:
+    """By SPEC and shop. The `first` come before any stop."""
+    rest = [spec for spec in dict.fromkeys(then) if spec not in first]
     by_shop: dict[str, Floats] = {}
     for specs, until in ((first, never), (rest, stop)):
         settings = [study.candidates.parse(spec) for spec in specs]
         for index, scores in enumerate(scorer.by_shop(settings, until)):
             by_shop[specs[index]] = scores
-            progress("Scoring held-out shops", len(by_shop), len(first) + len(rest))
-    return replace(
-        record,
-        holdout={spec: mean_over_shops(scores).tolist() for spec, scores in by_shop.items()},
-        by_shop={spec: by_shop[spec].tolist() for spec in first},
-    )
+            progress(f"Scoring {what}", len(by_shop), len(first) + len(rest))
+    return by_shop
+
+
+def _stored(scores: Floats, in_full: bool) -> list[list[float]]:
+    """Most are only there in case of a pick, and their last digits would treble the file."""
+    if in_full:
+        return scores.tolist()
+    return [[float(f"{score:.8g}") for score in row] for row in scores.tolist()]
 
 
 def _presets_and_rivals(record: Record) -> list[str]:

@@ -7,7 +7,13 @@ import numpy as np
 
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.common.intervals import margins
+from tuner.common.intervals import (
+    differences_of,
+    of_another_row,
+    of_the_mean,
+    p_of_another_row,
+    p_of_signed_ranks,
+)
 from tuner.common.types import Floats, Listing
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Threads, mean_over_shops
@@ -26,8 +32,15 @@ class PairedTest(NamedTuple):
     wins: int
     ties: int
     losses: int
-    p_value: float  # of Wilcoxon's signed-rank test, two-sided
+    p_value: float  # two-sided: of Wilcoxon's signed-rank test, but for drawn books
     p_holm: float  # corrected for the number of rules
+
+
+class Drawn(NamedTuple):
+    """Said of books that are drawn from one export, which are no independent evidence."""
+
+    outlook: Sequence[Shop]  # more of them, for the interval
+    supports_an_interval: bool
 
 
 class Comparison:
@@ -37,13 +50,17 @@ class Comparison:
         settings: Sequence[Setting],
         scoring: Scoring,
         workers: int | None,
+        drawn: Drawn | None = None,
     ) -> None:
         if not shops:
             raise InputError("there is no shop to compare on")
         self._shops = shops
+        self._settings = settings
+        self._drawn = drawn
         self.objectives = scoring.objectives
         self._specs = [setting.spec for setting in settings]
-        self._scores = list(Evaluator(shops, scoring, Threads(workers)).by_shop(settings))
+        self._evaluator = Evaluator(shops, scoring, Threads(workers))
+        self._scores = list(self._evaluator.by_shop(settings))
 
     def means(self) -> Listing:
         rows = zip(self._specs, map(mean_over_shops, self._scores), strict=True)
@@ -59,16 +76,46 @@ class Comparison:
     def against(self, reference: Setting) -> list[PairedTest]:
         """For each objective in turn, a test of each other setting."""
         samples = dict(zip(self._specs, map(self._by_instance, self._scores), strict=True))
-        theirs = samples.pop(reference.spec)
+        pooled = samples.copy()
+        if self._drawn and self._drawn.outlook:
+            more = self._evaluator.on(self._drawn.outlook).by_shop(self._settings)
+            for spec, rows in zip(self._specs, more, strict=True):
+                pooled[spec] = np.vstack([samples[spec], rows])
+        others = [spec for spec in samples if spec != reference.spec]
         tests = []
-        for column, name in enumerate(self.objectives):
-            found = [
-                _paired(spec, name, ours[:, column], theirs[:, column])
-                for spec, ours in samples.items()
-            ]
+        for column, objective in enumerate(self.objectives):
+            found = []
+            for spec in others:
+                gaps = differences_of(pooled[spec][:, column], pooled[reference.spec][:, column])
+                found.append(self._paired(spec, objective, samples[spec][:, column], gaps))
             corrected = holm(np.array([test.p_value for test in found])).tolist()
             tests += [test._replace(p_holm=p) for test, p in zip(found, corrected, strict=True)]
         return tests
+
+    def _paired(self, spec: str, objective: str, ours: Floats, pooled: Floats) -> PairedTest:
+        """`pooled` are the differences on the shops of `ours`, and then on any other books."""
+        gaps = pooled[: len(ours)]
+        low = high = p_value = np.nan
+        if not self._drawn:
+            p_value = p_of_signed_ranks(gaps)
+            if len(gaps) > 1:
+                low, high = of_the_mean(gaps).ravel().tolist()
+        elif self._drawn.supports_an_interval and len(gaps) > 1:
+            p_value = p_of_another_row(pooled)
+            low, high = of_another_row(pooled).ravel().tolist()
+        return PairedTest(
+            rule=spec,
+            objective=objective,
+            mean=float(ours.mean()),
+            difference=float(gaps.mean()),
+            low=low,
+            high=high,
+            wins=int((gaps < 0).sum()),
+            ties=int((gaps == 0).sum()),
+            losses=int((gaps > 0).sum()),
+            p_value=p_value,
+            p_holm=p_value,
+        )
 
     def _by_instance(self, scores: Floats) -> Floats:
         """The scenarios of one shop, which share its routes, are no evidence of other shops."""
@@ -82,23 +129,6 @@ class Comparison:
         if len(rows_by_instance) == 1:
             return scores
         return np.array([mean_over_shops(scores[rows]) for rows in rows_by_instance.values()])
-
-
-def _paired(spec: str, objective: str, ours: Floats, theirs: Floats) -> PairedTest:
-    from scipy.stats import wilcoxon
-
-    gaps = ours - theirs
-    margin = float(margins(gaps)) if len(gaps) > 1 else np.nan
-    gap = float(gaps.mean())
-    (wins, ties, losses) = np.bincount(np.sign(gaps).astype(int) + 1, None, 3).tolist()
-    if np.count_nonzero(gaps) > 1:
-        p_value = float(wilcoxon(gaps).pvalue)
-    else:
-        p_value = 1.0
-    mean = float(ours.mean())
-    return PairedTest(
-        spec, objective, mean, gap, gap - margin, gap + margin, wins, ties, losses, p_value, p_value
-    )
 
 
 def holm(p_values: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
+from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
 
@@ -102,8 +103,7 @@ class Chooser:
     def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
         columns = [self._objectives.index(name) for name in limits]
         table = np.array(list(self._front.values()))
-        # A rate of 0.12000000000000001 meets a limit of 12 %.
-        allowed = np.array([limit + 1e-12 * abs(limit) for limit in limits.values()])
+        allowed = allowing_round_off(list(limits.values()))
         excess = np.maximum(table[:, columns] - allowed, 0) / self._span[columns]
         misses = dict(zip(self._front, excess.sum(axis=1), strict=True))
         if meeting := {spec: self._front[spec] for spec, miss in misses.items() if miss == 0}:
@@ -119,6 +119,11 @@ class Chooser:
             f" {figures}. Loosen a limit, or search on with {option('resume', True)} and more"
             f" {option('evaluations')}."
         )
+
+
+def allowing_round_off(limits: Sequence[float]) -> Floats:
+    """A rate of 0.12000000000000001 meets a limit of 12 %."""
+    return np.add(limits, 1e-12 * np.abs(limits))
 
 
 def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -> dict[str, float]:

@@ -69,6 +69,7 @@ class RunInputs(TypedDict):
     about: str  # what was held out
     books: int  # held-out instances; 0 for scenarios of those that were trained on
     drawn: bool  # they are drawn from held-out orders
+    orders: int  # from so many; 0 if they are not, or a release did not store it
     unit: str
     start: str | None
     starts_today: bool
@@ -98,6 +99,7 @@ def describe_inputs(shops: Sequence[Shop], split: Split) -> RunInputs:
         "about": split.about,
         "books": split.books,
         "drawn": split.drawn,
+        "orders": split.orders,
         "unit": time_unit(shops),
         "start": format_moments([*starts])[0] if len(starts) == 1 else None,
         "starts_today": all(shop.dates and shop.dates.calendar.starts_today for shop in shops),

@@ -41,8 +41,10 @@ class Record:
     references: dict[str, list[float]] = field(default_factory=dict)
     # Held-out scores of the references and of each rule's front.
     holdout: dict[str, list[float]] = field(default_factory=dict)
-    # The same shop by shop, for the presets and their rivals.
+    # The same shop by shop. Releases up to 0.3 stored it for the presets and their rivals alone.
     by_shop: dict[str, list[list[float]]] = field(default_factory=dict)
+    # Likewise on books of all the export's orders, for the front, the presets and their rivals.
+    outlook: dict[str, list[list[float]]] = field(default_factory=dict)
     # The shipped presets' names by SPEC, and by preset their trials.
     shipped: dict[str, str] = field(default_factory=dict)
     trials: dict[str, Trial] = field(default_factory=dict)

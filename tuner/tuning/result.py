@@ -9,6 +9,7 @@ from rules.errors import InputError, choose
 from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
+from tuner.tuning.outlook import Outlook, gains_table
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
 
@@ -25,8 +26,8 @@ class Result:
     ----------
     presets
         The named presets, and those added by `pick`.
-    front, evaluations
-        The non-dominated settings and all that were tried, as DataFrames.
+    front, evaluations, gains
+        The non-dominated settings, all that were tried, and the presets' gains, as DataFrames.
     """
 
     def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
@@ -74,6 +75,11 @@ class Result:
     def evaluations(self) -> "pd.DataFrame":
         """Every setting tried, with its objectives on the training shops."""
         return _frame(evaluations_table(self._record))
+
+    @property
+    def gains(self) -> "pd.DataFrame":
+        """Each preset's held-out gain over the baseline, and `low` and `high` of its interval."""
+        return _frame(gains_table(self._record, self.presets), texts=2)
 
     def parameters(self, rule: str) -> "pd.DataFrame":
         """One rule's evaluations, as numbers.
@@ -133,7 +139,8 @@ class Result:
         Returns
         -------
         Preset
-            The best setting within the limits.
+            The best setting within the limits. `origin["chance"]` is the share of fresh books in
+            which they hold.
         """
         record = self._record
         allowed = parse_limits(limits or {}, record.objectives)
@@ -149,7 +156,11 @@ class Result:
             spec = record.best_of_rule(rule)
         if allowed or goal:
             spec = chooser.within(allowed, goal)
-        preset = _preset(record, spec, chosen_by="pick", limits=allowed, minimize=goal)
+        outlook = Outlook.of(record, spec)
+        chance = outlook.chance(allowed) if outlook else None
+        preset = _preset(
+            record, spec, chosen_by="pick", limits=allowed, minimize=goal, chance=chance
+        )
         if name is not None:
             self._add(name.strip(), preset)
         return preset
@@ -200,6 +211,7 @@ def _preset(record: Record, spec: str, **how: Json) -> Preset:
     origin = {
         **how,
         **({"shipped_as": record.shipped[spec]} if spec in record.shipped else {}),
+        **_expected(record, spec),
         "shops": record.inputs["summary"][0],
         "held_out": record.inputs["about"],
         "seed": record.settings["seed"],
@@ -210,6 +222,13 @@ def _preset(record: Record, spec: str, **how: Json) -> Preset:
         for scores in (record.training(spec), record.holdout.get(spec, []))
     )
     return Preset(spec, training, holdout, origin)
+
+
+def _expected(record: Record, spec: str) -> dict[str, Json]:
+    outlook = Outlook.of(record, spec)
+    if not (outlook and outlook.of_all_orders):
+        return {}
+    return {"on_all_orders": dict(zip(record.objectives, outlook.expected, strict=True))}
 
 
 def front_table(record: Record, rule: str | None = None) -> Listing:
@@ -238,8 +257,8 @@ def evaluations_table(record: Record) -> Listing:
     ]
 
 
-def _frame(table: Listing) -> "pd.DataFrame":
+def _frame(table: Listing, texts: int = 1) -> "pd.DataFrame":
     import pandas as pd
 
     header, rows = table
-    return pd.DataFrame(rows, columns=header).astype(dict.fromkeys(header[1:], float))
+    return pd.DataFrame(rows, columns=header).astype(dict.fromkeys(header[texts:], float))

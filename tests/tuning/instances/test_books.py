@@ -144,3 +144,100 @@ def test_what_is_tuned_for(orders, options, tuned_for):
 def test_senseless_options(options, message):
     with pytest.raises(InputError, match=message):
         drawn(FACTORY.shop(EXPORT), **options)
+
+
+OPTIONS = {"crew": {"Ann": 2}, "batch": {"Oven": 4}, "machines": {"Mill": 2}}
+
+
+def export(seed, orders=40, finished=12):
+    """With every feature. An order is told by its hours at the saw, and placed before the start."""
+    random, rows = np.random.default_rng(seed), []
+    for number in range(orders):
+        placed = round(3.0 * (number - orders) + random.uniform(0, 2), 2)
+        order = {"job": f"WO{number}", "order_date": placed, "due": placed + 30 + number}
+        order |= {"family": "Red" if number % 2 else "Blue", "weight": 1 + number % 3}
+        order["status"] = "done" if number < finished else "open"
+        steps = [
+            {"work_center": "Saw", "duration": 2 + number / 100, "wait": 200 * (seed % 2)},
+            {"work_center": "Mill", "duration": 1, "setup": 0.1, "needs": "Ann"},
+            {"work_center": "Drill", "duration": 0.5, "alternatives": "Mill"},
+            {"work_center": "Oven", "duration": 1, "size": 2, "not_before": placed + 50 + number},
+        ]
+        rows += [order | step | {"step": place} for place, step in enumerate(steps)]
+        if number % 5 == 0:
+            part = {"job": f"WO{number}-1", "parent": order["job"], "step": 1, "due": None}
+            rows.append(order | part | {"work_center": "Drill", "duration": 0.25})
+    return pd.DataFrame(rows)
+
+
+def new_orders(book):
+    """The pattern of each new order, its row at the saw and its job."""
+    rows = np.flatnonzero(book.center == book.centers.index("Saw"))
+    rows = rows[book.release[book.job_of[rows]] > 0]
+    return np.rint(100 * (book.duration[rows] - 2)).astype(int), rows, book.job_of[rows]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
+    shop = tuner.read_shop(export(seed), **OPTIONS)
+    split = split_shops([shop], [], seed, scenarios=6, load=0.9)
+    for book in split.holdout:
+        pattern, rows, job = new_orders(book)
+        assert book.duration[rows].sum() / book.release.max() == pytest.approx(0.9, abs=0.02)
+        assert (book.due - book.release)[job] == pytest.approx(30 + pattern)
+        assert book.not_before[rows + 4] - book.release[job] == pytest.approx(50 + pattern)
+        assert (book.weight[job] == 1 + pattern % 3).all()
+    trained, held = (
+        np.concatenate([new_orders(book)[0] for book in books])
+        for books in (split.training + split.validation, split.holdout)
+    )
+    assert (len(set(trained)), len(set(held)), set(trained) & set(held)) == (28, 12, set())
+    assert np.bincount(trained).max() < 3 * len(trained) / 28
+
+
+def test_an_order_that_is_open_in_a_held_out_export_is_not_trained_on_once_finished():
+    earlier = tuner.read_shop(export(0, finished=0).query("due < -60"), **OPTIONS)
+    split = split_shops([tuner.read_shop(export(0), **OPTIONS)], [earlier], 0, scenarios=6)
+    trained = {f"WO{number}" for book in split.training for number in new_orders(book)[0]}
+    assert len(earlier.jobs) == 8
+    assert (len(trained), trained & set(earlier.jobs)) == (32, set())
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "word"),
+    [
+        ("needs", "Old jig", "Old jig"),
+        ("size", 99, "size 99"),
+        ("order_date", -500, "-500"),
+        ("family", "RED", "'RED'"),
+        ("duration", "ask Jo", "ask Jo"),
+    ],
+)
+def test_an_odd_finished_row_is_mended_with_a_note(column, value, word):
+    table = export(0).astype({column: object})
+    table.loc[8, column] = value
+    split = drawn(tuner.read_shop(table, **OPTIONS))
+    assert "drawn from 28 orders" in split.about
+    assert word in split.about
+
+
+def test_the_range_of_loads_holds_the_estimate_and_an_overload_is_told():
+    def future(load):
+        factory = Factory(1, load)
+        return Future(factory.shop(factory.orders(40, 1)), None, 0)
+
+    assert future(0.5).load.low <= future(0.5).estimate < 0.8
+    told = future(3.5).assumptions()
+    assert told.startswith("Warning")
+    assert f"about {100 * future(3.5).estimate:.0f} %" in told
+
+
+def test_generate_writes_the_books_that_evolve_draws(cli):
+    folder = ROOT / "examples" / "factory"
+    config = folder / "crews.toml"
+    flags = ("--config", config, "--scenarios", 2, "--noise", 0, "--tune-for", "future")
+    cli("generate", folder / "orders.csv", *flags, "--split", "holdout", "--out", "books")
+    books = tuner.generate(folder / "orders.csv", split="holdout", scenarios=2, config=config)
+    written, wanted = (tuner.compare(shops, "ATCS").iloc[0, 1:] for shops in ("books", books))
+    assert written.tolist() == pytest.approx(wanted.tolist(), rel=1e-3)
+    assert "--split" in cli("generate", folder / "orders.csv", "--out", "other", status=2)

@@ -11,6 +11,7 @@ from tuner.common.wording import brief, listed
 from tuner.output.verdict import Gain, figure, gains, in_words
 from tuner.simulation.objectives import label
 from tuner.tuning.archive import rule_name
+from tuner.tuning.outlook import Outlook
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record
 
@@ -124,6 +125,28 @@ def trade_off(record: Record) -> str:
     else:
         buys = "buys nothing"
     return f"Beside {rival}, it {buys}, and gives up {given_up or 'nothing'}."
+
+
+def expectation(record: Record) -> str:
+    """The held-out orders are another mix than the training ones, so neither is what to expect."""
+    ours = Outlook.of(record, record.named_specs[RECOMMENDED])
+    theirs = Outlook.of(record, record.settings["baseline"])
+    if not (ours and theirs and ours.of_all_orders):
+        return ""
+    unit = record.inputs["unit"]
+    figures = listed(
+        f"a {label(name)} of {figure(name, after, unit)} (baseline {figure(name, before, unit)})"
+        for name, after, before in zip(
+            record.objectives, ours.expected, theirs.expected, strict=True
+        )
+    )
+    return f"On books of all of your orders, expect {figures}."
+
+
+def intervals_in_words(record: Record) -> str:
+    whole = gains(record, record.named_specs[RECOMMENDED], record.settings["baseline"])
+    ends = listed(f"{gain.interval} in {label(gain.objective)}" for gain in whole if gain.ends)
+    return ends and f"The 95 % intervals of the whole gain are {ends}."
 
 
 def about_shipped(record: Record) -> str:

@@ -39,6 +39,8 @@ def report_html(result: Result) -> str:
         rivals={RECOMMENDED: recommended} | headline.rivals(record),
         short_name=functools.partial(headline.short_name, record),
         trade_off=headline.trade_off(record),
+        expectation=headline.expectation(record),
+        coverage=verdict.coverage_in_words(record),
         about_shipped=headline.about_shipped(record),
         steps=headline.gain_parts(record),
         trials=headline.trials_in_words(record),

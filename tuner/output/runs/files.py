@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import get_origin, get_type_hints, is_typeddict
@@ -9,7 +10,7 @@ from typing import get_origin, get_type_hints, is_typeddict
 import numpy as np
 
 from rules.errors import InputError, choose
-from tuner.common.files import csv_bytes
+from tuner.common.files import as_text_in_csv, csv_bytes
 from tuner.common.wording import option
 from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
 from tuner.output.runs.storage import (
@@ -22,14 +23,17 @@ from tuner.output.runs.storage import (
     read_json,
 )
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.tuning.outlook import gains_table
+from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint, RunInputs, RunSettings
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, record_of
 
 RUN, REPORT = "run.json", "report.html"
+GAINS = "gains.csv"
 RUN_FILES = (
-    CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", "pareto.png",
-    "pareto.svg", REPORT,
+    CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", GAINS,
+    "pareto.png", "pareto.svg", REPORT,
 )  # fmt: skip
 _DRAWING = threading.Lock()  # matplotlib's settings are the whole process's
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
@@ -44,9 +48,15 @@ def data_files(result: Result) -> dict[str, bytes]:
         "front.csv": csv_bytes(*front_table(record)),
         "fronts.csv": csv_bytes(*fronts_table(record)),
         "evaluations.csv": csv_bytes(*evaluations_table(record)),
-        PRESETS: presets_bytes(result.presets),
+        **preset_files(record, result.presets),
         RUN: json_bytes({field.name: getattr(record, field.name) for field in fields(record)}),
     }
+
+
+def preset_files(record: Record, presets: Mapping[str, Preset]) -> dict[str, bytes]:
+    header, rows = gains_table(record, presets)
+    as_text = ([as_text_in_csv(str(name)), *rest] for name, *rest in rows)
+    return {PRESETS: presets_bytes(presets), GAINS: csv_bytes(header, as_text)}
 
 
 def report_files(result: Result) -> dict[str, bytes]:
@@ -113,6 +123,7 @@ def _check(record: Record) -> None:
         *record.references.values(),
         *record.holdout.values(),
         *(row for shops in record.by_shop.values() for row in shops),
+        *(row for books in record.outlook.values() for row in books),
     ]
     table = np.array(rows, float)
     if not record.evaluations or table.shape[1:] != (width,) or not np.isfinite(table).all():

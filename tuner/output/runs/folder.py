@@ -12,8 +12,8 @@ import filelock
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
 from tuner.common.wording import option
-from tuner.output.runs.files import RUN_FILES, data_files, load_run, report_files
-from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
+from tuner.output.runs.files import RUN_FILES, data_files, load_run, preset_files, report_files
+from tuner.output.runs.presets import PRESETS, load_presets
 from tuner.output.runs.storage import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.presets import Preset
@@ -126,7 +126,8 @@ class RunFolder:
 
     def add_presets(self, result: Result) -> None:
         self._keep_own_presets()
-        write_files(self.path, {PRESETS: presets_bytes(self._stored_presets | result.presets)})
+        presets = self._stored_presets | result.presets
+        write_files(self.path, preset_files(record_of(result), presets))
 
     def _keep_own_presets(self) -> None:
         if (self.path / PRESETS).exists():

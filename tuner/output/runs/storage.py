@@ -94,6 +94,8 @@ def complete_run(content: dict[str, Any]) -> None:
     inputs.setdefault("name", inputs["summary"][0].partition(": ")[0])
     inputs.setdefault("books", 0 if "same orders" in inputs["about"] else len(inputs["holdout"]))
     inputs.setdefault("drawn", False)
+    inputs.setdefault("orders", 0)
+    content.setdefault("outlook", {})
     content.setdefault("shipped", {})
     content.setdefault("trials", {})
 

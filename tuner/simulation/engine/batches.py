@@ -59,7 +59,7 @@ def _has_waited_enough(sim: Simulation, index: int, _: int) -> bool:
 @inlined
 def _timeout(sim: Simulation, index: int) -> int:
     job = sim.jobs[index]
-    return job.joined_at + int(sim.policy[BATCH_WAIT] * sim.operations[job.operation].duration)
+    return job.joined_at + round(sim.policy[BATCH_WAIT] * sim.operations[job.operation].duration)
 
 
 @inlined

@@ -3,6 +3,7 @@
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from rules.policies import CREW_QUEUE, CREW_WAIT
+from tuner.model.shop import ROOM_TO_ROUND
 from tuner.simulation.engine import calendars, events, machines, queues, setups
 from tuner.simulation.engine.state import IN_SEQUENCE, NONE, Simulation
 
@@ -69,7 +70,7 @@ def narrow_down(sim: Simulation, longest: int) -> None:
         if by_wait:
             longest_wait = max(longest_wait, _longest_wait(sim, place))
     for place in range(sim.shop.centers if longest_wait else 0):
-        if _longest_wait(sim, place) < by_wait * longest_wait:
+        if _longest_wait(sim, place) * ROOM_TO_ROUND < by_wait * longest_wait:
             sim.centers[place].competing = 0
 
 

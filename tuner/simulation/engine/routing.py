@@ -8,6 +8,8 @@ from rules.policies import ROUTE_QUEUE, ROUTE_SETUP
 from tuner.simulation.engine import calendars, machines, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
+_ROUND_OFF = 1 + 1e-13  # which differs with the unit of time, and must not settle a tie
+
 
 @inlined
 def line_up(sim: Simulation, job: int) -> None:
@@ -36,7 +38,7 @@ def choose(sim: Simulation, first: int) -> int:
             best = operation if sim.details[operation].rank else best
             continue
         finish = _expected_finish(sim, operation)
-        if finish < soonest:
+        if finish * _ROUND_OFF < soonest:
             best = operation
             soonest = finish
     return best
@@ -60,7 +62,7 @@ def _expected_finish(sim: Simulation, operation: int) -> float:
         machine = sim.machines[index]
         setup = setups.changeover(sim, place, machine.setup_family, operation)
         work = by_queue * ahead + by_setup * setup + sim.operations[operation].duration
-        whole = math.ceil(work)
+        whole = math.ceil(work / _ROUND_OFF)
         wait = sim.details[operation].planned_wait
         # That a machine is broken now is known, but not for how long.
         repair = machine.repair if machines.is_broken(sim, index) else 0

@@ -25,6 +25,7 @@ from tuner.simulation.packing.operations import fill_in_realisation, operation_t
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
 _WORST_FACTOR = 64  # times what is planned, for all work together
+_DIGITS_OF_A_WAIT = 6
 
 
 def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
@@ -183,4 +184,8 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     # An event is one 63-bit integer of its time and its job, and a time must be exact in a float.
     longest = 2.0 ** min(51, 61 - (len(shop.jobs) + len(shop.crews)).bit_length())
     times = np.concatenate([*spans, shop.release, released_at, changeovers, edges])
-    return ticks_per_unit(times, np.append(shop.due, deadline), longest / max(horizon, 1e-6))
+    most = longest / max(horizon, 1e-6)
+    scale = ticks_per_unit(times, np.append(shop.due, deadline), most)
+    if shop.batches:  # `batch-wait` times a duration is to be whole too
+        scale *= 10.0 ** np.clip(np.floor(np.log10(most / scale)), 0, _DIGITS_OF_A_WAIT)
+    return scale

@@ -120,7 +120,13 @@ class Future:
         return np.array(sorted(chosen, key=ranks.__getitem__), np.int64)
 
     def _book(
-        self, among: Ints, open_ones: Ints, leads: LeadTimes, load: float, count: int, random: Generator
+        self,
+        among: Ints,
+        open_ones: Ints,
+        leads: LeadTimes,
+        load: float,
+        count: int,
+        random: Generator,
     ) -> Shop:
         """Each book weighs the orders otherwise, as the export is only a sample of their mix."""
         new = random.choice(among, count, p=random.dirichlet(np.ones(len(among))))

@@ -28,6 +28,8 @@ from tuner.tuning.instances.future import Future, rank_of, share_of_lead_needed,
 from tuner.tuning.instances.overlap import also_in, content_mark, shares_trained_on
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
+PARTS = ("training", "holdout")
+FEWEST_FOR_AN_INTERVAL = 5  # held-out orders
 _HELD_OUT_SHARE = 0.3
 _OPERATIONS_IN_SCENARIOS = 150_000  # a large book gets fewer scenarios by default
 _MORE_TO_VALIDATE = 3  # times the training books, as only a few settings run on them
@@ -52,6 +54,16 @@ class Split:
     @property
     def drawn(self) -> bool:
         return self.orders > 0
+
+    def as_planned(self, part: str) -> list[Shop]:
+        """The shops of one of the `PARTS`, each once, without the times of its scenarios."""
+        planned = {}
+        for shop in self.training if part == "training" else self.holdout:
+            name = shop.realisation.of if shop.realisation else shop.name
+            planned[name] = realised(shop, name, None) if shop.realisation else shop
+        if not planned:
+            raise InputError(self.about)
+        return list(planned.values())
 
     @property
     def tune_for(self) -> str:
@@ -149,7 +161,11 @@ def _for_the_future(
     how = describe_scenarios(split.training, noise)
 
     def books(
-        orders: list[str], stream: int, label: str, count: int = count, lengths: Sequence[int] = (1,)
+        orders: list[str],
+        stream: int,
+        label: str,
+        count: int = count,
+        lengths: Sequence[int] = (1,),
     ) -> list[Shop]:
         found = []
         for future in futures:
@@ -180,7 +196,9 @@ def _for_the_future(
     if cut:
         holdout = books(names[:cut], HELD_OUT, "held-out book")
         held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
-        outlook = books(names, OUTLOOK, "book of all orders", math.ceil(_OUTLOOK_SHARE * count), _LENGTHS)
+        outlook = books(
+            names, OUTLOOK, "book of all orders", math.ceil(_OUTLOOK_SHARE * count), _LENGTHS
+        )
         split = Split([], holdout, f"Held out: {held}.", len(holdout), outlook=outlook, orders=cut)
     elif any(shop.breakdowns for shop in split.holdout):
         varied = [vary(shop, noise, count, seed, HELD_OUT) for shop in split.holdout]

@@ -1,0 +1,64 @@
+"""`generate`: a family's shops, or the books that `evolve` would draw from an export."""
+
+from typing import Any
+
+from rules.errors import InputError, choose
+from tuner.common.wording import option
+from tuner.model import families
+from tuner.model.recipes import family_of
+from tuner.model.shop import Shop
+from tuner.reading.sources import Shops, Source, as_shops, read_shops
+from tuner.tuning.instances.split import PARTS, split_shops
+
+
+def generate(
+    family: Shops,
+    count: int | None = None,
+    seed: int = 0,
+    *,
+    split: str | None = None,
+    holdout: "Shops | None" = None,
+    tune_for: str | None = None,
+    noise: float | None = None,
+    scenarios: int | None = None,
+    **recipe: Any,
+) -> list[Shop]:
+    """Draw random shops of a built-in family, or books like an export.
+
+    Parameters
+    ----------
+    family
+        "twk", "demirkol", "dynamic" or "plant", perhaps with numbers, as in "twk:jobs=50". With
+        `split` it may be an export, as a shop, a file or a DataFrame.
+    count, seed
+        How many of a family (default: all that it has), and what fixes all that is drawn.
+    split
+        "training" or "holdout" gives those books of `evolve`, on their planned times.
+    holdout, tune_for, noise, scenarios
+        With `split`, as for `evolve`.
+    recipe
+        Numbers of the family's recipe, such as load=0.85 or due=(2, 5). For an export, `load` as
+        for `evolve`, and the options for reading it.
+
+    Returns
+    -------
+    list[Shop]
+        Shops of a family are such that `evolve` holds a fresh draw out for them.
+    """
+    load = None
+    if isinstance(family, str) and (split is None or family_of(family)):
+        shops = families.generate(family, count, seed, **recipe)
+    elif split is None or count is not None:
+        raise InputError(
+            f"books are drawn from an export with {option('split', 'training')}, and"
+            f" {option('scenarios')} says how many"
+        )
+    else:
+        load = recipe.pop("load", None)
+        source: Source = family  # type: ignore[assignment]
+        shops = read_shops(source, seed=seed, **recipe) if recipe else as_shops(family, seed)
+    if split is None:
+        return shops
+    held = [] if holdout is None else as_shops(holdout, seed)
+    both = split_shops(shops, held, seed, noise, scenarios, tune_for, load)
+    return both.as_planned(choose(option("split"), split, PARTS))
