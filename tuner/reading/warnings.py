@@ -15,7 +15,7 @@ from tuner.reading.cells.status import Status, status_of
 from tuner.reading.cells.text import items_of, label
 from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time, misfits
-from tuner.reading.fields.declarations import FIELDS, RUN_TIMES, SPAN, fields_of
+from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_in, fields_named
 from tuner.reading.fields.times import Times
 from tuner.reading.options import FLAG, OPTIONS, ReadOptions
@@ -123,11 +123,11 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         alike = [
             c for c in idle if c.filled and (hints_at(field, c.title) or _is_named_so(field, c))
         ]
-        if field in ("quantity", "setup", "wait", "cleanup", "efficiency", "per_cycle"):
+        if FIELDS[field].kind in (SPAN, NUMBER) and field != "weight":  # which may be words
             alike = [
                 c for c in alike if re.match(r"[\d.,]", label(c.filled[0])) and not _is_date(c)
             ]
-        elif field == "not_before":
+        elif FIELDS[field].kind == MOMENT:
             alike = list(filter(_is_date, alike))
         elif field == "status":
             alike = [c for c in alike if not is_number(c.filled[0]) or len(c.filled) <= 2]

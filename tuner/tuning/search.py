@@ -125,14 +125,17 @@ class SurrogateSearch:
     def _candidates(
         self, space: Space, count: int, random: np.random.Generator
     ) -> Iterator[Setting]:
-        """The starts; then bred settings, once a sample has been evaluated; else that sample."""
+        """In the order of preference: starts, bred settings, and samples.
+
+        Breeding begins once the surrogate has enough samples to learn from.
+        """
         starts = [space.nearest(start) for start in self._starts if start.rule is space.rule]
         yield from starts
 
         tried = self._told.by_rule[space.rule.name]
         per_gene = 1 if starts else _SAMPLES_PER_GENE
         samples_wanted = min(per_gene * len(space.axes) + len(starts), _MOST_SAMPLES)
-        samples_tried = sum(evaluation.generation > 0 for evaluation in tried[:200])
+        samples_tried = sum(evaluation.generation > 0 for evaluation in tried)
         if samples_tried >= samples_wanted:
             for genes in breed(self._surrogates[space], tried, count, random):
                 yield space.setting(genes.tolist())
@@ -158,6 +161,7 @@ def breed(
         scores = np.vstack([scores, predict(children)])
 
     for turn, best in enumerate(most_promising(scores[first_child:], front, random)):
+        # In their own order, the children are as the variation made them.
         unscreened = has_few_genes(surrogate.space) and random.random() < _UNSCREENED
         yield genes[first_child + (turn if unscreened else best)]
 

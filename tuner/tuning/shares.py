@@ -9,9 +9,10 @@ from tuner.tuning.archive import Archive
 from tuner.tuning.space import Space
 
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
+_FOR_THE_MINIMUM = 0.75  # of a generation
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 # Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
-_DUE = (80, 140, 200)
+_MINIMUM = (80, 140, 200)
 
 
 def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
@@ -27,7 +28,7 @@ def generation_size(spaces: Sequence[Space], population: int, archive: Archive) 
 
 
 def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Space]:
-    """Three quarters go to rules that have not had their due. The rest goes by `_weight`."""
+    """Three quarters go to rules that have not had their minimum. The rest goes by `_weight`."""
     on_front = Counter(evaluation.rule for evaluation in archive.front())
     weights = {space: _weight(space, on_front) for space in spaces}
     lot = _divided_up(size, _LOTS)
@@ -37,8 +38,8 @@ def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[S
         return len(archive.by_rule[space.rule.name]) + counts[space]
 
     while (left := size - counts.total()) > 0:
-        owed = {space: _due(space) for space in spaces if had(space) < _due(space)}
-        claims = owed if owed and 4 * left <= 3 * size else weights
+        owed = {space: _minimum(space) for space in spaces if had(space) < _minimum(space)}
+        claims = owed if owed and left <= _FOR_THE_MINIMUM * size else weights
         furthest_behind = min(claims, key=lambda space: had(space) / claims[space])
         counts[furthest_behind] += min(lot, left)
     return counts
@@ -49,7 +50,7 @@ def taken_from_twins(spaces: Sequence[Space], archive: Archive) -> list[Setting]
     settings = []
     for space in spaces:
         twin = space.twin
-        if space.axes and twin and len(archive.by_rule[twin.rule.name]) >= _due(twin):
+        if space.axes and twin and len(archive.by_rule[twin.rule.name]) >= _minimum(twin):
             front = archive.front_of(twin.rule.name)
             settings += [space.setting(twin.genes_of(evaluation.spec)) for evaluation in front]
     return [setting for setting in settings if setting.spec not in archive.by_spec]
@@ -61,9 +62,9 @@ def _weight(space: Space, on_front: Counter[str]) -> float:
     return max(space.own_axes, 1) * (1 + bonus)
 
 
-def _due(space: Space) -> int:
-    parameters = min(max(space.own_axes, 1), len(_DUE))
-    return _DUE[parameters - 1]
+def _minimum(space: Space) -> int:
+    parameters = min(max(space.own_axes, 1), len(_MINIMUM))
+    return _MINIMUM[parameters - 1]
 
 
 def _divided_up(number: int, by: int) -> int:
