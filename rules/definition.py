@@ -1,14 +1,14 @@
 """What a rule is, and the decorators that make one."""
 
-import hashlib
+import functools
 import inspect
 import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
-from types import CodeType
 from typing import TYPE_CHECKING, Any
+
+import cloudpickle
 
 from rules.errors import InputError
 from rules.explanation import explain
@@ -55,8 +55,28 @@ class Rule(Pluggable):
         defaults = {key: parameter.default for key, parameter in self.parameters.items()}
         return self._function(job, *(defaults | values).values())
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_compiled": None}  # machine code does not travel
+    def __reduce__(self) -> tuple[object, ...]:
+        """A built-in rule goes by its name. Any other takes its code along, but not compiled."""
+        from rules.catalogue import BUILT_IN
+
+        if self in BUILT_IN:
+            return _built_in, (self.name,)
+        made_of = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
+        return _unpickled, (cloudpickle.dumps(made_of),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Rule":
+        return self  # nothing in it ever changes
+
+
+def _built_in(name: str) -> Rule:
+    from rules.catalogue import catalogue
+
+    return catalogue()[name]
+
+
+@functools.lru_cache(maxsize=32)  # a worker that gets the same rule again compiles it once
+def _unpickled(made_of: bytes) -> Rule:
+    return Rule(*cloudpickle.loads(made_of))
 
 
 def rule(
@@ -103,19 +123,6 @@ def rule(
 def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
     """Make a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
     return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
-
-
-def source_fingerprint(rule: Rule) -> str:
-    return code_fingerprint(rule._function.__code__)
-
-
-def code_fingerprint(code: CodeType) -> str:
-    """A hash of its file; of its byte code where it has none, as in a notebook."""
-    try:
-        source = Path(code.co_filename).read_bytes()
-    except OSError:
-        source = code.co_code + repr((code.co_consts, code.co_names)).encode()
-    return hashlib.sha256(source).hexdigest()[:16]
 
 
 def far_symbols(rule: Rule) -> set[str]:

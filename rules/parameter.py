@@ -37,9 +37,13 @@ class Parameter:
     def __post_init__(self) -> None:
         if (self.low is None) != (self.high is None):
             raise InputError("a Parameter needs both ends of its range, or neither")
-        low, high = self.bounds
-        if not all(map(math.isfinite, (self.default, low, high))):
+        if not all(map(math.isfinite, (self.default, self.low or 0, self.high or 0))):
             raise InputError("a Parameter's default and range must be finite numbers")
+        if self.integer and self.default != round(self.default):
+            raise InputError(
+                f"the default {self.default:g} is no whole number, as integer=True asks"
+            )
+        low, high = self.bounds
         if not low <= self.default <= high:
             raise InputError(f"the default {self.default:g} is not within {low:g} to {high:g}")
         if self.log and low <= 0:
@@ -50,14 +54,17 @@ class Parameter:
         """The lowest and the highest value that is tuned."""
         if self.low is None or self.high is None:
             return self.default, self.default
-        return self.low, self.high
+        high = min(self.high, self.most)
+        if self.integer:
+            return math.ceil(self.low), math.floor(high)
+        return self.low, high
 
 
 def checked(label: str, parameter: Parameter, text: str | float) -> float:
     """The value as a float, if it makes sense for the parameter."""
     try:
         value = float(text) + 0.0  # turns -0.0 into 0.0
-    except ValueError:
+    except (TypeError, ValueError):
         raise InputError(f"{label} must be a number, not {text!r}") from None
     if parameter.low is None:
         low = min(parameter.default, 0)
@@ -80,4 +87,11 @@ def describe_range(parameter: Parameter) -> str:
     if parameter.low is None:
         return f"{parameter.default:g}, not tuned"
     scale = " (log)" if parameter.log else ""
-    return f"{parameter.default:g}, tuned from {parameter.low:g} to {parameter.high:g}{scale}"
+    low, high = parameter.bounds
+    return f"{parameter.default:g}, tuned from {low:g} to {high:g}{scale}"
+
+
+def allowed_values(parameter: Parameter) -> tuple[float | None, float | None]:
+    """How far `checked` lets a range be widened; None for no end. A range above 0 stays above."""
+    least = None if parameter.bounds[0] < 0 else 0
+    return least, parameter.most if math.isfinite(parameter.most) else None

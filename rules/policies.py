@@ -25,7 +25,7 @@ POLICIES = {
     "batch-fill": Parameter(0, 0, 1, most=1, about=
         "a load must be this share of the fullest that could start"),
     # Jobs on their way compete with the pick. If one of them wins, the machine waits for it.
-    "hold-for": Parameter(0, 0, 0.8, most=100, about=
+    "hold-for": Parameter(0, 0, 1, most=100, about=
         "jobs expected within this share of the pick's duration compete with it"),
     "hold-price": Parameter(0, 0, 12, most=1000, about=
         "such a job counts as longer by this x its time to arrive x the jobs that wait"),

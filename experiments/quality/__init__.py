@@ -9,6 +9,7 @@ from experiments.quality import (
     coverage,
     cpsat,
     improving,
+    limits,
     ratios,
     regret,
     rule_fronts,
@@ -23,6 +24,7 @@ PARTS = {
     "future": regret.measure,
     "searches": searches.of_fronts,
     "single": searches.of_one_objective,
+    "limits": limits.measure,
     "ablation": ablation.measure,
     "setups": setups.measure,
     "constraints": constraints.measure,
@@ -55,5 +57,12 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     run_parts(
-        args, PARTS, {"searches": ["pymoo", "optuna"], "single": ["cma"], "cpsat": ["pyjobshop"]}
+        args,
+        PARTS,
+        {
+            "searches": ["pymoo", "optuna"],
+            "limits": ["pymoo"],
+            "single": ["cma"],
+            "cpsat": ["pyjobshop"],
+        },
     )

@@ -39,7 +39,8 @@ class UnitCube:
         return self._specs, np.vstack(self._scores)
 
 
-def pymoo_nsga2(trial: Trial, budget: int, population: int) -> Found:
+def pymoo_nsga2(trial: Trial, budget: int, population: int, limit: float | None = None) -> Found:
+    """`limit` is a constraint on the first objective."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
@@ -49,8 +50,11 @@ def pymoo_nsga2(trial: Trial, budget: int, population: int) -> Found:
     class Tuning(Problem):
         def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             out["F"] = cube(genes)
+            if limit is not None:
+                out["G"] = out["F"][:, 0] - limit
 
-    problem = Tuning(n_var=len(cube.defaults), n_obj=len(trial.objectives), xl=0.0, xu=1.0)
+    sizes = {"n_var": len(cube.defaults), "n_obj": len(trial.objectives)}
+    problem = Tuning(**sizes, n_ieq_constr=int(limit is not None), xl=0.0, xu=1.0)
     algorithm = NSGA2(pop_size=population, sampling=cube.start(population, trial.seed))
     minimize(problem, algorithm, ("n_eval", budget), seed=trial.seed)
     return cube.found()

@@ -68,7 +68,10 @@ def _pace(shops: Any) -> float:
 
 def _timed_search(shops: Any, count: int) -> tuple[float, float, float]:
     """Seconds on the wall, in the simulator over all workers, and in breeding."""
-    with _timing(Simulator, "scores") as simulating, _timing(SurrogateSearch, "ask") as breeding:
+    with (
+        _timing(Simulator, "scores") as simulating,
+        _timing(SurrogateSearch, "_children") as breeding,
+    ):
         began = time.perf_counter()
         tuner.evolve(shops, workers=count)
         return time.perf_counter() - began, sum(simulating), sum(breeding)

@@ -23,7 +23,6 @@ def test_compare_takes_a_runs_presets(result, small_shops):
         (lambda _: tuner.evolve("demirkol", time_limit="9"), "`time_limit` must"),
         (lambda _: tuner.compare(7), "cannot read a shop"),
         (lambda result: result.pick(0.15), "limits by objective"),
-        (lambda result: result.pick(minimize="makespan"), "among `objectives`"),
         (
             lambda _: tuner.build_shop([tuner.Order("A", [], np.datetime64("2027-03-16"))]),
             "times are numbers",

@@ -6,12 +6,14 @@ import pytest
 from rules.benchmark import atc
 from tuner.tuning import surrogate
 from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.goal import Goal
 from tuner.tuning.search import breed, run_search, select
 from tuner.tuning.space import Space
 from tuner.tuning.stopping import Budget, Reason, Stopping, TimeLimit
 from tuner.tuning.variation import Individual, latin_hypercube, offspring
 
 SPACE = Space(atc, {}, idle=[key for key in Space(atc, {}).bounds if "-" in key])
+GOAL = Goal(["makespan"])
 
 
 def generator():
@@ -67,7 +69,9 @@ def test_breeding_heads_for_the_bottom_of_a_bowl():
         for setting in settings
         for genes in [SPACE.genes_of(setting.spec)]
     ]
-    children = breed(surrogate.Surrogate(SPACE), tried, 9, generator())
+    model = surrogate.Surrogate(SPACE, GOAL)
+    model.tried += tried
+    children = breed(model, 9, generator())
     distances = [np.linalg.norm(next(children) - [0.3, 0.7]) for _ in range(9)]
     assert np.median(distances) < 0.15 < np.median([e.scores for e in tried]) ** 0.5 / 2
 
@@ -83,8 +87,8 @@ def test_the_loop_asks_evaluates_tells_and_stops():
             self.told += ([evaluation.generation for evaluation in generation],)
 
     class Zeros:
-        def means(self, settings, stop):
-            return [(0.0,) for _ in settings]
+        def outcomes(self, settings, stop):
+            return [(setting, np.zeros((1, 1))) for setting in settings]
 
     class Enough(Reason):
         name = "enough"
@@ -93,5 +97,5 @@ def test_the_loop_asks_evaluates_tells_and_stops():
             return len(archive) >= 4
 
     search, stopping = Counting(), Stopping(Budget(99, 1), TimeLimit(None), [Enough()])
-    found = list(run_search(search, [SPACE.default], Zeros(), Archive(), stopping))
+    found = list(run_search(search, [SPACE.default], Zeros(), Archive(GOAL), stopping))
     assert (len(found), search.told, stopping.cause) == (5, ([0], [1, 1]), "enough")

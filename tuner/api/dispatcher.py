@@ -73,7 +73,7 @@ class Dispatcher:
         self, rule: str | Preset, *, state: Mapping[str, Any] | None = None, plugins: Plugins = ()
     ) -> None:
         self._setting = setting_for(rule, plugins)
-        self._pick = compiled(self._setting.rule).ctypes
+        compiled(self._setting.rule)  # so that a faulty plugin fails here, and not at a pick
         self.rule = self._setting.spec
         self._policy = self._setting.by_name
         self._memory = {} if state is None else self._restore(state)
@@ -301,7 +301,8 @@ class Dispatcher:
         queue, state, values = (
             array.ctypes.data_as(_FLOATS) for array in (floats, shop, parameters)
         )
-        answer = self._pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
+        pick = compiled(self._setting.rule).ctypes
+        answer = pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
         if answer == q.FAILED:
             raise not_a_number(self._setting)
         if rivals:

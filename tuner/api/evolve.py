@@ -1,7 +1,7 @@
 """`evolve`: the main job, from shops to a result."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 
@@ -18,15 +18,17 @@ from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Pool, Threads
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
+from tuner.tuning.goal import Goal
 from tuner.tuning.instances.arrivals import Load
 from tuner.tuning.instances.split import split_shops
+from tuner.tuning.presets import parse_limits
 from tuner.tuning.provenance import Checkpoint
-from tuner.tuning.result import Result
+from tuner.tuning.result import Result, Snapshot
 from tuner.tuning.run import starting_point, tune
 from tuner.tuning.space import Ranges
-from tuner.tuning.stopping import Budget, Interrupt, Stopping, TimeLimit
+from tuner.tuning.stopping import Budget, Callback, Interrupt, Patience, Reason, Stopping, TimeLimit
 from tuner.tuning.study import SEARCHES, Method, Study
 
 
@@ -58,10 +60,13 @@ def evolve(
     resume: bool = False,
     progress: Progress | None = None,
     non_delay: bool = False,
+    limits: Mapping[str, float | str] | None = None,
+    patience: int | None = None,
+    callback: Callable[[Snapshot], object] | None = None,
 ) -> Result:
     """Tune the rules on the shops, and score the front on held-out ones.
 
-    Ctrl-C ends the search and returns what it has found.
+    Ctrl-C ends the search and returns what it has found. SIGTERM saves that, and ends the program.
 
     Parameters
     ----------
@@ -74,6 +79,9 @@ def evolve(
         Rules and objectives of your own, or Python files that hold them.
     objectives, baseline
         The names of what to minimise, and the SPEC of the rule in use today.
+    limits
+        The most allowed in any objective, tuned or not, as in {"tardy_rate": 0.15}. The front
+        holds only settings that meet them, or else the nearest misses.
     warm_up, cool_down
         How many of each shop's first and last jobs are simulated but not scored.
     start_from, search
@@ -83,6 +91,10 @@ def evolve(
         Tries and recommends only settings that never hold a machine for a job on its way.
     population, evaluations, time_limit
         Settings in a generation, settings in all, and seconds at most.
+    patience, callback
+        It stops once so many evaluations in a row have added less than 0.1 % of hypervolume, or
+        once `callback` returns true. That is called after each generation, with an object that
+        has `evaluations` and `front`.
     tune_for, load
         "future" or "book", and the bottleneck's load by the orders to come, such as 0.9.
     noise, scenarios, breakdown
@@ -101,7 +113,9 @@ def evolve(
     """
     clock = TimeLimit(time_limit)
     method = _method(search, population, seed)
-    progress = _checked_progress(progress)
+    reasons: list[Reason] = [] if patience is None else [Patience(patience)]
+    _check_functions(progress=progress, callback=callback)
+    progress = progress or (lambda *_: None)
     if evaluations is not None:
         check_whole(option("evaluations"), evaluations, 1)
     begun = _begun(out) if resume else None
@@ -110,7 +124,7 @@ def evolve(
         non_delay = non_delay or begun.settings["non_delay"]
 
     plugins = plugged_in(plugins)
-    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+    goal, scoring = _goal(Scoring.of(objectives, plugins, warm_up, cool_down), limits, plugins)
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     if holdout is None:
         held = []
@@ -128,7 +142,7 @@ def evolve(
         start_from=start_from,
         begun=begun,
     )
-    study = Study(candidates, given, split, scoring, method)
+    study = Study(candidates, given, split, goal, scoring, method)
     study.try_out()
 
     with ExitStack() as stack:
@@ -146,7 +160,10 @@ def evolve(
         allowed = int(evaluations or start.settings["evaluations"])
         budget = Budget(allowed, len(candidates.first_generation))
         interrupt = Interrupt()
-        stopping = Stopping(budget, clock, [interrupt])
+        if callback:
+            resumed_at = len(start.evaluations) + len(start.failures)
+            reasons.insert(0, Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
+        stopping = Stopping(budget, clock, [*reasons, interrupt])
         stack.enter_context(catching_signals(interrupt.request))
 
         checkpointing = folder.checkpointing if folder else None
@@ -162,10 +179,23 @@ def _method(search: str, population: int, seed: int) -> Method:
     return Method(choose("search", search, SEARCHES), int(population), int(seed))
 
 
-def _checked_progress(progress: Progress | None) -> Progress:
-    if progress and not callable(progress):
-        raise InputError(f"progress must be a function such as print, not {progress!r}")
-    return progress or (lambda *_: None)
+def _goal(
+    tuned: Scoring, limits: Mapping[str, float | str] | None, plugins: Plugins
+) -> tuple[Goal, Scoring]:
+    """Every built-in objective is recorded, and one's own if it is tuned or has a limit."""
+    plugins = [*plugged_in(plugins), *tuned.own.values()]
+    known = Scoring.of(None, plugins, tuned.warm_up, tuned.cool_down).objectives
+    allowed = parse_limits({} if limits is None else limits, known)
+    recorded = [*tuned.objectives, *OBJECTIVES, *sorted(allowed)]
+    scoring = Scoring.of(recorded, plugins, tuned.warm_up, tuned.cool_down)
+    others = scoring.objectives[len(tuned.objectives) :]
+    return Goal(tuned.objectives, others, allowed), scoring
+
+
+def _check_functions(**functions: object) -> None:
+    for name, function in functions.items():
+        if function is not None and not callable(function):
+            raise InputError(f"{name} must be a function such as print, not {function!r}")
 
 
 def _begun(out: str | os.PathLike[str] | None) -> Checkpoint | None:

@@ -12,7 +12,7 @@ from tuner.reading.config import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 EXAMPLE = "orders.csv --config shop.toml --out tuned"
-USUAL_FLAGS = "--config --baseline --objectives --evaluations --out --resume"
+USUAL_FLAGS = "--config --baseline --objectives --limit --evaluations --out --resume"
 
 
 def declare(flags: Flags) -> None:
@@ -24,6 +24,8 @@ def declare(flags: Flags) -> None:
     shared.declare_plugin(flags)
     help_ = f"one or more of {', '.join(OBJECTIVES)}, or your own (default: the first three)"
     add("--objectives", default=DEFAULT_OBJECTIVES, metavar="NAME,...", help=help_)
+    help_ = "as tardy_rate=15%%: search only within this bound on any objective; repeatable"
+    add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)
     shared.declare_warm_up(flags)
     help_ = "the rule in use today, which gains are measured against (default: %(default)s)"
     add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
@@ -37,6 +39,8 @@ def declare(flags: Flags) -> None:
     help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
     add("--evaluations", type=int, metavar="N", help=help_)
     add("--time-limit", type=float, metavar="SECONDS", help="stop early, with the front so far")
+    help_ = "stop once N evaluations in a row have added less than 0.1 %% of hypervolume"
+    add("--patience", type=int, metavar="N", help=help_)
     shared.declare_seed(flags)
     shared.declare_workers(flags)
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler, as tcp://HOST:8786")
@@ -82,6 +86,8 @@ def run(args: Namespace) -> int:
             population=args.population,
             evaluations=args.evaluations,
             time_limit=args.time_limit,
+            patience=args.patience,
+            limits=shared.pairs("--limit", args.limit, "tardy_rate=15%"),
             seed=args.seed,
             workers=args.workers,
             cluster=args.cluster,

@@ -47,8 +47,11 @@ def run(args: Namespace) -> None:
     parts = {"held out": preset.holdout, "training": preset.training}
     if expected := preset.origin.get("on_all_orders"):
         parts["all your orders"] = expected
-    rows = [(part, list(scores.values()), "") for part, scores in parts.items() if scores]
-    print_scores(result.objectives, record_of(result).inputs["unit"], rows)
+    names = list(preset.training)
+    rows = [
+        (part, [scores.get(name) for name in names], "") for part, scores in parts.items() if scores
+    ]
+    print_scores(names, record_of(result).inputs["unit"], rows)
     print(f"\n{preset.rule}\n")
     say(behaviour_in_words(record_of(result), preset.rule))
     for name, limit in preset.origin["limits"].items():

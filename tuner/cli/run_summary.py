@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from tuner.cli.screen import print_scores, print_specs, say
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
+from tuner.output.front.parameters import ranges_in_words
 from tuner.output.verdict import (
     coverage_in_words,
     front_in_words,
@@ -51,5 +52,6 @@ def print_summary(result: Result, *, specs: bool) -> None:
         headline.trials_in_words(record),
         scoring_in_words(record),
         searched,
+        ranges_in_words(record),
     ]
     say(*filter(None, notes), *warnings_in_words(record))

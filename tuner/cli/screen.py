@@ -25,7 +25,9 @@ def say(*paragraphs: str) -> None:
 
 
 def print_scores(
-    objectives: Sequence[str], unit: str, rows: Sequence[tuple[str, Sequence[float] | None, str]]
+    objectives: Sequence[str],
+    unit: str,
+    rows: Sequence[tuple[str, Sequence[float | None] | None, str]],
 ) -> None:
     """Rows of (name, scores, rule). The rule comes last, so that a long SPEC spoils no column.
 
@@ -36,10 +38,12 @@ def print_scores(
         last = "rule"
     else:
         last = ""
-    body = [
-        [name, *(map(show, objectives, scores) if scores else ["-"] * len(objectives)), rule]
-        for name, scores, rule in rows
-    ]
+
+    def cell(objective: str, score: float | None) -> str:
+        return "-" if score is None else show(objective, score)
+
+    blank = [None] * len(objectives)
+    body = [[name, *map(cell, objectives, scores or blank), rule] for name, scores, rule in rows]
     header = [["", *labels, last]]
     if sum(max(map(len, column)) + 2 for column in zip(*header, *body, strict=True)) > WIDTH + 2:
         halves = [

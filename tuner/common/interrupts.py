@@ -5,12 +5,17 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from tuner.common.wording import AS_FLAGS
+
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break on Windows
 
 
 @contextmanager
 def catching_signals(ask_to_stop: Callable[[], None]) -> Iterator[None]:
-    """The first signal calls `ask_to_stop`. A second one is not caught."""
+    """The first signal calls `ask_to_stop`. A second one is not caught.
+
+    SIGTERM is meant for the whole program, so it is passed on afterwards. A command ends anyway.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -21,7 +26,10 @@ def catching_signals(ask_to_stop: Callable[[], None]) -> Iterator[None]:
         for number, handler in before.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
-    def caught(*_: object) -> None:
+    received = []
+
+    def caught(number: int, _: object) -> None:
+        received.append(number)
         ask_to_stop()
         restore()
 
@@ -31,3 +39,7 @@ def catching_signals(ask_to_stop: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         restore()
+    if signal.SIGTERM in received and not AS_FLAGS.get():
+        if before[signal.SIGTERM] in (signal.SIG_DFL, None):
+            raise SystemExit(128 + signal.SIGTERM)  # which lets the program clean up
+        signal.raise_signal(signal.SIGTERM)

@@ -7,7 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextvars import ContextVar
 
 AS_FLAGS = ContextVar("AS_FLAGS", default=False)  # set while a command runs
-_KEYWORDS = {"range": "ranges", "plugin": "plugins"}  # those that differ from their flags
+_KEYWORDS = {
+    "range": "ranges",
+    "plugin": "plugins",
+    "limit": "limits",
+}  # those that differ from their flags
 _LONGEST_SPEC = 34
 
 

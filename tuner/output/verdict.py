@@ -11,9 +11,15 @@ from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.archive import flat_objectives
 from tuner.tuning.outlook import gain_intervals, has_too_few_orders
 from tuner.tuning.record import Record
-from tuner.tuning.stopping import EXHAUSTED, Interrupt, TimeLimit
+from tuner.tuning.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
+_EARLY_ENDS = {
+    Interrupt.name: "was interrupted",
+    TimeLimit.name: "reached its time limit",
+    Patience.name: "ran out of patience",
+    Callback.name: "was ended by its callback",
+}
 _TOO_FEW = "too few orders to be sure"
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
 
@@ -163,7 +169,15 @@ def search_in_words(record: Record) -> str:
         holds = ", and never held a machine"
     else:
         holds = ""
-    return f"{kind} (--search {settings['search']}), {start}{holds}"
+    within = f", within the limits ({_limits(record)})" if settings["limits"] else ""
+    return f"{kind} (--search {settings['search']}), {start}{within}{holds}"
+
+
+def _limits(record: Record) -> str:
+    return listed(
+        f"{label(name)} at most {figure(name, limit, record.inputs['unit'])}"
+        for name, limit in record.settings["limits"].items()
+    )
 
 
 def scoring_in_words(record: Record) -> str:
@@ -224,12 +238,19 @@ def warnings_in_words(record: Record) -> list[str]:
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
-    if record.stopped_by in (Interrupt.name, TimeLimit.name):
-        if record.stopped_by == Interrupt.name:
-            cause = "was interrupted"
-        else:
-            cause = "reached its time limit"
-        done = len(record.evaluations)
+    if not record.meets_limits:
+        warnings.append(
+            f"Warning: no setting meets the limits ({_limits(record)}), so the front and the"
+            " presets are only the nearest misses. Loosen a limit, or search on with --resume and"
+            " more --evaluations."
+        )
+    if record.failures:
+        warnings.append(
+            f"Warning: {counted(len(record.failures), 'setting')} could not be scored, and cannot"
+            f" be on a front. The first: {record.failures[0].cause}"
+        )
+    if cause := _EARLY_ENDS.get(record.stopped_by):
+        done = len(record.archive)
         budget = record.settings["evaluations"]
         warnings.append(
             f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."

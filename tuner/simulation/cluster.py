@@ -9,7 +9,7 @@ import threading
 import time
 import uuid
 from asyncio import CancelledError
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -20,9 +20,8 @@ from rules.catalogue import BUILT_IN
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.common.types import Floats
 from tuner.common.wording import option
-from tuner.simulation.evaluation import Stop, Task
+from tuner.simulation.evaluation import Outcome, Stop, Task
 from tuner.simulation.simulator import Simulator
 from tuner.version import VERSION
 
@@ -56,11 +55,11 @@ class _Parcel(distributed.WorkerPlugin):
 
 def _work(
     shops: str, tasks: list[tuple[int, list[tuple[str, tuple[float, ...]]]]]
-) -> list[list[Floats]]:
+) -> list[list[Outcome]]:
     simulators = _on_this_worker[shops]
     return [
         [
-            simulators[simulator].scores(Setting(_on_this_worker[rule], values))
+            simulators[simulator].attempt(Setting(_on_this_worker[rule], values))
             for rule, values in settings
         ]
         for simulator, settings in tasks
@@ -75,14 +74,16 @@ class Cluster:
         self._sent: dict[int, tuple[Sequence[Simulator] | Rule, str]] = {}
 
     def run(
-        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
-    ) -> Iterator[list[Floats]]:
+        self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
+    ) -> Iterator[list[Outcome]]:
         threads = self.wait_for_workers()
         shops = self._send(simulators)
         named = [
             (simulator, [(self._send(setting.rule), setting.values) for setting in settings])
             for simulator, settings in tasks
         ]
+        if not named:
+            return
         size = min(-(-len(named) // (_CALLS_PER_THREAD * threads)), 24)
         calls = [named[start : start + size] for start in range(0, len(named), size)]
         with self._failing("does not take the work"):
@@ -93,7 +94,7 @@ class Cluster:
                 return
             yield from answer
 
-    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[Floats]] | None:
+    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[Outcome]] | None:
         """Every wait has an end, also for a worker that is there but does nothing."""
         began = checked = time.monotonic()
         while (now := time.monotonic()) < began + STALL_SECONDS:

@@ -3,13 +3,14 @@
 import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from typing import Protocol, TypeAlias
 
 import joblib
 import numpy as np
 
-from rules.errors import check_whole
+from rules.errors import InputError, check_whole
 from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.common.wording import option
@@ -18,6 +19,7 @@ from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
 
 Stop: TypeAlias = Callable[[], bool]
+Outcome: TypeAlias = Floats | InputError  # each objective by shop, or why the setting failed
 Task: TypeAlias = tuple[int, Sequence[Setting]]  # a simulator's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
@@ -31,8 +33,8 @@ def never() -> bool:
 
 class Pool(Protocol):
     def run(
-        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
-    ) -> Iterator[list[Floats]]:
+        self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
+    ) -> Iterator[list[Outcome]]:
         """The scores of each task's settings, in order; after `stop`, only of the first tasks."""
 
 
@@ -45,17 +47,19 @@ class Threads:
         self.workers = workers or joblib.cpu_count()
 
     def run(
-        self, simulators: Sequence[Simulator], tasks: Sequence[Task], stop: Stop
-    ) -> Iterator[list[Floats]]:
+        self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
+    ) -> Iterator[list[Outcome]]:
         given_up = threading.Event()
 
-        def work(simulator: int, settings: Sequence[Setting]) -> list[Floats] | None:
+        def work(simulator: int, settings: Sequence[Setting]) -> list[Outcome] | None:
             if given_up.is_set() or stop():
                 return None
-            return [simulators[simulator].scores(setting) for setting in settings]
+            return [simulators[simulator].attempt(setting) for setting in settings]
 
+        workers = min(self.workers, len(tasks)) if isinstance(tasks, Sized) else self.workers
+        # This thread then makes all the tasks, while the workers have begun on the first.
         parallel = joblib.Parallel(
-            min(self.workers, len(tasks)), backend="threading", return_as="generator"
+            workers, backend="threading", return_as="generator", pre_dispatch="all"
         )
         wanted = itertools.takewhile(lambda _: not given_up.is_set(), tasks)
         results = parallel(joblib.delayed(work)(*task) for task in wanted)
@@ -91,20 +95,43 @@ class Evaluator:
         return (tuple(mean_over_shops(scores).tolist()) for scores in self.by_shop(settings, stop))
 
     def by_shop(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[Floats]:
-        """For each setting in turn, each objective by shop. Ends early after `stop`."""
-        if not settings:
+        """For each setting in turn, each objective by shop. A failure is raised."""
+        for _, outcome in self.outcomes(settings, stop):
+            if isinstance(outcome, InputError):
+                raise outcome
+            yield outcome
+
+    def outcomes(
+        self, settings: Iterable[Setting], stop: Stop = never
+    ) -> Iterator[tuple[Setting, Outcome]]:
+        """In order, and after `stop` only of the first. Settings may be made as they are needed."""
+        groups: deque[list[Setting]] = deque()
+
+        def make_tasks() -> Iterator[Task]:
+            rest = iter(settings)
+            while group := list(itertools.islice(rest, self._settings_per_task)):
+                groups.append(group)
+                yield from ((simulator, group) for simulator in range(len(self._simulators)))
+
+        tasks = list(make_tasks()) if isinstance(settings, Sized) else make_tasks()
+        if not tasks:
             return
-        size = self._settings_per_task
-        count = len(self._simulators)
-        groups = [settings[start : start + size] for start in range(0, len(settings), size)]
-        tasks = [(simulator, group) for group in groups for simulator in range(count)]
         parts = []
         for part in self._pool.run(self._simulators, tasks, stop):
             parts.append(part)
-            if len(parts) == count:
-                for scores in zip(*parts, strict=True):
-                    yield np.concatenate(scores)
+            if len(parts) == len(self._simulators):
+                for setting, *outcomes in zip(groups.popleft(), *parts, strict=True):
+                    yield setting, _joined(outcomes)
                 parts = []
+
+
+def _joined(parts: list[Outcome]) -> Outcome:
+    scores = []
+    for part in parts:
+        if isinstance(part, InputError):
+            return part
+        scores.append(part)
+    return np.concatenate(scores)
 
 
 def mean_over_shops(scores: Floats) -> Floats:

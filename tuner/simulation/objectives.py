@@ -122,6 +122,8 @@ def show(objective: str, value: float) -> str:
     if is_rate(objective):
         return f"{100 * value:.1f} %"
     size = abs(value)
+    if size >= 1e15:
+        return f"{value:.1e}"
     if 0 < size < 1:
         if size > 1e-4:
             return f"{value:.{2 - math.floor(math.log10(size))}f}"

@@ -7,14 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import SupportsFloat
 
+import cloudpickle
 import numpy as np
 
-from rules.definition import Pluggable, code_fingerprint
+from rules.definition import Pluggable
 from rules.errors import InputError
 from tuner.common.types import Floats
 from tuner.simulation.objectives import OBJECTIVES
 
 _COLUMNS = ("rule", "shop", "rule_name", "on_overall_front")  # of tables that have objectives too
+_WORST = 1e150  # a larger penalty counts as this, so that sums and squares of it stay finite
 
 
 @dataclass(slots=True)
@@ -41,12 +43,9 @@ class OwnObjective(Pluggable):
     def __call__(self, jobs: ScoredJobs) -> SupportsFloat:
         return self.function(jobs)
 
-    @property
-    def fingerprint(self) -> str:
-        code = getattr(self.function, "__code__", None)
-        if code:
-            return code_fingerprint(code)
-        return type(self.function).__name__
+    def __reduce__(self) -> tuple[object, ...]:
+        """The function's own name stands for this object, so pickle could not find it."""
+        return _unpickled, (self.name, cloudpickle.dumps(self.function))
 
     def value(self, jobs: ScoredJobs, shop: str, spec: str) -> float:
         try:
@@ -59,7 +58,7 @@ class OwnObjective(Pluggable):
             ) from error
         if isinstance(value, SupportsFloat) and not np.ndim(value):  # type: ignore[arg-type]
             if math.isfinite(number := float(value)):
-                return number
+                return min(max(number, -_WORST), _WORST)
             found = "NaN" if math.isnan(number) else str(number)
         else:
             if isinstance(value, np.ndarray):
@@ -70,6 +69,10 @@ class OwnObjective(Pluggable):
             f"the objective {self.name} gave {found} in {shop}, under {spec}. It must return one"
             " finite number, also where no job is late."
         )
+
+
+def _unpickled(name: str, function: bytes) -> OwnObjective:
+    return OwnObjective(name, cloudpickle.loads(function))
 
 
 def objective(name: str, /) -> Callable[[Measure], OwnObjective]:

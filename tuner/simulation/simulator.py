@@ -119,6 +119,13 @@ class Simulator:
                 scores[shop, column] = objective.value(jobs, self.names[shop], setting.spec)
         return scores
 
+    def attempt(self, setting: Setting) -> Floats | InputError:
+        """Its `scores`, or why it has none."""
+        try:
+            return self.scores(setting)
+        except InputError as error:
+            return error
+
     def scores_and_completions(self, setting: Setting) -> Floats:
         """For scenarios of one shop: every objective, and then when each job is done."""
         completions = np.empty((len(self.packed.jobs), 2))

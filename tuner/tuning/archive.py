@@ -1,16 +1,21 @@
 """Every setting evaluated so far, which is the search's whole state, and a front's hypervolume."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import moocore
 import numpy as np
 
+from rules.errors import InputError
 from tuner.common.types import Floats
+from tuner.simulation.evaluation import Outcome, mean_over_shops
+from tuner.tuning.goal import Goal, without_round_off
 
 REFERENCE = 1.1
 _MOST_FOR_EXACT = 6
+_NEAREST_MISSES = 5
 
 
 def rule_name(spec: str) -> str:
@@ -21,69 +26,128 @@ class Evaluation(NamedTuple):
     spec: str
     generation: int
     scores: tuple[float, ...]  # means over the training shops, by objective
+    others: tuple[float, ...] = ()  # likewise for the goal's others
+    cause: str = ""  # why it has no scores, if it failed
 
     @property
     def rule(self) -> str:
         return rule_name(self.spec)
+
+    @property
+    def figures(self) -> tuple[float, ...]:
+        return self.scores + self.others
+
+    @classmethod
+    def of(cls, spec: str, generation: int, outcome: Outcome, goal: Goal) -> "Evaluation":
+        """From all that is recorded, shop by shop."""
+        if isinstance(outcome, InputError):
+            return cls(spec, generation, (), cause=str(outcome))
+        means = tuple(mean_over_shops(outcome).tolist())
+        tuned = len(goal.objectives)
+        return cls(spec, generation, means[:tuned], means[tuned:])
 
 
 def score_table(evaluations: Iterable[Evaluation]) -> Floats:
     return np.array([evaluation.scores for evaluation in evaluations])
 
 
-def non_dominated(evaluations: list[Evaluation]) -> list[Evaluation]:
-    """In the order given. Of settings with the very same scores, the first stands for all."""
+def violations(evaluations: Sequence[Evaluation], goal: Goal) -> Floats:
+    if not (goal.limits and evaluations):
+        return np.zeros(len(evaluations))
+    return goal.violation([evaluation.figures for evaluation in evaluations])
+
+
+def front_among(evaluations: list[Evaluation], goal: Goal) -> list[Evaluation]:
+    """Those that meet the limits and are not dominated. If none meets them, the nearest misses.
+
+    They keep the order given. Of settings with the same scores, the first stands for all.
+    """
+    misses = violations(evaluations, goal)
+    if misses.all():
+        nearest = np.argsort(misses, kind="stable")[:_NEAREST_MISSES]
+        return [evaluations[index] for index in sorted(nearest)]
     first: dict[tuple[float, ...], Evaluation] = {}
-    for evaluation in evaluations:
-        first.setdefault(evaluation.scores, evaluation)
-    if not first:
-        return []
-    kept = moocore.is_nondominated(np.array(list(first)))
-    return [evaluation for evaluation, keep in zip(first.values(), kept, strict=True) if keep]
+    for evaluation in itertools.compress(evaluations, misses == 0):
+        first.setdefault(without_round_off(evaluation.scores), evaluation)
+    return list(itertools.compress(first.values(), moocore.is_nondominated(np.array(list(first)))))
 
 
 class Archive:
-    def __init__(self, evaluations: Iterable[Evaluation] = ()) -> None:
-        self.evaluations: list[Evaluation] = []
+    def __init__(self, goal: Goal, tried: Iterable[Evaluation] = ()) -> None:
+        self.goal = goal
+        self.evaluations: list[Evaluation] = []  # that have scores, as have the next two
         self.by_rule: dict[str, list[Evaluation]] = defaultdict(list)
         self.by_spec: dict[str, Evaluation] = {}
+        self.failures: list[Evaluation] = []
+        self.last_generation = 0
+        self._tried: set[str] = set()
         self._by_generation: dict[int, list[Evaluation]] = defaultdict(list)
         self._contenders: dict[str, list[Evaluation]] = defaultdict(list)
         self._unsorted: set[str] = set()
-        for evaluation in evaluations:
+        for evaluation in tried:
             self.add(evaluation)
 
     def __len__(self) -> int:
-        return len(self.evaluations)
+        """Failures count too, or a search could go on without end."""
+        return len(self._tried)
+
+    def __contains__(self, spec: str) -> bool:
+        return spec in self._tried
 
     def add(self, evaluation: Evaluation) -> None:
+        self._tried.add(evaluation.spec)
+        self._by_generation[evaluation.generation].append(evaluation)
+        self.last_generation = max(self.last_generation, evaluation.generation)
+        if evaluation.cause:
+            self.failures.append(evaluation)
+            return
         self.evaluations.append(evaluation)
         self.by_rule[evaluation.rule].append(evaluation)
         self.by_spec[evaluation.spec] = evaluation
-        self._by_generation[evaluation.generation].append(evaluation)
         self._contenders[evaluation.rule].append(evaluation)
         self._unsorted.add(evaluation.rule)
 
-    @property
-    def last_generation(self) -> int:
-        if self.evaluations:
-            return self.evaluations[-1].generation
-        return 0
-
     def generation(self, number: int) -> list[Evaluation]:
-        return self._by_generation[number]
+        """With its failures last, as they come from a checkpoint."""
+        return sorted(self._by_generation[number], key=lambda evaluation: bool(evaluation.cause))
+
+    def count(self, rule: str) -> int:
+        """Of its settings that were tried."""
+        failed = sum(failure.rule == rule for failure in self.failures)
+        return len(self.by_rule.get(rule, ())) + failed
 
     def front_of(self, rule: str) -> list[Evaluation]:
         """One rule's own front."""
         if rule in self._unsorted:
-            self._contenders[rule] = non_dominated(self._contenders[rule])
+            self._contenders[rule] = front_among(self._contenders[rule], self.goal)
             self._unsorted.remove(rule)
         return list(self._contenders[rule])
 
     def front(self) -> list[Evaluation]:
         """The front of all rules. Where settings tie, the earlier generation's is on it."""
         fronts = [evaluation for rule in self.by_rule for evaluation in self.front_of(rule)]
-        return non_dominated(sorted(fronts, key=lambda evaluation: evaluation.generation))
+        return front_among(sorted(fronts, key=lambda evaluation: evaluation.generation), self.goal)
+
+
+class Yardstick:
+    """Hypervolume within the limits, on one scale for a whole run.
+
+    On it, the fronts of the untuned settings and of all settings together span 0 to 1.
+    """
+
+    def __init__(self, archive: Archive) -> None:
+        self._goal = archive.goal
+        untuned = [evaluation for evaluation in archive.generation(0) if not evaluation.cause]
+        scores = score_table([*front_among(untuned, archive.goal), *archive.front()])
+        self._low = scores.min(axis=0)
+        span = np.ptp(scores, axis=0)
+        self._span = np.where(span > 0, span, np.maximum(np.abs(self._low), 1))
+
+    def __call__(self, evaluations: list[Evaluation]) -> float:
+        within = list(itertools.compress(evaluations, violations(evaluations, self._goal) == 0))
+        if not within:
+            return 0.0
+        return hypervolume(moocore.filter_dominated((score_table(within) - self._low) / self._span))
 
 
 def flat_objectives(grid: Floats) -> list[int]:
@@ -104,6 +168,8 @@ def hypervolume_ratio(front: Floats, grid: Floats) -> float | None:
 def hypervolume(scaled: Floats) -> float:
     """Estimated in many objectives, where the exact value would take hours."""
     reference = np.full(scaled.shape[1], REFERENCE)
+    if len(reference) == 1:
+        return max(REFERENCE - float(scaled.min()), 0.0)
     if len(reference) <= _MOST_FOR_EXACT:
         return float(moocore.hypervolume(scaled, ref=reference))
     return float(moocore.hv_approx(scaled, ref=reference, nsamples=20_000, method="DZ2019-HW"))

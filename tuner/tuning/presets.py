@@ -1,7 +1,8 @@
 """Presets: named settings, which are chosen from a front on their training figures."""
 
 import html
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,9 +11,9 @@ import numpy as np
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
-from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
+from tuner.tuning.goal import Goal, allowing_round_off, without_round_off
 
 RECOMMENDED = "balanced"
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
@@ -78,7 +79,7 @@ class Chooser:
 
     def best(self, among: Scores, minimize: str | None = None) -> str:
         """The lowest in one objective, or else the nearest to the front's best in all."""
-        table = np.array(list(among.values()))
+        table = np.array([without_round_off(scores) for scores in among.values()])
         distance = np.square(np.maximum(table - self._ideal, 0) / self._span).sum(axis=1)
         if minimize:
             first = table[:, self._objectives.index(minimize)]
@@ -91,7 +92,7 @@ class Chooser:
         safe = self._front
         for rival in rivals:
             safe = {
-                spec: row for spec, row in safe.items() if np.less_equal(row, rival).all()
+                spec: row for spec, row in safe.items() if (row <= allowing_round_off(rival)).all()
             } or safe
         return self.best(safe)
 
@@ -100,30 +101,35 @@ class Chooser:
         extremes = {preset_of(name): self.best(self._front, name) for name in self._objectives}
         return {RECOMMENDED: self.balanced(rivals), **extremes}
 
-    def within(self, limits: Mapping[str, float], minimize: str | None) -> str:
-        columns = [self._objectives.index(name) for name in limits]
-        table = np.array(list(self._front.values()))
-        allowed = allowing_round_off(list(limits.values()))
-        excess = np.maximum(table[:, columns] - allowed, 0) / self._span[columns]
-        misses = dict(zip(self._front, excess.sum(axis=1), strict=True))
-        if meeting := {spec: self._front[spec] for spec, miss in misses.items() if miss == 0}:
-            return self.best(meeting, minimize)
-        nearest = min(misses, key=misses.__getitem__)
+    def within(
+        self,
+        limits: Mapping[str, float],
+        minimize: str | None,
+        figures_of: Callable[[str], Mapping[str, float]],
+    ) -> str:
+        """The limits and `minimize` may be on any objective that `figures_of` a SPEC has."""
+        goal = Goal(list(limits), limits=limits)
+        misses = {
+            spec: goal.violation([figures_of(spec)[name] for name in limits])
+            for spec in self._front
+        }
+        meeting = [spec for spec in self._front if misses[spec] == 0]
+        if meeting and minimize:
+            values = without_round_off([figures_of(spec)[minimize] for spec in meeting])
+            meeting = list(itertools.compress(meeting, np.equal(values, min(values))))
+        if meeting:
+            return self.best({spec: self._front[spec] for spec in meeting})
+        nearest = min(misses, key=lambda spec: float(misses[spec]))
         figures = ", ".join(
-            f"{label(name)} {show(name, value)}"
+            f"{label(name)} {show(name, figures_of(nearest)[name])}"
             + (f" (limit {show(name, limits[name])})" if name in limits else "")
-            for name, value in zip(self._objectives, self._front[nearest], strict=True)
+            for name in dict.fromkeys([*self._objectives, *limits])
         )
         raise InputError(
             f"no setting on the front meets the limits. The nearest miss is {nearest} with"
             f" {figures}. Loosen a limit, or search on with {option('resume', True)} and more"
             f" {option('evaluations')}."
         )
-
-
-def allowing_round_off(limits: Sequence[float]) -> Floats:
-    """A rate of 0.12000000000000001 meets a limit of 12 %."""
-    return np.add(limits, 1e-12 * np.abs(limits))
 
 
 def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -> dict[str, float]:

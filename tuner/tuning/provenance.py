@@ -6,8 +6,8 @@ from typing import Final, NamedTuple, NotRequired, TypedDict
 
 from rules.catalogue import BUILT_IN
 from rules.compiled.jit import fingerprint
-from rules.definition import source_fingerprint
 from rules.errors import InputError
+from rules.parameter import allowed_values
 from rules.setting import is_optional
 from tuner.common.wording import option
 from tuner.model.calendar import format_moments
@@ -30,17 +30,20 @@ _FIXED: Final = (
     "search",
     "start_from",
 )
+PLUGIN: Final = "plugin"
 _PARTS: Final = ("training", "holdout")
 
 
 class SpaceNote(TypedDict):
     ranges: dict[str, list[float]]
-    code: NotRequired[str]  # a plugin's fingerprint
+    code: NotRequired[str]  # marks a plugin
 
 
 class RunSettings(TypedDict):
     objectives: list[str]
-    own_objectives: dict[str, str]  # the fingerprint of each one's code
+    other_objectives: list[str]  # that are recorded too
+    limits: dict[str, float]
+    own_objectives: dict[str, str]  # of which only the names count
     warm_up: int
     cool_down: int
     seed: int
@@ -82,6 +85,8 @@ class ParameterNote(TypedDict):
     about: str
     log: bool
     default: NotRequired[float]
+    integer: NotRequired[bool]
+    allowed: NotRequired[list[float | None]]  # the ends that a range may have
 
 
 class RuleNote(TypedDict):
@@ -121,7 +126,7 @@ def describe_space(space: Space) -> SpaceNote:
         ranges={key: list(map(float, ends)) for key, ends in _mentioned(space).items()}
     )
     if space.rule not in BUILT_IN:
-        note["code"] = source_fingerprint(space.rule)
+        note["code"] = PLUGIN
     return note
 
 
@@ -143,6 +148,8 @@ def describe_rules(spaces: Sequence[Space]) -> dict[str, RuleNote]:
                     "about": space.parameters[axis.name].about,
                     "log": axis.log,
                     "default": space.parameters[axis.name].default,
+                    "integer": axis.integer,
+                    "allowed": list(allowed_values(space.parameters[axis.name])),
                 }
                 for axis in space.axes
             },
@@ -165,9 +172,10 @@ class Checkpoint(NamedTuple):
     settings: RunSettings
     inputs: RunInputs
     evaluations: Sequence[Evaluation]
+    failures: Sequence[Evaluation] = ()
 
     def check_same_run(self, settings: RunSettings, inputs: RunInputs) -> None:
-        """Only the budget and the baseline may change: no evaluation depends on them."""
+        """Only when to stop and the baseline may change: no evaluation depends on them."""
         changes = [
             f"{option(key)} was {_shown(self.settings[key])} and is now {_shown(settings[key])}"
             for key in _FIXED
@@ -179,11 +187,9 @@ class Checkpoint(NamedTuple):
             now = settings["rules"].get(name, was)
             if was["ranges"] != now["ranges"]:
                 changes.append(f"the ranges of {name} have changed")
-            elif was != now:
-                changes.append(f"the code of {name} has changed")
-        for name, code in self.settings["own_objectives"].items():
-            if settings["own_objectives"].get(name, code) != code:
-                changes.append(f"the code of {name} has changed")
+        if self.settings["limits"] != settings["limits"]:
+            was_limited = ", ".join(f"{k}={v:g}" for k, v in self.settings["limits"].items())
+            changes.append(f"{option('limit')} was {was_limited or 'not given'}")
         if self.inputs["start"] != inputs["start"]:
             changes.append(
                 f"{option('start')} was {self.inputs['start']} and is now {inputs['start']}"
@@ -200,10 +206,14 @@ class Checkpoint(NamedTuple):
                     f" (the run was on {self.inputs['summary'][0].rstrip('.')})"
                 )
         if changes:
-            raise InputError(
-                f"cannot resume: {'; '.join(changes)}. Repeat the first command with"
-                f" {option('resume', True)} added, or start afresh with another {option('out')}."
-            )
+            raise cannot_resume(changes)
+
+
+def cannot_resume(changes: Iterable[str]) -> InputError:
+    return InputError(
+        f"cannot resume: {'; '.join(changes)}. Repeat the first command with"
+        f" {option('resume', True)} added, or start afresh with another {option('out')}."
+    )
 
 
 def _shown(value: int | str | Iterable[str]) -> str:

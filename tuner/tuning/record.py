@@ -13,7 +13,15 @@ from rules.scout import scout
 from rules.setting import Setting, split_spec
 from tuner.common.defaults import FUTURE
 from tuner.simulation.objectives import preset_of
-from tuner.tuning.archive import Archive, Evaluation, hypervolume_ratio, rule_name
+from tuner.tuning.archive import (
+    Archive,
+    Evaluation,
+    Yardstick,
+    hypervolume_ratio,
+    rule_name,
+    violations,
+)
+from tuner.tuning.goal import Goal
 from tuner.tuning.presets import RECOMMENDED, Chooser
 from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 
@@ -37,11 +45,13 @@ class Record:
     grid: list[str]  # the paper grid's SPECs
     untuned: list[str]  # these, the rules at their defaults, and the shipped presets
     evaluations: list[Evaluation]
+    failures: list[Evaluation] = field(default_factory=list)
     # Training scores of `untuned` and of the baseline.
     references: dict[str, list[float]] = field(default_factory=dict)
-    # Held-out scores of the references and of each rule's front.
+    # Held-out scores of the grid, the presets' rivals and each rule's front.
     holdout: dict[str, list[float]] = field(default_factory=dict)
-    # The same shop by shop. Releases up to 0.3 stored it for the presets and their rivals alone.
+    holdout_others: dict[str, list[float]] = field(default_factory=dict)  # of the goal's others
+    # The objectives shop by shop. Up to 0.3, only for the presets and their rivals.
     by_shop: dict[str, list[list[float]]] = field(default_factory=dict)
     # Likewise on books of all the export's orders, for the front, the presets and their rivals.
     outlook: dict[str, list[list[float]]] = field(default_factory=dict)
@@ -67,7 +77,38 @@ class Record:
 
     @cached_property
     def archive(self) -> Archive:
-        return Archive(self.evaluations)
+        return Archive(self.goal, [*self.evaluations, *self.failures])
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objectives, self.settings["other_objectives"], self.settings["limits"])
+
+    @property
+    def meets_limits(self) -> bool:
+        """False where the front holds only the nearest misses."""
+        return not violations(self.archive.front(), self.goal).any()
+
+    def figures(self, spec: str, *, held_out: bool = False) -> dict[str, float]:
+        """By name, all that is recorded of a setting."""
+        if held_out:
+            values = [*self.holdout.get(spec, ()), *self.holdout_others.get(spec, ())]
+        elif spec in self.archive.by_spec:
+            values = list(self.archive.by_spec[spec].figures)
+        else:
+            values = self.references[spec]
+        return dict(zip(self.goal.recorded, values, strict=False))
+
+    @cached_property
+    def history(self) -> list[tuple[int, float]]:
+        """After each generation: the settings tried so far, and their hypervolume."""
+        volume = Yardstick(self.archive)
+        so_far = Archive(self.goal)
+        rows = []
+        for number in range(self.archive.last_generation + 1):
+            for evaluation in self.archive.generation(number):
+                so_far.add(evaluation)
+            rows.append((len(so_far), volume(so_far.front())))
+        return rows
 
     @cached_property
     def front(self) -> dict[str, tuple[float, ...]]:

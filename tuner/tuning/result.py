@@ -9,6 +9,7 @@ from rules.errors import InputError, choose
 from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
+from tuner.tuning.archive import Archive, Evaluation
 from tuner.tuning.outlook import Outlook, gains_table
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record
@@ -28,6 +29,8 @@ class Result:
         The named presets, and those added by `pick`.
     front, evaluations, gains
         The non-dominated settings, all that were tried, and the presets' gains, as DataFrames.
+    history, failures
+        The search's progress, and the settings that could not be scored, as DataFrames.
     """
 
     def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
@@ -81,6 +84,19 @@ class Result:
         """Each preset's held-out gain over the baseline, and `low` and `high` of its interval."""
         return _frame(gains_table(self._record, self.presets), texts=2)
 
+    @property
+    def history(self) -> "pd.DataFrame":
+        """After each generation: `evaluations` so far, and `hypervolume` on the training shops."""
+        import pandas as pd
+
+        return pd.DataFrame(self._record.history, columns=["evaluations", "hypervolume"])
+
+    @property
+    def failures(self) -> "pd.DataFrame":
+        """The `rule` and the `cause` of each setting that gave NaN or raised an error."""
+        rows = [[failure.spec, failure.cause] for failure in self._record.failures]
+        return _frame((["rule", "cause"], list(rows)), texts=2)
+
     def parameters(self, rule: str) -> "pd.DataFrame":
         """One rule's evaluations, as numbers.
 
@@ -113,7 +129,7 @@ class Result:
 
     @property
     def stopped_by(self) -> str:
-        """One of budget, exhausted (every setting was tried), time limit and interrupt."""
+        """One of budget, exhausted, patience, callback, time limit and interrupt."""
         return self._record.stopped_by
 
     def pick(
@@ -130,7 +146,7 @@ class Result:
         ----------
         limits, minimize
             The most allowed in some objectives, as in {"tardy_rate": 0.15}, and the one to lower
-            then (default: the best balance).
+            then (default: the best balance). They need not be objectives that were tuned.
         name
             Saves the choice among `presets`.
         rule
@@ -143,11 +159,11 @@ class Result:
             which they hold.
         """
         record = self._record
-        allowed = parse_limits(limits or {}, record.objectives)
+        allowed = parse_limits(limits or {}, record.goal.recorded)
         if minimize is None:
             goal = None
         else:
-            goal = choose_objective(minimize, record.objectives)
+            goal = choose_objective(minimize, record.goal.recorded)
         chooser = record.chooser
         spec = record.named_specs[RECOMMENDED]
         if rule is not None:
@@ -155,11 +171,17 @@ class Result:
             chooser = record.chooser_of(rule)
             spec = record.best_of_rule(rule)
         if allowed or goal:
-            spec = chooser.within(allowed, goal)
+            spec = chooser.within(allowed, goal, record.figures)
         outlook = Outlook.of(record, spec)
         chance = outlook.chance(allowed) if outlook else None
         preset = _preset(
-            record, spec, chosen_by="pick", limits=allowed, minimize=goal, chance=chance
+            record,
+            spec,
+            [*allowed, *filter(None, [goal])],
+            chosen_by="pick",
+            limits=allowed,
+            minimize=goal,
+            chance=chance,
         )
         if name is not None:
             self._add(name.strip(), preset)
@@ -173,6 +195,24 @@ class Result:
         if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
             raise InputError(f"the preset name {name!r} is taken. Choose another.")
         self.presets[name] = preset
+
+
+class Snapshot:
+    """A search after a generation, as its `callback` sees it.
+
+    Attributes
+    ----------
+    evaluations, front
+        How many settings have been tried, and a DataFrame of the front on the training shops.
+    """
+
+    def __init__(self, archive: Archive) -> None:
+        self.evaluations = len(archive)
+        front = sorted(archive.front(), key=lambda evaluation: evaluation.scores)
+        self.front = _frame(_scores_table(front, archive.goal.objectives))
+
+    def __repr__(self) -> str:
+        return f"<Snapshot: a front of {len(self.front)} from {self.evaluations} settings>"
 
 
 def record_of(result: Result) -> Record:
@@ -195,7 +235,7 @@ def refreshed(preset: Preset, record: Record) -> Preset:
     """With the record's figures, if it has scored the preset's setting otherwise."""
     if "rescored_from" not in record.settings or preset.rule not in record.archive.by_spec:
         return preset
-    fresh = _preset(record, preset.rule)
+    fresh = _preset(record, preset.rule, list(preset.training))
     if fresh.training == preset.training and fresh.holdout in (preset.holdout, {}):
         return preset
     return replace(fresh, origin=preset.origin)
@@ -207,7 +247,8 @@ def _named_presets(record: Record) -> dict[str, Preset]:
     return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
 
 
-def _preset(record: Record, spec: str, **how: Json) -> Preset:
+def _preset(record: Record, spec: str, also: Sequence[str] = (), **how: Json) -> Preset:
+    """With the figures of the objectives, of those that have limits, and of `also`."""
     origin = {
         **how,
         **({"shipped_as": record.shipped[spec]} if spec in record.shipped else {}),
@@ -217,9 +258,10 @@ def _preset(record: Record, spec: str, **how: Json) -> Preset:
         "seed": record.settings["seed"],
         "evaluations": len(record.evaluations),
     }
+    shown = [*record.objectives, *record.settings["limits"], *also]
     training, holdout = (
-        dict(zip(record.objectives, scores, strict=False))
-        for scores in (record.training(spec), record.holdout.get(spec, []))
+        {name: figures[name] for name in shown if name in figures}
+        for figures in (record.figures(spec), record.figures(spec, held_out=True))
     )
     return Preset(spec, training, holdout, origin)
 
@@ -232,12 +274,13 @@ def _expected(record: Record, spec: str) -> dict[str, Json]:
 
 
 def front_table(record: Record, rule: str | None = None) -> Listing:
-    names = record.objectives
-    front = record.front_of(rule) if rule else record.front
-    blank = [None] * len(names)
-    rows: list[Sequence[str | float | None]] = [
-        [spec, *row, *record.holdout.get(spec, blank)] for spec, row in front.items()
-    ]
+    """An objective that has a limit and was not tuned comes after those that were."""
+    names = list(dict.fromkeys([*record.objectives, *record.settings["limits"]]))
+    rows: list[Sequence[str | float | None]] = []
+    for spec in record.front_of(rule) if rule else record.front:
+        training = record.figures(spec)
+        holdout = record.figures(spec, held_out=True)
+        rows.append([spec, *map(training.get, names), *map(holdout.get, names)])
     return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
 
 
@@ -252,8 +295,12 @@ def fronts_table(record: Record) -> Listing:
 
 
 def evaluations_table(record: Record) -> Listing:
-    return ["rule", *record.objectives], [
-        [evaluation.spec, *evaluation.scores] for evaluation in record.evaluations
+    return _scores_table(record.evaluations, record.objectives)
+
+
+def _scores_table(evaluations: Sequence[Evaluation], objectives: Sequence[str]) -> Listing:
+    return ["rule", *objectives], [
+        [evaluation.spec, *evaluation.scores] for evaluation in evaluations
     ]
 
 

@@ -3,6 +3,7 @@
 A generation follows from the seed and the evaluations so far, so those are the whole state.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Protocol
@@ -11,11 +12,13 @@ import moocore
 import numpy as np
 from deap import tools
 
+from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.simulation.evaluation import Evaluator
 from tuner.tuning import shares
 from tuner.tuning.archive import Archive, Evaluation
+from tuner.tuning.goal import Goal
 from tuner.tuning.space import Space
 from tuner.tuning.stopping import Stopping
 from tuner.tuning.surrogate import Surrogate, most_promising, one_blas_thread
@@ -59,19 +62,23 @@ def run_search(
     for earlier in range(number):
         search.tell(archive.generation(earlier))
 
-    while settings := list(search.ask() if number > 0 else untuned):
-        untried = [setting for setting in settings if setting.spec not in archive.by_spec]
+    while True:
+        asked = search.ask() if number > 0 else untuned
+        untried: Iterable[Setting] = (setting for setting in asked if setting.spec not in archive)
         if number > 0:
-            untried = untried[: stopping.budget.left(archive)]
+            untried = itertools.islice(untried, stopping.budget.left(archive))
 
-        for index, scores in enumerate(evaluator.means(untried, must_stop_now)):
-            evaluation = Evaluation(untried[index].spec, number, scores)
+        for setting, outcome in evaluator.outcomes(untried, must_stop_now):
+            if isinstance(outcome, InputError) and setting == Setting.of(setting.rule):
+                raise outcome  # a rule that fails as it comes is at fault, and not one setting
+            evaluation = Evaluation.of(setting.spec, number, outcome, archive.goal)
             archive.add(evaluation)
             yield evaluation
 
-        if stopping.is_due(archive):
+        generation = archive.generation(number)
+        if stopping.is_due(archive) or not generation:
             return
-        search.tell(archive.generation(number))
+        search.tell(generation)
         number += 1
 
 
@@ -82,41 +89,48 @@ class SurrogateSearch:
     """
 
     def __init__(
-        self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
+        self,
+        spaces: Sequence[Space],
+        goal: Goal,
+        population: int,
+        seed: int,
+        starts: Sequence[Setting],
     ) -> None:
         self._spaces = spaces
         self._population = population
         self._seed = seed
         self._starts = starts
-        self._told = Archive()
+        self._told = Archive(goal)
         self._number = 0  # of the next generation
-        self._surrogates = {space: Surrogate(space) for space in spaces}
+        self._surrogates = {space.rule.name: Surrogate(space, goal) for space in spaces}
 
     def tell(self, generation: Sequence[Evaluation]) -> None:
         for evaluation in generation:
             self._told.add(evaluation)
+            self._surrogates[evaluation.rule].tried.append(evaluation)
         self._number += 1
 
-    def ask(self) -> list[Setting]:
+    def ask(self) -> Iterator[Setting]:
+        """Rule by rule, so that one's children are evaluated while the next one breeds."""
         random = np.random.default_rng(Random(f"{self._seed}/{self._number}").getrandbits(64))
         size = shares.generation_size(self._spaces, self._population, self._told)
+        yield from shares.taken_from_twins(self._spaces, self._told)
         spaces = [space for space in self._spaces if space.axes and not space.twin]
-        while spaces:
+        born = 0
+        while spaces and not born:
             counts = shares.share_out(size, spaces, self._told)
-            children = []
-            with one_blas_thread():
-                for space, count in counts.items():
-                    children += self._children(space, count, random)
-            if children:
-                return [*shares.taken_from_twins(self._spaces, self._told), *children]
-            spaces = [space for space in spaces if space not in counts]  # those are used up
-        return []
+            for space, count in counts.items():
+                with one_blas_thread():
+                    children = self._children(space, count, random)
+                born += len(children)
+                yield from children
+            spaces = [space for space in spaces if space not in counts]  # in case all were used up
 
     def _children(self, space: Space, count: int, random: np.random.Generator) -> list[Setting]:
         """The first `count` of the rule's candidates that are new."""
         children: dict[str, Setting] = {}
         for child in self._candidates(space, count, random):
-            if child.spec not in self._told.by_spec:
+            if child.spec not in self._told:
                 children[child.spec] = child
             if len(children) == count:
                 break
@@ -132,23 +146,21 @@ class SurrogateSearch:
         starts = [space.nearest(start) for start in self._starts if start.rule is space.rule]
         yield from starts
 
-        tried = self._told.by_rule[space.rule.name]
+        surrogate = self._surrogates[space.rule.name]
         per_gene = 1 if starts else _SAMPLES_PER_GENE
         samples_wanted = min(per_gene * len(space.axes) + len(starts), _MOST_SAMPLES)
-        samples_tried = sum(evaluation.generation > 0 for evaluation in tried)
+        samples_tried = sum(evaluation.generation > 0 for evaluation in surrogate.tried)
         if samples_tried >= samples_wanted:
-            for genes in breed(self._surrogates[space], tried, count, random):
+            for genes in breed(surrogate, count, random):
                 yield space.setting(genes.tolist())
 
         yield from map(space.setting, sample(space, count, random, near=True).tolist())
         yield from map(space.setting, sample(space, _LAST_RESORT, random, near=False).tolist())
 
 
-def breed(
-    surrogate: Surrogate, tried: Sequence[Evaluation], count: int, random: np.random.Generator
-) -> Iterator[Floats]:
+def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iterator[Floats]:
     """The genes of children, the most promising first. About `count` of them will be wanted."""
-    genes, predict = surrogate.fit(tried)
+    genes, predict = surrogate.fit()
     # A setting's neighbours tell better how it will do on other shops than its own luck does.
     scores = predict(genes)
     front = moocore.filter_dominated(scores)

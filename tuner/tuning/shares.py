@@ -12,7 +12,7 @@ _LOTS = 8  # a generation is shared out in so many lots, as each rule that breed
 _FOR_THE_MINIMUM = 0.75  # of a generation
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 # Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
-_MINIMUM = (80, 140, 200)
+_MINIMUM = (40, 80, 140)
 
 
 def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
@@ -31,11 +31,12 @@ def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[S
     """Three quarters go to rules that have not had their minimum. The rest goes by `_weight`."""
     on_front = Counter(evaluation.rule for evaluation in archive.front())
     weights = {space: _weight(space, on_front) for space in spaces}
+    tried = {space: archive.count(space.rule.name) for space in spaces}
     lot = _divided_up(size, _LOTS)
     counts: Counter[Space] = Counter()
 
     def had(space: Space) -> int:
-        return len(archive.by_rule[space.rule.name]) + counts[space]
+        return tried[space] + counts[space]
 
     while (left := size - counts.total()) > 0:
         owed = {space: _minimum(space) for space in spaces if had(space) < _minimum(space)}
@@ -50,10 +51,10 @@ def taken_from_twins(spaces: Sequence[Space], archive: Archive) -> list[Setting]
     settings = []
     for space in spaces:
         twin = space.twin
-        if space.axes and twin and len(archive.by_rule[twin.rule.name]) >= _minimum(twin):
+        if space.axes and twin and archive.count(twin.rule.name) >= _minimum(twin):
             front = archive.front_of(twin.rule.name)
             settings += [space.setting(twin.genes_of(evaluation.spec)) for evaluation in front]
-    return [setting for setting in settings if setting.spec not in archive.by_spec]
+    return [setting for setting in dict.fromkeys(settings) if setting.spec not in archive]
 
 
 def _weight(space: Space, on_front: Counter[str]) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rules.benchmark import atc
 from rules.catalogue import FOR_SETUPS, PAPER
@@ -18,7 +19,7 @@ from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
 
-Ranges: TypeAlias = Mapping[str, float | str | Sequence[float | str]]
+Ranges: TypeAlias = Mapping[str, ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,29 @@ class Axis:
     def value(self, gene: float) -> float:
         """Rounded to about three digits, so that a printed SPEC is the whole setting."""
         span = self.high - self.low
-        if self.integer:
-            return min(self.low + math.floor(gene * (span + 1)), self.high)
+        if self.integer:  # each whole number has the genes from it up to the next
+            return float(min(math.floor(self._at(gene, self.high + 1)), self.high))
         if self.log:
-            exact = self.low * (self.high / self.low) ** gene
+            exact = self._at(gene, self.high)
             decimals = 2 - math.floor(math.log10(min(exact, span)))
         else:
-            exact = self.low + gene * span
+            exact = self._at(gene, self.high)
             decimals = math.ceil(math.log10(300 / span))
         return min(max(round(exact, decimals), self.low), self.high) + 0.0
 
     def gene(self, value: float) -> float:
+        high = self.high
         if self.integer:
-            return (value - self.low + 0.5) / (self.high - self.low + 1)
+            value += 0.5
+            high += 1
         if self.log:
-            return math.log(value / self.low) / math.log(self.high / self.low)
-        return (value - self.low) / (self.high - self.low)
+            return math.log(value / self.low) / math.log(high / self.low)
+        return (value - self.low) / (high - self.low)
+
+    def _at(self, gene: float, high: float) -> float:
+        if self.log:
+            return self.low * (high / self.low) ** gene
+        return self.low + gene * (high - self.low)
 
 
 class Space:
@@ -222,13 +230,11 @@ def _choose_rules(known: Mapping[str, Rule], names: str | Iterable[str]) -> list
     return [name for name in known if name in wanted]
 
 
-def _bounds(
-    rule: Rule, key: str, given: float | str | Sequence[float | str]
-) -> tuple[float, float]:
+def _bounds(rule: Rule, key: str, given: ArrayLike) -> tuple[float, float]:
     label = f"{key} of {rule.name}"
     if isinstance(given, str):
         given = given.split(":")
-    texts = given if isinstance(given, Sequence) else [given]
+    texts = np.ravel(np.array(given, object)).tolist()
     ends = [checked(label, parameters_of(rule)[key], text) for text in texts]
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise InputError(f"the range of {label} must be LOW:HIGH, the lower first, or one value")

@@ -2,14 +2,15 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Real
 
-from rules.errors import InputError
+from rules.errors import InputError, check_whole
 from tuner.common.wording import option
-from tuner.tuning.archive import Archive
+from tuner.tuning.archive import Archive, Yardstick, violations
 
 EXHAUSTED = "exhausted"  # no reason was due, but the search found nothing new to try
+_LEAST_GAIN = 0.001  # of hypervolume, which is worth being patient for
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is urgent
 
 
@@ -78,6 +79,40 @@ class Interrupt(TimeLimit):
         self.deadline = time.monotonic()
 
 
+class Patience(Reason):
+    name = "patience"
+
+    def __init__(self, evaluations: int) -> None:
+        check_whole(option("patience"), evaluations, 1)
+        self._evaluations = evaluations
+
+    def is_due(self, archive: Archive) -> bool:
+        """The untuned settings are no search, and do not count."""
+        scored = archive.evaluations
+        earlier = scored[: -self._evaluations]
+        if not earlier or scored[-self._evaluations].generation == 0:
+            return False
+        nearest = violations(earlier, archive.goal).min()
+        if nearest > 0:  # there was no volume yet, so coming nearer to the limits counts
+            return bool(violations(scored, archive.goal).min() > (1 - _LEAST_GAIN) * nearest)
+        volume = Yardstick(archive)
+        return volume(scored) < (1 + _LEAST_GAIN) * volume(earlier)
+
+
+class Callback(Reason):
+    name = "callback"
+
+    def __init__(self, wants_to_stop: Callable[[Archive], object], resumed_at: int) -> None:
+        self._wants_to_stop = wants_to_stop
+        self._seen = resumed_at  # evaluations
+
+    def is_due(self, archive: Archive) -> bool:
+        if len(archive) == self._seen:
+            return False
+        self._seen = len(archive)
+        return bool(self._wants_to_stop(archive))
+
+
 class Stopping:
     """All of a run's reasons. Of several that are due, the first is given as the cause."""
 
@@ -85,7 +120,7 @@ class Stopping:
         self.budget = budget
         self.time_limit = time_limit
         self.cause = EXHAUSTED
-        self._reasons = [budget, *others, time_limit]
+        self._reasons = [*others, budget, time_limit]
 
     def is_due(self, archive: Archive) -> bool:
         due = [reason.name for reason in self._reasons if reason.is_due(archive)]

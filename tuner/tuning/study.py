@@ -12,8 +12,10 @@ from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED, SURROGATE, TEX
 from tuner.model.shop import Shop
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
+from tuner.tuning.goal import Goal
 from tuner.tuning.instances.split import Split
 from tuner.tuning.provenance import (
+    PLUGIN,
     Checkpoint,
     RunInputs,
     RunSettings,
@@ -26,7 +28,7 @@ from tuner.tuning.shares import untuned_settings
 from tuner.tuning.space import Space, rules_for
 from tuner.tuning.textbook import TextbookSearch
 
-SEARCHES: dict[str, Callable[[Sequence[Space], int, int, Sequence[Setting]], Search]] = {
+SEARCHES: dict[str, Callable[..., Search]] = {
     SURROGATE: SurrogateSearch,
     TEXTBOOK: TextbookSearch,
 }
@@ -83,13 +85,14 @@ class Study:
     candidates: Candidates
     shops: Sequence[Shop]  # as given, before the split
     split: Split
-    scoring: Scoring
+    goal: Goal
+    scoring: Scoring  # of all that the goal records
     method: Method
 
     def new_search(self) -> Search:
         name, population, seed = self.method
         candidates = self.candidates
-        return SEARCHES[name](candidates.spaces, population, seed, candidates.head_start)
+        return SEARCHES[name](candidates.spaces, self.goal, population, seed, candidates.head_start)
 
     @property
     def untuned(self) -> list[Setting]:
@@ -118,8 +121,10 @@ class Study:
         if candidates.starts is not None:
             start_from = [start.spec for start in candidates.starts] or [NO_START]
         return {
-            "objectives": list(self.scoring.objectives),
-            "own_objectives": {name: own.fingerprint for name, own in self.scoring.own.items()},
+            "objectives": list(self.goal.objectives),
+            "other_objectives": list(self.goal.others),
+            "limits": dict(self.goal.limits),
+            "own_objectives": dict.fromkeys(self.scoring.own, PLUGIN),
             "warm_up": self.scoring.warm_up,
             "cool_down": self.scoring.cool_down,
             "seed": self.method.seed,

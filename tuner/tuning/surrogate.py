@@ -12,8 +12,9 @@ import numpy as np
 from scipy import linalg, optimize
 from threadpoolctl import ThreadpoolController
 
-from tuner.common.types import Floats
-from tuner.tuning.archive import Evaluation, score_table
+from tuner.common.types import Flags, Floats
+from tuner.tuning.archive import Evaluation, score_table, violations
+from tuner.tuning.goal import Goal
 from tuner.tuning.space import Space
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
@@ -25,37 +26,69 @@ _DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a sta
 _REMEMBERED = 400  # settings that the surrogate is fitted to
 _FOR_THE_KERNEL = 200  # likewise for its kernel, which takes longer
 _KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
+_PENALTY = 1.0  # in each objective, for passing a limit by the usual distance from it
+_ENOUGH_WITHIN = 3
 _BLAS = threading.Lock()  # its number of threads is the whole process's, so searches take turns
 
 
 class Surrogate:
     """A Gaussian process of one rule's results, on a scale on which its front spans 0 to 1."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, goal: Goal) -> None:
         self.space = space
+        self.tried: list[Evaluation] = []  # the rule's, failures too
+        self._goal = goal
         self._kernels: dict[int, Kernel] = {}  # by the number of evaluations that they are of
 
-    def fit(self, tried: Sequence[Evaluation]) -> tuple[Floats, Model]:
-        """The genes that it is fitted to, and the model."""
-        genes, values = self._known(tried, _REMEMBERED)
-        return genes, gaussian_process(self._kernel(tried), genes, values)
+    def fit(self) -> tuple[Floats, Model]:
+        """The genes that it is fitted to, and the model.
 
-    def _kernel(self, tried: Sequence[Evaluation]) -> "Kernel":
+        A setting that it expects to pass a limit comes out worse in every objective.
+        """
+        genes, values = self._known(self.tried, _REMEMBERED)
+        process = gaussian_process(self._kernel(), genes, values)
+
+        def predict(at: Floats) -> Floats:
+            objectives, slack = np.hsplit(process(at), [values.shape[1] - len(self._goal.limits)])
+            return objectives + _PENALTY * np.maximum(slack, 0).sum(axis=1, keepdims=True)
+
+        return genes, predict
+
+    def _kernel(self) -> "Kernel":
         sizes = (int(_KERNEL_LASTS**power) for power in itertools.count())
-        size = max(itertools.takewhile(lambda size: size <= len(tried), sizes))
+        size = max(itertools.takewhile(lambda size: size <= len(self.tried), sizes))
         if size not in self._kernels:
-            self._kernels[size] = likeliest_kernel(*self._known(tried[:size], _FOR_THE_KERNEL))
+            known = self._known(self.tried[:size], _FOR_THE_KERNEL)
+            self._kernels[size] = likeliest_kernel(*known)
         return self._kernels[size]
 
     def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:
-        """The genes and scaled scores of the front and of the latest settings."""
-        scores = score_table(tried)
-        on_front = moocore.is_nondominated(scores)
-        is_recent = np.arange(len(tried)) >= len(tried) - most
+        """Of the front and the latest settings: genes, and scaled scores followed by slack."""
+        scored = [evaluation for evaluation in tried if not evaluation.cause]
+        scores = score_table(scored)
+        on_front = self._on_front(scored, scores)
+        is_recent = np.arange(len(scored)) >= len(scored) - most
         rows = np.flatnonzero(on_front | is_recent)
         rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
-        genes = np.array([self.space.genes_of(tried[row].spec) for row in rows])
-        return genes, scaled(scores[rows], scores[on_front])
+        known = [scored[row] for row in rows]
+        values = scaled(scores[rows], scores[on_front])
+        if self._goal.limits:
+            slack = self._goal.slack([evaluation.figures for evaluation in known])
+            usual = np.maximum(np.median(np.abs(slack), axis=0), 1e-12)
+            values = np.hstack([values, _compressed(slack / usual)])
+
+        failed = [evaluation for evaluation in tried[-most:] if evaluation.cause]
+        values = np.vstack([values, *[values.max(axis=0)] * len(failed)])  # to be kept away from
+        return np.array([self.space.genes_of(member.spec) for member in known + failed]), values
+
+    def _on_front(self, scored: Sequence[Evaluation], scores: Floats) -> Flags:
+        """Within the limits, once enough settings are to give a scale."""
+        within = violations(scored, self._goal) == 0
+        if within.sum() < _ENOUGH_WITHIN:
+            within[:] = True
+        on_front = within.copy()
+        on_front[within] = moocore.is_nondominated(scores[within])
+        return on_front
 
 
 class Kernel(NamedTuple):
@@ -122,7 +155,11 @@ def scaled(scores: Floats, front: Floats) -> Floats:
     unit = np.maximum(np.median(front, axis=0) - best, (np.median(scores, axis=0) - best) / 4)
     unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12)) / _KNEE
     span = np.maximum(np.log1p((front.max(axis=0) - best) / unit), _KNEE / 2)
-    return np.log1p((scores - best) / unit) / span
+    return _compressed((scores - best) / unit) / span
+
+
+def _compressed(values: Floats) -> Floats:
+    return np.sign(values) * np.log1p(np.abs(values))
 
 
 def most_promising(predicted: Floats, front: Floats, random: np.random.Generator) -> Iterator[int]:

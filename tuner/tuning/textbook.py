@@ -1,6 +1,7 @@
 """NSGA-II as Deb, Pratap, Agarwal and Meyarivan (2002) give it: a yardstick for other searches."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from random import Random
 
@@ -9,21 +10,30 @@ from deap import tools
 from rules.compiled.jit import Function, with_globals
 from rules.setting import Setting
 from tuner.tuning.archive import Evaluation
+from tuner.tuning.goal import Goal, without_round_off
 from tuner.tuning.space import Space
 from tuner.tuning.variation import Individual
 
 _ETA = 20.0  # how near children stay to their parents
 _CROSSOVER_CHANCE = 0.9
 _TRIES = 100  # for each child, until the rule is taken to have no new setting left
+_BEYOND = 1e200  # worse than any score
+_FAILED = 1e300
 
 
 class TextbookSearch:
     """Each tunable rule has a population of its own, and a child for each member."""
 
     def __init__(
-        self, spaces: Sequence[Space], population: int, seed: int, starts: Sequence[Setting]
+        self,
+        spaces: Sequence[Space],
+        goal: Goal,
+        population: int,
+        seed: int,
+        starts: Sequence[Setting],
     ) -> None:
         self._parents: dict[Space, list[Individual]] = {space: [] for space in spaces if space.axes}
+        self._goal = goal
         self._population = population
         self._seed = seed
         self._starts = starts
@@ -34,7 +44,7 @@ class TextbookSearch:
         """The best of parents and children are the next parents."""
         for space, parents in self._parents.items():
             children = [
-                Individual(space.genes_of(evaluation.spec), evaluation.scores)
+                Individual(space.genes_of(evaluation.spec), self._fitness(evaluation))
                 for evaluation in generation
                 if evaluation.rule == space.rule.name
             ]
@@ -44,7 +54,17 @@ class TextbookSearch:
 
     def ask(self) -> list[Setting]:
         random = Random(f"{self._seed}/{self._number}")
-        return [child for space in self._parents for child in self._children(space, random)]
+        by_rule = [self._children(space, random) for space in self._parents]
+        # The rules take turns, as the budget may end within the generation.
+        return [child for turn in itertools.zip_longest(*by_rule) for child in turn if child]
+
+    def _fitness(self, evaluation: Evaluation) -> Sequence[float]:
+        """Deb's constrained domination: any setting within the limits beats any beyond them."""
+        if evaluation.cause:
+            return [_FAILED] * len(self._goal.objectives)
+        if violation := self._goal.violation(evaluation.figures):
+            return [_BEYOND * (1 + math.log1p(violation))] * len(self._goal.objectives)
+        return without_round_off(evaluation.scores)
 
     def _children(self, space: Space, random: Random) -> list[Setting]:
         make = self._drawn if self._number == 1 else self._bred

@@ -1,33 +1,37 @@
 """In tuning for the future: does a tuned setting beat the best shipped preset on fresh books?"""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from tuner.common.intervals import margins
 from tuner.common.types import Floats
-from tuner.simulation.evaluation import Evaluator
 from tuner.tuning.record import Record, Trial
-from tuner.tuning.study import Candidates
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
 LEAST_GAIN = 0.02
 
 
-def hold_trials(record: Record, candidates: Candidates, judge: Evaluator) -> dict[str, Trial]:
+def hold_trials(
+    record: Record, incumbents: Sequence[str], judge: Callable[[list[str]], dict[str, Floats]]
+) -> dict[str, Trial]:
     """A trial for each named preset. Both sides are chosen on the training books."""
-    incumbents = {preset.spec: record.references[preset.spec] for preset in candidates.incumbents}
     if not incumbents:
         return {}
+    among = {spec: record.references[spec] for spec in incumbents}
+    pairs = {
+        name: (tuned, record.chooser.best(among, record.objective_of(name)))
+        for name, tuned in record.tuned_specs.items()
+    }
+    by_book = judge([spec for pair in pairs.values() for spec in pair])
     trials = {}
-    for name, tuned in record.tuned_specs.items():
-        objective = record.objective_of(name)
-        shipped = record.chooser.best(incumbents, objective)
-        ours, theirs = judge.by_shop([candidates.parse(tuned), candidates.parse(shipped)])
-        if objective:
-            column = [record.objectives.index(objective)]
-            ours = ours[:, column]
-            theirs = theirs[:, column]
-        gain, replaces = evidence(ours, theirs)
-        trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
+    for name, (tuned, shipped) in pairs.items():
+        columns = list(range(len(record.objectives)))
+        if objective := record.objective_of(name):
+            columns = [record.objectives.index(objective)]
+        if tuned in by_book and shipped in by_book:
+            gain, replaces = evidence(by_book[tuned][:, columns], by_book[shipped][:, columns])
+            trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
     return trials
 
 

@@ -52,6 +52,10 @@ def test_a_checkpoint_of_format_1_is_carried_on_and_own_presets_stay(cli, run):
     assert after.presets["own"] == before.presets["own"]
 
 
+def test_an_objective_that_an_old_run_did_not_record(cli, run):
+    assert "but not makespan" in cli("pick", run, "--minimize", "makespan", status=2)
+
+
 def test_a_tardy_rate_of_1_is_not_taken_quietly(cli, run):
     assert "write 1%" in cli("pick", run, "--limit", "tardy_rate=1")
     assert "Warning" not in cli("pick", run, "--limit", "tardy_rate=100%")

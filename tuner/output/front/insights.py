@@ -2,48 +2,31 @@
 
 from typing import Any
 
-import moocore
 import numpy as np
 
 from tuner.common.types import Json
+from tuner.output.front.parameters import importance, mid_ranks
 from tuner.output.front.points import axis_labels, best_so_far, own_front
 from tuner.simulation.objectives import label
 from tuner.tuning.archive import (
     Evaluation,
-    flat_objectives,
-    hypervolume,
     hypervolume_ratio,
     rule_name,
     score_table,
 )
 from tuner.tuning.record import Record
 
-_CURVE_POINTS = 30
 _SETTINGS_DRAWN = 300  # for each rule, in the parameter plots
 _CLEAR_CORRELATION = 0.4
 
 
 def convergence(record: Record) -> dict[str, Json]:
-    """Training hypervolume as evaluations are added: against the grid's, or else the final one.
-
-    For one objective, its best value so far.
-    """
-    scores = score_table(record.evaluations)
+    """Training hypervolume as evaluations are added. For one objective, its best value so far."""
     if len(record.objectives) == 1:
         return {"label": f"best {axis_labels(record)[0]}", "points": best_so_far(record).tolist()}
-    counts = np.unique(np.linspace(0, len(scores), _CURVE_POINTS + 1).astype(int).clip(1))
-    fronts = [moocore.filter_dominated(scores[:count]) for count in counts]
-    grid = np.array([record.references[spec] for spec in record.grid if spec in record.references])
-    if len(grid) == len(record.grid) and not flat_objectives(grid):
-        title = "hypervolume ratio"
-        values = [hypervolume_ratio(front, grid) for front in fronts]
-    else:
-        low = fronts[-1].min(axis=0)
-        span = np.ptp(fronts[-1], axis=0)
-        volumes = [hypervolume((front - low) / np.where(span > 0, span, 1)) for front in fronts]
-        title = "share of the final hypervolume"
-        values = [volume / volumes[-1] for volume in volumes]
-    return {"label": title, "points": list(zip(counts.tolist(), values, strict=True))}
+    final = record.history[-1][1] or 1.0
+    points = [(count, volume / final) for count, volume in record.history]
+    return {"label": "share of the final hypervolume", "points": points}
 
 
 def standing(record: Record, rule: str) -> dict[str, Any]:
@@ -70,6 +53,7 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
     front = record.archive.front_of(rule)
     sample = [*_thinned(tried), *_thinned(front)]
     described = record.descriptions[rule]
+    matters = importance(record, rule)
     parameters = []
     for key, about in described["parameters"].items():
         on_front = _values(record, front, key)
@@ -80,6 +64,7 @@ def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
                 "name": key,
                 "range": record.settings["rules"][rule]["ranges"][key],
                 "on_front": [min(on_front), max(on_front)],
+                "importance": matters.get(key),
                 "effect": _effect(
                     _values(record, basis, key), score_table(basis), record.objectives
                 ),
@@ -119,9 +104,4 @@ def rank_correlation(left: np.ndarray, right: np.ndarray) -> float:
     """Spearman's; 0 where either side is constant. scipy.stats takes too long to import."""
     if not (np.ptp(left) > 0 and np.ptp(right) > 0):
         return 0.0
-    return float(np.corrcoef(_mid_ranks(left), _mid_ranks(right))[0, 1])
-
-
-def _mid_ranks(values: np.ndarray) -> np.ndarray:
-    ordered = np.sort(values)
-    return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
+    return float(np.corrcoef(mid_ranks(left), mid_ranks(right))[0, 1])

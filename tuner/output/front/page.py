@@ -8,6 +8,7 @@ from tuner.common.wording import shell_words
 from tuner.output import verdict
 from tuner.output.front import headline, insights
 from tuner.output.front.behaviour import behaviour_in_words
+from tuner.output.front.parameters import ranges_in_words
 from tuner.output.front.points import axis_labels, colours, own_front, starred, view_limits
 from tuner.output.templating import render
 from tuner.simulation.objectives import display_factor, show
@@ -54,6 +55,7 @@ def report_html(result: Result) -> str:
         ],
         standings=standings,
         effects=effects,
+        ranges=ranges_in_words(record),
         data=_chart_data(result, recommended) | {"effects": effects},
     )
 

@@ -18,6 +18,7 @@ from tuner.output.runs.storage import (
     checking,
     checkpoint_bytes,
     complete_run,
+    evaluations_as_data,
     evaluations_from,
     json_bytes,
     read_json,
@@ -41,15 +42,17 @@ _CURE = "Restore it from a copy, or rebuild it with the run's command and --resu
 
 def data_files(result: Result) -> dict[str, bytes]:
     record = record_of(result)
+    content = {field.name: getattr(record, field.name) for field in fields(record)}
+    content |= evaluations_as_data(record.evaluations, record.failures)
     return {
         CHECKPOINT: checkpoint_bytes(
-            Checkpoint(record.settings, record.inputs, record.evaluations)
+            Checkpoint(record.settings, record.inputs, record.evaluations, record.failures)
         ),
         "front.csv": csv_bytes(*front_table(record)),
         "fronts.csv": csv_bytes(*fronts_table(record)),
         "evaluations.csv": csv_bytes(*evaluations_table(record)),
         **preset_files(record, result.presets),
-        RUN: json_bytes({field.name: getattr(record, field.name) for field in fields(record)}),
+        RUN: json_bytes(content),
     }
 
 
@@ -92,8 +95,8 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
         raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
     content = read_json(path, _CURE)
     with checking(path, _CURE):
-        content["evaluations"] = evaluations_from(content["evaluations"])
         complete_run(content)
+        content["evaluations"], content["failures"] = evaluations_from(content)
         record = Record(**{field.name: content[field.name] for field in fields(Record)})
         _check(record)
         result = Result(record)

@@ -17,6 +17,11 @@ from tuner.tuning.provenance import Checkpoint
 from tuner.version import FORMAT
 
 CHECKPOINT = "checkpoint.json"
+# Each checksum of a checkpoint, and what it is of. Releases up to 0.3 have only the first.
+_CHECKED = {
+    "sha256": ("settings", "inputs", "evaluations"),
+    "sha256_of_the_rest": ("other_scores", "failures"),
+}
 
 
 def json_bytes(content: Mapping[str, Json]) -> bytes:
@@ -64,8 +69,10 @@ def checking(path: Path, cure: str) -> Iterator[None]:
 
 
 def checkpoint_bytes(checkpoint: Checkpoint) -> bytes:
-    content = checkpoint._asdict()
-    return json_bytes({"sha256": _checksum(content), **content})
+    content: dict[str, Any] = {"settings": checkpoint.settings, "inputs": checkpoint.inputs}
+    content |= evaluations_as_data(checkpoint.evaluations, checkpoint.failures)
+    checksums = {name: _checksum(content, keys) for name, keys in _CHECKED.items()}
+    return json_bytes({**checksums, **content})
 
 
 def read_checkpoint(folder: Path) -> Checkpoint | None:
@@ -75,12 +82,12 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
     cure = f"Restore it from a copy, or start afresh with another {option('out')}."
     content = read_json(path, cure)
     with checking(path, cure):
-        if content["sha256"] != _checksum({key: content[key] for key in Checkpoint._fields}):
-            raise ValueError("its content does not match its checksum")
+        for name, keys in _CHECKED.items():
+            is_needed = name == "sha256" or any(key in content for key in keys)
+            if is_needed and content[name] != _checksum(content, keys):
+                raise ValueError("its content does not match its checksum")
         complete_run(content)
-        return Checkpoint(
-            content["settings"], content["inputs"], evaluations_from(content["evaluations"])
-        )
+        return Checkpoint(content["settings"], content["inputs"], *evaluations_from(content))
 
 
 def complete_run(content: dict[str, Any]) -> None:
@@ -90,22 +97,43 @@ def complete_run(content: dict[str, Any]) -> None:
     older: dict[str, Json] = {"tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0"}
     older |= {"own_objectives": {}, "warm_up": 0, "cool_down": 0}
     older |= {"search": SURROGATE, "start_from": [SHIPPED], "non_delay": True}
+    older |= {"other_objectives": [], "limits": {}}
     settings |= {key: value for key, value in older.items() if key not in settings}
     inputs.setdefault("name", inputs["summary"][0].partition(": ")[0])
     inputs.setdefault("books", 0 if "same orders" in inputs["about"] else len(inputs["holdout"]))
     inputs.setdefault("drawn", False)
     inputs.setdefault("orders", 0)
+    content.setdefault("other_scores", [[]] * len(content["evaluations"]))
+    content.setdefault("failures", [])
+    content.setdefault("holdout_others", {})
     content.setdefault("outlook", {})
     content.setdefault("shipped", {})
     content.setdefault("trials", {})
 
 
-def evaluations_from(rows: Sequence[tuple[str, int, Sequence[float]]]) -> list[Evaluation]:
-    return [
-        Evaluation(str(spec), int(generation), tuple(map(float, scores)))
-        for spec, generation, scores in rows
+def evaluations_as_data(
+    evaluations: Sequence[Evaluation], failures: Sequence[Evaluation]
+) -> dict[str, Json]:
+    return {
+        "evaluations": [(row.spec, row.generation, row.scores) for row in evaluations],
+        "other_scores": [row.others for row in evaluations],
+        "failures": [(row.spec, row.generation, row.cause) for row in failures],
+    }
+
+
+def evaluations_from(content: Mapping[str, Any]) -> tuple[list[Evaluation], list[Evaluation]]:
+    """Those that have scores, and the failures."""
+    rows = zip(content["evaluations"], content["other_scores"], strict=True)
+    evaluations = [
+        Evaluation(str(spec), int(generation), tuple(map(float, scores)), tuple(map(float, others)))
+        for (spec, generation, scores), others in rows
     ]
+    failures = [
+        Evaluation(str(spec), int(generation), (), cause=str(cause))
+        for spec, generation, cause in content["failures"]
+    ]
+    return evaluations, failures
 
 
-def _checksum(content: Mapping[str, Json]) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+def _checksum(content: Mapping[str, Json], keys: Sequence[str]) -> str:
+    return hashlib.sha256(json.dumps({key: content[key] for key in keys}).encode()).hexdigest()

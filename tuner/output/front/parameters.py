@@ -1,0 +1,101 @@
+"""What a run has learnt of the parameters: which matter, and which want a wider range."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tuner.common.types import Floats
+from tuner.common.wording import listed
+from tuner.tuning.archive import Evaluation, score_table
+from tuner.tuning.record import Record
+from tuner.tuning.space import Axis
+from tuner.tuning.surrogate import gaussian_process, likeliest_kernel, one_blas_thread
+
+_MODELLED = 150  # settings at most
+_FEWEST_PER_PARAMETER = 4
+_NEAR_THE_END = 0.02  # of the range
+_LOG_STEP = 10  # how many times further a logarithmic range is widened
+
+
+def importance(record: Record, rule: str) -> dict[str, list[float]]:
+    """By parameter and objective, the share of the rule's results that hangs on the parameter.
+
+    That is how far a model of the results' ranks moves when the parameter's values are shuffled.
+    There is none where too few settings were tried.
+    """
+    axes = _axes(record, rule)
+    tried = record.archive.by_rule[rule]
+    if len(tried) < _FEWEST_PER_PARAMETER * (len(axes) + 1):
+        return {}
+    tried = tried[:: -(-len(tried) // _MODELLED)]
+    genes = _genes(record, tried, axes)
+    ranks = np.column_stack([mid_ranks(column) for column in score_table(tried).T]) / len(tried)
+    order = np.random.default_rng(0).permutation(len(tried))
+    moved = []
+    with one_blas_thread():
+        predict = gaussian_process(likeliest_kernel(genes, ranks), genes, ranks)
+        before = predict(genes)
+        for column in range(len(axes)):
+            shuffled = genes.copy()
+            shuffled[:, column] = genes[order, column]
+            moved.append(np.square(predict(shuffled) - before).mean(axis=0))
+    shares = moved / np.maximum(np.sum(moved, axis=0), 1e-12)
+    return {axis.name: row for axis, row in zip(axes, shares.round(2).tolist(), strict=True)}
+
+
+def mid_ranks(values: Floats) -> Floats:
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / 2
+
+
+def ranges_in_words(record: Record) -> str:
+    wider = wider_ranges(record)
+    if not wider:
+        return ""
+    flags = " ".join(f"--range {name}={low:g}:{high:g}" for name, (low, high) in wider.items())
+    return (
+        f"The front presses against the end of the range of {listed(wider)}. A new run may do"
+        f" better with {flags}"
+    )
+
+
+def wider_ranges(record: Record) -> dict[str, tuple[float, float]]:
+    """By RULE.KEY, where most of the bred settings on the front are at an end that can be moved."""
+    bred = [evaluation for evaluation in record.archive.front() if evaluation.generation > 0]
+    wider = {}
+    for rule in record.tuned_rules:
+        own = [evaluation for evaluation in bred if evaluation.rule == rule]
+        if 2 * len(own) < max(len(bred), 1):
+            continue
+        axes = _axes(record, rule)
+        for axis, genes in zip(axes, _genes(record, own, axes).T, strict=True):
+            note = record.descriptions[rule]["parameters"][axis.name]
+            least, most = note.get("allowed", (axis.low, axis.high))
+            low = axis.low
+            high = axis.high
+            if np.median(genes) <= axis.gene(low) + _NEAR_THE_END and low != note.get("default"):
+                low = low / _LOG_STEP if axis.log else 2 * low - axis.high
+                low = low if least is None else max(low, least)
+            elif np.median(genes) >= axis.gene(high) - _NEAR_THE_END:
+                high = high * _LOG_STEP if axis.log else 2 * high - axis.low
+                high = high if most is None else min(high, most)
+            if axis.integer:
+                low = float(np.ceil(low))
+            if (low, high) != (axis.low, axis.high):
+                wider[f"{rule}.{axis.name}"] = (low, high)
+    return wider
+
+
+def _axes(record: Record, rule: str) -> list[Axis]:
+    axes = []
+    for key, note in record.descriptions[rule]["parameters"].items():
+        low, high = record.settings["rules"][rule]["ranges"][key]
+        axes.append(Axis(key, low, high, note["log"], note.get("integer", False)))
+    return axes
+
+
+def _genes(record: Record, evaluations: Sequence[Evaluation], axes: Sequence[Axis]) -> Floats:
+    def gene(spec: str, axis: Axis) -> float:
+        return axis.gene(min(max(record.value_of(spec, axis.name), axis.low), axis.high))
+
+    return np.array([[gene(evaluation.spec, axis) for axis in axes] for evaluation in evaluations])
