@@ -63,15 +63,30 @@ def _extend_due_times(
 ) -> None:
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
-        late = load(floats, first + q.PRIVATE_DUE) < t + load(floats, first + q.WORK_LEFT)
+        late = is_behind(load(floats, first + q.PRIVATE_DUE), t, load(floats, first + q.WORK_LEFT))
         lanes = set_lanes(late & q.in_use(block, n)) & ~set_lanes(q.in_use(block, seen))
         while lanes:
             at = first + trailing_zeros(lanes)
             lanes &= lanes - 1
-            base = t if from_now else floats[at + q.PRIVATE_DUE]
-            floats[at + q.PRIVATE_DUE] = base + k * floats[at + q.WORK_LEFT]
+            x = floats[at + q.PRIVATE_DUE]
+            floats[at + q.PRIVATE_DUE] = extended(x, t, floats[at + q.WORK_LEFT], k, from_now)
             floats[at + q.EXTENSIONS] += 1
-            floats[at + q.EXPEDITE] = (floats[at + q.EXTENSIONS] + 1) ** u
+            floats[at + q.EXPEDITE] = expedite_of(floats[at + q.EXTENSIONS], u)
+
+
+@inlined
+def is_behind(x: Lanes, t: float, r: Lanes) -> int:
+    return x < t + r
+
+
+@inlined
+def extended(x: float, t: float, r: float, k: float, from_now: float) -> float:
+    return (t if from_now else x) + k * r
+
+
+@inlined
+def expedite_of(extensions: float, u: float) -> float:
+    return (extensions + 1) ** u
 
 
 @inlined
@@ -91,7 +106,7 @@ def _one(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes
 
 
 @inlined
-def _urgency(r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
+def urgency_of(r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     ratio = r / allowance
     return where(allowance >= r, w * (ratio * ratio), w)
 
@@ -99,12 +114,12 @@ def _urgency(r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
 @inlined
 def _own_urgency(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
     """A job's urgency once its own operation is done."""
-    return where(r == p, w - 1, _urgency(r - p, allowance - p, w))
+    return where(r == p, w - 1, urgency_of(r - p, allowance - p, w))
 
 
 @inlined
-def _gain(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
-    """G: `_urgency` after a wait of p, less `_own_urgency`, in a single division."""
+def gain_of(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
+    """G: `urgency_of` after a wait of p, less `_own_urgency`, in a single division."""
     left = allowance - p
     after = r - p
     capped = where(left < r, left, r)
@@ -121,8 +136,8 @@ def influence(floats: Numbers, queue: int, n: int, t: float, slot: int) -> float
     urgency = spread(0.0)
     for block in range(q.blocks(n)):
         _, r, allowance, w = _block(floats, queue + block * q.BLOCK, t)
-        urgency = urgency + where(q.in_use(block, n), _urgency(r, allowance - wait, w), 0.0)
-    return total(urgency) - smallest(_gain(*_one(floats, at, t)))
+        urgency = urgency + where(q.in_use(block, n), urgency_of(r, allowance - wait, w), 0.0)
+    return total(urgency) - smallest(gain_of(*_one(floats, at, t)))
 
 
 @inlined
@@ -133,8 +148,8 @@ def _best_of_all(floats: Numbers, queue: int, n: int, t: float) -> int:
         urgency = spread(0.0)
         for other in range(n):
             _, r, allowance, w = _one(floats, queue + q.at(other), t)
-            urgency = urgency + _urgency(r, allowance - own[0], w)
-        best = q.keep_better(best, urgency - _gain(*own), floats, queue, block, n)
+            urgency = urgency + urgency_of(r, allowance - own[0], w)
+        best = q.keep_better(best, urgency - gain_of(*own), floats, queue, block, n)
     return q.winner(best)
 
 
@@ -176,8 +191,8 @@ def _drop_dominated(floats: Numbers, queue: int, n: int, t: float, slot: int) ->
         candidates = load(floats, first + q.SCRATCH)
         if set_lanes(candidates < inf):
             other = _block(floats, first, t)
-            own_first = own_urgency + _urgency(other[1], other[2] - p, other[3])
-            other_first = _own_urgency(*other) + _urgency(r, allowance - other[0], w)
+            own_first = own_urgency + urgency_of(other[1], other[2] - p, other[3])
+            other_first = _own_urgency(*other) + urgency_of(r, allowance - other[0], w)
             dropped = (p < other[0]) & (own_first < other_first)
             store(floats, first + q.SCRATCH, where(dropped, inf, candidates))
 
@@ -238,7 +253,7 @@ def _line_below_urgency(
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
         p, r, allowance, w = _block(floats, first, t)
-        store(floats, first + q.SCRATCH, _gain(p, r, allowance, w))
+        store(floats, first + q.SCRATCH, gain_of(p, r, allowance, w))
         left = allowance - shortest
         per_left = 1 / left
         urgency = where(r < left, w * (r * per_left) * (r * per_left), w)
