@@ -125,6 +125,10 @@ def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rul
     return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
 
 
+def formula_of(rule: Rule) -> Formula:
+    return rule._function
+
+
 def far_symbols(rule: Rule) -> set[str]:
     """Of the symbols that take time to work out, those that the formula or its helpers name."""
     if rule._far_symbols is None:

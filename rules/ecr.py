@@ -76,7 +76,7 @@ def _extend_due_times(
 
 @inlined
 def is_behind(x: Lanes, t: float, r: Lanes) -> int:
-    return x < t + r
+    return x < r + t
 
 
 @inlined

@@ -51,13 +51,13 @@ def scout(
 ) -> float:
     """As BLEND, but it also sees the backlog at the next two centres, the crowd and the horizon"""
     until_due = job.d - job.t
-    horizon = job.horizon + job.l
+    reach = job.horizon + job.l
     spare = until_due - c * job.r - (job.n - 1) * job.l * (u + e * job.crowd)
     time = job.p + h * job.setup + w * (job.backlog + job.p_next) + x * job.backlog_after
     size = ln(time) + a * ln(1 + job.crowd) * job.ln_r - v * job.ln_weight + j / job.n
-    distant = f * min(max(until_due * (1 / horizon), 0.0), 1.0)
-    small = y * (job.ln_r - ln(horizon)) + i * (ln(time) - ln(job.l))
+    distant = f * min(max(until_due * (1 / reach), 0.0), 1.0)
+    small = y * (job.ln_r - ln(reach)) + i * (ln(time) - ln(job.l))
     margin = spare / job.r
     on_track = small + b * ln(1 + margin * (1 / k))
-    behind = g + g_r * min(-margin, 1.0) + (m / job.l + m_h / horizon) * spare
+    behind = g + g_r * min(-margin, 1.0) + (m / job.l + m_h / reach) * spare
     return size + distant + (on_track if spare >= 0 else behind)

@@ -3,8 +3,10 @@
 from .api.compare import compare as compare
 from .api.dispatcher import Dispatcher as Dispatcher
 from .api.evolve import evolve as evolve
+from .api.export import export as export
 from .api.generate import generate as generate
 from .api.problem import Problem as Problem
+from .api.simplify import simplify as simplify
 from .api.simulate import simulate as simulate
 from .api.waiting import Alternative as Alternative
 from .api.waiting import Wait as Wait

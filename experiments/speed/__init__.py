@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, features, release, schedules, search, simulator
+from experiments.speed import commands, exports, features, release, schedules, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
@@ -18,6 +18,7 @@ PARTS = {
     "cold": commands.first_and_later,
     "startup": commands.startup,
     "page": schedules.page,
+    "export": exports.measure,
     "reading": commands.reading,
 }
 

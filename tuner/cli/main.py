@@ -9,7 +9,18 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from rules.errors import InputError, unknown
-from tuner.cli import check, compare, evolve, generate, pick, report, rules, schedule
+from tuner.cli import (
+    check,
+    compare,
+    evolve,
+    export,
+    generate,
+    pick,
+    report,
+    rules,
+    schedule,
+    simplify,
+)
 from tuner.cli.parser import PROGRAM, CommandParser, Parser
 from tuner.common.wording import AS_FLAGS
 from tuner.version import VERSION
@@ -20,6 +31,8 @@ COMMANDS = {
     "compare": compare,
     "schedule": schedule,
     "pick": pick,
+    "simplify": simplify,
+    "export": export,
     "report": report,
     "generate": generate,
     "rules": rules,

@@ -2,12 +2,14 @@
 
 import functools
 import os
+import shlex
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
-from rules.errors import InputError
+from rules.errors import InputError, choose
 from tuner.cli.parser import Flags
 from tuner.cli.screen import say
 from tuner.common.files import file_name
@@ -19,6 +21,7 @@ from tuner.reading.options import FLAG, OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
+    from tuner.tuning.presets import Preset
 
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
@@ -50,6 +53,46 @@ def declare_options(flags: Flags, group: str, keys: Iterable[str]) -> None:
             add(type=kind, metavar=metavar, help=help_)
         else:
             add(action="append", metavar=metavar, help=f"{help_}; repeatable")
+
+
+def declare_one_rule(flags: Flags) -> None:
+    add = flags.add
+    add("--rule", action="append", default=[], metavar="SPEC", help="such as ECR-II:k=2,u=1")
+    add("--presets", metavar="FILE", help=PRESETS_HELP)
+    add("--name", help="the preset (default: balanced)")
+    declare_plugin(flags)
+
+
+def one_rule(args: Namespace) -> tuple[str, "Preset"]:
+    """The name is empty for a --rule."""
+    from tuner.output.runs.presets import load_presets
+    from tuner.tuning.presets import RECOMMENDED, Preset, setting_for
+
+    if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
+        raise InputError(
+            "give either --rule SPEC, or --presets FILE with --name NAME. Before any tuning, try"
+            " the shipped --presets twk."
+        )
+    if len(args.rule) > 1:
+        raise InputError("this command takes one --rule. To set rules side by side, use compare.")
+    if args.rule:
+        return "", Preset(setting_for(args.rule[0], args.plugin).spec)
+    presets = load_presets(args.presets)
+    name = choose("preset", args.name or RECOMMENDED, presets)
+    return name, presets[name]
+
+
+def remind_of_config(args: Namespace) -> None:
+    from tuner.output.runs.storage import read_checkpoint
+
+    if args.config or not args.presets:
+        return
+    with suppress(InputError):  # the presets are of use without it
+        saved = read_checkpoint(Path(args.presets))
+        words = shlex.split(saved.inputs.get("arguments") or "") if saved else []
+        if "--config" in words:
+            flag = shell_words(words[words.index("--config") :][:2])
+            print(Caution(f"these presets were tuned with {flag}, which is not given here."))
 
 
 def declare_plugin(flags: Flags) -> None:

@@ -1,7 +1,7 @@
 """What `evolve` returns."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -184,17 +184,9 @@ class Result:
             chance=chance,
         )
         if name is not None:
-            self._add(name.strip(), preset)
+            check_name(name.strip(), preset.rule, self.presets, record.named_specs)
+            self.presets[name.strip()] = preset
         return preset
-
-    def _add(self, name: str, preset: Preset) -> None:
-        if not name or not name.isprintable():
-            raise InputError(f"{name!r} cannot be a preset's name")
-        taken = {key.casefold(): preset.rule for key, preset in own_presets(self.presets).items()}
-        reserved = name.casefold() in map(str.casefold, [*_RESERVED, *self._record.named_specs])
-        if reserved or taken.get(name.casefold(), preset.rule) != preset.rule:
-            raise InputError(f"the preset name {name!r} is taken. Choose another.")
-        self.presets[name] = preset
 
 
 class Snapshot:
@@ -229,6 +221,18 @@ def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
             name.startswith((BEST_OF, "least-")) and preset.origin.get("chosen_by") == "evolve"
         )
     }
+
+
+def check_name(
+    name: str, spec: str, presets: Mapping[str, Preset], reserved: Iterable[str] = ()
+) -> None:
+    """Whether a setting may be saved under it. No preset of the user's is ever replaced."""
+    if not name or not name.isprintable():
+        raise InputError(f"{name!r} cannot be a preset's name")
+    taken = {key.casefold(): preset.rule for key, preset in own_presets(presets).items()}
+    is_reserved = name.casefold() in map(str.casefold, [*_RESERVED, *reserved])
+    if is_reserved or taken.get(name.casefold(), spec) != spec:
+        raise InputError(f"the preset name {name!r} is taken. Choose another.")
 
 
 def refreshed(preset: Preset, record: Record) -> Preset:

@@ -15,7 +15,7 @@ from deap import tools
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats
-from tuner.simulation.evaluation import Evaluator
+from tuner.simulation.evaluation import Outcome, Stop
 from tuner.tuning import shares
 from tuner.tuning.archive import Archive, Evaluation
 from tuner.tuning.goal import Goal
@@ -43,10 +43,19 @@ class Search(Protocol):
         """Take in a whole generation's results."""
 
 
+class Evaluating(Protocol):
+    """What the loop needs of an `Evaluator`."""
+
+    def outcomes(
+        self, settings: Iterable[Setting], stop: Stop
+    ) -> Iterator[tuple[Setting, Outcome]]:
+        """Each setting with its objectives by shop, or with the cause of its failure."""
+
+
 def run_search(
     search: Search,
     untuned: Sequence[Setting],
-    evaluator: Evaluator,
+    evaluator: Evaluating,
     archive: Archive,
     stopping: Stopping,
 ) -> Iterator[Evaluation]:

@@ -1,8 +1,8 @@
 """How a setting behaves, in a sentence or two: found by showing its formula a few jobs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
-from rules.catalogue import catalogue
+from rules.catalogue import BUILT_IN, catalogue
 from rules.ecr import ecr_ii
 from rules.job import Job
 from rules.setting import Setting, parse_spec, split_spec
@@ -27,38 +27,49 @@ _BEHIND = (-0.5, -2, -8, -32)  # slacks
 
 
 def behaviour_in_words(record: Record, spec: str) -> str:
-    window = float(dict(split_spec(spec)[1]).get("hold-for", 0))
-    hold = (
-        f" A free machine may wait for a better job that is on its way, for up to"
-        f" {100 * window:.3g} % of the time of the one that it would start."
-    )
-    return _of_the_pick(record, spec) + (hold if window else "")
-
-
-def _of_the_pick(record: Record, spec: str) -> str:
     name = rule_name(spec)
     if "code" in record.settings["rules"].get(name, {}):  # a plugin, whose code is not at hand
-        return f"{name} is your own rule. {record.descriptions[name]['about']}".strip()
+        pick = f"{name} is your own rule. {record.descriptions[name]['about']}".strip()
+        return pick + _of_the_hold(spec)
     setting = parse_spec(spec, catalogue())
-    if setting.rule is ecr_ii:
-        return (
-            "It takes the job that leaves the whole queue least urgent. A job that can no longer"
-            f" be on time gets a new target of {setting.values[0]:g} times its work left."
-        )
     if name in record.descriptions:
         tuned = record.descriptions[name]["parameters"]
     else:
         tuned = {}
     idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]
+    absent = set()
     if any(parameter.needs_weights for parameter in idle):
-        absent = {"weight"}
+        absent.add("weight")
+    if any(parameter.needs_setups for parameter in idle):
+        absent.add("setup")
+    return of_a_setting(setting, absent)
+
+
+def of_a_setting(setting: Setting, absent: Set[str] = frozenset()) -> str:
+    """Nothing is said of the traits that are `absent` from the shop."""
+    if setting.rule not in BUILT_IN:
+        pick = setting.rule.about
+    elif setting.rule is ecr_ii:
+        pick = (
+            "It takes the job that leaves the whole queue least urgent. A job that can no longer"
+            f" be on time gets a new target of {setting.values[0]:g} times its work left."
+        )
     else:
-        absent = set()
-    absent |= {"setup"} if any(parameter.needs_setups for parameter in idle) else set()
-    return " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
+        pick = " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
+    return pick + _of_the_hold(setting.spec)
 
 
-def _preferences(setting: Setting, absent: set[str]) -> str:
+def _of_the_hold(spec: str) -> str:
+    window = float(dict(split_spec(spec)[1]).get("hold-for", 0))
+    if not window:
+        return ""
+    return (
+        " A free machine may wait for a better job that is on its way, for up to"
+        f" {100 * window:.3g} % of the time of the one that it would start."
+    )
+
+
+def _preferences(setting: Setting, absent: Set[str]) -> str:
     usual = _value(setting)
     pull = {
         trait: usual - _value(setting, **job)

@@ -37,6 +37,7 @@ def report_html(result: Result) -> str:
         recommendation=headline.recommendation(record),
         behaviour=behaviour_in_words(record, recommended),
         command=_command(record, recommended, RECOMMENDED),
+        take_along=_to_take_along(record, recommended),
         rivals={RECOMMENDED: recommended} | headline.rivals(record),
         short_name=functools.partial(headline.short_name, record),
         trade_off=headline.trade_off(record),
@@ -60,7 +61,7 @@ def report_html(result: Result) -> str:
     )
 
 
-def _command(record: Record, spec: str, preset: str | None) -> str:
+def _command(record: Record, spec: str, preset: str | None, command: str = "schedule") -> str:
     """The page puts its own folder in place of RUN."""
     shop = shlex.split(record.inputs["arguments"] or "ORDERS.csv")  # which is how it is stored
     own = "code" in record.settings["rules"].get(rule_name(spec), {})
@@ -69,7 +70,14 @@ def _command(record: Record, spec: str, preset: str | None) -> str:
         rule = ["--presets", "RUN", "--name", preset]
     else:
         rule = ["--rule", spec]
-    return shell_words(["python", "-m", "tuner", "schedule", *shop, *plugin, *rule])
+    return shell_words(["python", "-m", "tuner", command, *shop, *plugin, *rule])
+
+
+def _to_take_along(record: Record, spec: str) -> list[str]:
+    return [
+        f"{_command(record, spec, RECOMMENDED, 'simplify')} --save simple",
+        f"{_command(record, spec, 'simple', 'export')} --to excel",
+    ]
 
 
 def _versus_untuned(record: Record, name: str, spec: str) -> str:

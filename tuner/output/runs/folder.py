@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
@@ -12,13 +13,19 @@ import filelock
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
 from tuner.common.wording import option
-from tuner.output.runs.files import RUN_FILES, data_files, load_run, preset_files, report_files
+from tuner.output.runs.files import RUN, RUN_FILES, data_files, load_run, preset_files, report_files
 from tuner.output.runs.presets import PRESETS, load_presets
-from tuner.output.runs.storage import CHECKPOINT, checkpoint_bytes, read_checkpoint
+from tuner.output.runs.storage import (
+    CHECKPOINT,
+    checkpoint_bytes,
+    json_bytes,
+    read_checkpoint,
+    read_json,
+)
 from tuner.tuning.archive import Evaluation
 from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint
-from tuner.tuning.result import Result, own_presets, record_of, refreshed
+from tuner.tuning.result import Result, check_name, own_presets, record_of, refreshed
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
@@ -144,3 +151,19 @@ def save_run(result: Result, folder: str | os.PathLike[str]) -> None:
     """
     with RunFolder(Path(folder)) as opened:
         opened.save(result)
+
+
+def add_preset(place: Path, name: str, preset: Preset) -> None:
+    """To a run, or to a presets file, which is made if there is none."""
+    path = place / PRESETS if place.is_dir() else place
+    if path.name == PRESETS and (path.parent / RUN).exists():
+        with RunFolder(path.parent) as folder:
+            result = load_run(path.parent)
+            check_name(name, preset.rule, result.presets, record_of(result).named_specs)
+            result.presets[name] = preset
+            folder.add_presets(result)
+        return
+    check_name(name, preset.rule, load_presets(path) if path.exists() else {})
+    content = read_json(path, "") if path.exists() else {"presets": {}}
+    content["presets"][name] = asdict(preset)
+    write_files(path.parent, {path.name: json_bytes(content)})

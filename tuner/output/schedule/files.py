@@ -1,13 +1,17 @@
-"""A schedule as files: two tables, the workbook, the Gantt chart and the page."""
+"""A schedule as files: its tables, the workbook, the Gantt chart and the page."""
 
 import math
 import os
+from codecs import BOM_UTF8
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.exporting.floor import floor_tables
+from tuner.exporting.tables import TABLES
 from tuner.model.calendar import format_moments
 from tuner.output.schedule.dispatch_lists import workbook_bytes
 from tuner.output.schedule.gantt import gantt_png
@@ -44,7 +48,29 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         gantt_png(schedule),
         schedule_html(analysis, _csv_cells(jobs["due"])).encode(errors="replace"),
     )
-    write_files(Path(folder), dict(zip(SCHEDULE_FILES, contents, strict=True)))
+    files = dict(zip(SCHEDULE_FILES, contents, strict=True))
+    for table, (header, rows) in floor_tables(timetable).items():
+        name = f"{table}.csv"
+        if name in floor_files(Path(folder)):
+            files[name] = csv_bytes(header, (list(map(_safe, row)) for row in rows))
+    write_files(Path(folder), files)
+
+
+def floor_files(folder: Path) -> list[str]:
+    """The two tables for an exported rule, but not in place of a user's files of those names."""
+    names = []
+    for table, columns in TABLES.items():
+        path = folder / f"{table}.csv"
+        header = ",".join(name for name, column in columns.items() if not column.optional)
+        with suppress(OSError), path.open("rb") as file:
+            if not file.readline(200).removeprefix(BOM_UTF8).startswith(header.encode()):
+                return []
+        names.append(path.name)
+    return names
+
+
+def _safe(cell: str | float | None) -> str | float | None:
+    return as_text_in_csv(cell) if isinstance(cell, str) else cell
 
 
 def _csv(columns: ByTitle) -> bytes:

@@ -203,6 +203,8 @@ document.querySelectorAll("#parameters details").forEach((details, index) => {
   select.onchange = () => drawParameter(details.querySelector(".multiples"), rule, rule.parameters[select.selectedIndex]);
   select.onchange();
 });
-byId("answer-command").textContent = fromThisFolder(byId("answer-command").textContent);
+for (const code of document.querySelectorAll("#answer-command, #export .command code")) {
+  code.textContent = fromThisFolder(code.textContent);
+}
 if (byId("explore")) setUpExploring();
 drawProgress();

@@ -1,0 +1,153 @@
+"""`export`: a rule that runs without this package."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rules.catalogue import Plugins
+from rules.errors import InputError, check_whole, choose
+from rules.policies import POLICIES
+from rules.setting import Setting
+from tuner.common.files import write_files
+from tuner.common.wording import listed, option
+from tuner.exporting.floor import floor_tables
+from tuner.exporting.program import program_of
+from tuner.exporting.python import python_module
+from tuner.exporting.sql import select_statement
+from tuner.exporting.workbook import workbook_bytes
+from tuner.model.shop import Shop
+from tuner.reading.sources import Shops, as_shops
+from tuner.simulation.evaluation import Evaluator, Threads
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES, label, show
+from tuner.simulation.scoring import Scoring
+from tuner.simulation.timetable import dispatched
+from tuner.tuning.instances.split import split_shops
+from tuner.tuning.presets import Preset, setting_for
+from tuner.version import VERSION
+
+SUFFIXES = {"python": ".py", "sql": ".sql", "excel": ".xlsx"}
+_ROWS = 2000
+_MOST_ROWS = 20_000  # a workbook's time grows with the square of its rows
+# By the first word of their policies: what no form decides.
+_LEFT_TO_THE_SHOP = {
+    "route": "which alternative a job goes to",
+    "crew": "who gets a free person or tool",
+    "batch": "when a load starts and what is in it",
+}
+
+
+def export(
+    rule: str | Preset,
+    to: str,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    shops: "Shops | None" = None,
+    dialect: str | None = None,
+    rows: int | None = None,
+    plugins: Plugins = (),
+    seed: int = 0,
+    workers: int | None = None,
+) -> str | bytes:
+    """Write a rule as Python, SQL or a workbook. A policy that is left out gets a Python warning.
+
+    Parameters
+    ----------
+    rule, to, out
+        A SPEC or a preset; "python", "sql" or "excel"; and a file to write.
+    shops
+        With them, a warning says what leaving a policy out costs. One shop also fills a workbook.
+    dialect, rows
+        Of the SQL, such as "tsql"; and how many operations a workbook has room for.
+    plugins, seed, workers
+        As for `evolve`.
+
+    Returns
+    -------
+    str or bytes
+        The text, or the workbook's bytes.
+    """
+    to = choose("form", to, SUFFIXES)
+    for name, value, form in (("dialect", dialect, "sql"), ("rows", rows, "excel")):
+        if value is not None and to != form:
+            raise InputError(f"{option(name)} is for {option('to', form)}")
+    setting = setting_for(rule, plugins)
+    program = program_of(setting)
+    given = [] if shops is None else as_shops(shops, seed)
+    left_out = list(_left_out(setting, given, seed, workers))
+    origin = [*_origin(rule, setting), *left_out]
+
+    content: str | bytes
+    if to == "python":
+        content = python_module(program, origin)
+    elif to == "sql":
+        content = select_statement(program, origin, dialect)
+    else:
+        tables = floor_tables(dispatched(given[0], setting)) if len(given) == 1 else {}
+        filled = len(tables["operations"][1]) if tables else 0
+        content = workbook_bytes(program, origin, _room(rows, filled), tables)
+    if out is not None:
+        path = Path(out)
+        write_files(
+            path.parent, {path.name: content.encode() if isinstance(content, str) else content}
+        )
+    for sentence in left_out:
+        warnings.warn(sentence, stacklevel=2)
+    return content
+
+
+def _origin(rule: str | Preset, setting: Setting) -> Iterator[str]:
+    yield f"The dispatching rule {setting.rule.name}, as exported by dispatch-tuner {VERSION}."
+    yield f"Its SPEC is {setting.spec.replace(',', ', ')}"
+    if isinstance(rule, Preset) and rule.origin.get("shops"):
+        yield f"It was tuned on {rule.origin['shops']}"
+
+
+def _room(rows: int | None, filled: int) -> int:
+    if rows is None:
+        rows = max(_ROWS, filled + filled // 2)
+    check_whole(option("rows"), rows, max(filled, 1))
+    if rows > _MOST_ROWS:
+        raise InputError(
+            f"a workbook of {rows:,} rows would be too slow. Give {option('rows')} up to"
+            f" {_MOST_ROWS:,}, or use {option('to', 'sql')}."
+        )
+    return int(rows)
+
+
+def _left_out(
+    setting: Setting, shops: Sequence[Shop], seed: int, workers: int | None
+) -> Iterator[str]:
+    occurs = {
+        "route": any(shop.alternative.any() for shop in shops),
+        "crew": any(shop.crews for shop in shops),
+        "batch": any(shop.batches for shop in shops),
+    }
+    for kind, decision in _LEFT_TO_THE_SHOP.items():
+        defaults = {
+            key: policy.default
+            for key, policy in POLICIES.items()
+            if key.startswith(kind) and setting.by_name[key] != policy.default
+        }
+        if not (occurs[kind] or defaults):
+            continue
+        sentence = f"The export does not decide {decision}"
+        if defaults:
+            sentence += f", and so leaves out {listed(defaults)}"
+        if defaults and shops:
+            plain = Setting.of(setting.rule, **setting.by_name | defaults)
+            sentence += f". At their defaults, {_cost(setting, plain, shops, seed, workers)}"
+        yield f"{sentence}."
+
+
+def _cost(
+    setting: Setting, plain: Setting, shops: Sequence[Shop], seed: int, workers: int | None
+) -> str:
+    split = split_shops(shops, [], seed)
+    scoring = Scoring(DEFAULT_OBJECTIVES)
+    evaluator = Evaluator(split.holdout or split.training, scoring, Threads(workers))
+    changes = zip(DEFAULT_OBJECTIVES, *evaluator.means([setting, plain]), strict=True)
+    return listed(
+        f"{label(name)} goes from {show(name, before)} to {show(name, after)}"
+        for name, before, after in changes
+    )

@@ -1,0 +1,113 @@
+"""`simplify`: a preset that can be read, and is nearly as good."""
+
+from contextlib import suppress
+
+from rules.catalogue import Plugins, plugged_in
+from rules.errors import InputError, check_whole
+from tuner.common.types import Floats, Json, Progress
+from tuner.common.wording import option
+from tuner.exporting.simplification import Simplification, change, simplified, terms
+from tuner.exporting.symbols import in_symbols
+from tuner.reading.options import ByName
+from tuner.reading.shop.resources import with_breakdowns
+from tuner.reading.sources import Shops, as_shops
+from tuner.simulation.evaluation import Evaluator, Threads
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
+from tuner.simulation.scoring import Objectives, Scoring
+from tuner.tuning.instances.arrivals import Load
+from tuner.tuning.instances.split import split_shops
+from tuner.tuning.presets import Preset, setting_for
+
+_WITHIN = 0.05
+
+
+def simplify(
+    shops: Shops,
+    rule: str | Preset,
+    *,
+    within: float | str = _WITHIN,
+    objectives: Objectives | None = None,
+    plugins: Plugins = (),
+    holdout: "Shops | None" = None,
+    tune_for: str | None = None,
+    load: Load | None = None,
+    noise: float | None = None,
+    scenarios: int | None = None,
+    breakdown: ByName | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Preset:
+    """Drop a rule's terms and round its numbers, for as long as that costs little on fresh shops.
+
+    Parameters
+    ----------
+    shops, rule
+        What it is for, and a SPEC or a preset.
+    within
+        How much worse each objective may get, as 0.05 or "5%".
+    objectives
+        Their names (default: those of the preset, or else the usual three).
+    plugins, holdout, tune_for, load, noise, scenarios, breakdown, seed, workers, progress
+        As for `evolve`.
+
+    Returns
+    -------
+    Preset
+        Its `origin` has the lines of the `formula`, and the `steps` that were tried.
+    """
+    tolerance = _share(within)
+    check_whole(option("seed"), seed, 0)
+    plugins = plugged_in(plugins)
+    setting = setting_for(rule, plugins)
+    if objectives is None and isinstance(rule, Preset):
+        objectives = list(rule.training)
+    scoring = Scoring.of(objectives or DEFAULT_OBJECTIVES, plugins, 0, 0)
+    given = with_breakdowns(as_shops(shops, seed), breakdown)
+    held = [] if holdout is None else as_shops(holdout, seed)
+    held = with_breakdowns(held, breakdown, check=False)
+    split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
+
+    training = Evaluator(split.training, scoring, Threads(workers))
+    fresh = training.on(split.holdout or split.training)
+    found = simplified(setting, training, fresh, tolerance, seed, progress or (lambda *_: None))
+
+    def named(scores: Floats) -> dict[str, float]:
+        return dict(zip(scoring.objectives, scores.tolist(), strict=True))
+
+    result = found.result
+    origin: dict[str, Json] = {
+        "chosen_by": "simplify",
+        "simplified_from": setting.spec,
+        "before": named(found.original.fresh),
+        "within": tolerance,
+        "held_out": split.about,
+        "seed": int(seed),
+        "steps": _steps(found),
+    }
+    with suppress(InputError):  # a plugin's formula may be beyond translation
+        origin["formula"] = list(in_symbols(result.setting))
+    holdout_scores = named(result.fresh) if split.holdout else {}
+    return Preset(result.setting.spec, named(result.training), holdout_scores, origin)
+
+
+def _steps(found: Simplification) -> list[Json]:
+    return [
+        {
+            "dropped": stage.dropped,
+            "terms": len(terms(stage.setting)),
+            "change": change(stage.fresh, found.original.fresh).round(4).tolist(),
+            "taken": place < found.taken,
+            "rule": stage.setting.spec,
+        }
+        for place, stage in enumerate(found.stages)
+    ]
+
+
+def _share(given: float | str) -> float:
+    text = str(given).strip()
+    with suppress(ValueError):
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        if 0 <= share < 1 or (text.endswith("%") and 1 <= share < 100):
+            return share
+    raise InputError(f"{option('within')} is a share, as in 5% or 0.05, not {text!r}")

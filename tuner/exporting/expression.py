@@ -1,0 +1,198 @@
+"""The expression tree that every form is printed from.
+
+`call` builds it. It works out what is constant, and guards what could fail: a database raises an
+error where the simulator gets an infinity, also in a branch that is not taken.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Literal, TypeAlias
+
+HUGE = 1e100  # stands for infinity, and its square is still a number
+_LARGEST_EXPONENT = 600.0
+
+
+class Sign(IntEnum):
+    """What is sure of a value."""
+
+    ANY = 0
+    NOT_NEGATIVE = 1
+    POSITIVE = 2
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    """A column of this row or of another one in its queue, or a tuned number."""
+
+    name: str
+    sign: Sign = Sign.ANY
+    of: Literal["row", "other", "tuned"] = "row"
+
+
+@dataclass(frozen=True)
+class Call:
+    op: str
+    args: tuple["Expression", ...]
+
+
+@dataclass(frozen=True)
+class Across:
+    """A value from the rows that agree with this one in `by`. `op` is a key of ACROSS."""
+
+    op: str
+    value: "Expression"
+    by: tuple[Name, ...] = ()
+    order: tuple[Name, ...] = ()
+    offset: int = 0
+
+
+Expression: TypeAlias = Number | Name | Call | Across
+ZERO, ONE = Number(0.0), Number(1.0)
+BLANK = Call("blank", ())
+ACROSS = {
+    "total": "the sum",
+    "least": "the smallest",
+    "most": "the largest",
+    "onward": "the sum over this row and those after it in `order`",
+    "below": "that of the row whose `order` is less by `offset`, else 0",
+    "rank": "this row's place in `order`, from 1",
+    "pairs": "the sum over the other rows, of a value that hangs on this row too",
+    "job_where": "the job of the one row whose value is not 0, else blank",
+}
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_LOGIC = ("and", "or", "not")
+_ON_NUMBERS: dict[str, Callable[..., float]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    "==": operator.eq, "!=": operator.ne, "not": operator.not_, "neg": operator.neg,
+    "min": min, "max": max, "abs": abs, "pow": math.pow, "ln": math.log, "exp": math.exp,
+    "sqrt": math.sqrt, "floor": math.floor,
+}  # fmt: skip
+
+
+def call(op: str, *args: Expression) -> Expression:
+    if op in _LOGIC:
+        args = tuple(map(as_condition, args))
+    elif op == "if":
+        args = (as_condition(args[0]), *map(as_number, args[1:]))
+    else:
+        args = tuple(map(as_number, args))
+    return _shortened(op, *args) or Call(op, _guarded(op, *args))
+
+
+def is_condition(expression: Expression) -> bool:
+    return isinstance(expression, Call) and expression.op in (*COMPARISONS, *_LOGIC, "same")
+
+
+def as_condition(expression: Expression) -> Expression:
+    """Not every database lets a number stand for a truth value, or the other way round."""
+    match expression:
+        case Call("if", (condition, Number(1), Number(0))):
+            return condition
+    return expression if is_condition(expression) else call("!=", expression, ZERO)
+
+
+def as_number(expression: Expression) -> Expression:
+    return Call("if", (expression, ONE, ZERO)) if is_condition(expression) else expression
+
+
+def _shortened(op: str, *args: Expression) -> Expression | None:
+    values = [arg.value for arg in args if isinstance(arg, Number)]
+    if len(values) == len(args) and op in _ON_NUMBERS:
+        with suppress(ArithmeticError, ValueError):
+            return Number(max(min(float(_ON_NUMBERS[op](*values)), HUGE), -HUGE) + 0.0)
+    parts: list[Any] = [op, *args]
+    match parts:
+        case ("*", Number(0), _) | ("*", _, Number(0)) | ("/", Number(0), _):
+            return ZERO
+        case ("+", Number(0), same) | ("*", Number(1), same):
+            return same
+        case ("+" | "-", same, Number(0)) | ("*" | "/" | "pow", same, Number(1)):
+            return same
+        case "-", Number(0), other:
+            return call("neg", other)
+        case "*", other, Call("/", (Number(1), divisor)):
+            return Call("/", (other, divisor))
+        case "pow", _, Number(0):
+            return ONE
+        case "if", Number(value), then, otherwise:
+            return then if value else otherwise
+        case "if", _, then, otherwise if then == otherwise:
+            return then
+        case ("and" | "or", Number(value), other) | ("and" | "or", other, Number(value)):
+            return other if bool(value) == (op == "and") else Number(value)
+        case "max", same, Number(0) if sign(same):
+            return same
+    return None
+
+
+def _guarded(op: str, *args: Expression) -> tuple[Expression, ...]:
+    parts: list[Any] = [op, *args]
+    match parts:
+        case "/", dividend, divisor if not _is_nonzero(divisor):
+            return dividend, Call("nonzero", (divisor,))
+        case "ln", value if sign(value) != Sign.POSITIVE:
+            return (call("max", value, Number(1e-300)),)
+        case "sqrt", value:
+            return (call("max", value, ZERO),)
+        case "exp", value:
+            capped = call("min", value, Number(_LARGEST_EXPONENT))
+            return (call("max", capped, Number(-_LARGEST_EXPONENT)),)
+        case "pow", base, Number(exponent) if exponent.is_integer():
+            if exponent < 0 and not _is_nonzero(base):
+                return Call("nonzero", (base,)), args[1]
+        case "pow", base, exponent if sign(base) != Sign.POSITIVE:
+            least = ZERO if sign(exponent) == Sign.POSITIVE else Number(1 / HUGE)
+            return call("max", base, least), exponent
+    return args
+
+
+def _is_nonzero(expression: Expression) -> bool:
+    if isinstance(expression, Number):
+        return expression.value != 0
+    return sign(expression) == Sign.POSITIVE
+
+
+def sign(expression: Expression) -> Sign:
+    match expression:
+        case Number(value):
+            return Sign((value >= 0) + (value > 0))
+        case Name(_, known):
+            return known
+        case Across("below", value):
+            return min(sign(value), Sign.NOT_NEGATIVE)
+        case Across(_, value):
+            return sign(value)
+        case Call("+", args) if all(map(sign, args)):
+            return max(map(sign, args))
+        case Call("*" | "/" | "min" | "sqrt" | "nonzero", args):
+            return min(map(sign, args))
+        case Call("max", args):
+            return max(map(sign, args))
+        case Call("if", (_, *branches)):
+            return min(map(sign, branches))
+        case Call("pow", (base, _)):
+            return sign(base)
+        case Call("exp" | "abs"):
+            return Sign.NOT_NEGATIVE
+    return Sign.ANY
+
+
+def names_in(expression: Expression) -> Iterator[Name]:
+    match expression:
+        case Name():
+            yield expression
+        case Call(_, args):
+            for arg in args:
+                yield from names_in(arg)
+        case Across(_, value, by, order):
+            yield from (*names_in(value), *by, *order)

@@ -1,0 +1,42 @@
+"""The few lines at the top of every form: where it came from, what it reads and what it gives."""
+
+import textwrap
+
+from tuner.exporting.program import Program
+from tuner.exporting.tables import TABLES
+
+_WIDTH = 96
+_OUTPUTS = {
+    "position": "1 goes next. Run it again after each start, as the queues then differ",
+    "extended_by": "after a pick, store this and extensions for each job of that centre",
+    "wait_for": "in position 1: a job on its way, for which a free machine should wait instead",
+    "wait_until": "when to give that wait up",
+}
+
+
+def notes(program: Program, origin: list[str], *, optional: str = "optional") -> list[str]:
+    """As lines that can stand in a comment."""
+    lines = [line for paragraph in origin for line in _wrapped(paragraph)]
+    lines += ["", "Times are numbers in the shop's working time, counted from now."]
+    for table, columns in TABLES.items():
+        used = [name for name in columns if name in program.inputs]
+        if used == ["work_center"]:
+            continue
+        row = "each open operation" if table == "operations" else "each work centre"
+        lines += ["", f"It reads {table}, with a row for {row}:"]
+        for name in used:
+            mark = f" ({optional})" if columns[name].optional else ""
+            lines.append(f"  {name:12} {columns[name].about}{mark}")
+    lines += ["", "It gives work_center, job and more, for each waiting operation:"]
+    lines += [f"  {name:12} {_OUTPUTS[name]}" for name in program.outputs if name in _OUTPUTS]
+    return lines
+
+
+def in_one_line(text: str) -> str:
+    """A user's text, such that it cannot end the comment that it stands in."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return printable.replace("*/", "* /").replace("/*", "/ *")
+
+
+def _wrapped(paragraph: str) -> list[str]:
+    return textwrap.wrap(in_one_line(paragraph), _WIDTH, break_on_hyphens=False)

@@ -1,0 +1,262 @@
+"""A setting as one program over the two tables, which each form then prints.
+
+The rule's symbols are worked out here, once for all forms. The formula is the rule's own.
+"""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+from rules import ecr
+from rules.definition import formula_of
+from rules.policies import HOLDS
+from rules.setting import Setting, parameters_of
+from tuner.exporting.expression import (
+    ACROSS,
+    BLANK,
+    HUGE,
+    ONE,
+    ZERO,
+    Across,
+    Call,
+    Expression,
+    Name,
+    Number,
+    Sign,
+    as_number,
+    names_in,
+    sign,
+)
+from tuner.exporting.steps import Step, Steps, columns_in, unused
+from tuner.exporting.tables import ALL_MACHINES, COLUMNS
+from tuner.exporting.translation import Macro, Translator
+
+Definitions = list[tuple[str, str, str]]  # each step's name, formula and meaning
+Names = dict[str, Any]
+
+# fmt: off
+_OF_EVERY_OPERATION: Definitions = [
+    ("place", "rank(by=job, order=step)", "its place among the job's open steps"),
+    ("is_running", "place == 1 and running != 0", ""),
+    ("is_next", "place == 1 and running == 0 and release <= 0", ""),
+    ("is_waiting", "is_next != 0 and joined <= 0", ""),
+    ("own_time", "max(duration, TINY)", "never 0, as rules divide by it"),
+    ("span", "max(duration, 0) + wait", ""),
+    ("time_left", "onward(span, by=job, order=place)", ""),
+    ("work_left", "max(time_left, own_time)", "the job's work from this step on"),
+    ("all_work", "max(total_work, TINY)", ""),
+    ("importance", "max(weight, TINY)", ""),
+    ("on_machine", "place == 1 or duration > 0", "later steps without work are passed over"),
+    ("steps_left", "onward(on_machine, by=job, order=place)", "with this one"),
+    ("per_machine", "1 / max(machines, 1) if machines > 0 else 0", ""),
+    ("queue_work", "total(own_time * is_waiting, by=work_center)", "work that waits at the centre"),
+    ("running_work", "total(own_time * is_running, by=work_center)", ""),
+    ("own_backlog", "(queue_work + running_work) * per_machine", ""),
+    ("work_to_come", "total(own_time if is_running == 0 and release <= 0 else 0, by=work_center)",
+        "the centre's work that has not begun"),
+    ("horizon", "most(work_to_come * per_machine)", "how far the busiest centre's work reaches"),
+    ("all_waiting", "total(is_waiting)", ""),
+    ("crowd", "all_waiting / max(all_machines, 1)", "waiting jobs for each machine of the shop"),
+    ("next_duration", "ahead(own_time, 1)", "of the job's next step"),
+    ("next_queue", "ahead(queue_work, 1)", ""),
+    ("next_backlog", "ahead(own_backlog, 1)", ""),
+    ("later_backlog", "ahead(own_backlog, 2)", "of the step after that"),
+    ("next_center", "ahead(work_center, 1)", ""),
+    ("later_center", "ahead(work_center, 2)", ""),
+    ("changeover", "0 if same(family, set_up_for) else setup", "the set-up that it would cost now"),
+    ("running_at", "total(steps_left * is_running, by=job)", ""),
+    ("job_time", "total(span, by=job)", ""),
+    ("is_coming",
+        "(on_machine != 0 and steps_left + 1 == running_at) or (is_next != 0 and joined > 0)",
+        "the job is on its way to this step"),
+    ("arrival", "max(joined if place == 1 else job_time - time_left, 0)", ""),
+    ("busy", "total(is_running, by=work_center)", "machines that are taken"),
+    ("first_end", "least(own_time if is_running else HUGE, by=work_center)", "when one comes free"),
+]
+# What a rule sees. The jobs of the queue have `member` 1.
+_OF_A_LOOK: Definitions = [
+    ("seen_time", "own_time + idle_cost", "a job on its way counts as longer"),
+    ("queue_length", "total(member, by=work_center)", ""),
+    ("queue_time", "total(own_time * member, by=work_center)", ""),
+    ("mean_time", "max(queue_time / max(queue_length, 1), TINY)", "the mean duration in the queue"),
+    ("queue_setups", "total(changeover * member, by=work_center)", ""),
+    ("mean_setup", "queue_setups / max(queue_length, 1)", ""),
+    ("returns", "same(next_center, work_center)", "its next step is at this centre too"),
+    ("work_ahead", "max(next_queue + returns * (rival_work - seen_time), 0)",
+        "the other work that waits at its next centre"),
+    ("backlog", "next_backlog + returns * rival_work * per_machine",
+        "what waits or runs at its next centre, for each machine"),
+    ("backlog_after",
+        "later_backlog + same(later_center, work_center) * rival_work * per_machine", ""),
+    ("waited", "max(-joined, 0) * (1 if is_first_look else is_waiting)", ""),
+]
+_SYMBOLS = {
+    "t": "0", "p": "seen_time", "r": "work_left", "P": "all_work", "d": "due",
+    "s": "due - work_left", "q": "waited", "l": "mean_time", "W": "work_ahead",
+    "p_next": "next_duration", "release": "release", "weight": "importance", "setup": "changeover",
+    "mean_setup": "mean_setup", "n": "max(steps_left, 1)", "backlog": "backlog",
+    "backlog_after": "backlog_after", "crowd": "crowd", "horizon": "horizon",
+    "ln_r": "ln(work_left)", "ln_weight": "ln(importance)",
+}
+# ECR-II has no formula for one job, so its own parts are put together here.
+_OF_ECR: Definitions = [
+    ("target", "due + extended_by + idle_cost", "the due time, as it has been extended so far"),
+    ("is_late", "ecr.is_behind(target, 0, work_left)", ""),
+    ("allowance", "ecr.extended(target, 0, work_left, k, from_now) if is_late else target", ""),
+    ("times_extended", "extensions + is_late", ""),
+    ("expedite", "ecr.expedite_of(times_extended, u)", "each extension makes a job more urgent"),
+    ("counts", "expedite * member", ""),
+    ("urgency",
+        "pairs(ecr.urgency_of(other(work_left), other(allowance) - seen_time, other(counts)),"
+        " by=work_center)",
+        "of the whole queue, once it has waited for this job"),
+    ("value", "urgency - ecr.gain_of(seen_time, work_left, allowance, expedite)", ""),
+]
+_OF_A_HOLD: Definitions = [
+    ("pick_time", "total(own_time if is_waiting != 0 and turn == 1 else 0, by=work_center)",
+        "the duration of the job that would start"),
+    ("window_end", "hold_for * pick_time * 1.000000001", ""),
+    ("is_rival",
+        "is_waiting == 0 and arrival <= window_end and arrival < first_end and machines - busy =="
+        " 1",
+        "it comes in time, and no other machine will be free for it"),
+    ("competes", "is_waiting + is_rival", "a second look, at the queue with its rivals"),
+    ("rivals_time", "total(own_time * is_rival, by=work_center)", ""),
+    ("waiting_here", "total(is_waiting, by=work_center)", ""),
+    ("price", "hold_price * waiting_here * arrival * is_rival",
+        "of the time that a machine would stand"),
+]
+_OF_A_CONTEST: Definitions = [
+    ("contest", "rank(by=(work_center, competes), order=(priority, is_rival, joined, job))", ""),
+    ("wins", "is_rival != 0 and contest == 1", ""),
+    ("awaited", "job_where(wins, by=work_center)", "the job that a free machine should wait for"),
+    ("give_up", "total(wins * (arrival + hold_for * pick_time), by=work_center)", "and until when"),
+]
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Program:
+    tuned: dict[str, tuple[float, str]]  # by name: its value and its meaning
+    of_all_rows: list[Step]
+    kept: Name  # only these rows go on
+    of_kept_rows: list[Step]
+    shown: Name  # and these are given back
+    outputs: dict[str, Expression]
+
+    @property
+    def inputs(self) -> list[str]:
+        """The columns of the two tables that it reads, and perhaps ALL_MACHINES."""
+        expressions = [step.expression for step in self.of_all_rows + self.of_kept_rows]
+        used = set().union(*map(columns_in, [*expressions, *self.outputs.values()]))
+        return [name for name in (*COLUMNS, ALL_MACHINES) if name in used]
+
+
+def program_of(setting: Setting) -> Program:
+    builder = _Builder(setting)
+    steps = builder.steps
+    floor = builder.define(_OF_EVERY_OPERATION, builder.names)
+    waiting = floor["is_waiting"]
+    if setting.holds:
+        kept = steps.column("is_candidate", builder.translate("is_waiting + is_coming", floor))
+    else:
+        kept = waiting
+    names_of_all_rows = {step.name for step in steps.all}
+
+    first = builder.look(floor, waiting if setting.holds else ONE)
+    by = "(work_center, is_waiting)" if setting.holds else "work_center"
+    turn = ("turn", f"rank(by={by}, order=(priority, joined, job))", "ties go by joined, then job")
+    first = builder.define([turn], first)
+    outputs = {"work_center": "work_center", "job": "job", "position": "turn"}
+    if setting.rule is ecr.ecr_ii:
+        outputs |= {"extended_by": "allowance - due", "extensions": "times_extended"}
+    given = {name: builder.translate(formula, first) for name, formula in outputs.items()}
+    if setting.holds:
+        given |= builder.hold(floor | {"turn": first["turn"]})
+
+    needed = steps.needed_for([kept, waiting, *given.values()])
+    used = {name for step in needed for name in names_in(step.expression)}
+    return Program(
+        {name.name: entry for name, entry in builder.tuned.items() if name in used},
+        [step for step in needed if step.name in names_of_all_rows],
+        kept,
+        [step for step in needed if step.name not in names_of_all_rows],
+        waiting,
+        given,
+    )
+
+
+class _Builder:
+    def __init__(self, setting: Setting) -> None:
+        self._rule = setting.rule
+        self.steps = Steps([*COLUMNS, ALL_MACHINES, "position", "wait_for", "wait_until"])
+        self._translator = Translator(self.steps)
+        self.translate = self._translator.text
+
+        self.tuned: dict[Name, tuple[float, str]] = {}
+        self._values: dict[str, Expression] = {}
+        taken: set[str] = set()
+        for key in [*self._rule.parameters, *HOLDS]:
+            value = setting.by_name[key]
+            name = Name(unused(key, taken), sign(Number(value)), "tuned")
+            self.tuned[name] = (value, parameters_of(self._rule)[key].about)
+            self._values[key] = name if value else ZERO  # a term that is 0 is left out
+
+        self.names: Names = {name: Name(name, column.sign) for name, column in COLUMNS.items()}
+        self.names[ALL_MACHINES] = Name(ALL_MACHINES, Sign.NOT_NEGATIVE)
+        self.names |= {op: _across(op) for op in ACROSS} | _HELPERS
+
+    def define(self, definitions: Definitions, known: Names) -> Names:
+        names = dict(known)
+        for name, formula, about in definitions:
+            names[name] = self.steps.add(name, self.translate(formula, names), about)
+        return names
+
+    def look(
+        self, floor: Names, member: Expression, cost: Expression = ZERO, work: Expression = ZERO
+    ) -> Names:
+        """Up to the `priority`. The rivals of a second look have a `cost`, and bring `work`."""
+        given = {"member": member, "idle_cost": cost, "rival_work": work}
+        names = self.define(_OF_A_LOOK, floor | given | {"is_first_look": work == ZERO})
+        if self._rule is ecr.ecr_ii:
+            names = self.define(_OF_ECR, names | self._values | {"ecr": ecr})
+            value = names["value"]
+        else:
+            job = {key: self.translate(formula, names) for key, formula in _SYMBOLS.items()}
+            arguments = [self._values[key] for key in self._rule.parameters]
+            formula = formula_of(self._rule)
+            value = self._translator.function(formula, SimpleNamespace(**job), *arguments)
+        return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
+
+    def hold(self, floor: Names) -> dict[str, Expression]:
+        policy = {key.replace("-", "_"): self._values[key] for key in HOLDS}
+        names = self.define(_OF_A_HOLD, floor | policy)
+        second = self.look(floor, names["competes"], names["price"], names["rivals_time"])
+        names = self.define(_OF_A_CONTEST, names | {"priority": second["priority"]})
+        return {
+            "wait_for": self.translate("awaited if turn == 1 else BLANK", names),
+            "wait_until": self.translate("give_up if turn == 1 and give_up > 0 else BLANK", names),
+        }
+
+
+def _across(op: str) -> Macro:
+    def expand(value: Expression = ONE, by: Any = (), order: Any = ()) -> Expression:
+        keys = [names if isinstance(names, tuple) else (names,) for names in (by, order)]
+        return Across(op, as_number(value), keys[0], keys[1])
+
+    return Macro(expand)
+
+
+def _ahead(value: Expression, offset: int) -> Expression:
+    """Of the step that comes so many machines later."""
+    return Across("below", value, (Name("job"), Name("on_machine")), (Name("steps_left"),), offset)
+
+
+_HELPERS = {
+    "TINY": 1e-9,
+    "HUGE": HUGE,
+    "BLANK": BLANK,
+    "ahead": Macro(_ahead),
+    "other": Macro(lambda column: Name(column.name, column.sign, "other")),
+    "same": Macro(lambda *names: Call("same", names)),  # two names, neither of them blank
+}

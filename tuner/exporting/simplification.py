@@ -1,0 +1,203 @@
+"""A setting with fewer terms and rounder numbers: drop one, tune the rest again, and judge it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from rules.errors import InputError
+from rules.parameter import Parameter, checked
+from rules.policies import POLICIES
+from rules.setting import Setting, parameters_of, parse_spec
+from tuner.common.types import Floats, Progress
+from tuner.exporting.program import program_of
+from tuner.simulation.evaluation import Evaluator, Outcome, Stop, mean_over_shops
+from tuner.tuning.archive import Archive
+from tuner.tuning.goal import Goal
+from tuner.tuning.search import SurrogateSearch, run_search
+from tuner.tuning.space import Space
+from tuner.tuning.stopping import Budget, Stopping, TimeLimit
+
+_BEYOND = 3  # steps that are tried past the last one within the tolerance
+_EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again
+_TRIED = 3  # of the cheapest terms to drop, each with the rest tuned again
+_NEAR = 0.2  # of its range, how far a parameter may move in one step
+_FOR_A_COLUMN = 0.01  # the loss that is worth needing one column less
+_WORST = 1e6
+
+
+class Stage(NamedTuple):
+    dropped: str  # the parameter; empty where numbers were only rounded
+    setting: Setting
+    training: Floats
+    fresh: Floats
+
+
+class Simplification(NamedTuple):
+    original: Stage
+    stages: list[Stage]
+    taken: int  # so many of them
+
+    @property
+    def result(self) -> Stage:
+        return [self.original, *self.stages][self.taken]
+
+
+def terms(setting: Setting) -> list[str]:
+    """The tunable parameters that count for something."""
+    declared = parameters_of(setting.rule)
+    return [
+        key
+        for key, value in setting.by_name.items()
+        if declared[key].low is not None and value != _neutral(key, declared[key])
+    ]
+
+
+def change(after: Floats, before: Floats) -> Floats:
+    """As a share. Any step up from 0 is too much."""
+    return np.minimum((after - before) / np.maximum(np.abs(before), 1e-12), _WORST)
+
+
+def simplified(
+    setting: Setting,
+    training: Evaluator,
+    fresh: Evaluator,
+    within: float,
+    seed: int,
+    progress: Progress,
+) -> Simplification:
+    """Each step is chosen on the training shops. The fresh ones only say how far to go."""
+    before = [np.array(next(part.means([setting]))) for part in (training, fresh)]
+    original = Stage("", setting, *before)
+    loss = _Loss(training, original.training)
+    stages: list[Stage] = []
+    taken = 0
+    for dropped, simpler in _path(setting, loss, within / 4, seed):
+        scores = [_means(part, simpler, original.fresh) for part in (training, fresh)]
+        stages.append(Stage(dropped, simpler, *scores))
+        progress("Simplifying", len(terms(setting)) - len(terms(simpler)), len(terms(setting)))
+        if (change(scores[1], original.fresh) <= within).all():
+            taken = len(stages)
+        if len(stages) == taken + _BEYOND:
+            break
+    return Simplification(original, stages, taken)
+
+
+def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[tuple[str, Setting]]:
+    """Ever simpler settings. First go the terms that these shops give nothing to do."""
+    for key in terms(setting):
+        if key in terms(setting) and loss.of([_without(setting, key)])[0] == 0:
+            setting = _without(setting, key)
+            yield key, setting
+    setting = _rounded(setting, loss, free)
+    yield "", setting
+    while terms(setting):
+        dropped, setting = _cheapest_drop(setting, loss, free, seed + len(terms(setting)))
+        setting = _rounded(setting, loss, free)
+        yield dropped, setting
+
+
+class _Loss:
+    """Stands in for an evaluator, with one objective: how much is lost where most is."""
+
+    def __init__(self, evaluator: Evaluator, before: Floats) -> None:
+        self._evaluator = evaluator
+        self._before = before
+
+    def outcomes(
+        self, settings: Iterable[Setting], stop: Stop
+    ) -> Iterator[tuple[Setting, Outcome]]:
+        for setting, outcome in self._evaluator.outcomes(settings, stop):
+            if isinstance(outcome, InputError):
+                yield setting, np.array([[_WORST]])
+            else:
+                yield setting, change(mean_over_shops(outcome), self._before).max().reshape(1, 1)
+
+    def of(self, settings: Sequence[Setting]) -> Floats:
+        return np.ravel([outcome for _, outcome in self.outcomes(settings, lambda: False)])
+
+
+def _means(evaluator: Evaluator, setting: Setting, before: Floats) -> Floats:
+    ((_, outcome),) = evaluator.outcomes([setting])
+    if isinstance(outcome, InputError):
+        return _WORST * (np.abs(before) + 1)
+    return mean_over_shops(outcome)
+
+
+def _cheapest_drop(setting: Setting, loss: _Loss, free: float, seed: int) -> tuple[str, Setting]:
+    """Other terms may make up for one, so a few are tried, until one is as good as `free`."""
+    options = {key: _without(setting, key) for key in terms(setting)}
+    for_columns = {key: _FOR_A_COLUMN * _columns(option) for key, option in options.items()}
+    losses = dict(zip(options, loss.of(list(options.values())), strict=True))
+
+    def cost(key: str) -> float:
+        return losses[key] + for_columns[key]
+
+    for key in sorted(options, key=cost)[:_TRIED]:
+        if losses[key] > free:
+            options[key] = _tuned_again(options[key], loss, seed)
+            (losses[key],) = loss.of([options[key]])
+        if losses[key] <= free:
+            break
+    cheapest = min(options, key=cost)
+    return cheapest, options[cheapest]
+
+
+def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
+    bounds = {key: (value, value) for key, value in setting.by_name.items()}
+    for axis in Space(setting.rule, {}).axes:
+        value = setting.by_name[axis.name]
+        if axis.name in terms(setting):
+            gene = axis.gene(min(max(value, axis.low), axis.high))
+            low, high = (axis.value(min(max(gene + way, 0), 1)) for way in (-_NEAR, _NEAR))
+            bounds[axis.name] = (min(low, value), max(high, value))
+    space = Space(setting.rule, bounds)
+    archive = Archive(Goal(["loss"]))
+    search = SurrogateSearch([space], archive.goal, _POPULATION, seed, [setting])
+    stopping = Stopping(Budget(min(_EVALUATIONS, 20 * len(space.axes)), 1), TimeLimit(None), [])
+    for _ in run_search(search, [setting], loss, archive, stopping):
+        pass
+    return parse_spec(archive.front()[0].spec, {setting.rule.name: setting.rule})
+
+
+def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
+    """Each number to one digit or to two, as far as that costs nothing or stays `free`."""
+    (now,) = loss.of([setting])
+    for key in terms(setting):
+        value = setting.by_name[key]
+        rounder = dict.fromkeys(float(f"{value:.{digits}g}") for digits in (1, 2))
+        if next(iter(rounder)) == value:
+            continue
+        options = [_with(setting, key, number) for number in rounder]
+        losses = loss.of(options)
+        place = 0 if losses[0] <= max(now, free) else -1
+        setting = options[place]
+        now = losses[place]
+    return setting
+
+
+def _without(setting: Setting, key: str) -> Setting:
+    return _with(setting, key, _neutral(key, parameters_of(setting.rule)[key]))
+
+
+def _with(setting: Setting, key: str, value: float) -> Setting:
+    value = min(value, parameters_of(setting.rule)[key].most)
+    changed = Setting.of(setting.rule, **setting.by_name | {key: value})
+    return changed if changed.holds else changed.without_hold()
+
+
+def _neutral(key: str, parameter: Parameter) -> float:
+    """The value at which it drops out: 0, or 1 for a scale that must be above 0."""
+    if key in POLICIES:
+        return parameter.default
+    try:
+        return checked(key, parameter, 0)
+    except InputError:
+        return min(1.0, parameter.most)
+
+
+def _columns(setting: Setting) -> int:
+    with suppress(InputError):  # a formula that cannot be exported can still be simplified
+        return len(program_of(setting).inputs)
+    return 0

@@ -1,0 +1,218 @@
+"""A program as one SELECT. It is written for SQLite and PostgreSQL, and sqlglot does the rest."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable
+
+import sqlglot
+from sqlglot import exp
+
+from rules.errors import choose
+from tuner.exporting.expression import Across, Name, names_in
+from tuner.exporting.notes import in_one_line, notes
+from tuner.exporting.printing import AS_IN_PYTHON, Notation
+from tuner.exporting.program import Program
+from tuner.exporting.steps import Step, columns_in
+from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, TABLES
+
+_AS_WRITTEN = ("sqlite", "postgres")
+_TEMPLATES = AS_IN_PYTHON | {
+    "==": "{0} = {1}",
+    "same": "{0} = {1}",
+    "!=": "{0} <> {1}",
+    "and": "{0} AND {1}",
+    "or": "{0} OR {1}",
+    "not": "NOT {0}",
+    "if": "CASE WHEN {0} THEN {1} ELSE {2} END",
+    "min": "CASE WHEN {0} < {1} THEN {0} ELSE {1} END",  # the two databases name these differently
+    "max": "CASE WHEN {0} > {1} THEN {0} ELSE {1} END",
+    "nonzero": "COALESCE(NULLIF({0}, 0), 1e-100)",
+    "blank": "NULL",
+    "pow": "POWER({0}, {1})",
+    **{
+        op: f"{op.upper()}({{0}})"
+        for op in ("abs", "ln", "exp", "sqrt", "floor", "sin", "cos", "tan", "atan")
+    },
+}
+_ACROSS = {
+    "total": "SUM({value}) OVER ({window})",
+    "least": "MIN({value}) OVER ({window})",
+    "most": "MAX({value}) OVER ({window})",
+    "job_where": "MAX(CASE WHEN {value} <> 0 THEN s.job END) OVER ({window})",
+    "onward": "SUM({value}) OVER ({window} DESC ROWS UNBOUNDED PRECEDING)",
+    "below": "COALESCE(LAG({value}, {offset}) OVER ({window}), 0)",
+    "name_below": "LAG({value}, {offset}) OVER ({window})",
+    "rank": "ROW_NUMBER() OVER ({window})",
+}
+_Selected = tuple[str, str]  # an item of a SELECT, and its comment
+
+
+def select_statement(program: Program, origin: list[str], dialect: str | None) -> str:
+    if dialect is not None:
+        known = [name.value for name in sqlglot.Dialects if name.value]
+        dialect = choose("dialect", dialect.lower().replace("postgresql", "postgres"), known)
+    as_written = dialect in (None, *_AS_WRITTEN)
+    statement = _Statement(program, lenient=as_written).text()
+    if not as_written:
+        statement = _in_dialect(statement, str(dialect))
+    lines = notes(program, origin, optional="optional" if as_written else "may be NULL")
+    return "".join(f"-- {line}".rstrip() + "\n" for line in lines) + f"\n{statement}\n"
+
+
+def _in_dialect(statement: str, dialect: str) -> str:
+    tree = sqlglot.parse_one(statement, "postgres")
+    nulls = sqlglot.Dialect.get_or_raise(dialect).NULL_ORDERING
+    for key in tree.find_all(exp.Ordered):  # none is NULL, so the dialect's own order will do
+        first = "nulls_are_large" if key.args.get("desc") else "nulls_are_small"
+        key.set("nulls_first", nulls == first)
+    for select in tree.find_all(exp.Select):
+        if dialect == "oracle" and not select.find(exp.From):
+            select.from_("DUAL", copy=False)
+    return tree.sql(dialect, pretty=True)
+
+
+class _Statement:
+    """Each stage adds the columns that need only those of earlier stages."""
+
+    def __init__(self, program: Program, *, lenient: bool) -> None:
+        """If `lenient`, the optional columns may be missing, which not every dialect can allow."""
+        self._program = program
+        self._lenient = lenient
+        steps = program.of_all_rows + program.of_kept_rows
+        self._quoted = {step.name for step in steps if step.of_the_rule}  # they may be keywords
+        self._show = Notation(_TEMPLATES, self._name, repr)
+        self._stages: dict[str, str] = {}
+
+    def text(self) -> str:
+        program = self._program
+        if program.tuned:
+            self._stages["tuned"] = _select(
+                (f'{_real(repr(value))} AS "{name}"', about)
+                for name, (value, about) in program.tuned.items()
+            )
+        self._stages["given"] = self._given()
+        self._add_stages(program.of_all_rows)
+        self._stages["candidates"] = f"SELECT s.* {self._source()} WHERE {self._is(program.kept)}"
+        self._add_stages(program.of_kept_rows)
+
+        source = self._source()
+        outputs = [
+            (f"{self._show(value)} AS {name}", "") for name, value in program.outputs.items()
+        ]
+        stages = ",\n".join(
+            f"{name} AS (\n{textwrap.indent(text, '  ')}\n)" for name, text in self._stages.items()
+        )
+        return (
+            f"WITH {stages}\n{_select(outputs)}\n{source}\nWHERE {self._is(program.shown)}\n"
+            "ORDER BY s.work_center, s.turn"
+        )
+
+    def _given(self) -> str:
+        inputs = self._program.inputs
+        items = []
+        for name in inputs:
+            if name == ALL_MACHINES:
+                machines = "SUM(CASE WHEN machines > 1 THEN machines ELSE 1 END)"
+                value = _real(f"COALESCE((SELECT {machines} FROM centers), 0)")
+            else:
+                value = f"{'o' if name in OPERATIONS else 'c'}.{name}"
+                if name == "running":  # which may be a BOOLEAN
+                    value = f"CAST({value} AS INTEGER)"
+                if COLUMNS[name].blank is not None:
+                    value = f"COALESCE({_real(value)}, {COLUMNS[name].blank})"
+            items.append((f"{value} AS {name}", ""))
+        text = f"{_select(items)}\nFROM {self._table('operations')} o"
+        if set(inputs) & (CENTERS.keys() - OPERATIONS):
+            text += f"\nLEFT JOIN {self._table('centers')} c ON c.work_center = o.work_center"
+        return text
+
+    def _table(self, table: str) -> str:
+        absent = [
+            f"CAST(NULL AS {'TEXT' if column.blank is None else 'DOUBLE PRECISION'}) AS {name}"
+            for name, column in TABLES[table].items()
+            if column.optional and name in self._program.inputs
+        ]
+        if not (absent and self._lenient):
+            return table
+        name = f"whole_{table}"
+        self._stages[name] = (
+            "-- This join adds, as NULL, the optional columns that the table lacks.\n"
+            f"SELECT * FROM {table} NATURAL LEFT JOIN (\n  SELECT {', '.join(absent)}\n"
+            "  WHERE 1 = 0\n) absent"
+        )
+        return name
+
+    def _add_stages(self, steps: list[Step]) -> None:
+        depths: dict[str, int] = {}
+        by_depth = defaultdict(list)
+        for step in steps:
+            depth = 1 + max(
+                (depths.get(name, 0) for name in columns_in(step.expression)), default=0
+            )
+            depths[step.name] = depth
+            by_depth[depth].append(step)
+        for _, stage in sorted(by_depth.items()):
+            source = self._source()
+            if any(name.of == "tuned" for step in stage for name in names_in(step.expression)):
+                source += " CROSS JOIN tuned"
+            items = [("s.*", "")]
+            for step in stage:
+                match step.expression:
+                    case Across("pairs") as pairs:
+                        source += self._paired(step.name, pairs)
+                        value = f"of_{step.name}.total"
+                    case Across() as across:
+                        value = self._over_a_window(across)
+                    case expression:
+                        value = self._show(expression)
+                items.append((f"{value} AS {self._column(step.name)}", step.about))
+            self._stages[f"with_{stage[-1].name}"] = f"{_select(items)}\n{source}"
+
+    def _over_a_window(self, across: Across) -> str:
+        window = " ".join(
+            f"{clause} {', '.join(map(self._name, names))}"
+            for clause, names in (("PARTITION BY", across.by), ("ORDER BY", across.order))
+            if names
+        )
+        op = "name_below" if across.value == Name("work_center") else across.op
+        return _ACROSS[op].format(
+            value=self._show(across.value), window=window, offset=across.offset
+        )
+
+    def _paired(self, name: str, pairs: Across) -> str:
+        """Each job has one row among the candidates."""
+        latest = list(self._stages)[-1]
+        alike = " AND ".join(f"other.{key.name} = s.{key.name}" for key in pairs.by)
+        return (
+            f"\nJOIN (\n  SELECT s.job, SUM({self._show(pairs.value)}) AS total\n"
+            f"  FROM {latest} s JOIN {latest} other ON {alike}\n  GROUP BY s.job\n"
+            f") of_{name} ON of_{name}.job = s.job"
+        )
+
+    def _source(self) -> str:
+        return f"FROM {list(self._stages)[-1]} s"
+
+    def _is(self, flag: Name) -> str:
+        return f"{self._name(flag)} <> 0"
+
+    def _name(self, name: Name) -> str:
+        if name.of == "tuned":
+            return f'tuned."{name.name}"'
+        return f"{'s' if name.of == 'row' else 'other'}.{self._column(name.name)}"
+
+    def _column(self, name: str) -> str:
+        return f'"{name}"' if name in self._quoted else name
+
+
+def _real(value: str) -> str:
+    return f"CAST({value} AS DOUBLE PRECISION)"
+
+
+def _select(items: Iterable[_Selected]) -> str:
+    listed = list(items)
+    lines = ["SELECT"]
+    for place, (item, about) in enumerate(listed, 1):
+        comma = "," if place < len(listed) else ""
+        comment = f"  -- {in_one_line(about)}" if about else ""
+        lines.append(f"  {item}{comma}{comment}")
+    return "\n".join(lines)

@@ -1,0 +1,48 @@
+"""A setting's formula in the symbols of the manual, with its numbers filled in."""
+
+from types import SimpleNamespace
+
+from rules.definition import formula_of
+from rules.ecr import ecr_ii
+from rules.job import Job
+from rules.setting import Setting
+from tuner.exporting.expression import Call, Expression, Name, Number, Sign, call, sign
+from tuner.exporting.printing import AS_IN_PYTHON, Notation
+from tuner.exporting.steps import Steps
+from tuner.exporting.translation import Translator
+
+_show = Notation(AS_IN_PYTHON, lambda name: name.name, "{:g}".format)
+
+
+def in_symbols(setting: Setting) -> list[str]:
+    """A line for each step. The last is the value, of which the smallest goes first."""
+    if setting.rule is ecr_ii:
+        return [ecr_ii.about]
+    job: dict[str, Expression] = {symbol: Name(symbol, _sign(symbol)) for symbol in Job._fields}
+    job |= {"ln_r": call("ln", job["r"]), "ln_weight": call("ln", job["weight"])}
+    steps = Steps(["value", *Job._fields])
+    numbers = [_as_written(setting.by_name[key]) for key in setting.rule.parameters]
+    value = Translator(steps).function(formula_of(setting.rule), SimpleNamespace(**job), *numbers)
+    lines = [(step.name, step.expression) for step in steps.needed_for([value])]
+    return [f"{name} = {_show(_unguarded(part))}" for name, part in [*lines, ("value", value)]]
+
+
+def _as_written(value: float) -> Expression:
+    """Only 0 and 1 are worked in, so that each of the other numbers can be found again."""
+    number = Number(value)
+    return number if value in (0, 1) else Name(_show(number), sign(number), "tuned")
+
+
+def _sign(symbol: str) -> Sign:
+    if symbol in ("p", "r", "P", "l", "n", "weight"):
+        return Sign.POSITIVE
+    return Sign.ANY if symbol in ("d", "s", "release") else Sign.NOT_NEGATIVE
+
+
+def _unguarded(expression: Expression) -> Expression:
+    match expression:
+        case Call("nonzero", (value,)) | Call("max", (value, Number(1e-300))):
+            return _unguarded(value)
+        case Call(op, args):
+            return Call(op, tuple(map(_unguarded, args)))
+    return expression

@@ -1,0 +1,256 @@
+"""A program as a workbook of live formulas, with only such functions as Excel 2016 has."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.formula import ArrayFormula
+
+from tuner.common.types import Listing
+from tuner.exporting.expression import Across, Expression, Name
+from tuner.exporting.notes import in_one_line, notes
+from tuner.exporting.printing import AS_IN_PYTHON, Notation
+from tuner.exporting.program import Program
+from tuner.exporting.steps import Step
+from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, TABLES
+
+_TEMPLATES = AS_IN_PYTHON | {
+    "==": "{0} = {1}",
+    "!=": "{0} <> {1}",
+    "same": 'AND({0} = {1}, {0} <> "")',
+    "if": "IF({0}, {1}, {2})",
+    "nonzero": "IF({0} = 0, 1E-100, {0})",
+    "blank": '""',
+    "floor": "INT({0})",
+    "pow": "POWER({0}, {1})",
+    **{op: f"{op.upper()}({{0}}, {{1}})" for op in ("and", "or", "min", "max")},
+    **{
+        op: f"{op.upper()}({{0}})"
+        for op in ("not", "abs", "ln", "exp", "sqrt", "sin", "cos", "tan", "atan")
+    },
+}
+_ROW = "#"  # stands for the row's number in a formula
+_MOST_CENTERS = 1000
+_BOLD = Font(bold=True)
+_HOW = (
+    "Clear the sheets operations and centers from row 2 on, and paste yours at A2, with the columns"
+    " in their order. The sheet dispatch then has the answer, and steps shows how it is worked out."
+)
+
+
+class _Formula(NamedTuple):
+    text: str
+    is_array: bool = False
+
+
+class _StepsSheet:
+    """A column of formulas for each step, and a row for each row of `operations`."""
+
+    def __init__(self, program: Program, rows: int, tuned: Mapping[str, str]) -> None:
+        self.columns: dict[str, _Formula] = {}
+        self._last = rows + 1
+        self._tuned = tuned
+        self._show = Notation(_TEMPLATES, self._name)
+        self._counts = ""  # the column that says which rows count
+
+        self._add("is_filled", f'IF({_pasted("job")} = "", 0, 1)')
+        self._counts = "is_filled"
+        self._read(program.inputs)
+        for step in program.of_all_rows:
+            self._add_step(step)
+        self._counts = program.kept.name
+        for step in program.of_kept_rows:
+            self._add_step(step)
+        self._counts = program.shown.name
+        self._add_rank("line", (), ["center name", "work_center", "turn"])
+        for name, value in program.outputs.items():
+            if name not in ("job", "work_center"):
+                self._add(f"{name} given", self._show(value))
+
+    def cell(self, name: str) -> str:
+        return f"{self._letter(name)}{_ROW}"
+
+    def range(self, name: str) -> str:
+        letter = self._letter(name)
+        return f"${letter}$2:${letter}${self._last}"
+
+    def _letter(self, name: str) -> str:
+        return get_column_letter(list(self.columns).index(name) + 1)
+
+    def _name(self, name: Name) -> str:
+        if name.of == "tuned":
+            return self._tuned[name.name]
+        return self.range(name.name) if name.of == "other" else self.cell(name.name)
+
+    def _add(self, name: str, text: str, *, is_array: bool = False) -> None:
+        if self._counts:
+            text = f"IF({self.cell(self._counts)} = 0, 0, {text})"
+        self.columns[name] = _Formula(text, is_array)
+
+    def _read(self, inputs: list[str]) -> None:
+        """Jobs and centres go by numbers, as SUMIFS would take names such as A* for patterns."""
+        self._add("row number", "ROW()")
+        for key, title in (("job", "job name"), ("work_center", "center name")):
+            self._add(title, _pasted(key))
+            self._add(key, _last_row_with(self.cell(title), self.range(title)))
+        listed = f"INDEX(centers!$A:$A, 2):INDEX(centers!$A:$A, {_MOST_CENTERS + 1})"
+        self._add("center row", _last_row_with(self.cell("center name"), listed))
+        for name in inputs:
+            if name == ALL_MACHINES:
+                self._add(
+                    name,
+                    'COUNTA(centers!$A:$A) - 1 + SUMIF(centers!$B:$B, ">1") -'
+                    ' COUNTIF(centers!$B:$B, ">1")',
+                )
+            elif name not in self.columns:
+                if name in OPERATIONS:
+                    value = _pasted(name)
+                else:
+                    letter = get_column_letter(list(CENTERS).index(name) + 1)
+                    row = self.cell("center row")
+                    value = f'IF({row} = 0, "", INDEX(centers!${letter}:${letter}, {row}))'
+                if COLUMNS[name].blank is None:
+                    self._add(name, f'{value} & ""')
+                else:
+                    self._add(name, f'IF({value} & "" = "", {COLUMNS[name].blank}, {value} + 0)')
+
+    def _add_step(self, step: Step) -> None:
+        across = step.expression
+        if not isinstance(across, Across):
+            self._add(step.name, self._show(across))
+            return
+        by = [key.name for key in across.by]
+        order = ["job name" if key.name == "job" else key.name for key in across.order]
+        if across.op == "rank":
+            self._add_rank(step.name, by, order)
+        elif across.op == "pairs":
+            text = f"SUM(IF({self._alike(by)}, {self._show(across.value)}, 0))"
+            self._add(step.name, text, is_array=True)
+        elif across.op in ("least", "most"):
+            values = self._values(step.name, across.value)
+            function = "MIN" if across.op == "least" else "MAX"
+            self._add(step.name, f"{function}(IF({self._alike(by)}, {values}))", is_array=True)
+        else:
+            self._add(step.name, self._summed(step.name, across, by, order))
+
+    def _summed(self, name: str, across: Across, by: list[str], order: list[str]) -> str:
+        values = self._values(name, across.value)
+        criteria = [f"{self.range(self._counts)}, 1"]
+        criteria += [f"{self.range(key)}, {self.cell(key)}" for key in by]
+        if across.op == "onward":
+            criteria.append(f'{self.range(order[0])}, ">=" & {self.cell(order[0])}')
+        if across.op == "below":
+            criteria.append(f"{self.range(order[0])}, {self.cell(order[0])} - {across.offset}")
+        if across.op != "job_where":
+            return f"SUMIFS({values}, {', '.join(criteria)})"
+        row = f"SUMIFS({self.range('row number')}, {values}, 1, {', '.join(criteria)})"
+        return f'IF({row} = 0, "", INDEX({self.range("job name")}, {row} - 1))'
+
+    def _values(self, name: str, value: Expression) -> str:
+        if isinstance(value, Name):
+            return self.range(value.name)
+        self._add(f"for {name}", self._show(value))
+        return self.range(f"for {name}")
+
+    def _add_rank(self, name: str, by: Sequence[str], order: list[str]) -> None:
+        """Key by key, as a spreadsheet may take two numbers for equal and one for less at once."""
+        so_far = None
+        for key in [*order, "row number"]:
+            tied = self._alike([*by, so_far] if so_far else by)
+            before = f"SUMPRODUCT({tied} * ({self.range(key)} < {self.cell(key)}))"
+            title = name if key == "row number" else f"{name} by {key}"
+            self._add(title, f"{self.cell(so_far) if so_far else 1} + {before}")
+            so_far = title
+
+    def _alike(self, keys: Sequence[str]) -> str:
+        tests = [f"({self.range(key)} = {self.cell(key)})" for key in keys]
+        return " * ".join([self.range(self._counts), *tests])
+
+
+def workbook_bytes(
+    program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
+) -> bytes:
+    """It has room for so many `rows` of operations, and holds `tables` to begin with."""
+    book = openpyxl.Workbook(write_only=True)
+    about = _sheet(book, "rule", ["tuned number", "value", "meaning"], [14, 10, 90])
+    tuned = {}
+    for row, (name, (value, meaning)) in enumerate(program.tuned.items(), 2):
+        about.append([name, value, _text(about, meaning)])
+        tuned[name] = f"rule!$B${row}"
+    for line in ["", *notes(program, [*origin, _HOW, f"There is room for {rows:,} operations."])]:
+        about.append([_text(about, line)])
+
+    for table, columns in TABLES.items():
+        sheet = _sheet(
+            book, table, list(columns), texts=[c.blank is None for c in columns.values()]
+        )
+        for cells in tables.get(table, ([], []))[1]:
+            sheet.append([_text(sheet, cell) if isinstance(cell, str) else cell for cell in cells])
+
+    steps = _StepsSheet(program, rows, tuned)
+    _add_dispatch(_sheet(book, "dispatch", list(program.outputs)), steps, program, rows)
+    sheet = _sheet(book, "steps", list(steps.columns))
+    for row in range(2, rows + 2):
+        formulas: list[Any] = []
+        for column, (text, is_array) in enumerate(steps.columns.values(), 1):
+            formula = "=" + text.replace(_ROW, str(row))
+            place = f"{get_column_letter(column)}{row}"
+            formulas.append(ArrayFormula(place, formula) if is_array else formula)
+        sheet.append(formulas)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -> None:
+    """With more operations than there is room for, it says so in place of a wrong answer."""
+    sources = {"work_center": "center name", "job": "job name"}
+    lines = f"steps!{steps.range('line')}"
+    too_many = f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is_filled')})"
+    complaint = f"Operations go beyond row {rows + 1}. Export again with more --rows."
+    for line in range(1, rows + 1):
+        formulas = []
+        for name in program.outputs:
+            values = f"steps!{steps.range(sources.get(name, f'{name} given'))}"
+            value = f'IF({line} > MAX({lines}), "", INDEX({values}, MATCH({line}, {lines}, 0)))'
+            instead = complaint if line == 1 and name == "work_center" else ""
+            formulas.append(f'=IF({too_many}, "{instead}", {value})')
+        sheet.append(formulas)
+
+
+def _sheet(
+    book: Any, title: str, header: list[str], widths: Sequence[int] = (), texts: Sequence[bool] = ()
+) -> Any:
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for column, name in enumerate(header):
+        dimension = sheet.column_dimensions[get_column_letter(column + 1)]
+        dimension.width = widths[column] if widths else max(len(name) + 3, 14)
+        if texts and texts[column]:
+            dimension.number_format = "@"  # so that 007 stays 007
+    cells = [WriteOnlyCell(sheet, name) for name in header]
+    for cell in cells:
+        cell.font = _BOLD
+    sheet.append(cells)
+    return sheet
+
+
+def _text(sheet: Any, text: str) -> Any:
+    cell = WriteOnlyCell(sheet, in_one_line(text) if not text.isprintable() else text)
+    cell.data_type = "s"
+    cell.number_format = "@"
+    return cell
+
+
+def _pasted(name: str) -> str:
+    """By INDEX, since a reference to a cell would break when its row is deleted."""
+    letter = get_column_letter(list(OPERATIONS).index(name) + 1)
+    return f"INDEX(operations!${letter}:${letter}, ROW())"
+
+
+def _last_row_with(name: str, names: str) -> str:
+    return f"SUMPRODUCT(MAX(EXACT({names}, {name}) * ROW({names})))"
