@@ -5,11 +5,13 @@ from typing import Any
 
 import tuner
 from experiments.common import tell
+from rules.setting import Setting
 from tuner.common.files import write_files
 from tuner.model.families import FAMILIES, draw
+from tuner.model.scenarios import TRAINING, scenarios
 from tuner.output.runs.presets import SHIPPED, presets_bytes
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
-from tuner.tuning.presets import RECOMMENDED
+from tuner.tuning.presets import RECOMMENDED, setting_for
 
 _RANGES = {
     # One family's crowd varies too little to pin these down, and large values do badly elsewhere.
@@ -20,8 +22,10 @@ _RANGES = {
     "SCOUT.hold-price": (3, 12),
 }
 _SEED = 100
+_NOISE = 0.3
+_CHANCE = 1.01  # a loss up to this is within the scatter of so many shops
 # More than a family has by default, as a long search fits a few shops by luck.
-_SHOPS = {"twk": 100, "demirkol": 320, "dynamic": 30, "plant": 100}
+_SHOPS = {"twk": 100, "demirkol": 320, "dynamic": 60, "plant": 100}
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -61,15 +65,31 @@ def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, st
     front = tuner.evolve(
         shops, objectives=objectives, start_from="none", evaluations=evaluations, **options
     )
-    specs = {RECOMMENDED: front.pick(rule="SCOUT").rule}
+    noisy = [scenarios(shop, _NOISE, 1, seed, TRAINING)[0] for seed, shop in enumerate(shops)]
+    specs = {RECOMMENDED: _harmless(front.pick(rule="SCOUT").rule, noisy, objectives)}
     for objective in objectives:
         tell(f"{objective} on {family}")
         starts = front.front.nsmallest(8, objective)["rule"].tolist()
         end = tuner.evolve(
             shops, objectives=objective, start_from=starts, evaluations=evaluations // 2, **options
         )
-        specs[preset_of(objective)] = end.presets[preset_of(objective)].rule
+        best = end.presets[preset_of(objective)].rule
+        specs[preset_of(objective)] = _harmless(best, noisy, [objective])
     return specs
+
+
+def _harmless(spec: str, noisy: list[tuner.Shop], objectives: list[str]) -> str:
+    """With its hold cut back until that does no harm on the `noisy` shops."""
+    setting = setting_for(spec, ())
+    values = setting.by_name
+    shorter = [
+        Setting.of(setting.rule, **values | {"hold-for": round(share * values["hold-for"], 3)}).spec
+        for share in (1, 0.75, 0.5, 0.25)
+        if setting.holds
+    ]
+    table = tuner.compare(noisy, [*shorter, setting.without_hold().spec])
+    scores = table[objectives].prod(axis=1) ** (1 / len(objectives))
+    return table["rule"][scores <= _CHANCE * scores.iloc[-1]].iloc[0]
 
 
 def _figures(family: str, spec: str, objectives: list[str]) -> list[dict[str, float]]:

@@ -44,10 +44,11 @@ _MEASURES: dict[str, Callable[..., float]] = {
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--evaluations", type=int, default=2000, metavar="N", help="(default: %(default)s a cell)")
+    add("--evaluations", type=int, default=800, metavar="N", help="(default: %(default)s a cell)")
     add("--training", type=int, metavar="N", help="shops (default: 6, and 18 for the worst case)")
-    add("--replications", type=int, default=1000, metavar="N", help="(default: %(default)s)")
+    add("--replications", type=int, default=600, metavar="N", help="(default: %(default)s)")
     add("--objective", action="append", choices=list(_MEASURES), help="(default: all)")
+    add("--non-delay", action="store_true", help="never hold a machine, as their rules do not")
     add("--seed", type=int, default=0, metavar="N", help="(default: %(default)s)")
 
 
@@ -76,6 +77,7 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
         ranges={f"SCOUT.{key}": ends for key, ends in ranges.items()},
         evaluations=args.evaluations,
         seed=args.seed,
+        non_delay=args.non_delay,
         **scoring,
     )
     seconds = time.perf_counter() - began

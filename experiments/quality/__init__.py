@@ -11,7 +11,7 @@ from experiments.quality import (
     improving,
     limits,
     ratios,
-    regret,
+    release,
     rule_fronts,
     searches,
     setups,
@@ -21,7 +21,9 @@ from tuner.model.families import FAMILIES
 PARTS = {
     "ratios": ratios.measure,
     "rules": rule_fronts.measure,
-    "future": regret.measure,
+    "shipped": release.shipped,
+    "default": release.default_run,
+    "future": release.future,
     "searches": searches.of_fronts,
     "single": searches.of_one_objective,
     "limits": limits.measure,
@@ -49,7 +51,7 @@ def declare(parser: ArgumentParser) -> None:
     add(
         "--shops", action="append", choices=[*FAMILIES, "factory"], help="for ratios (default: all)"
     )
-    add("--rules", metavar="NAMES", help="for ratios and future (default: all)")
+    add("--rules", metavar="NAMES", help="for ratios (default: all)")
     add("--start-from", metavar="WHAT", help="for ratios (default: the shipped presets)")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")

@@ -9,7 +9,7 @@ import pandas as pd
 import tuner
 
 _CENTERS, _PARTS, _FAMILIES = 8, 40, 4
-_MACHINES = {"C1": 2, "C2": 2}
+MACHINES = {"C1": 2, "C2": 2}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Factory:
         work = ((table["hours"] + lost) * shares[table["part"]]).groupby(table["work_center"]).sum()
         relative = np.append(1, random.uniform(*self.others, _CENTERS - 1))
         wanted = (
-            self.load * random.permutation(relative) * work.index.map(lambda c: _MACHINES.get(c, 1))
+            self.load * random.permutation(relative) * work.index.map(lambda c: MACHINES.get(c, 1))
         )
         table[["hours", "setup"]] *= table["work_center"].map(wanted / work).to_numpy()[:, None]
         return table, shares
@@ -72,7 +72,7 @@ class Factory:
         return table[["job", "step", "work_center", "duration", "release", "due", *with_setups]]
 
     def shop(self, table: pd.DataFrame) -> tuner.Shop:
-        return tuner.read_shop(table, machines=_MACHINES)
+        return tuner.read_shop(table, machines=MACHINES)
 
     def open_orders(self, stream: int, *, with_history: bool) -> pd.DataFrame:
         """One day's export, with 20 to 50 orders, of a shop that has long run by due dates.

@@ -16,7 +16,7 @@ import pandas as pd
 
 from experiments.common import tell
 
-RELEASES = {"0.1": "61a5090", "0.2": "65151e3"}
+RELEASES = {"0.3": "6260c72"}
 ROOT = Path(__file__).parent.parent.parent
 # Is sent expressions that give a function, and answers with the seconds and the scores of a call.
 _SERVER = """import functools, json, sys, time, numpy, tuner
