@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import FIXTURES
+from tests.helpers import FIXTURES, tried
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text("utf-8"))
@@ -18,16 +18,21 @@ def test_a_worked_case(cli, name):
     for file in (key for key in case if key.endswith((".csv", ".toml"))):
         Path(file).write_text(case[file], encoding="utf-8")
     shop = ("orders.csv", *case.get("flags", []))
-    command = ("schedule", *shop, "--rule", case.get("rule", "EDD"), "--out", "plan")
     if "refused" in case:
-        message = cli(*command, status=2)
+        message = cli("schedule", *shop, "--rule", "EDD", status=2)
         assert [word for word in case["refused"] if word not in message] == []
-    elif "warns" in case:
-        said = cli("check", *shop, status=None)
+        return
+    said = cli("check", *shop, status=None)
+    if "warns" in case:
         warnings = "".join(re.findall(r"(?ms)^Warning:.*?$|^error:.*", said))
         assert [word for word in case["warns"] if word not in warnings] == []
-    else:
-        cli(*command)
-        rows = csv.DictReader(Path("plan/jobs.csv").read_text().splitlines())
+    if "ends" not in case:
+        return
+    advised = case.get("led") or ("warns" in case and "Try: " in said)
+    ways = [tried(said) if advised else shop]
+    ways += [(*shop, *case["by_hand"])] if "by_hand" in case else []
+    for words in ways:
+        cli("schedule", *words, "--rule", case.get("rule", "EDD"), "--out", "plan")
+        rows = csv.DictReader(Path("plan/jobs.csv").read_text("utf-8-sig").splitlines())
         ends = {row["job"]: row["completion"] for row in rows}
         assert ends == {job: str(end) for job, end in case["ends"].items()}

@@ -42,7 +42,7 @@ def test_changeovers_from_a_dataframe_or_beside_the_config(read, tmp_path):
 def test_changeovers_that_cannot_apply_are_not_passed_over(read):
     assert "Warning: no changeover" in read(PAINT, changeovers=[("red", "blue", 1)]).notes[-1]
     with pytest.raises(InputError, match="--column family="):
-        read(PAINT.replace("colour", "remark"), changeovers=[("black", "white", 1)])
+        read(PAINT.replace("colour", "remark"), changeovers=[("red", "blue", 1)])
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_code_pages(read, code_page, name):
 
 def test_columns_by_flag(read):
     odd = CLEAN.replace("job,", "Ticket,")
-    with pytest.raises(InputError, match=r"no column for job.*'Ticket'.*--column job="):
+    with pytest.raises(InputError, match=r"(?s)no column for job.*'Ticket'.*--column job="):
         read(odd)
     assert_clean(read(odd, column={"job": "ticket"}))
     with pytest.raises(InputError, match="Did you mean Ticket"):

@@ -1,10 +1,13 @@
 import datetime as dt
 import io
 import re
+import shutil
+import subprocess
 import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.comments import Comment
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import tuner
@@ -161,3 +164,27 @@ def test_other_kinds_of_workbook(ending):
     shop = tuner.read_shop(FIXTURES / f"orders.{ending}", start="2027-03-15")
     assert (shop.jobs, shop.centers) == (["007", "12"], ["Fräse", "Saw"])
     assert (shop.duration.tolist(), shop.due.tolist()) == ([1.5, 0.25], [48, 36])
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_older_formats_read_as_the_same_xlsx(tmp_path, ending):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["job", "machine", "time", "due"])
+    sheet.append(['="#"&"1001"', "Saw", 1, dt.datetime(2027, 3, 16)])
+    sheet.append(["B", "Saw", 1, dt.datetime(2027, 3, 16, 12)])
+    sheet.append(["C", "Saw", 1, dt.date(2027, 3, 16)])
+    book.save(tmp_path / "good.xlsx")
+    sheet["D3"] = "=1/0"
+    sheet["D3"].comment = Comment("Ask sales", "Planner")
+    book.save(tmp_path / "bad.xlsx")
+    command = ["soffice", f"-env:UserInstallation={(tmp_path / 'user').as_uri()}", "--headless"]
+    command += ["--convert-to", ending, "good.xlsx", "bad.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+    shop = tuner.read_shop(tmp_path / f"good.{ending}", start="2027-03-15")
+    assert (shop.jobs, shop.due.tolist()) == (["#1001", "B", "C"], [24, 36, 48])
+    with pytest.raises(tuner.InputError, match="in cell D3, holds the error #DIV/0!"):
+        tuner.read_shop(tmp_path / f"bad.{ending}")

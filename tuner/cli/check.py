@@ -24,13 +24,18 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
+    from tuner.cli.advice import Finding, try_line
     from tuner.common.wording import counted, shell_words
     from tuner.output import shop_tables
     from tuner.reading.sources import read_shops
     from tuner.reading.summary import summarise
 
     options = shared.read_options(args)
-    shops = read_shops(args.shop, seed=args.seed, **options)
+    try:
+        shops = read_shops(args.shop, seed=args.seed, **options)
+    except InputError as error:
+        advice = try_line(args, options, Finding(str(error), []))
+        raise InputError(f"{error}\n{advice}".strip()) from None
     lines = summarise(shops)
     shop = shops[0]
     warnings = [line for line in lines if isinstance(line, Caution)]
@@ -56,16 +61,18 @@ def run(args: Namespace) -> None:
         verdict = "No warnings."
     if unused := sum(not column.field for column in shop.origin.columns):
         verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
-    print("", *warnings, verdict, sep="\n")
     if account := shop_tables.account(shop):
         print(f"\nAccount{of}")
         print_table(account, right=(1, 2), indent=2)
+    print("", *warnings, verdict, sep="\n")
     if args.save:
         config = resolve(options)
         if args.seed and "due_factor" in config:
             config.setdefault("due_seed", args.seed)
         _save(config, args)
         print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
+    if advice := try_line(args, options, Finding("", [warning.text for warning in warnings])):
+        print(advice)
 
 
 def _save(options: Config, args: Namespace) -> None:

@@ -1,22 +1,22 @@
 """What to tell of a table's columns: how each was taken, and what looks overlooked."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from tuner.common.notes import Caution, ColumnList, Note
 from tuner.common.types import Ints
-from tuner.common.wording import first_few, option
+from tuner.common.wording import first_few
 from tuner.model.origin import Description, Reading
 from tuner.reading.cells.dates import is_date
 from tuner.reading.cells.numbers import is_number, is_time_span
 from tuner.reading.cells.status import Status, status_of
-from tuner.reading.cells.text import items_of, label
-from tuner.reading.cells.units import unit_in, unit_named, words_of
-from tuner.reading.fields.columns import Columns, hints_at, holds_units_of_time, misfits
+from tuner.reading.cells.text import items_of, label, single_names
+from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
+from tuner.reading.fields.columns import Columns, holds_units_of_time
 from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, RUN_TIMES, SPAN, fields_of
-from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_in, fields_named
+from tuner.reading.fields.headers import IN_FORMULA, candidates, fields_in, fields_named, hints_at
 from tuner.reading.fields.times import Times
 from tuner.reading.options import FLAG, OPTIONS, ReadOptions
 from tuner.reading.tables.columns import Column
@@ -49,21 +49,6 @@ def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...
     return (*(reading for reading in found.values() if reading.title), *formulas)
 
 
-def better_columns(table: Table, columns: Columns) -> list[str]:
-    """Advice for a refusal, where an unused column suits the data better than the one taken."""
-    advice = []
-    due = columns.get("due")
-    for field in (field for field in ("job", "work_center") if field in columns):
-        taken = columns[field]
-        for other in (c for c in unused(table, columns) if candidates(field, [c.title])):
-            if any(misfits(field, taken, due)) and not any(misfits(field, other, due)):
-                advice.append(
-                    f"{other.title} suits the data better than {taken.title}. If it is the {field},"
-                    f" give {option('column', {field: other.title})}."
-                )
-    return advice
-
-
 def unused(table: Table, columns: Columns) -> list[Column]:
     used = {part for column in columns.values() for part in column.parts}
     return [column for column in table.columns if column.title and column not in used]
@@ -82,7 +67,10 @@ def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Descriptio
     )
 
 
-def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[Note]:
+def column_notes(
+    table: Table, columns: Columns, options: ReadOptions, doubted: Mapping[str, str]
+) -> list[Note]:
+    """`doubted` has by field what the values say against the reading."""
     renamed = [
         f"{c.title} as {c.field}" for c in columns.values() if c.field and c.title != c.field
     ]
@@ -106,8 +94,9 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         )
     if "step" not in columns:
         notes.append("No step column: operations run in row order.")
-    settled = {*fields_named(options.get("column", {})), *columns}
+    settled = {*fields_named(options.get("column", {})), *columns, *doubted}
     cautions = [
+        *doubted.values(),
         *_overlooked(idle, columns, settled),
         *_by_their_cells(idle, columns, options),
         *_lists(idle, columns),
@@ -134,14 +123,20 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         if not alike:
             continue
         title = max(alike, key=lambda c: bool(candidates(field, [c.title]))).title
+        found = f"{title} is not used, but looks like the {FIELDS[field].called or field}."
         cure = f'If it is, give {FLAG.column} {field}="{title}"'
         if field == "quantity":
-            if not (duration := columns.get("duration")) or duration.computed:
-                continue
-            time = duration.parts[0].title
-            cure = f'If {time} is for one piece, give {FLAG.column} unit_duration="{time}"'
-            cure += f' {FLAG.column} quantity="{title}"'
-        elif field == "unit_duration":
+            if (duration := columns.get("duration")) and not duration.computed:
+                time = duration.parts[0].title
+                yield (
+                    f"{found} If {time} is for the whole order, {FLAG.column} quantity= ends this"
+                    f' warning. If it is for one piece, give {FLAG.column} unit_duration="{time}"'
+                    f' {FLAG.column} quantity="{title}".'
+                )
+            continue
+        if field == "done_quantity" and "unit_duration" in columns:  # the quantity is what is left
+            continue
+        if field == "unit_duration":
             cure += f' {FLAG.column} quantity="My header"'
         elif field == "weight":
             cure += (
@@ -150,10 +145,7 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
                 + '"'
             )
             cure += ", with a larger number N for what matters more"
-        yield (
-            f"{title} is not used, but looks like the {FIELDS[field].called or field}. {cure}."
-            f" If not, {FLAG.column} {field}= ends this warning."
-        )
+        yield f"{found} {cure}. If not, {FLAG.column} {field}= ends this warning."
 
 
 def _is_named_so(field: str, column: Column) -> bool:
@@ -183,6 +175,12 @@ def _units(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterat
                     " name it as the setup or the cleanup, or add it in a formula. If neither,"
                     f" {FLAG.column} wait= ends this warning."
                 )
+    duration = columns.get("duration")
+    if duration and (rate := rate_in(duration.title, named=True)) and rate.inverted:
+        yield (
+            f"{duration.title} is a rate, but is taken as a time. To divide the quantity by it,"
+            f' give {FLAG.column} unit_duration="{duration.title}" {FLAG.column} duration='
+        )
     for key, column in columns.items():
         units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
         converts = re.search(r"\d", IN_FORMULA.sub("", named.get(key, ""))) or options.get(
@@ -252,8 +250,9 @@ def _waiting_for_options(idle: list[Column], options: ReadOptions) -> Iterator[s
 def _lists(idle: list[Column], columns: Columns) -> Iterator[str]:
     center = columns.get("work_center")
     if center:
+        single = single_names(center.filled[:1000])
         for cell in center.filled[:1000]:
-            if center and len(items_of(cell)) > 1:
+            if len(items_of(cell, single - {label(cell)})) > 1:
                 yield (
                     f"{center.title} holds a list such as {label(cell)[:40]!r}, which is taken as"
                     f" the name of one centre. If any of them can do the work, give {FLAG.column}"

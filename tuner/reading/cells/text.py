@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import TypeAlias
 from unicodedata import normalize
 
@@ -14,6 +14,7 @@ ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
 _BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
 _QUOTED = re.compile(r"""['"]+(.*?)['"]*""")
 _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)
+_EITHER = re.compile(r"\s*/\s*|\s+or\s+")
 # The first of these that a cell holds parts it, so that 1,5;2,5 is two numbers.
 _SEPARATORS = [
     re.compile(line)
@@ -79,9 +80,24 @@ def items_of(cell: Cell, whole: Container[str] = ()) -> list[str]:
         )
     if len(parts) == 1 and text not in whole:
         words = re.findall(r"""'[^']*'|"[^"]*"|\S+""", text)
-        slashed = [part.strip() for part in text.split("/")]
+        slashed = _EITHER.split(text)
         if all(part in whole for part in slashed):
             parts = slashed
         elif bracketed and all(word in whole or re.search("[0-9'\"]", word) for word in words):
             parts = words
     return [item for part in parts if (item := part.strip().strip("'\"").strip())]
+
+
+def single_names(cells: Iterable[Cell]) -> set[str]:
+    """The names among these cells, where some may be lists. M1/M2 is a list, but not Saw/Drill,
+    unless Saw stands alone too.
+    """
+    texts = set(map(label, cells))
+    names = {text for text in texts if len(items_of(text)) == 1}
+    for text in texts:
+        parts = _EITHER.split(text)
+        stems = {part.rstrip("0123456789") for part in parts}
+        of_one_series = len(stems) == 1 and stems.isdisjoint([*parts, ""])
+        if len(parts) > 1 and (of_one_series or not texts.isdisjoint(parts)):
+            names = names - {text} | set(parts)
+    return names

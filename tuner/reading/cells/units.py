@@ -21,6 +21,7 @@ _OUTPUT = {"run", "production", "speed", "output", "throughput"}
 _TIME_WORDS = {"time", "run", "runtime", "cycle", "duration", "processing", "zeit"}
 _NO_RUN_TIME = {"cost", "price", "usd", "eur", "gbp", "inr", "kwh", "setup", "scrap", "demand"}
 _IN_UNIT_ROWS = {"per", "date", "text", "id", "no", "kg", "eur", "usd", "ss", "number"}
+_PER = ("per", "pro", "je", "por", "par")
 _ALSO_ADJECTIVES = {"min", "second", "day", "sec"}
 # Alone in brackets, as a last word, or before "per piece". Not the M of M/C, nor the S of O/S.
 _LETTER = re.compile(
@@ -48,7 +49,7 @@ def unit_in(title: str, *, short: bool = True) -> str | None:
     if in_minutes_and_seconds(title):
         return "minutes"
     outside = words_of(title.replace("/", " per "))
-    if outside[1:] and outside[0] in _ALSO_ADJECTIVES and outside[1] not in ("per", "pro", "je"):
+    if outside[1:] and outside[0] in _ALSO_ADJECTIVES and outside[1] not in _PER:
         outside = outside[1:]  # as in Min Run Time, or Second Shift
     bracketed = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", title)))
     letters = [letter[1] or letter[2] or letter[3] for letter in _LETTER.finditer(title) if short]
@@ -110,15 +111,19 @@ class Rate(NamedTuple):
     inverted: bool = False  # the cells hold pieces in one unit of time
 
 
-def rate_in(title: str) -> Rate | None:
-    """As in "min/pc", "hours per 100" and "pieces per hour"."""
+def rate_in(title: str, *, named: bool = False) -> Rate | None:
+    """As in "min/pc", "hours per 100" and "pieces per hour".
+
+    In a column that is `named` as a run time, whatever comes per hour is taken for pieces.
+    """
     words = words_of(re.sub(r"(?i)\b[pu]ph\b", "pieces per hour", title).replace("/", " per "))
-    split = next((i for i in reversed(range(len(words))) if words[i] in ("per", "pro", "je")), 0)
+    split = next((i for i in reversed(range(len(words))) if words[i] in _PER), 0)
     left = words[:split]
     right = words[split + 1 :]
     if not left or not right or _NO_RUN_TIME.intersection(words):
         return None
-    if (unit := unit_named(right[0])) and (_PIECES | _OUTPUT).intersection(left):
+    of_pieces = (_PIECES | _OUTPUT).intersection(left) or (named and not unit_named(left[-1]))
+    if (unit := unit_named(right[0]) or unit_named(right[0] + "s")) and of_pieces:
         return Rate(unit, inverted=True)
     counted = right[0].isdecimal() and int(right[0]) > 0
     unit = unit_in(title)

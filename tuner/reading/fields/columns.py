@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +21,11 @@ from tuner.reading.fields.headers import (
     candidates,
     fields_in,
     fields_named,
+    hints_at,
     match_fields,
+    meanings,
 )
+from tuner.reading.fields.proposal import likeliest, proposal
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
@@ -37,9 +40,11 @@ _WITHOUT = {
 
 
 class MissingColumns(InputError):
-    def __init__(self, message: str, fields: list[str]) -> None:
+    def __init__(self, message: str, fields: list[str], advice: str) -> None:
+        """The `advice` comes after what other tables and the values suggest."""
         super().__init__(message)
         self.fields = fields
+        self.advice = advice
 
 
 def totals(table: Table, named: Mapping[str, str]) -> Flags:
@@ -72,18 +77,20 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
             own = candidates("status", titles)
             places["status"] = list(dict.fromkeys([*places["status"], *own]))
     problems += [_choice(field, among, table, places) for field, among in rivals.items()]
+    advice = ""
     if missing:
         found = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
-        problems.append(
-            f"found no column for {', '.join(missing)} among {found}. An order table has a header"
-            f" row; name a column as in {option('column', {missing[0]: 'My header'})}, or add the"
-            f" table that has it with {option('join', 'FILE')}."
+        problems.append(f"found no column for {', '.join(missing)} among {found}.")
+        advice = (
+            "An order table has a header row; name a column as in"
+            f" {option('column', {missing[0]: 'My header'})}, or add the table that has it with"
+            f" {option('join', 'FILE')}."
         )
         if len(missing) == 1 and missing[0] in _WITHOUT:
-            problems[-1] += f" If {_WITHOUT[missing[0]]}, give {option('column', {missing[0]: ''})}"
+            advice += f" If {_WITHOUT[missing[0]]}, give {option('column', {missing[0]: ''})}"
     if problems:
         text = "\n  ".join(problems)
-        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing)
+        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing, advice)
     columns = {
         f"{field} {number}" if number > 1 else field: table.columns[place].as_field(
             field, field in FIELDS and FIELDS[field].optional
@@ -104,11 +111,8 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
 
 def _choice(field: str, rivals: list[int], table: Table, places: Mapping[str, list[int]]) -> str:
     titles = [table.titles[place] for place in rivals]
-    if "due" in places:
-        due = table.columns[places["due"][0]]
-    else:
-        due = None
-    best = min((table.columns[place] for place in rivals), key=lambda c: misfits(field, c, due))
+    taken = {key: table.columns[several[0]] for key, several in places.items()}
+    best = likeliest(field, [table.columns[place] for place in rivals], taken)
     cure = f"Choose, as in {option('column', {field: best.title})}"
     return (
         f"the columns {' and '.join(map(repr, titles))} could each be the {field}."
@@ -116,20 +120,16 @@ def _choice(field: str, rivals: list[int], table: Table, places: Mapping[str, li
     )
 
 
-def misfits(field: str, column: Column, due: Column | None) -> tuple[int, int]:
-    """How badly the data suit: orders that would have several due dates, and empty rows."""
-    names, code = column.labels()
-    several = 0
-    if field == "job" and due:
-        dated = due.where(lambda cell: cell is not None) & (code >= 0)
-        pairs = np.unique(np.column_stack([code, due.labels()[1]])[dated], axis=0)
-        several = int((np.bincount(pairs[:, 0], minlength=len(names)) > 1).sum())
-    return several, int(column.where(is_blank).sum())
-
-
-def hints_at(field: str, title: str) -> bool:
-    words = words_of(re.sub(r"(?i)set[- _]up", "setup", title))
-    return not set(FIELDS[field].hints.split()).isdisjoint(words)
+def proposed(table: Table, missing: Sequence[str], options: ReadOptions) -> str:
+    """What the values suggest for the `missing` fields, and for others that no header names."""
+    named = fields_named(options.get("column", {}))
+    places = fields_in(table.titles, named)
+    taken = {field: table.columns[place] for field, place in places.items()}
+    idle = [column for column in table.columns if column.title and column not in taken.values()]
+    settled = {*taken, *named, *REQUIRED, "quantity"}
+    if options.get("due_factor") is not None:
+        settled |= {"due", "release"}
+    return proposal(idle, taken, [*missing, *(field for field in FIELDS if field not in settled)])
 
 
 def _in_use(column: Column, named: bool) -> bool:
@@ -148,7 +148,14 @@ def _that_count(
     for key, field in FIELDS.items():
         if field.needs_option and not options.get(field.needs_option):
             columns.pop(key, None)
-    if "quantity" in columns and "unit_duration" not in columns:
+    if "done_quantity" in columns and not _is_of_the_whole_order(columns.get("quantity")):
+        done = columns.pop("done_quantity")
+        if named.get("done_quantity"):
+            raise InputError(
+                f"{done.title} is taken from the quantity that was ordered. Name that too, as in"
+                f" {option('column', {'quantity': 'My header'})}."
+            )
+    if "quantity" in columns and not columns.keys() & {"unit_duration", "done_quantity"}:
         if named.get("quantity"):
             raise InputError(
                 f"{columns['quantity'].title} multiplies only a time for one piece. Name that too,"
@@ -162,14 +169,14 @@ def _that_count(
         ):
             raise MissingColumns(
                 f"{per_piece.source}: {per_piece.title} is the time for one piece, but no column is"
-                f" the quantity. Name it with {option('column', {'quantity': 'My header'})}, or"
-                f" give {option('column', {'duration': per_piece.title})} to take the time as it"
-                " is.",
+                " the quantity.",
                 ["quantity"],
+                f"Name it with {option('column', {'quantity': 'My header'})}, or give"
+                f" {option('column', {'duration': per_piece.title})} to take the time as it is.",
             )
         columns.setdefault("duration", per_piece.as_field("duration"))
     each_time = columns.get("unit_duration")
-    per_hour = each_time and (rate := rate_in(each_time.title)) and rate.inverted
+    per_hour = each_time and (rate := rate_in(each_time.title, named=True)) and rate.inverted
     if "per_cycle" in columns and named.get("per_cycle") and not each_time:
         raise InputError(
             f"{columns['per_cycle'].title} divides only a quantity with a time for one cycle. Name"
@@ -178,6 +185,11 @@ def _that_count(
     if not each_time or (per_hour and not named.get("per_cycle")):
         columns.pop("per_cycle", None)
     return columns
+
+
+def _is_of_the_whole_order(quantity: Column | None) -> bool:
+    """The surest headers for a quantity are those of the pieces that are left."""
+    return quantity is not None and meanings(quantity.title).get("quantity") != 0
 
 
 def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:

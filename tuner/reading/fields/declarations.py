@@ -76,6 +76,16 @@ FIELDS = {
         insists=False,
         hints="qty quantity pieces pcs menge size",
     ),
+    "done_quantity": Field(
+        NUMBER,
+        OPERATION,
+        "done quantity, done qty, quantity done, qty done, quantity produced, qty produced,"
+        " produced quantity, produced qty, quantity completed, qty completed, completed quantity,"
+        " completed qty, quantity complete, qty complete, confirmed quantity, gutmenge",
+        insists=False,
+        called="pieces that are finished",
+        announced=True,
+    ),
     "due": Field(
         MOMENT,
         ORDER,

@@ -58,12 +58,21 @@ def _spellings_of_kind(kind: str, title: str) -> set[str]:
     return found - {""}
 
 
+def without_label_words(words: list[str]) -> list[str]:
+    return words[:-1] if words[1:] and words[-1] in _LABEL_WORDS else words
+
+
+def hints_at(field: str, title: str) -> bool:
+    words = words_of(re.sub(r"(?i)set[- _]up", "setup", title))
+    return not set(FIELDS[field].hints.split()).isdisjoint(words)
+
+
 def _without_remark(title: str) -> str:
     return re.sub(r"[(\[].*[)\]]", "", title)
 
 
 @functools.lru_cache(maxsize=20_000)
-def _meanings(title: str) -> dict[str, int]:
+def meanings(title: str) -> dict[str, int]:
     """The fields that a title could name: 0 where it surely does, and 1 for want of a better."""
     return {
         field: tier
@@ -73,7 +82,7 @@ def _meanings(title: str) -> dict[str, int]:
 
 
 def candidates(field: str, titles: Sequence[str]) -> list[int]:
-    tiers = [_meanings(title).get(field) for title in titles]
+    tiers = [meanings(title).get(field) for title in titles]
     for tier in (0, 1):
         if tier in tiers:
             found = [index for index, found_tier in enumerate(tiers) if found_tier == tier]
@@ -146,7 +155,7 @@ def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
 def header_score(row: Row, column: Mapping[str, str]) -> int:
     """How well this row would do as the header, by the fields that it names."""
     titles = titles_of(row)
-    if not (column or any(map(_meanings, titles))):  # as in nearly every row
+    if not (column or any(map(meanings, titles))):  # as in nearly every row
         return 0
     fields = fields_in(titles, column)
     complete = not lacking(fields, column) and len(fields) > len(REQUIRED)

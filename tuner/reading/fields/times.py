@@ -122,7 +122,7 @@ class Times:
         return problems.values(column, parse)
 
     def for_one_piece(self, column: Column, problems: Problems) -> Floats:
-        rate = rate_in(column.parts[0].title) or Rate(None)
+        rate = rate_in(column.parts[0].title, named=True) or Rate(None)
 
         def inverted(cell: Cell) -> float:
             if (pieces := parse_number(cell, self.mark(column))) <= 0:

@@ -26,6 +26,7 @@ from tuner.reading.joins.keys import (
     role_of,
     with_keys,
 )
+from tuner.reading.joins.machine_lists import counted_by_center
 from tuner.reading.joins.tidying import filtered, tidy_table
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.opening import Opener
@@ -50,6 +51,10 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
     tables = filtered(tables, options)
     if not joins:
         return tables[0]
+    tables[1:] = [
+        counted_by_center(table, [other for other in tables if other is not table], named)
+        for table in tables[1:]
+    ]
     links = [[], *(parse_link(typed) for _, typed in joins)]
     roles = [role_of(table, named) for table in tables]
     waiting = sorted(range(len(tables)), key=lambda at: (roles[at], tables[at].titles))

@@ -12,7 +12,7 @@ from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import first_few, option
 from tuner.model.shop import spread
 from tuner.reading.cells.numbers import parse_efficiency, parse_machines
-from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling
+from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling, single_names
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.headers import fields_in
 from tuner.reading.options import ReadOptions
@@ -155,7 +155,7 @@ def _names_by_row(columns: Mapping[str, Column]) -> Column:
     if own:
         known = {label(cell) for cell in own.cells}
     else:
-        known = set()
+        known = single_names(columns["alternatives"].filled)
 
     def names(center: Cell, more: Cell = None) -> tuple[str, ...]:
         if is_blank(more) and label(more) not in known:

@@ -1,5 +1,6 @@
 """A table of changeovers, as pairs or as a square, matched to a shop's centres and families."""
 
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +18,8 @@ from tuner.reading.cells.numbers import is_number, is_time_span
 from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 from tuner.reading.cells.units import in_minutes_and_seconds, unit_in, words_of
 from tuner.reading.fields.columns import join_companions
-from tuner.reading.fields.headers import UNIT, fields_in
+from tuner.reading.fields.evidence import Values
+from tuner.reading.fields.headers import UNIT, fields_in, fields_named
 from tuner.reading.fields.notation import decimal_marks, span_parser
 from tuner.reading.options import ChangeoverRows, File, Frame, ReadOptions
 from tuner.reading.tables.columns import Column, stacked
@@ -65,6 +67,16 @@ def read_changeovers(
         problems.check_errors(column)
     table = table.without(table.columns[0].where(lambda cell: label(cell).lower() == "total"))
     found = {key: table.columns[place] for key, place in _places(table.titles).items()}
+    notes = list(table.notes)
+    if "to" not in found and (pairs := _pairs_by_values(table, found)):
+        found |= pairs
+        notes.append(
+            Caution(
+                f"{table.name} is read as changeovers from {pairs['from'].title} to"
+                f" {pairs['to'].title}, which take {pairs['duration'].title}. To say so, or"
+                " otherwise, head its columns from, to and duration."
+            )
+        )
     blank = table.columns[0].throughout(None)
     columns = [found.get(key, blank) for key in KEYS]
     if "to" in found:
@@ -82,10 +94,45 @@ def read_changeovers(
             if words_of(units.title) in (["unit"], ["time", "unit"], ["uom"]):
                 pair = {"duration": duration.as_field("duration"), UNIT: units}
                 duration = join_companions(pair)["duration"]
-    notes = list(table.notes)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
     problems.raise_any()
     return Entries(center, before, after, duration, mark, notes)
+
+
+def _pairs_by_values(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
+    """Two columns that share their names, and one of times. Empty for any other table."""
+    rest = [Values(column) for column in table.columns if column not in found.values()]
+    rest = [values for values in rest if values.names]
+    if any(values.title in other.names for values in rest for other in rest):  # it is square
+        return {}
+    for before, after in itertools.combinations(rest, 2):
+        times = [values for values in rest if values.is_numbers and values not in (before, after)]
+        if len(times) == 1 and set(before.names) & set(after.names):
+            return {"from": before.column, "to": after.column, "duration": times[0].column}
+    return {}
+
+
+def with_families_found(
+    table: Table, options: ReadOptions, beside: Path | None
+) -> tuple[ReadOptions, list[Note]]:
+    """Where no header says it, the family is the column whose values the changeovers name."""
+    source = options.get("changeovers")
+    named = fields_named(options.get("column", {}))
+    places = fields_in(table.titles, named)
+    if source is None or "family" in (*named, *places):
+        return options, []
+    entries = read_changeovers(source, options, beside)
+    listed = {plain_spelling(label(cell)) for side in entries[1:3] for cell in side.filled}
+
+    def named_there(column: Column) -> int:
+        return len(listed & {plain_spelling(label(cell)) for cell in column.filled})
+
+    idle = [column for at, column in enumerate(table.columns) if at not in places.values()]
+    best = max(idle, key=named_there, default=None)
+    if not best or 2 * named_there(best) < max(min(len(listed), len(best.filled)), 1):
+        return options, []
+    note = f"{best.title} is taken as the family, as {entries.duration.source} names its values."
+    return {**options, "column": named | {"family": best.title}}, [note]
 
 
 def _listed(rows: ChangeoverRows) -> Grid:

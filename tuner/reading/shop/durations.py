@@ -1,5 +1,6 @@
 """How long each row's operation takes: its run, its clean-up, its set-up and its wait."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +46,16 @@ def operation_times(
         run = times.spans(column, problems)
     else:
         run = np.full(len(job), np.nan)
+    if "quantity" in columns:
+        pieces = np.array(quantities(columns, job, times.mark, problems))
     if "unit_duration" in columns:
-        for_all = _for_the_quantity(columns, job, times, problems)
+        for_all, for_the_rest = _for_the_quantities(columns, pieces, times, problems)
         if _is_their_total(columns, run, for_all, found["setup"], notes):
             run = np.where(np.isnan(for_all), run, np.nan)
-        run = np.where(np.isnan(run), for_all, run + np.nan_to_num(for_all, posinf=0))
+        run = np.where(np.isnan(run), for_the_rest, run + np.nan_to_num(for_the_rest, posinf=0))
+    elif "done_quantity" in columns:
+        known = np.isfinite(pieces[0]) & (pieces[0] > 0)
+        run = run * np.divide(pieces[1], pieces[0], out=np.ones(len(job)), where=known)
     cause = Fault(f"{column.title} is missing", "Fill it in, with 0 for no work.")
     problems.add(column, np.isnan(run), cause)
     efficiency = np.ones(len(job))
@@ -59,29 +65,45 @@ def operation_times(
     return OperationTimes(run, efficiency, **found)
 
 
-def _for_the_quantity(columns: Columns, job: Ints, times: Times, problems: Problems) -> Floats:
-    """A row without a quantity has that of its order's first row with one."""
-
-    def pieces(column: Column, least: float, fault: str) -> Floats:
-        def parse(cell: Cell) -> float:
-            if (number := parse_number(cell, times.mark(column))) < least:
-                raise ValueError(fault)
-            return number
-
-        return problems.values(column, parse)
-
-    column = columns["quantity"]
-    per_piece = times.for_one_piece(columns["unit_duration"], problems)
-    quantity = pieces(column, 0, "is negative")
+def quantities(
+    columns: Columns, job: Ints, mark: Callable[[Column], str], problems: Problems
+) -> tuple[Floats, Floats]:
+    """By row, the pieces in all and those left. A row without any has those of its order."""
+    quantity = _pieces(columns["quantity"], mark, problems)
     given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
     of_order = np.full(job.max() + 2, np.nan)
     of_order[job[given]] = quantity[given]
     quantity = np.where(np.isnan(quantity), of_order[job], quantity)
+    if not (done := columns.get("done_quantity")):
+        return quantity, quantity
+    return quantity, np.maximum(
+        quantity - np.nan_to_num(_pieces(done, mark, problems), posinf=0), 0
+    )
+
+
+def _pieces(column: Column, mark: Callable[[Column], str], problems: Problems) -> Floats:
+    def parse(cell: Cell) -> float:
+        number = parse_number(cell, mark(column))
+        if column.field == "per_cycle" and number <= 0:
+            raise ValueError("is not above 0")
+        if number < 0:
+            raise ValueError("is negative")
+        return number
+
+    return problems.values(column, parse)
+
+
+def _for_the_quantities(
+    columns: Columns, pieces: Floats, times: Times, problems: Problems
+) -> Floats:
+    """For each row of `pieces`, the run time of each of the table's rows."""
+    column = columns["quantity"]
+    per_piece = times.for_one_piece(columns["unit_duration"], problems)
     missing = Fault(f"{column.title} is missing", "Fill it in.")
-    problems.add(column, np.isnan(quantity) & (per_piece > 0), missing)
-    cycles = np.nan_to_num(quantity, posinf=0)
+    problems.add(column, np.isnan(pieces[0]) & (per_piece > 0), missing)
+    cycles = np.nan_to_num(pieces, posinf=0)
     if at_once := columns.get("per_cycle"):
-        per_cycle = pieces(at_once, 1e-9, "is not above 0")
+        per_cycle = _pieces(at_once, times.mark, problems)
         cycles = round_up(cycles / np.nan_to_num(per_cycle, nan=1, posinf=1))
     return cycles * np.where(np.isinf(per_piece), 0, per_piece)
 

@@ -9,11 +9,13 @@ from tuner.common.wording import option
 from tuner.model.calendar import Dates, format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
-from tuner.reading.fields.columns import MissingColumns, by_field
+from tuner.reading.fields.columns import MissingColumns, by_field, proposed
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
+from tuner.reading.fields.proposal import doubts
 from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
+from tuner.reading.shop.changeovers import with_families_found
 from tuner.reading.shop.groups import RESPELT
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.rows import shop_from
@@ -21,13 +23,16 @@ from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
-from tuner.reading.warnings import better_columns, column_notes
+from tuner.reading.warnings import column_notes, unused
+
+_OF_THE_PAST = ("status", "order_date", "done_quantity")
 
 
-def no_due_dates(name: str) -> str:
+def no_due_dates(name: str, ways: str = "") -> str:
+    ways = f"{ways}\n " if ways else ""
     return (
-        f"{name} has no due dates. Give {option('due_factor', 'F')} for release + F x total work,"
-        f" such as {option('due_factor', 2)}, or name their column with"
+        f"{name} has no due dates.{ways} Give {option('due_factor', 'F')} for release + F x total"
+        f" work, such as {option('due_factor', 2)}, or name their column with"
         f" {option('column', {'due': 'My header'})}."
     )
 
@@ -61,21 +66,25 @@ def _read(
                 ]
             )
         )
+    options, of_families = with_families_found(table, options, opener.path)
     try:
         columns = by_field(table, options)
     except MissingColumns as error:
-        raise InputError(f"{error}{where_else(error.fields, table, opener, options)}") from None
+        ways = _ways_to(error.fields, table, opener, options)
+        raise InputError(f"{error}{ways}\n  {error.advice}".strip()) from None
     if "due" in columns:
         elsewhere = ""
     else:
         elsewhere = where_else(["due"], table, opener, options)
     if "due" not in columns and options.get("due_factor") is None:
-        problems.general(no_due_dates(table.name) + elsewhere)
-    problems.beside += better_columns(table, columns)
+        problems.general(no_due_dates(table.name, _ways_to(["due"], table, opener, options)))
+    doubted = dict(doubts(unused(table, columns), columns, fields_named(options.get("column", {}))))
+    problems.beside += [doubted[field] for field in ("job", "work_center") if field in doubted]
     shop = shop_from(table, columns, name, options, problems)
-    if "due" in columns and ("status" in columns or "order_date" in columns):
+    if "due" in columns and columns.keys() & _OF_THE_PAST:
         shop = shop.with_origin(history=functools.partial(_history, table, options, shop.dates))
-    notes = [*column_notes(table, columns, options), *table.notes, *problems.skipped_note()]
+    notes = [*column_notes(table, columns, options, doubted), *table.notes, *of_families]
+    notes += problems.skipped_note()
     if elsewhere:
         notes.append(Caution(f"{table.name} has no due dates.{elsewhere}"))
     uncounted = options.get("join") and "machines" not in columns and not options.get("machines")
@@ -84,15 +93,25 @@ def _read(
     return shop.with_remarks(*notes), "due" in columns
 
 
+def _ways_to(missing: list[str], table: Table, opener: Opener, options: ReadOptions) -> str:
+    """Another table that has a field is surer than a guess by the values."""
+    if not missing:
+        return ""
+    return where_else(missing, table, opener, options) or proposed(table, missing, options)
+
+
 def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop:
     """The orders as they were placed, on the same time axis. Its remarks say what was mended."""
     columns = by_field(table, options)
-    named = {"status": "", "order_date": ""}
+    named = dict.fromkeys(_OF_THE_PAST, "")
     table = table.leaving_out(statuses(table, columns, options, []) == Status.CANCELLED)
     ordered = columns.get("order_date")
     if ordered and "release" not in columns and holds_dates(ordered) == bool(dates):
         named["release"] = ordered.title
-    options = {**options, "column": fields_named(options.get("column", {})) | named, "status": ""}
+    named = fields_named(options.get("column", {})) | named
+    if "unit_duration" not in columns:
+        named["quantity"] = ""
+    options = {**options, "column": named, "status": ""}
     if dates:
         options["start"] = format_moments([dates.calendar.start])[0]
 

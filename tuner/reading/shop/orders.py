@@ -19,6 +19,8 @@ from tuner.reading.shop.groups import Groups
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
+_NO_PARENT = re.compile(r"(0+|-\d+)([.,]0+)?")
+
 
 class OrderValues:
     """Each may stand on any of the order's rows."""
@@ -120,7 +122,7 @@ class OrderValues:
         def parse(cell: Cell) -> float:
             if label(cell) in place:
                 return place[label(cell)]
-            if is_blank(cell) or label(cell) in finished or not label(cell).strip("0"):
+            if is_blank(cell) or label(cell) in finished or _NO_PARENT.fullmatch(label(cell)):
                 return np.nan
             raise ValueError(
                 "is no order in this table", "Add the parent's rows, or clear the cell."

@@ -4,15 +4,19 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.common.notes import Caution, Note
-from tuner.common.types import Ints
+from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, option
 from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import label
 from tuner.reading.fields.columns import Columns
+from tuner.reading.fields.declarations import NUMBER, SPAN, fields_of
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
+from tuner.reading.fields.notation import decimal_marks
 from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.shop.durations import quantities
 from tuner.reading.shop.steps import step_ranks
 from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 
 
@@ -43,6 +47,8 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
                     f' "{odd[0]}=open", or give {FLAG.column} status='
                 )
             )
+    if "done_quantity" in columns:
+        found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
     if options.get("same_step") and (found == Status.DONE).any():
         found = _done_on_every_alternative(found, columns)
     for status, heading in ((Status.DONE, "done"), (Status.CANCELLED, "cancelled")):
@@ -55,6 +61,15 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
                 whole = ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")
     return found
+
+
+def _have_no_pieces_left(columns: Columns, options: ReadOptions) -> Flags:
+    unheard = Problems("", skipping=True)  # the rows that stay open are read again
+    numeric = (column for column in columns.values() if column.field in fields_of(SPAN, NUMBER))
+    marks = decimal_marks(numeric, options, unheard, [])
+    job = columns["job"].labels()[1]
+    ordered, left = quantities(columns, job, lambda column: marks[column.source], unheard)
+    return (ordered > 0) & (left == 0)
 
 
 def _is_of_orders(status: Column, job: Column) -> bool:

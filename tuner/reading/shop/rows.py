@@ -109,9 +109,10 @@ def _rows_that_count(
     status = statuses(table, columns, options, notes)
     is_open = status < Status.DONE
     if not is_open.any():
+        telling = [field for field in ("status", "done_quantity") if field in columns]
         raise InputError(
-            f"{table.name}: every row's {columns['status'].title} says that it is done. To"
-            f" schedule them all the same, give {option('column', {'status': ''})}"
+            f"{table.name}: every row's {columns[telling[0]].title} says that it is done. To"
+            f" schedule them all the same, give {option('column', dict.fromkeys(telling, ''))}"
         )
     if is_open.all():
         job = columns["job"].codes

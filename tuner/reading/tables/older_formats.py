@@ -4,18 +4,21 @@ import io
 import re
 import zipfile
 from collections import defaultdict
+from typing import Any
 from xml.parsers import expat
 
 from tuner.reading.cells.text import ERRORS
-from tuner.reading.tables.sheet_marks import Marks
+from tuner.reading.tables.sheet_marks import Marks, telling_format
 
-# An error, or a value that comes after a long run of rows or cells.
+# An error, a midnight that is shown, or a value that comes after a long run of rows or cells.
 _UNUSUAL_IN_ODS = re.compile(
     rb"""value-type=["']error|:p>(?:#|Err:)"""
+    rb"""|date-value=["'][\d-]{10}(?:T00:00:00)?["'][^>]*><[\w:]*p>[^<]*:"""
     rb"""|rows-repeated=["']\d{3}(?:(?!</[\w:]*table>).)*?value-type"""
     rb"""|cell [^>]*columns-repeated=["']\d\d(?:(?!table-row>).)*?value-type""",
     re.DOTALL,
 )
+_ERROR_TEXT = re.compile(r"#N/A|#NV|#\D\S*[!?]|Err:\d+")  # but #1001 is a name
 # The records of an error constant, and of a formula that gave an error.
 _ERROR_IN_XLS = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02.{5}\xff\xff", re.DOTALL)
 
@@ -29,22 +32,30 @@ def marks_in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
 
 def marks_in_xls(data: bytes) -> dict[str, Marks]:
-    if not _ERROR_IN_XLS.search(data):
-        return {}
+    """The sheets are parsed only if there are errors, or formats that say more than a value."""
     import xlrd
 
+    options: dict[str, Any] = {"ragged_rows": True, "formatting_info": True, "on_demand": True}
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
+    codes = {key: found.format_str or "" for key, found in book.format_map.items()}
+    telling = [telling_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    if not (any(telling) or _ERROR_IN_XLS.search(data)):
+        return {}
     found: dict[str, Marks] = {}
-    for sheet in xlrd.open_workbook(
-        file_contents=data, ragged_rows=True, logfile=io.StringIO()
-    ).sheets():
-        found[sheet.name] = marks = Marks(last_row=sheet.nrows, width=sheet.ncols)
+    for sheet in book.sheets():
+        found[sheet.name] = marks = Marks()
         for row in range(sheet.nrows):
-            marks.filled += sheet.row_len(row)
             for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                    continue
+                marks.filled += 1
+                marks.last_row = row + 1
+                marks.width = max(marks.width, column + 1)
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    marks.texts.setdefault(row + 1, {})[column] = xlrd.error_text_from_code[
-                        cell.value
-                    ]
+                    error = xlrd.error_text_from_code[cell.value]
+                    marks.texts.setdefault(row + 1, {})[column] = error
+                elif code := telling[cell.xf_index]:
+                    marks.formats.setdefault(row + 1, {})[column] = code
     return found
 
 
@@ -53,11 +64,14 @@ class _OdsScan:
         self._sheets: dict[str, Marks] = defaultdict(Marks)
         self._sheet = ""
         self._rows = self._columns = range(0)  # those that the last such element stands for
-        self._formula = False
+        self._kind = ""  # of the cell whose text is still to come: error, formula or date
+        self._in_a_comment = False
 
     def read(self, content: bytes) -> dict[str, Marks]:
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._begin
+        parser.EndElementHandler = self._end
+        parser.buffer_text = True
         parser.CharacterDataHandler = self._text
         parser.Parse(content, True)
         return self._sheets
@@ -65,7 +79,9 @@ class _OdsScan:
     def _begin(self, name: str, given: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         attributes = {key.rpartition(":")[2]: value for key, value in given.items()}
-        if tag == "table":
+        if tag == "annotation":
+            self._in_a_comment = True
+        elif tag == "table":
             self._sheet = attributes.get("name", "")
             self._rows = range(1)
         elif tag == "table-row":
@@ -75,16 +91,28 @@ class _OdsScan:
         elif tag.endswith("table-cell"):
             count = int(attributes.get("number-columns-repeated", 1))
             self._columns = range(self._columns.stop, self._columns.stop + count)
-            self._formula = "formula" in attributes or attributes.get("value-type") == "error"
-            if "value-type" in attributes or self._formula:
+            self._kind = attributes.get("value-type", "")
+            if self._kind not in ("error", "date") and "formula" in attributes:
+                self._kind = "formula"
+            if self._kind:
                 marks = self._sheets[self._sheet]
                 marks.last_row, marks.width = self._rows[-1], max(marks.width, self._columns.stop)
                 marks.filled += min(len(self._rows) * count, 100)
 
+    def _end(self, name: str) -> None:
+        if name.endswith("annotation"):
+            self._in_a_comment = False
+
     def _text(self, text: str) -> None:
-        if self._formula and text.startswith(("#", "Err:")):
-            error = text if text in ERRORS else "#VALUE!"
-            for row in self._rows[:1000]:
-                cells = self._sheets[self._sheet].texts.setdefault(row, {})
-                cells |= dict.fromkeys(self._columns[:1000], error)
-        self._formula &= not text.strip()
+        if self._in_a_comment or not text.strip():
+            return
+        marks = self._sheets[self._sheet]
+        if self._kind == "error" or (self._kind == "formula" and _ERROR_TEXT.fullmatch(text)):
+            self._mark(marks.texts, text if text in ERRORS else "#VALUE!")
+        elif self._kind == "date" and ":" in text:
+            self._mark(marks.formats, "h")
+        self._kind = ""
+
+    def _mark(self, marks: dict[int, dict[int, str]], value: str) -> None:
+        for row in self._rows[:1000]:
+            marks.setdefault(row, {}).update(dict.fromkeys(self._columns[:1000], value))

@@ -85,15 +85,19 @@ class Package:
 
 
 def _telling_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
-    """The styles that pad a number with zeros, or show a date with its hour."""
     own = {e.get("numFmtId"): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/*")}
     own.setdefault(str(_DATE_AND_TIME), "yyyy h")
     for index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
-        code = own.get(style.get("numFmtId"), "").lower()
-        if re.fullmatch("00+", code):
+        if code := telling_format(own.get(style.get("numFmtId"), "")):
             yield str(index), code
-        elif "h" in (shown := _NO_PLACEHOLDER.sub("", code)) and re.search("[dy]", shown):
-            yield str(index), "h"
+
+
+def telling_format(code: str) -> str:
+    """Its zeros if it pads a number, "h" if it shows a date with its hour, and else nothing."""
+    if re.fullmatch("00+", code):
+        return code
+    shown = _NO_PLACEHOLDER.sub("", code.lower())
+    return "h" if "h" in shown and re.search("[dy]", shown) else ""
 
 
 class _Scan:

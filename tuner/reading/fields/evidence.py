@@ -1,0 +1,280 @@
+"""How well a column's values suit a field, from 0 to 1. Its header is one more piece of evidence.
+
+Most of it is judged against the orders: a due date is the same throughout one, and steps count up.
+"""
+
+import difflib
+import itertools
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from tuner.common.types import Floats, Ints
+from tuner.model.shop import natural_key
+from tuner.reading.cells.dates import DateReader, is_date
+from tuner.reading.cells.numbers import parse_time_span
+from tuner.reading.cells.status import Status, status_of
+from tuner.reading.cells.text import Cell, is_blank, items_of, unquoted
+from tuner.reading.cells.units import unit_in, unit_named, words_of
+from tuner.reading.fields.declarations import FIELDS
+from tuner.reading.fields.headers import hints_at, meanings, without_label_words
+from tuner.reading.shop.steps import step_ranks, step_series
+from tuner.reading.tables.columns import Column
+
+PLAIN = 0.75  # from here on, a column plainly is a field
+_NEARLY_ALL = 0.9
+_CELLS_LOOKED_AT = 40  # to tell what kind a column is
+
+
+class Values:
+    """What a column holds. Each part is worked out when it is first asked for."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column.mapped(unquoted)
+        self.title = column.title
+
+    @cached_property
+    def _labels(self) -> tuple[list[str], Ints]:
+        return self.column.mapped(lambda cell: None if is_blank(cell) else cell).labels()
+
+    @property
+    def names(self) -> list[str]:
+        return self._labels[0]
+
+    @property
+    def codes(self) -> Ints:
+        """By row, its place among the names; -1 where it is blank."""
+        return self._labels[1]
+
+    @cached_property
+    def filled(self) -> float:
+        return float(np.mean(self.codes >= 0))
+
+    @cached_property
+    def is_dates(self) -> bool:
+        return self._mostly(is_date)
+
+    @cached_property
+    def is_numbers(self) -> bool:
+        return self._mostly(lambda cell: np.isfinite(_number(cell))) and not self.is_dates
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Of numbers: 1:00 and 1.0 are whole too, but were not written as such."""
+        return all(name.lstrip("-").isdecimal() for name in self.names)
+
+    @property
+    def could_be_names(self) -> bool:
+        return not self.is_dates and (not self.is_numbers or self.is_whole)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """By row, with dates as seconds. NaN for any other cell."""
+        reader = DateReader(self.column.filled if self.is_dates else (), None, "UTC")
+
+        def number(cell: Cell) -> float:
+            with suppress(ValueError):
+                return reader.read(cell).seconds if self.is_dates else _number(cell)
+            return np.nan
+
+        return np.array([number(cell) for cell in self.column.cells], float)[self.column.codes]
+
+    @cached_property
+    def size(self) -> float:
+        finite = self.numbers[np.isfinite(self.numbers)]
+        return float(finite.mean()) if len(finite) else 0.0
+
+    def _mostly(self, test: Callable[[Cell], object]) -> bool:
+        cells = self.column.filled[:_CELLS_LOOKED_AT]
+        return bool(cells) and sum(map(bool, map(test, cells))) >= _NEARLY_ALL * len(cells)
+
+
+class Orders:
+    """The rows by order, as one column would have them."""
+
+    def __init__(self, job: Values | None, rows: int, center: Values | None = None) -> None:
+        """Without a `job`, each row is an order."""
+        self.names = set(job.names) if job else set()
+        self.of_row = job.codes + 1 if job else np.arange(rows)
+        self.count = len(np.unique(self.of_row))
+        # What only a few rows of an order have in common may be chance.
+        self.sureness = (rows - self.count) / (rows - self.count + 2)
+        self.center = center
+
+    def variety(self, values: Values) -> float | None:
+        """0 if each order's rows agree, and 1 if all differ. None if no order has two."""
+        filled = values.codes >= 0
+        orders = len(np.unique(self.of_row[filled]))
+        if filled.sum() == orders:
+            return None
+        pairs = np.unique(self.of_row[filled] * len(values.names) + values.codes[filled])
+        return float((len(pairs) - orders) / (filled.sum() - orders))
+
+    def share_with(self, values: Values) -> float:
+        return len(np.unique(self.of_row[values.codes >= 0])) / self.count
+
+
+def _job(values: Values, orders: Orders) -> float:
+    if not values.could_be_names or values.filled < _NEARLY_ALL or _status(values, orders):
+        return 0.0
+    rows = len(values.codes)
+    runs = 1 + np.count_nonzero(np.diff(values.codes))
+    many = min(15 * (len(values.names) - 1) / max(rows - 1, 1), 1)
+    keys = [natural_key(name) for name in values.names[:_CELLS_LOOKED_AT]]
+    rising = np.mean([a < b for a, b in itertools.pairwise(keys)]) if keys[1:] else 0.5
+    in_runs = len(values.names) / runs
+    return float(0.3 * in_runs + 0.25 * many + 0.15 * rising + 0.3 * (not values.is_numbers))
+
+
+def _step(values: Values, orders: Orders) -> float:
+    if values.filled < 1 or len(values.names) > 200 or not values.could_be_names:
+        return 0.0
+    numbered = all(any(map(str.isdecimal, name)) for name in values.names)
+    if not numbered or step_series(values.names).any() or not (variety := orders.variety(values)):
+        return 0.0
+    rank = step_ranks(values.names, ".")[values.codes]
+    by_order = np.argsort(orders.of_row, kind="stable")
+    same_order = np.diff(orders.of_row[by_order]) == 0
+    rising = np.mean(np.diff(rank[by_order])[same_order] >= 0)
+    in_turn = np.lexsort((rank, orders.of_row))
+    unbroken = np.mean(np.diff(rank[in_turn])[same_order] <= 1)
+    from_the_first = np.mean(rank[in_turn][np.append(True, ~same_order)] == 0)
+    evenly = 0.0
+    if values.is_numbers:
+        _, counts = np.unique(np.diff(np.union1d(values.numbers, [0])), return_counts=True)
+        evenly = counts.max(initial=0) / max(counts.sum(), 1)
+    counting = 0.3 * unbroken + 0.25 * from_the_first + 0.25 * evenly + 0.2 * rising
+    return float(counting * (1 + variety) / 2)
+
+
+def _work_center(values: Values, orders: Orders) -> float:
+    if not values.could_be_names or not values.names:
+        return 0.0
+    some = values.names[:_CELLS_LOOKED_AT]
+    if all(status_of(name) is not None or (name[1:] and unit_named(name)) for name in some):
+        return 0.0
+    if not values.is_numbers and orders.names.intersection(some):
+        return 0.0
+    count = len(values.names)
+    rows = len(values.codes)
+    shared = 1 - (count - 1) / max(rows - 1, 1)
+    few = 1 / (1 + count / 40)
+    score = 0.25 * shared + 0.2 * few + 0.3 * _steps_differ(values, orders)
+    score += 0.25 * (not values.is_numbers)
+    is_of_the_whole_table = count == 1 and rows > 10  # such as the plant
+    return score * values.filled / (2 if is_of_the_whole_table else 1)
+
+
+def _duration(values: Values, orders: Orders) -> float:
+    if not values.is_numbers or (values.numbers < 0).any():
+        return 0.0
+    rows = len(values.codes)
+    if rows > 5 and (np.diff(values.numbers) == 1).all():  # it only numbers the rows
+        return 0.0
+    varied = min(len(values.names) / 30, 1)
+    score = 0.25 + 0.4 * _steps_differ(values, orders) + 0.2 * varied
+    return float(
+        (score + 0.15 * min(rows / 10, 1) * (not values.is_whole)) * np.mean(values.numbers > 0)
+    )
+
+
+def _steps_differ(values: Values, orders: Orders) -> float:
+    variety = orders.variety(values)
+    return 0.5 if variety is None else 0.5 + orders.sureness * (variety - 0.5)
+
+
+def _of_the_order(values: Values, orders: Orders) -> float:
+    """How sure it is that each order has one value."""
+    variety = orders.variety(values)
+    if variety is None:
+        return 0.8
+    steady = (0.8 + 0.2 * orders.sureness) * (1 - 4 * variety)
+    return max(steady, 0.5 * values.is_dates)  # each step may have a date of its own
+
+
+def _due(values: Values, orders: Orders) -> float:
+    if not (values.is_dates or values.is_numbers):
+        return 0.0
+    score = 1.0 if values.is_dates else 0.75
+    dated = orders.share_with(values)  # parts need no due date
+    return score * _of_the_order(values, orders) * (dated**0.3 if values.is_dates else dated)
+
+
+def _release(values: Values, orders: Orders) -> float:
+    return _due(values, orders) * (len(values.names) > 1)
+
+
+def _quantity(values: Values, orders: Orders) -> float:
+    return _of_the_order(values, orders) * (values.is_numbers and values.is_whole) * 0.7
+
+
+def _status(values: Values, orders: Orders) -> float:
+    if not 0 < len(values.names) <= 8:
+        return 0.0
+    known = [status_of(name) for name in values.names]
+    return float(None not in known and any(status != Status.OPEN for status in known))
+
+
+def _parent(values: Values, orders: Orders) -> float:
+    named = orders.names.intersection(values.names)
+    if not named or values.is_numbers or len(named) < len(set(values.names) - {"0", "-1"}):
+        return 0.0
+    return _of_the_order(values, orders) * (len(named) < len(orders.names))
+
+
+def _alternatives(values: Values, orders: Orders) -> float:
+    if not orders.center or values.is_numbers:
+        return 0.0
+    centers = set(orders.center.names)
+    lists = [set(items_of(name, centers)) for name in values.names[:_CELLS_LOOKED_AT]]
+    is_partial = values.filled < 0.5  # as the next or the last centre of a job would not be
+    if not lists or not (is_partial or max(map(len, lists)) > 1):
+        return 0.0
+    return float(np.mean([not centers.isdisjoint(items) for items in lists]))
+
+
+BY_VALUES: Mapping[str, Callable[[Values, Orders], float]] = {
+    "job": _job,
+    "step": _step,
+    "work_center": _work_center,
+    "duration": _duration,
+    "due": _due,
+    "release": _release,
+    "quantity": _quantity,
+    "status": _status,
+    "parent": _parent,
+    "alternatives": _alternatives,
+}
+
+
+def by_header(field: str, title: str) -> float:
+    """Below 0 where the header speaks of another field."""
+    if field in meanings(title):
+        return 0.5 - 0.1 * meanings(title)[field]
+    if meanings(title):
+        return -0.5
+    if hints_at(field, title) or ends_in_a_header(field, title):
+        return 0.3
+    if any(hints_at(other, title) for other in FIELDS):
+        return -0.3
+    words = words_of(title)
+    if any(field in meanings(word) for word in words) or (field == "duration" and unit_in(title)):
+        return 0.2
+    # Abbreviations, and the same word in a related language.
+    headers = FIELDS[field].headers.replace(" ", "").split(",")
+    return 0.1 * bool(difflib.get_close_matches("".join(words), headers, 1))
+
+
+def ends_in_a_header(field: str, title: str) -> bool:
+    """As Assigned Machine does, but not Machine Type."""
+    words = without_label_words(words_of(title))
+    return any(meanings(" ".join(words[at:])).get(field) == 0 for at in range(len(words)))
+
+
+def _number(cell: Cell) -> float:
+    for mark in ".,":
+        with suppress(ValueError):
+            return parse_time_span(cell, mark, "hours", "hours")
+    return np.nan
