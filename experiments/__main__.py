@@ -8,8 +8,8 @@ from tuner import InputError
 EXPERIMENTS = {
     "paper": "the study of Chiang and Fu (2007)",
     "published": "SCOUT against rules evolved by genetic programming",
-    "quality": "hypervolume ratios, other searches, SCOUT's terms, better plans, and CP-SAT",
-    "speed": "time and memory",
+    "quality": "presets against the last release, other searches, better plans, and CP-SAT",
+    "speed": "time, beside the last release and other tools",
     "kills": "kill runs at random moments, and resume them",
     "presets": "remake the presets that ship for the built-in families",
 }

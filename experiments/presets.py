@@ -12,6 +12,7 @@ from tuner.model.scenarios import TRAINING, scenarios
 from tuner.output.runs.presets import SHIPPED, presets_bytes
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
 from tuner.tuning.presets import RECOMMENDED, setting_for
+from tuner.tuning.result import record_of
 
 _RANGES = {
     # One family's crowd varies too little to pin these down, and large values do badly elsewhere.
@@ -23,6 +24,7 @@ _RANGES = {
 }
 _SEED = 100
 _NOISE = 0.3
+_CLEARLY = 0.95
 _CHANCE = 1.01  # a loss up to this is within the scatter of so many shops
 # More than a family has by default, as a long search fits a few shops by luck.
 _SHOPS = {"twk": 100, "demirkol": 320, "dynamic": 60, "plant": 100}
@@ -66,7 +68,8 @@ def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, st
         shops, objectives=objectives, start_from="none", evaluations=evaluations, **options
     )
     noisy = [scenarios(shop, _NOISE, 1, seed, TRAINING)[0] for seed, shop in enumerate(shops)]
-    specs = {RECOMMENDED: _harmless(front.pick(rule="SCOUT").rule, noisy, objectives)}
+    balanced = _holding_up(front) if family == "demirkol" else front.pick(rule="SCOUT").rule
+    specs = {RECOMMENDED: _harmless(balanced, noisy, objectives)}
     for objective in objectives:
         tell(f"{objective} on {family}")
         starts = front.front.nsmallest(8, objective)["rule"].tolist()
@@ -76,6 +79,21 @@ def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, st
         best = end.presets[preset_of(objective)].rule
         specs[preset_of(objective)] = _harmless(best, noisy, [objective])
     return specs
+
+
+def _holding_up(result: tuner.Result) -> str:
+    """A setting for small shops must also beat ECR-II's mean tardiness in the crowd of `twk`."""
+    elsewhere = tuner.generate("twk", 30, _SEED)
+    record = record_of(result)
+    front = dict(record.front)
+    spec = result.pick(rule="SCOUT").rule
+    while len(front) > 1:
+        ours, rival = tuner.compare(elsewhere, [spec, "ECR-II"])["mean_tardiness"]
+        if ours < _CLEARLY * rival:
+            return spec
+        del front[spec]
+        spec = record.chooser.best(front)
+    raise tuner.InputError("no setting on the front holds up on twk")
 
 
 def _harmless(spec: str, noisy: list[tuner.Shop], objectives: list[str]) -> str:

@@ -7,6 +7,7 @@ import pytest
 import tuner
 from tuner.cli.main import main
 
+os.environ["MPLBACKEND"] = "Agg"  # no test opens a window
 gc.set_threshold(100_000)  # as the commands do
 
 

@@ -25,7 +25,6 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_the_examples_run(cli, monkeypatch, request, page):
     if page != "own-data.md":
         request.getfixturevalue("no_pictures")
-    monkeypatch.setenv("MPLBACKEND", "Agg")
     monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 100)  # the default budget takes a minute
     monkeypatch.setattr("tuner.tuning.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
     monkeypatch.setattr("tuner.exporting.simplification._EVALUATIONS", 5)
@@ -46,13 +45,25 @@ def test_the_examples_run(cli, monkeypatch, request, page):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", TEXT[page]):
-        assert (PAGES[page].parent / target).exists(), target
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXT[page]):
+        target = PAGES[page].parent / (file or page)
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            anchors = [
+                re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings
+            ]
+            assert anchor in anchors, f"{file}#{anchor}"
 
 
-def test_the_table_of_rules_is_the_codes():
+def test_the_tables_of_rules_are_the_codes():
     for rule in BUILT_IN:
         ranges = "; ".join(f"{k} = {describe_range(p)}" for k, p in rule.parameters.items())
+        if rule.name == "SCOUT":
+            ranges = "[below](#scout)"
+            for key, parameter in rule.parameters.items():
+                span = describe_range(parameter).replace(", tuned from", " |")
+                assert f"| {key} | {span} | {parameter.about} |" in TEXT["rules.md"]
         assert f"| {rule.name} | {rule.about} | {ranges} |" in TEXT["rules.md"]
 
 

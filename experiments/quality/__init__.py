@@ -4,69 +4,47 @@ from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
 from experiments.quality import (
-    ablation,
-    constraints,
-    coverage,
     cpsat,
     headers,
     improving,
     limits,
-    ratios,
     release,
     rule_fronts,
+    rules,
     searches,
-    setups,
 )
-from tuner.model.families import FAMILIES
 
 PARTS = {
-    "ratios": ratios.measure,
-    "rules": rule_fronts.measure,
     "shipped": release.shipped,
     "default": release.default_run,
     "future": release.future,
+    "ecr": rules.against_ecr_ii,
+    "rules": rule_fronts.measure,
     "searches": searches.of_fronts,
     "single": searches.of_one_objective,
     "limits": limits.measure,
+    "simplify": rules.simplified,
     "headers": headers.measure,
-    "ablation": ablation.measure,
-    "setups": setups.measure,
-    "constraints": constraints.measure,
-    "coverage": coverage.measure,
     "improve": improving.against_best_known,
-    "operators": improving.with_operators,
-    "noise": improving.under_noise,
     "cpsat": cpsat.measure,
+}
+_PEERS = {
+    "searches": ["pymoo", "optuna"],
+    "limits": ["pymoo"],
+    "single": ["cma"],
+    "cpsat": ["pyjobshop"],
 }
 
 
 def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
     add = parser.add_argument
-    add("--seeds", type=int, default=5, metavar="N", help="how many (default: %(default)s)")
-    add(
-        "--evaluations",
-        type=int,
-        metavar="N",
-        help="(default: each part's own, as docs/benchmarks.md says)",
-    )
-    add(
-        "--shops", action="append", choices=[*FAMILIES, "factory"], help="for ratios (default: all)"
-    )
-    add("--rules", metavar="NAMES", help="for ratios (default: all)")
-    add("--start-from", metavar="WHAT", help="for ratios (default: the shipped presets)")
+    add("--seeds", type=int, default=3, metavar="N", help="how many (default: %(default)s)")
+    help_ = "(default: each part's own, as docs/benchmarks.md says)"
+    add("--evaluations", type=int, metavar="N", help=help_)
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 
 
 def run(args: Namespace) -> None:
-    run_parts(
-        args,
-        PARTS,
-        {
-            "searches": ["pymoo", "optuna"],
-            "limits": ["pymoo"],
-            "single": ["cma"],
-            "cpsat": ["pyjobshop"],
-        },
-    )
+    run_parts(args, PARTS, _PEERS)

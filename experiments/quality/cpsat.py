@@ -1,7 +1,7 @@
 """A shipped preset and `improve` beside CP-SAT, in mean tardiness.
 
 CP-SAT gets the number of workers that serves it best: more than cores bring in more strategies.
-It also starts from the better plan of that preset and of a rule tuned on other shops of the size.
+It is also run from the plan of that preset.
 """
 
 from argparse import Namespace
@@ -14,8 +14,7 @@ import tuner
 from experiments.common import publish, random_shops, tell
 
 _MACHINES = 15
-_TRAINING_SHOPS = 20
-_TEST_SHOPS = 2
+_TEST_SHOPS = 1
 
 
 def _shops(count: int, jobs: int, seed: int) -> list[tuner.Shop]:
@@ -30,12 +29,9 @@ def measure(args: Namespace) -> pd.DataFrame:
     rows = []
     preset = tuner.load_presets("demirkol")["least-tardiness"]
     for jobs in (20, 50, 200):
-        tuned = tuner.evolve(_shops(_TRAINING_SHOPS, jobs, seed=1), evaluations=2000)
         for shop in _shops(_TEST_SHOPS, jobs, seed=2):
             tell(f"CP-SAT on {jobs} jobs, {shop.name}")
             schedule = tuner.simulate(shop, preset, noise=0)
-            by_tuned = tuner.simulate(shop, tuned.presets["least-tardiness"], noise=0)
-            start = min(schedule, by_tuned, key=lambda plan: plan.objectives["mean_tardiness"])
             improved = tuner.simulate(
                 shop, preset, noise=0, improve=args.improve, minimize="mean_tardiness"
             )
@@ -43,10 +39,9 @@ def measure(args: Namespace) -> pd.DataFrame:
                 {
                     "jobs": jobs,
                     "preset": schedule.objectives["mean_tardiness"],
-                    "tuned": by_tuned.objectives["mean_tardiness"],
                     "improved": improved.objectives["mean_tardiness"],
                     "cpsat": solve(shop, args.seconds, 8 if jobs > 20 else 2),
-                    "cpsat_from_a_rule": solve(shop, args.seconds, 8, start),
+                    "cpsat_from_a_rule": solve(shop, args.seconds, 8, schedule),
                 }
             )
     runs = pd.DataFrame(rows)

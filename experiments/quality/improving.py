@@ -1,4 +1,4 @@
-"""`improve`, from a shipped preset: against the best known values, and under noise."""
+"""`improve`, from a shipped preset, against the best known values."""
 
 import csv
 from argparse import Namespace
@@ -8,10 +8,8 @@ from typing import Any
 import pandas as pd
 
 import tuner
-from experiments.common import factory_shops, publish, tell
-from tuner.scheduling.risk import BY_LIST, LIVE, RULES_LISTS
+from experiments.common import publish, tell
 
-_EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 # The search's settings were chosen on these; the other shops of their set are held out.
 _TUNED_ON = {f"la{number:02}" for number in range(3, 40, 4)}
 
@@ -45,23 +43,6 @@ def against_best_known(args: Namespace) -> pd.DataFrame:
     )
 
 
-def with_operators(args: Namespace) -> pd.DataFrame:
-    """Makespan against the proven optima in `crews.csv`, which lies in the same folder."""
-    folder = _public_shops(args)
-    rows = []
-    for known in csv.DictReader((folder / "crews.csv").read_text().splitlines()):
-        tell(f"improving {known['file']} with operators")
-        crew = {"Operators": known["operators"]}
-        best = float(known["optimal_makespan"])
-        shop = tuner.read_shop(folder / known["file"], crew=crew, needs="*=Operators", due_factor=2)
-        plan = tuner.simulate(shop, "SCOUT", noise=0, improve=args.improve, minimize="makespan")
-        rows.append((shop.name, best, plan.objectives["makespan"]))
-    runs = pd.DataFrame(rows, columns=["shop", "optimum", "improved"])
-    runs["gap"] = 100 * (runs["improved"] / runs["optimum"] - 1)
-    publish(runs, "operators_by_shop", args.out)
-    return runs["gap"].agg(["mean", "max"]).to_frame().T
-
-
 def _public_shops(args: Namespace) -> Path:
     if not args.factory:
         raise tuner.InputError("the best known values lie beside the factory shops: give --factory")
@@ -77,23 +58,3 @@ def _gaps(runs: pd.DataFrame) -> dict[str, float]:
         f"{name}_gap": 100 * (figures[name] / figures["best_known"] - 1).mean()
         for name in ("rule", "improved")
     }
-
-
-def under_noise(args: Namespace) -> pd.DataFrame:
-    """Without --minimize, at the default noise, on fresh scenarios. Only shops with late orders."""
-    cases = {
-        name: tuner.read_shop(folder / "orders.csv", config=folder / "shop.toml")
-        for name, folder in (("examples", _EXAMPLES), ("examples/factory", _EXAMPLES / "factory"))
-    }
-    rows = []
-    for name, shop in (cases | {shop.name: shop for shop in factory_shops(args)}).items():
-        preset = tuner.load_presets("plant" if shop.has_changeovers else "twk")["balanced"]
-        if not tuner.simulate(shop, preset).objectives["tardy_rate"]:
-            continue
-        tell(f"improving {name} under noise")
-        ways = tuner.simulate(shop, preset, improve=args.improve).ways_of_working
-        for way in (LIVE, RULES_LISTS, BY_LIST):
-            rows.append(
-                {"shop": name, "way": way, **ways.loc[way if way in ways.index else BY_LIST][:3]}
-            )
-    return pd.DataFrame(rows)

@@ -12,7 +12,7 @@ from experiments.quality.trial import Found, Trial
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
 Searchers = Mapping[str, Callable[[Trial, int], Found]]
-_MOST_FOR_OPTUNA = 500  # trials; its own time then is already several times the simulator's
+_MOST_FOR_OPTUNA = 250  # trials; its own time then is already several times the simulator's
 
 
 def of_fronts(args: Namespace) -> pd.DataFrame:
@@ -20,12 +20,9 @@ def of_fronts(args: Namespace) -> pd.DataFrame:
         "ours": Trial.evolve,
         "Optuna": optuna_default,
         **{f"pymoo NSGA-II, {n}": partial(pymoo_nsga2, population=n) for n in (20, 50)},
-        **{
-            f"--search nsga2, {n}": partial(Trial.evolve, search="nsga2", population=n)
-            for n in (20, 48)
-        },
+        "--search nsga2, 20": partial(Trial.evolve, search="nsga2", population=20),
     }
-    return _medians(args, "searches", searchers, DEFAULT_OBJECTIVES, args.evaluations or 2000)
+    return _medians(args, "searches", searchers, DEFAULT_OBJECTIVES, args.evaluations or 1000)
 
 
 def of_one_objective(args: Namespace) -> pd.DataFrame:
@@ -33,7 +30,7 @@ def of_one_objective(args: Namespace) -> pd.DataFrame:
         "ours": Trial.evolve,
         **{f"CMA-ES, step {step}": partial(cma_es, step=step) for step in (0.1, 0.25)},
     }
-    return _medians(args, "single", searchers, ["mean_tardiness"], args.evaluations or 2000)
+    return _medians(args, "single", searchers, ["mean_tardiness"], args.evaluations or 1000)
 
 
 def _medians(
@@ -45,7 +42,7 @@ def _medians(
             trial = Trial(family, seed, objectives)
             for name, searcher in searchers.items():
                 tell(f"{name} on {family}, seed {seed}")
-                counts = [budget // share for share in (16, 4, 1)]
+                counts = [budget // share for share in (4, 1)]
                 counts = [
                     count for count in counts if name != "Optuna" or count <= _MOST_FOR_OPTUNA
                 ]

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import tarfile
@@ -19,25 +20,25 @@ from experiments.common import tell
 RELEASES = {"0.3": "6260c72"}
 ROOT = Path(__file__).parent.parent.parent
 # Is sent expressions that give a function, and answers with the seconds and the scores of a call.
-_SERVER = """import functools, json, sys, time, numpy, tuner
-from experiments.common import random_shops
+_SERVER = """import functools, json, sys, tempfile, time, numpy, tuner
 from rules.catalogue import catalogue
 from rules.setting import parse_spec
-try:
-    from tuner.simulation.simulator import Simulator
-except ImportError:
-    from tuner.simulation.batch import Batch as Simulator
+from tuner.simulation.simulator import Simulator
 def simulating(shops, spec):
     return functools.partial(Simulator(shops).scores, parse_spec(spec, catalogue()))
-def comparing(shops):
-    names = ("ODD:c", "ECR-II:k", "BLEND:c")
-    specs = [f"{name}={1 + n / 20}" for name in names for n in range(30)]
-    return lambda: tuner.compare(shops, specs, workers=1).select_dtypes("number")
+def reading(copies):
+    header, *rows = open("examples/orders.csv").readlines()
+    file = tempfile.NamedTemporaryFile("w", suffix=".csv")
+    file.writelines([header, *(f"{n}{row}" for n in range(copies) for row in rows)])
+    file.flush()
+    return lambda: [tuner.read_shop(file.name, config="examples/shop.toml").duration]
 function = functools.cache(lambda text: eval(text))
 for line in sys.stdin:
     call, began = function(line.strip()), time.perf_counter()
     scores, seconds = call(), time.perf_counter() - began
     print(json.dumps([seconds, numpy.asarray(scores)[:, :6].tolist()]), flush=True)"""
+_HOLD = "hold-for=0.5,hold-price=4"
+_ROUNDS = 6
 _PROCESSES = 3  # where a process finds its memory moves its time by several percent
 
 
@@ -52,33 +53,29 @@ def released_sources(release: str) -> Iterator[Path]:
 
 
 def simulations(args: Namespace) -> pd.DataFrame:
-    shops = {
-        "200 x 20": "tuner.generate('twk')",
-        "plant": "tuner.generate('plant')",
-        "5,000 x 10": "random_shops(2, (5000, 10), seed=0)",
-    }
-    if args.factory:
-        shops["factory"] = f"tuner.read_shops({str(args.factory.resolve())!r}, due_factor=100)"
+    """Each case over 0.3, and for a rule also the same SPEC with a hold over that without."""
     cases = {
-        f"{spec} on {name}": f"simulating({source}, {spec!r})"
-        for name, source in shops.items()
-        for spec in ("SPT", "ECR-II", "BLEND", "SCOUT")
+        f"{spec} on {family}": f"simulating(tuner.generate({family!r}), {spec!r})"
+        for family in ("twk", "plant")
+        for spec in ("SPT", "ECR-II", "SCOUT")
     }
-    compare = {"compare of 90 settings": f"comparing({shops['200 x 20']})"}
-    return pd.DataFrame([*_against("0.2", cases, rounds=8), *_against("0.1", compare, rounds=2)])
-
-
-def _against(release: str, cases: dict[str, str], rounds: int) -> Iterator[dict[str, Any]]:
-    tell(f"against {release}")
+    cases |= {f"reading {copies} x the example": f"reading({copies})" for copies in (1, 100)}
     answers: dict[str, list[list[Any]]] = {name: [] for name in cases}
-    with released_sources(release) as released:
+    tell("against 0.3")
+    with released_sources("0.3") as released:
         for _ in range(_PROCESSES):
             with _server(released) as old, _server(ROOT) as new:
                 for name, case in cases.items():
-                    answers[name] += [[_ask(old, case), _ask(new, case)] for _ in range(rounds)]
+                    held = re.sub(r"'\)$", f":{_HOLD}')", case)
+                    answers[name] += [
+                        [_ask(old, case), _ask(new, case), _ask(new, held)] for _ in range(_ROUNDS)
+                    ]
+    rows = []
     for name, turns in answers.items():
-        (before, theirs), (now, ours) = map(min, zip(*turns, strict=True))
-        yield {"case": name, "release": release, "ratio": now / before, "same": ours == theirs}
+        (before, theirs), (now, ours), (with_a_hold, _) = map(min, zip(*turns, strict=True))
+        hold = None if name.startswith("reading") else with_a_hold / now
+        rows.append((name, now / before, ours == theirs, hold))
+    return pd.DataFrame(rows, columns=["case", "over_0.3", "same_numbers", "with_a_hold"])
 
 
 def _server(folder: Path) -> subprocess.Popen[str]:

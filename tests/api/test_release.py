@@ -1,4 +1,4 @@
-"""What was written against release 0.2, and what it stored, still works."""
+"""What was written against earlier releases, and what they stored, still works."""
 
 import functools
 import importlib
@@ -80,3 +80,25 @@ def test_a_run_resumes_where_its_export_is_now_read_otherwise(cli):
     assert after.rule.equals(before.rule)
     assert after.mean_tardiness[0] > before.mean_tardiness[0]
     assert "have changed" in cli(*words, status=2)
+
+
+def test_a_run_of_release_0_3_opens_whole_and_resumes_without_holds(cli):
+    run = shutil.copytree(FIXTURES / "release-0.3" / "run", "run")
+    before = tuner.load_run(run)
+    for name in ("front", "evaluations"):
+        stored = read_exactly(f"{run}/{name}.csv")
+        pd.testing.assert_frame_equal(getattr(before, name), stored, check_exact=True)
+    assert (len(before.failures), before.history["evaluations"].iloc[-1]) == (0, 40)
+    cli("report", run)
+    words = [
+        ROOT / "examples/orders.csv",
+        "--config",
+        ROOT / "examples/shop.toml",
+        "--scenarios",
+        2,
+    ]
+    cli("evolve", *words, "--rules", "ECR-II,ATC", "--evaluations", 60, "--out", run, "--resume")
+    after = tuner.load_run(run)
+    assert after.evaluations.rule[:40].equals(before.evaluations.rule)
+    assert not after.evaluations.rule.str.contains("hold").any()
+    assert after.presets["own"].rule == before.presets["own"].rule

@@ -100,3 +100,24 @@ def test_side_tables_by_their_values(cli):
     assert any(
         note.startswith("Warning: c.csv is read as changeovers from Alt") for note in shop.notes
     )
+
+
+def test_a_warning_is_not_silenced_before_it_is_shown(cli):
+    table = write("Ticket,machine,time,due,Priority / A,M,1,5,High / B,M,1,5,Low")
+    words = tried(cli("check", table, status=2))
+    assert words == ["a.csv", "--column", "job=Ticket"]
+    assert "looks like the priority" in cli("check", *words)
+
+
+def test_one_column_is_not_counted_twice(cli):
+    table = write("job,machine,Zeit,due,Lot Qty / A,M,0.01,9,500")
+    words = tried(cli("check", table, "--column", "duration=Zeit"))
+    cli("check", *words, "--save", "found.toml")
+    assert tuner.read_shop(table, config="found.toml").duration.tolist() == [5]
+    with pytest.raises(tuner.InputError, match="whole order and that of one piece"):
+        tuner.read_shop(table, config="found.toml", column={"duration": "Zeit"})
+
+
+def test_machines_with_their_times_in_a_cell_are_refused_with_a_cause(cli):
+    table = write("job,machine,due / A,M1:3;M2:4,9 / A,M1:5;M3:1,9")
+    assert "no column for duration" in cli("check", table, status=2)

@@ -81,7 +81,7 @@ def paste(path, floor):
 def _dispatch(path):
     book = openpyxl.load_workbook(path, data_only=True, read_only=True)
     errors = [cell.value for row in book["steps"] for cell in row if cell.data_type == "e"]
-    assert not errors, errors[:3]
+    assert book["rule"]["A2"].value or not errors, errors[:3]
     header, *rows = book["dispatch"].values
     book.close()
     return [

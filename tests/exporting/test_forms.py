@@ -247,9 +247,27 @@ def test_the_workbook_gives_the_same():
 
 @needs_libreoffice
 @pytest.mark.slow
-def test_a_workbook_with_too_many_rows_says_so():
-    (answer,) = by_libreoffice([("SPT", random_floor(0))], rows=5)
-    assert [row["work_center"][:20] for row in answer] == ["Operations go beyond"]
+def test_a_workbook_says_what_is_wrong_with_a_paste():
+    operations, centers = random_floor(0)
+    few = operations[:3]
+    wrong = {
+        "Operations go beyond row 6": operations,
+        "Row 2 of operations": [{name: name for name in few[0]}, *few],
+        "Row 5 of operations": [*few, operations[3] | {"due": None}],
+        "due holds dates": [row | {"due": 46461} for row in few],
+    }
+    answers = by_libreoffice([("EDD", (rows, centers)) for rows in wrong.values()], rows=5)
+    for words, (row,) in zip(wrong, answers, strict=True):
+        assert words in row["work_center"]
+
+
+def test_python_names_what_is_wrong_with_a_row():
+    (row, *_), centers = random_floor(0)
+    with pytest.raises(ValueError, match=f"duration must be a number in .*{row['job']}"):
+        by_python("SLACK", [([row | {"duration": "0:50"}], centers)])
+    del row["due"]
+    with pytest.raises(ValueError, match="the column due is missing"):
+        by_python("SLACK", [([row], centers)])
 
 
 @pytest.mark.parametrize("dialect", ["tsql", "oracle", "mysql"])

@@ -102,3 +102,11 @@ def test_a_long_spec_leaves_the_gantt_charts_title_clear_of_the_legend():
     schedule = tuner.simulate(tuner.generate("plant", 1), "SCOUT", noise=0)
     axis = tuner.plot_gantt(schedule, Figure().subplots())
     assert axis.get_title("left").endswith("late, by SCOUT")
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
+def test_the_screen_fits_100_columns(cli):
+    shop = (ROOT / "examples/factory/orders.csv", "--config", ROOT / "examples/factory/shop.toml")
+    said = cli("schedule", *shop, "--rule", "SCOUT", "--scenarios", 5)
+    assert max(map(len, said.splitlines())) <= 100

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import tuner
-from experiments.quality.coverage import coverage
 from tuner import InputError, Operation, Order
+from tuner.common.intervals import margins
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
@@ -99,7 +99,11 @@ def test_intervals_cover_the_true_gain_as_often_as_they_say():
     batch = Simulator(varied(tuner.generate("twk", 1)[0], 400, 0.1))
     fifo, blend = (batch.scores(setting) for setting in settings_for(["FIFO", "BLEND"], ()))
     for size in (3, 40):
-        shares = coverage((fifo - blend)[:, :3], size, np.random.default_rng(0))
+        gains = (fifo - blend)[:, :3]
+        samples = gains[np.random.default_rng(0).integers(len(gains), size=(size, 4000))]
+        shares = (np.abs(samples.mean(axis=0) - gains.mean(axis=0)) <= margins(samples)).mean(
+            axis=0
+        )
         assert shares == pytest.approx(0.95, abs=0.02)
 
 

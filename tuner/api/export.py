@@ -99,8 +99,11 @@ def export(
 def _origin(rule: str | Preset, setting: Setting) -> Iterator[str]:
     yield f"The dispatching rule {setting.rule.name}, as exported by dispatch-tuner {VERSION}."
     yield f"Its SPEC is {setting.spec.replace(',', ', ')}"
-    if isinstance(rule, Preset) and rule.origin.get("shops"):
-        yield f"It was tuned on {rule.origin['shops']}"
+    origin = rule.origin if isinstance(rule, Preset) else {}
+    if origin.get("name"):
+        yield f"It is the preset {origin['name']}."
+    if origin.get("shops"):
+        yield f"It was tuned on {origin['shops']}"
 
 
 def _room(rows: int | None, filled: int) -> int:

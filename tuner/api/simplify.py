@@ -11,6 +11,7 @@ from tuner.exporting.symbols import in_symbols
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
+from tuner.reading.summary import name_of
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
@@ -81,6 +82,7 @@ def simplify(
         "simplified_from": setting.spec,
         "before": named(found.original.fresh),
         "within": tolerance,
+        "shops": name_of(given),
         "held_out": split.about,
         "seed": int(seed),
         "steps": _steps(found),

@@ -33,19 +33,30 @@ class Finding(NamedTuple):
 
 
 def try_line(args: Namespace, options: Options, found: Finding) -> str:
-    """Empty if no flags were found to help."""
-    better = _Adviser(args).mended(options, found)
+    """After a line for each later message that it mends too. Empty if no flags help."""
+    adviser = _Adviser(args, found.warnings)
+    better = adviser.mended(options, found)
     if better is None or better == options:
         return ""
     words = shlex.split(as_arguments(args.shop, better))
     words += ["--seed", str(args.seed)] if args.seed else []
     words += ["--save", str(args.save)] if args.save else []
-    return f"Try: {shell_words(['python', '-m', 'tuner', 'check', *words])}"
+    unseen = [
+        f"The command below also mends this: {_first_sentence(message)}.\n"
+        for message, more in adviser.tried
+        if message not in (found.refusal, *found.warnings) and _merged(better, more) == better
+    ]
+    return (
+        "".join(dict.fromkeys(unseen))
+        + f"Try: {shell_words(['python', '-m', 'tuner', 'check', *words])}"
+    )
 
 
 class _Adviser:
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, shown: list[str]) -> None:
         self._args = args
+        self._shown = shown
+        self.tried: list[tuple[str, Options]] = []  # messages, each with flags that helped
         self._readings = 0
 
     def mended(
@@ -62,6 +73,7 @@ class _Adviser:
             if after and after.refusal != found.refusal:
                 better = self.mended(trial, after, advised | _names(more))
                 if better is not None:
+                    self.tried.insert(0, (found.refusal, more))
                     return better
         return None
 
@@ -76,11 +88,16 @@ class _Adviser:
                     continue
                 is_fewer = len(after.warnings) < len(found.warnings)
                 if is_fewer or not _names(options) & _names(more):
-                    helpful.append((trial, after))
+                    helpful.append((trial, after, more))
                 if not after.warnings:
                     break
-            if helpful:
-                return self._with_fewer_warnings(*min(helpful, key=lambda h: len(h[1].warnings)))
+            if not helpful:
+                continue
+            trial, after, more = min(helpful, key=lambda tried: len(tried[1].warnings))
+            only_silences = more.keys() == {"column"} and not any(more["column"].values())
+            if warning in self._shown or not only_silences:  # the user has yet to read the others
+                self.tried.append((warning, more))
+                return self._with_fewer_warnings(trial, after)
         return options
 
     def _read(self, options: Options) -> Finding | None:
@@ -140,4 +157,8 @@ def _names(options: Options) -> set[str]:
 
 def _gist(warning: str) -> str:
     """A load that is still too high is the same warning, whatever its figure."""
-    return re.sub(r"[\d.,]+%", "", warning.partition(". ")[0])
+    return re.sub(r"[\d.,]+%", "", _first_sentence(warning))
+
+
+def _first_sentence(message: str) -> str:
+    return " ".join(message.split()).partition(". ")[0].rstrip(".")

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from rules.errors import InputError, choose
@@ -36,13 +37,15 @@ def declare(flags: Flags) -> None:
 def run(args: Namespace) -> None:
     from tuner.api.export import SUFFIXES, export
 
-    _, rule = shared.one_rule(args)
+    name, rule = shared.one_rule(args)
+    if name:
+        rule = replace(rule, origin={**rule.origin, "name": f"{name} of {args.presets}"})
     by_suffix = {suffix: form for form, suffix in SUFFIXES.items()}
     implied = by_suffix.get(args.out.suffix.lower()) if args.out else None
     form = args.to or implied
     if not form:
         raise InputError("give --to python, --to sql or --to excel")
-    form = choose("form", form, SUFFIXES)
+    form = by_suffix.get(f".{form}") or choose("form", form, SUFFIXES)
     if implied not in (None, form):
         raise InputError(f"--to {form} writes a {SUFFIXES[form]} file, and not {args.out}")
     out = args.out or Path("rule").with_suffix(SUFFIXES[form])

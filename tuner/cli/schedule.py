@@ -69,7 +69,7 @@ def run(args: Namespace) -> int:
     if dates := shops[0].dates:
         (start,) = format_moments([dates.calendar.start])
         if start < today().isoformat():
-            print(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
+            say(f"The schedule begins in the past, at {start}. To plan from now, set --start.")
     improvement = analysis_of(schedule).improvement
     if improvement and improvement.interrupted:
         return 130

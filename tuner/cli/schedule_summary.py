@@ -18,9 +18,7 @@ def print_analysis(schedule: Schedule, name: str) -> None:
         start = analysis.improvement.start
     else:
         start = analysis.timetable
-    rows = [
-        (name, list(start.objectives.values()), brief(schedule.rule) if name else schedule.rule)
-    ]
+    rows = [(name, list(start.objectives.values()), brief(schedule.rule))]
     if schedule.repeat:
         rows.append(("improved", list(schedule.objectives.values()), ""))
     print_scores(MAIN_OBJECTIVES, unit, rows)

@@ -44,16 +44,14 @@ def print_scores(
 
     blank = [None] * len(objectives)
     body = [[name, *map(cell, objectives, scores or blank), rule] for name, scores, rule in rows]
-    header = [["", *labels, last]]
-    if sum(max(map(len, column)) + 2 for column in zip(*header, *body, strict=True)) > WIDTH + 2:
-        halves = [
-            label.rpartition(" ") if len(label.split()) < 3 else label.partition(" ")
-            for label in labels
-        ]
-        header = [
-            ["", *(top for top, _, _ in halves), ""],
-            ["", *(low for *_, low in halves), last],
-        ]
+    for width in (WIDTH, *range(15, 8, -1)):  # of a label, until the table fits
+        parts = [textwrap.wrap(label, width, break_long_words=False) for label in labels]
+        height = max(map(len, parts))
+        lines = zip(*([""] * (height - len(part)) + part for part in parts), strict=True)
+        header = [["", *line, ""] for line in lines]
+        header[-1][-1] = last
+        if sum(max(map(len, cells)) + 2 for cells in zip(*header, *body, strict=True)) <= WIDTH + 2:
+            break
     print_table([*header, *body], right=range(1, len(labels) + 1))
 
 

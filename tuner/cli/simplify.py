@@ -93,7 +93,11 @@ def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None
     declared = parameters_of(setting.rule)
     print_table([[key, f"{setting.by_name[key]:g}", declared[key].about] for key in left], [1], 2)
     if formula := simple.origin.get("formula"):
-        say("", "The job with the smallest value goes first. The command rules lists the symbols.")
+        say(
+            "",
+            "The job with the smallest value goes first. For the symbols, run: python -m tuner"
+            " rules",
+        )
         print(*(f"  {line}" for line in formula), sep="\n")
 
 
@@ -101,7 +105,10 @@ def _print_further_steps(simple: "Preset") -> None:
     further = [step for step in simple.origin["steps"] if not step["taken"]]
     if not further:
         return
-    say("", f"Each further step would cost more than {100 * simple.origin['within']:g} %:")
+    say(
+        "",
+        "Each further step needs a larger --within. Against the rule as given, with + for worse:",
+    )
     header = ["step", "terms", *map(label, simple.training)]
     rows = [
         [

@@ -30,6 +30,9 @@ def floor_tables(timetable: Timetable) -> dict[str, Listing]:
     joined = _ready(timetable)[on_machine]
     starts_at_once = (shop.machines[shop.center[rows]] == UNLIMITED) & (joined == 0)
     families = np.array([*shop.setup_families, ""], object)[shop.setup_family[rows]]
+    steps = shop.step_labels
+    if not all(str(step).isdecimal() for step in steps):
+        steps = shop.step_numbers
     numbers = {
         "duration": duration,
         "due": shop.due[job],
@@ -44,7 +47,7 @@ def floor_tables(timetable: Timetable) -> dict[str, Listing]:
     }
     columns = {
         "job": [shop.jobs[index] for index in job],
-        "step": shop.step_numbers[rows].tolist(),
+        "step": [int(step) for step in steps[rows]],
         "work_center": [shop.centers[index] for index in shop.center[rows]],
         **{name: plain_numbers(np.round(values, 9) + 0.0) for name, values in numbers.items()},
         "family": families.tolist(),

@@ -14,20 +14,26 @@ _OUTPUTS = {
 }
 
 
-def notes(program: Program, origin: list[str], *, optional: str = "optional") -> list[str]:
-    """As lines that can stand in a comment."""
+def notes(
+    program: Program, origin: list[str], *, optional: str = "optional", by_place: bool = False
+) -> list[str]:
+    """As lines that can stand in a comment. Columns that go `by_place` are all listed."""
     lines = [line for paragraph in origin for line in _wrapped(paragraph)]
-    lines += ["", "Times are numbers in the shop's working time, counted from now."]
+    lines += [
+        "",
+        "Times are numbers in the shop's working time, counted from now, and never dates.",
+    ]
     for table, columns in TABLES.items():
-        used = [name for name in columns if name in program.inputs]
+        used = [name for name in columns if name in program.inputs or by_place]
         if used == ["work_center"]:
             continue
         row = "each open operation" if table == "operations" else "each work centre"
         lines += ["", f"It reads {table}, with a row for {row}:"]
         for name in used:
             mark = f" ({optional})" if columns[name].optional else ""
+            mark = mark if name in program.inputs else " (not used by this rule)"
             lines.append(f"  {name:12} {columns[name].about}{mark}")
-    lines += ["", "It gives work_center, job and more, for each waiting operation:"]
+    lines += ["", "It gives a row for each waiting operation, with its work_center, its job, and:"]
     lines += [f"  {name:12} {_OUTPUTS[name]}" for name in program.outputs if name in _OUTPUTS]
     return lines
 

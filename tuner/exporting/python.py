@@ -74,10 +74,15 @@ def read(operations, centers):
 
 
 def cell(row, name):
-    value = row.get(name) if name in OPTIONAL else row[name]
+    if name not in row and name not in OPTIONAL:
+        raise ValueError(f"the column {{name}} is missing in {{row}}")
+    value = row.get(name)
     if value is None or value == "" or value != value:  # the last is NaN
         return BLANK[name]
-    return value if BLANK[name] is None else float(value)
+    try:
+        return value if BLANK[name] is None else float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{{name}} must be a number in {{row}}") from None
 
 
 def groups(rows, by, order=()):

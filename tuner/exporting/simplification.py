@@ -81,6 +81,7 @@ def simplified(
             taken = len(stages)
         if len(stages) == taken + _BEYOND:
             break
+    progress("Simplifying", len(terms(setting)), len(terms(setting)))
     return Simplification(original, stages, taken)
 
 

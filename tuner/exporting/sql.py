@@ -15,6 +15,7 @@ from tuner.exporting.program import Program
 from tuner.exporting.steps import Step, columns_in
 from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, TABLES
 
+_ALSO_CALLED = {"postgresql": "postgres", "mssql": "tsql", "sqlserver": "tsql"}
 _AS_WRITTEN = ("sqlite", "postgres")
 _TEMPLATES = AS_IN_PYTHON | {
     "==": "{0} = {1}",
@@ -50,7 +51,7 @@ _Selected = tuple[str, str]  # an item of a SELECT, and its comment
 def select_statement(program: Program, origin: list[str], dialect: str | None) -> str:
     if dialect is not None:
         known = [name.value for name in sqlglot.Dialects if name.value]
-        dialect = choose("dialect", dialect.lower().replace("postgresql", "postgres"), known)
+        dialect = choose("dialect", _ALSO_CALLED.get(dialect.lower(), dialect), known)
     as_written = dialect in (None, *_AS_WRITTEN)
     statement = _Statement(program, lenient=as_written).text()
     if not as_written:

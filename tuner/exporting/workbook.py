@@ -9,6 +9,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.formula import ArrayFormula
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from tuner.common.types import Listing
 from tuner.exporting.expression import Across, Expression, Name
@@ -34,6 +35,9 @@ _TEMPLATES = AS_IN_PYTHON | {
     },
 }
 _ROW = "#"  # stands for the row's number in a formula
+_FILLED = ("step", "work_center", "duration", "due")
+_DAY_NUMBERS = (40_000, 55_000)  # as which a spreadsheet holds the dates from 2009 to 2050
+_COMPLAINT = "rule!$A$2"
 _MOST_CENTERS = 1000
 _BOLD = Font(bold=True)
 _HOW = (
@@ -60,6 +64,12 @@ class _StepsSheet:
         self._add("is_filled", f'IF({_pasted("job")} = "", 0, 1)')
         self._counts = "is_filled"
         self._read(program.inputs)
+        numbers = [
+            name for name in program.inputs if COLUMNS.get(name, COLUMNS["job"]).blank is not None
+        ]
+        faults = [f"ISERROR({' + '.join(map(self.cell, numbers))})"]
+        faults += [f'{_pasted(name)} & "" = ""' for name in _FILLED if name in program.inputs]
+        self._add("fault", f"IF(OR({', '.join(faults)}), 1, 0)")
         for step in program.of_all_rows:
             self._add_step(step)
         self._counts = program.kept.name
@@ -176,13 +186,18 @@ def workbook_bytes(
 ) -> bytes:
     """It has room for so many `rows` of operations, and holds `tables` to begin with."""
     book = openpyxl.Workbook(write_only=True)
-    about = _sheet(book, "rule", ["tuned number", "value", "meaning"], [14, 10, 90])
-    tuned = {}
-    for row, (name, (value, meaning)) in enumerate(program.tuned.items(), 2):
-        about.append([name, value, _text(about, meaning)])
-        tuned[name] = f"rule!$B${row}"
-    for line in ["", *notes(program, [*origin, _HOW, f"There is room for {rows:,} operations."])]:
+    about = _sheet(book, "rule", ["How to use it"], [14, 10, 90])
+    lines = notes(
+        program, [_HOW, f"There is room for {rows:,} operations.", *origin], by_place=True
+    )
+    tuned_from = len(lines) + 5
+    tuned = {name: f"rule!$B${row}" for row, name in enumerate(program.tuned, tuned_from)}
+    steps = _StepsSheet(program, rows, tuned)
+    about.append([_complaint(steps, rows)])
+    for line in [*lines, "", "The tuned numbers:"]:
         about.append([_text(about, line)])
+    for name, (value, meaning) in program.tuned.items():
+        about.append([name, value, _text(about, f" {meaning}")])
 
     for table, columns in TABLES.items():
         sheet = _sheet(
@@ -191,7 +206,6 @@ def workbook_bytes(
         for cells in tables.get(table, ([], []))[1]:
             sheet.append([_text(sheet, cell) if isinstance(cell, str) else cell for cell in cells])
 
-    steps = _StepsSheet(program, rows, tuned)
     _add_dispatch(_sheet(book, "dispatch", list(program.outputs)), steps, program, rows)
     sheet = _sheet(book, "steps", list(steps.columns))
     for row in range(2, rows + 2):
@@ -207,19 +221,35 @@ def workbook_bytes(
 
 
 def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -> None:
-    """With more operations than there is room for, it says so in place of a wrong answer."""
+    """Where what was pasted cannot be right, it says so in place of a wrong answer."""
     sources = {"work_center": "center name", "job": "job name"}
     lines = f"steps!{steps.range('line')}"
-    too_many = f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is_filled')})"
-    complaint = f"Operations go beyond row {rows + 1}. Export again with more --rows."
     for line in range(1, rows + 1):
         formulas = []
         for name in program.outputs:
             values = f"steps!{steps.range(sources.get(name, f'{name} given'))}"
             value = f'IF({line} > MAX({lines}), "", INDEX({values}, MATCH({line}, {lines}, 0)))'
-            instead = complaint if line == 1 and name == "work_center" else ""
-            formulas.append(f'=IF({too_many}, "{instead}", {value})')
+            instead = _COMPLAINT if line == 1 and name == "work_center" else '""'
+            formulas.append(f'=IF({_COMPLAINT} <> "", {instead}, {value})')
         sheet.append(formulas)
+
+
+def _complaint(steps: _StepsSheet, rows: int) -> str:
+    faults = f"steps!{steps.range('fault')}"
+    due = f"operations!{_whole_column('due')}"
+    checks = {
+        f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is_filled')})": (
+            f'"Operations go beyond row {rows + 1}. Export again with more --rows."'
+        ),
+        f"SUM({faults}) > 0": (
+            f'"Row " & (MATCH(1, {faults}, 0) + 1) & " of operations lacks a value, or has text'
+            ' for a number. Paste without a header."'
+        ),
+        f"AND(MIN({due}) > {_DAY_NUMBERS[0]}, MAX({due}) < {_DAY_NUMBERS[1]})": (
+            '"The column due holds dates. Give the working time from now."'
+        ),
+    }
+    return "=" + "".join(f"IF({test}, {text}, " for test, text in checks.items()) + '"")))'
 
 
 def _sheet(
@@ -227,6 +257,8 @@ def _sheet(
 ) -> Any:
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=title == "rule")
     for column, name in enumerate(header):
         dimension = sheet.column_dimensions[get_column_letter(column + 1)]
         dimension.width = widths[column] if widths else max(len(name) + 3, 14)
@@ -248,8 +280,12 @@ def _text(sheet: Any, text: str) -> Any:
 
 def _pasted(name: str) -> str:
     """By INDEX, since a reference to a cell would break when its row is deleted."""
+    return f"INDEX(operations!{_whole_column(name)}, ROW())"
+
+
+def _whole_column(name: str) -> str:
     letter = get_column_letter(list(OPERATIONS).index(name) + 1)
-    return f"INDEX(operations!${letter}:${letter}, ROW())"
+    return f"${letter}:${letter}"
 
 
 def _last_row_with(name: str, names: str) -> str:

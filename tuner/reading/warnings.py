@@ -94,7 +94,7 @@ def column_notes(
         )
     if "step" not in columns:
         notes.append("No step column: operations run in row order.")
-    settled = {*fields_named(options.get("column", {})), *columns, *doubted}
+    settled = {*fields_named(options.get("column", {})), *doubted}
     cautions = [
         *doubted.values(),
         *_overlooked(idle, columns, settled),
@@ -107,8 +107,8 @@ def column_notes(
     return notes + [Caution(caution) for caution in cautions]
 
 
-def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iterator[str]:
-    for field in (field for field in FIELDS if field not in settled):
+def _overlooked(idle: list[Column], columns: Columns, named: set[str]) -> Iterator[str]:
+    for field in (field for field in FIELDS if field not in (*named, *columns)):
         alike = [
             c for c in idle if c.filled and (hints_at(field, c.title) or _is_named_so(field, c))
         ]
@@ -128,10 +128,11 @@ def _overlooked(idle: list[Column], columns: Columns, settled: set[str]) -> Iter
         if field == "quantity":
             if (duration := columns.get("duration")) and not duration.computed:
                 time = duration.parts[0].title
+                instead = f" {FLAG.column} duration=" if "duration" in named else "."
                 yield (
                     f"{found} If {time} is for the whole order, {FLAG.column} quantity= ends this"
                     f' warning. If it is for one piece, give {FLAG.column} unit_duration="{time}"'
-                    f' {FLAG.column} quantity="{title}".'
+                    f' {FLAG.column} quantity="{title}"{instead}'
                 )
             continue
         if field == "done_quantity" and "unit_duration" in columns:  # the quantity is what is left

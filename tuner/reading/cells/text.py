@@ -11,6 +11,7 @@ Cell: TypeAlias = "str | float | dt.date | dt.time | dt.timedelta | Sequence[Cel
 UNSAVED = "#UNSAVED!"  # stands for a formula that was saved without its value
 ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 ERRORS |= {"#NV", "#BEZUG!", "#WERT!", UNSAVED}
+TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _BLANK_IN_EXPORTS = ("null", "n/a", "na", "nan", "nat", "none", "-", "#n/a", "\\n")
 _QUOTED = re.compile(r"""['"]+(.*?)['"]*""")
 _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}", re.DOTALL)

@@ -11,9 +11,9 @@ from rules.errors import InputError
 from tuner.common.types import Flags
 from tuner.common.wording import option
 from tuner.reading.cells.numbers import Measured, is_number
-from tuner.reading.cells.text import Cell, is_blank, label, unquoted
+from tuner.reading.cells.text import TICKS, Cell, is_blank, label, unquoted
 from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
-from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, SPAN, fields_of
+from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.formulas import formulas_in
 from tuner.reading.fields.headers import (
     TIME_OF_DAY,
@@ -31,7 +31,6 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
 Columns = Mapping[str, Column]  # by field
-_TICKS = {"0", "1", "x", "y", "n", "yes", "no", "true", "false"}
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 _WITHOUT = {
     "job": "each row is a whole order of one step",
@@ -134,7 +133,7 @@ def proposed(table: Table, missing: Sequence[str], options: ReadOptions) -> str:
 
 def _in_use(column: Column, named: bool) -> bool:
     if column.field == "release" and not named and column.title.lower() in ("released", "ready"):
-        return not {label(cell).lower() for cell in column.filled} <= _TICKS  # and no times
+        return not {label(cell).lower() for cell in column.filled} <= TICKS  # and no times
     return column.field in REQUIRED or bool(column.filled) or "#N/A" in column.cells
 
 
@@ -148,6 +147,12 @@ def _that_count(
     for key, field in FIELDS.items():
         if field.needs_option and not options.get(field.needs_option):
             columns.pop(key, None)
+    if columns.keys() >= RUN_TIMES and columns["duration"].parts == columns["unit_duration"].parts:
+        raise InputError(
+            f"{columns['duration'].title} cannot be the time of the whole order and that of one"
+            f" piece. Give {option('column', {'duration': ''})} or"
+            f" {option('column', {'unit_duration': '', 'quantity': ''})}"
+        )
     if "done_quantity" in columns and not _is_of_the_whole_order(columns.get("quantity")):
         done = columns.pop("done_quantity")
         if named.get("done_quantity"):

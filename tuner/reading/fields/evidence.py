@@ -16,10 +16,10 @@ from tuner.model.shop import natural_key
 from tuner.reading.cells.dates import DateReader, is_date
 from tuner.reading.cells.numbers import parse_time_span
 from tuner.reading.cells.status import Status, status_of
-from tuner.reading.cells.text import Cell, is_blank, items_of, unquoted
+from tuner.reading.cells.text import TICKS, Cell, is_blank, items_of, unquoted
 from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import FIELDS
-from tuner.reading.fields.headers import hints_at, meanings, without_label_words
+from tuner.reading.fields.headers import hints_at, is_description, meanings, without_label_words
 from tuner.reading.shop.steps import step_ranks, step_series
 from tuner.reading.tables.columns import Column
 
@@ -155,7 +155,11 @@ def _work_center(values: Values, orders: Orders) -> float:
     some = values.names[:_CELLS_LOOKED_AT]
     if all(status_of(name) is not None or (name[1:] and unit_named(name)) for name in some):
         return 0.0
-    if not values.is_numbers and orders.names.intersection(some):
+    if not values.is_numbers and (
+        orders.names.intersection(some) or set(map(str.lower, some)) <= TICKS
+    ):
+        return 0.0
+    if orders.variety(values) == 0 and orders.sureness > _NEARLY_ALL:  # it is the order's own
         return 0.0
     count = len(values.names)
     rows = len(values.codes)
@@ -254,11 +258,11 @@ def by_header(field: str, title: str) -> float:
     if field in meanings(title):
         return 0.5 - 0.1 * meanings(title)[field]
     if meanings(title):
-        return -0.5
+        return 0.0 if is_description(title) else -0.5
     if hints_at(field, title) or ends_in_a_header(field, title):
         return 0.3
     if any(hints_at(other, title) for other in FIELDS):
-        return -0.3
+        return -0.5
     words = words_of(title)
     if any(field in meanings(word) for word in words) or (field == "duration" and unit_in(title)):
         return 0.2

@@ -87,7 +87,7 @@ def candidates(field: str, titles: Sequence[str]) -> list[int]:
         if tier in tiers:
             found = [index for index, found_tier in enumerate(tiers) if found_tier == tier]
             # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
-            vague = [index for index in found if _is_description(titles[index])]
+            vague = [index for index in found if is_description(titles[index])]
             return [index for index in found if index not in vague] or vague
     return []
 
@@ -100,7 +100,7 @@ def places_of(name: str, titles: Sequence[str]) -> list[int]:
     return []
 
 
-def _is_description(title: str) -> bool:
+def is_description(title: str) -> bool:
     words = words_of(title)
     return words in (["operation"], ["operation", "id"]) or words[-1:] == ["name"]
 

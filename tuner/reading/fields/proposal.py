@@ -46,9 +46,14 @@ def proposal(idle: Sequence[Column], taken: Mapping[str, Column], wanted: Sequen
         return ""
     free, known = _sampled(idle[:_MOST_COLUMNS], taken)
     wanted = [field for field in BY_VALUES if field in wanted]
+    eligible = [v for v in free if v.filled == 1 and by_header("alternatives", v.title) > 0]
+    instead: dict[str, Values | None] = {}
+    if "work_center" in wanted and eligible and not eligible[0].is_numbers:
+        instead = {"alternatives": eligible[0]}
+        wanted = [field for field in wanted if field not in ("work_center", "alternatives")]
     jobs = [*free, None] if "job" in wanted else [known.get("job")]
     readings = (_best_reading(job, free, known, wanted) for job in jobs)
-    found = max(readings, key=lambda reading: reading.score).columns
+    found = max(readings, key=lambda reading: reading.score).columns | instead
     if (duration := found.get("duration")) and rate_in(duration.title, named=True):
         found["unit_duration"] = found.pop("duration")
     if not any(found.values()):

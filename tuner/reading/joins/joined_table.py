@@ -109,6 +109,7 @@ def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOp
                 grid = opener.other(source, option("join"), score)
                 top = replace(grid, rows=islice(grid.rows, TITLE_ROWS))
                 other = read_table(top, functools.partial(find_header, column=named))
+                other = counted_by_center(other, [table], named)
                 fields = fields_in(other.titles, named)
                 offered = [
                     other.titles[at] for f, at in fields.items() if STANDS_IN.get(f, f) in missing

@@ -157,7 +157,6 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
         )
         time_at = len(table.columns)
         times = replace(times, title="duration")
-        table = replace(table, columns=[*table.columns, times])
     else:
         times = table.columns[time_at].mapped(_times_in)
     fits = _lengths(times) == count
@@ -180,6 +179,8 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
         if others and np.all((_lengths(others) == count) | (_lengths(others) == 0)):
             lists[fields[field]] = others
     steps = np.maximum(count, 1) * fits
+    if time_at == len(table.columns):
+        table = replace(table, columns=[*table.columns, times])
     result = table.take(np.repeat(np.arange(len(table)), steps))
     columns = [_flat(lists[i], steps) if i in lists else c for i, c in enumerate(result.columns)]
     note = f"{center.title} and {times.title} are read as a route in each row."

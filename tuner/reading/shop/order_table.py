@@ -94,10 +94,10 @@ def _read(
 
 
 def _ways_to(missing: list[str], table: Table, opener: Opener, options: ReadOptions) -> str:
-    """Another table that has a field is surer than a guess by the values."""
+    """Another table that has a field comes first, being surer than a guess by the values."""
     if not missing:
         return ""
-    return where_else(missing, table, opener, options) or proposed(table, missing, options)
+    return where_else(missing, table, opener, options) + proposed(table, missing, options)
 
 
 def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop:
