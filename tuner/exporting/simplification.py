@@ -79,10 +79,12 @@ def simplified(
         progress("Simplifying", len(terms(setting)) - len(terms(simpler)), len(terms(setting)))
         if (change(scores[1], original.fresh) <= within).all():
             taken = len(stages)
-        if len(stages) == taken + _BEYOND:
+        # A few steps can fail on the fresh shops by chance, so the training ones must agree.
+        is_too_far = (change(scores[0], original.training) > within).any()
+        if is_too_far and len(stages) >= taken + _BEYOND:
             break
     progress("Simplifying", len(terms(setting)), len(terms(setting)))
-    return Simplification(original, stages, taken)
+    return Simplification(original, stages[: taken + _BEYOND], taken)
 
 
 def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[tuple[str, Setting]]:

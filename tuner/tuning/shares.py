@@ -12,7 +12,7 @@ _LOTS = 8  # a generation is shared out in so many lots, as each rule that breed
 _FOR_THE_MINIMUM = 0.75  # of a generation
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 # Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
-_MINIMUM = (40, 80, 140)
+_MINIMUM = (80, 100, 140)
 
 
 def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
