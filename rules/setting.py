@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rules.definition import Rule
 from rules.errors import InputError, choose
@@ -61,7 +61,8 @@ class Setting:
         return self.rule.name
 
 
-def split_spec(spec: str) -> tuple[str, list[tuple[str, str]]]:
+@lru_cache(4096)  # a report asks for each parameter of each SPEC in turn
+def split_spec(spec: str) -> tuple[str, tuple[tuple[str, str], ...]]:
     """A SPEC's rule name and (key, value) texts, without asking whether the rule exists."""
     name, _, assignments = spec.partition(":")
     pairs = []
@@ -70,7 +71,7 @@ def split_spec(spec: str) -> tuple[str, list[tuple[str, str]]]:
         if not equals:
             raise InputError(f"cannot read the rule {spec!r}. Write it as in ECR-II:k=2.5,u=1")
         pairs.append((key.strip(), value.strip()))
-    return name.strip(), pairs
+    return name.strip(), tuple(pairs)
 
 
 def parse_spec(spec: str, known: Mapping[str, Rule]) -> Setting:

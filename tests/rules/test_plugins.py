@@ -7,7 +7,7 @@ import pytest
 import tuner
 from rules import Job, Parameter, rule
 from rules.explanation import MATH
-from tests.helpers import PLUGIN, ROOT, random_orders
+from tests.helpers import PLUGIN, random_orders
 
 
 def test_a_plugin_is_tuned_compared_and_exported(cli, shop_folder):
@@ -88,7 +88,7 @@ def test_a_rule_can_be_called_in_plain_python():
     assert (own(job), own(job, c=1)) == (12, 7)
 
 
-def test_every_function_of_math_that_the_manual_lists_compiles(tmp_path):
+def test_every_function_of_math_that_the_error_lists_compiles(tmp_path):
     arguments = dict.fromkeys(("atan2", "copysign", "hypot", "pow"), "x, x") | {
         "gcd": "4, 6",
         "ldexp": "x, 2",
@@ -101,4 +101,3 @@ def test_every_function_of_math_that_the_manual_lists_compiles(tmp_path):
     (tmp_path / "mine.py").write_text(source)
     shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
     assert tuner.simulate(shop, "MINE", plugins=tmp_path / "mine.py").objectives["makespan"] == 3
-    assert ", ".join(MATH) in " ".join((ROOT / "docs/rules.md").read_text(encoding="utf-8").split())

@@ -17,7 +17,7 @@ TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND"
 def test_the_default_budget_gives_every_rule_its_due(small_shops):
     result = tuner.evolve(small_shops)
     tried = result.evaluations["rule"].str.partition(":")[0].value_counts()
-    assert (tried[TUNABLE] >= [80, 80, 80, 100, 80, 140, 2, 140, 350]).all()
+    assert (tried[TUNABLE] >= [80, 80, 80, 80, 80, 100, 2, 100, 250]).all()
     # Where no weights differ, WATC takes the front of ATC.
     assert tried["WATC"] < tried["ATC"] / 2
     assert result.presets["best-WATC"].training == result.presets["best-ATC"].training

@@ -11,8 +11,6 @@ from tuner.tuning.space import Space
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FOR_THE_MINIMUM = 0.75  # of a generation
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
-# Evaluations that a rule with 1, 2, and more parameters needs to come near its best front.
-_MINIMUM = (80, 100, 140)
 
 
 def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
@@ -64,8 +62,8 @@ def _weight(space: Space, on_front: Counter[str]) -> float:
 
 
 def _minimum(space: Space) -> int:
-    parameters = min(max(space.own_axes, 1), len(_MINIMUM))
-    return _MINIMUM[parameters - 1]
+    """The evaluations that a rule needs to come near its best front."""
+    return 80 if space.own_axes <= 2 else 100
 
 
 def _divided_up(number: int, by: int) -> int:
