@@ -115,3 +115,8 @@ def test_a_shipped_preset_is_saved_here(cli, shop_folder):
     for name in "ab":
         cli("simplify", shop_folder, "--rule", "ODD:c=1.234", "--save", name)
     assert list(tuner.load_presets("presets.json")) == ["a", "b"]
+
+
+def test_a_family_is_judged_on_more_shops_than_it_is_simplified_on():
+    simple = tuner.simplify("twk:jobs=10,machines=3,count=3", "ODD:c=1.234")
+    assert "a fresh draw of 24 " in simple.origin["held_out"]

@@ -20,6 +20,9 @@ from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import Preset, setting_for
 
 _WITHIN = 0.05
+# On a family's usual number of shops, any change scatters a score by about as much as `_WITHIN`.
+_MOST_FRESH_FOR_EACH = 8
+_MOST_FRESH_OPERATIONS = 2_000_000
 
 
 def simplify(
@@ -67,7 +70,9 @@ def simplify(
     given = with_breakdowns(as_shops(shops, seed), breakdown)
     held = [] if holdout is None else as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
-    split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
+    room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
+    fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
+    split = split_shops(given, held, seed, noise, scenarios, tune_for, load, fresh_for_each)
 
     training = Evaluator(split.training, scoring, Threads(workers))
     fresh = training.on(split.holdout or split.training)

@@ -78,12 +78,14 @@ def split_shops(
     scenarios: int | None = None,
     tune_for: str | None = None,
     load: Load | None = None,
+    fresh_for_each: int = 1,
 ) -> Split:
+    """A family gets `fresh_for_each` held-out shops for each one that is trained on."""
     if not shops:
         raise InputError("there is no shop to tune on")
     check_scenarios(noise, scenarios)
     loads = None if load is None else parse_load(load)
-    split = _whole_shops(list(shops), list(holdout), seed)
+    split = _whole_shops(list(shops), list(holdout), seed, fresh_for_each)
     split = replace(split, books=len(split.holdout))
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
@@ -217,10 +219,10 @@ def _orders_to_draw_from(futures: list[Future], holdout: list[Shop], seed: int) 
     return sorted(names, key=lambda name: rank_of(name, seed))
 
 
-def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int) -> Split:
+def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_each: int) -> Split:
     families = [shop.family for shop in shops if shop.family]
     if not holdout and len(families) == len(shops):
-        return _with_a_fresh_draw(shops, families, seed)
+        return _with_a_fresh_draw(shops, families * fresh_for_each, seed)
     marks = [content_mark(shop) for shop in shops]
     if holdout:
         for shop in (shop for shop in holdout if content_mark(shop) in marks):
