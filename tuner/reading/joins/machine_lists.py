@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuner.reading.cells.text import label, plain_spelling
 from tuner.reading.fields.headers import fields_in, meanings
 from tuner.reading.joins.keys import plain_title
-from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
 
@@ -22,16 +20,16 @@ def counted_by_center(table: Table, others: Sequence[Table], named: Mapping[str,
         for other in others
         if "work_center" in (place := fields_in(other.titles, named))
     ]
-    known = set().union(*map(_spellings, theirs))
+    known = set().union(*(column.spellings for column in theirs))
     kept = table.without(table.left_out)
-    center = max(kept.columns, key=lambda column: len(known & _spellings(column)))
+    center = max(kept.columns, key=lambda column: len(known & column.spellings))
     _, first, of_row, counts = np.unique(center.labels()[1], True, True, True)
     rest = [column for column in kept.columns if column is not center]
     machine = next((column for column in rest if len(column.filled) == len(kept)), None)
     titles = {plain_title(title) for other in others for title in other.titles if title}
     has_another_key = any(plain_title(column.title) in titles for column in rest)
     is_misread = machine and fields.get("work_center") != kept.columns.index(center)
-    if not (machine and known & _spellings(center)) or has_another_key:
+    if not (machine and known & center.spellings) or has_another_key:
         return table
     if counts.max() == 1 and not is_misread:
         return table
@@ -52,7 +50,3 @@ def counted_by_center(table: Table, others: Sequence[Table], named: Mapping[str,
     note = f"Each {center.title} has as many machines as it has rows in {table.name}."
     counted = replace(kept, columns=[key, sizes, *of_centers], notes=[*table.notes, note])
     return counted.take(np.sort(first))
-
-
-def _spellings(column: Column) -> set[str]:
-    return {plain_spelling(label(cell)) for cell in column.filled}

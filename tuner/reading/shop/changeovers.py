@@ -122,10 +122,10 @@ def with_families_found(
     if source is None or "family" in (*named, *places):
         return options, []
     entries = read_changeovers(source, options, beside)
-    listed = {plain_spelling(label(cell)) for side in entries[1:3] for cell in side.filled}
+    listed = entries.before.spellings | entries.after.spellings
 
     def named_there(column: Column) -> int:
-        return len(listed & {plain_spelling(label(cell)) for cell in column.filled})
+        return len(listed & column.spellings)
 
     idle = [column for at, column in enumerate(table.columns) if at not in places.values()]
     best = max(idle, key=named_there, default=None)

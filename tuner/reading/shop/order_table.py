@@ -70,14 +70,17 @@ def _read(
     try:
         columns = by_field(table, options)
     except MissingColumns as error:
-        ways = _ways_to(error.fields, table, opener, options)
+        ways = ""
+        if error.fields:  # another table comes first, being surer than a guess by the values
+            ways = where_else(error.fields, table, opener, options)
+            ways += proposed(table, error.fields, options)
         raise InputError(f"{error}{ways}\n  {error.advice}".strip()) from None
     if "due" in columns:
         elsewhere = ""
     else:
         elsewhere = where_else(["due"], table, opener, options)
     if "due" not in columns and options.get("due_factor") is None:
-        problems.general(no_due_dates(table.name, _ways_to(["due"], table, opener, options)))
+        problems.general(no_due_dates(table.name, elsewhere + proposed(table, ["due"], options)))
     doubted = dict(doubts(unused(table, columns), columns, fields_named(options.get("column", {}))))
     problems.beside += [doubted[field] for field in ("job", "work_center") if field in doubted]
     shop = shop_from(table, columns, name, options, problems)
@@ -91,13 +94,6 @@ def _read(
     if uncounted and (counts := where_else(["machines"], table, opener, options)):
         notes.append(Caution(f"every centre is taken to have one machine.{counts}"))
     return shop.with_remarks(*notes), "due" in columns
-
-
-def _ways_to(missing: list[str], table: Table, opener: Opener, options: ReadOptions) -> str:
-    """Another table that has a field comes first, being surer than a guess by the values."""
-    if not missing:
-        return ""
-    return where_else(missing, table, opener, options) + proposed(table, missing, options)
 
 
 def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tuner.common.types import Flags, Ints, Selection
-from tuner.reading.cells.text import Cell, is_blank, label
+from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,11 @@ class Column:
     @property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if not is_blank(cell)]
+
+    @property
+    def spellings(self) -> set[str]:
+        """Its names, in the form in which two tables' names are compared."""
+        return {plain_spelling(label(cell)) for cell in self.filled}
 
     @property
     def lists(self) -> list[list[str]]:
