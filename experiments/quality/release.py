@@ -4,8 +4,6 @@ A ratio is the geometric mean over the three ends of the front, each in its own 
 """
 
 import json
-import subprocess
-import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,7 +16,7 @@ from scipy.stats import gmean
 import tuner
 from experiments.common import publish, tell
 from experiments.quality.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL
-from experiments.speed.release import ROOT, released_sources
+from experiments.speed.release import ROOT, python_in, released_sources
 from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH, scenarios
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
@@ -120,7 +118,7 @@ def _on_later_orders(
         run = _run(tree, export.with_suffix(""), export, *machines)
         presets = tuner.load_presets(run)
         ours = presets[RECOMMENDED].rule
-        stated = json.loads(_python(tree, "-c", _INTERVALS, run))
+        stated = json.loads(python_in(tree, "-c", _INTERVALS, run))
         held = []
         for rival, intervals in {spec: rows for spec, rows in stated if spec != ours}.items():
             true = np.subtract(*_scores(later, [rival, ours]))
@@ -150,13 +148,8 @@ def _run(tree: Path, out: Path, *words: object) -> Path:
     """A default `evolve` by the code in `tree`. A run that is already in `out` is kept."""
     if not (out / "run.json").exists():
         tell(f"evolving {out}")
-        _python(tree, "-m", "tuner", "evolve", *words, "--out", out.resolve(), "--resume")
+        python_in(tree, "-m", "tuner", "evolve", *words, "--out", out.resolve(), "--resume")
     return out.resolve()
-
-
-def _python(tree: Path, *words: object) -> str:
-    command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, cwd=tree, check=True, capture_output=True, text=True).stdout
 
 
 def _ends(presets: Mapping[str, tuner.Preset]) -> list[str]:

@@ -1,23 +1,15 @@
 """Whole commands, each in a process of its own."""
 
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from experiments.common import tell
-from experiments.speed.release import ROOT, released_sources
-
-
-def _python(*words: object, **how: Any) -> str:
-    command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, check=True, capture_output=True, text=True, **how).stdout
+from experiments.speed.release import ROOT, python_in, released_sources
 
 
 def first_and_later(args: Namespace) -> pd.DataFrame:
@@ -37,6 +29,6 @@ def _first_and_later(folder: Path) -> list[float]:
         seconds = []
         for out in (Path(cache, "first"), Path(cache, "later")):
             began = time.perf_counter()
-            _python("-m", "tuner", "evolve", "--out", out, env=environment, cwd=folder)
+            python_in(folder, "-m", "tuner", "evolve", "--out", out, env=environment)
             seconds.append(time.perf_counter() - began)
     return seconds

@@ -52,6 +52,12 @@ def released_sources(release: str) -> Iterator[Path]:
         yield Path(folder)
 
 
+def python_in(tree: Path, *words: object, **how: Any) -> str:
+    """What Python prints when it is run on the sources in `tree`."""
+    command = [sys.executable, *map(str, words)]
+    return subprocess.check_output(command, cwd=tree, stderr=subprocess.PIPE, text=True, **how)
+
+
 def simulations(args: Namespace) -> pd.DataFrame:
     """Each case over 0.3, and for a rule also the same SPEC with a hold over that without."""
     cases = {
