@@ -217,3 +217,14 @@ def test_orders_to_come_keep_a_finished_centre_and_their_materials_delay(read):
         [1, 2],
     )
     assert book.not_before[1::2] - book.release == pytest.approx(7)
+
+
+@pytest.mark.parametrize("options", [{}, {"efficiency": {"Saw": "50%"}}])
+def test_the_account_adds_up_to_the_file_with_the_pieces_made(read, options):
+    shop = read(
+        "Order,Op,Machine,Hours,Qty,Qty Done,Due\n"
+        "A,10,Saw,8,4,4,30\nA,20,Mill,6,4,1,30\nB,10,Saw,5,2,0,30\n",
+        **options,
+    )
+    assert shop.origin.account["operations"] == (2, 9.5)
+    assert shop.origin.account["done"] == (1, 9.5)

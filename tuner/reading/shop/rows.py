@@ -96,7 +96,7 @@ def shop_from(
         material=material,
         remarks=(*notes, *times.notes),
         columns=readings(table, columns, times),
-        account=_account(table, columns, rows, operations, ways, times),
+        account=_account(table, columns, rows, operations, times),
         descriptions=descriptions(table, columns, np.flatnonzero(rows.is_open)[ways.row]),
         table_unit=times.usual_unit,
         idle_centers=operations.centers.idle,
@@ -263,24 +263,28 @@ def _shop(
 
 
 def _account(
-    table: Table, columns: Columns, rows: _Rows, operations: _Operations, ways: _Ways, times: Times
+    table: Table, columns: Columns, rows: _Rows, operations: _Operations, times: Times
 ) -> dict[str, Tally]:
     """What became of the table's rows, and of the hours in them."""
     is_open = rows.is_open
     scheduled = np.flatnonzero(is_open)[operations.route.order]
+    whole = {key: column for key, column in columns.items() if key != "done_quantity"}
     hours = np.zeros(len(table))
     hours[is_open] = operations.spans.hours
-    hours[~is_open] = _hours(_take(columns, ~is_open), rows.job[~is_open], times)
-    hours[scheduled] = (ways.duration + operations.spans.setup[ways.row])[~ways.is_extra]
+    read_again = ~is_open | ("done_quantity" in columns)
+    hours[read_again] = _hours(_take(whole, read_again), rows.job[read_again], times)
     is_used = np.zeros(len(table), bool)
     is_used[scheduled] = True
+    to_do = float(operations.spans.hours[operations.route.order].sum())
 
     def tally(among: Flags, more: int = 0) -> Tally:
         return Tally(int(among.sum()) + more, float(hours[among].sum()))
 
+    used = tally(is_used)
+    done = tally(rows.status == Status.DONE)
     return {
-        "operations": tally(is_used),
-        "done": tally(rows.status == Status.DONE),
+        "operations": used._replace(hours=to_do),
+        "done": done._replace(hours=done.hours + used.hours - to_do),  # with the pieces made
         "left out": tally(rows.status == Status.CANCELLED, more=table.dropped),
         "repeats": tally(is_open & ~is_used),
     }
@@ -349,7 +353,7 @@ def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOption
 
 
 def _hours(columns: Columns, job: Ints, times: Times) -> Floats:
-    """Of rows that are not scheduled, and so are never refused."""
+    """The machine time of each row, for the account alone: no row is refused."""
     if not len(job):
         return np.zeros(0)
     quiet = copy.copy(times)
