@@ -4,7 +4,7 @@ import difflib
 import functools
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, Unpack
@@ -235,11 +235,20 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
         if factor is None and not has_due_dates:
             raise InputError(no_due_dates(name))
         if factor is not None:
-            redated = with_due_factor(shop, factor, options.get("due_seed", seed))
+            redate = functools.partial(
+                with_due_factor, factor=factor, seed=options.get("due_seed", seed)
+            )
+            redated = redate(shop)
             note = f"{FLAG.due_factor} is not used for shops that have their own due dates."
             if has_due_dates:
                 shop = shop.with_remarks(note)
+            elif history := shop.origin.history:
+                shop = redated.with_origin(history=functools.partial(_dated, history, redate))
             else:
                 shop = redated
         shops.append(shop)
     return shops
+
+
+def _dated(history: Callable[[], Shop], redate: Callable[[Shop], Shop]) -> Shop:
+    return redate(history())

@@ -241,3 +241,40 @@ def test_generate_writes_the_books_that_evolve_draws(cli):
     written, wanted = (tuner.compare(shops, "ATCS").iloc[0, 1:] for shops in ("books", books))
     assert written.tolist() == pytest.approx(wanted.tolist(), rel=1e-3)
     assert "--split" in cli("generate", folder / "orders.csv", "--out", "other", status=2)
+
+
+def dated_orders(days, **columns):
+    """One-step orders that were placed on these days of 2027."""
+    placed = pd.Timestamp("2027-01-04") + pd.to_timedelta(days, "D")
+    table = {"Job": range(len(days)), "Machine": "Saw", "Hours": 2.0 + np.arange(len(days)) % 3}
+    return pd.DataFrame(table | {title: placed + lead for title, lead in columns.items()})
+
+
+@pytest.mark.parametrize("period", [1, 7])
+def test_orders_that_come_by_the_day_or_the_week_are_drawn_so(period):
+    counts = np.random.default_rng(0).poisson(7 * period, 280 // period)
+    days = np.repeat(period * np.arange(len(counts)), counts)
+    table = dated_orders(days, Release=pd.Timedelta(0), Due=pd.Timedelta(days=9))
+    books = drawn(tuner.read_shop(table), load=0.875).training
+    releases = [book.release[book.release > 0] / (24 * period) for book in books]
+    assert all((release % 1 == 0).all() for release in releases)
+    by_period = np.concatenate([np.bincount(release.astype(int))[1:] for release in releases])
+    assert by_period.mean() == pytest.approx(counts.mean(), rel=0.05)
+    assert by_period.var() == pytest.approx(counts.var(), rel=0.25)
+
+
+def test_order_dates_count_although_half_are_on_the_last_day():
+    days = np.append(np.arange(30), [30] * 30)
+    table = dated_orders(days, **{"Order Date": pd.Timedelta(0), "Due": pd.Timedelta(days=40)})
+    future = Future(tuner.read_shop(table, start="2027-02-04"), None, 0)
+    assert future.estimate == pytest.approx(44 * 3 / (15 * 24), rel=0.05)
+
+
+@pytest.mark.parametrize("options", [{}, {"start": "2027-01-20"}])
+def test_order_dates_count_with_a_due_factor(options):
+    table = dated_orders(np.arange(60) // 4, **{"Order Date": pd.Timedelta(0)})
+    shop = tuner.read_shop(table, due_factor=3, **options)
+    assert Future(shop, None, 0).estimate == pytest.approx(0.5, rel=0.05)
+    for book in drawn(shop).holdout:
+        new = book.release > 0
+        assert (book.due - book.release)[new] == pytest.approx(3 * book.work[new])

@@ -84,8 +84,10 @@ def _read(
     doubted = dict(doubts(unused(table, columns), columns, fields_named(options.get("column", {}))))
     problems.beside += [doubted[field] for field in ("job", "work_center") if field in doubted]
     shop = shop_from(table, columns, name, options, problems)
-    if "due" in columns and columns.keys() & _OF_THE_PAST:
-        shop = shop.with_origin(history=functools.partial(_history, table, options, shop.dates))
+    if columns.keys() & _OF_THE_PAST:
+        shop = shop.with_origin(
+            history=functools.partial(_history, table, options, shop.dates, shop.unit)
+        )
     notes = [*column_notes(table, columns, options, doubted), *table.notes, *of_families]
     notes += problems.skipped_note()
     if elsewhere:
@@ -96,13 +98,15 @@ def _read(
     return shop.with_remarks(*notes), "due" in columns
 
 
-def _history(table: Table, options: ReadOptions, dates: Dates | None) -> Shop:
+def _history(table: Table, options: ReadOptions, dates: Dates | None, unit: str) -> Shop:
     """The orders as they were placed, on the same time axis. Its remarks say what was mended."""
     columns = by_field(table, options)
     named = dict.fromkeys(_OF_THE_PAST, "")
     table = table.leaving_out(statuses(table, columns, options, []) == Status.CANCELLED)
     ordered = columns.get("order_date")
-    if ordered and "release" not in columns and holds_dates(ordered) == bool(dates):
+    # Where due dates go by a factor, the order dates may be the only dates that there are.
+    any_axis = "due" not in columns and unit == "hours"
+    if ordered and "release" not in columns and (any_axis or holds_dates(ordered) == bool(dates)):
         named["release"] = ordered.title
     named = fields_named(options.get("column", {})) | named
     if "unit_duration" not in columns:

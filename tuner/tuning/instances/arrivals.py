@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.random import Generator
 
 from rules.benchmark import edd
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.common.types import Floats
+from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
 from tuner.model.scenarios import TRAINING, scenarios
 from tuner.model.shop import Shop
@@ -22,6 +23,9 @@ from tuner.tuning.instances.orders import FEWEST_KNOWN
 Load: TypeAlias = float | str | Sequence[float | str]
 _FULL = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
 _MOST = 2.0
+_FEWEST_GAPS = 3
+_IN_BATCHES = 1.2  # orders at one moment, on average
+_RUN = 5  # batches that are drawn in a row, so that a week keeps its shape
 
 
 class LoadRange(NamedTuple):
@@ -58,18 +62,57 @@ def parse_load(given: Load) -> LoadRange:
     return LoadRange(ends[0], ends[-1])
 
 
-def gaps_between(arrivals: Floats, *, recent_only: bool) -> Floats | None:
-    """The times between an export's arrivals, if it has enough of them.
+class Arrivals(NamedTuple):
+    """The moments at which an export's orders came: singly, or by the day or the week."""
 
-    Among open orders, the older ones are thinned out by those that were finished, so only the
-    recent half shows the pace. Otherwise stragglers at both ends are left out.
-    """
-    times = np.sort(arrivals[~np.isnan(arrivals)])
-    if len(times) <= FEWEST_KNOWN:
-        return None
-    first, last = np.quantile(times, (0.5, 1) if recent_only else (0.05, 0.95), method="nearest")
-    gaps = np.diff(times[(times > first) & (times <= last)], prepend=first)
-    return gaps if len(gaps) >= FEWEST_KNOWN else None
+    gaps: Floats  # before each moment
+    counts: Ints  # of the orders that came then
+
+    @classmethod
+    def of(cls, times: Floats, *, recent_only: bool) -> "Arrivals | None":
+        """None if there are too few to show a pace.
+
+        Among open orders, the older ones are thinned out by those that were finished, so only the
+        recent half shows it. Otherwise stragglers at both ends are left out.
+        """
+        times = times[~np.isnan(times)]
+        if len(times) <= FEWEST_KNOWN:
+            return None
+        moments, counts = np.unique(times, return_counts=True)
+        ends = (0.5, 1) if recent_only else (0.05, 0.95)
+        for ranked in (times, moments):  # the second, where most came on a day or two
+            first, last = np.searchsorted(moments, np.quantile(ranked, ends, method="nearest"))
+            if last - first >= _FEWEST_GAPS:
+                break
+        else:
+            first, last = 0, len(moments) - 1
+        found = cls(np.diff(moments[first : last + 1]), counts[first + 1 : last + 1])
+        return found if found.counts.sum() >= FEWEST_KNOWN else None
+
+    @property
+    def mean_gap(self) -> float:
+        """Between two orders."""
+        return float(self.gaps.sum() / self.counts.sum())
+
+    def draw(self, count: int, mean_gap: float, random: Generator) -> Floats:
+        """The times of `count` new orders, at another pace.
+
+        Single orders come sooner or later. Batches keep their days, and grow or shrink.
+        """
+        if self.counts.mean() < _IN_BATCHES:
+            gaps = random.choice(self.gaps, count)
+            return np.cumsum(gaps) / gaps.mean() * mean_gap
+        wanted = max(round(count * mean_gap / self.gaps.mean()), 1)
+        runs = random.integers(len(self.gaps), size=(-(-wanted // _RUN), 1)) + np.arange(_RUN)
+        drawn = runs.ravel()[:wanted] % len(self.gaps)
+        so_far = np.cumsum(self.counts[drawn]) / self.counts[drawn].sum()
+        batch = np.searchsorted(so_far, (np.arange(count) + 0.5) / count)
+        return np.cumsum(self.gaps[drawn])[batch]
+
+
+def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
+    gaps = random.exponential(size=count)
+    return np.cumsum(gaps) / gaps.mean() * mean_gap
 
 
 def likely_load(estimate: float, arrivals: int) -> LoadRange:

@@ -18,9 +18,10 @@ from tuner.reading.options import FLAG
 from tuner.simulation.timetable import dispatched
 from tuner.tuning.instances.arrivals import (
     USUAL_LOAD,
+    Arrivals,
     LoadRange,
-    gaps_between,
     likely_load,
+    poisson_arrivals,
     time_to_clear,
 )
 from tuner.tuning.instances.orders import LeadTimes, Orders, open_and_placed
@@ -58,15 +59,15 @@ class Future:
 
         in_progress = self._begun.any() or shop.running.any() or (orders.arrival < 0).mean() > 0.5
         recent_only = bool(in_progress and len(orders) == len(self._open))
-        self._gaps = gaps_between(orders.arrival, recent_only=recent_only)
+        self._arrivals = Arrivals.of(orders.arrival, recent_only=recent_only)
         self._load_is_given = load is not None
         self._has_dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
         self.estimate: float | None = None  # of the load, from the export's arrivals
         self.load = load or USUAL_LOAD
-        if self._gaps is not None:
+        if self._arrivals:
             evenly = np.resize(everything, max(self._arriving, len(orders)))
-            self.estimate = self._time_for_each(evenly) / self._gaps.mean()
-            self.load = load or likely_load(self.estimate, len(self._gaps))
+            self.estimate = self._time_for_each(evenly) / self._arrivals.mean_gap
+            self.load = load or likely_load(self.estimate, int(self._arrivals.counts.sum()))
 
     def assumptions(self) -> str:
         """What the books take from the export and what they assume, in a few sentences."""
@@ -84,7 +85,10 @@ class Future:
                 f"New orders are assumed to load the bottleneck to {self.load}, as the export has"
                 f" too few order dates to tell; {FLAG.load} sets that."
             )
-        found = f"new orders take about {100 * self.estimate:.0f} % of the bottleneck's time"
+        found = (
+            f"new orders take about {100 * self.estimate:.0f} % of the bottleneck's time (the load"
+            " that check shows is that of the open orders alone, up to their last due date)"
+        )
         books = f"the books cover loads of {self.load}; {FLAG.load} sets that."
         if self.estimate <= _OVERLOAD:
             return f"By the export's dates, {found}, so {books}"
@@ -130,10 +134,8 @@ class Future:
     ) -> Shop:
         """Each book weighs the orders otherwise, as the export is only a sample of their mix."""
         new = random.choice(among, count, p=random.dirichlet(np.ones(len(among))))
-        gaps: Floats = random.exponential(size=count)
-        if self._gaps is not None:
-            gaps = random.choice(self._gaps, count)
-        arrival = np.cumsum(gaps) / (gaps.mean() or 1) * self._time_for_each(new) / load
+        draw = self._arrivals.draw if self._arrivals else poisson_arrivals
+        arrival = draw(count, self._time_for_each(new) / load, random)
         lead = leads.draw(new, random) * (1 if leads.from_dates else random.uniform(1, _USED_UP))
         old = random.choice(open_ones, self._at_start if len(open_ones) else 0)
         return self._shop_of(
