@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
+from tuner.model.scenarios import at_adherence, parse_adherence
 from tuner.reading.sources import Shops, as_shops, named_apart
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.comparison import Comparison, PairedTest
@@ -26,6 +27,7 @@ def compare(
     against: str | Preset | None = None,
     seed: int = 0,
     workers: int | None = None,
+    adherence: float | str | None = None,
 ) -> "pd.DataFrame":
     """Score rules as they are, without tuning.
 
@@ -45,6 +47,8 @@ def compare(
         Gives a row for each rule and shop.
     against
         Gives a row for each rule and objective, with a paired test against this SPEC or preset.
+    adherence
+        The share of picks in which the floor follows the rule. The others are made at random.
     seed, workers
         What draws a family's shops, and the number of threads (default: all cores).
 
@@ -69,7 +73,8 @@ def compare(
     if reference and reference not in settings:
         settings.append(reference)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
-    comparison = Comparison(named_apart(as_shops(shops, seed)), settings, scoring, workers)
+    given = at_adherence(named_apart(as_shops(shops, seed)), parse_adherence(adherence), seed)
+    comparison = Comparison(given, settings, scoring, workers)
     if reference:
         return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
     if per_shop:

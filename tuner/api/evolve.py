@@ -63,6 +63,7 @@ def evolve(
     limits: Mapping[str, float | str] | None = None,
     patience: int | None = None,
     callback: Callable[[Snapshot], object] | None = None,
+    adherence: float | str | None = None,
 ) -> Result:
     """Tune the rules on the shops, and score the front on held-out ones.
 
@@ -99,6 +100,8 @@ def evolve(
         "future" or "book", and the bottleneck's load by the orders to come, such as 0.9.
     noise, scenarios, breakdown
         How much times vary, in how many scenarios, and which machines fail.
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
     seed, workers, cluster
         What fixes all that is drawn, the number of threads, and a Dask scheduler's address.
     out, resume
@@ -131,7 +134,7 @@ def evolve(
     else:
         held = as_shops(holdout, seed)
     held = with_breakdowns(held, breakdown, check=False)
-    split = split_shops(given, held, seed, noise, scenarios, tune_for, load)
+    split = split_shops(given, held, seed, noise, scenarios, tune_for, load, adherence)
     candidates = choose_candidates(
         catalogue(plugins),
         split.training,

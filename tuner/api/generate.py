@@ -21,6 +21,7 @@ def generate(
     tune_for: str | None = None,
     noise: float | None = None,
     scenarios: int | None = None,
+    adherence: float | str | None = None,
     **recipe: Any,
 ) -> list[Shop]:
     """Draw random shops of a built-in family, or books like an export.
@@ -34,7 +35,7 @@ def generate(
         How many of a family (default: all that it has), and what fixes all that is drawn.
     split
         "training" or "holdout" gives those books of `evolve`, on their planned times.
-    holdout, tune_for, noise, scenarios
+    holdout, tune_for, noise, scenarios, adherence
         With `split`, as for `evolve`.
     recipe
         Numbers of the family's recipe, such as load=0.85 or due=(2, 5). For an export, `load` as
@@ -60,5 +61,5 @@ def generate(
     if split is None:
         return shops
     held = [] if holdout is None else as_shops(holdout, seed)
-    both = split_shops(shops, held, seed, noise, scenarios, tune_for, load)
+    both = split_shops(shops, held, seed, noise, scenarios, tune_for, load, adherence)
     return both.as_planned(choose(option("split"), split, PARTS))

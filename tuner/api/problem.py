@@ -9,6 +9,7 @@ from rules.errors import InputError
 from rules.parameter import checked
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.types import Floats
+from tuner.model.scenarios import at_adherence, parse_adherence
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
@@ -23,7 +24,7 @@ class Problem:
     ----------
     shops, rule
         As for `evolve`, and a rule or its name. A SPEC such as "ATC:c=1" fixes those values.
-    objectives, plugins, ranges, warm_up, cool_down, seed, workers
+    objectives, plugins, ranges, warm_up, cool_down, seed, workers, adherence
         As for `evolve`.
     non_delay
         False adds `hold-for` and `hold-price` to the parameters.
@@ -50,6 +51,7 @@ class Problem:
         seed: int = 0,
         workers: int | None = None,
         non_delay: bool = True,
+        adherence: float | str | None = None,
     ) -> None:
         plugins = plugged_in(plugins)
         known = catalogue([*plugins, rule] if isinstance(rule, Rule) else plugins)
@@ -64,6 +66,7 @@ class Problem:
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")
         scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+        given = at_adherence(given, parse_adherence(adherence), seed)
         self._evaluator = Evaluator(given, scoring, Threads(workers))
         self.objectives = list(scoring.objectives)
         self.names = [axis.name for axis in self._space.axes]

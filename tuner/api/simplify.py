@@ -41,6 +41,7 @@ def simplify(
     seed: int = 0,
     workers: int | None = None,
     progress: Progress | None = None,
+    adherence: float | str | None = None,
 ) -> Preset:
     """Drop a rule's terms and round its numbers, for as long as that costs little on fresh shops.
 
@@ -52,7 +53,9 @@ def simplify(
         How much worse each objective may get, as 0.05 or "5%".
     objectives
         Their names (default: those of the preset, or else the usual three).
-    plugins, holdout, tune_for, load, noise, scenarios, breakdown, seed, workers, progress
+    holdout, tune_for, load, noise, scenarios, adherence, breakdown
+        What to judge it on, as for `evolve`.
+    plugins, seed, workers, progress
         As for `evolve`.
 
     Returns
@@ -72,7 +75,9 @@ def simplify(
     held = with_breakdowns(held, breakdown, check=False)
     room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
     fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
-    split = split_shops(given, held, seed, noise, scenarios, tune_for, load, fresh_for_each)
+    split = split_shops(
+        given, held, seed, noise, scenarios, tune_for, load, adherence, fresh_for_each
+    )
 
     training = Evaluator(split.training, scoring, Threads(workers))
     fresh = training.on(split.holdout or split.training)

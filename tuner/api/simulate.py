@@ -34,6 +34,7 @@ def simulate(
     minimize: str | None = None,
     repeat: str | tuple[int, int] | None = None,
     progress: Progress | None = None,
+    adherence: float | str | None = None,
 ) -> Schedule:
     """Dispatch one shop by a rule, and improve on that if asked.
 
@@ -46,6 +47,8 @@ def simulate(
     noise, scenarios, breakdown
         How much times vary, in how many scenarios, and which machines fail. Scenarios are run when
         they are first needed.
+    adherence
+        The share of picks in which the floor follows the rule, in the scenarios.
     seed, workers
         What fixes all that is drawn, and the number of threads.
     improve, minimize, repeat
@@ -69,7 +72,7 @@ def simulate(
     objective = choose_objective(minimize) if minimize else None
     one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
     setting = setting_for(rule, plugins)
-    conditions = Conditions.of(one, noise, scenarios, seed, workers)
+    conditions = Conditions.of(one, noise, adherence, scenarios, seed, workers)
     analysis = Analysis(dispatched(one, setting), setting, conditions)
     if improve is None and repeat is None:
         return Schedule(analysis)

@@ -11,6 +11,7 @@ from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, say
 from tuner.common.wording import brief
+from tuner.reading.config import resolve
 from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
 
 if TYPE_CHECKING:
@@ -115,6 +116,7 @@ def _check_files(args: Namespace) -> None:
 
 
 def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
+    from tuner.model.scenarios import at_adherence, describe_scenarios, parse_adherence
     from tuner.output.verdict import too_few_orders
     from tuner.tuning.comparison import Drawn
     from tuner.tuning.instances.split import FEWEST_FOR_AN_INTERVAL, split_shops
@@ -124,7 +126,10 @@ def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
     if not args.split:
-        return shops, None
+        given = shared.flags_or_config(args, resolve(options), ["adherence"])
+        if (adherence := parse_adherence(given["adherence"])) < 1:
+            say(f"With {describe_scenarios([], 0, adherence)}.")
+        return at_adherence(shops, adherence, args.seed), None
     split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
     say(split.about)
     if args.split == "training":

@@ -27,8 +27,7 @@ def declare(flags: Flags) -> None:
     help_ = "as tardy_rate=15%%: search only within this bound on any objective; repeatable"
     add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)
     shared.declare_warm_up(flags)
-    help_ = "the rule in use today, which gains are measured against (default: %(default)s)"
-    add("--baseline", default=defaults.BASELINE, metavar="SPEC", help=help_)
+    shared.declare_options(flags, "what is held out", ["baseline"])
     help_ = "a SPEC, presets or none, in place of the shipped presets; repeatable"
     add("--start-from", action="append", metavar="WHAT", help=help_)
     help_ = f"{defaults.TEXTBOOK} runs the textbook's NSGA-II (default: %(default)s)"
@@ -79,7 +78,7 @@ def run(args: Namespace) -> int:
             objectives=args.objectives,
             warm_up=args.warm_up,
             cool_down=args.cool_down,
-            baseline=args.baseline,
+            baseline=args.baseline or resolve(options).get("baseline", defaults.BASELINE),
             start_from=args.start_from,
             search=args.search,
             non_delay=args.non_delay,

@@ -8,7 +8,7 @@ from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar, say
 from tuner.reading.config import other_tables, resolve
 
-_RISK = ("noise", "scenarios")
+_RISK = ("noise", "scenarios", "adherence")
 EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
 USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
-_SPLIT = ("tune_for", "load", "noise", "scenarios")
+_SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
 
 def declare_reading(flags: Flags) -> None:
@@ -163,7 +163,7 @@ def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) ->
 
 def asks_for_a_split(args: Namespace) -> list[str]:
     """The flags that were given, and that mean nothing without one."""
-    keys = ("holdout", *_SPLIT, "breakdown")
+    keys = ("holdout", "tune_for", "load", "noise", "scenarios", "breakdown")
     return ["--" + key.replace("_", "-") for key in keys if getattr(args, key) not in (None, [])]
 
 

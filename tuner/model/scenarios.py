@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError, check_whole
-from tuner.common.wording import first_few, option
+from tuner.common.wording import first_few, listed, option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.shop import NONE, Realisation, Shop, digest
 
@@ -52,8 +52,10 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
     return replace(shop, due=due, weight=weight, counted=counted)
 
 
-def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> list[Shop]:
-    """Copies with a log-normal multiple of each planned time, and a seed for `with_failures`.
+def scenarios(
+    shop: Shop, noise: float, count: int, seed: int, stream: int, adherence: float = 1
+) -> list[Shop]:
+    """Copies with a log-normal multiple of each planned time, and a seed for what else varies.
 
     That factor has the mean 1 and the standard deviation `noise`.
     """
@@ -65,11 +67,45 @@ def scenarios(shop: Shop, noise: float, count: int, seed: int, stream: int) -> l
         random = np.random.default_rng([routes, index + 1, stream, seed])
         drawn = np.round(random.lognormal(-(sigma**2) / 2, sigma, (3, shop.operations)), 3)
         duration, setup, wait = drawn[:, operation]
-        realisation = Realisation(duration, setup, wait, int(random.integers(2**48)), shop.name)
+        luck = int(random.integers(2**48))
+        realisation = Realisation(duration, setup, wait, luck, shop.name, adherence)
         name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
         return realised(shop, name, realisation)
 
     return [vary(index) for index in range(count)]
+
+
+def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Shop]:
+    """The same shops and scenarios, on a floor that follows the rule in this share of its picks."""
+    if adherence == 1:
+        return list(shops)
+    found = []
+    for shop in shops:
+        scenario = shop if shop.realisation else scenarios(shop, 0, 1, seed, FRESH)[0]
+        realisation = scenario.realisation and scenario.realisation._replace(adherence=adherence)
+        found.append(realised(shop, shop.name, realisation))
+    return found
+
+
+def parse_adherence(given: float | str | None) -> float:
+    """80%, 80 and 0.8 are the same."""
+    share = 1.0 if given is None else parse_share(given)
+    if not 0 <= share <= 1:
+        raise InputError(
+            f"{option('adherence')} must be from 0 to 100 % of the picks, as in 80% or 0.8, not"
+            f" {given!r}"
+        )
+    return share
+
+
+def parse_share(given: float | str) -> float:
+    """A plain number above 5 is a percentage. NaN for what is no number."""
+    text = str(given).strip()
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        return math.nan
+    return number / 100 if "%" in text or number > 5 else number
 
 
 def realised(shop: Shop, name: str, realisation: Realisation | None) -> Shop:
@@ -88,12 +124,13 @@ def check_scenarios(noise: float | None, count: int | None) -> None:
         check_whole(option("scenarios"), count, 1)
 
 
-def describe_scenarios(shops: Sequence[Shop], noise: float) -> str:
+def describe_scenarios(shops: Sequence[Shop], noise: float, adherence: float = 1) -> str:
     failing = dict.fromkeys(
         shop.centers[breakdown.center] for shop in shops for breakdown in shop.breakdowns
     )
-    if noise:
-        parts = [f"durations varied by {100 * noise:g} %"]
-    else:
-        parts = []
-    return " and ".join(parts + ([f"breakdowns at {first_few(list(failing))}"] if failing else []))
+    parts = {
+        f"durations varied by {100 * noise:g} %": noise,
+        f"breakdowns at {first_few(list(failing))}": failing,
+        f"the rule followed in {100 * adherence:g} % of the picks": adherence < 1,
+    }
+    return listed(part for part, applies in parts.items() if applies)

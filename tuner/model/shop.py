@@ -72,8 +72,9 @@ class Realisation(NamedTuple):
     duration: Floats
     setup: Floats
     wait: Floats
-    failures: int  # seeds them
+    seed: int  # of breakdowns, and of picks that stray
     of: str = ""  # the name of the shop as it was planned
+    adherence: float = 1.0  # the share of picks that follow the rule
 
 
 class Changeovers(NamedTuple):
@@ -324,7 +325,7 @@ class Shop:
         if realisation := self.realisation:
             parts.append([realisation.setup] if self.setup.any() or self.changeovers else [])
             parts.append([realisation.wait] if self.wait.any() else [])
-            parts.append([(*breakdown, realisation.failures) for breakdown in self.breakdowns])
+            parts.append([(*breakdown, realisation.seed) for breakdown in self.breakdowns])
         for number, arrays in enumerate(parts):
             for array in arrays or ():
                 yield np.append(number, array)
@@ -336,6 +337,8 @@ class Shop:
                 yield np.ravel([(list(self.crews).index(crew), only) for crew, only in needs])
         if self.batches:
             yield np.concatenate([[-3], self.size, self.load_limits])
+        if realisation and realisation.adherence < 1:
+            yield np.array([-4, realisation.adherence, realisation.seed])
 
 
 def digest(*arrays: Floats | Ints) -> str:

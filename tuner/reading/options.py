@@ -17,6 +17,7 @@ from typing import (
     runtime_checkable,
 )
 
+from tuner.common.defaults import BASELINE
 from tuner.reading.fields.declarations import FIELDS
 
 
@@ -134,10 +135,14 @@ class ReadOptions(TypedDict, total=False):
 
 
 class Config(ReadOptions, total=False):
-    """A config file may also hold how the commands vary the shop."""
+    """A config file may also hold how the floor works, and how the commands vary the shop."""
 
     noise: Annotated[float, Option(
         "NOISE", "how much times vary in scenarios (default: 0.1)")]
+    adherence: Annotated[float | str, Option(
+        "SHARE", "of the picks in which the floor follows the rule (default: all)", example="80%")]
+    baseline: Annotated[str, Option(
+        "SPEC", f"the rule in use today, which gains are measured against (default: {BASELINE})")]
     scenarios: Annotated[int, Option(
         "N", "how many to make of a shop (default: by its size)")]
     tune_for: Annotated[str, Option(

@@ -12,7 +12,7 @@ from rules.setting import Setting
 from tuner.common.defaults import NOISE
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import counted, option
-from tuner.model.scenarios import check_scenarios, describe_scenarios, scenarios
+from tuner.model.scenarios import check_scenarios, describe_scenarios, parse_adherence, scenarios
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
@@ -37,13 +37,20 @@ class Conditions:
     """How far the floor departs from the plan."""
 
     noise: float
+    adherence: float
     scenarios: int  # 0 if it does not
     seed: int
     workers: int
 
     @classmethod
     def of(
-        cls, shop: Shop, noise: float | None, count: int | None, seed: int, workers: int | None
+        cls,
+        shop: Shop,
+        noise: float | None,
+        adherence: float | str | None,
+        count: int | None,
+        seed: int,
+        workers: int | None,
     ) -> "Conditions":
         check_scenarios(noise, count)
         check_whole(option("seed"), seed, 0)
@@ -51,18 +58,20 @@ class Conditions:
         count = count or int(
             np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)
         )
-        if not noise and not shop.breakdowns:
+        followed = parse_adherence(adherence)
+        if not noise and not shop.breakdowns and followed == 1:
             count = 0
-        return cls(noise, count, seed, Threads(workers).workers)
+        return cls(noise, followed, count, seed, Threads(workers).workers)
 
     def draw(self, shop: Shop, stream: int) -> list[Shop]:
         """Its scenarios; without any, the shop as planned."""
-        return scenarios(shop, self.noise, self.scenarios, self.seed, stream) or [shop]
+        return scenarios(shop, self.noise, self.scenarios, self.seed, stream, self.adherence) or [
+            shop
+        ]
 
     def describe(self, shop: Shop) -> str:
-        return (
-            f"{counted(self.scenarios, 'scenario')}, with {describe_scenarios([shop], self.noise)}"
-        )
+        how = describe_scenarios([shop], self.noise, self.adherence)
+        return f"{counted(self.scenarios, 'scenario')}, with {how}"
 
 
 class Replays:

@@ -16,6 +16,7 @@ from tuner.simulation.engine import (
     queues,
     readiness,
     routing,
+    straying,
     work,
 )
 from tuner.simulation.engine.state import NONE, Simulation
@@ -160,7 +161,9 @@ def _start_work(sim: Simulation) -> bool:
     """While a free machine has a waiting job, the rule picks one. It starts, unless it is held."""
     while True:
         place, slot = _next_pick(sim)
-        if sim.holding and (place == NONE or slot != NONE):
+        if sim.detailed and slot != NONE and straying.strays(sim, place):
+            place, slot = straying.random_pick(sim, place)
+        elif sim.holding and (place == NONE or slot != NONE):
             if place == NONE:
                 place = instants.resume(sim)
             elif instants.hangs_on_others(sim, place):

@@ -44,6 +44,8 @@ class ShopState:
     decided: int  # as above
     first_listed: int  # the operation
     lists_hold: bool  # they say to wait for some jobs
+    stray_share: float  # of the picks, which are made at random
+    seed: Long  # of those
     # What changes in a run:
     now: Long
     next_release: int  # the job
@@ -153,6 +155,7 @@ class CenterState:
     candidates: int  # of those jobs, how many could start now
     competing: int  # the same, while crews are shared out
     proposed: int  # the slot of the one that the rule picks
+    draws: int  # of random numbers, for picks that stray
     # Only if machines may be held:
     coming: int  # the first in a list of the jobs on their way here
     awaited: int  # the one of them that it waits for

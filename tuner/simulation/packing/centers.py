@@ -51,7 +51,7 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
         for breakdown in shop.breakdowns:
             for machine in range(counts[breakdown.center]):
                 index = first[breakdown.center] + machine
-                seed = [shop.realisation.failures, breakdown.center, machine]
+                seed = [shop.realisation.seed, breakdown.center, machine]
                 actual_of[index] = len(planned) + len(failing)
                 repair[index] = breakdown.mttr
                 failing.append(with_failures(planned[planned_of[index]], breakdown, hours, seed))

@@ -12,7 +12,7 @@ from tuner.model.shop import UNLIMITED, Shop
 from tuner.model.under_way import running_loads
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
-from tuner.simulation.engine.tables import joined, offsets, table
+from tuner.simulation.engine.tables import Records, joined, offsets, table
 from tuner.simulation.packing.centers import (
     calendar_tables,
     center_tables,
@@ -53,13 +53,20 @@ def _differ_by_realisation(one: Shop, other: Shop) -> bool:
 
 def _with_realisation(packed: Packed, shop: Shop) -> Packed:
     (scale,) = packed.shops["scale"]
-    packed = packed._replace(details=joined([packed.details]))
+    packed = packed._replace(shops=joined([packed.shops]), details=joined([packed.details]))
+    _fill_in_adherence(packed.shops, shop)
     fill_in_realisation(packed.details, shop, scale)
     if not shop.breakdowns:
         return packed
     rosters = machine_calendars(shop, machine_counts(shop))
     calendars, periods = calendar_tables(rosters.planned + rosters.failing, scale)
     return packed._replace(calendars=calendars, periods=periods)
+
+
+def _fill_in_adherence(head: Records, shop: Shop) -> None:
+    if shop.realisation:
+        head["stray_share"] = 1 - shop.realisation.adherence
+        head["seed"] = shop.realisation.seed
 
 
 def _pack_one(shop: Shop, detailed: bool) -> Packed:
@@ -104,6 +111,7 @@ def _pack_one(shop: Shop, detailed: bool) -> Packed:
         lines_up=lines_up,
         next_release=first_released,
     )
+    _fill_in_adherence(head, shop)
     return Packed(
         head,
         jobs,

@@ -13,7 +13,7 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
-from tuner.model.scenarios import TRAINING, scenarios
+from tuner.model.scenarios import TRAINING, parse_share, scenarios
 from tuner.model.shop import Shop
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.objectives import OBJECTIVES
@@ -40,20 +40,8 @@ USUAL_LOAD = LoadRange(0.88, _FULL)
 
 
 def parse_load(given: Load) -> LoadRange:
-    def share(text: str) -> float:
-        number = float(text.strip().removesuffix("%"))
-        if "%" in text or number > 5:
-            return number / 100
-        return number
-
-    try:
-        if isinstance(given, str):
-            parts = given.split(":")
-        else:
-            parts = np.ravel(given).tolist()
-        ends = [share(str(part)) for part in parts]
-    except ValueError:
-        ends = []
+    parts = given.split(":") if isinstance(given, str) else np.ravel(given).tolist()
+    ends = list(map(parse_share, parts))
     if len(ends) not in (1, 2) or not 0.01 <= ends[0] <= ends[-1] <= _MOST:
         raise InputError(
             f"{option('load')} must be from 1 to {100 * _MOST:.0f} % of the bottleneck's capacity,"

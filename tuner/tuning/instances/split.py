@@ -17,8 +17,10 @@ from tuner.model.scenarios import (
     OUTLOOK,
     TRAINING,
     VALIDATION,
+    at_adherence,
     check_scenarios,
     describe_scenarios,
+    parse_adherence,
     realised,
 )
 from tuner.model.scenarios import scenarios as vary
@@ -78,6 +80,7 @@ def split_shops(
     scenarios: int | None = None,
     tune_for: str | None = None,
     load: Load | None = None,
+    adherence: float | str | None = None,
     fresh_for_each: int = 1,
 ) -> Split:
     """A family gets `fresh_for_each` held-out shops for each one that is trained on."""
@@ -85,6 +88,7 @@ def split_shops(
         raise InputError("there is no shop to tune on")
     check_scenarios(noise, scenarios)
     loads = None if load is None else parse_load(load)
+    followed = parse_adherence(adherence)
     split = _whole_shops(list(shops), list(holdout), seed, fresh_for_each)
     split = replace(split, books=len(split.holdout))
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
@@ -100,13 +104,28 @@ def split_shops(
                 f"{option('load')} is that of the orders to come. Leave out"
                 f" {option('tune_for', 'book')}."
             )
-        return _in_scenarios(split, seed, noise, scenarios)
+        split = _in_scenarios(split, seed, noise, scenarios, strays=followed < 1)
+        return _at_adherence(split, followed, seed)
     if too_small:
         raise InputError(
             f"fewer than {_FEWEST_TO_SPLIT} orders say too little of those to come. Give a larger"
             f" export, or {option('tune_for', 'book')}."
         )
-    return _for_the_future(split, seed, NOISE if noise is None else noise, scenarios, loads)
+    split = _for_the_future(split, seed, NOISE if noise is None else noise, scenarios, loads)
+    return _at_adherence(split, followed, seed)
+
+
+def _at_adherence(split: Split, adherence: float, seed: int) -> Split:
+    if adherence == 1:
+        return split
+    return replace(
+        split,
+        training=at_adherence(split.training, adherence, seed),
+        holdout=at_adherence(split.holdout, adherence, seed),
+        validation=at_adherence(split.validation, adherence, seed),
+        outlook=at_adherence(split.outlook, adherence, seed),
+        about=f"{split.about} The floor follows each rule in {100 * adherence:g} % of its picks.",
+    )
 
 
 def _count_distinct(shops: Sequence[Shop]) -> int:
@@ -121,10 +140,13 @@ def _how_many(operations: int) -> int:
     return int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
 
 
-def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int | None) -> Split:
+def _in_scenarios(
+    split: Split, seed: int, noise: float | None, scenarios: int | None, *, strays: bool
+) -> Split:
     failing = any(shop.breakdowns for shop in split.training)
     asked = noise is not None or scenarios is not None
-    if not failing and (noise == 0 or (split.holdout and not asked)):
+    exact = noise == 0 and not (strays and not split.holdout)
+    if not failing and (exact or (split.holdout and not asked)):
         return split
 
     if noise is None:
@@ -135,7 +157,7 @@ def _in_scenarios(split: Split, seed: int, noise: float | None, scenarios: int |
         return [scenario for shop in whole for scenario in vary(shop, noise, count, seed, stream)]
 
     training = varied(split.training, TRAINING)
-    how = describe_scenarios(split.training, noise)
+    how = describe_scenarios(split.training, noise) or "with other luck in the picks"
     if not split.holdout:
         fresh = varied(split.training, HELD_OUT)
         about = (
