@@ -6,7 +6,7 @@ from pathlib import Path
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
-from tuner.cli.screen import print_table
+from tuner.cli.screen import print_table, say
 from tuner.common.notes import Caution
 from tuner.reading.config import other_tables, resolve
 from tuner.reading.options import Config
@@ -71,6 +71,11 @@ def run(args: Namespace) -> None:
             config.setdefault("due_seed", args.seed)
         _save(config, args)
         print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
+        if str(config.get("start", "now")).lower() not in ("now", "today"):
+            say(
+                f"It holds the start {config['start']}, which will be stale for your next export."
+                " Give --start then, or save --start now."
+            )
     if advice := try_line(args, options, Finding("", [warning.text for warning in warnings])):
         print(advice)
 

@@ -119,6 +119,6 @@ def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
 
     saved = read_checkpoint(out)
     start = saved and saved.inputs["starts_today"] and saved.inputs["start"]
-    if start and "start" not in resolve(options):
+    if start and str(resolve(options).get("start", "now")).lower() in ("now", "today"):
         return {"start": start}
     return {}

@@ -82,7 +82,7 @@ class Calendar:
     start: int  # the moment that is time zero
     shifts: tuple[Shift, ...] = ()
     holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
-    starts_today: bool = False  # for want of any other start
+    starts_today: bool = False  # the start went by the clock
 
     def hours(self, moments: Moments | list[int]) -> Floats:
         """Working hours from the start to each moment; negative before the start."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tuner.common.types import Flags
+from tuner.model.actuals import Recorded
 from tuner.model.assemblies import inherited
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
 from tuner.model.under_way import with_work_under_way
@@ -40,7 +41,10 @@ def only_rows(shop: Shop, kept: Flags) -> Shop:
         fields["steps"] = np.array(shop.steps, object)[kept].tolist()
     described = (column._replace(codes=column.codes[kept]) for column in shop.origin.descriptions)
     material = None if shop.origin.material is None else shop.origin.material[kept]
-    fields["origin"] = replace(shop.origin, descriptions=tuple(described), material=material)
+    recorded = shop.origin.recorded and Recorded._make(part[kept] for part in shop.origin.recorded)
+    fields["origin"] = replace(
+        shop.origin, descriptions=tuple(described), material=material, recorded=recorded
+    )
     first = np.append(0, np.cumsum(kept))[shop.first_operation]
     return replace(shop, first_operation=first, **fields)
 

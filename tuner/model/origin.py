@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tuner.common.notes import Note
 from tuner.common.types import Floats, Ints, Selection, Texts
+from tuner.model.actuals import Actuals, Recorded
 
 if TYPE_CHECKING:
     from tuner.model.shop import Shop
@@ -49,5 +50,8 @@ class Origin:
     idle_centers: tuple[str, ...] = ()  # that only finished or filtered rows name
     # For the orders to come. By row: `not_before` in working time, also if past; else NaN.
     material: Floats | None = None
+    actuals: Actuals | None = None
+    recorded: Recorded | None = None
     # Reads its table again, with what is finished and with order dates. It may raise InputError.
-    history: "Callable[[], Shop] | None" = None
+    # Given True, that shop starts when the `actuals` do, and its planned times are the table's.
+    history: "Callable[[bool], Shop] | None" = None

@@ -28,6 +28,10 @@ _WANTED = {
 _KINDS = {str: "text in quotes", Real: "a number", int: "a whole number", dt.date: "a date"}
 
 
+class StoredStart(str):
+    """A start from a config file, which may be older than the export that it is read with."""
+
+
 def resolve(options: Mapping[str, Any]) -> Config:
     """The config file's options with the given ones on top. Tables merge name by name."""
     given = {key: value for key, value in options.items() if value is not None}
@@ -67,6 +71,8 @@ def read_config(path: Path) -> Config:
         ) from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    if "start" in options:
+        options["start"] = StoredStart(options["start"])
     return _with_files_moved(
         options, lambda name: str(path.parent / name) if _names_a_file(path.parent / name) else name
     )

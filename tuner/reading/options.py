@@ -89,7 +89,8 @@ class ReadOptions(TypedDict, total=False):
     same_step: Annotated[str, Option(
         "alternatives", "rows with one job and step, or one job without steps, are alternatives")]
     start: Annotated[Day, Option(
-        "DATE", "time zero (default: the earliest release, else today)")]
+        "DATE", "time zero, or now or today (default: the latest actual time, else the earliest"
+        " release, else today)")]
     column: Annotated[Mapping[str, str], Option(
         "FIELD=HEADER", "a field's column, or a formula such as =[Qty]*[Secs]/3600. The fields:"
         f" {', '.join(FIELDS)}",

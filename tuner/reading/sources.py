@@ -250,5 +250,5 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
     return shops
 
 
-def _dated(history: Callable[[], Shop], redate: Callable[[Shop], Shop]) -> Shop:
-    return redate(history())
+def _dated(history: Callable[[bool], Shop], redate: Callable[[Shop], Shop], whole: bool) -> Shop:
+    return redate(history(whole))

@@ -93,7 +93,8 @@ def column_notes(
             + ("." if not optional else "")
         )
     if "step" not in columns:
-        notes.append("No step column: operations run in row order.")
+        order = "the order of their actual times" if "actual_start" in columns else "row order"
+        notes.append(f"No step column: operations run in {order}.")
     settled = {*fields_named(options.get("column", {})), *doubted}
     cautions = [
         *doubted.values(),

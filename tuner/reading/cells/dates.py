@@ -133,7 +133,7 @@ class DateReader:
         self._zone = _zone(timezone) if timezone else None
         self._written = {cell: _take_apart(cell) for cell in cells}
         known = {cell: written for cell, written in self._written.items() if written}
-        self._order = choose(option("date_order"), order, DATE_ORDERS) if order else _settle(known)
+        self.order = choose(option("date_order"), order, DATE_ORDERS) if order else _settle(known)
         offsets = {written.offset for written in known.values()} - {None}
         if len(offsets) > 1 and self._zone is None:
             raise InputError(
@@ -146,7 +146,7 @@ class DateReader:
         written = self._written.get(cell) or _take_apart(cell)
         if written is None:
             raise ValueError("is not a date such as 2027-03-15 or 2027-03-15 14:30")
-        order = written.orders[0] if len(written.orders) == 1 else self._order
+        order = written.orders[0] if len(written.orders) == 1 else self.order
         if order is None and _DOTTED.search(str(cell)):
             order = "dmy"
         if order is None:
@@ -165,9 +165,13 @@ class DateReader:
             since_epoch = instant.astimezone(self._zone).replace(tzinfo=None) - _EPOCH
         return Moment(int(since_epoch.total_seconds()), written.time is not None)
 
+    def now(self) -> dt.datetime:
+        """On the wall in the shop's time zone, or else in this computer's."""
+        return dt.datetime.now(self._zone).replace(tzinfo=None)
+
     def doubtful(self) -> Cell:
         """A cell that can be read in two ways, if nothing settles the order."""
-        if self._order is None:
+        if self.order is None:
             for cell, written in self._written.items():
                 if written and len(set(written.dates().values())) > 1:
                     return cell

@@ -219,7 +219,7 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
                 joined[field] = joined[field].joined(units, _with_unit)
     for field, companion in TIME_OF_DAY.items():
         if (times := joined.pop(companion, None)) and field in joined:
-            joined[field] = joined[field].joined(times, _with_time)
+            joined[field] = joined[field].joined(times, with_time)
         elif times:
             joined[field] = replace(times, field=field)
     return joined
@@ -244,7 +244,7 @@ def _with_unit(duration: Cell, unit: Cell) -> Cell:
     return Measured(duration, label(unit).lower())
 
 
-def _with_time(date: Cell, time: Cell) -> Cell:
+def with_time(date: Cell, time: Cell) -> Cell:
     if is_blank(date) or is_blank(time):
         return date
     day = date.date() if isinstance(date, dt.datetime) else date

@@ -165,6 +165,29 @@ FIELDS = {
         hints="status state done completed finished progress",
         announced=True,
     ),
+    "actual_start": Field(
+        MOMENT,
+        OPERATION,
+        "actual start, actual start date, actual start time, actual start date time, act start,"
+        " act start date, act start time, actual begin, start actual, started at, started on, date"
+        " started, start timestamp, clock in, clock on, ist start, ist beginn",
+        insists=False,
+        called="step's actual start",
+        announced=True,
+    ),
+    "actual_end": Field(
+        MOMENT,
+        OPERATION,
+        "actual end, actual end date, actual end time, actual end date time, actual finish, actual"
+        " finish date, actual finish time, act end, act end date, act end time, act finish, actual"
+        " completion, actual completion date, end actual, finish actual, ended at, finished at,"
+        " finished on, completed at, completed on, date completed, end timestamp, complete"
+        " timestamp, clock out, clock off, ist ende",
+        insists=False,
+        called="step's actual end",
+        stands_in_for="duration",
+        announced=True,
+    ),
     "efficiency": Field(
         NUMBER,
         OPERATION,
@@ -247,6 +270,7 @@ FIELDS = {
     ),
 }
 REQUIRED = ("job", "work_center", "duration")
+ACTUAL_TIMES = ("actual_start", "actual_end")
 RUN_TIMES = {"duration", "unit_duration"}
 STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if field.stands_in_for}
 

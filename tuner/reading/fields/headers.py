@@ -10,6 +10,7 @@ from rules.errors import choose, unknown
 from tuner.common.wording import option
 from tuner.reading.cells.units import rate_in, unit_named, words_of
 from tuner.reading.fields.declarations import (
+    ACTUAL_TIMES,
     FIELDS,
     NAME,
     NUMBER,
@@ -24,7 +25,7 @@ from tuner.reading.tables.rows import COMPLETE, Row, titles_of
 
 # Companions: columns that complete a field.
 UNIT = "unit"
-TIME_OF_DAY = {"due": "due_time", "release": "release_time"}
+TIME_OF_DAY = {field: f"{field}_time" for field in ("due", "release", *ACTUAL_TIMES)}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 IN_FORMULA = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")  # a header in brackets
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
@@ -209,8 +210,12 @@ def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str
     units = (spelt.index(name) for name in _UNIT_HEADERS if name in spelt)
     found = {UNIT: [index for index in units if index not in taken][:1]}
     for field, companion in TIME_OF_DAY.items():
-        if len(matches[field]) == 2:
-            for date, time in permutations(matches[field], 2):
+        pair = matches[field]
+        if field in ACTUAL_TIMES and len(pair) == 1:  # of which the user may have named either
+            twins = {spelt[pair[0]][:-4] + ending for ending in ("date", "time")}
+            pair = [at for at, title in enumerate(spelt) if title in twins]
+        if len(pair) == 2:
+            for date, time in permutations(pair, 2):
                 if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
                     found |= {field: [date], companion: [time]}
     return found

@@ -1,6 +1,7 @@
 """An order table's durations, releases and due dates, on one time axis."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -50,14 +51,23 @@ class Times:
     """Works out what kind of times a table holds, and reads them."""
 
     def __init__(
-        self, columns: Mapping[str, Column], name: str, options: ReadOptions, problems: Problems
+        self,
+        columns: Mapping[str, Column],
+        name: str,
+        options: ReadOptions,
+        problems: Problems,
+        latest_actual: int | None = None,
+        date_order: str | None = None,
     ) -> None:
+        """The last two are what a table's actual times say, if it has them as dates."""
+        self._latest_actual = latest_actual
+        self._likely_date_order = date_order
         self.notes: list[Note] = []
         self._columns = dict(columns)
         self._name = name
         self._options = options
         self._problems = problems
-        has_calendar = any(key in options for key in CALENDAR_OPTIONS)
+        has_calendar = latest_actual is not None or any(key in options for key in CALENDAR_OPTIONS)
         self._dated = self._find_dates(has_calendar)
         self._durations = columns.get("duration") or columns["unit_duration"]
         self._on_calendar = has_calendar or bool(self._dated)
@@ -150,6 +160,14 @@ class Times:
 
         return problems.values(column, deadline)
 
+    def latest(self, column: Column) -> int | None:
+        """The latest date in a column, of whatever field. Other cells are passed over."""
+        moments = []
+        for cell in column.filled if self._on_calendar else ():
+            with suppress(ValueError):
+                moments.append(self._dates.read(cell).seconds)
+        return max(moments, default=None)
+
     def _plain_times(self, column: Column, problems: Problems) -> Floats:
         bare_unit, _ = self.unit_of(column)
         meant_as_dates = self._on_calendar and "date" in column.title.lower()
@@ -175,7 +193,9 @@ class Times:
             return np.nan_to_num(release), due, None
         known = release[~np.isnan(release) & ("release" in self._dated)]
         earliest = int(known.min()) if len(known) else None
-        calendar = shop_calendar(self._options, self._dates, earliest, self.notes)
+        calendar = shop_calendar(
+            self._options, self._dates, earliest, self._latest_actual, self.notes
+        )
         dates = Dates(calendar)
         if "release" in self._dated:
             dates = replace(
@@ -271,6 +291,8 @@ class Times:
             return DateReader(cells, "dmy", "UTC")
         if (doubtful := reader.doubtful()) is None:
             return reader
+        if self._likely_date_order:
+            return DateReader(cells, self._likely_date_order, zone)
         column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
         row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
         self._problems.general(

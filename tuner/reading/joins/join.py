@@ -15,10 +15,12 @@ from tuner.reading.cells.text import is_blank, items_of, label, plain_spelling
 from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.joins.keys import (
+    OF_A_ROUTE,
     Keys,
     Role,
     Side,
     combined,
+    confirms,
     key_codes,
     loose_spelling,
     one_row_each,
@@ -61,13 +63,20 @@ def join(
     unused = ~np.isin(theirs, ours[ours >= 0])
 
     lacking = alone & ~left.closed
-    if role == Role.PROGRESS and "step" in left.fields:
+    confirming = confirms(right.fields) and bool(
+        OF_A_ROUTE & (right.fields.keys() - right.beside_keys)
+    )
+    if confirming or (role == Role.PROGRESS and "step" in left.fields):
         if lacking.any():
             count = counted(int(lacking.sum()), "operation")
             notes.append(f"{count} without a row in {second.name}: taken as open.")
         lacking &= ours < 0
     _refuse_lacking(left, lacking, right, cure, problems)
-    if "job" in right.fields:
+    if confirming:
+        if strays := right.keys[0].rows[unused & ~second.left_out].tolist():
+            found = f"{counted(len(strays), 'row')} of {second.name} with no step in {first.name}"
+            notes.append(Caution(f"passed over {found}: row {first_few(strays)}."))
+    elif "job" in right.fields:
         if "step" in right.fields.keys() - right.beside_keys:
             excused = second.left_out
         else:
@@ -77,7 +86,7 @@ def join(
         notes += _of_unused(right, unused & ~second.left_out, theirs, left, cure)
 
     adds_steps = _adds_steps(left, right)
-    if not adds_steps:
+    if not (adds_steps or confirming):
         _refuse_repeats(right, theirs, ~unused, left, problems)
     if not left.route_fields and (adds_steps or not left.beside_keys & RUN_TIMES):
         _refuse_repeats(left, ours, ~alone, right, problems)

@@ -20,6 +20,7 @@ from tuner.reading.joins.join import join
 from tuner.reading.joins.keys import (
     Link,
     Role,
+    confirms,
     find_keys,
     has_columns,
     parse_link,
@@ -57,7 +58,10 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
     ]
     links = [[], *(parse_link(typed) for _, typed in joins)]
     roles = [role_of(table, named) for table in tables]
-    waiting = sorted(range(len(tables)), key=lambda at: (roles[at], tables[at].titles))
+    confirming = [confirms(fields_in(table.titles, named)) for table in tables]
+    waiting = sorted(
+        range(len(tables)), key=lambda at: (roles[at], confirming[at], tables[at].titles)
+    )
     if roles[waiting[0]] <= Role.OPERATIONS:
         first = waiting[0]
     else:

@@ -13,6 +13,7 @@ from tuner.common.wording import option
 from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import label, plain_spelling
 from tuner.reading.cells.units import words_of
+from tuner.reading.fields.declarations import ACTUAL_TIMES, RUN_TIMES
 from tuner.reading.fields.headers import fields_in, places_of
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
@@ -43,6 +44,8 @@ def role_of(table: Table, named: Mapping[str, str]) -> Role:
     fields = fields_in(table.titles, named)
     if set(fields) - {"work_center"} == {"job", "step", "status"}:
         return Role.PROGRESS
+    if "job" in fields and confirms(fields) and fields.keys().isdisjoint({"due", *RUN_TIMES}):
+        return Role.PROGRESS
     if "job" in fields and OF_A_ROUTE.isdisjoint(fields):
         if "due" in fields:
             return Role.ORDERS
@@ -57,6 +60,11 @@ def role_of(table: Table, named: Mapping[str, str]) -> Role:
     if of_centers or OF_A_ROUTE.isdisjoint(fields):
         return Role.OTHER
     return Role.ROUTINGS_WITHOUT_STEPS
+
+
+def confirms(fields: Mapping[str, int]) -> bool:
+    """Whether a table has actual times, and so may have several rows for a step, or none."""
+    return not fields.keys().isdisjoint(ACTUAL_TIMES)
 
 
 def one_row_each(table: Table, fields: Mapping[str, int]) -> bool:

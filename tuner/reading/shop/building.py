@@ -64,7 +64,7 @@ def build_shop(
         ) from error
     if any(key in options for key in CALENDAR_OPTIONS):
         notes: list[Note] = []
-        dates = Dates(shop_calendar(options, DateReader([], None, None), None, notes))
+        dates = Dates(shop_calendar(options, DateReader([], None, None), None, None, notes))
         shop = replace(
             shop, not_before=dates.calendar.on_the_wall(shop.not_before), dates=dates
         ).with_remarks(*notes)

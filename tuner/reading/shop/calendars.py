@@ -5,35 +5,63 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rules.errors import InputError
-from tuner.common.notes import Note
+from tuner.common.notes import Caution, Note
 from tuner.common.wording import option
-from tuner.model.calendar import DAY, Calendar, parse_shift, today
+from tuner.model.calendar import DAY, Calendar, format_moments, parse_shift, today
 from tuner.model.shop import Shop
 from tuner.reading.cells.dates import DateReader, Moment
 from tuner.reading.cells.numbers import is_number, parse_number
 from tuner.reading.cells.text import Cell
-from tuner.reading.config import as_list
+from tuner.reading.config import StoredStart, as_list
 from tuner.reading.options import FLAG, ReadOptions
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
 
 
 def shop_calendar(
-    options: ReadOptions, dates: DateReader, earliest_release: int | None, notes: list[Note]
+    options: ReadOptions,
+    dates: DateReader,
+    earliest_release: int | None,
+    latest_actual: int | None,
+    notes: list[Note],
 ) -> Calendar:
     shifts = tuple(parse_shift(str(text)) for text in as_list(options.get("shift", [])))
     holidays = as_list(options.get("holiday", []))
     days = {_option_date("holiday", day, dates).seconds // DAY for day in holidays}
-    starts_today = "start" not in options and earliest_release is None
-    if "start" in options:
-        start = _option_date("start", options["start"], dates).seconds
+
+    given = options.get("start")
+    word = str(given).strip().lower()
+    by_the_clock = word in ("now", "today")
+    if by_the_clock:
+        start = dates.read(dates.now()).seconds
+        start -= start % (DAY if word == "today" else 60)
+        if latest_actual is not None and latest_actual // DAY == start // DAY:
+            start = max(start, latest_actual)
+    elif given is not None:
+        start = _option_date("start", given, dates).seconds
+    elif latest_actual is not None:
+        start = latest_actual
+        notes.append(f"The start is the latest actual time; set another with {FLAG.start}.")
     elif earliest_release is not None:
         start = earliest_release
         notes.append(f"The start is the earliest release; set another with {FLAG.start}.")
     else:
         start = dates.read(today()).seconds
+        by_the_clock = True
         notes.append(f"The start is today (by UTC); set another with {FLAG.start}.")
-    return Calendar(start, shifts, tuple(sorted(days)), starts_today)
+
+    if latest_actual is not None and start < latest_actual:
+        stale, latest = (format_moments([moment])[0] for moment in (start, latest_actual))
+        found = f"the start {stale} lies before the latest actual time, {latest}"
+        if isinstance(given, StoredStart):
+            start = latest_actual
+            cure = (
+                f"That is taken instead. Take start out of the config file, or give {FLAG.start}."
+            )
+        else:
+            cure = f'So late orders may look on time. Give {FLAG.start} "{latest}".'
+        notes.append(Caution(f"{found}. {cure}"))
+    return Calendar(start, shifts, tuple(sorted(days)), by_the_clock)
 
 
 def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:

@@ -69,7 +69,7 @@ def quantities(
     columns: Columns, job: Ints, mark: Callable[[Column], str], problems: Problems
 ) -> tuple[Floats, Floats]:
     """By row, the pieces in all and those left. A row without any has those of its order."""
-    quantity = _pieces(columns["quantity"], mark, problems)
+    quantity = pieces_in(columns["quantity"], mark, problems)
     given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
     of_order = np.full(job.max() + 2, np.nan)
     of_order[job[given]] = quantity[given]
@@ -77,11 +77,11 @@ def quantities(
     if not (done := columns.get("done_quantity")):
         return quantity, quantity
     return quantity, np.maximum(
-        quantity - np.nan_to_num(_pieces(done, mark, problems), posinf=0), 0
+        quantity - np.nan_to_num(pieces_in(done, mark, problems), posinf=0), 0
     )
 
 
-def _pieces(column: Column, mark: Callable[[Column], str], problems: Problems) -> Floats:
+def pieces_in(column: Column, mark: Callable[[Column], str], problems: Problems) -> Floats:
     def parse(cell: Cell) -> float:
         number = parse_number(cell, mark(column))
         if column.field == "per_cycle" and number <= 0:
@@ -103,7 +103,7 @@ def _for_the_quantities(
     problems.add(column, np.isnan(pieces[0]) & (per_piece > 0), missing)
     cycles = np.nan_to_num(pieces, posinf=0)
     if at_once := columns.get("per_cycle"):
-        per_cycle = _pieces(at_once, times.mark, problems)
+        per_cycle = pieces_in(at_once, times.mark, problems)
         cycles = round_up(cycles / np.nan_to_num(per_cycle, nan=1, posinf=1))
     return cycles * np.where(np.isinf(per_piece), 0, per_piece)
 

@@ -2,23 +2,30 @@
 
 import functools
 from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from rules.errors import InputError
 from tuner.common.notes import Caution
 from tuner.common.wording import option
-from tuner.model.calendar import Dates, format_moments
+from tuner.model.actuals import Recorded
+from tuner.model.calendar import DAY, format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
-from tuner.reading.fields.columns import MissingColumns, by_field, proposed
+from tuner.reading.fields.columns import Columns, MissingColumns, by_field, proposed
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
 from tuner.reading.fields.proposal import doubts
 from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.changeovers import with_families_found
+from tuner.reading.shop.confirmations import Confirmations, confirmed, first_starts
 from tuner.reading.shop.groups import RESPELT
 from tuner.reading.shop.progress import statuses
-from tuner.reading.shop.rows import shop_from
+from tuner.reading.shop.rows import AllDone, shop_from
+from tuner.reading.shop.start import counted_from, holds_what_remains
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
@@ -26,6 +33,13 @@ from tuner.reading.tables.table import Table
 from tuner.reading.warnings import column_notes, unused
 
 _OF_THE_PAST = ("status", "order_date", "done_quantity")
+
+
+class _Export(NamedTuple):
+    table: Table
+    options: ReadOptions
+    confirmations: Confirmations | None
+    as_placed: bool = False  # nothing counts as done
 
 
 def no_due_dates(name: str, ways: str = "") -> str:
@@ -40,22 +54,43 @@ def no_due_dates(name: str, ways: str = "") -> str:
 def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> tuple[Shop, bool]:
     """The shop, and whether the table has due dates."""
     problems = Problems(grid.name, skipping=bool(options.get("skip_bad_rows")))
-    table = joined_table(grid, opener, options, problems)
-    return _read_skipping(table, opener, name, options, problems)
+    table, options, confirmations = confirmed(
+        joined_table(grid, opener, options, problems), options
+    )
+    export = _Export(table, options, confirmations)
+    zero = 0.0
+    try:
+        shop, has_due_dates = _read_skipping(export, opener, name, problems)
+    except AllDone:
+        if not confirmations:
+            raise
+        placed = _as_placed(export, by_field(table, options), confirmations.actuals.dated)
+        shop, has_due_dates = _read_skipping(placed, opener, name, problems)
+        shop = shop.with_remarks(
+            "Every step is finished, so the orders are taken as they were placed."
+        )
+    else:
+        if confirmations and not confirmations.actuals.dated:
+            zero = max(float(confirmations.actuals.times.max()), 0)
+    if zero:
+        note = f"Times count from {zero:g}, the latest actual time."
+        shop = counted_from(zero, shop).with_remarks(note)
+    if any(column.field in _OF_THE_PAST for column in shop.origin.columns) or confirmations:
+        shop = shop.with_origin(history=functools.partial(_history, export, shop, zero))
+    return shop, has_due_dates
 
 
 def _read_skipping(
-    table: Table, opener: Opener, name: str, options: ReadOptions, problems: Problems
+    export: _Export, opener: Opener, name: str, problems: Problems
 ) -> tuple[Shop, bool]:
     while True:
-        table = table.without_skipped(problems)
+        export = export._replace(table=export.table.without_skipped(problems))
         with suppress(RowsToSkip):
-            return _read(table, opener, name, options, problems.so_far())
+            return _read(export, opener, name, problems.so_far())
 
 
-def _read(
-    table: Table, opener: Opener, name: str, options: ReadOptions, problems: Problems
-) -> tuple[Shop, bool]:
+def _read(export: _Export, opener: Opener, name: str, problems: Problems) -> tuple[Shop, bool]:
+    table, options, confirmations, as_placed = export
     if table.left_out.all():
         problems.raise_any()
         raise InputError(
@@ -83,11 +118,7 @@ def _read(
         problems.general(no_due_dates(table.name, elsewhere + proposed(table, ["due"], options)))
     doubted = dict(doubts(unused(table, columns), columns, fields_named(options.get("column", {}))))
     problems.beside += [doubted[field] for field in ("job", "work_center") if field in doubted]
-    shop = shop_from(table, columns, name, options, problems)
-    if columns.keys() & _OF_THE_PAST:
-        shop = shop.with_origin(
-            history=functools.partial(_history, table, options, shop.dates, shop.unit)
-        )
+    shop = shop_from(table, columns, name, options, problems, confirmations, as_placed=as_placed)
     notes = [*column_notes(table, columns, options, doubted), *table.notes, *of_families]
     notes += problems.skipped_note()
     if elsewhere:
@@ -98,33 +129,53 @@ def _read(
     return shop.with_remarks(*notes), "due" in columns
 
 
-def _history(table: Table, options: ReadOptions, dates: Dates | None, unit: str) -> Shop:
-    """The orders as they were placed, on the same time axis. Its remarks say what was mended."""
-    columns = by_field(table, options)
-    named = dict.fromkeys(_OF_THE_PAST, "")
-    table = table.leaving_out(statuses(table, columns, options, []) == Status.CANCELLED)
-    ordered = columns.get("order_date")
-    # Where due dates go by a factor, the order dates may be the only dates that there are.
-    any_axis = "due" not in columns and unit == "hours"
-    if ordered and "release" not in columns and (any_axis or holds_dates(ordered) == bool(dates)):
-        named["release"] = ordered.title
-    named = fields_named(options.get("column", {})) | named
+def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export:
+    """For reading every order whole, from its arrival. `dated` is None if either kind will do."""
+    table, options, confirmations, _ = export
+    actuals = confirmations.actuals if confirmations else None
+    table = table.leaving_out(statuses(table, columns, options, actuals, []) == Status.CANCELLED)
+    named = fields_named(options.get("column", {})) | dict.fromkeys(_OF_THE_PAST, "")
     if "unit_duration" not in columns:
         named["quantity"] = ""
-    options = {**options, "column": named, "status": ""}
-    if dates:
-        options["start"] = format_moments([dates.calendar.start])[0]
+    if "release" not in columns:
+        ordered = columns.get("order_date")
+        if ordered and dated in (None, holds_dates(ordered)):
+            named["release"] = ordered.title
+        elif actuals:
+            table = replace(table, columns=[*table.columns, first_starts(columns["job"], actuals)])
+            named["release"] = table.titles[-1]
+    return _Export(table, {**options, "column": named, "status": ""}, confirmations, True)
+
+
+def _history(export: _Export, shop: Shop, zero: float, as_recorded: bool) -> Shop:
+    """The orders as they were placed, on the shop's time axis. Its remarks say what was mended."""
+    columns = by_field(export.table, export.options)
+    # Where due dates go by a factor, the order dates may be the only dates that there are.
+    any_axis = "due" not in columns and shop.unit == "hours"
+    placed = _as_placed(export, columns, None if any_axis else bool(shop.dates))
+    options = placed.options
+    actuals = shop.origin.actuals if as_recorded else None
+    if shop.dates:
+        start = int(actuals.times.min() // DAY * DAY) if actuals else shop.dates.calendar.start
+        options["start"] = format_moments([start])[0]
+    if actuals:
+        options["efficiency"] = {}
+        zero = 0
 
     def read(problems: Problems) -> Shop:
-        return _read_skipping(table, Opener(options), "", options, problems)[0]
+        return _read_skipping(placed, Opener(options), "", problems)[0]
 
     try:
-        placed = read(Problems(table.name))
+        found = read(Problems(export.table.name))
         mended = []
     except InputError as error:
         options["due_from"] = "last"  # so that an order's rows need not agree
-        placed = read(Problems(table.name, skipping=True, any_row=True))
+        found = read(Problems(export.table.name, skipping=True, any_row=True))
         cause = str(error).splitlines()[:2][-1].strip().partition(". ")[0].rstrip(".")
         mended = [f"Some finished rows or order dates were mended or left out, such as {cause}."]
-    respelt = [note for note in placed.notes if f"'{RESPELT}'" in note]
-    return placed.with_origin(remarks=(*mended, *respelt))
+    if actuals and (recorded := found.origin.recorded):
+        done = statuses(export.table, columns, export.options, actuals, []) == Status.DONE
+        run = recorded.run * (np.nan if holds_what_remains(columns) else 1)
+        found = found.with_origin(recorded=Recorded(recorded.step, run, done[recorded.step]))
+    respelt = [note for note in found.notes if f"'{RESPELT}'" in note]
+    return counted_from(zero, found).with_origin(remarks=(*mended, *respelt))

@@ -1,4 +1,4 @@
-"""What the status columns say: which rows are running, done or cancelled."""
+"""What the statuses, pieces and actual times say: which rows are running, done or cancelled."""
 
 import numpy as np
 
@@ -6,12 +6,14 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, option
+from tuner.model.actuals import Actuals
 from tuner.reading.cells.status import Status, own_words, status_of
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.declarations import NUMBER, SPAN, fields_of
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
 from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.joins.keys import combined
 from tuner.reading.options import FLAG, ReadOptions
 from tuner.reading.shop.durations import quantities
 from tuner.reading.shop.steps import step_ranks
@@ -20,7 +22,9 @@ from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 
 
-def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[Note]) -> Ints:
+def statuses(
+    table: Table, columns: Columns, options: ReadOptions, actuals: Actuals | None, notes: list[Note]
+) -> Ints:
     """By row, the furthest `Status` that some column gives. A row that is left out is cancelled."""
     found = table.left_out * Status.CANCELLED
     own = own_words(options.get("status", ""))
@@ -31,12 +35,16 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
             f"{option('status')} needs the column that holds its words. Name it with"
             f" {option('column', {'status': 'My header'})}."
         )
+    told = np.zeros(len(table), bool)  # by a step's own status or pieces, which go before times
     for column in telling:
         meanings = [status_of(cell, own) for cell in column.cells]
         by_row = np.array([meaning or Status.OPEN for meaning in meanings])[column.codes]
-        if len(telling) > 1 and _is_of_orders(column, columns["job"]):
+        if (len(telling) > 1 or actuals) and _is_of_orders(column, columns["job"], actuals):
             # An order's status does not say which of its steps runs.
             by_row[by_row == Status.RUNNING] = Status.OPEN
+        else:
+            is_known = np.array([meaning is not None for meaning in meanings])[column.codes]
+            told |= is_known & ~column.where(is_blank)
         found = np.maximum(found, by_row)
         used = np.unique(column.codes[~table.left_out]).tolist()
         if odd := [label(column.cells[code]) for code in used if meanings[code] is None]:
@@ -49,6 +57,9 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
             )
     if "done_quantity" in columns:
         found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
+    if actuals:
+        by_times = _by_actual_times(actuals, columns, notes)
+        found = np.where(told, found, np.maximum(found, by_times))
     if options.get("same_step") and (found == Status.DONE).any():
         found = _done_on_every_alternative(found, columns)
     for status, heading in ((Status.DONE, "done"), (Status.CANCELLED, "cancelled")):
@@ -63,6 +74,25 @@ def statuses(table: Table, columns: Columns, options: ReadOptions, notes: list[N
     return found
 
 
+def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> Ints:
+    """A step that was never confirmed to its end is done too, once a later one has ended."""
+    found = np.where(actuals.ended, Status.DONE, Status.RUNNING * actuals.begun)
+    if done := columns.get("done_quantity"):  # which say for themselves whether it is done
+        found[actuals.ended & ~done.where(is_blank)] = Status.OPEN
+
+    job = columns["job"].labels()[1] + 1
+    rank = np.arange(len(job))
+    if "step" in columns:
+        names, step = columns["step"].labels()
+        rank = np.append(step_ranks(names, "."), len(names))[step]
+    last_ended = np.full(job.max() + 1, -1)
+    np.maximum.at(last_ended, job[actuals.ended], rank[actuals.ended])
+    passed = rank < last_ended[job]
+    if lacking := int((passed & ~actuals.ended).sum()):
+        notes.append(f"Done, as a later step has ended: {counted(lacking, 'step')} without an end.")
+    return np.where(passed, Status.DONE, found)
+
+
 def _have_no_pieces_left(columns: Columns, options: ReadOptions) -> Flags:
     unheard = Problems("", skipping=True)  # the rows that stay open are read again
     numeric = (column for column in columns.values() if column.field in fields_of(SPAN, NUMBER))
@@ -72,8 +102,15 @@ def _have_no_pieces_left(columns: Columns, options: ReadOptions) -> Flags:
     return (ordered > 0) & (left == 0)
 
 
-def _is_of_orders(status: Column, job: Column) -> bool:
-    """By its header, or as it was joined from a table with a row for each order."""
+def _is_of_orders(status: Column, job: Column, actuals: Actuals | None) -> bool:
+    """By its header, or as it was joined from a table with a row for each order.
+
+    Or it is the same on all of each order's rows, although several orders are half done.
+    """
+    if actuals and combined(job.codes, status.codes).max() == combined(job.codes).max():
+        half_done = np.intersect1d(job.codes[actuals.ended], job.codes[~actuals.ended])
+        if len(half_done) > 2:
+            return True
     rows = np.unique(status.rows)
     joined = rows[0] > 0 and len(rows) == len(job.filled) < len(status.rows)
     return bool(joined) or is_order_status(status.title)

@@ -62,9 +62,9 @@ class Resources:
             return with_changeovers(shop, self._changeovers)
         return shop
 
-    def _applied_to(self, history: Callable[[], Shop]) -> Shop:
+    def _applied_to(self, history: Callable[[bool], Shop], as_recorded: bool) -> Shop:
         """A finished row may name a tool that is gone, or not fit today's oven."""
-        placed = history()
+        placed = history(as_recorded)
         fitted = without_unknown_crews(placed, self._options)
         for _, center, _, texts in self._given("batch", placed):
             limit = largest_load(" ".join(texts), 1)

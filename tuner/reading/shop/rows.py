@@ -9,25 +9,33 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
+from tuner.model.actuals import Actuals, Recorded
 from tuner.model.origin import Tally
 from tuner.model.shop import NONE, Need, Shop, check_size, spread
 from tuner.reading.cells.numbers import parse_number
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
+from tuner.reading.fields.declarations import ACTUAL_TIMES
 from tuner.reading.fields.times import Times
 from tuner.reading.options import FLAG, ReadOptions
 from tuner.reading.shop.centers import Centers, read_centers
+from tuner.reading.shop.confirmations import Confirmations
 from tuner.reading.shop.crews import needs_in
 from tuner.reading.shop.durations import OperationTimes, operation_times
 from tuner.reading.shop.groups import Groups, merged, named_in, respelt, usual_spellings
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
+from tuner.reading.shop.start import going_on, of_a_stale_start
 from tuner.reading.shop.steps import Routes, routes
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 from tuner.reading.warnings import descriptions, readings
+
+
+class AllDone(InputError):
+    """No step of the table is open."""
 
 
 class _Rows(NamedTuple):
@@ -76,19 +84,51 @@ class _Ways(NamedTuple):
 
 
 def shop_from(
-    table: Table, columns: Columns, name: str, options: ReadOptions, problems: Problems
+    table: Table,
+    columns: Columns,
+    name: str,
+    options: ReadOptions,
+    problems: Problems,
+    confirmations: Confirmations | None,
+    *,
+    as_placed: bool,
 ) -> Shop:
-    """Each stage collects its problems, so that one message can name them all."""
+    """Each stage collects its problems, so that one message can name them all.
+
+    `as_placed` keeps the steps that the `confirmations` say are done.
+    """
     notes: list[Note] = []
-    rows = _rows_that_count(table, columns, options, notes)
-    times = _times(table, columns, rows, options, problems)
+    actuals = confirmations.actuals if confirmations and not as_placed else None
+    rows = _rows_that_count(table, columns, options, actuals, notes)
+    latest = int(actuals.times.max()) if actuals and actuals.dated else None
+    in_use = _columns_of_times(columns, rows, problems)
+    times = Times(
+        in_use,
+        table.name,
+        options,
+        problems,
+        latest,
+        confirmations.date_order if confirmations else None,
+    )
     jobs = _jobs(rows.of_orders["job"], problems, notes)
-    operations = _operations(table, columns, rows, jobs, times, options, problems, notes)
+    confirmed = confirmations.actuals.begun if confirmations else np.zeros(len(table), bool)
+    operations = _operations(table, columns, rows, jobs, confirmed, times, options, problems, notes)
     orders = _orders(columns, rows, jobs, operations.route, times, options, problems)
     problems.raise_any()
 
     ways = _ways(table, operations)
     shop = _shop(name, jobs, rows, operations, orders, ways, times)
+    step = np.flatnonzero(rows.is_open)[ways.row]
+    if confirmations and as_placed:
+        done = confirmations.actuals.ended[step]
+        recorded = Recorded(
+            np.where(ways.is_extra, NONE, step), operations.spans.run[ways.row], done
+        )
+        shop = shop.with_origin(recorded=recorded)
+    elif confirmations:
+        shop = going_on(shop, columns, confirmations, step)
+    if not (as_placed or actuals):
+        notes += of_a_stale_start(shop, columns, rows.status, times, options)
     material = None
     if "not_before" in columns:
         material = times.in_working_time(operations.not_before[ways.row], shop.dates)
@@ -97,20 +137,23 @@ def shop_from(
         remarks=(*notes, *times.notes),
         columns=readings(table, columns, times),
         account=_account(table, columns, rows, operations, times),
-        descriptions=descriptions(table, columns, np.flatnonzero(rows.is_open)[ways.row]),
+        descriptions=descriptions(table, columns, step),
+        actuals=confirmations.actuals if confirmations else None,
         table_unit=times.usual_unit,
         idle_centers=operations.centers.idle,
     )
 
 
 def _rows_that_count(
-    table: Table, columns: Columns, options: ReadOptions, notes: list[Note]
+    table: Table, columns: Columns, options: ReadOptions, actuals: Actuals | None, notes: list[Note]
 ) -> _Rows:
-    status = statuses(table, columns, options, notes)
+    status = statuses(table, columns, options, actuals, notes)
     is_open = status < Status.DONE
     if not is_open.any():
-        telling = [field for field in ("status", "done_quantity") if field in columns]
-        raise InputError(
+        telling = [
+            field for field in ("status", "done_quantity", *ACTUAL_TIMES) if field in columns
+        ]
+        raise AllDone(
             f"{table.name}: every row's {columns[telling[0]].title} says that it is done. To"
             f" schedule them all the same, give {option('column', dict.fromkeys(telling, ''))}"
         )
@@ -124,12 +167,10 @@ def _rows_that_count(
     )
 
 
-def _times(
-    table: Table, columns: Columns, rows: _Rows, options: ReadOptions, problems: Problems
-) -> Times:
+def _columns_of_times(columns: Columns, rows: _Rows, problems: Problems) -> Columns:
     in_use = {}
     for key, column in columns.items():
-        if key == "order_date":  # which only the history reads
+        if key in ("order_date", *ACTUAL_TIMES):  # which are of the past
             continue
         of_the_order = key in ("due", "release", "weight")
         if of_the_order:
@@ -138,7 +179,7 @@ def _times(
             in_use[key] = rows.of_operations[key]
         for part in column.parts:
             problems.check_errors(part.take(rows.of_open_order if of_the_order else rows.is_open))
-    return Times(in_use, table.name, options, problems)
+    return in_use
 
 
 def _operations(
@@ -146,6 +187,7 @@ def _operations(
     columns: Columns,
     rows: _Rows,
     jobs: Groups,
+    confirmed: Flags,
     times: Times,
     options: ReadOptions,
     problems: Problems,
@@ -166,7 +208,8 @@ def _operations(
     size = _sizes(own, times, problems)
 
     step = own.get("step")
-    content = [centers.key, spans.hours, spans.setup, spans.wait, family]
+    visit = (np.cumsum(confirmed) * confirmed)[rows.is_open]  # its own times make it no repeat
+    content = [centers.key, spans.hours, spans.setup, spans.wait, family, visit]
     route = routes(step, open_jobs, content, times.mark(step or columns["job"]), options, problems)
     notes += _of_repeats(route, open_jobs, own["job"], options)
     return _Operations(
@@ -286,14 +329,14 @@ def _account(
         "operations": used._replace(hours=to_do),
         "done": done._replace(hours=done.hours + used.hours - to_do),  # with the pieces made
         "left out": tally(rows.status == Status.CANCELLED, more=table.dropped),
-        "repeats": tally(is_open & ~is_used),
+        "repeats": tally(is_open & ~is_used, more=table.repeated),
     }
 
 
 def _take(columns: Columns, rows: Flags) -> Columns:
     if rows.all():
         return columns
-    return {key: column.take(rows) for key, column in columns.items()}
+    return {key: column.take(rows) for key, column in columns.items() if key not in ACTUAL_TIMES}
 
 
 def _jobs(column: Column, problems: Problems, notes: list[Note]) -> Groups:

@@ -32,6 +32,7 @@ class Table:
     notes: list[Note]
     left_out: Flags  # by row: by a filter, or as it cannot be read
     dropped: int = 0  # rows that were left out before, and are no longer there
+    repeated: int = 0  # rows that only confirmed a step again, and are no longer there
     centers: "Table | None" = None  # a joined table of them, with those that no row names
 
     def __len__(self) -> int:

@@ -13,6 +13,7 @@ from rules.setting import Setting
 from tuner.common.notes import Caution
 from tuner.common.types import Floats, Ints
 from tuner.model.calendar import Dates
+from tuner.model.origin import Origin
 from tuner.model.shop import NONE, Shop
 from tuner.reading.options import FLAG
 from tuner.simulation.timetable import dispatched
@@ -167,7 +168,7 @@ class Future:
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
             dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
             steps=None,
-            origin=replace(shop.origin, descriptions=(), material=None, history=None),
+            origin=Origin(table_unit=shop.origin.table_unit),
             family=None,
             **fields,
         )

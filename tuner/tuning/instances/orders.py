@@ -97,7 +97,7 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
     if not shop.origin.history:
         return shop, as_it_is
     try:
-        history = shop.origin.history()
+        history = shop.origin.history(False)
         center = _places(shop.centers, history.centers)
         family = _places(shop.setup_families, history.setup_families)
         needs = _places(shop.need_lists, history.need_lists)

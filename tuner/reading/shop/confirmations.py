@@ -1,0 +1,258 @@
+"""A table with actual times, brought to one row for each step however often it was confirmed."""
+
+import datetime as dt
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Floats, Ints
+from tuner.common.wording import counted, option
+from tuner.model.actuals import Actuals
+from tuner.model.calendar import Calendar
+from tuner.reading.cells.dates import DateReader
+from tuner.reading.cells.text import Cell, label, plain_spelling
+from tuner.reading.config import by_name
+from tuner.reading.fields.actual_times import ActualTimes, actual_times
+from tuner.reading.fields.columns import Columns, MissingColumns, by_field
+from tuner.reading.fields.declarations import ACTUAL_TIMES, RUN_TIMES
+from tuner.reading.fields.headers import fields_in, fields_named
+from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.joins.keys import combined, loose_spelling
+from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.shop.calendars import center_calendar, shop_calendar
+from tuner.reading.shop.durations import pieces_in
+from tuner.reading.tables.columns import Column
+from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.table import Table
+
+_STAND_IN = "actual time"
+
+
+@dataclass(frozen=True)
+class Confirmations:
+    """A table's `Actuals`, with the calendar that each step was worked by."""
+
+    actuals: Actuals
+    calendars: list[Calendar]
+    calendar_of: Ints  # by step
+    date_order: str | None
+
+    def worked(self, now: float) -> Floats:
+        """By step: the working time of its confirmations. One that is still open runs to `now`."""
+        actuals = self.actuals
+        is_last = np.append(np.diff(actuals.step) != 0, True)
+        is_open = is_last & ~actuals.ended[actuals.step]
+        spans = np.array([actuals.begin, np.where(is_open, now, actuals.end)])
+        known = spans[0] <= spans[1]
+        step = actuals.step[known]
+        spans = spans[:, known]
+        for number, calendar in enumerate(self.calendars):
+            own = self.calendar_of[step] == number
+            spans[:, own] = calendar.hours(spans[:, own].ravel().astype(np.int64)).reshape(2, -1)
+        return np.bincount(step, spans[1] - spans[0], len(actuals.begun)).astype(float)
+
+
+def confirmed(
+    table: Table, options: ReadOptions
+) -> tuple[Table, ReadOptions, Confirmations | None]:
+    """The options come back without the actual times that are of no use, and with any stand-in."""
+    named = fields_named(options.get("column", {}))
+    present = [field for field in ACTUAL_TIMES if field in fields_in(table.titles, named)]
+    if not present or table.left_out.all():
+        return table, options, None
+    try:
+        columns = by_field(table, options)
+    except MissingColumns:  # which is told with its advice later
+        return table, options, None
+
+    notes: list[Note] = []
+    times = _of_steps_alone(actual_times(table, columns, options, notes), columns, notes)
+    named |= {field: "" for field in present if field not in times.fields}
+    options = {**options, "column": named}
+    if np.isnan([times.begin, times.end]).all():
+        named |= dict.fromkeys(present, "")
+        return replace(table, notes=[*table.notes, *notes]), options, None
+
+    table, actuals = _one_row_a_step(table, columns, times, options, notes)
+    columns = by_field(table, options)
+    calendars = _calendars(columns, options, times)
+    confirmations = Confirmations(actuals, *calendars, times.date_order)
+    if actuals.are_planned_times:
+        table = replace(table, columns=[*table.columns, _stand_in(columns, confirmations, notes)])
+        named["duration"] = _STAND_IN
+    return replace(table, notes=[*table.notes, *notes]), options, confirmations
+
+
+def _of_steps_alone(times: ActualTimes, columns: Columns, notes: list[Note]) -> ActualTimes:
+    """An order's own actual start, on each of its rows, does not say that all its steps run."""
+    job = columns["job"].labels()[1]
+    place = columns.get("step") or columns.get("work_center") or columns["job"]
+    steps = combined(job, place.codes)
+    begun = ~np.isnan(times.begin)
+    starts = combined(job, np.unique(times.begin, return_inverse=True)[1])
+    orders = len(np.unique(job[begun]))
+    if len(np.unique(starts[begun])) > orders or len(np.unique(steps[begun])) <= orders + 1:
+        return times
+    notes.append(
+        f"{columns['actual_start'].title} is the order's and no step's, so it is not used."
+    )
+    return times._replace(
+        begin=np.full(len(job), np.nan),
+        begun=np.zeros(len(job), bool),
+        fields=[field for field in times.fields if field != "actual_start"],
+    )
+
+
+def _one_row_a_step(
+    table: Table, columns: Columns, times: ActualTimes, options: ReadOptions, notes: list[Note]
+) -> tuple[Table, Actuals]:
+    order, step = _steps(columns, times, options)
+    when = np.fmin(times.begin, times.end)
+    rows = np.lexsort((when, step))  # step by step, and in the order of time
+    first = np.flatnonzero(np.diff(step[rows], prepend=-1))
+    spans = np.nan_to_num([times.begin, times.end], nan=-1)[:, rows]
+    repeats = np.append(False, (np.diff(spans) == 0).all(axis=0) & (np.diff(step[rows]) == 0))
+    counting = rows[(times.begun | times.ended)[rows] & ~repeats]
+
+    ended = np.zeros(len(first), bool)
+    ended[step[counting]] = times.ended[counting]  # by its last confirmation
+    actuals = Actuals(
+        step=step[counting],
+        begin=times.begin[counting],
+        end=times.end[counting],
+        begun=np.bincount(step, times.begun) > 0,
+        ended=ended,
+        dated=times.dated,
+        are_planned_times=RUN_TIMES.isdisjoint(columns),
+        flaws=times.flaws,
+    )
+    if len(first) == len(table):
+        return table.take(order), actuals
+
+    notes.append(f"{counted(len(table) - len(first), 'row')} only confirm a step again.")
+    statuses = {part for key in columns if key.startswith("status") for part in columns[key].parts}
+    merged = [_merged(column, rows, first, latest=column in statuses) for column in table.columns]
+    if (done := columns.get("done_quantity")) and not done.computed:
+        merged[table.columns.index(done.parts[0])] = _summed(
+            done, counting, rows[first], step, options
+        )
+    kept = table.take(rows[first])
+    return replace(kept, columns=merged, repeated=len(table) - len(first)), actuals
+
+
+def _steps(columns: Columns, times: ActualTimes, options: ReadOptions) -> tuple[Ints, Ints]:
+    """The rows in the order that their steps are to stand in, and each row's step.
+
+    Without a step column, an order's rows go by time, and those in a row at one centre are a step.
+    """
+    job = columns["job"].labels()[1]
+    center = (columns.get("work_center") or columns["alternatives"]).labels()[1]
+    has_times = (times.begun | times.ended) & (job >= 0)
+    order = np.arange(len(job))
+    if column := columns.get("step"):
+        spelt = column.mapped(lambda cell: loose_spelling(label(cell))).labels()[1]
+        key = combined(job, spelt, center * bool(options.get("same_step")))
+        key = np.where(has_times & (spelt >= 0), key, len(job) + order)
+    else:
+        when = np.fmin(times.begin, times.end)
+        timed = np.flatnonzero(~np.isnan(when))
+        places = timed[np.argsort(job[timed], kind="stable")]
+        order[places] = timed[np.lexsort((when[timed], job[timed]))]
+        in_turn = order[np.argsort(job, kind="stable")]
+        goes_on = (np.diff(job[in_turn]) == 0) & (np.diff(center[in_turn]) == 0)
+        goes_on &= has_times[in_turn][1:] & has_times[in_turn][:-1]
+        key = np.empty(len(job), np.int64)
+        key[in_turn] = np.cumsum(np.append(True, ~goes_on))
+    _, first, inverse = np.unique(key[order], return_index=True, return_inverse=True)
+    step = np.empty(len(job), np.int64)
+    step[order] = np.argsort(np.argsort(first))[inverse]
+    return order, step
+
+
+def _merged(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Column:
+    """For each step, its first cell that is filled in, or its latest."""
+    filled = column.where(lambda cell: cell is not None)[rows]
+    places = np.arange(len(rows))
+    if latest:
+        chosen = np.maximum.reduceat(np.where(filled, places, -1), first)
+    else:
+        chosen = np.minimum.reduceat(np.where(filled, places, len(rows)), first)
+    return column.take(rows[np.where((chosen >= 0) & (chosen < len(rows)), chosen, first)])
+
+
+def _summed(done: Column, counting: Ints, kept: Ints, step: Ints, options: ReadOptions) -> Column:
+    """The pieces of a step's confirmations. A row that a join has repeated counts once."""
+    unheard = Problems("", skipping=True)
+    mark = decimal_marks([done], options, unheard, [])[done.source]
+    pieces = pieces_in(done, lambda _: mark, unheard)
+    rows = np.union1d(counting, kept)
+    rows = rows[np.unique(combined(step[rows], done.rows[rows]), return_index=True)[1]]
+    rows = rows[np.isfinite(pieces[rows])]
+    sums = np.bincount(step[rows], pieces[rows], len(kept))
+    counts = np.bincount(step[rows], minlength=len(kept))
+    own = done.parts[0].take(kept)
+    codes = np.where(counts > 0, len(own.cells) + np.arange(len(kept)), own.codes)
+    return replace(own, cells=[*own.cells, *sums.tolist()], codes=codes).take(slice(None))
+
+
+def _calendars(
+    columns: Columns, options: ReadOptions, times: ActualTimes
+) -> tuple[list[Calendar], Ints]:
+    center = columns.get("work_center") or columns["alternatives"]
+    calendar_of = np.zeros(len(center.codes), np.int64)
+    if not times.dated:
+        return [], calendar_of
+    dates = DateReader([], options.get("date_order") or times.date_order, options.get("timezone"))
+    latest = int(np.nanmax([times.begin, times.end]))
+    calendars = [shop_calendar(options, dates, None, latest, [])]
+    for name, texts in by_name(options, "center_shift").items():
+        with suppress(ValueError):  # it is refused along with the other options
+            calendars.append(center_calendar(calendars[0], texts))
+            spelt = center.mapped(lambda cell: plain_spelling(label(cell)))
+            calendar_of[spelt.where(plain_spelling(name).__eq__)] = len(calendars) - 1
+    return calendars, calendar_of
+
+
+def _stand_in(columns: Columns, confirmations: Confirmations, notes: list[Note]) -> Column:
+    """Each step's actual time; where it has none, the mean of those at its centre."""
+    actuals = confirmations.actuals
+    center = columns.get("work_center") or columns["alternatives"]
+    timed = np.isin(np.arange(len(actuals.ended)), actuals.step[actuals.begin <= actuals.end])
+    timed &= actuals.ended
+    if not timed.any():
+        raise InputError(
+            f"{center.source} has no planned times, and no step with both an actual start and an"
+            f" end. Name their column, as in {option('column', {'duration': 'My header'})}, or"
+            f" add the table that has them with {option('join', 'FILE')}."
+        )
+    worked = confirmations.worked(np.nan)
+    counts = np.bincount(center.codes, timed)[center.codes]
+    sums = np.bincount(center.codes, worked * timed)[center.codes]
+    usual = np.where(counts > 0, sums / np.maximum(counts, 1), worked[timed].mean())
+    notes.append(
+        "There are no planned times, so the actual ones stand in. If a column has them, give"
+        f' {FLAG.column} duration="My header".'
+    )
+    if lacking := int((~timed).sum()):
+        found = f"{counted(lacking, 'step')} without any time of its own"
+        notes.append(Caution(f"the mean actual time at its centre is taken for each of {found}."))
+    values, codes = np.unique(np.where(timed, worked, usual), return_inverse=True)
+    cells: list[Cell] = values.tolist()
+    if actuals.dated:
+        cells = [dt.timedelta(seconds=round(3600 * hours)) for hours in values.tolist()]
+    job = columns["job"]
+    return Column(_STAND_IN, cells, codes, job.rows, job.source)
+
+
+def first_starts(job: Column, actuals: Actuals) -> Column:
+    """By row: when its order was first worked on, which stands in for its release."""
+    orders = job.labels()[1] + 1
+    first = np.full(orders.max() + 1, np.nan)
+    np.fmin.at(first, orders[actuals.step], np.fmin(actuals.begin, actuals.end))
+    cells: list[Cell] = [None if np.isnan(time) else time for time in first.tolist()]
+    if actuals.dated:
+        cells = first.astype("M8[s]").tolist()
+    return Column("first actual start", cells, orders, job.rows, job.source)

@@ -1,0 +1,84 @@
+"""The shop at the start: what is left of running steps, and whether that start fits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tuner.common.notes import Caution, Note
+from tuner.common.types import Flags, Ints
+from tuner.model.calendar import format_moments
+from tuner.model.shop import Shop
+from tuner.reading.cells.status import Status
+from tuner.reading.cells.text import is_blank, label
+from tuner.reading.cells.units import words_of
+from tuner.reading.fields.columns import Columns
+from tuner.reading.fields.times import Times
+from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.shop.confirmations import Confirmations
+
+_LEAST_LEFT = 0.1  # of a running step's planned time
+_REMAINING = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
+
+
+def holds_what_remains(columns: Columns) -> bool:
+    """Whether the header of a time, or of the quantity that it is for, says so."""
+    fields = ("duration", "unit_duration", "quantity" if "unit_duration" in columns else "")
+    titles = (part.title for field in fields if field in columns for part in columns[field].parts)
+    return any(_REMAINING.intersection(words_of(title)) for title in titles)
+
+
+def going_on(shop: Shop, columns: Columns, confirmations: Confirmations, step: Ints) -> Shop:
+    """With each running step cut to what is left of it. `step` is each row's in the table."""
+    actuals = confirmations.actuals
+    now = shop.dates.calendar.start if shop.dates else max(actuals.times.max(), 0)
+    cut = shop.running & actuals.begun[step] & ~_has_made_pieces(columns)[step]
+    if not cut.any() or holds_what_remains(columns):
+        return shop
+    planned = shop.duration + shop.setup
+    left = np.maximum(planned - confirmations.worked(now)[step], _LEAST_LEFT * planned)
+    return replace(shop, duration=np.where(cut, left, shop.duration), setup=shop.setup * ~cut)
+
+
+def _has_made_pieces(columns: Columns) -> Flags:
+    done = columns.get("done_quantity") or columns["job"].throughout(None)
+    return done.where(lambda cell: not is_blank(cell) and label(cell).strip("0.,"))
+
+
+def counted_from(zero: float, shop: Shop) -> Shop:
+    """A shop whose times are plain numbers, with another time zero."""
+    if not zero:
+        return shop
+    material = shop.origin.material
+    return replace(
+        shop,
+        release=shop.release - zero,
+        due=shop.due - zero,
+        not_before=np.where(shop.not_before > 0, shop.not_before - zero, 0).clip(0),
+    ).with_origin(material=None if material is None else material - zero)
+
+
+def of_a_stale_start(
+    shop: Shop, columns: Columns, status: Ints, times: Times, options: ReadOptions
+) -> list[Note]:
+    """Without actual times: no order is placed, or worked on before its release, in the future."""
+    begun = (status == Status.DONE) | (status == Status.RUNNING)
+    if not shop.dates or not (begun.any() or "start" in options):
+        return []
+    past = []
+    if "order_date" in columns:
+        past.append(times.latest(columns["order_date"]))
+    if "release" in columns:
+        job = columns["job"].codes
+        own = begun if options.get("due_from") else np.isin(job, job[begun])
+        past.append(times.latest(columns["release"].take(own)))
+    start = shop.dates.calendar.start
+    latest = max(filter(None, past), default=start)
+    cure = f"So late orders may look on time. Give the time of the export, or {FLAG.start} now."
+    if latest > start:
+        first, last = (format_moments([moment])[0] for moment in (start, latest))
+        found = f"the start {first} is too early, as orders were placed or begun up to {last}"
+        return [Caution(f"{found}. {cure}")]
+    by_release = "start" not in options and not shop.dates.calendar.starts_today
+    if by_release and (status == Status.DONE).any():
+        return [Caution(f"the start is the earliest release, but work is done since. {cure}")]
+    return []
