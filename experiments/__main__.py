@@ -12,6 +12,7 @@ EXPERIMENTS = {
     "speed": "time, beside the last release and other tools",
     "kills": "kill runs at random moments, and resume them",
     "presets": "remake the presets that ship for the built-in families",
+    "example_history": "remake the made-up history of the example's shop",
 }
 
 

@@ -136,6 +136,10 @@ def far_symbols(rule: Rule) -> set[str]:
     return rule._far_symbols
 
 
+def uses_due_dates(rule: Rule) -> bool:
+    return rule._whole_queue or not _names_in(rule._function, set()).isdisjoint({"d", "s"})
+
+
 def _names_in(function: object, seen: set[Formula]) -> set[str]:
     function = getattr(function, "py_func", function)  # one that numba has compiled already
     if not inspect.isfunction(function) or function in seen:

@@ -6,6 +6,8 @@ from .api.evolve import evolve as evolve
 from .api.export import export as export
 from .api.generate import generate as generate
 from .api.problem import Problem as Problem
+from .api.replay import Replay as Replay
+from .api.replay import replay as replay
 from .api.simplify import simplify as simplify
 from .api.simulate import simulate as simulate
 from .api.waiting import Alternative as Alternative

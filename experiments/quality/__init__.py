@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
 from experiments.quality import (
+    calibration,
     cpsat,
     headers,
     improving,
@@ -18,6 +19,8 @@ PARTS = {
     "shipped": release.shipped,
     "default": release.default_run,
     "future": release.future,
+    "replay": calibration.against_the_truth,
+    "calibrated": calibration.expectations,
     "ecr": rules.against_ecr_ii,
     "rules": rule_fronts.measure,
     "searches": searches.of_fronts,

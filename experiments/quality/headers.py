@@ -16,8 +16,8 @@ import pandas as pd
 
 import tuner
 from experiments.common import publish
-from experiments.quality.factories import UNLIKE_ANY_FAMILY, USUAL
-from experiments.speed.release import ROOT
+from experiments.factories import UNLIKE_ANY_FAMILY, USUAL
+from experiments.releases import ROOT
 from tuner.cli.main import main
 from tuner.reading.fields.declarations import REQUIRED
 

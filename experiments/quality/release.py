@@ -15,8 +15,8 @@ from scipy.stats import gmean
 
 import tuner
 from experiments.common import publish, tell
-from experiments.quality.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL
-from experiments.speed.release import ROOT, python_in, released_sources
+from experiments.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL
+from experiments.releases import ROOT, python_in, released_sources
 from tuner.common.types import Floats
 from tuner.model.scenarios import FRESH, scenarios
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
@@ -39,7 +39,7 @@ print(json.dumps([[spec, [g.ends for g in gains(record, ours, spec)]] for spec i
 def shipped(args: Namespace) -> pd.DataFrame:
     """On exact times, and at a noise of 30 %, where they also meet themselves without a hold."""
     rows = []
-    with released_sources(_RELEASE) as released:
+    with released_sources() as released:
         for family, count in _SHOPS.items():
             tell(f"the presets of {family}")
             ours = _ends(tuner.load_presets(family))
@@ -60,7 +60,7 @@ def shipped(args: Namespace) -> pd.DataFrame:
 
 
 def default_run(args: Namespace) -> pd.DataFrame:
-    with released_sources(_RELEASE) as released:
+    with released_sources() as released:
         runs = [_run(tree, args.out / name / "twk") for name, tree in _trees(released).items()]
     theirs, ours = (tuner.load_run(run) for run in runs)
     fresh = tuner.generate("twk", _SHOPS["twk"], _FRESH_SEED)
@@ -72,7 +72,7 @@ def default_run(args: Namespace) -> pd.DataFrame:
 def future(args: Namespace) -> pd.DataFrame:
     """A default run on one export of an invented factory, scored on the orders that then come."""
     rows = []
-    with released_sources(_RELEASE) as released:
+    with released_sources() as released:
         for kind, factories in (("usual", USUAL), ("unlike any family", UNLIKE_ANY_FAMILY)):
             for name, factory in factories.items():
                 later = [factory.shop(factory.orders(_ORDERS, 100 + n)) for n in range(_STRETCHES)]

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, exports, release, search, simulator
+from experiments.speed import commands, exports, release, replay, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
@@ -11,6 +11,7 @@ PARTS = {
     "workers": search.workers,
     "cold": commands.first_and_later,
     "export": exports.measure,
+    "replay": replay.measure,
 }
 
 

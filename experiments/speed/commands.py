@@ -9,13 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.common import tell
-from experiments.speed.release import ROOT, python_in, released_sources
+from experiments.releases import ROOT, python_in, released_sources
 
 
 def first_and_later(args: Namespace) -> pd.DataFrame:
     """The bare `evolve`, with an empty compile cache and then a full one, beside release 0.3."""
     rows = []
-    with released_sources("0.3") as released:
+    with released_sources() as released:
         for tree, folder in [("0.3", released), ("now", ROOT)] * args.rounds:
             tell(f"evolve, {tree}")
             rows.append((tree, *_first_and_later(folder)))

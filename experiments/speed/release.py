@@ -1,24 +1,18 @@
 """Today's code against earlier releases, each in a process of its own, taking turns."""
 
-import io
 import json
 import re
 import subprocess
 import sys
-import tarfile
-import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from experiments.common import tell
+from experiments.releases import ROOT, released_sources
 
-RELEASES = {"0.3": "6260c72"}
-ROOT = Path(__file__).parent.parent.parent
 # Is sent expressions that give a function, and answers with the seconds and the scores of a call.
 _SERVER = """import functools, json, sys, tempfile, time, numpy, tuner
 from rules.catalogue import catalogue
@@ -42,24 +36,8 @@ _ROUNDS = 6
 _PROCESSES = 3  # where a process finds its memory moves its time by several percent
 
 
-@contextmanager
-def released_sources(release: str) -> Iterator[Path]:
-    command = ["git", "archive", RELEASES[release]]
-    archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        yield Path(folder)
-
-
-def python_in(tree: Path, *words: object, **how: Any) -> str:
-    """What Python prints when it is run on the sources in `tree`."""
-    command = [sys.executable, *map(str, words)]
-    return subprocess.check_output(command, cwd=tree, stderr=subprocess.PIPE, text=True, **how)
-
-
 def simulations(args: Namespace) -> pd.DataFrame:
-    """Each case over 0.3, and for a rule also the same SPEC with a hold over that without."""
+    """Each case over the last release, and a SPEC with a hold over that without."""
     cases = {
         f"{spec} on {family}": f"simulating(tuner.generate({family!r}), {spec!r})"
         for family in ("twk", "plant")
@@ -67,8 +45,8 @@ def simulations(args: Namespace) -> pd.DataFrame:
     }
     cases |= {f"reading {copies} x the example": f"reading({copies})" for copies in (1, 100)}
     answers: dict[str, list[list[Any]]] = {name: [] for name in cases}
-    tell("against 0.3")
-    with released_sources("0.3") as released:
+    tell("against the last release")
+    with released_sources() as released:
         for _ in range(_PROCESSES):
             with _server(released) as old, _server(ROOT) as new:
                 for name, case in cases.items():
@@ -81,7 +59,7 @@ def simulations(args: Namespace) -> pd.DataFrame:
         (before, theirs), (now, ours), (with_a_hold, _) = map(min, zip(*turns, strict=True))
         hold = None if name.startswith("reading") else with_a_hold / now
         rows.append((name, now / before, ours == theirs, hold))
-    return pd.DataFrame(rows, columns=["case", "over_0.3", "same_numbers", "with_a_hold"])
+    return pd.DataFrame(rows, columns=["case", "over_released", "same_numbers", "with_a_hold"])
 
 
 def _server(folder: Path) -> subprocess.Popen[str]:

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import tuner
-from experiments.quality.factories import USUAL
+from experiments.factories import USUAL
 from tuner.common import intervals
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

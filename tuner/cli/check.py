@@ -7,9 +7,9 @@ from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table, say
+from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution
-from tuner.reading.config import other_tables, resolve
-from tuner.reading.options import Config
+from tuner.reading.config import other_tables, resolve, save_config
 
 EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
 USUAL_FLAGS = "--shift --machines --start --column --config --save"
@@ -69,7 +69,8 @@ def run(args: Namespace) -> None:
         config = resolve(options)
         if args.seed and "due_factor" in config:
             config.setdefault("due_seed", args.seed)
-        _save(config, args)
+        refuse_overwriting([args.shop, *other_tables(config)], [args.save])
+        save_config(config, args.save, "check")
         print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
         if str(config.get("start", "now")).lower() not in ("now", "today"):
             say(
@@ -78,17 +79,3 @@ def run(args: Namespace) -> None:
             )
     if advice := try_line(args, options, Finding("", [warning.text for warning in warnings])):
         print(advice)
-
-
-def _save(options: Config, args: Namespace) -> None:
-    from tuner.common.files import write_files
-    from tuner.reading.config import SAVED, config_bytes
-    from tuner.reading.tables.text import read_bytes
-
-    path = args.save
-    shared.refuse_overwriting([args.shop, *other_tables(options)], [path])
-    if path.is_file() and not read_bytes(path).startswith(SAVED.encode()):
-        raise InputError(
-            f"{path} was not written by check, and would be lost. Give another --save."
-        )
-    write_files(path.parent, {path.name: config_bytes(options, path.parent)})

@@ -10,6 +10,7 @@ from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, say
+from tuner.common.files import refuse_overwriting
 from tuner.common.wording import brief
 from tuner.reading.config import resolve
 from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
@@ -112,7 +113,7 @@ def _check_files(args: Namespace) -> None:
     files = [path for path in (args.csv, args.per_shop) if path]
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("--csv and --per-shop write different tables. Give each its own file.")
-    shared.refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
+    refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
 
 
 def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
@@ -163,8 +164,6 @@ def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], refere
 
 
 def _write(path: Path, table: "Listing") -> None:
-    from tuner.common.files import as_text_in_csv, csv_bytes, write_files
+    from tuner.common.files import table_bytes, write_files
 
-    header, rows = table
-    cells = ([as_text_in_csv(c) if isinstance(c, str) else c for c in row] for row in rows)
-    write_files(path.parent, {path.name: csv_bytes(header, cells)})
+    write_files(path.parent, {path.name: table_bytes(*table)})

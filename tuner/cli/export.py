@@ -9,6 +9,7 @@ from rules.errors import InputError, choose
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import say
+from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution
 
 EXAMPLE = "--presets tuned --name simple --to sql --out rule.sql"
@@ -49,7 +50,7 @@ def run(args: Namespace) -> None:
     if implied not in (None, form):
         raise InputError(f"--to {form} writes a {SUFFIXES[form]} file, and not {args.out}")
     out = args.out or Path("rule").with_suffix(SUFFIXES[form])
-    shared.refuse_overwriting([*args.shops, *args.plugin], [out])
+    refuse_overwriting([*args.shops, *args.plugin], [out])
     shops = None
     if args.shops:
         shared.remind_of_config(args)

@@ -16,6 +16,7 @@ from tuner.cli import (
     export,
     generate,
     pick,
+    replay,
     report,
     rules,
     schedule,
@@ -27,6 +28,7 @@ from tuner.version import VERSION
 
 COMMANDS = {
     "check": check,
+    "replay": replay,
     "evolve": evolve,
     "compare": compare,
     "schedule": schedule,

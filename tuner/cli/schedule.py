@@ -6,6 +6,7 @@ from pathlib import Path
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar, say
+from tuner.common.files import refuse_overwriting
 from tuner.reading.config import other_tables, resolve
 
 _RISK = ("noise", "scenarios", "adherence")
@@ -45,9 +46,10 @@ def run(args: Namespace) -> int:
     config = resolve(options)
     sources = [args.shop, *other_tables(config)]
     files = [*SCHEDULE_FILES, *floor_files(out)]
-    shared.refuse_overwriting(sources, (out / file for file in files))
+    refuse_overwriting(sources, (out / file for file in files))
 
     shops = shared.read_and_tell([args.shop], args.seed, options)
+    shared.point_to_replay(shops, config)
     # Lists are replayed, and EDD shows which orders would be late in an empty shop.
     used = [split_spec(rule.rule)[0].upper(), listed.name, "EDD"]
     with compiling_on_two_cores(args.workers, used), progress_bar() as progress:

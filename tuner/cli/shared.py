@@ -1,7 +1,6 @@
 """Flags that several commands have."""
 
 import functools
-import os
 import shlex
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
+_FEWEST_TO_REPLAY = 30
 _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
 
@@ -189,11 +189,11 @@ def folder_for(parent: str, source: str) -> Path:
     return Path(parent, file_name(source if family_of(source) else Path(source).resolve().stem))
 
 
-def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:
-    existing = [output for output in outputs if os.path.exists(output)]
-    for source in filter(os.path.exists, filter(None, inputs)):
-        for output in existing:
-            if output.samefile(source) or output.parent.samefile(source):
-                raise InputError(
-                    f"writing {output} would overwrite an input. Choose another place."
-                )
+def point_to_replay(shops: Sequence["Shop"], config: Config) -> None:
+    """A config file with an adherence is taken to come from a replay."""
+    timed = sum(shop.origin.actuals.complete for shop in shops if shop.origin.actuals)
+    if timed >= _FEWEST_TO_REPLAY and "adherence" not in config:
+        say(
+            f"{timed:,} steps have actual times. To check and calibrate the model by them,"
+            f" run replay."
+        )

@@ -109,6 +109,12 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
+def table_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> bytes:
+    """As `csv_bytes`, for rows that hold users' text."""
+    cells = ([as_text_in_csv(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return csv_bytes(header, cells)
+
+
 def plain_numbers(values: "Floats") -> list[float]:
     """An array's numbers, the whole ones without a decimal point."""
     return [int(value) if value.is_integer() else value for value in values.tolist()]
@@ -119,3 +125,13 @@ def as_text_in_csv(name: str) -> str:
     if name.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{name}"
     return name
+
+
+def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:
+    existing = [output for output in outputs if os.path.exists(output)]
+    for source in filter(os.path.exists, filter(None, inputs)):
+        for output in existing:
+            if output.samefile(source) or output.parent.samefile(source):
+                raise InputError(
+                    f"writing {output} would overwrite an input. Choose another place."
+                )

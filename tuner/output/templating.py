@@ -8,7 +8,7 @@ from tuner.common.wording import counted
 from tuner.simulation.objectives import show
 
 
-def render(name: str, **values: Any) -> str:
+def render(name: str, /, **values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("tuner.output"),
         autoescape=True,

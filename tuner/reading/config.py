@@ -13,12 +13,13 @@ from typing import Any, get_args, get_origin, get_type_hints
 import tomli_w
 
 from rules.errors import InputError, unknown
+from tuner.common.files import write_files
 from tuner.common.wording import option
 from tuner.reading.options import OPTIONS, Config, File, Form, Frame, ReadOptions
 from tuner.reading.tables.text import decode, read_bytes
 
 OWN_CONFIG = ".settings.toml"  # beside an order table, in place of its ending: read along with it
-SAVED = "# Settings for reading a shop, saved by the command check.\n"
+_SAVED = "# Settings for reading a shop, saved by the command "
 _WANTED = {
     Form.SWITCH: "true or false",
     Form.TABLE: "a table of names and values",
@@ -171,7 +172,17 @@ def _names_a_file(path: Path) -> bool:
     return os.path.isfile(path) or os.path.isfile(path.parent)
 
 
-def config_bytes(options: Config, folder: Path) -> bytes:
+def save_config(options: Config, path: Path, command: str) -> None:
+    """Replaces only a file that a command has saved, as a person's comments would be lost."""
+    if path.is_file() and not read_bytes(path).startswith(_SAVED.encode()):
+        raise InputError(
+            f"{path} was not written by check or replay, and would be lost. Give another"
+            f" {option('save')}."
+        )
+    write_files(path.parent, {path.name: config_bytes(options, path.parent, command)})
+
+
+def config_bytes(options: Config, folder: Path, command: str = "check") -> bytes:
     """For a file in this folder, from which the other tables are then named."""
 
     def from_folder(name: str) -> str:
@@ -185,7 +196,7 @@ def config_bytes(options: Config, folder: Path) -> bytes:
     plain: Any = _with_files_moved(options, from_folder)
     for key in plain.keys() & {"machines", "crew", "batch"}:
         plain[key] = {name: int(n) if str(n).isdecimal() else n for name, n in plain[key].items()}
-    return (SAVED + tomli_w.dumps(plain)).encode()
+    return f"{_SAVED}{command}.\n{tomli_w.dumps(plain)}".encode()
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:

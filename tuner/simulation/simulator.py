@@ -57,10 +57,15 @@ class DispatchLists(NamedTuple):
 
 class Simulator:
     def __init__(
-        self, shops: Sequence[Shop], scoring: Scoring = _EVERYTHING, *, detailed: bool = False
+        self,
+        shops: Sequence[Shop],
+        scoring: Scoring = _EVERYTHING,
+        *,
+        detailed: bool = False,
+        tick: float = 0,
     ) -> None:
         self.names = [shop.name for shop in shops]
-        self.packed = pack(shops, detailed=detailed)
+        self.packed = pack(shops, detailed=detailed, tick=tick)
         if scoring.leaves_jobs_out:
             self.packed.jobs["scored"] = np.concatenate([scoring.scored(shop) for shop in shops])
         self._own = [

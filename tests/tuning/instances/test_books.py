@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tuner
-from experiments.quality.factories import USUAL, Factory
+from experiments.factories import USUAL, Factory
 from tests.helpers import ROOT
 from tuner import InputError
 from tuner.model.shop import NONE

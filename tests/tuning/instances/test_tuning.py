@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tuner
-from experiments.quality.factories import UNLIKE_ANY_FAMILY
+from experiments.factories import UNLIKE_ANY_FAMILY
 from tests.helpers import ROOT, read_exactly
 from tuner.common.intervals import of_another_row
 from tuner.tuning.trials import evidence

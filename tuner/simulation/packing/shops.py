@@ -28,14 +28,19 @@ _WORST_FACTOR = 64  # times what is planned, for all work together
 _DIGITS_OF_A_WAIT = 6
 
 
-def pack(shops: Sequence[Shop], *, detailed: bool = False) -> Packed:
-    """Plain shops get details too if `detailed`, as for a log or a plan, or if another has some."""
+def pack(shops: Sequence[Shop], *, detailed: bool = False, tick: float = 0) -> Packed:
+    """Plain shops get details too if `detailed`, as for a log or a plan, or if another has some.
+
+    `tick` is a time that is to be whole too, where times are added that the shops do not hold.
+    """
     parts: list[Packed] = []
     for before, shop in zip([None, *shops], shops, strict=False):
         alike = before is not None and _differ_by_realisation(before, shop)
-        parts.append(_with_realisation(parts[-1], shop) if alike else _pack_one(shop, detailed))
+        parts.append(
+            _with_realisation(parts[-1], shop) if alike else _pack_one(shop, detailed, tick)
+        )
     if len({bool(part.shops["detailed"][0]) for part in parts}) > 1:
-        return pack(shops, detailed=True)
+        return pack(shops, detailed=True, tick=tick)
     sizes = {name: [len(getattr(part, name)) for part in parts] for name in Packed._fields}
     packed = Packed(*map(joined, zip(*parts, strict=True)))
     for name in Packed._fields[1:-1]:
@@ -69,12 +74,12 @@ def _fill_in_adherence(head: Records, shop: Shop) -> None:
         head["seed"] = shop.realisation.seed
 
 
-def _pack_one(shop: Shop, detailed: bool) -> Packed:
+def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
     counts = machine_counts(shop)
     rosters = machine_calendars(shop, counts)
     periods = rosters.planned
     released_at, deadline = shop.by_the_clock
-    scale = _scale(shop, periods, released_at, deadline)
+    scale = _scale(shop, periods, np.append(released_at, tick), deadline)
     lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
     timed = shop.changeovers or any(
         times.any() for times in (shop.setup, shop.wait, shop.running, shop.not_before)

@@ -1,0 +1,185 @@
+"""`replay`: the model, checked against the shop's own record."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from rules.catalogue import Plugins, catalogue, paper_grid, plugged_in
+from rules.definition import uses_due_dates
+from rules.errors import InputError, check_whole
+from rules.setting import Setting
+from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
+from tuner.common.files import refuse_overwriting
+from tuner.common.wording import option
+from tuner.model.scenarios import parse_adherence
+from tuner.model.shop import Shop
+from tuner.output.replay import tables, words
+from tuner.output.replay.files import REPLAY_FILES, save_replay
+from tuner.reading.config import on_top_of, other_tables, resolve, save_config
+from tuner.reading.options import File, ReadOptions, showing_options
+from tuner.reading.sources import Source, read_shop
+from tuner.simulation.evaluation import Threads
+from tuner.tuning.presets import Preset, setting_for
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tuner.common.types import Listing
+
+_ANY_DUE_FACTOR = 2  # a shop needs due dates, also where nothing goes by them
+_PLAINEST = ("FIFO", "EDD", "SPT")  # of rules that explain the picks equally well
+
+
+class Replay:
+    """What `replay` found.
+
+    Attributes
+    ----------
+    verdict, agrees
+        What happened, what the model gives, and whether the two agree.
+    baseline, adherence
+        The SPEC of the floor's rule, and the share of the picks in which the floor follows it.
+    cases, jobs, centers
+        The tables of replay.csv, jobs.csv and centers.csv.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self.verdict = " ".join(words.verdict(findings))
+        self.agrees = findings.agrees
+        self.baseline = findings.floor.setting.spec
+        self.adherence = findings.floor.adherence
+
+    def __repr__(self) -> str:
+        return f"<Replay: {self.verdict}>"
+
+    @property
+    def cases(self) -> "pd.DataFrame":
+        return _frame(tables.cases(self._findings))
+
+    @property
+    def jobs(self) -> "pd.DataFrame":
+        jobs = _frame(tables.jobs(self._findings))
+        return jobs.astype({"completion": "M8[s]"}) if self._findings.timeline.shop.dates else jobs
+
+    @property
+    def centers(self) -> "pd.DataFrame":
+        return _frame(tables.centers(self._findings))
+
+
+def findings_of(result: Replay) -> Findings:
+    return result._findings
+
+
+def _frame(table: "Listing") -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(table[1], columns=table[0])
+
+
+@showing_options
+def replay(
+    shop: Shop | Source,
+    rules: str | Preset | Iterable[str | Preset] | Mapping[str, str | Preset] | None = None,
+    *,
+    plugins: Plugins = (),
+    adherence: float | str | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    out: File | None = None,
+    save: File | None = None,
+    **options: Unpack[ReadOptions],
+) -> Replay:
+    """Run a shop's past orders through the simulator, and set the result beside what happened.
+
+    Parameters
+    ----------
+    shop
+        An order table with actual starts and ends: a file, a DataFrame, or a shop read from one.
+    rules
+        SPECs or presets to run on the same orders, or a dict of them by name. The default is
+        every rule at its defaults.
+    plugins
+        Rules of your own, or Python files that hold them.
+    adherence
+        The share of picks in which those rules are followed (default: as measured).
+    seed, workers
+        What draws the picks that stray, and the number of threads (default: all cores).
+    out
+        A folder for the tables and the page.
+    save
+        A config file for the reading options, with what was measured.
+    options
+        The flags for reading a shop.
+
+    Returns
+    -------
+    Replay
+        The verdict, the floor's rule and the tables.
+    """
+    check_whole("the seed", seed, 0)
+    config = resolve(options)
+    if isinstance(shop, Shop) and (config or save):
+        raise InputError(f"{option('save')} and reading options need the table, and not a `Shop`")
+    inputs = [str(shop) if isinstance(shop, str | os.PathLike) else None, *other_tables(config)]
+    outputs = [Path(out, name) for name in REPLAY_FILES] if out else []
+    refuse_overwriting(inputs, [*outputs, *([Path(save)] if save else [])])
+    share = None if adherence is None else parse_adherence(adherence)
+    plugins = plugged_in(plugins)
+    others = _by_name(rules, plugins)
+    read, has_due_dates = (shop, True) if isinstance(shop, Shop) else _read(shop, seed, options)
+
+    known = catalogue(plugins)
+    defaults = {name: Setting.of(known[name]) for name in (*_PLAINEST, *known)}
+    stored = [setting_for(config["baseline"], plugins)] if "baseline" in config else []
+    candidates = [*defaults.values(), *stored, *paper_grid(), *others.values()]
+
+    def applies(setting: Setting) -> bool:
+        return has_due_dates or not uses_due_dates(setting.rule)
+
+    if blind := [name for name, setting in others.items() if not applies(setting)]:
+        raise InputError(
+            f"{blind[0]} needs due dates, and {read.name} has none. Name their column with"
+            f" {option('column', {'due': 'My header'})}, or give {option('due_factor', 'F')}."
+        )
+    findings = find(
+        read,
+        list(filter(applies, dict.fromkeys(candidates))),
+        others if rules is not None else {n: s for n, s in defaults.items() if applies(s)},
+        has_due_dates=has_due_dates,
+        adherence=share,
+        seed=seed,
+        workers=Threads(workers).workers,
+    )
+    if out:
+        save_replay(findings, Path(out))
+    if save:
+        if not findings.is_enough:
+            raise InputError(f"{words.verdict(findings)[0]} So {save} is not saved.")
+        calibrated = on_top_of(config, findings.calibration)
+        calibrated.pop("start", None)
+        save_config(calibrated, Path(save), "replay")
+    return Replay(findings)
+
+
+def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Shop, bool]:
+    """The shop, and whether its due dates mean anything."""
+    lenient: Any = {**options, "skip_bad_rows": True}
+    try:
+        return read_shop(source, seed=seed, **lenient), True
+    except InputError:  # any other cause is raised again
+        return read_shop(source, seed=seed, **{"due_factor": _ANY_DUE_FACTOR} | lenient), False
+
+
+def _by_name(
+    rules: str | Preset | Iterable[str | Preset] | Mapping[str, str | Preset] | None,
+    plugins: Plugins,
+) -> dict[str, Setting]:
+    if not isinstance(rules, Mapping):
+        given = [rules] if isinstance(rules, str | Preset) else rules or ()
+        rules = {rule.rule if isinstance(rule, Preset) else rule: rule for rule in given}
+    return {
+        f"{name} (given)" if name in (ACTUAL, MODEL) else name: setting_for(rule, plugins)
+        for name, rule in rules.items()
+    }

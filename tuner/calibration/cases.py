@@ -1,0 +1,145 @@
+"""What happened to the past orders, and what a rule would have done with them."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rules.errors import InputError
+from rules.setting import Setting
+from tuner.calibration.centers import CenterFigures
+from tuner.calibration.timeline import Timeline, on_the_clock
+from tuner.calibration.window import Window
+from tuner.common.types import Flags, Floats
+from tuner.common.wording import option
+from tuner.model.normalisation import only_rows
+from tuner.model.scenarios import realised
+from tuner.model.shop import NONE, Realisation, Shop
+from tuner.simulation.objectives import LARGEST, MEAN, OBJECTIVE, OBJECTIVES, TOTAL
+from tuner.simulation.simulator import Simulator
+
+_DRAWS = 21  # of the picks that stray
+_OPERATIONS_IN_DRAWS = 700_000
+_WILDEST_OVERRUN = 20
+
+
+class Case(NamedTuple):
+    """One course of the past orders. Of a rule's several draws, it is the median one."""
+
+    spec: str
+    scores: dict[str, float]
+    completion: Floats  # by job, on the shop's clock; NaN while it is open
+    late: Flags
+    draws: Floats  # each one's objectives
+
+
+class Rerun:
+    """The past orders with their recorded times, which rules do not know beforehand."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        window: Window,
+        centers: list[CenterFigures],
+        changeovers: Floats,
+        adherence: float,
+        seed: int,
+    ) -> None:
+        shop, factor = _as_it_turned_out(timeline, window, centers, changeovers)
+        count = 1 if adherence == 1 else min(_OPERATIONS_IN_DRAWS // len(factor), _DRAWS) | 1
+        luck = np.random.default_rng(seed).integers(2**48, size=count).tolist()
+        ones = np.ones(len(factor))
+        self._simulator = Simulator(
+            [
+                realised(shop, shop.name, Realisation(factor, factor, ones, own, "", adherence))
+                for own in luck
+            ],
+            tick=timeline.tick,
+        )
+        self._simulator.packed.jobs["scored"] = np.tile(window.scored, count)
+        self._shop = shop
+
+    def case(self, setting: Setting, judged_by: str) -> Case:
+        scores, completions = np.hsplit(
+            self._simulator.scores_and_completions(setting), [len(OBJECTIVES)]
+        )
+        median = np.argsort(scores[:, OBJECTIVES.index(judged_by)], kind="stable")[len(scores) // 2]
+        packed = self._simulator.packed
+        deadline = packed.jobs["deadline"][: len(self._shop.jobs)] / packed.shops["scale"][0]
+        own = dict(zip(OBJECTIVES, scores[median].tolist(), strict=True))
+        return Case(setting.spec, own, completions[median], completions[median] > deadline, scores)
+
+
+def _as_it_turned_out(
+    timeline: Timeline, window: Window, centers: list[CenterFigures], changeovers: Floats
+) -> tuple[Shop, Floats]:
+    """The shop, and by row what its planned times are multiplied by.
+
+    Each step takes its recorded time, and the time that its centre lost just before it.
+    Steps that began before the window wait for their recorded start. The orders that held them up
+    are not in the export, and without this the window would open on an empty shop.
+    A step that is still stuck stays so, as no rule would have helped it.
+    """
+    shop = timeline.shop
+    planned = (shop.duration + shop.fixed_setup)[timeline.rows] + changeovers
+    duration = shop.duration.copy()
+    unplanned = (planned == 0) & timeline.is_timed
+    duration[timeline.rows[unplanned]] = planned[unplanned] = timeline.time[unplanned]
+    overrun = timeline.time.sum() / max(planned.sum(), 1e-9)
+    if not 1 / _WILDEST_OVERRUN < overrun < _WILDEST_OVERRUN:
+        raise InputError(
+            f"the steps of {shop.name} took {overrun:.2g} times as long as planned. Check"
+            f" {option('duration_unit')} and {option('shift')}."
+        )
+    usual = np.nan_to_num([center.overrun for center in centers], nan=1)[timeline.center]
+    time = np.where(timeline.is_timed, timeline.time, usual * planned)
+    time += sum(center.lost for center in centers)
+    factor = np.divide(time, planned, out=usual, where=planned > 0)
+    early = timeline.begin < window.first
+    pinned = np.where(early, timeline.begin, timeline.now * timeline.is_stuck)[shop.operation_of]
+    if shop.dates and not shop.dates.center_shifts:
+        pinned = shop.dates.calendar.on_the_wall(pinned)
+    shop = replace(
+        shop,
+        duration=duration,
+        not_before=np.maximum(shop.not_before, pinned),
+        down=tuple(down for down in shop.down if down.machine == NONE),  # others are in the times
+    )
+    kept = ~early[shop.operation_of]
+    kept[timeline.rows] = True
+    return only_rows(shop, kept), factor[shop.operation_of][kept]
+
+
+def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case:
+    """An order that is still open counts as if it were finished now."""
+    shop = timeline.shop
+    done_at = np.fmin(timeline.completion, np.where(timeline.is_open, timeline.now, np.nan))
+    late = done_at > shop.by_the_clock[1] + 1e-9
+    worked = done_at
+    if dates := shop.dates:
+        if len(dates.due):  # also what was finished between a due time and the next shift
+            late |= (timeline.last_stamp > dates.due) & (
+                on_the_clock(shop, timeline.last_stamp) == done_at
+            )
+        if dates.center_shifts:
+            worked = dates.calendar.hours(dates.calendar.after_start(np.nan_to_num(done_at)))
+
+    setup = shop.fixed_setup[timeline.rows] + changeovers
+    planned = shop.duration[timeline.rows] + setup
+    taken = np.divide(setup * timeline.time, planned, out=np.zeros(len(setup)), where=planned > 0)
+    columns = {
+        "done_at": late,
+        "deadline": np.zeros(len(late)),
+        "completion": worked,
+        "setup_time": np.bincount(shop.job_of[timeline.rows], taken),
+        **{name: getattr(shop, name) for name in ("due", "release", "weight", "counted")},
+    }
+    values = zip(*(column[window.scored].tolist() for column in columns.values()), strict=True)
+    jobs: list[Any] = [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in values]
+    scores = {}
+    for name, objective in OBJECTIVE.items():
+        terms = [objective.term(job) for job in jobs if job.counted or objective.by == TOTAL]
+        total = max(0, *terms) if objective.by == LARGEST else sum(terms)
+        scores[name] = float(total / (len(terms) if objective.by == MEAN else 1))
+    return Case("", scores, timeline.completion, late, np.array([list(scores.values())]))

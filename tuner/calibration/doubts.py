@@ -1,0 +1,121 @@
+"""What in a record contradicts the shop as it was described. The weightiest comes first."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tuner.calibration.centers import FEWEST_STEPS, CenterFigures
+from tuner.calibration.occupancy import Occupancy
+from tuner.calibration.timeline import Timeline, on_the_clock
+from tuner.common.types import Flags, Floats
+from tuner.common.wording import counted, first_few, option
+from tuner.model.calendar import DAY, HOUR, Calendar
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_NOTABLE = 0.05  # a share of the steps
+_LOW_AVAILABILITY = 0.7
+_STAMPS_FOR_SHIFTS = 300
+_LONGEST_DAY = 20  # hours; a shorter pause is a break
+
+
+def doubts_about(timeline: Timeline, centers: Sequence[CenterFigures]) -> list[str]:
+    shop = timeline.shop
+    measured = [(n, each) for n, each in enumerate(centers) if each.steps >= FEWEST_STEPS]
+    found = []
+    if crowded := {
+        each.work_center: each.machines_at_work
+        for place, each in measured
+        if each.machines_at_work > shop.machines[place]
+    }:
+        name, count = max(crowded.items(), key=lambda item: item[1])
+        found.append(
+            f"Work overlaps at {first_few(list(crowded), 4)}, as if there were more machines than"
+            f" given. If so, give them, as in {option('machines', {name: str(count)})}."
+        )
+    found += _of_shifts(timeline)
+    if timeline.held_up.sum() > _NOTABLE * timeline.done.sum():
+        found.append(
+            f"{counted(int(timeline.held_up.sum()), 'step')} waited while their machine stood free,"
+            " so for something that the record does not show, such as material or transport."
+        )
+    idle = sorted(
+        (c.availability, c.work_center) for _, c in measured if c.availability < _LOW_AVAILABILITY
+    )
+    if idle:
+        named = first_few([f"{name} ({100 * (1 - share):.0f} %)" for share, name in idle], 4)
+        found.append(
+            f"Much time was lost with work waiting at {named}. There may be fewer machines, shifts"
+            " or people than given."
+        )
+    return found
+
+
+def _of_shifts(timeline: Timeline) -> Iterator[str]:
+    dates = timeline.shop.dates
+    if not dates:
+        return
+    stamps, center = timeline.stamps
+    given = dates.calendar
+    usual = [place for place in np.unique(center).tolist() if place not in dates.center_shifts]
+    off = timeline.off_shift[timeline.done]
+    beyond = [
+        place
+        for place in np.unique(center).tolist()
+        if (here := off[timeline.center[timeline.done] == place]).sum()
+        > max(_NOTABLE * len(here), 3)
+    ]
+    fewer = [
+        place
+        for place in np.unique(center).tolist()
+        if _leaves_hours_unused(timeline, [place], dates.center_shifts.get(place, given))
+    ]
+    closed = _leaves_hours_unused(timeline, usual, given)
+    if closed or 2 * len(beyond) > len(timeline.shop.centers):
+        seen = option("shift", _shift_of(stamps))
+        yield f"The shop works other hours than given. Its time stamps suggest {seen}."
+        return
+    for places, how in ((beyond, "more"), (fewer, "fewer")):
+        if places:
+            names = [timeline.shop.centers[place] for place in places]
+            seen = option("center_shift", f"{names[0]}={_shift_of(stamps[center == places[0]])}")
+            yield (
+                f"{first_few(names, 4)} worked {how} shifts than given. Time stamps suggest {seen}."
+            )
+
+
+def _in_use(stamps: Floats) -> tuple[Flags, Flags]:
+    """The weekdays, and the hours of the day, that have more than stray time stamps."""
+    seconds = stamps.astype(np.int64)
+    days = np.bincount((seconds // DAY + 3) % 7, minlength=7)
+    hours = np.bincount(seconds[seconds % HOUR > 0] // HOUR % 24, minlength=24)
+    return days > 0.1 * np.quantile(days, 0.75), hours > 0.1 * np.quantile(hours, 0.85)
+
+
+def _leaves_hours_unused(timeline: Timeline, places: list[int], calendar: Calendar) -> bool:
+    """Whether hours of the week that should be worked have no time stamps, though work is there."""
+    stamps = timeline.stamps[0][np.isin(timeline.stamps[1], places)]
+    if (stamps % HOUR > 0).sum() < _STAMPS_FOR_SHIFTS or np.ptp(stamps) < 14 * DAY:
+        return False
+    hours = np.arange(stamps.min() // HOUR, stamps.max() // HOUR + 1).astype(np.int64)
+    given = np.diff(calendar.hours(hours * HOUR))
+    unused = given * ~np.outer(*_in_use(stamps)).ravel()[(hours[:-1] + 72) % 168]  # from a Monday
+    here = np.isin(timeline.center, places) & np.isfinite(timeline.ready + timeline.end)
+    middles = Occupancy(on_the_clock(timeline.shop, (hours[:-1] + 0.5) * HOUR))
+    has_work = middles.running(timeline.ready[here], timeline.end[here]) > 0
+    return bool(unused[has_work].sum() > 0.15 * given[has_work].sum())
+
+
+def _shift_of(stamps: Floats) -> str:
+    days, hours = _in_use(stamps)
+    first, last = _longest_run(days)
+    begin, end = _longest_run(hours) if hours.sum() <= _LONGEST_DAY else (0, 23)
+    return f"{_WEEKDAYS[first]}-{_WEEKDAYS[last]} {begin:02}:00-{end + 1:02}:00"
+
+
+def _longest_run(used: Flags) -> tuple[int, int]:
+    """The first and last place in a cycle, so that the longest unused stretch is left out."""
+    places = np.flatnonzero(used)
+    if len(places) in (0, len(used)):
+        return 0, len(used) - 1
+    widest = int(np.diff(places, append=places[0] + len(used)).argmax())
+    return int(places[(widest + 1) % len(places)]), int(places[widest])

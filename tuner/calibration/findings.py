@@ -1,0 +1,126 @@
+"""All that a replay finds: the floor's rule, the centres, the cases, and whether they agree."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import joblib
+import numpy as np
+
+from rules.errors import InputError
+from rules.setting import Setting
+from tuner.calibration.cases import Case, Rerun, actual_case
+from tuner.calibration.centers import FEWEST_STEPS, CenterFigures, measure_centers
+from tuner.calibration.doubts import doubts_about
+from tuner.calibration.floor_rule import Agreement, Auditor
+from tuner.calibration.timeline import Timeline, timeline_of
+from tuner.calibration.window import Window, window_of
+from tuner.common.notes import Note
+from tuner.common.types import Flags
+from tuner.model.shop import Shop
+from tuner.reading.options import Config
+from tuner.simulation.objectives import OBJECTIVES
+
+ACTUAL, MODEL = "actual", "model"
+FEWEST_ORDERS = 30  # that are scored, and as many picks among several jobs
+_TARDY_RATE_WITHIN = 0.05
+_FLOW_TIME_WITHIN = 0.15  # a share of the actual one
+_LEAST_NOISE = 0.01  # as 0 would mean no scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    timeline: Timeline
+    window: Window
+    has_due_dates: bool
+    floor: Agreement
+    adherence: float  # at which the given rules ran
+    centers: list[CenterFigures]
+    cases: dict[str, Case]
+    doubts: list[str]
+    remarks: tuple[Note, ...]  # on the reading
+
+    @property
+    def scored(self) -> Flags:
+        """By job: the orders that count."""
+        return self.window.scored & self.timeline.shop.counted
+
+    @property
+    def is_enough(self) -> bool:
+        return min(self.scored.sum(), self.floor.picks) >= FEWEST_ORDERS
+
+    @property
+    def agrees(self) -> bool:
+        return bool(self.is_enough and self.is_near and not self.doubts)
+
+    @property
+    def is_near(self) -> bool:
+        """Whether each actual figure is near the model's, or among those of its draws."""
+        actual, model = self.cases[ACTUAL].scores, self.cases[MODEL]
+        within = {"mean_flow_time": _FLOW_TIME_WITHIN * actual["mean_flow_time"]}
+        if self.has_due_dates:
+            within["tardy_rate"] = _TARDY_RATE_WITHIN
+        return all(
+            abs(model.scores[name] - actual[name]) <= margin
+            or draws.min() <= actual[name] <= draws.max()
+            for name, margin in within.items()
+            for draws in [model.draws[:, OBJECTIVES.index(name)]]
+        )
+
+    @property
+    def calibration(self) -> Config:
+        """The config keys that make a model of the shop as it was measured."""
+        measured = [center for center in self.centers if center.steps >= FEWEST_STEPS]
+        found = Config(baseline=self.floor.setting.spec, adherence=self.floor.adherence)
+        found["efficiency"] = {
+            center.work_center: _as_efficiency(center.efficiency)
+            for center in measured
+            if center.efficiency > 0
+        }
+        if noisy := [center for center in measured if center.noise >= 0]:
+            steps = [center.steps for center in noisy]
+            noise = np.sqrt(np.average([center.noise**2 for center in noisy], weights=steps))
+            found["noise"] = round(float(np.clip(noise, _LEAST_NOISE, 1)), 2)
+        return found
+
+
+def _as_efficiency(share: float) -> float | str:
+    rounded = float(f"{share:.3g}")
+    return rounded if rounded <= 5 else f"{100 * rounded:g}%"  # a plain 6 would be 6 %
+
+
+def find(
+    shop: Shop,
+    candidates: Sequence[Setting],
+    others: Mapping[str, Setting],
+    *,
+    has_due_dates: bool,
+    adherence: float | None,
+    seed: int,
+    workers: int,
+) -> Findings:
+    """The floor's rule is one of the `candidates`. `others` run at its adherence, or the given."""
+    timeline = timeline_of(shop)
+    window = window_of(timeline)
+    if not (window.scored & timeline.shop.counted).any():
+        raise InputError(f"{shop.name} has too little history to replay: no order is finished.")
+    auditor = Auditor(timeline, window.first)
+    floor = auditor.best_of(candidates)
+    changeovers = auditor.changeovers(floor.setting)
+    centers = measure_centers(timeline, window, changeovers)
+
+    measured = floor.adherence if floor.picks else 1
+    given = measured if adherence is None else adherence
+    reruns = {
+        share: Rerun(timeline, window, centers, changeovers, share, seed)
+        for share in {measured, given}
+    }
+    judged_by = "tardy_rate" if has_due_dates else "mean_flow_time"
+    tasks = [(measured, floor.setting), *((given, setting) for setting in others.values())]
+    simulated = joblib.Parallel(workers, backend="threading")(
+        joblib.delayed(reruns[share].case)(setting, judged_by) for share, setting in tasks
+    )
+    cases = {ACTUAL: actual_case(timeline, window, changeovers)}
+    cases |= zip([MODEL, *others], simulated, strict=True)
+    doubts = doubts_about(timeline, centers)
+    remarks = (*shop.origin.remarks, *timeline.shop.origin.remarks)
+    return Findings(timeline, window, has_due_dates, floor, given, centers, cases, doubts, remarks)

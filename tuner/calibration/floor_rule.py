@@ -1,0 +1,126 @@
+"""Which rule explains the recorded picks best, and how often the floor follows it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rules.definition import compiled, far_symbols
+from rules.setting import Setting
+from tuner.calibration.timeline import Timeline, capacity
+from tuner.common.types import Floats
+from tuner.model.shop import UNLIMITED
+from tuner.simulation.engine import audit
+from tuner.simulation.engine.entry import NO_LOG, workspace
+from tuner.simulation.engine.state import NONE
+from tuner.simulation.engine.tables import Records, joined, table
+from tuner.simulation.packing.shops import pack
+
+_MOST_PICKS = 20_000  # the latest, as more would tell no more
+
+
+class Agreement(NamedTuple):
+    """Over the picks at which several jobs waited."""
+
+    setting: Setting
+    picks: int
+    explained: int
+    by_chance: float  # so many would agree with the rule if every pick were random
+
+    @property
+    def adherence(self) -> float:
+        beyond_chance = (self.explained - self.by_chance) / max(self.picks - self.by_chance, 1)
+        return round(max(beyond_chance, 0.0), 2)
+
+
+class Auditor:
+    """Plays the record back to one rule after another."""
+
+    def __init__(self, timeline: Timeline, since: float) -> None:
+        self._timeline = timeline
+        self._packed = pack([timeline.shop], detailed=True, tick=timeline.tick)
+        (self._scale,) = self._packed.shops["scale"]
+        self._events, self._rows = _playback(timeline, since, self._scale)
+
+    def best_of(self, settings: Sequence[Setting]) -> Agreement:
+        """The first that is within two standard errors of the best, pick by pick."""
+        merits = [
+            (rows["agrees"] - rows["chance"]).astype(np.float32)
+            for rows in map(self._play, settings)
+        ]
+        best = max(merits, key=np.sum)
+        setting = next(
+            setting
+            for setting, merit in zip(settings, merits, strict=True)
+            if (best - merit).sum() <= 2 * np.sqrt(np.square(best - merit).sum())
+        )
+        rows = self._play(setting)
+        picks, explained = (int(rows[name].sum()) for name in ("is_contested", "agrees"))
+        return Agreement(setting, picks, explained, float(rows["chance"].sum()))
+
+    def changeovers(self, setting: Setting) -> Floats:
+        """By operation: the planned set-up that its place in the recorded sequence cost."""
+        return self._play(setting)["changeover"][self._timeline.rows] / self._scale
+
+    def _play(self, setting: Setting) -> Records:
+        rows = joined([self._rows])
+        audit.player()(
+            self._packed,
+            compiled(setting.rule),
+            bool(far_symbols(setting.rule)),
+            np.array(setting.values, float),
+            workspace(self._packed),
+            audit.Playback(self._events, rows),
+            NO_LOG,
+        )
+        return rows
+
+
+def _playback(timeline: Timeline, since: float, scale: float) -> tuple[Records, Records]:
+    shop = timeline.shop
+    job = shop.job_of[timeline.rows]
+    ready, begin, end = np.rint(np.array([timeline.ready, timeline.begin, timeline.end]) * scale)
+    queued = np.flatnonzero(
+        np.isfinite(ready)
+        & shop.needs_machine[timeline.rows]
+        & (shop.machines[timeline.center] != UNLIMITED)
+    )
+    # A job stands in one queue at a time, whatever the order of its time stamps.
+    kept = []
+    last_job, free_from = NONE, 0.0
+    for index in queued.tolist():
+        if job[index] != last_job:
+            last_job, free_from = job[index], 0.0
+        if np.isfinite(free_from) and not begin[index] < free_from:
+            ready[index] = max(ready[index], free_from)
+            free_from = begin[index] + 1
+            kept.append(index)
+    joins = np.array(kept, np.int64)
+    starts = joins[np.isfinite(begin[joins])]
+    finishes = starts[np.isfinite(end[starts])]
+
+    one_at_a_time = np.isfinite([capacity(shop, place) for place in range(len(shop.centers))])
+    is_asked = timeline.is_certain & one_at_a_time[timeline.center] & (timeline.begin >= since)
+    is_asked &= begin >= np.sort(begin[is_asked])[-_MOST_PICKS:].min(initial=np.inf)
+    first = shop.operation_of[shop.first_operation[:-1]]
+    kinds = {
+        audit.RELEASE: (first, np.rint(np.maximum(shop.by_the_clock[0], 0) * scale)),
+        audit.FINISH: (finishes, np.maximum(end, begin + 1)[finishes]),
+        audit.JOIN: (joins, ready[joins]),
+        audit.START: (starts, begin[starts]),
+    }
+    operation, time = map(np.concatenate, zip(*kinds.values(), strict=True))
+    kind = np.repeat(list(kinds), [len(times) for _, times in kinds.values()])
+    order = np.lexsort((kind, time))
+    events = table(
+        audit.RecordedEvent,
+        len(order),
+        kind=kind[order],
+        row=timeline.rows[operation[order]],
+        time=time[order],
+        is_asked=is_asked[operation[order]],
+        draw=np.random.default_rng(0).random(len(order)),
+    )
+    rows = table(audit.RecordedRow, len(shop.center), start=NONE, machine=NONE)
+    rows["start"][timeline.rows[starts]] = begin[starts]
+    return events, rows

@@ -1,0 +1,26 @@
+"""How many spans of time run at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.common.types import Floats
+
+
+class Occupancy(NamedTuple):
+    """Step functions of time, with a value from each of the `moments` to the next."""
+
+    moments: Floats
+
+    @classmethod
+    def of(cls, *moments: Floats) -> "Occupancy":
+        return cls(np.unique(np.concatenate([[0], *moments])))
+
+    def running(self, begin: Floats, end: Floats) -> Floats:
+        """How many of these spans run."""
+        begun, ended = (np.searchsorted(np.sort(x), self.moments, "right") for x in (begin, end))
+        return (begun - ended).astype(float)
+
+    def integral(self, values: Floats, begin: Floats | float, end: Floats | float) -> Floats:
+        so_far = np.append(0, np.cumsum(values[:-1] * np.diff(self.moments)))
+        return np.interp(end, self.moments, so_far) - np.interp(begin, self.moments, so_far)

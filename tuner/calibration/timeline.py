@@ -1,0 +1,345 @@
+"""When each past operation waited and ran, and how long it took, with the record's flaws mended."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rules.errors import InputError
+from tuner.calibration.occupancy import Occupancy
+from tuner.common.types import Flags, Floats, Ints
+from tuner.common.wording import option
+from tuner.model.actuals import Actuals, Recorded
+from tuner.model.availability import periods_of, roster_of
+from tuner.model.calendar import HOUR, Calendar
+from tuner.model.shop import NONE, Shop
+
+MUCH_OVERLAP = 0.1  # of a centre's recorded time: more than sloppy clocking explains
+_GRACE = HOUR // 4  # for a time stamp outside the shifts
+_WHOLE_CENTER = NONE - 1  # as a machine's number, so that no single machine's down time counts
+_FORGOTTEN = 5  # a step without an end is done, so many times its length and other starts later
+_WALK_INS = 2  # past a waiting job, to a free machine, which show that it could not start
+
+
+class Spans(NamedTuple):
+    """When machines were taken, on the shop's clock."""
+
+    operation: Ints
+    begin: Floats
+    end: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Arrays are by operation, and moments are on the shop's clock, with NaN for none."""
+
+    shop: Shop
+    actuals: Actuals
+    now: float  # the latest actual time
+    rows: Ints  # of the shop: the alternative that was taken
+    done: Flags
+    ready: Floats  # when it joined its queue
+    begin: Floats
+    end: Floats
+    spans: Spans
+    stamps: tuple[Floats, Ints]  # all that are known, as the table has them, and their centres
+    last_stamp: Floats  # by job, likewise
+    time: Floats  # the working time that it took, or is expected to take
+    is_timed: Flags  # that time is the record's own
+    is_certain: Flags  # so are the moments at which it joined its queue and began
+    held_up: Flags  # by something that the record does not show
+    off_shift: Flags
+    completion: Floats  # by job
+    account: Counter[str]  # of the steps
+
+    @property
+    def center(self) -> Ints:
+        return self.shop.center[self.rows]
+
+    @property
+    def tick(self) -> float:
+        """The finest step of its times."""
+        return 1 / HOUR if self.actuals.dated else 1e-9
+
+    @property
+    def is_stuck(self) -> Flags:
+        return self.held_up & np.isnan(self.begin)
+
+    @property
+    def is_open(self) -> Flags:
+        """By job."""
+        return ~self.done[_last_operations(self.shop)]
+
+
+def on_the_clock(shop: Shop, stamps: Floats) -> Floats:
+    return hours_of(shop.clock, stamps) if shop.clock else stamps
+
+
+def hours_of(calendar: Calendar, stamps: Floats) -> Floats:
+    known = np.nan_to_num(stamps, nan=calendar.start).astype(np.int64)
+    return np.where(np.isnan(stamps), np.nan, calendar.hours(known.ravel()).reshape(known.shape))
+
+
+def worked_by(shop: Shop, center: int, times: Floats) -> Floats:
+    """The centre's own working time up to each of these moments."""
+    return periods_of(roster_of(shop, center, _WHOLE_CENTER)).worked_by(times)
+
+
+def capacity(shop: Shop, center: int) -> float:
+    """How many operations the centre can run at once."""
+    return np.inf if center in shop.batches else float(shop.machines[center])
+
+
+def timeline_of(given: Shop) -> Timeline:
+    """From a shop that was read with its actual times."""
+    shop, actuals, recorded = _history(given)
+    begun = np.append(actuals.begun | actuals.ended, False)[recorded.step]
+    rows = shop.shortest_rows(1.0 - begun)
+    center = shop.center[rows]
+    done = recorded.done[rows]
+    now = float(on_the_clock(shop, actuals.times).max())
+
+    operation_of_step = np.full(len(actuals.begun) + 1, NONE)
+    operation_of_step[recorded.step[rows]] = np.arange(len(rows))
+    operation = operation_of_step[actuals.step]
+    stamps = np.array([actuals.begin, actuals.end])[:, operation != NONE]
+    confirmed = Spans(operation[operation != NONE], *on_the_clock(shop, stamps))
+    begin, end = np.full((2, len(rows)), np.nan)
+    np.fmin.at(begin, confirmed.operation, confirmed.begin)
+    np.fmax.at(end, confirmed.operation, confirmed.end)
+    end[~done] = np.nan
+
+    planned = (shop.duration + shop.setup)[rows]
+    times = _times(shop, center, planned, done, confirmed, stamps, actuals.are_planned_times)
+    forgotten = ~done & _was_left_behind(center, begin + _FORGOTTEN * times.time, begin)
+    done = done | forgotten
+    end[times.left_open] = np.nan
+    is_certain = np.isfinite(begin)
+    begin = np.where(is_certain, begin, np.maximum(end - times.time, 0))
+    ended = np.isfinite(end)
+    end = np.where(ended, end, np.where(done, np.minimum(begin + times.time, now), np.nan))
+
+    whole = np.isfinite(confirmed.begin + confirmed.end) & ~times.left_open[confirmed.operation]
+    lacking = np.setdiff1d(np.flatnonzero(np.isfinite(begin)), confirmed.operation[whole])
+    guessed = lacking, begin[lacking], np.fmin(begin + times.time, now)[lacking]
+    spans = Spans(
+        *(np.append(own[whole], more) for own, more in zip(confirmed, guessed, strict=True))
+    )
+
+    shop = _released_by_their_first_start(shop, begin)
+    goes_on = _after_its_wait(shop, end, shop.wait[rows])
+    completion = goes_on[_last_operations(shop)]
+    ready = _ready(shop, rows, goes_on, completion)
+    is_certain &= np.isfinite(ready) & (np.roll(ended, 1) | (shop.step_numbers[rows] == 1))
+    ready = np.fmin(ready, begin)
+    ready[done & np.isnan(begin)] = np.nan
+    held_up = _held_up(shop, center, ready, begin, spans, now)
+
+    known = np.isfinite(stamps)
+    last_stamp = np.full(len(shop.jobs), np.nan)
+    np.fmax.at(last_stamp, shop.job_of[rows][confirmed.operation], stamps[1])
+    untimed = done & ~times.is_timed & ~times.left_open
+    account = Counter({
+        "done, with their own times": int(times.is_timed.sum()),
+        "done, but left open far too long": int(times.left_open.sum()),
+        "done, without a usable start or end": int(untimed.sum()),
+        "running": int((~done & np.isfinite(begin)).sum()),
+        "not begun": int((~done & np.isnan(begin)).sum()),
+    })  # fmt: skip
+    return Timeline(
+        shop=shop,
+        actuals=actuals,
+        now=now,
+        rows=rows,
+        done=done,
+        ready=np.where(held_up, begin, ready),
+        begin=begin,
+        end=end,
+        spans=spans,
+        stamps=(stamps[known], np.tile(center[confirmed.operation], (2, 1))[known]),
+        last_stamp=last_stamp,
+        time=times.time,
+        is_timed=times.is_timed,
+        is_certain=is_certain & ~held_up,
+        held_up=held_up,
+        off_shift=times.off_shift,
+        completion=completion,
+        account=+account,
+    )
+
+
+def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
+    history = given.origin.history
+    actuals = given.origin.actuals
+    if history and actuals and actuals.complete:
+        times = actuals.times
+        if actuals.dated and not (times % (24 * HOUR)).any():
+            raise InputError(
+                f"the actual times of {given.name} are days without a time of day, which do not"
+                " show how long a step took or which job went first. Export them with their times."
+            )
+        shop = history(True)
+        if shop.origin.recorded:
+            return replace(shop, name=given.name), actuals, shop.origin.recorded
+    example = option("column", {"actual_start": "My header", "actual_end": "My other header"})
+    raise InputError(
+        f"{given.name} has no step with both an actual start and an actual end, so there is"
+        f" nothing to replay. If it has such columns, name them, as in {example}."
+    )
+
+
+class _Times(NamedTuple):
+    """By operation."""
+
+    time: Floats
+    is_timed: Flags
+    left_open: Flags  # its end was confirmed long after its machine had gone on to other work
+    off_shift: Flags
+
+
+def _times(
+    shop: Shop,
+    center: Ints,
+    planned: Floats,
+    done: Flags,
+    confirmed: Spans,
+    stamps: Floats,
+    stands_in: bool,
+) -> _Times:
+    count = len(center)
+
+    def total(values: Floats | Flags, of: Ints = confirmed.operation) -> Floats:
+        return np.bincount(of, values, count).astype(float)
+
+    whole = np.isfinite(confirmed.begin + confirmed.end)
+    off_shift = total(_off_shift(shop, center[confirmed.operation], stamps)) > 0
+    on_the_wall = total(np.nan_to_num(stamps[1] - stamps[0])) / HOUR
+    is_timed = done & (total(~whole) == 0)
+    time = planned.copy()
+    left_open = np.zeros(count, bool)
+    for place in np.unique(center).tolist():
+        here = center == place
+        own = whole & here[confirmed.operation]
+        of = confirmed.operation[own]
+        begin, end = (worked_by(shop, place, moments[own]) for moments in confirmed[1:])
+        worked = total(end - begin, of)
+        is_timed[here] &= ((worked > 0) | (off_shift & (on_the_wall > 0)))[here]
+        usual = here & is_timed & ~off_shift
+        if not usual.any():
+            continue
+        basis = np.where(stands_in | (planned == 0), np.median(worked[usual]), planned)
+        ratio = np.log(worked[usual] / basis[usual])
+        shared = total(_shared_out(begin, end, capacity(shop, place)), of)
+        excess = ratio - np.median(ratio)
+        is_far = excess > outlier_limit(ratio)
+        is_crowded = shared[usual] < (1 - MUCH_OVERLAP) * worked[usual]
+        left_open[usual] = is_far & (is_crowded | (excess > np.log(20)))
+        kept = ~left_open[of]
+        shared = total(_shared_out(begin[kept], end[kept], capacity(shop, place)), of[kept])
+        usual &= ~left_open
+        if shared[usual].sum() >= (1 - MUCH_OVERLAP) * worked[usual].sum():
+            worked = shared
+        expected = basis * np.exp(np.median(ratio)) * (planned > 0)
+        beyond = np.clip(expected, worked, np.maximum(on_the_wall, worked))
+        time[here] = np.where(usual, worked, np.where(is_timed & off_shift, beyond, expected))[here]
+    return _Times(time, is_timed & ~left_open, left_open, off_shift)
+
+
+def outlier_limit(logarithms: Floats) -> float:
+    """How far from their median a logarithm is no longer noise: four robust deviations."""
+    deviation = 1.4826 * np.median(np.abs(logarithms - np.median(logarithms)))
+    return float(max(4 * deviation, np.log(3)))
+
+
+def _shared_out(begin: Floats, end: Floats, machines: float) -> Floats:
+    """Each span's length, where those that overlap share the machines equally."""
+    occupancy = Occupancy.of(begin, end)
+    share = np.minimum(1, machines / np.maximum(occupancy.running(begin, end), 1))
+    return occupancy.integral(share, begin, end)
+
+
+def _off_shift(shop: Shop, center: Ints, stamps: Floats) -> Flags:
+    """By confirmation: whether it began or ended well outside its centre's shifts."""
+    found = np.zeros(len(center), bool)
+    if shop.dates:
+        for place in np.unique(center).tolist():
+            calendar = shop.dates.center_shifts.get(place, shop.dates.calendar)
+            for moments in stamps[:, center == place]:
+                around = hours_of(calendar, moments + _GRACE) - hours_of(calendar, moments - _GRACE)
+                found[center == place] |= around == 0
+    return found
+
+
+def _was_left_behind(center: Ints, overdue: Floats, begin: Floats) -> Flags:
+    """Whether its centre went on to begin several other steps after that moment."""
+    found = np.zeros(len(center), bool)
+    for place in np.unique(center).tolist():
+        here = center == place
+        starts = np.sort(begin[here & np.isfinite(begin)])
+        found[here] = len(starts) - np.searchsorted(starts, overdue[here]) >= _FORGOTTEN
+    return found
+
+
+def _last_operations(shop: Shop) -> Ints:
+    return shop.operation_of[shop.first_operation[1:] - 1]
+
+
+def _released_by_their_first_start(shop: Shop, begin: Floats) -> Shop:
+    first = np.fmin.reduceat(begin, shop.operation_of[shop.first_operation[:-1]])
+    dates = shop.dates
+    if not (dates and dates.center_shifts):
+        return replace(shop, release=np.fmin(shop.release, first))
+    moments = dates.calendar.after_start(np.fmin(shop.by_the_clock[0], first))
+    return replace(
+        shop, release=dates.calendar.hours(moments), dates=replace(dates, release=moments)
+    )
+
+
+def _after_its_wait(shop: Shop, end: Floats, wait: Floats) -> Floats:
+    """A wait passes in the shop's working time, which need not be its clock's."""
+    if not (shop.dates and shop.dates.center_shifts):
+        return end + wait
+    calendar = shop.dates.calendar
+    hours = calendar.hours(calendar.after_start(np.nan_to_num(end))) + wait
+    later = (calendar.moments(hours, ending=True) - calendar.start) / HOUR
+    return np.where((wait > 0) & np.isfinite(end), later, end)
+
+
+def _ready(shop: Shop, rows: Ints, goes_on: Floats, completion: Floats) -> Floats:
+    first = np.maximum(shop.by_the_clock[0], 0)
+    parts = shop.parent != NONE
+    with np.errstate(invalid="ignore"):  # a part that is not done leaves it unknown
+        np.maximum.at(first, shop.parent[parts], completion[parts])
+    ready = np.where(shop.step_numbers[rows] == 1, first[shop.job_of[rows]], np.roll(goes_on, 1))
+    return np.maximum(ready, shop.earliest_starts[rows])
+
+
+def _held_up(
+    shop: Shop, center: Ints, ready: Floats, begin: Floats, spans: Spans, now: float
+) -> Flags:
+    """Those that waited while other jobs came to a free machine and began at once."""
+    found = np.zeros(len(center), bool)
+    for place in np.unique(center).tolist():
+        here = np.flatnonzero((center == place) & np.isfinite(ready))
+        own = center[spans.operation] == place
+        if not own.any() or place in shop.batches:
+            continue
+        came, began, first, last = (
+            worked_by(shop, place, moments)
+            for moments in (
+                ready[here],
+                np.fmin(begin[here], now),
+                spans.begin[own],
+                spans.end[own],
+            )
+        )
+        moment = 0.02 * np.median(last - first)
+        before = Occupancy(began - moment).running(first, last)
+        is_walk_in = (began - came <= moment) & (before < shop.machines[place])
+        walk_ins = np.sort(began[is_walk_in])
+        passed = np.searchsorted(walk_ins, began - moment) - np.searchsorted(
+            walk_ins, came + moment
+        )
+        found[here] = passed >= _WALK_INS
+    return found

@@ -1,0 +1,91 @@
+"""Check the model against the shop's actual times, and calibrate it by them."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from tuner.cli import shared
+from tuner.cli.parser import Flags
+from tuner.cli.screen import print_scores, say
+
+EXAMPLE = "history.csv --config shop.toml --out past --save calibrated.toml"
+USUAL_FLAGS = "--config --rule --presets --out --save"
+_MOST_RULES = 5  # on the screen, unless they were asked for
+
+
+def declare(flags: Flags) -> None:
+    add = flags.add
+    add("shop", metavar="SHOP", help="an order table with actual starts and ends")
+    help_ = "to run on the same orders; repeatable (default: every rule at its defaults)"
+    add("--rule", action="append", default=[], metavar="SPEC", help=help_)
+    add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
+    add("--adherence", metavar="SHARE", help="at which those run (default: as measured)")
+    shared.declare_plugin(flags)
+    add("--out", type=Path, metavar="DIR", help="where to save (default: in replays/)")
+    help_ = "write the options with what was measured, for --config"
+    add("--save", type=Path, metavar="FILE", help=help_)
+    shared.declare_seed(flags)
+    shared.declare_workers(flags)
+    shared.declare_reading(flags)
+
+
+def run(args: Namespace) -> None:
+    from rules.catalogue import catalogue
+    from tuner.api.replay import findings_of, replay
+    from tuner.calibration.findings import ACTUAL, MODEL
+    from tuner.cli.first_use import compiling_on_two_cores
+    from tuner.common.notes import Caution
+    from tuner.common.wording import brief, shell_words
+    from tuner.output.replay import words
+    from tuner.output.replay.files import PAGE
+    from tuner.output.replay.tables import shown_objectives
+    from tuner.output.runs.presets import load_presets
+    from tuner.reading.summary import time_unit
+
+    rules = {spec: spec for spec in args.rule} | (
+        load_presets(args.presets) if args.presets else {}
+    )
+    out = args.out or shared.folder_for("replays", args.shop)
+    with compiling_on_two_cores(args.workers, catalogue()):
+        result = replay(
+            args.shop,
+            rules or None,
+            plugins=args.plugin,
+            adherence=args.adherence,
+            seed=args.seed,
+            workers=args.workers,
+            out=out,
+            save=args.save,
+            **shared.read_options(args),
+        )
+    findings = findings_of(result)
+    shop = findings.timeline.shop
+    first, *rest = words.verdict(findings)
+    say(f"{first} {rest[0]}", *rest[1:], words.floor_rule(findings), "")
+
+    cases = findings.cases
+    objectives = shown_objectives(findings)
+    others = sorted(list(cases)[2:], key=lambda name: cases[name].scores[objectives[0]])
+    rows = [
+        (
+            name,
+            [case.scores[key] for key in objectives],
+            "" if name == brief(case.spec) else brief(case.spec),
+        )
+        for name in (ACTUAL, MODEL, *(others if rules else others[:_MOST_RULES]))
+        for case in [cases[name]]
+    ]
+    print_scores(objectives, time_unit([shop]), rows)
+    say(words.conditions(findings), "")
+    for title, counts in words.account(findings).items():
+        say(f"{title}: {'; '.join(f'{count:,} {what}' for what, count in counts.items())}.")
+    for note in findings.remarks:
+        if isinstance(note, Caution):
+            print(note)
+    say(f"Saved in {out}. Open {out / PAGE} for the weeks, the centres and all rules.")
+    if args.save and not findings.agrees:
+        print(Caution(f"{args.save} is no better than this model. Mend the cause, and save again."))
+    elif args.save:
+        say(
+            f"To use the calibrated model, give the other commands --config"
+            f" {shell_words([args.save])}"
+        )

@@ -1,0 +1,83 @@
+"""A replay's folder: its tables and its page."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.calibration.findings import ACTUAL, MODEL, Findings
+from tuner.common.files import table_bytes, write_files
+from tuner.common.wording import brief
+from tuner.model.calendar import DAY
+from tuner.output.replay import tables, words
+from tuner.output.templating import render
+from tuner.reading.summary import time_unit
+from tuner.simulation.objectives import axis_label
+
+PAGE = "replay.html"
+_TABLES = {"replay.csv": tables.cases, "jobs.csv": tables.jobs, "centers.csv": tables.centers}
+REPLAY_FILES = (*_TABLES, PAGE)
+_PERIODS = 20  # where times are plain numbers
+
+
+class _Week(NamedTuple):
+    label: str
+    orders: int
+    actual: float
+    model: float
+
+
+def save_replay(findings: Findings, folder: Path) -> None:
+    files = {name: table_bytes(*table(findings)) for name, table in _TABLES.items()}
+    write_files(folder, files | {PAGE: _page(findings).encode()})
+
+
+def _page(findings: Findings) -> str:
+    shop = findings.timeline.shop
+    unit = time_unit([shop])
+    objectives = tables.shown_objectives(findings)
+    _, _, *others = findings.cases
+    others.sort(key=lambda name: findings.cases[name].scores[objectives[0]])
+    return render(
+        "replay.html",
+        name=shop.name,
+        findings=findings,
+        verdict=words.verdict(findings),
+        floor_rule=words.floor_rule(findings),
+        conditions=words.conditions(findings),
+        account=words.account(findings),
+        objectives={name: axis_label(name, unit).replace(" (%)", "") for name in objectives},
+        cases=[
+            (name, findings.cases[name], brief(findings.cases[name].spec))
+            for name in (ACTUAL, MODEL, *others)
+        ],
+        weeks=_weeks(findings),
+        period="week" if shop.dates else "period",
+        unit=unit,
+    )
+
+
+def _weeks(findings: Findings) -> list[_Week]:
+    """By the week of their release: the late orders, or without due dates the mean flow time."""
+    shop = findings.timeline.shop
+    scored = findings.scored
+    release = shop.by_the_clock[0][scored]
+    if shop.clock:
+        days = shop.clock.moments(release, ending=False) // DAY
+        week = (days + 3) // 7 - (days.min() + 3) // 7
+        monday = days.min() - (days.min() + 3) % 7
+        labels = (monday + 7 * np.arange(week.max() + 1)).astype("M8[D]").astype(str).tolist()
+    else:
+        edges = np.linspace(release.min(), release.max(), _PERIODS + 1)[:-1]
+        week = np.searchsorted(edges, release, "right") - 1
+        labels = [f"{edge:,.4g}" for edge in edges]
+    orders = np.bincount(week, minlength=len(labels))
+
+    def by_week(name: str) -> list[float]:
+        case = findings.cases[name]
+        if findings.has_due_dates:
+            return np.bincount(week, case.late[scored], len(labels)).tolist()
+        flow = np.nan_to_num(case.completion[scored], nan=findings.timeline.now) - release
+        return (np.bincount(week, flow, len(labels)) / np.maximum(orders, 1)).tolist()
+
+    return list(map(_Week, labels, orders.tolist(), by_week(ACTUAL), by_week(MODEL)))

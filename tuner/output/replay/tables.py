@@ -1,0 +1,69 @@
+"""A replay's tables, as the files and the API have them."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tuner.calibration.findings import ACTUAL, Findings
+from tuner.model.calendar import format_moments
+from tuner.simulation.objectives import OBJECTIVES
+
+if TYPE_CHECKING:
+    from tuner.common.types import Listing
+
+_BY_DUE_DATES = (
+    "tardy_rate",
+    "mean_tardiness",
+    "max_tardiness",
+    "weighted_tardiness",
+    "mean_earliness",
+)
+_FIGURES = ("overrun", "noise", "availability")
+
+
+def shown_objectives(findings: Findings) -> tuple[str, ...]:
+    """The first is the one that rules are ranked by."""
+    if findings.has_due_dates:
+        return "tardy_rate", "mean_tardiness", "max_tardiness", "mean_flow_time"
+    return "mean_flow_time", "max_flow_time"
+
+
+def cases(findings: Findings) -> "Listing":
+    blank = () if findings.has_due_dates else _BY_DUE_DATES
+    return ["case", *OBJECTIVES], [
+        [name, *(None if key in blank else case.scores[key] for key in OBJECTIVES)]
+        for name, case in findings.cases.items()
+    ]
+
+
+def jobs(findings: Findings) -> "Listing":
+    shop = findings.timeline.shop
+    scored = np.flatnonzero(findings.scored)
+    names = [shop.jobs[job] for job in scored.tolist()]
+    rows: list[Sequence[str | float | None]] = []
+    for name, case in findings.cases.items():
+        times = case.completion[scored]
+        cells = times.tolist()
+        if shop.clock:
+            moments = shop.clock.moments(np.nan_to_num(times), ending=True)
+            if name == ACTUAL:  # as it was stamped, also outside the shifts
+                moments = np.fmax(moments, findings.timeline.last_stamp[scored]).astype(np.int64)
+            cells = format_moments(moments)
+        known = np.isfinite(times).tolist()
+        rows += [
+            [name, job, cell if ok else None]
+            for job, cell, ok in zip(names, cells, known, strict=True)
+        ]
+    return ["case", "job", "completion"], rows
+
+
+def centers(findings: Findings) -> "Listing":
+    rows: list[Sequence[str | float | None]] = []
+    for center in findings.centers:
+        figures = (float(getattr(center, name)) for name in _FIGURES)
+        rows.append(
+            [center.work_center, *(None if math.isnan(x) else round(x, 4) for x in figures)]
+        )
+    return ["work_center", *_FIGURES], rows
