@@ -87,6 +87,7 @@ def test_a_floor_without_strays_or_stops_is_replayed_exactly():
     ("options", "cause"),
     [
         ({"shift": SHIFT, "machines": {"C1": 2}}, "machines={'C2': '2'}"),
+        ({"shift": SHIFT, "machines": {"C1": 2, "C2": 3}}, "fewer machines than given. If so"),
         ({"machines": MACHINES}, f"shift='{SHIFT}'"),
         ({"shift": "Mon-Fri 06:00-14:00", "machines": MACHINES}, f"shift='{SHIFT}'"),
         ({**SHOP, "center_shift": "C5=Mon-Fri 06:00-14:00"}, "C5 worked more shifts"),
@@ -179,6 +180,14 @@ def test_the_command_writes_its_files_and_a_config_that_calibrates(cli, table):
     plan = "schedule", "history.csv", "--rule", "EDD", "--noise", "0", "--config"
     assert "run replay" in cli(*plan, "shop.toml")
     assert "replay" not in cli(*plan, "new.toml")
+
+
+def test_a_model_that_disagrees_replaces_no_calibration(table, tmp_path):
+    tuner.replay(table, [], save=tmp_path / "good.toml", **SHOP)
+    good = (tmp_path / "good.toml").read_bytes()
+    with pytest.raises(tuner.InputError, match="is not replaced"):
+        tuner.replay(table, [], save=tmp_path / "good.toml")
+    assert (tmp_path / "good.toml").read_bytes() == good
 
 
 def test_too_little_history_saves_nothing(run, tmp_path):

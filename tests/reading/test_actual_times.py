@@ -116,3 +116,10 @@ def test_plain_numbers_count_from_the_latest_actual_time(read):
     shop = read("A,1,Saw,4,30,0,5", "A,2,Mill,10,30,7,", "B,1,Saw,3,40,8,11", "B,2,Mill,2,40,,")
     assert shop.due.tolist() == [19, 29]
     assert shop.duration.tolist() == [6, 2]
+
+
+def test_a_step_that_never_ended_is_doubted(read):
+    assert not warnings(read(*RUNNING))
+    assert (
+        "began long ago" in warnings(read(*RUNNING, "C,1,Lathe,1,2027-01-09,2027-01-04 08:00,"))[0]
+    )

@@ -157,6 +157,8 @@ def replay(
     if save:
         if not findings.is_enough:
             raise InputError(f"{words.verdict(findings)[0]} So {save} is not saved.")
+        if not findings.agrees and Path(save).exists():
+            raise InputError(f"{' '.join(words.verdict(findings))} So {save} is not replaced.")
         calibrated = on_top_of(config, findings.calibration)
         calibrated.pop("start", None)
         save_config(calibrated, Path(save), "replay")

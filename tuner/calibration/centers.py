@@ -22,7 +22,7 @@ class CenterFigures(NamedTuple):
     noise: float
     availability: float  # the share of the time with work in which it worked
     efficiency: float  # what its run times are divided by, to allow for overrun and lost time
-    machines_at_work: int  # that its overlapping spans call for
+    machines_at_work: int  # that its recorded spans call for
     lost: Floats  # by operation of the shop: the time lost here just before it began
 
 
@@ -104,6 +104,8 @@ def _occupancy(timeline: Timeline, window: Window, place: int) -> tuple[float, i
     unseen = timeline.time[here & timeline.done & np.isnan(timeline.begin)].sum()
     unseen = min(unseen * worked / (end - begin).sum(), total(standing))
     lost = total(standing) - unseen
+    while at_work > 1 and lost > 0.02 * worked and total(1.0 * (busy >= at_work)) < 0.002 * worked:
+        at_work -= 1  # a machine that never runs, although work waits
 
     order = np.argsort(began, kind="stable")
     before = np.zeros(len(here))

@@ -22,16 +22,17 @@ def doubts_about(timeline: Timeline, centers: Sequence[CenterFigures]) -> list[s
     shop = timeline.shop
     measured = [(n, each) for n, each in enumerate(centers) if each.steps >= FEWEST_STEPS]
     found = []
-    if crowded := {
-        each.work_center: each.machines_at_work
-        for place, each in measured
-        if each.machines_at_work > shop.machines[place]
-    }:
-        name, count = max(crowded.items(), key=lambda item: item[1])
-        found.append(
-            f"Work overlaps at {first_few(list(crowded), 4)}, as if there were more machines than"
-            f" given. If so, give them, as in {option('machines', {name: str(count)})}."
-        )
+    for sign, seen in ((1, "Work overlaps"), (-1, "Some machine never runs")):
+        if counts := {
+            each.work_center: str(each.machines_at_work)
+            for place, each in measured
+            if sign * (each.machines_at_work - shop.machines[place]) > 0
+        }:
+            found.append(
+                f"{seen} at {first_few(list(counts), 4)}, as if there were"
+                f" {'more' if sign > 0 else 'fewer'} machines than given. If so, give"
+                f" {option('machines', counts)}."
+            )
     found += _of_shifts(timeline)
     if timeline.held_up.sum() > _NOTABLE * timeline.done.sum():
         found.append(

@@ -20,6 +20,7 @@ class Window(NamedTuple):
     early: Flags
     late: Flags
     scored: Flags
+    is_cut_short: bool = False  # more orders should have been left out at its beginning
 
 
 def window_of(timeline: Timeline) -> Window:
@@ -43,9 +44,12 @@ def window_of(timeline: Timeline) -> Window:
     last = min(timeline.now - long, np.nextafter(release[moving].min(initial=np.inf), -np.inf))
     ordered = np.sort(release[shop.counted])
     most = int(_MOST_LEFT_OUT * len(ordered))
+    is_cut_short = bool(first > ordered[most])
     first = min(first, ordered[most])
     last = max(last, ordered[-1 - most])
     early = shop.counted & (release < first)
     late = shop.counted & (release > last)
     scored = ~early & ~late & (finished | (is_open & (release < timeline.now)))
-    return Window(first, last, early, late, inherited(scored, shop.parent, shop.counted))
+    return Window(
+        first, last, early, late, inherited(scored, shop.parent, shop.counted), is_cut_short
+    )

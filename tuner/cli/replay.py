@@ -81,11 +81,12 @@ def run(args: Namespace) -> None:
     for note in findings.remarks:
         if isinstance(note, Caution):
             print(note)
+    if findings.timeline.actuals.are_planned_times:
+        cure = 'If a column has them, give --column duration="My header".'
+        print(Caution(f"there are no planned times, so no overrun or noise is measured. {cure}"))
     say(f"Saved in {out}. Open {out / PAGE} for the weeks, the centres and all rules.")
     if args.save and not findings.agrees:
-        print(Caution(f"{args.save} is no better than this model. Mend the cause, and save again."))
+        print(Caution(f"{args.save} is saved, but is no better than this model. Mend the cause."))
     elif args.save:
-        say(
-            f"To use the calibrated model, give the other commands --config"
-            f" {shell_words([args.save])}"
-        )
+        flag = shell_words(["--config", args.save])
+        say(f"Give the other commands {flag}. It has no start, as the actual times show that.")

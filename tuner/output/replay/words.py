@@ -56,6 +56,8 @@ def _days(findings: Findings, times: list[float]) -> list[str]:
 
 def _guess(findings: Findings) -> str:
     actual, model = (findings.cases[case].scores["mean_flow_time"] for case in (ACTUAL, MODEL))
+    if findings.window.is_cut_short:
+        return "The record is too short to leave its unfair ends out. Export more months."
     if findings.floor.adherence < _NO_RULE_BELOW:
         return (
             f"The floor goes by something that no rule here knows. Offer yours with"

@@ -134,7 +134,7 @@ def shop_from(
         material = times.in_working_time(operations.not_before[ways.row], shop.dates)
     return shop.with_origin(
         material=material,
-        remarks=(*notes, *times.notes),
+        remarks=(*notes, *times.notes, *shop.origin.remarks),
         columns=readings(table, columns, times),
         account=_account(table, columns, rows, operations, times),
         descriptions=descriptions(table, columns, step),

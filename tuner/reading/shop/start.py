@@ -6,6 +6,7 @@ import numpy as np
 
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
+from tuner.common.wording import counted, first_few
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
@@ -17,6 +18,7 @@ from tuner.reading.options import FLAG, ReadOptions
 from tuner.reading.shop.confirmations import Confirmations
 
 _LEAST_LEFT = 0.1  # of a running step's planned time
+_LONG_AGO = 80  # working hours, beyond five times a step's planned time
 _REMAINING = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
 
 
@@ -35,7 +37,16 @@ def going_on(shop: Shop, columns: Columns, confirmations: Confirmations, step: I
     if not cut.any() or holds_what_remains(columns):
         return shop
     planned = shop.duration + shop.setup
-    left = np.maximum(planned - confirmations.worked(now)[step], _LEAST_LEFT * planned)
+    worked = confirmations.worked(now)[step]
+    left = np.maximum(planned - worked, _LEAST_LEFT * planned)
+    if (old := cut & (worked > _LONG_AGO + 5 * planned)).any():
+        names = first_few([shop.jobs[job] for job in shop.job_of[old]], 5)
+        found = f"{counted(int(old.sum()), 'step')} began long ago and never ended, in {names}"
+        shop = shop.with_remarks(
+            Caution(
+                f"{found}. They count as running. If they are done, give them an end or a status."
+            )
+        )
     return replace(shop, duration=np.where(cut, left, shop.duration), setup=shop.setup * ~cut)
 
 
