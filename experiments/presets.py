@@ -9,8 +9,8 @@ from rules.setting import Setting
 from tuner.common.files import write_files
 from tuner.model.families import FAMILIES, draw
 from tuner.model.scenarios import TRAINING, scenarios
-from tuner.output.runs.presets import SHIPPED, presets_bytes
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
+from tuner.storage.presets import SHIPPED, presets_bytes
 from tuner.tuning.presets import RECOMMENDED, setting_for
 from tuner.tuning.result import record_of
 

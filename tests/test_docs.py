@@ -26,8 +26,8 @@ def test_the_examples_run(cli, monkeypatch, request, page):
     if page != "own-data.md":
         request.getfixturevalue("no_pictures")
     monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 100)  # the default budget takes a minute
-    monkeypatch.setattr("tuner.tuning.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
-    monkeypatch.setattr("tuner.exporting.simplification._EVALUATIONS", 5)
+    monkeypatch.setattr("tuner.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
+    monkeypatch.setattr("tuner.tuning.simplification._EVALUATIONS", 5)
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {"__name__": "__main__"}
     for language, code in BLOCK.findall(TEXT[page]):

@@ -8,6 +8,7 @@ from .api.generate import generate as generate
 from .api.problem import Problem as Problem
 from .api.replay import Replay as Replay
 from .api.replay import replay as replay
+from .api.runs import save_run as save_run
 from .api.simplify import simplify as simplify
 from .api.simulate import simulate as simulate
 from .api.waiting import Alternative as Alternative
@@ -18,9 +19,6 @@ from .model.orders import Operation as Operation
 from .model.orders import Order as Order
 from .model.shop import Shop as Shop
 from .output.front.pareto import plot_front as plot_front
-from .output.runs.files import load_run as load_run
-from .output.runs.folder import save_run as save_run
-from .output.runs.presets import load_presets as load_presets
 from .output.schedule.files import save_schedule as save_schedule
 from .output.schedule.gantt import plot_gantt as plot_gantt
 from .output.shop_files import save_shops as save_shops
@@ -29,6 +27,8 @@ from .reading.sources import read_shop as read_shop
 from .reading.sources import read_shops as read_shops
 from .scheduling.schedule import Schedule as Schedule
 from .simulation.own_objectives import objective as objective
+from .storage.presets import load_presets as load_presets
+from .storage.runs import load_run as load_run
 from .tuning.presets import Preset as Preset
 from .tuning.result import Result as Result
 

@@ -10,7 +10,7 @@ from experiments.common import publish, tell
 from experiments.quality.searchers import pymoo_nsga2
 from experiments.quality.trial import Trial
 from tuner.common.types import Floats
-from tuner.tuning.archive import hypervolume
+from tuner.search.archive import hypervolume
 
 _LEFT = 0.2  # of the front, by the limit on the tardy rate
 

@@ -11,8 +11,8 @@ import tuner
 from experiments.common import publish, tell
 from rules.catalogue import catalogue
 from tuner.common.types import Floats
-from tuner.tuning.archive import hypervolume
-from tuner.tuning.space import Space, make_spaces
+from tuner.search.archive import hypervolume
+from tuner.search.space import Space, make_spaces
 
 _STEPS = {1: 201, 2: 21, 3: 21}  # along each real parameter, by the number of parameters
 

@@ -8,9 +8,9 @@ import pandas as pd
 import tuner
 from experiments.common import tell
 from rules.policies import HOLDS
-from tuner.exporting.simplification import terms
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
 from tuner.tuning.presets import setting_for
+from tuner.tuning.simplification import terms
 
 
 def against_ecr_ii(args: Namespace) -> pd.DataFrame:

@@ -10,8 +10,8 @@ import tuner
 from rules.catalogue import paper_grid
 from tuner.common.types import Floats
 from tuner.model.families import draw
+from tuner.search.archive import hypervolume_ratio
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
-from tuner.tuning.archive import hypervolume_ratio
 
 _TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out
 Found = tuple[list[str], Floats]  # SPECs in the order tried, and their training objectives

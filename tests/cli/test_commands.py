@@ -12,8 +12,8 @@ import tuner
 from tests.helpers import ROOT, contents, finish, read_exactly, start
 from tuner.cli.main import COMMANDS
 from tuner.cli.parser import CommandParser
-from tuner.output.runs.files import RUN_FILES
 from tuner.simulation.objectives import OBJECTIVES
+from tuner.storage.runs import RUN_FILES
 
 BOOK = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
 

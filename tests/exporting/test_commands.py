@@ -7,9 +7,9 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT
-from tuner.exporting.simplification import terms
 from tuner.exporting.symbols import in_symbols
 from tuner.tuning.presets import setting_for
+from tuner.tuning.simplification import terms
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 ORDERS = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import tuner
+from tuner.instances.split import split_shops
 from tuner.model.recipes import RECIPES
-from tuner.tuning.instances.split import split_shops
 
 
 def marks(shops):

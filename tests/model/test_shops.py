@@ -3,8 +3,8 @@ import pytest
 
 import tuner
 from tuner import InputError, Order
+from tuner.instances.split import split_shops
 from tuner.model.scenarios import with_due_factor
-from tuner.tuning.instances.split import split_shops
 
 
 def prints(shops):

@@ -11,8 +11,8 @@ import pytest
 
 import tuner
 from tuner import InputError
+from tuner.instances.future import Future
 from tuner.scheduling.schedule import analysis_of
-from tuner.tuning.instances.future import Future
 
 START = "2027-03-15 08:00"
 HEAD = ["Job", "Machine", "Hours", "Due"]

@@ -11,7 +11,7 @@ from rules.catalogue import PAPER, catalogue, paper_grid
 from rules.setting import parse_spec, split_spec
 from tests.helpers import ROOT
 from tuner import InputError
-from tuner.tuning.space import Space
+from tuner.search.space import Space
 
 
 def test_the_paper_has_19_rules_and_a_grid_of_71():

@@ -7,9 +7,9 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT
+from tuner.instances.split import split_shops
 from tuner.model.scenarios import FRESH, scenarios
 from tuner.simulation.timetable import dispatched
-from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import setting_for
 
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")

@@ -13,9 +13,9 @@ from tests.reference.cases import Case, constrained_case, rich_case
 from tests.reference.feasibility import check_feasible
 from tests.reference.formulas import by_rule
 from tuner import Operation, Order
+from tuner.search.space import Space
 from tuner.simulation.engine.entry import workspace
 from tuner.simulation.packing.shops import pack
-from tuner.tuning.space import Space
 
 RULES = list(catalogue())
 # These sum or take logarithms in another order than the reference does.

@@ -10,12 +10,12 @@ import pytest
 import tuner
 from tuner import InputError, Operation, Order
 from tuner.common.intervals import margins
+from tuner.instances.split import split_shops
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import settings_for
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

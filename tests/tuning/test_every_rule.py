@@ -6,7 +6,7 @@ import pytest
 import tuner
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
-from tuner.tuning.archive import dominated
+from tuner.search.archive import dominated
 from tuner.tuning.result import record_of
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

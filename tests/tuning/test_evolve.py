@@ -5,9 +5,9 @@ import pytest
 
 import tuner
 from rules.catalogue import paper_grid
+from tuner.instances.split import split_shops
+from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.archive import dominated, hypervolume_ratio
-from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import Chooser
 from tuner.tuning.result import record_of
 

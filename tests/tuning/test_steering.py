@@ -17,9 +17,9 @@ import tuner
 from rules import Parameter, rule
 from tests.helpers import ROOT
 from tuner.output.front.parameters import importance, wider_ranges
-from tuner.tuning.archive import Evaluation, dominated
+from tuner.search.archive import Evaluation, dominated
+from tuner.search.space import Space
 from tuner.tuning.result import record_of
-from tuner.tuning.space import Space
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]

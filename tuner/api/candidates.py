@@ -12,10 +12,10 @@ from tuner.common.wording import option
 from tuner.model.families import FAMILIES
 from tuner.model.recipes import family_of
 from tuner.model.shop import Shop
-from tuner.output.runs.presets import load_presets, shipped_settings
+from tuner.search.space import Ranges, Space, make_spaces
+from tuner.storage.presets import load_presets, shipped_settings
 from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint
-from tuner.tuning.space import Ranges, Space, make_spaces
 from tuner.tuning.study import Candidates
 
 Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]

@@ -12,23 +12,32 @@ from tuner.common.defaults import BASELINE, POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
-from tuner.output.runs.folder import RunFolder
-from tuner.output.runs.storage import read_checkpoint
+from tuner.instances.arrivals import Load
+from tuner.instances.split import split_shops
+from tuner.output.front.files import report_files
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
+from tuner.search.goal import Goal
+from tuner.search.space import Ranges
+from tuner.search.stopping import (
+    Budget,
+    Callback,
+    Interrupt,
+    Patience,
+    Stopping,
+    StoppingCriterion,
+    TimeLimit,
+)
 from tuner.simulation.evaluation import Evaluator, Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
-from tuner.tuning.goal import Goal
-from tuner.tuning.instances.arrivals import Load
-from tuner.tuning.instances.split import split_shops
+from tuner.storage.folder import RunFolder
+from tuner.storage.format import read_checkpoint
 from tuner.tuning.presets import parse_limits
 from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.result import Result, Snapshot
 from tuner.tuning.run import starting_point, tune
-from tuner.tuning.space import Ranges
-from tuner.tuning.stopping import Budget, Callback, Interrupt, Patience, Reason, Stopping, TimeLimit
 from tuner.tuning.study import SEARCHES, Method, Study
 
 
@@ -116,7 +125,7 @@ def evolve(
     """
     clock = TimeLimit(time_limit)
     method = _method(search, population, seed)
-    reasons: list[Reason] = [] if patience is None else [Patience(patience)]
+    criteria: list[StoppingCriterion] = [] if patience is None else [Patience(patience)]
     _check_functions(progress=progress, callback=callback)
     progress = progress or (lambda *_: None)
     if evaluations is not None:
@@ -165,14 +174,14 @@ def evolve(
         interrupt = Interrupt()
         if callback:
             resumed_at = len(start.evaluations) + len(start.failures)
-            reasons.insert(0, Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
-        stopping = Stopping(budget, clock, [*reasons, interrupt])
+            criteria.insert(0, Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
+        stopping = Stopping(budget, clock, [*criteria, interrupt])
         stack.enter_context(catching_signals(interrupt.request))
 
         checkpointing = folder.checkpointing if folder else None
         result = Result(tune(study, start, stopping, training, checkpointing, progress))
         if folder:
-            folder.finish(result)
+            folder.finish(result, report_files)
     return result
 
 

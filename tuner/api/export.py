@@ -16,13 +16,13 @@ from tuner.exporting.program import program_of
 from tuner.exporting.python import python_module
 from tuner.exporting.sql import select_statement
 from tuner.exporting.workbook import workbook_bytes
+from tuner.instances.split import split_shops
 from tuner.model.shop import Shop
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, label, show
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.timetable import dispatched
-from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import Preset, setting_for
 from tuner.version import VERSION
 

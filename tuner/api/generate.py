@@ -4,11 +4,11 @@ from typing import Any
 
 from rules.errors import InputError, choose
 from tuner.common.wording import option
+from tuner.instances.split import PARTS, split_shops
 from tuner.model import families
 from tuner.model.recipes import family_of
 from tuner.model.shop import Shop
 from tuner.reading.sources import Shops, Source, as_shops, read_shops
-from tuner.tuning.instances.split import PARTS, split_shops
 
 
 def generate(

@@ -11,10 +11,10 @@ from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.types import Floats
 from tuner.model.scenarios import at_adherence, parse_adherence
 from tuner.reading.sources import Shops, as_shops
+from tuner.search.space import Ranges, make_spaces
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
-from tuner.tuning.space import Ranges, make_spaces
 
 
 class Problem:

@@ -6,8 +6,9 @@ from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError, check_whole
 from tuner.common.types import Floats, Json, Progress
 from tuner.common.wording import option
-from tuner.exporting.simplification import Simplification, change, simplified, terms
 from tuner.exporting.symbols import in_symbols
+from tuner.instances.arrivals import Load
+from tuner.instances.split import split_shops
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops
@@ -15,9 +16,8 @@ from tuner.reading.summary import name_of
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
-from tuner.tuning.instances.arrivals import Load
-from tuner.tuning.instances.split import split_shops
 from tuner.tuning.presets import Preset, setting_for
+from tuner.tuning.simplification import Simplification, change, simplified, terms
 
 _WITHIN = 0.05
 # On a family's usual number of shops, any change scatters a score by about as much as `_WITHIN`.

@@ -9,7 +9,6 @@ from rules.errors import InputError
 from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.model.families import FAMILIES
-from tuner.output.runs.presets import shipped_settings
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops, only_shop
@@ -17,6 +16,7 @@ from tuner.scheduling.risk import Conditions
 from tuner.scheduling.schedule import Analysis, Schedule
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
+from tuner.storage.presets import shipped_settings
 from tuner.tuning.presets import Preset, setting_for
 
 

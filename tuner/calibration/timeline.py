@@ -170,7 +170,7 @@ def timeline_of(given: Shop) -> Timeline:
 
 
 def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
-    history = given.origin.history
+    history = given.history
     actuals = given.origin.actuals
     if history and actuals and actuals.complete:
         times = actuals.times

@@ -54,9 +54,9 @@ def declare(flags: Flags) -> None:
 def run(args: Namespace) -> None:
     from rules.catalogue import plugged_in
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.output.runs.presets import load_presets
     from tuner.reading.summary import time_unit
     from tuner.simulation.scoring import Scoring
+    from tuner.storage.presets import load_presets
     from tuner.tuning.comparison import Comparison, PairedTest
     from tuner.tuning.presets import setting_for, settings_for
 
@@ -117,10 +117,10 @@ def _check_files(args: Namespace) -> None:
 
 
 def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
+    from tuner.instances.split import FEWEST_FOR_AN_INTERVAL, split_shops
     from tuner.model.scenarios import at_adherence, describe_scenarios, parse_adherence
     from tuner.output.verdict import too_few_orders
     from tuner.tuning.comparison import Drawn
-    from tuner.tuning.instances.split import FEWEST_FOR_AN_INTERVAL, split_shops
 
     if not args.split and (flags := shared.asks_for_a_split(args)):
         raise InputError(f"{flags[0]} needs --split training or holdout")

@@ -56,9 +56,9 @@ def run(args: Namespace) -> int:
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.run_summary import print_summary
     from tuner.common.wording import shell_words
-    from tuner.output.runs.files import REPORT
+    from tuner.search.stopping import Interrupt
+    from tuner.storage.runs import REPORT
     from tuner.tuning.presets import RECOMMENDED
-    from tuner.tuning.stopping import Interrupt
 
     sources = args.shops or ["twk"]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
@@ -116,7 +116,7 @@ def _default_folder(first: Path, resume: bool) -> Path:
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     """A run that started "today" keeps that start when it is resumed tomorrow."""
-    from tuner.output.runs.storage import read_checkpoint
+    from tuner.storage.format import read_checkpoint
 
     saved = read_checkpoint(out)
     start = saved and saved.inputs["starts_today"] and saved.inputs["start"]

@@ -62,7 +62,7 @@ def run(args: Namespace) -> None:
 
 
 def _books(args: Namespace, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.tuning.instances.split import split_shops
+    from tuner.instances.split import split_shops
 
     if args.count is not None:
         raise InputError("with --split, --scenarios says how many books are drawn")

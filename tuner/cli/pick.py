@@ -32,9 +32,9 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.output.front.behaviour import behaviour_in_words
-    from tuner.output.runs.files import load_run
-    from tuner.output.runs.folder import RunFolder
-    from tuner.output.runs.presets import PRESETS
+    from tuner.storage.folder import RunFolder
+    from tuner.storage.presets import PRESETS
+    from tuner.storage.runs import load_run
     from tuner.tuning.outlook import Outlook
     from tuner.tuning.result import record_of
 

@@ -38,8 +38,8 @@ def run(args: Namespace) -> None:
     from tuner.output.replay import words
     from tuner.output.replay.files import PAGE
     from tuner.output.replay.tables import shown_objectives
-    from tuner.output.runs.presets import load_presets
     from tuner.reading.summary import time_unit
+    from tuner.storage.presets import load_presets
 
     rules = {spec: spec for spec in args.rule} | (
         load_presets(args.presets) if args.presets else {}

@@ -15,7 +15,8 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.common.files import write_files
-    from tuner.output.runs.files import REPORT, load_run, report_files
+    from tuner.output.front.files import report_files
+    from tuner.storage.runs import REPORT, load_run
 
     write_files(args.run, report_files(load_run(args.run)))
     print(f"Saved {args.run / REPORT}.")

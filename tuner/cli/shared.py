@@ -65,7 +65,7 @@ def declare_one_rule(flags: Flags) -> None:
 
 def one_rule(args: Namespace) -> tuple[str, "Preset"]:
     """The name is empty for a --rule."""
-    from tuner.output.runs.presets import load_presets
+    from tuner.storage.presets import load_presets
     from tuner.tuning.presets import RECOMMENDED, Preset, setting_for
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
@@ -83,7 +83,7 @@ def one_rule(args: Namespace) -> tuple[str, "Preset"]:
 
 
 def remind_of_config(args: Namespace) -> None:
-    from tuner.output.runs.storage import read_checkpoint
+    from tuner.storage.format import read_checkpoint
 
     if args.config or not args.presets:
         return

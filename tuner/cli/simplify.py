@@ -35,9 +35,9 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.api.simplify import simplify
-    from tuner.output.runs.folder import add_preset
-    from tuner.output.runs.presets import PRESETS
     from tuner.reading.summary import time_unit
+    from tuner.storage.folder import add_preset
+    from tuner.storage.presets import PRESETS
     from tuner.tuning.presets import setting_for
     from tuner.tuning.result import check_name
 
@@ -83,8 +83,8 @@ def run(args: Namespace) -> None:
 
 def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None:
     from rules.setting import parameters_of
-    from tuner.exporting.simplification import terms
     from tuner.output.front.behaviour import of_a_setting
+    from tuner.tuning.simplification import terms
 
     left = terms(setting)
     dropped = listed(key for key in terms(before) if key not in left) or "none"

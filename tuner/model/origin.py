@@ -1,15 +1,12 @@
 """The account of how a shop was read. No result hangs on it, but for the orders to come."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from tuner.common.notes import Note
 from tuner.common.types import Floats, Ints, Selection, Texts
 from tuner.model.actuals import Actuals, Recorded
-
-if TYPE_CHECKING:
-    from tuner.model.shop import Shop
 
 
 class Reading(NamedTuple):
@@ -52,6 +49,3 @@ class Origin:
     material: Floats | None = None
     actuals: Actuals | None = None
     recorded: Recorded | None = None
-    # Reads its table again, with what is finished and with order dates. It may raise InputError.
-    # Given True, that shop starts when the `actuals` do, and its planned times are the table's.
-    history: "Callable[[bool], Shop] | None" = None

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -145,6 +145,9 @@ class Shop:
 
     family: str | None = None  # the built-in family that it was drawn from
     origin: Origin = field(default_factory=Origin)
+    # Reads its table again, with what is finished and with order dates. It may raise InputError.
+    # Given True, that shop starts when the actual times do, and its planned times are the table's.
+    history: "Callable[[bool], Shop] | None" = None
 
     def __post_init__(self) -> None:
         if not self.jobs:

@@ -7,11 +7,11 @@ import numpy as np
 
 from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
 from tuner.common.wording import counted, listed
+from tuner.search.archive import flat_objectives
+from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 from tuner.simulation.objectives import is_rate, is_time, label, show
-from tuner.tuning.archive import flat_objectives
 from tuner.tuning.outlook import gain_intervals, has_too_few_orders
 from tuner.tuning.record import Record
-from tuner.tuning.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _EARLY_ENDS = {

@@ -242,8 +242,8 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
             note = f"{FLAG.due_factor} is not used for shops that have their own due dates."
             if has_due_dates:
                 shop = shop.with_remarks(note)
-            elif history := shop.origin.history:
-                shop = redated.with_origin(history=functools.partial(_dated, history, redate))
+            elif history := shop.history:
+                shop = replace(redated, history=functools.partial(_dated, history, redate))
             else:
                 shop = redated
         shops.append(shop)

@@ -12,11 +12,11 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Progress
 from tuner.model.shop import Shop
+from tuner.search.archive import Evaluation
+from tuner.search.stopping import Stopping
 from tuner.simulation.evaluation import Evaluator, Stop, mean_over_shops, never
-from tuner.tuning.archive import Evaluation
 from tuner.tuning.provenance import Checkpoint, describe_rules, versions
 from tuner.tuning.record import Record
-from tuner.tuning.stopping import Stopping
 from tuner.tuning.study import Study
 from tuner.tuning.trials import hold_trials
 
@@ -26,7 +26,7 @@ def assess(
 ) -> Record:
     """A setting that fails only on other shops is a failure too, so the choice is made again."""
     while True:
-        scorer = _Scorer(study, training, stopping.is_overdue, progress)
+        scorer = _Scorer(study, training, stopping.should_abort, progress)
         record = _record(study, searched, stopping.cause, scorer)
         failed = [old for old in searched.evaluations if old.spec in scorer.causes]
         if not failed:

@@ -7,8 +7,8 @@ import numpy as np
 
 from tuner.common.intervals import of_another_row, of_the_mean
 from tuner.common.types import Floats, Listing
-from tuner.tuning.goal import allowing_round_off
-from tuner.tuning.instances.split import FEWEST_FOR_AN_INTERVAL
+from tuner.instances.split import FEWEST_FOR_AN_INTERVAL
+from tuner.search.goal import allowing_round_off
 from tuner.tuning.presets import Preset
 from tuner.tuning.record import Record
 

@@ -12,8 +12,8 @@ from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
 from tuner.common.wording import option
+from tuner.search.goal import Goal, allowing_round_off, without_round_off
 from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
-from tuner.tuning.goal import Goal, allowing_round_off, without_round_off
 
 RECOMMENDED = "balanced"
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting

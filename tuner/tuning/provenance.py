@@ -10,13 +10,13 @@ from rules.errors import InputError
 from rules.parameter import allowed_values
 from rules.setting import is_optional
 from tuner.common.wording import option
+from tuner.instances.split import Split
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.summary import name_of, summarise, time_unit
+from tuner.search.archive import Evaluation
+from tuner.search.space import Space
 from tuner.simulation.engine.entry import SOURCES
-from tuner.tuning.archive import Evaluation
-from tuner.tuning.instances.split import Split
-from tuner.tuning.space import Space
 from tuner.version import VERSION
 
 _FIXED: Final = (

@@ -12,16 +12,16 @@ from rules.catalogue import BUILT_IN
 from rules.scout import scout
 from rules.setting import Setting, split_spec
 from tuner.common.defaults import FUTURE
-from tuner.simulation.objectives import preset_of
-from tuner.tuning.archive import (
+from tuner.search.archive import (
     Archive,
     Evaluation,
-    Yardstick,
+    NormalizedHypervolume,
     hypervolume_ratio,
     rule_name,
     violations,
 )
-from tuner.tuning.goal import Goal
+from tuner.search.goal import Goal
+from tuner.simulation.objectives import preset_of
 from tuner.tuning.presets import RECOMMENDED, Chooser
 from tuner.tuning.provenance import RuleNote, RunInputs, RunSettings
 
@@ -101,7 +101,7 @@ class Record:
     @cached_property
     def history(self) -> list[tuple[int, float]]:
         """After each generation: the settings tried so far, and their hypervolume."""
-        volume = Yardstick(self.archive)
+        volume = NormalizedHypervolume(self.archive)
         so_far = Archive(self.goal)
         rows = []
         for number in range(self.archive.last_generation + 1):

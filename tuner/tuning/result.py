@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from rules.errors import InputError, choose
 from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
+from tuner.search.archive import Archive, Evaluation
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
-from tuner.tuning.archive import Archive, Evaluation
 from tuner.tuning.outlook import Outlook, gains_table
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.record import Record

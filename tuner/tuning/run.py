@@ -10,16 +10,16 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.common.types import Progress
+from tuner.instances.split import Split
 from tuner.model.shop import Shop
+from tuner.search.archive import Archive, Evaluation
+from tuner.search.loop import run_search
+from tuner.search.stopping import Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.tuning.archive import Archive, Evaluation
 from tuner.tuning.assessment import assess
-from tuner.tuning.instances.split import Split
 from tuner.tuning.provenance import Checkpoint, cannot_resume
 from tuner.tuning.record import Record
-from tuner.tuning.search import run_search
-from tuner.tuning.stopping import Stopping, TimeLimit
 from tuner.tuning.study import Study
 
 # Passes a search's evaluations on, and stores the checkpoint, which grows by them, now and then.

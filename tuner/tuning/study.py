@@ -9,11 +9,16 @@ from rules.catalogue import BUILT_IN, RESERVED, paper_grid
 from rules.definition import Rule
 from rules.setting import Setting, parse_spec
 from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED, SURROGATE, TEXTBOOK
+from tuner.instances.split import Split
 from tuner.model.shop import Shop
+from tuner.search.allocation import untuned_settings
+from tuner.search.evolution import SurrogateSearch
+from tuner.search.goal import Goal
+from tuner.search.loop import Search
+from tuner.search.space import Space, rules_for
+from tuner.search.textbook import TextbookSearch
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.goal import Goal
-from tuner.tuning.instances.split import Split
 from tuner.tuning.provenance import (
     PLUGIN,
     Checkpoint,
@@ -23,10 +28,6 @@ from tuner.tuning.provenance import (
     describe_space,
     scored_by,
 )
-from tuner.tuning.search import Search, SurrogateSearch
-from tuner.tuning.shares import untuned_settings
-from tuner.tuning.space import Space, rules_for
-from tuner.tuning.textbook import TextbookSearch
 
 SEARCHES: dict[str, Callable[..., Search]] = {
     SURROGATE: SurrogateSearch,

@@ -7,7 +7,7 @@ from rules.ecr import ecr_ii
 from rules.job import Job
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.wording import listed
-from tuner.tuning.archive import rule_name
+from tuner.search.archive import rule_name
 from tuner.tuning.record import Record
 
 # A job that is on track in a busy shop. Times are in mean operations.

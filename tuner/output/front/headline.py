@@ -9,8 +9,8 @@ from rules.scout import scout
 from rules.setting import Setting
 from tuner.common.wording import brief, listed
 from tuner.output.verdict import Gain, figure, gains, in_words
+from tuner.search.archive import rule_name
 from tuner.simulation.objectives import label
-from tuner.tuning.archive import rule_name
 from tuner.tuning.outlook import Outlook
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record

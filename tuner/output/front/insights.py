@@ -7,13 +7,13 @@ import numpy as np
 from tuner.common.types import Json
 from tuner.output.front.parameters import importance, mid_ranks
 from tuner.output.front.points import axis_labels, best_so_far, own_front
-from tuner.simulation.objectives import label
-from tuner.tuning.archive import (
+from tuner.search.archive import (
     Evaluation,
     hypervolume_ratio,
     rule_name,
     score_table,
 )
+from tuner.simulation.objectives import label
 from tuner.tuning.record import Record
 
 _SETTINGS_DRAWN = 300  # for each rule, in the parameter plots

@@ -11,8 +11,8 @@ from tuner.output.front.behaviour import behaviour_in_words
 from tuner.output.front.parameters import ranges_in_words
 from tuner.output.front.points import axis_labels, colours, own_front, starred, view_limits
 from tuner.output.templating import render
+from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, show
-from tuner.tuning.archive import rule_name
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, record_of

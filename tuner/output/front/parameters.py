@@ -6,10 +6,10 @@ import numpy as np
 
 from tuner.common.types import Floats
 from tuner.common.wording import listed
-from tuner.tuning.archive import Evaluation, score_table
+from tuner.search.archive import Evaluation, score_table
+from tuner.search.space import Axis
+from tuner.search.surrogate import gaussian_process, likeliest_kernel, one_blas_thread
 from tuner.tuning.record import Record
-from tuner.tuning.space import Axis
-from tuner.tuning.surrogate import gaussian_process, likeliest_kernel, one_blas_thread
 
 _MODELLED = 150  # settings at most
 _FEWEST_PER_PARAMETER = 4

@@ -14,8 +14,8 @@ from tuner.output.front.headline import short_name
 from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
 from tuner.output.front.progress import draw_progress
 from tuner.output.style import GREY, INK, image_bytes, plain, tidy
+from tuner.search.archive import rule_name
 from tuner.simulation.objectives import choose_objective, show
-from tuner.tuning.archive import rule_name
 from tuner.tuning.record import Record
 from tuner.tuning.result import Result, record_of
 

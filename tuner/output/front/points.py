@@ -7,8 +7,8 @@ import numpy as np
 
 from tuner.common.types import Floats
 from tuner.output.style import rule_colours
+from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import axis_label, display_factor
-from tuner.tuning.archive import rule_name, score_table
 from tuner.tuning.presets import BEST_OF, Preset
 from tuner.tuning.record import Record
 

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from tuner.output.front.points import axis_labels, best_so_far, colours
 from tuner.output.style import GREY, INK, plain, tidy
+from tuner.search.archive import score_table
 from tuner.simulation.objectives import display_factor
-from tuner.tuning.archive import score_table
 from tuner.tuning.record import Record
 
 

@@ -54,10 +54,8 @@ class Resources:
         """The shop is normalised on the way, as what can be running depends on its machines."""
         shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
         shop = self._with_breakdowns(self._with_down_time(self._with_shifts(shop)))
-        if shop.origin.history:
-            shop = shop.with_origin(
-                history=functools.partial(self._applied_to, shop.origin.history)
-            )
+        if shop.history:
+            shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
         if self._changeovers:
             return with_changeovers(shop, self._changeovers)
         return shop

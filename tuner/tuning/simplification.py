@@ -12,12 +12,13 @@ from rules.policies import POLICIES
 from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.types import Floats, Progress
 from tuner.exporting.program import program_of
+from tuner.search.archive import Archive
+from tuner.search.evolution import SurrogateSearch
+from tuner.search.goal import Goal
+from tuner.search.loop import run_search
+from tuner.search.space import Space
+from tuner.search.stopping import Budget, Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator, Outcome, Stop, mean_over_shops
-from tuner.tuning.archive import Archive
-from tuner.tuning.goal import Goal
-from tuner.tuning.search import SurrogateSearch, run_search
-from tuner.tuning.space import Space
-from tuner.tuning.stopping import Budget, Stopping, TimeLimit
 
 _BEYOND = 3  # steps that are tried past the last one within the tolerance
 _EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again

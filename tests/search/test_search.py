@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from rules.benchmark import atc
-from tuner.tuning import surrogate
-from tuner.tuning.archive import Archive, Evaluation
-from tuner.tuning.goal import Goal
-from tuner.tuning.search import breed, run_search, select
-from tuner.tuning.space import Space
-from tuner.tuning.stopping import Budget, Reason, Stopping, TimeLimit
-from tuner.tuning.variation import Individual, latin_hypercube, offspring
+from tuner.search import surrogate
+from tuner.search.archive import Archive, Evaluation
+from tuner.search.evolution import breed, select
+from tuner.search.goal import Goal
+from tuner.search.loop import run_search
+from tuner.search.space import Space
+from tuner.search.stopping import Budget, Stopping, StoppingCriterion, TimeLimit
+from tuner.search.variation import Individual, latin_hypercube, offspring
 
 SPACE = Space(atc, {}, idle=[key for key in Space(atc, {}).bounds if "-" in key])
 GOAL = Goal(["makespan"])
@@ -90,10 +91,10 @@ def test_the_loop_asks_evaluates_tells_and_stops():
         def outcomes(self, settings, stop):
             return [(setting, np.zeros((1, 1))) for setting in settings]
 
-    class Enough(Reason):
+    class Enough(StoppingCriterion):
         name = "enough"
 
-        def is_due(self, archive):
+        def should_stop(self, archive):
             return len(archive) >= 4
 
     search, stopping = Counting(), Stopping(Budget(99, 1), TimeLimit(None), [Enough()])

@@ -13,12 +13,12 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
+from tuner.instances.orders import FEWEST_KNOWN
 from tuner.model.scenarios import TRAINING, parse_share, scenarios
 from tuner.model.shop import Shop
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.instances.orders import FEWEST_KNOWN
 
 Load: TypeAlias = float | str | Sequence[float | str]
 _FULL = 1.0  # no shop stays above this for long: it works overtime, or turns orders down

@@ -8,11 +8,11 @@ import tuner
 from experiments.factories import USUAL, Factory
 from tests.helpers import ROOT
 from tuner import InputError
+from tuner.instances.future import Future
+from tuner.instances.orders import Orders
+from tuner.instances.split import split_shops
 from tuner.model.shop import NONE
 from tuner.model.utilisation import work_by_center
-from tuner.tuning.instances.future import Future
-from tuner.tuning.instances.orders import Orders
-from tuner.tuning.instances.split import split_shops
 
 FACTORY = USUAL["usual 1"]
 EXPORT = FACTORY.orders(150, 1)

@@ -13,7 +13,7 @@ import pytest
 import tuner
 from tests.helpers import ROOT, contents, finish, start
 from tuner.common.wording import shell_words
-from tuner.output.runs.storage import checkpoint_bytes, read_checkpoint
+from tuner.storage.format import checkpoint_bytes, read_checkpoint
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 
@@ -51,8 +51,8 @@ def test_a_set_of_files_is_replaced_whole_or_not_at_all(
 def test_a_checkpoint_that_is_held_for_a_while_ends_no_run(
     small_shops, result, tmp_path, in_use, monkeypatch
 ):
-    monkeypatch.setattr("tuner.output.runs.folder._SECONDS_BETWEEN_CHECKPOINTS", 0)
-    monkeypatch.setattr("tuner.output.runs.folder._CHECKPOINT_SHARE", 1e9)
+    monkeypatch.setattr("tuner.storage.folder._SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr("tuner.storage.folder._CHECKPOINT_SHARE", 1e9)
     in_use["checkpoint.json"] = 303
     assert tuner.evolve(small_shops, evaluations=300, out=tmp_path).front.equals(result.front)
     assert (in_use["checkpoint.json"], len(read_checkpoint(tmp_path).evaluations)) == (0, 300)

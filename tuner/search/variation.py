@@ -7,7 +7,7 @@ from deap import base
 
 from rules.policies import HOLDS
 from tuner.common.types import Floats
-from tuner.tuning.space import Space
+from tuner.search.space import Space
 
 _FEW_GENES = 3
 _NEAR = 0.6  # with many genes, nearly all of the space is far worse than the defaults

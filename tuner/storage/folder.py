@@ -1,31 +1,32 @@
 """A run's folder, which one process at a time may write to."""
 
-import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeAlias
 
 import filelock
 
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
 from tuner.common.wording import option
-from tuner.output.runs.files import RUN, RUN_FILES, data_files, load_run, preset_files, report_files
-from tuner.output.runs.presets import PRESETS, load_presets
-from tuner.output.runs.storage import (
+from tuner.search.archive import Evaluation
+from tuner.storage.format import (
     CHECKPOINT,
     checkpoint_bytes,
     json_bytes,
     read_checkpoint,
     read_json,
 )
-from tuner.tuning.archive import Evaluation
+from tuner.storage.presets import PRESETS, load_presets
+from tuner.storage.runs import RUN, RUN_FILES, data_files, load_run, preset_files
 from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.result import Result, check_name, own_presets, record_of, refreshed
+
+Reporter: TypeAlias = Callable[[Result], dict[str, bytes]]  # gives the pictures and the page
 
 _PROBE = ".probe"  # written before the search, to find out that the folder takes files
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
@@ -114,7 +115,8 @@ class RunFolder:
         self._failing_since = 0.0
         return True
 
-    def finish(self, result: Result) -> None:
+    def finish(self, result: Result, report_files: Reporter) -> None:
+        """Write all the run's files. The presets that the user has saved here are kept."""
         own = {
             name: refreshed(preset, record_of(result))
             for name, preset in own_presets(self._stored_presets).items()
@@ -124,12 +126,12 @@ class RunFolder:
             self.path, data_files(result) | report_files(result), patience=_PATIENCE_AT_THE_END
         )
 
-    def save(self, result: Result) -> None:
-        """As `finish`, but into a folder that is empty or holds this same run."""
+    def save(self, result: Result, report_files: Reporter) -> None:
+        """Write a finished run, unless the folder holds another one."""
         if self.stored and record_of(load_run(self.path)) != record_of(result):
             raise InputError(f"{self.path} holds another run. Delete it, or choose another folder.")
         self._keep_own_presets()
-        self.finish(result)
+        self.finish(result, report_files)
 
     def add_presets(self, result: Result) -> None:
         self._keep_own_presets()
@@ -139,18 +141,6 @@ class RunFolder:
     def _keep_own_presets(self) -> None:
         if (self.path / PRESETS).exists():
             self._stored_presets = load_presets(self.path)
-
-
-def save_run(result: Result, folder: str | os.PathLike[str]) -> None:
-    """Write a run's files, plots and report.
-
-    Parameters
-    ----------
-    result, folder
-        What to write, and where. Another run in the folder is never overwritten.
-    """
-    with RunFolder(Path(folder)) as opened:
-        opened.save(result)
 
 
 def add_preset(place: Path, name: str, preset: Preset) -> None:

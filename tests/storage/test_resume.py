@@ -75,7 +75,7 @@ def test_a_time_limit(cli, shop_folder, seconds):
 
 
 def test_a_stop_that_leaves_no_time_for_scoring(cli, shop_folder, monkeypatch):
-    monkeypatch.setattr("tuner.tuning.stopping._GRACE_SECONDS", 0)
+    monkeypatch.setattr("tuner.search.stopping._GRACE_SECONDS", 0)
     assert "--resume fills them in" in cli(
         "evolve", shop_folder, "--time-limit", 1e-6, "--out", "r"
     )

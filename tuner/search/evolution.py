@@ -1,28 +1,20 @@
-"""The search, from top to bottom: ask for a generation, evaluate it, tell the results, or stop.
+"""The default search: NSGA-II's selection and differential evolution, on a surrogate."""
 
-A generation follows from the seed and the evaluations so far, so those are the whole state.
-"""
-
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
-from typing import Protocol
 
 import moocore
 import numpy as np
 from deap import tools
 
-from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats
-from tuner.simulation.evaluation import Outcome, Stop
-from tuner.tuning import shares
-from tuner.tuning.archive import Archive, Evaluation
-from tuner.tuning.goal import Goal
-from tuner.tuning.space import Space
-from tuner.tuning.stopping import Stopping
-from tuner.tuning.surrogate import Surrogate, most_promising, one_blas_thread
-from tuner.tuning.variation import Individual, has_few_genes, offspring, sample
+from tuner.search import allocation
+from tuner.search.archive import Archive, Evaluation
+from tuner.search.goal import Goal
+from tuner.search.space import Space
+from tuner.search.surrogate import Surrogate, most_promising, one_blas_thread
+from tuner.search.variation import Individual, has_few_genes, offspring, sample
 
 _SAMPLES_PER_GENE = 2  # settings spread over a rule's ranges at first; 1 if it has good starts
 _MOST_SAMPLES = 100
@@ -31,64 +23,6 @@ _PARENTS = 32
 _BRED_PER_SIMULATED = 12  # in each round
 _UNSCREENED = 1 / 3  # with few genes; the surrogate can be sure of itself and miss a narrow valley
 _LAST_RESORT = 200  # samples from the whole space, before it is taken to be used up
-
-
-class Search(Protocol):
-    """What the loop needs of a search: `SurrogateSearch` below, or `textbook.TextbookSearch`."""
-
-    def ask(self) -> Iterable[Setting]:
-        """The next generation: settings that have not been told. None once all are used up."""
-
-    def tell(self, generation: Sequence[Evaluation]) -> None:
-        """Take in a whole generation's results."""
-
-
-class Evaluating(Protocol):
-    """What the loop needs of an `Evaluator`."""
-
-    def outcomes(
-        self, settings: Iterable[Setting], stop: Stop
-    ) -> Iterator[tuple[Setting, Outcome]]:
-        """Each setting with its objectives by shop, or with the cause of its failure."""
-
-
-def run_search(
-    search: Search,
-    untuned: Sequence[Setting],
-    evaluator: Evaluating,
-    archive: Archive,
-    stopping: Stopping,
-) -> Iterator[Evaluation]:
-    """Add evaluations to the archive, yielding each. Generation 0 is `untuned`, on any budget.
-
-    Given the archive of a stopped run, it goes on exactly as the unbroken run would have.
-    """
-
-    def must_stop_now() -> bool:
-        return len(archive) > 0 and stopping.is_urgent()  # there is always one setting to show
-
-    number = archive.last_generation
-    for earlier in range(number):
-        search.tell(archive.generation(earlier))
-
-    while True:
-        asked = search.ask() if number > 0 else untuned
-        untried: Iterable[Setting] = (setting for setting in asked if setting.spec not in archive)
-        if number > 0:
-            untried = itertools.islice(untried, stopping.budget.left(archive))
-
-        for setting, outcome in evaluator.outcomes(untried, must_stop_now):
-            if isinstance(outcome, InputError) and setting == Setting.of(setting.rule):
-                raise outcome  # a rule that fails as it comes is at fault, and not one setting
-            evaluation = Evaluation.of(setting.spec, number, outcome, archive.goal)
-            archive.add(evaluation)
-            yield evaluation
-
-        generation = archive.generation(number)
-        if stopping.is_due(archive) or not generation:
-            return
-        search.tell(generation)
-        number += 1
 
 
 class SurrogateSearch:
@@ -122,12 +56,12 @@ class SurrogateSearch:
     def ask(self) -> Iterator[Setting]:
         """Rule by rule, so that one's children are evaluated while the next one breeds."""
         random = np.random.default_rng(Random(f"{self._seed}/{self._number}").getrandbits(64))
-        size = shares.generation_size(self._spaces, self._population, self._told)
-        yield from shares.taken_from_twins(self._spaces, self._told)
+        size = allocation.generation_size(self._spaces, self._population, self._told)
+        yield from allocation.taken_from_twins(self._spaces, self._told)
         spaces = [space for space in self._spaces if space.axes and not space.twin]
         born = 0
         while spaces and not born:
-            counts = shares.share_out(size, spaces, self._told)
+            counts = allocation.share_out(size, spaces, self._told)
             for space, count in counts.items():
                 with one_blas_thread():
                     children = self._children(space, count, random)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from rules.catalogue import paper_grid
 from rules.setting import Setting
-from tuner.tuning.archive import Archive
-from tuner.tuning.space import Space
+from tuner.search.archive import Archive
+from tuner.search.space import Space
 
 _LOTS = 8  # a generation is shared out in so many lots, as each rule that breeds has a fixed cost
 _FOR_THE_MINIMUM = 0.75  # of a generation

@@ -12,7 +12,7 @@ from tuner.common.defaults import BOOK, SHIPPED, SURROGATE
 from tuner.common.types import Json
 from tuner.common.wording import option
 from tuner.reading.tables.text import decode, read_bytes
-from tuner.tuning.archive import Evaluation
+from tuner.search.archive import Evaluation
 from tuner.tuning.provenance import Checkpoint
 from tuner.version import FORMAT
 

@@ -11,6 +11,9 @@ from rules.errors import InputError, choose
 from tuner.common.defaults import BOOK, FUTURE, NOISE
 from tuner.common.notes import Caution
 from tuner.common.wording import counted, first_few, option
+from tuner.instances.arrivals import Load, LoadRange, parse_load
+from tuner.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
+from tuner.instances.overlap import also_in, content_mark, shares_trained_on
 from tuner.model.families import draw
 from tuner.model.scenarios import (
     HELD_OUT,
@@ -25,9 +28,6 @@ from tuner.model.scenarios import (
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, Shop
-from tuner.tuning.instances.arrivals import Load, LoadRange, parse_load
-from tuner.tuning.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
-from tuner.tuning.instances.overlap import also_in, content_mark, shares_trained_on
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 PARTS = ("training", "holdout")

@@ -12,12 +12,7 @@ from rules.benchmark import edd
 from rules.setting import Setting
 from tuner.common.notes import Caution
 from tuner.common.types import Floats, Ints
-from tuner.model.calendar import Dates
-from tuner.model.origin import Origin
-from tuner.model.shop import NONE, Shop
-from tuner.reading.options import FLAG
-from tuner.simulation.timetable import dispatched
-from tuner.tuning.instances.arrivals import (
+from tuner.instances.arrivals import (
     USUAL_LOAD,
     Arrivals,
     LoadRange,
@@ -25,7 +20,12 @@ from tuner.tuning.instances.arrivals import (
     poisson_arrivals,
     time_to_clear,
 )
-from tuner.tuning.instances.orders import LeadTimes, Orders, open_and_placed
+from tuner.instances.orders import LeadTimes, Orders, open_and_placed
+from tuner.model.calendar import Dates
+from tuner.model.origin import Origin
+from tuner.model.shop import NONE, Shop
+from tuner.reading.options import FLAG
+from tuner.simulation.timetable import dispatched
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average
@@ -169,6 +169,7 @@ class Future:
             dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
+            history=None,
             family=None,
             **fields,
         )

@@ -13,9 +13,9 @@ from scipy import linalg, optimize
 from threadpoolctl import ThreadpoolController
 
 from tuner.common.types import Flags, Floats
-from tuner.tuning.archive import Evaluation, score_table, violations
-from tuner.tuning.goal import Goal
-from tuner.tuning.space import Space
+from tuner.search.archive import Evaluation, score_table, violations
+from tuner.search.goal import Goal
+from tuner.search.space import Space
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
 _REFERENCE = 1.2

@@ -9,10 +9,10 @@ from deap import tools
 
 from rules.compiled.jit import Function, with_globals
 from rules.setting import Setting
-from tuner.tuning.archive import Evaluation
-from tuner.tuning.goal import Goal, without_round_off
-from tuner.tuning.space import Space
-from tuner.tuning.variation import Individual
+from tuner.search.archive import Evaluation
+from tuner.search.goal import Goal, without_round_off
+from tuner.search.space import Space
+from tuner.search.variation import Individual
 
 _ETA = 20.0  # how near children stay to their parents
 _CROSSOVER_CHANCE = 0.9

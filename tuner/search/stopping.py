@@ -1,4 +1,4 @@
-"""When a search stops. Each reason is an object, and its `name` becomes the run's `stopped_by`."""
+"""When a search stops. Each criterion is an object, and its `name` becomes the run's `stopped_by`."""
 
 import math
 import time
@@ -7,32 +7,32 @@ from numbers import Real
 
 from rules.errors import InputError, check_whole
 from tuner.common.wording import option
-from tuner.tuning.archive import Archive, Yardstick, violations
+from tuner.search.archive import Archive, NormalizedHypervolume, violations
 
-EXHAUSTED = "exhausted"  # no reason was due, but the search found nothing new to try
+EXHAUSTED = "exhausted"  # no criterion was met, but the search found nothing new to try
 _LEAST_GAIN = 0.001  # of hypervolume, which is worth being patient for
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is urgent
 
 
-class Reason:
-    """A reason to stop. A new one needs a `name`, and `is_due`."""
+class StoppingCriterion:
+    """When to stop. A new criterion needs a `name`, and `should_stop`."""
 
     name: str
 
-    def is_due(self, archive: Archive) -> bool:
+    def should_stop(self, archive: Archive) -> bool:
         """Is asked after each generation."""
-        return self.is_urgent()
+        return self.should_stop_now()
 
-    def is_urgent(self) -> bool:
+    def should_stop_now(self) -> bool:
         """Is asked before each evaluation. It must then stay true, or half a generation breeds."""
         return False
 
-    def is_overdue(self) -> bool:
+    def should_abort(self) -> bool:
         """Whether even the scoring of the front has to end."""
         return False
 
 
-class Budget(Reason):
+class Budget(StoppingCriterion):
     name = "budget"
 
     def __init__(self, evaluations: int, untuned: int) -> None:
@@ -43,11 +43,11 @@ class Budget(Reason):
     def left(self, archive: Archive) -> int:
         return max(self.evaluations - len(archive), 0)
 
-    def is_due(self, archive: Archive) -> bool:
+    def should_stop(self, archive: Archive) -> bool:
         return len(archive) >= self.goal
 
 
-class TimeLimit(Reason):
+class TimeLimit(StoppingCriterion):
     name = "time limit"
 
     def __init__(self, seconds: float | None) -> None:
@@ -58,12 +58,12 @@ class TimeLimit(Reason):
         self.reserve = 0.0  # seconds that scoring the front will take
         self._has_passed = False
 
-    def is_urgent(self) -> bool:
+    def should_stop_now(self) -> bool:
         if time.monotonic() + self.reserve >= self.deadline:
             self._has_passed = True  # even if the reserve shrinks again
         return self._has_passed
 
-    def is_overdue(self) -> bool:
+    def should_abort(self) -> bool:
         return time.monotonic() >= self.deadline + _GRACE_SECONDS
 
 
@@ -79,14 +79,14 @@ class Interrupt(TimeLimit):
         self.deadline = time.monotonic()
 
 
-class Patience(Reason):
+class Patience(StoppingCriterion):
     name = "patience"
 
     def __init__(self, evaluations: int) -> None:
         check_whole(option("patience"), evaluations, 1)
         self._evaluations = evaluations
 
-    def is_due(self, archive: Archive) -> bool:
+    def should_stop(self, archive: Archive) -> bool:
         """The untuned settings are no search, and do not count."""
         scored = archive.evaluations
         earlier = scored[: -self._evaluations]
@@ -95,18 +95,18 @@ class Patience(Reason):
         nearest = violations(earlier, archive.goal).min()
         if nearest > 0:  # there was no volume yet, so coming nearer to the limits counts
             return bool(violations(scored, archive.goal).min() > (1 - _LEAST_GAIN) * nearest)
-        volume = Yardstick(archive)
+        volume = NormalizedHypervolume(archive)
         return volume(scored) < (1 + _LEAST_GAIN) * volume(earlier)
 
 
-class Callback(Reason):
+class Callback(StoppingCriterion):
     name = "callback"
 
     def __init__(self, wants_to_stop: Callable[[Archive], object], resumed_at: int) -> None:
         self._wants_to_stop = wants_to_stop
         self._seen = resumed_at  # evaluations
 
-    def is_due(self, archive: Archive) -> bool:
+    def should_stop(self, archive: Archive) -> bool:
         if len(archive) == self._seen:
             return False
         self._seen = len(archive)
@@ -114,22 +114,24 @@ class Callback(Reason):
 
 
 class Stopping:
-    """All of a run's reasons. Of several that are due, the first is given as the cause."""
+    """All of a run's criteria. Of several that are met, the first is given as the cause."""
 
-    def __init__(self, budget: Budget, time_limit: TimeLimit, others: Sequence[Reason]) -> None:
+    def __init__(
+        self, budget: Budget, time_limit: TimeLimit, others: Sequence[StoppingCriterion]
+    ) -> None:
         self.budget = budget
         self.time_limit = time_limit
         self.cause = EXHAUSTED
-        self._reasons = [*others, budget, time_limit]
+        self._criteria = [*others, budget, time_limit]
 
-    def is_due(self, archive: Archive) -> bool:
-        due = [reason.name for reason in self._reasons if reason.is_due(archive)]
+    def should_stop(self, archive: Archive) -> bool:
+        due = [criterion.name for criterion in self._criteria if criterion.should_stop(archive)]
         if due:
             self.cause = due[0]
         return bool(due)
 
-    def is_urgent(self) -> bool:
-        return any(reason.is_urgent() for reason in self._reasons)
+    def should_stop_now(self) -> bool:
+        return any(criterion.should_stop_now() for criterion in self._criteria)
 
-    def is_overdue(self) -> bool:
-        return any(reason.is_overdue() for reason in self._reasons)
+    def should_abort(self) -> bool:
+        return any(criterion.should_abort() for criterion in self._criteria)

@@ -1,7 +1,6 @@
 """A result as the files of a run, and back."""
 
 import os
-import threading
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -12,8 +11,8 @@ import numpy as np
 from rules.errors import InputError, choose
 from tuner.common.files import as_text_in_csv, csv_bytes
 from tuner.common.wording import option
-from tuner.output.runs.presets import PRESETS, load_presets, presets_bytes
-from tuner.output.runs.storage import (
+from tuner.simulation.objectives import OBJECTIVES
+from tuner.storage.format import (
     CHECKPOINT,
     checking,
     checkpoint_bytes,
@@ -23,7 +22,7 @@ from tuner.output.runs.storage import (
     json_bytes,
     read_json,
 )
-from tuner.simulation.objectives import OBJECTIVES
+from tuner.storage.presets import PRESETS, load_presets, presets_bytes
 from tuner.tuning.outlook import gains_table
 from tuner.tuning.presets import Preset
 from tuner.tuning.provenance import Checkpoint, RunInputs, RunSettings
@@ -36,7 +35,6 @@ RUN_FILES = (
     CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", GAINS,
     "pareto.png", "pareto.svg", REPORT,
 )  # fmt: skip
-_DRAWING = threading.Lock()  # matplotlib's settings are the whole process's
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
 
 
@@ -60,15 +58,6 @@ def preset_files(record: Record, presets: Mapping[str, Preset]) -> dict[str, byt
     header, rows = gains_table(record, presets)
     as_text = ([as_text_in_csv(str(name)), *rest] for name, *rest in rows)
     return {PRESETS: presets_bytes(presets), GAINS: csv_bytes(header, as_text)}
-
-
-def report_files(result: Result) -> dict[str, bytes]:
-    # Imported here because matplotlib takes half a second that `pick` can do without.
-    from tuner.output.front.page import report_html
-    from tuner.output.front.pareto import pareto_files
-
-    with _DRAWING:
-        return {**pareto_files(result), REPORT: report_html(result).encode()}
 
 
 def load_run(folder: str | os.PathLike[str]) -> Result:

@@ -12,7 +12,7 @@ from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.model.families import FAMILIES
 from tuner.model.recipes import family_of
-from tuner.output.runs.storage import checking, json_bytes, read_json
+from tuner.storage.format import checking, json_bytes, read_json
 from tuner.tuning.presets import Preset
 
 PRESETS = "presets.json"

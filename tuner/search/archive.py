@@ -10,8 +10,8 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.common.types import Floats
+from tuner.search.goal import Goal, without_round_off
 from tuner.simulation.evaluation import Outcome, mean_over_shops
-from tuner.tuning.goal import Goal, without_round_off
 
 REFERENCE = 1.1
 _MOST_FOR_EXACT = 6
@@ -129,7 +129,7 @@ class Archive:
         return front_among(sorted(fronts, key=lambda evaluation: evaluation.generation), self.goal)
 
 
-class Yardstick:
+class NormalizedHypervolume:
     """Hypervolume within the limits, on one scale for a whole run.
 
     On it, the fronts of the untuned settings and of all settings together span 0 to 1.

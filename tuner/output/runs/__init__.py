@@ -1,1 +1,0 @@
-"""A run on disk: its folder, its files and its presets."""

@@ -1,0 +1,1 @@
+"""The search over rules' parameters. It knows nothing of stored runs or of presets."""

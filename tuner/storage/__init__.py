@@ -1,0 +1,1 @@
+"""Stored runs, checkpoints and presets. Nothing else knows their keys."""
