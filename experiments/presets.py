@@ -12,7 +12,8 @@ from tuner.model.scenarios import TRAINING, scenarios
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
 from tuner.storage.presets import SHIPPED, presets_bytes
 from tuner.tuning.presets import RECOMMENDED, setting_for
-from tuner.tuning.result import record_of
+from tuner.tuning.result import run_of
+from tuner.tuning.selection import Selection
 
 _RANGES = {
     # One family's crowd varies too little to pin these down, and large values do badly elsewhere.
@@ -84,7 +85,7 @@ def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, st
 def _holding_up(result: tuner.Result) -> str:
     """A setting for small shops must also beat ECR-II's mean tardiness in the crowd of `twk`."""
     elsewhere = tuner.generate("twk", 30, _SEED)
-    record = record_of(result)
+    record = run_of(result)
     front = dict(record.front)
     spec = result.pick(rule="SCOUT").rule
     while len(front) > 1:
@@ -92,7 +93,7 @@ def _holding_up(result: tuner.Result) -> str:
         if ours < _CLEARLY * rival:
             return spec
         del front[spec]
-        spec = record.chooser.best(front)
+        spec = Selection(record).chooser.best(front)
     raise tuner.InputError("no setting on the front holds up on twk")
 
 

@@ -134,7 +134,7 @@ def test_the_textbook_search_has_a_fixed_population_and_resumes(cli):
     cli(*words, "--evaluations", 77, "--out", "run")
     cli(*words, "--evaluations", 151, "--out", "run", "--resume")
     assert contents("run") == contents("whole")
-    record = tuner.load_run("run")._record
+    record = tuner.load_run("run")._run
     assert np.bincount([each.generation for each in record.evaluations]).tolist() == [1] + [10] * 15
     assert "textbook NSGA-II" in Path("run/report.html").read_text("utf-8")
 

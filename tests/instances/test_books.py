@@ -10,7 +10,7 @@ from tests.helpers import ROOT
 from tuner import InputError
 from tuner.instances.future import Future
 from tuner.instances.orders import Orders
-from tuner.instances.split import split_shops
+from tuner.instances.split import SplitOptions, split_shops
 from tuner.model.shop import NONE
 from tuner.model.utilisation import work_by_center
 
@@ -19,7 +19,7 @@ EXPORT = FACTORY.orders(150, 1)
 
 
 def drawn(shop, **options):
-    return split_shops([shop], [], 0, **{"scenarios": 3, **options})
+    return split_shops([shop], [], SplitOptions(0, **{"scenarios": 3, **options}))
 
 
 def routes(books):
@@ -180,7 +180,7 @@ def new_orders(book):
 @pytest.mark.parametrize("seed", range(4))
 def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
     shop = tuner.read_shop(export(seed), **OPTIONS)
-    split = split_shops([shop], [], seed, scenarios=6, load=0.9)
+    split = split_shops([shop], [], SplitOptions(seed, scenarios=6, load=0.9))
     for book in split.holdout:
         pattern, rows, job = new_orders(book)
         assert book.duration[rows].sum() / book.release.max() == pytest.approx(0.9, abs=0.02)
@@ -197,7 +197,9 @@ def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
 
 def test_an_order_that_is_open_in_a_held_out_export_is_not_trained_on_once_finished():
     earlier = tuner.read_shop(export(0, finished=0).query("due < -60"), **OPTIONS)
-    split = split_shops([tuner.read_shop(export(0), **OPTIONS)], [earlier], 0, scenarios=6)
+    split = split_shops(
+        [tuner.read_shop(export(0), **OPTIONS)], [earlier], SplitOptions(0, scenarios=6)
+    )
     trained = {f"WO{number}" for book in split.training for number in new_orders(book)[0]}
     assert len(earlier.jobs) == 8
     assert (len(trained), trained & set(earlier.jobs)) == (32, set())

@@ -7,8 +7,8 @@ import pytest
 import tuner
 from experiments.factories import UNLIKE_ANY_FAMILY
 from tests.helpers import ROOT, read_exactly
-from tuner.common.intervals import of_another_row
-from tuner.tuning.trials import evidence
+from tuner.common.intervals import prediction_interval
+from tuner.tuning.validation import evidence
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)
@@ -71,5 +71,5 @@ def test_a_gain_must_be_large_and_steady(tuned, replaces):
 @pytest.mark.parametrize("books", [5, 40])
 def test_more_drawn_books_do_not_narrow_an_interval(books):
     gains = np.random.default_rng(0).normal(size=(books + 1, 4000))
-    low, high = of_another_row(gains[1:])
+    low, high = prediction_interval(gains[1:])
     assert ((low <= gains[0]) & (gains[0] <= high)).mean() == pytest.approx(0.95, abs=0.015)

@@ -4,13 +4,16 @@ from scipy import stats
 
 import tuner
 from tuner.output.verdict import Gain, gains, in_words
-from tuner.tuning.result import record_of
+from tuner.tuning.result import run_of
+from tuner.tuning.run import Part
 
 
 def test_intervals_are_those_of_a_paired_t_test(result):
-    record, spec = record_of(result), result.presets["balanced"].rule
+    record, spec = run_of(result), result.presets["balanced"].rule
     for column, gain in enumerate(gains(record, spec, "FIFO")):
-        theirs, ours = ([row[column] for row in record.by_shop[each]] for each in ("FIFO", spec))
+        theirs, ours = (
+            [row[column] for row in record.by_shop(each, Part.HOLDOUT)] for each in ("FIFO", spec)
+        )
         interval = stats.ttest_rel(theirs, ours).confidence_interval()
         assert gain.ends == pytest.approx(interval)
 

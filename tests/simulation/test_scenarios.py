@@ -9,8 +9,8 @@ import pytest
 
 import tuner
 from tuner import InputError, Operation, Order
-from tuner.common.intervals import margins
-from tuner.instances.split import split_shops
+from tuner.common.intervals import half_widths
+from tuner.instances.split import SplitOptions, split_shops
 from tuner.model.availability import Roster, periods_of, with_failures
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
@@ -101,7 +101,7 @@ def test_intervals_cover_the_true_gain_as_often_as_they_say():
     for size in (3, 40):
         gains = (fifo - blend)[:, :3]
         samples = gains[np.random.default_rng(0).integers(len(gains), size=(size, 4000))]
-        shares = (np.abs(samples.mean(axis=0) - gains.mean(axis=0)) <= margins(samples)).mean(
+        shares = (np.abs(samples.mean(axis=0) - gains.mean(axis=0)) <= half_widths(samples)).mean(
             axis=0
         )
         assert shares == pytest.approx(0.95, abs=0.02)
@@ -116,9 +116,11 @@ def book(numbers, later=False):
 
 def test_the_same_book_in_another_order_is_not_held_out():
     with pytest.raises(InputError, match="both trained on and held out"):
-        split_shops([book(range(20))], [book(reversed(range(20)))], 0)
+        split_shops([book(range(20))], [book(reversed(range(20)))], SplitOptions(0))
     books = [book(range(n, n + 9)) for n in range(0, 50, 10)]
-    split = split_shops([*books, *(book(range(n + 8, n - 1, -1)) for n in range(0, 50, 10))], [], 0)
+    split = split_shops(
+        [*books, *(book(range(n + 8, n - 1, -1)) for n in range(0, 50, 10))], [], SplitOptions(0)
+    )
     assert not {frozenset(s.jobs) for s in split.holdout} & {
         frozenset(s.jobs) for s in split.training
     }
@@ -132,4 +134,4 @@ def test_the_share_of_a_book_that_was_trained_on_is_told(cli, shop_folder):
         assert text in out
         assert text in page
     assert re.search(r">(better|worse|the same) on one book", page)
-    assert "trained on" not in split_shops(tuner.read_shops(shop_folder), [], 0).about
+    assert "trained on" not in split_shops(tuner.read_shops(shop_folder), [], SplitOptions(0)).about

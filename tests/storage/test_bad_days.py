@@ -1,5 +1,6 @@
 """Files that are in use, an upgrade in mid-run, other threads, and Windows."""
 
+import dataclasses
 import json
 import random
 import shlex
@@ -13,7 +14,7 @@ import pytest
 import tuner
 from tests.helpers import ROOT, contents, finish, start
 from tuner.common.wording import shell_words
-from tuner.storage.format import checkpoint_bytes, read_checkpoint
+from tuner.storage.checkpoint import checkpoint_bytes, read_checkpoint
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 
@@ -64,7 +65,9 @@ def test_after_an_upgrade_the_stored_settings_are_scored_again(cli, shop_folder)
     assert "scored again" not in cli(*command, 100)
     right, saved = tuner.load_run("run").evaluations, read_checkpoint(Path("run"))
     halved = [each._replace(scores=tuple(s / 2 for s in each.scores)) for each in saved.evaluations]
-    older = saved._replace(settings=saved.settings | {"scored_by": "0.1.5"}, evaluations=halved)
+    older = saved._replace(
+        options=dataclasses.replace(saved.options, scored_by="0.1.5"), evaluations=halved
+    )
     Path("run/checkpoint.json").write_bytes(checkpoint_bytes(older))
     own = {"rule": "SPT", "training": {"tardy_rate": 0.0}}
     Path("run/presets.json").write_text(json.dumps({"format": 1, "presets": {"own": own}}))

@@ -7,7 +7,8 @@ import tuner
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
 from tuner.search.archive import dominated
-from tuner.tuning.result import record_of
+from tuner.tuning.result import run_of
+from tuner.tuning.selection import Selection
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"]
@@ -47,9 +48,9 @@ def test_a_users_preset_named_like_a_rules_best_is_kept(cli, shop_folder):
 
 
 def test_the_best_untuned_is_among_defaults_and_shipped_presets(result):
-    record = record_of(result)
+    record = run_of(result)
     assert tuner.load_presets("twk")["balanced"].rule in record.references
-    assert record.best_untuned().startswith(("SCOUT", "BLEND"))
+    assert Selection(record).best_untuned().startswith(("SCOUT", "BLEND"))
     roles = headline.rivals(record)
     assert roles["ECR-II as published"] == "ECR-II:k=2,u=1,from_now=0"
     assert roles["ECR-II tuned"] == result.presets["best-ECR-II"].rule
@@ -67,4 +68,4 @@ def test_the_best_untuned_is_among_defaults_and_shipped_presets(result):
     ],
 )
 def test_how_a_setting_behaves(result, spec, words):
-    assert words in behaviour_in_words(record_of(result), spec)
+    assert words in behaviour_in_words(run_of(result), spec)

@@ -5,11 +5,12 @@ import pytest
 
 import tuner
 from rules.catalogue import paper_grid
-from tuner.instances.split import split_shops
+from tuner.instances.split import SplitOptions, split_shops
 from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import Chooser
-from tuner.tuning.result import record_of
+from tuner.tuning.result import run_of
+from tuner.tuning.selection import Selection
 
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]
 
@@ -34,7 +35,7 @@ def test_every_tunable_rule_goes_on_being_tuned(small_shops):
 
 
 def test_recorded_figures_come_back_from_the_printed_specs(result, small_shops):
-    front, holdout = result.front, split_shops(small_shops, [], 0).holdout
+    front, holdout = result.front, split_shops(small_shops, [], SplitOptions(0)).holdout
     assert tuner.compare(small_shops, front["rule"])[NAMES].equals(front[NAMES])
     again = tuner.compare(holdout, front["rule"])[NAMES].add_prefix("holdout_")
     assert again.equals(front[again.columns])
@@ -86,7 +87,7 @@ def test_a_small_space_is_used_up(small_shops, rules, count):
 
 
 def test_the_exponent_of_weights_is_tuned_only_where_they_differ(result):
-    assert "v" not in record_of(result).descriptions["BLEND"]["parameters"]
+    assert "v" not in run_of(result).descriptions["BLEND"].parameters
     weighted = tuner.evolve(tuner.generate("dynamic", 1), rules="BLEND", evaluations=20)
     assert weighted.evaluations["rule"].str.extract(r"v=(.*)")[0].nunique() > 10
 
@@ -100,13 +101,13 @@ def test_the_hypervolume_ratio_by_hand():
 
 
 def test_presets(result):
-    front, record = result.front.set_index("rule"), record_of(result)
+    front, record = result.front.set_index("rule"), run_of(result)
     for name, objective in zip(
         ("fewest-late", "least-tardiness", "least-worst-case"), NAMES, strict=True
     ):
         assert result.presets[name].training[objective] == front[objective].min()
     balanced = front.loc[result.presets["balanced"].rule, NAMES]
-    assert (balanced <= record.references[record.best_untuned()]).all()
+    assert (balanced <= record.references[Selection(record).best_untuned()]).all()
 
 
 def test_balanced_gives_up_nothing_to_the_baseline_where_it_can():
@@ -134,9 +135,9 @@ def test_pick(result):
 
 def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):
     assert not result.evaluations["rule"].str.contains(r"ATCS|SIMSET|\bh=|route").any()
-    found = record_of(tuner.evolve(tuner.generate("plant", 1), evaluations=100))
-    assert {"h", "route-queue"} < set(found.descriptions["BLEND"]["parameters"])
-    assert not found.descriptions["EDD"]["parameters"]
+    found = run_of(tuner.evolve(tuner.generate("plant", 1), evaluations=100))
+    assert {"h", "route-queue"} < set(found.descriptions["BLEND"].parameters)
+    assert not found.descriptions["EDD"].parameters
     assert {"SIMSET", "ATCS:k_a=4,c=1"} < set(found.references)
 
 
@@ -148,10 +149,10 @@ def test_the_search_starts_from_the_shipped_presets():
 def test_holds_are_tuned_unless_they_are_ruled_out(result, small_shops):
     for rule in ("ODD", "ECR-II", "SCOUT"):
         assert result.parameters(rule)["hold-for"].nunique() > 2
-    assert not record_of(result).descriptions["EDD"]["parameters"]
+    assert not run_of(result).descriptions["EDD"].parameters
     for start_from in (None, "twk"):
         never = tuner.evolve(small_shops, non_delay=True, evaluations=120, start_from=start_from)
-        assert "hold" not in "".join([*never.evaluations["rule"], *record_of(never).references])
+        assert "hold" not in "".join([*never.evaluations["rule"], *run_of(never).references])
     with pytest.raises(tuner.InputError, match="asks for a hold"):
         tuner.evolve(small_shops, non_delay=True, ranges={"ATC.hold-for": 0.2})
 

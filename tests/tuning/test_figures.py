@@ -20,29 +20,29 @@ MAIZE = np.array([6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75.0])
 
 def test_the_interval_of_a_mean_is_scipys():
     wanted = stats.ttest_1samp(MAIZE, 0).confidence_interval()
-    assert intervals.of_the_mean(MAIZE).ravel() == pytest.approx(tuple(wanted))
+    assert intervals.confidence_interval(MAIZE).ravel() == pytest.approx(tuple(wanted))
 
 
 def test_signed_ranks_on_the_worked_example_and_among_zeros():
-    assert intervals.p_of_signed_ranks(MAIZE) == pytest.approx(0.041259765625)
-    assert intervals.p_of_signed_ranks(np.array([1.0] * 4 + [0] * 16)) == 2 / 2**4
+    assert intervals.signed_rank_p_value(MAIZE) == pytest.approx(0.041259765625)
+    assert intervals.signed_rank_p_value(np.array([1.0] * 4 + [0] * 16)) == 2 / 2**4
 
 
 def test_differences_that_are_equal_but_for_round_off_share_their_rank():
     theirs = np.array([0.1, 0.2, 0.3, 0.6, 0.7, 0.8, 0.3])
     steps = np.array([1, 1, 1, 1, -1, -1, 2])
-    gaps = intervals.differences_of(theirs + steps / 10, theirs)
+    gaps = intervals.rounded_differences(theirs + steps / 10, theirs)
     ranks = stats.rankdata(np.abs(steps))
     sums = [abs(ranks @ signs) for signs in itertools.product((-1, 1), repeat=len(steps))]
     exact = np.mean(np.array(sums) >= abs(ranks @ np.sign(steps)))
-    assert intervals.p_of_signed_ranks(gaps) == pytest.approx(exact)
-    assert intervals.differences_of(np.array([0.1 + 0.2]), np.array([0.3])) == 0
+    assert intervals.signed_rank_p_value(gaps) == pytest.approx(exact)
+    assert intervals.rounded_differences(np.array([0.1 + 0.2]), np.array([0.3])) == 0
 
 
 @pytest.mark.parametrize("count", [5, 20, 30, 38, 39, 80])
 def test_the_range_over_books_holds_one_more(count):
     *rows, another = np.random.default_rng(count).normal(size=(count + 1, 20_000))
-    low, high = intervals.of_another_row(np.array(rows))
+    low, high = intervals.prediction_interval(np.array(rows))
     assert 0.945 < ((low <= another) & (another <= high)).mean() < 0.97
 
 
@@ -78,6 +78,28 @@ def test_compare_gives_the_intervals_of_gains_csv(cli):
             [-test.high, -test.difference, -test.low]
         )
         assert test.p_value >= 2 / (5 + 3 + 1)
+
+
+def test_the_api_knows_drawn_books_for_what_they_are(cli):
+    FACTORY.orders(60, 1).to_csv("orders.csv", index=False)
+    flags = "--scenarios", 20, "--noise", 0, "--tune-for", "future", "--split", "holdout"
+    cli(
+        "compare",
+        "orders.csv",
+        *MACHINES,
+        *flags,
+        "--rule",
+        "SPT",
+        "--against",
+        "FIFO",
+        "--csv",
+        "t.csv",
+    )
+    shop = tuner.read_shop("orders.csv", machines={"C1": 2, "C2": 2})
+    books = tuner.generate(shop, split="holdout", scenarios=20)
+    tests = tuner.compare(books, "SPT", against="FIFO")
+    pd.testing.assert_frame_equal(tests, pd.read_csv("t.csv"))
+    assert tests["p_value"].min() == 2 / (20 + 12 + 1)
 
 
 def test_seven_orders_give_no_interval(cli):

@@ -19,7 +19,7 @@ from tests.helpers import ROOT
 from tuner.output.front.parameters import importance, wider_ranges
 from tuner.search.archive import Evaluation, dominated
 from tuner.search.space import Space
-from tuner.tuning.result import record_of
+from tuner.tuning.result import run_of
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]
@@ -220,7 +220,7 @@ def python(script, folder):
 
 def test_the_report_knows_which_parameter_matters(evolve):
     result = evolve(rules="ROOT", plugins=root, non_delay=True, ranges={"ROOT.c": (0, 4)})
-    shares = importance(record_of(result), "ROOT")
+    shares = importance(run_of(result), "ROOT")
     assert min(shares["c"][1:]) > 0.9 > 0.1 > max(shares["idle"])
 
 
@@ -234,4 +234,4 @@ def test_the_report_knows_which_parameter_matters(evolve):
 )
 def test_a_front_at_the_end_of_a_range_asks_for_a_wider_one(evolve, best, wider):
     found = [Evaluation(f"ATC:{best}", 1, (0, 0, 0))]
-    assert wider_ranges(replace(record_of(evolve(evaluations=1)), evaluations=found)) == wider
+    assert wider_ranges(replace(run_of(evolve(evaluations=1)), evaluations=found)) == wider

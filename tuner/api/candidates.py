@@ -15,7 +15,7 @@ from tuner.model.shop import Shop
 from tuner.search.space import Ranges, Space, make_spaces
 from tuner.storage.presets import load_presets, shipped_settings
 from tuner.tuning.presets import Preset
-from tuner.tuning.provenance import Checkpoint
+from tuner.tuning.run import Checkpoint
 from tuner.tuning.study import Candidates
 
 Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]
@@ -55,7 +55,7 @@ def _as_begun(starts: Starts, begun: Checkpoint | None) -> list[Start]:
     single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
     given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
     if begun and any(isinstance(start, str) and family_of(start) for start in given):
-        return [spec for spec in begun.settings["start_from"] if spec != SHIPPED] or given
+        return [spec for spec in begun.options.start_from if spec != SHIPPED] or given
     return given
 
 

@@ -1,10 +1,11 @@
 """`compare`: rules as they are, without tuning."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
+from rules.setting import Setting
 from tuner.model.scenarios import at_adherence, parse_adherence
 from tuner.reading.sources import Shops, as_shops, named_apart
 from tuner.simulation.scoring import Objectives, Scoring
@@ -15,9 +16,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+Rules: TypeAlias = str | Preset | Iterable[str | Preset] | Mapping[str, Preset]
+
+
 def compare(
     shops: Shops,
-    rules: str | Preset | Iterable[str | Preset] | Mapping[str, Preset] | None = None,
+    rules: Rules | None = None,
     *,
     plugins: Plugins = (),
     objectives: Objectives | None = None,
@@ -63,22 +67,35 @@ def compare(
     if per_shop and against is not None:
         raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
     plugins = plugged_in(plugins)
+    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+    settings, reference = settings_to_compare(rules, against, plugins)
+    comparison = comparison_of(shops, settings, scoring, adherence, seed, workers)
+    if reference:
+        return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
+    header, rows = comparison.per_shop() if per_shop else comparison.means()
+    return pd.DataFrame(rows, columns=header)
+
+
+def settings_to_compare(
+    rules: Rules | None, against: str | Preset | None, plugins: Plugins
+) -> tuple[list[Setting], Setting | None]:
+    """The settings in their order, and the reference, which comes last unless it is among them."""
     if isinstance(rules, Mapping):
         rules = rules.values()
     settings = settings_for([rules] if isinstance(rules, str | Preset) else rules, plugins)
-    if against is None:
-        reference = None
-    else:
-        reference = setting_for(against, plugins)
+    reference = None if against is None else setting_for(against, plugins)
     if reference and reference not in settings:
         settings.append(reference)
-    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+    return settings, reference
+
+
+def comparison_of(
+    shops: Shops,
+    settings: list[Setting],
+    scoring: Scoring,
+    adherence: float | str | None,
+    seed: int,
+    workers: int | None,
+) -> Comparison:
     given = at_adherence(named_apart(as_shops(shops, seed)), parse_adherence(adherence), seed)
-    comparison = Comparison(given, settings, scoring, workers)
-    if reference:
-        return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
-    if per_shop:
-        header, rows = comparison.per_shop()
-    else:
-        header, rows = comparison.means()
-    return pd.DataFrame(rows, columns=header)
+    return Comparison(given, settings, scoring, workers)

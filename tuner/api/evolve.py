@@ -3,27 +3,27 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.errors import InputError, check_whole, choose
 from tuner.api.candidates import Starts, choose_candidates
+from tuner.api.shops import given_shops, split_given
 from tuner.common.defaults import BASELINE, POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.instances.arrivals import Load
-from tuner.instances.split import split_shops
+from tuner.instances.split import SplitOptions
 from tuner.output.front.files import report_files
 from tuner.reading.options import ByName
-from tuner.reading.shop.resources import with_breakdowns
-from tuner.reading.sources import Shops, as_shops
+from tuner.reading.sources import Shops
 from tuner.search.goal import Goal
 from tuner.search.space import Ranges
 from tuner.search.stopping import (
     Budget,
     Callback,
-    Interrupt,
     Patience,
     Stopping,
     StoppingCriterion,
@@ -33,12 +33,12 @@ from tuner.simulation.evaluation import Evaluator, Pool, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.storage.folder import RunFolder
-from tuner.storage.format import read_checkpoint
 from tuner.tuning.presets import parse_limits
-from tuner.tuning.provenance import Checkpoint
 from tuner.tuning.result import Result, Snapshot
-from tuner.tuning.run import starting_point, tune
+from tuner.tuning.resuming import starting_point
+from tuner.tuning.run import Checkpoint
 from tuner.tuning.study import SEARCHES, Method, Study
+from tuner.tuning.tune import tune
 
 
 def evolve(
@@ -125,64 +125,67 @@ def evolve(
     """
     clock = TimeLimit(time_limit)
     method = _method(search, population, seed)
-    criteria: list[StoppingCriterion] = [] if patience is None else [Patience(patience)]
-    _check_functions(progress=progress, callback=callback)
+    _check_stopping(evaluations, patience, progress=progress, callback=callback)
     progress = progress or (lambda *_: None)
-    if evaluations is not None:
-        check_whole(option("evaluations"), evaluations, 1)
-    begun = _begun(out) if resume else None
-    if begun:  # a run goes on as it began
-        tune_for = tune_for or begun.settings["tune_for"]
-        non_delay = non_delay or begun.settings["non_delay"]
-
     plugins = plugged_in(plugins)
     goal, scoring = _goal(Scoring.of(objectives, plugins, warm_up, cool_down), limits, plugins)
-    given = with_breakdowns(as_shops(shops, seed), breakdown)
-    if holdout is None:
-        held = []
-    else:
-        held = as_shops(holdout, seed)
-    held = with_breakdowns(held, breakdown, check=False)
-    split = split_shops(given, held, seed, noise, scenarios, tune_for, load, adherence)
-    candidates = choose_candidates(
-        catalogue(plugins),
-        split.training,
-        rules=rules,
-        ranges=ranges or {},
-        non_delay=bool(non_delay),
-        baseline=baseline,
-        start_from=start_from,
-        begun=begun,
-    )
-    study = Study(candidates, given, split, goal, scoring, method)
-    study.try_out()
+    if resume and out is None:
+        raise InputError("resume needs the run's folder as out")
 
     with ExitStack() as stack:
-        pool = stack.enter_context(_open_pool(workers, cluster))
-        if out is None:
-            folder = None
-        else:
-            folder = stack.enter_context(RunFolder(Path(out)))
-        saved = folder.begin(resume) if folder else None
-        if saved:
-            saved.check_same_run(study.settings, study.inputs)
-        training = Evaluator(split.training, scoring, pool)
+        folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
+        saved = folder.checkpoint() if folder and resume else None
+        if saved:  # a run goes on as it began
+            tune_for = tune_for or saved.options.tune_for
+            non_delay = non_delay or saved.options.non_delay
+
+        given = given_shops(shops, breakdown, seed)
+        options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
+        split = split_given(given, holdout, breakdown, options)
+        candidates = choose_candidates(
+            catalogue(plugins),
+            split.training,
+            rules=rules,
+            ranges=ranges or {},
+            non_delay=bool(non_delay),
+            baseline=baseline,
+            start_from=start_from,
+            begun=saved,
+        )
+        study = Study(candidates, given, split, goal, scoring, method)
+        study.try_out()
+
+        training = Evaluator(
+            split.training, scoring, stack.enter_context(_open_pool(workers, cluster))
+        )
+        if folder:
+            folder.begin(saved, resume)
         start = starting_point(study, saved, training, progress)
-
-        allowed = int(evaluations or start.settings["evaluations"])
-        budget = Budget(allowed, len(candidates.first_generation))
-        interrupt = Interrupt()
-        if callback:
-            resumed_at = len(start.evaluations) + len(start.failures)
-            criteria.insert(0, Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
-        stopping = Stopping(budget, clock, [*criteria, interrupt])
-        stack.enter_context(catching_signals(interrupt.request))
-
+        stopping = _stopping(study, start, evaluations, clock, patience, callback)
+        stack.enter_context(catching_signals(stopping.interrupt.request))
         checkpointing = folder.checkpointing if folder else None
         result = Result(tune(study, start, stopping, training, checkpointing, progress))
         if folder:
             folder.finish(result, report_files)
     return result
+
+
+def _stopping(
+    study: Study,
+    start: Checkpoint,
+    evaluations: int | None,
+    clock: TimeLimit,
+    patience: int | None,
+    callback: Callable[[Snapshot], object] | None,
+) -> Stopping:
+    criteria: list[StoppingCriterion] = []
+    if callback:
+        resumed_at = len(start.evaluations) + len(start.failures)
+        criteria.append(Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
+    if patience:
+        criteria.append(Patience(patience))
+    allowed = int(evaluations or start.options.evaluations)
+    return Stopping(Budget(allowed, len(study.candidates.first_generation)), clock, criteria)
 
 
 def _method(search: str, population: int, seed: int) -> Method:
@@ -195,25 +198,22 @@ def _goal(
     tuned: Scoring, limits: Mapping[str, float | str] | None, plugins: Plugins
 ) -> tuple[Goal, Scoring]:
     """Every built-in objective is recorded, and one's own if it is tuned or has a limit."""
-    plugins = [*plugged_in(plugins), *tuned.own.values()]
-    known = Scoring.of(None, plugins, tuned.warm_up, tuned.cool_down).objectives
-    allowed = parse_limits({} if limits is None else limits, known)
-    recorded = [*tuned.objectives, *OBJECTIVES, *sorted(allowed)]
-    scoring = Scoring.of(recorded, plugins, tuned.warm_up, tuned.cool_down)
-    others = scoring.objectives[len(tuned.objectives) :]
+    everything = Scoring.of(None, [*plugged_in(plugins), *tuned.own.values()], 0, 0)
+    allowed = parse_limits({} if limits is None else limits, everything.objectives)
+    recorded = tuple(dict.fromkeys([*tuned.objectives, *OBJECTIVES, *sorted(allowed)]))
+    own = {name: objective for name, objective in everything.own.items() if name in recorded}
+    scoring = replace(tuned, objectives=recorded, own=own)
+    others = recorded[len(tuned.objectives) :]
     return Goal(tuned.objectives, others, allowed), scoring
 
 
-def _check_functions(**functions: object) -> None:
+def _check_stopping(evaluations: int | None, patience: int | None, **functions: object) -> None:
+    for name, count in (("evaluations", evaluations), ("patience", patience)):
+        if count is not None:
+            check_whole(option(name), count, 1)
     for name, function in functions.items():
         if function is not None and not callable(function):
             raise InputError(f"{name} must be a function such as print, not {function!r}")
-
-
-def _begun(out: str | os.PathLike[str] | None) -> Checkpoint | None:
-    if out is None:
-        raise InputError("resume needs the run's folder as out")
-    return read_checkpoint(Path(out))
 
 
 def _open_pool(workers: int | None, cluster: str | None) -> AbstractContextManager[Pool]:

@@ -3,8 +3,9 @@
 from typing import Any
 
 from rules.errors import InputError, choose
+from tuner.api.shops import split_given
 from tuner.common.wording import option
-from tuner.instances.split import PARTS, split_shops
+from tuner.instances.split import PARTS, SplitOptions
 from tuner.model import families
 from tuner.model.recipes import family_of
 from tuner.model.shop import Shop
@@ -60,6 +61,6 @@ def generate(
         shops = read_shops(source, seed=seed, **recipe) if recipe else as_shops(family, seed)
     if split is None:
         return shops
-    held = [] if holdout is None else as_shops(holdout, seed)
-    both = split_shops(shops, held, seed, noise, scenarios, tune_for, load, adherence)
+    options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
+    both = split_given(shops, holdout, None, options)
     return both.as_planned(choose(option("split"), split, PARTS))

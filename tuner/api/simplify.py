@@ -4,14 +4,14 @@ from contextlib import suppress
 
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError, check_whole
+from tuner.api.shops import given_shops, split_given
 from tuner.common.types import Floats, Json, Progress
 from tuner.common.wording import option
 from tuner.exporting.symbols import in_symbols
 from tuner.instances.arrivals import Load
-from tuner.instances.split import split_shops
+from tuner.instances.split import SplitOptions
 from tuner.reading.options import ByName
-from tuner.reading.shop.resources import with_breakdowns
-from tuner.reading.sources import Shops, as_shops
+from tuner.reading.sources import Shops
 from tuner.reading.summary import name_of
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
@@ -70,15 +70,11 @@ def simplify(
     if objectives is None and isinstance(rule, Preset):
         objectives = list(rule.training)
     scoring = Scoring.of(objectives or DEFAULT_OBJECTIVES, plugins, 0, 0)
-    given = with_breakdowns(as_shops(shops, seed), breakdown)
-    held = [] if holdout is None else as_shops(holdout, seed)
-    held = with_breakdowns(held, breakdown, check=False)
+    given = given_shops(shops, breakdown, seed)
     room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
     fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
-    split = split_shops(
-        given, held, seed, noise, scenarios, tune_for, load, adherence, fresh_for_each
-    )
-
+    options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence, fresh_for_each)
+    split = split_given(given, holdout, breakdown, options)
     training = Evaluator(split.training, scoring, Threads(workers))
     fresh = training.on(split.holdout or split.training)
     found = simplified(setting, training, fresh, tolerance, seed, progress or (lambda *_: None))

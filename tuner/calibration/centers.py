@@ -104,7 +104,11 @@ def _occupancy(timeline: Timeline, window: Window, place: int) -> tuple[float, i
     unseen = timeline.time[here & timeline.done & np.isnan(timeline.begin)].sum()
     unseen = min(unseen * worked / (end - begin).sum(), total(standing))
     lost = total(standing) - unseen
-    while at_work > 1 and lost > 0.02 * worked and total(np.where(busy >= at_work, 1.0, 0)) < 0.002 * worked:
+    while (
+        at_work > 1
+        and lost > 0.02 * worked
+        and total(np.where(busy >= at_work, 1.0, 0)) < 0.002 * worked
+    ):
         at_work -= 1  # a machine that never runs, although work waits
 
     order = np.argsort(began, kind="stable")

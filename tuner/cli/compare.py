@@ -18,7 +18,7 @@ from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
 if TYPE_CHECKING:
     from tuner.common.types import Listing
     from tuner.model.shop import Shop
-    from tuner.tuning.comparison import Drawn, PairedTest
+    from tuner.tuning.comparison import PairedTest
 
 EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
 USUAL_FLAGS = "--config --rule --presets --against --csv"
@@ -53,30 +53,28 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from rules.catalogue import plugged_in
+    from tuner.api.compare import comparison_of, settings_to_compare
     from tuner.cli.first_use import compiling_on_two_cores
+    from tuner.output.verdict import too_few_orders
     from tuner.reading.summary import time_unit
     from tuner.simulation.scoring import Scoring
     from tuner.storage.presets import load_presets
-    from tuner.tuning.comparison import Comparison, PairedTest
-    from tuner.tuning.presets import setting_for, settings_for
+    from tuner.tuning.comparison import PairedTest
 
     plugins = plugged_in(args.plugin)
     scoring = Scoring.of(args.objectives, plugins, args.warm_up, args.cool_down)
-    if args.presets:
-        presets = load_presets(args.presets)
-    else:
-        presets = {}
-    settings = settings_for([*args.rule, *presets.values()] or None, plugins)
-    names = [""] * (len(settings) - len(presets)) + list(presets)
-    reference = args.against and setting_for(presets.get(args.against, args.against), plugins)
-    if reference and reference not in settings:
-        settings = [*settings, reference]
-        names = [*names, ""]
+    presets = load_presets(args.presets) if args.presets else {}
+    rules = [*args.rule, *presets.values()]
+    against = presets.get(args.against, args.against)
+    settings, reference = settings_to_compare(rules or None, against, plugins)
+    names = [""] * len(args.rule) + list(presets)
+    names += [""] * (len(settings) - len(names))
     _check_files(args)
-
-    shops, drawn = _shops(args)
+    shops, adherence = _shops(args)
     with compiling_on_two_cores(args.workers, (setting.rule.name for setting in settings)):
-        comparison = Comparison(shops, settings, scoring, args.workers, drawn)
+        comparison = comparison_of(shops, settings, scoring, adherence, args.seed, args.workers)
+    if comparison.sample.has_too_few_orders:
+        say(too_few_orders(comparison.sample.orders))
     table = comparison.means()
     objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]
     columns = [table[0].index(name) for name in objectives]
@@ -98,7 +96,7 @@ def run(args: Namespace) -> None:
         _print_tests(
             [test for test in tests if test.objective in objectives], shown, reference.spec
         )
-        say(_OF_DRAWN_BOOKS if drawn else _OF_SHOPS)
+        say(_OF_DRAWN_BOOKS if comparison.sample.is_drawn else _OF_SHOPS)
         table = list(PairedTest._fields), list(tests)
     if args.csv:
         _write(args.csv, table)
@@ -116,30 +114,21 @@ def _check_files(args: Namespace) -> None:
     refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
 
 
-def _shops(args: Namespace) -> tuple[list["Shop"], "Drawn | None"]:
-    from tuner.instances.split import FEWEST_FOR_AN_INTERVAL, split_shops
-    from tuner.model.scenarios import at_adherence, describe_scenarios, parse_adherence
-    from tuner.output.verdict import too_few_orders
-    from tuner.tuning.comparison import Drawn
+def _shops(args: Namespace) -> tuple[list["Shop"], float]:
+    """The shops, and the adherence that they do not have yet."""
+    from tuner.model.scenarios import describe_scenarios, parse_adherence
 
     if not args.split and (flags := shared.asks_for_a_split(args)):
         raise InputError(f"{flags[0]} needs --split training or holdout")
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
-    if not args.split:
-        given = shared.flags_or_config(args, resolve(options), ["adherence"])
-        if (adherence := parse_adherence(given["adherence"])) < 1:
-            say(f"With {describe_scenarios([], 0, adherence)}.")
-        return at_adherence(shops, adherence, args.seed), None
-    split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
-    say(split.about)
-    if args.split == "training":
-        return split.training, Drawn([], True) if split.validation else None
-    if not split.drawn:
-        return split.holdout, None
-    if split.orders < FEWEST_FOR_AN_INTERVAL:
-        say(too_few_orders(split.orders))
-    return split.holdout, Drawn(split.outlook, split.orders >= FEWEST_FOR_AN_INTERVAL)
+    if args.split:
+        split = shared.split_and_tell(shops, args, options)
+        return split.training if args.split == "training" else split.holdout, 1
+    given = shared.flags_or_config(args, resolve(options), ["adherence"])
+    if (adherence := parse_adherence(given["adherence"])) < 1:
+        say(f"With {describe_scenarios([], 0, adherence)}.")
+    return shops, adherence
 
 
 def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:

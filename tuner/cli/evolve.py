@@ -116,10 +116,10 @@ def _default_folder(first: Path, resume: bool) -> Path:
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
     """A run that started "today" keeps that start when it is resumed tomorrow."""
-    from tuner.storage.format import read_checkpoint
+    from tuner.storage.checkpoint import read_checkpoint
 
     saved = read_checkpoint(out)
-    start = saved and saved.inputs["starts_today"] and saved.inputs["start"]
+    start = saved and saved.inputs.starts_today and saved.inputs.start
     if start and str(resolve(options).get("start", "now")).lower() in ("now", "today"):
         return {"start": start}
     return {}

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
-from tuner.cli.screen import say
 from tuner.model.recipes import RECIPES, family_of
 
 if TYPE_CHECKING:
@@ -62,11 +61,7 @@ def run(args: Namespace) -> None:
 
 
 def _books(args: Namespace, options: dict[str, Any]) -> list["Shop"]:
-    from tuner.instances.split import split_shops
-
     if args.count is not None:
         raise InputError("with --split, --scenarios says how many books are drawn")
     shops = shared.read_and_tell([args.family], args.seed, options)
-    split = split_shops(shops, seed=args.seed, **shared.split_options(args, options))
-    say(split.about)
-    return split.as_planned(args.split)
+    return shared.split_and_tell(shops, args, options).as_planned(args.split)

@@ -13,7 +13,7 @@ from tuner.common.wording import listed
 from tuner.simulation.objectives import label, show
 
 if TYPE_CHECKING:
-    from tuner.tuning.outlook import Outlook
+    from tuner.tuning.gains import Forecast
 
 EXAMPLE = "tuned --limit tardy_rate=15% --minimize max_tardiness --save ours"
 USUAL_FLAGS = "--limit --minimize --save"
@@ -35,8 +35,8 @@ def run(args: Namespace) -> None:
     from tuner.storage.folder import RunFolder
     from tuner.storage.presets import PRESETS
     from tuner.storage.runs import load_run
-    from tuner.tuning.outlook import Outlook
-    from tuner.tuning.result import record_of
+    from tuner.tuning.gains import Forecast
+    from tuner.tuning.result import run_of
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)
@@ -51,31 +51,31 @@ def run(args: Namespace) -> None:
     rows = [
         (part, [scores.get(name) for name in names], "") for part, scores in parts.items() if scores
     ]
-    print_scores(names, record_of(result).inputs["unit"], rows)
+    print_scores(names, run_of(result).inputs.unit, rows)
     print(f"\n{preset.rule}\n")
-    say(behaviour_in_words(record_of(result), preset.rule))
+    say(behaviour_in_words(run_of(result), preset.rule))
     for name, limit in preset.origin["limits"].items():
         if preset.holdout.get(name, 0) > limit:
             say(f"It meets the limit on {name} on the training shops, but not on held-out ones.")
-    outlook = Outlook.of(record_of(result), preset.rule)
-    if outlook and preset.origin["chance"] is not None:
-        _tell_chance(outlook, preset.origin["limits"], preset.origin["chance"])
+    forecast = Forecast.of(run_of(result), preset.rule)
+    if forecast and preset.origin["chance"] is not None:
+        _tell_chance(forecast, preset.origin["limits"], preset.origin["chance"])
     if preset.origin["limits"].get("tardy_rate") == 1 and "%" not in "".join(limits.values()):
         print(Caution("a tardy rate of 1 is 100 %. For one order in a hundred, write 1%."))
     if args.save:
         print(f"Saved as {args.save} in {args.run / PRESETS}.")
 
 
-def _tell_chance(outlook: "Outlook", limits: Mapping[str, float], chance: float) -> None:
-    count = len(outlook.by_book)
-    books = "books of all your orders" if outlook.of_all_orders else "held-out books"
+def _tell_chance(forecast: "Forecast", limits: Mapping[str, float], chance: float) -> None:
+    count = len(forecast.by_book)
+    books = "books of all your orders" if forecast.of_all_orders else "held-out books"
     holds = "limit holds" if len(limits) == 1 else "limits hold"
     say(
         f"The {holds} in {round(chance * count)} of {count} {books}: a chance of {100 * chance:.0f}"
         " %."
     )
     if chance < _LIKELY:
-        safe = dict(zip(outlook.objectives, outlook.mostly_met, strict=True))
+        safe = dict(zip(forecast.objectives, forecast.mostly_met, strict=True))
         promise = listed(f"a {label(name)} of {show(name, safe[name])}" for name in limits)
         say(
             str(

@@ -1,6 +1,6 @@
 """A run's result on the screen."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 from tuner.cli.screen import print_scores, print_specs, say
 from tuner.output.front import headline
@@ -14,44 +14,42 @@ from tuner.output.verdict import (
     warnings_in_words,
 )
 from tuner.tuning.presets import BEST_OF, RECOMMENDED
-from tuner.tuning.result import Result, record_of
+from tuner.tuning.result import Result, run_of
+from tuner.tuning.run import Part
+from tuner.tuning.selection import Selection
 
 
 def print_summary(result: Result, *, specs: bool) -> None:
-    record = record_of(result)
+    run = run_of(result)
     presets = result.presets
     shown = {name: preset.rule for name, preset in presets.items() if not name.startswith(BEST_OF)}
-    shown |= headline.rivals(record)
+    shown |= headline.rivals(run)
 
-    def table(heading: str, names: Iterable[str], scores: Mapping[str, Sequence[float]]) -> None:
+    def table(heading: str, names: Iterable[str], part: Part) -> None:
         print(f"\n{heading}")
-        rows = [(n, scores.get(shown[n]), headline.short_name(record, shown[n])) for n in names]
-        print_scores(record.objectives, record.inputs["unit"], rows)
+        rows = [(n, run.means(shown[n], part), headline.short_name(run, shown[n])) for n in names]
+        print_scores(run.objectives, run.inputs.unit, rows)
 
-    say("", record.inputs["about"])
-    if record.held_out:
-        table("Held-out figures", shown, record.holdout)
-    training = {
-        **record.references,
-        **{evaluation.spec: evaluation.scores for evaluation in record.evaluations},
-    }
+    say("", run.inputs.about)
+    if run.held_out:
+        table("Held-out figures", shown, Part.HOLDOUT)
     brief = [name for name in (RECOMMENDED, "best shipped preset") if name in shown]
-    table("Training figures", brief if record.held_out else shown, training)
+    table("Training figures", brief if run.held_out else shown, Part.TRAINING)
     if specs:
         print_specs(shown | {name: preset.rule for name, preset in presets.items()})
 
-    behaviour = behaviour_in_words(record, record.named_specs[RECOMMENDED])
-    say("", f"{headline.recommendation(record)} {behaviour}")
-    say(*filter(None, [headline.trade_off(record), headline.expectation(record)]))
-    say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(record)), "")
-    if intervals := headline.intervals_in_words(record):
-        say(f"{intervals} {coverage_in_words(record)}")
-    searched = f"The search was {search_in_words(record)}. {front_in_words(record)}"
+    behaviour = behaviour_in_words(run, Selection(run).recommended)
+    say("", f"{headline.recommendation(run)} {behaviour}")
+    say(*filter(None, [headline.trade_off(run), headline.expectation(run)]))
+    say(*(f"- {step.title}: {step.sentence}" for step in headline.gain_parts(run)), "")
+    if intervals := headline.intervals_in_words(run):
+        say(f"{intervals} {coverage_in_words(run)}")
+    searched = f"The search was {search_in_words(run)}. {front_in_words(run)}"
     notes = [
-        headline.about_shipped(record),
-        headline.trials_in_words(record),
-        scoring_in_words(record),
+        headline.about_shipped(run),
+        headline.validations_in_words(run),
+        scoring_in_words(run),
         searched,
-        ranges_in_words(record),
+        ranges_in_words(run),
     ]
-    say(*filter(None, notes), *warnings_in_words(record))
+    say(*filter(None, notes), *warnings_in_words(run))

@@ -19,6 +19,7 @@ from tuner.reading.config import resolve
 from tuner.reading.options import FLAG, OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
+    from tuner.instances.split import Split
     from tuner.model.shop import Shop
     from tuner.tuning.presets import Preset
 
@@ -83,13 +84,13 @@ def one_rule(args: Namespace) -> tuple[str, "Preset"]:
 
 
 def remind_of_config(args: Namespace) -> None:
-    from tuner.storage.format import read_checkpoint
+    from tuner.storage.checkpoint import read_checkpoint
 
     if args.config or not args.presets:
         return
     with suppress(InputError):  # the presets are of use without it
         saved = read_checkpoint(Path(args.presets))
-        words = shlex.split(saved.inputs.get("arguments") or "") if saved else []
+        words = shlex.split(saved.inputs.arguments) if saved else []
         if "--config" in words:
             flag = shell_words(words[words.index("--config") :][:2])
             print(Caution(f"these presets were tuned with {flag}, which is not given here."))
@@ -178,6 +179,16 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
         first, *rest = summarise(holdout)
         say(f"To hold out: {first}", *map(str, rest))
     return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
+
+
+def split_and_tell(shops: Sequence["Shop"], args: Namespace, options: dict[str, Any]) -> "Split":
+    """As `evolve` would split them with the same flags."""
+    from tuner.instances.split import SplitOptions, split_shops
+
+    keywords = split_options(args, options)
+    split = split_shops(shops, keywords.pop("holdout"), SplitOptions(args.seed, **keywords))
+    say(split.about)
+    return split
 
 
 def flags_or_config(args: Namespace, config: Config, keys: Iterable[str]) -> dict[str, Any]:

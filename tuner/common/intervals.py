@@ -8,7 +8,7 @@ _ENOUGH_FOR_QUANTILES = 39  # one more row falls outside the range of n rows 2 t
 _DIGITS = 10  # beyond these, two results differ by round-off alone
 
 
-def margins(differences: Floats) -> Floats:
+def half_widths(differences: Floats) -> Floats:
     """Half the 95 % interval of each column's mean, by Student's t. It needs two rows or more."""
     from scipy.special import stdtrit
 
@@ -16,12 +16,12 @@ def margins(differences: Floats) -> Floats:
     return stdtrit(count - 1, 0.975) * differences.std(axis=0, ddof=1) / np.sqrt(count)
 
 
-def of_the_mean(differences: Floats) -> Floats:
-    """The two ends of that interval, a row each."""
-    return differences.mean(axis=0) + np.outer((-1, 1), margins(differences))
+def confidence_interval(differences: Floats) -> Floats:
+    """Student's 95 % interval of each column's mean: a row of lows, and one of highs."""
+    return differences.mean(axis=0) + np.outer((-1, 1), half_widths(differences))
 
 
-def of_another_row(differences: Floats) -> Floats:
+def prediction_interval(differences: Floats) -> Floats:
     """The two ends of the range that holds one more such row, 95 times in 100.
 
     Books drawn from one export are no independent evidence, so more of them must not narrow it.
@@ -32,12 +32,12 @@ def of_another_row(differences: Floats) -> Floats:
         return ends
     # Student's t reaches beyond the rows, and they show the skew that it does not allow for.
     mean = differences.mean(axis=0)
-    margin = margins(differences) * np.sqrt(count + 1)
+    margin = half_widths(differences) * np.sqrt(count + 1)
     return np.array([np.minimum(ends[0], mean - margin), np.maximum(ends[1], mean + margin)])
 
 
-def differences_of(ours: Floats, theirs: Floats) -> Floats:
-    """Rounded, so that those that are equal but for round-off are equal, and 0 is 0."""
+def rounded_differences(ours: Floats, theirs: Floats) -> Floats:
+    """Ours less theirs, rounded so that what is equal but for round-off is equal."""
     size = max(np.abs(ours).max(), np.abs(theirs).max())
     if size == 0:
         return ours - theirs
@@ -45,7 +45,7 @@ def differences_of(ours: Floats, theirs: Floats) -> Floats:
     return np.rint((ours - theirs) / step) * step + 0.0
 
 
-def p_of_signed_ranks(differences: Floats) -> float:
+def signed_rank_p_value(differences: Floats) -> float:
     """Wilcoxon's two-sided test. Zeros are dropped first, or SciPy would only approximate it."""
     from scipy.stats import wilcoxon
 
@@ -53,7 +53,7 @@ def p_of_signed_ranks(differences: Floats) -> float:
     return float(wilcoxon(nonzero).pvalue) if len(nonzero) > 1 else 1.0
 
 
-def p_of_another_row(differences: Floats) -> float:
-    """Two-sided, from the rank of 0 among the rows: the test that goes with `of_another_row`."""
+def prediction_p_value(differences: Floats) -> float:
+    """The two-sided p-value of `prediction_interval`, from the rank of 0 among the rows."""
     other_side = min((differences <= 0).sum(), (differences >= 0).sum())
     return min(2 * float(other_side + 1) / (len(differences) + 1), 1.0)

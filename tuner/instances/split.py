@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from tuner.instances.future import Future, rank_of, share_of_lead_needed, with_s
 from tuner.instances.overlap import also_in, content_mark, shares_trained_on
 from tuner.model.families import draw
 from tuner.model.scenarios import (
+    ALL_ORDERS,
     HELD_OUT,
-    OUTLOOK,
     TRAINING,
     VALIDATION,
     at_adherence,
@@ -27,7 +28,7 @@ from tuner.model.scenarios import (
     realised,
 )
 from tuner.model.scenarios import scenarios as vary
-from tuner.model.shop import NONE, Shop
+from tuner.model.shop import NONE, DrawnFrom, Shop
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 PARTS = ("training", "holdout")
@@ -38,7 +39,7 @@ _MORE_TO_VALIDATE = 3  # times the training books, as only a few settings run on
 # Where a rule barely keeps up, lateness grows for as long as the shop runs. So the books that say
 # what to expect are up to so many times as long as the others, and there are fewer of them.
 _LENGTHS = (1, 2, 4)
-_OUTLOOK_SHARE = 0.6
+_ALL_ORDERS_SHARE = 0.6
 _BY_CHANCE = 0.02  # a share of orders in common that is not worth a word
 
 
@@ -48,42 +49,49 @@ class Split:
     holdout: list[Shop]
     about: str  # what was held out, in a sentence or two
     books: int = 0  # held-out order books; `holdout` has as many scenarios of each, or just these
-    # In tuning for the future:
     validation: list[Shop] = field(default_factory=list)  # fresh books of the training orders
-    outlook: list[Shop] = field(default_factory=list)  # books of all orders, to say what to expect
-    orders: int = 0  # that the held-out books are drawn from, if they are
-
-    @property
-    def drawn(self) -> bool:
-        return self.orders > 0
+    family: str | None = None  # the first built-in one, if the `holdout` is a fresh draw
 
     def as_planned(self, part: str) -> list[Shop]:
         """The shops of one of the `PARTS`, each once, without the times of its scenarios."""
-        planned = {}
-        for shop in self.training if part == "training" else self.holdout:
-            name = shop.realisation.of if shop.realisation else shop.name
-            planned[name] = realised(shop, name, None) if shop.realisation else shop
-        if not planned:
+        shops = self.training if part == "training" else self.holdout
+        if not shops:
             raise InputError(self.about)
-        return list(planned.values())
+        return _as_planned(shops)
 
     @property
     def tune_for(self) -> str:
         return FUTURE if self.validation else BOOK
 
 
-def split_shops(
-    shops: Sequence[Shop],
-    holdout: Sequence[Shop],
-    seed: int,
-    noise: float | None = None,
-    scenarios: int | None = None,
-    tune_for: str | None = None,
-    load: Load | None = None,
-    adherence: float | str | None = None,
-    fresh_for_each: int = 1,
-) -> Split:
-    """A family gets `fresh_for_each` held-out shops for each one that is trained on."""
+def _as_planned(shops: Sequence[Shop]) -> list[Shop]:
+    source = shops[0].drawn_from if shops else None
+    if source:
+        source = source._replace(all_order_books=_as_planned(source.all_order_books))
+    planned = {shop.realisation.of if shop.realisation else shop.name: shop for shop in shops}
+    return [
+        replace(shop, name=name, realisation=None, drawn_from=source)
+        if shop.realisation or source
+        else shop
+        for name, shop in planned.items()
+    ]
+
+
+class SplitOptions(NamedTuple):
+    """The keywords of `evolve` that say how shops are split and varied. None is the default."""
+
+    seed: int = 0
+    tune_for: str | None = None
+    load: Load | None = None
+    noise: float | None = None
+    scenarios: int | None = None
+    adherence: float | str | None = None
+    fresh_for_each: int = 1  # held-out shops of a family, for each one that is trained on
+
+
+def split_shops(shops: Sequence[Shop], holdout: Sequence[Shop], options: SplitOptions) -> Split:
+    """Without a `holdout`, some of the shops or of their orders are held out."""
+    seed, tune_for, load, noise, scenarios, adherence, fresh_for_each = options
     if not shops:
         raise InputError("there is no shop to tune on")
     check_scenarios(noise, scenarios)
@@ -91,6 +99,7 @@ def split_shops(
     followed = parse_adherence(adherence)
     split = _whole_shops(list(shops), list(holdout), seed, fresh_for_each)
     split = replace(split, books=len(split.holdout))
+
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
     if tune_for is None:
@@ -123,7 +132,6 @@ def _at_adherence(split: Split, adherence: float, seed: int) -> Split:
         training=at_adherence(split.training, adherence, seed),
         holdout=at_adherence(split.holdout, adherence, seed),
         validation=at_adherence(split.validation, adherence, seed),
-        outlook=at_adherence(split.outlook, adherence, seed),
         about=f"{split.about} The floor follows each rule in {100 * adherence:g} % of its picks.",
     )
 
@@ -171,7 +179,7 @@ def _in_scenarios(
         held = varied(split.holdout, HELD_OUT)
     else:
         held = split.holdout
-    return Split(training, held, about, split.books)
+    return replace(split, training=training, holdout=held, about=about)
 
 
 def _for_the_future(
@@ -190,13 +198,16 @@ def _for_the_future(
         label: str,
         count: int = count,
         lengths: Sequence[int] = (1,),
+        all_order_books: Sequence[Shop] = (),
     ) -> list[Shop]:
+        source = DrawnFrom(len(orders), all_order_books)
         found = []
         for future in futures:
             if set(orders).isdisjoint(future.orders.names):
                 continue
             for number, book in enumerate(future.books(orders, count, stream, lengths), 1):
-                book = replace(book, name=f"{future.shop.name}, {label} {number}")
+                name = f"{future.shop.name}, {label} {number}"
+                book = replace(book, name=name, drawn_from=source)
                 if how:
                     (scenario,) = vary(book, noise, 1, seed, stream)
                     book = realised(book, book.name, scenario.realisation)
@@ -218,12 +229,11 @@ def _for_the_future(
             " but not in what is held out."
         )
     if cut:
-        holdout = books(names[:cut], HELD_OUT, "held-out book")
+        fewer = math.ceil(_ALL_ORDERS_SHARE * count)
+        of_all = books(names, ALL_ORDERS, "book of all orders", fewer, _LENGTHS)
+        holdout = books(names[:cut], HELD_OUT, "held-out book", all_order_books=of_all)
         held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
-        outlook = books(
-            names, OUTLOOK, "book of all orders", math.ceil(_OUTLOOK_SHARE * count), _LENGTHS
-        )
-        split = Split([], holdout, f"Held out: {held}.", len(holdout), outlook=outlook, orders=cut)
+        split = Split([], holdout, f"Held out: {held}.", len(holdout))
     elif any(shop.breakdowns for shop in split.holdout):
         varied = [vary(shop, noise, count, seed, HELD_OUT) for shop in split.holdout]
         split = replace(split, holdout=list(itertools.chain(*varied)))
@@ -277,7 +287,8 @@ def _with_a_fresh_draw(shops: list[Shop], families: list[str], seed: int) -> Spl
         for shop in draw(name, families.count(name), seed, held_out=True)
     ]
     names = " and ".join(dict.fromkeys(families))
-    return Split(shops, fresh, f"Held out: a fresh draw of {len(fresh)} {names} shops.")
+    about = f"Held out: a fresh draw of {len(fresh)} {names} shops."
+    return Split(shops, fresh, about, family=families[0].partition(":")[0])
 
 
 def _overlap(training: list[Shop], holdout: list[Shop]) -> str:

@@ -86,6 +86,13 @@ class Changeovers(NamedTuple):
     duration: Floats
 
 
+class DrawnFrom(NamedTuple):
+    """The export that a book is drawn from. Such books are no independent evidence."""
+
+    orders: int  # how many of its orders were drawn from
+    all_order_books: Sequence["Shop"] = ()  # for held-out books: more, of all its orders
+
+
 _unset: Any = functools.partial(np.empty, 0)
 
 
@@ -144,6 +151,7 @@ class Shop:
     batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the largest load
 
     family: str | None = None  # the built-in family that it was drawn from
+    drawn_from: DrawnFrom | None = None
     origin: Origin = field(default_factory=Origin)
     # Reads its table again, with what is finished and with order dates. It may raise InputError.
     # Given True, that shop starts when the actual times do, and its planned times are the table's.

@@ -10,8 +10,8 @@ from tuner.common.wording import counted, listed
 from tuner.search.archive import flat_objectives
 from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 from tuner.simulation.objectives import is_rate, is_time, label, show
-from tuner.tuning.outlook import gain_intervals, has_too_few_orders
-from tuner.tuning.record import Record
+from tuner.tuning.gains import gain_intervals
+from tuner.tuning.run import Run
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _EARLY_ENDS = {
@@ -78,32 +78,32 @@ class Gain:
         return f"{difference:z,.{len(decimals)}f}"
 
 
-def gains(record: Record, spec: str, rival: str) -> list[Gain]:
-    ours = record.reported(spec)
-    theirs = record.reported(rival)
+def gains(run: Run, spec: str, rival: str) -> list[Gain]:
+    ours = run.reported(spec)
+    theirs = run.reported(rival)
     if ours is None or theirs is None:
         return []
-    training = np.subtract(record.training(rival), record.training(spec))
-    if record.inputs["drawn"]:
+    training = np.subtract(run.training(rival), run.training(spec))
+    if run.inputs.drawn:
         # Other orders give figures of another size, so compare the shares gained.
-        before = np.array(record.training(rival))
+        before = np.array(run.training(rival))
         training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
-    intervals: Sequence[list[float] | None] | None = gain_intervals(record, spec, rival)
+    intervals: Sequence[list[float] | None] | None = gain_intervals(run, spec, rival)
     intervals = intervals or [None] * len(ours)
-    columns = (record.objectives, ours, theirs, training.tolist(), intervals)
-    return [Gain(*row, _rests_on(record)) for row in zip(*columns, strict=True)]
+    columns = (run.objectives, ours, theirs, training.tolist(), intervals)
+    return [Gain(*row, _rests_on(run)) for row in zip(*columns, strict=True)]
 
 
-def _rests_on(record: Record) -> str:
-    if not record.held_out:
+def _rests_on(run: Run) -> str:
+    if not run.held_out:
         return "the training shops"
-    if has_too_few_orders(record):
+    if run.inputs.sample.has_too_few_orders:
         return _TOO_FEW
-    if len(record.inputs["holdout"]) == 1:
-        if record.inputs["books"]:
+    if len(run.inputs.holdout) == 1:
+        if run.inputs.books:
             return "one book"
         return "one scenario"
-    return "one book" if record.inputs["books"] == 1 else ""
+    return "one book" if run.inputs.books == 1 else ""
 
 
 def figure(objective: str, value: float, unit: str) -> str:
@@ -145,9 +145,9 @@ def too_few_orders(held_out: int) -> str:
     )
 
 
-def coverage_in_words(record: Record) -> str:
+def coverage_in_words(run: Run) -> str:
     """What an interval from drawn books does not allow for."""
-    if not record.inputs["drawn"] or has_too_few_orders(record):
+    if not run.inputs.drawn or run.inputs.sample.has_too_few_orders:
         return ""
     return (
         "The intervals allow for the mix of orders, the loads named above, and how long the shop"
@@ -156,36 +156,36 @@ def coverage_in_words(record: Record) -> str:
     )
 
 
-def search_in_words(record: Record) -> str:
-    settings = record.settings
-    if settings["search"] == TEXTBOOK:
+def search_in_words(run: Run) -> str:
+    options = run.options
+    if options.search == TEXTBOOK:
         kind = "textbook NSGA-II"
     else:
         kind = "NSGA-II with a surrogate"
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
-        settings["start_from"][0], f"from {counted(len(settings['start_from']), 'given setting')}"
+        options.start_from[0], f"from {counted(len(options.start_from), 'given setting')}"
     )
-    if settings["non_delay"]:
+    if options.non_delay:
         holds = ", and never held a machine"
     else:
         holds = ""
-    within = f", within the limits ({_limits(record)})" if settings["limits"] else ""
-    return f"{kind} (--search {settings['search']}), {start}{within}{holds}"
+    within = f", within the limits ({_limits(run)})" if options.limits else ""
+    return f"{kind} (--search {options.search}), {start}{within}{holds}"
 
 
-def _limits(record: Record) -> str:
+def _limits(run: Run) -> str:
     return listed(
-        f"{label(name)} at most {figure(name, limit, record.inputs['unit'])}"
-        for name, limit in record.settings["limits"].items()
+        f"{label(name)} at most {figure(name, limit, run.inputs.unit)}"
+        for name, limit in run.options.limits.items()
     )
 
 
-def scoring_in_words(record: Record) -> str:
+def scoring_in_words(run: Run) -> str:
     ends = [
         f"the {which} {counted(count, 'job')}"
         for which, count in (
-            ("first", record.settings["warm_up"]),
-            ("last", record.settings["cool_down"]),
+            ("first", run.options.warm_up),
+            ("last", run.options.cool_down),
         )
         if count
     ]
@@ -194,75 +194,73 @@ def scoring_in_words(record: Record) -> str:
     return ""
 
 
-def front_in_words(record: Record) -> str:
-    done = counted(len(record.evaluations), "setting")
-    if len(record.objectives) > 1:
-        size = f"{len(record.front):,} of {done} are on the front."
-        return f"{size} {hypervolume_in_words(record)}"
-    best = record.archive.front()[0]
-    return f"The best of {done} came at evaluation {record.evaluations.index(best) + 1:,}."
+def front_in_words(run: Run) -> str:
+    done = counted(len(run.evaluations), "setting")
+    if len(run.objectives) > 1:
+        size = f"{len(run.front):,} of {done} are on the front."
+        return f"{size} {hypervolume_in_words(run)}"
+    best = run.archive.front()[0]
+    return f"The best of {done} came at evaluation {run.evaluations.index(best) + 1:,}."
 
 
-def hypervolume_in_words(record: Record) -> str:
-    basis = "held-out" if record.held_out else "training"
-    if record.hypervolume_ratio is not None:
-        ratio = record.hypervolume_ratio
+def hypervolume_in_words(run: Run) -> str:
+    basis = "held-out" if run.held_out else "training"
+    if run.hypervolume_ratio is not None:
+        ratio = run.hypervolume_ratio
         return f"The front's {basis} hypervolume is {ratio:.2f} times the paper grid's."
-    if not record.fully_scored:
+    if not run.fully_scored:
         return (
             "The run stopped before every setting was scored, so some held-out figures are blank"
             " and there is no hypervolume ratio. --resume fills them in."
         )
-    grid = np.array([record.reported(spec) for spec in record.grid])
-    flat = ", ".join(label(record.objectives[column]) for column in flat_objectives(grid))
+    grid = np.array([run.reported(spec) for spec in run.grid])
+    flat = ", ".join(label(run.objectives[column]) for column in flat_objectives(grid))
     return (
         f"There is no hypervolume ratio: the paper grid's best settings have no spread in {flat}."
     )
 
 
-def warnings_in_words(record: Record) -> list[str]:
+def warnings_in_words(run: Run) -> list[str]:
     """What makes the front less of an answer than it looks."""
     warnings = []
-    if has_too_few_orders(record):
-        warnings.append(too_few_orders(record.inputs["orders"]))
-    elif record.held_out and (basis := _rests_on(record)):
+    if run.inputs.sample.has_too_few_orders:
+        warnings.append(too_few_orders(run.inputs.orders))
+    elif run.held_out and (basis := _rests_on(run)):
         warnings.append(
             f"The held-out figures rest on {basis}, and another may give other gains. Hold out"
             " several to see how sure they are."
         )
-    if 1 < record.inputs["books"] < _FEW_BOOKS and not record.inputs["drawn"]:
-        warnings.append(
-            f"With {record.inputs['books']} held-out books, the intervals may be too narrow."
-        )
-    if scored_before := record.settings.get("rescored_from"):
+    if 1 < run.inputs.books < _FEW_BOOKS and not run.inputs.drawn:
+        warnings.append(f"With {run.inputs.books} held-out books, the intervals may be too narrow.")
+    if scored_before := run.options.rescored_from:
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
-    if not record.meets_limits:
+    if not run.meets_limits:
         warnings.append(
-            f"Warning: no setting meets the limits ({_limits(record)}), so the front and the"
+            f"Warning: no setting meets the limits ({_limits(run)}), so the front and the"
             " presets are only the nearest misses. Loosen a limit, or search on with --resume and"
             " more --evaluations."
         )
-    if record.failures:
+    if run.failures:
         warnings.append(
-            f"Warning: {counted(len(record.failures), 'setting')} could not be scored, and cannot"
-            f" be on a front. The first: {record.failures[0].cause}"
+            f"Warning: {counted(len(run.failures), 'setting')} could not be scored, and cannot"
+            f" be on a front. The first: {run.failures[0].cause}"
         )
-    if cause := _EARLY_ENDS.get(record.stopped_by):
-        done = len(record.archive)
-        budget = record.settings["evaluations"]
+    if cause := _EARLY_ENDS.get(run.stopped_by):
+        done = len(run.archive)
+        budget = run.options.evaluations
         warnings.append(
             f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."
         )
-    if record.stopped_by == EXHAUSTED:
+    if run.stopped_by == EXHAUSTED:
         warnings.append("The search ended early, as it found no untried setting within the ranges.")
-    if len(record.evaluations) > record.settings["evaluations"]:
-        warnings.append(f"{len(record.evaluations)} settings were evaluated, more than the budget.")
-    if "tardy_rate" in record.objectives:
-        column = record.objectives.index("tardy_rate")
-        fewest = min(scores[column] for scores in record.front.values())
-        if fewest == 0 and len(record.objectives) > 1:
+    if len(run.evaluations) > run.options.evaluations:
+        warnings.append(f"{len(run.evaluations)} settings were evaluated, more than the budget.")
+    if "tardy_rate" in run.objectives:
+        column = run.objectives.index("tardy_rate")
+        fewest = min(scores[column] for scores in run.front.values())
+        if fewest == 0 and len(run.objectives) > 1:
             warnings.append("Some settings leave no order late, so there is little to trade off.")
         elif fewest == 1:
             warnings.append("Every order is late under every setting: check the due dates.")

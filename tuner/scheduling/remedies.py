@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.setting import Setting
-from tuner.common.intervals import margins
+from tuner.common.intervals import half_widths
 from tuner.common.types import Floats
 from tuner.model.scenarios import realised
 from tuner.model.shop import MAX_OPERATIONS, Shop
@@ -41,7 +41,7 @@ def remedies(
         alike = [realised(changed, scenario.name, scenario.realisation) for scenario in scenarios]
         gains = before - Replays(alike, workers).by_rule(setting)
         if len(gains) > 1:
-            margin = margins(gains)
+            margin = half_widths(gains)
         else:
             margin = np.zeros(len(OBJECTIVES))
         found.append(Remedy(change, now, gains.mean(axis=0), margin))

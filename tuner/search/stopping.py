@@ -1,11 +1,11 @@
-"""When a search stops. Each criterion is an object, and its `name` becomes the run's `stopped_by`."""
+"""Stopping criteria. The `name` of the criterion that is met becomes the run's `stopped_by`."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
 from numbers import Real
 
-from rules.errors import InputError, check_whole
+from rules.errors import InputError
 from tuner.common.wording import option
 from tuner.search.archive import Archive, NormalizedHypervolume, violations
 
@@ -83,7 +83,6 @@ class Patience(StoppingCriterion):
     name = "patience"
 
     def __init__(self, evaluations: int) -> None:
-        check_whole(option("patience"), evaluations, 1)
         self._evaluations = evaluations
 
     def should_stop(self, archive: Archive) -> bool:
@@ -122,7 +121,8 @@ class Stopping:
         self.budget = budget
         self.time_limit = time_limit
         self.cause = EXHAUSTED
-        self._criteria = [*others, budget, time_limit]
+        self.interrupt = Interrupt()
+        self._criteria = [*others, self.interrupt, budget, time_limit]
 
     def should_stop(self, archive: Archive) -> bool:
         due = [criterion.name for criterion in self._criteria if criterion.should_stop(archive)]

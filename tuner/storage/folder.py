@@ -13,18 +13,14 @@ from rules.errors import InputError
 from tuner.common.files import write_files, writing
 from tuner.common.wording import option
 from tuner.search.archive import Evaluation
-from tuner.storage.format import (
-    CHECKPOINT,
-    checkpoint_bytes,
-    json_bytes,
-    read_checkpoint,
-    read_json,
-)
+from tuner.storage.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
+from tuner.storage.format import json_bytes, read_json
 from tuner.storage.presets import PRESETS, load_presets
 from tuner.storage.runs import RUN, RUN_FILES, data_files, load_run, preset_files
 from tuner.tuning.presets import Preset
-from tuner.tuning.provenance import Checkpoint
-from tuner.tuning.result import Result, check_name, own_presets, record_of, refreshed
+from tuner.tuning.result import Result, check_name, own_presets, refreshed, run_of
+from tuner.tuning.run import Checkpoint
+from tuner.tuning.selection import Selection
 
 Reporter: TypeAlias = Callable[[Result], dict[str, bytes]]  # gives the pictures and the page
 
@@ -44,6 +40,12 @@ class RunFolder:
         self._stored_presets: dict[str, Preset] = {}
 
     def __enter__(self) -> Self:
+        return self
+
+    def lock(self) -> None:
+        """Make the folder, and keep other runs out of it until the `with` ends."""
+        if self._lock.is_locked:
+            return
         with writing(self.path):
             self.path.mkdir(parents=True, exist_ok=True)
             try:
@@ -57,7 +59,6 @@ class RunFolder:
             for draft in self.path.glob(f".{name}.*.tmp"):  # left by a kill
                 with suppress(OSError):
                     draft.unlink()
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._lock.release()
@@ -66,9 +67,16 @@ class RunFolder:
     def stored(self) -> list[str]:
         return [name for name in RUN_FILES if (self.path / name).exists()]
 
-    def begin(self, resume: bool) -> Checkpoint | None:
-        """What there is to resume from, once it is sure that the run may be stored here."""
-        saved = read_checkpoint(self.path) if resume else None
+    def checkpoint(self) -> Checkpoint | None:
+        """What there is to resume from."""
+        if not self.path.exists():
+            return None
+        self.lock()
+        return read_checkpoint(self.path)
+
+    def begin(self, saved: Checkpoint | None, resume: bool) -> None:
+        """Make sure that the run may be stored here."""
+        self.lock()
         if saved:
             self._keep_own_presets()
         elif self.stored:
@@ -82,7 +90,6 @@ class RunFolder:
         write_files(self.path, {_PROBE: b"\n"})
         with suppress(OSError):
             (self.path / _PROBE).unlink()
-        return saved
 
     def checkpointing(
         self, found: Iterator[Evaluation], checkpoint: Checkpoint
@@ -118,7 +125,7 @@ class RunFolder:
     def finish(self, result: Result, report_files: Reporter) -> None:
         """Write all the run's files. The presets that the user has saved here are kept."""
         own = {
-            name: refreshed(preset, record_of(result))
+            name: refreshed(preset, run_of(result))
             for name, preset in own_presets(self._stored_presets).items()
         }
         result.presets |= own | own_presets(result.presets)
@@ -128,15 +135,17 @@ class RunFolder:
 
     def save(self, result: Result, report_files: Reporter) -> None:
         """Write a finished run, unless the folder holds another one."""
-        if self.stored and record_of(load_run(self.path)) != record_of(result):
+        self.lock()
+        if self.stored and run_of(load_run(self.path)) != run_of(result):
             raise InputError(f"{self.path} holds another run. Delete it, or choose another folder.")
         self._keep_own_presets()
         self.finish(result, report_files)
 
     def add_presets(self, result: Result) -> None:
+        self.lock()
         self._keep_own_presets()
         presets = self._stored_presets | result.presets
-        write_files(self.path, preset_files(record_of(result), presets))
+        write_files(self.path, preset_files(run_of(result), presets))
 
     def _keep_own_presets(self) -> None:
         if (self.path / PRESETS).exists():
@@ -149,7 +158,7 @@ def add_preset(place: Path, name: str, preset: Preset) -> None:
     if path.name == PRESETS and (path.parent / RUN).exists():
         with RunFolder(path.parent) as folder:
             result = load_run(path.parent)
-            check_name(name, preset.rule, result.presets, record_of(result).named_specs)
+            check_name(name, preset.rule, result.presets, Selection(run_of(result)).named)
             result.presets[name] = preset
             folder.add_presets(result)
         return

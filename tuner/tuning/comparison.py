@@ -8,16 +8,13 @@ import numpy as np
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.intervals import (
-    differences_of,
-    of_another_row,
-    of_the_mean,
-    p_of_another_row,
-    p_of_signed_ranks,
+    rounded_differences,
 )
 from tuner.common.types import Floats, Listing
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Threads, mean_over_shops
 from tuner.simulation.scoring import Scoring
+from tuner.tuning.paired import Sample, all_order_books
 
 
 class PairedTest(NamedTuple):
@@ -36,13 +33,6 @@ class PairedTest(NamedTuple):
     p_holm: float  # corrected for the number of rules
 
 
-class Drawn(NamedTuple):
-    """Said of books that are drawn from one export, which are no independent evidence."""
-
-    outlook: Sequence[Shop]  # more of them, for the interval
-    supports_an_interval: bool
-
-
 class Comparison:
     def __init__(
         self,
@@ -50,13 +40,12 @@ class Comparison:
         settings: Sequence[Setting],
         scoring: Scoring,
         workers: int | None,
-        drawn: Drawn | None = None,
     ) -> None:
         if not shops:
             raise InputError("there is no shop to compare on")
-        self._shops = shops
-        self._settings = settings
-        self._drawn = drawn
+        self.shops = shops
+        self.settings = settings
+        self.sample = Sample.of(shops)
         self.objectives = scoring.objectives
         self._specs = [setting.spec for setting in settings]
         self._evaluator = Evaluator(shops, scoring, Threads(workers))
@@ -70,15 +59,15 @@ class Comparison:
         return ["rule", "shop", *self.objectives], [
             [spec, shop.name, *row]
             for spec, scores in zip(self._specs, self._scores, strict=True)
-            for shop, row in zip(self._shops, scores.tolist(), strict=True)
+            for shop, row in zip(self.shops, scores.tolist(), strict=True)
         ]
 
     def against(self, reference: Setting) -> list[PairedTest]:
         """For each objective in turn, a test of each other setting."""
-        samples = dict(zip(self._specs, map(self._by_instance, self._scores), strict=True))
+        samples = dict(zip(self._specs, map(self.sample.by_instance, self._scores), strict=True))
         pooled = samples.copy()
-        if self._drawn and self._drawn.outlook:
-            more = self._evaluator.on(self._drawn.outlook).by_shop(self._settings)
+        if books := all_order_books(self.shops):
+            more = self._evaluator.on(books).by_shop(self.settings)
             for spec, rows in zip(self._specs, more, strict=True):
                 pooled[spec] = np.vstack([samples[spec], rows])
         others = [spec for spec in samples if spec != reference.spec]
@@ -86,7 +75,9 @@ class Comparison:
         for column, objective in enumerate(self.objectives):
             found = []
             for spec in others:
-                gaps = differences_of(pooled[spec][:, column], pooled[reference.spec][:, column])
+                gaps = rounded_differences(
+                    pooled[spec][:, column], pooled[reference.spec][:, column]
+                )
                 found.append(self._paired(spec, objective, samples[spec][:, column], gaps))
             corrected = holm(np.array([test.p_value for test in found])).tolist()
             tests += [test._replace(p_holm=p) for test, p in zip(found, corrected, strict=True)]
@@ -95,14 +86,9 @@ class Comparison:
     def _paired(self, spec: str, objective: str, ours: Floats, pooled: Floats) -> PairedTest:
         """`pooled` are the differences on the shops of `ours`, and then on any other books."""
         gaps = pooled[: len(ours)]
-        low = high = p_value = np.nan
-        if not self._drawn:
-            p_value = p_of_signed_ranks(gaps)
-            if len(gaps) > 1:
-                low, high = of_the_mean(gaps).ravel().tolist()
-        elif self._drawn.supports_an_interval and len(gaps) > 1:
-            p_value = p_of_another_row(pooled)
-            low, high = of_another_row(pooled).ravel().tolist()
+        ends = self.sample.interval(pooled)
+        low, high = (np.nan, np.nan) if ends is None else ends.ravel().tolist()
+        p_value = self.sample.p_value(pooled)
         return PairedTest(
             rule=spec,
             objective=objective,
@@ -116,19 +102,6 @@ class Comparison:
             p_value=p_value,
             p_holm=p_value,
         )
-
-    def _by_instance(self, scores: Floats) -> Floats:
-        """The scenarios of one shop, which share its routes, are no evidence of other shops."""
-        rows_by_instance: dict[str, list[int]] = {}
-        for row, shop in enumerate(self._shops):
-            if shop.realisation:
-                instance = shop.realisation.of
-            else:
-                instance = shop.name
-            rows_by_instance.setdefault(instance, []).append(row)
-        if len(rows_by_instance) == 1:
-            return scores
-        return np.array([mean_over_shops(scores[rows]) for rows in rows_by_instance.values()])
 
 
 def holm(p_values: Floats) -> Floats:

@@ -10,9 +10,10 @@ from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
 from tuner.search.archive import Archive, Evaluation
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
-from tuner.tuning.outlook import Outlook, gains_table
+from tuner.tuning.gains import Forecast, gains_table
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
-from tuner.tuning.record import Record
+from tuner.tuning.run import Part, Run
+from tuner.tuning.selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,18 +34,16 @@ class Result:
         The search's progress, and the settings that could not be scored, as DataFrames.
     """
 
-    def __init__(self, record: Record, presets: Mapping[str, Preset] | None = None) -> None:
-        self._record = record
+    def __init__(self, run: Run, presets: Mapping[str, Preset] | None = None) -> None:
+        self._run = run
         if presets is None:
-            self.presets = _named_presets(record)
+            self.presets = _named_presets(run)
         else:
             self.presets = dict(presets)
 
     def __repr__(self) -> str:
-        record = self._record
-        heading = (
-            f"<Result: a front of {len(record.front)} from {len(record.evaluations)} settings>"
-        )
+        run = self._run
+        heading = f"<Result: a front of {len(run.front)} from {len(run.evaluations)} settings>"
         return f"{heading}\n{self._summary().to_string()}"
 
     def _repr_html_(self) -> str:
@@ -55,7 +54,7 @@ class Result:
         """Each preset's figures, as the screen shows them."""
         import pandas as pd
 
-        held_out = self._record.held_out
+        held_out = self._run.held_out
         rows = {}
         for name, preset in self.presets.items():
             scores = preset.holdout if held_out else preset.training
@@ -67,34 +66,34 @@ class Result:
     @property
     def objectives(self) -> list[str]:
         """The names of what was minimised."""
-        return list(self._record.objectives)
+        return list(self._run.objectives)
 
     @property
     def front(self) -> "pd.DataFrame":
         """`rule`, each objective on the training shops, and each again as holdout_<objective>."""
-        return _frame(front_table(self._record))
+        return _frame(front_table(self._run))
 
     @property
     def evaluations(self) -> "pd.DataFrame":
         """Every setting tried, with its objectives on the training shops."""
-        return _frame(evaluations_table(self._record))
+        return _frame(evaluations_table(self._run))
 
     @property
     def gains(self) -> "pd.DataFrame":
         """Each preset's held-out gain over the baseline, and `low` and `high` of its interval."""
-        return _frame(gains_table(self._record, self.presets), texts=2)
+        return _frame(gains_table(self._run, self.presets), texts=2)
 
     @property
     def history(self) -> "pd.DataFrame":
         """After each generation: `evaluations` so far, and `hypervolume` on the training shops."""
         import pandas as pd
 
-        return pd.DataFrame(self._record.history, columns=["evaluations", "hypervolume"])
+        return pd.DataFrame(self._run.history, columns=["evaluations", "hypervolume"])
 
     @property
     def failures(self) -> "pd.DataFrame":
         """The `rule` and the `cause` of each setting that gave NaN or raised an error."""
-        rows = [[failure.spec, failure.cause] for failure in self._record.failures]
+        rows = [[failure.spec, failure.cause] for failure in self._run.failures]
         return _frame((["rule", "cause"], list(rows)), texts=2)
 
     def parameters(self, rule: str) -> "pd.DataFrame":
@@ -112,25 +111,25 @@ class Result:
         """
         import pandas as pd
 
-        record = self._record
-        rule = choose("rule of this run", rule, record.archive.by_rule)
-        keys = list(record.settings["rules"][rule]["ranges"])
+        run = self._run
+        rule = choose("rule of this run", rule, run.archive.by_rule)
+        keys = list(run.options.rules[rule].ranges)
         rows = {
-            place: [*(record.value_of(evaluation.spec, key) for key in keys), *evaluation.scores]
-            for place, evaluation in enumerate(record.evaluations)
+            place: [*(run.value_of(evaluation.spec, key) for key in keys), *evaluation.scores]
+            for place, evaluation in enumerate(run.evaluations)
             if evaluation.rule == rule
         }
-        return pd.DataFrame(list(rows.values()), list(rows), [*keys, *record.objectives])
+        return pd.DataFrame(list(rows.values()), list(rows), [*keys, *run.objectives])
 
     @property
     def hypervolume_ratio(self) -> float | None:
         """Against the paper grid, on held-out shops if there are any. None if it has no value."""
-        return self._record.hypervolume_ratio
+        return self._run.hypervolume_ratio
 
     @property
     def stopped_by(self) -> str:
         """One of budget, exhausted, patience, callback, time limit and interrupt."""
-        return self._record.stopped_by
+        return self._run.stopped_by
 
     def pick(
         self,
@@ -158,24 +157,24 @@ class Result:
             The best setting within the limits. `origin["chance"]` is the share of fresh books in
             which they hold.
         """
-        record = self._record
-        allowed = parse_limits(limits or {}, record.goal.recorded)
+        run = self._run
+        allowed = parse_limits(limits or {}, run.goal.recorded)
         if minimize is None:
             goal = None
         else:
-            goal = choose_objective(minimize, record.goal.recorded)
-        chooser = record.chooser
-        spec = record.named_specs[RECOMMENDED]
+            goal = choose_objective(minimize, run.goal.recorded)
+        chooser = Selection(run).chooser
+        spec = Selection(run).recommended
         if rule is not None:
-            rule = choose("rule of this run", rule, record.archive.by_rule)
-            chooser = record.chooser_of(rule)
-            spec = record.best_of_rule(rule)
+            rule = choose("rule of this run", rule, run.archive.by_rule)
+            chooser = Selection(run).chooser_of(rule)
+            spec = Selection(run).best_of_rule(rule)
         if allowed or goal:
-            spec = chooser.within(allowed, goal, record.figures)
-        outlook = Outlook.of(record, spec)
-        chance = outlook.chance(allowed) if outlook else None
+            spec = chooser.within(allowed, goal, run.figures)
+        forecast = Forecast.of(run, spec)
+        chance = forecast.chance(allowed) if forecast else None
         preset = _preset(
-            record,
+            run,
             spec,
             [*allowed, *filter(None, [goal])],
             chosen_by="pick",
@@ -184,7 +183,7 @@ class Result:
             chance=chance,
         )
         if name is not None:
-            check_name(name.strip(), preset.rule, self.presets, record.named_specs)
+            check_name(name.strip(), preset.rule, self.presets, Selection(run).named)
             self.presets[name.strip()] = preset
         return preset
 
@@ -207,8 +206,8 @@ class Snapshot:
         return f"<Snapshot: a front of {len(self.front)} from {self.evaluations} settings>"
 
 
-def record_of(result: Result) -> Record:
-    return result._record
+def run_of(result: Result) -> Run:
+    return result._run
 
 
 def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
@@ -235,71 +234,71 @@ def check_name(
         raise InputError(f"the preset name {name!r} is taken. Choose another.")
 
 
-def refreshed(preset: Preset, record: Record) -> Preset:
-    """With the record's figures, if it has scored the preset's setting otherwise."""
-    if "rescored_from" not in record.settings or preset.rule not in record.archive.by_spec:
+def refreshed(preset: Preset, run: Run) -> Preset:
+    """With the run's figures, if it has scored the preset's setting otherwise."""
+    if not run.options.rescored_from or preset.rule not in run.archive.by_spec:
         return preset
-    fresh = _preset(record, preset.rule, list(preset.training))
+    fresh = _preset(run, preset.rule, list(preset.training))
     if fresh.training == preset.training and fresh.holdout in (preset.holdout, {}):
         return preset
     return replace(fresh, origin=preset.origin)
 
 
-def _named_presets(record: Record) -> dict[str, Preset]:
-    best = {BEST_OF + rule: spec for rule, spec in record.best_by_rule.items()}
-    named = (record.named_specs | best).items()
-    return {name: _preset(record, spec, chosen_by="evolve") for name, spec in named}
+def _named_presets(run: Run) -> dict[str, Preset]:
+    best = {BEST_OF + rule: spec for rule, spec in Selection(run).best_by_rule.items()}
+    named = (Selection(run).named | best).items()
+    return {name: _preset(run, spec, chosen_by="evolve") for name, spec in named}
 
 
-def _preset(record: Record, spec: str, also: Sequence[str] = (), **how: Json) -> Preset:
+def _preset(run: Run, spec: str, also: Sequence[str] = (), **how: Json) -> Preset:
     """With the figures of the objectives, of those that have limits, and of `also`."""
     origin = {
         **how,
-        **({"shipped_as": record.shipped[spec]} if spec in record.shipped else {}),
-        **_expected(record, spec),
-        "shops": record.inputs["summary"][0],
-        "held_out": record.inputs["about"],
-        "seed": record.settings["seed"],
-        "evaluations": len(record.evaluations),
+        **({"shipped_as": run.shipped[spec]} if spec in run.shipped else {}),
+        **_expected(run, spec),
+        "shops": run.inputs.summary[0],
+        "held_out": run.inputs.about,
+        "seed": run.options.seed,
+        "evaluations": len(run.evaluations),
     }
-    shown = [*record.objectives, *record.settings["limits"], *also]
+    shown = [*run.objectives, *run.options.limits, *also]
     training, holdout = (
         {name: figures[name] for name in shown if name in figures}
-        for figures in (record.figures(spec), record.figures(spec, held_out=True))
+        for figures in (run.figures(spec), run.figures(spec, Part.HOLDOUT))
     )
     return Preset(spec, training, holdout, origin)
 
 
-def _expected(record: Record, spec: str) -> dict[str, Json]:
-    outlook = Outlook.of(record, spec)
-    if not (outlook and outlook.of_all_orders):
+def _expected(run: Run, spec: str) -> dict[str, Json]:
+    forecast = Forecast.of(run, spec)
+    if not (forecast and forecast.of_all_orders):
         return {}
-    return {"on_all_orders": dict(zip(record.objectives, outlook.expected, strict=True))}
+    return {"on_all_orders": dict(zip(run.objectives, forecast.expected, strict=True))}
 
 
-def front_table(record: Record, rule: str | None = None) -> Listing:
+def front_table(run: Run, rule: str | None = None) -> Listing:
     """An objective that has a limit and was not tuned comes after those that were."""
-    names = list(dict.fromkeys([*record.objectives, *record.settings["limits"]]))
+    names = list(dict.fromkeys([*run.objectives, *run.options.limits]))
     rows: list[Sequence[str | float | None]] = []
-    for spec in record.front_of(rule) if rule else record.front:
-        training = record.figures(spec)
-        holdout = record.figures(spec, held_out=True)
+    for spec in run.front_of(rule) if rule else run.front:
+        training = run.figures(spec)
+        holdout = run.figures(spec, Part.HOLDOUT)
         rows.append([spec, *map(training.get, names), *map(holdout.get, names)])
     return ["rule", *names, *(f"holdout_{name}" for name in names)], rows
 
 
-def fronts_table(record: Record) -> Listing:
+def fronts_table(run: Run) -> Listing:
     """Each rule's own front."""
     rows: list[Sequence[str | float | None]] = [
-        [*row, rule, row[0] in record.front]
-        for rule in record.archive.by_rule
-        for row in front_table(record, rule)[1]
+        [*row, rule, row[0] in run.front]
+        for rule in run.archive.by_rule
+        for row in front_table(run, rule)[1]
     ]
-    return [*front_table(record)[0], "rule_name", "on_overall_front"], rows
+    return [*front_table(run)[0], "rule_name", "on_overall_front"], rows
 
 
-def evaluations_table(record: Record) -> Listing:
-    return _scores_table(record.evaluations, record.objectives)
+def evaluations_table(run: Run) -> Listing:
+    return _scores_table(run.evaluations, run.objectives)
 
 
 def _scores_table(evaluations: Sequence[Evaluation], objectives: Sequence[str]) -> Listing:

@@ -1,129 +1,253 @@
-"""A study carried out: from what was saved, through the search, to the scored record."""
+"""A run: what it was asked to do, what it ran on, and every score that it found."""
 
-import itertools
-import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError
-from tuner.common.types import Progress
-from tuner.instances.split import Split
-from tuner.model.shop import Shop
-from tuner.search.archive import Archive, Evaluation
-from tuner.search.loop import run_search
-from tuner.search.stopping import Stopping, TimeLimit
-from tuner.simulation.evaluation import Evaluator
-from tuner.simulation.objectives import OBJECTIVES
-from tuner.tuning.assessment import assess
-from tuner.tuning.provenance import Checkpoint, cannot_resume
-from tuner.tuning.record import Record
-from tuner.tuning.study import Study
-
-# Passes a search's evaluations on, and stores the checkpoint, which grows by them, now and then.
-Checkpointing: TypeAlias = Callable[[Iterator[Evaluation], Checkpoint], Iterator[Evaluation]]
-_EVALUATIONS_PER_PACE = 100
-_PROBES = 6  # for each plugin
+from rules.setting import split_spec
+from tuner.search.archive import (
+    Archive,
+    Evaluation,
+    NormalizedHypervolume,
+    hypervolume_ratio,
+    violations,
+)
+from tuner.search.goal import Goal
+from tuner.tuning.paired import Sample
 
 
-def starting_point(
-    study: Study, saved: Checkpoint | None, training: Evaluator, progress: Progress
-) -> Checkpoint:
-    """What was saved, scored again if another version did that: a front must not mix the two."""
-    settings = study.settings.copy()
-    if saved is None:
-        return Checkpoint(settings, study.inputs, [])
-    settings["evaluations"] = saved.settings["evaluations"]
-    if saved.settings["scored_by"] == settings["scored_by"]:
-        _check_plugins(study, saved, training)
-        if "rescored_from" in saved.settings:
-            settings["rescored_from"] = saved.settings["rescored_from"]
-        return saved._replace(settings=settings)
-
-    settings["rescored_from"] = saved.settings["scored_by"]
-    stored = [*saved.evaluations, *saved.failures]
-    fresh = Archive(study.goal)
-    for evaluation in _scored_again(stored, study, training):
-        fresh.add(evaluation)
-        progress("Scoring again after an upgrade", len(fresh), len(stored))
-    return Checkpoint(settings, study.inputs, fresh.evaluations, fresh.failures)
+@dataclass(frozen=True)
+class RuleRanges:
+    ranges: dict[str, list[float]]  # by parameter: its lowest and highest value
+    is_plugin: bool = False
 
 
-def _scored_again(
-    stored: Sequence[Evaluation], study: Study, training: Evaluator
-) -> Iterator[Evaluation]:
-    outcomes = training.outcomes([study.candidates.parse(old.spec) for old in stored])
-    for old, (_, outcome) in zip(stored, outcomes, strict=True):
-        yield Evaluation.of(old.spec, old.generation, outcome, study.goal)
+@dataclass(frozen=True)
+class RunOptions:
+    """The keywords of `evolve` that a run's evaluations and figures depend on."""
+
+    objectives: list[str]
+    other_objectives: list[str]  # that are recorded too
+    limits: dict[str, float]
+    own_objectives: list[str]
+    warm_up: int
+    cool_down: int
+    seed: int
+    population: int
+    search: str
+    non_delay: bool
+    start_from: list[str]
+    tune_for: str
+    baseline: str
+    rules: dict[str, RuleRanges]
+    scored_by: str  # the version, with a hash of the code that a score depends on
+    evaluations: int
+    rescored_from: str | None = None  # the version that began the run, if it was another
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objectives, self.other_objectives, self.limits)
 
 
-def _check_plugins(study: Study, saved: Checkpoint, training: Evaluator) -> None:
-    """A plugin may hang on any file or argument, so a few stored settings are scored again."""
-    archive = Archive(study.goal, saved.evaluations)
-    own_rules = [name for name, note in saved.settings["rules"].items() if "code" in note]
-    groups = [archive.by_rule.get(name, []) for name in own_rules]
-    if study.scoring.own:
-        groups += [archive.evaluations, archive.front()]
-    probes = [old for group in groups for old in group[:: max(len(group) // _PROBES, 1)]]
-    changed: dict[str, None] = {}
-    for old, new in zip(probes, _scored_again(probes, study, training), strict=True):
-        differing = study.goal.recorded
-        if not new.cause:
-            same = np.isclose(old.figures, new.figures, rtol=1e-9, atol=0)
-            differing = list(itertools.compress(differing, ~same))
-        if old.rule in own_rules and not set(differing) <= set(study.scoring.own):
-            differing = [old.rule]
-        changed |= dict.fromkeys(name for name in differing if name not in OBJECTIVES)
-    if changed:
-        raise cannot_resume(f"the code of {name} has changed" for name in changed)
+@dataclass(frozen=True)
+class ShopSummary:
+    name: str
+    jobs: int
+    operations: int
+    fingerprint: str
 
 
-def tune(
-    study: Study,
-    start: Checkpoint,
-    stopping: Stopping,
-    training: Evaluator,
-    checkpointing: Checkpointing | None,
-    progress: Progress,
-) -> Record:
-    """Search on from `start`, and score what was found on the shops that it has not seen."""
-    archive = Archive(study.goal, [*start.evaluations, *start.failures])
-    settings = start.settings.copy()
-    settings["evaluations"] = stopping.budget.evaluations
-    checkpoint = Checkpoint(settings, start.inputs, archive.evaluations, archive.failures)
+@dataclass(frozen=True)
+class RunInputs:
+    """The shops that a run was given, and how they were split."""
 
-    untuned = study.candidates.first_generation
-    found = run_search(study.new_search(), untuned, training, archive, stopping)
-    if stopping.time_limit.deadline < math.inf:
-        found = _leaving_time_to_score(found, archive, study.split, stopping.time_limit)
-    if checkpointing:
-        found = checkpointing(found, checkpoint)
+    name: str  # of the shop, or of the shops together
+    summary: list[str]
+    about: str  # what was held out
+    books: int  # held-out instances; 0 for scenarios of those that were trained on
+    drawn: bool  # they are drawn from held-out orders
+    orders: int  # from so many; 0 if they are not, or a release did not store it
+    unit: str
+    start: str | None
+    starts_today: bool
+    arguments: str
+    training: list[ShopSummary]
+    holdout: list[ShopSummary]
+    family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
 
-    progress("Searching", len(archive), stopping.budget.goal)
-    for _ in found:
-        progress("Searching", len(archive), stopping.budget.goal)
-    if not archive.evaluations:
-        raise InputError(archive.failures[0].cause)
-    return assess(study, checkpoint, stopping, training, progress)
+    @property
+    def sample(self) -> Sample:
+        """What the held-out shops are evidence of."""
+        count = len(self.holdout)
+        return Sample([row * self.books // count for row in range(count)], self.drawn, self.orders)
 
 
-def _leaving_time_to_score(
-    found: Iterator[Evaluation], archive: Archive, split: Split, limit: TimeLimit
-) -> Iterator[Evaluation]:
-    """Keep the limit's reserve at what scoring the fronts will take, at the pace of late."""
-    relative_size = _operations(split.holdout) / max(_operations(split.training), 1)
-    since = time.monotonic()
-    for count, evaluation in enumerate(found, 1):
-        if count % _EVALUATIONS_PER_PACE == 0:
-            pace = (time.monotonic() - since) / _EVALUATIONS_PER_PACE
-            since = time.monotonic()
-            if count > _EVALUATIONS_PER_PACE:  # the first include compiling
-                on_fronts = sum(len(archive.front_of(rule)) for rule in archive.by_rule)
-                limit.reserve = pace * relative_size * on_fronts
-        yield evaluation
+@dataclass(frozen=True)
+class ParameterDescription:
+    about: str
+    log: bool
+    default: float | None = None
+    integer: bool = False
+    allowed: list[float | None] | None = None  # the ends that a range may have
 
 
-def _operations(shops: Sequence[Shop]) -> int:
-    return sum(len(shop.duration) for shop in shops)
+@dataclass(frozen=True)
+class RuleDescription:
+    """Enough to report on a plugin's rule without its code."""
+
+    about: str
+    parameters: dict[str, ParameterDescription]  # those that were tuned
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A tuned setting against the best shipped preset, on the validation books."""
+
+    tuned: str
+    shipped: str
+    gain: float  # as a share
+    replaces: bool
+
+
+class Checkpoint(NamedTuple):
+    options: RunOptions
+    inputs: RunInputs
+    evaluations: Sequence[Evaluation]
+    failures: Sequence[Evaluation] = ()
+
+
+class Part(Enum):
+    """The shops that a score is of."""
+
+    TRAINING = auto()
+    HOLDOUT = auto()
+    ALL_ORDERS = auto()  # books that are drawn from all of an export's orders
+
+
+class Score(NamedTuple):
+    means: list[float]  # of the objectives, and then perhaps of the other recorded ones
+    by_shop: list[list[float]] | None = None  # of the objectives
+
+
+@dataclass(frozen=True)
+class Run:
+    versions: dict[str, str]
+    options: RunOptions
+    inputs: RunInputs
+    stopped_by: str
+    descriptions: dict[str, RuleDescription]
+    grid: list[str]  # the paper grid's SPECs
+    untuned: list[str]  # these, the rules at their defaults, and the shipped presets
+    evaluations: list[Evaluation]
+    failures: list[Evaluation]
+    shipped: dict[str, str]  # the shipped presets' names, by SPEC
+    # By part and SPEC. For training, it has the untuned settings and the baseline.
+    scores: dict[tuple[Part, str], Score]
+    validations: dict[str, Validation] = field(default_factory=dict)  # by preset
+
+    @property
+    def objectives(self) -> list[str]:
+        return self.options.objectives
+
+    @property
+    def goal(self) -> Goal:
+        return self.options.goal
+
+    @property
+    def held_out(self) -> bool:
+        return bool(self.inputs.holdout)
+
+    @cached_property
+    def archive(self) -> Archive:
+        return Archive(self.goal, [*self.evaluations, *self.failures])
+
+    @cached_property
+    def references(self) -> dict[str, list[float]]:
+        """The training scores of the untuned settings and of the baseline, by SPEC."""
+        return {spec: s.means for (part, spec), s in self.scores.items() if part is Part.TRAINING}
+
+    def figures(self, spec: str, part: Part = Part.TRAINING) -> dict[str, float]:
+        """All that is recorded of a setting, by objective. Empty if it was not scored there."""
+        values: Sequence[float] = self.scores.get((part, spec), Score([])).means
+        if part is Part.TRAINING and spec in self.archive.by_spec:
+            values = self.archive.by_spec[spec].figures
+        return dict(zip(self.goal.recorded, values, strict=False))
+
+    def means(self, spec: str, part: Part) -> list[float] | None:
+        """The setting's objectives, if it was scored there."""
+        return list(self.figures(spec, part).values())[: len(self.objectives)] or None
+
+    def by_shop(self, spec: str, part: Part) -> list[list[float]] | None:
+        return self.scores.get((part, spec), Score([])).by_shop
+
+    def training(self, spec: str) -> list[float]:
+        return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
+
+    def reported(self, spec: str) -> list[float] | None:
+        """Held-out scores, or training scores in a run that held nothing out."""
+        return self.means(spec, Part.HOLDOUT if self.held_out else Part.TRAINING)
+
+    @cached_property
+    def front(self) -> dict[str, tuple[float, ...]]:
+        """Training scores by SPEC, from the lowest in the first objective."""
+        return _by_spec(self.archive.front())
+
+    def front_of(self, rule: str) -> dict[str, tuple[float, ...]]:
+        """One rule's own front, as training scores by SPEC."""
+        return _by_spec(self.archive.front_of(rule))
+
+    @property
+    def meets_limits(self) -> bool:
+        """False where the front holds only the nearest misses."""
+        return not violations(self.archive.front(), self.goal).any()
+
+    @property
+    def tuned_rules(self) -> list[str]:
+        """The rules that had something to tune."""
+        return [rule for rule in self.archive.by_rule if self.descriptions[rule].parameters]
+
+    def is_plugin(self, rule: str) -> bool:
+        return rule in self.options.rules and self.options.rules[rule].is_plugin
+
+    def value_of(self, spec: str, key: str) -> float:
+        """A parameter's value, also where the SPEC leaves it out as being the default."""
+        rule, pairs = split_spec(spec)
+        described = self.descriptions[rule].parameters.get(key)
+        default = described.default if described else None
+        fixed = self.options.rules[rule].ranges[key][0]
+        return float(dict(pairs).get(key, fixed if default is None else default))
+
+    @cached_property
+    def history(self) -> list[tuple[int, float]]:
+        """After each generation: the settings tried so far, and their hypervolume."""
+        volume = NormalizedHypervolume(self.archive)
+        so_far = Archive(self.goal)
+        rows = []
+        for number in range(self.archive.last_generation + 1):
+            for evaluation in self.archive.generation(number):
+                so_far.add(evaluation)
+            rows.append((len(so_far), volume(so_far.front())))
+        return rows
+
+    @property
+    def fully_scored(self) -> bool:
+        """False where the run was stopped before everything had its held-out scores."""
+        return set(self.grid) <= set(self.references) and all(
+            self.reported(spec) for spec in [*self.front, *self.grid]
+        )
+
+    @cached_property
+    def hypervolume_ratio(self) -> float | None:
+        if len(self.objectives) == 1 or not self.fully_scored:
+            return None
+        front, grid = ([self.reported(spec) for spec in specs] for specs in (self.front, self.grid))
+        return hypervolume_ratio(np.array(front), np.array(grid))
+
+
+def _by_spec(front: list[Evaluation]) -> dict[str, tuple[float, ...]]:
+    return {member.spec: member.scores for member in sorted(front, key=attrgetter("scores"))}

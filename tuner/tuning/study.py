@@ -6,28 +6,35 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rules.catalogue import BUILT_IN, RESERVED, paper_grid
+from rules.compiled.jit import fingerprint
 from rules.definition import Rule
-from rules.setting import Setting, parse_spec
+from rules.parameter import allowed_values
+from rules.setting import Setting, is_optional, parse_spec
 from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED, SURROGATE, TEXTBOOK
 from tuner.instances.split import Split
+from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
+from tuner.reading.summary import name_of, summarise, time_unit
 from tuner.search.allocation import untuned_settings
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import Search
 from tuner.search.space import Space, rules_for
 from tuner.search.textbook import TextbookSearch
+from tuner.simulation.engine.entry import SOURCES
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.provenance import (
-    PLUGIN,
+from tuner.tuning.paired import Sample
+from tuner.tuning.run import (
     Checkpoint,
+    ParameterDescription,
+    RuleDescription,
+    RuleRanges,
     RunInputs,
-    RunSettings,
-    describe_inputs,
-    describe_space,
-    scored_by,
+    RunOptions,
+    ShopSummary,
 )
+from tuner.version import VERSION
 
 SEARCHES: dict[str, Callable[..., Search]] = {
     SURROGATE: SurrogateSearch,
@@ -69,7 +76,7 @@ class Candidates:
     def with_built_in_rules_of(self, begun: Checkpoint) -> "Candidates":
         """A run from before a rule was added goes on without that rule."""
         newer = [rule for rule in BUILT_IN if rule not in RESERVED]
-        left_out = [rule for rule in newer if rule.name not in begun.settings["rules"]]
+        left_out = [rule for rule in newer if rule.name not in begun.options.rules]
         return replace(self, spaces=[space for space in self.spaces if space.rule not in left_out])
 
 
@@ -104,7 +111,7 @@ class Study:
         return [setting for setting in settings if setting.rule in known.values()]
 
     def try_out(self) -> None:
-        """So that a faulty plugin, or too long a warm-up, fails before anything is stored."""
+        """Fail on a faulty plugin, or on too long a warm-up, before anything is stored."""
         split = self.split
         if self.scoring.leaves_jobs_out:
             for shop in [*split.training, *split.validation, *split.holdout]:
@@ -116,30 +123,77 @@ class Study:
                 Simulator(split.training[:1], self.scoring).scores(setting)
 
     @cached_property
-    def settings(self) -> RunSettings:
+    def options(self) -> RunOptions:
         candidates = self.candidates
         start_from = [SHIPPED]
         if candidates.starts is not None:
             start_from = [start.spec for start in candidates.starts] or [NO_START]
-        return {
-            "objectives": list(self.goal.objectives),
-            "other_objectives": list(self.goal.others),
-            "limits": dict(self.goal.limits),
-            "own_objectives": dict.fromkeys(self.scoring.own, PLUGIN),
-            "warm_up": self.scoring.warm_up,
-            "cool_down": self.scoring.cool_down,
-            "seed": self.method.seed,
-            "population": self.method.population,
-            "search": self.method.search,
-            "non_delay": candidates.non_delay,
-            "start_from": start_from,
-            "tune_for": self.split.tune_for,
-            "baseline": candidates.baseline.spec,
-            "rules": {space.rule.name: describe_space(space) for space in candidates.spaces},
-            "scored_by": scored_by(),
-            "evaluations": EVALUATIONS,
-        }
+        return RunOptions(
+            objectives=list(self.goal.objectives),
+            other_objectives=list(self.goal.others),
+            limits=dict(self.goal.limits),
+            own_objectives=list(self.scoring.own),
+            warm_up=self.scoring.warm_up,
+            cool_down=self.scoring.cool_down,
+            seed=self.method.seed,
+            population=self.method.population,
+            search=self.method.search,
+            non_delay=candidates.non_delay,
+            start_from=start_from,
+            tune_for=self.split.tune_for,
+            baseline=candidates.baseline.spec,
+            rules={space.rule.name: _ranges_of(space) for space in candidates.spaces},
+            scored_by=(
+                f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
+            ),
+            evaluations=EVALUATIONS,
+        )
 
     @cached_property
     def inputs(self) -> RunInputs:
-        return describe_inputs(self.shops, self.split)
+        shops, split = self.shops, self.split
+        starts = {shop.dates.calendar.start for shop in shops if shop.dates}
+        sample = Sample.of(split.holdout)
+        return RunInputs(
+            name=name_of(shops),
+            summary=list(map(str, summarise(shops))),
+            about=split.about,
+            books=split.books,
+            drawn=sample.is_drawn,
+            orders=sample.orders,
+            unit=time_unit(shops),
+            start=format_moments([*starts])[0] if len(starts) == 1 else None,
+            starts_today=all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
+            arguments=shops[0].origin.arguments if len(shops) == 1 else "",
+            training=list(map(_summary_of, split.training)),
+            holdout=list(map(_summary_of, split.holdout)),
+            family=split.family,
+        )
+
+    @property
+    def descriptions(self) -> dict[str, RuleDescription]:
+        return {space.rule.name: _description_of(space) for space in self.candidates.spaces}
+
+
+def _summary_of(shop: Shop) -> ShopSummary:
+    return ShopSummary(shop.name, len(shop.jobs), shop.operations, shop.fingerprint)
+
+
+def _ranges_of(space: Space) -> RuleRanges:
+    ranges = {
+        key: list(map(float, space.bounds[key]))
+        for key, parameter in space.parameters.items()
+        if not is_optional(key, parameter) or set(space.bounds[key]) != {parameter.default}
+    }
+    return RuleRanges(ranges, space.rule not in BUILT_IN)
+
+
+def _description_of(space: Space) -> RuleDescription:
+    tuned = {axis.name: space.parameters[axis.name] for axis in space.axes}
+    return RuleDescription(
+        space.rule.about,
+        {
+            key: ParameterDescription(p.about, p.log, p.default, p.integer, list(allowed_values(p)))
+            for key, p in tuned.items()
+        },
+    )

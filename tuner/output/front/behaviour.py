@@ -8,7 +8,7 @@ from rules.job import Job
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.wording import listed
 from tuner.search.archive import rule_name
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
 
 # A job that is on track in a busy shop. Times are in mean operations.
 _USUAL = {"p": 1, "later": 3, "slack": 8, "ahead": 4, "q": 2, "weight": 1, "setup": 0.25}
@@ -26,14 +26,14 @@ _NOTABLE = 0.1  # of the strongest preference
 _BEHIND = (-0.5, -2, -8, -32)  # slacks
 
 
-def behaviour_in_words(record: Record, spec: str) -> str:
+def behaviour_in_words(run: Run, spec: str) -> str:
     name = rule_name(spec)
-    if "code" in record.settings["rules"].get(name, {}):  # a plugin, whose code is not at hand
-        pick = f"{name} is your own rule. {record.descriptions[name]['about']}".strip()
+    if run.is_plugin(name):  # a plugin, whose code is not at hand
+        pick = f"{name} is your own rule. {run.descriptions[name].about}".strip()
         return pick + _of_the_hold(spec)
     setting = parse_spec(spec, catalogue())
-    if name in record.descriptions:
-        tuned = record.descriptions[name]["parameters"]
+    if name in run.descriptions:
+        tuned = run.descriptions[name].parameters
     else:
         tuned = {}
     idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]

@@ -1,6 +1,5 @@
 """The answer of a run, as both the screen and the report lead with it."""
 
-import re
 from typing import NamedTuple
 
 from rules.blend import blend
@@ -11,9 +10,10 @@ from tuner.common.wording import brief, listed
 from tuner.output.verdict import Gain, figure, gains, in_words
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import label
-from tuner.tuning.outlook import Outlook
+from tuner.tuning.gains import Forecast
 from tuner.tuning.presets import RECOMMENDED
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
+from tuner.tuning.selection import Selection
 
 
 class GainPart(NamedTuple):
@@ -25,44 +25,43 @@ class GainPart(NamedTuple):
     sentence: str
 
 
-def short_name(record: Record, spec: str) -> str:
-    if spec in record.shipped:
-        return f"shipped {record.shipped[spec]}"
+def short_name(run: Run, spec: str) -> str:
+    if spec in run.shipped:
+        return f"shipped {run.shipped[spec]}"
     if brief(spec) == spec:
         return spec
-    if spec in record.defaults:
+    if spec in Selection(run).defaults:
         return f"{rule_name(spec)}, its defaults"
-    given = spec == record.settings["baseline"]
+    given = spec == run.options.baseline
     return f"{rule_name(spec)}, {'as given' if given else 'tuned'}"
 
 
-def rivals(record: Record) -> dict[str, str]:
+def rivals(run: Run) -> dict[str, str]:
     """The SPECs that the recommendation is shown beside, by their roles."""
-    best = record.best_by_rule
+    best = Selection(run).best_by_rule
     published = Setting.of(ecr_ii).spec
     classic = {
-        spec: record.training(spec)
+        spec: run.training(spec)
         for rule, spec in best.items()
-        if rule not in (scout.name, blend.name, ecr_ii.name)
-        and "code" not in record.settings["rules"][rule]
+        if rule not in (scout.name, blend.name, ecr_ii.name) and not run.is_plugin(rule)
     }
     roles = {
-        "best shipped preset": record.best_shipped(),
-        "best rule as published": record.best_published(),
+        "best shipped preset": Selection(run).best_shipped(),
+        "best rule as published": Selection(run).best_published(),
         "ECR-II tuned": best.get(ecr_ii.name),
-        "ECR-II as published": published if published in record.references else None,
-        "best tuned baseline": record.chooser.best(classic) if classic else None,
-        "baseline": record.settings["baseline"],
+        "ECR-II as published": published if published in run.references else None,
+        "best tuned baseline": Selection(run).chooser.best(classic) if classic else None,
+        "baseline": run.options.baseline,
     }
     return {role: spec for role, spec in roles.items() if spec}
 
 
-def gain_parts(record: Record) -> list[GainPart]:
+def gain_parts(run: Run) -> list[GainPart]:
     """The whole gain, and its steps: to a published rule, to a shipped preset, and to ours."""
-    ours = record.named_specs[RECOMMENDED]
-    baseline = record.settings["baseline"]
-    published = record.best_published()
-    shipped = record.best_shipped()
+    ours = Selection(run).recommended
+    baseline = run.options.baseline
+    published = Selection(run).best_published()
+    shipped = Selection(run).best_shipped()
     steps = [("In all", ours, baseline), ("From the best rule as published", published, baseline)]
     if shipped:
         steps.append(("From a shipped preset", shipped, published))
@@ -71,41 +70,41 @@ def gain_parts(record: Record) -> list[GainPart]:
     for title, spec, rival in steps:
         if spec == rival:
             parts.append(GainPart(title, rival, [], "nothing."))
-        elif spec == ours and spec in record.untuned and title == "From tuning it here":
+        elif spec == ours and spec in run.untuned and title == "From tuning it here":
             parts.append(GainPart(title, rival, [], f"nothing, as {RECOMMENDED} is untuned."))
-        elif found := gains(record, spec, rival):
+        elif found := gains(run, spec, rival):
             if spec == ours:
                 who = RECOMMENDED
             else:
-                who = short_name(record, spec)
-            change = in_words(found, record.inputs["unit"])
-            sentence = f"against {short_name(record, rival)}, {who} {change}."
+                who = short_name(run, spec)
+            change = in_words(found, run.inputs.unit)
+            sentence = f"against {short_name(run, rival)}, {who} {change}."
             parts.append(GainPart(title, rival, found, sentence))
     return parts
 
 
-def recommendation(record: Record) -> str:
-    spec = record.named_specs[RECOMMENDED]
+def recommendation(run: Run) -> str:
+    spec = Selection(run).recommended
     lead = f"The recommended preset is {RECOMMENDED}"
-    if spec in record.shipped:
-        what = f"the shipped {record.shipped[spec]}, a setting of {rule_name(spec)}"
-    elif spec in record.untuned:
+    if spec in run.shipped:
+        what = f"the shipped {run.shipped[spec]}, a setting of {rule_name(spec)}"
+    elif spec in run.untuned:
         what = f"the untuned {brief(spec)}"
     else:
         return f"{lead}, a setting of {rule_name(spec)}."
     return f"{lead}: {what}. Tuning found nothing that is surely better."
 
 
-def trade_off(record: Record) -> str:
+def trade_off(run: Run) -> str:
     """What the recommendation buys and gives up, beside the untuned rival that it loses most to."""
-    ours = record.named_specs[RECOMMENDED]
-    roles = rivals(record)
+    ours = Selection(run).recommended
+    roles = rivals(run)
     untuned = ("ECR-II as published", "best rule as published", "baseline")
-    against = {role: gains(record, ours, roles[role]) for role in untuned if role in roles}
+    against = {role: gains(run, ours, roles[role]) for role in untuned if role in roles}
     role = max(against, key=lambda role: sum(gain.gain < 0 for gain in against[role]))
 
     def figures(wanted: list[Gain]) -> str:
-        unit = record.inputs["unit"]
+        unit = run.inputs.unit
         return listed(
             f"{label(gain.objective)} ({figure(gain.objective, gain.ours, unit)} against"
             f" {figure(gain.objective, gain.theirs, unit)})"
@@ -117,7 +116,7 @@ def trade_off(record: Record) -> str:
     if role.startswith("ECR"):
         rival = role
     else:
-        rival = f"the {role}, {short_name(record, roles[role])}"
+        rival = f"the {role}, {short_name(run, roles[role])}"
     if not bought and not given_up:
         return ""
     if bought:
@@ -127,34 +126,31 @@ def trade_off(record: Record) -> str:
     return f"Beside {rival}, it {buys}, and gives up {given_up or 'nothing'}."
 
 
-def expectation(record: Record) -> str:
+def expectation(run: Run) -> str:
     """The held-out orders are another mix than the training ones, so neither is what to expect."""
-    ours = Outlook.of(record, record.named_specs[RECOMMENDED])
-    theirs = Outlook.of(record, record.settings["baseline"])
+    ours = Forecast.of(run, Selection(run).recommended)
+    theirs = Forecast.of(run, run.options.baseline)
     if not (ours and theirs and ours.of_all_orders):
         return ""
-    unit = record.inputs["unit"]
+    unit = run.inputs.unit
     figures = listed(
         f"a {label(name)} of {figure(name, after, unit)} (baseline {figure(name, before, unit)})"
-        for name, after, before in zip(
-            record.objectives, ours.expected, theirs.expected, strict=True
-        )
+        for name, after, before in zip(run.objectives, ours.expected, theirs.expected, strict=True)
     )
     return f"On books of all of your orders, expect {figures}."
 
 
-def intervals_in_words(record: Record) -> str:
-    whole = gains(record, record.named_specs[RECOMMENDED], record.settings["baseline"])
+def intervals_in_words(run: Run) -> str:
+    whole = gains(run, Selection(run).recommended, run.options.baseline)
     ends = listed(f"{gain.interval} in {label(gain.objective)}" for gain in whole if gain.ends)
     return ends and f"The 95 % intervals of the whole gain are {ends}."
 
 
-def about_shipped(record: Record) -> str:
+def about_shipped(run: Run) -> str:
     """A shipped preset is tuned too, which a run on its own family has to say."""
-    if not record.best_shipped():
+    if not Selection(run).best_shipped():
         return ""
-    if drawn := re.search(r"a fresh draw of \d+ (\w+)", record.inputs["about"]):
-        family = drawn[1]
+    if family := run.inputs.family:
         return (
             f"The shipped {family} presets are no untuned rules: they come from a much longer run"
             f" of this search on other {family} shops, so tuning here can add little to them."
@@ -162,17 +158,17 @@ def about_shipped(record: Record) -> str:
     return "The shipped presets were tuned on built-in families of random shops."
 
 
-def trials_in_words(record: Record) -> str:
+def validations_in_words(run: Run) -> str:
     """Which presets have been replaced, by tuning or by an untuned rule, and which have not."""
     by_tuning = []
     kept = []
     sentences = []
-    for name, trial in record.trials.items():
-        outcome = f"{name} ({100 * trial['gain']:+z.0f} %)"
-        if not trial["replaces"]:
+    for name, validation in run.validations.items():
+        outcome = f"{name} ({100 * validation.gain:+z.0f} %)"
+        if not validation.replaces:
             kept.append(outcome)
-        elif trial["tuned"] in record.untuned:
-            winner = short_name(record, trial["tuned"])
+        elif validation.tuned in run.untuned:
+            winner = short_name(run, validation.tuned)
             sentences.append(f"For {outcome}, no tuned setting won: {winner} did, as it is.")
         else:
             by_tuning.append(outcome)

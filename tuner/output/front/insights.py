@@ -14,66 +14,65 @@ from tuner.search.archive import (
     score_table,
 )
 from tuner.simulation.objectives import label
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
 
 _SETTINGS_DRAWN = 300  # for each rule, in the parameter plots
 _CLEAR_CORRELATION = 0.4
 
 
-def convergence(record: Record) -> dict[str, Json]:
+def convergence(run: Run) -> dict[str, Json]:
     """Training hypervolume as evaluations are added. For one objective, its best value so far."""
-    if len(record.objectives) == 1:
-        return {"label": f"best {axis_labels(record)[0]}", "points": best_so_far(record).tolist()}
-    final = record.history[-1][1] or 1.0
-    points = [(count, volume / final) for count, volume in record.history]
+    if len(run.objectives) == 1:
+        return {"label": f"best {axis_labels(run)[0]}", "points": best_so_far(run).tolist()}
+    final = run.history[-1][1] or 1.0
+    points = [(count, volume / final) for count, volume in run.history]
     return {"label": "share of the final hypervolume", "points": points}
 
 
-def standing(record: Record, rule: str) -> dict[str, Any]:
+def standing(run: Run, rule: str) -> dict[str, Any]:
     """How one rule did by itself."""
-    front = own_front(record, rule)
-    scores = [record.reported(spec) for spec in front]
-    grid = [record.reported(spec) for spec in record.grid] if record.fully_scored else []
-    scored = record.fully_scored and all(scores) and len(record.objectives) > 1
+    front = own_front(run, rule)
+    scores = [run.reported(spec) for spec in front]
+    grid = [run.reported(spec) for spec in run.grid] if run.fully_scored else []
+    scored = run.fully_scored and all(scores) and len(run.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
-    leaders = np.argmin([record.training(spec) for spec in front], axis=0)
+    leaders = np.argmin([run.training(spec) for spec in front], axis=0)
     return {
         "name": rule,
-        "tried": len(record.archive.by_rule[rule]),
+        "tried": len(run.archive.by_rule[rule]),
         "own_front": len(front),
-        "on_front": sum(rule_name(spec) == rule for spec in record.front),
+        "on_front": sum(rule_name(spec) == rule for spec in run.front),
         "ratio": hypervolume_ratio(np.array(scores), np.array(grid)) if scored else None,
         "best": [(row := scores[leader]) and row[column] for column, leader in enumerate(leaders)],
     }
 
 
-def parameter_effects(record: Record, rule: str) -> dict[str, Any]:
+def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
     """Each parameter's values on the rule's own front, and which objectives move with it."""
-    tried = record.archive.by_rule[rule]
-    front = record.archive.front_of(rule)
+    tried = run.archive.by_rule[rule]
+    front = run.archive.front_of(rule)
     sample = [*_thinned(tried), *_thinned(front)]
-    described = record.descriptions[rule]
-    matters = importance(record, rule)
+    described = run.descriptions[rule]
+    matters = importance(run, rule)
     parameters = []
-    for key, about in described["parameters"].items():
-        on_front = _values(record, front, key)
+    for key, about in described.parameters.items():
+        on_front = _values(run, front, key)
         basis = front if len(front) >= 20 else tried
         parameters.append(
             {
-                **about,
+                "about": about.about,
+                "log": about.log,
                 "name": key,
-                "range": record.settings["rules"][rule]["ranges"][key],
+                "range": run.options.rules[rule].ranges[key],
                 "on_front": [min(on_front), max(on_front)],
                 "importance": matters.get(key),
-                "effect": _effect(
-                    _values(record, basis, key), score_table(basis), record.objectives
-                ),
-                "values": _values(record, sample, key),
+                "effect": _effect(_values(run, basis, key), score_table(basis), run.objectives),
+                "values": _values(run, sample, key),
             }
         )
     return {
         "name": rule,
-        "about": described["about"],
+        "about": described.about,
         "parameters": parameters,
         "scores": [evaluation.scores for evaluation in sample],
         "first_on_front": len(_thinned(tried)),
@@ -84,8 +83,8 @@ def _thinned(evaluations: list[Evaluation]) -> list[Evaluation]:
     return evaluations[:: -(-len(evaluations) // _SETTINGS_DRAWN)]
 
 
-def _values(record: Record, evaluations: list[Evaluation], key: str) -> list[float]:
-    return [record.value_of(evaluation.spec, key) for evaluation in evaluations]
+def _values(run: Run, evaluations: list[Evaluation], key: str) -> list[float]:
+    return [run.value_of(evaluation.spec, key) for evaluation in evaluations]
 
 
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:

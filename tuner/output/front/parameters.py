@@ -9,7 +9,7 @@ from tuner.common.wording import listed
 from tuner.search.archive import Evaluation, score_table
 from tuner.search.space import Axis
 from tuner.search.surrogate import gaussian_process, likeliest_kernel, one_blas_thread
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
 
 _MODELLED = 150  # settings at most
 _FEWEST_PER_PARAMETER = 4
@@ -17,18 +17,18 @@ _NEAR_THE_END = 0.02  # of the range
 _LOG_STEP = 10  # how many times further a logarithmic range is widened
 
 
-def importance(record: Record, rule: str) -> dict[str, list[float]]:
+def importance(run: Run, rule: str) -> dict[str, list[float]]:
     """By parameter and objective, the share of the rule's results that hangs on the parameter.
 
     That is how far a model of the results' ranks moves when the parameter's values are shuffled.
     There is none where too few settings were tried.
     """
-    axes = _axes(record, rule)
-    tried = record.archive.by_rule[rule]
+    axes = _axes(run, rule)
+    tried = run.archive.by_rule[rule]
     if len(tried) < _FEWEST_PER_PARAMETER * (len(axes) + 1):
         return {}
     tried = tried[:: -(-len(tried) // _MODELLED)]
-    genes = _genes(record, tried, axes)
+    genes = _genes(run, tried, axes)
     ranks = np.column_stack([mid_ranks(column) for column in score_table(tried).T]) / len(tried)
     order = np.random.default_rng(0).permutation(len(tried))
     moved = []
@@ -48,8 +48,8 @@ def mid_ranks(values: Floats) -> Floats:
     return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / 2
 
 
-def ranges_in_words(record: Record) -> str:
-    wider = wider_ranges(record)
+def ranges_in_words(run: Run) -> str:
+    wider = wider_ranges(run)
     if not wider:
         return ""
     flags = " ".join(f"--range {name}={low:g}:{high:g}" for name, (low, high) in wider.items())
@@ -59,21 +59,21 @@ def ranges_in_words(record: Record) -> str:
     )
 
 
-def wider_ranges(record: Record) -> dict[str, tuple[float, float]]:
+def wider_ranges(run: Run) -> dict[str, tuple[float, float]]:
     """By RULE.KEY, where most of the bred settings on the front are at an end that can be moved."""
-    bred = [evaluation for evaluation in record.archive.front() if evaluation.generation > 0]
+    bred = [evaluation for evaluation in run.archive.front() if evaluation.generation > 0]
     wider = {}
-    for rule in record.tuned_rules:
+    for rule in run.tuned_rules:
         own = [evaluation for evaluation in bred if evaluation.rule == rule]
         if 2 * len(own) < max(len(bred), 1):
             continue
-        axes = _axes(record, rule)
-        for axis, genes in zip(axes, _genes(record, own, axes).T, strict=True):
-            note = record.descriptions[rule]["parameters"][axis.name]
-            least, most = note.get("allowed", (axis.low, axis.high))
+        axes = _axes(run, rule)
+        for axis, genes in zip(axes, _genes(run, own, axes).T, strict=True):
+            note = run.descriptions[rule].parameters[axis.name]
+            least, most = note.allowed or (axis.low, axis.high)
             low = axis.low
             high = axis.high
-            if np.median(genes) <= axis.gene(low) + _NEAR_THE_END and low != note.get("default"):
+            if np.median(genes) <= axis.gene(low) + _NEAR_THE_END and low != note.default:
                 low = low / _LOG_STEP if axis.log else 2 * low - axis.high
                 low = low if least is None else max(low, least)
             elif np.median(genes) >= axis.gene(high) - _NEAR_THE_END:
@@ -86,16 +86,16 @@ def wider_ranges(record: Record) -> dict[str, tuple[float, float]]:
     return wider
 
 
-def _axes(record: Record, rule: str) -> list[Axis]:
+def _axes(run: Run, rule: str) -> list[Axis]:
     axes = []
-    for key, note in record.descriptions[rule]["parameters"].items():
-        low, high = record.settings["rules"][rule]["ranges"][key]
-        axes.append(Axis(key, low, high, note["log"], note.get("integer", False)))
+    for key, note in run.descriptions[rule].parameters.items():
+        low, high = run.options.rules[rule].ranges[key]
+        axes.append(Axis(key, low, high, note.log, note.integer))
     return axes
 
 
-def _genes(record: Record, evaluations: Sequence[Evaluation], axes: Sequence[Axis]) -> Floats:
+def _genes(run: Run, evaluations: Sequence[Evaluation], axes: Sequence[Axis]) -> Floats:
     def gene(spec: str, axis: Axis) -> float:
-        return axis.gene(min(max(record.value_of(spec, axis.name), axis.low), axis.high))
+        return axis.gene(min(max(run.value_of(spec, axis.name), axis.low), axis.high))
 
     return np.array([[gene(evaluation.spec, axis) for axis in axes] for evaluation in evaluations])

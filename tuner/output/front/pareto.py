@@ -16,8 +16,8 @@ from tuner.output.front.progress import draw_progress
 from tuner.output.style import GREY, INK, image_bytes, plain, tidy
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import choose_objective, show
-from tuner.tuning.record import Record
-from tuner.tuning.result import Result, record_of
+from tuner.tuning.result import Result, run_of
+from tuner.tuning.run import Run
 
 
 def plot_front(
@@ -59,7 +59,7 @@ def pareto_files(result: Result) -> dict[str, bytes]:
 
 def _figure(result: Result) -> Figure:
     """Each pair of the first six objectives, and the first three in 3-D."""
-    record = record_of(result)
+    run = run_of(result)
     count = min(len(result.objectives), 6)
     views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
     views = views or [(0,)]
@@ -70,7 +70,7 @@ def _figure(result: Result) -> Figure:
     for place, columns in enumerate(views, 1):
         axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
         _draw(result, axis, list(columns))
-    if record.held_out:
+    if run.held_out:
         basis = "held-out"
     else:
         basis = "training (nothing was held out)"
@@ -79,7 +79,7 @@ def _figure(result: Result) -> Figure:
     else:
         title = "The search"
         basis = "training"
-    shops = record.inputs["name"]
+    shops = run.inputs.name
     figure.suptitle(
         f"{title} for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
         " settings lie outside the view",
@@ -94,26 +94,26 @@ def _figure(result: Result) -> Figure:
 
 
 def _draw(result: Result, axis: Any, columns: list[int]) -> None:
-    record = record_of(result)
+    run = run_of(result)
     if len(columns) == 1:
-        draw_progress(record, axis)
+        draw_progress(run, axis)
         return
-    limits = view_limits(record)[columns]
-    colour = colours(record)
-    labels = axis_labels(record)
+    limits = view_limits(run)[columns]
+    colour = colours(run)
+    labels = axis_labels(run)
     flat = len(columns) == 2
 
     def scatter(specs: list[str], **style: Any) -> None:
-        values = points(record, specs).values[:, columns]
+        values = points(run, specs).values[:, columns]
         values = values[((values >= limits[:, 0]) & (values <= limits[:, 1])).all(axis=1)]
         axis.scatter(*values.T, **style, **({} if flat else {"depthshade": False}))
 
-    scatter(record.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
+    scatter(run.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
     hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
     for rule, shade in colour.items():
-        leading = [spec for spec in record.front if rule_name(spec) == rule]
-        if rule in record.tuned_rules:
-            behind = [spec for spec in own_front(record, rule) if spec not in record.front]
+        leading = [spec for spec in run.front if rule_name(spec) == rule]
+        if rule in run.tuned_rules:
+            behind = [spec for spec in own_front(run, rule) if spec not in run.front]
             scatter(behind, edgecolors=shade, **hollow)
         scatter(leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3)
     scatter([], edgecolors=INK, **hollow, label="own rule's front only")
@@ -121,10 +121,10 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     names: dict[str, list[str]] = {}
     for name, preset in starred(result.presets).items():
         names.setdefault(preset.rule, []).append(plain(name, 30))
-    marked = points(record, list(names))
+    marked = points(run, list(names))
     star = {"marker": "*", "s": 170, "color": "#ffd23f", "edgecolors": INK, "linewidths": 0.8}
     scatter(marked.specs, **star, label="presets", zorder=5)
-    at, said = _mark_baseline(record, axis, columns, limits)
+    at, said = _mark_baseline(run, axis, columns, limits)
 
     for letter, column, ends in zip("xyz", columns, limits, strict=False):
         axis.set(**{f"{letter}label": labels[column], f"{letter}lim": ends})
@@ -151,18 +151,18 @@ def _in_short(names: list[str]) -> str:
 
 
 def _mark_baseline(
-    record: Record, axis: Axes, columns: list[int], limits: np.ndarray
+    run: Run, axis: Axes, columns: list[int], limits: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """Where it is drawn, and its label. Mostly it lies far outside, and is drawn at the edge."""
-    spec = record.settings["baseline"]
-    values = points(record, [spec]).values[:, columns]
+    spec = run.options.baseline
+    values = points(run, [spec]).values[:, columns]
     edge = 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
     axis.plot(*at.T, "X", markersize=9, color="#b3261e", label="baseline", zorder=5)
-    text = plain(short_name(record, spec), 24)
+    text = plain(short_name(run, spec), 24)
     if (at != values).any():
-        scores = record.reported(spec) or []
-        figures = (show(record.objectives[column], scores[column]) for column in columns)
+        scores = run.reported(spec) or []
+        figures = (show(run.objectives[column], scores[column]) for column in columns)
         text += f", outside at {' and '.join(figures)}"
     return at, [text] * len(at)
 

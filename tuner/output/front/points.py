@@ -10,7 +10,8 @@ from tuner.output.style import rule_colours
 from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import axis_label, display_factor
 from tuner.tuning.presets import BEST_OF, Preset
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
+from tuner.tuning.selection import Selection
 
 
 class Points(NamedTuple):
@@ -18,12 +19,12 @@ class Points(NamedTuple):
     values: np.ndarray  # a row for each, with the rate in percent
 
 
-def points(record: Record, specs: list[str]) -> Points:
+def points(run: Run, specs: list[str]) -> Points:
     """Those of the settings that were scored; a stopped run may lack some."""
-    known = [spec for spec in specs if spec in record.references or spec in record.archive.by_spec]
-    rows = {spec: row for spec in known if (row := record.reported(spec))}
-    values = np.array(list(rows.values())).reshape(-1, len(record.objectives))
-    return Points(list(rows), values * [display_factor(name) for name in record.objectives])
+    known = [spec for spec in specs if spec in run.references or spec in run.archive.by_spec]
+    rows = {spec: row for spec in known if (row := run.reported(spec))}
+    values = np.array(list(rows.values())).reshape(-1, len(run.objectives))
+    return Points(list(rows), values * [display_factor(name) for name in run.objectives])
 
 
 def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
@@ -31,39 +32,39 @@ def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
     return {name: preset for name, preset in presets.items() if not name.startswith(BEST_OF)}
 
 
-def own_front(record: Record, rule: str) -> list[str]:
-    return [evaluation.spec for evaluation in record.archive.front_of(rule)]
+def own_front(run: Run, rule: str) -> list[str]:
+    return [evaluation.spec for evaluation in run.archive.front_of(rule)]
 
 
-def colours(record: Record) -> dict[str, str]:
-    return rule_colours([*record.tuned_rules, *map(rule_name, record.front)])
+def colours(run: Run) -> dict[str, str]:
+    return rule_colours([*run.tuned_rules, *map(rule_name, run.front)])
 
 
-def axis_labels(record: Record) -> list[str]:
-    return [axis_label(name, record.inputs["unit"]) for name in record.objectives]
+def axis_labels(run: Run) -> list[str]:
+    return [axis_label(name, run.inputs.unit) for name in run.objectives]
 
 
-def view_limits(record: Record) -> np.ndarray:
+def view_limits(run: Run) -> np.ndarray:
     """Low and high by objective: the front and its nearest rivals, without the hopeless ones."""
-    rivals = [record.best_untuned(name) for name in (None, *record.objectives)]
-    near = points(record, [*record.front, *rivals, *record.named_specs.values()]).values
+    rivals = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
+    near = points(run, [*run.front, *rivals, *Selection(run).named.values()]).values
     low = near.min(axis=0)
     span = np.ptp(near, axis=0)
     span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
-    others = points(record, [*record.front, *record.grid]).values
+    others = points(run, [*run.front, *run.grid]).values
     high = np.minimum(np.maximum(others.max(axis=0), low + span), low + 1.6 * span)
     return np.array([low - 0.09 * (high - low), high + 0.04 * (high - low)]).T
 
 
-def best_so_far(record: Record) -> Floats:
+def best_so_far(run: Run) -> Floats:
     """For one objective: the corners of its training value against the count of evaluations."""
-    best = np.minimum.accumulate(score_table(record.evaluations)[:, 0])
+    best = np.minimum.accumulate(score_table(run.evaluations)[:, 0])
     counts = np.arange(len(best)) + 1
     steps = np.column_stack([np.repeat(counts, 2)[1:], np.repeat(best, 2)[:-1]])
-    steps[:, 1] *= display_factor(record.objectives[0])
+    steps[:, 1] *= display_factor(run.objectives[0])
     flat = np.flatnonzero(steps[:-2, 1] == steps[2:, 1]) + 1
     # The first few settings are chosen by name, and some are so bad as to flatten the rest.
-    untuned = sum(evaluation.generation == 0 for evaluation in record.evaluations)
-    ceiling = best[untuned - 1] * display_factor(record.objectives[0])
+    untuned = sum(evaluation.generation == 0 for evaluation in run.evaluations)
+    ceiling = best[untuned - 1] * display_factor(run.objectives[0])
     corners = np.delete(steps, flat, axis=0)
     return corners[corners[:, 1] <= ceiling]

@@ -7,15 +7,15 @@ from tuner.output.front.points import axis_labels, best_so_far, colours
 from tuner.output.style import GREY, INK, plain, tidy
 from tuner.search.archive import score_table
 from tuner.simulation.objectives import display_factor
-from tuner.tuning.record import Record
+from tuner.tuning.run import Run
 
 
-def draw_progress(record: Record, axis: Axes) -> None:
-    factor = display_factor(record.objectives[0])
-    line = best_so_far(record)
-    values = score_table(record.evaluations)[:, 0] * factor
-    rules = np.array([evaluation.rule for evaluation in record.evaluations])
-    shades = colours(record)
+def draw_progress(run: Run, axis: Axes) -> None:
+    factor = display_factor(run.objectives[0])
+    line = best_so_far(run)
+    values = score_table(run.evaluations)[:, 0] * factor
+    rules = np.array([evaluation.rule for evaluation in run.evaluations])
+    shades = colours(run)
     for name, chosen, shade in [
         ("rules without parameters", ~np.isin(rules, list(shades)), GREY),
         *((rule, rules == rule, shade) for rule, shade in shades.items()),
@@ -27,7 +27,5 @@ def draw_progress(record: Record, axis: Axes) -> None:
     low = values.min()
     high = max(np.quantile(values, 0.75), line[0, 1])
     margin = 0.06 * ((high - low) or abs(low) or 1)
-    axis.set(
-        xlabel="evaluations", ylabel=axis_labels(record)[0], ylim=(low - margin, high + margin)
-    )
+    axis.set(xlabel="evaluations", ylabel=axis_labels(run)[0], ylim=(low - margin, high + margin))
     tidy(axis)

@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from tuner.common.intervals import of_the_mean
+from tuner.common.intervals import confidence_interval
 from tuner.common.wording import counted
 from tuner.output.verdict import Gain, in_words
 from tuner.reading.summary import time_unit
@@ -187,7 +187,7 @@ def _gains(risk: Risk, way: str, names: list[str]) -> list[Gain]:
     ours = risk.ways[BY_LIST]
     theirs = risk.ways[way]
     if len(ours) > 1:
-        ends = of_the_mean(theirs - ours).T.tolist()
+        ends = confidence_interval(theirs - ours).T.tolist()
     else:
         ends = [None] * len(OBJECTIVES)
     columns = {name: OBJECTIVES.index(name) for name in names}

@@ -4,35 +4,36 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tuner.common.intervals import margins
+from tuner.common.intervals import half_widths
 from tuner.common.types import Floats
-from tuner.tuning.record import Record, Trial
+from tuner.tuning.run import Validation
+from tuner.tuning.selection import Selection
 
 # Drawn books are only a model of the orders to come, so a smaller gain may not outlast them.
 LEAST_GAIN = 0.02
 
 
-def hold_trials(
-    record: Record, incumbents: Sequence[str], judge: Callable[[list[str]], dict[str, Floats]]
-) -> dict[str, Trial]:
-    """A trial for each named preset. Both sides are chosen on the training books."""
+def validate_presets(
+    selection: Selection, incumbents: Sequence[str], judge: Callable[[list[str]], dict[str, Floats]]
+) -> dict[str, Validation]:
+    """A validation for each named preset. Both sides are chosen on the training books."""
     if not incumbents:
         return {}
-    among = {spec: record.references[spec] for spec in incumbents}
+    objectives = selection.run.objectives
+    among = {spec: selection.run.references[spec] for spec in incumbents}
     pairs = {
-        name: (tuned, record.chooser.best(among, record.objective_of(name)))
-        for name, tuned in record.tuned_specs.items()
+        name: (tuned, selection.chooser.best(among, selection.objective_of(name)))
+        for name, tuned in selection.from_the_front.items()
     }
     by_book = judge([spec for pair in pairs.values() for spec in pair])
-    trials = {}
+    validations = {}
     for name, (tuned, shipped) in pairs.items():
-        columns = list(range(len(record.objectives)))
-        if objective := record.objective_of(name):
-            columns = [record.objectives.index(objective)]
+        objective = selection.objective_of(name)
+        columns = [objectives.index(objective)] if objective else list(range(len(objectives)))
         if tuned in by_book and shipped in by_book:
-            gain, replaces = evidence(by_book[tuned][:, columns], by_book[shipped][:, columns])
-            trials[name] = Trial(tuned=tuned, shipped=shipped, gain=gain, replaces=replaces)
-    return trials
+            found = evidence(by_book[tuned][:, columns], by_book[shipped][:, columns])
+            validations[name] = Validation(tuned, shipped, *found)
+    return validations
 
 
 def evidence(tuned: Floats, shipped: Floats) -> tuple[float, bool]:
@@ -42,7 +43,9 @@ def evidence(tuned: Floats, shipped: Floats) -> tuple[float, bool]:
     """
     gain = float(_share_gained(tuned.mean(axis=0), shipped.mean(axis=0)).mean())
     by_book = _share_gained(tuned, shipped).mean(axis=1)
-    return gain, bool(len(by_book) > 1 and gain >= LEAST_GAIN and by_book.mean() > margins(by_book))
+    return gain, bool(
+        len(by_book) > 1 and gain >= LEAST_GAIN and by_book.mean() > half_widths(by_book)
+    )
 
 
 def _share_gained(tuned: Floats, shipped: Floats) -> Floats:

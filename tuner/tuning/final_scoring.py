@@ -1,10 +1,11 @@
-"""After the search: its rivals are scored, then the trials are held, and then what was held out.
+"""After the search: untuned settings are scored, presets validated, and held-out shops scored."""
 
-Each stage chooses by the record so far, and gives the part that the next one adds to it.
-"""
-
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from importlib import metadata
+
+import numpy as np
 
 from rules.catalogue import paper_grid
 from rules.ecr import ecr_ii
@@ -15,22 +16,26 @@ from tuner.model.shop import Shop
 from tuner.search.archive import Evaluation
 from tuner.search.stopping import Stopping
 from tuner.simulation.evaluation import Evaluator, Stop, mean_over_shops, never
-from tuner.tuning.provenance import Checkpoint, describe_rules, versions
-from tuner.tuning.record import Record
+from tuner.tuning.paired import all_order_books
+from tuner.tuning.run import Checkpoint, Part, Run, Score
+from tuner.tuning.selection import Selection
 from tuner.tuning.study import Study
-from tuner.tuning.trials import hold_trials
+from tuner.tuning.validation import validate_presets
+from tuner.version import VERSION
+
+_LIBRARIES = ("deap", "joblib", "moocore", "numba", "numpy")
 
 
-def assess(
+def score_findings(
     study: Study, searched: Checkpoint, stopping: Stopping, training: Evaluator, progress: Progress
-) -> Record:
+) -> Run:
     """A setting that fails only on other shops is a failure too, so the choice is made again."""
     while True:
         scorer = _Scorer(study, training, stopping.should_abort, progress)
-        record = _record(study, searched, stopping.cause, scorer)
+        run = _run(study, searched, stopping.cause, scorer)
         failed = [old for old in searched.evaluations if old.spec in scorer.causes]
         if not failed:
-            return record
+            return run
         if len(failed) == len(searched.evaluations):
             raise InputError(scorer.causes[failed[0].spec])
         failures = [
@@ -77,24 +82,28 @@ class _Scorer:
         return by_shop
 
 
-def _record(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) -> Record:
+def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) -> Run:
+    """Each stage chooses by the run so far, and adds its scores to it."""
     candidates = study.candidates
     split = study.split
     references = _references(study, searched, score)
     tuned = len(study.goal.objectives)
     failed = {*score.causes, *(failure.spec for failure in searched.failures)}
-    record = Record(
-        versions=versions(),
-        settings=searched.settings,
+    run = Run(
+        versions={"dispatch-tuner": VERSION}
+        | {name: metadata.version(name) for name in _LIBRARIES},
+        options=searched.options,
         inputs=searched.inputs,
         stopped_by=stopped_by,
-        descriptions=describe_rules(candidates.spaces),
+        descriptions=study.descriptions,
         grid=[setting.spec for setting in paper_grid() if setting.spec not in failed],
         untuned=[setting.spec for setting in study.untuned if setting.spec not in failed],
         evaluations=list(searched.evaluations),
         failures=list(searched.failures),
-        references={spec: list(figures[:tuned]) for spec, figures in references.items()},
         shipped={setting.spec: name for setting, name in candidates.shipped.items()},
+        scores={
+            (Part.TRAINING, spec): Score(list(row[:tuned])) for spec, row in references.items()
+        },
     )
     if split.validation:
         incumbents = [
@@ -102,32 +111,27 @@ def _record(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer)
             for preset in candidates.incumbents
             if preset.spec in references and study.goal.violation(references[preset.spec]) == 0
         ]
-        trials = hold_trials(record, incumbents, lambda specs: score(split.validation, specs))
-        record = replace(record, trials=trials)
-    first = _presets_and_rivals(record)
+        judge = functools.partial(score, split.validation)
+        run = replace(run, validations=validate_presets(Selection(run), incumbents, judge))
+    first = _presets_and_competitors(Selection(run))
     if split.holdout:
-        own_fronts = [spec for rule in record.archive.by_rule for spec in record.front_of(rule)]
-        grid = [spec for spec in record.grid if spec in record.references]
-        then = [*record.front, *grid, *own_fronts]
-        by_shop = score(split.holdout, first, then, "Scoring held-out shops")
-        means = {spec: mean_over_shops(scores).tolist() for spec, scores in by_shop.items()}
-        record = replace(
-            record,
-            holdout={spec: figures[:tuned] for spec, figures in means.items()},
-            holdout_others={spec: figures[tuned:] for spec, figures in means.items()},
-            by_shop=_stored(by_shop, tuned, first),
+        own_fronts = [spec for rule in run.archive.by_rule for spec in run.front_of(rule)]
+        grid = [spec for spec in run.grid if spec in run.references]
+        by_shop = score(
+            split.holdout, first, [*run.front, *grid, *own_fronts], "Scoring held-out shops"
         )
-    if split.outlook:
-        by_book = score(split.outlook, first, record.front, "Scoring books of all orders")
-        record = replace(record, outlook=_stored(by_book, tuned, first))
-    return record
+        run = _with_scores(run, Part.HOLDOUT, by_shop, first)
+    if books := all_order_books(split.holdout):
+        by_shop = score(books, first, run.front, "Scoring books of all orders")
+        run = _with_scores(run, Part.ALL_ORDERS, by_shop, first)
+    return run
 
 
 def _references(study: Study, searched: Checkpoint, score: _Scorer) -> dict[str, Sequence[float]]:
     """The baseline and the untuned settings, also those that the search was to leave out."""
     baseline = study.candidates.baseline.spec
     needed = [baseline]
-    if study.split.validation:  # for the trials
+    if study.split.validation:  # for the validation
         needed += [setting.spec for setting in study.untuned if setting in study.candidates.shipped]
     wanted = dict.fromkeys([*needed, *(setting.spec for setting in study.untuned)])
     figures = {evaluation.spec: evaluation.figures for evaluation in searched.evaluations}
@@ -139,23 +143,24 @@ def _references(study: Study, searched: Checkpoint, score: _Scorer) -> dict[str,
     return {spec: figures[spec] for spec in wanted if spec in figures}
 
 
-def _presets_and_rivals(record: Record) -> list[str]:
-    specs = [*record.named_specs.values(), *record.best_by_rule.values()]
-    specs += [record.best_untuned(objective) for objective in (None, *record.objectives)]
-    specs += filter(None, [record.best_published(), record.best_shipped()])
-    specs += filter(record.references.__contains__, [Setting.of(ecr_ii).spec])
-    for trial in record.trials.values():
-        specs += [trial["tuned"], trial["shipped"]]
-    return list(dict.fromkeys([*specs, record.settings["baseline"]]))
+def _presets_and_competitors(selection: Selection) -> list[str]:
+    run = selection.run
+    specs = [*selection.named.values(), *selection.best_by_rule.values()]
+    specs += [selection.best_untuned(objective) for objective in (None, *run.objectives)]
+    specs += filter(None, [selection.best_published(), selection.best_shipped()])
+    specs += filter(run.references.__contains__, [Setting.of(ecr_ii).spec])
+    for validation in run.validations.values():
+        specs += [validation.tuned, validation.shipped]
+    return list(dict.fromkeys([*specs, run.options.baseline]))
 
 
-def _stored(
-    by_shop: dict[str, Floats], columns: int, in_full: Sequence[str]
-) -> dict[str, list[list[float]]]:
-    """Most are only there in case of a pick, and their last digits would double the file."""
-    stored = {}
-    for spec, scores in by_shop.items():
-        stored[spec] = scores[:, :columns].tolist()
+def _with_scores(run: Run, part: Part, by_shop: dict[str, Floats], in_full: Sequence[str]) -> Run:
+    """Most rows are only kept in case of a pick, and their last digits would double the file."""
+    scores = dict(run.scores)
+    for spec, table in by_shop.items():
+        rows = table[:, : len(run.objectives)].tolist()
         if spec not in in_full:
-            stored[spec] = [[float(f"{score:.8g}") for score in row] for row in stored[spec]]
-    return stored
+            rows = [[float(f"{value:.8g}") for value in row] for row in rows]
+        means = mean_over_shops(table) if part is Part.HOLDOUT else np.mean(rows, axis=0)
+        scores[part, spec] = Score(means.tolist(), rows)
+    return replace(run, scores=scores)

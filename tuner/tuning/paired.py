@@ -1,0 +1,77 @@
+"""How sure a difference between two settings on the same shops is, for `evolve` and `compare`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.common.intervals import (
+    confidence_interval,
+    prediction_interval,
+    prediction_p_value,
+    signed_rank_p_value,
+)
+from tuner.common.types import Floats
+from tuner.instances.split import FEWEST_FOR_AN_INTERVAL
+from tuner.model.shop import Shop
+from tuner.simulation.evaluation import mean_over_shops
+
+
+class Sample(NamedTuple):
+    """What a list of shops is evidence of, which decides the interval and the test.
+
+    Independent shops give a confidence interval of the mean. Books that are drawn from one export
+    give a prediction interval, which more of them cannot narrow.
+    """
+
+    instance: Sequence[str | int]  # by shop: the one that it is a scenario of, or itself
+    is_drawn: bool
+    orders: int  # that the books are drawn from; 0 if that is not known
+
+    @classmethod
+    def of(cls, shops: Sequence[Shop]) -> "Sample":
+        orders = [shop.drawn_from.orders for shop in shops if shop.drawn_from]
+        instance = [shop.realisation.of if shop.realisation else shop.name for shop in shops]
+        return cls(instance, bool(orders), min(orders, default=0))
+
+    @property
+    def has_too_few_orders(self) -> bool:
+        return 0 < self.orders < FEWEST_FOR_AN_INTERVAL
+
+    def by_instance(self, scores: Floats) -> Floats:
+        """A row for each instance, as its scenarios are no evidence of others.
+
+        The scenarios of a single instance stay as they are.
+        """
+        rows: dict[str | int, list[int]] = {}
+        for row, instance in enumerate(self.instance):
+            rows.setdefault(instance, []).append(row)
+        if len(rows) == 1:
+            return scores
+        return np.array([mean_over_shops(scores[own]) for own in rows.values()])
+
+    def interval(self, differences: Floats) -> Floats | None:
+        """The 95 % interval of each column, as a row of lows and one of highs.
+
+        The rows are by instance. For drawn books, those on the books of all orders follow: a few
+        held-out orders may miss a kind of order, and one length of book what builds up.
+        """
+        if not self._gives_an_interval:
+            return None
+        return (prediction_interval if self.is_drawn else confidence_interval)(differences)
+
+    def p_value(self, differences: Floats) -> float:
+        """The two-sided test that goes with the `interval`, for one column; else NaN."""
+        if not self.is_drawn:
+            return signed_rank_p_value(differences)
+        return prediction_p_value(differences) if self._gives_an_interval else np.nan
+
+    @property
+    def _gives_an_interval(self) -> bool:
+        return len(self.instance) > 1 and not self.has_too_few_orders
+
+
+def all_order_books(shops: Sequence[Shop]) -> list[Shop]:
+    """The books of all orders that go with these held-out ones, each once."""
+    books = (book for shop in shops if shop.drawn_from for book in shop.drawn_from.all_order_books)
+    return list(dict.fromkeys(books))

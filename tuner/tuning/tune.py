@@ -1,0 +1,70 @@
+"""A study carried out: through the search, to the scored run."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from rules.errors import InputError
+from tuner.common.types import Progress
+from tuner.instances.split import Split
+from tuner.model.shop import Shop
+from tuner.search.archive import Archive, Evaluation
+from tuner.search.loop import run_search
+from tuner.search.stopping import Stopping, TimeLimit
+from tuner.simulation.evaluation import Evaluator
+from tuner.tuning.final_scoring import score_findings
+from tuner.tuning.run import Checkpoint, Run
+from tuner.tuning.study import Study
+
+# Passes a search's evaluations on, and stores the checkpoint, which grows by them, now and then.
+Checkpointing: TypeAlias = Callable[[Iterator[Evaluation], Checkpoint], Iterator[Evaluation]]
+_EVALUATIONS_PER_PACE = 100
+
+
+def tune(
+    study: Study,
+    start: Checkpoint,
+    stopping: Stopping,
+    training: Evaluator,
+    checkpointing: Checkpointing | None,
+    progress: Progress,
+) -> Run:
+    """Search on from `start`, and score what was found on the shops that it has not seen."""
+    archive = Archive(study.goal, [*start.evaluations, *start.failures])
+    options = replace(start.options, evaluations=stopping.budget.evaluations)
+    checkpoint = Checkpoint(options, start.inputs, archive.evaluations, archive.failures)
+    untuned = study.candidates.first_generation
+    found = run_search(study.new_search(), untuned, training, archive, stopping)
+    if stopping.time_limit.deadline < math.inf:
+        found = _leaving_time_to_score(found, archive, study.split, stopping.time_limit)
+    if checkpointing:
+        found = checkpointing(found, checkpoint)
+
+    progress("Searching", len(archive), stopping.budget.goal)
+    for _ in found:
+        progress("Searching", len(archive), stopping.budget.goal)
+    if not archive.evaluations:
+        raise InputError(archive.failures[0].cause)
+    return score_findings(study, checkpoint, stopping, training, progress)
+
+
+def _leaving_time_to_score(
+    found: Iterator[Evaluation], archive: Archive, split: Split, limit: TimeLimit
+) -> Iterator[Evaluation]:
+    """Keep the limit's reserve at what scoring the fronts will take, at the pace of late."""
+    relative_size = _operations(split.holdout) / max(_operations(split.training), 1)
+    since = time.monotonic()
+    for count, evaluation in enumerate(found, 1):
+        if count % _EVALUATIONS_PER_PACE == 0:
+            pace = (time.monotonic() - since) / _EVALUATIONS_PER_PACE
+            since = time.monotonic()
+            if count > _EVALUATIONS_PER_PACE:  # the first include compiling
+                on_fronts = sum(len(archive.front_of(rule)) for rule in archive.by_rule)
+                limit.reserve = pace * relative_size * on_fronts
+        yield evaluation
+
+
+def _operations(shops: Sequence[Shop]) -> int:
+    return sum(len(shop.duration) for shop in shops)
