@@ -74,4 +74,4 @@ def test_every_public_name_and_flag_is_in_the_manual():
             assert re.search(rf"`@?{name}\b", TEXT["api.md"] + TEXT["rules.md"]), name
     for name, command in COMMANDS.items():
         for flag in CommandParser(name, command).flags:
-            assert f"`{flag}" in TEXT["commands.md"] + TEXT["exports.md"], flag
+            assert re.search(rf"`{flag}[` ]", TEXT["commands.md"] + TEXT["exports.md"]), flag

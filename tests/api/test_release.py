@@ -15,7 +15,11 @@ from tuner.cli.main import COMMANDS
 from tuner.cli.parser import CommandParser
 
 RELEASE = FIXTURES / "release-0.2"
-SURFACE = tomllib.loads((RELEASE / "surface.toml").read_text())
+SURFACES = [tomllib.loads(path.read_text()) for path in sorted(FIXTURES.glob("*/surface.toml"))]
+
+
+def promised(part):
+    return [item for surface in SURFACES for item in surface[part].items()]
 
 
 def public(name):
@@ -23,14 +27,14 @@ def public(name):
     return functools.reduce(getattr, rest, importlib.import_module(package))
 
 
-@pytest.mark.parametrize("name", SURFACE["calls"])
-def test_a_call_takes_the_same_arguments(name):
+@pytest.mark.parametrize(("name", "arguments"), promised("calls"))
+def test_a_call_takes_the_same_arguments(name, arguments):
     now = {
         k: p
         for k, p in inspect.signature(public(name)).parameters.items()
         if k != "self" and k[0] != "_"
     }
-    was = {each.lstrip("*").partition("=")[0]: each for each in SURFACE["calls"][name]}
+    was = {each.lstrip("*").partition("=")[0]: each for each in arguments}
     by_place = [key for key, each in was.items() if not each.startswith("*")]
     assert list(now)[: len(by_place)] == by_place
     for key, each in was.items():
@@ -40,16 +44,16 @@ def test_a_call_takes_the_same_arguments(name):
     assert all(parameter.default is not parameter.empty for parameter in added)
 
 
-@pytest.mark.parametrize("name", SURFACE["members"])
-def test_a_class_has_the_same_members(name):
+@pytest.mark.parametrize(("name", "members"), promised("members"))
+def test_a_class_has_the_same_members(name, members):
     kind = public(name)
-    assert set(SURFACE["members"][name]) <= {*dir(kind), *getattr(kind, "__annotations__", ())}
+    assert set(members) <= {*dir(kind), *getattr(kind, "__annotations__", ())}
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_has_the_same_flags(command):
+@pytest.mark.parametrize(("command", "released"), promised("flags"))
+def test_a_command_has_the_same_flags(command, released):
     flags = CommandParser(command, COMMANDS[command]).flags
-    assert set(SURFACE["flags"][command]) <= {"-h", *flags}
+    assert set(released) <= {"-h", *flags}
 
 
 def test_a_run_opens_whole_and_resumes_as_it_began(cli):

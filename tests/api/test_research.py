@@ -14,6 +14,7 @@ from tests.helpers import contents
 from tests.reference.cases import rich_case
 from tuner import InputError, Order
 from tuner.tuning.comparison import holm
+from tuner.tuning.presets import setting_for
 
 SHOPS = "dynamic:jobs=60,due=2,count=8"
 OWN = """
@@ -141,11 +142,14 @@ def test_the_textbook_search_has_a_fixed_population_and_resumes(cli):
 
 def test_parameters_are_columns(result):
     table = result.parameters("ecr-ii")
+    keys = ["k", "u", "from_now", "reduction", "hold-for", "hold-price"]
+    assert list(table) == [*keys, *result.objectives]
     for place, row in table.iterrows():
         tried = result.evaluations.loc[place]
-        assert tried.rule.startswith(f"ECR-II:k={row.k:g},u={row.u:g},from_now={row.from_now:g}")
-        assert tried.max_tardiness == row.max_tardiness
-    assert len(table) == result.evaluations.rule.str.startswith("ECR-II").sum()
+        values = setting_for(tried.rule, ()).by_name
+        assert row.to_dict() == {key: values[key] for key in keys} | tried.drop("rule").to_dict()
+    names = result.evaluations.rule.str.partition(":")[0]
+    assert table.index.equals(names.index[names == "ECR-II"])
 
 
 def test_paired_tests(cli):

@@ -51,7 +51,7 @@ def _kind(name, rows):
     return "INTEGER" if all(isinstance(row[name], int) for row in rows) else "DOUBLE PRECISION"
 
 
-def by_libreoffice(cases, rows=60, **options):
+def by_libreoffice(cases, rows=60, *, is_faulty=False, **options):
     """For each (rule, floor), the sheet `dispatch` once the floor is pasted in."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.xlsx") for number in range(len(cases))]
@@ -64,7 +64,7 @@ def by_libreoffice(cases, rows=60, **options):
         ]
         command += ["--headless", "--convert-to", "xlsx", "--outdir", Path(folder, "done")]
         subprocess.run([*command, *paths], check=True, capture_output=True)
-        return [_dispatch(Path(folder, "done", path.name)) for path in paths]
+        return [_dispatch(Path(folder, "done", path.name), is_faulty) for path in paths]
 
 
 def paste(path, floor):
@@ -78,10 +78,12 @@ def paste(path, floor):
     book.save(path)
 
 
-def _dispatch(path):
+def _dispatch(path, is_faulty):
     book = openpyxl.load_workbook(path, data_only=True, read_only=True)
     errors = [cell.value for row in book["steps"] for cell in row if cell.data_type == "e"]
-    assert book["rule"]["A2"].value or not errors, errors[:3]
+    complaint = book["rule"]["A2"].value
+    assert bool(complaint) == is_faulty, complaint
+    assert is_faulty or not errors, errors[:3]
     header, *rows = book["dispatch"].values
     book.close()
     return [

@@ -256,7 +256,9 @@ def test_a_workbook_says_what_is_wrong_with_a_paste():
         "Row 5 of operations": [*few, operations[3] | {"due": None}],
         "due holds dates": [row | {"due": 46461} for row in few],
     }
-    answers = by_libreoffice([("EDD", (rows, centers)) for rows in wrong.values()], rows=5)
+    answers = by_libreoffice(
+        [("EDD", (rows, centers)) for rows in wrong.values()], rows=5, is_faulty=True
+    )
     for words, (row,) in zip(wrong, answers, strict=True):
         assert words in row["work_center"]
 

@@ -1,0 +1,147 @@
+"""Whole shops that are run by nothing but a `Dispatcher` or an export, against the simulator."""
+
+import numpy as np
+import pytest
+
+import tuner
+
+HOLDS = [
+    "SPT:hold-for=0.5,hold-price=1",
+    "EDD:hold-for=0.4",
+    "ATC:hold-for=0.9,hold-price=2",
+    "ECR-II:hold-for=0.8,hold-price=1",
+]
+MACHINES = {"M1": 1, "M2": 2, "M3": 1, "M4": 1}
+
+
+def random_orders(seed):
+    """Times have many digits, so that nothing ties by chance. Half of the orders start at once."""
+    random = np.random.default_rng(seed)
+
+    def time(most):
+        return int(random.integers(1, most * 1_000_000))
+
+    return [
+        tuner.Order(
+            f"J{job:02}",
+            [
+                (f"M{center + 1}", time(9))
+                for center in random.permutation(4)[: random.integers(1, 5)]
+            ],
+            due=time(50) - 5_000_000,
+            release=time(15) * (job % 2),
+            weight=int(random.choice([1, 2, 4])),
+        )
+        for job in range(14)
+    ]
+
+
+def planned(orders, spec):
+    plan = tuner.simulate(tuner.build_shop(orders, MACHINES), spec, noise=0).operations
+    return {(row.job, row.step): row.start for row in plan.itertuples()}
+
+
+class Floor:
+    """The open operations as an export reads them, with times from now."""
+
+    def __init__(self, orders):
+        self.rows = [
+            {"job": order.name, "step": step, "work_center": center, "duration": time, "running": 0}
+            | {"due": order.due, "weight": order.weight, "release": order.release}
+            | {"joined": order.release, "total_work": sum(time for _, time in order.route)}
+            for order in orders
+            for step, (center, time) in enumerate(order.route, 1)
+        ]
+        self.now = 0
+
+    def routes(self):
+        routes = {}
+        for row in self.rows:
+            if row["release"] <= 0:
+                routes.setdefault(row["job"], []).append(row)
+        return routes
+
+    def at(self, center, running):
+        firsts = (route[0] for route in self.routes().values())
+        return [row for row in firsts if (row["work_center"], row["running"]) == (center, running)]
+
+    def run(self, in_turn, decide):
+        """Each operation's start. `decide` gives the job to start at a centre, or None to wait."""
+        starts, held = {}, set()
+        while self.rows:
+            while free := [
+                center
+                for center, machines in MACHINES.items()
+                if center not in held and self.at(center, 0) and len(self.at(center, 1)) < machines
+            ]:
+                if job := decide(center := in_turn(free)):
+                    row = self.routes()[job][0]
+                    row["running"] = 1
+                    starts[job, row["step"]] = self.now
+                else:
+                    held.add(center)
+            held -= self.advance()
+        return starts
+
+    def advance(self):
+        """To the next event. Returns the centres where a job arrives or a machine comes free."""
+        waits = [row["duration"] if row["running"] else row["release"] for row in self.rows]
+        passed = min(wait for wait in waits if wait > 0)
+        self.now += passed
+        for row in self.rows:
+            row |= {key: row[key] - passed for key in ("due", "release", "joined")}
+            row["duration"] -= passed * row["running"]
+        done = [row for row in self.rows if row["duration"] == 0]
+        self.rows = [row for row in self.rows if row["duration"]]
+        for row in self.rows:
+            if any(row["job"] == other["job"] for other in done):
+                row["joined"] = 0
+        arrived = [route[0] for route in self.routes().values() if route[0]["joined"] == 0]
+        return {row["work_center"] for row in done + arrived}
+
+
+def run_by_dispatcher(orders, spec):
+    """As the manual says: at one instant, the centre with the shortest pick goes first."""
+    floor, dispatcher = Floor(orders), tuner.Dispatcher(spec)
+
+    def job(route, joined):
+        row = route[0]
+        return tuner.WaitingJob(
+            name=row["job"],
+            work_left=sum(later["duration"] for later in route),
+            due=row["due"] + floor.now,
+            joined=joined + floor.now,
+            **{key: row[key] for key in ("duration", "total_work", "weight")},
+        )
+
+    def waiting(center):
+        return [job(floor.routes()[row["job"]], row["joined"]) for row in floor.at(center, 0)]
+
+    def pick_time(center):
+        return (
+            tuner.Dispatcher(spec, state=dispatcher.state())
+            .pick(floor.now, waiting(center))
+            .duration
+        )
+
+    def decide(center):
+        coming = [
+            job(rest, first["duration"])
+            for first, *rest in floor.routes().values()
+            if first["running"] and rest and rest[0]["work_center"] == center
+        ]
+        free_in = [row["duration"] for row in floor.at(center, 1)]
+        free_in += [0] * (MACHINES[center] - len(free_in) - 1)
+        free_at = [floor.now + time for time in free_in]
+        answer = dispatcher.pick(floor.now, waiting(center), coming=coming, others_free_at=free_at)
+        return None if isinstance(answer, tuner.Wait) else answer.name
+
+    return floor.run(lambda free: min(free, key=pick_time), decide)
+
+
+@pytest.mark.parametrize("spec", HOLDS)
+def test_a_dispatcher_holds_as_the_simulator_does(spec):
+    shops = list(map(random_orders, range(8)))
+    for orders in shops:
+        assert run_by_dispatcher(orders, spec) == planned(orders, spec)
+    assert any(planned(each, spec) != planned(each, spec.partition(":")[0]) for each in shops)
