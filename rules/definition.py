@@ -1,6 +1,7 @@
 """What a rule is, and the decorators that make one."""
 
 import functools
+import importlib
 import inspect
 import re
 import threading
@@ -57,10 +58,8 @@ class Rule(Pluggable):
 
     def __reduce__(self) -> tuple[object, ...]:
         """A built-in rule goes by its name. Any other takes its code along, but not compiled."""
-        from rules.catalogue import BUILT_IN
-
-        if self in BUILT_IN:
-            return _built_in, (self.name,)
+        if _is_built_in(self._function):
+            return _built_in, (self._function.__module__, self._function.__name__)
         made_of = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
         return _unpickled, (cloudpickle.dumps(made_of),)
 
@@ -68,10 +67,12 @@ class Rule(Pluggable):
         return self  # nothing in it ever changes
 
 
-def _built_in(name: str) -> Rule:
-    from rules.catalogue import catalogue
+def _is_built_in(function: Formula) -> bool:
+    return (function.__module__ or "").startswith("rules.")
 
-    return catalogue()[name]
+
+def _built_in(module: str, name: str) -> Rule:
+    return getattr(importlib.import_module(module), name)
 
 
 @functools.lru_cache(maxsize=32)  # a worker that gets the same rule again compiles it once
@@ -174,8 +175,7 @@ def _compile(rule: Rule) -> "CompiledPick":
     if not rule._whole_queue:
         pick = formula_pick(function, len(rule.parameters), rule._scale_free)
     # A user's formula may depend on any file, so no cache could tell that it is out of date.
-    built_in = (function.__module__ or "").startswith("rules.")
     try:
-        return compile_pick(pick, function.__name__ if built_in else None)
+        return compile_pick(pick, function.__name__ if _is_built_in(function) else None)
     except COMPILE_ERRORS as error:
         raise InputError(explain(rule.name, function, error)) from error

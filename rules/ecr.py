@@ -99,7 +99,7 @@ def _block(floats: Numbers, first: int, t: float) -> tuple[Lanes, Lanes, Lanes, 
 
 @inlined
 def _one(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """As `_block`, for one job in every lane."""
+    """p, r, the allowance and w of one job, in every lane."""
     p = spread(floats[at + q.DURATION])
     r = spread(floats[at + q.WORK_LEFT])
     return p, r, spread(floats[at + q.PRIVATE_DUE] - t), spread(floats[at + q.EXPEDITE])

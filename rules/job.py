@@ -1,12 +1,20 @@
-"""What a rule's formula can see."""
+"""What a rule's formula can see. Each symbol is declared here, and nowhere else."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple, get_type_hints
 
 Formula = Callable[..., float]  # of a job, and then of the rule's parameters
 
 
+class Symbol(NamedTuple):
+    about: str  # for the manual and for the command `rules`
+    exported: str  # its value, in the steps that `tuner/exporting/program.py` defines
+    sign: Literal["any", "not negative", "positive"] = "not negative"
+    far_sighted: bool = False  # it takes time, and is worked out only for a rule that names it
+
+
+# fmt: off
 class Job(NamedTuple):
     """A waiting job at the moment of a pick, in the symbols of the literature.
 
@@ -16,26 +24,35 @@ class Job(NamedTuple):
         Each is described beside its field, and in the manual's table of symbols.
     """
 
-    t: float  # the time now
-    p: float  # duration of the waiting operation
-    r: float  # work left in the job, p included
-    P: float  # all work of the job
-    d: float  # due time
-    s: float  # slack, d - t - r
-    q: float  # time waited in this queue
-    l: float  # mean p in this queue
-    W: float  # sum of p of the other jobs waiting at the job's next centre; 0 on the last operation
-    p_next: float  # duration of the job's next operation; 0 on the last
-    release: float
-    weight: float
-    setup: float = 0.0  # the set-up that this pick would cost now, as far as the sequence decides
-    mean_setup: float = 0.0  # in this queue
-    # These are worked out only for a rule that names them.
-    n: float = 1.0  # operations left in the job, this one included
-    backlog: float = 0.0  # work that waits or runs at its next centre, for each machine
-    backlog_after: float = 0.0  # the same at the centre after that
-    crowd: float = 0.0  # jobs waiting in the whole shop, for each machine
-    horizon: float = 0.0  # released work not yet begun at the busiest centre, for each machine
+    t: Annotated[float, Symbol("the time now", "0")]
+    p: Annotated[float, Symbol("duration of the waiting operation", "seen_time", "positive")]
+    r: Annotated[float, Symbol("work left in the job, p included", "work_left", "positive")]
+    P: Annotated[float, Symbol("all work of the job", "all_work", "positive")]
+    d: Annotated[float, Symbol("due time", "due", "any")]
+    s: Annotated[float, Symbol("slack, d - t - r", "due - work_left", "any")]
+    q: Annotated[float, Symbol("time waited in this queue", "waited")]
+    l: Annotated[float, Symbol("mean p in this queue", "mean_time", "positive")]
+    W: Annotated[float, Symbol(
+        "sum of p of the other jobs waiting at its next centre, else 0", "work_ahead")]
+    p_next: Annotated[float, Symbol("duration of its next operation, else 0", "next_duration")]
+    release: Annotated[float, Symbol("its release time", "release", "any")]
+    weight: Annotated[float, Symbol("its weight", "importance", "positive")]
+    setup: Annotated[float, Symbol("the set-up that this pick would cost now", "changeover")] = 0.0
+    mean_setup: Annotated[float, Symbol("the mean set-up in this queue", "mean_setup")] = 0.0
+    n: Annotated[float, Symbol(
+        "operations left in the job, this one included", "max(steps_left, 1)", "positive",
+        far_sighted=True)] = 1.0
+    backlog: Annotated[float, Symbol(
+        "work that waits or runs at its next centre, for each machine there; else 0", "backlog",
+        far_sighted=True)] = 0.0
+    backlog_after: Annotated[float, Symbol(
+        "the backlog at the centre after that", "backlog_after", far_sighted=True)] = 0.0
+    crowd: Annotated[float, Symbol(
+        "jobs waiting in the whole shop, for each machine", "crowd", far_sighted=True)] = 0.0
+    horizon: Annotated[float, Symbol(
+        "released work not yet begun at the busiest centre, for each machine", "horizon",
+        far_sighted=True)] = 0.0
+    # fmt: on
 
     @property
     def ln_r(self) -> float:
@@ -44,9 +61,12 @@ class Job(NamedTuple):
 
     @property
     def ln_weight(self) -> float:
-        """ln(weight), likewise."""
+        """ln(weight). The simulator works it out once for each job."""
         return math.log(self.weight)
 
 
-FAR_SIGHTED = Job._fields[Job._fields.index("n") :]
-KEPT_LOGARITHMS = ("ln_r", "ln_weight")
+SYMBOLS: dict[str, Symbol] = {
+    name: hint.__metadata__[0] for name, hint in get_type_hints(Job, include_extras=True).items()
+}
+FAR_SIGHTED = tuple(name for name, symbol in SYMBOLS.items() if symbol.far_sighted)
+KEPT_LOGARITHMS = {"ln_r": "r", "ln_weight": "weight"}

@@ -31,6 +31,51 @@ POLICIES = {
         "such a job counts as longer by this x its time to arrive x the jobs that wait"),
 }
 # fmt: on
-ROUTE_QUEUE, ROUTE_SETUP, CREW_QUEUE, CREW_WAIT, BATCH_MIN, BATCH_WAIT, BATCH_FILL = range(7)
-HOLD_FOR, HOLD_PRICE = range(7, 9)
 HOLDS = ("hold-for", "hold-price")
+ROOM_TO_ROUND = 1 + 1e-9  # so that sizes of 0.1 and 0.2 fit into a load of 0.3
+
+
+def place_of(policy: str) -> int:
+    """Where compiled code finds the policy's value among all of them."""
+    return list(POLICIES).index(policy)
+
+
+# The arithmetic of the policies. The engine compiles these functions, the `Dispatcher` calls them,
+# and an export translates them. So each takes plain numbers, and calls none of the others.
+
+
+def route_work(
+    route_queue: float, route_setup: float, queue: float, setup: float, duration: float
+) -> float:
+    """The time that an alternative is expected to take, once its machine is free."""
+    return route_queue * queue + route_setup * setup + duration
+
+
+def queue_competes(crew_queue: float, length: float, longest: float) -> bool:
+    """Whether a queue is long enough to compete for a crew."""
+    return length >= crew_queue * longest
+
+
+def wait_competes(crew_wait: float, wait: float, longest: float) -> bool:
+    """Whether a queue's longest wait is long enough for it to compete for a crew."""
+    return wait * ROOM_TO_ROUND >= crew_wait * longest
+
+
+def is_full_enough(share: float, fill: float) -> bool:
+    """Whether a load that is `fill` full reaches a share that the batch policies ask for."""
+    return fill * ROOM_TO_ROUND >= share
+
+
+def batch_patience(batch_wait: float, duration: float) -> float:
+    """How long a job waits for a fuller load."""
+    return batch_wait * duration
+
+
+def hold_window(hold_for: float, pick_duration: float) -> float:
+    """How soon a job must be expected, to compete with the pick."""
+    return hold_for * pick_duration
+
+
+def idle_cost(hold_price: float, waiting: float, time_to_arrive: float) -> float:
+    """How much longer a job on its way counts as, for the time that the machine would stand."""
+    return hold_price * waiting * abs(time_to_arrive)

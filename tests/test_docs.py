@@ -10,6 +10,7 @@ import pytest
 import rules
 import tuner
 from rules.catalogue import BUILT_IN
+from rules.job import SYMBOLS
 from rules.parameter import describe_range
 from tests.helpers import ROOT
 from tuner.cli.main import COMMANDS
@@ -57,6 +58,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_tables_of_rules_are_the_codes():
+    for name, symbol in SYMBOLS.items():
+        assert f"| `{name}` | {symbol.about} |" in TEXT["rules.md"]
     for rule in BUILT_IN:
         ranges = "; ".join(f"{k} = {describe_range(p)}" for k, p in rule.parameters.items())
         if rule.name == "SCOUT":

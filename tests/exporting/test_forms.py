@@ -151,14 +151,16 @@ def seen_by_the_rule(operations, centers):
     firsts = [route[0] for route in routes.values()]
     waiting = [row for row in firsts if not row["running"]]
 
-    def job(route, joined, rivals=()):
+    def job(route, joined, challengers=()):
         row = route[0]
         ahead = [later["work_center"] for later in route[1:3]]
-        backlogs = [work(center, [*firsts, *rivals]) / machines[center] for center in ahead] + [
+        backlogs = [
+            work(center, [*firsts, *challengers]) / machines[center] for center in ahead
+        ] + [
             0,
             0,
         ]
-        others = [other for other in [*waiting, *rivals] if other is not row]
+        others = [other for other in [*waiting, *challengers] if other is not row]
         return tuner.WaitingJob(
             name=row["job"],
             joined=joined,

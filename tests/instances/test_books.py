@@ -9,7 +9,7 @@ from experiments.factories import USUAL, Factory
 from tests.helpers import ROOT
 from tuner import InputError
 from tuner.instances.future import Future
-from tuner.instances.orders import Orders
+from tuner.instances.orders import OrderPatterns
 from tuner.instances.split import SplitOptions, split_shops
 from tuner.model.shop import NONE
 from tuner.model.utilisation import work_by_center
@@ -97,9 +97,11 @@ def test_a_bad_cell_in_a_finished_row_or_an_order_date_refuses_nothing():
 def test_every_feature_of_the_shop_is_kept():
     folder = ROOT / "examples" / "factory"
     shop = tuner.read_shop(folder / "orders.csv", config=folder / "shop.toml", breakdown="Saw=40:2")
-    patterns = set(Orders(shop).work.round(6)) | set(Future(shop, None, 0).orders.work.round(6))
+    patterns = set(OrderPatterns(shop).work.round(6)) | set(
+        Future(shop, None, 0).orders.work.round(6)
+    )
     for book in drawn(shop).holdout:
-        assert set(Orders(book).work.round(6)) <= patterns
+        assert set(OrderPatterns(book).work.round(6)) <= patterns
         assert book.dates.center_shifts == shop.dates.center_shifts
         assert (book.down, book.breakdowns) == (shop.down, shop.breakdowns)
         assert all([book.has_changeovers, book.alternative.any(), book.wait.any()])

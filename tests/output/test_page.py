@@ -34,7 +34,7 @@ def test_it_opens_with_the_answer_and_keeps_names_as_text(page, run):
     for words in ("against EDD", "ECR-II as published", "From tuning it here"):
         assert words in answer
     assert ":w=" not in answer
-    page.click("#rivals summary >> nth=0")
+    page.click("#competitors summary >> nth=0")
     assert run[0].presets["balanced"].rule in page.inner_text("#answer")
     assert page.locator("#gains tr").count() in (4, 7, 10)
     assert NASTY in page.inner_text("h1")

@@ -14,7 +14,7 @@ class Holds:
     def window(self, pick):
         return self.policy["hold-for"] * length(pick.way) * (1 + 1e-12)
 
-    def hangs_on_others(self, pick):
+    def depends_on_others(self, pick):
         floor, target = self.floor, pick.way.work_center
         return any(
             [way.work_center for way in on_machines(job.steps[1:])[:1]] == [target]
@@ -34,7 +34,7 @@ class Holds:
     def resume(self):
         def rank(choice):
             return (
-                self.hangs_on_others(choice[0]),
+                self.depends_on_others(choice[0]),
                 length(choice[0].way),
                 self.floor.place(choice[0]),
             )

@@ -168,7 +168,7 @@ class Floor:
     def serve(self):
         while True:
             if choice := self.next_pick():
-                if self.holds.hangs_on_others(choice[0]):
+                if self.holds.depends_on_others(choice[0]):
                     self.holds.wait_for_others(*choice)
                     continue
             elif not (choice := self.holds.resume()):

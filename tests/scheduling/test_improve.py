@@ -16,7 +16,7 @@ from tests.reference.cases import constrained_case, rich_case
 from tests.reference.feasibility import check_feasible
 from tuner import Operation, Order
 from tuner.scheduling.improve.feasibility import faults
-from tuner.scheduling.improve.goal import IMPROVABLE, goal_for, judge
+from tuner.scheduling.improve.goal import IMPROVABLE, judge, scalarisation_for
 from tuner.scheduling.improve.sequencing import SequenceSearch
 from tuner.scheduling.schedule import timetable_of
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
@@ -45,7 +45,7 @@ def test_on_the_whole_model_it_is_feasible_and_never_worse(seed):
 def test_the_graph_scores_a_plan_as_the_simulator_does(seed):
     shop = rich_case(seed).shop()
     plan = timetable_of(tuner.simulate(shop, "FIFO"))
-    goal = goal_for(list(plan.objectives.values()), OBJECTIVES[seed % 6])
+    goal = scalarisation_for(list(plan.objectives.values()), OBJECTIVES[seed % 6])
     search = SequenceSearch(shop, plan.lists, goal, seed)
     for steps in (0, 5000):
         search.advance(steps)

@@ -10,7 +10,7 @@ from tests.reference.cases import constrained_case, some_case
 from tuner import Operation, Order
 from tuner.model.scenarios import FRESH, scenarios
 from tuner.scheduling.machine_time import load_by_period
-from tuner.scheduling.risk import Replays
+from tuner.scheduling.risk import PlanInScenarios
 from tuner.scheduling.schedule import analysis_of
 from tuner.simulation.timetable import following
 
@@ -65,7 +65,7 @@ def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
     shop = some_case(seed).shop()
     analysis = analysis_of(tuner.simulate(shop, "BLEND:crew-queue=0.5", noise=0))
     plan = analysis.timetable
-    (by_list,) = Replays(analysis.conditions.draw(shop, FRESH), 1).by_lists(plan.lists)
+    (by_list,) = PlanInScenarios(analysis.conditions.draw(shop, FRESH), 1).by_lists(plan.lists)
     assert by_list.tolist() == list(plan.objectives.values())
     strict = following(shop, "", plan.lists)
     for name in ("rows", "start", "setup", "end", "machine", "completion", "tardiness"):

@@ -53,14 +53,14 @@ def test_the_gaussian_process_by_hand():
 
 def test_the_kernel_learns_which_gene_matters():
     genes = generator().random((60, 2))
-    kernel = surrogate.likeliest_kernel(genes, np.sin(6 * genes[:, :1]))
+    kernel = surrogate.fitted_kernel(genes, np.sin(6 * genes[:, :1]))
     assert kernel.sharpness[0] > 30 * kernel.sharpness[1]
 
 
 def test_the_most_promising_adds_most_to_the_front():
     front = np.array([[0.0, 1], [1, 0]])
     predicted = np.array([[1.1, 1.1], [0.52, 0.52], [0.5, 0.5], [0.1, 0.8]])
-    assert list(surrogate.most_promising(predicted, front, generator())) == [2, 3, 1, 0]
+    assert list(surrogate.by_hypervolume_improvement(predicted, front, generator())) == [2, 3, 1, 0]
 
 
 def test_breeding_heads_for_the_bottom_of_a_bowl():

@@ -1,4 +1,4 @@
-"""Each rule's own front, and the rivals of the recommendation."""
+"""Each rule's own front, and the competitors of the recommendation."""
 
 import pandas as pd
 import pytest
@@ -51,7 +51,7 @@ def test_the_best_untuned_is_among_defaults_and_shipped_presets(result):
     record = run_of(result)
     assert tuner.load_presets("twk")["balanced"].rule in record.references
     assert Selection(record).best_untuned().startswith(("SCOUT", "BLEND"))
-    roles = headline.rivals(record)
+    roles = headline.competitors(record)
     assert roles["ECR-II as published"] == "ECR-II:k=2,u=1,from_now=0"
     assert roles["ECR-II tuned"] == result.presets["best-ECR-II"].rule
     assert roles["best tuned baseline"].partition(":")[0] in [*TUNABLE[:5], "WATC"]

@@ -8,7 +8,7 @@ from rules.catalogue import paper_grid
 from tuner.instances.split import SplitOptions, split_shops
 from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.presets import Chooser
+from tuner.tuning.presets import CompromiseChooser
 from tuner.tuning.result import run_of
 from tuner.tuning.selection import Selection
 
@@ -112,7 +112,7 @@ def test_presets(result):
 
 def test_balanced_gives_up_nothing_to_the_baseline_where_it_can():
     front = {"A": (0, 10), "B": (3, 3), "C": (5, 2), "D": (10, 0)}
-    chooser = Chooser(["tardy_rate", "makespan"], front)
+    chooser = CompromiseChooser(["tardy_rate", "makespan"], front)
     assert chooser.named([(6, 6), (9, 9)])["balanced"] == "B"
     assert chooser.named([(6, 6), (9, 2)])["balanced"] == "C"
     assert chooser.named([(6, 6), (10, 0)])["balanced"] == "B"

@@ -8,13 +8,14 @@ from typing import Any, overload
 
 import numpy as np
 
+from rules import policies
 from rules.catalogue import Plugins
 from rules.compiled import queue as q
 from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import compiled
 from rules.errors import InputError
+from rules.policies import ROOM_TO_ROUND
 from tuner.api.waiting import Alternative, Wait, WaitingJob, far_sight, is_finite
-from tuner.model.shop import ROOM_TO_ROUND
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
@@ -140,17 +141,17 @@ class Dispatcher:
         if not all(map(is_finite, free_at)):
             raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
         chosen = self._choose(now, jobs, crowd, horizon)
-        window = self._policy["hold-for"] * chosen.duration
-        rivals = [job for job in on_their_way if _within(window, job.joined, now)]
-        while rivals:
-            winner = self._choose(now, jobs, crowd, horizon, rivals)
-            if winner not in rivals:
+        window = policies.hold_window(self._policy["hold-for"], chosen.duration)
+        challengers = [job for job in on_their_way if _within(window, job.joined, now)]
+        while challengers:
+            winner = self._choose(now, jobs, crowd, horizon, challengers)
+            if winner not in challengers:
                 break
             in_time = [time for time in free_at if time <= winner.joined + _rounding(time)]
             if not in_time:
                 return Wait(winner, winner.joined + window, chosen)
             free_at.remove(max(in_time))
-            rivals.remove(winner)
+            challengers.remove(winner)
         return self._started(chosen)
 
     def assign(
@@ -179,12 +180,16 @@ class Dispatcher:
         competing = [jobs for jobs in map(list, queues) if jobs]
         if not competing:
             raise InputError("assign needs at least one waiting job")
-        least_jobs = self._policy["crew-queue"] * max(map(len, competing))
-        competing = [jobs for jobs in competing if len(jobs) >= least_jobs]
-        waits = [max(now - min(job.joined for job in jobs), 0) for jobs in competing]
-        least_wait = self._policy["crew-wait"] * max(waits) - _rounding(now, *waits)
+        by_queue, by_wait = self._policy["crew-queue"], self._policy["crew-wait"]
+        longest = max(map(len, competing))
         competing = [
-            jobs for jobs, wait in zip(competing, waits, strict=True) if wait >= least_wait
+            jobs for jobs in competing if policies.queue_competes(by_queue, len(jobs), longest)
+        ]
+        waits = [max(now - min(job.joined for job in jobs), 0) for jobs in competing]
+        competing = [
+            jobs
+            for jobs, wait in zip(competing, waits, strict=True)
+            if policies.wait_competes(by_wait, wait + _rounding(now), max(waits))
         ]
         proposed = [self._choose(now, jobs, crowd, horizon) for jobs in competing]
         memory = dict(self._memory)  # a second look at one moment extends no due time for good
@@ -254,7 +259,8 @@ class Dispatcher:
         if not (listed := list(alternatives)):
             raise InputError("route needs at least one alternative")
         finishes = [
-            way.free_in + by_queue * way.queue_work + by_setup * way.setup + way.duration
+            way.free_in
+            + policies.route_work(by_queue, by_setup, way.queue_work, way.setup, way.duration)
             for way in listed
         ]
         soonest = min(finishes) + _rounding(*finishes)
@@ -277,9 +283,9 @@ class Dispatcher:
         waiting: Iterable[WaitingJob],
         crowd: float | None,
         horizon: float | None,
-        rivals: Sequence[WaitingJob] = (),
+        challengers: Sequence[WaitingJob] = (),
     ) -> WaitingJob:
-        """With `rivals` it is a second look, of which nothing is remembered."""
+        """With `challengers` it is a second look, of which nothing is remembered."""
         _check_time(now)
         if not all(
             value is None or (is_finite(value) and value >= 0) for value in (crowd, horizon)
@@ -289,14 +295,16 @@ class Dispatcher:
         _check_names(queued)
         if not queued:
             raise InputError("pick needs at least one waiting job, and each job once")
-        jobs = [*queued, *(replace(rival, joined=now) for rival in rivals)]
+        jobs = [*queued, *(replace(challenger, joined=now) for challenger in challengers)]
         far = far_sight(self._setting.rule, jobs, crowd, horizon)
         floats, shop, scale = self._lay_out(now, jobs, far)
-        for slot, rival in enumerate(rivals, len(queued)):
-            idle_cost = self._policy["hold-price"] * len(queued) * abs(rival.joined - now)
+        for slot, challenger in enumerate(challengers, len(queued)):
+            idle_cost = policies.idle_cost(
+                self._policy["hold-price"], len(queued), challenger.joined - now
+            )
             for field in (q.DURATION, q.PRIVATE_DUE):
                 floats[q.slot_offset(slot) + field] += idle_cost * scale
-        shop[0, q.LOOKED_AT] = len(queued) if rivals else 0
+        shop[0, q.LOOKED_AT] = len(queued) if challengers else 0
         parameters = np.array(self._setting.values, float)
         queue, state, values = (
             array.ctypes.data_as(_FLOATS) for array in (floats, shop, parameters)
@@ -305,8 +313,8 @@ class Dispatcher:
         answer = pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
         if answer == q.FAILED:
             raise not_a_number(self._setting)
-        if rivals:
-            return [*queued, *rivals][answer - 1]
+        if challengers:
+            return [*queued, *challengers][answer - 1]
         for slot, job in enumerate(jobs):
             at = q.slot_offset(slot)
             if floats[at + q.EXTENSIONS]:
@@ -332,12 +340,12 @@ class Dispatcher:
         ready = [
             job
             for job in jobs
-            if fills[job.family] * ROOM_TO_ROUND >= self._policy["batch-min"]
+            if policies.is_full_enough(self._policy["batch-min"], fills[job.family])
             or now - job.joined + _rounding(now, job.joined)
-            >= self._policy["batch-wait"] * job.duration
+            >= policies.batch_patience(self._policy["batch-wait"], job.duration)
         ]
         least = self._policy["batch-fill"] * max((fills[job.family] for job in ready), default=0)
-        return [job for job in ready if fills[job.family] * ROOM_TO_ROUND >= least]
+        return [job for job in ready if policies.is_full_enough(least, fills[job.family])]
 
     def _restore(self, state: Mapping[str, Any]) -> dict[str, list[float]]:
         try:

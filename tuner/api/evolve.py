@@ -153,7 +153,7 @@ def evolve(
             begun=saved,
         )
         study = Study(candidates, given, split, goal, scoring, method)
-        study.try_out()
+        study.check_plugins_and_warm_up()
 
         training = Evaluator(
             split.training, scoring, stack.enter_context(_open_pool(workers, cluster))

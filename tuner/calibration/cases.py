@@ -14,7 +14,7 @@ from tuner.calibration.window import Window
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import option
 from tuner.model.normalisation import only_rows
-from tuner.model.scenarios import realised
+from tuner.model.scenarios import as_scenario
 from tuner.model.shop import NONE, Realisation, Shop
 from tuner.simulation.objectives import LARGEST, MEAN, OBJECTIVE, OBJECTIVES, TOTAL
 from tuner.simulation.simulator import Simulator
@@ -52,7 +52,7 @@ class Rerun:
         ones = np.ones(len(factor))
         self._simulator = Simulator(
             [
-                realised(shop, shop.name, Realisation(factor, factor, ones, own, "", adherence))
+                as_scenario(shop, shop.name, Realisation(factor, factor, ones, own, "", adherence))
                 for own in luck
             ],
             tick=timeline.tick,

@@ -44,7 +44,7 @@ class Timeline:
     end: Floats
     spans: Spans
     stamps: tuple[Floats, Ints]  # all that are known, as the table has them, and their centres
-    last_stamp: Floats  # by job, likewise
+    last_stamp: Floats  # by job: its latest end, as the table has it
     time: Floats  # the working time that it took, or is expected to take
     is_timed: Flags  # that time is the record's own
     is_certain: Flags  # so are the moments at which it joined its queue and began
@@ -68,7 +68,7 @@ class Timeline:
 
     @property
     def is_open(self) -> Flags:
-        """By job."""
+        """For each job, whether its last step is not done."""
         return ~self.done[_last_operations(self.shop)]
 
 
@@ -190,7 +190,7 @@ def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
 
 
 class _Times(NamedTuple):
-    """By operation."""
+    """What each operation took, and how sure that is."""
 
     time: Floats
     is_timed: Flags

@@ -75,7 +75,7 @@ def _tell_chance(forecast: "Forecast", limits: Mapping[str, float], chance: floa
         " %."
     )
     if chance < _LIKELY:
-        safe = dict(zip(forecast.objectives, forecast.mostly_met, strict=True))
+        safe = dict(zip(forecast.objectives, forecast.ninth_decile, strict=True))
         promise = listed(f"a {label(name)} of {show(name, safe[name])}" for name in limits)
         say(
             str(

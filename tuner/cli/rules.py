@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from rules.job import SYMBOLS
 from rules.parameter import describe_range
 from rules.policies import POLICIES
 from tuner.cli import shared
@@ -32,11 +33,5 @@ def run(args: Namespace) -> None:
         for key, policy in POLICIES.items()
     ]
     print_table(lines)
-    print(
-        "\nThe waiting job with the smallest value goes first. t: now; p: the operation's duration;"
-        "\nr: work left; P: all work; d: due time; s: slack d - t - r; q: time in this queue;"
-        "\nl: mean p in this queue; W: work waiting at the next centre; p_next: the next duration;"
-        "\nsetup: the set-up that this pick would cost; mean_setup: its mean in this queue;"
-        "\nn: operations left; backlog, backlog_after: work at the next two centres, a machine;"
-        "\ncrowd: waiting jobs a machine; horizon: work to come at the busiest centre, a machine."
-    )
+    print("\nThe waiting job with the smallest value goes first. The symbols are:")
+    print_table([[name, symbol.about] for name, symbol in SYMBOLS.items()], indent=2)

@@ -23,7 +23,7 @@ def print_summary(result: Result, *, specs: bool) -> None:
     run = run_of(result)
     presets = result.presets
     shown = {name: preset.rule for name, preset in presets.items() if not name.startswith(BEST_OF)}
-    shown |= headline.rivals(run)
+    shown |= headline.competitors(run)
 
     def table(heading: str, names: Iterable[str], part: Part) -> None:
         print(f"\n{heading}")

@@ -110,7 +110,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]
 
 
 def table_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    """As `csv_bytes`, for rows that hold users' text."""
+    """A CSV file in which no user's text can run as a formula."""
     cells = ([as_text_in_csv(c) if isinstance(c, str) else c for c in row] for row in rows)
     return csv_bytes(header, cells)
 

@@ -20,7 +20,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:
-    """As in "a, b and c"."""
+    """The items in a sentence: a, b and c."""
     *others, last = list(items) or [""]
     if others:
         return f"{', '.join(others)} {joint} {last}"

@@ -130,7 +130,7 @@ def _shortened(op: str, *args: Expression) -> Expression | None:
             return then
         case ("and" | "or", Number(value), other) | ("and" | "or", other, Number(value)):
             return other if bool(value) == (op == "and") else Number(value)
-        case "max", same, Number(0) if sign(same):
+        case ("max", same, Number(0)) | ("abs", same) if sign(same):
             return same
     return None
 

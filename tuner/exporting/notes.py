@@ -17,7 +17,7 @@ _OUTPUTS = {
 def notes(
     program: Program, origin: list[str], *, optional: str = "optional", by_place: bool = False
 ) -> list[str]:
-    """As lines that can stand in a comment. Columns that go `by_place` are all listed."""
+    """Lines that can stand in a comment. Columns that go `by_place` are all listed."""
     lines = [line for paragraph in origin for line in _wrapped(paragraph)]
     lines += [
         "",

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from rules import ecr
+from rules import ecr, policies
 from rules.definition import formula_of
+from rules.job import KEPT_LOGARITHMS, SYMBOLS
 from rules.policies import HOLDS
 from rules.setting import Setting, parameters_of
 from tuner.exporting.expression import (
@@ -24,6 +25,7 @@ from tuner.exporting.expression import (
     Number,
     Sign,
     as_number,
+    call,
     names_in,
     sign,
 )
@@ -82,22 +84,14 @@ _OF_A_LOOK: Definitions = [
     ("queue_setups", "total(changeover * member, by=work_center)", ""),
     ("mean_setup", "queue_setups / max(queue_length, 1)", ""),
     ("returns", "same(next_center, work_center)", "its next step is at this centre too"),
-    ("work_ahead", "max(next_queue + returns * (rival_work - seen_time), 0)",
+    ("work_ahead", "max(next_queue + returns * (challenger_work - seen_time), 0)",
         "the other work that waits at its next centre"),
-    ("backlog", "next_backlog + returns * rival_work * per_machine",
+    ("backlog", "next_backlog + returns * challenger_work * per_machine",
         "what waits or runs at its next centre, for each machine"),
     ("backlog_after",
-        "later_backlog + same(later_center, work_center) * rival_work * per_machine", ""),
+        "later_backlog + same(later_center, work_center) * challenger_work * per_machine", ""),
     ("waited", "max(-joined, 0) * (1 if is_first_look else is_waiting)", ""),
 ]
-_SYMBOLS = {
-    "t": "0", "p": "seen_time", "r": "work_left", "P": "all_work", "d": "due",
-    "s": "due - work_left", "q": "waited", "l": "mean_time", "W": "work_ahead",
-    "p_next": "next_duration", "release": "release", "weight": "importance", "setup": "changeover",
-    "mean_setup": "mean_setup", "n": "max(steps_left, 1)", "backlog": "backlog",
-    "backlog_after": "backlog_after", "crowd": "crowd", "horizon": "horizon",
-    "ln_r": "ln(work_left)", "ln_weight": "ln(importance)",
-}
 # ECR-II has no formula for one job, so its own parts are put together here.
 _OF_ECR: Definitions = [
     ("target", "due + extended_by + idle_cost", "the due time, as it has been extended so far"),
@@ -115,22 +109,25 @@ _OF_ECR: Definitions = [
 _OF_A_HOLD: Definitions = [
     ("pick_time", "total(own_time if is_waiting != 0 and turn == 1 else 0, by=work_center)",
         "the duration of the job that would start"),
-    ("window_end", "hold_for * pick_time * 1.000000001", ""),
-    ("is_rival",
+    ("window_end", "policies.hold_window(hold_for, pick_time) * policies.ROOM_TO_ROUND", ""),
+    ("is_challenger",
         "is_waiting == 0 and arrival <= window_end and arrival < first_end and machines - busy =="
         " 1",
         "it comes in time, and no other machine will be free for it"),
-    ("competes", "is_waiting + is_rival", "a second look, at the queue with its rivals"),
-    ("rivals_time", "total(own_time * is_rival, by=work_center)", ""),
+    ("competes", "is_waiting + is_challenger", "a second look, at the queue with its challengers"),
+    ("challengers_time", "total(own_time * is_challenger, by=work_center)", ""),
     ("waiting_here", "total(is_waiting, by=work_center)", ""),
-    ("price", "hold_price * waiting_here * arrival * is_rival",
+    ("price", "policies.idle_cost(hold_price, waiting_here, arrival) * is_challenger",
         "of the time that a machine would stand"),
 ]
 _OF_A_CONTEST: Definitions = [
-    ("contest", "rank(by=(work_center, competes), order=(priority, is_rival, joined, job))", ""),
-    ("wins", "is_rival != 0 and contest == 1", ""),
+    ("contest",
+        "rank(by=(work_center, competes), order=(priority, is_challenger, joined, job))", ""),
+    ("wins", "is_challenger != 0 and contest == 1", ""),
     ("awaited", "job_where(wins, by=work_center)", "the job that a free machine should wait for"),
-    ("give_up", "total(wins * (arrival + hold_for * pick_time), by=work_center)", "and until when"),
+    ("give_up",
+        "total(wins * (arrival + policies.hold_window(hold_for, pick_time)), by=work_center)",
+        "and until when"),
 ]
 # fmt: on
 
@@ -215,14 +212,15 @@ class _Builder:
     def look(
         self, floor: Names, member: Expression, cost: Expression = ZERO, work: Expression = ZERO
     ) -> Names:
-        """Up to the `priority`. The rivals of a second look have a `cost`, and bring `work`."""
-        given = {"member": member, "idle_cost": cost, "rival_work": work}
+        """The steps up to the `priority`. Challengers have a `cost`, and bring `work`."""
+        given = {"member": member, "idle_cost": cost, "challenger_work": work}
         names = self.define(_OF_A_LOOK, floor | given | {"is_first_look": work == ZERO})
         if self._rule is ecr.ecr_ii:
             names = self.define(_OF_ECR, names | self._values | {"ecr": ecr})
             value = names["value"]
         else:
-            job = {key: self.translate(formula, names) for key, formula in _SYMBOLS.items()}
+            job = {key: self.translate(symbol.exported, names) for key, symbol in SYMBOLS.items()}
+            job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
             arguments = [self._values[key] for key in self._rule.parameters]
             formula = formula_of(self._rule)
             value = self._translator.function(formula, SimpleNamespace(**job), *arguments)
@@ -231,7 +229,7 @@ class _Builder:
     def hold(self, floor: Names) -> dict[str, Expression]:
         policy = {key.replace("-", "_"): self._values[key] for key in HOLDS}
         names = self.define(_OF_A_HOLD, floor | policy)
-        second = self.look(floor, names["competes"], names["price"], names["rivals_time"])
+        second = self.look(floor, names["competes"], names["price"], names["challengers_time"])
         names = self.define(_OF_A_CONTEST, names | {"priority": second["priority"]})
         return {
             "wait_for": self.translate("awaited if turn == 1 else BLANK", names),
@@ -248,11 +246,12 @@ def _across(op: str) -> Macro:
 
 
 def _ahead(value: Expression, offset: int) -> Expression:
-    """Of the step that comes so many machines later."""
+    """The value at the job's step that comes so many machines later."""
     return Across("below", value, (Name("job"), Name("on_machine")), (Name("steps_left"),), offset)
 
 
 _HELPERS = {
+    "policies": policies,
     "TINY": 1e-9,
     "HUGE": HUGE,
     "BLANK": BLANK,

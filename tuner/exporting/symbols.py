@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 from rules.definition import formula_of
 from rules.ecr import ecr_ii
-from rules.job import Job
+from rules.job import KEPT_LOGARITHMS, SYMBOLS
 from rules.setting import Setting
 from tuner.exporting.expression import Call, Expression, Name, Number, Sign, call, sign
 from tuner.exporting.printing import AS_IN_PYTHON, Notation
@@ -18,9 +18,12 @@ def in_symbols(setting: Setting) -> list[str]:
     """A line for each step. The last is the value, of which the smallest goes first."""
     if setting.rule is ecr_ii:
         return [ecr_ii.about]
-    job: dict[str, Expression] = {symbol: Name(symbol, _sign(symbol)) for symbol in Job._fields}
-    job |= {"ln_r": call("ln", job["r"]), "ln_weight": call("ln", job["weight"])}
-    steps = Steps(["value", *Job._fields])
+    job: dict[str, Expression] = {
+        key: Name(key, Sign[symbol.sign.upper().replace(" ", "_")])
+        for key, symbol in SYMBOLS.items()
+    }
+    job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
+    steps = Steps(["value", *SYMBOLS])
     numbers = [_as_written(setting.by_name[key]) for key in setting.rule.parameters]
     value = Translator(steps).function(formula_of(setting.rule), SimpleNamespace(**job), *numbers)
     lines = [(step.name, step.expression) for step in steps.needed_for([value])]
@@ -31,12 +34,6 @@ def _as_written(value: float) -> Expression:
     """Only 0 and 1 are worked in, so that each of the other numbers can be found again."""
     number = Number(value)
     return number if value in (0, 1) else Name(_show(number), sign(number), "tuned")
-
-
-def _sign(symbol: str) -> Sign:
-    if symbol in ("p", "r", "P", "l", "n", "weight"):
-        return Sign.POSITIVE
-    return Sign.ANY if symbol in ("d", "s", "release") else Sign.NOT_NEGATIVE
 
 
 def _unguarded(expression: Expression) -> Expression:

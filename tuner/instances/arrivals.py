@@ -104,14 +104,14 @@ def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
 
 
 def likely_load(estimate: float, arrivals: int) -> LoadRange:
-    """So few arrivals leave the load unsure. A rule matters most at the high end of that."""
+    """The loads that so few arrivals leave likely. A rule matters most at the high end."""
     error = 1.5 / math.sqrt(arrivals)  # of the logarithm: of their number and of their work
     high = min(max(estimate * math.exp(2 * error), 0.05), _FULL)
     low = np.clip(estimate * math.exp(-2 * error), 0.85 * high, USUAL_LOAD.low * high)
     return LoadRange(float(min(low, estimate)), float(high))
 
 
-def time_to_clear(book: Shop) -> float:
+def makespan_at_full_load(book: Shop) -> float:
     """The working time that the shop needs for these orders if they are all there at once.
 
     Simulating it allows for calendars, alternatives and breakdowns alike. Set-ups that depend on

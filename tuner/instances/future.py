@@ -17,10 +17,10 @@ from tuner.instances.arrivals import (
     Arrivals,
     LoadRange,
     likely_load,
+    makespan_at_full_load,
     poisson_arrivals,
-    time_to_clear,
 )
-from tuner.instances.orders import LeadTimes, Orders, open_and_placed
+from tuner.instances.orders import LeadTimes, OrderPatterns, open_and_placed
 from tuner.model.calendar import Dates
 from tuner.model.origin import Origin
 from tuner.model.shop import NONE, Shop
@@ -45,7 +45,7 @@ class Future:
     def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
         self.shop = shop
         self._seed = seed
-        self._open, self.orders = map(Orders, open_and_placed(shop))
+        self._open, self.orders = map(OrderPatterns, open_and_placed(shop))
         orders = self.orders
         left = dict(zip(self._open.names, self._open.work, strict=True))
         self._begun = np.array([left.get(name, 0) for name in orders.names]) < orders.work - 1e-9
@@ -118,7 +118,7 @@ class Future:
             books.append(self._book(among, open_ones, leads, load, arriving, random))
         return books
 
-    def _among(self, orders: Orders, names: Collection[str]) -> Ints:
+    def _among(self, orders: OrderPatterns, names: Collection[str]) -> Ints:
         ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
         wanted = set(names)
         chosen = (order for order, name in enumerate(orders.names) if name in wanted)
@@ -149,9 +149,9 @@ class Future:
     def _time_for_each(self, orders: Ints) -> float:
         """The time between two such orders at which the bottleneck is just kept busy."""
         zeros = np.zeros(len(orders))
-        return time_to_clear(self._shop_of([self.orders.copies(orders, zeros, zeros)])) / len(
-            orders
-        )
+        return makespan_at_full_load(
+            self._shop_of([self.orders.copies(orders, zeros, zeros)])
+        ) / len(orders)
 
     def _shop_of(self, parts: Sequence[dict[str, Any]]) -> Shop:
         shop = self.orders.shop

@@ -11,8 +11,8 @@ from rules.errors import InputError
 from tuner.common.notes import Caution
 from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
-from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, spread
-from tuner.model.utilisation import far_off
+from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, concatenated_ranges
+from tuner.model.utilisation import latest_plausible_due
 from tuner.reading.cells.text import plain_spelling
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
@@ -20,7 +20,7 @@ _SIMILAR = 4  # an order takes the lead time of one that is at most so many plac
 _USUAL_LEAD = 1.5, 4  # times an order's work, where no due date says anything
 
 
-class Orders:
+class OrderPatterns:
     """A shop's orders that are no part of another. Arrays are by order."""
 
     def __init__(self, shop: Shop) -> None:
@@ -33,7 +33,7 @@ class Orders:
         self._members = np.argsort(order_of, kind="stable")
         self._sizes = np.bincount(order_of)
         self._first = np.cumsum(self._sizes) - self._sizes
-        self._due = np.minimum(shop.due, far_off(shop))
+        self._due = np.minimum(shop.due, latest_plausible_due(shop))
         self.due = self._due[self.job]
         self.release = shop.release[self.job]
         ready = earliest_starts(np.zeros(len(shop.jobs)), shop.work, shop.parent)
@@ -50,12 +50,12 @@ class Orders:
         """The fields of a shop with these orders, which may repeat, and all their parts."""
         shop = self.shop
         sizes = self._sizes[orders]
-        jobs = self._members[spread(self._first[orders], sizes)]
+        jobs = self._members[concatenated_ranges(self._first[orders], sizes)]
         copy = np.repeat(np.arange(len(orders)), sizes)
         moved_by = (np.cumsum(sizes) - sizes - self._first[orders])[copy]
         parent = np.argsort(self._members)[shop.parent[jobs]] + moved_by
         lengths = np.diff(shop.first_operation)[jobs]
-        rows = spread(shop.first_operation[jobs], lengths)
+        rows = concatenated_ranges(shop.first_operation[jobs], lengths)
         return {
             **{name: getattr(shop, name)[rows] for name in ("center", "duration", *ROW_DEFAULTS)},
             "running": np.zeros(len(rows), bool),
@@ -129,7 +129,7 @@ def _places(names: Sequence[object], among: Sequence[object]) -> Ints:
 class LeadTimes:
     """What new orders are quoted, from the lead times of `orders[among]`."""
 
-    def __init__(self, orders: Orders, among: Ints, begun: Flags) -> None:
+    def __init__(self, orders: OrderPatterns, among: Ints, begun: Flags) -> None:
         self._work = orders.work
         quoted = orders.due - orders.arrival
         dated = among[quoted[among] > 0]

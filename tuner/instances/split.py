@@ -21,11 +21,11 @@ from tuner.model.scenarios import (
     HELD_OUT,
     TRAINING,
     VALIDATION,
+    as_scenario,
     at_adherence,
     check_scenarios,
     describe_scenarios,
     parse_adherence,
-    realised,
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, DrawnFrom, Shop
@@ -210,7 +210,7 @@ def _for_the_future(
                 book = replace(book, name=name, drawn_from=source)
                 if how:
                     (scenario,) = vary(book, noise, 1, seed, stream)
-                    book = realised(book, book.name, scenario.realisation)
+                    book = as_scenario(book, book.name, scenario.realisation)
                 found.append(book)
         return found
 

@@ -166,7 +166,7 @@ class Dates:
     calendar: Calendar
     due: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
     whole_day: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
-    release: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # likewise
+    release: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
     center_shifts: Mapping[int, Calendar] = field(default_factory=dict)  # by centre
 
     def wall_clock_facts(self) -> list[ArrayLike]:

@@ -78,7 +78,7 @@ def _with_families_in_order(shop: Shop) -> Shop:
 
 
 def _with_needs_in_order(shop: Shop) -> Shop:
-    """Likewise. What takes no machine takes no crew, and crews that nothing needs are dropped."""
+    """Needs numbered by first use. What takes no machine takes no crew, and idle crews go."""
     needs = np.where(shop.needs_machine, shop.needs, NONE)
     used = [place for place in dict.fromkeys(needs.tolist()) if place != NONE]
     lists = list(dict.fromkeys(filter(None, (shop.need_lists[family] for family in used))))

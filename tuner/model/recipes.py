@@ -10,7 +10,7 @@ from rules.errors import InputError, choose
 Amount: TypeAlias = float | str | Sequence[float]
 
 
-class Number(NamedTuple):
+class RecipeNumber(NamedTuple):
     default: tuple[float, ...]  # one value, a range's two ends, or levels that shops take in turn
     about: str
     whole: bool = False
@@ -22,13 +22,13 @@ class Number(NamedTuple):
         return (":" if self.is_range else ", ").join(parts)
 
 
-def _whole(about: str, *default: int) -> Number:
-    return Number(default, about, whole=True)
+def _whole(about: str, *default: int) -> RecipeNumber:
+    return RecipeNumber(default, about, whole=True)
 
 
-def _due(low: float, high: float) -> Number:
+def _due(low: float, high: float) -> RecipeNumber:
     about = "a job is due so many times its work after its release; or LOW:HIGH"
-    return Number((low, high), about, is_range=True)
+    return RecipeNumber((low, high), about, is_range=True)
 
 
 _COUNT, _JOBS, _LONGEST = "shops", "jobs in each", "the longest operation"
@@ -45,21 +45,23 @@ RECIPES = {
         "jobs": _whole(_JOBS, 20, 30, 40, 50),
         "machines": _whole("each job visits all", 15, 20),
         "longest": _whole(_LONGEST, 200),
-        "tardy": Number((0.3, 0.6), "T, the share of jobs expected to be late", zero_allowed=True),
-        "range": Number((0.5, 2.5), "R, how far due times spread", zero_allowed=True),
+        "tardy": RecipeNumber(
+            (0.3, 0.6), "T, the share of jobs expected to be late", zero_allowed=True
+        ),
+        "range": RecipeNumber((0.5, 2.5), "R, how far due times spread", zero_allowed=True),
     },
     "dynamic": {
         "count": _whole(_COUNT, 20),
         "jobs": _whole(_JOBS, 2000),
         "machines": _whole("a job visits from two to all", 10),
         "longest": _whole(_LONGEST, 99),
-        "load": Number((0.9,), "the machines' utilisation"),
+        "load": RecipeNumber((0.9,), "the machines' utilisation"),
         "due": _due(4, 4),
     },
     "plant": {
         "count": _whole(_COUNT, 20),
         "jobs": _whole("orders in each", 300),
-        "gap": Number((1.2,), "the mean of the working hours between two orders"),
+        "gap": RecipeNumber((1.2,), "the mean of the working hours between two orders"),
         "due": _due(1.5, 4),
     },
 }
@@ -119,7 +121,7 @@ def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
     return Recipe(family, changed)
 
 
-def _checked(label: str, number: Number, amount: Amount) -> tuple[float, ...]:
+def _checked(label: str, number: RecipeNumber, amount: Amount) -> tuple[float, ...]:
     parts = amount.split(":") if isinstance(amount, str) else amount
     try:
         values = tuple(map(float, parts if isinstance(parts, Sequence) else [parts]))

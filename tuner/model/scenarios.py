@@ -70,7 +70,7 @@ def scenarios(
         luck = int(random.integers(2**48))
         realisation = Realisation(duration, setup, wait, luck, shop.name, adherence)
         name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
-        return realised(shop, name, realisation)
+        return as_scenario(shop, name, realisation)
 
     return [vary(index) for index in range(count)]
 
@@ -89,7 +89,7 @@ def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Sho
             shop = replace(shop, drawn_from=sources[id(source)])
         scenario = shop if shop.realisation else scenarios(shop, 0, 1, seed, FRESH)[0]
         realisation = scenario.realisation and scenario.realisation._replace(adherence=adherence)
-        found.append(realised(shop, shop.name, realisation))
+        found.append(as_scenario(shop, shop.name, realisation))
     return found
 
 
@@ -114,7 +114,7 @@ def parse_share(given: float | str) -> float:
     return number / 100 if "%" in text or number > 5 else number
 
 
-def realised(shop: Shop, name: str, realisation: Realisation | None) -> Shop:
+def as_scenario(shop: Shop, name: str, realisation: Realisation | None) -> Shop:
     """As `replace` would give it, but without checking the same shop hundreds of times."""
     scenario = copy.copy(shop)
     vars(scenario).update(name=name, realisation=realisation, family=None)

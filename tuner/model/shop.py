@@ -20,7 +20,6 @@ MAX_OPERATIONS = 2_000_000
 LARGEST_NUMBER = 1e15  # whole numbers up to here are exact in a float
 UNLIMITED = MAX_OPERATIONS + 1  # the machines of a centre without a queue
 NONE = -1  # in place of a job, a centre, a machine or a set-up family
-ROOM_TO_ROUND = 1 + 1e-9  # so that sizes of 0.1 and 0.2 fit into a load of 0.3
 ANY = -2  # in a changeover: any other set-up family, or none
 
 # What a shop has in these fields unless it is given them.
@@ -55,7 +54,7 @@ class Breakdown(NamedTuple):
 
 
 class Need(NamedTuple):
-    """Of one member of a crew: a person or a tool."""
+    """An operation's need of one member of a crew: a person or a tool."""
 
     crew: str
     setup_only: bool = False
@@ -225,7 +224,7 @@ class Shop:
 
     @property
     def step_labels(self) -> Ints | Texts:
-        """By row: the user's own, else the numbers."""
+        """Each row's step, as the user named it or else as a number."""
         if self.steps is None:
             return self.step_numbers
         return np.array(self.steps, object)
@@ -252,7 +251,7 @@ class Shop:
         return self.need_lists[self.needs[row]]
 
     def needing(self, crew: str, *, setup_only: bool) -> Flags:
-        """By row."""
+        """For each row, whether it has this need."""
         lists = [Need(crew, setup_only) in needs for needs in self.need_lists]
         return np.append(lists, False).astype(bool)[self.needs]
 
@@ -367,8 +366,8 @@ def check_size(name: str, operations: int) -> None:
         )
 
 
-def spread(first: Ints, count: Ints) -> Ints:
-    """For each pair, `count` numbers from `first` on."""
+def concatenated_ranges(first: Ints, count: Ints) -> Ints:
+    """The ranges of `count` numbers from each `first` on, end to end."""
     return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rules.policies import ROOM_TO_ROUND
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import first_few
-from tuner.model.shop import ROOM_TO_ROUND, Shop
+from tuner.model.shop import Shop
 
 
 @dataclass

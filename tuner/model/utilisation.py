@@ -11,13 +11,13 @@ _TEN_YEARS = 10 * 365 * 24 * HOUR
 
 
 def work_by_center(shop: Shop) -> Floats:
-    """Without set-ups that depend on the sequence. Loads are taken to be full."""
+    """Each centre's work with full loads, and without sequence-dependent set-ups."""
     work = (shop.duration + shop.fixed_setup) * _share(shop)
     return np.bincount(shop.center, work, len(shop.centers)).astype(float)
 
 
 def work_by_crew(shop: Shop) -> Floats:
-    """Likewise."""
+    """Each crew's work with full loads, and without sequence-dependent set-ups."""
     setup = shop.fixed_setup * _share(shop)
     duration = shop.duration * _share(shop)
     return np.array(
@@ -54,7 +54,7 @@ def _weekly_hours(roster: Roster) -> float:
     return WEEK
 
 
-def far_off(shop: Shop) -> float:
+def latest_plausible_due(shop: Shop) -> float:
     """A due time after this one only stands for none, as 9999-12-31 does."""
     if shop.dates:
         calendar = shop.dates.calendar
@@ -65,7 +65,7 @@ def far_off(shop: Shop) -> float:
 def planning_horizon(shop: Shop) -> tuple[float, float]:
     """From the first release to the last real due date."""
     begin = max(shop.release.min(), 0)
-    real = shop.due[shop.due <= far_off(shop)]
+    real = shop.due[shop.due <= latest_plausible_due(shop)]
     return begin, max(real.max(), 0) if len(real) else begin + shop.work.sum()
 
 

@@ -64,7 +64,7 @@ def first_order(shop: Shop) -> str:
 
 
 def route(shop: Shop) -> TextRows:
-    """Of the first order."""
+    """The first order's route, as a table."""
     rows = range(shop.first_operation[1])
     steps = shop.step_labels
     unit = _unit(shop)

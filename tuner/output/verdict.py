@@ -1,4 +1,4 @@
-"""What a preset gains over a rival, and how sure that is."""
+"""What a preset gains over a competitor, and how sure that is."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 tim
 
 @dataclass(frozen=True)
 class Gain:
-    """In one objective. Positive is better than the rival."""
+    """A setting's gain over a competitor in one objective. Positive is better."""
 
     objective: str
     ours: float
@@ -78,17 +78,17 @@ class Gain:
         return f"{difference:z,.{len(decimals)}f}"
 
 
-def gains(run: Run, spec: str, rival: str) -> list[Gain]:
+def gains(run: Run, spec: str, competitor: str) -> list[Gain]:
     ours = run.reported(spec)
-    theirs = run.reported(rival)
+    theirs = run.reported(competitor)
     if ours is None or theirs is None:
         return []
-    training = np.subtract(run.training(rival), run.training(spec))
+    training = np.subtract(run.training(competitor), run.training(spec))
     if run.inputs.drawn:
         # Other orders give figures of another size, so compare the shares gained.
-        before = np.array(run.training(rival))
+        before = np.array(run.training(competitor))
         training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
-    intervals: Sequence[list[float] | None] | None = gain_intervals(run, spec, rival)
+    intervals: Sequence[list[float] | None] | None = gain_intervals(run, spec, competitor)
     intervals = intervals or [None] * len(ours)
     columns = (run.objectives, ours, theirs, training.tolist(), intervals)
     return [Gain(*row, _rests_on(run)) for row in zip(*columns, strict=True)]

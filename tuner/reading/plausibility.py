@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.model.assemblies import earliest_starts
 from tuner.model.shop import UNLIMITED, Shop
-from tuner.model.utilisation import capacity, far_off, work_by_center
+from tuner.model.utilisation import capacity, latest_plausible_due, work_by_center
 from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.options import FLAG
 
@@ -43,7 +43,7 @@ def implausibilities(shop: Shop) -> Iterator[str]:
             f"{found}, far above what the dates allow. {_UNITS}; for more machines,"
             f" {FLAG.machines}.{_for_less_work(shop)}"
         )
-    elif 0 < load[busiest] < _TOO_LOW and dated and shop.due.min() <= far_off(shop):
+    elif 0 < load[busiest] < _TOO_LOW and dated and shop.due.min() <= latest_plausible_due(shop):
         yield (
             f"the busiest centre {found}, far below what the dates allow. {_UNITS}; for times of"
             f' one piece, {FLAG.column} unit_duration="My header".'

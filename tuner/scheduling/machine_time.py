@@ -47,7 +47,7 @@ def held_spans(timetable: Timetable, center: int, machine: int) -> Spans:
 
 
 def held_time(timetable: Timetable) -> Floats:
-    """By centre, in its machines' working time."""
+    """How long each centre's machines are held, in their working time."""
     held = np.zeros(len(timetable.shop.centers))
     if timetable.held.any():
         for center, periods, group in by_roster(timetable, each_machine=True):
@@ -83,7 +83,7 @@ def crew_load_by_period(timetable: Timetable) -> tuple[Floats, Floats]:
 
 
 def crew_usage(timetable: Timetable) -> Floats:
-    """By crew, as `usage` is by centre."""
+    """Each crew's share of its time that is booked."""
     busy, capacity = _crew_load(timetable, np.array([0, timetable.completion.max()]))
     return (busy / np.maximum(capacity, 1e-300)).ravel()
 

@@ -10,9 +10,9 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.intervals import half_widths
 from tuner.common.types import Floats
-from tuner.model.scenarios import realised
+from tuner.model.scenarios import as_scenario
 from tuner.model.shop import MAX_OPERATIONS, Shop
-from tuner.scheduling.risk import Replays
+from tuner.scheduling.risk import PlanInScenarios
 from tuner.simulation.objectives import OBJECTIVES
 
 _MOST_CENTERS = 6
@@ -38,8 +38,10 @@ def remedies(
     """For the centres and crews with the highest `usage`, best first. `before` is by scenario."""
     found = []
     for change, now, changed in _changes(scenarios[0], *usage):
-        alike = [realised(changed, scenario.name, scenario.realisation) for scenario in scenarios]
-        gains = before - Replays(alike, workers).by_rule(setting)
+        alike = [
+            as_scenario(changed, scenario.name, scenario.realisation) for scenario in scenarios
+        ]
+        gains = before - PlanInScenarios(alike, workers).by_rule(setting)
         if len(gains) > 1:
             margin = half_widths(gains)
         else:

@@ -74,7 +74,7 @@ class Conditions:
         return f"{counted(self.scenarios, 'scenario')}, with {how}"
 
 
-class Replays:
+class PlanInScenarios:
     """One shop in its scenarios. Results have a row for each."""
 
     def __init__(self, shops: list[Shop], workers: int) -> None:
@@ -93,7 +93,7 @@ class Replays:
         )
 
     def with_completions(self, lists: DispatchLists) -> list[Floats]:
-        """As `by_lists`, and when each job is done."""
+        """By scenario, the objectives under these lists, and then when each job is done."""
         both = self._each(
             lambda simulator: simulator.with_lists(lists, strict=False).scores_and_completions(
                 NO_RULE
@@ -117,7 +117,7 @@ class Risk(NamedTuple):
 
 
 def assess(
-    timetable: Timetable, setting: Setting, replays: Replays, start: Timetable | None
+    timetable: Timetable, setting: Setting, replays: PlanInScenarios, start: Timetable | None
 ) -> Risk:
     """`start` is the rule's own plan, if this one improves on it."""
     shop = timetable.shop

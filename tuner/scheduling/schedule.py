@@ -14,7 +14,7 @@ from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
 from tuner.scheduling.machine_time import crew_usage, usage
 from tuner.scheduling.remedies import Remedy, remedies
-from tuner.scheduling.risk import LIVE, Conditions, Replays, Risk, assess
+from tuner.scheduling.risk import LIVE, Conditions, PlanInScenarios, Risk, assess
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, label, show
 from tuner.simulation.timetable import ByTitle, Timetable
 
@@ -44,8 +44,8 @@ class Analysis:
         return self.conditions.draw(self.timetable.shop, FRESH)
 
     @property
-    def _replays(self) -> Replays:
-        return Replays(self._scenarios, self.conditions.workers)
+    def _replays(self) -> PlanInScenarios:
+        return PlanInScenarios(self._scenarios, self.conditions.workers)
 
     @cached_property
     def risk(self) -> Risk | None:
@@ -77,7 +77,7 @@ class Analysis:
 
     @cached_property
     def crew_usage(self) -> Floats:
-        """By crew, likewise."""
+        """Each crew's share of its time that is booked."""
         return np.where(self.crew_waits > 1e-9, crew_usage(self.timetable), 0)
 
     @cached_property

@@ -13,7 +13,7 @@ _FOR_THE_MINIMUM = 0.75  # of a generation
 _FRONT_BONUS = 4  # a rule that holds the whole front gets 1 + this times its plain share
 
 
-def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
+def initial_design(spaces: Sequence[Space]) -> list[Setting]:
     """The paper grid as far as it lies in the spaces, and each rule's defaults."""
     grid = [setting for setting in paper_grid() if any(space.contains(setting) for space in spaces)]
     return list(dict.fromkeys([*grid, *(space.default for space in spaces)]))
@@ -21,11 +21,11 @@ def untuned_settings(spaces: Sequence[Space]) -> list[Setting]:
 
 def generation_size(spaces: Sequence[Space], population: int, archive: Archive) -> int:
     """Early generations are small, so that a small budget gets many of them."""
-    bred = len(archive) - len(untuned_settings(spaces))
+    bred = len(archive) - len(initial_design(spaces))
     return min(population, _divided_up(max(population, bred), 4))
 
 
-def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Space]:
+def allocate(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Space]:
     """Three quarters go to rules that have not had their minimum. The rest goes by `_weight`."""
     on_front = Counter(evaluation.rule for evaluation in archive.front())
     weights = {space: _weight(space, on_front) for space in spaces}
@@ -44,14 +44,20 @@ def share_out(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[S
     return counts
 
 
-def taken_from_twins(spaces: Sequence[Space], archive: Archive) -> list[Setting]:
+def fronts_of_equivalents(spaces: Sequence[Space], archive: Archive) -> list[Setting]:
     """A rule that picks as another does is not searched, and takes that one's front."""
     settings = []
     for space in spaces:
-        twin = space.twin
-        if space.axes and twin and archive.count(twin.rule.name) >= _minimum(twin):
-            front = archive.front_of(twin.rule.name)
-            settings += [space.setting(twin.genes_of(evaluation.spec)) for evaluation in front]
+        equivalent = space.equivalent
+        if (
+            space.axes
+            and equivalent
+            and archive.count(equivalent.rule.name) >= _minimum(equivalent)
+        ):
+            front = archive.front_of(equivalent.rule.name)
+            settings += [
+                space.setting(equivalent.genes_of(evaluation.spec)) for evaluation in front
+            ]
     return [setting for setting in dict.fromkeys(settings) if setting.spec not in archive]
 
 

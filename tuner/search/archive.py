@@ -11,7 +11,7 @@ import numpy as np
 from rules.errors import InputError
 from tuner.common.types import Floats
 from tuner.search.goal import Goal, without_round_off
-from tuner.simulation.evaluation import Outcome, mean_over_shops
+from tuner.simulation.evaluation import ScoresOrError, mean_over_shops
 
 REFERENCE = 1.1
 _MOST_FOR_EXACT = 6
@@ -26,7 +26,7 @@ class Evaluation(NamedTuple):
     spec: str
     generation: int
     scores: tuple[float, ...]  # means over the training shops, by objective
-    others: tuple[float, ...] = ()  # likewise for the goal's others
+    others: tuple[float, ...] = ()  # the means of the other recorded objectives
     cause: str = ""  # why it has no scores, if it failed
 
     @property
@@ -38,8 +38,8 @@ class Evaluation(NamedTuple):
         return self.scores + self.others
 
     @classmethod
-    def of(cls, spec: str, generation: int, outcome: Outcome, goal: Goal) -> "Evaluation":
-        """From all that is recorded, shop by shop."""
+    def of(cls, spec: str, generation: int, outcome: ScoresOrError, goal: Goal) -> "Evaluation":
+        """The evaluation with the means of these scores, or with the cause of the failure."""
         if isinstance(outcome, InputError):
             return cls(spec, generation, (), cause=str(outcome))
         means = tuple(mean_over_shops(outcome).tolist())
@@ -112,7 +112,7 @@ class Archive:
         return sorted(self._by_generation[number], key=lambda evaluation: bool(evaluation.cause))
 
     def count(self, rule: str) -> int:
-        """Of its settings that were tried."""
+        """How many of the rule's settings were tried."""
         failed = sum(failure.rule == rule for failure in self.failures)
         return len(self.by_rule.get(rule, ())) + failed
 

@@ -13,7 +13,7 @@ from tuner.search import allocation
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.goal import Goal
 from tuner.search.space import Space
-from tuner.search.surrogate import Surrogate, most_promising, one_blas_thread
+from tuner.search.surrogate import Surrogate, by_hypervolume_improvement, one_blas_thread
 from tuner.search.variation import Individual, has_few_genes, offspring, sample
 
 _SAMPLES_PER_GENE = 2  # settings spread over a rule's ranges at first; 1 if it has good starts
@@ -57,11 +57,11 @@ class SurrogateSearch:
         """Rule by rule, so that one's children are evaluated while the next one breeds."""
         random = np.random.default_rng(Random(f"{self._seed}/{self._number}").getrandbits(64))
         size = allocation.generation_size(self._spaces, self._population, self._told)
-        yield from allocation.taken_from_twins(self._spaces, self._told)
-        spaces = [space for space in self._spaces if space.axes and not space.twin]
+        yield from allocation.fronts_of_equivalents(self._spaces, self._told)
+        spaces = [space for space in self._spaces if space.axes and not space.equivalent]
         born = 0
         while spaces and not born:
-            counts = allocation.share_out(size, spaces, self._told)
+            counts = allocation.allocate(size, spaces, self._told)
             for space, count in counts.items():
                 with one_blas_thread():
                     children = self._children(space, count, random)
@@ -115,7 +115,7 @@ def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iter
         genes = np.vstack([genes, children])
         scores = np.vstack([scores, predict(children)])
 
-    for turn, best in enumerate(most_promising(scores[first_child:], front, random)):
+    for turn, best in enumerate(by_hypervolume_improvement(scores[first_child:], front, random)):
         # In their own order, the children are as the variation made them.
         unscreened = has_few_genes(surrogate.space) and random.random() < _UNSCREENED
         yield genes[first_child + (turn if unscreened else best)]

@@ -11,7 +11,7 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.stopping import Stopping
-from tuner.simulation.evaluation import Outcome, Stop
+from tuner.simulation.evaluation import ScoresOrError, Stop
 
 
 class Search(Protocol):
@@ -29,7 +29,7 @@ class Evaluating(Protocol):
 
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop
-    ) -> Iterator[tuple[Setting, Outcome]]:
+    ) -> Iterator[tuple[Setting, ScoresOrError]]:
         """Each setting with its objectives by shop, or with the cause of its failure."""
 
 

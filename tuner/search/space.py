@@ -67,7 +67,7 @@ class Space:
         """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
         self.rule = rule
         self._asked = narrowed
-        self.twin: Space | None = None  # of another rule, which picks the same in these shops
+        self.equivalent: Space | None = None  # of another rule, which picks the same in these shops
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
         narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
@@ -164,7 +164,7 @@ def make_spaces(
             idle += HOLDS
         spaces[name] = Space(known[name], narrowed[name], idle)
     if not non_delay and _watc_repeats_atc(spaces, shops):
-        spaces[watc.name].twin = spaces[atc.name]
+        spaces[watc.name].equivalent = spaces[atc.name]
     return list(spaces.values())
 
 

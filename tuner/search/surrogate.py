@@ -24,7 +24,7 @@ _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
 _DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
 _REMEMBERED = 400  # settings that the surrogate is fitted to
-_FOR_THE_KERNEL = 200  # likewise for its kernel, which takes longer
+_FOR_THE_KERNEL = 200  # settings that its kernel is fitted to, which takes longer
 _KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
 _PENALTY = 1.0  # in each objective, for passing a limit by the usual distance from it
 _ENOUGH_WITHIN = 3
@@ -59,7 +59,7 @@ class Surrogate:
         size = max(itertools.takewhile(lambda size: size <= len(self.tried), sizes))
         if size not in self._kernels:
             known = self._known(self.tried[:size], _FOR_THE_KERNEL)
-            self._kernels[size] = likeliest_kernel(*known)
+            self._kernels[size] = fitted_kernel(*known)
         return self._kernels[size]
 
     def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:
@@ -108,7 +108,7 @@ class Kernel(NamedTuple):
         return (1 + distances) * np.exp(-distances)
 
 
-def likeliest_kernel(genes: Floats, values: Floats) -> Kernel:
+def fitted_kernel(genes: Floats, values: Floats) -> Kernel:
     """By marginal likelihood, so that it learns which genes matter and how noisy results are."""
     centred = values - values.mean(axis=0)
     (count, size) = genes.shape
@@ -162,7 +162,9 @@ def _compressed(values: Floats) -> Floats:
     return np.sign(values) * np.log1p(np.abs(values))
 
 
-def most_promising(predicted: Floats, front: Floats, random: np.random.Generator) -> Iterator[int]:
+def by_hypervolume_improvement(
+    predicted: Floats, front: Floats, random: np.random.Generator
+) -> Iterator[int]:
     """The rows' indices, each time the one that would add most hypervolume to the front."""
     # Other rays each time, or the front would gather on them.
     rays = np.abs(random.normal(size=(front.shape[1], _RAYS)))

@@ -21,7 +21,7 @@ from rules.definition import Rule
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.wording import option
-from tuner.simulation.evaluation import Outcome, Stop, Task
+from tuner.simulation.evaluation import ScoresOrError, Stop, Task
 from tuner.simulation.simulator import Simulator
 from tuner.version import VERSION
 
@@ -55,7 +55,7 @@ class _Parcel(distributed.WorkerPlugin):
 
 def _work(
     shops: str, tasks: list[tuple[int, list[tuple[str, tuple[float, ...]]]]]
-) -> list[list[Outcome]]:
+) -> list[list[ScoresOrError]]:
     simulators = _on_this_worker[shops]
     return [
         [
@@ -75,7 +75,7 @@ class Cluster:
 
     def run(
         self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
-    ) -> Iterator[list[Outcome]]:
+    ) -> Iterator[list[ScoresOrError]]:
         threads = self.wait_for_workers()
         shops = self._send(simulators)
         named = [
@@ -94,7 +94,7 @@ class Cluster:
                 return
             yield from answer
 
-    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[Outcome]] | None:
+    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[ScoresOrError]] | None:
         """Every wait has an end, also for a worker that is there but does nothing."""
         began = checked = time.monotonic()
         while (now := time.monotonic()) < began + STALL_SECONDS:

@@ -19,7 +19,7 @@ from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
 
 Stop: TypeAlias = Callable[[], bool]
-Outcome: TypeAlias = Floats | InputError  # each objective by shop, or why the setting failed
+ScoresOrError: TypeAlias = Floats | InputError  # each objective by shop, or why the setting failed
 Task: TypeAlias = tuple[int, Sequence[Setting]]  # a simulator's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
@@ -34,7 +34,7 @@ def never() -> bool:
 class Pool(Protocol):
     def run(
         self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
-    ) -> Iterator[list[Outcome]]:
+    ) -> Iterator[list[ScoresOrError]]:
         """The scores of each task's settings, in order; after `stop`, only of the first tasks."""
 
 
@@ -48,10 +48,10 @@ class Threads:
 
     def run(
         self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
-    ) -> Iterator[list[Outcome]]:
+    ) -> Iterator[list[ScoresOrError]]:
         given_up = threading.Event()
 
-        def work(simulator: int, settings: Sequence[Setting]) -> list[Outcome] | None:
+        def work(simulator: int, settings: Sequence[Setting]) -> list[ScoresOrError] | None:
             if given_up.is_set() or stop():
                 return None
             return [simulators[simulator].attempt(setting) for setting in settings]
@@ -103,8 +103,8 @@ class Evaluator:
 
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop = never
-    ) -> Iterator[tuple[Setting, Outcome]]:
-        """In order, and after `stop` only of the first. Settings may be made as they are needed."""
+    ) -> Iterator[tuple[Setting, ScoresOrError]]:
+        """Each setting with its scores, in order, until `stop`. Settings may be made lazily."""
         groups: deque[list[Setting]] = deque()
 
         def make_tasks() -> Iterator[Task]:
@@ -125,7 +125,7 @@ class Evaluator:
                 parts = []
 
 
-def _joined(parts: list[Outcome]) -> Outcome:
+def _joined(parts: list[ScoresOrError]) -> ScoresOrError:
     scores = []
     for part in parts:
         if isinstance(part, InputError):

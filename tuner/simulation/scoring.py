@@ -61,7 +61,7 @@ class Scoring:
         return self.warm_up + self.cool_down > 0
 
     def scored(self, shop: Shop) -> Flags:
-        """By job. A part goes with its assembly, and ties in the release by the table's order."""
+        """Which jobs are scored. A part goes with its assembly, and ties by the table's order."""
         orders = np.flatnonzero(shop.counted)
         if self.warm_up + self.cool_down >= len(orders):
             raise InputError(

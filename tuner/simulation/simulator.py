@@ -37,7 +37,7 @@ _EVERYTHING = Scoring()
 _NOT_WANTED = np.empty((0, 2))
 
 
-class Outcome(NamedTuple):
+class SimulatedShop(NamedTuple):
     """One shop after its run."""
 
     packed: Packed
@@ -146,11 +146,11 @@ class Simulator:
         self._idle_workspaces.append(space)
         return scores
 
-    def outcome(self, setting: Setting) -> Outcome:
-        """For one detailed shop alone."""
+    def outcome(self, setting: Setting) -> SimulatedShop:
+        """The scores and the log of a simulator that has one detailed shop."""
         space = workspace(self.packed)
         log = table(LogEntry, len(self.packed.operations))
-        return Outcome(self.packed, self._run(setting, space, log)[0], space.jobs, log)
+        return SimulatedShop(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
     def _run(
         self, setting: Setting, space: Workspace, log: Records, completions: Floats = _NOT_WANTED

@@ -11,7 +11,7 @@ from tuner.common.spans import lowest_free
 from tuner.common.types import Floats, Ints
 from tuner.model.shop import UNLIMITED, Shop
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.simulation.simulator import NO_RULE, DispatchLists, Outcome, Simulator
+from tuner.simulation.simulator import NO_RULE, DispatchLists, SimulatedShop, Simulator
 
 ByTitle = dict[str, np.ndarray | list[str]]  # the columns of a table
 
@@ -37,7 +37,7 @@ class Waits(NamedTuple):
 class Timetable:
     """A schedule as arrays, by operation and by job. Moments are times of the shop's `clock`."""
 
-    def __init__(self, shop: Shop, spec: str, outcome: Outcome) -> None:
+    def __init__(self, shop: Shop, spec: str, outcome: SimulatedShop) -> None:
         self.shop = shop
         self.spec = spec
         self.objectives = dict(zip(OBJECTIVES, outcome.scores.tolist(), strict=True))
@@ -99,7 +99,7 @@ class Timetable:
 
     @cached_property
     def bookings(self) -> dict[str, Bookings]:
-        """By crew."""
+        """When each crew's members are taken."""
         return {crew: self._bookings(crew) for crew in self.shop.crews}
 
     def _bookings(self, crew: str) -> Bookings:

@@ -64,7 +64,7 @@ class Forecast(NamedTuple):
         return self.by_book.mean(axis=0).tolist()
 
     @property
-    def mostly_met(self) -> list[float]:
+    def ninth_decile(self) -> list[float]:
         """By objective, a limit that holds in 9 books of 10."""
         return np.quantile(self.by_book, 0.9, axis=0, method="inverted_cdf").tolist()
 

@@ -51,7 +51,7 @@ def setting_for(rule: str | Preset, plugins: Plugins) -> Setting:
 
 
 def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list[Setting]:
-    """Without `rules`, every rule at its defaults."""
+    """The settings of these SPECs or presets, or else of every rule at its defaults."""
     known = catalogue(plugins)
     settings = []
     for rule in known if rules is None else rules:
@@ -66,7 +66,7 @@ def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list
     return settings
 
 
-class Chooser:
+class CompromiseChooser:
     """Ranks settings on a scale on which the front spans 0 to 1 in each objective."""
 
     def __init__(self, objectives: Sequence[str], front: Scores) -> None:
@@ -87,19 +87,21 @@ class Chooser:
             first = distance
         return list(among)[np.lexsort((distance, first))[0]]
 
-    def balanced(self, rivals: Sequence[Sequence[float]]) -> str:
-        """The best of the front's settings that give up nothing to each rival, if some do."""
+    def balanced(self, competitors: Sequence[Sequence[float]]) -> str:
+        """The best of the front's settings that give up nothing to each competitor, if some do."""
         safe = self._front
-        for rival in rivals:
+        for competitor in competitors:
             safe = {
-                spec: row for spec, row in safe.items() if (row <= allowing_round_off(rival)).all()
+                spec: row
+                for spec, row in safe.items()
+                if (row <= allowing_round_off(competitor)).all()
             } or safe
         return self.best(safe)
 
-    def named(self, rivals: Sequence[Sequence[float]]) -> dict[str, str]:
+    def named(self, competitors: Sequence[Sequence[float]]) -> dict[str, str]:
         """The SPEC of each named preset."""
         extremes = {preset_of(name): self.best(self._front, name) for name in self._objectives}
-        return {RECOMMENDED: self.balanced(rivals), **extremes}
+        return {RECOMMENDED: self.balanced(competitors), **extremes}
 
     def within(
         self,

@@ -8,7 +8,7 @@ from rules.scout import scout
 from rules.setting import Setting
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import preset_of
-from tuner.tuning.presets import RECOMMENDED, Chooser
+from tuner.tuning.presets import RECOMMENDED, CompromiseChooser
 from tuner.tuning.run import Run
 
 
@@ -17,7 +17,7 @@ class Selection:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.chooser = Chooser(run.objectives, run.front)
+        self.chooser = CompromiseChooser(run.objectives, run.front)
 
     def objective_of(self, preset: str) -> str | None:
         """The objective that a named preset is the best at."""
@@ -69,8 +69,8 @@ class Selection:
         known = {spec: references[spec] for spec in specs if spec in references}
         return self.chooser.best(known or references, minimize)
 
-    def chooser_of(self, rule: str) -> Chooser:
-        return Chooser(self.run.objectives, self.run.front_of(rule))
+    def chooser_of(self, rule: str) -> CompromiseChooser:
+        return CompromiseChooser(self.run.objectives, self.run.front_of(rule))
 
     def best_of_rule(self, rule: str) -> str:
         """The rule's own balanced SPEC. Where some setting dominates its defaults, it does too."""

@@ -18,7 +18,7 @@ from tuner.search.goal import Goal
 from tuner.search.loop import run_search
 from tuner.search.space import Space
 from tuner.search.stopping import Budget, Stopping, TimeLimit
-from tuner.simulation.evaluation import Evaluator, Outcome, Stop, mean_over_shops
+from tuner.simulation.evaluation import Evaluator, ScoresOrError, Stop, mean_over_shops
 
 _BEYOND = 3  # steps that are tried past the last one within the tolerance
 _EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again
@@ -56,7 +56,7 @@ def terms(setting: Setting) -> list[str]:
 
 
 def change(after: Floats, before: Floats) -> Floats:
-    """As a share. Any step up from 0 is too much."""
+    """The relative change in each objective. Any step up from 0 is too much."""
     return np.minimum((after - before) / np.maximum(np.abs(before), 1e-12), _WORST)
 
 
@@ -111,7 +111,7 @@ class _Loss:
 
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop
-    ) -> Iterator[tuple[Setting, Outcome]]:
+    ) -> Iterator[tuple[Setting, ScoresOrError]]:
         for setting, outcome in self._evaluator.outcomes(settings, stop):
             if isinstance(outcome, InputError):
                 yield setting, np.array([[_WORST]])

@@ -15,7 +15,7 @@ from tuner.instances.split import Split
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.summary import name_of, summarise, time_unit
-from tuner.search.allocation import untuned_settings
+from tuner.search.allocation import initial_design
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import Search
@@ -58,7 +58,7 @@ class Candidates:
 
     @property
     def first_generation(self) -> list[Setting]:
-        return list(dict.fromkeys([*(self.starts or ()), *untuned_settings(self.spaces)]))
+        return list(dict.fromkeys([*(self.starts or ()), *initial_design(self.spaces)]))
 
     @property
     def head_start(self) -> list[Setting]:
@@ -110,7 +110,7 @@ class Study:
         settings = dict.fromkeys([*paper_grid(), *map(Setting.of, rules), *self.candidates.shipped])
         return [setting for setting in settings if setting.rule in known.values()]
 
-    def try_out(self) -> None:
+    def check_plugins_and_warm_up(self) -> None:
         """Fail on a faulty plugin, or on too long a warm-up, before anything is stored."""
         split = self.split
         if self.scoring.leaves_jobs_out:

@@ -20,7 +20,7 @@ class GainPart(NamedTuple):
     """One setting's gains over another."""
 
     title: str
-    rival: str  # a SPEC
+    competitor: str  # a SPEC
     gains: list[Gain]
     sentence: str
 
@@ -36,7 +36,7 @@ def short_name(run: Run, spec: str) -> str:
     return f"{rule_name(spec)}, {'as given' if given else 'tuned'}"
 
 
-def rivals(run: Run) -> dict[str, str]:
+def competitors(run: Run) -> dict[str, str]:
     """The SPECs that the recommendation is shown beside, by their roles."""
     best = Selection(run).best_by_rule
     published = Setting.of(ecr_ii).spec
@@ -67,19 +67,19 @@ def gain_parts(run: Run) -> list[GainPart]:
         steps.append(("From a shipped preset", shipped, published))
     steps.append(("From tuning it here", ours, shipped or published))
     parts = []
-    for title, spec, rival in steps:
-        if spec == rival:
-            parts.append(GainPart(title, rival, [], "nothing."))
+    for title, spec, competitor in steps:
+        if spec == competitor:
+            parts.append(GainPart(title, competitor, [], "nothing."))
         elif spec == ours and spec in run.untuned and title == "From tuning it here":
-            parts.append(GainPart(title, rival, [], f"nothing, as {RECOMMENDED} is untuned."))
-        elif found := gains(run, spec, rival):
+            parts.append(GainPart(title, competitor, [], f"nothing, as {RECOMMENDED} is untuned."))
+        elif found := gains(run, spec, competitor):
             if spec == ours:
                 who = RECOMMENDED
             else:
                 who = short_name(run, spec)
             change = in_words(found, run.inputs.unit)
-            sentence = f"against {short_name(run, rival)}, {who} {change}."
-            parts.append(GainPart(title, rival, found, sentence))
+            sentence = f"against {short_name(run, competitor)}, {who} {change}."
+            parts.append(GainPart(title, competitor, found, sentence))
     return parts
 
 
@@ -96,9 +96,9 @@ def recommendation(run: Run) -> str:
 
 
 def trade_off(run: Run) -> str:
-    """What the recommendation buys and gives up, beside the untuned rival that it loses most to."""
+    """What the recommendation buys and gives up, beside the untuned rule that it loses most to."""
     ours = Selection(run).recommended
-    roles = rivals(run)
+    roles = competitors(run)
     untuned = ("ECR-II as published", "best rule as published", "baseline")
     against = {role: gains(run, ours, roles[role]) for role in untuned if role in roles}
     role = max(against, key=lambda role: sum(gain.gain < 0 for gain in against[role]))
@@ -114,16 +114,16 @@ def trade_off(run: Run) -> str:
     bought = figures([gain for gain in against[role] if gain.gain > 0])
     given_up = figures([gain for gain in against[role] if gain.gain < 0])
     if role.startswith("ECR"):
-        rival = role
+        competitor = role
     else:
-        rival = f"the {role}, {short_name(run, roles[role])}"
+        competitor = f"the {role}, {short_name(run, roles[role])}"
     if not bought and not given_up:
         return ""
     if bought:
         buys = f"buys a lower {bought}"
     else:
         buys = "buys nothing"
-    return f"Beside {rival}, it {buys}, and gives up {given_up or 'nothing'}."
+    return f"Beside {competitor}, it {buys}, and gives up {given_up or 'nothing'}."
 
 
 def expectation(run: Run) -> str:

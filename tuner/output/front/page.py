@@ -39,7 +39,7 @@ def report_html(result: Result) -> str:
         behaviour=behaviour_in_words(run, recommended),
         command=_command(run, recommended, RECOMMENDED),
         take_along=_to_take_along(run, recommended),
-        rivals={RECOMMENDED: recommended} | headline.rivals(run),
+        competitors={RECOMMENDED: recommended} | headline.competitors(run),
         short_name=functools.partial(headline.short_name, run),
         trade_off=headline.trade_off(run),
         expectation=headline.expectation(run),
@@ -85,11 +85,11 @@ def _versus_untuned(run: Run, name: str, spec: str) -> str:
     """For the preset of one objective: against the best at it that was not tuned here."""
     if (objective := Selection(run).objective_of(name)) is None:
         return ""
-    if (rival := Selection(run).best_untuned(objective)) == spec:
+    if (competitor := Selection(run).best_untuned(objective)) == spec:
         return "the same setting"
-    for gain in verdict.gains(run, spec, rival):
+    for gain in verdict.gains(run, spec, competitor):
         if gain.objective == objective:
-            theirs = f"{show(objective, gain.theirs)} of {headline.short_name(run, rival)}"
+            theirs = f"{show(objective, gain.theirs)} of {headline.short_name(run, competitor)}"
             return f"{gain.verdict}, against {theirs}"
     return ""
 

@@ -8,7 +8,7 @@ from tuner.common.types import Floats
 from tuner.common.wording import listed
 from tuner.search.archive import Evaluation, score_table
 from tuner.search.space import Axis
-from tuner.search.surrogate import gaussian_process, likeliest_kernel, one_blas_thread
+from tuner.search.surrogate import fitted_kernel, gaussian_process, one_blas_thread
 from tuner.tuning.run import Run
 
 _MODELLED = 150  # settings at most
@@ -33,7 +33,7 @@ def importance(run: Run, rule: str) -> dict[str, list[float]]:
     order = np.random.default_rng(0).permutation(len(tried))
     moved = []
     with one_blas_thread():
-        predict = gaussian_process(likeliest_kernel(genes, ranks), genes, ranks)
+        predict = gaussian_process(fitted_kernel(genes, ranks), genes, ranks)
         before = predict(genes)
         for column in range(len(axes)):
             shuffled = genes.copy()

@@ -143,7 +143,7 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
 
 
 def _in_short(names: list[str]) -> str:
-    """Of the presets that share one setting."""
+    """One label for the presets that share a setting."""
     together = ", ".join(names)
     if len(together) <= 40:
         return together
@@ -153,7 +153,7 @@ def _in_short(names: list[str]) -> str:
 def _mark_baseline(
     run: Run, axis: Axes, columns: list[int], limits: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
-    """Where it is drawn, and its label. Mostly it lies far outside, and is drawn at the edge."""
+    """Draw the baseline, at the edge if it lies outside. Returns its place and label."""
     spec = run.options.baseline
     values = points(run, [spec]).values[:, columns]
     edge = 0.03 * np.ptp(limits, axis=1)

@@ -45,9 +45,9 @@ def axis_labels(run: Run) -> list[str]:
 
 
 def view_limits(run: Run) -> np.ndarray:
-    """Low and high by objective: the front and its nearest rivals, without the hopeless ones."""
-    rivals = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
-    near = points(run, [*run.front, *rivals, *Selection(run).named.values()]).values
+    """Low and high by objective: the front and the untuned settings near it."""
+    competitors = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
+    near = points(run, [*run.front, *competitors, *Selection(run).named.values()]).values
     low = near.min(axis=0)
     span = np.ptp(near, axis=0)
     span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))

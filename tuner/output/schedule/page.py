@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rules.policies import ROOM_TO_ROUND
 from tuner.common.notes import Caution
 from tuner.common.spans import Spans
 from tuner.common.types import Json
 from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
-from tuner.model.shop import NONE, ROOM_TO_ROUND, UNLIMITED
+from tuner.model.shop import NONE, UNLIMITED
 from tuner.output.schedule import words
 from tuner.output.schedule.dispatch_lists import describes_orders, load_numbers
 from tuner.output.schedule.machine_rows import MachineRows

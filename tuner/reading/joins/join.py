@@ -10,7 +10,7 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
-from tuner.model.shop import MAX_OPERATIONS, spread
+from tuner.model.shop import MAX_OPERATIONS, concatenated_ranges
 from tuner.reading.cells.text import is_blank, items_of, label, plain_spelling
 from tuner.reading.fields.declarations import RUN_TIMES
 from tuner.reading.fields.headers import fields_named
@@ -128,7 +128,9 @@ def _pairs(ours: Ints, theirs: Ints, name: str, cure: str) -> tuple[Ints, Ints]:
         raise InputError(
             f"joining {name} would make {size:,} rows, past the limit of {MAX_OPERATIONS:,}. {cure}"
         )
-    return np.repeat(np.arange(len(ours)), last - first), order[spread(first, last - first)]
+    return np.repeat(np.arange(len(ours)), last - first), order[
+        concatenated_ranges(first, last - first)
+    ]
 
 
 def _adds_steps(left: Side, right: Side) -> bool:

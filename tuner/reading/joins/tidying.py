@@ -10,7 +10,7 @@ import numpy as np
 from rules.errors import InputError, unknown
 from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few, option
-from tuner.model.shop import spread
+from tuner.model.shop import concatenated_ranges
 from tuner.reading.cells.numbers import is_number
 from tuner.reading.cells.text import Cell, items_of, label, plain_spelling
 from tuner.reading.cells.units import words_of
@@ -205,7 +205,7 @@ def _flat(column: Column, steps: np.ndarray) -> Column:
     items = [item for cell in padded for item in cell]
     place = {item: index for index, item in enumerate(dict.fromkeys(items))}
     sizes = np.array([len(cell) for cell in padded])
-    at = spread((np.cumsum(sizes) - sizes)[column.codes], steps)
+    at = concatenated_ranges((np.cumsum(sizes) - sizes)[column.codes], steps)
     codes = np.array([place[item] for item in items])[at]
     flat = replace(column, cells=list(place), codes=codes, rows=np.repeat(column.rows, steps))
     return flat.take(slice(None))

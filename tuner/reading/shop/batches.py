@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError
+from rules.policies import ROOM_TO_ROUND
 from tuner.common.wording import first_few, option
 from tuner.model.normalisation import only_rows
-from tuner.model.shop import LARGEST_NUMBER, ROOM_TO_ROUND, UNLIMITED, Shop
+from tuner.model.shop import LARGEST_NUMBER, UNLIMITED, Shop
 from tuner.reading.cells.numbers import is_number
 
 

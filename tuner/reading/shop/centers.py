@@ -10,7 +10,7 @@ from rules.errors import InputError
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import first_few, option
-from tuner.model.shop import spread
+from tuner.model.shop import concatenated_ranges
 from tuner.reading.cells.numbers import parse_efficiency, parse_machines
 from tuner.reading.cells.text import Cell, is_blank, items_of, label, plain_spelling, single_names
 from tuner.reading.fields.columns import Columns
@@ -24,7 +24,7 @@ from tuner.reading.tables.table import Table
 
 
 class Centers(NamedTuple):
-    """Of the open rows."""
+    """The work centres that the open rows name."""
 
     names: list[str]
     idle: tuple[str, ...]  # that only other rows name. An option for one stays valid
@@ -32,7 +32,7 @@ class Centers(NamedTuple):
     choices: Ints  # by row: how many centres it names
     listed: Ints  # those centres, row after row
     listed_efficiency: Floats  # by centre, from a table of centres; else NaN
-    given_efficiency: Floats  # likewise, from the option
+    given_efficiency: Floats  # as the option gives it
 
     @property
     def first(self) -> Ints:
@@ -72,7 +72,7 @@ def read_centers(
     sizes = np.array([len(cell) for cell in cells])
     in_cells = np.array([place[name] for cell in cells for name in cell], np.int64)
     count = sizes[column.codes]
-    listed = in_cells[spread((np.cumsum(sizes) - sizes)[column.codes], count)]
+    listed = in_cells[concatenated_ranges((np.cumsum(sizes) - sizes)[column.codes], count)]
     # A second spelling of a centre would silently double its capacity.
     kind, names, listed = merged("work centre", names, listed, notes)
 

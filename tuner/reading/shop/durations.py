@@ -20,7 +20,7 @@ _ROUNDINGS = (1, 0.5, 0.25, 0.1, 0.05, 0.01)  # what an export may have rounded 
 
 
 class OperationTimes(NamedTuple):
-    """By row."""
+    """The parts of each row's time."""
 
     run: Floats  # before the efficiency is allowed for
     efficiency: Floats

@@ -11,7 +11,7 @@ from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals, Recorded
 from tuner.model.origin import Tally
-from tuner.model.shop import NONE, Need, Shop, check_size, spread
+from tuner.model.shop import NONE, Need, Shop, check_size, concatenated_ranges
 from tuner.reading.cells.numbers import parse_number
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
@@ -251,7 +251,7 @@ def _ways(table: Table, operations: _Operations) -> _Ways:
     count = centers.choices[order]
     check_size(table.name, count.sum())
 
-    listed = spread(first, count)
+    listed = concatenated_ranges(first, count)
     place = np.repeat(np.arange(len(order)), count)
     row = order[place]
     center = centers.listed[listed]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.scheduling.improve.goal import Goal, judge
+from tuner.scheduling.improve.goal import Scalarisation, judge
 from tuner.scheduling.improve.priorities import PrioritySearch, Start
 from tuner.scheduling.improve.ranks import RankSearch
 from tuner.scheduling.improve.sequencing import SequenceSearch
@@ -31,7 +31,7 @@ Stage = PrioritySearch | SequenceSearch | RankSearch
 class Annealing(NamedTuple):
     plan: Timetable  # the rule's
     starts: tuple[Start, Start]  # which the chains take in turn
-    goal: Goal
+    goal: Scalarisation
 
 
 class Found(NamedTuple):

@@ -6,14 +6,14 @@ from random import Random
 
 from tuner.common.types import Floats
 from tuner.model.shop import Shop
-from tuner.scheduling.improve.goal import Goal, judge, temperature, updated
+from tuner.scheduling.improve.goal import Scalarisation, judge, temperature, updated
 
 _FIRST_HEAT = 0.07
 _LAST_HEAT = 0.004
 
 
 class DispatchingSearch(ABC):
-    def __init__(self, shop: Shop, start: Floats, goal: Goal, seed: int) -> None:
+    def __init__(self, shop: Shop, start: Floats, goal: Scalarisation, seed: int) -> None:
         self._shop = shop
         self._goal = goal
         self._random = Random(seed)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from rules.policies import ROOM_TO_ROUND
 from tuner.common.types import Flags, Floats
 from tuner.model.availability import periods_of, shop_roster
-from tuner.model.shop import ANY, NONE, ROOM_TO_ROUND, UNLIMITED, Shop
+from tuner.model.shop import ANY, NONE, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
@@ -95,7 +96,7 @@ def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int
 
 
 def _before_on_its_machine(plan: Timetable) -> np.ndarray:
-    """For the first operation of each load."""
+    """What ran before the first operation of each load."""
     order = np.lexsort((plan.turn, plan.start, plan.machine, plan.center))
     order = order[~plan.rides[order]]
     same = (np.diff(plan.center[order]) == 0) & (np.diff(plan.machine[order]) == 0)

@@ -17,8 +17,8 @@ _GUIDES = {
 _PENALTY = 10  # for going past a cap, against the gain in the same objective
 
 
-class Goal(NamedTuple):
-    """By objective. A plan's value is a weighted sum, if it keeps within the caps."""
+class Scalarisation(NamedTuple):
+    """Weights and caps by objective. Within the caps, a plan's value is the weighted sum."""
 
     value: tuple[float, ...]
     guide: tuple[float, ...]  # the weights that the search follows
@@ -26,7 +26,7 @@ class Goal(NamedTuple):
     penalty: tuple[float, ...]
 
 
-def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
+def scalarisation_for(start: Sequence[float], minimize: str | None) -> Scalarisation:
     """Objectives count relative to the start. Without one named, three do and none may rise."""
     if minimize:
         choose("objective to improve", minimize, IMPROVABLE)
@@ -45,12 +45,12 @@ def goal_for(start: Sequence[float], minimize: str | None) -> Goal:
         return tuple(float(weights.get(name, default)) for name in IMPROVABLE)
 
     penalty = {name: _PENALTY * value[name] for name in capped}
-    return Goal(
+    return Scalarisation(
         *map(by_objective, (value, guide)), by_objective(capped, inf), by_objective(penalty)
     )  # type: ignore[call-arg]
 
 
-def judge(goal: Goal, scores: Sequence[float]) -> tuple[float, float]:
+def judge(goal: Scalarisation, scores: Sequence[float]) -> tuple[float, float]:
     """What the search takes for the plan's cost, and its value; infinite past a cap."""
     cost = value = past = 0.0
     for index in range(len(goal.value)):

@@ -40,7 +40,7 @@ class Place:
     has_choice: bool  # of centre or machine
 
 
-class Search:
+class WalkState:
     nodes: int  # that are timed
     jobs: int  # that count
     path: int  # nodes on the critical path that was last walked
@@ -58,7 +58,7 @@ class Search:
 
 
 class Graph(NamedTuple):
-    searches: Annotated[Records, Search]  # one
+    searches: Annotated[Records, WalkState]  # one
     nodes: Annotated[Records, Node]
     places: Annotated[Records, Place]
     order: Annotated[Nodes, int]  # each node after those that it waits for
@@ -91,7 +91,7 @@ def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Gr
 
 
 def lists_of(graph: Graph, packed: Packed) -> DispatchLists:
-    """Of the best plan."""
+    """The dispatch lists of the best plan."""
     places = graph.best_places[graph.best_order]
     places = places[places["row"] != NONE]
     first = packed.centers["first_machine"][packed.operations["center"][places["row"]]]
@@ -198,7 +198,7 @@ class _Builder:
         ends = np.zeros(count, np.int64)
         ends[count - len(self._times) :] = self._times
         search = table(
-            Search,
+            WalkState,
             1,
             nodes=timed,
             jobs=len(counted),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.compiled.jit import inlined
-from tuner.scheduling.improve.goal import IMPROVABLE, Goal
+from tuner.scheduling.improve.goal import IMPROVABLE, Scalarisation
 from tuner.scheduling.improve.graph import Graph
 from tuner.scheduling.improve.timing import price
 from tuner.simulation.engine.state import NONE, Simulation
@@ -121,7 +121,7 @@ def draw(graph: Graph, below: int) -> int:
 
 
 @inlined
-def propose(graph: Graph, sim: Simulation, goal: Goal) -> Move:
+def propose(graph: Graph, sim: Simulation, goal: Scalarisation) -> Move:
     search = graph.searches[0]
     if not search.path or not draw(graph, _STEPS_ON_ONE_PATH):
         _walk_back(graph, _culprit(graph, sim, goal))
@@ -144,7 +144,7 @@ def propose(graph: Graph, sim: Simulation, goal: Goal) -> Move:
 
 
 @inlined
-def _culprit(graph: Graph, sim: Simulation, goal: Goal) -> int:
+def _culprit(graph: Graph, sim: Simulation, goal: Scalarisation) -> int:
     """A job whose completion the goal would like earlier."""
     jobs = graph.searches[0].jobs
     job = draw(graph, jobs)

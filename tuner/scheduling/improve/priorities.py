@@ -13,7 +13,7 @@ from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.model.shop import Shop
 from tuner.scheduling.improve.dispatching import DispatchingSearch
-from tuner.scheduling.improve.goal import Goal, judge
+from tuner.scheduling.improve.goal import Scalarisation, judge
 from tuner.simulation.simulator import Simulator
 from tuner.simulation.timetable import Timetable
 
@@ -21,7 +21,9 @@ _STRIDES = -0.3, 0.6  # a move's spread in the logarithm of a weight, as powers 
 Start = tuple[Setting, Floats]  # a rule, and the weights that it sees
 
 
-def best_starts(shop: Shop, settings: Sequence[Setting], goal: Goal) -> tuple[Start, Start]:
+def best_starts(
+    shop: Shop, settings: Sequence[Setting], goal: Scalarisation
+) -> tuple[Start, Start]:
     """The best that keeps within the goal's caps, and the best of all, which may never get there.
 
     They are among settings of rules in which v is the power of a job's weight. It is set to 1.
@@ -46,7 +48,7 @@ def _listens_to_weights(setting: Setting) -> bool:
 
 
 class PrioritySearch(DispatchingSearch):
-    def __init__(self, shop: Shop, start: Start, goal: Goal, seed: int) -> None:
+    def __init__(self, shop: Shop, start: Start, goal: Scalarisation, seed: int) -> None:
         self._simulator = Simulator([shop])
         self._setting = start[0]
         self._weights = self._simulator.packed.jobs["seen_weight"]

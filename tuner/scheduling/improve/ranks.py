@@ -8,7 +8,7 @@ import numpy as np
 from tuner.common.types import Floats
 from tuner.model.shop import Shop
 from tuner.scheduling.improve.dispatching import DispatchingSearch
-from tuner.scheduling.improve.goal import Goal
+from tuner.scheduling.improve.goal import Scalarisation
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable
 
@@ -19,7 +19,7 @@ _MOST_STEPS = 6  # of one job, that move together
 
 
 class RankSearch(DispatchingSearch):
-    def __init__(self, shop: Shop, start: DispatchLists, goal: Goal, seed: int) -> None:
+    def __init__(self, shop: Shop, start: DispatchLists, goal: Scalarisation, seed: int) -> None:
         self._start = start
         self._simulator = Simulator([shop], detailed=True).with_lists(start, strict=False)
         self._ranks = self._simulator.packed.details["rank"]

@@ -12,10 +12,10 @@ from tuner.common.types import Progress
 from tuner.model.scenarios import CHOOSING
 from tuner.scheduling.improve.chain import Annealing, Found, repeated, timed
 from tuner.scheduling.improve.feasibility import faults
-from tuner.scheduling.improve.goal import goal_for, judge
+from tuner.scheduling.improve.goal import judge, scalarisation_for
 from tuner.scheduling.improve.priorities import best_starts
 from tuner.scheduling.improve.sequencing import annealer, tightened
-from tuner.scheduling.risk import Replays
+from tuner.scheduling.risk import PlanInScenarios
 from tuner.scheduling.schedule import Analysis, Improvement
 from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.timetable import Timetable, following
@@ -64,7 +64,7 @@ def improved_again(
 
 def _annealing(analysis: Analysis, others: Sequence[Setting], minimize: str | None) -> Annealing:
     plan = analysis.timetable
-    goal = goal_for(list(plan.objectives.values()), minimize)
+    goal = scalarisation_for(list(plan.objectives.values()), minimize)
     return Annealing(plan, best_starts(plan.shop, [analysis.setting, *others], goal), goal)
 
 
@@ -119,12 +119,12 @@ def _that_hold_up(
     plan = analysis.timetable
     conditions = analysis.conditions
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
-    replays = Replays(fewer.draw(plan.shop, CHOOSING), fewer.workers)
+    replays = PlanInScenarios(fewer.draw(plan.shop, CHOOSING), fewer.workers)
     before, *after = (
         replays.by_lists(timetable.lists).mean(axis=0).tolist()
         for timetable in (plan, *(p for _, p in better))
     )
-    goal = goal_for(before, minimize)
+    goal = scalarisation_for(before, minimize)
     costs = [judge(goal, scores)[0] for scores in after]
     ranked = sorted(range(len(better)), key=costs.__getitem__)
     return [better[index] for index in ranked if costs[index] < judge(goal, before)[0]]

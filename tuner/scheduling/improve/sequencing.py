@@ -17,7 +17,7 @@ from tuner.model.shop import Shop
 from tuner.scheduling import improve
 from tuner.scheduling.improve import goal as goals
 from tuner.scheduling.improve import moves, timing
-from tuner.scheduling.improve.goal import IMPROVABLE, Goal, judge
+from tuner.scheduling.improve.goal import IMPROVABLE, Scalarisation, judge
 from tuner.scheduling.improve.graph import Graph, graph_of, lists_of
 from tuner.simulation.engine import entry
 from tuner.simulation.engine.state import NONE, Packed, Simulation, Workspace
@@ -37,7 +37,7 @@ _PROHIBITIVE = 1e12
 
 
 @inlined
-def _step(graph: Graph, sim: Simulation, goal: Goal) -> None:
+def _step(graph: Graph, sim: Simulation, goal: Scalarisation) -> None:
     search = graph.searches[0]
     move = moves.propose(graph, sim, goal)
     if move.first == NONE:
@@ -88,7 +88,7 @@ def _accept(graph: Graph, low: int, high: int, cost: float, value: float) -> Non
 
 
 def _anneal(
-    arrays: Graph, packed: Packed, space: Workspace, goal: Goal, steps: int, length: int
+    arrays: Graph, packed: Packed, space: Workspace, goal: Scalarisation, steps: int, length: int
 ) -> None:
     graph = pointers(arrays)
     (no_log, unused) = pointers((packed.shops, space.fills))
@@ -127,7 +127,9 @@ def _anneal(
 def annealer() -> Callable[..., None]:
     signature = types.void(
         *map(numba_type, (Graph, Packed, Workspace)),
-        types.NamedUniTuple(types.UniTuple(types.float64, 6), len(Goal._fields), Goal),
+        types.NamedUniTuple(
+            types.UniTuple(types.float64, 6), len(Scalarisation._fields), Scalarisation
+        ),
         types.int64,
         types.int64,
     )
@@ -136,7 +138,7 @@ def annealer() -> Callable[..., None]:
 
 
 class SequenceSearch:
-    def __init__(self, shop: Shop, start: DispatchLists, goal: Goal, seed: int) -> None:
+    def __init__(self, shop: Shop, start: DispatchLists, goal: Scalarisation, seed: int) -> None:
         self._packed = Simulator([shop], detailed=True).packed
         self._goal = goal
         self._space = entry.workspace(self._packed)
@@ -157,7 +159,7 @@ class SequenceSearch:
 
     @property
     def value(self) -> float:
-        """Of the best plan so far."""
+        """The value of the best plan so far."""
         return float(self._search["best_value"])
 
     def advance(self, steps: int) -> None:
@@ -172,7 +174,7 @@ class SequenceSearch:
         return lists_of(self._graph, self._packed)
 
 
-def tightened(plan: Timetable, goal: Goal) -> Timetable:
+def tightened(plan: Timetable, goal: Scalarisation) -> Timetable:
     """With orders done as early as it finds, and none of the goal's objectives worse.
 
     Annealing leaves orders waiting at idle machines wherever that costs nothing.
@@ -182,7 +184,7 @@ def tightened(plan: Timetable, goal: Goal) -> Timetable:
     flow = tuple(float(name == "mean_flow_time") for name in IMPROVABLE)
     caps = tuple(score if counts else inf for score, counts in zip(scores, goal.value, strict=True))
     search = SequenceSearch(
-        shop, plan.lists, Goal(flow, flow, caps, (_PROHIBITIVE,) * len(caps)), seed=0
+        shop, plan.lists, Scalarisation(flow, flow, caps, (_PROHIBITIVE,) * len(caps)), seed=0
     )
     search.advance(min(_STEPS_BY_OPERATION * shop.operations, _MOST_WORK // (shop.operations + 1)))
     tight = following(shop, plan.spec, search.best())

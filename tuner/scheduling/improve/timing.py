@@ -25,7 +25,7 @@ def price(graph: Graph, sim: Simulation, node: int) -> None:
 
 @inlined
 def retime(graph: Graph, sim: Simulation, first: int) -> None:
-    """From this position in the order on."""
+    """Work out the times again, from this position in the order on."""
     ends = graph.ends
     last = graph.searches[0].nodes
     if not sim.timed:

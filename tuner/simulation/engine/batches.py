@@ -3,18 +3,24 @@
 The first job of a load holds the machine, and the others ride along.
 """
 
+from rules import policies
 from rules.compiled.jit import inlined
-from rules.policies import BATCH_FILL, BATCH_MIN, BATCH_WAIT
-from tuner.model.shop import ROOM_TO_ROUND
+from rules.policies import ROOM_TO_ROUND
 from tuner.simulation.engine import crews, events, machines, picks, queues
 from tuner.simulation.engine.state import NONE, OperationDetail, Simulation
+
+_BATCH_MIN = policies.place_of("batch-min")
+_BATCH_WAIT = policies.place_of("batch-wait")
+_BATCH_FILL = policies.place_of("batch-fill")
+_is_full_enough = inlined(policies.is_full_enough)
+_batch_patience = inlined(policies.batch_patience)
 
 
 @inlined
 def ready(sim: Simulation, place: int, count: int) -> int:
     """Of the first jobs in the queue, how many may begin a load by the policy. They go first."""
     center = sim.centers[place]
-    if not (count and center.largest_load and sim.policy[BATCH_MIN] + sim.policy[BATCH_FILL]):
+    if not (count and center.largest_load and sim.policy[_BATCH_MIN] + sim.policy[_BATCH_FILL]):
         return count
     for slot in range(count):
         detail = _detail(sim, queues.job_in(sim, place, slot))
@@ -23,7 +29,7 @@ def ready(sim: Simulation, place: int, count: int) -> int:
     fullest = 0.0
     for slot in range(allowed):
         fullest = max(fullest, _fill(sim, queues.job_in(sim, place, slot)))
-    allowed = queues.to_front(sim, place, allowed, _fills, sim.policy[BATCH_FILL] * fullest)
+    allowed = queues.to_front(sim, place, allowed, _fills, sim.policy[_BATCH_FILL] * fullest)
     first_timeout = events.NEVER
     for slot in range(count):
         index = queues.job_in(sim, place, slot)
@@ -48,18 +54,19 @@ def _fill(sim: Simulation, index: int) -> float:
 
 @inlined
 def _fills(sim: Simulation, index: int, share: float) -> bool:
-    return _fill(sim, index) * ROOM_TO_ROUND >= share
+    return _is_full_enough(share, _fill(sim, index))
 
 
 @inlined
 def _has_waited_enough(sim: Simulation, index: int, _: int) -> bool:
-    return _fills(sim, index, sim.policy[BATCH_MIN]) or sim.shop.now >= _timeout(sim, index)
+    return _fills(sim, index, sim.policy[_BATCH_MIN]) or sim.shop.now >= _timeout(sim, index)
 
 
 @inlined
 def _timeout(sim: Simulation, index: int) -> int:
     job = sim.jobs[index]
-    return job.joined_at + round(sim.policy[BATCH_WAIT] * sim.operations[job.operation].duration)
+    duration = sim.operations[job.operation].duration
+    return job.joined_at + round(_batch_patience(sim.policy[_BATCH_WAIT], duration))
 
 
 @inlined

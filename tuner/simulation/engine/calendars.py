@@ -15,7 +15,7 @@ def opening(sim: Simulation, index: int, time: int) -> int:
 
 @inlined
 def as_rules_see(sim: Simulation, time: int) -> int:
-    """In the working time of the shop."""
+    """A time of the engine's clock, in the working time of the shop."""
     return _worked_by(sim, SHOP, time) if sim.on_the_wall else time
 
 

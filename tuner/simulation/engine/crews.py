@@ -1,12 +1,15 @@
 """Crews of people or tools: who can start, which centre gets a free member, and until when."""
 
+from rules import policies
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from rules.policies import CREW_QUEUE, CREW_WAIT
-from tuner.model.shop import ROOM_TO_ROUND
 from tuner.simulation.engine import calendars, events, machines, queues, setups
 from tuner.simulation.engine.state import IN_SEQUENCE, NONE, Simulation
 
+_CREW_QUEUE = policies.place_of("crew-queue")
+_CREW_WAIT = policies.place_of("crew-wait")
+_queue_competes = inlined(policies.queue_competes)
+_wait_competes = inlined(policies.wait_competes)
 UNCLAIMED, FOR_THE_SETUP, TO_THE_END = range(3)
 
 
@@ -61,16 +64,16 @@ def _all_there(sim: Simulation, row: int, sets_up: bool) -> bool:
 @inlined
 def narrow_down(sim: Simulation, longest: int) -> None:
     """By the policy, only long queues compete, and of those the ones with long waits."""
-    by_wait = sim.policy[CREW_WAIT]
+    by_wait = sim.policy[_CREW_WAIT]
     longest_wait = 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
-        if center.competing < sim.policy[CREW_QUEUE] * longest:
+        if not _queue_competes(sim.policy[_CREW_QUEUE], center.competing, longest):
             center.competing = 0
         if by_wait:
             longest_wait = max(longest_wait, _longest_wait(sim, place))
     for place in range(sim.shop.centers if longest_wait else 0):
-        if _longest_wait(sim, place) * ROOM_TO_ROUND < by_wait * longest_wait:
+        if not _wait_competes(by_wait, _longest_wait(sim, place), longest_wait):
             sim.centers[place].competing = 0
 
 

@@ -14,7 +14,7 @@ from rules.compiled.jit import compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES
 from rules.compiled.pointers import Pointer, copy_rows, pointers
 from rules.compiled.references import by_reference
-from rules.policies import HOLD_FOR, POLICIES
+from rules.policies import POLICIES, place_of
 from tuner.common.types import Floats
 from tuner.simulation.engine import events, lookahead
 from tuner.simulation.engine.loop import dispatch
@@ -38,6 +38,7 @@ from tuner.simulation.engine.tables import Records, numba_type, table
 SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
 NO_LOG = table(LogEntry, 0)
 _POLICIES = len(POLICIES)
+_HOLD_FOR = place_of("hold-for")
 _Kind = Simulation  # each kind gets a copy of `_simulate` with its own class here
 
 
@@ -96,7 +97,7 @@ def begin(
         log=log,
         logging=logging,
         looking_ahead=looking_ahead,
-        holding=(policy[HOLD_FOR] > 0) | shop.lists_hold,
+        holding=(policy[_HOLD_FOR] > 0) | shop.lists_hold,
         timed=shop.calendars > 0,
         on_the_wall=shop.on_the_wall,
         lines_up=shop.lines_up,

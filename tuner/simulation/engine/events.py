@@ -71,7 +71,7 @@ def expect_machine(sim: Simulation, machine: int, time: int) -> None:
 
 @inlined
 def expect_member(sim: Simulation, crew: int, time: int) -> None:
-    """Of a crew, back from an operation. Crews have the numbers after that."""
+    """Schedule the return of a crew's member. Crews are numbered after the jobs."""
     send_away(sim, sim.shop.jobs + 1 + crew, time)
 
 

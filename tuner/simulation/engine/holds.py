@@ -2,39 +2,43 @@
 
 import math
 
+from rules import policies
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from rules.policies import HOLD_FOR, HOLD_PRICE
-from tuner.model.shop import ROOM_TO_ROUND
+from rules.policies import ROOM_TO_ROUND
 from tuner.simulation.engine import calendars, crews, events, machines, picks, queues
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
+_HOLD_FOR = policies.place_of("hold-for")
+_HOLD_PRICE = policies.place_of("hold-price")
+_hold_window = inlined(policies.hold_window)
+_idle_cost = inlined(policies.idle_cost)
 HELD = -2  # in place of a slot
 
 
 @inlined
 def window(sim: Simulation, place: int) -> float:
-    """How soon a job must be expected, to be a rival to the centre's pick."""
+    """How soon a job must be expected, to be a challenger to the centre's pick."""
     if sim.detailed and sim.shop.decided == BY_LIST:
         return math.inf
     center = sim.centers[place]
     duration = sim.slots[center.queue + q.at(center.proposed) + q.DURATION]
-    return sim.policy[HOLD_FOR] * duration * ROOM_TO_ROUND
+    return _hold_window(sim.policy[_HOLD_FOR], duration) * ROOM_TO_ROUND
 
 
 @inlined
 def contest(sim: Simulation, place: int) -> int:
-    """The pick against its rivals. Gives its slot if it starts, HELD, or NONE if the rule fails."""
+    """The pick against its challengers. Gives its slot, HELD, or NONE if the rule fails."""
     center = sim.centers[place]
     work = sim.seen[q.FIRST_CENTER + place]
     center.awaited = NONE
     waiting = center.waiting
-    rivals = _admit_rivals(sim, place)
-    if rivals == 0:
+    challengers = _admit_challengers(sim, place)
+    if challengers == 0:
         return center.proposed
-    answer = _decide(sim, place, rivals)
+    answer = _decide(sim, place, challengers)
     if sim.constrained:  # the jobs that cannot start go back to their slots
-        for turn in range(rivals - 1, -1, -1):
+        for turn in range(challengers - 1, -1, -1):
             queues.swap(sim, place, center.candidates + turn, waiting + turn)
     center.waiting = waiting
     sim.seen[q.FIRST_CENTER + place] = work
@@ -43,32 +47,33 @@ def contest(sim: Simulation, place: int) -> int:
 
 
 @inlined
-def _admit_rivals(sim: Simulation, place: int) -> int:
-    """Put the rivals into the queue, right after the candidates, and count them."""
+def _admit_challengers(sim: Simulation, place: int) -> int:
+    """Put the challengers into the queue, right after the candidates, and count them."""
     center = sim.centers[place]
     within = window(sim, place)
-    rivals = 0
+    challengers = 0
     index = NONE if center.unlimited else center.coming
-    price = sim.policy[HOLD_PRICE] * center.candidates
     while index != NONE:
         job = sim.jobs[index]
-        if _is_rival(sim, place, index, within):
+        if _is_challenger(sim, place, index, within):
             at = center.queue + q.at(center.waiting)
             queues.describe(sim, at, index, job.bound_for, sim.shop.ticket + index * q.TICKET_STEP)
             sim.seen[q.FIRST_CENTER + place] += sim.slots[at + q.DURATION]
-            idle_cost = price * abs(job.expected - sim.shop.now)
+            idle_cost = _idle_cost(
+                sim.policy[_HOLD_PRICE], center.candidates, job.expected - sim.shop.now
+            )
             sim.slots[at + q.DURATION] += idle_cost
             sim.slots[at + q.PRIVATE_DUE] += idle_cost  # or the price would make it urgent
             if sim.constrained:
-                queues.swap(sim, place, center.candidates + rivals, center.waiting)
+                queues.swap(sim, place, center.candidates + challengers, center.waiting)
             center.waiting += 1
-            rivals += 1
+            challengers += 1
         index = job.next_coming
-    return rivals
+    return challengers
 
 
 @inlined
-def _is_rival(sim: Simulation, place: int, index: int, within: float) -> bool:
+def _is_challenger(sim: Simulation, place: int, index: int, within: float) -> bool:
     job = sim.jobs[index]
     if job.expected - sim.shop.now > within:
         return False
@@ -78,18 +83,18 @@ def _is_rival(sim: Simulation, place: int, index: int, within: float) -> bool:
 
 
 @inlined
-def _decide(sim: Simulation, place: int, rivals: int) -> int:
-    """A rival that wins leaves the contest if another machine will be free for it."""
+def _decide(sim: Simulation, place: int, challengers: int) -> int:
+    """A challenger that wins leaves the contest if another machine will be free for it."""
     center = sim.centers[place]
     pick = sim.jobs[queues.job_in(sim, place, center.proposed)].operation
     sim.seen[q.LOOKED_AT] = center.candidates
-    for left in range(center.candidates + rivals, center.candidates, -1):
+    for left in range(center.candidates + challengers, center.candidates, -1):
         slot = picks.ask(sim, place, left)
         if slot < center.candidates:
             return NONE if slot == NONE else center.proposed
         index = queues.job_in(sim, place, slot)
         own = machines.best(sim, place, pick)
-        if left == center.candidates + rivals:
+        if left == center.candidates + challengers:
             for machine in range(center.first_machine, center.first_machine + center.machines):
                 sim.machines[machine].spoken_for = machine == own
         until = _timeout(sim, place, index)

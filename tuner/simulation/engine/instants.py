@@ -1,7 +1,7 @@
 """Picks at one instant, where machines may be held.
 
 A job that starts at this very instant is on its way too. So a pick is put off while another centre
-could still start a rival to it, and no hold hangs on the order in which centres are visited.
+could still start a challenger to it, and no hold hangs on the order in which centres are visited.
 """
 
 from rules.compiled import queue as q
@@ -13,8 +13,8 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def hangs_on_others(sim: Simulation, place: int) -> bool:
-    """Whether a centre that has yet to decide could start a rival to the pick at this one."""
+def depends_on_others(sim: Simulation, place: int) -> bool:
+    """Whether a centre that has yet to decide could start a challenger to the pick at this one."""
     for word in range((sim.shop.centers + 63) >> 6):
         # A crew that comes back marks no centre.
         marks = -1 if sim.constrained else sim.changed[word] | sim.put_off[word]
@@ -69,7 +69,7 @@ def resume(sim: Simulation) -> int:
             marks &= marks - 1
             index = queues.job_in(sim, place, sim.centers[place].proposed)
             duration = sim.operations[sim.jobs[index].operation].duration
-            rank = (int(hangs_on_others(sim, place)), duration, index)
+            rank = (int(depends_on_others(sim, place)), duration, index)
             if rank < least:
                 best = place
                 least = rank

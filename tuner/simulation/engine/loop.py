@@ -166,7 +166,7 @@ def _start_work(sim: Simulation) -> bool:
         elif sim.holding and (place == NONE or slot != NONE):
             if place == NONE:
                 place = instants.resume(sim)
-            elif instants.hangs_on_others(sim, place):
+            elif instants.depends_on_others(sim, place):
                 instants.put_off(sim, place, True)
                 continue
             if place != NONE:

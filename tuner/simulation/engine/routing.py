@@ -2,12 +2,15 @@
 
 import math
 
+from rules import policies
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
-from rules.policies import ROUTE_QUEUE, ROUTE_SETUP
 from tuner.simulation.engine import calendars, machines, setups
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
+_ROUTE_QUEUE = policies.place_of("route-queue")
+_ROUTE_SETUP = policies.place_of("route-setup")
+_route_work = inlined(policies.route_work)
 _ROUND_OFF = 1 + 1e-13  # which differs with the unit of time, and must not settle a tie
 
 
@@ -55,13 +58,13 @@ def _expected_finish(sim: Simulation, operation: int) -> float:
     for index in its_machines:
         idle += sim.machines[index].busy_until == NONE
     ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
-    by_queue = sim.policy[ROUTE_QUEUE]
-    by_setup = sim.policy[ROUTE_SETUP]
+    by_queue = sim.policy[_ROUTE_QUEUE]
+    by_setup = sim.policy[_ROUTE_SETUP]
     soonest = math.inf
     for index in its_machines:
         machine = sim.machines[index]
         setup = setups.changeover(sim, place, machine.setup_family, operation)
-        work = by_queue * ahead + by_setup * setup + sim.operations[operation].duration
+        work = _route_work(by_queue, by_setup, ahead, setup, sim.operations[operation].duration)
         whole = math.ceil(work / _ROUND_OFF)
         wait = sim.details[operation].planned_wait
         # That a machine is broken now is known, but not for how long.

@@ -22,7 +22,7 @@ def changeover(sim: Simulation, place: int, before: int, operation: int) -> int:
 
 @inlined
 def setup_time(sim: Simulation, place: int, before: int, operation: int) -> int:
-    """With a family or without."""
+    """The operation's whole set-up after the family `before`, fixed or not."""
     detail = sim.details[operation]
     return changeover(sim, place, before, operation) + detail.setup * (not detail.setup_family)
 

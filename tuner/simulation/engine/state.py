@@ -52,7 +52,7 @@ class ShopState:
     waiting: int  # jobs in all queues, while a rule looks ahead
     away: int  # jobs in the heap of that name
     turns: int  # operations begun, while logging
-    arriving: int  # likewise in that list
+    arriving: int  # jobs in the list of that name
     ticket: float  # for the next job to join a queue
     contested: bool  # some centre may be able to start a job that needs a crew
     claimed: int  # the last crew of which the load that is about to start has taken a member
@@ -195,7 +195,7 @@ class CrewState:
 
 
 class CalendarState:
-    """As `tuner.model.availability.Periods`."""
+    """Working periods, of which those from `repeat_from` on recur after each `cycle`."""
 
     first_period: int
     periods: int
@@ -293,7 +293,7 @@ class Simulation(NamedTuple):
     parameters: Pointer[float]
     policy: Pointer[float]  # as `rules.policies` has them
     slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
-    seen: Pointer[float]  # the state of the shop that a rule sees, likewise
+    seen: Pointer[float]  # the state of the shop that a rule sees
     row_length: int  # in `seen`
     events: Pointer[int]
     leaves: int
@@ -301,7 +301,7 @@ class Simulation(NamedTuple):
     away: Pointer[int]  # a heap of events: for crews, and jobs without a machine or a queue
     arriving: Pointer[int]  # jobs that reach their next operation now, in input order
     changed: Pointer[int]  # a bit for each centre that may be able to start a job
-    put_off: Pointer[int]  # likewise for those whose picks are put off
+    put_off: Pointer[int]  # a bit for each centre whose pick is put off
     log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule does
@@ -323,6 +323,6 @@ class PlainSimulation(Simulation):
 
 
 class ConstrainedSimulation(Simulation):
-    """With crews or batches."""
+    """A shop with crews or batches."""
 
     constrained = True

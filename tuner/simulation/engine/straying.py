@@ -30,7 +30,7 @@ def random_pick(sim: Simulation, place: int) -> tuple[int, int]:
 
 @inlined
 def _uniform(sim: Simulation, place: int) -> float:
-    """By SplitMix64. Each centre has a stream of its own, so that rules meet much the same luck."""
+    """A number from 0 to 1. Each centre has its own SplitMix64 stream, so rules share luck."""
     center = sim.centers[place]
     center.draws += 1
     count = np.uint64(sim.shop.seed + (place << 32) + center.draws)

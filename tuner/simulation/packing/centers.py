@@ -147,7 +147,7 @@ def _enter(
 
 
 def machine_counts(shop: Shop) -> Ints:
-    """By centre: no more than could ever be of use."""
+    """Each centre's machines, but no more than could ever be of use."""
     named = max((down.machine + 1 for down in shop.down), default=0)
     useful = np.minimum(shop.machines, _visits(shop) + named + _SPARE_MACHINES)
     return np.where(shop.machines == UNLIMITED, 1, useful)
