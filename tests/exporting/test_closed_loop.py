@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import tuner
+from rules.catalogue import catalogue
+from tests.exporting.forms import by_python
 
 HOLDS = [
     "SPT:hold-for=0.5,hold-price=1",
@@ -145,3 +147,42 @@ def test_a_dispatcher_holds_as_the_simulator_does(spec):
     for orders in shops:
         assert run_by_dispatcher(orders, spec) == planned(orders, spec)
     assert any(planned(each, spec) != planned(each, spec.partition(":")[0]) for each in shops)
+
+
+def run_by_export(orders, spec, in_turn):
+    module, floor = {}, Floor(orders)
+    exec(tuner.export(spec, "python"), module)
+    centers = [{"work_center": name, "machines": count} for name, count in MACHINES.items()]
+
+    def decide(center):
+        queue = [row for row in module["rank"](floor.rows, centers) if row["work_center"] == center]
+        for given in queue:
+            memory = {key: given[key] for key in ("extended_by", "extensions") if key in given}
+            for row in floor.routes()[given["job"]]:
+                row |= memory
+        return None if queue[0].get("wait_for") else queue[0]["job"]
+
+    return floor.run(in_turn, decide)
+
+
+@pytest.mark.parametrize(
+    "spec", [*catalogue(), "ATC:resolution=0.001", "ECR-II:k=1.5,u=2.5,from_now=1"]
+)
+def test_an_export_picks_as_the_simulator_does(spec):
+    for orders in map(random_orders, range(4)):
+        assert run_by_export(orders, spec, min) == planned(orders, spec)
+
+
+@pytest.mark.parametrize("in_turn", [min, max])
+@pytest.mark.parametrize("spec", HOLDS)
+def test_an_export_holds_as_the_simulator_does_whichever_centre_is_asked_first(spec, in_turn):
+    for orders in map(random_orders, range(12)):
+        assert run_by_export(orders, spec, in_turn) == planned(orders, spec)
+
+
+def test_an_export_waits_for_a_job_that_starts_at_this_instant():
+    orders = [tuner.Order("long", [("M", 10)], 20), tuner.Order("short", [("Z", 1), ("M", 2)], 20)]
+    centers = [{"work_center": name, "machines": 1} for name in "MZ"]
+    ((at_m, at_z),) = by_python(HOLDS[0], [(Floor(orders).rows, centers)])
+    assert (at_m["job"], at_m["wait_for"], at_m["wait_until"]) == ("long", "short", 6)
+    assert (at_z["job"], at_z["wait_for"]) == ("short", None)

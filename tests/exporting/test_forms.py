@@ -74,70 +74,6 @@ def assert_alike(answer, expected):
         assert by_job(answer)[job] == pytest.approx(row)
 
 
-def run_by(rank, orders, machines):
-    """Each operation's start, in a shop that is run by nothing but the exported rule."""
-    rows = [
-        {"job": order.name, "step": step, "work_center": center, "duration": duration, "running": 0}
-        | {"due": order.due, "weight": order.weight, "release": order.release}
-        | {"joined": order.release, "total_work": sum(time for _, time in order.route)}
-        for order in orders
-        for step, (center, duration) in enumerate(order.route, 1)
-    ]
-    centers = [{"work_center": name, "machines": count} for name, count in machines.items()]
-    now = 0
-    starts = {}
-    while rows:
-        for center in sorted(machines):
-            while sum(r["running"] for r in rows if r["work_center"] == center) < machines[center]:
-                queue = [row for row in rank(rows, centers) if row["work_center"] == center]
-                if not queue:
-                    break
-                for row, given in ((r, g) for r in rows for g in queue if r["job"] == g["job"]):
-                    row |= {
-                        key: given[key] for key in ("extended_by", "extensions") if key in given
-                    }
-                row = next(row for row in rows if row["job"] == queue[0]["job"])
-                row["running"] = 1
-                starts[row["job"], row["step"]] = now
-        waits = [row["duration"] if row["running"] else row["release"] for row in rows]
-        passed = min(wait for wait in waits if wait > 0)
-        now += passed
-        for row in rows:
-            row |= {key: row[key] - passed for key in ("due", "release", "joined")}
-            row["duration"] -= passed * row["running"]
-        done = {row["job"] for row in rows if row["duration"] == 0}
-        rows = [
-            row | {"joined": 0} if row["job"] in done else row for row in rows if row["duration"]
-        ]
-    return starts
-
-
-@pytest.mark.parametrize("spec", [spec for spec in SPECS if "hold" not in spec])
-def test_a_shop_that_is_run_by_the_export_follows_the_simulators_plan(spec):
-    module = {}
-    exec(tuner.export(spec, "python"), module)
-    for seed in range(4):
-        random = np.random.default_rng(seed)
-
-        def time(most, random=random):
-            return int(random.integers(1, most * 1_000_000))
-
-        machines = {"M1": 1, "M2": 2, "M3": 1}
-        orders = [
-            tuner.Order(
-                f"J{job:02}",
-                [(f"M{random.integers(1, 4)}", time(9)) for _ in range(random.integers(1, 5))],
-                due=time(50) - 5_000_000,
-                release=time(15) * (job % 2),
-                weight=int(random.choice([1, 2, 4])),
-            )
-            for job in range(14)
-        ]
-        plan = tuner.simulate(tuner.build_shop(orders, machines), spec, noise=0).operations
-        planned = {(row.job, row.step): row.start for row in plan.itertuples()}
-        assert run_by(module["rank"], orders, machines) == planned
-
-
 def seen_by_the_rule(operations, centers):
     """By centre, its waiting jobs and those on their way; and the crowd and the horizon."""
     machines = {center["work_center"]: center["machines"] for center in centers}
@@ -194,10 +130,13 @@ def test_position_1_and_a_wait_are_the_dispatchers(spec):
     for operations, centers in floors:
         for row in operations:
             row |= {"extended_by": 0, "extensions": 0}
-        for center in centers:  # so that one machine is free
-            center["machines"] = 1 + sum(
-                row["running"] for row in operations if row["work_center"] == center["work_center"]
-            )
+        for center in centers:  # one machine is free, at M1 alone, so that nothing else starts
+            here = [row for row in operations if row["work_center"] == center["work_center"]]
+            center["machines"] = sum(row["running"] for row in here) + (center is centers[0])
+            if not center["machines"]:
+                center["machines"] = 1
+                busy = {"job": center["work_center"], "running": 1, "step": 1}
+                operations.append(operations[0] | busy | {"work_center": center["work_center"]})
     for floor, answer in zip(floors, by_python(spec, floors), strict=True):
         queues, coming, far = seen_by_the_rule(*floor)
         for first in (row for row in answer if row["position"] == 1):

@@ -71,8 +71,12 @@ _OF_EVERY_OPERATION: Definitions = [
     ("is_coming",
         "(on_machine != 0 and steps_left + 1 == running_at) or (is_next != 0 and joined > 0)",
         "the job is on its way to this step"),
+    ("waiting_at", "total(steps_left * is_waiting, by=job)", ""),
+    ("may_come", "on_machine != 0 and steps_left + 1 == waiting_at",
+        "the job is on its way to this step if it starts now"),
     ("arrival", "max(joined if place == 1 else job_time - time_left, 0)", ""),
     ("busy", "total(is_running, by=work_center)", "machines that are taken"),
+    ("free", "machines - busy if machines > 0 else HUGE", ""),
     ("first_end", "least(own_time if is_running else HUGE, by=work_center)", "when one comes free"),
 ]
 # What a rule sees. The jobs of the queue have `member` 1.
@@ -102,18 +106,25 @@ _OF_ECR: Definitions = [
     ("counts", "expedite * member", ""),
     ("urgency",
         "pairs(ecr.urgency_of(other(work_left), other(allowance) - seen_time, other(counts)),"
-        " by=work_center)",
+        " by=work_center, order=row_of_job)",
         "of the whole queue, once it has waited for this job"),
     ("value", "urgency - ecr.gain_of(seen_time, work_left, allowance, expedite)", ""),
+]
+# A job that starts now takes along the extension that this very pick has given it.
+_OF_ECR_ON_ITS_WAY: Definitions = [
+    ("just_extended", "total(is_waiting * (allowance - target), by=job)", ""),
+    ("extended_by", "extended_by + may_come * just_extended", ""),
+    ("extensions", "extensions + may_come * (just_extended > 0)", ""),
 ]
 _OF_A_HOLD: Definitions = [
     ("pick_time", "total(own_time if is_waiting != 0 and turn == 1 else 0, by=work_center)",
         "the duration of the job that would start"),
     ("window_end", "policies.hold_window(hold_for, pick_time) * policies.ROOM_TO_ROUND", ""),
+    ("sent", "total(is_waiting != 0 and turn <= starting and not same(next_center, work_center),"
+        " by=job)", "the job starts at another centre at this very instant"),
     ("is_challenger",
-        "is_waiting == 0 and arrival <= window_end and arrival < first_end and machines - busy =="
-        " 1",
-        "it comes in time, and no other machine will be free for it"),
+        "is_coming + may_come * sent != 0 and arrival <= window_end and 0 < free < HUGE",
+        "it comes in time to compete"),
     ("competes", "is_waiting + is_challenger", "a second look, at the queue with its challengers"),
     ("challengers_time", "total(own_time * is_challenger, by=work_center)", ""),
     ("waiting_here", "total(is_waiting, by=work_center)", ""),
@@ -123,7 +134,15 @@ _OF_A_HOLD: Definitions = [
 _OF_A_CONTEST: Definitions = [
     ("contest",
         "rank(by=(work_center, competes), order=(priority, is_challenger, joined, job))", ""),
-    ("wins", "is_challenger != 0 and contest == 1", ""),
+    ("best_waiting", "least(contest if is_waiting else HUGE, by=work_center)", ""),
+    ("is_ahead", "is_challenger != 0 and contest < best_waiting", ""),
+    ("first_served",
+        "least(contest if is_ahead != 0 and arrival >= first_end else HUGE, by=work_center)",
+        "the first of those for which a busy machine will be free"),
+    ("all_ahead", "total(is_ahead, by=work_center)", ""),
+    ("not_held", "free - all_ahead + (first_served < HUGE)", "free machines that start a job"),
+    ("wins", "is_ahead != 0 and contest == free + (first_served <= free)",
+        "no other machine will be free for it"),
     ("awaited", "job_where(wins, by=work_center)", "the job that a free machine should wait for"),
     ("give_up",
         "total(wins * (arrival + policies.hold_window(hold_for, pick_time)), by=work_center)",
@@ -155,7 +174,9 @@ def program_of(setting: Setting) -> Program:
     floor = builder.define(_OF_EVERY_OPERATION, builder.names)
     waiting = floor["is_waiting"]
     if setting.holds:
-        kept = steps.column("is_candidate", builder.translate("is_waiting + is_coming", floor))
+        kept = steps.column(
+            "is_candidate", builder.translate("is_waiting + is_coming + may_come", floor)
+        )
     else:
         kept = waiting
     names_of_all_rows = {step.name for step in steps.all}
@@ -169,7 +190,9 @@ def program_of(setting: Setting) -> Program:
         outputs |= {"extended_by": "allowance - due", "extensions": "times_extended"}
     given = {name: builder.translate(formula, first) for name, formula in outputs.items()}
     if setting.holds:
-        given |= builder.hold(floor | {"turn": first["turn"]})
+        if setting.rule is ecr.ecr_ii:
+            first = builder.define(_OF_ECR_ON_ITS_WAY, first)
+        given |= builder.hold({name: first[name] for name in [*floor, "turn"]})
 
     needed = steps.needed_for([kept, waiting, *given.values()])
     used = {name for step in needed for name in names_in(step.expression)}
@@ -186,6 +209,7 @@ def program_of(setting: Setting) -> Program:
 class _Builder:
     def __init__(self, setting: Setting) -> None:
         self._rule = setting.rule
+        self._holds = setting.holds
         self.steps = Steps([*COLUMNS, ALL_MACHINES, "position", "wait_for", "wait_until"])
         self._translator = Translator(self.steps)
         self.translate = self._translator.text
@@ -216,7 +240,10 @@ class _Builder:
         given = {"member": member, "idle_cost": cost, "challenger_work": work}
         names = self.define(_OF_A_LOOK, floor | given | {"is_first_look": work == ZERO})
         if self._rule is ecr.ecr_ii:
-            names = self.define(_OF_ECR, names | self._values | {"ecr": ecr})
+            row_of_job = names["place"] if self._holds else ()
+            names = self.define(
+                _OF_ECR, names | self._values | {"ecr": ecr, "row_of_job": row_of_job}
+            )
             value = names["value"]
         else:
             job = {key: self.translate(symbol.exported, names) for key, symbol in SYMBOLS.items()}
@@ -227,10 +254,17 @@ class _Builder:
         return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
 
     def hold(self, floor: Names) -> dict[str, Expression]:
-        policy = {key.replace("-", "_"): self._values[key] for key in HOLDS}
-        names = self.define(_OF_A_HOLD, floor | policy)
-        second = self.look(floor, names["competes"], names["price"], names["challengers_time"])
-        names = self.define(_OF_A_CONTEST, names | {"priority": second["priority"]})
+        """A job that starts at this instant is on its way too, unless its own machine is held.
+
+        So a first contest takes every free machine to start, and tells the second which do.
+        """
+        floor = floor | {key.replace("-", "_"): self._values[key] for key in HOLDS}
+        starting = floor["free"]
+        for _ in range(2):
+            names = self.define(_OF_A_HOLD, floor | {"starting": starting})
+            look = self.look(floor, names["competes"], names["price"], names["challengers_time"])
+            names = self.define(_OF_A_CONTEST, names | {"priority": look["priority"]})
+            starting = names["not_held"]
         return {
             "wait_for": self.translate("awaited if turn == 1 else BLANK", names),
             "wait_until": self.translate("give_up if turn == 1 and give_up > 0 else BLANK", names),

@@ -181,13 +181,16 @@ class _Statement:
         )
 
     def _paired(self, name: str, pairs: Across) -> str:
-        """Each job has one row among the candidates."""
+        """A row is told by its job, and by the `order` where a job has several."""
         latest = list(self._stages)[-1]
         alike = " AND ".join(f"other.{key.name} = s.{key.name}" for key in pairs.by)
+        keys = ["job", *(key.name for key in pairs.order)]
+        row = ", ".join(f"s.{key}" for key in keys)
+        same_row = " AND ".join(f"of_{name}.{key} = s.{key}" for key in keys)
         return (
-            f"\nJOIN (\n  SELECT s.job, SUM({self._show(pairs.value)}) AS total\n"
-            f"  FROM {latest} s JOIN {latest} other ON {alike}\n  GROUP BY s.job\n"
-            f") of_{name} ON of_{name}.job = s.job"
+            f"\nJOIN (\n  SELECT {row}, SUM({self._show(pairs.value)}) AS total\n"
+            f"  FROM {latest} s JOIN {latest} other ON {alike}\n  GROUP BY {row}\n"
+            f") of_{name} ON {same_row}"
         )
 
     def _source(self) -> str:
