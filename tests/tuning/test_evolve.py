@@ -1,3 +1,5 @@
+import os
+import platform
 import random
 
 import numpy as np
@@ -5,6 +7,7 @@ import pytest
 
 import tuner
 from rules.catalogue import paper_grid
+from tests.helpers import finish, start
 from tuner.instances.split import SplitOptions, split_shops
 from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
@@ -161,3 +164,21 @@ def test_a_problem_has_a_hold_only_if_asked(small_shops):
     assert tuner.Problem(small_shops, "ATC").names == ["k_a", "c"]
     asked = tuner.Problem(small_shops, "ATC", non_delay=False)
     assert asked.names == ["k_a", "c", "hold-for", "hold-price"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names kernels of x86")
+def test_a_seed_gives_the_same_run_under_other_processors_kernels(tmp_path):
+    words = "evolve", "twk:jobs=12,machines=4,due=1.5:3,count=24", "--rules", "ODD,ECR-II,SCOUT"
+    plainer = {
+        "OPENBLAS_CORETYPE": "Nehalem",
+        "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX2 FMA3",
+    }
+    kernels = [plainer, {"OPENBLAS_CORETYPE": "Sandybridge"}, {"OPENBLAS_CORETYPE": "Haswell"}]
+    runs = [
+        start(*words, "--evaluations", 200, "--out", tmp_path / str(n), env=os.environ | kernel)
+        for n, kernel in enumerate(kernels)
+    ]
+    for run in runs:
+        finish(run)
+    assert len({(path / "evaluations.csv").read_bytes() for path in tmp_path.iterdir()}) == 1

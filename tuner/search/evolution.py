@@ -112,6 +112,9 @@ def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iter
     for _ in range(_ROUNDS):
         parents = select(genes, scores, _PARENTS)
         children = offspring(parents, max(_BRED_PER_SIMULATED * count, 100), random)
+        # Twins would be ranked by the round-off in their predictions, which processors differ in.
+        _, firsts = np.unique(np.vstack([genes, children]), axis=0, return_index=True)
+        children = children[np.sort(firsts[firsts >= len(genes)]) - len(genes)]
         genes = np.vstack([genes, children])
         scores = np.vstack([scores, predict(children)])
 

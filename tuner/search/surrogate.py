@@ -50,7 +50,8 @@ class Surrogate:
 
         def predict(at: Floats) -> Floats:
             objectives, slack = np.hsplit(process(at), [values.shape[1] - len(self._goal.limits)])
-            return objectives + _PENALTY * np.maximum(slack, 0).sum(axis=1, keepdims=True)
+            penalty = _PENALTY * np.maximum(slack, 0).sum(axis=1, keepdims=True)
+            return (objectives + penalty).round(7)  # the last digits depend on the processor
 
         return genes, predict
 
@@ -139,7 +140,7 @@ def fitted_kernel(genes: Floats, values: Floats) -> Kernel:
     found = optimize.minimize(
         loss_and_gradient, usual, jac=True, bounds=bounds, options={"maxiter": 15}
     )
-    return kernel_of(found.x)
+    return kernel_of(found.x.round(2))  # the last digits depend on the processor
 
 
 def gaussian_process(kernel: Kernel, genes: Floats, values: Floats) -> Model:
