@@ -26,6 +26,7 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_the_examples_run(cli, monkeypatch, request, page):
     if page != "own-data.md":
         request.getfixturevalue("no_pictures")
+    monkeypatch.setattr("tuner.tuning.study.EVALUATIONS_WITH_SCREENING", 100)
     monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 100)  # the default budget takes a minute
     monkeypatch.setattr("tuner.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
     monkeypatch.setattr("tuner.tuning.simplification._EVALUATIONS", 5)

@@ -106,3 +106,25 @@ def test_a_run_of_release_0_3_opens_whole_and_resumes_without_holds(cli):
     assert after.evaluations.rule[:40].equals(before.evaluations.rule)
     assert not after.evaluations.rule.str.contains("hold").any()
     assert after.presets["own"].rule == before.presets["own"].rule
+
+
+def test_a_run_of_release_0_4_opens_whole_and_resumes_without_screening(cli):
+    run = shutil.copytree(FIXTURES / "release-0.4" / "run", "run")
+    before = tuner.load_run(run)
+    for name in ("front", "evaluations"):
+        stored = read_exactly(f"{run}/{name}.csv")
+        pd.testing.assert_frame_equal(getattr(before, name), stored, check_exact=True)
+    assert before.gains["low"].notna().all()
+    cli("report", run)
+    words = [
+        ROOT / "examples/orders.csv",
+        "--config",
+        ROOT / "examples/shop.toml",
+        "--scenarios",
+        20,
+    ]
+    cli("evolve", *words, "--rules", "ECR-II,ATC", "--evaluations", 60, "--out", run, "--resume")
+    after = tuner.load_run(run)
+    assert after.evaluations.rule[:40].equals(before.evaluations.rule)
+    assert (len(after.evaluations), len(pd.read_csv(f"{run}/screened.csv"))) == (60, 0)
+    assert after.presets["own"].rule == before.presets["own"].rule

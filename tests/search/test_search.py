@@ -70,8 +70,7 @@ def test_breeding_heads_for_the_bottom_of_a_bowl():
         for setting in settings
         for genes in [SPACE.genes_of(setting.spec)]
     ]
-    model = surrogate.Surrogate(SPACE, GOAL)
-    model.tried += tried
+    model = surrogate.Surrogate(SPACE, GOAL, tried)
     children = breed(model, 9, generator())
     distances = [np.linalg.norm(next(children) - [0.3, 0.7]) for _ in range(9)]
     assert np.median(distances) < 0.15 < np.median([e.scores for e in tried]) ** 0.5 / 2

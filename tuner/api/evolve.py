@@ -138,6 +138,7 @@ def evolve(
         if saved:  # a run goes on as it began
             tune_for = tune_for or saved.options.tune_for
             non_delay = non_delay or saved.options.non_delay
+            method = method._replace(may_screen=saved.options.screening)
 
         given = given_shops(shops, breakdown, seed)
         options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)

@@ -35,7 +35,10 @@ def declare(flags: Flags) -> None:
     add("--non-delay", action="store_true", help="never hold a machine for a job on its way")
     help_ = "settings in a generation (default: %(default)s)"
     add("--population", type=int, default=defaults.POPULATION, metavar="N", help=help_)
-    help_ = f"settings to try in all (default: {defaults.EVALUATIONS})"
+    help_ = (
+        f"settings to score on all shops (default: {defaults.EVALUATIONS_WITH_SCREENING} where they"
+        f" are screened first, else {defaults.EVALUATIONS})"
+    )
     add("--evaluations", type=int, metavar="N", help=help_)
     add("--time-limit", type=float, metavar="SECONDS", help="stop early, with the front so far")
     help_ = "stop once N evaluations in a row have added less than 0.1 %% of hypervolume"

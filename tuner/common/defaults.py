@@ -1,7 +1,7 @@
 """Defaults that both the API and --help state. Importing this loads nothing else."""
 
 POPULATION = 48
-EVALUATIONS = 1000
+EVALUATIONS, EVALUATIONS_WITH_SCREENING = 1000, 300
 BASELINE = "FIFO"
 NOISE = 0.1
 FUTURE, BOOK = "future", "book"  # what a rule is tuned for

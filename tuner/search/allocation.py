@@ -37,14 +37,16 @@ def allocate(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Sp
         return tried[space] + counts[space]
 
     while (left := size - counts.total()) > 0:
-        owed = {space: _minimum(space) for space in spaces if had(space) < _minimum(space)}
+        owed = {space: minimum(space) for space in spaces if had(space) < minimum(space)}
         claims = owed if owed and left <= _FOR_THE_MINIMUM * size else weights
         furthest_behind = min(claims, key=lambda space: had(space) / claims[space])
         counts[furthest_behind] += min(lot, left)
     return counts
 
 
-def fronts_of_equivalents(spaces: Sequence[Space], archive: Archive) -> list[Setting]:
+def fronts_of_equivalents(
+    spaces: Sequence[Space], archive: Archive, searched: Archive
+) -> list[Setting]:
     """A rule that picks as another does is not searched, and takes that one's front."""
     settings = []
     for space in spaces:
@@ -52,7 +54,7 @@ def fronts_of_equivalents(spaces: Sequence[Space], archive: Archive) -> list[Set
         if (
             space.axes
             and equivalent
-            and archive.count(equivalent.rule.name) >= _minimum(equivalent)
+            and searched.count(equivalent.rule.name) >= minimum(equivalent)
         ):
             front = archive.front_of(equivalent.rule.name)
             settings += [
@@ -63,11 +65,11 @@ def fronts_of_equivalents(spaces: Sequence[Space], archive: Archive) -> list[Set
 
 def _weight(space: Space, on_front: Counter[str]) -> float:
     """A rule's number of parameters, and more if it is on the front."""
-    bonus = _FRONT_BONUS * on_front[space.rule.name] / on_front.total()
+    bonus = _FRONT_BONUS * on_front[space.rule.name] / max(on_front.total(), 1)
     return max(space.own_axes, 1) * (1 + bonus)
 
 
-def _minimum(space: Space) -> int:
+def minimum(space: Space) -> int:
     """The evaluations that a rule needs to come near its best front."""
     return 80 if space.own_axes <= 2 else 100
 

@@ -79,6 +79,7 @@ class Archive:
         self.by_rule: dict[str, list[Evaluation]] = defaultdict(list)
         self.by_spec: dict[str, Evaluation] = {}
         self.failures: list[Evaluation] = []
+        self.in_order: list[Evaluation] = []  # with the failures
         self.last_generation = 0
         self._tried: set[str] = set()
         self._by_generation: dict[int, list[Evaluation]] = defaultdict(list)
@@ -96,6 +97,7 @@ class Archive:
 
     def add(self, evaluation: Evaluation) -> None:
         self._tried.add(evaluation.spec)
+        self.in_order.append(evaluation)
         self._by_generation[evaluation.generation].append(evaluation)
         self.last_generation = max(self.last_generation, evaluation.generation)
         if evaluation.cause:

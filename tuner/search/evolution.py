@@ -10,10 +10,10 @@ from deap import tools
 from rules.setting import Setting
 from tuner.common.types import Floats
 from tuner.search import allocation
-from tuner.search.archive import Archive, Evaluation
+from tuner.search.archive import Archive, Evaluation, score_table
 from tuner.search.goal import Goal
 from tuner.search.space import Space
-from tuner.search.surrogate import Surrogate, by_hypervolume_improvement, one_blas_thread
+from tuner.search.surrogate import Estimates, Surrogate, by_hypervolume_improvement, one_blas_thread
 from tuner.search.variation import Individual, has_few_genes, offspring, sample
 
 _SAMPLES_PER_GENE = 2  # settings spread over a rule's ranges at first; 1 if it has good starts
@@ -22,6 +22,7 @@ _ROUNDS = 2  # of breeding on the surrogate; more would only exploit its errors
 _PARENTS = 32
 _BRED_PER_SIMULATED = 12  # in each round
 _UNSCREENED = 1 / 3  # with few genes; the surrogate can be sure of itself and miss a narrow valley
+_FOR_THE_ENDS = 0.6  # of a leading rule's screenings
 _LAST_RESORT = 200  # samples from the whole space, before it is taken to be used up
 
 
@@ -38,58 +39,88 @@ class SurrogateSearch:
         population: int,
         seed: int,
         starts: Sequence[Setting],
+        estimates: Estimates | None = None,
     ) -> None:
+        """With `estimates`, it is told screenings, which that turns into better guesses."""
         self._spaces = spaces
         self._population = population
         self._seed = seed
         self._starts = starts
-        self._told = Archive(goal)
+        self._is_screening = estimates is not None
+        self.told = Archive(goal)
         self._number = 0  # of the next generation
-        self._surrogates = {space.rule.name: Surrogate(space, goal) for space in spaces}
+        self._tried: dict[str, list[Evaluation]] = {space.rule.name: [] for space in spaces}
+        self._surrogates = {
+            (space, end): Surrogate(
+                space, goal, self._tried[space.rule.name], estimates or list, end
+            )
+            for space in spaces
+            for end in (None, *range(len(goal.objectives)))
+        }
 
     def tell(self, generation: Sequence[Evaluation]) -> None:
         for evaluation in generation:
-            self._told.add(evaluation)
-            self._surrogates[evaluation.rule].tried.append(evaluation)
+            self.told.add(evaluation)
+            self._tried[evaluation.rule].append(evaluation)
         self._number += 1
 
     def ask(self) -> Iterator[Setting]:
         """Rule by rule, so that one's children are evaluated while the next one breeds."""
-        random = np.random.default_rng(Random(f"{self._seed}/{self._number}").getrandbits(64))
-        size = allocation.generation_size(self._spaces, self._population, self._told)
-        yield from allocation.fronts_of_equivalents(self._spaces, self._told)
+        random = generator_for(self._seed, self._number)
+        size = allocation.generation_size(self._spaces, self._population, self.told)
+        if not self._is_screening:
+            yield from allocation.fronts_of_equivalents(self._spaces, self.told, self.told)
         spaces = [space for space in self._spaces if space.axes and not space.equivalent]
-        born = 0
+        born: set[str] = set()
         while spaces and not born:
-            counts = allocation.allocate(size, spaces, self._told)
+            counts = allocation.allocate(size, spaces, self.told)
             for space, count in counts.items():
-                with one_blas_thread():
-                    children = self._children(space, count, random)
-                born += len(children)
-                yield from children
+                for end, share in self._aims(space, count).items():
+                    with one_blas_thread():
+                        children = self._children(self._surrogates[space, end], share, born, random)
+                    born.update(child.spec for child in children)
+                    yield from children
             spaces = [space for space in spaces if space not in counts]  # in case all were used up
 
-    def _children(self, space: Space, count: int, random: np.random.Generator) -> list[Setting]:
+    def _aims(self, space: Space, count: int) -> dict[int | None, int]:
+        """How many children are bred for each objective alone, and under None for the front.
+
+        What screening saves goes to the ends that the rule holds, as those become presets.
+        """
+        width = len(self.told.goal.objectives)
+        has_a_front = self.told.count(space.rule.name) >= allocation.minimum(space)
+        if not (self._is_screening and has_a_front and width > 1):
+            return {None: count}
+        front = self.told.front()
+        leaders = score_table(front).argmin(axis=0)
+        ends = [end for end in range(width) if front[leaders[end]].rule == space.rule.name]
+        each = int(_FOR_THE_ENDS * count / width)
+        aims: dict[int | None, int] = dict.fromkeys(ends if each else (), each)
+        return aims | {None: count - sum(aims.values())}
+
+    def _children(
+        self, surrogate: Surrogate, count: int, born: set[str], random: np.random.Generator
+    ) -> list[Setting]:
         """The first `count` of the rule's candidates that are new."""
         children: dict[str, Setting] = {}
-        for child in self._candidates(space, count, random):
-            if child.spec not in self._told:
+        for child in self._candidates(surrogate, count, random):
+            if child.spec not in self.told and child.spec not in born:
                 children[child.spec] = child
             if len(children) == count:
                 break
         return list(children.values())
 
     def _candidates(
-        self, space: Space, count: int, random: np.random.Generator
+        self, surrogate: Surrogate, count: int, random: np.random.Generator
     ) -> Iterator[Setting]:
         """In the order of preference: starts, bred settings, and samples.
 
         Breeding begins once the surrogate has enough samples to learn from.
         """
+        space = surrogate.space
         starts = [space.nearest(start) for start in self._starts if start.rule is space.rule]
         yield from starts
 
-        surrogate = self._surrogates[space.rule.name]
         per_gene = 1 if starts else _SAMPLES_PER_GENE
         samples_wanted = min(per_gene * len(space.axes) + len(starts), _MOST_SAMPLES)
         samples_tried = sum(evaluation.generation > 0 for evaluation in surrogate.tried)
@@ -101,6 +132,10 @@ class SurrogateSearch:
         yield from map(space.setting, sample(space, _LAST_RESORT, random, near=False).tolist())
 
 
+def generator_for(seed: int | str, generation: int) -> np.random.Generator:
+    return np.random.default_rng(Random(f"{seed}/{generation}").getrandbits(64))
+
+
 def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iterator[Floats]:
     """The genes of children, the most promising first. About `count` of them will be wanted."""
     genes, predict = surrogate.fit()
@@ -110,7 +145,7 @@ def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iter
     first_child = len(genes)
 
     for _ in range(_ROUNDS):
-        parents = select(genes, scores, _PARENTS)
+        parents = select(genes, scores, _PARENTS if surrogate.end is None else _PARENTS // 2)
         children = offspring(parents, max(_BRED_PER_SIMULATED * count, 100), random)
         # Twins would be ranked by the round-off in their predictions, which processors differ in.
         _, firsts = np.unique(np.vstack([genes, children]), axis=0, return_index=True)

@@ -5,11 +5,12 @@ A generation follows from the seed and the evaluations so far, so those are the 
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.search.archive import Archive, Evaluation
+from tuner.search.screening import ScreenedSearch
 from tuner.search.stopping import Stopping
 from tuner.simulation.evaluation import ScoresOrError, Stop
 
@@ -33,42 +34,57 @@ class Evaluating(Protocol):
         """Each setting with its objectives by shop, or with the cause of its failure."""
 
 
+class Screening(NamedTuple):
+    """A first stage of each generation, on a sample of the shops. It counts in no budget."""
+
+    search: ScreenedSearch
+    evaluator: Evaluating
+    archive: Archive
+
+
 def run_search(
     search: Search,
     untuned: Sequence[Setting],
     evaluator: Evaluating,
     archive: Archive,
     stopping: Stopping,
+    screening: Screening | None = None,
 ) -> Iterator[Evaluation]:
-    """Add evaluations to the archive, yielding each. Generation 0 is `untuned`, on any budget.
+    """Add evaluations to the archives, yielding each. Generation 0 is `untuned`, on any budget.
 
-    Given the archive of a stopped run, it goes on exactly as the unbroken run would have.
+    Given the archives of a stopped run, it goes on exactly as the unbroken run would have.
     """
 
     def must_stop_now() -> bool:
-        return (
-            len(archive) > 0 and stopping.should_stop_now()
-        )  # there is always one setting to show
+        return len(archive) > 0 and stopping.should_stop_now()  # there is always a setting to show
 
-    number = archive.last_generation
-    for earlier in range(number):
-        search.tell(archive.generation(earlier))
-
-    while True:
-        asked = search.ask() if number > 0 else untuned
-        untried: Iterable[Setting] = (setting for setting in asked if setting.spec not in archive)
-        if number > 0:
-            untried = itertools.islice(untried, stopping.budget.left(archive))
-
-        for setting, outcome in evaluator.outcomes(untried, must_stop_now):
+    def evaluate(
+        asked: Iterable[Setting], by: Evaluating, into: Archive, most: int | None = None
+    ) -> Iterator[Evaluation]:
+        untried = itertools.islice((each for each in asked if each.spec not in into), most)
+        for setting, outcome in by.outcomes(untried, must_stop_now):
             if isinstance(outcome, InputError) and setting == Setting.of(setting.rule):
                 raise outcome  # a rule that fails as it comes is at fault, and not one setting
             evaluation = Evaluation.of(setting.spec, number, outcome, archive.goal)
-            archive.add(evaluation)
+            into.add(evaluation)
             yield evaluation
 
+    number = max(archive.last_generation, screening.archive.last_generation if screening else 0)
+    for earlier in range(number):
+        if screening:
+            screening.search.tell_screened(screening.archive.generation(earlier))
+        search.tell(archive.generation(earlier))
+    while True:
+        screened: list[Evaluation] = []
+        if screening and number > 0:
+            yield from evaluate(screening.search.screen(), screening.evaluator, screening.archive)
+            screening.search.tell_screened(screened := screening.archive.generation(number))
+        if number == 0:
+            yield from evaluate(untuned, evaluator, archive)
+        elif not must_stop_now():
+            yield from evaluate(search.ask(), evaluator, archive, stopping.budget.left(archive))
         generation = archive.generation(number)
-        if stopping.should_stop(archive) or not generation:
+        if stopping.should_stop(archive) or not (generation or screened):
             return
         search.tell(generation)
         number += 1

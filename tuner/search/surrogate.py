@@ -18,12 +18,15 @@ from tuner.search.goal import Goal
 from tuner.search.space import Space
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
+Estimates = Callable[[Sequence[Evaluation]], list[Evaluation]]
+
 _REFERENCE = 1.2
 _RAYS = 300
 _KNEE = 0.3  # the larger, the sooner bad results are compressed
 _USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
 _DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
 _REMEMBERED = 400  # settings that the surrogate is fitted to
+_NEAR_AN_END = 150  # the best settings in one objective, for a surrogate of that alone
 _FOR_THE_KERNEL = 200  # settings that its kernel is fitted to, which takes longer
 _KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
 _PENALTY = 1.0  # in each objective, for passing a limit by the usual distance from it
@@ -34,9 +37,19 @@ _BLAS = threading.Lock()  # its number of threads is the whole process's, so sea
 class Surrogate:
     """A Gaussian process of one rule's results, on a scale on which its front spans 0 to 1."""
 
-    def __init__(self, space: Space, goal: Goal) -> None:
+    def __init__(
+        self,
+        space: Space,
+        goal: Goal,
+        tried: Sequence[Evaluation],
+        estimates: Estimates = list,
+        end: int | None = None,
+    ) -> None:
+        """`tried` are the rule's, failures too, and may grow. An `end` is the only objective."""
         self.space = space
-        self.tried: list[Evaluation] = []  # the rule's, failures too
+        self.tried = tried
+        self.end = end
+        self._estimates = estimates
         self._goal = goal
         self._kernels: dict[int, Kernel] = {}  # by the number of evaluations that they are of
 
@@ -45,7 +58,7 @@ class Surrogate:
 
         A setting that it expects to pass a limit comes out worse in every objective.
         """
-        genes, values = self._known(self.tried, _REMEMBERED)
+        genes, values = self._known(self._estimates(self.tried), _REMEMBERED)
         process = gaussian_process(self._kernel(), genes, values)
 
         def predict(at: Floats) -> Floats:
@@ -64,15 +77,18 @@ class Surrogate:
         return self._kernels[size]
 
     def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:
-        """Of the front and the latest settings: genes, and scaled scores followed by slack."""
+        """The genes of the settings to learn from, and their scaled scores followed by slack."""
         scored = [evaluation for evaluation in tried if not evaluation.cause]
         scores = score_table(scored)
-        on_front = self._on_front(scored, scores)
-        is_recent = np.arange(len(scored)) >= len(scored) - most
-        rows = np.flatnonzero(on_front | is_recent)
-        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+        if self.end is None:
+            on_front = self._on_front(scored, scores)
+            rows = np.flatnonzero(on_front | (np.arange(len(scored)) >= len(scored) - most))
+            rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+            values = scaled(scores[rows], scores[on_front])
+        else:
+            rows = np.lexsort((scores[:, self.end], violations(scored, self._goal)))[:_NEAR_AN_END]
+            values = scaled(scores[rows][:, [self.end]], scores[rows[:1]][:, [self.end]])
         known = [scored[row] for row in rows]
-        values = scaled(scores[rows], scores[on_front])
         if self._goal.limits:
             slack = self._goal.slack([evaluation.figures for evaluation in known])
             usual = np.maximum(np.median(np.abs(slack), axis=0), 1e-12)

@@ -14,10 +14,11 @@ from tuner.tuning.run import Checkpoint
 CHECKPOINT = "checkpoint.json"
 
 
-# Each checksum of a checkpoint, and what it is of. Releases up to 0.3 have only the first.
+# Each checksum of a checkpoint, and what it is of. An earlier release has only the first ones.
 _CHECKED = {
     "sha256": ("settings", "inputs", "evaluations"),
     "sha256_of_the_rest": ("other_scores", "failures"),
+    "sha256_of_the_screened": ("screened",),
 }
 
 

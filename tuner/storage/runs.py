@@ -14,14 +14,21 @@ from tuner.storage.presets import PRESETS, load_presets, presets_bytes
 from tuner.storage.schema import run_data, run_from
 from tuner.tuning.gains import gains_table
 from tuner.tuning.presets import Preset
-from tuner.tuning.result import Result, evaluations_table, front_table, fronts_table, run_of
-from tuner.tuning.run import Checkpoint, Run
+from tuner.tuning.result import (
+    Result,
+    evaluations_table,
+    front_table,
+    fronts_table,
+    run_of,
+    screened_table,
+)
+from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
 RUN, REPORT = "run.json", "report.html"
 GAINS = "gains.csv"
 RUN_FILES = (
-    CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", GAINS,
+    CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", "screened.csv", GAINS,
     "pareto.png", "pareto.svg", REPORT,
 )  # fmt: skip
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
@@ -30,12 +37,11 @@ _CURE = "Restore it from a copy, or rebuild it with the run's command and --resu
 def data_files(result: Result) -> dict[str, bytes]:
     run = run_of(result)
     return {
-        CHECKPOINT: checkpoint_bytes(
-            Checkpoint(run.options, run.inputs, run.evaluations, run.failures)
-        ),
+        CHECKPOINT: checkpoint_bytes(run.checkpoint),
         "front.csv": csv_bytes(*front_table(run)),
         "fronts.csv": csv_bytes(*fronts_table(run)),
         "evaluations.csv": csv_bytes(*evaluations_table(run)),
+        "screened.csv": csv_bytes(*screened_table(run)),
         **preset_files(run, result.presets),
         RUN: json_bytes(run_data(run)),
     }

@@ -20,7 +20,7 @@ _AS_THEY_ARE = ("versions", "stopped_by", "descriptions", "grid", "untuned", "sh
 _OLDER_SETTINGS = {
     "tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0", "own_objectives": {}, "warm_up": 0,
     "cool_down": 0, "search": SURROGATE, "start_from": [SHIPPED], "non_delay": True,
-    "other_objectives": [], "limits": {},
+    "other_objectives": [], "limits": {}, "screening": False,
 }  # fmt: skip
 _OLDER_RUN: Data = {"holdout_others": {}, "outlook": {}, "shipped": {}, "trials": {}}
 
@@ -42,6 +42,7 @@ def checkpoint_data(checkpoint: Checkpoint) -> Data:
         "evaluations": [(row.spec, row.generation, row.scores) for row in checkpoint.evaluations],
         "other_scores": [row.others for row in checkpoint.evaluations],
         "failures": [(row.spec, row.generation, row.cause) for row in checkpoint.failures],
+        "screened": [list(row) for row in checkpoint.screened],
     }
 
 
@@ -62,8 +63,12 @@ def checkpoint_from(data: Data) -> Checkpoint:
         Evaluation(str(spec), int(generation), (), cause=str(cause))
         for spec, generation, cause in data.get("failures", [])
     ]
+    screened = [
+        Evaluation(str(spec), int(generation), tuple(scores), tuple(rest), str(cause))
+        for spec, generation, scores, rest, cause in data.get("screened", [])
+    ]
     inputs = _typed(RunInputs, _older_inputs(data["inputs"]) | data["inputs"])
-    return Checkpoint(_typed(RunOptions, settings), inputs, evaluations, failures)
+    return Checkpoint(_typed(RunOptions, settings), inputs, evaluations, failures, screened)
 
 
 def _older_inputs(inputs: Data) -> Data:
@@ -80,7 +85,7 @@ def _older_inputs(inputs: Data) -> Data:
 
 
 def run_data(run: Run) -> Data:
-    searched = checkpoint_data(Checkpoint(run.options, run.inputs, run.evaluations, run.failures))
+    searched = checkpoint_data(run.checkpoint)
     holdout, all_orders = (
         {spec: score for (own, spec), score in run.scores.items() if own is part}
         for part in (Part.HOLDOUT, Part.ALL_ORDERS)

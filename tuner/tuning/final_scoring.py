@@ -100,6 +100,7 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) ->
         untuned=[setting.spec for setting in study.untuned if setting.spec not in failed],
         evaluations=list(searched.evaluations),
         failures=list(searched.failures),
+        screened=list(searched.screened),
         shipped={setting.spec: name for setting, name in candidates.shipped.items()},
         scores={
             (Part.TRAINING, spec): Score(list(row[:tuned])) for spec, row in references.items()

@@ -301,6 +301,12 @@ def evaluations_table(run: Run) -> Listing:
     return _scores_table(run.evaluations, run.objectives)
 
 
+def screened_table(run: Run) -> Listing:
+    """The settings that ran only on the sample of shops, with their scores there."""
+    only = [each for each in run.screened if each.scores and each.spec not in run.archive]
+    return _scores_table(only, run.objectives)
+
+
 def _scores_table(evaluations: Sequence[Evaluation], objectives: Sequence[str]) -> Listing:
     return ["rule", *objectives], [
         [evaluation.spec, *evaluation.scores] for evaluation in evaluations

@@ -49,7 +49,12 @@ def starting_point(
         fresh.add(evaluation)
         progress("Scoring again after an upgrade", len(fresh), len(stored))
     options = replace(options, rescored_from=before.scored_by)
-    return Checkpoint(options, study.inputs, fresh.evaluations, fresh.failures)
+    screened = (
+        list(_scored_again(saved.screened, study, training.on(study.sample)))
+        if study.sample
+        else []
+    )
+    return Checkpoint(options, study.inputs, fresh.evaluations, fresh.failures, screened)
 
 
 def _check_same_run(saved: Checkpoint, options: RunOptions, inputs: RunInputs) -> None:

@@ -47,6 +47,7 @@ class RunOptions:
     rules: dict[str, RuleRanges]
     scored_by: str  # the version, with a hash of the code that a score depends on
     evaluations: int
+    screening: bool  # settings are first tried on a sample of the training shops
     rescored_from: str | None = None  # the version that began the run, if it was another
 
     @property
@@ -119,6 +120,7 @@ class Checkpoint(NamedTuple):
     inputs: RunInputs
     evaluations: Sequence[Evaluation]
     failures: Sequence[Evaluation] = ()
+    screened: Sequence[Evaluation] = ()  # with their scores on the sample, and in the order tried
 
 
 class Part(Enum):
@@ -145,10 +147,15 @@ class Run:
     untuned: list[str]  # these, the rules at their defaults, and the shipped presets
     evaluations: list[Evaluation]
     failures: list[Evaluation]
+    screened: list[Evaluation]
     shipped: dict[str, str]  # the shipped presets' names, by SPEC
     # By part and SPEC. For training, it has the untuned settings and the baseline.
     scores: dict[tuple[Part, str], Score]
     validations: dict[str, Validation] = field(default_factory=dict)  # by preset
+
+    @property
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.options, self.inputs, self.evaluations, self.failures, self.screened)
 
     @property
     def objectives(self) -> list[str]:
@@ -229,9 +236,10 @@ class Run:
         so_far = Archive(self.goal)
         rows = []
         for number in range(self.archive.last_generation + 1):
-            for evaluation in self.archive.generation(number):
-                so_far.add(evaluation)
-            rows.append((len(so_far), volume(so_far.front())))
+            if generation := self.archive.generation(number):
+                for evaluation in generation:
+                    so_far.add(evaluation)
+                rows.append((len(so_far), volume(so_far.front())))
         return rows
 
     @property

@@ -10,7 +10,14 @@ from rules.compiled.jit import fingerprint
 from rules.definition import Rule
 from rules.parameter import allowed_values
 from rules.setting import Setting, is_optional, parse_spec
-from tuner.common.defaults import EVALUATIONS, NO_START, SHIPPED, SURROGATE, TEXTBOOK
+from tuner.common.defaults import (
+    EVALUATIONS,
+    EVALUATIONS_WITH_SCREENING,
+    NO_START,
+    SHIPPED,
+    SURROGATE,
+    TEXTBOOK,
+)
 from tuner.instances.split import Split
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
@@ -19,6 +26,7 @@ from tuner.search.allocation import initial_design
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import Search
+from tuner.search.screening import ScreenedSearch, sample_of
 from tuner.search.space import Space, rules_for
 from tuner.search.textbook import TextbookSearch
 from tuner.simulation.engine.entry import SOURCES
@@ -86,6 +94,7 @@ class Method(NamedTuple):
     search: str  # a key of SEARCHES
     population: int
     seed: int
+    may_screen: bool = True  # unless it resumes a run that did not
 
 
 @dataclass(frozen=True)
@@ -97,10 +106,18 @@ class Study:
     scoring: Scoring  # of all that the goal records
     method: Method
 
+    @cached_property
+    def sample(self) -> list[Shop]:
+        """The training shops that settings are screened on; none if they are not."""
+        if not self.method.may_screen or self.method.search != SURROGATE:
+            return []
+        return [self.split.training[place] for place in sample_of(len(self.split.training))]
+
     def new_search(self) -> Search:
-        name, population, seed = self.method
+        name, population, seed, _ = self.method
         candidates = self.candidates
-        return SEARCHES[name](candidates.spaces, self.goal, population, seed, candidates.head_start)
+        kind = ScreenedSearch if self.sample else SEARCHES[name]
+        return kind(candidates.spaces, self.goal, population, seed, candidates.head_start)
 
     @property
     def untuned(self) -> list[Setting]:
@@ -146,7 +163,8 @@ class Study:
             scored_by=(
                 f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
             ),
-            evaluations=EVALUATIONS,
+            evaluations=EVALUATIONS_WITH_SCREENING if self.sample else EVALUATIONS,
+            screening=bool(self.sample),
         )
 
     @cached_property

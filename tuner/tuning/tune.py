@@ -8,13 +8,14 @@ from typing import TypeAlias
 
 from rules.errors import InputError
 from tuner.common.types import Progress
-from tuner.instances.split import Split
 from tuner.model.shop import Shop
 from tuner.search.archive import Archive, Evaluation
-from tuner.search.loop import run_search
+from tuner.search.loop import Screening, run_search
+from tuner.search.screening import ScreenedSearch
 from tuner.search.stopping import Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator
 from tuner.tuning.final_scoring import score_findings
+from tuner.tuning.paired import all_order_books
 from tuner.tuning.run import Checkpoint, Run
 from tuner.tuning.study import Study
 
@@ -34,11 +35,18 @@ def tune(
     """Search on from `start`, and score what was found on the shops that it has not seen."""
     archive = Archive(study.goal, [*start.evaluations, *start.failures])
     options = replace(start.options, evaluations=stopping.budget.evaluations)
-    checkpoint = Checkpoint(options, start.inputs, archive.evaluations, archive.failures)
+    screened = Archive(study.goal, start.screened)
+    checkpoint = Checkpoint(
+        options, start.inputs, archive.evaluations, archive.failures, screened.in_order
+    )
+    search = study.new_search()
+    screening = None
+    if isinstance(search, ScreenedSearch):
+        screening = Screening(search, training.on(study.sample), screened)
     untuned = study.candidates.first_generation
-    found = run_search(study.new_search(), untuned, training, archive, stopping)
+    found = run_search(search, untuned, training, archive, stopping, screening)
     if stopping.time_limit.deadline < math.inf:
-        found = _leaving_time_to_score(found, archive, study.split, stopping.time_limit)
+        found = _leaving_time_to_score(found, archive, study, stopping.time_limit)
     if checkpointing:
         found = checkpointing(found, checkpoint)
 
@@ -51,14 +59,21 @@ def tune(
 
 
 def _leaving_time_to_score(
-    found: Iterator[Evaluation], archive: Archive, split: Split, limit: TimeLimit
+    found: Iterator[Evaluation], archive: Archive, study: Study, limit: TimeLimit
 ) -> Iterator[Evaluation]:
     """Keep the limit's reserve at what scoring the fronts will take, at the pace of late."""
-    relative_size = _operations(split.holdout) / max(_operations(split.training), 1)
+    training = max(_operations(study.split.training), 1)
+    holdout = study.split.holdout
+    relative_size = _operations([*holdout, *all_order_books(holdout)]) / training
+    sample_share = _operations(study.sample) / training
     since = time.monotonic()
+    before = len(archive)
     for count, evaluation in enumerate(found, 1):
         if count % _EVALUATIONS_PER_PACE == 0:
-            pace = (time.monotonic() - since) / _EVALUATIONS_PER_PACE
+            whole = len(archive) - before  # the others were screenings
+            before = len(archive)
+            work = whole + sample_share * (_EVALUATIONS_PER_PACE - whole)
+            pace = (time.monotonic() - since) / work
             since = time.monotonic()
             if count > _EVALUATIONS_PER_PACE:  # the first include compiling
                 on_fronts = sum(len(archive.front_of(rule)) for rule in archive.by_rule)
