@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from rules.definition import Rule
 from rules.errors import InputError
+from rules.policies import POLICIES
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.defaults import NO_START, SHIPPED
 from tuner.common.wording import option
@@ -35,6 +36,10 @@ def choose_candidates(
 ) -> Candidates:
     """`begun` is the run that is resumed, if any."""
     spaces = make_spaces(known, rules, ranges, shops, non_delay=non_delay)
+    if begun:
+        spaces = make_spaces(
+            known, rules, _newer_policies(spaces, begun) | dict(ranges), shops, non_delay=non_delay
+        )
     if non_delay and any(space.bounds["hold-for"][1] > 0 for space in spaces):
         raise InputError(
             f"{option('range')} asks for a hold, which {option('non_delay', True)} rules out."
@@ -48,6 +53,17 @@ def choose_candidates(
     if begun and rules is None:
         return candidates.with_built_in_rules_of(begun)
     return candidates
+
+
+def _newer_policies(spaces: Sequence[Space], begun: Checkpoint) -> dict[str, Any]:
+    """Ranges that fix, at their defaults, the policies that the run began without."""
+    return {
+        f"{name}.{axis.name}": POLICIES[axis.name].default
+        for space in spaces
+        if (name := space.rule.name) in begun.options.rules
+        for axis in space.axes
+        if axis.name in POLICIES and axis.name not in begun.options.rules[name].ranges
+    }
 
 
 def _as_begun(starts: Starts, begun: Checkpoint | None) -> list[Start]:

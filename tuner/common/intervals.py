@@ -30,7 +30,7 @@ def prediction_interval(differences: Floats) -> Floats:
     ends = np.quantile(differences, (0.025, 0.975), axis=0, method="weibull")
     if count >= _ENOUGH_FOR_QUANTILES:
         return ends
-    # Student's t reaches beyond the rows, and they show the skew that it does not allow for.
+    # Few rows are too narrow, and Student's t knows no skew, so the wider of the two is taken.
     mean = differences.mean(axis=0)
     margin = half_widths(differences) * np.sqrt(count + 1)
     return np.array([np.minimum(ends[0], mean - margin), np.maximum(ends[1], mean + margin)])

@@ -1,6 +1,10 @@
 """A setting as one program over the two tables, which each form then prints.
 
 The rule's symbols are worked out here, once for all forms. The formula is the rule's own.
+
+A definition is a name, a formula in Python's syntax over earlier names, and a comment. A formula
+may instead be one aggregate of `expression.ACROSS`, such as `total(value, by=job)`. An aggregate
+within a larger formula needs a definition of its own.
 """
 
 from dataclasses import dataclass
@@ -171,17 +175,17 @@ class Program:
 def program_of(setting: Setting) -> Program:
     builder = _Builder(setting)
     steps = builder.steps
-    floor = builder.define(_OF_EVERY_OPERATION, builder.names)
-    waiting = floor["is_waiting"]
+    of_rows = builder.define(_OF_EVERY_OPERATION, builder.names)
+    waiting = of_rows["is_waiting"]
     if setting.holds:
         kept = steps.column(
-            "is_candidate", builder.translate("is_waiting + is_coming + may_come", floor)
+            "is_candidate", builder.translate("is_waiting + is_coming + may_come", of_rows)
         )
     else:
         kept = waiting
     names_of_all_rows = {step.name for step in steps.all}
 
-    first = builder.look(floor, waiting if setting.holds else ONE)
+    first = builder.look(of_rows, waiting if setting.holds else ONE)
     by = "(work_center, is_waiting)" if setting.holds else "work_center"
     turn = ("turn", f"rank(by={by}, order=(priority, joined, job))", "ties go by joined, then job")
     first = builder.define([turn], first)
@@ -192,7 +196,7 @@ def program_of(setting: Setting) -> Program:
     if setting.holds:
         if setting.rule is ecr.ecr_ii:
             first = builder.define(_OF_ECR_ON_ITS_WAY, first)
-        given |= builder.hold({name: first[name] for name in [*floor, "turn"]})
+        given |= builder.hold({name: first[name] for name in [*of_rows, "turn"]})
 
     needed = steps.needed_for([kept, waiting, *given.values()])
     used = {name for step in needed for name in names_in(step.expression)}
@@ -234,11 +238,11 @@ class _Builder:
         return names
 
     def look(
-        self, floor: Names, member: Expression, cost: Expression = ZERO, work: Expression = ZERO
+        self, of_rows: Names, member: Expression, cost: Expression = ZERO, work: Expression = ZERO
     ) -> Names:
         """The steps up to the `priority`. Challengers have a `cost`, and bring `work`."""
         given = {"member": member, "idle_cost": cost, "challenger_work": work}
-        names = self.define(_OF_A_LOOK, floor | given | {"is_first_look": work == ZERO})
+        names = self.define(_OF_A_LOOK, of_rows | given | {"is_first_look": work == ZERO})
         if self._rule is ecr.ecr_ii:
             row_of_job = names["place"] if self._holds else ()
             names = self.define(
@@ -253,16 +257,16 @@ class _Builder:
             value = self._translator.function(formula, SimpleNamespace(**job), *arguments)
         return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
 
-    def hold(self, floor: Names) -> dict[str, Expression]:
+    def hold(self, of_rows: Names) -> dict[str, Expression]:
         """A job that starts at this instant is on its way too, unless its own machine is held.
 
         So a first contest takes every free machine to start, and tells the second which do.
         """
-        floor = floor | {key.replace("-", "_"): self._values[key] for key in HOLDS}
-        starting = floor["free"]
+        of_rows = of_rows | {key.replace("-", "_"): self._values[key] for key in HOLDS}
+        starting = of_rows["free"]
         for _ in range(2):
-            names = self.define(_OF_A_HOLD, floor | {"starting": starting})
-            look = self.look(floor, names["competes"], names["price"], names["challengers_time"])
+            names = self.define(_OF_A_HOLD, of_rows | {"starting": starting})
+            look = self.look(of_rows, names["competes"], names["price"], names["challengers_time"])
             names = self.define(_OF_A_CONTEST, names | {"priority": look["priority"]})
             starting = names["not_held"]
         return {

@@ -32,7 +32,7 @@ class Gain:
     ours: float
     theirs: float
     training_gain: float
-    ends: Sequence[float] | None  # of the 95 % interval; None with fewer than two held-out shops
+    ends: Sequence[float] | None  # of the 95 % interval; None with too few shops or orders
     rests_on: str = ""  # where that is less than several held-out books or scenarios
 
     @property

@@ -197,7 +197,7 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     families = np.concatenate([shop.setup_family[shop.alternative] for shop in shops])
     crews = any(shop.crews for shop in shops)
     batches = any(shop.batches for shop in shops)
-    decided = {
+    worth_tuning = {
         "route-queue": len(families) > 0,
         "route-setup": setups and (families != NONE).any(),
         **dict.fromkeys(("crew-queue", "crew-wait"), crews),
@@ -209,7 +209,7 @@ def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
         for key, parameter in parameters_of(rule).items()
         if (parameter.needs_weights and not weights)
         or (parameter.needs_setups and not setups)
-        or (key in decided and not (tunable and decided[key]))
+        or (key in worth_tuning and not (tunable and worth_tuning[key]))
     ]
 
 

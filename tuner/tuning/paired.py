@@ -53,8 +53,8 @@ class Sample(NamedTuple):
     def interval(self, differences: Floats) -> Floats | None:
         """The 95 % interval of each column, as a row of lows and one of highs.
 
-        The rows are by instance. For drawn books, those on the books of all orders follow: a few
-        held-out orders may miss a kind of order, and one length of book what builds up.
+        There is a row for each instance. For drawn books, add a row for each book of all orders:
+        those are longer, and have the kinds of order that the few held-out ones lack.
         """
         if not self._gives_an_interval:
             return None

@@ -84,7 +84,9 @@ class RunInputs:
     @property
     def sample(self) -> Sample:
         """What the held-out shops are evidence of."""
-        count = len(self.holdout)
+        count = len(
+            self.holdout
+        )  # each book's scenarios are in a row; with 0 books, all are of one
         return Sample([row * self.books // count for row in range(count)], self.drawn, self.orders)
 
 
