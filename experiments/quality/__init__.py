@@ -6,6 +6,7 @@ from experiments.common import declare_parts, run_parts
 from experiments.quality import (
     calibration,
     cpsat,
+    future,
     headers,
     improving,
     limits,
@@ -16,9 +17,8 @@ from experiments.quality import (
 )
 
 PARTS = {
-    "shipped": release.shipped,
     "default": release.default_run,
-    "future": release.future,
+    "future": future.measure,
     "replay": calibration.against_the_truth,
     "calibrated": calibration.expectations,
     "ecr": rules.against_ecr_ii,
@@ -45,6 +45,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--seeds", type=int, default=3, metavar="N", help="how many (default: %(default)s)")
     help_ = "(default: each part's own, as docs/benchmarks.md says)"
     add("--evaluations", type=int, metavar="N", help=help_)
+    add("--beside-release", action="store_true", help="in part future, run the last release too")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 

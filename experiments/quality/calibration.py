@@ -26,6 +26,7 @@ from experiments.true_shop import (
     late_share,
 )
 from tuner.reading.config import read_config
+from tuner.tuning.result import run_of
 
 _DRAWS = 5  # of the true floor under another rule
 
@@ -114,5 +115,8 @@ def _expected(seed: int, folder: Path) -> Iterator[dict[str, Any]]:
         gains = result.gains.query("preset == 'balanced'")
         gained = today - truth(result.presets["balanced"].rule)
         covered = (gains["low"].to_numpy() <= gained) & (gained <= gains["high"].to_numpy())
-        error = gains["baseline"].iloc[0] - today[:, 0].mean()
+        run = run_of(result)
+        error = (
+            run.figures(run.options.baseline, run.reported_part)["tardy_rate"] - today[:, 0].mean()
+        )
         yield {"file": file, "stops": bool(seed % 2), "error": error, "covered": covered.mean()}

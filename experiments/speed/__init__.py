@@ -3,13 +3,12 @@
 from argparse import ArgumentParser, Namespace
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, exports, release, replay, search, simulator
+from experiments.speed import exports, release, replay, search, simulator
 
 PARTS = {
     "peer": simulator.against_jobshoplib,
     "release": release.simulations,
     "workers": search.workers,
-    "cold": commands.first_and_later,
     "export": exports.measure,
     "replay": replay.measure,
 }

@@ -96,7 +96,7 @@ def test_one_own_objective_through_the_commands(cli):
     Path("own.py").write_text(OWN)
     words = [SHOPS, "--plugin", "own.py", "--objectives", "lateness", "--warm-up", 9]
     evolve = functools.partial(cli, "evolve", *words, "--rules", "ATC,BLEND", "--evaluations")
-    assert "came at evaluation" in evolve(90, "--out", "whole")
+    assert "came at evaluation" in evolve(90, "--out", "whole", "--verbose")
     evolve(50, "--out", "run")
     evolve(90, "--out", "run", "--resume")
     assert contents("run") == contents("whole")
@@ -131,7 +131,7 @@ def test_starts_run_exactly_as_given_and_in_place_of_the_shipped_ones():
 
 def test_the_textbook_search_has_a_fixed_population_and_resumes(cli):
     words = ["evolve", SHOPS, "--rules", "BLEND", "--search", "nsga2", "--population", 10]
-    assert "textbook NSGA-II" in cli(*words, "--evaluations", 151, "--out", "whole")
+    assert "textbook NSGA-II" in cli(*words, "--evaluations", 151, "--out", "whole", "--verbose")
     cli(*words, "--evaluations", 77, "--out", "run")
     cli(*words, "--evaluations", 151, "--out", "run", "--resume")
     assert contents("run") == contents("whole")

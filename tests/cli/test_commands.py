@@ -21,12 +21,12 @@ BOOK = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
 @pytest.mark.slow
 def test_a_seed_gives_the_same_files_whatever_the_workers(cli, shop_folder):
     for options in (("--workers", 1), ("--workers", 3), ("--seed", 1)):
-        out = cli("evolve", shop_folder, "--evaluations", 150, *options)
+        out = cli("evolve", shop_folder, "--evaluations", 150, "--verbose", *options)
     first, second, third = (contents(folder) for folder in sorted(Path("runs").iterdir()))
     assert set(first) == set(RUN_FILES)
     assert first == second
     assert first["front.csv"] != third["front.csv"]
-    assert out.index("Held-out figures") < out.index("Training figures")
+    assert out.index("held-out shops") < out.index("Training figures")
 
 
 @pytest.mark.parametrize("part", ["training", "holdout"])
@@ -94,7 +94,7 @@ def test_other_objectives(cli, shop_folder, objectives):
 
 def test_it_says_what_was_held_out_and_what_cannot_be_measured(cli):
     Path("easy.csv").write_text("job,machine,time,due\nA,M,1,50\nB,M,2,50\n")
-    out = cli("evolve", "easy.csv", "--noise", 0, "--evaluations", 120, "--out", "run")
+    out = cli("evolve", "easy.csv", "--noise", 0, "--evaluations", 120, "--out", "run", "--verbose")
     assert "easy: 2 orders, 2 operations, 1 work centre, due 50 to 50; busiest is M" in out
     assert "Nothing was held out" in out
     assert "no spread" in " ".join(out.split())
@@ -210,3 +210,52 @@ def test_a_mistyped_flag_gets_the_nearest_one_alone(cli):
     error = cli("evolve", "--evaluatoins", 5, status=2)
     assert error == "error: unknown flag '--evaluatoins'. Did you mean --evaluations?\n"
     assert cli("evolve", "--xyzzy", status=2).endswith("See: python -m tuner evolve --help\n")
+
+
+@pytest.mark.parametrize(
+    ("shop", "most"),
+    [
+        ((), 24),
+        (
+            (
+                ROOT / "examples/history.csv",
+                "--config",
+                ROOT / "examples/shop.toml",
+                "--scenarios",
+                3,
+            ),
+            30,
+        ),
+    ],
+)
+def test_evolve_answers_on_one_screen(cli, no_pictures, shop, most):
+    said = cli("evolve", *shop, "--evaluations", 80, "--out", "run", status=None)
+    *lines, command = said.splitlines()
+    assert len(lines) < most
+    assert max(map(len, lines)) <= 100
+    for words in (
+        "ECR-II tuned",
+        "ECR-II as published",
+        "Against today's rule, FIFO",
+        "95 %",
+        "It is ",
+    ):
+        assert words in said
+    assert command.startswith("  python -m tuner schedule ")
+    assert "Columns" not in said
+
+
+def test_a_limit_of_evolve_gets_its_chance_and_patience_a_way_on(cli, no_pictures, shop_folder):
+    words = (
+        "evolve",
+        shop_folder,
+        "--rules",
+        "ODD",
+        "--limit",
+        "max_tardiness=99999",
+        "--out",
+        "run",
+    )
+    said = " ".join(cli(*words, "--patience", 12).split())
+    assert "The limit holds in 2 of 2 held-out books" in said
+    assert "--resume without --patience carries it on" in said

@@ -1,5 +1,7 @@
 """A run that is tuned for the future."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,8 +26,9 @@ def test_without_evidence_the_shipped_preset_stays_and_the_screen_says_so(cli):
     preset = tuner.load_presets("run")["fewest-late"]
     assert preset.rule in shipped
     assert f"shipped {preset.origin['shipped_as']}" in out
-    assert "The shipped preset stays" in out
-    assert max(map(len, out.splitlines())) <= 100
+    assert "which this run could not beat" in " ".join(out.split())
+    assert "The shipped preset stays" in Path("run/report.html").read_text("utf-8")
+    assert max(map(len, out.splitlines()[:-1])) <= 100  # but for the command
     assert preset.rule not in out
     assert preset.rule in cli(
         "evolve", *EXAMPLE, "--rules", "SCOUT", "--out", "run", "--resume", "--specs"

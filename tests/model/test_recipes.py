@@ -40,7 +40,9 @@ def test_what_is_held_out_has_the_same_recipe():
 
 
 def test_commands_take_a_recipe(cli, capsys):
-    assert "twk:jobs=8" in cli("evolve", "twk:jobs=8,count=2", "--rules", "ODD", "--evaluations", 1)
+    assert "twk:jobs=8" in cli(
+        "evolve", "twk:jobs=8,count=2", "--rules", "ODD", "--evaluations", 1, "--verbose"
+    )
     assert Path("runs/twk-jobs-8-count-2/report.html").exists()
     assert "Saved 2 shops" in cli("generate", "plant:jobs=5,count=2", "--out", "shops")
     with pytest.raises(SystemExit):

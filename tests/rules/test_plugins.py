@@ -20,7 +20,9 @@ def test_a_plugin_is_tuned_compared_and_exported(cli, shop_folder):
     )
     assert len(tried) == 30
     assert tried.between(1, 2).all()
-    assert "MINE:c=" in cli("compare", shop_folder, "--presets", "run", "--plugin", "mine.py")
+    assert "MINE:c=" in cli(
+        "compare", shop_folder, "--presets", "run", "--plugin", "mine.py", "--specs"
+    )
 
     Path("loaded").unlink()
     cli("report", "run")

@@ -38,7 +38,7 @@ def test_one_shop_in_two_layouts(public_shops):
 def test_a_search_with_a_changeover_table(cli, public_shops):
     shop, table = (public_shops / "changeovers" / f"wt041{end}.csv" for end in ("", "-changeovers"))
     budget = ("--evaluations", 300, "--tune-for", "book")
-    out = cli("evolve", shop, "--changeovers", table, *budget, "--out", "run")
+    out = cli("evolve", shop, "--changeovers", table, *budget, "--out", "run", "--verbose")
     assert "changeovers (3,600)" in out
     best = tuner.compare(tuner.read_shop(shop, changeovers=table), tuner.load_presets("run"))
     assert 60 * best["weighted_tardiness"].min() >= 69_102  # the proven optimum

@@ -54,7 +54,7 @@ def evolve(cli, orders):
 
 def test_compare_gives_the_intervals_of_gains_csv(cli):
     shop, screen = evolve(cli, 60)
-    assert "all of your orders" in screen
+    assert "Expected on orders to come" in screen
     gains = pd.read_csv("run/gains.csv")
     pd.testing.assert_frame_equal(gains, tuner.load_run("run").gains)
     assert gains["gain"].tolist() == pytest.approx((gains["baseline"] - gains["holdout"]).tolist())

@@ -121,7 +121,7 @@ def _shops(args: Namespace) -> tuple[list["Shop"], float]:
     if not args.split and (flags := shared.asks_for_a_split(args)):
         raise InputError(f"{flags[0]} needs --split training or holdout")
     options = shared.read_options(args)
-    shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
+    shops = shared.read_and_tell(args.shops or ["twk"], args, options)
     if args.split:
         split = shared.split_and_tell(shops, args, options)
         return split.training if args.split == "training" else split.holdout, 1

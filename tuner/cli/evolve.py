@@ -1,11 +1,12 @@
 """Tune the rules on your shops: a Pareto front, presets and a report."""
 
+import shlex
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from tuner.cli import shared
-from tuner.cli.parser import Flags
+from tuner.cli.parser import PROGRAM, Flags
 from tuner.cli.screen import progress_bar, say
 from tuner.common import defaults
 from tuner.reading.config import resolve
@@ -69,7 +70,7 @@ def run(args: Namespace) -> int:
     options = shared.read_options(args)
     if args.resume:
         options |= _recorded_start(options, out)
-    shops = shared.read_and_tell(sources, args.seed, options)
+    shops = shared.read_and_tell(sources, args, options)
     shared.point_to_replay(shops, resolve(options))
     split = shared.split_options(args, options)
     with compiling_on_two_cores(args.workers, catalogue()), progress_bar() as progress:
@@ -98,10 +99,11 @@ def run(args: Namespace) -> int:
             resume=args.resume,
             progress=progress,
         )
-    print_summary(result, specs=args.specs)
-    say("", f"Saved in {out}. Open {out / REPORT} to explore the front.")
-    say("To plan with a preset, give schedule its SHOP and:")
-    print(" ", shell_words(["--presets", out, "--name", RECOMMENDED]))
+    print_summary(result, specs=args.specs, verbose=args.verbose)
+    say("", f"Open {out / REPORT} for the front and the rest. To plan with {RECOMMENDED}:")
+    shop = shlex.split(shops[0].origin.arguments or "ORDERS.csv")
+    plugins = [word for plugin in args.plugin for word in ("--plugin", plugin)]
+    print(" ", PROGRAM, shell_words(["schedule", *shop, *plugins, "--presets", out]))
     return 130 if result.stopped_by == Interrupt.name else 0
 
 

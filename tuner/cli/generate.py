@@ -63,5 +63,5 @@ def run(args: Namespace) -> None:
 def _books(args: Namespace, options: dict[str, Any]) -> list["Shop"]:
     if args.count is not None:
         raise InputError("with --split, --scenarios says how many books are drawn")
-    shops = shared.read_and_tell([args.family], args.seed, options)
+    shops = shared.read_and_tell([args.family], args, options)
     return shared.split_and_tell(shops, args, options).as_planned(args.split)

@@ -79,7 +79,7 @@ def run(args: Namespace) -> None:
     for title, counts in words.account(findings).items():
         say(f"{title}: {'; '.join(f'{count:,} {what}' for what, count in counts.items())}.")
     for note in findings.remarks:
-        if isinstance(note, Caution):
+        if args.verbose or isinstance(note, Caution):
             print(note)
     if findings.timeline.actuals.are_planned_times:
         cure = 'If a column has them, give --column duration="My header".'

@@ -48,7 +48,7 @@ def run(args: Namespace) -> int:
     files = [*SCHEDULE_FILES, *floor_files(out)]
     refuse_overwriting(sources, (out / file for file in files))
 
-    shops = shared.read_and_tell([args.shop], args.seed, options)
+    shops = shared.read_and_tell([args.shop], args, options)
     shared.point_to_replay(shops, config)
     # Lists are replayed, and EDD shows which orders would be late in an empty shop.
     used = [split_spec(rule.rule)[0].upper(), listed.name, "EDD"]

@@ -3,12 +3,14 @@
 import re
 import sys
 import textwrap
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from tuner.simulation.objectives import axis_label, show
 
 WIDTH = 100
+_SECONDS_BETWEEN_LINES = 30
 
 
 def say(*paragraphs: str) -> None:
@@ -74,7 +76,7 @@ def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = (), inden
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar for each stage on a terminal; in a log, a line for each quarter."""
+    """A bar for each stage on a terminal; in a log, a line now and then."""
     if not sys.stderr.isatty():
         yield _progress_lines()
         return
@@ -83,7 +85,11 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 
     columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
     with progress.Progress(
-        *columns, console=Console(stderr=True), refresh_per_second=4, redirect_stdout=False
+        *columns,
+        console=Console(stderr=True),
+        refresh_per_second=4,
+        redirect_stdout=False,
+        transient=True,
     ) as bars:
         stages: dict[str, progress.TaskID] = {}
 
@@ -96,11 +102,12 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _progress_lines() -> Callable[[str, int, int], None]:
-    printed: set[tuple[str, int]] = set()
+    last = time.monotonic()
 
     def update(stage: str, done: int, total: int) -> None:
-        if (step := (stage, 4 * done // total)) not in printed:
-            printed.add(step)
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
             print(f"{stage}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
     return update

@@ -30,6 +30,7 @@ _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
 
 def declare_reading(flags: Flags) -> None:
+    flags.add("--verbose", action="store_true", help="also say how the answer was reached")
     declare_options(flags, "reading a shop", ReadOptions.__annotations__)
 
 
@@ -149,17 +150,24 @@ def read_options(args: Namespace) -> dict[str, Any]:
     return given
 
 
-def read_and_tell(sources: Sequence[str], seed: int, options: dict[str, Any]) -> list["Shop"]:
+def read_and_tell(sources: Sequence[str], args: Namespace, options: dict[str, Any]) -> list["Shop"]:
     from tuner.reading.sources import read_shops
-    from tuner.reading.summary import summarise
 
-    shops = read_shops(*sources, seed=seed, **options)
-    for line in summarise(shops):
+    shops = read_shops(*sources, seed=args.seed, **options)
+    _tell(shops, "", verbose=args.verbose)
+    return shops
+
+
+def _tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:
+    from tuner.reading.summary import in_short, summarise
+
+    first, *rest = summarise(shops) if verbose else in_short(shops)
+    say(f"{lead}{first}")
+    for line in rest:
         if isinstance(line, Caution):
             print(line, flush=True)  # as one line, to be found in a log
         else:
             say(str(line))
-    return shops
 
 
 def asks_for_a_split(args: Namespace) -> list[str]:
@@ -171,13 +179,11 @@ def asks_for_a_split(args: Namespace) -> list[str]:
 def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags override the config file."""
     from tuner.reading.sources import read_holdout
-    from tuner.reading.summary import summarise
 
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
-        first, *rest = summarise(holdout)
-        say(f"To hold out: {first}", *map(str, rest))
+        _tell(holdout, "To hold out: ", verbose=args.verbose)
     return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
 
 

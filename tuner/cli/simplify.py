@@ -48,7 +48,7 @@ def run(args: Namespace) -> None:
     if args.save is not None:
         check_name(args.save.strip(), "", {})
     options = shared.read_options(args)
-    shops = shared.read_and_tell(args.shops or ["twk"], args.seed, options)
+    shops = shared.read_and_tell(args.shops or ["twk"], args, options)
     split = shared.split_options(args, options)
     with progress_bar() as progress:
         simple = simplify(

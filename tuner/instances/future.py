@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from rules.benchmark import edd
 from rules.setting import Setting
-from tuner.common.notes import Caution
+from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
 from tuner.instances.arrivals import (
     USUAL_LOAD,
@@ -76,9 +76,25 @@ class Future:
         if self._has_dated_lead_times:
             leads = "Lead times are the export's."
         mended = [note for note in self.orders.shop.notes if note not in self.shop.notes]
-        return " ".join([self._load_in_words(), leads, *mended])
+        return " ".join([str(self._load_in_words()), leads, *mended])
 
-    def _load_in_words(self) -> str:
+    @property
+    def doubts(self) -> list[Caution]:
+        """Those of the `assumptions` that are warnings."""
+        said = [self._load_in_words(), *self.orders.shop.origin.remarks]
+        return [
+            note
+            for note in said
+            if isinstance(note, Caution) and note not in self.shop.origin.remarks
+        ]
+
+    @property
+    def load_in_short(self) -> str:
+        if self._load_is_given or self.estimate is not None:
+            return f"a load of {self.load}"
+        return f"an assumed load of {self.load} ({FLAG.load} sets it)"
+
+    def _load_in_words(self) -> Note:
         if self._load_is_given:
             return f"New orders load the bottleneck to {self.load}, as {FLAG.load} says."
         if self.estimate is None:
@@ -93,11 +109,10 @@ class Future:
         books = f"the books cover loads of {self.load}; {FLAG.load} sets that."
         if self.estimate <= _OVERLOAD:
             return f"By the export's dates, {found}, so {books}"
-        doubt = Caution(
+        return Caution(
             f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
             f" units and {FLAG.machines}. All the same, {books}"
         )
-        return str(doubt)
 
     def books(
         self, names: Collection[str], count: int, stream: int, lengths: Sequence[int] = (1,)

@@ -51,6 +51,8 @@ class Split:
     books: int = 0  # held-out order books; `holdout` has as many scenarios of each, or just these
     validation: list[Shop] = field(default_factory=list)  # fresh books of the training orders
     family: str | None = None  # the first built-in one, if the `holdout` is a fresh draw
+    load: str | None = None  # of the drawn books, in words
+    warnings: Sequence[Caution] = ()  # those in `about`
 
     def as_planned(self, part: str) -> list[Shop]:
         """The shops of one of the `PARTS`, each once, without the times of its scenarios."""
@@ -238,7 +240,14 @@ def _for_the_future(
         varied = [vary(shop, noise, count, seed, HELD_OUT) for shop in split.holdout]
         split = replace(split, holdout=list(itertools.chain(*varied)))
     about.append(split.about)
-    return replace(split, training=training, validation=validation, about=" ".join(about))
+    return replace(
+        split,
+        training=training,
+        validation=validation,
+        about=" ".join(about),
+        load=futures[0].load_in_short,
+        warnings=[*split.warnings, *(doubt for future in futures for doubt in future.doubts)],
+    )
 
 
 def _orders_to_draw_from(futures: list[Future], holdout: list[Shop], seed: int) -> list[str]:
@@ -264,7 +273,7 @@ def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_ea
                 " Leave it out of one."
             )
         about = f"Held out: the {len(holdout)} shop(s) given as --holdout."
-        return Split(shops, holdout, about + _overlap(shops, holdout))
+        return _with_overlap_told(Split(shops, holdout, about))
     # Copies of one shop stay on one side.
     by_print = sorted(zip((shop.fingerprint for shop in shops), marks, strict=True))
     distinct = list(dict.fromkeys(mark for _, mark in by_print))
@@ -276,7 +285,7 @@ def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_ea
     training = [shop for shop, mark in zip(shops, marks, strict=True) if mark not in held]
     holdout = [shop for shop, mark in zip(shops, marks, strict=True) if mark in held]
     about = f"Held out: {len(holdout)} of the {len(shops)} shops, drawn by the seed."
-    return Split(training, holdout, about + _overlap(training, holdout))
+    return _with_overlap_told(Split(training, holdout, about))
 
 
 def _with_a_fresh_draw(shops: list[Shop], families: list[str], seed: int) -> Split:
@@ -291,7 +300,8 @@ def _with_a_fresh_draw(shops: list[Shop], families: list[str], seed: int) -> Spl
     return Split(shops, fresh, about, family=families[0].partition(":")[0])
 
 
-def _overlap(training: list[Shop], holdout: list[Shop]) -> str:
+def _with_overlap_told(split: Split) -> Split:
+    training, holdout = split.training, split.holdout
     shares = zip(shares_trained_on(training, holdout), (shop.name for shop in holdout), strict=True)
     named = [
         f"{100 * share:.0f} % of the orders of {name}"
@@ -302,4 +312,4 @@ def _overlap(training: list[Shop], holdout: list[Shop]) -> str:
         f"{first_few(named, 5)} were trained on, so the held-out figures may flatter the"
         " tuned rules. A book from a later month is a fairer test."
     )
-    return f" {caution}" if named else ""
+    return replace(split, about=f"{split.about} {caution}", warnings=[caution]) if named else split

@@ -1,17 +1,19 @@
 """What a preset gains over a competitor, and how sure that is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
+from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, listed
 from tuner.search.archive import flat_objectives
+from tuner.search.goal import allowing_round_off
 from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 from tuner.simulation.objectives import is_rate, is_time, label, show
-from tuner.tuning.gains import gain_intervals
-from tuner.tuning.run import Run
+from tuner.tuning.gains import Forecast, gain_intervals
+from tuner.tuning.run import Part, Run
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _EARLY_ENDS = {
@@ -21,6 +23,7 @@ _EARLY_ENDS = {
     Callback.name: "was ended by its callback",
 }
 _TOO_FEW = "too few orders to be sure"
+LIKELY = 0.5  # the least chance of a limit that gets no warning
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
 
 
@@ -34,6 +37,7 @@ class Gain:
     training_gain: float
     ends: Sequence[float] | None  # of the 95 % interval; None with too few shops or orders
     rests_on: str = ""  # where that is less than several held-out books or scenarios
+    held_out_gain: float | None = None  # where `ours` and `theirs` are not the held-out figures
 
     @property
     def gain(self) -> float:
@@ -46,7 +50,8 @@ class Gain:
     @property
     def fades(self) -> bool:
         visible = self.training_gain > 0 and self.amount(self.training_gain) != self.amount(0)
-        return visible and self.gain < _FADED_BELOW * self.training_gain
+        held_out = self.gain if self.held_out_gain is None else self.held_out_gain
+        return visible and held_out < _FADED_BELOW * self.training_gain
 
     @property
     def verdict(self) -> str:
@@ -81,17 +86,20 @@ class Gain:
 def gains(run: Run, spec: str, competitor: str) -> list[Gain]:
     ours = run.reported(spec)
     theirs = run.reported(competitor)
-    if ours is None or theirs is None:
+    tested = run.tested(spec), run.tested(competitor)
+    if ours is None or theirs is None or tested[0] is None or tested[1] is None:
         return []
     training = np.subtract(run.training(competitor), run.training(spec))
     if run.inputs.drawn:
         # Other orders give figures of another size, so compare the shares gained.
         before = np.array(run.training(competitor))
-        training *= np.divide(theirs, before, out=np.zeros(len(before)), where=before > 0)
+        training *= np.divide(tested[1], before, out=np.zeros(len(before)), where=before > 0)
     intervals: Sequence[list[float] | None] | None = gain_intervals(run, spec, competitor)
     intervals = intervals or [None] * len(ours)
     columns = (run.objectives, ours, theirs, training.tolist(), intervals)
-    return [Gain(*row, _rests_on(run)) for row in zip(*columns, strict=True)]
+    held_out = np.subtract(tested[1], tested[0]).tolist()
+    rows = zip(zip(*columns, strict=True), held_out, strict=True)
+    return [Gain(*row, _rests_on(run), gain) for row, gain in rows]
 
 
 def _rests_on(run: Run) -> str:
@@ -156,6 +164,37 @@ def coverage_in_words(run: Run) -> str:
     )
 
 
+def limits_in_words(run: Run, spec: str, limits: Mapping[str, float]) -> list[Note]:
+    """How likely limits that a setting meets in training are to hold elsewhere."""
+    forecast = Forecast.of(run, spec)
+    chance = forecast.chance(limits) if forecast else None
+    shown = run.figures(spec, Part.HOLDOUT) | run.figures(spec, run.reported_part)
+    passed = [
+        name for name, limit in limits.items() if shown.get(name, 0) > allowing_round_off([limit])
+    ]
+    if not forecast or chance is None:
+        return [
+            Caution(f"the limit on {name} is met on the training shops, but not on held-out ones.")
+            for name in passed
+        ]
+    count = len(forecast.by_book)
+    books = "books of all your orders" if forecast.of_all_orders else "held-out books"
+    holds = "limit holds" if len(limits) == 1 else "limits hold"
+    said: list[Note] = [
+        f"The {holds} in {round(chance * count)} of {count} {books}: a chance of"
+        f" {100 * chance:.0f} %."
+    ]
+    if chance < LIKELY or passed:
+        safe = dict(zip(forecast.objectives, forecast.ninth_decile, strict=True))
+        promise = listed(f"a {label(name)} of {show(name, safe[name])}" for name in limits)
+        doubt = (
+            f"it is unlikely that the {holds}" if chance < LIKELY else "the mean is past a limit"
+        )
+        cure = "Promise that, or pick with a tighter limit."
+        said.append(Caution(f"{doubt}. This setting keeps to {promise} in 9 books of 10. {cure}"))
+    return said
+
+
 def search_in_words(run: Run) -> str:
     options = run.options
     if options.search == TEXTBOOK:
@@ -209,11 +248,8 @@ def hypervolume_in_words(run: Run) -> str:
         ratio = run.hypervolume_ratio
         return f"The front's {basis} hypervolume is {ratio:.2f} times the paper grid's."
     if not run.fully_scored:
-        return (
-            "The run stopped before every setting was scored, so some held-out figures are blank"
-            " and there is no hypervolume ratio. --resume fills them in."
-        )
-    grid = np.array([run.reported(spec) for spec in run.grid])
+        return "There is no hypervolume ratio, as the run stopped too soon."
+    grid = np.array([run.tested(spec) for spec in run.grid])
     flat = ", ".join(label(run.objectives[column]) for column in flat_objectives(grid))
     return (
         f"There is no hypervolume ratio: the paper grid's best settings have no spread in {flat}."
@@ -222,7 +258,7 @@ def hypervolume_in_words(run: Run) -> str:
 
 def warnings_in_words(run: Run) -> list[str]:
     """What makes the front less of an answer than it looks."""
-    warnings = []
+    warnings = list(run.inputs.warnings or ())
     if run.inputs.sample.has_too_few_orders:
         warnings.append(too_few_orders(run.inputs.orders))
     elif run.held_out and (basis := _rests_on(run)):
@@ -250,9 +286,12 @@ def warnings_in_words(run: Run) -> list[str]:
     if cause := _EARLY_ENDS.get(run.stopped_by):
         done = len(run.archive)
         budget = run.options.evaluations
+        how = "--resume without --patience" if run.stopped_by == Patience.name else "--resume"
         warnings.append(
-            f"The search {cause} after {done:,} of {budget:,} evaluations. --resume carries it on."
+            f"The search {cause} after {done:,} of {budget:,} evaluations. {how} carries it on."
         )
+    if not run.fully_scored:
+        warnings.append("The run stopped too soon to score every setting. --resume fills them in.")
     if run.stopped_by == EXHAUSTED:
         warnings.append("The search ended early, as it found no untried setting within the ranges.")
     if len(run.evaluations) > run.options.evaluations:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few
+from tuner.model.calendar import format_moments
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import share_of_hours, work_by_center
 from tuner.reading.plausibility import implausibilities
@@ -29,6 +30,14 @@ def summarise(shops: Sequence[Shop]) -> list[Note]:
     return lines
 
 
+def in_short(shops: Sequence[Shop]) -> list[Note]:
+    """The shops' size and start in one line, and the warnings."""
+    size = _size(shops[0]) + "." if len(shops) == 1 else _several(shops)
+    starts = format_moments(sorted({shop.dates.calendar.start for shop in shops if shop.dates}))
+    start = f" Start {starts[0]}." if len(starts) == 1 else ""
+    return [size + start, *(note for note in summarise(shops) if isinstance(note, Caution))]
+
+
 def name_of(shops: Sequence[Shop]) -> str:
     first = shops[0].name
     last = shops[-1].name
@@ -44,14 +53,18 @@ def time_unit(shops: Sequence[Shop]) -> str:
     return ""
 
 
-def _one(shop: Shop) -> str:
+def _size(shop: Shop) -> str:
     sizes = (
         counted(int(shop.counted.sum()), "order"),
         *([counted(int((~shop.counted).sum()), "part")] if not shop.counted.all() else []),
         counted(shop.operations, "operation"),
         counted(len(shop.centers), "work centre"),
     )
-    line = f"{shop.name}: {', '.join(sizes)}, due {_due_span(shop)}"
+    return f"{shop.name}: {', '.join(sizes)}"
+
+
+def _one(shop: Shop) -> str:
+    line = f"{_size(shop)}, due {_due_span(shop)}"
     if not shop.centers:
         return f"{line}."
     load = work_by_center(shop) / shop.machines

@@ -115,15 +115,13 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) ->
         judge = functools.partial(score, split.validation)
         run = replace(run, validations=validate_presets(Selection(run), incumbents, judge))
     first = _presets_and_competitors(Selection(run))
+    own_fronts = [spec for rule in run.archive.by_rule for spec in run.front_of(rule)]
+    then = [*run.front, *(spec for spec in run.grid if spec in run.references), *own_fronts]
     if split.holdout:
-        own_fronts = [spec for rule in run.archive.by_rule for spec in run.front_of(rule)]
-        grid = [spec for spec in run.grid if spec in run.references]
-        by_shop = score(
-            split.holdout, first, [*run.front, *grid, *own_fronts], "Scoring held-out shops"
-        )
+        by_shop = score(split.holdout, first, then, "Scoring held-out shops")
         run = _with_scores(run, Part.HOLDOUT, by_shop, first)
     if books := all_order_books(split.holdout):
-        by_shop = score(books, first, run.front, "Scoring books of all orders")
+        by_shop = score(books, first, then, "Scoring books of all orders")
         run = _with_scores(run, Part.ALL_ORDERS, by_shop, first)
     return run
 

@@ -39,7 +39,9 @@ class Preset:
 
     def _repr_html_(self) -> str:
         lines = [f"<code>{html.escape(self.rule)}</code>"]
-        for title, scores in (("held out", self.holdout), ("training", self.training)):
+        expected = self.origin.get("on_all_orders")
+        lead = ("expected", expected) if expected else ("held out", self.holdout)
+        for title, scores in (lead, ("training", self.training)):
             figures = ", ".join(f"{label(key)} {show(key, value)}" for key, value in scores.items())
             if figures:
                 lines.append(html.escape(f"{title}: {figures}"))

@@ -18,6 +18,7 @@ from tuner.tuning.selection import Selection
 if TYPE_CHECKING:
     import pandas as pd
 
+PART_NAMES = {Part.TRAINING: "training", Part.HOLDOUT: "held-out", Part.ALL_ORDERS: "expected"}
 _RESERVED = (RECOMMENDED, *map(preset_of, MAIN_OBJECTIVES))  # in any run
 
 
@@ -54,14 +55,14 @@ class Result:
         """Each preset's figures, as the screen shows them."""
         import pandas as pd
 
-        held_out = self._run.held_out
+        run = self._run
         rows = {}
         for name, preset in self.presets.items():
-            scores = preset.holdout if held_out else preset.training
+            scores = shown_figures(run, preset)
             rows[name] = {label(key): show(key, value) for key, value in scores.items()}
             rows[name]["rule"] = brief(preset.rule)
         table = pd.DataFrame.from_dict(rows, orient="index").fillna("-")
-        return table.rename_axis(columns="held out" if held_out else "training")
+        return table.rename_axis(columns=PART_NAMES[run.reported_part])
 
     @property
     def objectives(self) -> list[str]:
@@ -208,6 +209,13 @@ class Snapshot:
 
 def run_of(result: Result) -> Run:
     return result._run
+
+
+def shown_figures(run: Run, preset: Preset) -> Mapping[str, float]:
+    """A preset's figures on the run's `reported_part`, by objective."""
+    if run.reported_part is Part.ALL_ORDERS:
+        return preset.origin.get("on_all_orders", {})
+    return preset.holdout if run.held_out else preset.training
 
 
 def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:

@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rules.benchmark import atc
+from rules.common import watc
 from rules.setting import split_spec
 from tuner.search.archive import (
     Archive,
     Evaluation,
     NormalizedHypervolume,
     hypervolume_ratio,
+    rule_name,
     violations,
 )
 from tuner.search.goal import Goal
@@ -80,6 +83,8 @@ class RunInputs:
     training: list[ShopSummary]
     holdout: list[ShopSummary]
     family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
+    load: str | None = None  # of the drawn books, in words
+    warnings: list[str] | None = None  # those in `about`
 
     @property
     def sample(self) -> Sample:
@@ -197,7 +202,18 @@ class Run:
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
 
+    @cached_property
+    def reported_part(self) -> Part:
+        """Books of all orders are nearer to the orders to come than those of the few held out."""
+        if any(part is Part.ALL_ORDERS for part, _ in self.scores):
+            return Part.ALL_ORDERS
+        return Part.HOLDOUT if self.held_out else Part.TRAINING
+
     def reported(self, spec: str) -> list[float] | None:
+        """The figures that screens, pages and plots show of a setting."""
+        return self.means(spec, self.reported_part)
+
+    def tested(self, spec: str) -> list[float] | None:
         """Held-out scores, or training scores in a run that held nothing out."""
         return self.means(spec, Part.HOLDOUT if self.held_out else Part.TRAINING)
 
@@ -219,6 +235,24 @@ class Run:
     def tuned_rules(self) -> list[str]:
         """The rules that had something to tune."""
         return [rule for rule in self.archive.by_rule if self.descriptions[rule].parameters]
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """WATC is shown as ATC in a run where the same values gave both the same scores."""
+        by_spec = self.archive.by_spec
+        pairs = [
+            (weighted.scores, by_spec[plain].scores)
+            for weighted in self.archive.by_rule.get(watc.name, ())
+            if (plain := weighted.spec.replace(watc.name, atc.name)) in by_spec
+        ]
+        return {watc.name: atc.name} if pairs and all(a == b for a, b in pairs) else {}
+
+    @property
+    def distinct_rules(self) -> list[str]:
+        return [rule for rule in self.tuned_rules if rule not in self.aliases]
+
+    def shown_rule(self, spec: str) -> str:
+        return self.aliases.get(rule_name(spec), rule_name(spec))
 
     def is_plugin(self, rule: str) -> bool:
         return rule in self.options.rules and self.options.rules[rule].is_plugin
@@ -248,14 +282,14 @@ class Run:
     def fully_scored(self) -> bool:
         """False where the run was stopped before everything had its held-out scores."""
         return set(self.grid) <= set(self.references) and all(
-            self.reported(spec) for spec in [*self.front, *self.grid]
+            self.tested(spec) for spec in [*self.front, *self.grid]
         )
 
     @cached_property
     def hypervolume_ratio(self) -> float | None:
         if len(self.objectives) == 1 or not self.fully_scored:
             return None
-        front, grid = ([self.reported(spec) for spec in specs] for specs in (self.front, self.grid))
+        front, grid = ([self.tested(spec) for spec in specs] for specs in (self.front, self.grid))
         return hypervolume_ratio(np.array(front), np.array(grid))
 
 

@@ -186,6 +186,8 @@ class Study:
             training=list(map(_summary_of, split.training)),
             holdout=list(map(_summary_of, split.holdout)),
             family=split.family,
+            load=split.load,
+            warnings=list(map(str, split.warnings)),
         )
 
     @property

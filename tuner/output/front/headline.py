@@ -6,14 +6,16 @@ from rules.blend import blend
 from rules.ecr import ecr_ii
 from rules.scout import scout
 from rules.setting import Setting
-from tuner.common.wording import brief, listed
+from tuner.common.wording import brief, counted, listed
 from tuner.output.verdict import Gain, figure, gains, in_words
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import label
-from tuner.tuning.gains import Forecast
 from tuner.tuning.presets import RECOMMENDED
-from tuner.tuning.run import Run
+from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
+
+TODAY = "today's rule"
+_ON_THE_SCREEN = ("ECR-II tuned", "ECR-II as published", TODAY)
 
 
 class GainPart(NamedTuple):
@@ -51,7 +53,7 @@ def competitors(run: Run) -> dict[str, str]:
         "ECR-II tuned": best.get(ecr_ii.name),
         "ECR-II as published": published if published in run.references else None,
         "best tuned baseline": Selection(run).chooser.best(classic) if classic else None,
-        "baseline": run.options.baseline,
+        TODAY: run.options.baseline,
     }
     return {role: spec for role, spec in roles.items() if spec}
 
@@ -83,67 +85,71 @@ def gain_parts(run: Run) -> list[GainPart]:
     return parts
 
 
-def recommendation(run: Run) -> str:
-    spec = Selection(run).recommended
-    lead = f"The recommended preset is {RECOMMENDED}"
-    if spec in run.shipped:
-        what = f"the shipped {run.shipped[spec]}, a setting of {rule_name(spec)}"
-    elif spec in run.untuned:
-        what = f"the untuned {brief(spec)}"
-    else:
-        return f"{lead}, a setting of {rule_name(spec)}."
-    return f"{lead}: {what}. Tuning found nothing that is surely better."
+def main_rows(run: Run) -> dict[str, str]:
+    """The SPECs of the one table that a run is summed up in."""
+    roles = competitors(run)
+    return Selection(run).named | {role: roles[role] for role in _ON_THE_SCREEN if role in roles}
+
+
+def basis(run: Run) -> str:
+    """What the reported figures are of."""
+    inputs = run.inputs
+    if run.reported_part is Part.ALL_ORDERS:
+        return "Expected on orders to come like yours" + (
+            f", at {inputs.load}" if inputs.load else ""
+        )
+    if not run.held_out:
+        return "On the training shops, as nothing was held out"
+    if not inputs.books:
+        return f"On {counted(len(inputs.holdout), 'fresh scenario')} of the same orders"
+    return f"On {counted(inputs.books, 'held-out shop')}"
+
+
+def answer(run: Run) -> str:
+    """The recommended preset's gain over today's rule, with its intervals."""
+    baseline = run.options.baseline
+    today = f"{TODAY}, {short_name(run, baseline)}"
+    ours = Selection(run).recommended
+    if ours == baseline:
+        return f"Keep {today}: no setting that was tried is better in every objective."
+    found = gains(run, ours, baseline)
+    ends = listed(gain.interval for gain in found if gain.ends)
+    sure = f" The 95 % interval{'s of these gains are' if found[1:] else ' of the gain is'} {ends}."
+    return (
+        f"Against {today}, {RECOMMENDED} {in_words(found, run.inputs.unit)}.{sure if ends else ''}"
+    )
 
 
 def trade_off(run: Run) -> str:
-    """What the recommendation buys and gives up, beside the untuned rule that it loses most to."""
-    ours = Selection(run).recommended
-    roles = competitors(run)
-    untuned = ("ECR-II as published", "best rule as published", "baseline")
-    against = {role: gains(run, ours, roles[role]) for role in untuned if role in roles}
-    role = max(against, key=lambda role: sum(gain.gain < 0 for gain in against[role]))
+    """What the recommendation gives up to ECR-II as published, or else to the other presets."""
+    selection = Selection(run)
+    published = competitors(run).get("ECR-II as published")
+    others = [("ECR-II as published", published)] if published else []
+    others += [(name, spec) for name, spec in selection.named.items() if name != RECOMMENDED]
+    given_up: dict[str, str] = {}
+    for name, spec in others:
+        for gain in gains(run, selection.recommended, spec):
+            if gain.gain < 0 and selection.objective_of(name) in (None, gain.objective):
+                theirs = figure(gain.objective, gain.theirs, run.inputs.unit)
+                given_up.setdefault(gain.objective, f"{label(gain.objective)} of {name} ({theirs})")
+    return f"It gives up the lower {listed(given_up.values())}." if given_up else ""
 
-    def figures(wanted: list[Gain]) -> str:
-        unit = run.inputs.unit
-        return listed(
-            f"{label(gain.objective)} ({figure(gain.objective, gain.ours, unit)} against"
-            f" {figure(gain.objective, gain.theirs, unit)})"
-            for gain in wanted
+
+def origin(run: Run) -> str:
+    """Where the recommended setting came from."""
+    spec = Selection(run).recommended
+    if spec in run.shipped:
+        return (
+            f"It is the shipped {run.shipped[spec]} ({rule_name(spec)}), which this run could not"
+            f" beat."
         )
-
-    bought = figures([gain for gain in against[role] if gain.gain > 0])
-    given_up = figures([gain for gain in against[role] if gain.gain < 0])
-    if role.startswith("ECR"):
-        competitor = role
-    else:
-        competitor = f"the {role}, {short_name(run, roles[role])}"
-    if not bought and not given_up:
-        return ""
-    if bought:
-        buys = f"buys a lower {bought}"
-    else:
-        buys = "buys nothing"
-    return f"Beside {competitor}, it {buys}, and gives up {given_up or 'nothing'}."
-
-
-def expectation(run: Run) -> str:
-    """The held-out orders are another mix than the training ones, so neither is what to expect."""
-    ours = Forecast.of(run, Selection(run).recommended)
-    theirs = Forecast.of(run, run.options.baseline)
-    if not (ours and theirs and ours.of_all_orders):
-        return ""
-    unit = run.inputs.unit
-    figures = listed(
-        f"a {label(name)} of {figure(name, after, unit)} (baseline {figure(name, before, unit)})"
-        for name, after, before in zip(run.objectives, ours.expected, theirs.expected, strict=True)
-    )
-    return f"On books of all of your orders, expect {figures}."
-
-
-def intervals_in_words(run: Run) -> str:
-    whole = gains(run, Selection(run).recommended, run.options.baseline)
-    ends = listed(f"{gain.interval} in {label(gain.objective)}" for gain in whole if gain.ends)
-    return ends and f"The 95 % intervals of the whole gain are {ends}."
+    if spec in run.untuned:
+        return f"It is {brief(spec)} without tuning, which this run could not beat."
+    if spec in run.options.start_from:
+        return (
+            f"It is your own start, a setting of {rule_name(spec)}, which this run could not beat."
+        )
+    return f"It is a setting of {run.shown_rule(spec)} that this run has tuned."
 
 
 def about_shipped(run: Run) -> str:

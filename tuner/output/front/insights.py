@@ -10,7 +10,6 @@ from tuner.output.front.points import axis_labels, best_so_far, own_front
 from tuner.search.archive import (
     Evaluation,
     hypervolume_ratio,
-    rule_name,
     score_table,
 )
 from tuner.simulation.objectives import label
@@ -33,16 +32,19 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
     """How one rule did by itself."""
     front = own_front(run, rule)
     scores = [run.reported(spec) for spec in front]
-    grid = [run.reported(spec) for spec in run.grid] if run.fully_scored else []
-    scored = run.fully_scored and all(scores) and len(run.objectives) > 1
+    tested = [run.tested(spec) for spec in front]
+    grid = [run.tested(spec) for spec in run.grid] if run.fully_scored else []
+    scored = run.fully_scored and all(tested) and len(run.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
     leaders = np.argmin([run.training(spec) for spec in front], axis=0)
     return {
         "name": rule,
-        "tried": len(run.archive.by_rule[rule]),
+        "tried": len(
+            {each.spec for each in [*run.evaluations, *run.screened] if each.rule == rule}
+        ),
         "own_front": len(front),
-        "on_front": sum(rule_name(spec) == rule for spec in run.front),
-        "ratio": hypervolume_ratio(np.array(scores), np.array(grid)) if scored else None,
+        "on_front": sum(run.shown_rule(spec) == rule for spec in run.front),
+        "ratio": hypervolume_ratio(np.array(tested), np.array(grid)) if scored else None,
         "best": [(row := scores[leader]) and row[column] for column, leader in enumerate(leaders)],
     }
 

@@ -13,8 +13,9 @@ from tuner.output.front.points import axis_labels, colours, own_front, starred, 
 from tuner.output.templating import render
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, show
-from tuner.tuning.presets import RECOMMENDED
-from tuner.tuning.result import Result, run_of
+from tuner.tuning.gains import Forecast
+from tuner.tuning.presets import BEST_OF, RECOMMENDED
+from tuner.tuning.result import PART_NAMES, Result, run_of, shown_figures
 from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
 
@@ -22,8 +23,8 @@ from tuner.tuning.selection import Selection
 def report_html(result: Result) -> str:
     run = run_of(result)
     recommended = Selection(run).recommended
-    effects = [insights.parameter_effects(run, rule) for rule in run.tuned_rules]
-    standings = [insights.standing(run, rule) for rule in run.tuned_rules]
+    effects = [insights.parameter_effects(run, rule) for rule in run.distinct_rules]
+    standings = [insights.standing(run, rule) for rule in run.distinct_rules]
     standings.sort(
         key=lambda rule: (-rule["on_front"], -(rule["ratio"] or 0), rule["best"][0] or 0)
     )
@@ -33,16 +34,20 @@ def report_html(result: Result) -> str:
         run=run,
         shops=run.inputs.name,
         labels=axis_labels(run),
-        basis="held-out" if run.held_out else "training",
-        recommended=recommended,
-        recommendation=headline.recommendation(run),
+        basis=headline.basis(run),
+        part=PART_NAMES[run.reported_part],
+        shown_figures=functools.partial(shown_figures, run),
+        answer=headline.answer(run),
+        origin=headline.origin(run),
+        limits=verdict.limits_in_words(run, recommended, run.options.limits)
+        if run.meets_limits
+        else [],
         behaviour=behaviour_in_words(run, recommended),
         command=_command(run, recommended, RECOMMENDED),
         take_along=_to_take_along(run, recommended),
-        competitors={RECOMMENDED: recommended} | headline.competitors(run),
+        competitors=Selection(run).named | headline.competitors(run),
         short_name=functools.partial(headline.short_name, run),
         trade_off=headline.trade_off(run),
-        expectation=headline.expectation(run),
         coverage=verdict.coverage_in_words(run),
         about_shipped=headline.about_shipped(run),
         steps=headline.gain_parts(run),
@@ -54,6 +59,7 @@ def report_html(result: Result) -> str:
         presets=[
             {"name": name, "preset": preset, "versus": _versus_untuned(run, name, preset.rule)}
             for name, preset in result.presets.items()
+            if name.removeprefix(BEST_OF) not in run.aliases
         ],
         standings=standings,
         effects=effects,
@@ -94,12 +100,23 @@ def _versus_untuned(run: Run, name: str, spec: str) -> str:
     return ""
 
 
+def _by_book(run: Run, spec: str) -> list[list[float]] | None:
+    forecast = Forecast.of(run, spec)
+    return (
+        [[float(f"{value:.7g}") for value in row] for row in forecast.by_book] if forecast else None
+    )
+
+
 def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
     run = run_of(result)
-    own_fronts = [spec for rule in run.tuned_rules for spec in own_front(run, rule)]
+    own_fronts = [spec for rule in run.distinct_rules for spec in own_front(run, rule)]
     grid = [spec for spec in run.grid if spec in run.references]
     stars = starred(result.presets)
-    names = {preset.rule: name for name, preset in reversed(result.presets.items())}
+    names = {
+        preset.rule: name
+        for name, preset in reversed(result.presets.items())
+        if name.removeprefix(BEST_OF) not in run.aliases
+    }
     known = (run.references | run.archive.by_spec).__contains__
     return {
         "objectives": [
@@ -109,14 +126,19 @@ def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
             )
         ],
         "colours": colours(run),
-        "heldOut": run.held_out,
-        "recommended": recommended,
+        "part": PART_NAMES[run.reported_part],
+        "books": "books of all your orders"
+        if run.reported_part is Part.ALL_ORDERS
+        else "held-out books",
+        "likely": verdict.LIKELY,
+        "recommended": {"": recommended} | Selection(run).best_by_rule,
         "settings": [
             {
                 "spec": spec,
-                "rule": rule_name(spec),
+                "rule": run.shown_rule(spec),
                 "training": run.training(spec),
-                "holdout": run.means(spec, Part.HOLDOUT),
+                "reported": run.reported(spec),
+                "books": _by_book(run, spec),
                 "front": spec in run.front,
                 "own": spec in own_fronts,
                 "grid": spec in grid,

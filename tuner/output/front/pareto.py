@@ -10,11 +10,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from rules.errors import InputError
-from tuner.output.front.headline import short_name
+from tuner.output.front.headline import TODAY, basis, short_name
 from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
 from tuner.output.front.progress import draw_progress
 from tuner.output.style import GREY, INK, image_bytes, plain, tidy
-from tuner.search.archive import rule_name
 from tuner.simulation.objectives import choose_objective, show
 from tuner.tuning.result import Result, run_of
 from tuner.tuning.run import Run
@@ -70,19 +69,10 @@ def _figure(result: Result) -> Figure:
     for place, columns in enumerate(views, 1):
         axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
         _draw(result, axis, list(columns))
-    if run.held_out:
-        basis = "held-out"
-    else:
-        basis = "training (nothing was held out)"
-    if count > 1:
-        title = "Pareto front"
-    else:
-        title = "The search"
-        basis = "training"
-    shops = run.inputs.name
+    title, about = ("Pareto front", basis(run)) if count > 1 else ("The search", "Training figures")
     figure.suptitle(
-        f"{title} for {plain(shops, 60)}\n{basis} figures; lower is better; the worst"
-        " settings lie outside the view",
+        f"{title} for {plain(run.inputs.name, 60)}\n{plain(about, 90)}.\nLower is better. The worst"
+        " settings lie outside the view.",
         fontsize=11,
     )
     handles, labels = figure.axes[0].get_legend_handles_labels()
@@ -111,7 +101,7 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     scatter(run.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
     hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
     for rule, shade in colour.items():
-        leading = [spec for spec in run.front if rule_name(spec) == rule]
+        leading = [spec for spec in run.front if run.shown_rule(spec) == rule]
         if rule in run.tuned_rules:
             behind = [spec for spec in own_front(run, rule) if spec not in run.front]
             scatter(behind, edgecolors=shade, **hollow)
@@ -158,7 +148,7 @@ def _mark_baseline(
     values = points(run, [spec]).values[:, columns]
     edge = 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
-    axis.plot(*at.T, "X", markersize=9, color="#b3261e", label="baseline", zorder=5)
+    axis.plot(*at.T, "X", markersize=9, color="#b3261e", label=TODAY, zorder=5)
     text = plain(short_name(run, spec), 24)
     if (at != values).any():
         scores = run.reported(spec) or []

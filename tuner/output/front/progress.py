@@ -14,7 +14,7 @@ def draw_progress(run: Run, axis: Axes) -> None:
     factor = display_factor(run.objectives[0])
     line = best_so_far(run)
     values = score_table(run.evaluations)[:, 0] * factor
-    rules = np.array([evaluation.rule for evaluation in run.evaluations])
+    rules = np.array([run.shown_rule(evaluation.spec) for evaluation in run.evaluations])
     shades = colours(run)
     for name, chosen, shade in [
         ("rules without parameters", ~np.isin(rules, list(shades)), GREY),

@@ -1,12 +1,10 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { objectives, settings } = data;
-const front = settings.filter((setting) => setting.front);
 const limitInputs = [...document.querySelectorAll(".limit input")];
-const hiddenRules = new Set();
-let kept = settings.find((setting) => setting.spec === data.recommended);
-let drawn = [];
-let ring;
+const fields = [...document.querySelectorAll("#explore input, #explore select")];
+// With the fields, this is all of the page's state: the SPEC of a point that was chosen by hand.
+let chosen = null;
 
 // The files hold no path, so that a run can be moved. The page knows where it lies.
 function fromThisFolder(command) {
@@ -20,11 +18,14 @@ function fromThisFolder(command) {
 
 function figure(column, value) {
   if (objectives[column].factor === 100) return `${(100 * value).toFixed(1)} %`;
-  return value.toLocaleString("en-US", Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
+  const size = Math.abs(value);
+  if (0 < size && size < 1) return value.toPrecision(3);
+  const digits = size >= 1000 ? 0 : size >= 10 ? 1 : 2;
+  return value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
 
 // A chart of the chosen objectives, and where each of these settings lies in it.
-function objectiveChart(container, shown, width, height) {
+function objectiveChart(container, shown, inView, width, height) {
   const basis = byId("basis").value;
   const columns = [byId("x").selectedIndex, byId("y").selectedIndex];
   const scored = shown.filter((setting) => setting[basis]);
@@ -32,9 +33,9 @@ function objectiveChart(container, shown, width, height) {
   const axes = columns.map((column) => {
     const { label, view } = objectives[column];
     const all = byId("zoom-out").checked;
-    const values = scored.filter((each) => all || each.front).map((each) => value(each, column));
+    const values = scored.filter((each) => all || inView.includes(each)).map((each) => value(each, column));
     const [low, high] = extent(values);
-    return { label, range: all ? [low, high] : [Math.min(low, view[0]), Math.max(high, view[1])] };
+    return { label, range: all || byId("rule").value ? [low, high] : [Math.min(low, view[0]), Math.max(high, view[1])] };
   });
   container.replaceChildren();
   const frame = chart(container, ...axes, width, height);
@@ -42,58 +43,114 @@ function objectiveChart(container, shown, width, height) {
   return [frame, placed.filter((point) => "cx" in point)];
 }
 
-// How far a setting is past the limits, in spans of the front; 0 if it meets them.
-const spans = objectives.map((_, column) => {
-  const [low, high] = extent(front.map((setting) => setting.training[column]));
-  return high - low;
-});
-function miss(setting) {
-  return limitInputs.reduce((sum, input, column) => {
-    const limit = input.value === "" ? Infinity : Number(input.value) / objectives[column].factor;
-    return sum + Math.max(setting.training[column] - limit - 1e-12 * Math.abs(limit), 0) / spans[column];
-  }, 0);
-}
-
-function drawFront() {
-  const shown = settings.filter((setting) => setting.front || setting.grid || setting.presets.length);
-  const [frame, points] = objectiveChart(byId("front-chart"), shown, 700, 460);
-  const { svg } = frame;
-  for (const point of points) if (point.setting.grid && !point.setting.front) square(svg, point);
-  for (const { setting, cx, cy } of points.filter((point) => point.setting.front)) {
-    const fill = data.colours[setting.rule];
-    add(svg, "circle", { cx, cy, r: 3.5, fill, class: miss(setting) ? "dot outside" : "dot" });
-  }
-  const presets = points.filter((point) => point.setting.presets.length);
-  for (const point of presets) star(svg, point);
-  labelPoints(frame, presets.map((point) => ({ ...point, text: point.setting.presets.join(", ") })));
-  ring = add(svg, "circle", { class: "ring", r: 8 });
-  drawn = points;
-  const nearest = (event) => {
-    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-    const distance = (point) => Math.hypot(point.cx - at.x, point.cy - at.y);
-    const near = points.filter((point) => distance(point) < 25);
-    return near.length ? lowest(near, distance).setting : kept;
-  };
-  svg.onpointermove = (event) => describe(nearest(event));
-  svg.onpointerleave = () => describe(kept);
-  svg.onclick = (event) => describe((kept = nearest(event)));
-  describe(kept);
-}
-
 function lowest(items, value) {
   return items.reduce((best, item) => (value(item) < value(best) ? item : best));
 }
 
+function shownFront() {
+  const rule = byId("rule").value;
+  return settings.filter((setting) => (rule ? setting.own && setting.rule === rule : setting.front));
+}
+
+// Each limit that is filled in, as [column, the most allowed].
+function limits() {
+  const filled = limitInputs.map((input, column) => [column, input.valueAsNumber / objectives[column].factor]);
+  return filled.filter(([, limit]) => !Number.isNaN(limit)).map(([column, limit]) => [column, limit + 1e-12 * Math.abs(limit)]);
+}
+
+// How far figures are past the limits, as shares of them; 0 if they meet them.
+function miss(figures) {
+  return limits().reduce((sum, [column, limit]) => sum + Math.max(figures[column] - limit, 0) / (Math.abs(limit) || 1), 0);
+}
+
+// The setting that the fields stand for, and a sentence that says why.
+function selection(front) {
+  const column = byId("minimize").selectedIndex - 1;
+  const bySpec = (spec) => settings.find((setting) => setting.spec === spec);
+  if (bySpec(chosen)) return [bySpec(chosen), "The setting that you chose is ringed."];
+  if (column < 0) {
+    const sentence = `${front.length} settings are on this front. The recommended one is ringed.`;
+    return [bySpec(data.recommended[byId("rule").value]), sentence];
+  }
+  const meeting = front.filter((setting) => !miss(setting.training));
+  if (!meeting.length) {
+    return [lowest(front, (setting) => miss(setting.training)), "No setting meets the limits. The nearest miss is ringed."];
+  }
+  const lead = limits().length ? `${meeting.length} of ${front.length} settings meet the limits in training. ` : "";
+  return [lowest(meeting, (setting) => setting.training[column]), `${lead}The one with the lowest ${plainLabel(column)} is ringed.`];
+}
+
+function plainLabel(column) {
+  return objectives[column].label.replace(/ \((%|h)\)$/, "");
+}
+
+// As `pick` says it.
+function chanceInWords({ books, training, reported }) {
+  if (!limits().length || !books || miss(training)) return "";
+  const held = books.filter((book) => !miss(book)).length;
+  const holds = limits().length > 1 ? "limits hold" : "limit holds";
+  const chance = `The ${holds} in ${held} of ${books.length} ${data.books}: a chance of ${Math.round((100 * held) / books.length)} %.`;
+  const isUnlikely = held < data.likely * books.length;
+  if (!isUnlikely && !miss(reported)) return chance;
+  const ninthDecile = (column) => books.map((book) => book[column]).sort((a, b) => a - b)[Math.ceil(0.9 * books.length) - 1];
+  const safe = limits().map(([column]) => `a ${plainLabel(column)} of ${figure(column, ninthDecile(column))}`);
+  const doubt = isUnlikely ? `it is unlikely that the ${holds}` : "the mean is past a limit";
+  return `${chance} Warning: ${doubt}. This setting keeps to ${safe.join(" and ")} in 9 books of 10.`;
+}
+
+// Everything is drawn from the fields and from `chosen`, so that nothing can disagree with them.
+function render() {
+  const front = shownFront();
+  const [kept, sentence] = selection(front);
+  history.replaceState({ chosen, values: fields.map((field) => (field.type === "checkbox" ? field.checked : field.value)) }, "");
+  byId("matches").textContent = sentence;
+  byId("chance").textContent = chanceInWords(kept);
+  describe(kept);
+
+  const isStarred = (setting) => setting.presets.length && (!byId("rule").value || front.includes(setting));
+  const shown = settings.filter((setting) => front.includes(setting) || setting === kept || setting.grid || isStarred(setting));
+  const [frame, points] = objectiveChart(byId("front-chart"), shown, [...front, kept], 700, 380);
+  const { svg } = frame;
+  for (const point of points) if (point.setting.grid && !front.includes(point.setting)) square(svg, point);
+  for (const { setting, cx, cy } of points.filter((point) => front.includes(point.setting))) {
+    add(svg, "circle", { cx, cy, r: 3.5, fill: data.colours[setting.rule], class: miss(setting.training) ? "dot outside" : "dot" });
+  }
+  const presets = points.filter((point) => isStarred(point.setting));
+  for (const point of presets) star(svg, point);
+  labelPoints(frame, presets.map((point) => ({ ...point, text: point.setting.presets.join(", ") })));
+  for (const { cx, cy } of points.filter((point) => point.setting === kept)) add(svg, "circle", { class: "ring", r: 8, cx, cy });
+  byId("front-legend").replaceChildren();
+  for (const rule of new Set(front.map((setting) => setting.rule))) {
+    add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
+  }
+
+  svg.onclick = (event) => {
+    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    const distance = (point) => Math.hypot(point.cx - at.x, point.cy - at.y);
+    const near = points.filter((point) => distance(point) < 25);
+    if (near.length) choose(lowest(near, distance).setting);
+  };
+  byId("front-chart").onkeydown = (event) => {
+    const step = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    const inTurn = points.filter(({ setting }) => front.includes(setting) || setting === kept).sort((a, b) => a.cx - b.cx);
+    choose(inTurn.at((inTurn.findIndex((point) => point.setting === kept) + step) % inTurn.length).setting);
+  };
+}
+
+function choose(setting) {
+  chosen = setting.spec;
+  for (const field of [...limitInputs, byId("minimize")]) field.value = "";
+  render();
+}
+
 function describe(setting) {
-  const point = drawn.find((each) => each.setting === setting) ?? { cx: -99, cy: -99 };
-  ring.setAttribute("cx", point.cx);
-  ring.setAttribute("cy", point.cy);
-  const kind = setting.front ? "A setting on the front" : "A setting of the paper grid";
+  const kind = setting.front || setting.own ? `A setting of ${setting.rule}` : "A setting of the paper grid";
   byId("detail-title").textContent = setting.presets.length ? `Preset ${setting.presets.join(", ")}` : kind;
   byId("detail-spec").textContent = setting.spec;
-  byId("detail-rule").textContent = `${setting.rule}: the whole SPEC`;
   byId("detail-command").textContent = fromThisFolder(setting.command);
-  const parts = data.heldOut ? { holdout: "held-out", training: "training" } : { training: "training" };
+  const parts = data.part === "training" ? { training: "training" } : { reported: data.part, training: "training" };
   const table = byId("detail");
   table.replaceChildren();
   const header = add(table, "tr");
@@ -105,27 +162,6 @@ function describe(setting) {
       add(row, "td", { class: "number" }, setting[part] ? figure(column, setting[part][column]) : "–");
     }
   });
-}
-
-function applyLimits() {
-  const meeting = front.filter((setting) => !miss(setting));
-  const column = byId("minimize").selectedIndex;
-  kept = meeting.length ? lowest(meeting, (setting) => setting.training[column]) : lowest(front, miss);
-  byId("matches").textContent = meeting.length
-    ? `${meeting.length} of ${front.length} settings meet the limits. The best of them is ringed.`
-    : "No setting meets the limits. The nearest miss is ringed.";
-  drawFront();
-}
-
-function drawRules() {
-  if (!byId("rules-chart")) return;
-  const shown = settings.filter((setting) => setting.grid || setting.own || setting.front);
-  const [{ svg }, points] = objectiveChart(byId("rules-chart"), shown, 1000, 420);
-  for (const point of points) if (point.setting.grid) add(square(svg, point), "title", {}, point.setting.spec);
-  for (const { setting, cx, cy } of points.filter(({ setting }) => setting.own && !hiddenRules.has(setting.rule))) {
-    const dot = add(svg, "circle", { cx, cy, r: 3.5, fill: data.colours[setting.rule], opacity: 0.8 });
-    add(dot, "title", {}, setting.spec);
-  }
 }
 
 function drawParameter(container, rule, parameter) {
@@ -174,25 +210,21 @@ function setUpExploring() {
   for (const id of ["x", "y", "minimize"]) {
     for (const { name, label } of objectives) add(byId(id), "option", { value: name }, label);
   }
-  byId("y").selectedIndex = byId("minimize").selectedIndex = Math.min(2, objectives.length - 1);
-  for (const id of ["x", "y", "basis", "zoom-out"]) byId(id).onchange = () => [drawFront(), drawRules()];
-  for (const input of [...limitInputs, byId("minimize")]) input.oninput = applyLimits;
-  for (const { name } of data.effects) {
-    const label = add(byId("rules-legend"), "label");
-    const box = add(label, "input", { type: "checkbox", checked: "" });
-    box.style.accentColor = data.colours[name];
-    label.append(` ${name}`);
-    box.onchange = () => {
-      hiddenRules[box.checked ? "delete" : "add"](name);
-      drawRules();
+  const last = Math.min(2, objectives.length - 1);
+  byId("y").selectedIndex = last;
+  if (history.state?.values?.length === fields.length) {
+    chosen = history.state.chosen;
+    fields.forEach((field, place) => (field[field.type === "checkbox" ? "checked" : "value"] = history.state.values[place]));
+  }
+  for (const id of ["x", "y", "basis", "zoom-out"]) byId(id).oninput = render;
+  for (const field of [...limitInputs, byId("minimize"), byId("rule")]) {
+    field.oninput = () => {
+      chosen = null;
+      if (limits().length && !byId("minimize").value) byId("minimize").selectedIndex = 1 + last;
+      render();
     };
   }
-  for (const rule of new Set(front.map((setting) => setting.rule))) {
-    add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
-  }
-  byId("matches").textContent = `${front.length} settings are on the front.`;
-  drawFront();
-  drawRules();
+  render();
 }
 
 for (const button of document.querySelectorAll(".copy")) button.onclick = () => copy(button);
