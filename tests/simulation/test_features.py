@@ -189,3 +189,18 @@ def test_a_shop_scores_the_same_whatever_ran_before_it(spec):
     together = Simulator(shops)
     for _ in range(2):
         assert together.scores(setting).tolist() == alone
+
+
+def test_overtime_adds_capacity_but_no_late_hours(tmp_path):
+    table = tmp_path / "orders.csv"
+    table.write_text("job,machine,hours,due\nA,Mill,20,2027-03-19\nB,Mill,20,2027-03-19")
+    options = {"start": "2027-03-19 08:00", "shift": "Mon-Fri 08:00-16:00", "machines": {"Mill": 2}}
+    options["down"] = "Mill #1=2027-03-22 08:00/10:00"
+
+    def tardiness(**more):
+        shop = tuner.read_shop(table, **options, **more)
+        return tuner.simulate(shop, "EDD", noise=0).jobs["tardiness"].tolist()
+
+    assert tardiness() == [14, 12]
+    assert tardiness(overtime="*=2027-03-20 08:00/12:00") == [10, 8]
+    assert tardiness(overtime="Mill #2=2027-03-20 08:00/14:00") == [14, 6]

@@ -98,7 +98,7 @@ def _as_it_turned_out(
     factor = np.divide(time, planned, out=usual, where=planned > 0)
     early = timeline.begin < window.first
     pinned = np.where(early, timeline.begin, timeline.now * timeline.is_stuck)[shop.operation_of]
-    if shop.dates and not shop.dates.center_shifts:
+    if shop.dates and not shop.dates.by_the_wall:
         pinned = shop.dates.calendar.on_the_wall(pinned)
     shop = replace(
         shop,
@@ -122,7 +122,7 @@ def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case
             late |= (timeline.last_stamp > dates.due) & (
                 on_the_clock(shop, timeline.last_stamp) == done_at
             )
-        if dates.center_shifts:
+        if dates.by_the_wall:
             worked = dates.calendar.hours(dates.calendar.after_start(np.nan_to_num(done_at)))
 
     setup = shop.fixed_setup[timeline.rows] + changeovers

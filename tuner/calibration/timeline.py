@@ -288,7 +288,7 @@ def _last_operations(shop: Shop) -> Ints:
 def _released_by_their_first_start(shop: Shop, begin: Floats) -> Shop:
     first = np.fmin.reduceat(begin, shop.operation_of[shop.first_operation[:-1]])
     dates = shop.dates
-    if not (dates and dates.center_shifts):
+    if not (dates and dates.by_the_wall):
         return replace(shop, release=np.fmin(shop.release, first))
     moments = dates.calendar.after_start(np.fmin(shop.by_the_clock[0], first))
     return replace(
@@ -298,7 +298,7 @@ def _released_by_their_first_start(shop: Shop, begin: Floats) -> Shop:
 
 def _after_its_wait(shop: Shop, end: Floats, wait: Floats) -> Floats:
     """A wait passes in the shop's working time, which need not be its clock's."""
-    if not (shop.dates and shop.dates.center_shifts):
+    if not (shop.dates and shop.dates.by_the_wall):
         return end + wait
     calendar = shop.dates.calendar
     hours = calendar.hours(calendar.after_start(np.nan_to_num(end))) + wait

@@ -181,7 +181,7 @@ class Future:
             shop,
             jobs=[f"{name} ({number})" for number, name in enumerate(fields.pop("patterns"), 1)],
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
-            dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts),
+            dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts, overtime=shop.dates.overtime),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
             history=None,

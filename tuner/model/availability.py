@@ -1,5 +1,9 @@
-"""When a machine works: its centre's shifts, less its down time and its breakdowns."""
+"""When a machine works: its centre's shifts and overtime, less its down time and its breakdowns."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from tuner.model.calendar import Dates, Overtime
+from tuner.model.shop import Down
 import functools
 import math
 from typing import NamedTuple
@@ -56,35 +60,52 @@ class Roster(NamedTuple):
 
     shifts: Calendar | None  # None where the shop's clock runs in working time anyway
     down: tuple[tuple[float, float], ...] = ()
+    overtime: tuple[tuple[float, float], ...] = ()
 
 
 def shop_roster(shop: Shop) -> Roster:
-    return Roster(shop.dates.calendar if shop.dates and shop.dates.center_shifts else None)
+    return Roster(shop.dates.calendar if shop.dates and shop.dates.by_the_wall else None)
 
 
 def roster_of(shop: Shop, center: int, machine: int) -> Roster:
-    if shop.dates:
-        own = shop.dates.center_shifts.get(center)
-    else:
-        own = None
-    down = (d for d in shop.down if d.center == center and d.machine in (NONE, machine))
-    return Roster(own or shop_roster(shop).shifts, tuple((d.begin, d.end) for d in down))
+    def own(spans: Sequence[Down | Overtime]) -> tuple[tuple[float, float], ...]:
+        return tuple(s[2:] for s in spans if s.center == center and s.machine in (NONE, machine))
+
+    if not shop.dates:
+        return Roster(None, own(shop.down))
+    shifts = shop.dates.center_shifts.get(center) or shop_roster(shop).shifts
+    return Roster(shifts, own(shop.down), own(shop.dates.overtime))
+
+
+def with_hours(shop: Shop, dates: Dates) -> Shop:
+    """The shop with other hours for its machines. Its down time stays where it is on the wall."""
+    if dates.by_the_wall and shop.dates and not shop.dates.by_the_wall:
+        calendar = shop.dates.calendar
+        down = []
+        for span in shop.down:
+            (begin,) = calendar.moments(np.array([span.begin]), ending=False)
+            (end,) = calendar.moments(np.array([span.end]), ending=True)
+            begin, end = ((moment - calendar.start) / HOUR for moment in (begin, end))
+            down.append(span._replace(begin=float(begin), end=float(end)))
+        shop = replace(shop, down=tuple(down))
+    return replace(shop, dates=dates)
 
 
 @functools.lru_cache(maxsize=256)  # the scenarios of a shop have its rosters
 def periods_of(roster: Roster) -> Periods:
     calendar = roster.shifts
-    down = np.reshape(roster.down, (-1, 2))
+    down, overtime = (np.reshape(spans, (-1, 2)) for spans in (roster.down, roster.overtime))
     if calendar is None or not (calendar.shifts or calendar.holidays):
         return Periods(*without(np.array([0.0]), np.array([math.inf]), *down.T))
     last_holiday = (max(calendar.holidays, default=0) + 2) * DAY - calendar.start
-    repeat_from = math.ceil(max(last_holiday / HOUR, down.max(initial=0), 0))
+    repeat_from = math.ceil(max(last_holiday / HOUR, down.max(initial=0), overtime.max(initial=0)))
     last = repeat_from + 2 * WEEK
     today = calendar.start // DAY
     begin, end = (
         np.clip((moments - calendar.start) / HOUR, 0, last)
         for moments in calendar.periods(today - 1, today + last // 24 + 1)
     )
+    begin, end = np.append(begin, overtime[:, 0]), np.append(end, overtime[:, 1])
     return Periods(*without(begin, end, *down.T), repeat_from, WEEK)
 
 

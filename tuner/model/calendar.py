@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -159,6 +159,15 @@ class Calendar:
         return begins[ends > begins], ends[ends > begins]
 
 
+class Overtime(NamedTuple):
+    """Working time outside the shifts, in hours on the wall from the start."""
+
+    center: int
+    machine: int  # -1 for all
+    begin: float
+    end: float
+
+
 @dataclass(frozen=True, eq=False)
 class Dates:
     """A shop's calendar, and its dates as given: working hours cannot tell Saturday."""
@@ -168,16 +177,22 @@ class Dates:
     whole_day: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
     release: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
     center_shifts: Mapping[int, Calendar] = field(default_factory=dict)  # by centre
+    overtime: tuple[Overtime, ...] = ()
+
+    @property
+    def by_the_wall(self) -> bool:
+        """Whether some machine has hours of its own, so that no one working time serves all."""
+        return bool(self.center_shifts or self.overtime)
 
     def wall_clock_facts(self) -> list[ArrayLike]:
         """As numbers, what results depend on once centres have shifts of their own."""
-        if not self.center_shifts:
+        if not self.by_the_wall:
             return []
         facts: list[ArrayLike] = [[self.calendar.start], self.due, self.release]
         for center, calendar in sorted({-1: self.calendar, **self.center_shifts}.items()):
             week = [(day, s.begin, s.end) for s in calendar.shifts for day in s.weekdays]
             facts += [[center, *calendar.holidays], sorted(week)]
-        return facts
+        return facts + ([self.overtime] if self.overtime else [])
 
     @property
     def due_days(self) -> Moments:

@@ -1,5 +1,6 @@
 """The shop: jobs, their routes and the work centres, checked once when built."""
 
+from tuner.model.calendar import Overtime
 import functools
 import hashlib
 import re
@@ -262,9 +263,14 @@ class Shop:
         return bool(by_family or (self.changeovers and self.changeovers.duration.any()))
 
     @property
+    def exceptions(self) -> tuple[Down | Overtime, ...]:
+        """The spans in which a centre or a machine departs from its shifts."""
+        return (*self.down, *(self.dates.overtime if self.dates else ()))
+
+    @property
     def clock(self) -> Calendar | None:
         """In whose hours a schedule is made: the wall's, if centres differ in their shifts."""
-        if self.dates and self.dates.center_shifts:
+        if self.dates and self.dates.by_the_wall:
             return Calendar(self.dates.calendar.start)
         return self.dates.calendar if self.dates else None
 
@@ -272,7 +278,7 @@ class Shop:
     def by_the_clock(self) -> tuple[Floats, Floats]:
         """Each job's release and due time on the shop's clock."""
         dates = self.dates
-        if not (dates and dates.center_shifts):
+        if not (dates and dates.by_the_wall):
             return self.release, self.due
         calendar = dates.calendar
         release = dates.release

@@ -72,7 +72,7 @@ def planning_horizon(shop: Shop) -> tuple[float, float]:
 def capacity(shop: Shop) -> Floats:
     """Each centre's machine time in the planning horizon."""
     begin, end = planning_horizon(shop)
-    if shop.dates and shop.dates.center_shifts:
+    if shop.dates and shop.dates.by_the_wall:
         calendar = shop.dates.calendar
         begin, end = (calendar.moments(np.array([begin, end]), ending=True) - calendar.start) / HOUR
     hours = np.full(len(shop.centers), max(end - begin, 0.0)) * shop.machines
@@ -85,7 +85,7 @@ def capacity(shop: Shop) -> Floats:
 
 def machine_hours(shop: Shop, center: int, edges: Floats) -> Floats:
     """What the centre's machines can work between each two of these times on the shop's clock."""
-    named = {down.machine for down in shop.down if down.center == center} - {NONE}
+    named = {span.machine for span in shop.exceptions if span.center == center} - {NONE}
     counts = dict.fromkeys(named, 1) | {NONE: int(shop.machines[center]) - len(named)}
     by_machine = (
         periods_of(roster_of(shop, center, count)).worked_by(edges) * counts[count]

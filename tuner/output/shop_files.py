@@ -1,5 +1,6 @@
 """Shops written as order tables."""
 
+from tuner.model.shop import Down
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -109,7 +110,7 @@ def _names(names: Sequence[str], places: Ints) -> list[str]:
 
 
 def _wall_dates(shop: Shop) -> Dates | None:
-    if shop.dates and shop.dates.center_shifts:
+    if shop.dates and shop.dates.by_the_wall:
         return shop.dates
     return None
 
@@ -131,12 +132,13 @@ def _settings(shop: Shop) -> bytes:
             for center, own in dates.center_shifts.items()
             if center in visited
         }
-    for center, machine, *span in (down for down in shop.down if down.center in visited):
+    for exception in (each for each in shop.exceptions if each.center in visited):
+        center, machine, *span = exception
         name = shop.centers[center] + (f" #{machine + 1}" if machine != NONE else "")
         ends: list[Any] = plain_numbers(np.array(span))
         if dates:
             ends = format_moments(dates.calendar.after_start(np.array(span)))
-        settings.setdefault("down", []).append(f"{name}={ends[0]}/{ends[1]}")
+        settings.setdefault("down" if isinstance(exception, Down) else "overtime", []).append(f"{name}={ends[0]}/{ends[1]}")
     for center, *means in (
         breakdown for breakdown in shop.breakdowns if breakdown.center in visited
     ):

@@ -81,6 +81,9 @@ class ReadOptions(TypedDict, total=False):
         "CENTRE=SHIFT", "its own shifts, or always", Form.BY_NAME, "Oven=Mon-Sat 06:00-22:00")]
     down: Annotated[ByName, Option(
         "CENTRE=FROM/TO", "a standstill", Form.BY_NAME, "Saw=2027-03-15 10:00/2027-03-15 13:00")]
+    overtime: Annotated[ByName, Option(
+        "CENTRE=FROM/TO", "work outside the shifts; * stands for every centre", Form.BY_NAME,
+        "Mill=2027-03-20 06:00/2027-03-20 14:00")]
     breakdown: Annotated[ByName, Option(
         "CENTRE=MTBF:MTTR", "in scenarios: mean time between failures, and to repair",
         Form.BY_NAME, "Lathe=40:2")]

@@ -114,6 +114,7 @@ def _features_of(shop: Shop) -> dict[str, str]:
         "batches": centers(shop.batches),
         "own shifts": centers(shop.dates.center_shifts if shop.dates else ()),
         "breakdowns in scenarios": centers(breakdown.center for breakdown in shop.breakdowns),
+        "overtime": centers(span.center for span in shop.dates.overtime) if shop.dates else "",
         "down time": centers(down.center for down in shop.down),
     }
     return {name: detail for name, detail in found.items() if detail}

@@ -39,8 +39,8 @@ class MachineRows:
         return self._timetable.machine_name(*self.machines[row])
 
     def off_shift(self, row: int) -> Spans:
-        shifts = roster_of(self._timetable.shop, self.machines[row][0], NONE).shifts
-        return without(*self._whole, *periods_of(Roster(shifts)).until(self.span))
+        roster = roster_of(self._timetable.shop, *self.machines[row])._replace(down=())
+        return without(*self._whole, *periods_of(roster).until(self.span))
 
     def down(self, row: int) -> Spans:
         down = roster_of(self._timetable.shop, *self.machines[row]).down

@@ -52,7 +52,7 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         labels=[axis_label(name, unit).removesuffix(" (%)") for name in MAIN_OBJECTIVES],
         ways=ways,
         improvement=improvement_in_words(analysis),
-        on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
         fills=list(_fills(timetable)),
         how_to=words.how_to_use_a_list(timetable),
         data=page_data(analysis, due) if shop.operations <= MOST_OPERATIONS else None,

@@ -1,5 +1,7 @@
 """What the options say of a shop's centres: machines, crews, shifts, changeovers and the like."""
 
+from tuner.model.calendar import Calendar, Dates, Overtime
+from tuner.model.availability import with_hours
 import functools
 import math
 import re
@@ -27,7 +29,8 @@ from tuner.reading.shop.changeovers import (
 )
 from tuner.reading.shop.crews import EVERY, with_crews, without_unknown_crews
 
-_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "breakdown", "needs", "batch")
+_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "overtime", "breakdown", "needs", "batch")
+_NAMING_MACHINES, _NAMING_ALL = ("down", "overtime"), ("needs", "overtime")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
 
@@ -53,7 +56,7 @@ class Resources:
     def apply(self, shop: Shop) -> Shop:
         """The shop is normalised on the way, as what can be running depends on its machines."""
         shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
-        shop = self._with_breakdowns(self._with_down_time(self._with_shifts(shop)))
+        shop = self._with_breakdowns(self._with_down_time(self._with_overtime(self._with_shifts(shop))))
         if shop.history:
             shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
         if self._changeovers:
@@ -78,7 +81,7 @@ class Resources:
 
     def _given(self, key: str, shop: Shop) -> Iterator[tuple[str, int, int, list[str]]]:
         for name, value in by_name(self._options, key).items():
-            if found := find_machine(str(name), shop.centers, one=key == "down"):
+            if found := find_machine(str(name), shop.centers, one=key in _NAMING_MACHINES):
                 yield name, *found, value
 
     def _with_machines(self, shop: Shop) -> Shop:
@@ -121,19 +124,32 @@ class Resources:
             shop = replace(shop, dates=dates, family=None)
         return shop
 
-    def _with_down_time(self, shop: Shop) -> Shop:
-        down = set()
-        for name, center, machine, texts in self._given("down", shop):
+    def _spans(self, key: str, shop: Shop) -> Iterator[tuple[int, int, float, float]]:
+        """Each centre and machine that the option names, with a begin and an end."""
+        given = list(self._given(key, shop))
+        if everywhere := by_name(self._options, key).get(EVERY):
+            given += [(EVERY, center, NONE, everywhere) for center in range(len(shop.centers))]
+        for name, center, machine, texts in given:
             for text in texts:
-                with _blaming("down", name, text):
+                with _blaming(key, name, text):
                     count = shop.machines[center]
                     if machine != NONE and not machine < count < UNLIMITED:
-                        if count < UNLIMITED:
-                            numbered = f"machines #1 to #{count}"
-                        else:
-                            numbered = "no numbers"
-                        raise ValueError(f"{shop.centers[center]} has {numbered}")
-                    down.add(Down(center, machine, *down_span(text, shop, self._options)))
+                        has = f"machines #1 to #{count}" if count < UNLIMITED else "no numbers"
+                        raise ValueError(f"{shop.centers[center]} has {has}")
+                    yield center, machine, *down_span(text, shop, self._options)
+
+    def _with_overtime(self, shop: Shop) -> Shop:
+        if not self._options.get("overtime"):
+            return shop
+        if not shop.dates:
+            raise InputError(f"{option('overtime')} needs dates, and {shop.name} has plain numbers")
+        on_the_wall = replace(shop, dates=Dates(Calendar(shop.dates.calendar.start)))
+        spans = {Overtime(*span) for span in self._spans("overtime", on_the_wall)}
+        overtime = tuple(sorted(span for span in spans if span.end > span.begin))
+        return replace(with_hours(shop, replace(shop.dates, overtime=overtime)), family=None)
+
+    def _with_down_time(self, shop: Shop) -> Shop:
+        down = {Down(*span) for span in self._spans("down", shop)}
         down = {span for span in down if span.end > span.begin}  # not past, nor outside all shifts
         if down:
             return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None)
@@ -174,8 +190,8 @@ def unknown_centers(options: ReadOptions, centers: Sequence[str]) -> list[str]:
         f"{option(key)}: {unknown('work centre', str(name), centers)}"
         for key in _NAMING_CENTERS
         for name in by_name(options, key)
-        if find_machine(str(name), centers, one=key == "down") is None
-        and (key, name) != ("needs", EVERY)
+        if find_machine(str(name), centers, one=key in _NAMING_MACHINES) is None
+        and not (name == EVERY and key in _NAMING_ALL)
     ]
 
 

@@ -36,7 +36,7 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
     planned_of = np.zeros(counts.sum(), np.int64)
     repair = np.zeros(counts.sum())
     special = {
-        *(down.center for down in shop.down),
+        *(span.center for span in shop.exceptions),
         *(shop.dates.center_shifts if shop.dates else ()),
     }
     for center in sorted(special):
@@ -148,7 +148,7 @@ def _enter(
 
 def machine_counts(shop: Shop) -> Ints:
     """Each centre's machines, but no more than could ever be of use."""
-    named = max((down.machine + 1 for down in shop.down), default=0)
+    named = max((span.machine + 1 for span in shop.exceptions), default=0)
     useful = np.minimum(shop.machines, _visits(shop) + named + _SPARE_MACHINES)
     return np.where(shop.machines == UNLIMITED, 1, useful)
 

@@ -111,7 +111,7 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
         detailed=detailed,
         constrained=constrained,
         claimed=NONE,
-        on_the_wall=bool(shop.dates and shop.dates.center_shifts),
+        on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
         routes=shop.alternative.any(),
         lines_up=lines_up,
         next_release=first_released,
