@@ -6,6 +6,7 @@ from .api.evolve import evolve as evolve
 from .api.export import export as export
 from .api.generate import generate as generate
 from .api.problem import Problem as Problem
+from .api.promise import promise as promise
 from .api.replay import Replay as Replay
 from .api.replay import replay as replay
 from .api.runs import save_run as save_run

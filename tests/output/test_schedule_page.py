@@ -1,6 +1,8 @@
 """schedule.html in a real browser."""
 
 import re
+import shutil
+import subprocess
 
 import openpyxl
 import pandas as pd
@@ -143,3 +145,94 @@ def test_a_book_of_one_order_in_a_narrow_window(open_page, tmp_path, route):
     page.click("#order-table tbody button")
     assert "Late before it began." in page.inner_text("#chosen")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_an_order_at_risk_has_a_reason_and_the_safe_date_of_the_file(page, plan):
+    jobs = pd.read_csv(plan[1] / "jobs.csv").set_index("job")
+    while page.is_visible("#more"):
+        page.click("#more")
+    rows = [row.split("\t") for row in page.locator("#order-table tbody tr").all_inner_texts()]
+    at_risk = [row for row in rows if "at risk" in row]
+    assert at_risk
+    for name, *cells in rows:
+        assert jobs.loc[name, "safe_date"] in cells
+    for name, *cells in at_risk:
+        assert re.search(
+            rf"at .*chance of \d+ %, and is safe by {jobs.loc[name, 'safe_date']}", " ".join(cells)
+        )
+
+
+@pytest.fixture
+def small_page(open_page, tmp_path):
+    rows = [
+        (f"W{n}", step, f"M{n}-{step}", 9, "2027-03-30", "Pace Ltd", None, None)
+        for n in range(30)
+        for step in (1, 2)
+    ]
+    rows += [
+        ("W90", 1, "Z1", 9, "2027-03-30", "Ace", "by Ann", None),
+        ("W90", 2, "Z2", 9, None, "Ace", None, None),
+    ]
+    rows += [("W91", 1, "Z3", 1, None, "Ace", None, "W90")]
+    names = ["job", "step", "machine", "hours", "due", "Customer", "Checked", "parent"]
+    shop = tuner.read_shop(
+        pd.DataFrame(rows, columns=names), start="2027-03-15 08:00", shift="08:00-16:00"
+    )
+    tuner.save_schedule(tuner.simulate(shop, "EDD", noise=0), tmp_path)
+    return open_page(tmp_path / "schedule.html")
+
+
+def test_a_list_begins_today_says_where_a_job_is_and_keeps_a_steps_text_to_it(small_page):
+    small_page.set_viewport_size({"width": 700, "height": 900})
+    lists = {}
+    for center in ("Z1", "Z2", "Z3"):
+        small_page.select_option("#center", label=center)
+        lists[center] = small_page.inner_text("#shown-list tbody")
+        due = small_page.locator("#shown-list th", has_text="due").bounding_box()
+        assert due["x"] + due["width"] < 700
+    assert lists["Z3"].startswith("Today, Mon 2027-03-15")
+    assert "W91 (part of W90)" in lists["Z3"]
+    assert ("here" in lists["Z3"], "awaits parts" in lists["Z1"], "from Z1" in lists["Z2"]) == (
+        True,
+    ) * 3
+    assert ("by Ann" in lists["Z1"], "by Ann" in lists["Z2"]) == (True, False)
+
+
+def test_a_search_and_a_choice_come_into_view_and_survive_back(small_page):
+    page = small_page
+    page.fill("#search", "ace")
+    page.click("#order-table tbody tr >> text=W90 >> nth=0")
+
+    def state():
+        heading, names = page.inner_text("#chosen h3"), sorted(column(page, "#order-table", 1))
+        return (
+            page.input_value("#search"),
+            heading,
+            names,
+            page.evaluate("rows.scrollTop") > 0,
+            shown(page),
+        )
+
+    before = state()
+    assert before[:4] == (
+        "ace",
+        "W90 · Customer: Ace · on time",
+        ["W90", "W91 (part of W90)"],
+        True,
+    )
+    page.goto("about:blank")
+    page.go_back()
+    assert state() == before
+    page.fill("#day", "2027-03-16")
+    assert shown(page) == [8, 16]
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_every_printed_sheet_has_its_centre_the_date_and_a_number(page, tmp_path):
+    page.pdf(path=tmp_path / "lists.pdf", prefer_css_page_size=True)
+    text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "lists.pdf", "-"], text=True)
+    sheets = text.split("\f")[:-1]
+    assert len(sheets) > page.locator("#center option").count()
+    for number, sheet in enumerate(sheets, 1):
+        assert re.search(r"\w, plan of 2027-03-15 06:00", sheet)
+        assert f"page {number} of {len(sheets)}" in sheet

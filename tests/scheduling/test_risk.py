@@ -97,12 +97,14 @@ def test_why_an_order_is_late():
 
 def test_a_remedy_is_what_one_more_machine_gives_in_the_same_scenarios():
     shop = tuner.build_shop(*random_orders(3, jobs=30))
-    schedule = tuner.simulate(shop, "EDD", scenarios=20, breakdown=f"{shop.centers[0]}=30:5")
+    schedule = tuner.simulate(
+        shop, "EDD", scenarios=20, load=0, breakdown=f"{shop.centers[0]}=30:5"
+    )
     analysis = analysis_of(schedule)
     for change, _, gain, _ in analysis.remedies:
         machines = shop.machines + (np.array(shop.centers) == change.split()[-1])
         larger = dataclasses.replace(analysis.timetable.shop, machines=machines)
-        after = tuner.simulate(larger, "EDD", scenarios=20).ways_of_working
+        after = tuner.simulate(larger, "EDD", scenarios=20, load=0).ways_of_working
         assert (schedule.ways_of_working - after).iloc[0].tolist() == pytest.approx(gain)
     assert analysis.remedies[0].gain[1] > 0
 

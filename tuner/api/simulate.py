@@ -1,19 +1,29 @@
 """`simulate`: one shop's plan."""
 
+import functools
 import math
 import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from numbers import Real
+from pathlib import Path
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
 from tuner.common.types import Progress
 from tuner.common.wording import option
+from tuner.instances.arrivals import Load, parse_load
+from tuner.model.calendar import format_moments
 from tuner.model.families import FAMILIES
-from tuner.reading.options import ByName
+from tuner.model.scenarios import check_scenarios, parse_adherence
+from tuner.model.shop import Shop
+from tuner.reading.config import as_list, read_config
+from tuner.reading.options import ByName, File
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops, only_shop
+from tuner.scheduling.remedies import on_the_calendar_of
 from tuner.scheduling.risk import Conditions
-from tuner.scheduling.schedule import Analysis, Schedule
+from tuner.scheduling.schedule import Analysis, Schedule, WhatIf
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 from tuner.storage.presets import shipped_settings
@@ -35,6 +45,8 @@ def simulate(
     repeat: str | tuple[int, int] | None = None,
     progress: Progress | None = None,
     adherence: float | str | None = None,
+    load: Load | None = None,
+    what_if: File | Iterable[File] = (),
 ) -> Schedule:
     """Dispatch one shop by a rule, and improve on that if asked.
 
@@ -49,6 +61,10 @@ def simulate(
         they are first needed.
     adherence
         The share of picks in which the floor follows the rule, in the scenarios.
+    load
+        The bottleneck's load by new orders (default: by the export's dates). 0 closes the book.
+    what_if
+        Config files that are laid over the shop's options. Each is a row of the `remedies`.
     seed, workers
         What fixes all that is drawn, and the number of threads.
     improve, minimize, repeat
@@ -72,8 +88,9 @@ def simulate(
     objective = choose_objective(minimize) if minimize else None
     one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
     setting = setting_for(rule, plugins)
-    conditions = Conditions.of(one, noise, adherence, scenarios, seed, workers)
-    analysis = Analysis(dispatched(one, setting), setting, conditions)
+    conditions = Conditions.of(one, noise, adherence, scenarios, seed, workers, load)
+    what_ifs = [_what_if(Path(file), one, breakdown, conditions) for file in as_list(what_if)]
+    analysis = Analysis(dispatched(one, setting), setting, conditions, what_ifs=what_ifs)
     if improve is None and repeat is None:
         return Schedule(analysis)
     from tuner.scheduling.improve.search import improved, improved_again  # which compiles more
@@ -84,6 +101,42 @@ def simulate(
     return Schedule(
         improved(analysis, shipped, objective, improve or 0, progress or (lambda *_: None))
     )
+
+
+def _what_if(path: Path, shop: Shop, breakdown: ByName | None, conditions: Conditions) -> WhatIf:
+    if not shop.read_again:
+        raise InputError(f"{option('what_if')} needs a shop that was read from a table or a file")
+    config = read_config(path)
+    if shop.dates:
+        config["start"] = format_moments([shop.dates.calendar.start])[0]
+    try:
+        (changed,) = with_breakdowns([shop.read_again(config)], breakdown)
+        if list(changed.jobs) != list(shop.jobs):
+            raise InputError("it changes the orders, and every row has to meet the same ones")
+        if "load" in config and parse_load(config["load"]) != conditions.load:
+            raise InputError("it changes the load, and every row has to meet the same orders")
+        check_scenarios(config.get("noise"), None)
+        adherence = parse_adherence(config.get("adherence", conditions.adherence))
+        varied = replace(
+            conditions, noise=config.get("noise", conditions.noise), adherence=adherence
+        )
+        if not conditions.scenarios and (varied != conditions or changed.breakdowns):
+            raise InputError(f"it needs scenarios, so give {option('noise')} above 0")
+        return WhatIf(path.stem, _on_the_same_calendar(shop, changed), varied)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _on_the_same_calendar(shop: Shop, changed: Shop) -> Shop:
+    """Its finished orders too, as those are the patterns of new ones."""
+    moved = on_the_calendar_of(shop, changed)
+    if moved is changed or not changed.history:
+        return moved
+    return replace(moved, history=functools.partial(_history_on, shop, changed.history))
+
+
+def _history_on(shop: Shop, history: Callable[[bool], Shop], as_recorded: bool) -> Shop:
+    return on_the_calendar_of(shop, history(as_recorded))
 
 
 def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:

@@ -9,7 +9,6 @@ from tuner.cli.screen import progress_bar, say
 from tuner.common.files import refuse_overwriting
 from tuner.reading.config import other_tables, resolve
 
-_RISK = ("noise", "scenarios", "adherence")
 EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
 USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
 
@@ -23,9 +22,11 @@ def declare(flags: Flags) -> None:
     help_ = "for --improve (default: tardy rate, mean and max tardiness, with none made worse)"
     add("--minimize", metavar="OBJECTIVE", help=help_)
     add("--repeat", metavar="SEED:STEPS", help="make an improved plan again, as its output says")
+    help_ = "a config file to lay over the others, as a row of what would help; repeatable"
+    add("--what-if", action="append", default=[], metavar="FILE", help=help_)
     shared.declare_seed(flags)
     shared.declare_workers(flags)
-    shared.declare_options(flags, "risk", _RISK)
+    shared.declare_options(flags, "risk", shared.RISK)
     shared.declare_reading(flags)
 
 
@@ -63,11 +64,12 @@ def run(args: Namespace) -> int:
             minimize=args.minimize,
             repeat=args.repeat,
             progress=progress,
-            **shared.flags_or_config(args, config, _RISK),
+            what_if=args.what_if,
+            **shared.flags_or_config(args, config, shared.RISK),
         )
     save_schedule(schedule, out)
-    print_analysis(schedule, name)
-    say(f"Saved in {out}: {', '.join(files)}. Open {out / PAGE} to explore it.")
+    print_analysis(schedule, name, verbose=args.verbose)
+    say("", f"Saved in {out}. Open {out / PAGE} for the chart, the orders and the lists.")
     if dates := shops[0].dates:
         (start,) = format_moments([dates.calendar.start])
         if start < today().isoformat():

@@ -3,38 +3,26 @@
 from tuner.cli.screen import print_scores, say
 from tuner.common.wording import brief
 from tuner.output.schedule import words
-from tuner.output.schedule.words import improvement_in_words
 from tuner.reading.summary import time_unit
+from tuner.scheduling.risk import BY_LIST, WITH_NEW_ORDERS
 from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.objectives import MAIN_OBJECTIVES
 
 
-def print_analysis(schedule: Schedule, name: str) -> None:
+def print_analysis(schedule: Schedule, name: str, *, verbose: bool) -> None:
     analysis = analysis_of(schedule)
-    shop = analysis.timetable.shop
-    unit = time_unit([shop])
-    print()
-    if analysis.improvement:
-        start = analysis.improvement.start
-    else:
-        start = analysis.timetable
-    rows = [(name, list(start.objectives.values()), brief(schedule.rule))]
+    start = analysis.improvement.start if analysis.improvement else analysis.timetable
+    rows = [("as planned", list(start.objectives.values()), name or brief(schedule.rule))]
     if schedule.repeat:
         rows.append(("improved", list(schedule.objectives.values()), ""))
-    print_scores(MAIN_OBJECTIVES, unit, rows)
-    if analysis.risk:
-        print(f"\nOn the floor: means over {analysis.conditions.describe(shop)}")
-        ways = analysis.risk.ways.items()
-        print_scores(
-            MAIN_OBJECTIVES, unit, [(way, rows.mean(axis=0).tolist(), "") for way, rows in ways]
-        )
-    if analysis.improvement:
-        say("", *improvement_in_words(analysis))
-    sentences = (
-        words.lateness,
-        words.bottleneck,
-        words.best_remedy,
-        words.holds,
-        words.list_advice,
-    )
-    say("", *filter(None, (sentence(analysis) for sentence in sentences)))
+    ways = analysis.risk.ways if analysis.risk else {}
+    if analysis.risk and not verbose:
+        way = WITH_NEW_ORDERS if analysis.futures else BY_LIST
+        ways = {"expected": ways[way]}
+    rows += [(way, scores.mean(axis=0).tolist(), "") for way, scores in ways.items()]
+    say("", words.lateness(analysis), "")
+    print_scores(MAIN_OBJECTIVES, time_unit([start.shop]), rows)
+    sentences = [words.what_is_assumed, words.bottleneck, words.best_remedy]
+    sentences += [words.holds, words.list_advice] if verbose else []
+    improvement = words.improvement_in_words(analysis, in_full=verbose)
+    say("", *filter(None, (sentence(analysis) for sentence in sentences)), *improvement)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
+RISK = ("load", "noise", "scenarios", "adherence")
 _FEWEST_TO_REPLAY = 30
 _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
@@ -154,11 +155,11 @@ def read_and_tell(sources: Sequence[str], args: Namespace, options: dict[str, An
     from tuner.reading.sources import read_shops
 
     shops = read_shops(*sources, seed=args.seed, **options)
-    _tell(shops, "", verbose=args.verbose)
+    tell(shops, "", verbose=args.verbose)
     return shops
 
 
-def _tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:
+def tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:
     from tuner.reading.summary import in_short, summarise
 
     first, *rest = summarise(shops) if verbose else in_short(shops)
@@ -183,7 +184,7 @@ def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     config = resolve(options)
     holdout = read_holdout(args.holdout, args.seed, config)
     if holdout:
-        _tell(holdout, "To hold out: ", verbose=args.verbose)
+        tell(holdout, "To hold out: ", verbose=args.verbose)
     return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
 
 

@@ -22,6 +22,7 @@ from tuner.simulation.simulator import Simulator
 
 Load: TypeAlias = float | str | Sequence[float | str]
 _FULL = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
+OVERLOAD = 1.2  # a higher load by the dates is hardly chance
 _MOST = 2.0
 _FEWEST_GAPS = 3
 _IN_BATCHES = 1.2  # orders at one moment, on average
@@ -105,10 +106,21 @@ def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
 
 def likely_load(estimate: float, arrivals: int) -> LoadRange:
     """The loads that so few arrivals leave likely. A rule matters most at the high end."""
-    error = 1.5 / math.sqrt(arrivals)  # of the logarithm: of their number and of their work
-    high = min(max(estimate * math.exp(2 * error), 0.05), _FULL)
-    low = np.clip(estimate * math.exp(-2 * error), 0.85 * high, USUAL_LOAD.low * high)
+    high = min(max(estimate * _margin(arrivals), 0.05), _FULL)
+    low = np.clip(estimate / _margin(arrivals), 0.85 * high, USUAL_LOAD.low * high)
     return LoadRange(float(min(low, estimate)), float(high))
+
+
+def coming_load(estimate: float, arrivals: int) -> LoadRange:
+    """The loads of the next weeks. Unlike `likely_load`, it leans to neither side."""
+    middle = min(estimate, OVERLOAD)
+    margin = min(_margin(arrivals), max(_FULL / middle, 1.05))
+    return LoadRange(middle / margin, middle * margin)
+
+
+def _margin(arrivals: int) -> float:
+    """Two standard errors of a load, as a factor. Both the orders' number and their work vary."""
+    return math.exp(2 * 1.5 / math.sqrt(arrivals))
 
 
 def makespan_at_full_load(book: Shop) -> float:

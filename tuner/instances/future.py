@@ -3,7 +3,8 @@
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -13,9 +14,11 @@ from rules.setting import Setting
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
 from tuner.instances.arrivals import (
+    OVERLOAD,
     USUAL_LOAD,
     Arrivals,
     LoadRange,
+    coming_load,
     likely_load,
     makespan_at_full_load,
     poisson_arrivals,
@@ -23,15 +26,25 @@ from tuner.instances.arrivals import (
 from tuner.instances.orders import LeadTimes, OrderPatterns, open_and_placed
 from tuner.model.calendar import Dates
 from tuner.model.origin import Origin
-from tuner.model.shop import NONE, Shop
+from tuner.model.scenarios import FRESH
+from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
 from tuner.reading.options import FLAG
 from tuner.simulation.timetable import dispatched
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
 _COPIES = 50  # of an order in one book at most, on average
 _USED_UP = 1.6  # a lead time was up to so many times what is left of it
-_OVERLOAD = 1.2  # a higher load by the dates is hardly chance
+_COVERED = 0.7  # of the orders that the pace would bring
+_LONGER = 4
+_GOLDEN = 0.6180339887  # its multiples spread evenly, however many are taken
+_OF_JOBS = ("release", "due", "weight", "counted", "parent")
 _FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule
+
+
+class NewOrders(NamedTuple):
+    patterns: list[str]  # the names of the export's orders that they are copies of
+    release: Floats
+    due: Floats
 
 
 def rank_of(name: str, seed: int) -> bytes:
@@ -64,11 +77,13 @@ class Future:
         self._load_is_given = load is not None
         self._has_dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
         self.estimate: float | None = None  # of the load, from the export's arrivals
-        self.load = load or USUAL_LOAD
+        self.load = load or USUAL_LOAD  # of the books to tune on
+        self.coming = load  # that of the orders which follow the export's; None if unknown
         if self._arrivals:
-            evenly = np.resize(everything, max(self._arriving, len(orders)))
-            self.estimate = self._time_for_each(evenly) / self._arrivals.mean_gap
-            self.load = load or likely_load(self.estimate, int(self._arrivals.counts.sum()))
+            self.estimate = self._gap_at_full_load / self._arrivals.mean_gap
+            evidence = self.estimate, int(self._arrivals.counts.sum())
+            self.load = load or likely_load(*evidence)
+            self.coming = load or coming_load(*evidence)
 
     def assumptions(self) -> str:
         """What the books take from the export and what they assume, in a few sentences."""
@@ -90,7 +105,7 @@ class Future:
 
     @property
     def load_in_short(self) -> str:
-        if self._load_is_given or self.estimate is not None:
+        if self.coming:
             return f"a load of {self.load}"
         return f"an assumed load of {self.load} ({FLAG.load} sets it)"
 
@@ -107,7 +122,7 @@ class Future:
             " that check shows is that of the open orders alone, up to their last due date)"
         )
         books = f"the books cover loads of {self.load}; {FLAG.load} sets that."
-        if self.estimate <= _OVERLOAD:
+        if self.estimate <= OVERLOAD:
             return f"By the export's dates, {found}, so {books}"
         return Caution(
             f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
@@ -132,6 +147,75 @@ class Future:
             random = np.random.default_rng([index, stream, self._seed])
             books.append(self._book(among, open_ones, leads, load, arriving, random))
         return books
+
+    def new_orders(self, hours: float, most: int, count: int) -> list[NewOrders]:
+        """For each of `count` futures, as many orders as come in that time, but `most` at most.
+
+        Those that the export holds for later release are not drawn again.
+        """
+        among = self._among(self.orders, self.orders.names)
+        leads = LeadTimes(self.orders, among, self._begun)
+        held = np.sort(self._open.release[self._open.release > 0])
+        draw = self._arrivals.draw if self._arrivals else poisson_arrivals
+        loads = self.coming or self.load
+        gap = self._gap_at_full_load / float(np.mean(loads))
+        # Up to here the export has most of the orders that its pace would bring.
+        covered = held[np.arange(1, len(held) + 1) * gap >= _COVERED * held].max(initial=0)
+        wanted = int(np.clip((hours - covered) / gap, 1, most))
+        strays = held[held > covered]
+        found = []
+        for index in range(count):
+            load = float(np.interp((index * _GOLDEN + 0.5) % 1, (0, 1), loads))
+            random = np.random.default_rng([index, FRESH, self._seed])
+            # A draw is scaled to its mean gap, so only part of a long one varies as it should.
+            drawn = max(_LONGER * wanted, _OPERATIONS // 5) + len(strays)
+            arrival = covered + draw(drawn, self._gap_at_full_load / load, random)
+            turn = np.arange(len(strays))
+            taken = np.maximum.accumulate(np.searchsorted(arrival, strays) - turn) + turn
+            arrival = np.delete(arrival, taken[taken < drawn])[:wanted]
+            new = random.choice(among, wanted)
+            lead = leads.draw(new, random) * (
+                1 if leads.from_dates else random.uniform(1, _USED_UP)
+            )
+            found.append(
+                NewOrders([self.orders.names[order] for order in new], arrival, arrival + lead)
+            )
+        return found
+
+    def continued(self, new: NewOrders) -> Shop:
+        """The shop just as it stands, with these orders after its own."""
+        known = self._open.shop
+        place = self._place_of
+        kept = np.array([name in place for name in new.patterns], bool)
+        orders = np.array([place[name] for name in new.patterns if name in place], np.int64)
+        own = {
+            name: getattr(known, name) for name in ("center", "duration", *ROW_DEFAULTS, *_OF_JOBS)
+        }
+        own |= {"lengths": np.diff(known.first_operation), "patterns": np.array(known.jobs, object)}
+        book = self._shop_of([own, self.orders.copies(orders, new.release[kept], new.due[kept])])
+        if not (known.dates and book.dates):
+            return book
+        calendar, added = known.dates.calendar, slice(len(known.jobs), None)
+        moments: dict[str, Any] = {
+            name: np.append(
+                given, calendar.moments(getattr(book, name)[added], ending=name == "due")
+            )
+            for name in ("release", "due")
+            if len(given := getattr(known.dates, name))
+        }
+        whole_day = np.append(
+            known.dates.whole_day, np.zeros(len(book.jobs) - len(known.jobs), bool)
+        )
+        return replace(book, dates=replace(book.dates, whole_day=whole_day, **moments))
+
+    @cached_property
+    def _place_of(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.orders.names)}
+
+    @cached_property
+    def _gap_at_full_load(self) -> float:
+        everything = self._among(self.orders, self.orders.names)
+        return self._time_for_each(np.resize(everything, max(self._arriving, len(everything))))
 
     def _among(self, orders: OrderPatterns, names: Collection[str]) -> Ints:
         ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
@@ -181,10 +265,16 @@ class Future:
             shop,
             jobs=[f"{name} ({number})" for number, name in enumerate(fields.pop("patterns"), 1)],
             first_operation=np.append(0, np.cumsum(fields.pop("lengths"))),
-            dates=shop.dates and Dates(shop.dates.calendar, center_shifts=shop.dates.center_shifts, overtime=shop.dates.overtime),
+            dates=shop.dates
+            and Dates(
+                shop.dates.calendar,
+                center_shifts=shop.dates.center_shifts,
+                overtime=shop.dates.overtime,
+            ),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
             history=None,
+            read_again=None,
             family=None,
             **fields,
         )

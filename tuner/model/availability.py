@@ -1,18 +1,16 @@
 """When a machine works: its centre's shifts and overtime, less its down time and its breakdowns."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from tuner.model.calendar import Dates, Overtime
-from tuner.model.shop import Down
 import functools
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tuner.common.types import Floats
-from tuner.model.calendar import DAY, HOUR, Calendar
-from tuner.model.shop import NONE, Breakdown, Shop
+from tuner.model.calendar import DAY, HOUR, Calendar, Dates, Overtime
+from tuner.model.shop import NONE, Breakdown, Down, Shop
 
 WEEK = 168  # hours
 _MOST_FAILURES = 20_000  # before they repeat

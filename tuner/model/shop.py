@@ -1,6 +1,5 @@
 """The shop: jobs, their routes and the work centres, checked once when built."""
 
-from tuner.model.calendar import Overtime
 import functools
 import hashlib
 import re
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from rules.errors import InputError
 from tuner.common.notes import Note
 from tuner.common.types import Flags, Floats, Ints, Texts
-from tuner.model.calendar import HOUR, Calendar, Dates
+from tuner.model.calendar import HOUR, Calendar, Dates, Overtime
 from tuner.model.origin import Origin
 
 MAX_OPERATIONS = 2_000_000
@@ -156,6 +155,7 @@ class Shop:
     # Reads its table again, with what is finished and with order dates. It may raise InputError.
     # Given True, that shop starts when the actual times do, and its planned times are the table's.
     history: "Callable[[bool], Shop] | None" = None
+    read_again: "Callable[[Any], Shop] | None" = None  # with a config laid over its own
 
     def __post_init__(self) -> None:
         if not self.jobs:

@@ -1,6 +1,5 @@
 """Shops written as order tables."""
 
-from tuner.model.shop import Down
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from rules.errors import InputError
 from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
 from tuner.common.types import Ints
 from tuner.model.calendar import Dates, format_moments
-from tuner.model.shop import NONE, UNLIMITED, Shop
+from tuner.model.shop import NONE, UNLIMITED, Down, Shop
 from tuner.reading.config import OWN_CONFIG
 
 
@@ -138,7 +137,9 @@ def _settings(shop: Shop) -> bytes:
         ends: list[Any] = plain_numbers(np.array(span))
         if dates:
             ends = format_moments(dates.calendar.after_start(np.array(span)))
-        settings.setdefault("down" if isinstance(exception, Down) else "overtime", []).append(f"{name}={ends[0]}/{ends[1]}")
+        settings.setdefault("down" if isinstance(exception, Down) else "overtime", []).append(
+            f"{name}={ends[0]}/{ends[1]}"
+        )
     for center, *means in (
         breakdown for breakdown in shop.breakdowns if breakdown.center in visited
     ):

@@ -31,6 +31,7 @@ from tuner.reading.options import FLAG, Config, File, Frame, ReadOptions, showin
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.shop.centers import efficiencies
 from tuner.reading.shop.order_table import no_due_dates, read_orders
+from tuner.reading.shop.orders import ENQUIRIES
 from tuner.reading.shop.resources import Resources
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.rows import frame_grid, text_grid, top_score
@@ -66,6 +67,10 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     resources = Resources(config, _own_file(sources))
     shops = [shop for source in sources for shop in _read(source, seed, config, resources)]
     resources.check_names(shops)
+    if len(shops) == len(sources) == 1:
+        shops = [
+            replace(shops[0], read_again=functools.partial(_read_over, sources[0], seed, config))
+        ]
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         if seed and "due_factor" in config:
             drawn = {"seed": seed}
@@ -94,6 +99,19 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
         Its `notes` say what was assumed.
     """
     return only_shop(read_shops(source, seed=seed, **options))
+
+
+def read_enquiries(source: Source, names: Sequence[str], seed: int, options: ReadOptions) -> Shop:
+    """A shop in which the orders of these names may have no due date."""
+    return _read_over(source, seed, resolve(options), {ENQUIRIES: list(names)})
+
+
+def _read_over(source: Source, seed: int, config: Config, other: Any) -> Shop:
+    merged = on_top_of(config, other)
+    resources = Resources(merged, _own_file([source]))
+    shops = _read(source, seed, merged, resources)
+    resources.check_names(shops)
+    return only_shop(shops)
 
 
 def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:

@@ -118,7 +118,10 @@ def _late_even_alone(shop: Shop) -> Flags:
         need_lists=(),
         needs=np.full(len(shop.center), NONE),
         batches={},
-        dates=shop.dates and replace(shop.dates, overtime=tuple(span._replace(machine=NONE) for span in shop.dates.overtime)),
+        dates=shop.dates
+        and replace(
+            shop.dates, overtime=tuple(span._replace(machine=NONE) for span in shop.dates.overtime)
+        ),
         down=tuple(
             down._replace(machine=NONE)
             for down in shop.down

@@ -22,7 +22,9 @@ def by_roster(
     """Operations that take machines with the same hours, with their centre and those hours."""
     shop = timetable.shop
     real = np.flatnonzero(timetable.machine != NONE)
-    apart = np.isin(timetable.center[real], [span.center for span in shop.exceptions]) | each_machine
+    apart = (
+        np.isin(timetable.center[real], [span.center for span in shop.exceptions]) | each_machine
+    )
     keys = timetable.center[real] * (UNLIMITED + 1) + timetable.machine[real] * apart
     order = np.argsort(keys, kind="stable")
     if len(real):

@@ -11,16 +11,26 @@ from rules.errors import check_whole
 from rules.setting import Setting
 from tuner.common.defaults import NOISE
 from tuner.common.types import Flags, Floats
-from tuner.common.wording import counted, option
-from tuner.model.scenarios import check_scenarios, describe_scenarios, parse_adherence, scenarios
+from tuner.common.wording import option
+from tuner.instances.arrivals import Load, LoadRange, parse_load
+from tuner.model.availability import periods_of, shop_roster
+from tuner.model.scenarios import (
+    check_scenarios,
+    describe_scenarios,
+    parse_adherence,
+    parse_share,
+    scenarios,
+)
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
-from tuner.simulation.timetable import Timetable
+from tuner.simulation.timetable import Timetable, dispatched
 
 _SCENARIOS = 300
+_FUTURES, _OPERATIONS_IN_FUTURES = 200, 500_000
 _FEWEST = 10
+_FOR_THE_REASONS, _OPERATIONS_FOR_THE_REASONS = 40, 200_000  # scenarios that are logged
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
 _OPERATIONS_PER_SIMULATOR = 60_000
 LIVE, BY_LIST, STRICT = (
@@ -28,6 +38,7 @@ LIVE, BY_LIST, STRICT = (
     "the lists, first job there",
     "the lists, strictly",
 )
+WITH_NEW_ORDERS = "the rule, as new orders come"
 RULES_LISTS = "the rule's own lists"
 SAFE = 0.9  # the share of scenarios in which a safe date is met
 
@@ -41,6 +52,9 @@ class Conditions:
     scenarios: int  # 0 if it does not
     seed: int
     workers: int
+    load: LoadRange | None  # of the orders to come, if it is given
+    is_closed: bool  # none are to come
+    futures: int  # scenarios with new orders
 
     @classmethod
     def of(
@@ -51,17 +65,26 @@ class Conditions:
         count: int | None,
         seed: int,
         workers: int | None,
+        load: Load | None = None,
     ) -> "Conditions":
         check_scenarios(noise, count)
         check_whole(option("seed"), seed, 0)
         noise = NOISE if noise is None else noise
+        is_closed = load is not None and parse_share(str(load)) == 0
+        loads = None if load is None or is_closed else parse_load(load)
+        asked = count
         count = count or int(
             np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)
         )
         followed = parse_adherence(adherence)
-        if not noise and not shop.breakdowns and followed == 1:
+        if not noise and not shop.breakdowns and followed == 1 and not loads:
             count = 0
-        return cls(noise, followed, count, seed, Threads(workers).workers)
+        futures = asked or min(
+            count, max(_OPERATIONS_IN_FUTURES // (len(shop.center) + 1), _FEWEST), _FUTURES
+        )
+        return cls(
+            noise, followed, count, seed, Threads(workers).workers, loads, is_closed, futures
+        )
 
     def draw(self, shop: Shop, stream: int) -> list[Shop]:
         """Its scenarios; without any, the shop as planned."""
@@ -70,19 +93,26 @@ class Conditions:
         ]
 
     def describe(self, shop: Shop) -> str:
-        how = describe_scenarios([shop], self.noise, self.adherence)
-        return f"{counted(self.scenarios, 'scenario')}, with {how}"
+        return describe_scenarios([shop], self.noise, self.adherence) or "exact times"
 
 
 class PlanInScenarios:
     """One shop in its scenarios. Results have a row for each."""
 
-    def __init__(self, shops: list[Shop], workers: int) -> None:
+    def __init__(self, shops: list[Shop], workers: int, known: int | None = None) -> None:
+        """Only each shop's first `known` jobs are scored, and the others are new orders."""
         size = max(_OPERATIONS_PER_SIMULATOR // (len(shops[0].center) + 1), 1)
-        self._simulators = [
-            Simulator(shops[n : n + size], detailed=True) for n in range(0, len(shops), size)
-        ]
-        self._workers = min(workers, len(self._simulators))
+        groups = [shops[n : n + size] for n in range(0, len(shops), size)]
+        self.known = len(shops[0].jobs) if known is None else known
+        self.simulators = [Simulator(group, detailed=True) for group in groups]
+        for simulator in self.simulators:
+            simulator.packed.jobs["scored"] &= simulator.job_numbers < self.known
+        self._workers = min(workers, len(groups))
+
+    def live_with_completions(self, setting: Setting) -> list[Floats]:
+        """By scenario, the objectives under the rule, and then when each known job is done."""
+        both = self._each(lambda each: each.scores_and_completions(setting, self.known))
+        return np.hsplit(both, [len(OBJECTIVES)])
 
     def by_rule(self, setting: Setting) -> Floats:
         return self._each(lambda simulator: simulator.scores(setting))
@@ -104,31 +134,64 @@ class PlanInScenarios:
     def _each(self, run: Callable[[Simulator], Floats]) -> Floats:
         parallel = joblib.Parallel(self._workers, backend="threading")
         return np.concatenate(
-            parallel(joblib.delayed(run)(simulator) for simulator in self._simulators)
+            parallel(joblib.delayed(run)(simulator) for simulator in self.simulators)
         )
 
 
 class Risk(NamedTuple):
     ways: dict[str, Floats]  # each way of working: its objectives by scenario
-    # By job, with the lists used as they should be:
+    # By job: under the rule as new orders come, or in a closed book under the lists.
     chance: Floats  # of being on time; NaN for a part that is not counted
     safe: Floats  # on the shop's clock
     at_risk: Flags  # on time in the plan, but not safely so
 
 
 def assess(
-    timetable: Timetable, setting: Setting, replays: PlanInScenarios, start: Timetable | None
+    timetable: Timetable,
+    setting: Setting,
+    closed: PlanInScenarios,
+    futures: PlanInScenarios | None,
+    start: Timetable | None,
 ) -> Risk:
     """`start` is the rule's own plan, if this one improves on it."""
     shop = timetable.shop
     lists = timetable.lists
-    by_list, done = replays.with_completions(lists)
+    by_list, done = closed.with_completions(lists)
     ways = {
-        LIVE: replays.by_rule(setting),
-        **({RULES_LISTS: replays.by_lists(start.lists)} if start else {}),
+        LIVE: closed.by_rule(setting),
+        **({RULES_LISTS: closed.by_lists(start.lists)} if start else {}),
         BY_LIST: by_list,
-        STRICT: replays.by_lists(lists, strict=True),
+        STRICT: closed.by_lists(lists, strict=True),
     }
+    if futures:
+        ways[WITH_NEW_ORDERS], done = futures.live_with_completions(setting)
     chance = np.where(shop.counted, (done <= timetable.deadline).mean(axis=0), np.nan)
     safe = np.quantile(done, SAFE, axis=0, method="inverted_cdf")
     return Risk(ways, chance, safe, ~timetable.late & (chance < SAFE))
+
+
+def likely_losses(plan: Timetable, setting: Setting, scenarios: list[Shop]) -> Floats:
+    """By operation: the working time that it takes beyond the plan, with its wait.
+
+    That is the mean over the scenarios in which its order is late, or over all if there is none.
+    """
+    shifts = periods_of(shop_roster(plan.shop))
+    count = len(plan.job)
+
+    def times(run: Timetable) -> Floats:
+        goes_on = shifts.worked_by(run.goes_on[:count])
+        is_first = np.diff(plan.job, prepend=-1) != 0
+        return goes_on - np.where(
+            is_first, shifts.worked_by(run.release[plan.job]), np.roll(goes_on, 1)
+        )
+
+    most = int(
+        np.clip(_OPERATIONS_FOR_THE_REASONS // len(scenarios[0].center), 1, _FOR_THE_REASONS)
+    )
+    lost, weight = np.zeros((2, count))
+    for scenario in scenarios[:most]:
+        run = dispatched(scenario, setting)
+        share = run.late[plan.job] + 1e-6
+        lost += share * times(run)
+        weight += share
+    return lost / weight - times(plan)

@@ -1,5 +1,6 @@
 """What `simulate` returns: a schedule, and the analysis of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,14 +8,23 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rules.setting import Setting
-from tuner.common.types import Floats
+from tuner.common.types import Floats, Listing
 from tuner.common.wording import brief
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
+from tuner.scheduling.futures import Futures, in_scenarios
 from tuner.scheduling.machine_time import crew_usage, usage
-from tuner.scheduling.remedies import Remedy, remedies
-from tuner.scheduling.risk import LIVE, Conditions, PlanInScenarios, Risk, assess
+from tuner.scheduling.remedies import Remedy, best_first, changes
+from tuner.scheduling.risk import (
+    LIVE,
+    WITH_NEW_ORDERS,
+    Conditions,
+    PlanInScenarios,
+    Risk,
+    assess,
+    likely_losses,
+)
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, label, show
 from tuner.simulation.timetable import ByTitle, Timetable
 
@@ -32,30 +42,56 @@ class Improvement(NamedTuple):
     better_on_paper: bool  # some plan was, on planned times
 
 
+class WhatIf(NamedTuple):
+    """The shop as a config file of the user's changes it."""
+
+    name: str
+    shop: Shop
+    conditions: Conditions
+
+
 @dataclass(frozen=True)
 class Analysis:
     timetable: Timetable
     setting: Setting
     conditions: Conditions
     improvement: Improvement | None = None
+    what_ifs: Sequence[WhatIf] = ()
 
     @cached_property
-    def _scenarios(self) -> list[Shop]:
-        return self.conditions.draw(self.timetable.shop, FRESH)
+    def futures(self) -> Futures | None:
+        return Futures.of(self.timetable, self.setting, self.conditions)
+
+    def _scenarios(self, books: list[Shop], conditions: Conditions) -> list[Shop]:
+        """`books` are the futures' or, if there are none, the shop alone."""
+        return in_scenarios(books, conditions) if self.futures else conditions.draw(books[0], FRESH)
 
     @property
-    def _replays(self) -> PlanInScenarios:
-        return PlanInScenarios(self._scenarios, self.conditions.workers)
+    def _books(self) -> list[Shop]:
+        return self.futures.books if self.futures else [self.timetable.shop]
+
+    def _run(self, books: list[Shop], conditions: Conditions) -> PlanInScenarios:
+        known = len(self.timetable.shop.jobs)
+        return PlanInScenarios(self._scenarios(books, conditions), conditions.workers, known)
 
     @cached_property
     def risk(self) -> Risk | None:
-        if not self.conditions.scenarios:
+        conditions = self.conditions
+        if not conditions.scenarios:
             return None
-        if self.improvement and self.improvement.repeat:
-            start = self.improvement.start
-        else:
-            start = None
-        return assess(self.timetable, self.setting, self._replays, start)
+        start = self.improvement.start if self.improvement and self.improvement.repeat else None
+        closed = PlanInScenarios(conditions.draw(self.timetable.shop, FRESH), conditions.workers)
+        futures = self._run(self._books, conditions) if self.futures else None
+        return assess(self.timetable, self.setting, closed, futures, start)
+
+    @cached_property
+    def losses(self) -> Floats | None:
+        """By operation, the time that it is likely to lose. None if no order is at risk."""
+        if not (self.risk and self.risk.at_risk.any()):
+            return None
+        return likely_losses(
+            self.timetable, self.setting, self._scenarios(self._books, self.conditions)
+        )
 
     @cached_property
     def delays(self) -> Delays:
@@ -82,15 +118,35 @@ class Analysis:
 
     @cached_property
     def live(self) -> Floats:
-        """The rule's objectives by scenario."""
+        """The rule's objectives by scenario, with the new orders if there are any."""
         if self.risk:
-            return self.risk.ways[LIVE]
-        return self._replays.by_rule(self.setting)
+            return self.risk.ways[WITH_NEW_ORDERS if self.futures else LIVE]
+        return self._run(self._books, self.conditions).by_rule(self.setting)
 
     @cached_property
     def remedies(self) -> list[Remedy]:
-        busy = self.usage, self.crew_usage
-        return remedies(self._scenarios, self.setting, self.conditions.workers, busy, self.live)
+        """Each meets the same orders and the same luck as `live`."""
+        found = []
+
+        def add(name: str, now: float, books: list[Shop], conditions: Conditions) -> None:
+            after = self._run(books, conditions).by_rule(self.setting)
+            found.append(Remedy.of(name, now, self.live, after))
+
+        shop = self.timetable.shop
+        most_centers = 3 if self.futures else 6  # each row packs every future again
+        for name, now, change in changes(shop, self.usage, self.crew_usage, most_centers):
+            add(name, now, list(map(change, self._books)), self.conditions)
+        for name, changed, conditions in self.what_ifs:
+            books = self.futures.of_another(changed, conditions) if self.futures else [changed]
+            add(name, np.nan, books, conditions)
+        return best_first(found)
+
+    def remedies_table(self) -> Listing:
+        today = self.live.mean(axis=0)
+        rows = {"none": today} | {remedy.change: today - remedy.gain for remedy in self.remedies}
+        return ["change", *OBJECTIVES], [
+            [name, *np.maximum(row.round(9), 0).tolist()] for name, row in rows.items()
+        ]
 
     def job_columns(self) -> ByTitle:
         timetable = self.timetable
@@ -111,8 +167,8 @@ class Schedule:
     ----------
     rule, objectives, repeat
         The SPEC, each objective's value, and the seed and steps of an improved plan.
-    operations, jobs, ways_of_working
-        The plan and its risk, as DataFrames.
+    operations, jobs, ways_of_working, remedies
+        The plan, its risk and what would help, as DataFrames.
     """
 
     def __init__(self, analysis: Analysis) -> None:
@@ -154,6 +210,14 @@ class Schedule:
         else:
             ways = {}
         return pd.DataFrame([way.mean(axis=0) for way in ways.values()], list(ways), OBJECTIVES)
+
+    @property
+    def remedies(self) -> "pd.DataFrame":
+        """Each `change` with its objectives under the rule, after a first row for none."""
+        import pandas as pd
+
+        header, rows = self._analysis.remedies_table()
+        return pd.DataFrame(rows, columns=header)
 
 
 def analysis_of(schedule: Schedule) -> Analysis:

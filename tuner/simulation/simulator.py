@@ -30,6 +30,7 @@ from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.own_objectives import ScoredJobs
 from tuner.simulation.packing.shops import pack
 from tuner.simulation.scoring import Scoring
+from tuner.simulation.ticks import in_ticks
 
 NO_RULE = Setting.of(listed)
 _COMPILING = threading.Lock()
@@ -109,6 +110,34 @@ class Simulator:
         simulator.packed = packed._replace(shops=shops, details=details)
         return simulator
 
+    @property
+    def job_numbers(self) -> Ints:
+        """For each of the packed jobs, its place in its own shop."""
+        shops = self.packed.shops
+        return np.arange(len(self.packed.jobs)) - np.repeat(shops["first_job"], shops["jobs"])
+
+    def with_due(self, jobs: Ints, due: float, deadline: float) -> "Simulator":
+        """With another due time for these jobs in each shop: in working time, and on the clock."""
+        simulator, rows = self._with_own_jobs(jobs)
+        table = simulator.packed.jobs
+        scale = np.repeat(self.packed.shops["scale"], self.packed.shops["jobs"])[rows]
+        table["due"][rows] = table["private_due"][rows] = in_ticks(due * np.ones(len(rows)), scale)
+        table["deadline"][rows] = in_ticks(deadline * np.ones(len(rows)), scale)
+        return simulator
+
+    def without(self, jobs: Ints) -> "Simulator":
+        """With nothing to do for these jobs in each shop, unless they are running."""
+        simulator, rows = self._with_own_jobs(jobs)
+        table = simulator.packed.jobs
+        rows = rows[~table["running"][rows]]
+        table["operation"][rows] = table["end"][rows]
+        return simulator
+
+    def _with_own_jobs(self, jobs: Ints) -> tuple["Simulator", Ints]:
+        simulator = copy.copy(self)
+        simulator.packed = self.packed._replace(jobs=joined([self.packed.jobs]))
+        return simulator, np.flatnonzero(np.isin(self.job_numbers, jobs))
+
     def scores(self, setting: Setting) -> Floats:
         """The scoring's objectives, for each shop."""
         if self._own:
@@ -131,11 +160,12 @@ class Simulator:
         except InputError as error:
             return error
 
-    def scores_and_completions(self, setting: Setting) -> Floats:
-        """For scenarios of one shop: every objective, and then when each job is done."""
+    def scores_and_completions(self, setting: Setting, first: int | None = None) -> Floats:
+        """By shop: every objective, and then when each job is done, or each of the `first`."""
         completions = np.empty((len(self.packed.jobs), 2))
         scores = self._in_a_workspace(setting, completions)
-        return np.hstack([scores, completions[:, 1].reshape(len(scores), -1)])
+        done = completions[self.job_numbers < (first or len(completions)), 1]
+        return np.hstack([scores, done.reshape(len(scores), -1)])
 
     def _in_a_workspace(self, setting: Setting, completions: Floats) -> Floats:
         try:

@@ -22,7 +22,7 @@ def ticks_per_unit(exact: Floats, also: Floats, most: float) -> float:
     return scales[-1]
 
 
-def in_ticks(times: Floats, scale: float) -> Floats:
+def in_ticks(times: Floats, scale: float | Floats) -> Floats:
     """The times scaled, and rounded where only floating point kept them from being whole."""
     scaled = times * scale
     return np.where(_whole(scaled), np.rint(scaled), scaled)

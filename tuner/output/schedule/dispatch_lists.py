@@ -18,7 +18,7 @@ from tuner.common.types import Texts
 from tuner.model.assemblies import inherited
 from tuner.model.origin import Description
 from tuner.model.shop import NONE, Shop
-from tuner.output.schedule.words import how_to_use_a_list, waits_in_words
+from tuner.output.schedule.words import how_to_use_a_list, plan_date, waits_in_words, whereabouts
 from tuner.simulation.timetable import ByTitle, Timetable
 
 _MOST_SHEETS = 250
@@ -66,6 +66,7 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
     if waits := waits_in_words(timetable):
         columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
+    columns["where"] = np.array(whereabouts(timetable), object)
     columns |= _apart(
         [
             (description.title, description.of(timetable.rows))
@@ -81,6 +82,8 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
             _add_sheets(book, name, columns, order[timetable.center[order] == center], late[job])
     for sheet in book.worksheets[-(-len(shop.jobs) // _SHEET_ROWS) :]:
         sheet.oddHeader.center.text = how_to_use_a_list(timetable)
+    for sheet in book.worksheets:
+        sheet.oddFooter.left.text = plan_date(timetable).replace("&", "&&")
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -176,10 +179,14 @@ def _sheet_title(name: str, taken: Iterable[str]) -> str:
 
 
 def describes_orders(column: Description, shop: Shop) -> bool:
-    """Whether no order has two different texts in it."""
-    filled = np.flatnonzero(column.of(slice(None)) != "")
+    """Whether an order's one text stands on all its rows, or on every order's first."""
+    is_filled = column.of(slice(None)) != ""
+    filled = np.flatnonzero(is_filled)
     same_order = np.diff(shop.job_of[filled]) == 0
-    return not np.diff(column.codes[filled])[same_order].any()
+    if np.diff(column.codes[filled])[same_order].any():
+        return False
+    throughout = (is_filled == np.isin(shop.job_of, shop.job_of[filled])).all()
+    return bool(throughout or is_filled[shop.first_operation[:-1]].all())
 
 
 def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:

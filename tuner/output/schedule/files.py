@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, write_files
+from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, table_bytes, write_files
 from tuner.exporting.floor import floor_tables
 from tuner.exporting.tables import TABLES
 from tuner.model.calendar import format_moments
@@ -20,7 +20,7 @@ from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.timetable import ByTitle
 
 PAGE = "schedule.html"
-SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE)
+SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE, "remedies.csv")
 
 
 def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
@@ -46,7 +46,10 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         _csv(jobs),
         workbook_bytes(timetable, operations, jobs),
         gantt_png(schedule),
-        schedule_html(analysis, _csv_cells(jobs["due"])).encode(errors="replace"),
+        schedule_html(
+            analysis, _csv_cells(jobs["due"]), _csv_cells(jobs.get("safe_date", []))
+        ).encode(errors="replace"),
+        table_bytes(*analysis.remedies_table()),
     )
     files = dict(zip(SCHEDULE_FILES, contents, strict=True))
     for table, (header, rows) in floor_tables(timetable).items():

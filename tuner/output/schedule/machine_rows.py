@@ -4,7 +4,7 @@ import numpy as np
 
 from tuner.common.spans import Spans, lowest_free
 from tuner.model.availability import Roster, periods_of, roster_of, without
-from tuner.model.shop import NONE, UNLIMITED
+from tuner.model.shop import UNLIMITED
 from tuner.scheduling.machine_time import held_spans
 from tuner.simulation.timetable import Timetable
 

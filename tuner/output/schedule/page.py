@@ -24,11 +24,12 @@ from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
 from tuner.simulation.timetable import Timetable
 
+Cells = Sequence[str | float]
 MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
 
 
-def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
-    """`due` is each order's due date as it was given."""
+def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
+    """`due` and `safe` are each order's dates as jobs.csv has them."""
     timetable = analysis.timetable
     shop = analysis.timetable.shop
     plans = {"the plan, on planned times": timetable}
@@ -55,7 +56,7 @@ def schedule_html(analysis: Analysis, due: Sequence[str | float]) -> str:
         on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
         fills=list(_fills(timetable)),
         how_to=words.how_to_use_a_list(timetable),
-        data=page_data(analysis, due) if shop.operations <= MOST_OPERATIONS else None,
+        data=page_data(analysis, due, safe) if shop.operations <= MOST_OPERATIONS else None,
     )
 
 
@@ -69,7 +70,7 @@ def _fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]
             yield timetable.shop.centers[center], limit, len(fills), fills.mean(), full
 
 
-def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
+def page_data(analysis: Analysis, due: Cells, safe: Cells) -> dict[str, Json]:
     timetable = analysis.timetable
     shop = analysis.timetable.shop
     rows = MachineRows(analysis.timetable)
@@ -83,7 +84,8 @@ def page_data(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]
         "crews": list(shop.crews),
         "batches": shop.load_limits.tolist(),
         "machines": _machines(rows),
-        "orders": _orders(analysis, due),
+        "orders": _orders(analysis, due) | {"safeText": list(safe)},
+        "planDate": words.plan_date(timetable),
         "operations": _operations(analysis, rows),
         "own": [
             {
@@ -110,6 +112,11 @@ def _numbers(values: ArrayLike) -> list[float | None]:
         rounded % 1 == 0, np.nan_to_num(rounded).astype(np.int64).astype(object), rounded
     )
     return np.where(np.isnan(rounded), None, whole).tolist()  # type: ignore[call-overload]
+
+
+def _coded(texts: list[str]) -> dict[str, Json]:
+    distinct, codes = np.unique(texts, return_inverse=True)
+    return {"texts": distinct.tolist(), "codes": codes.tolist()}
 
 
 def _clock(timetable: Timetable, span: float) -> dict[str, Json] | None:
@@ -141,7 +148,7 @@ def _machines(rows: MachineRows) -> dict[str, Json]:
     }
 
 
-def _orders(analysis: Analysis, due: Sequence[str | float]) -> dict[str, Json]:
+def _orders(analysis: Analysis, due: Cells) -> dict[str, Json]:
     timetable = analysis.timetable
     shop = analysis.timetable.shop
     risk = analysis.risk
@@ -183,6 +190,8 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
         "load": load_numbers(timetable) if shop.batches else None,
         "loadSize": _numbers(load_sizes(timetable)) if shop.batches else None,
         "waitFor": {str(row): text for row, text in words.waits_in_words(timetable).items()},
+        "where": _coded(words.whereabouts(timetable)),
+        "loss": None if analysis.losses is None else _numbers(analysis.losses.round(2)),
         "running": np.flatnonzero(shop.running[timetable.rows]).tolist(),
         "byStart": np.lexsort((timetable.turn, timetable.start)).tolist(),
         **dict(zip(("row", "lane", "lanes"), drawn.tolist(), strict=True)),

@@ -6,6 +6,7 @@ import numpy as np
 
 from tuner.common.intervals import confidence_interval
 from tuner.common.wording import counted
+from tuner.model.calendar import format_moments
 from tuner.output.verdict import Gain, in_words
 from tuner.reading.summary import time_unit
 from tuner.scheduling.machine_time import held_time
@@ -53,6 +54,50 @@ def lateness(analysis: Analysis) -> str:
     return f"{text} {count:,}{more} {'is' if count == 1 else 'are'} at risk, with {chance}."
 
 
+def what_is_assumed(analysis: Analysis) -> str:
+    """What the chances and the safe dates allow for."""
+    conditions = analysis.conditions
+    if not conditions.scenarios:
+        return "No scenarios were run, so this takes times to be exact, and no order to come."
+    how = conditions.describe(analysis.timetable.shop)
+    if futures := analysis.futures:
+        return (
+            f"Chances are from {counted(conditions.futures, 'scenario')} with new orders at"
+            f" a load of {futures.future.coming}, {how}."
+        )
+    chances = f"Chances are from {counted(conditions.scenarios, 'scenario')} with {how}."
+    if conditions.is_closed:
+        return f"{chances} The book is closed by --load 0: no new order comes."
+    return (
+        f"{chances} They assume that no new order comes, as the export does not show their pace. If"
+        " some will, give --load, such as --load 90%."
+    )
+
+
+def whereabouts(timetable: Timetable) -> list[str]:
+    """By operation: where its job is at the start, for someone who reads that centre's list."""
+    shop = timetable.shop
+    is_first = np.diff(timetable.job, prepend=-1) != 0
+    places = np.array([f"from {name}" for name in shop.centers], object)[
+        np.roll(timetable.center, 1)
+    ]
+    places[is_first] = "here"
+    places[is_first & (shop.earliest_starts[timetable.rows] > 0)] = "awaits material"
+    places[is_first & np.isin(timetable.job, shop.parent)] = "awaits parts"
+    places[is_first & (timetable.release[timetable.job] > 0)] = "not released"
+    places[shop.running[timetable.rows]] = "running"
+    return places.tolist()
+
+
+def plan_date(timetable: Timetable) -> str:
+    dates = timetable.shop.dates
+    return (
+        f"plan of {format_moments([dates.calendar.start])[0]}"
+        if dates
+        else f"plan of {timetable.shop.name}"
+    )
+
+
 def bottleneck(analysis: Analysis) -> str:
     if analysis.crew_usage.max(initial=0) > analysis.usage.max(initial=0):
         crew = int(analysis.crew_usage.argmax())
@@ -76,7 +121,7 @@ def best_remedy(analysis: Analysis) -> str:
         return ""
     change, _, gain, margin = analysis.remedies[0]
     if gain[_MEAN] <= margin[_MEAN]:
-        return "More capacity where the shop is busiest would not clearly lower the mean tardiness."
+        return "No change that was tried would clearly lower the mean tardiness."
     before = analysis.live[:, _MEAN].mean()
     return (
         f"{change} would help most: mean"
@@ -146,7 +191,7 @@ def list_advice(analysis: Analysis) -> str:
     return text
 
 
-def improvement_in_words(analysis: Analysis) -> list[str]:
+def improvement_in_words(analysis: Analysis, *, in_full: bool = True) -> list[str]:
     if not (improvement := analysis.improvement):
         return []
     if improvement.interrupted:
@@ -166,16 +211,22 @@ def improvement_in_words(analysis: Analysis) -> list[str]:
     after = analysis.timetable.objectives
     unit = time_unit([analysis.timetable.shop])
     planned = [Gain(name, after[name], before[name], 0, None) for name in names]
-    lines.append(f"On planned times, the improved plan {in_words(planned, unit)}.")
+    if in_full:
+        lines.append(f"On planned times, the improved plan {in_words(planned, unit)}.")
     if risk := analysis.risk:
         lists, live = (_gains(risk, way, names) for way in (RULES_LISTS, LIVE))
-        lines.append(f"In fresh scenarios, against {RULES_LISTS}, it {in_words(lists, unit)}.")
-        lines.append(f"Against {LIVE}, it {in_words(live, unit)}.")
+        if in_full:
+            lines.append(f"In fresh scenarios, against {RULES_LISTS}, it {in_words(lists, unit)}.")
+            lines.append(f"Against {LIVE}, it {in_words(live, unit)}.")
         verdicts = {gain.verdict for gain in live}
         if "better" not in verdicts:
-            lines.append("So the rule alone does as well or better, if you can apply it live.")
+            lines.append(
+                "On the floor, the rule alone does as well or better, if you can apply it live."
+            )
         elif "worse" in verdicts:
-            lines.append("So it is no clear gain over the rule alone, if you can apply that live.")
+            lines.append(
+                "On the floor, it is no clear gain over the rule alone, if you can apply that live."
+            )
     seed, steps = improvement.repeat
     return [
         *lines,

@@ -104,6 +104,12 @@
     pen.restore();
   }
 
+  function timeOf(wall) {
+    const period = lastWhere(clock.seconds, (begin) => begin <= wall);
+    const time = clock.hours[period] + Math.max(wall - clock.seconds[period], 0) / 3600;
+    return Math.min(time, clock.hours[period + 1] ?? Infinity);
+  }
+
   // Each tick is a time and its two lines of text.
   function ticks() {
     const least = (80 * (to - from)) / (width - left);
@@ -116,8 +122,7 @@
     const step = 3600 * ([1 / 12, 0.25, 1, 2, 4, 6].find((each) => each >= least) ?? 24);
     const found = [];
     for (let wall = Math.ceil(onTheWall(from) / 1000 / step) * step; wall <= onTheWall(to) / 1000; wall += step) {
-      const period = lastWhere(clock.seconds, (begin) => begin <= wall);
-      const time = Math.min(clock.hours[period] + (wall - clock.seconds[period]) / 3600, clock.hours[period + 1] ?? Infinity);
+      const time = timeOf(wall);
       if (found.length && time - found.at(-1)[0] < least) continue;
       const [day, date, hour] = stamp(time).split(" ");
       found.push([time, step < 86400 ? `${day} ${hour}` : day, date]);
@@ -173,9 +178,9 @@
     if (bar === undefined) return HINT;
     const order = operations.order[bar];
     const when = `${stamp(operations.start[bar])} to ${stamp(operations.end[bar], true)}`;
-    const own = data.own.map((column) => ownText(column, bar)).filter(Boolean);
+    const own = data.own.filter((column) => ownText(column, bar)).map((column) => `${column.title}: ${ownText(column, bar)}`);
     const place = `step ${operations.step[bar]} on ${machines.name[operations.row[bar]]}`;
-    return [orders.name[order], ...own, place, operations.members?.[bar], loadOf(bar), when, STATES[orders.state[order]].name].filter(Boolean).join(" · ");
+    return [orders.name[order] + partOf(order), ...own, place, operations.members?.[bar], loadOf(bar), when, STATES[orders.state[order]].name].filter(Boolean).join(" · ");
   }
 
   let dragged = null;
@@ -215,6 +220,18 @@
     const begin = path.reduce((least, each) => Math.min(least, operations.start[each]), Infinity);
     const span = orders.completion[view.chosen] - begin;
     show(begin - 0.1 * span, 1.2 * span);
+    const rows = path.map((each) => operations.row[each]).filter((row) => row >= 0);
+    const [top, bottom] = [Math.min(...rows), Math.max(...rows) + 1].map((row) => row * ROW);
+    const spare = scroller.clientHeight - (bottom - top);
+    if (rows.length) scroller.scrollTop = spare >= 0 ? top - spare / 2 : rows[0] * ROW - scroller.clientHeight / 2;
+    if ($("day")) $("day").value = "";
+    remember();
+  });
+  $("day")?.addEventListener("input", () => {
+    const midnight = $("day").valueAsNumber / 1000;
+    if (Number.isNaN(midnight)) return;
+    const [begin, end] = [midnight, midnight + 86400].map(timeOf);
+    show(begin, end - begin || timeOf(midnight + 4 * 86400) - begin || to - from);
   });
 
   const present = {

@@ -39,24 +39,34 @@
     const place = new Map(listed.map((each, index) => [each, index + 1]));
     const columns = [
       { title: "no.", style: "number", cell: (each) => place.get(each) },
-      { title: "order", style: "whole", cell: (each) => orders.name[order(each)] },
-      ...data.own.flatMap((c) => ifAny({ title: c.title, cell: (each) => ownText(c, each) })),
+      { title: "order", cell: (each) => element("span", {}, element("span", { style: "white-space:nowrap" }, orders.name[order(each)]), partOf(order(each))) },
+      { title: "start", style: "whole", cell: (each) => (running.has(each) ? "running" : clock ? stamp(operations.start[each]).slice(-5) : stamp(operations.start[each])) },
+      { title: "due", style: "whole", cell: (each) => (clock ? orders.dueText[order(each)] : number(orders.due[order(each)])) },
+      { title: "", style: "whole", cell: (each) => element("span", { className: state(each).style }, state(each).style && state(each).name) },
+      { title: "where", cell: (each) => ownText(operations.where, each) },
       { title: "step", cell: (each) => operations.step[each] },
       ...ifAny({ title: "machine", style: "whole", cell: (each) => machines.name[operations.row[each]].slice(data.centers[center].length) }),
       ...ifAny({ title: "crew", style: "whole", cell: (each) => operations.members?.[each] }),
       ...ifAny({ title: "load", style: "whole", cell: loadOf }),
       ...ifAny({ title: "family", cell: (each) => operations.family[each] }),
-      { title: "start", style: "whole", cell: (each) => (running.has(each) ? "running" : stamp(operations.start[each])) },
       ...ifAny({ title: withUnit("set-up"), style: "number", cell: (each) => (operations.setup[each] ? number(operations.setup[each]) : "") }),
       { title: withUnit("work"), style: "number", cell: (each) => number(operations.work[each]) },
-      { title: "due", style: "whole", cell: (each) => (clock ? orders.dueText[order(each)] : number(orders.due[order(each)])) },
-      { title: "", style: "whole", cell: (each) => element("span", { className: state(each).style }, state(each).style && state(each).name) },
       ...ifAny({ title: "hold", cell: (each) => operations.waitFor[each] ?? "" }),
+      ...data.own.flatMap((c) => ifAny({ title: c.title, cell: (each) => ownText(c, each) })),
     ];
     const page = $("list").content.firstElementChild.cloneNode(true);
     const more = listed.length > most ? `; the first ${most} are shown, and all are printed` : "";
     page.querySelector("h3").textContent = `${data.centers[center]} (${number(listed.length)} to do${more})`;
-    fillTable(page.querySelector("table"), columns, listed.slice(0, most));
+    const across = (className, tag, text) => element("tr", { className }, element(tag, { colSpan: columns.length }, text));
+    const dayOf = (time) => stamp(time).slice(0, -6);
+    let day = "";
+    const table = fillTable(page.querySelector("table"), columns, listed.slice(0, most), (row, each) => {
+      if (!clock || day === dayOf(operations.start[each])) return;
+      day = dayOf(operations.start[each]);
+      row.before(across("day", "td", day === dayOf(0) ? `Today, ${day}` : day));
+    });
+    // A table's head is printed again on every sheet.
+    table.tHead.prepend(across("sheet", "th", `${data.centers[center]}, ${data.planDate}`));
     return page;
   }
 
@@ -65,7 +75,7 @@
   const showList = () => $("shown-list").replaceChildren(...selected().map((center) => list(center, MOST_ON_SCREEN)));
   let toPrint = working;
   for (const center of working) $("center").append(element("option", { value: center }, data.centers[center]));
-  $("center").onchange = showList;
+  $("center").addEventListener("input", showList);
   $("print-all").onclick = () => print();
   $("print-one").onclick = () => {
     toPrint = selected();

@@ -32,7 +32,19 @@
     return listed.filter((share) => share.time > 1e-5).sort((a, b) => b.time - a.time);
   }
 
+  function whyAtRisk(order) {
+    const lost = new Map();
+    routes[order].forEach((each, step) => {
+      const place = !step && partsOf[order].length ? `on its parts and at ${center(each)}` : `at ${center(each)}`;
+      lost.set(place, (lost.get(place) ?? 0) + operations.loss[each]);
+    });
+    const [place, time] = [...lost].sort((a, b) => b[1] - a[1])[0];
+    const where = time > 0 ? `If it runs late, it is likely to lose ${length(time)} ${place}.` : `Its plan has little to spare ${place}.`;
+    return `${where} It has a chance of ${percent(orders.chance[order])}, and is safe by ${safe(order)}.`;
+  }
+
   function why(order) {
+    if (orders.state[order] === 1 && orders.counted[order]) return whyAtRisk(order);
     if (orders.state[order] !== 2 || !orders.counted[order]) return "";
     const waits = shares(order).filter((share) => share.reason);
     const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", and ");
@@ -57,12 +69,13 @@
 
   const ending = (times) => (order) => stamp(times[order], times[order] > orders.release[order]);
   const due = (order) => (clock ? orders.dueText[order] : number(orders.due[order]));
+  const safe = (order) => (clock ? orders.safeText[order] : number(orders.safe[order]));
   const percent = (share) => (share === null ? "" : `${Math.floor(100 * share + 1e-9)} %`);
   const state = (order) => STATES[orders.state[order]];
   const risk = (order) => [-orders.state[order], orders.chance?.[order] ?? 1, -orders.tardiness[order]];
   const ownColumns = data.own.filter((c) => c.ofOrder).map((c) => ({ title: c.title, cell: (order) => orderText(c, order) }));
   const columns = [
-    { title: "order", cell: chooser, key: (order) => orders.name[order] },
+    { title: "order", cell: (order) => element("span", {}, chooser(order), partOf(order)), key: (order) => orders.name[order] },
     ...ownColumns.slice(0, 2),
     { title: "risk", key: risk, style: "whole", cell: (order) => element("span", { className: state(order).style }, state(order).name) },
     { title: "due", style: "whole", cell: due, key: (order) => orders.due[order] },
@@ -70,7 +83,7 @@
     { title: withUnit("tardiness"), style: "number", cell: (order) => number(orders.tardiness[order]), key: (order) => -orders.tardiness[order] },
     ...(orders.chance ? [
       { title: "chance", style: "number", cell: (order) => percent(orders.chance[order]), key: (order) => orders.chance[order] },
-      { title: "safe date", style: "whole", cell: ending(orders.safe), key: (order) => orders.safe[order] },
+      { title: "safe date", style: "whole", cell: safe, key: (order) => orders.safe[order] },
     ] : []),
     { title: "why", style: "why", cell: why },
     ...ownColumns.slice(2),  // so that many of them do not push the answer out of sight
@@ -123,7 +136,7 @@
     ];
     const path = [...view.path].reverse().flatMap((each) => routes[each]).slice(-300);
     const parent = orders.parent[order] < 0 ? [] : ["A part of ", chooser(orders.parent[order]), ". "];
-    const own = data.own.filter((c) => c.ofOrder).map((c) => orderText(c, order)).filter(Boolean);
+    const own = data.own.filter((c) => c.ofOrder).filter((c) => orderText(c, order)).map((c) => `${c.title}: ${orderText(c, order)}`);
     return [
       element("h3", {}, [orders.name[order], ...own, state(order).name].join(" · ")),
       element("p", {}, ...parent, `Due ${due(order)}, complete ${ending(orders.completion)(order)}. ${why(order)}`),

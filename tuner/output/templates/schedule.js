@@ -66,7 +66,7 @@ function stamp(time, ending = false) {
 }
 
 function ownText(column, operation) {
-  return column.ofOrder ? orderText(column, operations.order[operation]) : column.texts[column.codes[operation]];
+  return column.texts[column.codes[operation]];
 }
 
 function orderText(column, order) {
@@ -83,16 +83,43 @@ function choose(order) {
   view.path = new Set(order < 0 ? [] : [order]);
   for (const each of view.path) partsOf[each].forEach((part) => view.path.add(part));
   view.listeners.forEach((listener) => listener("chosen"));
+  remember();
 }
 
+// A part is marked wherever it is named, so that nobody takes it for a customer's order.
+const partOf = (order) => (orders.parent[order] < 0 ? "" : ` (part of ${orders.name[orders.parent[order]]})`);
+
 let searched;
-$("search").addEventListener("input", () => {
+function search() {
   searched ??= everyOrder.map((order) => {
     const own = data.own.flatMap((c) => [...new Set(routes[order].map((o) => c.texts[c.codes[o]]))]);
     return [orders.name[order], ...own].join("\n").toLowerCase();
   });
-  const words = $("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-  view.found = words.length ? searched.map((text) => words.every((word) => text.includes(word))) : null;
+  // Letters match from the start of a word, and digits anywhere.
+  const patterns = $("search").value.toLowerCase().split(/\s+/).filter(Boolean).map((word) => {
+    const start = /^[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}]/u.test(word) ? "(?<!\\p{L})" : "";
+    return new RegExp(start + word.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"), "u");
+  });
+  view.found = patterns.length ? searched.map((text) => patterns.every((pattern) => pattern.test(text))) : null;
   choose(-1);
   view.listeners.forEach((listener) => listener("found"));
-});
+}
+$("search").addEventListener("input", search);
+
+// The fields and the chosen order are kept with the page's place in the browser's history.
+const fields = ["search", "center", "day"].map($).filter(Boolean);
+function remember() {
+  history.replaceState({ chosen: view.chosen, values: fields.map((field) => field.value) }, "");
+}
+for (const field of fields) field.addEventListener("input", remember);
+
+function restore() {
+  const { chosen, values } = history.state ?? {};
+  if (values?.length !== fields.length) return;
+  fields.forEach((field, place) => (field.value = values[place]));
+  for (const field of fields) if (field.value) field.dispatchEvent(new Event("input"));
+  if (chosen >= 0 && chosen < everyOrder.length) {
+    choose(chosen);
+    if (!$("day")?.value) view.listeners.forEach((listener) => listener("listed"));
+  }
+}

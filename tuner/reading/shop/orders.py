@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
 _NO_PARENT = re.compile(r"(0+|-\d+)([.,]0+)?")
+
+
+ENQUIRIES = "enquiries"  # among the options: the orders that `promise` is asked about
 
 
 class OrderValues:
@@ -57,6 +61,11 @@ class OrderValues:
         jobs = self._jobs
         values = self._times.by_row("due", self._problems)
         lacking = ~np.isin(np.arange(len(jobs.names)), jobs.of_row[~np.isnan(values)])
+        enquiries: Any = self._options.get(ENQUIRIES, [])
+        if (undated := lacking & np.isin(jobs.names, enquiries)).any():
+            # Any date will do, as theirs is about to be worked out.
+            values[np.isin(jobs.of_row, np.flatnonzero(undated))] = np.nanmax(values, initial=0)
+            lacking &= ~undated
         self._problems.add(
             column,
             jobs.first_rows()[lacking & (parent == NONE)],

@@ -1,7 +1,5 @@
 """What the options say of a shop's centres: machines, crews, shifts, changeovers and the like."""
 
-from tuner.model.calendar import Calendar, Dates, Overtime
-from tuner.model.availability import with_hours
 import functools
 import math
 import re
@@ -14,6 +12,8 @@ import numpy as np
 
 from rules.errors import InputError, unknown
 from tuner.common.wording import option
+from tuner.model.availability import with_hours
+from tuner.model.calendar import Calendar, Dates, Overtime
 from tuner.model.normalisation import normalised
 from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
@@ -29,7 +29,16 @@ from tuner.reading.shop.changeovers import (
 )
 from tuner.reading.shop.crews import EVERY, with_crews, without_unknown_crews
 
-_NAMING_CENTERS = ("machines", "efficiency", "center_shift", "down", "overtime", "breakdown", "needs", "batch")
+_NAMING_CENTERS = (
+    "machines",
+    "efficiency",
+    "center_shift",
+    "down",
+    "overtime",
+    "breakdown",
+    "needs",
+    "batch",
+)
 _NAMING_MACHINES, _NAMING_ALL = ("down", "overtime"), ("needs", "overtime")
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
@@ -56,7 +65,9 @@ class Resources:
     def apply(self, shop: Shop) -> Shop:
         """The shop is normalised on the way, as what can be running depends on its machines."""
         shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
-        shop = self._with_breakdowns(self._with_down_time(self._with_overtime(self._with_shifts(shop))))
+        shop = self._with_breakdowns(
+            self._with_down_time(self._with_overtime(self._with_shifts(shop)))
+        )
         if shop.history:
             shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
         if self._changeovers:

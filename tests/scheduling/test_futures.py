@@ -1,0 +1,157 @@
+"""Chances, promises and remedies while new orders keep coming."""
+
+import pickle
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tuner
+from experiments.factories import MACHINES, Factory
+from experiments.true_shop import SHIFT, Floor, dated, export
+from tuner.scheduling.schedule import analysis_of
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
+FACTORY = Factory(30, 0.75, lead=(2, 5))
+OPTIONS = {"shift": SHIFT, "machines": MACHINES}
+FLAGS = "--config", "shop.toml", "--scenarios", 40
+
+
+@pytest.fixture(scope="module")
+def table():
+    return dated(
+        export(Floor("SPT", 1, machines=MACHINES).run(FACTORY.orders(700, 0), 1), 200, 600)
+    )
+
+
+@pytest.fixture(scope="module")
+def shop(table):
+    return tuner.read_shop(table, **OPTIONS)
+
+
+@pytest.fixture
+def files(cli, table):
+    table.to_csv("orders.csv", index=False)
+    Path("shop.toml").write_text(f'shift = "{SHIFT}"\n[machines]\nC1 = 2\nC2 = 2')
+
+
+def test_new_orders_move_the_safe_dates_and_not_the_plan(shop):
+    opened, closed = (tuner.simulate(shop, "SPT", scenarios=60, load=load) for load in (None, 0))
+    pd.testing.assert_frame_equal(opened.operations, closed.operations)
+    assert (opened.jobs["safe_date"] - closed.jobs["safe_date"]).mean() > pd.Timedelta(hours=2)
+    assert opened.ways_of_working.iloc[:3].equals(closed.ways_of_working)
+    assert pickle.loads(pickle.dumps(opened)).jobs.equals(opened.jobs)
+
+
+def test_new_orders_come_at_the_exports_pace(shop):
+    drawn = analysis_of(tuner.simulate(shop, "SPT", scenarios=60)).futures.new_orders
+    assert np.mean([new.release[-1] / len(new.release) for new in drawn]) == pytest.approx(
+        1, abs=0.1
+    )
+
+
+def test_orders_that_the_export_holds_for_later_are_not_drawn_again():
+    orders = FACTORY.orders(200, 0)
+    plan = tuner.simulate(FACTORY.shop(orders), "EDD", scenarios=10)
+    assert (
+        min(new.release[0] for new in analysis_of(plan).futures.new_orders)
+        >= orders["release"].max()
+    )
+
+
+def test_without_a_pace_the_book_stays_closed_and_the_output_says_so(cli):
+    FACTORY.open_orders(2, with_history=False).to_csv("open.csv", index=False)
+    words = "schedule", "open.csv", "--rule", "SPT", "--scenarios", 20, "--out", "plan"
+    assert "give --load" in " ".join(cli(*words).split())
+    assert "give --load" in Path("plan/schedule.html").read_text("utf-8")
+    assert "new orders at a load of 90 %" in " ".join(cli(*words, "--load", "90%").split())
+
+
+def test_every_remedy_meets_the_same_orders_and_luck(cli, files):
+    Path("same.toml").write_text("[machines]\nC1 = 2")
+    Path("saturdays.toml").write_text('shift = ["Mon-Sat 06:00-22:00"]')
+    Path("as_a_centre.toml").write_text(
+        "[center_shift]\n" + "\n".join(f'C{n} = "Mon-Sat 06:00-22:00"' for n in range(1, 9))
+    )
+    what_ifs = [
+        word
+        for name in ("same", "saturdays", "as_a_centre")
+        for word in ("--what-if", f"{name}.toml")
+    ]
+    said = cli("schedule", "orders.csv", *FLAGS, "--rule", "EDD", "--out", "plan", *what_ifs)
+    assert len(said.splitlines()) <= 24
+    rows = pd.read_csv("plan/remedies.csv").set_index("change")
+    assert rows.index[0] == "none"
+    assert rows.loc["same"].equals(rows.loc["none"])
+    assert rows.loc["saturdays"].tolist() == pytest.approx(rows.loc["as_a_centre"].tolist())
+    assert rows.loc["saturdays", "mean_flow_time"] < rows.loc["none", "mean_flow_time"]
+    for change in ("A shift each Saturday at", "Two more hours a day at", "One more machine at"):
+        assert (
+            rows.loc[rows.index.str.startswith(change), "mean_flow_time"].min()
+            < rows.loc["none", "mean_flow_time"]
+        )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("load = 0.5", "changes the load"), ("[machines]\nC9 = 2", "C9")]
+)
+def test_a_what_if_that_cannot_be_compared_is_named(cli, files, text, cause):
+    Path("idea.toml").write_text(text)
+    error = cli(
+        "schedule", "orders.csv", *FLAGS, "--rule", "EDD", "--what-if", "idea.toml", status=2
+    )
+    assert "idea.toml" in error
+    assert cause in error
+
+
+def with_enquiry(table, due):
+    last = table[table["job"] == table["job"].iloc[-1]]
+    enquiry = last.assign(
+        job="NEW", duration=2 * last["duration"], due=due, actual_start=None, actual_end=None
+    )
+    return pd.concat([table, enquiry])
+
+
+@pytest.mark.parametrize("rule", ["EDD", "ATC"])
+def test_a_promise_holds_when_the_order_is_run_with_it_and_two_thirds_of_its_lead_do_not(
+    table, rule
+):
+    (row,) = tuner.promise(with_enquiry(table, None), rule, "NEW", **OPTIONS).itertuples()
+
+    def chance(due):
+        shop = tuner.read_shop(with_enquiry(table, f"{due:%Y-%m-%d %H:%M}"), **OPTIONS)
+        return tuner.simulate(shop, rule, seed=1).jobs.set_index("job").loc["NEW", "on_time_chance"]
+
+    assert row.chance >= 0.9
+    due, now = pd.Timestamp(row.due), pd.to_datetime(table["actual_end"]).max()
+    assert chance(due) > 0.83
+    assert chance(due - (due - now) / 3) < 0.9
+
+
+def test_a_promise_names_the_order_that_pays_for_it(cli):
+    Path("o.csv").write_text(
+        "job,machine,hours,due\nOld,M,8,2027-03-15\nNew,M,4,\nFar,X,1,2027-03-19"
+    )
+    words = (
+        "promise",
+        "o.csv",
+        "--start",
+        "2027-03-15",
+        "--shift",
+        "Mon-Fri 08:00-18:00",
+        "--rule",
+        "SPT",
+    )
+    said = cli(*words, "--order", "New", "--csv", "dates.csv")
+    assert re.search(r"falls most for Old \(9\d % to [0-5] %\)\.", said)
+    assert Path("dates.csv").read_text().splitlines() == ["job,due,chance", "New,2027-03-15,1.0"]
+    assert "Did you mean" in cli(*words, "--order", "New", "--order", "Ols", status=2)
+    assert "New has no due" in cli(*words, "--order", "Old", status=2)
+
+
+def test_two_promises_hold_together():
+    orders = [tuner.Order(name, [("M", 10)], due=0) for name in "AB"]
+    found = tuner.promise(tuner.build_shop(orders), "EDD", ["A", "B"], noise=0)
+    assert (sorted(found["due"]), found["chance"].tolist()) == ([10, 20], [1, 1])

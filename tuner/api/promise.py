@@ -1,0 +1,131 @@
+"""`promise`: the due date to give a customer."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+from rules.catalogue import Plugins
+from rules.errors import InputError, unknown
+from tuner.common.defaults import NOISE
+from tuner.common.types import Listing
+from tuner.common.wording import option
+from tuner.instances.arrivals import Load
+from tuner.model.scenarios import parse_share
+from tuner.model.shop import Shop
+from tuner.reading.config import as_list, resolve
+from tuner.reading.options import ReadOptions, showing_options
+from tuner.reading.sources import Source, read_enquiries
+from tuner.scheduling.promises import Promises, promised
+from tuner.scheduling.risk import SAFE, Conditions
+from tuner.scheduling.schedule import Analysis
+from tuner.simulation.timetable import dispatched
+from tuner.tuning.presets import Preset, setting_for
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@showing_options
+def promise(
+    shop: Shop | Source,
+    rule: str | Preset,
+    order: str | Iterable[str],
+    *,
+    chance: float | str = SAFE,
+    plugins: Plugins = (),
+    load: Load | None = None,
+    noise: float | None = None,
+    adherence: float | str | None = None,
+    scenarios: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    **options: Unpack[ReadOptions],
+) -> "pd.DataFrame":
+    """Find the earliest due dates that orders meet with a chance, when they are run with them.
+
+    Parameters
+    ----------
+    shop
+        A shop, or an order table in which these orders' due dates may be blank.
+    rule
+        The SPEC or the preset that the floor follows.
+    order
+        The name of an order in the shop, or several.
+    chance
+        Of meeting the date, as 0.9 or "90%".
+    plugins, load, noise, adherence, scenarios, seed, workers
+        As for `simulate`. A config file's values are the defaults.
+    options
+        The flags for reading a shop.
+
+    Returns
+    -------
+    DataFrame
+        `job`, `due` and `chance`. Its `attrs["displaced"]` has, for each order whose chance falls,
+        that chance without the promised orders and with them.
+    """
+    import pandas as pd
+
+    varied = {"load": load, "noise": noise, "adherence": adherence, "scenarios": scenarios}
+    analysis, found = promises_for(
+        shop, rule, order, chance, plugins, varied, seed, workers, options
+    )
+    header, rows = promises_table(analysis, found)
+    table = pd.DataFrame(rows, columns=header)
+    table.attrs["displaced"] = displaced(analysis, found)
+    return table
+
+
+def promises_for(
+    source: Shop | Source,
+    rule: str | Preset,
+    order: str | Iterable[str],
+    chance: float | str,
+    plugins: Plugins,
+    varied: dict[str, Any],
+    seed: int,
+    workers: int | None,
+    options: Any,
+) -> tuple[Analysis, Promises]:
+    """`varied` has the load, the noise, the adherence and the scenarios, or None for each."""
+    if not 0 < (share := parse_share(chance)) < 1:
+        raise InputError(
+            f"{option('chance')} must be between 0 and 100 %, as in 90%, not {chance!r}"
+        )
+    names = list(dict.fromkeys(str(name).strip() for name in as_list(order)))
+    if not names:
+        raise InputError(f"name an order with {option('order')}")
+    config = resolve(options)
+    if isinstance(source, Shop) and config:
+        raise InputError("reading options need the table, and not a `Shop`")
+    shop = source if isinstance(source, Shop) else read_enquiries(source, names, seed, options)
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    for name in names:
+        if name not in jobs:
+            raise unknown("open order", name, shop.jobs)
+        if not shop.counted[jobs[name]]:
+            raise InputError(
+                f"{name} is a part of {shop.jobs[shop.parent[jobs[name]]]}. Ask for that."
+            )
+    given: Any = config | {key: value for key, value in varied.items() if value is not None}
+    load, noise, adherence, count = map(given.get, ("load", "noise", "adherence", "scenarios"))
+    setting = setting_for(rule, plugins)
+    conditions = Conditions.of(shop, noise, adherence, count, seed, workers, load)
+    if not conditions.scenarios:  # exact times still leave the new orders to chance
+        usual = Conditions.of(shop, NOISE, adherence, count, seed, workers, load)
+        conditions = replace(usual, noise=0)
+    analysis = Analysis(dispatched(shop, setting), setting, conditions)
+    return analysis, promised(analysis, [jobs[name] for name in names], share)
+
+
+def promises_table(analysis: Analysis, found: Promises) -> Listing:
+    names = analysis.timetable.shop.jobs
+    rows = ([names[job], due.shown, float(found.chance[job])] for job, due in found.due.items())
+    return ["job", "due", "chance"], list(rows)
+
+
+def displaced(analysis: Analysis, found: Promises) -> dict[str, tuple[float, float]]:
+    names = analysis.timetable.shop.jobs
+    return {
+        names[job]: (float(found.without[job]), float(found.chance[job])) for job in found.falls
+    }

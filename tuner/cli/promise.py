@@ -1,0 +1,77 @@
+"""Find the earliest due date that an order meets with a given chance."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from tuner.cli import shared
+from tuner.cli.parser import Flags
+from tuner.cli.screen import print_table, say
+from tuner.common.files import refuse_overwriting, table_bytes, write_files
+from tuner.reading.config import other_tables, resolve
+
+EXAMPLE = "orders.csv --config shop.toml --presets tuned --order W4711 --chance 90%"
+USUAL_FLAGS = "--config --presets --order --chance --csv"
+_MOST_DISPLACED = 5
+
+
+def declare(flags: Flags) -> None:
+    add = flags.add
+    add(
+        "shop",
+        metavar="SHOP",
+        help="an order table that holds the order; its due date may be blank",
+    )
+    add("--order", action="append", required=True, metavar="NAME", help="repeatable")
+    add("--chance", default="90%", metavar="SHARE", help="of meeting the date (default: 90%%)")
+    add("--csv", type=Path, metavar="FILE", help="also write job, due and chance")
+    shared.declare_one_rule(flags)
+    shared.declare_seed(flags)
+    shared.declare_workers(flags)
+    shared.declare_options(flags, "risk", shared.RISK)
+    shared.declare_reading(flags)
+
+
+def run(args: Namespace) -> None:
+    from tuner.api.promise import displaced, promises_for, promises_table
+    from tuner.output.schedule.words import what_is_assumed
+
+    _, rule = shared.one_rule(args)
+    shared.remind_of_config(args)
+    options = shared.read_options(args)
+    if args.csv:
+        refuse_overwriting([args.shop, args.config, *other_tables(resolve(options))], [args.csv])
+    varied = {key: vars(args)[key] for key in shared.RISK}
+    analysis, found = promises_for(
+        args.shop,
+        rule,
+        args.order,
+        args.chance,
+        args.plugin,
+        varied,
+        args.seed,
+        args.workers,
+        options,
+    )
+    shop = analysis.timetable.shop
+    shared.tell([shop], "", verbose=args.verbose)
+    shared.point_to_replay([shop], resolve(options))
+    print()
+    rows = [
+        [shop.jobs[job], str(due.shown), _percent(found.chance[job])]
+        for job, due in found.due.items()
+    ]
+    print_table([["order", "promise", "chance"], *rows], right=[2])
+    falls = list(displaced(analysis, found).items())
+    named = [f"{name} ({_percent(a)} to {_percent(b)})" for name, (a, b) in falls[:_MOST_DISPLACED]]
+    cost = f"The chance of being on time falls most for {', '.join(named)}."
+    say("", "Enter the date as the order's due date, as it sets its priority.")
+    say(
+        cost if falls else "No other order's chance of being on time surely falls.",
+        what_is_assumed(analysis),
+    )
+    if args.csv:
+        write_files(args.csv.parent, {args.csv.name: table_bytes(*promises_table(analysis, found))})
+
+
+def _percent(share: float) -> str:
+    return f"{int(100 * share + 1e-9)} %"
