@@ -148,6 +148,13 @@ def dated(table: pd.DataFrame, monday: pd.Timestamp = MONDAY) -> pd.DataFrame:
     )
 
 
+def working_hours(dates: pd.Series) -> pd.Series:
+    """The opposite of `dated`."""
+    weeks, hours = np.divmod((dates - MONDAY) / pd.Timedelta(hours=1), 7 * 24)
+    days, hours = np.divmod(hours, 24)
+    return 5 * _DAY * weeks + (_DAY * days + (hours - _OPENS).clip(0, _DAY)).clip(0, 5 * _DAY)
+
+
 def late_share(run: pd.DataFrame, jobs: Any = None) -> float:
     orders = run.groupby("job").agg(end=("actual_end", "max"), due=("due", "first"))
     late = orders["end"] > orders["due"]

@@ -6,6 +6,7 @@ from experiments.common import declare_parts, run_parts
 from experiments.quality import (
     calibration,
     cpsat,
+    dates,
     future,
     headers,
     improving,
@@ -21,6 +22,7 @@ PARTS = {
     "future": future.measure,
     "replay": calibration.against_the_truth,
     "calibrated": calibration.expectations,
+    "dates": dates.measure,
     "ecr": rules.against_ecr_ii,
     "rules": rule_fronts.measure,
     "searches": searches.of_fronts,

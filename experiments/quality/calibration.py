@@ -79,7 +79,7 @@ def calibrated(seed: int, folder: Path) -> tuple[Path, Path]:
     return table, config
 
 
-def expectations(args: Namespace, seeds: range = range(24)) -> pd.DataFrame:
+def expectations(args: Namespace, seeds: range = range(12)) -> pd.DataFrame:
     """`evolve` on the export, with the saved file and without, against 1,000 later orders."""
     with tempfile.TemporaryDirectory() as folder:
         runs = pd.DataFrame([row for seed in seeds for row in _expected(seed, Path(folder))])
