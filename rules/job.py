@@ -52,6 +52,11 @@ class Job(NamedTuple):
     horizon: Annotated[float, Symbol(
         "released work not yet begun at the busiest centre, for each machine", "horizon",
         far_sighted=True)] = 0.0
+    utilization: Annotated[float, Symbol(
+        "the share of the time so far in which this centre's machines were busy", "utilization",
+        far_sighted=True)] = 0.0
+    queue_length: Annotated[float, Symbol(
+        "jobs in this queue", "max(queue_length, 1)", "positive")] = 1.0
     # fmt: on
 
     @property

@@ -53,6 +53,8 @@ def _job(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks
         backlog_after=shop[to_backlog + int(floats[at + q.CENTER_AFTER_NEXT])] / ticks,
         horizon=shop[q.HORIZON] / ticks,
         crowd=shop[q.CROWD],
+        utilization=shop[q.UTILIZATION],
+        queue_length=float(n),
         mean_setup=shop[q.MEAN_SETUP] / ticks,
         ln_r=ln_r,
         ln_weight=floats[at + q.LN_WEIGHT],

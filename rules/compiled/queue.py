@@ -52,11 +52,12 @@ TICKET_STEP = 1 << 22
     MEAN_SETUP,
     CROWD,
     HORIZON,
+    UTILIZATION,  # of the centre whose pick it is
     LOOKED_AT,  # the leading slots that the rule has already seen at this pick
     TO_BACKLOG,
     NO_CENTER,
     FIRST_CENTER,
-) = range(9)
+) = range(10)
 
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)

@@ -26,6 +26,7 @@ class Floor:
         self.pauses = not case.center_shift
         centers = sorted(case.machines, key=lambda name: int(name[1:]))
         self.queues = {center: [] for center in centers}
+        self.worked = dict.fromkeys(centers, 0)
         self.machines = {
             center: [
                 SimpleNamespace(number=number, center=center, family=None, free_at=0)
@@ -100,6 +101,9 @@ class Floor:
             if self.case.on_shift(self.now) or not self.pauses:
                 self.arrive()
                 self.serve()
+            for center, machines in self.machines.items():
+                busy = len(machines) - len(self.idle[center])
+                self.worked[center] += busy * self.case.on_shift(self.now)
             self.t += self.case.on_shift(self.now)
             self.now += 1
 
@@ -206,7 +210,13 @@ class Floor:
             self.observe(job, queue, at_its_center)
         for job in queue:
             job.mean_setup = sum(other.setup for other in queue) / len(queue)
+            job.queue_length = len(queue)
+            job.utilization = sum(map(self.utilization, queue)) / len(queue)
         return queue
+
+    def utilization(self, job):
+        center = job.way.work_center
+        return self.worked[center] / max(self.t, 1) / len(self.machines[center])
 
     def competing(self, candidates):
         queues = list(filter(None, candidates.values()))

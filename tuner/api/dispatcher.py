@@ -15,7 +15,7 @@ from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import compiled
 from rules.errors import InputError
 from rules.policies import ROOM_TO_ROUND
-from tuner.api.waiting import Alternative, Wait, WaitingJob, far_sight, is_finite
+from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, far_sight, is_finite
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
@@ -90,6 +90,7 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
+        utilization: float | None = None,
     ) -> WaitingJob: ...
 
     @overload
@@ -100,6 +101,7 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
+        utilization: float | None = None,
         coming: Iterable[WaitingJob],
         others_free_at: Iterable[float] = (),
     ) -> WaitingJob | Wait: ...
@@ -111,6 +113,7 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
+        utilization: float | None = None,
         coming: Iterable[WaitingJob] = (),
         others_free_at: Iterable[float] = (),
     ) -> WaitingJob | Wait:
@@ -120,7 +123,7 @@ class Dispatcher:
         ----------
         now, waiting
             The time, and the jobs in the queue.
-        crowd, horizon
+        crowd, horizon, utilization
             The symbols of those names, for a rule that uses them.
         coming
             The jobs on their way to this centre, each with its expected arrival as `joined`.
@@ -134,17 +137,18 @@ class Dispatcher:
             Ties go to the first to have joined, then to the first in the list. It is a `Wait` only
             if the rule has `hold-for`, and a job of `coming` beats its pick.
         """
+        shop_state = ShopState(crowd, horizon, utilization)
         jobs = list(waiting)
         on_their_way = list(coming)
         free_at = list(others_free_at)
         _check_names([*jobs, *on_their_way])
         if not all(map(is_finite, free_at)):
             raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
-        chosen = self._choose(now, jobs, crowd, horizon)
+        chosen = self._choose(now, jobs, shop_state)
         window = policies.hold_window(self._policy["hold-for"], chosen.duration)
         challengers = [job for job in on_their_way if _within(window, job.joined, now)]
         while challengers:
-            winner = self._choose(now, jobs, crowd, horizon, challengers)
+            winner = self._choose(now, jobs, shop_state, challengers)
             if winner not in challengers:
                 break
             in_time = [time for time in free_at if time <= winner.joined + _rounding(time)]
@@ -161,6 +165,7 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
+        utilization: float | None = None,
     ) -> WaitingJob:
         """Choose the job that gets a free person or tool, where several centres could use it.
 
@@ -168,7 +173,7 @@ class Dispatcher:
         ----------
         now, queues
             The time, and for each centre with a free machine the jobs that could start there.
-        crowd, horizon
+        crowd, horizon, utilization
             As for `pick`.
 
         Returns
@@ -177,6 +182,7 @@ class Dispatcher:
             Each centre proposes its pick, and the rule picks among those.
         """
         _check_time(now)
+        shop_state = ShopState(crowd, horizon, utilization)
         competing = [jobs for jobs in map(list, queues) if jobs]
         if not competing:
             raise InputError("assign needs at least one waiting job")
@@ -191,10 +197,10 @@ class Dispatcher:
             for jobs, wait in zip(competing, waits, strict=True)
             if policies.wait_competes(by_wait, wait + _rounding(now), max(waits))
         ]
-        proposed = [self._choose(now, jobs, crowd, horizon) for jobs in competing]
+        proposed = [self._choose(now, jobs, shop_state) for jobs in competing]
         memory = dict(self._memory)  # a second look at one moment extends no due time for good
         if proposed[1:]:
-            chosen = self._choose(now, proposed, crowd, horizon)
+            chosen = self._choose(now, proposed, shop_state)
         else:
             chosen = proposed[0]
         self._memory = memory
@@ -208,6 +214,7 @@ class Dispatcher:
         *,
         crowd: float | None = None,
         horizon: float | None = None,
+        utilization: float | None = None,
     ) -> list[WaitingJob]:
         """Choose the jobs that start together on a free batch machine, such as an oven.
 
@@ -215,7 +222,7 @@ class Dispatcher:
         ----------
         now, waiting, largest_load
             The time, the jobs in the queue, and the size that the machine takes.
-        crowd, horizon
+        crowd, horizon, utilization
             As for `pick`.
 
         Returns
@@ -225,6 +232,7 @@ class Dispatcher:
             has waited for `batch-wait` times its duration.
         """
         _check_time(now)
+        shop_state = ShopState(crowd, horizon, utilization)
         jobs = list(waiting)
         if not (is_finite(largest_load) and largest_load > 0):
             raise InputError(f"largest_load must be a number above 0, not {largest_load!r}")
@@ -234,7 +242,7 @@ class Dispatcher:
             raise InputError(f"job {large[0]} can never fit into a load of {largest_load:g}")
         fitting = self._may_begin_a_load(now, jobs, largest_load)
         while fitting:
-            chosen = self._started(self._choose(now, fitting, crowd, horizon))
+            chosen = self._started(self._choose(now, fitting, shop_state))
             load.append(chosen)
             room -= chosen.size
             alike = (job for job in jobs if job.family == chosen.family and job is not chosen)
@@ -281,22 +289,17 @@ class Dispatcher:
         self,
         now: float,
         waiting: Iterable[WaitingJob],
-        crowd: float | None,
-        horizon: float | None,
+        shop_state: ShopState,
         challengers: Sequence[WaitingJob] = (),
     ) -> WaitingJob:
         """With `challengers` it is a second look, of which nothing is remembered."""
         _check_time(now)
-        if not all(
-            value is None or (is_finite(value) and value >= 0) for value in (crowd, horizon)
-        ):
-            raise InputError(f"crowd and horizon must be 0 or more, not {crowd!r} and {horizon!r}")
         queued = sorted(waiting, key=lambda job: job.joined)
         _check_names(queued)
         if not queued:
             raise InputError("pick needs at least one waiting job, and each job once")
         jobs = [*queued, *(replace(challenger, joined=now) for challenger in challengers)]
-        far = far_sight(self._setting.rule, jobs, crowd, horizon)
+        far = far_sight(self._setting.rule, jobs, shop_state)
         floats, shop, scale = self._lay_out(now, jobs, far)
         for slot, challenger in enumerate(challengers, len(queued)):
             idle_cost = policies.idle_cost(
@@ -410,6 +413,7 @@ class Dispatcher:
         shop[q.NOW] = np.rint(now * scale)
         shop[q.TICKS_PER_UNIT] = scale
         shop[q.TO_BACKLOG] = len(shop)
+        shop[q.UTILIZATION] = far["utilization"][0]
         shop[q.CROWD] = far["crowd"][0]
         shop[q.HORIZON] = far["horizon"][0] * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()

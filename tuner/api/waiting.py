@@ -108,9 +108,23 @@ class Alternative:
         _check_numbers(self, "alternative")
 
 
-def far_sight(
-    rule: Rule, jobs: list[WaitingJob], crowd: float | None, horizon: float | None
-) -> dict[str, list[float]]:
+@dataclass(frozen=True)
+class ShopState:
+    """The symbols that are no job's own. None if they are not given."""
+
+    crowd: float | None
+    horizon: float | None
+    utilization: float | None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not (is_finite(value) and value >= 0):
+                raise InputError(f"{name} must be 0 or more, not {value!r}")
+        if (self.utilization or 0) > 1:
+            raise InputError(f"utilization is a share from 0 to 1, not {self.utilization!r}")
+
+
+def far_sight(rule: Rule, jobs: list[WaitingJob], shop: ShopState) -> dict[str, list[float]]:
     """Each far-sighted symbol by job. What is wanted and not given is guessed from this queue."""
     far = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
     if not far_symbols(rule):
@@ -123,8 +137,9 @@ def far_sight(
             "n": (job.operations_left, 1 + (job.work_left - job.duration) / mean_duration),
             "backlog": (job.backlog, job.next_queue_work),
             "backlog_after": (job.backlog_after, 0),
-            "crowd": (crowd, len(jobs)),
-            "horizon": (horizon, work_left),
+            "crowd": (shop.crowd, len(jobs)),
+            "horizon": (shop.horizon, work_left),
+            "utilization": (shop.utilization, 1),
         }.items():
             far[name][slot] = guess if given is None else given
             if given is None and name in far_symbols(rule):

@@ -34,6 +34,8 @@ CENTERS = {
     "work_center": InputColumn("the centre; one that is not listed has one machine", None),
     "machines": InputColumn("how many it has; 0 for any number", 1, Sign.NOT_NEGATIVE),
     "set_up_for": InputColumn("the family that its free machine ran last", None, optional=True),
+    "utilization": InputColumn("the share of the time so far in which it was busy, from 0 to 1",
+        0, Sign.NOT_NEGATIVE),
 }
 # fmt: on
 TABLES = {"operations": OPERATIONS, "centers": CENTERS}

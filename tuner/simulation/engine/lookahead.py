@@ -1,4 +1,4 @@
-"""The wider state of the shop, kept only for rules that ask for it. All of it is as planned."""
+"""The wider state of the shop, kept only for rules that ask. What is to come is as planned."""
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
@@ -73,6 +73,7 @@ def note_busy(sim: Simulation, index: int, length: float) -> None:
     machine = sim.machines[index]
     now = calendars.worked(sim, machine.calendar) if sim.timed else sim.seen[q.NOW]
     machine.planned_end = now + length
+    sim.centers[machine.center].ends_less_starts -= sim.seen[q.NOW]
     sim.seen[_at(sim, RUNNING, machine.center)] += 1
     sim.seen[_at(sim, PLANNED_ENDS, machine.center)] += machine.planned_end
 
@@ -83,6 +84,15 @@ def note_free(sim: Simulation, index: int) -> None:
     sim.seen[_at(sim, RUNNING, machine.center)] -= 1
     sim.seen[_at(sim, PLANNED_ENDS, machine.center)] -= machine.planned_end
     machine.planned_end = 0
+    sim.centers[machine.center].ends_less_starts += sim.seen[q.NOW]
+
+
+@inlined
+def utilization(sim: Simulation, place: int) -> float:
+    center = sim.centers[place]
+    now = sim.seen[q.NOW]
+    busy = center.ends_less_starts + sim.seen[_at(sim, RUNNING, place)] * now
+    return busy / (max(now, 1.0) * center.all_machines)
 
 
 @inlined

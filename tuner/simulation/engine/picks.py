@@ -16,6 +16,7 @@ def ask(sim: Simulation, place: int, count: int) -> int:
         setups.price_queue(sim, place, count)
     if sim.looking_ahead and count > 1:
         lookahead.show(sim)
+        sim.seen[q.UTILIZATION] = lookahead.utilization(sim, place)
     if sim.constrained:  # to the rule, the other jobs are not in this queue
         for slot in range(count, center.waiting):
             aside += sim.slots[center.queue + q.at(slot) + q.DURATION]
@@ -36,6 +37,7 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
     count = 0
     work = 0.0
     setup_total = 0.0
+    utilizations = 0.0
     last = 0
     for place in range(sim.shop.centers):
         center = sim.centers[place]
@@ -50,9 +52,12 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
             last = place
             work = work + slots[at + q.DURATION]
             setup_total = setup_total + slots[at + q.SETUP]
+            if sim.looking_ahead:
+                utilizations = utilizations + lookahead.utilization(sim, place)
     if count > 1:
         if sim.looking_ahead:
             lookahead.show(sim)
+            sim.seen[q.UTILIZATION] = utilizations / count
         spare = q.FIRST_CENTER + sim.shop.centers
         sim.seen[spare] = work
         sim.seen[q.MEAN_SETUP] = setup_total / count

@@ -164,6 +164,7 @@ class CenterState:
     put_off: bool  # its pick awaits what other centres start at this instant
     # And only while a rule looks ahead:
     to_come: float  # work of released jobs that has not begun
+    ends_less_starts: float  # summed over its operations, of which those that run have no end
 
 
 class MachineState:
