@@ -13,6 +13,7 @@ import cloudpickle
 
 from rules.errors import InputError
 from rules.explanation import explain
+from rules.introspection import as_compared, is_built_in, is_random, names_in, outside_values
 from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, Formula, Job
 from rules.parameter import Parameter
 
@@ -43,6 +44,7 @@ class Rule(Pluggable):
     _whole_queue: bool = field(default=False, repr=False)
     _far_symbols: set[str] | None = field(default=None, repr=False)
     _compiled: "CompiledPick | None" = field(default=None, repr=False)
+    _compiled_with: list[tuple[str, object]] = field(default_factory=list, repr=False)
 
     @property
     def about(self) -> str:
@@ -58,17 +60,13 @@ class Rule(Pluggable):
 
     def __reduce__(self) -> tuple[object, ...]:
         """A built-in rule goes by its name. Any other takes its code along, but not compiled."""
-        if _is_built_in(self._function):
+        if is_built_in(self._function):
             return _built_in, (self._function.__module__, self._function.__name__)
         made_of = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
         return _unpickled, (cloudpickle.dumps(made_of),)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Rule":
         return self  # nothing in it ever changes
-
-
-def _is_built_in(function: Formula) -> bool:
-    return (function.__module__ or "").startswith("rules.")
 
 
 def _built_in(module: str, name: str) -> Rule:
@@ -133,35 +131,28 @@ def formula_of(rule: Rule) -> Formula:
 def far_symbols(rule: Rule) -> set[str]:
     """Of the symbols that take time to work out, those that the formula or its helpers name."""
     if rule._far_symbols is None:
-        rule._far_symbols = _names_in(rule._function, set()) & {*FAR_SIGHTED, *KEPT_LOGARITHMS}
+        rule._far_symbols = names_in(rule._function, set()) & {*FAR_SIGHTED, *KEPT_LOGARITHMS}
     return rule._far_symbols
 
 
 def uses_due_dates(rule: Rule) -> bool:
-    return rule._whole_queue or not _names_in(rule._function, set()).isdisjoint({"d", "s"})
-
-
-def _names_in(function: object, seen: set[Formula]) -> set[str]:
-    function = getattr(function, "py_func", function)  # one that numba has compiled already
-    if not inspect.isfunction(function) or function in seen:
-        return set()
-    seen.add(function)
-    codes = [function.__code__]
-    for code in codes:  # which grows by the functions within
-        codes += filter(inspect.iscode, code.co_consts)
-    names = {name for code in codes for name in code.co_names}
-    known = [function.__globals__.get(name) for name in names]
-    known += [cell.cell_contents for cell in function.__closure__ or ()]
-    known += [vars(value).get(name) for value in known if inspect.ismodule(value) for name in names]
-    return names.union(*(_names_in(value, seen) for value in known))
+    return rule._whole_queue or not names_in(rule._function, set()).isdisjoint({"d", "s"})
 
 
 def compiled(rule: Rule) -> "CompiledPick":
     """The rule's pick as machine code, compiled at first use."""
+    outside = [(name, as_compared(value)) for name, value in outside_values(rule._function, set())]
     if rule._compiled is None:
         with _COMPILING:
             if rule._compiled is None:
+                rule._compiled_with = outside
                 rule._compiled = _compile(rule)
+    for now, then in zip(outside, rule._compiled_with, strict=False):
+        if now != then:  # numba has made a constant of it
+            raise InputError(
+                f"rule {rule.name} reads {then[0]}, which has changed since the rule first ran."
+                " Make it a Parameter, or define the rule again."
+            )
     return rule._compiled
 
 
@@ -172,10 +163,16 @@ def _compile(rule: Rule) -> "CompiledPick":
 
     require_compiler()
     function = pick = rule._function
+    for name, value in outside_values(function, set()):
+        if is_random(value):
+            raise InputError(
+                f"rule {rule.name} calls {name}, so one seed would not give one result. For the"
+                " random rule, give any rule with --adherence 0, or adherence=0 in Python."
+            )
     if not rule._whole_queue:
         pick = formula_pick(function, len(rule.parameters), rule._scale_free)
     # A user's formula may depend on any file, so no cache could tell that it is out of date.
     try:
-        return compile_pick(pick, function.__name__ if _is_built_in(function) else None)
+        return compile_pick(pick, function.__name__ if is_built_in(function) else None)
     except COMPILE_ERRORS as error:
         raise InputError(explain(rule.name, function, error)) from error

@@ -103,3 +103,52 @@ def test_every_function_of_math_that_the_error_lists_compiles(tmp_path):
     (tmp_path / "mine.py").write_text(source)
     shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
     assert tuner.simulate(shop, "MINE", plugins=tmp_path / "mine.py").objectives["makespan"] == 3
+
+
+@pytest.mark.parametrize(
+    ("imports", "draw"),
+    [
+        ("import random", "random.random()"),
+        ("import random as r", "r.gauss(0, 1)"),
+        ("from random import uniform", "uniform(0, 1)"),
+        ("import numpy as np", "np.random.rand()"),
+        ("from numpy.random import normal", "normal()"),
+        ("import numpy as np\nluck = np.random.default_rng(0)", "luck.random()"),
+    ],
+)
+def test_a_rule_that_draws_random_numbers_is_refused(cli, shop_folder, imports, draw):
+    Path("mine.py").write_text(
+        f"{imports}\nfrom rules import rule\ndef helper():\n    return {draw}\n"
+        "@rule('DICE')\ndef dice(job):\n    return job.p + helper()\n"
+    )
+    words = "compare", shop_folder, "--plugin", "mine.py", "--rule", "DICE"
+    assert "--adherence 0" in " ".join(cli(*words, status=2).split())
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ("SIGN = -1", "SIGN"),
+        ("TABLE[0] = -1", "TABLE"),
+        ("options.scale = -1", "options.scale"),
+        ("def helper(p): return -p", "helper"),
+        ("p = 5; SIGN = 1", None),
+    ],
+)
+def test_a_global_that_has_changed_is_named(small_shops, change, named):
+    script = {"__name__": "script"}
+    exec(
+        "import types, numpy as np\nfrom rules import rule\n"
+        "SIGN, TABLE, p, options = 1, np.ones(1), 1, types.ModuleType('options')\n"
+        "options.scale = 1\n"
+        "def helper(p): return SIGN * p\n"
+        "mine = rule('MINE')(lambda job: helper(job.p) * TABLE[0] * options.scale)",
+        script,
+    )
+    before = tuner.compare(small_shops, "MINE", plugins=script["mine"])
+    exec(change, script)
+    if named:
+        with pytest.raises(tuner.InputError, match=f"reads {named}, which has changed"):
+            tuner.compare(small_shops, "MINE", plugins=script["mine"])
+    else:
+        assert tuner.compare(small_shops, "MINE", plugins=script["mine"]).equals(before)
