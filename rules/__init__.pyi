@@ -2,4 +2,5 @@ from .compiled.logarithm import ln as ln
 from .definition import Rule as Rule
 from .definition import rule as rule
 from .job import Job as Job
+from .parameter import Choice as Choice
 from .parameter import Parameter as Parameter

@@ -11,11 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 
+from rules.constraints import Constraints, Require
 from rules.errors import InputError
 from rules.explanation import explain
-from rules.introspection import as_compared, is_built_in, is_random, names_in, outside_values
+from rules.introspection import (
+    as_compared,
+    codes_of,
+    is_built_in,
+    is_random,
+    names_in,
+    outside_values,
+)
 from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, Formula, Job
-from rules.parameter import Parameter
+from rules.parameter import Parameter, checked, words_of
 
 if TYPE_CHECKING:
     from rules.compiled.internals import CompiledPick
@@ -42,20 +50,27 @@ class Rule(Pluggable):
     _function: Formula = field(repr=False)
     _scale_free: bool = field(default=False, repr=False)
     _whole_queue: bool = field(default=False, repr=False)
+    _require: Require | None = field(default=None, repr=False)
     _far_symbols: set[str] | None = field(default=None, repr=False)
     _compiled: "CompiledPick | None" = field(default=None, repr=False)
     _compiled_with: list[tuple[str, object]] = field(default_factory=list, repr=False)
+
+    def __post_init__(self) -> None:
+        self._constraints = Constraints(self.name, self.parameters, self._require)
 
     @property
     def about(self) -> str:
         """The first paragraph of the formula's docstring."""
         return " ".join((inspect.getdoc(self._function) or "").split("\n\n")[0].split())
 
-    def __call__(self, job: Job, /, **values: float) -> float:
+    def __call__(self, job: Job, /, **values: float | str) -> float:
         """The formula's value in plain Python, so that a debugger can step through it."""
         if self._whole_queue:
             raise InputError(f"{self.name} picks from a whole queue, and has no value for one job")
         defaults = {key: parameter.default for key, parameter in self.parameters.items()}
+        for key, word in values.items():
+            if isinstance(word, str):
+                values[key] = checked(key, self.parameters[key], word)
         return self._function(job, *(defaults | values).values())
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -63,7 +78,7 @@ class Rule(Pluggable):
         if is_built_in(self._function):
             return _built_in, (self._function.__module__, self._function.__name__)
         made_of = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
-        return _unpickled, (cloudpickle.dumps(made_of),)
+        return _unpickled, (cloudpickle.dumps((*made_of, self._require)),)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Rule":
         return self  # nothing in it ever changes
@@ -79,7 +94,12 @@ def _unpickled(made_of: bytes) -> Rule:
 
 
 def rule(
-    name: str, /, *, scale_free: bool = False, **parameters: Parameter
+    name: str,
+    /,
+    *,
+    scale_free: bool = False,
+    require: Require | Parameter | None = None,
+    **parameters: Parameter,
 ) -> Callable[[Formula], Rule]:
     """Make a rule of a formula `f(job, parameter, ...)`. The smallest value goes first.
 
@@ -90,8 +110,10 @@ def rule(
     scale_free
         Promises that the pick does not depend on the unit of time. The formula then gets times as
         whole numbers of a smaller unit, so that ties between decimal times stay exact.
+    require
+        A function of some of the parameters. A setting for which it is false is never evaluated.
     parameters
-        One for each of the formula's arguments after the job.
+        A `Parameter` or a `Choice` for each of the formula's arguments after the job.
 
     Returns
     -------
@@ -102,6 +124,9 @@ def rule(
         raise InputError(
             'a rule needs a name of letters, digits and + / . - _, as in @rule("MY-RULE")'
         )
+
+    if isinstance(require, Parameter):  # a parameter may have this name
+        parameters, require = parameters | {"require": require}, None
 
     def define(formula: Formula) -> Rule:
         arguments = list(inspect.signature(formula).parameters)
@@ -114,14 +139,36 @@ def rule(
         for key, parameter in parameters.items():
             if not isinstance(parameter, Parameter):
                 raise InputError(f"rule {name}: declare {key} as Parameter(default, low, high)")
-        return Rule(name, {key: parameters[key] for key in arguments[1:]}, formula, scale_free)
+            _refuse_words(name, key, parameter, formula)
+        in_order = {key: parameters[key] for key in arguments[1:]}
+        made = Rule(name, in_order, formula, scale_free, _require=require)
+        if not made._constraints.allows({key: each.default for key, each in in_order.items()}):
+            raise InputError(f"rule {name}: its defaults must meet require")
+        return made
 
     return define
+
+
+def _refuse_words(name: str, key: str, parameter: Parameter, formula: Formula) -> None:
+    """Compiled, a comparison of a number with a word would just be false."""
+    words = words_of(parameter)
+    for code in codes_of(formula.__code__) if words else ():
+        for constant in code.co_consts:
+            for word in constant if isinstance(constant, tuple | frozenset) else [constant]:
+                if word in words and word != formula.__doc__:
+                    raise InputError(
+                        f"rule {name}: the formula gets the place of {key}'s word. Compare it with"
+                        f" {words.index(word)}, and not with {word!r}."
+                    )
 
 
 def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
     """Make a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
     return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
+
+
+def constraints_of(rule: Rule) -> Constraints:
+    return rule._constraints
 
 
 def formula_of(rule: Rule) -> Formula:

@@ -6,6 +6,7 @@ import inspect
 import random
 from collections.abc import Iterator
 from types import CodeType
+from typing import Any
 
 import numpy as np
 
@@ -57,11 +58,11 @@ def outside_values(function: object, seen: set[Formula]) -> Iterator[tuple[str, 
 
 
 @functools.cache
-def _loads(code: CodeType) -> list[list]:
+def _loads(code: CodeType) -> list[list[Any]]:
     """For each variable that is not local: whether it is global, its name, and its attributes."""
-    loads: list[list] = []
+    loads: list[list[Any]] = []
     for each in codes_of(code):
-        latest: list = []
+        latest: list[Any] = []
         for instruction in dis.get_instructions(each):
             if instruction.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
                 loads.append(latest := [instruction.opname == "LOAD_GLOBAL", instruction.argval])

@@ -1,9 +1,11 @@
 """A rule's parameter: its default, the range that is tuned and the values that make sense."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 
-from rules.errors import InputError
+from rules.errors import InputError, choose
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class Parameter:
         It is not tuned where all jobs weigh the same, or where no set-up depends on the sequence.
     most, about
         The largest value allowed, and what it does.
+    when
+        It is tuned only with these words of a `Choice`, as in {"look": ["queue", "backlog"]}.
+        With any other it has its default.
     """
 
     default: float
@@ -33,6 +38,8 @@ class Parameter:
     needs_setups: bool = False
     most: float = math.inf
     about: str = ""
+    when: Mapping[str, str | Sequence[str]] | None = field(default=None, hash=False)
+    _words: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if (self.low is None) != (self.high is None):
@@ -60,8 +67,51 @@ class Parameter:
         return self.low, high
 
 
+class Choice(Parameter):
+    """A parameter that is one of some words, without an order. The formula gets the word's place.
+
+    Parameters
+    ----------
+    words
+        Two or more. The first is the default, and has the place 0.
+    about, when
+        As for a `Parameter`.
+    """
+
+    def __init__(
+        self, *words: str, about: str = "", when: Mapping[str, str | Sequence[str]] | None = None
+    ) -> None:
+        fit = [word for word in words if isinstance(word, str) and re.fullmatch(r"[\w+/.-]+", word)]
+        if not 2 <= len({word.casefold() for word in fit}) == len(words):
+            raise InputError(
+                "a Choice needs two or more different words of letters, digits and + / . - _, as"
+                ' in Choice("queue", "backlog")'
+            )
+        last = len(words) - 1
+        super().__init__(0, 0, last, integer=True, most=last, about=about, when=when, _words=words)
+
+
+def words_of(parameter: Parameter) -> tuple[str, ...]:
+    """Empty for a number."""
+    return parameter._words
+
+
+def as_text(parameter: Parameter, value: float) -> str:
+    """As a SPEC has it."""
+    return parameter._words[int(value)] if parameter._words else repr(value).removesuffix(".0")
+
+
+def conditions_of(parameter: Parameter) -> dict[str, list[str]]:
+    return {
+        key: [words] if isinstance(words, str) else list(words)
+        for key, words in (parameter.when or {}).items()
+    }
+
+
 def checked(label: str, parameter: Parameter, text: str | float) -> float:
     """The value as a float, if it makes sense for the parameter."""
+    if words := parameter._words:
+        return float(words.index(choose(f"word for {label}", str(text), words)))
     try:
         value = float(text) + 0.0  # turns -0.0 into 0.0
     except (TypeError, ValueError):
@@ -86,9 +136,16 @@ def checked(label: str, parameter: Parameter, text: str | float) -> float:
 def describe_range(parameter: Parameter) -> str:
     if parameter.low is None:
         return f"{parameter.default:g}, not tuned"
-    scale = " (log)" if parameter.log else ""
     low, high = parameter.bounds
-    return f"{parameter.default:g}, tuned from {low:g} to {high:g}{scale}"
+    text = f"{parameter.default:g}, tuned from {low:g} to {high:g}{' (log)' * parameter.log}"
+    if words := parameter._words:
+        text = f"{words[0]}, tuned among {', '.join(words)}"
+    return f"{text} {describe_conditions(conditions_of(parameter))}".rstrip()
+
+
+def describe_conditions(conditions: Mapping[str, Sequence[str]]) -> str:
+    parts = [f"{key} is {' or '.join(words)}" for key, words in conditions.items()]
+    return f"when {' and '.join(parts)}" if parts else ""
 
 
 def allowed_values(parameter: Parameter) -> tuple[float | None, float | None]:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from rules.definition import Rule
+from rules.definition import Rule, constraints_of
 from rules.errors import InputError, choose
-from rules.parameter import Parameter, checked
+from rules.parameter import Parameter, as_text, checked
 from rules.policies import HOLDS, POLICIES
 
 
@@ -27,11 +27,22 @@ class Setting:
 
     @classmethod
     def of(cls, rule: Rule, /, **values: float) -> "Setting":
-        """The rule at its defaults, but for `values`."""
-        declared = parameters_of(rule).items()
-        return cls(
-            rule, tuple(float(values.get(key, parameter.default)) for key, parameter in declared)
-        )
+        """The rule at its defaults, but for those `values` whose conditions hold."""
+        declared = parameters_of(rule)
+        whole = {key: values.get(key, parameter.default) for key, parameter in declared.items()}
+        whole |= {key: declared[key].default for key in constraints_of(rule).inactive(whole)}
+        return cls(rule, tuple(map(float, whole.values())))
+
+    @property
+    def inactive(self) -> list[str]:
+        """The parameters whose conditions do not hold."""
+        return constraints_of(self.rule).inactive(self.by_name)
+
+    @property
+    def is_allowed(self) -> bool:
+        """By what the rule requires."""
+        constraints = constraints_of(self.rule)
+        return constraints.require is None or constraints.allows(self.by_name)
 
     @property
     def by_name(self) -> dict[str, float]:
@@ -49,7 +60,7 @@ class Setting:
     def spec(self) -> str:
         """NAME:key=value,... in full, but for untuned and optional values at their default."""
         shown = [
-            f"{key}={value!r}".removesuffix(".0")
+            f"{key}={as_text(parameter, value)}"
             for (key, parameter), value in zip(
                 parameters_of(self.rule).items(), self.values, strict=True
             )
@@ -85,4 +96,11 @@ def parse_spec(spec: str, known: Mapping[str, Rule]) -> Setting:
         if key in values:
             raise InputError(f"{spec!r} sets {key} twice. Keep one value.")
         values[key] = checked(f"{key} of {rule.name}", parameters_of(rule)[key], text)
-    return Setting.of(rule, **values)
+    if not (setting := Setting.of(rule, **values)).is_allowed:
+        raise not_allowed(setting)
+    return setting
+
+
+def not_allowed(setting: Setting) -> InputError:
+    keys = ", ".join(constraints_of(setting.rule).required)
+    return InputError(f"{setting.spec} does not meet what the rule requires of {keys}")

@@ -35,7 +35,7 @@ def test_a_latin_hypercube_has_a_point_in_each_stratum():
 
 def test_children_move_along_their_parents_differences():
     parents = [Individual([share, share, 0.5, 0.5], [0]) for share in (0.3, 0.5, 0.7)]
-    children = offspring(parents, 4000, generator())
+    children = offspring(Space(atc, {}), parents, 4000, generator())
     assert np.corrcoef(children.T)[0, 1] > 0.7
     assert (children[:, 2] == 0.5).mean() == pytest.approx(0.5, abs=0.03)  # the rest are mutated
     assert 0 <= children.min() <= children.max() <= 1

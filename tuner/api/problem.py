@@ -1,13 +1,16 @@
 """`Problem`: the simulator as a function of one rule's parameters, for any optimiser."""
 
+import math
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.definition import Rule
 from rules.errors import InputError
-from rules.parameter import checked
-from rules.setting import Setting, parse_spec, split_spec
+from rules.parameter import checked, words_of
+from rules.setting import Setting, not_allowed, parse_spec, split_spec
 from tuner.common.types import Floats
 from tuner.model.scenarios import at_adherence, parse_adherence
 from tuner.reading.sources import Shops, as_shops
@@ -34,6 +37,8 @@ class Problem:
     names, bounds, log_scale
         For each parameter to tune: its name, its lowest and highest value, and
         whether it is best searched on a logarithmic scale.
+    choices
+        For each `Choice` among them, its words. A point has a word, or its place in this list.
     objectives
         The names of the columns that `evaluate` gives.
     """
@@ -56,7 +61,7 @@ class Problem:
         plugins = plugged_in(plugins)
         known = catalogue([*plugins, rule] if isinstance(rule, Rule) else plugins)
         spec = rule.name if isinstance(rule, Rule) else rule
-        name = parse_spec(spec, known).rule.name
+        name = parse_spec(split_spec(spec)[0] if isinstance(spec, str) else spec, known).rule.name
         fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
         if not (given := as_shops(shops, seed)):
             raise InputError("there is no shop to tune on")
@@ -70,7 +75,15 @@ class Problem:
         self._evaluator = Evaluator(given, scoring, Threads(workers))
         self.objectives = list(scoring.objectives)
         self.names = [axis.name for axis in self._space.axes]
-        self.bounds = [(axis.low, axis.high) for axis in self._space.axes]
+        self.bounds = [
+            (0.0, len(axis.places) - 1.0) if axis.places else (axis.low, axis.high)
+            for axis in self._space.axes
+        ]
+        self.choices = {
+            axis.name: [words_of(known[name].parameters[axis.name])[int(at)] for at in axis.places]
+            for axis in self._space.axes
+            if axis.places
+        }
         self.log_scale = [axis.log for axis in self._space.axes]
 
     def __repr__(self) -> str:
@@ -82,15 +95,22 @@ class Problem:
         Parameters
         ----------
         points
-            A row for each setting. Only a parameter that is a whole number is rounded.
+            A row for each setting. Only a parameter that is a whole number or a choice is rounded.
 
         Returns
         -------
         ndarray
-            A row for each setting, with each objective's mean over the shops.
+            A row for each setting, with each objective's mean over the shops. A setting that fails
+            the rule's `require` is not simulated, and has infinity in each.
         """
-        means = list(self._evaluator.means(self._settings(points)))
-        return np.array(means).reshape(-1, len(self.objectives))
+        settings = self._settings(points)
+        rows = [row for row, setting in enumerate(settings) if setting.is_allowed]
+        table = np.full((len(settings), len(self.objectives)), np.inf)
+        for row, means in zip(
+            rows, self._evaluator.means([settings[row] for row in rows]), strict=True
+        ):
+            table[row] = means
+        return table
 
     def spec(self, point: ArrayLike) -> str:
         """Name a setting for `compare`, `simulate` and the commands.
@@ -108,26 +128,28 @@ class Problem:
         setting, *more = self._settings(point)
         if more:
             raise InputError(f"a SPEC is of one point, and these are {1 + len(more)}")
+        if not setting.is_allowed:
+            raise not_allowed(setting)
         return setting.spec
 
     def _settings(self, points: ArrayLike) -> list[Setting]:
-        try:
-            table = np.atleast_2d(np.asarray(points, float))
-        except (TypeError, ValueError) as error:
-            raise InputError(f"points must be rows of numbers: {error}") from error
+        table = np.atleast_2d(np.asarray(points, object))
         if table.shape[1:] != (len(self.names),):
             raise InputError(
                 f"a point has a value for each of {', '.join(self.names)}, but these have the"
-                f" shape {np.shape(table)}. Give a row for each setting."
+                f" shape {np.shape(table)}. Give a row of numbers for each setting."
             )
-        table = np.where([axis.integer for axis in self._space.axes], np.rint(table), table)
-        space = self._space
         return [
-            space.with_values(
-                {
-                    key: checked(f"{key} of {space.rule.name}", space.parameters[key], value)
-                    for key, value in zip(self.names, row, strict=True)
-                }
+            self._space.with_values(
+                dict(zip(self.names, map(self._value, self.names, row), strict=True))
             )
             for row in table.tolist()
         ]
+
+    def _value(self, key: str, given: float | str) -> float:
+        parameter = self._space.parameters[key]
+        if parameter.integer and isinstance(given, Real) and math.isfinite(given):
+            given = round(given)
+            if 0 <= given < len(self.choices.get(key, ())):
+                given = self.choices[key][given]
+        return checked(f"{key} of {self._space.rule.name}", parameter, given)

@@ -20,7 +20,7 @@ def declare(flags: Flags) -> None:
     add = flags.add
     add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
     add("--rules", action="append", metavar="NAME,...", help="the rules to tune (default: all)")
-    help_ = "another range for a parameter, or one value that fixes it; repeatable"
+    help_ = "another range, one value that fixes a parameter, or a choice's WORD,WORD; repeatable"
     add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help=help_)
     shared.declare_plugin(flags)
     help_ = f"one or more of {', '.join(OBJECTIVES)}, or your own (default: the first three)"

@@ -82,6 +82,7 @@ def run(args: Namespace) -> None:
 
 
 def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None:
+    from rules.parameter import as_text, words_of
     from rules.setting import parameters_of
     from tuner.output.front.behaviour import of_a_setting
     from tuner.tuning.simplification import terms
@@ -91,7 +92,12 @@ def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None
     count = f"Of {len(terms(before))} terms, {len(left)} are left. Dropped: {dropped}."
     say("", count, of_a_setting(setting), "")
     declared = parameters_of(setting.rule)
-    print_table([[key, f"{setting.by_name[key]:g}", declared[key].about] for key in left], [1], 2)
+    shown = [key for key, each in declared.items() if key in left or words_of(each)]
+    print_table(
+        [[key, as_text(declared[key], setting.by_name[key]), declared[key].about] for key in shown],
+        [1],
+        2,
+    )
     if formula := simple.origin.get("formula"):
         say(
             "",

@@ -14,6 +14,7 @@ from typing import Any
 from rules import ecr, policies
 from rules.definition import formula_of
 from rules.job import KEPT_LOGARITHMS, SYMBOLS
+from rules.parameter import words_of
 from rules.policies import HOLDS
 from rules.setting import Setting, parameters_of
 from tuner.exporting.expression import (
@@ -225,7 +226,9 @@ class _Builder:
             value = setting.by_name[key]
             name = Name(unused(key, taken), sign(Number(value)), "tuned")
             self.tuned[name] = (value, parameters_of(self._rule)[key].about)
-            self._values[key] = name if value else ZERO  # a term that is 0 is left out
+            # A term that is 0 is left out, and so is what a choice rules out.
+            is_constant = not value or words_of(parameters_of(self._rule)[key])
+            self._values[key] = Number(value) if is_constant else name
 
         self.names: Names = {name: Name(name, column.sign) for name, column in COLUMNS.items()}
         self.names[ALL_MACHINES] = Name(ALL_MACHINES, Sign.NOT_NEGATIVE)

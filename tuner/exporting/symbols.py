@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from rules.definition import formula_of
 from rules.ecr import ecr_ii
 from rules.job import KEPT_LOGARITHMS, SYMBOLS
+from rules.parameter import words_of
 from rules.setting import Setting
 from tuner.exporting.expression import Call, Expression, Name, Number, Sign, call, sign
 from tuner.exporting.printing import AS_IN_PYTHON, Notation
@@ -24,7 +25,10 @@ def in_symbols(setting: Setting) -> list[str]:
     }
     job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
     steps = Steps(["value", *SYMBOLS])
-    numbers = [_as_written(setting.by_name[key]) for key in setting.rule.parameters]
+    numbers = [
+        (Number if words_of(parameter) else _as_written)(setting.by_name[key])
+        for key, parameter in setting.rule.parameters.items()
+    ]
     value = Translator(steps).function(formula_of(setting.rule), SimpleNamespace(**job), *numbers)
     lines = [(step.name, step.expression) for step in steps.needed_for([value])]
     return [f"{name} = {_show(_unguarded(part))}" for name, part in [*lines, ("value", value)]]

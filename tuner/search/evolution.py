@@ -24,6 +24,7 @@ _BRED_PER_SIMULATED = 12  # in each round
 _UNSCREENED = 1 / 3  # with few genes; the surrogate can be sure of itself and miss a narrow valley
 _FOR_THE_ENDS = 0.6  # of a leading rule's screenings
 _LAST_RESORT = 200  # samples from the whole space, before it is taken to be used up
+_IF_CONSTRAINED = 50  # times as many, as the rule may allow few of them
 
 
 class SurrogateSearch:
@@ -104,7 +105,7 @@ class SurrogateSearch:
         """The first `count` of the rule's candidates that are new."""
         children: dict[str, Setting] = {}
         for child in self._candidates(surrogate, count, random):
-            if child.spec not in self.told and child.spec not in born:
+            if child.spec not in self.told and child.spec not in born and child.is_allowed:
                 children[child.spec] = child
             if len(children) == count:
                 break
@@ -129,7 +130,8 @@ class SurrogateSearch:
                 yield space.setting(genes.tolist())
 
         yield from map(space.setting, sample(space, count, random, near=True).tolist())
-        yield from map(space.setting, sample(space, _LAST_RESORT, random, near=False).tolist())
+        for _ in range(1 if space.is_a_box else _IF_CONSTRAINED):
+            yield from map(space.setting, sample(space, _LAST_RESORT, random, near=False).tolist())
 
 
 def generator_for(seed: int | str, generation: int) -> np.random.Generator:
@@ -146,7 +148,9 @@ def breed(surrogate: Surrogate, count: int, random: np.random.Generator) -> Iter
 
     for _ in range(_ROUNDS):
         parents = select(genes, scores, _PARENTS if surrogate.end is None else _PARENTS // 2)
-        children = offspring(parents, max(_BRED_PER_SIMULATED * count, 100), random)
+        children = offspring(
+            surrogate.space, parents, max(_BRED_PER_SIMULATED * count, 100), random
+        )
         # Twins would be ranked by the round-off in their predictions, which processors differ in.
         _, firsts = np.unique(np.vstack([genes, children]), axis=0, return_index=True)
         children = children[np.sort(firsts[firsts >= len(genes)]) - len(genes)]

@@ -1,8 +1,11 @@
 """What the search may vary in a rule, as genes from 0 to 1."""
 
+import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -11,15 +14,18 @@ from numpy.typing import ArrayLike
 from rules.benchmark import atc
 from rules.catalogue import FOR_SETUPS, PAPER
 from rules.common import watc
-from rules.definition import Rule
+from rules.definition import Rule, constraints_of
 from rules.errors import InputError, choose
-from rules.parameter import checked
+from rules.parameter import checked, words_of
 from rules.policies import HOLDS
 from rules.setting import Setting, parameters_of, parse_spec
+from tuner.common.types import Flags, Floats
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, ArrayLike]
+Bounds: TypeAlias = tuple[float, ...]  # the two ends, or for a choice the places of its words
+_TRIES = 20_000  # for a setting that the rule allows
 
 
 @dataclass(frozen=True)
@@ -29,9 +35,16 @@ class Axis:
     high: float
     log: bool
     integer: bool
+    places: Bounds = ()  # of a choice's words, each of which has an equal stretch of the gene
+
+    @classmethod
+    def of(cls, name: str, bounds: Bounds, *, log: bool, integer: bool, is_choice: bool) -> "Axis":
+        return cls(name, float(bounds[0]), float(bounds[-1]), log, integer, bounds * is_choice)
 
     def value(self, gene: float) -> float:
         """Rounded to about three digits, so that a printed SPEC is the whole setting."""
+        if self.places:
+            return self.places[min(int(gene * len(self.places)), len(self.places) - 1)]
         span = self.high - self.low
         if self.integer:  # each whole number has the genes from it up to the next
             return float(min(math.floor(self._at(gene, self.high + 1)), self.high))
@@ -44,6 +57,12 @@ class Axis:
         return min(max(round(exact, decimals), self.low), self.high) + 0.0
 
     def gene(self, value: float) -> float:
+        """For a value outside the range, that of the nearest one within."""
+        if self.places:
+            return (
+                (self.places.index(value) + 0.5) / len(self.places) if value in self.places else 0
+            )
+        value = min(max(value, self.low), self.high)
         high = self.high
         if self.integer:
             value += 0.5
@@ -58,11 +77,23 @@ class Axis:
         return self.low + gene * (high - self.low)
 
 
+def features(axes: Sequence[Axis], genes: Floats) -> Floats:
+    """Genes for a model, in which any two words of a choice are equally far apart."""
+    if not any(axis.places for axis in axes):
+        return genes
+    columns = []
+    for axis, column in zip(axes, genes.T, strict=True):
+        words = len(axis.places)
+        is_word = np.minimum(column * words, words - 1).astype(int) == np.arange(words)[:, None]
+        columns += list(is_word * 0.5) or [column]
+    return np.column_stack(columns)
+
+
 class Space:
     """One rule's parameters, each with its range or its one fixed value."""
 
     def __init__(
-        self, rule: Rule, narrowed: Mapping[str, tuple[float, float]], idle: Iterable[str] = ()
+        self, rule: Rule, narrowed: Mapping[str, Bounds], idle: Iterable[str] = ()
     ) -> None:
         """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
         self.rule = rule
@@ -70,47 +101,71 @@ class Space:
         self.equivalent: Space | None = None  # of another rule, which picks the same in these shops
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
-        narrowed = {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
-        self.bounds = {
-            key: narrowed.get(key, parameter.bounds) for key, parameter in declared.items()
+        self._constraints = constraints_of(rule)
+        self.bounds: dict[str, Bounds] = {
+            key: tuple(map(float, range(len(words_of(parameter))))) or parameter.bounds
+            for key, parameter in declared.items()
         }
+        self.bounds |= {key: (declared[key].default,) * 2 for key in idle} | dict(narrowed)
+        never: set[str] = set()  # active, with the words that are left
+        for key, needs in self._constraints.conditions.items():
+            if any(name in never or needs[name].isdisjoint(self.bounds[name]) for name in needs):
+                never.add(key)
         self.axes = [
-            Axis(key, float(low), float(high), declared[key].log, declared[key].integer)
-            for key, (low, high) in self.bounds.items()
-            if low < high
+            Axis.of(key, bounds, log=each.log, integer=each.integer, is_choice=bool(words_of(each)))
+            for (key, bounds), each in zip(self.bounds.items(), declared.values(), strict=True)
+            if bounds[0] < bounds[-1] and key not in never
         ]
-        self._defaults = {
-            key: min(max(declared[key].default, low), high)
-            for key, (low, high) in self.bounds.items()
-        }
+        self._defaults = {key: self._within(key, each.default) for key, each in declared.items()}
+
+    @property
+    def choices(self) -> Flags:
+        """Which of the axes are."""
+        return np.array([bool(axis.places) for axis in self.axes])
+
+    @property
+    def is_a_box(self) -> bool:
+        """Whether it has only numbers, without a condition or a constraint."""
+        return not (self.choices.any() or self._constraints.conditions or self._constraints.require)
 
     @property
     def own_axes(self) -> int:
         """How many there are beside those of the hold."""
         return sum(axis.name not in HOLDS for axis in self.axes)
 
-    @property
+    @cached_property
     def default(self) -> Setting:
-        """The rule's defaults, moved into the ranges."""
-        return Setting.of(self.rule, **self._defaults)
+        """The rule's defaults, moved into the ranges. If it forbids those, any that it allows."""
+        drawn = np.random.default_rng(0)
+        others = (self.setting(drawn.random(len(self.axes)).tolist()) for _ in range(_TRIES))
+        for setting in itertools.chain([self.with_values({})], others):
+            if setting.is_allowed:
+                return setting
+        raise InputError(
+            f"no setting of {self.rule.name} within {option('range')} meets what the rule requires"
+            f" of {', '.join(self._constraints.required)}"
+        )
 
     def contains(self, setting: Setting) -> bool:
-        return setting.rule is self.rule and all(
-            low <= value <= high
-            for value, (low, high) in zip(setting.values, self.bounds.values(), strict=True)
-        )
+        return setting.rule is self.rule and self.nearest(setting) == setting
 
     def admits(self, setting: Setting) -> bool:
         """Whether it is of this rule, and within the ranges that the user has asked for."""
-        values = dict(zip(self.parameters, setting.values, strict=False))
-        return setting.rule is self.rule and all(
-            low <= values[key] <= high for key, (low, high) in self._asked.items()
-        )
+        if setting.rule is not self.rule:
+            return False
+        nearest = self.nearest(setting).by_name
+        return all(setting.by_name[key] == nearest[key] for key in self._asked)
 
     def nearest(self, setting: Setting) -> Setting:
         """The setting with each value moved into its range."""
-        ends = np.array(list(self.bounds.values()), float).T
-        return Setting(self.rule, tuple(np.clip(setting.values, *ends).tolist()))
+        values = {key: self._within(key, value) for key, value in setting.by_name.items()}
+        return Setting.of(self.rule, **values)
+
+    def _within(self, key: str, value: float) -> float:
+        bounds = self.bounds[key]
+        if words_of(self.parameters[key]):
+            return value if value in bounds else bounds[0]
+        return min(max(value, bounds[0]), bounds[-1])
 
     def setting(self, genes: Iterable[float]) -> Setting:
         pairs = zip(self.axes, genes, strict=True)
@@ -118,7 +173,8 @@ class Space:
         # Without a window the price does nothing, and would only make the same setting look new.
         if setting.holds:
             return setting
-        return self.nearest(setting.without_hold())
+        moved = {key: self._within(key, 0) for key in HOLDS}
+        return Setting.of(self.rule, **setting.by_name | moved)
 
     def with_values(self, tuned: dict[str, float]) -> Setting:
         return Setting.of(self.rule, **(self._defaults | tuned))
@@ -126,10 +182,20 @@ class Space:
     def genes_of(self, spec: str) -> list[float]:
         """For a setting outside the ranges, those of the nearest one within."""
         if spec not in self._genes:
-            setting = self.nearest(parse_spec(spec, {self.rule.name: self.rule}))
-            values = setting.by_name
-            self._genes[spec] = [axis.gene(values[axis.name]) for axis in self.axes]
+            self._genes[spec] = self._genes_of(parse_spec(spec, {self.rule.name: self.rule}))
         return self._genes[spec]
+
+    def allowed(self, genes: Floats) -> Floats:
+        """The rows that the rule allows, each as the one row that stands for its setting."""
+        if self.is_a_box:
+            return genes
+        settings = map(self.setting, genes.tolist())
+        rows = [self._genes_of(setting) for setting in settings if setting.is_allowed]
+        return np.reshape(rows, (-1, len(self.axes)))
+
+    def _genes_of(self, setting: Setting) -> list[float]:
+        values = setting.by_name
+        return [axis.gene(values[axis.name]) for axis in self.axes]
 
 
 def make_spaces(
@@ -145,7 +211,7 @@ def make_spaces(
         chosen = [rule.name for rule in rules_for(known, shops)]
     else:
         chosen = _choose_rules(known, names)
-    narrowed: dict[str, dict[str, tuple[float, float]]] = {name: {} for name in chosen}
+    narrowed: dict[str, dict[str, Bounds]] = {name: {} for name in chosen}
     for target, given in ranges.items():
         name, dot, key = target.rpartition(".")
         if not dot:
@@ -230,12 +296,15 @@ def _choose_rules(known: Mapping[str, Rule], names: str | Iterable[str]) -> list
     return [name for name in known if name in wanted]
 
 
-def _bounds(rule: Rule, key: str, given: ArrayLike) -> tuple[float, float]:
+def _bounds(rule: Rule, key: str, given: ArrayLike) -> Bounds:
     label = f"{key} of {rule.name}"
+    is_choice = bool(words_of(parameters_of(rule)[key]))
     if isinstance(given, str):
-        given = given.split(":")
+        given = re.split("[:,|]" if is_choice else ":", given)
     texts = np.ravel(np.array(given, object)).tolist()
     ends = [checked(label, parameters_of(rule)[key], text) for text in texts]
+    if is_choice and ends:
+        return tuple(sorted(set(ends)))
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise InputError(f"the range of {label} must be LOW:HIGH, the lower first, or one value")
     return ends[0], ends[-1]

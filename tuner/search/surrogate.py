@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 from tuner.common.types import Flags, Floats
 from tuner.search.archive import Evaluation, score_table, violations
 from tuner.search.goal import Goal
-from tuner.search.space import Space
+from tuner.search.space import Space, features
 
 Model = Callable[[Floats], Floats]  # from rows of genes to rows of results
 Estimates = Callable[[Sequence[Evaluation]], list[Evaluation]]
@@ -59,10 +59,12 @@ class Surrogate:
         A setting that it expects to pass a limit comes out worse in every objective.
         """
         genes, values = self._known(self._estimates(self.tried), _REMEMBERED)
-        process = gaussian_process(self._kernel(), genes, values)
+        process = gaussian_process(self._kernel(), features(self.space.axes, genes), values)
 
         def predict(at: Floats) -> Floats:
-            objectives, slack = np.hsplit(process(at), [values.shape[1] - len(self._goal.limits)])
+            objectives, slack = np.hsplit(
+                process(features(self.space.axes, at)), [values.shape[1] - len(self._goal.limits)]
+            )
             penalty = _PENALTY * np.maximum(slack, 0).sum(axis=1, keepdims=True)
             return (objectives + penalty).round(7)  # the last digits depend on the processor
 
@@ -72,8 +74,8 @@ class Surrogate:
         sizes = (int(_KERNEL_LASTS**power) for power in itertools.count())
         size = max(itertools.takewhile(lambda size: size <= len(self.tried), sizes))
         if size not in self._kernels:
-            known = self._known(self.tried[:size], _FOR_THE_KERNEL)
-            self._kernels[size] = fitted_kernel(*known)
+            genes, values = self._known(self.tried[:size], _FOR_THE_KERNEL)
+            self._kernels[size] = fitted_kernel(features(self.space.axes, genes), values)
         return self._kernels[size]
 
     def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:

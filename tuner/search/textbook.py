@@ -70,7 +70,7 @@ class TextbookSearch:
         make = self._drawn if self._number == 1 else self._bred
         children: dict[str, Setting] = {}
         for child in itertools.islice(make(space, random), _TRIES * self._population):
-            if child.spec not in self._told:
+            if child.spec not in self._told and child.is_allowed:
                 children[child.spec] = child
             if len(children) == self._population:
                 break
@@ -90,7 +90,11 @@ class TextbookSearch:
             if random.random() < _CROSSOVER_CHANCE:
                 cross(*pair, _ETA, 0.0, 1.0)
             for genes in pair:
-                yield space.setting(*mutate(genes, _ETA, 0.0, 1.0, 1 / len(genes)))
+                mutate(genes, _ETA, 0.0, 1.0, 1 / len(genes))
+                for place in space.choices.nonzero()[0]:  # uniform crossover, and random resetting
+                    word = random.choice([mother, father]).genes[place]
+                    genes[place] = random.random() if random.random() < 1 / len(genes) else word
+                yield space.setting(genes)
 
 
 def _tournament_winners(parents: list[Individual], random: Random) -> Iterator[Individual]:

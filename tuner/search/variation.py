@@ -14,6 +14,7 @@ _NEAR = 0.6  # with many genes, nearly all of the space is far worse than the de
 _STEP = (0.3, 0.9)  # the share of a difference between two parents that a child moves
 _MIXED = 0.3  # of the children, those that take half of their genes from a second parent
 _GENES_MUTATED, _MUTATION = 2, 0.1  # in a child on average, and by how much of their range
+_NEW_WORD = 0.15
 
 
 class _Fitness(base.Fitness):
@@ -41,6 +42,7 @@ def sample(space: Space, count: int, random: np.random.Generator, *, near: bool)
     defaults = space.genes_of(space.default.spec)
     middle = np.where(of_the_hold, 0.5, defaults)  # a long window at no price does harm
     width = np.where(of_the_hold | (not has_few_genes(space)), _NEAR, 1)
+    width[space.choices] = 1
     return middle + (spread - middle) * width
 
 
@@ -50,9 +52,11 @@ def latin_hypercube(count: int, genes: int, random: np.random.Generator) -> Floa
     return (strata + random.random(strata.shape)) / count
 
 
-def offspring(parents: list[Individual], count: int, random: np.random.Generator) -> Floats:
+def offspring(
+    space: Space, parents: list[Individual], count: int, random: np.random.Generator
+) -> Floats:
     """By differential evolution: good settings differ along the directions in which it is safe to
-    move, however the parameters are correlated.
+    move, however the parameters are correlated. Children that the rule forbids are left out.
     """
     genes = np.array([parent.genes for parent in parents])
     mother, father, one, other = genes[random.integers(len(genes), size=(4, count))]
@@ -61,4 +65,12 @@ def offspring(parents: list[Individual], count: int, random: np.random.Generator
     children = np.where(mixed, father, mother) + step * (one - other)
     mutated = random.random(mother.shape) < min(_GENES_MUTATED / genes.shape[1], 0.5)
     mutation = np.where(mutated, random.normal(0, _MUTATION, mother.shape), 0)
-    return np.clip(children + mutation, 0, 1)
+    children = np.clip(children + mutation, 0, 1)
+    if space.choices.any():  # a word is inherited or drawn anew, as no other is nearer to it
+        words = np.where(
+            random.random(mother.shape) < _NEW_WORD,
+            random.random(mother.shape),
+            np.where(mixed, father, mother),
+        )
+        children = np.where(space.choices, words, children)
+    return space.allowed(children)

@@ -30,7 +30,9 @@ def checkpoint_data(checkpoint: Checkpoint) -> Data:
     settings = asdict(options) | {
         "own_objectives": dict.fromkeys(options.own_objectives, _PLUGIN),
         "rules": {
-            name: {"ranges": rule.ranges} | ({"code": _PLUGIN} if rule.is_plugin else {})
+            name: {"ranges": rule.ranges}
+            | ({"code": _PLUGIN} if rule.is_plugin else {})
+            | ({"words": rule.words} if rule.words else {})
             for name, rule in options.rules.items()
         },
     }
@@ -51,7 +53,11 @@ def checkpoint_from(data: Data) -> Checkpoint:
     settings = _OLDER_SETTINGS | data["settings"]
     settings["own_objectives"] = list(settings["own_objectives"])
     settings["rules"] = {
-        name: {"ranges": rule["ranges"], "is_plugin": "code" in rule}
+        name: {
+            "ranges": rule["ranges"],
+            "is_plugin": "code" in rule,
+            "words": rule.get("words", {}),
+        }
         for name, rule in settings["rules"].items()
     }
     others = data.get("other_scores", [[]] * len(data["evaluations"]))

@@ -98,7 +98,7 @@ class Result:
         return _frame((["rule", "cause"], list(rows)), texts=2)
 
     def parameters(self, rule: str) -> "pd.DataFrame":
-        """One rule's evaluations, as numbers.
+        """One rule's evaluations, with their parameters apart.
 
         Parameters
         ----------
@@ -108,7 +108,8 @@ class Result:
         Returns
         -------
         DataFrame
-            A column for each parameter and each objective. The index is that of `evaluations`.
+            A column for each parameter and each objective. The index is that of `evaluations`. A
+            parameter that has an objective's name is called RULE.NAME.
         """
         import pandas as pd
 
@@ -120,7 +121,11 @@ class Result:
             for place, evaluation in enumerate(run.evaluations)
             if evaluation.rule == rule
         }
-        return pd.DataFrame(list(rows.values()), list(rows), [*keys, *run.objectives])
+        titles = {key: f"{rule}.{key}" if key in run.objectives else key for key in keys}
+        table = pd.DataFrame(list(rows.values()), list(rows), [*titles.values(), *run.objectives])
+        for key, words in run.options.rules[rule].words.items():
+            table[titles[key]] = [words[place] for place in table[titles[key]]]
+        return table
 
     @property
     def hypervolume_ratio(self) -> float | None:

@@ -69,7 +69,8 @@ def _check_same_run(saved: Checkpoint, options: RunOptions, inputs: RunInputs) -
     if options.non_delay and not before.non_delay:
         changes.append(f"it was begun without {option('non_delay', True)}")
     for name, was in before.rules.items():
-        if was.ranges != options.rules.get(name, was).ranges:
+        now = options.rules.get(name, was)
+        if (was.ranges, was.words) != (now.ranges, now.words):
             changes.append(f"the ranges of {name} have changed")
     if before.limits != options.limits:
         was_limited = ", ".join(f"{k}={v:g}" for k, v in before.limits.items())

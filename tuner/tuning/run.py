@@ -26,8 +26,9 @@ from tuner.tuning.paired import Sample
 
 @dataclass(frozen=True)
 class RuleRanges:
-    ranges: dict[str, list[float]]  # by parameter: its lowest and highest value
+    ranges: dict[str, list[float]]  # by parameter: its two ends, or the places of its words
     is_plugin: bool = False
+    words: dict[str, list[str]] = field(default_factory=dict)  # by choice: all that it has
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,7 @@ class ParameterDescription:
     default: float | None = None
     integer: bool = False
     allowed: list[float | None] | None = None  # the ends that a range may have
+    when: dict[str, list[str]] | None = None
 
 
 @dataclass(frozen=True)
@@ -258,12 +260,24 @@ class Run:
         return rule in self.options.rules and self.options.rules[rule].is_plugin
 
     def value_of(self, spec: str, key: str) -> float:
-        """A parameter's value, also where the SPEC leaves it out as being the default."""
+        """A parameter's value or its word's place, also where the SPEC leaves it out."""
         rule, pairs = split_spec(spec)
+        if words := self.options.rules[rule].words.get(key):
+            return words.index(dict(pairs)[key])
         described = self.descriptions[rule].parameters.get(key)
         default = described.default if described else None
         fixed = self.options.rules[rule].ranges[key][0]
         return float(dict(pairs).get(key, fixed if default is None else default))
+
+    def is_active(self, spec: str, key: str) -> bool:
+        """Whether the conditions of a tuned parameter hold in this setting."""
+        rule, pairs = split_spec(spec)
+        described = self.descriptions[rule].parameters.get(key)
+        return all(
+            dict(pairs)[choice].casefold() in map(str.casefold, words)
+            and self.is_active(spec, choice)
+            for choice, words in ((described and described.when) or {}).items()
+        )
 
     @cached_property
     def history(self) -> list[tuple[int, float]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from rules.parameter import Parameter, checked
+from rules.parameter import Parameter, checked, words_of
 from rules.policies import POLICIES
 from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.types import Floats, Progress
@@ -16,7 +16,7 @@ from tuner.search.archive import Archive
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import run_search
-from tuner.search.space import Space
+from tuner.search.space import Bounds, Space
 from tuner.search.stopping import Budget, Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator, ScoresOrError, Stop, mean_over_shops
 
@@ -46,12 +46,15 @@ class Simplification(NamedTuple):
 
 
 def terms(setting: Setting) -> list[str]:
-    """The tunable parameters that count for something."""
+    """The tunable parameters that count for something. A choice is none, and stays as it is."""
     declared = parameters_of(setting.rule)
     return [
         key
         for key, value in setting.by_name.items()
-        if declared[key].low is not None and value != _neutral(key, declared[key])
+        if declared[key].low is not None
+        and not words_of(declared[key])
+        and key not in setting.inactive
+        and value != _neutral(key, declared[key])
     ]
 
 
@@ -91,12 +94,12 @@ def simplified(
 def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[tuple[str, Setting]]:
     """Ever simpler settings. First go the terms that these shops give nothing to do."""
     for key in terms(setting):
-        if key in terms(setting) and loss.of([_without(setting, key)])[0] == 0:
+        if key in _drops(setting) and loss.of([_without(setting, key)])[0] == 0:
             setting = _without(setting, key)
             yield key, setting
     setting = _rounded(setting, loss, free)
     yield "", setting
-    while terms(setting):
+    while _drops(setting):
         dropped, setting = _cheapest_drop(setting, loss, free, seed + len(terms(setting)))
         setting = _rounded(setting, loss, free)
         yield dropped, setting
@@ -131,7 +134,7 @@ def _means(evaluator: Evaluator, setting: Setting, before: Floats) -> Floats:
 
 def _cheapest_drop(setting: Setting, loss: _Loss, free: float, seed: int) -> tuple[str, Setting]:
     """Other terms may make up for one, so a few are tried, until one is as good as `free`."""
-    options = {key: _without(setting, key) for key in terms(setting)}
+    options = _drops(setting)
     for_columns = {key: _FOR_A_COLUMN * _columns(option) for key, option in options.items()}
     losses = dict(zip(options, loss.of(list(options.values())), strict=True))
 
@@ -149,11 +152,11 @@ def _cheapest_drop(setting: Setting, loss: _Loss, free: float, seed: int) -> tup
 
 
 def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
-    bounds = {key: (value, value) for key, value in setting.by_name.items()}
+    bounds: dict[str, Bounds] = {key: (value, value) for key, value in setting.by_name.items()}
     for axis in Space(setting.rule, {}).axes:
         value = setting.by_name[axis.name]
         if axis.name in terms(setting):
-            gene = axis.gene(min(max(value, axis.low), axis.high))
+            gene = axis.gene(value)
             low, high = (axis.value(min(max(gene + way, 0), 1)) for way in (-_NEAR, _NEAR))
             bounds[axis.name] = (min(low, value), max(high, value))
     space = Space(setting.rule, bounds)
@@ -173,12 +176,19 @@ def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
         rounder = dict.fromkeys(float(f"{value:.{digits}g}") for digits in (1, 2))
         if next(iter(rounder)) == value:
             continue
-        options = [_with(setting, key, number) for number in rounder]
+        rounded = (_with(setting, key, number) for number in rounder)
+        options = [option for option in rounded if option.is_allowed] or [setting]
         losses = loss.of(options)
         place = 0 if losses[0] <= max(now, free) else -1
         setting = options[place]
         now = losses[place]
     return setting
+
+
+def _drops(setting: Setting) -> dict[str, Setting]:
+    """By term: the setting without it, if the rule allows that."""
+    options = {key: _without(setting, key) for key in terms(setting)}
+    return {key: option for key, option in options.items() if option.is_allowed}
 
 
 def _without(setting: Setting, key: str) -> Setting:

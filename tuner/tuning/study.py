@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rules.catalogue import BUILT_IN, RESERVED, paper_grid
 from rules.compiled.jit import fingerprint
 from rules.definition import Rule
-from rules.parameter import allowed_values
+from rules.parameter import allowed_values, conditions_of, words_of
 from rules.setting import Setting, is_optional, parse_spec
 from tuner.common.defaults import (
     EVALUATIONS,
@@ -205,7 +205,8 @@ def _ranges_of(space: Space) -> RuleRanges:
         for key, parameter in space.parameters.items()
         if not is_optional(key, parameter) or set(space.bounds[key]) != {parameter.default}
     }
-    return RuleRanges(ranges, space.rule not in BUILT_IN)
+    words = {key: list(words_of(each)) for key, each in space.parameters.items() if words_of(each)}
+    return RuleRanges(ranges, space.rule not in BUILT_IN, words)
 
 
 def _description_of(space: Space) -> RuleDescription:
@@ -213,7 +214,14 @@ def _description_of(space: Space) -> RuleDescription:
     return RuleDescription(
         space.rule.about,
         {
-            key: ParameterDescription(p.about, p.log, p.default, p.integer, list(allowed_values(p)))
+            key: ParameterDescription(
+                p.about,
+                p.log,
+                p.default,
+                p.integer,
+                list(allowed_values(p)),
+                conditions_of(p) or None,
+            )
             for key, p in tuned.items()
         },
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from rules.parameter import describe_conditions
 from tuner.common.types import Json
 from tuner.output.front.parameters import importance, mid_ranks
 from tuner.output.front.points import axis_labels, best_so_far, own_front
@@ -58,18 +59,32 @@ def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
     matters = importance(run, rule)
     parameters = []
     for key, about in described.parameters.items():
-        on_front = _values(run, front, key)
-        basis = front if len(front) >= 20 else tried
+        words = run.options.rules[rule].words.get(key, [])
+        bounds = run.options.rules[rule].ranges[key]
+        leading, others = (
+            [e for e in each if run.is_active(e.spec, key)] for each in (front, tried)
+        )
+        basis = leading if len(leading) >= 20 else others
+        effect = (
+            "its words have no order"
+            if words
+            else _effect(_values(run, basis, key), score_table(basis), run.objectives)
+        )
         parameters.append(
             {
-                "about": about.about,
+                "about": f"{about.about} {describe_conditions(about.when or {})}".strip(),
                 "log": about.log,
                 "name": key,
-                "range": run.options.rules[rule].ranges[key],
-                "on_front": [min(on_front), max(on_front)],
+                "range": [-0.4, len(words) - 0.6] if words else bounds,
+                "words": words,
+                "tuned": _span(bounds, words),
+                "on_front": _span(_values(run, leading, key), words),
                 "importance": matters.get(key),
-                "effect": _effect(_values(run, basis, key), score_table(basis), run.objectives),
-                "values": _values(run, sample, key),
+                "effect": effect,
+                "values": [
+                    run.value_of(e.spec, key) if run.is_active(e.spec, key) else None
+                    for e in sample
+                ],
             }
         )
     return {
@@ -79,6 +94,14 @@ def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
         "scores": [evaluation.scores for evaluation in sample],
         "first_on_front": len(_thinned(tried)),
     }
+
+
+def _span(values: list[float], words: list[str]) -> str:
+    if not values:
+        return "not used"
+    if words:
+        return ", ".join(words[int(place)] for place in sorted(set(values)))
+    return " to ".join(dict.fromkeys(f"{end:g}" for end in (min(values), max(values))))
 
 
 def _thinned(evaluations: list[Evaluation]) -> list[Evaluation]:
@@ -91,11 +114,8 @@ def _values(run: Run, evaluations: list[Evaluation], key: str) -> list[float]:
 
 def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
     moves = []
-    for name, column in zip(objectives, scores.T, strict=True):
-        if len(values) > 4:
-            correlation = rank_correlation(np.array(values), column)
-        else:
-            correlation = 0
+    for name, column in zip(objectives, scores.T, strict=True) if len(values) > 4 else ():
+        correlation = rank_correlation(np.array(values), column)
         if abs(correlation) >= _CLEAR_CORRELATION:
             moves.append(f"{'higher' if correlation > 0 else 'lower'} {label(name)}")
     return ", ".join(moves) or "no steady trend"

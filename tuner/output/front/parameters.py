@@ -7,7 +7,7 @@ import numpy as np
 from tuner.common.types import Floats
 from tuner.common.wording import listed
 from tuner.search.archive import Evaluation, score_table
-from tuner.search.space import Axis
+from tuner.search.space import Axis, features
 from tuner.search.surrogate import fitted_kernel, gaussian_process, one_blas_thread
 from tuner.tuning.run import Run
 
@@ -30,15 +30,16 @@ def importance(run: Run, rule: str) -> dict[str, list[float]]:
     tried = tried[:: -(-len(tried) // _MODELLED)]
     genes = _genes(run, tried, axes)
     ranks = np.column_stack([mid_ranks(column) for column in score_table(tried).T]) / len(tried)
+    known = features(axes, genes)
     order = np.random.default_rng(0).permutation(len(tried))
     moved = []
     with one_blas_thread():
-        predict = gaussian_process(fitted_kernel(genes, ranks), genes, ranks)
-        before = predict(genes)
+        predict = gaussian_process(fitted_kernel(known, ranks), known, ranks)
+        before = predict(known)
         for column in range(len(axes)):
             shuffled = genes.copy()
             shuffled[:, column] = genes[order, column]
-            moved.append(np.square(predict(shuffled) - before).mean(axis=0))
+            moved.append(np.square(predict(features(axes, shuffled)) - before).mean(axis=0))
     shares = moved / np.maximum(np.sum(moved, axis=0), 1e-12)
     return {axis.name: row for axis, row in zip(axes, shares.round(2).tolist(), strict=True)}
 
@@ -67,8 +68,11 @@ def wider_ranges(run: Run) -> dict[str, tuple[float, float]]:
         own = [evaluation for evaluation in bred if evaluation.rule == rule]
         if 2 * len(own) < max(len(bred), 1):
             continue
-        axes = _axes(run, rule)
-        for axis, genes in zip(axes, _genes(run, own, axes).T, strict=True):
+        for axis in _axes(run, rule):
+            active = [each for each in own if run.is_active(each.spec, axis.name)]
+            if axis.places or 2 * len(active) < len(own):
+                continue
+            genes = _genes(run, active, [axis])
             note = run.descriptions[rule].parameters[axis.name]
             least, most = note.allowed or (axis.low, axis.high)
             low = axis.low
@@ -87,15 +91,20 @@ def wider_ranges(run: Run) -> dict[str, tuple[float, float]]:
 
 
 def _axes(run: Run, rule: str) -> list[Axis]:
-    axes = []
-    for key, note in run.descriptions[rule].parameters.items():
-        low, high = run.options.rules[rule].ranges[key]
-        axes.append(Axis(key, low, high, note.log, note.integer))
-    return axes
+    tuned = run.options.rules[rule]
+    return [
+        Axis.of(
+            key,
+            tuple(tuned.ranges[key]),
+            log=note.log,
+            integer=note.integer,
+            is_choice=key in tuned.words,
+        )
+        for key, note in run.descriptions[rule].parameters.items()
+    ]
 
 
 def _genes(run: Run, evaluations: Sequence[Evaluation], axes: Sequence[Axis]) -> Floats:
-    def gene(spec: str, axis: Axis) -> float:
-        return axis.gene(min(max(run.value_of(spec, axis.name), axis.low), axis.high))
-
-    return np.array([[gene(evaluation.spec, axis) for axis in axes] for evaluation in evaluations])
+    return np.array(
+        [[axis.gene(run.value_of(each.spec, axis.name)) for axis in axes] for each in evaluations]
+    )

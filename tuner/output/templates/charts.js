@@ -45,9 +45,9 @@ function chart(container, x, y, width, height) {
   const across = (value) => left + share(x, value) * (right - left);
   const up = (value) => bottom - share(y, value) * (bottom - top);
   const written = (value) => (value + 0).toLocaleString("en-US", { maximumSignificantDigits: 7 });
-  for (const mark of ticks(x.range, x.log, width / 70)) {
+  for (const mark of x.words?.length ? x.words.keys() : ticks(x.range, x.log, width / 70)) {
     add(svg, "line", { class: "grid-line", x1: across(mark), x2: across(mark), y1: top, y2: bottom });
-    add(svg, "text", { x: across(mark), y: bottom + 16, "text-anchor": "middle" }, written(mark));
+    add(svg, "text", { x: across(mark), y: bottom + 16, "text-anchor": "middle" }, x.words?.[mark] ?? written(mark));
   }
   for (const mark of ticks(y.range, y.log, height / 50)) {
     add(svg, "line", { class: "grid-line", x1: left, x2: right, y1: up(mark), y2: up(mark) });

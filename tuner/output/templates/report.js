@@ -173,10 +173,10 @@ function drawParameter(container, rule, parameter) {
     // The view leaves out the worst tenth of the settings that are off the rule's front.
     const others = scores.slice(0, rule.first_on_front).sort((a, b) => a - b);
     const kept = [...others.slice(0, Math.ceil(0.9 * others.length)), ...scores.slice(rule.first_on_front)];
-    const x = { label: parameter.name, range, log: parameter.log };
+    const x = { label: parameter.name, range, log: parameter.log, words: parameter.words };
     const { svg, place } = chart(container, x, { label, range: extent(kept) }, 340, 230);
     scores.forEach((score, index) => {
-      const at = place(parameter.values[index], score);
+      const at = parameter.values[index] !== null && place(parameter.values[index], score);
       const fill = index < rule.first_on_front ? "#cfcfcf" : data.colours[rule.name];
       if (at) add(svg, "circle", { ...at, r: 2.2, fill });
     });
