@@ -251,6 +251,12 @@ def hypervolume_in_words(run: Run) -> str:
         return "There is no hypervolume ratio, as the run stopped too soon."
     grid = np.array([run.tested(spec) for spec in run.grid])
     flat = ", ".join(label(run.objectives[column]) for column in flat_objectives(grid))
+    if not flat:
+        return (
+            "There is no hypervolume ratio: in some objective, each setting of the front is about"
+            " as bad as the worst of the paper grid's front, or worse. To compare runs, use"
+            " tuner.compare_fronts."
+        )
     return (
         f"There is no hypervolume ratio: the paper grid's best settings have no spread in {flat}."
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import moocore
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rules.errors import InputError
 from tuner.common.types import Floats
@@ -16,6 +17,7 @@ from tuner.simulation.evaluation import ScoresOrError, mean_over_shops
 REFERENCE = 1.1
 _MOST_FOR_EXACT = 6
 _NEAREST_MISSES = 5
+_LEAST_RATIO = 0.005  # a good front and a bad one would both be shown as 0.00
 
 
 def rule_name(spec: str) -> str:
@@ -158,23 +160,24 @@ def flat_objectives(grid: Floats) -> list[int]:
 
 
 def hypervolume_ratio(front: Floats, grid: Floats) -> float | None:
-    """None where the grid has no spread in some objective."""
+    """None where the grid has no spread in some objective, or the front lies off its scale."""
     if flat_objectives(grid):
         return None
     best = moocore.filter_dominated(grid)
     low = best.min(axis=0)
     span = np.ptp(best, axis=0)
-    return hypervolume((front - low) / span) / hypervolume((best - low) / span)
+    ratio = hypervolume((front - low) / span) / hypervolume((best - low) / span)
+    return ratio if ratio >= _LEAST_RATIO else None
 
 
-def hypervolume(scaled: Floats) -> float:
+def hypervolume(scaled: Floats, reference: ArrayLike = REFERENCE) -> float:
     """Estimated in many objectives, where the exact value would take hours."""
-    reference = np.full(scaled.shape[1], REFERENCE)
-    if len(reference) == 1:
-        return max(REFERENCE - float(scaled.min()), 0.0)
-    if len(reference) <= _MOST_FOR_EXACT:
-        return float(moocore.hypervolume(scaled, ref=reference))
-    return float(moocore.hv_approx(scaled, ref=reference, nsamples=20_000, method="DZ2019-HW"))
+    point = np.full(scaled.shape[1], reference, float)
+    if len(point) == 1:
+        return max(float(point[0] - scaled.min()), 0.0)
+    if len(point) <= _MOST_FOR_EXACT:
+        return float(moocore.hypervolume(scaled, ref=point))
+    return float(moocore.hv_approx(scaled, ref=point, nsamples=20_000, method="DZ2019-HW"))
 
 
 def dominated(points: Floats, by: Floats) -> np.ndarray:
