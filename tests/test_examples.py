@@ -21,10 +21,13 @@ def example(monkeypatch, tmp_path):
     return run
 
 
-def test_a_new_rule_is_tested_against_three_tuned_baselines(example):
-    tests = example("new_rule.py", 20)["tests"]
-    assert [spec.partition(":")[0] for spec in tests["rule"]] == ["ATC", "COVERT", "MOD"]
-    assert (tests["wins"] + tests["ties"] + tests["losses"] == 30).all()
+def test_the_study_gives_means_tests_fronts_and_a_plot(example):
+    names = example("study.py", 12)
+    assert list(names["means"].columns) == [(0.85, 3), (0.85, 5), (0.95, 3), (0.95, 5)]
+    assert list(names["means"].index) == ["ATC", "ECR-II", "RR", "RR+"]
+    assert names["tests"][["wins", "ties", "losses"]].sum(axis=1).tolist() == [40] * 9
+    assert (names["fronts"]["hypervolume", "mean"] > 0).all()
+    assert Path("study.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_thirty_runs_give_attainment_surfaces(example):

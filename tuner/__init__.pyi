@@ -34,3 +34,4 @@ from .tuning.presets import Preset as Preset
 from .tuning.result import Result as Result
 
 __version__: str
+from .tuning.fronts import compare_fronts as compare_fronts

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-Rules: TypeAlias = str | Preset | Iterable[str | Preset] | Mapping[str, Preset]
+Rules: TypeAlias = str | Preset | Iterable[str | Preset] | Mapping[str, str | Preset]
 
 
 def compare(
@@ -40,7 +40,8 @@ def compare(
     shops
         Shops, files, DataFrames or a family's name.
     rules
-        SPECs or presets. The default is every rule at its defaults.
+        SPECs or presets. The default is every rule at its defaults. A dict of labels and SPECs
+        adds the column `name`, while a dict of presets alone counts as their list.
     plugins
         Rules and objectives of your own, or Python files that hold them.
     objectives
@@ -48,9 +49,9 @@ def compare(
     warm_up, cool_down
         How many of each shop's first and last jobs are simulated but not scored.
     per_shop
-        Gives a row for each rule and shop.
+        Gives a row for each rule and shop. Pooled recipes have their numbers as columns.
     against
-        Gives a row for each rule and objective, with a paired test against this SPEC or preset.
+        Gives a row for each rule and objective, with a paired test against this SPEC, preset or label.
     adherence
         The share of picks in which the floor follows the rule. The others are made at random.
     seed, workers
@@ -68,12 +69,23 @@ def compare(
         raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
     plugins = plugged_in(plugins)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+    named = rules if isinstance(rules, Mapping) else {}
+    is_labelled = any(isinstance(rule, str) for rule in named.values())
+    if is_labelled and isinstance(against, str):
+        against = named.get(against, against)
     settings, reference = settings_to_compare(rules, against, plugins)
-    comparison = comparison_of(shops, settings, scoring, adherence, seed, workers)
+    distinct = list(dict.fromkeys(settings)) if is_labelled else settings
+    comparison = comparison_of(shops, distinct, scoring, adherence, seed, workers)
     if reference:
-        return pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
-    header, rows = comparison.per_shop() if per_shop else comparison.means()
-    return pd.DataFrame(rows, columns=header)
+        table = pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
+    else:
+        header, rows = comparison.per_shop() if per_shop else comparison.means()
+        table = pd.DataFrame(rows, columns=header)
+    if is_labelled:
+        specs = [setting.spec for setting in settings[: len(named)]]
+        table = table.merge(pd.DataFrame({"rule": specs, "name": list(named)}), on="rule")
+        table.insert(0, "name", table.pop("name"))
+    return table
 
 
 def settings_to_compare(

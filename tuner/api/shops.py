@@ -4,7 +4,7 @@ from tuner.instances.split import Split, SplitOptions, split_shops
 from tuner.model.shop import Shop
 from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
-from tuner.reading.sources import Shops, as_shops
+from tuner.reading.sources import Shops, as_shops, read_holdout
 
 
 def given_shops(shops: Shops, breakdown: ByName | None, seed: int) -> list[Shop]:
@@ -14,5 +14,5 @@ def given_shops(shops: Shops, breakdown: ByName | None, seed: int) -> list[Shop]
 def split_given(
     given: list[Shop], holdout: "Shops | None", breakdown: ByName | None, options: SplitOptions
 ) -> Split:
-    held = [] if holdout is None else as_shops(holdout, options.seed)
+    held = [] if holdout is None else read_holdout(holdout, given, options.seed, {})
     return split_shops(given, with_breakdowns(held, breakdown, check=False), options)

@@ -72,7 +72,7 @@ def run(args: Namespace) -> int:
         options |= _recorded_start(options, out)
     shops = shared.read_and_tell(sources, args, options)
     shared.point_to_replay(shops, resolve(options))
-    split = shared.split_options(args, options)
+    split = shared.split_options(shops, args, options)
     with compiling_on_two_cores(args.workers, catalogue()), progress_bar() as progress:
         result = evolve(
             shops,

@@ -177,12 +177,14 @@ def asks_for_a_split(args: Namespace) -> list[str]:
     return ["--" + key.replace("_", "-") for key in keys if getattr(args, key) not in (None, [])]
 
 
-def split_options(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
+def split_options(
+    shops: Sequence["Shop"], args: Namespace, options: dict[str, Any]
+) -> dict[str, Any]:
     """The keywords of `evolve` that say what is held out. Flags override the config file."""
-    from tuner.reading.sources import read_holdout
+    from tuner.reading.sources import named_apart, read_holdout
 
     config = resolve(options)
-    holdout = read_holdout(args.holdout, args.seed, config)
+    holdout = named_apart(read_holdout(args.holdout, shops, args.seed, config))
     if holdout:
         tell(holdout, "To hold out: ", verbose=args.verbose)
     return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
@@ -192,7 +194,7 @@ def split_and_tell(shops: Sequence["Shop"], args: Namespace, options: dict[str, 
     """As `evolve` would split them with the same flags."""
     from tuner.instances.split import SplitOptions, split_shops
 
-    keywords = split_options(args, options)
+    keywords = split_options(shops, args, options)
     split = split_shops(shops, keywords.pop("holdout"), SplitOptions(args.seed, **keywords))
     say(split.about)
     return split

@@ -49,7 +49,7 @@ def run(args: Namespace) -> None:
         check_name(args.save.strip(), "", {})
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or ["twk"], args, options)
-    split = shared.split_options(args, options)
+    split = shared.split_options(shops, args, options)
     with progress_bar() as progress:
         simple = simplify(
             shops,

@@ -83,6 +83,17 @@ class Recipe(NamedTuple):
         return found
 
     @property
+    def shown(self) -> dict[str, float | str]:
+        """All numbers but the count, for a table. A range or levels are text."""
+        found: dict[str, float | str] = {}
+        for key, number in RECIPES[self.family].items():
+            values = self.changed.get(key, number.default)
+            one = int(values[0]) if number.whole else float(values[0])
+            found[key] = one if len(set(values)) == 1 else number.text(values)
+        del found["count"]
+        return found
+
+    @property
     def text(self) -> str:
         """What draws more shops of this kind, whatever their count."""
         parts = [

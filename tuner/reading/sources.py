@@ -13,7 +13,7 @@ import numpy as np
 
 from rules.errors import InputError, check_whole
 from tuner.common.wording import option, shell_words
-from tuner.model.families import FAMILIES, generate
+from tuner.model.families import FAMILIES, draw
 from tuner.model.recipes import family_of
 from tuner.model.scenarios import with_due_factor
 from tuner.model.shop import Shop
@@ -114,12 +114,21 @@ def _read_over(source: Source, seed: int, config: Config, other: Any) -> Shop:
     return only_shop(shops)
 
 
-def read_holdout(sources: Sequence[Source], seed: int, config: Config) -> list[Shop]:
-    """With the training shops' resolved config, which may name centres that these lack."""
-    resources = Resources(config, _own_file(sources))
-    return named_apart(
-        [shop for source in sources for shop in _read(source, seed, config, resources)]
-    )
+def read_holdout(sources: Shops, training: Sequence[Shop], seed: int, config: Config) -> list[Shop]:
+    """With the training shops' resolved config, which may name centres that these lack.
+
+    A recipe that would give training shops again gives fresh ones.
+    """
+    items = _listed(sources)
+    resources = Resources(config, _own_file(items))
+    found = []
+    for item in items:
+        shops = [item] if isinstance(item, Shop) else _read(item, seed, config, resources)
+        is_recipe = isinstance(item, str) and family_of(item)
+        if is_recipe and shops[0].fingerprint in (shop.fingerprint for shop in training):
+            shops = _read(item, seed, config, resources, held_out=True)
+        found += named_apart(shops)
+    return found
 
 
 def _own_file(sources: Sequence[Source]) -> Path | None:
@@ -145,10 +154,14 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
 
 def as_shops(shops: Shops, seed: int) -> list[Shop]:
     """Shops as they are, and sources read without options."""
-    single = isinstance(shops, str | Frame) or not isinstance(shops, Iterable)
-    items: list[Any] = [shops] if single else list(shops)  # type: ignore[arg-type]
+    items = _listed(shops)
     found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
     return [shop for shops in found for shop in shops]
+
+
+def _listed(shops: Shops) -> list[Any]:
+    single = isinstance(shops, str | Frame) or not isinstance(shops, Iterable)
+    return [shops] if single else list(shops)  # type: ignore[arg-type]
 
 
 def named_apart(shops: list[Shop]) -> list[Shop]:
@@ -160,7 +173,9 @@ def named_apart(shops: list[Shop]) -> list[Shop]:
     return shops
 
 
-def _read(source: Source, seed: int, options: Config, resources: Resources) -> list[Shop]:
+def _read(
+    source: Source, seed: int, options: Config, resources: Resources, *, held_out: bool = False
+) -> list[Shop]:
     if isinstance(source, Frame):
         name = "the DataFrame"
     else:
@@ -170,7 +185,8 @@ def _read(source: Source, seed: int, options: Config, resources: Resources) -> l
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
     elif isinstance(source, str) and family_of(source):
-        found = _without_a_table([(s, True) for s in generate(source, seed=seed)], name, options)
+        drawn = draw(source, None, seed, held_out=held_out)
+        found = _without_a_table([(shop, True) for shop in drawn], name, options)
     elif os.path.isdir(path := Path(source).expanduser()):
         files = _files_in(path, options)
         return [shop for file in files for shop in _read(file, seed, options, resources)]

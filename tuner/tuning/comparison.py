@@ -11,6 +11,7 @@ from tuner.common.intervals import (
     rounded_differences,
 )
 from tuner.common.types import Floats, Listing
+from tuner.model.recipes import parse_recipe
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Threads, mean_over_shops
 from tuner.simulation.scoring import Scoring
@@ -56,10 +57,12 @@ class Comparison:
         return ["rule", *self.objectives], [[spec, *row.tolist()] for spec, row in rows]
 
     def per_shop(self) -> Listing:
-        return ["rule", "shop", *self.objectives], [
-            [spec, shop.name, *row]
+        numbers = _recipe_numbers(self.shops)
+        titles = [f"recipe.{key}" if key in self.objectives else key for key in numbers]
+        return ["rule", "shop", *self.objectives, *titles], [
+            [spec, shop.name, *row, *(column[place] for column in numbers.values())]
             for spec, scores in zip(self._specs, self._scores, strict=True)
-            for shop, row in zip(self.shops, scores.tolist(), strict=True)
+            for place, (shop, row) in enumerate(zip(self.shops, scores.tolist(), strict=True))
         ]
 
     def against(self, reference: Setting) -> list[PairedTest]:
@@ -102,6 +105,18 @@ class Comparison:
             p_value=p_value,
             p_holm=p_value,
         )
+
+
+def _recipe_numbers(shops: Sequence[Shop]) -> dict[str, list[float | str | None]]:
+    """By number and shop, where the shops are of several recipes. A range or levels are text."""
+    recipes = {shop.family: parse_recipe(shop.family, {}) for shop in shops if shop.family}
+    if len(recipes) < 2:
+        return {}
+    shown: dict[str | None, dict[str, float | str]] = {
+        text: recipe.shown for text, recipe in recipes.items()
+    }
+    keys = dict.fromkeys(key for numbers in shown.values() for key in numbers)
+    return {key: [shown.get(shop.family, {}).get(key) for shop in shops] for key in keys}
 
 
 def holm(p_values: Floats) -> Floats:

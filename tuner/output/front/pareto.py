@@ -13,21 +13,29 @@ from rules.errors import InputError
 from tuner.output.front.headline import TODAY, basis, short_name
 from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
 from tuner.output.front.progress import draw_progress
-from tuner.output.style import GREY, INK, image_bytes, plain, tidy
-from tuner.simulation.objectives import choose_objective, show
+from tuner.output.style import GREY, INK, image_bytes, plain, rule_colours, tidy
+from tuner.simulation.objectives import choose_objective, display_factor, show
+from tuner.tuning.fronts import Front, NamedResults, held_out_fronts
 from tuner.tuning.result import Result, run_of
 from tuner.tuning.run import Run
 
 
 def plot_front(
-    result: Result, ax: Axes | None = None, *, x: str | None = None, y: str | None = None
+    result: Result | NamedResults,
+    ax: Axes | None = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
 ) -> Axes:
     """Draw a front in two objectives, or for a run with one, how the search got to its best.
 
     Parameters
     ----------
-    result, ax
-        What to draw, and the axes to draw on (default: a new figure's).
+    result
+        What to draw. Given results by name, as for `compare_fronts`, it draws their held-out
+        fronts with a colour for each name.
+    ax
+        The axes to draw on (default: a new figure's).
     x, y
         The objectives' names (default: the first two).
 
@@ -36,7 +44,8 @@ def plot_front(
     Axes
         Those that were drawn on.
     """
-    names = result.objectives
+    fronts = [] if isinstance(result, Result) else held_out_fronts(result)
+    names = result.objectives if isinstance(result, Result) else fronts[0].run.objectives
     chosen = [None if name is None else choose_objective(name, names) for name in (x, y)]
     spare = (name for name in names if name not in chosen)
     columns = [names.index(name or next(spare, names[0])) for name in chosen[: len(names)]]
@@ -46,9 +55,37 @@ def plot_front(
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(layout="constrained")[1]
-    _draw(result, ax, columns)
-    ax.legend(fontsize=8, frameon=False)
+    if isinstance(result, Result):
+        _draw(result, ax, columns)
+        ax.legend(fontsize=8, frameon=False)
+    else:
+        _draw_side_by_side(fronts, ax, columns)
     return ax
+
+
+def _draw_side_by_side(fronts: list[Front], axis: Axes, columns: list[int]) -> None:
+    """With one objective, each name has a row."""
+    run = fronts[0].run
+    factors = [display_factor(name) for name in run.objectives]
+    colour = rule_colours(front.name for front in fronts)
+    names = [plain(str(name), 40) for name in colour]
+    marks = []
+    for row, (name, marker) in enumerate(zip(colour, itertools.cycle("os^Dv"), strict=False)):
+        values = (np.vstack([f.scores for f in fronts if f.name == name]) * factors)[:, columns].T
+        across, up = values if columns[1:] else (values[0], np.full(values.size, row))
+        style: dict[str, Any] = {
+            "color": colour[name],
+            "marker": marker,
+            "alpha": 0.75,
+            "linewidths": 0,
+        }
+        marks.append(axis.scatter(across, up, 22, label=names[row], **style))
+    axis.set(**{f"{on}label": axis_labels(run)[at] for on, at in zip("xy", columns, strict=False)})
+    if not columns[1:]:
+        axis.set_yticks(range(len(names)), names)
+    axis.set_title("Held-out fronts. Lower is better.", fontsize=10)
+    axis.legend(marks, names, fontsize=8, frameon=False)
+    tidy(axis)
 
 
 def pareto_files(result: Result) -> dict[str, bytes]:
