@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from experiments.common import declare_parts, run_parts
 from experiments.quality import (
     calibration,
+    choices,
     cpsat,
     dates,
     future,
@@ -26,6 +27,7 @@ PARTS = {
     "ecr": rules.against_ecr_ii,
     "rules": rule_fronts.measure,
     "searches": searches.of_fronts,
+    "choices": choices.measure,
     "single": searches.of_one_objective,
     "limits": limits.measure,
     "simplify": rules.simplified,
@@ -36,6 +38,7 @@ PARTS = {
 _PEERS = {
     "searches": ["pymoo", "optuna"],
     "limits": ["pymoo"],
+    "choices": ["optuna"],
     "single": ["cma"],
     "cpsat": ["pyjobshop"],
 }

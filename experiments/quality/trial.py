@@ -7,13 +7,14 @@ import moocore
 import numpy as np
 
 import tuner
-from rules.catalogue import paper_grid
+from rules.catalogue import Plugins, paper_grid
 from tuner.common.types import Floats
 from tuner.model.families import draw
 from tuner.search.archive import hypervolume_ratio
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
-_TRAINING_SHOPS = {"twk": 12, "demirkol": 64, "plant": 6}  # and twice as many are held out
+# Twice as many are held out. They are too few to screen on, so each search gets the same budget.
+_TRAINING_SHOPS = {"twk": 12, "demirkol": 16, "plant": 6}
 Found = tuple[list[str], Floats]  # SPECs in the order tried, and their training objectives
 
 
@@ -21,9 +22,14 @@ class Trial:
     """It has fewer shops than a family has, for the sake of many runs."""
 
     def __init__(
-        self, family: str, seed: int, objectives: Sequence[str] = DEFAULT_OBJECTIVES
+        self,
+        family: str,
+        seed: int,
+        objectives: Sequence[str] = DEFAULT_OBJECTIVES,
+        plugins: Plugins = (),
     ) -> None:
         count = _TRAINING_SHOPS[family]
+        self._plugins = plugins
         self.seed = seed
         self.objectives = list(objectives)
         self.shops = draw(family, count, seed, held_out=False)
@@ -35,6 +41,7 @@ class Trial:
             self.shops,
             holdout=self._holdout[:1],
             rules=rule,
+            plugins=self._plugins,
             objectives=self.objectives,
             start_from="none",
             non_delay=True,  # as `Problem` is, which the other searches get
@@ -54,5 +61,7 @@ class Trial:
         return float(front[0, 0])
 
     def _held_out(self, specs: list[str]) -> Floats:
-        table = tuner.compare(self._holdout, specs, objectives=self.objectives)
+        table = tuner.compare(
+            self._holdout, specs, objectives=self.objectives, plugins=self._plugins
+        )
         return table[self.objectives].to_numpy()
