@@ -1,4 +1,3 @@
-import shlex
 import subprocess
 import sys
 import time
@@ -78,10 +77,3 @@ def read_exactly(path):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*")}
-
-
-def tried(said):
-    """The SHOP and the flags of the line that ends what `check` has said."""
-    last = said.splitlines()[-1]
-    assert last.startswith("Try: python -m tuner check ")
-    return shlex.split(last)[5:]

@@ -1,15 +1,15 @@
-"""How often `check` proposes the right reading of a table whose headers say nothing."""
+"""How often the first choices of `check --ask` are right, in a table whose headers say nothing."""
 
 import contextlib
 import csv
 import io
-import shlex
 import tempfile
 import tomllib
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 from random import Random
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -41,8 +41,10 @@ def measure(args: Namespace) -> pd.DataFrame:
                     rows.append({"table": name, **_blind(header, body, fields, Random(seed))})
     publish(runs := pd.DataFrame(rows), "headers_by_table", args.out)
     by_size = runs.groupby(pd.cut(runs["rows"], [0, 3, 20, np.inf]), observed=True)
-    shares = 100 * by_size[["refused_at_first", "four_fields_right", "all_fields_right"]].mean()
-    return shares.assign(tables=by_size["table"].nunique()).reset_index()
+    shares = 100 * by_size[["four_fields_right", "all_fields_right"]].mean()
+    return shares.assign(
+        answers=by_size["answers"].mean(), tables=by_size["table"].nunique()
+    ).reset_index()
 
 
 def _tables() -> Iterator[tuple[str, str]]:
@@ -55,7 +57,7 @@ def _tables() -> Iterator[tuple[str, str]]:
         (ROOT / "tests/fixtures/cases.toml").read_text("utf-8")
     ).items():
         for name, case in cases.items():
-            if not case.keys() & {"warns", "refused", "led"}:
+            if not case.keys() & {"warns", "refused", "led", "never_misled"}:
                 yield f"{group}.{name}", case["orders.csv"]
 
 
@@ -74,15 +76,16 @@ def _blind(
     }
 
     said = io.StringIO()
-    with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
-        status = main(["check", "blind.csv"])
-    words = shlex.split(said.getvalue().partition("\nTry: ")[2])
-    proposed = {
-        field: title for field, _, title in (word.partition("=") for word in words) if title
-    }
+    saved = Path("saved.toml")
+    saved.unlink(missing_ok=True)
+    enter = mock.patch("builtins.input", return_value="")
+    with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said), enter as asked:
+        main(["check", "blind.csv", "--ask", "--save", str(saved)])
+    columns = tomllib.loads(saved.read_text("utf-8")).get("column", {}) if saved.exists() else {}
+    proposed = {field: title for field, title in columns.items() if title}
     return {
         "rows": len(body),
-        "refused_at_first": status != 0,
+        "answers": asked.call_count,
         "four_fields_right": all(proposed.get(field) == right[field] for field in _CORE),
         "all_fields_right": proposed == right,
         "wrong": " ".join(key for key in right | proposed if proposed.get(key) != right.get(key)),

@@ -1,11 +1,12 @@
 import csv
+import io
 import re
 import tomllib
 from pathlib import Path
 
 import pytest
 
-from tests.helpers import FIXTURES, tried
+from tests.helpers import FIXTURES
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 GROUPS = tomllib.loads((FIXTURES / "cases.toml").read_text("utf-8"))
@@ -13,7 +14,7 @@ CASES = {f"{group}.{name}": case for group in GROUPS for name, case in GROUPS[gr
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_worked_case(cli, name):
+def test_a_worked_case(cli, monkeypatch, name):
     case = CASES[name]
     for file in (key for key in case if key.endswith((".csv", ".toml"))):
         Path(file).write_text(case[file], encoding="utf-8")
@@ -23,13 +24,19 @@ def test_a_worked_case(cli, name):
         assert [word for word in case["refused"] if word not in message] == []
         return
     said = cli("check", *shop, status=None)
-    if "warns" in case:
-        warnings = "".join(re.findall(r"(?ms)^Warning:.*?$|^error:.*", said))
-        assert [word for word in case["warns"] if word not in warnings] == []
-    if "ends" not in case:
+    warnings = "".join(re.findall(r"(?ms)^Warning:.*?$|^error:.*", said))
+    assert [word for word in case.get("warns", ()) if word not in warnings] == []
+    if case.get("never_misled"):
+        assert "Try: " not in said
+        assert warnings or "ends" in case
+    if "ends" not in case or (warnings and case.get("never_misled")):
         return
-    advised = case.get("led") or ("warns" in case and "Try: " in said)
-    ways = [tried(said) if advised else shop]
+    ways = [shop]
+    if case.get("led") or "warns" in case:
+        answers = {"reader.lead-days": "2\n"}.get(name, "") + "\n" * 8
+        monkeypatch.setattr("sys.stdin", io.StringIO(answers))
+        cli("check", *shop, "--ask", "--save", "saved.toml")
+        ways = [("orders.csv", "--config", "saved.toml")]
     ways += [(*shop, *case["by_hand"])] if "by_hand" in case else []
     for words in ways:
         cli("schedule", *words, "--rule", case.get("rule", "EDD"), "--out", "plan")

@@ -113,7 +113,7 @@ def test_due_times_in_another_unit(read):
 
 def test_weights_for_words_and_ranks(read):
     table = "job,machine,time,due,Priority\nA,M,1,5,RUSH\nB,M,1,5,2\nC,M,1,5,\n"
-    assert '--column weight="Priority" --weights' in warnings(read(table))
+    assert '--weights "2=N,RUSH=N"' in warnings(read(table))
     assert read(table, weights="Rush=5, 2=3").weight.tolist() == [5, 3, 1]
     with pytest.raises(InputError, match="row 3: Priority '2' is not in --weights"):
         read(table, weights={"rush": 5})
@@ -123,7 +123,9 @@ def test_weights_for_words_and_ranks(read):
 
 def test_bad_rows_are_passed_over_only_when_asked_and_are_listed(read):
     table = "job,machine,time,due\nA,M,1,5\nA,M,-1,5\n,Press,8,\nB,M,1,soon\nB,M,2,\nC,M,1,2,3\n"
-    with pytest.raises(InputError, match=r"--fill-down adds .* above.*--skip-bad-rows leaves"):
+    with pytest.raises(
+        InputError, match=r"(?s)order above.*--fill-down.*Pass over.*--skip-bad-rows"
+    ):
         read(table)
     shop = read(table, skip_bad_rows=True)
     assert (shop.jobs, shop.duration.tolist()) == (["A"], [1])

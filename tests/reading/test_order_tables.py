@@ -193,7 +193,7 @@ def test_problems_come_by_row_several_at_once(read):
         ('job,step,part,machine,time,due\nA,1,",M,1,5\nA,2,",M,1,5\n', "row 2: a quote"),
         (CLEAN.replace("duration", "Run time (min/pc)"), "one piece"),
         (CLEAN.replace("due", "Due (weeks)"), "is in weeks"),
-        ("job,machine,time,due,weight\nA,M,1,5,high\n", "give --column weight=$"),
+        ("job,machine,time,due,weight\nA,M,1,5,high\n", "give --column weight="),
         ("job,machine,time,due\nA,M,1,2027-02-30\n", "nor a date"),
     ],
 )

@@ -49,9 +49,9 @@ def compare(
     warm_up, cool_down
         How many of each shop's first and last jobs are simulated but not scored.
     per_shop
-        Gives a row for each rule and shop. Pooled recipes have their numbers as columns.
+        Gives a row for each rule and shop. Pooled recipes add their numbers as columns.
     against
-        Gives a row for each rule and objective, with a paired test against this SPEC, preset or label.
+        Gives a paired test of each rule in each objective, against this SPEC, preset or label.
     adherence
         The share of picks in which the floor follows the rule. The others are made at random.
     seed, workers

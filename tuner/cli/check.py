@@ -1,41 +1,43 @@
 """See how an export is understood, and what looks wrong in it."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 
-from rules.errors import InputError
-from tuner.cli import shared
+from tuner.cli import ask, shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table, say
 from tuner.common.files import refuse_overwriting
-from tuner.common.notes import Caution
-from tuner.reading.config import other_tables, resolve, save_config
+from tuner.common.notes import Caution, Refusal
+from tuner.reading.config import check_replaceable, other_tables, resolve, save_config
 
 EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
-USUAL_FLAGS = "--shift --machines --start --column --config --save"
+USUAL_FLAGS = "--ask --shift --machines --start --column --config --save"
 
 
 def declare(flags: Flags) -> None:
     add = flags.add
     add("shop", metavar="SHOP", help=shared.SHOP_HELP)
+    add("--ask", action="store_true", help="ask about each field that is in doubt")
     add("--save", type=Path, metavar="FILE", help="write the options, for --config")
     shared.declare_seed(flags)
     shared.declare_reading(flags)
 
 
 def run(args: Namespace) -> None:
-    from tuner.cli.advice import Finding, try_line
     from tuner.common.wording import counted, shell_words
     from tuner.output import shop_tables
     from tuner.reading.sources import read_shops
     from tuner.reading.summary import summarise
 
-    options = shared.read_options(args)
-    try:
-        shops = read_shops(args.shop, seed=args.seed, **options)
-    except InputError as error:
-        advice = try_line(args, options, Finding(str(error), []))
-        raise InputError(f"{error}\n{advice}".strip()) from None
+    given = shared.read_options(args)
+    if args.save:  # before any answer could be lost
+        refuse_overwriting([args.shop, *other_tables(resolve(given))], [args.save])
+        check_replaceable(args.save)
+    options = ask.answered(args, given) if args.ask else given
+    if options != given:
+        print(f"\nAs flags, with which to go on: {ask.command(args, options)}\n")
+    shops = read_shops(args.shop, seed=args.seed, **options)
     lines = summarise(shops)
     shop = shops[0]
     warnings = [line for line in lines if isinstance(line, Caution)]
@@ -69,7 +71,6 @@ def run(args: Namespace) -> None:
         config = resolve(options)
         if args.seed and "due_factor" in config:
             config.setdefault("due_seed", args.seed)
-        refuse_overwriting([args.shop, *other_tables(config)], [args.save])
         save_config(config, args.save, "check")
         print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
         if str(config.get("start", "now")).lower() not in ("now", "today"):
@@ -77,5 +78,28 @@ def run(args: Namespace) -> None:
                 f"It holds the start {config['start']}, which will be stale for your next export."
                 " Give --start then, or save --start now."
             )
-    if advice := try_line(args, options, Finding("", [warning.text for warning in warnings])):
-        print(advice)
+    elif options != given:
+        print("The answers are not saved. To keep them, add --save FILE to the command above.")
+    if step := ask.next_step(args, options, [q for warning in warnings for q in warning.questions]):
+        print(step)
+
+
+def offer(refusal: Refusal, args: Namespace) -> bool:
+    """After any command's refusal of a table. Whether it was `check`'s own, and is settled now."""
+    given = {
+        "ask": False,
+        "save": None,
+        "shop": "".join(getattr(args, "shops", ())[:1]),
+        **vars(args),
+    }
+    is_check = "ask" in args
+    checking = Namespace(**given | ({} if is_check else {"save": None}))
+    if checking.ask or not refusal.questions or len(getattr(args, "shops", ())) > 1:
+        return False
+    if not ask.is_wanted():
+        print(
+            ask.next_step(checking, shared.read_options(args), refusal.questions), file=sys.stderr
+        )
+        return False
+    run(Namespace(**vars(checking) | {"ask": True}))
+    return is_check

@@ -24,6 +24,7 @@ from tuner.cli import (
     simplify,
 )
 from tuner.cli.parser import PROGRAM, CommandParser, Parser
+from tuner.common.notes import Refusal
 from tuner.common.wording import AS_FLAGS
 from tuner.version import VERSION
 
@@ -61,7 +62,12 @@ def _run_command(words: Sequence[str]) -> int:
     if name not in COMMANDS:
         raise unknown("command", name, COMMANDS)
     command = COMMANDS[name]
-    return command.run(CommandParser(name, command).arguments(words)) or 0
+    args = CommandParser(name, command).arguments(words)
+    try:
+        return command.run(args) or 0
+    except Refusal as refusal:
+        print(f"error: {refusal}", file=sys.stderr)
+        return 0 if check.offer(refusal, args) else BAD_INPUT
 
 
 def main(words: Sequence[str]) -> int:

@@ -16,7 +16,7 @@ from tuner.common.notes import Caution
 from tuner.common.wording import shell_words
 from tuner.model.recipes import family_of
 from tuner.reading.config import resolve
-from tuner.reading.options import FLAG, OPTIONS, Config, Form, ReadOptions
+from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
     from tuner.instances.split import Split
@@ -48,7 +48,7 @@ def declare_options(flags: Flags, group: str, keys: Iterable[str]) -> None:
         metavar, help_, form, example = OPTIONS[key]
         if example:
             help_ += f', as "{example}"'.replace("%", "%%")
-        add = functools.partial(flags.add, getattr(FLAG, key), group=group)
+        add = functools.partial(flags.add, "--" + key.replace("_", "-"), group=group)
         if form is Form.SWITCH:
             add(action="store_true", default=None, help=help_)
         elif form is Form.ONE:

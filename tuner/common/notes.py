@@ -1,7 +1,39 @@
-"""What there is to tell of a shop. Each is data, and becomes a line of text when it is printed."""
+"""What there is to tell of a shop, or to ask. Each is data, and becomes text when it is printed."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from rules.errors import InputError
+from tuner.common.wording import option
+
+Cure: TypeAlias = Mapping[str, Any]  # reading options; none if the answer changes nothing
+Answers: TypeAlias = Mapping[str, Cure]  # by what each says, the likeliest first
+_ANSWERS_SHOWN = 4  # in a message, beside the last
+
+
+class Question(NamedTuple):
+    """What only the user can settle. With a single answer, that is a sure cure."""
+
+    text: str
+    answers: Answers
+    typed: tuple[str, ...] = ()  # the option, and the name in it, that any other answer sets
+
+    @classmethod
+    def of(cls, text: str, key: str, answers: Mapping[str, object]) -> "Question":
+        """Each answer gives the option `key` a value, or with None leaves it."""
+        return cls(text, {said: {} if v is None else {key: v} for said, v in answers.items()})
+
+    def in_short(self, gap: str = " ") -> str:
+        """With the likeliest answers and the last, and their flags. `gap` parts a long list."""
+        lines = [
+            f"{said}: give {' '.join(option(key, value) for key, value in cure.items())}"
+            for said, cure in self.answers.items()
+            if cure
+        ]
+        shown = dict.fromkeys(lines[:_ANSWERS_SHOWN] + lines[-1:])
+        gap = gap if self.typed else " "
+        return self.text + gap + f"{';' * (gap == ' ')}{gap}".join(shown)
 
 
 @dataclass(frozen=True)
@@ -9,9 +41,28 @@ class Caution:
     """Something looks wrong."""
 
     text: str
+    questions: Sequence[Question] = field(default=(), compare=False)
 
     def __str__(self) -> str:
-        return f"Warning: {self.text}"
+        return " ".join(
+            ["Warning:", self.text, *(first.in_short() for first in self.questions[:1])]
+        )
+
+
+class Refusal(InputError):
+    """A table cannot be read. `cause` is its first problem alone."""
+
+    def __init__(self, text: str, questions: Sequence[Question] = (), cause: str = "") -> None:
+        lines = dict.fromkeys(question.in_short("\n    ") for question in questions)
+        is_brief = "\n" not in "".join([text, *lines])
+        super().__init__((" " if is_brief else "\n  ").join([text, *lines]))
+        self.text = text
+        self.questions = questions
+        self.cause = cause or text
+
+
+class Respelling(str):
+    """A note that one name is read as another."""
 
 
 @dataclass(frozen=True)
@@ -26,3 +77,7 @@ class ColumnList:
 
 
 Note: TypeAlias = str | Caution | ColumnList  # a plain text says what was assumed
+
+
+def cause_of(error: InputError) -> str:
+    return error.cause if isinstance(error, Refusal) else str(error)

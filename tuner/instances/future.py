@@ -13,6 +13,7 @@ from rules.benchmark import edd
 from rules.setting import Setting
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
+from tuner.common.wording import option
 from tuner.instances.arrivals import (
     OVERLOAD,
     USUAL_LOAD,
@@ -28,7 +29,6 @@ from tuner.model.calendar import Dates
 from tuner.model.origin import Origin
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
-from tuner.reading.options import FLAG
 from tuner.simulation.timetable import dispatched
 
 _OPERATIONS = 5000  # in a book, unless the export's own open orders have more
@@ -107,26 +107,26 @@ class Future:
     def load_in_short(self) -> str:
         if self.coming:
             return f"a load of {self.load}"
-        return f"an assumed load of {self.load} ({FLAG.load} sets it)"
+        return f"an assumed load of {self.load} ({option('load')} sets it)"
 
     def _load_in_words(self) -> Note:
         if self._load_is_given:
-            return f"New orders load the bottleneck to {self.load}, as {FLAG.load} says."
+            return f"New orders load the bottleneck to {self.load}, as {option('load')} says."
         if self.estimate is None:
             return (
                 f"New orders are assumed to load the bottleneck to {self.load}, as the export has"
-                f" too few order dates to tell; {FLAG.load} sets that."
+                f" too few order dates to tell; {option('load')} sets that."
             )
         found = (
             f"new orders take about {100 * self.estimate:.0f} % of the bottleneck's time (the load"
             " that check shows is that of the open orders alone, up to their last due date)"
         )
-        books = f"the books cover loads of {self.load}; {FLAG.load} sets that."
+        books = f"the books cover loads of {self.load}; {option('load')} sets that."
         if self.estimate <= OVERLOAD:
             return f"By the export's dates, {found}, so {books}"
         return Caution(
             f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
-            f" units and {FLAG.machines}. All the same, {books}"
+            f" units and {option('machines')}. All the same, {books}"
         )
 
     def books(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rules.errors import InputError
-from tuner.common.notes import Caution
+from tuner.common.notes import Caution, cause_of
 from tuner.common.types import Flags, Floats, Ints
 from tuner.model.assemblies import earliest_starts, parts_from_the_top
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop, concatenated_ranges
@@ -102,9 +102,8 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
         family = _places(shop.setup_families, history.setup_families)
         needs = _places(shop.need_lists, history.need_lists)
     except InputError as error:
-        cause = str(error).splitlines()[:2][-1].strip(" :")
         return shop, as_it_is.with_remarks(
-            Caution(f"the finished rows and the order dates are not used: {cause}")
+            Caution(f"the finished rows and the order dates are not used: {cause_of(error)}")
         )
     renumbered = replace(
         shop,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tuner.common.notes import Note
+from tuner.common.notes import Note, Question
 from tuner.common.types import Floats, Ints, Selection, Texts
 from tuner.model.actuals import Actuals, Recorded
 
@@ -16,6 +16,7 @@ class Reading(NamedTuple):
     field: str  # empty if it is not used
     sample: str  # its first value
     unit: str  # for a length of time: which, and where that comes from
+    is_assumed: bool = False  # that unit
 
 
 class Tally(NamedTuple):
@@ -39,6 +40,7 @@ class Description(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Origin:
     remarks: tuple[Note, ...] = ()  # what was assumed, and what looks wrong
+    questions: tuple[Question, ...] = ()  # that are worth asking once others have been
     arguments: str = ""  # what reads it again on the command line
     columns: tuple[Reading, ...] = ()
     account: Mapping[str, Tally] = field(default_factory=dict)  # by what became of its rows

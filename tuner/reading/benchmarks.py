@@ -12,7 +12,6 @@ from rules.errors import InputError, choose
 from tuner.common.notes import Caution
 from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, Shop, check_size, numbered_shop
-from tuner.reading.options import FLAG
 
 _SIZE_LINE = re.compile(
     r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+(?:[.,]\d+)?){0,4}[ \t]*(?:[\r\n#]|$)"
@@ -192,8 +191,8 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
         taken, other = LAYOUTS
     note = Caution(
         f"{lines.file} fits two layouts, and is read as {taken}, with"
-        f" {shops[taken].operations} operations. For {shops[other].operations}, give {FLAG.layout}"
-        f" {other}."
+        f" {shops[taken].operations} operations. For {shops[other].operations}, give"
+        f" {option('layout', other)}."
     )
     return shops[taken].with_remarks(note)
 

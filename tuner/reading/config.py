@@ -172,13 +172,17 @@ def _names_a_file(path: Path) -> bool:
     return os.path.isfile(path) or os.path.isfile(path.parent)
 
 
-def save_config(options: Config, path: Path, command: str) -> None:
-    """Replaces only a file that a command has saved, as a person's comments would be lost."""
+def check_replaceable(path: Path) -> None:
+    """Only a file that a command has saved is, as a person's comments would be lost."""
     if path.is_file() and not read_bytes(path).startswith(_SAVED.encode()):
         raise InputError(
             f"{path} was not written by check or replay, and would be lost. Give another"
             f" {option('save')}."
         )
+
+
+def save_config(options: Config, path: Path, command: str) -> None:
+    check_replaceable(path)
     write_files(path.parent, {path.name: config_bytes(options, path.parent, command)})
 
 

@@ -5,7 +5,6 @@ import inspect
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import Enum, auto
-from types import SimpleNamespace
 from typing import (
     Annotated,
     NamedTuple,
@@ -159,8 +158,6 @@ class Config(ReadOptions, total=False):
 OPTIONS: dict[str, Option] = {
     key: hint.__metadata__[0] for key, hint in Config.__annotations__.items()
 }
-# For messages, as in f"give {FLAG.due_unit}": none can name a flag that is not declared above.
-FLAG = SimpleNamespace(**{key: "--" + key.replace("_", "-") for key in OPTIONS})
 
 
 def showing_options(function: _Reader) -> _Reader:

@@ -1,82 +1,99 @@
 """What looks wrong in a shop that was read without a problem."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
+from tuner.common.notes import Caution, Question
+from tuner.common.types import Floats
+from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts
 from tuner.model.shop import UNLIMITED, Shop
 from tuner.model.utilisation import capacity, latest_plausible_due, work_by_center
+from tuner.reading.cells.units import SECONDS
 from tuner.reading.fields.declarations import RUN_TIMES
-from tuner.reading.options import FLAG
+from tuner.reading.fields.headers import meanings
 
 _TOO_HIGH, _TOO_LOW = 4, 0.03  # of the busiest centre's capacity; a wrong unit makes 8 to 60 times
 _FEWEST_ROWS = 5
-_UNITS = f"Are the times in other units? Give {FLAG.duration_unit} or {FLAG.due_unit}"
+_USUAL_LOAD = 0.5
 
 
-def implausibilities(shop: Shop) -> Iterator[str]:
-    """For a shop from a table. Each names the flag that would mend it."""
+def implausibilities(shop: Shop) -> Iterator[Caution]:
+    """For a shop from a table."""
     if not shop.origin.columns or not shop.centers:
         return
+    for column in shop.origin.columns:
+        if column.field in RUN_TIMES and column.is_assumed and (unit := _unit_in(column.title)):
+            yield Caution(f"{unit!r} in {column.title} is no unit that is known.", units(shop))
     release, due = shop.by_the_clock
     release = np.maximum(release, 0)
     hopeless = (earliest_starts(release, shop.work, shop.parent) + shop.work > due)[shop.counted]
     if (due <= release)[shop.counted].all():
-        yield (
-            f"every order is late before it starts. Check {FLAG.start}, {FLAG.date_order}, and"
-            f" which columns are taken for due and release.{_an_earlier_start(shop)}"
+        yield Caution(
+            f"every order is late before it starts. Check {option('start')},"
+            f" {option('date_order')}, and which columns are taken for due and release.",
+            _an_earlier_start(shop),
         )
         return
+    cure = f"Other units go in {option('duration_unit')} or {option('due_unit')}"
     if hopeless.all():
-        yield (
-            "every order is late before it starts, as its work alone takes too long."
-            f" {_UNITS}.{_for_less_work(shop)}"
-        )
-    load = work_by_center(shop) / np.maximum(capacity(shop), 1e-300) * (shop.machines < UNLIMITED)
-    busiest = int(load.argmax())
-    share = f"{min(load[busiest], 1e6):,.1%}".replace(".0%", "%")
-    found = f"{shop.centers[busiest]} is loaded to {share} until the last due date"
+        text = "every order is late before it starts, as its work alone takes too long."
+        yield Caution(f"{text} {cure}.", units(shop))
+    load = _loads(shop)
+    share = f"{min(load.max(), 1e6):,.1%}".replace(".0%", "%")
+    found = f"{shop.centers[int(load.argmax())]} is loaded to {share} until the last due date"
     dated = "due" in {column.field for column in shop.origin.columns}
-    if load[busiest] > _TOO_HIGH:
-        yield (
-            f"{found}, far above what the dates allow. {_UNITS}; for more machines,"
-            f" {FLAG.machines}.{_for_less_work(shop)}"
-        )
-    elif 0 < load[busiest] < _TOO_LOW and dated and shop.due.min() <= latest_plausible_due(shop):
-        yield (
-            f"the busiest centre {found}, far below what the dates allow. {_UNITS}; for times of"
-            f' one piece, {FLAG.column} unit_duration="My header".'
-        )
+    if load.max() > _TOO_HIGH:
+        text = f"{found}, far above what the dates allow."
+        yield Caution(f"{text} {cure}, and more machines in {option('machines')}.", units(shop))
+    elif 0 < load.max() < _TOO_LOW and dated and shop.due.min() <= latest_plausible_due(shop):
+        text = f"the busiest centre {found}, far below what the dates allow."
+        each = option("column", {"unit_duration": "My header"})
+        yield Caution(f"{text} {cure}, and a time for one piece in {each}.", units(shop))
     if len(shop.centers) >= 0.9 * len(shop.center) >= 0.9 * _FEWEST_ROWS:
-        yield (
-            f"there are about as many work centres as rows, such as {shop.centers[0]!r}, so no"
-            f' order ever waits. Name their column with {FLAG.column} work_center="My header".'
+        yield Caution(
+            f"there are about as many work centres as rows, such as {shop.centers[0]!r}, so"
+            f" no order"
+            f" ever waits. Name their column with {option('column', {'work_center': 'My header'})}."
         )
 
 
-def _an_earlier_start(shop: Shop) -> str:
+def units(shop: Shop) -> list[Question]:
+    """For plain numbers that have none. Under too high a load, the likeliest mends it best."""
+    load = _loads(shop).max(initial=0) if (shop.due > 0).any() else 0
+    questions = []
+    for column in sorted(shop.origin.columns, key=lambda column: column.field == "due"):
+        is_due = column.field == "due"
+        if column.is_assumed and (is_due or column.field in RUN_TIMES):
+            power = -1 if is_due else int(bool(shop.dates))
+            misses = {
+                unit: abs(np.log(load * (size / SECONDS[shop.unit]) ** power / _USUAL_LOAD))
+                if load > _TOO_HIGH
+                else 0
+                for unit, size in SECONDS.items()
+            }
+            order = sorted(SECONDS, key=lambda unit: (misses[unit], unit != shop.unit))
+            key = "due_unit" if is_due else "duration_unit"
+            text = f"In which unit is {column.title} ({column.sample})?"
+            questions.append(Question.of(text, key, {unit: unit for unit in order}))
+    return questions
+
+
+def _loads(shop: Shop) -> Floats:
+    return work_by_center(shop) / np.maximum(capacity(shop), 1e-300) * (shop.machines < UNLIMITED)
+
+
+def _unit_in(title: str) -> str:
+    """A word in brackets, unless it only completes a header, as in Duration (planned)."""
+    found = re.fullmatch(r"(.+?)\s*[(\[]([^\W\d]+)\.?[)\]]", title)
+    return found[2] if found and not meanings(f"{found[2]} {found[1]}") else ""
+
+
+def _an_earlier_start(shop: Shop) -> list[Question]:
     if not (shop.dates and len(shop.dates.due)):
-        return ""
+        return []
     day = np.datetime64(int(shop.dates.due_days.min() - np.ceil(shop.work.max() / 24)), "D")
-    return f" If the export is of an earlier day, give that, as in {FLAG.start} {day}."
-
-
-def _for_less_work(shop: Shop) -> str:
-    """Whatever a header has left open."""
-    by_field = {column.field: column for column in shop.origin.columns}
-    advice = ""
-    if "assumed" in "".join(by_field[key].unit for key in RUN_TIMES & by_field.keys()):
-        if shop.dates:
-            advice += f" Perhaps {FLAG.duration_unit} minutes, or {FLAG.duration_unit} seconds."
-        else:
-            advice += f" Perhaps {FLAG.due_unit} days."
-        if {"unit_duration", "quantity"} <= by_field.keys():
-            rate, quantity = (by_field[key].title for key in ("unit_duration", "quantity"))
-            divided = (
-                f'{FLAG.column} duration="=[{quantity}]/[{rate}]" {FLAG.column} unit_duration='
-            )
-            advice = (
-                f" If {rate} is pieces per hour, give {divided} {FLAG.column} quantity={advice}"
-            )
-    return advice
+    answers = {f"{day}, just before its first due date": {"start": str(day)}, "today": {}}
+    return [Question("Of which day is the export?", answers, ("start",))]

@@ -27,10 +27,10 @@ from tuner.reading.config import (
     resolve,
 )
 from tuner.reading.fields.headers import header_score
-from tuner.reading.options import FLAG, Config, File, Frame, ReadOptions, showing_options
+from tuner.reading.options import Config, File, Frame, ReadOptions, showing_options
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.shop.centers import efficiencies
-from tuner.reading.shop.order_table import no_due_dates, read_orders
+from tuner.reading.shop.order_table import read_orders
 from tuner.reading.shop.orders import ENQUIRIES
 from tuner.reading.shop.resources import Resources
 from tuner.reading.tables.opening import Opener
@@ -267,13 +267,16 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
     shops = []
     for shop, has_due_dates in found:
         if factor is None and not has_due_dates:
-            raise InputError(no_due_dates(name))
+            raise InputError(
+                f"{name} has no due dates. Give {option('due_factor', 'F')} for release + F x total"
+                f" work, such as {option('due_factor', 2)}."
+            )
         if factor is not None:
             redate = functools.partial(
                 with_due_factor, factor=factor, seed=options.get("due_seed", seed)
             )
             redated = redate(shop)
-            note = f"{FLAG.due_factor} is not used for shops that have their own due dates."
+            note = f"{option('due_factor')} is not used for shops that have their own due dates."
             if has_due_dates:
                 shop = shop.with_remarks(note)
             elif history := shop.history:

@@ -1,6 +1,7 @@
 """What was understood of the input, in words."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def summarise(shops: Sequence[Shop]) -> list[Note]:
     notes += [note for shop in shops for note in shop.origin.remarks]
     for shop in shops:
         whose = f"{shop.name}: " if len(shops) > 1 else ""
-        notes += [Caution(whose + doubt) for doubt in implausibilities(shop)]
+        notes += [replace(doubt, text=whose + doubt.text) for doubt in implausibilities(shop)]
     lines: list[Note] = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
     for warning in (False, True):
         group = [note for note in dict.fromkeys(notes) if isinstance(note, Caution) == warning]

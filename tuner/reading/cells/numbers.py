@@ -6,12 +6,11 @@ from collections.abc import Iterable
 from typing import NamedTuple, SupportsFloat
 from unicodedata import normalize
 
-from rules.errors import InputError
+from tuner.common.notes import Question, Refusal
 from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import SECONDS, unit_named
-from tuner.reading.options import FLAG
 
 _GAPS = " '\u2019"
 
@@ -74,11 +73,17 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tup
         whole = doubtful.replace(",", "")
         return (
             ".",
-            f"Read {doubtful} as {whole}; give {FLAG.decimal} comma if that is a decimal comma.",
+            f"Read {doubtful} as {whole}; give {option('decimal', 'comma')} if that is a"
+            f" decimal comma.",
         )
-    raise InputError(
+    raise Refusal(
         f"{name}: {doubtful} could have a decimal mark or a thousands separator, and no other"
-        f" number tells which. Give {option('decimal', 'point')} or {option('decimal', 'comma')}."
+        " number tells which.",
+        [
+            Question.of(
+                "What is the decimal mark?", "decimal", {"a comma": "comma", "a point": "point"}
+            )
+        ],
     )
 
 

@@ -73,10 +73,14 @@ def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | N
     is_list = all(
         code or w in known or w.isdecimal() for code, w in zip(is_code, tokens, strict=True)
     )
+    return likely_status(text, known) if is_list else None
+
+
+def likely_status(text: str, known: Mapping[str, Status] = _MEANING) -> Status | None:
+    """The furthest of its words, unless one such as "not" takes that back."""
+    tokens = words_of(text)
     found = [known[key] for word in tokens if (key := _key([word])) in known]
-    if found and is_list and _QUALIFIERS.isdisjoint(tokens):
-        return max(found)
-    return None
+    return max(found) if found and _QUALIFIERS.isdisjoint(tokens) else None
 
 
 def _key(words: list[str]) -> str:

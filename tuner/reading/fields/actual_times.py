@@ -19,15 +19,15 @@ from tuner.reading.cells.text import Cell, is_blank, label
 from tuner.reading.cells.units import words_of
 from tuner.reading.fields.columns import Columns, with_time
 from tuner.reading.fields.declarations import ACTUAL_TIMES
-from tuner.reading.fields.notation import decimal_marks, from_day_numbers, holds_dates
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.fields.described import unused
+from tuner.reading.fields.evidence import CLOCK
+from tuner.reading.fields.notation import decimal_marks, from_day_numbers, holds_dates, unclear_date
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
-from tuner.reading.warnings import unused
 
-_TIME_OF_DAY = re.compile(r"(?i)(?:(?:1899|1900)-\S+ )?\d\d?:\d\d(?::\d\d\S*)?\s*(?:[ap]\.?m\.?)?")
 _NEVER = 200_000 * DAY  # after the year 2500, as 9999-12-31 is
 _FAR = 14 * DAY  # from all other times, for a few to be slips of the pen
 _FEWEST_TO_TELL = 20  # times
@@ -106,7 +106,7 @@ def _usable(
                 notes.append(f"{column.title} is on the day of {day.title}.")
                 found[field] = day.joined(column, _on_the_day)
             else:
-                cure = f"Add a column named Date, or give {FLAG.column} {field}="
+                cure = f"Add a column named Date, or give {option('column', {field: ''})}"
                 notes.append(Caution(f"{column.title} is not used, as it has no day. {cure}"))
         elif holds_dates(column):
             found[field] = column
@@ -115,14 +115,14 @@ def _usable(
         elif not on_calendar and any(map(is_number, column.filled[:200])):
             found[field] = column
         elif not all(map(is_placeholder, column.filled)):
-            cure = f"{FLAG.column} {field}= ends this warning."
+            cure = f"{option('column', {field: ''})} ends this warning."
             notes.append(Caution(f"{column.title} is not used, as it holds no dates. {cure}"))
     return found
 
 
 def _holds_times_of_day(column: Column) -> bool:
     cells = column.filled[:200]
-    fitting = [cell for cell in cells if _TIME_OF_DAY.fullmatch(label(cell))]
+    fitting = [cell for cell in cells if CLOCK.fullmatch(label(cell))]
     return 2 * len(fitting) > len(cells) and not all(map(is_placeholder, fitting[1:] or [1]))
 
 
@@ -152,10 +152,7 @@ def _date_reader(own: list[Column], planned: list[Column], options: ReadOptions)
             raise InputError(f"{own[0].source}: {error}") from None
         if (doubtful := reader.doubtful()) is None:
             return reader
-    raise InputError(
-        f"{own[0].source}: {label(doubtful)} could have the day or the month first, and no row"
-        f" tells which. Give {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
-    )
+    raise unclear_date(own[0].source, doubtful)
 
 
 def _far_off(times: Floats) -> Flags:

@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError
+from tuner.common.notes import Question, Refusal
 from tuner.common.types import Flags
 from tuner.common.wording import option
 from tuner.reading.cells.numbers import Measured, is_number
 from tuner.reading.cells.text import TICKS, Cell, is_blank, label, unquoted
 from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, RUN_TIMES, SPAN, fields_of
+from tuner.reading.fields.evidence import Evidence
 from tuner.reading.fields.formulas import formulas_in
 from tuner.reading.fields.headers import (
     TIME_OF_DAY,
@@ -25,25 +27,21 @@ from tuner.reading.fields.headers import (
     match_fields,
     meanings,
 )
-from tuner.reading.fields.proposal import likeliest, proposal
+from tuner.reading.fields.questions import which_column
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
 Columns = Mapping[str, Column]  # by field
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
-_WITHOUT = {
-    "job": "each row is a whole order of one step",
-    "work_center": "one machine does everything",
-}
 
 
-class MissingColumns(InputError):
-    def __init__(self, message: str, fields: list[str], advice: str) -> None:
-        """The `advice` comes after what other tables and the values suggest."""
-        super().__init__(message)
+class MissingColumns(Refusal):
+    """Which columns they could be is asked once other tables have been looked at."""
+
+    def __init__(self, text: str, fields: list[str], questions: Sequence[Question] = ()) -> None:
+        super().__init__(text, questions)
         self.fields = fields
-        self.advice = advice
 
 
 def totals(table: Table, named: Mapping[str, str]) -> Flags:
@@ -75,21 +73,29 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
             titles = [column.title if column.source == source else "" for column in table.columns]
             own = candidates("status", titles)
             places["status"] = list(dict.fromkeys([*places["status"], *own]))
-    problems += [_choice(field, among, table, places) for field, among in rivals.items()]
-    advice = ""
+    questions = []
+    for field, among in rivals.items():
+        titles = [table.titles[place] for place in among]
+        problems.append(f"the columns {' and '.join(map(repr, titles))} could each be the {field}.")
+        if len(set(titles)) == 1:
+            problems[-1] += " Rename or remove one."
+            continue
+        evidence = Evidence(
+            [table.columns[at] for at in among],
+            {key: table.columns[several[0]] for key, several in places.items()},
+        )
+        questions.append(
+            which_column(
+                field, sorted(evidence.free, key=lambda values: -evidence.score(field, values))
+            )
+        )
     if missing:
         found = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
         problems.append(f"found no column for {', '.join(missing)} among {found}.")
-        advice = (
-            "An order table has a header row; name a column as in"
-            f" {option('column', {missing[0]: 'My header'})}, or add the table that has it with"
-            f" {option('join', 'FILE')}."
-        )
-        if len(missing) == 1 and missing[0] in _WITHOUT:
-            advice += f" If {_WITHOUT[missing[0]]}, give {option('column', {missing[0]: ''})}"
     if problems:
         text = "\n  ".join(problems)
-        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing, advice)
+        raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing, questions)
+
     columns = {
         f"{field} {number}" if number > 1 else field: table.columns[place].as_field(
             field, field in FIELDS and FIELDS[field].optional
@@ -108,27 +114,12 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
     return _stand_ins(table, columns) | join_companions(_that_count(columns, options, named))
 
 
-def _choice(field: str, rivals: list[int], table: Table, places: Mapping[str, list[int]]) -> str:
-    titles = [table.titles[place] for place in rivals]
-    taken = {key: table.columns[several[0]] for key, several in places.items()}
-    best = likeliest(field, [table.columns[place] for place in rivals], taken)
-    cure = f"Choose, as in {option('column', {field: best.title})}"
-    return (
-        f"the columns {' and '.join(map(repr, titles))} could each be the {field}."
-        f" {cure if len(set(titles)) > 1 else 'Rename or remove one'}."
-    )
-
-
-def proposed(table: Table, missing: Sequence[str], options: ReadOptions) -> str:
-    """What the values suggest for the `missing` fields, and for others that no header names."""
-    named = fields_named(options.get("column", {}))
-    places = fields_in(table.titles, named)
+def evidence_of(table: Table, options: ReadOptions) -> Evidence:
+    """For a table that lacks some field."""
+    places = fields_in(table.titles, options.get("column", {}))
     taken = {field: table.columns[place] for field, place in places.items()}
-    idle = [column for column in table.columns if column.title and column not in taken.values()]
-    settled = {*taken, *named, *REQUIRED, "quantity"}
-    if options.get("due_factor") is not None:
-        settled |= {"due", "release"}
-    return proposal(idle, taken, [*missing, *(field for field in FIELDS if field not in settled)])
+    idle = [c for c in table.columns if c.title and c not in taken.values()]
+    return Evidence([c for c in idle if table.titles.count(c.title) == 1], taken)
 
 
 def _in_use(column: Column, named: bool) -> bool:
@@ -169,15 +160,12 @@ def _that_count(
         del columns["quantity"]
     if "unit_duration" in columns and "quantity" not in columns:
         per_piece = columns.pop("unit_duration")
-        if named.get("unit_duration") or not (
-            "duration" in columns or options.get("duration_unit")
-        ):
+        has_another_way = "duration" in columns or options.get("duration_unit")
+        if named.get("quantity") != "" and (named.get("unit_duration") or not has_another_way):
             raise MissingColumns(
                 f"{per_piece.source}: {per_piece.title} is the time for one piece, but no column is"
                 " the quantity.",
                 ["quantity"],
-                f"Name it with {option('column', {'quantity': 'My header'})}, or give"
-                f" {option('column', {'duration': per_piece.title})} to take the time as it is.",
             )
         columns.setdefault("duration", per_piece.as_field("duration"))
     each_time = columns.get("unit_duration")

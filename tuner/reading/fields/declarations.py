@@ -17,7 +17,6 @@ class Field(NamedTuple):
     hints: str = ""  # words in a header that is not used, but looks as if it should be
     called: str = ""  # in messages, if not by its name
     stands_in_for: str = ""  # a field that a table needs, and can do without if it has this one
-    announced: bool = False  # an earlier release left it out, so the output says that it counts
     needs_option: str = ""  # without which the column does not count
 
 
@@ -29,6 +28,7 @@ FIELDS = {
         " manufacturing order, mo, job order",
         "lot, batch, case, auftrag",
         optional=False,
+        called="order",
     ),
     "step": Field(
         NAME,
@@ -36,6 +36,7 @@ FIELDS = {
         "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq, operation"
         " sequence, opr, opr seq, routing step, step order",
         "task, position, vorgang",
+        called="step's number",
     ),
     "work_center": Field(
         NAME,
@@ -45,6 +46,7 @@ FIELDS = {
         "equipment, cell, machine type, required machine type, required machine, department,"
         " arbeitsplatz, machine sequence, machine route, work centers, work centres",
         optional=False,
+        called="work centre",
     ),
     "duration": Field(
         SPAN,
@@ -55,6 +57,7 @@ FIELDS = {
         "time, hours, hrs, minutes, mins, work, run, total time, dauer, times, durations,"
         " processing times",
         optional=False,
+        called="time that a step takes",
     ),
     "unit_duration": Field(
         SPAN,
@@ -64,7 +67,6 @@ FIELDS = {
         insists=False,
         called="time for one piece",
         stands_in_for="duration",
-        announced=True,
     ),
     "quantity": Field(
         NUMBER,
@@ -84,7 +86,6 @@ FIELDS = {
         " completed qty, quantity complete, qty complete, confirmed quantity, gutmenge",
         insists=False,
         called="pieces that are finished",
-        announced=True,
     ),
     "due": Field(
         MOMENT,
@@ -94,6 +95,7 @@ FIELDS = {
         " date, order due date, job due date, requested date, ship date",
         "delivery, promised, required by, finish date, end date, termin, liefertermin",
         optional=False,
+        called="due date",
     ),
     "release": Field(
         MOMENT,
@@ -102,6 +104,7 @@ FIELDS = {
         " at, date released, ready, ready date, ready time, arrival, arrival time, arrival date,"
         " earliest start, earliest start date, available from, available date",
         "freigabe",
+        called="release, before which an order cannot begin",
     ),
     "order_date": Field(
         MOMENT,
@@ -136,7 +139,6 @@ FIELDS = {
         "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
         hints="setup changeover rüstzeit",
         called="set-up",
-        announced=True,
     ),
     "family": Field(
         NAME,
@@ -154,7 +156,6 @@ FIELDS = {
         " time, liegezeit, transportzeit",
         "wait time",
         hints="move transport drying curing",
-        announced=True,
     ),
     "status": Field(
         NAME,
@@ -163,7 +164,6 @@ FIELDS = {
         f"status, state, progress, system status, {ORDER_STATUS}",
         insists=False,
         hints="status state done completed finished progress",
-        announced=True,
     ),
     "actual_start": Field(
         MOMENT,
@@ -173,7 +173,6 @@ FIELDS = {
         " started, start timestamp, clock in, clock on, ist start, ist beginn",
         insists=False,
         called="step's actual start",
-        announced=True,
     ),
     "actual_end": Field(
         MOMENT,
@@ -186,7 +185,6 @@ FIELDS = {
         insists=False,
         called="step's actual end",
         stands_in_for="duration",
-        announced=True,
     ),
     "efficiency": Field(
         NUMBER,
@@ -196,7 +194,6 @@ FIELDS = {
         " zeitgrad",
         insists=False,
         hints="efficiency eff oee",
-        announced=True,
     ),
     "per_cycle": Field(
         NUMBER,
@@ -207,7 +204,6 @@ FIELDS = {
         insists=False,
         hints="cavities cavity",
         called="pieces made at once",
-        announced=True,
     ),
     "cleanup": Field(
         SPAN,
@@ -218,7 +214,6 @@ FIELDS = {
         insists=False,
         hints="cleanup cleaning teardown",
         called="clean-up",
-        announced=True,
     ),
     "not_before": Field(
         MOMENT,
@@ -229,7 +224,6 @@ FIELDS = {
         insists=False,
         hints="material matl mtl",
         called="step's earliest start",
-        announced=True,
     ),
     "alternatives": Field(
         NAME,
@@ -244,7 +238,6 @@ FIELDS = {
         " eligibility, ausweichmaschine, ausweicharbeitsplatz, alternativmaschine",
         hints="alternative alternatives alternate eligible",
         stands_in_for="work_center",
-        announced=True,
     ),
     "parent": Field(
         NAME,
@@ -252,7 +245,6 @@ FIELDS = {
         "parent, parent order, parent job, parent work order, parent wo, parent mo, parent"
         " production order, assembly order, superior order",
         hints="parent",
-        announced=True,
     ),
     "needs": Field(
         NAME,

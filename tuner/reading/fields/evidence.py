@@ -1,11 +1,13 @@
-"""How well a column's values suit a field, from 0 to 1. Its header is one more piece of evidence.
+"""How well a column suits a field, by its values and its header. It is never acted on unasked.
 
 Most of it is judged against the orders: a due date is the same throughout one, and steps count up.
 """
 
 import difflib
+import functools
 import itertools
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -16,9 +18,9 @@ from tuner.model.shop import natural_key
 from tuner.reading.cells.dates import DateReader, is_date
 from tuner.reading.cells.numbers import parse_time_span
 from tuner.reading.cells.status import Status, status_of
-from tuner.reading.cells.text import TICKS, Cell, is_blank, items_of, unquoted
+from tuner.reading.cells.text import TICKS, Cell, is_blank, items_of, label, unquoted
 from tuner.reading.cells.units import unit_in, unit_named, words_of
-from tuner.reading.fields.declarations import FIELDS
+from tuner.reading.fields.declarations import ACTUAL_TIMES, FIELDS, MOMENT, NAME, SPAN
 from tuner.reading.fields.headers import hints_at, is_description, meanings, without_label_words
 from tuner.reading.shop.steps import step_ranks, step_series
 from tuner.reading.tables.columns import Column
@@ -26,6 +28,10 @@ from tuner.reading.tables.columns import Column
 PLAIN = 0.75  # from here on, a column plainly is a field
 _NEARLY_ALL = 0.9
 _CELLS_LOOKED_AT = 40  # to tell what kind a column is
+_ROWS, _MOST_COLUMNS = 2000, 60  # that are looked at
+_OF_EVERY_TABLE = ("step", "work_center", "duration", "due")
+_LIKELY = {"job": 0.2, "work_center": 0.3, "duration": 0.15}  # else a score of a half
+CLOCK = re.compile(r"(?i)(?:(?:1899|1900)-\S+ )?\d\d?:\d\d(?::\d\d\S*)?\s*([ap]\.?m\.?)?")
 
 
 class Values:
@@ -65,6 +71,34 @@ class Values:
         """Of numbers: 1:00 and 1.0 are whole too, but were not written as such."""
         return all(name.lstrip("-").isdecimal() for name in self.names)
 
+    @cached_property
+    def is_clock(self) -> bool:
+        """As 8:30 is, which may be a length of time too."""
+        return self._mostly(lambda cell: CLOCK.fullmatch(label(cell)))
+
+    @property
+    def is_times_of_day(self) -> bool:
+        """Unless its header has a unit: few steps take so long that none is under five hours."""
+        if not self.is_clock or unit_in(self.title):
+            return False
+        return not self.is_numbers or not ((self.numbers < 5) | (self.numbers >= 24)).any()
+
+    def could_be(self, field: str) -> bool:
+        kind = FIELDS[field].kind
+        if field == "status":
+            return self.could_be_names and (not self.is_numbers or len(self.names) <= 8)
+        if kind == NAME or field == "weight":
+            return self.could_be_names or (self.is_numbers and field in ("step", "weight"))
+        if kind == MOMENT:
+            is_plain = self.is_numbers and field in ("due", "release")
+            return self.is_dates or is_plain or (field in ACTUAL_TIMES and self.is_clock)
+        is_moment = kind == SPAN and (self.is_times_of_day or _speaks_of_a_moment(self.title))
+        return self.is_numbers and not is_moment
+
+    @property
+    def samples(self) -> str:
+        return f"{self.title} ({', '.join(' '.join(name.split())[:20] for name in self.names[:3])})"
+
     @property
     def could_be_names(self) -> bool:
         return not self.is_dates and (not self.is_numbers or self.is_whole)
@@ -94,14 +128,14 @@ class Values:
 class Orders:
     """The rows by order, as one column would have them."""
 
-    def __init__(self, job: Values | None, rows: int, center: Values | None = None) -> None:
-        """Without a `job`, each row is an order."""
+    def __init__(self, job: Values | None, rows: int, known: Mapping[str, Values]) -> None:
+        """Without a `job`, each row is an order. `known` are the other fields' columns."""
         self.names = set(job.names) if job else set()
         self.of_row = job.codes + 1 if job else np.arange(rows)
         self.count = len(np.unique(self.of_row))
         # What only a few rows of an order have in common may be chance.
         self.sureness = (rows - self.count) / (rows - self.count + 2)
-        self.center = center
+        self.known = known
 
     def variety(self, values: Values) -> float | None:
         """0 if each order's rows agree, and 1 if all differ. None if no order has two."""
@@ -202,12 +236,23 @@ def _due(values: Values, orders: Orders) -> float:
     if not (values.is_dates or values.is_numbers):
         return 0.0
     score = 1.0 if values.is_dates else 0.75
+    duration = orders.known.get("duration")
+    if duration and values.is_numbers and np.nanmax(np.abs(values.numbers)) < duration.size:
+        score /= 3  # too small for the work
     dated = orders.share_with(values)  # parts need no due date
     return score * _of_the_order(values, orders) * (dated**0.3 if values.is_dates else dated)
 
 
 def _release(values: Values, orders: Orders) -> float:
-    return _due(values, orders) * (len(values.names) > 1)
+    """It comes before the due time. Plain numbers begin at 0, or rise with that."""
+    due = orders.known.get("due")
+    if not due or due.is_dates != values.is_dates or np.mean(values.numbers > due.numbers) > 0.1:
+        return 0.0
+    is_early = values.is_dates or np.nanmin(values.numbers) == 0
+    both = np.isfinite(values.numbers + due.numbers)
+    if not is_early and min(len(np.unique(side.numbers[both])) for side in (values, due)) > 5:
+        is_early = np.corrcoef(values.numbers[both], due.numbers[both])[0, 1] > 0.3
+    return _of_the_order(values, orders) * (len(values.names) > 1) * (1 if is_early else 0.4)
 
 
 def _quantity(values: Values, orders: Orders) -> float:
@@ -229,9 +274,9 @@ def _parent(values: Values, orders: Orders) -> float:
 
 
 def _alternatives(values: Values, orders: Orders) -> float:
-    if not orders.center or values.is_numbers:
+    if "work_center" not in orders.known or values.is_numbers:
         return 0.0
-    centers = set(orders.center.names)
+    centers = set(orders.known["work_center"].names)
     lists = [set(items_of(name, centers)) for name in values.names[:_CELLS_LOOKED_AT]]
     is_partial = values.filled < 0.5  # as the next or the last centre of a job would not be
     if not lists or not (is_partial or max(map(len, lists)) > 1):
@@ -253,6 +298,95 @@ BY_VALUES: Mapping[str, Callable[[Values, Orders], float]] = {
 }
 
 
+class Evidence:
+    """A sample of a table: the columns whose fields are known, and those that are free."""
+
+    def __init__(self, idle: Sequence[Column], taken: Mapping[str, Column]) -> None:
+        """Of a large table it takes the rows of the first orders, or else the first rows."""
+        rows: slice | Ints = slice(_ROWS)
+        if job := taken.get("job"):
+            rows = np.flatnonzero(job.codes <= job.codes[:_ROWS].max())[: 10 * _ROWS]
+
+        def sample(column: Column) -> Values:
+            return Values(column.take(rows) if len(column.codes) > _ROWS else column)
+
+        self.known = {field: sample(column) for field, column in taken.items() if field in FIELDS}
+        self.free = [values for values in map(sample, idle[:_MOST_COLUMNS]) if values.names]
+        self._rows = max((len(values.codes) for values in self.free), default=0)
+        self.orders = self.by(self.known.get("job"))
+
+    def by(self, job: Values | None) -> Orders:
+        return Orders(job, len(job.codes) if job else self._rows, self.known)
+
+    def assume(self, field: str, values: Values) -> None:
+        self.known[field] = values
+        self.free.remove(values)
+        self.orders = self.by(self.known.get("job"))
+
+    def by_values(self, field: str, values: Values, orders: Orders | None = None) -> float:
+        if not values.could_be(field):
+            return 0.0
+        return BY_VALUES[field](values, orders or self.orders) if field in BY_VALUES else 0.5
+
+    def score(self, field: str, values: Values, orders: Orders | None = None) -> float:
+        sureness = (orders or self.orders).sureness if field == "step" else 1
+        score = sureness * self.by_values(field, values, orders)
+        if field == "due" and score:  # which is mostly the latest date, or the largest number
+            score += 0.3 / 2 ** sum(other.size > values.size for other in self.free)
+        return score + by_header(field, values.title)
+
+    def ranked(self, field: str) -> tuple[list[Values], bool]:
+        """The free columns that could be the field, best first, and whether that one is likely."""
+        fitting = [values for values in self.free if values.could_be(field)]
+        if not fitting:
+            return [], False
+
+        def standing(values: Values) -> float:
+            own = self.score(field, values)
+            if field == "job":
+                return own + self._fit_of_the_rest(values)
+            rivals = (key for key in _OF_EVERY_TABLE if key not in self.known)
+            better_elsewhere = max([own, *(self.score(key, values) for key in rivals)]) - own
+            return own - better_elsewhere
+
+        best, *rest = sorted(fitting, key=standing, reverse=True)
+        return [best, *rest], self.score(field, best) >= _LIKELY.get(field, 0.5)
+
+    def _fit_of_the_rest(self, job: Values) -> float:
+        orders = self.by(job)
+        others = [values for values in self.free if values is not job]
+        pools = {key: [self.known[key]] if key in self.known else others for key in _OF_EVERY_TABLE}
+        return sum(
+            max([0, *(self.score(key, values, orders) for values in pool)])
+            for key, pool in pools.items()
+        )
+
+    def better_than_taken(self, field: str) -> list[Values]:
+        """For the job or the centre. A header that fits needs to be only a little better."""
+
+        def fit(values: Values, *, is_rival: bool) -> float:
+            if field != "job" or "due" not in self.known:
+                return self.by_values(field, values)
+            orders = self.by(values)
+            one_due_date = 1 - min(4 * (orders.variety(self.known["due"]) or 0), 1)
+            place = self.known.get("step") or self.known.get("work_center")
+            repeats = orders.variety(place) if place and is_rival else None  # as an order's lots do
+            return (
+                values.filled
+                * values.could_be_names
+                * one_due_date
+                * (1 if repeats is None else repeats)
+            )
+
+        found = []
+        for other in self.free:
+            is_rival = field in meanings(other.title) or ends_in_a_header(field, other.title)
+            least = fit(self.known[field], is_rival=is_rival) + (0.08 if is_rival else 0.45)
+            if least < 1 and fit(other, is_rival=is_rival) > least:
+                found.append(other)
+        return found
+
+
 def by_header(field: str, title: str) -> float:
     """Below 0 where the header speaks of another field."""
     if field in meanings(title):
@@ -263,12 +397,26 @@ def by_header(field: str, title: str) -> float:
         return 0.3
     if any(hints_at(other, title) for other in FIELDS):
         return -0.5
-    words = words_of(title)
-    if any(field in meanings(word) for word in words) or (field == "duration" and unit_in(title)):
+    if any(field in meanings(w) for w in words_of(title)) or (
+        field == "duration" and unit_in(title)
+    ):
         return 0.2
-    # Abbreviations, and the same word in a related language.
-    headers = FIELDS[field].headers.replace(" ", "").split(",")
-    return 0.1 * bool(difflib.get_close_matches("".join(words), headers, 1))
+    if not _resembles(field, title, 0.8) and any(_resembles(key, title, 0.8) for key in FIELDS):
+        return -0.5
+    return 0.1 * _resembles(field, title, 0.6)
+
+
+@functools.lru_cache(maxsize=20_000)
+def _resembles(field: str, title: str, how_much: float) -> bool:
+    """Abbreviations do, and the same word in a related language."""
+    headers = f"{FIELDS[field].headers},{FIELDS[field].fallbacks}".replace(" ", "").split(",")
+    return bool(difflib.get_close_matches("".join(words_of(title)), headers, 1, how_much))
+
+
+def _speaks_of_a_moment(title: str) -> bool:
+    """As Start and End Time do."""
+    actual = meanings(f"actual {title}") | meanings(title)
+    return not actual.keys().isdisjoint(ACTUAL_TIMES)
 
 
 def ends_in_a_header(field: str, title: str) -> bool:

@@ -147,7 +147,7 @@ def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int
 def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
     """What an order table needs beside these. It can do without jobs or centres if told so."""
     waived = (field for field, name in fields_named(column).items() if not name)
-    computed = [field for field, name in fields_named(column).items() if name.startswith("=")]
+    computed = [key for key, name in fields_named(column).items() if name[:1] == "=" or "|" in name]
     fields = [*fields, *computed]
     present = {*fields, *map(STANDS_IN.get, fields), *(set(waived) - {"duration"})}
     return [field for field in REQUIRED if field not in present]
@@ -200,7 +200,10 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
         if len(found) > 1 and field != "status" and not (field == "wait" and distinct):
             rivals[field] = found
     places = {field: found for field, found in matches.items() if found and field not in rivals}
-    insisting = {key: found for key, found in rivals.items() if FIELDS[key].insists or key in named}
+    needed = {"unit_duration"} if "duration" not in places else set()
+    insisting = {
+        k: found for k, found in rivals.items() if FIELDS[k].insists or k in (*named, *needed)
+    }
     return Matched(places, missing, problems, insisting)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError, unknown
-from tuner.common.notes import Note
+from tuner.common.notes import Note, Question, Refusal
 from tuner.common.wording import option
 from tuner.model.calendar import DAY
 from tuner.reading.cells.dates import is_date, is_placeholder
@@ -105,7 +105,15 @@ def decimal_marks(
                 )
             except InputError as error:
                 if not typed:
-                    problems.general(str(error))
+                    problems.general(error)
             else:
                 notes += filter(None, [note])
     return marks
+
+
+def unclear_date(place: str, cell: Cell) -> Refusal:
+    answers = {"the day": "dmy", "the month": "mdy"}
+    return Refusal(
+        f"{place}: {label(cell)} could have the day or the month first, and no row tells which.",
+        [Question.of("What comes first in a date?", "date_order", answers)],
+    )

@@ -19,7 +19,7 @@ from tuner.reading.cells.numbers import (
     parse_number,
     parse_time_span,
 )
-from tuner.reading.cells.text import Cell, label
+from tuner.reading.cells.text import Cell
 from tuner.reading.cells.units import (
     SECONDS,
     Rate,
@@ -30,15 +30,16 @@ from tuner.reading.cells.units import (
     unit_of_numbers,
 )
 from tuner.reading.config import as_list
-from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, SPAN, fields_of
+from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.notation import (
     decimal_marks,
     from_day_numbers,
     holds_dates,
     span_parser,
+    unclear_date,
     without_placeholders,
 )
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS, shop_calendar
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -87,12 +88,24 @@ class Times:
         is_moment = FIELDS[column.field].kind == MOMENT
         is_duration = column.title == self._durations.title
         if is_moment and self._due_unit:
-            return self._due_unit, f"from {FLAG.due_unit}"
+            return self._due_unit, f"from {option('due_unit')}"
         if is_duration and self._options.get("duration_unit"):
-            return self.bare_unit, f"from {FLAG.duration_unit}"
+            return self.bare_unit, f"from {option('duration_unit')}"
         if unit := unit_in(column.title):
             return unit, "from its header"
         return self.bare_unit, "assumed" if is_duration else "as the durations"
+
+    def is_assumed(self, key: str) -> bool:
+        """Whether nothing says what the unit of this field's plain numbers is."""
+        column = self._columns.get(key)
+        if not column or not self.unit_in_words(key) or not any(map(is_number, column.filled)):
+            return False
+        typed = (
+            self._due_unit
+            if FIELDS[column.field].kind == MOMENT
+            else self._options.get("duration_unit")
+        )
+        return not (typed or unit_in(column.title) or _units_beside(column))
 
     def unit_in_words(self, key: str) -> str:
         """For a column of lengths of time, or of times that are plain numbers; else empty."""
@@ -118,10 +131,7 @@ class Times:
         if bare_unit == "days" and (shifts := self._options.get("shift")):
             factor = working_day([parse_shift(str(shift)) for shift in as_list(shifts)]) / DAY
             self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
-        if column.field == "unit_duration":
-            what = "duration"
-        else:
-            what = FIELDS[column.field].called
+        what = "duration" if column.field in RUN_TIMES else FIELDS[column.field].called
         parse_span = span_parser(column, self.mark(column), bare_unit, self._unit)
 
         def parse(cell: Cell) -> float:
@@ -295,11 +305,7 @@ class Times:
             return DateReader(cells, self._likely_date_order, zone)
         column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
         row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
-        self._problems.general(
-            f"{column.source}, row {row}: {label(doubtful)} could have the day or the month first,"
-            f" and no row tells which. Give {option('date_order', 'dmy')} or"
-            f" {option('date_order', 'mdy')}."
-        )
+        self._problems.general(unclear_date(f"{column.source}, row {row}", doubtful))
         return DateReader(cells, "dmy", zone)  # so that the other problems are found too
 
     def _drops_due_time(self, column: Column) -> bool:
@@ -316,7 +322,7 @@ class Times:
             return True
         self.notes.append(
             "Every order is due at 00:00, the beginning of its day. If the end of that day is"
-            f" meant, give {FLAG.ignore_due_time}."
+            f" meant, give {option('ignore_due_time')}."
         )
         return False
 

@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Cure, Note, Question
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import MAX_OPERATIONS, concatenated_ranges
 from tuner.reading.cells.text import is_blank, items_of, label, plain_spelling
 from tuner.reading.fields.declarations import RUN_TIMES
+from tuner.reading.fields.evidence import Values
 from tuner.reading.fields.headers import fields_named
+from tuner.reading.fields.questions import which_column
 from tuner.reading.joins.keys import (
     OF_A_ROUTE,
     Keys,
@@ -27,7 +29,7 @@ from tuner.reading.joins.keys import (
     plain_title,
     role_of,
 )
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
@@ -178,7 +180,7 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
         yield Caution(
             f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}, which no order"
             f" uses: row {first_few(key.rows[blank].tolist())}. If each belongs to the {key.title}"
-            f" above it, give {FLAG.fill_down}."
+            f" above it, give {option('fill_down')}."
         )
     at = other.fields.get("alternatives")
     if at is None:
@@ -206,24 +208,28 @@ def _of_no_steps(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
     rows = np.flatnonzero(used)
     rows = rows[np.unique(side.keys[0].rows[rows], return_index=True)[1]]  # a route may fill one
     for row in np.delete(rows, np.unique(codes[rows], return_index=True)[1])[:1]:
+        answers: list[tuple[str, Cure]] = [
+            ("machines to choose from", {"same_step": "alternatives"}),
+            ("a route", {"column": {"step": ""}}),
+        ]
+        has_times = not RUN_TIMES.isdisjoint(side.fields)
         yield Caution(
             f"{side.table.name} has several rows for {side.key(row)} and no step, so an order runs"
-            f" through them all. If they are machines to choose from, give {FLAG.same_step}"
-            f" alternatives. If they are a route, {FLAG.column} step= ends this warning."
+            " through them all.",
+            [Question("What are they?", dict(answers[:: -1 if has_times else 1]))],
         )
 
 
 def _of_counts(side: Side) -> Iterator[Note]:
     idle = (c for at, c in enumerate(side.table.columns) if at not in side.fields.values())
-    counts = (
-        c for c in idle if c.filled and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
-    )
-    if found := next(counts, None):
-        yield Caution(
-            f"{side.table.name} has no column that is known as the number of machines. If"
-            f' {found.title} is, give {FLAG.column} machines="{found.title}". If not, {FLAG.column}'
-            " machines= ends this."
-        )
+    counts = [
+        Values(c)
+        for c in idle
+        if c.filled and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
+    ]
+    if counts:
+        text = f"{side.table.name} has no column that is known as the number of machines."
+        yield Caution(text, [which_column("machines", counts)])
 
 
 def merged_columns(

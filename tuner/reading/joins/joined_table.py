@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from rules.errors import InputError
+from tuner.common.notes import Cure
 from tuner.common.wording import first_few, option
 from tuner.reading.config import joins_in
 from tuner.reading.fields.declarations import STANDS_IN
@@ -102,10 +103,12 @@ def _hand_on_link(at: int, tables: list[Table], links: list[Link], passed: list[
         links[partner] = [(theirs, mine) for mine, theirs in link]
 
 
-def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOptions) -> str:
-    """Sentences to add to a message, each with the --join that would help."""
+def where_else(
+    missing: list[str], table: Table, opener: Opener, options: ReadOptions
+) -> dict[str, Cure]:
+    """As answers: the sheets and files beside it that have a missing field."""
     named = options.get("column", {})
-    found = []
+    found: dict[str, Cure] = {}
     score = functools.partial(header_score, column=named)
     if missing:
         for source in _beside(opener):
@@ -121,11 +124,8 @@ def where_else(missing: list[str], table: Table, opener: Opener, options: ReadOp
                 is_new = all(other.name != column.source for column in table.columns)
                 another_book = not lacking(fields, named) and "due" in fields
                 if offered and is_new and not another_book and find_keys(table, other, [], named):
-                    found.append(
-                        f"\n  {other.name} has {' and '.join(offered)}: give"
-                        f" {option('join', source)}"
-                    )
-    return "".join(found[:4])
+                    found[f"{other.name} has {' and '.join(offered)}"] = {"join": source}
+    return found
 
 
 def _beside(opener: Opener) -> Iterator[str]:

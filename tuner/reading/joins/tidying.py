@@ -12,12 +12,18 @@ from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import concatenated_ranges
 from tuner.reading.cells.numbers import is_number
-from tuner.reading.cells.text import Cell, items_of, label, plain_spelling
+from tuner.reading.cells.text import TICKS, YES, Cell, is_blank, items_of, label, plain_spelling
 from tuner.reading.cells.units import words_of
 from tuner.reading.config import by_name
 from tuner.reading.fields.columns import totals
 from tuner.reading.fields.declarations import FIELDS, OPERATION, fields_of
-from tuner.reading.fields.headers import fields_in, find_header, is_order_status, places_of
+from tuner.reading.fields.headers import (
+    fields_in,
+    fields_named,
+    find_header,
+    is_order_status,
+    places_of,
+)
 from tuner.reading.joins.keys import loose_spelling, one_row_each
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column, stacked
@@ -47,7 +53,38 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
         return table
     if "job" in (fields := fields_in(table.titles, named)):
         table = _unmerged(table, fields, options)
-    return unfolded(table, named, problems)
+    table = _with_marked_machines(table, fields_named(named).get("alternatives", ""), problems)
+    routes = unfolded(table, named, problems)
+    if (
+        len(routes) > len(table)
+        and "job" in fields
+        and one_row_each(table, fields)
+        and "step" not in fields_in(routes.titles, {})
+    ):
+        # So that a second visit to a centre is not taken for a repeated row.
+        rows = routes.columns[fields["job"]].rows
+        steps = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        numbers = Column("step", list(range(1, steps.max() + 2)), steps, rows, table.name)
+        routes = replace(routes, columns=[*routes.columns, numbers])
+    return routes
+
+
+def _with_marked_machines(table: Table, titles: str, problems: Problems) -> Table:
+    """Columns such as M1|M2|M3 become one of that name, which lists the machines with a mark."""
+    places = [places_of(title.strip(), table.titles) for title in titles.split("|")]
+    if len(places) < 2 or not all(places):
+        return table
+    machines = [table.columns[place[0]] for place in places]
+    lists = machines[0].throughout("")
+    for machine in machines:
+        odd = machine.where(lambda cell: not is_blank(cell) and label(cell).lower() not in TICKS)
+        problems.add(machine, odd, Fault(f"{machine.title} holds no mark", "Write 1, x or yes."))
+        names = machine.mapped(lambda cell, m=machine: f"{m.title}|" * (label(cell).lower() in YES))  # type: ignore[misc]
+        lists = lists.joined(names, lambda so_far, name: label(so_far) + label(name))
+    rest = [column for column in table.columns if column not in machines]
+    return replace(
+        table, columns=[*rest, replace(lists.mapped(lambda c: label(c)[:-1] or None), title=titles)]
+    )
 
 
 def _unmerged(table: Table, fields: Mapping[str, int], options: ReadOptions) -> Table:

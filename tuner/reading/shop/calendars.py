@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question
 from tuner.common.wording import option
 from tuner.model.calendar import DAY, Calendar, format_moments, parse_shift, today
 from tuner.model.shop import Shop
@@ -13,7 +13,7 @@ from tuner.reading.cells.dates import DateReader, Moment
 from tuner.reading.cells.numbers import is_number, parse_number
 from tuner.reading.cells.text import Cell
 from tuner.reading.config import StoredStart, as_list
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
 
@@ -41,26 +41,25 @@ def shop_calendar(
         start = _option_date("start", given, dates).seconds
     elif latest_actual is not None:
         start = latest_actual
-        notes.append(f"The start is the latest actual time; set another with {FLAG.start}.")
+        notes.append(f"The start is the latest actual time; set another with {option('start')}.")
     elif earliest_release is not None:
         start = earliest_release
-        notes.append(f"The start is the earliest release; set another with {FLAG.start}.")
+        notes.append(f"The start is the earliest release; set another with {option('start')}.")
     else:
         start = dates.read(today()).seconds
         by_the_clock = True
-        notes.append(f"The start is today (by UTC); set another with {FLAG.start}.")
+        notes.append(f"The start is today (by UTC); set another with {option('start')}.")
 
     if latest_actual is not None and start < latest_actual:
         stale, latest = (format_moments([moment])[0] for moment in (start, latest_actual))
         found = f"the start {stale} lies before the latest actual time, {latest}"
         if isinstance(given, StoredStart):
             start = latest_actual
-            cure = (
-                f"That is taken instead. Take start out of the config file, or give {FLAG.start}."
-            )
+            cure = f"Take start out of the config file, or give {option('start')}."
+            notes.append(Caution(f"{found}. That is taken instead. {cure}"))
         else:
-            cure = f'So late orders may look on time. Give {FLAG.start} "{latest}".'
-        notes.append(Caution(f"{found}. {cure}"))
+            sure = Question.of("So late orders may look on time.", "start", {"Start then": latest})
+            notes.append(Caution(f"{found}.", [sure]))
     return Calendar(start, shifts, tuple(sorted(days)), by_the_clock)
 
 

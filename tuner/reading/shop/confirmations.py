@@ -16,12 +16,14 @@ from tuner.reading.cells.dates import DateReader
 from tuner.reading.cells.text import Cell, label, plain_spelling
 from tuner.reading.config import by_name
 from tuner.reading.fields.actual_times import ActualTimes, actual_times
-from tuner.reading.fields.columns import Columns, MissingColumns, by_field
+from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
 from tuner.reading.fields.declarations import ACTUAL_TIMES, RUN_TIMES
+from tuner.reading.fields.evidence import by_header
 from tuner.reading.fields.headers import fields_in, fields_named
 from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.fields.questions import which_column
 from tuner.reading.joins.keys import combined, loose_spelling
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import center_calendar, shop_calendar
 from tuner.reading.shop.durations import pieces_in
 from tuner.reading.tables.columns import Column
@@ -81,6 +83,11 @@ def confirmed(
     calendars = _calendars(columns, options, times)
     confirmations = Confirmations(actuals, *calendars, times.date_order)
     if actuals.are_planned_times:
+        evidence = evidence_of(table, options)
+        choices, _ = evidence.ranked("duration")
+        if "duration" not in named and choices and by_header("duration", choices[0].title) > 0.1:
+            question = which_column("duration", choices)
+            notes.append(Caution(f"{choices[0].title} may be the planned time.", [question]))
         table = replace(table, columns=[*table.columns, _stand_in(columns, confirmations, notes)])
         named["duration"] = _STAND_IN
     return replace(table, notes=[*table.notes, *notes]), options, confirmations
@@ -234,7 +241,7 @@ def _stand_in(columns: Columns, confirmations: Confirmations, notes: list[Note])
     usual = np.where(counts > 0, sums / np.maximum(counts, 1), worked[timed].mean())
     notes.append(
         "There are no planned times, so the actual ones stand in. If a column has them, give"
-        f' {FLAG.column} duration="My header".'
+        f" {option('column', {'duration': 'My header'})}."
     )
     if lacking := int((~timed).sum()):
         found = f"{counted(lacking, 'step')} without any time of its own"

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question
 from tuner.common.types import Floats, Ints
 from tuner.reading.cells.numbers import parse_efficiency, parse_number
 from tuner.reading.cells.text import Cell
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.formulas import round_up
 from tuner.reading.fields.times import Times
-from tuner.reading.options import FLAG
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
@@ -127,13 +126,16 @@ def _is_their_total(
     misses = [np.abs(given - total[rows]) for total in (for_all, for_all + setup)]
     title = columns["duration"].title
     product = f"{columns['quantity'].title} x {columns['unit_duration'].title}"
+    answers = {product: {"duration": ""}, title: {"unit_duration": ""}, "as it is read": None}
+    question = Question.of("Which counts?", "column", answers)
     if len(given) > 1 and any(
         (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in misses
     ):
-        text = f"{title} equals {product}, so it is taken as their total and not added. To say so,"
-        notes.append(Caution(f"{text} give {FLAG.column} duration="))
+        text = f"{title} equals {product}, so it is taken as their total and not added."
+        notes.append(Caution(text, [question]))
         return True
     if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in misses):
-        text = f"{title} is added to {product}, but looks like their total. If it is, give"
-        notes.append(Caution(f"{text} {FLAG.column} duration= or {FLAG.column} unit_duration="))
+        notes.append(
+            Caution(f"{title} is added to {product}, but looks like their total.", [question])
+        )
     return False

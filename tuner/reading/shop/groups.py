@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.common.notes import Note
+from tuner.common.notes import Note, Respelling
 from tuner.common.types import Floats, Ints
 from tuner.model.shop import natural_key
 from tuner.reading.cells.text import plain_spelling
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Fault, Problems
-
-RESPELT = " is read as "
+from tuner.reading.tables.problems import Advice, Fault, Problems
 
 
 class Groups(NamedTuple):
@@ -19,7 +17,9 @@ class Groups(NamedTuple):
     names: list[str]
     of_row: Ints  # -1 where a row names none
 
-    def agreed(self, column: Column, values: Floats, problems: Problems, cure: str = "") -> Floats:
+    def agreed(
+        self, column: Column, values: Floats, problems: Problems, cure: Advice = ""
+    ) -> Floats:
         """One value for each group, which may stand on any of its rows but must not differ."""
         group = self.of_row
         given = np.flatnonzero(np.isfinite(values) & (group >= 0))
@@ -49,7 +49,7 @@ class Groups(NamedTuple):
         return first[groups >= 0]
 
 
-def named_in(column: Column, kind: str, problems: Problems, cure: str = "") -> Groups:
+def named_in(column: Column, kind: str, problems: Problems, cure: Advice = "") -> Groups:
     names, codes = column.labels()
     cause = Fault(
         f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
@@ -72,7 +72,10 @@ def merged(kind: str, names: list[str], codes: Ints, notes: list[Note]) -> Group
     """With spellings of one name taken as one, in natural order."""
     usual = usual_spellings(names, codes)
     place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}
-    notes += [f"The {kind} {odd!r}{RESPELT}{name!r}." for odd, name in respelt(names, usual)]
+    notes += [
+        Respelling(f"The {kind} {odd!r} is read as {name!r}.")
+        for odd, name in respelt(names, usual)
+    ]
     return Groups(kind, list(place), np.array([*map(place.get, usual), -1])[codes])
 
 

@@ -8,21 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution
+from tuner.common.notes import Caution, Question, Refusal, Respelling, cause_of
 from tuner.common.wording import option
 from tuner.model.actuals import Recorded
 from tuner.model.calendar import DAY, format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
-from tuner.reading.fields.columns import Columns, MissingColumns, by_field, proposed
+from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
+from tuner.reading.fields.declarations import REQUIRED
+from tuner.reading.fields.described import column_notes, unused
+from tuner.reading.fields.evidence import Evidence
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
-from tuner.reading.fields.proposal import doubts
+from tuner.reading.fields.questions import doubts, further, of_missing
 from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.changeovers import with_families_found
 from tuner.reading.shop.confirmations import Confirmations, confirmed, first_starts
-from tuner.reading.shop.groups import RESPELT
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.rows import AllDone, shop_from
 from tuner.reading.shop.start import counted_from, holds_what_remains
@@ -30,8 +32,8 @@ from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
-from tuner.reading.warnings import column_notes, unused
 
+_CAUSES = (("job",), ("work_center",), ("parent",))  # of other problems, if they are misread
 _OF_THE_PAST = ("status", "order_date", "done_quantity")
 
 
@@ -40,15 +42,6 @@ class _Export(NamedTuple):
     options: ReadOptions
     confirmations: Confirmations | None
     as_placed: bool = False  # nothing counts as done
-
-
-def no_due_dates(name: str, ways: str = "") -> str:
-    ways = f"{ways}\n " if ways else ""
-    return (
-        f"{name} has no due dates.{ways} Give {option('due_factor', 'F')} for release + F x total"
-        f" work, such as {option('due_factor', 2)}, or name their column with"
-        f" {option('column', {'due': 'My header'})}."
-    )
 
 
 def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> tuple[Shop, bool]:
@@ -105,28 +98,41 @@ def _read(export: _Export, opener: Opener, name: str, problems: Problems) -> tup
     try:
         columns = by_field(table, options)
     except MissingColumns as error:
-        ways = ""
-        if error.fields:  # another table comes first, being surer than a guess by the values
-            ways = where_else(error.fields, table, opener, options)
-            ways += proposed(table, error.fields, options)
-        raise InputError(f"{error}{ways}\n  {error.advice}".strip()) from None
-    if "due" in columns:
-        elsewhere = ""
-    else:
-        elsewhere = where_else(["due"], table, opener, options)
+        raise _asking_for(error, table, opener, options) from None
+    named = fields_named(options.get("column", {}))
+    evidence = Evidence(unused(table, columns), columns)
+    doubted = list(doubts(evidence, named))
+    problems.doubts += [doubt for doubt in doubted if doubt.questions[0].typed[1:] in _CAUSES]
     if "due" not in columns and options.get("due_factor") is None:
-        problems.general(no_due_dates(table.name, elsewhere + proposed(table, ["due"], options)))
-    doubted = dict(doubts(unused(table, columns), columns, fields_named(options.get("column", {}))))
-    problems.beside += [doubted[field] for field in ("job", "work_center") if field in doubted]
+        lack = MissingColumns(f"{table.name} has no due dates.", ["due"])
+        problems.general(_asking_for(lack, table, opener, options))
+
     shop = shop_from(table, columns, name, options, problems, confirmations, as_placed=as_placed)
-    notes = [*column_notes(table, columns, options, doubted), *table.notes, *of_families]
-    notes += problems.skipped_note()
-    if elsewhere:
-        notes.append(Caution(f"{table.name} has no due dates.{elsewhere}"))
-    uncounted = options.get("join") and "machines" not in columns and not options.get("machines")
-    if uncounted and (counts := where_else(["machines"], table, opener, options)):
-        notes.append(Caution(f"every centre is taken to have one machine.{counts}"))
+    notes = [*column_notes(table, columns, options), *doubted, *table.notes]
+    notes += [*of_families, *problems.skipped_note()]
+    lacking = {"due": f"{table.name} has no due dates."}
+    if options.get("join") and not options.get("machines"):
+        lacking["machines"] = "every centre is taken to have one machine."
+    for field, text in lacking.items():
+        if field not in columns and (joins := where_else([field], table, opener, options)):
+            notes.append(Caution(text, [Question("Join another table?", joins | {"no": {}})]))
+    if not named.keys().isdisjoint({*REQUIRED, "due"}):
+        shop = shop.with_origin(questions=tuple(further(evidence, named)))
     return shop.with_remarks(*notes), "due" in columns
+
+
+def _asking_for(
+    lack: MissingColumns, table: Table, opener: Opener, options: ReadOptions
+) -> Refusal:
+    joins = where_else(lack.fields, table, opener, options)
+    questions = of_missing(lack.fields, evidence_of(table, options), joins)
+    text = lack.text
+    if "duration" in lack.fields:
+        text += (
+            " If the table has no times, add the routings that have them with"
+            f" {option('join', 'FILE')}."
+        )
+    return Refusal(text, [*lack.questions, *questions])
 
 
 def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export:
@@ -171,11 +177,11 @@ def _history(export: _Export, shop: Shop, zero: float, as_recorded: bool) -> Sho
     except InputError as error:
         options["due_from"] = "last"  # so that an order's rows need not agree
         found = read(Problems(export.table.name, skipping=True, any_row=True))
-        cause = str(error).splitlines()[:2][-1].strip().partition(". ")[0].rstrip(".")
+        cause = cause_of(error).rstrip(".")
         mended = [f"Some finished rows or order dates were mended or left out, such as {cause}."]
     if actuals and (recorded := found.origin.recorded):
         done = statuses(export.table, columns, export.options, actuals, []) == Status.DONE
         run = recorded.run * (np.nan if holds_what_remains(columns) else 1)
         found = found.with_origin(recorded=Recorded(recorded.step, run, done[recorded.step]))
-    respelt = [note for note in found.notes if f"'{RESPELT}'" in note]
+    respelt = [note for note in found.origin.remarks if isinstance(note, Respelling)]
     return counted_from(zero, found).with_origin(remarks=(*mended, *respelt))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError, choose
+from tuner.common.notes import Cure, Question
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
 from tuner.model.assemblies import circles, describe_circle
@@ -80,10 +81,10 @@ class OrderValues:
         """With --due-from, the value of lowest rank. Else the rows must agree."""
         jobs = self._jobs
         if not (typed := self._options.get("due_from")):
-            cure = f"If each step has dates of its own, give {option('due_from', 'last')}."
+            answers: dict[str, Cure] = {"each step's own": {"due_from": "last"}}
             if column.field == "release":
-                own = option("column", {"not_before": column.title})
-                cure += f" If each is its step's earliest start, give {own}."
+                answers["each step's earliest start"] = {"column": {"not_before": column.title}}
+            cure = Question(f"Whose dates does {column.title} hold?", answers | {"the order's": {}})
             return jobs.agreed(column, values, self._problems, cure)
         choose(option("due_from"), typed, ["last"])
         rows = np.flatnonzero(np.isfinite(values) & (jobs.of_row >= 0))

@@ -3,18 +3,18 @@
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals
-from tuner.reading.cells.status import Status, own_words, status_of
+from tuner.reading.cells.status import Status, likely_status, own_words, status_of
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.declarations import NUMBER, SPAN, fields_of
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
 from tuner.reading.fields.notation import decimal_marks
 from tuner.reading.joins.keys import combined
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.durations import quantities
 from tuner.reading.shop.steps import step_ranks
 from tuner.reading.tables.columns import Column
@@ -48,13 +48,8 @@ def statuses(
         found = np.maximum(found, by_row)
         used = np.unique(column.codes[~table.left_out]).tolist()
         if odd := [label(column.cells[code]) for code in used if meanings[code] is None]:
-            notes.append(
-                Caution(
-                    f"{column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open. Say"
-                    f" which of open, running, done and cancelled each means, as in {FLAG.status}"
-                    f' "{odd[0]}=open", or give {FLAG.column} status='
-                )
-            )
+            text = f"{column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open."
+            notes.append(Caution(text, list(map(_meaning_of, odd[:20]))))
     if "done_quantity" in columns:
         found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
     if actuals:
@@ -72,6 +67,14 @@ def statuses(
                 whole = ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")
     return found
+
+
+def _meaning_of(word: str) -> Question:
+    likeliest = sorted(Status, key=lambda status: status != likely_status(word))
+    answers = {each.name.lower(): {"status": {word: each.name.lower()}} for each in likeliest}
+    return Question(
+        f"What does {word!r} mean?", answers | {"no status": {"column": {"status": ""}}}
+    )
 
 
 def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> Ints:

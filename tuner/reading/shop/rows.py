@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question, Refusal
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals, Recorded
@@ -17,8 +16,9 @@ from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.declarations import ACTUAL_TIMES
+from tuner.reading.fields.described import descriptions, readings
 from tuner.reading.fields.times import Times
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.centers import Centers, read_centers
 from tuner.reading.shop.confirmations import Confirmations
 from tuner.reading.shop.crews import needs_in
@@ -31,10 +31,9 @@ from tuner.reading.shop.steps import Routes, routes
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
-from tuner.reading.warnings import descriptions, readings
 
 
-class AllDone(InputError):
+class AllDone(Refusal):
     """No step of the table is open."""
 
 
@@ -154,8 +153,14 @@ def _rows_that_count(
             field for field in ("status", "done_quantity", *ACTUAL_TIMES) if field in columns
         ]
         raise AllDone(
-            f"{table.name}: every row's {columns[telling[0]].title} says that it is done. To"
-            f" schedule them all the same, give {option('column', dict.fromkeys(telling, ''))}"
+            f"{table.name}: every row's {columns[telling[0]].title} says that it is done.",
+            [
+                Question.of(
+                    "Schedule them all the same?",
+                    "column",
+                    {"yes": dict.fromkeys(telling, ""), "no": None},
+                )
+            ],
         )
     if is_open.all():
         job = columns["job"].codes
@@ -340,11 +345,8 @@ def _take(columns: Columns, rows: Flags) -> Columns:
 
 
 def _jobs(column: Column, problems: Problems, notes: list[Note]) -> Groups:
-    cure = (
-        f"If an order is named only on its first row, {option('fill_down', True)} adds these rows"
-        " to the order above. If they are no orders, such as down time or a footer,"
-        f" {option('skip_bad_rows', True)} leaves them out."
-    )
+    answers = {"yes": True, "no, they are no orders": None}
+    cure = Question.of("Do these rows belong to the order above them?", "fill_down", answers)
     jobs = named_in(column, "job", problems, cure)
     for odd, usual in respelt(jobs.names, usual_spellings(jobs.names, jobs.of_row)):
         notes.append(f"{odd!r} and {usual!r} are taken as different orders.")
@@ -384,15 +386,12 @@ def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOption
         f" one, such as row {column.rows[first]} of {jobs.names[jobs.of_row[first]]}"
     )
     if len(route.order) < len(route.repeats):
-        return [f"Counted once: {found}. To count each, give {FLAG.repeated_rows} each."]
+        return [f"Counted once: {found}. To count each, give {option('repeated_rows', 'each')}."]
     if options.get("repeated_rows"):
         return []
-    return [
-        Caution(
-            f"found {found}, and each counts. If the export has a row for each component, give"
-            f" {FLAG.repeated_rows} once. If not, {FLAG.repeated_rows} each ends this warning."
-        )
-    ]
+    answers = {"each is a step": "each", "once, as there is a row for each component": "once"}
+    question = Question.of("How do they count?", "repeated_rows", answers)
+    return [Caution(f"found {found}, and each counts.", [question])]
 
 
 def _hours(columns: Columns, job: Ints, times: Times) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
-from tuner.common.wording import counted, first_few
+from tuner.common.wording import counted, first_few, option
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
@@ -14,7 +14,7 @@ from tuner.reading.cells.text import is_blank, label
 from tuner.reading.cells.units import words_of
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.times import Times
-from tuner.reading.options import FLAG, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.shop.confirmations import Confirmations
 
 _LEAST_LEFT = 0.1  # of a running step's planned time
@@ -84,7 +84,10 @@ def of_a_stale_start(
         past.append(times.latest(columns["release"].take(own)))
     start = shop.dates.calendar.start
     latest = max(filter(None, past), default=start)
-    cure = f"So late orders may look on time. Give the time of the export, or {FLAG.start} now."
+    cure = (
+        f"So late orders may look on time. Give the time of the export, or"
+        f" {option('start', 'now')}."
+    )
     if latest > start:
         first, last = (format_moments([moment])[0] for moment in (start, latest))
         found = f"the start {first} is too early, as orders were placed or begun up to {last}"

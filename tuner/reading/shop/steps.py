@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import choose
+from tuner.common.notes import Question
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import option
 from tuner.model.shop import natural_key
@@ -15,6 +16,8 @@ from tuner.reading.options import ReadOptions
 from tuner.reading.shop.groups import Groups, named_in
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
+
+_BY_ROWS = {"column": {"step": ""}}
 
 
 class Routes(NamedTuple):
@@ -100,8 +103,9 @@ def _ranks(column: Column, jobs: Groups, mark: str, problems: Problems) -> Ints:
             lambda row: Fault(
                 f"{column.title} holds words such as {column.text(row)!r}, which give no order"
             ),
-            f"Name the right column with {option('column', {'step': '...'})}, or give"
-            f" {option('column', {'step': ''})} for row order.",
+            Question(
+                "Go by the order of the rows?", {"yes": _BY_ROWS, "no": {}}, ("column", "step")
+            ),
             skippable=False,
         )
     return np.append(step_ranks(names, mark), -1)[step]
@@ -119,9 +123,14 @@ def _refuse_same_steps(
             f" {column.rows[before[row]]}",
             "Renumber or remove one.",
         ),
-        f"If such rows are machines to choose from, give {option('same_step', 'alternatives')}."
-        f" If they are of several plants or versions, choose with {option('only')}. Steps cannot"
-        f" run side by side; to go by row order instead, give {option('column', {'step': ''})}",
+        Question(
+            f"What are such rows? For several plants or versions, give {option('only')}.",
+            {
+                "machines to choose from": {"same_step": "alternatives"},
+                "steps, in the order of the rows": _BY_ROWS,
+                "neither": {},
+            },
+        ),
         skippable=False,
     )
 

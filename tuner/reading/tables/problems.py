@@ -2,18 +2,22 @@
 
 import copy
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution
+from tuner.common.notes import Caution, Question, Refusal
 from tuner.common.types import Floats, Selection
-from tuner.common.wording import counted, first_few, option
+from tuner.common.wording import counted, first_few
 from tuner.reading.cells.text import ERRORS, UNSAVED, Cell, is_blank, label
 from tuner.reading.tables.columns import Column
 
 _SHOWN = 12
+_SKIP = Question.of(
+    "Pass over the rows that cannot be read?", "skip_bad_rows", {"no": None, "yes": True}
+)
+Advice: TypeAlias = str | Question
 
 
 class RowsToSkip(Exception):
@@ -44,8 +48,9 @@ class Problems:
         self._skips = False
         self._could_skip = False
         self._general: list[str] = []
-        self._cures: list[str] = []
-        self.beside: list[str] = []  # said only along with other problems
+        self._cures: list[Advice] = []
+        self.beside: list[str] = []  # said only along with other problems, as are the next
+        self.doubts: list[Caution] = []
 
     def so_far(self) -> "Problems":
         """A copy, for another try at the same table."""
@@ -54,16 +59,18 @@ class Problems:
         other._skips = False
         return other
 
-    def general(self, text: str) -> None:
+    def general(self, problem: str | InputError) -> None:
         """A problem that is no one row's."""
-        self._general.append(text)
+        refusal = problem if isinstance(problem, Refusal) else Refusal(str(problem))
+        self._general.append(refusal.text)
+        self._cures += refusal.questions
 
     def add(
         self,
         column: Column,
         at: Selection,
         describe: Fault | Callable[[int], Fault],
-        cure: str = "",
+        cure: Advice = "",
         *,
         skippable: bool = True,
     ) -> None:
@@ -112,11 +119,10 @@ class Problems:
                 what, *advice = map(str, error.args)
                 values[code] = np.inf
                 errors[code] = Fault(f"{column.title} {label(cell)[:40]!r} {what}", *advice)
-        without = option("column", {column.field: ""})
-        if column.optional:
-            cure = f"To leave {column.title} out, give {without}"
-        else:
-            cure = ""
+        answers = {"no": None, "yes": {column.field: ""}}
+        cure = (
+            Question.of(f"Leave {column.title} out?", "column", answers) if column.optional else ""
+        )
         wrong = np.isin(column.codes, list(errors))
         self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
         return values[column.codes]
@@ -147,21 +153,28 @@ class Problems:
             raise RowsToSkip
         if not self._count and not self._general:
             return
-        skip = f"To pass over rows that cannot be read, give {option('skip_bad_rows', True)}."
         general = self._general + self.beside
-        cures = [*([skip] if self._could_skip else []), *dict.fromkeys(self._cures)]
-        shown = [
-            (source, row, f"{what}. {advice}".strip())
-            for source, row, (what, advice) in sorted(self._first)[:_SHOWN]
+        cures = [
+            *(doubt.questions[0] for doubt in self.doubts),
+            *self._cures,
+            *[_SKIP] * self._could_skip,
         ]
-        if self._count + len(general) == 1:
-            rows = [f"{source}, row {row}: {text}" for source, row, text in shown]
-            raise InputError(" ".join([*general, *rows, *cures]))
-        lines = [*general, *(f"{self._place(source, row)}: {text}" for source, row, text in shown)]
+        advice = [doubt.text for doubt in self.doubts] + [c for c in cures if isinstance(c, str)]
+        shown = sorted(self._first)[:_SHOWN]
+        is_single = self._count + len(general) == 1
+        places = [f"{s}, row {row}" if is_single else self._place(s, row) for s, row, _ in shown]
+        faults = [(place, fault) for place, (*_, fault) in zip(places, shown, strict=True)]
+        lines = [*general, *(f"{place}: {what}. {more}".strip() for place, (what, more) in faults)]
         if self._count > _SHOWN:
             lines.append(f"and {self._count - _SHOWN:,} more")
-        heading = f"{self._name} has {self._count + len(general):,} problems:"
-        raise InputError("\n  ".join([heading, *lines, *cures]))
+        heading = (
+            [] if is_single else [f"{self._name} has {self._count + len(general):,} problems:"]
+        )
+        raise Refusal(
+            (" " if is_single else "\n  ").join([*heading, *lines, *dict.fromkeys(advice)]),
+            [cure for cure in cures if isinstance(cure, Question)],
+            [*general, *(f"{place}: {fault.what}." for place, fault in faults)][0],
+        )
 
     def skipped_note(self) -> list[Caution]:
         if not (places := sorted(self.skipped)):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from rules.errors import InputError
 from tuner.common.wording import option
-from tuner.reading.options import FLAG
 
 MAX_BYTES = 1_000_000_000
 _MARKS = {
@@ -141,9 +140,9 @@ def guess_code_page(data: bytes) -> Guess:
             return Guess(
                 best,
                 f"Read as code page {best}, which gives {ours[:40]!r}. If that should be"
-                f" {theirs[:40]!r}, give {FLAG.encoding} {rival}.",
+                f" {theirs[:40]!r}, give {option('encoding', rival)}.",
             )
-    return Guess(best, f"Read as code page {best}; if names look wrong, give {FLAG.encoding}.")
+    return Guess(best, f"Read as code page {best}; if names look wrong, give {option('encoding')}.")
 
 
 def _usual_name(detected: str | None) -> str:

@@ -16,8 +16,8 @@ from python_calamine import (
 )
 
 from rules.errors import InputError, choose
-from tuner.common.notes import Note
-from tuner.common.wording import counted, first_few, option
+from tuner.common.notes import Note, Question, Refusal
+from tuner.common.wording import counted, first_few
 from tuner.reading.cells.text import Cell
 from tuner.reading.tables.older_formats import marks_in_ods, marks_in_xls
 from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
@@ -74,9 +74,10 @@ class Workbook:
             with suppress(InputError):  # it is raised again if that sheet is the one chosen
                 scores[title] = top_score(self.grid(title).rows, score)
         if len(tables := [title for title in titles if scores[title] >= COMPLETE]) > 1:
-            raise InputError(
-                f"{self._path}: the sheets {' and '.join(map(repr, tables))} each hold an order"
-                f" table. Choose with {option('sheet', tables[0])}."
+            raise Refusal(
+                f"{self._path}: the sheets {' and '.join(map(repr, tables))} each hold an"
+                f" order table.",
+                [Question.of("Which is it?", "sheet", {title: title for title in tables})],
             )
         return max(scores, key=scores.__getitem__)
 

@@ -1,0 +1,204 @@
+"""Columns by their values, the questions of `check --ask`, and the one sure cure."""
+
+import csv
+import io
+import os
+import random
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import tuner
+from tests.helpers import ROOT
+
+
+def write(text, name="a.csv"):
+    Path(name).write_text(text.replace(" / ", "\n"), encoding="utf-8")
+    return name
+
+
+@pytest.fixture
+def ask(cli, monkeypatch):
+    """Answers by the choices' beginnings, else by Enter. Gives what is saved, and a count."""
+
+    def run(*words, answers=(), status=0):
+        waiting, count = list(answers), 0
+
+        def answer(prompt):
+            nonlocal count
+            count += 1
+            last = shown.getvalue().rpartition("\n  1. ")[2]
+            wanted = waiting and re.search(rf"(?m)^  (\d+)\. {waiting[0]}", f"  1. {last}")
+            return (waiting.pop(0) and wanted[1]) if wanted else ""
+
+        with monkeypatch.context() as patch:
+            patch.setattr("sys.stdout", shown := io.StringIO())
+            patch.setattr("builtins.input", answer)
+            cli("check", *words, "--ask", "--save", "found.toml", status=status)
+        assert not waiting
+        return Path("found.toml").exists() and tomllib.loads(
+            Path("found.toml").read_text("utf-8")
+        ), count
+
+    return run
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_example_without_its_headers(cli, ask, seed):
+    config = ("--config", ROOT / "examples/shop.toml")
+    _, *rows = csv.reader((ROOT / "examples/orders.csv").read_text().splitlines())
+    order = random.Random(seed).sample(range(8), 8)
+    with Path("a.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(
+            [list("甲乙丙丁戊己庚辛"), *([row[at] for at in order] for row in rows)]
+        )
+    refusal = cli("check", "a.csv", *config, status=2)
+    assert "(WO-2401, " in refusal
+    assert "Try: " not in refusal
+    assert ask("a.csv", *config)[1] <= 8
+    known = tuner.read_shop(ROOT / "examples/orders.csv", config=config[1])
+    assert tuner.read_shop("a.csv", config="found.toml").fingerprint == known.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("table", "durations"),
+    [
+        ("hours,qty,qty completed / 4,10,10 / 6,10,5 / 2,10,", [3, 2]),
+        ("unit time,qty,qty completed / 1,10,12 / 1,10,5 / 1,,0", [5, 10]),
+        ("unit time,qty remaining,qty completed / 1,4,6 / 1,5,5 / 1,10,0", [4, 5, 10]),
+        (
+            'unit time,qty,qty completed / "0,5",1.200,400 / 1,1.200,0 / 1,1.200,0',
+            [400, 1200, 1200],
+        ),
+    ],
+)
+def test_pieces_that_are_made_are_not_planned_again(cli, table, durations):
+    header, *rows = table.split(" / ")
+    lines = [f"job,machine,due,{header}", *(f"A,M{n},9000,{row}" for n, row in enumerate(rows))]
+    assert tuner.read_shop(write(" / ".join(lines))).duration.tolist() == durations
+
+
+def test_side_tables_by_their_values(cli):
+    orders = write(
+        "job,machine,Sorte,time,due / A,Fill,Lemon,2,9 / B,Fill,Cherry,1,9 / C,Pack,Lemon,1,9"
+    )
+    machines = write("Inventar,Gruppe / F-1,Fill / F-2,Fill / P-1,Pack", "m.csv")
+    changes = write("Alt,Neu,Zeit / Lemon,Cherry,3 / Cherry,Lemon,4", "c.csv")
+    shop = tuner.read_shop(orders, join=machines, changeovers=changes)
+    assert shop.machines.tolist() == [2, 1]
+    assert (shop.setup_families, shop.changeovers.duration.tolist()) == (
+        ["Lemon", "Cherry"],
+        [3, 4],
+    )
+    assert any(
+        note.startswith("Warning: c.csv is read as changeovers from Alt") for note in shop.notes
+    )
+
+
+def test_machines_with_their_times_in_a_cell_are_refused_with_a_cause(cli):
+    table = write("job,machine,due / A,M1:3;M2:4,9 / A,M1:5;M3:1,9")
+    assert "no column for duration" in cli("check", table, status=2)
+
+
+@pytest.mark.parametrize(
+    ("table", "answers", "saved"),
+    [
+        ("job,machine,hours,due / A,M,1,5", [], {}),
+        ("job,machine,hours,due / A,M,1,03/04/2027", ["the month"], {"date_order": "mdy"}),
+        ("job,machine,time / A,M,1", [], {"due_factor": 2}),
+        ("job,machine,time,due / A,M,x,5 / B,M,1,5", ["yes"], {"skip_bad_rows": True}),
+        ("job,machine,time,due,Order Qty / A,M,1,5,700", [], {"column": {"quantity": ""}}),
+        (
+            "job,machine,time,due,Lage / A,M,1,5,fertig / B,M,1,5,offen",
+            [],
+            {"column": {"status": "Lage"}},
+        ),
+        ("job,machine,time,due,Oben / A,M,1,9, / B,N,1,5,A", [], {"column": {"parent": "Oben"}}),
+        (
+            "job,machine,qty,Flaschen/h,due / A,M,90,30,5",
+            [],
+            {"column": {"unit_duration": "Flaschen/h"}},
+        ),
+        ("job,machine,hours,due / A,M,1,2020-03-04", [], {"start": "2020-03-03"}),
+        (
+            "job,machine,hours,due,Status / A,M,1,5,40-Work Complete / B,M,1,5,Z1 /"
+            " C,M,1,5,Not complete",
+            [],
+            {"status": {"40-Work Complete": "done", "Z1": "open", "Not complete": "open"}},
+        ),
+        (
+            "job,machine,Duration (dk),release,due / A,M,900,2027-03-15,2027-03-16",
+            [],
+            {"duration_unit": "minutes"},
+        ),
+        (
+            "Lot,WO,op,machine,hours,due / L1,W,1,M,1,5 / L2,W,1,M,1,5",
+            [],
+            {"column": {"job": "Lot"}},
+        ),
+        (
+            "job,hours,due,M1,M2 / A,1,5,x, / B,1,5,x,x",
+            ["M1, M2"],
+            {"column": {"alternatives": "M1|M2"}},
+        ),
+        (
+            "job,machine,qty,min/pc,Cycle Time,due / A,M,9,1,60,20",
+            ["min/pc"],
+            {"column": {"unit_duration": "min/pc"}},
+        ),
+    ],
+)
+def test_an_answer_settles_its_question(ask, table, answers, saved):
+    found, count = ask(write(table), answers=answers)
+    assert (found, count > 0) == (saved, bool(saved))
+    assert ask("a.csv", "--config", "found.toml") == (saved, 0)
+
+
+def test_a_time_for_one_piece_is_not_counted_twice(ask):
+    table = write("job,machine,Zeit,due,Lot Qty / A,M,0.01,9,500")
+    ask(table, answers=["Zeit", "one piece"])
+    assert tuner.read_shop(table, config="found.toml").duration.tolist() == [5]
+    with pytest.raises(tuner.InputError, match="whole order and that of one piece"):
+        tuner.read_shop(table, config="found.toml", column={"duration": "Zeit"})
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [("Quantite", ("120", "40")), ("Start", ("0", "3")), ("Zeitpunkt", ("08:15", "13:40"))],
+)
+def test_a_table_without_times_is_told_so(cli, ask, title, cells):
+    table = write(f"job,machine,{title},due / A,M,{cells[0]},9 / B,M,{cells[1]},9")
+    assert "add the routings that have them with --join" in cli("check", table, status=2)
+    assert ask(table, status=2) == (False, 1)
+
+
+def test_the_one_sure_cure_is_a_command(cli):
+    write("job,machine,hours,due,Actual Start / A,M,9,2027-03-19,2027-03-15 08:00")
+    last = cli("check", "a.csv", "--start", "2027-03-01").splitlines()[-1]
+    assert last == 'Try: python -m tuner check a.csv --start "2027-03-15 08:00"'
+
+
+@pytest.mark.parametrize("typed", ["", "1\n"])
+def test_an_end_of_input_saves_nothing(cli, monkeypatch, typed):
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+    table = write("Pedido,Maquina,hours,due / A,M,1,5")
+    assert "nothing is saved" in cli("check", table, "--ask", "--save", "s.toml", status=2)
+    assert not Path("s.toml").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_is_offered_the_questions_and_a_pipe_is_not(cli):
+    write("Pedido,machine,hours,due / A,M,1,5")
+    command = [sys.executable, "-m", "tuner", "check", "a.csv", "--save", "s.toml"]
+    options = {"env": os.environ | {"PYTHONPATH": str(ROOT)}, "timeout": 30, "check": False}
+    piped = subprocess.run(command, input="\n\n", capture_output=True, text=True, **options)
+    assert (piped.returncode, "--ask" in piped.stderr, Path("s.toml").exists()) == (2, True, False)
+
+    ours, theirs = os.openpty()
+    os.write(ours, b"\n\n")
+    assert subprocess.run(command, stdin=theirs, stdout=theirs, **options).returncode == 0
+    assert tomllib.loads(Path("s.toml").read_text())["column"] == {"job": "Pedido"}
