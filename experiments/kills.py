@@ -44,10 +44,7 @@ def run(args: Namespace) -> None:
                 continue  # it ended by itself, so it does not count
             process.kill()
             process.wait()
-            if (out / "checkpoint.json").exists():
-                left = "a checkpoint"
-            else:
-                left = "nothing"
+            left = "a checkpoint" if (out / "checkpoint.json").exists() else "nothing"
             if (out / "front.csv").exists():
                 left = "a result"
             _finish(out, after)

@@ -40,10 +40,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     for family in args.family or FAMILIES:
-        if family in ("dynamic", "plant"):
-            weighted = ["weighted_tardiness"]
-        else:
-            weighted = []
+        weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
         objectives = [*DEFAULT_OBJECTIVES, *weighted]
         specs = _tuned(family, objectives, args.evaluations)
         origin = {

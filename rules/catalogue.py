@@ -89,10 +89,7 @@ def _run(path: Path, source: bytes) -> list[Pluggable]:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         line = next((f.lineno for f in reversed(frames) if f.filename == str(path)), 1)
-        if isinstance(error, InputError):
-            kind = ""
-        else:
-            kind = f"{type(error).__name__}: "
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{path}, line {line}: {kind}{error}") from error
     found = [v for v in namespace.values() if isinstance(v, Pluggable) and v not in BUILT_IN]
     if not found:

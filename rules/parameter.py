@@ -116,10 +116,7 @@ def checked(label: str, parameter: Parameter, text: str | float) -> float:
         value = float(text) + 0.0  # turns -0.0 into 0.0
     except (TypeError, ValueError):
         raise InputError(f"{label} must be a number, not {text!r}") from None
-    if parameter.low is None:
-        low = min(parameter.default, 0)
-    else:
-        low = parameter.low
+    low = min(parameter.default, 0) if parameter.low is None else parameter.low
     demands = {
         "a finite number": math.isfinite(value),
         "above 0": value > 0 or low <= 0,

@@ -23,8 +23,5 @@ def simset(job: Job) -> float:
 )
 def atcs(job: Job, k_a: float, k_s: float, c: float) -> float:
     """ATC with set-ups: ln(p / weight) + max(o - t - p, 0) / (k_a l) + setup / (k_s mean_setup)"""
-    if job.mean_setup > 0:
-        per_setup = 1 / (k_s * job.mean_setup)
-    else:
-        per_setup = 0.0
+    per_setup = 1 / (k_s * job.mean_setup) if job.mean_setup > 0 else 0.0
     return tardiness_cost(job, k_a, c) - ln(job.weight) + job.setup * per_setup

@@ -91,10 +91,7 @@ def _define_operator(
 
 def _comparison(sign: str) -> Emit:
     # As in Python, NaN differs from everything and is neither smaller nor larger.
-    if sign == "!=":
-        compare = ir.IRBuilder.fcmp_unordered
-    else:
-        compare = ir.IRBuilder.fcmp_ordered
+    compare = ir.IRBuilder.fcmp_unordered if sign == "!=" else ir.IRBuilder.fcmp_ordered
     return lambda builder, left, right: compare(builder, sign, left, right)
 
 

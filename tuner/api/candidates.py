@@ -115,8 +115,5 @@ def _specs(start: Start, known: Mapping[str, Rule]) -> list[str]:
             return [parse_spec(start, known).spec]
     if not isinstance(start, str | os.PathLike | Mapping):
         raise InputError(f"{option('start_from')} takes SPECs or presets, not {start!r}")
-    if isinstance(start, Mapping):
-        presets = start
-    else:
-        presets = load_presets(start)
+    presets = start if isinstance(start, Mapping) else load_presets(start)
     return [preset.rule for preset in presets.values()]

@@ -199,10 +199,7 @@ class Dispatcher:
         ]
         proposed = [self._choose(now, jobs, shop_state) for jobs in competing]
         memory = dict(self._memory)  # a second look at one moment extends no due time for good
-        if proposed[1:]:
-            chosen = self._choose(now, proposed, shop_state)
-        else:
-            chosen = proposed[0]
+        chosen = self._choose(now, proposed, shop_state) if proposed[1:] else proposed[0]
         self._memory = memory
         return self._started(chosen)
 

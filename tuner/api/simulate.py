@@ -140,10 +140,7 @@ def _history_on(shop: Shop, history: Callable[[bool], Shop], as_recorded: bool) 
 
 
 def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:
-    if isinstance(repeat, str):
-        text = repeat
-    else:
-        text = ":".join(map(str, repeat))
+    text = repeat if isinstance(repeat, str) else ":".join(map(str, repeat))
     if not (found := re.fullmatch(r"(\d+):(\d{1,15})", text.strip())):
         raise InputError(
             f"{option('repeat')} takes the SEED:STEPS that {option('improve')} printed, not"

@@ -43,10 +43,7 @@ def run(args: Namespace) -> None:
     warnings = [line for line in lines if isinstance(line, Caution)]
     print(*(line for line in lines if isinstance(line, str)), sep="\n")
     of = f" of {shop.name}" if len(shops) > 1 else ""
-    if shop.has_changeovers:
-        apart = ", without set-ups that depend on the sequence"
-    else:
-        apart = ""
+    apart = ", without set-ups that depend on the sequence" if shop.has_changeovers else ""
     tables = {
         f"Columns{of}": shop_tables.columns(shop),
         f"The first order{of}: {shop_tables.first_order(shop)}": shop_tables.route(shop),
@@ -57,10 +54,7 @@ def run(args: Namespace) -> None:
         if len(rows) > 1:
             print(f"\n{heading}")
             print_table(rows, indent=2)
-    if warnings:
-        verdict = f"{counted(len(warnings), 'warning')}."
-    else:
-        verdict = "No warnings."
+    verdict = f"{counted(len(warnings), 'warning')}." if warnings else "No warnings."
     if unused := sum(not column.field for column in shop.origin.columns):
         verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
     if account := shop_tables.account(shop):

@@ -137,14 +137,8 @@ def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], refere
     before = ""
     for test in tests:
         gap, low, high = (show(test.objective, v) for v in (test.difference, test.low, test.high))
-        if math.isnan(test.low):
-            interval = "none"
-        else:
-            interval = f"{low} to {high}"
-        if test.objective == before:
-            title = ""
-        else:
-            title = label(test.objective)
+        interval = "none" if math.isnan(test.low) else f"{low} to {high}"
+        title = "" if test.objective == before else label(test.objective)
         before = test.objective
         p_holm = "none" if math.isnan(test.p_holm) else f"{test.p_holm:.2g}"
         counts = map(str, (test.wins, test.ties, test.losses))

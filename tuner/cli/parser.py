@@ -69,10 +69,7 @@ class CommandParser(Parser):
         for flag in (word.partition("=")[0] for word in words if word.startswith("--")):
             if flag != "--" and flag not in self.flags:
                 meant = nearest(flag[2:], [known[2:] for known in self.flags])
-                if meant:
-                    hint = f"Did you mean --{meant}?"
-                else:
-                    hint = f"See: {self.prog} --help"
+                hint = f"Did you mean --{meant}?" if meant else f"See: {self.prog} --help"
                 raise InputError(f"unknown flag {flag!r}. {hint}")
         return self.parse_intermixed_args(words)
 

@@ -36,10 +36,7 @@ def print_scores(
     Scores beyond the objectives are not shown.
     """
     labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
-    if any(rule for *_, rule in rows):
-        last = "rule"
-    else:
-        last = ""
+    last = "rule" if any(rule for *_, rule in rows) else ""
 
     def cell(objective: str, score: float | None) -> str:
         return "-" if score is None else show(objective, score)

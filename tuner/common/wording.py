@@ -28,10 +28,7 @@ def listed(items: Iterable[str], joint: str = "and") -> str:
 
 
 def first_few(items: Sequence[object], most: int = 10) -> str:
-    if len(items) > most:
-        more = f" and {len(items) - most:,} more"
-    else:
-        more = ""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
 
 

@@ -139,10 +139,7 @@ def makespan_at_full_load(book: Shop) -> float:
         not_before=at_once,
     )
     unchanging = replace(flooded, setup=book.fixed_setup, changeovers=None)
-    if book.has_changeovers:
-        shops = [flooded, unchanging]
-    else:
-        shops = [flooded]
+    shops = [flooded, unchanging] if book.has_changeovers else [flooded]
     if book.breakdowns:
         shops = [scenarios(shop, 0, 1, 0, TRAINING)[0] for shop in shops]
     makespan = Simulator(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()

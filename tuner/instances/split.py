@@ -105,10 +105,7 @@ def split_shops(shops: Sequence[Shop], holdout: Sequence[Shop], options: SplitOp
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
     if tune_for is None:
-        if loads or (few and noise != 0 and not too_small):
-            tune_for = FUTURE
-        else:
-            tune_for = BOOK
+        tune_for = FUTURE if loads or (few and noise != 0 and not too_small) else BOOK
     if choose(option("tune_for"), tune_for, (FUTURE, BOOK)) == BOOK:
         if loads:
             raise InputError(
@@ -177,10 +174,7 @@ def _in_scenarios(
         return Split(training, fresh, about)
     which = "shop" if failing else "training shop"
     about = f"{split.about} Each {which} is run in {count} scenarios, {how}."
-    if failing:
-        held = varied(split.holdout, HELD_OUT)
-    else:
-        held = split.holdout
+    held = varied(split.holdout, HELD_OUT) if failing else split.holdout
     return replace(split, training=training, holdout=held, about=about)
 
 

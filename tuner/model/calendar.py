@@ -62,10 +62,7 @@ def working_day(shifts: Sequence[Shift]) -> float:
 
 
 def _time_of_day(hours: str, minutes: str, half: str) -> int:
-    if half:
-        hour = int(hours) % 12 + (12 if half == "p" else 0)
-    else:
-        hour = int(hours)
+    hour = int(hours) % 12 + (12 if half == "p" else 0) if half else int(hours)
     return hour * HOUR + int(minutes or 0) * 60
 
 

@@ -36,10 +36,7 @@ def plant(random: Generator, _: int, jobs: int, gap: float, due: tuple[float, fl
     weight = []
     for arrival in np.round(np.cumsum(gaps) * 4) / 4:
         parts = [_machining(random) for _ in range(2 * (random.random() < 0.15))]
-        if parts:
-            own = [_row(random, ASSEMBLY, 5)]
-        else:
-            own = _machining(random)
+        own = [_row(random, ASSEMBLY, 5)] if parts else _machining(random)
         own += _finishing(random)
         lead = _length(own) + max(map(_length, parts), default=0)
         parent += [NONE] + [len(routes)] * len(parts)

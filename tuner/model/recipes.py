@@ -145,10 +145,7 @@ def _checked(label: str, number: RecipeNumber, amount: Amount) -> tuple[float, .
     )
     if not (fitting and 1 <= len(values) <= 1 + number.is_range and values[0] <= values[-1]):
         kind = "a whole number" if number.whole else "a number"
-        if number.zero_allowed:
-            size = "of 0 or more"
-        else:
-            size = "above 0"
+        size = "of 0 or more" if number.zero_allowed else "above 0"
         ends = ", or LOW:HIGH" if number.is_range else ""
         raise InputError(f"{label} must be {kind} {size}{ends}, not {amount!r}")
     if number.is_range:

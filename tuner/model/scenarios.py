@@ -27,10 +27,7 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
 
     An assembly's work includes that of its longest chain of parts, which get no due time.
     """
-    if isinstance(factor, str):
-        parts = factor.split(":")
-    else:
-        parts = np.ravel(factor).tolist()
+    parts = factor.split(":") if isinstance(factor, str) else np.ravel(factor).tolist()
     try:
         ends = [float(part) for part in parts]
     except ValueError:

@@ -322,10 +322,7 @@ class Shop:
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         whole = (self.machines, self.first_operation, self.center)
-        if self.realisation:
-            duration = self.duration * self.realisation.duration
-        else:
-            duration = self.duration
+        duration = self.duration * self.realisation.duration if self.realisation else self.duration
         real = (duration, self.due, self.release, self.weight)
         return digest(*whole, *real, *self._beyond_the_plain_model())
 

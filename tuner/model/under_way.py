@@ -57,10 +57,7 @@ def with_work_under_way(shop: Shop) -> Shop:
     ready = claimed & is_next & ~np.isin(job, shop.parent)
     running = np.zeros(len(ready), bool)
     running[[row for load in running_loads(shop, np.flatnonzero(ready)) for row in load]] = True
-    if shop.crews:
-        short_of = "machines, people or tools"
-    else:
-        short_of = "machines"
+    short_of = "machines, people or tools" if shop.crews else "machines"
     causes = {
         "an earlier step or a part is not done": claimed & ~ready,
         f"more are running there than the centre has {short_of}": ready & ~running,

@@ -98,10 +98,7 @@ def load(shop: Shop) -> TextRows:
         figures.append(f"{100 * share[center]:,.0f} %" if room[center] else "-")
         if shop.machines[center] == UNLIMITED:
             figures = ["unlimited", figures[1], "", ""]
-        if center in shop.batches:
-            full = f" (full loads of {shop.batches[center]:g})"
-        else:
-            full = ""
+        full = f" (full loads of {shop.batches[center]:g})" if center in shop.batches else ""
         table.append([shop.centers[center] + full, *figures])
     return _shortened(table)
 
@@ -116,10 +113,7 @@ def crews(shop: Shop) -> TextRows:
     room = sizes * max(end - begin, 0)
     table = [["crew", "members", f"work{unit}", f"capacity{unit}", "load"]]
     for crew in np.argsort(-work / sizes, kind="stable"):
-        if room[crew]:
-            share = f"{100 * work[crew] / room[crew]:,.0f} %"
-        else:
-            share = "-"
+        share = f"{100 * work[crew] / room[crew]:,.0f} %" if room[crew] else "-"
         table.append(
             [names[crew], str(sizes[crew]), _number(work[crew]), _number(room[crew]), share]
         )

@@ -197,17 +197,11 @@ def limits_in_words(run: Run, spec: str, limits: Mapping[str, float]) -> list[No
 
 def search_in_words(run: Run) -> str:
     options = run.options
-    if options.search == TEXTBOOK:
-        kind = "textbook NSGA-II"
-    else:
-        kind = "NSGA-II with a surrogate"
+    kind = "textbook NSGA-II" if options.search == TEXTBOOK else "NSGA-II with a surrogate"
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
         options.start_from[0], f"from {counted(len(options.start_from), 'given setting')}"
     )
-    if options.non_delay:
-        holds = ", and never held a machine"
-    else:
-        holds = ""
+    holds = ", and never held a machine" if options.non_delay else ""
     within = f", within the limits ({_limits(run)})" if options.limits else ""
     return f"{kind} (--search {options.search}), {start}{within}{holds}"
 

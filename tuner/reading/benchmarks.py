@@ -54,10 +54,7 @@ class Lines:
 
     def expect_heading(self, heading: str) -> None:
         if not self.take_heading(heading.split()[0].lower()):
-            if self.text:
-                found = repr(self.text[:30])
-            else:
-                found = "the end of the file: it is cut short"
+            found = repr(self.text[:30]) if self.text else "the end of the file: it is cut short"
             raise self.problem(f"expected {heading!r}, but found {found}")
 
     def take_row(self, what: str, width: int | None = None) -> tuple[int, list[float]]:
@@ -229,10 +226,7 @@ def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
             cause = "its counts of operations and choices do not fit its length. Is it cut short?"
             raise lines.problem(cause, line)
         jobs.append((line, [value for choices in operations for value in choices], operations))
-    if any(0 in pairs[::2] for _, pairs, _ in jobs):
-        first = 0
-    else:
-        first = 1
+    first = 0 if any(0 in pairs[::2] for _, pairs, _ in jobs) else 1
     for line, pairs, _ in jobs:
         _check(lines, line, pairs, range(first, first + machines))
     values = np.concatenate([pairs for _, pairs, _ in jobs])

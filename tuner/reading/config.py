@@ -37,10 +37,7 @@ def resolve(options: Mapping[str, Any]) -> Config:
     """The config file's options with the given ones on top. Tables merge name by name."""
     given = {key: value for key, value in options.items() if value is not None}
     config = given.pop("config", None)
-    if config is None:
-        below = Config()
-    else:
-        below = read_config(Path(config))
+    below = Config() if config is None else read_config(Path(config))
     return on_top_of(below, _checked(given, ReadOptions))
 
 
@@ -102,10 +99,7 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
 
 
 def _kinds_in(hint: type) -> tuple[type, ...]:
-    if "Union" in str(get_origin(hint)):
-        members = get_args(hint)
-    else:
-        members = (hint,)
+    members = get_args(hint) if "Union" in str(get_origin(hint)) else (hint,)
     return tuple(Real if member is float else get_origin(member) or member for member in members)
 
 

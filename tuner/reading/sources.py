@@ -72,10 +72,7 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
             replace(shops[0], read_again=functools.partial(_read_over, sources[0], seed, config))
         ]
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
-        if seed and "due_factor" in config:
-            drawn = {"seed": seed}
-        else:
-            drawn = {}
+        drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [shops[0].with_origin(arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
     return named_apart(shops)
 
@@ -176,10 +173,7 @@ def named_apart(shops: list[Shop]) -> list[Shop]:
 def _read(
     source: Source, seed: int, options: Config, resources: Resources, *, held_out: bool = False
 ) -> list[Shop]:
-    if isinstance(source, Frame):
-        name = "the DataFrame"
-    else:
-        name = str(source)
+    name = "the DataFrame" if isinstance(source, Frame) else str(source)
     if isinstance(source, Frame):
         found: _Found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
     elif not isinstance(source, str | os.PathLike):

@@ -74,10 +74,7 @@ def _one(shop: Shop) -> str:
         return f"{line}."
     work = f"{round(load[busiest], 2):,.10g} {time_unit([shop])}".strip()
     machines = shop.machines[busiest]
-    if machines > 1:
-        shared = f" on each of {machines} machines"
-    else:
-        shared = ""
+    shared = f" on each of {machines} machines" if machines > 1 else ""
     return f"{line}; busiest is {shop.centers[busiest]} with {work} of work{shared}."
 
 
@@ -91,10 +88,7 @@ def _features(shops: Sequence[Shop]) -> list[str]:
 
 def _features_of(shop: Shop) -> dict[str, str]:
     def operations(rows: np.ndarray) -> str:
-        if rows.any():
-            count = len(np.unique(shop.operation_of[rows > 0]))
-        else:
-            count = 0
+        count = len(np.unique(shop.operation_of[rows > 0])) if rows.any() else 0
         return counted(count, "operation") if count else ""
 
     def centers(places: Iterable[int]) -> str:

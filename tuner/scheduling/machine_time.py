@@ -121,9 +121,6 @@ def _periods(timetable: Timetable) -> tuple[list[str], Floats]:
         return [f"{edge:g}" for edge in edges[:-1]], edges
     first = clock.start // DAY
     final = clock.moments(np.array([last]), ending=True)[0] // DAY
-    if final - first < _MOST_DAYS:
-        step = 1
-    else:
-        step = 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
+    step = 1 if final - first < _MOST_DAYS else 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
     days = np.arange(first, max(final, first) + step + 1, step)
     return [str(day) for day in days[:-1].astype("M8[D]")], np.maximum(clock.hours(days * DAY), 0)

@@ -205,10 +205,7 @@ class Schedule:
         """Each objective's mean over the scenarios, for the rule and for two uses of the lists."""
         import pandas as pd
 
-        if self._analysis.risk:
-            ways = self._analysis.risk.ways
-        else:
-            ways = {}
+        ways = self._analysis.risk.ways if self._analysis.risk else {}
         return pd.DataFrame([way.mean(axis=0) for way in ways.values()], list(ways), OBJECTIVES)
 
     @property

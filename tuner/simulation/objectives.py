@@ -109,10 +109,7 @@ def display_factor(objective: str) -> int:
 
 
 def axis_label(objective: str, unit: str) -> str:
-    if is_rate(objective):
-        unit = "%"
-    else:
-        unit = unit if is_time(objective) else ""
+    unit = "%" if is_rate(objective) else unit if is_time(objective) else ""
     if unit:
         return f"{label(objective)} ({unit})"
     return label(objective)

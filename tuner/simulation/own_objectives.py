@@ -61,10 +61,7 @@ class OwnObjective(Pluggable):
                 return min(max(number, -_WORST), _WORST)
             found = "NaN" if math.isnan(number) else str(number)
         else:
-            if isinstance(value, np.ndarray):
-                found = "an array"
-            else:
-                found = repr(value)
+            found = "an array" if isinstance(value, np.ndarray) else repr(value)
         raise InputError(
             f"the objective {self.name} gave {found} in {shop}, under {spec}. It must return one"
             " finite number, also where no job is late."

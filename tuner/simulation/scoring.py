@@ -47,10 +47,7 @@ class Scoring:
             objective.name if isinstance(objective, OwnObjective) else objective
             for objective in asked
         ]
-        if objectives is None:
-            chosen = known
-        else:
-            chosen = [choose_objective(n, known) for n in names]
+        chosen = known if objectives is None else [choose_objective(n, known) for n in names]
         if not chosen:
             raise InputError(f"{option('objectives')} names none of {', '.join(known)}")
         used = {name: objective for name, objective in own.items() if name in chosen}

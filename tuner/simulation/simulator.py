@@ -140,10 +140,7 @@ class Simulator:
 
     def scores(self, setting: Setting) -> Floats:
         """The scoring's objectives, for each shop."""
-        if self._own:
-            completions = np.empty((len(self.packed.jobs), 2))
-        else:
-            completions = _NOT_WANTED
+        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NOT_WANTED
         scores = self._in_a_workspace(setting, completions)[:, self._columns]
         in_working_time = completions[:, 0]
         for shop, (rows, told) in enumerate(self._scored_jobs):

@@ -148,10 +148,7 @@ class Timetable:
         shop = self.shop
         due = self.shop.due
         if dates := shop.dates:
-            if len(dates.due):
-                moments = dates.due
-            else:
-                moments = dates.calendar.moments(due, ending=True)
+            moments = dates.due if len(dates.due) else dates.calendar.moments(due, ending=True)
             due = moments.astype("M8[s]")
         return {
             "job": list(shop.jobs),

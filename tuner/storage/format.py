@@ -49,8 +49,5 @@ def checking(path: Path, cure: str) -> Iterator[None]:
     try:
         yield
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        if isinstance(error, KeyError):
-            cause = f"{error} is missing"
-        else:
-            cause = str(error).rstrip(".")
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is damaged: {cause}. {cure}") from error

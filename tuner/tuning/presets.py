@@ -83,10 +83,7 @@ class CompromiseChooser:
         """The lowest in one objective, or else the nearest to the front's best in all."""
         table = np.array([without_round_off(scores) for scores in among.values()])
         distance = np.square(np.maximum(table - self._ideal, 0) / self._span).sum(axis=1)
-        if minimize:
-            first = table[:, self._objectives.index(minimize)]
-        else:
-            first = distance
+        first = table[:, self._objectives.index(minimize)] if minimize else distance
         return list(among)[np.lexsort((distance, first))[0]]
 
     def balanced(self, competitors: Sequence[Sequence[float]]) -> str:
@@ -145,10 +142,7 @@ def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -
         text = str(given).strip()
         percent = is_rate(name) and text.endswith("%")
         try:
-            if percent:
-                value = float(text[:-1]) / 100
-            else:
-                value = float(text)
+            value = float(text[:-1]) / 100 if percent else float(text)
         except ValueError:
             value = np.nan
         if not np.isfinite(value) or (value < 0 and name in OBJECTIVE):

@@ -165,10 +165,7 @@ class Result:
         """
         run = self._run
         allowed = parse_limits(limits or {}, run.goal.recorded)
-        if minimize is None:
-            goal = None
-        else:
-            goal = choose_objective(minimize, run.goal.recorded)
+        goal = None if minimize is None else choose_objective(minimize, run.goal.recorded)
         chooser = Selection(run).chooser
         spec = Selection(run).recommended
         if rule is not None:

@@ -32,10 +32,7 @@ def behaviour_in_words(run: Run, spec: str) -> str:
         pick = f"{name} is your own rule. {run.descriptions[name].about}".strip()
         return pick + _of_the_hold(spec)
     setting = parse_spec(spec, catalogue())
-    if name in run.descriptions:
-        tuned = run.descriptions[name].parameters
-    else:
-        tuned = {}
+    tuned = run.descriptions[name].parameters if name in run.descriptions else {}
     idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]
     absent = set()
     if any(parameter.needs_weights for parameter in idle):

@@ -75,10 +75,7 @@ def gain_parts(run: Run) -> list[GainPart]:
         elif spec == ours and spec in run.untuned and title == "From tuning it here":
             parts.append(GainPart(title, competitor, [], f"nothing, as {RECOMMENDED} is untuned."))
         elif found := gains(run, spec, competitor):
-            if spec == ours:
-                who = RECOMMENDED
-            else:
-                who = short_name(run, spec)
+            who = RECOMMENDED if spec == ours else short_name(run, spec)
             change = in_words(found, run.inputs.unit)
             sentence = f"against {short_name(run, competitor)}, {who} {change}."
             parts.append(GainPart(title, competitor, found, sentence))

@@ -73,10 +73,7 @@ def _command(run: Run, spec: str, preset: str | None, command: str = "schedule")
     shop = shlex.split(run.inputs.arguments or "ORDERS.csv")  # which is how it is stored
     own = run.is_plugin(rule_name(spec))
     plugin = ["--plugin", "YOUR_RULES.py"] if own else []
-    if preset:
-        rule = ["--presets", "RUN", "--name", preset]
-    else:
-        rule = ["--rule", spec]
+    rule = ["--presets", "RUN", "--name", preset] if preset else ["--rule", spec]
     return shell_words(["python", "-m", "tuner", command, *shop, *plugin, *rule])
 
 

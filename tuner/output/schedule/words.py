@@ -161,10 +161,7 @@ def waits_in_words(timetable: Timetable) -> dict[int, str]:
             given_up += dt.timedelta(seconds=59)  # up to the whole minute
             due_text = f"{due:%H:%M}"
             same_day = given_up.date() == due.date()
-            if same_day:
-                given_up_text = f"{given_up:%H:%M}"
-            else:
-                given_up_text = f"{given_up:%Y-%m-%d %H:%M}"
+            given_up_text = f"{given_up:%H:%M}" if same_day else f"{given_up:%Y-%m-%d %H:%M}"
         words[operation] = (
             f"wait for order {jobs[timetable.job[operation]]}, due here at {due_text}, and after"
             f" {given_up_text} start order {jobs[timetable.job[instead]]}"
@@ -194,19 +191,13 @@ def list_advice(analysis: Analysis) -> str:
 def improvement_in_words(analysis: Analysis, *, in_full: bool = True) -> list[str]:
     if not (improvement := analysis.improvement):
         return []
-    if improvement.interrupted:
-        lines = ["The search was interrupted."]
-    else:
-        lines = []
+    lines = ["The search was interrupted."] if improvement.interrupted else []
     if improvement.repeat is None:
         cause = "The search found no better plan"
         if improvement.better_on_paper:
             cause = "Plans that are better on planned times were no better in scenarios"
         return [*lines, f"{cause}, so this is the rule's own. The rule alone does as well."]
-    if improvement.minimize:
-        names = [improvement.minimize]
-    else:
-        names = list(DEFAULT_OBJECTIVES)
+    names = [improvement.minimize] if improvement.minimize else list(DEFAULT_OBJECTIVES)
     before = improvement.start.objectives
     after = analysis.timetable.objectives
     unit = time_unit([analysis.timetable.shop])

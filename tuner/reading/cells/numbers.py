@@ -117,10 +117,7 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
         else:
             cell = str(cell)
     if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:  # 24 hours or more, formatted h:mm
-        if isinstance(cell, dt.datetime):
-            moment = cell
-        else:
-            moment = dt.datetime.combine(cell, dt.time())
+        moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
         cell = moment - _DAY_ZERO[cell.year]
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min

@@ -54,10 +54,7 @@ def trimmed(cell: Cell) -> Cell:
 
 def unquoted(cell: Cell) -> Cell:
     """A date or a number without the quotes that keep a spreadsheet from changing it."""
-    if isinstance(cell, str) and cell[0] in "'\"":
-        found = _QUOTED.fullmatch(cell)
-    else:
-        found = None
+    found = _QUOTED.fullmatch(cell) if isinstance(cell, str) and cell[0] in "'\"" else None
     return trimmed(found[1]) if found else cell
 
 
@@ -70,10 +67,7 @@ def plain_spelling(name: str) -> str:
 def items_of(cell: Cell, whole: Container[str] = ()) -> list[str]:
     """As in `A | B`, `A,B`, `['A', 'B']` or `[4 5]`. A name that is in `whole` stays one."""
     text = label(cell)
-    if text in whole:
-        bracketed = None
-    else:
-        bracketed = _BRACKETED.fullmatch(text)
+    bracketed = None if text in whole else _BRACKETED.fullmatch(text)
     text = text[1:-1].strip() if bracketed else text
     parts = [text]
     if text not in whole:

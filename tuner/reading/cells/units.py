@@ -62,10 +62,7 @@ def unit_in(title: str, *, short: bool = True) -> str | None:
 
 def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shifts: bool) -> str:
     """The durations' unit. `titles` are of their column, then of others that hold plain times."""
-    if typed:
-        unit = unit_named(typed.strip())
-    else:
-        unit = unit_in(titles[0]) or "hours"
+    unit = unit_named(typed.strip()) if typed else unit_in(titles[0]) or "hours"
     if unit is None:
         raise unknown(option("duration_unit"), str(typed), SECONDS)
     refuse_other_units(titles[bool(typed) :], titles[0], on_calendar)
@@ -76,10 +73,7 @@ def unit_of_numbers(titles: list[str], typed: str | None, on_calendar: bool, shi
 
 def refuse_other_units(titles: list[str], durations: str, on_calendar: bool) -> None:
     # Without a calendar any unit will do, as long as all columns share it.
-    if on_calendar:
-        shared = None
-    else:
-        shared = _other_unit_in(durations)
+    shared = None if on_calendar else _other_unit_in(durations)
     for title in titles:
         if (other := _other_unit_in(title)) not in (None, shared):
             raise InputError(f"{title} is in {other}. Give it in hours.")

@@ -55,10 +55,7 @@ def unused(table: Table, columns: Columns) -> list[Column]:
 
 def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Description, ...]:
     """The quantity, and the first of the columns that are no field. `rows` are the shop's."""
-    if "quantity" in columns:
-        quantity = columns["quantity"].parts
-    else:
-        quantity = ()
+    quantity = columns["quantity"].parts if "quantity" in columns else ()
     own = [column for column in (*unused(table, columns), *quantity) if column.filled]
     return tuple(
         Description(c.title, np.array([label(cell) for cell in c.cells], object), c.codes[rows])

@@ -71,10 +71,7 @@ class Formula:
         results, codes = np.unique(np.where(wrong, 0, values), return_inverse=True)
         cells: list[Cell] = results.tolist()
         for row in np.flatnonzero(wrong).tolist():
-            if np.isfinite(values[row]):
-                cause = f"gives {values[row]:g}"
-            else:
-                cause = "divides by zero"
+            cause = f"gives {values[row]:g}" if np.isfinite(values[row]) else "divides by zero"
             whose = f" of job {job.text(row)}" if job else ""
             codes[row] = len(cells)
             cells.append(Fault(f"the formula for {self._field}{whose} {faults.get(row, cause)}"))

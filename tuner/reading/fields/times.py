@@ -267,10 +267,7 @@ class Times:
             self._problems.general(f"{self._name}: {error}")
             return "hours"
         if unit != "hours":
-            if self._on_calendar:
-                same = ""
-            else:
-                same = ", as are all times and results"
+            same = "" if self._on_calendar else ", as are all times and results"
             self.notes.append(f"{title} is read in {unit}{same}.")
         return unit
 

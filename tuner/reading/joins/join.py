@@ -56,10 +56,7 @@ def join(
     right = Side(second, places, options)
     titles = " and ".join(column.title for column in left.keys)
     notes: list[Note] = [f"Joined {first.name} and {second.name} on {titles}."]
-    if other_keys:
-        cure = f"If other columns link the tables, name them: {other_keys}."
-    else:
-        cure = ""
+    cure = f"If other columns link the tables, name them: {other_keys}." if other_keys else ""
     ours, theirs = key_codes(left, right, notes)
     alone = ~np.isin(ours, theirs[theirs >= 0])
     unused = ~np.isin(theirs, ours[ours >= 0])
@@ -100,10 +97,7 @@ def join(
     # What needs no partner gets a blank one, so that it is still accounted for.
     ours = np.where(lacking, _NO_PARTNER, np.where(alone, _BLANK_PARTNER, ours))
     rows, partners = _pairs(ours, np.append(theirs, _BLANK_PARTNER), second.name, cure)
-    if np.array_equal(rows, np.arange(len(first))):
-        ahead = first
-    else:
-        ahead = first.take(rows)
+    ahead = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
     behind = second.with_a_blank_row().take(partners)
     by_center = places == [right.fields.get("work_center")]
     at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]
@@ -183,10 +177,7 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
             f" above it, give {option('fill_down')}."
         )
     at = other.fields.get("alternatives")
-    if at is None:
-        cells = []
-    else:
-        cells = other.table.columns[at].filled
+    cells = [] if at is None else other.table.columns[at].filled
     listed = {plain_spelling(item) for cell in cells for item in [label(cell), *items_of(cell)]}
     if not (
         rest := unused & ~blank & ~key.where(lambda c: plain_spelling(label(c)) in listed)

@@ -63,10 +63,7 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
     waiting = sorted(
         range(len(tables)), key=lambda at: (roles[at], confirming[at], tables[at].titles)
     )
-    if roles[waiting[0]] <= Role.OPERATIONS:
-        first = waiting[0]
-    else:
-        first = 0
+    first = waiting[0] if roles[waiting[0]] <= Role.OPERATIONS else 0
     _hand_on_link(first, tables, links, [])
     waiting.remove(first)
     table = tables[first]
@@ -131,10 +128,7 @@ def where_else(
 def _beside(opener: Opener) -> Iterator[str]:
     yield from opener.book.visible if opener.book else ()
     with suppress(OSError):
-        if opener.path:
-            files = sorted(opener.path.parent.iterdir())
-        else:
-            files = []
+        files = sorted(opener.path.parent.iterdir()) if opener.path else []
         tables = (file for file in files if file.suffix.lower() in _TABLES and file != opener.path)
         yield from (str(file) for file in islice(tables, _MOST_FILES) if _is_small(file))
 

@@ -242,10 +242,7 @@ def _with_several(groups: Ints, values: Ints) -> Ints:
 
 def _clashing(loose: Ints, exact: Ints, side: Side) -> Ints:
     """The keys of which two spellings have the same step, or would otherwise stand twice."""
-    if "step" in side.beside_keys:
-        place = "step"
-    else:
-        place = "work_center"
+    place = "step" if "step" in side.beside_keys else "work_center"
     same_row = combined(loose, *side.codes_of("job", place))
     return loose[np.isin(same_row, _with_several(same_row, exact))]
 

@@ -209,10 +209,7 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     )
     lists = {fields["work_center"]: centers, time_at: times}
     for field in ("setup", "wait", "family", "step"):
-        if field in fields:
-            others = table.columns[fields[field]].mapped(_times_in)
-        else:
-            others = None
+        others = table.columns[fields[field]].mapped(_times_in) if field in fields else None
         if others and np.all((_lengths(others) == count) | (_lengths(others) == 0)):
             lists[fields[field]] = others
     steps = np.maximum(count, 1) * fits

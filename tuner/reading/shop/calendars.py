@@ -89,10 +89,7 @@ def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float
     half = len(parts) // 2  # dates may hold slashes too
     if len(parts) == 4:  # a date with slashes, and only the time of day at which it ends
         half = 3
-    if len(parts) % 2:
-        ends = [text] * 2
-    else:
-        ends = ["/".join(parts[:half]), "/".join(parts[half:])]
+    ends = [text] * 2 if len(parts) % 2 else ["/".join(parts[:half]), "/".join(parts[half:])]
     if shop.clock is None:
         if len(parts) != 2 or not all(map(is_number, ends)):
             raise ValueError(

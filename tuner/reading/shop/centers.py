@@ -87,10 +87,7 @@ def read_centers(
     listed = listed[np.repeat(open_rows, count)]
     used = np.bincount(listed, minlength=len(names)) > 0
     busy = list(itertools.compress(names, used))
-    if "work_center" in columns:
-        whole = columns["work_center"].parts
-    else:
-        whole = ()
+    whole = columns["work_center"].parts if "work_center" in columns else ()
     named = dict.fromkeys([*names, *(label(cell) for part in whole for cell in part.filled)])
     problems.beside += unknown_centers(options, list(named))
     return Centers(
@@ -158,10 +155,7 @@ def _names_by_row(columns: Mapping[str, Column]) -> Column:
         known = single_names(columns["alternatives"].filled)
 
     def names(center: Cell, more: Cell = None) -> tuple[str, ...]:
-        if is_blank(more) and label(more) not in known:
-            listed = []
-        else:
-            listed = items_of(more, known)
+        listed = [] if is_blank(more) and label(more) not in known else items_of(more, known)
         return tuple(dict.fromkeys(filter(None, [label(center), *listed])))
 
     if own and others:

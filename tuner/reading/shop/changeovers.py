@@ -56,10 +56,7 @@ def read_changeovers(
             Opener(options, beside).other(source, option("changeovers"), _score), _find_header
         )
     else:
-        if isinstance(source, Frame):
-            grid = frame_grid(source)
-        else:
-            grid = _listed(source)
+        grid = frame_grid(source) if isinstance(source, Frame) else _listed(source)
         table = read_table(replace(grid, name="changeovers"), lambda _: 0)
     problems = Problems(table.name)
     table = table.without_overlong(problems)

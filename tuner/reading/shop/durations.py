@@ -41,10 +41,7 @@ def operation_times(
     for column in (column for column in columns.values() if column.field in found):
         found[column.field] += np.nan_to_num(times.spans(column, problems), posinf=0)
     column = columns.get("duration") or columns["unit_duration"]
-    if "duration" in columns:
-        run = times.spans(column, problems)
-    else:
-        run = np.full(len(job), np.nan)
+    run = times.spans(column, problems) if "duration" in columns else np.full(len(job), np.nan)
     if "quantity" in columns:
         pieces = np.array(quantities(columns, job, times.mark, problems))
     if "unit_duration" in columns:

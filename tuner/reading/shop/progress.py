@@ -61,10 +61,7 @@ def statuses(
         if (rows := (found == status) & ~table.left_out).any():
             job = columns["job"].codes
             orders = len(np.setdiff1d(job[rows], job[found < status]))
-            if orders:
-                whole = f", and with them {counted(orders, 'whole order')}"
-            else:
-                whole = ""
+            whole = f", and with them {counted(orders, 'whole order')}" if orders else ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")
     return found
 

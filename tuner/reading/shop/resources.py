@@ -116,10 +116,7 @@ class Resources:
 
     def _with_crews(self, shop: Shop) -> Shop:
         everywhere = by_name(self._options, "needs").get(EVERY)
-        if everywhere:
-            with_a_queue = np.flatnonzero(shop.machines != UNLIMITED).tolist()
-        else:
-            with_a_queue = []
+        with_a_queue = np.flatnonzero(shop.machines != UNLIMITED).tolist() if everywhere else []
         by_center = dict.fromkeys(with_a_queue, everywhere or [])
         for _, center, _, texts in self._given("needs", shop):
             by_center[center] = [*by_center.get(center, ()), *texts]

@@ -162,10 +162,7 @@ def _rows_that_count(
                 )
             ],
         )
-    if is_open.all():
-        job = columns["job"].codes
-    else:
-        job = columns["job"].labels()[1]
+    job = columns["job"].codes if is_open.all() else columns["job"].labels()[1]
     of_open_order = is_open | (~table.left_out & np.isin(job, job[is_open]) & (job >= 0))
     return _Rows(
         status, is_open, of_open_order, job, _take(columns, of_open_order), _take(columns, is_open)
@@ -276,10 +273,7 @@ def _shop(
 ) -> Shop:
     route = operations.route
     row = ways.row
-    if orders.due is None:
-        counted = orders.parent == NONE
-    else:
-        counted = ~np.isnan(orders.due)
+    counted = orders.parent == NONE if orders.due is None else ~np.isnan(orders.due)
     release, due, dates = times.on_axis(orders.release, orders.due)
     return Shop(
         name=name,

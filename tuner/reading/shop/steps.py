@@ -52,14 +52,8 @@ def routes(
     typed = options.get("repeated_rows") or ("once" if column else "each")
     once = choose(option("repeated_rows"), typed, ["once", "each"]) == "once" or same_step
     job = jobs.of_row
-    if column:
-        rank = _ranks(column, jobs, mark, problems)
-    else:
-        rank = 0 * jobs.of_row
-    if column:
-        order = np.lexsort((rank, job))
-    else:
-        order = np.argsort(job, kind="stable")
+    rank = _ranks(column, jobs, mark, problems) if column else 0 * jobs.of_row
+    order = np.lexsort((rank, job)) if column else np.argsort(job, kind="stable")
 
     def shares_a_step() -> Flags:
         known = (job[order] >= 0) & (rank[order] >= 0)

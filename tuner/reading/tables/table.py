@@ -139,10 +139,7 @@ def _letter(index: int) -> str:
 
 def _with_units(table: Table) -> Table:
     """A row of units right under the header goes into the titles."""
-    if len(table) > 1:
-        units = [column.text(0) for column in table.columns]
-    else:
-        units = []
+    units = [column.text(0) for column in table.columns] if len(table) > 1 else []
     given = [unit for unit in units if unit.strip("-")]
     if not (any(map(unit_in, given)) and all(map(is_unit, given))):
         return table

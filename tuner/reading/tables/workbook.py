@@ -82,10 +82,7 @@ class Workbook:
         return max(scores, key=scores.__getitem__)
 
     def grid(self, title: str) -> Grid:
-        if len(self.sheets) > 1:
-            name = f"{self._path}, sheet {title}"
-        else:
-            name = str(self._path)
+        name = f"{self._path}, sheet {title}" if len(self.sheets) > 1 else str(self._path)
         if title not in self._loaded:
             with self._reading():
                 if self._package:

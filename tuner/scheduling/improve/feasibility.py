@@ -118,10 +118,7 @@ def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
     }
 
     def time(center: int, old: int, new: int, usual: float) -> float:
-        if old == new:
-            pairs = [(old, new)]
-        else:
-            pairs = [(old, new), (old, ANY), (ANY, new), (ANY, ANY)]
+        pairs = [(old, new)] if old == new else [(old, new), (old, ANY), (ANY, new), (ANY, ANY)]
         keys = ((where, *pair) for where in (center, NONE) for pair in pairs)
         entry = next((table[key] for key in keys if key in table), None)
         if entry is None:

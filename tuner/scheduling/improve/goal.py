@@ -36,10 +36,7 @@ def scalarisation_for(start: Sequence[float], minimize: str | None) -> Scalarisa
     if minimize in _GUIDES:
         other, share = _GUIDES[minimize]
         guide[other] = share / size[other]
-    if minimize:
-        capped = {}
-    else:
-        capped = dict(zip(DEFAULT_OBJECTIVES, start, strict=False))
+    capped = {} if minimize else dict(zip(DEFAULT_OBJECTIVES, start, strict=False))
 
     def by_objective(weights: dict[str, float], default: float = 0.0) -> tuple[float, ...]:
         return tuple(float(weights.get(name, default)) for name in IMPROVABLE)

@@ -111,10 +111,7 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
     ticks = spans_in_ticks(entries.duration, scale)
     for tier in np.unique(rank):
         chosen = rank == tier
-        if tier >= 4:
-            tables = first[entries.center[chosen], None]
-        else:
-            tables = np.arange(len(cells))[None]
+        tables = first[entries.center[chosen], None] if tier >= 4 else np.arange(len(cells))[None]
         before, after = (families[chosen] for families in (entries.before, entries.after))
         _enter(
             cells,

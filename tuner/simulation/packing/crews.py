@@ -53,8 +53,5 @@ def crew_tables(shop: Shop) -> CrewTables:
             if len(lists) == 1 and lists != [NONE]:
                 whole = not any(need.setup_only for need in shop.need_lists[lists[0]])
                 of_center[center] = first[lists[0]] if whole else NONE
-    if short:
-        of_row = np.array([*first, NONE])[shop.needs]
-    else:
-        of_row = np.full(len(shop.center), NONE)
+    of_row = np.array([*first, NONE])[shop.needs] if short else np.full(len(shop.center), NONE)
     return CrewTables(crews, np.array(rows, dtype_of(state.CrewNeed)), of_row, of_center)

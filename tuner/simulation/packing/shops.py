@@ -174,10 +174,7 @@ def _jobs(
 
 
 def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Floats) -> float:
-    if shop.changeovers:
-        changeovers = shop.changeovers.duration
-    else:
-        changeovers = np.zeros(0)
+    changeovers = shop.changeovers.duration if shop.changeovers else np.zeros(0)
     edges = np.concatenate(
         [[0], *(edge for period in periods for edge in (period.begin, period.end))]
     )
