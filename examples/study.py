@@ -10,7 +10,7 @@ import tuner
 
 evaluations = int(sys.argv[1]) if sys.argv[1:] else 150
 grid = [f"dynamic:load={load},due={due},jobs=800" for load in (0.85, 0.95) for due in (3, 5)]
-fresh = [shop for recipe in grid for shop in tuner.generate(recipe, 10, seed=100)]
+fresh = [shop for seed, recipe in enumerate(grid, 100) for shop in tuner.generate(recipe, 10, seed)]
 shared = {
     "plugins": Path(__file__).with_name("rr.py"),
     "objectives": ["tardy_rate", "mean_tardiness"],

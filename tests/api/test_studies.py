@@ -1,11 +1,14 @@
 """What a study needs: labels, pooled shops, fresh shops, and fronts on one scale."""
 
+import warnings
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import tuner
-from tuner.output.verdict import hypervolume_in_words
+from rules import Parameter, rule
+from tuner.output.verdict import hypervolume_in_words, warnings_in_words
 from tuner.tuning.fronts import Front
 from tuner.tuning.result import run_of
 
@@ -85,3 +88,20 @@ def test_fronts_that_cannot_be_compared_are_named(runs):
         tuner.compare_fronts(runs | {"one": one})
     with pytest.warns(UserWarning, match="different held-out shops"):
         tuner.compare_fronts(runs | {"other": tuner.evolve(RECIPE, rules="ATC", seed=1, **QUICK)})
+
+
+def test_tests_over_recipes_with_one_seed_get_a_warning():
+    shops = [
+        tuner.generate("dynamic", 2, seed, jobs=50, due=due)
+        for seed, due in ((0, 2), (0, 3), (1, 4))
+    ]
+    with pytest.warns(UserWarning, match="share their random numbers"):
+        tuner.compare(shops[0] + shops[1], "SPT", against="EDD")
+    with warnings.catch_warnings(action="error"):
+        tuner.compare(shops[0] + shops[2], "SPT", against="EDD")
+
+
+def test_a_rule_is_named_by_itself_and_a_better_untuned_one_is_told():
+    longest = rule("LONGEST", c=Parameter(1, 1, 2))(lambda job, c: -c * job.p)
+    result = tuner.evolve(RECIPE, rules=longest, non_delay=True, **QUICK)
+    assert "beats the recommendation" in " ".join(warnings_in_words(run_of(result)))

@@ -1,9 +1,10 @@
 """`compare`: rules as they are, without tuning."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
-from rules.catalogue import Plugins, plugged_in
+from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.model.scenarios import at_adherence, parse_adherence
@@ -71,12 +72,14 @@ def compare(
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     named = rules if isinstance(rules, Mapping) else {}
     is_labelled = any(isinstance(rule, str) for rule in named.values())
-    if is_labelled and isinstance(against, str):
+    if isinstance(against, str) and (is_labelled or against not in catalogue(plugins)):
         against = named.get(against, against)
     settings, reference = settings_to_compare(rules, against, plugins)
     distinct = list(dict.fromkeys(settings)) if is_labelled else settings
     comparison = comparison_of(shops, distinct, scoring, adherence, seed, workers)
     if reference:
+        if comparison.doubt:
+            warnings.warn(comparison.doubt, stacklevel=2)
         table = pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
     else:
         header, rows = comparison.per_shop() if per_shop else comparison.means()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rules.catalogue import Plugins, catalogue, plugged_in
+from rules.definition import Rule
 from rules.errors import InputError, check_whole, choose
 from tuner.api.candidates import Starts, choose_candidates
 from tuner.api.shops import given_shops, split_given
@@ -45,7 +46,7 @@ def evolve(
     shops: Shops = "twk",
     *,
     holdout: "Shops | None" = None,
-    rules: str | Iterable[str] | None = None,
+    rules: str | Rule | Iterable[str | Rule] | None = None,
     ranges: Ranges | None = None,
     plugins: Plugins = (),
     objectives: Objectives = DEFAULT_OBJECTIVES,
@@ -84,7 +85,7 @@ def evolve(
         What to tune on and what to score on: shops, files, DataFrames or a family's name. Without
         `holdout`, some shops or orders are held out.
     rules, ranges
-        The rules' names (default: all), and other ranges, as in {"ECR-II.k": (1, 3)}.
+        The rules or their names (default: all), and other ranges, as in {"ECR-II.k": (1, 3)}.
     plugins
         Rules and objectives of your own, or Python files that hold them.
     objectives, baseline
@@ -127,7 +128,12 @@ def evolve(
     method = _method(search, population, seed)
     _check_stopping(evaluations, patience, progress=progress, callback=callback)
     progress = progress or (lambda *_: None)
+    named = [rules] if isinstance(rules, Rule) else rules
     plugins = plugged_in(plugins)
+    if not isinstance(named, str | None):
+        named = list(named)
+        plugins += [rule for rule in named if isinstance(rule, Rule)]
+        named = [rule.name if isinstance(rule, Rule) else rule for rule in named]
     goal, scoring = _goal(Scoring.of(objectives, plugins, warm_up, cool_down), limits, plugins)
     if resume and out is None:
         raise InputError("resume needs the run's folder as out")
@@ -146,7 +152,7 @@ def evolve(
         candidates = choose_candidates(
             catalogue(plugins),
             split.training,
-            rules=rules,
+            rules=named,
             ranges=ranges or {},
             non_delay=bool(non_delay),
             baseline=baseline,

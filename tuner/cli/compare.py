@@ -11,6 +11,7 @@ from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, say
 from tuner.common.files import refuse_overwriting
+from tuner.common.notes import Caution
 from tuner.common.wording import brief
 from tuner.reading.config import resolve
 from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
@@ -97,6 +98,8 @@ def run(args: Namespace) -> None:
             [test for test in tests if test.objective in objectives], shown, reference.spec
         )
         say(_OF_DRAWN_BOOKS if comparison.sample.is_drawn else _OF_SHOPS)
+        if comparison.doubt:
+            print(Caution(comparison.doubt))
         table = list(PairedTest._fields), list(tests)
     if args.csv:
         _write(args.csv, table)

@@ -101,7 +101,7 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
             FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
             name=f"{label}-{index + 1:0{digits}}",
             family=recipe.text,
-            origin=Origin(remarks),
+            origin=Origin(remarks, draw=(family, index, seed, held_out)),
         )
         for index in range(count)
     ]

@@ -41,6 +41,7 @@ class Description(NamedTuple):
 class Origin:
     remarks: tuple[Note, ...] = ()  # what was assumed, and what looks wrong
     questions: tuple[Question, ...] = ()  # that are worth asking once others have been
+    draw: tuple[str, int, int, bool] | None = None  # a family shop's stream of random numbers
     arguments: str = ""  # what reads it again on the command line
     columns: tuple[Reading, ...] = ()
     account: Mapping[str, Tally] = field(default_factory=dict)  # by what became of its rows

@@ -129,6 +129,8 @@ def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
         if key in changed:
             raise InputError(f"the {family} recipe is given {key} twice. Keep one value.")
         changed[key] = _checked(f"{key} of {family}", RECIPES[family][key], amount)
+    if changed.get("load", [0])[0] >= 10:
+        raise InputError("load is a share of the machines' time, as in load=0.85")
     return Recipe(family, changed)
 
 

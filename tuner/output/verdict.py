@@ -14,6 +14,7 @@ from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, Time
 from tuner.simulation.objectives import is_rate, is_time, label, show
 from tuner.tuning.gains import Forecast, gain_intervals
 from tuner.tuning.run import Part, Run
+from tuner.tuning.selection import Selection
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
 _EARLY_ENDS = {
@@ -259,6 +260,10 @@ def hypervolume_in_words(run: Run) -> str:
 def warnings_in_words(run: Run) -> list[str]:
     """What makes the front less of an answer than it looks."""
     warnings = list(run.inputs.warnings or ())
+    published = Selection(run).best_published()
+    ours, theirs = run.reported(Selection(run).recommended), run.reported(published)
+    if ours and theirs and np.greater(ours, theirs).all() and not run.options.limits:
+        warnings.append(f"Untuned, {published} beats the recommendation in every objective.")
     if run.inputs.sample.has_too_few_orders:
         warnings.append(too_few_orders(run.inputs.orders))
     elif run.held_out and (basis := _rests_on(run)):

@@ -111,6 +111,7 @@ class Space:
         for key, needs in self._constraints.conditions.items():
             if any(name in never or needs[name].isdisjoint(self.bounds[name]) for name in needs):
                 never.add(key)
+        self.never_active = never
         self.axes = [
             Axis.of(key, bounds, log=each.log, integer=each.integer, is_choice=bool(words_of(each)))
             for (key, bounds), each in zip(self.bounds.items(), declared.values(), strict=True)
@@ -229,6 +230,12 @@ def make_spaces(
         if non_delay or not _has_own_parameters(known[name]):
             idle += HOLDS
         spaces[name] = Space(known[name], narrowed[name], idle)
+        for key in spaces[name].never_active & {
+            k for k, b in narrowed[name].items() if b[0] < b[-1]
+        }:
+            raise InputError(
+                f"{key} of {name} has a range, but no use with the words that are left"
+            )
     if not non_delay and _watc_repeats_atc(spaces, shops):
         spaces[watc.name].equivalent = spaces[atc.name]
     return list(spaces.values())

@@ -52,6 +52,17 @@ class Comparison:
         self._evaluator = Evaluator(shops, scoring, Threads(workers))
         self._scores = list(self._evaluator.by_shop(settings))
 
+    @property
+    def doubt(self) -> str:
+        """What makes the paired tests too sure, if anything."""
+        pairs = {(shop.origin.draw, shop.family) for shop in self.shops if shop.origin.draw}
+        if len(pairs) == len({draw for draw, _ in pairs}):
+            return ""
+        return (
+            "recipes that are drawn with one seed share their random numbers, so these tests are"
+            " too sure. Test each recipe by itself, or generate each with a seed of its own."
+        )
+
     def means(self) -> Listing:
         rows = zip(self._specs, map(mean_over_shops, self._scores), strict=True)
         return ["rule", *self.objectives], [[spec, *row.tolist()] for spec, row in rows]

@@ -68,7 +68,7 @@ def held_out_fronts(results: NamedResults) -> list[Front]:
     """A Python warning says so if two names have no held-out shops in common."""
     runs = _runs(results)
     objectives = runs[0][1].objectives
-    shops: dict[str, set[frozenset[str]]] = {}
+    shops: dict[str, set[frozenset[object]]] = {}
     fronts = []
     for name, run in runs:
         if set(run.objectives) != set(objectives):
@@ -85,12 +85,17 @@ def held_out_fronts(results: NamedResults) -> list[Front]:
             Front(name, run, np.array([[row[key] for key in objectives] for row in rows]))
         )
         shops.setdefault(name, set()).add(
-            frozenset(shop.fingerprint for shop in run.inputs.holdout)
+            frozenset(
+                [
+                    *(shop.fingerprint for shop in run.inputs.holdout),
+                    (run.options.warm_up, run.options.cool_down),
+                ]
+            )
         )
     if not set.intersection(*shops.values()):
         warnings.warn(
-            "these fronts were scored on different held-out shops, which may favour some. Give"
-            " every run the same holdout.",
+            "these fronts were scored on different held-out shops, or with another warm-up,"
+            " which may favour some. Give every run the same.",
             stacklevel=3,
         )
     return fronts

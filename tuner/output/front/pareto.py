@@ -3,6 +3,7 @@
 import itertools
 from typing import Any
 
+import moocore
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -80,6 +81,10 @@ def _draw_side_by_side(fronts: list[Front], axis: Axes, columns: list[int]) -> N
             "linewidths": 0,
         }
         marks.append(axis.scatter(across, up, 22, label=names[row], **style))
+    for front in fronts if columns[1:] else ():
+        corners = moocore.filter_dominated((front.scores * factors)[:, columns])
+        corners = corners[corners[:, 0].argsort()]
+        axis.step(*corners.T, where="post", color=colour[front.name], linewidth=0.7, alpha=0.6)
     axis.set(**{f"{on}label": axis_labels(run)[at] for on, at in zip("xy", columns, strict=False)})
     if not columns[1:]:
         axis.set_yticks(range(len(names)), names)
