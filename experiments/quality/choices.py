@@ -13,6 +13,7 @@ from experiments.quality.trial import Found, Trial
 from rules.catalogue import catalogue
 
 _PLUGIN, _RULE = Path(__file__).parents[2] / "examples" / "rr.py", "RR+"
+_FIRST_SEED = 10  # the search was designed on those before
 
 
 def measure(args: Namespace) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def measure(args: Namespace) -> pd.DataFrame:
     budget = args.evaluations or 250
     rows = []
     for family in ("demirkol", "twk"):
-        for seed in range(args.seeds):
+        for seed in range(_FIRST_SEED, _FIRST_SEED + args.seeds):
             tell(f"{family}, seed {seed}")
             trial = Trial(family, seed, plugins=_PLUGIN)
             peers = {
