@@ -1,7 +1,6 @@
 """dispatch.xlsx: the orders, and a dispatch list for each centre. The page has `lists.js`."""
 
 import datetime as dt
-import io
 import math
 import re
 from collections.abc import Iterable
@@ -15,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from tuner.common.files import as_text_in_csv
 from tuner.common.types import Texts
+from tuner.common.workbooks import made_by
 from tuner.model.assemblies import inherited
 from tuner.model.origin import Description
 from tuner.model.shop import NONE, Shop
@@ -29,9 +29,14 @@ _RED = Font(color="C00000")
 
 
 def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> bytes:
+    return made_by(lambda book: _fill(book, timetable, operations, jobs))
+
+
+def _fill(
+    book: openpyxl.Workbook, timetable: Timetable, operations: ByTitle, jobs: ByTitle
+) -> None:
     shop = timetable.shop
     job = timetable.job
-    book = openpyxl.Workbook(write_only=True)
     unit = " (h)" if shop.dates else ""
     # A part is as late, and as urgent, as the order that it is counted under.
     late, tardiness, due = (
@@ -84,9 +89,6 @@ def workbook_bytes(timetable: Timetable, operations: ByTitle, jobs: ByTitle) -> 
         sheet.oddHeader.center.text = how_to_use_a_list(timetable)
     for sheet in book.worksheets:
         sheet.oddFooter.left.text = plan_date(timetable).replace("&", "&&")
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
 
 
 def load_numbers(timetable: Timetable) -> list[int]:
