@@ -12,6 +12,7 @@ class Symbol(NamedTuple):
     exported: str  # its value, in the steps that `tuner/exporting/program.py` defines
     sign: Literal["any", "not negative", "positive"] = "not negative"
     far_sighted: bool = False  # it takes time, and is worked out only for a rule that names it
+    of_the_queue: bool = False  # it is the same for all jobs of a pick
 
 
 # fmt: off
@@ -24,21 +25,22 @@ class Job(NamedTuple):
         Each is described beside its field, and in the manual's table of symbols.
     """
 
-    t: Annotated[float, Symbol("the time now", "0")]
+    t: Annotated[float, Symbol("the time now", "0", of_the_queue=True)]
     p: Annotated[float, Symbol("duration of the waiting operation", "seen_time", "positive")]
     r: Annotated[float, Symbol("work left in the job, p included", "work_left", "positive")]
     P: Annotated[float, Symbol("all work of the job", "all_work", "positive")]
     d: Annotated[float, Symbol("due time", "due", "any")]
     s: Annotated[float, Symbol("slack, d - t - r", "due - work_left", "any")]
     q: Annotated[float, Symbol("time waited in this queue", "waited")]
-    l: Annotated[float, Symbol("mean p in this queue", "mean_time", "positive")]
+    l: Annotated[float, Symbol("mean p in this queue", "mean_time", "positive", of_the_queue=True)]
     W: Annotated[float, Symbol(
         "sum of p of the other jobs waiting at its next centre, else 0", "work_ahead")]
     p_next: Annotated[float, Symbol("duration of its next operation, else 0", "next_duration")]
     release: Annotated[float, Symbol("its release time", "release", "any")]
     weight: Annotated[float, Symbol("its weight", "importance", "positive")]
     setup: Annotated[float, Symbol("the set-up that this pick would cost now", "changeover")] = 0.0
-    mean_setup: Annotated[float, Symbol("the mean set-up in this queue", "mean_setup")] = 0.0
+    mean_setup: Annotated[float, Symbol(
+        "the mean set-up in this queue", "mean_setup", of_the_queue=True)] = 0.0
     n: Annotated[float, Symbol(
         "operations left in the job, this one included", "max(steps_left, 1)", "positive",
         far_sighted=True)] = 1.0
@@ -48,15 +50,16 @@ class Job(NamedTuple):
     backlog_after: Annotated[float, Symbol(
         "the backlog at the centre after that", "backlog_after", far_sighted=True)] = 0.0
     crowd: Annotated[float, Symbol(
-        "jobs waiting in the whole shop, for each machine", "crowd", far_sighted=True)] = 0.0
+        "jobs waiting in the whole shop, for each machine", "crowd", far_sighted=True,
+        of_the_queue=True)] = 0.0
     horizon: Annotated[float, Symbol(
         "released work not yet begun at the busiest centre, for each machine", "horizon",
-        far_sighted=True)] = 0.0
+        far_sighted=True, of_the_queue=True)] = 0.0
     utilization: Annotated[float, Symbol(
         "the share of the time so far in which this centre's machines were busy", "utilization",
-        far_sighted=True)] = 0.0
+        far_sighted=True, of_the_queue=True)] = 0.0
     queue_length: Annotated[float, Symbol(
-        "jobs in this queue", "max(queue_length, 1)", "positive")] = 1.0
+        "jobs in this queue", "max(queue_length, 1)", "positive", of_the_queue=True)] = 1.0
     # fmt: on
 
     @property

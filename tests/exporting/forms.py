@@ -46,9 +46,11 @@ def load_tables(connection, mark, floor):
 
 
 def _kind(name, rows):
-    if COLUMNS[name].blank is None:
+    if COLUMNS[name].blank is None and (not rows or any(isinstance(r[name], str) for r in rows)):
         return "TEXT"
-    return "INTEGER" if all(isinstance(row[name], int) for row in rows) else "DOUBLE PRECISION"
+    return (
+        "INTEGER" if all(isinstance(row[name], int | None) for row in rows) else "DOUBLE PRECISION"
+    )
 
 
 def by_libreoffice(cases, rows=60, *, is_faulty=False, **options):

@@ -11,6 +11,7 @@ from rules.policies import POLICIES
 from rules.setting import Setting
 from tuner.common.files import write_files
 from tuner.common.wording import listed, option
+from tuner.exporting.clock import refuse_a_clock
 from tuner.exporting.floor import floor_tables
 from tuner.exporting.program import program_of
 from tuner.exporting.python import python_module
@@ -73,6 +74,7 @@ def export(
             raise InputError(f"{option(name)} is for {option('to', form)}")
     setting = setting_for(rule, plugins)
     program = program_of(setting)
+    refuse_a_clock(setting)
     given = [] if shops is None else as_shops(shops, seed)
     left_out = list(_left_out(setting, given, seed, workers))
     origin = [*_origin(rule, setting), *left_out]

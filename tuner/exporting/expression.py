@@ -1,7 +1,8 @@
 """The expression tree that every form is printed from.
 
 `call` builds it. It works out what is constant, and guards what could fail: a database raises an
-error where the simulator gets an infinity, also in a branch that is not taken.
+error where the simulator gets an infinity, also in a branch that is not taken. Powers are
+guarded in `ranges.py`.
 """
 
 import math
@@ -13,7 +14,6 @@ from enum import IntEnum
 from typing import Any, Literal, TypeAlias
 
 HUGE = 1e100  # stands for infinity, and its square is still a number
-_LARGEST_EXPONENT = 600.0
 
 
 class Sign(IntEnum):
@@ -86,7 +86,7 @@ def call(op: str, *args: Expression) -> Expression:
         args = (as_condition(args[0]), *map(as_number, args[1:]))
     else:
         args = tuple(map(as_number, args))
-    return _shortened(op, *args) or Call(op, _guarded(op, *args))
+    return _shortened(op, *args) or _guarded(op, *args)
 
 
 def is_condition(expression: Expression) -> bool:
@@ -130,36 +130,29 @@ def _shortened(op: str, *args: Expression) -> Expression | None:
             return then
         case ("and" | "or", Number(value), other) | ("and" | "or", other, Number(value)):
             return other if bool(value) == (op == "and") else Number(value)
+        case "<", value, Number(0) if sign(value):
+            return ZERO
         case ("max", same, Number(0)) | ("abs", same) if sign(same):
             return same
     return None
 
 
-def _guarded(op: str, *args: Expression) -> tuple[Expression, ...]:
+def _guarded(op: str, *args: Expression) -> Expression:
     parts: list[Any] = [op, *args]
     match parts:
-        case "/", dividend, divisor if not _is_nonzero(divisor):
-            return dividend, Call("nonzero", (divisor,))
+        case "/", dividend, divisor:
+            return Call(op, (dividend, nonzero(divisor)))
         case "ln", value if sign(value) != Sign.POSITIVE:
-            return (call("max", value, Number(1e-300)),)
+            return call("if", call(">", value, ZERO), Call(op, args), Number(-HUGE))
         case "sqrt", value:
-            return (call("max", value, ZERO),)
-        case "exp", value:
-            capped = call("min", value, Number(_LARGEST_EXPONENT))
-            return (call("max", capped, Number(-_LARGEST_EXPONENT)),)
-        case "pow", base, Number(exponent) if exponent.is_integer():
-            if exponent < 0 and not _is_nonzero(base):
-                return Call("nonzero", (base,)), args[1]
-        case "pow", base, exponent if sign(base) != Sign.POSITIVE:
-            least = ZERO if sign(exponent) == Sign.POSITIVE else Number(1 / HUGE)
-            return call("max", base, least), exponent
-    return args
+            return Call(op, (call("max", value, ZERO),))
+    return Call(op, args)
 
 
-def _is_nonzero(expression: Expression) -> bool:
-    if isinstance(expression, Number):
-        return expression.value != 0
-    return sign(expression) == Sign.POSITIVE
+def nonzero(expression: Expression) -> Expression:
+    if sign(expression) == Sign.POSITIVE or (isinstance(expression, Number) and expression.value):
+        return expression
+    return Call("nonzero", (expression,))
 
 
 def sign(expression: Expression) -> Sign:

@@ -7,7 +7,7 @@ may instead be one aggregate of `expression.ACROSS`, such as `total(value, by=jo
 within a larger formula needs a definition of its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -34,6 +34,7 @@ from tuner.exporting.expression import (
     names_in,
     sign,
 )
+from tuner.exporting.ranges import RangeGuard
 from tuner.exporting.steps import Step, Steps, columns_in, unused
 from tuner.exporting.tables import ALL_MACHINES, COLUMNS
 from tuner.exporting.translation import Macro, Translator
@@ -166,6 +167,11 @@ class Program:
     outputs: dict[str, Expression]
 
     @property
+    def turn(self) -> str:
+        """The step that gives the position. A rule may have taken its usual name."""
+        return next(names_in(self.outputs["position"])).name
+
+    @property
     def inputs(self) -> list[str]:
         """The columns of the two tables that it reads, and perhaps ALL_MACHINES."""
         expressions = [step.expression for step in self.of_all_rows + self.of_kept_rows]
@@ -216,8 +222,7 @@ class _Builder:
         self._rule = setting.rule
         self._holds = setting.holds
         self.steps = Steps([*COLUMNS, ALL_MACHINES, "position", "wait_for", "wait_until"])
-        self._translator = Translator(self.steps)
-        self.translate = self._translator.text
+        self.translate = Translator(self.steps).text
 
         self.tuned: dict[Name, tuple[float, str]] = {}
         self._values: dict[str, Expression] = {}
@@ -256,8 +261,9 @@ class _Builder:
             job = {key: self.translate(symbol.exported, names) for key, symbol in SYMBOLS.items()}
             job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
             arguments = [self._values[key] for key in self._rule.parameters]
-            formula = formula_of(self._rule)
-            value = self._translator.function(formula, SimpleNamespace(**job), *arguments)
+            value = RangeGuard(self.steps).function(
+                formula_of(self._rule), SimpleNamespace(**job), *arguments
+            )
         return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
 
     def hold(self, of_rows: Names) -> dict[str, Expression]:
@@ -297,6 +303,6 @@ _HELPERS = {
     "HUGE": HUGE,
     "BLANK": BLANK,
     "ahead": Macro(_ahead),
-    "other": Macro(lambda column: Name(column.name, column.sign, "other")),
+    "other": Macro(lambda value: replace(value, of="other") if isinstance(value, Name) else value),
     "same": Macro(lambda *names: Call("same", names)),  # two names, neither of them blank
 }

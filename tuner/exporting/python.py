@@ -57,17 +57,17 @@ def rank(operations, centers):
     return [
         {{
 {outputs}        }}
-        for row in sorted(rows, key=lambda row: (str(row.work_center), row.turn))
+        for row in sorted(rows, key=lambda row: (str(row.work_center), row.{turn}))
         if row.{shown}
     ]
 
 
 def read(operations, centers):
-    by_name = {{center["work_center"]: center for center in centers}}
+    by_name = {{as_text(center["work_center"]): center for center in centers}}
     all_machines = sum(max(cell(center, "machines"), 1) for center in by_name.values())
     rows = []
     for operation in operations:
-        given = {{**by_name.get(operation["work_center"], {{"machines": 1}}), **operation}}
+        given = {{**by_name.get(as_text(operation["work_center"]), {{"machines": 1}}), **operation}}
         cells = {{name: cell(given, name) for name in BLANK}}
         rows.append(SimpleNamespace(all_machines=all_machines, **cells))
     return rows
@@ -94,7 +94,11 @@ def groups(rows, by, order=()):
 
 
 def same(name, other):
-    return name is not None and name == other
+    return name is not None and other is not None and as_text(name) == as_text(other)
+
+
+def as_text(name):
+    return str(name).removesuffix(".0")  # a table with gaps may hold 7 as 7.0
 '''
 
 
@@ -119,6 +123,7 @@ def python_module(program: Program, origin: list[str]) -> str:
             f'            "{name}": {_show(value)},\n' for name, value in program.outputs.items()
         ),
         shown=program.shown.name,
+        turn=program.turn,
     )
 
 

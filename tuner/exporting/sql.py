@@ -17,6 +17,10 @@ from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, T
 
 _ALSO_CALLED = {"postgresql": "postgres", "mssql": "tsql", "sqlserver": "tsql"}
 _AS_WRITTEN = ("sqlite", "postgres")
+_OWN_TYPES = {
+    ("oracle", exp.DataType.Type.DOUBLE): "BINARY_DOUBLE",  # DOUBLE PRECISION ends at 1e-130 there
+    ("tsql", exp.DataType.Type.VARCHAR): "NVARCHAR(200)",  # VARCHAR knows one alphabet alone
+}
 _TEMPLATES = AS_IN_PYTHON | {
     "==": "{0} = {1}",
     "same": "{0} = {1}",
@@ -66,6 +70,9 @@ def _in_dialect(statement: str, dialect: str) -> str:
     for key in tree.find_all(exp.Ordered):  # none is NULL, so the dialect's own order will do
         first = "nulls_are_large" if key.args.get("desc") else "nulls_are_small"
         key.set("nulls_first", nulls == first)
+    for cast in tree.find_all(exp.Cast):
+        if own := _OWN_TYPES.get((dialect, cast.to.this)):
+            cast.set("to", exp.DataType(this=exp.DataType.Type.USERDEFINED, kind=own))
     for select in tree.find_all(exp.Select):
         if dialect == "oracle" and not select.find(exp.From):
             select.from_("DUAL", copy=False)
@@ -81,7 +88,7 @@ class _Statement:
         self._lenient = lenient
         steps = program.of_all_rows + program.of_kept_rows
         self._quoted = {step.name for step in steps if step.of_the_rule}  # they may be keywords
-        self._show = Notation(_TEMPLATES, self._name, repr)
+        self._show = Notation(_TEMPLATES, self._name, repr if lenient else _as_float)
         self._stages: dict[str, str] = {}
 
     def text(self) -> str:
@@ -105,7 +112,7 @@ class _Statement:
         )
         return (
             f"WITH {stages}\n{_select(outputs)}\n{source}\nWHERE {self._is(program.shown)}\n"
-            "ORDER BY s.work_center, s.turn"
+            f"ORDER BY s.work_center, s.{program.turn}"
         )
 
     def _given(self) -> str:
@@ -113,35 +120,44 @@ class _Statement:
         items = []
         for name in inputs:
             if name == ALL_MACHINES:
-                machines = "SUM(CASE WHEN machines > 1 THEN machines ELSE 1 END)"
+                machines = f"SUM(CASE WHEN {_real('machines')} > 1 THEN machines ELSE 1 END)"
                 value = _real(f"COALESCE((SELECT {machines} FROM centers), 0)")
             else:
                 value = f"{'o' if name in OPERATIONS else 'c'}.{name}"
                 if name == "running":  # which may be a BOOLEAN
                     value = f"CAST({value} AS INTEGER)"
-                if COLUMNS[name].blank is not None:
-                    value = f"COALESCE({_real(value)}, {COLUMNS[name].blank})"
+                if blank := COLUMNS[name].blank:  # SQLite would take an empty text for 0
+                    value = (
+                        f"CASE WHEN LENGTH({_text(value)}) > 0 THEN {_real(value)} ELSE {blank} END"
+                    )
+                elif blank is not None:
+                    value = f"COALESCE({_real(value)}, {blank})"
+                elif COLUMNS[name].optional:
+                    value = _comparable(value)
             items.append((f"{value} AS {name}", ""))
         text = f"{_select(items)}\nFROM {self._table('operations')} o"
         if set(inputs) & (CENTERS.keys() - OPERATIONS):
-            text += f"\nLEFT JOIN {self._table('centers')} c ON c.work_center = o.work_center"
+            alike = " = ".join(_comparable(f"{table}.work_center") for table in "co")
+            text += f"\nLEFT JOIN {self._table('centers')} c\n  ON {alike}"
         return text
 
     def _table(self, table: str) -> str:
-        absent = [
-            f"CAST(NULL AS {'TEXT' if column.blank is None else 'DOUBLE PRECISION'}) AS {name}"
+        """A join needs like types, so each column takes that of the table's own, if it has it."""
+        optional = [
+            name
             for name, column in TABLES[table].items()
             if column.optional and name in self._program.inputs
         ]
-        if not (absent and self._lenient):
+        if not (optional and self._lenient):
             return table
-        name = f"whole_{table}"
-        self._stages[name] = (
+        typed = _select((f"(SELECT {name} FROM {table}) AS {name}", "") for name in optional)
+        nulls = ", ".join(f"NULL AS {name}" for name in optional)
+        absent = textwrap.indent(f"{typed}\nFROM (SELECT {nulls}) fallback WHERE 1 = 0", "  ")
+        self._stages[f"whole_{table}"] = (
             "-- This join adds, as NULL, the optional columns that the table lacks.\n"
-            f"SELECT * FROM {table} NATURAL LEFT JOIN (\n  SELECT {', '.join(absent)}\n"
-            "  WHERE 1 = 0\n) absent"
+            f"SELECT * FROM {table} NATURAL LEFT JOIN (\n{absent}\n) absent"
         )
-        return name
+        return f"whole_{table}"
 
     def _add_stages(self, steps: list[Step]) -> None:
         depths: dict[str, int] = {}
@@ -210,6 +226,20 @@ class _Statement:
 
 def _real(value: str) -> str:
     return f"CAST({value} AS DOUBLE PRECISION)"
+
+
+def _text(value: str) -> str:
+    return f"CAST({value} AS VARCHAR(200))"
+
+
+def _comparable(name: str) -> str:
+    """A name as text, whatever its column's type: 7.0 is 7, and an empty one is NULL."""
+    return f"NULLIF(REPLACE({_text(name)} || '|', '.0|', '|'), '|')"
+
+
+def _as_float(value: float) -> str:
+    """Without an exponent, T-SQL and MySQL would work with a decimal's few digits."""
+    return repr(value) if "e" in repr(value) else f"{value!r}e0"
 
 
 def _select(items: Iterable[_Selected]) -> str:

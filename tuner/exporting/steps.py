@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from tuner.exporting.expression import Across, Expression, Name, Number, as_number, names_in, sign
 
+_LONGEST_NAME = 40  # PostgreSQL cuts a name at 63 letters, and so may make two into one
+
 
 class Step(NamedTuple):
     name: str
@@ -55,7 +57,7 @@ def columns_in(expression: Expression) -> set[str]:
 
 def unused(name: str, taken: set[str]) -> str:
     """A name for any form, which is then taken. SQL does not tell letter cases apart."""
-    plain = re.sub(r"[^a-z0-9_]", "_", name.lower()).strip("_")
+    plain = re.sub(r"[^a-z0-9_]", "_", name.lower()).strip("_")[:_LONGEST_NAME]
     if not plain[:1].isalpha() or keyword.iskeyword(plain):
         plain = f"value_{plain}"
     numbered = itertools.chain([plain], (f"{plain}_{number}" for number in itertools.count(2)))

@@ -1,5 +1,6 @@
 """A setting's formula in the symbols of the manual, with its numbers filled in."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 
 from rules.definition import formula_of
@@ -19,6 +20,12 @@ def in_symbols(setting: Setting) -> list[str]:
     """A line for each step. The last is the value, of which the smallest goes first."""
     if setting.rule is ecr_ii:
         return [ecr_ii.about]
+    return [f"{name} = {_show(_unguarded(part))}" for name, part in symbolic_steps(setting).items()]
+
+
+def symbolic_steps(
+    setting: Setting, number: Callable[[float], Expression] | None = None
+) -> dict[str, Expression]:
     job: dict[str, Expression] = {
         key: Name(key, Sign[symbol.sign.upper().replace(" ", "_")])
         for key, symbol in SYMBOLS.items()
@@ -26,12 +33,11 @@ def in_symbols(setting: Setting) -> list[str]:
     job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
     steps = Steps(["value", *SYMBOLS])
     numbers = [
-        (Number if words_of(parameter) else _as_written)(setting.by_name[key])
+        (Number if words_of(parameter) else number or _as_written)(setting.by_name[key])
         for key, parameter in setting.rule.parameters.items()
     ]
     value = Translator(steps).function(formula_of(setting.rule), SimpleNamespace(**job), *numbers)
-    lines = [(step.name, step.expression) for step in steps.needed_for([value])]
-    return [f"{name} = {_show(_unguarded(part))}" for name, part in [*lines, ("value", value)]]
+    return {step.name: step.expression for step in steps.needed_for([value])} | {"value": value}
 
 
 def _as_written(value: float) -> Expression:
@@ -42,7 +48,7 @@ def _as_written(value: float) -> Expression:
 
 def _unguarded(expression: Expression) -> Expression:
     match expression:
-        case Call("nonzero", (value,)) | Call("max", (value, Number(1e-300))):
+        case Call("nonzero", (value,)) | Call("if", (_, Call("ln") as value, Number(-1e100))):
             return _unguarded(value)
         case Call(op, args):
             return Call(op, tuple(map(_unguarded, args)))

@@ -1,10 +1,8 @@
 """A program as a workbook of live formulas, with only such functions as Excel 2016 has."""
 
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
@@ -12,6 +10,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from tuner.common.types import Listing
+from tuner.common.workbooks import made_by
 from tuner.exporting.expression import Across, Expression, Name
 from tuner.exporting.notes import in_one_line, notes
 from tuner.exporting.printing import AS_IN_PYTHON, Notation
@@ -22,7 +21,7 @@ from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, T
 _TEMPLATES = AS_IN_PYTHON | {
     "==": "{0} = {1}",
     "!=": "{0} <> {1}",
-    "same": 'AND({0} = {1}, {0} <> "")',
+    "same": 'AND(EXACT({0}, {1}), {0} <> "")',
     "if": "IF({0}, {1}, {2})",
     "nonzero": "IF({0} = 0, 1E-100, {0})",
     "blank": '""',
@@ -52,7 +51,10 @@ class _Formula(NamedTuple):
 
 
 class _StepsSheet:
-    """A column of formulas for each step, and a row for each row of `operations`."""
+    """A column of formulas for each step, and a row for each row of `operations`.
+
+    Its own columns have a space in their names, which no step has.
+    """
 
     def __init__(self, program: Program, rows: int, tuned: Mapping[str, str]) -> None:
         self.columns: dict[str, _Formula] = {}
@@ -61,22 +63,22 @@ class _StepsSheet:
         self._show = Notation(_TEMPLATES, self._name)
         self._counts = ""  # the column that says which rows count
 
-        self._add("is_filled", f'IF({_pasted("job")} = "", 0, 1)')
-        self._counts = "is_filled"
+        self._add("is filled", f'IF({_pasted("job")} = "", 0, 1)')
+        self._counts = "is filled"
         self._read(program.inputs)
         numbers = [
             name for name in program.inputs if COLUMNS.get(name, COLUMNS["job"]).blank is not None
         ]
         faults = [f"ISERROR({' + '.join(map(self.cell, numbers))})"]
         faults += [f'{_pasted(name)} & "" = ""' for name in _FILLED if name in program.inputs]
-        self._add("fault", f"IF(OR({', '.join(faults)}), 1, 0)")
+        self._add("has fault", f"IF(OR({', '.join(faults)}), 1, 0)")
         for step in program.of_all_rows:
             self._add_step(step)
         self._counts = program.kept.name
         for step in program.of_kept_rows:
             self._add_step(step)
         self._counts = program.shown.name
-        self._add_rank("line", (), ["center name", "work_center", "turn"])
+        self._add_rank("dispatch line", (), ["center name", "work_center", program.turn])
         for name, value in program.outputs.items():
             if name not in ("job", "work_center"):
                 self._add(f"{name} given", self._show(value))
@@ -185,7 +187,12 @@ def workbook_bytes(
     program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
 ) -> bytes:
     """It has room for so many `rows` of operations, and holds `tables` to begin with."""
-    book = openpyxl.Workbook(write_only=True)
+    return made_by(lambda book: _fill(book, program, origin, rows, tables))
+
+
+def _fill(
+    book: Any, program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
+) -> None:
     about = _sheet(book, "rule", ["How to use it"], [14, 10, 90])
     lines = notes(
         program, [_HOW, f"There is room for {rows:,} operations.", *origin], by_place=True
@@ -215,15 +222,12 @@ def workbook_bytes(
             place = f"{get_column_letter(column)}{row}"
             formulas.append(ArrayFormula(place, formula) if is_array else formula)
         sheet.append(formulas)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
 
 
 def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -> None:
     """Where what was pasted cannot be right, it says so in place of a wrong answer."""
     sources = {"work_center": "center name", "job": "job name"}
-    lines = f"steps!{steps.range('line')}"
+    lines = f"steps!{steps.range('dispatch line')}"
     for line in range(1, rows + 1):
         formulas = []
         for name in program.outputs:
@@ -235,10 +239,10 @@ def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -
 
 
 def _complaint(steps: _StepsSheet, rows: int) -> str:
-    faults = f"steps!{steps.range('fault')}"
+    faults = f"steps!{steps.range('has fault')}"
     due = f"operations!{_whole_column('due')}"
     checks = {
-        f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is_filled')})": (
+        f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is filled')})": (
             f'"Operations go beyond row {rows + 1}. Export again with more --rows."'
         ),
         f"SUM({faults}) > 0": (
