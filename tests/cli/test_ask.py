@@ -202,3 +202,37 @@ def test_a_terminal_is_offered_the_questions_and_a_pipe_is_not(cli):
     os.write(ours, b"\n\n")
     assert subprocess.run(command, stdin=theirs, stdout=theirs, **options).returncode == 0
     assert tomllib.loads(Path("s.toml").read_text())["column"] == {"job": "Pedido"}
+
+
+def test_a_file_that_shares_only_a_header_is_not_offered(cli):
+    write("job,machine,due / A,Saw,5 / B,Saw,9")
+    write("job,machine,duration / X,Saw,2 / Y,Saw,1", "unrelated.csv")
+    write("job,machine,duration / A,Saw,2 / B,Saw,1", "times.csv")
+    error = cli("check", "a.csv", status=2)
+    assert "times.csv" in error
+    assert "unrelated.csv" not in error
+
+
+def test_a_start_and_an_end_in_plain_hours_give_the_time(ask):
+    name = write("job,machine,start_hour,finish_hour,due / A,Saw,0,2.5,5 / B,Saw,2.5,4,9")
+    saved, _ = ask(name, answers=["the time from start_hour to finish_hour"])
+    assert tuner.read_shop(name, **saved).duration.tolist() == [2.5, 1.5]
+
+
+def test_a_column_that_is_named_like_a_step_may_be_the_order(ask):
+    name = write("op_id,client,machine,duration,due / OP-1,Ash,Saw,2,5 / OP-2,Ash,Saw,1,9")
+    saved, _ = ask(name, answers=["op_id"])
+    assert list(tuner.read_shop(name, **saved).jobs) == ["OP-1", "OP-2"]
+
+
+def test_time_in_a_queue_is_no_wait(ask):
+    name = write("Kennung,machine,duration,wait time,due / A,Saw,2,7,15 / B,Saw,1,3,19")
+    saved, _ = ask(name, answers=["Kennung", "spent in a queue"])
+    assert saved["column"]["wait"] == ""
+
+
+def test_priorities_in_words_are_asked_for(cli, monkeypatch):
+    name = write("job,machine,duration,due,priority / A,Saw,2,5,High / B,Saw,1,9,Low")
+    monkeypatch.setattr("sys.stdin", io.StringIO("2\nHigh=3,Low=1\n" + "\n" * 5))
+    cli("check", name, "--ask", "--save", "found.toml")
+    assert tuner.read_shop(name, config="found.toml").weight.tolist() == [3, 1]

@@ -14,6 +14,7 @@ from tuner.reading.cells.status import own_words
 from tuner.reading.config import as_arguments, as_list, on_top_of, resolve
 
 Options = dict[str, Any]
+_TYPED = {"column": ", a header", "start": ", a date", "weights": ", weights as in High=3,Low=1"}
 
 
 def answered(args: Namespace, options: Options) -> Options:
@@ -56,7 +57,7 @@ def _choice(question: Question) -> Cure:
     say(question.text)
     for number, said in enumerate([*question.answers, "no"][: len(cures)], 1):
         say(f"  {number}. {said}")
-    other = {"column": ", a header", "start": ", a date"}.get("".join(question.typed[:1]), "")
+    other = _TYPED.get("".join(question.typed[:1]), "")
     while True:
         text = _line(f"Type a number{other}, or Enter for 1: ") or "1"
         if text.isdecimal() and 1 <= int(text) <= len(cures):

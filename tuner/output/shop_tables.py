@@ -34,7 +34,7 @@ def account(shop: Shop) -> TextRows:
         sum(tally.hours for tally in tallies.values()),
     )
     rows = [
-        [f"{sign}{fate}", f"{tally.rows:,}", _number(tally.hours)]
+        [f"{sign}{fate}", f"{tally.rows:,}", _number(round(tally.hours, 6) + 0.0)]
         for sign, (fate, tally) in zip(
             ("", "= ", "+ ", "+ ", "+ "), [("rows read", read), *tallies.items()], strict=True
         )

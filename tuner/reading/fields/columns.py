@@ -118,6 +118,8 @@ def evidence_of(table: Table, options: ReadOptions) -> Evidence:
     """For a table that lacks some field."""
     places = fields_in(table.titles, options.get("column", {}))
     taken = {field: table.columns[place] for field, place in places.items()}
+    if "job" not in taken and "step" in taken and len(taken["step"].filled) == len(table):
+        del taken["step"]  # no step repeats, so these may be the orders
     idle = [c for c in table.columns if c.title and c not in taken.values()]
     return Evidence([c for c in idle if table.titles.count(c.title) == 1], taken)
 

@@ -90,8 +90,11 @@ class Values:
         if kind == NAME or field == "weight":
             return self.could_be_names or (self.is_numbers and field in ("step", "weight"))
         if kind == MOMENT:
-            is_plain = self.is_numbers and field in ("due", "release")
-            return self.is_dates or is_plain or (field in ACTUAL_TIMES and self.is_clock)
+            if field in ACTUAL_TIMES:
+                is_plain = self.is_clock or (self.is_numbers and _speaks_of_a_moment(self.title))
+            else:
+                is_plain = self.is_numbers and field in ("due", "release")
+            return self.is_dates or is_plain
         is_moment = kind == SPAN and (self.is_times_of_day or _speaks_of_a_moment(self.title))
         return self.is_numbers and not is_moment
 

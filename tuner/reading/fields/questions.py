@@ -163,6 +163,9 @@ def _for_one_piece(quantities: Sequence[Values], known: Mapping[str, Values]) ->
 
 def further(evidence: Evidence, named: Mapping[str, str]) -> Iterator[Question]:
     """For a table whose headers say so little that a field could be missed without any doubt."""
+    if (wait := evidence.known.get("wait")) and "wait" not in named:
+        answers = {"needed, as for drying or transport": {}, "spent in a queue": _naming(wait="")}
+        yield Question(f"What kind of wait is {wait.samples}?", answers)
     for field in (k for k in ("step", "release", "quantity") if k not in (*named, *evidence.known)):
         fits = {values: evidence.by_values(field, values) for values in evidence.ranked(field)[0]}
         choices = [v for v, fit in fits.items() if fit and fit + by_header(field, v.title) >= 0.5]

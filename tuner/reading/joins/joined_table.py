@@ -21,6 +21,7 @@ from tuner.reading.joins.join import join
 from tuner.reading.joins.keys import (
     Link,
     Role,
+    are_linked,
     confirms,
     find_keys,
     has_columns,
@@ -33,11 +34,12 @@ from tuner.reading.joins.tidying import filtered, tidy_table
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems
-from tuner.reading.tables.rows import TITLE_ROWS, Grid
+from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table, read_table
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _MOST_FILES = 30
+_ROWS_LOOKED_AT = 5000
 _MOST_BYTES = 20_000_000
 
 
@@ -111,7 +113,7 @@ def where_else(
         for source in _beside(opener):
             with suppress(Exception):  # a file that was not named must never fail a command
                 grid = opener.other(source, option("join"), score)
-                top = replace(grid, rows=islice(grid.rows, TITLE_ROWS))
+                top = replace(grid, rows=islice(grid.rows, _ROWS_LOOKED_AT))
                 other = read_table(top, functools.partial(find_header, column=named))
                 other = counted_by_center(other, [table], named)
                 fields = fields_in(other.titles, named)
@@ -120,7 +122,7 @@ def where_else(
                 ]
                 is_new = all(other.name != column.source for column in table.columns)
                 another_book = not lacking(fields, named) and "due" in fields
-                if offered and is_new and not another_book and find_keys(table, other, [], named):
+                if offered and is_new and not another_book and are_linked(table, other, named):
                     found[f"{other.name} has {' and '.join(offered)}"] = {"join": source}
     return found
 

@@ -105,6 +105,12 @@ def find_keys(left: Table, right: Table, link: Link, named: Mapping[str, str]) -
     return keys or _alike_titles(left, right) or [(a, b) for a, b in shared if a not in values]
 
 
+def are_linked(left: Table, right: Table, named: Mapping[str, str]) -> bool:
+    """Whether they have keys, and values in common there."""
+    keys = [(left.columns[a], right.columns[b]) for a, b in find_keys(left, right, [], named)]
+    return bool(keys) and all(_spellings(ours) & _spellings(theirs) for ours, theirs in keys)
+
+
 def with_keys(table: Table) -> str:
     return option("join", f"{table.name.replace(', sheet ', '/')} on Mine=Theirs")
 

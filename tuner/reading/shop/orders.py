@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rules.errors import InputError, choose
-from tuner.common.notes import Cure, Question
+from tuner.common.notes import Answers, Cure, Question
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
 from tuner.model.assemblies import circles, describe_circle
@@ -119,7 +119,10 @@ class OrderValues:
                 raise ValueError("is not above 0")
             return weight
 
-        values = self._problems.values(column, parse)
+        answers: Answers = {"all the same": {"column": {"weight": ""}}, "stop here": {}}
+        asking = Question("How much does each order matter?", answers, ("weights",))
+        in_words = not words and not any(map(is_number, column.filled))
+        values = self._problems.values(column, parse, cure=asking if in_words else "")
         return np.nan_to_num(self._jobs.agreed(column, values, self._problems), nan=1)
 
     def parents(self, finished: set[str]) -> Ints:

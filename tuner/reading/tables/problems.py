@@ -102,6 +102,7 @@ class Problems:
         column: Column,
         parse: Callable[[Cell], float],
         is_blank: Callable[[Cell], bool] = is_blank,
+        cure: Advice = "",
     ) -> Floats:
         """By row: NaN where blank, and inf where `parse` raised ValueError(what, advice)."""
         values = np.full(len(column.cells), np.nan)
@@ -120,9 +121,8 @@ class Problems:
                 values[code] = np.inf
                 errors[code] = Fault(f"{column.title} {label(cell)[:40]!r} {what}", *advice)
         answers = {"no": None, "yes": {column.field: ""}}
-        cure = (
-            Question.of(f"Leave {column.title} out?", "column", answers) if column.optional else ""
-        )
+        if column.optional and not cure:
+            cure = Question.of(f"Leave {column.title} out?", "column", answers)
         wrong = np.isin(column.codes, list(errors))
         self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
         return values[column.codes]
