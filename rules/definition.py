@@ -41,8 +41,12 @@ class Rule(Pluggable):
 
     Attributes
     ----------
-    name, parameters, about
-        What a SPEC calls it, its parameters by name, and what its docstring says.
+    name
+        What a SPEC calls it.
+    parameters
+        Its parameters, by name.
+    about
+        The first paragraph of its formula's docstring.
     """
 
     name: str
@@ -112,13 +116,21 @@ def rule(
         whole numbers of a smaller unit, so that ties between decimal times stay exact.
     require
         A function of some of the parameters. A setting for which it is false is never evaluated.
-    parameters
+    **parameters
         A `Parameter` or a `Choice` for each of the formula's arguments after the job.
 
     Returns
     -------
     Callable
         A decorator, which turns the formula into a `Rule`.
+
+    Examples
+    --------
+    >>> @rules.rule("MINE", c=rules.Parameter(1, 0, 5))
+    ... def mine(job, c):
+    ...     return job.p + c * job.s
+    >>> mine.name, list(mine.parameters)
+    ('MINE', ['c'])
     """
     if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w+/.-]*", name):
         raise InputError(

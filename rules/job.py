@@ -19,10 +19,7 @@ class Symbol(NamedTuple):
 class Job(NamedTuple):
     """A waiting job at the moment of a pick, in the symbols of the literature.
 
-    Attributes
-    ----------
-    t, p, r, d and the rest
-        Each is described beside its field, and in the manual's table of symbols.
+    Each is described beside its field, and in the manual's table of symbols.
     """
 
     t: Annotated[float, Symbol("the time now", "0", of_the_queue=True)]

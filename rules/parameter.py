@@ -14,18 +14,29 @@ class Parameter:
 
     Parameters
     ----------
-    default, low, high
-        Without a range it is not tuned. A value outside the range may be set by hand, as long as it
-        is not negative where the range is not, and above zero where the range is.
-    log, integer
-        Whether it is tuned on a logarithmic scale, and whether it is a whole number.
-    needs_weights, needs_setups
-        It is not tuned where all jobs weigh the same, or where no set-up depends on the sequence.
-    most, about
-        The largest value allowed, and what it does.
+    default
+        Its value unless it is set.
+    low
+        The lower end of its range. Without a range it is not tuned. A value below it may be set by
+        hand, as long as that is not negative where the range is not, and above zero where the range
+        is.
+    high
+        The upper end of its range.
+    log
+        Whether it is tuned on a logarithmic scale.
+    integer
+        Whether it is a whole number.
+    needs_weights
+        It is not tuned where all jobs weigh the same.
+    needs_setups
+        It is not tuned where no set-up depends on the sequence.
+    most
+        The largest value that may be set by hand.
+    about
+        What it does.
     when
-        It is tuned only with these words of a `Choice`, as in {"look": ["queue", "backlog"]}.
-        With any other it has its default.
+        It is tuned only with these words of a `Choice`, as in {"look": ["queue", "backlog"]}. With
+        any other it has its default.
     """
 
     default: float
@@ -72,10 +83,12 @@ class Choice(Parameter):
 
     Parameters
     ----------
-    words
+    *words
         Two or more. The first is the default, and has the place 0.
-    about, when
-        As for a `Parameter`.
+    about
+        What it does.
+    when
+        It is tuned only with these words of another `Choice`.
     """
 
     def __init__(

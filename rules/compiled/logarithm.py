@@ -23,6 +23,11 @@ def ln(x: float) -> float:
     -------
     float
         Minus infinity for 0, and NaN below.
+
+    Examples
+    --------
+    >>> rules.ln(1), rules.ln(0)
+    (0.0, -inf)
     """
     return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan  # as when compiled
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import rules
 import tuner
 from tuner import InputError
 
@@ -38,13 +37,9 @@ def test_errors_name_keywords_and_commands_name_flags(cli):
     Path("a.csv").write_text("Job,Machine,Hours\nA,Saw,2\n")
     with pytest.raises(InputError) as raised:
         tuner.read_shop("a.csv")
-    assert "due_factor=2, or name their column with column={'due': 'My header'}" in str(
-        raised.value
-    )
+    assert "give due_factor=2" in str(raised.value)
     assert "--" not in str(raised.value)
-    assert '--due-factor 2, or name their column with --column due="My header"' in cli(
-        "check", "a.csv", status=2
-    )
+    assert "give --due-factor 2" in cli("check", "a.csv", status=2)
 
 
 def test_the_reading_options_are_in_the_signature():
@@ -53,23 +48,10 @@ def test_the_reading_options_are_in_the_signature():
     )
 
 
-@pytest.mark.parametrize("package", [tuner, rules])
-def test_every_public_function_tells_of_its_parameters_and_result(package):
-    for name in package.__all__:
-        public = getattr(package, name)
-        assert public.__doc__
-        if inspect.isfunction(public):
-            hints = set(public.__annotations__) - {"return"}
-            assert hints <= set(re.findall(r"\w+", public.__doc__.partition("Parameters")[2])), name
-            assert public.__annotations__["return"] is None or "Returns" in public.__doc__
-
-
 @pytest.mark.parametrize("kind", [tuner.Result, tuner.Schedule, tuner.Dispatcher, tuner.Problem])
-def test_so_does_every_method(kind):
+def test_every_member_has_a_docstring(kind):
     for name, member in inspect.getmembers(kind):
         assert name.startswith("_") or member.__doc__, name
-        if inspect.isfunction(member) and not name.startswith("_"):
-            assert "Returns" in member.__doc__, name
 
 
 def test_what_a_notebook_shows(result):

@@ -41,28 +41,39 @@ def compare(
     shops
         Shops, files, DataFrames or a family's name.
     rules
-        SPECs or presets. The default is every rule at its defaults. A dict of labels and SPECs
-        adds the column `name`, while a dict of presets alone counts as their list.
+        SPECs or presets. The default is every rule at its defaults. A dict of labels and SPECs adds
+        the column `name`, while a dict of presets alone counts as their list.
     plugins
         Rules and objectives of your own, or Python files that hold them.
     objectives
         The names of what to score (default: all).
-    warm_up, cool_down
-        How many of each shop's first and last jobs are simulated but not scored.
+    warm_up
+        How many of each shop's first jobs are simulated but not scored.
+    cool_down
+        How many of each shop's last jobs are simulated but not scored.
     per_shop
         Gives a row for each rule and shop. Pooled recipes add their numbers as columns.
     against
         Gives a paired test of each rule in each objective, against this SPEC, preset or label.
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
     adherence
-        The share of picks in which the floor follows the rule. The others are made at random.
-    seed, workers
-        What draws a family's shops, and the number of threads (default: all cores).
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
 
     Returns
     -------
     DataFrame
         A row for each rule, with each objective's mean over the shops, unless one of the
         other two tables is asked for.
+
+    Examples
+    --------
+    >>> tuner.compare("twk:count=5", ["SPT", "ECR-II"], objectives=["tardy_rate"])
+                            rule  tardy_rate
+    0                        SPT       0.408
+    1  ECR-II:k=2,u=1,from_now=0       0.099
     """
     import pandas as pd
 

@@ -63,7 +63,7 @@ class Dispatcher:
     Parameters
     ----------
     rule
-        A SPEC or a preset.
+        A SPEC such as "ECR-II:k=2", or a preset.
     state
         What `state()` gave, to go on from.
     plugins
@@ -121,10 +121,16 @@ class Dispatcher:
 
         Parameters
         ----------
-        now, waiting
-            The time, and the jobs in the queue.
-        crowd, horizon, utilization
-            The symbols of those names, for a rule that uses them.
+        now
+            The time.
+        waiting
+            The jobs in the queue.
+        crowd
+            The jobs that wait in the whole shop, for each machine.
+        horizon
+            The released work not yet begun at the busiest centre, for each machine.
+        utilization
+            The share of the time so far in which this centre's machines were busy.
         coming
             The jobs on their way to this centre, each with its expected arrival as `joined`.
         others_free_at
@@ -136,6 +142,14 @@ class Dispatcher:
         WaitingJob or Wait
             Ties go to the first to have joined, then to the first in the list. It is a `Wait` only
             if the rule has `hold-for`, and a job of `coming` beats its pick.
+
+        Examples
+        --------
+        >>> times = {"work_left": 5, "total_work": 9, "joined": 0}
+        >>> a = tuner.WaitingJob(name="A", duration=2, due=80, **times)
+        >>> b = tuner.WaitingJob(name="B", duration=3, due=19, **times)
+        >>> tuner.Dispatcher("EDD").pick(10, [a, b]).name
+        'B'
         """
         shop_state = ShopState(crowd, horizon, utilization)
         jobs = list(waiting)
@@ -171,15 +185,29 @@ class Dispatcher:
 
         Parameters
         ----------
-        now, queues
-            The time, and for each centre with a free machine the jobs that could start there.
-        crowd, horizon, utilization
-            As for `pick`.
+        now
+            The time.
+        queues
+            For each centre with a free machine, the jobs that could start there.
+        crowd
+            The jobs that wait in the whole shop, for each machine.
+        horizon
+            The released work not yet begun at the busiest centre, for each machine.
+        utilization
+            The share of the time so far in which this centre's machines were busy.
 
         Returns
         -------
         WaitingJob
             Each centre proposes its pick, and the rule picks among those.
+
+        Examples
+        --------
+        >>> times = {"work_left": 5, "total_work": 9, "joined": 0}
+        >>> a = tuner.WaitingJob(name="A", duration=2, due=80, **times)
+        >>> b = tuner.WaitingJob(name="B", duration=3, due=19, **times)
+        >>> tuner.Dispatcher("SPT").assign(10, [[a], [b]]).name
+        'A'
         """
         _check_time(now)
         shop_state = ShopState(crowd, horizon, utilization)
@@ -217,16 +245,32 @@ class Dispatcher:
 
         Parameters
         ----------
-        now, waiting, largest_load
-            The time, the jobs in the queue, and the size that the machine takes.
-        crowd, horizon, utilization
-            As for `pick`.
+        now
+            The time.
+        waiting
+            The jobs in the queue.
+        largest_load
+            The size that the machine takes.
+        crowd
+            The jobs that wait in the whole shop, for each machine.
+        horizon
+            The released work not yet begun at the busiest centre, for each machine.
+        utilization
+            The share of the time so far in which this centre's machines were busy.
 
         Returns
         -------
         list of WaitingJob
             Empty if the machine is to wait for a fuller load. Ask again when a job arrives, or
             has waited for `batch-wait` times its duration.
+
+        Examples
+        --------
+        >>> times = {"work_left": 5, "total_work": 9, "joined": 0}
+        >>> a = tuner.WaitingJob(name="A", duration=2, due=80, **times)
+        >>> b = tuner.WaitingJob(name="B", duration=3, due=19, **times)
+        >>> [job.name for job in tuner.Dispatcher("EDD").load(10, [a, b], largest_load=2)]
+        ['B', 'A']
         """
         _check_time(now)
         shop_state = ShopState(crowd, horizon, utilization)
@@ -252,12 +296,19 @@ class Dispatcher:
         Parameters
         ----------
         alternatives
-            One for each machine that could do its operation.
+            One for each machine that could do its operation. Count time off in `free_in`.
 
         Returns
         -------
         Alternative
             Ties go to the first in the list.
+
+        Examples
+        --------
+        >>> busy = tuner.Alternative(name="Mill 1", duration=2, free_in=1, queue_work=6)
+        >>> slow = tuner.Alternative(name="Mill 2", duration=3)
+        >>> tuner.Dispatcher("EDD").route([busy, slow]).name
+        'Mill 2'
         """
         by_queue = self._policy["route-queue"]
         by_setup = self._policy["route-setup"]
@@ -278,6 +329,12 @@ class Dispatcher:
         -------
         dict
             Data for JSON, and for `Dispatcher(state=...)`.
+
+        Examples
+        --------
+        >>> state = tuner.Dispatcher("ECR-II").state()
+        >>> tuner.Dispatcher("ECR-II", state=state).state() == state
+        True
         """
         jobs = {name: list(memory) for name, memory in self._memory.items()}
         return {"format": FORMAT, "rule": self.rule, "jobs": jobs}

@@ -81,48 +81,79 @@ def evolve(
 
     Parameters
     ----------
-    shops, holdout
-        What to tune on and what to score on: shops, files, DataFrames or a family's name. Without
-        `holdout`, some shops or orders are held out.
-    rules, ranges
-        The rules or their names (default: all), and other ranges, as in {"ECR-II.k": (1, 3)}.
+    shops
+        What to tune on: shops, files, DataFrames or a family's name.
+    holdout
+        The shops to score on. Without it, some shops or orders are held out.
+    rules
+        The rules to tune, or their names (default: all).
+    ranges
+        Other ranges for parameters, as in {"ECR-II.k": (1, 3)}.
     plugins
         Rules and objectives of your own, or Python files that hold them.
-    objectives, baseline
-        The names of what to minimise, and the SPEC of the rule in use today.
-    limits
-        The most allowed in any objective, tuned or not, as in {"tardy_rate": 0.15}. The front
-        holds only settings that meet them, or else the nearest misses.
-    warm_up, cool_down
-        How many of each shop's first and last jobs are simulated but not scored.
-    start_from, search
-        SPECs or presets to start from in place of the shipped presets, or "none". And "nsga2" for
-        the textbook's search in place of ours.
-    non_delay
-        Tries and recommends only settings that never hold a machine for a job on its way.
-    population, evaluations, time_limit
-        Settings in a generation, settings in all, and seconds at most.
-    patience, callback
-        It stops once so many evaluations in a row have added less than 0.1 % of hypervolume, or
-        once `callback` returns true. That is called after each generation, with an object that
-        has `evaluations` and `front`.
-    tune_for, load
-        "future" or "book", and the bottleneck's load by the orders to come, such as 0.9.
-    noise, scenarios, breakdown
-        How much times vary, in how many scenarios, and which machines fail.
-    adherence
-        The share of picks in which the floor follows the rule, as 0.8 or "80%".
-    seed, workers, cluster
-        What fixes all that is drawn, the number of threads, and a Dask scheduler's address.
-    out, resume
-        A folder to checkpoint and save the run in, and whether to carry on the run there.
+    objectives
+        The names of what to minimise.
+    warm_up
+        How many of each shop's first jobs are simulated but not scored.
+    cool_down
+        How many of each shop's last jobs are simulated but not scored.
+    baseline
+        The SPEC of the rule in use today.
+    start_from
+        SPECs or presets to start from in place of the shipped presets, or "none".
+    search
+        "nsga2" runs the textbook's search in place of ours.
+    population
+        The settings in a generation.
+    evaluations
+        The settings to score on all training shops (default: 300 with screening, else 1,000).
+    time_limit
+        The seconds after which it stops.
+    tune_for
+        "future" for the orders to come, or "book" for these very orders.
+    load
+        The bottleneck's load by new orders, such as 0.9 (default: by the export's dates).
+    noise
+        The standard deviation of the factor on each time in a scenario (default: 0.1).
+    scenarios
+        How many scenarios or books to draw (default: by the shop's size).
+    breakdown
+        Which machines fail in scenarios, as in "Lathe=40:2".
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
+    cluster
+        The address of a Dask scheduler.
+    out
+        A folder to checkpoint and save the run in. Without it, nothing is written.
+    resume
+        Carries on the run in `out`.
     progress
         Is called with a stage's name, its steps done and its steps in all.
+    non_delay
+        Tries and recommends only settings that never hold a machine for a job on its way.
+    limits
+        The most allowed in any objective, tuned or not, as in {"tardy_rate": 0.15}. The front holds
+        only settings that meet them, or else the nearest misses.
+    patience
+        It stops once so many evaluations in a row have added less than 0.1 % of hypervolume.
+    callback
+        Is called after each generation, with an object that has `evaluations` and `front`. It ends
+        the run by returning true.
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
 
     Returns
     -------
     Result
         The front, every evaluation and the presets.
+
+    Examples
+    --------
+    >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
+    >>> list(result.presets)[:3]
+    ['balanced', 'fewest-late', 'least-tardiness']
     """
     clock = TimeLimit(time_limit)
     method = _method(search, population, seed)

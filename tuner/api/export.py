@@ -54,19 +54,34 @@ def export(
 
     Parameters
     ----------
-    rule, to, out
-        A SPEC or a preset; "python", "sql" or "excel"; and a file to write.
+    rule
+        A SPEC such as "ECR-II:k=2", or a preset.
+    to
+        "python", "sql" or "excel".
+    out
+        A file to write.
     shops
         With them, a warning says what leaving a policy out costs. One shop also fills a workbook.
-    dialect, rows
-        Of the SQL, such as "tsql"; and how many operations a workbook has room for.
-    plugins, seed, workers
-        As for `evolve`.
+    dialect
+        That of the SQL, such as "tsql" (default: for SQLite and PostgreSQL).
+    rows
+        How many operations a workbook has room for (default: 2,000).
+    plugins
+        Rules of your own, or Python files that hold them.
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
 
     Returns
     -------
     str or bytes
         The text, or the workbook's bytes.
+
+    Examples
+    --------
+    >>> print(tuner.export("ATC", "sql"))
+    -- The dispatching rule ATC, ...
     """
     to = choose("form", to, SUFFIXES)
     for name, value, form in (("dialect", dialect, "sql"), ("rows", rows, "excel")):

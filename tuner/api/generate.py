@@ -32,13 +32,23 @@ def generate(
     family
         "twk", "demirkol", "dynamic" or "plant", perhaps with numbers, as in "twk:jobs=50". With
         `split` it may be an export, as a shop, a file or a DataFrame.
-    count, seed
-        How many of a family (default: all that it has), and what fixes all that is drawn.
+    count
+        How many of a family (default: all that it has).
+    seed
+        Fixes all that is drawn.
     split
         "training" or "holdout" gives those books of `evolve`, on their planned times.
-    holdout, tune_for, noise, scenarios, adherence
-        With `split`, as for `evolve`.
-    recipe
+    holdout
+        With `split`, the shops that are held out.
+    tune_for
+        "future" for the orders to come, or "book" for these very orders.
+    noise
+        The standard deviation of the factor on each time in a scenario (default: 0.1).
+    scenarios
+        How many scenarios or books to draw (default: by the shop's size).
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
+    **recipe
         Numbers of the family's recipe, such as load=0.85 or due=(2, 5). For an export, `load` as
         for `evolve`, and the options for reading it.
 
@@ -46,6 +56,12 @@ def generate(
     -------
     list[Shop]
         Shops of a family are such that `evolve` holds a fresh draw out for them.
+
+    Examples
+    --------
+    >>> shops = tuner.generate("dynamic", 3, load=0.85, jobs=500)
+    >>> len(shops), len(shops[0].jobs)
+    (3, 500)
     """
     load = None
     if isinstance(family, str) and (split is None or family_of(family)):

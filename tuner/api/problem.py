@@ -25,18 +25,37 @@ class Problem:
 
     Parameters
     ----------
-    shops, rule
-        As for `evolve`, and a rule or its name. A SPEC such as "ATC:c=1" fixes those values.
-    objectives, plugins, ranges, warm_up, cool_down, seed, workers, adherence
-        As for `evolve`.
+    shops
+        Shops, files, DataFrames or a family's name.
+    rule
+        A rule or its name. A SPEC such as "ATC:c=1" fixes those values.
+    objectives
+        The names of what to minimise.
+    plugins
+        Rules and objectives of your own, or Python files that hold them.
+    ranges
+        Other ranges for parameters, as in {"ECR-II.k": (1, 3)}.
+    warm_up
+        How many of each shop's first jobs are simulated but not scored.
+    cool_down
+        How many of each shop's last jobs are simulated but not scored.
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
     non_delay
         False adds `hold-for` and `hold-price` to the parameters.
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
 
     Attributes
     ----------
-    names, bounds, log_scale
-        For each parameter to tune: its name, its lowest and highest value, and
-        whether it is best searched on a logarithmic scale.
+    names
+        The parameters to tune.
+    bounds
+        The lowest and the highest value of each.
+    log_scale
+        Whether each is best searched on a logarithmic scale.
     choices
         For each `Choice` among them, its words. A point has a word, or its place in this list.
     objectives
@@ -102,6 +121,12 @@ class Problem:
         ndarray
             A row for each setting, with each objective's mean over the shops. A setting that fails
             the rule's `require` is not simulated, and has infinity in each.
+
+        Examples
+        --------
+        >>> problem = tuner.Problem("demirkol:count=6", "ATC")
+        >>> problem.evaluate([[2, 1], [4, 1]]).shape
+        (2, 3)
         """
         settings = self._settings(points)
         rows = [row for row, setting in enumerate(settings) if setting.is_allowed]
@@ -124,6 +149,11 @@ class Problem:
         -------
         str
             The SPEC, which gives the very numbers that `evaluate` does.
+
+        Examples
+        --------
+        >>> tuner.Problem("demirkol:count=6", "ATC").spec([2, 1.5])
+        'ATC:k_a=2,c=1.5'
         """
         setting, *more = self._settings(point)
         if more:

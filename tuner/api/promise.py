@@ -53,16 +53,35 @@ def promise(
         The name of an order in the shop, or several.
     chance
         Of meeting the date, as 0.9 or "90%".
-    plugins, load, noise, adherence, scenarios, seed, workers
-        As for `simulate`. A config file's values are the defaults.
-    options
-        The flags for reading a shop.
+    plugins
+        Rules of your own, or Python files that hold them.
+    load
+        The bottleneck's load by new orders (default: by the export's dates). 0 closes the book.
+    noise
+        The standard deviation of the factor on each time in a scenario (default: 0.1).
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
+    scenarios
+        How many scenarios or books to draw (default: by the shop's size).
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
+    **options
+        The reading options. A config file also gives the defaults of those above.
 
     Returns
     -------
     DataFrame
         `job`, `due` and `chance`. Its `attrs["displaced"]` has, for each order whose chance falls,
         that chance without the promised orders and with them.
+
+    Examples
+    --------
+    >>> shop = tuner.read_shop("examples/orders.csv", config="examples/shop.toml")
+    >>> tuner.promise(shop, "ATC", shop.jobs[0], scenarios=20)
+           job         due  chance
+    0  WO-2401  2027-03-16     1.0
     """
     import pandas as pd
 

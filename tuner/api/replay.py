@@ -36,12 +36,20 @@ class Replay:
 
     Attributes
     ----------
-    verdict, agrees
-        What happened, what the model gives, and whether the two agree.
-    baseline, adherence
-        The SPEC of the floor's rule, and the share of the picks in which the floor follows it.
-    cases, jobs, centers
-        The tables of replay.csv, jobs.csv and centers.csv.
+    verdict
+        What happened and what the model gives, in words.
+    agrees
+        Whether the two agree.
+    baseline
+        The SPEC of the floor's rule.
+    adherence
+        The share of the picks in which the floor follows it.
+    cases
+        The table of replay.csv.
+    jobs
+        The table of jobs.csv.
+    centers
+        The table of centers.csv.
     """
 
     def __init__(self, findings: Findings) -> None:
@@ -98,25 +106,33 @@ def replay(
     shop
         An order table with actual starts and ends: a file, a DataFrame, or a shop read from one.
     rules
-        SPECs or presets to run on the same orders, or a dict of them by name. The default is
-        every rule at its defaults.
+        SPECs or presets to run on the same orders, or a dict of them by name. The default is every
+        rule at its defaults.
     plugins
         Rules of your own, or Python files that hold them.
     adherence
         The share of picks in which those rules are followed (default: as measured).
-    seed, workers
-        What draws the picks that stray, and the number of threads (default: all cores).
+    seed
+        Draws the picks that stray.
+    workers
+        The number of threads (default: all cores). It never changes a result.
     out
         A folder for the tables and the page.
     save
         A config file for the reading options, with what was measured.
-    options
-        The flags for reading a shop.
+    **options
+        The reading options, which are the flags of `check` with _ for -.
 
     Returns
     -------
     Replay
         The verdict, the floor's rule and the tables.
+
+    Examples
+    --------
+    >>> past = tuner.replay("examples/history.csv", ["SPT"], config="examples/shop.toml")
+    >>> past.agrees, past.baseline
+    (True, 'EDD')
     """
     check_whole("the seed", seed, 0)
     config = resolve(options)

@@ -13,8 +13,15 @@ def save_run(result: Result, folder: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    result, folder
-        What to write, and where. Another run in the folder is never overwritten.
+    result
+        What `evolve` gave.
+    folder
+        Where to write. Another run there is never overwritten.
+
+    Examples
+    --------
+    >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
+    >>> tuner.save_run(result, "run")
     """
     with RunFolder(Path(folder)) as opened:
         opened.save(result, report_files)

@@ -47,21 +47,46 @@ def simplify(
 
     Parameters
     ----------
-    shops, rule
-        What it is for, and a SPEC or a preset.
+    shops
+        Shops, files, DataFrames or a family's name.
+    rule
+        A SPEC such as "ECR-II:k=2", or a preset.
     within
         How much worse each objective may get, as 0.05 or "5%".
     objectives
         Their names (default: those of the preset, or else the usual three).
-    holdout, tune_for, load, noise, scenarios, adherence, breakdown
-        What to judge it on, as for `evolve`.
-    plugins, seed, workers, progress
-        As for `evolve`.
+    plugins
+        Rules and objectives of your own, or Python files that hold them.
+    holdout
+        The shops to score on. Without it, some shops or orders are held out.
+    tune_for
+        "future" for the orders to come, or "book" for these very orders.
+    load
+        The bottleneck's load by new orders, such as 0.9 (default: by the export's dates).
+    noise
+        The standard deviation of the factor on each time in a scenario (default: 0.1).
+    scenarios
+        How many scenarios or books to draw (default: by the shop's size).
+    breakdown
+        Which machines fail in scenarios, as in "Lathe=40:2".
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
+    progress
+        Is called with a stage's name, its steps done and its steps in all.
+    adherence
+        The share of picks in which the floor follows the rule, as 0.8 or "80%".
 
     Returns
     -------
     Preset
         Its `origin` has the lines of the `formula`, and the `steps` that were tried.
+
+    Examples
+    --------
+    >>> tuner.simplify("demirkol:count=6", "ATC:k_a=3.21,c=1.07").rule
+    'ATC:...'
     """
     tolerance = _share(within)
     check_whole(option("seed"), seed, 0)

@@ -52,31 +52,47 @@ def simulate(
 
     Parameters
     ----------
-    shop, rule
-        One shop, and a SPEC such as "ECR-II:k=2" or a preset.
+    shop
+        One shop.
+    rule
+        A SPEC such as "ECR-II:k=2", or a preset.
     plugins
         Rules of your own, or Python files that hold them.
-    noise, scenarios, breakdown
-        How much times vary, in how many scenarios, and which machines fail. Scenarios are run when
-        they are first needed.
+    noise
+        The standard deviation of the factor on each time in a scenario (default: 0.1).
+    scenarios
+        How many to run (default: by the shop's size). They run when they are first needed.
+    breakdown
+        Which machines fail in scenarios, as in "Lathe=40:2".
+    seed
+        Fixes all that is drawn.
+    workers
+        The number of threads (default: all cores). It never changes a result.
+    improve
+        The seconds to search for a better plan. Ctrl-C keeps the best so far.
+    minimize
+        The objective to lower in that search (default: the usual three together).
+    repeat
+        The seed and the steps that give an improved plan again.
+    progress
+        Is called with a stage's name, its steps done and its steps in all.
     adherence
         The share of picks in which the floor follows the rule, in the scenarios.
     load
         The bottleneck's load by new orders (default: by the export's dates). 0 closes the book.
     what_if
         Config files that are laid over the shop's options. Each is a row of the `remedies`.
-    seed, workers
-        What fixes all that is drawn, and the number of threads.
-    improve, minimize, repeat
-        Seconds to search for a better plan, the objective to lower, and the seed and steps that
-        give such a plan again. Ctrl-C keeps the best so far.
-    progress
-        Is called with a stage's name, its steps done and its steps in all.
 
     Returns
     -------
     Schedule
         The plan, its objectives and its risk.
+
+    Examples
+    --------
+    >>> shop = tuner.read_shop("examples/orders.csv", config="examples/shop.toml")
+    >>> round(tuner.simulate(shop, "ECR-II").objectives["tardy_rate"], 2)
+    0.15
     """
     if improve is not None and not (isinstance(improve, Real) and 0 < improve < math.inf):
         raise InputError(f"{option('improve')} must be above 0 seconds, not {improve!r}")

@@ -15,20 +15,40 @@ class WaitingJob:
 
     Parameters
     ----------
-    name, duration, work_left, total_work
-        The job, the waiting operation's duration, the work left with it, and all of its work.
-    due, joined, release, weight
-        When it is due, joined this queue and was released, and how much it matters.
-    next_duration, next_queue_work
-        Its next operation's duration, and that of the other jobs waiting at its next centre.
+    name
+        The job's name.
+    duration
+        That of the waiting operation.
+    work_left
+        The job's work, with this operation.
+    total_work
+        All of its work.
+    due
+        When it is due.
+    joined
+        When it joined this queue, or for a job on its way when it will.
+    next_duration
+        That of its next operation.
+    next_queue_work
+        The work of the other jobs that wait at its next centre.
+    release
+        When it was released.
+    weight
+        How much it matters.
     setup
         What this pick would cost now, as far as the sequence decides.
     last_step
         Needed only where `work_left` counts a wait or a parent after this operation.
-    operations_left, backlog, backlog_after
-        Its operations with this one, and the work for each machine at its next two centres.
-    size, family
-        The room that it takes in a load, and which jobs may share that load.
+    operations_left
+        Its operations, with this one.
+    backlog
+        The work that waits or runs at its next centre, for each machine there.
+    backlog_after
+        The backlog at the centre after that.
+    size
+        The room that it takes in a load.
+    family
+        Only jobs of one family share a load.
     """
 
     name: str
@@ -90,10 +110,14 @@ class Alternative:
 
     Parameters
     ----------
-    name, duration
-        The machine, and the time of the operation there and of the wait after it.
-    free_in, queue_work
-        The time until it is free and on shift, and its share of the work at its centre.
+    name
+        The machine's name.
+    duration
+        The time of the operation there, with the wait after it.
+    free_in
+        The time until it is free and on shift.
+    queue_work
+        Its share of the work that waits at its centre.
     setup
         What the job would need on it as it is set up now.
     """

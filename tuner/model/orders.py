@@ -10,10 +10,14 @@ class Operation:
 
     Parameters
     ----------
-    work_center, duration
-        Where it is done, and how long it takes. With a duration of 0 it takes no machine.
-    setup, family
-        The set-up time, which is saved after another operation of the same set-up family.
+    work_center
+        Where it is done.
+    duration
+        How long it takes. With 0 it takes no machine.
+    setup
+        The set-up time, which is saved after another operation of the same family.
+    family
+        Its set-up family.
     wait
         Time after it, without a machine, before the order goes on.
     status
@@ -22,8 +26,10 @@ class Operation:
         Other centres that can do it: their names, or a duration for each name.
     not_before
         It starts no earlier, as when its material comes then.
-    needs, size
-        The crews that it takes a member of, such as "Setters:setup", and its room in a load.
+    needs
+        The crews that it takes a member of, as a list or as in "Welders | Setters:setup".
+    size
+        Its room in a load.
     """
 
     work_center: str
@@ -45,10 +51,16 @@ class Order:
 
     Parameters
     ----------
-    name, route
-        Its name, and an `Operation` or a (work centre, duration) for each step.
-    due, release, weight
-        When it is due, when it may begin, and how much it matters. Only a part needs no `due`.
+    name
+        Its name.
+    route
+        An `Operation` or a (work centre, duration) for each step.
+    due
+        When it is due. Only a part needs none.
+    release
+        When it may begin.
+    weight
+        How much it matters.
     parent
         The order that this one is a part of.
     """

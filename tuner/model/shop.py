@@ -103,8 +103,12 @@ class Shop:
 
     Attributes
     ----------
-    name, jobs, centers
-        Its name, and those of its jobs and its work centres.
+    name
+        Its name.
+    jobs
+        The names of its jobs.
+    centers
+        The names of its work centres.
     notes
         What was assumed in reading it, and what looks wrong.
     """

@@ -23,8 +23,16 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
 
     Parameters
     ----------
-    shops, folder
-        What to write, and where. No file with other content is overwritten.
+    shops
+        What to write.
+    folder
+        Where to write. No file with other content is overwritten.
+
+    Examples
+    --------
+    >>> tuner.save_shops(tuner.generate("demirkol", 2), "shops")
+    >>> len(tuner.read_shops("shops"))
+    2
     """
     folder = Path(folder)
     files: dict[str, bytes] = {}

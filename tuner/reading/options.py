@@ -161,7 +161,7 @@ OPTIONS: dict[str, Option] = {
 
 
 def showing_options(function: _Reader) -> _Reader:
-    """Spell out `**options` in the signature, for `help` and for editors that ask at run time."""
+    """Spell out `**options` in the signature and the docstring, for `help` and for editors."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
     keywords = [
@@ -169,4 +169,7 @@ def showing_options(function: _Reader) -> _Reader:
         for key, hint in get_type_hints(ReadOptions).items()
     ]
     vars(function)["__signature__"] = signature.replace(parameters=[*own, *keywords])
+    entries = "".join(f"\n{key.name}\n    {OPTIONS[key.name].help}" for key in keywords)
+    told = inspect.getdoc(function) or ""
+    function.__doc__ = told.replace("\n\nReturns\n", f"{entries}\n\nReturns\n")
     return function

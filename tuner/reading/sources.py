@@ -50,17 +50,22 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
 
     Parameters
     ----------
-    sources
+    *sources
         Files, folders, DataFrames or built-in families' names.
     seed
         Draws a family's shops, and the due dates of a `due_factor` range.
-    options
-        The flags for reading a shop, as `ReadOptions` declares them.
+    **options
+        The reading options, which are the flags of `check` with _ for -.
 
     Returns
     -------
     list[Shop]
         In the order given.
+
+    Examples
+    --------
+    >>> len(tuner.read_shops("twk:count=2", "demirkol:count=3"))
+    5
     """
     check_whole("the seed", seed, 0)
     config = resolve(options)
@@ -87,13 +92,19 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
         A file or a DataFrame.
     seed
         Draws a family's shops, and the due dates of a `due_factor` range.
-    options
-        The flags for reading a shop, as `ReadOptions` declares them.
+    **options
+        The reading options, which are the flags of `check` with _ for -.
 
     Returns
     -------
     Shop
         Its `notes` say what was assumed.
+
+    Examples
+    --------
+    >>> shop = tuner.read_shop("examples/orders.csv", config="examples/shop.toml")
+    >>> len(shop.jobs)
+    150
     """
     return only_shop(read_shops(source, seed=seed, **options))
 

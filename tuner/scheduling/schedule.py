@@ -165,10 +165,12 @@ class Schedule:
 
     Attributes
     ----------
-    rule, objectives, repeat
-        The SPEC, each objective's value, and the seed and steps of an improved plan.
-    operations, jobs, ways_of_working, remedies
-        The plan, its risk and what would help, as DataFrames.
+    rule
+        The SPEC.
+    objectives
+        Each objective's value, by name.
+    repeat
+        The seed and the steps of an improved plan.
     """
 
     def __init__(self, analysis: Analysis) -> None:

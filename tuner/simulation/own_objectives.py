@@ -86,6 +86,15 @@ def objective(name: str, /) -> Callable[[Measure], OwnObjective]:
     -------
     Callable
         A decorator. Give its result in `plugins`, as you would a rule.
+
+    Examples
+    --------
+    >>> @tuner.objective("last_done")
+    ... def last_done(jobs):
+    ...     return jobs.completion.max()
+    >>> tuner.compare("twk:count=2", ["SPT"], objectives=["last_done"], plugins=[last_done])
+      rule  last_done
+    0  SPT     5835.0
     """
     if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w.-]*", name):
         raise InputError(

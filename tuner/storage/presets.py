@@ -32,6 +32,11 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
     -------
     dict[str, Preset]
         By name.
+
+    Examples
+    --------
+    >>> tuner.load_presets("twk")["balanced"].rule
+    'SCOUT:...'
     """
     path = Path(source).expanduser()
     if isinstance(source, str) and (family := family_of(source)):

@@ -65,6 +65,12 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     -------
     Result
         With the presets that were saved since.
+
+    Examples
+    --------
+    >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80, out="run")
+    >>> tuner.load_run("run").front.equals(result.front)
+    True
     """
     folder = Path(folder)
     path = folder / RUN

@@ -41,6 +41,13 @@ def compare_fronts(results: NamedResults, *, reference: ArrayLike = REFERENCE) -
     DataFrame
         A row for each run, with its `name`, `hypervolume` (more is better), and `igd_plus`
         against the non-dominated points of all the fronts (less is better).
+
+    Examples
+    --------
+    >>> shops = tuner.generate("demirkol", 6)
+    >>> runs = {name: tuner.evolve(shops, rules=name, evaluations=80) for name in ("ATC", "MOD")}
+    >>> list(tuner.compare_fronts(runs))
+    ['name', 'hypervolume', 'igd_plus']
     """
     import pandas as pd
 

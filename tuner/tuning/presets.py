@@ -28,8 +28,12 @@ class Preset:
     ----------
     rule
         Its SPEC.
-    training, holdout, origin
-        The results that it had, by objective, and where it came from.
+    training
+        Its results on the training shops, by objective.
+    holdout
+        Its results on the held-out shops, by objective.
+    origin
+        Where it came from. That of a pick has the `chance` that its limits hold.
     """
 
     rule: str

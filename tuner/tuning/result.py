@@ -29,10 +29,6 @@ class Result:
     ----------
     presets
         The named presets, and those added by `pick`.
-    front, evaluations, gains
-        The non-dominated settings, all that were tried, and the presets' gains, as DataFrames.
-    history, failures
-        The search's progress, and the settings that could not be scored, as DataFrames.
     """
 
     def __init__(self, run: Run, presets: Mapping[str, Preset] | None = None) -> None:
@@ -110,6 +106,12 @@ class Result:
         DataFrame
             A column for each parameter and each objective. The index is that of `evaluations`. A
             parameter that has an objective's name is called RULE.NAME.
+
+        Examples
+        --------
+        >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
+        >>> list(result.parameters("ATC"))[:2]
+        ['k_a', 'c']
         """
         import pandas as pd
 
@@ -149,9 +151,10 @@ class Result:
 
         Parameters
         ----------
-        limits, minimize
-            The most allowed in some objectives, as in {"tardy_rate": 0.15}, and the one to lower
-            then (default: the best balance). They need not be objectives that were tuned.
+        limits
+            The most allowed in any objectives, tuned or not, as in {"tardy_rate": 0.15}.
+        minimize
+            The objective to lower within them (default: the best balance).
         name
             Saves the choice among `presets`.
         rule
@@ -162,6 +165,12 @@ class Result:
         Preset
             The best setting within the limits. `origin["chance"]` is the share of fresh books in
             which they hold.
+
+        Examples
+        --------
+        >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
+        >>> result.pick({"tardy_rate": 0.97}, "max_tardiness", name="ours").rule
+        'ATC:...'
         """
         run = self._run
         allowed = parse_limits(limits or {}, run.goal.recorded)

@@ -33,17 +33,24 @@ def plot_front(
     Parameters
     ----------
     result
-        What to draw. Given results by name, as for `compare_fronts`, it draws their held-out
-        fronts with a colour for each name.
+        What to draw. Given results by name, as for `compare_fronts`, it draws their held-out fronts
+        with a colour for each name.
     ax
-        The axes to draw on (default: a new figure's).
-    x, y
-        The objectives' names (default: the first two).
+        The matplotlib axes to draw on (default: a new figure's).
+    x
+        The objective along the bottom (default: the first).
+    y
+        The objective up the side (default: the second).
 
     Returns
     -------
     Axes
         Those that were drawn on.
+
+    Examples
+    --------
+    >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
+    >>> tuner.plot_front(result, y="max_tardiness").figure.savefig("front.png")
     """
     fronts = [] if isinstance(result, Result) else held_out_fronts(result)
     names = result.objectives if isinstance(result, Result) else fronts[0].run.objectives

@@ -28,8 +28,15 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    schedule, folder
-        What to write, and where. Earlier schedule files there are replaced.
+    schedule
+        What `simulate` gave.
+    folder
+        Where to write. Earlier schedule files there are replaced.
+
+    Examples
+    --------
+    >>> shop = tuner.read_shop("examples/orders.csv", config="examples/shop.toml")
+    >>> tuner.save_schedule(tuner.simulate(shop, "ATC", scenarios=10), "monday")
     """
     analysis = analysis_of(schedule)
     timetable = analysis.timetable

@@ -46,13 +46,20 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    schedule, ax
-        What to draw, and the axes to draw on (default: a new figure's).
+    schedule
+        What `simulate` gave.
+    ax
+        The matplotlib axes to draw on (default: a new figure's).
 
     Returns
     -------
     Axes
         Those that were drawn on.
+
+    Examples
+    --------
+    >>> shop = tuner.read_shop("examples/orders.csv", config="examples/shop.toml")
+    >>> tuner.plot_gantt(tuner.simulate(shop, "ATC")).figure.savefig("gantt.png")
     """
     timetable = timetable_of(schedule)
     if ax is None:

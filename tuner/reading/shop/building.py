@@ -41,15 +41,43 @@ def build_shop(
 
     Parameters
     ----------
-    orders, machines, name
-        The orders, the number of machines at each centre that has several, and the shop's name.
-    changeovers, down, start, shift, holiday, center_shift, crew, needs, batch
-        As for `read_shop`. With a calendar, the orders' times are working hours from the start.
+    orders
+        The jobs, each an `Order`.
+    machines
+        The number of machines at each centre that has several.
+    name
+        The shop's name.
+    changeovers
+        A file, a DataFrame, or rows of (from, to, duration), perhaps after a work centre.
+    down
+        Standstills, as in {"Saw": "10/13"} or ["Saw=10/13"].
+    start
+        Time zero. With a calendar, the orders' times are working hours from it.
+    shift
+        The shop's working time, as in "Mon-Fri 08:00-16:00".
+    holiday
+        Days without shifts.
+    center_shift
+        A centre's own shifts, as in {"Oven": "always"}.
+    crew
+        The size of each crew, as in {"Welders": 2}.
+    needs
+        The crew of every operation at a centre, as in {"Weld": "Welders"}.
+    batch
+        The largest load at a centre, as in {"Oven": 4}.
 
     Returns
     -------
     Shop
         Checked, as one from a file is.
+
+    Examples
+    --------
+    >>> a = tuner.Order("A", [("Saw", 2), ("Lathe", 4)], due=6)
+    >>> b = tuner.Order("B", [("Saw", 1), ("Lathe", 3)], due=5, release=1)
+    >>> shop = tuner.build_shop([a, b], machines={"Lathe": 2})
+    >>> tuner.simulate(shop, "EDD").objectives["makespan"]
+    6.0
     """
     calendar = {"start": start, "shift": shift, "holiday": holiday, "center_shift": center_shift}
     of_centers = {"machines": machines, "changeovers": changeovers, "down": down, "batch": batch}
