@@ -236,3 +236,18 @@ def test_priorities_in_words_are_asked_for(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO("2\nHigh=3,Low=1\n" + "\n" * 5))
     cli("check", name, "--ask", "--save", "found.toml")
     assert tuner.read_shop(name, config="found.toml").weight.tolist() == [3, 1]
+
+
+def test_a_known_start_is_offered_with_an_unknown_end(ask):
+    name = write(
+        "case,resource,start_timestamp,timestamp / A,Saw,2027-03-01 06:00,2027-03-01 08:30"
+        " / B,Saw,2027-03-01 09:00,2027-03-01 10:00"
+    )
+    saved, _ = ask(name, "--column", "job=case", answers=["the time from start_timestamp"])
+    assert tuner.read_shop(name, **saved).duration.tolist() == [2.5, 1]
+
+
+def test_a_table_without_times_is_given_no_flag_that_cannot_help(cli):
+    error = cli("check", write("job,machine,due / A,Saw,5 / B,Saw,9"), status=2)
+    assert "--join" in error
+    assert "duration=" not in error

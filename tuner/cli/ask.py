@@ -53,7 +53,10 @@ def _notes(args: Namespace, options: Options, *, has_begun: bool) -> Iterator[Ca
 
 
 def _choice(question: Question) -> Cure:
-    cures = [*question.answers.values(), *[{}] * (len(question.answers) == 1)]
+    cures = [
+        *question.answers.values(),
+        *[{}] * (len(question.answers) == 1 and not question.typed),
+    ]
     say(question.text)
     for number, said in enumerate([*question.answers, "no"][: len(cures)], 1):
         say(f"  {number}. {said}")

@@ -52,7 +52,10 @@ def of_missing(fields: Sequence[str], evidence: Evidence, joins: Answers) -> Ite
     for field in fields:
         choices, is_likely = evidence.ranked(field)
         question = which_column(field, choices, is_likely=is_likely)
-        several = dict(_of_several_columns(field, evidence.free))
+        if field == "duration":  # no flag makes up for it
+            question = question._replace(answers={**question.answers, "none of these": {}})
+        begun = [evidence.known[key] for key in evidence.known if key == "actual_start"]
+        several = dict(_of_several_columns(field, [*begun, *evidence.free]))
         first = {} if is_likely else several
         yield question._replace(answers={**joins, **first, **question.answers, **several})
         if is_likely:
