@@ -70,7 +70,12 @@ def run(args: Namespace) -> None:
             workers=args.workers,
         )
     say(*(str(Caution(str(warning.message))) for warning in left_out))
-    say(
-        f"Saved as {out}. {_NEXT[form]} Its first lines say which columns it needs. To try it,"
-        " take the operations.csv and centers.csv that schedule writes."
-    )
+    if form == "excel" and shops and len(shops) == 1:
+        say(
+            f"Saved as {out}, with the open operations of {shops[0].name}. Read the sheet dispatch."
+        )
+    else:
+        say(
+            f"Saved as {out}. {_NEXT[form]} Its first lines say which columns it needs. To try it,"
+            " take the operations.csv and centers.csv that schedule writes."
+        )
