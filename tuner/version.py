@@ -1,2 +1,2 @@
-VERSION = "0.4.0"
+VERSION = "0.5.0"
 FORMAT = 1  # of stored presets, runs, checkpoints and a dispatcher's state
