@@ -92,19 +92,19 @@ def evolve(
     plugins
         Rules and objectives of your own, or Python files that hold them.
     objectives
-        The names of what to minimise.
+        The names of what to minimise (default: tardy rate, mean and maximum tardiness).
     warm_up
         How many of each shop's first jobs are simulated but not scored.
     cool_down
         How many of each shop's last jobs are simulated but not scored.
     baseline
-        The SPEC of the rule in use today.
+        The SPEC of the rule in use today (default: FIFO).
     start_from
         SPECs or presets to start from in place of the shipped presets, or "none".
     search
         "nsga2" runs the textbook's search in place of ours.
     population
-        The settings in a generation.
+        The settings in a generation (default: 48).
     evaluations
         The settings to score on all training shops (default: 300 with screening, else 1,000).
     time_limit

@@ -30,7 +30,7 @@ class Problem:
     rule
         A rule or its name. A SPEC such as "ATC:c=1" fixes those values.
     objectives
-        The names of what to minimise.
+        The names of what to minimise (default: tardy rate, mean and maximum tardiness).
     plugins
         Rules and objectives of your own, or Python files that hold them.
     ranges

@@ -52,7 +52,7 @@ def promise(
     order
         The name of an order in the shop, or several.
     chance
-        Of meeting the date, as 0.9 or "90%".
+        Of meeting the date, as 0.9 or "90%", which is the default.
     plugins
         Rules of your own, or Python files that hold them.
     load

@@ -19,8 +19,7 @@ from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.presets import Preset, setting_for
 from tuner.tuning.simplification import Simplification, change, simplified, terms
 
-_WITHIN = 0.05
-# On a family's usual number of shops, any change scatters a score by about as much as `_WITHIN`.
+# On a family's usual number of shops, any change scatters a score by about as much as 5 %.
 _MOST_FRESH_FOR_EACH = 8
 _MOST_FRESH_OPERATIONS = 2_000_000
 
@@ -29,7 +28,7 @@ def simplify(
     shops: Shops,
     rule: str | Preset,
     *,
-    within: float | str = _WITHIN,
+    within: float | str = 0.05,
     objectives: Objectives | None = None,
     plugins: Plugins = (),
     holdout: "Shops | None" = None,

@@ -119,7 +119,7 @@ def _due_span(shop: Shop) -> str:
     if shop.dates and len(shop.dates.due):
         days = shop.dates.due_days
         return " to ".join(str(np.datetime64(int(day), "D")) for day in (days.min(), days.max()))
-    return f"{shop.due.min():,.8g} to {shop.due.max():,.8g}"
+    return " to ".join(f"{round(due, 2):,.8g}" for due in (shop.due.min(), shop.due.max()))
 
 
 def _several(shops: Sequence[Shop]) -> str:

@@ -34,7 +34,8 @@ def compare_fronts(results: NamedResults, *, reference: ArrayLike = REFERENCE) -
     results
         By name, a result or a list of them. All have the same objectives.
     reference
-        The hypervolume's reference point on that scale, as one number or one for each objective.
+        The hypervolume's reference point on that scale, as one number or one for each objective
+        (default: 1.1).
 
     Returns
     -------

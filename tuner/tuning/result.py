@@ -67,7 +67,7 @@ class Result:
 
     @property
     def front(self) -> "pd.DataFrame":
-        """`rule`, each objective on the training shops, and each again as holdout_<objective>."""
+        """`rule`, each objective on the training shops, and each again as `holdout_<objective>`."""
         return _frame(front_table(self._run))
 
     @property
