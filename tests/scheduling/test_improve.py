@@ -107,7 +107,7 @@ def test_the_check_notices_a_plan_that_cannot_be_worked(name, change, fault):
 @pytest.mark.parametrize("noise", [0, 0.02])
 def test_the_printed_seed_and_steps_repeat_the_plan_on_other_cores(cli, shop_folder, noise):
     command = ("schedule", shop_folder / "demirkol-001.csv", "--rule", "SPT", "--noise", noise)
-    out = cli(*command, "--improve", 1, "--workers", 3, "--out", "first")
+    out = cli(*command, "--improve", 1, "--workers", 3, "--out", "first", "--verbose")
     cli(*command, *re.search(r"--repeat \S+", out)[0].split(), "--workers", 1, "--out", "again")
     assert contents("again")["schedule.csv"] == contents("first")["schedule.csv"]
     assert ("In fresh scenarios" in out) == bool(noise)

@@ -85,7 +85,10 @@ def test_the_columns_count_only_with_their_options():
         {"job": ["A", "B"], "work_center": ["M", "N"], "duration": 1, "due": 9}
         | {"Needs": ["Smith, J.", "smith, j.:set-up | Jig"], "Size": "XL"}
     )
-    assert any("Needs counts only once --crew" in note for note in tuner.read_shop(table).notes)
+    assert any(
+        "Needs counts only once crew is given, as in crew=" in note
+        for note in tuner.read_shop(table).notes
+    )
     shop = tuner.read_shop(table, crew={"Smith, J.": 1, "Jig": 1, "Idle": 2})
     assert tuner.simulate(shop, "EDD").operations["crew"].tolist() == ["Smith, J. #1", "Jig #1"]
     assert any("no operation needs the crew Idle" in note for note in shop.notes)

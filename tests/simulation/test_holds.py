@@ -88,8 +88,8 @@ def test_the_floor_is_told_of_a_hold(cli):
         "4711,Cut,0:40,2027-03-15 12:00\n4711,Mill,0:10,2027-03-15 12:00\n"
         "4690,Mill,2:00,2027-03-16 12:00\n"
     )
-    start = ("--start", "2027-03-15 10:00")
-    screen = cli("schedule", "orders.csv", *start, "--rule", "EDD:hold-for=0.5", "--out", "plan")
+    flags = ("--start", "2027-03-15 10:00", "--verbose")
+    screen = cli("schedule", "orders.csv", *flags, "--rule", "EDD:hold-for=0.5", "--out", "plan")
     assert "held 1 time for an order on its way, for 0.667 h in all" in screen
     instruction = "wait for order 4711, due here at 10:40, and after 11:40 start order 4690"
     listed = pd.read_excel("plan/dispatch.xlsx", "Mill", engine="openpyxl")

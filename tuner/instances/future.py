@@ -13,7 +13,6 @@ from rules.benchmark import edd
 from rules.setting import Setting
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
-from tuner.common.wording import option
 from tuner.instances.arrivals import (
     OVERLOAD,
     USUAL_LOAD,
@@ -107,26 +106,26 @@ class Future:
     def load_in_short(self) -> str:
         if self.coming:
             return f"a load of {self.load}"
-        return f"an assumed load of {self.load} ({option('load')} sets it)"
+        return f"an assumed load of {self.load} (--load sets it)"
 
     def _load_in_words(self) -> Note:
         if self._load_is_given:
-            return f"New orders load the bottleneck to {self.load}, as {option('load')} says."
+            return f"New orders load the bottleneck to {self.load}, as --load says."
         if self.estimate is None:
             return (
                 f"New orders are assumed to load the bottleneck to {self.load}, as the export has"
-                f" too few order dates to tell; {option('load')} sets that."
+                f" too few order dates to tell; --load sets that."
             )
         found = (
             f"new orders take about {100 * self.estimate:.0f} % of the bottleneck's time (the load"
             " that check shows is that of the open orders alone, up to their last due date)"
         )
-        books = f"the books cover loads of {self.load}; {option('load')} sets that."
+        books = f"the books cover loads of {self.load}; --load sets that."
         if self.estimate <= OVERLOAD:
             return f"By the export's dates, {found}, so {books}"
         return Caution(
             f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
-            f" units and {option('machines')}. All the same, {books}"
+            f" units and --machines. All the same, {books}"
         )
 
     def books(
