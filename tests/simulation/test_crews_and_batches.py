@@ -86,8 +86,7 @@ def test_the_columns_count_only_with_their_options():
         | {"Needs": ["Smith, J.", "smith, j.:set-up | Jig"], "Size": "XL"}
     )
     assert any(
-        "Needs counts only once crew is given, as in crew=" in note
-        for note in tuner.read_shop(table).notes
+        "Needs counts only once `crew` is given" in note for note in tuner.read_shop(table).notes
     )
     shop = tuner.read_shop(table, crew={"Smith, J.": 1, "Jig": 1, "Idle": 2})
     assert tuner.simulate(shop, "EDD").operations["crew"].tolist() == ["Smith, J. #1", "Jig #1"]
