@@ -17,8 +17,8 @@ from tuner.cli.main import main
 
 _EXAMPLE = Path(__file__).parent.parent / "examples" / "factory"
 _COMMAND = (
-    "evolve", _EXAMPLE / "orders.csv", "--config", _EXAMPLE / "shop.toml", "--scenarios", 30,
-    "--breakdown", "Lathe=40:2", "--evaluations", 900,
+    "evolve", _EXAMPLE / "orders.csv", "--config", _EXAMPLE / "shop.toml", "--scenarios", 20,
+    "--breakdown", "Lathe=40:2", "--rules", "ECR-II,ATC,SCOUT", "--evaluations", 120,
 )  # fmt: skip
 
 
