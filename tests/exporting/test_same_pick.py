@@ -107,7 +107,19 @@ def spread(job):
     return job.d / job.r - job.t / job.r + job.d / job.l
 
 
-PLUGINS = {"CUBE": cube, "FADE": fade, "HALF": half, "LOGS": logs, "NAMES": names, "SPREAD": spread}
+@rule("BY-ZERO")
+def by_zero(job):
+    return -job.p / max(job.s, 0) * job.r
+
+
+@rule("LOG-OF-ZERO")
+def log_of_zero(job):
+    return ln(max(job.s, 0)) * job.p
+
+
+PLUGINS = {
+    each.name: each for each in (cube, fade, half, logs, names, spread, by_zero, log_of_zero)
+}
 FAR_AND_NEAR = [plain_floor(seed, 10 ** (seed % 5)) for seed in range(15)]
 
 

@@ -261,8 +261,9 @@ class _Builder:
             job = {key: self.translate(symbol.exported, names) for key, symbol in SYMBOLS.items()}
             job |= {key: call("ln", job[of]) for key, of in KEPT_LOGARITHMS.items()}
             arguments = [self._values[key] for key in self._rule.parameters]
-            value = RangeGuard(self.steps).function(
-                formula_of(self._rule), SimpleNamespace(**job), *arguments
+            guard = RangeGuard(self.steps)
+            value = guard.with_tied_infinities(
+                guard.function(formula_of(self._rule), SimpleNamespace(**job), *arguments)
             )
         return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
 

@@ -6,10 +6,11 @@ size is first worked out as a logarithm, which is always in range.
 
 from typing import Any
 
-from tuner.exporting.expression import Call, Expression, Number, as_number, nonzero
+from tuner.exporting.expression import HUGE, Call, Expression, Number, as_number, call, nonzero
 from tuner.exporting.steps import Steps, columns_in
 from tuner.exporting.translation import Macro, Translator
 
+_INFINITE = 1e40  # far below the root of HUGE, and far above any time
 # e to the 700 leaves room for sums, and e to the -745 is the least float.
 _EXP = "0 if size < -745 else exp(min(size, 700))"
 # By operation: the logarithm of the result's size, whether it is negative, and the result.
@@ -24,6 +25,14 @@ class RangeGuard(Translator):
     def __init__(self, steps: Steps) -> None:
         super().__init__(steps)
         self._unbounded: set[str] = set()  # the steps that may be of any size
+
+    def with_tied_infinities(self, priority: Expression) -> Expression:
+        """x / 0 and ln(0) are huge numbers here, which differ where the simulator's are equal."""
+        steps = self._steps.needed_for([priority])
+        formulas = [priority, *(step.expression for step in steps)]
+        if any(s.name in self._unbounded for s in steps) or not any(map(_may_be_huge, formulas)):
+            return priority
+        return call("max", call("min", priority, Number(_INFINITE)), Number(-_INFINITE))
 
     def _apply(self, op: str | None, args: list[Expression]) -> Expression:
         plain = super()._apply(op, args)
@@ -51,3 +60,9 @@ class RangeGuard(Translator):
         result = self._steps.add("in_range", result)
         self._unbounded |= columns_in(result)
         return result
+
+
+def _may_be_huge(formula: Expression) -> bool:
+    if isinstance(formula, Call):
+        return formula.op == "nonzero" or any(map(_may_be_huge, formula.args))
+    return isinstance(formula, Number) and abs(formula.value) == HUGE
