@@ -5,6 +5,7 @@ import io
 import os
 import random
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -251,3 +252,38 @@ def test_a_table_without_times_is_given_no_flag_that_cannot_help(cli):
     error = cli("check", write("job,machine,due / A,Saw,5 / B,Saw,9"), status=2)
     assert "--join" in error
     assert "duration=" not in error
+
+
+@pytest.mark.parametrize(
+    ("run_time", "answers"),
+    [("Hours", ["minutes"]), ("Time (ZE)", ["hours", "minutes"]), ("Time", ["hours", "minutes"])],
+)
+def test_an_unknown_unit_of_a_set_up_is_a_question(cli, ask, run_time, answers):
+    write(f"job,machine,{run_time},Setup [TU],due / A,M,8,30,2027-03-16 / B,M,4,90,2027-03-16")
+    assert "'TU' in Setup [TU]" in cli("check", "a.csv", "--start", "2027-03-15")
+    ask("a.csv", "--start", "2027-03-15", answers=answers)
+    plan = tuner.simulate(tuner.read_shop("a.csv", config="found.toml"), "FIFO", noise=0)
+    assert plan.objectives["makespan"] == pytest.approx(14)
+    assert "no unit" not in cli("check", "a.csv", "--config", "found.toml")
+
+
+@pytest.mark.parametrize("column", ["Time / 08:00 / 10:30 / 13:15", "Price / 4.5 / 9.5 / 7.25"])
+def test_enter_takes_no_time_of_day_and_no_price_for_a_duration(ask, column):
+    rows = ["job,machine,due", "A,Saw,40", "A,Mill,40", "B,Saw,50"]
+    write("\n".join(map(",".join, zip(rows, column.split(" / "), strict=True))))
+    assert not ask("a.csv", status=2)[0]
+
+
+def test_the_answers_as_flags_can_be_run(cli, monkeypatch):
+    write('job,machine,hours,due,status / A,M,8,9,"on hold, QA" / B,M,4,9,open')
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n" * 8))
+    flags = re.search("to go on: python -m tuner (.*)", cli("check", "a.csv", "--ask"))[1]
+    assert "--status" in flags
+    assert "2 orders" in cli(*shlex.split(flags))
+
+
+def test_a_mistyped_header_is_asked_again(cli, monkeypatch):
+    write("job,machine,Foo,due / A,M,8,9 / B,M,4,9")
+    monkeypatch.setattr("sys.stdin", io.StringIO("Fooo\nFoo\n" + "\n" * 8))
+    assert "Did you mean Foo?" in cli("check", "a.csv", "--ask", "--save", "found.toml")
+    assert tuner.read_shop("a.csv", config="found.toml").duration.tolist() == [8, 4]

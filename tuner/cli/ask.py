@@ -31,8 +31,25 @@ def answered(args: Namespace, options: Options) -> Options:
         say("", *[why] * (why not in ("", told)))
         told = why
         asked.add(question.text)
-        options = _with(options, _choice(question))
+        options = _answer(args, options, question)
     return options
+
+
+def _answer(args: Namespace, options: Options, question: Question) -> Options:
+    """A typed answer may hold a slip, so it is asked again if it leaves the table unreadable."""
+    from tuner.reading.sources import read_shops
+
+    while True:
+        cure = _choice(question)
+        if not cure or cure in question.answers.values():
+            return _with(options, cure)
+        try:
+            read_shops(args.shop, seed=args.seed, **_with(options, cure))
+        except InputError as error:
+            if not (isinstance(error, Refusal) and error.questions):
+                say("", str(error))
+                continue
+        return _with(options, cure)
 
 
 def _notes(args: Namespace, options: Options, *, has_begun: bool) -> Iterator[Caution]:

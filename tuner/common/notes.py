@@ -53,7 +53,7 @@ class Refusal(InputError):
     """A table cannot be read. `cause` is its first problem alone."""
 
     def __init__(self, text: str, questions: Sequence[Question] = (), cause: str = "") -> None:
-        lines = dict.fromkeys(question.in_short("\n    ") for question in questions)
+        lines = dict.fromkeys(q.in_short("\n    ") for q in questions if any(q.answers.values()))
         is_brief = "\n" not in "".join([text, *lines])
         super().__init__((" " if is_brief else "\n  ").join([text, *lines]))
         self.text = text

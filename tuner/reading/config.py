@@ -212,6 +212,8 @@ def as_arguments(source: str, options: Mapping[str, Any]) -> str:
         elif key == "changeovers" and not isinstance(value, str | os.PathLike):
             texts = ["CHANGEOVERS.csv"]
         texts = ["TABLE.csv" if isinstance(text, Frame) else str(text) for text in texts]
+        if key == "status" and isinstance(value, Mapping):  # its words match without punctuation
+            texts = [re.sub("[,;]", " ", text) for text in texts]
         if key in ("weights", "status", "due_factor"):
             texts = [(":" if key == "due_factor" else ",").join(texts)]
         words += [word for text in texts for word in (flag, text)]

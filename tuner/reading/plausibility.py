@@ -9,10 +9,11 @@ from tuner.common.notes import Caution, Question
 from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts
+from tuner.model.origin import Reading
 from tuner.model.shop import UNLIMITED, Shop
 from tuner.model.utilisation import capacity, latest_plausible_due, work_by_center
 from tuner.reading.cells.units import SECONDS
-from tuner.reading.fields.declarations import RUN_TIMES
+from tuner.reading.fields.declarations import RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.headers import meanings
 
 _TOO_HIGH, _TOO_LOW = 4, 0.03  # of the busiest centre's capacity; a wrong unit makes 8 to 60 times
@@ -24,9 +25,9 @@ def implausibilities(shop: Shop) -> Iterator[Caution]:
     """For a shop from a table."""
     if not shop.origin.columns or not shop.centers:
         return
-    for column in shop.origin.columns:
-        if column.field in RUN_TIMES and column.is_assumed and (unit := _unit_in(column.title)):
-            yield Caution(f"{unit!r} in {column.title} is no unit that is known.", units(shop))
+    for column, unit in _unknown_units(shop):
+        text = f"{unit!r} in {column.title} is no unit that is known."
+        yield Caution(text, units(shop) if column.field in RUN_TIMES else _scaled(shop, column))
     release, due = shop.by_the_clock
     release = np.maximum(release, 0)
     hopeless = (earliest_starts(release, shop.work, shop.parent) + shop.work > due)[shop.counted]
@@ -79,6 +80,27 @@ def units(shop: Shop) -> list[Question]:
             text = f"In which unit is {column.title} ({column.sample})?"
             questions.append(Question.of(text, key, {unit: unit for unit in order}))
     return questions
+
+
+def _unknown_units(shop: Shop) -> Iterator[tuple[Reading, str]]:
+    """Of lengths of time. A set-up or a wait with the durations' word shares their unit."""
+    columns = [column for column in shop.origin.columns if column.field in fields_of(SPAN)]
+    shared = {_unit_in(column.title) for column in columns if column.field in RUN_TIMES}
+    for column in columns:
+        unit = _unit_in(column.title)
+        if unit and column.is_assumed and (column.field in RUN_TIMES or unit not in shared):
+            yield column, unit
+
+
+def _scaled(shop: Shop, column: Reading) -> list[Question]:
+    """A formula gives the durations' unit, so that is settled first."""
+    usual = shop.origin.table_unit or shop.unit
+    formulas = {
+        unit: {column.field: f"=[{column.title}] * {SECONDS[unit]} / {SECONDS[usual]}"}
+        for unit in (usual, *SECONDS)
+    }
+    text = f"In which unit is {column.title} ({column.sample})?"
+    return [*units(shop), Question.of(text, "column", formulas)]
 
 
 def _loads(shop: Shop) -> Floats:

@@ -19,7 +19,7 @@ _PIECES = {"pc", "pcs", "piece", "pieces", "unit", "units", "part", "parts", "it
 _PIECES |= {"ea", "each", "stk", "stück", "qty", "quantity"}
 _OUTPUT = {"run", "production", "speed", "output", "throughput"}
 _TIME_WORDS = {"time", "run", "runtime", "cycle", "duration", "processing", "zeit"}
-_NO_RUN_TIME = {"cost", "price", "usd", "eur", "gbp", "inr", "kwh", "setup", "scrap", "demand"}
+NO_RUN_TIME = {"cost", "price", "usd", "eur", "gbp", "inr", "kwh", "setup", "scrap", "demand"}
 _IN_UNIT_ROWS = {"per", "date", "text", "id", "no", "kg", "eur", "usd", "ss", "number"}
 _PER = ("per", "pro", "je", "por", "par")
 _ALSO_ADJECTIVES = {"min", "second", "day", "sec"}
@@ -114,7 +114,7 @@ def rate_in(title: str, *, named: bool = False) -> Rate | None:
     split = next((i for i in reversed(range(len(words))) if words[i] in _PER), 0)
     left = words[:split]
     right = words[split + 1 :]
-    if not left or not right or _NO_RUN_TIME.intersection(words):
+    if not left or not right or NO_RUN_TIME.intersection(words):
         return None
     of_pieces = (_PIECES | _OUTPUT).intersection(left) or (named and not unit_named(left[-1]))
     if (unit := unit_named(right[0]) or unit_named(right[0] + "s")) and of_pieces:

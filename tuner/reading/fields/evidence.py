@@ -19,7 +19,7 @@ from tuner.reading.cells.dates import DateReader, is_date
 from tuner.reading.cells.numbers import parse_time_span
 from tuner.reading.cells.status import Status, status_of
 from tuner.reading.cells.text import TICKS, Cell, is_blank, items_of, label, unquoted
-from tuner.reading.cells.units import unit_in, unit_named, words_of
+from tuner.reading.cells.units import NO_RUN_TIME, unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import ACTUAL_TIMES, FIELDS, MOMENT, NAME, SPAN
 from tuner.reading.fields.headers import hints_at, is_description, meanings, without_label_words
 from tuner.reading.shop.steps import step_ranks, step_series
@@ -400,6 +400,8 @@ def by_header(field: str, title: str) -> float:
         return 0.3
     if any(hints_at(other, title) for other in FIELDS):
         return -0.5
+    if field == "duration" and NO_RUN_TIME.intersection(words_of(title)):
+        return -1.0
     if any(field in meanings(w) for w in words_of(title)) or (
         field == "duration" and unit_in(title)
     ):

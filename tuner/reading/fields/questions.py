@@ -111,7 +111,11 @@ def _of_those_taken(evidence: Evidence, named: Mapping[str, str]) -> Iterator[Ca
         answers = {"yes": _naming(unit_duration=time.title, duration=""), "no": {}}
         yield Caution(text, [Question("Does it go by the quantity?", answers)])
     elif time and time.is_times_of_day and "duration" not in named:
-        question = which_column("duration", [*evidence.ranked("duration")[0], time])
+        others, is_likely = evidence.ranked("duration")
+        question = which_column("duration", others, is_likely=is_likely)
+        question = question._replace(
+            answers={**question.answers, time.samples: _naming(duration=time.title)}
+        )
         yield Caution(f"{time.title} looks like times of day.", [question])
     if center := known.get("work_center"):
         single = single_names(names := center.names[:1000])

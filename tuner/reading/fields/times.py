@@ -100,11 +100,9 @@ class Times:
         column = self._columns.get(key)
         if not column or not self.unit_in_words(key) or not any(map(is_number, column.filled)):
             return False
-        typed = (
-            self._due_unit
-            if FIELDS[column.field].kind == MOMENT
-            else self._options.get("duration_unit")
-        )
+        typed = column.field in RUN_TIMES and self._options.get("duration_unit")
+        if FIELDS[column.field].kind == MOMENT:
+            typed = self._due_unit
         return not (typed or unit_in(column.title) or _units_beside(column))
 
     def unit_in_words(self, key: str) -> str:
