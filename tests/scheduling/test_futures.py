@@ -12,6 +12,7 @@ import tuner
 from experiments.factories import MACHINES, Factory
 from experiments.true_shop import SHIFT, Floor, dated, export
 from tuner.scheduling.schedule import analysis_of
+from tuner.simulation.timetable import dispatched
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 FACTORY = Factory(30, 0.75, lead=(2, 5))
@@ -155,3 +156,25 @@ def test_two_promises_hold_together():
     orders = [tuner.Order(name, [("M", 10)], due=0) for name in "AB"]
     found = tuner.promise(tuner.build_shop(orders), "EDD", ["A", "B"], noise=0)
     assert (sorted(found["due"]), found["chance"].tolist()) == ([10, 20], [1, 1])
+
+
+def test_the_order_in_which_promises_are_asked_for_leaves_no_date_needlessly_late():
+    orders = [
+        tuner.Order("long", [("M", 6), ("N", 1)], due=0),
+        tuner.Order("short", [("M", 3), ("N", 1)], due=0),
+        tuner.Order("soon", [("M", 6)], due=15),
+        tuner.Order("later", [("M", 4)], due=22),
+    ]
+    shop = tuner.build_shop(orders)
+    for names in (["long", "short"], ["short", "long"]):
+        assert tuner.promise(shop, "EDD", names).set_index("job")["due"]["short"] < 5
+
+
+def test_new_orders_come_until_the_known_ones_are_done_in_the_busiest_futures_too(table):
+    distant = f"{pd.Timestamp(table['due'].max()) + pd.Timedelta(days=40):%Y-%m-%d %H:%M}"
+    shop = tuner.read_shop(with_enquiry(table, distant), **OPTIONS)
+    plan = tuner.simulate(shop, "EDD", scenarios=60, load="60%:110%")
+    futures = analysis_of(plan).futures
+    for new, book in zip(futures.new_orders, futures.books, strict=True):
+        done = dispatched(book, analysis_of(plan).setting).working_completion[: len(shop.jobs)]
+        assert done.max() <= new.release[-1]

@@ -43,23 +43,24 @@ class Futures(NamedTuple):
         )
         hours = max(2 * float(plan.working_completion.max()), least)
         # New orders hold the known ones up, by more than a plan without them can tell.
-        for _ in range(_DOUBLINGS):
-            pilots = future.new_orders(hours, most, _PILOTS)
-            if len(pilots[0].patterns) == most:
+        for doublings_left in reversed(range(_DOUBLINGS + 1)):
+            drawn = future.new_orders(hours, most, -(-conditions.futures // _SCENARIOS_OF_A_BOOK))
+            densest = sorted(drawn, key=lambda new: new.release[-1])[:_PILOTS]
+            if not doublings_left or len(drawn[0].patterns) == most:
                 break
-            runs = (dispatched(future.continued(new), setting) for new in pilots)
-            if (
-                _SPARE * max([run.working_completion[: len(shop.jobs)].max() for run in runs])
-                <= hours
-            ):
+            if all(_outlasts_the_known(future, new, setting) for new in densest):
                 break
             hours *= 2
-        drawn = future.new_orders(hours, most, -(-conditions.futures // _SCENARIOS_OF_A_BOOK))
         return cls(future, drawn, list(map(future.continued, drawn)), hours)
 
     def of_another(self, shop: Shop, conditions: Conditions) -> list[Shop]:
         """The books of a shop that is read otherwise, with the very same new orders."""
         return list(map(Future(shop, conditions.load, conditions.seed).continued, self.new_orders))
+
+
+def _outlasts_the_known(future: Future, new: NewOrders, setting: Setting) -> bool:
+    done = dispatched(future.continued(new), setting).working_completion[: len(future.shop.jobs)]
+    return bool(_SPARE * done.max() <= new.release[-1])
 
 
 def in_scenarios(books: list[Shop], conditions: Conditions) -> list[Shop]:

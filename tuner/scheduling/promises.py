@@ -63,7 +63,8 @@ def _promised(
     members = {job: np.flatnonzero(counted_under == job) for job in jobs}
     ladder = _Ladder(analysis)
     ready = earliest_starts(shop.release.clip(0), shop.work, shop.parent) + shop.work
-    rungs = {job: ladder.rung_before(ready[job] / 2) for job in jobs}
+    lowest = {job: ladder.rung_before(ready[job] / 2) for job in jobs}
+    rungs = dict(lowest)
 
     def done(change: Callable[[Simulator], Simulator], first_only: bool = False) -> Floats:
         changed = copy.copy(runs)
@@ -87,10 +88,12 @@ def _promised(
             return False
         return bool(_met(done(change)[:, job], deadline).mean() >= chance - 1e-9)
 
-    for _ in range(_ROUNDS):
+    for round_ in range(_ROUNDS):
         before = dict(rungs)
         for job in jobs:
-            rung = _first_that_holds(functools.partial(holds, job), rungs[job], ladder.last)
+            # The first round meets the others' earliest dates, so the second begins afresh.
+            first = (lowest if round_ == 1 else rungs)[job]
+            rung = _first_that_holds(functools.partial(holds, job), first, ladder.last)
             if rung is None:
                 raise InputError(
                     f"no date holds for {shop.jobs[job]}, as the rule keeps putting it off. Give"
