@@ -287,3 +287,11 @@ def test_a_mistyped_header_is_asked_again(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO("Fooo\nFoo\n" + "\n" * 8))
     assert "Did you mean Foo?" in cli("check", "a.csv", "--ask", "--save", "found.toml")
     assert tuner.read_shop("a.csv", config="found.toml").duration.tolist() == [8, 4]
+
+
+def test_a_log_of_tasks_is_offered_them_as_its_centres_and_no_try_switches_those_off(cli, ask):
+    write("case id,task,hours,due / A,Saw,2,9 / A,Mill,3,9 / B,Mill,1,8 / B,Saw,4,8")
+    assert "Try: " not in cli("check", "a.csv", status=2)
+    assert ask("a.csv")[0]["column"]["work_center"] == "task"
+    write("job,hours,due / A,2,9 / B,3,9")
+    assert "Try: " not in cli("check", "a.csv", status=2)

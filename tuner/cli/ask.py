@@ -125,7 +125,7 @@ def command(args: Namespace, options: Options, *more: str) -> str:
 def next_step(args: Namespace, options: Options, questions: Sequence[Question]) -> str:
     """A command to try if some message has one sure cure, and else the one that asks."""
     sure = options
-    for question in (question for question in questions if len(question.answers) == 1):
+    for question in (q for q in questions if len(q.answers) == 1 and not q.typed):
         sure = _with(sure, *question.answers.values())
     if sure != options:
         return f"Try: {command(args, sure, *['--save', str(args.save)] * bool(args.save))}"

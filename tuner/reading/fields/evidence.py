@@ -323,7 +323,7 @@ class Evidence:
 
     def assume(self, field: str, values: Values) -> None:
         self.known[field] = values
-        self.free.remove(values)
+        self.free = [other for other in self.free if other is not values]
         self.orders = self.by(self.known.get("job"))
 
     def by_values(self, field: str, values: Values, orders: Orders | None = None) -> float:

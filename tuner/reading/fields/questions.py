@@ -51,6 +51,9 @@ def of_missing(fields: Sequence[str], evidence: Evidence, joins: Answers) -> Ite
     """Each field's choices assume the likeliest for those before. `joins` are surer still."""
     for field in fields:
         choices, is_likely = evidence.ranked(field)
+        step = evidence.known.get("step")
+        if field == "work_center" and not is_likely and step and not step.is_numbers:
+            choices, is_likely = [step, *choices], True  # a log often names only the task
         question = which_column(field, choices, is_likely=is_likely)
         if field == "duration":  # no flag makes up for it
             question = question._replace(answers={**question.answers, "none of these": {}})
