@@ -11,6 +11,7 @@ import pytest
 import tuner
 from experiments.factories import MACHINES, Factory
 from experiments.true_shop import SHIFT, Floor, dated, export, late_share
+from tuner.tuning.result import run_of
 
 FLOOR = Floor("EDD", 0.8, 0.2, {"C3": 1.25}, {"C4": 0.1}, MACHINES)
 SHOP = {"shift": SHIFT, "machines": MACHINES}
@@ -235,3 +236,25 @@ def test_a_real_log_replays_on_flow_time(public_shops):
     assert "Work overlaps" in found.verdict
     assert found.cases["tardy_rate"].isna().all()
     assert "EDD" not in found.cases["case"].tolist()
+
+
+def test_a_shop_keeps_the_calibration_that_it_was_read_with(table, tmp_path):
+    floor = {"noise": 0.3, "adherence": 0.5}
+    config = tmp_path / "calibrated.toml"
+    config.write_text('noise = 0.3\nadherence = 0.5\nbaseline = "EDD"')
+    plain, shop = (tuner.read_shop(table, **SHOP, **more) for more in ({}, {"config": config}))
+    jobs = tuner.simulate(shop, "SPT", scenarios=10).jobs
+    assert jobs.equals(tuner.simulate(plain, "SPT", scenarios=10, **floor).jobs)
+    assert not jobs.equals(tuner.simulate(shop, "SPT", scenarios=10, adherence=1).jobs)
+    assert tuner.compare(shop, "SPT").equals(tuner.compare(plain, "SPT", adherence=0.5))
+    small = {"rules": "ATC", "evaluations": 3, "scenarios": 2, "tune_for": "book"}
+    ours, theirs = tuner.evolve(shop, **small), tuner.evolve(plain, **small, **floor)
+    assert ours.front.equals(theirs.front)
+    given = tuner.evolve(shop, baseline="FIFO", **small)
+    assert [run_of(each).options.baseline for each in (ours, given)] == ["EDD", "FIFO"]
+
+
+def test_a_cure_for_a_centre_with_spaces_in_its_name_can_be_pasted(cli, table):
+    table.replace({"work_center": {"C2": "Saw & Mill"}}).to_csv("history.csv", index=False)
+    said = cli("replay", "history.csv", "--shift", SHIFT, "--machines", "C1=2", "--rule", "EDD")
+    assert '--machines "Saw & Mill=2"' in " ".join(said.split())

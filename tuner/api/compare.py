@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.errors import InputError
 from rules.setting import Setting
-from tuner.model.scenarios import at_adherence, parse_adherence
+from tuner.model.scenarios import at_adherence, calibrated, parse_adherence
 from tuner.reading.sources import Shops, as_shops, named_apart
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.comparison import Comparison, PairedTest
@@ -87,7 +87,9 @@ def compare(
         against = named.get(against, against)
     settings, reference = settings_to_compare(rules, against, plugins)
     distinct = list(dict.fromkeys(settings)) if is_labelled else settings
-    comparison = comparison_of(shops, distinct, scoring, adherence, seed, workers)
+    given = as_shops(shops, seed)
+    adherence = calibrated(given, "adherence", adherence)
+    comparison = comparison_of(given, distinct, scoring, adherence, seed, workers)
     if reference:
         if comparison.doubt:
             warnings.warn(comparison.doubt, stacklevel=2)

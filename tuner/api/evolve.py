@@ -17,6 +17,7 @@ from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.instances.arrivals import Load
 from tuner.instances.split import SplitOptions
+from tuner.model.scenarios import calibrated
 from tuner.output.front.files import report_files
 from tuner.reading.options import ByName
 from tuner.reading.sources import Shops
@@ -42,6 +43,13 @@ from tuner.tuning.study import SEARCHES, Method, Study
 from tuner.tuning.tune import tune
 
 
+class _Default(str):
+    """Is told apart from the same text that a caller gives."""
+
+
+_NOT_GIVEN = _Default(BASELINE)
+
+
 def evolve(
     shops: Shops = "twk",
     *,
@@ -52,7 +60,7 @@ def evolve(
     objectives: Objectives = DEFAULT_OBJECTIVES,
     warm_up: int = 0,
     cool_down: int = 0,
-    baseline: str = BASELINE,
+    baseline: str = _NOT_GIVEN,
     start_from: "Starts | None" = None,
     search: str = SURROGATE,
     population: int = POPULATION,
@@ -98,7 +106,7 @@ def evolve(
     cool_down
         How many of each shop's last jobs are simulated but not scored.
     baseline
-        The SPEC of the rule in use today (default: FIFO).
+        The SPEC of the rule in use today (default: the calibrated one, else FIFO).
     start_from
         SPECs or presets to start from in place of the shipped presets, or "none".
     search
@@ -178,6 +186,8 @@ def evolve(
             method = method._replace(may_screen=saved.options.screening)
 
         given = given_shops(shops, breakdown, seed)
+        if baseline is _NOT_GIVEN:
+            baseline = calibrated(given, "baseline", None) or BASELINE
         options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
         split = split_given(given, holdout, breakdown, options)
         candidates = choose_candidates(

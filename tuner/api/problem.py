@@ -12,7 +12,7 @@ from rules.errors import InputError
 from rules.parameter import checked, words_of
 from rules.setting import Setting, not_allowed, parse_spec, split_spec
 from tuner.common.types import Floats
-from tuner.model.scenarios import at_adherence, parse_adherence
+from tuner.model.scenarios import at_adherence, calibrated, parse_adherence
 from tuner.reading.sources import Shops, as_shops
 from tuner.search.space import Ranges, make_spaces
 from tuner.simulation.evaluation import Evaluator, Threads
@@ -90,6 +90,7 @@ class Problem:
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")
         scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
+        adherence = calibrated(given, "adherence", adherence)
         given = at_adherence(given, parse_adherence(adherence), seed)
         self._evaluator = Evaluator(given, scoring, Threads(workers))
         self.objectives = list(scoring.objectives)

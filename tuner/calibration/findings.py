@@ -32,6 +32,7 @@ class Findings:
     timeline: Timeline
     window: Window
     has_due_dates: bool
+    has_releases: bool  # else an order's first start stands in
     floor: Agreement
     adherence: float  # at which the given rules ran
     centers: list[CenterFigures]
@@ -123,4 +124,8 @@ def find(
     cases |= zip([MODEL, *others], simulated, strict=True)
     doubts = doubts_about(timeline, centers)
     remarks = (*shop.origin.remarks, *timeline.shop.origin.remarks)
-    return Findings(timeline, window, has_due_dates, floor, given, centers, cases, doubts, remarks)
+    fields = {column.field for column in shop.origin.columns}
+    has_releases = not fields.isdisjoint({"release", "order_date"})
+    return Findings(
+        timeline, window, has_due_dates, has_releases, floor, given, centers, cases, doubts, remarks
+    )

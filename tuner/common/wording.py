@@ -46,11 +46,17 @@ def option(name: str, value: str | float | Mapping[str, str] | None = None) -> s
     if value is None or value is True:
         return flag
     if isinstance(value, Mapping):
-        return " ".join(f'{flag} {k}="{v}"' if v else f"{flag} {k}=" for k, v in value.items())
+        return " ".join(f"{flag} {_pair(name, text)}" for name, text in value.items())
     plain = name not in ("sheet", "join") and re.fullmatch(r"[\w/.:%=-]+(,[\w-]+)*", str(value))
     if plain:
         return f"{flag} {value}"
     return f'{flag} "{value}"'
+
+
+def _pair(name: str, text: str) -> str:
+    if not re.fullmatch(r"[\w.-]+", str(name)):
+        return f'"{name}={text}"'
+    return f'{name}="{text}"' if text else f"{name}="
 
 
 def brief(spec: str) -> str:

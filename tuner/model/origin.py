@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tuner.common.notes import Note, Question
 from tuner.common.types import Floats, Ints, Selection, Texts
@@ -52,3 +52,4 @@ class Origin:
     material: Floats | None = None
     actuals: Actuals | None = None
     recorded: Recorded | None = None
+    calibration: Mapping[str, Any] = field(default_factory=dict)  # noise, adherence, baseline

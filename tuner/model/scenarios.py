@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -88,6 +89,13 @@ def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Sho
         realisation = scenario.realisation and scenario.realisation._replace(adherence=adherence)
         found.append(as_scenario(shop, shop.name, realisation))
     return found
+
+
+def calibrated(shops: Sequence[Shop], key: str, given: Any) -> Any:
+    """A keyword's value, or else that in the config file that the first shop was read with."""
+    if given is not None or not shops or shops[0].realisation:  # a scenario has its own
+        return given
+    return shops[0].origin.calibration.get(key)
 
 
 def parse_adherence(given: float | str | None) -> float:

@@ -41,6 +41,7 @@ Shops: TypeAlias = Shop | Source | Iterable[Shop | Source]
 _Found: TypeAlias = Sequence[tuple[Shop, bool]]  # each shop, and whether it came with due dates
 
 _LIKE_A_HEADER = 5  # the score of three fields, two of which every table needs
+_CALIBRATION = ("noise", "adherence", "baseline")
 _NOT_SHOPS = (".md", ".toml", ".py", ".json", ".png", ".svg", ".html", ".pdf")
 
 
@@ -72,6 +73,9 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     resources = Resources(config, _own_file(sources))
     shops = [shop for source in sources for shop in _read(source, seed, config, resources)]
     resources.check_names(shops)
+    if config.keys() & {"adherence", "baseline"}:  # a noise alone has always been for the commands
+        found = {key: value for key, value in config.items() if key in _CALIBRATION}
+        shops = [shop.with_origin(calibration=found) for shop in shops]
     if len(shops) == len(sources) == 1:
         shops = [
             replace(shops[0], read_again=functools.partial(_read_over, sources[0], seed, config))

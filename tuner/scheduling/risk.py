@@ -15,6 +15,7 @@ from tuner.common.wording import option
 from tuner.instances.arrivals import Load, LoadRange, parse_load
 from tuner.model.availability import periods_of, shop_roster
 from tuner.model.scenarios import (
+    calibrated,
     check_scenarios,
     describe_scenarios,
     parse_adherence,
@@ -67,6 +68,8 @@ class Conditions:
         workers: int | None,
         load: Load | None = None,
     ) -> "Conditions":
+        noise = calibrated([shop], "noise", noise)
+        adherence = calibrated([shop], "adherence", adherence)
         check_scenarios(noise, count)
         check_whole(option("seed"), seed, 0)
         noise = NOISE if noise is None else noise

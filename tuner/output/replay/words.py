@@ -58,6 +58,11 @@ def _guess(findings: Findings) -> str:
     actual, model = (findings.cases[case].scores["mean_flow_time"] for case in (ACTUAL, MODEL))
     if findings.window.is_cut_short:
         return "The record is too short to leave its unfair ends out. Export more months."
+    if model > actual and not findings.has_releases:
+        return (
+            "The table has no release dates, so each order's first start stands in."
+            f" Name them with {option('column', {'release': 'My header'})}."
+        )
     if findings.floor.adherence < _NO_RULE_BELOW:
         return (
             f"The floor goes by something that no rule here knows. Offer yours with"
