@@ -44,25 +44,6 @@ def allocate(size: int, spaces: Sequence[Space], archive: Archive) -> Counter[Sp
     return counts
 
 
-def fronts_of_equivalents(
-    spaces: Sequence[Space], archive: Archive, searched: Archive
-) -> list[Setting]:
-    """A rule that picks as another does is not searched, and takes that one's front."""
-    settings = []
-    for space in spaces:
-        equivalent = space.equivalent
-        if (
-            space.axes
-            and equivalent
-            and searched.count(equivalent.rule.name) >= minimum(equivalent)
-        ):
-            front = archive.front_of(equivalent.rule.name)
-            settings += [
-                space.setting(equivalent.genes_of(evaluation.spec)) for evaluation in front
-            ]
-    return [setting for setting in dict.fromkeys(settings) if setting.spec not in archive]
-
-
 def _weight(space: Space, on_front: Counter[str]) -> float:
     """A rule's number of parameters, and more if it is on the front."""
     bonus = _FRONT_BONUS * on_front[space.rule.name] / max(on_front.total(), 1)

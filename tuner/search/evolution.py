@@ -69,9 +69,7 @@ class SurrogateSearch:
         """Rule by rule, so that one's children are evaluated while the next one breeds."""
         random = generator_for(self._seed, self._number)
         size = allocation.generation_size(self._spaces, self._population, self.told)
-        if not self._is_screening:
-            yield from allocation.fronts_of_equivalents(self._spaces, self.told, self.told)
-        spaces = [space for space in self._spaces if space.axes and not space.equivalent]
+        spaces = [space for space in self._spaces if space.axes]
         born: set[str] = set()
         while spaces and not born:
             counts = allocation.allocate(size, spaces, self.told)

@@ -85,13 +85,11 @@ class ScreenedSearch:
                 for e in self._confirmed.by_rule.get(name, ())
             )
             due = len(tried) if self._is_used_up else self._confirmations_due(space)
-            if due > had and not space.equivalent:
+            if due > had:
                 chosen += itertools.islice(self._most_promising(name, random), due - had)
             asked.append([_setting(space, evaluation) for evaluation in dict.fromkeys(chosen)])
         # The rules take turns, as the budget may end within the generation.
-        turns = [setting for turn in itertools.zip_longest(*asked) for setting in turn if setting]
-        copies = allocation.fronts_of_equivalents(self._spaces, self._confirmed, self._screened)
-        return list(dict.fromkeys([*turns, *copies]))
+        return [setting for turn in itertools.zip_longest(*asked) for setting in turn if setting]
 
     def tell(self, generation: Sequence[Evaluation]) -> None:
         for evaluation in generation:
