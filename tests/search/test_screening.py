@@ -58,10 +58,12 @@ def test_a_larger_budget_carries_a_run_on(whole, tmp_path):
     )
 
 
-def test_a_small_space_is_confirmed_whole():
-    ranges = {"ECR-II.k": 2, "ECR-II.u": (1, 1.001)}
-    result = tuner.evolve(SHOPS, rules="ECR-II", ranges=ranges, non_delay=True, evaluations=200)
-    assert len(result.evaluations) == 200
+def test_every_setting_of_a_small_space_is_confirmed_before_the_search_ends():
+    ranges = {"ECR-II.k": 2, "ECR-II.u": (0, 3), "ECR-II.from_now": 0}  # u goes in steps of 0.01
+    result = tuner.evolve(SHOPS, rules="ECR-II", ranges=ranges, non_delay=True, evaluations=400)
+    every_setting = [f"ECR-II:k=2,u={step / 100:g},from_now=0" for step in range(301)]
+    assert sorted(result.evaluations["rule"]) == sorted(every_setting)
+    assert result.stopped_by == "exhausted"
 
 
 def test_limits_steer_what_is_confirmed(whole):
