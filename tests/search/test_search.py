@@ -54,7 +54,8 @@ def test_the_gaussian_process_by_hand():
 def test_the_kernel_learns_which_gene_matters():
     genes = generator().random((60, 2))
     kernel = surrogate.fitted_kernel(genes, np.sin(6 * genes[:, :1]))
-    assert kernel.sharpness[0] > 30 * kernel.sharpness[1]
+    relevant, irrelevant = kernel.inverse_squared_length_scales
+    assert relevant > 30 * irrelevant
 
 
 def test_the_most_promising_adds_most_to_the_front():

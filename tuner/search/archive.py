@@ -1,4 +1,4 @@
-"""Every setting evaluated so far, which is the search's whole state, and a front's hypervolume."""
+"""The archive of all evaluated settings, which is the search's whole state, and hypervolumes."""
 
 import itertools
 from collections import defaultdict
@@ -15,9 +15,9 @@ from tuner.search.goal import Goal, without_round_off
 from tuner.simulation.evaluation import ScoresOrError, mean_over_shops
 
 REFERENCE = 1.1
-_MOST_FOR_EXACT = 6
+_MAX_EXACT_OBJECTIVES = 6
 _NEAREST_MISSES = 5
-_LEAST_RATIO = 0.005  # a good front and a bad one would both be shown as 0.00
+_MIN_RATIO = 0.005  # below this, a good front and a bad one would both be shown as 0.00
 
 
 def rule_name(spec: str) -> str:
@@ -41,7 +41,7 @@ class Evaluation(NamedTuple):
 
     @classmethod
     def of(cls, spec: str, generation: int, outcome: ScoresOrError, goal: Goal) -> "Evaluation":
-        """The evaluation with the means of these scores, or with the cause of the failure."""
+        """Returns an evaluation with the means over the shops, or with the cause of the failure."""
         if isinstance(outcome, InputError):
             return cls(spec, generation, (), cause=str(outcome))
         means = tuple(mean_over_shops(outcome).tolist())
@@ -60,16 +60,16 @@ def violations(evaluations: Sequence[Evaluation], goal: Goal) -> Floats:
 
 
 def front_among(evaluations: list[Evaluation], goal: Goal) -> list[Evaluation]:
-    """Those that meet the limits and are not dominated. If none meets them, the nearest misses.
+    """Returns the non-dominated evaluations within the limits, or else the nearest misses.
 
-    They keep the order given. Of settings with the same scores, the first stands for all.
+    The order is kept. Of evaluations with equal scores, only the first is returned.
     """
-    misses = violations(evaluations, goal)
-    if misses.all():
-        nearest = np.argsort(misses, kind="stable")[:_NEAREST_MISSES]
+    violation = violations(evaluations, goal)
+    if violation.all():
+        nearest = np.argsort(violation, kind="stable")[:_NEAREST_MISSES]
         return [evaluations[index] for index in sorted(nearest)]
     first: dict[tuple[float, ...], Evaluation] = {}
-    for evaluation in itertools.compress(evaluations, misses == 0):
+    for evaluation in itertools.compress(evaluations, violation == 0):
         first.setdefault(without_round_off(evaluation.scores), evaluation)
     return list(itertools.compress(first.values(), moocore.is_nondominated(np.array(list(first)))))
 
@@ -77,21 +77,21 @@ def front_among(evaluations: list[Evaluation], goal: Goal) -> list[Evaluation]:
 class Archive:
     def __init__(self, goal: Goal, tried: Iterable[Evaluation] = ()) -> None:
         self.goal = goal
-        self.evaluations: list[Evaluation] = []  # that have scores, as have the next two
+        self.evaluations: list[Evaluation] = []  # this list, by_rule and by_spec omit failures
         self.by_rule: dict[str, list[Evaluation]] = defaultdict(list)
         self.by_spec: dict[str, Evaluation] = {}
         self.failures: list[Evaluation] = []
-        self.in_order: list[Evaluation] = []  # with the failures
+        self.in_order: list[Evaluation] = []  # evaluations and failures, as they were added
         self.last_generation = 0
         self._tried: set[str] = set()
         self._by_generation: dict[int, list[Evaluation]] = defaultdict(list)
-        self._contenders: dict[str, list[Evaluation]] = defaultdict(list)
-        self._unsorted: set[str] = set()
+        self._front_candidates: dict[str, list[Evaluation]] = defaultdict(list)
+        self._stale_fronts: set[str] = set()
         for evaluation in tried:
             self.add(evaluation)
 
     def __len__(self) -> int:
-        """Failures count too, or a search could go on without end."""
+        """Counts failures too, so that a search in which everything fails still ends."""
         return len(self._tried)
 
     def __contains__(self, spec: str) -> bool:
@@ -108,35 +108,35 @@ class Archive:
         self.evaluations.append(evaluation)
         self.by_rule[evaluation.rule].append(evaluation)
         self.by_spec[evaluation.spec] = evaluation
-        self._contenders[evaluation.rule].append(evaluation)
-        self._unsorted.add(evaluation.rule)
+        self._front_candidates[evaluation.rule].append(evaluation)
+        self._stale_fronts.add(evaluation.rule)
 
     def generation(self, number: int) -> list[Evaluation]:
-        """With its failures last, as they come from a checkpoint."""
+        """Returns a generation's evaluations with the failures last, as in a checkpoint."""
         return sorted(self._by_generation[number], key=lambda evaluation: bool(evaluation.cause))
 
     def count(self, rule: str) -> int:
-        """How many of the rule's settings were tried."""
+        """Returns how many of the rule's settings were tried, including failures."""
         failed = sum(failure.rule == rule for failure in self.failures)
         return len(self.by_rule.get(rule, ())) + failed
 
     def front_of(self, rule: str) -> list[Evaluation]:
-        """One rule's own front."""
-        if rule in self._unsorted:
-            self._contenders[rule] = front_among(self._contenders[rule], self.goal)
-            self._unsorted.remove(rule)
-        return list(self._contenders[rule])
+        """Returns the front among one rule's evaluations."""
+        if rule in self._stale_fronts:
+            self._front_candidates[rule] = front_among(self._front_candidates[rule], self.goal)
+            self._stale_fronts.remove(rule)
+        return list(self._front_candidates[rule])
 
     def front(self) -> list[Evaluation]:
-        """The front of all rules. Where settings tie, the earlier generation's is on it."""
+        """Returns the front of all rules. Of tied settings, the earliest generation's is kept."""
         fronts = [evaluation for rule in self.by_rule for evaluation in self.front_of(rule)]
         return front_among(sorted(fronts, key=lambda evaluation: evaluation.generation), self.goal)
 
 
 class NormalizedHypervolume:
-    """Hypervolume within the limits, on one scale for a whole run.
+    """Measures the hypervolume of the evaluations that meet the limits, on one fixed scale.
 
-    On it, the fronts of the untuned settings and of all settings together span 0 to 1.
+    The front of the untuned settings and the overall front together span 0 to 1 on that scale.
     """
 
     def __init__(self, archive: Archive) -> None:
@@ -155,32 +155,32 @@ class NormalizedHypervolume:
 
 
 def flat_objectives(grid: Floats) -> list[int]:
-    """The columns in which the grid's non-dominated points do not differ."""
+    """Returns the columns in which the grid's non-dominated points are all equal."""
     return np.flatnonzero(np.ptp(moocore.filter_dominated(grid), axis=0) == 0).tolist()
 
 
 def hypervolume_ratio(front: Floats, grid: Floats) -> float | None:
-    """None where the grid has no spread in some objective, or the front lies off its scale."""
+    """Returns the front's hypervolume divided by the grid's, or None where that means nothing."""
     if flat_objectives(grid):
         return None
     best = moocore.filter_dominated(grid)
     low = best.min(axis=0)
     span = np.ptp(best, axis=0)
     ratio = hypervolume((front - low) / span) / hypervolume((best - low) / span)
-    return ratio if ratio >= _LEAST_RATIO else None
+    return ratio if ratio >= _MIN_RATIO else None
 
 
 def hypervolume(scaled: Floats, reference: ArrayLike = REFERENCE) -> float:
-    """Estimated in many objectives, where the exact value would take hours."""
+    """Returns the hypervolume, or an estimate in so many objectives that it would take hours."""
     point = np.full(scaled.shape[1], reference, float)
     if len(point) == 1:
         return max(float(point[0] - scaled.min()), 0.0)
-    if len(point) <= _MOST_FOR_EXACT:
+    if len(point) <= _MAX_EXACT_OBJECTIVES:
         return float(moocore.hypervolume(scaled, ref=point))
     return float(moocore.hv_approx(scaled, ref=point, nsamples=20_000, method="DZ2019-HW"))
 
 
 def dominated(points: Floats, by: Floats) -> np.ndarray:
-    """For each point, whether some row of `by` is as good in all objectives and better in one."""
+    """Returns a mask of the points that some row of `by` dominates."""
     gap = by[None, :, :] - points[:, None, :]
     return np.asarray(np.any((gap.max(axis=2) <= 0) & (gap.min(axis=2) < 0), axis=1))

@@ -1,4 +1,4 @@
-"""What a search is after: objectives to minimise, within limits on these or on others."""
+"""The goal of a search: the objectives to minimise, and the limits to meet."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ _DIGITS = 12  # beyond these, two scores differ by round-off alone
 @dataclass(frozen=True)
 class Goal:
     objectives: Sequence[str] = ()
-    others: Sequence[str] = ()  # that are recorded too, for limits and for a later pick
+    others: Sequence[str] = ()  # objectives that are only recorded, for limits and later picks
     limits: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -22,18 +22,18 @@ class Goal:
         return [*self.objectives, *self.others]
 
     def slack(self, figures: ArrayLike) -> Floats:
-        """For rows of all that is recorded, how far each limited figure is above its limit."""
+        """Returns each limited figure minus its limit, for rows of all recorded objectives."""
         columns = [self.recorded.index(name) for name in self.limits]
         return np.asarray(figures)[..., columns] - allowing_round_off(list(self.limits.values()))
 
     def violation(self, figures: ArrayLike) -> Floats:
-        """For such rows, the sum of the shares by which the limits are passed; 0 if all hold."""
+        """Returns each row's summed relative excess over the limits, which is 0 if all are met."""
         sizes = [abs(limit) or 1.0 for limit in self.limits.values()]
         return (np.maximum(self.slack(figures), 0) / sizes).sum(axis=-1)
 
 
 def allowing_round_off(limits: Sequence[float]) -> Floats:
-    """A rate of 0.12000000000000001 meets a limit of 12 %."""
+    """Returns the limits raised slightly, so that 0.12000000000000001 meets a limit of 12 %."""
     return np.add(limits, 10.0**-_DIGITS * np.abs(limits))
 
 

@@ -16,26 +16,26 @@ from tuner.simulation.evaluation import ScoresOrError, Stop
 
 
 class Search(Protocol):
-    """What the loop needs of a search: `SurrogateSearch` or `TextbookSearch`."""
+    """A search algorithm, such as `SurrogateSearch` or `TextbookSearch`."""
 
     def ask(self) -> Iterable[Setting]:
-        """The next generation: settings that have not been told. None once all are used up."""
+        """Returns the next generation of untried settings, which is empty once none are left."""
 
     def tell(self, generation: Sequence[Evaluation]) -> None:
-        """Take in a whole generation's results."""
+        """Records the results of a whole generation."""
 
 
 class Evaluating(Protocol):
-    """What the loop needs of an `Evaluator`."""
+    """The part of an `Evaluator` that the loop uses."""
 
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop
     ) -> Iterator[tuple[Setting, ScoresOrError]]:
-        """Each setting with its objectives by shop, or with the cause of its failure."""
+        """Yields each setting with its scores by shop, or with the cause of its failure."""
 
 
 class Screening(NamedTuple):
-    """A first stage of each generation, on a sample of the shops. It counts in no budget."""
+    """The first stage of each generation, on a sample of the shops and outside the budget."""
 
     search: ScreenedSearch
     evaluator: Evaluating
@@ -50,21 +50,21 @@ def run_search(
     stopping: Stopping,
     screening: Screening | None = None,
 ) -> Iterator[Evaluation]:
-    """Add evaluations to the archives, yielding each. Generation 0 is `untuned`, on any budget.
+    """Adds evaluations to the archives and yields each. Generation 0 is all of `untuned`.
 
-    Given the archives of a stopped run, it goes on exactly as the unbroken run would have.
+    Given the archives of a stopped run, it continues exactly as the unbroken run would have.
     """
 
     def must_stop_now() -> bool:
         return len(archive) > 0 and stopping.should_stop_now()  # there is always a setting to show
 
     def evaluate(
-        asked: Iterable[Setting], by: Evaluating, into: Archive, most: int | None = None
+        asked: Iterable[Setting], by: Evaluating, into: Archive, limit: int | None = None
     ) -> Iterator[Evaluation]:
-        untried = itertools.islice((each for each in asked if each.spec not in into), most)
+        untried = itertools.islice((each for each in asked if each.spec not in into), limit)
         for setting, outcome in by.outcomes(untried, must_stop_now):
             if isinstance(outcome, InputError) and setting == Setting.of(setting.rule):
-                raise outcome  # a rule that fails as it comes is at fault, and not one setting
+                raise outcome  # if the defaults fail, the rule itself is at fault
             evaluation = Evaluation.of(setting.spec, number, outcome, archive.goal)
             into.add(evaluation)
             yield evaluation

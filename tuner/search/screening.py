@@ -14,30 +14,30 @@ from tuner.search.goal import Goal
 from tuner.search.space import Space
 from tuner.search.surrogate import by_hypervolume_improvement
 
-_FEWEST_SHOPS, _SMALLEST_SAMPLE = 20, 8
-_MANY_SHOPS = 64  # so many are mostly small or unlike each other, and a quarter is sampled
-_FOR_A_FRONT = 17  # confirmations that a rule has had once it has been screened for its minimum
-# Screenings for each confirmation: up to that minimum, after it, and in a long run.
-_EARLY, _USUAL, _LATE = 16, 8, 3
-_LONG_RUN = 1000  # screenings of one rule
-_PAIRS = 20  # the latest confirmations, which put a rule's screenings on the scale of all shops
+_MIN_SHOPS, _MIN_SAMPLE = 20, 8
+_MANY_SHOPS = 64  # from this many shops on, which tend to be small or varied, a quarter is sampled
+_CONFIRMATIONS_AT_MINIMUM = 17  # once a rule has had its minimum of screenings
+# Screenings per confirmation: below the rule's minimum, beyond it, and in a long run.
+_EARLY_RATIO, _USUAL_RATIO, _LATE_RATIO = 16, 8, 3
+_LONG_RUN = 1000  # screenings of one rule beyond its minimum
+_SCALING_PAIRS = 20  # the latest confirmations, from which sample scores are scaled
 
 
 def sample_of(shops: int) -> list[int]:
-    """The places of the shops to screen on, or none if there are too few to gain by it.
+    """Returns the indices of the shops to screen on, or none if there are too few shops.
 
-    Each comes from another stretch of the list, which may be ordered by load or by size.
+    The sample is stratified by position, since the list may be ordered by load or by size.
     """
-    if shops < _FEWEST_SHOPS:
+    if shops < _MIN_SHOPS:
         return []
-    size = shops // 4 if shops >= _MANY_SHOPS else _SMALLEST_SAMPLE
-    stretches = np.array_split(np.arange(shops), size)
+    size = shops // 4 if shops >= _MANY_SHOPS else _MIN_SAMPLE
+    strata = np.array_split(np.arange(shops), size)
     random = np.random.default_rng(0)
-    return [int(random.choice(stretch)) for stretch in stretches]
+    return [int(random.choice(stratum)) for stratum in strata]
 
 
 class ScreenedSearch:
-    """A `SurrogateSearch` on the sample, which learns from the confirmations too."""
+    """Runs a `SurrogateSearch` on the sample, and chooses the settings to confirm on all shops."""
 
     def __init__(
         self,
@@ -51,13 +51,13 @@ class ScreenedSearch:
         self._seed = seed
         self._starts = {start.spec for start in starts}
         self._search = SurrogateSearch(spaces, goal, population, seed, starts, self._estimates)
-        self._screened = self._search.told
+        self._screened = self._search.archive
         self._confirmed = Archive(goal)
-        self._number = 0  # of the next generation
-        self._is_used_up = False
+        self._generation = 0
+        self._is_exhausted = False
 
     def screen(self) -> Iterator[Setting]:
-        if self._number > 1:
+        if self._generation > 1:
             yield from self._search.ask()
             return
         for space in self._spaces:
@@ -66,13 +66,13 @@ class ScreenedSearch:
             )
 
     def tell_screened(self, generation: Sequence[Evaluation]) -> None:
-        self._is_used_up = not generation
-        if self._number > 0:
+        self._is_exhausted = not generation
+        if self._generation > 0:
             self._search.tell(generation)
 
     def ask(self) -> list[Setting]:
-        """The starts, a first failure so that it is reported, and what each rule is due."""
-        random = generator_for(f"{self._seed}/confirmed", self._number)
+        """Returns the settings to confirm: starts, each rule's first failure, and its best."""
+        random = generator_for(f"{self._seed}/confirmed", self._generation)
         asked = []
         for space in self._spaces:
             name = space.rule.name
@@ -80,13 +80,13 @@ class ScreenedSearch:
             failed = [e for e in self._screened.failures if e.rule == name][:1]
             chosen = [e for e in tried if e.spec in self._starts] + failed
             chosen = [evaluation for evaluation in chosen if evaluation.spec not in self._confirmed]
-            had = sum(
+            made = sum(
                 e.generation > 0 and e.spec not in self._starts
                 for e in self._confirmed.by_rule.get(name, ())
             )
-            due = len(tried) if self._is_used_up else self._confirmations_due(space)
-            if due > had:
-                chosen += itertools.islice(self._most_promising(name, random), due - had)
+            due = len(tried) if self._is_exhausted else self._confirmations_due(space)
+            if due > made:
+                chosen += itertools.islice(self._most_promising(name, random), due - made)
             asked.append([_setting(space, evaluation) for evaluation in dict.fromkeys(chosen)])
         # The rules take turns, as the budget may end within the generation.
         return [setting for turn in itertools.zip_longest(*asked) for setting in turn if setting]
@@ -94,55 +94,60 @@ class ScreenedSearch:
     def tell(self, generation: Sequence[Evaluation]) -> None:
         for evaluation in generation:
             self._confirmed.add(evaluation)
-        self._number += 1
+        self._generation += 1
 
     def _confirmations_due(self, space: Space) -> int:
-        """Few are made before the rule's minimum, as its early settings are soon outdone."""
+        """Returns the confirmations due so far. Early ones are few, as they are soon outdone."""
         screened = self._screened.count(space.rule.name)
         beyond = screened - allocation.minimum(space)
         if beyond < 0:
-            return screened // _EARLY
-        return _FOR_A_FRONT + min(beyond, _LONG_RUN) // _USUAL + max(beyond - _LONG_RUN, 0) // _LATE
+            return screened // _EARLY_RATIO
+        usual, late = min(beyond, _LONG_RUN), max(beyond - _LONG_RUN, 0)
+        return _CONFIRMATIONS_AT_MINIMUM + usual // _USUAL_RATIO + late // _LATE_RATIO
 
     def _estimates(self, tried: Sequence[Evaluation]) -> list[Evaluation]:
-        """One rule's screenings as scores on all shops: the true ones, or else scaled to those."""
+        """Maps a rule's scores on the sample to all shops: exact if confirmed, or else scaled."""
         known = self._confirmed.by_spec
         pairs = [(e.figures, known[e.spec].figures) for e in tried if e.spec in known and e.scores]
         if not pairs:
             return list(tried)
-        sample, whole = np.abs(pairs[-_PAIRS:]).sum(axis=0)
-        factor = np.divide(whole, sample, out=np.ones(len(sample)), where=sample > 0)
-        width = len(self._confirmed.goal.objectives)
+        sample, full = np.abs(pairs[-_SCALING_PAIRS:]).sum(axis=0)
+        factor = np.divide(full, sample, out=np.ones(len(sample)), where=sample > 0)
+        n_objectives = len(self._confirmed.goal.objectives)
 
         def estimate(screened: Evaluation) -> Evaluation:
             if screened.cause or screened.spec in known:
                 return known.get(screened.spec, screened)
             figures = tuple((factor * screened.figures).tolist())
-            return screened._replace(scores=figures[:width], others=figures[width:])
+            return screened._replace(scores=figures[:n_objectives], others=figures[n_objectives:])
 
         return list(map(estimate, tried))
 
     def _most_promising(self, rule: str, random: np.random.Generator) -> Iterator[Evaluation]:
-        """The unconfirmed settings: a new best in each objective, and then by their hypervolume."""
+        """Yields unconfirmed settings: a new best in an objective first, then by hypervolume."""
         estimates = self._estimates(self._screened.by_rule.get(rule, []))
         if not estimates:
             return
-        misses = violations(estimates, self._confirmed.goal)
+        violation = violations(estimates, self._confirmed.goal)
         is_new = np.array([estimate.spec not in self._confirmed for estimate in estimates])
         scores = score_table(estimates)
-        front = moocore.filter_dominated(scores[misses == misses.min()])
+        front = moocore.filter_dominated(scores[violation == violation.min()])
         span = np.ptp(front, axis=0)
         scaled = (scores - front.min(axis=0)) / np.where(
             span > 0, span, np.abs(front).max(axis=0) + 1e-12
         )
-        within = np.flatnonzero(misses == 0)
-        new, old = within[is_new[within]], within[~is_new[within]]
-        ends = within[scaled[within].argmin(axis=0)].tolist() if len(within) else []
-        ends = [end for end in dict.fromkeys(ends) if is_new[end]]
-        covered = np.vstack([scaled[old], scaled[ends], np.full(len(span), np.inf)])
+        feasible = np.flatnonzero(violation == 0)
+        new, old = feasible[is_new[feasible]], feasible[~is_new[feasible]]
+        extremes = feasible[scaled[feasible].argmin(axis=0)].tolist() if len(feasible) else []
+        extremes = [row for row in dict.fromkeys(extremes) if is_new[row]]
+        covered = np.vstack([scaled[old], scaled[extremes], np.full(len(span), np.inf)])
         by_volume = (new[row] for row in by_hypervolume_improvement(scaled[new], covered, random))
-        by_miss = (row for row in np.argsort(misses, kind="stable") if misses[row] and is_new[row])
-        for row in itertools.chain(ends, (row for row in by_volume if row not in ends), by_miss):
+        by_violation = (
+            row for row in np.argsort(violation, kind="stable") if violation[row] and is_new[row]
+        )
+        for row in itertools.chain(
+            extremes, (row for row in by_volume if row not in extremes), by_violation
+        ):
             yield estimates[row]
 
 

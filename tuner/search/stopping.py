@@ -10,25 +10,25 @@ from tuner.common.wording import option
 from tuner.search.archive import Archive, NormalizedHypervolume, violations
 
 EXHAUSTED = "exhausted"  # no criterion was met, but the search found nothing new to try
-_LEAST_GAIN = 0.001  # of hypervolume, which is worth being patient for
+_MIN_GAIN = 0.001  # the relative gain in hypervolume that counts as progress
 _GRACE_SECONDS = 4.0  # how long held-out scoring may go on once a stop is urgent
 
 
 class StoppingCriterion:
-    """When to stop. A new criterion needs a `name`, and `should_stop`."""
+    """Decides when to stop. A subclass needs a `name` and `should_stop`."""
 
     name: str
 
     def should_stop(self, archive: Archive) -> bool:
-        """Is asked after each generation."""
+        """Returns whether to stop after the generation that has just ended."""
         return self.should_stop_now()
 
     def should_stop_now(self) -> bool:
-        """Is asked before each evaluation. It must then stay true, or half a generation breeds."""
+        """Returns whether to stop before the next evaluation. Once true, it must stay true."""
         return False
 
     def should_abort(self) -> bool:
-        """Whether even the scoring of the front has to end."""
+        """Returns whether even the final scoring of the front has to end."""
         return False
 
 
@@ -36,7 +36,7 @@ class Budget(StoppingCriterion):
     name = "budget"
 
     def __init__(self, evaluations: int, untuned: int) -> None:
-        """The `untuned` settings are evaluated, even where they are more."""
+        """All `untuned` settings are evaluated, even if they exceed `evaluations`."""
         self.evaluations = evaluations
         self.goal = max(evaluations, untuned)
 
@@ -51,7 +51,7 @@ class TimeLimit(StoppingCriterion):
     name = "time limit"
 
     def __init__(self, seconds: float | None) -> None:
-        """The time counts from now. None is no limit."""
+        """Starts the clock. With None, there is no limit."""
         if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
             raise InputError(f"{option('time_limit')} must be above 0 seconds, not {seconds!r}")
         self.deadline = time.monotonic() + (seconds or math.inf)
@@ -86,16 +86,16 @@ class Patience(StoppingCriterion):
         self._evaluations = evaluations
 
     def should_stop(self, archive: Archive) -> bool:
-        """The untuned settings are no search, and do not count."""
+        """Returns whether the latest evaluations, not counting untuned ones, made no progress."""
         scored = archive.evaluations
         earlier = scored[: -self._evaluations]
         if not earlier or scored[-self._evaluations].generation == 0:
             return False
         nearest = violations(earlier, archive.goal).min()
         if nearest > 0:  # there was no volume yet, so coming nearer to the limits counts
-            return bool(violations(scored, archive.goal).min() > (1 - _LEAST_GAIN) * nearest)
+            return bool(violations(scored, archive.goal).min() > (1 - _MIN_GAIN) * nearest)
         volume = NormalizedHypervolume(archive)
-        return volume(scored) < (1 + _LEAST_GAIN) * volume(earlier)
+        return volume(scored) < (1 + _MIN_GAIN) * volume(earlier)
 
 
 class Callback(StoppingCriterion):
@@ -103,7 +103,7 @@ class Callback(StoppingCriterion):
 
     def __init__(self, wants_to_stop: Callable[[Archive], object], resumed_at: int) -> None:
         self._wants_to_stop = wants_to_stop
-        self._seen = resumed_at  # evaluations
+        self._seen = resumed_at  # the number of evaluations at the last call
 
     def should_stop(self, archive: Archive) -> bool:
         if len(archive) == self._seen:
@@ -113,7 +113,7 @@ class Callback(StoppingCriterion):
 
 
 class Stopping:
-    """All of a run's criteria. Of several that are met, the first is given as the cause."""
+    """Combines a run's criteria. If several are met, the first is recorded as the cause."""
 
     def __init__(
         self, budget: Budget, time_limit: TimeLimit, others: Sequence[StoppingCriterion]

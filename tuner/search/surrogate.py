@@ -1,4 +1,4 @@
-"""A cheap model of a rule's results, and the settings that it expects to add most to a front."""
+"""A cheap model of a rule's scores, and a ranking of settings by their predicted gain."""
 
 import functools
 import itertools
@@ -23,19 +23,20 @@ Estimates = Callable[[Sequence[Evaluation]], list[Evaluation]]
 _REFERENCE = 1.2
 _RAYS = 300
 _KNEE = 0.3  # the larger, the sooner bad results are compressed
-_USUAL_SHARPNESS, _USUAL_NOISE = 8.0, 1e-2  # for all genes together; as a share of the variance
-_DOUBT = 1.5  # how far the logarithm of each may stray from the usual, as a standard deviation
-_REMEMBERED = 400  # settings that the surrogate is fitted to
-_NEAR_AN_END = 150  # the best settings in one objective, for a surrogate of that alone
-_FOR_THE_KERNEL = 200  # settings that its kernel is fitted to, which takes longer
-_KERNEL_LASTS = 1.4  # until the rule has had so many times as many evaluations
-_PENALTY = 1.0  # in each objective, for passing a limit by the usual distance from it
-_ENOUGH_WITHIN = 3
-_BLAS = threading.Lock()  # its number of threads is the whole process's, so searches take turns
+_PRIOR_INVERSE_SQUARED_SCALE = 8.0  # summed over all genes
+_PRIOR_NOISE = 1e-2  # as a share of the variance
+_LOG_PRIOR_STD = 1.5  # the standard deviation of the prior on each hyperparameter's logarithm
+_MAX_POINTS = 400  # settings that the surrogate is fitted to
+_MAX_POINTS_SINGLE = 150  # the best settings, for a surrogate of one objective
+_MAX_POINTS_KERNEL = 200  # settings that the kernel is fitted to, which is slower
+_REFIT_GROWTH = 1.4  # the kernel is refitted when the evaluations have grown by this factor
+_PENALTY = 1.0  # added to each objective, per median distance by which a limit is exceeded
+_MIN_FEASIBLE = 3  # with fewer settings within the limits, all settings set the scale
+_BLAS_LOCK = threading.Lock()  # BLAS's thread count is global, so searches take turns
 
 
 class Surrogate:
-    """A Gaussian process of one rule's results, on a scale on which its front spans 0 to 1."""
+    """A Gaussian process of one rule's scores, scaled so that the rule's front spans 0 to 1."""
 
     def __init__(
         self,
@@ -43,22 +44,22 @@ class Surrogate:
         goal: Goal,
         tried: Sequence[Evaluation],
         estimates: Estimates = list,
-        end: int | None = None,
+        objective: int | None = None,
     ) -> None:
-        """`tried` are the rule's, failures too, and may grow. An `end` is the only objective."""
+        """`tried` is the rule's growing list of evaluations. `objective` models only one."""
         self.space = space
         self.tried = tried
-        self.end = end
+        self.objective = objective
         self._estimates = estimates
         self._goal = goal
-        self._kernels: dict[int, Kernel] = {}  # by the number of evaluations that they are of
+        self._kernels: dict[int, Kernel] = {}  # by the number of evaluations fitted
 
     def fit(self) -> tuple[Floats, Model]:
-        """The genes that it is fitted to, and the model.
+        """Returns the genes that the model is fitted to, and the model.
 
-        A setting that it expects to pass a limit comes out worse in every objective.
+        A setting that is predicted to exceed a limit is penalised in every objective.
         """
-        genes, values = self._known(self._estimates(self.tried), _REMEMBERED)
+        genes, values = self._training_data(self._estimates(self.tried), _MAX_POINTS)
         process = gaussian_process(self._kernel(), features(self.space.axes, genes), values)
 
         def predict(at: Floats) -> Floats:
@@ -71,39 +72,43 @@ class Surrogate:
         return genes, predict
 
     def _kernel(self) -> "Kernel":
-        sizes = (int(_KERNEL_LASTS**power) for power in itertools.count())
+        sizes = (int(_REFIT_GROWTH**power) for power in itertools.count())
         size = max(itertools.takewhile(lambda size: size <= len(self.tried), sizes))
         if size not in self._kernels:
-            genes, values = self._known(self.tried[:size], _FOR_THE_KERNEL)
+            genes, values = self._training_data(self.tried[:size], _MAX_POINTS_KERNEL)
             self._kernels[size] = fitted_kernel(features(self.space.axes, genes), values)
         return self._kernels[size]
 
-    def _known(self, tried: Sequence[Evaluation], most: int) -> tuple[Floats, Floats]:
-        """The genes of the settings to learn from, and their scaled scores followed by slack."""
+    def _training_data(self, tried: Sequence[Evaluation], limit: int) -> tuple[Floats, Floats]:
+        """Returns the genes to learn from, and their scaled scores followed by their slack."""
         scored = [evaluation for evaluation in tried if not evaluation.cause]
         scores = score_table(scored)
-        if self.end is None:
+        if self.objective is None:
             on_front = self._on_front(scored, scores)
-            rows = np.flatnonzero(on_front | (np.arange(len(scored)) >= len(scored) - most))
-            rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+            rows = np.flatnonzero(on_front | (np.arange(len(scored)) >= len(scored) - limit))
+            rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), limit)).astype(int)]
             values = scaled(scores[rows], scores[on_front])
         else:
-            rows = np.lexsort((scores[:, self.end], violations(scored, self._goal)))[:_NEAR_AN_END]
-            values = scaled(scores[rows][:, [self.end]], scores[rows[:1]][:, [self.end]])
+            rows = np.lexsort((scores[:, self.objective], violations(scored, self._goal)))[
+                :_MAX_POINTS_SINGLE
+            ]
+            values = scaled(
+                scores[rows][:, [self.objective]], scores[rows[:1]][:, [self.objective]]
+            )
         known = [scored[row] for row in rows]
         if self._goal.limits:
             slack = self._goal.slack([evaluation.figures for evaluation in known])
-            usual = np.maximum(np.median(np.abs(slack), axis=0), 1e-12)
-            values = np.hstack([values, _compressed(slack / usual)])
+            typical = np.maximum(np.median(np.abs(slack), axis=0), 1e-12)
+            values = np.hstack([values, _compressed(slack / typical)])
 
-        failed = [evaluation for evaluation in tried[-most:] if evaluation.cause]
-        values = np.vstack([values, *[values.max(axis=0)] * len(failed)])  # to be kept away from
+        failed = [evaluation for evaluation in tried[-limit:] if evaluation.cause]
+        values = np.vstack([values, *[values.max(axis=0)] * len(failed)])  # failures count as worst
         return np.array([self.space.genes_of(member.spec) for member in known + failed]), values
 
     def _on_front(self, scored: Sequence[Evaluation], scores: Floats) -> Flags:
-        """Within the limits, once enough settings are to give a scale."""
+        """Returns a mask of the non-dominated settings, among the feasible ones if enough are."""
         within = violations(scored, self._goal) == 0
-        if within.sum() < _ENOUGH_WITHIN:
+        if within.sum() < _MIN_FEASIBLE:
             within[:] = True
         on_front = within.copy()
         on_front[within] = moocore.is_nondominated(scores[within])
@@ -111,14 +116,14 @@ class Surrogate:
 
 
 class Kernel(NamedTuple):
-    """A Matern kernel. The sharper a gene, the less a result says about its neighbours along it."""
+    """A Matern 3/2 kernel with one length scale for each gene."""
 
-    sharpness: Floats
+    inverse_squared_length_scales: Floats
     noise: float  # results jump a little between neighbouring settings
 
     def distances(self, left: Floats, right: Floats) -> Floats:
-        left = left * np.sqrt(self.sharpness)
-        right = right * np.sqrt(self.sharpness)
+        inverse_scales = np.sqrt(self.inverse_squared_length_scales)
+        left, right = left * inverse_scales, right * inverse_scales
         squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
         return np.sqrt(np.maximum(squares, 0))
 
@@ -128,18 +133,18 @@ class Kernel(NamedTuple):
 
 
 def fitted_kernel(genes: Floats, values: Floats) -> Kernel:
-    """By marginal likelihood, so that it learns which genes matter and how noisy results are."""
+    """Fits the length scales and the noise by marginal likelihood, with a log-normal prior."""
     centred = values - values.mean(axis=0)
     (count, size) = genes.shape
     centred = centred[:, centred.any(axis=0)]
-    usual = np.log([_USUAL_SHARPNESS / size] * size + [_USUAL_NOISE])
+    prior = np.log([_PRIOR_INVERSE_SQUARED_SCALE / size] * size + [_PRIOR_NOISE])
 
     def kernel_of(logs: Floats) -> Kernel:
         return Kernel(np.exp(logs[:-1]), float(np.exp(logs[-1])))
 
     def loss_and_gradient(logs: Floats) -> tuple[float, Floats]:
         kernel = kernel_of(logs)
-        strayed = (logs - usual) / _DOUBT
+        z_scores = (logs - prior) / _LOG_PRIOR_STD
         columns = centred.shape[1]
         distances = kernel.distances(genes, genes)
         decay = np.exp(-distances)
@@ -149,14 +154,18 @@ def fitted_kernel(genes: Floats, values: Floats) -> Kernel:
         variances = (weights * centred).sum(axis=0) / count
         loss = count * np.log(variances).sum() / 2 + columns * np.log(np.diag(factor[0])).sum()
         by_entry = (columns * inverse - (weights / variances) @ weights.T) / 2
-        pull = by_entry * decay
-        by_gene = (genes * (pull @ genes) - genes**2 * pull.sum(axis=1)[:, None]).sum(axis=0)
-        gradient = np.append(by_gene * kernel.sharpness, np.trace(by_entry) * kernel.noise)
-        return loss + strayed @ strayed / 2, gradient + strayed / _DOUBT
+        weighted_decay = by_entry * decay
+        by_gene = (
+            genes * (weighted_decay @ genes) - genes**2 * weighted_decay.sum(axis=1)[:, None]
+        ).sum(axis=0)
+        gradient = np.append(
+            by_gene * kernel.inverse_squared_length_scales, np.trace(by_entry) * kernel.noise
+        )
+        return loss + z_scores @ z_scores / 2, gradient + z_scores / _LOG_PRIOR_STD
 
-    bounds = [(middle - 7, middle + 7) for middle in usual]
+    bounds = [(mean - 7, mean + 7) for mean in prior]
     found = optimize.minimize(
-        loss_and_gradient, usual, jac=True, bounds=bounds, options={"maxiter": 15}
+        loss_and_gradient, prior, jac=True, bounds=bounds, options={"maxiter": 15}
     )
     return kernel_of(found.x.round(2))  # the last digits depend on the processor
 
@@ -169,7 +178,7 @@ def gaussian_process(kernel: Kernel, genes: Floats, values: Floats) -> Model:
 
 
 def scaled(scores: Floats, front: Floats) -> Floats:
-    """Puts the front within 0 to 1, and compresses results so bad that their detail is no help."""
+    """Scales the front to 0 to 1, and compresses scores so bad that their detail is no help."""
     best = front.min(axis=0)
     unit = np.maximum(np.median(front, axis=0) - best, (np.median(scores, axis=0) - best) / 4)
     unit = np.where(unit > 0, unit, np.maximum(np.ptp(scores, axis=0), 1e-12)) / _KNEE
@@ -184,8 +193,8 @@ def _compressed(values: Floats) -> Floats:
 def by_hypervolume_improvement(
     predicted: Floats, front: Floats, random: np.random.Generator
 ) -> Iterator[int]:
-    """The rows' indices, each time the one that would add most hypervolume to the front."""
-    # Other rays each time, or the front would gather on them.
+    """Yields row indices greedily, each time the one that adds most hypervolume to the front."""
+    # Draw new rays each time, or the front would gather on them.
     rays = np.abs(random.normal(size=(front.shape[1], _RAYS)))
     rays /= np.linalg.norm(rays, axis=0)
     volumes = _volumes(predicted, rays)
@@ -201,9 +210,9 @@ def by_hypervolume_improvement(
 
 
 def _volumes(points: Floats, rays: Floats) -> Floats:
-    """For each point and each of many rays from the reference point, the volume that it dominates.
+    """Returns the volume that each point dominates along each ray from the reference point.
 
-    The mean over the rays of the largest volume on each is a set's hypervolume, but for a factor.
+    A set's hypervolume is proportional to the mean, over the rays, of its largest such volume.
     """
     room = np.maximum(_REFERENCE - points, 0).astype(np.float32)  # precise enough, and faster
     length = functools.reduce(np.minimum, map(np.outer, room.T, 1 / rays.astype(np.float32)))
@@ -212,8 +221,8 @@ def _volumes(points: Floats, rays: Floats) -> Floats:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The last digits of a matrix product can depend on the number of threads."""
-    with _BLAS, _thread_pools().limit(limits=1, user_api="blas"):
+    """Limits BLAS to one thread, since a product's last digits can depend on the thread count."""
+    with _BLAS_LOCK, _thread_pools().limit(limits=1, user_api="blas"):
         yield
 
 
