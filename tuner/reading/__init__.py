@@ -1,1 +1,1 @@
-"""From a file to a shop, in stages: cells, tables, fields, joins, shop, warnings."""
+"""Reads a file into a shop, in stages: cells, tables, fields, joins, shop and warnings."""

@@ -1,4 +1,4 @@
-"""The text layouts in which job shop benchmarks are published, told apart by content."""
+"""Reads the text formats of published job shop benchmarks, which it recognises by content."""
 
 import math
 import re
@@ -58,7 +58,7 @@ class Lines:
             raise self.problem(f"expected {heading!r}, but found {found}")
 
     def take_row(self, what: str, width: int | None = None) -> tuple[int, list[float]]:
-        """The next line's number and its values."""
+        """Consumes the next row of numbers, and returns its line number and values."""
         while self.text.startswith("#"):
             self.advance()
         row = self.numbers()
@@ -84,18 +84,18 @@ class Benchmark(NamedTuple):
 
 
 def looks_like_benchmark(text: str) -> bool:
-    """Whether a line near the top holds just the counts of jobs and machines."""
+    """Returns whether a line near the top could be the counts of jobs and machines."""
     return bool(_SIZE_LINE.search(text[:100_000]))
 
 
 def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list[Benchmark]:
     lines = Lines(text, file)
-    found = list(_shops(lines, layout and choose(option("layout"), layout, LAYOUTS)))
+    found = list(_read_shops(lines, layout and choose(option("layout"), layout, LAYOUTS)))
     if not found:
         raise InputError(f"{file}: found no shop. Expected a line with jobs and machines.")
-    promised = re.search(r"contains a set of (\d+) ", text[:200])
-    if promised and int(promised[1]) > len(found):
-        raise lines.problem(f"the file ends after {len(found)} of its {promised[1]} shops")
+    stated_count = re.search(r"contains a set of (\d+) ", text[:200])
+    if stated_count and int(stated_count[1]) > len(found):
+        raise lines.problem(f"the file ends after {len(found)} of its {stated_count[1]} shops")
     names = [f"{stem}/{match.shop.name or number}" for number, match in enumerate(found, 1)]
     return [
         match._replace(shop=replace(match.shop, name=name if len(found) > 1 else stem))
@@ -103,7 +103,7 @@ def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list
     ]
 
 
-def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
+def _read_shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
     name = ""
     announced = False
     while lines.text:
@@ -114,14 +114,14 @@ def _shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
             announced |= bool(titled) or lines.text.lower().startswith("nb of jobs")
             lines.advance()
             continue
-        yield _shop(lines, name, sizes, layout)
+        yield _read_shop(lines, name, sizes, layout)
         name = ""
         announced = False
     if announced:
         raise lines.problem("the file ends before the shop that it announces. It is cut short.")
 
 
-def _shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Benchmark:
+def _read_shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Benchmark:
     line = lines.number
     lines.advance()
     by_machine = lines.take_heading("processing")
@@ -136,12 +136,12 @@ def _shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Be
     jobs, machines = (int(size) for size in (sizes[1::-1] if by_machine else sizes[:2]))
     check_size(lines.file, jobs * machines if by_machine or by_step else max(jobs, machines))
     if not (by_machine or by_step):
-        layout = layout or ("flexible" if len(sizes) == 3 else None)  # the mean number of choices
+        layout = layout or ("flexible" if len(sizes) == 3 else None)  # 3rd: mean choice count
         return Benchmark(read_job_rows(lines, name, jobs, machines, layout), False)
 
-    durations = _matrix(lines, "durations", jobs, machines)
+    durations = _read_matrix(lines, "durations", jobs, machines)
     lines.expect_heading("Routes of jobs:" if by_machine else "Machines")
-    routes = _matrix(lines, "route", jobs, machines).astype(np.int64) - 1
+    routes = _read_matrix(lines, "route", jobs, machines).astype(np.int64) - 1
     if by_step:
         return Benchmark(numbered_shop(name, machines, [machines] * jobs, routes, durations), False)
     durations = np.take_along_axis(durations, routes, axis=1)
@@ -156,7 +156,7 @@ def _shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Be
     return Benchmark(shop, True)
 
 
-def _matrix(lines: Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
+def _read_matrix(lines: Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
     rows = []
     for job in range(1, jobs + 1):
         line, row = lines.take_row(f"the {kind} of job {job} of {jobs}", machines)
@@ -169,7 +169,7 @@ def _matrix(lines: Lines, kind: str, jobs: int, machines: int) -> np.ndarray:
 
 def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str | None) -> Shop:
     rows = [lines.take_row(f"job {job} of {jobs}") for job in range(1, jobs + 1)]
-    readers = {"pairs": _pairs, "flexible": _flexible}
+    readers = {"pairs": _read_pairs, "flexible": _read_flexible}
     shops = {}
     errors = {}
     for tried in [layout] if layout else LAYOUTS:
@@ -178,10 +178,10 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
         except InputError as error:
             errors[tried] = error
     if not shops:
-        raise errors[layout or ("flexible" if _split(rows[0][1]) else "pairs")]
+        raise errors[layout or ("flexible" if _split_operations(rows[0][1]) else "pairs")]
     if len(shops) == 1:
         return shops.popitem()[1]
-    # Pairs hardly ever fall into operations with choices by chance.
+    # A row of pairs hardly ever parses as operations with alternatives by chance.
     if shops["flexible"].alternative.any():
         taken, other = LAYOUTS[::-1]
     else:
@@ -194,15 +194,15 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
     return shops[taken].with_remarks(note)
 
 
-def _pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
-    """`machine duration` for each operation."""
+def _read_pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
+    """Reads jobs whose rows have a `machine duration` pair for each operation."""
     lengths: list[int] = []
     values: list[float] = []
     for line, row in rows:
         row = row[:-2] if row[-2:] == [-1, -1] else row
         if len(row) % 2:
             raise lines.problem("a machine has no duration. Is the line cut short?", line)
-        _check(lines, line, row, range(machines))
+        _check_pairs(lines, line, row, range(machines))
         lengths.append(len(row) // 2)
         values += row
         check_size(lines.file, len(values) // 2)
@@ -218,19 +218,19 @@ def _pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
     return numbered_shop(name, machines, lengths, values[::2], values[1::2], centers=centers)
 
 
-def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
-    """The count of operations; for each, the count of its choices, and a pair for each choice."""
+def _read_flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
+    """Reads flexible jobs: the operation count, then each one's choice count and pairs."""
     jobs = []
     for line, row in rows:
-        if not (operations := _split(row)):
+        if not (operations := _split_operations(row)):
             cause = "its counts of operations and choices do not fit its length. Is it cut short?"
             raise lines.problem(cause, line)
         jobs.append((line, [value for choices in operations for value in choices], operations))
     first = 0 if any(0 in pairs[::2] for _, pairs, _ in jobs) else 1
     for line, pairs, _ in jobs:
-        _check(lines, line, pairs, range(first, first + machines))
+        _check_pairs(lines, line, pairs, range(first, first + machines))
     values = np.concatenate([pairs for _, pairs, _ in jobs])
-    extra = [
+    is_alternative = [
         n > 0
         for *_, operations in jobs
         for operation in operations
@@ -243,12 +243,12 @@ def _flexible(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:
         values[::2] - first,
         values[1::2],
         centers=[f"M{number}" for number in range(first, first + machines)],
-        alternative=np.array(extra),
+        alternative=np.array(is_alternative),
     )
 
 
-def _split(row: list[float]) -> list[list[float]]:
-    """The pairs of each operation; none if the row is not in the flexible layout."""
+def _split_operations(row: list[float]) -> list[list[float]]:
+    """Returns the pairs of each operation, or nothing if the row is not in flexible layout."""
     operations = []
     at = 1
     while at < len(row) and row[at] >= 1 and row[at].is_integer():
@@ -261,7 +261,7 @@ def _split(row: list[float]) -> list[list[float]]:
     return []
 
 
-def _check(lines: Lines, line: int, pairs: list[float], numbers: range) -> None:
+def _check_pairs(lines: Lines, line: int, pairs: list[float], numbers: range) -> None:
     for machine in pairs[::2]:
         if not (machine.is_integer() and int(machine) in numbers):
             cause = f"machine {machine:g} is not one of {numbers[0]} to {numbers[-1]}"

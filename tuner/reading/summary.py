@@ -1,4 +1,4 @@
-"""What was understood of the input, in words."""
+"""Describes in words what was read from the input."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,28 +12,33 @@ from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import share_of_hours, work_by_center
 from tuner.reading.plausibility import implausibilities
 
-_MOST_LINES = 25
+_MAX_LINES = 25
 
 
 def summarise(shops: Sequence[Shop]) -> list[Note]:
-    """One line on the shops, their features and calendar, what was assumed, and any warnings."""
+    """Returns lines on the shops' size, features and calendar, the assumptions and warnings."""
     notes: list[Note] = [shop.dates.calendar.describe() for shop in shops if shop.dates]
     notes += [note for shop in shops for note in shop.origin.remarks]
     for shop in shops:
-        whose = f"{shop.name}: " if len(shops) > 1 else ""
-        notes += [replace(doubt, text=whose + doubt.text) for doubt in implausibilities(shop)]
-    lines: list[Note] = [_one(shops[0]) if len(shops) == 1 else _several(shops), *_features(shops)]
+        prefix = f"{shop.name}: " if len(shops) > 1 else ""
+        notes += [
+            replace(caution, text=prefix + caution.text) for caution in implausibilities(shop)
+        ]
+    lines: list[Note] = [
+        _describe_shop(shops[0]) if len(shops) == 1 else _describe_shops(shops),
+        *_features(shops),
+    ]
     for warning in (False, True):
         group = [note for note in dict.fromkeys(notes) if isinstance(note, Caution) == warning]
-        lines += group[:_MOST_LINES]
-        if len(group) > _MOST_LINES:
-            lines.append(f"And {len(group) - _MOST_LINES} more such lines.")
+        lines += group[:_MAX_LINES]
+        if len(group) > _MAX_LINES:
+            lines.append(f"And {len(group) - _MAX_LINES} more such lines.")
     return lines
 
 
 def in_short(shops: Sequence[Shop]) -> list[Note]:
-    """The shops' size and start in one line, and the warnings."""
-    size = _size(shops[0]) + "." if len(shops) == 1 else _several(shops)
+    """Returns one line on the shops' size and start, followed by the warnings."""
+    size = _size(shops[0]) + "." if len(shops) == 1 else _describe_shops(shops)
     starts = format_moments(sorted({shop.dates.calendar.start for shop in shops if shop.dates}))
     start = f" Start {starts[0]}." if len(starts) == 1 else ""
     return [size + start, *(note for note in summarise(shops) if isinstance(note, Caution))]
@@ -48,7 +53,7 @@ def name_of(shops: Sequence[Shop]) -> str:
 
 
 def time_unit(shops: Sequence[Shop]) -> str:
-    """Empty where times are plain numbers."""
+    """Returns "h" if all shops have a calendar, and otherwise an empty string."""
     if all(shop.dates for shop in shops):
         return "h"
     return ""
@@ -64,22 +69,22 @@ def _size(shop: Shop) -> str:
     return f"{shop.name}: {', '.join(sizes)}"
 
 
-def _one(shop: Shop) -> str:
+def _describe_shop(shop: Shop) -> str:
     line = f"{_size(shop)}, due {_due_span(shop)}"
     if not shop.centers:
         return f"{line}."
-    load = work_by_center(shop) / shop.machines
-    busiest = int((load / share_of_hours(shop)).argmax())
+    work_per_machine = work_by_center(shop) / shop.machines
+    busiest = int((work_per_machine / share_of_hours(shop)).argmax())
     if shop.machines[busiest] == UNLIMITED:
         return f"{line}."
-    work = f"{round(load[busiest], 2):,.10g} {time_unit([shop])}".strip()
+    work = f"{round(work_per_machine[busiest], 2):,.10g} {time_unit([shop])}".strip()
     machines = shop.machines[busiest]
     shared = f" on each of {machines} machines" if machines > 1 else ""
     return f"{line}; busiest is {shop.centers[busiest]} with {work} of work{shared}."
 
 
 def _features(shops: Sequence[Shop]) -> list[str]:
-    """What the shops have beyond the paper's model; for a single one, with how much or where."""
+    """Returns a line on the features beyond a classic job shop, with details for one shop."""
     found = [_features_of(shop) for shop in shops]
     names = dict.fromkeys(name for features in found for name in features)
     parts = [f"{name} ({found[0][name]})" if len(shops) == 1 else name for name in names]
@@ -122,7 +127,7 @@ def _due_span(shop: Shop) -> str:
     return " to ".join(f"{round(due, 2):,.8g}" for due in (shop.due.min(), shop.due.max()))
 
 
-def _several(shops: Sequence[Shop]) -> str:
+def _describe_shops(shops: Sequence[Shop]) -> str:
     def span(counts: list[int]) -> str:
         return " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
 

@@ -1,1 +1,1 @@
-"""The value of one cell: a number, a length of time, a date or a word."""
+"""Parses the value of one cell: a number, a length of time, a date or a word."""

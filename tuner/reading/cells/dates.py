@@ -1,4 +1,4 @@
-"""Dates as people write them, read alike whatever the computer's locale and time zone."""
+"""Parses dates as people write them, independently of the computer's locale and time zone."""
 
 import datetime as dt
 import re
@@ -32,21 +32,21 @@ _TIME = re.compile(
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")  # no country writes 03.02.2027 month first
 _ZEROS = re.compile(r"[0 ./:-]+")
-_LONG_AGO = re.compile("0001|1753|1899|1900")
+_PLACEHOLDER_YEARS = re.compile("0001|1753|1899|1900")
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 class Moment(NamedTuple):
-    seconds: int  # on the wall clock, since 1970
+    seconds: int  # local time since 1970
     has_time: bool
 
 
-class _Written(NamedTuple):
-    """A date taken apart, before it is known which number is the day."""
+class _DateParts(NamedTuple):
+    """The parts of a date, before it is known which number is the day."""
 
     numbers: tuple[str, ...]
-    orders: tuple[str, ...]  # in which the numbers may stand
+    orders: tuple[str, ...]  # the possible date orders, such as dmy
     time: dt.timedelta | None
     offset: dt.timedelta | None
 
@@ -64,7 +64,7 @@ class _Written(NamedTuple):
         return {order: date for order in self.orders if (date := self.date(order))}
 
 
-def _take_apart(cell: Cell) -> _Written | None:
+def _split_date(cell: Cell) -> _DateParts | None:
     if isinstance(cell, dt.date):
         cell = cell.isoformat()
     if isinstance(cell, float) and cell.is_integer():
@@ -96,7 +96,7 @@ def _take_apart(cell: Cell) -> _Written | None:
             orders = ("mdy",) if index == 0 else orders[:1]
     if not all(part.isdecimal() for part in parts):
         return None
-    return _Written(tuple(parts), orders, time, offset)
+    return _DateParts(tuple(parts), orders, time, offset)
 
 
 def _month(word: str) -> int | None:
@@ -115,13 +115,13 @@ def _offset(text: str | None) -> dt.timedelta | None:
 
 
 def is_date(cell: Cell) -> bool:
-    written = _take_apart(cell)
+    written = _split_date(cell)
     return written is not None and bool(written.dates())
 
 
 def is_placeholder(cell: Cell) -> bool:
-    """What databases export for no date, such as 00000000 or 1900-01-01."""
-    if written := _LONG_AGO.search(str(cell)) and _take_apart(cell):
+    """Returns whether the cell is a database's null date, such as 00000000 or 1900-01-01."""
+    if written := _PLACEHOLDER_YEARS.search(str(cell)) and _split_date(cell):
         return any(date.year <= 1900 for date in written.dates().values())
     return bool(_ZEROS.fullmatch(str(cell)))
 
@@ -131,9 +131,11 @@ class DateReader:
 
     def __init__(self, cells: Iterable[Cell], order: str | None, timezone: str | None) -> None:
         self._zone = _zone(timezone) if timezone else None
-        self._written = {cell: _take_apart(cell) for cell in cells}
+        self._written = {cell: _split_date(cell) for cell in cells}
         known = {cell: written for cell, written in self._written.items() if written}
-        self.order = choose(option("date_order"), order, DATE_ORDERS) if order else _settle(known)
+        self.order = (
+            choose(option("date_order"), order, DATE_ORDERS) if order else _infer_order(known)
+        )
         offsets = {written.offset for written in known.values()} - {None}
         if len(offsets) > 1 and self._zone is None:
             raise InputError(
@@ -142,8 +144,8 @@ class DateReader:
             )
 
     def read(self, cell: Cell) -> Moment:
-        """Raises ValueError, with words that follow the cell's text in a message."""
-        written = self._written.get(cell) or _take_apart(cell)
+        """Parses a date. Raises ValueError with a phrase to follow the cell's text."""
+        written = self._written.get(cell) or _split_date(cell)
         if written is None:
             raise ValueError("is not a date such as 2027-03-15 or 2027-03-15 14:30")
         order = written.orders[0] if len(written.orders) == 1 else self.order
@@ -166,11 +168,11 @@ class DateReader:
         return Moment(int(since_epoch.total_seconds()), written.time is not None)
 
     def now(self) -> dt.datetime:
-        """On the wall in the shop's time zone, or else in this computer's."""
+        """Returns the local time in the shop's time zone, or else in this computer's."""
         return dt.datetime.now(self._zone).replace(tzinfo=None)
 
-    def doubtful(self) -> Cell:
-        """A cell that can be read in two ways, if nothing settles the order."""
+    def ambiguous(self) -> Cell:
+        """Returns a cell whose day and month could be swapped, or None if the order is clear."""
         if self.order is None:
             for cell, written in self._written.items():
                 if written and len(set(written.dates().values())) > 1:
@@ -178,22 +180,25 @@ class DateReader:
         return None
 
 
-def _settle(known: dict[Cell, _Written]) -> str | None:
-    """The order that most dates demand. Dates that demand the other are then reported by row."""
-    open_ones = {cell: written for cell, written in known.items() if len(written.orders) > 1}
-    if _years_come_first(list(open_ones.values())):
+def _infer_order(known: dict[Cell, _DateParts]) -> str | None:
+    """Returns the date order that most unambiguous dates have, or None if nothing tells."""
+    ambiguous = {cell: written for cell, written in known.items() if len(written.orders) > 1}
+    if _years_come_first(list(ambiguous.values())):
         return "ymd"
-    demands = [
-        next(iter(dates)) for written in open_ones.values() if len(dates := written.dates()) == 1
+    votes = [
+        next(iter(dates)) for written in ambiguous.values() if len(dates := written.dates()) == 1
     ]
-    if demands:
-        return max(DATE_ORDERS, key=demands.count)
-    dotted = all(_DOTTED.search(str(cell)) for cell in open_ones)
-    return "dmy" if open_ones and dotted else None
+    if votes:
+        return max(DATE_ORDERS, key=votes.count)
+    dotted = all(_DOTTED.search(str(cell)) for cell in ambiguous)
+    return "dmy" if ambiguous and dotted else None
 
 
-def _years_come_first(dates: list[_Written]) -> bool:
-    """As in 27-03-02 beside 27-03-25: no order book has one day of the month over many years."""
+def _years_come_first(dates: list[_DateParts]) -> bool:
+    """Returns whether the dates begin with a two-digit year, as 27-03-02 and 27-03-25 do.
+
+    Read the other way, they would be one day of the month over many years, which is implausible.
+    """
     if not dates or not all(date.date("ymd") and len(date.numbers[2]) < 4 for date in dates):
         return False
     firsts, lasts = ([int(date.numbers[place]) for date in dates] for place in (0, 2))

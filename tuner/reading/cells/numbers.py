@@ -1,4 +1,4 @@
-"""Numbers and durations as people write them."""
+"""Parses numbers and durations as people write them."""
 
 import datetime as dt
 import re
@@ -12,27 +12,30 @@ from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import SECONDS, unit_named
 
-_GAPS = " '\u2019"
+_SPACERS = " '\u2019"  # between groups of digits
 
 
-def _pattern(mark: str, group: str) -> re.Pattern[str]:
+def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
     grouped = (
-        rf"[1-9]\d{{0,2}}(?:[{group}{_GAPS}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+        rf"[1-9]\d{{0,2}}(?:[{group}{_SPACERS}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
     )
     return re.compile(rf"[-+]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 
-_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PLAIN = {".": str.maketrans("", "", "," + _GAPS), ",": str.maketrans(",", ".", "." + _GAPS)}
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _SPACERS),
+    ",": str.maketrans(",", ".", "." + _SPACERS),
+}
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours))?")
 _HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?h(?:ours?|rs?)? ?([0-5]?\d) ?(?:m|mins?|minutes)?")
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")  # as in ods
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+)\.?")
-_DAY_ZERO = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # of a workbook
+_EPOCHS = {1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}  # workbook epochs
 
 
-class Measured(NamedTuple):
-    """A number's cell, with the unit from the cell beside it."""
+class NumberWithUnit(NamedTuple):
+    """A numeric cell together with its unit from another column."""
 
     number: Cell
     unit: str
@@ -43,41 +46,41 @@ class Measured(NamedTuple):
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return any(pattern.fullmatch(_plain(cell)) for pattern in _NUMBER.values())
+        return any(pattern.fullmatch(_normalised(cell)) for pattern in _NUMBER.values())
     return not isinstance(cell, bool) and hasattr(cell, "__float__")
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     if text.isascii():
         return text
     return normalize("NFKC", text).replace("\u2212", "-")
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tuple[str, str | None]:
-    """The table's decimal mark, and a note where the numbers themselves do not settle it."""
+    """Infers a table's decimal mark, and returns it with a note if the user should check it."""
     votes = {".": 0, ",": 0}
-    doubtful = None
-    for cell in (cell.number if isinstance(cell, Measured) else cell for cell in cells):
+    ambiguous = None
+    for cell in (cell.number if isinstance(cell, NumberWithUnit) else cell for cell in cells):
         if isinstance(cell, str) and not cell.isdecimal():
-            text = _plain(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
+            text = _normalised(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 votes[fits[0]] += 1
             elif fits and ("." in text or "," in text):
-                doubtful = doubtful or text
-    if any(votes.values()) or doubtful is None:
+                ambiguous = ambiguous or text
+    if any(votes.values()) or ambiguous is None:
         return max(votes, key=votes.__getitem__), None
-    if "." in doubtful and delimiter != ";":
+    if "." in ambiguous and delimiter != ";":
         return ".", None
     if delimiter == ",":
-        whole = doubtful.replace(",", "")
+        whole = ambiguous.replace(",", "")
         return (
             ".",
-            f"Read {doubtful} as {whole}; give {option('decimal', 'comma')} if that is a"
+            f"Read {ambiguous} as {whole}; give {option('decimal', 'comma')} if that is a"
             f" decimal comma.",
         )
     raise Refusal(
-        f"{name}: {doubtful} could have a decimal mark or a thousands separator, and no other"
+        f"{name}: {ambiguous} could have a decimal mark or a thousands separator, and no other"
         " number tells which.",
         [
             Question.of(
@@ -88,14 +91,14 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None, name: str) -> tup
 
 
 def parse_number(cell: Cell, mark: str) -> float:
-    """Raises ValueError, with words that follow the cell's text in a message."""
+    """Parses a number. Raises ValueError with a phrase to follow the cell's text."""
     if not (isinstance(cell, str | SupportsFloat) and is_number(cell)):
         raise ValueError("is not a number")
     if isinstance(cell, str):
-        if not _NUMBER[mark].fullmatch(_plain(cell)):
+        if not _NUMBER[mark].fullmatch(_normalised(cell)):
             kind = "point" if mark == "." else "comma"
             raise ValueError(f"does not have the decimal {kind} that the table is read with")
-        cell = _plain(cell).translate(_TO_PLAIN[mark])
+        cell = _normalised(cell).translate(_TO_PLAIN[mark])
     if not abs(float(cell)) <= LARGEST_NUMBER:
         raise ValueError(f"is not a number up to {LARGEST_NUMBER:g}")
     return float(cell)
@@ -108,17 +111,17 @@ def is_time_span(cell: Cell) -> bool:
 
 
 def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
-    """A length of time in `unit`, from h:mm, "90 min", a time cell or a number of `bare_unit`."""
-    if isinstance(cell, Measured):
+    """Converts h:mm, "90 min", a time cell or a number of `bare_unit` to a length in `unit`."""
+    if isinstance(cell, NumberWithUnit):
         own_unit = unit_named(cell.unit)
         if own_unit and own_unit != "days":
             cell = cell.number
             bare_unit = own_unit
         else:
             cell = str(cell)
-    if isinstance(cell, dt.date) and cell.year in _DAY_ZERO:  # 24 hours or more, formatted h:mm
+    if isinstance(cell, dt.date) and cell.year in _EPOCHS:  # 24 hours or more, formatted h:mm
         moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
-        cell = moment - _DAY_ZERO[cell.year]
+        cell = moment - _EPOCHS[cell.year]
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
     if isinstance(cell, dt.timedelta):
@@ -133,9 +136,9 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
             return sum(float(part) * seconds for part, seconds in parts) / SECONDS[unit]
         if both := _HOURS_AND_MINUTES.fullmatch(cell):
             return (int(both[1]) * 3600 + int(both[2]) * 60) / SECONDS[unit]
-        spelt = _WITH_UNIT.fullmatch(cell)
-        if spelt and (own_unit := unit_named(spelt[2])) and own_unit != "days":
-            cell = spelt[1]
+        with_unit = _WITH_UNIT.fullmatch(cell)
+        if with_unit and (own_unit := unit_named(with_unit[2])) and own_unit != "days":
+            cell = with_unit[1]
             bare_unit = own_unit
     number = parse_number(cell, mark)
     if bare_unit == unit:
@@ -144,7 +147,7 @@ def parse_time_span(cell: Cell, mark: str, bare_unit: str, unit: str) -> float:
 
 
 def parse_machines(cell: Cell) -> int:
-    """Raises ValueError, with words that follow the cell's text in a message."""
+    """Parses a machine count. Raises ValueError with a phrase to follow the cell's text."""
     if label(cell).strip().lower() in ("unlimited", "infinite", "inf", "\u221e"):
         return UNLIMITED
     try:
@@ -157,7 +160,7 @@ def parse_machines(cell: Cell) -> int:
 
 
 def parse_efficiency(cell: Cell) -> float:
-    """80, 80 % and 0.8 are the same. Raises ValueError, as `parse_number` does."""
+    """Parses 80, 80 % or 0.8 as 0.8. Raises ValueError unless the cell is a positive number."""
     text = label(cell).strip()
     number = parse_number(text.removesuffix("%").strip().replace(",", "."), ".")
     if number <= 0:

@@ -1,4 +1,4 @@
-"""The words for how far an operation has got."""
+"""Recognises the words for an operation's status."""
 
 import re
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from tuner.reading.cells.units import words_of
 
 
 class Status(IntEnum):
-    """In the order in which they come."""
+    """An operation's status. A larger value is a later stage."""
 
     OPEN = 0
     RUNNING = 1
@@ -30,14 +30,14 @@ _WORDS = {
     " queued, in queue, pending, ready, not started, scheduled, unscheduled, to do, unreleased,"
     " incomplete, not done, offen, freigegeben, geplant",
 }
-_MEANING = {
+_STATUS_BY_WORD = {
     word.replace(" ", ""): status for status, words in _WORDS.items() for word in words.split(",")
 }
 _QUALIFIERS = {"not", "non", "no", "part", "semi", "half", "un", "to", "pre", "for"}
 
 
 def own_words(given: str | Mapping[str | int, str]) -> dict[str, Status]:
-    """The meanings that the user gives, as in "Z9=done,Z4=running"."""
+    """Parses the user's own status words, as in "Z9=done,Z4=running"."""
     if isinstance(given, str):
         pairs = [pair.rpartition("=") for pair in re.split("[,;]", given) if pair.strip()]
         if not all(word.strip() for word, _, _ in pairs):
@@ -54,12 +54,13 @@ def own_words(given: str | Mapping[str | int, str]) -> dict[str, Status]:
     }
 
 
-def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | None:
-    """None for a word that is not known. Of several codes, as in REL PRT CNF, the furthest counts.
+def status_of(cell: Cell, custom: Mapping[str, Status] | None = None) -> Status | None:
+    """Returns the status that a cell names, or None if the word is unknown.
 
-    A number before a word, as in "90 - Closed", is passed over.
+    Of several codes, as in REL PRT CNF, the latest stage counts. A number before a word, as in "90
+    - Closed", is ignored.
     """
-    known = _MEANING | dict(own or {})
+    known = _STATUS_BY_WORD | dict(custom or {})
     text = label(cell)
     tokens = words_of(text)
     words = [word for word in tokens if not word.isdecimal()]
@@ -76,8 +77,8 @@ def status_of(cell: Cell, own: Mapping[str, Status] | None = None) -> Status | N
     return likely_status(text, known) if is_list else None
 
 
-def likely_status(text: str, known: Mapping[str, Status] = _MEANING) -> Status | None:
-    """The furthest of its words, unless one such as "not" takes that back."""
+def likely_status(text: str, known: Mapping[str, Status] = _STATUS_BY_WORD) -> Status | None:
+    """Returns the latest stage that a word of the text names, unless a word like "not" occurs."""
     tokens = words_of(text)
     found = [known[key] for word in tokens if (key := _key([word])) in known]
     return max(found) if found and _QUALIFIERS.isdisjoint(tokens) else None

@@ -1,1 +1,1 @@
-"""Which column holds which field, and in what notation."""
+"""Works out which column holds which field, and in what notation."""

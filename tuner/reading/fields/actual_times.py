@@ -1,4 +1,4 @@
-"""The actual starts and ends, as numbers. A cell that cannot be read costs only itself."""
+"""Parses actual start and end times. A cell that cannot be read is taken as unknown."""
 
 import re
 from collections import Counter
@@ -28,19 +28,19 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 
-_NEVER = 200_000 * DAY  # after the year 2500, as 9999-12-31 is
-_FAR = 14 * DAY  # from all other times, for a few to be slips of the pen
-_FEWEST_TO_TELL = 20  # times
+_NEVER = 200_000 * DAY  # later dates, such as 9999-12-31, mean no date
+_OUTLIER_GAP = 14 * DAY  # a few times this far from all others are typing errors
+_MIN_TIMES_FOR_OUTLIERS = 20
 
 
 class ActualTimes(NamedTuple):
-    """By row of the table, with NaN for no time."""
+    """The actual start and end of each table row, with NaN where there is none."""
 
     begin: Floats
     end: Floats
-    begun: Flags  # also where the time had to be set aside
+    begun: Flags  # true even if the time was discarded
     ended: Flags
-    fields: list[str]  # those that are used
+    fields: list[str]  # the fields that are used
     dated: bool
     date_order: str | None
     flaws: Counter[str]
@@ -49,17 +49,17 @@ class ActualTimes(NamedTuple):
 def actual_times(
     table: Table, columns: Columns, options: ReadOptions, notes: list[Note]
 ) -> ActualTimes:
-    own = {field: columns[field] for field in ACTUAL_TIMES if field in columns}
-    end_has_no_day = "actual_end" in own and _holds_times_of_day(own["actual_end"])
+    actual = {field: columns[field] for field in ACTUAL_TIMES if field in columns}
+    end_has_no_day = "actual_end" in actual and _holds_times_of_day(actual["actual_end"])
     planned = [columns[field] for field in ("due", "release") if field in columns]
     on_calendar = any(map(holds_dates, planned)) or any(key in options for key in CALENDAR_OPTIONS)
-    own = _usable(own, unused(table, columns), on_calendar, notes)
-    dated = any(map(holds_dates, own.values()))
-    reader = _date_reader(list(own.values()), planned, options) if dated else None
-    marks = {} if dated else decimal_marks(own.values(), options, Problems(table.name), notes)
+    actual = _usable_columns(actual, unused(table, columns), on_calendar, notes)
+    dated = any(map(holds_dates, actual.values()))
+    reader = _date_reader(list(actual.values()), planned, options) if dated else None
+    marks = {} if dated else decimal_marks(actual.values(), options, Problems(table.name), notes)
 
     def parse(column: Column, cell: Cell) -> float:
-        """Infinity for what cannot be read."""
+        """Returns NaN for a blank cell, and infinity for one that cannot be read."""
         if is_blank(cell) or (reader and is_placeholder(cell)):
             return np.nan
         with suppress(ValueError):
@@ -68,7 +68,7 @@ def actual_times(
         return np.inf
 
     times = np.full((2, len(table)), np.nan)
-    for field, column in own.items():
+    for field, column in actual.items():
         by_cell = np.array([parse(column, cell) for cell in column.cells], float)
         times[ACTUAL_TIMES.index(field)] = by_cell[column.codes]
     times[:, table.left_out] = np.nan
@@ -79,30 +79,33 @@ def actual_times(
 
     flaws: Counter[str] = Counter()
 
-    def set_aside(what: str, wrong: Flags) -> None:
+    def discard(what: str, wrong: Flags) -> None:
         if (rows := wrong.any(axis=0)).any():
             times[wrong] = np.nan
             flaws[what] = int(rows.sum())
-            numbers = first_few(next(iter(own.values())).rows[rows].tolist(), 5)
+            numbers = first_few(next(iter(actual.values())).rows[rows].tolist(), 5)
             found = f"{counted(flaws[what], 'row')} with {what}: row {numbers}"
             notes.append(Caution(f"{found}. Such a time is taken as unknown."))
 
-    set_aside("an actual time that cannot be read", np.isinf(times))
+    discard("an actual time that cannot be read", np.isinf(times))
     if dated:
-        set_aside("an actual time far from all others", _far_off(times))
-    set_aside("an end before its start", np.outer([False, True], end < begin))
+        discard("an actual time far from all others", _outliers(times))
+    discard("an end before its start", np.outer([False, True], end < begin))
     order = reader.order if reader else None
-    return ActualTimes(begin, end, begun, ended, list(own), dated, order, flaws)
+    return ActualTimes(begin, end, begun, ended, list(actual), dated, order, flaws)
 
 
-def _usable(
-    own: Mapping[str, Column], idle: list[Column], on_calendar: bool, notes: list[Note]
+def _usable_columns(
+    actual: Mapping[str, Column], unused_columns: list[Column], on_calendar: bool, notes: list[Note]
 ) -> dict[str, Column]:
-    """Each with its day. Plain numbers will do where the shop's other times are such too."""
+    """Returns the usable columns of actual times, with times of day joined to their dates.
+
+    Plain numbers are usable only if the shop has no calendar.
+    """
     found = {}
-    for field, column in own.items():
+    for field, column in actual.items():
         if _holds_times_of_day(column):
-            if day := _day_column(list(own.values()), idle):
+            if day := _day_column(list(actual.values()), unused_columns):
                 notes.append(f"{column.title} is on the day of {day.title}.")
                 found[field] = day.joined(column, _on_the_day)
             else:
@@ -126,10 +129,10 @@ def _holds_times_of_day(column: Column) -> bool:
     return 2 * len(fitting) > len(cells) and not all(map(is_placeholder, fitting[1:] or [1]))
 
 
-def _day_column(own: list[Column], idle: list[Column]) -> Column | None:
-    """The other actual time's; else the only idle column of dates, or the one named Date."""
-    dated = [column for column in own if not _holds_times_of_day(column) and holds_dates(column)]
-    dated = dated or list(filter(holds_dates, idle))
+def _day_column(actual: list[Column], unused_columns: list[Column]) -> Column | None:
+    """Returns the date column for times of day: another actual time, or an unused column."""
+    dated = [column for column in actual if not _holds_times_of_day(column) and holds_dates(column)]
+    dated = dated or list(filter(holds_dates, unused_columns))
     named = [column for column in dated if words_of(column.title) == ["date"]]
     return dated[0] if len(dated) == 1 else next(iter(named), None)
 
@@ -142,26 +145,26 @@ def _on_the_day(day: Cell, time: Cell) -> Cell:
     return time if is_blank(day) else with_time(day, time)
 
 
-def _date_reader(own: list[Column], planned: list[Column], options: ReadOptions) -> DateReader:
-    """Where their own dates leave day and month open, the due dates may settle it."""
-    for columns in (own, own + planned):
+def _date_reader(actual: list[Column], planned: list[Column], options: ReadOptions) -> DateReader:
+    """Returns a reader for the actual dates. The planned dates may settle their date order."""
+    for columns in (actual, actual + planned):
         cells = [cell for column in columns for cell in column.filled]
         try:
             reader = DateReader(cells, options.get("date_order"), options.get("timezone"))
         except InputError as error:
-            raise InputError(f"{own[0].source}: {error}") from None
-        if (doubtful := reader.doubtful()) is None:
+            raise InputError(f"{actual[0].source}: {error}") from None
+        if (ambiguous := reader.ambiguous()) is None:
             return reader
-    raise unclear_date(own[0].source, doubtful)
+    raise unclear_date(actual[0].source, ambiguous)
 
 
-def _far_off(times: Floats) -> Flags:
-    """A wrong year in one cell must not move the start of the plan."""
+def _outliers(times: Floats) -> Flags:
+    """Returns a mask of outliers, so that one mistyped year cannot move the plan's start."""
     known = np.sort(times[~np.isnan(times)])
-    if len(known) < _FEWEST_TO_TELL:
+    if len(known) < _MIN_TIMES_FOR_OUTLIERS:
         return np.zeros(times.shape, bool)
-    few = max(len(known) // 100, 2)
-    gaps = np.flatnonzero(np.diff(known) > _FAR)
-    first = known[gaps[gaps < few].max(initial=-1) + 1]
-    last = known[gaps[gaps >= len(known) - 1 - few].min(initial=len(known) - 1)]
+    max_outliers = max(len(known) // 100, 2)
+    gaps = np.flatnonzero(np.diff(known) > _OUTLIER_GAP)
+    first = known[gaps[gaps < max_outliers].max(initial=-1) + 1]
+    last = known[gaps[gaps >= len(known) - 1 - max_outliers].min(initial=len(known) - 1)]
     return (times < first) | (times > last)

@@ -1,4 +1,4 @@
-"""A table's columns by the fields that they hold."""
+"""Assigns a table's columns to the fields that they hold."""
 
 import datetime as dt
 import re
@@ -11,8 +11,8 @@ from rules.errors import InputError
 from tuner.common.notes import Question, Refusal
 from tuner.common.types import Flags
 from tuner.common.wording import option
-from tuner.reading.cells.numbers import Measured, is_number
-from tuner.reading.cells.text import TICKS, Cell, is_blank, label, unquoted
+from tuner.reading.cells.numbers import NumberWithUnit, is_number
+from tuner.reading.cells.text import YES_OR_NO, Cell, is_blank, label, unquoted
 from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, RUN_TIMES, SPAN, fields_of
 from tuner.reading.fields.evidence import Evidence
@@ -37,20 +37,20 @@ _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 
 
 class MissingColumns(Refusal):
-    """Which columns they could be is asked once other tables have been looked at."""
+    """Raised if fields lack a clear column. The caller may add questions to find them."""
 
     def __init__(self, text: str, fields: list[str], questions: Sequence[Question] = ()) -> None:
         super().__init__(text, questions)
         self.fields = fields
 
 
-def totals(table: Table, named: Mapping[str, str]) -> Flags:
-    """The rows that only sum up others: they say so, and lack a centre or, without those, a due."""
+def is_total_row(table: Table, named: Mapping[str, str]) -> Flags:
+    """Returns a mask of the rows that are labelled as totals and lack a centre or due date."""
     place = fields_in(table.titles, named)
-    telling = next((place[f] for f in ("work_center", "alternatives", "due") if f in place), None)
-    if telling is None:
+    required = next((place[f] for f in ("work_center", "alternatives", "due") if f in place), None)
+    if required is None:
         return np.zeros(len(table), bool)
-    rows = table.columns[telling].where(lambda cell: cell is None)
+    rows = table.columns[required].where(lambda cell: cell is None)
     first, job = (table.columns[index].take(rows) for index in (0, place.get("job", 0)))
     rows[rows] = first.where(_is_total) | job.where(_is_total)
     return rows
@@ -61,14 +61,14 @@ def _is_total(cell: Cell) -> bool:
 
 
 def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
-    """The columns that count. Further waits and statuses are "wait 2" and so on."""
+    """Returns the used columns by field. Further waits and statuses get keys like "wait 2"."""
     named = fields_named(options.get("column", {}))
     if options.get("weights") and "weight" not in (*named, *fields_in(table.titles, named)):
         hinted = [title for title in table.titles if hints_at("weight", title)]
         named |= {"weight": hinted[0]} if len(hinted) == 1 else {}
     formulas = formulas_in(named, table)
     places, missing, problems, rivals = match_fields(table.titles, named)
-    if "status" in places and "status" not in named:  # each joined table has its say
+    if "status" in places and "status" not in named:  # each joined table may have one
         for source in dict.fromkeys(column.source for column in table.columns):
             titles = [column.title if column.source == source else "" for column in table.columns]
             own = candidates("status", titles)
@@ -107,33 +107,35 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
     for key, field_column in columns.items():
         if field_column.field in FIELDS and FIELDS[field_column.field].kind != NAME:
             columns[key] = field_column.mapped(unquoted)
-        if field_column.field in fields_of(SPAN) and (units := _own_units(field_column, table)):
+        if field_column.field in fields_of(SPAN) and (units := _unit_column(field_column, table)):
             columns[key] = columns[key].joined(units.as_field(UNIT), _with_unit)
     for field, formula in formulas.items():
         columns[field] = formula.column(options, columns.get("job")).as_field(field)
-    return _stand_ins(table, columns) | join_companions(_that_count(columns, options, named))
+    return _default_columns(table, columns) | join_companions(
+        _drop_ineffective(columns, options, named)
+    )
 
 
 def evidence_of(table: Table, options: ReadOptions) -> Evidence:
-    """For a table that lacks some field."""
+    """Returns the evidence for guessing which columns hold the fields that a table lacks."""
     places = fields_in(table.titles, options.get("column", {}))
     taken = {field: table.columns[place] for field, place in places.items()}
     if "job" not in taken and "step" in taken and len(taken["step"].filled) == len(table):
         del taken["step"]  # no step repeats, so these may be the orders
-    idle = [c for c in table.columns if c.title and c not in taken.values()]
-    return Evidence([c for c in idle if table.titles.count(c.title) == 1], taken)
+    unused = [c for c in table.columns if c.title and c not in taken.values()]
+    return Evidence([c for c in unused if table.titles.count(c.title) == 1], taken)
 
 
 def _in_use(column: Column, named: bool) -> bool:
     if column.field == "release" and not named and column.title.lower() in ("released", "ready"):
-        return not {label(cell).lower() for cell in column.filled} <= TICKS  # and no times
+        return not {label(cell).lower() for cell in column.filled} <= YES_OR_NO  # yes/no, not times
     return column.field in REQUIRED or bool(column.filled) or "#N/A" in column.cells
 
 
-def _that_count(
+def _drop_ineffective(
     columns: dict[str, Column], options: ReadOptions, named: Mapping[str, str]
 ) -> dict[str, Column]:
-    """A family needs set-ups or batches. A quantity and a time for one piece need each other."""
+    """Drops or refuses the columns that have no effect without another column or option."""
     by_family = "setup" in columns or options.get("changeovers") is not None or options.get("batch")
     if not by_family and "family" not in named:
         columns.pop("family", None)
@@ -146,7 +148,7 @@ def _that_count(
             f" piece. Give {option('column', {'duration': ''})} or"
             f" {option('column', {'unit_duration': '', 'quantity': ''})}"
         )
-    if "done_quantity" in columns and not _is_of_the_whole_order(columns.get("quantity")):
+    if "done_quantity" in columns and not _is_ordered_quantity(columns.get("quantity")):
         done = columns.pop("done_quantity")
         if named.get("done_quantity"):
             raise InputError(
@@ -162,33 +164,35 @@ def _that_count(
         del columns["quantity"]
     if "unit_duration" in columns and "quantity" not in columns:
         per_piece = columns.pop("unit_duration")
-        has_another_way = "duration" in columns or options.get("duration_unit")
-        if named.get("quantity") != "" and (named.get("unit_duration") or not has_another_way):
+        has_fallback = "duration" in columns or options.get("duration_unit")
+        if named.get("quantity") != "" and (named.get("unit_duration") or not has_fallback):
             raise MissingColumns(
                 f"{per_piece.source}: {per_piece.title} is the time for one piece, but no column is"
                 " the quantity.",
                 ["quantity"],
             )
         columns.setdefault("duration", per_piece.as_field("duration"))
-    each_time = columns.get("unit_duration")
-    per_hour = each_time and (rate := rate_in(each_time.title, named=True)) and rate.inverted
-    if "per_cycle" in columns and named.get("per_cycle") and not each_time:
+    unit_duration = columns.get("unit_duration")
+    per_hour = (
+        unit_duration and (rate := rate_in(unit_duration.title, named=True)) and rate.inverted
+    )
+    if "per_cycle" in columns and named.get("per_cycle") and not unit_duration:
         raise InputError(
             f"{columns['per_cycle'].title} divides only a quantity with a time for one cycle. Name"
             f" that too, as in {option('column', {'unit_duration': 'My header'})}."
         )
-    if not each_time or (per_hour and not named.get("per_cycle")):
+    if not unit_duration or (per_hour and not named.get("per_cycle")):
         columns.pop("per_cycle", None)
     return columns
 
 
-def _is_of_the_whole_order(quantity: Column | None) -> bool:
-    """The surest headers for a quantity are those of the pieces that are left."""
+def _is_ordered_quantity(quantity: Column | None) -> bool:
+    """Returns whether the column holds the ordered quantity, and not the remaining one."""
     return quantity is not None and meanings(quantity.title).get("quantity") != 0
 
 
-def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:
-    """For a table without jobs, each row is one. Without centres, there is one machine."""
+def _default_columns(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Returns defaults for missing columns: a job per row, and a single machine."""
     first = replace(table.columns[0], letter="")
     found = {}
     if "job" not in columns:
@@ -201,7 +205,7 @@ def _stand_ins(table: Table, columns: Mapping[str, Column]) -> dict[str, Column]
 
 
 def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
-    """Each pair as one column, as if its two cells had been typed into one."""
+    """Merges a unit column into the time columns, and a time of day into its date column."""
     joined = dict(columns)
     if (units := joined.pop(UNIT, None)) and holds_units_of_time(units):
         for field in (key for key, column in columns.items() if column.field in fields_of(SPAN)):
@@ -215,8 +219,8 @@ def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
     return joined
 
 
-def _own_units(column: Column, table: Table) -> Column | None:
-    """Such as Run Time Unit beside Run Time."""
+def _unit_column(column: Column, table: Table) -> Column | None:
+    """Returns the column with this column's units, such as Run Time Unit for Run Time."""
     words = set(words_of(column.title))
     named = (column for column in table.columns if words < set(words_of(column.title)))
     return next(filter(holds_units_of_time, named), None)
@@ -231,7 +235,7 @@ def holds_units_of_time(column: Column) -> bool:
 def _with_unit(duration: Cell, unit: Cell) -> Cell:
     if is_blank(unit) or not is_number(duration):
         return duration
-    return Measured(duration, label(unit).lower())
+    return NumberWithUnit(duration, label(unit).lower())
 
 
 def with_time(date: Cell, time: Cell) -> Cell:

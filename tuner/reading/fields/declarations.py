@@ -1,4 +1,4 @@
-"""The fields of an order table. Each is declared once, with its headers and how it is read."""
+"""Declares each field of an order table, with its headers and how it is read."""
 
 from typing import NamedTuple
 
@@ -8,16 +8,16 @@ ORDER_STATUS = "order status, job status, wo status, work order status"
 
 
 class Field(NamedTuple):
-    kind: str  # which decides how its cells are parsed and checked
-    of: str  # what has one value of it
-    headers: str  # that surely mean it
-    fallbacks: str = ""  # that do if no better one is there
+    kind: str  # decides how the cells are parsed and checked
+    of: str  # ORDER, OPERATION or CENTER
+    headers: str  # headers that certainly mean this field
+    fallbacks: str = ""  # headers that count if there is no better one
     optional: bool = True
-    insists: bool = True  # on a choice between two columns that could be it; else neither is used
-    hints: str = ""  # words in a header that is not used, but looks as if it should be
-    called: str = ""  # in messages, if not by its name
-    stands_in_for: str = ""  # a field that a table needs, and can do without if it has this one
-    needs_option: str = ""  # without which the column does not count
+    asks_if_ambiguous: bool = True  # if two columns match, ask which; otherwise use neither
+    hints: str = ""  # words that suggest this field in an unused column's header
+    display_name: str = ""  # the field's name in messages, if it differs
+    stands_in_for: str = ""  # a required field that this one can replace
+    needs_option: str = ""  # the column is ignored without this option
 
 
 FIELDS = {
@@ -28,7 +28,7 @@ FIELDS = {
         " manufacturing order, mo, job order",
         "lot, batch, case, auftrag",
         optional=False,
-        called="order",
+        display_name="order",
     ),
     "step": Field(
         NAME,
@@ -36,7 +36,7 @@ FIELDS = {
         "step, op, operation, oper, seq, sequence, op seq, oper seq, operation seq, operation"
         " sequence, opr, opr seq, routing step, step order",
         "task, position, vorgang",
-        called="step's number",
+        display_name="step's number",
     ),
     "work_center": Field(
         NAME,
@@ -46,7 +46,7 @@ FIELDS = {
         "equipment, cell, machine type, required machine type, required machine, department,"
         " arbeitsplatz, machine sequence, machine route, work centers, work centres",
         optional=False,
-        called="work centre",
+        display_name="work centre",
     ),
     "duration": Field(
         SPAN,
@@ -57,15 +57,15 @@ FIELDS = {
         "time, hours, hrs, minutes, mins, work, run, total time, dauer, times, durations,"
         " processing times",
         optional=False,
-        called="time that a step takes",
+        display_name="time that a step takes",
     ),
     "unit_duration": Field(
         SPAN,
         OPERATION,
         "unit duration, unit time, unit run time, unit processing time, piece time, cycle time,"
         " run time each, stückzeit",
-        insists=False,
-        called="time for one piece",
+        asks_if_ambiguous=False,
+        display_name="time for one piece",
         stands_in_for="duration",
     ),
     "quantity": Field(
@@ -75,7 +75,7 @@ FIELDS = {
         " quantity, qty open, balance qty",
         "quantity, qty, order qty, order quantity, qty ordered, quantity ordered, planned qty,"
         " planned quantity, required qty, qty required, pieces, pcs, menge",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="qty quantity pieces pcs menge size",
     ),
     "done_quantity": Field(
@@ -84,8 +84,8 @@ FIELDS = {
         "done quantity, done qty, quantity done, qty done, quantity produced, qty produced,"
         " produced quantity, produced qty, quantity completed, qty completed, completed quantity,"
         " completed qty, quantity complete, qty complete, confirmed quantity, gutmenge",
-        insists=False,
-        called="pieces that are finished",
+        asks_if_ambiguous=False,
+        display_name="pieces that are finished",
     ),
     "due": Field(
         MOMENT,
@@ -95,7 +95,7 @@ FIELDS = {
         " date, order due date, job due date, requested date, ship date",
         "delivery, promised, required by, finish date, end date, termin, liefertermin",
         optional=False,
-        called="due date",
+        display_name="due date",
     ),
     "release": Field(
         MOMENT,
@@ -104,7 +104,7 @@ FIELDS = {
         " at, date released, ready, ready date, ready time, arrival, arrival time, arrival date,"
         " earliest start, earliest start date, available from, available date",
         "freigabe",
-        called="release, before which an order cannot begin",
+        display_name="release, before which an order cannot begin",
     ),
     "order_date": Field(
         MOMENT,
@@ -113,14 +113,14 @@ FIELDS = {
         " on, created at, created date, date created, creation date, received date, date received,"
         " booking date, auftragsdatum, bestelldatum",
         "ordered, created, entered, received, booked",
-        insists=False,
+        asks_if_ambiguous=False,
     ),
     "weight": Field(
         NUMBER,
         ORDER,
         "weight, job weight, order weight, priority weight, tardiness weight",
         hints="priority priorität prio urgency rush",
-        called="priority",
+        display_name="priority",
     ),
     "machines": Field(
         NUMBER,
@@ -138,7 +138,7 @@ FIELDS = {
         " setup time per batch, setup hours per batch",
         "changeover, preparation time, prep time, rüstzeit, ruestzeit, rüsten",
         hints="setup changeover rüstzeit",
-        called="set-up",
+        display_name="set-up",
     ),
     "family": Field(
         NAME,
@@ -146,7 +146,7 @@ FIELDS = {
         "family, setup family, setup group, setup code, setup key, setup class, setup type,"
         " changeover group, changeover family, job family, rüstfamilie, rüstgruppe",
         "product family, part family, tool family, colour, color, die, mould, mold, tool, tooling",
-        insists=False,
+        asks_if_ambiguous=False,
     ),
     "wait": Field(
         SPAN,
@@ -162,7 +162,7 @@ FIELDS = {
         OPERATION,
         "op status, oper status, operation status, step status, task status, routing status",
         f"status, state, progress, system status, {ORDER_STATUS}",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="status state done completed finished progress",
     ),
     "actual_start": Field(
@@ -171,8 +171,8 @@ FIELDS = {
         "actual start, actual start date, actual start time, actual start date time, act start,"
         " act start date, act start time, actual begin, start actual, started at, started on, date"
         " started, start timestamp, clock in, clock on, ist start, ist beginn",
-        insists=False,
-        called="step's actual start",
+        asks_if_ambiguous=False,
+        display_name="step's actual start",
     ),
     "actual_end": Field(
         MOMENT,
@@ -182,8 +182,8 @@ FIELDS = {
         " completion, actual completion date, end actual, finish actual, ended at, finished at,"
         " finished on, completed at, completed on, date completed, end timestamp, complete"
         " timestamp, clock out, clock off, ist ende",
-        insists=False,
-        called="step's actual end",
+        asks_if_ambiguous=False,
+        display_name="step's actual end",
         stands_in_for="duration",
     ),
     "efficiency": Field(
@@ -192,7 +192,7 @@ FIELDS = {
         "efficiency, eff, efficiency factor, efficiency pct, efficiency percent, machine"
         " efficiency, time efficiency, wc efficiency, work center efficiency, leistungsgrad,"
         " zeitgrad",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="efficiency eff oee",
     ),
     "per_cycle": Field(
@@ -201,9 +201,9 @@ FIELDS = {
         "per cycle, cavities, cavity, cavity count, no of cavities, number of cavities, pieces per"
         " cycle, pcs per cycle, parts per cycle, units per cycle, qty per cycle, pieces cycle, pcs"
         " cycle, parts cycle, kavitäten",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="cavities cavity",
-        called="pieces made at once",
+        display_name="pieces made at once",
     ),
     "cleanup": Field(
         SPAN,
@@ -211,9 +211,9 @@ FIELDS = {
         "cleanup, cleanup time, cleaning time, clean down, clean down time, teardown, teardown"
         " time, abrüstzeit",
         "cleaning",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="cleanup cleaning teardown",
-        called="clean-up",
+        display_name="clean-up",
     ),
     "not_before": Field(
         MOMENT,
@@ -221,9 +221,9 @@ FIELDS = {
         "not before, not before date, start not before, start no earlier than, material date,"
         " material available, material available date, material availability date, material ready"
         " date, material arrival, material arrival date, material eta, materialtermin",
-        insists=False,
+        asks_if_ambiguous=False,
         hints="material matl mtl",
-        called="step's earliest start",
+        display_name="step's earliest start",
     ),
     "alternatives": Field(
         NAME,
@@ -250,14 +250,14 @@ FIELDS = {
         NAME,
         OPERATION,
         "needs, crew, crews, needs crew, crew needed, crews needed, required crew, required crews",
-        insists=False,
+        asks_if_ambiguous=False,
         needs_option="crew",
     ),
     "size": Field(
         NUMBER,
         OPERATION,
         "size, load size, size in load, load units, oven space, rack space",
-        insists=False,
+        asks_if_ambiguous=False,
         needs_option="batch",
     ),
 }
@@ -268,5 +268,5 @@ STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if fiel
 
 
 def fields_of(*kinds: str) -> list[str]:
-    """The fields of these kinds, or those of an order, an operation or a centre."""
+    """Returns the fields of the given kinds, such as SPAN, or levels, such as ORDER."""
     return [name for name, field in FIELDS.items() if field.kind in kinds or field.of in kinds]

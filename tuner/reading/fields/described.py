@@ -1,4 +1,4 @@
-"""What to tell of a table's columns: how each was taken, and which cannot count as they are."""
+"""Describes how each column was read, and warns of columns that cannot be used as they are."""
 
 import re
 from collections.abc import Iterator
@@ -19,12 +19,12 @@ from tuner.reading.options import OPTIONS, ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
-_MOST_DESCRIPTIONS = 30
+_MAX_DESCRIPTIONS = 30
 _JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
 
 def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...]:
-    """Each column of the table, and after them each formula."""
+    """Returns how each column was read, followed by each formula."""
     found = {c: Reading(c.title, "", label(next(iter(c.filled), None)), "") for c in table.columns}
     formulas = []
     for key, column in columns.items():
@@ -54,12 +54,12 @@ def unused(table: Table, columns: Columns) -> list[Column]:
 
 
 def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Description, ...]:
-    """The quantity, and the first of the columns that are no field. `rows` are the shop's."""
+    """Returns the first unused columns and the quantity, as text for the given table rows."""
     quantity = columns["quantity"].parts if "quantity" in columns else ()
-    own = [column for column in (*unused(table, columns), *quantity) if column.filled]
+    described = [column for column in (*unused(table, columns), *quantity) if column.filled]
     return tuple(
         Description(c.title, np.array([label(cell) for cell in c.cells], object), c.codes[rows])
-        for c in own[:_MOST_DESCRIPTIONS]
+        for c in described[:_MAX_DESCRIPTIONS]
     )
 
 
@@ -67,10 +67,10 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
     renamed = [
         f"{c.title} as {c.field}" for c in columns.values() if c.field and c.title != c.field
     ]
-    idle = unused(table, columns)
+    ignored = unused(table, columns)
     lists = {
         "Columns": ", ".join(renamed),
-        "Columns not used": first_few([c.title for c in idle], 20),
+        "Columns not used": first_few([c.title for c in ignored], 20),
     }
     notes: list[Note] = [ColumnList(heading, listed) for heading, listed in lists.items() if listed]
     extras = [*fields_of(OPERATION), "parent"] if "duration" in columns else []
@@ -88,12 +88,14 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
         order = "the order of their actual times" if "actual_start" in columns else "row order"
         notes.append(f"No step column: operations run in {order}.")
     return notes + list(
-        map(Caution, _cannot_count([c for c in idle if c.filled], columns, options))
+        map(Caution, _column_warnings([c for c in ignored if c.filled], columns, options))
     )
 
 
-def _cannot_count(idle: list[Column], columns: Columns, options: ReadOptions) -> Iterator[str]:
-    """What no choice of a column can mend."""
+def _column_warnings(
+    ignored: list[Column], columns: Columns, options: ReadOptions
+) -> Iterator[str]:
+    """Yields warnings about columns that no answer to a which-column question would fix."""
     named = fields_named(options.get("column", {}))
     for key, column in columns.items():
         units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
@@ -108,7 +110,7 @@ def _cannot_count(idle: list[Column], columns: Columns, options: ReadOptions) ->
                 f"the formula for {key} gives hours, but its columns are in {units.pop()}. Divide"
                 f" in the formula, or give {option('duration_unit')}."
             )
-    for column in idle:
+    for column in ignored:
         words = sorted(map(label, column.filled[:20]))
         if len({*map(unit_named, map(str.lower, words))}) > 1 and holds_units_of_time(column):
             yield (
@@ -121,7 +123,7 @@ def _cannot_count(idle: list[Column], columns: Columns, options: ReadOptions) ->
                 " used. For machines to choose from, give"
                 f" {option('column', {'alternatives': column.title})}. Operations need a row each."
             )
-    shifts = [c.title for c in idle if {"shift", "shifts"} & set(words_of(c.title))]
+    shifts = [c.title for c in ignored if {"shift", "shifts"} & set(words_of(c.title))]
     if shifts and not (options.get("shift") or options.get("center_shift")):
         yield (
             f"no working hours are read from {first_few(shifts, 3)}, so time runs round the clock."
@@ -129,11 +131,13 @@ def _cannot_count(idle: list[Column], columns: Columns, options: ReadOptions) ->
         )
     # A size without batches is mostly something else, unless it is named.
     fields = ["needs", *named.keys() & {"size"}]
-    place = fields_in([c.title for c in idle], {key: named[key] for key in fields if key in named})
+    place = fields_in(
+        [c.title for c in ignored], {key: named[key] for key in fields if key in named}
+    )
     for field in (key for key in fields if key in place):
         if not options.get(wanted := FIELDS[field].needs_option):
             yield (
-                f"{idle[place[field]].title} counts only once {option(wanted)} is given, as in"
+                f"{ignored[place[field]].title} counts only once {option(wanted)} is given, as in"
                 f" {option(wanted, OPTIONS[wanted].example)}. To do without,"
                 f" {option('column', {field: ''})} ends this warning."
             )

@@ -1,4 +1,4 @@
-"""A field as a formula over columns. It is parsed and worked out here, and never run as code."""
+"""Computes a field from a formula over columns. The formula is parsed, and never run as code."""
 
 import ast
 import functools
@@ -29,7 +29,7 @@ _ALLOWED = "A formula has [columns], numbers, + - * /, brackets, ceil, min and m
 
 
 def round_up(values: Floats) -> Floats:
-    """So that 0.3 / 0.1 is 3, and not a little more."""
+    """Rounds up, ignoring floating-point error, so that 2.1 / 0.3 gives 7 and not 8."""
     return np.ceil(np.round(values, 9))
 
 
@@ -44,9 +44,11 @@ class Formula:
                 " several columns, join them in the export."
             )
         self.columns = [self._column(name) for name in IN_FORMULA.findall(self._text)]
-        # Each column becomes a name of the same length, so that places in the text stay true.
+        # Each column becomes a name of the same length, which preserves offsets in the text.
         names = IN_FORMULA.sub(lambda found: "_" * len(found[0]), self._text)
-        self._places = {found.start(): n for n, found in enumerate(IN_FORMULA.finditer(self._text))}
+        self._offsets = {
+            found.start(): n for n, found in enumerate(IN_FORMULA.finditer(self._text))
+        }
         try:
             self._tree = ast.parse(names.encode("ascii", "replace"), mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
@@ -54,7 +56,7 @@ class Formula:
             raise self._refusal(f"it cannot be read from {rest[:40]!r} on. {_ALLOWED}") from None
 
     def column(self, options: ReadOptions, job: Column | None) -> Column:
-        """The results. Where a row has none, its cell is the fault, for whoever needs that row."""
+        """Evaluates the formula. A row that fails holds a `Fault`, to report if it is used."""
         problems = Problems(self._table.name)
         faults = dict[int, str]()
         marks = decimal_marks(self.columns, options, problems, [])
@@ -62,7 +64,7 @@ class Formula:
         numbers = [_numbers(column, marks[column.source], faults) for column in self.columns]
         try:
             with np.errstate(all="ignore"):
-                values = self._value(self._tree, numbers) + np.zeros(len(self._table))
+                values = self._evaluate(self._tree, numbers) + np.zeros(len(self._table))
         except RecursionError:
             raise self._refusal("it is too long.") from None
         wrong = ~(np.abs(values) <= LARGEST_NUMBER) | (
@@ -72,9 +74,9 @@ class Formula:
         cells: list[Cell] = results.tolist()
         for row in np.flatnonzero(wrong).tolist():
             cause = f"gives {values[row]:g}" if np.isfinite(values[row]) else "divides by zero"
-            whose = f" of job {job.text(row)}" if job else ""
+            of_job = f" of job {job.text(row)}" if job else ""
             codes[row] = len(cells)
-            cells.append(Fault(f"the formula for {self._field}{whose} {faults.get(row, cause)}"))
+            cells.append(Fault(f"the formula for {self._field}{of_job} {faults.get(row, cause)}"))
         first = (self.columns or self._table.columns)[0]
         title = f"formula for {self._field}"
         return replace(
@@ -87,26 +89,26 @@ class Formula:
             parts=(*self.columns,),
         )
 
-    def _value(self, node: ast.expr, numbers: list[Floats]) -> Floats:
+    def _evaluate(self, node: ast.expr, numbers: list[Floats]) -> Floats:
         match node:
             case ast.Constant(value=int(number) | float(number)) if not isinstance(number, bool):
                 return np.array([min(number, np.inf)], float)
-            case ast.Name(id=name) if node.col_offset in self._places and not name.strip("_"):
-                return numbers[self._places[node.col_offset]]
+            case ast.Name(id=name) if node.col_offset in self._offsets and not name.strip("_"):
+                return numbers[self._offsets[node.col_offset]]
             case ast.UnaryOp(op=sign, operand=one) if type(sign) in _OPERATORS:
-                return _OPERATORS[type(sign)](self._value(one, numbers))
+                return _OPERATORS[type(sign)](self._evaluate(one, numbers))
             case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
                 result = _OPERATORS[type(sign)](
-                    self._value(left, numbers), self._value(right, numbers)
+                    self._evaluate(left, numbers), self._evaluate(right, numbers)
                 )
-                return np.where(np.isinf(result), np.nan, result)  # which min and max pass on
+                return np.where(np.isinf(result), np.nan, result)  # min and max propagate NaN
             case ast.Call(func=ast.Name(id=name), args=[*given], keywords=[]):
                 if name.lower() == "ceil" and len(given) == 1:
-                    return round_up(self._value(given[0], numbers))
+                    return round_up(self._evaluate(given[0], numbers))
                 if name.lower() in ("min", "max") and given:
                     choice = np.minimum if name.lower() == "min" else np.maximum
                     return functools.reduce(
-                        choice, (self._value(symbol, numbers) for symbol in given)
+                        choice, (self._evaluate(symbol, numbers) for symbol in given)
                     )
         part = self._text[node.col_offset : node.end_col_offset]
         raise self._refusal(f"{part[:80]!r} is not allowed. {_ALLOWED}")
@@ -130,7 +132,7 @@ def formulas_in(named: Mapping[str, str], table: Table) -> dict[str, Formula]:
 
 
 def _numbers(column: Column, mark: str, faults: dict[int, str]) -> Floats:
-    """By row. A blank is 0, and a time such as 1:30 is in its header's unit, else in hours."""
+    """Returns each row's number. A blank is 0, and 1:30 is in the header's unit or in hours."""
     values = np.zeros(len(column.cells))
     unit = unit_in(column.title) or "hours"
     parse = span_parser(column, mark, unit, unit)

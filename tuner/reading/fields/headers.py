@@ -1,4 +1,4 @@
-"""Which column of an order table holds what, by its header."""
+"""Recognises the fields of an order table by their headers."""
 
 import functools
 import re
@@ -23,7 +23,7 @@ from tuner.reading.fields.declarations import (
 )
 from tuner.reading.tables.rows import COMPLETE, Row, titles_of
 
-# Companions: columns that complete a field.
+# Companion columns complete a field with its unit or its time of day.
 UNIT = "unit"
 TIME_OF_DAY = {field: f"{field}_time" for field in ("due", "release", *ACTUAL_TIMES)}
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
@@ -38,9 +38,9 @@ _LABEL_WORDS = ("id", "no", "nr", "num", "number", "name", "code")
 
 
 def _spellings(field: str, title: str) -> set[str]:
-    """The title run together, with and without a remark in brackets, a unit, or "No"."""
+    """Returns the title without spaces, with and without its brackets, unit or "No"."""
     if field == "weight" and _MASSES.intersection(words_of(title)):
-        return set()  # what the part weighs is not how much the order matters
+        return set()  # a mass is not a priority weight
     return _spellings_of_kind(FIELDS[field].kind, title)
 
 
@@ -74,7 +74,7 @@ def _without_remark(title: str) -> str:
 
 @functools.lru_cache(maxsize=20_000)
 def meanings(title: str) -> dict[str, int]:
-    """The fields that a title could name: 0 where it surely does, and 1 for want of a better."""
+    """Returns the fields that a title could name, with 0 for certain and 1 for a fallback."""
     return {
         field: tier
         for (field, tier), names in _HEADERS.items()
@@ -88,13 +88,13 @@ def candidates(field: str, titles: Sequence[str]) -> list[int]:
         if tier in tiers:
             found = [index for index, found_tier in enumerate(tiers) if found_tier == tier]
             # Beside "Op No", "Operation" is a description; so is "Machine Name" beside "Machine".
-            vague = [index for index in found if is_description(titles[index])]
-            return [index for index in found if index not in vague] or vague
+            descriptive = [index for index in found if is_description(titles[index])]
+            return [index for index in found if index not in descriptive] or descriptive
     return []
 
 
 def places_of(name: str, titles: Sequence[str]) -> list[int]:
-    """The columns that the user means by this name."""
+    """Returns the indices of the columns that the user means by this name."""
     for plain in (str, words_of, lambda title: words_of(_without_remark(title))):
         if found := [i for i, title in enumerate(titles) if name and plain(title) == plain(name)]:
             return found
@@ -114,17 +114,19 @@ def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[
     free = ["" if index in taken else title for index, title in enumerate(titles)]
     # A time or a factor that a formula has used must not count a second time.
     formulas = " ".join(name for name in named.values() if name.startswith("="))
-    spent = {at for name in IN_FORMULA.findall(formulas) for at in places_of(name.strip(), titles)}
-    unspent = ["" if index in spent else title for index, title in enumerate(free)]
+    in_formula = {
+        at for name in IN_FORMULA.findall(formulas) for at in places_of(name.strip(), titles)
+    }
+    not_in_formula = ["" if index in in_formula else title for index, title in enumerate(free)]
     return {
         name: chosen[name]
         if name in named
-        else candidates(name, unspent if _is_a_term(field) else free)
+        else candidates(name, not_in_formula if _affects_duration(field) else free)
         for name, field in FIELDS.items()
     }
 
 
-def _is_a_term(field: Field) -> bool:
+def _affects_duration(field: Field) -> bool:
     return field.of == OPERATION and field.kind in (SPAN, NUMBER)
 
 
@@ -133,19 +135,19 @@ def is_order_status(title: str) -> bool:
 
 
 def fields_named(column: Mapping[str, str]) -> dict[str, str]:
-    spelt = (re.sub(r"[ -]", "_", key).lower().replace("centre", "center") for key in column)
-    fields = [choose(f"{option('column')} field", key, FIELDS) for key in spelt]
+    normalised = (re.sub(r"[ -]", "_", key).lower().replace("centre", "center") for key in column)
+    fields = [choose(f"{option('column')} field", key, FIELDS) for key in normalised]
     return {key: str(name).strip() for key, name in zip(fields, column.values(), strict=True)}
 
 
 def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int]:
-    """The likeliest place of each field that these titles name."""
+    """Returns the likeliest column index of each field that the titles name."""
     matches = _matches(titles, fields_named(column))
     return {field: found[0] for field, found in matches.items() if found}
 
 
 def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
-    """What an order table needs beside these. It can do without jobs or centres if told so."""
+    """Returns the required fields that are neither among `fields` nor waived or computed."""
     waived = (field for field, name in fields_named(column).items() if not name)
     computed = [key for key, name in fields_named(column).items() if name[:1] == "=" or "|" in name]
     fields = [*fields, *computed]
@@ -154,7 +156,7 @@ def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
 
 
 def header_score(row: Row, column: Mapping[str, str]) -> int:
-    """How well this row would do as the header, by the fields that it names."""
+    """Scores a row as the table's header, by the fields that it names."""
     titles = titles_of(row)
     if not (column or any(map(meanings, titles))):  # as in nearly every row
         return 0
@@ -164,7 +166,7 @@ def header_score(row: Row, column: Mapping[str, str]) -> int:
 
 
 def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> int:
-    """Which of a table's first rows is its header. Titles may stand above it."""
+    """Returns the index of the header among a table's first rows."""
     ranks = []
     for index, (_, row) in enumerate(top):
         fields = fields_in(titles := titles_of(row), column)
@@ -177,8 +179,8 @@ def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> in
 class Matched(NamedTuple):
     places: dict[str, list[int]]  # by field or companion; only waits and statuses may be several
     missing: list[str]
-    problems: list[str]  # but for what is missing
-    rivals: dict[str, list[int]]  # columns of which only one can be the field
+    problems: list[str]  # other than missing fields
+    rivals: dict[str, list[int]]  # by field, the columns that compete for it
 
 
 def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
@@ -191,7 +193,7 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
     problems += [str(unknown("column", named[field], filter(None, titles))) for field in misnamed]
     missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
     matches |= _companions(titles, matches)
-    if "status" not in named:  # an order that is cancelled takes its steps with it
+    if "status" not in named:  # cancelling an order cancels its steps
         of_orders = (at for at, title in enumerate(titles) if is_order_status(title))
         matches["status"] = list(dict.fromkeys([*matches["status"], *of_orders]))
     rivals = {}
@@ -201,24 +203,29 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
             rivals[field] = found
     places = {field: found for field, found in matches.items() if found and field not in rivals}
     needed = {"unit_duration"} if "duration" not in places else set()
-    insisting = {
-        k: found for k, found in rivals.items() if FIELDS[k].insists or k in (*named, *needed)
+    ambiguous = {
+        k: found
+        for k, found in rivals.items()
+        if FIELDS[k].asks_if_ambiguous or k in (*named, *needed)
     }
-    return Matched(places, missing, problems, insisting)
+    return Matched(places, missing, problems, ambiguous)
 
 
 def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:
-    spelt = ["".join(words_of(title)) for title in titles]
+    normalised = ["".join(words_of(title)) for title in titles]
     taken = {index for found in matches.values() for index in found}
-    units = (spelt.index(name) for name in _UNIT_HEADERS if name in spelt)
+    units = (normalised.index(name) for name in _UNIT_HEADERS if name in normalised)
     found = {UNIT: [index for index in units if index not in taken][:1]}
     for field, companion in TIME_OF_DAY.items():
         pair = matches[field]
-        if field in ACTUAL_TIMES and len(pair) == 1:  # of which the user may have named either
-            twins = {spelt[pair[0]][:-4] + ending for ending in ("date", "time")}
-            pair = [at for at, title in enumerate(spelt) if title in twins]
+        if field in ACTUAL_TIMES and len(pair) == 1:  # the user may have named the date or time
+            pair_titles = {normalised[pair[0]][:-4] + ending for ending in ("date", "time")}
+            pair = [at for at, title in enumerate(normalised) if title in pair_titles]
         if len(pair) == 2:
             for date, time in permutations(pair, 2):
-                if spelt[date].endswith("date") and spelt[time] == spelt[date][:-4] + "time":
+                if (
+                    normalised[date].endswith("date")
+                    and normalised[time] == normalised[date][:-4] + "time"
+                ):
                     found |= {field: [date], companion: [time]}
     return found

@@ -1,4 +1,4 @@
-"""How a column writes its values: whether it holds dates, and with which decimal mark."""
+"""Detects how a column writes its values: as dates or numbers, and with which decimal mark."""
 
 import datetime as dt
 import re
@@ -26,7 +26,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def holds_dates(column: Column) -> bool:
-    """By the majority. The odd cell of the other kind is reported by row later."""
+    """Returns whether the column has dates, and no fewer than it has numbers or durations."""
     first = column.filled[:200]
     sample = [cell for cell in first if not is_placeholder(cell)] or first
     dates = [is_date(cell) for cell in sample]
@@ -44,7 +44,7 @@ def without_placeholders(column: Column, notes: list[Note]) -> Column:
 
 
 def from_day_numbers(column: Column, on_calendar: bool, notes: list[Note]) -> Column | None:
-    """Dates that lost their format, such as 46462, where something else speaks of dates."""
+    """Converts spreadsheet day numbers such as 46462 to dates, or returns None if unlikely."""
     days = [_day_number(cell) + _DAYS_TO_1904 * column.from_1904 for cell in column.filled]
     if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
         return None
@@ -69,7 +69,7 @@ def _spreadsheet_date(day: float) -> dt.date:
 
 
 def span_parser(column: Column, mark: str, bare_unit: str, unit: str) -> Callable[[Cell], float]:
-    """For its lengths of time, in `unit`. Under a header with mm:ss, 1:30 is 90 seconds."""
+    """Returns a parser of the column's lengths of time. Under mm:ss, 1:30 is 90 seconds."""
     in_minutes = in_minutes_and_seconds(column.title)
 
     def parse(cell: Cell) -> float:
@@ -84,27 +84,27 @@ def span_parser(column: Column, mark: str, bare_unit: str, unit: str) -> Callabl
 def decimal_marks(
     numeric: Iterable[Column], options: ReadOptions, problems: Problems, notes: list[Note]
 ) -> dict[str, str]:
-    """By file. Among several, --decimal holds for those whose own numbers leave it open."""
+    """Returns each file's decimal mark. With several files, --decimal settles unclear ones."""
     by_file: dict[str, list[Column]] = {}
     for column in numeric:
         by_file.setdefault(column.source, []).append(column)
-    typed = options.get("decimal")
-    if typed and typed.lower() not in _MARKS:
-        raise unknown(option("decimal"), typed, ("point", "comma"))
-    typed = _MARKS[typed.lower()] if typed else None
-    marks = dict.fromkeys(by_file, typed or ",")
-    if not typed or len(by_file) > 1:
+    given = options.get("decimal")
+    if given and given.lower() not in _MARKS:
+        raise unknown(option("decimal"), given, ("point", "comma"))
+    given = _MARKS[given.lower()] if given else None
+    marks = dict.fromkeys(by_file, given or ",")
+    if not given or len(by_file) > 1:
         for file, columns in by_file.items():
             pieces = (cell for c in columns if c.field == "quantity" for cell in c.cells)
-            doubtful = typed or any(isinstance(c, str) and _THOUSANDS.fullmatch(c) for c in pieces)
+            ambiguous = given or any(isinstance(c, str) and _THOUSANDS.fullmatch(c) for c in pieces)
             cells = (cell for column in columns for cell in column.cells)
             try:
-                # As with semicolons, where nothing is assumed: 1.200 pieces are hardly 1.2.
+                # Passing ";" rules out a guess: 1.200 pieces are hardly 1.2.
                 marks[file], note = decimal_mark(
-                    cells, ";" if doubtful else columns[0].delimiter, file
+                    cells, ";" if ambiguous else columns[0].delimiter, file
                 )
             except InputError as error:
-                if not typed:
+                if not given:
                     problems.general(error)
             else:
                 notes += filter(None, [note])

@@ -1,4 +1,4 @@
-"""An order table's durations, releases and due dates, on one time axis."""
+"""Reads an order table's durations, releases and due dates onto one time axis."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,7 +13,7 @@ from tuner.common.wording import option
 from tuner.model.calendar import DAY, HOUR, Dates, parse_shift, working_day
 from tuner.reading.cells.dates import DateReader
 from tuner.reading.cells.numbers import (
-    Measured,
+    NumberWithUnit,
     is_number,
     is_time_span,
     parse_number,
@@ -23,11 +23,11 @@ from tuner.reading.cells.text import Cell
 from tuner.reading.cells.units import (
     SECONDS,
     Rate,
+    duration_unit_of,
     rate_in,
-    refuse_other_units,
+    refuse_unsupported_units,
     unit_in,
     unit_named,
-    unit_of_numbers,
 )
 from tuner.reading.config import as_list
 from tuner.reading.fields.declarations import FIELDS, MOMENT, NUMBER, RUN_TIMES, SPAN, fields_of
@@ -45,7 +45,7 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 
 _TEN_YEARS = 87_600  # hours
-_HAS_NO_TIME = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
+_WHOLE_DAY_FLAG = 0.25  # added to a due moment, to tell "the end of 5 March" from "6 March, 00:00"
 
 
 class Times:
@@ -60,7 +60,7 @@ class Times:
         latest_actual: int | None = None,
         date_order: str | None = None,
     ) -> None:
-        """The last two are what a table's actual times say, if it has them as dates."""
+        """`latest_actual` and `date_order` come from the actual times, if those are dates."""
         self._latest_actual = latest_actual
         self._likely_date_order = date_order
         self.notes: list[Note] = []
@@ -73,7 +73,7 @@ class Times:
         self._durations = columns.get("duration") or columns["unit_duration"]
         self._on_calendar = has_calendar or bool(self._dated)
         self.bare_unit = self._duration_unit()
-        self._due_unit = self._typed_due_unit()
+        self._due_unit = self._given_due_unit()
         self._unit = "hours" if self._on_calendar else self.bare_unit
         kinds = fields_of(SPAN, MOMENT, NUMBER)
         numeric = (c for key, c in columns.items() if c.field in kinds and key not in self._dated)
@@ -84,7 +84,7 @@ class Times:
         return self._marks.get(column.source, ".")
 
     def unit_of(self, column: Column) -> tuple[str, str]:
-        """The unit of a column's plain numbers, and where that comes from."""
+        """Returns the unit of a column's plain numbers, and where that unit comes from."""
         is_moment = FIELDS[column.field].kind == MOMENT
         is_duration = column.title == self._durations.title
         if is_moment and self._due_unit:
@@ -96,21 +96,21 @@ class Times:
         return self.bare_unit, "assumed" if is_duration else "as the durations"
 
     def is_assumed(self, key: str) -> bool:
-        """Whether nothing says what the unit of this field's plain numbers is."""
+        """Returns whether nothing states the unit of this field's plain numbers."""
         column = self._columns.get(key)
         if not column or not self.unit_in_words(key) or not any(map(is_number, column.filled)):
             return False
-        typed = column.field in RUN_TIMES and self._options.get("duration_unit")
+        given = column.field in RUN_TIMES and self._options.get("duration_unit")
         if FIELDS[column.field].kind == MOMENT:
-            typed = self._due_unit
-        return not (typed or unit_in(column.title) or _units_beside(column))
+            given = self._due_unit
+        return not (given or unit_in(column.title) or _cell_units(column))
 
     def unit_in_words(self, key: str) -> str:
-        """For a column of lengths of time, or of times that are plain numbers; else empty."""
+        """Describes the unit of a field of times, and its source. It is empty for dates."""
         column = self._columns.get(key)
         if not column or column.field not in fields_of(SPAN, MOMENT) or key in self._dated:
             return ""
-        if units := sorted(_units_beside(column)):
+        if units := sorted(_cell_units(column)):
             return f"{' and '.join(units)}, from {column.parts[-1].title}"
         if not any(map(is_number, column.filled)):
             return "as each cell says"
@@ -118,18 +118,18 @@ class Times:
 
     @property
     def usual_unit(self) -> str:
-        """Of the durations, for other tables to share. Empty where their rows differ in it."""
-        units = _units_beside(self._durations) or {self.bare_unit}
+        """Returns the durations' unit, or an empty string if it differs between rows."""
+        units = _cell_units(self._durations) or {self.bare_unit}
         return units.pop() if len(units) == 1 else ""
 
     def spans(self, column: Column, problems: Problems) -> Floats:
-        """Lengths of time by row, NaN where blank."""
+        """Returns each row's length of time, with NaN where it is blank."""
         bare_unit = self.unit_of(column)[0]
         factor = 1.0
         if bare_unit == "days" and (shifts := self._options.get("shift")):
             factor = working_day([parse_shift(str(shift)) for shift in as_list(shifts)]) / DAY
             self.notes.append(f"A day in {column.title} is {24 * factor:.3g} working hours.")
-        what = "duration" if column.field in RUN_TIMES else FIELDS[column.field].called
+        what = "duration" if column.field in RUN_TIMES else FIELDS[column.field].display_name
         parse_span = span_parser(column, self.mark(column), bare_unit, self._unit)
 
         def parse(cell: Cell) -> float:
@@ -152,7 +152,7 @@ class Times:
         return self.spans(column, problems) / rate.pieces
 
     def by_row(self, field: str, problems: Problems) -> Floats:
-        """A time of each row: a moment if the column holds dates, else a time."""
+        """Returns each row's time: seconds since 1970 for dates, else in the shop's unit."""
         column = self._columns[field]
         if field not in self._dated:
             return self._plain_times(column, problems)
@@ -164,12 +164,12 @@ class Times:
             seconds, has_time = self._dates.read(cell)
             if has_time and not drop_time:
                 return seconds
-            return (seconds // DAY + 1) * DAY + _HAS_NO_TIME
+            return (seconds // DAY + 1) * DAY + _WHOLE_DAY_FLAG
 
         return problems.values(column, deadline)
 
     def latest(self, column: Column) -> int | None:
-        """The latest date in a column, of whatever field. Other cells are passed over."""
+        """Returns the latest date in a column, ignoring cells that are not dates."""
         moments = []
         for cell in column.filled if self._on_calendar else ():
             with suppress(ValueError):
@@ -196,7 +196,7 @@ class Times:
     def on_axis(
         self, release: Floats, due: Floats | None
     ) -> tuple[Floats, Floats | None, Dates | None]:
-        """Each job's release and due as the simulator's times, and the shop's `Dates` if any."""
+        """Returns each job's release and due time in simulation time, and the shop's `Dates`."""
         if not self._on_calendar:
             return np.nan_to_num(release), due, None
         known = release[~np.isnan(release) & ("release" in self._dated)]
@@ -217,7 +217,7 @@ class Times:
         return np.nan_to_num(release), due, dates
 
     def earliest_starts(self, times: Floats, dates: Dates | None) -> Floats:
-        """The column not_before as a shop holds it, with 0 where it says nothing."""
+        """Converts not_before values to elapsed time from the start, with 0 if blank or past."""
         if dates and "not_before" in self._dated:
             return np.nan_to_num((times - dates.calendar.start) / HOUR).clip(0)
         plain = np.nan_to_num(times).clip(0)
@@ -226,7 +226,7 @@ class Times:
         return plain
 
     def in_working_time(self, times: Floats, dates: Dates | None) -> Floats:
-        """The column not_before as rules see the time: negative if past, and NaN where blank."""
+        """Converts not_before values to working time, negative if past and NaN if blank."""
         hours = times.copy()
         if dates and "not_before" in self._dated:
             given = ~np.isnan(times)
@@ -234,7 +234,7 @@ class Times:
         return hours
 
     def _find_dates(self, has_calendar: bool) -> list[str]:
-        """The fields that hold dates. Their columns are tidied on the way."""
+        """Returns the fields that hold dates, and converts their placeholders and day numbers."""
         present = [key for key in ("due", "release", "not_before") if key in self._columns]
         dated: list[str] = [key for key in present if holds_dates(self._columns[key])]
         for key in present:
@@ -256,11 +256,13 @@ class Times:
 
         title = self._durations.title
         titles = [title, *([] if self._options.get("due_unit") else titles_of("due", "release"))]
-        typed = self._options.get("duration_unit")
+        given = self._options.get("duration_unit")
         shifts = self._options.get("shift")
         try:
-            unit = unit_of_numbers(titles, typed, self._on_calendar, bool(shifts))
-            refuse_other_units(titles_of("setup", "wait", "cleanup"), title, self._on_calendar)
+            unit = duration_unit_of(titles, given, self._on_calendar, bool(shifts))
+            refuse_unsupported_units(
+                titles_of("setup", "wait", "cleanup"), title, self._on_calendar
+            )
         except InputError as error:
             self._problems.general(f"{self._name}: {error}")
             return "hours"
@@ -269,11 +271,11 @@ class Times:
             self.notes.append(f"{title} is read in {unit}{same}.")
         return unit
 
-    def _typed_due_unit(self) -> str | None:
-        if not (typed := self._options.get("due_unit")):
+    def _given_due_unit(self) -> str | None:
+        if not (given := self._options.get("due_unit")):
             return None
-        if (unit := unit_named(typed.strip())) is None:
-            raise unknown(option("due_unit"), typed, SECONDS)
+        if (unit := unit_named(given.strip())) is None:
+            raise unknown(option("due_unit"), given, SECONDS)
         if unit == "days" and self._options.get("shift"):
             self._problems.general(
                 f"{option('due_unit', 'days')} is unclear with shifts. Give the due dates as"
@@ -294,13 +296,13 @@ class Times:
         except InputError as error:
             self._problems.general(f"{self._name}: {error}")
             return DateReader(cells, "dmy", "UTC")
-        if (doubtful := reader.doubtful()) is None:
+        if (ambiguous := reader.ambiguous()) is None:
             return reader
         if self._likely_date_order:
             return DateReader(cells, self._likely_date_order, zone)
-        column = next(c for key in self._dated if doubtful in (c := self._columns[key]).cells)
-        row = column.rows[np.argmax(column.codes == column.cells.index(doubtful))]
-        self._problems.general(unclear_date(f"{column.source}, row {row}", doubtful))
+        column = next(c for key in self._dated if ambiguous in (c := self._columns[key]).cells)
+        row = column.rows[np.argmax(column.codes == column.cells.index(ambiguous))]
+        self._problems.general(unclear_date(f"{column.source}, row {row}", ambiguous))
         return DateReader(cells, "dmy", zone)  # so that the other problems are found too
 
     def _drops_due_time(self, column: Column) -> bool:
@@ -322,6 +324,6 @@ class Times:
         return False
 
 
-def _units_beside(column: Column) -> set[str]:
-    """Those that a Unit column gives its cells."""
-    return {unit_named(c.unit) or c.unit for c in column.cells if isinstance(c, Measured)}
+def _cell_units(column: Column) -> set[str]:
+    """Returns the units that a unit column gives to this column's cells."""
+    return {unit_named(c.unit) or c.unit for c in column.cells if isinstance(c, NumberWithUnit)}

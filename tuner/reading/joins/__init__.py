@@ -1,1 +1,1 @@
-"""Several tables, or routes in one row, as one table with a row for each operation."""
+"""Turns several tables, or routes written in one row, into a table with a row per operation."""

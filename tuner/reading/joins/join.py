@@ -1,4 +1,4 @@
-"""Two tables as one: orders and operations, orders and routings, operations and centres."""
+"""Joins two tables: orders with operations or routings, or operations with work centres."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -17,15 +17,15 @@ from tuner.reading.fields.evidence import Values
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.questions import which_column
 from tuner.reading.joins.keys import (
-    OF_A_ROUTE,
+    ROUTE_FIELDS,
     Keys,
     Role,
     Side,
-    combined,
-    confirms,
+    group_codes,
+    has_actual_times,
     key_codes,
     loose_spelling,
-    one_row_each,
+    one_row_per_job,
     plain_title,
     role_of,
 )
@@ -34,7 +34,7 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
-_NO_PARTNER, _BLANK_PARTNER = -2, -3  # below the codes of all keys, and of an empty one
+_NO_MATCH, _BLANK_MATCH = -2, -3  # key codes start at -1, for an empty key
 
 
 def join(
@@ -45,7 +45,10 @@ def join(
     options: ReadOptions,
     problems: Problems,
 ) -> Table:
-    """Each row of `first` with each of its partners. `other_keys` is advice, for guessed keys."""
+    """Pairs each row of `first` with each row of `second` that has the same keys.
+
+    `other_keys` shows the user how to name the keys. It is empty unless they were guessed.
+    """
     named = fields_named(options.get("column", {}))
     places = [b for _, b in keys]
     role = role_of(second, named)
@@ -57,90 +60,93 @@ def join(
     titles = " and ".join(column.title for column in left.keys)
     notes: list[Note] = [f"Joined {first.name} and {second.name} on {titles}."]
     cure = f"If other columns link the tables, name them: {other_keys}." if other_keys else ""
-    ours, theirs = key_codes(left, right, notes)
-    alone = ~np.isin(ours, theirs[theirs >= 0])
-    unused = ~np.isin(theirs, ours[ours >= 0])
+    left_codes, right_codes = key_codes(left, right, notes)
+    unmatched = ~np.isin(left_codes, right_codes[right_codes >= 0])
+    unused = ~np.isin(right_codes, left_codes[left_codes >= 0])
 
-    lacking = alone & ~left.closed
-    confirming = confirms(right.fields) and bool(
-        OF_A_ROUTE & (right.fields.keys() - right.beside_keys)
+    missing = unmatched & ~left.closed
+    has_confirmations = has_actual_times(right.fields) and bool(
+        ROUTE_FIELDS & (right.fields.keys() - right.non_key_fields)
     )
-    if confirming or (role == Role.PROGRESS and "step" in left.fields):
-        if lacking.any():
-            count = counted(int(lacking.sum()), "operation")
+    if has_confirmations or (role == Role.PROGRESS and "step" in left.fields):
+        if missing.any():
+            count = counted(int(missing.sum()), "operation")
             notes.append(f"{count} without a row in {second.name}: taken as open.")
-        lacking &= ours < 0
-    _refuse_lacking(left, lacking, right, cure, problems)
-    if confirming:
-        if strays := right.keys[0].rows[unused & ~second.left_out].tolist():
-            found = f"{counted(len(strays), 'row')} of {second.name} with no step in {first.name}"
-            notes.append(Caution(f"passed over {found}: row {first_few(strays)}."))
+        missing &= left_codes < 0
+    _refuse_unmatched(left, missing, right, cure, problems)
+    if has_confirmations:
+        if orphans := right.keys[0].rows[unused & ~second.left_out].tolist():
+            found = f"{counted(len(orphans), 'row')} of {second.name} with no step in {first.name}"
+            notes.append(Caution(f"passed over {found}: row {first_few(orphans)}."))
     elif "job" in right.fields:
-        if "step" in right.fields.keys() - right.beside_keys:
-            excused = second.left_out
+        if "step" in right.fields.keys() - right.non_key_fields:
+            exempt = second.left_out
         else:
-            excused = right.closed
-        _refuse_lacking(right, unused & ~excused, left, cure, problems)
+            exempt = right.closed
+        _refuse_unmatched(right, unused & ~exempt, left, cure, problems)
     else:
-        notes += _of_unused(right, unused & ~second.left_out, theirs, left, cure)
+        notes += _unused_row_notes(right, unused & ~second.left_out, right_codes, left, cure)
 
     adds_steps = _adds_steps(left, right)
-    if not (adds_steps or confirming):
-        _refuse_repeats(right, theirs, ~unused, left, problems)
-    if not left.route_fields and (adds_steps or not left.beside_keys & RUN_TIMES):
-        _refuse_repeats(left, ours, ~alone, right, problems)
+    if not (adds_steps or has_confirmations):
+        _refuse_repeats(right, right_codes, ~unused, left, problems)
+    if not left.route_fields and (adds_steps or not left.non_key_fields & RUN_TIMES):
+        _refuse_repeats(left, left_codes, ~unmatched, right, problems)
     if adds_steps and not (
         "step" in (*left.fields, *right.fields, *named) or options.get("same_step")
     ):
-        notes += _of_no_steps(right, theirs, ~unused & ~second.left_out)
+        notes += _missing_step_notes(right, right_codes, ~unused & ~second.left_out)
 
-    # What needs no partner gets a blank one, so that it is still accounted for.
-    ours = np.where(lacking, _NO_PARTNER, np.where(alone, _BLANK_PARTNER, ours))
-    rows, partners = _pairs(ours, np.append(theirs, _BLANK_PARTNER), second.name, cure)
-    ahead = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
-    behind = second.with_a_blank_row().take(partners)
+    # A row that needs no match is paired with a blank row, so that it is still accounted for.
+    left_codes = np.where(missing, _NO_MATCH, np.where(unmatched, _BLANK_MATCH, left_codes))
+    rows, matches = _matching_rows(
+        left_codes, np.append(right_codes, _BLANK_MATCH), second.name, cure
+    )
+    left_rows = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
+    right_rows = second.with_a_blank_row().take(matches)
     by_center = places == [right.fields.get("work_center")]
     at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]
     if at_centers and not adds_steps and "machines" not in (*right.fields, *named):
-        notes += _of_counts(right)
-    dropped = first.dropped + second.dropped + int(lacking.sum())
+        notes += _machine_count_notes(right)
+    dropped = first.dropped + second.dropped + int(missing.sum())
     if "job" in right.fields:
         dropped += int(unused.sum())
-    is_of_centers = by_center and right.fields.keys() & {"machines", "efficiency"}
+    is_center_table = by_center and right.fields.keys() & {"machines", "efficiency"}
     return replace(
-        ahead,
-        columns=merged_columns(left, right, ahead, behind, adds_steps, named, notes),
-        left_out=ahead.left_out | behind.left_out,
+        left_rows,
+        columns=_merged_columns(left, right, left_rows, right_rows, adds_steps, named, notes),
+        left_out=left_rows.left_out | right_rows.left_out,
         dropped=dropped,
         notes=[*first.notes, *second.notes, *notes],
-        centers=second if is_of_centers else first.centers,
+        centers=second if is_center_table else first.centers,
     )
 
 
-def _pairs(ours: Ints, theirs: Ints, name: str, cure: str) -> tuple[Ints, Ints]:
-    order = np.argsort(theirs, kind="stable")
-    first, last = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))
+def _matching_rows(left_codes: Ints, right_codes: Ints, name: str, cure: str) -> tuple[Ints, Ints]:
+    order = np.argsort(right_codes, kind="stable")
+    first, last = (
+        np.searchsorted(right_codes[order], left_codes, end) for end in ("left", "right")
+    )
     if (size := (last - first).sum()) > MAX_OPERATIONS:
         raise InputError(
             f"joining {name} would make {size:,} rows, past the limit of {MAX_OPERATIONS:,}. {cure}"
         )
-    return np.repeat(np.arange(len(ours)), last - first), order[
-        concatenated_ranges(first, last - first)
-    ]
+    counts = last - first
+    return np.repeat(np.arange(len(left_codes)), counts), order[concatenated_ranges(first, counts)]
 
 
 def _adds_steps(left: Side, right: Side) -> bool:
-    """Whether a row may have several partners: its steps, or the machines that can do it."""
+    """Returns whether a left row may match several right rows: its steps or its machines."""
     if right.route_fields:
-        return bool(right.route_fields - left.fields.keys()) or one_row_each(
+        return bool(right.route_fields - left.fields.keys()) or one_row_per_job(
             left.table, left.fields
         )
-    return bool(right.beside_keys & RUN_TIMES) and not left.fields.keys() & (
+    return bool(right.non_key_fields & RUN_TIMES) and not left.fields.keys() & (
         RUN_TIMES | {"step", "work_center"}
     )
 
 
-def _refuse_lacking(side: Side, rows: Flags, other: Side, cure: str, problems: Problems) -> None:
+def _refuse_unmatched(side: Side, rows: Flags, other: Side, cure: str, problems: Problems) -> None:
     problems.add(
         side.keys[0],
         rows,
@@ -153,7 +159,7 @@ def _refuse_repeats(
     side: Side, codes: Ints, matched: Flags, other: Side, problems: Problems
 ) -> None:
     rows = np.flatnonzero(matched & ~side.table.left_out)
-    first = np.unique(combined(codes, *side.codes_of("job"))[rows], return_index=True)[1]
+    first = np.unique(group_codes(codes, *side.codes_of("job"))[rows], return_index=True)[1]
     problems.add(
         side.keys[0],
         np.delete(rows, first),
@@ -166,8 +172,10 @@ def _refuse_repeats(
     )
 
 
-def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -> Iterator[Note]:
-    """Routings and centres that no order asks for are usual. Part of a routing is not."""
+def _unused_row_notes(
+    side: Side, unused: Flags, codes: Ints, other: Side, cure: str
+) -> Iterator[Note]:
+    """Yields notes on the rows that no order uses, and warns if they may belong to a route."""
     key = side.keys[0]
     name = side.table.name
     if (blank := unused & (codes < 0)).any():
@@ -189,15 +197,15 @@ def _of_unused(side: Side, unused: Flags, codes: Ints, other: Side, cure: str) -
         center = side.table.columns[side.fields["work_center"]]
     else:
         center = None
-    if cure and "step" in side.beside_keys and center in side.keys and side.keys[1:]:
+    if cure and "step" in side.non_key_fields and center in side.keys and side.keys[1:]:
         yield Caution(f"{center.title} is a key, so no order uses {found} {cure}")
     else:
         yield f"No order uses {found}"
 
 
-def _of_no_steps(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
+def _missing_step_notes(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
     rows = np.flatnonzero(used)
-    rows = rows[np.unique(side.keys[0].rows[rows], return_index=True)[1]]  # a route may fill one
+    rows = rows[np.unique(side.keys[0].rows[rows], return_index=True)[1]]  # once per source row
     for row in np.delete(rows, np.unique(codes[rows], return_index=True)[1])[:1]:
         answers: list[tuple[str, Cure]] = [
             ("machines to choose from", {"same_step": "alternatives"}),
@@ -211,11 +219,11 @@ def _of_no_steps(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
         )
 
 
-def _of_counts(side: Side) -> Iterator[Note]:
-    idle = (c for at, c in enumerate(side.table.columns) if at not in side.fields.values())
+def _machine_count_notes(side: Side) -> Iterator[Note]:
+    unused = (c for at, c in enumerate(side.table.columns) if at not in side.fields.values())
     counts = [
         Values(c)
-        for c in idle
+        for c in unused
         if c.filled and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
     ]
     if counts:
@@ -223,62 +231,63 @@ def _of_counts(side: Side) -> Iterator[Note]:
         yield Caution(text, [which_column("machines", counts)])
 
 
-def merged_columns(
+def _merged_columns(
     left: Side,
     right: Side,
-    ahead: Table,
-    behind: Table,
+    left_rows: Table,
+    right_rows: Table,
     adds_steps: bool,
     named: Mapping[str, str],
     notes: list[Note],
 ) -> list[Column]:
-    """Of two with one title, that of the table with the steps keeps it. Statuses all count.
+    """Returns the columns of the joined table, whose rows `left_rows` and `right_rows` align.
 
-    `ahead` and `behind` are the two tables, row beside row.
+    If two columns share a title, that of the table with the steps keeps it and the other is
+    renamed. Status columns all keep their titles.
     """
     field_of = {
         table.columns[at]: field
-        for side, table in ((left, ahead), (right, behind))
+        for side, table in ((left, left_rows), (right, right_rows))
         for field, at in side.fields.items()
     }
-    titles = {plain_title(column.title) for column in ahead.columns}
+    titles = {plain_title(column.title) for column in left_rows.columns}
     added = [
         column
-        for column, before in zip(behind.columns, right.table.columns, strict=True)
+        for column, before in zip(right_rows.columns, right.table.columns, strict=True)
         if before not in right.keys
         or not (column in field_of or plain_title(column.title) in titles)
     ]
     if adds_steps:
         main = added
-        other = ahead.columns
+        other = left_rows.columns
     else:
-        main = ahead.columns
+        main = left_rows.columns
         other = added
     by_title = {plain_title(column.title): column for column in main if column.title}
-    has_times = adds_steps and right.beside_keys & RUN_TIMES
+    has_times = adds_steps and right.non_key_fields & RUN_TIMES
     empty = set()
     shadowed = set()
     for column in other:
         field = field_of.get(column)
-        rival = by_title.get(plain_title(column.title))
-        if rival and not rival.filled:
-            empty.add(rival)
-        elif rival and field != "status":
+        namesake = by_title.get(plain_title(column.title))
+        if namesake and not namesake.filled:
+            empty.add(namesake)
+        elif namesake and field != "status":
             shadowed.add(column)
             if field and not (adds_steps and field in RUN_TIMES):
-                notes += _of_a_difference(rival, column)
-        elif has_times and field == "duration" and field not in named:  # the whole order's
+                notes += _conflict_notes(namesake, column)
+        elif has_times and field == "duration" and field not in named:  # an order's total
             shadowed.add(column)
     return [
         replace(column, title=f"{column.title} of {column.source}")
         if column in shadowed
         else column
-        for column in (*ahead.columns, *added)
+        for column in (*left_rows.columns, *added)
         if column not in empty
     ]
 
 
-def _of_a_difference(used: Column, other: Column) -> list[Note]:
+def _conflict_notes(used: Column, other: Column) -> list[Note]:
     both = used.joined(
         other, lambda a, b: not is_blank(b) and loose_spelling(label(a)) != loose_spelling(label(b))
     )

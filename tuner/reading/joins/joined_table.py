@@ -1,7 +1,7 @@
-"""A shop's own table and those joined to it, as one table with a row for each operation.
+"""Reads an order table and the tables joined to it, as one table with a row per operation.
 
-A join promises that no row is lost or doubled without a word, and that neither the order of the
-tables, nor that of rows with steps, nor the spelling of a key changes the shop.
+No row is lost or doubled without a message. The shop does not depend on the order of the tables, on
+the order of rows that have step numbers, or on the spelling of a key.
 """
 
 import functools
@@ -22,12 +22,12 @@ from tuner.reading.joins.keys import (
     Link,
     Role,
     are_linked,
-    confirms,
     find_keys,
+    has_actual_times,
     has_columns,
+    join_advice,
     parse_link,
     role_of,
-    with_keys,
 )
 from tuner.reading.joins.machine_lists import counted_by_center
 from tuner.reading.joins.tidying import filtered, tidy_table
@@ -37,10 +37,10 @@ from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table, read_table
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_MOST_FILES = 30
-_ROWS_LOOKED_AT = 5000
-_MOST_BYTES = 20_000_000
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_MAX_FILES = 30
+_SAMPLE_ROWS = 5000
+_MAX_BYTES = 20_000_000
 
 
 def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Problems) -> Table:
@@ -59,14 +59,14 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
         counted_by_center(table, [other for other in tables if other is not table], named)
         for table in tables[1:]
     ]
-    links = [[], *(parse_link(typed) for _, typed in joins)]
+    links = [[], *(parse_link(text) for _, text in joins)]
     roles = [role_of(table, named) for table in tables]
-    confirming = [confirms(fields_in(table.titles, named)) for table in tables]
+    has_confirmations = [has_actual_times(fields_in(table.titles, named)) for table in tables]
     waiting = sorted(
-        range(len(tables)), key=lambda at: (roles[at], confirming[at], tables[at].titles)
+        range(len(tables)), key=lambda at: (roles[at], has_confirmations[at], tables[at].titles)
     )
     first = waiting[0] if roles[waiting[0]] <= Role.OPERATIONS else 0
-    _hand_on_link(first, tables, links, [])
+    _reverse_link(first, tables, links, [])
     waiting.remove(first)
     table = tables[first]
     while waiting:  # a table may need the columns of a later one
@@ -83,21 +83,21 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
                 other = tables[first]
             raise InputError(
                 f"{option('join')}: {other.name} shares no column with {ours.name}. Name the"
-                f" keys, as in {with_keys(other)}. For machine counts alone, give"
+                f" keys, as in {join_advice(other)}. For machine counts alone, give"
                 f" {option('machines')}. It has {first_few(other.titles)}."
             )
         waiting.remove(at)
-        cure = with_keys(tables[at or first])
+        cure = join_advice(tables[at or first])
         table = join(table, tables[at], keys, "" if links[at] else cure, options, problems)
     return replace(table, name=tables[0].name, header_row=tables[0].header_row)
 
 
-def _hand_on_link(at: int, tables: list[Table], links: list[Link], passed: list[int]) -> None:
-    """For a table that is to come first: the one that it was to be joined to gets its keys."""
+def _reverse_link(at: int, tables: list[Table], links: list[Link], visited: list[int]) -> None:
+    """Moves the link of table `at`, reversed, to its partner, so that `at` can come first."""
     if link := links[at]:
-        others = (place for place in range(len(tables)) if place not in (at, *passed))
+        others = (place for place in range(len(tables)) if place not in (at, *visited))
         partner = next((other for other in others if has_columns(tables[other], link)), 0)
-        _hand_on_link(partner, tables, links, [*passed, at])
+        _reverse_link(partner, tables, links, [*visited, at])
         links[at] = []
         links[partner] = [(theirs, mine) for mine, theirs in link]
 
@@ -105,15 +105,15 @@ def _hand_on_link(at: int, tables: list[Table], links: list[Link], passed: list[
 def where_else(
     missing: list[str], table: Table, opener: Opener, options: ReadOptions
 ) -> dict[str, Cure]:
-    """As answers: the sheets and files beside it that have a missing field."""
+    """Returns an answer for each nearby sheet or file that has one of the missing fields."""
     named = options.get("column", {})
     found: dict[str, Cure] = {}
     score = functools.partial(header_score, column=named)
     if missing:
-        for source in _beside(opener):
+        for source in _nearby_sources(opener):
             with suppress(Exception):  # a file that was not named must never fail a command
                 grid = opener.other(source, option("join"), score)
-                top = replace(grid, rows=islice(grid.rows, _ROWS_LOOKED_AT))
+                top = replace(grid, rows=islice(grid.rows, _SAMPLE_ROWS))
                 other = read_table(top, functools.partial(find_header, column=named))
                 other = counted_by_center(other, [table], named)
                 fields = fields_in(other.titles, named)
@@ -121,19 +121,21 @@ def where_else(
                     other.titles[at] for f, at in fields.items() if STANDS_IN.get(f, f) in missing
                 ]
                 is_new = all(other.name != column.source for column in table.columns)
-                another_book = not lacking(fields, named) and "due" in fields
-                if offered and is_new and not another_book and are_linked(table, other, named):
+                is_order_table = not lacking(fields, named) and "due" in fields
+                if offered and is_new and not is_order_table and are_linked(table, other, named):
                     found[f"{other.name} has {' and '.join(offered)}"] = {"join": source}
     return found
 
 
-def _beside(opener: Opener) -> Iterator[str]:
+def _nearby_sources(opener: Opener) -> Iterator[str]:
     yield from opener.book.visible if opener.book else ()
     with suppress(OSError):
         files = sorted(opener.path.parent.iterdir()) if opener.path else []
-        tables = (file for file in files if file.suffix.lower() in _TABLES and file != opener.path)
-        yield from (str(file) for file in islice(tables, _MOST_FILES) if _is_small(file))
+        tables = (
+            file for file in files if file.suffix.lower() in _TABLE_SUFFIXES and file != opener.path
+        )
+        yield from (str(file) for file in islice(tables, _MAX_FILES) if _is_small(file))
 
 
 def _is_small(file: Path) -> bool:
-    return file.is_file() and file.stat().st_size <= _MOST_BYTES
+    return file.is_file() and file.stat().st_size <= _MAX_BYTES

@@ -1,4 +1,4 @@
-"""Tables made ready to be joined: filtered, without totals, and with a row for each step."""
+"""Prepares tables for joining: filters rows, drops totals and expands routes to a row per step."""
 
 import functools
 import re
@@ -12,10 +12,10 @@ from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import concatenated_ranges
 from tuner.reading.cells.numbers import is_number
-from tuner.reading.cells.text import TICKS, YES, Cell, is_blank, items_of, label, plain_spelling
+from tuner.reading.cells.text import YES, YES_OR_NO, Cell, is_blank, items_of, label, plain_spelling
 from tuner.reading.cells.units import words_of
 from tuner.reading.config import by_name
-from tuner.reading.fields.columns import totals
+from tuner.reading.fields.columns import is_total_row
 from tuner.reading.fields.declarations import FIELDS, OPERATION, fields_of
 from tuner.reading.fields.headers import (
     fields_in,
@@ -24,25 +24,27 @@ from tuner.reading.fields.headers import (
     is_order_status,
     places_of,
 )
-from tuner.reading.joins.keys import loose_spelling, one_row_each
+from tuner.reading.joins.keys import loose_spelling, one_row_per_job
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column, stacked
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table, read_table
 
-_NUMBER = re.compile(
+_STEP_NUMBER = re.compile(
     r"(?i)(?:(?<![a-z])(?:op|operation|step|stage|task)[ _.#-]*|#\s*)?(\d+)(?:st|nd|rd|th)?(?!\d)"
 )
-_SHORT = {"": "Machine", "m": "Machine", "t": "Time", "p": "Time", "pt": "Time"}
+_ABBREVIATIONS = {"": "Machine", "m": "Machine", "t": "Time", "p": "Time", "pt": "Time"}
 _STEP_WITH_TIME = re.compile(r"(.+?)\s*[:(=]\s*(\d[\d.,]*(?: ?[a-z]+)?)\)?")
 
 
 def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
     named = options.get("column", {})
     table = read_table(grid, functools.partial(find_header, column=named))
-    if passed := table.columns[0].rows[is_total := totals(table, named)].tolist():
-        note = f"Passed over {counted(len(passed), 'row')} of totals: row {first_few(passed)}."
+    if total_rows := table.columns[0].rows[is_total := is_total_row(table, named)].tolist():
+        note = (
+            f"Passed over {counted(len(total_rows), 'row')} of totals: row {first_few(total_rows)}."
+        )
         table = replace(table.dropping(is_total), notes=[*table.notes, note])
     if not len(table):
         raise InputError(
@@ -52,16 +54,16 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
     if not len(table):
         return table
     if "job" in (fields := fields_in(table.titles, named)):
-        table = _unmerged(table, fields, options)
+        table = _fill_order_values(table, fields, options)
     table = _with_marked_machines(table, fields_named(named).get("alternatives", ""), problems)
-    routes = unfolded(table, named, problems)
+    routes = _expand_routes(table, named, problems)
     if (
         len(routes) > len(table)
         and "job" in fields
-        and one_row_each(table, fields)
+        and one_row_per_job(table, fields)
         and "step" not in fields_in(routes.titles, {})
     ):
-        # So that a second visit to a centre is not taken for a repeated row.
+        # Number the steps, so that a second visit to a centre is not taken for a repeated row.
         rows = routes.columns[fields["job"]].rows
         steps = np.arange(len(rows)) - np.searchsorted(rows, rows)
         numbers = Column("step", list(range(1, steps.max() + 2)), steps, rows, table.name)
@@ -70,15 +72,19 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
 
 
 def _with_marked_machines(table: Table, titles: str, problems: Problems) -> Table:
-    """Columns such as M1|M2|M3 become one of that name, which lists the machines with a mark."""
+    """Merges yes/no columns such as M1|M2|M3 into one column that lists the marked machines."""
     places = [places_of(title.strip(), table.titles) for title in titles.split("|")]
     if len(places) < 2 or not all(places):
         return table
     machines = [table.columns[place[0]] for place in places]
     lists = machines[0].throughout("")
     for machine in machines:
-        odd = machine.where(lambda cell: not is_blank(cell) and label(cell).lower() not in TICKS)
-        problems.add(machine, odd, Fault(f"{machine.title} holds no mark", "Write 1, x or yes."))
+        invalid = machine.where(
+            lambda cell: not is_blank(cell) and label(cell).lower() not in YES_OR_NO
+        )
+        problems.add(
+            machine, invalid, Fault(f"{machine.title} holds no mark", "Write 1, x or yes.")
+        )
         names = machine.mapped(lambda cell, m=machine: f"{m.title}|" * (label(cell).lower() in YES))  # type: ignore[misc]
         lists = lists.joined(names, lambda so_far, name: label(so_far) + label(name))
     rest = [column for column in table.columns if column not in machines]
@@ -87,48 +93,50 @@ def _with_marked_machines(table: Table, titles: str, problems: Problems) -> Tabl
     )
 
 
-def _unmerged(table: Table, fields: Mapping[str, int], options: ReadOptions) -> Table:
-    """What is said of each order on its first row alone holds for all of its rows."""
+def _fill_order_values(table: Table, fields: Mapping[str, int], options: ReadOptions) -> Table:
+    """Copies values that stand only on an order's first row to its other rows."""
     columns = list(table.columns)
     notes = list(table.notes)
-    of_orders = {at for at, title in enumerate(table.titles) if is_order_status(title)}
-    maybe = {at for name in by_name(options, "only") for at in places_of(name, table.titles)}
+    order_columns = {at for at, title in enumerate(table.titles) if is_order_status(title)}
+    candidates = {at for name in by_name(options, "only") for at in places_of(name, table.titles)}
     if options.get("fill_down"):
         columns[fields["job"]] = columns[fields["job"]].filled_down()
-        of_steps = {at for field, at in fields.items() if FIELDS[field].of == OPERATION}
+        step_columns = {at for field, at in fields.items() if FIELDS[field].of == OPERATION}
         plain_status = set(places_of("status", table.titles))
-        maybe |= set(range(len(columns))) - of_steps | plain_status
-    if not of_orders | maybe:
+        candidates |= set(range(len(columns))) - step_columns | plain_status
+    if not order_columns | candidates:
         return table
     _, first, job = np.unique(columns[fields["job"]].labels()[1], True, True)
-    for at in sorted(of_orders | maybe):
+    for at in sorted(order_columns | candidates):
         column = columns[at]
         filled = np.flatnonzero(column.where(lambda cell: cell is not None))
         on_first_rows = np.isin(filled, first).all() and len(first) < len(table)
-        if on_first_rows and (at in of_orders or len(filled) == len(first)):
+        if on_first_rows and (at in order_columns or len(filled) == len(first)):
             columns[at] = replace(column, codes=column.codes[first[job]])
-            if at == fields.get("status") and at not in of_orders:
+            if at == fields.get("status") and at not in order_columns:
                 notes.append(f"{column.title} on an order's first row holds for all of its rows.")
     return replace(table, columns=columns, notes=notes)
 
 
-def unfolded(table: Table, named: Mapping[str, str], problems: Problems) -> Table:
+def _expand_routes(table: Table, named: Mapping[str, str], problems: Problems) -> Table:
     fields = fields_in(table.titles, named)
     if "work_center" not in fields and "alternatives" not in fields:
-        table = _from_across(table, named, problems) or _with_a_route_column(table)
+        table = _expand_route_columns(table, named, problems) or _with_a_route_column(table)
         fields = fields_in(table.titles, named)
     if "work_center" in fields:
-        return _from_cells(table, fields, problems)
+        return _expand_route_cells(table, fields, problems)
     return table
 
 
-def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> Table | None:
-    """Machine 1, Time 1, Machine 2, Time 2."""
+def _expand_route_columns(
+    table: Table, named: Mapping[str, str], problems: Problems
+) -> Table | None:
+    """Expands columns like Machine 1, Time 1, Machine 2, Time 2 into rows, or returns None."""
     numbered: dict[str, dict[int, Column]] = {}
     for column in table.columns:
-        if found := _NUMBER.search(column.title):
-            stem = " ".join(_NUMBER.sub(" ", column.title, 1).replace("_", " ").split())
-            numbered.setdefault(_SHORT.get(stem.lower(), stem), {})[int(found[1])] = column
+        if found := _STEP_NUMBER.search(column.title):
+            stem = " ".join(_STEP_NUMBER.sub(" ", column.title, 1).replace("_", " ").split())
+            numbered.setdefault(_ABBREVIATIONS.get(stem.lower(), stem), {})[int(found[1])] = column
     stems = list(numbered)
     fields = {f: stems[i] for f, i in fields_in(stems, named).items() if f in fields_of(OPERATION)}
     times = fields.get("duration") or fields.get("unit_duration")
@@ -140,8 +148,8 @@ def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> 
     blank = table.columns[0].throughout(None)
     groups = {stem: [numbered[stem].get(step, blank) for step in steps] for stem in fields.values()}
     centers, durations = (stacked(groups[stem]) for stem in (fields["work_center"], times))
-    kept = centers.where(_holds_something) | durations.where(_holds_something)
-    kept[:: len(steps)] |= ~kept.reshape(-1, len(steps)).any(axis=1)  # for its row to be reported
+    kept = centers.where(_is_filled) | durations.where(_is_filled)
+    kept[:: len(steps)] |= ~kept.reshape(-1, len(steps)).any(axis=1)  # to report an empty route
     used = [column for group in groups.values() for column in group]
     for column in used:
         problems.check_errors(column)
@@ -152,12 +160,12 @@ def _from_across(table: Table, named: Mapping[str, str], problems: Problems) -> 
     return replace(rest, columns=[*rest.columns, *new], notes=[*table.notes, note])
 
 
-def _holds_something(cell: Cell) -> bool:
+def _is_filled(cell: Cell) -> bool:
     return label(cell) not in ("", "-")
 
 
 def _with_a_route_column(table: Table) -> Table:
-    """Machines is mostly a count, and Routing a routing's number: not so where they hold lists."""
+    """Renames a column Machines, Route or Routing to Machine if it holds lists."""
 
     def is_route(column: Column) -> bool:
         named = words_of(column.title) in (["machines"], ["route"], ["routing"])
@@ -177,8 +185,8 @@ def _with_a_route_column(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> Table:
-    """Saw,Mill with 4,2; or Saw:4,Mill:2."""
+def _expand_route_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> Table:
+    """Expands routes in cells, such as Saw,Mill with 4,2 or Saw:4,Mill:2, into a row per step."""
     center = table.columns[fields["work_center"]]
     time_at = fields.get("duration", fields.get("unit_duration"))
     centers = center.mapped(items_of)
@@ -198,7 +206,7 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
         times = table.columns[time_at].mapped(_times_in)
     fits = _lengths(times) == count
     mostly_lists = 2 * (fits & (count > 1)).sum() > ((count > 1) | ~fits).sum()
-    if not mostly_lists or not one_row_each(table, fields):  # "Saw, big" with 4,2 is one step
+    if not mostly_lists or not one_row_per_job(table, fields):  # "Saw, big" with 4,2 is one step
         return table
     problems.add(
         center,
@@ -216,7 +224,9 @@ def _from_cells(table: Table, fields: Mapping[str, int], problems: Problems) -> 
     if time_at == len(table.columns):
         table = replace(table, columns=[*table.columns, times])
     result = table.take(np.repeat(np.arange(len(table)), steps))
-    columns = [_flat(lists[i], steps) if i in lists else c for i, c in enumerate(result.columns)]
+    columns = [
+        _flattened(lists[i], steps) if i in lists else c for i, c in enumerate(result.columns)
+    ]
     note = f"{center.title} and {times.title} are read as a route in each row."
     return replace(result, columns=columns, notes=[*table.notes, note])
 
@@ -233,7 +243,7 @@ def _lengths(column: Column) -> np.ndarray:
     return np.array([len(cell) for cell in column.lists], np.int64)[column.codes]
 
 
-def _flat(column: Column, steps: np.ndarray) -> Column:
+def _flattened(column: Column, steps: np.ndarray) -> Column:
     width = steps.max(initial=1)
     padded: list[Sequence[Cell]] = [cell or [None] * width for cell in column.lists]
     items = [item for cell in padded for item in cell]
@@ -246,7 +256,7 @@ def _flat(column: Column, steps: np.ndarray) -> Column:
 
 
 def filtered(tables: list[Table], options: ReadOptions) -> list[Table]:
-    """A filter holds in each table that has its column."""
+    """Applies --only and --without to every table that has the filter's column."""
     for key in ("only", "without"):
         by_column: dict[str, tuple[str, list[str]]] = {}
         for name, texts in by_name(options, key).items():
@@ -265,19 +275,21 @@ def _filtered_by(key: str, name: str, texts: list[str], tables: list[Table]) -> 
     if not columns:
         titles = [title for table in tables for title in table.titles if title]
         raise InputError(f"{option(key)}: {unknown('column', name, titles)}")
-    held = {_spelt(cell): label(cell) for column in columns.values() for cell in column.cells}
+    present = {
+        _loose_label(cell): label(cell) for column in columns.values() for cell in column.cells
+    }
     # A value may hold a comma itself.
-    values = [item for t in texts for item in ([t] if _spelt(t) in held else t.split(","))]
-    wanted = set(map(_spelt, values))
+    values = [item for t in texts for item in ([t] if _loose_label(t) in present else t.split(","))]
+    wanted = set(map(_loose_label, values))
     tables = list(tables)
     notes: list[Note] = [
-        Caution(f"no row has {name} {value.strip()!r}. There is {first_few([*held.values()])}.")
+        Caution(f"no row has {name} {value.strip()!r}. There is {first_few([*present.values()])}.")
         for value in values
-        if _spelt(value) not in held
+        if _loose_label(value) not in present
     ]
     for index, column in columns.items():
         table = tables[index]
-        rows = column.where(lambda c: _spelt(c) in wanted) != (key == "only")
+        rows = column.where(lambda c: _loose_label(c) in wanted) != (key == "only")
         count = counted(int((rows & ~table.left_out).sum()), "row")
         notes.append(f"Left out by --{key} {column.title}: {count} of {table.name}.")
         tables[index] = replace(table.leaving_out(rows), notes=[*table.notes, *notes])
@@ -285,5 +297,5 @@ def _filtered_by(key: str, name: str, texts: list[str], tables: list[Table]) -> 
     return tables
 
 
-def _spelt(cell: Cell) -> str:
+def _loose_label(cell: Cell) -> str:
     return loose_spelling(label(cell))

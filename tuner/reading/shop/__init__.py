@@ -1,1 +1,1 @@
-"""A table's fields and the options, made into a shop."""
+"""Builds a shop from a table's fields and the reading options."""

@@ -1,4 +1,4 @@
-"""Centres whose machines take a load of several jobs, and whether each job can fit."""
+"""Sets up centres that process jobs in batches, and checks that each job fits."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -22,38 +22,42 @@ def largest_load(text: str, machines: int) -> float:
 
 
 def with_batches(shop: Shop, batches: Mapping[int, float]) -> Shop:
-    """An alternative at which an operation does not fit is dropped."""
+    """Returns the shop with these batch capacities, less the alternatives that do not fit."""
     if not batches:
         return shop
     shop = replace(shop, batches={**shop.batches, **batches}, family=None)
-    limit = shop.load_limits[shop.center] * shop.needs_machine
-    shop = replace(shop, size=np.where(limit > 0, shop.size, 1.0))
+    capacity = shop.load_limits[shop.center] * shop.needs_machine
+    shop = replace(shop, size=np.where(capacity > 0, shop.size, 1.0))
     if (empty := ~(shop.size > 0)).any():
-        raise InputError(f"{shop.name}: a size must be above 0, but {_sizes(shop, empty)}.")
-    fits = (limit == 0) | (shop.size <= limit * ROOM_TO_ROUND)
+        raise InputError(
+            f"{shop.name}: a size must be above 0, but {_describe_sizes(shop, empty)}."
+        )
+    fits = (capacity == 0) | (shop.size <= capacity * ROOM_TO_ROUND)
     can_start = np.bincount(shop.operation_of, fits)[shop.operation_of] > 0
     if (stuck := ~can_start | (shop.running & ~fits)).any():
         center = shop.center[stuck.argmax()]
         given = option("batch", {shop.centers[center]: f"{shop.batches[center]:g}"})
         raise InputError(
-            f"{shop.name}: {_sizes(shop, stuck)}. That is more than a load holds with {given}, so"
-            " it could never start. Split the order, or allow a larger load."
+            f"{shop.name}: {_describe_sizes(shop, stuck)}. That is more than a load holds with"
+            f" {given}, so it could never start. Split the order, or allow a larger load."
         )
     return shop if fits.all() else only_rows(shop, fits)
 
 
-def with_sizes_that_fit(shop: Shop, center: int, limit: float) -> Shop:
-    """An operation that has no choice of centre, and no size that fits, becomes a full load."""
+def with_sizes_that_fit(shop: Shop, center: int, capacity: float) -> Shop:
+    """Treats a size as a full batch if it is not positive, or too large with no alternative."""
     has_choice = np.bincount(shop.operation_of)[shop.operation_of] > 1
-    too_large = (shop.size > limit * ROOM_TO_ROUND) & ~has_choice
-    odd = (shop.center == center) & (too_large | (shop.size <= 0))
-    if not odd.any():
+    too_large = (shop.size > capacity * ROOM_TO_ROUND) & ~has_choice
+    invalid = (shop.center == center) & (too_large | (shop.size <= 0))
+    if not invalid.any():
         return shop
-    note = f"Among the finished rows, {_sizes(shop, odd)}, which is taken as a full load."
-    return replace(shop, size=np.where(odd, limit, shop.size)).with_remarks(note)
+    note = (
+        f"Among the finished rows, {_describe_sizes(shop, invalid)}, which is taken as a full load."
+    )
+    return replace(shop, size=np.where(invalid, capacity, shop.size)).with_remarks(note)
 
 
-def _sizes(shop: Shop, rows: np.ndarray) -> str:
+def _describe_sizes(shop: Shop, rows: np.ndarray) -> str:
     found = zip(shop.job_of[rows], shop.size[rows], shop.center[rows], strict=True)
     return first_few(
         [f"{shop.jobs[job]} has the size {size:g} at {shop.centers[at]}" for job, size, at in found]

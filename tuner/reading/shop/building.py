@@ -1,4 +1,4 @@
-"""A shop from Python objects."""
+"""Builds a shop from Python objects."""
 
 import datetime as dt
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -37,7 +37,7 @@ def build_shop(
     needs: ByName | None = None,
     batch: Mapping[str, float] | None = None,
 ) -> Shop:
-    """Make a shop of Python objects.
+    """Builds a shop from Python objects.
 
     Parameters
     ----------
@@ -48,9 +48,9 @@ def build_shop(
     name
         The shop's name.
     changeovers
-        A file, a DataFrame, or rows of (from, to, duration), perhaps after a work centre.
+        A file, a DataFrame, or rows of (from, to, duration), which may begin with a work centre.
     down
-        Standstills, as in {"Saw": "10/13"} or ["Saw=10/13"].
+        Planned down time, as in {"Saw": "10/13"} or ["Saw=10/13"].
     start
         Time zero. With a calendar, the orders' times are working hours from it.
     shift
@@ -64,12 +64,12 @@ def build_shop(
     needs
         The crew of every operation at a centre, as in {"Weld": "Welders"}.
     batch
-        The largest load at a centre, as in {"Oven": 4}.
+        The batch capacity of a centre's machines, as in {"Oven": 4}.
 
     Returns
     -------
     Shop
-        Checked, as one from a file is.
+        The shop, checked like one that is read from a file.
 
     Examples
     --------
@@ -80,8 +80,13 @@ def build_shop(
     6.0
     """
     calendar = {"start": start, "shift": shift, "holiday": holiday, "center_shift": center_shift}
-    of_centers = {"machines": machines, "changeovers": changeovers, "down": down, "batch": batch}
-    options = resolve({**of_centers, **calendar, "crew": crew, "needs": needs})
+    resource_options = {
+        "machines": machines,
+        "changeovers": changeovers,
+        "down": down,
+        "batch": batch,
+    }
+    options = resolve({**resource_options, **calendar, "crew": crew, "needs": needs})
     try:
         shop = _shop(list(orders), name, list(options.get("crew", ())))
     except InputError:
@@ -127,30 +132,34 @@ def _shop(orders: list[Order], name: str, crews: list[str]) -> Shop:
         centers=centers,
         machines=np.ones(len(centers), np.int64),
         first_operation=np.cumsum([0, *map(len, routes)]),
-        center=_places([row.work_center for row, _ in rows], centers),
+        center=_indices([row.work_center for row, _ in rows], centers),
         duration=duration,
         due=due,
         release=release,
         weight=weight,
         setup=setup,
-        setup_family=_places([row.family for row, _ in rows], families),
+        setup_family=_indices([row.family for row, _ in rows], families),
         wait=wait,
         not_before=not_before,
-        alternative=np.array([extra for _, extra in rows], bool),
+        alternative=np.array([is_alternative for _, is_alternative in rows], bool),
         running=np.array(
-            [status_of(row.status) == Status.RUNNING and not extra for row, extra in rows], bool
+            [
+                status_of(row.status) == Status.RUNNING and not is_alternative
+                for row, is_alternative in rows
+            ],
+            bool,
         ),
         parent=_parents(orders, names, name),
         counted=counted,
         setup_families=families,
         need_lists=[needs_in(text, crews) for text in need_texts],
-        needs=_places(needs, need_texts),
+        needs=_indices(needs, need_texts),
         size=size,
     )
 
 
 def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
-    """Each way to do each open operation, and whether it is an alternative to the one before."""
+    """Yields each machine choice of each open operation, and whether it is an alternative."""
     for step in order.route:
         if not isinstance(step, Operation):
             center, duration = step
@@ -168,7 +177,7 @@ def _rows(order: Order) -> Iterator[tuple[Operation, bool]]:
                 yield replace(step, work_center=center, duration=duration), True
 
 
-def _places(values: Sequence[str | None], names: list[str]) -> Ints:
+def _indices(values: Sequence[str | None], names: list[str]) -> Ints:
     place = {name: index for index, name in enumerate(names)}
     return np.array([NONE if value is None else place[str(value)] for value in values], np.int64)
 
@@ -179,7 +188,7 @@ def _parents(orders: list[Order], names: list[str], shop: str) -> Ints:
         if order.parent is not None and str(order.parent) not in known:
             problem = unknown("parent", str(order.parent), names)
             raise InputError(f"{shop}, order {order.name}: {problem}")
-    parent = _places([order.parent for order in orders], names)
+    parent = _indices([order.parent for order in orders], names)
     for circle in circles(parent):
         raise InputError(f"{shop}: {describe_circle(circle, names)}. Clear one parent.")
     return parent

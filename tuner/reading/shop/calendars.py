@@ -1,4 +1,4 @@
-"""The options that say when a shop, a centre or a machine works."""
+"""Parses the options that say when a shop, a centre or a machine works."""
 
 import re
 from collections.abc import Sequence
@@ -31,8 +31,8 @@ def shop_calendar(
 
     given = options.get("start")
     word = str(given).strip().lower()
-    by_the_clock = word in ("now", "today")
-    if by_the_clock:
+    starts_today = word in ("now", "today")
+    if starts_today:
         start = dates.read(dates.now()).seconds
         start -= start % (DAY if word == "today" else 60)
         if latest_actual is not None and latest_actual // DAY == start // DAY:
@@ -47,7 +47,7 @@ def shop_calendar(
         notes.append(f"The start is the earliest release; set another with {option('start')}.")
     else:
         start = dates.read(today()).seconds
-        by_the_clock = True
+        starts_today = True
         notes.append(f"The start is today (by UTC); set another with {option('start')}.")
 
     if latest_actual is not None and start < latest_actual:
@@ -58,9 +58,11 @@ def shop_calendar(
             cure = f"Take start out of the config file, or give {option('start')}."
             notes.append(Caution(f"{found}. That is taken instead. {cure}"))
         else:
-            sure = Question.of("So late orders may look on time.", "start", {"Start then": latest})
-            notes.append(Caution(f"{found}.", [sure]))
-    return Calendar(start, shifts, tuple(sorted(days)), by_the_clock)
+            question = Question.of(
+                "So late orders may look on time.", "start", {"Start then": latest}
+            )
+            notes.append(Caution(f"{found}.", [question]))
+    return Calendar(start, shifts, tuple(sorted(days)), starts_today)
 
 
 def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
@@ -71,7 +73,7 @@ def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
 
 
 def center_calendar(shop: Calendar, texts: Sequence[str]) -> Calendar:
-    """Raises ValueError. A centre with shifts of its own still keeps the shop's holidays."""
+    """Returns a centre's calendar, or raises ValueError. Only "always" ignores the holidays."""
     words = {str(text).strip().lower() for text in texts}
     if words & {"always", "24/7"}:
         return Calendar(shop.start)
@@ -84,7 +86,7 @@ def center_calendar(shop: Calendar, texts: Sequence[str]) -> Calendar:
 
 
 def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float]:
-    """BEGIN/END, or one day, on the shop's clock. Raises ValueError."""
+    """Parses BEGIN/END or one day into times on the shop's clock, or raises ValueError."""
     parts = [part.strip() for part in text.split("/")]
     half = len(parts) // 2  # dates may hold slashes too
     if len(parts) == 4:  # a date with slashes, and only the time of day at which it ends

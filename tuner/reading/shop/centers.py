@@ -1,4 +1,4 @@
-"""Where each row's operation can be done, and how many machines there are."""
+"""Reads the work centres that each row can use, and their numbers of machines."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -27,28 +27,28 @@ class Centers(NamedTuple):
     """The work centres that the open rows name."""
 
     names: list[str]
-    idle: tuple[str, ...]  # that only other rows name. An option for one stays valid
+    idle: tuple[str, ...]  # named only by other rows; options may still refer to them
     machines: Ints
     choices: Ints  # by row: how many centres it names
     listed: Ints  # those centres, row after row
     listed_efficiency: Floats  # by centre, from a table of centres; else NaN
-    given_efficiency: Floats  # as the option gives it
+    given_efficiency: Floats  # by centre, from the options; else NaN
 
     @property
     def first(self) -> Ints:
-        """By row: where its centres begin in `listed`."""
+        """Returns the index in `listed` of each row's first centre."""
         return np.cumsum(self.choices) - self.choices
 
     @property
     def key(self) -> Floats:
-        """By row: a number that is the same for rows that name the same centres."""
+        """Returns a hash for each row, which is equal for rows that name the same centres."""
         row = np.repeat(np.arange(len(self.choices)), self.choices)
         return np.bincount(row, np.sqrt(self.listed + np.pi), len(self.choices)).astype(float)
 
-    def efficiency_of(self, center: Ints, is_alternative: Flags, of_its_row: Floats) -> Floats:
+    def efficiency_of(self, center: Ints, is_alternative: Flags, row_efficiency: Floats) -> Floats:
         listed = self.listed_efficiency[center]
         given = self.given_efficiency[center]
-        own = np.where(is_alternative & ~np.isnan(listed), listed, of_its_row)
+        own = np.where(is_alternative & ~np.isnan(listed), listed, row_efficiency)
         return np.where(np.isnan(given), own, given)
 
 
@@ -60,7 +60,7 @@ def read_centers(
     problems: Problems,
     notes: list[Note],
 ) -> Centers:
-    """A row that is done may hold its centre's number of machines, but adds no centre."""
+    """Reads the centres of the open rows. A finished row may still give a machine count."""
     column = _names_by_row(columns)
     cause = Fault(
         f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
@@ -80,8 +80,8 @@ def read_centers(
     if counts := columns.get("machines"):
         own = np.where(count > 0, np.append(listed, -1)[np.cumsum(count) - count], -1)
         values = problems.values(counts, parse_machines)
-        machines = Groups(kind, names, own).agreed(counts, values, problems)
-    in_table = _from_a_table_of_centers(table.centers, names, options, problems, notes)
+        machines = Groups(kind, names, own).per_group(counts, values, problems)
+    in_table = _read_center_table(table.centers, names, options, problems, notes)
     machines = np.nan_to_num(np.where(np.isnan(machines), in_table["machines"], machines), nan=1)
 
     listed = listed[np.repeat(open_rows, count)]
@@ -102,7 +102,7 @@ def read_centers(
 
 
 def efficiencies(options: ReadOptions, centers: Sequence[str]) -> Floats:
-    """By centre, as the option gives them; else NaN."""
+    """Returns each centre's efficiency from the options, or NaN where none is given."""
     found = np.full(len(centers), np.nan)
     for name, share in options.get("efficiency", {}).items():
         try:
@@ -115,14 +115,14 @@ def efficiencies(options: ReadOptions, centers: Sequence[str]) -> Floats:
     return found
 
 
-def _from_a_table_of_centers(
+def _read_center_table(
     table: Table | None,
     names: list[str],
     options: ReadOptions,
     problems: Problems,
     notes: list[Note],
 ) -> dict[str, Floats]:
-    """By field and centre. Such a table also has the centres that are only ever an alternative."""
+    """Returns machine counts and efficiencies by centre from a table of centres, or else NaN."""
     parsers = {"machines": parse_machines, "efficiency": parse_efficiency}
     found = {field: np.full(len(names), np.nan) for field in parsers}
     if table is None:
@@ -131,10 +131,10 @@ def _from_a_table_of_centers(
     column = table.columns[place["work_center"]]
     known = {plain_spelling(name): index for index, name in enumerate(names)}
     center = np.array([known.get(plain_spelling(label(c)), -1) for c in column.cells])[column.codes]
-    if strays := [name for index, name in enumerate(names) if index not in center]:
+    if unlisted := [name for index, name in enumerate(names) if index not in center]:
         notes.append(
             Caution(
-                f"{table.name} has no row for {first_few([*map(repr, strays)])}, named as an"
+                f"{table.name} has no row for {first_few([*map(repr, unlisted)])}, named as an"
                 " alternative and so taken as a centre of its own. Is it misspelt?"
             )
         )
@@ -146,7 +146,7 @@ def _from_a_table_of_centers(
 
 
 def _names_by_row(columns: Mapping[str, Column]) -> Column:
-    """With a tuple of names in each cell: the work centre, then its alternatives."""
+    """Returns a column whose cells are tuples: the work centre, then its alternatives."""
     own = columns.get("work_center")
     others = columns.get("alternatives")
     if own:

@@ -1,4 +1,4 @@
-"""A table of changeovers, as pairs or as a square, matched to a shop's centres and families."""
+"""Reads changeover times, as pairs or a matrix, and matches them to centres and families."""
 
 import itertools
 import os
@@ -30,14 +30,14 @@ from tuner.reading.tables.table import Table, read_table
 
 KEYS = ("work_center", "from", "to", "duration")
 _UNKNOWN = ANY - 1
-_SIDES = {
+_FROM_TO_WORDS = {
     "from": {"from", "previous", "prev", "before", "predecessor", "old", "source", "von"},
     "to": {"to", "next", "after", "successor", "new", "target", "nach"},
 }
 
 
 class Entries(NamedTuple):
-    """The table, as a row for each pair."""
+    """A changeover table with a row for each pair of families."""
 
     center: Column
     before: Column
@@ -50,20 +50,21 @@ class Entries(NamedTuple):
 def read_changeovers(
     source: File | Frame | ChangeoverRows, options: ReadOptions, beside: Path | None
 ) -> Entries:
-    """From a file, a sheet, a DataFrame, or rows: dicts, or tuples in the order of `KEYS`."""
+    """Reads a file, a sheet, a DataFrame, or rows as dicts or tuples in the order of `KEYS`."""
     if isinstance(source, str | os.PathLike):
         table = read_table(
-            Opener(options, beside).other(source, option("changeovers"), _score), _find_header
+            Opener(options, beside).other(source, option("changeovers"), _header_score),
+            _find_header,
         )
     else:
-        grid = frame_grid(source) if isinstance(source, Frame) else _listed(source)
+        grid = frame_grid(source) if isinstance(source, Frame) else _grid_of_rows(source)
         table = read_table(replace(grid, name="changeovers"), lambda _: 0)
     problems = Problems(table.name)
     table = table.without_overlong(problems)
     for column in table.columns:
         problems.check_errors(column)
     table = table.without(table.columns[0].where(lambda cell: label(cell).lower() == "total"))
-    found = {key: table.columns[place] for key, place in _places(table.titles).items()}
+    found = {key: table.columns[place] for key, place in _key_columns(table.titles).items()}
     notes = list(table.notes)
     if "to" not in found and (pairs := _pairs_by_values(table, found)):
         found |= pairs
@@ -79,7 +80,7 @@ def read_changeovers(
     if "to" in found:
         center, before, after, duration = columns
     else:
-        center, before, after, duration = _unfolded(table, found, blank)
+        center, before, after, duration = _matrix_to_pairs(table, found, blank)
     if "to" in found:
         blanks = np.flatnonzero(duration.where(is_blank)).tolist()
         missing = [row for row in blanks if before.text(row) != after.text(row)]
@@ -97,10 +98,10 @@ def read_changeovers(
 
 
 def _pairs_by_values(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
-    """Two columns that share their names, and one of times. Empty for any other table."""
+    """Infers from, to and duration from two columns that share values and one of numbers."""
     rest = [Values(column) for column in table.columns if column not in found.values()]
     rest = [values for values in rest if values.names]
-    if any(values.title in other.names for values in rest for other in rest):  # it is square
+    if any(values.title in other.names for values in rest for other in rest):  # a matrix
         return {}
     for before, after in itertools.combinations(rest, 2):
         times = [values for values in rest if values.is_numbers and values not in (before, after)]
@@ -112,7 +113,7 @@ def _pairs_by_values(table: Table, found: Mapping[str, Column]) -> dict[str, Col
 def with_families_found(
     table: Table, options: ReadOptions, beside: Path | None
 ) -> tuple[ReadOptions, list[Note]]:
-    """Where no header says it, the family is the column whose values the changeovers name."""
+    """Adds to the options the family column, found by its values if no header names it."""
     source = options.get("changeovers")
     named = fields_named(options.get("column", {}))
     places = fields_in(table.titles, named)
@@ -121,18 +122,18 @@ def with_families_found(
     entries = read_changeovers(source, options, beside)
     listed = entries.before.spellings | entries.after.spellings
 
-    def named_there(column: Column) -> int:
+    def overlap(column: Column) -> int:
         return len(listed & column.spellings)
 
-    idle = [column for at, column in enumerate(table.columns) if at not in places.values()]
-    best = max(idle, key=named_there, default=None)
-    if not best or 2 * named_there(best) < max(min(len(listed), len(best.filled)), 1):
+    unused = [column for at, column in enumerate(table.columns) if at not in places.values()]
+    best = max(unused, key=overlap, default=None)
+    if not best or 2 * overlap(best) < max(min(len(listed), len(best.filled)), 1):
         return options, []
     note = f"{best.title} is taken as the family, as {entries.duration.source} names its values."
     return {**options, "column": named | {"family": best.title}}, [note]
 
 
-def _listed(rows: ChangeoverRows) -> Grid:
+def _grid_of_rows(rows: ChangeoverRows) -> Grid:
     def cells(row: Sequence[Cell] | Mapping[str, Cell]) -> Row:
         if isinstance(row, Mapping) and set(row) <= set(KEYS):
             return [row.get(key) for key in KEYS]
@@ -143,37 +144,41 @@ def _listed(rows: ChangeoverRows) -> Grid:
     return Grid("changeovers", enumerate([KEYS, *map(cells, rows)]))
 
 
-def _places(titles: Sequence[str]) -> dict[str, int]:
+def _key_columns(titles: Sequence[str]) -> dict[str, int]:
     fields = fields_in(titles, {})
     places = {key: fields[key] for key in ("work_center",) if key in fields}
-    sides = [[key for key, words in _SIDES.items() if words & set(words_of(t))] for t in titles]
+    sides = [
+        [key for key, words in _FROM_TO_WORDS.items() if words & set(words_of(t))] for t in titles
+    ]
     times = [fields[key] for key in ("setup", "duration") if key in fields]
     rest = [index for index, t in enumerate(titles) if t and not sides[index]]
     rest = [index for index in rest if index not in places.values()]
     if ["from"] in sides and ["to"] in sides and (times or len(rest) == 1):
-        places |= {key: sides.index([key]) for key in _SIDES} | {"duration": (times or rest)[0]}
+        places |= {key: sides.index([key]) for key in _FROM_TO_WORDS} | {
+            "duration": (times or rest)[0]
+        }
     return places
 
 
-def _score(row: Row) -> int:
-    return len(_places(titles_of(row)))
+def _header_score(row: Row) -> int:
+    return len(_key_columns(titles_of(row)))
 
 
 def _find_header(top: Sequence[tuple[int, Row]]) -> int:
-    """A square table's is the first row that reaches as far to the right as any."""
+    """Returns the index of the header: a row with from and to, or else the first widest row."""
     reach = [max((i for i, t in enumerate(titles_of(row)) if t), default=0) for _, row in top]
-    listed = (index for index, (_, row) in enumerate(top) if _score(row) >= 3)
+    listed = (index for index, (_, row) in enumerate(top) if _header_score(row) >= 3)
     return next(listed, reach.index(max(reach)))
 
 
-def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[Column]:
-    """A square table has the family before in its first column, and one column for each after."""
+def _matrix_to_pairs(table: Table, found: Mapping[str, Column], blank: Column) -> list[Column]:
+    """Converts a matrix, with a row per from-family and a column per to-family, into pairs."""
     rest = [c for c in table.columns if c not in found.values() and (c.title or c.filled)]
     titles = {plain_spelling(column.title) for column in rest} - {""}
     sides = [c for c in rest if titles & {plain_spelling(label(cell)) for cell in c.cells}]
     before = sides[0] if sides else blank
     families = {plain_spelling(label(cell)) for cell in before.cells}
-    squares = [
+    to_columns = [
         column
         for column in rest
         if column is not before
@@ -185,12 +190,12 @@ def _unfolded(table: Table, found: Mapping[str, Column], blank: Column) -> list[
             " duration, or a square table with the families down its side and along its top."
             f" Found {', '.join(map(repr, table.titles[:8]))}."
         )
-    rows = np.repeat(np.arange(len(table)), len(squares))
+    rows = np.repeat(np.arange(len(table)), len(to_columns))
     center = found.get("work_center", blank).take(rows)
     before = before.take(rows)
-    across = np.tile(np.arange(len(squares)), len(table))
-    after = replace(before, cells=[square.title or None for square in squares], codes=across)
-    times = stacked(squares).mapped(lambda cell: None if cell in ("x", "X") else cell)
+    across = np.tile(np.arange(len(to_columns)), len(table))
+    after = replace(before, cells=[square.title or None for square in to_columns], codes=across)
+    times = stacked(to_columns).mapped(lambda cell: None if cell in ("x", "X") else cell)
     unit = "mm:ss" if in_minutes_and_seconds(before.title) else unit_in(before.title, short=False)
     title = f"changeover ({unit})" if unit else "changeover"
     return [center, before, after, replace(times, title=title)]
@@ -211,7 +216,7 @@ def check_centers(entries: Entries, centers: Sequence[str]) -> None:
 
 
 def with_changeovers(shop: Shop, entries: Entries) -> Shop:
-    """Entries for families or centres that this shop lacks are left out."""
+    """Returns the shop with the changeovers that concern its families and centres."""
     name = entries.duration.source
     if not shop.setup_families:
         raise InputError(
@@ -219,10 +224,10 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
             f" Name their column, as in {option('column', {'family': 'Colour'})}."
         )
     duration = _durations(shop, entries)
-    center = _numbers(entries.center, shop.centers)
+    center = _indices(entries.center, shop.centers)
     center[center == ANY] = NONE
     before, after = (
-        _numbers(families, shop.setup_families) for families in (entries.before, entries.after)
+        _indices(families, shop.setup_families) for families in (entries.before, entries.after)
     )
     used = (np.min([center, before, after], axis=0) != _UNKNOWN) & ~np.isnan(duration)
     table = np.unique(np.column_stack([center, before, after, duration])[used], axis=0)
@@ -259,7 +264,7 @@ def _durations(shop: Shop, entries: Entries) -> Floats:
     given = np.isfinite(values)
     no_family = given & entries.after.where(lambda cell: cell is None)
     problems.add(column, no_family, Fault("the family that it changes to is missing"))
-    keys = np.column_stack([_numbers(entry, entry.labels()[0]) for entry in entries[:3]])
+    keys = np.column_stack([_indices(entry, entry.labels()[0]) for entry in entries[:3]])
     rows = np.flatnonzero(given)
     _, first, pair = np.unique(keys[rows], axis=0, return_index=True, return_inverse=True)
     earlier = np.zeros(len(values), np.int64)
@@ -275,8 +280,8 @@ def _durations(shop: Shop, entries: Entries) -> Floats:
     return values
 
 
-def _numbers(column: Column, names: Sequence[str]) -> Ints:
-    """By row, the place among `names`: NONE where blank, and ANY for a star."""
+def _indices(column: Column, names: Sequence[str]) -> Ints:
+    """Returns each row's index in `names`, with NONE for a blank and ANY for a star."""
     place = {"*": ANY, "": NONE} | {plain_spelling(name): at for at, name in enumerate(names)}
     found = [place.get(plain_spelling(label(cell)), _UNKNOWN) for cell in column.cells]
     return np.array(found, np.int64)[column.codes]

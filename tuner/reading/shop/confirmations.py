@@ -1,4 +1,4 @@
-"""A table with actual times, brought to one row for each step however often it was confirmed."""
+"""Reduces a table with actual times to one row per step, however often it was confirmed."""
 
 import datetime as dt
 from contextlib import suppress
@@ -18,11 +18,11 @@ from tuner.reading.config import by_name
 from tuner.reading.fields.actual_times import ActualTimes, actual_times
 from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
 from tuner.reading.fields.declarations import ACTUAL_TIMES, RUN_TIMES
-from tuner.reading.fields.evidence import by_header
+from tuner.reading.fields.evidence import header_fit
 from tuner.reading.fields.headers import fields_in, fields_named
 from tuner.reading.fields.notation import decimal_marks
 from tuner.reading.fields.questions import which_column
-from tuner.reading.joins.keys import combined, loose_spelling
+from tuner.reading.joins.keys import group_codes, loose_spelling
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import center_calendar, shop_calendar
 from tuner.reading.shop.durations import pieces_in
@@ -30,12 +30,12 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 
-_STAND_IN = "actual time"
+_ACTUAL_DURATION = "actual time"
 
 
 @dataclass(frozen=True)
 class Confirmations:
-    """A table's `Actuals`, with the calendar that each step was worked by."""
+    """A table's actual times, with the calendar of each step's work centre."""
 
     actuals: Actuals
     calendars: list[Calendar]
@@ -43,7 +43,7 @@ class Confirmations:
     date_order: str | None
 
     def worked(self, now: float) -> Floats:
-        """By step: the working time of its confirmations. One that is still open runs to `now`."""
+        """Returns the working time spent on each step. An open confirmation runs until `now`."""
         actuals = self.actuals
         is_last = np.append(np.diff(actuals.step) != 0, True)
         is_open = is_last & ~actuals.ended[actuals.step]
@@ -60,46 +60,51 @@ class Confirmations:
 def confirmed(
     table: Table, options: ReadOptions
 ) -> tuple[Table, ReadOptions, Confirmations | None]:
-    """The options come back without the actual times that are of no use, and with any stand-in."""
+    """Returns the table with one row per step, updated options, and its confirmations if any.
+
+    The options turn off unusable actual times, and use actual durations if none are planned.
+    """
     named = fields_named(options.get("column", {}))
     present = [field for field in ACTUAL_TIMES if field in fields_in(table.titles, named)]
     if not present or table.left_out.all():
         return table, options, None
     try:
         columns = by_field(table, options)
-    except MissingColumns:  # which is told with its advice later
+    except MissingColumns:  # reported later, with advice
         return table, options, None
 
     notes: list[Note] = []
-    times = _of_steps_alone(actual_times(table, columns, options, notes), columns, notes)
+    times = _without_order_starts(actual_times(table, columns, options, notes), columns, notes)
     named |= {field: "" for field in present if field not in times.fields}
     options = {**options, "column": named}
     if np.isnan([times.begin, times.end]).all():
         named |= dict.fromkeys(present, "")
         return replace(table, notes=[*table.notes, *notes]), options, None
 
-    table, actuals = _one_row_a_step(table, columns, times, options, notes)
+    table, actuals = _one_row_per_step(table, columns, times, options, notes)
     columns = by_field(table, options)
     calendars = _calendars(columns, options, times)
     confirmations = Confirmations(actuals, *calendars, times.date_order)
     if actuals.are_planned_times:
         evidence = evidence_of(table, options)
         choices, _ = evidence.ranked("duration")
-        if "duration" not in named and choices and by_header("duration", choices[0].title) > 0.1:
+        if "duration" not in named and choices and header_fit("duration", choices[0].title) > 0.1:
             question = which_column("duration", choices)
             notes.append(Caution(f"{choices[0].title} may be the planned time.", [question]))
-        table = replace(table, columns=[*table.columns, _stand_in(columns, confirmations, notes)])
-        named["duration"] = _STAND_IN
+        table = replace(
+            table, columns=[*table.columns, _actual_durations(columns, confirmations, notes)]
+        )
+        named["duration"] = _ACTUAL_DURATION
     return replace(table, notes=[*table.notes, *notes]), options, confirmations
 
 
-def _of_steps_alone(times: ActualTimes, columns: Columns, notes: list[Note]) -> ActualTimes:
-    """An order's own actual start, on each of its rows, does not say that all its steps run."""
+def _without_order_starts(times: ActualTimes, columns: Columns, notes: list[Note]) -> ActualTimes:
+    """Discards the actual starts if they are the order's, repeated on each of its rows."""
     job = columns["job"].labels()[1]
     place = columns.get("step") or columns.get("work_center") or columns["job"]
-    steps = combined(job, place.codes)
+    steps = group_codes(job, place.codes)
     begun = ~np.isnan(times.begin)
-    starts = combined(job, np.unique(times.begin, return_inverse=True)[1])
+    starts = group_codes(job, np.unique(times.begin, return_inverse=True)[1])
     orders = len(np.unique(job[begun]))
     if len(np.unique(starts[begun])) > orders or len(np.unique(steps[begun])) <= orders + 1:
         return times
@@ -113,7 +118,7 @@ def _of_steps_alone(times: ActualTimes, columns: Columns, notes: list[Note]) -> 
     )
 
 
-def _one_row_a_step(
+def _one_row_per_step(
     table: Table, columns: Columns, times: ActualTimes, options: ReadOptions, notes: list[Note]
 ) -> tuple[Table, Actuals]:
     order, step = _steps(columns, times, options)
@@ -122,14 +127,14 @@ def _one_row_a_step(
     first = np.flatnonzero(np.diff(step[rows], prepend=-1))
     spans = np.nan_to_num([times.begin, times.end], nan=-1)[:, rows]
     repeats = np.append(False, (np.diff(spans) == 0).all(axis=0) & (np.diff(step[rows]) == 0))
-    counting = rows[(times.begun | times.ended)[rows] & ~repeats]
+    confirmation_rows = rows[(times.begun | times.ended)[rows] & ~repeats]
 
     ended = np.zeros(len(first), bool)
-    ended[step[counting]] = times.ended[counting]  # by its last confirmation
+    ended[step[confirmation_rows]] = times.ended[confirmation_rows]  # by its last confirmation
     actuals = Actuals(
-        step=step[counting],
-        begin=times.begin[counting],
-        end=times.end[counting],
+        step=step[confirmation_rows],
+        begin=times.begin[confirmation_rows],
+        end=times.end[confirmation_rows],
         begun=np.bincount(step, times.begun) > 0,
         ended=ended,
         dated=times.dated,
@@ -141,46 +146,50 @@ def _one_row_a_step(
 
     notes.append(f"{counted(len(table) - len(first), 'row')} only confirm a step again.")
     statuses = {part for key in columns if key.startswith("status") for part in columns[key].parts}
-    merged = [_merged(column, rows, first, latest=column in statuses) for column in table.columns]
+    merged = [
+        _one_cell_per_step(column, rows, first, latest=column in statuses)
+        for column in table.columns
+    ]
     if (done := columns.get("done_quantity")) and not done.computed:
-        merged[table.columns.index(done.parts[0])] = _summed(
-            done, counting, rows[first], step, options
+        merged[table.columns.index(done.parts[0])] = _summed_pieces(
+            done, confirmation_rows, rows[first], step, options
         )
     kept = table.take(rows[first])
     return replace(kept, columns=merged, repeated=len(table) - len(first)), actuals
 
 
 def _steps(columns: Columns, times: ActualTimes, options: ReadOptions) -> tuple[Ints, Ints]:
-    """The rows in the order that their steps are to stand in, and each row's step.
+    """Returns the row indices in step order, and each row's step.
 
-    Without a step column, an order's rows go by time, and those in a row at one centre are a step.
+    Without a step column, an order's rows are sorted by time, and consecutive rows at one centre
+    form one step.
     """
     job = columns["job"].labels()[1]
     center = (columns.get("work_center") or columns["alternatives"]).labels()[1]
     has_times = (times.begun | times.ended) & (job >= 0)
     order = np.arange(len(job))
     if column := columns.get("step"):
-        spelt = column.mapped(lambda cell: loose_spelling(label(cell))).labels()[1]
-        key = combined(job, spelt, center * bool(options.get("same_step")))
-        key = np.where(has_times & (spelt >= 0), key, len(job) + order)
+        normalised = column.mapped(lambda cell: loose_spelling(label(cell))).labels()[1]
+        key = group_codes(job, normalised, center * bool(options.get("same_step")))
+        key = np.where(has_times & (normalised >= 0), key, len(job) + order)
     else:
         when = np.fmin(times.begin, times.end)
         timed = np.flatnonzero(~np.isnan(when))
         places = timed[np.argsort(job[timed], kind="stable")]
         order[places] = timed[np.lexsort((when[timed], job[timed]))]
-        in_turn = order[np.argsort(job, kind="stable")]
-        goes_on = (np.diff(job[in_turn]) == 0) & (np.diff(center[in_turn]) == 0)
-        goes_on &= has_times[in_turn][1:] & has_times[in_turn][:-1]
+        by_job = order[np.argsort(job, kind="stable")]
+        continues = (np.diff(job[by_job]) == 0) & (np.diff(center[by_job]) == 0)
+        continues &= has_times[by_job][1:] & has_times[by_job][:-1]
         key = np.empty(len(job), np.int64)
-        key[in_turn] = np.cumsum(np.append(True, ~goes_on))
+        key[by_job] = np.cumsum(np.append(True, ~continues))
     _, first, inverse = np.unique(key[order], return_index=True, return_inverse=True)
     step = np.empty(len(job), np.int64)
     step[order] = np.argsort(np.argsort(first))[inverse]
     return order, step
 
 
-def _merged(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Column:
-    """For each step, its first cell that is filled in, or its latest."""
+def _one_cell_per_step(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Column:
+    """Returns a column with each step's first filled cell, or with `latest` its last."""
     filled = column.where(lambda cell: cell is not None)[rows]
     places = np.arange(len(rows))
     if latest:
@@ -190,13 +199,15 @@ def _merged(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Column:
     return column.take(rows[np.where((chosen >= 0) & (chosen < len(rows)), chosen, first)])
 
 
-def _summed(done: Column, counting: Ints, kept: Ints, step: Ints, options: ReadOptions) -> Column:
-    """The pieces of a step's confirmations. A row that a join has repeated counts once."""
-    unheard = Problems("", skipping=True)
-    mark = decimal_marks([done], options, unheard, [])[done.source]
-    pieces = pieces_in(done, lambda _: mark, unheard)
-    rows = np.union1d(counting, kept)
-    rows = rows[np.unique(combined(step[rows], done.rows[rows]), return_index=True)[1]]
+def _summed_pieces(
+    done: Column, confirmation_rows: Ints, kept: Ints, step: Ints, options: ReadOptions
+) -> Column:
+    """Sums the pieces of each step's confirmations. A row that a join repeated counts once."""
+    ignored = Problems("", skipping=True)
+    mark = decimal_marks([done], options, ignored, [])[done.source]
+    pieces = pieces_in(done, lambda _: mark, ignored)
+    rows = np.union1d(confirmation_rows, kept)
+    rows = rows[np.unique(group_codes(step[rows], done.rows[rows]), return_index=True)[1]]
     rows = rows[np.isfinite(pieces[rows])]
     sums = np.bincount(step[rows], pieces[rows], len(kept))
     counts = np.bincount(step[rows], minlength=len(kept))
@@ -218,13 +229,13 @@ def _calendars(
     for name, texts in by_name(options, "center_shift").items():
         with suppress(ValueError):  # it is refused along with the other options
             calendars.append(center_calendar(calendars[0], texts))
-            spelt = center.mapped(lambda cell: plain_spelling(label(cell)))
-            calendar_of[spelt.where(plain_spelling(name).__eq__)] = len(calendars) - 1
+            normalised = center.mapped(lambda cell: plain_spelling(label(cell)))
+            calendar_of[normalised.where(plain_spelling(name).__eq__)] = len(calendars) - 1
     return calendars, calendar_of
 
 
-def _stand_in(columns: Columns, confirmations: Confirmations, notes: list[Note]) -> Column:
-    """Each step's actual time; where it has none, the mean of those at its centre."""
+def _actual_durations(columns: Columns, confirmations: Confirmations, notes: list[Note]) -> Column:
+    """Returns each step's actual duration, or else the mean at its centre or in the shop."""
     actuals = confirmations.actuals
     center = columns.get("work_center") or columns["alternatives"]
     timed = np.isin(np.arange(len(actuals.ended)), actuals.step[actuals.begin <= actuals.end])
@@ -238,7 +249,7 @@ def _stand_in(columns: Columns, confirmations: Confirmations, notes: list[Note])
     worked = confirmations.worked(np.nan)
     counts = np.bincount(center.codes, timed)[center.codes]
     sums = np.bincount(center.codes, worked * timed)[center.codes]
-    usual = np.where(counts > 0, sums / np.maximum(counts, 1), worked[timed].mean())
+    mean = np.where(counts > 0, sums / np.maximum(counts, 1), worked[timed].mean())
     notes.append(
         "There are no planned times, so the actual ones stand in. If a column has them, give"
         f" {option('column', {'duration': 'My header'})}."
@@ -246,16 +257,16 @@ def _stand_in(columns: Columns, confirmations: Confirmations, notes: list[Note])
     if lacking := int((~timed).sum()):
         found = f"{counted(lacking, 'step')} without any time of its own"
         notes.append(Caution(f"the mean actual time at its centre is taken for each of {found}."))
-    values, codes = np.unique(np.where(timed, worked, usual), return_inverse=True)
+    values, codes = np.unique(np.where(timed, worked, mean), return_inverse=True)
     cells: list[Cell] = values.tolist()
     if actuals.dated:
         cells = [dt.timedelta(seconds=round(3600 * hours)) for hours in values.tolist()]
     job = columns["job"]
-    return Column(_STAND_IN, cells, codes, job.rows, job.source)
+    return Column(_ACTUAL_DURATION, cells, codes, job.rows, job.source)
 
 
 def first_starts(job: Column, actuals: Actuals) -> Column:
-    """By row: when its order was first worked on, which stands in for its release."""
+    """Returns a column with each order's earliest actual time, to be used as its release."""
     orders = job.labels()[1] + 1
     first = np.full(orders.max() + 1, np.nan)
     np.fmin.at(first, orders[actuals.step], np.fmin(actuals.begin, actuals.end))

@@ -1,4 +1,4 @@
-"""Crews of people or tools: their sizes, and which operations need them."""
+"""Reads crews of people or tools: their sizes, and which operations need them."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -15,11 +15,11 @@ from tuner.reading.config import by_name
 from tuner.reading.options import ReadOptions
 
 EVERY = "*"  # any other crew, or every centre that has a queue
-_FOR_THE_SETUP = re.compile(r"(?i)(.+?)\s*:\s*set[- ]?up")
+_SETUP_ONLY = re.compile(r"(?i)(.+?)\s*:\s*set[- ]?up")
 
 
 def needs_in(cell: Cell, crews: Collection[str]) -> tuple[Need, ...]:
-    """As in `Welders | Setters:setup`. A name among `crews` stays whole, even with a comma."""
+    """Parses needs like `Welders | Setters:setup`. A name in `crews` is never split at commas."""
     if is_blank(cell) and label(cell) not in crews:
         return ()
     known = set(map(plain_spelling, crews))
@@ -31,17 +31,17 @@ def needs_in(cell: Cell, crews: Collection[str]) -> tuple[Need, ...]:
 
 
 def _need(text: str) -> Need:
-    found = _FOR_THE_SETUP.fullmatch(text)
+    found = _SETUP_ONLY.fullmatch(text)
     if found:
         return Need(found[1], setup_only=True)
     return Need(text)
 
 
 def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[str]]) -> Shop:
-    """`by_center` holds what every operation at a centre needs, beside its own needs."""
-    given = _sizes(options)
+    """Returns the shop with its crews. `by_center` adds needs to all operations at a centre."""
+    given = _given_sizes(options)
     if not (given or by_center):
-        _size_of_each(shop, [need for needs in shop.need_lists for need in needs], shop.crews)
+        _needed_crew_sizes(shop, [need for needs in shop.need_lists for need in needs], shop.crews)
         return shop
     sizes = {**shop.crews, **given}
     spelling = {plain_spelling(crew): crew for crew in sizes}
@@ -52,8 +52,8 @@ def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[st
     for own, center in zip(*np.divmod(pairs, len(shop.centers)), strict=True):
         needs = [*([(), *shop.need_lists][own])]
         needs += [need for text in by_center.get(center, ()) for need in needs_in(text, sizes)]
-        lists.append(_each_once(needs, spelling))
-    crews = _size_of_each(shop, [need for needs in lists for need in needs], sizes)
+        lists.append(_merge_needs(needs, spelling))
+    crews = _needed_crew_sizes(shop, [need for needs in lists for need in needs], sizes)
     notes = [
         Caution(
             f"no operation needs the crew {crew}. Name it in a column `needs`, or give"
@@ -67,18 +67,20 @@ def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[st
 
 
 def without_unknown_crews(shop: Shop, options: ReadOptions) -> Shop:
-    known = set(map(plain_spelling, _sizes(options)))
+    known = set(map(plain_spelling, _given_sizes(options)))
     named = {need.crew for needs in shop.need_lists for need in needs}
-    gone = sorted(crew for crew in named if plain_spelling(crew) not in known)
-    if EVERY in known or not gone:
+    missing = sorted(crew for crew in named if plain_spelling(crew) not in known)
+    if EVERY in known or not missing:
         return shop
-    lists = [tuple(need for need in needs if need.crew not in gone) for needs in shop.need_lists]
-    note = f"Finished rows need {first_few(gone)}, which is no crew today, and are taken without."
+    lists = [tuple(need for need in needs if need.crew not in missing) for needs in shop.need_lists]
+    note = (
+        f"Finished rows need {first_few(missing)}, which is no crew today, and are taken without."
+    )
     return replace(shop, need_lists=lists).with_remarks(note)
 
 
-def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:
-    """A second spelling of a crew would silently double it, so `spelling` keeps the first."""
+def _merge_needs(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:
+    """Merges the needs for one crew. `spelling` keeps the first spelling of each name."""
     setup_only: dict[str, bool] = {}
     for need in needs:
         crew = spelling.setdefault(plain_spelling(need.crew), need.crew)
@@ -86,7 +88,7 @@ def _each_once(needs: list[Need], spelling: dict[str, str]) -> tuple[Need, ...]:
     return tuple(Need(*only) for only in setup_only.items())
 
 
-def _size_of_each(shop: Shop, needs: list[Need], sizes: Mapping[str, int]) -> dict[str, int]:
+def _needed_crew_sizes(shop: Shop, needs: list[Need], sizes: Mapping[str, int]) -> dict[str, int]:
     for crew in (need.crew for need in needs if need.crew not in sizes and EVERY not in sizes):
         problem = unknown("crew", crew, sizes) if sizes else f"the crew {crew} has no size."
         raise InputError(
@@ -95,7 +97,7 @@ def _size_of_each(shop: Shop, needs: list[Need], sizes: Mapping[str, int]) -> di
     return {need.crew: sizes.get(need.crew) or sizes[EVERY] for need in needs}
 
 
-def _sizes(options: ReadOptions) -> dict[str, int]:
+def _given_sizes(options: ReadOptions) -> dict[str, int]:
     sizes: dict[str, int] = {}
     for crew, texts in by_name(options, "crew").items():
         text = " ".join(texts).removesuffix(".0")

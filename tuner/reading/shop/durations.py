@@ -1,4 +1,4 @@
-"""How long each row's operation takes: its run, its clean-up, its set-up and its wait."""
+"""Computes each row's run, clean-up, set-up and wait times."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -29,14 +29,14 @@ class OperationTimes(NamedTuple):
 
     @property
     def hours(self) -> Floats:
-        """What each row takes of a machine; 0 where that cannot be read."""
+        """Returns each row's machine time, or 0 where it cannot be read."""
         return np.nan_to_num(self.run / self.efficiency + self.cleanup + self.setup, posinf=0)
 
 
 def operation_times(
     columns: Columns, job: Ints, times: Times, problems: Problems, notes: list[Note]
 ) -> OperationTimes:
-    """`job` is each row's."""
+    """Reads the parts of each row's time. `job` has each row's job index."""
     found = {field: np.zeros(len(job)) for field in ("cleanup", "setup", "wait")}
     for column in (column for column in columns.values() if column.field in found):
         found[column.field] += np.nan_to_num(times.spans(column, problems), posinf=0)
@@ -45,10 +45,10 @@ def operation_times(
     if "quantity" in columns:
         pieces = np.array(quantities(columns, job, times.mark, problems))
     if "unit_duration" in columns:
-        for_all, for_the_rest = _for_the_quantities(columns, pieces, times, problems)
-        if _is_their_total(columns, run, for_all, found["setup"], notes):
-            run = np.where(np.isnan(for_all), run, np.nan)
-        run = np.where(np.isnan(run), for_the_rest, run + np.nan_to_num(for_the_rest, posinf=0))
+        total_run, remaining_run = _run_times(columns, pieces, times, problems)
+        if _is_total_duration(columns, run, total_run, found["setup"], notes):
+            run = np.where(np.isnan(total_run), run, np.nan)
+        run = np.where(np.isnan(run), remaining_run, run + np.nan_to_num(remaining_run, posinf=0))
     elif "done_quantity" in columns:
         known = np.isfinite(pieces[0]) & (pieces[0] > 0)
         run = run * np.divide(pieces[1], pieces[0], out=np.ones(len(job)), where=known)
@@ -64,7 +64,7 @@ def operation_times(
 def quantities(
     columns: Columns, job: Ints, mark: Callable[[Column], str], problems: Problems
 ) -> tuple[Floats, Floats]:
-    """By row, the pieces in all and those left. A row without any has those of its order."""
+    """Returns each row's total and remaining pieces. A blank takes its order's quantity."""
     quantity = pieces_in(columns["quantity"], mark, problems)
     given = np.flatnonzero(np.isfinite(quantity) & (job >= 0))[::-1]
     of_order = np.full(job.max() + 2, np.nan)
@@ -89,26 +89,24 @@ def pieces_in(column: Column, mark: Callable[[Column], str], problems: Problems)
     return problems.values(column, parse)
 
 
-def _for_the_quantities(
-    columns: Columns, pieces: Floats, times: Times, problems: Problems
-) -> Floats:
-    """For each row of `pieces`, the run time of each of the table's rows."""
+def _run_times(columns: Columns, pieces: Floats, times: Times, problems: Problems) -> Floats:
+    """Returns the run times by table row, for each array of quantities in `pieces`."""
     column = columns["quantity"]
     per_piece = times.for_one_piece(columns["unit_duration"], problems)
     missing = Fault(f"{column.title} is missing", "Fill it in.")
     problems.add(column, np.isnan(pieces[0]) & (per_piece > 0), missing)
     cycles = np.nan_to_num(pieces, posinf=0)
-    if at_once := columns.get("per_cycle"):
-        per_cycle = pieces_in(at_once, times.mark, problems)
+    if cycle_column := columns.get("per_cycle"):
+        per_cycle = pieces_in(cycle_column, times.mark, problems)
         cycles = round_up(cycles / np.nan_to_num(per_cycle, nan=1, posinf=1))
     return cycles * np.where(np.isinf(per_piece), 0, per_piece)
 
 
-def _is_their_total(
-    columns: Columns, duration: Floats, for_all: Floats, setup: Floats, notes: list[Note]
+def _is_total_duration(
+    columns: Columns, duration: Floats, total_run: Floats, setup: Floats, notes: list[Note]
 ) -> bool:
-    """Whether the duration is the time for all pieces again. Where it is only near, it says so."""
-    rows = np.isfinite(duration) & (for_all > 0) & (duration > 0)
+    """Returns whether the duration equals quantity times unit time. Warns if equal or near."""
+    rows = np.isfinite(duration) & (total_run > 0) & (duration > 0)
     if not rows.any():
         return False
     given = duration[rows]
@@ -120,18 +118,18 @@ def _is_their_total(
         ),
         0,
     )
-    misses = [np.abs(given - total[rows]) for total in (for_all, for_all + setup)]
+    errors = [np.abs(given - total[rows]) for total in (total_run, total_run + setup)]
     title = columns["duration"].title
     product = f"{columns['quantity'].title} x {columns['unit_duration'].title}"
     answers = {product: {"duration": ""}, title: {"unit_duration": ""}, "as it is read": None}
     question = Question.of("Which counts?", "column", answers)
     if len(given) > 1 and any(
-        (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in misses
+        (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in errors
     ):
         text = f"{title} equals {product}, so it is taken as their total and not added."
         notes.append(Caution(text, [question]))
         return True
-    if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in misses):
+    if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in errors):
         notes.append(
             Caution(f"{title} is added to {product}, but looks like their total.", [question])
         )

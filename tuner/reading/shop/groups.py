@@ -1,4 +1,4 @@
-"""Rows that belong together, such as those of one order, and the values that they share."""
+"""Groups rows that belong together, such as those of one order, and finds their shared values."""
 
 from typing import NamedTuple
 
@@ -17,10 +17,10 @@ class Groups(NamedTuple):
     names: list[str]
     of_row: Ints  # -1 where a row names none
 
-    def agreed(
+    def per_group(
         self, column: Column, values: Floats, problems: Problems, cure: Advice = ""
     ) -> Floats:
-        """One value for each group, which may stand on any of its rows but must not differ."""
+        """Returns each group's value, which any of its rows may give, and reports conflicts."""
         group = self.of_row
         given = np.flatnonzero(np.isfinite(values) & (group >= 0))
         groups, first = np.unique(group[given], return_index=True)
@@ -49,7 +49,7 @@ class Groups(NamedTuple):
         return first[groups >= 0]
 
 
-def named_in(column: Column, kind: str, problems: Problems, cure: Advice = "") -> Groups:
+def group_by(column: Column, kind: str, problems: Problems, cure: Advice = "") -> Groups:
     names, codes = column.labels()
     cause = Fault(
         f"{column.title} is missing", "Fill it in, or remove the row if it is no operation."
@@ -59,7 +59,7 @@ def named_in(column: Column, kind: str, problems: Problems, cure: Advice = "") -
 
 
 def usual_spellings(names: list[str], codes: Ints) -> list[str]:
-    """For each name, the commonest that differs from it in case, spaces or a final stop at most."""
+    """Returns each name's commonest spelling, ignoring case, spacing and a final full stop."""
     keys = [plain_spelling(name) for name in names]
     usual: dict[str, str] = {}
     uses = np.bincount(codes[codes >= 0], minlength=len(names))
@@ -69,16 +69,16 @@ def usual_spellings(names: list[str], codes: Ints) -> list[str]:
 
 
 def merged(kind: str, names: list[str], codes: Ints, notes: list[Note]) -> Groups:
-    """With spellings of one name taken as one, in natural order."""
+    """Groups the rows by name in natural order, merging the spellings of one name."""
     usual = usual_spellings(names, codes)
     place = {name: index for index, name in enumerate(sorted(set(usual), key=natural_key))}
     notes += [
-        Respelling(f"The {kind} {odd!r} is read as {name!r}.")
-        for odd, name in respelt(names, usual)
+        Respelling(f"The {kind} {variant!r} is read as {name!r}.")
+        for variant, name in spelling_variants(names, usual)
     ]
     return Groups(kind, list(place), np.array([*map(place.get, usual), -1])[codes])
 
 
-def respelt(names: list[str], usual: list[str]) -> list[tuple[str, str]]:
-    """The first few names that are not spelt as usual, each with how it usually is."""
+def spelling_variants(names: list[str], usual: list[str]) -> list[tuple[str, str]]:
+    """Returns the first few names with an unusual spelling, each with its usual one."""
     return [pair for pair in zip(names, usual, strict=True) if pair[0] != pair[1]][:5]

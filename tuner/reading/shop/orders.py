@@ -1,4 +1,4 @@
-"""What an order has once: its release, due time, weight and parent."""
+"""Reads the values that an order has once: its release, due time, weight and parent."""
 
 import math
 import re
@@ -24,11 +24,11 @@ from tuner.reading.tables.problems import Fault, Problems
 _NO_PARENT = re.compile(r"(0+|-\d+)([.,]0+)?")
 
 
-ENQUIRIES = "enquiries"  # among the options: the orders that `promise` is asked about
+ENQUIRIES = "enquiries"  # the option that lists the orders that `promise` is asked about
 
 
 class OrderValues:
-    """Each may stand on any of the order's rows."""
+    """Reads each order's values, which may stand on any of its rows."""
 
     def __init__(
         self,
@@ -37,11 +37,11 @@ class OrderValues:
         times: Times,
         problems: Problems,
         options: ReadOptions,
-        place: Ints,
+        position: Ints,
     ) -> None:
-        """`place` rises with each row's step."""
+        """`position` gives each row's position in the routes, which rises with its step."""
         self._options = options
-        self._place = place
+        self._position = position
         self._columns = columns
         self._jobs = jobs
         self._times = times
@@ -52,10 +52,10 @@ class OrderValues:
         if "release" not in self._columns:
             return self._blank
         values = self._times.by_row("release", self._problems)
-        return self._by_order(self._columns["release"], values, self._place)
+        return self._by_order(self._columns["release"], values, self._position)
 
     def due(self, parent: Ints) -> Floats | None:
-        """NaN for a part that has none."""
+        """Returns each order's due time, NaN for a part without one, or None without a column."""
         if "due" not in self._columns:
             return None
         column = self._columns["due"]
@@ -75,18 +75,18 @@ class OrderValues:
                 "Give it on one of its rows.",
             ),
         )
-        return self._by_order(column, values, -self._place)
+        return self._by_order(column, values, -self._position)
 
     def _by_order(self, column: Column, values: Floats, rank: Ints) -> Floats:
-        """With --due-from, the value of lowest rank. Else the rows must agree."""
+        """Returns the value that an order's rows share, or with --due-from that of least rank."""
         jobs = self._jobs
-        if not (typed := self._options.get("due_from")):
+        if not (given := self._options.get("due_from")):
             answers: dict[str, Cure] = {"each step's own": {"due_from": "last"}}
             if column.field == "release":
                 answers["each step's earliest start"] = {"column": {"not_before": column.title}}
             cure = Question(f"Whose dates does {column.title} hold?", answers | {"the order's": {}})
-            return jobs.agreed(column, values, self._problems, cure)
-        choose(option("due_from"), typed, ["last"])
+            return jobs.per_group(column, values, self._problems, cure)
+        choose(option("due_from"), given, ["last"])
         rows = np.flatnonzero(np.isfinite(values) & (jobs.of_row >= 0))
         rows = rows[np.argsort(rank[rows], kind="stable")]
         orders, first = np.unique(jobs.of_row[rows], return_index=True)
@@ -120,13 +120,13 @@ class OrderValues:
             return weight
 
         answers: Answers = {"all the same": {"column": {"weight": ""}}, "stop here": {}}
-        asking = Question("How much does each order matter?", answers, ("weights",))
+        question = Question("How much does each order matter?", answers, ("weights",))
         in_words = not words and not any(map(is_number, column.filled))
-        values = self._problems.values(column, parse, cure=asking if in_words else "")
-        return np.nan_to_num(self._jobs.agreed(column, values, self._problems), nan=1)
+        values = self._problems.values(column, parse, cure=question if in_words else "")
+        return np.nan_to_num(self._jobs.per_group(column, values, self._problems), nan=1)
 
     def parents(self, finished: set[str]) -> Ints:
-        """The part of an order that is `finished` stands alone."""
+        """Returns each order's parent index, or NONE if it has none or that is `finished`."""
         jobs = self._jobs
         if not (column := self._columns.get("parent")):
             return np.full(len(jobs.names), NONE)
@@ -142,7 +142,7 @@ class OrderValues:
             )
 
         values = self._problems.values(column, parse, is_blank=lambda cell: cell is None)
-        parent = np.nan_to_num(jobs.agreed(column, values, self._problems), nan=NONE).astype(int)
+        parent = np.nan_to_num(jobs.per_group(column, values, self._problems), nan=NONE).astype(int)
         parent[parent == np.arange(len(parent))] = NONE  # how some systems mark a top order
         for circle in circles(parent)[:12]:
             row = np.flatnonzero((jobs.of_row == circle[0]) & np.isfinite(values))[:1]

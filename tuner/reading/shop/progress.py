@@ -1,4 +1,4 @@
-"""What the statuses, pieces and actual times say: which rows are running, done or cancelled."""
+"""Infers from statuses, pieces and actual times which rows are running, done or cancelled."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.declarations import NUMBER, SPAN, fields_of
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
 from tuner.reading.fields.notation import decimal_marks
-from tuner.reading.joins.keys import combined
+from tuner.reading.joins.keys import group_codes
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.durations import quantities
 from tuner.reading.shop.steps import step_ranks
@@ -25,36 +25,36 @@ from tuner.reading.tables.table import Table
 def statuses(
     table: Table, columns: Columns, options: ReadOptions, actuals: Actuals | None, notes: list[Note]
 ) -> Ints:
-    """By row, the furthest `Status` that some column gives. A row that is left out is cancelled."""
+    """Returns the latest `Status` that any column gives each row. Filtered rows are cancelled."""
     found = table.left_out * Status.CANCELLED
-    own = own_words(options.get("status", ""))
-    telling = [column for column in columns.values() if column.field == "status"]
+    custom = own_words(options.get("status", ""))
+    status_columns = [column for column in columns.values() if column.field == "status"]
     named = fields_named(options.get("column", {}))
-    if own and "status" not in (*named, *fields_in(table.titles, named)):
+    if custom and "status" not in (*named, *fields_in(table.titles, named)):
         raise InputError(
             f"{option('status')} needs the column that holds its words. Name it with"
             f" {option('column', {'status': 'My header'})}."
         )
-    told = np.zeros(len(table), bool)  # by a step's own status or pieces, which go before times
-    for column in telling:
-        meanings = [status_of(cell, own) for cell in column.cells]
+    has_step_status = np.zeros(len(table), bool)  # a step's own status overrides its times
+    for column in status_columns:
+        meanings = [status_of(cell, custom) for cell in column.cells]
         by_row = np.array([meaning or Status.OPEN for meaning in meanings])[column.codes]
-        if (len(telling) > 1 or actuals) and _is_of_orders(column, columns["job"], actuals):
+        if (len(status_columns) > 1 or actuals) and _is_by_order(column, columns["job"], actuals):
             # An order's status does not say which of its steps runs.
             by_row[by_row == Status.RUNNING] = Status.OPEN
         else:
             is_known = np.array([meaning is not None for meaning in meanings])[column.codes]
-            told |= is_known & ~column.where(is_blank)
+            has_step_status |= is_known & ~column.where(is_blank)
         found = np.maximum(found, by_row)
         used = np.unique(column.codes[~table.left_out]).tolist()
-        if odd := [label(column.cells[code]) for code in used if meanings[code] is None]:
-            text = f"{column.title} holds {', '.join(map(repr, odd[:8]))}, taken as open."
-            notes.append(Caution(text, list(map(_meaning_of, odd[:20]))))
+        if unknown_words := [label(column.cells[code]) for code in used if meanings[code] is None]:
+            text = f"{column.title} holds {', '.join(map(repr, unknown_words[:8]))}, taken as open."
+            notes.append(Caution(text, list(map(_status_question, unknown_words[:20]))))
     if "done_quantity" in columns:
         found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
     if actuals:
         by_times = _by_actual_times(actuals, columns, notes)
-        found = np.where(told, found, np.maximum(found, by_times))
+        found = np.where(has_step_status, found, np.maximum(found, by_times))
     if options.get("same_step") and (found == Status.DONE).any():
         found = _done_on_every_alternative(found, columns)
     for status, heading in ((Status.DONE, "done"), (Status.CANCELLED, "cancelled")):
@@ -66,7 +66,7 @@ def statuses(
     return found
 
 
-def _meaning_of(word: str) -> Question:
+def _status_question(word: str) -> Question:
     likeliest = sorted(Status, key=lambda status: status != likely_status(word))
     answers = {each.name.lower(): {"status": {word: each.name.lower()}} for each in likeliest}
     return Question(
@@ -75,9 +75,9 @@ def _meaning_of(word: str) -> Question:
 
 
 def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> Ints:
-    """A step that was never confirmed to its end is done too, once a later one has ended."""
+    """Returns each row's status by its actual times. A step is done if a later one has ended."""
     found = np.where(actuals.ended, Status.DONE, Status.RUNNING * actuals.begun)
-    if done := columns.get("done_quantity"):  # which say for themselves whether it is done
+    if done := columns.get("done_quantity"):  # the pieces decide whether it is done
         found[actuals.ended & ~done.where(is_blank)] = Status.OPEN
 
     job = columns["job"].labels()[1] + 1
@@ -94,20 +94,21 @@ def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> I
 
 
 def _have_no_pieces_left(columns: Columns, options: ReadOptions) -> Flags:
-    unheard = Problems("", skipping=True)  # the rows that stay open are read again
+    ignored = Problems("", skipping=True)  # the rows that stay open are read again
     numeric = (column for column in columns.values() if column.field in fields_of(SPAN, NUMBER))
-    marks = decimal_marks(numeric, options, unheard, [])
+    marks = decimal_marks(numeric, options, ignored, [])
     job = columns["job"].labels()[1]
-    ordered, left = quantities(columns, job, lambda column: marks[column.source], unheard)
+    ordered, left = quantities(columns, job, lambda column: marks[column.source], ignored)
     return (ordered > 0) & (left == 0)
 
 
-def _is_of_orders(status: Column, job: Column, actuals: Actuals | None) -> bool:
-    """By its header, or as it was joined from a table with a row for each order.
+def _is_by_order(status: Column, job: Column, actuals: Actuals | None) -> bool:
+    """Returns whether a status column describes whole orders, and not single steps.
 
-    Or it is the same on all of each order's rows, although several orders are half done.
+    It does if its header says so, if it was joined from a table with a row per order, or if it is
+    constant within each order although several orders are half done.
     """
-    if actuals and combined(job.codes, status.codes).max() == combined(job.codes).max():
+    if actuals and group_codes(job.codes, status.codes).max() == group_codes(job.codes).max():
         half_done = np.intersect1d(job.codes[actuals.ended], job.codes[~actuals.ended])
         if len(half_done) > 2:
             return True

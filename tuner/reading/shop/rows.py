@@ -1,4 +1,4 @@
-"""An order table's rows, made into a shop's. Each is accounted for."""
+"""Builds a shop from an order table's rows, and accounts for every row."""
 
 import copy
 from typing import NamedTuple
@@ -23,10 +23,10 @@ from tuner.reading.shop.centers import Centers, read_centers
 from tuner.reading.shop.confirmations import Confirmations
 from tuner.reading.shop.crews import needs_in
 from tuner.reading.shop.durations import OperationTimes, operation_times
-from tuner.reading.shop.groups import Groups, merged, named_in, respelt, usual_spellings
+from tuner.reading.shop.groups import Groups, group_by, merged, spelling_variants, usual_spellings
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
-from tuner.reading.shop.start import going_on, of_a_stale_start
+from tuner.reading.shop.start import stale_start_warnings, with_remaining_times
 from tuner.reading.shop.steps import Routes, routes
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -34,22 +34,22 @@ from tuner.reading.tables.table import Table
 
 
 class AllDone(Refusal):
-    """No step of the table is open."""
+    """Raised if no step of the table is open."""
 
 
 class _Rows(NamedTuple):
-    """Which of the table's rows count, and their columns."""
+    """The status of the table's rows, and the columns of those that are used."""
 
     status: Ints  # by row of the table, as are the next two
     is_open: Flags
-    of_open_order: Flags  # an open order's finished rows may still hold its due date
+    in_open_order: Flags  # an open order's finished rows may still hold its due date
     job: Ints
-    of_orders: Columns  # the rows that are `of_open_order`
-    of_operations: Columns  # those that are open
+    order_columns: Columns  # the rows that are `of_open_order`
+    operation_columns: Columns  # those that are open
 
 
 class _Operations(NamedTuple):
-    """By open row."""
+    """The data of the operations, by open row."""
 
     job: Ints
     centers: Centers
@@ -64,7 +64,7 @@ class _Operations(NamedTuple):
 
 
 class _Orders(NamedTuple):
-    """By order. Times are as the table has them."""
+    """The data of the orders, with times as the table gives them."""
 
     parent: Ints
     release: Floats
@@ -72,11 +72,11 @@ class _Orders(NamedTuple):
     weight: Floats
 
 
-class _Ways(NamedTuple):
-    """By row of the shop. A row of the table becomes one for each centre that it names."""
+class _Choices(NamedTuple):
+    """The rows of the shop: one for each centre that an open row of the table names."""
 
-    place: Ints  # in the routes' order
-    row: Ints  # among the open rows
+    place: Ints  # index in the routes' order
+    row: Ints  # index among the open rows
     center: Ints
     is_extra: Flags  # not the first centre that its row names
     duration: Floats
@@ -92,15 +92,15 @@ def shop_from(
     *,
     as_placed: bool,
 ) -> Shop:
-    """Each stage collects its problems, so that one message can name them all.
+    """Builds the shop. Problems are collected, so that one message can name them all.
 
-    `as_placed` keeps the steps that the `confirmations` say are done.
+    With `as_placed`, the steps that the `confirmations` show as done are kept.
     """
     notes: list[Note] = []
     actuals = confirmations.actuals if confirmations and not as_placed else None
-    rows = _rows_that_count(table, columns, options, actuals, notes)
+    rows = _select_rows(table, columns, options, actuals, notes)
     latest = int(actuals.times.max()) if actuals and actuals.dated else None
-    in_use = _columns_of_times(columns, rows, problems)
+    in_use = _columns_in_use(columns, rows, problems)
     times = Times(
         in_use,
         table.name,
@@ -109,28 +109,28 @@ def shop_from(
         latest,
         confirmations.date_order if confirmations else None,
     )
-    jobs = _jobs(rows.of_orders["job"], problems, notes)
+    jobs = _jobs(rows.order_columns["job"], problems, notes)
     confirmed = confirmations.actuals.begun if confirmations else np.zeros(len(table), bool)
     operations = _operations(table, columns, rows, jobs, confirmed, times, options, problems, notes)
     orders = _orders(columns, rows, jobs, operations.route, times, options, problems)
     problems.raise_any()
 
-    ways = _ways(table, operations)
-    shop = _shop(name, jobs, rows, operations, orders, ways, times)
-    step = np.flatnonzero(rows.is_open)[ways.row]
+    choices = _choices(table, operations)
+    shop = _shop(name, jobs, rows, operations, orders, choices, times)
+    step = np.flatnonzero(rows.is_open)[choices.row]
     if confirmations and as_placed:
         done = confirmations.actuals.ended[step]
         recorded = Recorded(
-            np.where(ways.is_extra, NONE, step), operations.spans.run[ways.row], done
+            np.where(choices.is_extra, NONE, step), operations.spans.run[choices.row], done
         )
         shop = shop.with_origin(recorded=recorded)
     elif confirmations:
-        shop = going_on(shop, columns, confirmations, step)
+        shop = with_remaining_times(shop, columns, confirmations, step)
     if not (as_placed or actuals):
-        notes += of_a_stale_start(shop, columns, rows.status, times, options)
+        notes += stale_start_warnings(shop, columns, rows.status, times, options)
     material = None
     if "not_before" in columns:
-        material = times.in_working_time(operations.not_before[ways.row], shop.dates)
+        material = times.in_working_time(operations.not_before[choices.row], shop.dates)
     return shop.with_origin(
         material=material,
         remarks=(*notes, *times.notes, *shop.origin.remarks),
@@ -143,44 +143,44 @@ def shop_from(
     )
 
 
-def _rows_that_count(
+def _select_rows(
     table: Table, columns: Columns, options: ReadOptions, actuals: Actuals | None, notes: list[Note]
 ) -> _Rows:
     status = statuses(table, columns, options, actuals, notes)
     is_open = status < Status.DONE
     if not is_open.any():
-        telling = [
+        progress_fields = [
             field for field in ("status", "done_quantity", *ACTUAL_TIMES) if field in columns
         ]
         raise AllDone(
-            f"{table.name}: every row's {columns[telling[0]].title} says that it is done.",
+            f"{table.name}: every row's {columns[progress_fields[0]].title} says that it is done.",
             [
                 Question.of(
                     "Schedule them all the same?",
                     "column",
-                    {"yes": dict.fromkeys(telling, ""), "no": None},
+                    {"yes": dict.fromkeys(progress_fields, ""), "no": None},
                 )
             ],
         )
     job = columns["job"].codes if is_open.all() else columns["job"].labels()[1]
-    of_open_order = is_open | (~table.left_out & np.isin(job, job[is_open]) & (job >= 0))
+    in_open_order = is_open | (~table.left_out & np.isin(job, job[is_open]) & (job >= 0))
     return _Rows(
-        status, is_open, of_open_order, job, _take(columns, of_open_order), _take(columns, is_open)
+        status, is_open, in_open_order, job, _take(columns, in_open_order), _take(columns, is_open)
     )
 
 
-def _columns_of_times(columns: Columns, rows: _Rows, problems: Problems) -> Columns:
+def _columns_in_use(columns: Columns, rows: _Rows, problems: Problems) -> Columns:
     in_use = {}
     for key, column in columns.items():
-        if key in ("order_date", *ACTUAL_TIMES):  # which are of the past
+        if key in ("order_date", *ACTUAL_TIMES):  # history, not planning data
             continue
-        of_the_order = key in ("due", "release", "weight")
-        if of_the_order:
-            in_use[key] = rows.of_orders[key]
+        is_order_field = key in ("due", "release", "weight")
+        if is_order_field:
+            in_use[key] = rows.order_columns[key]
         else:
-            in_use[key] = rows.of_operations[key]
+            in_use[key] = rows.operation_columns[key]
         for part in column.parts:
-            problems.check_errors(part.take(rows.of_open_order if of_the_order else rows.is_open))
+            problems.check_errors(part.take(rows.in_open_order if is_order_field else rows.is_open))
     return in_use
 
 
@@ -195,25 +195,25 @@ def _operations(
     problems: Problems,
     notes: list[Note],
 ) -> _Operations:
-    own = rows.of_operations
-    open_jobs = jobs._replace(of_row=jobs.of_row[rows.is_open[rows.of_open_order]])
+    open_columns = rows.operation_columns
+    open_jobs = jobs._replace(of_row=jobs.of_row[rows.is_open[rows.in_open_order]])
     kept = ~table.left_out
     centers = read_centers(
         table, _take(columns, kept), rows.is_open[kept], options, problems, notes
     )
-    spans = operation_times(own, open_jobs.of_row, times, problems, notes)
-    families, family = _families(own, notes)
+    spans = operation_times(open_columns, open_jobs.of_row, times, problems, notes)
+    families, family = _families(open_columns, notes)
     not_before = np.zeros(len(family))
     if "not_before" in columns:
         not_before = times.by_row("not_before", problems)
-    need_lists, needs = _needs(own, options)
-    size = _sizes(own, times, problems)
+    need_lists, needs = _needs(open_columns, options)
+    size = _sizes(open_columns, times, problems)
 
-    step = own.get("step")
-    visit = (np.cumsum(confirmed) * confirmed)[rows.is_open]  # its own times make it no repeat
+    step = open_columns.get("step")
+    visit = (np.cumsum(confirmed) * confirmed)[rows.is_open]  # confirmed rows are never repeats
     content = [centers.key, spans.hours, spans.setup, spans.wait, family, visit]
     route = routes(step, open_jobs, content, times.mark(step or columns["job"]), options, problems)
-    notes += _of_repeats(route, open_jobs, own["job"], options)
+    notes += _repeat_notes(route, open_jobs, open_columns["job"], options)
     return _Operations(
         job=open_jobs.of_row,
         centers=centers,
@@ -237,15 +237,15 @@ def _orders(
     options: ReadOptions,
     problems: Problems,
 ) -> _Orders:
-    places = np.full(rows.of_open_order.sum(), NONE)  # in the routes; finished rows come before
-    open_rows = np.flatnonzero(rows.is_open[rows.of_open_order])
+    places = np.full(rows.in_open_order.sum(), NONE)  # route positions; finished rows first
+    open_rows = np.flatnonzero(rows.is_open[rows.in_open_order])
     places[open_rows[route.order]] = np.arange(len(route.order))
-    values = OrderValues(rows.of_orders, jobs, times, problems, options, places)
+    values = OrderValues(rows.order_columns, jobs, times, problems, options, places)
     parent = values.parents(finished=set(map(label, columns["job"].cells)))
     return _Orders(parent, values.releases(), values.due(parent), values.weights())
 
 
-def _ways(table: Table, operations: _Operations) -> _Ways:
+def _choices(table: Table, operations: _Operations) -> _Choices:
     centers = operations.centers
     spans = operations.spans
     order = operations.route.order
@@ -259,7 +259,7 @@ def _ways(table: Table, operations: _Operations) -> _Ways:
     center = centers.listed[listed]
     is_extra = listed != first[place]
     efficiency = centers.efficiency_of(center, is_extra, spans.efficiency[row])
-    return _Ways(place, row, center, is_extra, spans.run[row] / efficiency + spans.cleanup[row])
+    return _Choices(place, row, center, is_extra, spans.run[row] / efficiency + spans.cleanup[row])
 
 
 def _shop(
@@ -268,11 +268,11 @@ def _shop(
     rows: _Rows,
     operations: _Operations,
     orders: _Orders,
-    ways: _Ways,
+    choices: _Choices,
     times: Times,
 ) -> Shop:
     route = operations.route
-    row = ways.row
+    row = choices.row
     counted = orders.parent == NONE if orders.due is None else ~np.isnan(orders.due)
     release, due, dates = times.on_axis(orders.release, orders.due)
     return Shop(
@@ -281,18 +281,18 @@ def _shop(
         centers=operations.centers.names,
         machines=operations.centers.machines,
         first_operation=np.append(0, np.cumsum(np.bincount(operations.job[row]))),
-        center=ways.center,
-        duration=ways.duration,
+        center=choices.center,
+        duration=choices.duration,
         due=np.zeros(len(counted)) if due is None else np.nan_to_num(due),
         release=release,
         weight=orders.weight,
-        steps=route.steps and np.array(route.steps, object)[ways.place].tolist(),
+        steps=route.steps and np.array(route.steps, object)[choices.place].tolist(),
         setup=operations.spans.setup[row],
         setup_family=operations.family[row],
         wait=operations.spans.wait[row],
         not_before=times.earliest_starts(route.latest(operations.not_before)[row], dates),
-        alternative=route.alternative[ways.place] | ways.is_extra,
-        running=(rows.status[rows.is_open][row] == Status.RUNNING) & ~ways.is_extra,
+        alternative=route.alternative[choices.place] | choices.is_extra,
+        running=(rows.status[rows.is_open][row] == Status.RUNNING) & ~choices.is_extra,
         needs=operations.needs[row],
         size=operations.size[row],
         parent=orders.parent,
@@ -307,7 +307,7 @@ def _shop(
 def _account(
     table: Table, columns: Columns, rows: _Rows, operations: _Operations, times: Times
 ) -> dict[str, Tally]:
-    """What became of the table's rows, and of the hours in them."""
+    """Tallies the table's rows and hours as operations, done, left out or repeats."""
     is_open = rows.is_open
     scheduled = np.flatnonzero(is_open)[operations.route.order]
     whole = {key: column for key, column in columns.items() if key != "done_quantity"}
@@ -341,9 +341,9 @@ def _take(columns: Columns, rows: Flags) -> Columns:
 def _jobs(column: Column, problems: Problems, notes: list[Note]) -> Groups:
     answers = {"yes": True, "no, they are no orders": None}
     cure = Question.of("Do these rows belong to the order above them?", "fill_down", answers)
-    jobs = named_in(column, "job", problems, cure)
-    for odd, usual in respelt(jobs.names, usual_spellings(jobs.names, jobs.of_row)):
-        notes.append(f"{odd!r} and {usual!r} are taken as different orders.")
+    jobs = group_by(column, "job", problems, cure)
+    for variant, usual in spelling_variants(jobs.names, usual_spellings(jobs.names, jobs.of_row)):
+        notes.append(f"{variant!r} and {usual!r} are taken as different orders.")
     return jobs
 
 
@@ -371,7 +371,7 @@ def _sizes(columns: Columns, times: Times, problems: Problems) -> Floats:
     return np.nan_to_num(problems.values(column, lambda cell: parse_number(cell, mark)), nan=1)
 
 
-def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOptions) -> list[Note]:
+def _repeat_notes(route: Routes, jobs: Groups, column: Column, options: ReadOptions) -> list[Note]:
     if not route.repeats.any():
         return []
     first = int(route.repeats.argmax())
@@ -389,7 +389,7 @@ def _of_repeats(route: Routes, jobs: Groups, column: Column, options: ReadOption
 
 
 def _hours(columns: Columns, job: Ints, times: Times) -> Floats:
-    """The machine time of each row, for the account alone: no row is refused."""
+    """Returns each row's machine time for the tally, without refusing any row."""
     if not len(job):
         return np.zeros(0)
     quiet = copy.copy(times)

@@ -1,4 +1,4 @@
-"""The shop at the start: what is left of running steps, and whether that start fits."""
+"""Works out what is left of running steps at the start, and checks that the start is plausible."""
 
 from dataclasses import replace
 
@@ -17,20 +17,22 @@ from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.confirmations import Confirmations
 
-_LEAST_LEFT = 0.1  # of a running step's planned time
-_LONG_AGO = 80  # working hours, beyond five times a step's planned time
-_REMAINING = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
+_MIN_REMAINING_SHARE = 0.1  # of a running step's planned time
+_STALE_HOURS = 80  # working hours, beyond five times a step's planned time
+_REMAINING_WORDS = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
 
 
 def holds_what_remains(columns: Columns) -> bool:
-    """Whether the header of a time, or of the quantity that it is for, says so."""
+    """Returns whether a time or quantity header says that it holds the remaining work."""
     fields = ("duration", "unit_duration", "quantity" if "unit_duration" in columns else "")
     titles = (part.title for field in fields if field in columns for part in columns[field].parts)
-    return any(_REMAINING.intersection(words_of(title)) for title in titles)
+    return any(_REMAINING_WORDS.intersection(words_of(title)) for title in titles)
 
 
-def going_on(shop: Shop, columns: Columns, confirmations: Confirmations, step: Ints) -> Shop:
-    """With each running step cut to what is left of it. `step` is each row's in the table."""
+def with_remaining_times(
+    shop: Shop, columns: Columns, confirmations: Confirmations, step: Ints
+) -> Shop:
+    """Cuts running steps to their remaining time. `step` maps shop rows to table rows."""
     actuals = confirmations.actuals
     now = shop.dates.calendar.start if shop.dates else max(actuals.times.max(), 0)
     cut = shop.running & actuals.begun[step] & ~_has_made_pieces(columns)[step]
@@ -38,10 +40,10 @@ def going_on(shop: Shop, columns: Columns, confirmations: Confirmations, step: I
         return shop
     planned = shop.duration + shop.setup
     worked = confirmations.worked(now)[step]
-    left = np.maximum(planned - worked, _LEAST_LEFT * planned)
-    if (old := cut & (worked > _LONG_AGO + 5 * planned)).any():
-        names = first_few([shop.jobs[job] for job in shop.job_of[old]], 5)
-        found = f"{counted(int(old.sum()), 'step')} began long ago and never ended, in {names}"
+    left = np.maximum(planned - worked, _MIN_REMAINING_SHARE * planned)
+    if (stale := cut & (worked > _STALE_HOURS + 5 * planned)).any():
+        names = first_few([shop.jobs[job] for job in shop.job_of[stale]], 5)
+        found = f"{counted(int(stale.sum()), 'step')} began long ago and never ended, in {names}"
         shop = shop.with_remarks(
             Caution(
                 f"{found}. They count as running. If they are done, give them an end or a status."
@@ -56,7 +58,7 @@ def _has_made_pieces(columns: Columns) -> Flags:
 
 
 def counted_from(zero: float, shop: Shop) -> Shop:
-    """A shop whose times are plain numbers, with another time zero."""
+    """Returns a shop without dates, shifted so that the time `zero` becomes 0."""
     if not zero:
         return shop
     material = shop.origin.material
@@ -68,10 +70,10 @@ def counted_from(zero: float, shop: Shop) -> Shop:
     ).with_origin(material=None if material is None else material - zero)
 
 
-def of_a_stale_start(
+def stale_start_warnings(
     shop: Shop, columns: Columns, status: Ints, times: Times, options: ReadOptions
 ) -> list[Note]:
-    """Without actual times: no order is placed, or worked on before its release, in the future."""
+    """Warns if the start seems too early, as when orders were placed or begun after it."""
     begun = (status == Status.DONE) | (status == Status.RUNNING)
     if not shop.dates or not (begun.any() or "start" in options):
         return []

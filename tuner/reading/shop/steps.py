@@ -1,4 +1,4 @@
-"""The order of each job's rows, and the rows that only repeat another."""
+"""Sorts each job's rows into a route, and finds the rows that repeat another."""
 
 import re
 from typing import NamedTuple
@@ -13,25 +13,25 @@ from tuner.model.shop import natural_key
 from tuner.reading.cells.numbers import is_number, parse_number
 from tuner.reading.cells.text import label
 from tuner.reading.options import ReadOptions
-from tuner.reading.shop.groups import Groups, named_in
+from tuner.reading.shop.groups import Groups, group_by
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
-_BY_ROWS = {"column": {"step": ""}}
+_USE_ROW_ORDER = {"column": {"step": ""}}
 
 
 class Routes(NamedTuple):
     order: Ints  # the rows that count, job by job and step by step
-    alternative: Flags  # in that order: whether a row is an alternative to the one before
-    steps: list[str] | None  # in that order too: the user's labels
-    original: Ints  # by row: the first that says the same, which may be itself
+    alternative: Flags  # aligned with `order`: is an alternative to the row before
+    steps: list[str] | None  # aligned with `order`: the user's step labels
+    original: Ints  # by row: the first identical row, which may be itself
 
     @property
     def repeats(self) -> Flags:
         return self.original != np.arange(len(self.original))
 
     def latest(self, times: Floats) -> Floats:
-        """By row, among those that count as one. Each component may come on a day of its own."""
+        """Gives a row the latest time of its merged repeats, such as its components' dates."""
         if len(self.order) < len(times):
             np.fmax.at(times, self.original, times)
         return times
@@ -45,12 +45,12 @@ def routes(
     options: ReadOptions,
     problems: Problems,
 ) -> Routes:
-    """`column` has the steps. Rows of one step that agree in all of `content` repeat each other."""
+    """Sorts the rows by the step `column`. A step's rows with equal `content` are repeats."""
     same_step = bool(options.get("same_step"))
     if same_step:
         choose(option("same_step"), options["same_step"], ["alternatives"])
-    typed = options.get("repeated_rows") or ("once" if column else "each")
-    once = choose(option("repeated_rows"), typed, ["once", "each"]) == "once" or same_step
+    given = options.get("repeated_rows") or ("once" if column else "each")
+    once = choose(option("repeated_rows"), given, ["once", "each"]) == "once" or same_step
     job = jobs.of_row
     rank = _ranks(column, jobs, mark, problems) if column else 0 * jobs.of_row
     order = np.lexsort((rank, job)) if column else np.argsort(job, kind="stable")
@@ -61,7 +61,7 @@ def routes(
 
     original = np.arange(len(job))
     if shares_a_step().any():
-        original = _first_alike([job, rank, *content])
+        original = _first_equal_row([job, rank, *content])
     repeats = original != np.arange(len(job))
     order = order[~repeats[order]] if once else order
     same = shares_a_step()
@@ -74,8 +74,8 @@ def routes(
     return Routes(order, same & same_step, labels, original)
 
 
-def _first_alike(columns: list[np.ndarray]) -> Ints:
-    """By a 64-bit hash of each row, which sorts many times as fast as the rows themselves."""
+def _first_equal_row(columns: list[np.ndarray]) -> Ints:
+    """Returns the index of the first row equal to each. Hashes sort much faster than rows."""
     hashed = np.zeros(len(columns[0]), np.uint64)
     for values in columns:
         hashed = (hashed ^ (values + 0.0).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
@@ -85,8 +85,8 @@ def _first_alike(columns: list[np.ndarray]) -> Ints:
 
 
 def _ranks(column: Column, jobs: Groups, mark: str, problems: Problems) -> Ints:
-    """By row, a number that rises with the step."""
-    _, names, step = named_in(column, "step", problems)
+    """Returns each row's step rank, and refuses step names that imply no order."""
+    _, names, step = group_by(column, "step", problems)
     if len(set(series := step_series(names).tolist())) > 1:
         rows = np.flatnonzero((jobs.of_row >= 0) & (step >= 0))
         rows = rows[np.argsort(jobs.of_row[rows], kind="stable")]
@@ -98,7 +98,9 @@ def _ranks(column: Column, jobs: Groups, mark: str, problems: Problems) -> Ints:
                 f"{column.title} holds words such as {column.text(row)!r}, which give no order"
             ),
             Question(
-                "Go by the order of the rows?", {"yes": _BY_ROWS, "no": {}}, ("column", "step")
+                "Go by the order of the rows?",
+                {"yes": _USE_ROW_ORDER, "no": {}},
+                ("column", "step"),
             ),
             skippable=False,
         )
@@ -121,7 +123,7 @@ def _refuse_same_steps(
             f"What are such rows? For several plants or versions, give {option('only')}.",
             {
                 "machines to choose from": {"same_step": "alternatives"},
-                "steps, in the order of the rows": _BY_ROWS,
+                "steps, in the order of the rows": _USE_ROW_ORDER,
                 "neither": {},
             },
         ),
@@ -130,20 +132,20 @@ def _refuse_same_steps(
 
 
 def step_ranks(names: list[str], mark: str) -> Ints:
-    """Equal numbers, such as 10 and 010, share a rank."""
+    """Returns the rank of each step name. Equal numbers, such as 10 and 010, share a rank."""
     if all(map(is_number, names)) and not _is_outline(names):
         return np.unique([_number(name, mark) for name in names], return_inverse=True)[1]
     return np.argsort(sorted(range(len(names)), key=lambda index: natural_key(names[index])))
 
 
 def step_series(names: list[str]) -> Ints:
-    """Op 10 and Op 20 are of one series, as are A and B. Saw and Drill 8mm give no order."""
+    """Groups step names by prefix. Op 10 and Op 20 share one, as do A and B; Saw has its own."""
     stems = (re.split(r"\d", name.casefold())[0].strip(" -_.#") for name in names)
     return np.unique([stem if len(stem) > 1 else "" for stem in stems], return_inverse=True)[1]
 
 
 def _is_outline(names: list[str]) -> bool:
-    """No list of decimals has both 1.9 and 1.10."""
+    """Returns whether steps are numbered like 1.9 and 1.10, which are not decimals."""
     return all(
         any(re.fullmatch(pattern, name) for name in names)
         for pattern in (r"\d+\.[1-9]", r"\d+\.[1-9]0")
