@@ -15,9 +15,9 @@ from tuner.reading.cells.numbers import is_number
 
 def largest_load(text: str, machines: int) -> float:
     if machines == UNLIMITED:
-        raise ValueError("a centre with unlimited machines needs no loads. Give it a number")
+        raise ValueError("a centre with unlimited machines needs no batches. Give it a number")
     if not (is_number(text) and "," not in text and 0 < float(text) <= LARGEST_NUMBER):
-        raise ValueError("the size of a load must be a number above 0, such as 4 or 2.5")
+        raise ValueError("the batch capacity must be a number above 0, such as 4 or 2.5")
     return float(text)
 
 
@@ -38,8 +38,8 @@ def with_batches(shop: Shop, batches: Mapping[int, float]) -> Shop:
         center = shop.center[stuck.argmax()]
         given = option("batch", {shop.centers[center]: f"{shop.batches[center]:g}"})
         raise InputError(
-            f"{shop.name}: {_describe_sizes(shop, stuck)}. That is more than a load holds with"
-            f" {given}, so it could never start. Split the order, or allow a larger load."
+            f"{shop.name}: {_describe_sizes(shop, stuck)}. That is more than the batch capacity"
+            f" with {given}, so it could never start. Split the order, or raise the capacity."
         )
     return shop if fits.all() else only_rows(shop, fits)
 
@@ -51,9 +51,8 @@ def with_sizes_that_fit(shop: Shop, center: int, capacity: float) -> Shop:
     invalid = (shop.center == center) & (too_large | (shop.size <= 0))
     if not invalid.any():
         return shop
-    note = (
-        f"Among the finished rows, {_describe_sizes(shop, invalid)}, which is taken as a full load."
-    )
+    sizes = _describe_sizes(shop, invalid)
+    note = f"Among the finished rows, {sizes}, which is taken as a full batch."
     return replace(shop, size=np.where(invalid, capacity, shop.size)).with_remarks(note)
 
 
