@@ -28,8 +28,8 @@ def test_a_worked_case(cli, monkeypatch, name):
     assert [word for word in case.get("warns", ()) if word not in warnings] == []
     if case.get("never_misled"):
         assert "Try: " not in said
-        assert warnings or "ends" in case
-    if "ends" not in case or (warnings and case.get("never_misled")):
+        assert bool(warnings) == ("warns" in case)
+    if "ends" not in case:
         return
     ways = [shop]
     if case.get("led") or "warns" in case:
