@@ -1,1 +1,1 @@
-"""The shop's own record: what it shows of the floor, and the model set beside it."""
+"""Calibration: measures the floor from a shop's history, and compares the model with it."""

@@ -19,23 +19,23 @@ from tuner.model.shop import NONE, Realisation, Shop
 from tuner.simulation.objectives import LARGEST, MEAN, OBJECTIVE, OBJECTIVES, TOTAL
 from tuner.simulation.simulator import Simulator
 
-_DRAWS = 21  # of the picks that stray
-_OPERATIONS_IN_DRAWS = 700_000
-_WILDEST_OVERRUN = 20
+_MAX_DRAWS = 21  # simulations of a case when adherence is below 1
+_MAX_SIMULATED_OPERATIONS = 700_000
+_MAX_OVERRUN = 20
 
 
 class Case(NamedTuple):
-    """One course of the past orders. Of a rule's several draws, it is the median one."""
+    """One outcome of the past orders: the actual one, or a rule's median simulation."""
 
     spec: str
     scores: dict[str, float]
     completion: Floats  # by job, on the shop's clock; NaN while it is open
     late: Flags
-    draws: Floats  # each one's objectives
+    draws: Floats  # the objectives of each simulation
 
 
 class Rerun:
-    """The past orders with their recorded times, which rules do not know beforehand."""
+    """Simulates the past orders with their recorded times, which rules do not see in advance."""
 
     def __init__(
         self,
@@ -46,14 +46,18 @@ class Rerun:
         adherence: float,
         seed: int,
     ) -> None:
-        shop, factor = _as_it_turned_out(timeline, window, centers, changeovers)
-        count = 1 if adherence == 1 else min(_OPERATIONS_IN_DRAWS // len(factor), _DRAWS) | 1
-        luck = np.random.default_rng(seed).integers(2**48, size=count).tolist()
+        shop, factor = _realised_shop(timeline, window, centers, changeovers)
+        count = (
+            1 if adherence == 1 else min(_MAX_SIMULATED_OPERATIONS // len(factor), _MAX_DRAWS) | 1
+        )
+        seeds = np.random.default_rng(seed).integers(2**48, size=count).tolist()
         ones = np.ones(len(factor))
         self._simulator = Simulator(
             [
-                as_scenario(shop, shop.name, Realisation(factor, factor, ones, own, "", adherence))
-                for own in luck
+                as_scenario(
+                    shop, shop.name, Realisation(factor, factor, ones, draw_seed, "", adherence)
+                )
+                for draw_seed in seeds
             ],
             tick=timeline.tick,
         )
@@ -67,14 +71,16 @@ class Rerun:
         median = np.argsort(scores[:, OBJECTIVES.index(judged_by)], kind="stable")[len(scores) // 2]
         packed = self._simulator.packed
         deadline = packed.jobs["deadline"][: len(self._shop.jobs)] / packed.shops["scale"][0]
-        own = dict(zip(OBJECTIVES, scores[median].tolist(), strict=True))
-        return Case(setting.spec, own, completions[median], completions[median] > deadline, scores)
+        by_objective = dict(zip(OBJECTIVES, scores[median].tolist(), strict=True))
+        return Case(
+            setting.spec, by_objective, completions[median], completions[median] > deadline, scores
+        )
 
 
-def _as_it_turned_out(
+def _realised_shop(
     timeline: Timeline, window: Window, centers: list[CenterFigures], changeovers: Floats
 ) -> tuple[Shop, Floats]:
-    """The shop, and by row what its planned times are multiplied by.
+    """Returns the shop to simulate, and by row the ratio of actual to planned time.
 
     Each step takes its recorded time, and the time that its centre lost just before it.
     Steps that began before the window wait for their recorded start. The orders that held them up
@@ -87,7 +93,7 @@ def _as_it_turned_out(
     unplanned = (planned == 0) & timeline.is_timed
     duration[timeline.rows[unplanned]] = planned[unplanned] = timeline.time[unplanned]
     overrun = timeline.time.sum() / max(planned.sum(), 1e-9)
-    if not 1 / _WILDEST_OVERRUN < overrun < _WILDEST_OVERRUN:
+    if not 1 / _MAX_OVERRUN < overrun < _MAX_OVERRUN:
         raise InputError(
             f"the steps of {shop.name} took {overrun:.2g} times as long as planned. Check"
             f" {option('duration_unit')} and {option('shift')}."
@@ -112,7 +118,7 @@ def _as_it_turned_out(
 
 
 def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case:
-    """An order that is still open counts as if it were finished now."""
+    """Scores the recorded history. An order that is still open counts as finished now."""
     shop = timeline.shop
     done_at = np.fmin(timeline.completion, np.where(timeline.is_open, timeline.now, np.nan))
     late = done_at > shop.by_the_clock[1] + 1e-9
@@ -127,12 +133,14 @@ def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case
 
     setup = shop.fixed_setup[timeline.rows] + changeovers
     planned = shop.duration[timeline.rows] + setup
-    taken = np.divide(setup * timeline.time, planned, out=np.zeros(len(setup)), where=planned > 0)
+    actual_setup = np.divide(
+        setup * timeline.time, planned, out=np.zeros(len(setup)), where=planned > 0
+    )
     columns = {
         "done_at": late,
         "deadline": np.zeros(len(late)),
         "completion": worked,
-        "setup_time": np.bincount(shop.job_of[timeline.rows], taken),
+        "setup_time": np.bincount(shop.job_of[timeline.rows], actual_setup),
         **{name: getattr(shop, name) for name in ("due", "release", "weight", "counted")},
     }
     values = zip(*(column[window.scored].tolist() for column in columns.values()), strict=True)

@@ -1,39 +1,45 @@
-"""What the record shows of each work centre."""
+"""Measures each work centre's overrun, noise and availability from the history."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from tuner.calibration.occupancy import Occupancy
-from tuner.calibration.timeline import MUCH_OVERLAP, Timeline, capacity, outlier_limit, worked_by
+from tuner.calibration.timeline import (
+    OVERLAP_TOLERANCE,
+    Timeline,
+    capacity,
+    outlier_limit,
+    worked_by,
+)
 from tuner.calibration.window import Window
 from tuner.common.types import Floats
 from tuner.model.shop import NONE
 
-FEWEST_STEPS = 10  # with their own times, for a centre's figures to count
+MIN_STEPS = 10  # with recorded times, for a centre's figures to count
 
 
 class CenterFigures(NamedTuple):
-    """NaN stands for what the record does not show."""
+    """A work centre's measured figures, with NaN for those that the history does not show."""
 
     work_center: str
-    steps: int  # with their own times
+    steps: int  # with recorded times
     overrun: float  # actual over planned time
     noise: float
-    availability: float  # the share of the time with work in which it worked
+    availability: float  # the share of the time in which it ran, while it had work
     efficiency: float  # what its run times are divided by, to allow for overrun and lost time
-    machines_at_work: int  # that its recorded spans call for
+    machines_at_work: int  # the number of machines that the history suggests
     lost: Floats  # by operation of the shop: the time lost here just before it began
 
 
 def measure_centers(timeline: Timeline, window: Window, changeovers: Floats) -> list[CenterFigures]:
-    """`changeovers` are the planned set-ups that each operation's place in the sequence cost."""
+    """Returns each centre's figures. `changeovers` has each operation's planned changeover."""
     shop = timeline.shop
     rows = timeline.rows
     planned = (shop.duration + shop.fixed_setup)[rows] + changeovers
     run = shop.origin.recorded.run[rows] if shop.origin.recorded else shop.duration[rows]
-    by_a_column = any(column.field == "efficiency" for column in shop.origin.columns)
-    undivided = planned - (shop.duration[rows] if by_a_column else run)
+    has_efficiency_column = any(column.field == "efficiency" for column in shop.origin.columns)
+    fixed_time = planned - (shop.duration[rows] if has_efficiency_column else run)
     found = []
     for place, name in enumerate(shop.centers):
         timed = (timeline.center == place) & timeline.is_timed & (planned > 0)
@@ -44,14 +50,14 @@ def measure_centers(timeline: Timeline, window: Window, changeovers: Floats) -> 
             actual = timeline.time[timed]
             availability, machines, lost = _occupancy(timeline, window, place)
             taken = actual.sum() / np.nan_to_num(availability, nan=1)
-            for_runs = max(taken - undivided[timed].sum(), 0.1 * taken)
+            run_time = max(taken - fixed_time[timed].sum(), 0.1 * taken)
             figures = figures._replace(
                 overrun=actual.sum() / planned[timed].sum(),
                 noise=np.nan
                 if timeline.actuals.are_planned_times
                 else _noise(actual, planned[timed]),
                 availability=availability,
-                efficiency=run[timed].sum() / for_runs,
+                efficiency=run[timed].sum() / run_time,
                 machines_at_work=machines,
                 lost=lost,
             )
@@ -60,7 +66,7 @@ def measure_centers(timeline: Timeline, window: Window, changeovers: Floats) -> 
 
 
 def _noise(actual: Floats, planned: Floats) -> float:
-    """The deviation of actual over planned time, over its mean. Long steps weigh more."""
+    """Returns the coefficient of variation of actual over planned time, weighted by the plan."""
     ratio = actual / planned
     logarithm = np.log(ratio)
     weights = planned * (np.abs(logarithm - np.median(logarithm)) <= outlier_limit(logarithm))
@@ -69,13 +75,13 @@ def _noise(actual: Floats, planned: Floats) -> float:
 
 
 def _occupancy(timeline: Timeline, window: Window, place: int) -> tuple[float, int, Floats]:
-    """The centre's availability, its machines at work, and the time lost before each start."""
+    """Returns the centre's availability, machines in use, and the time lost before each start."""
     shop = timeline.shop
     here = timeline.center == place
     own = here[timeline.spans.operation]
     queued = here & np.isfinite(timeline.ready) & shop.needs_machine[timeline.rows]
     bounds = np.array([window.first, window.last if window.last > window.first else timeline.now])
-    begin, end, came, began, (first, last) = moments = [
+    begin, end, arrived, began, (first, last) = moments = [
         worked_by(shop, place, times.clip(0))
         for times in (
             timeline.spans.begin[own],
@@ -93,17 +99,17 @@ def _occupancy(timeline: Timeline, window: Window, place: int) -> tuple[float, i
         return float(occupancy.integral(values, first, last))
 
     at_work = int(shop.machines[place])
-    if total(np.maximum(busy - machines, 0)) > MUCH_OVERLAP * total(busy):
-        while total(np.maximum(busy - at_work, 0)) > MUCH_OVERLAP / 5 * total(busy):
+    if total(np.maximum(busy - machines, 0)) > OVERLAP_TOLERANCE * total(busy):
+        while total(np.maximum(busy - at_work, 0)) > OVERLAP_TOLERANCE / 5 * total(busy):
             at_work += 1
     worked = total(np.minimum(busy, machines))
     if not worked or np.isinf(machines) or (shop.needs[timeline.rows][here] != NONE).any():
-        return np.nan, at_work, np.zeros(1)  # a machine may stand for want of a load or a crew
-    standing = np.minimum(np.maximum(machines - busy, 0), occupancy.running(came, began))
+        return np.nan, at_work, np.zeros(1)  # a machine may idle for a batch or a crew
+    idle_with_work = np.minimum(np.maximum(machines - busy, 0), occupancy.running(arrived, began))
     # Steps without any time stamp filled some of the gaps.
-    unseen = timeline.time[here & timeline.done & np.isnan(timeline.begin)].sum()
-    unseen = min(unseen * worked / (end - begin).sum(), total(standing))
-    lost = total(standing) - unseen
+    unstamped = timeline.time[here & timeline.done & np.isnan(timeline.begin)].sum()
+    unstamped = min(unstamped * worked / (end - begin).sum(), total(idle_with_work))
+    lost = total(idle_with_work) - unstamped
     while (
         at_work > 1
         and lost > 0.02 * worked
@@ -113,8 +119,8 @@ def _occupancy(timeline: Timeline, window: Window, place: int) -> tuple[float, i
 
     order = np.argsort(began, kind="stable")
     before = np.zeros(len(here))
-    so_far = occupancy.integral(standing, first, np.maximum(began[order], first))
+    so_far = occupancy.integral(idle_with_work, first, np.maximum(began[order], first))
     before[np.flatnonzero(queued)[order]] = (
-        np.diff(so_far, prepend=0) * lost / max(lost + unseen, 1e-9)
+        np.diff(so_far, prepend=0) * lost / max(lost + unstamped, 1e-9)
     )
-    return (worked + unseen) / (worked + unseen + lost), at_work, before
+    return (worked + unstamped) / (worked + unstamped + lost), at_work, before

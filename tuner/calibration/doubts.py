@@ -1,10 +1,10 @@
-"""What in a record contradicts the shop as it was described. The weightiest comes first."""
+"""Finds where the history contradicts the shop's description, the most serious point first."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tuner.calibration.centers import FEWEST_STEPS, CenterFigures
+from tuner.calibration.centers import MIN_STEPS, CenterFigures
 from tuner.calibration.occupancy import Occupancy
 from tuner.calibration.timeline import Timeline, on_the_clock
 from tuner.common.types import Flags, Floats
@@ -12,15 +12,15 @@ from tuner.common.wording import counted, first_few, option
 from tuner.model.calendar import DAY, HOUR, Calendar
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_NOTABLE = 0.05  # a share of the steps
+_NOTABLE_SHARE = 0.05  # of the steps
 _LOW_AVAILABILITY = 0.7
-_STAMPS_FOR_SHIFTS = 300
+_MIN_STAMPS = 300  # the fewest from which shifts are inferred
 _LONGEST_DAY = 20  # hours; a shorter pause is a break
 
 
 def doubts_about(timeline: Timeline, centers: Sequence[CenterFigures]) -> list[str]:
     shop = timeline.shop
-    measured = [(n, each) for n, each in enumerate(centers) if each.steps >= FEWEST_STEPS]
+    measured = [(n, each) for n, each in enumerate(centers) if each.steps >= MIN_STEPS]
     found = []
     for sign, seen in ((1, "Work overlaps"), (-1, "Some machine never runs")):
         if counts := {
@@ -33,8 +33,8 @@ def doubts_about(timeline: Timeline, centers: Sequence[CenterFigures]) -> list[s
                 f" {'more' if sign > 0 else 'fewer'} machines than given. If so, give"
                 f" {option('machines', counts)}."
             )
-    found += _of_shifts(timeline)
-    if timeline.held_up.sum() > _NOTABLE * timeline.done.sum():
+    found += _shift_doubts(timeline)
+    if timeline.held_up.sum() > _NOTABLE_SHARE * timeline.done.sum():
         found.append(
             f"{counted(int(timeline.held_up.sum()), 'step')} waited while their machine stood free,"
             " so for something that the record does not show, such as material or transport."
@@ -51,7 +51,7 @@ def doubts_about(timeline: Timeline, centers: Sequence[CenterFigures]) -> list[s
     return found
 
 
-def _of_shifts(timeline: Timeline) -> Iterator[str]:
+def _shift_doubts(timeline: Timeline) -> Iterator[str]:
     dates = timeline.shop.dates
     if not dates:
         return
@@ -63,7 +63,7 @@ def _of_shifts(timeline: Timeline) -> Iterator[str]:
         place
         for place in np.unique(center).tolist()
         if (here := off[timeline.center[timeline.done] == place]).sum()
-        > max(_NOTABLE * len(here), 3)
+        > max(_NOTABLE_SHARE * len(here), 3)
     ]
     fewer = [
         place
@@ -72,20 +72,22 @@ def _of_shifts(timeline: Timeline) -> Iterator[str]:
     ]
     closed = _leaves_hours_unused(timeline, usual, given)
     if closed or 2 * len(beyond) > len(timeline.shop.centers):
-        seen = option("shift", _shift_of(stamps))
+        seen = option("shift", _inferred_shift(stamps))
         yield f"The shop works other hours than given. Its time stamps suggest {seen}."
         return
     for places, how in ((beyond, "more"), (fewer, "fewer")):
         if places:
             names = [timeline.shop.centers[place] for place in places]
-            seen = option("center_shift", f"{names[0]}={_shift_of(stamps[center == places[0]])}")
+            seen = option(
+                "center_shift", f"{names[0]}={_inferred_shift(stamps[center == places[0]])}"
+            )
             yield (
                 f"{first_few(names, 4)} worked {how} shifts than given. Time stamps suggest {seen}."
             )
 
 
-def _in_use(stamps: Floats) -> tuple[Flags, Flags]:
-    """The weekdays, and the hours of the day, that have more than stray time stamps."""
+def _active_days_and_hours(stamps: Floats) -> tuple[Flags, Flags]:
+    """Returns masks of the weekdays and the hours of the day that regularly have time stamps."""
     seconds = stamps.astype(np.int64)
     days = np.bincount((seconds // DAY + 3) % 7, minlength=7)
     hours = np.bincount(seconds[seconds % HOUR > 0] // HOUR % 24, minlength=24)
@@ -93,28 +95,30 @@ def _in_use(stamps: Floats) -> tuple[Flags, Flags]:
 
 
 def _leaves_hours_unused(timeline: Timeline, places: list[int], calendar: Calendar) -> bool:
-    """Whether hours of the week that should be worked have no time stamps, though work is there."""
+    """Returns whether scheduled hours lack time stamps although work was at these centres."""
     stamps = timeline.stamps[0][np.isin(timeline.stamps[1], places)]
-    if (stamps % HOUR > 0).sum() < _STAMPS_FOR_SHIFTS or np.ptp(stamps) < 14 * DAY:
+    if (stamps % HOUR > 0).sum() < _MIN_STAMPS or np.ptp(stamps) < 14 * DAY:
         return False
     hours = np.arange(stamps.min() // HOUR, stamps.max() // HOUR + 1).astype(np.int64)
     given = np.diff(calendar.hours(hours * HOUR))
-    unused = given * ~np.outer(*_in_use(stamps)).ravel()[(hours[:-1] + 72) % 168]  # from a Monday
+    unused = (
+        given * ~np.outer(*_active_days_and_hours(stamps)).ravel()[(hours[:-1] + 72) % 168]
+    )  # from a Monday
     here = np.isin(timeline.center, places) & np.isfinite(timeline.ready + timeline.end)
     middles = Occupancy(on_the_clock(timeline.shop, (hours[:-1] + 0.5) * HOUR))
     has_work = middles.running(timeline.ready[here], timeline.end[here]) > 0
     return bool(unused[has_work].sum() > 0.15 * given[has_work].sum())
 
 
-def _shift_of(stamps: Floats) -> str:
-    days, hours = _in_use(stamps)
-    first, last = _longest_run(days)
-    begin, end = _longest_run(hours) if hours.sum() <= _LONGEST_DAY else (0, 23)
+def _inferred_shift(stamps: Floats) -> str:
+    days, hours = _active_days_and_hours(stamps)
+    first, last = _used_range(days)
+    begin, end = _used_range(hours) if hours.sum() <= _LONGEST_DAY else (0, 23)
     return f"{_WEEKDAYS[first]}-{_WEEKDAYS[last]} {begin:02}:00-{end + 1:02}:00"
 
 
-def _longest_run(used: Flags) -> tuple[int, int]:
-    """The first and last place in a cycle, so that the longest unused stretch is left out."""
+def _used_range(used: Flags) -> tuple[int, int]:
+    """Returns the first and last used index of a cycle, leaving out its longest unused gap."""
     places = np.flatnonzero(used)
     if len(places) in (0, len(used)):
         return 0, len(used) - 1

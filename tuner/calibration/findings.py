@@ -1,4 +1,4 @@
-"""All that a replay finds: the floor's rule, the centres, the cases, and whether they agree."""
+"""Runs a replay: finds the floor's rule, measures the centres, and compares model and history."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.calibration.cases import Case, Rerun, actual_case
-from tuner.calibration.centers import FEWEST_STEPS, CenterFigures, measure_centers
+from tuner.calibration.centers import MIN_STEPS, CenterFigures, measure_centers
 from tuner.calibration.doubts import doubts_about
 from tuner.calibration.floor_rule import Agreement, Auditor
 from tuner.calibration.timeline import Timeline, timeline_of
@@ -21,10 +21,10 @@ from tuner.reading.options import Config
 from tuner.simulation.objectives import OBJECTIVES
 
 ACTUAL, MODEL = "actual", "model"
-FEWEST_ORDERS = 30  # that are scored, and as many picks among several jobs
-_TARDY_RATE_WITHIN = 0.05
-_FLOW_TIME_WITHIN = 0.15  # a share of the actual one
-_LEAST_NOISE = 0.01  # as 0 would mean no scenarios
+FEWEST_ORDERS = 30  # a verdict needs this many scored orders, and as many contested picks
+_TARDY_RATE_TOLERANCE = 0.05
+_FLOW_TIME_TOLERANCE = 0.15  # a share of the actual one
+_MIN_NOISE = 0.01  # as 0 would mean no scenarios
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Findings:
 
     @property
     def scored(self) -> Flags:
-        """By job: the orders that count."""
+        """Returns a mask of the jobs that are scored."""
         return self.window.scored & self.timeline.shop.counted
 
     @property
@@ -55,11 +55,11 @@ class Findings:
 
     @property
     def is_near(self) -> bool:
-        """Whether each actual figure is near the model's, or among those of its draws."""
+        """Returns whether each actual figure is near the model's, or in the range of its draws."""
         actual, model = self.cases[ACTUAL].scores, self.cases[MODEL]
-        within = {"mean_flow_time": _FLOW_TIME_WITHIN * actual["mean_flow_time"]}
+        within = {"mean_flow_time": _FLOW_TIME_TOLERANCE * actual["mean_flow_time"]}
         if self.has_due_dates:
-            within["tardy_rate"] = _TARDY_RATE_WITHIN
+            within["tardy_rate"] = _TARDY_RATE_TOLERANCE
         return all(
             abs(model.scores[name] - actual[name]) <= margin
             or draws.min() <= actual[name] <= draws.max()
@@ -69,8 +69,8 @@ class Findings:
 
     @property
     def calibration(self) -> Config:
-        """The config keys that make a model of the shop as it was measured."""
-        measured = [center for center in self.centers if center.steps >= FEWEST_STEPS]
+        """Returns the config keys that make the model match the measured shop."""
+        measured = [center for center in self.centers if center.steps >= MIN_STEPS]
         found = Config(baseline=self.floor.setting.spec, adherence=self.floor.adherence)
         found["efficiency"] = {
             center.work_center: _as_efficiency(center.efficiency)
@@ -80,7 +80,7 @@ class Findings:
         if noisy := [center for center in measured if center.noise >= 0]:
             steps = [center.steps for center in noisy]
             noise = np.sqrt(np.average([center.noise**2 for center in noisy], weights=steps))
-            found["noise"] = round(float(np.clip(noise, _LEAST_NOISE, 1)), 2)
+            found["noise"] = round(float(np.clip(noise, _MIN_NOISE, 1)), 2)
         return found
 
 
@@ -99,7 +99,10 @@ def find(
     seed: int,
     workers: int,
 ) -> Findings:
-    """The floor's rule is one of the `candidates`. `others` run at its adherence, or the given."""
+    """Replays the shop's history, and finds the floor's rule among `candidates`.
+
+    `others` are simulated at `adherence`, or at the measured adherence if that is None.
+    """
     timeline = timeline_of(shop)
     window = window_of(timeline)
     if not (window.scored & timeline.shop.counted).any():

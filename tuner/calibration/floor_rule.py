@@ -1,4 +1,4 @@
-"""Which rule explains the recorded picks best, and how often the floor follows it."""
+"""Finds the rule that best explains the recorded picks, and how often the floor follows it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,16 +16,16 @@ from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.packing.shops import pack
 
-_MOST_PICKS = 20_000  # the latest, as more would tell no more
+_MAX_PICKS = 20_000  # only the latest are checked, as more would add little
 
 
 class Agreement(NamedTuple):
-    """Over the picks at which several jobs waited."""
+    """How well a setting explains the recorded picks at which several jobs waited."""
 
     setting: Setting
     picks: int
     explained: int
-    by_chance: float  # so many would agree with the rule if every pick were random
+    by_chance: float  # the number that it would be expected to explain if picks were random
 
     @property
     def adherence(self) -> float:
@@ -34,7 +34,7 @@ class Agreement(NamedTuple):
 
 
 class Auditor:
-    """Plays the record back to one rule after another."""
+    """Compares the recorded picks with those that a rule would have made."""
 
     def __init__(self, timeline: Timeline, since: float) -> None:
         self._timeline = timeline
@@ -43,23 +43,23 @@ class Auditor:
         self._events, self._rows = _playback(timeline, since, self._scale)
 
     def best_of(self, settings: Sequence[Setting]) -> Agreement:
-        """The first that is within two standard errors of the best, pick by pick."""
-        merits = [
+        """Returns the agreement of the first setting within two standard errors of the best."""
+        excess_agreements = [
             (rows["agrees"] - rows["chance"]).astype(np.float32)
             for rows in map(self._play, settings)
         ]
-        best = max(merits, key=np.sum)
+        best = max(excess_agreements, key=np.sum)
         setting = next(
             setting
-            for setting, merit in zip(settings, merits, strict=True)
-            if (best - merit).sum() <= 2 * np.sqrt(np.square(best - merit).sum())
+            for setting, excess in zip(settings, excess_agreements, strict=True)
+            if (best - excess).sum() <= 2 * np.sqrt(np.square(best - excess).sum())
         )
         rows = self._play(setting)
         picks, explained = (int(rows[name].sum()) for name in ("is_contested", "agrees"))
         return Agreement(setting, picks, explained, float(rows["chance"].sum()))
 
     def changeovers(self, setting: Setting) -> Floats:
-        """By operation: the planned set-up that its place in the recorded sequence cost."""
+        """Returns each operation's planned changeover time in the recorded sequence."""
         return self._play(setting)["changeover"][self._timeline.rows] / self._scale
 
     def _play(self, setting: Setting) -> Records:
@@ -101,7 +101,7 @@ def _playback(timeline: Timeline, since: float, scale: float) -> tuple[Records, 
 
     one_at_a_time = np.isfinite([capacity(shop, place) for place in range(len(shop.centers))])
     is_asked = timeline.is_certain & one_at_a_time[timeline.center] & (timeline.begin >= since)
-    is_asked &= begin >= np.sort(begin[is_asked])[-_MOST_PICKS:].min(initial=np.inf)
+    is_asked &= begin >= np.sort(begin[is_asked])[-_MAX_PICKS:].min(initial=np.inf)
     first = shop.operation_of[shop.first_operation[:-1]]
     kinds = {
         audit.RELEASE: (first, np.rint(np.maximum(shop.by_the_clock[0], 0) * scale)),

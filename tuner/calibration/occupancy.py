@@ -1,4 +1,4 @@
-"""How many spans of time run at once."""
+"""Counts how many time spans overlap, and integrates such counts over time."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from tuner.common.types import Floats
 
 
 class Occupancy(NamedTuple):
-    """Step functions of time, with a value from each of the `moments` to the next."""
+    """A time grid for step functions, which hold a value from each of `moments` to the next."""
 
     moments: Floats
 
@@ -17,7 +17,7 @@ class Occupancy(NamedTuple):
         return cls(np.unique(np.concatenate([[0], *moments])))
 
     def running(self, begin: Floats, end: Floats) -> Floats:
-        """How many of these spans run."""
+        """Returns how many of the spans are running at each moment of the grid."""
         begun, ended = (np.searchsorted(np.sort(x), self.moments, "right") for x in (begin, end))
         return (begun - ended).astype(float)
 

@@ -1,4 +1,4 @@
-"""When each past operation waited and ran, and how long it took, with the record's flaws mended."""
+"""Reconstructs when each past operation waited and ran, repairing flaws in the history."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,15 +15,17 @@ from tuner.model.availability import periods_of, roster_of
 from tuner.model.calendar import HOUR, Calendar
 from tuner.model.shop import NONE, Shop
 
-MUCH_OVERLAP = 0.1  # of a centre's recorded time: more than sloppy clocking explains
-_GRACE = HOUR // 4  # for a time stamp outside the shifts
-_WHOLE_CENTER = NONE - 1  # as a machine's number, so that no single machine's down time counts
-_FORGOTTEN = 5  # a step without an end is done, so many times its length and other starts later
-_WALK_INS = 2  # past a waiting job, to a free machine, which show that it could not start
+OVERLAP_TOLERANCE = 0.1  # a share of a centre's recorded time; more is not just careless clocking
+_SHIFT_TOLERANCE = HOUR // 4  # how far a time stamp may lie outside the shifts
+_WHOLE_CENTER = NONE - 1  # a machine number that matches no single machine's down time
+_FORGOTTEN_AFTER = (
+    5  # a step without an end counts as done after this many lengths and later starts
+)
+_MIN_OVERTAKERS = 2  # jobs that pass a waiting job to a free machine show that it was blocked
 
 
 class Spans(NamedTuple):
-    """When machines were taken, on the shop's clock."""
+    """The time spans in which operations occupied machines, on the shop's clock."""
 
     operation: Ints
     begin: Floats
@@ -32,7 +34,7 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Arrays are by operation, and moments are on the shop's clock, with NaN for none."""
+    """A shop's history. Arrays are by operation, with times on the shop's clock or NaN."""
 
     shop: Shop
     actuals: Actuals
@@ -43,15 +45,15 @@ class Timeline:
     begin: Floats
     end: Floats
     spans: Spans
-    stamps: tuple[Floats, Ints]  # all that are known, as the table has them, and their centres
+    stamps: tuple[Floats, Ints]  # all time stamps as in the table, and their centres
     last_stamp: Floats  # by job: its latest end, as the table has it
     time: Floats  # the working time that it took, or is expected to take
-    is_timed: Flags  # that time is the record's own
-    is_certain: Flags  # so are the moments at which it joined its queue and began
-    held_up: Flags  # by something that the record does not show
+    is_timed: Flags  # `time` was recorded, not estimated
+    is_certain: Flags  # `ready` and `begin` were recorded, not estimated
+    held_up: Flags  # it was blocked by something that the history does not show
     off_shift: Flags
     completion: Floats  # by job
-    account: Counter[str]  # of the steps
+    account: Counter[str]  # the number of steps in each state
 
     @property
     def center(self) -> Ints:
@@ -59,7 +61,7 @@ class Timeline:
 
     @property
     def tick(self) -> float:
-        """The finest step of its times."""
+        """Returns the time resolution of the history."""
         return 1 / HOUR if self.actuals.dated else 1e-9
 
     @property
@@ -68,7 +70,7 @@ class Timeline:
 
     @property
     def is_open(self) -> Flags:
-        """For each job, whether its last step is not done."""
+        """Returns a mask of the jobs whose last step is not done."""
         return ~self.done[_last_operations(self.shop)]
 
 
@@ -82,17 +84,17 @@ def hours_of(calendar: Calendar, stamps: Floats) -> Floats:
 
 
 def worked_by(shop: Shop, center: int, times: Floats) -> Floats:
-    """The centre's own working time up to each of these moments."""
+    """Returns the centre's cumulative working time at each of `times`."""
     return periods_of(roster_of(shop, center, _WHOLE_CENTER)).worked_by(times)
 
 
 def capacity(shop: Shop, center: int) -> float:
-    """How many operations the centre can run at once."""
+    """Returns how many operations the centre can run at once."""
     return np.inf if center in shop.batches else float(shop.machines[center])
 
 
 def timeline_of(given: Shop) -> Timeline:
-    """From a shop that was read with its actual times."""
+    """Returns the timeline of a shop that was read with its actual times."""
     shop, actuals, recorded = _history(given)
     begun = np.append(actuals.begun | actuals.ended, False)[recorded.step]
     rows = shop.shortest_rows(1.0 - begun)
@@ -111,8 +113,10 @@ def timeline_of(given: Shop) -> Timeline:
     end[~done] = np.nan
 
     planned = (shop.duration + shop.setup)[rows]
-    times = _times(shop, center, planned, done, confirmed, stamps, actuals.are_planned_times)
-    forgotten = ~done & _was_left_behind(center, begin + _FORGOTTEN * times.time, begin)
+    times = _processing_times(
+        shop, center, planned, done, confirmed, stamps, actuals.are_planned_times
+    )
+    forgotten = ~done & _was_left_behind(center, begin + _FORGOTTEN_AFTER * times.time, begin)
     done = done | forgotten
     end[times.left_open] = np.nan
     is_certain = np.isfinite(begin)
@@ -128,9 +132,9 @@ def timeline_of(given: Shop) -> Timeline:
     )
 
     shop = _released_by_their_first_start(shop, begin)
-    goes_on = _after_its_wait(shop, end, shop.wait[rows])
+    goes_on = _end_of_wait(shop, end, shop.wait[rows])
     completion = goes_on[_last_operations(shop)]
-    ready = _ready(shop, rows, goes_on, completion)
+    ready = _ready_times(shop, rows, goes_on, completion)
     is_certain &= np.isfinite(ready) & (np.roll(ended, 1) | (shop.step_numbers[rows] == 1))
     ready = np.fmin(ready, begin)
     ready[done & np.isnan(begin)] = np.nan
@@ -189,8 +193,8 @@ def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
     )
 
 
-class _Times(NamedTuple):
-    """What each operation took, and how sure that is."""
+class _ProcessingTimes(NamedTuple):
+    """Each operation's actual processing time, with flags for how reliable it is."""
 
     time: Floats
     is_timed: Flags
@@ -198,15 +202,15 @@ class _Times(NamedTuple):
     off_shift: Flags
 
 
-def _times(
+def _processing_times(
     shop: Shop,
     center: Ints,
     planned: Floats,
     done: Flags,
     confirmed: Spans,
     stamps: Floats,
-    stands_in: bool,
-) -> _Times:
+    has_no_plan: bool,
+) -> _ProcessingTimes:
     count = len(center)
 
     def total(values: Floats | Flags, of: Ints = confirmed.operation) -> Floats:
@@ -228,56 +232,58 @@ def _times(
         usual = here & is_timed & ~off_shift
         if not usual.any():
             continue
-        basis = np.where(stands_in | (planned == 0), np.median(worked[usual]), planned)
+        basis = np.where(has_no_plan | (planned == 0), np.median(worked[usual]), planned)
         ratio = np.log(worked[usual] / basis[usual])
-        shared = total(_shared_out(begin, end, capacity(shop, place)), of)
+        shared = total(_shared_lengths(begin, end, capacity(shop, place)), of)
         excess = ratio - np.median(ratio)
-        is_far = excess > outlier_limit(ratio)
-        is_crowded = shared[usual] < (1 - MUCH_OVERLAP) * worked[usual]
-        left_open[usual] = is_far & (is_crowded | (excess > np.log(20)))
+        is_outlier = excess > outlier_limit(ratio)
+        is_crowded = shared[usual] < (1 - OVERLAP_TOLERANCE) * worked[usual]
+        left_open[usual] = is_outlier & (is_crowded | (excess > np.log(20)))
         kept = ~left_open[of]
-        shared = total(_shared_out(begin[kept], end[kept], capacity(shop, place)), of[kept])
+        shared = total(_shared_lengths(begin[kept], end[kept], capacity(shop, place)), of[kept])
         usual &= ~left_open
-        if shared[usual].sum() >= (1 - MUCH_OVERLAP) * worked[usual].sum():
+        if shared[usual].sum() >= (1 - OVERLAP_TOLERANCE) * worked[usual].sum():
             worked = shared
         expected = basis * np.exp(np.median(ratio)) * (planned > 0)
         beyond = np.clip(expected, worked, np.maximum(on_the_wall, worked))
         time[here] = np.where(usual, worked, np.where(is_timed & off_shift, beyond, expected))[here]
-    return _Times(time, is_timed & ~left_open, left_open, off_shift)
+    return _ProcessingTimes(time, is_timed & ~left_open, left_open, off_shift)
 
 
 def outlier_limit(logarithms: Floats) -> float:
-    """How far from their median a logarithm is no longer noise: four robust deviations."""
+    """Returns the distance from the median beyond which a logarithm counts as an outlier."""
     deviation = 1.4826 * np.median(np.abs(logarithms - np.median(logarithms)))
     return float(max(4 * deviation, np.log(3)))
 
 
-def _shared_out(begin: Floats, end: Floats, machines: float) -> Floats:
-    """Each span's length, where those that overlap share the machines equally."""
+def _shared_lengths(begin: Floats, end: Floats, machines: float) -> Floats:
+    """Returns each span's length when overlapping spans share the machines equally."""
     occupancy = Occupancy.of(begin, end)
     share = np.minimum(1, machines / np.maximum(occupancy.running(begin, end), 1))
     return occupancy.integral(share, begin, end)
 
 
 def _off_shift(shop: Shop, center: Ints, stamps: Floats) -> Flags:
-    """By confirmation: whether it began or ended well outside its centre's shifts."""
+    """Returns a mask of the confirmations that began or ended well outside the shifts."""
     found = np.zeros(len(center), bool)
     if shop.dates:
         for place in np.unique(center).tolist():
             calendar = shop.dates.center_shifts.get(place, shop.dates.calendar)
             for moments in stamps[:, center == place]:
-                around = hours_of(calendar, moments + _GRACE) - hours_of(calendar, moments - _GRACE)
+                around = hours_of(calendar, moments + _SHIFT_TOLERANCE) - hours_of(
+                    calendar, moments - _SHIFT_TOLERANCE
+                )
                 found[center == place] |= around == 0
     return found
 
 
 def _was_left_behind(center: Ints, overdue: Floats, begin: Floats) -> Flags:
-    """Whether its centre went on to begin several other steps after that moment."""
+    """Returns a mask of the steps whose centre began several others after they were overdue."""
     found = np.zeros(len(center), bool)
     for place in np.unique(center).tolist():
         here = center == place
         starts = np.sort(begin[here & np.isfinite(begin)])
-        found[here] = len(starts) - np.searchsorted(starts, overdue[here]) >= _FORGOTTEN
+        found[here] = len(starts) - np.searchsorted(starts, overdue[here]) >= _FORGOTTEN_AFTER
     return found
 
 
@@ -296,8 +302,8 @@ def _released_by_their_first_start(shop: Shop, begin: Floats) -> Shop:
     )
 
 
-def _after_its_wait(shop: Shop, end: Floats, wait: Floats) -> Floats:
-    """A wait passes in the shop's working time, which need not be its clock's."""
+def _end_of_wait(shop: Shop, end: Floats, wait: Floats) -> Floats:
+    """Returns when each wait ends. Waits pass in working time, even on a wall clock."""
     if not (shop.dates and shop.dates.by_the_wall):
         return end + wait
     calendar = shop.dates.calendar
@@ -306,7 +312,7 @@ def _after_its_wait(shop: Shop, end: Floats, wait: Floats) -> Floats:
     return np.where((wait > 0) & np.isfinite(end), later, end)
 
 
-def _ready(shop: Shop, rows: Ints, goes_on: Floats, completion: Floats) -> Floats:
+def _ready_times(shop: Shop, rows: Ints, goes_on: Floats, completion: Floats) -> Floats:
     first = np.maximum(shop.by_the_clock[0], 0)
     parts = shop.parent != NONE
     with np.errstate(invalid="ignore"):  # a part that is not done leaves it unknown
@@ -318,14 +324,14 @@ def _ready(shop: Shop, rows: Ints, goes_on: Floats, completion: Floats) -> Float
 def _held_up(
     shop: Shop, center: Ints, ready: Floats, begin: Floats, spans: Spans, now: float
 ) -> Flags:
-    """Those that waited while other jobs came to a free machine and began at once."""
+    """Returns a mask of the operations that waited while later jobs started on a free machine."""
     found = np.zeros(len(center), bool)
     for place in np.unique(center).tolist():
         here = np.flatnonzero((center == place) & np.isfinite(ready))
         own = center[spans.operation] == place
         if not own.any() or place in shop.batches:
             continue
-        came, began, first, last = (
+        arrived, began, first, last = (
             worked_by(shop, place, moments)
             for moments in (
                 ready[here],
@@ -334,12 +340,12 @@ def _held_up(
                 spans.end[own],
             )
         )
-        moment = 0.02 * np.median(last - first)
-        before = Occupancy(began - moment).running(first, last)
-        is_walk_in = (began - came <= moment) & (before < shop.machines[place])
-        walk_ins = np.sort(began[is_walk_in])
-        passed = np.searchsorted(walk_ins, began - moment) - np.searchsorted(
-            walk_ins, came + moment
+        tolerance = 0.02 * np.median(last - first)
+        before = Occupancy(began - tolerance).running(first, last)
+        starts_at_once = (began - arrived <= tolerance) & (before < shop.machines[place])
+        immediate_starts = np.sort(began[starts_at_once])
+        passed = np.searchsorted(immediate_starts, began - tolerance) - np.searchsorted(
+            immediate_starts, arrived + tolerance
         )
-        found[here] = passed >= _WALK_INS
+        found[here] = passed >= _MIN_OVERTAKERS
     return found

@@ -1,4 +1,4 @@
-"""The stretch of a record that can be scored fairly."""
+"""Chooses the part of a history that can be scored without bias."""
 
 from typing import NamedTuple
 
@@ -8,23 +8,23 @@ from tuner.calibration.timeline import Timeline
 from tuner.common.types import Flags
 from tuner.model.assemblies import inherited
 
-_MOST_LEFT_OUT = 0.25  # of the orders, at either end
-_LONG_FLOW = 0.9  # a quantile of the flow times
+_MAX_LEFT_OUT = 0.25  # of the orders, at either end
+_LONG_FLOW_QUANTILE = 0.9  # a quantile of the flow times
 
 
 class Window(NamedTuple):
-    """The orders released from `first` to `last` are scored. Flags are by job."""
+    """The release times from `first` to `last` whose orders are scored. Masks are by job."""
 
     first: float
     last: float
     early: Flags
     late: Flags
     scored: Flags
-    is_cut_short: bool = False  # more orders should have been left out at its beginning
+    is_cut_short: bool = False  # the warm-up is longer than the share that may be left out
 
 
 def window_of(timeline: Timeline) -> Window:
-    """Orders are chosen by their release alone, as a choice by their completion would flatter.
+    """Returns the window, chosen by release alone so as not to favour quick orders.
 
     An export lacks the orders that were finished before it begins, so its first ones meet an empty
     shop. Of its last ones, only the quick are finished.
@@ -35,7 +35,7 @@ def window_of(timeline: Timeline) -> Window:
     flow = (timeline.completion - release)[finished]
     if not len(flow):
         return Window(0, 0, finished, shop.counted, finished)
-    long = np.quantile(flow, _LONG_FLOW)
+    long = np.quantile(flow, _LONG_FLOW_QUANTILE)
     is_open = shop.counted & timeline.is_open
     moving = is_open & ~np.isin(
         np.arange(len(release)), shop.job_of[timeline.rows][timeline.is_stuck]
@@ -43,7 +43,7 @@ def window_of(timeline: Timeline) -> Window:
     first = max(timeline.completion[finished].min(), release.min() + long)
     last = min(timeline.now - long, np.nextafter(release[moving].min(initial=np.inf), -np.inf))
     ordered = np.sort(release[shop.counted])
-    most = int(_MOST_LEFT_OUT * len(ordered))
+    most = int(_MAX_LEFT_OUT * len(ordered))
     is_cut_short = bool(first > ordered[most])
     first = min(first, ordered[most])
     last = max(last, ordered[-1 - most])
