@@ -66,7 +66,7 @@ def test_the_gantt_chart_marks_late_orders_and_keeps_text_as_text(schedule):
 
 
 def test_a_very_large_schedule_is_painted(schedule, monkeypatch):
-    monkeypatch.setattr(gantt, "_MOST_BARS", 0)
+    monkeypatch.setattr(gantt, "_MAX_BARS", 0)
     image = tuner.plot_gantt(schedule, Figure().subplots()).images[0].get_array()
     assert image[..., 3].mean() == pytest.approx(1 / 1.01, abs=0.01)
 

@@ -1,1 +1,1 @@
-"""What people read and what is stored: of a shop, of a run and of a schedule."""
+"""Tables, charts and pages for a shop, a run, a schedule and a replay."""

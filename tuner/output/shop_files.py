@@ -1,4 +1,4 @@
-"""Shops written as order tables."""
+"""Writes shops as order tables."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -17,16 +17,16 @@ from tuner.reading.config import OWN_CONFIG
 
 
 def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> None:
-    """Write each shop to NAME.csv, and what that cannot hold to NAME.settings.toml.
+    """Writes each shop to NAME.csv, and what that cannot hold to NAME.settings.toml.
 
     Times are numbers, unless centres have shifts of their own.
 
     Parameters
     ----------
     shops
-        What to write.
+        A shop, or several.
     folder
-        Where to write. No file with other content is overwritten.
+        The folder to write to. No file with other content is overwritten.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""A shop as it was understood, in tables of text. The first row of each is its header."""
+"""Text tables that show how a shop was read. The first row of each is its header."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from tuner.model.utilisation import capacity, planning_horizon, work_by_center, 
 from tuner.reading.summary import time_unit
 
 TextRows = list[list[str]]
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 
 
 def columns(shop: Shop) -> TextRows:
@@ -26,7 +26,7 @@ def columns(shop: Shop) -> TextRows:
 
 
 def account(shop: Shop) -> TextRows:
-    """What became of the table's rows. The first line is the sum of the others."""
+    """Returns a table of what became of the input rows. Its first line is the total."""
     if not (tallies := dict(shop.origin.account)):
         return []
     read = Tally(
@@ -64,7 +64,7 @@ def first_order(shop: Shop) -> str:
 
 
 def route(shop: Shop) -> TextRows:
-    """The first order's route, as a table."""
+    """Returns a table of the first order's route."""
     rows = range(shop.first_operation[1])
     steps = shop.step_labels
     unit = _unit(shop)
@@ -87,35 +87,35 @@ def route(shop: Shop) -> TextRows:
 
 
 def load(shop: Shop) -> TextRows:
-    """The busiest first."""
+    """Returns a table of each centre's work, capacity and load, the busiest first."""
     work = work_by_center(shop)
-    room = capacity(shop)
+    available = capacity(shop)
     unit = _unit(shop)
-    share = np.divide(work, room, out=np.full(len(work), np.inf), where=room > 0)
+    share = np.divide(work, available, out=np.full(len(work), np.inf), where=available > 0)
     table = [["work centre", "machines", f"work{unit}", f"capacity{unit}", "load"]]
     for center in np.lexsort((-work, -share)):
-        figures = [str(shop.machines[center]), _number(work[center]), _number(room[center])]
-        figures.append(f"{100 * share[center]:,.0f} %" if room[center] else "-")
+        figures = [str(shop.machines[center]), _number(work[center]), _number(available[center])]
+        figures.append(f"{100 * share[center]:,.0f} %" if available[center] else "-")
         if shop.machines[center] == UNLIMITED:
             figures = ["unlimited", figures[1], "", ""]
-        full = f" (full loads of {shop.batches[center]:g})" if center in shop.batches else ""
+        full = f" (full batches of {shop.batches[center]:g})" if center in shop.batches else ""
         table.append([shop.centers[center] + full, *figures])
     return _shortened(table)
 
 
 def crews(shop: Shop) -> TextRows:
-    """The busiest first."""
+    """Returns a table of each crew's work, capacity and load, the busiest first."""
     (begin, end) = planning_horizon(shop)
     work = work_by_crew(shop)
     unit = _unit(shop)
     names = list(shop.crews)
     sizes = np.array(list(shop.crews.values()))
-    room = sizes * max(end - begin, 0)
+    available = sizes * max(end - begin, 0)
     table = [["crew", "members", f"work{unit}", f"capacity{unit}", "load"]]
     for crew in np.argsort(-work / sizes, kind="stable"):
-        share = f"{100 * work[crew] / room[crew]:,.0f} %" if room[crew] else "-"
+        share = f"{100 * work[crew] / available[crew]:,.0f} %" if available[crew] else "-"
         table.append(
-            [names[crew], str(sizes[crew]), _number(work[crew]), _number(room[crew]), share]
+            [names[crew], str(sizes[crew]), _number(work[crew]), _number(available[crew]), share]
         )
     return _shortened(table)
 
@@ -127,9 +127,9 @@ def _moment(shop: Shop, hours: float) -> str:
 
 
 def _shortened(table: TextRows) -> TextRows:
-    if (more := len(table) - 1 - _MOST_ROWS) <= 0:
+    if (more := len(table) - 1 - _MAX_ROWS) <= 0:
         return table
-    return [*table[: _MOST_ROWS + 1], [f"and {more:,} more"] + [""] * (len(table[0]) - 1)]
+    return [*table[: _MAX_ROWS + 1], [f"and {more:,} more"] + [""] * (len(table[0]) - 1)]
 
 
 def _unit(shop: Shop) -> str:

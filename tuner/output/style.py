@@ -1,4 +1,4 @@
-"""What all plots share. Figures are made without pyplot, so no window or backend is needed."""
+"""The style that all plots share. Figures avoid pyplot, so they need no window or backend."""
 
 import io
 import warnings
@@ -27,7 +27,7 @@ def rule_colours(rules: Iterable[str]) -> dict[str, str]:
 
 
 def plain(text: str, longest: int = 120) -> str:
-    """A user's text, kept from being read as mathematics."""
+    """Returns the text shortened and escaped, so that matplotlib does not read it as mathtext."""
     text = "".join(character if character.isprintable() else " " for character in text)
     return (text if len(text) <= longest else text[: longest - 1] + "\u2026").replace("$", r"\$")
 
@@ -39,16 +39,16 @@ def tidy(axis: Axes) -> None:
 
 
 def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
-    """The same figure always gives the same bytes."""
+    """Returns the figure as an image file. The same figure always gives the same bytes."""
     image = io.BytesIO()
     metadata: dict[str, None] = (
         {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
     )
-    quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    compression: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     with matplotlib.rc_context({"svg.hashsalt": "dispatch-tuner"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         if layout := figure.get_layout_engine():  # else each saving would draw the figure twice
             layout.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(image, format=kind, dpi=dpi, metadata=metadata, **quickly)
+        figure.savefig(image, format=kind, dpi=dpi, metadata=metadata, **compression)
     return image.getvalue()

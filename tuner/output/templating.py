@@ -1,4 +1,4 @@
-"""The pages' templates, which escape every text that goes into them."""
+"""Renders the HTML templates, escaping every text that goes into them."""
 
 from typing import Any
 

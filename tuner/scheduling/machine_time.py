@@ -1,4 +1,4 @@
-"""How much a schedule uses its machines and crews, in the hours in which they work."""
+"""Measures a schedule's utilisation of machines and crews, in their working hours."""
 
 from collections.abc import Iterator
 
@@ -12,14 +12,14 @@ from tuner.model.shop import NONE, UNLIMITED
 from tuner.model.utilisation import machine_hours
 from tuner.simulation.timetable import Timetable
 
-_MOST_DAYS = 92
+_MAX_DAYS = 92
 _PLAIN_PERIODS = 20
 
 
 def by_roster(
     timetable: Timetable, *, each_machine: bool = False
 ) -> Iterator[tuple[int, Periods, Ints]]:
-    """Operations that take machines with the same hours, with their centre and those hours."""
+    """Yields the centre, periods and operations of each group of machines with equal hours."""
     shop = timetable.shop
     real = np.flatnonzero(timetable.machine != NONE)
     apart = (
@@ -35,7 +35,7 @@ def by_roster(
 
 
 def held_spans(timetable: Timetable, center: int, machine: int) -> Spans:
-    """When the machine stands free, with work waiting, for a job on its way."""
+    """Returns the spans in which the machine is held idle for a job on its way."""
     here = np.flatnonzero(timetable.center == center)
     here = here[np.argsort(timetable.start[here], kind="stable")]
     after_a_hold = here[timetable.held[here] > 0]
@@ -49,7 +49,7 @@ def held_spans(timetable: Timetable, center: int, machine: int) -> Spans:
 
 
 def held_time(timetable: Timetable) -> Floats:
-    """How long each centre's machines are held, in their working time."""
+    """Returns how long each centre's machines are held idle, in their working time."""
     held = np.zeros(len(timetable.shop.centers))
     if timetable.held.any():
         for center, periods, group in by_roster(timetable, each_machine=True):
@@ -59,19 +59,19 @@ def held_time(timetable: Timetable) -> Floats:
 
 
 def load_by_period(timetable: Timetable) -> tuple[list[str], Floats, Floats]:
-    """The name of each day or other period, and by centre and period: busy time, capacity."""
+    """Returns the periods' names, and the busy time and capacity by centre and period."""
     shop = timetable.shop
     (names, edges) = _periods(timetable)
     busy = np.zeros((len(shop.centers), len(names)))
     for center, periods, group in by_roster(timetable):
-        loads = group[~timetable.rides[group]]
-        busy[center] += _by_period(periods, timetable.start[loads], timetable.end[loads], edges)
+        leads = group[~timetable.rides[group]]
+        busy[center] += _by_period(periods, timetable.start[leads], timetable.end[leads], edges)
     capacity = [machine_hours(shop, center, edges) for center in range(len(shop.centers))]
     return names, busy, np.reshape(capacity, busy.shape)
 
 
 def usage(timetable: Timetable) -> Floats:
-    """By centre: its busy time against its capacity until the last order is done."""
+    """Returns each centre's utilisation up to the completion of the last order."""
     shop = timetable.shop
     whole = np.array([0, timetable.completion.max()])
     work = (timetable.setup + timetable.work) * ~timetable.rides
@@ -80,12 +80,12 @@ def usage(timetable: Timetable) -> Floats:
 
 
 def crew_load_by_period(timetable: Timetable) -> tuple[Floats, Floats]:
-    """By crew and period: its members' busy time and capacity, in the shop's working time."""
+    """Returns the busy time and capacity by crew and period, in the shop's working time."""
     return _crew_load(timetable, _periods(timetable)[1])
 
 
 def crew_usage(timetable: Timetable) -> Floats:
-    """Each crew's share of its time that is booked."""
+    """Returns each crew's utilisation up to the completion of the last order."""
     busy, capacity = _crew_load(timetable, np.array([0, timetable.completion.max()]))
     return (busy / np.maximum(capacity, 1e-300)).ravel()
 
@@ -100,8 +100,8 @@ def _crew_load(timetable: Timetable, edges: Floats) -> tuple[Floats, Floats]:
     return np.reshape(busy, capacity.shape), capacity
 
 
-def load_sizes(timetable: Timetable) -> Floats:
-    """By operation: the size of its whole load."""
+def batch_sizes(timetable: Timetable) -> Floats:
+    """Returns for each operation the total size of its batch."""
     return np.bincount(timetable.lead, timetable.shop.size[timetable.rows]).astype(float)[
         timetable.lead
     ]
@@ -121,6 +121,6 @@ def _periods(timetable: Timetable) -> tuple[list[str], Floats]:
         return [f"{edge:g}" for edge in edges[:-1]], edges
     first = clock.start // DAY
     final = clock.moments(np.array([last]), ending=True)[0] // DAY
-    step = 1 if final - first < _MOST_DAYS else 7 * ((final - first) // (7 * _MOST_DAYS) + 1)
+    step = 1 if final - first < _MAX_DAYS else 7 * ((final - first) // (7 * _MAX_DAYS) + 1)
     days = np.arange(first, max(final, first) + step + 1, step)
     return [str(day) for day in days[:-1].astype("M8[D]")], np.maximum(clock.hours(days * DAY), 0)

@@ -1,1 +1,1 @@
-"""What people read of a replay."""
+"""The tables, sentences and page of a replay."""

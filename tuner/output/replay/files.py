@@ -1,4 +1,4 @@
-"""A replay's folder: its tables and its page."""
+"""Writes a replay's tables and its page."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -58,7 +58,7 @@ def _page(findings: Findings) -> str:
 
 
 def _weeks(findings: Findings) -> list[_Week]:
-    """By the week of their release: the late orders, or without due dates the mean flow time."""
+    """Returns the late orders by week of release, or the mean flow time if nothing is due."""
     shop = findings.timeline.shop
     scored = findings.scored
     release = shop.by_the_clock[0][scored]

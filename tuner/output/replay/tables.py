@@ -1,4 +1,4 @@
-"""A replay's tables, as the files and the API have them."""
+"""A replay's tables, for both the files and the API."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _FIGURES = ("overrun", "noise", "availability")
 
 
 def shown_objectives(findings: Findings) -> tuple[str, ...]:
-    """The first is the one that rules are ranked by."""
+    """Returns the objectives to show. Rules are ranked by the first."""
     if findings.has_due_dates:
         return "tardy_rate", "mean_tardiness", "max_tardiness", "mean_flow_time"
     return "mean_flow_time", "max_flow_time"

@@ -1,4 +1,4 @@
-"""A replay's findings in sentences, for the screen and the page alike."""
+"""A replay's findings in sentences, for both the screen and the page."""
 
 import numpy as np
 
@@ -8,11 +8,11 @@ from tuner.model.calendar import format_moments
 from tuner.reading.summary import time_unit
 from tuner.simulation.objectives import show
 
-_NO_RULE_BELOW = 0.25  # an adherence
+_MIN_ADHERENCE = 0.25  # an adherence
 
 
 def verdict(findings: Findings) -> list[str]:
-    """What happened, what the model gives, and whether the two agree."""
+    """Returns sentences on what happened, what the model gives, and whether the two agree."""
     orders = counted(int(findings.scored.sum()), "order")
     first, last = _days(findings, [findings.window.first, findings.window.last])
     figures = (
@@ -28,7 +28,7 @@ def verdict(findings: Findings) -> list[str]:
         ]
     if findings.agrees:
         return ["The model agrees with the record.", figures]
-    first, *others = findings.doubts or [_guess(findings)]
+    first, *others = findings.doubts or [_likely_cause(findings)]
     if findings.is_near:
         lead = "The figures are near, but the shop as described does not agree with the record."
     else:
@@ -54,7 +54,7 @@ def _days(findings: Findings, times: list[float]) -> list[str]:
     return [text[:10] for text in format_moments(clock.moments(np.array(times), ending=False))]
 
 
-def _guess(findings: Findings) -> str:
+def _likely_cause(findings: Findings) -> str:
     actual, model = (findings.cases[case].scores["mean_flow_time"] for case in (ACTUAL, MODEL))
     if findings.window.is_cut_short:
         return "The record is too short to leave its unfair ends out. Export more months."
@@ -63,7 +63,7 @@ def _guess(findings: Findings) -> str:
             "The table has no release dates, so each order's first start stands in."
             f" Name them with {option('column', {'release': 'My header'})}."
         )
-    if findings.floor.adherence < _NO_RULE_BELOW:
+    if findings.floor.adherence < _MIN_ADHERENCE:
         return (
             f"The floor goes by something that no rule here knows. Offer yours with"
             f" {option('plugin')}."
@@ -82,7 +82,7 @@ def floor_rule(findings: Findings) -> str:
         f" chance would explain {floor.by_chance:,.0f}. That is an adherence of"
         f" {100 * floor.adherence:.0f} %."
     )
-    if floor.adherence < _NO_RULE_BELOW:
+    if floor.adherence < _MIN_ADHERENCE:
         return (
             f"The floor follows none of the rules. The nearest, {brief(floor.setting.spec)},"
             f" {counts}"
@@ -102,7 +102,7 @@ def conditions(findings: Findings) -> str:
 
 
 def account(findings: Findings) -> dict[str, dict[str, int]]:
-    """What became of the table's rows, of the steps that they make, and of the orders."""
+    """Returns counts of what became of the table's rows, the steps and the orders."""
     timeline = findings.timeline
     window = findings.window
     rows = {name: tally.rows for name, tally in timeline.shop.origin.account.items()}

@@ -1,1 +1,1 @@
-"""A schedule for its reader: tables, dispatch lists, the Gantt chart and schedule.html."""
+"""The tables, dispatch lists, Gantt chart and page of a schedule."""

@@ -1,4 +1,4 @@
-"""dispatch.xlsx: the orders, and a dispatch list for each centre. The page has `lists.js`."""
+"""Writes dispatch.xlsx: the orders, and each centre's dispatch list. See also `lists.js`."""
 
 import datetime as dt
 import math
@@ -21,7 +21,7 @@ from tuner.model.shop import NONE, Shop
 from tuner.output.schedule.words import how_to_use_a_list, plan_date, waits_in_words, whereabouts
 from tuner.simulation.timetable import ByTitle, Timetable
 
-_MOST_SHEETS = 250
+_MAX_SHEETS = 250
 _SHEET_ROWS = 1_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD = Font(bold=True)
@@ -47,7 +47,7 @@ def _fill(
     if (shop.parent != NONE).any():
         orders["part of"] = np.array([*shop.jobs, None], object)[shop.parent]
     last = {key: orders.pop(key) for key in ("on_time_chance", "safe_date") if key in orders}
-    orders |= _apart(by_order(shop), orders | last) | last
+    orders |= _with_unique_titles(by_order(shop), orders | last) | last
     _add_sheets(book, "Orders", orders, np.lexsort((~late, -tardiness)), late)
 
     columns = {key: np.array(operations[key], object) for key in ("job", "step", "machine")} | {
@@ -65,14 +65,14 @@ def _fill(
     if shop.crews:
         columns["crew"] = np.array([names or None for names in operations["crew"]], object)
     if shop.batches:
-        columns["load"] = np.array([number or None for number in load_numbers(timetable)], object)
-        columns["size"] = np.where(columns["load"], shop.size[timetable.rows], np.nan)
+        columns["batch"] = np.array([number or None for number in batch_numbers(timetable)], object)
+        columns["size"] = np.where(columns["batch"], shop.size[timetable.rows], np.nan)
     if shop.running.any():
         columns["status"] = np.where(shop.running[timetable.rows], "running", None)  # type: ignore[call-overload]
     if waits := waits_in_words(timetable):
         columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
     columns["where"] = np.array(whereabouts(timetable), object)
-    columns |= _apart(
+    columns |= _with_unique_titles(
         [
             (description.title, description.of(timetable.rows))
             for description in shop.origin.descriptions
@@ -80,7 +80,7 @@ def _fill(
         columns,
     )
     order = np.lexsort((timetable.turn, timetable.start, timetable.center))
-    if len(shop.centers) > _MOST_SHEETS:
+    if len(shop.centers) > _MAX_SHEETS:
         _add_sheets(book, "All work centres", columns, order, late[job])
     else:
         for center, name in enumerate(shop.centers):
@@ -91,8 +91,8 @@ def _fill(
         sheet.oddFooter.left.text = plan_date(timetable).replace("&", "&&")
 
 
-def load_numbers(timetable: Timetable) -> list[int]:
-    """By operation: which of its centre's loads it is in, from 1; 0 where there are none."""
+def batch_numbers(timetable: Timetable) -> list[int]:
+    """Returns each operation's batch number at its centre, from 1, or 0 if it is in no batch."""
     numbers = np.zeros(len(timetable.job), int)
     order = np.lexsort((timetable.turn, timetable.start))
     for center in timetable.shop.batches:
@@ -101,11 +101,11 @@ def load_numbers(timetable: Timetable) -> list[int]:
     return numbers.tolist()
 
 
-def _apart(own: Iterable[tuple[str, Texts]], ours: ByTitle) -> ByTitle:
-    """The user's columns, under titles that no other has."""
+def _with_unique_titles(own: Iterable[tuple[str, Texts]], taken_titles: ByTitle) -> ByTitle:
+    """Returns the user's columns, renamed where a title is already taken."""
     found: ByTitle = {}
     for title, texts in own:
-        while title in ours or title in found:
+        while title in taken_titles or title in found:
             title += " (export)"
         found[title] = np.where(texts == "", None, texts)  # type: ignore[call-overload]
     return found
@@ -166,7 +166,7 @@ def _cell(
 
 
 def _sheet_title(name: str, taken: Iterable[str]) -> str:
-    """Excel allows 31 characters, none of []:*?/\\, and no title twice in any letter case."""
+    """Returns a title that Excel allows: unique, at most 31 characters, and none of []:*?/\\."""
     base = (
         re.sub(r"[\[\]:*?/\\\x00-\x1f]", "-", _NOT_IN_XML.sub(" ", name))[:31].strip("' ")
         or "Work centre"
@@ -181,7 +181,7 @@ def _sheet_title(name: str, taken: Iterable[str]) -> str:
 
 
 def describes_orders(column: Description, shop: Shop) -> bool:
-    """Whether an order's one text stands on all its rows, or on every order's first."""
+    """Returns whether the column holds one text per order, on all its rows or on its first."""
     is_filled = column.of(slice(None)) != ""
     filled = np.flatnonzero(is_filled)
     same_order = np.diff(shop.job_of[filled]) == 0
@@ -192,7 +192,7 @@ def describes_orders(column: Description, shop: Shop) -> bool:
 
 
 def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
-    """The title and each order's text, of the columns that describe whole orders."""
+    """Returns the title and each order's text for the columns that describe whole orders."""
     found = []
     for column in (
         description

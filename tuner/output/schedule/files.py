@@ -1,4 +1,4 @@
-"""A schedule as files: its tables, the workbook, the Gantt chart and the page."""
+"""Writes a schedule's tables, workbook, Gantt chart and page."""
 
 import math
 import os
@@ -24,14 +24,14 @@ SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE
 
 
 def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
-    """Write the tables, dispatch.xlsx, gantt.png and schedule.html.
+    """Writes the tables, dispatch.xlsx, gantt.png and schedule.html.
 
     Parameters
     ----------
     schedule
-        What `simulate` gave.
+        The result of `simulate`.
     folder
-        Where to write. Earlier schedule files there are replaced.
+        The folder to write to. Earlier schedule files there are replaced.
 
     Examples
     --------
@@ -62,12 +62,12 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     for table, (header, rows) in floor_tables(timetable).items():
         name = f"{table}.csv"
         if name in floor_files(Path(folder)):
-            files[name] = csv_bytes(header, (list(map(_safe, row)) for row in rows))
+            files[name] = csv_bytes(header, (list(map(_escaped, row)) for row in rows))
     write_files(Path(folder), files)
 
 
 def floor_files(folder: Path) -> list[str]:
-    """The two tables for an exported rule, but not in place of a user's files of those names."""
+    """Returns the file names of an exported rule's tables, or none if a user's file has one."""
     names = []
     for table, columns in TABLES.items():
         path = folder / f"{table}.csv"
@@ -79,7 +79,7 @@ def floor_files(folder: Path) -> list[str]:
     return names
 
 
-def _safe(cell: str | float | None) -> str | float | None:
+def _escaped(cell: str | float | None) -> str | float | None:
     return as_text_in_csv(cell) if isinstance(cell, str) else cell
 
 

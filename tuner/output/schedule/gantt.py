@@ -33,28 +33,28 @@ _DOWN: dict[str, Any] = {
     "label": "down",
 }
 _HELD: dict[str, Any] = {"fc": "#b5179e", "lw": 0, "label": "held for an order"}
-_NAMED_ROWS = 130
-_NAMED_BARS = 1500
-_NAMED_LATE_ORDERS = 12
+_MAX_ROW_LABELS = 130
+_MAX_BAR_LABELS = 1500
+_MAX_LATE_LABELS = 12
 _LETTER_INCHES = 0.052
 _LINE_INCHES = 0.085
-_MOST_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
+_MAX_BARS = 60_000  # beyond this, bars are thinner than a pixel and are drawn as an image
 
 
 def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Draw a row for each machine, with late orders in red.
+    """Draws a Gantt chart with a row for each machine, and late orders in red.
 
     Parameters
     ----------
     schedule
-        What `simulate` gave.
+        The result of `simulate`.
     ax
         The matplotlib axes to draw on (default: a new figure's).
 
     Returns
     -------
     Axes
-        Those that were drawn on.
+        The axes that were drawn on.
 
     Examples
     --------
@@ -71,7 +71,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 
 def gantt_png(schedule: Schedule) -> bytes:
-    """The machines, and below them when each order is done and how late."""
+    """Returns a PNG of the Gantt chart, with each order's completion and tardiness below it."""
     timetable = timetable_of(schedule)
     height = _height(timetable)
     figure = Figure(figsize=(18, height + 3), layout="constrained")
@@ -103,8 +103,8 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     late = inherited(timetable.late, shop.parent, shop.counted)[job]
     shades = np.where(late[:, None], _LATE[job % len(_LATE)], _ON_TIME[job % len(_ON_TIME)])
     keys = [Patch(color=_ON_TIME[0], label="on time"), Patch(color=_LATE[0], label="late order")]
-    if len(job) > _MOST_BARS:
-        _paint(axis, row, start / span, end / span, shades, span)
+    if len(job) > _MAX_BARS:
+        _draw_as_image(axis, row, start / span, end / span, shades, span)
     else:
         end = np.maximum(end, start + span / 2000)  # a pixel at least
         top = row - 0.4 + 0.8 * rows.lane / rows.lanes
@@ -117,12 +117,12 @@ def _draw_machines(timetable: Timetable, axis: Axes) -> None:
     keys += _draw_time_off(rows, axis)
     axis.set(xlim=(0, span), ylim=(max(count, 1) - 0.4, -0.6))
 
-    named = range(0, count, -(-count // _NAMED_ROWS) or 1)
+    named = range(0, count, -(-count // _MAX_ROW_LABELS) or 1)
     names = [plain(rows.name(index), 32) for index in named]
     axis.set_yticks(named, names, fontsize=9 if count < 60 else 7)
     paused = end - setup_end > 1.5 * timetable.work[rows.bars]  # so a pale bar
     start = np.where(rows.lanes > 1, end, setup_end)  # a lane has no room for a name
-    _name_bars(axis, [shop.jobs[index] for index in job], row, start, end, late & ~paused)
+    _label_bars(axis, [shop.jobs[index] for index in job], row, start, end, late & ~paused)
 
     tidy(axis)
     axis.grid(False, axis="y")
@@ -148,7 +148,7 @@ def _boxes(
 
 
 def _draw_time_off(rows: MachineRows, axis: Axes) -> list[Patch]:
-    """Over the bars, as work pauses then. Returns the keys for what there is."""
+    """Draws holds, off-shift time and down time over the bars, and returns their legend keys."""
     keys = []
     for spans_of, style, height in (
         (rows.held, _HELD, 0.3),
@@ -164,14 +164,14 @@ def _draw_time_off(rows: MachineRows, axis: Axes) -> list[Patch]:
     return keys
 
 
-def _name_bars(
+def _label_bars(
     axis: Axes, names: list[str], row: np.ndarray, start: np.ndarray, end: np.ndarray, dark: Flags
 ) -> None:
-    """Write the order's name on each bar that has room for it, along or across."""
+    """Writes the order's name on each bar that has room for it, along or across."""
     room = np.multiply(axis.get_position().size, axis.figure.bbox.size) / axis.figure.dpi
     widths = (end - start) / axis.get_xlim()[1] * room[0]
     height = 0.9 * room[1] / (row.max(initial=0) + 1)
-    for index in np.argsort(-widths)[:_NAMED_BARS]:
+    for index in np.argsort(-widths)[:_MAX_BAR_LABELS]:
         length = _LETTER_INCHES * (len(names[index]) + 0.5)
         along = widths[index] > length and height > _LINE_INCHES
         if along or (height > length and widths[index] > _LINE_INCHES):
@@ -188,10 +188,10 @@ def _name_bars(
             )
 
 
-def _paint(
+def _draw_as_image(
     axis: Axes, row: np.ndarray, start: np.ndarray, end: np.ndarray, shades: np.ndarray, span: float
 ) -> None:
-    """Colour each pixel by the operation that runs there. Times are shares of the span."""
+    """Draws the bars as one image. `start` and `end` are fractions of `span`."""
     rows = np.unique(np.linspace(0, row.max(), 1000).astype(int))
     pixels = rows[:, None] + np.linspace(0, 1, 2000, endpoint=False)
     order = np.argsort(row + start)
@@ -203,7 +203,7 @@ def _paint(
 
 
 def _time_axis(timetable: Timetable, axis: Axes, span: float) -> None:
-    """If all centres keep the shop's shifts, nights and weekends take no room."""
+    """Labels the time axis. If all centres share shifts, nights and weekends take no room."""
     if (calendar := timetable.shop.clock) is None:
         axis.set_xlabel("time")
         return
@@ -246,7 +246,7 @@ def _draw_tardiness(timetable: Timetable, axis: Axes) -> None:
     named: list[int] = []
     for job in np.argsort(-tardiness, kind="stable")[: min(late.sum(), 200)]:
         crowded = np.abs(done[named] - done[job]) < 0.04 * span
-        if len(named) < _NAMED_LATE_ORDERS and not crowded.any():
+        if len(named) < _MAX_LATE_LABELS and not crowded.any():
             named.append(job)
             name = plain(timetable.shop.jobs[job], 20)
             place = (done[job], tardiness[job])

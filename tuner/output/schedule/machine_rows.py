@@ -1,4 +1,4 @@
-"""A schedule laid out for a Gantt chart: a row for each machine, and when that is off."""
+"""Lays a schedule out for a Gantt chart, with a row for each machine."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from tuner.simulation.timetable import Timetable
 
 
 class MachineRows:
-    """The machines that work, or are down. A load, or a centre without a queue, is in lanes."""
+    """A row for each machine that works or is down. Operations that overlap in it get lanes."""
 
     def __init__(self, timetable: Timetable) -> None:
         self._timetable = timetable

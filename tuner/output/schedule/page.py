@@ -1,4 +1,4 @@
-"""schedule.html: one page that needs nothing else, and the data that it draws from."""
+"""Builds schedule.html, a self-contained page, and the data that its scripts draw."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,23 +13,23 @@ from tuner.model.assemblies import inherited
 from tuner.model.calendar import DAY
 from tuner.model.shop import NONE, UNLIMITED
 from tuner.output.schedule import words
-from tuner.output.schedule.dispatch_lists import describes_orders, load_numbers
+from tuner.output.schedule.dispatch_lists import batch_numbers, describes_orders
 from tuner.output.schedule.machine_rows import MachineRows
 from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
 from tuner.reading.summary import summarise, time_unit
 from tuner.scheduling.delays import BY_OPERATION
-from tuner.scheduling.machine_time import crew_load_by_period, load_by_period, load_sizes
+from tuner.scheduling.machine_time import batch_sizes, crew_load_by_period, load_by_period
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
 from tuner.simulation.timetable import Timetable
 
 Cells = Sequence[str | float]
-MOST_OPERATIONS = 300_000  # beyond this a browser could hardly load them
+MOST_OPERATIONS = 300_000  # a browser could hardly show more
 
 
 def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
-    """`due` and `safe` are each order's dates as jobs.csv has them."""
+    """Returns the page. `due` and `safe` are each order's dates as jobs.csv has them."""
     timetable = analysis.timetable
     shop = analysis.timetable.shop
     plans = {"the plan, on planned times": timetable}
@@ -54,18 +54,18 @@ def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
         ways=ways,
         improvement=improvement_in_words(analysis),
         on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
-        fills=list(_fills(timetable)),
+        fills=list(_batch_fills(timetable)),
         how_to=words.how_to_use_a_list(timetable),
         data=page_data(analysis, due, safe) if shop.operations <= MOST_OPERATIONS else None,
     )
 
 
-def _fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]:
-    """By centre with batches: its name and largest load; its loads, their mean fill, the full."""
-    leads = ~timetable.rides & (timetable.machine != NONE)
-    sizes = load_sizes(timetable)
+def _batch_fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]:
+    """Yields each batch centre's name, batch capacity, batches, mean fill and full batches."""
+    is_first_in_batch = ~timetable.rides & (timetable.machine != NONE)
+    sizes = batch_sizes(timetable)
     for center, limit in timetable.shop.batches.items():
-        if len(fills := sizes[leads & (timetable.center == center)] / limit):
+        if len(fills := sizes[is_first_in_batch & (timetable.center == center)] / limit):
             full = int((fills * ROOM_TO_ROUND >= 1).sum())
             yield timetable.shop.centers[center], limit, len(fills), fills.mean(), full
 
@@ -106,7 +106,7 @@ def page_data(analysis: Analysis, due: Cells, safe: Cells) -> dict[str, Json]:
 
 
 def _numbers(values: ArrayLike) -> list[float | None]:
-    """To six decimals, which is finer than a second. NaN becomes null."""
+    """Returns the values for JSON, with six decimals (finer than a second) and None for NaN."""
     rounded = np.round(np.asarray(values, float), 6)
     whole = np.where(
         rounded % 1 == 0, np.nan_to_num(rounded).astype(np.int64).astype(object), rounded
@@ -120,7 +120,7 @@ def _coded(texts: list[str]) -> dict[str, Json]:
 
 
 def _clock(timetable: Timetable, span: float) -> dict[str, Json] | None:
-    """Where each working period begins: in the schedule's hours, and in seconds on the wall."""
+    """Returns the start of each working period, in schedule hours and in wall-clock seconds."""
     if (clock := timetable.shop.clock) is None:
         return None
     last = clock.moments(np.array([2 * span]), ending=False)[0]
@@ -132,7 +132,7 @@ def _clock(timetable: Timetable, span: float) -> dict[str, Json] | None:
 
 
 def _machines(rows: MachineRows) -> dict[str, Json]:
-    """Machines with the same time off share one list of it."""
+    """Returns each machine's name and idle spans. Equal lists of spans are stored once."""
     spans: dict[tuple[float | None, ...], int] = {}
 
     def place(found: Spans) -> int:
@@ -187,8 +187,8 @@ def _operations(analysis: Analysis, rows: MachineRows) -> dict[str, Json]:
         ].tolist(),
         "members": timetable.crew_names() if shop.crews else None,
         "scarcest": delays.scarcest.tolist() if shop.crews else None,
-        "load": load_numbers(timetable) if shop.batches else None,
-        "loadSize": _numbers(load_sizes(timetable)) if shop.batches else None,
+        "batch": batch_numbers(timetable) if shop.batches else None,
+        "batchSize": _numbers(batch_sizes(timetable)) if shop.batches else None,
         "waitFor": {str(row): text for row, text in words.waits_in_words(timetable).items()},
         "where": _coded(words.whereabouts(timetable)),
         "loss": None if analysis.losses is None else _numbers(analysis.losses.round(2)),

@@ -1,4 +1,4 @@
-"""A schedule's analysis in sentences, for the screen and the page alike."""
+"""A schedule's analysis in sentences, for both the screen and the page."""
 
 import datetime as dt
 
@@ -55,7 +55,7 @@ def lateness(analysis: Analysis) -> str:
 
 
 def what_is_assumed(analysis: Analysis) -> str:
-    """What the chances and the safe dates allow for."""
+    """Returns a sentence on what the on-time chances and the safe dates allow for."""
     conditions = analysis.conditions
     if not conditions.scenarios:
         return "No scenarios were run, so this takes times to be exact, and no order to come."
@@ -75,7 +75,7 @@ def what_is_assumed(analysis: Analysis) -> str:
 
 
 def whereabouts(timetable: Timetable) -> list[str]:
-    """By operation: where its job is at the start, for someone who reads that centre's list."""
+    """Returns for each operation where its job is when the plan starts, for the dispatch list."""
     shop = timetable.shop
     is_first = np.diff(timetable.job, prepend=-1) != 0
     places = np.array([f"from {name}" for name in shop.centers], object)[
@@ -145,7 +145,7 @@ def holds(analysis: Analysis) -> str:
 
 
 def waits_in_words(timetable: Timetable) -> dict[int, str]:
-    """By operation: what its row on the dispatch list tells a machine that is free before it."""
+    """Returns the dispatch list's instruction for each operation that a machine is held for."""
     waits = timetable.waits
     jobs = timetable.shop.jobs
     expected = timetable.stamps(waits.expected, ending=False).tolist()

@@ -180,7 +180,7 @@
     const when = `${stamp(operations.start[bar])} to ${stamp(operations.end[bar], true)}`;
     const own = data.own.filter((column) => ownText(column, bar)).map((column) => `${column.title}: ${ownText(column, bar)}`);
     const place = `step ${operations.step[bar]} on ${machines.name[operations.row[bar]]}`;
-    return [orders.name[order] + partOf(order), ...own, place, operations.members?.[bar], loadOf(bar), when, STATES[orders.state[order]].name].filter(Boolean).join(" · ");
+    return [orders.name[order] + partOf(order), ...own, place, operations.members?.[bar], batchOf(bar), when, STATES[orders.state[order]].name].filter(Boolean).join(" · ");
   }
 
   let dragged = null;

@@ -4,7 +4,7 @@
   const everyCenter = data.centers.map((_, center) => center);
   const { periods, busy, capacity, unlimited } = data.load;
 
-  const loaded = [...data.centers, ...data.crews.map((crew) => `${crew} (crew)`)];
+  const resources = [...data.centers, ...data.crews.map((crew) => `${crew} (crew)`)];
 
   function load(center, period) {
     const [used, room] = [busy[center][period], capacity[center][period]];
@@ -17,10 +17,10 @@
   fillTable(
     $("load-table"),
     [
-      { title: "from", style: "whole", cell: (center) => loaded[center] },
+      { title: "from", style: "whole", cell: (center) => resources[center] },
       ...open.map((period) => ({ title: clock ? day(periods[period]) : periods[period], cell: (center) => load(center, period) })),
     ],
-    [...loaded.keys()],
+    [...resources.keys()],
     (row, center) => open.forEach((period, index) => {
       const share = unlimited[center] ? 0 : busy[center][period] / capacity[center][period];
       const shade = { background: `rgba(31, 111, 178, ${0.9 * share ** 2})`, color: share > 0.8 ? "#fff" : "" };
@@ -47,7 +47,7 @@
       { title: "step", cell: (each) => operations.step[each] },
       ...ifAny({ title: "machine", style: "whole", cell: (each) => machines.name[operations.row[each]].slice(data.centers[center].length) }),
       ...ifAny({ title: "crew", style: "whole", cell: (each) => operations.members?.[each] }),
-      ...ifAny({ title: "load", style: "whole", cell: loadOf }),
+      ...ifAny({ title: "batch", style: "whole", cell: batchOf }),
       ...ifAny({ title: "family", cell: (each) => operations.family[each] }),
       ...ifAny({ title: withUnit("set-up"), style: "number", cell: (each) => (operations.setup[each] ? number(operations.setup[each]) : "") }),
       { title: withUnit("work"), style: "number", cell: (each) => number(operations.work[each]) },

@@ -9,7 +9,7 @@
     idle: {
       colour: "#d9b400",
       reason: true,
-      name: (each) => (data.batches[operations.center[each]] ? `for a fuller load at ${center(each)}` : `while the plan holds ${center(each)} for another order`),
+      name: (each) => (data.batches[operations.center[each]] ? `for a fuller batch at ${center(each)}` : `while the plan holds ${center(each)} for another order`),
     },
     stopped: { colour: "#8a6fb8", reason: true, name: (each) => `while ${center(each)} is down or off shift` },
     held: { colour: "#7a52b3", reason: true, name: () => "for a step's earliest start" },

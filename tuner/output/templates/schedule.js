@@ -11,7 +11,7 @@ const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const everyOrder = orders.name.map((_, order) => order);
 const routes = grouped(operations.order, everyOrder.length);
 const partsOf = grouped(orders.parent, everyOrder.length);
-// What is chosen and what the search finds, and who wants to hear of a change.
+// The chosen order, the search's matches, and the listeners for changes to either.
 const view = { chosen: -1, path: new Set(), found: null, listeners: [] };
 
 function grouped(keys, count, order = keys.keys()) {
@@ -38,7 +38,7 @@ function fillTable(table, columns, items, decorate = () => {}) {
   return table;
 }
 
-// The last place in a rising list at which `test` still holds, or 0.
+// Returns the last index of a sorted list at which `test` holds, or 0.
 function lastWhere(list, test) {
   let [low, high] = [0, list.length - 1];
   while (low < high) {
@@ -73,9 +73,9 @@ function orderText(column, order) {
   return routes[order].map((operation) => column.texts[column.codes[operation]]).find(Boolean) || "";
 }
 
-function loadOf(operation) {
+function batchOf(operation) {
   const limit = data.batches[operations.center[operation]];
-  return limit ? `load ${operations.load[operation]}, ${number(operations.loadSize[operation])} of ${number(limit)}` : "";
+  return limit ? `batch ${operations.batch[operation]}, ${number(operations.batchSize[operation])} of ${number(limit)}` : "";
 }
 
 function choose(order) {
