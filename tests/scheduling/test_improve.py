@@ -207,4 +207,7 @@ def test_the_check_notices_too_few_people_and_too_small_an_oven():
     plan = timetable_of(tuner.simulate(shop, "EDD"))
     assert faults(plan) == []
     plan.shop = dataclasses.replace(shop, crews={"Ann": 1}, batches=dict.fromkeys(shop.batches, 1))
-    assert [fault.split(",")[0][:11] for fault in faults(plan)] == ["a load fits", "no crew is "]
+    assert [fault.split(",")[0] for fault in faults(plan)] == [
+        "a batch fits",
+        "no crew is in more places than it has members",
+    ]

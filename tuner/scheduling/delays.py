@@ -1,4 +1,4 @@
-"""Where each order's time in the shop goes. The parts add up, in hours of the shop's clock."""
+"""Splits each order's flow time into causes, which add up in hours of the shop's clock."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,7 +21,7 @@ class Delays(NamedTuple):
     held: Floats  # until its earliest start
     queue: Floats  # while the machine that it took did other work
     crew: Floats  # while that stood idle, and a crew had nobody free
-    idle: Floats  # while it stood idle otherwise: for a fuller load, or because the plan says so
+    idle: Floats  # while it stood idle otherwise: for a fuller batch, or by the plan
     stopped: Floats  # while the shop worked and the machine was down or off shift
     off: Floats  # while the shop did not work either
     setup: Floats
@@ -46,8 +46,8 @@ def delays_in(timetable: Timetable) -> Delays:
     is_part = shop.parent != NONE
     np.maximum.at(begins, shop.parent[is_part], timetable.completion[is_part])
     is_first = np.diff(job, prepend=NONE) != 0
-    there = np.where(is_first, begins[job], np.roll(timetable.goes_on, 1))
-    ready = np.maximum(shop.earliest_starts[timetable.rows], there)
+    arrival = np.where(is_first, begins[job], np.roll(timetable.goes_on, 1))
+    ready = np.maximum(shop.earliest_starts[timetable.rows], arrival)
 
     before_start, busy, stopped = np.zeros((3, len(job)))
     shortages = list(_shortages(timetable))
@@ -56,14 +56,14 @@ def delays_in(timetable: Timetable) -> Delays:
         times = ready[group], start[group], end[group]
         before_start[group], busy[group] = np.diff([*map(periods.worked_by, times)], axis=0)
         standstills = without(*shifts.until(end.max()), *periods.until(end.max()))
-        stopped[group] = _between(standstills, ready[group], end[group])
+        stopped[group] = _overlap(standstills, ready[group], end[group])
         for crew, (rows, spans) in enumerate(shortages):
             worked = periods.worked_by(spans[0]), periods.worked_by(spans[1])
-            short[crew, group] = rows[group] * _between(worked, *map(periods.worked_by, times[:2]))
-    queue = _behind_others(timetable, ready)
+            short[crew, group] = rows[group] * _overlap(worked, *map(periods.worked_by, times[:2]))
+    queue = _queue_times(timetable, ready)
     crew_wait = np.minimum(short.max(axis=0), before_start - queue)
 
-    held = shifts.worked_by(ready) - shifts.worked_by(there)
+    held = shifts.worked_by(ready) - shifts.worked_by(arrival)
     parts = begins - timetable.release
     parts[job] = (shifts.worked_by(begins) - shifts.worked_by(timetable.release))[job]
     off_for_parts = (begins - timetable.release - parts)[job] * is_first
@@ -73,7 +73,7 @@ def delays_in(timetable: Timetable) -> Delays:
         crew=crew_wait,
         idle=before_start - queue - crew_wait,
         stopped=stopped,
-        off=end - there - held - before_start - busy - stopped + off_for_parts,
+        off=end - arrival - held - before_start - busy - stopped + off_for_parts,
         setup=timetable.setup,
         work=busy - timetable.setup,
         wait=timetable.goes_on - end,
@@ -83,18 +83,18 @@ def delays_in(timetable: Timetable) -> Delays:
     )
 
 
-def _between(spans: Spans, since: Floats, until: Floats) -> Floats:
+def _overlap(spans: Spans, since: Floats, until: Floats) -> Floats:
     return time_in(*spans, until) - time_in(*spans, since)
 
 
 def _shortages(timetable: Timetable) -> Iterator[tuple[Flags, Spans]]:
-    """By crew: the operations that need it, and when it has nobody free."""
+    """Yields for each crew the operations that need it, and the spans when nobody is free."""
     for crew, booked in timetable.bookings.items():
         needing = np.isin(timetable.lead, booked.load)
         yield needing, at_least(timetable.shop.crews[crew], booked.begin, booked.end)
 
 
-def _behind_others(timetable: Timetable, ready: Floats) -> Floats:
+def _queue_times(timetable: Timetable, ready: Floats) -> Floats:
     queue = np.zeros(len(ready))
     for center, periods, group in by_roster(timetable, each_machine=True):
         if timetable.shop.machines[center] != UNLIMITED:
@@ -102,13 +102,16 @@ def _behind_others(timetable: Timetable, ready: Floats) -> Floats:
                 periods.worked_by(moments[group])
                 for moments in (ready, timetable.start, timetable.end)
             )
-            loads = ~timetable.rides[group]
-            queue[group] = _between((start[loads], end[loads]), since, start)
+            leads = ~timetable.rides[group]
+            queue[group] = _overlap((start[leads], end[leads]), since, start)
     return queue
 
 
 def _late_even_alone(shop: Shop) -> Flags:
-    """With machines and people for all and no changeovers, but with shifts and down time."""
+    """Returns a mask of the jobs that are late even with unlimited machines and crews.
+
+    Changeovers are left out, but shifts and down time stay.
+    """
     alone = replace(
         shop,
         machines=np.full(len(shop.centers), UNLIMITED),

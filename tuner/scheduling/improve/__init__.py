@@ -1,4 +1,4 @@
-"""A better plan than a rule's, by simulated annealing. Start reading at `chain.py`."""
+"""Improves a rule's plan by simulated annealing. Start reading at `chain.py`."""
 
 from pathlib import Path
 

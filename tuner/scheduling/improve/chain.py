@@ -1,4 +1,4 @@
-"""One search from start to end: priorities first, then sequences or ranks.
+"""One annealing chain: it searches job priorities first, then machine sequences or ranks.
 
 Chains share nothing, so a seed and a number of steps repeat a plan on any number of cores. How long
 each stage cools is part of the seed: a timed search picks the seed that suits this machine's speed.
@@ -19,9 +19,10 @@ from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.simulator import DispatchLists
 from tuner.simulation.timetable import Timetable
 
-_RUNGS, _RUNG = 1000, 1.05  # a stage's length is _RUNG to the power of three digits of the seed
+# A stage's length is a power of the base. Three digits of the seed give the exponent.
+_EXPONENTS, _LENGTH_BASE = 1000, 1.05
 _SLICE_SECONDS = 0.02
-_TRIAL_SHARE, _COOLED_BY = 0.015, 0.9  # of the time
+_TRIAL_SHARE, _COOLED_BY = 0.015, 0.9  # of the time: to measure speed, and to cool
 _SNAPSHOTS = 6
 # The share of the time for priorities, by the number of operations.
 _PRIORITY_SHARES = {300: 0.03, 750: 0.25, 2000: 0.9}
@@ -30,7 +31,7 @@ Stage = PrioritySearch | SequenceSearch | RankSearch
 
 class Annealing(NamedTuple):
     plan: Timetable  # the rule's
-    starts: tuple[Start, Start]  # which the chains take in turn
+    starts: tuple[Start, Start]  # the chains alternate between these
     goal: Scalarisation
 
 
@@ -42,18 +43,18 @@ class Found(NamedTuple):
 
 
 def repeated(annealing: Annealing, seed: int, steps: int) -> Found:
-    stream = seed // _RUNGS**2
-    first_rung = seed // _RUNGS % _RUNGS
-    second_rung = seed % _RUNGS
+    stream = seed // _EXPONENTS**2
+    first_exponent = seed // _EXPONENTS % _EXPONENTS
+    second_exponent = seed % _EXPONENTS
     first = PrioritySearch(
         annealing.plan.shop, annealing.starts[stream % 2], annealing.goal, stream
     )
-    first.length = _length(first_rung)
+    first.length = _length(first_exponent)
     first.advance(min(steps, first.length))
     if steps <= first.length:
         return Found(first.best().lists, first.value, seed, steps)
     second = _second_stage(annealing, first, stream)
-    second.length = _length(second_rung)
+    second.length = _length(second_exponent)
     second.advance(steps - first.length)
     return Found(second.best(), second.value, seed, steps)
 
@@ -61,28 +62,30 @@ def repeated(annealing: Annealing, seed: int, steps: int) -> Found:
 def timed(
     annealing: Annealing, stream: int, deadline: float, stop: Callable[[], bool]
 ) -> Iterator[Found]:
-    """The best plan so far, now and then."""
+    """Runs a chain until the deadline, and yields its best plan so far at intervals."""
     seconds = deadline - time.monotonic()
     shop = annealing.plan.shop
     share = np.interp(shop.operations, list(_PRIORITY_SHARES), list(_PRIORITY_SHARES.values()))
 
-    def over() -> bool:
+    def should_stop() -> bool:
         return stop() or time.monotonic() >= deadline
 
     first = PrioritySearch(shop, annealing.starts[stream % 2], annealing.goal, stream)
-    rung = _rung(_pace(first, seconds, stop) * share * seconds)
-    first.length = _length(rung)
-    seed = (stream * _RUNGS + rung) * _RUNGS
-    for _ in _slices(first, first.length, seconds, over):
+    exponent = _exponent(_steps_per_second(first, seconds, stop) * share * seconds)
+    first.length = _length(exponent)
+    seed = (stream * _EXPONENTS + exponent) * _EXPONENTS
+    for _ in _advance_in_slices(first, first.length, seconds, should_stop):
         yield Found(first.best().lists, first.value, seed, first.steps)
-    if first.steps < first.length or over():
+    if first.steps < first.length or should_stop():
         return
     second = _second_stage(annealing, first, stream)
-    rung = _rung(_pace(second, seconds, stop) * _COOLED_BY * (deadline - time.monotonic()))
-    second.length = _length(rung)
-    for _ in _slices(second, math.inf, seconds, over):
+    exponent = _exponent(
+        _steps_per_second(second, seconds, stop) * _COOLED_BY * (deadline - time.monotonic())
+    )
+    second.length = _length(exponent)
+    for _ in _advance_in_slices(second, math.inf, seconds, should_stop):
         if second.steps:
-            yield Found(second.best(), second.value, seed + rung, first.steps + second.steps)
+            yield Found(second.best(), second.value, seed + exponent, first.steps + second.steps)
 
 
 def _second_stage(
@@ -99,16 +102,16 @@ def _second_stage(
     )
 
 
-def _length(rung: int) -> int:
-    return min(round(_RUNG**rung), 10**15)
+def _length(exponent: int) -> int:
+    return min(round(_LENGTH_BASE**exponent), 10**15)
 
 
-def _rung(steps: float) -> int:
-    return int(math.log(max(steps, 1), _RUNG))
+def _exponent(steps: float) -> int:
+    return int(math.log(max(steps, 1), _LENGTH_BASE))
 
 
-def _pace(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
-    """Steps a second, on a copy. It is kept half cooled, where most of the time is spent."""
+def _steps_per_second(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
+    """Measures steps per second on a copy, held part-way through cooling as in a real run."""
     trial = stage.copy()
     began = time.monotonic()
     while True:
@@ -118,13 +121,15 @@ def _pace(stage: Stage, seconds: float, stop: Callable[[], bool]) -> float:
             return trial.steps / max(spent, 1e-4)
 
 
-def _slices(stage: Stage, most: float, seconds: float, over: Callable[[], bool]) -> Iterator[None]:
-    """Advance the stage, pausing for a snapshot a few times, and at its end."""
+def _advance_in_slices(
+    stage: Stage, max_steps: float, seconds: float, should_stop: Callable[[], bool]
+) -> Iterator[None]:
+    """Advances the stage, and yields a few times on the way and once at its end."""
     size = 1
     snapshot = time.monotonic() + seconds / _SNAPSHOTS
-    while stage.steps < most and stage.value > 0 and not over():
+    while stage.steps < max_steps and stage.value > 0 and not should_stop():
         began = time.monotonic()
-        stage.advance(int(min(size, most - stage.steps)))
+        stage.advance(int(min(size, max_steps - stage.steps)))
         size *= 2 if time.monotonic() - began < _SLICE_SECONDS / 2 else 1
         if began > snapshot:
             snapshot = began + seconds / _SNAPSHOTS

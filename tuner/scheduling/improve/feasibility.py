@@ -1,4 +1,4 @@
-"""Whether a plan can be worked, judged from the shop alone: no code of the search has a say."""
+"""Checks that a plan is feasible from the shop's data, independently of the search."""
 
 import numpy as np
 
@@ -17,9 +17,9 @@ def faults(plan: Timetable) -> list[str]:
     if shop.operation_of[rows].tolist() != list(range(shop.operations)):
         return ["each operation is done once"]
     # Times that fit no scale are rounded to ticks, but those are then very fine.
-    slack = min(3 * plan.tick, 1e-7 * plan.completion.max()) + 1e-12 * plan.completion.max()
+    tolerance = min(3 * plan.tick, 1e-7 * plan.completion.max()) + 1e-12 * plan.completion.max()
     worked = periods_of(shop_roster(shop)).worked_by
-    real = plan.machine != NONE
+    has_machine = plan.machine != NONE
     is_part = shop.parent != NONE
     running = shop.running[rows]
     ready = plan.release.copy()
@@ -32,43 +32,44 @@ def faults(plan: Timetable) -> list[str]:
         busy[group] = periods.worked_by(plan.end[group]) - periods.worked_by(plan.start[group])
     lead = plan.lead
     before = _before_on_its_machine(plan)[lead]
-    setups = _setups(shop, rows, np.append(rows, NONE)[before]) * (real & ~running)
+    setups = _setups(shop, rows, np.append(rows, NONE)[before]) * (has_machine & ~running)
 
-    def longest_in_load(times: Floats) -> Floats:
+    def longest_in_batch(times: Floats) -> Floats:
         longest = np.zeros(len(rows))
         np.maximum.at(longest, lead, times)
         return longest[lead]
 
     def close(ours: Floats, wanted: Floats) -> bool:
-        return bool((np.abs(ours - wanted) <= slack).all())
+        return bool((np.abs(ours - wanted) <= tolerance).all())
 
-    demands = {
-        "an operation that needs a machine has one": (real == shop.needs_machine[rows]).all()
+    constraints = {
+        "an operation that needs a machine has one": (has_machine == shop.needs_machine[rows]).all()
         and (plan.machine < shop.machines[plan.center]).all(),
         "nothing starts before it is ready": (
-            plan.start >= np.maximum(ready, shop.earliest_starts[rows]) - slack
+            plan.start >= np.maximum(ready, shop.earliest_starts[rows]) - tolerance
         ).all()
         and close(worked(plan.release), np.maximum(shop.release, 0)),
         "a machine does one thing at a time": (
-            plan.start >= np.append(plan.end, 0)[before] - slack
+            plan.start >= np.append(plan.end, 0)[before] - tolerance
         ).all(),
         "work takes its time within the shifts": close(
-            busy, plan.setup + longest_in_load(shop.duration[rows])
+            busy, plan.setup + longest_in_batch(shop.duration[rows])
         ),
-        "each set-up is the one needed": close(plan.setup, longest_in_load(setups)),
-        "a load fits, is of one family, and stays together": _loads_are_whole(plan),
+        "each set-up is the one needed": close(plan.setup, longest_in_batch(setups)),
+        "a batch fits, is of one family, and stays together": _batches_are_valid(plan),
         "no crew is in more places than it has members": all(
-            _most_taken(plan, crew, setups > 0, slack) <= size for crew, size in shop.crews.items()
+            _peak_crew_use(plan, crew, setups > 0, tolerance) <= size
+            for crew, size in shop.crews.items()
         ),
         "waits are kept": close(worked(plan.goes_on) - worked(plan.end), shop.wait[rows]),
         "running operations stay put": running.sum() == shop.running.sum()
         and not plan.start[running].any(),
         "an order is complete after its last step": close(plan.completion, done),
     }
-    return [demand for demand, met in demands.items() if not met]
+    return [constraint for constraint, met in constraints.items() if not met]
 
 
-def _loads_are_whole(plan: Timetable) -> bool:
+def _batches_are_valid(plan: Timetable) -> bool:
     shop = plan.shop
     lead = plan.lead
     shared = (plan.center, plan.machine, plan.start, plan.end, shop.setup_family[plan.rows])
@@ -80,7 +81,7 @@ def _loads_are_whole(plan: Timetable) -> bool:
     return bool(fits.all()) and all((pair == pair[lead]).all() for pair in shared)
 
 
-def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int:
+def _peak_crew_use(plan: Timetable, crew: str, sets_up: Flags, tolerance: float) -> int:
     until = plan.start.copy()
     for_setup = plan.shop.needing(crew, setup_only=True)[plan.rows] & sets_up
     for rows, end in (
@@ -88,15 +89,15 @@ def _most_taken(plan: Timetable, crew: str, sets_up: Flags, slack: float) -> int
         (plan.shop.needing(crew, setup_only=False)[plan.rows], plan.end),
     ):
         np.maximum.at(until, plan.lead[rows], end[rows])
-    taken = until > plan.start + slack
+    taken = until > plan.start + tolerance
     begins = np.sort(plan.start[taken])
-    ends = np.sort(until[taken]) - slack
+    ends = np.sort(until[taken]) - tolerance
     at_once = np.arange(len(begins)) + 1 - np.searchsorted(ends, begins, "right")
     return int(at_once.max(initial=0))
 
 
 def _before_on_its_machine(plan: Timetable) -> np.ndarray:
-    """What ran before the first operation of each load."""
+    """Returns for the first operation of each batch the one before it on its machine, or NONE."""
     order = np.lexsort((plan.turn, plan.start, plan.machine, plan.center))
     order = order[~plan.rides[order]]
     same = (np.diff(plan.center[order]) == 0) & (np.diff(plan.machine[order]) == 0)

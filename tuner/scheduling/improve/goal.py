@@ -1,4 +1,4 @@
-"""What makes one schedule better than another, and how much worse a move may make it."""
+"""The annealing's objective function and its temperature schedule."""
 
 from collections.abc import Sequence
 from math import inf
@@ -8,13 +8,13 @@ from rules.errors import choose
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, MAIN_OBJECTIVES
 
 IMPROVABLE = MAIN_OBJECTIVES  # those that `timing.scores` gives
-# These objectives stay the same over most moves, so a little of another shows the way.
+# These objectives are flat over most moves, so a small share of another guides the search.
 _GUIDES = {
     "tardy_rate": ("mean_tardiness", 0.2),
     "max_tardiness": ("mean_tardiness", 0.05),
     "makespan": ("mean_flow_time", 0.05),
 }
-_PENALTY = 10  # for going past a cap, against the gain in the same objective
+_PENALTY = 10  # the weight of exceeding a cap, relative to that objective's own weight
 
 
 class Scalarisation(NamedTuple):
@@ -27,7 +27,10 @@ class Scalarisation(NamedTuple):
 
 
 def scalarisation_for(start: Sequence[float], minimize: str | None) -> Scalarisation:
-    """Objectives count relative to the start. Without one named, three do and none may rise."""
+    """Returns weights relative to the start's scores.
+
+    Without `minimize`, the default objectives count, and each is capped at the start's score.
+    """
     if minimize:
         choose("objective to improve", minimize, IMPROVABLE)
     size = {name: abs(score) or 1e-6 for name, score in zip(IMPROVABLE, start, strict=False)}
@@ -48,22 +51,22 @@ def scalarisation_for(start: Sequence[float], minimize: str | None) -> Scalarisa
 
 
 def judge(goal: Scalarisation, scores: Sequence[float]) -> tuple[float, float]:
-    """What the search takes for the plan's cost, and its value; infinite past a cap."""
-    cost = value = past = 0.0
+    """Returns the penalised cost that the search follows, and the value (infinite past a cap)."""
+    cost = value = excess = 0.0
     for index in range(len(goal.value)):
         cost += goal.guide[index] * scores[index]
         value += goal.value[index] * scores[index]
-        past += goal.penalty[index] * max(scores[index] - goal.cap[index], 0.0)
-    return cost + past, (inf if past > 0 else value)
+        excess += goal.penalty[index] * max(scores[index] - goal.cap[index], 0.0)
+    return cost + excess, (inf if excess > 0 else value)
 
 
-def temperature(usual_loss: float, progress: float, first: float, last: float) -> float:
-    """A falling share of the usual loss, so it needs no unit. `progress` goes from 0 past 1."""
-    return usual_loss * first * (last / first) ** min(progress, 2.0)
+def temperature(mean_loss: float, progress: float, first: float, last: float) -> float:
+    """Returns a share of the mean loss that falls from `first` to `last` as `progress` nears 1."""
+    return mean_loss * first * (last / first) ** min(progress, 2.0)
 
 
-def updated(usual_loss: float, loss: float, steps_remembered: float) -> float:
-    """A running mean, on which one very bad move has little effect."""
-    if usual_loss == 0:
+def updated_mean_loss(mean_loss: float, loss: float, window: float) -> float:
+    """Returns the moving average of the losses after one more, which is clipped if large."""
+    if mean_loss == 0:
         return loss
-    return usual_loss + (min(loss, 4 * usual_loss) - usual_loss) / steps_remembered
+    return mean_loss + (min(loss, 4 * mean_loss) - mean_loss) / window

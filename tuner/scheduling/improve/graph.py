@@ -1,4 +1,4 @@
-"""A plan as a graph, in which each node waits for two others and then takes its length.
+"""A plan as a disjunctive graph: each node follows two predecessors, and takes its length.
 
 Nodes are operations, waits, and joins that make a job wait for a part or for an earliest start.
 Node j is the last of the j-th counted job. After those that are timed come nodes that only hold a
@@ -26,7 +26,7 @@ class Node:
 
 
 class Place:
-    """The rest of a node, which timing does not need."""
+    """The fields of a node that the timing loop does not need."""
 
     machine_after: int
     machine: int  # as the engine counts them; NONE for no operation, or one without a machine
@@ -36,13 +36,13 @@ class Place:
     calendar: int
     position: int  # in `order`
     queued: bool  # it is in a machine's sequence
-    running: bool  # and so stays first there
+    running: bool  # it is already running, and so stays first in that sequence
     has_choice: bool  # of centre or machine
 
 
 class WalkState:
-    nodes: int  # that are timed
-    jobs: int  # that count
+    nodes: int  # the number of timed nodes
+    jobs: int  # the number of counted jobs
     path: int  # nodes on the critical path that was last walked
     arcs: int  # those of them that had to wait for their machine
     changeovers: bool
@@ -50,18 +50,18 @@ class WalkState:
     random: Long
     steps: Long
     cost: float
-    usual_loss: float
-    heat: float
+    mean_loss: float
+    temperature: float
     best_value: float
     best_cost: float
-    releases: float  # their sum
+    releases: float  # the sum of the counted jobs' release times
 
 
 class Graph(NamedTuple):
-    searches: Annotated[Records, WalkState]  # one
+    searches: Annotated[Records, WalkState]  # a single record
     nodes: Annotated[Records, Node]
     places: Annotated[Records, Place]
-    order: Annotated[Nodes, int]  # each node after those that it waits for
+    order: Annotated[Nodes, int]  # a topological order of the nodes
     ends: Annotated[Ints, Long]
     # By counted job, filled up to whole lanes:
     due: Annotated[Floats, float]
@@ -69,12 +69,12 @@ class Graph(NamedTuple):
     weight: Annotated[Floats, float]
     done_at: Annotated[Floats, float]
     completion: Annotated[Floats, float]
-    # To take a move back, and to keep the best plan:
+    # To undo a move, and to keep the best plan:
     old_order: Annotated[Nodes, int]
     old_ends: Annotated[Ints, Long]
     best_order: Annotated[Nodes, int]
     best_places: Annotated[Records, Place]
-    # Room to work in:
+    # Scratch space:
     marks: Annotated[Nodes, int]
     later: Annotated[Nodes, int]
     path: Annotated[Ints, Long]
@@ -82,7 +82,7 @@ class Graph(NamedTuple):
 
 
 def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Graph:
-    """`first_rows` has, for each row of the shop, the first alternative of its operation."""
+    """Returns the plan's graph. `first_rows` maps a row to its operation's first alternative."""
     builder = _Builder(packed)
     may_wait = np.bincount(first_rows, packed.details["wait"], len(first_rows)) > 0
     for row, machine in zip(lists.rows.tolist(), lists.machines.tolist(), strict=True):
@@ -91,7 +91,7 @@ def graph_of(packed: Packed, lists: DispatchLists, first_rows: np.ndarray) -> Gr
 
 
 def lists_of(graph: Graph, packed: Packed) -> DispatchLists:
-    """The dispatch lists of the best plan."""
+    """Returns the dispatch lists of the best plan."""
     places = graph.best_places[graph.best_order]
     places = places[places["row"] != NONE]
     first = packed.centers["first_machine"][packed.operations["center"][places["row"]]]
@@ -100,14 +100,16 @@ def lists_of(graph: Graph, packed: Packed) -> DispatchLists:
 
 
 class _Builder:
-    """Adds nodes in the order of the plan. Those that only hold a time come first meanwhile."""
+    """Builds a graph in plan order. Fixed-time nodes come first until `graph` renumbers them."""
 
     def __init__(self, packed: Packed) -> None:
         self._packed = packed
         machines = len(packed.machines)
         jobs = len(packed.jobs)
         earliest = np.setdiff1d(packed.details["not_before"], 0)
-        self._holding = {time: 1 + machines + at for at, time in enumerate(earliest.tolist())}
+        self._earliest_start_nodes = {
+            time: 1 + machines + at for at, time in enumerate(earliest.tolist())
+        }
         self._times = np.append(earliest, packed.jobs["released_at"])
         self._fixed = 1 + machines + len(self._times)  # the first is for nodes without a machine
         self._nodes: list[dict[str, int]] = [{} for _ in range(self._fixed)]
@@ -123,7 +125,7 @@ class _Builder:
         detail = self._packed.details[row]
         job = detail["job"]
         if detail["not_before"]:
-            self._add(job, {"machine_before": self._holding[detail["not_before"]]})
+            self._add(job, {"machine_before": self._earliest_start_nodes[detail["not_before"]]})
         fields = {
             "row": row,
             "first_row": first_row,
@@ -147,7 +149,7 @@ class _Builder:
             self._complete(job)
 
     def _is_first(self, job: int) -> bool:
-        """Whether none of the job's nodes so far takes a machine."""
+        """Returns whether none of the job's nodes so far takes a machine."""
         node = self._last_of[job]
         while node >= self._fixed and "machine" not in self._nodes[node]:
             node = self._nodes[node]["job_before"]

@@ -1,4 +1,4 @@
-"""Moves in a machine's sequence: which one to try, and how it changes the graph."""
+"""Neighbourhood moves on the machine sequences: proposing one, and applying it to the graph."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 from rules.compiled.jit import inlined
 from tuner.scheduling.improve.goal import IMPROVABLE, Scalarisation
 from tuner.scheduling.improve.graph import Graph
-from tuner.scheduling.improve.timing import price
+from tuner.scheduling.improve.timing import set_length
 from tuner.simulation.engine.state import NONE, Simulation
 
 
 class Move(NamedTuple):
-    """Neighbours on a machine, `first` to `last`, go after `target`. One may change its row too."""
+    """A move of the block `first` to `last` behind `target`, on `machine` and as `row`."""
 
     first: int
     last: int
@@ -23,13 +23,13 @@ class Move(NamedTuple):
 
 @inlined
 def no_machine(graph: Graph) -> int:
-    """The node that ends at 0. Each machine's own beginning follows it."""
+    """Returns the dummy node that ends at 0. The machines' start nodes are numbered after it."""
     return graph.searches[0].nodes
 
 
 @inlined
 def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
-    """Returns the move that takes it back, and the first position whose time may change."""
+    """Applies the move. Returns its inverse, and the first position whose time may change."""
     nodes = graph.nodes
     places = graph.places
     first = places[move.first]
@@ -53,7 +53,7 @@ def relink(graph: Graph, sim: Simulation, move: Move) -> tuple[Move, int]:
                 or back.machine != move.machine
                 or back.row != move.row
             ):
-                price(graph, sim, node)
+                set_length(graph, sim, node)
     return back, earliest
 
 
@@ -67,7 +67,7 @@ def _connect(graph: Graph, before: int, after: int) -> None:
 
 @inlined
 def out_of_order(graph: Graph, move: Move) -> tuple[int, int]:
-    """After a move: the positions of a node, and of a later one that it now waits for."""
+    """Returns the positions of a node and of a later one that it now waits for, or (0, NONE)."""
     places = graph.places
     if places[move.target].position > places[move.first].position:
         return places[move.first].position, places[move.target].position
@@ -79,9 +79,9 @@ def out_of_order(graph: Graph, move: Move) -> tuple[int, int]:
 
 @inlined
 def reorder(graph: Graph, low: int, high: int) -> bool:
-    """Put the node at `low`, and all that waits for it, after the one at `high`.
+    """Moves the node at `low`, and all that waits for it, behind the one at `high`.
 
-    False if that one waits for it too, and so the plan runs in a circle.
+    Returns False if the node at `high` waits for it too, so that the graph has a cycle.
     """
     order = graph.order
     marks = graph.marks
@@ -113,7 +113,7 @@ NO_MOVE = Move(NONE, NONE, NONE, NONE, NONE)
 
 @inlined
 def draw(graph: Graph, below: int) -> int:
-    """A whole number from 0, by a linear congruential generator (Knuth's, for MMIX)."""
+    """Returns a random integer in [0, below), by Knuth's linear congruential generator (MMIX)."""
     search = graph.searches[0]
     state = np.uint64(search.random) * _MULTIPLIER + _INCREMENT  # unsigned, so that it may wrap
     search.random = np.int64(state)
@@ -124,28 +124,28 @@ def draw(graph: Graph, below: int) -> int:
 def propose(graph: Graph, sim: Simulation, goal: Scalarisation) -> Move:
     search = graph.searches[0]
     if not search.path or not draw(graph, _STEPS_ON_ONE_PATH):
-        _walk_back(graph, _culprit(graph, sim, goal))
+        _trace_critical_path(graph, _critical_job(graph, sim, goal))
     if search.choices and not draw(graph, 3):
         anywhere = not draw(graph, 3)  # which may make room for a critical one
         node = draw(graph, search.nodes) if anywhere else graph.path[draw(graph, search.path)]
         if graph.places[node].has_choice:
-            return _elsewhere(graph, sim, node)
+            return _reassign_move(graph, sim, node)
     if search.changeovers and draw(graph, 4):
-        return _block(graph, graph.path[draw(graph, search.path)])
+        return _block_move(graph, graph.path[draw(graph, search.path)])
     if not search.arcs or draw(graph, 2):  # critical moves alone soon leave the plan jammed
-        return _along(graph, draw(graph, search.nodes), 1, 2 * draw(graph, 2) - 1)
+        return _shift_move(graph, draw(graph, search.nodes), 1, 2 * draw(graph, 2) - 1)
     node = graph.arcs[draw(graph, search.arcs)]
     distance = 1
     while draw(graph, 2):
         distance += 1
     if draw(graph, 2):
-        return _along(graph, node, 1, -distance)
-    return _along(graph, graph.nodes[node].machine_before, 1, distance)
+        return _shift_move(graph, node, 1, -distance)
+    return _shift_move(graph, graph.nodes[node].machine_before, 1, distance)
 
 
 @inlined
-def _culprit(graph: Graph, sim: Simulation, goal: Scalarisation) -> int:
-    """A job whose completion the goal would like earlier."""
+def _critical_job(graph: Graph, sim: Simulation, goal: Scalarisation) -> int:
+    """Returns a random job whose earlier completion is likely to improve the objective."""
     jobs = graph.searches[0].jobs
     job = draw(graph, jobs)
     if goal.value[_FLOW]:
@@ -166,7 +166,7 @@ def _culprit(graph: Graph, sim: Simulation, goal: Scalarisation) -> int:
 
 
 @inlined
-def _walk_back(graph: Graph, node: int) -> None:
+def _trace_critical_path(graph: Graph, node: int) -> None:
     search = graph.searches[0]
     ends = graph.ends
     length = arcs = 0
@@ -184,8 +184,8 @@ def _walk_back(graph: Graph, node: int) -> None:
 
 
 @inlined
-def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
-    """`size` operations from `first` on go so many places later on their machine, or earlier."""
+def _shift_move(graph: Graph, first: int, size: int, distance: int) -> Move:
+    """Returns a move of `size` operations by `distance` places on their machine, or NO_MOVE."""
     places = graph.places
     last = first
     if not places[first].queued or places[first].running:
@@ -208,16 +208,16 @@ def _along(graph: Graph, first: int, size: int, distance: int) -> Move:
 
 
 @inlined
-def _block(graph: Graph, node: int) -> Move:
-    """Where set-ups depend on the sequence, neighbours are best moved together, and far."""
+def _block_move(graph: Graph, node: int) -> Move:
+    """Returns a long move of a block of neighbours, which suits sequence-dependent set-ups."""
     size = 1 + draw(graph, 1 + draw(graph, 1 + draw(graph, 24)))
     distance = 1 + draw(graph, 2 << draw(graph, 6))
-    return _along(graph, node, size, distance if draw(graph, 2) else -distance)
+    return _shift_move(graph, node, size, distance if draw(graph, 2) else -distance)
 
 
 @inlined
-def _elsewhere(graph: Graph, sim: Simulation, node: int) -> Move:
-    """To another machine, at about the time at which the job is ready or now done."""
+def _reassign_move(graph: Graph, sim: Simulation, node: int) -> Move:
+    """Returns a move to another machine, between the job's ready time and its current end."""
     place = graph.places[node]
     ends = graph.ends
     row = place.first_row + draw(graph, sim.details[place.row].following - place.first_row)

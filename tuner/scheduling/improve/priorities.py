@@ -1,4 +1,4 @@
-"""The first stage: anneal how much each job matters to a rule, and let the simulator dispatch.
+"""The first stage: anneals the job weights that a rule sees, and lets the simulator dispatch.
 
 One such move shifts a whole job through a crowded shop, which moves of single operations cannot.
 """
@@ -17,20 +17,20 @@ from tuner.scheduling.improve.goal import Scalarisation, judge
 from tuner.simulation.simulator import Simulator
 from tuner.simulation.timetable import Timetable
 
-_STRIDES = -0.3, 0.6  # a move's spread in the logarithm of a weight, as powers of ten
+_LOG_STEP_RANGE = -0.3, 0.6  # the range of log10 of a move's deviation in log weight
 Start = tuple[Setting, Floats]  # a rule, and the weights that it sees
 
 
 def best_starts(
     shop: Shop, settings: Sequence[Setting], goal: Scalarisation
 ) -> tuple[Start, Start]:
-    """The best that keeps within the goal's caps, and the best of all, which may never get there.
+    """Returns the cheapest start, preferring those within the caps, and the cheapest of all.
 
-    They are among settings of rules in which v is the power of a job's weight. It is set to 1.
+    Only rules in which v is the power of a job's weight qualify. That power is set to 1.
     """
     simulator = Simulator([shop])
     starts = []
-    for setting in (setting for setting in settings if _listens_to_weights(setting)):
+    for setting in (setting for setting in settings if _uses_weights(setting)):
         values = setting.by_name
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
             starts.append((Setting.of(setting.rule, **values | {"v": 1}), shop.weight**power))
@@ -39,11 +39,11 @@ def best_starts(
         simulator.packed.jobs["seen_weight"] = start[1]
         return judge(goal, simulator.scores(start[0])[0])
 
-    costs, worth = np.array(list(map(judged, starts))).T
-    return starts[np.lexsort((costs, np.isinf(worth)))[0]], starts[costs.argmin()]
+    costs, plan_values = np.array(list(map(judged, starts))).T
+    return starts[np.lexsort((costs, np.isinf(plan_values)))[0]], starts[costs.argmin()]
 
 
-def _listens_to_weights(setting: Setting) -> bool:
+def _uses_weights(setting: Setting) -> bool:
     return setting.rule in BUILT_IN and "v" in setting.rule.parameters
 
 
@@ -54,11 +54,11 @@ class PrioritySearch(DispatchingSearch):
         self._weights = self._simulator.packed.jobs["seen_weight"]
         super().__init__(shop, start[1], goal, seed)
 
-    def _moved(self, weights: Floats) -> Floats:
+    def _neighbour(self, weights: Floats) -> Floats:
         job = self._random.randrange(len(weights))
         weights = weights.copy()
         changed = weights[job] * math.exp(
-            self._random.gauss() * 10 ** self._random.uniform(*_STRIDES)
+            self._random.gauss() * 10 ** self._random.uniform(*_LOG_STEP_RANGE)
         )
         weights[job] = min(max(changed, 1e-30), 1e30)
         return weights
@@ -68,7 +68,7 @@ class PrioritySearch(DispatchingSearch):
         return self._simulator.scores(self._setting)[0]
 
     def copy(self) -> "PrioritySearch":
-        return PrioritySearch(self._shop, (self._setting, self._now), self._goal, 0)
+        return PrioritySearch(self._shop, (self._setting, self._current), self._goal, 0)
 
     def best(self) -> Timetable:
         simulator = Simulator([self._shop], detailed=True)

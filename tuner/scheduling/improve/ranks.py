@@ -1,4 +1,4 @@
-"""The second stage with crews or batches, which machines' sequences alone cannot describe.
+"""The second stage for shops with crews or batches, which machine sequences cannot describe.
 
 It anneals each operation's place on the lists, and the simulator dispatches by them.
 """
@@ -13,9 +13,9 @@ from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable
 
 _MIDDLE = 2**30  # ranks spread from here, and 0 is for an alternative that is not taken
-_APART = 64  # at first, between one rank and the next
-_STRIDES = -0.3, 0.7  # a move's spread in rounds of all machines, as powers of ten
-_MOST_STEPS = 6  # of one job, that move together
+_RANK_GAP = 64  # the initial gap between one rank and the next
+_LOG_STEP_RANGE = -0.3, 0.7  # the range of log10 of a move's deviation, in rounds of all machines
+_MAX_MOVED_STEPS = 6  # of one job, that move together
 
 
 class RankSearch(DispatchingSearch):
@@ -26,21 +26,21 @@ class RankSearch(DispatchingSearch):
         self._ends = shop.first_operation[1:][shop.job_of].tolist()
         self._operation = shop.operation_of
         self._flexible = (np.bincount(self._operation) > 1)[self._operation].tolist()
-        self._round = _APART * np.minimum(shop.machines, len(shop.jobs)).sum()
+        self._round = _RANK_GAP * np.minimum(shop.machines, len(shop.jobs)).sum()
         super().__init__(
-            shop, (_MIDDLE + _APART * self._ranks.astype(float)) * (self._ranks > 0), goal, seed
+            shop, (_MIDDLE + _RANK_GAP * self._ranks.astype(float)) * (self._ranks > 0), goal, seed
         )
 
-    def _moved(self, ranks: Floats) -> Floats:
+    def _neighbour(self, ranks: Floats) -> Floats:
         random = self._random
         ranks = ranks.copy()
         row = random.randrange(len(ranks))
         if self._flexible[row] and not ranks[row]:
-            ways = self._operation == self._operation[row]
-            ranks[ways], ranks[row] = 0, ranks[ways].max()
+            alternatives = self._operation == self._operation[row]
+            ranks[alternatives], ranks[row] = 0, ranks[alternatives].max()
             return ranks
-        steps = ranks[row : min(row + random.randint(1, _MOST_STEPS), self._ends[row])]
-        shift = int(random.gauss() * self._round * 10 ** random.uniform(*_STRIDES))
+        steps = ranks[row : min(row + random.randint(1, _MAX_MOVED_STEPS), self._ends[row])]
+        shift = int(random.gauss() * self._round * 10 ** random.uniform(*_LOG_STEP_RANGE))
         steps[:] = np.minimum(np.maximum(steps + shift, 1), 2 * _MIDDLE - 1) * (steps > 0)
         return ranks
 

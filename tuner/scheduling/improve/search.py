@@ -1,4 +1,4 @@
-"""Chains on all cores for so many seconds, and the choice among the plans that they find."""
+"""Runs annealing chains on all cores for a time limit, and chooses among their plans."""
 
 import threading
 import time
@@ -20,8 +20,8 @@ from tuner.scheduling.schedule import Analysis, Improvement
 from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.timetable import Timetable, following
 
-_MOST_CHAINS = 1000
-_MOST_CANDIDATES = 32
+_MAX_CHAINS = 1000
+_MAX_CANDIDATES = 32
 
 
 def improved(
@@ -29,14 +29,14 @@ def improved(
     others: Sequence[Setting],
     minimize: str | None,
     seconds: float,
-    tell: Progress,
+    progress: Progress,
 ) -> Analysis:
-    """`others` are settings from which the search may start as well, if they do better."""
+    """Returns the analysis with a better plan, if one is found. `others` offer further starts."""
     annealing = _annealing(analysis, others, minimize)
     stop = threading.Event()
     with catching_signals(stop.set):
-        found = _search(annealing, analysis, seconds, stop, tell)
-    plans = [(attempt, _plan(annealing, attempt)) for attempt in found[:_MOST_CANDIDATES]]
+        found = _search(annealing, analysis, seconds, stop, progress)
+    plans = [(attempt, _plan(annealing, attempt)) for attempt in found[:_MAX_CANDIDATES]]
     better = [
         (candidate, plan)
         for candidate, plan in plans
@@ -44,10 +44,10 @@ def improved(
     ]
     improvement = Improvement(annealing.plan, minimize, None, stop.is_set(), bool(better))
     if better and analysis.conditions.scenarios:
-        better = _that_hold_up(better, analysis, minimize)
+        better = _better_in_scenarios(better, analysis, minimize)
     if not better:
         return replace(analysis, improvement=improvement)
-    return _with(analysis, *better[0], improvement)
+    return _with_checked_plan(analysis, *better[0], improvement)
 
 
 def improved_again(
@@ -58,7 +58,7 @@ def improved_again(
     plan = _plan(annealing, found)
     improvement = Improvement(annealing.plan, minimize, None, False, False)
     if _value(annealing, plan) < _value(annealing, annealing.plan):
-        return _with(analysis, found, plan, improvement)
+        return _with_checked_plan(analysis, found, plan, improvement)
     return replace(analysis, improvement=improvement)
 
 
@@ -69,19 +69,23 @@ def _annealing(analysis: Analysis, others: Sequence[Setting], minimize: str | No
 
 
 def _search(
-    annealing: Annealing, analysis: Analysis, seconds: float, stop: threading.Event, tell: Progress
+    annealing: Annealing,
+    analysis: Analysis,
+    seconds: float,
+    stop: threading.Event,
+    progress: Progress,
 ) -> list[Found]:
-    """Each chain's plans, the best first."""
+    """Runs the chains, and returns their plans, the best first."""
     if not is_constrained(annealing.plan.shop):
         annealer()  # compiles, before the clock starts
     conditions = analysis.conditions
     began = time.monotonic()
     total = max(round(10 * seconds), 1)
-    count = min(conditions.workers, _MOST_CHAINS)
+    count = min(conditions.workers, _MAX_CHAINS)
     over = threading.Event()
 
     def chain(number: int) -> list[Found]:
-        stream = conditions.seed * _MOST_CHAINS + number
+        stream = conditions.seed * _MAX_CHAINS + number
         found = list(
             timed(annealing, stream, began + seconds, lambda: stop.is_set() or over.is_set())
         )
@@ -93,10 +97,10 @@ def _search(
         chains = [pool.submit(chain, number) for number in range(count)]
         try:
             while wait(chains, timeout=0.1).not_done:
-                tell("Improving", min(int(10 * (time.monotonic() - began)), total), total)
+                progress("Improving", min(int(10 * (time.monotonic() - began)), total), total)
         finally:
             over.set()
-    tell("Improving", total, total)
+    progress("Improving", total, total)
     by_value = {(attempt.value, c): attempt for c in chains for attempt in c.result()[::-1]}
     return sorted(by_value.values(), key=lambda attempt: attempt.value)
 
@@ -112,10 +116,10 @@ def _value(annealing: Annealing, plan: Timetable) -> float:
     return judge(annealing.goal, list(plan.objectives.values()))[1]
 
 
-def _that_hold_up(
+def _better_in_scenarios(
     better: list[tuple[Found, Timetable]], analysis: Analysis, minimize: str | None
 ) -> list[tuple[Found, Timetable]]:
-    """Those whose lists beat the rule's in scenarios that no report uses, the best first."""
+    """Returns the plans that beat the rule's in scenarios that no report uses, the best first."""
     plan = analysis.timetable
     conditions = analysis.conditions
     fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
@@ -130,7 +134,9 @@ def _that_hold_up(
     return [better[index] for index in ranked if costs[index] < judge(goal, before)[0]]
 
 
-def _with(analysis: Analysis, found: Found, plan: Timetable, improvement: Improvement) -> Analysis:
+def _with_checked_plan(
+    analysis: Analysis, found: Found, plan: Timetable, improvement: Improvement
+) -> Analysis:
     if broken := faults(plan):
         raise RuntimeError(f"the improved plan fails these checks: {'; '.join(broken)}")
     improvement = improvement._replace(repeat=(found.seed, found.steps))

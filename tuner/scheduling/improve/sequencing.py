@@ -1,4 +1,4 @@
-"""The second stage: anneal each machine's sequence, and the choice of machines."""
+"""The second stage: anneals each machine's sequence, and the choice of machines."""
 
 import copy
 import functools
@@ -25,14 +25,14 @@ from tuner.simulation.engine.tables import joined, numba_type
 from tuner.simulation.simulator import DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, following
 
-_FIRST_HEAT = 0.08
-_LAST_HEAT = 0.015
-_LEAST_COOLING = 3_000_000  # steps; a small shop gains more from cooling anew than from longer
+_START_TEMPERATURE = 0.08
+_END_TEMPERATURE = 0.015
+_MIN_COOLING = 3_000_000  # steps; a small shop gains more from reheating than from slow cooling
 _judge = inlined(goals.judge)
 _temperature = inlined(goals.temperature)
-_updated = inlined(goals.updated)
+_updated_mean_loss = inlined(goals.updated_mean_loss)
 _STEPS_BY_OPERATION = 300
-_MOST_WORK = 50_000_000  # steps times operations; it goes by no clock, so that a plan repeats
+_MAX_WORK = 50_000_000  # steps times operations; not a time limit, so that plans repeat
 _PROHIBITIVE = 1e12
 
 
@@ -49,9 +49,10 @@ def _step(graph: Graph, sim: Simulation, goal: Scalarisation) -> None:
         cost, value = _judge(goal, timing.scores(graph, sim))
         loss = cost - search.cost
         if loss > 0:
-            search.usual_loss = _updated(search.usual_loss, loss, 5000.0)
+            search.mean_loss = _updated_mean_loss(search.mean_loss, loss, 5000.0)
         if loss <= 0 or (
-            loss < 16 * search.heat and _chance(graph) < math.exp(-loss / search.heat)
+            loss < 16 * search.temperature
+            and _uniform(graph) < math.exp(-loss / search.temperature)
         ):
             _accept(graph, low, high, cost, value)
             return
@@ -61,7 +62,7 @@ def _step(graph: Graph, sim: Simulation, goal: Scalarisation) -> None:
 
 
 @inlined
-def _chance(graph: Graph) -> float:
+def _uniform(graph: Graph) -> float:
     return moves.draw(graph, 1 << 30) / (1 << 30)
 
 
@@ -109,16 +110,18 @@ def _anneal(
     search = graph.searches[0]
     if search.steps == 0:
         for node in range(search.nodes):
-            timing.price(graph, sim, node)
+            timing.set_length(graph, sim, node)
         timing.retime(graph, sim, 0)
         cost, value = _judge(goal, timing.scores(graph, sim))
         _accept(graph, 0, NONE, cost, value)
-    rounds = max(length // max(150 * search.nodes**2, _LEAST_COOLING), 1)
+    rounds = max(length // max(150 * search.nodes**2, _MIN_COOLING), 1)
     for step in range(search.steps, search.steps + steps):
         if length and step & 63 == 0:
             progress = step * rounds / length
             progress -= min(int(progress), rounds - 1)
-            search.heat = _temperature(search.usual_loss, progress, _FIRST_HEAT, _LAST_HEAT)
+            search.temperature = _temperature(
+                search.mean_loss, progress, _START_TEMPERATURE, _END_TEMPERATURE
+            )
         _step(graph, sim, goal)
     search.steps += steps
 
@@ -146,7 +149,7 @@ class SequenceSearch:
         self._graph = graph_of(self._packed, start, first_rows)
         self._search["random"] = np.random.default_rng(seed).integers(2**62)
         self._search["best_value"] = self._search["best_cost"] = math.inf
-        self.length = 0  # the steps over which it cools; with 0, it takes no move for the worse
+        self.length = 0  # the steps over which it cools; with 0, it accepts no worse move
         self.advance(0)
 
     @property
@@ -159,7 +162,7 @@ class SequenceSearch:
 
     @property
     def value(self) -> float:
-        """The value of the best plan so far."""
+        """Returns the value of the best plan so far."""
         return float(self._search["best_value"])
 
     def advance(self, steps: int) -> None:
@@ -175,7 +178,7 @@ class SequenceSearch:
 
 
 def tightened(plan: Timetable, goal: Scalarisation) -> Timetable:
-    """With orders done as early as it finds, and none of the goal's objectives worse.
+    """Returns the plan with orders done earlier, where no score of the goal gets worse.
 
     Annealing leaves orders waiting at idle machines wherever that costs nothing.
     """
@@ -186,7 +189,7 @@ def tightened(plan: Timetable, goal: Scalarisation) -> Timetable:
     search = SequenceSearch(
         shop, plan.lists, Scalarisation(flow, flow, caps, (_PROHIBITIVE,) * len(caps)), seed=0
     )
-    search.advance(min(_STEPS_BY_OPERATION * shop.operations, _MOST_WORK // (shop.operations + 1)))
+    search.advance(min(_STEPS_BY_OPERATION * shop.operations, _MAX_WORK // (shop.operations + 1)))
     tight = following(shop, plan.spec, search.best())
     # The search adds up in another order than the simulator, which has the last word.
     no_worse = judge(goal, list(tight.objectives.values()))[1] <= judge(goal, scores)[1]

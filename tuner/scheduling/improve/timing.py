@@ -1,4 +1,4 @@
-"""When a graph's nodes end, and what that scores. Calendars and set-ups are the simulator's."""
+"""Computes the nodes' end times and scores, with the simulator's calendars and set-ups."""
 
 from rules.compiled.jit import inlined
 from rules.compiled.lanes import LANES, load, smallest, spread, total, where
@@ -8,8 +8,8 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def price(graph: Graph, sim: Simulation, node: int) -> None:
-    """Set an operation's length and calendar, by its machine and by what that did before."""
+def set_length(graph: Graph, sim: Simulation, node: int) -> None:
+    """Sets an operation's length and calendar from its machine and its predecessor there."""
     place = graph.places[node]
     if place.machine == NONE:
         return
@@ -25,7 +25,7 @@ def price(graph: Graph, sim: Simulation, node: int) -> None:
 
 @inlined
 def retime(graph: Graph, sim: Simulation, first: int) -> None:
-    """Work out the times again, from this position in the order on."""
+    """Recomputes the end times from position `first` of the topological order on."""
     ends = graph.ends
     last = graph.searches[0].nodes
     if not sim.timed:
@@ -46,7 +46,7 @@ def retime(graph: Graph, sim: Simulation, first: int) -> None:
 
 @inlined
 def scores(graph: Graph, sim: Simulation) -> tuple[float, ...]:
-    """As the engine gives them, but eight jobs at a time."""
+    """Returns the same scores as the engine, computed eight jobs at a time."""
     search = graph.searches[0]
     scale = sim.shop.scale
     for job in range(search.jobs):
