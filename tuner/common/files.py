@@ -1,4 +1,4 @@
-"""Writing files: a set is replaced whole or not at all, and tables are safe in a spreadsheet."""
+"""Writes sets of files whole or not at all, and tables that are safe in a spreadsheet."""
 
 import csv
 import errno
@@ -30,7 +30,7 @@ def writing(place: Path) -> Iterator[None]:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2) -> None:
-    """Replace all of them or none. One that is in use is tried again for `patience` seconds."""
+    """Writes all the files or none. One that is in use is retried for `patience` seconds."""
     drafts, backups = (
         {name: folder / f".{name}.{os.getpid()}{kind}.tmp" for name in files}
         for kind in ("", "-old")
@@ -43,7 +43,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2
             with writing(folder / name):
                 _write(drafts[name], content)
                 if len(files) > 1 and (folder / name).exists():
-                    _keep(folder / name, backups[name])
+                    _back_up(folder / name, backups[name])
         for name, draft in drafts.items():
             with writing(folder / name):
                 _replace(draft, folder / name, patience)
@@ -70,8 +70,8 @@ def _write(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
-def _keep(path: Path, backup: Path) -> None:
-    """The file stays in its place meanwhile, so that a kill leaves none missing."""
+def _back_up(path: Path, backup: Path) -> None:
+    """Backs a file up without moving it, so that a killed process leaves none missing."""
     try:
         backup.hardlink_to(path)
     except OSError:
@@ -79,7 +79,7 @@ def _keep(path: Path, backup: Path) -> None:
 
 
 def _replace(draft: Path, path: Path, patience: float) -> None:
-    """On Windows, a file cannot be replaced while Excel or a virus scanner has it open."""
+    """Replaces a file, retrying while it is locked, as by Excel or a virus scanner on Windows."""
     deadline = time.monotonic() + patience
     while True:
         try:
@@ -94,7 +94,7 @@ def _replace(draft: Path, path: Path, patience: float) -> None:
 
 
 def file_name(name: str) -> str:
-    """For a file or folder named after a shop, on any system."""
+    """Returns the name in a form that every system allows for a file or folder."""
     plain = re.sub(r"[^\w.-]+", "-", name).strip(".") or "shop"
     return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1-shop", plain)
 
@@ -110,18 +110,18 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]
 
 
 def table_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    """A CSV file in which no user's text can run as a formula."""
+    """Returns a CSV file in which no user's text can run as a formula."""
     cells = ([as_text_in_csv(c) if isinstance(c, str) else c for c in row] for row in rows)
     return csv_bytes(header, cells)
 
 
 def plain_numbers(values: "Floats") -> list[float]:
-    """An array's numbers, the whole ones without a decimal point."""
+    """Returns the values as a list, with whole numbers as ints."""
     return [int(value) if value.is_integer() else value for value in values.tolist()]
 
 
 def as_text_in_csv(name: str) -> str:
-    """The apostrophe keeps a spreadsheet from running the name as a formula."""
+    """Returns the name, after an apostrophe if a spreadsheet would run it as a formula."""
     if name.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{name}"
     return name

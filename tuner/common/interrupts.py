@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop, so that a search can hand over what it has."""
+"""Turns Ctrl-C into a request to stop, so that a search can return what it has found."""
 
 import signal
 import threading
@@ -12,7 +12,7 @@ _SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break on Window
 
 @contextmanager
 def catching_signals(ask_to_stop: Callable[[], None]) -> Iterator[None]:
-    """The first signal calls `ask_to_stop`. A second one is not caught.
+    """Calls `ask_to_stop` at the first signal. A second signal is not caught.
 
     SIGTERM is meant for the whole program, so it is passed on afterwards. A command ends anyway.
     """

@@ -1,4 +1,4 @@
-"""What there is to tell of a shop, or to ask. Each is data, and becomes text when it is printed."""
+"""Notes, warnings and questions about a shop. Each is data until it is printed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, TypeAlias
 from rules.errors import InputError
 from tuner.common.wording import option
 
-Cure: TypeAlias = Mapping[str, Any]  # reading options; none if the answer changes nothing
-Answers: TypeAlias = Mapping[str, Cure]  # by what each says, the likeliest first
+Cure: TypeAlias = Mapping[str, Any]  # reading options; empty if the answer changes nothing
+Answers: TypeAlias = Mapping[str, Cure]  # by the answer's text, the likeliest first
 _ANSWERS_SHOWN = 4  # in a message, beside the last
 
 
 class Question(NamedTuple):
-    """What only the user can settle. With a single answer, that is a sure cure."""
+    """A question that only the user can settle. A single answer is a certain fix."""
 
     text: str
     answers: Answers
@@ -21,11 +21,11 @@ class Question(NamedTuple):
 
     @classmethod
     def of(cls, text: str, key: str, answers: Mapping[str, object]) -> "Question":
-        """Each answer gives the option `key` a value, or with None leaves it."""
+        """Returns a question whose answers each set the option `key`, or with None leave it."""
         return cls(text, {said: {} if v is None else {key: v} for said, v in answers.items()})
 
     def in_short(self, gap: str = " ") -> str:
-        """With the likeliest answers and the last, and their flags. `gap` parts a long list."""
+        """Returns the question with its likeliest answers, its last one, and their options."""
         lines = [
             f"{said}: give {' '.join(option(key, value) for key, value in cure.items())}"
             for said, cure in self.answers.items()
@@ -38,7 +38,7 @@ class Question(NamedTuple):
 
 @dataclass(frozen=True)
 class Caution:
-    """Something looks wrong."""
+    """A warning that something looks wrong, with the questions that could settle it."""
 
     text: str
     questions: Sequence[Question] = field(default=(), compare=False)
@@ -50,7 +50,7 @@ class Caution:
 
 
 class Refusal(InputError):
-    """A table cannot be read. `cause` is its first problem alone."""
+    """The error for a table that cannot be read. `cause` holds only its first problem."""
 
     def __init__(self, text: str, questions: Sequence[Question] = (), cause: str = "") -> None:
         lines = dict.fromkeys(q.in_short("\n    ") for q in questions if any(q.answers.values()))
@@ -67,7 +67,7 @@ class Respelling(str):
 
 @dataclass(frozen=True)
 class ColumnList:
-    """Columns in a line, which `check` has a table for."""
+    """A note that lists columns in one line. `check` shows them in a table instead."""
 
     heading: str
     listed: str

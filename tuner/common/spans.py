@@ -1,4 +1,4 @@
-"""Spans of time, each from a begin to an end."""
+"""Operations on time spans, which are given as arrays of begins and ends."""
 
 import heapq
 
@@ -10,7 +10,7 @@ Spans = tuple[Floats, Floats]  # begins and ends
 
 
 def lowest_free(begin: Floats, end: Floats) -> list[int]:
-    """A number for each span, the lowest that no other has at that time."""
+    """Returns for each span the lowest number that no other span holds when it begins."""
     numbers = [0] * len(begin)
     begins = begin.tolist()
     ends = end.tolist()
@@ -25,7 +25,7 @@ def lowest_free(begin: Floats, end: Floats) -> list[int]:
 
 
 def time_in(begin: Floats, end: Floats, until: Floats) -> Floats:
-    """For each of `until`, the time before it in all the spans together."""
+    """Returns for each time in `until` the total length of the spans before it."""
     return _time_since(begin, until) - _time_since(end, until)
 
 
@@ -35,7 +35,7 @@ def _time_since(moments: Floats, until: Floats) -> Floats:
 
 
 def at_least(count: int, begin: Floats, end: Floats) -> Spans:
-    """When so many of the spans, or more, run at once."""
+    """Returns the spans in which at least `count` of the given spans overlap."""
     moments = np.append(begin, end)
     steps = np.repeat([1, -1], len(begin))
     order = np.lexsort((steps, moments))

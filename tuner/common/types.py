@@ -1,4 +1,4 @@
-"""Names for the kinds of array and of plain data that signatures speak of."""
+"""Type aliases for arrays and plain data."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias

@@ -1,4 +1,4 @@
-"""Counts, lists, options and commands in messages."""
+"""Formats counts, lists, options and commands for messages."""
 
 import os
 import re
@@ -20,7 +20,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:
-    """The items in a sentence: a, b and c."""
+    """Joins the items as in a sentence: a, b and c."""
     *others, last = list(items) or [""]
     if others:
         return f"{', '.join(others)} {joint} {last}"
@@ -33,7 +33,7 @@ def first_few(items: Sequence[object], most: int = 10) -> str:
 
 
 def option(name: str, value: str | float | Mapping[str, str] | None = None) -> str:
-    """An option in an error, as the caller would give it: as a flag, or as a keyword of the API.
+    """Formats an option as the caller would give it: as a flag, or as a keyword of the API.
 
     `value` is an example. A switch has True, and a flag such as --column a mapping.
     """
@@ -60,14 +60,14 @@ def _pair(name: str, text: str) -> str:
 
 
 def brief(spec: str) -> str:
-    """A short SPEC as it is, and for a long one its rule's name."""
+    """Returns a short SPEC as it is, and for a long one its rule's name."""
     if len(spec) <= _LONGEST_SPEC:
         return spec
     return spec.partition(":")[0]
 
 
 def shell_words(words: Iterable[object]) -> str:
-    """To be pasted into cmd, PowerShell or a POSIX shell, which all take plain double quotes."""
+    """Joins and quotes words so that they can be pasted into cmd, PowerShell or a POSIX shell."""
     return " ".join(map(_shell_word, map(str, words)))
 
 

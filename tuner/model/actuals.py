@@ -1,4 +1,4 @@
-"""The shop's own record: when its steps really began and ended."""
+"""A shop's history: when its steps actually began and ended."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from tuner.common.types import Flags, Floats, Ints
 
 
 class Actuals(NamedTuple):
-    """The confirmations of a table's steps. Times are moments, or else plain numbers."""
+    """The confirmations of a table's steps. Times are moments if `dated`, else plain numbers."""
 
     step: Ints  # by confirmation, as are the next two: the step's row in the table
     begin: Floats  # NaN where it is not known
@@ -17,8 +17,8 @@ class Actuals(NamedTuple):
     begun: Flags  # by step, as is the next
     ended: Flags  # also where the time of that is not known
     dated: bool
-    are_planned_times: bool  # they stand in, as the table has none
-    flaws: Mapping[str, int]  # how many rows have each
+    are_planned_times: bool  # the table has no planned times, so the actual ones stand in
+    flaws: Mapping[str, int]  # the number of rows with each flaw
 
     @property
     def times(self) -> Floats:
@@ -27,12 +27,12 @@ class Actuals(NamedTuple):
 
     @property
     def complete(self) -> int:
-        """How many confirmations have both of their times."""
+        """Returns how many confirmations have both a start and an end."""
         return int(np.isfinite(self.begin + self.end).sum())
 
 
 class Recorded(NamedTuple):
-    """By row of a shop that has all the steps of a record."""
+    """Links each row of a shop to its history. The shop includes the steps that are done."""
 
     step: Ints  # in the `Actuals`; NONE for an alternative that has no row of its own
     run: Floats  # the planned time that an efficiency divides

@@ -1,4 +1,4 @@
-"""Orders that are parts of other orders."""
+"""Assemblies: orders that are parts of other orders."""
 
 from collections.abc import Sequence
 
@@ -9,18 +9,18 @@ from tuner.model.shop import NONE
 
 
 def parts_from_the_top(parent: Ints) -> list[int]:
-    """The jobs that have a parent, each after its own. Those in or below a circle are left out."""
+    """Returns the jobs that have a parent, parents first, except those in or below a cycle."""
     parts_of: dict[int, list[int]] = {}
     for part in np.flatnonzero(parent != NONE).tolist():
         parts_of.setdefault(int(parent[part]), []).append(part)
     found = [part for job, parts in parts_of.items() if parent[job] == NONE for part in parts]
-    for job in found:  # which grows on the way
+    for job in found:  # the list grows during the loop
         found += parts_of.get(job, ())
     return found
 
 
 def circles(parent: Ints) -> list[list[int]]:
-    """The jobs of each circle, each followed by its parent."""
+    """Returns each cycle of parent links, as jobs that are each followed by their parent."""
     found = []
     seen = set(parts_from_the_top(parent))
     for job in np.flatnonzero(parent != NONE).tolist():
@@ -40,7 +40,7 @@ def describe_circle(circle: list[int], names: Sequence[str]) -> str:
 
 
 def inherited(values: np.ndarray, parent: Ints, counted: Flags) -> np.ndarray:
-    """By job, with each part that is not counted taking its parent's value."""
+    """Returns the values by job, with each part that is not counted taking its parent's."""
     values = values.copy()
     for part in parts_from_the_top(parent):
         if not counted[part]:
@@ -49,7 +49,7 @@ def inherited(values: np.ndarray, parent: Ints, counted: Flags) -> np.ndarray:
 
 
 def work_above(work: Floats, parent: Ints, counted: Flags) -> Floats:
-    """For each part that is not counted, the work of its parents up to the one that is."""
+    """Returns for each uncounted part the work of its ancestors, up to the first counted one."""
     above = np.zeros(len(work))
     for part in parts_from_the_top(parent):
         if not counted[part]:
@@ -58,7 +58,7 @@ def work_above(work: Floats, parent: Ints, counted: Flags) -> Floats:
 
 
 def earliest_starts(release: Floats, work: Floats, parent: Ints) -> Floats:
-    """When each job could begin, if none of its parts ever had to queue."""
+    """Returns when each job could begin if none of its parts ever had to queue."""
     start = release.astype(float)
     for part in reversed(parts_from_the_top(parent)):
         start[parent[part]] = max(start[parent[part]], start[part] + work[part])

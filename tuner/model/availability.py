@@ -13,11 +13,11 @@ from tuner.model.calendar import DAY, HOUR, Calendar, Dates, Overtime
 from tuner.model.shop import NONE, Breakdown, Down, Shop
 
 WEEK = 168  # hours
-_MOST_FAILURES = 20_000  # before they repeat
+_MAX_FAILURES = 20_000  # before they repeat
 
 
 class Periods(NamedTuple):
-    """Working periods from time 0 on. Those from `repeat_from` on come again after each `cycle`.
+    """Working periods from time 0 on. Those from `repeat_from` on repeat after each `cycle`.
 
     Two whole cycles are listed. Without a cycle, the last period has no end.
     """
@@ -41,7 +41,7 @@ class Periods(NamedTuple):
         return before[period] + np.clip(times - begin[period], 0, (end - begin)[period])
 
     def until(self, last: float) -> tuple[Floats, Floats]:
-        """Begins and ends with the cycles spelt out, as far as `last` at least."""
+        """Returns the periods' begins and ends, with the cycle repeated at least up to `last`."""
         begin = self.begin
         end = self.end
         if last > self.repeat_from + 2 * self.cycle:
@@ -54,7 +54,7 @@ class Periods(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """All that says when a machine works. Machines with equal rosters share their periods."""
+    """A machine's shifts, down time and overtime. Equal rosters share their working periods."""
 
     shifts: Calendar | None  # None where the shop's clock runs in working time anyway
     down: tuple[tuple[float, float], ...] = ()
@@ -76,7 +76,7 @@ def roster_of(shop: Shop, center: int, machine: int) -> Roster:
 
 
 def with_hours(shop: Shop, dates: Dates) -> Shop:
-    """The shop with other hours for its machines. Its down time stays where it is on the wall."""
+    """Returns the shop with other working hours. Its down time keeps its wall-clock times."""
     if dates.by_the_wall and shop.dates and not shop.dates.by_the_wall:
         calendar = shop.dates.calendar
         down = []
@@ -108,7 +108,7 @@ def periods_of(roster: Roster) -> Periods:
 
 
 def without(begin: Floats, end: Floats, off_from: Floats, off_to: Floats) -> tuple[Floats, Floats]:
-    """Periods in order, less others that may overlap. Those that touch become one."""
+    """Returns the spans less the off spans, in order. Spans that touch or overlap are merged."""
     edges = np.unique(np.concatenate([begin, end, off_from, off_to]))
 
     def covered(first: Floats, last: Floats) -> np.ndarray:
@@ -123,10 +123,13 @@ def without(begin: Floats, end: Floats, off_from: Floats, off_to: Floats) -> tup
 
 
 def with_failures(planned: Periods, failing: Breakdown, hours: float, seed: list[int]) -> Periods:
-    """Drawn beforehand, so that all rules meet the same. They repeat after `hours` of work."""
+    """Returns the periods less random breakdowns, which repeat after about `hours` of work.
+
+    They are drawn in advance, so that all rules meet the same breakdowns.
+    """
     _, between, repair = failing
     hours = min(
-        max(hours * (1 + repair / between), 20 * repair), _MOST_FAILURES * (between + repair)
+        max(hours * (1 + repair / between), 20 * repair), _MAX_FAILURES * (between + repair)
     )
     if math.isinf(planned.cycle):
         repeat_from = float(planned.begin[-1])
@@ -144,10 +147,10 @@ def with_failures(planned: Periods, failing: Breakdown, hours: float, seed: list
     edges = np.minimum(np.cumsum(spans), worked[-1] - hours / 100)
     period = np.searchsorted(worked, edges)
     moments = end[period] - (worked[period] - edges)
-    return _twice(*without(begin, end, moments[::2], moments[1::2]), repeat_from, cycle)
+    return _with_second_cycle(*without(begin, end, moments[::2], moments[1::2]), repeat_from, cycle)
 
 
-def _twice(begin: Floats, end: Floats, repeat_from: float, cycle: float) -> Periods:
+def _with_second_cycle(begin: Floats, end: Floats, repeat_from: float, cycle: float) -> Periods:
     again = end > repeat_from
     begin = np.append(begin, np.maximum(begin[again], repeat_from) + cycle)
     return Periods(begin, np.append(end, end[again] + cycle), repeat_from, cycle)

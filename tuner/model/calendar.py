@@ -1,4 +1,4 @@
-"""The working calendar: between dates on the wall and working hours since the start."""
+"""The working calendar, which converts between dates and working hours since the start."""
 
 import datetime as dt
 import re
@@ -31,7 +31,7 @@ class Shift:
 
 
 def parse_shift(text: str) -> Shift:
-    """Reads "Mon-Fri 08:00-16:00", "Sat,Sun 22:00-06:00", or hours alone for every day."""
+    """Parses "Mon-Fri 08:00-16:00", "Sat,Sun 22:00-06:00", or hours alone for every day."""
     problem = InputError(
         f'cannot read the shift {text!r}. Write it as in "Mon-Fri 08:00-16:00", on the 24-hour'
         " clock. For a break, give two shifts."
@@ -56,7 +56,7 @@ def parse_shift(text: str) -> Shift:
 
 
 def working_day(shifts: Sequence[Shift]) -> float:
-    """The mean length in seconds of a day on which some shift begins."""
+    """Returns the mean working time, in seconds, of the days on which a shift begins."""
     week = Calendar(0, tuple(shifts)).hours([7 * DAY])[0] * HOUR
     return week / len({day for shift in shifts for day in shift.weekdays})
 
@@ -79,10 +79,10 @@ class Calendar:
     start: int  # the moment that is time zero
     shifts: tuple[Shift, ...] = ()
     holidays: tuple[int, ...] = ()  # days since 1970-01-01; no shift begins on them
-    starts_today: bool = False  # the start went by the clock
+    starts_today: bool = False  # no start was given, so today's date was taken
 
     def hours(self, moments: Moments | list[int]) -> Floats:
-        """Working hours from the start to each moment; negative before the start."""
+        """Returns the working hours from the start to each moment, negative before the start."""
         moments = np.append(moments, self.start)
         begins, ends = self.periods(moments.min() // DAY - 1, moments.max() // DAY)
         if not len(begins):
@@ -94,7 +94,7 @@ class Calendar:
         return (worked[:-1] - worked[-1]) / HOUR
 
     def moments(self, hours: Floats, *, ending: bool) -> Moments:
-        """When so many working hours have passed since the start.
+        """Returns the moments at which these working hours have passed since the start.
 
         Between two shifts, work that is `ending` gets the end of the one, and other work gets the
         beginning of the next.
@@ -120,7 +120,7 @@ class Calendar:
         return self.start + np.rint(wall_hours * HOUR).astype(np.int64)
 
     def on_the_wall(self, hours: Floats) -> Floats:
-        """Working hours from the start, as hours on the wall from it. 0 stays 0."""
+        """Converts working hours since the start to wall-clock hours since it. 0 stays 0."""
         if not hours.any():
             return hours
         return np.where(hours > 0, (self.moments(hours, ending=False) - self.start) / HOUR, 0)
@@ -140,7 +140,7 @@ class Calendar:
         return self.shifts or _ROUND_THE_CLOCK
 
     def periods(self, first_day: int, last_day: int) -> tuple[Moments, Moments]:
-        """Begins and ends of the working periods that begin on these days, without overlaps."""
+        """Returns the begins and ends of the disjoint working periods that begin on these days."""
         days = np.arange(first_day, last_day + 1)
         days = days[~np.isin(days, self.holidays)]
         weekday = (days + 3) % 7  # 1970-01-01 was a Thursday
@@ -157,7 +157,7 @@ class Calendar:
 
 
 class Overtime(NamedTuple):
-    """Working time outside the shifts, in hours on the wall from the start."""
+    """Working time outside the shifts, in wall-clock hours since the start."""
 
     center: int
     machine: int  # -1 for all
@@ -167,7 +167,7 @@ class Overtime(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """A shop's calendar, and its dates as given: working hours cannot tell Saturday."""
+    """A shop's calendar, and its dates as given, since working hours lose dates in time off."""
 
     calendar: Calendar
     due: Moments = field(default_factory=lambda: np.empty(0, np.int64))  # empty if not dates
@@ -178,11 +178,11 @@ class Dates:
 
     @property
     def by_the_wall(self) -> bool:
-        """Whether some machine has hours of its own, so that no one working time serves all."""
+        """Returns whether some machine has its own hours, so that the wall clock must be used."""
         return bool(self.center_shifts or self.overtime)
 
     def wall_clock_facts(self) -> list[ArrayLike]:
-        """As numbers, what results depend on once centres have shifts of their own."""
+        """Returns the calendar data that results depend on when the wall clock is used."""
         if not self.by_the_wall:
             return []
         facts: list[ArrayLike] = [[self.calendar.start], self.due, self.release]
@@ -193,7 +193,7 @@ class Dates:
 
     @property
     def due_days(self) -> Moments:
-        """Days since 1970. A date that came without a time is due at the midnight after it."""
+        """Returns the due dates as days since 1970. A whole day is due at the midnight after it."""
         return (self.due - self.whole_day) // DAY
 
 
@@ -202,7 +202,7 @@ def today() -> dt.date:
 
 
 def format_moments(moments: Iterable[int] | NDArray[np.datetime64]) -> list[str]:
-    """2027-03-01 08:00, with seconds only if some moment has them."""
+    """Formats moments as in 2027-03-01 08:00, with seconds only if some moment has them."""
     stamps = np.asarray(moments).astype("datetime64[s]")
     exact = bool((stamps[~np.isnat(stamps)].astype(np.int64) % 60).any())
     texts = np.datetime_as_string(stamps, unit="s" if exact else "m")

@@ -1,4 +1,4 @@
-"""A shop as it was described, brought into the one form that the simulator expects."""
+"""Brings a shop into the canonical form that the simulator expects."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,9 +13,9 @@ from tuner.model.under_way import with_work_under_way
 
 
 def normalised(shop: Shop) -> Shop:
-    """Parents must be known to run in no circle. Normalising a shop again changes nothing."""
+    """Returns the shop in canonical form, which is idempotent. Parents must form no cycle."""
     if shop.alternative.any():
-        shop = _without_idle_alternatives(shop)
+        shop = _without_needless_alternatives(shop)
     if shop.not_before.any():  # of a step, whichever of its alternatives says so
         latest = np.zeros(shop.operations)
         np.maximum.at(latest, shop.operation_of, shop.not_before)
@@ -32,7 +32,7 @@ def normalised(shop: Shop) -> Shop:
 
 
 def only_rows(shop: Shop, kept: Flags) -> Shop:
-    """Where an operation's first row goes, the next that is kept takes its place."""
+    """Returns the shop with only the `kept` rows. Each operation's first one leads it."""
     fields: dict[str, Any] = {
         name: getattr(shop, name)[kept] for name in ("center", "duration", *ROW_DEFAULTS)
     }
@@ -49,8 +49,8 @@ def only_rows(shop: Shop, kept: Flags) -> Shop:
     return replace(shop, first_operation=first, **fields)
 
 
-def _without_idle_alternatives(shop: Shop) -> Shop:
-    """Nothing is left to choose for an operation that runs, or that can do without a machine."""
+def _without_needless_alternatives(shop: Shop) -> Shop:
+    """Drops the other alternatives of an operation that is running, or needs no machine."""
     rank = np.where(shop.running, 0, np.where(shop.needs_machine, 2, 1))
     best = shop.shortest_rows(rank.astype(float))[shop.operation_of]
     return only_rows(shop, (rank[best] == 2) | (best == np.arange(len(best))))
@@ -67,7 +67,7 @@ def _with_parts_due_as_their_parents(shop: Shop) -> Shop:
 
 
 def _with_families_in_order(shop: Shop) -> Shop:
-    """Numbered by first use, so that a fingerprint does not depend on their names."""
+    """Renumbers families by first use, so that a fingerprint does not depend on their names."""
     used = [family for family in dict.fromkeys(shop.setup_family.tolist()) if family != NONE]
     number = np.full(len(shop.setup_families) + 1, NONE)
     number[used] = np.arange(len(used))
@@ -78,7 +78,7 @@ def _with_families_in_order(shop: Shop) -> Shop:
 
 
 def _with_needs_in_order(shop: Shop) -> Shop:
-    """Needs numbered by first use. What takes no machine takes no crew, and idle crews go."""
+    """Renumbers needs by first use, and drops unused crews and the needs of machineless rows."""
     needs = np.where(shop.needs_machine, shop.needs, NONE)
     used = [place for place in dict.fromkeys(needs.tolist()) if place != NONE]
     lists = list(dict.fromkeys(filter(None, (shop.need_lists[family] for family in used))))

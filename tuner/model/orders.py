@@ -11,7 +11,7 @@ class Operation:
     Parameters
     ----------
     work_center
-        Where it is done.
+        The work centre that does it.
     duration
         How long it takes. With 0 it takes no machine.
     setup
@@ -25,11 +25,11 @@ class Operation:
     alternatives
         Other centres that can do it: their names, or a duration for each name.
     not_before
-        It starts no earlier, as when its material comes then.
+        Its earliest start, such as when its material arrives.
     needs
         The crews that it takes a member of, as a list or as in "Welders | Setters:setup".
     size
-        Its room in a load.
+        The room that it takes in a batch.
     """
 
     work_center: str
@@ -52,15 +52,15 @@ class Order:
     Parameters
     ----------
     name
-        Its name.
+        The order's name.
     route
         An `Operation` or a (work centre, duration) for each step.
     due
-        When it is due. Only a part needs none.
+        Its due time. Only a part may have none.
     release
-        When it may begin.
+        The earliest time at which it may begin.
     weight
-        How much it matters.
+        Its importance in the weighted objectives and rules.
     parent
         The order that this one is a part of.
     """

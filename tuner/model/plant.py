@@ -27,7 +27,7 @@ Row = tuple[int, float, float, int, float, bool]
 
 
 def plant(random: Generator, _: int, jobs: int, gap: float, due: tuple[float, float]) -> Shop:
-    """Orders arrive over time, but for 30 that are there at the start. One is running."""
+    """Returns a random shop. 30 orders are there at the start, one running; the rest arrive."""
     gaps = random.exponential(gap, jobs) * (np.arange(jobs) > 29)
     routes: list[list[Row]] = []
     parent = []
@@ -122,7 +122,7 @@ def _dates() -> Dates:
 
 
 def _maintenance(random: Generator) -> tuple[Down, ...]:
-    """On weekdays of the first three weeks: a shift of one lathe, and one of the new mill."""
+    """Returns 8 hours of down time for one lathe and for Mill 1, on weekdays of weeks 1 to 3."""
     lathe, mill = (7 * random.integers(3, size=2) + random.integers(5, size=2)) * DAY / HOUR
     return Down(LATHE, 1, lathe, lathe + 8), Down(MILL_1, NONE, mill, mill + 8)
 

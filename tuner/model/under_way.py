@@ -1,4 +1,4 @@
-"""Operations that are marked as running: which of them can be, and in which loads."""
+"""Decides which operations that are marked as running can be running, and in which batches."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -12,38 +12,38 @@ from tuner.model.shop import Shop
 
 
 @dataclass
-class _Load:
-    """What one machine holds. Without batches, that is one operation."""
+class _Batch:
+    """The operations on one machine. A machine that takes no batches holds just one."""
 
     rows: list[int]
     crews: set[str]
 
 
 def running_loads(shop: Shop, rows: Ints) -> list[list[int]]:
-    """Each row goes into the first load that has room, else on a free machine, else nowhere."""
-    loads: defaultdict[int, list[_Load]] = defaultdict(list)
+    """Groups rows into batches by first fit, leaving out those that find no machine or crew."""
+    batches: defaultdict[int, list[_Batch]] = defaultdict(list)
     free = Counter(shop.crews)
     for row, center in zip(rows.tolist(), shop.center[rows].tolist(), strict=True):
         crews = {need.crew for need in shop.needs_of(row) if not need.setup_only}
         if center in shop.batches:
-            choices = [load for load in loads[center] if _fits(shop, row, load)]
+            choices = [batch for batch in batches[center] if _fits(shop, row, batch)]
         else:
             choices = []
-        if len(loads[center]) < shop.machines[center]:
-            choices.append(_Load([], set()))
-        for load in choices:
-            if all(free[crew] for crew in crews - load.crews):
-                free.subtract(crews - load.crews)
-                loads[center] += [] if load.rows else [load]
-                load.rows.append(row)
-                load.crews |= crews
+        if len(batches[center]) < shop.machines[center]:
+            choices.append(_Batch([], set()))
+        for batch in choices:
+            if all(free[crew] for crew in crews - batch.crews):
+                free.subtract(crews - batch.crews)
+                batches[center] += [] if batch.rows else [batch]
+                batch.rows.append(row)
+                batch.crews |= crews
                 break
-    return [load.rows for here in loads.values() for load in here]
+    return [batch.rows for here in batches.values() for batch in here]
 
 
-def _fits(shop: Shop, row: int, load: _Load) -> bool:
-    size = shop.size[[*load.rows, row]].sum()
-    alike = shop.setup_family[row] == shop.setup_family[load.rows[0]]
+def _fits(shop: Shop, row: int, batch: _Batch) -> bool:
+    size = shop.size[[*batch.rows, row]].sum()
+    alike = shop.setup_family[row] == shop.setup_family[batch.rows[0]]
     return alike and size <= shop.batches[shop.center[row]] * ROOM_TO_ROUND
 
 
@@ -56,7 +56,7 @@ def with_work_under_way(shop: Shop) -> Shop:
     is_next = earlier_work[:-1] == earlier_work[shop.first_operation[job]]
     ready = claimed & is_next & ~np.isin(job, shop.parent)
     running = np.zeros(len(ready), bool)
-    running[[row for load in running_loads(shop, np.flatnonzero(ready)) for row in load]] = True
+    running[[row for batch in running_loads(shop, np.flatnonzero(ready)) for row in batch]] = True
     short_of = "machines, people or tools" if shop.crews else "machines"
     causes = {
         "an earlier step or a part is not done": claimed & ~ready,

@@ -1,4 +1,4 @@
-"""The work that a shop's orders bring to each centre, and what the centre can do."""
+"""The work that a shop's orders bring to each centre, and each centre's capacity."""
 
 import numpy as np
 
@@ -11,15 +11,15 @@ _TEN_YEARS = 10 * 365 * 24 * HOUR
 
 
 def work_by_center(shop: Shop) -> Floats:
-    """Each centre's work with full loads, and without sequence-dependent set-ups."""
-    work = (shop.duration + shop.fixed_setup) * _share(shop)
+    """Returns each centre's work, with full batches and no sequence-dependent set-ups."""
+    work = (shop.duration + shop.fixed_setup) * _time_shares(shop)
     return np.bincount(shop.center, work, len(shop.centers)).astype(float)
 
 
 def work_by_crew(shop: Shop) -> Floats:
-    """Each crew's work with full loads, and without sequence-dependent set-ups."""
-    setup = shop.fixed_setup * _share(shop)
-    duration = shop.duration * _share(shop)
+    """Returns each crew's work, with full batches and no sequence-dependent set-ups."""
+    setup = shop.fixed_setup * _time_shares(shop)
+    duration = shop.duration * _time_shares(shop)
     return np.array(
         [
             (setup + duration) @ shop.needing(crew, setup_only=False)
@@ -29,8 +29,8 @@ def work_by_crew(shop: Shop) -> Floats:
     )
 
 
-def _share(shop: Shop) -> Floats:
-    """By row: alternatives share an operation evenly, and the jobs in a load share its time."""
+def _time_shares(shop: Shop) -> Floats:
+    """Returns the share of each row's time that counts, as alternatives and batches split it."""
     limit = shop.load_limits[shop.center]
     share = np.divide(shop.size, limit, out=np.ones(len(limit)), where=limit > 0)
     if shop.alternative.any():
@@ -39,7 +39,7 @@ def _share(shop: Shop) -> Floats:
 
 
 def share_of_hours(shop: Shop) -> Floats:
-    """Each centre's hours in a usual week, against the shop's."""
+    """Returns each centre's weekly working hours as a share of the shop's."""
     shares = np.ones(len(shop.centers))
     if shop.dates:
         for center, calendar in shop.dates.center_shifts.items():
@@ -55,7 +55,7 @@ def _weekly_hours(roster: Roster) -> float:
 
 
 def latest_plausible_due(shop: Shop) -> float:
-    """A due time after this one only stands for none, as 9999-12-31 does."""
+    """Returns the time after which a due date, such as 9999-12-31, is only a placeholder."""
     if shop.dates:
         calendar = shop.dates.calendar
         return float(calendar.hours(np.array([calendar.start + _TEN_YEARS]))[0])
@@ -63,14 +63,14 @@ def latest_plausible_due(shop: Shop) -> float:
 
 
 def planning_horizon(shop: Shop) -> tuple[float, float]:
-    """From the first release to the last real due date."""
+    """Returns the span from the first release to the last plausible due date."""
     begin = max(shop.release.min(), 0)
     real = shop.due[shop.due <= latest_plausible_due(shop)]
     return begin, max(real.max(), 0) if len(real) else begin + shop.work.sum()
 
 
 def capacity(shop: Shop) -> Floats:
-    """Each centre's machine time in the planning horizon."""
+    """Returns each centre's machine time in the planning horizon."""
     begin, end = planning_horizon(shop)
     if shop.dates and shop.dates.by_the_wall:
         calendar = shop.dates.calendar
@@ -84,7 +84,7 @@ def capacity(shop: Shop) -> Floats:
 
 
 def machine_hours(shop: Shop, center: int, edges: Floats) -> Floats:
-    """What the centre's machines can work between each two of these times on the shop's clock."""
+    """Returns the centre's machine time between consecutive `edges` on the shop's clock."""
     named = {span.machine for span in shop.exceptions if span.center == center} - {NONE}
     counts = dict.fromkeys(named, 1) | {NONE: int(shop.machines[center]) - len(named)}
     by_machine = (
