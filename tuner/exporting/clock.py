@@ -1,4 +1,4 @@
-"""Whether a rule's pick hangs on when the clock began.
+"""Refuses to export a rule whose pick depends on when the clock began.
 
 A plan counts time from its start, and an export from now. No reading of the formula settles it, as
 d / r - t / r shows, so the two are tried on many queues.
@@ -17,7 +17,7 @@ from tuner.exporting.expression import Call, Expression, Name, Number
 from tuner.exporting.symbols import symbolic_steps
 
 _QUEUES, _JOBS = 5000, 4
-_ON_ARRAYS: dict[str, Callable[..., Floats]] = {
+_ARRAY_FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "pow": np.power, "ln": np.log,
     "<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal,
     "!=": np.not_equal, "and": np.logical_and, "or": np.logical_or, "not": np.logical_not,
@@ -30,10 +30,10 @@ def refuse_a_clock(setting: Setting) -> None:
     if setting.rule is ecr_ii:
         return
     steps = symbolic_steps(setting, Number)
-    from_now, now = _queues()
+    from_now, now = _random_queues()
     from_start = from_now | {key: from_now[key] + now for key in ("t", "d", "release")}
     with np.errstate(all="ignore"):
-        in_plan, exported = (_values(steps, jobs) for jobs in (from_start, from_now))
+        in_plan, exported = (_priorities(steps, jobs) for jobs in (from_start, from_now))
         agree = _is_best(in_plan, exported) & _is_best(exported, in_plan)
     if not agree[~np.isnan(in_plan).any(axis=1)].all():
         raise InputError(
@@ -43,8 +43,8 @@ def refuse_a_clock(setting: Setting) -> None:
         )
 
 
-def _queues() -> tuple[dict[str, Floats], Floats]:
-    """Each symbol by queue and job, counted from now; and the time of each queue."""
+def _random_queues() -> tuple[dict[str, Floats], Floats]:
+    """Returns random symbols by queue and job, counted from now, and each queue's time."""
     random = np.random.default_rng(0)
     shape = (_QUEUES, _JOBS)
     unit = 2.0 ** random.integers(-3, 14, (_QUEUES, 1))  # so that adding the time is exact
@@ -62,7 +62,7 @@ def _queues() -> tuple[dict[str, Floats], Floats]:
     return jobs, unit * random.integers(1, 1600, unit.shape) / 16
 
 
-def _values(steps: dict[str, Expression], jobs: dict[str, Floats]) -> Floats:
+def _priorities(steps: dict[str, Expression], jobs: dict[str, Floats]) -> Floats:
     known = dict(jobs)
 
     def value(expression: Expression) -> Floats:
@@ -70,7 +70,7 @@ def _values(steps: dict[str, Expression], jobs: dict[str, Floats]) -> Floats:
             case Name(name):
                 return known[name]
             case Call(op, args):
-                return 1.0 * (_ON_ARRAYS.get(op) or getattr(np, op))(*map(value, args))
+                return 1.0 * (_ARRAY_FUNCTIONS.get(op) or getattr(np, op))(*map(value, args))
         assert isinstance(expression, Number)
         return np.full((_QUEUES, _JOBS), expression.value)
 
@@ -80,6 +80,6 @@ def _values(steps: dict[str, Expression], jobs: dict[str, Floats]) -> Floats:
 
 
 def _is_best(values: Floats, picked_by: Floats) -> Flags:
-    """By queue, whether the job that one clock picks is the other's too, but for round-off."""
+    """Returns by queue whether the best job by `picked_by` is also best by `values`."""
     pick = values[np.arange(_QUEUES), picked_by.argmin(axis=1)]
     return np.isclose(pick, values.min(axis=1), rtol=1e-9, atol=1e-6)

@@ -17,7 +17,7 @@ HUGE = 1e100  # stands for infinity, and its square is still a number
 
 
 class Sign(IntEnum):
-    """What is sure of a value."""
+    """What is known for certain about a value's sign."""
 
     ANY = 0
     NOT_NEGATIVE = 1
@@ -46,7 +46,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Across:
-    """A value from the rows that agree with this one in `by`. `op` is a key of ACROSS."""
+    """An aggregate over the rows that agree with this one in `by`. `op` is a key of ACROSS."""
 
     op: str
     value: "Expression"
@@ -65,12 +65,12 @@ ACROSS = {
     "onward": "the sum over this row and those after it in `order`",
     "below": "that of the row whose `order` is less by `offset`, else 0",
     "rank": "this row's place in `order`, from 1",
-    "pairs": "the sum over the other rows, of a value that hangs on this row too",
+    "pairs": "the sum over the other rows, of a value that depends on this row too",
     "job_where": "the job of the one row whose value is not 0, else blank",
 }
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _LOGIC = ("and", "or", "not")
-_ON_NUMBERS: dict[str, Callable[..., float]] = {
+_SCALAR_FUNCTIONS: dict[str, Callable[..., float]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
     "==": operator.eq, "!=": operator.ne, "not": operator.not_, "neg": operator.neg,
@@ -86,7 +86,7 @@ def call(op: str, *args: Expression) -> Expression:
         args = (as_condition(args[0]), *map(as_number, args[1:]))
     else:
         args = tuple(map(as_number, args))
-    return _shortened(op, *args) or _guarded(op, *args)
+    return _simplified(op, *args) or _guarded(op, *args)
 
 
 def is_condition(expression: Expression) -> bool:
@@ -94,7 +94,7 @@ def is_condition(expression: Expression) -> bool:
 
 
 def as_condition(expression: Expression) -> Expression:
-    """Not every database lets a number stand for a truth value, or the other way round."""
+    """Returns the expression as a condition, as not every database takes a number for one."""
     match expression:
         case Call("if", (condition, Number(1), Number(0))):
             return condition
@@ -105,11 +105,11 @@ def as_number(expression: Expression) -> Expression:
     return Call("if", (expression, ONE, ZERO)) if is_condition(expression) else expression
 
 
-def _shortened(op: str, *args: Expression) -> Expression | None:
+def _simplified(op: str, *args: Expression) -> Expression | None:
     values = [arg.value for arg in args if isinstance(arg, Number)]
-    if len(values) == len(args) and op in _ON_NUMBERS:
+    if len(values) == len(args) and op in _SCALAR_FUNCTIONS:
         with suppress(ArithmeticError, ValueError):
-            return Number(max(min(float(_ON_NUMBERS[op](*values)), HUGE), -HUGE) + 0.0)
+            return Number(max(min(float(_SCALAR_FUNCTIONS[op](*values)), HUGE), -HUGE) + 0.0)
     parts: list[Any] = [op, *args]
     match parts:
         case ("*", Number(0), _) | ("*", _, Number(0)) | ("/", Number(0), _):

@@ -1,4 +1,4 @@
-"""A shop as it stands at the start of its plan, in the two tables of an exported rule."""
+"""Fills an exported rule's two input tables with a shop's state at the start of its plan."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tuner.simulation.timetable import Timetable
 
 
 def floor_tables(timetable: Timetable) -> dict[str, Listing]:
-    """Orders that are yet to be released are left out, as a rule knows nothing of them."""
+    """Returns the two tables, without unreleased orders, as a rule knows nothing of those."""
     shop = timetable.shop
     packed = Simulator([shop], detailed=True).packed
     (scale,) = packed.shops["scale"]
@@ -27,7 +27,7 @@ def floor_tables(timetable: Timetable) -> dict[str, Listing]:
 
     duration = packed.operations["duration"][rows] / scale
     work_left = packed.operations["work_left"][rows] / scale
-    joined = _ready(timetable)[on_machine]
+    joined = _ready_times(timetable)[on_machine]
     starts_at_once = (shop.machines[shop.center[rows]] == UNLIMITED) & (joined == 0)
     families = np.array([*shop.setup_families, ""], object)[shop.setup_family[rows]]
     steps = shop.step_labels
@@ -63,8 +63,8 @@ def floor_tables(timetable: Timetable) -> dict[str, Listing]:
     }
 
 
-def _ready(timetable: Timetable) -> Floats:
-    """By operation, when its job is there: after its parts, its material and any wait before."""
+def _ready_times(timetable: Timetable) -> Floats:
+    """Returns each operation's ready time: after its parts, its material and any earlier wait."""
     shop = timetable.shop
     job = timetable.job
     ready = np.where(np.append(False, job[1:] == job[:-1]), np.roll(timetable.goes_on, 1), 0)
@@ -77,7 +77,7 @@ def _ready(timetable: Timetable) -> Floats:
 
 
 def _first_setups(packed: Packed, rows: Ints) -> Floats:
-    """What hangs on the sequence, on a machine that is set up for nothing, as all are at first."""
+    """Returns the rows' sequence-dependent set-ups on a machine that has run nothing yet."""
     details = packed.details[rows]
     usual = details["setup"] * (details["setup_family"] != 0)
     (side,) = packed.shops["listed_families"]

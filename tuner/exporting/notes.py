@@ -1,4 +1,4 @@
-"""The few lines at the top of every form: where it came from, what it reads and what it gives."""
+"""The header comment of every export: where it came from, what it reads and what it returns."""
 
 import textwrap
 
@@ -17,7 +17,7 @@ _OUTPUTS = {
 def notes(
     program: Program, origin: list[str], *, optional: str = "optional", by_place: bool = False
 ) -> list[str]:
-    """Lines that can stand in a comment. Columns that go `by_place` are all listed."""
+    """Returns the header's lines. With `by_place`, unused columns are listed too."""
     lines = [line for paragraph in origin for line in _wrapped(paragraph)]
     lines += [
         "",
@@ -39,7 +39,7 @@ def notes(
 
 
 def in_one_line(text: str) -> str:
-    """A user's text, such that it cannot end the comment that it stands in."""
+    """Returns the text on one line, such that it cannot end the comment that it stands in."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return printable.replace("*/", "* /").replace("/*", "/ *")
 

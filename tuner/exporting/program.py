@@ -1,4 +1,4 @@
-"""A setting as one program over the two tables, which each form then prints.
+"""Turns a setting into one program over the two input tables, which each form then prints.
 
 The rule's symbols are worked out here, once for all forms. The formula is the rule's own.
 
@@ -86,7 +86,7 @@ _OF_EVERY_OPERATION: Definitions = [
     ("first_end", "least(own_time if is_running else HUGE, by=work_center)", "when one comes free"),
 ]
 # What a rule sees. The jobs of the queue have `member` 1.
-_OF_A_LOOK: Definitions = [
+_QUEUE_STEPS: Definitions = [
     ("seen_time", "own_time + idle_cost", "a job on its way counts as longer"),
     ("queue_length", "total(member, by=work_center)", ""),
     ("queue_time", "total(own_time * member, by=work_center)", ""),
@@ -103,7 +103,7 @@ _OF_A_LOOK: Definitions = [
     ("waited", "max(-joined, 0) * (1 if is_first_look else is_waiting)", ""),
 ]
 # ECR-II has no formula for one job, so its own parts are put together here.
-_OF_ECR: Definitions = [
+_ECR_STEPS: Definitions = [
     ("target", "due + extended_by + idle_cost", "the due time, as it has been extended so far"),
     ("is_late", "ecr.is_behind(target, 0, work_left)", ""),
     ("allowance", "ecr.extended(target, 0, work_left, k, from_now) if is_late else target", ""),
@@ -117,12 +117,12 @@ _OF_ECR: Definitions = [
     ("value", "urgency - ecr.gain_of(seen_time, work_left, allowance, expedite)", ""),
 ]
 # A job that starts now takes along the extension that this very pick has given it.
-_OF_ECR_ON_ITS_WAY: Definitions = [
+_ECR_ARRIVAL_STEPS: Definitions = [
     ("just_extended", "total(is_waiting * (allowance - target), by=job)", ""),
     ("extended_by", "extended_by + may_come * just_extended", ""),
     ("extensions", "extensions + may_come * (just_extended > 0)", ""),
 ]
-_OF_A_HOLD: Definitions = [
+_HOLD_STEPS: Definitions = [
     ("pick_time", "total(own_time if is_waiting != 0 and turn == 1 else 0, by=work_center)",
         "the duration of the job that would start"),
     ("window_end", "policies.hold_window(hold_for, pick_time) * policies.ROOM_TO_ROUND", ""),
@@ -137,7 +137,7 @@ _OF_A_HOLD: Definitions = [
     ("price", "policies.idle_cost(hold_price, waiting_here, arrival) * is_challenger",
         "of the time that a machine would stand"),
 ]
-_OF_A_CONTEST: Definitions = [
+_CONTEST_STEPS: Definitions = [
     ("contest",
         "rank(by=(work_center, competes), order=(priority, is_challenger, joined, job))", ""),
     ("best_waiting", "least(contest if is_waiting else HUGE, by=work_center)", ""),
@@ -161,19 +161,19 @@ _OF_A_CONTEST: Definitions = [
 class Program:
     tuned: dict[str, tuple[float, str]]  # by name: its value and its meaning
     of_all_rows: list[Step]
-    kept: Name  # only these rows go on
+    kept: Name  # the filter for the rows that go on to `of_kept_rows`
     of_kept_rows: list[Step]
-    shown: Name  # and these are given back
+    shown: Name  # the filter for the rows that are returned
     outputs: dict[str, Expression]
 
     @property
     def turn(self) -> str:
-        """The step that gives the position. A rule may have taken its usual name."""
+        """Returns the name of the step that gives the position, as a rule may use "turn" too."""
         return next(names_in(self.outputs["position"])).name
 
     @property
     def inputs(self) -> list[str]:
-        """The columns of the two tables that it reads, and perhaps ALL_MACHINES."""
+        """Returns the input columns that the program reads, which may include ALL_MACHINES."""
         expressions = [step.expression for step in self.of_all_rows + self.of_kept_rows]
         used = set().union(*map(columns_in, [*expressions, *self.outputs.values()]))
         return [name for name in (*COLUMNS, ALL_MACHINES) if name in used]
@@ -202,7 +202,7 @@ def program_of(setting: Setting) -> Program:
     given = {name: builder.translate(formula, first) for name, formula in outputs.items()}
     if setting.holds:
         if setting.rule is ecr.ecr_ii:
-            first = builder.define(_OF_ECR_ON_ITS_WAY, first)
+            first = builder.define(_ECR_ARRIVAL_STEPS, first)
         given |= builder.hold({name: first[name] for name in [*of_rows, "turn"]})
 
     needed = steps.needed_for([kept, waiting, *given.values()])
@@ -248,13 +248,13 @@ class _Builder:
     def look(
         self, of_rows: Names, member: Expression, cost: Expression = ZERO, work: Expression = ZERO
     ) -> Names:
-        """The steps up to the `priority`. Challengers have a `cost`, and bring `work`."""
+        """Defines the steps up to `priority`. Jobs on their way have a `cost` and add `work`."""
         given = {"member": member, "idle_cost": cost, "challenger_work": work}
-        names = self.define(_OF_A_LOOK, of_rows | given | {"is_first_look": work == ZERO})
+        names = self.define(_QUEUE_STEPS, of_rows | given | {"is_first_look": work == ZERO})
         if self._rule is ecr.ecr_ii:
             row_of_job = names["place"] if self._holds else ()
             names = self.define(
-                _OF_ECR, names | self._values | {"ecr": ecr, "row_of_job": row_of_job}
+                _ECR_STEPS, names | self._values | {"ecr": ecr, "row_of_job": row_of_job}
             )
             value = names["value"]
         else:
@@ -268,16 +268,17 @@ class _Builder:
         return names | {"priority": self.steps.column("priority", value, "the smallest goes first")}
 
     def hold(self, of_rows: Names) -> dict[str, Expression]:
-        """A job that starts at this instant is on its way too, unless its own machine is held.
+        """Returns the outputs that tell a free machine which job to wait for, and until when.
 
-        So a first contest takes every free machine to start, and tells the second which do.
+        A job that starts at this instant is on its way too, unless its own machine is held. So a
+        first contest assumes that every free machine starts, and tells the second which do.
         """
         of_rows = of_rows | {key.replace("-", "_"): self._values[key] for key in HOLDS}
         starting = of_rows["free"]
         for _ in range(2):
-            names = self.define(_OF_A_HOLD, of_rows | {"starting": starting})
+            names = self.define(_HOLD_STEPS, of_rows | {"starting": starting})
             look = self.look(of_rows, names["competes"], names["price"], names["challengers_time"])
-            names = self.define(_OF_A_CONTEST, names | {"priority": look["priority"]})
+            names = self.define(_CONTEST_STEPS, names | {"priority": look["priority"]})
             starting = names["not_held"]
         return {
             "wait_for": self.translate("awaited if turn == 1 else BLANK", names),
@@ -294,7 +295,7 @@ def _across(op: str) -> Macro:
 
 
 def _ahead(value: Expression, offset: int) -> Expression:
-    """The value at the job's step that comes so many machines later."""
+    """Returns the value at the job's step that comes `offset` machines later."""
     return Across("below", value, (Name("job"), Name("on_machine")), (Name("steps_left"),), offset)
 
 

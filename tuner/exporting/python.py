@@ -1,4 +1,4 @@
-"""A program as a Python module that needs only the standard library."""
+"""Prints a program as a Python module that needs only the standard library."""
 
 import itertools
 import json

@@ -1,4 +1,4 @@
-"""Powers, and what is made of them, kept within the range of a float.
+"""Keeps powers, and the results that depend on them, within the range of a float.
 
 Beyond it the simulator gets 0 or infinity, where a database or a spreadsheet fails. So a result's
 size is first worked out as a logarithm, which is always in range.
@@ -27,7 +27,7 @@ class RangeGuard(Translator):
         self._unbounded: set[str] = set()  # the steps that may be of any size
 
     def with_tied_infinities(self, priority: Expression) -> Expression:
-        """x / 0 and ln(0) are huge numbers here, which differ where the simulator's are equal."""
+        """Clamps the priority, so that the huge stand-ins for x / 0 and ln(0) tie as infinities."""
         steps = self._steps.needed_for([priority])
         formulas = [priority, *(step.expression for step in steps)]
         if any(s.name in self._unbounded for s in steps) or not any(map(_may_be_huge, formulas)):
@@ -38,8 +38,10 @@ class RangeGuard(Translator):
         plain = super()._apply(op, args)
         if not isinstance(plain, Call) or op not in ("exp", *_GUARDED):
             return plain
-        is_tame = op in ("*", "/") or args[1:] == [Number(2)]
-        if is_tame and not any(s.name in self._unbounded for s in self._steps.needed_for(args)):
+        is_low_degree = op in ("*", "/") or args[1:] == [Number(2)]
+        if is_low_degree and not any(
+            s.name in self._unbounded for s in self._steps.needed_for(args)
+        ):
             return plain
 
         unguarded = Translator(self._steps).text

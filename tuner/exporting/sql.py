@@ -1,4 +1,4 @@
-"""A program as one SELECT. It is written for SQLite and PostgreSQL, and sqlglot does the rest."""
+"""Prints a program as one SELECT for SQLite and PostgreSQL. sqlglot gives other dialects."""
 
 import textwrap
 from collections import defaultdict
@@ -15,9 +15,9 @@ from tuner.exporting.program import Program
 from tuner.exporting.steps import Step, columns_in
 from tuner.exporting.tables import ALL_MACHINES, CENTERS, COLUMNS, OPERATIONS, TABLES
 
-_ALSO_CALLED = {"postgresql": "postgres", "mssql": "tsql", "sqlserver": "tsql"}
-_AS_WRITTEN = ("sqlite", "postgres")
-_OWN_TYPES = {
+_DIALECT_ALIASES = {"postgresql": "postgres", "mssql": "tsql", "sqlserver": "tsql"}
+_NATIVE_DIALECTS = ("sqlite", "postgres")
+_DIALECT_TYPES = {
     ("oracle", exp.DataType.Type.DOUBLE): "BINARY_DOUBLE",  # DOUBLE PRECISION ends at 1e-130 there
     ("tsql", exp.DataType.Type.VARCHAR): "NVARCHAR(200)",  # VARCHAR knows one alphabet alone
 }
@@ -55,8 +55,8 @@ _Selected = tuple[str, str]  # an item of a SELECT, and its comment
 def select_statement(program: Program, origin: list[str], dialect: str | None) -> str:
     if dialect is not None:
         known = [name.value for name in sqlglot.Dialects if name.value]
-        dialect = choose("dialect", _ALSO_CALLED.get(dialect.lower(), dialect), known)
-    as_written = dialect in (None, *_AS_WRITTEN)
+        dialect = choose("dialect", _DIALECT_ALIASES.get(dialect.lower(), dialect), known)
+    as_written = dialect in (None, *_NATIVE_DIALECTS)
     statement = _Statement(program, lenient=as_written).text()
     if not as_written:
         statement = _in_dialect(statement, str(dialect))
@@ -71,7 +71,7 @@ def _in_dialect(statement: str, dialect: str) -> str:
         first = "nulls_are_large" if key.args.get("desc") else "nulls_are_small"
         key.set("nulls_first", nulls == first)
     for cast in tree.find_all(exp.Cast):
-        if own := _OWN_TYPES.get((dialect, cast.to.this)):
+        if own := _DIALECT_TYPES.get((dialect, cast.to.this)):
             cast.set("to", exp.DataType(this=exp.DataType.Type.USERDEFINED, kind=own))
     for select in tree.find_all(exp.Select):
         if dialect == "oracle" and not select.find(exp.From):
@@ -80,10 +80,10 @@ def _in_dialect(statement: str, dialect: str) -> str:
 
 
 class _Statement:
-    """Each stage adds the columns that need only those of earlier stages."""
+    """Builds the SELECT in stages. Each adds the columns that need only earlier stages."""
 
     def __init__(self, program: Program, *, lenient: bool) -> None:
-        """If `lenient`, the optional columns may be missing, which not every dialect can allow."""
+        """With `lenient`, optional columns may be missing, which not every dialect can allow."""
         self._program = program
         self._lenient = lenient
         steps = program.of_all_rows + program.of_kept_rows
@@ -142,7 +142,10 @@ class _Statement:
         return text
 
     def _table(self, table: str) -> str:
-        """A join needs like types, so each column takes that of the table's own, if it has it."""
+        """Returns the name of the table, or of a new stage that adds its missing columns.
+
+        A join needs matching types, so each column takes its type from the table, if it is there.
+        """
         optional = [
             name
             for name, column in TABLES[table].items()
@@ -197,7 +200,7 @@ class _Statement:
         )
 
     def _paired(self, name: str, pairs: Across) -> str:
-        """A row is told by its job, and by the `order` where a job has several."""
+        """Returns the JOIN that sums over pairs of rows. `job` and `order` identify a row."""
         latest = list(self._stages)[-1]
         alike = " AND ".join(f"other.{key.name} = s.{key.name}" for key in pairs.by)
         keys = ["job", *(key.name for key in pairs.order)]
@@ -233,12 +236,12 @@ def _text(value: str) -> str:
 
 
 def _comparable(name: str) -> str:
-    """A name as text, whatever its column's type: 7.0 is 7, and an empty one is NULL."""
+    """Returns SQL for a name of any type as text, in which 7.0 is 7 and empty is NULL."""
     return f"NULLIF(REPLACE({_text(name)} || '|', '.0|', '|'), '|')"
 
 
 def _as_float(value: float) -> str:
-    """Without an exponent, T-SQL and MySQL would work with a decimal's few digits."""
+    """Returns a literal with an exponent, or T-SQL and MySQL would take it for a decimal."""
     return repr(value) if "e" in repr(value) else f"{value!r}e0"
 
 

@@ -1,4 +1,4 @@
-"""Named steps, each of which is a column that follows from earlier ones."""
+"""The named steps of a program. Each is a column that is computed from earlier ones."""
 
 import itertools
 import keyword
@@ -27,7 +27,7 @@ class Steps:
     def add(
         self, name: str, expression: Expression, about: str = "", *, of_the_rule: bool = False
     ) -> Expression:
-        """What stands for the expression from now on: a new name, unless it needs none."""
+        """Returns a name for the expression, or the expression itself if it cannot be a step."""
         is_of_a_pair = any(used.of == "other" for used in names_in(expression))
         if isinstance(expression, Number | Name):
             return expression
@@ -56,7 +56,7 @@ def columns_in(expression: Expression) -> set[str]:
 
 
 def unused(name: str, taken: set[str]) -> str:
-    """A name for any form, which is then taken. SQL does not tell letter cases apart."""
+    """Returns and reserves a name that is valid in every form, in lower case for SQL's sake."""
     plain = re.sub(r"[^a-z0-9_]", "_", name.lower()).strip("_")[:_LONGEST_NAME]
     if not plain[:1].isalpha() or keyword.iskeyword(plain):
         plain = f"value_{plain}"

@@ -1,4 +1,4 @@
-"""A setting's formula in the symbols of the manual, with its numbers filled in."""
+"""Prints a setting's formula in the manual's symbols, with its numbers filled in."""
 
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -17,7 +17,7 @@ _show = Notation(AS_IN_PYTHON, lambda name: name.name, "{:g}".format)
 
 
 def in_symbols(setting: Setting) -> list[str]:
-    """A line for each step. The last is the value, of which the smallest goes first."""
+    """Returns a line for each step. The last gives the value, whose smallest goes first."""
     if setting.rule is ecr_ii:
         return [ecr_ii.about]
     return [f"{name} = {_show(_unguarded(part))}" for name, part in symbolic_steps(setting).items()]
@@ -41,7 +41,7 @@ def symbolic_steps(
 
 
 def _as_written(value: float) -> Expression:
-    """Only 0 and 1 are worked in, so that each of the other numbers can be found again."""
+    """Returns 0 or 1 as a constant to fold, and other numbers as names, which stay visible."""
     number = Number(value)
     return number if value in (0, 1) else Name(_show(number), sign(number), "tuned")
 

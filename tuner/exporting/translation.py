@@ -1,4 +1,4 @@
-"""From a formula's own source code to steps and an expression."""
+"""Translates a formula's Python source into steps and an expression."""
 
 import ast
 import builtins
@@ -24,7 +24,7 @@ _OPERATORS: dict[type, str] = {
     ast.BitOr: "or", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==",
     ast.NotEq: "!=",
 }  # fmt: skip
-_OF_EVERY_FORM = ("abs", "exp", "floor", "sqrt", "pow", "sin", "cos", "tan", "atan")
+_BASIC_FUNCTIONS = ("abs", "exp", "floor", "sqrt", "pow", "sin", "cos", "tan", "atan")
 # The other functions of Python, math and numpy, in terms of those.
 _DERIVED = {
     "//": "floor(a / b)", "%": "a - b * floor(a / b)", "float": "a", "float64": "a",
@@ -39,7 +39,7 @@ _PLAIN = {**vars(math), "ln": ln, "abs": abs, "min": min, "max": max}
 
 
 class Macro(NamedTuple):
-    """A function that makes an expression of expressions."""
+    """A function that builds an expression from its arguments during translation."""
 
     expand: Callable[..., Expression]
 
@@ -57,7 +57,7 @@ class Translator:
         return self._value(ast.parse(formula, mode="eval").body, ChainMap({**_PLAIN, **names}))
 
     def function(self, function: Any, *args: Any, **keywords: Any) -> Expression:
-        """A job among the arguments is a namespace of its symbols."""
+        """Translates a call of the function. A job is passed as a namespace of its symbols."""
         function = getattr(function, "py_func", function)  # one that numba has compiled
         if function in self._callers:
             raise _Untranslatable
@@ -89,19 +89,19 @@ class Translator:
         return result
 
     def _block(self, statements: Sequence[ast.stmt], scope: Scope) -> Expression | None:
-        """What it returns, if it does."""
+        """Translates the statements, and returns their return value, or None if there is none."""
         for place, statement in enumerate(statements):
             try:
                 if isinstance(statement, ast.Return) and statement.value:
                     return self._value(statement.value, scope)
                 if isinstance(statement, ast.If) and _returns(statement):
-                    return self._either(statement, statements[place + 1 :], scope)
+                    return self._returning_if(statement, statements[place + 1 :], scope)
                 self._run(statement, scope)
             except _Untranslatable as error:
                 raise _Untranslatable(*error.args or [statement.lineno]) from None
         return None
 
-    def _either(self, branch: ast.If, rest: Sequence[ast.stmt], scope: Scope) -> Expression:
+    def _returning_if(self, branch: ast.If, rest: Sequence[ast.stmt], scope: Scope) -> Expression:
         condition = self._value(branch.test, scope)
         then = self._block([*branch.body, *rest], scope.new_child())
         otherwise = self._block([*branch.orelse, *rest], scope.new_child())
@@ -160,7 +160,7 @@ class Translator:
                 return self._apply(_OPERATORS.get(type(op)), [value(left), value(right)])
             case ast.BoolOp(op, parts):
                 joint = "and" if isinstance(op, ast.And) else "or"
-                return reduce(lambda a, b: _joined(joint, a, b), map(value, parts))
+                return reduce(lambda a, b: _boolean_operator(joint, a, b), map(value, parts))
             case ast.Compare(left, ops, rights):
                 sides = [value(side) for side in (left, *rights)]
                 links = [
@@ -193,13 +193,13 @@ class Translator:
             return reduce(lambda a, b: call(op, a, b), args)
         if op in _DERIVED:
             return self.text(_DERIVED[op], dict(zip("abc", args, strict=False)))
-        if op is None or op not in (*_OPERATORS.values(), *_OF_EVERY_FORM):
+        if op is None or op not in (*_OPERATORS.values(), *_BASIC_FUNCTIONS):
             raise _Untranslatable
         return call(op, *args)
 
 
-def _joined(joint: str, left: Expression, right: Expression) -> Expression:
-    """Python's `and` and `or` give one of their operands, as in `job.W or 1`."""
+def _boolean_operator(joint: str, left: Expression, right: Expression) -> Expression:
+    """Translates Python's `and` or `or`, which gives one of its operands, as in `job.W or 1`."""
     if is_condition(left) and is_condition(right):
         return call(joint, left, right)
     if joint == "and":

@@ -1,4 +1,4 @@
-"""A program as a workbook of live formulas, with only such functions as Excel 2016 has."""
+"""Prints a program as a workbook of live formulas, with only the functions of Excel 2016."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -34,12 +34,12 @@ _TEMPLATES = AS_IN_PYTHON | {
     },
 }
 _ROW = "#"  # stands for the row's number in a formula
-_FILLED = ("step", "work_center", "duration", "due")
+_REQUIRED = ("step", "work_center", "duration", "due")
 _DAY_NUMBERS = (40_000, 55_000)  # as which a spreadsheet holds the dates from 2009 to 2050
 _COMPLAINT = "rule!$A$2"
-_MOST_CENTERS = 1000
+_MAX_CENTERS = 1000
 _BOLD = Font(bold=True)
-_HOW = (
+_INSTRUCTIONS = (
     "Clear the sheets operations and centers from row 2 on, and paste yours at A2, with the columns"
     " in their order. The sheet dispatch then has the answer, and steps shows how it is worked out."
 )
@@ -51,7 +51,7 @@ class _Formula(NamedTuple):
 
 
 class _StepsSheet:
-    """A column of formulas for each step, and a row for each row of `operations`.
+    """The sheet with a column of formulas for each step, and a row for each operation.
 
     Its own columns have a space in their names, which no step has.
     """
@@ -61,23 +61,23 @@ class _StepsSheet:
         self._last = rows + 1
         self._tuned = tuned
         self._show = Notation(_TEMPLATES, self._name)
-        self._counts = ""  # the column that says which rows count
+        self._row_filter = ""  # the column that says which rows count
 
         self._add("is filled", f'IF({_pasted("job")} = "", 0, 1)')
-        self._counts = "is filled"
+        self._row_filter = "is filled"
         self._read(program.inputs)
         numbers = [
             name for name in program.inputs if COLUMNS.get(name, COLUMNS["job"]).blank is not None
         ]
         faults = [f"ISERROR({' + '.join(map(self.cell, numbers))})"]
-        faults += [f'{_pasted(name)} & "" = ""' for name in _FILLED if name in program.inputs]
+        faults += [f'{_pasted(name)} & "" = ""' for name in _REQUIRED if name in program.inputs]
         self._add("has fault", f"IF(OR({', '.join(faults)}), 1, 0)")
         for step in program.of_all_rows:
             self._add_step(step)
-        self._counts = program.kept.name
+        self._row_filter = program.kept.name
         for step in program.of_kept_rows:
             self._add_step(step)
-        self._counts = program.shown.name
+        self._row_filter = program.shown.name
         self._add_rank("dispatch line", (), ["center name", "work_center", program.turn])
         for name, value in program.outputs.items():
             if name not in ("job", "work_center"):
@@ -99,17 +99,17 @@ class _StepsSheet:
         return self.range(name.name) if name.of == "other" else self.cell(name.name)
 
     def _add(self, name: str, text: str, *, is_array: bool = False) -> None:
-        if self._counts:
-            text = f"IF({self.cell(self._counts)} = 0, 0, {text})"
+        if self._row_filter:
+            text = f"IF({self.cell(self._row_filter)} = 0, 0, {text})"
         self.columns[name] = _Formula(text, is_array)
 
     def _read(self, inputs: list[str]) -> None:
-        """Jobs and centres go by numbers, as SUMIFS would take names such as A* for patterns."""
+        """Adds the input columns. Names become numbers, as SUMIFS reads A* as a pattern."""
         self._add("row number", "ROW()")
         for key, title in (("job", "job name"), ("work_center", "center name")):
             self._add(title, _pasted(key))
             self._add(key, _last_row_with(self.cell(title), self.range(title)))
-        listed = f"INDEX(centers!$A:$A, 2):INDEX(centers!$A:$A, {_MOST_CENTERS + 1})"
+        listed = f"INDEX(centers!$A:$A, 2):INDEX(centers!$A:$A, {_MAX_CENTERS + 1})"
         self._add("center row", _last_row_with(self.cell("center name"), listed))
         for name in inputs:
             if name == ALL_MACHINES:
@@ -151,7 +151,7 @@ class _StepsSheet:
 
     def _summed(self, name: str, across: Across, by: list[str], order: list[str]) -> str:
         values = self._values(name, across.value)
-        criteria = [f"{self.range(self._counts)}, 1"]
+        criteria = [f"{self.range(self._row_filter)}, 1"]
         criteria += [f"{self.range(key)}, {self.cell(key)}" for key in by]
         if across.op == "onward":
             criteria.append(f'{self.range(order[0])}, ">=" & {self.cell(order[0])}')
@@ -169,7 +169,7 @@ class _StepsSheet:
         return self.range(f"for {name}")
 
     def _add_rank(self, name: str, by: Sequence[str], order: list[str]) -> None:
-        """Key by key, as a spreadsheet may take two numbers for equal and one for less at once."""
+        """Adds a rank key by key, as a spreadsheet may find two numbers both equal and less."""
         so_far = None
         for key in [*order, "row number"]:
             tied = self._alike([*by, so_far] if so_far else by)
@@ -180,13 +180,13 @@ class _StepsSheet:
 
     def _alike(self, keys: Sequence[str]) -> str:
         tests = [f"({self.range(key)} = {self.cell(key)})" for key in keys]
-        return " * ".join([self.range(self._counts), *tests])
+        return " * ".join([self.range(self._row_filter), *tests])
 
 
 def workbook_bytes(
     program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
 ) -> bytes:
-    """It has room for so many `rows` of operations, and holds `tables` to begin with."""
+    """Returns a workbook with room for `rows` operations, filled with `tables` to begin with."""
     return made_by(lambda book: _fill(book, program, origin, rows, tables))
 
 
@@ -195,12 +195,12 @@ def _fill(
 ) -> None:
     about = _sheet(book, "rule", ["How to use it"], [14, 10, 90])
     lines = notes(
-        program, [_HOW, f"There is room for {rows:,} operations.", *origin], by_place=True
+        program, [_INSTRUCTIONS, f"There is room for {rows:,} operations.", *origin], by_place=True
     )
     tuned_from = len(lines) + 5
     tuned = {name: f"rule!$B${row}" for row, name in enumerate(program.tuned, tuned_from)}
     steps = _StepsSheet(program, rows, tuned)
-    about.append([_complaint(steps, rows)])
+    about.append([_input_check(steps, rows)])
     for line in [*lines, "", "The tuned numbers:"]:
         about.append([_text(about, line)])
     for name, (value, meaning) in program.tuned.items():
@@ -225,7 +225,7 @@ def _fill(
 
 
 def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -> None:
-    """Where what was pasted cannot be right, it says so in place of a wrong answer."""
+    """Fills the dispatch sheet, which shows an error message if the pasted input is invalid."""
     sources = {"work_center": "center name", "job": "job name"}
     lines = f"steps!{steps.range('dispatch line')}"
     for line in range(1, rows + 1):
@@ -238,7 +238,7 @@ def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -
         sheet.append(formulas)
 
 
-def _complaint(steps: _StepsSheet, rows: int) -> str:
+def _input_check(steps: _StepsSheet, rows: int) -> str:
     faults = f"steps!{steps.range('has fault')}"
     due = f"operations!{_whole_column('due')}"
     checks = {
@@ -283,7 +283,7 @@ def _text(sheet: Any, text: str) -> Any:
 
 
 def _pasted(name: str) -> str:
-    """By INDEX, since a reference to a cell would break when its row is deleted."""
+    """Returns a reference to an input cell by INDEX, which survives the deletion of rows."""
     return f"INDEX(operations!{_whole_column(name)}, ROW())"
 
 
