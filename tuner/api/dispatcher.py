@@ -1,4 +1,4 @@
-"""A rule for a live shop: which of these waiting jobs next, and on which machine?"""
+"""Applies a rule in a live shop: picks the next job, its machine, its crew and its batch."""
 
 import ctypes
 import math
@@ -15,7 +15,7 @@ from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import compiled
 from rules.errors import InputError
 from rules.policies import ROOM_TO_ROUND
-from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, far_sight, is_finite
+from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, is_finite, look_ahead_values
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
@@ -44,19 +44,19 @@ def _check_names(jobs: Sequence[WaitingJob]) -> None:
         raise InputError("pick needs at least one waiting job, and each job once")
 
 
-def _rounding(*times: float) -> float:
-    """How far times that the caller has added up may be off."""
+def _tolerance(*times: float) -> float:
+    """Returns the tolerance for round-off in times that the caller has added up."""
     return 1e-12 * max(map(abs, times))
 
 
 def _within(window: float, expected: float, now: float) -> bool:
-    """Whether a job comes within the window, and is not yet overdue by it."""
-    slack = _rounding(now, expected)
+    """Returns whether the expected arrival is at most `window` ahead, and less than it overdue."""
+    slack = _tolerance(now, expected)
     return window > 0 and -window + slack < expected - now <= window * ROOM_TO_ROUND + slack
 
 
 class Dispatcher:
-    """Picks by the very code that the simulator runs. Use one for all work centres of a shop.
+    """Picks jobs with the simulator's own code. Use one for all work centres of a shop.
 
     ECR-II remembers each job's extended due time, so ask at every start, also from a queue of one.
 
@@ -65,7 +65,7 @@ class Dispatcher:
     rule
         A SPEC such as "ECR-II:k=2", or a preset.
     state
-        What `state()` gave, to go on from.
+        The result of an earlier dispatcher's `state()`, to continue from.
     plugins
         Rules of your own, or Python files that hold them.
     """
@@ -117,18 +117,18 @@ class Dispatcher:
         coming: Iterable[WaitingJob] = (),
         others_free_at: Iterable[float] = (),
     ) -> WaitingJob | Wait:
-        """Choose the job to start, or to wait for.
+        """Chooses the job to start, or to wait for.
 
         Parameters
         ----------
         now
-            The time.
+            The current time.
         waiting
             The jobs in the queue.
         crowd
-            The jobs that wait in the whole shop, for each machine.
+            The number of jobs that wait in the whole shop, per machine.
         horizon
-            The released work not yet begun at the busiest centre, for each machine.
+            The released work not yet begun at the busiest centre, per machine.
         utilization
             The share of the time so far in which this centre's machines were busy.
         coming
@@ -165,7 +165,7 @@ class Dispatcher:
             winner = self._choose(now, jobs, shop_state, challengers)
             if winner not in challengers:
                 break
-            in_time = [time for time in free_at if time <= winner.joined + _rounding(time)]
+            in_time = [time for time in free_at if time <= winner.joined + _tolerance(time)]
             if not in_time:
                 return Wait(winner, winner.joined + window, chosen)
             free_at.remove(max(in_time))
@@ -181,18 +181,18 @@ class Dispatcher:
         horizon: float | None = None,
         utilization: float | None = None,
     ) -> WaitingJob:
-        """Choose the job that gets a free person or tool, where several centres could use it.
+        """Chooses the job that gets a free person or tool, where several centres could use it.
 
         Parameters
         ----------
         now
-            The time.
+            The current time.
         queues
             For each centre with a free machine, the jobs that could start there.
         crowd
-            The jobs that wait in the whole shop, for each machine.
+            The number of jobs that wait in the whole shop, per machine.
         horizon
-            The released work not yet begun at the busiest centre, for each machine.
+            The released work not yet begun at the busiest centre, per machine.
         utilization
             The share of the time so far in which this centre's machines were busy.
 
@@ -223,10 +223,10 @@ class Dispatcher:
         competing = [
             jobs
             for jobs, wait in zip(competing, waits, strict=True)
-            if policies.wait_competes(by_wait, wait + _rounding(now), max(waits))
+            if policies.wait_competes(by_wait, wait + _tolerance(now), max(waits))
         ]
         proposed = [self._choose(now, jobs, shop_state) for jobs in competing]
-        memory = dict(self._memory)  # a second look at one moment extends no due time for good
+        memory = dict(self._memory)  # the pick among proposals must not extend due times
         chosen = self._choose(now, proposed, shop_state) if proposed[1:] else proposed[0]
         self._memory = memory
         return self._started(chosen)
@@ -241,27 +241,27 @@ class Dispatcher:
         horizon: float | None = None,
         utilization: float | None = None,
     ) -> list[WaitingJob]:
-        """Choose the jobs that start together on a free batch machine, such as an oven.
+        """Chooses the jobs that start together on a free batch machine, such as an oven.
 
         Parameters
         ----------
         now
-            The time.
+            The current time.
         waiting
             The jobs in the queue.
         largest_load
-            The size that the machine takes.
+            The batch capacity: the total size that the machine takes at once.
         crowd
-            The jobs that wait in the whole shop, for each machine.
+            The number of jobs that wait in the whole shop, per machine.
         horizon
-            The released work not yet begun at the busiest centre, for each machine.
+            The released work not yet begun at the busiest centre, per machine.
         utilization
             The share of the time so far in which this centre's machines were busy.
 
         Returns
         -------
         list of WaitingJob
-            Empty if the machine is to wait for a fuller load. Ask again when a job arrives, or
+            Empty if the machine is to wait for a fuller batch. Ask again when a job arrives, or
             has waited for `batch-wait` times its duration.
 
         Examples
@@ -278,20 +278,20 @@ class Dispatcher:
         if not (is_finite(largest_load) and largest_load > 0):
             raise InputError(f"largest_load must be a number above 0, not {largest_load!r}")
         room = largest_load * ROOM_TO_ROUND
-        load = []
+        batch = []
         if large := [job.name for job in jobs if job.size > room]:
-            raise InputError(f"job {large[0]} can never fit into a load of {largest_load:g}")
-        fitting = self._may_begin_a_load(now, jobs, largest_load)
+            raise InputError(f"job {large[0]} can never fit into a batch of {largest_load:g}")
+        fitting = self._batch_starters(now, jobs, largest_load)
         while fitting:
             chosen = self._started(self._choose(now, fitting, shop_state))
-            load.append(chosen)
+            batch.append(chosen)
             room -= chosen.size
             alike = (job for job in jobs if job.family == chosen.family and job is not chosen)
             jobs = fitting = [job for job in alike if job.size <= room]
-        return load
+        return batch
 
     def route(self, alternatives: Iterable[Alternative]) -> Alternative:
-        """Choose where a job is to go next.
+        """Chooses the machine that a job goes to next.
 
         Parameters
         ----------
@@ -319,11 +319,11 @@ class Dispatcher:
             + policies.route_work(by_queue, by_setup, way.queue_work, way.setup, way.duration)
             for way in listed
         ]
-        soonest = min(finishes) + _rounding(*finishes)
+        soonest = min(finishes) + _tolerance(*finishes)
         return next(way for way, end in zip(listed, finishes, strict=True) if end <= soonest)
 
     def state(self) -> dict[str, Any]:
-        """What is remembered of the jobs, so that another dispatcher can go on from here.
+        """Returns what is remembered of the jobs, so that another dispatcher can continue.
 
         Returns
         -------
@@ -346,15 +346,15 @@ class Dispatcher:
         shop_state: ShopState,
         challengers: Sequence[WaitingJob] = (),
     ) -> WaitingJob:
-        """With `challengers` it is a second look, of which nothing is remembered."""
+        """Returns the rule's pick. With `challengers` on their way, no extension is stored."""
         _check_time(now)
         queued = sorted(waiting, key=lambda job: job.joined)
         _check_names(queued)
         if not queued:
             raise InputError("pick needs at least one waiting job, and each job once")
         jobs = [*queued, *(replace(challenger, joined=now) for challenger in challengers)]
-        far = far_sight(self._setting.rule, jobs, shop_state)
-        floats, shop, scale = self._lay_out(now, jobs, far)
+        look_ahead = look_ahead_values(self._setting.rule, jobs, shop_state)
+        floats, shop, scale = self._lay_out(now, jobs, look_ahead)
         for slot, challenger in enumerate(challengers, len(queued)):
             idle_cost = policies.idle_cost(
                 self._policy["hold-price"], len(queued), challenger.joined - now
@@ -388,7 +388,7 @@ class Dispatcher:
             self._memory.pop(str(job.name), None)
         return job
 
-    def _may_begin_a_load(
+    def _batch_starters(
         self, now: float, jobs: list[WaitingJob], largest_load: float
     ) -> list[WaitingJob]:
         fills: dict[str | None, float] = {}
@@ -398,7 +398,7 @@ class Dispatcher:
             job
             for job in jobs
             if policies.is_full_enough(self._policy["batch-min"], fills[job.family])
-            or now - job.joined + _rounding(now, job.joined)
+            or now - job.joined + _tolerance(now, job.joined)
             >= policies.batch_patience(self._policy["batch-wait"], job.duration)
         ]
         least = self._policy["batch-fill"] * max((fills[job.family] for job in ready), default=0)
@@ -421,7 +421,7 @@ class Dispatcher:
         return memory
 
     def _remembered(self, job: WaitingJob) -> list[float]:
-        """Private due time, extensions, and their factor. A changed due date starts afresh."""
+        """Returns the job's extended due time, extensions and urgency; a new due resets them."""
         due, *memory = self._memory.get(str(job.name), [math.nan])
         if due == job.due:
             return memory
@@ -429,9 +429,9 @@ class Dispatcher:
         return [job.due, 0, 1]
 
     def _lay_out(
-        self, now: float, jobs: list[WaitingJob], far: Mapping[str, list[float]]
+        self, now: float, jobs: list[WaitingJob], look_ahead: Mapping[str, list[float]]
     ) -> tuple[np.ndarray, np.ndarray, float]:
-        """The queue and the shop's state as the simulator would hold them, and the ticks a unit."""
+        """Returns the queue and the shop's state in the engine's layout, and ticks per unit."""
 
         def column(name: str) -> np.ndarray:
             return np.array([getattr(job, name) for job in jobs], float)
@@ -455,21 +455,21 @@ class Dispatcher:
         floats[at + q.EXPEDITE] = expedite
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
-        floats[at + q.OPERATIONS_LEFT] = far["n"]
+        floats[at + q.OPERATIONS_LEFT] = look_ahead["n"]
         for field, logarithm in ((q.WORK_LEFT, q.LN_WORK_LEFT), (q.WEIGHT, q.LN_WEIGHT)):
             floats[at + logarithm] = list(map(ln_as_compiled, floats[at + field]))
         # This centre comes first in the state; then two centres for each job to go on to.
         next_center = floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
         after_next = floats[at + q.CENTER_AFTER_NEXT] = next_center + len(jobs)
         shop, backlog = state = np.zeros((2, after_next[-1] + 1))
-        backlog[next_center] = np.multiply(far["backlog"], scale)
-        backlog[after_next] = np.multiply(far["backlog_after"], scale)
+        backlog[next_center] = np.multiply(look_ahead["backlog"], scale)
+        backlog[after_next] = np.multiply(look_ahead["backlog_after"], scale)
         shop[q.NOW] = np.rint(now * scale)
         shop[q.TICKS_PER_UNIT] = scale
         shop[q.TO_BACKLOG] = len(shop)
-        shop[q.UTILIZATION] = far["utilization"][0]
-        shop[q.CROWD] = far["crowd"][0]
-        shop[q.HORIZON] = far["horizon"][0] * scale
+        shop[q.UTILIZATION] = look_ahead["utilization"][0]
+        shop[q.CROWD] = look_ahead["crowd"][0]
+        shop[q.HORIZON] = look_ahead["horizon"][0] * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
         shop[next_center] = np.rint(next_work * scale)

@@ -1,4 +1,4 @@
-"""What a live shop tells the `Dispatcher` of its waiting jobs and its machines."""
+"""The data on waiting jobs and machines that a live shop gives to the `Dispatcher`."""
 
 import math
 import warnings
@@ -18,37 +18,37 @@ class WaitingJob:
     name
         The job's name.
     duration
-        That of the waiting operation.
+        The duration of the waiting operation.
     work_left
-        The job's work, with this operation.
+        The job's remaining work, including this operation.
     total_work
-        All of its work.
+        The job's total work.
     due
-        When it is due.
+        The job's due time.
     joined
         When it joined this queue, or for a job on its way when it will.
     next_duration
-        That of its next operation.
+        The duration of its next operation.
     next_queue_work
         The work of the other jobs that wait at its next centre.
     release
         When it was released.
     weight
-        How much it matters.
+        Its importance to the rules that use weights.
     setup
-        What this pick would cost now, as far as the sequence decides.
+        The sequence-dependent set-up time that it would need if it started now.
     last_step
-        Needed only where `work_left` counts a wait or a parent after this operation.
+        Whether this is its last operation. Needed only if `work_left` includes a wait or a parent.
     operations_left
-        Its operations, with this one.
+        The number of its remaining operations, including this one.
     backlog
-        The work that waits or runs at its next centre, for each machine there.
+        The work that waits or runs at its next centre, per machine there.
     backlog_after
         The backlog at the centre after that.
     size
-        The room that it takes in a load.
+        The room that it takes in a batch.
     family
-        Only jobs of one family share a load.
+        Its set-up family. Only jobs of one family share a batch.
     """
 
     name: str
@@ -92,7 +92,7 @@ class Wait:
     Parameters
     ----------
     job
-        The one to wait for.
+        The job to wait for.
     until
         When to ask again, unless a job arrives or another machine comes free before.
     instead
@@ -119,7 +119,7 @@ class Alternative:
     queue_work
         Its share of the work that waits at its centre.
     setup
-        What the job would need on it as it is set up now.
+        The set-up time that the job would need on it now.
     """
 
     name: str
@@ -134,7 +134,7 @@ class Alternative:
 
 @dataclass(frozen=True)
 class ShopState:
-    """The symbols that are no job's own. None if they are not given."""
+    """The symbols that describe the shop and not a job. Each is None if it was not given."""
 
     crowd: float | None
     horizon: float | None
@@ -148,11 +148,13 @@ class ShopState:
             raise InputError(f"utilization is a share from 0 to 1, not {self.utilization!r}")
 
 
-def far_sight(rule: Rule, jobs: list[WaitingJob], shop: ShopState) -> dict[str, list[float]]:
-    """Each far-sighted symbol by job. What is wanted and not given is guessed from this queue."""
-    far = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
+def look_ahead_values(
+    rule: Rule, jobs: list[WaitingJob], shop: ShopState
+) -> dict[str, list[float]]:
+    """Returns each look-ahead symbol by job, estimating missing values from this queue."""
+    values = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
     if not far_symbols(rule):
-        return far
+        return values
     mean_duration = sum(job.duration for job in jobs) / len(jobs)
     work_left = sum(job.work_left for job in jobs)
     missing = set()
@@ -165,13 +167,13 @@ def far_sight(rule: Rule, jobs: list[WaitingJob], shop: ShopState) -> dict[str, 
             "horizon": (shop.horizon, work_left),
             "utilization": (shop.utilization, 1),
         }.items():
-            far[name][slot] = guess if given is None else given
+            values[name][slot] = guess if given is None else given
             if given is None and name in far_symbols(rule):
                 missing.add(name)
     if missing:
         wanted = ", ".join("operations_left" if name == "n" else name for name in sorted(missing))
         warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=4)
-    return far
+    return values
 
 
 def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
