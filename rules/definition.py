@@ -102,7 +102,7 @@ def rule(
     /,
     *,
     scale_free: bool = False,
-    require: Require | Parameter | None = None,
+    require: Require | None = None,
     **parameters: Parameter,
 ) -> Callable[[Formula], Rule]:
     """Make a rule of a formula `f(job, parameter, ...)`. The smallest value goes first.
@@ -136,9 +136,8 @@ def rule(
         raise InputError(
             'a rule needs a name of letters, digits and + / . - _, as in @rule("MY-RULE")'
         )
-
-    if isinstance(require, Parameter):  # a parameter may have this name
-        parameters, require = parameters | {"require": require}, None
+    if isinstance(require, Parameter):
+        raise InputError(f"rule {name}: a parameter cannot be named require. Give it another name.")
 
     def define(formula: Formula) -> Rule:
         arguments = list(inspect.signature(formula).parameters)

@@ -65,6 +65,7 @@ def test_a_spec_has_the_word_and_an_inactive_parameter_its_default(plugin):
         ),
         (lambda: {"a": Parameter(1), "b": Parameter(1), "require": lambda c: c}, "takes c"),
         (lambda: {"a": Parameter(1), "b": Parameter(1), "require": lambda a, b: a < b}, "defaults"),
+        (lambda: {"a": Parameter(1), "require": Parameter(1)}, "cannot be named require"),
         (lambda: {"a": Choice("x", "late"), "b": Parameter(1)}, "with 1, and not with 'late'"),
     ],
 )
@@ -88,18 +89,14 @@ def test_conditions_chain_and_require_knows_a_word_and_its_place():
         parse_spec("CHAIN:b=y,a=on", known)
 
 
-def test_a_parameter_may_be_called_require_or_as_an_objective(small_shops):
-    odd = rule("ODD-NAMES", require=Parameter(1, 0, 2), tardy_rate=Parameter(1, 0, 2))(
-        lambda job, require, tardy_rate: require * job.p + tardy_rate * job.s
+def test_a_parameter_may_be_named_as_an_objective(small_shops):
+    odd = rule("ODD-NAMES", tardy_rate=Parameter(1, 0, 2))(
+        lambda job, tardy_rate: job.p + tardy_rate * job.s
     )
     result = tuner.evolve(
         small_shops, rules="ODD-NAMES", plugins=odd, evaluations=5, non_delay=True
     )
-    assert list(result.parameters("ODD-NAMES"))[:3] == [
-        "require",
-        "ODD-NAMES.tardy_rate",
-        "tardy_rate",
-    ]
+    assert list(result.parameters("ODD-NAMES"))[:2] == ["ODD-NAMES.tardy_rate", "tardy_rate"]
 
 
 def test_the_surrogate_sees_all_words_equally_far_apart(plugin):
