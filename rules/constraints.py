@@ -1,4 +1,4 @@
-"""How a rule's parameters hang together: the conditions of `when`, and what it requires."""
+"""The dependencies between a rule's parameters: the conditions of `when`, and `require`."""
 
 import graphlib
 import inspect
@@ -10,8 +10,8 @@ from rules.parameter import Parameter, conditions_of, words_of
 Require = Callable[..., object]
 
 
-class _Place(int):
-    """A choice as `require` gets it. It equals its word too, so that either test is right."""
+class _ChoiceIndex(int):
+    """A choice's index as `require` gets it, which also compares equal to the choice's word."""
 
     word: str
 
@@ -31,17 +31,18 @@ class Constraints:
         self._parameters = parameters
         self.require = require
         self.required = self._arguments(require) if require is not None else []
-        conditions = {key: self._places(key) for key in parameters}
+        conditions = {key: self._allowed_indices(key) for key in parameters}
         try:
             in_order = list(graphlib.TopologicalSorter(conditions).static_order())
         except graphlib.CycleError as error:
-            circle = ", ".join(error.args[1][1:])
-            raise InputError(f"rule {name}: the conditions of {circle} go in a circle") from None
-        # By parameter and choice: the places with which it is tuned. A choice precedes its own.
+            cycle = ", ".join(error.args[1][1:])
+            raise InputError(f"rule {name}: the conditions of {cycle} go in a circle") from None
+        # For each parameter, the word indices of each choice that activate it.
+        # A choice is listed before the parameters that depend on it.
         self.conditions = {key: conditions[key] for key in in_order if conditions[key]}
 
     def inactive(self, values: Mapping[str, float]) -> list[str]:
-        """The parameters whose conditions fail, or hang on a choice that is itself inactive."""
+        """Returns the parameters whose conditions fail or depend on an inactive choice."""
         found: list[str] = []
         for key, needs in self.conditions.items():
             if any(choice in found or values[choice] not in needs[choice] for choice in needs):
@@ -55,8 +56,8 @@ class Constraints:
         for key in self.required:
             given[key] = values[key]
             if words := words_of(self._parameters[key]):
-                given[key] = place = _Place(values[key])
-                place.word = words[place]
+                given[key] = index = _ChoiceIndex(values[key])
+                index.word = words[index]
         try:
             return bool(self.require(**given))
         except Exception as error:
@@ -75,7 +76,7 @@ class Constraints:
                 raise InputError(f"rule {self._name}: require takes {key}, which is no parameter")
         return [key for key in arguments if key in self._parameters]
 
-    def _places(self, key: str) -> dict[str, set[int]]:
+    def _allowed_indices(self, key: str) -> dict[str, set[int]]:
         parameter = self._parameters[key]
         if not isinstance(parameter.when, Mapping | None):
             raise InputError(f'rule {self._name}: give when of {key} as in {{"look": ["queue"]}}')

@@ -1,4 +1,4 @@
-"""What a rule is, and the decorators that make one."""
+"""The `Rule` class, and the decorators that make one."""
 
 import functools
 import importlib
@@ -15,12 +15,12 @@ from rules.constraints import Constraints, Require
 from rules.errors import InputError
 from rules.explanation import explain
 from rules.introspection import (
-    as_compared,
     codes_of,
     is_built_in,
     is_random,
     names_in,
     outside_values,
+    snapshot,
 )
 from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, Formula, Job
 from rules.parameter import Parameter, checked, words_of
@@ -32,7 +32,7 @@ _COMPILING = threading.Lock()
 
 
 class Pluggable:
-    """What a plugin may define: a rule, or an objective."""
+    """The base class of what a plugin may define: a rule or an objective."""
 
 
 @dataclass(eq=False)
@@ -68,7 +68,7 @@ class Rule(Pluggable):
         return " ".join((inspect.getdoc(self._function) or "").split("\n\n")[0].split())
 
     def __call__(self, job: Job, /, **values: float | str) -> float:
-        """The formula's value in plain Python, so that a debugger can step through it."""
+        """Returns the formula's value in plain Python, so that a debugger can step through it."""
         if self._whole_queue:
             raise InputError(f"{self.name} picks from a whole queue, and has no value for one job")
         defaults = {key: parameter.default for key, parameter in self.parameters.items()}
@@ -78,11 +78,11 @@ class Rule(Pluggable):
         return self._function(job, *(defaults | values).values())
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A built-in rule goes by its name. Any other takes its code along, but not compiled."""
+        """Pickles a built-in rule by name, and any other with its uncompiled code."""
         if is_built_in(self._function):
             return _built_in, (self._function.__module__, self._function.__name__)
-        made_of = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
-        return _unpickled, (cloudpickle.dumps((*made_of, self._require)),)
+        fields = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
+        return _unpickled, (cloudpickle.dumps((*fields, self._require)),)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Rule":
         return self  # nothing in it ever changes
@@ -93,8 +93,8 @@ def _built_in(module: str, name: str) -> Rule:
 
 
 @functools.lru_cache(maxsize=32)  # a worker that gets the same rule again compiles it once
-def _unpickled(made_of: bytes) -> Rule:
-    return Rule(*cloudpickle.loads(made_of))
+def _unpickled(fields: bytes) -> Rule:
+    return Rule(*cloudpickle.loads(fields))
 
 
 def rule(
@@ -150,7 +150,7 @@ def rule(
         for key, parameter in parameters.items():
             if not isinstance(parameter, Parameter):
                 raise InputError(f"rule {name}: declare {key} as Parameter(default, low, high)")
-            _refuse_words(name, key, parameter, formula)
+            _refuse_word_comparisons(name, key, parameter, formula)
         in_order = {key: parameters[key] for key in arguments[1:]}
         made = Rule(name, in_order, formula, scale_free, _require=require)
         if not made._constraints.allows({key: each.default for key, each in in_order.items()}):
@@ -160,8 +160,8 @@ def rule(
     return define
 
 
-def _refuse_words(name: str, key: str, parameter: Parameter, formula: Formula) -> None:
-    """Compiled, a comparison of a number with a word would just be false."""
+def _refuse_word_comparisons(name: str, key: str, parameter: Parameter, formula: Formula) -> None:
+    """Refuses a formula that names a choice's word, since it gets only the word's index."""
     words = words_of(parameter)
     for code in codes_of(formula.__code__) if words else ():
         for constant in code.co_consts:
@@ -174,7 +174,7 @@ def _refuse_words(name: str, key: str, parameter: Parameter, formula: Formula) -
 
 
 def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
-    """Make a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
+    """Makes a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
     return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
 
 
@@ -187,7 +187,7 @@ def formula_of(rule: Rule) -> Formula:
 
 
 def far_symbols(rule: Rule) -> set[str]:
-    """Of the symbols that take time to work out, those that the formula or its helpers name."""
+    """Returns the costly symbols that the formula or its helpers use."""
     if rule._far_symbols is None:
         rule._far_symbols = names_in(rule._function, set()) & {*FAR_SIGHTED, *KEPT_LOGARITHMS}
     return rule._far_symbols
@@ -198,15 +198,15 @@ def uses_due_dates(rule: Rule) -> bool:
 
 
 def compiled(rule: Rule) -> "CompiledPick":
-    """The rule's pick as machine code, compiled at first use."""
-    outside = [(name, as_compared(value)) for name, value in outside_values(rule._function, set())]
+    """Returns the rule's pick function as machine code, and compiles it at first use."""
+    outside = [(name, snapshot(value)) for name, value in outside_values(rule._function, set())]
     if rule._compiled is None:
         with _COMPILING:
             if rule._compiled is None:
                 rule._compiled_with = outside
                 rule._compiled = _compile(rule)
     for now, then in zip(outside, rule._compiled_with, strict=False):
-        if now != then:  # numba has made a constant of it
+        if now != then:  # numba has compiled the old value in as a constant
             raise InputError(
                 f"rule {rule.name} reads {then[0]}, which has changed since the rule first ran."
                 " Make it a Parameter, or define the rule again."

@@ -90,16 +90,16 @@ def expedite_of(extensions: float, u: float) -> float:
 
 
 @inlined
-def _block(floats: Numbers, first: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """p, r, the allowance x - t and w = (e + 1)^u of eight jobs."""
+def _load_block(floats: Numbers, first: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Returns p, r, the allowance x - t and w = (e + 1)^u of eight jobs."""
     p = load(floats, first + q.DURATION)
     r = load(floats, first + q.WORK_LEFT)
     return p, r, load(floats, first + q.PRIVATE_DUE) - t, load(floats, first + q.EXPEDITE)
 
 
 @inlined
-def _one(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """p, r, the allowance and w of one job, in every lane."""
+def _broadcast_job(floats: Numbers, at: int, t: float) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Returns p, r, the allowance and w of one job, copied into every lane."""
     p = spread(floats[at + q.DURATION])
     r = spread(floats[at + q.WORK_LEFT])
     return p, r, spread(floats[at + q.PRIVATE_DUE] - t), spread(floats[at + q.EXPEDITE])
@@ -113,13 +113,13 @@ def urgency_of(r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
 
 @inlined
 def _own_urgency(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
-    """A job's urgency once its own operation is done."""
+    """Returns a job's urgency once its own operation is done."""
     return where(r == p, w - 1, urgency_of(r - p, allowance - p, w))
 
 
 @inlined
 def gain_of(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
-    """G: `urgency_of` after a wait of p, less `_own_urgency`, in a single division."""
+    """Returns G, which is `urgency_of` after a wait of p minus `_own_urgency`, by one division."""
     left = allowance - p
     after = r - p
     capped = where(left < r, left, r)
@@ -130,42 +130,42 @@ def gain_of(p: Lanes, r: Lanes, allowance: Lanes, w: Lanes) -> Lanes:
 
 @inlined
 def influence(floats: Numbers, queue: int, n: int, t: float, slot: int) -> float:
-    """V of the job in one slot."""
+    """Returns the influence V of the job in a slot."""
     at = queue + q.at(slot)
     wait = floats[at + q.DURATION]
     urgency = spread(0.0)
     for block in range(q.blocks(n)):
-        _, r, allowance, w = _block(floats, queue + block * q.BLOCK, t)
+        _, r, allowance, w = _load_block(floats, queue + block * q.BLOCK, t)
         urgency = urgency + where(q.in_use(block, n), urgency_of(r, allowance - wait, w), 0.0)
-    return total(urgency) - smallest(gain_of(*_one(floats, at, t)))
+    return total(urgency) - smallest(gain_of(*_broadcast_job(floats, at, t)))
 
 
 @inlined
 def _best_of_all(floats: Numbers, queue: int, n: int, t: float) -> int:
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
-        own = _block(floats, queue + block * q.BLOCK, t)
+        own = _load_block(floats, queue + block * q.BLOCK, t)
         urgency = spread(0.0)
         for other in range(n):
-            _, r, allowance, w = _one(floats, queue + q.at(other), t)
+            _, r, allowance, w = _broadcast_job(floats, queue + q.at(other), t)
             urgency = urgency + urgency_of(r, allowance - own[0], w)
         best = q.keep_better(best, urgency - gain_of(*own), floats, queue, block, n)
     return q.winner(best)
 
 
 @inlined
-def _better_of(floats: Numbers, queue: int, n: int, t: float, best: _Rank, slot: int) -> _Rank:
-    """The smaller of `best` and this slot's rank."""
+def _better_rank(floats: Numbers, queue: int, n: int, t: float, best: _Rank, slot: int) -> _Rank:
+    """Returns the smaller of `best` and this slot's rank."""
     rival = (influence(floats, queue, n, t, slot), floats[queue + q.at(slot) + q.TICKET], slot)
     return rival if rival < best else best
 
 
 @inlined
 def _best_undominated(floats: Numbers, queue: int, n: int, t: float) -> int:
-    """The paper's Theorem 1: drop a job if a shorter one is better first, for the two alone.
+    """Returns the best slot, dropping each job that a shorter one beats pairwise (Theorem 1).
 
-    The shortest candidate left cannot be dropped, so it is evaluated and then set against the rest.
-    SCRATCH holds a candidate's p, and infinity for any other job.
+    The shortest remaining candidate cannot be dropped, so it is evaluated and compared with the
+    rest. SCRATCH holds a candidate's p, and infinity for any other job.
     """
     for first in range(queue, queue + q.blocks(n) * q.BLOCK, q.BLOCK):
         store(floats, first + q.SCRATCH, load(floats, first + q.DURATION))
@@ -178,19 +178,19 @@ def _best_undominated(floats: Numbers, queue: int, n: int, t: float) -> int:
         if smallest(shortest[0]) == inf:
             return best[2]
         slot = q.winner(shortest)
-        best = _better_of(floats, queue, n, t, best, slot)
+        best = _better_rank(floats, queue, n, t, best, slot)
         floats[queue + q.at(slot) + q.SCRATCH] = inf
         _drop_dominated(floats, queue, n, t, slot)
 
 
 @inlined
 def _drop_dominated(floats: Numbers, queue: int, n: int, t: float, slot: int) -> None:
-    own = p, r, allowance, w = _one(floats, queue + q.at(slot), t)
+    own = p, r, allowance, w = _broadcast_job(floats, queue + q.at(slot), t)
     own_urgency = _own_urgency(*own)
     for first in range(queue, queue + q.blocks(n) * q.BLOCK, q.BLOCK):
         candidates = load(floats, first + q.SCRATCH)
         if set_lanes(candidates < inf):
-            other = _block(floats, first, t)
+            other = _load_block(floats, first, t)
             own_first = own_urgency + urgency_of(other[1], other[2] - p, other[3])
             other_first = _own_urgency(*other) + urgency_of(r, allowance - other[0], w)
             dropped = (p < other[0]) & (own_first < other_first)
@@ -199,17 +199,17 @@ def _drop_dominated(floats: Numbers, queue: int, n: int, t: float, slot: int) ->
 
 @inlined
 def _best_within_bound(floats: Numbers, queue: int, n: int, t: float) -> int:
-    """Skip every job that would lose even if F rose no faster than a line below it."""
+    """Returns the best slot, skipping the jobs that a linear lower bound on F rules out."""
     shortest, longest = _range_of_durations(floats, queue, n)
     base, slope = _line_below_urgency(floats, queue, n, t, shortest, longest)
-    hopeful = (spread(inf), spread(inf))
+    lowest_bound = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
-        hopeful = q.keep_better(hopeful, bound, floats, queue, block, n)
-    favourite = q.winner(hopeful)
+        lowest_bound = q.keep_better(lowest_bound, bound, floats, queue, block, n)
+    favourite = q.winner(lowest_bound)
     if floats[queue + q.at(favourite) + q.DURATION] == shortest:
-        return favourite  # the line touches F here, so this bound is the job's very V
-    best = _better_of(floats, queue, n, t, (inf, inf, 0), favourite)
+        return favourite  # the line touches F here, so the bound equals V
+    best = _better_rank(floats, queue, n, t, (inf, inf, 0), favourite)
     for block in range(q.blocks(n)):
         limit = best[0] - base + _ROUNDING * (base + abs(best[0]))
         bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
@@ -218,7 +218,7 @@ def _best_within_bound(floats: Numbers, queue: int, n: int, t: float) -> int:
             slot = block * LANES + trailing_zeros(lanes)
             lanes &= lanes - 1
             if slot != favourite:
-                best = _better_of(floats, queue, n, t, best, slot)
+                best = _better_rank(floats, queue, n, t, best, slot)
     return best[2]
 
 
@@ -242,7 +242,7 @@ def _lower_bound(floats: Numbers, first: int, shortest: float, slope: float) -> 
 def _line_below_urgency(
     floats: Numbers, queue: int, n: int, t: float, shortest: float, longest: float
 ) -> tuple[float, float]:
-    """F(shortest), and a slope from there that stays below F. Leaves each G in SCRATCH.
+    """Returns F(shortest) and the slope of a line from there below F. Stores each G in SCRATCH.
 
     A job's urgency is convex in the wait until it is capped at w. So it stays above its tangent,
     or above the line that reaches w at the longest wait, whichever is flatter.
@@ -252,7 +252,7 @@ def _line_below_urgency(
     slope = spread(0.0)
     for block in range(q.blocks(n)):
         first = queue + block * q.BLOCK
-        p, r, allowance, w = _block(floats, first, t)
+        p, r, allowance, w = _load_block(floats, first, t)
         store(floats, first + q.SCRATCH, gain_of(p, r, allowance, w))
         left = allowance - shortest
         per_left = 1 / left

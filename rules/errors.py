@@ -10,26 +10,26 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`, with the nearest one suggested."""
+    """Returns the error for a name that is not among `known`, which suggests the nearest one."""
     return InputError(f"unknown {kind} {name!r}. {suggestion(name, known)}")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     options = list(known)
-    meant = nearest(name, options)
-    hint = f"Did you mean {meant}? " if meant else ""
+    closest = nearest(name, options)
+    hint = f"Did you mean {closest}? " if closest else ""
     listed = ", ".join(options[:40]) + (", ..." if len(options) > 40 else "")
     return f"{hint}Known: {listed or 'none'}."
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    """What was probably meant, if anything is near enough."""
-    best = max(known, key=lambda option: _likeness(name, option), default="")
-    return best if _likeness(name, best) >= 0.55 else None
+    """Returns the known name that is most like `name`, or None if none is close."""
+    best = max(known, key=lambda option: _similarity(name, option), default="")
+    return best if _similarity(name, best) >= 0.55 else None
 
 
-def _likeness(typed: str, option: str) -> float:
-    """A shared beginning counts extra, so that ECR2 is nearer to ECR-II than to CR."""
+def _similarity(typed: str, option: str) -> float:
+    """Scores similarity, with a bonus for a shared prefix: ECR2 is nearer to ECR-II than CR."""
     typed = typed.casefold()
     option = option.casefold()
     bonus = 0.15 if typed[:3] == option[:3] else 0
@@ -37,7 +37,7 @@ def _likeness(typed: str, option: str) -> float:
 
 
 def choose(kind: str, name: str, known: Iterable[str]) -> str:
-    """The entry of `known` that `name` spells in any letter case."""
+    """Returns the entry of `known` that matches `name`, ignoring letter case."""
     options = list(known)
     if name in options:
         return name

@@ -1,4 +1,4 @@
-"""Why a formula cannot be compiled, in a sentence."""
+"""Explains in one sentence why a formula cannot be compiled."""
 
 import builtins
 import inspect
@@ -7,7 +7,7 @@ import re
 
 from rules.job import Formula, Job
 
-# What numba has of the math module, beside its constants.
+# The functions of the math module that numba supports.
 MATH = (
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "ceil", "copysign", "cos", "cosh",
     "degrees", "erf", "erfc", "exp", "expm1", "fabs", "floor", "frexp", "gamma", "gcd", "hypot",
@@ -17,7 +17,7 @@ MATH = (
 
 
 def explain(name: str, formula: Formula, error: Exception) -> str:
-    """Numba's pages of text, cut to the cause and the line."""
+    """Returns a short message with the cause and the line of a numba error."""
     code = formula.__code__
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     cause = next(
@@ -46,7 +46,7 @@ def explain(name: str, formula: Formula, error: Exception) -> str:
 
 
 def _uncompilable_math(function: Formula, seen: tuple[Formula, ...] = ()) -> list[str]:
-    """The functions of `math` that it names, or its helpers do, and that numba lacks."""
+    """Returns the `math` functions that the function or its helpers use and numba lacks."""
     found = []
     scope = function.__globals__
     for name in function.__code__.co_names:

@@ -1,4 +1,4 @@
-"""What a formula takes from outside itself: symbols, helpers, globals and random numbers."""
+"""Finds what a formula uses from outside itself: symbols, helpers, globals and random numbers."""
 
 import dis
 import functools
@@ -20,7 +20,7 @@ def is_built_in(function: Formula) -> bool:
 
 
 def codes_of(code: CodeType) -> list[CodeType]:
-    """The code, and that of the functions within it."""
+    """Returns the code object and those of all functions nested in it."""
     codes = [code]
     for each in codes:
         codes += filter(inspect.iscode, each.co_consts)
@@ -28,8 +28,8 @@ def codes_of(code: CodeType) -> list[CodeType]:
 
 
 def names_in(function: object, seen: set[Formula]) -> set[str]:
-    """Every global and attribute that the function or its helpers name."""
-    function = getattr(function, "py_func", function)  # one that numba has compiled already
+    """Returns every global and attribute name that the function or its helpers use."""
+    function = getattr(function, "py_func", function)  # unwraps a function that numba has compiled
     if not inspect.isfunction(function) or function in seen:
         return set()
     seen.add(function)
@@ -41,14 +41,14 @@ def names_in(function: object, seen: set[Formula]) -> set[str]:
 
 
 def outside_values(function: object, seen: set[Formula]) -> Iterator[tuple[str, object]]:
-    """The name and the value of each global and enclosing variable that it or its helpers read."""
+    """Yields the name and value of each non-local variable that a function or its helpers read."""
     function = getattr(function, "py_func", function)
     if not inspect.isfunction(function) or function in seen or is_built_in(function):
         return
     seen.add(function)
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     enclosed = {name: cell.cell_contents for name, cell in cells}
-    for is_global, name, *attributes in _loads(function.__code__):
+    for is_global, name, *attributes in _nonlocal_reads(function.__code__):
         value = (function.__globals__ if is_global else enclosed).get(name)
         while attributes and inspect.ismodule(value):
             name += f".{attributes[0]}"
@@ -58,19 +58,19 @@ def outside_values(function: object, seen: set[Formula]) -> Iterator[tuple[str, 
 
 
 @functools.cache
-def _loads(code: CodeType) -> list[list[Any]]:
-    """For each variable that is not local: whether it is global, its name, and its attributes."""
-    loads: list[list[Any]] = []
+def _nonlocal_reads(code: CodeType) -> list[list[Any]]:
+    """Returns [is_global, name, *attributes] for each read of a non-local variable."""
+    reads: list[list[Any]] = []
     for each in codes_of(code):
         latest: list[Any] = []
         for instruction in dis.get_instructions(each):
             if instruction.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-                loads.append(latest := [instruction.opname == "LOAD_GLOBAL", instruction.argval])
+                reads.append(latest := [instruction.opname == "LOAD_GLOBAL", instruction.argval])
             elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD"):
                 latest.append(instruction.argval)
             elif instruction.opname != "EXTENDED_ARG":
                 latest = []
-    return loads
+    return reads
 
 
 def is_random(value: object) -> bool:
@@ -79,11 +79,11 @@ def is_random(value: object) -> bool:
     return isinstance(owner, _GENERATORS) or module.startswith("numpy.random")
 
 
-def as_compared(value: object) -> object:
-    """A copy that is equal for as long as the value stays the same."""
+def snapshot(value: object) -> object:
+    """Returns a copy that compares equal for as long as the value stays the same."""
     value = getattr(value, "py_func", value)
     if inspect.isfunction(value):
         return value.__code__.co_code, value.__code__.co_consts, repr(value.__defaults__)
     if isinstance(value, tuple):
-        return list(map(as_compared, value))
+        return list(map(snapshot, value))
     return value.tobytes() if isinstance(value, np.ndarray) else repr(value)

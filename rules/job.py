@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple, get_type_hints
 
-Formula = Callable[..., float]  # of a job, and then of the rule's parameters
+Formula = Callable[..., float]  # takes a job, and then the rule's parameters
 
 
 class Symbol(NamedTuple):
     about: str  # for the manual and for the command `rules`
     exported: str  # its value, in the steps that `tuner/exporting/program.py` defines
     sign: Literal["any", "not negative", "positive"] = "not negative"
-    far_sighted: bool = False  # it takes time, and is worked out only for a rule that names it
+    far_sighted: bool = False  # it is costly, and is computed only for a rule that uses it
     of_the_queue: bool = False  # it is the same for all jobs of a pick
 
 
@@ -61,12 +61,12 @@ class Job(NamedTuple):
 
     @property
     def ln_r(self) -> float:
-        """ln(r). The simulator works it out once for each operation, and not at every pick."""
+        """The logarithm of r, which the simulator computes once per operation, not per pick."""
         return math.log(self.r)
 
     @property
     def ln_weight(self) -> float:
-        """ln(weight). The simulator works it out once for each job."""
+        """The logarithm of the weight, which the simulator computes once per job."""
         return math.log(self.weight)
 
 

@@ -1,4 +1,4 @@
-"""What stands in for a rule where a list decides. It is not in the catalogue."""
+"""A placeholder rule for simulations that follow a dispatch list. It is not in the catalogue."""
 
 from rules.definition import rule
 from rules.job import Job

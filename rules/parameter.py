@@ -94,8 +94,10 @@ class Choice(Parameter):
     def __init__(
         self, *words: str, about: str = "", when: Mapping[str, str | Sequence[str]] | None = None
     ) -> None:
-        fit = [word for word in words if isinstance(word, str) and re.fullmatch(r"[\w+/.-]+", word)]
-        if not 2 <= len({word.casefold() for word in fit}) == len(words):
+        valid = [
+            word for word in words if isinstance(word, str) and re.fullmatch(r"[\w+/.-]+", word)
+        ]
+        if not 2 <= len({word.casefold() for word in valid}) == len(words):
             raise InputError(
                 "a Choice needs two or more different words of letters, digits and + / . - _, as"
                 ' in Choice("queue", "backlog")'
@@ -105,12 +107,12 @@ class Choice(Parameter):
 
 
 def words_of(parameter: Parameter) -> tuple[str, ...]:
-    """Empty for a number."""
+    """Returns a `Choice`'s words, or an empty tuple for a numeric parameter."""
     return parameter._words
 
 
 def as_text(parameter: Parameter, value: float) -> str:
-    """As a SPEC has it."""
+    """Returns the value as it is written in a SPEC."""
     return parameter._words[int(value)] if parameter._words else repr(value).removesuffix(".0")
 
 
@@ -122,7 +124,7 @@ def conditions_of(parameter: Parameter) -> dict[str, list[str]]:
 
 
 def checked(label: str, parameter: Parameter, text: str | float) -> float:
-    """The value as a float, if it makes sense for the parameter."""
+    """Returns the value as a float, or raises an error if the parameter does not allow it."""
     if words := parameter._words:
         return float(words.index(choose(f"word for {label}", str(text), words)))
     try:
@@ -130,16 +132,16 @@ def checked(label: str, parameter: Parameter, text: str | float) -> float:
     except (TypeError, ValueError):
         raise InputError(f"{label} must be a number, not {text!r}") from None
     low = min(parameter.default, 0) if parameter.low is None else parameter.low
-    demands = {
+    requirements = {
         "a finite number": math.isfinite(value),
         "above 0": value > 0 or low <= 0,
         "0 or more": value >= 0 or low < 0,
         f"{parameter.most:g} or less": value <= parameter.most,
         "a whole number": value.is_integer() or not parameter.integer,
     }
-    for demand, met in demands.items():
+    for requirement, met in requirements.items():
         if not met:
-            raise InputError(f"{label} must be {demand}, not {text}")
+            raise InputError(f"{label} must be {requirement}, not {text}")
     return value
 
 
@@ -159,6 +161,6 @@ def describe_conditions(conditions: Mapping[str, Sequence[str]]) -> str:
 
 
 def allowed_values(parameter: Parameter) -> tuple[float | None, float | None]:
-    """How far `checked` lets a range be widened; None for no end. A range above 0 stays above."""
+    """Returns the lower and upper limits that `checked` applies, with None for no limit."""
     least = None if parameter.bounds[0] < 0 else 0
     return least, parameter.most if math.isfinite(parameter.most) else None

@@ -11,27 +11,27 @@ from rules.policies import HOLDS, POLICIES
 
 
 def parameters_of(rule: Rule) -> dict[str, Parameter]:
-    """All that a SPEC of this rule can set."""
+    """Returns all parameters that a SPEC of this rule can set, including the policies."""
     return rule.parameters | POLICIES
 
 
 def is_optional(key: str, parameter: Parameter) -> bool:
-    """Whether it concerns only some shops, and so goes unmentioned while at its default."""
+    """Returns whether only some shops need the parameter, so that a SPEC omits its default."""
     return parameter.needs_setups or key in POLICIES
 
 
 @dataclass(frozen=True)
 class Setting:
     rule: Rule
-    values: tuple[float, ...]  # for `parameters_of` the rule
+    values: tuple[float, ...]  # in the order of `parameters_of(rule)`
 
     @classmethod
     def of(cls, rule: Rule, /, **values: float) -> "Setting":
-        """The rule at its defaults, but for those `values` whose conditions hold."""
+        """Returns a setting with these values, and defaults for omitted or inactive ones."""
         declared = parameters_of(rule)
-        whole = {key: values.get(key, parameter.default) for key, parameter in declared.items()}
-        whole |= {key: declared[key].default for key in constraints_of(rule).inactive(whole)}
-        return cls(rule, tuple(map(float, whole.values())))
+        complete = {key: values.get(key, parameter.default) for key, parameter in declared.items()}
+        complete |= {key: declared[key].default for key in constraints_of(rule).inactive(complete)}
+        return cls(rule, tuple(map(float, complete.values())))
 
     @property
     def inactive(self) -> list[str]:
@@ -40,7 +40,7 @@ class Setting:
 
     @property
     def is_allowed(self) -> bool:
-        """By what the rule requires."""
+        """Whether the setting meets the rule's `require` constraint."""
         constraints = constraints_of(self.rule)
         return constraints.require is None or constraints.allows(self.by_name)
 
@@ -50,7 +50,7 @@ class Setting:
 
     @property
     def holds(self) -> bool:
-        """Whether it may keep a free machine waiting for a job on its way."""
+        """Whether the setting may keep a free machine waiting for a job on its way."""
         return self.by_name["hold-for"] > 0
 
     def without_hold(self) -> "Setting":
@@ -58,7 +58,7 @@ class Setting:
 
     @cached_property
     def spec(self) -> str:
-        """NAME:key=value,... in full, but for untuned and optional values at their default."""
+        """The text NAME:key=value,..., without untuned or optional values at their default."""
         shown = [
             f"{key}={as_text(parameter, value)}"
             for (key, parameter), value in zip(
@@ -74,7 +74,7 @@ class Setting:
 
 @lru_cache(4096)  # a report asks for each parameter of each SPEC in turn
 def split_spec(spec: str) -> tuple[str, tuple[tuple[str, str], ...]]:
-    """A SPEC's rule name and (key, value) texts, without asking whether the rule exists."""
+    """Splits a SPEC into its rule name and (key, value) texts, without looking the rule up."""
     name, _, assignments = spec.partition(":")
     pairs = []
     for assignment in filter(str.strip, assignments.split(",")):

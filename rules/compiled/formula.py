@@ -82,7 +82,7 @@ def _pick(
 
 
 def formula_pick(formula: Formula, arguments: int, in_ticks: bool) -> q.Pick:
-    """The pick, not yet compiled, that takes the job with the formula's smallest value."""
+    """Returns an uncompiled pick function that takes the job with the formula's smallest value."""
     return with_globals(
         _pick, _formula=_with_helpers(formula, ()), _ARGUMENTS=arguments, _IN_TICKS=in_ticks
     )
@@ -96,7 +96,7 @@ def compile_pick(pick: Formula, cache_label: str | None) -> CompiledPick:
 
 
 def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
-    """The function, compiled along with the plain functions of its package that it calls."""
+    """Compiles the function together with the plain functions of its package that it calls."""
     callers = (*callers, function)
     helpers = {
         name: _with_helpers(helper, callers)
@@ -106,7 +106,7 @@ def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
         and helper is not ln
         and helper not in callers
     }
-    # Not `inlined`, in which a formula could not print.
+    # `inlined` is not used, because a formula could not print under it.
     return numba.njit(forceinline=True, **HELPER_OPTIONS)(with_globals(function, **helpers))
 
 

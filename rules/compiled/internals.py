@@ -1,4 +1,4 @@
-"""All that is taken from the parts of numba that it does not promise to keep.
+"""Every import from numba's internal modules, which may change between its versions.
 
 pyproject.toml therefore allows only the versions of numba that the tests have been run on.
 """
@@ -28,7 +28,7 @@ __all__ = [
 ]  # fmt: skip
 COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError)
 # Passes for closures, literals, with statements and array expressions, which no helper has.
-_NEEDLESS = {
+_SKIPPED_PASSES = {
     "with_lifting", "inline_closure_likes", "make_function_op_code_to_jit_function",
     "inline_inlinables", "find_literally", "literal_unroll", "LiteralPropagation",
     "nopython_rewrites",
@@ -40,7 +40,7 @@ Intrinsic: TypeAlias = tuple[Signature, Emit]
 
 
 class _OnlyForLinking(JITCodeLibrary):
-    """A helper's instructions. They become machine code in the function that calls it."""
+    """A library that keeps a helper's instructions for its callers, and emits no machine code."""
 
     @property
     def codegen(self) -> Any:
@@ -55,7 +55,7 @@ class _OnlyForLinking(JITCodeLibrary):
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _ConstantFields(FunctionPass):
-    """A named tuple's class may fix a flag. What the flag rules out is then never compiled."""
+    """Inlines the flags that a named tuple's class fixes, so dead branches are not compiled."""
 
     _name = "constant_fields"
 
@@ -76,7 +76,7 @@ class _ConstantFields(FunctionPass):
 
 
 class HelperCompiler(Compiler):
-    """Numba would optimise and assemble each helper with all that it calls, over and over."""
+    """Compiles a helper only for linking, as numba would optimise its callees again each time."""
 
     def __init__(self, typing: Typing, target: Context, _: object, *rest: object) -> None:
         super().__init__(typing, target, _OnlyForLinking(target.codegen(), "helper"), *rest)
@@ -84,6 +84,8 @@ class HelperCompiler(Compiler):
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
         pipeline.add_pass_after(_ConstantFields, IRProcessing)
-        pipeline.passes = [stage for stage in pipeline.passes if stage[0].name() not in _NEEDLESS]
+        pipeline.passes = [
+            stage for stage in pipeline.passes if stage[0].name() not in _SKIPPED_PASSES
+        ]
         pipeline.finalize()
         return [pipeline]

@@ -29,17 +29,17 @@ def require_compiler() -> None:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper into each of its callers."""
+    """Compiles a helper into each of its callers."""
     return numba.njit(forceinline=True, pipeline_class=HelperCompiler, **HELPER_OPTIONS)(function)
 
 
 def called(function: Function) -> Function:
-    """Compile a helper that is seldom needed once, and not into each of its callers."""
+    """Compiles a seldom-used helper once, instead of into each of its callers."""
     return numba.njit(**HELPER_OPTIONS)(function)
 
 
 def with_globals(function: Function, **names: Any) -> Function:
-    """A copy of the function in which these global names have other values."""
+    """Returns a copy of the function in which these global names have other values."""
     namespace = function.__globals__ | names
     copy: Any = FunctionType(
         function.__code__, namespace, function.__name__, function.__defaults__, function.__closure__
@@ -51,7 +51,7 @@ def with_globals(function: Function, **names: Any) -> Function:
 def compile_cached(
     compiler: Callable[..., Any], function: Function, label: str, *folders: Path
 ) -> Any:
-    """Compile through the disk cache, or without it where it cannot be used.
+    """Compiles through the disk cache, or without it where it cannot be used.
 
     Numba notices edits to the function's own file only. It names cache files after the function,
     so a fingerprint in the name makes it notice the rest: all of `rules`, and of `folders`.
@@ -67,7 +67,7 @@ def compile_cached(
 
 @functools.cache
 def fingerprint(*folders: Path) -> str:
-    """Of the sources of `rules` and of these folders, with any line endings."""
+    """Returns a hash of the sources in `rules` and these folders, ignoring line endings."""
     sources = (sorted(folder.rglob("*.py")) for folder in (Path(__file__).parent.parent, *folders))
     text = b"".join(path.read_bytes() for paths in sources for path in paths)
     return hashlib.sha256(text.replace(b"\r", b"")).hexdigest()[:12]

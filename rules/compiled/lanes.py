@@ -30,7 +30,7 @@ _INDEX = ir.IntType(32)
 
 
 class Lanes(Protocol):
-    """What compiled code can do with eight floats. A comparison gives a mask of eight flags."""
+    """The operations that compiled code has on eight floats. A comparison gives a bit mask."""
 
     def __add__(self, other: "Lanes | float") -> "Lanes": ...
     def __sub__(self, other: "Lanes | float") -> "Lanes": ...
@@ -63,7 +63,7 @@ def _shuffle(builder: Builder, vector: ir.Value, order: list[int]) -> ir.Value:
 def _widen(
     context: Context, builder: Builder, kinds: Sequence[types.Type], values: Values
 ) -> Values:
-    """The values, with each plain number copied into all lanes."""
+    """Returns the values, with each scalar copied into all lanes."""
     widened = []
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.Number):
@@ -128,7 +128,7 @@ def _fold(combine: Emit) -> Emit:
 
 @intrinsic
 def load(typing: Typing, pointer: types.Type, offset: types.Type) -> Intrinsic:
-    """The eight floats from pointer[offset] on."""
+    """Returns the eight floats that start at pointer[offset]."""
     return _lanes(pointer, types.intp), lambda _, builder, __, values: builder.load(
         _address(builder, *values), align=8
     )
@@ -144,7 +144,7 @@ def store(typing: Typing, pointer: types.Type, offset: types.Type, lanes: types.
 
 @intrinsic
 def scratch(typing: Typing) -> Intrinsic:
-    """Room for eight floats on the stack, which the compiler knows to overlap with nothing."""
+    """Allocates eight floats on the stack, which the compiler knows to alias nothing."""
     return types.CPointer(types.float64)(), lambda _, builder, __, ___: builder.bitcast(
         cgutils.alloca_once(builder, _FLOATS), ir.DoubleType().as_pointer()
     )
@@ -152,13 +152,13 @@ def scratch(typing: Typing) -> Intrinsic:
 
 @intrinsic
 def lane_numbers(typing: Typing) -> Intrinsic:
-    """0, 1, ... 7."""
+    """Returns the numbers 0 to 7, one in each lane."""
     return _lanes(), lambda *_: ir.Constant(_FLOATS, [float(lane) for lane in range(LANES)])
 
 
 @intrinsic
 def spread(typing: Typing, number: types.Type) -> Intrinsic:
-    """The number in every lane."""
+    """Returns the number copied into every lane."""
     return _lanes(number), lambda context, builder, signature, values: _widen(
         context, builder, signature.args, values
     )[0]
@@ -175,7 +175,7 @@ def where(typing: Typing, mask: types.Type, if_set: types.Type, otherwise: types
 
 @intrinsic
 def set_lanes(typing: Typing, mask: types.Type) -> Intrinsic:
-    """The mask as an integer, a bit for each lane."""
+    """Returns the mask as an integer with one bit for each lane."""
     return types.intp(mask), lambda context, builder, _, values: builder.zext(
         builder.bitcast(values[0], ir.IntType(LANES)), context.get_value_type(types.intp)
     )

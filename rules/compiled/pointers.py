@@ -32,7 +32,7 @@ Item = TypeVar("Item")
 
 
 class Pointer(Protocol[Item]):
-    """An array as compiled code has it."""
+    """A bare pointer to an array's items, as compiled code uses it."""
 
     def __getitem__(self, index: int) -> Item: ...
     def __setitem__(self, index: int, value: Item) -> None: ...
@@ -40,7 +40,7 @@ class Pointer(Protocol[Item]):
 
 
 class _Rows(types.Type):
-    """The address of a row. Its attributes are that row's fields, and indexing moves it on."""
+    """A pointer to a record. Attributes read that record's fields, and indexing offsets it."""
 
     def __init__(self, record: types.Record) -> None:
         self.record = record
@@ -74,12 +74,12 @@ class _Fields(AttributeTemplate):
 
     def generic_resolve(self, rows: _Rows, name: str) -> types.Type | None:
         if name in rows.record.fields:
-            return _in_a_variable(rows.record.typeof(name))
+            return _widened(rows.record.typeof(name))
         return None
 
 
-def _in_a_variable(kind: types.Type) -> types.Type:
-    """All whole numbers have one type, as numba compiles a helper anew for each."""
+def _widened(kind: types.Type) -> types.Type:
+    """Widens every integer type to int64, since numba recompiles a helper for each type."""
     if isinstance(kind, types.Integer):
         return types.int64
     return kind
@@ -94,7 +94,7 @@ def _field(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name:
 def _read(context: Context, builder: Builder, rows: _Rows, row: ir.Value, name: str) -> ir.Value:
     kind = rows.record.typeof(name)
     value = context.unpack_value(builder, kind, _field(context, builder, rows, row, name))
-    return context.cast(builder, value, kind, _in_a_variable(kind))
+    return context.cast(builder, value, kind, _widened(kind))
 
 
 @lower_setattr_generic(_Rows)
@@ -109,7 +109,7 @@ def _write(
 
 @intrinsic
 def pointers(typing: Typing, arrays: types.Type) -> Intrinsic:
-    """A tuple, named or not, of pointers to the arrays. The caller keeps the arrays alive."""
+    """Returns a tuple of pointers to the arrays, which the caller must keep alive."""
     kinds = [
         (_Rows if isinstance(array.dtype, types.Record) else types.CPointer)(array.dtype)
         for array in arrays
@@ -140,7 +140,7 @@ def copy_rows(
 
 @intrinsic(prefer_literal=True)
 def leading_values(typing: Typing, pointer: types.Type, count: types.Type) -> Intrinsic:
-    """The first values as a tuple. `count` must be a constant, and may be 0."""
+    """Returns the first `count` values as a tuple. `count` must be a constant, and may be 0."""
     result = types.Tuple([pointer.dtype] * count.literal_value)
 
     def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:

@@ -1,4 +1,4 @@
-"""A queue as it lies in memory: the contract between a compiled rule and whoever calls it.
+"""The memory layout of a queue, which a compiled rule and its callers share.
 
 Waiting jobs fill slots 0 to n - 1, in no particular order. Slots come in blocks of eight, and a
 block holds each field's eight values side by side. Unused slots of the last block hold old values.
@@ -26,8 +26,8 @@ from rules.compiled.pointers import Pointer
     WEIGHT,
     JOINED,
     NEXT_DURATION,
-    NEXT_CENTER,  # where the shop's state holds the work waiting at the job's next centre
-    TICKET,  # rises in the order of joining, in steps of TICKET_STEP
+    NEXT_CENTER,  # the index, in the shop's state, of the work waiting at the next centre
+    TICKET,  # the order of joining the queue, in steps of TICKET_STEP
     JOB,
     PRIVATE_DUE,  # this field and the next two are ECR-II's, and travel with the job
     EXTENSIONS,
@@ -41,11 +41,11 @@ from rules.compiled.pointers import Pointer
 ) = range(0, 20 * LANES, LANES)
 SETUP = SCRATCH  # filled in before a pick; it counts only if the shop's MEAN_SETUP is above 0
 
-# Above any slot number, so that ticket + slot sorts by ticket and still tells the slot.
+# This exceeds any slot number, so ticket + slot sorts by ticket and still encodes the slot.
 TICKET_STEP = 1 << 22
 
 # The shop's state. From FIRST_CENTER on it holds the work waiting at each centre, whose backlog
-# lies further on by as many places as TO_BACKLOG says.
+# lies at the same index plus the value at TO_BACKLOG.
 (
     NOW,
     TICKS_PER_UNIT,
@@ -53,7 +53,7 @@ TICKET_STEP = 1 << 22
     CROWD,
     HORIZON,
     UTILIZATION,  # of the centre whose pick it is
-    LOOKED_AT,  # the leading slots that the rule has already seen at this pick
+    LOOKED_AT,  # how many leading slots the rule has already seen at this pick
     TO_BACKLOG,
     NO_CENTER,
     FIRST_CENTER,
@@ -71,7 +71,7 @@ _Count = TypeVar("_Count", int, NDArray[np.int64])
 
 
 def slot_offset(slot: _Count) -> _Count:
-    """Where a slot's first field lies, from the start of its queue."""
+    """Returns the offset of a slot's first field from the start of its queue."""
     return (slot >> 3) * BLOCK + (slot & 7)
 
 
@@ -79,7 +79,7 @@ at = inlined(slot_offset)
 
 
 def room(n: _Count) -> _Count:
-    """The floats that a queue of n jobs takes."""
+    """Returns the number of floats that a queue of n jobs takes."""
     return -(-n // LANES) * BLOCK
 
 
@@ -95,7 +95,7 @@ def in_use(block: int, n: int) -> int:
 
 @inlined
 def keep_better(best: Best, values: Lanes, floats: Numbers, queue: int, block: int, n: int) -> Best:
-    """Each lane's smallest (value, ticket + slot) so far: ties go to the first to join."""
+    """Returns each lane's smallest (value, ticket + slot) so far. Ties go to the first to join."""
     best_values, best_tickets = best
     tickets = load(floats, queue + block * BLOCK + TICKET) + (lane_numbers() + block * LANES)
     tie_won = (values == best_values) & (tickets < best_tickets)
@@ -105,6 +105,6 @@ def keep_better(best: Best, values: Lanes, floats: Numbers, queue: int, block: i
 
 @inlined
 def winner(best: Best) -> int:
-    """The slot that is best over all lanes."""
+    """Returns the slot that is best over all lanes."""
     values, tickets = best
     return int(smallest(where(values == smallest(values), tickets, inf))) & (TICKET_STEP - 1)

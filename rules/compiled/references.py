@@ -1,4 +1,4 @@
-"""A named tuple that is handed on by its address. By value, a large one is slow to compile."""
+"""Passes a named tuple by address, since passing a large one by value is slow to compile."""
 
 from llvmlite import ir
 from numba import types
@@ -52,7 +52,7 @@ def _read(
 
 @intrinsic
 def by_reference(typing: Typing, fields: types.Type) -> Intrinsic:
-    """The tuple lives on the stack of the function that calls this."""
+    """Returns a reference to a copy of the tuple on the caller's stack."""
 
     def emit(context: Context, builder: Builder, signature: Signature, values: Values) -> ir.Value:
         return builder.bitcast(cgutils.alloca_once_value(builder, values[0]), cgutils.voidptr_t)

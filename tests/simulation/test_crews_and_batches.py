@@ -41,7 +41,7 @@ def test_who_gets_a_person_never_hangs_on_a_centres_name(spec):
     assert tuner.compare(renamed, spec).equals(tuner.compare(shop, spec))
 
 
-def test_ample_crews_and_loads_of_one_change_nothing():
+def test_ample_crews_and_batches_of_one_change_nothing():
     plain = tuner.generate("plant", 1)[0]
     ample = tuner.read_shop("plant:count=1", crew={"Ann": 99}, needs="*=Ann", batch={"Oven": 1})
     specs = ["ECR-II", "SCOUT"]
@@ -68,7 +68,7 @@ def test_the_fullest_family_may_go_first():
     assert starts(orders, "EDD:batch-fill=1", batch={"Oven": 2}) == [1, 0, 0]
 
 
-def test_decimal_sizes_fill_a_load_and_too_small_an_alternative_is_passed_over():
+def test_decimal_sizes_fill_a_batch_and_too_small_an_alternative_is_passed_over():
     steps = [Operation("Small", 1, size=size, alternatives={"Large": 5}) for size in (0.1, 0.2)]
     orders = [Order(str(n), [step], 9) for n, step in enumerate(steps)]
     assert starts(orders, batch={"Small": 0.05, "Large": 0.3}) == [0, 0]

@@ -1,6 +1,6 @@
 """Evaluation on a Dask cluster.
 
-Not through joblib's Dask backend, which never hears of a task that the scheduler has given up on.
+joblib's Dask backend is not used, since it waits for ever on a task that the scheduler drops.
 """
 
 import functools
@@ -36,7 +36,7 @@ _CALLS_PER_THREAD = 2  # a call costs milliseconds, so each carries many tasks
 _on_this_worker: dict[str, Any] = {rule.name: rule for rule in BUILT_IN}
 
 
-class _Parcel(distributed.WorkerPlugin):
+class _Payload(distributed.WorkerPlugin):
     """Carries shops or a rule to each worker once, also to workers that join later."""
 
     def __init__(self, content: Sequence[Simulator] | Rule) -> None:
@@ -53,7 +53,7 @@ class _Parcel(distributed.WorkerPlugin):
         _on_this_worker.pop(self.name, None)
 
 
-def _work(
+def _run_tasks(
     shops: str, tasks: list[tuple[int, list[tuple[str, tuple[float, ...]]]]]
 ) -> list[list[ScoresOrError]]:
     simulators = _on_this_worker[shops]
@@ -70,7 +70,7 @@ class Cluster:
     def __init__(self, client: distributed.Client, address: str) -> None:
         self._client = client
         self._address = address
-        # It holds on to each object, so that its id stays.
+        # Each object is kept alive here, so that its id is not reused.
         self._sent: dict[int, tuple[Sequence[Simulator] | Rule, str]] = {}
 
     def run(
@@ -86,19 +86,23 @@ class Cluster:
             return
         size = min(-(-len(named) // (_CALLS_PER_THREAD * threads)), 24)
         calls = [named[start : start + size] for start in range(0, len(named), size)]
-        with self._failing("does not take the work"):
-            futures = self._client.map(functools.partial(_work, shops), calls, pure=False)
-        for future in futures:  # those that are left are cancelled as they go out of use
-            answer = self._answer(future, stop)
-            if answer is None:
+        with self._reporting_failure("does not take the work"):
+            futures = self._client.map(functools.partial(_run_tasks, shops), calls, pure=False)
+        for future in futures:  # the remaining futures are cancelled when they are freed
+            result = self._result(future, stop)
+            if result is None:
                 return
-            yield from answer
+            yield from result
 
-    def _answer(self, future: distributed.Future, stop: Stop) -> list[list[ScoresOrError]] | None:
-        """Every wait has an end, also for a worker that is there but does nothing."""
+    def _result(self, future: distributed.Future, stop: Stop) -> list[list[ScoresOrError]] | None:
+        """Waits for a result, or returns None on `stop`. It times out even if a worker hangs."""
         began = checked = time.monotonic()
         while (now := time.monotonic()) < began + STALL_SECONDS:
-            with self._failing("failed"), suppress(TimeoutError), self._client.as_current():
+            with (
+                self._reporting_failure("failed"),
+                suppress(TimeoutError),
+                self._client.as_current(),
+            ):
                 distributed.wait(future, timeout=0.2)
                 return future.result(timeout=PATIENCE_SECONDS)
             if stop():
@@ -109,7 +113,7 @@ class Cluster:
         raise self._failure(f"has finished no task in {STALL_SECONDS} s; its workers may be paused")
 
     @contextmanager
-    def _failing(self, how: str) -> Iterator[None]:
+    def _reporting_failure(self, how: str) -> Iterator[None]:
         try:
             yield
         except InputError as error:  # a rule's own, without the worker's traceback
@@ -123,7 +127,7 @@ class Cluster:
             raise self._failure(f"{how} ({error!r})") from error
 
     def wait_for_workers(self) -> int:
-        """How many threads the workers have in all."""
+        """Waits until there is a worker, and returns the workers' total number of threads."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         while time.monotonic() < deadline:
             try:
@@ -136,15 +140,15 @@ class Cluster:
         raise self._failure(f"has no workers. Start one with: dask worker {self._address}")
 
     def _send(self, content: Sequence[Simulator] | Rule) -> str:
-        """The name under which the workers have it."""
+        """Sends shops or a rule to the workers once, and returns the name that it has there."""
         if isinstance(content, Rule) and content in BUILT_IN:
             return content.name
         if id(content) not in self._sent:
-            parcel = _Parcel(content)
-            self._sent[id(content)] = content, parcel.name
+            payload = _Payload(content)
+            self._sent[id(content)] = content, payload.name
             try:
-                register = functools.partial(self._client.register_plugin, parcel)
-                _within(STALL_SECONDS, register)
+                register = functools.partial(self._client.register_plugin, payload)
+                _call_with_timeout(STALL_SECONDS, register)
             except Exception as error:
                 raise self._failure(
                     f"cannot take the work ({error!r}). The scheduler and each worker need this"
@@ -165,8 +169,8 @@ class Cluster:
         )
 
 
-def _within(seconds: float, call: Callable[[], object]) -> None:
-    """For a call that has no timeout of its own: its thread can be left behind."""
+def _call_with_timeout(seconds: float, call: Callable[[], object]) -> None:
+    """Runs a call that has no timeout of its own in a thread, which is abandoned on timeout."""
     outcome: Future[object] = Future()
 
     def run() -> None:

@@ -1,4 +1,4 @@
-"""Many settings on many shops, in parallel through joblib."""
+"""Evaluates many settings on many shops, in parallel through joblib."""
 
 import itertools
 import math
@@ -23,8 +23,8 @@ ScoresOrError: TypeAlias = Floats | InputError  # each objective by shop, or why
 Task: TypeAlias = tuple[int, Sequence[Setting]]  # a simulator's index, and what to run on it
 
 # Long enough to hide the cost of handing a task out, short enough to stop and to share promptly.
-_OPERATIONS_PER_SIMULATOR = 150_000  # large shops go to simulators of this size
-_OPERATIONS_PER_TASK = 60_000  # small ones take several settings in a task, up to this
+_OPERATIONS_PER_SIMULATOR = 150_000  # shops are grouped into simulators of about this size
+_OPERATIONS_PER_TASK = 60_000  # with few shops, a task holds several settings, up to this size
 
 
 def never() -> bool:
@@ -35,11 +35,11 @@ class Pool(Protocol):
     def run(
         self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
     ) -> Iterator[list[ScoresOrError]]:
-        """The scores of each task's settings, in order; after `stop`, only of the first tasks."""
+        """Yields each task's scores in order, and ends early once `stop` returns true."""
 
 
 class Threads:
-    """This machine's cores. The engine releases the GIL, so threads need no copy of the shops."""
+    """A pool of local threads. The engine releases the GIL, so they share the shops."""
 
     def __init__(self, workers: int | None = None) -> None:
         if workers is not None:
@@ -49,24 +49,24 @@ class Threads:
     def run(
         self, simulators: Sequence[Simulator], tasks: Iterable[Task], stop: Stop
     ) -> Iterator[list[ScoresOrError]]:
-        given_up = threading.Event()
+        cancelled = threading.Event()
 
         def work(simulator: int, settings: Sequence[Setting]) -> list[ScoresOrError] | None:
-            if given_up.is_set() or stop():
+            if cancelled.is_set() or stop():
                 return None
             return [simulators[simulator].attempt(setting) for setting in settings]
 
         workers = min(self.workers, len(tasks)) if isinstance(tasks, Sized) else self.workers
-        # This thread then makes all the tasks, while the workers have begun on the first.
+        # With pre_dispatch, this thread makes all tasks while the workers run the first ones.
         parallel = joblib.Parallel(
             workers, backend="threading", return_as="generator", pre_dispatch="all"
         )
-        wanted = itertools.takewhile(lambda _: not given_up.is_set(), tasks)
+        wanted = itertools.takewhile(lambda _: not cancelled.is_set(), tasks)
         results = parallel(joblib.delayed(work)(*task) for task in wanted)
         try:
             yield from itertools.takewhile(lambda scores: scores is not None, results)
         finally:
-            given_up.set()
+            cancelled.set()
             for _ in results:  # joblib warns of results that are left unread
                 pass
 
@@ -87,15 +87,15 @@ class Evaluator:
         self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
 
     def on(self, shops: Sequence[Shop]) -> "Evaluator":
-        """The same scoring and the same workers, on other shops."""
+        """Returns an evaluator for other shops, with the same scoring and workers."""
         return Evaluator(shops, self._scoring, self._pool)
 
     def means(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[tuple[float, ...]]:
-        """For each setting in turn, each objective's mean over the shops."""
+        """Yields each setting's objectives, averaged over the shops."""
         return (tuple(mean_over_shops(scores).tolist()) for scores in self.by_shop(settings, stop))
 
     def by_shop(self, settings: Sequence[Setting], stop: Stop = never) -> Iterator[Floats]:
-        """For each setting in turn, each objective by shop. A failure is raised."""
+        """Yields each setting's objectives by shop, and raises the error of one that fails."""
         for _, outcome in self.outcomes(settings, stop):
             if isinstance(outcome, InputError):
                 raise outcome
@@ -104,7 +104,7 @@ class Evaluator:
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop = never
     ) -> Iterator[tuple[Setting, ScoresOrError]]:
-        """Each setting with its scores, in order, until `stop`. Settings may be made lazily."""
+        """Yields each setting with its scores or error, until `stop`. `settings` may be lazy."""
         groups: deque[list[Setting]] = deque()
 
         def make_tasks() -> Iterator[Task]:
@@ -135,5 +135,5 @@ def _joined(parts: list[ScoresOrError]) -> ScoresOrError:
 
 
 def mean_over_shops(scores: Floats) -> Floats:
-    """Summed exactly, so that the order of the shops does not show in the last digit."""
+    """Returns column means, summed exactly so that the shops' order cannot change a digit."""
     return np.array([math.fsum(column) for column in scores.T.tolist()]) / len(scores)

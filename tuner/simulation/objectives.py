@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from tuner.simulation.engine.state import JobState
 
 
-MEAN, LARGEST, TOTAL = range(3)  # only a total has the parts of assemblies in it
+MEAN, LARGEST, TOTAL = range(3)  # only TOTAL includes the parts of assemblies
 
 
 class Objective(NamedTuple):
-    """A term for each of a shop's scored jobs, and how they add up. The engine compiles it."""
+    """An objective, given as a term for each scored job and a way to aggregate the terms."""
 
     label: str
     preset: str
@@ -66,7 +66,7 @@ def is_rate(name: str) -> bool:
 
 
 def label(objective: str) -> str:
-    """A user's own objective goes by its name."""
+    """Returns a built-in objective's label, or the name of a user's objective."""
     if objective in OBJECTIVE:
         return OBJECTIVE[objective].label
     return objective
@@ -77,7 +77,7 @@ def is_time(objective: str) -> bool:
 
 
 def preset_of(objective: str) -> str:
-    """The name of the preset that is best at it."""
+    """Returns the name of the preset that is best in the objective."""
     if objective in OBJECTIVE:
         return OBJECTIVE[objective].preset
     taken = any(known.preset == f"least-{objective.lower()}" for known in OBJECTIVE.values())
@@ -94,17 +94,17 @@ def choose_objective(name: str, among: Iterable[str] = OBJECTIVES) -> str:
     by_spelling = {name.lower().replace("-", "_"): name for name in among}
     if name in by_spelling.values():
         return name
-    spelt = name.strip().lower().replace("-", "_")
-    if spelt in OBJECTIVES and spelt not in by_spelling:
+    normalised = name.strip().lower().replace("-", "_")
+    if normalised in OBJECTIVES and normalised not in by_spelling:
         raise InputError(
             f"the run has {', '.join(by_spelling.values())}, but not {name}. Evolve with it among"
             f" {option('objectives')}."
         )
-    return by_spelling.get(spelt) or choose("objective", name, by_spelling.values())
+    return by_spelling.get(normalised) or choose("objective", name, by_spelling.values())
 
 
 def display_factor(objective: str) -> int:
-    """Files hold the rate as a fraction; screens and plots show percent."""
+    """Returns 100 for a rate, which is stored as a fraction and shown in percent, or else 1."""
     return 100 if is_rate(objective) else 1
 
 

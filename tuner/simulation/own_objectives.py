@@ -15,8 +15,8 @@ from rules.errors import InputError
 from tuner.common.types import Floats
 from tuner.simulation.objectives import OBJECTIVES
 
-_COLUMNS = ("rule", "shop", "rule_name", "on_overall_front")  # of tables that have objectives too
-_WORST = 1e150  # a larger penalty counts as this, so that sums and squares of it stay finite
+_RESERVED_COLUMNS = ("rule", "shop", "rule_name", "on_overall_front")  # of the result tables
+_MAX_VALUE = 1e150  # values are clipped to this, so that their sums and squares stay finite
 
 
 @dataclass(slots=True)
@@ -44,7 +44,7 @@ class OwnObjective(Pluggable):
         return self.function(jobs)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """The function's own name stands for this object, so pickle could not find it."""
+        """Pickles the function by value, since its name now refers to this object."""
         return _unpickled, (self.name, cloudpickle.dumps(self.function))
 
     def value(self, jobs: ScoredJobs, shop: str, spec: str) -> float:
@@ -58,7 +58,7 @@ class OwnObjective(Pluggable):
             ) from error
         if isinstance(value, SupportsFloat) and not np.ndim(value):  # type: ignore[arg-type]
             if math.isfinite(number := float(value)):
-                return min(max(number, -_WORST), _WORST)
+                return min(max(number, -_MAX_VALUE), _MAX_VALUE)
             found = "NaN" if math.isnan(number) else str(number)
         else:
             found = "an array" if isinstance(value, np.ndarray) else repr(value)
@@ -100,7 +100,7 @@ def objective(name: str, /) -> Callable[[Measure], OwnObjective]:
         raise InputError(
             'an objective needs a name of letters, digits and . - _, as in @objective("spread")'
         )
-    spelt = name.lower().replace("-", "_")
-    if spelt in (*OBJECTIVES, *_COLUMNS) or spelt.startswith("holdout_"):
+    normalised = name.lower().replace("-", "_")
+    if normalised in (*OBJECTIVES, *_RESERVED_COLUMNS) or normalised.startswith("holdout_"):
         raise InputError(f"the objective name {name} is taken. Give yours another.")
     return lambda function: OwnObjective(name, function)

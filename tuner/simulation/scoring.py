@@ -1,4 +1,4 @@
-"""What a simulation is judged by: which objectives, over which of a shop's jobs."""
+"""Defines which objectives a simulation is scored on, and over which of a shop's jobs."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -22,14 +22,14 @@ Objectives: TypeAlias = str | OwnObjective | Iterable[str | OwnObjective]
 class Scoring:
     objectives: tuple[str, ...] = OBJECTIVES
     own: Mapping[str, OwnObjective] = field(default_factory=dict)  # those that are not built in
-    warm_up: int = 0  # jobs that are not scored, the first by release
-    cool_down: int = 0  # and the last
+    warm_up: int = 0  # how many of the first jobs by release are not scored
+    cool_down: int = 0  # how many of the last jobs by release are not scored
 
     @classmethod
     def of(
         cls, objectives: Objectives | None, plugins: Plugins, warm_up: int, cool_down: int
     ) -> "Scoring":
-        """Without `objectives`, all that are built in or plugged in."""
+        """Checks the options and builds a scoring, of all known objectives if none are given."""
         check_whole(option("warm_up"), warm_up, 0)
         check_whole(option("cool_down"), cool_down, 0)
         if isinstance(objectives, str):
@@ -58,7 +58,7 @@ class Scoring:
         return self.warm_up + self.cool_down > 0
 
     def scored(self, shop: Shop) -> Flags:
-        """Which jobs are scored. A part goes with its assembly, and ties by the table's order."""
+        """Returns a mask of the scored jobs. A part is scored if its assembly is."""
         orders = np.flatnonzero(shop.counted)
         if self.warm_up + self.cool_down >= len(orders):
             raise InputError(

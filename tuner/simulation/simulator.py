@@ -1,4 +1,4 @@
-"""The simulator for some shops, which the engine runs in one call."""
+"""The `Simulator`, which runs a setting on several shops in one call of the engine."""
 
 import copy
 import threading
@@ -34,17 +34,17 @@ from tuner.simulation.ticks import in_ticks
 
 NO_RULE = Setting.of(listed)
 _COMPILING = threading.Lock()
-_EVERYTHING = Scoring()
-_NOT_WANTED = np.empty((0, 2))
+_DEFAULT_SCORING = Scoring()
+_NO_COMPLETIONS = np.empty((0, 2))
 
 
 class SimulatedShop(NamedTuple):
-    """One shop after its run."""
+    """The scores, the jobs' final state and the log of one simulated shop."""
 
     packed: Packed
     scores: Floats
-    jobs: Records  # the engine's table of them
-    log: Records  # an `LogEntry` for each row of the shop
+    jobs: Records  # a `JobState` for each job
+    log: Records  # a `LogEntry` for each row of the shop
 
 
 class DispatchLists(NamedTuple):
@@ -52,7 +52,7 @@ class DispatchLists(NamedTuple):
 
     rows: Ints
     machines: Ints  # within the centre; NONE for a row that needs none
-    rides: Flags | bool = False  # in the load of the row before
+    rides: Flags | bool = False  # in the same batch as the previous row
     awaited_until: Floats | float = 0  # if above 0, a free machine waits for the row until then
 
 
@@ -60,7 +60,7 @@ class Simulator:
     def __init__(
         self,
         shops: Sequence[Shop],
-        scoring: Scoring = _EVERYTHING,
+        scoring: Scoring = _DEFAULT_SCORING,
         *,
         detailed: bool = False,
         tick: float = 0,
@@ -78,20 +78,20 @@ class Simulator:
         self._idle_workspaces: list[Workspace] = []
 
     def _find_scored_jobs(self) -> list[tuple[Ints, Floats]]:
-        """By shop: their rows among all jobs, and what an own objective is told of them."""
+        """Returns each shop's scored rows, with their due times, releases and weights."""
         found = []
         for first, count, scale in self.packed.shops[["first_job", "jobs", "scale"]].tolist():
             jobs = self.packed.jobs[first : first + count]
             rows = np.flatnonzero(jobs["counted"] & jobs["scored"])
-            told = np.array([jobs["due"] / scale, jobs["release"] / scale, jobs["weight"]])
-            found.append((first + rows, np.ascontiguousarray(told[:, rows])))
+            attributes = np.array([jobs["due"] / scale, jobs["release"] / scale, jobs["weight"]])
+            found.append((first + rows, np.ascontiguousarray(attributes[:, rows])))
         return found
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle_workspaces": []}
 
     def with_lists(self, lists: DispatchLists, *, strict: bool) -> "Simulator":
-        """For detailed scenarios of one shop, to be run with `NO_RULE`."""
+        """Returns a copy that follows the lists under `NO_RULE`, for one shop's scenarios."""
         rows = lists.rows
         packed = self.packed
         simulator = copy.copy(self)
@@ -112,13 +112,13 @@ class Simulator:
 
     @property
     def job_numbers(self) -> Ints:
-        """For each of the packed jobs, its place in its own shop."""
+        """The index of each packed job within its own shop."""
         shops = self.packed.shops
         return np.arange(len(self.packed.jobs)) - np.repeat(shops["first_job"], shops["jobs"])
 
     def with_due(self, jobs: Ints, due: float, deadline: float) -> "Simulator":
-        """With another due time for these jobs in each shop: in working time, and on the clock."""
-        simulator, rows = self._with_own_jobs(jobs)
+        """Returns a copy with new due times for these jobs, in working time and on the clock."""
+        simulator, rows = self._with_copied_jobs(jobs)
         table = simulator.packed.jobs
         scale = np.repeat(self.packed.shops["scale"], self.packed.shops["jobs"])[rows]
         table["due"][rows] = table["private_due"][rows] = in_ticks(due * np.ones(len(rows)), scale)
@@ -126,45 +126,45 @@ class Simulator:
         return simulator
 
     def without(self, jobs: Ints) -> "Simulator":
-        """With nothing to do for these jobs in each shop, unless they are running."""
-        simulator, rows = self._with_own_jobs(jobs)
+        """Returns a copy in which these jobs have no work left, unless they are running."""
+        simulator, rows = self._with_copied_jobs(jobs)
         table = simulator.packed.jobs
         rows = rows[~table["running"][rows]]
         table["operation"][rows] = table["end"][rows]
         return simulator
 
-    def _with_own_jobs(self, jobs: Ints) -> tuple["Simulator", Ints]:
+    def _with_copied_jobs(self, jobs: Ints) -> tuple["Simulator", Ints]:
         simulator = copy.copy(self)
         simulator.packed = self.packed._replace(jobs=joined([self.packed.jobs]))
         return simulator, np.flatnonzero(np.isin(self.job_numbers, jobs))
 
     def scores(self, setting: Setting) -> Floats:
-        """The scoring's objectives, for each shop."""
-        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NOT_WANTED
-        scores = self._in_a_workspace(setting, completions)[:, self._columns]
+        """Returns the scoring's objectives, with one row for each shop."""
+        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NO_COMPLETIONS
+        scores = self._run_in_workspace(setting, completions)[:, self._columns]
         in_working_time = completions[:, 0]
-        for shop, (rows, told) in enumerate(self._scored_jobs):
+        for shop, (rows, attributes) in enumerate(self._scored_jobs):
             for column, objective in self._own:
-                due, release, weight = told.copy()  # which the function may change
+                due, release, weight = attributes.copy()  # a copy, as the function may change it
                 jobs = ScoredJobs(in_working_time[rows], due, release, weight)
                 scores[shop, column] = objective.value(jobs, self.names[shop], setting.spec)
         return scores
 
     def attempt(self, setting: Setting) -> Floats | InputError:
-        """Its `scores`, or why it has none."""
+        """Returns the setting's scores, or the error that prevents them."""
         try:
             return self.scores(setting)
         except InputError as error:
             return error
 
     def scores_and_completions(self, setting: Setting, first: int | None = None) -> Floats:
-        """By shop: every objective, and then when each job is done, or each of the `first`."""
+        """Returns a row per shop: all objectives, then the completions of all or `first` jobs."""
         completions = np.empty((len(self.packed.jobs), 2))
-        scores = self._in_a_workspace(setting, completions)
+        scores = self._run_in_workspace(setting, completions)
         done = completions[self.job_numbers < (first or len(completions)), 1]
         return np.hstack([scores, done.reshape(len(scores), -1)])
 
-    def _in_a_workspace(self, setting: Setting, completions: Floats) -> Floats:
+    def _run_in_workspace(self, setting: Setting, completions: Floats) -> Floats:
         try:
             space = self._idle_workspaces.pop()
         except IndexError:
@@ -174,13 +174,17 @@ class Simulator:
         return scores
 
     def outcome(self, setting: Setting) -> SimulatedShop:
-        """The scores and the log of a simulator that has one detailed shop."""
+        """Returns the scores and the log. The simulator must hold one detailed shop."""
         space = workspace(self.packed)
         log = table(LogEntry, len(self.packed.operations))
         return SimulatedShop(self.packed, self._run(setting, space, log)[0], space.jobs, log)
 
     def _run(
-        self, setting: Setting, space: Workspace, log: Records, completions: Floats = _NOT_WANTED
+        self,
+        setting: Setting,
+        space: Workspace,
+        log: Records,
+        completions: Floats = _NO_COMPLETIONS,
     ) -> Floats:
         with _COMPILING:
             simulate = engine(self._kind)
@@ -197,7 +201,7 @@ class Simulator:
 
 
 def kind_of(packed: Packed) -> type[Simulation]:
-    """The simplest that has all that the shops need."""
+    """Returns the simplest kind of simulation that supports all of the shops."""
     if packed.shops["constrained"].any():
         return ConstrainedSimulation
     if packed.shops["detailed"].any():

@@ -17,9 +17,9 @@ ByTitle = dict[str, np.ndarray | list[str]]  # the columns of a table
 
 
 class Bookings(NamedTuple):
-    """When the members of one crew are taken."""
+    """The periods in which one crew's members are busy."""
 
-    load: Ints  # its first operation
+    load: Ints  # the first operation of the batch that the member works on
     member: Ints
     begin: Floats
     end: Floats
@@ -30,7 +30,7 @@ class Waits(NamedTuple):
 
     operation: Ints
     expected: Floats
-    until: Floats  # when it is given up
+    until: Floats  # when the machine stops waiting
     instead: Ints  # the operation that is to start then
 
 
@@ -44,7 +44,7 @@ class Timetable:
         (scale,) = outcome.packed.shops["scale"]
         self.tick = 1 / scale  # what times are rounded to
 
-        self.rows = np.flatnonzero(outcome.log["turn"])  # of the shop: the alternatives taken
+        self.rows = np.flatnonzero(outcome.log["turn"])  # the shop's rows that were chosen
         log = outcome.log[self.rows]
         jobs = outcome.jobs
         self.job = shop.job_of[self.rows]
@@ -61,9 +61,9 @@ class Timetable:
         self.held = log["held"] / scale  # for how long its centre had been held when it started
         awaited = np.flatnonzero(log["awaited_until"])
         instead = np.searchsorted(self.rows, log["passed_over"][awaited])
-        worth_it = self.turn[awaited] < self.turn[instead]  # else the other went first after all
-        awaited = awaited[worth_it]
-        instead = instead[worth_it]
+        went_first = self.turn[awaited] < self.turn[instead]
+        awaited = awaited[went_first]
+        instead = instead[went_first]
         expected = log["expected"][awaited]
         until = log["awaited_until"][awaited]
         self.waits = Waits(awaited, expected / scale, until / scale, instead)
@@ -84,7 +84,7 @@ class Timetable:
 
     @cached_property
     def lead(self) -> Ints:
-        """By operation: the first of its load, which is itself unless it rides along."""
+        """The first operation of each operation's batch, which is itself if it runs alone."""
         order = np.argsort(self.turn)
         lead = np.empty(len(self.turn), np.int64)
         lead[order] = order[~self.rides[order]][np.cumsum(~self.rides[order]) - 1]
@@ -92,31 +92,35 @@ class Timetable:
 
     @cached_property
     def work(self) -> Floats:
-        """By operation: how long its load runs after the set-up."""
+        """The time for which each operation's batch runs after the set-up."""
         longest = np.zeros(len(self.rows))
         np.maximum.at(longest, self.lead, self.shop.duration[self.rows])
         return longest[self.lead]
 
     @cached_property
     def bookings(self) -> dict[str, Bookings]:
-        """When each crew's members are taken."""
+        """The bookings of each crew, by its name."""
         return {crew: self._bookings(crew) for crew in self.shop.crews}
 
     def _bookings(self, crew: str) -> Bookings:
         whole, for_setup = (
             self.shop.needing(crew, setup_only=only)[self.rows] for only in (False, True)
         )
-        loads = np.unique(self.lead[whole | (for_setup & self.sets_up)])
-        begin = self.start[loads]
-        end = np.where(np.isin(loads, self.lead[whole]), self.end[loads], self.setup_end[loads])
-        return Bookings(loads, np.array(lowest_free(begin, end), np.int64), begin, end)
+        batches = np.unique(self.lead[whole | (for_setup & self.sets_up)])
+        begin = self.start[batches]
+        end = np.where(
+            np.isin(batches, self.lead[whole]), self.end[batches], self.setup_end[batches]
+        )
+        return Bookings(batches, np.array(lowest_free(begin, end), np.int64), begin, end)
 
     def crew_names(self) -> list[str]:
-        """By operation: who works on its load, as in "Welders #2 | Jig #1"."""
+        """Returns who works on each operation's batch, as in "Welders #2
+        Jig #1".
+        """
         names: list[list[str]] = [[] for _ in self.rows]
         for crew, booked in self.bookings.items():
-            for load, member in zip(booked.load.tolist(), booked.member.tolist(), strict=True):
-                names[load].append(f"{crew} #{member + 1}")
+            for first, member in zip(booked.load.tolist(), booked.member.tolist(), strict=True):
+                names[first].append(f"{crew} #{member + 1}")
         return [" | ".join(names[lead]) for lead in self.lead.tolist()]
 
     def machine_name(self, center: int, machine: int) -> str:
@@ -144,7 +148,7 @@ class Timetable:
         }
 
     def job_columns(self) -> ByTitle:
-        """A part that is not counted has no due time and no tardiness."""
+        """Returns the jobs' table. A part that is not counted has no due time or tardiness."""
         shop = self.shop
         due = self.shop.due
         if dates := shop.dates:
@@ -163,7 +167,7 @@ class Timetable:
         return np.where(times <= release, self.stamps(times, ending=False), ends)
 
     def stamps(self, times: Floats, *, ending: bool) -> np.ndarray:
-        """The times, as dates if the shop has a calendar."""
+        """Returns the times as dates if the shop has a calendar, or else unchanged."""
         clock = self.shop.clock
         if clock:
             return clock.moments(times, ending=ending).astype("M8[s]")
@@ -175,7 +179,7 @@ def dispatched(shop: Shop, setting: Setting) -> Timetable:
 
 
 def following(shop: Shop, spec: str, lists: DispatchLists) -> Timetable:
-    """Each operation as early as its place on its machine allows."""
+    """Returns the timetable that starts each operation as early as the lists' order allows."""
     simulator = Simulator([shop], detailed=True).with_lists(lists, strict=True)
     return Timetable(shop, spec, simulator.outcome(NO_RULE))
 

@@ -1,6 +1,6 @@
-"""The jobs on their way to each centre, and when the planned times say that they will be there.
+"""Tracks the jobs on their way to each centre, with their planned arrival times.
 
-They are kept only if machines may be held.
+This is needed only if machines may be held.
 """
 
 from rules.compiled.jit import inlined
@@ -10,7 +10,7 @@ from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 @inlined
 def expect(sim: Simulation, index: int, end: int) -> None:
-    """The job's operation is planned to end at this time, or has just ended."""
+    """Records when the job will reach its next centre, if its operation ends at `end`."""
     job = sim.jobs[index]
     row = sim.steps[job.operation].next
     if row == NONE:
@@ -19,16 +19,16 @@ def expect(sim: Simulation, index: int, end: int) -> None:
     if job.bound_for == NONE:
         job.bound_for = _as_listed(sim, row) if sim.detailed else row
         center = sim.centers[sim.operations[job.bound_for].center]
-        job.next_coming = center.coming
-        job.last_coming = NONE
-        if center.coming != NONE:
-            sim.jobs[center.coming].last_coming = index
-        center.coming = index
+        job.next_inbound = center.first_inbound
+        job.previous_inbound = NONE
+        if center.first_inbound != NONE:
+            sim.jobs[center.first_inbound].previous_inbound = index
+        center.first_inbound = index
 
 
 @inlined
 def _after_waits(sim: Simulation, row: int, time: int) -> int:
-    """When a job is ready for its next machine, through any steps that need none."""
+    """Returns when a job is ready for its next machine, after any steps that need none."""
     while True:
         time = calendars.after(sim, calendars.SHOP, time, sim.details[row].planned_wait)
         row = sim.details[row].following
@@ -39,7 +39,7 @@ def _after_waits(sim: Simulation, row: int, time: int) -> int:
 
 @inlined
 def _as_listed(sim: Simulation, shortest: int) -> int:
-    """A job is expected at the shortest of its alternatives, unless a list names another."""
+    """Returns the alternative that a job is expected at: the listed one, or else the shortest."""
     row = shortest
     if sim.shop.decided == BY_LIST:
         row = sim.details[shortest].following - 1
@@ -50,15 +50,15 @@ def _as_listed(sim: Simulation, shortest: int) -> int:
 
 @inlined
 def arrive(sim: Simulation, index: int) -> None:
-    """The job is there. If a machine waits for it, it has no other choice of centre."""
+    """Removes the job from the inbound list. If a machine waits for it, its route is fixed."""
     job = sim.jobs[index]
     center = sim.centers[sim.operations[job.bound_for].center]
-    if job.last_coming == NONE:
-        center.coming = job.next_coming
+    if job.previous_inbound == NONE:
+        center.first_inbound = job.next_inbound
     else:
-        sim.jobs[job.last_coming].next_coming = job.next_coming
-    if job.next_coming != NONE:
-        sim.jobs[job.next_coming].last_coming = job.last_coming
+        sim.jobs[job.previous_inbound].next_inbound = job.next_inbound
+    if job.next_inbound != NONE:
+        sim.jobs[job.next_inbound].previous_inbound = job.previous_inbound
     if sim.detailed and center.awaited == index:
         job.operation = job.bound_for
         job.routed = True

@@ -1,4 +1,4 @@
-"""A shop's record, played back: at each recorded pick, would the rule have taken that job?"""
+"""Replays a shop's record, and checks at each recorded pick whether the rule would agree."""
 
 import functools
 from collections.abc import Callable
@@ -20,15 +20,15 @@ from tuner.simulation.engine.tables import Long, Records, numba_type
 
 RELEASE, FINISH, JOIN, START = range(4)  # in their order within an instant
 _POLICIES = len(POLICIES)
-_PATIENCE = 5  # a job that is overruled so often running is held up by something unrecorded
+_MAX_OVERRULED = 5  # a job overruled this often is taken to be blocked by something unrecorded
 
 
 class RecordedEvent:
     kind: int
     row: int
     time: Long
-    is_asked: bool  # whether the rule is, at a start
-    draw: float  # from 0 to 1
+    is_asked: bool  # whether the rule is consulted at this start
+    draw: float  # a random number from 0 to 1
 
 
 class RecordedRow:
@@ -39,7 +39,7 @@ class RecordedRow:
     overruled: int
     is_contested: bool  # it was picked from several
     agrees: bool  # the rule ranks it first, or ties it with the first
-    chance: float  # an unbiased estimate of that for a job taken at random
+    chance: float  # an unbiased estimate of `agrees` for a random pick
 
 
 class Playback(NamedTuple):
@@ -94,22 +94,22 @@ def _play(
 
 @inlined
 def _start(sim: Simulation, rows: Any, event: RecordedEvent) -> None:
-    """Of the jobs that start at a centre at one instant, any may have been picked first."""
-    place = sim.operations[event.row].center
-    center = sim.centers[place]
+    """Replays a start. Of jobs that start together at a centre, any may have been picked first."""
+    center_id = sim.operations[event.row].center
+    center = sim.centers[center_id]
     slot = 0
-    count = queues.to_front(sim, place, center.waiting, _is_in_the_running, rows)
-    starting = queues.to_front(sim, place, count, _starts_now, rows)
+    count = queues.to_front(sim, center_id, center.waiting, _is_eligible, rows)
+    starting = queues.to_front(sim, center_id, count, _starts_now, rows)
     if event.is_asked and starting < count:
-        slot = _judge(sim, rows, place, starting, count, event.draw)
-    index = queues.leave(sim, place, slot)
+        slot = _judge(sim, rows, center_id, starting, count, event.draw)
+    index = queues.leave(sim, center_id, slot)
     row = sim.jobs[index].operation
     lookahead.note_start(sim, index)
     if center.idle != NONE:
-        rows[row].machine = machine = machines.best(sim, place, row)
-        machines.take(sim, place, machine)
+        rows[row].machine = machine = machines.best(sim, center_id, row)
+        machines.take(sim, center_id, machine)
         rows[row].changeover = setups.changeover(
-            sim, place, sim.machines[machine].setup_family, row
+            sim, center_id, sim.machines[machine].setup_family, row
         )
         sim.machines[machine].setup_family = sim.details[row].setup_family
         lookahead.note_busy(sim, machine, sim.operations[row].duration + rows[row].changeover)
@@ -121,36 +121,40 @@ def _starts_now(sim: Simulation, index: int, rows: Any) -> bool:
 
 
 @inlined
-def _is_in_the_running(sim: Simulation, index: int, rows: Any) -> bool:
-    return _starts_now(sim, index, rows) or rows[sim.jobs[index].operation].overruled < _PATIENCE
+def _is_eligible(sim: Simulation, index: int, rows: Any) -> bool:
+    return (
+        _starts_now(sim, index, rows) or rows[sim.jobs[index].operation].overruled < _MAX_OVERRULED
+    )
 
 
 @inlined
-def _judge(sim: Simulation, rows: Any, place: int, starting: int, count: int, draw: float) -> int:
-    """The first slots hold the jobs that start. Returns the one that goes first."""
-    answer = _ask_favouring(sim, place, count, 0, starting)
+def _judge(
+    sim: Simulation, rows: Any, center_id: int, starting: int, count: int, draw: float
+) -> int:
+    """Records whether the rule picks one of the first `starting` slots, and returns one of them."""
+    answer = _ask_favouring(sim, center_id, count, 0, starting)
     if answer == NONE:
         return 0
     sim.seen[q.LOOKED_AT] = count
     other = (answer + 1 + int(draw * (count - 1))) % count
-    is_tied = _ask_favouring(sim, place, count, other, 1) == other
+    is_tied = _ask_favouring(sim, center_id, count, other, 1) == other
     sim.seen[q.LOOKED_AT] = 0
     slot = answer if answer < starting else 0
-    row = rows[sim.jobs[queues.job_in(sim, place, slot)].operation]
+    row = rows[sim.jobs[queues.job_in(sim, center_id, slot)].operation]
     row.is_contested = True
     row.agrees = answer < starting
     row.chance = 1.0 if is_tied else starting / count
-    rows[sim.jobs[queues.job_in(sim, place, answer)].operation].overruled += 1
+    rows[sim.jobs[queues.job_in(sim, center_id, answer)].operation].overruled += 1
     return slot
 
 
 @inlined
-def _ask_favouring(sim: Simulation, place: int, count: int, first: int, favoured: int) -> int:
-    """The rule's pick, with ties going to the favoured slots."""
-    queue = sim.centers[place].queue + q.TICKET
+def _ask_favouring(sim: Simulation, center_id: int, count: int, first: int, favoured: int) -> int:
+    """Returns the rule's pick, with ties going to the `favoured` slots from `first` on."""
+    queue = sim.centers[center_id].queue + q.TICKET
     for slot in range(count):
         sim.slots[queue + q.at(slot)] += sim.shop.ticket * (not first <= slot < first + favoured)
-    answer = picks.ask(sim, place, count)
+    answer = picks.ask(sim, center_id, count)
     for slot in range(count):
         sim.slots[queue + q.at(slot)] -= sim.shop.ticket * (not first <= slot < first + favoured)
     return answer

@@ -1,6 +1,6 @@
-"""Machines that take a load of several jobs: which jobs may begin one, and how it is filled.
+"""Batch machines: which jobs may begin a batch, and how it is filled.
 
-The first job of a load holds the machine, and the others ride along.
+The first job of a batch holds the machine, and the others are chained to it.
 """
 
 from rules import policies
@@ -17,26 +17,28 @@ _batch_patience = inlined(policies.batch_patience)
 
 
 @inlined
-def ready(sim: Simulation, place: int, count: int) -> int:
-    """Of the first jobs in the queue, how many may begin a load by the policy. They go first."""
-    center = sim.centers[place]
-    if not (count and center.largest_load and sim.policy[_BATCH_MIN] + sim.policy[_BATCH_FILL]):
+def ready(sim: Simulation, center_id: int, count: int) -> int:
+    """Moves the jobs that may begin a batch to the front of the first `count`, and counts them."""
+    center = sim.centers[center_id]
+    if not (count and center.batch_capacity and sim.policy[_BATCH_MIN] + sim.policy[_BATCH_FILL]):
         return count
     for slot in range(count):
-        detail = _detail(sim, queues.job_in(sim, place, slot))
-        sim.fills[detail.setup_family] += detail.size / center.largest_load
-    allowed = queues.to_front(sim, place, count, _has_waited_enough, place)
+        detail = _detail(sim, queues.job_in(sim, center_id, slot))
+        sim.fills[detail.setup_family] += detail.size / center.batch_capacity
+    allowed = queues.to_front(sim, center_id, count, _has_waited_enough, center_id)
     fullest = 0.0
     for slot in range(allowed):
-        fullest = max(fullest, _fill(sim, queues.job_in(sim, place, slot)))
-    allowed = queues.to_front(sim, place, allowed, _fills, sim.policy[_BATCH_FILL] * fullest)
+        fullest = max(fullest, _fill(sim, queues.job_in(sim, center_id, slot)))
+    allowed = queues.to_front(sim, center_id, allowed, _fills, sim.policy[_BATCH_FILL] * fullest)
     first_timeout = events.NEVER
     for slot in range(count):
-        index = queues.job_in(sim, place, slot)
+        index = queues.job_in(sim, center_id, slot)
         sim.fills[_detail(sim, index).setup_family] = 0
         first_timeout = min(first_timeout, _timeout(sim, index))
     if not allowed:
-        machine = machines.best(sim, place, sim.jobs[queues.job_in(sim, place, 0)].operation)
+        machine = machines.best(
+            sim, center_id, sim.jobs[queues.job_in(sim, center_id, 0)].operation
+        )
         events.expect_machine(sim, machine, first_timeout)
     return allowed
 
@@ -48,7 +50,7 @@ def _detail(sim: Simulation, index: int) -> OperationDetail:
 
 @inlined
 def _fill(sim: Simulation, index: int) -> float:
-    """The share of a load that the job's family could fill now."""
+    """Returns the share of a batch that the job's family could fill now."""
     return min(sim.fills[_detail(sim, index).setup_family], 1.0)
 
 
@@ -70,32 +72,32 @@ def _timeout(sim: Simulation, index: int) -> int:
 
 
 @inlined
-def fill(sim: Simulation, place: int, first: int, machine: int) -> bool:
-    """In the rule's order, with jobs of the first one's family that fit. False if it fails."""
-    center = sim.centers[place]
+def fill(sim: Simulation, center_id: int, first: int, machine: int) -> bool:
+    """Fills a batch from the first job's family, by the rule. Returns False if the rule fails."""
+    center = sim.centers[center_id]
     last = first
     family = _detail(sim, first).setup_family
-    room = center.largest_load * ROOM_TO_ROUND - _detail(sim, first).size
+    room = center.batch_capacity * ROOM_TO_ROUND - _detail(sim, first).size
     count = center.waiting
     while True:
-        count = queues.to_front(sim, place, count, _fits, (family, room, machine))
+        count = queues.to_front(sim, center_id, count, _fits, (family, room, machine))
         if count == 0:
             return True
-        slot = picks.ask(sim, place, count)
+        slot = picks.ask(sim, center_id, count)
         if slot == NONE:
             return False
         count -= 1
-        queues.swap(sim, place, slot, count)  # so that leaving keeps those that fit in front
-        rider = queues.leave(sim, place, count)
-        crews.claim(sim, rider, machine)
-        sim.jobs[last].rider = rider
-        last = rider
-        room = room - _detail(sim, rider).size
+        queues.swap(sim, center_id, slot, count)  # so that leaving keeps those that fit in front
+        added = queues.leave(sim, center_id, count)
+        crews.claim(sim, added, machine)
+        sim.jobs[last].next_in_batch = added
+        last = added
+        room = room - _detail(sim, added).size
 
 
 @inlined
-def _fits(sim: Simulation, index: int, load: tuple[int, float, int]) -> bool:
-    (family, room, machine) = load
+def _fits(sim: Simulation, index: int, batch: tuple[int, float, int]) -> bool:
+    (family, room, machine) = batch
     detail = _detail(sim, index)
     alike = detail.setup_family == family
     return alike and detail.size <= room and crews.can_join(sim, index, machine)

@@ -1,4 +1,4 @@
-"""Working time: when a machine is there, and when work that pauses with it is done."""
+"""Working time: when a machine is available, and when work that pauses with it ends."""
 
 from rules.compiled.jit import called, inlined
 from rules.compiled.pointers import Pointer
@@ -9,19 +9,19 @@ SHOP = 0  # the calendar in which waits pass and rules see the time
 
 @inlined
 def opening(sim: Simulation, index: int, time: int) -> int:
-    """The first working moment from `time` on."""
+    """Returns the first working moment at or after `time`."""
     return max(_at(sim, index, time).opens, time) if sim.timed else time
 
 
 @inlined
 def as_rules_see(sim: Simulation, time: int) -> int:
-    """A time of the engine's clock, in the working time of the shop."""
+    """Converts a time on the engine's clock to the shop's working time."""
     return _worked_by(sim, SHOP, time) if sim.on_the_wall else time
 
 
 @inlined
 def worked(sim: Simulation, index: int) -> float:
-    """The calendar's working time until now."""
+    """Returns the calendar's working time until now."""
     return float(_worked_by(sim, index, sim.shop.now))
 
 
@@ -33,7 +33,7 @@ def _worked_by(sim: Simulation, index: int, time: int) -> int:
 
 @inlined
 def after(sim: Simulation, index: int, time: int, work: int) -> int:
-    """When so much work is done, if it begins at `time`."""
+    """Returns when `work` ends if it begins at `time`."""
     if not sim.timed or work == 0:
         return time + work
     calendar = _at(sim, index, time)
@@ -45,15 +45,15 @@ def after(sim: Simulation, index: int, time: int, work: int) -> int:
 
 @inlined
 def _at(sim: Simulation, index: int, time: int) -> CalendarState:
-    """The calendar, turned to the period that holds this time or else comes next."""
+    """Returns the calendar, moved to the period that contains `time` or else follows it."""
     calendar = sim.calendars[index]
     if not calendar.since <= time < calendar.closes:
-        _turn_to(calendar, sim.periods, time)
+        _seek(calendar, sim.periods, time)
     return calendar
 
 
 @called
-def _turn_to(calendar: CalendarState, periods: Pointer[Period], time: int) -> None:
+def _seek(calendar: CalendarState, periods: Pointer[Period], time: int) -> None:
     cycles = max(time - calendar.repeat_from, 0) // calendar.cycle
     shift = cycles * calendar.cycle
     low = calendar.first_period

@@ -10,48 +10,48 @@ _CREW_QUEUE = policies.place_of("crew-queue")
 _CREW_WAIT = policies.place_of("crew-wait")
 _queue_competes = inlined(policies.queue_competes)
 _wait_competes = inlined(policies.wait_competes)
-UNCLAIMED, FOR_THE_SETUP, TO_THE_END = range(3)
+UNCLAIMED, FOR_THE_SETUP, FOR_THE_BATCH = range(3)
 
 
 @inlined
-def startable(sim: Simulation, place: int) -> int:
-    """How many waiting jobs find all their crews free. They are put first in the queue."""
-    center = sim.centers[place]
+def startable(sim: Simulation, center_id: int) -> int:
+    """Moves the jobs whose crews are all free to the front of the queue, and counts them."""
+    center = sim.centers[center_id]
     if center.needs != NONE:
-        return center.waiting * _all_there(sim, center.needs, True)
+        return center.waiting * _all_free(sim, center.needs, True)
     if not center.crewed:
         return center.waiting
-    return queues.to_front(sim, place, center.waiting, _can_start, place)
+    return queues.to_front(sim, center_id, center.waiting, _can_start, center_id)
 
 
 @inlined
-def _can_start(sim: Simulation, index: int, place: int) -> bool:
-    return can_start(sim, sim.jobs[index].operation, place)
+def _can_start(sim: Simulation, index: int, center_id: int) -> bool:
+    return can_start(sim, sim.jobs[index].operation, center_id)
 
 
 @inlined
-def can_start(sim: Simulation, operation: int, place: int) -> bool:
+def can_start(sim: Simulation, operation: int, center_id: int) -> bool:
     needs = sim.details[operation].needs
-    return _all_there(sim, needs, True) or (
-        _all_there(sim, needs, False) and not _sets_up(sim, operation, place)
+    return _all_free(sim, needs, True) or (
+        _all_free(sim, needs, False) and not _sets_up(sim, operation, center_id)
     )
 
 
 @inlined
-def _sets_up(sim: Simulation, operation: int, place: int) -> bool:
-    machine = sim.machines[machines.best(sim, place, operation)]
-    return setups.setup_time(sim, place, machine.setup_family, operation) > 0
+def _sets_up(sim: Simulation, operation: int, center_id: int) -> bool:
+    machine = sim.machines[machines.best(sim, center_id, operation)]
+    return setups.setup_time(sim, center_id, machine.setup_family, operation) > 0
 
 
 @inlined
 def can_join(sim: Simulation, index: int, machine: int) -> bool:
-    """Whether the load that is about to start on this machine has, or can get, the job's crews."""
+    """Returns whether the batch about to start on the machine has or can get the job's crews."""
     needs = sim.details[sim.jobs[index].operation].needs
-    return needs == NONE or _all_there(sim, needs, setups.needed(sim, machine, index))
+    return needs == NONE or _all_free(sim, needs, setups.needed(sim, machine, index))
 
 
 @inlined
-def _all_there(sim: Simulation, row: int, sets_up: bool) -> bool:
+def _all_free(sim: Simulation, row: int, sets_up: bool) -> bool:
     while row != NONE:
         need = sim.needs[row]
         crew = sim.crews[need.crew]
@@ -63,23 +63,23 @@ def _all_there(sim: Simulation, row: int, sets_up: bool) -> bool:
 
 @inlined
 def narrow_down(sim: Simulation, longest: int) -> None:
-    """By the policy, only long queues compete, and of those the ones with long waits."""
+    """Applies the crew policies: only centres with long queues and long waits stay competing."""
     by_wait = sim.policy[_CREW_WAIT]
     longest_wait = 0
-    for place in range(sim.shop.centers):
-        center = sim.centers[place]
+    for center_id in range(sim.shop.centers):
+        center = sim.centers[center_id]
         if not _queue_competes(sim.policy[_CREW_QUEUE], center.competing, longest):
             center.competing = 0
         if by_wait:
-            longest_wait = max(longest_wait, _longest_wait(sim, place))
-    for place in range(sim.shop.centers if longest_wait else 0):
-        if not _wait_competes(by_wait, _longest_wait(sim, place), longest_wait):
-            sim.centers[place].competing = 0
+            longest_wait = max(longest_wait, _longest_wait(sim, center_id))
+    for center_id in range(sim.shop.centers if longest_wait else 0):
+        if not _wait_competes(by_wait, _longest_wait(sim, center_id), longest_wait):
+            sim.centers[center_id].competing = 0
 
 
 @inlined
-def _longest_wait(sim: Simulation, place: int) -> int:
-    center = sim.centers[place]
+def _longest_wait(sim: Simulation, center_id: int) -> int:
+    center = sim.centers[center_id]
     first = sim.seen[q.NOW]
     for slot in range(center.competing):
         first = min(first, sim.slots[center.queue + q.at(slot) + q.JOINED])
@@ -87,13 +87,13 @@ def _longest_wait(sim: Simulation, place: int) -> int:
 
 
 @inlined
-def reserve(sim: Simulation, place: int, count: int) -> None:
-    """Set members aside for the centre's pick, or with a count of -1 give them back."""
-    operation = sim.jobs[queues.job_in(sim, place, sim.centers[place].proposed)].operation
+def reserve(sim: Simulation, center_id: int, count: int) -> None:
+    """Reserves crew members for the centre's pick, or releases them if `count` is -1."""
+    operation = sim.jobs[queues.job_in(sim, center_id, sim.centers[center_id].proposed)].operation
     row = sim.details[operation].needs
     while row != NONE:
         need = sim.needs[row]
-        if not need.setup_only or _sets_up(sim, operation, place):
+        if not need.setup_only or _sets_up(sim, operation, center_id):
             sim.crews[need.crew].free -= count
         row = need.next
     sim.shop.contested = True
@@ -101,7 +101,7 @@ def reserve(sim: Simulation, place: int, count: int) -> None:
 
 @inlined
 def claim(sim: Simulation, index: int, machine: int) -> None:
-    """Take a member of each crew that the job needs, unless its load has one."""
+    """Takes a member of each crew that the job needs, unless its batch already has one."""
     row = sim.details[sim.jobs[index].operation].needs
     while row != NONE:
         need = sim.needs[row]
@@ -113,12 +113,12 @@ def claim(sim: Simulation, index: int, machine: int) -> None:
             crew.free -= 1
             crew.claimed_before = sim.shop.claimed
             sim.shop.claimed = need.crew
-        crew.claim = max(crew.claim, FOR_THE_SETUP if need.setup_only else TO_THE_END)
+        crew.claim = max(crew.claim, FOR_THE_SETUP if need.setup_only else FOR_THE_BATCH)
 
 
 @inlined
 def keep(sim: Simulation, machine: int, begin: int, setup: int, end: int) -> None:
-    """The load starts, and so it is known when the members that it has claimed come back."""
+    """Schedules the return of the members that the starting batch has claimed."""
     while sim.shop.claimed != NONE:
         index = sim.shop.claimed
         until = end
@@ -142,7 +142,7 @@ def come_back(sim: Simulation, crew: int) -> None:
 
 @inlined
 def earliest(sim: Simulation, time: int) -> int:
-    """In a plan that is followed strictly: when each claimed crew has a member free."""
+    """Returns when all claimed crews have a member free, in a plan that is followed strictly."""
     index = sim.shop.claimed
     while index != NONE:
         time = max(time, sim.members[_member_for(sim, index, time)])
@@ -152,7 +152,10 @@ def earliest(sim: Simulation, time: int) -> int:
 
 @inlined
 def _member_for(sim: Simulation, index: int, time: int) -> int:
-    """The last to come free by then, which leaves the others for earlier work; else the first."""
+    """Returns the member who came free last by `time`, or else the first to come free.
+
+    This leaves the other members for work that starts earlier.
+    """
     crew = sim.crews[index]
     best = crew.first_member
     for member in range(best + 1, best + crew.members):

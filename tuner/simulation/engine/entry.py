@@ -1,4 +1,4 @@
-"""The way into compiled code: packed shops, the memory to run them in, and the compiler."""
+"""The entry to compiled code: it allocates a workspace, sets up each shop and compiles the loop."""
 
 import functools
 from collections.abc import Callable
@@ -35,7 +35,7 @@ from tuner.simulation.engine.state import (
 )
 from tuner.simulation.engine.tables import Records, numba_type, table
 
-SOURCES = Path(__file__).parent.parent  # all that is compiled in, beside `rules`
+SOURCES = Path(__file__).parent.parent  # the sources in the cache key, beside `rules`
 NO_LOG = table(LogEntry, 0)
 _POLICIES = len(POLICIES)
 _HOLD_FOR = place_of("hold-for")
@@ -55,7 +55,7 @@ def begin(
     parameters: q.Numbers,
     policy: q.Numbers,
 ) -> Simulation:
-    """One shop of those packed, set up in the workspace. Both hold pointers by now."""
+    """Sets up one packed shop in the workspace. `packed` and `space` are tuples of pointers."""
     copy_rows(space.shops, packed.shops + index, 1)
     shop = space.shops[0]
     copy_rows(space.jobs, packed.jobs + shop.first_job, shop.jobs)
@@ -63,7 +63,7 @@ def begin(
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
     copy_rows(space.crews, packed.crews + shop.first_crew, shop.crews)
-    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT):  # left by the shop before
+    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT):  # set by the last shop
         space.seen[field] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
     return kind(
@@ -93,14 +93,14 @@ def begin(
         away=space.away,
         arriving=space.arriving,
         changed=space.changed,
-        put_off=space.put_off,
+        deferred=space.deferred,
         log=log,
         logging=logging,
         looking_ahead=looking_ahead,
         holding=(policy[_HOLD_FOR] > 0) | shop.lists_hold,
         timed=shop.calendars > 0,
         on_the_wall=shop.on_the_wall,
-        lines_up=shop.lines_up,
+        sorts_arrivals=shop.sorts_arrivals,
     )
 
 
@@ -122,7 +122,7 @@ def _simulate(
     completions: Floats,
     log: Records,
 ) -> int:
-    """Fill `results` for each shop. Returns the shop in which the rule failed, or -1.
+    """Fills `results` for each shop. Returns the shop in which the rule failed, or -1.
 
     `parameters` are the rule's, and then those of the policies. `completions` has no rows,
     or one for each job of all shops: in working time, and by the engine's clock.
@@ -172,13 +172,13 @@ def workspace(packed: Packed) -> Workspace:
         away=np.zeros(jobs + members + 2, np.int64),
         arriving=np.zeros(jobs, np.int64),
         changed=np.zeros(centers // 64 + 1, np.int64),
-        put_off=np.zeros(centers // 64 + 1, np.int64),
+        deferred=np.zeros(centers // 64 + 1, np.int64),
     )
 
 
 @functools.cache
 def engine(kind: type[Simulation]) -> Callable[..., int]:
-    """`_simulate`, compiled. It releases the GIL, so threads run it side by side."""
+    """Returns `_simulate` compiled for this kind. It releases the GIL, so threads can share it."""
     signature = types.intp(
         numba_type(Packed),
         types.FunctionType(q.PICK),

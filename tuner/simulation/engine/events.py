@@ -1,4 +1,4 @@
-"""What happens next. Events form a tournament tree, with the earliest at index 1.
+"""The event queue, which is a tournament tree with the earliest event at index 1.
 
 An event is its time and its job in one integer, so that jobs at one time come in input order.
 Each machine has a leaf, for its next completion or its return from time off. Two more hold the
@@ -65,19 +65,19 @@ def next_is_release(sim: Simulation) -> bool:
 
 @inlined
 def expect_machine(sim: Simulation, machine: int, time: int) -> None:
-    """Back from time off, or done waiting for a load. It has the number after the last job's."""
+    """Schedules a machine's wake-up after time off or a wait, numbered after the last job."""
     expect(sim, machine, time, sim.shop.jobs)
 
 
 @inlined
 def expect_member(sim: Simulation, crew: int, time: int) -> None:
-    """Schedule the return of a crew's member. Crews are numbered after the jobs."""
+    """Schedules the return of a crew's member. Crews are numbered after the jobs."""
     send_away(sim, sim.shop.jobs + 1 + crew, time)
 
 
 @inlined
 def take_machine(sim: Simulation) -> int:
-    """The machine whose return is the next event."""
+    """Removes the next event, which is a machine's wake-up, and returns that machine."""
     node = 1
     while node < sim.leaves:
         node = 2 * node + (sim.events[2 * node] != sim.events[1])
@@ -101,7 +101,7 @@ def send_away(sim: Simulation, job: int, until: int) -> None:
 
 @inlined
 def take_back(sim: Simulation) -> None:
-    """Remove the first of the jobs that are away."""
+    """Removes the earliest event from the `away` heap."""
     heap = sim.away
     count = sim.shop.away - 1
     node = 1

@@ -1,7 +1,7 @@
-"""Picks at one instant, where machines may be held.
+"""Orders the picks at one instant, where machines may be held.
 
-A job that starts at this very instant is on its way too. So a pick is put off while another centre
-could still start a challenger to it, and no hold hangs on the order in which centres are visited.
+A job that starts at this very instant is on its way too. So a pick is deferred while another centre
+could still start a challenger to it, and no hold depends on the order in which centres are visited.
 """
 
 from rules.compiled import queue as q
@@ -13,17 +13,17 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def depends_on_others(sim: Simulation, place: int) -> bool:
-    """Whether a centre that has yet to decide could start a challenger to the pick at this one."""
+def depends_on_others(sim: Simulation, center_id: int) -> bool:
+    """Returns whether an undecided centre could still start a challenger to this centre's pick."""
     for word in range((sim.shop.centers + 63) >> 6):
         # A crew that comes back marks no centre.
-        marks = -1 if sim.constrained else sim.changed[word] | sim.put_off[word]
+        marks = -1 if sim.constrained else sim.changed[word] | sim.deferred[word]
         while marks:
             source = word * 64 + trailing_zeros(marks)
             marks &= marks - 1
             if source >= sim.shop.centers:
                 return False
-            if source != place and _could_send(sim, source, place):
+            if source != center_id and _could_send(sim, source, center_id):
                 return True
     return False
 
@@ -34,45 +34,45 @@ def _could_send(sim: Simulation, source: int, target: int) -> bool:
         return False
     center = sim.centers[source]
     found = 0
-    there = spread(float(q.FIRST_CENTER + target))
+    target_index = spread(float(q.FIRST_CENTER + target))
     window = spread(holds.window(sim, target))
     for block in range(q.blocks(center.waiting)):
         first = center.queue + block * q.BLOCK
-        bound_there = load(sim.slots, first + q.NEXT_CENTER) == there
+        bound_for_target = load(sim.slots, first + q.NEXT_CENTER) == target_index
         in_time = window >= load(sim.slots, first + q.DURATION)
-        found |= set_lanes(bound_there & in_time & q.in_use(block, center.waiting))
-    return found != 0 and (center.put_off or readiness.candidates(sim, source) > 0)
+        found |= set_lanes(bound_for_target & in_time & q.in_use(block, center.waiting))
+    return found != 0 and (center.deferred or readiness.candidates(sim, source) > 0)
 
 
 @inlined
-def put_off(sim: Simulation, place: int, is_put_off: bool) -> None:
-    """Begin or end that. In the meantime, the pick keeps the members of crews that it needs."""
-    sim.centers[place].put_off = is_put_off
-    sim.put_off[place >> 6] ^= 1 << (place & 63)
+def set_deferred(sim: Simulation, center_id: int, is_deferred: bool) -> None:
+    """Defers a centre's pick or ends that. A deferred pick reserves the crews that it needs."""
+    sim.centers[center_id].deferred = is_deferred
+    sim.deferred[center_id >> 6] ^= 1 << (center_id & 63)
     if sim.constrained:
-        crews.reserve(sim, place, 1 if is_put_off else -1)
+        crews.reserve(sim, center_id, 1 if is_deferred else -1)
 
 
 @inlined
 def resume(sim: Simulation) -> int:
-    """The centre whose pick is settled next, or NONE.
+    """Ends the deferral of the next pick to settle, and returns its centre, or NONE.
 
-    Where picks hang on each other in a circle, the shortest goes first: it is the likeliest to
-    be waited for.
+    Where picks depend on each other in a cycle, the shortest goes first, as it is the likeliest
+    to be waited for.
     """
     best = NONE
     least = (2, 0.0, 0)
     for word in range((sim.shop.centers + 63) >> 6):
-        marks = sim.put_off[word]
+        marks = sim.deferred[word]
         while marks:
-            place = word * 64 + trailing_zeros(marks)
+            center_id = word * 64 + trailing_zeros(marks)
             marks &= marks - 1
-            index = queues.job_in(sim, place, sim.centers[place].proposed)
+            index = queues.job_in(sim, center_id, sim.centers[center_id].proposed)
             duration = sim.operations[sim.jobs[index].operation].duration
-            rank = (int(depends_on_others(sim, place)), duration, index)
+            rank = (int(depends_on_others(sim, center_id)), duration, index)
             if rank < least:
-                best = place
+                best = center_id
                 least = rank
     if best != NONE:
-        put_off(sim, best, False)
+        set_deferred(sim, best, False)
     return best

@@ -1,4 +1,4 @@
-"""The wider state of the shop, kept only for rules that ask. What is to come is as planned."""
+"""Tracks backlogs, the crowd and the horizon by planned times, only for rules that use them."""
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
@@ -16,20 +16,20 @@ def row_length(centers: int) -> int:
 
 
 @inlined
-def _at(sim: Simulation, row: int, place: int) -> int:
-    return row * sim.row_length + q.FIRST_CENTER + place
+def _at(sim: Simulation, row: int, center_id: int) -> int:
+    return row * sim.row_length + q.FIRST_CENTER + center_id
 
 
 @inlined
 def clear(sim: Simulation) -> None:
-    for place in range(sim.shop.centers):
-        sim.seen[_at(sim, RUNNING, place)] = sim.seen[_at(sim, PLANNED_ENDS, place)] = 0
-        sim.seen[_at(sim, MACHINES, place)] = sim.centers[place].all_machines
+    for center_id in range(sim.shop.centers):
+        sim.seen[_at(sim, RUNNING, center_id)] = sim.seen[_at(sim, PLANNED_ENDS, center_id)] = 0
+        sim.seen[_at(sim, MACHINES, center_id)] = sim.centers[center_id].all_machines
 
 
 @inlined
 def note_release(sim: Simulation, index: int) -> None:
-    """All of the job's work is now to come."""
+    """Adds a released job's operations to each centre's unstarted work."""
     job = sim.jobs[index]
     job.ln_weight = ln(job.seen_weight)
     row = sim.steps[job.operation].shortest if job.operation < job.end else NONE
@@ -37,8 +37,10 @@ def note_release(sim: Simulation, index: int) -> None:
         operation = sim.operations[row]
         if operation.center != NONE and not sim.centers[operation.center].unlimited:
             center = sim.centers[operation.center]
-            center.to_come += operation.duration
-            sim.seen[q.HORIZON] = max(sim.seen[q.HORIZON], center.to_come / center.all_machines)
+            center.unstarted_work += operation.duration
+            sim.seen[q.HORIZON] = max(
+                sim.seen[q.HORIZON], center.unstarted_work / center.all_machines
+            )
         row = sim.steps[row].next
 
 
@@ -48,18 +50,20 @@ def note_start(sim: Simulation, index: int) -> None:
     center = sim.centers[operation.center]
     if center.unlimited:
         return
-    was_busiest = center.to_come / center.all_machines == sim.seen[q.HORIZON]
-    center.to_come -= operation.duration
+    was_busiest = center.unstarted_work / center.all_machines == sim.seen[q.HORIZON]
+    center.unstarted_work -= operation.duration
     if was_busiest:
         most = 0.0
-        for place in range(sim.shop.centers):
-            most = max(most, sim.centers[place].to_come / sim.centers[place].all_machines)
+        for center_id in range(sim.shop.centers):
+            most = max(
+                most, sim.centers[center_id].unstarted_work / sim.centers[center_id].all_machines
+            )
         sim.seen[q.HORIZON] = most
 
 
 @inlined
 def describe(sim: Simulation, at: int, index: int, row: int) -> None:
-    """What stays the same while the job waits in the slot."""
+    """Writes the look-ahead fields that stay constant while the job waits in the slot."""
     step = sim.steps[row]
     slots = sim.slots
     slots[at + q.OPERATIONS_LEFT] = step.left
@@ -88,16 +92,16 @@ def note_free(sim: Simulation, index: int) -> None:
 
 
 @inlined
-def utilization(sim: Simulation, place: int) -> float:
-    center = sim.centers[place]
+def utilization(sim: Simulation, center_id: int) -> float:
+    center = sim.centers[center_id]
     now = sim.seen[q.NOW]
-    busy = center.ends_less_starts + sim.seen[_at(sim, RUNNING, place)] * now
+    busy = center.ends_less_starts + sim.seen[_at(sim, RUNNING, center_id)] * now
     return busy / (max(now, 1.0) * center.all_machines)
 
 
 @inlined
-def show(sim: Simulation) -> None:
-    """Bring the crowd and each centre's backlog up to date, eight centres at a time."""
+def refresh(sim: Simulation) -> None:
+    """Updates the crowd and each centre's backlog, eight centres at a time."""
     seen = sim.seen
     now = sim.seen[q.NOW]
     seen[q.CROWD] = sim.shop.waiting / sim.shop.all_machines
@@ -107,17 +111,17 @@ def show(sim: Simulation) -> None:
         work = load(seen, _at(sim, WAITING, first)) + where(left < 0, 0.0, left)
         store(seen, _at(sim, BACKLOG, first), work / load(seen, _at(sim, MACHINES, first)))
     if sim.timed:
-        for place in range(sim.shop.centers):
-            if sim.centers[place].own_hours:
-                seen[_at(sim, BACKLOG, place)] = _backlog_by_own_hours(sim, place)
+        for center_id in range(sim.shop.centers):
+            if sim.centers[center_id].own_hours:
+                seen[_at(sim, BACKLOG, center_id)] = _backlog_by_own_hours(sim, center_id)
 
 
 @inlined
-def _backlog_by_own_hours(sim: Simulation, place: int) -> float:
-    center = sim.centers[place]
+def _backlog_by_own_hours(sim: Simulation, center_id: int) -> float:
+    center = sim.centers[center_id]
     worked = 0.0
     for index in range(center.first_machine, center.first_machine + center.machines):
         if sim.machines[index].planned_end:
             worked += calendars.worked(sim, sim.machines[index].calendar)
-    left = max(sim.seen[_at(sim, PLANNED_ENDS, place)] - worked, 0.0)
-    return (sim.seen[_at(sim, WAITING, place)] + left) / center.all_machines
+    left = max(sim.seen[_at(sim, PLANNED_ENDS, center_id)] - worked, 0.0)
+    return (sim.seen[_at(sim, WAITING, center_id)] + left) / center.all_machines

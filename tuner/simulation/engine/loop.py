@@ -3,6 +3,7 @@
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from tuner.simulation.engine import (
+    adherence,
     arrivals,
     batches,
     calendars,
@@ -16,7 +17,6 @@ from tuner.simulation.engine import (
     queues,
     readiness,
     routing,
-    straying,
     work,
 )
 from tuner.simulation.engine.state import NONE, Simulation
@@ -24,15 +24,15 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 @inlined
 def dispatch(sim: Simulation) -> bool:
-    """Run the shop to its end. False if the rule fails."""
+    """Runs the shop to its end. Returns False if the rule fails."""
     _open(sim)
     while events.pending(sim):
         now = _advance(sim)
         while events.next_time(sim) == now:
             job = _apply_event(sim)
             if job != NONE:
-                _go_on(sim, job)
-        if sim.lines_up:
+                _move_job(sim, job)
+        if sim.sorts_arrivals:
             _admit(sim)
         if not _start_work(sim):
             return False
@@ -48,12 +48,12 @@ def _open(sim: Simulation) -> None:
     if sim.detailed:
         for index in range(sim.shop.jobs):
             if sim.jobs[index].running and not sim.jobs[index].rides:
-                _carry_on(sim, index)
+                _resume_running(sim, index)
 
 
 @inlined
-def _carry_on(sim: Simulation, first: int) -> None:
-    """A job, or a load, that is under way when the simulation begins."""
+def _resume_running(sim: Simulation, first: int) -> None:
+    """Starts a job or a batch that is already under way when the simulation begins."""
     index = first
     while index != NONE:
         job = sim.jobs[index]
@@ -63,10 +63,10 @@ def _carry_on(sim: Simulation, first: int) -> None:
             work.pass_through(sim, index)
         if sim.constrained:
             crews.claim(sim, index, NONE)
-        index = job.rider
+        index = job.next_in_batch
     operation = sim.jobs[first].operation
-    place = sim.operations[operation].center
-    _start(sim, first, place, machines.best(sim, place, operation))
+    center_id = sim.operations[operation].center
+    _start(sim, first, center_id, machines.best(sim, center_id, operation))
 
 
 @inlined
@@ -78,7 +78,7 @@ def _advance(sim: Simulation) -> int:
 
 @inlined
 def _apply_event(sim: Simulation) -> int:
-    """Returns the job that it lets go on, if any."""
+    """Applies the next event, and returns the job that can now move on, or NONE."""
     index = events.next_job(sim)
     if sim.detailed and index >= sim.shop.jobs:
         if sim.constrained and index > sim.shop.jobs:
@@ -93,21 +93,21 @@ def _apply_event(sim: Simulation) -> int:
         events.expect_release(sim, job.released_next)
         if sim.looking_ahead:
             lookahead.note_release(sim, index)
-        return _one_less_to_await(sim, index)
+        return _resolve_prerequisite(sim, index)
     else:
         events.take_back(sim)
     return index
 
 
 @inlined
-def _one_less_to_await(sim: Simulation, index: int) -> int:
+def _resolve_prerequisite(sim: Simulation, index: int) -> int:
     sim.jobs[index].awaits -= 1
     return NONE if sim.jobs[index].awaits else index
 
 
 @inlined
-def _go_on(sim: Simulation, index: int) -> None:
-    """Take a job as far as it gets now: to a wait, a centre or its end. Then its parent."""
+def _move_job(sim: Simulation, index: int) -> None:
+    """Moves a job to its next wait, centre or end. A finished part may release its parent."""
     while index != NONE:
         job = sim.jobs[index]
         if sim.detailed and job.operation != job.end:
@@ -118,13 +118,13 @@ def _go_on(sim: Simulation, index: int) -> None:
         if job.operation == job.end:
             job.completion = sim.seen[q.NOW]
             job.done_at = sim.shop.now
-            index = NONE if job.parent == NONE else _one_less_to_await(sim, job.parent)
+            index = NONE if job.parent == NONE else _resolve_prerequisite(sim, job.parent)
         elif sim.operations[job.operation].center == NONE:
             work.pass_through(sim, index)
         else:
             if sim.holding and job.bound_for != NONE:
                 arrivals.arrive(sim, index)
-            if sim.lines_up:
+            if sim.sorts_arrivals:
                 routing.line_up(sim, index)
             else:
                 queues.join(sim, index, sim.shop.ticket)
@@ -134,7 +134,7 @@ def _go_on(sim: Simulation, index: int) -> None:
 
 @inlined
 def _admit(sim: Simulation) -> None:
-    """The arriving jobs join their queues. Those with a choice look once the others are there."""
+    """Puts the arriving jobs into their queues. Jobs with alternatives are routed last."""
     count = sim.shop.arriving
     first_ticket = sim.shop.ticket
     sim.shop.arriving = 0
@@ -158,42 +158,42 @@ def _admit(sim: Simulation) -> None:
 
 @inlined
 def _start_work(sim: Simulation) -> bool:
-    """While a free machine has a waiting job, the rule picks one. It starts, unless it is held."""
+    """Starts the rule's picks until nothing more can start. Returns False if the rule fails."""
     while True:
-        place, slot = _next_pick(sim)
-        if sim.detailed and slot != NONE and straying.strays(sim, place):
-            place, slot = straying.random_pick(sim, place)
-        elif sim.holding and (place == NONE or slot != NONE):
-            if place == NONE:
-                place = instants.resume(sim)
-            elif instants.depends_on_others(sim, place):
-                instants.put_off(sim, place, True)
+        center_id, slot = _next_pick(sim)
+        if sim.detailed and slot != NONE and adherence.deviates(sim, center_id):
+            center_id, slot = adherence.random_pick(sim, center_id)
+        elif sim.holding and (center_id == NONE or slot != NONE):
+            if center_id == NONE:
+                center_id = instants.resume(sim)
+            elif instants.depends_on_others(sim, center_id):
+                instants.set_deferred(sim, center_id, True)
                 continue
-            if place != NONE:
-                slot = holds.contest(sim, place)
+            if center_id != NONE:
+                slot = holds.contest(sim, center_id)
             if slot == holds.HELD:
                 continue
-        if place == NONE:
+        if center_id == NONE:
             return True
-        if not _take_up(sim, place, slot):
+        if not _start_pick(sim, center_id, slot):
             return False
-        queues.mark(sim, place, readiness.has_job_and_machine(sim, place))
+        queues.mark(sim, center_id, readiness.has_job_and_machine(sim, center_id))
 
 
 @inlined
 def _next_pick(sim: Simulation) -> tuple[int, int]:
-    """A centre, or NONE, and the slot there. Centres go in order, and those with crews last."""
+    """Returns the next centre, or NONE, and the slot picked there. Centres with crews go last."""
     for word in range((sim.shop.centers + 63) >> 6):
         while sim.changed[word]:
-            place = queues.take_marked(sim, word)
-            center = sim.centers[place]
+            center_id = queues.take_marked(sim, word)
+            center = sim.centers[center_id]
             if sim.constrained and center.crewed:
                 sim.shop.contested = True
                 continue
-            center.candidates = readiness.candidates(sim, place)
+            center.candidates = readiness.candidates(sim, center_id)
             if center.candidates:
-                center.proposed = slot = picks.ask(sim, place, center.candidates)
-                return place, slot
+                center.proposed = slot = picks.ask(sim, center_id, center.candidates)
+                return center_id, slot
     if sim.constrained and sim.shop.contested:
         return _pick_for_crews(sim)
     return NONE, NONE
@@ -201,42 +201,44 @@ def _next_pick(sim: Simulation) -> tuple[int, int]:
 
 @inlined
 def _pick_for_crews(sim: Simulation) -> tuple[int, int]:
-    """One of the centres that could start a job with the members that are free."""
+    """Returns the centre that gets the free crew members, or NONE, and the slot picked there."""
     longest = 0
-    for place in range(sim.shop.centers):
-        center = sim.centers[place]
-        could = center.crewed & readiness.has_job_and_machine(sim, place)
-        center.competing = readiness.candidates(sim, place) if could else 0
+    for center_id in range(sim.shop.centers):
+        center = sim.centers[center_id]
+        could = center.crewed & readiness.has_job_and_machine(sim, center_id)
+        center.competing = readiness.candidates(sim, center_id) if could else 0
         longest = max(longest, center.competing)
     if longest == 0:
         sim.shop.contested = False
         return NONE, NONE
     crews.narrow_down(sim, longest)
-    place, slot = picks.ask_across_centers(sim)
-    sim.centers[place].candidates = sim.centers[place].competing
-    return place, slot
+    center_id, slot = picks.ask_across_centers(sim)
+    sim.centers[center_id].candidates = sim.centers[center_id].competing
+    return center_id, slot
 
 
 @inlined
-def _take_up(sim: Simulation, place: int, slot: int) -> bool:
-    """The job that was picked leaves the queue and starts, with its crews and its load."""
+def _start_pick(sim: Simulation, center_id: int, slot: int) -> bool:
+    """Starts the picked job with its crews and its batch. Returns False if the rule failed."""
     if slot == NONE:
         return False
-    index = queues.leave(sim, place, slot)
-    machine = machines.best(sim, place, sim.jobs[index].operation)
+    index = queues.leave(sim, center_id, slot)
+    machine = machines.best(sim, center_id, sim.jobs[index].operation)
     if sim.constrained:
         crews.claim(sim, index, machine)
-        if sim.centers[place].largest_load and not batches.fill(sim, place, index, machine):
+        if sim.centers[center_id].batch_capacity and not batches.fill(
+            sim, center_id, index, machine
+        ):
             return False
-        _start(sim, index, place, machine)
+        _start(sim, index, center_id, machine)
     else:
         work.start(sim, index, machine)
     return True
 
 
 @inlined
-def _start(sim: Simulation, index: int, place: int, machine: int) -> None:
-    if sim.centers[place].unlimited:
+def _start(sim: Simulation, index: int, center_id: int, machine: int) -> None:
+    if sim.centers[center_id].unlimited:
         work.start_unqueued(sim, index, machine)
     else:
         work.start(sim, index, machine)

@@ -19,14 +19,14 @@ def set_free(sim: Simulation, index: int) -> None:
 
 @inlined
 def come_back(sim: Simulation) -> None:
-    place = sim.machines[events.take_machine(sim)].center
-    queues.mark(sim, place, sim.centers[place].waiting > 0)
+    center_id = sim.machines[events.take_machine(sim)].center
+    queues.mark(sim, center_id, sim.centers[center_id].waiting > 0)
 
 
 @inlined
-def any_there(sim: Simulation, place: int) -> bool:
-    """Whether an idle machine works now. Of those that do not, the return is made an event."""
-    index = sim.centers[place].idle
+def any_working(sim: Simulation, center_id: int) -> bool:
+    """Returns whether an idle machine works now, and schedules wake-ups for those found off."""
+    index = sim.centers[center_id].idle
     now = sim.shop.now
     while index != NONE:
         back = calendars.opening(sim, sim.machines[index].calendar, now)
@@ -48,16 +48,16 @@ def is_broken(sim: Simulation, index: int) -> bool:
 
 
 @inlined
-def best(sim: Simulation, place: int, operation: int) -> int:
-    """Of the idle machines that work now, the one with the least set-up, then the last freed."""
-    found = index = sim.centers[place].idle
+def best(sim: Simulation, center_id: int, operation: int) -> int:
+    """Returns the idle, working machine with the least set-up. Ties go to the last freed."""
+    found = index = sim.centers[center_id].idle
     if sim.detailed and sim.machines[index].below != NONE:
         least = events.NEVER
         now = sim.shop.now
         while index != NONE and least > 0:
             machine = sim.machines[index]
             if calendars.opening(sim, machine.calendar, now) == now:
-                setup = setups.changeover(sim, place, machine.setup_family, operation)
+                setup = setups.changeover(sim, center_id, machine.setup_family, operation)
                 if setup < least:
                     found = index
                     least = setup
@@ -66,8 +66,8 @@ def best(sim: Simulation, place: int, operation: int) -> int:
 
 
 @inlined
-def take(sim: Simulation, place: int, index: int) -> None:
-    center = sim.centers[place]
+def take(sim: Simulation, center_id: int, index: int) -> None:
+    center = sim.centers[center_id]
     if sim.detailed and center.idle != index:
         above = sim.machines[center.idle]
         while above.below != index:

@@ -1,4 +1,4 @@
-"""Asking the rule: for a job in a centre's queue, or for one of several centres' jobs."""
+"""Asks the rule to pick a job, from one centre's queue or from several centres' proposals."""
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
@@ -7,23 +7,23 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def ask(sim: Simulation, place: int, count: int) -> int:
-    """The slot of the rule's choice among the first `count` jobs. NONE if the rule fails."""
-    center = sim.centers[place]
-    waiting_work = q.FIRST_CENTER + place
-    aside = 0.0
+def ask(sim: Simulation, center_id: int, count: int) -> int:
+    """Returns the slot that the rule picks among the first `count`, or NONE if it fails."""
+    center = sim.centers[center_id]
+    waiting_work = q.FIRST_CENTER + center_id
+    excluded_work = 0.0
     if sim.detailed:
-        setups.price_queue(sim, place, count)
+        setups.write_changeovers(sim, center_id, count)
     if sim.looking_ahead and count > 1:
-        lookahead.show(sim)
-        sim.seen[q.UTILIZATION] = lookahead.utilization(sim, place)
+        lookahead.refresh(sim)
+        sim.seen[q.UTILIZATION] = lookahead.utilization(sim, center_id)
     if sim.constrained:  # to the rule, the other jobs are not in this queue
         for slot in range(count, center.waiting):
-            aside += sim.slots[center.queue + q.at(slot) + q.DURATION]
-        sim.seen[waiting_work] -= aside
+            excluded_work += sim.slots[center.queue + q.at(slot) + q.DURATION]
+        sim.seen[waiting_work] -= excluded_work
     answer = sim.pick(sim.slots, center.queue, count, sim.seen, waiting_work, sim.parameters)
     if sim.constrained:
-        sim.seen[waiting_work] += aside
+        sim.seen[waiting_work] += excluded_work
     return answer - 1
 
 
@@ -39,24 +39,24 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
     setup_total = 0.0
     utilizations = 0.0
     last = 0
-    for place in range(sim.shop.centers):
-        center = sim.centers[place]
+    for center_id in range(sim.shop.centers):
+        center = sim.centers[center_id]
         if center.competing:
-            center.proposed = slot = ask(sim, place, center.competing)
+            center.proposed = slot = ask(sim, center_id, center.competing)
             if slot == NONE:
-                return place, slot
+                return center_id, slot
             at = sim.shop.proposals + q.at(count)
             queues.copy_slot(sim, at, center.queue + q.at(slot))
-            slots[at + q.SETUP] = _least_changeover(sim, place, int(slots[at + q.JOB]))
+            slots[at + q.SETUP] = _least_changeover(sim, center_id, int(slots[at + q.JOB]))
             count = count + 1
-            last = place
+            last = center_id
             work = work + slots[at + q.DURATION]
             setup_total = setup_total + slots[at + q.SETUP]
             if sim.looking_ahead:
-                utilizations = utilizations + lookahead.utilization(sim, place)
+                utilizations = utilizations + lookahead.utilization(sim, center_id)
     if count > 1:
         if sim.looking_ahead:
-            lookahead.show(sim)
+            lookahead.refresh(sim)
             sim.seen[q.UTILIZATION] = utilizations / count
         spare = q.FIRST_CENTER + sim.shop.centers
         sim.seen[spare] = work
@@ -71,9 +71,9 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
 
 
 @inlined
-def _least_changeover(sim: Simulation, place: int, index: int) -> int:
-    if not sim.centers[place].has_families:
+def _least_changeover(sim: Simulation, center_id: int, index: int) -> int:
+    if not sim.centers[center_id].has_families:
         return 0
     operation = sim.jobs[index].operation
-    machine = sim.machines[machines.best(sim, place, operation)]
-    return setups.changeover(sim, place, machine.setup_family, operation)
+    machine = sim.machines[machines.best(sim, center_id, operation)]
+    return setups.changeover(sim, center_id, machine.setup_family, operation)

@@ -31,7 +31,7 @@ def join(sim: Simulation, index: int, ticket: float) -> None:
 
 @inlined
 def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> None:
-    """Fill a slot with what a rule sees of a job that joins now, for the operation in this row."""
+    """Fills a slot with what a rule sees of a job that joins now for the operation in `row`."""
     job = sim.jobs[index]
     operation = sim.operations[row]
     slots = sim.slots
@@ -45,7 +45,7 @@ def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> N
     slots[at + q.NEXT_DURATION] = operation.next_duration
     slots[at + q.NEXT_CENTER] = operation.next_center
     slots[at + q.TICKET] = ticket
-    if sim.detailed and sim.shop.decided == BY_LIST:  # with a rule to which all jobs are equal
+    if sim.detailed and sim.shop.decided == BY_LIST:  # all jobs tie, so the ticket decides
         slots[at + q.TICKET] = sim.details[row].rank * q.TICKET_STEP
     slots[at + q.JOB] = index
     slots[at + q.PRIVATE_DUE] = job.private_due
@@ -56,9 +56,9 @@ def describe(sim: Simulation, at: int, index: int, row: int, ticket: float) -> N
 
 
 @inlined
-def leave(sim: Simulation, place: int, slot: int) -> int:
-    """Take the job in this slot out of a centre's queue, and fill the gap with the last one."""
-    center = sim.centers[place]
+def leave(sim: Simulation, center_id: int, slot: int) -> int:
+    """Removes and returns the job in this slot. The queue's last job fills the gap."""
+    center = sim.centers[center_id]
     slots = sim.slots
     center.waiting -= 1
     at = center.queue + q.at(slot)
@@ -68,7 +68,7 @@ def leave(sim: Simulation, place: int, slot: int) -> int:
     job.private_due = slots[at + q.PRIVATE_DUE]
     job.extensions = slots[at + q.EXTENSIONS]
     job.expedite = slots[at + q.EXPEDITE]
-    sim.seen[q.FIRST_CENTER + place] -= slots[at + q.DURATION]
+    sim.seen[q.FIRST_CENTER + center_id] -= slots[at + q.DURATION]
     if sim.looking_ahead:
         sim.shop.waiting -= 1
     copy_slot(sim, at, last)
@@ -85,28 +85,32 @@ def copy_slot(sim: Simulation, target: int, source: int) -> None:
 
 
 @inlined
-def job_in(sim: Simulation, place: int, slot: int) -> int:
-    return int(sim.slots[sim.centers[place].queue + q.at(slot) + q.JOB])
+def job_in(sim: Simulation, center_id: int, slot: int) -> int:
+    return int(sim.slots[sim.centers[center_id].queue + q.at(slot) + q.JOB])
 
 
 @inlined
 def to_front(
-    sim: Simulation, place: int, count: int, test: Callable[[Simulation, int, _T], bool], given: _T
+    sim: Simulation,
+    center_id: int,
+    count: int,
+    test: Callable[[Simulation, int, _T], bool],
+    given: _T,
 ) -> int:
-    """Of the first `count` jobs in the queue, put those first that pass, and count them."""
+    """Moves the jobs that pass `test` to the front of the first `count`, and counts them."""
     passed = 0
     for slot in range(count):
-        if test(sim, job_in(sim, place, slot), given):
+        if test(sim, job_in(sim, center_id, slot), given):
             if slot != passed:
-                swap(sim, place, slot, passed)
+                swap(sim, center_id, slot, passed)
             passed += 1
     return passed
 
 
 @inlined
-def swap(sim: Simulation, place: int, slot: int, other_slot: int) -> None:
+def swap(sim: Simulation, center_id: int, slot: int, other_slot: int) -> None:
     slots = sim.slots
-    queue = sim.centers[place].queue
+    queue = sim.centers[center_id].queue
     one = queue + q.at(slot)
     other = queue + q.at(other_slot)
     for field in range(0, q.BLOCK, LANES):
@@ -114,13 +118,13 @@ def swap(sim: Simulation, place: int, slot: int, other_slot: int) -> None:
 
 
 @inlined
-def mark(sim: Simulation, place: int, can_start: bool) -> None:
-    sim.changed[place >> 6] |= int(can_start) << (place & 63)
+def mark(sim: Simulation, center_id: int, can_start: bool) -> None:
+    sim.changed[center_id >> 6] |= int(can_start) << (center_id & 63)
 
 
 @inlined
 def take_marked(sim: Simulation, word: int) -> int:
-    """The first of the marked centres among these 64."""
+    """Unmarks and returns the first marked centre in this 64-bit word."""
     marks = sim.changed[word]
     sim.changed[word] = marks & (marks - 1)
     return word * 64 + trailing_zeros(marks)

@@ -6,19 +6,19 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 
 @inlined
-def has_job_and_machine(sim: Simulation, place: int) -> bool:
-    center = sim.centers[place]
+def has_job_and_machine(sim: Simulation, center_id: int) -> bool:
+    center = sim.centers[center_id]
     return (center.waiting > 0) & (center.idle != NONE)
 
 
 @inlined
-def candidates(sim: Simulation, place: int) -> int:
-    """How many there are, given a job and a machine. They are put first in the queue."""
-    center = sim.centers[place]
-    if sim.holding and (center.put_off | (center.held_until > sim.shop.now)):
+def candidates(sim: Simulation, center_id: int) -> int:
+    """Moves the jobs that can start now to the front and counts them. A machine must be idle."""
+    center = sim.centers[center_id]
+    if sim.holding and (center.deferred | (center.held_until > sim.shop.now)):
         return 0
-    if sim.timed and not machines.any_there(sim, place):
+    if sim.timed and not machines.any_working(sim, center_id):
         return 0
     if sim.constrained:
-        return batches.ready(sim, place, crews.startable(sim, place))
+        return batches.ready(sim, center_id, crews.startable(sim, center_id))
     return center.waiting

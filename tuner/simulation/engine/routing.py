@@ -1,4 +1,4 @@
-"""Jobs that arrive at one time: their order, and their choice among alternatives."""
+"""Orders the jobs that arrive at one time, and routes them among their alternatives."""
 
 import math
 
@@ -11,18 +11,18 @@ from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 _ROUTE_QUEUE = policies.place_of("route-queue")
 _ROUTE_SETUP = policies.place_of("route-setup")
 _route_work = inlined(policies.route_work)
-_ROUND_OFF = 1 + 1e-13  # which differs with the unit of time, and must not settle a tie
+_ROUND_OFF = 1 + 1e-13  # round-off depends on the unit of time, and must not settle a tie
 
 
 @inlined
 def line_up(sim: Simulation, job: int) -> None:
-    """Add to the arriving jobs. Only a parent, set free by its last part, can be out of order."""
-    place = sim.shop.arriving
+    """Inserts a job among the arriving jobs, which are kept in input order."""
+    position = sim.shop.arriving
     sim.shop.arriving += 1
-    while place > 0 and sim.arriving[place - 1] > job:
-        sim.arriving[place] = sim.arriving[place - 1]
-        place -= 1
-    sim.arriving[place] = job
+    while position > 0 and sim.arriving[position - 1] > job:
+        sim.arriving[position] = sim.arriving[position - 1]
+        position -= 1
+    sim.arriving[position] = job
 
 
 @inlined
@@ -33,7 +33,7 @@ def has_choice(sim: Simulation, index: int) -> bool:
 
 @inlined
 def choose(sim: Simulation, first: int) -> int:
-    """The alternative at which the job is expected to finish first; of equals, the first listed."""
+    """Returns the alternative that is expected to finish first. Ties go to the first listed."""
     best = first
     soonest = math.inf
     for operation in range(first, sim.details[first].following):
@@ -49,21 +49,21 @@ def choose(sim: Simulation, first: int) -> int:
 
 @inlined
 def _expected_finish(sim: Simulation, operation: int) -> float:
-    """On the centre's best machine, after its share of the queue. All times are as planned."""
-    place = sim.operations[operation].center
+    """Returns the planned finish on the centre's best machine, after its share of the queue."""
+    center_id = sim.operations[operation].center
     now = sim.shop.now
-    center = sim.centers[place]
+    center = sim.centers[center_id]
     its_machines = range(center.first_machine, center.first_machine + center.machines)
     idle = 0
     for index in its_machines:
         idle += sim.machines[index].busy_until == NONE
-    ahead = sim.seen[q.FIRST_CENTER + place] / center.machines * (center.waiting >= idle)
+    ahead = sim.seen[q.FIRST_CENTER + center_id] / center.machines * (center.waiting >= idle)
     by_queue = sim.policy[_ROUTE_QUEUE]
     by_setup = sim.policy[_ROUTE_SETUP]
     soonest = math.inf
     for index in its_machines:
         machine = sim.machines[index]
-        setup = setups.changeover(sim, place, machine.setup_family, operation)
+        setup = setups.changeover(sim, center_id, machine.setup_family, operation)
         work = _route_work(by_queue, by_setup, ahead, setup, sim.operations[operation].duration)
         whole = math.ceil(work / _ROUND_OFF)
         wait = sim.details[operation].planned_wait
@@ -72,7 +72,7 @@ def _expected_finish(sim: Simulation, operation: int) -> float:
         begin = max(machine.busy_until, now)
         end = calendars.after(sim, machine.planned_calendar, begin, whole + repair)
         rounding = whole - work
-        if wait:  # which begins afresh with the next shift, if the work ends between two
+        if wait:  # a wait begins with the next shift if the work ends between two
             rounding *= calendars.opening(sim, calendars.SHOP, end - 1) < end
             end = calendars.after(sim, calendars.SHOP, end, wait)
         soonest = min(soonest, end - rounding)

@@ -11,7 +11,7 @@ _Scorer = Callable[[Simulation, Floats, int], None]
 
 
 def _scorer(column: int, objective: Objective, *later: Objective) -> _Scorer:
-    """Compiled code cannot loop over functions, so each objective's calls the next one's."""
+    """Returns a chain of functions, one per objective, as numba cannot loop over functions."""
     term = inlined(objective.term)
     by = objective.by
     is_rate = objective.is_rate

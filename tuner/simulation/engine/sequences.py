@@ -7,11 +7,11 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 @inlined
 def follow(sim: Simulation) -> None:
-    """The plan lists each operation after all that it has to wait for, so it needs no events."""
+    """Simulates the plan without events, as it lists each operation after its predecessors."""
     for index in range(sim.shop.jobs):
         sim.jobs[index].goes_on = sim.jobs[index].released_at
     for index in range(sim.shop.jobs):
-        _if_complete(sim, index)
+        _complete_if_done(sim, index)
     if sim.constrained:
         for crew in range(sim.shop.crews):
             for member in range(sim.crews[crew].members):
@@ -28,27 +28,27 @@ def follow(sim: Simulation) -> None:
         while index != NONE:
             job = sim.jobs[index]
             job.operation = sim.details[job.operation].following
-            _if_complete(sim, index)
-            index = job.rider
-            job.rider = NONE
+            _complete_if_done(sim, index)
+            index = job.next_in_batch
+            job.next_in_batch = NONE
 
 
 @inlined
 def _gather(sim: Simulation, operation: int) -> int:
-    """Turn the time to when this operation's whole load is there. Returns the one listed after."""
+    """Sets the time to when the operation's whole batch is ready. Returns the next listed one."""
     sim.shop.now = 0
     while True:
         detail = sim.details[operation]
         job = sim.jobs[detail.job]
         job.operation = operation
-        job.rider = NONE
+        job.next_in_batch = NONE
         sim.shop.now = max(sim.shop.now, max(job.goes_on, detail.not_before))
         if sim.constrained:
             crews.claim(sim, detail.job, detail.machine)
         operation = detail.listed_next
         if operation == NONE or not sim.details[operation].rides:
             return operation
-        job.rider = sim.details[operation].job
+        job.next_in_batch = sim.details[operation].job
 
 
 @inlined
@@ -67,8 +67,8 @@ def _carry_out(sim: Simulation, index: int, machine_index: int) -> None:
 
 
 @inlined
-def _if_complete(sim: Simulation, index: int) -> None:
-    """Note the completion of a job that awaits nothing but its release, and tell its parent."""
+def _complete_if_done(sim: Simulation, index: int) -> None:
+    """Records the completion of a job with no work or parts left, and passes it to its parent."""
     while index != NONE and sim.jobs[index].operation == sim.jobs[index].end:
         job = sim.jobs[index]
         if job.awaits != 1:

@@ -11,20 +11,20 @@ from tuner.common.types import Floats, Ints
 from tuner.simulation.engine.tables import Long, Records
 
 NONE = -1
-# What decides: a rule; the first job on the centre's list that is there; each machine's sequence.
+# Picks are made by a rule, by the order of a list among waiting jobs, or in a strict sequence.
 BY_RULE, BY_LIST, IN_SEQUENCE = range(3)
 
 
 class ShopState:
     scale: float  # ticks in a unit of time
-    jobs: int  # how many there are
+    jobs: int  # this field and the next five are counts
     centers: int
     machines: int
-    all_machines: Long  # with those that could never be of use, which have no row
-    crews: int  # that can be short of members
-    calendars: int  # none if nothing ever stands still; else the first is the shop's own
-    slots: Long  # floats that its queues can come to need
-    proposals: Long  # where in them the jobs that compete for crews are put
+    all_machines: Long  # includes machines that could never be used, which have no row
+    crews: int  # only crews that can be short of members
+    calendars: int  # 0 if no machine ever stops; otherwise the first is the shop's own
+    slots: Long  # the number of floats that the queues can need
+    proposals: Long  # the offset in `slots` of the jobs that compete for crews
     first_job: Long  # where its rows begin in `Packed`
     first_center: Long
     first_machine: Long
@@ -37,25 +37,25 @@ class ShopState:
     first_need: Long
     listed_families: int  # the side of a table of changeovers
     detailed: bool  # its operations have an `OperationDetail`
-    constrained: bool  # by crews or batches
-    on_the_wall: bool  # the engine's clock is the wall's, and not the working time that rules see
+    constrained: bool  # it has scarce crews or batches
+    on_the_wall: bool  # the engine runs in wall-clock time, while rules see working time
     routes: bool  # some operation has alternatives
-    lines_up: bool  # jobs that arrive at one time are sorted and routed before they join
-    decided: int  # as above
-    first_listed: int  # the operation
-    lists_hold: bool  # they say to wait for some jobs
-    stray_share: float  # of the picks, which are made at random
-    seed: Long  # of those
+    sorts_arrivals: bool  # jobs that arrive at one time are sorted and routed before they join
+    decided: int  # BY_RULE, BY_LIST or IN_SEQUENCE
+    first_listed: int  # the first operation of the plan that is followed
+    lists_hold: bool  # the plan's lists hold machines for some jobs
+    deviation_rate: float  # the share of picks that are made at random
+    seed: Long  # for the random picks
     # What changes in a run:
     now: Long
-    next_release: int  # the job
+    next_release: int  # the job that is released first
     waiting: int  # jobs in all queues, while a rule looks ahead
-    away: int  # jobs in the heap of that name
+    away: int  # the size of the heap `Simulation.away`
     turns: int  # operations begun, while logging
-    arriving: int  # jobs in the list of that name
-    ticket: float  # for the next job to join a queue
+    arriving: int  # the length of the list `Simulation.arriving`
+    ticket: float  # the tie-breaking number of the next job to join a queue
     contested: bool  # some centre may be able to start a job that needs a crew
-    claimed: int  # the last crew of which the load that is about to start has taken a member
+    claimed: int  # the head of the list of crews that the starting batch has claimed
 
 
 class JobState:
@@ -63,23 +63,23 @@ class JobState:
     due: float
     seen_weight: float
     work: float
-    weight: float  # in the objectives
+    weight: float  # as the objectives use it
     released_next: int  # the job whose release follows this one's
     end: int  # the operation after its last
     parent: int
-    counted: bool  # in the objectives
-    scored: bool  # unless it warms the shop up or cools it down
-    running: bool  # from the start
-    rides: bool  # it is running in a load that another job leads
+    counted: bool  # it counts in the objectives, unlike a part of an assembly
+    scored: bool  # False for warm-up and cool-down jobs
+    running: bool  # it is under way when the simulation begins
+    rides: bool  # it is running in a batch that another job leads
     released_at: Long  # this field and the next by the engine's clock
     deadline: float
     # What changes in a run:
-    awaits: int  # how many things before it can begin: its release, and each part
-    operation: int  # the one that it waits for, or that runs
-    machine: int  # that it holds
+    awaits: int  # its open prerequisites: its release, and each unfinished part
+    operation: int  # the operation that it waits for or runs
+    machine: int  # the machine that it holds, or NONE
     goes_on: Long  # when the wait after its operation ends
-    joined_at: Long  # its queue, in a constrained shop
-    rider: int  # the next job in its load, until that has started
+    joined_at: Long  # when it joined its queue, in a constrained shop
+    next_in_batch: int  # the next job in its batch, until the batch has started
     private_due: float  # this field and the next two are ECR-II's
     extensions: float
     expedite: float
@@ -90,8 +90,8 @@ class JobState:
     # While it is on its way to a centre, if machines may be held:
     bound_for: int  # the operation there; NONE at other times
     expected: Long  # its arrival, as planned
-    next_coming: int  # in that centre's list, as is the next
-    last_coming: int
+    next_inbound: int  # this field and the next link that centre's list of inbound jobs
+    previous_inbound: int
     routed: bool  # it has arrived where a machine waits for it
 
 
@@ -106,7 +106,7 @@ class OperationRow:
 
 
 class OperationDetail:
-    """The rest of an `OperationRow`, apart so that plain shops take less of the cache."""
+    """The other fields of an `OperationRow`, kept apart so that plain shops use less cache."""
 
     following: int  # the job's next operation; the rows up to there are alternatives to this
     setup_family: int  # 0 for none
@@ -114,76 +114,76 @@ class OperationDetail:
     planned_wait: Long
     not_before: Long  # by the engine's clock
     job: int
-    needs: int  # the first of its rows of `CrewNeed`
+    needs: int  # the index of its first `CrewNeed`
     size: float
     # Its place in a plan, if one is followed:
     rank: int  # from 1; 0 for an alternative that is not taken
     listed_next: int
-    awaited_until: Long  # a machine may be held for it so long
-    rides: bool  # in the load of the operation that is listed before it
+    awaited_until: Long  # a machine may be held for it until this time
+    rides: bool  # it is in the same batch as the operation listed before it
     machine: int
-    # How it turns out, which only the clock may know:
+    # Its realised times, which rules must not see:
     setup_factor: float
     work: Long  # after the set-up
     wait: Long
 
 
 class RouteStep:
-    """What follows an `OperationRow`, by the shortest alternatives, for rules that look ahead."""
+    """The route after an `OperationRow`, by the shortest alternatives, for far-sighted rules."""
 
     left: int  # operations that need a machine, this one included
-    shortest: int  # among its own alternatives
-    next: int
+    shortest: int  # the shortest of this operation's alternatives
+    next: int  # the next operation that needs a machine, or NONE
     center_after_next: int  # as `OperationRow.next_center`
 
 
 class CenterState:
-    queue: Long  # where it begins among the `slots`
+    queue: Long  # the offset of its queue in `slots`
     changeovers: Long  # where its table begins in `Packed`
     first_machine: int
-    machines: int  # that could ever be of use
+    machines: int  # only those that could ever be used
     all_machines: int
     own_hours: bool  # some machine's calendar is not the shop's
     unlimited: bool  # then it has no queue, and one machine stands for all
     has_families: bool
-    largest_load: float  # 0 without batches
+    batch_capacity: float  # 0 without batches
     crewed: bool  # some operation here needs a crew
-    needs: int  # the first `CrewNeed`, if they all need the same and for all of their time
+    needs: int  # the first `CrewNeed`, if all its operations have the same throughout
     # What changes in a run:
     waiting: int  # jobs in the queue
     idle: int  # the top of a stack of machines: the last to have come free
-    candidates: int  # of those jobs, how many could start now
-    competing: int  # the same, while crews are shared out
-    proposed: int  # the slot of the one that the rule picks
-    draws: int  # of random numbers, for picks that stray
+    candidates: int  # how many waiting jobs could start now
+    competing: int  # how many of them compete for a crew
+    proposed: int  # the slot of the job that the rule picks
+    draws: int  # how many random numbers it has drawn
     # Only if machines may be held:
-    coming: int  # the first in a list of the jobs on their way here
-    awaited: int  # the one of them that it waits for
-    held_until: Long  # unless something happens here before
+    first_inbound: int  # the first in a list of the jobs on their way here
+    awaited: int  # the inbound job that a machine is held for
+    held_until: Long  # when the hold ends, unless a job or a machine comes first
     held_since: Long  # NONE once a job has started
-    put_off: bool  # its pick awaits what other centres start at this instant
+    deferred: bool  # its pick awaits what other centres start at this instant
     # And only while a rule looks ahead:
-    to_come: float  # work of released jobs that has not begun
-    ends_less_starts: float  # summed over its operations, of which those that run have no end
+    unstarted_work: float  # the work of released jobs that has not begun
+    ends_less_starts: float  # the sum of past end times minus the sum of all start times
 
 
 class MachineState:
     center: int
     calendar: int  # with its breakdowns
     planned_calendar: int
-    repair: Long  # the mean time for one
+    repair: Long  # the mean time to repair
     # What changes in a run:
     below: int  # the next in its centre's stack of idle machines
     planned_end: float  # in its own working time, while a rule looks ahead; 0 while it is idle
-    setup_family: int  # that it is set up for
+    setup_family: int  # the family that it is set up for
     busy_until: Long  # as planned; NONE while it is idle
-    spoken_for: bool  # by a job on its way, while a hold is decided
+    reserved: bool  # it is set aside for a job while a hold is decided
 
 
 class CrewNeed:
     crew: int
     setup_only: bool
-    next: int  # of the same operation
+    next: int  # the same operation's next need, or NONE
 
 
 class CrewState:
@@ -191,8 +191,8 @@ class CrewState:
     members: int
     # What changes in a run:
     free: int
-    claim: int  # for how long the load that is about to start takes a member
-    claimed_before: int  # the crew, by that load
+    claim: int  # whether the starting batch takes a member, and for how long
+    claimed_before: int  # the crew that the same batch claimed before this one
 
 
 class CalendarState:
@@ -214,19 +214,19 @@ class CalendarState:
 class Period:
     opens: Long
     closes: Long
-    worked: Long  # before it opens
+    worked: Long  # the working time before it opens
 
 
 class LogEntry:
-    """What became of an operation. Its `turn` stays 0 if another alternative was taken."""
+    """The record of one operation. Its `turn` stays 0 if another alternative was taken."""
 
-    turn: int  # counts the starts in the shop
+    turn: int  # its position among all starts in the shop, from 1
     machine: int
-    rides: bool  # in the load of the operation whose turn was before
+    rides: bool  # it is in the same batch as the operation of the previous turn
     sets_up: bool  # it would need a set-up by itself
     held: Long  # for how long its centre had been held when it started
-    awaited_until: Long  # if a machine was kept for it; else 0
-    expected: Long  # its arrival, at that time
+    awaited_until: Long  # until when a machine was held for it, or 0
+    expected: Long  # when it was expected to arrive during that hold
     passed_over: int  # the operation that was to start then
     start: Long
     setup: Long
@@ -270,7 +270,7 @@ class Workspace(NamedTuple):
     away: Annotated[Ints, Long]
     arriving: Annotated[Ints, Long]
     changed: Annotated[Ints, Long]
-    put_off: Annotated[Ints, Long]
+    deferred: Annotated[Ints, Long]
 
 
 class Simulation(NamedTuple):
@@ -289,10 +289,10 @@ class Simulation(NamedTuple):
     crews: Pointer[CrewState]
     needs: Pointer[CrewNeed]
     members: Pointer[int]  # when each is free, while a plan is followed strictly
-    fills: Pointer[float]  # by family: what is waiting, while a load is chosen; else 0
+    fills: Pointer[float]  # each family's waiting share of a batch, while one is chosen
     pick: Pick  # the rule
     parameters: Pointer[float]
-    policy: Pointer[float]  # as `rules.policies` has them
+    policy: Pointer[float]  # in the order of `rules.policies.POLICIES`
     slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
     seen: Pointer[float]  # the state of the shop that a rule sees
     row_length: int  # in `seen`
@@ -302,15 +302,15 @@ class Simulation(NamedTuple):
     away: Pointer[int]  # a heap of events: for crews, and jobs without a machine or a queue
     arriving: Pointer[int]  # jobs that reach their next operation now, in input order
     changed: Pointer[int]  # a bit for each centre that may be able to start a job
-    put_off: Pointer[int]  # a bit for each centre whose pick is put off
+    deferred: Pointer[int]  # a bit for each centre whose pick is deferred
     log: Pointer[LogEntry]  # by operation
     logging: bool
-    looking_ahead: bool  # the rule does
+    looking_ahead: bool  # the rule uses far-sighted symbols
     holding: bool  # a free machine may wait for a job on its way
-    # The shop's flags again.
+    # These repeat the shop's flags, so that a subclass can fix them.
     timed: bool  # it has calendars
     on_the_wall: bool
-    lines_up: bool
+    sorts_arrivals: bool
 
     # A flag that the class fixes costs no time, and what it rules out is not even compiled.
     detailed = True  # type: ignore[misc]
@@ -318,9 +318,9 @@ class Simulation(NamedTuple):
 
 
 class PlainSimulation(Simulation):
-    """The paper's shop, without a log."""
+    """A classic job shop, without real-shop features or a log."""
 
-    logging = detailed = timed = on_the_wall = lines_up = False
+    logging = detailed = timed = on_the_wall = sorts_arrivals = False
 
 
 class ConstrainedSimulation(Simulation):

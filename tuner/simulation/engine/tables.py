@@ -23,7 +23,7 @@ def dtype_of(row: type) -> np.dtype[np.void]:
 
 
 def table(row: type, count: int, /, **columns: ArrayLike) -> Records:
-    """`count` rows with the fields that the class `row` declares. Those not given are 0."""
+    """Returns `count` rows with the fields that the class `row` declares, 0 unless given."""
     rows = np.zeros(count, dtype_of(row))
     for name, values in columns.items():
         rows[name] = values
@@ -31,18 +31,18 @@ def table(row: type, count: int, /, **columns: ArrayLike) -> Records:
 
 
 def joined(tables: Iterable[np.ndarray]) -> np.ndarray:
-    """End to end. As bytes, since numpy copies records a field at a time."""
+    """Concatenates tables as bytes, since numpy copies records one field at a time."""
     first, *rest = tables
     return np.concatenate([part.view(np.uint8) for part in (first, *rest)]).view(first.dtype)
 
 
 def offsets(counts: Ints | list[int]) -> Ints:
-    """Where each of several tables of these lengths begins, once they are joined."""
+    """Returns where each of several tables of these lengths begins once they are joined."""
     return np.cumsum(counts, dtype=np.int64) - counts
 
 
 def numba_type(arrays: type) -> types.NamedTuple:
-    """Of a NamedTuple whose fields are declared as `Annotated[Records, JobState]` and the like."""
+    """Returns the numba type of a NamedTuple with fields like `Annotated[Records, JobState]`."""
     rows = (kind.__metadata__[0] for kind in arrays.__annotations__.values())
     dtypes = (np.dtype(_KINDS[row]) if row in _KINDS else dtype_of(row) for row in rows)
     return types.NamedTuple(

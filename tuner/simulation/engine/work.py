@@ -7,7 +7,7 @@ from tuner.simulation.engine.state import NONE, Simulation
 
 @inlined
 def start(sim: Simulation, index: int, machine: int) -> None:
-    """The job, with any that ride in its load, takes this idle machine."""
+    """Starts the job, and the rest of its batch, on this idle machine."""
     job = sim.jobs[index]
     now = sim.shop.now
     on = sim.machines[machine]
@@ -32,27 +32,29 @@ def start(sim: Simulation, index: int, machine: int) -> None:
         lookahead.note_start(sim, index)
         lookahead.note_busy(sim, machine, planned)
     if sim.constrained:
-        while job.rider != NONE:
-            rider = job.rider
-            job.rider = NONE
-            _send_on(sim, rider, on.busy_until)
-            job = sim.jobs[rider]
+        while job.next_in_batch != NONE:
+            batched = job.next_in_batch
+            job.next_in_batch = NONE
+            _schedule_next_step(sim, batched, on.busy_until)
+            job = sim.jobs[batched]
 
 
 @inlined
 def start_unqueued(sim: Simulation, index: int, machine: int) -> None:
-    """At a centre with unlimited machines, as soon as that works."""
+    """Starts the job at a centre with unlimited machines, at the centre's next working moment."""
     on = sim.machines[machine]
     begin = sim.shop.now
     if not sim.jobs[index].running:
         begin = calendars.opening(sim, on.calendar, begin)
     planned = carry_out(sim, index, machine, begin)[1]
-    _send_on(sim, index, calendars.after(sim, on.planned_calendar, sim.shop.now, int(planned)))
+    _schedule_next_step(
+        sim, index, calendars.after(sim, on.planned_calendar, sim.shop.now, int(planned))
+    )
 
 
 @inlined
-def _send_on(sim: Simulation, index: int, planned_end: int) -> None:
-    """A job that has started, and holds no machine, is next heard of when it goes on."""
+def _schedule_next_step(sim: Simulation, index: int, planned_end: int) -> None:
+    """Schedules the next step of a started job that holds no machine of its own."""
     job = sim.jobs[index]
     if sim.looking_ahead:
         lookahead.note_start(sim, index)
@@ -64,7 +66,7 @@ def _send_on(sim: Simulation, index: int, planned_end: int) -> None:
 
 @inlined
 def pass_through(sim: Simulation, index: int) -> None:
-    """An operation that needs no machine."""
+    """Moves the job past an operation that needs no machine."""
     if sim.detailed:
         wait_without_machine(sim, index)
         if sim.holding:
@@ -94,7 +96,7 @@ def finish(sim: Simulation, index: int) -> None:
 
 @inlined
 def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[int, float]:
-    """A load takes the longest set-up and the longest work. Returns its end and planned length."""
+    """Runs a batch for its longest set-up and longest work. Returns its end and planned length."""
     index = first
     setup = 0
     work = 0
@@ -104,7 +106,7 @@ def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[in
         operation = sim.jobs[index].operation
         own = setups.planned_for(sim, machine, index)
         detail = sim.details[operation]
-        setup = max(setup, setups.as_it_turns_out(sim, operation, own))
+        setup = max(setup, setups.realised(sim, operation, own))
         work = max(work, detail.work)
         fixed = detail.setup * (not detail.setup_family)  # which rules see as part of the duration
         planned_setup = max(planned_setup, own)
@@ -112,7 +114,7 @@ def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[in
         if sim.logging:
             sim.log[operation].sets_up = own > 0
             sim.log[operation].rides = index != first
-        index = sim.jobs[index].rider if sim.constrained else NONE
+        index = sim.jobs[index].next_in_batch if sim.constrained else NONE
     end = calendars.after(sim, sim.machines[machine].calendar, begin, setup + work)
     sim.jobs[first].setup_time += setup
     if sim.constrained:
@@ -123,7 +125,7 @@ def carry_out(sim: Simulation, first: int, machine: int, begin: int) -> tuple[in
         job.running = False
         job.goes_on = calendars.after(sim, calendars.SHOP, end, sim.details[job.operation].wait)
         _log(sim, job.operation, machine, begin, setup, end, job.goes_on)
-        index = job.rider if sim.constrained else NONE
+        index = job.next_in_batch if sim.constrained else NONE
     return end, planned_setup + planned_work
 
 

@@ -1,1 +1,1 @@
-"""Shops as the tables that the engine reads."""
+"""Packs shops into the tables that the engine reads."""

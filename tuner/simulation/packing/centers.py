@@ -1,4 +1,4 @@
-"""Centres and their machines, with their calendars and their tables of changeovers."""
+"""Packs the centres and their machines, with their calendars and changeover tables."""
 
 from typing import NamedTuple
 
@@ -23,15 +23,15 @@ _SPARE_MACHINES = 64  # beyond a machine for each visit, to stand in for those t
 
 
 class Calendars(NamedTuple):
-    planned: list[Periods]  # none if nothing ever stands still
-    failing: list[Periods]  # these come after them
-    planned_of: Ints  # by machine, as are the next two
-    actual_of: Ints
-    repair: Floats
+    planned: list[Periods]  # empty if no machine ever stops
+    failing: list[Periods]  # calendars with breakdowns, numbered after the planned ones
+    planned_of: Ints  # each machine's planned calendar
+    actual_of: Ints  # each machine's calendar with its breakdowns
+    repair: Floats  # each machine's mean time to repair
 
 
 def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
-    places = {shop_roster(shop): 0}
+    roster_indices = {shop_roster(shop): 0}
     first = offsets(counts)
     planned_of = np.zeros(counts.sum(), np.int64)
     repair = np.zeros(counts.sum())
@@ -42,8 +42,10 @@ def machine_calendars(shop: Shop, counts: Ints) -> Calendars:
     for center in sorted(special):
         for machine in range(counts[center]):
             roster = roster_of(shop, center, machine)
-            planned_of[first[center] + machine] = places.setdefault(roster, len(places))
-    planned = [periods_of(roster) for roster in places]
+            planned_of[first[center] + machine] = roster_indices.setdefault(
+                roster, len(roster_indices)
+            )
+    planned = [periods_of(roster) for roster in roster_indices]
     actual_of = planned_of.copy()
     failing: list[Periods] = []
     if shop.realisation and shop.breakdowns:
@@ -106,14 +108,14 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
         )
     cells = np.full((len(own) + 1, side, side), NONE, np.int64)
     first[own] = np.arange(len(own)) + 1
-    # What holds over another entry is written after it.
+    # More specific entries are written later, so that they take precedence.
     rank = 4 * (entries.center != NONE) + 2 * (entries.before != ANY) + (entries.after != ANY)
     ticks = spans_in_ticks(entries.duration, scale)
     for tier in np.unique(rank):
         chosen = rank == tier
         tables = first[entries.center[chosen], None] if tier >= 4 else np.arange(len(cells))[None]
         before, after = (families[chosen] for families in (entries.before, entries.after))
-        _enter(
+        _write_entries(
             cells,
             tables,
             _matching(before, number, side),
@@ -125,13 +127,13 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
 
 
 def _matching(families: Ints, number: Ints, side: int) -> Ints:
-    """By entry, the rows or columns that it is for: one, or all."""
+    """Returns the rows or columns that each entry covers: its family's, or all for a wildcard."""
     if families[0] == ANY:
         return np.arange(side)[None]
     return number[families, None]
 
 
-def _enter(
+def _write_entries(
     cells: Ints, tables: Ints, before: Ints, after: Ints, ticks: Ints, *, exact: bool
 ) -> None:
     same = np.arange(cells.shape[1] - 1)
@@ -139,12 +141,12 @@ def _enter(
     cells[tables[:, :, None, None], before[:, None, :, None], after[:, None, None, :]] = ticks[
         :, None, None, None
     ]
-    if not exact:  # a star is for any other family
+    if not exact:  # a wildcard does not match the same family
         cells[:, same, same] = kept
 
 
 def machine_counts(shop: Shop) -> Ints:
-    """Each centre's machines, but no more than could ever be of use."""
+    """Returns each centre's number of machines, capped at what could ever be used."""
     named = max((span.machine + 1 for span in shop.exceptions), default=0)
     useful = np.minimum(shop.machines, _visits(shop) + named + _SPARE_MACHINES)
     return np.where(shop.machines == UNLIMITED, 1, useful)
@@ -162,12 +164,12 @@ def center_tables(
     crews: CrewTables,
     scale: float,
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """The centres, their machines with the first on top of each stack, and the queues' floats."""
+    """Returns the tables of centres and machines, and the number of floats that the queues take."""
     unlimited = shop.machines == UNLIMITED
     crewed = np.bincount(shop.center[crews.of_row != NONE], minlength=len(counts)) > 0
     room = q.room(np.minimum(_visits(shop), len(shop.jobs))) * (crewed | ~unlimited)
     first = offsets(counts)
-    place = np.repeat(np.arange(len(counts)), counts)
+    center_of = np.repeat(np.arange(len(counts)), counts)
     centers = table(
         state.CenterState,
         len(counts),
@@ -176,23 +178,23 @@ def center_tables(
         first_machine=first,
         machines=counts,
         all_machines=np.where(unlimited, 1, shop.machines),
-        own_hours=np.bincount(place, calendars.actual_of, len(counts)) > 0,
+        own_hours=np.bincount(center_of, calendars.actual_of, len(counts)) > 0,
         unlimited=unlimited,
-        largest_load=shop.load_limits,
+        batch_capacity=shop.load_limits,
         crewed=crewed,
         needs=crews.of_center,
         idle=first,
-        coming=NONE,
+        first_inbound=NONE,
         awaited=NONE,
         held_since=NONE,
     )
     centers["has_families"][shop.center[shop.setup_family != NONE]] = shop.has_changeovers
-    following = np.arange(len(place)) + 1
-    below = np.where(following < (first + counts)[place], following, NONE)
+    following = np.arange(len(center_of)) + 1
+    below = np.where(following < (first + counts)[center_of], following, NONE)
     machines = table(
         state.MachineState,
-        len(place),
-        center=place,
+        len(center_of),
+        center=center_of,
         calendar=calendars.actual_of,
         planned_calendar=calendars.planned_of,
         repair=np.rint(calendars.repair * scale),

@@ -1,4 +1,4 @@
-"""Operations: what a rule sees of them, and their details."""
+"""Packs the operations: the values that a rule sees, and the details that only the engine uses."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import table
 from tuner.simulation.ticks import spans_in_ticks
 
-_NEXT_TO_NOTHING = 2.0**-10  # rules divide by p, also where a changeover is all that there is
+_MIN_DURATION = 2.0**-10  # rules divide by p, even if an operation is only a changeover
 _AS_PLANNED = np.ones(1)
 
 
 def operation_tables(
     shop: Shop, scale: float, family: Ints, needs: Ints, detailed: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Floats]:
-    """Operations, their details if wanted, their steps, and each job's work as rules see it."""
+    """Returns the tables of operations, details and route steps, and each job's total work."""
     work, setup, wait = (
         spans_in_ticks(spans, scale) for spans in (shop.duration, shop.setup, shop.wait)
     )
@@ -32,7 +32,7 @@ def operation_tables(
     own_work = np.diff(before[ends])
     above = work_above(own_work, shop.parent, shop.counted)
     later = before[ends[1:]][job] - before[operation + 1] + above[job]
-    duration = np.where(real, np.maximum(duration, _NEXT_TO_NOTHING), 0)
+    duration = np.where(real, np.maximum(duration, _MIN_DURATION), 0)
 
     # The next operation that needs a machine, by its shortest alternative.
     following = np.append(np.flatnonzero(real[shortest]), len(shortest))[np.cumsum(real[shortest])]
@@ -72,7 +72,7 @@ def operation_tables(
             not_before=np.rint(shop.earliest_starts * scale),
         )
         fill_in_realisation(details, shop, scale)
-    return operations, details, steps, np.maximum(own_work + above, _NEXT_TO_NOTHING)
+    return operations, details, steps, np.maximum(own_work + above, _MIN_DURATION)
 
 
 def fill_in_realisation(details: np.ndarray, shop: Shop, scale: float) -> None:

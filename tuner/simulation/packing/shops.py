@@ -1,4 +1,4 @@
-"""Whole shops and their jobs."""
+"""Packs whole shops and their jobs."""
 
 from collections.abc import Sequence
 
@@ -24,14 +24,14 @@ from tuner.simulation.packing.crews import crew_tables, is_constrained
 from tuner.simulation.packing.operations import fill_in_realisation, operation_tables
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 
-_WORST_FACTOR = 64  # times what is planned, for all work together
-_DIGITS_OF_A_WAIT = 6
+_MAX_OVERRUN = 64  # the most by which all actual work may exceed the plan, as a factor
+_BATCH_WAIT_DIGITS = 6
 
 
 def pack(shops: Sequence[Shop], *, detailed: bool = False, tick: float = 0) -> Packed:
-    """Plain shops get details too if `detailed`, as for a log or a plan, or if another has some.
+    """Packs shops into tables. If `detailed`, or if any shop needs details, all get them.
 
-    `tick` is a time that is to be whole too, where times are added that the shops do not hold.
+    `tick` is a further time that must be a whole number of ticks, for times that are added later.
     """
     parts: list[Packed] = []
     for before, shop in zip([None, *shops], shops, strict=False):
@@ -70,7 +70,7 @@ def _with_realisation(packed: Packed, shop: Shop) -> Packed:
 
 def _fill_in_adherence(head: Records, shop: Shop) -> None:
     if shop.realisation:
-        head["stray_share"] = 1 - shop.realisation.adherence
+        head["deviation_rate"] = 1 - shop.realisation.adherence
         head["seed"] = shop.realisation.seed
 
 
@@ -80,13 +80,17 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
     periods = rosters.planned
     released_at, deadline = shop.by_the_clock
     scale = _scale(shop, periods, np.append(released_at, tick), deadline)
-    lines_up = shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
+    sorts_arrivals = (
+        shop.alternative.any() or (shop.parent != NONE).any() or UNLIMITED in shop.machines
+    )
     timed = shop.changeovers or any(
         times.any() for times in (shop.setup, shop.wait, shop.running, shop.not_before)
     )
     crews = crew_tables(shop)
     constrained = is_constrained(shop)
-    detailed = bool(detailed or lines_up or timed or periods or shop.realisation or constrained)
+    detailed = bool(
+        detailed or sorts_arrivals or timed or periods or shop.realisation or constrained
+    )
 
     changeovers = changeover_tables(shop, scale)
     operations, details, steps, work = operation_tables(
@@ -113,7 +117,7 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
         claimed=NONE,
         on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
         routes=shop.alternative.any(),
-        lines_up=lines_up,
+        sorts_arrivals=sorts_arrivals,
         next_release=first_released,
     )
     _fill_in_adherence(head, shop)
@@ -136,7 +140,7 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
 def _jobs(
     shop: Shop, scale: float, work: Floats, released_at: Floats, deadline: Floats
 ) -> tuple[np.ndarray, int]:
-    """The table, and the job that is released first."""
+    """Returns the table of jobs, and the index of the job that is released first."""
     count = len(shop.jobs)
     due = in_ticks(shop.due, scale)
     jobs = table(
@@ -156,16 +160,16 @@ def _jobs(
         awaits=1 + np.bincount(shop.parent + 1, minlength=count + 1)[1:],
         operation=shop.first_operation[:-1],
         machine=NONE,
-        rider=NONE,
+        next_in_batch=NONE,
         bound_for=NONE,
         private_due=due,
         expedite=1,
     )
     jobs["running"][shop.job_of[shop.running]] = True
     if shop.batches:
-        for load in running_loads(shop, np.flatnonzero(shop.running)):
-            together = shop.job_of[load]
-            jobs["rider"][together[:-1]] = together[1:]
+        for batch in running_loads(shop, np.flatnonzero(shop.running)):
+            together = shop.job_of[batch]
+            jobs["next_in_batch"][together[:-1]] = together[1:]
             jobs["rides"][together[1:]] = True
     order = np.argsort(jobs["released_at"], kind="stable")
     order = np.append(order[~jobs["running"][order]], NONE)
@@ -183,9 +187,9 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     work = sum(span.sum() for span in spans) + changeovers.max(initial=0) * len(shop.center)
     if shop.realisation:
         lost = max((breakdown.mttr / breakdown.mtbf for breakdown in shop.breakdowns), default=0)
-        work *= _WORST_FACTOR * (1 + lost)
-        spans, changeovers = [span / 1000 for span in spans], changeovers / 1000  # as a factor does
-    if shop.batches:  # machines may stand and wait for a load
+        work *= _MAX_OVERRUN * (1 + lost)
+        spans, changeovers = [span / 1000 for span in spans], changeovers / 1000  # for noisy times
+    if shop.batches:  # machines may stand and wait for a batch
         work *= 1 + POLICIES["batch-wait"].most
     if weekly := [period.work_in_cycle for period in periods if np.isfinite(period.cycle)]:
         work = (work / min(weekly) + 2 * len(shop.center)) * WEEK
@@ -194,8 +198,8 @@ def _scale(shop: Shop, periods: list[Periods], released_at: Floats, deadline: Fl
     # An event is one 63-bit integer of its time and its job, and a time must be exact in a float.
     longest = 2.0 ** min(51, 61 - (len(shop.jobs) + len(shop.crews)).bit_length())
     times = np.concatenate([*spans, shop.release, released_at, changeovers, edges])
-    most = longest / max(horizon, 1e-6)
-    scale = ticks_per_unit(times, np.append(shop.due, deadline), most)
+    max_scale = longest / max(horizon, 1e-6)
+    scale = ticks_per_unit(times, np.append(shop.due, deadline), max_scale)
     if shop.batches:  # `batch-wait` times a duration is to be whole too
-        scale *= 10.0 ** np.clip(np.floor(np.log10(most / scale)), 0, _DIGITS_OF_A_WAIT)
+        scale *= 10.0 ** np.clip(np.floor(np.log10(max_scale / scale)), 0, _BATCH_WAIT_DIGITS)
     return scale
