@@ -6,6 +6,7 @@ import pytest
 import tuner
 from tuner import InputError
 from tuner.model import shop as model
+from tuner.reading.tables.text import decode
 
 CLEAN = """job,step,work_center,duration,due
 007,10,M10,1.5,1200.5
@@ -44,7 +45,8 @@ VARIANTS = {
     "no steps": CLEAN.replace("step,", "").replace(",10,", ",").replace(",20,", ","),
     "a centre in two spellings": CLEAN.replace("NA,20,M10", "NA,20,m10."),
     "full-width digits": CLEAN.replace("0.25", "\uff10\uff0e25"),
-    "a stray byte": CLEAN.replace("due", "due,note").encode().replace(b"4,3", b"4,3,caf\xe9"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "windows, padded with NUL": CLEAN.replace("Fräse", "Fräse\0\0").encode("cp1252"),
     "a ruled line": CLEAN.replace("due\n", "due\n---,----,------,---,---\n"),
     "hours and minutes": CLEAN.replace("1.5,", "1h 30m,").replace("0.25", "0:15 h"),
     "as pandas writes spans": CLEAN.replace("1.5,", "0 days 01:30:00,"),
@@ -239,8 +241,11 @@ NAMES = {
     "cp1254": "Freze Taşlama,Bükme Tezgahı,Isıl İşlem,Dövme Dişli,Öğütme,Büküm Çapak",  # noqa: RUF001
     "cp932": "旋盤,フライス盤 研削,組立 検査,プレス,切断 曲げ,熱処理",
     "cp1252": "Säge Glühen,Perçage Pièce,Cizaña,Måling Rør,Qualità,Zincatura Ø20,Ofen 200°C",
-    "gbk": "车床 铣床 焊接,装配",
+    "gbk": "车床 铣床 焊接 装配 磨床 检验",
     "cp949": "선반 용접",
+    "cp1251": "Сварка Пила,Піч Різання",
+    "cp1253": "Φρέζα,Κοπή Βαφή",
+    "cp1257": "Gręžimas Pjūklas,Zāģis Montāža",
 }
 
 
@@ -254,8 +259,31 @@ def test_a_few_names_tell_the_code_page(read, code_page, names):
     )
 
 
-def test_a_close_guess_shows_a_name_both_ways(read):
+def test_a_guessed_code_page_is_named_with_an_example(read):
     notes = read("job,machine,time,due\nA,Pièce,1,5\n".encode("cp1252")).notes
-    assert any(
-        "gives 'Pièce'. If that should be 'Pičce', give --encoding cp1250" in n for n in notes
-    )
+    note = "Read as code page cp1252, which gives 'Pièce'. If names look wrong, give --encoding."
+    assert note in notes
+
+
+@pytest.mark.parametrize(("code_page", "name"), [("cp950", "銑床"), ("gbk", "装配")])
+def test_the_flag_settles_a_code_page(read, code_page, name):
+    shop = read(f"job,machine,time,due\nA,{name},1,5\n".encode(code_page), encoding=code_page)
+    assert shop.centers == [name]
+    assert not any("code page" in note for note in shop.notes)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_byte_order_mark_overrides_the_flag(read, encoding):
+    assert_clean(read(CLEAN.encode(encoding), encoding="cp1250"))
+
+
+def test_a_name_far_down_tells_the_code_page():
+    text = "A,Saw,1,5\n" * 150_000 + "B,Vrtačka,1,5\n"
+    assert decode(text.encode("cp1250"), "orders.csv")[0][-14:] == "B,Vrtačka,1,5\n"
+
+
+def test_a_stray_byte_in_utf8_is_found_by_the_flag(read):
+    content = CLEAN.replace("due", "due,note").encode().replace(b"4,3", b"4,3,caf\xe9")
+    assert any("Read as code page" in note for note in read(content).notes)
+    with pytest.raises(InputError, match="line 5: not valid utf-8"):
+        read(content, encoding="utf-8")
