@@ -51,11 +51,18 @@ def test_an_ods_duration_past_a_day(tmp_path):
     assert shop.duration.tolist() == [26.5]
 
 
-def test_an_error_in_an_ods_cell_is_not_empty(tmp_path):
+@pytest.mark.parametrize(
+    "saved",
+    [
+        'office:value-type="string" office:string-value="" calcext:value-type="error"',
+        'office:value-type="error" office:string-value="#DIV/0!"',
+        'office:value-type="float" office:value="0"',
+    ],
+)
+def test_an_error_in_an_ods_cell_is_not_empty(tmp_path, saved):
     error = (
-        '<table:table-cell table:formula="of:=1/0" office:value-type="string"'
-        ' office:string-value=""'
-        ' calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
+        f'<table:table-cell table:formula="of:=1/0" {saved}>'
+        "<text:p>#DIV/0!</text:p></table:table-cell>"
     )
     with pytest.raises(InputError, match="cell E2, holds the error #DIV/0!"):
         tuner.read_shop(ods(tmp_path / "a.ods", [[*HEAD, "Setup"], ["A", "Saw", "2", "9", error]]))

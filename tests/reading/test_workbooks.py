@@ -106,6 +106,15 @@ def test_an_error_in_a_used_cell_is_named(tmp_path, column, error):
         tuner.read_shop(simple(tmp_path, ["A", "M", 1, 5], row))
 
 
+@pytest.mark.parametrize(
+    ("error", "named"), [(b"#SPILL!", "#SPILL!"), (b"#FIELD!", "#VALUE!"), (b"#NEW!", "#VALUE!")]
+)
+def test_a_rare_error_is_no_name(tmp_path, error, named):
+    path = simple(tmp_path, ["A", "#N/A", 1, 5], xml=(b"#N/A", error))
+    with pytest.raises(tuner.InputError, match=f"cell B2, holds the error {named}"):
+        tuner.read_shop(path)
+
+
 def test_an_escaped_carriage_return_makes_no_second_centre(tmp_path):
     path = simple(tmp_path, ["A", "Saw", 1, 5], ["B", "Saw_x000D_", 1, 5])
     assert tuner.read_shop(path).centers == ["Saw"]
@@ -176,6 +185,7 @@ def test_older_formats_read_as_the_same_xlsx(tmp_path, ending):
     sheet.append(['="#"&"1001"', "Saw", 1, dt.datetime(2027, 3, 16)])
     sheet.append(["B", "Saw", 1, dt.datetime(2027, 3, 16, 12)])
     sheet.append(["C", "Saw", 1, dt.date(2027, 3, 16)])
+    sheet["F9"].number_format = "000"
     book.save(tmp_path / "good.xlsx")
     sheet["D3"] = "=1/0"
     sheet["D3"].comment = Comment("Ask sales", "Planner")

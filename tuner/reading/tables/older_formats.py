@@ -7,20 +7,17 @@ from collections import defaultdict
 from typing import Any
 from xml.parsers import expat
 
-from tuner.reading.cells.text import ERRORS
 from tuner.reading.tables.sheet_marks import Marks, telling_format
 
-# An error, a midnight that is shown, or a value that comes after a long run of rows or cells.
+# An error's text, a midnight that is shown, or a value after a long run of rows or cells.
 _UNUSUAL_IN_ODS = re.compile(
-    rb"""value-type=["']error|:p>(?:#|Err:)"""
+    rb""":p>(?:#|Err:)"""
     rb"""|date-value=["'][\d-]{10}(?:T00:00:00)?["'][^>]*><[\w:]*p>[^<]*:"""
     rb"""|rows-repeated=["']\d{3}(?:(?!</[\w:]*table>).)*?value-type"""
     rb"""|cell [^>]*columns-repeated=["']\d\d(?:(?!table-row>).)*?value-type""",
     re.DOTALL,
 )
 _ERROR_TEXT = re.compile(r"#N/A|#NV|#\D\S*[!?]|Err:\d+")  # but #1001 is a name
-# The records of an error constant, and of a formula that gave an error.
-_ERROR_IN_XLS = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02.{5}\xff\xff", re.DOTALL)
 
 
 def marks_in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -39,22 +36,14 @@ def marks_in_xls(data: bytes) -> dict[str, Marks]:
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
     codes = {key: found.format_str or "" for key, found in book.format_map.items()}
     telling = [telling_format(codes.get(style.format_key, "")) for style in book.xf_list]
-    if not (any(telling) or _ERROR_IN_XLS.search(data)):
+    if not any(telling):
         return {}
     found: dict[str, Marks] = {}
     for sheet in book.sheets():
         found[sheet.name] = marks = Marks()
         for row in range(sheet.nrows):
-            for column, cell in enumerate(sheet.row(row)):
-                if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                    continue
-                marks.filled += 1
-                marks.last_row = row + 1
-                marks.width = max(marks.width, column + 1)
-                if cell.ctype == xlrd.XL_CELL_ERROR:
-                    error = xlrd.error_text_from_code[cell.value]
-                    marks.texts.setdefault(row + 1, {})[column] = error
-                elif code := telling[cell.xf_index]:
+            for column in range(sheet.row_len(row)):
+                if code := telling[sheet.cell_xf_index(row, column)]:
                     marks.formats.setdefault(row + 1, {})[column] = code
     return found
 
@@ -64,7 +53,7 @@ class _OdsScan:
         self._sheets: dict[str, Marks] = defaultdict(Marks)
         self._sheet = ""
         self._rows = self._columns = range(0)  # those that the last such element stands for
-        self._kind = ""  # of the cell whose text is still to come: error, formula or date
+        self._kind = ""  # of the cell whose text is still to come: formula or date
         self._in_a_comment = False
 
     def read(self, content: bytes) -> dict[str, Marks]:
@@ -92,7 +81,7 @@ class _OdsScan:
             count = int(attributes.get("number-columns-repeated", 1))
             self._columns = range(self._columns.stop, self._columns.stop + count)
             self._kind = attributes.get("value-type", "")
-            if self._kind not in ("error", "date") and "formula" in attributes:
+            if self._kind != "date" and "formula" in attributes:
                 self._kind = "formula"
             if self._kind:
                 marks = self._sheets[self._sheet]
@@ -107,8 +96,9 @@ class _OdsScan:
         if self._in_a_comment or not text.strip():
             return
         marks = self._sheets[self._sheet]
-        if self._kind == "error" or (self._kind == "formula" and _ERROR_TEXT.fullmatch(text)):
-            self._mark(marks.texts, text if text in ERRORS else "#VALUE!")
+        # OpenOffice saves an error as 0, which only the cell's text tells from a number.
+        if self._kind == "formula" and _ERROR_TEXT.fullmatch(text):
+            self._mark(marks.texts, text)
         elif self._kind == "date" and ":" in text:
             self._mark(marks.formats, "h")
         self._kind = ""

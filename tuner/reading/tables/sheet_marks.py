@@ -1,5 +1,6 @@
 """What an xlsx sheet says of its cells beyond their values, which is all that calamine gives."""
 
+import functools
 import posixpath
 import re
 import zipfile
@@ -14,8 +15,8 @@ from tuner.reading.cells.text import UNSAVED
 SHEET_ROWS = 1_048_576
 _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
-# Errors, hidden rows and formulas. A pattern that begins with plain letters is found fastest.
-_UNUSUAL = [*map(re.compile, (rb"""t=["']e["']""", rb"""hidden=["'][1t]""", rb"f(?<=[<:]f)[ >/]"))]
+# Hidden rows or columns, and formulas. A pattern that begins with plain letters is found fastest.
+_UNUSUAL = [re.compile(rb"""hidden=["'][1t]"""), re.compile(rb"f(?<=[<:]f)[ >/]")]
 # In a number format, a locale, a colour or text.
 _NO_PLACEHOLDER = re.compile(r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*].""")
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
@@ -25,7 +26,7 @@ _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d
 class Marks:
     """By row from 1, and then by column from 0."""
 
-    texts: dict[int, dict[int, str]] = field(default_factory=dict)  # errors, and unsaved formulas
+    texts: dict[int, dict[int, str]] = field(default_factory=dict)  # in place of values
     formats: dict[int, dict[int, str]] = field(default_factory=dict)  # "000", or "h" with hours
     hidden_rows: list[int] = field(default_factory=list)
     last_row: int = 0  # with a value; 0 where no cell lies far out
@@ -129,10 +130,7 @@ class _Scan:
         if tag == "c":
             self._end_cell()
             letters = attributes.get("r", "").rstrip("0123456789")
-            if letters:
-                self._column = _column_number(letters)
-            else:
-                self._column = self._column + 1
+            self._column = _column_index(letters) if letters else self._column + 1
             self._cell = attributes
         elif tag == "f":
             self._formula = True
@@ -162,8 +160,8 @@ class _Scan:
         marks.last_row, marks.width = max(marks.last_row, row), max(marks.width, self._column + 1)
         marks.filled += 1
         kind = self._cell.get("t")
-        if kind == "e" or (not value and kind != "str"):
-            marks.texts.setdefault(row, {})[self._column] = value or UNSAVED
+        if not value and kind != "str":
+            marks.texts.setdefault(row, {})[self._column] = UNSAVED
         elif code := self._formats.get(self._cell.get("s", "")):
             marks.formats.setdefault(row, {})[self._column] = code
         if formula and self._zeros is not None:
@@ -171,7 +169,8 @@ class _Scan:
             self._zeros = self._zeros if value == "0" else None
 
 
-def _column_number(letters: str) -> int:
+@functools.cache
+def _column_index(letters: str) -> int:
     number = 0
     for letter in letters:
         number = 26 * number + ord(letter) - 64

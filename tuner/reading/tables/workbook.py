@@ -6,10 +6,12 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from python_calamine import (
     CalamineSheet,
     CalamineWorkbook,
+    CellError,
     PasswordError,
     SheetTypeEnum,
     SheetVisibleEnum,
@@ -18,7 +20,7 @@ from python_calamine import (
 from rules.errors import InputError, choose
 from tuner.common.notes import Note, Question, Refusal
 from tuner.common.wording import counted, first_few
-from tuner.reading.cells.text import Cell
+from tuner.reading.cells.text import ERRORS, Cell
 from tuner.reading.tables.older_formats import marks_in_ods, marks_in_xls
 from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
 from tuner.reading.tables.sheet_marks import SHEET_ROWS, Marks, Package
@@ -90,7 +92,8 @@ class Workbook:
                 else:
                     marks = self._marks.get(title, Marks())
                 _check_extent(marks, name)
-                self._loaded[title] = self._book.get_sheet_by_name(title), marks
+                sheet = self._book.get_sheet_by_name(title, load_merged_cells=False)
+                self._loaded[title] = sheet, marks
         sheet, marks = self._loaded[title]
         notes: list[Note] = []
         if hidden := [row for row in marks.hidden_rows if row <= marks.last_row]:
@@ -137,20 +140,29 @@ def _check_extent(marks: Marks, name: str) -> None:
 
 
 def _rows(sheet: CalamineSheet, marks: Marks) -> Rows:
-    """From A1 on. Calamine leaves out the empty columns on the left, and the marked cells."""
-    left = [None] * (sheet.start[1] if sheet.start else 0)
-    rows = sheet.iter_rows() if sheet.start else iter(())
+    """Yields the rows from A1 on, with errors as their text and the marks applied."""
+    left = [None] * (sheet.start[1] if sheet.start else 0)  # which calamine leaves out
+    rows = sheet.iter_rows(preserve_errors=True) if sheet.start else iter(())
     number = 0
     while (cells := next(rows, None)) is not None or number < marks.last_row:
         number += 1
-        row: list[Cell] = [*left, *(cells or [])]
-        if number in marks.texts or number in marks.formats:
+        row: list[Any] = [*left, *(cells or [])]
+        if CellError in map(type, row):
+            row = [_error(cell.value) if type(cell) is CellError else cell for cell in row]
+        if number in marks.texts:
             row += [None] * (marks.width - len(row))
-            for column, text in marks.texts.get(number, {}).items():
-                row[column] = text
-            for column, code in marks.formats.get(number, {}).items():
-                row[column] = _as_shown(row[column], code)
+            for column, text in marks.texts[number].items():
+                row[column] = _error(text)
+        if number in marks.formats:
+            for column, code in marks.formats[number].items():
+                if column < len(row):  # an empty cell may have a format too
+                    row[column] = _as_shown(row[column], code)
         yield number, row
+
+
+def _error(text: str) -> str:
+    """Returns a text that later stages know as an error, also for a rare or translated one."""
+    return text if text in ERRORS else "#VALUE!"
 
 
 def _as_shown(value: Cell, code: str) -> Cell:
