@@ -1,4 +1,4 @@
-"""Tables on standard output, and progress on standard error."""
+"""Prints text and tables on standard output, and progress on standard error."""
 
 import re
 import sys
@@ -14,7 +14,7 @@ _SECONDS_BETWEEN_LINES = 30
 
 
 def say(*paragraphs: str) -> None:
-    """Print each within the screen's width. A flag, a path or a figure's unit is never parted."""
+    """Prints paragraphs wrapped to the screen, never breaking a flag, a path or a quantity."""
     for text in paragraphs:
         lines = textwrap.wrap(
             re.sub(r"(?<=\d) (?=%|h\b)", "\0", text),
@@ -31,9 +31,10 @@ def print_scores(
     unit: str,
     rows: Sequence[tuple[str, Sequence[float | None] | None, str]],
 ) -> None:
-    """Rows of (name, scores, rule). The rule comes last, so that a long SPEC spoils no column.
+    """Prints rows of (name, scores, rule), with the labels wrapped until the table fits.
 
-    Scores beyond the objectives are not shown.
+    The rule comes last, so that a long SPEC spoils no column. Scores beyond the objectives
+    are not shown.
     """
     labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
     last = "rule" if any(rule for *_, rule in rows) else ""
@@ -43,37 +44,46 @@ def print_scores(
 
     blank = [None] * len(objectives)
     body = [[name, *map(cell, objectives, scores or blank), rule] for name, scores, rule in rows]
-    for width in (WIDTH, *range(15, 8, -1)):  # of a label, until the table fits
-        parts = [textwrap.wrap(label, width, break_long_words=False) for label in labels]
-        height = max(map(len, parts))
-        lines = zip(*([""] * (height - len(part)) + part for part in parts), strict=True)
-        header = [["", *line, ""] for line in lines]
-        header[-1][-1] = last
-        if sum(max(map(len, cells)) + 2 for cells in zip(*header, *body, strict=True)) <= WIDTH + 2:
+    for width in (WIDTH, *range(15, 8, -1)):
+        header = [textwrap.fill(label, width, break_long_words=False) for label in labels]
+        table = [["", *header, last], *body]
+        columns = ("\n".join(cells).split("\n") for cells in zip(*table, strict=True))
+        if sum(max(map(len, lines)) + 2 for lines in columns) <= WIDTH + 2:
             break
-    print_table([*header, *body], right=range(1, len(labels) + 1))
+    print_table(table, right=range(1, len(labels) + 1))
 
 
 def print_specs(specs: Mapping[str, str]) -> None:
-    """Whole, so that they can be copied."""
+    """Prints each name with its whole SPEC on one line, so that it can be copied."""
     print()
     print_table(list(specs.items()))
 
 
 def print_table(lines: Sequence[Sequence[str]], right: Sequence[int] = (), indent: int = 0) -> None:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    """Prints rows as plain text, with no cell cut or wrapped, and without the empty columns.
+
+    The columns whose indices are in `right` are aligned to the right.
+    """
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    shown = [index for index, cells in enumerate(zip(*lines, strict=True)) if any(cells)]
+    if not shown:
+        return
+    table = Table.grid(padding=(0, 2, 0, 0))
+    for index in shown:
+        table.add_column(justify="right" if index in right else "left", vertical="bottom")
     for line in lines:
-        cells = (
-            cell.rjust(width) if index in right else cell.ljust(width)
-            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
-            if width
-        )
-        print(" " * indent + "  ".join(cells).rstrip())
+        # rich would cut a cell with a tab or an unusual line break, as it measures those short.
+        table.add_row(*(Text("\n".join(line[i].expandtabs().splitlines())) for i in shown))
+    for segments in Console(width=sys.maxsize, height=1).render_lines(table, pad=False):
+        print((" " * indent + "".join(segment.text for segment in segments)).rstrip())
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar for each stage on a terminal; in a log, a line now and then."""
+    """Yields a callback that draws a bar for each stage, or in a log writes a line now and then."""
     if not sys.stderr.isatty():
         yield _progress_lines()
         return
