@@ -1,4 +1,4 @@
-"""Making a workbook, whose sheets openpyxl drafts in the temporary folder."""
+"""Writes workbooks, whose sheets openpyxl drafts in the temporary folder."""
 
 import io
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from rules.errors import InputError
 
 
 def made_by(fill: Callable[[openpyxl.Workbook], None]) -> bytes:
+    """Returns the bytes of an xlsx file whose sheets `fill` has written."""
     book = openpyxl.Workbook(write_only=True)
     content = io.BytesIO()
     try:

@@ -1,1 +1,1 @@
-"""A file or a DataFrame as a table of columns, whatever its format."""
+"""Reads a file or a DataFrame as a table of columns, whatever its format."""

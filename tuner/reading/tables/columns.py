@@ -1,4 +1,4 @@
-"""One column of a table."""
+"""A column of a table stores each distinct cell once, and a code for each row."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Each distinct cell is kept once and read once, however many rows hold it."""
+    """A column keeps each distinct cell once, so that it is parsed once for all of its rows."""
 
     title: str
     cells: Sequence[Cell]  # trimmed; None where empty
@@ -32,26 +32,26 @@ class Column:
 
     @property
     def spellings(self) -> set[str]:
-        """Its names, in the form in which two tables' names are compared."""
+        """Returns the column's names, normalised for comparison with another table's."""
         return {plain_spelling(label(cell)) for cell in self.filled}
 
     @property
     def lists(self) -> list[list[str]]:
-        """The cells of a column that was taken apart into lists."""
+        """Returns the names in each distinct cell that was split into a list."""
         return [list(map(label, c)) if isinstance(c, list | tuple) else [] for c in self.cells]
 
     def text(self, index: int) -> str:
         return label(self.cells[self.codes[index]])
 
     def where(self, test: Callable[[Cell], object]) -> Flags:
-        """By row: whether its cell passes."""
+        """Returns a mask of the rows whose cell passes the test."""
         return np.array([bool(test(cell)) for cell in self.cells], bool)[self.codes]
 
     def as_field(self, field: str, optional: bool = False) -> "Column":
         return replace(self, field=field, optional=optional, parts=self.parts or (self,))
 
     def take(self, rows: Selection) -> "Column":
-        """These rows, without the cells that only others hold."""
+        """Returns the column of the selected rows, without the cells that only other rows hold."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
         cells = [cell for cell, kept in zip(self.cells, used.tolist(), strict=True) if kept]
@@ -79,13 +79,13 @@ class Column:
         return replace(self, title=title, cells=cells, codes=codes, parts=parts)
 
     def filled_down(self) -> "Column":
-        """With each empty cell taken from the last row above it that has one."""
+        """Returns the column with each empty cell filled from the nearest filled row above."""
         given = self.where(lambda cell: cell is not None)
         source = np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))
         return replace(self, codes=self.codes[source])
 
     def labels(self) -> tuple[list[str], Ints]:
-        """The distinct names in order of first use, and each row's; -1 where it has none."""
+        """Returns the distinct names by first use, and each row's index among them or -1."""
         texts = [label(cell) for cell in self.cells]
         first_row = np.full(len(texts), len(self.codes))
         np.minimum.at(first_row, self.codes, np.arange(len(self.codes)))
@@ -95,7 +95,7 @@ class Column:
 
 
 def stacked(columns: Sequence[Column]) -> Column:
-    """One column of their cells row by row: the first row of each, then the second, and so on."""
+    """Returns one column that interleaves the given columns, row by row."""
     first = np.cumsum([0, *(len(column.cells) for column in columns)])[:-1]
     codes = (np.column_stack([column.codes for column in columns]) + first).ravel()
     cells = [cell for column in columns for cell in column.cells]

@@ -1,4 +1,4 @@
-"""What ods and xls sheets say of their cells beyond the values that calamine gives."""
+"""Finds what calamine omits from ods and xls sheets."""
 
 import io
 import re
@@ -7,10 +7,10 @@ from collections import defaultdict
 from typing import Any
 from xml.parsers import expat
 
-from tuner.reading.tables.sheet_marks import Marks, telling_format
+from tuner.reading.tables.sheet_marks import Marks, significant_format
 
 # An error's text, a midnight that is shown, or a value after a long run of rows or cells.
-_UNUSUAL_IN_ODS = re.compile(
+_SIGNS_OF_MARKS_IN_ODS = re.compile(
     rb""":p>(?:#|Err:)"""
     rb"""|date-value=["'][\d-]{10}(?:T00:00:00)?["'][^>]*><[\w:]*p>[^<]*:"""
     rb"""|rows-repeated=["']\d{3}(?:(?!</[\w:]*table>).)*?value-type"""
@@ -21,34 +21,34 @@ _ERROR_TEXT = re.compile(r"#N/A|#NV|#\D\S*[!?]|Err:\d+")  # but #1001 is a name
 
 
 def marks_in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """By sheet. A search of the bytes spares most files the parsing."""
+    """Returns the marks by sheet. A search of the bytes spares most files the parsing."""
     content = archive.read("content.xml")
-    if _UNUSUAL_IN_ODS.search(content):
-        return _OdsScan().read(content)
+    if _SIGNS_OF_MARKS_IN_ODS.search(content):
+        return _OdsParser().read(content)
     return {}
 
 
 def marks_in_xls(data: bytes) -> dict[str, Marks]:
-    """The sheets are parsed only if there are errors, or formats that say more than a value."""
+    """Returns the marks by sheet. Sheets are parsed only if a format changes what a cell means."""
     import xlrd
 
     options: dict[str, Any] = {"ragged_rows": True, "formatting_info": True, "on_demand": True}
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
     codes = {key: found.format_str or "" for key, found in book.format_map.items()}
-    telling = [telling_format(codes.get(style.format_key, "")) for style in book.xf_list]
-    if not any(telling):
+    significant = [significant_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    if not any(significant):
         return {}
     found: dict[str, Marks] = {}
     for sheet in book.sheets():
         found[sheet.name] = marks = Marks()
         for row in range(sheet.nrows):
             for column in range(sheet.row_len(row)):
-                if code := telling[sheet.cell_xf_index(row, column)]:
+                if code := significant[sheet.cell_xf_index(row, column)]:
                     marks.formats.setdefault(row + 1, {})[column] = code
     return found
 
 
-class _OdsScan:
+class _OdsParser:
     def __init__(self) -> None:
         self._sheets: dict[str, Marks] = defaultdict(Marks)
         self._sheet = ""

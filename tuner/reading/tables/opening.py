@@ -1,4 +1,4 @@
-"""Files as rows of cells, whatever their format."""
+"""Opens files as rows of cells, whatever their format."""
 
 import functools
 import os
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tuner.reading.tables.workbook import Workbook
 
 Score = Callable[[Row], int]  # how much a row looks like the header that is looked for
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Opener:
@@ -31,11 +31,11 @@ class Opener:
 
     @functools.cached_property
     def book(self) -> "Workbook | None":
-        """The shop's own file, if it is a workbook."""
+        """Returns the shop's own file as a workbook, or None if it is no workbook."""
         if self.path is None:
             return None
         with suppress(OSError), self.path.open("rb") as file:
-            if file.read(4) in _WORKBOOK_MARKS:
+            if file.read(4) in _WORKBOOK_SIGNATURES:
                 return self._workbook(self.path)
         return None
 
@@ -48,7 +48,7 @@ class Opener:
 
     def file(self, path: Path, sheet: str | int | None, score: Score) -> Grid:
         data = None if path in self._books else read_bytes(path)
-        if data is not None and not data.startswith(_WORKBOOK_MARKS):
+        if data is not None and not data.startswith(_WORKBOOK_SIGNATURES):
             text, note = decode(data, str(path), self._options.get("encoding"))
             del data
             return replace(
@@ -59,7 +59,7 @@ class Opener:
         return book.grid(book.choose(sheet, score, besides))
 
     def other(self, source: File | Frame, flag: str, score: Score) -> Grid:
-        """A DataFrame, a sheet of the shop's workbook, a file, or a sheet as in FILE/SHEET."""
+        """Opens a DataFrame, a sheet of the shop's workbook, another file, or a FILE/SHEET."""
         if isinstance(source, Frame):
             return replace(frame_grid(source), name=f"the DataFrame of {flag}")
         if not isinstance(source, str | os.PathLike):

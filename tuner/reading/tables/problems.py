@@ -1,4 +1,4 @@
-"""What is wrong with a table, by row."""
+"""Collects a table's problems by row, and reports them in one message."""
 
 import copy
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from tuner.common.wording import counted, first_few
 from tuner.reading.cells.text import ERRORS, UNSAVED, Cell, is_blank, label
 from tuner.reading.tables.columns import Column
 
-_SHOWN = 12
+_MAX_FAULTS_SHOWN = 12
 _SKIP = Question.of(
     "Pass over the rows that cannot be read?", "skip_bad_rows", {"no": None, "yes": True}
 )
@@ -21,11 +21,11 @@ Advice: TypeAlias = str | Question
 
 
 class RowsToSkip(Exception):
-    """The table is to be read again, without the rows in `Problems.skipped`."""
+    """Signals that the table must be read again without the rows in `Problems.skipped`."""
 
 
 class Fault(NamedTuple):
-    """What is wrong with a row. The advice is left out where the row is only passed over."""
+    """A fault says what is wrong with a row. Its advice is not shown if the row is skipped."""
 
     what: str
     advice: str = ""
@@ -35,9 +35,10 @@ class Problems:
     """Collects what is wrong, so that one message can name it all."""
 
     def __init__(self, name: str, *, skipping: bool | None = None, any_row: bool = False) -> None:
-        """`skipping` is None for a table in which no row may be passed over.
+        """Starts an empty list of problems for the table of this name.
 
-        With `any_row`, so are rows that only contradict others.
+        `skipping` tells whether bad rows are skipped, and is None if the table never allows that.
+        With `any_row`, rows that only contradict others are skipped too.
         """
         self._any_row = any_row
         self._name = name
@@ -53,14 +54,14 @@ class Problems:
         self.doubts: list[Caution] = []
 
     def so_far(self) -> "Problems":
-        """A copy, for another try at the same table."""
+        """Returns a copy for another attempt at the same table, which shares the skipped rows."""
         other = copy.deepcopy(self)
         other.skipped = self.skipped
         other._skips = False
         return other
 
     def general(self, problem: str | InputError) -> None:
-        """A problem that is no one row's."""
+        """Adds a problem that belongs to no single row."""
         refusal = problem if isinstance(problem, Refusal) else Refusal(str(problem))
         self._general.append(refusal.text)
         self._cures += refusal.questions
@@ -74,14 +75,16 @@ class Problems:
         *,
         skippable: bool = True,
     ) -> None:
-        """`at` picks the table's rows. `describe` is the fault, or makes each row's.
+        """Adds a fault for each of the rows that `at` selects.
 
-        `cure` is said once, for all of these rows.
+        `describe` is the fault, or a function from a row to its fault. `cure` is advice that is
+        shown once for all of these rows.
         """
         at = np.arange(len(column.rows))[at]
         numbers, first = np.unique(column.rows[at], return_index=True)
         texts = [
-            describe if isinstance(describe, Fault) else describe(row) for row in at[first[:_SHOWN]]
+            describe if isinstance(describe, Fault) else describe(row)
+            for row in at[first[:_MAX_FAULTS_SHOWN]]
         ]
         if self._skipping and (skippable or self._any_row):
             for place, number in enumerate(numbers.tolist()):
@@ -104,7 +107,10 @@ class Problems:
         is_blank: Callable[[Cell], bool] = is_blank,
         cure: Advice = "",
     ) -> Floats:
-        """By row: NaN where blank, and inf where `parse` raised ValueError(what, advice)."""
+        """Returns each row's parsed value, with NaN for a blank cell and inf for a bad one.
+
+        `parse` reports a bad cell by raising ValueError(what, advice), which is added as a fault.
+        """
         values = np.full(len(column.cells), np.nan)
         errors = {}
         for code, cell in enumerate(column.cells):
@@ -128,7 +134,7 @@ class Problems:
         return values[column.codes]
 
     def check_errors(self, column: Column) -> None:
-        """Cells that hold a spreadsheet's error, or a formula without its value."""
+        """Adds a fault for each cell with a spreadsheet error or a formula without its value."""
 
         def place(row: int) -> str:
             return f"{column.title}, in cell {column.letter}{column.rows[row]},"
@@ -160,13 +166,13 @@ class Problems:
             *[_SKIP] * self._could_skip,
         ]
         advice = [doubt.text for doubt in self.doubts] + [c for c in cures if isinstance(c, str)]
-        shown = sorted(self._first)[:_SHOWN]
+        shown = sorted(self._first)[:_MAX_FAULTS_SHOWN]
         is_single = self._count + len(general) == 1
         places = [f"{s}, row {row}" if is_single else self._place(s, row) for s, row, _ in shown]
         faults = [(place, fault) for place, (*_, fault) in zip(places, shown, strict=True)]
         lines = [*general, *(f"{place}: {what}. {more}".strip() for place, (what, more) in faults)]
-        if self._count > _SHOWN:
-            lines.append(f"and {self._count - _SHOWN:,} more")
+        if self._count > _MAX_FAULTS_SHOWN:
+            lines.append(f"and {self._count - _MAX_FAULTS_SHOWN:,} more")
         heading = (
             [] if is_single else [f"{self._name} has {self._count + len(general):,} problems:"]
         )
@@ -179,7 +185,7 @@ class Problems:
     def skipped_note(self) -> list[Caution]:
         if not (places := sorted(self.skipped)):
             return []
-        told = [place for place in places if self.skipped[place]][:_SHOWN]
+        told = [place for place in places if self.skipped[place]][:_MAX_FAULTS_SHOWN]
         reasons = [f"{self._place(*place)}: {self.skipped[place]}" for place in told]
         if rest := [self._place(*place) for place in places if place not in told]:
             reasons.append(f"also {first_few(rest, 100)}")

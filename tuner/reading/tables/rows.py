@@ -1,4 +1,4 @@
-"""Numbered rows of cells, from delimited text or from a DataFrame."""
+"""Reads numbered rows of cells from delimited text or from a DataFrame."""
 
 import csv
 import datetime as dt
@@ -42,12 +42,12 @@ def titles_of(row: Row) -> list[str]:
 
 
 def top_score(rows: Rows, score: Callable[[Row], int]) -> int:
-    """The best score among the first rows, where a header would be."""
+    """Returns the best header score among the first rows."""
     return max((score(row) for _, row in islice(rows, TITLE_ROWS)), default=0)
 
 
 def text_grid(text: str, name: str, score: Callable[[Row], int]) -> Grid:
-    """Split at the delimiter under which some row looks most like a header."""
+    """Returns the text's rows, split at the delimiter that gives the best header."""
     check_size(name, text.count("\n") - TITLE_ROWS)
     head = text[:100_000]
 
@@ -65,7 +65,7 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
     number = lines_read = 0
     try:
         for number, row in enumerate(reader, 1):
-            if strict and reader.line_num - lines_read > 1 and _swallows_rows(row, delimiter):
+            if strict and reader.line_num - lines_read > 1 and _has_unclosed_quote(row, delimiter):
                 raise InputError(
                     f'{name}, row {number}: a quote (") is left open. Close or remove it.'
                 )
@@ -77,8 +77,8 @@ def _split(text: str, name: str, delimiter: str, *, strict: bool) -> Rows:
             raise InputError(f"{name}, row {number + 1}: {error}. Is a quote left open?") from error
 
 
-def _swallows_rows(row: list[str], delimiter: str) -> bool:
-    """A cell may hold line breaks, but one that holds whole rows has taken them by mistake."""
+def _has_unclosed_quote(row: list[str], delimiter: str) -> bool:
+    """Tells whether a quoted cell holds whole rows, rather than just line breaks."""
     if row[-1].endswith(_END):
         return True
     for index, cell in enumerate(row):
@@ -91,7 +91,7 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
 
 
 def frame_grid(frame: "pd.DataFrame") -> Grid:
-    """A DataFrame's rows, numbered as if it were saved with its header in row 1."""
+    """Returns a DataFrame's rows, numbered as if it were saved with its header in row 1."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     columns = [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]

@@ -1,4 +1,4 @@
-"""What an xlsx sheet says of its cells beyond their values, which is all that calamine gives."""
+"""Finds what calamine omits from an xlsx sheet: hidden rows, unsaved formulas and formats."""
 
 import functools
 import posixpath
@@ -16,7 +16,7 @@ SHEET_ROWS = 1_048_576
 _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
 # Hidden rows or columns, and formulas. A pattern that begins with plain letters is found fastest.
-_UNUSUAL = [re.compile(rb"""hidden=["'][1t]"""), re.compile(rb"f(?<=[<:]f)[ >/]")]
+_SIGNS_OF_MARKS = [re.compile(rb"""hidden=["'][1t]"""), re.compile(rb"f(?<=[<:]f)[ >/]")]
 # In a number format, a locale, a colour or text.
 _NO_PLACEHOLDER = re.compile(r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*].""")
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
@@ -24,7 +24,7 @@ _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d
 
 @dataclass
 class Marks:
-    """By row from 1, and then by column from 0."""
+    """Marks hold what calamine omits from a sheet, by row from 1 and then by column from 0."""
 
     texts: dict[int, dict[int, str]] = field(default_factory=dict)  # in place of values
     formats: dict[int, dict[int, str]] = field(default_factory=dict)  # "000", or "h" with hours
@@ -35,7 +35,7 @@ class Marks:
 
 
 class Package:
-    """The parts of an xlsx file that hold for all its sheets."""
+    """A package holds the parts of an xlsx file that all of its sheets share."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -43,7 +43,9 @@ class Package:
         book = self._parse(main)
         related = self._related(main)
         self.from_1904 = any(e.get("date1904") in _YES for e in book.iterfind("{*}workbookPr"))
-        self._stale = any(e.get("fullCalcOnLoad") in _YES for e in book.iterfind("{*}calcPr"))
+        self._recalculates_on_load = any(
+            e.get("fullCalcOnLoad") in _YES for e in book.iterfind("{*}calcPr")
+        )
         self._sheets = {
             sheet.get("name"): related[value][1]
             for sheet in book.iterfind("{*}sheets/{*}sheet")
@@ -51,22 +53,24 @@ class Package:
             if key.endswith("}id")
         }
         styles = (self._parse(path) for kind, path in related.values() if kind == "styles")
-        self._formats = {style: code for part in styles for style, code in _telling_formats(part)}
+        self._formats = {
+            style: code for part in styles for style, code in _significant_formats(part)
+        }
 
     def marks(self, sheet: str) -> Marks:
         with self._archive.open(self._sheets[sheet]) as part:
-            if not self._is_unusual(part):
+            if not self._needs_parsing(part):
                 return Marks()
             part.seek(0)
-            return _Scan(self._formats, self._stale).read(part)
+            return _SheetParser(self._formats, self._recalculates_on_load).read(part)
 
-    def _is_unusual(self, part: IO[bytes]) -> bool:
-        """A search of the bytes is many times as fast as parsing them."""
+    def _needs_parsing(self, part: IO[bytes]) -> bool:
+        """Tells whether the sheet needs parsing, by a much faster search of its bytes."""
         styled = re.compile(rf""" s=["'](?:{"|".join(self._formats) or "none"})["']""".encode())
         chunk = b""
         while more := part.read(1 << 22):
             chunk = chunk[-32:] + more
-            if any(pattern.search(chunk) for pattern in (*_UNUSUAL, _FAR_CELL, styled)):
+            if any(pattern.search(chunk) for pattern in (*_SIGNS_OF_MARKS, _FAR_CELL, styled)):
                 return True
         return False
 
@@ -74,7 +78,7 @@ class Package:
         return ElementTree.fromstring(self._archive.read(path))
 
     def _related(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that this one refers to."""
+        """Returns the kind and the path of each part that `part` refers to, by id."""
         folder, name = posixpath.split(part)
         return {
             link.attrib["Id"]: (
@@ -85,26 +89,26 @@ class Package:
         }
 
 
-def _telling_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
+def _significant_formats(styles: ElementTree.Element) -> Iterator[tuple[str, str]]:
     own = {e.get("numFmtId"): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/*")}
     own.setdefault(str(_DATE_AND_TIME), "yyyy h")
     for index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
-        if code := telling_format(own.get(style.get("numFmtId"), "")):
+        if code := significant_format(own.get(style.get("numFmtId"), "")):
             yield str(index), code
 
 
-def telling_format(code: str) -> str:
-    """Its zeros if it pads a number, "h" if it shows a date with its hour, and else nothing."""
+def significant_format(code: str) -> str:
+    """Returns the zeros of a format that pads, "h" for a date with its hour, or else nothing."""
     if re.fullmatch("00+", code):
         return code
     shown = _NO_PLACEHOLDER.sub("", code.lower())
     return "h" if "h" in shown and re.search("[dy]", shown) else ""
 
 
-class _Scan:
-    def __init__(self, formats: dict[str, str], stale: bool) -> None:
+class _SheetParser:
+    def __init__(self, formats: dict[str, str], recalculates_on_load: bool) -> None:
         self._formats = formats
-        self._stale = stale
+        self._recalculates_on_load = recalculates_on_load
         self._marks = Marks()
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
@@ -120,7 +124,7 @@ class _Scan:
         parser.ParseFile(part)
         self._end_cell()
         # Some libraries save 0 for every formula, and ask for all to be worked out on opening.
-        if self._stale and self._zeros:
+        if self._recalculates_on_load and self._zeros:
             for row, column in self._zeros:
                 self._marks.texts.setdefault(row, {})[column] = UNSAVED
         return self._marks

@@ -1,4 +1,4 @@
-"""A table: the rows below a header, as columns."""
+"""Turns the rows below a header into a table of columns."""
 
 import re
 from array import array
@@ -52,14 +52,14 @@ class Table:
         return self.take(~rows) if rows.any() else self
 
     def leaving_out(self, rows: Flags) -> "Table":
-        """The rows stay, to be accounted for."""
+        """Returns the table with these rows marked as left out, but kept for the account."""
         return replace(self, left_out=self.left_out | rows)
 
     def dropping(self, rows: Flags) -> "Table":
         return replace(self.without(rows), dropped=self.dropped + int(rows.sum()))
 
     def with_a_blank_row(self) -> "Table":
-        """At its end, with the number 0."""
+        """Returns the table with a blank row at its end, which has the row number 0."""
         columns = [column.with_a_blank_row() for column in self.columns]
         overlong, left_out = (np.append(rows, False) for rows in (self.overlong, self.left_out))
         return replace(self, columns=columns, overlong=overlong, left_out=left_out)
@@ -79,14 +79,14 @@ class Table:
 
 
 def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], int]) -> Table:
-    """`find_header` chooses among the first rows. Blank rows and ruled lines are left out."""
+    """Returns the table below the row that `find_header` picks, without blank or ruled rows."""
     top = list(islice(grid.rows, TITLE_ROWS))
     if not any(any(titles_of(row)) for _, row in top):
         raise InputError(f"{grid.name} is empty")
     index = find_header(top)
     number, header = top[index]
     table = _as_columns(grid, number, titles_of(header), chain(top[index + 1 :], grid.rows))
-    return _with_units(table.without(_ruled_or_blank(table) | _headers_again(table)))
+    return _with_units(table.without(_ruled_or_blank(table) | _repeated_headers(table)))
 
 
 def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> Table:
@@ -138,7 +138,7 @@ def _letter(index: int) -> str:
 
 
 def _with_units(table: Table) -> Table:
-    """A row of units right under the header goes into the titles."""
+    """Returns the table with a row of units under the header merged into the titles."""
     units = [column.text(0) for column in table.columns] if len(table) > 1 else []
     given = [unit for unit in units if unit.strip("-")]
     if not (any(map(unit_in, given)) and all(map(is_unit, given))):
@@ -159,8 +159,8 @@ def _ruled_or_blank(table: Table) -> Flags:
     return np.isin(np.arange(len(table)), rows)
 
 
-def _headers_again(table: Table) -> Flags:
-    """As on each page of a printed report."""
+def _repeated_headers(table: Table) -> Flags:
+    """Returns a mask of the rows that repeat the header, as on each page of a printed report."""
     repeats = np.zeros(len(table), np.int64)
     for column in table.columns:
         if not is_number(column.title) and column.title in column.cells:

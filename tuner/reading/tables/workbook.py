@@ -1,4 +1,4 @@
-"""Rows of cells from a workbook: xlsx, xls or ods."""
+"""Reads rows of cells from an xlsx, xls or ods workbook."""
 
 import datetime as dt
 import io
@@ -26,7 +26,7 @@ from tuner.reading.tables.rows import COMPLETE, Grid, Row, Rows, top_score
 from tuner.reading.tables.sheet_marks import SHEET_ROWS, Marks, Package
 
 MAX_UNPACKED_BYTES = 1_000_000_000
-_MAX_PACKING = 100  # sheets of real data shrink some 10 to 30 times
+_MAX_RATIO = 100  # of compression: sheets of real data shrink some 10 to 30 times
 _MAX_CELLS = 60_000_000  # calamine holds the whole rectangle, with the empty cells in it
 _XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"  # that record, and the start of the next
 
@@ -63,7 +63,7 @@ class Workbook:
     def choose(
         self, wanted: str | int | None, score: Callable[[Row], int], besides: list[str]
     ) -> str:
-        """The sheet named, else the one that scores best, other than those `besides`."""
+        """Returns the `wanted` sheet's name, else that of the best header outside `besides`."""
         if wanted is not None:
             try:
                 return choose("sheet", str(wanted), self.sheets)
@@ -120,10 +120,10 @@ class Workbook:
 
 def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, path: Path) -> None:
     size = sum(member.file_size for member in archive.infolist())
-    if size > min(MAX_UNPACKED_BYTES, max(_MAX_PACKING * packed, 50_000_000)):
+    if size > min(MAX_UNPACKED_BYTES, max(_MAX_RATIO * packed, 50_000_000)):
         raise InputError(
             f"{path} unpacks to {size // 10**6:,} MB, past the limit for a workbook"
-            f" ({MAX_UNPACKED_BYTES // 10**6:,} MB, and {_MAX_PACKING} times its packed size)."
+            f" ({MAX_UNPACKED_BYTES // 10**6:,} MB, and {_MAX_RATIO} times its packed size)."
             " Save the orders alone as CSV."
         )
 
@@ -166,7 +166,7 @@ def _error(text: str) -> str:
 
 
 def _as_shown(value: Cell, code: str) -> Cell:
-    """The cell as the spreadsheet shows it, where that says more than its value."""
+    """Returns the cell with the leading zeros or the midnight that its format shows."""
     if code == "h":
         if type(value) is dt.date:
             return dt.datetime.combine(value, dt.time())
