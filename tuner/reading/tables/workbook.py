@@ -142,7 +142,7 @@ def _check_extent(marks: Marks, name: str) -> None:
 def _rows(sheet: CalamineSheet, marks: Marks) -> Rows:
     """Yields the rows from A1 on, with errors as their text and the marks applied."""
     left = [None] * (sheet.start[1] if sheet.start else 0)  # which calamine leaves out
-    rows = sheet.iter_rows(preserve_errors=True) if sheet.start else iter(())
+    rows: Iterator[list[Any]] = sheet.iter_rows(preserve_errors=True) if sheet.start else iter(())
     number = 0
     while (cells := next(rows, None)) is not None or number < marks.last_row:
         number += 1
