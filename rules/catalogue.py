@@ -23,27 +23,23 @@ def _rules_in(*namespaces: Mapping[str, Any]) -> list[Rule]:
 
 PAPER = _rules_in(vars(benchmark), vars(ecr))
 FOR_SETUPS = _rules_in(vars(setups))
-# The first release's rules. A plugin may have any other name, and then takes that rule's place.
-# A stored run may lack any other rule, and then resumes without it.
-RESERVED = [*PAPER, common.fifo, common.wspt, common.watc, common.two_pt_winq_npt, blend.blend]
-BUILT_IN = list(dict.fromkeys([*RESERVED, scout.scout, *FOR_SETUPS, *_rules_in(vars(common))]))
+BUILT_IN = [*PAPER, *_rules_in(vars(common), vars(blend), vars(scout)), *FOR_SETUPS]
 
 
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:
-    """The built-in rules and those of `plugins`, which are Rule objects or Python files."""
-    known = {rule.name: rule for rule in RESERVED}
+    """Returns the built-in rules and those of `plugins`, by name."""
+    known = {rule.name: rule for rule in BUILT_IN}
     for rule in plugged_in(plugins):
         if isinstance(rule, Rule):
             taken = {"paper", *(name.casefold() for name in known)}
             if known.get(rule.name) is not rule and rule.name.casefold() in taken:
                 raise InputError(f"the rule name {rule.name} is taken. Give yours another.")
             known[rule.name] = rule
-    taken = {name.casefold() for name in known}
-    return known | {rule.name: rule for rule in BUILT_IN if rule.name.casefold() not in taken}
+    return known
 
 
 def plugged_in(plugins: Plugins) -> list[Pluggable]:
-    """The rules and objectives among `plugins`, and in the files among them."""
+    """Returns the rules and objectives among `plugins`, and in the files among them."""
     found: list[Pluggable] = []
     single = isinstance(plugins, str) or not isinstance(plugins, Iterable)
     for plugin in [plugins] if single else plugins:  # type: ignore[union-attr]
@@ -57,7 +53,7 @@ def plugged_in(plugins: Plugins) -> list[Pluggable]:
 
 
 def paper_grid() -> list[Setting]:
-    """The 71 settings that a careful person would try by hand."""
+    """Returns the 71 settings that a careful person would try by hand."""
     swept = {"ODD": "c", "MOD": "c", "PT+PW+ODD": "c", "COVERT": "k_b", "ATC": "k_a"}
     grid = []
     for rule in PAPER:

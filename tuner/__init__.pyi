@@ -1,5 +1,7 @@
 # The public API. `__init__.py` reads this list, and imports each name at its first use.
 
+import rules.errors
+
 from .api.compare import compare as compare
 from .api.dispatcher import Dispatcher as Dispatcher
 from .api.evolve import evolve as evolve
@@ -15,7 +17,6 @@ from .api.simulate import simulate as simulate
 from .api.waiting import Alternative as Alternative
 from .api.waiting import Wait as Wait
 from .api.waiting import WaitingJob as WaitingJob
-from .common.errors import InputError as InputError
 from .model.orders import Operation as Operation
 from .model.orders import Order as Order
 from .model.shop import Shop as Shop
@@ -30,8 +31,9 @@ from .scheduling.schedule import Schedule as Schedule
 from .simulation.own_objectives import objective as objective
 from .storage.presets import load_presets as load_presets
 from .storage.runs import load_run as load_run
+from .tuning.fronts import compare_fronts as compare_fronts
 from .tuning.presets import Preset as Preset
 from .tuning.result import Result as Result
 
+InputError = rules.errors.InputError
 __version__: str
-from .tuning.fronts import compare_fronts as compare_fronts

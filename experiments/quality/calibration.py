@@ -117,6 +117,6 @@ def _expected(seed: int, folder: Path) -> Iterator[dict[str, Any]]:
         covered = (gains["low"].to_numpy() <= gained) & (gained <= gains["high"].to_numpy())
         run = run_of(result)
         error = (
-            run.figures(run.options.baseline, run.reported_part)["tardy_rate"] - today[:, 0].mean()
+            run.figures(run.settings.baseline, run.reported_part)["tardy_rate"] - today[:, 0].mean()
         )
         yield {"file": file, "stops": bool(seed % 2), "error": error, "covered": covered.mean()}

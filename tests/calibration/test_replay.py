@@ -251,7 +251,7 @@ def test_a_shop_keeps_the_calibration_that_it_was_read_with(table, tmp_path):
     ours, theirs = tuner.evolve(shop, **small), tuner.evolve(plain, **small, **floor)
     assert ours.front.equals(theirs.front)
     given = tuner.evolve(shop, baseline="FIFO", **small)
-    assert [run_of(each).options.baseline for each in (ours, given)] == ["EDD", "FIFO"]
+    assert [run_of(each).settings.baseline for each in (ours, given)] == ["EDD", "FIFO"]
 
 
 def test_a_cure_for_a_centre_with_spaces_in_its_name_can_be_pasted(cli, table):

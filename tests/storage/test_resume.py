@@ -138,11 +138,3 @@ def test_a_run_that_started_today_keeps_its_start(cli, monkeypatch):
     monkeypatch.setattr("tuner.reading.shop.calendars.today", lambda: "2027-03-02")
     assert "Start 2027-03-01 00:00" in cli("evolve", "a.csv", "--evaluations", 90, "--resume")
     assert contents("runs/a") == contents("whole")
-
-
-def test_a_run_from_before_a_policy_resumes_without_it(small_shops, tmp_path):
-    tuner.evolve(
-        small_shops, rules="ATC", ranges={"ATC.hold-price": 0}, evaluations=20, out=tmp_path
-    )
-    resumed = tuner.evolve(small_shops, rules="ATC", evaluations=40, out=tmp_path, resume=True)
-    assert not resumed.evaluations["rule"].str.contains("hold-price").any()

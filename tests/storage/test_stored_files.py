@@ -6,8 +6,6 @@ import pandas as pd
 import pytest
 
 import tuner
-from rules import rule
-from rules.catalogue import BUILT_IN
 from tests.helpers import FIXTURES, contents, read_exactly
 
 FORMAT_1 = FIXTURES / "format-1"
@@ -47,7 +45,6 @@ def test_a_checkpoint_of_format_1_is_carried_on_and_own_presets_stay(cli, run):
     assert "scored again" in out
     after = tuner.load_run(run)
     assert len(after.evaluations) == 90
-    assert not after.evaluations["rule"].str.contains("hold").any()
     assert after.evaluations[:60].equals(before.evaluations)
     assert after.presets["own"] == before.presets["own"]
 
@@ -80,7 +77,7 @@ def test_pick_saves_a_preset_and_replaces_none(cli, run):
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: '{"format": 1}', "is missing"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "newer"),
+        (lambda text: text.replace('"format": 1', '"format": 3'), "newer"),
     ],
 )
 def test_a_damaged_or_newer_file(cli, run, name, spoil, message):
@@ -134,21 +131,11 @@ def test_shipped_presets_hold_up_on_a_more_crowded_family():
 
 def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     run = shutil.copytree(FORMAT_1 / "scenarios", "run")
-    before = tuner.load_run(run).evaluations
-    command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--evaluations", 90)
-    assert "scored again" in cli(*command, "--out", run, "--resume")
-    cli(*command, "--out", "fresh", "--tune-for", "book", "--non-delay")
-    after, fresh = (tuner.load_run(each).evaluations[:76] for each in (run, "fresh"))
-    assert after.equals(fresh)
-    assert not after.equals(before[:76])
-
-
-def test_a_run_from_before_a_rule_was_added_resumes(small_shops, tmp_path):
-    tuner.evolve(small_shops, evaluations=80, out=tmp_path / "run")
-    unbroken = tuner.evolve(small_shops, evaluations=120)
-    BUILT_IN.append(rule("NEW")(lambda job: job.q))
-    try:
-        resumed = tuner.evolve(small_shops, evaluations=120, out=tmp_path / "run", resume=True)
-    finally:
-        BUILT_IN.pop()
-    assert resumed.evaluations.equals(unbroken.evaluations)
+    before = tuner.load_run(run).evaluations.set_index("rule")
+    command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--tune-for", "book")
+    assert "scored again" in cli(*command, "--evaluations", 90, "--out", run, "--resume")
+    after = tuner.load_run(run).evaluations.set_index("rule")[: len(before)]
+    flags = {"split": "training", "scenarios": 4, "tune_for": "book", "objectives": list(before)}
+    today = tuner.compare(FORMAT_1 / "training.csv", list(before.index), **flags)
+    assert after.equals(today.set_index("rule"))
+    assert not after.equals(before)

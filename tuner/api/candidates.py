@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from rules.definition import Rule
 from rules.errors import InputError
-from rules.policies import POLICIES
 from rules.setting import Setting, parse_spec, split_spec
-from tuner.common.defaults import NO_START, SHIPPED
+from tuner.common.defaults import NO_START
 from tuner.common.wording import option
 from tuner.model.families import FAMILIES
 from tuner.model.recipes import family_of
@@ -16,7 +15,6 @@ from tuner.model.shop import Shop
 from tuner.search.space import Ranges, Space, make_spaces
 from tuner.storage.presets import load_presets, shipped_settings
 from tuner.tuning.presets import Preset
-from tuner.tuning.run import Checkpoint
 from tuner.tuning.study import Candidates
 
 Start: TypeAlias = str | os.PathLike[str] | Preset | Mapping[str, Preset]
@@ -32,53 +30,26 @@ def choose_candidates(
     non_delay: bool,
     baseline: str,
     start_from: "Starts | None",
-    begun: Checkpoint | None,
+    stored_rules: Iterable[str],
 ) -> Candidates:
-    """`begun` is the run that is resumed, if any."""
-    spaces = make_spaces(known, rules, ranges, shops, non_delay=non_delay)
-    if begun:
-        spaces = make_spaces(
-            known, rules, _newer_policies(spaces, begun) | dict(ranges), shops, non_delay=non_delay
-        )
+    """Returns what to tune. `stored_rules` are those of the run that is resumed, if any."""
+    spaces = make_spaces(known, rules, ranges, shops, non_delay=non_delay, also=stored_rules)
     if non_delay and any(space.bounds["hold-for"][1] > 0 for space in spaces):
         raise InputError(
             f"{option('range')} asks for a hold, which {option('non_delay', True)} rules out."
             " Leave out one of the two."
         )
-    starts = None
-    if start_from is not None:
-        starts = _start_settings(_as_begun(start_from, begun), known, spaces, non_delay)
+    starts = None if start_from is None else _start_settings(start_from, known, spaces, non_delay)
     shipped = shipped_settings(FAMILIES, non_delay=non_delay)
-    candidates = Candidates(known, spaces, non_delay, parse_spec(baseline, known), shipped, starts)
-    if begun and rules is None:
-        return candidates.with_built_in_rules_of(begun)
-    return candidates
-
-
-def _newer_policies(spaces: Sequence[Space], begun: Checkpoint) -> dict[str, Any]:
-    """Ranges that fix, at their defaults, the policies that the run began without."""
-    return {
-        f"{name}.{axis.name}": POLICIES[axis.name].default
-        for space in spaces
-        if (name := space.rule.name) in begun.options.rules
-        for axis in space.axes
-        if axis.name in POLICIES and axis.name not in begun.options.rules[name].ranges
-    }
-
-
-def _as_begun(starts: Starts, begun: Checkpoint | None) -> list[Start]:
-    """A family's presets differ between releases, so a resumed run keeps those that it had."""
-    single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
-    given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
-    if begun and any(isinstance(start, str) and family_of(start) for start in given):
-        return [spec for spec in begun.options.start_from if spec != SHIPPED] or given
-    return given
+    return Candidates(known, spaces, non_delay, parse_spec(baseline, known), shipped, starts)
 
 
 def _start_settings(
-    given: list[Start], known: Mapping[str, Rule], spaces: Sequence[Space], non_delay: bool
+    starts: Starts, known: Mapping[str, Rule], spaces: Sequence[Space], non_delay: bool
 ) -> list[Setting]:
-    """Of a set of presets, those count whose rules are searched."""
+    """Returns the settings to start from. Presets of rules that are not tuned are skipped."""
+    single = isinstance(starts, str | Mapping) or not isinstance(starts, Iterable)
+    given: list[Start] = [starts] if single else list(starts)  # type: ignore[list-item, arg-type]
     by_rule = {space.rule.name.casefold(): space for space in spaces}
     found = []
     for start in given:

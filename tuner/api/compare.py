@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
-from rules.catalogue import Plugins, catalogue, plugged_in
+from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.model.scenarios import at_adherence, calibrated, parse_adherence
@@ -41,8 +41,8 @@ def compare(
     shops
         Shops, files, DataFrames or a family's name.
     rules
-        SPECs or presets. The default is every rule at its defaults. A dict of labels and SPECs adds
-        the column `name`, while a dict of presets alone counts as their list.
+        SPECs or presets. The default is every rule at its defaults. A dict of them adds the
+        column `name`.
     plugins
         Rules and objectives of your own, or Python files that hold them.
     objectives
@@ -82,8 +82,8 @@ def compare(
     plugins = plugged_in(plugins)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     named = rules if isinstance(rules, Mapping) else {}
-    is_labelled = any(isinstance(rule, str) for rule in named.values())
-    if isinstance(against, str) and (is_labelled or against not in catalogue(plugins)):
+    is_labelled = bool(named)
+    if isinstance(against, str):
         against = named.get(against, against)
     settings, reference = settings_to_compare(rules, against, plugins)
     distinct = list(dict.fromkeys(settings)) if is_labelled else settings

@@ -43,13 +43,6 @@ from tuner.tuning.study import SEARCHES, Method, Study
 from tuner.tuning.tune import tune
 
 
-class _Default(str):
-    """Is told apart from the same text that a caller gives."""
-
-
-_NOT_GIVEN = _Default(BASELINE)
-
-
 def evolve(
     shops: Shops = "twk",
     *,
@@ -60,7 +53,7 @@ def evolve(
     objectives: Objectives = DEFAULT_OBJECTIVES,
     warm_up: int = 0,
     cool_down: int = 0,
-    baseline: str = _NOT_GIVEN,
+    baseline: str | None = None,
     start_from: "Starts | None" = None,
     search: str = SURROGATE,
     population: int = POPULATION,
@@ -180,14 +173,8 @@ def evolve(
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.checkpoint() if folder and resume else None
-        if saved:  # a run goes on as it began
-            tune_for = tune_for or saved.options.tune_for
-            non_delay = non_delay or saved.options.non_delay
-            method = method._replace(may_screen=saved.options.screening)
-
         given = given_shops(shops, breakdown, seed)
-        if baseline is _NOT_GIVEN:
-            baseline = calibrated(given, "baseline", None) or BASELINE
+        baseline = calibrated(given, "baseline", baseline) or BASELINE
         options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
         split = split_given(given, holdout, breakdown, options)
         candidates = choose_candidates(
@@ -198,7 +185,7 @@ def evolve(
             non_delay=bool(non_delay),
             baseline=baseline,
             start_from=start_from,
-            begun=saved,
+            stored_rules=saved.settings.rules if saved else (),
         )
         study = Study(candidates, given, split, goal, scoring, method)
         study.check_plugins_and_warm_up()
@@ -232,7 +219,7 @@ def _stopping(
         criteria.append(Callback(lambda archive: callback(Snapshot(archive)), resumed_at))
     if patience:
         criteria.append(Patience(patience))
-    allowed = int(evaluations or start.options.evaluations)
+    allowed = int(evaluations or start.settings.evaluations)
     return Stopping(Budget(allowed, len(study.candidates.first_generation)), clock, criteria)
 
 

@@ -17,8 +17,8 @@ def print_summary(result: Result, *, specs: bool, verbose: bool) -> None:
     say("", headline.basis(run))
     _print_table(run, shown, run.reported_part)
     say("", headline.answer(run), *filter(None, [headline.trade_off(run), headline.origin(run)]))
-    if run.options.limits and run.meets_limits:
-        say(*map(str, verdict.limits_in_words(run, recommended, run.options.limits)))
+    if run.settings.limits and run.meets_limits:
+        say(*map(str, verdict.limits_in_words(run, recommended, run.settings.limits)))
     if specs:
         print_specs(shown | {name: preset.rule for name, preset in result.presets.items()})
     if verbose:

@@ -107,12 +107,10 @@ class Recipe(NamedTuple):
 
 
 def family_of(source: str) -> str | None:
-    """A file or folder is taken first, but for the three names that were always families'."""
+    """Returns the family that `source` names, unless a file or a folder of shops has that name."""
     family = source.partition(":")[0].lower()
-    is_file = source.lower() not in ("twk", "demirkol", "dynamic") and os.path.exists(source)
-    if family in RECIPES and not is_file:
-        return family
-    return None
+    is_run = os.path.exists(os.path.join(source, "checkpoint.json"))  # noqa: PTH118
+    return family if family in RECIPES and (is_run or not os.path.exists(source)) else None
 
 
 def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -325,37 +325,29 @@ class Shop:
     @property
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
-        whole = (self.machines, self.first_operation, self.center)
-        duration = self.duration * self.realisation.duration if self.realisation else self.duration
-        real = (duration, self.due, self.release, self.weight)
-        return digest(*whole, *real, *self._beyond_the_plain_model())
-
-    def _beyond_the_plain_model(self) -> Iterator[Floats | Ints]:
-        """Nothing for a plain shop, whose fingerprint stored runs hold."""
-        parts: list[Any] = [
-            [values] if (values != default).any() else []
+        scenario = self.realisation
+        features: list[Any] = [
+            getattr(self, name) if (getattr(self, name) != default).any() else ()
             for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
-            if name not in ("not_before", "needs", "size")
-            for values in [getattr(self, name)]
         ]
-        parts += [self.changeovers, self.down, self.dates and self.dates.wall_clock_facts()]
-        if realisation := self.realisation:
-            parts.append([realisation.setup] if self.setup.any() or self.changeovers else [])
-            parts.append([realisation.wait] if self.wait.any() else [])
-            parts.append([(*breakdown, realisation.seed) for breakdown in self.breakdowns])
-        for number, arrays in enumerate(parts):
-            for array in arrays or ():
-                yield np.append(number, array)
-        if self.not_before.any():  # apart, as the others' numbers are in stored fingerprints
-            yield np.append(-1, self.earliest_starts)
-        if self.crews:
-            yield np.concatenate([[-2], self.needs, list(self.crews.values())])
-            for needs in self.need_lists:
-                yield np.ravel([(list(self.crews).index(crew), only) for crew, only in needs])
-        if self.batches:
-            yield np.concatenate([[-3], self.size, self.load_limits])
-        if realisation and realisation.adherence < 1:
-            yield np.array([-4, realisation.adherence, realisation.seed])
+        features += [self.changeovers or (), self.down, [*self.batches.items()]]
+        features += [[*self.crews.values()], self.breakdowns if scenario else ()]
+        features.append((scenario.seed, scenario.adherence) if scenario else ())
+        features += self.dates.wall_clock_facts() if self.dates else []
+        features += [
+            [([*self.crews].index(crew), setup_only) for crew, setup_only in needs]
+            for needs in self.need_lists
+        ]
+        return digest(
+            *(self.machines, self.first_operation, self.center),
+            self.duration * scenario.duration if scenario else self.duration,
+            *(self.due, self.release, self.weight),
+            *(
+                np.append(n, each)
+                for n, each in enumerate(features)
+                if each is not None and len(each)
+            ),
+        )
 
 
 def digest(*arrays: Floats | Ints) -> str:

@@ -197,7 +197,7 @@ def limits_in_words(run: Run, spec: str, limits: Mapping[str, float]) -> list[No
 
 
 def search_in_words(run: Run) -> str:
-    options = run.options
+    options = run.settings
     kind = "textbook NSGA-II" if options.search == TEXTBOOK else "NSGA-II with a surrogate"
     start = {SHIPPED: f"from {SHIPPED}", NO_START: "without a head start"}.get(
         options.start_from[0], f"from {counted(len(options.start_from), 'given setting')}"
@@ -210,7 +210,7 @@ def search_in_words(run: Run) -> str:
 def _limits(run: Run) -> str:
     return listed(
         f"{label(name)} at most {figure(name, limit, run.inputs.unit)}"
-        for name, limit in run.options.limits.items()
+        for name, limit in run.settings.limits.items()
     )
 
 
@@ -218,8 +218,8 @@ def scoring_in_words(run: Run) -> str:
     ends = [
         f"the {which} {counted(count, 'job')}"
         for which, count in (
-            ("first", run.options.warm_up),
-            ("last", run.options.cool_down),
+            ("first", run.settings.warm_up),
+            ("last", run.settings.cool_down),
         )
         if count
     ]
@@ -259,10 +259,10 @@ def hypervolume_in_words(run: Run) -> str:
 
 def warnings_in_words(run: Run) -> list[str]:
     """What makes the front less of an answer than it looks."""
-    warnings = list(run.inputs.warnings or ())
+    warnings = list(run.inputs.warnings)
     published = Selection(run).best_published()
     ours, theirs = run.reported(Selection(run).recommended), run.reported(published)
-    if ours and theirs and np.greater(ours, theirs).all() and not run.options.limits:
+    if ours and theirs and np.greater(ours, theirs).all() and not run.settings.limits:
         warnings.append(f"Untuned, {published} beats the recommendation in every objective.")
     if run.inputs.sample.has_too_few_orders:
         warnings.append(too_few_orders(run.inputs.orders))
@@ -273,7 +273,7 @@ def warnings_in_words(run: Run) -> list[str]:
         )
     if 1 < run.inputs.books < _FEW_BOOKS and not run.inputs.drawn:
         warnings.append(f"With {run.inputs.books} held-out books, the intervals may be too narrow.")
-    if scored_before := run.options.rescored_from:
+    if scored_before := run.settings.rescored_from:
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
@@ -290,7 +290,7 @@ def warnings_in_words(run: Run) -> list[str]:
         )
     if cause := _EARLY_ENDS.get(run.stopped_by):
         done = len(run.archive)
-        budget = run.options.evaluations
+        budget = run.settings.evaluations
         how = "--resume without --patience" if run.stopped_by == Patience.name else "--resume"
         warnings.append(
             f"The search {cause} after {done:,} of {budget:,} evaluations. {how} carries it on."
@@ -299,7 +299,7 @@ def warnings_in_words(run: Run) -> list[str]:
         warnings.append("The run stopped too soon to score every setting. --resume fills them in.")
     if run.stopped_by == EXHAUSTED:
         warnings.append("The search ended early, as it found no untried setting within the ranges.")
-    if len(run.evaluations) > run.options.evaluations:
+    if len(run.evaluations) > run.settings.evaluations:
         warnings.append(f"{len(run.evaluations)} settings were evaluated, more than the budget.")
     if "tardy_rate" in run.objectives:
         column = run.objectives.index("tardy_rate")

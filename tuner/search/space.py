@@ -11,7 +11,6 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rules.benchmark import atc
 from rules.catalogue import FOR_SETUPS, PAPER
 from rules.common import watc
 from rules.definition import Rule, constraints_of
@@ -24,7 +23,7 @@ from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, ArrayLike]
-Bounds: TypeAlias = tuple[float, ...]  # the two ends, or for a choice the places of its words
+Bounds: TypeAlias = tuple[float, ...]  # the two ends, or for a choice the indices of its words
 _TRIES = 20_000  # for a setting that the rule allows
 
 
@@ -42,7 +41,7 @@ class Axis:
         return cls(name, float(bounds[0]), float(bounds[-1]), log, integer, bounds * is_choice)
 
     def value(self, gene: float) -> float:
-        """Rounded to about three digits, so that a printed SPEC is the whole setting."""
+        """Returns the gene's value, rounded to about three digits so that a SPEC is exact."""
         if self.places:
             return self.places[min(int(gene * len(self.places)), len(self.places) - 1)]
         span = self.high - self.low
@@ -57,7 +56,7 @@ class Axis:
         return min(max(round(exact, decimals), self.low), self.high) + 0.0
 
     def gene(self, value: float) -> float:
-        """For a value outside the range, that of the nearest one within."""
+        """Returns the gene of a value, or of the nearest value within the range."""
         if self.places:
             return (
                 (self.places.index(value) + 0.5) / len(self.places) if value in self.places else 0
@@ -78,7 +77,7 @@ class Axis:
 
 
 def features(axes: Sequence[Axis], genes: Floats) -> Floats:
-    """Genes for a model, in which any two words of a choice are equally far apart."""
+    """Returns the genes as a model's inputs, with each choice one-hot encoded."""
     if not any(axis.places for axis in axes):
         return genes
     columns = []
@@ -95,10 +94,9 @@ class Space:
     def __init__(
         self, rule: Rule, narrowed: Mapping[str, Bounds], idle: Iterable[str] = ()
     ) -> None:
-        """`idle` parameters have nothing to do in the shops, and stay at their defaults."""
+        """`narrowed` has the user's ranges. `idle` parameters stay at their defaults."""
         self.rule = rule
-        self._asked = narrowed
-        self.equivalent: Space | None = None  # of another rule, which picks the same in these shops
+        self._user_ranges = narrowed
         self._genes: dict[str, list[float]] = {}
         self.parameters = declared = parameters_of(rule)
         self._constraints = constraints_of(rule)
@@ -121,22 +119,22 @@ class Space:
 
     @property
     def choices(self) -> Flags:
-        """Which of the axes are."""
+        """Returns a mask of the categorical parameters."""
         return np.array([bool(axis.places) for axis in self.axes])
 
     @property
     def is_a_box(self) -> bool:
-        """Whether it has only numbers, without a condition or a constraint."""
+        """Whether all parameters are numbers, without a condition or a constraint."""
         return not (self.choices.any() or self._constraints.conditions or self._constraints.require)
 
     @property
     def own_axes(self) -> int:
-        """How many there are beside those of the hold."""
+        """The number of tuned parameters, not counting those of the hold."""
         return sum(axis.name not in HOLDS for axis in self.axes)
 
     @cached_property
     def default(self) -> Setting:
-        """The rule's defaults, moved into the ranges. If it forbids those, any that it allows."""
+        """The rule's defaults moved into the ranges, or else any setting that it allows."""
         drawn = np.random.default_rng(0)
         others = (self.setting(drawn.random(len(self.axes)).tolist()) for _ in range(_TRIES))
         for setting in itertools.chain([self.with_values({})], others):
@@ -151,14 +149,14 @@ class Space:
         return setting.rule is self.rule and self.nearest(setting) == setting
 
     def admits(self, setting: Setting) -> bool:
-        """Whether it is of this rule, and within the ranges that the user has asked for."""
+        """Returns whether the setting is of this rule and within the user's ranges."""
         if setting.rule is not self.rule:
             return False
         nearest = self.nearest(setting).by_name
-        return all(setting.by_name[key] == nearest[key] for key in self._asked)
+        return all(setting.by_name[key] == nearest[key] for key in self._user_ranges)
 
     def nearest(self, setting: Setting) -> Setting:
-        """The setting with each value moved into its range."""
+        """Returns the setting with each value moved into its range."""
         values = {key: self._within(key, value) for key, value in setting.by_name.items()}
         return Setting.of(self.rule, **values)
 
@@ -181,13 +179,13 @@ class Space:
         return Setting.of(self.rule, **(self._defaults | tuned))
 
     def genes_of(self, spec: str) -> list[float]:
-        """For a setting outside the ranges, those of the nearest one within."""
+        """Returns the genes of a SPEC, or of the nearest setting within the ranges."""
         if spec not in self._genes:
             self._genes[spec] = self._genes_of(parse_spec(spec, {self.rule.name: self.rule}))
         return self._genes[spec]
 
     def allowed(self, genes: Floats) -> Floats:
-        """The rows that the rule allows, each as the one row that stands for its setting."""
+        """Returns the rows of genes that the rule allows, each in its canonical form."""
         if self.is_a_box:
             return genes
         settings = map(self.setting, genes.tolist())
@@ -206,10 +204,12 @@ def make_spaces(
     shops: Sequence[Shop],
     *,
     non_delay: bool,
+    also: Iterable[str] = (),
 ) -> list[Space]:
-    """A space for each rule named, or for all, in the catalogue's order."""
+    """Returns a space for each named rule, or else for each useful rule and those in `also`."""
     if names is None:
-        chosen = [rule.name for rule in rules_for(known, shops)]
+        wanted = {*also, *(rule.name for rule in rules_for(known, shops))}
+        chosen = [name for name in known if name in wanted]
     else:
         chosen = _choose_rules(known, names)
     narrowed: dict[str, dict[str, Bounds]] = {name: {} for name in chosen}
@@ -226,7 +226,7 @@ def make_spaces(
         narrowed[name][key] = _bounds(known[name], key, given)
     spaces = {}
     for name in chosen:
-        idle = _of_no_use(known[name], shops, named=names is not None)
+        idle = _idle_parameters(known[name], shops, named=names is not None)
         if non_delay or not _has_own_parameters(known[name]):
             idle += HOLDS
         spaces[name] = Space(known[name], narrowed[name], idle)
@@ -236,15 +236,7 @@ def make_spaces(
             raise InputError(
                 f"{key} of {name} has a range, but no use with the words that are left"
             )
-    if not non_delay and _watc_repeats_atc(spaces, shops):
-        spaces[watc.name].equivalent = spaces[atc.name]
     return list(spaces.values())
-
-
-def _watc_repeats_atc(spaces: Mapping[str, Space], shops: Sequence[Shop]) -> bool:
-    if atc.name not in spaces or watc.name not in spaces or _weights_differ(shops):
-        return False
-    return spaces[atc.name].bounds == spaces[watc.name].bounds | {"resolution": (0, 0)}
 
 
 def _weights_differ(shops: Sequence[Shop]) -> bool:
@@ -256,13 +248,14 @@ def _has_own_parameters(rule: Rule) -> bool:
 
 
 def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
-    """Without set-ups, the rules made for them only repeat others."""
-    setups = any(shop.has_changeovers for shop in shops)
-    return [rule for rule in known.values() if setups or rule not in FOR_SETUPS]
+    """Returns the rules, less those that only repeat others for want of set-ups or weights."""
+    repeats = [] if any(shop.has_changeovers for shop in shops) else list(FOR_SETUPS)
+    repeats += [] if _weights_differ(shops) else [watc]
+    return [rule for rule in known.values() if rule not in repeats]
 
 
-def _of_no_use(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
-    """The parameters that these shops give nothing to do."""
+def _idle_parameters(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
+    """Returns the parameters that have no effect in these shops."""
     weights = _weights_differ(shops)
     setups = any(shop.has_changeovers for shop in shops)
     # The many rules that have nothing else to tune would take most of the budget.

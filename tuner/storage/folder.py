@@ -21,6 +21,7 @@ from tuner.tuning.presets import Preset
 from tuner.tuning.result import Result, check_name, own_presets, refreshed, run_of
 from tuner.tuning.run import Checkpoint
 from tuner.tuning.selection import Selection
+from tuner.version import FORMAT
 
 Reporter: TypeAlias = Callable[[Result], dict[str, bytes]]  # gives the pictures and the page
 
@@ -163,6 +164,6 @@ def add_preset(place: Path, name: str, preset: Preset) -> None:
             folder.add_presets(result)
         return
     check_name(name, preset.rule, load_presets(path) if path.exists() else {})
-    content = read_json(path, "") if path.exists() else {"presets": {}}
+    content = read_json(path, FORMAT, "") if path.exists() else {"presets": {}}
     content["presets"][name] = asdict(preset)
-    write_files(path.parent, {path.name: json_bytes(content)})
+    write_files(path.parent, {path.name: json_bytes(FORMAT, content)})

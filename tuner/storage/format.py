@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from rules.errors import InputError
 from tuner.common.types import Json
-from tuner.reading.tables.text import decode, read_bytes
-from tuner.version import FORMAT
 
 
-def json_bytes(content: Mapping[str, Json]) -> bytes:
-    return (_layout({"format": FORMAT, **content}, "") + "\n").encode()
+def json_bytes(version: int, content: Mapping[str, Json]) -> bytes:
+    return (_layout({"format": version, **content}, "") + "\n").encode()
 
 
 def _layout(value: Json, indent: str) -> str:
-    """Indented JSON, but with each row of a table on one line."""
+    """Returns indented JSON, with each row of a table on one line."""
     inner = indent + "  "
     if isinstance(value, Mapping) and value:
         lines = [f"{inner}{json.dumps(key)}: {_layout(v, inner)}" for key, v in value.items()]
@@ -27,18 +27,17 @@ def _layout(value: Json, indent: str) -> str:
     return json.dumps(value)
 
 
-def read_json(path: Path, cure: str) -> dict[str, Any]:
-    """The content of a stored file of a format that this version knows."""
-    data = read_bytes(path)
+def read_json(path: Path, newest: int, cure: str) -> dict[str, Any]:
+    """Returns the content of a stored file, whose format must be `newest` at most."""
     with checking(path, cure):
-        content = json.loads(decode(data, path.name)[0])
+        content = json.loads(path.read_bytes())
         version = content["format"]
         if type(version) is not int or version < 1:
             raise ValueError(f"{version!r} is no format number")
-    if version > FORMAT:
+    if version > newest:
         raise InputError(
             f"{path} has format {version}, from a newer dispatch-tuner. This one reads up to format"
-            f" {FORMAT}: upgrade it."
+            f" {newest}: upgrade it."
         )
     return content
 
@@ -48,6 +47,10 @@ def checking(path: Path, cure: str) -> Iterator[None]:
     """Turns whatever goes wrong in taking a stored file apart into one message."""
     try:
         yield
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except (
+        ValueError, LookupError, TypeError, AttributeError, RecursionError, msgspec.MsgspecError
+    ) as error:  # fmt: skip
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is damaged: {cause}. {cure}") from error

@@ -7,13 +7,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rules.catalogue import RESERVED, catalogue
+from rules.catalogue import PAPER, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.model.families import FAMILIES
 from tuner.model.recipes import family_of
 from tuner.storage.format import checking, json_bytes, read_json
 from tuner.tuning.presets import Preset
+from tuner.version import FORMAT
 
 PRESETS = "presets.json"
 SHIPPED = Path(__file__).parent / "shipped"
@@ -45,7 +46,7 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
         path /= PRESETS
     elif not path.exists():
         raise InputError(f"{path}: no such presets file, run or family ({', '.join(FAMILIES)})")
-    content = read_json(path, _CURE)
+    content = read_json(path, FORMAT, _CURE)
     with checking(path, _CURE):
         entries = content["presets"]
         if not isinstance(entries, dict) or not entries:
@@ -75,11 +76,11 @@ def shipped_settings(families: Iterable[str], *, non_delay: bool = False) -> dic
 def _preset(name: str, entry: Any) -> Preset:
     if not isinstance(entry, dict) or not isinstance(entry.get("rule"), str):
         raise ValueError(f'the preset {name!r} needs a "rule", such as "ECR-II:k=2"')
-    built_in = {rule.name: rule for rule in RESERVED}
+    papers = {rule.name: rule for rule in PAPER}
     try:
         # Any other name may be a plugin's, and is checked when it is used.
-        if split_spec(entry["rule"])[0].upper() in built_in:
-            parse_spec(entry["rule"], built_in)
+        if split_spec(entry["rule"])[0].upper() in papers:
+            parse_spec(entry["rule"], papers)
     except InputError as error:
         raise ValueError(f"in the preset {name!r}, {error}") from error
     training, holdout = (dict(entry.get(part) or {}) for part in ("training", "holdout"))
@@ -93,4 +94,6 @@ def _preset(name: str, entry: Any) -> Preset:
 
 
 def presets_bytes(presets: Mapping[str, Preset]) -> bytes:
-    return json_bytes({"presets": {name: asdict(preset) for name, preset in presets.items()}})
+    return json_bytes(
+        FORMAT, {"presets": {name: asdict(preset) for name, preset in presets.items()}}
+    )

@@ -4,14 +4,17 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+import msgspec
+import numpy as np
+
 from rules.errors import InputError, choose
 from tuner.common.files import as_text_in_csv, csv_bytes
 from tuner.common.wording import option
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.storage.checkpoint import CHECKPOINT, checkpoint_bytes
 from tuner.storage.format import checking, json_bytes, read_json
+from tuner.storage.migration import migrated
 from tuner.storage.presets import PRESETS, load_presets, presets_bytes
-from tuner.storage.schema import run_data, run_from
 from tuner.tuning.gains import gains_table
 from tuner.tuning.presets import Preset
 from tuner.tuning.result import (
@@ -22,8 +25,9 @@ from tuner.tuning.result import (
     run_of,
     screened_table,
 )
-from tuner.tuning.run import Run
+from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
+from tuner.version import RUN_FORMAT
 
 RUN, REPORT = "run.json", "report.html"
 GAINS = "gains.csv"
@@ -43,7 +47,7 @@ def data_files(result: Result) -> dict[str, bytes]:
         "evaluations.csv": csv_bytes(*evaluations_table(run)),
         "screened.csv": csv_bytes(*screened_table(run)),
         **preset_files(run, result.presets),
-        RUN: json_bytes(run_data(run)),
+        RUN: json_bytes(RUN_FORMAT, msgspec.to_builtins(run)),
     }
 
 
@@ -81,9 +85,9 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
         else:
             cure = f"Give the {option('out')} of an evolve."
         raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
-    content = read_json(path, _CURE)
+    content = read_json(path, RUN_FORMAT, _CURE)
     with checking(path, _CURE):
-        run = run_from(content)
+        run = msgspec.convert(migrated(content), Run)
         _check(run)
         result = Result(run)
     if (folder / PRESETS).exists():
@@ -92,9 +96,15 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
 
 
 def _check(run: Run) -> None:
+    scores = [score for part in Part for score in run.scores[part].values()]
+    rows = [row for score in scores for row in [score.means, *(score.by_shop or ())]]
+    rows += [list(evaluation.scores) for evaluation in run.evaluations]
+    width = len(run.objectives)
+    if not run.evaluations or not all(np.isfinite(row[:width]).sum() == width for row in rows):
+        raise ValueError("its scores do not fit its objectives")
     for name in run.objectives:
-        choose("objective", name, [*OBJECTIVES, *run.options.own_objectives])
-    for spec in (run.options.baseline, *Selection(run).named.values()):
+        choose("objective", name, [*OBJECTIVES, *run.settings.own_objectives])
+    for spec in (run.settings.baseline, *Selection(run).named.values()):
         run.training(spec)
-    if not set(run.archive.by_rule) <= set(run.descriptions) & set(run.options.rules):
+    if not set(run.archive.by_rule) <= set(run.descriptions) & set(run.settings.rules):
         raise ValueError("it has evaluations of a rule that it does not list")

@@ -42,7 +42,8 @@ def score_findings(
             Evaluation(old.spec, old.generation, (), cause=scorer.causes[old.spec])
             for old in failed
         ]
-        searched = searched._replace(
+        searched = replace(
+            searched,
             evaluations=[old for old in searched.evaluations if old.spec not in scorer.causes],
             failures=[*searched.failures, *failures],
         )
@@ -92,7 +93,7 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) ->
     run = Run(
         versions={"dispatch-tuner": VERSION}
         | {name: metadata.version(name) for name in _LIBRARIES},
-        options=searched.options,
+        settings=searched.settings,
         inputs=searched.inputs,
         stopped_by=stopped_by,
         descriptions=study.descriptions,
@@ -102,9 +103,8 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) ->
         failures=list(searched.failures),
         screened=list(searched.screened),
         shipped={setting.spec: name for setting, name in candidates.shipped.items()},
-        scores={
-            (Part.TRAINING, spec): Score(list(row[:tuned])) for spec, row in references.items()
-        },
+        scores={part: {} for part in Part}
+        | {Part.TRAINING: {spec: Score(list(row[:tuned])) for spec, row in references.items()}},
     )
     if split.validation:
         incumbents = [
@@ -150,16 +150,16 @@ def _presets_and_competitors(selection: Selection) -> list[str]:
     specs += filter(run.references.__contains__, [Setting.of(ecr_ii).spec])
     for validation in run.validations.values():
         specs += [validation.tuned, validation.shipped]
-    return list(dict.fromkeys([*specs, run.options.baseline]))
+    return list(dict.fromkeys([*specs, run.settings.baseline]))
 
 
 def _with_scores(run: Run, part: Part, by_shop: dict[str, Floats], in_full: Sequence[str]) -> Run:
     """Most rows are only kept in case of a pick, and their last digits would double the file."""
-    scores = dict(run.scores)
+    scores = {}
     for spec, table in by_shop.items():
         rows = table[:, : len(run.objectives)].tolist()
         if spec not in in_full:
             rows = [[float(f"{value:.8g}") for value in row] for row in rows]
         means = mean_over_shops(table) if part is Part.HOLDOUT else np.mean(rows, axis=0)
-        scores[part, spec] = Score(means.tolist(), rows)
-    return replace(run, scores=scores)
+        scores[spec] = Score(means.tolist(), rows)
+    return replace(run, scores=run.scores | {part: scores})

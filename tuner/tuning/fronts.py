@@ -96,7 +96,7 @@ def held_out_fronts(results: NamedResults) -> list[Front]:
             frozenset(
                 [
                     *(shop.fingerprint for shop in run.inputs.holdout),
-                    (run.options.warm_up, run.options.cool_down),
+                    (run.settings.warm_up, run.settings.cool_down),
                 ]
             )
         )

@@ -31,7 +31,7 @@ def _by_instance(run: Run, spec: str, part: Part) -> Floats | None:
 
 def gains_table(run: Run, presets: Mapping[str, Preset]) -> Listing:
     """Blank where the run did not score a preset on held-out shops, or has no interval."""
-    baseline = run.options.baseline
+    baseline = run.settings.baseline
     rows: list[Sequence[str | float | None]] = []
     for name, preset in presets.items():
         intervals = gain_intervals(run, preset.rule, baseline)

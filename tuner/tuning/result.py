@@ -117,7 +117,7 @@ class Result:
 
         run = self._run
         rule = choose("rule of this run", rule, run.archive.by_rule)
-        keys = list(run.options.rules[rule].ranges)
+        keys = list(run.settings.rules[rule].ranges)
         rows = {
             place: [*(run.value_of(evaluation.spec, key) for key in keys), *evaluation.scores]
             for place, evaluation in enumerate(run.evaluations)
@@ -125,7 +125,7 @@ class Result:
         }
         titles = {key: f"{rule}.{key}" if key in run.objectives else key for key in keys}
         table = pd.DataFrame(list(rows.values()), list(rows), [*titles.values(), *run.objectives])
-        for key, words in run.options.rules[rule].words.items():
+        for key, words in run.settings.rules[rule].words.items():
             table[titles[key]] = [words[place] for place in table[titles[key]]]
         return table
 
@@ -255,7 +255,7 @@ def check_name(
 
 def refreshed(preset: Preset, run: Run) -> Preset:
     """With the run's figures, if it has scored the preset's setting otherwise."""
-    if not run.options.rescored_from or preset.rule not in run.archive.by_spec:
+    if not run.settings.rescored_from or preset.rule not in run.archive.by_spec:
         return preset
     fresh = _preset(run, preset.rule, list(preset.training))
     if fresh.training == preset.training and fresh.holdout in (preset.holdout, {}):
@@ -277,10 +277,10 @@ def _preset(run: Run, spec: str, also: Sequence[str] = (), **how: Json) -> Prese
         **_expected(run, spec),
         "shops": run.inputs.summary[0],
         "held_out": run.inputs.about,
-        "seed": run.options.seed,
+        "seed": run.settings.seed,
         "evaluations": len(run.evaluations),
     }
-    shown = [*run.objectives, *run.options.limits, *also]
+    shown = [*run.objectives, *run.settings.limits, *also]
     training, holdout = (
         {name: figures[name] for name in shown if name in figures}
         for figures in (run.figures(spec), run.figures(spec, Part.HOLDOUT))
@@ -297,7 +297,7 @@ def _expected(run: Run, spec: str) -> dict[str, Json]:
 
 def front_table(run: Run, rule: str | None = None) -> Listing:
     """An objective that has a limit and was not tuned comes after those that were."""
-    names = list(dict.fromkeys([*run.objectives, *run.options.limits]))
+    names = list(dict.fromkeys([*run.objectives, *run.settings.limits]))
     rows: list[Sequence[str | float | None]] = []
     for spec in run.front_of(rule) if rule else run.front:
         training = run.figures(spec)

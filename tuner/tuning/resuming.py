@@ -1,92 +1,82 @@
-"""Going on from a checkpoint, once it is sure to be of the same study."""
+"""Resuming from a checkpoint, after checking that it is of the same study."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Final
 
 import numpy as np
 
 from rules.errors import InputError
 from tuner.common.types import Progress
 from tuner.common.wording import option
-from tuner.instances.split import PARTS
 from tuner.search.archive import Archive, Evaluation
 from tuner.simulation.evaluation import Evaluator
 from tuner.simulation.objectives import OBJECTIVES
-from tuner.tuning.run import Checkpoint, RunInputs, RunOptions, ShopSummary
+from tuner.tuning.run import Checkpoint, RunInputs, RunSettings
 from tuner.tuning.study import Study
 
-_PROBES = 6  # for each plugin
-_FIXED: Final = (
-    "objectives",
-    "population",
-    "seed",
-    "rules",
-    "tune_for",
-    "warm_up",
-    "cool_down",
-    "search",
-    "start_from",
-)
+_PROBES = 6  # stored settings that are scored again, for each plugin
+# What may not change on resuming. The second group has defaults that differ between versions.
+_FIXED = ("objectives", "limits", "population", "seed", "warm_up", "cool_down", "search")
+_FIXED_IN_ONE_VERSION = ("rules", "tune_for", "start_from", "non_delay")
 
 
 def starting_point(
     study: Study, saved: Checkpoint | None, training: Evaluator, progress: Progress
 ) -> Checkpoint:
-    """What was saved, scored again if another version did that: a front must not mix the two."""
+    """Returns the checkpoint to search on from.
+
+    The settings that another version stored are scored again, as a front must not mix the two.
+    They then are the first generation of today's search.
+    """
     if saved is None:
-        return Checkpoint(study.options, study.inputs, [])
-    _check_same_run(saved, study.options, study.inputs)
-    before = saved.options
-    options = replace(study.options, evaluations=before.evaluations)
+        return Checkpoint(study.settings, study.inputs, [])
+    if changes := _changes(saved, study.settings, study.inputs):
+        raise _cannot_resume(changes)
+    before = saved.settings
+    options = replace(study.settings, evaluations=before.evaluations)
     if before.scored_by == options.scored_by:
         _check_plugins(study, saved, training)
-        return saved._replace(options=replace(options, rescored_from=before.rescored_from))
-    stored = [*saved.evaluations, *saved.failures]
+        return replace(saved, settings=replace(options, rescored_from=before.rescored_from))
+    stored = [old._replace(generation=0) for old in [*saved.evaluations, *saved.failures]]
     fresh = Archive(study.goal)
     for evaluation in _scored_again(stored, study, training):
         fresh.add(evaluation)
         progress("Scoring again after an upgrade", len(fresh), len(stored))
     options = replace(options, rescored_from=before.scored_by)
-    screened = (
-        list(_scored_again(saved.screened, study, training.on(study.sample)))
-        if study.sample
-        else []
-    )
-    return Checkpoint(options, study.inputs, fresh.evaluations, fresh.failures, screened)
+    return Checkpoint(options, study.inputs, fresh.evaluations, fresh.failures)
 
 
-def _check_same_run(saved: Checkpoint, options: RunOptions, inputs: RunInputs) -> None:
-    """Only when to stop and the baseline may change: no evaluation depends on them."""
-    before = saved.options
-    shown = {key: [_shown(getattr(each, key)) for each in (before, options)] for key in _FIXED}
+def _changes(saved: Checkpoint, options: RunSettings, inputs: RunInputs) -> list[str]:
+    """Returns, in words, how the study differs from the stored one."""
+    before = saved.settings
+    is_same_version = before.scored_by == options.scored_by
+    fixed = [*_FIXED, *_FIXED_IN_ONE_VERSION * is_same_version]
+    if not is_same_version:  # what was stored must still be among what is asked for
+        fixed += ["rules"] * (not before.rules.keys() <= options.rules.keys())
+        fixed += ["non_delay"] * (options.non_delay > before.non_delay)
     changes = [
-        f"{option(key)} was {old} and is now {new}"
-        for key, (old, new) in shown.items()
+        f"{option(key.replace('limits', 'limit'))} was {old} and is now {new}"
+        for key in fixed
+        for old, new in [(_shown(getattr(each, key)) for each in (before, options))]
         if old != new
     ]
-    if options.non_delay and not before.non_delay:
-        changes.append(f"it was begun without {option('non_delay', True)}")
-    for name, was in before.rules.items():
-        now = options.rules.get(name, was)
-        if (was.ranges, was.words) != (now.ranges, now.words):
-            changes.append(f"the ranges of {name} have changed")
-    if before.limits != options.limits:
-        was_limited = ", ".join(f"{k}={v:g}" for k, v in before.limits.items())
-        changes.append(f"{option('limit')} was {was_limited or 'not given'}")
-    if saved.inputs.start != inputs.start:
-        changes.append(f"{option('start')} was {saved.inputs.start} and is now {inputs.start}")
-    # Another version may read the same files otherwise, and scores everything again anyway.
-    told_by = _fingerprints if before.scored_by == options.scored_by else _sizes
-    for part in PARTS:
-        if not changes and told_by(getattr(saved.inputs, part)) != told_by(getattr(inputs, part)):
-            changes.append(
-                f"the {part} shops, or the options for reading or drawing them, have changed"
-                f" (the run was on {saved.inputs.summary[0].rstrip('.')})"
-            )
-    if changes:
-        raise _cannot_resume(changes)
+    same_shops = saved.inputs.name == inputs.name
+    if is_same_version:  # another may have other ranges, and read or draw the shops otherwise
+        changes += [
+            f"the ranges of {name} have changed"
+            for name, ranges in before.rules.items()
+            if options.rules.get(name, ranges) != ranges
+        ]
+        if saved.inputs.start != inputs.start:
+            changes.append(f"{option('start')} was {saved.inputs.start} and is now {inputs.start}")
+        same_shops = _fingerprints(saved.inputs) == _fingerprints(inputs)
+    if not (changes or same_shops):
+        changes.append(
+            "the shops, or the options for reading or drawing them, have changed"
+            f" (the run was on {saved.inputs.summary[0].rstrip('.')})"
+        )
+    return changes
 
 
 def _scored_again(
@@ -98,9 +88,9 @@ def _scored_again(
 
 
 def _check_plugins(study: Study, saved: Checkpoint, training: Evaluator) -> None:
-    """A plugin may hang on any file or argument, so a few stored settings are scored again."""
+    """Scores a few stored settings again, since a plugin may depend on any file or argument."""
     archive = Archive(study.goal, saved.evaluations)
-    own_rules = [name for name, rule in saved.options.rules.items() if rule.is_plugin]
+    own_rules = [name for name, rule in saved.settings.rules.items() if rule.is_plugin]
     groups = [archive.by_rule.get(name, []) for name in own_rules]
     if study.scoring.own:
         groups += [archive.evaluations, archive.front()]
@@ -125,15 +115,13 @@ def _cannot_resume(changes: Iterable[str]) -> InputError:
     )
 
 
-def _shown(value: int | str | Iterable[str]) -> str:
-    if isinstance(value, int | str):
-        return str(value)
-    return ",".join(value)
+def _shown(value: object) -> str:
+    if isinstance(value, bool) or value == {}:
+        return "given" if value else "not given"
+    if isinstance(value, dict) and all(isinstance(each, float) for each in value.values()):
+        return ",".join(f"{key}={limit!r}" for key, limit in sorted(value.items()))
+    return ",".join(value) if isinstance(value, list | dict) else str(value)
 
 
-def _fingerprints(shops: Sequence[ShopSummary]) -> list[str]:
-    return sorted(shop.fingerprint for shop in shops)
-
-
-def _sizes(shops: Sequence[ShopSummary]) -> list[str]:
-    return sorted(f"{shop.name}: {shop.jobs}" for shop in shops)
+def _fingerprints(inputs: RunInputs) -> list[list[str]]:
+    return [sorted(shop.fingerprint for shop in part) for part in (inputs.training, inputs.holdout)]

@@ -2,22 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import StrEnum, auto
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from rules.benchmark import atc
-from rules.common import watc
 from rules.setting import split_spec
 from tuner.search.archive import (
     Archive,
     Evaluation,
     NormalizedHypervolume,
     hypervolume_ratio,
-    rule_name,
     violations,
 )
 from tuner.search.goal import Goal
@@ -32,7 +29,7 @@ class RuleRanges:
 
 
 @dataclass(frozen=True)
-class RunOptions:
+class RunSettings:
     """The keywords of `evolve` that a run's evaluations and figures depend on."""
 
     objectives: list[str]
@@ -51,7 +48,6 @@ class RunOptions:
     rules: dict[str, RuleRanges]
     scored_by: str  # the version, with a hash of the code that a score depends on
     evaluations: int
-    screening: bool  # settings are first tried on a sample of the training shops
     rescored_from: str | None = None  # the version that began the run, if it was another
 
     @property
@@ -85,7 +81,7 @@ class RunInputs:
     holdout: list[ShopSummary]
     family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
     load: str | None = None  # of the drawn books, in words
-    warnings: list[str] | None = None  # those in `about`
+    warnings: list[str] = field(default_factory=list)  # those in `about`
 
     @property
     def sample(self) -> Sample:
@@ -124,15 +120,16 @@ class Validation:
     replaces: bool
 
 
-class Checkpoint(NamedTuple):
-    options: RunOptions
+@dataclass(frozen=True)
+class Checkpoint:
+    settings: RunSettings
     inputs: RunInputs
     evaluations: Sequence[Evaluation]
     failures: Sequence[Evaluation] = ()
     screened: Sequence[Evaluation] = ()  # with their scores on the sample, and in the order tried
 
 
-class Part(Enum):
+class Part(StrEnum):
     """The shops that a score is of."""
 
     TRAINING = auto()
@@ -148,7 +145,7 @@ class Score(NamedTuple):
 @dataclass(frozen=True)
 class Run:
     versions: dict[str, str]
-    options: RunOptions
+    settings: RunSettings
     inputs: RunInputs
     stopped_by: str
     descriptions: dict[str, RuleDescription]
@@ -159,20 +156,24 @@ class Run:
     screened: list[Evaluation]
     shipped: dict[str, str]  # the shipped presets' names, by SPEC
     # By part and SPEC. For training, it has the untuned settings and the baseline.
-    scores: dict[tuple[Part, str], Score]
+    scores: dict[Part, dict[str, Score]]
     validations: dict[str, Validation] = field(default_factory=dict)  # by preset
 
     @property
     def checkpoint(self) -> Checkpoint:
-        return Checkpoint(self.options, self.inputs, self.evaluations, self.failures, self.screened)
+        return Checkpoint(
+            self.settings, self.inputs, self.evaluations, self.failures, self.screened
+        )
+            self.settings, self.inputs, self.evaluations, self.failures, self.screened
+        )
 
     @property
     def objectives(self) -> list[str]:
-        return self.options.objectives
+        return self.settings.objectives
 
     @property
     def goal(self) -> Goal:
-        return self.options.goal
+        return self.settings.goal
 
     @property
     def held_out(self) -> bool:
@@ -185,11 +186,11 @@ class Run:
     @cached_property
     def references(self) -> dict[str, list[float]]:
         """The training scores of the untuned settings and of the baseline, by SPEC."""
-        return {spec: s.means for (part, spec), s in self.scores.items() if part is Part.TRAINING}
+        return {spec: score.means for spec, score in self.scores[Part.TRAINING].items()}
 
     def figures(self, spec: str, part: Part = Part.TRAINING) -> dict[str, float]:
         """All that is recorded of a setting, by objective. Empty if it was not scored there."""
-        values: Sequence[float] = self.scores.get((part, spec), Score([])).means
+        values: Sequence[float] = self.scores[part].get(spec, Score([])).means
         if part is Part.TRAINING and spec in self.archive.by_spec:
             values = self.archive.by_spec[spec].figures
         return dict(zip(self.goal.recorded, values, strict=False))
@@ -199,7 +200,7 @@ class Run:
         return list(self.figures(spec, part).values())[: len(self.objectives)] or None
 
     def by_shop(self, spec: str, part: Part) -> list[list[float]] | None:
-        return self.scores.get((part, spec), Score([])).by_shop
+        return self.scores[part].get(spec, Score([])).by_shop
 
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
@@ -207,7 +208,7 @@ class Run:
     @cached_property
     def reported_part(self) -> Part:
         """Books of all orders are nearer to the orders to come than those of the few held out."""
-        if any(part is Part.ALL_ORDERS for part, _ in self.scores):
+        if self.scores[Part.ALL_ORDERS]:
             return Part.ALL_ORDERS
         return Part.HOLDOUT if self.held_out else Part.TRAINING
 
@@ -238,35 +239,17 @@ class Run:
         """The rules that had something to tune."""
         return [rule for rule in self.archive.by_rule if self.descriptions[rule].parameters]
 
-    @cached_property
-    def aliases(self) -> dict[str, str]:
-        """WATC is shown as ATC in a run where the same values gave both the same scores."""
-        by_spec = self.archive.by_spec
-        pairs = [
-            (weighted.scores, by_spec[plain].scores)
-            for weighted in self.archive.by_rule.get(watc.name, ())
-            if (plain := weighted.spec.replace(watc.name, atc.name)) in by_spec
-        ]
-        return {watc.name: atc.name} if pairs and all(a == b for a, b in pairs) else {}
-
-    @property
-    def distinct_rules(self) -> list[str]:
-        return [rule for rule in self.tuned_rules if rule not in self.aliases]
-
-    def shown_rule(self, spec: str) -> str:
-        return self.aliases.get(rule_name(spec), rule_name(spec))
-
     def is_plugin(self, rule: str) -> bool:
-        return rule in self.options.rules and self.options.rules[rule].is_plugin
+        return rule in self.settings.rules and self.settings.rules[rule].is_plugin
 
     def value_of(self, spec: str, key: str) -> float:
         """A parameter's value or its word's place, also where the SPEC leaves it out."""
         rule, pairs = split_spec(spec)
-        if words := self.options.rules[rule].words.get(key):
+        if words := self.settings.rules[rule].words.get(key):
             return words.index(dict(pairs)[key])
         described = self.descriptions[rule].parameters.get(key)
         default = described.default if described else None
-        fixed = self.options.rules[rule].ranges[key][0]
+        fixed = self.settings.rules[rule].ranges[key][0]
         return float(dict(pairs).get(key, fixed if default is None else default))
 
     def is_active(self, spec: str, key: str) -> bool:

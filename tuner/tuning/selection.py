@@ -27,7 +27,7 @@ class Selection:
     def from_the_front(self) -> dict[str, str]:
         """For each named preset, the SPEC that the front offers."""
         run = self.run
-        competitors = [self._best_of(run.untuned), run.options.baseline]
+        competitors = [self._best_of(run.untuned), run.settings.baseline]
         if run.shipped:  # which a search of some rules alone may not reach
             competitors.insert(1, self._best_of(run.grid))
         return self.chooser.named([run.references[spec] for spec in competitors])

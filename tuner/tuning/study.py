@@ -1,11 +1,11 @@
 """What a run is asked to do, once its arguments are checked: what to tune, on what, and how."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from rules.catalogue import BUILT_IN, RESERVED, paper_grid
+from rules.catalogue import BUILT_IN, catalogue, paper_grid
 from rules.compiled.jit import fingerprint
 from rules.definition import Rule
 from rules.parameter import allowed_values, conditions_of, words_of
@@ -34,12 +34,11 @@ from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.paired import Sample
 from tuner.tuning.run import (
-    Checkpoint,
     ParameterDescription,
     RuleDescription,
     RuleRanges,
     RunInputs,
-    RunOptions,
+    RunSettings,
     ShopSummary,
 )
 from tuner.version import VERSION
@@ -81,12 +80,6 @@ class Candidates:
             if any(space.admits(preset) for space in self.spaces)
         ]
 
-    def with_built_in_rules_of(self, begun: Checkpoint) -> "Candidates":
-        """A run from before a rule was added goes on without that rule."""
-        newer = [rule for rule in BUILT_IN if rule not in RESERVED]
-        left_out = [rule for rule in newer if rule.name not in begun.options.rules]
-        return replace(self, spaces=[space for space in self.spaces if space.rule not in left_out])
-
 
 class Method(NamedTuple):
     """How to search."""
@@ -94,7 +87,6 @@ class Method(NamedTuple):
     search: str  # a key of SEARCHES
     population: int
     seed: int
-    may_screen: bool = True  # unless it resumes a run that did not
 
 
 @dataclass(frozen=True)
@@ -109,12 +101,12 @@ class Study:
     @cached_property
     def sample(self) -> list[Shop]:
         """The training shops that settings are screened on; none if they are not."""
-        if not self.method.may_screen or self.method.search != SURROGATE:
+        if self.method.search != SURROGATE:
             return []
         return [self.split.training[place] for place in sample_of(len(self.split.training))]
 
     def new_search(self) -> Search:
-        name, population, seed, _ = self.method
+        name, population, seed = self.method
         candidates = self.candidates
         kind = ScreenedSearch if self.sample else SEARCHES[name]
         return kind(candidates.spaces, self.goal, population, seed, candidates.head_start)
@@ -122,10 +114,8 @@ class Study:
     @property
     def untuned(self) -> list[Setting]:
         """What tuning has to beat: the paper grid, every rule's defaults, the shipped presets."""
-        known = self.candidates.known
-        rules = [rule for rule in rules_for(known, self.split.training) if rule in BUILT_IN]
-        settings = dict.fromkeys([*paper_grid(), *map(Setting.of, rules), *self.candidates.shipped])
-        return [setting for setting in settings if setting.rule in known.values()]
+        defaults = map(Setting.of, rules_for(catalogue(), self.split.training))
+        return list(dict.fromkeys([*paper_grid(), *defaults, *self.candidates.shipped]))
 
     def check_plugins_and_warm_up(self) -> None:
         """Fail on a faulty plugin, or on too long a warm-up, before anything is stored."""
@@ -140,12 +130,12 @@ class Study:
                 Simulator(split.training[:1], self.scoring).scores(setting)
 
     @cached_property
-    def options(self) -> RunOptions:
+    def settings(self) -> RunSettings:
         candidates = self.candidates
         start_from = [SHIPPED]
         if candidates.starts is not None:
             start_from = [start.spec for start in candidates.starts] or [NO_START]
-        return RunOptions(
+        return RunSettings(
             objectives=list(self.goal.objectives),
             other_objectives=list(self.goal.others),
             limits=dict(self.goal.limits),
@@ -164,7 +154,6 @@ class Study:
                 f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
             ),
             evaluations=EVALUATIONS_WITH_SCREENING if self.sample else EVALUATIONS,
-            screening=bool(self.sample),
         )
 
     @cached_property

@@ -34,7 +34,7 @@ def tune(
 ) -> Run:
     """Search on from `start`, and score what was found on the shops that it has not seen."""
     archive = Archive(study.goal, [*start.evaluations, *start.failures])
-    options = replace(start.options, evaluations=stopping.budget.evaluations)
+    options = replace(start.settings, evaluations=stopping.budget.evaluations)
     screened = Archive(study.goal, start.screened)
     checkpoint = Checkpoint(
         options, start.inputs, archive.evaluations, archive.failures, screened.in_order

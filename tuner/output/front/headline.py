@@ -34,7 +34,7 @@ def short_name(run: Run, spec: str) -> str:
         return spec
     if spec in Selection(run).defaults:
         return f"{rule_name(spec)}, its defaults"
-    given = spec == run.options.baseline
+    given = spec == run.settings.baseline
     return f"{rule_name(spec)}, {'as given' if given else 'tuned'}"
 
 
@@ -53,7 +53,7 @@ def competitors(run: Run) -> dict[str, str]:
         "ECR-II tuned": best.get(ecr_ii.name),
         "ECR-II as published": published if published in run.references else None,
         "best tuned baseline": Selection(run).chooser.best(classic) if classic else None,
-        TODAY: run.options.baseline,
+        TODAY: run.settings.baseline,
     }
     return {role: spec for role, spec in roles.items() if spec}
 
@@ -61,7 +61,7 @@ def competitors(run: Run) -> dict[str, str]:
 def gain_parts(run: Run) -> list[GainPart]:
     """The whole gain, and its steps: to a published rule, to a shipped preset, and to ours."""
     ours = Selection(run).recommended
-    baseline = run.options.baseline
+    baseline = run.settings.baseline
     published = Selection(run).best_published()
     shipped = Selection(run).best_shipped()
     steps = [("In all", ours, baseline), ("From the best rule as published", published, baseline)]
@@ -104,7 +104,7 @@ def basis(run: Run) -> str:
 
 def answer(run: Run) -> str:
     """The recommended preset's gain over today's rule, with its intervals."""
-    baseline = run.options.baseline
+    baseline = run.settings.baseline
     today = f"{TODAY}, {short_name(run, baseline)}"
     ours = Selection(run).recommended
     if ours == baseline:
@@ -142,11 +142,11 @@ def origin(run: Run) -> str:
         )
     if spec in run.untuned:
         return f"It is {brief(spec)} without tuning, which this run could not beat."
-    if spec in run.options.start_from:
+    if spec in run.settings.start_from:
         return (
             f"It is your own start, a setting of {rule_name(spec)}, which this run could not beat."
         )
-    return f"It is a setting of {run.shown_rule(spec)} that this run has tuned."
+    return f"It is a setting of {rule_name(spec)} that this run has tuned."
 
 
 def about_shipped(run: Run) -> str:

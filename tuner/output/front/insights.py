@@ -11,6 +11,7 @@ from tuner.output.front.points import axis_labels, best_so_far, own_front
 from tuner.search.archive import (
     Evaluation,
     hypervolume_ratio,
+    rule_name,
     score_table,
 )
 from tuner.simulation.objectives import label
@@ -44,7 +45,7 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
             {each.spec for each in [*run.evaluations, *run.screened] if each.rule == rule}
         ),
         "own_front": len(front),
-        "on_front": sum(run.shown_rule(spec) == rule for spec in run.front),
+        "on_front": sum(rule_name(spec) == rule for spec in run.front),
         "ratio": hypervolume_ratio(np.array(tested), np.array(grid)) if scored else None,
         "best": [(row := scores[leader]) and row[column] for column, leader in enumerate(leaders)],
     }
@@ -59,8 +60,8 @@ def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
     matters = importance(run, rule)
     parameters = []
     for key, about in described.parameters.items():
-        words = run.options.rules[rule].words.get(key, [])
-        bounds = run.options.rules[rule].ranges[key]
+        words = run.settings.rules[rule].words.get(key, [])
+        bounds = run.settings.rules[rule].ranges[key]
         leading, others = (
             [e for e in each if run.is_active(e.spec, key)] for each in (front, tried)
         )

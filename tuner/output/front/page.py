@@ -14,7 +14,7 @@ from tuner.output.templating import render
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, show
 from tuner.tuning.gains import Forecast
-from tuner.tuning.presets import BEST_OF, RECOMMENDED
+from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.result import PART_NAMES, Result, run_of, shown_figures
 from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
@@ -23,8 +23,8 @@ from tuner.tuning.selection import Selection
 def report_html(result: Result) -> str:
     run = run_of(result)
     recommended = Selection(run).recommended
-    effects = [insights.parameter_effects(run, rule) for rule in run.distinct_rules]
-    standings = [insights.standing(run, rule) for rule in run.distinct_rules]
+    effects = [insights.parameter_effects(run, rule) for rule in run.tuned_rules]
+    standings = [insights.standing(run, rule) for rule in run.tuned_rules]
     standings.sort(
         key=lambda rule: (-rule["on_front"], -(rule["ratio"] or 0), rule["best"][0] or 0)
     )
@@ -39,7 +39,7 @@ def report_html(result: Result) -> str:
         shown_figures=functools.partial(shown_figures, run),
         answer=headline.answer(run),
         origin=headline.origin(run),
-        limits=verdict.limits_in_words(run, recommended, run.options.limits)
+        limits=verdict.limits_in_words(run, recommended, run.settings.limits)
         if run.meets_limits
         else [],
         behaviour=behaviour_in_words(run, recommended),
@@ -59,7 +59,6 @@ def report_html(result: Result) -> str:
         presets=[
             {"name": name, "preset": preset, "versus": _versus_untuned(run, name, preset.rule)}
             for name, preset in result.presets.items()
-            if name.removeprefix(BEST_OF) not in run.aliases
         ],
         standings=standings,
         effects=effects,
@@ -106,14 +105,10 @@ def _by_book(run: Run, spec: str) -> list[list[float]] | None:
 
 def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
     run = run_of(result)
-    own_fronts = [spec for rule in run.distinct_rules for spec in own_front(run, rule)]
+    own_fronts = [spec for rule in run.tuned_rules for spec in own_front(run, rule)]
     grid = [spec for spec in run.grid if spec in run.references]
     stars = starred(result.presets)
-    names = {
-        preset.rule: name
-        for name, preset in reversed(result.presets.items())
-        if name.removeprefix(BEST_OF) not in run.aliases
-    }
+    names = {preset.rule: name for name, preset in reversed(result.presets.items())}
     known = (run.references | run.archive.by_spec).__contains__
     return {
         "objectives": [
@@ -132,7 +127,7 @@ def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
         "settings": [
             {
                 "spec": spec,
-                "rule": run.shown_rule(spec),
+                "rule": rule_name(spec),
                 "training": run.training(spec),
                 "reported": run.reported(spec),
                 "books": _by_book(run, spec),

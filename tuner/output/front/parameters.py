@@ -91,7 +91,7 @@ def wider_ranges(run: Run) -> dict[str, tuple[float, float]]:
 
 
 def _axes(run: Run, rule: str) -> list[Axis]:
-    tuned = run.options.rules[rule]
+    tuned = run.settings.rules[rule]
     return [
         Axis.of(
             key,

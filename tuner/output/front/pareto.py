@@ -15,6 +15,7 @@ from tuner.output.front.headline import TODAY, basis, short_name
 from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
 from tuner.output.front.progress import draw_progress
 from tuner.output.style import GREY, INK, image_bytes, plain, rule_colours, tidy
+from tuner.search.archive import rule_name
 from tuner.simulation.objectives import choose_objective, display_factor, show
 from tuner.tuning.fronts import Front, NamedResults, held_out_fronts
 from tuner.tuning.result import Result, run_of
@@ -150,7 +151,7 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
     scatter(run.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
     hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
     for rule, shade in colour.items():
-        leading = [spec for spec in run.front if run.shown_rule(spec) == rule]
+        leading = [spec for spec in run.front if rule_name(spec) == rule]
         if rule in run.tuned_rules:
             behind = [spec for spec in own_front(run, rule) if spec not in run.front]
             scatter(behind, edgecolors=shade, **hollow)
@@ -193,7 +194,7 @@ def _mark_baseline(
     run: Run, axis: Axes, columns: list[int], limits: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """Draw the baseline, at the edge if it lies outside. Returns its place and label."""
-    spec = run.options.baseline
+    spec = run.settings.baseline
     values = points(run, [spec]).values[:, columns]
     edge = 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)

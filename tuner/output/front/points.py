@@ -7,7 +7,7 @@ import numpy as np
 
 from tuner.common.types import Floats
 from tuner.output.style import rule_colours
-from tuner.search.archive import score_table
+from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import axis_label, display_factor
 from tuner.tuning.presets import BEST_OF, Preset
 from tuner.tuning.run import Run
@@ -37,7 +37,7 @@ def own_front(run: Run, rule: str) -> list[str]:
 
 
 def colours(run: Run) -> dict[str, str]:
-    return rule_colours([*run.distinct_rules, *map(run.shown_rule, run.front)])
+    return rule_colours([*run.tuned_rules, *map(rule_name, run.front)])
 
 
 def axis_labels(run: Run) -> list[str]:

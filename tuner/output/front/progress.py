@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from tuner.output.front.points import axis_labels, best_so_far, colours
 from tuner.output.style import GREY, INK, plain, tidy
-from tuner.search.archive import score_table
+from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import display_factor
 from tuner.tuning.run import Run
 
@@ -14,7 +14,7 @@ def draw_progress(run: Run, axis: Axes) -> None:
     factor = display_factor(run.objectives[0])
     line = best_so_far(run)
     values = score_table(run.evaluations)[:, 0] * factor
-    rules = np.array([run.shown_rule(evaluation.spec) for evaluation in run.evaluations])
+    rules = np.array([rule_name(evaluation.spec) for evaluation in run.evaluations])
     shades = colours(run)
     for name, chosen, shade in [
         ("rules without parameters", ~np.isin(rules, list(shades)), GREY),
