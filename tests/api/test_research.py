@@ -13,7 +13,7 @@ import tuner
 from tests.helpers import contents
 from tests.reference.cases import rich_case
 from tuner import InputError, Order
-from tuner.tuning.comparison import holm
+from tuner.comparison.comparison import holm
 from tuner.tuning.presets import setting_for
 
 SHOPS = "dynamic:jobs=60,due=2,count=8"

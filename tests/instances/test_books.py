@@ -8,9 +8,10 @@ import tuner
 from experiments.factories import USUAL, Factory
 from tests.helpers import ROOT
 from tuner import InputError
-from tuner.instances.future import Future
+from tuner.instances.order_model import OrderModel
 from tuner.instances.orders import OrderPatterns
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.shop import NONE
 from tuner.model.utilisation import work_by_center
 
@@ -19,7 +20,7 @@ EXPORT = FACTORY.orders(150, 1)
 
 
 def drawn(shop, **options):
-    return split_shops([shop], [], SplitOptions(0, **{"scenarios": 3, **options}))
+    return split_shops([shop], [], Conditions.of((), 0, **{"scenarios": 3, **options}))
 
 
 def routes(books):
@@ -56,7 +57,7 @@ def test_load_sets_the_bottlenecks_load(load):
 @pytest.mark.parametrize("load", [0.5, 0.9])
 def test_the_load_is_taken_from_release_dates(load):
     factory = Factory(1, load)
-    future = Future(factory.shop(factory.orders(1500, 1)), None, 0)
+    future = OrderModel(factory.shop(factory.orders(1500, 1)), None, 0)
     assert future.estimate == pytest.approx(load, rel=0.07)
     assert future.load.low < load < future.load.high
 
@@ -98,7 +99,7 @@ def test_every_feature_of_the_shop_is_kept():
     folder = ROOT / "examples" / "factory"
     shop = tuner.read_shop(folder / "orders.csv", config=folder / "shop.toml", breakdown="Saw=40:2")
     patterns = set(OrderPatterns(shop).work.round(6)) | set(
-        Future(shop, None, 0).orders.work.round(6)
+        OrderModel(shop, None, 0).orders.work.round(6)
     )
     for book in drawn(shop).holdout:
         assert set(OrderPatterns(book).work.round(6)) <= patterns
@@ -182,7 +183,7 @@ def new_orders(book):
 @pytest.mark.parametrize("seed", range(4))
 def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
     shop = tuner.read_shop(export(seed), **OPTIONS)
-    split = split_shops([shop], [], SplitOptions(seed, scenarios=6, load=0.9))
+    split = split_shops([shop], [], Conditions.of((), seed, scenarios=6, load=0.9))
     for book in split.holdout:
         pattern, rows, job = new_orders(book)
         assert book.duration[rows].sum() / book.release.max() == pytest.approx(0.9, abs=0.02)
@@ -200,7 +201,7 @@ def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
 def test_an_order_that_is_open_in_a_held_out_export_is_not_trained_on_once_finished():
     earlier = tuner.read_shop(export(0, finished=0).query("due < -60"), **OPTIONS)
     split = split_shops(
-        [tuner.read_shop(export(0), **OPTIONS)], [earlier], SplitOptions(0, scenarios=6)
+        [tuner.read_shop(export(0), **OPTIONS)], [earlier], Conditions.of((), 0, scenarios=6)
     )
     trained = {f"WO{number}" for book in split.training for number in new_orders(book)[0]}
     assert len(earlier.jobs) == 8
@@ -228,7 +229,7 @@ def test_an_odd_finished_row_is_mended_with_a_note(column, value, word):
 def test_the_range_of_loads_holds_the_estimate_and_an_overload_is_told():
     def future(load):
         factory = Factory(1, load)
-        return Future(factory.shop(factory.orders(40, 1)), None, 0)
+        return OrderModel(factory.shop(factory.orders(40, 1)), None, 0)
 
     assert future(0.5).load.low <= future(0.5).estimate < 0.8
     told = future(3.5).assumptions()
@@ -270,7 +271,7 @@ def test_orders_that_come_by_the_day_or_the_week_are_drawn_so(period):
 def test_order_dates_count_although_half_are_on_the_last_day():
     days = np.append(np.arange(30), [30] * 30)
     table = dated_orders(days, **{"Order Date": pd.Timedelta(0), "Due": pd.Timedelta(days=40)})
-    future = Future(tuner.read_shop(table, start="2027-02-04"), None, 0)
+    future = OrderModel(tuner.read_shop(table, start="2027-02-04"), None, 0)
     assert future.estimate == pytest.approx(44 * 3 / (15 * 24), rel=0.05)
 
 
@@ -278,7 +279,7 @@ def test_order_dates_count_although_half_are_on_the_last_day():
 def test_order_dates_count_with_a_due_factor(options):
     table = dated_orders(np.arange(60) // 4, **{"Order Date": pd.Timedelta(0)})
     shop = tuner.read_shop(table, due_factor=3, **options)
-    assert Future(shop, None, 0).estimate == pytest.approx(0.5, rel=0.05)
+    assert OrderModel(shop, None, 0).estimate == pytest.approx(0.5, rel=0.05)
     for book in drawn(shop).holdout:
         new = book.release > 0
         assert (book.due - book.release)[new] == pytest.approx(3 * book.work[new])

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tuner
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.recipes import RECIPES
 
 
@@ -32,7 +33,7 @@ def test_every_number_changes_the_shops(family):
 
 def test_what_is_held_out_has_the_same_recipe():
     split = split_shops(
-        tuner.read_shops("twk:jobs=9,machines=3,due=2:3,count=4"), [], SplitOptions(0)
+        tuner.read_shops("twk:jobs=9,machines=3,due=2:3,count=4"), [], Conditions.of((), 0)
     )
     assert [shop.operations for shop in split.holdout] == [27] * 4
     assert set(marks(split.holdout)).isdisjoint(marks(split.training))

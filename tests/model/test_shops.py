@@ -3,7 +3,8 @@ import pytest
 
 import tuner
 from tuner import InputError, Order
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.scenarios import with_due_factor
 
 
@@ -56,7 +57,7 @@ def test_senseless_due_factors(small_shops, factor):
 
 
 def test_a_family_holds_out_a_fresh_draw(small_shops):
-    split = split_shops(small_shops, [], SplitOptions(seed=1))
+    split = split_shops(small_shops, [], Conditions.of(seed=1))
     assert split.training == small_shops
     assert len(split.holdout) == 6
     assert not set(prints(split.holdout)) & set(prints(small_shops))
@@ -64,29 +65,29 @@ def test_a_family_holds_out_a_fresh_draw(small_shops):
 
 def test_files_are_split_by_the_seed_and_copies_stay_together(shop_folder):
     shops = tuner.read_shops(shop_folder, shop_folder)
-    split = split_shops(shops, [], SplitOptions(seed=0))
+    split = split_shops(shops, [], Conditions.of(seed=0))
     assert (len(split.training), len(split.holdout)) == (8, 4)
     assert not set(prints(split.holdout)) & set(prints(split.training))
-    assert set(prints(split_shops(shops[::-1], [], SplitOptions(seed=0)).holdout)) == set(
+    assert set(prints(split_shops(shops[::-1], [], Conditions.of(seed=0)).holdout)) == set(
         prints(split.holdout)
     )
 
 
 def test_one_book_gives_scenarios(shop_folder):
     book = tuner.read_shops(shop_folder)[:1]
-    split = split_shops(book, [], SplitOptions(seed=0, noise=0.2, scenarios=10, tune_for="book"))
+    split = split_shops(book, [], Conditions.of(seed=0, noise=0.2, scenarios=10, tune_for="book"))
     assert len(set(prints(split.training + split.holdout))) == 20
     factors = np.array([each.realisation.duration for each in split.training])
     assert (factors.mean(), factors.std()) == pytest.approx((1, 0.2), abs=0.015)
     assert "scenarios" in split.about
-    exact = split_shops(book, [], SplitOptions(seed=0, noise=0))
+    exact = split_shops(book, [], Conditions.of(seed=0, noise=0))
     assert (exact.training, exact.holdout) == (book, [])
     assert "Nothing was held out" in exact.about
 
 
 def test_a_shop_cannot_be_on_both_sides(small_shops):
     with pytest.raises(InputError, match="both"):
-        split_shops(small_shops, small_shops[:1], SplitOptions(seed=0))
+        split_shops(small_shops, small_shops[:1], Conditions.of(seed=0))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 
 import tuner
 from tuner import InputError
-from tuner.instances.future import Future
+from tuner.instances.order_model import OrderModel
 from tuner.scheduling.schedule import analysis_of
 
 START = "2027-03-15 08:00"
@@ -217,7 +217,7 @@ def test_orders_to_come_keep_a_finished_centre_and_their_materials_delay(read):
     shop = read(
         "Job,Op,Machine,Hours,Status,Not Before,Release,Due\n" + "".join(rows), machines={"Saw": 2}
     )
-    (book,) = Future(shop, None, 0).books(shop.jobs, 1, 0)
+    (book,) = OrderModel(shop, None, 0).books(shop.jobs, 1, 0)
     assert (shop.centers, book.centers, book.machines.tolist()) == (
         ["Mill"],
         ["Mill", "Saw"],

@@ -7,10 +7,11 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.comparison.paired import all_order_books
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.scenarios import FRESH, scenarios
 from tuner.simulation.timetable import dispatched
-from tuner.tuning.paired import all_order_books
 from tuner.tuning.presets import setting_for
 
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
@@ -42,7 +43,7 @@ def test_compare_takes_it_for_every_rule_and_by_the_seed(small_shops):
 @pytest.mark.parametrize("options", [{}, {"tune_for": "book"}, {"noise": 0}])
 def test_it_counts_in_all_scenarios_and_drawn_books(options):
     shop = tuner.read_shop(EXAMPLE[0], config=EXAMPLE[2])
-    split = split_shops([shop], [], SplitOptions(0, scenarios=2, adherence="70%", **options))
+    split = split_shops([shop], [], Conditions.of((), 0, scenarios=2, adherence="70%", **options))
     shops = [*split.training, *split.holdout, *split.validation, *all_order_books(split.holdout)]
     assert len(split.holdout) == 2
     assert {shop.realisation.adherence for shop in shops} == {0.7}

@@ -10,8 +10,9 @@ import pytest
 import tuner
 from tuner import InputError, Operation, Order
 from tuner.common.intervals import half_widths
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
 from tuner.model.availability import Roster, periods_of, with_failures
+from tuner.model.conditions import Conditions
 from tuner.model.scenarios import HELD_OUT, scenarios
 from tuner.model.shop import Breakdown
 from tuner.simulation.objectives import OBJECTIVES
@@ -116,10 +117,12 @@ def book(numbers, later=False):
 
 def test_the_same_book_in_another_order_is_not_held_out():
     with pytest.raises(InputError, match="both trained on and held out"):
-        split_shops([book(range(20))], [book(reversed(range(20)))], SplitOptions(0))
+        split_shops([book(range(20))], [book(reversed(range(20)))], Conditions.of((), 0))
     books = [book(range(n, n + 9)) for n in range(0, 50, 10)]
     split = split_shops(
-        [*books, *(book(range(n + 8, n - 1, -1)) for n in range(0, 50, 10))], [], SplitOptions(0)
+        [*books, *(book(range(n + 8, n - 1, -1)) for n in range(0, 50, 10))],
+        [],
+        Conditions.of((), 0),
     )
     assert not {frozenset(s.jobs) for s in split.holdout} & {
         frozenset(s.jobs) for s in split.training
@@ -134,4 +137,7 @@ def test_the_share_of_a_book_that_was_trained_on_is_told(cli, shop_folder):
         assert text in out
         assert text in page
     assert re.search(r">(better|worse|the same) on one book", page)
-    assert "trained on" not in split_shops(tuner.read_shops(shop_folder), [], SplitOptions(0)).about
+    assert (
+        "trained on"
+        not in split_shops(tuner.read_shops(shop_folder), [], Conditions.of((), 0)).about
+    )

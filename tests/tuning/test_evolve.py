@@ -8,7 +8,8 @@ import pytest
 import tuner
 from rules.catalogue import paper_grid
 from tests.helpers import finish, start
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.presets import CompromiseChooser
@@ -38,7 +39,7 @@ def test_every_tunable_rule_goes_on_being_tuned(small_shops):
 
 
 def test_recorded_figures_come_back_from_the_printed_specs(result, small_shops):
-    front, holdout = result.front, split_shops(small_shops, [], SplitOptions(0)).holdout
+    front, holdout = result.front, split_shops(small_shops, [], Conditions.of((), 0)).holdout
     assert tuner.compare(small_shops, front["rule"])[NAMES].equals(front[NAMES])
     again = tuner.compare(holdout, front["rule"])[NAMES].add_prefix("holdout_")
     assert again.equals(front[again.columns])

@@ -2,15 +2,18 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rules.catalogue import Plugins, plugged_in
-from rules.errors import InputError
-from rules.setting import Setting
-from tuner.model.scenarios import at_adherence, calibrated, parse_adherence
-from tuner.reading.sources import Shops, as_shops, named_apart
+from rules.errors import InputError, choose
+from tuner.api.shops import shops_and_conditions, split_given
+from tuner.common.wording import option
+from tuner.comparison.comparison import Comparison, PairedTest
+from tuner.instances.split import PARTS, as_run
+from tuner.model.conditions import Load
+from tuner.reading.options import ByName
+from tuner.reading.sources import Shops, named_apart
 from tuner.simulation.scoring import Objectives, Scoring
-from tuner.tuning.comparison import Comparison, PairedTest
 from tuner.tuning.presets import Preset, setting_for, settings_for
 
 if TYPE_CHECKING:
@@ -33,6 +36,13 @@ def compare(
     seed: int = 0,
     workers: int | None = None,
     adherence: float | str | None = None,
+    noise: float | None = None,
+    scenarios: int | None = None,
+    breakdown: ByName | None = None,
+    split: str | None = None,
+    holdout: "Shops | None" = None,
+    tune_for: str | None = None,
+    load: Load | None = None,
 ) -> "pd.DataFrame":
     """Score rules as they are, without tuning.
 
@@ -61,6 +71,16 @@ def compare(
         The number of threads (default: all cores). It never changes a result.
     adherence
         The share of picks in which the floor follows the rule, as 0.8 or "80%".
+    noise
+        Runs each shop in scenarios, with this standard deviation of the factor on each time.
+    scenarios
+        How many scenarios or books to draw (default: by the shop's size).
+    breakdown
+        Which machines fail in scenarios, as in "Lathe=40:2".
+    split
+        "training" or "holdout" scores on those shops of `evolve`.
+    holdout, tune_for, load
+        With `split`, they are those of `evolve`.
 
     Returns
     -------
@@ -79,51 +99,60 @@ def compare(
 
     if per_shop and against is not None:
         raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
-    plugins = plugged_in(plugins)
-    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     named = rules if isinstance(rules, Mapping) else {}
-    is_labelled = bool(named)
-    if isinstance(against, str):
-        against = named.get(against, against)
-    settings, reference = settings_to_compare(rules, against, plugins)
-    distinct = list(dict.fromkeys(settings)) if is_labelled else settings
-    given = as_shops(shops, seed)
-    adherence = calibrated(given, "adherence", adherence)
-    comparison = comparison_of(given, distinct, scoring, adherence, seed, workers)
-    if reference:
+    comparison = comparison_of(
+        shops, rules, plugins, objectives, warm_up, cool_down, against, seed, workers,
+        split=split, holdout=holdout, tune_for=tune_for, load=load, noise=noise,
+        scenarios=scenarios, adherence=adherence, breakdown=breakdown,
+    )  # fmt: skip
+    if comparison.reference:
         if comparison.doubt:
             warnings.warn(comparison.doubt, stacklevel=2)
-        table = pd.DataFrame(comparison.against(reference), columns=PairedTest._fields)
+        table = pd.DataFrame(comparison.paired_tests(), columns=PairedTest._fields)
     else:
         header, rows = comparison.per_shop() if per_shop else comparison.means()
         table = pd.DataFrame(rows, columns=header)
-    if is_labelled:
-        specs = [setting.spec for setting in settings[: len(named)]]
+    if named:
+        specs = [setting.spec for setting in comparison.settings[: len(named)]]
+        table = table.drop_duplicates()  # two names may have one setting
         table = table.merge(pd.DataFrame({"rule": specs, "name": list(named)}), on="rule")
         table.insert(0, "name", table.pop("name"))
     return table
 
 
-def settings_to_compare(
-    rules: Rules | None, against: str | Preset | None, plugins: Plugins
-) -> tuple[list[Setting], Setting | None]:
-    """The settings in their order, and the reference, which comes last unless it is among them."""
+def comparison_of(
+    shops: Shops,
+    rules: Rules | None,
+    plugins: Plugins,
+    objectives: Objectives | None,
+    warm_up: int,
+    cool_down: int,
+    against: str | Preset | None,
+    seed: int,
+    workers: int | None,
+    *,
+    split: str | None,
+    holdout: "Shops | None",
+    **floor: Any,
+) -> Comparison:
+    """Does all of `compare` but the DataFrame. The command makes three tables of one result."""
+    plugins = plugged_in(plugins)
+    scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     if isinstance(rules, Mapping):
+        against = rules.get(against, against) if isinstance(against, str) else against
         rules = rules.values()
     settings = settings_for([rules] if isinstance(rules, str | Preset) else rules, plugins)
     reference = None if against is None else setting_for(against, plugins)
     if reference and reference not in settings:
         settings.append(reference)
-    return settings, reference
 
-
-def comparison_of(
-    shops: Shops,
-    settings: list[Setting],
-    scoring: Scoring,
-    adherence: float | str | None,
-    seed: int,
-    workers: int | None,
-) -> Comparison:
-    given = at_adherence(named_apart(as_shops(shops, seed)), parse_adherence(adherence), seed)
-    return Comparison(given, settings, scoring, workers)
+    given, conditions = shops_and_conditions(shops, seed, **floor)
+    if split is not None:
+        both = split_given(given, holdout, conditions)
+        chosen, about = both.part(choose(option("split"), split, PARTS)), both.about
+    else:
+        for key, value in (floor | {"holdout": holdout}).items():
+            if key in ("holdout", "tune_for", "load") and value is not None:
+                raise InputError(f"{option(key)} needs {option('split', 'training')} or holdout")
+        chosen, about = as_run(named_apart(given), conditions)
+    return Comparison(chosen, about, settings, reference, scoring, workers)

@@ -10,14 +10,12 @@ from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.definition import Rule
 from rules.errors import InputError, check_whole, choose
 from tuner.api.candidates import Starts, choose_candidates
-from tuner.api.shops import given_shops, split_given
+from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.defaults import BASELINE, POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
-from tuner.instances.arrivals import Load
-from tuner.instances.split import SplitOptions
-from tuner.model.scenarios import calibrated
+from tuner.model.conditions import Load
 from tuner.output.front.files import report_files
 from tuner.reading.options import ByName
 from tuner.reading.sources import Shops
@@ -173,17 +171,25 @@ def evolve(
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.checkpoint() if folder and resume else None
-        given = given_shops(shops, breakdown, seed)
-        baseline = calibrated(given, "baseline", baseline) or BASELINE
-        options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
-        split = split_given(given, holdout, breakdown, options)
+        given, conditions = shops_and_conditions(
+            shops,
+            seed,
+            tune_for=tune_for,
+            load=load,
+            noise=noise,
+            scenarios=scenarios,
+            adherence=adherence,
+            breakdown=breakdown,
+            baseline=baseline,
+        )
+        split = split_given(given, holdout, conditions)
         candidates = choose_candidates(
             catalogue(plugins),
             split.training,
             rules=named,
             ranges=ranges or {},
             non_delay=bool(non_delay),
-            baseline=baseline,
+            baseline=conditions.baseline or BASELINE,
             start_from=start_from,
             stored_rules=saved.settings.rules if saved else (),
         )
@@ -232,7 +238,7 @@ def _method(search: str, population: int, seed: int) -> Method:
 def _goal(
     tuned: Scoring, limits: Mapping[str, float | str] | None, plugins: Plugins
 ) -> tuple[Goal, Scoring]:
-    """Every built-in objective is recorded, and one's own if it is tuned or has a limit."""
+    """Returns the goal and the scoring, which record every built-in objective and limited ones."""
     everything = Scoring.of(None, [*plugged_in(plugins), *tuned.own.values()], 0, 0)
     allowed = parse_limits({} if limits is None else limits, everything.objectives)
     recorded = tuple(dict.fromkeys([*tuned.objectives, *OBJECTIVES, *sorted(allowed)]))

@@ -17,7 +17,8 @@ from tuner.exporting.program import program_of
 from tuner.exporting.python import python_module
 from tuner.exporting.sql import select_statement
 from tuner.exporting.workbook import workbook_bytes
-from tuner.instances.split import SplitOptions, split_shops
+from tuner.instances.split import split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Threads
@@ -163,7 +164,7 @@ def _left_out(
 def _cost(
     setting: Setting, plain: Setting, shops: Sequence[Shop], seed: int, workers: int | None
 ) -> str:
-    split = split_shops(shops, [], SplitOptions(seed))
+    split = split_shops(shops, [], Conditions.of(shops, seed))
     scoring = Scoring(DEFAULT_OBJECTIVES)
     evaluator = Evaluator(split.holdout or split.training, scoring, Threads(workers))
     changes = zip(DEFAULT_OBJECTIVES, *evaluator.means([setting, plain]), strict=True)

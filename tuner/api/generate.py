@@ -1,15 +1,16 @@
 """`generate`: a family's shops, or the books that `evolve` would draw from an export."""
 
+import os
 from typing import Any
 
 from rules.errors import InputError, choose
-from tuner.api.shops import split_given
+from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.wording import option
-from tuner.instances.split import PARTS, SplitOptions
+from tuner.instances.split import PARTS
 from tuner.model import families
 from tuner.model.recipes import family_of
 from tuner.model.shop import Shop
-from tuner.reading.sources import Shops, Source, as_shops, read_shops
+from tuner.reading.sources import Shops, read_shops
 
 
 def generate(
@@ -55,7 +56,8 @@ def generate(
     Returns
     -------
     list[Shop]
-        Shops of a family are such that `evolve` holds a fresh draw out for them.
+        Shops of a family are such that `evolve` holds a fresh draw out for them. The last of a
+        book's `notes` says how it was drawn.
 
     Examples
     --------
@@ -63,20 +65,22 @@ def generate(
     >>> len(shops), len(shops[0].jobs)
     (3, 500)
     """
-    load = None
-    if isinstance(family, str) and (split is None or family_of(family)):
-        shops = families.generate(family, count, seed, **recipe)
-    elif split is None or count is not None:
-        raise InputError(
-            f"books are drawn from an export with {option('split', 'training')}, and"
-            f" {option('scenarios')} says how many"
-        )
-    else:
-        load = recipe.pop("load", None)
-        source: Source = family  # type: ignore[assignment]
-        shops = read_shops(source, seed=seed, **recipe) if recipe else as_shops(family, seed)
+    floor = {"tune_for": tune_for, "noise": noise, "scenarios": scenarios, "adherence": adherence}
+    is_family = isinstance(family, str) and (family_of(family) or not os.path.isfile(family))
     if split is None:
-        return shops
-    options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence)
-    both = split_given(shops, holdout, None, options)
-    return both.as_planned(choose(option("split"), split, PARTS))
+        asks_for_books = holdout is not None or any(value is not None for value in floor.values())
+        if asks_for_books or not (is_family and isinstance(family, str)):
+            raise InputError(f"books are drawn from an export with {option('split', 'training')}")
+        return families.generate(family, count, seed, **recipe)
+    source: Any = family
+    if isinstance(family, str) and family_of(family):
+        source = families.generate(family, count, seed, **recipe)
+    elif count is not None:
+        raise InputError(f"{option('scenarios')} says how many books are drawn from an export")
+    else:
+        floor["load"] = recipe.pop("load", None)
+        source = read_shops(source, seed=seed, **recipe) if recipe else source
+    given, conditions = shops_and_conditions(source, seed, **floor)
+    both = split_given(given, holdout, conditions)
+    books = both.as_planned(choose(option("split"), split, PARTS))
+    return [book.with_remarks(both.about) for book in books]

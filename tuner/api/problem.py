@@ -11,9 +11,10 @@ from rules.definition import Rule
 from rules.errors import InputError
 from rules.parameter import checked, words_of
 from rules.setting import Setting, not_allowed, parse_spec, split_spec
+from tuner.api.shops import shops_and_conditions
 from tuner.common.types import Floats
-from tuner.model.scenarios import at_adherence, calibrated, parse_adherence
-from tuner.reading.sources import Shops, as_shops
+from tuner.instances.split import as_run
+from tuner.reading.sources import Shops
 from tuner.search.space import Ranges, make_spaces
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
@@ -47,6 +48,10 @@ class Problem:
         False adds `hold-for` and `hold-price` to the parameters.
     adherence
         The share of picks in which the floor follows the rule, as 0.8 or "80%".
+    noise
+        Runs each shop in scenarios, with this standard deviation of the factor on each time.
+    scenarios
+        How many scenarios of each shop to run (default: with a noise, by the shops' size).
 
     Attributes
     ----------
@@ -76,13 +81,18 @@ class Problem:
         workers: int | None = None,
         non_delay: bool = True,
         adherence: float | str | None = None,
+        noise: float | None = None,
+        scenarios: int | None = None,
     ) -> None:
         plugins = plugged_in(plugins)
         known = catalogue([*plugins, rule] if isinstance(rule, Rule) else plugins)
         spec = rule.name if isinstance(rule, Rule) else rule
         name = parse_spec(split_spec(spec)[0] if isinstance(spec, str) else spec, known).rule.name
         fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
-        if not (given := as_shops(shops, seed)):
+        given, conditions = shops_and_conditions(
+            shops, seed, noise=noise, scenarios=scenarios, adherence=adherence
+        )
+        if not given:
             raise InputError("there is no shop to tune on")
         (self._space,) = make_spaces(
             known, [name], {**(ranges or {}), **fixed}, given, non_delay=non_delay
@@ -90,9 +100,7 @@ class Problem:
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")
         scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
-        adherence = calibrated(given, "adherence", adherence)
-        given = at_adherence(given, parse_adherence(adherence), seed)
-        self._evaluator = Evaluator(given, scoring, Threads(workers))
+        self._evaluator = Evaluator(as_run(given, conditions)[0], scoring, Threads(workers))
         self.objectives = list(scoring.objectives)
         self.names = [axis.name for axis in self._space.axes]
         self.bounds = [

@@ -1,23 +1,21 @@
 """`promise`: the due date to give a customer."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from rules.catalogue import Plugins
 from rules.errors import InputError, unknown
-from tuner.common.defaults import NOISE
-from tuner.common.types import Listing
+from tuner.common.shares import parse_share
 from tuner.common.wording import option
-from tuner.instances.arrivals import Load
-from tuner.model.scenarios import parse_share
+from tuner.model.conditions import Conditions, Load
 from tuner.model.shop import Shop
 from tuner.reading.config import as_list, resolve
 from tuner.reading.options import ReadOptions, showing_options
 from tuner.reading.sources import Source, read_enquiries
 from tuner.scheduling.promises import Promises, promised
-from tuner.scheduling.risk import SAFE, Conditions
+from tuner.scheduling.risk import SAFE, scenario_count
 from tuner.scheduling.schedule import Analysis
+from tuner.simulation.evaluation import Threads
 from tuner.simulation.timetable import dispatched
 from tuner.tuning.presets import Preset, setting_for
 
@@ -85,13 +83,11 @@ def promise(
     """
     import pandas as pd
 
-    varied = {"load": load, "noise": noise, "adherence": adherence, "scenarios": scenarios}
-    analysis, found = promises_for(
-        shop, rule, order, chance, plugins, varied, seed, workers, options
-    )
-    header, rows = promises_table(analysis, found)
+    floor = {"load": load, "noise": noise, "adherence": adherence, "scenarios": scenarios}
+    found = promises_for(shop, rule, order, chance, plugins, seed, workers, options, **floor)
+    header, rows = found.table
     table = pd.DataFrame(rows, columns=header)
-    table.attrs["displaced"] = displaced(analysis, found)
+    table.attrs["displaced"] = found.displaced
     return table
 
 
@@ -101,12 +97,12 @@ def promises_for(
     order: str | Iterable[str],
     chance: float | str,
     plugins: Plugins,
-    varied: dict[str, Any],
     seed: int,
     workers: int | None,
     options: Any,
-) -> tuple[Analysis, Promises]:
-    """`varied` has the load, the noise, the adherence and the scenarios, or None for each."""
+    **floor: Any,
+) -> Promises:
+    """Does all of `promise` but the DataFrame, so that the command need not load pandas."""
     if not 0 < (share := parse_share(chance)) < 1:
         raise InputError(
             f"{option('chance')} must be between 0 and 100 %, as in 90%, not {chance!r}"
@@ -126,25 +122,9 @@ def promises_for(
             raise InputError(
                 f"{name} is a part of {shop.jobs[shop.parent[jobs[name]]]}. Ask for that."
             )
-    given: Any = config | {key: value for key, value in varied.items() if value is not None}
-    load, noise, adherence, count = map(given.get, ("load", "noise", "adherence", "scenarios"))
     setting = setting_for(rule, plugins)
-    conditions = Conditions.of(shop, noise, adherence, count, seed, workers, load)
-    if not conditions.scenarios:  # exact times still leave the new orders to chance
-        usual = Conditions.of(shop, NOISE, adherence, count, seed, workers, load)
-        conditions = replace(usual, noise=0)
-    analysis = Analysis(dispatched(shop, setting), setting, conditions)
-    return analysis, promised(analysis, [jobs[name] for name in names], share)
-
-
-def promises_table(analysis: Analysis, found: Promises) -> Listing:
-    names = analysis.timetable.shop.jobs
-    rows = ([names[job], due.shown, float(found.chance[job])] for job, due in found.due.items())
-    return ["job", "due", "chance"], list(rows)
-
-
-def displaced(analysis: Analysis, found: Promises) -> dict[str, tuple[float, float]]:
-    names = analysis.timetable.shop.jobs
-    return {
-        names[job]: (float(found.without[job]), float(found.chance[job])) for job in found.falls
-    }
+    conditions = Conditions.of([shop], seed, **floor)
+    count = scenario_count(shop, conditions)  # exact times still leave the new orders to chance
+    plan = dispatched(shop, setting)
+    analysis = Analysis(plan, setting, conditions, count, Threads(workers).workers)
+    return promised(analysis, [jobs[name] for name in names], share)

@@ -12,7 +12,7 @@ from rules.setting import Setting
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
 from tuner.common.files import refuse_overwriting
 from tuner.common.wording import option
-from tuner.model.scenarios import parse_adherence
+from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
 from tuner.output.replay import tables, words
 from tuner.output.replay.files import REPLAY_FILES, save_replay
@@ -111,7 +111,8 @@ def replay(
     plugins
         Rules of your own, or Python files that hold them.
     adherence
-        The share of picks in which those rules are followed (default: as measured).
+        The share of picks in which those rules are followed (default: the config file's, or else
+        as measured).
     seed
         Draws the picks that stray.
     workers
@@ -141,14 +142,15 @@ def replay(
     inputs = [str(shop) if isinstance(shop, str | os.PathLike) else None, *other_tables(config)]
     outputs = [Path(out, name) for name in REPLAY_FILES] if out else []
     refuse_overwriting(inputs, [*outputs, *([Path(save)] if save else [])])
-    share = None if adherence is None else parse_adherence(adherence)
     plugins = plugged_in(plugins)
     others = _by_name(rules, plugins)
     read, has_due_dates = (shop, True) if isinstance(shop, Shop) else _read(shop, seed, options)
 
     known = catalogue(plugins)
     defaults = {name: Setting.of(known[name]) for name in (*_PLAINEST, *known)}
-    stored = [setting_for(config["baseline"], plugins)] if "baseline" in config else []
+    conditions = Conditions.of([read], seed, adherence=adherence)
+    is_stated = adherence is not None or "adherence" in read.origin.config
+    stored = [setting_for(conditions.baseline, plugins)] if conditions.baseline else []
     candidates = [*defaults.values(), *stored, *paper_grid(), *others.values()]
 
     def applies(setting: Setting) -> bool:
@@ -164,7 +166,7 @@ def replay(
         list(filter(applies, dict.fromkeys(candidates))),
         others if rules is not None else {n: s for n, s in defaults.items() if applies(s)},
         has_due_dates=has_due_dates,
-        adherence=share,
+        adherence=conditions.adherence if is_stated else None,
         seed=seed,
         workers=Threads(workers).workers,
     )
@@ -182,7 +184,7 @@ def replay(
 
 
 def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Shop, bool]:
-    """The shop, and whether its due dates mean anything."""
+    """Returns the shop, and whether it has due dates of its own."""
     lenient: Any = {**options, "skip_bad_rows": True}
     try:
         return read_shop(source, seed=seed, **lenient), True

@@ -1,23 +1,25 @@
-"""The shops that the API's functions are given, read and split."""
+"""The shops that the API's functions are given, with the floor's conditions."""
 
-from tuner.instances.split import Split, SplitOptions, split_shops
-from tuner.model.scenarios import calibrated
+from typing import Any
+
+from tuner.instances.split import Split, split_shops
+from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
-from tuner.reading.options import ByName
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, as_shops, read_holdout
 
 
-def given_shops(shops: Shops, breakdown: ByName | None, seed: int) -> list[Shop]:
-    return with_breakdowns(as_shops(shops, seed), breakdown)
+def shops_and_conditions(shops: Shops, seed: int, **keywords: Any) -> tuple[list[Shop], Conditions]:
+    """Reads the shops, and resolves the conditions from their config and the keywords."""
+    given = as_shops(shops, seed)
+    conditions = Conditions.of(given, seed, **keywords)
+    return with_breakdowns(given, conditions.breakdown), conditions
 
 
 def split_given(
-    given: list[Shop], holdout: "Shops | None", breakdown: ByName | None, options: SplitOptions
+    given: list[Shop], holdout: "Shops | None", conditions: Conditions, fresh_for_each: int = 1
 ) -> Split:
-    held = [] if holdout is None else read_holdout(holdout, given, options.seed, {})
-    options = options._replace(
-        noise=calibrated(given, "noise", options.noise),
-        adherence=calibrated(given, "adherence", options.adherence),
-    )
-    return split_shops(given, with_breakdowns(held, breakdown, check=False), options)
+    """Reads the held-out shops, if any are named, and splits the shops."""
+    held = read_holdout(holdout, given, conditions.seed) if given and holdout is not None else []
+    held = with_breakdowns(held, conditions.breakdown, check=False)
+    return split_shops(given, held, conditions, fresh_for_each)

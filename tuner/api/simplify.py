@@ -3,13 +3,13 @@
 from contextlib import suppress
 
 from rules.catalogue import Plugins, plugged_in
-from rules.errors import InputError, check_whole
-from tuner.api.shops import given_shops, split_given
+from rules.errors import InputError
+from tuner.api.shops import shops_and_conditions, split_given
+from tuner.common.shares import parse_share
 from tuner.common.types import Floats, Json, Progress
 from tuner.common.wording import option
 from tuner.exporting.symbols import in_symbols
-from tuner.instances.arrivals import Load
-from tuner.instances.split import SplitOptions
+from tuner.model.conditions import Load
 from tuner.reading.options import ByName
 from tuner.reading.sources import Shops
 from tuner.reading.summary import name_of
@@ -87,18 +87,26 @@ def simplify(
     >>> tuner.simplify("demirkol:count=6", "ATC:k_a=3.21,c=1.07").rule
     'ATC:...'
     """
-    tolerance = _share(within)
-    check_whole(option("seed"), seed, 0)
+    if not 0 <= (tolerance := parse_share(within)) < 1:
+        raise InputError(f"{option('within')} is a share, as in 5% or 0.05, not {within!r}")
     plugins = plugged_in(plugins)
     setting = setting_for(rule, plugins)
     if objectives is None and isinstance(rule, Preset):
         objectives = list(rule.training)
     scoring = Scoring.of(objectives or DEFAULT_OBJECTIVES, plugins, 0, 0)
-    given = given_shops(shops, breakdown, seed)
+    given, conditions = shops_and_conditions(
+        shops,
+        seed,
+        tune_for=tune_for,
+        load=load,
+        noise=noise,
+        scenarios=scenarios,
+        adherence=adherence,
+        breakdown=breakdown,
+    )
     room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
     fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
-    options = SplitOptions(seed, tune_for, load, noise, scenarios, adherence, fresh_for_each)
-    split = split_given(given, holdout, breakdown, options)
+    split = split_given(given, holdout, conditions, fresh_for_each)
     training = Evaluator(split.training, scoring, Threads(workers))
     fresh = training.on(split.holdout or split.training)
     found = simplified(setting, training, fresh, tolerance, seed, progress or (lambda *_: None))
@@ -134,12 +142,3 @@ def _steps(found: Simplification) -> list[Json]:
         }
         for place, stage in enumerate(found.stages)
     ]
-
-
-def _share(given: float | str) -> float:
-    text = str(given).strip()
-    with suppress(ValueError):
-        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
-        if 0 <= share < 1 or (text.endswith("%") and 1 <= share < 100):
-            return share
-    raise InputError(f"{option('within')} is a share, as in 5% or 0.05, not {text!r}")

@@ -4,26 +4,26 @@ import functools
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
+from tuner.api.shops import shops_and_conditions
 from tuner.common.types import Progress
 from tuner.common.wording import option
-from tuner.instances.arrivals import Load, parse_load
 from tuner.model.calendar import format_moments
+from tuner.model.conditions import Conditions, Load
 from tuner.model.families import FAMILIES
-from tuner.model.scenarios import check_scenarios, parse_adherence
 from tuner.model.shop import Shop
 from tuner.reading.config import as_list, read_config
 from tuner.reading.options import ByName, File
 from tuner.reading.shop.resources import with_breakdowns
-from tuner.reading.sources import Shops, as_shops, only_shop
+from tuner.reading.sources import Shops, only_shop, read_again
 from tuner.scheduling.remedies import on_the_calendar_of
-from tuner.scheduling.risk import Conditions
+from tuner.scheduling.risk import is_certain, scenario_count
 from tuner.scheduling.schedule import Analysis, Schedule, WhatIf
+from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 from tuner.storage.presets import shipped_settings
@@ -102,11 +102,27 @@ def simulate(
             " too."
         )
     objective = choose_objective(minimize) if minimize else None
-    one = only_shop(with_breakdowns(as_shops(shop, seed), breakdown))
+    given, conditions = shops_and_conditions(
+        shop,
+        seed,
+        noise=noise,
+        scenarios=scenarios,
+        adherence=adherence,
+        load=load,
+        breakdown=breakdown,
+    )
+    one = only_shop(given)
     setting = setting_for(rule, plugins)
-    conditions = Conditions.of(one, noise, adherence, scenarios, seed, workers, load)
-    what_ifs = [_what_if(Path(file), one, breakdown, conditions) for file in as_list(what_if)]
-    analysis = Analysis(dispatched(one, setting), setting, conditions, what_ifs=what_ifs)
+    count = 0 if is_certain(one, conditions) else scenario_count(one, conditions)
+    what_ifs = [_what_if(Path(file), one, conditions) for file in as_list(what_if)]
+    analysis = Analysis(
+        dispatched(one, setting),
+        setting,
+        conditions,
+        count,
+        Threads(workers).workers,
+        what_ifs=what_ifs,
+    )
     if improve is None and repeat is None:
         return Schedule(analysis)
     from tuner.scheduling.improve.search import improved, improved_again  # which compiles more
@@ -119,24 +135,21 @@ def simulate(
     )
 
 
-def _what_if(path: Path, shop: Shop, breakdown: ByName | None, conditions: Conditions) -> WhatIf:
-    if not shop.read_again:
+def _what_if(path: Path, shop: Shop, conditions: Conditions) -> WhatIf:
+    if shop.origin.source is None:
         raise InputError(f"{option('what_if')} needs a shop that was read from a table or a file")
     config = read_config(path)
     if shop.dates:
         config["start"] = format_moments([shop.dates.calendar.start])[0]
     try:
-        (changed,) = with_breakdowns([shop.read_again(config)], breakdown)
+        (changed,) = with_breakdowns([read_again(shop, config)], conditions.breakdown)
         if list(changed.jobs) != list(shop.jobs):
             raise InputError("it changes the orders, and every row has to meet the same ones")
-        if "load" in config and parse_load(config["load"]) != conditions.load:
+        own = {key: config[key] for key in ("noise", "adherence", "load") if key in config}  # type: ignore[literal-required]
+        varied = Conditions.of(**vars(conditions) | own)
+        if varied.load != conditions.load:
             raise InputError("it changes the load, and every row has to meet the same orders")
-        check_scenarios(config.get("noise"), None)
-        adherence = parse_adherence(config.get("adherence", conditions.adherence))
-        varied = replace(
-            conditions, noise=config.get("noise", conditions.noise), adherence=adherence
-        )
-        if not conditions.scenarios and (varied != conditions or changed.breakdowns):
+        if is_certain(shop, conditions) and not is_certain(changed, varied):
             raise InputError(f"it needs scenarios, so give {option('noise')} above 0")
         return WhatIf(path.stem, _on_the_same_calendar(shop, changed), varied)
     except InputError as error:
@@ -144,11 +157,11 @@ def _what_if(path: Path, shop: Shop, breakdown: ByName | None, conditions: Condi
 
 
 def _on_the_same_calendar(shop: Shop, changed: Shop) -> Shop:
-    """Its finished orders too, as those are the patterns of new ones."""
+    """Moves the changed shop to the first one's calendar, and its finished orders too."""
     moved = on_the_calendar_of(shop, changed)
-    if moved is changed or not changed.history:
+    if moved is changed or not (history := changed.origin.history):
         return moved
-    return replace(moved, history=functools.partial(_history_on, shop, changed.history))
+    return moved.with_origin(history=functools.partial(_history_on, shop, history))
 
 
 def _history_on(shop: Shop, history: Callable[[bool], Shop], as_recorded: bool) -> Shop:

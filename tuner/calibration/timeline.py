@@ -174,7 +174,7 @@ def timeline_of(given: Shop) -> Timeline:
 
 
 def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
-    history = given.history
+    history = given.origin.history
     actuals = given.origin.actuals
     if history and actuals and actuals.complete:
         times = actuals.times

@@ -21,7 +21,7 @@ def declare(flags: Flags) -> None:
     add("--ask", action="store_true", help="ask about each field that is in doubt")
     add("--save", type=Path, metavar="FILE", help="write the options, for --config")
     shared.declare_seed(flags)
-    shared.declare_reading(flags)
+    shared.declare_reading(flags, in_full=True)
 
 
 def run(args: Namespace) -> None:

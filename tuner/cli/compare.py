@@ -13,13 +13,11 @@ from tuner.cli.screen import print_scores, print_table, say
 from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution
 from tuner.common.wording import brief
-from tuner.reading.config import resolve
-from tuner.simulation.objectives import MAIN_OBJECTIVES, label, show
+from tuner.simulation.objectives import MAIN_OBJECTIVES, OBJECTIVES, label, show
 
 if TYPE_CHECKING:
     from tuner.common.types import Listing
-    from tuner.model.shop import Shop
-    from tuner.tuning.comparison import PairedTest
+    from tuner.comparison.comparison import PairedTest
 
 EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
 USUAL_FLAGS = "--config --rule --presets --against --csv"
@@ -53,31 +51,44 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from rules.catalogue import plugged_in
-    from tuner.api.compare import comparison_of, settings_to_compare
+    from rules.catalogue import catalogue
+    from rules.setting import split_spec
+    from tuner.api.compare import comparison_of
     from tuner.cli.first_use import compiling_on_two_cores
+    from tuner.comparison.comparison import PairedTest
     from tuner.output.verdict import too_few_orders
     from tuner.reading.summary import time_unit
-    from tuner.simulation.scoring import Scoring
     from tuner.storage.presets import load_presets
-    from tuner.tuning.comparison import PairedTest
 
-    plugins = plugged_in(args.plugin)
-    scoring = Scoring.of(args.objectives, plugins, args.warm_up, args.cool_down)
     presets = load_presets(args.presets) if args.presets else {}
-    rules = [*args.rule, *presets.values()]
-    against = presets.get(args.against, args.against)
-    settings, reference = settings_to_compare(rules or None, against, plugins)
+    specs = [*args.rule, *(preset.rule for preset in presets.values())]
+    _check_files(args)
+    sources = args.shops or [shared.DEFAULT_SHOP]
+    shops = shared.read_and_tell(sources, args, shared.read_options(args))
+    used = [split_spec(spec)[0].upper() for spec in specs] or catalogue()
+    with compiling_on_two_cores(args.workers, used):
+        comparison = comparison_of(
+            shops,
+            [*args.rule, *presets.values()] or None,
+            args.plugin,
+            args.objectives,
+            args.warm_up,
+            args.cool_down,
+            presets.get(args.against, args.against),
+            args.seed,
+            args.workers,
+            split=args.split,
+            **shared.split_keywords(shops, args),
+        )
+    say(*filter(None, [comparison.about]))
+    settings, reference = comparison.settings, comparison.reference
     names = [""] * len(args.rule) + list(presets)
     names += [""] * (len(settings) - len(names))
-    _check_files(args)
-    shops, adherence = _shops(args)
-    with compiling_on_two_cores(args.workers, (setting.rule.name for setting in settings)):
-        comparison = comparison_of(shops, settings, scoring, adherence, args.seed, args.workers)
     if comparison.sample.has_too_few_orders:
         say(too_few_orders(comparison.sample.orders))
     table = comparison.means()
-    objectives = scoring.objectives if args.objectives else [*MAIN_OBJECTIVES, *scoring.own]
+    unshown = () if args.objectives else OBJECTIVES[len(MAIN_OBJECTIVES) :]
+    objectives = [name for name in comparison.objectives if name not in unshown]
     columns = [table[0].index(name) for name in objectives]
     rows = [
         (
@@ -93,7 +104,7 @@ def run(args: Namespace) -> None:
         shown = {
             setting.spec: row[0] or row[2] for setting, row in zip(settings, rows, strict=True)
         }
-        tests = comparison.against(reference)
+        tests = comparison.paired_tests()
         _print_tests(
             [test for test in tests if test.objective in objectives], shown, reference.spec
         )
@@ -115,23 +126,6 @@ def _check_files(args: Namespace) -> None:
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("--csv and --per-shop write different tables. Give each its own file.")
     refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
-
-
-def _shops(args: Namespace) -> tuple[list["Shop"], float]:
-    """The shops, and the adherence that they do not have yet."""
-    from tuner.model.scenarios import describe_scenarios, parse_adherence
-
-    if not args.split and (flags := shared.asks_for_a_split(args)):
-        raise InputError(f"{flags[0]} needs --split training or holdout")
-    options = shared.read_options(args)
-    shops = shared.read_and_tell(args.shops or ["twk"], args, options)
-    if args.split:
-        split = shared.split_and_tell(shops, args, options)
-        return split.training if args.split == "training" else split.holdout, 1
-    given = shared.flags_or_config(args, resolve(options), ["adherence"])
-    if (adherence := parse_adherence(given["adherence"])) < 1:
-        say(f"With {describe_scenarios([], 0, adherence)}.")
-    return shops, adherence
 
 
 def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:

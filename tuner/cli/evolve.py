@@ -64,7 +64,7 @@ def run(args: Namespace) -> int:
     from tuner.storage.runs import REPORT
     from tuner.tuning.presets import RECOMMENDED
 
-    sources = args.shops or ["twk"]
+    sources = args.shops or [shared.DEFAULT_SHOP]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
     out = args.out or _default_folder(shared.folder_for("runs", sources[0]), args.resume)
     options = shared.read_options(args)
@@ -72,7 +72,7 @@ def run(args: Namespace) -> int:
         options |= _recorded_start(options, out)
     shops = shared.read_and_tell(sources, args, options)
     shared.point_to_replay(shops, resolve(options))
-    split = shared.split_options(shops, args, options)
+    split = shared.split_keywords(shops, args)
     with compiling_on_two_cores(args.workers, catalogue()), progress_bar() as progress:
         result = evolve(
             shops,
@@ -83,7 +83,7 @@ def run(args: Namespace) -> int:
             objectives=args.objectives,
             warm_up=args.warm_up,
             cool_down=args.cool_down,
-            baseline=args.baseline or resolve(options).get("baseline", defaults.BASELINE),
+            baseline=args.baseline,
             start_from=args.start_from,
             search=args.search,
             non_delay=args.non_delay,

@@ -1,17 +1,13 @@
 """Write a family's shops, or the books that evolve draws from an export, as order tables."""
 
-import os
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
-from tuner.model.recipes import RECIPES, family_of
-
-if TYPE_CHECKING:
-    from tuner.model.shop import Shop
+from tuner.cli.screen import say
+from tuner.model.recipes import RECIPES
 
 EXAMPLE = "dynamic:load=0.85 --count 5 --out shops"
 USUAL_FLAGS = "--out --count --split"
@@ -21,7 +17,6 @@ def declare(flags: Flags) -> None:
     add = flags.add
     help_ = "its name, perhaps with numbers, as in dynamic:load=0.85; with --split, any SHOP"
     add("family", metavar="FAMILY", help=help_)
-    flags.epilog = _recipes()
     add("--out", type=Path, required=True, metavar="DIR", help="where to save")
     add("--count", type=int, metavar="N", help="(default: all that the family has)")
     help_ = "write the books that evolve would train on, or hold out, with the same flags"
@@ -29,6 +24,7 @@ def declare(flags: Flags) -> None:
     shared.declare_seed(flags)
     shared.declare_split(flags)
     shared.declare_reading(flags)
+    flags.epilog = f"{_recipes()}\n\n{flags.epilog}"
 
 
 def _recipes() -> str:
@@ -41,27 +37,20 @@ def _recipes() -> str:
 
 
 def run(args: Namespace) -> None:
+    from tuner.api.generate import generate
     from tuner.common.wording import counted
-    from tuner.model.families import generate
     from tuner.output.shop_files import save_shops
 
     options = shared.read_options(args)
+    keywords = shared.keywords(args, ["tune_for", "noise", "scenarios", "adherence"])
+    source = args.family
     if args.split:
-        shops = _books(args, options)
-    elif (
-        options
-        or shared.asks_for_a_split(args)
-        or (os.path.isfile(args.family) and not family_of(args.family))
-    ):
-        raise InputError("books are drawn from an export with --split training or holdout")
-    else:
-        shops = generate(args.family, args.count, args.seed)
+        source = shared.read_and_tell([args.family], args, options)
+        keywords = shared.split_keywords(source, args)
+    elif options or args.holdout or args.load:
+        raise InputError("books are drawn from an export with --split training")
+    shops = generate(source, args.count, args.seed, split=args.split, **keywords)
+    if args.split:
+        say(shops[0].notes[-1])
     save_shops(shops, args.out)
     print(f"Saved {counted(len(shops), 'shop')} in {args.out}.")
-
-
-def _books(args: Namespace, options: dict[str, Any]) -> list["Shop"]:
-    if args.count is not None:
-        raise InputError("with --split, --scenarios says how many books are drawn")
-    shops = shared.read_and_tell([args.family], args, options)
-    return shared.split_and_tell(shops, args, options).as_planned(args.split)

@@ -32,7 +32,7 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.api.promise import displaced, promises_for, promises_table
+    from tuner.api.promise import promises_for
     from tuner.output.schedule.words import what_is_assumed
 
     _, rule = shared.one_rule(args)
@@ -40,18 +40,19 @@ def run(args: Namespace) -> None:
     options = shared.read_options(args)
     if args.csv:
         refuse_overwriting([args.shop, args.config, *other_tables(resolve(options))], [args.csv])
-    varied = {key: vars(args)[key] for key in shared.RISK}
-    analysis, found = promises_for(
+    floor = shared.keywords(args, shared.RISK)
+    found = promises_for(
         args.shop,
         rule,
         args.order,
         args.chance,
         args.plugin,
-        varied,
         args.seed,
         args.workers,
         options,
+        **floor,
     )
+    analysis = found.analysis
     shop = analysis.timetable.shop
     shared.tell([shop], "", verbose=args.verbose)
     shared.point_to_replay([shop], resolve(options))
@@ -61,7 +62,7 @@ def run(args: Namespace) -> None:
         for job, due in found.due.items()
     ]
     print_table([["order", "promise", "chance"], *rows], right=[2])
-    falls = list(displaced(analysis, found).items())
+    falls = list(found.displaced.items())
     named = [f"{name} ({_percent(a)} to {_percent(b)})" for name, (a, b) in falls[:_MOST_DISPLACED]]
     cost = f"The chance of being on time falls most for {', '.join(named)}."
     say("", "Enter the date as the order's due date, as it sets its priority.")
@@ -70,7 +71,7 @@ def run(args: Namespace) -> None:
         what_is_assumed(analysis),
     )
     if args.csv:
-        write_files(args.csv.parent, {args.csv.name: table_bytes(*promises_table(analysis, found))})
+        write_files(args.csv.parent, {args.csv.name: table_bytes(*found.table)})
 
 
 def _percent(share: float) -> str:

@@ -65,7 +65,7 @@ def run(args: Namespace) -> int:
             repeat=args.repeat,
             progress=progress,
             what_if=args.what_if,
-            **shared.flags_or_config(args, config, shared.RISK),
+            **shared.keywords(args, shared.RISK),
         )
     save_schedule(schedule, out)
     print_analysis(schedule, name, verbose=args.verbose)

@@ -2,37 +2,41 @@
 
 import functools
 import shlex
-from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from argparse import SUPPRESS, Namespace
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
 from rules.errors import InputError, choose
-from tuner.cli.parser import Flags
+from tuner.cli.parser import PROGRAM, Flags
 from tuner.cli.screen import say
 from tuner.common.files import file_name
 from tuner.common.notes import Caution
 from tuner.common.wording import shell_words
 from tuner.model.recipes import family_of
-from tuner.reading.config import resolve
 from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
-    from tuner.instances.split import Split
     from tuner.model.shop import Shop
     from tuner.tuning.presets import Preset
 
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
 RISK = ("load", "noise", "scenarios", "adherence")
+DEFAULT_SHOP = "twk:"  # the colon keeps a folder of that name from being taken
+_USUAL_READING = {"config", "start", "shift", "machines", "due_factor"}
 _FEWEST_TO_REPLAY = 30
 _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
 
-def declare_reading(flags: Flags) -> None:
+def declare_reading(flags: Flags, *, in_full: bool = False) -> None:
+    """Declares every reading flag. Unless `in_full`, the help shows only the usual ones."""
     flags.add("--verbose", action="store_true", help="also say how the answer was reached")
-    declare_options(flags, "reading a shop", ReadOptions.__annotations__)
+    keys = ReadOptions.__annotations__
+    declare_options(flags, "reading a shop", keys, () if in_full else keys.keys() - _USUAL_READING)
+    if not in_full:
+        flags.epilog = f"For the other flags that read a shop, see: {PROGRAM} check --help"
 
 
 def declare_split(flags: Flags) -> None:
@@ -42,20 +46,27 @@ def declare_split(flags: Flags) -> None:
     declare_options(flags, group, _SPLIT)
 
 
-def declare_options(flags: Flags, group: str, keys: Iterable[str]) -> None:
+def declare_options(
+    flags: Flags, group: str, keys: Iterable[str], hidden: Collection[str] = ()
+) -> None:
     hints = get_type_hints(Config)
     for key in keys:
         metavar, help_, form, example = OPTIONS[key]
         if example:
             help_ += f', as "{example}"'.replace("%", "%%")
-        add = functools.partial(flags.add, "--" + key.replace("_", "-"), group=group)
+        if form not in (Form.SWITCH, Form.ONE):
+            help_ += "; repeatable"
+        flag = "--" + key.replace("_", "-")
+        add = functools.partial(
+            flags.add, flag, group=group, help=SUPPRESS if key in hidden else help_
+        )
         if form is Form.SWITCH:
-            add(action="store_true", default=None, help=help_)
+            add(action="store_true", default=None)
         elif form is Form.ONE:
             kind = hints[key] if hints[key] in (int, float) else str
-            add(type=kind, metavar=metavar, help=help_)
+            add(type=kind, metavar=metavar)
         else:
-            add(action="append", metavar=metavar, help=f"{help_}; repeatable")
+            add(action="append", metavar=metavar)
 
 
 def declare_one_rule(flags: Flags) -> None:
@@ -67,7 +78,7 @@ def declare_one_rule(flags: Flags) -> None:
 
 
 def one_rule(args: Namespace) -> tuple[str, "Preset"]:
-    """The name is empty for a --rule."""
+    """Returns the preset's name and the preset. The name is empty for a --rule."""
     from tuner.storage.presets import load_presets
     from tuner.tuning.presets import RECOMMENDED, Preset, setting_for
 
@@ -123,7 +134,7 @@ def declare_workers(flags: Flags) -> None:
 
 
 def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:
-    """NAME=VALUE flags as a dict."""
+    """Returns NAME=VALUE flags as a dict."""
     found: dict[str, str] = {}
     for text in texts or ():
         if flag == "--machines":
@@ -140,7 +151,7 @@ def pairs(flag: str, texts: Iterable[str] | None, example: str) -> dict[str, str
 
 
 def read_options(args: Namespace) -> dict[str, Any]:
-    """The reading flags that were given, as keywords."""
+    """Returns the reading flags that were given, as keywords."""
     given = {
         key: value
         for key in ReadOptions.__annotations__
@@ -171,42 +182,26 @@ def tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:
             say(str(line))
 
 
-def asks_for_a_split(args: Namespace) -> list[str]:
-    """The flags that were given, and that mean nothing without one."""
-    keys = ("holdout", "tune_for", "load", "noise", "scenarios", "breakdown")
-    return ["--" + key.replace("_", "-") for key in keys if getattr(args, key) not in (None, [])]
+def keywords(args: Namespace, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: vars(args)[key] for key in keys}
 
 
-def split_options(
-    shops: Sequence["Shop"], args: Namespace, options: dict[str, Any]
-) -> dict[str, Any]:
-    """The keywords of `evolve` that say what is held out. Flags override the config file."""
+def split_keywords(shops: Sequence["Shop"], args: Namespace) -> dict[str, Any]:
+    """Returns the keywords that say what is held out, and tells of any held-out shops."""
     from tuner.reading.sources import named_apart, read_holdout
 
-    config = resolve(options)
-    holdout = named_apart(read_holdout(args.holdout, shops, args.seed, config))
+    holdout = named_apart(read_holdout(args.holdout, shops, args.seed))
     if holdout:
         tell(holdout, "To hold out: ", verbose=args.verbose)
-    return {"holdout": holdout} | flags_or_config(args, config, _SPLIT)
-
-
-def split_and_tell(shops: Sequence["Shop"], args: Namespace, options: dict[str, Any]) -> "Split":
-    """As `evolve` would split them with the same flags."""
-    from tuner.instances.split import SplitOptions, split_shops
-
-    keywords = split_options(shops, args, options)
-    split = split_shops(shops, keywords.pop("holdout"), SplitOptions(args.seed, **keywords))
-    say(split.about)
-    return split
-
-
-def flags_or_config(args: Namespace, config: Config, keys: Iterable[str]) -> dict[str, Any]:
-    return {key: config.get(key) if vars(args)[key] is None else vars(args)[key] for key in keys}
+    return {"holdout": holdout or None} | keywords(args, _SPLIT)
 
 
 def folder_for(parent: str, source: str) -> Path:
-    """A default --out, named after the SHOP."""
-    return Path(parent, file_name(source if family_of(source) else Path(source).resolve().stem))
+    """Returns a default --out, named after the SHOP."""
+    return Path(
+        parent,
+        file_name(source.removesuffix(":") if family_of(source) else Path(source).resolve().stem),
+    )
 
 
 def point_to_replay(shops: Sequence["Shop"], config: Config) -> None:

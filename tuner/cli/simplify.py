@@ -48,8 +48,8 @@ def run(args: Namespace) -> None:
     if args.save is not None:
         check_name(args.save.strip(), "", {})
     options = shared.read_options(args)
-    shops = shared.read_and_tell(args.shops or ["twk"], args, options)
-    split = shared.split_options(shops, args, options)
+    shops = shared.read_and_tell(args.shops or [shared.DEFAULT_SHOP], args, options)
+    split = shared.split_keywords(shops, args)
     with progress_bar() as progress:
         simple = simplify(
             shops,

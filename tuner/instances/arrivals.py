@@ -1,54 +1,31 @@
 """How fast new orders come: the load that they put on the shop, and the gaps between them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from rules.benchmark import edd
-from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Ints
-from tuner.common.wording import option
 from tuner.instances.orders import FEWEST_KNOWN
-from tuner.model.scenarios import TRAINING, parse_share, scenarios
+from tuner.model.conditions import LoadRange
+from tuner.model.scenarios import TRAINING, scenarios
 from tuner.model.shop import Shop
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
-Load: TypeAlias = float | str | Sequence[float | str]
-_FULL = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
+_FULL_LOAD = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
 OVERLOAD = 1.2  # a higher load by the dates is hardly chance
-_MOST = 2.0
 _FEWEST_GAPS = 3
-_IN_BATCHES = 1.2  # orders at one moment, on average
-_RUN = 5  # batches that are drawn in a row, so that a week keeps its shape
+_GROUPED_FROM = 1.2  # orders at one moment, on average
+_BLOCK_LENGTH = 5  # groups that are drawn in a row, so that a week keeps its shape
 
 
-class LoadRange(NamedTuple):
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        return " to ".join(dict.fromkeys(f"{100 * end:.0f}" for end in self)) + " %"
-
-
-USUAL_LOAD = LoadRange(0.88, _FULL)
-
-
-def parse_load(given: Load) -> LoadRange:
-    parts = given.split(":") if isinstance(given, str) else np.ravel(given).tolist()
-    ends = list(map(parse_share, parts))
-    if len(ends) not in (1, 2) or not 0.01 <= ends[0] <= ends[-1] <= _MOST:
-        raise InputError(
-            f"{option('load')} must be from 1 to {100 * _MOST:.0f} % of the bottleneck's capacity,"
-            f" as in 90% or 0.9, or a range such as 0.8:0.95, not {given!r}"
-        )
-    return LoadRange(ends[0], ends[-1])
+USUAL_LOAD = LoadRange(0.88, _FULL_LOAD)
 
 
 class Arrivals(NamedTuple):
@@ -59,7 +36,7 @@ class Arrivals(NamedTuple):
 
     @classmethod
     def of(cls, times: Floats, *, recent_only: bool) -> "Arrivals | None":
-        """None if there are too few to show a pace.
+        """Returns the arrivals at these times, or None if they are too few to show a pace.
 
         Among open orders, the older ones are thinned out by those that were finished, so only the
         recent half shows it. Otherwise stragglers at both ends are left out.
@@ -80,23 +57,25 @@ class Arrivals(NamedTuple):
 
     @property
     def mean_gap(self) -> float:
-        """Between two orders."""
+        """The mean time between two orders."""
         return float(self.gaps.sum() / self.counts.sum())
 
     def draw(self, count: int, mean_gap: float, random: Generator) -> Floats:
-        """The times of `count` new orders, at another pace.
+        """Returns the times of `count` new orders, at the pace of `mean_gap`.
 
-        Single orders come sooner or later. Batches keep their days, and grow or shrink.
+        Single orders come sooner or later. Groups keep their days, and grow or shrink.
         """
-        if self.counts.mean() < _IN_BATCHES:
+        if self.counts.mean() < _GROUPED_FROM:
             gaps = random.choice(self.gaps, count)
             return np.cumsum(gaps) / gaps.mean() * mean_gap
         wanted = max(round(count * mean_gap / self.gaps.mean()), 1)
-        runs = random.integers(len(self.gaps), size=(-(-wanted // _RUN), 1)) + np.arange(_RUN)
+        runs = random.integers(len(self.gaps), size=(-(-wanted // _BLOCK_LENGTH), 1)) + np.arange(
+            _BLOCK_LENGTH
+        )
         drawn = runs.ravel()[:wanted] % len(self.gaps)
         so_far = np.cumsum(self.counts[drawn]) / self.counts[drawn].sum()
-        batch = np.searchsorted(so_far, (np.arange(count) + 0.5) / count)
-        return np.cumsum(self.gaps[drawn])[batch]
+        group = np.searchsorted(so_far, (np.arange(count) + 0.5) / count)
+        return np.cumsum(self.gaps[drawn])[group]
 
 
 def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
@@ -105,26 +84,26 @@ def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
 
 
 def likely_load(estimate: float, arrivals: int) -> LoadRange:
-    """The loads that so few arrivals leave likely. A rule matters most at the high end."""
-    high = min(max(estimate * _margin(arrivals), 0.05), _FULL)
+    """Returns the loads to tune for. They lean to the high end, where a rule matters most."""
+    high = min(max(estimate * _margin(arrivals), 0.05), _FULL_LOAD)
     low = np.clip(estimate / _margin(arrivals), 0.85 * high, USUAL_LOAD.low * high)
     return LoadRange(float(min(low, estimate)), float(high))
 
 
 def coming_load(estimate: float, arrivals: int) -> LoadRange:
-    """The loads of the next weeks. Unlike `likely_load`, it leans to neither side."""
+    """Returns the loads to expect in the next weeks, evenly around the estimate."""
     middle = min(estimate, OVERLOAD)
-    margin = min(_margin(arrivals), max(_FULL / middle, 1.05))
+    margin = min(_margin(arrivals), max(_FULL_LOAD / middle, 1.05))
     return LoadRange(middle / margin, middle * margin)
 
 
 def _margin(arrivals: int) -> float:
-    """Two standard errors of a load, as a factor. Both the orders' number and their work vary."""
+    """Returns two standard errors of a load, as a factor. Orders vary in number and work."""
     return math.exp(2 * 1.5 / math.sqrt(arrivals))
 
 
 def makespan_at_full_load(book: Shop) -> float:
-    """The working time that the shop needs for these orders if they are all there at once.
+    """Returns the working time that these orders need if they are all there at once.
 
     Simulating it allows for calendars, alternatives and breakdowns alike. Set-ups that depend on
     the sequence count half, as a good rule saves about that much of them.

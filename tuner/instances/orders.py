@@ -94,10 +94,10 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
     second's remarks say what had to be mended in it.
     """
     as_it_is = shop.with_origin(remarks=())
-    if not shop.history:
+    if not shop.origin.history:
         return shop, as_it_is
     try:
-        history = shop.history(False)
+        history = shop.origin.history(False)
         center = _places(shop.centers, history.centers)
         family = _places(shop.setup_families, history.setup_families)
         needs = _places(shop.need_lists, history.need_lists)

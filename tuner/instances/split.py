@@ -4,17 +4,21 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError, choose
+from rules.errors import InputError
 from tuner.common.defaults import BOOK, FUTURE, NOISE
 from tuner.common.notes import Caution
 from tuner.common.wording import counted, first_few, option
-from tuner.instances.arrivals import Load, LoadRange, parse_load
-from tuner.instances.future import Future, rank_of, share_of_lead_needed, with_shorter_leads
+from tuner.instances.order_model import (
+    OrderModel,
+    rank_of,
+    share_of_lead_needed,
+    with_shorter_leads,
+)
 from tuner.instances.overlap import also_in, content_mark, shares_trained_on
+from tuner.model.conditions import CLOSED_BOOK, Conditions
 from tuner.model.families import draw
 from tuner.model.scenarios import (
     ALL_ORDERS,
@@ -23,9 +27,6 @@ from tuner.model.scenarios import (
     VALIDATION,
     as_scenario,
     at_adherence,
-    check_scenarios,
-    describe_scenarios,
-    parse_adherence,
 )
 from tuner.model.scenarios import scenarios as vary
 from tuner.model.shop import NONE, DrawnFrom, Shop
@@ -54,12 +55,15 @@ class Split:
     load: str | None = None  # of the drawn books, in words
     warnings: Sequence[Caution] = ()  # those in `about`
 
-    def as_planned(self, part: str) -> list[Shop]:
-        """The shops of one of the `PARTS`, each once, without the times of its scenarios."""
-        shops = self.training if part == "training" else self.holdout
-        if not shops:
+    def part(self, name: str) -> list[Shop]:
+        """Returns the shops of one of the `PARTS`, which must have some."""
+        if not (shops := self.training if name == "training" else self.holdout):
             raise InputError(self.about)
-        return _as_planned(shops)
+        return shops
+
+    def as_planned(self, name: str) -> list[Shop]:
+        """Returns the shops of a part, each once, without the times of its scenarios."""
+        return _as_planned(self.part(name))
 
     @property
     def tune_for(self) -> str:
@@ -79,51 +83,52 @@ def _as_planned(shops: Sequence[Shop]) -> list[Shop]:
     ]
 
 
-class SplitOptions(NamedTuple):
-    """The keywords of `evolve` that say how shops are split and varied. None is the default."""
+def split_shops(
+    shops: Sequence[Shop],
+    holdout: Sequence[Shop],
+    conditions: Conditions,
+    fresh_for_each: int = 1,
+) -> Split:
+    """Returns the shops to train on and to score on. Without a `holdout`, it makes one.
 
-    seed: int = 0
-    tune_for: str | None = None
-    load: Load | None = None
-    noise: float | None = None
-    scenarios: int | None = None
-    adherence: float | str | None = None
-    fresh_for_each: int = 1  # held-out shops of a family, for each one that is trained on
-
-
-def split_shops(shops: Sequence[Shop], holdout: Sequence[Shop], options: SplitOptions) -> Split:
-    """Without a `holdout`, some of the shops or of their orders are held out."""
-    seed, tune_for, load, noise, scenarios, adherence, fresh_for_each = options
+    A family gets `fresh_for_each` held-out shops for each one that is trained on.
+    """
     if not shops:
         raise InputError("there is no shop to tune on")
-    check_scenarios(noise, scenarios)
-    loads = None if load is None else parse_load(load)
-    followed = parse_adherence(adherence)
-    split = _whole_shops(list(shops), list(holdout), seed, fresh_for_each)
+    split = _whole_shops(list(shops), list(holdout), conditions.seed, fresh_for_each)
     split = replace(split, books=len(split.holdout))
 
     too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
-    few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(shop.family for shop in shops)
-    if tune_for is None:
-        tune_for = FUTURE if loads or (few and noise != 0 and not too_small) else BOOK
-    if choose(option("tune_for"), tune_for, (FUTURE, BOOK)) == BOOK:
-        if loads:
+    few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(s.origin.family for s in shops)
+    orders_come = conditions.load not in (None, CLOSED_BOOK)
+    by_default = few and not too_small and conditions.noise != 0 and conditions.load is None
+    if (conditions.tune_for or (FUTURE if orders_come or by_default else BOOK)) == BOOK:
+        if orders_come:
             raise InputError(
                 f"{option('load')} is that of the orders to come. Leave out"
                 f" {option('tune_for', 'book')}."
             )
-        split = _in_scenarios(split, seed, noise, scenarios, strays=followed < 1)
-        return _at_adherence(split, followed, seed)
-    if too_small:
-        raise InputError(
-            f"fewer than {_FEWEST_TO_SPLIT} orders say too little of those to come. Give a larger"
-            f" export, or {option('tune_for', 'book')}."
-        )
-    split = _for_the_future(split, seed, NOISE if noise is None else noise, scenarios, loads)
-    return _at_adherence(split, followed, seed)
+        return _at_adherence(_in_scenarios(split, conditions), conditions)
+    if too_small or conditions.load == CLOSED_BOOK:
+        cause = f"fewer than {_FEWEST_TO_SPLIT} orders say too little of those to come"
+        cure = "a larger export"
+        if not too_small:
+            cause, cure = f"with {option('load', 0)} no orders come", "another load"
+        raise InputError(f"{cause}. Give {cure}, or {option('tune_for', 'book')}.")
+    return _at_adherence(_for_the_future(split, conditions), conditions)
 
 
-def _at_adherence(split: Split, adherence: float, seed: int) -> Split:
+def as_run(shops: Sequence[Shop], conditions: Conditions) -> tuple[list[Shop], str]:
+    """Returns the shops in the scenarios that the conditions ask for, and a sentence on those."""
+    if not shops:
+        raise InputError("there is no shop to run")
+    split = Split(list(shops), list(shops), "")
+    split = _at_adherence(_in_scenarios(split, conditions), conditions)
+    return split.training, split.about.replace("training shop", "shop").strip()
+
+
+def _at_adherence(split: Split, conditions: Conditions) -> Split:
+    adherence, seed = conditions.adherence, conditions.seed
     if adherence == 1:
         return split
     return replace(
@@ -147,12 +152,11 @@ def _how_many(operations: int) -> int:
     return int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
 
 
-def _in_scenarios(
-    split: Split, seed: int, noise: float | None, scenarios: int | None, *, strays: bool
-) -> Split:
+def _in_scenarios(split: Split, conditions: Conditions) -> Split:
+    noise, scenarios, seed = conditions.noise, conditions.scenarios, conditions.seed
     failing = any(shop.breakdowns for shop in split.training)
     asked = noise is not None or scenarios is not None
-    exact = noise == 0 and not (strays and not split.holdout)
+    exact = noise == 0 and not (conditions.adherence < 1 and not split.holdout)
     if not failing and (exact or (split.holdout and not asked)):
         return split
 
@@ -164,7 +168,7 @@ def _in_scenarios(
         return [scenario for shop in whole for scenario in vary(shop, noise, count, seed, stream)]
 
     training = varied(split.training, TRAINING)
-    how = describe_scenarios(split.training, noise) or "with other luck in the picks"
+    how = Conditions(noise).describe(split.training) or "with other luck in the picks"
     if not split.holdout:
         fresh = varied(split.training, HELD_OUT)
         about = (
@@ -178,15 +182,14 @@ def _in_scenarios(
     return replace(split, training=training, holdout=held, about=about)
 
 
-def _for_the_future(
-    split: Split, seed: int, noise: float, count: int | None, load: LoadRange | None
-) -> Split:
+def _for_the_future(split: Split, conditions: Conditions) -> Split:
     """Orders are held out by name, so that one that stands in two exports stays on one side."""
-    futures = [Future(shop, load, seed) for shop in split.training]
-    names = _orders_to_draw_from(futures, split.holdout, seed)
+    noise, seed = conditions.noise_or_default, conditions.seed
+    models = [OrderModel(shop, conditions.load, seed) for shop in split.training]
+    names = _orders_to_draw_from(models, split.holdout, seed)
     cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
-    count = count or _how_many(sum(future.operations + 1 for future in futures))
-    how = describe_scenarios(split.training, noise)
+    count = conditions.scenarios or _how_many(sum(model.operations + 1 for model in models))
+    how = Conditions(noise).describe(split.training)
 
     def books(
         orders: list[str],
@@ -198,11 +201,11 @@ def _for_the_future(
     ) -> list[Shop]:
         source = DrawnFrom(len(orders), all_order_books)
         found = []
-        for future in futures:
-            if set(orders).isdisjoint(future.orders.names):
+        for model in models:
+            if set(orders).isdisjoint(model.orders.names):
                 continue
-            for number, book in enumerate(future.books(orders, count, stream, lengths), 1):
-                name = f"{future.shop.name}, {label} {number}"
+            for number, book in enumerate(model.books(orders, count, stream, lengths), 1):
+                name = f"{model.shop.name}, {label} {number}"
                 book = replace(book, name=name, drawn_from=source)
                 if how:
                     (scenario,) = vary(book, noise, 1, seed, stream)
@@ -215,7 +218,7 @@ def _for_the_future(
     about = [
         f"Tuned for the orders to come, on {counted(len(training), 'book')} drawn from"
         f" {counted(len(names) - cut, 'order')}{f', {how}' if how else ''}.",
-        *dict.fromkeys(future.assumptions() for future in futures),
+        *dict.fromkeys(model.assumptions() for model in models),
     ]
     if (share := share_of_lead_needed(training)) < 1:
         training = [with_shorter_leads(book, share) for book in training]
@@ -239,23 +242,23 @@ def _for_the_future(
         training=training,
         validation=validation,
         about=" ".join(about),
-        load=futures[0].load_in_short,
-        warnings=[*split.warnings, *(doubt for future in futures for doubt in future.doubts)],
+        load=models[0].load_in_short,
+        warnings=[*split.warnings, *(doubt for model in models for doubt in model.doubts)],
     )
 
 
-def _orders_to_draw_from(futures: list[Future], holdout: list[Shop], seed: int) -> list[str]:
+def _orders_to_draw_from(models: list[OrderModel], holdout: list[Shop], seed: int) -> list[str]:
     """Shuffled by the seed. An order that is finished here may be open in a held-out export."""
     names = set()
-    for future in futures:
-        finished = set(future.orders.names) - set(future.shop.jobs)
-        held_out = also_in(holdout, future.orders.shop) if holdout and finished else set()
-        names |= set(future.orders.names) - (finished & held_out)
+    for model in models:
+        finished = set(model.orders.names) - set(model.shop.jobs)
+        held_out = also_in(holdout, model.orders.shop) if holdout and finished else set()
+        names |= set(model.orders.names) - (finished & held_out)
     return sorted(names, key=lambda name: rank_of(name, seed))
 
 
 def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_each: int) -> Split:
-    families = [shop.family for shop in shops if shop.family]
+    families = [shop.origin.family for shop in shops if shop.origin.family]
     if not holdout and len(families) == len(shops):
         return _with_a_fresh_draw(shops, families * fresh_for_each, seed)
     marks = [content_mark(shop) for shop in shops]
@@ -283,7 +286,7 @@ def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_ea
 
 
 def _with_a_fresh_draw(shops: list[Shop], families: list[str], seed: int) -> Split:
-    failing = {shop.family: shop.breakdowns for shop in shops}
+    failing = {shop.origin.family: shop.breakdowns for shop in shops}
     fresh = [
         replace(shop, breakdowns=failing[name])
         for name in dict.fromkeys(families)

@@ -27,13 +27,13 @@ def _every_machine_once(random: Generator, jobs: int, machines: int, longest: in
 def twk(
     random: Generator, _: int, jobs: int, machines: int, longest: int, due: tuple[float, float]
 ) -> Shop:
-    """The shops of the paper's Table 6."""
+    """Returns a shop of the paper's Table 6."""
     shop = _every_machine_once(random, jobs, machines, longest)
     return replace(shop, due=np.rint(random.uniform(*due, jobs) * shop.work))
 
 
 def demirkol(random: Generator, index: int, longest: int, **levels: tuple[Any, ...]) -> Shop:
-    """The published recipe of Demirkol, Mehta and Uzsoy (1998), not their original files."""
+    """Returns a shop by the recipe of Demirkol, Mehta and Uzsoy (1998), not one of their files."""
     cells = list(itertools.product(*levels.values()))
     jobs, machines, tardy_share, due_range = cells[index % len(cells)]
     shop = _every_machine_once(random, jobs, machines, longest)
@@ -51,7 +51,7 @@ def dynamic(
     load: float,
     due: tuple[float, float],
 ) -> Shop:
-    """Jobs that arrive as a Poisson stream."""
+    """Returns a shop whose jobs arrive as a Poisson stream."""
     fewest = min(2, machines)
     lengths = random.integers(fewest, machines + 1, jobs)
     tours = random.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
@@ -78,7 +78,7 @@ def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amo
 
 
 def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
-    """Held-out shops come from a stream of their own, so no seed gives them for training."""
+    """Draws a recipe's shops. Held-out ones have their own stream, which no seed trains on."""
     if isinstance(recipe, str):
         recipe = parse_recipe(recipe, {})
     family = recipe.family
@@ -100,8 +100,9 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
         replace(
             FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
             name=f"{label}-{index + 1:0{digits}}",
-            family=recipe.text,
-            origin=Origin(remarks, draw=(family, index, seed, held_out)),
+            origin=Origin(
+                family=recipe.text, remarks=remarks, draw=(family, index, seed, held_out)
+            ),
         )
         for index in range(count)
     ]

@@ -1,12 +1,15 @@
-"""The account of how a shop was read. No result hangs on it, but for the orders to come."""
+"""Where a shop came from: its source, its config, and the account of how it was read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tuner.common.notes import Note, Question
 from tuner.common.types import Floats, Ints, Selection, Texts
 from tuner.model.actuals import Actuals, Recorded
+
+if TYPE_CHECKING:
+    from tuner.model.shop import Shop
 
 
 class Reading(NamedTuple):
@@ -39,6 +42,12 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Origin:
+    """All that is known of a shop beside the problem's data. The simulator reads none of it."""
+
+    source: Any = None  # the file or DataFrame, if it holds this shop alone
+    seed: int = 0  # that it was read with
+    config: Mapping[str, Any] = field(default_factory=dict)  # likewise
+    family: str | None = None  # the recipe that gives more shops like it
     remarks: tuple[Note, ...] = ()  # what was assumed, and what looks wrong
     questions: tuple[Question, ...] = ()  # that are worth asking once others have been
     draw: tuple[str, int, int, bool] | None = None  # a family shop's stream of random numbers
@@ -52,4 +61,6 @@ class Origin:
     material: Floats | None = None
     actuals: Actuals | None = None
     recorded: Recorded | None = None
-    calibration: Mapping[str, Any] = field(default_factory=dict)  # noise, adherence, baseline
+    # Builds the shop with its finished steps and its order dates. It may raise InputError.
+    # Given True, that shop starts when the actual times do, and its planned times are the table's.
+    history: "Callable[[bool], Shop] | None" = None

@@ -4,12 +4,11 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rules.errors import InputError, check_whole
-from tuner.common.wording import first_few, listed, option
+from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.shop import NONE, DrawnFrom, Realisation, Shop, digest
 
@@ -19,14 +18,15 @@ TRAINING, HELD_OUT, CHOOSING, FRESH, VALIDATION, ALL_ORDERS = range(6)
 
 
 def _routes(shop: Shop) -> int:
-    """Seeds what is drawn for a shop, so that neither its name nor its neighbours matter."""
+    """Returns a hash of the routing, which seeds a shop's draws whatever its name or place."""
     return int(digest(shop.first_operation, shop.center), 16)
 
 
 def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int) -> Shop:
-    """Due at release + factor x total work. From a range, each job draws a factor of its own.
+    """Returns the shop with each job due at its release + factor x its total work.
 
-    An assembly's work includes that of its longest chain of parts, which get no due time.
+    From a range, each job draws its own factor. An assembly's work includes that of its longest
+    chain of parts, which get no due time.
     """
     parts = factor.split(":") if isinstance(factor, str) else np.ravel(factor).tolist()
     try:
@@ -53,9 +53,9 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
 def scenarios(
     shop: Shop, noise: float, count: int, seed: int, stream: int, adherence: float = 1
 ) -> list[Shop]:
-    """Copies with a log-normal multiple of each planned time, and a seed for what else varies.
+    """Returns copies of the shop in which each planned time has a log-normal factor.
 
-    That factor has the mean 1 and the standard deviation `noise`.
+    The factor has the mean 1 and the standard deviation `noise`.
     """
     sigma = math.sqrt(math.log1p(noise**2))
     operation = shop.operation_of
@@ -74,7 +74,7 @@ def scenarios(
 
 
 def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Shop]:
-    """The same shops and scenarios, on a floor that follows the rule in this share of its picks."""
+    """Returns the shops on a floor that follows the rule in this share of its picks."""
     if adherence == 1:
         return list(shops)
     found = []
@@ -91,57 +91,8 @@ def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Sho
     return found
 
 
-def calibrated(shops: Sequence[Shop], key: str, given: Any) -> Any:
-    """A keyword's value, or else that in the config file that the first shop was read with."""
-    if given is not None or not shops or shops[0].realisation:  # a scenario has its own
-        return given
-    return shops[0].origin.calibration.get(key)
-
-
-def parse_adherence(given: float | str | None) -> float:
-    """80%, 80 and 0.8 are the same."""
-    share = 1.0 if given is None else parse_share(given)
-    if not 0 <= share <= 1:
-        raise InputError(
-            f"{option('adherence')} must be from 0 to 100 % of the picks, as in 80% or 0.8, not"
-            f" {given!r}"
-        )
-    return share
-
-
-def parse_share(given: float | str) -> float:
-    """A plain number above 5 is a percentage. NaN for what is no number."""
-    text = str(given).strip()
-    try:
-        number = float(text.removesuffix("%"))
-    except ValueError:
-        return math.nan
-    return number / 100 if "%" in text or number > 5 else number
-
-
 def as_scenario(shop: Shop, name: str, realisation: Realisation | None) -> Shop:
-    """As `replace` would give it, but without checking the same shop hundreds of times."""
+    """Returns a copy of the shop with this realisation, without checking the shop again."""
     scenario = copy.copy(shop)
-    vars(scenario).update(name=name, realisation=realisation, family=None)
+    vars(scenario).update(name=name, realisation=realisation)
     return scenario
-
-
-def check_scenarios(noise: float | None, count: int | None) -> None:
-    if noise is not None and not (isinstance(noise, int | float) and 0 <= noise <= 1):
-        raise InputError(
-            f"{option('noise')} must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}"
-        )
-    if count is not None:
-        check_whole(option("scenarios"), count, 1)
-
-
-def describe_scenarios(shops: Sequence[Shop], noise: float, adherence: float = 1) -> str:
-    failing = dict.fromkeys(
-        shop.centers[breakdown.center] for shop in shops for breakdown in shop.breakdowns
-    )
-    parts = {
-        f"durations varied by {100 * noise:g} %": noise,
-        f"breakdowns at {first_few(list(failing))}": failing,
-        f"the rule followed in {100 * adherence:g} % of the picks": adherence < 1,
-    }
-    return listed(part for part, applies in parts.items() if applies)

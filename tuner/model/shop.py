@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -153,13 +153,8 @@ class Shop:
     need_lists: Sequence[tuple[Need, ...]] = ()
     batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the largest load
 
-    family: str | None = None  # the built-in family that it was drawn from
     drawn_from: DrawnFrom | None = None
     origin: Origin = field(default_factory=Origin)
-    # Reads its table again, with what is finished and with order dates. It may raise InputError.
-    # Given True, that shop starts when the actual times do, and its planned times are the table's.
-    history: "Callable[[bool], Shop] | None" = None
-    read_again: "Callable[[Any], Shop] | None" = None  # with a config laid over its own
 
     def __post_init__(self) -> None:
         if not self.jobs:
@@ -342,11 +337,7 @@ class Shop:
             *(self.machines, self.first_operation, self.center),
             self.duration * scenario.duration if scenario else self.duration,
             *(self.due, self.release, self.weight),
-            *(
-                np.append(n, each)
-                for n, each in enumerate(features)
-                if each is not None and len(each)
-            ),
+            *(np.append(n, each) for n, each in enumerate(features) if len(each)),
         )
 
 

@@ -12,7 +12,7 @@ from tuner.search.archive import flat_objectives
 from tuner.search.goal import allowing_round_off
 from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 from tuner.simulation.objectives import is_rate, is_time, label, show
-from tuner.tuning.gains import Forecast, gain_intervals
+from tuner.tuning.gains import ScoresByBook, gain_intervals
 from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
 
@@ -167,26 +167,26 @@ def coverage_in_words(run: Run) -> str:
 
 def limits_in_words(run: Run, spec: str, limits: Mapping[str, float]) -> list[Note]:
     """How likely limits that a setting meets in training are to hold elsewhere."""
-    forecast = Forecast.of(run, spec)
-    chance = forecast.chance(limits) if forecast else None
+    scores = ScoresByBook.of(run, spec)
+    chance = scores.chance(limits) if scores else None
     shown = run.figures(spec, Part.HOLDOUT) | run.figures(spec, run.reported_part)
     passed = [
         name for name, limit in limits.items() if shown.get(name, 0) > allowing_round_off([limit])
     ]
-    if not forecast or chance is None:
+    if not scores or chance is None:
         return [
             Caution(f"the limit on {name} is met on the training shops, but not on held-out ones.")
             for name in passed
         ]
-    count = len(forecast.by_book)
-    books = "books of all your orders" if forecast.of_all_orders else "held-out books"
+    count = len(scores.by_book)
+    books = "books of all your orders" if scores.of_all_orders else "held-out books"
     holds = "limit holds" if len(limits) == 1 else "limits hold"
     said: list[Note] = [
         f"The {holds} in {round(chance * count)} of {count} {books}: a chance of"
         f" {100 * chance:.0f} %."
     ]
     if chance < LIKELY or passed:
-        safe = dict(zip(forecast.objectives, forecast.ninth_decile, strict=True))
+        safe = dict(zip(scores.objectives, scores.ninth_decile, strict=True))
         promise = listed(f"a {label(name)} of {show(name, safe[name])}" for name in limits)
         doubt = (
             f"it is unlikely that the {holds}" if chance < LIKELY else "the mean is past a limit"

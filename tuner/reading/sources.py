@@ -41,7 +41,9 @@ Shops: TypeAlias = Shop | Source | Iterable[Shop | Source]
 _Found: TypeAlias = Sequence[tuple[Shop, bool]]  # each shop, and whether it came with due dates
 
 _LIKE_A_HEADER = 5  # the score of three fields, two of which every table needs
-_CALIBRATION = ("noise", "adherence", "baseline")
+_NOT_IN_A_RECIPE = (
+    "machines", "efficiency", "center_shift", "down", "overtime", "changeovers", "batch", "needs",
+)  # fmt: skip
 _NOT_SHOPS = (".md", ".toml", ".py", ".json", ".png", ".svg", ".html", ".pdf")
 
 
@@ -73,13 +75,8 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     resources = Resources(config, _own_file(sources))
     shops = [shop for source in sources for shop in _read(source, seed, config, resources)]
     resources.check_names(shops)
-    if config.keys() & {"adherence", "baseline"}:  # a noise alone has always been for the commands
-        found = {key: value for key, value in config.items() if key in _CALIBRATION}
-        shops = [shop.with_origin(calibration=found) for shop in shops]
     if len(shops) == len(sources) == 1:
-        shops = [
-            replace(shops[0], read_again=functools.partial(_read_over, sources[0], seed, config))
-        ]
+        shops = [shops[0].with_origin(source=sources[0], seed=seed)]
     if len(shops) == 1 and isinstance(sources[0], str | os.PathLike):
         drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [shops[0].with_origin(arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
@@ -114,8 +111,14 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 
 
 def read_enquiries(source: Source, names: Sequence[str], seed: int, options: ReadOptions) -> Shop:
-    """A shop in which the orders of these names may have no due date."""
+    """Reads a shop in which the orders of these names may have no due date."""
     return _read_over(source, seed, resolve(options), {ENQUIRIES: list(names)})
+
+
+def read_again(shop: Shop, changes: Config) -> Shop:
+    """Reads the shop's source again, with these options on top of its config."""
+    origin: Any = shop.origin
+    return _read_over(origin.source, origin.seed, origin.config, changes)
 
 
 def _read_over(source: Source, seed: int, config: Config, other: Any) -> Shop:
@@ -126,12 +129,13 @@ def _read_over(source: Source, seed: int, config: Config, other: Any) -> Shop:
     return only_shop(shops)
 
 
-def read_holdout(sources: Shops, training: Sequence[Shop], seed: int, config: Config) -> list[Shop]:
-    """With the training shops' resolved config, which may name centres that these lack.
+def read_holdout(sources: Shops, training: Sequence[Shop], seed: int) -> list[Shop]:
+    """Reads held-out shops with the training shops' config, which may name more centres.
 
-    A recipe that would give training shops again gives fresh ones.
+    A recipe that would give the training shops again gives fresh ones.
     """
     items = _listed(sources)
+    config: Any = training[0].origin.config
     resources = Resources(config, _own_file(items))
     found = []
     for item in items:
@@ -153,9 +157,9 @@ def _own_file(sources: Sequence[Source]) -> Path | None:
 def only_shop(shops: Sequence[Shop]) -> Shop:
     if len(shops) > 1:
         first = shops[0]
-        if first.family:
+        if family := first.origin.family:
             cure = (
-                f"Write it to files with: python -m tuner generate {shell_words([first.family])}"
+                f"Write it to files with: python -m tuner generate {shell_words([family])}"
                 " --out DIR"
             )
         else:
@@ -165,7 +169,7 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
 
 
 def as_shops(shops: Shops, seed: int) -> list[Shop]:
-    """Shops as they are, and sources read without options."""
+    """Returns shops as they are, and reads any other source without options."""
     items = _listed(shops)
     found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
     return [shop for shops in found for shop in shops]
@@ -188,6 +192,8 @@ def named_apart(shops: list[Shop]) -> list[Shop]:
 def _read(
     source: Source, seed: int, options: Config, resources: Resources, *, held_out: bool = False
 ) -> list[Shop]:
+    # What a file's own settings say of its centres is not for other shops, such as held-out ones.
+    kept = options
     name = "the DataFrame" if isinstance(source, Frame) else str(source)
     if isinstance(source, Frame):
         found: _Found = [read_orders(frame_grid(source), Opener(options), "orders", options)]
@@ -205,13 +211,20 @@ def _read(
         raise _not_found(path)
     elif (own := path.with_suffix(OWN_CONFIG)).is_file():
         options = on_top_of(config := read_config(own), options)
+        conditions: Any = {k: v for k, v in config.items() if k not in ReadOptions.__annotations__}
+        kept = conditions | kept
         note = f"Read with {own.name}."
         resources = Resources(options, path)
         found = [(shop.with_remarks(note), dated) for shop, dated in _read_file(path, options)]
         Resources(config).check_names([shop for shop, _ in found])
     else:
         found = _read_file(path, options)
-    return list(map(resources.apply, _with_due_dates(found, name, seed, options)))
+    # A recipe would not give more shops like one that the options have changed.
+    changed = {"family": None} if any(key in options for key in _NOT_IN_A_RECIPE) else {}
+    return [
+        resources.apply(shop).with_origin(config=kept, **changed)
+        for shop in _with_due_dates(found, name, seed, options)
+    ]
 
 
 def _files_in(folder: Path, options: Config) -> list[Path]:
@@ -258,7 +271,7 @@ def _read_file(path: Path, options: Config) -> _Found:
 
 
 def _without_a_table(found: _Found, name: str, options: Config) -> _Found:
-    """Of the options for an order table, only the efficiency has a meaning here."""
+    """Applies the efficiency to shops without an order table, and refuses a table's options."""
     for key in (*CALENDAR_OPTIONS, "only", "without"):
         if options.get(key):
             raise InputError(f"{option(key)} needs an order table, and {name} is none")
@@ -266,7 +279,7 @@ def _without_a_table(found: _Found, name: str, options: Config) -> _Found:
         return found
     factors = (np.nan_to_num(efficiencies(options, s.centers), nan=1)[s.center] for s, _ in found)
     return [
-        (replace(shop, duration=shop.duration / factor, family=None), has_due_dates)
+        (replace(shop, duration=shop.duration / factor), has_due_dates)
         for (shop, has_due_dates), factor in zip(found, factors, strict=True)
     ]
 
@@ -288,8 +301,8 @@ def _with_due_dates(found: _Found, name: str, seed: int, options: Config) -> lis
             note = f"{option('due_factor')} is not used for shops that have their own due dates."
             if has_due_dates:
                 shop = shop.with_remarks(note)
-            elif history := shop.history:
-                shop = replace(redated, history=functools.partial(_dated, history, redate))
+            elif history := shop.origin.history:
+                shop = redated.with_origin(history=functools.partial(_dated, history, redate))
             else:
                 shop = redated
         shops.append(shop)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.types import Floats, Ints
+from tuner.common.types import Floats, Ints, Listing
 from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.calendar import DAY, HOUR, format_moments
 from tuner.model.scenarios import FRESH
-from tuner.scheduling.futures import Futures, in_scenarios
-from tuner.scheduling.risk import PlanInScenarios
+from tuner.scheduling.open_books import OpenBooks
+from tuner.scheduling.risk import PlanInScenarios, draw
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.simulator import Simulator
 
@@ -32,33 +32,52 @@ class Due(NamedTuple):
 
 
 class Promises(NamedTuple):
+    analysis: Analysis
     due: dict[int, Due]  # by job
     chance: Floats  # by known job, as is the next
     without: Floats  # if the promised orders were not there
     falls: Ints  # the other jobs whose chance surely falls, the furthest first
 
+    @property
+    def table(self) -> Listing:
+        names = self.analysis.timetable.shop.jobs
+        rows = ([names[job], due.shown, float(self.chance[job])] for job, due in self.due.items())
+        return ["job", "due", "chance"], list(rows)
+
+    @property
+    def displaced(self) -> dict[str, tuple[float, float]]:
+        """For each order whose chance falls, that chance without the promises and with them."""
+        names = self.analysis.timetable.shop.jobs
+        return {names[j]: (float(self.without[j]), float(self.chance[j])) for j in self.falls}
+
 
 def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises:
-    """New orders have to come until the dates, which are not known beforehand."""
-    futures = analysis.futures
-    found = _promised(analysis, futures, jobs, chance)
+    """Returns the dates to promise. New orders are drawn again until they outlast those."""
+    open_books = analysis.open_books
+    found = _promised(analysis, open_books, jobs, chance)
     for _ in range(_ROUNDS):
         latest = max(due.working for due in found.due.values())
-        if not futures or latest <= futures.until:
+        if not open_books or latest <= open_books.until:
             break
-        futures = Futures.of(analysis.timetable, analysis.setting, analysis.conditions, 3 * latest)
-        found = _promised(analysis, futures, jobs, chance)
+        open_books = OpenBooks.of(
+            analysis.timetable, analysis.setting, analysis.conditions, 3 * latest
+        )
+        found = _promised(analysis, open_books, jobs, chance)
     return found
 
 
 def _promised(
-    analysis: Analysis, futures: Futures | None, jobs: Sequence[int], chance: float
+    analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int], chance: float
 ) -> Promises:
-    """An earlier date for one order can cost another its own, so they go round until all hold."""
+    """Dates each order in turn until all dates hold, as one's earlier date can cost another's."""
     shop = analysis.timetable.shop
     conditions = analysis.conditions
-    scenarios = in_scenarios(futures.books, conditions) if futures else conditions.draw(shop, FRESH)
-    runs = PlanInScenarios(scenarios, conditions.workers, len(shop.jobs))
+    scenarios = (
+        open_books.in_scenarios(open_books.books, conditions)
+        if open_books
+        else draw(shop, conditions, analysis.scenarios, FRESH)
+    )
+    runs = PlanInScenarios(scenarios, analysis.workers, len(shop.jobs))
     counted_under = inherited(np.arange(len(shop.jobs)), shop.parent, shop.counted)
     members = {job: np.flatnonzero(counted_under == job) for job in jobs}
     ladder = _Ladder(analysis)
@@ -114,7 +133,7 @@ def _promised(
     is_sure = fall.mean(axis=0) > 2.5 * fall.std(axis=0) / math.sqrt(len(fall))
     falls = np.flatnonzero(is_sure & shop.counted & ~np.isin(np.arange(len(deadline)), absent))
     falls = falls[np.argsort(-fall.mean(axis=0)[falls], kind="stable")]
-    return Promises(due, with_them.mean(axis=0), without.mean(axis=0), falls)
+    return Promises(analysis, due, with_them.mean(axis=0), without.mean(axis=0), falls)
 
 
 def _met(done: Floats, deadline: Floats | float) -> np.ndarray:
@@ -122,7 +141,7 @@ def _met(done: Floats, deadline: Floats | float) -> np.ndarray:
 
 
 def _first_that_holds(holds: Callable[[int], bool], first: int, last: int) -> int | None:
-    """By growing steps and then by halving. A date may hold where a later one does not."""
+    """Returns the first rung that holds, by growing steps and then by bisection."""
     failed, rung = first - 1, first
     while not holds(rung):
         failed, rung = rung, max(rung + 1, int(_GROWTH * rung))

@@ -17,20 +17,20 @@ from tuner.model.shop import MAX_OPERATIONS, Shop
 from tuner.simulation.objectives import OBJECTIVES
 
 _MOST_CREWS = 4
-_LARGER_LOAD = 0.25  # and at least by the usual job
+_LARGER_BATCH = 0.25  # and at least by the usual job
 _SATURDAY, _SATURDAY_HOURS, _LONGER_DAY = 5, 8, 2
 _RANKED_BY = [OBJECTIVES.index(name) for name in ("mean_tardiness", "tardy_rate", "mean_flow_time")]
 
 
 class Remedy(NamedTuple):
     change: str
-    now: float  # how many there are, or the largest load; NaN for another kind of change
+    now: float  # how many there are, or the batch capacity; NaN for another kind of change
     gain: Floats  # by objective, as is the next
     margin: Floats  # half its 95 % interval; 0 without scenarios
 
     @classmethod
     def of(cls, change: str, now: float, before: Floats, after: Floats) -> "Remedy":
-        """From the objectives in the same scenarios, without the change and with it."""
+        """Returns the remedy, from the objectives by scenario without the change and with it."""
         gains = before - after
         margin = half_widths(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
         return cls(change, now, gains.mean(axis=0), margin)
@@ -43,9 +43,9 @@ def best_first(remedies: list[Remedy]) -> list[Remedy]:
 def changes(
     shop: Shop, by_center: Floats, by_crew: Floats, most_centers: int
 ) -> Iterator[tuple[str, float, Callable[[Shop], Shop]]]:
-    """For the centres and crews with the highest usage: a name, today's amount and the change.
+    """Yields a name, today's amount and a change, for the busiest centres and crews.
 
-    A change also applies to a future of the shop, which may have more centres.
+    A change also applies to an open book of the shop, which may have more centres.
     """
     for rank, center in enumerate(_busiest(by_center, most_centers)):
         name = shop.centers[center]
@@ -54,8 +54,8 @@ def changes(
             yield f"One more machine at {name}", count, at(machines=count + 1)
         if limit := shop.batches.get(center):
             usual = np.median(shop.size[shop.center == center])
-            larger = float(f"{limit + usual * math.ceil(_LARGER_LOAD * limit / usual):.12g}")
-            yield f"A larger load of {larger:g} at {name}", limit, at(batch=larger)
+            larger = float(f"{limit + usual * math.ceil(_LARGER_BATCH * limit / usual):.12g}")
+            yield f"A larger batch of {larger:g} at {name}", limit, at(batch=larger)
         if rank == 0 and shop.dates:
             today = shop.dates.center_shifts.get(center, shop.dates.calendar)
             for change, calendar in _longer_weeks(today):
@@ -83,7 +83,7 @@ def _with_crew(crew: str, size: int, shop: Shop) -> Shop:
 
 
 def _longer_weeks(today: Calendar) -> Iterator[tuple[str, Calendar]]:
-    """Those that add hours. A centre that always works has no shifts to add to."""
+    """Yields the calendars that add hours. A centre that always works has none."""
     if not today.shifts:
         return
     first = min(shift.begin for shift in today.shifts)
@@ -101,7 +101,7 @@ def _longer_weeks(today: Calendar) -> Iterator[tuple[str, Calendar]]:
 
 
 def on_the_calendar_of(shop: Shop, changed: Shop) -> Shop:
-    """The changed shop with its machines' own hours, but with lateness counted as in `shop`."""
+    """Returns the changed shop with its own hours, but with lateness counted as in `shop`."""
     if not (shop.dates and changed.dates):
         if shop.dates or changed.dates:
             raise InputError("a shop without dates cannot be compared with one that has shifts")

@@ -1,37 +1,24 @@
 """One shop in many scenarios: how its plan fares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import joblib
 import numpy as np
 
-from rules.errors import check_whole
 from rules.setting import Setting
-from tuner.common.defaults import NOISE
 from tuner.common.types import Flags, Floats
-from tuner.common.wording import option
-from tuner.instances.arrivals import Load, LoadRange, parse_load
 from tuner.model.availability import periods_of, shop_roster
-from tuner.model.scenarios import (
-    calibrated,
-    check_scenarios,
-    describe_scenarios,
-    parse_adherence,
-    parse_share,
-    scenarios,
-)
+from tuner.model.conditions import CLOSED_BOOK, Conditions
+from tuner.model.scenarios import scenarios
 from tuner.model.shop import Shop
-from tuner.simulation.evaluation import Threads
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, dispatched
 
 _SCENARIOS = 300
-_FUTURES, _OPERATIONS_IN_FUTURES = 200, 500_000
-_FEWEST = 10
-_FOR_THE_REASONS, _OPERATIONS_FOR_THE_REASONS = 40, 200_000  # scenarios that are logged
+FEWEST_SCENARIOS = 10
+_MOST_LOGGED, _OPERATIONS_LOGGED = 40, 200_000  # scenarios that explain an order's risk
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
 _OPERATIONS_PER_SIMULATOR = 60_000
 LIVE, BY_LIST, STRICT = (
@@ -44,59 +31,21 @@ RULES_LISTS = "the rule's own lists"
 SAFE = 0.9  # the share of scenarios in which a safe date is met
 
 
-@dataclass(frozen=True)
-class Conditions:
-    """How far the floor departs from the plan."""
+def scenario_count(shop: Shop, conditions: Conditions) -> int:
+    """Returns how many scenarios of the closed book to run. A large book gets fewer."""
+    usual = np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), FEWEST_SCENARIOS, _SCENARIOS)
+    return conditions.scenarios or int(usual)
 
-    noise: float
-    adherence: float
-    scenarios: int  # 0 if it does not
-    seed: int
-    workers: int
-    load: LoadRange | None  # of the orders to come, if it is given
-    is_closed: bool  # none are to come
-    futures: int  # scenarios with new orders
 
-    @classmethod
-    def of(
-        cls,
-        shop: Shop,
-        noise: float | None,
-        adherence: float | str | None,
-        count: int | None,
-        seed: int,
-        workers: int | None,
-        load: Load | None = None,
-    ) -> "Conditions":
-        noise = calibrated([shop], "noise", noise)
-        adherence = calibrated([shop], "adherence", adherence)
-        check_scenarios(noise, count)
-        check_whole(option("seed"), seed, 0)
-        noise = NOISE if noise is None else noise
-        is_closed = load is not None and parse_share(str(load)) == 0
-        loads = None if load is None or is_closed else parse_load(load)
-        asked = count
-        count = count or int(
-            np.clip(_OPERATIONS_IN_ALL // (len(shop.center) + 1), _FEWEST, _SCENARIOS)
-        )
-        followed = parse_adherence(adherence)
-        if not noise and not shop.breakdowns and followed == 1 and not loads:
-            count = 0
-        futures = asked or min(
-            count, max(_OPERATIONS_IN_FUTURES // (len(shop.center) + 1), _FEWEST), _FUTURES
-        )
-        return cls(
-            noise, followed, count, seed, Threads(workers).workers, loads, is_closed, futures
-        )
+def is_certain(shop: Shop, conditions: Conditions) -> bool:
+    """Returns whether the conditions leave nothing to vary in scenarios."""
+    return not conditions.describe([shop]) and conditions.load in (None, CLOSED_BOOK)
 
-    def draw(self, shop: Shop, stream: int) -> list[Shop]:
-        """Its scenarios; without any, the shop as planned."""
-        return scenarios(shop, self.noise, self.scenarios, self.seed, stream, self.adherence) or [
-            shop
-        ]
 
-    def describe(self, shop: Shop) -> str:
-        return describe_scenarios([shop], self.noise, self.adherence) or "exact times"
+def draw(shop: Shop, conditions: Conditions, count: int, stream: int) -> list[Shop]:
+    """Returns `count` scenarios of the shop, or with a count of 0 the shop as planned."""
+    noise = conditions.noise_or_default
+    return scenarios(shop, noise, count, conditions.seed, stream, conditions.adherence) or [shop]
 
 
 class PlanInScenarios:
@@ -113,7 +62,7 @@ class PlanInScenarios:
         self._workers = min(workers, len(groups))
 
     def live_with_completions(self, setting: Setting) -> list[Floats]:
-        """By scenario, the objectives under the rule, and then when each known job is done."""
+        """Returns, by scenario, the objectives under the rule and each known job's completion."""
         both = self._each(lambda each: each.scores_and_completions(setting, self.known))
         return np.hsplit(both, [len(OBJECTIVES)])
 
@@ -126,7 +75,7 @@ class PlanInScenarios:
         )
 
     def with_completions(self, lists: DispatchLists) -> list[Floats]:
-        """By scenario, the objectives under these lists, and then when each job is done."""
+        """Returns, by scenario, the objectives under these lists and each job's completion."""
         both = self._each(
             lambda simulator: simulator.with_lists(lists, strict=False).scores_and_completions(
                 NO_RULE
@@ -153,10 +102,10 @@ def assess(
     timetable: Timetable,
     setting: Setting,
     closed: PlanInScenarios,
-    futures: PlanInScenarios | None,
+    open_book: PlanInScenarios | None,
     start: Timetable | None,
 ) -> Risk:
-    """`start` is the rule's own plan, if this one improves on it."""
+    """Returns the plan's risk. `start` is the rule's own plan, if this one improves on it."""
     shop = timetable.shop
     lists = timetable.lists
     by_list, done = closed.with_completions(lists)
@@ -166,15 +115,15 @@ def assess(
         BY_LIST: by_list,
         STRICT: closed.by_lists(lists, strict=True),
     }
-    if futures:
-        ways[WITH_NEW_ORDERS], done = futures.live_with_completions(setting)
+    if open_book:
+        ways[WITH_NEW_ORDERS], done = open_book.live_with_completions(setting)
     chance = np.where(shop.counted, (done <= timetable.deadline).mean(axis=0), np.nan)
     safe = np.quantile(done, SAFE, axis=0, method="inverted_cdf")
     return Risk(ways, chance, safe, ~timetable.late & (chance < SAFE))
 
 
 def likely_losses(plan: Timetable, setting: Setting, scenarios: list[Shop]) -> Floats:
-    """By operation: the working time that it takes beyond the plan, with its wait.
+    """Returns each operation's working time beyond the plan, with its wait.
 
     That is the mean over the scenarios in which its order is late, or over all if there is none.
     """
@@ -188,9 +137,7 @@ def likely_losses(plan: Timetable, setting: Setting, scenarios: list[Shop]) -> F
             is_first, shifts.worked_by(run.release[plan.job]), np.roll(goes_on, 1)
         )
 
-    most = int(
-        np.clip(_OPERATIONS_FOR_THE_REASONS // len(scenarios[0].center), 1, _FOR_THE_REASONS)
-    )
+    most = int(np.clip(_OPERATIONS_LOGGED // len(scenarios[0].center), 1, _MOST_LOGGED))
     lost, weight = np.zeros((2, count))
     for scenario in scenarios[:most]:
         run = dispatched(scenario, setting)

@@ -10,19 +10,20 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.types import Floats, Listing
 from tuner.common.wording import brief
+from tuner.model.conditions import Conditions
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
-from tuner.scheduling.futures import Futures, in_scenarios
 from tuner.scheduling.machine_time import crew_usage, usage
+from tuner.scheduling.open_books import OpenBooks
 from tuner.scheduling.remedies import Remedy, best_first, changes
 from tuner.scheduling.risk import (
     LIVE,
     WITH_NEW_ORDERS,
-    Conditions,
     PlanInScenarios,
     Risk,
     assess,
+    draw,
     likely_losses,
 )
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES, label, show
@@ -55,38 +56,46 @@ class Analysis:
     timetable: Timetable
     setting: Setting
     conditions: Conditions
+    scenarios: int  # of the closed book; 0 if nothing varies
+    workers: int
     improvement: Improvement | None = None
     what_ifs: Sequence[WhatIf] = ()
 
     @cached_property
-    def futures(self) -> Futures | None:
-        return Futures.of(self.timetable, self.setting, self.conditions)
+    def open_books(self) -> OpenBooks | None:
+        if not self.scenarios:
+            return None
+        return OpenBooks.of(self.timetable, self.setting, self.conditions)
 
     def _scenarios(self, books: list[Shop], conditions: Conditions) -> list[Shop]:
-        """`books` are the futures' or, if there are none, the shop alone."""
-        return in_scenarios(books, conditions) if self.futures else conditions.draw(books[0], FRESH)
+        """Returns the scenarios of the open books or, if there are none, of the one closed book."""
+        if self.open_books:
+            return self.open_books.in_scenarios(books, conditions)
+        return draw(books[0], conditions, self.scenarios, FRESH)
 
     @property
     def _books(self) -> list[Shop]:
-        return self.futures.books if self.futures else [self.timetable.shop]
+        return self.open_books.books if self.open_books else [self.timetable.shop]
 
     def _run(self, books: list[Shop], conditions: Conditions) -> PlanInScenarios:
         known = len(self.timetable.shop.jobs)
-        return PlanInScenarios(self._scenarios(books, conditions), conditions.workers, known)
+        return PlanInScenarios(self._scenarios(books, conditions), self.workers, known)
 
     @cached_property
     def risk(self) -> Risk | None:
         conditions = self.conditions
-        if not conditions.scenarios:
+        if not self.scenarios:
             return None
         start = self.improvement.start if self.improvement and self.improvement.repeat else None
-        closed = PlanInScenarios(conditions.draw(self.timetable.shop, FRESH), conditions.workers)
-        futures = self._run(self._books, conditions) if self.futures else None
-        return assess(self.timetable, self.setting, closed, futures, start)
+        closed = PlanInScenarios(
+            draw(self.timetable.shop, conditions, self.scenarios, FRESH), self.workers
+        )
+        open_book = self._run(self._books, conditions) if self.open_books else None
+        return assess(self.timetable, self.setting, closed, open_book, start)
 
     @cached_property
     def losses(self) -> Floats | None:
-        """By operation, the time that it is likely to lose. None if no order is at risk."""
+        """The time that each operation is likely to lose. It is None if no order is at risk."""
         if not (self.risk and self.risk.at_risk.any()):
             return None
         return likely_losses(
@@ -99,12 +108,12 @@ class Analysis:
 
     @cached_property
     def queues(self) -> Floats:
-        """By centre: how long orders wait there in all."""
+        """How long orders wait at each centre, in all."""
         return queues_by_center(self.timetable, self.delays)
 
     @cached_property
     def usage(self) -> Floats:
-        """By centre: the share of its capacity that the plan uses; 0 where nothing ever waits."""
+        """The share of each centre's capacity that the plan uses, or 0 if nothing waits there."""
         return np.where(self.queues > 1e-9, usage(self.timetable), 0)
 
     @cached_property
@@ -120,12 +129,12 @@ class Analysis:
     def live(self) -> Floats:
         """The rule's objectives by scenario, with the new orders if there are any."""
         if self.risk:
-            return self.risk.ways[WITH_NEW_ORDERS if self.futures else LIVE]
+            return self.risk.ways[WITH_NEW_ORDERS if self.open_books else LIVE]
         return self._run(self._books, self.conditions).by_rule(self.setting)
 
     @cached_property
     def remedies(self) -> list[Remedy]:
-        """Each meets the same orders and the same luck as `live`."""
+        """The changes that would help, each run on the same orders and draws as `live`."""
         found = []
 
         def add(name: str, now: float, books: list[Shop], conditions: Conditions) -> None:
@@ -133,11 +142,13 @@ class Analysis:
             found.append(Remedy.of(name, now, self.live, after))
 
         shop = self.timetable.shop
-        most_centers = 3 if self.futures else 6  # each row packs every future again
+        most_centers = 3 if self.open_books else 6  # each row packs every book again
         for name, now, change in changes(shop, self.usage, self.crew_usage, most_centers):
             add(name, now, list(map(change, self._books)), self.conditions)
         for name, changed, conditions in self.what_ifs:
-            books = self.futures.of_another(changed, conditions) if self.futures else [changed]
+            books = (
+                self.open_books.of_another(changed, conditions) if self.open_books else [changed]
+            )
             add(name, np.nan, books, conditions)
         return best_first(found)
 

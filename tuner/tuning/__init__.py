@@ -1,1 +1,1 @@
-"""NSGA-II over the rules' parameters, and the result that it leaves. Start at `search.py`."""
+"""A study carried out to a run, and the presets that are chosen from it. Start at `tune.py`."""

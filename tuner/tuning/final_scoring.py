@@ -12,11 +12,11 @@ from rules.ecr import ecr_ii
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Progress
+from tuner.comparison.paired import all_order_books
 from tuner.model.shop import Shop
 from tuner.search.archive import Evaluation
 from tuner.search.stopping import Stopping
 from tuner.simulation.evaluation import Evaluator, Stop, mean_over_shops, never
-from tuner.tuning.paired import all_order_books
 from tuner.tuning.run import Checkpoint, Part, Run, Score
 from tuner.tuning.selection import Selection
 from tuner.tuning.study import Study

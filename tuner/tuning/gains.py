@@ -45,7 +45,7 @@ def gains_table(run: Run, presets: Mapping[str, Preset]) -> Listing:
     return ["preset", "objective", "baseline", "holdout", "gain", "low", "high"], rows
 
 
-class Forecast(NamedTuple):
+class ScoresByBook(NamedTuple):
     """A setting's scores on the books that stand best for the orders to come."""
 
     objectives: Sequence[str]
@@ -53,7 +53,7 @@ class Forecast(NamedTuple):
     of_all_orders: bool  # else they are the held-out shops
 
     @classmethod
-    def of(cls, run: Run, spec: str) -> "Forecast | None":
+    def of(cls, run: Run, spec: str) -> "ScoresByBook | None":
         for part in (Part.ALL_ORDERS, Part.HOLDOUT):
             if (rows := _by_instance(run, spec, part)) is not None:
                 return cls(run.objectives, rows, part is Part.ALL_ORDERS)

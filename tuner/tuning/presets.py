@@ -11,6 +11,7 @@ import numpy as np
 from rules.catalogue import Plugins, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec
+from tuner.common.shares import parse_share
 from tuner.common.wording import option
 from tuner.search.goal import Goal, allowing_round_off, without_round_off
 from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
@@ -144,9 +145,8 @@ def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -
     for typed, given in limits.items():
         name = choose_objective(typed, objectives)
         text = str(given).strip()
-        percent = is_rate(name) and text.endswith("%")
         try:
-            value = float(text[:-1]) / 100 if percent else float(text)
+            value = parse_share(text) if is_rate(name) else float(text)
         except ValueError:
             value = np.nan
         if not np.isfinite(value) or (value < 0 and name in OBJECTIVE):

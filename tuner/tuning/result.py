@@ -10,7 +10,7 @@ from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
 from tuner.search.archive import Archive, Evaluation
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
-from tuner.tuning.gains import Forecast, gains_table
+from tuner.tuning.gains import ScoresByBook, gains_table
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
@@ -183,8 +183,8 @@ class Result:
             spec = Selection(run).best_of_rule(rule)
         if allowed or goal:
             spec = chooser.within(allowed, goal, run.figures)
-        forecast = Forecast.of(run, spec)
-        chance = forecast.chance(allowed) if forecast else None
+        scores = ScoresByBook.of(run, spec)
+        chance = scores.chance(allowed) if scores else None
         preset = _preset(
             run,
             spec,
@@ -289,10 +289,10 @@ def _preset(run: Run, spec: str, also: Sequence[str] = (), **how: Json) -> Prese
 
 
 def _expected(run: Run, spec: str) -> dict[str, Json]:
-    forecast = Forecast.of(run, spec)
-    if not (forecast and forecast.of_all_orders):
+    scores = ScoresByBook.of(run, spec)
+    if not (scores and scores.of_all_orders):
         return {}
-    return {"on_all_orders": dict(zip(run.objectives, forecast.expected, strict=True))}
+    return {"on_all_orders": dict(zip(run.objectives, scores.expected, strict=True))}
 
 
 def front_table(run: Run, rule: str | None = None) -> Listing:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.setting import split_spec
+from tuner.comparison.paired import Sample
 from tuner.search.archive import (
     Archive,
     Evaluation,
@@ -18,7 +19,6 @@ from tuner.search.archive import (
     violations,
 )
 from tuner.search.goal import Goal
-from tuner.tuning.paired import Sample
 
 
 @dataclass(frozen=True)
@@ -162,8 +162,6 @@ class Run:
     @property
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(
-            self.settings, self.inputs, self.evaluations, self.failures, self.screened
-        )
             self.settings, self.inputs, self.evaluations, self.failures, self.screened
         )
 

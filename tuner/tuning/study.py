@@ -18,6 +18,7 @@ from tuner.common.defaults import (
     SURROGATE,
     TEXTBOOK,
 )
+from tuner.comparison.paired import Sample
 from tuner.instances.split import Split
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
@@ -32,7 +33,6 @@ from tuner.search.textbook import TextbookSearch
 from tuner.simulation.engine.entry import SOURCES
 from tuner.simulation.scoring import Scoring
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.paired import Sample
 from tuner.tuning.run import (
     ParameterDescription,
     RuleDescription,

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from rules.errors import InputError
 from tuner.common.types import Progress
+from tuner.comparison.paired import all_order_books
 from tuner.model.shop import Shop
 from tuner.search.archive import Archive, Evaluation
 from tuner.search.loop import Screening, run_search
@@ -15,7 +16,6 @@ from tuner.search.screening import ScreenedSearch
 from tuner.search.stopping import Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator
 from tuner.tuning.final_scoring import score_findings
-from tuner.tuning.paired import all_order_books
 from tuner.tuning.run import Checkpoint, Run
 from tuner.tuning.study import Study
 

@@ -13,7 +13,7 @@ from tuner.output.front.points import axis_labels, colours, own_front, starred, 
 from tuner.output.templating import render
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, show
-from tuner.tuning.gains import Forecast
+from tuner.tuning.gains import ScoresByBook
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.result import PART_NAMES, Result, run_of, shown_figures
 from tuner.tuning.run import Part, Run
@@ -97,10 +97,8 @@ def _versus_untuned(run: Run, name: str, spec: str) -> str:
 
 
 def _by_book(run: Run, spec: str) -> list[list[float]] | None:
-    forecast = Forecast.of(run, spec)
-    return (
-        [[float(f"{value:.7g}") for value in row] for row in forecast.by_book] if forecast else None
-    )
+    scores = ScoresByBook.of(run, spec)
+    return [[float(f"{value:.7g}") for value in row] for row in scores.by_book] if scores else None
 
 
 def _chart_data(result: Result, recommended: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, SupportsFloat
 from unicodedata import normalize
 
 from tuner.common.notes import Question, Refusal
+from tuner.common.shares import parse_share
 from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
 from tuner.reading.cells.text import Cell, label
@@ -160,11 +161,7 @@ def parse_machines(cell: Cell) -> int:
 
 
 def parse_efficiency(cell: Cell) -> float:
-    """Parses 80, 80 % or 0.8 as 0.8. Raises ValueError unless the cell is a positive number."""
-    text = label(cell).strip()
-    number = parse_number(text.removesuffix("%").strip().replace(",", "."), ".")
-    if number <= 0:
-        raise ValueError("is not above 0")
-    if text.endswith("%") or number > 5:
-        return number / 100
-    return number
+    """Returns the share in a cell, as in 80, 80 % or 0.8. Raises ValueError if it has none."""
+    if not 0 < (share := parse_share(label(cell))) < math.inf:
+        raise ValueError("is not above 0" if share <= 0 else "is not a number")
+    return share

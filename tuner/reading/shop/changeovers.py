@@ -246,7 +246,7 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     if not used.all() and (unused := int((~used & ~np.isnan(duration)).sum())):
         notes.append(f"{unused:,} of the changeovers in {name} concern no order of this shop.")
     changeovers = Changeovers(*table[:, :3].T.astype(np.int64), table[:, 3])  # type: ignore[call-arg]
-    return replace(shop, changeovers=changeovers, family=None).with_remarks(*notes)
+    return replace(shop, changeovers=changeovers).with_remarks(*notes)
 
 
 def _durations(shop: Shop, entries: Entries) -> Floats:

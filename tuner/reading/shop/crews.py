@@ -62,7 +62,7 @@ def with_crews(shop: Shop, options: ReadOptions, by_center: Mapping[int, list[st
         for crew in given
         if crew not in crews and not (crew == EVERY and crews)
     ]
-    crewed = replace(shop, crews=crews, need_lists=lists, needs=place, family=None)
+    crewed = replace(shop, crews=crews, need_lists=lists, needs=place)
     return crewed.with_remarks(*notes)
 
 

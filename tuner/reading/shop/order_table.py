@@ -69,7 +69,7 @@ def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> 
         note = f"Times count from {zero:g}, the latest actual time."
         shop = counted_from(zero, shop).with_remarks(note)
     if any(column.field in _OF_THE_PAST for column in shop.origin.columns) or confirmations:
-        shop = replace(shop, history=functools.partial(_history, export, shop, zero))
+        shop = shop.with_origin(history=functools.partial(_history, export, shop, zero))
     return shop, has_due_dates
 
 

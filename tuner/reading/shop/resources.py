@@ -68,8 +68,8 @@ class Resources:
         shop = self._with_breakdowns(
             self._with_down_time(self._with_overtime(self._with_shifts(shop)))
         )
-        if shop.history:
-            shop = replace(shop, history=functools.partial(self._applied_to, shop.history))
+        if history := shop.origin.history:
+            shop = shop.with_origin(history=functools.partial(self._applied_to, history))
         if self._changeovers:
             return with_changeovers(shop, self._changeovers)
         return shop
@@ -104,7 +104,7 @@ class Resources:
                 raise InputError(
                     option("machines", f"{name}={count}") + f": {count!r} {error}"
                 ) from None
-            shop = replace(shop, machines=machines, family=None)
+            shop = replace(shop, machines=machines)
         return shop
 
     def _with_batches(self, shop: Shop) -> Shop:
@@ -129,7 +129,7 @@ class Resources:
                     raise ValueError(f"{shop.name} has no unit of time")
                 own = {center: center_calendar(shop.dates.calendar, texts)}
             dates = replace(shop.dates, center_shifts={**shop.dates.center_shifts, **own})
-            shop = replace(shop, dates=dates, family=None)
+            shop = replace(shop, dates=dates)
         return shop
 
     def _spans(self, key: str, shop: Shop) -> Iterator[tuple[int, int, float, float]]:
@@ -154,13 +154,13 @@ class Resources:
         on_the_wall = replace(shop, dates=Dates(Calendar(shop.dates.calendar.start)))
         spans = {Overtime(*span) for span in self._spans("overtime", on_the_wall)}
         overtime = tuple(sorted(span for span in spans if span.end > span.begin))
-        return replace(with_hours(shop, replace(shop.dates, overtime=overtime)), family=None)
+        return with_hours(shop, replace(shop.dates, overtime=overtime))
 
     def _with_down_time(self, shop: Shop) -> Shop:
         down = {Down(*span) for span in self._spans("down", shop)}
         down = {span for span in down if span.end > span.begin}  # not past, nor outside all shifts
         if down:
-            return replace(shop, down=tuple(sorted({*shop.down, *down})), family=None)
+            return replace(shop, down=tuple(sorted({*shop.down, *down})))
         return shop
 
     def _with_breakdowns(self, shop: Shop) -> Shop:

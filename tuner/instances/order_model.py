@@ -17,7 +17,6 @@ from tuner.instances.arrivals import (
     OVERLOAD,
     USUAL_LOAD,
     Arrivals,
-    LoadRange,
     coming_load,
     likely_load,
     makespan_at_full_load,
@@ -25,6 +24,7 @@ from tuner.instances.arrivals import (
 )
 from tuner.instances.orders import LeadTimes, OrderPatterns, open_and_placed
 from tuner.model.calendar import Dates
+from tuner.model.conditions import LoadRange
 from tuner.model.origin import Origin
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
@@ -51,7 +51,7 @@ def rank_of(name: str, seed: int) -> bytes:
     return hashlib.sha256(f"{seed}/{name}".encode(errors="replace")).digest()
 
 
-class Future:
+class OrderModel:
     """What one export says of the orders to come."""
 
     def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
@@ -272,9 +272,6 @@ class Future:
             ),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
-            history=None,
-            read_again=None,
-            family=None,
             **fields,
         )
 

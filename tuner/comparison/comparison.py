@@ -5,17 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rules.errors import InputError
 from rules.setting import Setting
-from tuner.common.intervals import (
-    rounded_differences,
-)
+from tuner.common.intervals import rounded_differences
 from tuner.common.types import Floats, Listing
+from tuner.comparison.paired import Sample, all_order_books
 from tuner.model.recipes import parse_recipe
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Threads, mean_over_shops
 from tuner.simulation.scoring import Scoring
-from tuner.tuning.paired import Sample, all_order_books
 
 
 class PairedTest(NamedTuple):
@@ -38,12 +35,14 @@ class Comparison:
     def __init__(
         self,
         shops: Sequence[Shop],
+        about: str,
         settings: Sequence[Setting],
+        reference: Setting | None,
         scoring: Scoring,
         workers: int | None,
     ) -> None:
-        if not shops:
-            raise InputError("there is no shop to compare on")
+        self.about = about  # how the shops were drawn or varied
+        self.reference = reference
         self.shops = shops
         self.settings = settings
         self.sample = Sample.of(shops)
@@ -55,7 +54,7 @@ class Comparison:
     @property
     def doubt(self) -> str:
         """What makes the paired tests too sure, if anything."""
-        pairs = {(shop.origin.draw, shop.family) for shop in self.shops if shop.origin.draw}
+        pairs = {(shop.origin.draw, shop.origin.family) for shop in self.shops if shop.origin.draw}
         if len(pairs) == len({draw for draw, _ in pairs}):
             return ""
         return (
@@ -76,8 +75,10 @@ class Comparison:
             for place, (shop, row) in enumerate(zip(self.shops, scores.tolist(), strict=True))
         ]
 
-    def against(self, reference: Setting) -> list[PairedTest]:
-        """For each objective in turn, a test of each other setting."""
+    def paired_tests(self) -> list[PairedTest]:
+        """Returns a test of each setting against the reference, objective by objective."""
+        if not (reference := self.reference):
+            return []
         samples = dict(zip(self._specs, map(self.sample.by_instance, self._scores), strict=True))
         pooled = samples.copy()
         if books := all_order_books(self.shops):
@@ -120,14 +121,18 @@ class Comparison:
 
 def _recipe_numbers(shops: Sequence[Shop]) -> dict[str, list[float | str | None]]:
     """By number and shop, where the shops are of several recipes. A range or levels are text."""
-    recipes = {shop.family: parse_recipe(shop.family, {}) for shop in shops if shop.family}
+    recipes = {
+        shop.origin.family: parse_recipe(shop.origin.family, {})
+        for shop in shops
+        if shop.origin.family
+    }
     if len(recipes) < 2:
         return {}
     shown: dict[str | None, dict[str, float | str]] = {
         text: recipe.shown for text, recipe in recipes.items()
     }
     keys = dict.fromkeys(key for numbers in shown.values() for key in numbers)
-    return {key: [shown.get(shop.family, {}).get(key) for shop in shops] for key in keys}
+    return {key: [shown.get(shop.origin.family, {}).get(key) for shop in shops] for key in keys}
 
 
 def holm(p_values: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Settings side by side on the same shops, and how sure a difference is."""

@@ -1,0 +1,82 @@
+"""Open books: a shop's own orders, followed by new ones that are drawn."""
+
+from typing import NamedTuple
+
+from rules.setting import Setting
+from tuner.instances.order_model import NewOrders, OrderModel
+from tuner.model.conditions import CLOSED_BOOK, Conditions
+from tuner.model.scenarios import FRESH, scenarios
+from tuner.model.shop import Shop
+from tuner.scheduling.risk import FEWEST_SCENARIOS
+from tuner.simulation.timetable import Timetable, dispatched
+
+_SCENARIOS_PER_BOOK = 2  # which share its packing
+_MOST_SCENARIOS, _OPERATIONS_IN_SCENARIOS = 200, 500_000
+_PILOTS = 4  # books that are simulated to see whether the new orders last
+_SPARE = 1.1  # new orders come for so many times as long as the known ones are in the shop
+_DOUBLINGS = 6
+_MOST_NEW_OPERATIONS = 8000  # or as many as the shop has
+
+
+class OpenBooks(NamedTuple):
+    """Several ways in which a shop's book may go on. Each has the known jobs first."""
+
+    model: OrderModel
+    new_orders: list[NewOrders]
+    books: list[Shop]
+    until: float  # new orders come for this long, in working time
+    scenarios: int
+
+    @classmethod
+    def of(
+        cls, plan: Timetable, setting: Setting, conditions: Conditions, min_horizon: float = 0
+    ) -> "OpenBooks | None":
+        """Returns the open books, or None if the book is closed or the pace is unknown.
+
+        `min_horizon` is the least time for which arrivals are drawn.
+        """
+        shop = plan.shop
+        if conditions.load == CLOSED_BOOK:
+            return None
+        model = OrderModel(shop, conditions.load, conditions.seed)
+        if not model.coming:
+            return None
+        affordable = max(_OPERATIONS_IN_SCENARIOS // (len(shop.center) + 1), FEWEST_SCENARIOS)
+        count = conditions.scenarios or min(affordable, _MOST_SCENARIOS)
+        patterns = model.orders
+        most = (
+            max(_MOST_NEW_OPERATIONS, shop.operations)
+            * len(patterns)
+            // max(patterns.shop.operations, 1)
+        )
+        hours = max(2 * float(plan.working_completion.max()), min_horizon)
+        # New orders hold the known ones up, by more than a plan without them can tell.
+        for doublings_left in reversed(range(_DOUBLINGS + 1)):
+            drawn = model.new_orders(hours, most, -(-count // _SCENARIOS_PER_BOOK))
+            densest = sorted(drawn, key=lambda new: new.release[-1])[:_PILOTS]
+            if not doublings_left or len(drawn[0].patterns) == most:
+                break
+            if all(_outlasts_the_known(model, new, setting) for new in densest):
+                break
+            hours *= 2
+        return cls(model, drawn, list(map(model.continued, drawn)), hours, count)
+
+    def of_another(self, shop: Shop, conditions: Conditions) -> list[Shop]:
+        """Returns the books of a changed shop, with the very same new orders."""
+        return list(
+            map(OrderModel(shop, conditions.load, conditions.seed).continued, self.new_orders)
+        )
+
+    def in_scenarios(self, books: list[Shop], conditions: Conditions) -> list[Shop]:
+        """Seeds each book by its index and routing, which gives common random numbers."""
+        noise, adherence = conditions.noise_or_default, conditions.adherence
+        found = []
+        for index, book in enumerate(books):
+            seed = conditions.seed * len(books) + index
+            found += scenarios(book, noise, _SCENARIOS_PER_BOOK, seed, FRESH, adherence)
+        return found[: self.scenarios]
+
+
+def _outlasts_the_known(model: OrderModel, new: NewOrders, setting: Setting) -> bool:
+    done = dispatched(model.continued(new), setting).working_completion[: len(model.shop.jobs)]
+    return bool(_SPARE * done.max() <= new.release[-1])
