@@ -153,7 +153,7 @@ def test_one_more_person_and_a_larger_load_are_tried():
     assert gains == pytest.approx(
         {
             "One more machine at Oven": 8 / 3,
-            "A larger load of 2 at Oven": 5 / 3,
+            "A larger batch of 2 at Oven": 5 / 3,
             "One more of Ann": 0,
         }
     )

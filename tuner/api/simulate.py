@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
@@ -145,7 +146,9 @@ def _what_if(path: Path, shop: Shop, conditions: Conditions) -> WhatIf:
         (changed,) = with_breakdowns([read_again(shop, config)], conditions.breakdown)
         if list(changed.jobs) != list(shop.jobs):
             raise InputError("it changes the orders, and every row has to meet the same ones")
-        own = {key: config[key] for key in ("noise", "adherence", "load") if key in config}  # type: ignore[literal-required]
+        own: Any = {
+            key: value for key, value in config.items() if key in ("noise", "adherence", "load")
+        }
         varied = Conditions.of(**vars(conditions) | own)
         if varied.load != conditions.load:
             raise InputError("it changes the load, and every row has to meet the same orders")

@@ -18,7 +18,7 @@ _TYPED = {"column": ", a header", "start": ", a date", "weights": ", weights as 
 
 
 def answered(args: Namespace, options: Options) -> Options:
-    """The table is read again after each answer, until no question is left."""
+    """Returns the options with the answers. The table is read again after each one."""
     asked: set[str] = set()
     told = ""
     while waiting := [
@@ -36,7 +36,7 @@ def answered(args: Namespace, options: Options) -> Options:
 
 
 def _answer(args: Namespace, options: Options, question: Question) -> Options:
-    """A typed answer may hold a slip, so it is asked again if it leaves the table unreadable."""
+    """Returns the options with one answer, asking again if a typed one cannot be read."""
     from tuner.reading.sources import read_shops
 
     while True:
@@ -53,7 +53,7 @@ def _answer(args: Namespace, options: Options, question: Question) -> Options:
 
 
 def _notes(args: Namespace, options: Options, *, has_begun: bool) -> Iterator[Caution]:
-    """Once it has begun to ask, it also asks what would not be worth a warning."""
+    """Yields the doubts about the table. After a first question, minor ones count too."""
     from tuner.reading.plausibility import implausibilities, units
     from tuner.reading.sources import read_shops
 
@@ -110,7 +110,7 @@ def _with(options: Any, cure: Any) -> Options:
 
 
 def is_wanted() -> bool:
-    """Only in a terminal does anything wait for input unasked."""
+    """Returns whether the user wants to answer questions. Only a terminal is asked."""
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         return False
     return _line("Answer a few questions to settle this? [Y/n] ")[:1].lower() in ("", "y")
@@ -123,7 +123,7 @@ def command(args: Namespace, options: Options, *more: str) -> str:
 
 
 def next_step(args: Namespace, options: Options, questions: Sequence[Question]) -> str:
-    """A command to try if some message has one sure cure, and else the one that asks."""
+    """Returns a command to try if some message has one sure cure, or else the one that asks."""
     sure = options
     for question in (q for q in questions if len(q.answers) == 1 and not q.typed):
         sure = _with(sure, *question.answers.values())

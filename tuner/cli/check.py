@@ -79,7 +79,7 @@ def run(args: Namespace) -> None:
 
 
 def offer(refusal: Refusal, args: Namespace) -> bool:
-    """After any command's refusal of a table. Whether it was `check`'s own, and is settled now."""
+    """Offers the questions after a refusal. Returns whether they settled `check`'s own."""
     given = {
         "ask": False,
         "save": None,

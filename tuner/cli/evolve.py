@@ -108,7 +108,7 @@ def run(args: Namespace) -> int:
 
 
 def _default_folder(first: Path, resume: bool) -> Path:
-    """runs/NAME, then runs/NAME-2 and so on: the next that is free, or to resume the last."""
+    """Returns the next free one of runs/NAME, runs/NAME-2 and so on, or the last to resume."""
     numbers = [1] if first.exists() else [0]
     for path in first.parent.glob(f"{first.name}-*"):
         if (suffix := path.name.removeprefix(f"{first.name}-")).isdecimal():
@@ -120,7 +120,7 @@ def _default_folder(first: Path, resume: bool) -> Path:
 
 
 def _recorded_start(options: dict[str, Any], out: Path) -> dict[str, str]:
-    """A run that started "today" keeps that start when it is resumed tomorrow."""
+    """Returns the stored start of a run that started "today", so that it resumes tomorrow."""
     from tuner.storage.checkpoint import read_checkpoint
 
     saved = read_checkpoint(out)

@@ -19,7 +19,7 @@ for name in filter(known.get, sys.argv[1:]): compiled(known[name])"""
 
 
 class _Helper(event.Listener):
-    """Threads would be no help, as numba compiles one function at a time in each process."""
+    """Starts the second process. numba compiles one function at a time in each process."""
 
     def __init__(self, names: list[str]) -> None:
         self._names = names
@@ -42,8 +42,9 @@ class _Helper(event.Listener):
 
 @contextmanager
 def compiling_on_two_cores(workers: int | None, rules: Iterable[str]) -> Iterator[None]:
-    """`rules` are names, in the order of their use. The second process takes them from the last, so
-    that the two do not compile the same ones side by side.
+    """Compiles the named rules in a second process, if the simulator has to be compiled.
+
+    That process takes them from the last, so that the two do not compile the same ones.
     """
     names = list(dict.fromkeys(rules))[::-1]
     if Threads(workers).workers == 1:

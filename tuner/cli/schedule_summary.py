@@ -17,7 +17,7 @@ def print_analysis(schedule: Schedule, name: str, *, verbose: bool) -> None:
         rows.append(("improved", list(schedule.objectives.values()), ""))
     ways = analysis.risk.ways if analysis.risk else {}
     if analysis.risk and not verbose:
-        way = WITH_NEW_ORDERS if analysis.futures else BY_LIST
+        way = WITH_NEW_ORDERS if analysis.open_books else BY_LIST
         ways = {"expected": ways[way]}
     rows += [(way, scores.mean(axis=0).tolist(), "") for way, scores in ways.items()]
     say("", words.lateness(analysis), "")

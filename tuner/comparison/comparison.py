@@ -53,7 +53,7 @@ class Comparison:
 
     @property
     def doubt(self) -> str:
-        """What makes the paired tests too sure, if anything."""
+        """A warning if the paired tests are too sure, or else an empty text."""
         pairs = {(shop.origin.draw, shop.origin.family) for shop in self.shops if shop.origin.draw}
         if len(pairs) == len({draw for draw, _ in pairs}):
             return ""
@@ -99,7 +99,7 @@ class Comparison:
         return tests
 
     def _paired(self, spec: str, objective: str, ours: Floats, pooled: Floats) -> PairedTest:
-        """`pooled` are the differences on the shops of `ours`, and then on any other books."""
+        """Returns one test. `pooled` has the differences on these shops, then on any others."""
         gaps = pooled[: len(ours)]
         ends = self.sample.interval(pooled)
         low, high = (np.nan, np.nan) if ends is None else ends.ravel().tolist()
@@ -120,7 +120,7 @@ class Comparison:
 
 
 def _recipe_numbers(shops: Sequence[Shop]) -> dict[str, list[float | str | None]]:
-    """By number and shop, where the shops are of several recipes. A range or levels are text."""
+    """Returns each recipe number by shop, where the shops are of several recipes."""
     recipes = {
         shop.origin.family: parse_recipe(shop.origin.family, {})
         for shop in shops
@@ -136,7 +136,7 @@ def _recipe_numbers(shops: Sequence[Shop]) -> dict[str, list[float | str | None]
 
 
 def holm(p_values: Floats) -> Floats:
-    """Holm's step-down correction, which holds whatever the tests have in common."""
+    """Returns the p-values with Holm's step-down correction, which allows for any dependence."""
     order = np.argsort(p_values)
     corrected = np.empty(len(p_values))
     corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))

@@ -30,13 +30,13 @@ from tuner.model.scenarios import FRESH
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
 from tuner.simulation.timetable import dispatched
 
-_OPERATIONS = 5000  # in a book, unless the export's own open orders have more
-_COPIES = 50  # of an order in one book at most, on average
-_USED_UP = 1.6  # a lead time was up to so many times what is left of it
-_COVERED = 0.7  # of the orders that the pace would bring
-_LONGER = 4
-_GOLDEN = 0.6180339887  # its multiples spread evenly, however many are taken
-_OF_JOBS = ("release", "due", "weight", "counted", "parent")
+_OPERATIONS_IN_A_BOOK = 5000  # in a book, unless the export's own open orders have more
+_MOST_COPIES = 50  # of an order in one book at most, on average
+_MOST_LEAD_FACTOR = 1.6  # a lead time was up to so many times what is left of it
+_LEAST_COVERAGE = 0.7  # of the orders that the pace would bring
+_OVERSAMPLING = 4  # times as many arrivals are drawn as are kept
+_GOLDEN_RATIO = 0.6180339887  # its multiples spread evenly, however many are taken
+_JOB_FIELDS = ("release", "due", "weight", "counted", "parent")
 _FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule
 
 
@@ -47,12 +47,12 @@ class NewOrders(NamedTuple):
 
 
 def rank_of(name: str, seed: int) -> bytes:
-    """A place in a shuffle that does not depend on the rows' order, nor on the other orders."""
+    """Returns an order's place in a shuffle that depends on its name and the seed alone."""
     return hashlib.sha256(f"{seed}/{name}".encode(errors="replace")).digest()
 
 
 class OrderModel:
-    """What one export says of the orders to come."""
+    """A model of the orders to come, fitted to one export."""
 
     def __init__(self, shop: Shop, load: LoadRange | None, seed: int) -> None:
         self.shop = shop
@@ -65,7 +65,8 @@ class OrderModel:
 
         self._at_start = int((self._open.release <= 0).sum())
         wanted = min(
-            _OPERATIONS * len(orders) // max(orders.shop.operations, 1), _COPIES * len(orders)
+            _OPERATIONS_IN_A_BOOK * len(orders) // max(orders.shop.operations, 1),
+            _MOST_COPIES * len(orders),
         )
         self._arriving = max(wanted - self._at_start, self._at_start // 4, 1)
         self.operations = (self._at_start + self._arriving) * orders.shop.operations // len(orders)
@@ -85,7 +86,7 @@ class OrderModel:
             self.coming = load or coming_load(*evidence)
 
     def assumptions(self) -> str:
-        """What the books take from the export and what they assume, in a few sentences."""
+        """Returns what the books take from the export and what they assume, in words."""
         leads = "Lead times are assumed to be those that the open orders have left, or longer."
         if self._has_dated_lead_times:
             leads = "Lead times are the export's."
@@ -94,7 +95,7 @@ class OrderModel:
 
     @property
     def doubts(self) -> list[Caution]:
-        """Those of the `assumptions` that are warnings."""
+        """The warnings among the model's assumptions."""
         said = [self._load_in_words(), *self.orders.shop.origin.remarks]
         return [
             note
@@ -131,7 +132,7 @@ class OrderModel:
     def books(
         self, names: Collection[str], count: int, stream: int, lengths: Sequence[int] = (1,)
     ) -> list[Shop]:
-        """From the orders with these names, at loads that are spread evenly over the range.
+        """Draws books from the named orders, at loads that are spread evenly over the range.
 
         The books take the `lengths` in turn, which are multiples of the usual one.
         """
@@ -148,9 +149,9 @@ class OrderModel:
         return books
 
     def new_orders(self, hours: float, most: int, count: int) -> list[NewOrders]:
-        """For each of `count` futures, as many orders as come in that time, but `most` at most.
+        """Draws `count` streams of the orders that come within `hours`, each `most` at most.
 
-        Those that the export holds for later release are not drawn again.
+        Orders that the export holds for later release are not drawn again.
         """
         among = self._among(self.orders, self.orders.names)
         leads = LeadTimes(self.orders, among, self._begun)
@@ -159,22 +160,22 @@ class OrderModel:
         loads = self.coming or self.load
         gap = self._gap_at_full_load / float(np.mean(loads))
         # Up to here the export has most of the orders that its pace would bring.
-        covered = held[np.arange(1, len(held) + 1) * gap >= _COVERED * held].max(initial=0)
+        covered = held[np.arange(1, len(held) + 1) * gap >= _LEAST_COVERAGE * held].max(initial=0)
         wanted = int(np.clip((hours - covered) / gap, 1, most))
-        strays = held[held > covered]
+        held_later = held[held > covered]
         found = []
         for index in range(count):
-            load = float(np.interp((index * _GOLDEN + 0.5) % 1, (0, 1), loads))
+            load = float(np.interp((index * _GOLDEN_RATIO + 0.5) % 1, (0, 1), loads))
             random = np.random.default_rng([index, FRESH, self._seed])
             # A draw is scaled to its mean gap, so only part of a long one varies as it should.
-            drawn = max(_LONGER * wanted, _OPERATIONS // 5) + len(strays)
+            drawn = max(_OVERSAMPLING * wanted, _OPERATIONS_IN_A_BOOK // 5) + len(held_later)
             arrival = covered + draw(drawn, self._gap_at_full_load / load, random)
-            turn = np.arange(len(strays))
-            taken = np.maximum.accumulate(np.searchsorted(arrival, strays) - turn) + turn
+            turn = np.arange(len(held_later))
+            taken = np.maximum.accumulate(np.searchsorted(arrival, held_later) - turn) + turn
             arrival = np.delete(arrival, taken[taken < drawn])[:wanted]
             new = random.choice(among, wanted)
             lead = leads.draw(new, random) * (
-                1 if leads.from_dates else random.uniform(1, _USED_UP)
+                1 if leads.from_dates else random.uniform(1, _MOST_LEAD_FACTOR)
             )
             found.append(
                 NewOrders([self.orders.names[order] for order in new], arrival, arrival + lead)
@@ -182,13 +183,14 @@ class OrderModel:
         return found
 
     def continued(self, new: NewOrders) -> Shop:
-        """The shop just as it stands, with these orders after its own."""
+        """Returns the shop just as it stands, with these orders after its own."""
         known = self._open.shop
         place = self._place_of
         kept = np.array([name in place for name in new.patterns], bool)
         orders = np.array([place[name] for name in new.patterns if name in place], np.int64)
         own = {
-            name: getattr(known, name) for name in ("center", "duration", *ROW_DEFAULTS, *_OF_JOBS)
+            name: getattr(known, name)
+            for name in ("center", "duration", *ROW_DEFAULTS, *_JOB_FIELDS)
         }
         own |= {"lengths": np.diff(known.first_operation), "patterns": np.array(known.jobs, object)}
         book = self._shop_of([own, self.orders.copies(orders, new.release[kept], new.due[kept])])
@@ -214,7 +216,7 @@ class OrderModel:
     @cached_property
     def _gap_at_full_load(self) -> float:
         everything = self._among(self.orders, self.orders.names)
-        return self._time_for_each(np.resize(everything, max(self._arriving, len(everything))))
+        return self._gap_at_capacity(np.resize(everything, max(self._arriving, len(everything))))
 
     def _among(self, orders: OrderPatterns, names: Collection[str]) -> Ints:
         ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
@@ -231,11 +233,13 @@ class OrderModel:
         count: int,
         random: Generator,
     ) -> Shop:
-        """Each book weighs the orders otherwise, as the export is only a sample of their mix."""
+        """Draws one book. Each has its own mix of orders, as the export is only a sample."""
         new = random.choice(among, count, p=random.dirichlet(np.ones(len(among))))
         draw = self._arrivals.draw if self._arrivals else poisson_arrivals
-        arrival = draw(count, self._time_for_each(new) / load, random)
-        lead = leads.draw(new, random) * (1 if leads.from_dates else random.uniform(1, _USED_UP))
+        arrival = draw(count, self._gap_at_capacity(new) / load, random)
+        lead = leads.draw(new, random) * (
+            1 if leads.from_dates else random.uniform(1, _MOST_LEAD_FACTOR)
+        )
         old = random.choice(open_ones, self._at_start if len(open_ones) else 0)
         return self._shop_of(
             [
@@ -244,8 +248,8 @@ class OrderModel:
             ]
         )
 
-    def _time_for_each(self, orders: Ints) -> float:
-        """The time between two such orders at which the bottleneck is just kept busy."""
+    def _gap_at_capacity(self, orders: Ints) -> float:
+        """Returns the time between two such orders at which the bottleneck is just kept busy."""
         zeros = np.zeros(len(orders))
         return makespan_at_full_load(
             self._shop_of([self.orders.copies(orders, zeros, zeros)])

@@ -16,7 +16,7 @@ from tuner.model.utilisation import latest_plausible_due
 from tuner.reading.cells.text import plain_spelling
 
 FEWEST_KNOWN = 8  # orders, for their arrivals or lead times to stand for all
-_SIMILAR = 4  # an order takes the lead time of one that is at most so many places off in work
+_NEIGHBOURS = 4  # an order takes the lead time of one that is at most so many places off in work
 _USUAL_LEAD = 1.5, 4  # times an order's work, where no due date says anything
 
 
@@ -47,7 +47,7 @@ class OrderPatterns:
         return len(self.job)
 
     def copies(self, orders: Ints, release: Floats, due: Floats) -> dict[str, Any]:
-        """The fields of a shop with these orders, which may repeat, and all their parts."""
+        """Returns the fields of a shop with these orders, which may repeat, and their parts."""
         shop = self.shop
         sizes = self._sizes[orders]
         jobs = self._members[concatenated_ranges(self._first[orders], sizes)]
@@ -70,7 +70,7 @@ class OrderPatterns:
         }
 
     def _not_before(self, rows: Ints, release: Floats) -> Floats:
-        """Material comes as long after a copy's release as after its pattern's."""
+        """Returns earliest starts that lie as long after a copy's release as its pattern's."""
         delay = self._delay[rows]
         hours = np.where(delay > 0, release + delay, 0).clip(0)
         dates = self.shop.dates
@@ -78,7 +78,7 @@ class OrderPatterns:
 
 
 def _material(shop: Shop) -> Floats:
-    """By row: its earliest start in working time, or NaN."""
+    """Returns each row's earliest start in working time, or NaN."""
     if shop.origin.material is not None:
         return shop.origin.material
     hours = shop.not_before
@@ -88,7 +88,7 @@ def _material(shop: Shop) -> Floats:
 
 
 def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
-    """The shop, and the same with its finished steps and orders and its order dates, if known.
+    """Returns the shop as it stands, and with its finished work and order dates if known.
 
     Both number their centres, families and needs as the second does, which may have more. The
     second's remarks say what had to be mended in it.
@@ -116,7 +116,7 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
 
 
 def _places(names: Sequence[object], among: Sequence[object]) -> Ints:
-    """In any spelling, and with a last entry that leaves NONE as it is."""
+    """Returns each name's index in `among`, in any spelling, and a last entry for NONE."""
     place = {plain_spelling(str(name)): index for index, name in enumerate(among)}
     spellings = [plain_spelling(str(name)) for name in names]
     for name, spelling in zip(names, spellings, strict=True):
@@ -126,7 +126,7 @@ def _places(names: Sequence[object], among: Sequence[object]) -> Ints:
 
 
 class LeadTimes:
-    """What new orders are quoted, from the lead times of `orders[among]`."""
+    """The lead times that new orders are quoted, drawn from those of `orders[among]`."""
 
     def __init__(self, orders: OrderPatterns, among: Ints, begun: Flags) -> None:
         self._work = orders.work
@@ -145,13 +145,13 @@ class LeadTimes:
         self._known = known[np.argsort(orders.work[known], kind="stable")]
 
     def draw(self, orders: Ints, random: Generator) -> Floats:
-        """Each order's own if it is known, else that of an order with about as much work."""
+        """Returns each order's own lead time if known, else that of one with as much work."""
         known = self._known
         work = self._work[orders]
         if not len(known):
             return work * random.uniform(*_USUAL_LEAD, len(orders))
         place = np.searchsorted(self._work[known], work)
-        place += random.integers(-_SIMILAR, _SIMILAR, len(orders))
+        place += random.integers(-_NEIGHBOURS, _NEIGHBOURS, len(orders))
         similar = known[place.clip(0, len(known) - 1)]
         borrowed = self._lead[similar] + np.maximum(work - self._work[similar], 0)
         return np.where(np.isin(orders, known), self._lead[orders], borrowed)

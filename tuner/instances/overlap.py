@@ -16,7 +16,7 @@ class _Order(NamedTuple):
 
 
 def content_mark(shop: Shop) -> str:
-    """As the fingerprint, but the same for any order of the table's rows."""
+    """Returns a hash of the shop's content that is the same for any order of its rows."""
     rows = np.column_stack([shop.center, shop.duration, shop.setup, shop.wait])
     per_job = (shop.due, shop.release, shop.weight, np.diff(shop.first_operation), shop.work)
     rows = np.column_stack([rows, *(values[shop.job_of] for values in per_job)]).round(9)
@@ -24,13 +24,13 @@ def content_mark(shop: Shop) -> str:
 
 
 def shares_trained_on(training: Sequence[Shop], holdout: Sequence[Shop]) -> list[float]:
-    """For each held-out shop, the share of its orders that some training shop has too."""
+    """Returns, for each held-out shop, the share of its orders that a training shop has too."""
     is_trained_on = _is_among(training)
     return [float(np.mean([*map(is_trained_on, _orders(shop))])) for shop in holdout]
 
 
 def also_in(others: Sequence[Shop], shop: Shop) -> set[str]:
-    """The names of the shop's orders that one of the others has too."""
+    """Returns the names of the shop's orders that one of the others has too."""
     return {order.name for order in filter(_is_among(others), _orders(shop))}
 
 
@@ -49,7 +49,7 @@ def _is_among(shops: Sequence[Shop]) -> Callable[[_Order], bool]:
 
 
 def _goes_on(first: _Order, second: _Order) -> bool:
-    """Whether one is the other with some work done. Names alone may be J1, J2 in every shop."""
+    """Returns whether one order is the other with some work done. Names alone may be J1, J2."""
     less, more = sorted((first.work, second.work), key=len)
     if first.due != second.due:
         return len(more) > 1 and set(less) <= set(more) and Counter(less) <= Counter(more)

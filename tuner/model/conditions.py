@@ -46,7 +46,7 @@ class Conditions:
     def of(cls, shops: Sequence[Shop] = (), seed: int = 0, **keywords: Any) -> "Conditions":
         """Returns the conditions in the first shop's config, with the keywords on top."""
         config: Mapping[str, Any] = shops[0].origin.config if shops else {}
-        given = {**config, "breakdown": None}
+        given: dict[str, Any] = {**config, "breakdown": None}
         given |= {key: value for key, value in keywords.items() if value is not None}
         noise, scenarios, tune_for = map(given.get, ("noise", "scenarios", "tune_for"))
         check_whole(option("seed"), seed, 0)

@@ -78,7 +78,7 @@ def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amo
 
 
 def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
-    """Draws a recipe's shops. Held-out ones have their own stream, which no seed trains on."""
+    """Draws a recipe's shops. Held-out ones have a stream that no seed trains on."""
     if isinstance(recipe, str):
         recipe = parse_recipe(recipe, {})
     family = recipe.family

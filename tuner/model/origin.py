@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Reading(NamedTuple):
-    """How a column of the shop's table was taken."""
+    """How one column of the shop's table was read."""
 
     title: str
     field: str  # empty if it is not used

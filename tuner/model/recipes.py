@@ -74,7 +74,7 @@ class Recipe(NamedTuple):
 
     @property
     def numbers(self) -> dict[str, Any]:
-        """All of them: a plain number, or a tuple for a range or for levels."""
+        """The recipe's numbers by name, each a plain one or a tuple for a range or levels."""
         found = {}
         for key, number in RECIPES[self.family].items():
             values = self.changed.get(key, number.default)
@@ -84,7 +84,7 @@ class Recipe(NamedTuple):
 
     @property
     def shown(self) -> dict[str, float | str]:
-        """All numbers but the count, for a table. A range or levels are text."""
+        """The recipe's numbers but the count, for a table. A range or levels are text."""
         found: dict[str, float | str] = {}
         for key, number in RECIPES[self.family].items():
             values = self.changed.get(key, number.default)
@@ -95,7 +95,7 @@ class Recipe(NamedTuple):
 
     @property
     def text(self) -> str:
-        """What draws more shops of this kind, whatever their count."""
+        """The SHOP that draws more shops of this kind, whatever their count."""
         parts = [
             f"{key}={number.text(self.changed[key])}"
             for key, number in RECIPES[self.family].items()

@@ -66,7 +66,7 @@ class Need(NamedTuple):
 
 
 class Realisation(NamedTuple):
-    """How a scenario turns out: by row, what each planned time is multiplied by."""
+    """How a scenario turns out. Each row's planned times are multiplied by these factors."""
 
     duration: Floats
     setup: Floats
@@ -133,7 +133,7 @@ class Shop:
     alternative: Flags = field(default_factory=_unset)  # to the row before
     running: Flags = field(default_factory=_unset)
     needs: Ints = field(default_factory=_unset)  # its place in `need_lists`
-    size: Floats = field(default_factory=_unset)  # the room that it takes in a load
+    size: Floats = field(default_factory=_unset)  # the room that it takes in a batch
 
     # By job. A part that is not counted has its parent's due time and weight.
     parent: Ints = field(default_factory=_unset)
@@ -151,7 +151,7 @@ class Shop:
     changeovers: Changeovers | None = None
     crews: Mapping[str, int] = field(default_factory=dict)  # their sizes, of those that are needed
     need_lists: Sequence[tuple[Need, ...]] = ()
-    batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the largest load
+    batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the batch capacity
 
     drawn_from: DrawnFrom | None = None
     origin: Origin = field(default_factory=Origin)
@@ -231,7 +231,7 @@ class Shop:
 
     @property
     def fixed_setup(self) -> Floats:
-        """By row: the set-up that does not depend on the sequence."""
+        """Each row's set-up time, as far as it does not depend on the sequence."""
         return np.where(self.setup_family == NONE, self.setup, 0.0)
 
     @property
@@ -239,8 +239,8 @@ class Shop:
         return self.duration + self.setup > 0
 
     @property
-    def load_limits(self) -> Floats:
-        """By centre: the largest load, or 0 where a machine takes one job at a time."""
+    def batch_capacities(self) -> Floats:
+        """Each centre's batch capacity, or 0 where a machine takes one job at a time."""
         limits = np.zeros(len(self.centers))
         limits[list(self.batches)] = list(self.batches.values())
         return limits
@@ -251,7 +251,7 @@ class Shop:
         return self.need_lists[self.needs[row]]
 
     def needing(self, crew: str, *, setup_only: bool) -> Flags:
-        """For each row, whether it has this need."""
+        """Returns a mask of the rows that have this need."""
         lists = [Need(crew, setup_only) in needs for needs in self.need_lists]
         return np.append(lists, False).astype(bool)[self.needs]
 
@@ -268,7 +268,7 @@ class Shop:
 
     @property
     def clock(self) -> Calendar | None:
-        """In whose hours a schedule is made: the wall's, if centres differ in their shifts."""
+        """The calendar of a schedule's times. It is the wall's if centres differ in shifts."""
         if self.dates and self.dates.by_the_wall:
             return Calendar(self.dates.calendar.start)
         return self.dates.calendar if self.dates else None
@@ -293,7 +293,7 @@ class Shop:
 
     @property
     def earliest_starts(self) -> Floats:
-        """By row: its operation's latest `not_before` on the shop's clock, unless it has begun."""
+        """Each row's `not_before` on the shop's clock: its operation's latest, unless begun."""
         if not self.not_before.any():
             return self.not_before
         hours = np.maximum.reduceat(
@@ -304,7 +304,7 @@ class Shop:
         return hours[self.operation_of]
 
     def shortest_rows(self, length: Floats) -> Ints:
-        """For each operation, the first of its rows that is lowest in `length`."""
+        """Returns, for each operation, the first of its rows that is lowest in `length`."""
         first = np.flatnonzero(~self.alternative)
         if len(first) == len(length):
             return first
@@ -357,12 +357,12 @@ def check_size(name: str, operations: int) -> None:
 
 
 def concatenated_ranges(first: Ints, count: Ints) -> Ints:
-    """The ranges of `count` numbers from each `first` on, end to end."""
+    """Returns the ranges of `count` numbers from each `first` on, end to end."""
     return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
-    """Sorts M2 before M10."""
+    """Returns a key that sorts M2 before M10."""
     parts = re.findall(r"([^0-9]*)0*([0-9]*)", name.casefold())
     return [(text, len(digits), digits) for text, digits in parts], name
 
@@ -375,7 +375,7 @@ def numbered_shop(
     duration: ArrayLike,
     **given: Any,
 ) -> Shop:
-    """A shop whose jobs and machines have numbers for names. `given` sets any other field."""
+    """Returns a shop whose jobs and machines are numbered. `given` sets any other field."""
     jobs = len(lengths)
     fields: dict[str, Any] = {
         "jobs": [f"J{number}" for number in range(1, jobs + 1)],

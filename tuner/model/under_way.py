@@ -19,7 +19,7 @@ class _Batch:
     crews: set[str]
 
 
-def running_loads(shop: Shop, rows: Ints) -> list[list[int]]:
+def running_batches(shop: Shop, rows: Ints) -> list[list[int]]:
     """Groups rows into batches by first fit, leaving out those that find no machine or crew."""
     batches: defaultdict[int, list[_Batch]] = defaultdict(list)
     free = Counter(shop.crews)
@@ -56,7 +56,7 @@ def with_work_under_way(shop: Shop) -> Shop:
     is_next = earlier_work[:-1] == earlier_work[shop.first_operation[job]]
     ready = claimed & is_next & ~np.isin(job, shop.parent)
     running = np.zeros(len(ready), bool)
-    running[[row for batch in running_loads(shop, np.flatnonzero(ready)) for row in batch]] = True
+    running[[row for batch in running_batches(shop, np.flatnonzero(ready)) for row in batch]] = True
     short_of = "machines, people or tools" if shop.crews else "machines"
     causes = {
         "an earlier step or a part is not done": claimed & ~ready,

@@ -31,7 +31,7 @@ def work_by_crew(shop: Shop) -> Floats:
 
 def _time_shares(shop: Shop) -> Floats:
     """Returns the share of each row's time that counts, as alternatives and batches split it."""
-    limit = shop.load_limits[shop.center]
+    limit = shop.batch_capacities[shop.center]
     share = np.divide(shop.size, limit, out=np.ones(len(limit)), where=limit > 0)
     if shop.alternative.any():
         return share / np.bincount(shop.operation_of)[shop.operation_of]

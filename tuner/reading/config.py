@@ -34,7 +34,7 @@ class StoredStart(str):
 
 
 def resolve(options: Mapping[str, Any]) -> Config:
-    """The config file's options with the given ones on top. Tables merge name by name."""
+    """Returns the config file's options with the given ones on top. Tables merge by name."""
     given = {key: value for key, value in options.items() if value is not None}
     config = given.pop("config", None)
     below = Config() if config is None else read_config(Path(config))
@@ -104,7 +104,7 @@ def _kinds_in(hint: type) -> tuple[type, ...]:
 
 
 def by_name(options: ReadOptions, key: str) -> dict[str, list[str]]:
-    """The values of an option that names centres or columns, for each name."""
+    """Returns the values of an option that names centres or columns, by name."""
     value = options.get(key, {})
     if isinstance(value, Mapping):
         return {str(name): list(map(str, as_list(item))) for name, item in value.items()}
@@ -131,21 +131,15 @@ def as_list(value: Any) -> list[Any]:
 
 
 def joins_in(options: ReadOptions) -> Iterator[tuple[File | Frame, str]]:
-    """Each table to join, and its keys, as in "routings.csv on Part=Item"."""
+    """Yields each table to join, and its keys, as in "routings.csv on Part=Item"."""
     for source in as_list(options.get("join", [])):
-        whole = not isinstance(source, str) or " on " not in source or os.path.exists(source)
-        if whole:
-            table = ""
-            _ = ""
-            keys = ""
-        else:
-            table, _, keys = str(source).rpartition(" on ")
-        whole = whole or bool(re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys))
-        yield (source, "") if whole else (table, keys)
+        table, _, keys = source.rpartition(" on ") if isinstance(source, str) else ("", "", "")
+        has_keys = table and not re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", keys)
+        yield (table, keys) if has_keys and not os.path.exists(source) else (source, "")
 
 
 def other_tables(options: ReadOptions) -> list[str]:
-    """The files and sheets that the options name."""
+    """Returns the files and sheets that the options name."""
     tables = [*(table for table, _ in joins_in(options)), options.get("changeovers")]
     return [str(table) for table in tables if isinstance(table, str | os.PathLike)]
 
@@ -162,12 +156,12 @@ def _with_files_moved(options: Config, move: Callable[[str], str]) -> Config:
 
 
 def _names_a_file(path: Path) -> bool:
-    """As FILE, or as FILE/SHEET."""
+    """Returns whether the path is a FILE, or a FILE/SHEET."""
     return os.path.isfile(path) or os.path.isfile(path.parent)
 
 
 def check_replaceable(path: Path) -> None:
-    """Only a file that a command has saved is, as a person's comments would be lost."""
+    """Refuses a file that no command has saved, as a person's comments would be lost."""
     if path.is_file() and not read_bytes(path).startswith(_SAVED.encode()):
         raise InputError(
             f"{path} was not written by check or replay, and would be lost. Give another"
@@ -181,7 +175,7 @@ def save_config(options: Config, path: Path, command: str) -> None:
 
 
 def config_bytes(options: Config, folder: Path, command: str = "check") -> bytes:
-    """For a file in this folder, from which the other tables are then named."""
+    """Returns a config file for this folder, from which it names the other tables."""
 
     def from_folder(name: str) -> str:
         if not _names_a_file(Path(name)):
@@ -198,7 +192,7 @@ def config_bytes(options: Config, folder: Path, command: str = "check") -> bytes
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:
-    """The SHOP and the flags that stand for these options, as a run stores them."""
+    """Returns the SHOP and the flags that stand for these options, as a run stores them."""
     words = [source]
     for key, value in options.items():
         flag = "--" + key.replace("_", "-")

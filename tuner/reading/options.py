@@ -71,7 +71,7 @@ class ReadOptions(TypedDict, total=False):
         "CENTRE=CREW", "a crew for every operation there, or as CREW:setup for its set-up; * stands"
         " for every centre", Form.BY_NAME, "Weld=Welders")]
     batch: Annotated[Mapping[str, float | str], Option(
-        "CENTRE=SIZE", "the largest load that each machine there takes", Form.TABLE, "Oven=4")]
+        "CENTRE=SIZE", "the largest batch that each machine there takes", Form.TABLE, "Oven=4")]
     shift: Annotated[str | Sequence[str], Option(
         "SHIFT", "working time", Form.LIST, "Mon-Fri 08:00-16:00")]
     holiday: Annotated[Day | Collection[Day], Option(
@@ -138,7 +138,7 @@ class ReadOptions(TypedDict, total=False):
 
 
 class Config(ReadOptions, total=False):
-    """A config file may also hold how the floor works, and how the commands vary the shop."""
+    """A config file may also hold how the floor works, and how its shop is varied."""
 
     noise: Annotated[float, Option(
         "NOISE", "how much times vary in scenarios (default: 0.1)")]

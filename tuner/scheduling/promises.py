@@ -52,7 +52,7 @@ class Promises(NamedTuple):
 
 
 def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises:
-    """Returns the dates to promise. New orders are drawn again until they outlast those."""
+    """Returns the dates to promise. New orders are drawn until they outlast those dates."""
     open_books = analysis.open_books
     found = _promised(analysis, open_books, jobs, chance)
     for _ in range(_ROUNDS):
@@ -69,7 +69,7 @@ def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises
 def _promised(
     analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int], chance: float
 ) -> Promises:
-    """Dates each order in turn until all dates hold, as one's earlier date can cost another's."""
+    """Dates each order in turn until all hold, as an earlier date for one can cost another."""
     shop = analysis.timetable.shop
     conditions = analysis.conditions
     scenarios = (

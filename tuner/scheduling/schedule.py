@@ -113,7 +113,7 @@ class Analysis:
 
     @cached_property
     def usage(self) -> Floats:
-        """The share of each centre's capacity that the plan uses, or 0 if nothing waits there."""
+        """The share of each centre's capacity that the plan uses, or 0 if none waits there."""
         return np.where(self.queues > 1e-9, usage(self.timetable), 0)
 
     @cached_property

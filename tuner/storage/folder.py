@@ -69,7 +69,7 @@ class RunFolder:
         return [name for name in RUN_FILES if (self.path / name).exists()]
 
     def checkpoint(self) -> Checkpoint | None:
-        """What there is to resume from."""
+        """Returns the checkpoint to resume from, if there is one."""
         if not self.path.exists():
             return None
         self.lock()
@@ -112,7 +112,7 @@ class RunFolder:
                 self._try_to_save(checkpoint, patience=_PATIENCE_AT_THE_END)
 
     def _try_to_save(self, checkpoint: Checkpoint, patience: float) -> bool:
-        """A virus scanner or a synced folder may hold the file, which is no reason to end a run."""
+        """Returns whether it saved. A file that a virus scanner holds must not end a run."""
         try:
             write_files(self.path, {CHECKPOINT: checkpoint_bytes(checkpoint)}, patience=patience)
         except InputError:
@@ -154,7 +154,7 @@ class RunFolder:
 
 
 def add_preset(place: Path, name: str, preset: Preset) -> None:
-    """To a run, or to a presets file, which is made if there is none."""
+    """Adds a preset to a run or to a presets file, which is made if there is none."""
     path = place / PRESETS if place.is_dir() else place
     if path.name == PRESETS and (path.parent / RUN).exists():
         with RunFolder(path.parent) as folder:

@@ -11,7 +11,7 @@ Data = dict[str, Any]
 CHECKED_IN_FORMAT_1 = ("settings", "inputs", "evaluations")
 
 # The keys of format 1 that its first releases did not write.
-_SETTINGS = {
+_SETTINGS: Data = {
     "tune_for": BOOK, "scored_by": "dispatch-tuner 0.1.0", "own_objectives": {}, "warm_up": 0,
     "cool_down": 0, "search": SURROGATE, "start_from": [SHIPPED], "non_delay": False,
     "other_objectives": [], "limits": {},

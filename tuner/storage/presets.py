@@ -59,7 +59,7 @@ def shipped_presets(family: str) -> dict[str, Preset]:
 
 
 def shipped_settings(families: Iterable[str], *, non_delay: bool = False) -> dict[Setting, str]:
-    """Each with its family and its name there, as in plant/balanced."""
+    """Returns the shipped presets' settings, each with a name such as plant/balanced."""
     known = catalogue()
     found = dict[Setting, str]()
     for family in families:

@@ -73,7 +73,7 @@ def compare_fronts(results: NamedResults, *, reference: ArrayLike = REFERENCE) -
 
 
 def held_out_fronts(results: NamedResults) -> list[Front]:
-    """A Python warning says so if two names have no held-out shops in common."""
+    """Returns each run's held-out front, and warns if they share no held-out shops."""
     runs = _runs(results)
     objectives = runs[0][1].objectives
     shops: dict[str, set[frozenset[object]]] = {}

@@ -20,11 +20,11 @@ from tuner.search.space import Bounds, Space
 from tuner.search.stopping import Budget, Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator, ScoresOrError, Stop, mean_over_shops
 
-_BEYOND = 3  # steps that are tried past the last one within the tolerance
+_STEPS_BEYOND = 3  # steps that are tried past the last one within the tolerance
 _EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again
-_TRIED = 3  # of the cheapest terms to drop, each with the rest tuned again
-_NEAR = 0.2  # of its range, how far a parameter may move in one step
-_FOR_A_COLUMN = 0.01  # the loss that is worth needing one column less
+_DROPS_RETUNED = 3  # of the cheapest terms to drop, each with the rest tuned again
+_LARGEST_MOVE = 0.2  # of its range, how far a parameter may move in one step
+_PRICE_OF_A_COLUMN = 0.01  # the loss that is worth needing one column less
 _WORST = 1e6
 
 
@@ -46,7 +46,7 @@ class Simplification(NamedTuple):
 
 
 def terms(setting: Setting) -> list[str]:
-    """The tunable parameters that count for something. A choice is none, and stays as it is."""
+    """Returns the tunable parameters that are not at their neutral value. A choice is none."""
     declared = parameters_of(setting.rule)
     return [
         key
@@ -59,7 +59,7 @@ def terms(setting: Setting) -> list[str]:
 
 
 def change(after: Floats, before: Floats) -> Floats:
-    """The relative change in each objective. Any step up from 0 is too much."""
+    """Returns the relative change in each objective. Any step up from 0 is huge."""
     return np.minimum((after - before) / np.maximum(np.abs(before), 1e-12), _WORST)
 
 
@@ -71,7 +71,7 @@ def simplified(
     seed: int,
     progress: Progress,
 ) -> Simplification:
-    """Each step is chosen on the training shops. The fresh ones only say how far to go."""
+    """Simplifies step by step on the training shops. The fresh ones say how far to go."""
     before = [np.array(next(part.means([setting]))) for part in (training, fresh)]
     original = Stage("", setting, *before)
     loss = _Loss(training, original.training)
@@ -85,14 +85,14 @@ def simplified(
             taken = len(stages)
         # A few steps can fail on the fresh shops by chance, so the training ones must agree.
         is_too_far = (change(scores[0], original.training) > within).any()
-        if is_too_far and len(stages) >= taken + _BEYOND:
+        if is_too_far and len(stages) >= taken + _STEPS_BEYOND:
             break
     progress("Simplifying", len(terms(setting)), len(terms(setting)))
-    return Simplification(original, stages[: taken + _BEYOND], taken)
+    return Simplification(original, stages[: taken + _STEPS_BEYOND], taken)
 
 
 def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[tuple[str, Setting]]:
-    """Ever simpler settings. First go the terms that these shops give nothing to do."""
+    """Yields ever simpler settings. Terms that have no effect in these shops go first."""
     for key in terms(setting):
         if key in _drops(setting) and loss.of([_without(setting, key)])[0] == 0:
             setting = _without(setting, key)
@@ -106,7 +106,7 @@ def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[t
 
 
 class _Loss:
-    """Stands in for an evaluator, with one objective: how much is lost where most is."""
+    """An evaluator with one objective, which is the largest relative loss in any of them."""
 
     def __init__(self, evaluator: Evaluator, before: Floats) -> None:
         self._evaluator = evaluator
@@ -133,15 +133,15 @@ def _means(evaluator: Evaluator, setting: Setting, before: Floats) -> Floats:
 
 
 def _cheapest_drop(setting: Setting, loss: _Loss, free: float, seed: int) -> tuple[str, Setting]:
-    """Other terms may make up for one, so a few are tried, until one is as good as `free`."""
+    """Returns the term that costs least to drop, and the setting tuned again without it."""
     options = _drops(setting)
-    for_columns = {key: _FOR_A_COLUMN * _columns(option) for key, option in options.items()}
+    for_columns = {key: _PRICE_OF_A_COLUMN * _columns(option) for key, option in options.items()}
     losses = dict(zip(options, loss.of(list(options.values())), strict=True))
 
     def cost(key: str) -> float:
         return losses[key] + for_columns[key]
 
-    for key in sorted(options, key=cost)[:_TRIED]:
+    for key in sorted(options, key=cost)[:_DROPS_RETUNED]:
         if losses[key] > free:
             options[key] = _tuned_again(options[key], loss, seed)
             (losses[key],) = loss.of([options[key]])
@@ -157,7 +157,9 @@ def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
         value = setting.by_name[axis.name]
         if axis.name in terms(setting):
             gene = axis.gene(value)
-            low, high = (axis.value(min(max(gene + way, 0), 1)) for way in (-_NEAR, _NEAR))
+            low, high = (
+                axis.value(min(max(gene + way, 0), 1)) for way in (-_LARGEST_MOVE, _LARGEST_MOVE)
+            )
             bounds[axis.name] = (min(low, value), max(high, value))
     space = Space(setting.rule, bounds)
     archive = Archive(Goal(["loss"]))
@@ -169,7 +171,7 @@ def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
 
 
 def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
-    """Each number to one digit or to two, as far as that costs nothing or stays `free`."""
+    """Rounds each number to one digit, or to two if one would cost more than `free`."""
     (now,) = loss.of([setting])
     for key in terms(setting):
         value = setting.by_name[key]
@@ -186,7 +188,7 @@ def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
 
 
 def _drops(setting: Setting) -> dict[str, Setting]:
-    """By term: the setting without it, if the rule allows that."""
+    """Returns the setting without each term, as far as the rule allows that."""
     options = {key: _without(setting, key) for key in terms(setting)}
     return {key: option for key, option in options.items() if option.is_allowed}
 
@@ -202,7 +204,7 @@ def _with(setting: Setting, key: str, value: float) -> Setting:
 
 
 def _neutral(key: str, parameter: Parameter) -> float:
-    """The value at which it drops out: 0, or 1 for a scale that must be above 0."""
+    """Returns the value at which a term drops out: 0, or 1 for a scale that must be above 0."""
     if key in POLICIES:
         return parameter.default
     try:

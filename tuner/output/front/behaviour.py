@@ -43,7 +43,7 @@ def behaviour_in_words(run: Run, spec: str) -> str:
 
 
 def of_a_setting(setting: Setting, absent: Set[str] = frozenset()) -> str:
-    """Nothing is said of the traits that are `absent` from the shop."""
+    """Returns how a setting behaves, leaving out the traits that are `absent` from the shop."""
     if setting.rule not in BUILT_IN:
         pick = setting.rule.about
     elif setting.rule is ecr_ii:

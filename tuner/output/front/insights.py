@@ -22,7 +22,7 @@ _CLEAR_CORRELATION = 0.4
 
 
 def convergence(run: Run) -> dict[str, Json]:
-    """Training hypervolume as evaluations are added. For one objective, its best value so far."""
+    """Returns the training hypervolume, or one objective's best value, over the evaluations."""
     if len(run.objectives) == 1:
         return {"label": f"best {axis_labels(run)[0]}", "points": best_so_far(run).tolist()}
     final = run.history[-1][1] or 1.0
@@ -31,7 +31,7 @@ def convergence(run: Run) -> dict[str, Json]:
 
 
 def standing(run: Run, rule: str) -> dict[str, Any]:
-    """How one rule did by itself."""
+    """Returns how one rule did by itself."""
     front = own_front(run, rule)
     scores = [run.reported(spec) for spec in front]
     tested = [run.tested(spec) for spec in front]
@@ -52,7 +52,7 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
 
 
 def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
-    """Each parameter's values on the rule's own front, and which objectives move with it."""
+    """Returns each parameter's values on the rule's own front, and what moves with it."""
     tried = run.archive.by_rule[rule]
     front = run.archive.front_of(rule)
     sample = [*_thinned(tried), *_thinned(front)]
@@ -123,7 +123,7 @@ def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> s
 
 
 def rank_correlation(left: np.ndarray, right: np.ndarray) -> float:
-    """Spearman's; 0 where either side is constant. scipy.stats takes too long to import."""
+    """Returns Spearman's correlation, or 0 for a constant. scipy.stats is slow to import."""
     if not (np.ptp(left) > 0 and np.ptp(right) > 0):
         return 0.0
     return float(np.corrcoef(mid_ranks(left), mid_ranks(right))[0, 1])

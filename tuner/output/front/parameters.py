@@ -18,10 +18,10 @@ _LOG_STEP = 10  # how many times further a logarithmic range is widened
 
 
 def importance(run: Run, rule: str) -> dict[str, list[float]]:
-    """By parameter and objective, the share of the rule's results that hangs on the parameter.
+    """Returns each parameter's share in the rule's results, by objective.
 
-    That is how far a model of the results' ranks moves when the parameter's values are shuffled.
-    There is none where too few settings were tried.
+    That is how far a model of the results' ranks moves when the parameter's values are shuffled. It
+    is empty where too few settings were tried.
     """
     axes = _axes(run, rule)
     tried = run.archive.by_rule[rule]
@@ -61,7 +61,7 @@ def ranges_in_words(run: Run) -> str:
 
 
 def wider_ranges(run: Run) -> dict[str, tuple[float, float]]:
-    """By RULE.KEY, where most of the bred settings on the front are at an end that can be moved."""
+    """Returns a wider range for each RULE.KEY whose front lies at an end that can be moved."""
     bred = [evaluation for evaluation in run.archive.front() if evaluation.generation > 0]
     wider = {}
     for rule in run.tuned_rules:

@@ -73,7 +73,7 @@ def plot_front(
 
 
 def _draw_side_by_side(fronts: list[Front], axis: Axes, columns: list[int]) -> None:
-    """With one objective, each name has a row."""
+    """Draws several runs' fronts. With one objective, each name has a row."""
     run = fronts[0].run
     factors = [display_factor(name) for name in run.objectives]
     colour = rule_colours(front.name for front in fronts)
@@ -107,7 +107,7 @@ def pareto_files(result: Result) -> dict[str, bytes]:
 
 
 def _figure(result: Result) -> Figure:
-    """Each pair of the first six objectives, and the first three in 3-D."""
+    """Returns a panel for each pair of the first six objectives, and the first three in 3-D."""
     run = run_of(result)
     count = min(len(result.objectives), 6)
     views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
@@ -183,7 +183,7 @@ def _draw(result: Result, axis: Any, columns: list[int]) -> None:
 
 
 def _in_short(names: list[str]) -> str:
-    """One label for the presets that share a setting."""
+    """Returns one label for the presets that share a setting."""
     together = ", ".join(names)
     if len(together) <= 40:
         return together

@@ -20,7 +20,7 @@ class Points(NamedTuple):
 
 
 def points(run: Run, specs: list[str]) -> Points:
-    """Those of the settings that were scored; a stopped run may lack some."""
+    """Returns those of the settings that were scored. A stopped run may lack some."""
     known = [spec for spec in specs if spec in run.references or spec in run.archive.by_spec]
     rows = {spec: row for spec in known if (row := run.reported(spec))}
     values = np.array(list(rows.values())).reshape(-1, len(run.objectives))
@@ -28,7 +28,7 @@ def points(run: Run, specs: list[str]) -> Points:
 
 
 def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
-    """The presets that a chart marks: each rule's own best would crowd it."""
+    """Returns the presets that a chart marks. Each rule's own best would crowd it."""
     return {name: preset for name, preset in presets.items() if not name.startswith(BEST_OF)}
 
 
@@ -45,7 +45,7 @@ def axis_labels(run: Run) -> list[str]:
 
 
 def view_limits(run: Run) -> np.ndarray:
-    """Low and high by objective: the front and the untuned settings near it."""
+    """Returns each objective's low and high, around the front and the untuned settings near it."""
     competitors = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
     near = points(run, [*run.front, *competitors, *Selection(run).named.values()]).values
     low = near.min(axis=0)
@@ -57,7 +57,7 @@ def view_limits(run: Run) -> np.ndarray:
 
 
 def best_so_far(run: Run) -> Floats:
-    """For one objective: the corners of its training value against the count of evaluations."""
+    """Returns the corners of one objective's best training value over the evaluations."""
     best = np.minimum.accumulate(score_table(run.evaluations)[:, 0])
     counts = np.arange(len(best)) + 1
     steps = np.column_stack([np.repeat(counts, 2)[1:], np.repeat(best, 2)[:-1]])

@@ -82,7 +82,7 @@ def page_data(analysis: Analysis, due: Cells, safe: Cells) -> dict[str, Json]:
         "clock": _clock(timetable, rows.span),
         "centers": list(shop.centers),
         "crews": list(shop.crews),
-        "batches": shop.load_limits.tolist(),
+        "batches": shop.batch_capacities.tolist(),
         "machines": _machines(rows),
         "orders": _orders(analysis, due) | {"safeText": list(safe)},
         "planDate": words.plan_date(timetable),

@@ -7,6 +7,7 @@ import numpy as np
 from tuner.common.intervals import confidence_interval
 from tuner.common.wording import counted
 from tuner.model.calendar import format_moments
+from tuner.model.conditions import CLOSED_BOOK
 from tuner.output.verdict import Gain, in_words
 from tuner.reading.summary import time_unit
 from tuner.scheduling.machine_time import held_time
@@ -57,16 +58,16 @@ def lateness(analysis: Analysis) -> str:
 def what_is_assumed(analysis: Analysis) -> str:
     """Returns a sentence on what the on-time chances and the safe dates allow for."""
     conditions = analysis.conditions
-    if not conditions.scenarios:
+    if not analysis.scenarios:
         return "No scenarios were run, so this takes times to be exact, and no order to come."
-    how = conditions.describe(analysis.timetable.shop)
-    if futures := analysis.futures:
+    how = conditions.describe([analysis.timetable.shop]) or "exact times"
+    if open_books := analysis.open_books:
         return (
-            f"Chances are from {counted(conditions.futures, 'scenario')} with new orders at"
-            f" a load of {futures.future.coming}, {how}."
+            f"Chances are from {counted(open_books.scenarios, 'scenario')} with new orders at"
+            f" a load of {open_books.model.coming}, {how}."
         )
-    chances = f"Chances are from {counted(conditions.scenarios, 'scenario')} with {how}."
-    if conditions.is_closed:
+    chances = f"Chances are from {counted(analysis.scenarios, 'scenario')} with {how}."
+    if conditions.load == CLOSED_BOOK:
         return f"{chances} The book is closed by --load 0: no new order comes."
     return (
         f"{chances} They assume that no new order comes, as the export does not show their pace. If"

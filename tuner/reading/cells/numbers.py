@@ -1,6 +1,7 @@
 """Parses numbers and durations as people write them."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Iterable
 from typing import NamedTuple, SupportsFloat

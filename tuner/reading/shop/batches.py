@@ -26,7 +26,7 @@ def with_batches(shop: Shop, batches: Mapping[int, float]) -> Shop:
     if not batches:
         return shop
     shop = replace(shop, batches={**shop.batches, **batches})
-    capacity = shop.load_limits[shop.center] * shop.needs_machine
+    capacity = shop.batch_capacities[shop.center] * shop.needs_machine
     shop = replace(shop, size=np.where(capacity > 0, shop.size, 1.0))
     if (empty := ~(shop.size > 0)).any():
         raise InputError(

@@ -33,8 +33,8 @@ from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
 
-_CAUSES = (("job",), ("work_center",), ("parent",))  # of other problems, if they are misread
-_OF_THE_PAST = ("status", "order_date", "done_quantity")
+_ROOT_FIELDS = (("job",), ("work_center",), ("parent",))  # misread, they cause other errors
+_HISTORY_FIELDS = ("status", "order_date", "done_quantity")
 
 
 class _Export(NamedTuple):
@@ -45,7 +45,7 @@ class _Export(NamedTuple):
 
 
 def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> tuple[Shop, bool]:
-    """The shop, and whether the table has due dates."""
+    """Returns the shop, and whether the table has due dates."""
     problems = Problems(grid.name, skipping=bool(options.get("skip_bad_rows")))
     table, options, confirmations = confirmed(
         joined_table(grid, opener, options, problems), options
@@ -68,7 +68,7 @@ def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> 
     if zero:
         note = f"Times count from {zero:g}, the latest actual time."
         shop = counted_from(zero, shop).with_remarks(note)
-    if any(column.field in _OF_THE_PAST for column in shop.origin.columns) or confirmations:
+    if any(column.field in _HISTORY_FIELDS for column in shop.origin.columns) or confirmations:
         shop = shop.with_origin(history=functools.partial(_history, export, shop, zero))
     return shop, has_due_dates
 
@@ -102,7 +102,7 @@ def _read(export: _Export, opener: Opener, name: str, problems: Problems) -> tup
     named = fields_named(options.get("column", {}))
     evidence = Evidence(unused(table, columns), columns)
     doubted = list(doubts(evidence, named))
-    problems.doubts += [doubt for doubt in doubted if doubt.questions[0].typed[1:] in _CAUSES]
+    problems.doubts += [doubt for doubt in doubted if doubt.questions[0].typed[1:] in _ROOT_FIELDS]
     if "due" not in columns and options.get("due_factor") is None:
         lack = MissingColumns(f"{table.name} has no due dates.", ["due"])
         problems.general(_asking_for(lack, table, opener, options))
@@ -136,11 +136,11 @@ def _asking_for(
 
 
 def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export:
-    """For reading every order whole, from its arrival. `dated` is None if either kind will do."""
+    """Returns the export with every order whole. `dated` is None if any arrival will do."""
     table, options, confirmations, _ = export
     actuals = confirmations.actuals if confirmations else None
     table = table.leaving_out(statuses(table, columns, options, actuals, []) == Status.CANCELLED)
-    named = fields_named(options.get("column", {})) | dict.fromkeys(_OF_THE_PAST, "")
+    named = fields_named(options.get("column", {})) | dict.fromkeys(_HISTORY_FIELDS, "")
     if "unit_duration" not in columns:
         named["quantity"] = ""
     if "release" not in columns:
@@ -154,7 +154,7 @@ def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export
 
 
 def _history(export: _Export, shop: Shop, zero: float, as_recorded: bool) -> Shop:
-    """The orders as they were placed, on the shop's time axis. Its remarks say what was mended."""
+    """Returns the orders as they were placed. The shop's remarks say what was mended."""
     columns = by_field(export.table, export.options)
     # Where due dates go by a factor, the order dates may be the only dates that there are.
     any_axis = "due" not in columns and shop.unit == "hours"

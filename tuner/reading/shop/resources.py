@@ -63,7 +63,7 @@ class Resources:
             check_centers(self._changeovers, centers)
 
     def apply(self, shop: Shop) -> Shop:
-        """The shop is normalised on the way, as what can be running depends on its machines."""
+        """Returns the shop with the options applied, and normalised for its machines."""
         shop = normalised(self._with_crews(self._with_batches(self._with_machines(shop))))
         shop = self._with_breakdowns(
             self._with_down_time(self._with_overtime(self._with_shifts(shop)))
@@ -75,7 +75,7 @@ class Resources:
         return shop
 
     def _applied_to(self, history: Callable[[bool], Shop], as_recorded: bool) -> Shop:
-        """A finished row may name a tool that is gone, or not fit today's oven."""
+        """Applies the options to a history, whose rows may name a lost tool or outsize an oven."""
         placed = history(as_recorded)
         fitted = without_unknown_crews(placed, self._options)
         for _, center, _, texts in self._given("batch", placed):
@@ -133,7 +133,7 @@ class Resources:
         return shop
 
     def _spans(self, key: str, shop: Shop) -> Iterator[tuple[int, int, float, float]]:
-        """Each centre and machine that the option names, with a begin and an end."""
+        """Yields each centre and machine that the option names, with a begin and an end."""
         given = list(self._given(key, shop))
         if everywhere := by_name(self._options, key).get(EVERY):
             given += [(EVERY, center, NONE, everywhere) for center in range(len(shop.centers))]
@@ -204,7 +204,7 @@ def unknown_centers(options: ReadOptions, centers: Sequence[str]) -> list[str]:
 
 
 def find_machine(name: str, centers: Sequence[str], *, one: bool) -> tuple[int, int] | None:
-    """The centre of this name in any letter case and, with `one`, the machine in "Lathe #2"."""
+    """Returns the centre of this name and, with `one`, the machine in "Lathe #2"."""
     folded = [center.casefold() for center in centers]
     if name.casefold() in folded:
         return centers.index(name) if name in centers else folded.index(name.casefold()), NONE

@@ -73,7 +73,7 @@ def _batches_are_valid(plan: Timetable) -> bool:
     shop = plan.shop
     lead = plan.lead
     shared = (plan.center, plan.machine, plan.start, plan.end, shop.setup_family[plan.rows])
-    limit = shop.load_limits[plan.center]
+    limit = shop.batch_capacities[plan.center]
     size = np.bincount(lead, shop.size[plan.rows])[lead]
     fits = np.where(
         limit > 0, (size <= limit * ROOM_TO_ROUND) | (plan.machine == NONE), ~plan.rides

@@ -15,7 +15,7 @@ from tuner.scheduling.improve.feasibility import faults
 from tuner.scheduling.improve.goal import judge, scalarisation_for
 from tuner.scheduling.improve.priorities import best_starts
 from tuner.scheduling.improve.sequencing import annealer, tightened
-from tuner.scheduling.risk import PlanInScenarios
+from tuner.scheduling.risk import PlanInScenarios, draw
 from tuner.scheduling.schedule import Analysis, Improvement
 from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.timetable import Timetable, following
@@ -43,7 +43,7 @@ def improved(
         if _value(annealing, plan) < _value(annealing, annealing.plan)
     ]
     improvement = Improvement(annealing.plan, minimize, None, stop.is_set(), bool(better))
-    if better and analysis.conditions.scenarios:
+    if better and analysis.scenarios:
         better = _better_in_scenarios(better, analysis, minimize)
     if not better:
         return replace(analysis, improvement=improvement)
@@ -78,20 +78,19 @@ def _search(
     """Runs the chains, and returns their plans, the best first."""
     if not is_constrained(annealing.plan.shop):
         annealer()  # compiles, before the clock starts
-    conditions = analysis.conditions
     began = time.monotonic()
     total = max(round(10 * seconds), 1)
-    count = min(conditions.workers, _MAX_CHAINS)
+    count = min(analysis.workers, _MAX_CHAINS)
     over = threading.Event()
 
     def chain(number: int) -> list[Found]:
-        stream = conditions.seed * _MAX_CHAINS + number
+        stream = analysis.conditions.seed * _MAX_CHAINS + number
         found = list(
             timed(annealing, stream, began + seconds, lambda: stop.is_set() or over.is_set())
         )
         if found[-1].value == 0:  # nothing can be better
             over.set()
-        return found if conditions.scenarios else found[-1:]
+        return found if analysis.scenarios else found[-1:]
 
     with ThreadPoolExecutor(count) as pool:
         chains = [pool.submit(chain, number) for number in range(count)]
@@ -121,9 +120,8 @@ def _better_in_scenarios(
 ) -> list[tuple[Found, Timetable]]:
     """Returns the plans that beat the rule's in scenarios that no report uses, the best first."""
     plan = analysis.timetable
-    conditions = analysis.conditions
-    fewer = replace(conditions, scenarios=-(-conditions.scenarios // 3))
-    replays = PlanInScenarios(fewer.draw(plan.shop, CHOOSING), fewer.workers)
+    scenarios = draw(plan.shop, analysis.conditions, -(-analysis.scenarios // 3), CHOOSING)
+    replays = PlanInScenarios(scenarios, analysis.workers)
     before, *after = (
         replays.by_lists(timetable.lists).mean(axis=0).tolist()
         for timetable in (plan, *(p for _, p in better))
