@@ -43,7 +43,7 @@ Definitions = list[tuple[str, str, str]]  # each step's name, formula and meanin
 Names = dict[str, Any]
 
 # fmt: off
-_OF_EVERY_OPERATION: Definitions = [
+_OPERATION_STEPS: Definitions = [
     ("place", "rank(by=job, order=step)", "its place among the job's open steps"),
     ("is_running", "place == 1 and running != 0", ""),
     ("is_next", "place == 1 and running == 0 and release <= 0", ""),
@@ -182,7 +182,7 @@ class Program:
 def program_of(setting: Setting) -> Program:
     builder = _Builder(setting)
     steps = builder.steps
-    of_rows = builder.define(_OF_EVERY_OPERATION, builder.names)
+    of_rows = builder.define(_OPERATION_STEPS, builder.names)
     waiting = of_rows["is_waiting"]
     if setting.holds:
         kept = steps.column(

@@ -90,7 +90,7 @@ def _overlap(spans: Spans, since: Floats, until: Floats) -> Floats:
 def _shortages(timetable: Timetable) -> Iterator[tuple[Flags, Spans]]:
     """Yields for each crew the operations that need it, and the spans when nobody is free."""
     for crew, booked in timetable.bookings.items():
-        needing = np.isin(timetable.lead, booked.load)
+        needing = np.isin(timetable.lead, booked.batch)
         yield needing, at_least(timetable.shop.crews[crew], booked.begin, booked.end)
 
 

@@ -19,7 +19,7 @@ ByTitle = dict[str, np.ndarray | list[str]]  # the columns of a table
 class Bookings(NamedTuple):
     """The periods in which one crew's members are busy."""
 
-    load: Ints  # the first operation of the batch that the member works on
+    batch: Ints  # the first operation of the batch that the member works on
     member: Ints
     begin: Floats
     end: Floats
@@ -119,7 +119,7 @@ class Timetable:
         """
         names: list[list[str]] = [[] for _ in self.rows]
         for crew, booked in self.bookings.items():
-            for first, member in zip(booked.load.tolist(), booked.member.tolist(), strict=True):
+            for first, member in zip(booked.batch.tolist(), booked.member.tolist(), strict=True):
                 names[first].append(f"{crew} #{member + 1}")
         return [" | ".join(names[lead]) for lead in self.lead.tolist()]
 

@@ -13,7 +13,7 @@ from tuner.model.shop import LARGEST_NUMBER, UNLIMITED, Shop
 from tuner.reading.cells.numbers import is_number
 
 
-def largest_load(text: str, machines: int) -> float:
+def parse_capacity(text: str, machines: int) -> float:
     if machines == UNLIMITED:
         raise ValueError("a centre with unlimited machines needs no batches. Give it a number")
     if not (is_number(text) and "," not in text and 0 < float(text) <= LARGEST_NUMBER):

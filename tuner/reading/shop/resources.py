@@ -19,7 +19,7 @@ from tuner.model.shop import NONE, UNLIMITED, Breakdown, Down, Shop
 from tuner.reading.cells.numbers import is_number, parse_machines
 from tuner.reading.config import by_name, resolve
 from tuner.reading.options import ByName, ReadOptions
-from tuner.reading.shop.batches import largest_load, with_batches, with_sizes_that_fit
+from tuner.reading.shop.batches import parse_capacity, with_batches, with_sizes_that_fit
 from tuner.reading.shop.calendars import center_calendar, down_span
 from tuner.reading.shop.changeovers import (
     Entries,
@@ -79,7 +79,7 @@ class Resources:
         placed = history(as_recorded)
         fitted = without_unknown_crews(placed, self._options)
         for _, center, _, texts in self._given("batch", placed):
-            limit = largest_load(" ".join(texts), 1)
+            limit = parse_capacity(" ".join(texts), 1)
             fitted = with_sizes_that_fit(fitted, center, limit)
         return self.apply(fitted).with_origin(remarks=fitted.origin.remarks)
 
@@ -111,7 +111,7 @@ class Resources:
         batches = {}
         for name, center, _, texts in self._given("batch", shop):
             with _blaming("batch", name, text := " ".join(texts)):
-                batches[center] = largest_load(text, shop.machines[center])
+                batches[center] = parse_capacity(text, shop.machines[center])
         return with_batches(shop, batches)
 
     def _with_crews(self, shop: Shop) -> Shop:

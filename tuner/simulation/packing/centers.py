@@ -180,7 +180,7 @@ def center_tables(
         all_machines=np.where(unlimited, 1, shop.machines),
         own_hours=np.bincount(center_of, calendars.actual_of, len(counts)) > 0,
         unlimited=unlimited,
-        batch_capacity=shop.load_limits,
+        batch_capacity=shop.batch_capacities,
         crewed=crewed,
         needs=crews.of_center,
         idle=first,

@@ -9,7 +9,7 @@ from rules.policies import POLICIES
 from tuner.common.types import Floats
 from tuner.model.availability import WEEK, Periods
 from tuner.model.shop import UNLIMITED, Shop
-from tuner.model.under_way import running_loads
+from tuner.model.under_way import running_batches
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE, Packed
 from tuner.simulation.engine.tables import Records, joined, offsets, table
@@ -167,7 +167,7 @@ def _jobs(
     )
     jobs["running"][shop.job_of[shop.running]] = True
     if shop.batches:
-        for batch in running_loads(shop, np.flatnonzero(shop.running)):
+        for batch in running_batches(shop, np.flatnonzero(shop.running)):
             together = shop.job_of[batch]
             jobs["next_in_batch"][together[:-1]] = together[1:]
             jobs["rides"][together[1:]] = True
