@@ -246,7 +246,9 @@ def test_a_shop_keeps_the_calibration_that_it_was_read_with(table, tmp_path):
     jobs = tuner.simulate(shop, "SPT", scenarios=10).jobs
     assert jobs.equals(tuner.simulate(plain, "SPT", scenarios=10, **floor).jobs)
     assert not jobs.equals(tuner.simulate(shop, "SPT", scenarios=10, adherence=1).jobs)
-    assert tuner.compare(shop, "SPT").equals(tuner.compare(plain, "SPT", adherence=0.5))
+    assert tuner.compare(shop, "SPT").equals(
+        tuner.compare(plain, "SPT", **{k: floor[k] for k in ("adherence", "noise")})
+    )
     small = {"rules": "ATC", "evaluations": 3, "scenarios": 2, "tune_for": "book"}
     ours, theirs = tuner.evolve(shop, **small), tuner.evolve(plain, **small, **floor)
     assert ours.front.equals(theirs.front)

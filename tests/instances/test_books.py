@@ -139,7 +139,7 @@ def test_what_is_tuned_for(orders, options, tuned_for):
     [
         ({"load": "much"}, "`load`"),
         ({"load": "0.9:0.8"}, "`load`"),
-        ({"load": 0}, "`load`"),
+        ({"load": 0, "tune_for": "future"}, "no orders come"),
         ({"load": 0.9, "tune_for": "book"}, "tune_for='book'"),
         ({"tune_for": "futur"}, "Did you mean future"),
     ],

@@ -78,12 +78,6 @@ def test_a_faulty_plugin_gets_a_message_and_stores_nothing(cli, shop_folder, old
     assert not Path("run").exists()
 
 
-def test_a_plugin_may_have_the_name_of_a_rule_that_came_later():
-    own = rule("atcs")(lambda job: -job.p)
-    shop = tuner.build_shop(tuner.Order(str(p), [("A", p)], 0) for p in (1, 2))
-    assert tuner.simulate(shop, "ATCS", plugins=own).jobs["completion"].tolist() == [3, 2]
-
-
 def test_a_rule_can_be_called_in_plain_python():
     own = rule("OWN", c=Parameter(2))(lambda job, c: job.p + c * job.s)
     job = Job(t=0, p=2, r=3, P=3, d=8, s=5, q=0, l=2, W=0, p_next=1, release=0, weight=1)

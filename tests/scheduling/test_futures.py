@@ -47,7 +47,7 @@ def test_new_orders_move_the_safe_dates_and_not_the_plan(shop):
 
 
 def test_new_orders_come_at_the_exports_pace(shop):
-    drawn = analysis_of(tuner.simulate(shop, "SPT", scenarios=60)).futures.new_orders
+    drawn = analysis_of(tuner.simulate(shop, "SPT", scenarios=60)).open_books.new_orders
     assert np.mean([new.release[-1] / len(new.release) for new in drawn]) == pytest.approx(
         1, abs=0.1
     )
@@ -57,7 +57,7 @@ def test_orders_that_the_export_holds_for_later_are_not_drawn_again():
     orders = FACTORY.orders(200, 0)
     plan = tuner.simulate(FACTORY.shop(orders), "EDD", scenarios=10)
     assert (
-        min(new.release[0] for new in analysis_of(plan).futures.new_orders)
+        min(new.release[0] for new in analysis_of(plan).open_books.new_orders)
         >= orders["release"].max()
     )
 
@@ -174,7 +174,7 @@ def test_new_orders_come_until_the_known_ones_are_done_in_the_busiest_futures_to
     distant = f"{pd.Timestamp(table['due'].max()) + pd.Timedelta(days=40):%Y-%m-%d %H:%M}"
     shop = tuner.read_shop(with_enquiry(table, distant), **OPTIONS)
     plan = tuner.simulate(shop, "EDD", scenarios=60, load="60%:110%")
-    futures = analysis_of(plan).futures
+    futures = analysis_of(plan).open_books
     for new, book in zip(futures.new_orders, futures.books, strict=True):
         done = dispatched(book, analysis_of(plan).setting).working_completion[: len(shop.jobs)]
         assert done.max() <= new.release[-1]

@@ -65,7 +65,7 @@ def test_on_planned_times_every_way_of_working_gives_the_plan(seed):
     shop = some_case(seed).shop()
     analysis = analysis_of(tuner.simulate(shop, "BLEND:crew-queue=0.5", noise=0))
     plan = analysis.timetable
-    (by_list,) = PlanInScenarios(analysis.conditions.draw(shop, FRESH), 1).by_lists(plan.lists)
+    (by_list,) = PlanInScenarios([shop], 1).by_lists(plan.lists)
     assert by_list.tolist() == list(plan.objectives.values())
     strict = following(shop, "", plan.lists)
     for name in ("rows", "start", "setup", "end", "machine", "completion", "tardiness"):

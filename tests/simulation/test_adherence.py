@@ -60,7 +60,7 @@ def test_a_plan_is_made_at_full_adherence_and_its_risk_is_not(small_shops):
 def test_a_config_file_holds_it_and_the_baseline(cli):
     Path("shop.toml").write_text('adherence = "80%"\nbaseline = "EDD"\n')
     shop = ("twk:jobs=20,machines=3,count=3", "--config", "shop.toml")
-    assert "80 % of the picks" in cli("compare", *shop, "--rule", "EDD")
+    assert "80 % of its picks" in cli("compare", *shop, "--rule", "EDD")
     cli("evolve", *shop, "--rules", "ATC", "--evaluations", 12, "--out", "run")
     run = Path("run/run.json").read_text()
     assert '"baseline": "EDD"' in run

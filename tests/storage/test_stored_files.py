@@ -132,7 +132,7 @@ def test_shipped_presets_hold_up_on_a_more_crowded_family():
 def test_a_run_of_format_1_on_scenarios_goes_on_with_corrected_scores(cli):
     run = shutil.copytree(FORMAT_1 / "scenarios", "run")
     before = tuner.load_run(run).evaluations.set_index("rule")
-    command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4, "--tune-for", "book")
+    command = ("evolve", FORMAT_1 / "training.csv", "--scenarios", 4)
     assert "scored again" in cli(*command, "--evaluations", 90, "--out", run, "--resume")
     after = tuner.load_run(run).evaluations.set_index("rule")[: len(before)]
     flags = {"split": "training", "scenarios": 4, "tune_for": "book", "objectives": list(before)}

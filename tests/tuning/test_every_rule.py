@@ -11,17 +11,15 @@ from tuner.tuning.result import run_of
 from tuner.tuning.selection import Selection
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
-TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"]
+TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "BLEND", "SCOUT"]
 
 
 @pytest.mark.slow
 def test_the_default_budget_gives_every_rule_its_due(small_shops):
     result = tuner.evolve(small_shops)
     tried = result.evaluations["rule"].str.partition(":")[0].value_counts()
-    assert (tried[TUNABLE] >= [80, 80, 80, 80, 80, 100, 2, 100, 250]).all()
-    # Where no weights differ, WATC takes the front of ATC.
-    assert tried["WATC"] < tried["ATC"] / 2
-    assert result.presets["best-WATC"].training == result.presets["best-ATC"].training
+    assert (tried[TUNABLE] >= [80, 80, 80, 80, 80, 100, 100, 250]).all()
+    assert "WATC" not in tried  # which repeats ATC where no weights differ
 
 
 def test_each_rule_has_its_front_and_its_preset(result, tmp_path):

@@ -134,7 +134,7 @@ def test_pick(result):
         result.pick({"tardy_rate": 0.01})
     assert f"{100 * front['tardy_rate'].min():.1f} % (limit 1.0 %)" in str(caught.value)
     with pytest.raises(tuner.InputError, match=r"0\.12 or 12%"):
-        result.pick({"tardy_rate": 12})
+        result.pick({"tardy_rate": 2})
 
 
 def test_set_ups_and_routing_are_tuned_only_where_the_shops_have_them(result):

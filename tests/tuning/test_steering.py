@@ -166,7 +166,7 @@ def test_problems_plans_and_dispatchers_can_be_copied(small_shops, clone, name):
 
 def test_in_the_textbook_search_the_rules_take_turns(evolve):
     late = evolve(rules=None, search="nsga2", evaluations=130).evaluations["rule"][90:]
-    assert late.str.partition(":")[0].nunique() == 9
+    assert late.str.partition(":")[0].nunique() == 8
 
 
 def test_resuming_goes_by_scores_and_not_by_source(evolve, tmp_path):

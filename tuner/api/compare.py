@@ -79,8 +79,12 @@ def compare(
         Which machines fail in scenarios, as in "Lathe=40:2".
     split
         "training" or "holdout" scores on those shops of `evolve`.
-    holdout, tune_for, load
-        With `split`, they are those of `evolve`.
+    holdout
+        With `split`, the shops that are held out.
+    tune_for
+        With `split`, "future" for the orders to come, or "book" for these very orders.
+    load
+        With `split`, the bottleneck's load by new orders (default: by the export's dates).
 
     Returns
     -------
@@ -114,8 +118,9 @@ def compare(
         table = pd.DataFrame(rows, columns=header)
     if named:
         specs = [setting.spec for setting in comparison.settings[: len(named)]]
+        labels = pd.DataFrame({"rule": specs, "name": list(named)})
         table = table.drop_duplicates()  # two names may have one setting
-        table = table.merge(pd.DataFrame({"rule": specs, "name": list(named)}), on="rule")
+        table = table.merge(labels) if comparison.reference else labels.merge(table)
         table.insert(0, "name", table.pop("name"))
     return table
 

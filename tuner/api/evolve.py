@@ -171,6 +171,9 @@ def evolve(
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(RunFolder(Path(out)))
         saved = folder.checkpoint() if folder and resume else None
+        if saved:  # these are part of the question that the run answers
+            tune_for = tune_for or saved.settings.tune_for
+            non_delay = non_delay or saved.settings.non_delay
         given, conditions = shops_and_conditions(
             shops,
             seed,

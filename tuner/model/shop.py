@@ -321,11 +321,14 @@ class Shop:
     def fingerprint(self) -> str:
         """A hash of all that results depend on; names and file layout are not part of it."""
         scenario = self.realisation
+        columns = {name: getattr(self, name) for name in ROW_DEFAULTS | _JOB_DEFAULTS}
+        columns["not_before"] = self.earliest_starts
+        columns["size"] = self.size if self.batches else np.ones(0)
         features: list[Any] = [
-            getattr(self, name) if (getattr(self, name) != default).any() else ()
+            columns[name] if (columns[name] != default).any() else ()
             for name, default in (ROW_DEFAULTS | _JOB_DEFAULTS).items()
         ]
-        features += [self.changeovers or (), self.down, [*self.batches.items()]]
+        features += [self.changeovers or (), self.down, sorted(self.batches.items())]
         features += [[*self.crews.values()], self.breakdowns if scenario else ()]
         features.append((scenario.seed, scenario.adherence) if scenario else ())
         features += self.dates.wall_clock_facts() if self.dates else []

@@ -17,8 +17,11 @@ from tuner.tuning.study import Study
 
 _PROBES = 6  # stored settings that are scored again, for each plugin
 # What may not change on resuming. The second group has defaults that differ between versions.
-_FIXED = ("objectives", "limits", "population", "seed", "warm_up", "cool_down", "search")
-_FIXED_IN_ONE_VERSION = ("rules", "tune_for", "start_from", "non_delay")
+_FIXED = (
+    "objectives", "limits", "population", "seed", "warm_up", "cool_down", "search", "tune_for",
+    "non_delay",
+)  # fmt: skip
+_FIXED_IN_ONE_VERSION = ("rules", "start_from")
 
 
 def starting_point(
@@ -52,12 +55,11 @@ def _changes(saved: Checkpoint, options: RunSettings, inputs: RunInputs) -> list
     before = saved.settings
     is_same_version = before.scored_by == options.scored_by
     fixed = [*_FIXED, *_FIXED_IN_ONE_VERSION * is_same_version]
-    if not is_same_version:  # what was stored must still be among what is asked for
-        fixed += ["rules"] * (not before.rules.keys() <= options.rules.keys())
-        fixed += ["non_delay"] * (options.non_delay > before.non_delay)
+    if not before.rules.keys() <= options.rules.keys():
+        fixed.append("rules")
     changes = [
         f"{option(key.replace('limits', 'limit'))} was {old} and is now {new}"
-        for key in fixed
+        for key in dict.fromkeys(fixed)
         for old, new in [(_shown(getattr(each, key)) for each in (before, options))]
         if old != new
     ]

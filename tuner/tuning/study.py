@@ -206,9 +206,9 @@ def _description_of(space: Space) -> RuleDescription:
             key: ParameterDescription(
                 p.about,
                 p.log,
-                p.default,
+                float(p.default),
                 p.integer,
-                list(allowed_values(p)),
+                [end if end is None else float(end) for end in allowed_values(p)],
                 conditions_of(p) or None,
             )
             for key, p in tuned.items()
