@@ -22,6 +22,7 @@ class Factory:
     flat_lead: float = 0  # hours that are quoted on top of that
     setup: float = 0  # between families, in times the mean operation
     others: tuple[float, float] = (0.7, 0.97)  # the other centres' load, against the bottleneck's
+    rush: float = 0  # the share of orders that weigh 3, and are quoted 0.6 of the lead time
 
     @cached_property
     def _routings(self) -> tuple[pd.DataFrame, np.ndarray]:
@@ -63,13 +64,15 @@ class Factory:
                 "factor": random.uniform(*self.lead, count),
             }
         )
+        orders["weight"] = np.where(random.random(count) < self.rush, 3, 1)
         table = orders.merge(routings, on="part")
         table["duration"] = (table["hours"] * table["lot"]).round(2).clip(0.01)
         work = table.groupby("job")["duration"].transform("sum")
-        table["due"] = (table["release"] + self.flat_lead + table["factor"] * work).round(2)
+        lead = (self.flat_lead + table["factor"] * work) * np.where(table["weight"] > 1, 0.6, 1)
+        table["due"] = (table["release"] + lead).round(2)
         table["setup"] = table["setup"].round(2)
-        with_setups = ["setup", "family"] if self.setup else []
-        return table[["job", "step", "work_center", "duration", "release", "due", *with_setups]]
+        more = ["setup", "family"] * bool(self.setup) + ["weight"] * bool(self.rush)
+        return table[["job", "step", "work_center", "duration", "release", "due", *more]]
 
     def shop(self, table: pd.DataFrame) -> tuner.Shop:
         return tuner.read_shop(table, machines=MACHINES)

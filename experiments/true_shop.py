@@ -47,6 +47,7 @@ class Floor:
     stopped: Mapping[str, float] = field(default_factory=dict)  # the share of a machine's time
     machines: Mapping[str, int] = field(default_factory=dict)
     stop: float = 2  # mean hours of one; it keeps a machine from starting its next job
+    rush_first: bool = False  # the rule decides only among the heaviest orders that wait
 
     foreman: int = 0  # another number gives other strays, with the same times and stops
 
@@ -77,6 +78,7 @@ class Floor:
         foreman = np.random.default_rng([seed, 1, self.foreman])
         name, _, value = self.rule.partition(":")
         rule, values = (RULES | TUNABLE)[name], [float(value.partition("=")[2])] if value else []
+        rank = [-step.weight if self.rush_first else 0 for step in steps]
         begin = np.zeros(len(steps))
         firsts = np.flatnonzero(~table.duplicated("job")).tolist()
         events: list[tuple[float, str, Any]] = [
@@ -104,7 +106,9 @@ class Floor:
             for center, queue in queues.items():
                 while queue and free[center] > down[center]:
                     if foreman.random() < self.adherence:
-                        row = min(queue, key=lambda row: rule(steps[row], now, *values))
+                        row = min(
+                            queue, key=lambda row: (rank[row], rule(steps[row], now, *values))
+                        )
                     else:
                         row = queue[foreman.integers(len(queue))]
                     queue.remove(row)
