@@ -178,9 +178,6 @@ def test_the_command_writes_its_files_and_a_config_that_calibrates(cli, table):
     again = tuner.replay("history.csv", [], config="new.toml", save="again.toml")
     assert again.agrees
     assert tomllib.loads(Path("again.toml").read_text()) == saved
-    plan = "schedule", "history.csv", "--rule", "EDD", "--noise", "0", "--config"
-    assert "run replay" in cli(*plan, "shop.toml")
-    assert "replay" not in cli(*plan, "new.toml")
 
 
 def test_a_model_that_disagrees_replaces_no_calibration(table, tmp_path):

@@ -151,7 +151,9 @@ def comparison_of(
     if reference and reference not in settings:
         settings.append(reference)
 
-    given, conditions = shops_and_conditions(shops, seed, **floor)
+    given, conditions = shops_and_conditions(
+        shops, seed, plugins=plugins, record=split is not None, **floor
+    )
     if split is not None:
         both = split_given(given, holdout, conditions)
         chosen, about = both.part(choose(option("split"), split, PARTS)), both.about

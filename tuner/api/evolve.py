@@ -177,6 +177,7 @@ def evolve(
         given, conditions = shops_and_conditions(
             shops,
             seed,
+            plugins=plugins,
             tune_for=tune_for,
             load=load,
             noise=noise,

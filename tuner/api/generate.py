@@ -65,7 +65,12 @@ def generate(
     >>> len(shops), len(shops[0].jobs)
     (3, 500)
     """
-    floor = {"tune_for": tune_for, "noise": noise, "scenarios": scenarios, "adherence": adherence}
+    floor: Any = {
+        "tune_for": tune_for,
+        "noise": noise,
+        "scenarios": scenarios,
+        "adherence": adherence,
+    }
     is_family = isinstance(family, str) and (family_of(family) or not os.path.isfile(family))
     if split is None:
         asks_for_books = holdout is not None or any(value is not None for value in floor.values())

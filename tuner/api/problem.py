@@ -90,7 +90,7 @@ class Problem:
         name = parse_spec(split_spec(spec)[0] if isinstance(spec, str) else spec, known).rule.name
         fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
         given, conditions = shops_and_conditions(
-            shops, seed, noise=noise, scenarios=scenarios, adherence=adherence
+            shops, seed, record=False, noise=noise, scenarios=scenarios, adherence=adherence
         )
         if not given:
             raise InputError("there is no shop to tune on")

@@ -1,10 +1,12 @@
 """`promise`: the due date to give a customer."""
 
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
 from rules.catalogue import Plugins
 from rules.errors import InputError, unknown
+from tuner.api.record import calibrated
 from tuner.common.shares import parse_share
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions, Load
@@ -85,6 +87,8 @@ def promise(
 
     floor = {"load": load, "noise": noise, "adherence": adherence, "scenarios": scenarios}
     found = promises_for(shop, rule, order, chance, plugins, seed, workers, options, **floor)
+    if disagreement := found.analysis.timetable.shop.origin.disagreement:
+        warnings.warn(disagreement, stacklevel=2)
     header, rows = found.table
     table = pd.DataFrame(rows, columns=header)
     table.attrs["displaced"] = found.displaced
@@ -113,7 +117,10 @@ def promises_for(
     config = resolve(options)
     if isinstance(source, Shop) and config:
         raise InputError("reading options need the table, and not a `Shop`")
-    shop = source if isinstance(source, Shop) else read_enquiries(source, names, seed, options)
+    if isinstance(source, Shop):
+        shop = source
+    else:
+        shop = read_enquiries(source, names, seed, options).with_origin(source=source, seed=seed)
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     for name in names:
         if name not in jobs:
@@ -123,6 +130,7 @@ def promises_for(
                 f"{name} is a part of {shop.jobs[shop.parent[jobs[name]]]}. Ask for that."
             )
     setting = setting_for(rule, plugins)
+    (shop,) = calibrated([shop], seed, plugins, just_read=shop is not source)
     conditions = Conditions.of([shop], seed, **floor)
     count = scenario_count(shop, conditions)  # exact times still leave the new orders to chance
     plan = dispatched(shop, setting)

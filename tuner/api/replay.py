@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from rules.catalogue import Plugins, catalogue, paper_grid, plugged_in
+from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.definition import uses_due_dates
 from rules.errors import InputError, check_whole
 from rules.setting import Setting
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
+from tuner.calibration.floor_rule import PLAINEST, usual_settings
 from tuner.common.files import refuse_overwriting
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     from tuner.common.types import Listing
 
 _ANY_DUE_FACTOR = 2  # a shop needs due dates, also where nothing goes by them
-_PLAINEST = ("FIFO", "EDD", "SPT")  # of rules that explain the picks equally well
 
 
 class Replay:
@@ -147,11 +147,11 @@ def replay(
     read, has_due_dates = (shop, True) if isinstance(shop, Shop) else _read(shop, seed, options)
 
     known = catalogue(plugins)
-    defaults = {name: Setting.of(known[name]) for name in (*_PLAINEST, *known)}
+    defaults = {name: Setting.of(known[name]) for name in (*PLAINEST, *known)}
     conditions = Conditions.of([read], seed, adherence=adherence)
     is_stated = adherence is not None or "adherence" in read.origin.config
     stored = [setting_for(conditions.baseline, plugins)] if conditions.baseline else []
-    candidates = [*defaults.values(), *stored, *paper_grid(), *others.values()]
+    candidates = [*usual_settings(known, stored), *others.values()]
 
     def applies(setting: Setting) -> bool:
         return has_due_dates or not uses_due_dates(setting.rule)

@@ -97,6 +97,7 @@ def simplify(
     given, conditions = shops_and_conditions(
         shops,
         seed,
+        plugins=plugins,
         tune_for=tune_for,
         load=load,
         noise=noise,

@@ -106,6 +106,7 @@ def simulate(
     given, conditions = shops_and_conditions(
         shop,
         seed,
+        plugins=plugins,
         noise=noise,
         scenarios=scenarios,
         adherence=adherence,

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import joblib
 import numpy as np
 
-from rules.errors import InputError
 from rules.setting import Setting
 from tuner.calibration.cases import Case, Rerun, actual_case
 from tuner.calibration.centers import MIN_STEPS, CenterFigures, measure_centers
 from tuner.calibration.doubts import doubts_about
 from tuner.calibration.floor_rule import Agreement, Auditor
-from tuner.calibration.timeline import Timeline, timeline_of
+from tuner.calibration.timeline import NoRecord, Timeline, timeline_of
 from tuner.calibration.window import Window, window_of
 from tuner.common.notes import Note
 from tuner.common.types import Flags
@@ -71,7 +70,8 @@ class Findings:
     def calibration(self) -> Config:
         """Returns the config keys that make the model match the measured shop."""
         measured = [center for center in self.centers if center.steps >= MIN_STEPS]
-        found = Config(baseline=self.floor.setting.spec, adherence=self.floor.adherence)
+        found = Config(baseline=self.floor.setting.spec) if self.floor.is_followed else Config()
+        found["adherence"] = self.floor.adherence
         found["efficiency"] = {
             center.work_center: _as_efficiency(center.efficiency)
             for center in measured
@@ -89,15 +89,25 @@ def _as_efficiency(share: float) -> float | str:
     return rounded if rounded <= 5 else f"{100 * rounded:g}%"  # a plain 6 would be 6 %
 
 
+def find_if_enough(shop: Shop, candidates: Sequence[Setting], seed: int) -> Findings | None:
+    """Replays the floor's own rule alone. Returns None if there is too little for a verdict."""
+    try:
+        findings = find(shop, candidates, {}, seed=seed, fewest_orders=FEWEST_ORDERS)
+    except NoRecord:
+        return None
+    return findings if findings.is_enough else None
+
+
 def find(
     shop: Shop,
     candidates: Sequence[Setting],
     others: Mapping[str, Setting],
     *,
-    has_due_dates: bool,
-    adherence: float | None,
     seed: int,
-    workers: int,
+    has_due_dates: bool = True,
+    adherence: float | None = None,
+    workers: int = 1,
+    fewest_orders: int = 1,
 ) -> Findings:
     """Replays the shop's history, and finds the floor's rule among `candidates`.
 
@@ -105,8 +115,8 @@ def find(
     """
     timeline = timeline_of(shop)
     window = window_of(timeline)
-    if not (window.scored & timeline.shop.counted).any():
-        raise InputError(f"{shop.name} has too little history to replay: no order is finished.")
+    if (window.scored & timeline.shop.counted).sum() < fewest_orders:
+        raise NoRecord(f"{shop.name} has too little history to replay: no order is finished.")
     auditor = Auditor(timeline, window.first)
     floor = auditor.best_of(candidates)
     changeovers = auditor.changeovers(floor.setting)

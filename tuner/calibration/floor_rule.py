@@ -1,11 +1,12 @@
 """Finds the rule that best explains the recorded picks, and how often the floor follows it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rules.definition import compiled, far_symbols
+from rules.catalogue import paper_grid
+from rules.definition import Rule, compiled, far_symbols
 from rules.setting import Setting
 from tuner.calibration.timeline import Timeline, capacity
 from tuner.common.types import Floats
@@ -16,6 +17,8 @@ from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.packing.shops import pack
 
+PLAINEST = ("FIFO", "EDD", "SPT")  # of rules that explain the picks equally well
+_MIN_ADHERENCE = 0.25  # below it, the floor follows none of the rules
 _MAX_PICKS = 20_000  # only the latest are checked, as more would add little
 
 
@@ -31,6 +34,16 @@ class Agreement(NamedTuple):
     def adherence(self) -> float:
         beyond_chance = (self.explained - self.by_chance) / max(self.picks - self.by_chance, 1)
         return round(max(beyond_chance, 0.0), 2)
+
+    @property
+    def is_followed(self) -> bool:
+        return self.adherence >= _MIN_ADHERENCE
+
+
+def usual_settings(known: Mapping[str, Rule], stated: Sequence[Setting]) -> list[Setting]:
+    """Returns the settings that a floor may follow, the plainest first."""
+    defaults = [Setting.of(known[name]) for name in (*PLAINEST, *known)]
+    return list(dict.fromkeys([*defaults, *stated, *paper_grid()]))
 
 
 class Auditor:

@@ -24,6 +24,10 @@ _FORGOTTEN_AFTER = (
 _MIN_OVERTAKERS = 2  # jobs that pass a waiting job to a free machine show that it was blocked
 
 
+class NoRecord(InputError):
+    """The error for a table whose actual times do not show what happened."""
+
+
 class Spans(NamedTuple):
     """The time spans in which operations occupied machines, on the shop's clock."""
 
@@ -179,7 +183,7 @@ def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
     if history and actuals and actuals.complete:
         times = actuals.times
         if actuals.dated and not (times % (24 * HOUR)).any():
-            raise InputError(
+            raise NoRecord(
                 f"the actual times of {given.name} are days without a time of day, which do not"
                 " show how long a step took or which job went first. Export them with their times."
             )
@@ -187,7 +191,7 @@ def _history(given: Shop) -> tuple[Shop, Actuals, Recorded]:
         if shop.origin.recorded:
             return replace(shop, name=given.name), actuals, shop.origin.recorded
     example = option("column", {"actual_start": "My header", "actual_end": "My other header"})
-    raise InputError(
+    raise NoRecord(
         f"{given.name} has no step with both an actual start and an actual end, so there is"
         f" nothing to replay. If it has such columns, name them, as in {example}."
     )

@@ -64,7 +64,7 @@ def run(args: Namespace) -> None:
     specs = [*args.rule, *(preset.rule for preset in presets.values())]
     _check_files(args)
     sources = args.shops or [shared.DEFAULT_SHOP]
-    shops = shared.read_and_tell(sources, args, shared.read_options(args))
+    shops = shared.read_and_tell(sources, args, shared.read_options(args), record=bool(args.split))
     used = [split_spec(spec)[0].upper() for spec in specs] or catalogue()
     with compiling_on_two_cores(args.workers, used):
         comparison = comparison_of(

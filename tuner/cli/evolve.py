@@ -71,7 +71,6 @@ def run(args: Namespace) -> int:
     if args.resume:
         options |= _recorded_start(options, out)
     shops = shared.read_and_tell(sources, args, options)
-    shared.point_to_replay(shops, resolve(options))
     split = shared.split_keywords(shops, args)
     with compiling_on_two_cores(args.workers, catalogue()), progress_bar() as progress:
         result = evolve(

@@ -54,7 +54,7 @@ def run(args: Namespace) -> None:
     shops = None
     if args.shops:
         shared.remind_of_config(args)
-        shops = shared.read_and_tell(args.shops, args, shared.read_options(args))
+        shops = shared.read_and_tell(args.shops, args, shared.read_options(args), record=False)
 
     with warnings.catch_warnings(record=True) as left_out:
         warnings.simplefilter("always", UserWarning)

@@ -55,7 +55,6 @@ def run(args: Namespace) -> None:
     analysis = found.analysis
     shop = analysis.timetable.shop
     shared.tell([shop], "", verbose=args.verbose)
-    shared.point_to_replay([shop], resolve(options))
     print()
     rows = [
         [shop.jobs[job], str(due.shown), _percent(found.chance[job])]

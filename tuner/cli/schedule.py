@@ -44,13 +44,11 @@ def run(args: Namespace) -> int:
     shared.remind_of_config(args)
     out = args.out or shared.folder_for("schedules", args.shop)
     options = shared.read_options(args)
-    config = resolve(options)
-    sources = [args.shop, *other_tables(config)]
+    sources = [args.shop, *other_tables(resolve(options))]
     files = [*SCHEDULE_FILES, *floor_files(out)]
     refuse_overwriting(sources, (out / file for file in files))
 
     shops = shared.read_and_tell([args.shop], args, options)
-    shared.point_to_replay(shops, config)
     # Lists are replayed, and EDD shows which orders would be late in an empty shop.
     used = [split_spec(rule.rule)[0].upper(), listed.name, "EDD"]
     with compiling_on_two_cores(args.workers, used), progress_bar() as progress:

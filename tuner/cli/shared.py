@@ -26,7 +26,6 @@ PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dy
 RISK = ("load", "noise", "scenarios", "adherence")
 DEFAULT_SHOP = "twk:"  # the colon keeps a folder of that name from being taken
 _USUAL_READING = {"config", "start", "shift", "machines", "due_factor"}
-_FEWEST_TO_REPLAY = 30
 _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
 
 
@@ -162,10 +161,22 @@ def read_options(args: Namespace) -> dict[str, Any]:
     return given
 
 
-def read_and_tell(sources: Sequence[str], args: Namespace, options: dict[str, Any]) -> list["Shop"]:
+def read_and_tell(
+    sources: Sequence[str], args: Namespace, options: dict[str, Any], *, record: bool = True
+) -> list["Shop"]:
+    """Reads the shops and says what they are. With `record`, their record calibrates them."""
+    from rules.catalogue import catalogue
+    from tuner.api.record import calibrated
+    from tuner.cli.first_use import compiling_on_two_cores
     from tuner.reading.sources import read_shops
 
     shops = read_shops(*sources, seed=args.seed, **options)
+    if record:
+        if len(shops) == len(sources) > 1:  # so each can be read again by itself
+            each = zip(shops, sources, strict=True)
+            shops = [shop.with_origin(source=source, seed=args.seed) for shop, source in each]
+        with compiling_on_two_cores(vars(args).get("workers"), catalogue()):
+            shops = calibrated(shops, args.seed, vars(args).get("plugin", ()), just_read=True)
     tell(shops, "", verbose=args.verbose)
     return shops
 
@@ -173,8 +184,11 @@ def read_and_tell(sources: Sequence[str], args: Namespace, options: dict[str, An
 def tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:
     from tuner.reading.summary import in_short, summarise
 
+    origin = shops[0].origin
+    if origin.disagreement:
+        print(Caution(origin.disagreement), flush=True)
     first, *rest = summarise(shops) if verbose else in_short(shops)
-    say(f"{lead}{first}")
+    say(f"{lead}{first}", *filter(None, [origin.measured]))
     for line in rest:
         if isinstance(line, Caution):
             print(line, flush=True)  # as one line, to be found in a log
@@ -202,13 +216,3 @@ def folder_for(parent: str, source: str) -> Path:
         parent,
         file_name(source.removesuffix(":") if family_of(source) else Path(source).resolve().stem),
     )
-
-
-def point_to_replay(shops: Sequence["Shop"], config: Config) -> None:
-    """A config file with an adherence is taken to come from a replay."""
-    timed = sum(shop.origin.actuals.complete for shop in shops if shop.origin.actuals)
-    if timed >= _FEWEST_TO_REPLAY and "adherence" not in config:
-        say(
-            f"{timed:,} steps have actual times. To check and calibrate the model by them,"
-            f" run replay."
-        )

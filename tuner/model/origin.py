@@ -61,6 +61,8 @@ class Origin:
     material: Floats | None = None
     actuals: Actuals | None = None
     recorded: Recorded | None = None
+    measured: str = ""  # once the record has been replayed: what it showed, in a sentence
+    disagreement: str = ""  # how the model departs from the record, if it does
     # Builds the shop with its finished steps and its order dates. It may raise InputError.
     # Given True, that shop starts when the actual times do, and its planned times are the table's.
     history: "Callable[[bool], Shop] | None" = None

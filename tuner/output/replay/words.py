@@ -3,12 +3,10 @@
 import numpy as np
 
 from tuner.calibration.findings import ACTUAL, FEWEST_ORDERS, MODEL, Findings
-from tuner.common.wording import brief, counted, option
+from tuner.common.wording import brief, counted, listed, option
 from tuner.model.calendar import format_moments
 from tuner.reading.summary import time_unit
 from tuner.simulation.objectives import show
-
-_MIN_ADHERENCE = 0.25  # an adherence
 
 
 def verdict(findings: Findings) -> list[str]:
@@ -63,7 +61,7 @@ def _likely_cause(findings: Findings) -> str:
             "The table has no release dates, so each order's first start stands in."
             f" Name them with {option('column', {'release': 'My header'})}."
         )
-    if findings.floor.adherence < _MIN_ADHERENCE:
+    if not findings.floor.is_followed:
         return (
             f"The floor goes by something that no rule here knows. Offer yours with"
             f" {option('plugin')}."
@@ -82,12 +80,22 @@ def floor_rule(findings: Findings) -> str:
         f" chance would explain {floor.by_chance:,.0f}. That is an adherence of"
         f" {100 * floor.adherence:.0f} %."
     )
-    if floor.adherence < _MIN_ADHERENCE:
+    if not floor.is_followed:
         return (
             f"The floor follows none of the rules. The nearest, {brief(floor.setting.spec)},"
             f" {counts}"
         )
     return f"The floor's rule is {brief(floor.setting.spec)}. It {counts}"
+
+
+def measured(findings: Findings) -> str:
+    """Returns a sentence on the calibration, for the commands that take it from the record."""
+    found = findings.calibration
+    parts = [f"the rule {brief(found['baseline'])}"] if "baseline" in found else []
+    parts.append(f"an adherence of {100 * findings.floor.adherence:.0f} %")
+    parts += [f"a noise of {found['noise']:g}"] if "noise" in found else []
+    parts += ["each centre's efficiency"] if found["efficiency"] else []
+    return f"The record shows {listed(parts)}. They hold unless you give others."
 
 
 def conditions(findings: Findings) -> str:

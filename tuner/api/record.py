@@ -1,0 +1,97 @@
+"""Calibrates shops by their export's own record, as a config file that `replay` saves would."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from rules.catalogue import Plugins, catalogue, plugged_in
+from rules.errors import InputError
+from rules.setting import parse_spec
+from tuner.calibration.findings import FEWEST_ORDERS, find_if_enough
+from tuner.calibration.floor_rule import usual_settings
+from tuner.common.notes import cause_of
+from tuner.common.wording import option
+from tuner.model.calendar import format_moments
+from tuner.model.shop import Shop
+from tuner.output.replay import words
+from tuner.reading.config import on_top_of
+from tuner.reading.options import Config
+from tuner.reading.shop.orders import ENQUIRIES
+from tuner.reading.sources import read_again
+
+_Measured = tuple[Config, str, str]
+# By shop, and then by seed and plugins. A program may ask about one shop many times.
+_MEASURED: WeakKeyDictionary[Shop, dict[Any, _Measured]] = WeakKeyDictionary()
+
+
+def calibrated(
+    shops: Sequence[Shop], seed: int, plugins: Plugins = (), *, just_read: bool
+) -> list[Shop]:
+    """Returns the shops, read again with what the longest record shows beneath their config.
+
+    Unless they were `just_read`, it is checked that their tables still hold these shops.
+    """
+    longest = max(shops, key=_timed_steps, default=None)
+    if not longest or longest.origin.measured or _timed_steps(longest) < FEWEST_ORDERS:
+        return list(shops)
+    known = _MEASURED.setdefault(longest, {})
+    if (key := (seed, *plugged_in(plugins))) not in known:
+        known[key] = _measure(longest, seed, plugins)
+    calibration, measured, disagreement = known[key]
+    if not measured:
+        return list(shops)
+    try:
+        if calibration:
+            shops = [_read_with(calibration, shop, just_read) for shop in shops]
+    except InputError as error:
+        measured = "Nothing is taken from the record."
+        disagreement = (
+            f"The model is not calibrated by the record: {cause_of(error).rstrip('.')}. Run replay"
+            f" with {option('save')}, and read the orders with that file as {option('config')}."
+        )
+    return [shop.with_origin(measured=measured, disagreement=disagreement) for shop in shops]
+
+
+def _timed_steps(shop: Shop) -> int:
+    return shop.origin.actuals.complete if shop.origin.actuals else 0
+
+
+def _measure(shop: Shop, seed: int, plugins: Plugins) -> _Measured:
+    """Returns the config keys, a sentence on them and any disagreement. All may be empty."""
+    known = catalogue(plugged_in(plugins))
+    stated = []
+    with suppress(InputError):  # its plugin need not be given where no baseline is used
+        stated.append(parse_spec(shop.origin.config.get("baseline", ""), known))
+    try:
+        if shop.origin.config.get(ENQUIRIES):  # an order without a due date is no part of it
+            without: Any = {ENQUIRIES: [], "skip_bad_rows": True}
+            shop = read_again(shop, without)
+        findings = find_if_enough(shop, usual_settings(known, stated), seed)
+    except InputError as error:
+        failure = f"The record cannot be replayed: {cause_of(error)}"
+        return Config(), "Nothing is taken from the record.", failure
+    if findings is None:
+        return Config(), "", ""
+    disagreement = "" if findings.agrees else " ".join(words.verdict(findings)[:3])
+    return findings.calibration, words.measured(findings), disagreement
+
+
+def _read_with(calibration: Config, shop: Shop, just_read: bool) -> Shop:
+    origin: Any = shop.origin
+    if origin.source is None:
+        raise InputError(f"{shop.name} is not named as a table by itself")
+    start = Config()
+    if not just_read:
+        if shop.dates and shop.dates.calendar.starts_today:
+            start["start"] = format_moments([shop.dates.calendar.start])[0]
+        if read_again(shop, start).fingerprint != shop.fingerprint:
+            raise InputError(f"the table of {shop.name} has changed since it was read")
+    config = on_top_of(calibration, origin.config) | start
+    # Another export of the shop may lack some centres.
+    absent = calibration["efficiency"].keys() - {*shop.centers, *origin.idle_centers}
+    own = {name: share for name, share in config["efficiency"].items() if name not in absent}
+    again = read_again(shop.with_origin(config={}), config | {"efficiency": own})
+    kept = {name: getattr(origin, name) for name in ("source", "seed", "arguments")}
+    return replace(again, name=shop.name).with_origin(**kept)
