@@ -13,6 +13,18 @@ def fifo(job: Job) -> float:
     return -job.q
 
 
+@rule("MWKR", scale_free=True)
+def mwkr(job: Job) -> float:
+    """Most work left: -r"""
+    return -job.r
+
+
+@rule("MOPNR", scale_free=True)
+def mopnr(job: Job) -> float:
+    """Most operations left: -n"""
+    return -job.n
+
+
 @rule("WSPT", scale_free=True)
 def wspt(job: Job) -> float:
     """Weighted shortest operation: p / weight"""

@@ -50,11 +50,12 @@ def ecr_ii(
     _extend_due_times(floats, queue, int(shop[q.LOOKED_AT]), n, t, k, u, from_now)
     if n == 1:
         return 1
+    weight = q.weight_to_win(floats, queue, n, parameters[4 + q.WEIGHT_FIRST])
     if parameters[3] == THEOREM:
-        return _best_undominated(floats, queue, n, t) + 1
+        return _best_undominated(floats, queue, n, t, weight) + 1
     if parameters[3] == BOUND and n > LANES:
-        return _best_within_bound(floats, queue, n, t) + 1
-    return _best_of_all(floats, queue, n, t) + 1
+        return _best_within_bound(floats, queue, n, t, weight) + 1
+    return _best_of_all(floats, queue, n, t, weight) + 1
 
 
 @inlined
@@ -141,7 +142,7 @@ def influence(floats: Numbers, queue: int, n: int, t: float, slot: int) -> float
 
 
 @inlined
-def _best_of_all(floats: Numbers, queue: int, n: int, t: float) -> int:
+def _best_of_all(floats: Numbers, queue: int, n: int, t: float, weight: float) -> int:
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         own = _load_block(floats, queue + block * q.BLOCK, t)
@@ -149,7 +150,7 @@ def _best_of_all(floats: Numbers, queue: int, n: int, t: float) -> int:
         for other in range(n):
             _, r, allowance, w = _broadcast_job(floats, queue + q.at(other), t)
             urgency = urgency + urgency_of(r, allowance - own[0], w)
-        best = q.keep_better(best, urgency - gain_of(*own), floats, queue, block, n)
+        best = q.keep_better(best, urgency - gain_of(*own), floats, queue, block, n, weight)
     return q.winner(best)
 
 
@@ -161,7 +162,7 @@ def _better_rank(floats: Numbers, queue: int, n: int, t: float, best: _Rank, slo
 
 
 @inlined
-def _best_undominated(floats: Numbers, queue: int, n: int, t: float) -> int:
+def _best_undominated(floats: Numbers, queue: int, n: int, t: float, weight: float) -> int:
     """Returns the best slot, dropping each job that a shorter one beats pairwise (Theorem 1).
 
     The shortest remaining candidate cannot be dropped, so it is evaluated and compared with the
@@ -174,7 +175,7 @@ def _best_undominated(floats: Numbers, queue: int, n: int, t: float) -> int:
         shortest = (spread(inf), spread(inf))
         for block in range(q.blocks(n)):
             candidates = load(floats, queue + block * q.BLOCK + q.SCRATCH)
-            shortest = q.keep_better(shortest, candidates, floats, queue, block, n)
+            shortest = q.keep_better(shortest, candidates, floats, queue, block, n, weight)
         if smallest(shortest[0]) == inf:
             return best[2]
         slot = q.winner(shortest)
@@ -198,14 +199,14 @@ def _drop_dominated(floats: Numbers, queue: int, n: int, t: float, slot: int) ->
 
 
 @inlined
-def _best_within_bound(floats: Numbers, queue: int, n: int, t: float) -> int:
+def _best_within_bound(floats: Numbers, queue: int, n: int, t: float, weight: float) -> int:
     """Returns the best slot, skipping the jobs that a linear lower bound on F rules out."""
     shortest, longest = _range_of_durations(floats, queue, n)
     base, slope = _line_below_urgency(floats, queue, n, t, shortest, longest)
     lowest_bound = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
-        lowest_bound = q.keep_better(lowest_bound, bound, floats, queue, block, n)
+        lowest_bound = q.keep_better(lowest_bound, bound, floats, queue, block, n, weight)
     favourite = q.winner(lowest_bound)
     if floats[queue + q.at(favourite) + q.DURATION] == shortest:
         return favourite  # the line touches F here, so the bound equals V
@@ -213,7 +214,7 @@ def _best_within_bound(floats: Numbers, queue: int, n: int, t: float) -> int:
     for block in range(q.blocks(n)):
         limit = best[0] - base + _ROUNDING * (base + abs(best[0]))
         bound = _lower_bound(floats, queue + block * q.BLOCK, shortest, slope)
-        lanes = set_lanes((limit >= bound) & q.in_use(block, n))
+        lanes = set_lanes((limit >= bound) & q.can_win(floats, queue, block, n, weight))
         while lanes:
             slot = block * LANES + trailing_zeros(lanes)
             lanes &= lanes - 1

@@ -1,4 +1,4 @@
-"""The policies for routing, crews, batches and holds. Every rule has these parameters too.
+"""The policies for routing, crews, batches, holds and weights. Every rule has these parameters too.
 
 Their names have a hyphen, so that no formula can have a parameter of the same name.
 """
@@ -29,6 +29,9 @@ POLICIES = {
         "jobs expected within this share of the pick's duration compete with it"),
     "hold-price": Parameter(0, 0, 12, most=1000, about=
         "such a job counts as longer by this x its time to arrive x the jobs that wait"),
+    # The rule sees the whole queue, but only its heaviest jobs can win.
+    "weight-first": Parameter(0, 0, 1, integer=True, most=1, about=
+        "1 takes a heavier order before a lighter one, and the rule decides among equals"),
 }
 # fmt: on
 HOLDS = ("hold-for", "hold-price")

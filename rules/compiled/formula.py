@@ -68,6 +68,7 @@ def _pick(
         return 1
     arguments = leading_values(parameters, _ARGUMENTS)
     ticks = 1.0 if _IN_TICKS else shop[q.TICKS_PER_UNIT]
+    weight = q.weight_to_win(floats, queue, n, parameters[_ARGUMENTS + q.WEIGHT_FIRST])
     results = scratch()
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
@@ -77,7 +78,7 @@ def _pick(
         values = load(results, 0)
         if set_lanes((values != values) & q.in_use(block, n)):
             return q.FAILED
-        best = q.keep_better(best, values, floats, queue, block, n)
+        best = q.keep_better(best, values, floats, queue, block, n, weight)
     return q.winner(best) + 1
 
 

@@ -13,8 +13,9 @@ from numba import types
 from numpy.typing import NDArray
 
 from rules.compiled.jit import inlined
-from rules.compiled.lanes import LANES, Lanes, lane_numbers, load, smallest, where
+from rules.compiled.lanes import LANES, Lanes, lane_numbers, load, smallest, spread, where
 from rules.compiled.pointers import Pointer
+from rules.policies import place_of
 
 # Offsets of the fields in a block.
 (
@@ -62,8 +63,10 @@ TICKET_STEP = 1 << 22
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)
 # gives the chosen slot + 1. It gives FAILED for NaN, as numba does when compiled code raises.
+# The policies' values follow the rule's own parameters.
 PICK = types.intp(_FLOATS, types.intp, types.intp, _FLOATS, types.intp, _FLOATS)
 FAILED = 0
+WEIGHT_FIRST = place_of("weight-first")
 Numbers = Pointer[float]
 Pick = Callable[[Numbers, int, int, Numbers, int, Numbers], int]
 Best = tuple[Lanes, Lanes]  # each lane's best value so far, and its ticket + slot
@@ -94,12 +97,34 @@ def in_use(block: int, n: int) -> int:
 
 
 @inlined
-def keep_better(best: Best, values: Lanes, floats: Numbers, queue: int, block: int, n: int) -> Best:
+def weight_to_win(floats: Numbers, queue: int, n: int, weight_first: float) -> float:
+    """Returns the weight that a job needs to be picked: the greatest, or 0 without the policy."""
+    if not weight_first:
+        return 0.0
+    most = spread(0.0)
+    for block in range(blocks(n)):
+        weights = load(floats, queue + block * BLOCK + WEIGHT)
+        most = where((most < weights) & in_use(block, n), weights, most)
+    return -smallest(0 - most)
+
+
+@inlined
+def can_win(floats: Numbers, queue: int, block: int, n: int, weight: float) -> int:
+    """Returns a mask of the block's jobs that weigh at least `weight`."""
+    if weight:
+        return in_use(block, n) & (load(floats, queue + block * BLOCK + WEIGHT) >= weight)
+    return in_use(block, n)
+
+
+@inlined
+def keep_better(
+    best: Best, values: Lanes, floats: Numbers, queue: int, block: int, n: int, weight: float
+) -> Best:
     """Returns each lane's smallest (value, ticket + slot) so far. Ties go to the first to join."""
     best_values, best_tickets = best
     tickets = load(floats, queue + block * BLOCK + TICKET) + (lane_numbers() + block * LANES)
     tie_won = (values == best_values) & (tickets < best_tickets)
-    better = ((values < best_values) | tie_won) & in_use(block, n)
+    better = ((values < best_values) | tie_won) & can_win(floats, queue, block, n, weight)
     return where(better, values, best_values), where(better, tickets, best_tickets)
 
 

@@ -4,7 +4,7 @@ import math
 
 POLICIES = {"route-queue": 1, "route-setup": 1, "batch-wait": 1}
 POLICIES |= dict.fromkeys(("crew-queue", "crew-wait", "batch-min", "batch-fill"), 0)
-POLICIES |= {"hold-for": 0, "hold-price": 0}
+POLICIES |= {"hold-for": 0, "hold-price": 0, "weight-first": 0}
 FORMULAS = {
     "SPT": lambda j: j.p,
     "SRPT": lambda j: j.r,
@@ -27,6 +27,8 @@ FORMULAS = {
     "WINQ": lambda j: j.W,
     "PT+WINQ+SLACK": lambda j: j.p + j.W + min(j.s, 0),
     "FIFO": lambda j: 0,
+    "MWKR": lambda j: -j.r,
+    "MOPNR": lambda j: -j.n,
     "WSPT": lambda j: j.p / j.weight,
     "WATC": lambda j, k_a, c: FORMULAS["ATC"](j, k_a, c) - math.log(j.weight),
     "2PT+WINQ+NPT": lambda j: 2 * j.p + j.W + j.p_next,
@@ -88,6 +90,9 @@ def by_rule(spec, rounding_ties=None):
             ranks = ecr_values(queue, t, looked_at, **values)
         else:
             ranks = [FORMULAS[name](job, **values) for job in queue]
+        if policy["weight-first"]:
+            most = max(job.weight for job in queue)
+            ranks = [r if j.weight == most else math.inf for j, r in zip(queue, ranks, strict=True)]
         if rounding_ties and not looked_at:
             for job, rank in zip(queue, ranks, strict=True):
                 if rank < min(ranks) + 1e-10 and rounding_ties[job.name, job.step] == (

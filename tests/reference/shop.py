@@ -220,12 +220,16 @@ class Floor:
 
     def competing(self, candidates):
         queues = list(filter(None, candidates.values()))
+        policy = self.choose.policy
+        if policy["weight-first"] and (policy["crew-queue"] or policy["crew-wait"]):
+            most = max((job.weight for queue in queues for job in queue), default=0)
+            queues = [queue for queue in queues if any(job.weight == most for job in queue)]
         measures = {
             "crew-queue": len,
             "crew-wait": lambda jobs: self.t - min(j.joined for j in jobs),
         }
         for key, measure in measures.items():
-            least = self.choose.policy[key] * max(map(measure, queues), default=0)
+            least = policy[key] * max(map(measure, queues), default=0)
             queues = [queue for queue in queues if measure(queue) >= least]
         return queues
 
@@ -239,6 +243,8 @@ class Floor:
         for job in jobs:
             alike = sum(other.way.size for other in jobs if other.way.family == job.way.family)
             share[job.name] = min(alike / self.case.batch[center], 1) + 1e-10
+        if policy["weight-first"] and (policy["batch-min"] or policy["batch-fill"]):
+            jobs = [job for job in jobs if job.weight == max(other.weight for other in jobs)]
         jobs = [
             job
             for job in jobs

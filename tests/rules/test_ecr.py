@@ -39,7 +39,9 @@ def test_by_default_an_extension_counts_from_the_due_time():
 
 
 @pytest.mark.parametrize("reduction", [1, 2])
-@pytest.mark.parametrize("setting", ["k=2,u=1", "k=1.37,u=0", "k=4.1,u=2.6", "k=1.5,from_now=1"])
+@pytest.mark.parametrize(
+    "setting", ["k=2,u=1", "k=1.37,u=0", "k=4.1,u=2.6", "k=1.5,from_now=1", "weight-first=1"]
+)
 def test_candidate_reduction_equals_the_full_scan(reduction, setting):
     for seed in range(15):
         shop = tuner.build_shop(*random_orders(seed, jobs=150, longest=100_000))

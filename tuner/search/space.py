@@ -269,6 +269,7 @@ def _idle_parameters(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[
         **dict.fromkeys(("crew-queue", "crew-wait"), crews),
         **dict.fromkeys(("batch-min", "batch-wait"), batches),
         "batch-fill": batches and any(shop.setup_families for shop in shops),
+        "weight-first": False,
     }
     return [
         key

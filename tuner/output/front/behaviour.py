@@ -30,7 +30,7 @@ def behaviour_in_words(run: Run, spec: str) -> str:
     name = rule_name(spec)
     if run.is_plugin(name):  # a plugin, whose code is not at hand
         pick = f"{name} is your own rule. {run.descriptions[name].about}".strip()
-        return pick + _of_the_hold(spec)
+        return pick + _of_the_policies(spec)
     setting = parse_spec(spec, catalogue())
     tuned = run.descriptions[name].parameters if name in run.descriptions else {}
     idle = [parameter for key, parameter in setting.rule.parameters.items() if key not in tuned]
@@ -53,17 +53,20 @@ def of_a_setting(setting: Setting, absent: Set[str] = frozenset()) -> str:
         )
     else:
         pick = " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
-    return pick + _of_the_hold(setting.spec)
+    return pick + _of_the_policies(setting.spec)
 
 
-def _of_the_hold(spec: str) -> str:
-    window = float(dict(split_spec(spec)[1]).get("hold-for", 0))
-    if not window:
-        return ""
-    return (
-        " A free machine may wait for a better job that is on its way, for up to"
-        f" {100 * window:.3g} % of the time of the one that it would start."
-    )
+def _of_the_policies(spec: str) -> str:
+    values = dict(split_spec(spec)[1])
+    words = ""
+    if float(values.get("weight-first", 0)):
+        words += " That holds among orders of one weight: a heavier order always goes first."
+    if window := float(values.get("hold-for", 0)):
+        words += (
+            " A free machine may wait for a better job that is on its way, for up to"
+            f" {100 * window:.3g} % of the time of the one that it would start."
+        )
+    return words
 
 
 def _preferences(setting: Setting, absent: Set[str]) -> str:

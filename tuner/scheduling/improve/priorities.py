@@ -31,7 +31,7 @@ def best_starts(
     simulator = Simulator([shop])
     starts = []
     for setting in (setting for setting in settings if _uses_weights(setting)):
-        values = setting.by_name
+        values = setting.by_name | {"weight-first": 0}  # or any move would put a job first or last
         for power in {values["v"], 0.0} if np.ptp(shop.weight) else {1.0}:
             starts.append((Setting.of(setting.rule, **values | {"v": 1}), shop.weight**power))
 

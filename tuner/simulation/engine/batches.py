@@ -25,7 +25,8 @@ def ready(sim: Simulation, center_id: int, count: int) -> int:
     for slot in range(count):
         detail = _detail(sim, queues.job_in(sim, center_id, slot))
         sim.fills[detail.setup_family] += detail.size / center.batch_capacity
-    allowed = queues.to_front(sim, center_id, count, _has_waited_enough, center_id)
+    weight = queues.weight_to_win(sim, center_id, count)
+    allowed = queues.to_front(sim, center_id, count, _may_begin, weight)
     fullest = 0.0
     for slot in range(allowed):
         fullest = max(fullest, _fill(sim, queues.job_in(sim, center_id, slot)))
@@ -34,7 +35,8 @@ def ready(sim: Simulation, center_id: int, count: int) -> int:
     for slot in range(count):
         index = queues.job_in(sim, center_id, slot)
         sim.fills[_detail(sim, index).setup_family] = 0
-        first_timeout = min(first_timeout, _timeout(sim, index))
+        if sim.jobs[index].seen_weight >= weight:
+            first_timeout = min(first_timeout, _timeout(sim, index))
     if not allowed:
         machine = machines.best(
             sim, center_id, sim.jobs[queues.job_in(sim, center_id, 0)].operation
@@ -60,7 +62,9 @@ def _fills(sim: Simulation, index: int, share: float) -> bool:
 
 
 @inlined
-def _has_waited_enough(sim: Simulation, index: int, _: int) -> bool:
+def _may_begin(sim: Simulation, index: int, weight: float) -> bool:
+    if sim.jobs[index].seen_weight < weight:
+        return False
     return _fills(sim, index, sim.policy[_BATCH_MIN]) or sim.shop.now >= _timeout(sim, index)
 
 

@@ -62,9 +62,12 @@ def _all_free(sim: Simulation, row: int, sets_up: bool) -> bool:
 
 
 @inlined
-def narrow_down(sim: Simulation, longest: int) -> None:
+def narrow_down(sim: Simulation) -> None:
     """Applies the crew policies: only centres with long queues and long waits stay competing."""
     by_wait = sim.policy[_CREW_WAIT]
+    if not (by_wait or sim.policy[_CREW_QUEUE]):
+        return
+    longest = _keep_the_heaviest(sim)
     longest_wait = 0
     for center_id in range(sim.shop.centers):
         center = sim.centers[center_id]
@@ -75,6 +78,21 @@ def narrow_down(sim: Simulation, longest: int) -> None:
     for center_id in range(sim.shop.centers if longest_wait else 0):
         if not _wait_competes(by_wait, _longest_wait(sim, center_id), longest_wait):
             sim.centers[center_id].competing = 0
+
+
+@inlined
+def _keep_the_heaviest(sim: Simulation) -> int:
+    """Drops the centres that `weight-first` rules out, and returns the longest queue left."""
+    weight = 0.0
+    for center_id in range(sim.shop.centers):
+        weight = max(weight, queues.weight_to_win(sim, center_id, sim.centers[center_id].competing))
+    longest = 0
+    for center_id in range(sim.shop.centers):
+        center = sim.centers[center_id]
+        if queues.weight_to_win(sim, center_id, center.competing) < weight:
+            center.competing = 0
+        longest = max(longest, center.competing)
+    return longest
 
 
 @inlined

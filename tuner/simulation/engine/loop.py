@@ -202,16 +202,16 @@ def _next_pick(sim: Simulation) -> tuple[int, int]:
 @inlined
 def _pick_for_crews(sim: Simulation) -> tuple[int, int]:
     """Returns the centre that gets the free crew members, or NONE, and the slot picked there."""
-    longest = 0
+    competing = 0
     for center_id in range(sim.shop.centers):
         center = sim.centers[center_id]
         could = center.crewed & readiness.has_job_and_machine(sim, center_id)
         center.competing = readiness.candidates(sim, center_id) if could else 0
-        longest = max(longest, center.competing)
-    if longest == 0:
+        competing += center.competing
+    if competing == 0:
         sim.shop.contested = False
         return NONE, NONE
-    crews.narrow_down(sim, longest)
+    crews.narrow_down(sim)
     center_id, slot = picks.ask_across_centers(sim)
     sim.centers[center_id].candidates = sim.centers[center_id].competing
     return center_id, slot

@@ -90,6 +90,14 @@ def job_in(sim: Simulation, center_id: int, slot: int) -> int:
 
 
 @inlined
+def weight_to_win(sim: Simulation, center_id: int, count: int) -> float:
+    """Returns the weight that a job needs to be picked among the first `count`."""
+    return q.weight_to_win(
+        sim.slots, sim.centers[center_id].queue, count, sim.policy[q.WEIGHT_FIRST]
+    )
+
+
+@inlined
 def to_front(
     sim: Simulation,
     center_id: int,
