@@ -1,3 +1,4 @@
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -67,3 +68,28 @@ def test_saving_replaces_no_file_of_the_users(cli):
     Path("mine.toml").write_text("# my notes\n")
     assert "would be lost" in cli("check", table("A,M,1,5"), "--save", "mine.toml", status=2)
     assert "overwrite an input" in cli("check", "a.csv", "--save", "a.csv", status=2)
+
+
+def test_saving_keeps_the_other_keys_and_the_comments(cli):
+    Path("shop.toml").write_text(
+        '# Ours\nadherence = 0.8  # measured\nShifts = ["8-16"]  # days\ndown = ["M=2027-03-16"]\n'
+        "[machines]\n# Leased\nM = 2  # until May\nN = 3\n[efficiency]\nM = 0.7  # worn\n"
+    )
+    flags = ["--machines", "M=4", "--shift", "6-22", "--start", "2027-03-15"]
+    flags += ["--down", "N=2027-03-17", "--save", "shop.toml"]
+    out = cli("check", table("A,M,9,2027-03-17", "A,N,1,"), *flags)
+    assert "keeps adherence, " in out
+    text = Path("shop.toml").read_text()
+    assert all(
+        f"# {word}" in text for word in ("Ours", "measured", "days", "Leased", "until", "worn")
+    )
+    assert tomllib.loads(text) == {
+        "adherence": 0.8,
+        "Shifts": ["6-22"],
+        "start": "2027-03-15",
+        "down": {"M": ["2027-03-16"], "N": ["2027-03-17"]},
+        "machines": {"M": 4, "N": 3},
+        "efficiency": {"M": 0.7},
+    }
+    cli("check", "a.csv", "--config", "shop.toml", "--save", "shop.toml")
+    assert Path("shop.toml").read_text() == text

@@ -178,8 +178,7 @@ def replay(
         if not findings.agrees and Path(save).exists():
             raise InputError(f"{' '.join(words.verdict(findings))} So {save} is not replaced.")
         calibrated = on_top_of(config, findings.calibration)
-        calibrated.pop("start", None)
-        save_config(calibrated, Path(save), "replay")
+        save_config(calibrated, Path(save), "replay", without=["start"])
     return Replay(findings)
 
 

@@ -3,13 +3,14 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from tuner.cli import ask, shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table, say
 from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution, Refusal
-from tuner.reading.config import check_replaceable, other_tables, resolve, save_config
+from tuner.reading.config import other_tables, resolve, save_config, saved_options
 
 EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
 USUAL_FLAGS = "--ask --shift --machines --start --column --config --save"
@@ -25,7 +26,7 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.common.wording import counted, shell_words
+    from tuner.common.wording import counted, listed, shell_words
     from tuner.output import shop_tables
     from tuner.reading.sources import read_shops
     from tuner.reading.summary import summarise
@@ -33,7 +34,7 @@ def run(args: Namespace) -> None:
     given = shared.read_options(args)
     if args.save:  # before any answer could be lost
         refuse_overwriting([args.shop, *other_tables(resolve(given))], [args.save])
-        check_replaceable(args.save)
+        saved_options(args.save)
     options = ask.answered(args, given) if args.ask else given
     if options != given:
         print(f"\nAs flags, with which to go on: {ask.command(args, options)}\n")
@@ -67,6 +68,9 @@ def run(args: Namespace) -> None:
             config.setdefault("due_seed", args.seed)
         save_config(config, args.save, "check")
         print(f"Saved the options. Give the other commands --config {shell_words([args.save])}")
+        saved = saved_options(args.save)
+        if kept := [key for key in saved if key not in config or _has_more(saved, config, key)]:
+            say(f"From before, it keeps {listed(kept)}, which this check did not use.")
         if str(config.get("start", "now")).lower() not in ("now", "today"):
             say(
                 f"It holds the start {config['start']}, which will be stale for your next export."
@@ -76,6 +80,10 @@ def run(args: Namespace) -> None:
         print("The answers are not saved. To keep them, add --save FILE to the command above.")
     if step := ask.next_step(args, options, [q for warning in warnings for q in warning.questions]):
         print(step)
+
+
+def _has_more(saved: Any, config: Any, key: str) -> bool:
+    return isinstance(config[key], dict) and len(saved[key]) > len(config[key])
 
 
 def offer(refusal: Refusal, args: Namespace) -> bool:

@@ -10,8 +10,6 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
-import tomli_w
-
 from rules.errors import InputError, unknown
 from tuner.common.files import write_files
 from tuner.common.wording import option
@@ -56,10 +54,14 @@ def _plain_name(name: str) -> str:
     return re.sub(r"[\s_-]", "", str(name)).casefold()
 
 
-def read_config(path: Path) -> Config:
+def _text_of(path: Path) -> str:
     text, _ = decode(read_bytes(path), str(path))
     # TOML takes none of these, but editors and word processors leave them behind.
-    text = "\n".join(text.replace("\xa0", " ").splitlines())
+    return "".join(f"{line}\n" for line in text.replace("\xa0", " ").splitlines())
+
+
+def read_config(path: Path) -> Config:
+    text = _text_of(path)
     try:
         options = _checked(tomllib.loads(text), Config)
     except tomllib.TOMLDecodeError as error:
@@ -80,8 +82,7 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
     hints = {key: hint for key, hint in get_type_hints(declared).items() if key != "config"}
     checked: Any = {}
     for typed, value in given.items():
-        key = typed.strip().lower().replace("-", "_").replace("centre", "center")
-        key = key if key in hints else key.removesuffix("s")
+        key = _key_of(typed)
         if key not in hints:
             raise unknown("option", typed, hints)
         if key in checked:
@@ -96,6 +97,11 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
         if OPTIONS[key].form is Form.BY_NAME:
             checked[key] = by_name(checked, key)
     return checked
+
+
+def _key_of(typed: str) -> str:
+    key = typed.strip().lower().replace("-", "_").replace("centre", "center")
+    return key if key in OPTIONS else key.removesuffix("s")
 
 
 def _kinds_in(hint: type) -> tuple[type, ...]:
@@ -160,22 +166,47 @@ def _names_a_file(path: Path) -> bool:
     return os.path.isfile(path) or os.path.isfile(path.parent)
 
 
-def check_replaceable(path: Path) -> None:
-    """Refuses a file that no command has saved, as a person's comments would be lost."""
-    if path.is_file() and not read_bytes(path).startswith(_SAVED.encode()):
-        raise InputError(
-            f"{path} was not written by check or replay, and would be lost. Give another"
-            f" {option('save')}."
-        )
+def saved_options(path: Path) -> Config:
+    """Returns the options that a file to save into has already. Any other file is refused."""
+    if not path.is_file():
+        return Config()
+    try:
+        options = read_config(path)
+        if options or _SAVED in _text_of(path):
+            return options
+        cause = ""
+    except InputError as error:
+        cause = f" As one: {error}"
+    raise InputError(
+        f"{path} is no config file, and would be lost. Give another {option('save')}.{cause}"
+    )
 
 
-def save_config(options: Config, path: Path, command: str) -> None:
-    check_replaceable(path)
-    write_files(path.parent, {path.name: config_bytes(options, path.parent, command)})
+def save_config(options: Config, path: Path, command: str, without: Collection[str] = ()) -> None:
+    """Sets these options in a config file, which keeps its comments and its other keys."""
+    import tomlkit
+
+    before = saved_options(path)
+    old, new = (_as_saved(each, path.parent) for each in (before, on_top_of(before, options)))
+    document = tomlkit.parse(_text_of(path) if path.is_file() else f"{_SAVED}{command}.\n")
+    as_typed = {_key_of(typed): typed for typed in document}
+    for key in as_typed.keys() & without:
+        del document[as_typed[key]]
+    for key, value in new.items():
+        if key in without or value == old.get(key):
+            continue
+        table = document.get(typed := as_typed.get(key, key))
+        if isinstance(table, dict) and isinstance(value, Mapping):
+            for name in table.keys() - value.keys():
+                del table[name]
+            table.update({name: item for name, item in value.items() if item != old[key].get(name)})
+        else:
+            document[typed] = value
+    write_files(path.parent, {path.name: tomlkit.dumps(document).encode()})
 
 
-def config_bytes(options: Config, folder: Path, command: str = "check") -> bytes:
-    """Returns a config file for this folder, from which it names the other tables."""
+def _as_saved(options: Config, folder: Path) -> dict[str, Any]:
+    """Returns the options as a config file in this folder has them."""
 
     def from_folder(name: str) -> str:
         if not _names_a_file(Path(name)):
@@ -188,7 +219,7 @@ def config_bytes(options: Config, folder: Path, command: str = "check") -> bytes
     plain: Any = _with_files_moved(options, from_folder)
     for key in plain.keys() & {"machines", "crew", "batch"}:
         plain[key] = {name: int(n) if str(n).isdecimal() else n for name, n in plain[key].items()}
-    return f"{_SAVED}{command}.\n{tomli_w.dumps(plain)}".encode()
+    return plain
 
 
 def as_arguments(source: str, options: Mapping[str, Any]) -> str:
