@@ -1,6 +1,7 @@
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import tuner
@@ -18,7 +19,7 @@ def table(*rows, header=HEADER):
 def test_the_examples_are_shown_without_a_warning(cli, example):
     out = cli("check", ROOT / example / "orders.csv", "--config", ROOT / example / "shop.toml")
     lines = [" ".join(line.split()) for line in out.splitlines()]
-    assert "No warnings. 2 columns are not used." in lines
+    assert "No warnings." in lines
     assert any(line.startswith("Work Centre work_center") for line in lines)
     assert any(line.startswith("The first order: WO-") for line in lines)
 
@@ -93,3 +94,27 @@ def test_saving_keeps_the_other_keys_and_the_comments(cli):
     }
     cli("check", "a.csv", "--config", "shop.toml", "--save", "shop.toml")
     assert Path("shop.toml").read_text() == text
+
+
+@pytest.mark.parametrize(("show", "more"), [((), []), (("--show", "drawing,Item"), ["D-7", "I-8"])])
+def test_pages_and_lists_carry_only_what_the_floor_needs(cli, no_pictures, show, more):
+    usual = {"Part No": "P-1", "Customer": "Acme", "Order Qty": "4711", "Priority": "Hot"}
+    private = {"Item": "I-8", "Drawing": "D-7", "Sales Price": "98765", "Customer Email": "a@b.c"}
+    book = openpyxl.Workbook()
+    book.active.append([*private, *usual, "job", "machine", "Hours per Piece", "due"])
+    book.active.append([*private.values(), *usual.values(), "A", "M", 0.001, 9])
+    book.active.column_dimensions["A"].hidden = True
+    book.save("a.xlsx")
+    flags = "a.xlsx", "--weights", "Hot=2", *show
+    lines = {" ".join(line.split()) for line in cli("check", *flags).splitlines()}
+    assert {"Priority weight, shown Hot", "Sales Price not used 98765"} < lines
+    assert ("Item shown I-8" if show else "Item not used I-8") in lines
+    cli("schedule", *flags, "--rule", "EDD", "--out", "plan")
+    lists = openpyxl.load_workbook(next(Path("plan").glob("*.xlsx")))
+    page = Path("plan/schedule.html").read_text("utf-8")
+    for text in (page, str([list(sheet.values) for sheet in lists])):
+        found = [value for value in (usual | private).values() if value in text]
+        assert (sorted(found), "Sales Price" in text) == (sorted([*usual.values(), *more]), False)
+    described = tuner.read_shop("a.xlsx", weights="Hot=2").origin.descriptions
+    assert {*usual, *private} < {column.title for column in described}
+    assert "Did you mean Drawing?" in cli("check", *flags, "--show", "Drawin", status=2)

@@ -150,11 +150,6 @@ def test_a_row_of_units(read):
     assert (shop.duration.tolist(), shop.setup.tolist()) == ([0.5], [1])
 
 
-def test_a_long_list_of_unused_columns_says_how_many_more(read):
-    extra = ",".join(f"N{n}" for n in range(25))
-    assert "N19 and 5 more." in " ".join(read(f"job,machine,time,due,{extra}\nA,M,1,5\n").notes)
-
-
 def test_a_named_column_of_ticks_is_used(read):
     table = "job,machine,time,due,Ready\nA,M,1,5,1\nB,M,1,5,0\n"
     assert read(table, column={"release": "Ready"}).release.tolist() == [1, 0]

@@ -118,10 +118,8 @@ def test_a_description_or_a_mass_is_not_taken_for_a_field(read):
         [1],
         [0],
     )
-    assert shop.notes == (
-        "Columns: Op No as step, machine as work_center, time as duration.",
-        "Columns not used: Operation, Weight (kg/pc), Released.",
-    )
+    unused = [column.title for column in shop.origin.columns if not column.field]
+    assert (unused, shop.notes) == (["Operation", "Weight (kg/pc)", "Released"], ())
 
 
 def test_a_grouped_report(read):

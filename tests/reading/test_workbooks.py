@@ -181,8 +181,9 @@ def test_other_kinds_of_workbook(ending):
 def test_older_formats_read_as_the_same_xlsx(tmp_path, ending):
     book = openpyxl.Workbook()
     sheet = book.active
-    sheet.append(["job", "machine", "time", "due"])
-    sheet.append(['="#"&"1001"', "Saw", 1, dt.datetime(2027, 3, 16)])
+    sheet.append(["job", "machine", "time", "due", "Customer", "Part"])
+    sheet.append(['="#"&"1001"', "Saw", 1, dt.datetime(2027, 3, 16), "Acme", "Hinge"])
+    sheet.column_dimensions["E"].hidden = True
     sheet.append(["B", "Saw", 1, dt.datetime(2027, 3, 16, 12)])
     sheet.append(["C", "Saw", 1, dt.date(2027, 3, 16)])
     sheet["F9"].number_format = "000"
@@ -198,3 +199,5 @@ def test_older_formats_read_as_the_same_xlsx(tmp_path, ending):
     assert (shop.jobs, shop.due.tolist()) == (["#1001", "B", "C"], [24, 36, 48])
     with pytest.raises(tuner.InputError, match="in cell D3, holds the error #DIV/0!"):
         tuner.read_shop(tmp_path / f"bad.{ending}")
+    shown = tuner.read_shop(tmp_path / f"good.{ending}").origin.shown
+    assert [column.title for column in shown] == ["Part"]

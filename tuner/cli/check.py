@@ -56,7 +56,7 @@ def run(args: Namespace) -> None:
             print(f"\n{heading}")
             print_table(rows, indent=2)
     verdict = f"{counted(len(warnings), 'warning')}." if warnings else "No warnings."
-    if unused := sum(not column.field for column in shop.origin.columns):
+    if unused := sum(not (column.field or column.is_shown) for column in shop.origin.columns):
         verdict += f" {counted(unused, 'column')} {'is' if unused == 1 else 'are'} not used."
     if account := shop_tables.account(shop):
         print(f"\nAccount{of}")

@@ -65,18 +65,7 @@ class Respelling(str):
     """A note that one name is read as another."""
 
 
-@dataclass(frozen=True)
-class ColumnList:
-    """A note that lists columns in one line. `check` shows them in a table instead."""
-
-    heading: str
-    listed: str
-
-    def __str__(self) -> str:
-        return f"{self.heading}: {self.listed}."
-
-
-Note: TypeAlias = str | Caution | ColumnList  # a plain text says what was assumed
+Note: TypeAlias = str | Caution  # a plain text says what was assumed
 
 
 def cause_of(error: InputError) -> str:

@@ -20,6 +20,11 @@ class Reading(NamedTuple):
     sample: str  # its first value
     unit: str  # for a length of time: which, and where that comes from
     is_assumed: bool = False  # that unit
+    is_shown: bool = False  # on pages and lists
+
+    @property
+    def meaning(self) -> str:
+        return ", ".join(filter(None, [self.field, "shown" * self.is_shown])) or "not used"
 
 
 class Tally(NamedTuple):
@@ -30,11 +35,12 @@ class Tally(NamedTuple):
 
 
 class Description(NamedTuple):
-    """A column of the user's own, such as the customer, which is only carried along."""
+    """A column of the shop's table as text, to group by or to show."""
 
     title: str
     texts: Texts
     codes: Ints  # by row: an index into texts
+    is_shown: bool = False  # on pages and lists
 
     def of(self, rows: Selection) -> Texts:
         return self.texts[self.codes[rows]]
@@ -66,3 +72,8 @@ class Origin:
     # Builds the shop with its finished steps and its order dates. It may raise InputError.
     # Given True, that shop starts when the actual times do, and its planned times are the table's.
     history: "Callable[[bool], Shop] | None" = None
+
+    @property
+    def shown(self) -> list[Description]:
+        """Returns the only columns that a page or a list may carry."""
+        return [column for column in self.descriptions if column.is_shown]

@@ -16,7 +16,7 @@ def columns(shop: Shop) -> TextRows:
     rows = [
         [
             column.title,
-            column.field or "not used",
+            column.meaning,
             " ".join(column.sample.split())[:30],
             column.unit,
         ]

@@ -103,6 +103,8 @@ class ReadOptions(TypedDict, total=False):
         "COLUMN=VALUE,...", "keep only these rows", Form.BY_NAME, "Plant=North,East")]
     without: Annotated[ByName, Option(
         "COLUMN=VALUE,...", "leave out these rows", Form.BY_NAME, "Type=Material")]
+    show: Annotated[str | Sequence[str], Option(
+        "COLUMN,...", "more columns for pages and lists", Form.LIST, "Drawing,Material")]
     status: Annotated[str | Mapping[str | int, str], Option(
         "WORD=MEANING,...", "open, running, done or cancelled", example="Z9=done,Z4=running")]
     repeated_rows: Annotated[str, Option(

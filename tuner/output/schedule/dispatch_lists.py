@@ -73,10 +73,7 @@ def _fill(
         columns["hold"] = np.array([waits.get(row) for row in range(len(job))], object)
     columns["where"] = np.array(whereabouts(timetable), object)
     columns |= _with_unique_titles(
-        [
-            (description.title, description.of(timetable.rows))
-            for description in shop.origin.descriptions
-        ],
+        [(description.title, description.of(timetable.rows)) for description in shop.origin.shown],
         columns,
     )
     order = np.lexsort((timetable.turn, timetable.start, timetable.center))
@@ -195,9 +192,7 @@ def by_order(shop: Shop) -> list[tuple[str, np.ndarray]]:
     """Returns the title and each order's text for the columns that describe whole orders."""
     found = []
     for column in (
-        description
-        for description in shop.origin.descriptions
-        if describes_orders(description, shop)
+        description for description in shop.origin.shown if describes_orders(description, shop)
     ):
         texts = np.full(len(shop.jobs), "", object)
         filled = column.of(slice(None)) != ""

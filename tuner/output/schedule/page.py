@@ -94,7 +94,7 @@ def page_data(analysis: Analysis, due: Cells, safe: Cells) -> dict[str, Json]:
                 "codes": column.codes[timetable.rows].tolist(),
                 "ofOrder": describes_orders(column, shop),
             }
-            for column in shop.origin.descriptions
+            for column in shop.origin.shown
         ],
         "load": {
             "periods": periods,

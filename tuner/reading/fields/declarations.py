@@ -6,6 +6,15 @@ NAME, SPAN, MOMENT, NUMBER = "name", "length of time", "date or time", "number"
 ORDER, OPERATION, CENTER = "order", "operation", "centre"
 ORDER_STATUS = "order status, job status, wo status, work order status"
 
+# The headers of the part, its description, the customer and the priority, which lists carry.
+FOR_THE_FLOOR = (
+    "part, item, article, product, sku, material no, material number, description, desc, part"
+    " description, part desc, item description, item desc, article description, product"
+    " description, material description, customer, cust, client, priority, prio, order priority,"
+    " job priority, priority level, priority class, urgency, rush, teil, artikel, artikelnummer,"
+    " materialnummer, bezeichnung, kunde, priorität"
+)
+
 
 class Field(NamedTuple):
     kind: str  # decides how the cells are parsed and checked

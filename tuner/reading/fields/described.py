@@ -5,27 +5,39 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.common.notes import Caution, ColumnList, Note
+from rules.errors import InputError, unknown
+from tuner.common.notes import Caution, Note
 from tuner.common.types import Ints
 from tuner.common.wording import first_few, option
 from tuner.model.origin import Description, Reading
 from tuner.reading.cells.text import label
 from tuner.reading.cells.units import unit_in, unit_named, words_of
+from tuner.reading.config import as_list
 from tuner.reading.fields.columns import Columns, holds_units_of_time
-from tuner.reading.fields.declarations import FIELDS, OPERATION, RUN_TIMES, fields_of
-from tuner.reading.fields.headers import IN_FORMULA, fields_in, fields_named
+from tuner.reading.fields.declarations import ACTUAL_TIMES, FIELDS, OPERATION, RUN_TIMES, fields_of
+from tuner.reading.fields.headers import (
+    IN_FORMULA,
+    fields_in,
+    fields_named,
+    is_for_the_floor,
+    places_of,
+)
 from tuner.reading.fields.times import Times
 from tuner.reading.options import OPTIONS, ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
-_MAX_DESCRIPTIONS = 30
 _JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
 
-def readings(table: Table, columns: Columns, times: Times) -> tuple[Reading, ...]:
+def readings(
+    table: Table, columns: Columns, times: Times, shown: list[Column]
+) -> tuple[Reading, ...]:
     """Returns how each column was read, followed by each formula."""
-    found = {c: Reading(c.title, "", label(next(iter(c.filled), None)), "") for c in table.columns}
+    found = {
+        c: Reading(c.title, "", label(next(iter(c.filled), None)), "", is_shown=c in shown)
+        for c in table.columns
+    }
     formulas = []
     for key, column in columns.items():
         unit = times.unit_in_words(key)
@@ -53,26 +65,37 @@ def unused(table: Table, columns: Columns) -> list[Column]:
     return [column for column in table.columns if column.title and column not in used]
 
 
-def descriptions(table: Table, columns: Columns, rows: Ints) -> tuple[Description, ...]:
-    """Returns the first unused columns and the quantity, as text for the given table rows."""
-    quantity = columns["quantity"].parts if "quantity" in columns else ()
-    described = [column for column in (*unused(table, columns), *quantity) if column.filled]
+def shown_columns(table: Table, columns: Columns, options: ReadOptions) -> list[Column]:
+    """Returns the columns that pages and lists carry. A hidden one has to be named."""
+    named = []
+    for text in map(str, as_list(options.get("show", []))):
+        names = [text] if places_of(text, table.titles) else text.split(",")  # a header's own comma
+        for name in filter(None, map(str.strip, names)):
+            if not (places := places_of(name, table.titles)):
+                problem = unknown("column", name, filter(None, table.titles))
+                raise InputError(f"{option('show')}: {problem}")
+            named += [table.columns[place] for place in places]
+    fields = (columns[key] for key in columns.keys() & {"quantity", "weight"})
+    usual = [part for column in fields if not column.computed for part in column.parts]
+    usual += [column for column in unused(table, columns) if is_for_the_floor(column.title)]
+    return [c for c in table.columns if c in named or (c in usual and not c.hidden)]
+
+
+def descriptions(
+    table: Table, columns: Columns, shown: list[Column], rows: Ints
+) -> tuple[Description, ...]:
+    """Returns the columns as text for the given table rows, but for the many actual times."""
+    stamps = [part for key in ACTUAL_TIMES if key in columns for part in columns[key].parts]
     return tuple(
-        Description(c.title, np.array([label(cell) for cell in c.cells], object), c.codes[rows])
-        for c in described[:_MAX_DESCRIPTIONS]
+        Description(c.title, np.array(list(map(label, c.cells)), object), c.codes[rows], c in shown)
+        for c in table.columns
+        if c.title and c.filled and (c in shown or c not in stamps)
     )
 
 
 def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[Note]:
-    renamed = [
-        f"{c.title} as {c.field}" for c in columns.values() if c.field and c.title != c.field
-    ]
     ignored = unused(table, columns)
-    lists = {
-        "Columns": ", ".join(renamed),
-        "Columns not used": first_few([c.title for c in ignored], 20),
-    }
-    notes: list[Note] = [ColumnList(heading, listed) for heading, listed in lists.items() if listed]
+    notes: list[Note] = []
     extras = [*fields_of(OPERATION), "parent"] if "duration" in columns else []
     if found := {
         c.field: c.title

@@ -12,6 +12,7 @@ from tuner.reading.cells.units import rate_in, unit_named, words_of
 from tuner.reading.fields.declarations import (
     ACTUAL_TIMES,
     FIELDS,
+    FOR_THE_FLOOR,
     NAME,
     NUMBER,
     OPERATION,
@@ -132,6 +133,15 @@ def _affects_duration(field: Field) -> bool:
 
 def is_order_status(title: str) -> bool:
     return not _spellings("status", title).isdisjoint(ORDER_STATUS.replace(" ", "").split(","))
+
+
+def is_for_the_floor(title: str) -> bool:
+    """Returns whether the title names the part, its description, customer, quantity or priority."""
+    # A remark may make it something else, as in Customer (email).
+    is_plain = title == _without_remark(title)
+    names = FOR_THE_FLOOR.replace(" ", "").split(",")
+    is_named = is_plain and not _spellings_of_kind(NAME, title).isdisjoint(names)
+    return is_named or "quantity" in meanings(title)
 
 
 def fields_named(column: Mapping[str, str]) -> dict[str, str]:

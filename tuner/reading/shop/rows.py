@@ -16,7 +16,7 @@ from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.declarations import ACTUAL_TIMES
-from tuner.reading.fields.described import descriptions, readings
+from tuner.reading.fields.described import descriptions, readings, shown_columns
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.centers import Centers, read_centers
@@ -128,15 +128,16 @@ def shop_from(
         shop = with_remaining_times(shop, columns, confirmations, step)
     if not (as_placed or actuals):
         notes += stale_start_warnings(shop, columns, rows.status, times, options)
+    shown = shown_columns(table, columns, options)
     material = None
     if "not_before" in columns:
         material = times.in_working_time(operations.not_before[choices.row], shop.dates)
     return shop.with_origin(
         material=material,
         remarks=(*notes, *times.notes, *shop.origin.remarks),
-        columns=readings(table, columns, times),
+        columns=readings(table, columns, times, shown),
         account=_account(table, columns, rows, operations, times),
-        descriptions=descriptions(table, columns, step),
+        descriptions=descriptions(table, columns, shown, step),
         actuals=confirmations.actuals if confirmations else None,
         table_unit=times.usual_unit,
         idle_centers=operations.centers.idle,

@@ -21,6 +21,7 @@ class Column:
     letter: str = ""  # of the column there, if it came from a spreadsheet
     from_1904: bool = False  # its day numbers count from that year
     delimiter: str | None = None  # of that file, if it is text
+    hidden: bool = False  # in its sheet
     field: str = ""
     optional: bool = False  # the table could do without that field
     computed: bool = False  # by a formula

@@ -9,9 +9,9 @@ from xml.parsers import expat
 
 from tuner.reading.tables.sheet_marks import Marks, significant_format
 
-# An error's text, a midnight that is shown, or a value after a long run of rows or cells.
+# A hidden column, an error's text, a shown midnight, or a value after a long run of rows or cells.
 _SIGNS_OF_MARKS_IN_ODS = re.compile(
-    rb""":p>(?:#|Err:)"""
+    rb""":visibility=["']collapse|:p>(?:#|Err:)"""
     rb"""|date-value=["'][\d-]{10}(?:T00:00:00)?["'][^>]*><[\w:]*p>[^<]*:"""
     rb"""|rows-repeated=["']\d{3}(?:(?!</[\w:]*table>).)*?value-type"""
     rb"""|cell [^>]*columns-repeated=["']\d\d(?:(?!table-row>).)*?value-type""",
@@ -29,19 +29,18 @@ def marks_in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
 
 def marks_in_xls(data: bytes) -> dict[str, Marks]:
-    """Returns the marks by sheet. Sheets are parsed only if a format changes what a cell means."""
+    """Returns the marks by sheet. Cells are visited only if a format changes what they mean."""
     import xlrd
 
     options: dict[str, Any] = {"ragged_rows": True, "formatting_info": True, "on_demand": True}
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
     codes = {key: found.format_str or "" for key, found in book.format_map.items()}
     significant = [significant_format(codes.get(style.format_key, "")) for style in book.xf_list]
-    if not any(significant):
-        return {}
     found: dict[str, Marks] = {}
     for sheet in book.sheets():
-        found[sheet.name] = marks = Marks()
-        for row in range(sheet.nrows):
+        hidden = [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden]
+        found[sheet.name] = marks = Marks(hidden_columns=hidden)
+        for row in range(sheet.nrows if any(significant) else 0):
             for column in range(sheet.row_len(row)):
                 if code := significant[sheet.cell_xf_index(row, column)]:
                     marks.formats.setdefault(row + 1, {})[column] = code
@@ -72,21 +71,28 @@ class _OdsParser:
             self._in_a_comment = True
         elif tag == "table":
             self._sheet = attributes.get("name", "")
-            self._rows = range(1)
+            self._rows, self._columns = range(1), range(0)
+        elif tag == "table-column":
+            self._next_columns(attributes)
+            if attributes.get("visibility") == "collapse":
+                self._sheets[self._sheet].hidden_columns.append(self._columns)
         elif tag == "table-row":
             count = int(attributes.get("number-rows-repeated", 1))
             self._rows = range(self._rows.stop, self._rows.stop + count)
             self._columns = range(0)
         elif tag.endswith("table-cell"):
-            count = int(attributes.get("number-columns-repeated", 1))
-            self._columns = range(self._columns.stop, self._columns.stop + count)
+            self._next_columns(attributes)
             self._kind = attributes.get("value-type", "")
             if self._kind != "date" and "formula" in attributes:
                 self._kind = "formula"
             if self._kind:
                 marks = self._sheets[self._sheet]
                 marks.last_row, marks.width = self._rows[-1], max(marks.width, self._columns.stop)
-                marks.filled += min(len(self._rows) * count, 100)
+                marks.filled += min(len(self._rows) * len(self._columns), 100)
+
+    def _next_columns(self, attributes: dict[str, str]) -> None:
+        count = int(attributes.get("number-columns-repeated", 1))
+        self._columns = range(self._columns.stop, self._columns.stop + count)
 
     def _end(self, name: str) -> None:
         if name.endswith("annotation"):

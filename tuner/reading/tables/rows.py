@@ -21,6 +21,7 @@ Rows: TypeAlias = Iterator[tuple[int, Row]]
 
 COMPLETE = 100  # a header scores this much if it has all that is looked for
 TITLE_ROWS = 100  # how far down a header may stand
+MAX_COLUMNS = 1000
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _END = "\x00"
 _DELIMITERS = ",;\t|"
@@ -35,10 +36,11 @@ class Grid:
     notes: list[Note] = field(default_factory=list)  # which say how it was read
     from_1904: bool = False  # the workbook counts its days from that year
     typed_in: bool = True  # so #N/A is a spreadsheet's error, and no name
+    hidden_columns: Sequence[range] = ()
 
 
 def titles_of(row: Row) -> list[str]:
-    return [" ".join(label(cell).split()) for cell in row[:1000]]
+    return [" ".join(label(cell).split()) for cell in row[:MAX_COLUMNS]]
 
 
 def top_score(rows: Rows, score: Callable[[Row], int]) -> int:

@@ -1,4 +1,4 @@
-"""Finds what calamine omits from an xlsx sheet: hidden rows, unsaved formulas and formats."""
+"""Finds what calamine omits from an xlsx sheet: hidden cells, unsaved formulas and formats."""
 
 import functools
 import posixpath
@@ -16,7 +16,11 @@ SHEET_ROWS = 1_048_576
 _DATE_AND_TIME = 22  # the number of that built-in format
 _YES = ("1", "true")
 # Hidden rows or columns, and formulas. A pattern that begins with plain letters is found fastest.
-_SIGNS_OF_MARKS = [re.compile(rb"""hidden=["'][1t]"""), re.compile(rb"f(?<=[<:]f)[ >/]")]
+_SIGNS_OF_MARKS = [
+    re.compile(rb"""hidden=["'][1t]"""),
+    re.compile(rb"""width=["']0["']"""),
+    re.compile(rb"f(?<=[<:]f)[ >/]"),
+]
 # In a number format, a locale, a colour or text.
 _NO_PLACEHOLDER = re.compile(r"""\[(?!h+\])[^\]]*\]|"[^"]*"|[\\_*].""")
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?(?:10[4-9]|1[1-9]\d|[2-9]\d\d|\d{4})\d{4})""")
@@ -29,6 +33,7 @@ class Marks:
     texts: dict[int, dict[int, str]] = field(default_factory=dict)  # in place of values
     formats: dict[int, dict[int, str]] = field(default_factory=dict)  # "000", or "h" with hours
     hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
     last_row: int = 0  # with a value; 0 where no cell lies far out
     width: int = 0
     filled: int = 0  # cells
@@ -144,6 +149,10 @@ class _SheetParser:
             self._column = -1
             if attributes.get("hidden") in _YES:
                 self._marks.hidden_rows.append(self._row)
+        elif tag == "col" and (attributes.get("hidden") in _YES or attributes.get("width") == "0"):
+            self._marks.hidden_columns.append(
+                range(int(attributes["min"]) - 1, int(attributes["max"]))
+            )
         elif tag == "extLst":  # whose formulas belong to no cell
             self._end_cell()
             self._column = -1

@@ -120,6 +120,7 @@ def _as_columns(grid: Grid, header_row: int, titles: list[str], rows: Rows) -> T
             _letter(index) * grid.typed_in,
             grid.from_1904,
             grid.delimiter,
+            any(index in hidden for hidden in grid.hidden_columns),
         )
         for index, title in enumerate(titles)
     ]

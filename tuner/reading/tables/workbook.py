@@ -99,7 +99,13 @@ class Workbook:
         if hidden := [row for row in marks.hidden_rows if row <= marks.last_row]:
             rows = counted(len(hidden), "hidden or filtered row")
             notes.append(f"{name} has {rows}, read like the others: row {first_few(hidden)}.")
-        return Grid(name, _rows(sheet, marks), notes=notes, from_1904=self._from_1904)
+        return Grid(
+            name,
+            _rows(sheet, marks),
+            notes=notes,
+            from_1904=self._from_1904,
+            hidden_columns=marks.hidden_columns,
+        )
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
