@@ -62,7 +62,11 @@ def test_commands_take_a_recipe(cli, capsys):
         ("twk:jobs=2.5", "a whole number"),
         ("twk:due=5:3", "or LOW:HIGH"),
         ("twk:jobs=3,jobs=4", "twice"),
-        ("twk:jobs=1e9", "too large"),
+        ("twk:jobs=1e9", "jobs of twk is past the limits of 0.001 and 1,000,000"),
+        ("dynamic:load=1e-300", "past the limits"),
+        ("twk:jobs=150000,count=1", "too large. The limits are .* 2,000,000 in each"),
+        ("twk:count=30000", "100,000,000 in all"),
+        ("plant:jobs=1000000", "too large"),
     ],
 )
 def test_a_bad_recipe_is_named(text, message):

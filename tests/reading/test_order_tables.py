@@ -285,3 +285,27 @@ def test_a_stray_byte_in_utf8_is_found_by_the_flag(read):
     assert any("Read as code page" in note for note in read(content).notes)
     with pytest.raises(InputError, match="line 5: not valid utf-8"):
         read(content, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"machines": {"M": 2_000_000_000}}, "to the limit of 2,000,000"),
+        ({"efficiency": {"M": 1e-9}}, "limits of 0.01% and"),
+        ({"breakdown": "M=0.00001:0.00001"}, "limits of 0.01 and 1,000,000"),
+        ({"breakdown": "M=1:5000"}, "limit of 100 times"),
+        ({"holiday": "9999-12-01"}, "limit of 100 years"),
+        ({"down": "M=2027-03-15/9999-12-01"}, "limit of 100 years"),
+        ({"due_factor": 1e300}, "up to 1,000,000"),
+    ],
+)
+def test_each_size_has_a_stated_limit(read, options, message):
+    with pytest.raises(tuner.InputError, match=message):
+        read("job,machine,hours,due\nA,M,8,2027-03-16\n", start="2027-03-15", **options)
+
+
+@pytest.mark.parametrize("layout", ["{0}{1}", "{1}{0}"])
+def test_too_many_columns_are_named_as_the_cause(read, layout):
+    header = layout.format("job,machine,hours,due,", "".join(f"N{n}," for n in range(1096)))
+    with pytest.raises(tuner.InputError, match="has 1,100 columns, past the limit of 1,000"):
+        read(f"{header[:-1]}\n{','.join('1' * 1100)}\n")

@@ -15,7 +15,9 @@ from tuner.model.plant import plant
 from tuner.model.recipes import Amount, Recipe, parse_recipe
 from tuner.model.shop import MAX_OPERATIONS, Shop, numbered_shop
 
-_MOST_IN_ALL = 500_000_000  # operations, which no memory would hold
+_MOST_IN_ALL = 100_000_000  # operations, which take some 2 GB
+_MOST_SHOPS = 100_000
+_LONGEST_PLANT_ORDER = 20  # operations, in place of that recipe's machines
 
 
 def _every_machine_once(random: Generator, jobs: int, machines: int, longest: int) -> Shop:
@@ -87,11 +89,12 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
     count = usual if count is None else count
     check_whole("the count of shops", count, 1)
     check_whole("the seed", seed, 0)
-    size = int(np.max(numbers["jobs"])) * int(np.max(numbers.get("machines", 1)))
-    if size > 2 * MAX_OPERATIONS or count * (size + 100) > _MOST_IN_ALL:
+    size = int(np.max(numbers["jobs"])) * int(np.max(numbers.get("machines", _LONGEST_PLANT_ORDER)))
+    if size > MAX_OPERATIONS or count * size > _MOST_IN_ALL or count > _MOST_SHOPS:
         raise InputError(
-            f"{counted(count, 'shop')} of {recipe.text} would be too large. Draw fewer shops,"
-            " jobs or machines."
+            f"{counted(count, 'shop')} of {recipe.text} would be too large. The limits are"
+            f" {_MOST_SHOPS:,} shops, and for jobs x machines {MAX_OPERATIONS:,} in each and"
+            f" {_MOST_IN_ALL:,} in all."
         )
     remarks = (f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else ()
     digits = max(3, len(str(count)))

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 from rules.errors import InputError, choose
 
 Amount: TypeAlias = float | str | Sequence[float]
+LARGEST_FACTOR = 1_000_000  # also the limit of each number in a recipe
+_SMALLEST = 0.001
 
 
 class RecipeNumber(NamedTuple):
@@ -65,7 +67,6 @@ RECIPES = {
         "due": _due(1.5, 4),
     },
 }
-_LARGEST = 1e9
 
 
 class Recipe(NamedTuple):
@@ -139,7 +140,7 @@ def _checked(label: str, number: RecipeNumber, amount: Amount) -> tuple[float, .
     except (TypeError, ValueError):
         values = (math.nan,)
     fitting = all(
-        (0 < value <= _LARGEST or (value == 0 and number.zero_allowed))
+        (0 < value < math.inf or (value == 0 and number.zero_allowed))
         and (value.is_integer() or not number.whole)
         for value in values
     )
@@ -148,6 +149,10 @@ def _checked(label: str, number: RecipeNumber, amount: Amount) -> tuple[float, .
         size = "of 0 or more" if number.zero_allowed else "above 0"
         ends = ", or LOW:HIGH" if number.is_range else ""
         raise InputError(f"{label} must be {kind} {size}{ends}, not {amount!r}")
+    if not all(_SMALLEST <= value <= LARGEST_FACTOR for value in values if value):
+        raise InputError(
+            f"{label} is past the limits of {_SMALLEST} and {LARGEST_FACTOR:,}: {amount}"
+        )
     if number.is_range:
         return (values[0], values[-1])
     return values

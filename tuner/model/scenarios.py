@@ -10,6 +10,7 @@ import numpy as np
 from rules.errors import InputError, check_whole
 from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
+from tuner.model.recipes import LARGEST_FACTOR
 from tuner.model.shop import NONE, DrawnFrom, Realisation, Shop, digest
 
 # Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
@@ -33,9 +34,10 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
         ends = [float(part) for part in parts]
     except ValueError:
         ends = []
-    if len(ends) not in (1, 2) or not 0 < ends[0] <= ends[-1] < math.inf:
+    if len(ends) not in (1, 2) or not 0 < ends[0] <= ends[-1] <= LARGEST_FACTOR:
         raise InputError(
-            f"{option('due_factor')} must be a number above 0, or LOW:HIGH, not {factor!r}"
+            f"{option('due_factor')} must be a number above 0, or LOW:HIGH, up to"
+            f" {LARGEST_FACTOR:,}, not {factor!r}"
         )
     check_whole(option("due_seed"), seed, 0)
     factors = np.random.default_rng([_routes(shop), seed]).uniform(

@@ -14,6 +14,7 @@ from tuner.model.shop import LARGEST_NUMBER, MAX_OPERATIONS, UNLIMITED
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import SECONDS, unit_named
 
+_EFFICIENCIES = (1e-4, 1e4)
 _SPACERS = " '\u2019"  # between groups of digits
 
 
@@ -157,7 +158,10 @@ def parse_machines(cell: Cell) -> int:
     except ValueError:
         count = 0.0
     if not (count.is_integer() and 1 <= count <= MAX_OPERATIONS):
-        raise ValueError("is not a whole number of machines from 1 up, nor unlimited")
+        raise ValueError(
+            f"is not a whole number of machines from 1 to the limit of {MAX_OPERATIONS:,}, nor"
+            f" unlimited"
+        )
     return int(count)
 
 
@@ -165,4 +169,6 @@ def parse_efficiency(cell: Cell) -> float:
     """Returns the share in a cell, as in 80, 80 % or 0.8. Raises ValueError if it has none."""
     if not 0 < (share := parse_share(label(cell))) < math.inf:
         raise ValueError("is not above 0" if share <= 0 else "is not a number")
+    if not _EFFICIENCIES[0] <= share <= _EFFICIENCIES[1]:
+        raise ValueError("is past the limits of {:.2%} and {:,.0%}".format(*_EFFICIENCIES))
     return share

@@ -17,7 +17,10 @@ def parse_capacity(text: str, machines: int) -> float:
     if machines == UNLIMITED:
         raise ValueError("a centre with unlimited machines needs no batches. Give it a number")
     if not (is_number(text) and "," not in text and 0 < float(text) <= LARGEST_NUMBER):
-        raise ValueError("the batch capacity must be a number above 0, such as 4 or 2.5")
+        raise ValueError(
+            f"the batch capacity must be a number above 0, such as 4 or 2.5, up to"
+            f" {LARGEST_NUMBER:g}"
+        )
     return float(text)
 
 

@@ -16,6 +16,7 @@ from tuner.reading.config import StoredStart, as_list
 from tuner.reading.options import ReadOptions
 
 CALENDAR_OPTIONS = ("shift", "holiday", "start", "center_shift")
+_MAX_YEARS = 100  # from the start to an exception, as a calendar lists each day until then
 
 
 def shop_calendar(
@@ -62,7 +63,13 @@ def shop_calendar(
                 "So late orders may look on time.", "start", {"Start then": latest}
             )
             notes.append(Caution(f"{found}.", [question]))
+    if _is_too_far(max(days, default=start // DAY) * DAY, start):
+        raise InputError(f"a {option('holiday')} is past the limit of {_MAX_YEARS} years ahead")
     return Calendar(start, shifts, tuple(sorted(days)), starts_today)
+
+
+def _is_too_far(moment: int, start: int) -> bool:
+    return moment > start + _MAX_YEARS * 365 * DAY
 
 
 def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
@@ -102,6 +109,8 @@ def down_span(text: str, shop: Shop, options: ReadOptions) -> tuple[float, float
         hours = begin, end
     else:
         begin, end = moments = _moments(ends, options)
+        if _is_too_far(end, shop.clock.start):
+            raise ValueError(f"its end is past the limit of {_MAX_YEARS} years ahead")
         hours = tuple(shop.clock.hours(list(moments)).tolist())
     if end <= begin:
         raise ValueError("it must end after it begins")

@@ -101,7 +101,7 @@ def _given_sizes(options: ReadOptions) -> dict[str, int]:
     sizes: dict[str, int] = {}
     for crew, texts in by_name(options, "crew").items():
         text = " ".join(texts).removesuffix(".0")
-        if not (text.isdecimal() and 0 < int(text) <= MAX_OPERATIONS):
+        if not (text.isdecimal() and 0 < float(text) <= MAX_OPERATIONS):
             raise InputError(
                 f"{option('crew', {crew: text})}: a crew's size must be a whole number from 1 to"
                 f" {MAX_OPERATIONS:,}. With none, what needs it could never start."

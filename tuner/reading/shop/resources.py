@@ -40,6 +40,7 @@ _NAMING_CENTERS = (
     "batch",
 )
 _NAMING_MACHINES, _NAMING_ALL = ("down", "overtime"), ("needs", "overtime")
+_SHORTEST_MEAN, _LONGEST_MEAN, _MAX_REPAIR_RATIO = 0.01, 1_000_000, 100  # of breakdowns
 _ONE_MACHINE = re.compile(r"(.*?)\s*#\s*([1-9]\d*)")
 
 
@@ -175,6 +176,16 @@ class Resources:
                     raise ValueError(
                         "give the mean working time between failures and the mean repair, once and"
                         " both above 0, as in Lathe=40:2"
+                    )
+                between, repair = means
+                if not _SHORTEST_MEAN <= min(means) <= max(means) <= _LONGEST_MEAN:
+                    raise ValueError(
+                        f"a mean is past the limits of {_SHORTEST_MEAN} and {_LONGEST_MEAN:,}"
+                    )
+                if repair > _MAX_REPAIR_RATIO * between:
+                    raise ValueError(
+                        f"a repair is past the limit of {_MAX_REPAIR_RATIO} times the time between"
+                        f" failures"
                     )
                 failing[center] = Breakdown(center, *means)
         if failing:

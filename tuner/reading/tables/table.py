@@ -18,7 +18,7 @@ from tuner.reading.cells.text import Cell, label, trimmed
 from tuner.reading.cells.units import is_unit, unit_in
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
-from tuner.reading.tables.rows import TITLE_ROWS, Grid, Row, Rows, titles_of
+from tuner.reading.tables.rows import MAX_COLUMNS, TITLE_ROWS, Grid, Row, Rows, titles_of
 
 _RULED_LINE = re.compile(r"[-=_+ ]+")
 
@@ -85,6 +85,11 @@ def read_table(grid: Grid, find_header: Callable[[Sequence[tuple[int, Row]]], in
         raise InputError(f"{grid.name} is empty")
     index = find_header(top)
     number, header = top[index]
+    if any(map(trimmed, header[MAX_COLUMNS:])):
+        raise InputError(
+            f"{grid.name} has {len(header):,} columns, past the limit of {MAX_COLUMNS:,}. Leave out"
+            " those that are not needed."
+        )
     table = _as_columns(grid, number, titles_of(header), chain(top[index + 1 :], grid.rows))
     return _with_units(table.without(_ruled_or_blank(table) | _repeated_headers(table)))
 
