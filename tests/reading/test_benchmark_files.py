@@ -72,3 +72,17 @@ def test_a_file_that_fits_two_layouts(read):
 def test_a_flexible_row_that_is_cut_short(read):
     with pytest.raises(tuner.InputError, match="line 3: its counts"):
         read("2 3\n1 2 1 5 3 4\n2 1 3 9 1\n", due_factor=2)
+
+
+@pytest.mark.parametrize(
+    "results", ["25\n", "25\n1 3\n2 4\n0 5\n", "Upper bound: 25\nSolution\n0 5 12\n0 4 10\n"]
+)
+def test_a_bound_and_a_solution_after_the_rows_are_passed_over(read, results):
+    assert read(PAIRS + results, due_factor=2).duration.tolist() == [5, 7, 9, 4, 6, 8]
+
+
+def test_a_shop_may_follow_the_solution_of_another(tmp_path):
+    one = "4 1\n0 1\n0 2\n0 3\n0 4\n10\n0 1 2 3\n"
+    (tmp_path / "two.txt").write_text(one + PAIRS)
+    shops = tuner.read_shops(tmp_path / "two.txt", due_factor=2)
+    assert [shop.operations for shop in shops] == [4, 6]

@@ -16,6 +16,7 @@ from tuner.model.shop import LARGEST_NUMBER, Shop, check_size, numbered_shop
 _SIZE_LINE = re.compile(
     r"(?:^|[\r\n])[ \t]*\d+[ \t]+\d+(?:[ \t]+\d+(?:[.,]\d+)?){0,4}[ \t]*(?:[\r\n#]|$)"
 )
+_RESULTS = re.compile(r"(?i)\b(bounds?|[lu]b|solution|optim\w+|makespan|schedule|best)\b")
 LAYOUTS = ("pairs", "flexible")
 _Rows = list[tuple[int, list[float]]]  # each line's number, and its values
 
@@ -106,19 +107,31 @@ def read_benchmarks(text: str, file: str, stem: str, layout: str | None) -> list
 def _read_shops(lines: Lines, layout: str | None) -> Iterator[Benchmark]:
     name = ""
     announced = False
+    last: Shop | None = None
+    results_follow = False  # a bound or a solution of the last shop
     while lines.text:
         sizes = lines.numbers()
         if sizes is None:  # prose between shops
             if titled := re.fullmatch(r"#?\s*instance\s+(\S+)", lines.text, re.IGNORECASE):
                 name = titled[1]
             announced |= bool(titled) or lines.text.lower().startswith("nb of jobs")
-            lines.advance()
+            results_follow |= bool(last and _RESULTS.search(lines.text))
+        elif last and not announced and _is_a_result(sizes, last, results_follow):
+            results_follow = True
+        else:
+            yield (found := _read_shop(lines, name, sizes, layout))
+            name, last = "", found.shop
+            announced = results_follow = False
             continue
-        yield _read_shop(lines, name, sizes, layout)
-        name = ""
-        announced = False
+        lines.advance()
     if announced:
         raise lines.problem("the file ends before the shop that it announces. It is cut short.")
+
+
+def _is_a_result(row: list[float], shop: Shop, results_follow: bool) -> bool:
+    """Returns whether a row after a shop is its bound or a solution's, and no other shop's size."""
+    could_be_sizes = len(row) in (2, 3) and len(row) not in (len(shop.jobs), len(shop.centers))
+    return len(row) == 1 or (results_follow and not could_be_sizes)
 
 
 def _read_shop(lines: Lines, name: str, sizes: list[float], layout: str | None) -> Benchmark:
