@@ -71,6 +71,20 @@ def test_other_floors_are_recognised_in_plain_numbers(rule, adherence):
     assert (found.baseline, found.adherence) == (rule, pytest.approx(adherence, abs=0.05))
 
 
+@pytest.mark.parametrize(
+    ("rule", "rush_first", "adherence"),
+    [("EDD", False, 1), ("EDD", False, 0.8), ("FIFO", False, 0.8), ("EDD", True, 0.9)],
+)
+def test_a_rule_is_seen_through_its_ties_and_behind_rush_orders(cli, rule, rush_first, adherence):
+    orders = Factory(2, 0.88, lead=(0, 0.01), flat_lead=40, rush=0.12 * rush_first).orders(700, 0)
+    orders["due"] = np.ceil(orders["due"] / 48) * 48
+    floor = Floor(rule, adherence, machines=MACHINES, rush_first=rush_first)
+    export(floor.run(orders, 2), 100, 650).to_csv("history.csv", index=False)
+    said = cli("replay", "history.csv", "--machines", "C1=2", "--machines", "C2=2", "--rule", "SPT")
+    named = f'"rush orders first, then by {rule}" ({rule}:weight-first=1)' if rush_first else rule
+    assert f"The floor's rule is {named}." in said
+
+
 def test_a_random_floor_gets_no_credit_for_chance():
     assert (
         tuner.replay(export(true_run(adherence=0), 200, 1000), [], machines=MACHINES).adherence

@@ -42,8 +42,54 @@ class Agreement(NamedTuple):
 
 def usual_settings(known: Mapping[str, Rule], stated: Sequence[Setting]) -> list[Setting]:
     """Returns the settings that a floor may follow, the plainest first."""
-    defaults = [Setting.of(known[name]) for name in (*PLAINEST, *known)]
-    return list(dict.fromkeys([*defaults, *stated, *paper_grid()]))
+    plainest, defaults = (
+        [Setting.of(known[name]) for name in names] for names in (PLAINEST, known)
+    )
+    tiers = plainest, defaults, stated, paper_grid()
+    both = (each for tier in tiers for each in [*tier, *(with_rush_first(s, True) for s in tier)])
+    return list(dict.fromkeys(both))
+
+
+def with_rush_first(setting: Setting, is_on: bool) -> Setting:
+    return Setting.of(setting.rule, **setting.by_name | {"weight-first": is_on})
+
+
+class _Picks(NamedTuple):
+    """How a setting fares at each recorded pick. Both are 0 where the rule had no choice."""
+
+    missed: Floats  # 1 where the floor took a job that the rule ranks behind another
+    by_chance: Floats  # an estimate of that for a random pick, which is lower among ties
+
+    @property
+    def excess(self) -> Floats:
+        """Returns how much more than chance the rule explains of each pick."""
+        return self.by_chance - self.missed
+
+    @property
+    def straying(self) -> tuple[float, Floats]:
+        """Returns 1 - the adherence, and each pick's part in the error of that figure."""
+        telling = max(float(self.by_chance.sum()), 1)
+        share = float(self.missed.sum()) / telling
+        return share, (self.missed - share * self.by_chance) / telling
+
+
+def _followed_best(picks: Sequence[_Picks]) -> list[int]:
+    """Returns the indices of the settings whose adherence is not surely below the best one.
+
+    A rule with many ties explains little beyond chance even where it is always followed, and FIFO
+    would get the credit for breaking its ties. Its adherence does not suffer from ties.
+    """
+
+    def at_worst(each: _Picks) -> float:
+        share, errors = each.straying
+        return share + 2 * float(np.linalg.norm(errors)) + 3 / max(each.by_chance.sum(), 1)
+
+    least, its_errors = min(picks, key=at_worst).straying
+    return [
+        index
+        for index, (share, errors) in enumerate(each.straying for each in picks)
+        if share - least <= 2 * np.linalg.norm(errors - its_errors)
+    ]
 
 
 class Auditor:
@@ -54,22 +100,31 @@ class Auditor:
         self._packed = pack([timeline.shop], detailed=True, tick=timeline.tick)
         (self._scale,) = self._packed.shops["scale"]
         self._events, self._rows = _playback(timeline, since, self._scale)
+        asked = self._events["time"][self._events["is_asked"]]
+        self._recent = np.flatnonzero(np.isin(self._rows["start"], asked))
 
     def best_of(self, settings: Sequence[Setting]) -> Agreement:
         """Returns the agreement of the first setting within two standard errors of the best."""
-        excess_agreements = [
-            (rows["agrees"] - rows["chance"]).astype(np.float32)
-            for rows in map(self._play, settings)
-        ]
-        best = max(excess_agreements, key=np.sum)
+        if not np.ptp(self._timeline.shop.weight):
+            settings = list(dict.fromkeys(with_rush_first(each, False) for each in settings))
+        picks = list(map(self._picks, settings))
+        excess = {settings[index]: picks[index].excess for index in _followed_best(picks)}
+        best = max(excess.values(), key=np.sum)
         setting = next(
             setting
-            for setting, excess in zip(settings, excess_agreements, strict=True)
-            if (best - excess).sum() <= 2 * np.sqrt(np.square(best - excess).sum())
+            for setting, own in excess.items()
+            if (best - own).sum() <= 2 * np.linalg.norm(best - own)
         )
         rows = self._play(setting)
-        picks, explained = (int(rows[name].sum()) for name in ("is_contested", "agrees"))
-        return Agreement(setting, picks, explained, float(rows["chance"].sum()))
+        contested, explained = (int(rows[name].sum()) for name in ("is_contested", "agrees"))
+        return Agreement(setting, contested, explained, float(rows["chance"].sum()))
+
+    def _picks(self, setting: Setting) -> _Picks:
+        rows = self._play(setting)
+        contested, agrees, chance = (
+            rows[name][self._recent].astype(float) for name in ("is_contested", "agrees", "chance")
+        )
+        return _Picks(contested - agrees, contested - chance)
 
     def changeovers(self, setting: Setting) -> Floats:
         """Returns each operation's planned changeover time in the recorded sequence."""

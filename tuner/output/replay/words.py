@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from rules.setting import Setting
 from tuner.calibration.findings import ACTUAL, FEWEST_ORDERS, MODEL, Findings
+from tuner.calibration.floor_rule import with_rush_first
 from tuner.common.wording import brief, counted, listed, option
 from tuner.model.calendar import format_moments
 from tuner.reading.summary import time_unit
@@ -82,16 +84,22 @@ def floor_rule(findings: Findings) -> str:
     )
     if not floor.is_followed:
         return (
-            f"The floor follows none of the rules. The nearest, {brief(floor.setting.spec)},"
+            f"The floor follows none of the rules. The nearest, {_in_words(floor.setting)},"
             f" {counts}"
         )
-    return f"The floor's rule is {brief(floor.setting.spec)}. It {counts}"
+    return f"The floor's rule is {_in_words(floor.setting)}. It {counts}"
+
+
+def _in_words(setting: Setting) -> str:
+    if (plain := with_rush_first(setting, False)) == setting:
+        return brief(setting.spec)
+    return f'"rush orders first, then by {brief(plain.spec)}" ({setting.spec})'
 
 
 def measured(findings: Findings) -> str:
     """Returns a sentence on the calibration, for the commands that take it from the record."""
     found = findings.calibration
-    parts = [f"the rule {brief(found['baseline'])}"] if "baseline" in found else []
+    parts = [f"the rule {_in_words(findings.floor.setting)}"] if "baseline" in found else []
     parts.append(f"an adherence of {100 * findings.floor.adherence:.0f} %")
     parts += [f"a noise of {found['noise']:g}"] if "noise" in found else []
     parts += ["each centre's efficiency"] if found["efficiency"] else []
