@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import tuner
+from rules import rule
 from rules.catalogue import catalogue
 from tests.helpers import random_orders
 from tests.reference import shop as reference
@@ -130,10 +131,58 @@ def test_a_preset_will_do():
     assert tuner.Dispatcher(preset).rule == preset.rule
 
 
-def test_what_a_rule_is_not_told_is_guessed_with_a_warning():
-    relaxed = dataclasses.replace(JOB, name="B", due=500)
-    with pytest.warns(UserWarning, match="SCOUT picks better if given .*horizon, operations_left"):
-        assert tuner.Dispatcher("SCOUT").pick(0, [relaxed, JOB]) is JOB
+@rule("AGE")
+def age(job):
+    return job.release
+
+
+@rule("LOOP")
+def loop(job):
+    value = job.ln_weight + job.mean_setup
+    while value > 1:  # which no export can translate
+        value /= 2
+    return value
+
+
+@pytest.mark.parametrize(
+    ("spec", "needed"),
+    [
+        ("ECR-II", ""),
+        ("2PT+WINQ+NPT", "next_duration next_queue_work"),
+        ("ATCS", "weight setup"),
+        ("AGE", "release"),
+        ("LOOP", "weight setup"),
+        ("EDD:hold-for=0.5", "coming"),
+        ("SCOUT", "next_duration weight setup operations_left backlog backlog_after crowd horizon"),
+        ("SCOUT:w=0,x=0,v=0,h=0,a=0,e=0", "operations_left horizon"),
+    ],
+)
+def test_a_value_that_the_setting_uses_is_asked_for_and_no_other(spec, needed):
+    dispatcher = tuner.Dispatcher(spec, plugins=[age, loop])
+    keywords = {"coming": [], "crowd": 2, "horizon": 2}
+
+    def pick(names):
+        job = dataclasses.replace(JOB, **{name: 2 for name in names if name not in keywords})
+        given = {name: keywords[name] for name in names if name in keywords}
+        return dispatcher.pick(0, [job, dataclasses.replace(job, name="B")], **given)
+
+    names = set(needed.split())
+    assert pick(names).name == "A"
+    for name in names:
+        with pytest.raises(tuner.InputError, match=rf"without {name}( of job A| \(.*\))?$"):
+            pick(names - {name})
+
+
+def test_every_way_to_pick_names_the_job_that_lacks_a_value():
+    dispatcher = tuner.Dispatcher("WSPT:hold-for=1")
+    whole = dataclasses.replace(JOB, name="B", weight=1)
+    for ask in (
+        lambda: dispatcher.pick(0, [whole], coming=[JOB]),
+        lambda: dispatcher.assign(0, [[whole], [JOB]]),
+        lambda: dispatcher.load(0, [whole, JOB], 2),
+    ):
+        with pytest.raises(tuner.InputError, match="WSPT cannot pick without weight of job A"):
+            ask()
 
 
 def test_a_changed_due_date_starts_afresh():
@@ -189,7 +238,7 @@ def test_told_of_a_job_on_its_way(spec, now, others, waits):
     dispatcher = tuner.Dispatcher(spec)
     answer = dispatcher.pick(now, [LONG], coming=[SOON], others_free_at=others)
     assert answer == (tuner.Wait(SOON, 6, LONG) if waits else LONG)
-    assert dispatcher.pick(now, [LONG]) is LONG
+    assert dispatcher.pick(now, [LONG], coming=[]) is LONG
 
 
 def test_a_job_that_only_competes_is_not_remembered():

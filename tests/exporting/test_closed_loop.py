@@ -122,7 +122,7 @@ def run_by_dispatcher(orders, spec):
     def pick_time(center):
         return (
             tuner.Dispatcher(spec, state=dispatcher.state())
-            .pick(floor.now, waiting(center))
+            .pick(floor.now, waiting(center), coming=[])
             .duration
         )
 

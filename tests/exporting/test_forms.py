@@ -141,7 +141,8 @@ def test_position_1_and_a_wait_are_the_dispatchers(spec):
         queues, coming, far = seen_by_the_rule(*floor)
         for first in (row for row in answer if row["position"] == 1):
             center = first["work_center"]
-            assert tuner.Dispatcher(spec).pick(0, queues[center], **far).name == first["job"]
+            pick = tuner.Dispatcher(spec).pick(0, queues[center], coming=[], **far)
+            assert pick.name == first["job"]
             here = [row for row in floor[0] if row["work_center"] == center]
             if "hold" in spec and not any(row["running"] for row in here):
                 held = tuner.Dispatcher(spec).pick(0, queues[center], coming=coming[center], **far)

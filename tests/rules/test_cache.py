@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slow
 PICK = """
 import tuner
 jobs = [
-    tuner.WaitingJob(name=name, duration=p, work_left=p, total_work=p, due=due, joined=0)
+    tuner.WaitingJob(name=name, duration=p, work_left=p, total_work=p, due=due, joined=0, weight=1)
     for name, p, due in (("short", 1, 99), ("urgent", 2, 0))
 ]
 print(tuner.Dispatcher("WATC").pick(0, jobs).name)

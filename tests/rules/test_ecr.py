@@ -6,7 +6,7 @@ from rules import ecr
 from rules.compiled import queue as q
 from rules.compiled.pointers import pointers
 from tests.helpers import random_orders
-from tuner.api.waiting import ShopState, look_ahead_values
+from tuner.api.waiting import ShopState
 
 # The paper's Section 3.2: at t = 30, jobs 2, 3 and 4 wait for M3.
 EXAMPLE = [
@@ -24,9 +24,7 @@ def influence(floats, slot):
 def test_the_papers_worked_example(reduction):
     dispatcher = tuner.Dispatcher(f"ECR-II:k=2,u=1,from_now=1,reduction={reduction}")
     assert dispatcher.pick(30, EXAMPLE).name == "2"
-    floats, _, _ = dispatcher._lay_out(
-        30, EXAMPLE, look_ahead_values(dispatcher._setting.rule, EXAMPLE, ShopState(0, 0, 0))
-    )
+    floats, _, _ = dispatcher._lay_out(30, EXAMPLE, ShopState(0, 0, 0))
     assert floats[q.PRIVATE_DUE : q.PRIVATE_DUE + 3].tolist() == [70, 120, 90]
     values = [influence(floats, slot) for slot in range(3)]
     assert values == pytest.approx([1.523, 2.255, 2.029], abs=5e-4)

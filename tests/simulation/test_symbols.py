@@ -42,7 +42,7 @@ def test_a_live_shop_and_an_export_are_given_the_utilization():
     ]
     dispatcher = tuner.Dispatcher("NEAR", plugins=near)
     assert dispatcher.pick(0, jobs, utilization=0.5).name == "4.9"
-    with pytest.warns(UserWarning, match="utilization"):
+    with pytest.raises(tuner.InputError, match="utilization"):
         dispatcher.pick(0, jobs)
 
     same = {"step": 1, "work_center": "M", "release": 0, "joined": 0, "running": 0}

@@ -15,7 +15,7 @@ from rules.compiled.logarithm import ln_as_compiled
 from rules.definition import compiled
 from rules.errors import InputError
 from rules.policies import ROOM_TO_ROUND
-from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, is_finite, look_ahead_values
+from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, check_given, is_finite
 from tuner.simulation.simulator import not_a_number
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
@@ -44,6 +44,11 @@ def _check_names(jobs: Sequence[WaitingJob]) -> None:
         raise InputError("pick needs at least one waiting job, and each job once")
 
 
+def _or_unused(value: float | None) -> float:
+    """Returns the value, or 1 for one that the setting does not use, as 0 x ln(0) is no number."""
+    return 1 if value is None else value
+
+
 def _tolerance(*times: float) -> float:
     """Returns the tolerance for round-off in times that the caller has added up."""
     return 1e-12 * max(map(abs, times))
@@ -58,6 +63,7 @@ def _within(window: float, expected: float, now: float) -> bool:
 class Dispatcher:
     """Picks jobs with the simulator's own code. Use one for all work centres of a shop.
 
+    Nothing is guessed: a value that the setting uses and is not given raises an `InputError`.
     ECR-II remembers each job's extended due time, so ask at every start, also from a queue of one.
 
     Parameters
@@ -114,7 +120,7 @@ class Dispatcher:
         crowd: float | None = None,
         horizon: float | None = None,
         utilization: float | None = None,
-        coming: Iterable[WaitingJob] = (),
+        coming: Iterable[WaitingJob] | None = None,
         others_free_at: Iterable[float] = (),
     ) -> WaitingJob | Wait:
         """Chooses the job to start, or to wait for.
@@ -133,9 +139,10 @@ class Dispatcher:
             The share of the time so far in which this centre's machines were busy.
         coming
             The jobs on their way to this centre, each with its expected arrival as `joined`.
+            A setting with `hold-for` needs it, even if it is empty.
         others_free_at
             When each other machine of the centre will be free. A job is not waited for if one of
-            them will be free for it.
+            them will be free for it. It is empty for a centre of one machine.
 
         Returns
         -------
@@ -153,11 +160,14 @@ class Dispatcher:
         """
         shop_state = ShopState(crowd, horizon, utilization)
         jobs = list(waiting)
-        on_their_way = list(coming)
+        on_their_way = [] if coming is None else list(coming)
         free_at = list(others_free_at)
         _check_names([*jobs, *on_their_way])
         if not all(map(is_finite, free_at)):
             raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
+        lacks_coming = coming is None and self._setting.holds
+        lacking = ["coming (the jobs on their way, or [] if there are none)"] * lacks_coming
+        check_given(self._setting, [*jobs, *on_their_way], shop_state, lacking)
         chosen = self._choose(now, jobs, shop_state)
         window = policies.hold_window(self._policy["hold-for"], chosen.duration)
         challengers = [job for job in on_their_way if _within(window, job.joined, now)]
@@ -214,6 +224,7 @@ class Dispatcher:
         competing = [jobs for jobs in map(list, queues) if jobs]
         if not competing:
             raise InputError("assign needs at least one waiting job")
+        check_given(self._setting, [job for jobs in competing for job in jobs], shop_state)
         by_queue, by_wait = self._policy["crew-queue"], self._policy["crew-wait"]
         longest = max(map(len, competing))
         competing = [
@@ -277,6 +288,7 @@ class Dispatcher:
         jobs = list(waiting)
         if not (is_finite(largest_load) and largest_load > 0):
             raise InputError(f"largest_load must be a number above 0, not {largest_load!r}")
+        check_given(self._setting, jobs, shop_state)
         room = largest_load * ROOM_TO_ROUND
         batch = []
         if large := [job.name for job in jobs if job.size > room]:
@@ -353,8 +365,7 @@ class Dispatcher:
         if not queued:
             raise InputError("pick needs at least one waiting job, and each job once")
         jobs = [*queued, *(replace(challenger, joined=now) for challenger in challengers)]
-        look_ahead = look_ahead_values(self._setting.rule, jobs, shop_state)
-        floats, shop, scale = self._lay_out(now, jobs, look_ahead)
+        floats, shop, scale = self._lay_out(now, jobs, shop_state)
         for slot, challenger in enumerate(challengers, len(queued)):
             idle_cost = policies.idle_cost(
                 self._policy["hold-price"], len(queued), challenger.joined - now
@@ -429,12 +440,12 @@ class Dispatcher:
         return [job.due, 0, 1]
 
     def _lay_out(
-        self, now: float, jobs: list[WaitingJob], look_ahead: Mapping[str, list[float]]
+        self, now: float, jobs: list[WaitingJob], shop_state: ShopState
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """Returns the queue and the shop's state in the engine's layout, and ticks per unit."""
 
         def column(name: str) -> np.ndarray:
-            return np.array([getattr(job, name) for job in jobs], float)
+            return np.array([_or_unused(getattr(job, name)) for job in jobs], float)
 
         times = {field: column(name) for name, field in _TIMES.items()}
         due = column("due")
@@ -455,21 +466,21 @@ class Dispatcher:
         floats[at + q.EXPEDITE] = expedite
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
-        floats[at + q.OPERATIONS_LEFT] = look_ahead["n"]
+        floats[at + q.OPERATIONS_LEFT] = column("operations_left")
         for field, logarithm in ((q.WORK_LEFT, q.LN_WORK_LEFT), (q.WEIGHT, q.LN_WEIGHT)):
             floats[at + logarithm] = list(map(ln_as_compiled, floats[at + field]))
         # This centre comes first in the state; then two centres for each job to go on to.
         next_center = floats[at + q.NEXT_CENTER] = q.FIRST_CENTER + 1 + slots
         after_next = floats[at + q.CENTER_AFTER_NEXT] = next_center + len(jobs)
         shop, backlog = state = np.zeros((2, after_next[-1] + 1))
-        backlog[next_center] = np.multiply(look_ahead["backlog"], scale)
-        backlog[after_next] = np.multiply(look_ahead["backlog_after"], scale)
+        backlog[next_center] = column("backlog") * scale
+        backlog[after_next] = column("backlog_after") * scale
         shop[q.NOW] = np.rint(now * scale)
         shop[q.TICKS_PER_UNIT] = scale
         shop[q.TO_BACKLOG] = len(shop)
-        shop[q.UTILIZATION] = look_ahead["utilization"][0]
-        shop[q.CROWD] = look_ahead["crowd"][0]
-        shop[q.HORIZON] = look_ahead["horizon"][0] * scale
+        shop[q.UTILIZATION] = _or_unused(shop_state.utilization)
+        shop[q.CROWD] = _or_unused(shop_state.crowd)
+        shop[q.HORIZON] = _or_unused(shop_state.horizon) * scale
         shop[q.MEAN_SETUP] = floats[at + q.SETUP].mean()
         shop[q.FIRST_CENTER] = floats[at + q.DURATION].sum()
         shop[next_center] = np.rint(next_work * scale)

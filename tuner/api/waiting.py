@@ -1,17 +1,32 @@
 """The data on waiting jobs and machines that a live shop gives to the `Dispatcher`."""
 
 import math
-import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from rules.definition import Rule, far_symbols
 from rules.errors import InputError
-from rules.job import FAR_SIGHTED
+from rules.setting import Setting
+from tuner.common.wording import listed
+from tuner.exporting.symbols import symbols_used
+
+# The fields of a job that only some settings need, and the symbols that come from each.
+_SYMBOLS_OF_FIELD = {
+    "next_duration": {"p_next"},
+    "next_queue_work": {"W"},
+    "release": {"release"},
+    "weight": {"weight"},
+    "setup": {"setup", "mean_setup"},
+    "operations_left": {"n"},
+    "backlog": {"backlog"},
+    "backlog_after": {"backlog_after"},
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class WaitingJob:
     """A job in a queue. All times are numbers in one unit, such as working hours since a date.
+
+    A field that is None by default must be given if the dispatcher's setting uses it.
 
     Parameters
     ----------
@@ -28,7 +43,7 @@ class WaitingJob:
     joined
         When it joined this queue, or for a job on its way when it will.
     next_duration
-        The duration of its next operation.
+        The duration of its next operation, or 0 if there is none.
     next_queue_work
         The work of the other jobs that wait at its next centre.
     release
@@ -57,11 +72,11 @@ class WaitingJob:
     total_work: float
     due: float
     joined: float
-    next_duration: float = 0
-    next_queue_work: float = 0
-    release: float = 0
-    weight: float = 1
-    setup: float = 0
+    next_duration: float | None = None
+    next_queue_work: float | None = None
+    release: float | None = None
+    weight: float | None = None
+    setup: float | None = None
     last_step: bool = False
     operations_left: int | None = None
     backlog: float | None = None
@@ -73,16 +88,14 @@ class WaitingJob:
         _check_numbers(self, "job")
         if not 0 < self.duration <= self.work_left * (1 + 1e-9):
             raise InputError(f"job {self.name} needs 0 < duration <= work_left")
-        if (
-            min(self.total_work, self.weight, self.size) <= 0
-            or min(self.next_duration, self.next_queue_work, self.setup) < 0
-            or min(self.backlog or 0, self.backlog_after or 0) < 0
-            or (self.operations_left is not None and self.operations_left < 1)
-        ):
-            raise InputError(
-                f"job {self.name} needs total_work, weight, size and operations_left above 0, and"
-                " no negative work"
-            )
+        for name in ("total_work", "size", *_SYMBOLS_OF_FIELD):
+            value = getattr(self, name)
+            if value is None or name == "release":
+                continue
+            if value <= 0 and name in ("total_work", "size", "weight", "operations_left"):
+                raise InputError(f"{name} of job {self.name} must be above 0, not {value!r}")
+            if value < 0:
+                raise InputError(f"{name} of job {self.name} must be 0 or more, not {value!r}")
 
 
 @dataclass(frozen=True)
@@ -148,37 +161,25 @@ class ShopState:
             raise InputError(f"utilization is a share from 0 to 1, not {self.utilization!r}")
 
 
-def look_ahead_values(
-    rule: Rule, jobs: list[WaitingJob], shop: ShopState
-) -> dict[str, list[float]]:
-    """Returns each look-ahead symbol by job, estimating missing values from this queue."""
-    values = {name: [0.0] * len(jobs) for name in FAR_SIGHTED}
-    if not far_symbols(rule):
-        return values
-    mean_duration = sum(job.duration for job in jobs) / len(jobs)
-    work_left = sum(job.work_left for job in jobs)
-    missing = set()
-    for slot, job in enumerate(jobs):
-        for name, (given, guess) in {
-            "n": (job.operations_left, 1 + (job.work_left - job.duration) / mean_duration),
-            "backlog": (job.backlog, job.next_queue_work),
-            "backlog_after": (job.backlog_after, 0),
-            "crowd": (shop.crowd, len(jobs)),
-            "horizon": (shop.horizon, work_left),
-            "utilization": (shop.utilization, 1),
-        }.items():
-            values[name][slot] = guess if given is None else given
-            if given is None and name in far_symbols(rule):
-                missing.add(name)
-    if missing:
-        wanted = ", ".join("operations_left" if name == "n" else name for name in sorted(missing))
-        warnings.warn(f"{rule.name} picks better if given {wanted}", stacklevel=4)
-    return values
+def check_given(
+    setting: Setting, jobs: Sequence[WaitingJob], shop: ShopState, lacking: Iterable[str] = ()
+) -> None:
+    """Raises an error that names each value that the setting uses and is not given."""
+    used = symbols_used(setting)
+    missing = [
+        f"{field} of job {job.name}"
+        for field, symbols in _SYMBOLS_OF_FIELD.items()
+        if used & symbols
+        for job in [job for job in jobs if getattr(job, field) is None][:1]
+    ]
+    missing += [name for name, value in vars(shop).items() if value is None and name in used]
+    if missing := [*missing, *lacking]:
+        raise InputError(f"{setting.rule.name} cannot pick without {listed(missing)}")
 
 
 def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
     for name, value in vars(described).items():
-        left_out = value is None and name in ("operations_left", "backlog", "backlog_after")
+        left_out = value is None and kind == "job" and name in _SYMBOLS_OF_FIELD
         if name not in ("name", "family") and not left_out and not is_finite(value):
             raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
 

@@ -1,14 +1,17 @@
-"""Prints a setting's formula in the manual's symbols, with its numbers filled in."""
+"""A setting's formula in the manual's symbols, with its numbers filled in."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from types import SimpleNamespace
 
 from rules.definition import formula_of
 from rules.ecr import ecr_ii
+from rules.errors import InputError
+from rules.introspection import names_in as names_in_code
 from rules.job import KEPT_LOGARITHMS, SYMBOLS
 from rules.parameter import words_of
 from rules.setting import Setting
-from tuner.exporting.expression import Call, Expression, Name, Number, Sign, call, sign
+from tuner.exporting.expression import Call, Expression, Name, Number, Sign, call, names_in, sign
 from tuner.exporting.printing import AS_IN_PYTHON, Notation
 from tuner.exporting.steps import Steps
 from tuner.exporting.translation import Translator
@@ -21,6 +24,19 @@ def in_symbols(setting: Setting) -> list[str]:
     if setting.rule is ecr_ii:
         return [ecr_ii.about]
     return [f"{name} = {_show(_unguarded(part))}" for name, part in symbolic_steps(setting).items()]
+
+
+@lru_cache(256)
+def symbols_used(setting: Setting) -> frozenset[str]:
+    """Returns the symbols that a setting's formula reads, without those of terms that are 0."""
+    if setting.rule is ecr_ii:
+        return frozenset("tprd")
+    try:
+        parts = symbolic_steps(setting, Number).values()
+    except InputError:  # what cannot be translated may read any symbol that its code names
+        names = names_in_code(formula_of(setting.rule), set())
+        return frozenset(SYMBOLS.keys() & {KEPT_LOGARITHMS.get(name, name) for name in names})
+    return frozenset(SYMBOLS.keys() & {name.name for part in parts for name in names_in(part)})
 
 
 def symbolic_steps(
