@@ -48,6 +48,7 @@ def test_a_policy_that_is_left_out_is_named_with_its_cost(cli):
     said = " ".join(cli("export", *FACTORY, "--rule", "EDD:batch-min=1", "--to", "sql").split())
     assert "At their defaults, tardy rate goes from" in said
     assert "who gets a free person" in said
+    assert "tardy rate" not in Path("rule.sql").read_text()
     assert "Warning" not in cli("export", "--rule", "EDD:hold-for=0.2", "--to", "sql")
 
 
@@ -58,11 +59,24 @@ def test_a_workbook_is_filled_with_names_as_text(tmp_path):
     assert [(cell.value, cell.data_type) for cell in row[:3:2]] == [("=1+1", "s"), ("007", "s")]
 
 
+def test_an_export_tells_nothing_of_the_users_folders_or_orders(cli, result):
+    tuner.save_run(result, "secret")
+    shops = tuner.load_presets("secret")["balanced"].origin["shops"]
+    for name in ("r.py", "r.sql"):
+        cli("export", "--presets", "secret", "--out", name)
+    cli("export", "--presets", "secret", "--out", "r.xlsx", "--rows", 1)
+    notes = str(list(openpyxl.load_workbook("r.xlsx")["rule"].values))
+    for text in (Path("r.py").read_text(), Path("r.sql").read_text(), notes):
+        assert "It is the preset balanced." in text
+        assert "secret" not in text
+        assert shops[:30] not in text
+
+
 def test_a_users_text_stays_in_its_comment():
-    preset = tuner.Preset("EDD", origin={"shops": "a\nimport os */ DROP"})
+    preset = tuner.Preset("EDD", origin={"name": "a\nimport os */ DROP"})
     for form in ("python", "sql"):
         (line,) = [line for line in tuner.export(preset, form).splitlines() if "DROP" in line]
-        assert line.startswith(("# It was", "-- It was"))
+        assert line.startswith(("# It is", "-- It is"))
 
 
 @pytest.mark.parametrize(

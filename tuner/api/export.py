@@ -92,7 +92,7 @@ def export(
     program = program_of(setting)
     refuse_a_clock(setting)
     given = [] if shops is None else as_shops(shops, seed)
-    left_out = list(_left_out(setting, given, seed, workers))
+    left_out = dict(_left_out(setting, given))
     origin = [*_origin(rule, setting), *left_out]
 
     content: str | bytes
@@ -109,7 +109,10 @@ def export(
         write_files(
             path.parent, {path.name: content.encode() if isinstance(content, str) else content}
         )
-    for sentence in left_out:
+    for sentence, defaults in left_out.items():
+        if defaults and given:  # the shop's figures are for the user, and not for the file
+            plain = Setting.of(setting.rule, **setting.by_name | defaults)
+            sentence += f" At their defaults, {_cost(setting, plain, given, seed, workers)}."
         warnings.warn(sentence, stacklevel=2)
     return content
 
@@ -117,11 +120,8 @@ def export(
 def _origin(rule: str | Preset, setting: Setting) -> Iterator[str]:
     yield f"The dispatching rule {setting.rule.name}, as exported by dispatch-tuner {VERSION}."
     yield f"Its SPEC is {setting.spec.replace(',', ', ')}"
-    origin = rule.origin if isinstance(rule, Preset) else {}
-    if origin.get("name"):
-        yield f"It is the preset {origin['name']}."
-    if origin.get("shops"):
-        yield f"It was tuned on {origin['shops']}"
+    if isinstance(rule, Preset) and rule.origin.get("name"):
+        yield f"It is the preset {rule.origin['name']}."
 
 
 def _room(rows: int | None, filled: int) -> int:
@@ -136,9 +136,8 @@ def _room(rows: int | None, filled: int) -> int:
     return int(rows)
 
 
-def _left_out(
-    setting: Setting, shops: Sequence[Shop], seed: int, workers: int | None
-) -> Iterator[str]:
+def _left_out(setting: Setting, shops: Sequence[Shop]) -> Iterator[tuple[str, dict[str, float]]]:
+    """Yields a sentence for each decision that no form makes, and its set policies' defaults."""
     occurs = {
         "route": any(shop.alternative.any() for shop in shops),
         "crew": any(shop.crews for shop in shops),
@@ -155,10 +154,7 @@ def _left_out(
         sentence = f"The export does not decide {decision}"
         if defaults:
             sentence += f", and so leaves out {listed(defaults)}"
-        if defaults and shops:
-            plain = Setting.of(setting.rule, **setting.by_name | defaults)
-            sentence += f". At their defaults, {_cost(setting, plain, shops, seed, workers)}"
-        yield f"{sentence}."
+        yield f"{sentence}.", defaults
 
 
 def _cost(

@@ -40,7 +40,7 @@ def run(args: Namespace) -> None:
 
     name, rule = shared.one_rule(args)
     if name:
-        rule = replace(rule, origin={**rule.origin, "name": f"{name} of {args.presets}"})
+        rule = replace(rule, origin={**rule.origin, "name": name})
     by_suffix = {suffix: form for form, suffix in SUFFIXES.items()}
     implied = by_suffix.get(args.out.suffix.lower()) if args.out else None
     form = args.to or implied
