@@ -195,7 +195,10 @@ def test_a_workbook_says_what_is_wrong_with_a_paste():
     wrong = {
         "Operations go beyond row 6": operations,
         "Row 2 of operations": [{name: name for name in few[0]}, *few],
-        "Row 5 of operations": [*few, operations[3] | {"due": None}],
+        "Row 5 of operations: due is blank": [*few, operations[3] | {"due": None}],
+        "Row 5 of operations: job is blank": [*few, operations[3] | {"job": None}],
+        "due is text": [row | {"due": "2027-03-01"} for row in few],
+        "release holds dates": [row | {"release": 46461} for row in few],
         "due holds dates": [row | {"due": 46461} for row in few],
     }
     answers = by_libreoffice(
@@ -308,5 +311,5 @@ def test_a_dropped_term_is_absent():
         assert word in whole
         assert word not in short
     assert set(re.findall(r"^(?:from|import) (\w+)", tuner.export("SCOUT", "python"), re.M)) == {
-        "math", "operator", "types"
+        "contextlib", "math", "operator", "types"
     }  # fmt: skip

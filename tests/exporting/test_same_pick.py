@@ -211,7 +211,8 @@ def test_an_empty_text_is_an_empty_cell_in_sqlite():
 
     no_family = "operations SET family = '' WHERE job = 'B'", "centers SET set_up_for = ''"
     assert (first("SIMSET"), first("SIMSET", *no_family)) == ("B", "A")
-    assert first("WSPT", "operations SET weight = '' WHERE job = 'A'") == "A"
+    assert first("SIMSET", "operations SET setup = '' WHERE job = 'A'") == "A"
+    assert first("WSPT", "operations SET weight = '' WHERE job = 'A'") is None
 
 
 @pytest.mark.parametrize("spec", [SHIPPED, "ECR-II", *PLUGINS])

@@ -31,6 +31,7 @@ def notes(
         lines += ["", f"It reads {table}, with a row for {row}:"]
         for name in used:
             mark = f" ({optional})" if columns[name].optional else ""
+            mark = mark or ("" if name in program.needed else " (may be blank)")
             mark = mark if name in program.inputs else " (not used by this rule)"
             lines.append(f"  {name:12} {columns[name].about}{mark}")
     lines += ["", "It gives a row for each waiting operation, with its work_center, its job, and:"]

@@ -36,6 +36,7 @@ from tuner.exporting.expression import (
 )
 from tuner.exporting.ranges import RangeGuard
 from tuner.exporting.steps import Step, Steps, columns_in, unused
+from tuner.exporting.symbols import symbols_used
 from tuner.exporting.tables import ALL_MACHINES, COLUMNS
 from tuner.exporting.translation import Macro, Translator
 
@@ -165,6 +166,7 @@ class Program:
     of_kept_rows: list[Step]
     shown: Name  # the filter for the rows that are returned
     outputs: dict[str, Expression]
+    symbols: frozenset[str]  # those that the formula reads
 
     @property
     def turn(self) -> str:
@@ -176,7 +178,20 @@ class Program:
         """Returns the input columns that the program reads, which may include ALL_MACHINES."""
         expressions = [step.expression for step in self.of_all_rows + self.of_kept_rows]
         used = set().union(*map(columns_in, [*expressions, *self.outputs.values()]))
+        if ALL_MACHINES in used:
+            used.add("machines")
         return [name for name in (*COLUMNS, ALL_MACHINES) if name in used]
+
+    @property
+    def needed(self) -> list[str]:
+        """Returns the inputs that must not be blank. `joined` counts only where a job waits."""
+        may_be_blank = {
+            ALL_MACHINES: True,
+            "running": True,
+            "release": "release" not in self.symbols,
+            "joined": "q" not in self.symbols,
+        }
+        return [n for n in self.inputs if not (may_be_blank.get(n) or COLUMNS[n].optional)]
 
 
 def program_of(setting: Setting) -> Program:
@@ -214,6 +229,7 @@ def program_of(setting: Setting) -> Program:
         [step for step in needed if step.name not in names_of_all_rows],
         waiting,
         given,
+        symbols_used(setting),
     )
 
 
@@ -221,7 +237,9 @@ class _Builder:
     def __init__(self, setting: Setting) -> None:
         self._rule = setting.rule
         self._holds = setting.holds
-        self.steps = Steps([*COLUMNS, ALL_MACHINES, "position", "wait_for", "wait_until"])
+        self.steps = Steps(
+            [*COLUMNS, ALL_MACHINES, "position", "wait_for", "wait_until", "as_given"]
+        )
         self.translate = Translator(self.steps).text
 
         self.tuned: dict[Name, tuple[float, str]] = {}

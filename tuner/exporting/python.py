@@ -38,6 +38,7 @@ _ACROSS = {
 _MODULE = '''{notes}
 
 import math
+from contextlib import suppress
 from operator import attrgetter
 from types import SimpleNamespace
 
@@ -47,7 +48,8 @@ tuned = SimpleNamespace(
 # What an empty cell counts as. Where that is None, the column holds names.
 BLANK = {{
 {blank}}}
-OPTIONAL = {optional}
+OPTIONAL = {optional}  # a table may lack these
+NEEDED = {needed}  # these must not be empty
 
 
 def rank(operations, centers):
@@ -64,25 +66,33 @@ def rank(operations, centers):
 
 def read(operations, centers):
     by_name = {{as_text(center["work_center"]): center for center in centers}}
-    all_machines = sum(max(cell(center, "machines"), 1) for center in by_name.values())
+    limited = by_name.values() if "machines" in BLANK else []
+    all_machines = sum(max(cell(center, "machines", NEEDED), 1) for center in limited)
     rows = []
     for operation in operations:
         given = {{**by_name.get(as_text(operation["work_center"]), {{"machines": 1}}), **operation}}
-        cells = {{name: cell(given, name) for name in BLANK}}
-        rows.append(SimpleNamespace(all_machines=all_machines, **cells))
+        cells = {{name: cell(given, name, NEEDED if name != "joined" else []) for name in BLANK}}
+        rows.append(SimpleNamespace(all_machines=all_machines, as_given=given, **cells))
+    for first, *_ in groups(rows, by=["job"], order=["step"]):
+        if not first.running:  # a job has joined only the queue of its lowest step
+            cell(first.as_given, "joined", NEEDED)
     return rows
 
 
-def cell(row, name):
+def cell(row, name, needed):
     if name not in row and name not in OPTIONAL:
         raise ValueError(f"the column {{name}} is missing in {{row}}")
     value = row.get(name)
-    if value is None or value == "" or value != value:  # the last is NaN
+    if value is None or value != value or not str(value).strip():  # NaN differs from itself
+        if name in needed:
+            raise ValueError(f"{{name}} is blank in {{row}}")
         return BLANK[name]
-    try:
-        return value if BLANK[name] is None else float(value)
-    except (TypeError, ValueError):
-        raise ValueError(f"{{name}} must be a number in {{row}}") from None
+    if BLANK[name] is None:
+        return value
+    with suppress(TypeError, ValueError):
+        if math.isfinite(float(value)):
+            return float(value)
+    raise ValueError(f"{{name}} must be a number in {{row}}")
 
 
 def groups(rows, by, order=()):
@@ -104,7 +114,6 @@ def as_text(name):
 
 def python_module(program: Program, origin: list[str]) -> str:
     inputs = [name for name in program.inputs if name != ALL_MACHINES]
-    inputs = list(dict.fromkeys([*inputs, "machines"]))
     body = [
         *_lines(program.of_all_rows),
         f"\nrows = [row for row in rows if row.{program.kept.name}]",
@@ -118,6 +127,7 @@ def python_module(program: Program, origin: list[str]) -> str:
         ),
         blank="".join(f'    "{name}": {COLUMNS[name].blank},\n' for name in inputs),
         optional=json.dumps([name for name in inputs if COLUMNS[name].optional]),
+        needed=json.dumps(program.needed),
         body=textwrap.indent("\n".join(body), "    ") + "\n",
         outputs="".join(
             f'            "{name}": {_show(value)},\n' for name, value in program.outputs.items()

@@ -49,6 +49,10 @@ _ACROSS = {
     "name_below": "LAG({value}, {offset}) OVER ({window})",
     "rank": "ROW_NUMBER() OVER ({window})",
 }
+_WHERE_A_JOB_WAITS = (
+    " AND COALESCE(CAST(o.running AS INTEGER), 0) = 0\n    AND CAST(o.step AS DOUBLE PRECISION)"
+    " = MIN(CAST(o.step AS DOUBLE PRECISION)) OVER (PARTITION BY o.job)"
+)
 _Selected = tuple[str, str]  # an item of a SELECT, and its comment
 
 
@@ -57,10 +61,14 @@ def select_statement(program: Program, origin: list[str], dialect: str | None) -
         known = [name.value for name in sqlglot.Dialects if name.value]
         dialect = choose("dialect", _DIALECT_ALIASES.get(dialect.lower(), dialect), known)
     as_written = dialect in (None, *_NATIVE_DIALECTS)
-    statement = _Statement(program, lenient=as_written).text()
+    in_sqlite = dialect in (None, "sqlite")
+    statement = _Statement(program, lenient=as_written, in_sqlite=in_sqlite).text()
     if not as_written:
         statement = _in_dialect(statement, str(dialect))
     lines = notes(program, origin, optional="optional" if as_written else "may be NULL")
+    lines.append(
+        "If the tables have faults, it gives only rows whose work_center says what is wrong."
+    )
     return "".join(f"-- {line}".rstrip() + "\n" for line in lines) + f"\n{statement}\n"
 
 
@@ -82,10 +90,11 @@ def _in_dialect(statement: str, dialect: str) -> str:
 class _Statement:
     """Builds the SELECT in stages. Each adds the columns that need only earlier stages."""
 
-    def __init__(self, program: Program, *, lenient: bool) -> None:
+    def __init__(self, program: Program, *, lenient: bool, in_sqlite: bool) -> None:
         """With `lenient`, optional columns may be missing, which not every dialect can allow."""
         self._program = program
         self._lenient = lenient
+        self._in_sqlite = in_sqlite
         steps = program.of_all_rows + program.of_kept_rows
         self._quoted = {step.name for step in steps if step.of_the_rule}  # they may be keywords
         self._show = Notation(_TEMPLATES, self._name, repr if lenient else _as_float)
@@ -98,45 +107,89 @@ class _Statement:
                 (f'{_real(repr(value))} AS "{name}"', about)
                 for name, (value, about) in program.tuned.items()
             )
-        self._stages["given"] = self._given()
+        joined = self._joined_tables()
+        self._stages["faults"] = self._faults(joined)
+        self._stages["given"] = self._given(joined)
         self._add_stages(program.of_all_rows)
         self._stages["candidates"] = f"SELECT s.* {self._source()} WHERE {self._is(program.kept)}"
         self._add_stages(program.of_kept_rows)
 
         source = self._source()
-        outputs = [
-            (f"{self._show(value)} AS {name}", "") for name, value in program.outputs.items()
-        ]
+        values = {name: self._show(value) for name, value in program.outputs.items()}
+        values["work_center"] = _text(values["work_center"])  # as a fault may stand there
+        outputs = [(f"{value} AS {name}", "") for name, value in values.items()]
+        nulls = ", NULL" * (len(outputs) - 1)
         stages = ",\n".join(
             f"{name} AS (\n{textwrap.indent(text, '  ')}\n)" for name, text in self._stages.items()
         )
         return (
-            f"WITH {stages}\n{_select(outputs)}\n{source}\nWHERE {self._is(program.shown)}\n"
-            f"ORDER BY s.work_center, s.{program.turn}"
+            f"WITH {stages}\n{_select(outputs)}\n{source}\nWHERE {self._is(program.shown)}"
+            " AND NOT EXISTS (SELECT 1 FROM faults)\n"
+            f"UNION ALL SELECT fault{nulls} FROM faults\n"
+            "ORDER BY work_center, position"
         )
 
-    def _given(self) -> str:
-        inputs = self._program.inputs
+    def _faults(self, joined: str) -> str:
+        """Returns a SELECT that says what is wrong with each faulty row of the tables."""
+        inputs = [name for name in self._program.inputs if name != ALL_MACHINES]
+        of_operations = [name for name in inputs if name != "machines"]
+        text = self._first_fault(of_operations, "job", "o.job", joined)
+        if "machines" in inputs:
+            of_centers = self._first_fault(["machines"], "centre", "c.work_center", "centers c")
+            text += f"\nUNION ALL\n{of_centers}"
+        return text
+
+    def _first_fault(self, names: list[str], kind: str, key: str, source: str) -> str:
+        lines = ["SELECT CASE"]
+        for name in names:
+            value = _input(name)
+            is_blank = _is_blank(_text(value))
+            is_needed = name in self._program.needed
+            if is_needed:
+                where = _WHERE_A_JOB_WAITS if name == "joined" else ""
+                lines.append(f"  WHEN {is_blank}{where} THEN '{name} is blank'")
+            if COLUMNS[name].blank is not None:
+                is_good = self._is_number(name)
+                if not is_needed or name == "joined":
+                    is_good = f"{is_blank}\n    OR {is_good}"
+                lines.append(f"  WHEN NOT ({is_good})\n    THEN '{name} is no number'")
+        owner = f"' for the {kind} ' || COALESCE({_text(key)}, '')"
+        first = textwrap.indent("\n".join([*lines, f"END AS fault, {owner} AS place"]), "  ")
+        return (
+            f"SELECT fault || place AS fault FROM (\n{first}\n  FROM {source}\n) checked"
+            " WHERE fault IS NOT NULL"
+        )
+
+    def _is_number(self, name: str) -> str:
+        value = _input(name)
+        if name == "running":  # which may be a BOOLEAN
+            without_zeros = f"REPLACE(REPLACE({_text(value)}, '0', ''), '.', '')"
+            is_false = f"{_is_blank(without_zeros)} OR LOWER({_text(value)}) = 'false'"
+            return f"CAST({value} AS INTEGER) <> 0 OR {is_false}"
+        # SQLite casts any text, and reads 2027-03-01 as 2027. Most other databases refuse it.
+        is_whole = f" AND {_real(value)} = {value}" * self._in_sqlite
+        return f"ABS({_real(value)}) < 1e100{is_whole}"
+
+    def _given(self, joined: str) -> str:
         items = []
-        for name in inputs:
+        for name in self._program.inputs:
             if name == ALL_MACHINES:
                 machines = f"SUM(CASE WHEN {_real('machines')} > 1 THEN machines ELSE 1 END)"
                 value = _real(f"COALESCE((SELECT {machines} FROM centers), 0)")
             else:
-                value = f"{'o' if name in OPERATIONS else 'c'}.{name}"
+                value = _input(name)
                 if name == "running":  # which may be a BOOLEAN
                     value = f"CAST({value} AS INTEGER)"
-                if blank := COLUMNS[name].blank:  # SQLite would take an empty text for 0
-                    value = (
-                        f"CASE WHEN LENGTH({_text(value)}) > 0 THEN {_real(value)} ELSE {blank} END"
-                    )
-                elif blank is not None:
+                if (blank := COLUMNS[name].blank) is not None:
                     value = f"COALESCE({_real(value)}, {blank})"
                 elif COLUMNS[name].optional:
                     value = _comparable(value)
             items.append((f"{value} AS {name}", ""))
-        text = f"{_select(items)}\nFROM {self._table('operations')} o"
-        if set(inputs) & (CENTERS.keys() - OPERATIONS):
+        return f"{_select(items)}\nFROM {joined}"
+
+    def _joined_tables(self) -> str:
+        text = f"{self._table('operations')} o"
+        if set(self._program.inputs) & (CENTERS.keys() - OPERATIONS):
             alike = " = ".join(_comparable(f"{table}.work_center") for table in "co")
             text += f"\nLEFT JOIN {self._table('centers')} c\n  ON {alike}"
         return text
@@ -154,7 +207,10 @@ class _Statement:
         if not (optional and self._lenient):
             return table
         typed = _select((f"(SELECT {name} FROM {table}) AS {name}", "") for name in optional)
-        nulls = ", ".join(f"NULL AS {name}" for name in optional)
+        nulls = ", ".join(
+            f"{'NULL' if COLUMNS[name].blank is None else _real('NULL')} AS {name}"
+            for name in optional
+        )
         absent = textwrap.indent(f"{typed}\nFROM (SELECT {nulls}) fallback WHERE 1 = 0", "  ")
         self._stages[f"whole_{table}"] = (
             "-- This join adds, as NULL, the optional columns that the table lacks.\n"
@@ -225,6 +281,14 @@ class _Statement:
 
     def _column(self, name: str) -> str:
         return f'"{name}"' if name in self._quoted else name
+
+
+def _input(name: str) -> str:
+    return f"{'o' if name in OPERATIONS else 'c'}.{name}"
+
+
+def _is_blank(text: str) -> str:
+    return f"COALESCE(LENGTH(TRIM({text})), 0) = 0"
 
 
 def _real(value: str) -> str:

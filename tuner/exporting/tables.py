@@ -7,7 +7,7 @@ from tuner.exporting.expression import Sign
 
 class InputColumn(NamedTuple):
     about: str
-    blank: float | None = 0  # what an empty cell counts as; None for a name
+    blank: float | None = 0  # what an empty cell counts as, where one is allowed; None for a name
     sign: Sign = Sign.ANY
     optional: bool = False  # the table may lack it
 

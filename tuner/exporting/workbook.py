@@ -34,7 +34,6 @@ _TEMPLATES = AS_IN_PYTHON | {
     },
 }
 _ROW = "#"  # stands for the row's number in a formula
-_REQUIRED = ("step", "work_center", "duration", "due")
 _DAY_NUMBERS = (40_000, 55_000)  # as which a spreadsheet holds the dates from 2009 to 2050
 _COMPLAINT = "rule!$A$2"
 _MAX_CENTERS = 1000
@@ -63,15 +62,11 @@ class _StepsSheet:
         self._show = Notation(_TEMPLATES, self._name)
         self._row_filter = ""  # the column that says which rows count
 
-        self._add("is filled", f'IF({_pasted("job")} = "", 0, 1)')
+        self._add("is filled", f'IFERROR(IF({_pasted("job")} & {_pasted("step")} = "", 0, 1), 1)')
         self._row_filter = "is filled"
         self._read(program.inputs)
-        numbers = [
-            name for name in program.inputs if COLUMNS.get(name, COLUMNS["job"]).blank is not None
-        ]
-        faults = [f"ISERROR({' + '.join(map(self.cell, numbers))})"]
-        faults += [f'{_pasted(name)} & "" = ""' for name in _REQUIRED if name in program.inputs]
-        self._add("has fault", f"IF(OR({', '.join(faults)}), 1, 0)")
+        self._add("its fault", self._fault(program))
+        self._add("has fault", f'IF({self.cell("its fault")} = "", 0, 1)')
         for step in program.of_all_rows:
             self._add_step(step)
         self._row_filter = program.kept.name
@@ -119,16 +114,39 @@ class _StepsSheet:
                     ' COUNTIF(centers!$B:$B, ">1")',
                 )
             elif name not in self.columns:
-                if name in OPERATIONS:
-                    value = _pasted(name)
-                else:
-                    letter = get_column_letter(list(CENTERS).index(name) + 1)
-                    row = self.cell("center row")
-                    value = f'IF({row} = 0, "", INDEX(centers!${letter}:${letter}, {row}))'
+                value = self._input(name)
                 if COLUMNS[name].blank is None:
                     self._add(name, f'{value} & ""')
                 else:
                     self._add(name, f'IF({value} & "" = "", {COLUMNS[name].blank}, {value} + 0)')
+
+    def _input(self, name: str) -> str:
+        if name in OPERATIONS:
+            return _pasted(name)
+        letter = get_column_letter(list(CENTERS).index(name) + 1)
+        row = self.cell("center row")
+        unlisted = 1 if name == "machines" else '""'
+        return f"IF({row} = 0, {unlisted}, INDEX(centers!${letter}:${letter}, {row}))"
+
+    def _fault(self, program: Program) -> str:
+        """Returns a formula for what is wrong with the row, which is empty if nothing is."""
+        faults = {}
+        for name in (name for name in program.inputs if name != ALL_MACHINES):
+            value = self._input(name)
+            is_blank = f'TRIM({value}) = ""'
+            faults[f"ISERROR({value})"] = f"{name} is an error"
+            if name in program.needed:
+                where = f", {self._waits()}" if name == "joined" else ""
+                faults[f"AND({is_blank}{where})"] = f"{name} is blank"
+            if COLUMNS[name].blank is not None:  # a sum would turn a date's text into a number
+                faults[f'AND(ISTEXT({value}), {value} <> "")'] = f"{name} is text, and no number"
+        return _first_that_holds({test: f'"{fault}"' for test, fault in faults.items()})
+
+    def _waits(self) -> str:
+        """Returns the conditions under which the row is its job's lowest step, and not running."""
+        same_job = f"{self.range('job')}, {self.cell('job')}"
+        lower = f'{self.range("step")}, "<" & {self.cell("step")}'
+        return f"COUNTIFS({same_job}, {lower}) = 0, {self.cell('running')} = 0"
 
     def _add_step(self, step: Step) -> None:
         across = step.expression
@@ -200,7 +218,7 @@ def _fill(
     tuned_from = len(lines) + 5
     tuned = {name: f"rule!$B${row}" for row, name in enumerate(program.tuned, tuned_from)}
     steps = _StepsSheet(program, rows, tuned)
-    about.append([_input_check(steps, rows)])
+    about.append([_input_check(steps, program, rows)])
     for line in [*lines, "", "The tuned numbers:"]:
         about.append([_text(about, line)])
     for name, (value, meaning) in program.tuned.items():
@@ -238,22 +256,35 @@ def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -
         sheet.append(formulas)
 
 
-def _input_check(steps: _StepsSheet, rows: int) -> str:
-    faults = f"steps!{steps.range('has fault')}"
-    due = f"operations!{_whole_column('due')}"
+def _input_check(steps: _StepsSheet, program: Program, rows: int) -> str:
+    first = f"MATCH(1, steps!{steps.range('has fault')}, 0)"
     checks = {
         f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is filled')})": (
             f'"Operations go beyond row {rows + 1}. Export again with more --rows."'
         ),
-        f"SUM({faults}) > 0": (
-            f'"Row " & (MATCH(1, {faults}, 0) + 1) & " of operations lacks a value, or has text'
-            ' for a number. Paste without a header."'
-        ),
-        f"AND(MIN({due}) > {_DAY_NUMBERS[0]}, MAX({due}) < {_DAY_NUMBERS[1]})": (
-            '"The column due holds dates. Give the working time from now."'
+        f"ISNUMBER({first})": (
+            f'"Row " & ({first} + 1) & " of operations: " &'
+            f" INDEX(steps!{steps.range('its fault')}, {first}) &"
+            ' ". Paste numbers, without a header."'
         ),
     }
-    return "=" + "".join(f"IF({test}, {text}, " for test, text in checks.items()) + '"")))'
+    if ALL_MACHINES in program.inputs:
+        checks["COUNT(centers!$B:$B) < COUNTA(centers!$A:$A) - 1"] = (
+            '"A row of centers has no number for machines."'
+        )
+    for name in (name for name in ("due", "release", "joined") if name in program.inputs):
+        times = f"operations!{_whole_column(name)}"
+        dates = f'COUNTIFS({times}, ">{_DAY_NUMBERS[0]}", {times}, "<{_DAY_NUMBERS[1]}")'
+        checks[f"{dates} >= MAX(COUNT({times}) - COUNTIF({times}, 0), 1)"] = (
+            f'"The column {name} holds dates. Give the working time from now."'
+        )
+    return f"={_first_that_holds(checks)}"
+
+
+def _first_that_holds(texts: Mapping[str, str]) -> str:
+    """Returns a formula for the text of the first condition that holds, or else an empty one."""
+    opened = "".join(f"IF({condition}, {text}, " for condition, text in texts.items())
+    return opened + '""' + ")" * len(texts)
 
 
 def _sheet(
