@@ -84,7 +84,7 @@ class Choice(Parameter):
     Parameters
     ----------
     *words
-        Two or more. The first is the default, and has the place 0.
+        Two or more, which are no numbers. The first is the default, and has the place 0.
     about
         What it does.
     when
@@ -102,6 +102,12 @@ class Choice(Parameter):
                 "a Choice needs two or more different words of letters, digits and + / . - _, as"
                 ' in Choice("queue", "backlog")'
             )
+        for place, word in enumerate(words):
+            if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", word) and float(word) != place:
+                raise InputError(
+                    f"a Choice's word cannot be the number {word}, as the formula would get its"
+                    f' place, {place}. Write it as in "x{word}", or use a Parameter.'
+                )
         last = len(words) - 1
         super().__init__(0, 0, last, integer=True, most=last, about=about, when=when, _words=words)
 

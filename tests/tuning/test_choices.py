@@ -53,6 +53,8 @@ def test_a_spec_has_the_word_and_an_inactive_parameter_its_default(plugin):
     ("declared", "cause"),
     [
         (lambda: {"a": Choice("x"), "b": Parameter(1)}, "two or more"),
+        (lambda: {"a": Choice("1", "2", "4"), "b": Parameter(1)}, "cannot be the number 1"),
+        (lambda: {"a": Choice("off", "0.5"), "b": Parameter(1)}, "cannot be the number 0.5"),
         (lambda: {"a": Choice("x", "y,z"), "b": Parameter(1)}, "two or more"),
         (lambda: {"a": Choice("x", "y"), "b": Parameter(1, when={"a": "z"})}, "unknown word"),
         (lambda: {"a": Parameter(1), "b": Parameter(1, when={"a": "x"})}, "must name a Choice"),
