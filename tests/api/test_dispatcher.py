@@ -70,7 +70,7 @@ def one_step_jobs(seed):
     return [
         tuner.WaitingJob(
             name=f"J{n}", duration=p, work_left=p, total_work=p, joined=at, release=at, due=due,
-            size=size, family="ABC"[family],
+            weight=1 + (due % 4 == 0), size=size, family="ABC"[family],
         )
         for n, ((p, due, size, family), at) in enumerate(zip(rows, arrivals, strict=False))
     ]  # fmt: skip
@@ -87,12 +87,24 @@ def starts_on_one_resource(jobs, choose):
 
 
 def simulated_starts(jobs, spec, operation, **shop):
-    orders = [tuner.Order(job.name, [operation(job)], job.due, job.release) for job in jobs]
+    orders = [
+        tuner.Order(job.name, [operation(job)], job.due, job.release, job.weight) for job in jobs
+    ]
     rows = tuner.simulate(tuner.build_shop(orders, **shop), spec, noise=0).operations
     return dict(zip(rows["job"], rows["start"], strict=True))
 
 
-@pytest.mark.parametrize("spec", ["EDD", "ECR-II:batch-min=0.8,batch-wait=2", "ATC:batch-fill=0.9"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "EDD",
+        "ECR-II:batch-min=0.8,batch-wait=2",
+        "ATC:batch-fill=0.9",
+        "EDD:weight-first=1",
+        "EDD:weight-first=1,batch-min=0.8",
+        "SPT:weight-first=1,batch-fill=0.9",
+    ],
+)
 @pytest.mark.parametrize("seed", range(3))
 def test_loads_are_those_of_the_simulator(spec, seed):
     jobs, dispatcher = one_step_jobs(seed), tuner.Dispatcher(spec)
@@ -106,7 +118,17 @@ def test_loads_are_those_of_the_simulator(spec, seed):
     )
 
 
-@pytest.mark.parametrize("spec", ["ATC", "ECR-II", "SPT:crew-queue=1", "EDD:crew-wait=0.7"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "ATC",
+        "ECR-II",
+        "SPT:crew-queue=1",
+        "EDD:crew-wait=0.7",
+        "ECR-II:weight-first=1",
+        "SPT:weight-first=1,crew-queue=1,crew-wait=0.5",
+    ],
+)
 @pytest.mark.parametrize("seed", range(10))
 def test_one_person_goes_where_the_simulator_sends_them(spec, seed):
     jobs, dispatcher = one_step_jobs(seed), tuner.Dispatcher(spec)
@@ -150,6 +172,7 @@ def loop(job):
         ("ECR-II", ""),
         ("2PT+WINQ+NPT", "next_duration next_queue_work"),
         ("ATCS", "weight setup"),
+        ("EDD:weight-first=1", "weight"),
         ("AGE", "release"),
         ("LOOP", "weight setup"),
         ("EDD:hold-for=0.5", "coming"),

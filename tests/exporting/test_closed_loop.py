@@ -12,6 +12,8 @@ HOLDS = [
     "EDD:hold-for=0.4",
     "ATC:hold-for=0.9,hold-price=2",
     "ECR-II:hold-for=0.8,hold-price=1",
+    "SPT:hold-for=0.9,hold-price=1,weight-first=1",
+    "ECR-II:hold-for=0.8,weight-first=1",
 ]
 MACHINES = {"M1": 1, "M2": 2, "M3": 1, "M4": 1}
 
@@ -166,7 +168,8 @@ def run_by_export(orders, spec, in_turn):
 
 
 @pytest.mark.parametrize(
-    "spec", [*catalogue(), "ATC:resolution=0.001", "ECR-II:k=1.5,u=2.5,from_now=1"]
+    "spec",
+    [*catalogue(), "ATC:resolution=0.001", "ATC:weight-first=1", "ECR-II:k=1.5,u=2.5,from_now=1"],
 )
 def test_an_export_picks_as_the_simulator_does(spec):
     for orders in map(random_orders, range(4)):

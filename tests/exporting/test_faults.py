@@ -18,6 +18,7 @@ BLANKS = [
     ("EDD", "work_center"),
     ("SPT", "duration"),
     ("WSPT", "weight"),
+    ("EDD:weight-first=1", "weight"),
     ("LTWK", "total_work"),
     ("FIFO", "joined"),
     ("SCOUT", "machines"),

@@ -25,7 +25,9 @@ SPECS = [
     "ATC:resolution=0.001",
     "ECR-II:k=1.5,u=2.5,from_now=1",
     "ECR-II:hold-for=0.8,hold-price=1",
+    "EDD:weight-first=1",
     "ATCS:hold-for=0.5",
+    "ATC:hold-for=0.8,weight-first=1",
     "PT+WINQ+SLACK:hold-for=1,hold-price=0.5",
     SHIPPED,
 ]

@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, overload
 
@@ -226,6 +226,9 @@ class Dispatcher:
             raise InputError("assign needs at least one waiting job")
         check_given(self._setting, [job for jobs in competing for job in jobs], shop_state)
         by_queue, by_wait = self._policy["crew-queue"], self._policy["crew-wait"]
+        if by_queue or by_wait:
+            first = self._heaviest([job for jobs in competing for job in jobs])
+            competing = [jobs for jobs in competing if any(map(first, jobs))]
         longest = max(map(len, competing))
         competing = [
             jobs for jobs in competing if policies.queue_competes(by_queue, len(jobs), longest)
@@ -399,12 +402,19 @@ class Dispatcher:
             self._memory.pop(str(job.name), None)
         return job
 
+    def _heaviest(self, jobs: list[WaitingJob]) -> Callable[[WaitingJob], bool]:
+        """Returns a test of whether `weight-first` lets one of these jobs go first."""
+        greatest = max((job.weight or 0 for job in jobs), default=0)
+        return lambda job: not self._policy["weight-first"] or job.weight == greatest
+
     def _batch_starters(
         self, now: float, jobs: list[WaitingJob], largest_load: float
     ) -> list[WaitingJob]:
         fills: dict[str | None, float] = {}
         for job in jobs:
             fills[job.family] = min(fills.get(job.family, 0) + job.size / largest_load, 1)
+        if self._policy["batch-min"] or self._policy["batch-fill"]:
+            jobs = list(filter(self._heaviest(jobs), jobs))
         ready = [
             job
             for job in jobs

@@ -165,7 +165,7 @@ def check_given(
     setting: Setting, jobs: Sequence[WaitingJob], shop: ShopState, lacking: Iterable[str] = ()
 ) -> None:
     """Raises an error that names each value that the setting uses and is not given."""
-    used = symbols_used(setting)
+    used = symbols_used(setting) | ({"weight"} if setting.by_name["weight-first"] else set())
     missing = [
         f"{field} of job {job.name}"
         for field, symbols in _SYMBOLS_OF_FIELD.items()

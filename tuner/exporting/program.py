@@ -55,6 +55,7 @@ _OPERATION_STEPS: Definitions = [
     ("work_left", "max(time_left, own_time)", "the job's work from this step on"),
     ("all_work", "max(total_work, TINY)", ""),
     ("importance", "max(weight, TINY)", ""),
+    ("lightness", "-weight if weight_first else 0", "a heavier order always goes first"),
     ("on_machine", "place == 1 or duration > 0", "later steps without work are passed over"),
     ("steps_left", "onward(on_machine, by=job, order=place)", "with this one"),
     ("per_machine", "1 / max(machines, 1) if machines > 0 else 0", ""),
@@ -140,7 +141,8 @@ _HOLD_STEPS: Definitions = [
 ]
 _CONTEST_STEPS: Definitions = [
     ("contest",
-        "rank(by=(work_center, competes), order=(priority, is_challenger, joined, job))", ""),
+        "rank(by=(work_center, competes), order=(lightness, priority, is_challenger, joined, job))",
+        ""),
     ("best_waiting", "least(contest if is_waiting else HUGE, by=work_center)", ""),
     ("is_ahead", "is_challenger != 0 and contest < best_waiting", ""),
     ("first_served",
@@ -209,8 +211,8 @@ def program_of(setting: Setting) -> Program:
 
     first = builder.look(of_rows, waiting if setting.holds else ONE)
     by = "(work_center, is_waiting)" if setting.holds else "work_center"
-    turn = ("turn", f"rank(by={by}, order=(priority, joined, job))", "ties go by joined, then job")
-    first = builder.define([turn], first)
+    turn = f"rank(by={by}, order=(lightness, priority, joined, job))"
+    first = builder.define([("turn", turn, "ties go by joined, then job")], first)
     outputs = {"work_center": "work_center", "job": "job", "position": "turn"}
     if setting.rule is ecr.ecr_ii:
         outputs |= {"extended_by": "allowance - due", "extensions": "times_extended"}
@@ -255,6 +257,7 @@ class _Builder:
 
         self.names: Names = {name: Name(name, column.sign) for name, column in COLUMNS.items()}
         self.names[ALL_MACHINES] = Name(ALL_MACHINES, Sign.NOT_NEGATIVE)
+        self.names["weight_first"] = Number(setting.by_name["weight-first"])
         self.names |= {op: _across(op) for op in ACROSS} | _HELPERS
 
     def define(self, definitions: Definitions, known: Names) -> Names:
@@ -307,7 +310,8 @@ class _Builder:
 def _across(op: str) -> Macro:
     def expand(value: Expression = ONE, by: Any = (), order: Any = ()) -> Expression:
         keys = [names if isinstance(names, tuple) else (names,) for names in (by, order)]
-        return Across(op, as_number(value), keys[0], keys[1])
+        varying = tuple(key for key in keys[1] if not isinstance(key, Number))
+        return Across(op, as_number(value), keys[0], varying)
 
     return Macro(expand)
 
