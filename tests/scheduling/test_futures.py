@@ -2,11 +2,13 @@
 
 import pickle
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import tuner
 from experiments.factories import MACHINES, Factory
@@ -96,7 +98,13 @@ def test_every_remedy_meets_the_same_orders_and_luck(cli, files):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("load = 0.5", "changes the load"), ("[machines]\nC9 = 2", "C9")]
+    ("text", "cause"),
+    [
+        ("load = 0.5", "changes the load"),
+        ("[machines]\nC9 = 2", "C9"),
+        ("start = 2026-03-02", "cannot change start"),
+        ('baseline = "EDD"', "cannot change baseline"),
+    ],
 )
 def test_a_what_if_that_cannot_be_compared_is_named(cli, files, text, cause):
     Path("idea.toml").write_text(text)
@@ -105,6 +113,43 @@ def test_a_what_if_that_cannot_be_compared_is_named(cli, files, text, cause):
     )
     assert "idea.toml" in error
     assert cause in error
+
+
+def test_each_what_if_has_a_row_of_its_own(shop, tmp_path):
+    paths = [tmp_path / name for name in ("a/idea.toml", "b/idea.toml", "none.toml", "other.toml")]
+    for count, path in enumerate(paths, 2):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(f"[efficiency]\nC1 = 0.{count}")
+    rows = tuner.simulate(shop, "EDD", scenarios=2, what_if=paths).remedies.set_index("change")
+    names = ["a/idea.toml", "b/idea.toml", "none.toml", "other", "none"]
+    assert np.all(np.diff(rows.loc[names, "mean_flow_time"]) < 0)
+
+
+def test_a_what_if_adds_to_the_overtime_that_a_centre_has(tmp_path):
+    order = {"job": ["A"], "work_center": "Saw", "duration": 12, "due": "2027-03-15 08:00"}
+    saturday, sunday = (f"2027-03-{day} 08:00/2027-03-{day} 12:00" for day in (13, 14))
+    options = {"start": "2027-03-13", "shift": "Mon-Fri 08:00-16:00"}
+    shop = tuner.read_shop(pd.DataFrame(order), overtime={"Saw": saturday}, **options)
+    (more := tmp_path / "more.toml").write_text(f'[overtime]\nsaw = "{sunday}"')
+    rows = tuner.simulate(shop, "EDD", noise=0, what_if=more).remedies.set_index("change")
+    assert rows.loc[["none", "more"], "mean_tardiness"].tolist() == [8, 4]
+
+
+def test_a_remedys_interval_counts_each_book_once(shop):
+    """Without noise, the two scenarios of a book are the same."""
+    plan = tuner.simulate(shop, "EDD", noise=0, adherence=1, load=0.9, scenarios=12)
+    analysis = analysis_of(plan)
+    row = plan.remedies.set_index("change").filter(like="One more machine", axis=0).iloc[0]
+    gains = []
+    for book in analysis.open_books.books:
+        more = book.machines + [center == row.name.split()[-1] for center in book.centers]
+        before, after = (
+            dispatched(each, analysis.setting).working_completion[: len(shop.jobs)].mean()
+            for each in (book, replace(book, machines=more))
+        )
+        gains.append(before - after)
+    assert len(gains) == 6
+    assert row["mean_flow_time_margin"] == pytest.approx(stats.t.ppf(0.975, 5) * stats.sem(gains))
 
 
 def with_enquiry(table, due):

@@ -1,8 +1,10 @@
 """Calibrates shops by their export's own record, as a config file that `replay` saves would."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -16,7 +18,7 @@ from tuner.common.wording import option
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.output.replay import words
-from tuner.reading.config import on_top_of
+from tuner.reading.config import OWN_CONFIG, on_top_of, read_config
 from tuner.reading.options import Config
 from tuner.reading.shop.orders import ENQUIRIES
 from tuner.reading.sources import read_again
@@ -54,6 +56,16 @@ def calibrated(
     return [shop.with_origin(measured=measured, disagreement=disagreement) for shop in shops]
 
 
+def stated_config(shop: Shop) -> Config:
+    """Returns the shop's options, with those of the settings file that lies beside its table."""
+    origin: Any = shop.origin
+    if isinstance(origin.source, str | os.PathLike):
+        own = Path(origin.source).expanduser().absolute().with_suffix(OWN_CONFIG)
+        if own.is_file():
+            return on_top_of(read_config(own), origin.config)
+    return origin.config
+
+
 def _timed_steps(shop: Shop) -> int:
     return shop.origin.actuals.complete if shop.origin.actuals else 0
 
@@ -88,7 +100,8 @@ def _read_with(calibration: Config, shop: Shop, just_read: bool) -> Shop:
             start["start"] = format_moments([shop.dates.calendar.start])[0]
         if read_again(shop, start).fingerprint != shop.fingerprint:
             raise InputError(f"the table of {shop.name} has changed since it was read")
-    config = on_top_of(calibration, origin.config) | start
+    stated = Config(efficiency=stated_config(shop).get("efficiency", {}))
+    config = on_top_of(calibration, origin.config | stated) | start
     # Another export of the shop may lack some centres.
     absent = calibration["efficiency"].keys() - {*shop.centers, *origin.idle_centers}
     own = {name: share for name, share in config["efficiency"].items() if name not in absent}

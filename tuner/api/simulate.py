@@ -1,8 +1,10 @@
 """`simulate`: one shop's plan."""
 
 import functools
+import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from numbers import Real
 from pathlib import Path
@@ -10,18 +12,19 @@ from typing import Any
 
 from rules.catalogue import Plugins
 from rules.errors import InputError
+from tuner.api.record import stated_config
 from tuner.api.shops import shops_and_conditions
 from tuner.common.types import Progress
-from tuner.common.wording import option
+from tuner.common.wording import listed, option
 from tuner.model.calendar import format_moments
 from tuner.model.conditions import Conditions, Load
 from tuner.model.families import FAMILIES
 from tuner.model.shop import Shop
-from tuner.reading.config import as_list, read_config
+from tuner.reading.config import as_list, by_name, read_config
 from tuner.reading.options import ByName, File
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, only_shop, read_again
-from tuner.scheduling.remedies import on_the_calendar_of
+from tuner.scheduling.remedies import NO_CHANGE, on_the_calendar_of
 from tuner.scheduling.risk import is_certain, scenario_count
 from tuner.scheduling.schedule import Analysis, Schedule, WhatIf
 from tuner.simulation.evaluation import Threads
@@ -29,6 +32,8 @@ from tuner.simulation.objectives import choose_objective
 from tuner.simulation.timetable import dispatched
 from tuner.storage.presets import shipped_settings
 from tuner.tuning.presets import Preset, setting_for
+
+_SAME_IN_EVERY_ROW = ("start", "baseline", "scenarios", "tune_for")
 
 
 def simulate(
@@ -116,7 +121,8 @@ def simulate(
     one = only_shop(given)
     setting = setting_for(rule, plugins)
     count = 0 if is_certain(one, conditions) else scenario_count(one, conditions)
-    what_ifs = [_what_if(Path(file), one, conditions) for file in as_list(what_if)]
+    names = _row_names([Path(file) for file in as_list(what_if)])
+    what_ifs = [_what_if(name, path, one, conditions) for path, name in names.items()]
     analysis = Analysis(
         dispatched(one, setting),
         setting,
@@ -137,13 +143,30 @@ def simulate(
     )
 
 
-def _what_if(path: Path, shop: Shop, conditions: Conditions) -> WhatIf:
+def _row_names(paths: list[Path]) -> dict[Path, str]:
+    """Returns each file's shortest name that no other row of the remedies has."""
+
+    def names(path: Path) -> list[str]:
+        parts = path.resolve().parts
+        return [path.stem, *("/".join(parts[-count:]) for count in range(1, len(parts) + 1))]
+
+    files = {path.resolve(): path for path in paths}.values()
+    taken = Counter([NO_CHANGE, *(name for path in files for name in set(names(path)))])
+    return {path: next(name for name in names(path) if taken[name] == 1) for path in files}
+
+
+def _what_if(name: str, path: Path, shop: Shop, conditions: Conditions) -> WhatIf:
     if shop.origin.source is None:
         raise InputError(f"{option('what_if')} needs a shop that was read from a table or a file")
     config = read_config(path)
-    if shop.dates:
-        config["start"] = format_moments([shop.dates.calendar.start])[0]
     try:
+        if fixed := [key for key in _SAME_IN_EVERY_ROW if key in config]:
+            raise InputError(f"a what-if file cannot change {listed(fixed)}. Take that out.")
+        if shop.dates:
+            config["start"] = format_moments([shop.dates.calendar.start])[0]
+        if "overtime" in config:
+            both = (by_name(each, "overtime").items() for each in (stated_config(shop), config))
+            config["overtime"] = _spans_by_name(itertools.chain(*both))
         (changed,) = with_breakdowns([read_again(shop, config)], conditions.breakdown)
         if list(changed.jobs) != list(shop.jobs):
             raise InputError("it changes the orders, and every row has to meet the same ones")
@@ -155,9 +178,17 @@ def _what_if(path: Path, shop: Shop, conditions: Conditions) -> WhatIf:
             raise InputError("it changes the load, and every row has to meet the same orders")
         if is_certain(shop, conditions) and not is_certain(changed, varied):
             raise InputError(f"it needs scenarios, so give {option('noise')} above 0")
-        return WhatIf(path.stem, _on_the_same_calendar(shop, changed), varied)
+        return WhatIf(name, _on_the_same_calendar(shop, changed), varied)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def _spans_by_name(entries: Iterable[tuple[str, list[str]]]) -> dict[str, list[str]]:
+    spelt: dict[str, str] = {}
+    found: dict[str, list[str]] = {}
+    for name, spans in entries:
+        found.setdefault(spelt.setdefault(name.casefold(), name), []).extend(spans)
+    return found
 
 
 def _on_the_same_calendar(shop: Shop, changed: Shop) -> Shop:

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rules.setting import Setting
+from tuner.common.types import Floats
 from tuner.instances.order_model import NewOrders, OrderModel
 from tuner.model.conditions import CLOSED_BOOK, Conditions
 from tuner.model.scenarios import FRESH, scenarios
@@ -75,6 +78,15 @@ class OpenBooks(NamedTuple):
             seed = conditions.seed * len(books) + index
             found += scenarios(book, noise, _SCENARIOS_PER_BOOK, seed, FRESH, adherence)
         return found[: self.scenarios]
+
+
+def independent_rows(by_scenario: Floats, open_books: OpenBooks | None) -> Floats:
+    """Returns the mean row of each open book, as its scenarios share their new orders."""
+    if not open_books:
+        return by_scenario
+    firsts = np.arange(0, len(by_scenario), _SCENARIOS_PER_BOOK)
+    sizes = np.diff(firsts, append=len(by_scenario))
+    return np.add.reduceat(by_scenario, firsts) / sizes[:, None]
 
 
 def _outlasts_the_known(model: OrderModel, new: NewOrders, setting: Setting) -> bool:

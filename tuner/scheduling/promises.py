@@ -14,7 +14,7 @@ from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.calendar import DAY, HOUR, format_moments
 from tuner.model.scenarios import FRESH
-from tuner.scheduling.open_books import OpenBooks
+from tuner.scheduling.open_books import OpenBooks, independent_rows
 from tuner.scheduling.risk import PlanInScenarios, draw
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.simulator import Simulator
@@ -129,7 +129,7 @@ def _promised(
     with_them, without = (
         _met(done(change), deadline) for change in (dated(rungs), lambda s: s.without(absent))
     )
-    fall = without.astype(float) - with_them
+    fall = independent_rows(without.astype(float) - with_them, open_books)
     is_sure = fall.mean(axis=0) > 2.5 * fall.std(axis=0) / math.sqrt(len(fall))
     falls = np.flatnonzero(is_sure & shop.counted & ~np.isin(np.arange(len(deadline)), absent))
     falls = falls[np.argsort(-fall.mean(axis=0)[falls], kind="stable")]

@@ -16,6 +16,7 @@ from tuner.model.calendar import DAY, HOUR, Calendar, Shift
 from tuner.model.shop import MAX_OPERATIONS, Shop
 from tuner.simulation.objectives import OBJECTIVES
 
+NO_CHANGE = "none"
 _MOST_CREWS = 4
 _LARGER_BATCH = 0.25  # and at least by the usual job
 _SATURDAY, _SATURDAY_HOURS, _LONGER_DAY = 5, 8, 2
@@ -29,10 +30,9 @@ class Remedy(NamedTuple):
     margin: Floats  # half its 95 % interval; 0 without scenarios
 
     @classmethod
-    def of(cls, change: str, now: float, before: Floats, after: Floats) -> "Remedy":
-        """Returns the remedy, from the objectives by scenario without the change and with it."""
-        gains = before - after
-        margin = half_widths(gains) if len(gains) > 1 else np.zeros(len(OBJECTIVES))
+    def of(cls, change: str, now: float, gains: Floats, independent: Floats) -> "Remedy":
+        """Returns the remedy, from its gains by scenario and by independent draw."""
+        margin = half_widths(independent) if len(independent) > 1 else np.zeros(len(OBJECTIVES))
         return cls(change, now, gains.mean(axis=0), margin)
 
 

@@ -15,8 +15,8 @@ from tuner.model.scenarios import FRESH
 from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
 from tuner.scheduling.machine_time import crew_usage, usage
-from tuner.scheduling.open_books import OpenBooks
-from tuner.scheduling.remedies import Remedy, best_first, changes
+from tuner.scheduling.open_books import OpenBooks, independent_rows
+from tuner.scheduling.remedies import NO_CHANGE, Remedy, best_first, changes
 from tuner.scheduling.risk import (
     LIVE,
     WITH_NEW_ORDERS,
@@ -138,8 +138,8 @@ class Analysis:
         found = []
 
         def add(name: str, now: float, books: list[Shop], conditions: Conditions) -> None:
-            after = self._run(books, conditions).by_rule(self.setting)
-            found.append(Remedy.of(name, now, self.live, after))
+            gains = self.live - self._run(books, conditions).by_rule(self.setting)
+            found.append(Remedy.of(name, now, gains, independent_rows(gains, self.open_books)))
 
         shop = self.timetable.shop
         most_centers = 3 if self.open_books else 6  # each row packs every book again
@@ -154,9 +154,10 @@ class Analysis:
 
     def remedies_table(self) -> Listing:
         today = self.live.mean(axis=0)
-        rows = {"none": today} | {remedy.change: today - remedy.gain for remedy in self.remedies}
-        return ["change", *OBJECTIVES], [
-            [name, *np.maximum(row.round(9), 0).tolist()] for name, row in rows.items()
+        nothing = np.zeros(len(today))
+        return ["change", *OBJECTIVES, *(f"{name}_margin" for name in OBJECTIVES)], [
+            [change, *np.maximum(np.append(today - gain, margin).round(9), 0).tolist()]
+            for change, _, gain, margin in [(NO_CHANGE, 0, nothing, nothing), *self.remedies]
         ]
 
     def job_columns(self) -> ByTitle:
@@ -223,7 +224,7 @@ class Schedule:
 
     @property
     def remedies(self) -> "pd.DataFrame":
-        """Each `change` with its objectives under the rule, after a first row for none."""
+        """Each `change`, after none, with its objectives and the 95 % margins of its gains."""
         import pandas as pd
 
         header, rows = self._analysis.remedies_table()
