@@ -77,7 +77,6 @@ def test_compare_gives_the_intervals_of_gains_csv(cli):
         assert [row.low, row.gain, row.high] == pytest.approx(
             [-test.high, -test.difference, -test.low]
         )
-        assert test.p_value >= 2 / (5 + 3 + 1)
 
 
 def test_the_api_knows_drawn_books_for_what_they_are(cli):
@@ -99,7 +98,7 @@ def test_the_api_knows_drawn_books_for_what_they_are(cli):
     books = tuner.generate(shop, split="holdout", scenarios=20)
     tests = tuner.compare(books, "SPT", against="FIFO")
     pd.testing.assert_frame_equal(tests, pd.read_csv("t.csv"))
-    assert tests["p_value"].min() == 2 / (20 + 12 + 1)
+    assert tests[["p_value", "p_holm"]].isna().all(axis=None)
 
 
 def test_seven_orders_give_no_interval(cli):

@@ -51,9 +51,3 @@ def signed_rank_p_value(differences: Floats) -> float:
 
     nonzero = differences[differences != 0]
     return float(wilcoxon(nonzero).pvalue) if len(nonzero) > 1 else 1.0
-
-
-def prediction_p_value(differences: Floats) -> float:
-    """Returns the two-sided p-value of `prediction_interval`, from the rank of 0 in the rows."""
-    other_side = min((differences <= 0).sum(), (differences >= 0).sum())
-    return min(2 * float(other_side + 1) / (len(differences) + 1), 1.0)

@@ -8,7 +8,6 @@ import numpy as np
 from tuner.common.intervals import (
     confidence_interval,
     prediction_interval,
-    prediction_p_value,
     signed_rank_p_value,
 )
 from tuner.common.types import Floats
@@ -61,10 +60,11 @@ class Sample(NamedTuple):
         return (prediction_interval if self.is_drawn else confidence_interval)(differences)
 
     def p_value(self, differences: Floats) -> float:
-        """The two-sided test that goes with the `interval`, for one column; else NaN."""
-        if not self.is_drawn:
-            return signed_rank_p_value(differences)
-        return prediction_p_value(differences) if self._gives_an_interval else np.nan
+        """Returns the two-sided p-value for one column, or NaN for drawn books.
+
+        Any number of those can be drawn, so a p-value would only say how many were.
+        """
+        return np.nan if self.is_drawn else signed_rank_p_value(differences)
 
     @property
     def _gives_an_interval(self) -> bool:
