@@ -8,11 +8,14 @@ from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError, choose
 from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.wording import option
-from tuner.comparison.comparison import Comparison, PairedTest
+from tuner.comparison.by_group import ALL, joined, scores_by_group
+from tuner.comparison.comparison import Comparison
+from tuner.instances.orders import open_and_placed
 from tuner.instances.split import PARTS, as_run
 from tuner.model.conditions import Load
+from tuner.model.grouping import Grouping
 from tuner.reading.options import ByName
-from tuner.reading.sources import Shops, named_apart
+from tuner.reading.sources import Shops, named_apart, read_holdout
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.presets import Preset, setting_for, settings_for
 
@@ -33,6 +36,7 @@ def compare(
     cool_down: int = 0,
     per_shop: bool = False,
     against: str | Preset | None = None,
+    by: str | None = None,
     seed: int = 0,
     workers: int | None = None,
     adherence: float | str | None = None,
@@ -65,6 +69,9 @@ def compare(
         Gives a row for each rule and shop. Pooled recipes add their numbers as columns.
     against
         Gives a paired test of each rule in each objective, against this SPEC, preset or label.
+    by
+        A field or a column of the orders, such as "weight". It gives the rows for each of its
+        values, and the column `group`.
     seed
         Fixes all that is drawn.
     workers
@@ -104,18 +111,17 @@ def compare(
     if per_shop and against is not None:
         raise InputError("`per_shop` and `against` give different tables. Ask for one at a time.")
     named = rules if isinstance(rules, Mapping) else {}
-    comparison = comparison_of(
+    _, parts = comparisons_of(
         shops, rules, plugins, objectives, warm_up, cool_down, against, seed, workers,
-        split=split, holdout=holdout, tune_for=tune_for, load=load, noise=noise,
+        by=by, split=split, holdout=holdout, tune_for=tune_for, load=load, noise=noise,
         scenarios=scenarios, adherence=adherence, breakdown=breakdown,
     )  # fmt: skip
-    if comparison.reference:
-        if comparison.doubt:
-            warnings.warn(comparison.doubt, stacklevel=2)
-        table = pd.DataFrame(comparison.paired_tests(), columns=PairedTest._fields)
-    else:
-        header, rows = comparison.per_shop() if per_shop else comparison.means()
-        table = pd.DataFrame(rows, columns=header)
+    comparison = max(parts.values(), key=lambda part: len(part.shops))
+    if comparison.reference and comparison.doubt:
+        warnings.warn(comparison.doubt, stacklevel=2)
+    untested = Comparison.per_shop if per_shop else Comparison.means
+    header, rows = joined(parts, Comparison.tests if comparison.reference else untested)
+    table = pd.DataFrame(rows, columns=header)
     if named:
         specs = [setting.spec for setting in comparison.settings[: len(named)]]
         labels = pd.DataFrame({"rule": specs, "name": list(named)})
@@ -125,7 +131,7 @@ def compare(
     return table
 
 
-def comparison_of(
+def comparisons_of(
     shops: Shops,
     rules: Rules | None,
     plugins: Plugins,
@@ -136,11 +142,12 @@ def comparison_of(
     seed: int,
     workers: int | None,
     *,
+    by: str | None,
     split: str | None,
     holdout: "Shops | None",
     **floor: Any,
-) -> Comparison:
-    """Does all of `compare` but the DataFrame. The command makes three tables of one result."""
+) -> tuple[str, dict[str, Comparison]]:
+    """Does all of `compare` but the DataFrame. Returns `by` as spelt, and each group's result."""
     plugins = plugged_in(plugins)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     if isinstance(rules, Mapping):
@@ -155,11 +162,21 @@ def comparison_of(
         shops, seed, plugins=plugins, record=split is not None, **floor
     )
     if split is not None:
-        both = split_given(given, holdout, conditions)
+        held = read_holdout(holdout, given, seed) if given and holdout is not None else []
+        both = split_given(given, held, conditions)
+        given = given + held
         chosen, about = both.part(choose(option("split"), split, PARTS)), both.about
     else:
         for key, value in (floor | {"holdout": holdout}).items():
             if key in ("holdout", "tune_for", "load") and value is not None:
                 raise InputError(f"{option(key)} needs {option('split', 'training')} or holdout")
         chosen, about = as_run(named_apart(given), conditions)
-    return Comparison(chosen, about, settings, reference, scoring, workers)
+    if by is None:
+        return "", {ALL: Comparison(chosen, about, settings, reference, scoring, workers)}
+    exports = [each for shop in given for each in open_and_placed(shop)] if split else []
+    grouping = Grouping.of(by, chosen, map(scoring.scored, chosen), exports)
+    found = scores_by_group(chosen, settings, scoring, grouping, workers)
+    return grouping.title, {
+        label: Comparison(own, about, settings, reference, scoring, workers, scores)
+        for label, (own, scores) in found.items()
+    }

@@ -93,6 +93,7 @@ def replay(
     *,
     plugins: Plugins = (),
     adherence: float | str | None = None,
+    by: str | None = None,
     seed: int = 0,
     workers: int | None = None,
     out: File | None = None,
@@ -113,6 +114,9 @@ def replay(
     adherence
         The share of picks in which those rules are followed (default: the config file's, or else
         as measured).
+    by
+        A field or a column of the orders, such as "Customer". The tables get a column `group`, and
+        `cases` a row for each case and each of its values.
     seed
         Draws the picks that stray.
     workers
@@ -167,6 +171,7 @@ def replay(
         others if rules is not None else {n: s for n, s in defaults.items() if applies(s)},
         has_due_dates=has_due_dates,
         adherence=conditions.adherence if is_stated else None,
+        by=by,
         seed=seed,
         workers=Threads(workers).workers,
     )

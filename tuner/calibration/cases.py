@@ -1,22 +1,22 @@
 """What happened to the past orders, and what a rule would have done with them."""
 
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.calibration.centers import CenterFigures
+from tuner.calibration.outcomes import Outcomes
 from tuner.calibration.timeline import Timeline, on_the_clock
 from tuner.calibration.window import Window
-from tuner.common.types import Flags, Floats
+from tuner.common.types import Floats
 from tuner.common.wording import option
 from tuner.model.normalisation import only_rows
 from tuner.model.scenarios import as_scenario
 from tuner.model.shop import NONE, Realisation, Shop
-from tuner.simulation.objectives import LARGEST, MEAN, OBJECTIVE, OBJECTIVES, TOTAL
+from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
 _MAX_DRAWS = 21  # simulations of a case when adherence is below 1
@@ -30,7 +30,7 @@ class Case(NamedTuple):
     spec: str
     scores: dict[str, float]
     completion: Floats  # by job, on the shop's clock; NaN while it is open
-    late: Flags
+    jobs: Outcomes
     draws: Floats  # the objectives of each simulation
 
 
@@ -52,29 +52,23 @@ class Rerun:
         )
         seeds = np.random.default_rng(seed).integers(2**48, size=count).tolist()
         ones = np.ones(len(factor))
-        self._simulator = Simulator(
-            [
-                as_scenario(
-                    shop, shop.name, Realisation(factor, factor, ones, draw_seed, "", adherence)
-                )
-                for draw_seed in seeds
-            ],
-            tick=timeline.tick,
-        )
+        self._draws = [
+            as_scenario(shop, shop.name, Realisation(factor, factor, ones, each, "", adherence))
+            for each in seeds
+        ]
+        self._tick = timeline.tick
+        self._simulator = Simulator(self._draws, tick=self._tick)
         self._simulator.packed.jobs["scored"] = np.tile(window.scored, count)
-        self._shop = shop
 
     def case(self, setting: Setting, judged_by: str) -> Case:
-        scores, completions = np.hsplit(
-            self._simulator.scores_and_completions(setting), [len(OBJECTIVES)]
-        )
+        scores = self._simulator.scores(setting)
         median = np.argsort(scores[:, OBJECTIVES.index(judged_by)], kind="stable")[len(scores) // 2]
-        packed = self._simulator.packed
-        deadline = packed.jobs["deadline"][: len(self._shop.jobs)] / packed.shops["scale"][0]
+        alone = self._simulator
+        if len(self._draws) > 1:
+            alone = Simulator([self._draws[median]], tick=self._tick)
+        jobs = Outcomes.of(alone, setting)
         by_objective = dict(zip(OBJECTIVES, scores[median].tolist(), strict=True))
-        return Case(
-            setting.spec, by_objective, completions[median], completions[median] > deadline, scores
-        )
+        return Case(setting.spec, by_objective, jobs.done_at, jobs, scores)
 
 
 def _realised_shop(
@@ -136,18 +130,12 @@ def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case
     actual_setup = np.divide(
         setup * timeline.time, planned, out=np.zeros(len(setup)), where=planned > 0
     )
-    columns = {
-        "done_at": late,
-        "deadline": np.zeros(len(late)),
-        "completion": worked,
-        "setup_time": np.bincount(shop.job_of[timeline.rows], actual_setup),
+    jobs = Outcomes(
+        done_at=late.astype(float),  # against a deadline of 0, as stamps decide what is late
+        deadline=np.zeros(len(late)),
+        completion=worked,
+        setup_time=np.bincount(shop.job_of[timeline.rows], actual_setup, len(late)).astype(float),
         **{name: getattr(shop, name) for name in ("due", "release", "weight", "counted")},
-    }
-    values = zip(*(column[window.scored].tolist() for column in columns.values()), strict=True)
-    jobs: list[Any] = [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in values]
-    scores = {}
-    for name, objective in OBJECTIVE.items():
-        terms = [objective.term(job) for job in jobs if job.counted or objective.by == TOTAL]
-        total = max(0, *terms) if objective.by == LARGEST else sum(terms)
-        scores[name] = float(total / (len(terms) if objective.by == MEAN else 1))
-    return Case("", scores, timeline.completion, late, np.array([list(scores.values())]))
+    )
+    scores = jobs.scores(window.scored)
+    return Case("", scores, timeline.completion, jobs, np.array([list(scores.values())]))

@@ -15,6 +15,7 @@ from tuner.calibration.timeline import NoRecord, Timeline, timeline_of
 from tuner.calibration.window import Window, window_of
 from tuner.common.notes import Note
 from tuner.common.types import Flags
+from tuner.model.grouping import Grouping
 from tuner.model.shop import Shop
 from tuner.reading.options import Config
 from tuner.simulation.objectives import OBJECTIVES
@@ -38,11 +39,20 @@ class Findings:
     cases: dict[str, Case]
     doubts: list[str]
     remarks: tuple[Note, ...]  # on the reading
+    grouping: Grouping | None  # that was asked for
 
     @property
     def scored(self) -> Flags:
         """Returns a mask of the jobs that are scored."""
         return self.window.scored & self.timeline.shop.counted
+
+    @property
+    def groups(self) -> dict[str, Flags]:
+        """Returns a mask of the scored jobs for each group that was asked for."""
+        if not self.grouping:
+            return {}
+        (by_job,) = self.grouping.by_job
+        return {label: self.window.scored & (by_job == label) for label in self.grouping.labels}
 
     @property
     def is_enough(self) -> bool:
@@ -107,6 +117,7 @@ def find(
     has_due_dates: bool = True,
     adherence: float | None = None,
     workers: int = 1,
+    by: str | None = None,
     fewest_orders: int = 1,
 ) -> Findings:
     """Replays the shop's history, and finds the floor's rule among `candidates`.
@@ -117,6 +128,7 @@ def find(
     window = window_of(timeline)
     if (window.scored & timeline.shop.counted).sum() < fewest_orders:
         raise NoRecord(f"{shop.name} has too little history to replay: no order is finished.")
+    grouping = None if by is None else Grouping.of(by, [timeline.shop], [window.scored])
     auditor = Auditor(timeline, window.first)
     floor = auditor.best_of(candidates)
     changeovers = auditor.changeovers(floor.setting)
@@ -140,5 +152,15 @@ def find(
     fields = {column.field for column in shop.origin.columns}
     has_releases = not fields.isdisjoint({"release", "order_date"})
     return Findings(
-        timeline, window, has_due_dates, has_releases, floor, given, centers, cases, doubts, remarks
+        timeline,
+        window,
+        has_due_dates,
+        has_releases,
+        floor,
+        given,
+        centers,
+        cases,
+        doubts,
+        remarks,
+        grouping,
     )

@@ -17,14 +17,14 @@ from tuner.simulation.objectives import MAIN_OBJECTIVES, OBJECTIVES, label, show
 
 if TYPE_CHECKING:
     from tuner.common.types import Listing
-    from tuner.comparison.comparison import PairedTest
+    from tuner.comparison.comparison import Comparison, PairedTest
 
 EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
 USUAL_FLAGS = "--config --rule --presets --against --csv"
 _OF_SHOPS = "p is that of Wilcoxon's signed-rank test, corrected for the number of rules."
 _OF_DRAWN_BOOKS = (
     "Books drawn from one export are no independent evidence. So the interval is the range of the"
-    " difference over them, as for evolve, and p goes by the share of them on the other side of 0."
+    " difference over them, as for evolve, and there is no p-value."
 )
 
 
@@ -40,6 +40,7 @@ def declare(flags: Flags) -> None:
     add("--per-shop", type=Path, metavar="FILE", help="write a row for each rule and shop")
     help_ = "test each rule against this SPEC or preset, shop by shop; --csv then has the tests"
     add("--against", metavar="SPEC", help=help_)
+    shared.declare_by(flags)
     shared.declare_warm_up(flags)
     help_ = "use only the shops or scenarios that evolve would train on, or hold out"
     add("--split", choices=("training", "holdout"), help=help_)
@@ -53,9 +54,10 @@ def declare(flags: Flags) -> None:
 def run(args: Namespace) -> None:
     from rules.catalogue import catalogue
     from rules.setting import split_spec
-    from tuner.api.compare import comparison_of
+    from tuner.api.compare import comparisons_of
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.comparison.comparison import PairedTest
+    from tuner.comparison.by_group import joined
+    from tuner.comparison.comparison import Comparison
     from tuner.output.verdict import too_few_orders
     from tuner.reading.summary import time_unit
     from tuner.storage.presets import load_presets
@@ -67,7 +69,7 @@ def run(args: Namespace) -> None:
     shops = shared.read_and_tell(sources, args, shared.read_options(args), record=bool(args.split))
     used = [split_spec(spec)[0].upper() for spec in specs] or catalogue()
     with compiling_on_two_cores(args.workers, used):
-        comparison = comparison_of(
+        title, parts = comparisons_of(
             shops,
             [*args.rule, *presets.values()] or None,
             args.plugin,
@@ -77,15 +79,34 @@ def run(args: Namespace) -> None:
             presets.get(args.against, args.against),
             args.seed,
             args.workers,
+            by=args.by,
             split=args.split,
             **shared.split_keywords(shops, args),
         )
+    comparison = max(parts.values(), key=lambda part: len(part.shops))
     say(*filter(None, [comparison.about]))
-    settings, reference = comparison.settings, comparison.reference
-    names = [""] * len(args.rule) + list(presets)
-    names += [""] * (len(settings) - len(names))
     if comparison.sample.has_too_few_orders:
         say(too_few_orders(comparison.sample.orders))
+    for group, part in parts.items():
+        say("", *[f"{title} {group}:"] * bool(title))
+        _print_comparison(part, list(presets), time_unit(shops), args)
+    if comparison.reference:
+        say(_OF_DRAWN_BOOKS if comparison.sample.is_drawn else _OF_SHOPS)
+        if comparison.doubt:
+            print(Caution(comparison.doubt))
+    if args.csv:
+        table = Comparison.tests if comparison.reference else Comparison.means
+        _write(args.csv, joined(parts, table))
+    if args.per_shop:
+        _write(args.per_shop, joined(parts, Comparison.per_shop))
+
+
+def _print_comparison(
+    comparison: "Comparison", presets: list[str], unit: str, args: Namespace
+) -> None:
+    settings, reference = comparison.settings, comparison.reference
+    names = [""] * len(args.rule) + presets
+    names += [""] * (len(settings) - len(names))
     table = comparison.means()
     unshown = () if args.objectives else OBJECTIVES[len(MAIN_OBJECTIVES) :]
     objectives = [name for name in comparison.objectives if name not in unshown]
@@ -98,24 +119,13 @@ def run(args: Namespace) -> None:
         )
         for n, (name, row, setting) in enumerate(zip(names, table[1], settings, strict=True))
     ]
-    print()
-    print_scores(objectives, time_unit(shops), rows)  # type: ignore[arg-type]
+    print_scores(objectives, unit, rows)  # type: ignore[arg-type]
     if reference:
         shown = {
             setting.spec: row[0] or row[2] for setting, row in zip(settings, rows, strict=True)
         }
-        tests = comparison.paired_tests()
-        _print_tests(
-            [test for test in tests if test.objective in objectives], shown, reference.spec
-        )
-        say(_OF_DRAWN_BOOKS if comparison.sample.is_drawn else _OF_SHOPS)
-        if comparison.doubt:
-            print(Caution(comparison.doubt))
-        table = list(PairedTest._fields), list(tests)
-    if args.csv:
-        _write(args.csv, table)
-    if args.per_shop:
-        _write(args.per_shop, comparison.per_shop())
+        tests = [test for test in comparison.paired_tests() if test.objective in objectives]
+        _print_tests(tests, shown, reference.spec)
 
 
 def _check_files(args: Namespace) -> None:
@@ -130,14 +140,15 @@ def _check_files(args: Namespace) -> None:
 
 def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:
     say("", f"Against {shown[reference]}, shop by shop. A difference below 0 is a win.")
-    lines = [["", "difference", "95 % interval", "wins", "ties", "losses", "p, Holm", "rule"]]
+    p_title = "" if all(math.isnan(test.p_holm) for test in tests) else "p, Holm"
+    lines = [["", "difference", "95 % interval", "wins", "ties", "losses", p_title, "rule"]]
     before = ""
     for test in tests:
         gap, low, high = (show(test.objective, v) for v in (test.difference, test.low, test.high))
         interval = "none" if math.isnan(test.low) else f"{low} to {high}"
         title = "" if test.objective == before else label(test.objective)
         before = test.objective
-        p_holm = "none" if math.isnan(test.p_holm) else f"{test.p_holm:.2g}"
+        p_holm = "" if math.isnan(test.p_holm) else f"{test.p_holm:.2g}"
         counts = map(str, (test.wins, test.ties, test.losses))
         lines.append([title, gap, interval, *counts, p_holm, shown[test.rule]])
     print_table(lines, right=range(1, 7))

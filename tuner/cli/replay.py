@@ -2,10 +2,14 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, say
+
+if TYPE_CHECKING:
+    from tuner.common.types import Flags as Mask
 
 EXAMPLE = "history.csv --config shop.toml --out past --save calibrated.toml"
 USUAL_FLAGS = "--config --rule --presets --out --save"
@@ -19,6 +23,7 @@ def declare(flags: Flags) -> None:
     add("--rule", action="append", default=[], metavar="SPEC", help=help_)
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--adherence", metavar="SHARE", help="at which those run (default: as measured)")
+    shared.declare_by(flags)
     shared.declare_plugin(flags)
     add("--out", type=Path, metavar="DIR", help="where to save (default: in replays/)")
     help_ = "write the options with what was measured, for --config"
@@ -34,7 +39,7 @@ def run(args: Namespace) -> None:
     from tuner.calibration.findings import ACTUAL, MODEL
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.common.notes import Caution
-    from tuner.common.wording import brief, shell_words
+    from tuner.common.wording import brief, counted, shell_words
     from tuner.output.replay import words
     from tuner.output.replay.files import PAGE
     from tuner.output.replay.tables import shown_objectives
@@ -51,6 +56,7 @@ def run(args: Namespace) -> None:
             rules or None,
             plugins=args.plugin,
             adherence=args.adherence,
+            by=args.by,
             seed=args.seed,
             workers=args.workers,
             out=out,
@@ -65,16 +71,25 @@ def run(args: Namespace) -> None:
     cases = findings.cases
     objectives = shown_objectives(findings)
     others = sorted(list(cases)[2:], key=lambda name: cases[name].scores[objectives[0]])
-    rows = [
-        (
-            name,
-            [case.scores[key] for key in objectives],
-            "" if name == brief(case.spec) else brief(case.spec),
-        )
-        for name in (ACTUAL, MODEL, *(others if rules else others[:_MOST_RULES]))
-        for case in [cases[name]]
-    ]
-    print_scores(objectives, time_unit([shop]), rows)
+    shown = {
+        name: cases[name] for name in (ACTUAL, MODEL, *others[: None if rules else _MOST_RULES])
+    }
+
+    def print_cases(members: "Mask | None") -> None:
+        rows = []
+        for name, case in shown.items():
+            scores = case.scores if members is None else case.jobs.scores(members)
+            rule = "" if name == brief(case.spec) else brief(case.spec)
+            rows.append((name, [scores[key] for key in objectives], rule))
+        print_scores(objectives, time_unit([shop]), rows)
+
+    print_cases(None)
+    if findings.grouping:
+        for label, members in findings.groups.items():
+            orders = counted(int((members & shop.counted).sum()), "order")
+            say("", f"{findings.grouping.title} {label}, {orders}:")
+            print_cases(members)
+        print()
     say(words.conditions(findings), "")
     for title, counts in words.account(findings).items():
         say(f"{title}: {'; '.join(f'{count:,} {what}' for what, count in counts.items())}.")

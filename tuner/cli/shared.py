@@ -119,6 +119,11 @@ def declare_warm_up(flags: Flags) -> None:
         flags.add(flag, type=int, default=0, metavar="N", help=help_)
 
 
+def declare_by(flags: Flags) -> None:
+    help_ = "a field or a column of the orders, such as weight: a row for each of its values"
+    flags.add("--by", metavar="COLUMN", help=help_)
+
+
 def declare_specs(flags: Flags) -> None:
     flags.add("--specs", action="store_true", help="also print each preset's whole SPEC")
 

@@ -27,7 +27,7 @@ class PairedTest(NamedTuple):
     wins: int
     ties: int
     losses: int
-    p_value: float  # two-sided: of Wilcoxon's signed-rank test, but for drawn books
+    p_value: float  # two-sided: of Wilcoxon's signed-rank test; NaN for drawn books
     p_holm: float  # corrected for the number of rules
 
 
@@ -40,7 +40,9 @@ class Comparison:
         reference: Setting | None,
         scoring: Scoring,
         workers: int | None,
+        scores: Sequence[Floats] = (),
     ) -> None:
+        """Runs the settings, unless their `scores` by shop are given."""
         self.about = about  # how the shops were drawn or varied
         self.reference = reference
         self.shops = shops
@@ -48,8 +50,8 @@ class Comparison:
         self.sample = Sample.of(shops)
         self.objectives = scoring.objectives
         self._specs = [setting.spec for setting in settings]
-        self._evaluator = Evaluator(shops, scoring, Threads(workers))
-        self._scores = list(self._evaluator.by_shop(settings))
+        self._evaluator = None if scores else Evaluator(shops, scoring, Threads(workers))
+        self._scores = list(self._evaluator.by_shop(settings)) if self._evaluator else scores
 
     @property
     def doubt(self) -> str:
@@ -75,13 +77,16 @@ class Comparison:
             for place, (shop, row) in enumerate(zip(self.shops, scores.tolist(), strict=True))
         ]
 
+    def tests(self) -> Listing:
+        return list(PairedTest._fields), list(self.paired_tests())
+
     def paired_tests(self) -> list[PairedTest]:
         """Returns a test of each setting against the reference, objective by objective."""
         if not (reference := self.reference):
             return []
         samples = dict(zip(self._specs, map(self.sample.by_instance, self._scores), strict=True))
         pooled = samples.copy()
-        if books := all_order_books(self.shops):
+        if self._evaluator and (books := all_order_books(self.shops)):
             more = self._evaluator.on(books).by_shop(self.settings)
             for spec, rows in zip(self._specs, more, strict=True):
                 pooled[spec] = np.vstack([samples[spec], rows])

@@ -7,8 +7,10 @@ import numpy as np
 
 from tuner.calibration.findings import ACTUAL, MODEL, Findings
 from tuner.common.files import table_bytes, write_files
+from tuner.common.types import Flags
 from tuner.common.wording import brief
 from tuner.model.calendar import DAY
+from tuner.model.groups import LARGEST_TENTH, weight_groups
 from tuner.output.replay import tables, words
 from tuner.output.templating import render
 from tuner.reading.summary import time_unit
@@ -51,10 +53,26 @@ def _page(findings: Findings) -> str:
             (name, findings.cases[name], brief(findings.cases[name].spec))
             for name in (ACTUAL, MODEL, *others)
         ],
+        groups=_groups(findings),
         weeks=_weeks(findings),
         period="week" if shop.dates else "period",
         unit=unit,
     )
+
+
+def _groups(findings: Findings) -> dict[str, dict[str, Flags]]:
+    """Returns the scored orders of each group, under the heading of their table."""
+    shop = findings.timeline.shop
+    usual = {
+        group.label: members
+        for group in (*weight_groups([shop]), LARGEST_TENTH)
+        if (members := group.members(shop) & findings.scored).any()
+    }
+    found = {"Who pays": usual} if usual else {}
+    if findings.grouping:
+        asked = {label: jobs & shop.counted for label, jobs in findings.groups.items()}
+        found[f"By {findings.grouping.title}"] = asked
+    return found
 
 
 def _weeks(findings: Findings) -> list[_Week]:
@@ -76,7 +94,7 @@ def _weeks(findings: Findings) -> list[_Week]:
     def by_week(name: str) -> list[float]:
         case = findings.cases[name]
         if findings.has_due_dates:
-            return np.bincount(week, case.late[scored], len(labels)).tolist()
+            return np.bincount(week, case.jobs.late[scored], len(labels)).tolist()
         flow = np.nan_to_num(case.completion[scored], nan=findings.timeline.now) - release
         return (np.bincount(week, flow, len(labels)) / np.maximum(orders, 1)).tolist()
 

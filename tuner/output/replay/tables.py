@@ -32,16 +32,26 @@ def shown_objectives(findings: Findings) -> tuple[str, ...]:
 
 def cases(findings: Findings) -> "Listing":
     blank = () if findings.has_due_dates else _BY_DUE_DATES
-    return ["case", *OBJECTIVES], [
-        [name, *(None if key in blank else case.scores[key] for key in OBJECTIVES)]
-        for name, case in findings.cases.items()
-    ]
+
+    def cells(scores: dict[str, float]) -> list[float | None]:
+        return [None if key in blank else scores[key] for key in OBJECTIVES]
+
+    named = findings.cases.items()
+    if groups := findings.groups.items():
+        return ["case", "group", *OBJECTIVES], [
+            [name, label, *cells(case.jobs.scores(members))]
+            for name, case in named
+            for label, members in groups
+        ]
+    return ["case", *OBJECTIVES], [[name, *cells(case.scores)] for name, case in named]
 
 
 def jobs(findings: Findings) -> "Listing":
     shop = findings.timeline.shop
     scored = np.flatnonzero(findings.scored)
-    names = [shop.jobs[job] for job in scored.tolist()]
+    columns = {"job": [shop.jobs[job] for job in scored.tolist()]}
+    if findings.grouping:
+        columns = {"group": findings.grouping.by_job[0][scored].tolist()} | columns
     rows: list[Sequence[str | float | None]] = []
     for name, case in findings.cases.items():
         times = case.completion[scored]
@@ -53,10 +63,10 @@ def jobs(findings: Findings) -> "Listing":
             cells = format_moments(moments)
         known = np.isfinite(times).tolist()
         rows += [
-            [name, job, cell if ok else None]
-            for job, cell, ok in zip(names, cells, known, strict=True)
+            [name, *job, cell if ok else None]
+            for *job, cell, ok in zip(*columns.values(), cells, known, strict=True)
         ]
-    return ["case", "job", "completion"], rows
+    return ["case", *columns, "completion"], rows
 
 
 def centers(findings: Findings) -> "Listing":
