@@ -7,7 +7,7 @@ import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import cloudpickle
 
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from rules.compiled.internals import CompiledPick
 
 _COMPILING = threading.Lock()
+# A rule's function gives a value for one job or for each job of a queue, or makes the pick itself.
+Kind = Literal["job", "queue", "pick"]
 
 
 class Pluggable:
@@ -37,7 +39,7 @@ class Pluggable:
 
 @dataclass(eq=False)
 class Rule(Pluggable):
-    """A named way to pick from a queue. The `rule` decorator makes one.
+    """A named way to pick from a queue. The decorators `rule` and `queue_rule` make one.
 
     Attributes
     ----------
@@ -53,7 +55,7 @@ class Rule(Pluggable):
     parameters: dict[str, Parameter]
     _function: Formula = field(repr=False)
     _scale_free: bool = field(default=False, repr=False)
-    _whole_queue: bool = field(default=False, repr=False)
+    _kind: Kind = field(default="job", repr=False)
     _require: Require | None = field(default=None, repr=False)
     _far_symbols: set[str] | None = field(default=None, repr=False)
     _compiled: "CompiledPick | None" = field(default=None, repr=False)
@@ -69,7 +71,7 @@ class Rule(Pluggable):
 
     def __call__(self, job: Job, /, **values: float | str) -> float:
         """Returns the formula's value in plain Python, so that a debugger can step through it."""
-        if self._whole_queue:
+        if self._kind == "pick":
             raise InputError(f"{self.name} picks from a whole queue, and has no value for one job")
         defaults = {key: parameter.default for key, parameter in self.parameters.items()}
         for key, word in values.items():
@@ -81,7 +83,7 @@ class Rule(Pluggable):
         """Pickles a built-in rule by name, and any other with its uncompiled code."""
         if is_built_in(self._function):
             return _built_in, (self._function.__module__, self._function.__name__)
-        fields = self.name, self.parameters, self._function, self._scale_free, self._whole_queue
+        fields = self.name, self.parameters, self._function, self._scale_free, self._kind
         return _unpickled, (cloudpickle.dumps((*fields, self._require)),)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Rule":
@@ -132,6 +134,50 @@ def rule(
     >>> mine.name, list(mine.parameters)
     ('MINE', ['c'])
     """
+    return _decorator(name, "job", scale_free, require, parameters)
+
+
+def queue_rule(
+    name: str, /, *, require: Require | None = None, **parameters: Parameter
+) -> Callable[[Callable[..., Any]], Rule]:
+    """Make a rule of a function `f(queue, parameter, ...)` that sees all waiting jobs at once.
+
+    The function returns an array with a value for each job, and the smallest goes first. `queue`
+    has an array for each symbol of a job, and a number for each symbol of the queue. `queue.memory`
+    has a row of four numbers for each job, which begin at 0 and follow it along its route.
+
+    Parameters
+    ----------
+    name
+        What a SPEC calls it.
+    require
+        A function of some of the parameters. A setting for which it is false is never evaluated.
+    **parameters
+        A `Parameter` or a `Choice` for each of the function's arguments after the queue.
+
+    Returns
+    -------
+    Callable
+        A decorator, which turns the function into a `Rule`.
+
+    Examples
+    --------
+    >>> @rules.queue_rule("NEAREST")
+    ... def nearest(queue):
+    ...     return abs(queue.p - queue.p.mean())
+    >>> nearest.name
+    'NEAREST'
+    """
+    return _decorator(name, "queue", False, require, parameters)
+
+
+def _decorator(
+    name: str,
+    kind: Kind,
+    scale_free: bool,
+    require: Require | None,
+    parameters: dict[str, Parameter],
+) -> Callable[[Formula], Rule]:
     if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w+/.-]*", name):
         raise InputError(
             'a rule needs a name of letters, digits and + / . - _, as in @rule("MY-RULE")'
@@ -142,17 +188,17 @@ def rule(
     def define(formula: Formula) -> Rule:
         arguments = list(inspect.signature(formula).parameters)
         if not arguments or sorted(arguments[1:]) != sorted(parameters):
-            wanted = ", ".join(["job", *parameters])
+            wanted = ", ".join([kind, *parameters])
             raise InputError(
                 f"rule {name}: the formula takes ({', '.join(arguments)}) but should take"
-                f" ({wanted}): the job, then each parameter that @rule declares"
+                f" ({wanted}): the {kind}, then each parameter that the rule declares"
             )
         for key, parameter in parameters.items():
             if not isinstance(parameter, Parameter):
                 raise InputError(f"rule {name}: declare {key} as Parameter(default, low, high)")
             _refuse_word_comparisons(name, key, parameter, formula)
         in_order = {key: parameters[key] for key in arguments[1:]}
-        made = Rule(name, in_order, formula, scale_free, _require=require)
+        made = Rule(name, in_order, formula, scale_free, kind, require)
         if not made._constraints.allows({key: each.default for key, each in in_order.items()}):
             raise InputError(f"rule {name}: its defaults must meet require")
         return made
@@ -173,9 +219,13 @@ def _refuse_word_comparisons(name: str, key: str, parameter: Parameter, formula:
                     )
 
 
-def queue_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
-    """Makes a rule of a function that picks from the whole queue: see `compiled.queue.PICK`."""
-    return lambda pick: Rule(name, parameters, pick, _scale_free=True, _whole_queue=True)
+def picking_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
+    """Makes a rule of a function that makes the pick itself: see `compiled.queue.PICK`."""
+    return lambda pick: Rule(name, parameters, pick, _scale_free=True, _kind="pick")
+
+
+def is_queue_rule(rule: Rule) -> bool:
+    return rule._kind == "queue"
 
 
 def constraints_of(rule: Rule) -> Constraints:
@@ -193,8 +243,19 @@ def far_symbols(rule: Rule) -> set[str]:
     return rule._far_symbols
 
 
+class Sight(NamedTuple):
+    """What the simulator must work out for a rule, beyond what every rule sees."""
+
+    far: bool  # the far-sighted symbols
+    alone: bool  # its symbols even for a queue of one
+
+
+def sight_of(rule: Rule) -> Sight:
+    return Sight(bool(far_symbols(rule)), is_queue_rule(rule))
+
+
 def uses_due_dates(rule: Rule) -> bool:
-    return rule._whole_queue or not names_in(rule._function, set()).isdisjoint({"d", "s"})
+    return rule._kind == "pick" or not names_in(rule._function, set()).isdisjoint({"d", "s"})
 
 
 def compiled(rule: Rule) -> "CompiledPick":
@@ -218,6 +279,7 @@ def _compile(rule: Rule) -> "CompiledPick":
     from rules.compiled.formula import compile_pick, formula_pick
     from rules.compiled.internals import COMPILE_ERRORS
     from rules.compiled.jit import require_compiler
+    from rules.compiled.queue_rules import queue_pick
 
     require_compiler()
     function = pick = rule._function
@@ -227,10 +289,12 @@ def _compile(rule: Rule) -> "CompiledPick":
                 f"rule {rule.name} calls {name}, so one seed would not give one result. For the"
                 " random rule, give any rule with --adherence 0, or adherence=0 in Python."
             )
-    if not rule._whole_queue:
-        pick = formula_pick(function, len(rule.parameters), rule._scale_free)
-    # A user's formula may depend on any file, so no cache could tell that it is out of date.
     try:
+        if rule._kind == "job":
+            pick = formula_pick(function, len(rule.parameters), rule._scale_free)
+        elif rule._kind == "queue":
+            pick = queue_pick(rule.name, function, len(rule.parameters))
+        # A user's formula may depend on any file, so no cache could tell that it is out of date.
         return compile_pick(pick, function.__name__ if is_built_in(function) else None)
     except COMPILE_ERRORS as error:
-        raise InputError(explain(rule.name, function, error)) from error
+        raise InputError(explain(rule.name, function, error, is_queue_rule(rule))) from error

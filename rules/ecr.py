@@ -22,7 +22,7 @@ from rules.compiled.lanes import (
     where,
 )
 from rules.compiled.queue import Numbers
-from rules.definition import queue_rule
+from rules.definition import picking_rule
 from rules.parameter import Parameter
 
 FULL_SCAN, THEOREM, BOUND = range(3)
@@ -30,7 +30,7 @@ _Rank = tuple[float, float, int]  # a job's V, ticket and slot
 _ROUNDING = 1e-12  # a bound rules a job out only by more than this share of the urgency
 
 
-@queue_rule(
+@picking_rule(
     "ECR-II",
     k=Parameter(2, 1, 6, log=True, about="an extension allows a late job k times its work left"),
     u=Parameter(1, 0, 4, most=20, about="how much each extension speeds a late job up"),

@@ -16,7 +16,7 @@ MATH = (
 )  # fmt: skip
 
 
-def explain(name: str, formula: Formula, error: Exception) -> str:
+def explain(name: str, formula: Formula, error: Exception, of_a_queue: bool) -> str:
     """Returns a short message with the cause and the line of a numba error."""
     code = formula.__code__
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
@@ -24,7 +24,9 @@ def explain(name: str, formula: Formula, error: Exception) -> str:
         (line for line in text.splitlines() if line.strip() and not line.startswith("Failed in")),
         type(error).__name__,
     )
-    if re.search("setitem|unify return|Cannot cast", cause):
+    if of_a_queue and "unify return" in cause:
+        cause = "it must return the same kind of array in every case"
+    elif not of_a_queue and re.search("setitem|unify return|Cannot cast", cause):
         cause = "it must return one number in every case"
     if lacking := _uncompilable_math(formula):
         cause = f"numba does not have {', '.join(lacking)}"
@@ -35,13 +37,21 @@ def explain(name: str, formula: Formula, error: Exception) -> str:
     ):
         cause = f"numba does not have {called[1]} with these arguments"
     cause = re.sub(r" of type QueuedJob\(.*", f" of the job, which has {_job_fields()}", cause)
+    cause = re.sub(
+        r" of type Queue\(.*", f" of the queue, which has {_job_fields()}, memory", cause
+    )
+    allowed = (
+        "A queue rule may use the queue's fields, loops, and the part of numpy that numba compiles."
+        if of_a_queue
+        else "A formula may use numbers, the job's fields, if, min, max, abs, functions of its own"
+        f" file, and of the math module: {', '.join(MATH)}."
+    )
     file_name = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
     found = re.search(rf'{file_name}", line (\d+)', text)
     line = found[1] if found else code.co_firstlineno
     return (
         f"{code.co_filename}, line {line}: rule {name} cannot be compiled:"
-        f" {cause.strip().rstrip('.:')}. A formula may use numbers, the job's fields, if, min,"
-        " max, abs, functions of its own file, and of the math module: " + ", ".join(MATH) + "."
+        f" {cause.strip().rstrip('.:')}. {allowed}"
     )
 
 

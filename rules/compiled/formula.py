@@ -25,7 +25,7 @@ _queued_job: Any = QueuedJob
 
 
 @inlined
-def _job(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks: float) -> Any:
+def job_at(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, ticks: float) -> Any:
     t = shop[q.NOW]
     p = floats[at + q.DURATION]
     r = floats[at + q.WORK_LEFT]
@@ -73,7 +73,7 @@ def _pick(
     best = (spread(inf), spread(inf))
     for block in range(q.blocks(n)):
         for lane in range(LANES):
-            job = _job(floats, queue + block * q.BLOCK + lane, n, shop, center, ticks)
+            job = job_at(floats, queue + block * q.BLOCK + lane, n, shop, center, ticks)
             results[lane] = _formula(job, *arguments)
         values = load(results, 0)
         if set_lanes((values != values) & q.in_use(block, n)):
@@ -85,7 +85,7 @@ def _pick(
 def formula_pick(formula: Formula, arguments: int, in_ticks: bool) -> q.Pick:
     """Returns an uncompiled pick function that takes the job with the formula's smallest value."""
     return with_globals(
-        _pick, _formula=_with_helpers(formula, ()), _ARGUMENTS=arguments, _IN_TICKS=in_ticks
+        _pick, _formula=with_helpers(formula), _ARGUMENTS=arguments, _IN_TICKS=in_ticks
     )
 
 
@@ -96,11 +96,11 @@ def compile_pick(pick: Formula, cache_label: str | None) -> CompiledPick:
     return compile_cached(compiler, pick, cache_label)
 
 
-def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
+def with_helpers(function: Formula, callers: tuple[Formula, ...] = (), **options: bool) -> Any:
     """Compiles the function together with the plain functions of its package that it calls."""
     callers = (*callers, function)
     helpers = {
-        name: _with_helpers(helper, callers)
+        name: with_helpers(helper, callers, **options)
         for name in function.__code__.co_names
         if isinstance(helper := function.__globals__.get(name), FunctionType)
         and _package(helper) == _package(function)
@@ -108,7 +108,9 @@ def _with_helpers(function: Formula, callers: tuple[Formula, ...]) -> Formula:
         and helper not in callers
     }
     # `inlined` is not used, because a formula could not print under it.
-    return numba.njit(forceinline=True, **HELPER_OPTIONS)(with_globals(function, **helpers))
+    return numba.njit(forceinline=True, **HELPER_OPTIONS, **options)(
+        with_globals(function, **helpers)
+    )
 
 
 def _package(function: Formula) -> str:

@@ -54,11 +54,15 @@ TICKET_STEP = 1 << 22
     CROWD,
     HORIZON,
     UTILIZATION,  # of the centre whose pick it is
-    LOOKED_AT,  # how many leading slots the rule has already seen at this pick
+    LOOKED_AT,  # how many leading slots the rule has already seen at this pick, or PROPOSALS
+    TO_MEMORY,  # where in the floats a queue rule keeps MEMORY numbers for each JOB
+    WRONG_LENGTH,  # a queue rule sets this if it fails for want of one value for each job
     TO_BACKLOG,
     NO_CENTER,
     FIRST_CENTER,
-) = range(10)
+) = range(12)
+PROPOSALS = -1  # the jobs are copies of the picks of several centres
+MEMORY = 4
 
 _FLOATS = types.CPointer(types.float64)
 # pick(floats, offset of the queue in them, n, shop state, offset of the centre in it, parameters)

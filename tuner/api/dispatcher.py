@@ -12,11 +12,11 @@ from rules import policies
 from rules.catalogue import Plugins
 from rules.compiled import queue as q
 from rules.compiled.logarithm import ln_as_compiled
-from rules.definition import compiled
+from rules.definition import compiled, is_queue_rule
 from rules.errors import InputError
 from rules.policies import ROOM_TO_ROUND
 from tuner.api.waiting import Alternative, ShopState, Wait, WaitingJob, check_given, is_finite
-from tuner.simulation.simulator import not_a_number
+from tuner.simulation.simulator import rule_failure
 from tuner.simulation.ticks import in_ticks, ticks_per_unit
 from tuner.tuning.presets import Preset, setting_for
 from tuner.version import FORMAT
@@ -383,12 +383,15 @@ class Dispatcher:
         pick = compiled(self._setting.rule).ctypes
         answer = pick(queue, 0, len(jobs), state, q.FIRST_CENTER, values)
         if answer == q.FAILED:
-            raise not_a_number(self._setting)
+            raise rule_failure(self._setting, shop[0])
         if challengers:
             return [*queued, *challengers][answer - 1]
+        memory = floats[q.room(len(jobs)) :].reshape(-1, q.MEMORY)
         for slot, job in enumerate(jobs):
             at = q.slot_offset(slot)
-            if floats[at + q.EXTENSIONS]:
+            if is_queue_rule(self._setting.rule):
+                self._memory[str(job.name)] = memory[slot].tolist()
+            elif floats[at + q.EXTENSIONS]:
                 self._memory[str(job.name)] = [
                     float(job.due),
                     float(floats[at + q.PRIVATE_DUE] / scale),
@@ -443,6 +446,8 @@ class Dispatcher:
 
     def _remembered(self, job: WaitingJob) -> list[float]:
         """Returns the job's extended due time, extensions and urgency; a new due resets them."""
+        if is_queue_rule(self._setting.rule):  # its memory is its own
+            return [job.due, 0, 1]
         due, *memory = self._memory.get(str(job.name), [math.nan])
         if due == job.due:
             return memory
@@ -465,7 +470,9 @@ class Dispatcher:
 
         slots = np.arange(len(jobs))
         at = q.slot_offset(slots)
-        floats = np.ones(q.room(len(jobs)))
+        memory = [self._memory.get(str(job.name), [0] * q.MEMORY) for job in jobs]
+        floats = np.append(np.ones(q.room(len(jobs))), memory)
+        floats[at + q.JOB] = slots
         for field, values in times.items():
             floats[at + field] = np.rint(values * scale)
         floats[at + q.DURATION] = np.maximum(floats[at + q.DURATION], 1)
@@ -488,6 +495,7 @@ class Dispatcher:
         shop[q.NOW] = np.rint(now * scale)
         shop[q.TICKS_PER_UNIT] = scale
         shop[q.TO_BACKLOG] = len(shop)
+        shop[q.TO_MEMORY] = q.room(len(jobs))
         shop[q.UTILIZATION] = _or_unused(shop_state.utilization)
         shop[q.CROWD] = _or_unused(shop_state.crowd)
         shop[q.HORIZON] = _or_unused(shop_state.horizon) * scale

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.catalogue import paper_grid
-from rules.definition import Rule, compiled, far_symbols
+from rules.definition import Rule, compiled, sight_of
 from rules.setting import Setting
 from tuner.calibration.timeline import Timeline, capacity
 from tuner.common.types import Floats
@@ -135,7 +135,7 @@ class Auditor:
         audit.player()(
             self._packed,
             compiled(setting.rule),
-            bool(far_symbols(setting.rule)),
+            sight_of(setting.rule),
             np.array(setting.values, float),
             workspace(self._packed),
             audit.Playback(self._events, rows),

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rules.definition import compiled, far_symbols
+from rules.compiled import queue as q
+from rules.definition import compiled, sight_of
 from rules.errors import InputError
 from rules.listed import listed
 from rules.setting import Setting
@@ -191,12 +192,10 @@ class Simulator:
         scores = np.empty((len(self.names), len(OBJECTIVES)))
         pick = compiled(setting.rule)
         parameters = np.array(setting.values, float)
-        looking_ahead = bool(far_symbols(setting.rule))
-        failed = simulate(
-            self.packed, pick, looking_ahead, parameters, space, scores, completions, log
-        )
+        sight = sight_of(setting.rule)
+        failed = simulate(self.packed, pick, sight, parameters, space, scores, completions, log)
         if failed >= 0:
-            raise not_a_number(setting, f" in {self.names[failed]}")
+            raise rule_failure(setting, space.seen, f" in {self.names[failed]}")
         return scores
 
 
@@ -209,7 +208,13 @@ def kind_of(packed: Packed) -> type[Simulation]:
     return PlainSimulation
 
 
-def not_a_number(setting: Setting, place: str = "") -> InputError:
+def rule_failure(setting: Setting, seen: Floats, place: str = "") -> InputError:
+    """Returns the error for a failed pick. `seen` is the state of the shop that the rule saw."""
+    if seen[q.WRONG_LENGTH]:
+        return InputError(
+            f"rule {setting.spec} returned an array of the wrong length{place}. It needs one value"
+            " for each waiting job, as queue.p has."
+        )
     return InputError(
         f"rule {setting.spec} gave NaN, or raised an error, for a job{place}. Look for 0 / 0, or"
         " the logarithm or root of a negative number: slack can be negative, and W, q, p_next"

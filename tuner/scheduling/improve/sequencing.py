@@ -13,6 +13,8 @@ from numba import types
 from rules.compiled.jit import compile_cached, inlined
 from rules.compiled.pointers import copy_rows, pointers
 from rules.compiled.references import by_reference
+from rules.definition import sight_of
+from rules.listed import listed
 from tuner.model.shop import Shop
 from tuner.scheduling import improve
 from tuner.scheduling.improve import goal as goals
@@ -25,6 +27,7 @@ from tuner.simulation.engine.tables import joined, numba_type
 from tuner.simulation.simulator import DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable, following
 
+_NO_SIGHT = sight_of(listed)
 _START_TEMPERATURE = 0.08
 _END_TEMPERATURE = 0.015
 _MIN_COOLING = 3_000_000  # steps; a small shop gains more from reheating than from slow cooling
@@ -101,7 +104,7 @@ def _anneal(
             pointers(space),
             no_log,
             False,
-            False,
+            _NO_SIGHT,
             None,
             unused,
             unused,

@@ -11,10 +11,11 @@ from rules.compiled import queue as q
 from rules.compiled.jit import compile_cached, inlined
 from rules.compiled.pointers import pointers
 from rules.compiled.references import by_reference
+from rules.definition import Sight
 from rules.policies import POLICIES
 from tuner.common.types import Floats
 from tuner.simulation.engine import calendars, events, lookahead, machines, picks, queues, setups
-from tuner.simulation.engine.entry import NO_LOG, SOURCES, begin
+from tuner.simulation.engine.entry import NO_LOG, SIGHT, SOURCES, begin
 from tuner.simulation.engine.state import NONE, Packed, Simulation, Workspace
 from tuner.simulation.engine.tables import Long, Records, numba_type
 
@@ -50,7 +51,7 @@ class Playback(NamedTuple):
 def _play(
     packed: Packed,
     pick: q.Pick,
-    looking_ahead: bool,
+    sight: Sight,
     parameters: Floats,
     space: Workspace,
     playback: Playback,
@@ -66,7 +67,7 @@ def _play(
             memory,
             entries,
             False,
-            looking_ahead,
+            sight,
             pick,
             values,
             policy,
@@ -165,7 +166,7 @@ def player() -> Callable[..., None]:
     signature = types.void(
         numba_type(Packed),
         types.FunctionType(q.PICK),
-        types.boolean,
+        SIGHT,
         types.float64[::1],
         numba_type(Workspace),
         numba_type(Playback),

@@ -14,6 +14,7 @@ from rules.compiled.jit import compile_cached, inlined, with_globals
 from rules.compiled.lanes import LANES
 from rules.compiled.pointers import Pointer, copy_rows, pointers
 from rules.compiled.references import by_reference
+from rules.definition import Sight
 from rules.policies import POLICIES, place_of
 from tuner.common.types import Floats
 from tuner.simulation.engine import events, lookahead
@@ -37,6 +38,7 @@ from tuner.simulation.engine.tables import Records, numba_type, table
 
 SOURCES = Path(__file__).parent.parent  # the sources in the cache key, beside `rules`
 NO_LOG = table(LogEntry, 0)
+SIGHT = types.NamedUniTuple(types.boolean, len(Sight._fields), Sight)
 _POLICIES = len(POLICIES)
 _HOLD_FOR = place_of("hold-for")
 _Kind = Simulation  # each kind gets a copy of `_simulate` with its own class here
@@ -50,7 +52,7 @@ def begin(
     space: Any,
     log: Pointer[LogEntry],
     logging: bool,
-    looking_ahead: bool,
+    sight: Sight,
     pick: Any,
     parameters: q.Numbers,
     policy: q.Numbers,
@@ -63,8 +65,11 @@ def begin(
     copy_rows(space.machines, packed.machines + shop.first_machine, shop.machines)
     copy_rows(space.calendars, packed.calendars + shop.first_calendar, shop.calendars)
     copy_rows(space.crews, packed.crews + shop.first_crew, shop.crews)
-    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT):  # set by the last shop
-        space.seen[field] = 0
+    for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT, q.WRONG_LENGTH):
+        space.seen[field] = 0  # set by the last shop
+    memory = int(space.seen[q.TO_MEMORY])
+    for cell in range(q.MEMORY * shop.jobs):
+        space.slots[memory + cell] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
     return kind(
         shop=shop,
@@ -96,7 +101,8 @@ def begin(
         deferred=space.deferred,
         log=log,
         logging=logging,
-        looking_ahead=looking_ahead,
+        looking_ahead=sight.far,
+        sees_one=sight.alone,
         holding=(policy[_HOLD_FOR] > 0) | shop.lists_hold,
         timed=shop.calendars > 0,
         on_the_wall=shop.on_the_wall,
@@ -115,7 +121,7 @@ def _run(sim: Simulation) -> bool:
 def _simulate(
     packed: Packed,
     pick: q.Pick,
-    looking_ahead: bool,
+    sight: Sight,
     parameters: Floats,
     space: Workspace,
     results: Floats,
@@ -133,9 +139,7 @@ def _simulate(
     values, policy, entries = pointers((parameters, parameters[-_POLICIES:], log))
     for index in range(len(results)):
         sim = by_reference(
-            begin(
-                _Kind, shops, index, memory, entries, logging, looking_ahead, pick, values, policy
-            )
+            begin(_Kind, shops, index, memory, entries, logging, sight, pick, values, policy)
         )
         if not _run(sim):
             return index
@@ -154,9 +158,10 @@ def workspace(packed: Packed) -> Workspace:
     )
     members = int(np.max(packed.crews["first_member"] + packed.crews["members"], initial=0))
     # Formulas also run on unused slots, where ones are harmless. A block starts a cache line.
-    floats = np.ones(slots + LANES)
+    floats = np.ones(slots + q.MEMORY * jobs + LANES)
     seen = np.zeros(lookahead.ROWS * lookahead.row_length(centers))
     seen[q.TO_BACKLOG] = lookahead.row_length(centers)
+    seen[q.TO_MEMORY] = slots
     return Workspace(
         shops=table(ShopState, 1),
         jobs=table(JobState, jobs),
@@ -182,7 +187,7 @@ def engine(kind: type[Simulation]) -> Callable[..., int]:
     signature = types.intp(
         numba_type(Packed),
         types.FunctionType(q.PICK),
-        types.boolean,
+        SIGHT,
         types.float64[::1],
         numba_type(Workspace),
         types.float64[:, ::1],

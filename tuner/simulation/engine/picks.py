@@ -14,7 +14,7 @@ def ask(sim: Simulation, center_id: int, count: int) -> int:
     excluded_work = 0.0
     if sim.detailed:
         setups.write_changeovers(sim, center_id, count)
-    if sim.looking_ahead and count > 1:
+    if sim.looking_ahead and (count > 1 or sim.sees_one):
         lookahead.refresh(sim)
         sim.seen[q.UTILIZATION] = lookahead.utilization(sim, center_id)
     if sim.constrained:  # to the rule, the other jobs are not in this queue
@@ -61,8 +61,9 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
         spare = q.FIRST_CENTER + sim.shop.centers
         sim.seen[spare] = work
         sim.seen[q.MEAN_SETUP] = setup_total / count
+        sim.seen[q.LOOKED_AT] = q.PROPOSALS
         answer = sim.pick(slots, sim.shop.proposals, count, sim.seen, spare, sim.parameters)
-        sim.seen[spare] = 0
+        sim.seen[spare] = sim.seen[q.LOOKED_AT] = 0
         if answer == q.FAILED:
             return last, answer - 1
         job = sim.jobs[int(slots[sim.shop.proposals + q.at(answer - 1) + q.JOB])]

@@ -50,7 +50,7 @@ def write_changeovers(sim: Simulation, center_id: int, count: int) -> None:
     """Writes each of the first `count` jobs' least changeover on a free machine to its slot."""
     center = sim.centers[center_id]
     slots = sim.slots
-    machine = center.idle if center.has_families and count > 1 else NONE
+    machine = center.idle if center.has_families and (count > 1 or sim.sees_one) else NONE
     first = True
     total = 0.0
     while machine != NONE:

@@ -293,7 +293,7 @@ class Simulation(NamedTuple):
     pick: Pick  # the rule
     parameters: Pointer[float]
     policy: Pointer[float]  # in the order of `rules.policies.POLICIES`
-    slots: Pointer[float]  # the queues, as `rules.compiled.queue` lays them out
+    slots: Pointer[float]  # the queues and a queue rule's memory: see `rules.compiled.queue`
     seen: Pointer[float]  # the state of the shop that a rule sees
     row_length: int  # in `seen`
     events: Pointer[int]
@@ -306,6 +306,7 @@ class Simulation(NamedTuple):
     log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule uses far-sighted symbols
+    sees_one: bool  # the rule looks at a queue of one too
     holding: bool  # a free machine may wait for a job on its way
     # These repeat the shop's flags, so that a subclass can fix them.
     timed: bool  # it has calendars
