@@ -22,7 +22,7 @@ from rules.introspection import (
     outside_values,
     snapshot,
 )
-from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, Formula, Job
+from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, PRICED, Formula, Job
 from rules.parameter import Parameter, checked, words_of
 
 if TYPE_CHECKING:
@@ -247,11 +247,13 @@ class Sight(NamedTuple):
     """What the simulator must work out for a rule, beyond what every rule sees."""
 
     far: bool  # the far-sighted symbols
+    prices: bool  # those of them that walk a job's route
     alone: bool  # its symbols even for a queue of one
 
 
 def sight_of(rule: Rule) -> Sight:
-    return Sight(bool(far_symbols(rule)), is_queue_rule(rule))
+    far = far_symbols(rule)
+    return Sight(bool(far), not far.isdisjoint(PRICED), is_queue_rule(rule))
 
 
 def uses_due_dates(rule: Rule) -> bool:

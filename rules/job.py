@@ -57,6 +57,15 @@ class Job(NamedTuple):
         far_sighted=True, of_the_queue=True)] = 0.0
     queue_length: Annotated[float, Symbol(
         "jobs in this queue", "max(queue_length, 1)", "positive", of_the_queue=True)] = 1.0
+    priced_work: Annotated[float, Symbol(
+        "sum of duration x the centre's price, over its later operations", "0",
+        far_sighted=True)] = 0.0
+    backlog_ahead: Annotated[float, Symbol(
+        "sum of the backlogs at the centres of its later operations", "0",
+        far_sighted=True)] = 0.0
+    feed: Annotated[float, Symbol(
+        "sum of the prices of those centres, each the less the later the job would start there",
+        "0", far_sighted=True)] = 0.0
     # fmt: on
 
     @property
@@ -74,4 +83,5 @@ SYMBOLS: dict[str, Symbol] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Job, include_extras=True).items()
 }
 FAR_SIGHTED = tuple(name for name, symbol in SYMBOLS.items() if symbol.far_sighted)
+PRICED = ("priced_work", "backlog_ahead", "feed")  # they cost a walk along each job's route
 KEPT_LOGARITHMS = {"ln_r": "r", "ln_weight": "weight"}

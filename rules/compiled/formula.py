@@ -56,6 +56,9 @@ def job_at(floats: q.Numbers, at: int, n: int, shop: q.Numbers, center: int, tic
         utilization=shop[q.UTILIZATION],
         queue_length=float(n),
         mean_setup=shop[q.MEAN_SETUP] / ticks,
+        priced_work=floats[at + q.PRICED_WORK] / ticks,
+        backlog_ahead=floats[at + q.BACKLOG_AHEAD] / ticks,
+        feed=floats[at + q.FEED],
         ln_r=ln_r,
         ln_weight=floats[at + q.LN_WEIGHT],
     )

@@ -38,8 +38,11 @@ from rules.policies import place_of
     CENTER_AFTER_NEXT,
     LN_WORK_LEFT,
     LN_WEIGHT,
+    PRICED_WORK,  # the fields from here on are filled in before a pick, for rules that use prices
+    BACKLOG_AHEAD,
+    FEED,
     BLOCK,
-) = range(0, 20 * LANES, LANES)
+) = range(0, 23 * LANES, LANES)
 SETUP = SCRATCH  # filled in before a pick; it counts only if the shop's MEAN_SETUP is above 0
 
 # This exceeds any slot number, so ticket + slot sorts by ticket and still encodes the slot.

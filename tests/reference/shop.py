@@ -296,7 +296,16 @@ class Floor:
         job.n = 1 + len(later)
         job.backlog, job.backlog_after, *_ = *(self.backlog(w.work_center) for w in later[:2]), 0, 0
         job.crowd = sum(map(len, self.queues.values())) / sum(map(len, self.machines.values()))
-        job.horizon = self.horizon()
+        unstarted = self.unstarted()
+        job.horizon = max(unstarted.values())
+        job.priced_work = job.backlog_ahead = job.feed = 0
+        for place, way in enumerate(later):
+            price = (unstarted[way.work_center] / (job.horizon or 1)) ** 2
+            job.priced_work += length(way) * price
+            job.backlog_ahead += self.backlog(way.work_center)
+            job.feed += (
+                price * job.l / (job.l + job.backlog_ahead + sum(map(length, later[:place])))
+            )
 
     def backlog(self, center):
         busy = [each for each in self.machines[center] if each not in self.idle[center]]
@@ -304,12 +313,12 @@ class Floor:
         waiting = sum(length(job.way) for job in self.queues[center])
         return (waiting + running) / len(self.machines[center])
 
-    def horizon(self):
+    def unstarted(self):
         to_come = dict.fromkeys(self.machines, 0)
         for job in self.jobs.values():
             for way in on_machines(job.steps) if job.released_at <= self.now else []:
                 to_come[way.work_center] += length(way) * (not self.unlimited(way.work_center))
-        return max(work / len(self.machines[center]) for center, work in to_come.items())
+        return {center: work / len(self.machines[center]) for center, work in to_come.items()}
 
     def start(self, load, running=False):
         way, begin = load[0].way, self.now

@@ -102,6 +102,7 @@ def begin(
         log=log,
         logging=logging,
         looking_ahead=sight.far,
+        pricing=sight.prices,
         sees_one=sight.alone,
         holding=(policy[_HOLD_FOR] > 0) | shop.lists_hold,
         timed=shop.calendars > 0,

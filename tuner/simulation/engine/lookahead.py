@@ -1,4 +1,4 @@
-"""Tracks backlogs, the crowd and the horizon by planned times, only for rules that use them."""
+"""Tracks backlogs, the crowd, the horizon and prices by planned times, for rules that use them."""
 
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
@@ -8,7 +8,8 @@ from tuner.simulation.engine import calendars
 from tuner.simulation.engine.state import NONE, Simulation
 
 # `seen` has a row of each of these, with a place for each centre. A rule reads the first two.
-WAITING, BACKLOG, RUNNING, PLANNED_ENDS, MACHINES, ROWS = range(6)
+# UNSTARTED is the work of released jobs that has not begun.
+WAITING, BACKLOG, RUNNING, PLANNED_ENDS, MACHINES, UNSTARTED, PRICE, ROWS = range(8)
 
 
 def row_length(centers: int) -> int:
@@ -24,6 +25,7 @@ def _at(sim: Simulation, row: int, center_id: int) -> int:
 def clear(sim: Simulation) -> None:
     for center_id in range(sim.shop.centers):
         sim.seen[_at(sim, RUNNING, center_id)] = sim.seen[_at(sim, PLANNED_ENDS, center_id)] = 0
+        sim.seen[_at(sim, UNSTARTED, center_id)] = 0
         sim.seen[_at(sim, MACHINES, center_id)] = sim.centers[center_id].all_machines
 
 
@@ -36,29 +38,29 @@ def note_release(sim: Simulation, index: int) -> None:
     while row != NONE:
         operation = sim.operations[row]
         if operation.center != NONE and not sim.centers[operation.center].unlimited:
-            center = sim.centers[operation.center]
-            center.unstarted_work += operation.duration
-            sim.seen[q.HORIZON] = max(
-                sim.seen[q.HORIZON], center.unstarted_work / center.all_machines
-            )
+            sim.seen[_at(sim, UNSTARTED, operation.center)] += operation.duration
+            ahead = _unstarted_per_machine(sim, operation.center)
+            sim.seen[q.HORIZON] = max(sim.seen[q.HORIZON], ahead)
         row = sim.steps[row].next
 
 
 @inlined
 def note_start(sim: Simulation, index: int) -> None:
     operation = sim.operations[sim.steps[sim.jobs[index].operation].shortest]
-    center = sim.centers[operation.center]
-    if center.unlimited:
+    if sim.centers[operation.center].unlimited:
         return
-    was_busiest = center.unstarted_work / center.all_machines == sim.seen[q.HORIZON]
-    center.unstarted_work -= operation.duration
+    was_busiest = _unstarted_per_machine(sim, operation.center) == sim.seen[q.HORIZON]
+    sim.seen[_at(sim, UNSTARTED, operation.center)] -= operation.duration
     if was_busiest:
         most = 0.0
         for center_id in range(sim.shop.centers):
-            most = max(
-                most, sim.centers[center_id].unstarted_work / sim.centers[center_id].all_machines
-            )
+            most = max(most, _unstarted_per_machine(sim, center_id))
         sim.seen[q.HORIZON] = most
+
+
+@inlined
+def _unstarted_per_machine(sim: Simulation, center_id: int) -> float:
+    return sim.seen[_at(sim, UNSTARTED, center_id)] / sim.seen[_at(sim, MACHINES, center_id)]
 
 
 @inlined
@@ -125,3 +127,30 @@ def _backlog_by_own_hours(sim: Simulation, center_id: int) -> float:
             worked += calendars.worked(sim, sim.machines[index].calendar)
     left = max(sim.seen[_at(sim, PLANNED_ENDS, center_id)] - worked, 0.0)
     return (sim.seen[_at(sim, WAITING, center_id)] + left) / center.all_machines
+
+
+@inlined
+def write_prices(sim: Simulation, queue: int, count: int, mean_duration: float) -> None:
+    """Writes the sums over each job's later operations to its slot. Backlogs must be fresh."""
+    seen = sim.seen
+    horizon = seen[q.HORIZON] if seen[q.HORIZON] > 0 else 1.0
+    for first in range(0, sim.shop.centers, LANES):
+        capacity = load(seen, _at(sim, MACHINES, first)) * horizon
+        share = load(seen, _at(sim, UNSTARTED, first)) / capacity
+        store(seen, _at(sim, PRICE, first), share * share)
+    for slot in range(count):
+        at = queue + q.at(slot)
+        job = sim.jobs[int(sim.slots[at + q.JOB])]
+        row = sim.steps[job.operation if job.bound_for == NONE else job.bound_for].next
+        priced_work = backlogs = durations = feed = 0.0
+        while row != NONE:
+            operation = sim.operations[row]
+            price = seen[_at(sim, PRICE, operation.center)]
+            backlogs += seen[_at(sim, BACKLOG, operation.center)]
+            priced_work += operation.duration * price
+            feed += price / (mean_duration + backlogs + durations)
+            durations += operation.duration
+            row = sim.steps[row].next
+        sim.slots[at + q.PRICED_WORK] = priced_work
+        sim.slots[at + q.BACKLOG_AHEAD] = backlogs
+        sim.slots[at + q.FEED] = feed * mean_duration

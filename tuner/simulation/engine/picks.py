@@ -21,6 +21,8 @@ def ask(sim: Simulation, center_id: int, count: int) -> int:
         for slot in range(count, center.waiting):
             excluded_work += sim.slots[center.queue + q.at(slot) + q.DURATION]
         sim.seen[waiting_work] -= excluded_work
+    if sim.pricing and (count > 1 or sim.sees_one):
+        lookahead.write_prices(sim, center.queue, count, sim.seen[waiting_work] / count)
     answer = sim.pick(sim.slots, center.queue, count, sim.seen, waiting_work, sim.parameters)
     if sim.constrained:
         sim.seen[waiting_work] += excluded_work
@@ -58,6 +60,8 @@ def ask_across_centers(sim: Simulation) -> tuple[int, int]:
         if sim.looking_ahead:
             lookahead.refresh(sim)
             sim.seen[q.UTILIZATION] = utilizations / count
+        if sim.pricing:
+            lookahead.write_prices(sim, sim.shop.proposals, count, work / count)
         spare = q.FIRST_CENTER + sim.shop.centers
         sim.seen[spare] = work
         sim.seen[q.MEAN_SETUP] = setup_total / count

@@ -80,7 +80,7 @@ def copy_slot(sim: Simulation, target: int, source: int) -> None:
     for field in range(0, q.SCRATCH, LANES):
         sim.slots[target + field] = sim.slots[source + field]
     if sim.looking_ahead:
-        for field in range(q.OPERATIONS_LEFT, q.BLOCK, LANES):
+        for field in range(q.OPERATIONS_LEFT, q.PRICED_WORK, LANES):
             sim.slots[target + field] = sim.slots[source + field]
 
 
@@ -121,7 +121,7 @@ def swap(sim: Simulation, center_id: int, slot: int, other_slot: int) -> None:
     queue = sim.centers[center_id].queue
     one = queue + q.at(slot)
     other = queue + q.at(other_slot)
-    for field in range(0, q.BLOCK, LANES):
+    for field in range(0, q.PRICED_WORK, LANES):
         slots[one + field], slots[other + field] = slots[other + field], slots[one + field]
 
 

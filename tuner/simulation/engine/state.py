@@ -163,7 +163,6 @@ class CenterState:
     held_since: Long  # NONE once a job has started
     deferred: bool  # its pick awaits what other centres start at this instant
     # And only while a rule looks ahead:
-    unstarted_work: float  # the work of released jobs that has not begun
     ends_less_starts: float  # the sum of past end times minus the sum of all start times
 
 
@@ -306,6 +305,7 @@ class Simulation(NamedTuple):
     log: Pointer[LogEntry]  # by operation
     logging: bool
     looking_ahead: bool  # the rule uses far-sighted symbols
+    pricing: bool  # and among them prices
     sees_one: bool  # the rule looks at a queue of one too
     holding: bool  # a free machine may wait for a job on its way
     # These repeat the shop's flags, so that a subclass can fix them.
