@@ -92,6 +92,13 @@ def _measure(shop: Shop, seed: int, plugins: Plugins) -> _Measured:
 
 def _read_with(calibration: Config, shop: Shop, just_read: bool) -> Shop:
     origin: Any = shop.origin
+    stated = Config(efficiency=stated_config(shop).get("efficiency", {}))
+    config = on_top_of(calibration, origin.config | stated)
+    # Another export of the shop may lack some centres.
+    absent = calibration["efficiency"].keys() - {*shop.centers, *origin.idle_centers}
+    own = {name: share for name, share in config["efficiency"].items() if name not in absent}
+    if own.keys() <= stated["efficiency"].keys():  # nothing else changes how a table is read
+        return shop.with_origin(config=config)
     if origin.source is None:
         raise InputError(f"{shop.name} is not named as a table by itself")
     start = Config()
@@ -100,11 +107,6 @@ def _read_with(calibration: Config, shop: Shop, just_read: bool) -> Shop:
             start["start"] = format_moments([shop.dates.calendar.start])[0]
         if read_again(shop, start).fingerprint != shop.fingerprint:
             raise InputError(f"the table of {shop.name} has changed since it was read")
-    stated = Config(efficiency=stated_config(shop).get("efficiency", {}))
-    config = on_top_of(calibration, origin.config | stated) | start
-    # Another export of the shop may lack some centres.
-    absent = calibration["efficiency"].keys() - {*shop.centers, *origin.idle_centers}
-    own = {name: share for name, share in config["efficiency"].items() if name not in absent}
-    again = read_again(shop.with_origin(config={}), config | {"efficiency": own})
+    again = read_again(shop.with_origin(config={}), config | start | {"efficiency": own})
     kept = {name: getattr(origin, name) for name in ("source", "seed", "arguments")}
     return replace(again, name=shop.name).with_origin(**kept)
