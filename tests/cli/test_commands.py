@@ -236,7 +236,7 @@ def test_evolve_answers_on_one_screen(cli, no_pictures, shop, most):
     for words in (
         "ECR-II tuned",
         "ECR-II as published",
-        "Against today's rule, FIFO",
+        f"Against today's rule, {'EDD' if shop else 'FIFO'}",  # the record shows EDD
         "95 %",
         "It is ",
     ):
