@@ -90,7 +90,7 @@ def _holding_up(result: tuner.Result) -> str:
         if ours < _CLEARLY * rival:
             return spec
         del front[spec]
-        spec = Selection(record).chooser.best(front)
+        spec = Selection(record).best(front)
     raise tuner.InputError("no setting on the front holds up on twk")
 
 

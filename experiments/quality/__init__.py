@@ -22,7 +22,6 @@ PARTS = {
     "default": release.default_run,
     "future": future.measure,
     "replay": calibration.against_the_truth,
-    "calibrated": calibration.expectations,
     "dates": dates.measure,
     "ecr": rules.against_ecr_ii,
     "rules": rule_fronts.measure,
@@ -50,7 +49,6 @@ def declare(parser: ArgumentParser) -> None:
     add("--seeds", type=int, default=3, metavar="N", help="how many (default: %(default)s)")
     help_ = "(default: each part's own, as docs/benchmarks.md says)"
     add("--evaluations", type=int, metavar="N", help=help_)
-    add("--beside-release", action="store_true", help="in part future, run the last release too")
     add("--improve", type=float, default=10, metavar="SECONDS", help="(default: %(default)s)")
     add("--seconds", type=float, default=30, help="for CP-SAT on a shop (default: %(default)s)")
 

@@ -1,87 +1,100 @@
 """A default run on one export of an invented factory, scored on the orders that then come.
 
-A ratio is the geometric mean over the three ends of the front, each in its own objective.
+The recommendation was designed on the factories with a record from seed 100 on.
 """
 
-import tempfile
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import ExitStack
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gmean
 
 import tuner
-from experiments.common import publish
+from experiments.common import publish, tell
 from experiments.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL
-from experiments.quality.release import timed_evolve
-from experiments.releases import ROOT, released_sources
-from tuner.common.types import Floats
+from experiments.true_shop import NOW, SHIFT, SINCE, dated, export, history, invented
 from tuner.model.families import FAMILIES
-from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
+from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 
-_ORDERS, _STRETCHES = 2000, 20  # orders in a stretch of a factory's future, and how many of those
-_MACHINES = [f"--machines={center}={count}" for center, count in MACHINES.items()]
-
-
-def measure(args: Namespace) -> pd.DataFrame:
-    """The factories take turns in the kind of their export."""
-    rows = []
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        released = stack.enter_context(released_sources()) if args.beside_release else None
-        if released:
-            timed_evolve(released, folder / "compiling", "plant:count=1", "--evaluations", 1)
-        for number, (name, factory) in enumerate((USUAL | UNLIKE_ANY_FAMILY).items()):
-            later = [factory.shop(factory.orders(_ORDERS, 100 + n)) for n in range(_STRETCHES)]
-            table = factory.orders(150, 1)
-            if number % 3:
-                table = factory.open_orders(2, with_history=number % 3 == 2)
-            table.to_csv(export := folder / "export.csv", index=False)
-            seconds = timed_evolve(ROOT, out := folder / name, export, *_MACHINES)
-            row = _on_later_orders(tuner.load_run(out), later)
-            if released:
-                before = timed_evolve(
-                    released, old := folder / f"{name} before", export, *_MACHINES
-                )
-                ends = [_ends(tuner.load_run(each), later) for each in (out, old)]
-                row |= {
-                    "time_over_release": seconds / before,
-                    "over_release": gmean(ends[0] / ends[1]),
-                }
-            rows.append({"kind": "usual" if name in USUAL else "unusual", "shop": name, **row})
-    publish(runs := pd.DataFrame(rows), "future_by_shop", args.out)
-    return runs.drop(columns="shop").groupby("kind", sort=False).mean().reset_index()
+_ORDERS, _STRETCHES = 1500, 30  # orders in a stretch of a factory's future, and how many of those
+_RUSH = 0.15
+_FIGURES = [*DEFAULT_OBJECTIVES, "rush_tardy_rate"]
 
 
-def _on_later_orders(result: tuner.Result, later: Sequence[tuner.Shop]) -> dict[str, float]:
-    """An error is the mean size of the logarithm of a stated figure over the true one."""
+class Case(NamedTuple):
+    kind: str
+    export: tuner.Shop
+    baseline: str | None  # that the planner names
+    todays: str  # the rule that the floor truly runs
+    later: list[tuner.Shop]
+    floor: dict[str, Any]  # its true noise and adherence
+
+
+def with_a_record(seed: int) -> Case:
+    """Returns nine months' record of a floor that runs EDD. Odd seeds put rush orders first."""
+    factory, floor = invented(2 * seed)
+    rush = seed % 2
+    factory = replace(factory, rush=_RUSH * rush)
+    floor = replace(floor, rule="EDD", rush_first=bool(rush))
+    table = dated(export(history(factory, floor), SINCE, NOW))
+    efficiency = {center: 1 / overrun for center, overrun in floor.overrun.items()}
+    later = [
+        tuner.read_shop(factory.orders(_ORDERS, 100 + n), machines=MACHINES, efficiency=efficiency)
+        for n in range(_STRETCHES)
+    ]
+    return Case(
+        f"a record of {'rush orders first' if rush else 'EDD'}",
+        tuner.read_shop(table, shift=SHIFT, machines=MACHINES),
+        None,
+        "EDD:weight-first=1" if rush else "EDD",
+        later,
+        {"noise": floor.noise, "adherence": floor.adherence},
+    )
+
+
+def without_a_record() -> Iterator[Case]:
+    """Yields small exports, by turns of 150 orders, of open steps, and of whole open orders."""
+    for number, factory in enumerate((USUAL | UNLIKE_ANY_FAMILY).values()):
+        later = [factory.shop(factory.orders(_ORDERS, 100 + n)) for n in range(_STRETCHES)]
+        table = factory.orders(150, 1)
+        if number % 3:
+            table = factory.open_orders(2, with_history=number % 3 == 2)
+        yield Case("no record", factory.shop(table), "EDD", "EDD", later, {"noise": 0.1})
+
+
+def measure(args: Namespace, seeds: range = range(12)) -> pd.DataFrame:
+    """Returns the mean and the worst of `balanced`'s figures over those of today's rule."""
+    runs = pd.DataFrame(map(_row, [*map(with_a_record, seeds), *without_a_record()]))
+    publish(runs, "future_by_shop", args.out)
+    by_kind = runs.groupby("kind", sort=False)
+    return by_kind.mean().join(by_kind[_FIGURES].max(), rsuffix="_worst").reset_index()
+
+
+def _row(case: Case) -> dict[str, Any]:
+    tell(f"a factory with {case.kind}")
+    result = tuner.evolve(case.export, baseline=case.baseline)
     shipped = [preset.rule for family in FAMILIES for preset in tuner.load_presets(family).values()]
-    presets = list(result.presets.values())[: 1 + len(DEFAULT_OBJECTIVES)]
-    today, ecr, *true = _scores(later, ["FIFO", "ECR-II", *(preset.rule for preset in presets)])
-    gains = result.gains.query("preset == 'balanced'")
-    gained = today - true[0]
-
-    def error(stated: list[dict[str, float]]) -> float:
-        figures = pd.DataFrame(stated)[list(DEFAULT_OBJECTIVES)].to_numpy()
-        return float(np.abs(np.log(np.maximum(figures, 1e-3) / np.maximum(true, 1e-3))).mean())
-
-    own = _ends(result, later)
+    today, ours, *others = on_later_orders(
+        case, [case.todays, result.presets["balanced"].rule, *shipped]
+    )
+    gains, gained = result.gains.query("preset == 'balanced'"), (today - ours)[:3]
+    harmless = [row[0] for row in [today, *others] if (row[1:3] <= 1.03 * today[1:3]).all()]
     return {
-        "over_ecr_ii": gmean(own / ecr),
-        "over_shipped": gmean(own / _scores(later, shipped).min(axis=0)),  # chosen with hindsight
+        "kind": case.kind,
+        **dict(zip(_FIGURES, ours / today, strict=True)),
+        "shipped_tardy_rate": min(harmless) / today[0],  # chosen with hindsight
         "covered": float(((gains["low"] <= gained) & (gained <= gains["high"])).mean()),
-        "error_on_all_orders": error([preset.origin["on_all_orders"] for preset in presets]),
-        "error_held_out": error([dict(preset.holdout) for preset in presets]),
     }
 
 
-def _ends(result: tuner.Result, shops: Sequence[tuner.Shop]) -> Floats:
-    specs = [result.presets[preset_of(name)].rule for name in DEFAULT_OBJECTIVES]
-    return np.diag(_scores(shops, specs))
-
-
-def _scores(shops: Sequence[tuner.Shop], specs: list[str]) -> Floats:
-    return tuner.compare(shops, specs)[list(DEFAULT_OBJECTIVES)].to_numpy()
+def on_later_orders(case: Case, specs: list[str]) -> np.ndarray:
+    """Returns a row of `_FIGURES` for each SPEC."""
+    given: dict[str, Any] = case.floor | {"scenarios": 1}
+    table = tuner.compare(case.later, specs, **given)[list(DEFAULT_OBJECTIVES)]
+    rush = np.full(len(specs), np.nan)
+    if np.ptp(case.later[0].weight):
+        by_weight = tuner.compare(case.later, specs, by="weight", **given)
+        rush = by_weight[by_weight["group"].astype(float) > 1]["tardy_rate"].to_numpy()
+    return np.column_stack([table, rush])

@@ -35,10 +35,12 @@ def load_of(book):
     return (work_by_center(book) / book.machines).max() / book.release.max()
 
 
-def test_held_out_orders_are_in_no_training_book():
+def test_the_fresh_books_are_like_the_training_books_and_none_of_them():
     split = drawn(FACTORY.shop(EXPORT))
-    trained, held = routes(split.training + split.validation), routes(split.holdout)
-    assert (len(trained), len(held), len(trained & held)) == (105, 45, 0)
+    assert routes(split.training) == routes(split.holdout) == routes([FACTORY.shop(EXPORT)])
+    assert {len(book.jobs) for book in split.training} == {len(b.jobs) for b in split.holdout}
+    prints = [book.fingerprint for book in split.training + split.holdout]
+    assert len(set(prints)) == len(prints)
 
 
 def test_the_order_of_the_rows_changes_no_book():
@@ -111,13 +113,18 @@ def test_every_feature_of_the_shop_is_kept():
         assert (book.due[parts] == book.due[book.parent[parts]]).all()
 
 
-def test_loose_dates_are_tightened_for_tuning_alone():
+def test_loose_dates_stay_loose_and_todays_rule_is_kept():
     factory = Factory(1, 0.8, lead=(40, 50))
-    split = drawn(factory.shop(factory.orders(150, 1)))
-    late = [tuner.compare(each, "EDD")["tardy_rate"][0] for each in (split.training, split.holdout)]
-    assert 0.1 < late[0] < 0.4
-    assert late[1] == 0
-    assert "lead times are cut" in split.about
+    shop = factory.shop(factory.orders(150, 1))
+    result = tuner.evolve(shop, baseline="EDD", rules="ATC", evaluations=12, scenarios=3)
+    balanced = result.presets["balanced"]
+    assert (balanced.rule, balanced.training["tardy_rate"]) == ("EDD", 0)
+
+
+def test_finished_orders_count_where_few_are_open():
+    shop = tuner.read_shop(export(0, finished=38), **OPTIONS)
+    assert len(shop.jobs) < 5
+    assert split_shops([shop], [], Conditions.of((), 0, scenarios=2)).tune_for == "future"
 
 
 @pytest.mark.parametrize(
@@ -192,10 +199,10 @@ def test_books_have_the_stated_load_and_the_exports_own_orders(seed):
         assert (book.weight[job] == 1 + pattern % 3).all()
     trained, held = (
         np.concatenate([new_orders(book)[0] for book in books])
-        for books in (split.training + split.validation, split.holdout)
+        for books in (split.training, split.holdout)
     )
-    assert (len(set(trained)), len(set(held)), set(trained) & set(held)) == (28, 12, set())
-    assert np.bincount(trained).max() < 3 * len(trained) / 28
+    assert (len(set(trained)), len(set(held))) == (40, 40)
+    assert np.bincount(trained).max() < 3 * len(trained) / 40
 
 
 def test_an_order_that_is_open_in_a_held_out_export_is_not_trained_on_once_finished():
@@ -222,7 +229,7 @@ def test_an_odd_finished_row_is_mended_with_a_note(column, value, word):
     table = export(0).astype({column: object})
     table.loc[8, column] = value
     split = drawn(tuner.read_shop(table, **OPTIONS))
-    assert "drawn from 28 orders" in split.about
+    assert "drawn from 40 orders" in split.about
     assert word in split.about
 
 
@@ -281,5 +288,6 @@ def test_order_dates_count_with_a_due_factor(options):
     shop = tuner.read_shop(table, due_factor=3, **options)
     assert OrderModel(shop, None, 0).estimate == pytest.approx(0.5, rel=0.05)
     for book in drawn(shop).holdout:
-        new = book.release > 0
+        # Those of the first day may have been placed earlier, and borrow a lead time.
+        new = (book.release > 0) & [int(name.split()[0]) > 3 for name in book.jobs]
         assert (book.due - book.release)[new] == pytest.approx(3 * book.work[new])

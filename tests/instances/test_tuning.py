@@ -1,7 +1,5 @@
 """A run that is tuned for the future."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,13 +8,12 @@ import tuner
 from experiments.factories import UNLIKE_ANY_FAMILY
 from tests.helpers import ROOT, read_exactly
 from tuner.common.intervals import prediction_interval
-from tuner.tuning.validation import evidence
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]
 EXAMPLE = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml", "--scenarios", 3)
 
 
-def test_without_evidence_the_shipped_preset_stays_and_the_screen_says_so(cli):
+def test_a_shipped_preset_that_tuning_does_not_beat_stays_and_the_screen_says_so(cli):
     out = cli("evolve", *EXAMPLE, "--rules", "SCOUT", "--evaluations", 1, "--out", "run")
     shipped = {
         p.rule
@@ -26,8 +23,6 @@ def test_without_evidence_the_shipped_preset_stays_and_the_screen_says_so(cli):
     preset = tuner.load_presets("run")["fewest-late"]
     assert preset.rule in shipped
     assert f"shipped {preset.origin['shipped_as']}" in out
-    assert "which this run could not beat" in " ".join(out.split())
-    assert "The shipped preset stays" in Path("run/report.html").read_text("utf-8")
     assert max(map(len, out.splitlines()[:-1])) <= 100  # but for the command
     assert preset.rule not in out
     assert preset.rule in cli(
@@ -37,7 +32,7 @@ def test_without_evidence_the_shipped_preset_stays_and_the_screen_says_so(cli):
 
 def test_no_shipped_preset_of_a_rule_that_was_left_out(cli):
     cli("evolve", *EXAMPLE, "--rules", "ECR-II", "--evaluations", 12, "--out", "run")
-    assert all(each.rule.startswith("ECR-II") for each in tuner.load_presets("run").values())
+    assert all(p.rule.startswith(("ECR-II", "EDD")) for p in tuner.load_presets("run").values())
 
 
 def test_compare_gives_the_recorded_figures(cli):
@@ -61,14 +56,6 @@ def test_with_heavy_set_ups_tuning_beats_every_shipped_preset_on_later_orders():
     shipped = pd.concat(tuner.compare(later, tuner.load_presets(f)) for f in ("dynamic", "plant"))
     ours = tuner.compare(later, result.presets["least-tardiness"])
     assert ours["mean_tardiness"][0] < shipped["mean_tardiness"].min()
-
-
-@pytest.mark.parametrize(
-    ("tuned", "replaces"),
-    [([9, 18, 27, 35], True), ([9.9, 19.8, 29.7, 39.6], False), ([11, 21, 31, 20], False)],
-)
-def test_a_gain_must_be_large_and_steady(tuned, replaces):
-    assert evidence(np.c_[tuned], np.c_[[10, 20, 30, 40]])[1] == replaces
 
 
 @pytest.mark.parametrize("books", [5, 40])

@@ -7,7 +7,6 @@ import pytest
 
 import tuner
 from tests.helpers import ROOT
-from tuner.comparison.paired import all_order_books
 from tuner.instances.split import split_shops
 from tuner.model.conditions import Conditions
 from tuner.model.scenarios import FRESH, scenarios
@@ -44,7 +43,7 @@ def test_compare_takes_it_for_every_rule_and_by_the_seed(small_shops):
 def test_it_counts_in_all_scenarios_and_drawn_books(options):
     shop = tuner.read_shop(EXAMPLE[0], config=EXAMPLE[2])
     split = split_shops([shop], [], Conditions.of((), 0, scenarios=2, adherence="70%", **options))
-    shops = [*split.training, *split.holdout, *split.validation, *all_order_books(split.holdout)]
+    shops = [*split.training, *split.holdout]
     assert len(split.holdout) == 2
     assert {shop.realisation.adherence for shop in shops} == {0.7}
 

@@ -12,9 +12,7 @@ from tuner.instances.split import split_shops
 from tuner.model.conditions import Conditions
 from tuner.search.archive import dominated, hypervolume_ratio
 from tuner.simulation.simulator import Simulator
-from tuner.tuning.presets import CompromiseChooser
 from tuner.tuning.result import run_of
-from tuner.tuning.selection import Selection
 
 NAMES = ["tardy_rate", "mean_tardiness", "max_tardiness"]
 
@@ -48,7 +46,8 @@ def test_recorded_figures_come_back_from_the_printed_specs(result, small_shops):
 def test_held_out_shops_have_no_say_in_the_front(result, small_shops):
     other = tuner.evolve(small_shops, holdout=tuner.generate("twk", 1), evaluations=300)
     assert other.evaluations.equals(result.evaluations)
-    assert [p.rule for p in other.presets.values()] == [p.rule for p in result.presets.values()]
+    ours, theirs = ([p.rule for p in each.presets.values()] for each in (result, other))
+    assert ours[1:] == theirs[1:]  # they may only turn a recommendation down
 
 
 def test_nothing_is_simulated_twice_and_nothing_is_printed(small_shops, monkeypatch, capfd):
@@ -83,7 +82,7 @@ def test_ranges_narrow_and_fix(small_shops):
     assert specs.str.extract(r"k=([\d.]+),u=0.5,")[0].astype(float).between(1, 1.5).all()
 
 
-@pytest.mark.parametrize(("rules", "count"), [("SPT,EDD", 2), ("ECR-II", 2)])
+@pytest.mark.parametrize(("rules", "count"), [("SPT,EDD", 2), ("ECR-II", 1)])
 def test_a_small_space_is_used_up(small_shops, rules, count):
     ranges = {"ECR-II.k": 2, "ECR-II.u": 1} if rules == "ECR-II" else {}
     found = tuner.evolve(small_shops, rules=rules, ranges=ranges, non_delay=True)
@@ -105,34 +104,25 @@ def test_the_hypervolume_ratio_by_hand():
 
 
 def test_presets(result):
-    front, record = result.front.set_index("rule"), run_of(result)
+    front = result.front.set_index("rule")
     for name, objective in zip(
         ("fewest-late", "least-tardiness", "least-worst-case"), NAMES, strict=True
     ):
         assert result.presets[name].training[objective] == front[objective].min()
-    balanced = front.loc[result.presets["balanced"].rule, NAMES]
-    assert (balanced <= record.references[Selection(record).best_untuned()]).all()
-
-
-def test_balanced_gives_up_nothing_to_the_baseline_where_it_can():
-    front = {"A": (0, 10), "B": (3, 3), "C": (5, 2), "D": (10, 0)}
-    chooser = CompromiseChooser(["tardy_rate", "makespan"], front)
-    assert chooser.named([(6, 6), (9, 9)])["balanced"] == "B"
-    assert chooser.named([(6, 6), (9, 2)])["balanced"] == "C"
-    assert chooser.named([(6, 6), (10, 0)])["balanced"] == "B"
 
 
 def test_pick(result):
     front = result.front
-    limit = front["tardy_rate"].median()
+    limit = front["holdout_tardy_rate"].median()
     preset = result.pick({"tardy_rate": f"{100 * limit}%"}, minimize="max_tardiness")
     assert (
         preset.training["max_tardiness"]
-        == front.query("tardy_rate <= @limit")["max_tardiness"].min()
+        == front.query("holdout_tardy_rate <= @limit")["max_tardiness"].min()
     )
+    assert preset.holdout["tardy_rate"] <= limit
     with pytest.raises(tuner.InputError, match="nearest miss") as caught:
         result.pick({"tardy_rate": 0.01})
-    assert f"{100 * front['tardy_rate'].min():.1f} % (limit 1.0 %)" in str(caught.value)
+    assert f"{100 * front['holdout_tardy_rate'].min():.1f} % (limit 1.0 %)" in str(caught.value)
     with pytest.raises(tuner.InputError, match=r"0\.12 or 12%"):
         result.pick({"tardy_rate": 2})
 
@@ -151,7 +141,7 @@ def test_the_search_starts_from_the_shipped_presets():
 
 
 def test_holds_are_tuned_unless_they_are_ruled_out(result, small_shops):
-    for rule in ("ODD", "ECR-II", "SCOUT"):
+    for rule in ("BLEND", "SCOUT"):
         assert result.parameters(rule)["hold-for"].nunique() > 2
     assert not run_of(result).descriptions["EDD"].parameters
     for start_from in (None, "twk"):
@@ -159,6 +149,15 @@ def test_holds_are_tuned_unless_they_are_ruled_out(result, small_shops):
         assert "hold" not in "".join([*never.evaluations["rule"], *run_of(never).references])
     with pytest.raises(tuner.InputError, match="asks for a hold"):
         tuner.evolve(small_shops, non_delay=True, ranges={"ATC.hold-for": 0.2})
+
+
+def test_the_papers_rules_are_tuned_as_published_unless_a_range_opens_more():
+    shops = tuner.generate("dynamic", 2, jobs=200)
+    tried = tuner.evolve(shops, rules="paper", evaluations=120).evaluations["rule"]
+    assert not tried.str.contains("hold|weight-first|from_now=1").any()
+    ranges = {"ECR-II.hold-for": "0:1", "ECR-II.from_now": "0:1", "ECR-II.weight-first": "0:1"}
+    opened = tuner.evolve(shops, rules="ECR-II", ranges=ranges, evaluations=60).parameters("ECR-II")
+    assert (opened[["hold-for", "hold-price", "from_now", "weight-first"]].nunique() > 1).all()
 
 
 def test_a_problem_has_a_hold_only_if_asked(small_shops):

@@ -10,6 +10,8 @@ from scipy import stats
 import tuner
 from experiments.factories import USUAL
 from tuner.common import intervals
+from tuner.tuning.result import run_of
+from tuner.tuning.run import Part
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 FACTORY = USUAL["usual 1"]
@@ -103,17 +105,19 @@ def test_the_api_knows_drawn_books_for_what_they_are(cli):
 
 def test_seven_orders_give_no_interval(cli):
     _, screen = evolve(cli, 7)
-    assert "there is no interval, as 2 held-out orders" in screen
+    assert "there is no interval, as 7 orders" in screen
     assert tuner.load_run("run").gains[["low", "high"]].isna().all(axis=None)
 
 
-def test_a_pick_says_how_likely_its_limit_is_to_hold(cli):
+def test_a_pick_meets_its_limits_on_the_screen_and_says_how_likely_they_are_to_hold(cli):
     evolve(cli, 60)
     result = tuner.load_run("run")
     assert result.pick({"tardy_rate": "99%"}).origin["chance"] == 1
     assert "Warning" not in cli("pick", "run", "--limit", "tardy_rate=99%", "--save", "easy")
     assert "easy" in set(pd.read_csv("run/gains.csv")["preset"])
-    tightest = result.front["max_tardiness"].min()
-    screen = cli("pick", "run", "--limit", f"max_tardiness={tightest}")
-    assert "all your orders" in screen
-    assert "unlikely that the limit holds" in screen
+    for spec, limit in result.front[["rule", "holdout_max_tardiness"]].to_numpy():
+        preset = result.pick({"max_tardiness": limit}, "tardy_rate")
+        assert preset.holdout["max_tardiness"] <= limit
+        by_book = np.array(run_of(result).by_shop(preset.rule, Part.HOLDOUT))
+        assert preset.origin["chance"] == np.mean(by_book[:, 2] <= limit)
+        assert result.pick(rule=spec).rule == spec

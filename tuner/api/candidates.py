@@ -28,7 +28,8 @@ def choose_candidates(
     rules: str | Iterable[str] | None,
     ranges: Ranges,
     non_delay: bool,
-    baseline: str,
+    baselines: Sequence[Setting],
+    is_baseline_todays: bool,
     start_from: "Starts | None",
     stored_rules: Iterable[str],
 ) -> Candidates:
@@ -41,7 +42,7 @@ def choose_candidates(
         )
     starts = None if start_from is None else _start_settings(start_from, known, spaces, non_delay)
     shipped = shipped_settings(FAMILIES, non_delay=non_delay)
-    return Candidates(known, spaces, non_delay, parse_spec(baseline, known), shipped, starts)
+    return Candidates(known, spaces, non_delay, baselines, is_baseline_todays, shipped, starts)
 
 
 def _start_settings(

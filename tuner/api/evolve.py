@@ -11,7 +11,7 @@ from rules.definition import Rule
 from rules.errors import InputError, check_whole, choose
 from tuner.api.candidates import Starts, choose_candidates
 from tuner.api.shops import shops_and_conditions, split_given
-from tuner.common.defaults import BASELINE, POPULATION, SURROGATE
+from tuner.common.defaults import POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
 from tuner.common.types import Progress
 from tuner.common.wording import option
@@ -37,6 +37,7 @@ from tuner.tuning.presets import parse_limits
 from tuner.tuning.result import Result, Snapshot
 from tuner.tuning.resuming import starting_point
 from tuner.tuning.run import Checkpoint
+from tuner.tuning.safeguard import baselines_for, groups_to_watch
 from tuner.tuning.study import SEARCHES, Method, Study
 from tuner.tuning.tune import tune
 
@@ -97,7 +98,8 @@ def evolve(
     cool_down
         How many of each shop's last jobs are simulated but not scored.
     baseline
-        The SPEC of the rule in use today (default: the calibrated one, else FIFO).
+        The SPEC of the rule in use today (default: the one that the record shows). Without one, an
+        export is set against FIFO and EDD, and a benchmark against ECR-II as published.
     start_from
         SPECs or presets to start from in place of the shipped presets, or "none".
     search
@@ -187,13 +189,17 @@ def evolve(
             baseline=baseline,
         )
         split = split_given(given, holdout, conditions)
+        groups = groups_to_watch(split.training)
+        scoring = replace(scoring, groups=groups)
+        goal = replace(goal, others=[*goal.others, *(group.figure for group in groups)])
         candidates = choose_candidates(
             catalogue(plugins),
             split.training,
             rules=named,
             ranges=ranges or {},
             non_delay=bool(non_delay),
-            baseline=conditions.baseline or BASELINE,
+            baselines=baselines_for(given, conditions.baseline, plugins),
+            is_baseline_todays=bool(conditions.baseline),
             start_from=start_from,
             stored_rules=saved.settings.rules if saved else (),
         )

@@ -1,6 +1,7 @@
 """`simplify`: a preset that can be read, and is nearly as good."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
@@ -13,11 +14,11 @@ from tuner.model.conditions import Load
 from tuner.reading.options import ByName
 from tuner.reading.sources import Shops
 from tuner.reading.summary import name_of
-from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.presets import Preset, setting_for
-from tuner.tuning.simplification import Simplification, change, simplified, terms
+from tuner.tuning.safeguard import baselines_for, groups_to_watch
+from tuner.tuning.simplification import Judge, Simplification, change, simplified, terms
 
 # On a family's usual number of shops, any change scatters a score by about as much as 5 %.
 _MOST_FRESH_FOR_EACH = 8
@@ -41,6 +42,7 @@ def simplify(
     workers: int | None = None,
     progress: Progress | None = None,
     adherence: float | str | None = None,
+    baseline: str | None = None,
 ) -> Preset:
     """Drop a rule's terms and round its numbers, for as long as that costs little on fresh shops.
 
@@ -76,6 +78,9 @@ def simplify(
         Is called with a stage's name, its steps done and its steps in all.
     adherence
         The share of picks in which the floor follows the rule, as 0.8 or "80%".
+    baseline
+        The SPEC of the rule in use today (default: that of the preset's run, or of the record).
+        Wherever the given rule is no worse than it, the simple one is no worse either.
 
     Returns
     -------
@@ -104,13 +109,20 @@ def simplify(
         scenarios=scenarios,
         adherence=adherence,
         breakdown=breakdown,
+        baseline=baseline or (rule.origin.get("baseline") if isinstance(rule, Preset) else None),
     )
-    room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
-    fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
-    split = split_given(given, holdout, conditions, fresh_for_each)
-    training = Evaluator(split.training, scoring, Threads(workers))
-    fresh = training.on(split.holdout or split.training)
-    found = simplified(setting, training, fresh, tolerance, seed, progress or (lambda *_: None))
+    split = split_given(given, holdout, conditions)
+    fresh = [split.holdout or split.training]
+    if split.family:
+        room = _MOST_FRESH_OPERATIONS // (1 + sum(shop.operations for shop in given))
+        fresh_for_each = min(max(room, 1), _MOST_FRESH_FOR_EACH)
+        fresh.append(split_given(given, holdout, conditions, fresh_for_each).holdout)
+    scoring = replace(scoring, groups=groups_to_watch(split.training))
+    baselines = baselines_for(given, conditions.baseline, plugins)
+    training, *judges = (
+        Judge(part, scoring, workers, setting, baselines) for part in [split.training, *fresh]
+    )
+    found = simplified(setting, training, judges, tolerance, seed, progress or (lambda *_: None))
 
     def named(scores: Floats) -> dict[str, float]:
         return dict(zip(scoring.objectives, scores.tolist(), strict=True))
@@ -124,6 +136,7 @@ def simplify(
         "shops": name_of(given),
         "held_out": split.about,
         "seed": int(seed),
+        **({"baseline": conditions.baseline} if conditions.baseline else {}),
         "steps": _steps(found),
     }
     with suppress(InputError):  # a plugin's formula may be beyond translation
@@ -138,6 +151,7 @@ def _steps(found: Simplification) -> list[Json]:
             "dropped": stage.dropped,
             "terms": len(terms(stage.setting)),
             "change": change(stage.fresh, found.original.fresh).round(4).tolist(),
+            "does_harm": stage.does_harm,
             "taken": place < found.taken,
             "rule": stage.setting.spec,
         }

@@ -60,9 +60,8 @@ def run(args: Namespace) -> None:
     from tuner.comparison.comparison import Comparison
     from tuner.output.verdict import too_few_orders
     from tuner.reading.summary import time_unit
-    from tuner.storage.presets import load_presets
 
-    presets = load_presets(args.presets) if args.presets else {}
+    presets = shared.read_presets(args.presets)
     specs = [*args.rule, *(preset.rule for preset in presets.values())]
     _check_files(args)
     sources = args.shops or [shared.DEFAULT_SHOP]

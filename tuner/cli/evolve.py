@@ -66,7 +66,7 @@ def run(args: Namespace) -> int:
 
     sources = args.shops or [shared.DEFAULT_SHOP]
     ranges = shared.pairs("--range", args.range, "ECR-II.k=1:3")
-    out = args.out or _default_folder(shared.folder_for("runs", sources[0]), args.resume)
+    out = args.out or _default_folder(shared.folder_for(shared.RUNS, sources[0]), args.resume)
     options = shared.read_options(args)
     if args.resume:
         options |= _recorded_start(options, out)

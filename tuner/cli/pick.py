@@ -15,21 +15,21 @@ USUAL_FLAGS = "--limit --minimize --save"
 def declare(flags: Flags) -> None:
     add = flags.add
     add("run", type=Path, metavar="RUN", help="the folder of an evolve")
-    help_ = "as tardy_rate=12%%, on training figures; repeatable"
+    help_ = "as tardy_rate=12%%; repeatable"
     add("--limit", action="append", metavar="OBJECTIVE=VALUE", help=help_)
     add("--minimize", metavar="OBJECTIVE", help="(default: the best balance of all)")
-    add("--rule", metavar="NAME", help="choose from this rule's own front, such as ECR-II's")
+    add("--rule", metavar="NAME", help="choose from this rule's own front; or a SPEC of the run")
     add("--save", metavar="NAME", help="add it to the run's presets.json")
 
 
 def run(args: Namespace) -> None:
     from tuner.output.front.behaviour import behaviour_in_words
+    from tuner.output.front.headline import baselines, basis, heaviest
     from tuner.output.verdict import limits_in_words
     from tuner.storage.folder import RunFolder
     from tuner.storage.presets import PRESETS
     from tuner.storage.runs import load_run
-    from tuner.tuning.result import PART_NAMES, run_of, shown_figures
-    from tuner.tuning.run import Part
+    from tuner.tuning.result import run_of
 
     limits = shared.pairs("--limit", args.limit, "tardy_rate=12%")
     result = load_run(args.run)
@@ -38,12 +38,12 @@ def run(args: Namespace) -> None:
         with RunFolder(args.run) as folder:
             folder.add_presets(result)
     run = run_of(result)
-    names = list(preset.training)
-    shown = run.figures(preset.rule, Part.HOLDOUT) | dict(shown_figures(run, preset))
-    parts = {PART_NAMES[run.reported_part]: shown, "training": preset.training}
+    names = [*preset.training, *(group.figure for group in filter(None, [heaviest(run)]))]
     rows = [
-        (part, [scores.get(name) for name in names], "") for part, scores in parts.items() if scores
+        (name, list(map(run.shown(spec).get, names)), "")
+        for name, spec in ({args.save or "the pick": preset.rule} | baselines(run)).items()
     ]
+    say(basis(run))
     print_scores(names, run.inputs.unit, rows)
     print(f"\n{preset.rule}\n")
     say(behaviour_in_words(run, preset.rule))

@@ -44,11 +44,8 @@ def run(args: Namespace) -> None:
     from tuner.output.replay.files import PAGE
     from tuner.output.replay.tables import shown_objectives
     from tuner.reading.summary import time_unit
-    from tuner.storage.presets import load_presets
 
-    rules = {spec: spec for spec in args.rule} | (
-        load_presets(args.presets) if args.presets else {}
-    )
+    rules = {spec: spec for spec in args.rule} | (shared.read_presets(args.presets))
     out = args.out or shared.folder_for("replays", args.shop)
     with compiling_on_two_cores(args.workers, catalogue()):
         result = replay(

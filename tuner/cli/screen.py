@@ -34,7 +34,7 @@ def print_scores(
     """Prints rows of (name, scores, rule), with the labels wrapped until the table fits.
 
     The rule comes last, so that a long SPEC spoils no column. Scores beyond the objectives
-    are not shown.
+    are not shown, and a row with an empty list of them is a heading.
     """
     labels = [axis_label(name, unit).replace(" (%)", "") for name in objectives]
     last = "rule" if any(rule for *_, rule in rows) else ""
@@ -43,7 +43,11 @@ def print_scores(
         return "-" if score is None else show(objective, score)
 
     blank = [None] * len(objectives)
-    body = [[name, *map(cell, objectives, scores or blank), rule] for name, scores, rule in rows]
+    body = [
+        [name, *map(cell, objectives, blank if scores is None else scores), rule]
+        for name, scores, rule in rows
+    ]
+    body = [line + [""] * (len(labels) + 2 - len(line)) for line in body]
     for width in (WIDTH, *range(15, 8, -1)):
         header = [textwrap.fill(label, width, break_long_words=False) for label in labels]
         table = [["", *header, last], *body]

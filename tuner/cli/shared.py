@@ -14,7 +14,7 @@ from tuner.cli.screen import say
 from tuner.common.files import file_name
 from tuner.common.notes import Caution
 from tuner.common.wording import shell_words
-from tuner.model.recipes import family_of
+from tuner.model.recipes import RECIPES, family_of
 from tuner.reading.options import OPTIONS, Config, Form, ReadOptions
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 SHOP_HELP = "an order table, a benchmark file, a folder, or a family such as dynamic:load=0.85"
 PRESETS_HELP = "a presets.json, a run's folder, or the shipped twk, demirkol, dynamic or plant"
 RISK = ("load", "noise", "scenarios", "adherence")
+RUNS = "runs"  # the folder of runs that are given no --out
 DEFAULT_SHOP = "twk:"  # the colon keeps a folder of that name from being taken
 _USUAL_READING = {"config", "start", "shift", "machines", "due_factor"}
 _SPLIT = ("tune_for", "load", "noise", "scenarios", "adherence")
@@ -76,9 +77,21 @@ def declare_one_rule(flags: Flags) -> None:
     declare_plugin(flags)
 
 
+def read_presets(source: str | None) -> dict[str, "Preset"]:
+    """Returns the presets of --presets, and says which are taken if the name fits two kinds."""
+    from tuner.storage.presets import PRESETS, load_presets, shipped_family
+
+    if not source:
+        return {}
+    if shipped_family(source) and (run := Path(RUNS, source) / PRESETS).exists():
+        print(f"These are the shipped presets. For your run's, give --presets {run.parent}.")
+    elif source.lower() in RECIPES and not shipped_family(source):
+        print(f"These are the presets in ./{source}, and not the shipped ones.")
+    return load_presets(source)
+
+
 def one_rule(args: Namespace) -> tuple[str, "Preset"]:
     """Returns the preset's name and the preset. The name is empty for a --rule."""
-    from tuner.storage.presets import load_presets
     from tuner.tuning.presets import RECOMMENDED, Preset, setting_for
 
     if bool(args.rule) == bool(args.presets) or (args.rule and args.name):
@@ -90,7 +103,7 @@ def one_rule(args: Namespace) -> tuple[str, "Preset"]:
         raise InputError("this command takes one --rule. To set rules side by side, use compare.")
     if args.rule:
         return "", Preset(setting_for(args.rule[0], args.plugin).spec)
-    presets = load_presets(args.presets)
+    presets = read_presets(args.presets)
     name = choose("preset", args.name or RECOMMENDED, presets)
     return name, presets[name]
 

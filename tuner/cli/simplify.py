@@ -8,7 +8,6 @@ from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, progress_bar, say
 from tuner.common.wording import listed, shell_words
-from tuner.model.recipes import family_of
 from tuner.simulation.objectives import label
 
 if TYPE_CHECKING:
@@ -29,6 +28,7 @@ def declare(flags: Flags) -> None:
     add("--objectives", metavar="NAME,...", help="(default: those of the preset)")
     shared.declare_seed(flags)
     shared.declare_workers(flags)
+    shared.declare_options(flags, "what is held out", ["baseline"])
     shared.declare_split(flags)
     shared.declare_reading(flags)
 
@@ -37,13 +37,13 @@ def run(args: Namespace) -> None:
     from tuner.api.simplify import simplify
     from tuner.reading.summary import time_unit
     from tuner.storage.folder import add_preset
-    from tuner.storage.presets import PRESETS
+    from tuner.storage.presets import PRESETS, shipped_family
     from tuner.tuning.presets import setting_for
     from tuner.tuning.result import check_name
 
     name, rule = shared.one_rule(args)
     shared.remind_of_config(args)
-    is_stored = args.presets and not family_of(args.presets)
+    is_stored = args.presets and not shipped_family(args.presets)
     place = Path(args.presets if is_stored else PRESETS).expanduser()
     if args.save is not None:
         check_name(args.save.strip(), "", {})
@@ -58,6 +58,7 @@ def run(args: Namespace) -> None:
             objectives=args.objectives,
             plugins=args.plugin,
             **split,
+            baseline=args.baseline,
             seed=args.seed,
             workers=args.workers,
             progress=progress,
@@ -84,12 +85,13 @@ def run(args: Namespace) -> None:
 def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None:
     from rules.parameter import as_text, words_of
     from rules.setting import parameters_of
-    from tuner.output.front.behaviour import of_a_setting
+    from tuner.output.front.behaviour import no_longer_seen, of_a_setting
     from tuner.tuning.simplification import terms
 
     left = terms(setting)
-    dropped = listed(key for key in terms(before) if key not in left) or "none"
-    count = f"Of {len(terms(before))} terms, {len(left)} are left. Dropped: {dropped}."
+    count = f"Of {len(terms(before))} terms, {len(left)} are left."
+    if unseen := no_longer_seen(before, setting):
+        count += f" The rule no longer sees {listed(unseen, 'or')}."
     say("", count, of_a_setting(setting), "")
     declared = parameters_of(setting.rule)
     shown = [key for key, each in declared.items() if key in left or words_of(each)]
@@ -113,9 +115,9 @@ def _print_further_steps(simple: "Preset") -> None:
         return
     say(
         "",
-        "Each further step needs a larger --within. Against the rule as given, with + for worse:",
+        "These further steps were not taken. Against the rule as given, with + for worse:",
     )
-    header = ["step", "terms", *map(label, simple.training)]
+    header = ["step", "terms", *map(label, simple.training), ""]
     rows = [
         [
             f"drop {step['dropped']}" if step["dropped"] else "round",
@@ -124,7 +126,8 @@ def _print_further_steps(simple: "Preset") -> None:
                 f"{100 * share:+z,.1f} %" if share < 100 else "far worse"
                 for share in step["change"]
             ),
+            "falls behind the baseline" if step["does_harm"] else "",
         ]
         for step in further
     ]
-    print_table([header, *rows], range(1, len(header)), 2)
+    print_table([header, *rows], range(1, len(header) - 1), 2)

@@ -8,7 +8,7 @@ import numpy as np
 from rules.setting import Setting
 from tuner.common.intervals import rounded_differences
 from tuner.common.types import Floats, Listing
-from tuner.comparison.paired import Sample, all_order_books
+from tuner.comparison.paired import Sample
 from tuner.model.recipes import parse_recipe
 from tuner.model.shop import Shop
 from tuner.simulation.evaluation import Evaluator, Threads, mean_over_shops
@@ -50,8 +50,7 @@ class Comparison:
         self.sample = Sample.of(shops)
         self.objectives = scoring.objectives
         self._specs = [setting.spec for setting in settings]
-        self._evaluator = None if scores else Evaluator(shops, scoring, Threads(workers))
-        self._scores = list(self._evaluator.by_shop(settings)) if self._evaluator else scores
+        self._scores = scores or list(Evaluator(shops, scoring, Threads(workers)).by_shop(settings))
 
     @property
     def doubt(self) -> str:
@@ -85,30 +84,23 @@ class Comparison:
         if not (reference := self.reference):
             return []
         samples = dict(zip(self._specs, map(self.sample.by_instance, self._scores), strict=True))
-        pooled = samples.copy()
-        if self._evaluator and (books := all_order_books(self.shops)):
-            more = self._evaluator.on(books).by_shop(self.settings)
-            for spec, rows in zip(self._specs, more, strict=True):
-                pooled[spec] = np.vstack([samples[spec], rows])
         others = [spec for spec in samples if spec != reference.spec]
         tests = []
         for column, objective in enumerate(self.objectives):
             found = []
             for spec in others:
                 gaps = rounded_differences(
-                    pooled[spec][:, column], pooled[reference.spec][:, column]
+                    samples[spec][:, column], samples[reference.spec][:, column]
                 )
                 found.append(self._paired(spec, objective, samples[spec][:, column], gaps))
             corrected = holm(np.array([test.p_value for test in found])).tolist()
             tests += [test._replace(p_holm=p) for test, p in zip(found, corrected, strict=True)]
         return tests
 
-    def _paired(self, spec: str, objective: str, ours: Floats, pooled: Floats) -> PairedTest:
-        """Returns one test. `pooled` has the differences on these shops, then on any others."""
-        gaps = pooled[: len(ours)]
-        ends = self.sample.interval(pooled)
+    def _paired(self, spec: str, objective: str, ours: Floats, gaps: Floats) -> PairedTest:
+        ends = self.sample.interval(gaps)
         low, high = (np.nan, np.nan) if ends is None else ends.ravel().tolist()
-        p_value = self.sample.p_value(pooled)
+        p_value = self.sample.p_value(gaps)
         return PairedTest(
             rule=spec,
             objective=objective,

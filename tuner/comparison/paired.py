@@ -29,7 +29,7 @@ class Sample(NamedTuple):
 
     @classmethod
     def of(cls, shops: Sequence[Shop]) -> "Sample":
-        orders = [shop.drawn_from.orders for shop in shops if shop.drawn_from]
+        orders = [shop.origin.drawn_from for shop in shops if shop.origin.drawn_from]
         instance = [shop.realisation.of if shop.realisation else shop.name for shop in shops]
         return cls(instance, bool(orders), min(orders, default=0))
 
@@ -45,15 +45,14 @@ class Sample(NamedTuple):
         rows: dict[str | int, list[int]] = {}
         for row, instance in enumerate(self.instance):
             rows.setdefault(instance, []).append(row)
-        if len(rows) == 1:
+        if len(rows) in (1, len(self.instance)):
             return scores
         return np.array([mean_over_shops(scores[own]) for own in rows.values()])
 
     def interval(self, differences: Floats) -> Floats | None:
         """The 95 % interval of each column, as a row of lows and one of highs.
 
-        There is a row for each instance. For drawn books, add a row for each book of all orders:
-        those are longer, and have the kinds of order that the few held-out ones lack.
+        `differences` has a row for each instance.
         """
         if not self._gives_an_interval:
             return None
@@ -69,9 +68,3 @@ class Sample(NamedTuple):
     @property
     def _gives_an_interval(self) -> bool:
         return len(self.instance) > 1 and not self.has_too_few_orders
-
-
-def all_order_books(shops: Sequence[Shop]) -> list[Shop]:
-    """The books of all orders that go with these held-out ones, each once."""
-    books = (book for shop in shops if shop.drawn_from for book in shop.drawn_from.all_order_books)
-    return list(dict.fromkeys(books))

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rules.benchmark import edd
-from rules.setting import Setting
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
 from tuner.instances.arrivals import (
@@ -28,7 +26,6 @@ from tuner.model.conditions import LoadRange
 from tuner.model.origin import Origin
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
-from tuner.simulation.timetable import dispatched
 
 _OPERATIONS_IN_A_BOOK = 5000  # in a book, unless the export's own open orders have more
 _MOST_COPIES = 50  # of an order in one book at most, on average
@@ -37,7 +34,6 @@ _LEAST_COVERAGE = 0.7  # of the orders that the pace would bring
 _OVERSAMPLING = 4  # times as many arrivals are drawn as are kept
 _GOLDEN_RATIO = 0.6180339887  # its multiples spread evenly, however many are taken
 _JOB_FIELDS = ("release", "due", "weight", "counted", "parent")
-_FEWEST_LATE = 0.15  # of the orders, under the earliest due date rule
 
 
 class NewOrders(NamedTuple):
@@ -46,9 +42,9 @@ class NewOrders(NamedTuple):
     due: Floats
 
 
-def rank_of(name: str, seed: int) -> bytes:
-    """Returns an order's place in a shuffle that depends on its name and the seed alone."""
-    return hashlib.sha256(f"{seed}/{name}".encode(errors="replace")).digest()
+def _rank_of(name: str) -> bytes:
+    """Returns an order's place in a shuffle that depends on its name alone."""
+    return hashlib.sha256(f"0/{name}".encode(errors="replace")).digest()
 
 
 class OrderModel:
@@ -129,13 +125,8 @@ class OrderModel:
             f" units and --machines. All the same, {books}"
         )
 
-    def books(
-        self, names: Collection[str], count: int, stream: int, lengths: Sequence[int] = (1,)
-    ) -> list[Shop]:
-        """Draws books from the named orders, at loads that are spread evenly over the range.
-
-        The books take the `lengths` in turn, which are multiples of the usual one.
-        """
+    def books(self, names: Collection[str], count: int, stream: int) -> list[Shop]:
+        """Draws books from the named orders, at loads that are spread evenly over the range."""
         among = self._among(self.orders, names)
         open_ones = self._among(self._open, names)
         open_ones = open_ones[self._open.release[open_ones] <= 0]
@@ -143,9 +134,8 @@ class OrderModel:
         books = []
         for index in range(count):
             load = float(np.interp((index + 0.5) / count, (0, 1), self.load))
-            arriving = self._arriving * lengths[index % len(lengths)]
             random = np.random.default_rng([index, stream, self._seed])
-            books.append(self._book(among, open_ones, leads, load, arriving, random))
+            books.append(self._book(among, open_ones, leads, load, self._arriving, random))
         return books
 
     def new_orders(self, hours: float, most: int, count: int) -> list[NewOrders]:
@@ -219,7 +209,7 @@ class OrderModel:
         return self._gap_at_capacity(np.resize(everything, max(self._arriving, len(everything))))
 
     def _among(self, orders: OrderPatterns, names: Collection[str]) -> Ints:
-        ranks = {order: rank_of(name, 0) for order, name in enumerate(orders.names)}
+        ranks = {order: _rank_of(name) for order, name in enumerate(orders.names)}
         wanted = set(names)
         chosen = (order for order, name in enumerate(orders.names) if name in wanted)
         return np.array(sorted(chosen, key=ranks.__getitem__), np.int64)
@@ -278,27 +268,3 @@ class OrderModel:
             origin=Origin(table_unit=shop.origin.table_unit),
             **fields,
         )
-
-
-def share_of_lead_needed(books: Sequence[Shop]) -> float:
-    """What lead times are to be multiplied by, for enough orders to be late; 1 at most.
-
-    Due dates that every rule meets would tell no rule from another.
-    """
-    needed = []
-    for book in books:
-        done = dispatched(book, Setting.of(edd)).working_completion
-        lead = _lead(book)
-        used = np.divide(
-            done - (book.due - lead), lead, out=np.full(len(lead), 2.0), where=lead > 0
-        )
-        needed.append(used[book.counted])
-    return float(np.clip(np.quantile(np.concatenate(needed), 1 - _FEWEST_LATE).round(2), 0.01, 1))
-
-
-def with_shorter_leads(book: Shop, share: float) -> Shop:
-    return replace(book, due=book.due - (1 - share) * _lead(book).clip(0))
-
-
-def _lead(book: Shop) -> Floats:
-    return book.due - book.release.clip(0)

@@ -1,9 +1,8 @@
 """Which shops a front is chosen on, and which are held out to score it."""
 
 import itertools
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,36 +10,21 @@ from rules.errors import InputError
 from tuner.common.defaults import BOOK, FUTURE, NOISE
 from tuner.common.notes import Caution
 from tuner.common.wording import counted, first_few, option
-from tuner.instances.order_model import (
-    OrderModel,
-    rank_of,
-    share_of_lead_needed,
-    with_shorter_leads,
-)
+from tuner.instances.order_model import OrderModel
+from tuner.instances.orders import open_and_placed
 from tuner.instances.overlap import also_in, content_mark, shares_trained_on
 from tuner.model.conditions import CLOSED_BOOK, Conditions
 from tuner.model.families import draw
-from tuner.model.scenarios import (
-    ALL_ORDERS,
-    HELD_OUT,
-    TRAINING,
-    VALIDATION,
-    as_scenario,
-    at_adherence,
-)
+from tuner.model.scenarios import HELD_OUT, TRAINING, as_scenario, at_adherence
 from tuner.model.scenarios import scenarios as vary
-from tuner.model.shop import NONE, DrawnFrom, Shop
+from tuner.model.shop import NONE, Shop
 
 _FEWEST_TO_SPLIT = 5  # books, or orders of one book
 PARTS = ("training", "holdout")
-FEWEST_FOR_AN_INTERVAL = 5  # held-out orders
+FEWEST_FOR_AN_INTERVAL = 15  # orders that books are drawn from
 _HELD_OUT_SHARE = 0.3
 _OPERATIONS_IN_SCENARIOS = 150_000  # a large book gets fewer scenarios by default
-_MORE_TO_VALIDATE = 3  # times the training books, as only a few settings run on them
-# Where a rule barely keeps up, lateness grows for as long as the shop runs. So the books that say
-# what to expect are up to so many times as long as the others, and there are fewer of them.
-_LENGTHS = (1, 2, 4)
-_ALL_ORDERS_SHARE = 0.6
+_FRESH_FOR_EACH = 2  # drawn books for each training book, as few settings run on them
 _BY_CHANCE = 0.02  # a share of orders in common that is not worth a word
 
 
@@ -50,7 +34,7 @@ class Split:
     holdout: list[Shop]
     about: str  # what was held out, in a sentence or two
     books: int = 0  # held-out order books; `holdout` has as many scenarios of each, or just these
-    validation: list[Shop] = field(default_factory=list)  # fresh books of the training orders
+    tune_for: str = BOOK
     family: str | None = None  # the first built-in one, if the `holdout` is a fresh draw
     load: str | None = None  # of the drawn books, in words
     warnings: Sequence[Caution] = ()  # those in `about`
@@ -63,24 +47,11 @@ class Split:
 
     def as_planned(self, name: str) -> list[Shop]:
         """Returns the shops of a part, each once, without the times of its scenarios."""
-        return _as_planned(self.part(name))
-
-    @property
-    def tune_for(self) -> str:
-        return FUTURE if self.validation else BOOK
-
-
-def _as_planned(shops: Sequence[Shop]) -> list[Shop]:
-    source = shops[0].drawn_from if shops else None
-    if source:
-        source = source._replace(all_order_books=_as_planned(source.all_order_books))
-    planned = {shop.realisation.of if shop.realisation else shop.name: shop for shop in shops}
-    return [
-        replace(shop, name=name, realisation=None, drawn_from=source)
-        if shop.realisation or source
-        else shop
-        for name, shop in planned.items()
-    ]
+        planned = {s.realisation.of if s.realisation else s.name: s for s in self.part(name)}
+        return [
+            replace(shop, name=name, realisation=None) if shop.realisation else shop
+            for name, shop in planned.items()
+        ]
 
 
 def split_shops(
@@ -98,7 +69,10 @@ def split_shops(
     split = _whole_shops(list(shops), list(holdout), conditions.seed, fresh_for_each)
     split = replace(split, books=len(split.holdout))
 
-    too_small = sum(int((shop.parent == NONE).sum()) for shop in shops) < _FEWEST_TO_SPLIT
+    too_small = all(  # the finished orders are read only if the open ones are too few
+        sum(int((shop.parent == NONE).sum()) for shop in each) < _FEWEST_TO_SPLIT
+        for each in (shops, (open_and_placed(shop)[1] for shop in shops))
+    )
     few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(s.origin.family for s in shops)
     orders_come = conditions.load not in (None, CLOSED_BOOK)
     by_default = few and not too_small and conditions.noise != 0 and conditions.load is None
@@ -135,7 +109,6 @@ def _at_adherence(split: Split, conditions: Conditions) -> Split:
         split,
         training=at_adherence(split.training, adherence, seed),
         holdout=at_adherence(split.holdout, adherence, seed),
-        validation=at_adherence(split.validation, adherence, seed),
         about=f"{split.about} The floor follows each rule in {100 * adherence:g} % of its picks.",
     )
 
@@ -183,78 +156,58 @@ def _in_scenarios(split: Split, conditions: Conditions) -> Split:
 
 
 def _for_the_future(split: Split, conditions: Conditions) -> Split:
-    """Orders are held out by name, so that one that stands in two exports stays on one side."""
+    """Returns books that are drawn from the shops' orders, and fresh ones unless some are given."""
     noise, seed = conditions.noise_or_default, conditions.seed
     models = [OrderModel(shop, conditions.load, seed) for shop in split.training]
-    names = _orders_to_draw_from(models, split.holdout, seed)
-    cut = 0 if split.holdout else round(_HELD_OUT_SHARE * len(names))
+    names = _orders_to_draw_from(models, split.holdout)
     count = conditions.scenarios or _how_many(sum(model.operations + 1 for model in models))
     how = Conditions(noise).describe(split.training)
 
-    def books(
-        orders: list[str],
-        stream: int,
-        label: str,
-        count: int = count,
-        lengths: Sequence[int] = (1,),
-        all_order_books: Sequence[Shop] = (),
-    ) -> list[Shop]:
-        source = DrawnFrom(len(orders), all_order_books)
+    def books(count: int, stream: int, label: str) -> list[Shop]:
         found = []
         for model in models:
-            if set(orders).isdisjoint(model.orders.names):
+            if names.isdisjoint(model.orders.names):
                 continue
-            for number, book in enumerate(model.books(orders, count, stream, lengths), 1):
-                name = f"{model.shop.name}, {label} {number}"
-                book = replace(book, name=name, drawn_from=source)
+            for number, book in enumerate(model.books(names, count, stream), 1):
+                origin = replace(book.origin, drawn_from=len(names))
+                book = replace(book, name=f"{model.shop.name}, {label} {number}", origin=origin)
                 if how:
                     (scenario,) = vary(book, noise, 1, seed, stream)
                     book = as_scenario(book, book.name, scenario.realisation)
                 found.append(book)
         return found
 
-    training = books(names[cut:], TRAINING, "drawn book")
-    validation = books(names[cut:], VALIDATION, "validation book", _MORE_TO_VALIDATE * count)
-    about = [
-        f"Tuned for the orders to come, on {counted(len(training), 'book')} drawn from"
-        f" {counted(len(names) - cut, 'order')}{f', {how}' if how else ''}.",
-        *dict.fromkeys(model.assumptions() for model in models),
-    ]
-    if (share := share_of_lead_needed(training)) < 1:
-        training = [with_shorter_leads(book, share) for book in training]
-        validation = [with_shorter_leads(book, share) for book in validation]
-        about.append(
-            f"As few orders would be late, lead times are cut to {100 * share:.0f} % for tuning,"
-            " but not in what is held out."
-        )
-    if cut:
-        fewer = math.ceil(_ALL_ORDERS_SHARE * count)
-        of_all = books(names, ALL_ORDERS, "book of all orders", fewer, _LENGTHS)
-        holdout = books(names[:cut], HELD_OUT, "held-out book", all_order_books=of_all)
-        held = f"{counted(len(holdout), 'book')} drawn from the other {counted(cut, 'order')}"
-        split = Split([], holdout, f"Held out: {held}.", len(holdout))
+    training = books(count, TRAINING, "drawn book")
+    if not split.holdout:
+        fresh = books(conditions.scenarios or _FRESH_FOR_EACH * count, HELD_OUT, "held-out book")
+        split = Split([], fresh, f"Held out: {counted(len(fresh), 'fresh book')}.", len(fresh))
     elif any(shop.breakdowns for shop in split.holdout):
         varied = [vary(shop, noise, count, seed, HELD_OUT) for shop in split.holdout]
         split = replace(split, holdout=list(itertools.chain(*varied)))
-    about.append(split.about)
+    about = [
+        f"Tuned for the orders to come, on {counted(len(training), 'book')} drawn from"
+        f" {counted(len(names), 'order')}{f', {how}' if how else ''}.",
+        *dict.fromkeys(model.assumptions() for model in models),
+        split.about,
+    ]
     return replace(
         split,
         training=training,
-        validation=validation,
+        tune_for=FUTURE,
         about=" ".join(about),
         load=models[0].load_in_short,
         warnings=[*split.warnings, *(doubt for model in models for doubt in model.doubts)],
     )
 
 
-def _orders_to_draw_from(models: list[OrderModel], holdout: list[Shop], seed: int) -> list[str]:
-    """Shuffled by the seed. An order that is finished here may be open in a held-out export."""
+def _orders_to_draw_from(models: list[OrderModel], holdout: list[Shop]) -> set[str]:
+    """Returns the orders' names, less those that are finished here and open in a held-out shop."""
     names = set()
     for model in models:
         finished = set(model.orders.names) - set(model.shop.jobs)
         held_out = also_in(holdout, model.orders.shop) if holdout and finished else set()
         names |= set(model.orders.names) - (finished & held_out)
-    return sorted(names, key=lambda name: rank_of(name, seed))
+    return names
 
 
 def _whole_shops(shops: list[Shop], holdout: list[Shop], seed: int, fresh_for_each: int) -> Split:

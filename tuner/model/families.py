@@ -104,7 +104,10 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
             FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
             name=f"{label}-{index + 1:0{digits}}",
             origin=Origin(
-                family=recipe.text, remarks=remarks, draw=(family, index, seed, held_out)
+                is_benchmark=True,
+                family=recipe.text,
+                remarks=remarks,
+                draw=(family, index, seed, held_out),
             ),
         )
         for index in range(count)

@@ -9,6 +9,7 @@ import numpy as np
 from tuner.common.types import Flags
 from tuner.model.shop import Shop
 
+GROUP_RATE = "tardy rate of "  # and a group's label
 _MOST_WEIGHTS = 6  # more are put into bands, as each group needs enough orders for a rate
 _LARGEST_SHARE = 0.1
 
@@ -16,14 +17,19 @@ _LARGEST_SHARE = 0.1
 class Group(NamedTuple):
     """The orders whose weight lies from `least` to `most`, or else the largest tenth by work."""
 
-    least: float = 0
-    most: float = 0
+    least: float = 0.0
+    most: float = 0.0
 
     @property
     def label(self) -> str:
         if not self.least:
             return "the largest tenth"
         return "weight " + " to ".join(dict.fromkeys(f"{end:.12g}" for end in self))
+
+    @property
+    def figure(self) -> str:
+        """The name under which the group's tardy rate is recorded."""
+        return GROUP_RATE + self.label
 
     def members(self, shop: Shop) -> Flags:
         """Returns a mask of the shop's jobs that are orders of this group."""

@@ -54,6 +54,8 @@ class Origin:
     seed: int = 0  # that it was read with
     config: Mapping[str, Any] = field(default_factory=dict)  # likewise
     family: str | None = None  # the recipe that gives more shops like it
+    is_benchmark: bool = False  # it is of a family or a benchmark file, and no planner's own
+    drawn_from: int = 0  # how many of an export's orders, if it is a drawn book
     remarks: tuple[Note, ...] = ()  # what was assumed, and what looks wrong
     questions: tuple[Question, ...] = ()  # that are worth asking once others have been
     draw: tuple[str, int, int, bool] | None = None  # a family shop's stream of random numbers

@@ -11,11 +11,10 @@ from rules.errors import InputError, check_whole
 from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.recipes import LARGEST_FACTOR
-from tuner.model.shop import NONE, DrawnFrom, Realisation, Shop, digest
+from tuner.model.shop import NONE, Realisation, Shop, digest
 
-# Streams of scenarios, which have none in common: to tune a rule and to score it, then to choose
-# a plan and to score that, to try a tuned setting against a shipped one, and to say what to expect.
-TRAINING, HELD_OUT, CHOOSING, FRESH, VALIDATION, ALL_ORDERS = range(6)
+# Streams of scenarios that share none: to tune a rule and score it, to choose a plan and score it.
+TRAINING, HELD_OUT, CHOOSING, FRESH = range(4)
 
 
 def _routes(shop: Shop) -> int:
@@ -80,13 +79,7 @@ def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Sho
     if adherence == 1:
         return list(shops)
     found = []
-    sources: dict[int, DrawnFrom] = {}  # books of one export share theirs
     for shop in shops:
-        if source := shop.drawn_from:
-            if id(source) not in sources:
-                more = at_adherence(source.all_order_books, adherence, seed)
-                sources[id(source)] = source._replace(all_order_books=more)
-            shop = replace(shop, drawn_from=sources[id(source)])
         scenario = shop if shop.realisation else scenarios(shop, 0, 1, seed, FRESH)[0]
         realisation = scenario.realisation and scenario.realisation._replace(adherence=adherence)
         found.append(as_scenario(shop, shop.name, realisation))

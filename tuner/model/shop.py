@@ -85,13 +85,6 @@ class Changeovers(NamedTuple):
     duration: Floats
 
 
-class DrawnFrom(NamedTuple):
-    """The export that a book is drawn from. Such books are no independent evidence."""
-
-    orders: int  # how many of its orders were drawn from
-    all_order_books: Sequence["Shop"] = ()  # for held-out books: more, of all its orders
-
-
 _unset: Any = functools.partial(np.empty, 0)
 
 
@@ -153,7 +146,6 @@ class Shop:
     need_lists: Sequence[tuple[Need, ...]] = ()
     batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the batch capacity
 
-    drawn_from: DrawnFrom | None = None
     origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:

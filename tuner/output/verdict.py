@@ -1,6 +1,7 @@
 """What a preset gains over a competitor, and how sure that is."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,11 @@ from tuner.common.defaults import NO_START, SHIPPED, TEXTBOOK
 from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, listed
 from tuner.search.archive import flat_objectives
-from tuner.search.goal import allowing_round_off
 from tuner.search.stopping import EXHAUSTED, Callback, Interrupt, Patience, TimeLimit
 from tuner.simulation.objectives import is_rate, is_time, label, show
-from tuner.tuning.gains import ScoresByBook, gain_intervals
-from tuner.tuning.run import Part, Run
+from tuner.tuning.gains import gain_intervals, limits_hold
+from tuner.tuning.presets import RECOMMENDED
+from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
 _FADED_BELOW = 0.5  # of the gain on the training shops
@@ -24,6 +25,15 @@ _EARLY_ENDS = {
     Callback.name: "was ended by its callback",
 }
 _TOO_FEW = "too few orders to be sure"
+# What a planner calls an objective.
+_PLAIN_LABELS = {
+    "tardy_rate": "the share of late orders",
+    "mean_tardiness": "the average delay",
+    "max_tardiness": "the longest delay",
+    "weighted_tardiness": "the weighted delay",
+    "mean_flow_time": "the average lead time",
+    "max_flow_time": "the longest lead time",
+}
 LIKELY = 0.5  # the least chance of a limit that gets no warning
 _FEW_BOOKS = 5  # with fewer, a 95 % interval may hold the true gain only 80 times in 100
 
@@ -38,7 +48,6 @@ class Gain:
     training_gain: float
     ends: Sequence[float] | None  # of the 95 % interval; None with too few shops or orders
     rests_on: str = ""  # where that is less than several held-out books or scenarios
-    held_out_gain: float | None = None  # where `ours` and `theirs` are not the held-out figures
 
     @property
     def gain(self) -> float:
@@ -51,8 +60,7 @@ class Gain:
     @property
     def fades(self) -> bool:
         visible = self.training_gain > 0 and self.amount(self.training_gain) != self.amount(0)
-        held_out = self.gain if self.held_out_gain is None else self.held_out_gain
-        return visible and held_out < _FADED_BELOW * self.training_gain
+        return visible and self.gain < _FADED_BELOW * self.training_gain
 
     @property
     def verdict(self) -> str:
@@ -77,7 +85,7 @@ class Gain:
         return f"{low.removesuffix(' points')} to {high}"
 
     def amount(self, difference: float) -> str:
-        """To the digits of the figures that it is the difference of."""
+        """Returns a difference as text, with the digits of the figures themselves."""
         if is_rate(self.objective):
             return f"{100 * difference:z.1f} points"
         decimals = show(self.objective, max(abs(self.ours), abs(self.theirs))).partition(".")[2]
@@ -85,22 +93,13 @@ class Gain:
 
 
 def gains(run: Run, spec: str, competitor: str) -> list[Gain]:
-    ours = run.reported(spec)
-    theirs = run.reported(competitor)
-    tested = run.tested(spec), run.tested(competitor)
-    if ours is None or theirs is None or tested[0] is None or tested[1] is None:
+    ours, theirs = run.reported(spec), run.reported(competitor)
+    if ours is None or theirs is None:
         return []
-    training = np.subtract(run.training(competitor), run.training(spec))
-    if run.inputs.drawn:
-        # Other orders give figures of another size, so compare the shares gained.
-        before = np.array(run.training(competitor))
-        training *= np.divide(tested[1], before, out=np.zeros(len(before)), where=before > 0)
+    training = np.subtract(run.training(competitor), run.training(spec)).tolist()
     intervals: Sequence[list[float] | None] | None = gain_intervals(run, spec, competitor)
-    intervals = intervals or [None] * len(ours)
-    columns = (run.objectives, ours, theirs, training.tolist(), intervals)
-    held_out = np.subtract(tested[1], tested[0]).tolist()
-    rows = zip(zip(*columns, strict=True), held_out, strict=True)
-    return [Gain(*row, _rests_on(run), gain) for row, gain in rows]
+    columns = (run.objectives, ours, theirs, training, intervals or [None] * len(ours))
+    return [Gain(*row, _rests_on(run)) for row in zip(*columns, strict=True)]
 
 
 def _rests_on(run: Run) -> str:
@@ -122,11 +121,18 @@ def figure(objective: str, value: float, unit: str) -> str:
     return text
 
 
-def in_words(gains: list[Gain], unit: str) -> str:
-    """Such as "lowers tardy rate from 41.0 % to 9.8 % and raises makespan from 80 h to 82 h"."""
+def name_of(run: Run, objective: str) -> str:
+    """Returns an objective's name in a sentence: a planner's word for it, unless on a benchmark."""
+    if run.inputs.is_benchmark:
+        return label(objective)
+    return _PLAIN_LABELS.get(objective, label(objective))
+
+
+def in_words(gains: list[Gain], unit: str, name_of: Callable[[str], str] = label) -> str:
+    """Returns the gains as in "lowers tardy rate from 41.0 % to 9.8 % and raises makespan ..."."""
     parts = []
     for gain in gains:
-        name = label(gain.objective)
+        name = name_of(gain.objective)
         before = figure(gain.objective, gain.theirs, unit)
         after = figure(gain.objective, gain.ours, unit)
         if before == after:
@@ -147,53 +153,37 @@ def in_words(gains: list[Gain], unit: str) -> str:
     return listed(parts)
 
 
-def too_few_orders(held_out: int) -> str:
+def too_few_orders(orders: int) -> str:
     return (
-        f"Warning: there is no interval, as {counted(held_out, 'held-out order')} cannot stand for"
+        f"Warning: there is no interval, as {counted(orders, 'order')} cannot stand for"
         " those to come. Any gain here may be chance. Export 15 orders or more, finished ones too."
     )
 
 
 def coverage_in_words(run: Run) -> str:
-    """What an interval from drawn books does not allow for."""
+    """Returns what an interval from drawn books does not allow for."""
     if not run.inputs.drawn or run.inputs.sample.has_too_few_orders:
         return ""
     return (
-        "The intervals allow for the mix of orders, the loads named above, and how long the shop"
-        " runs. They do not cover other machines, another bottleneck, another backlog or other"
-        " lead times than the export's, nor a book that is worked off without new orders."
+        "The intervals allow for the mix of orders and the loads named above. They do not cover"
+        " other machines, another bottleneck, another backlog or other lead times than the"
+        " export's, nor a book that is worked off without new orders."
     )
 
 
 def limits_in_words(run: Run, spec: str, limits: Mapping[str, float]) -> list[Note]:
-    """How likely limits that a setting meets in training are to hold elsewhere."""
-    scores = ScoresByBook.of(run, spec)
-    chance = scores.chance(limits) if scores else None
-    shown = run.figures(spec, Part.HOLDOUT) | run.figures(spec, run.reported_part)
-    passed = [
-        name for name, limit in limits.items() if shown.get(name, 0) > allowing_round_off([limit])
-    ]
-    if not scores or chance is None:
-        return [
-            Caution(f"the limit on {name} is met on the training shops, but not on held-out ones.")
-            for name in passed
-        ]
-    count = len(scores.by_book)
-    books = "books of all your orders" if scores.of_all_orders else "held-out books"
+    """Returns in how many single books the limits hold, which the setting's means keep to."""
+    holding = limits_hold(run, spec, limits)
+    if holding is None or Selection(run).excess(limits, spec):
+        return []
     holds = "limit holds" if len(limits) == 1 else "limits hold"
-    said: list[Note] = [
-        f"The {holds} in {round(chance * count)} of {count} {books}: a chance of"
-        f" {100 * chance:.0f} %."
-    ]
-    if chance < LIKELY or passed:
-        safe = dict(zip(scores.objectives, scores.ninth_decile, strict=True))
-        promise = listed(f"a {label(name)} of {show(name, safe[name])}" for name in limits)
-        doubt = (
-            f"it is unlikely that the {holds}" if chance < LIKELY else "the mean is past a limit"
-        )
-        cure = "Promise that, or pick with a tighter limit."
-        said.append(Caution(f"{doubt}. This setting keeps to {promise} in 9 books of 10. {cure}"))
-    return said
+    said = (
+        f"{holds} in {holding.sum()} of {counted(len(holding), 'held-out book')}: a chance of"
+        f" {100 * holding.mean():.0f} %."
+    )
+    if holding.mean() < LIKELY:
+        return [Caution(f"the {said} Pick with tighter limits, to be safer.")]
+    return [f"The {said}"]
 
 
 def search_in_words(run: Run) -> str:
@@ -244,7 +234,7 @@ def hypervolume_in_words(run: Run) -> str:
         return f"The front's {basis} hypervolume is {ratio:.2f} times the paper grid's."
     if not run.fully_scored:
         return "There is no hypervolume ratio, as the run stopped too soon."
-    grid = np.array([run.tested(spec) for spec in run.grid])
+    grid = np.array([run.reported(spec) for spec in run.grid])
     flat = ", ".join(label(run.objectives[column]) for column in flat_objectives(grid))
     if not flat:
         return (
@@ -258,10 +248,10 @@ def hypervolume_in_words(run: Run) -> str:
 
 
 def warnings_in_words(run: Run) -> list[str]:
-    """What makes the front less of an answer than it looks."""
+    """Returns whatever makes the front less of an answer than it looks."""
     warnings = list(run.inputs.warnings)
     published = Selection(run).best_published()
-    ours, theirs = run.reported(Selection(run).recommended), run.reported(published)
+    ours, theirs = run.reported(run.recommended), run.reported(published)
     if ours and theirs and np.greater(ours, theirs).all() and not run.settings.limits:
         warnings.append(f"Untuned, {published} beats the recommendation in every objective.")
     if run.inputs.sample.has_too_few_orders:
@@ -277,11 +267,16 @@ def warnings_in_words(run: Run) -> list[str]:
         warnings.append(
             f"This run was begun by {scored_before}, so its stored settings were scored again."
         )
-    if not run.meets_limits:
+    excess = functools.partial(Selection(run).excess, run.settings.limits)
+    if all(map(excess, run.named.values())):
         warnings.append(
-            f"Warning: no setting meets the limits ({_limits(run)}), so the front and the"
-            " presets are only the nearest misses. Loosen a limit, or search on with --resume and"
-            " more --evaluations."
+            f"Warning: no setting meets the limits ({_limits(run)}), so the presets are only the"
+            " nearest misses. Loosen a limit, or search on with --resume and more --evaluations."
+        )
+    elif excess(run.recommended):
+        warnings.append(
+            f"Warning: {RECOMMENDED} is past the limits ({_limits(run)}), as every setting within"
+            " them makes something worse. The other presets keep to them."
         )
     if run.failures:
         warnings.append(

@@ -16,7 +16,6 @@ from typing import (
     runtime_checkable,
 )
 
-from tuner.common.defaults import BASELINE
 from tuner.reading.fields.declarations import FIELDS
 
 
@@ -147,7 +146,7 @@ class Config(ReadOptions, total=False):
     adherence: Annotated[float | str, Option(
         "SHARE", "of the picks in which the floor follows the rule (default: all)", example="80%")]
     baseline: Annotated[str, Option(
-        "SPEC", f"the rule in use today, which gains are measured against (default: {BASELINE})")]
+        "SPEC", "the rule in use today, which is not to be made worse (default: the record's)")]
     scenarios: Annotated[int, Option(
         "N", "how many to make of a shop (default: by its size)")]
     tune_for: Annotated[str, Option(

@@ -266,7 +266,8 @@ def _read_file(path: Path, options: Config) -> _Found:
     head = text_grid(grid.text[:20_000], grid.name, score)
     if looks_like_benchmark(grid.text) and top_score(head.rows, score) < _LIKE_A_HEADER:
         found = read_benchmarks(grid.text, str(path), path.stem, options.get("layout"))
-        return _without_a_table(found, str(path), options)
+        marked = [(shop.with_origin(is_benchmark=True), dated) for shop, dated in found]
+        return _without_a_table(marked, str(path), options)
     return [read_orders(grid, opener, path.stem, options)]
 
 

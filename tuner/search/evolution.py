@@ -1,6 +1,6 @@
 """The default search: NSGA-II's selection and differential evolution, on a surrogate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
 import moocore
@@ -23,8 +23,10 @@ _PARENTS = 32
 _BRED_PER_SIMULATED = 12  # children bred in each round, for each one that is simulated
 _UNRANKED_SHARE = 1 / 3  # of children with few genes, as the surrogate can miss a narrow valley
 _EXTREMES_SHARE = 0.6  # of a leading rule's screenings, for single objectives
+_SAFE_SHARE = 0.5  # of the children of a rule with many genes; a small rule's front covers it all
 _FALLBACK_SAMPLES = 200  # samples of the whole space before it counts as exhausted
 _CONSTRAINED_FACTOR = 50  # times as many samples if the rule forbids some settings
+_WHOLE_FRONT, _SAFE_FRONT = -1, -2  # what children aim at, if not at the objective of that index
 
 
 class SurrogateSearch:
@@ -40,9 +42,15 @@ class SurrogateSearch:
         population: int,
         seed: int,
         starts: Sequence[Setting],
+        safe_goal: Callable[[], Goal] | None = None,
         estimates: Estimates | None = None,
     ) -> None:
-        """When screening, `estimates` maps scores on the sample to estimates on all shops."""
+        """`safe_goal` gives the goal with further limits, which gets a share of the children.
+
+        When screening, `estimates` maps scores on the sample to estimates on all shops.
+        """
+        self._safe_goal = safe_goal
+        self._estimates = estimates or list
         self._spaces = spaces
         self._population = population
         self._seed = seed
@@ -51,13 +59,7 @@ class SurrogateSearch:
         self.archive = Archive(goal)
         self._generation = 0
         self._tried: dict[str, list[Evaluation]] = {space.rule.name: [] for space in spaces}
-        self._surrogates = {
-            (space, objective): Surrogate(
-                space, goal, self._tried[space.rule.name], estimates or list, objective
-            )
-            for space in spaces
-            for objective in (None, *range(len(goal.objectives)))
-        }
+        self._surrogates: dict[tuple[Space, int], Surrogate] = {}
 
     def tell(self, generation: Sequence[Evaluation]) -> None:
         for evaluation in generation:
@@ -74,30 +76,43 @@ class SurrogateSearch:
         while spaces and not proposed:
             counts = allocation.allocate(size, spaces, self.archive)
             for space, count in counts.items():
-                for objective, share in self._counts_by_objective(space, count).items():
-                    surrogate = self._surrogates[space, objective]
+                for aim, share in self._counts_by_aim(space, count).items():
+                    surrogate = self._surrogate(space, aim)
                     with one_blas_thread():
                         children = self._children(surrogate, share, proposed, random)
                     proposed.update(child.spec for child in children)
                     yield from children
             spaces = [space for space in spaces if space not in counts]  # if none had a new child
 
-    def _counts_by_objective(self, space: Space, count: int) -> dict[int | None, int]:
-        """Splits `count` among single objectives, by index, and the whole front, under None.
+    def safe_goal_of(self, space: Space) -> Goal | None:
+        """Returns the safe goal, if some of this rule's children aim at it."""
+        return self._safe_goal() if self._safe_goal and not has_few_genes(space) else None
+
+    def _surrogate(self, space: Space, aim: int) -> Surrogate:
+        if (space, aim) not in self._surrogates:
+            goal = (aim == _SAFE_FRONT and self.safe_goal_of(space)) or self.archive.goal
+            tried = self._tried[space.rule.name]
+            objective = aim if aim >= 0 else None
+            self._surrogates[space, aim] = Surrogate(space, goal, tried, self._estimates, objective)
+        return self._surrogates[space, aim]
+
+    def _counts_by_aim(self, space: Space, count: int) -> dict[int, int]:
+        """Splits `count` among the safe front, single objectives and the whole front.
 
         With screening, a rule gets children for each objective in which it leads, since the
         extremes of the front become presets.
         """
         n_objectives = len(self.archive.goal.objectives)
+        counts = {_SAFE_FRONT: int(_SAFE_SHARE * count) if self.safe_goal_of(space) else 0}
         has_a_front = self.archive.count(space.rule.name) >= allocation.minimum(space)
-        if not (self._is_screening and has_a_front and n_objectives > 1):
-            return {None: count}
-        front = self.archive.front()
-        leaders = score_table(front).argmin(axis=0)
-        leading = [i for i in range(n_objectives) if front[leaders[i]].rule == space.rule.name]
-        each = int(_EXTREMES_SHARE * count / n_objectives)
-        counts: dict[int | None, int] = dict.fromkeys(leading if each else (), each)
-        return counts | {None: count - sum(counts.values())}
+        if self._is_screening and has_a_front and n_objectives > 1:
+            front = self.archive.front()
+            each = round(_EXTREMES_SHARE * (count - counts[_SAFE_FRONT]) / n_objectives)
+            for objective, leader in enumerate(score_table(front).argmin(axis=0)):
+                if front[leader].rule == space.rule.name:
+                    counts[objective] = min(each, count - sum(counts.values()))
+        counts[_WHOLE_FRONT] = count - sum(counts.values())
+        return {aim: share for aim, share in counts.items() if share}
 
     def _children(
         self, surrogate: Surrogate, count: int, proposed: set[str], random: np.random.Generator

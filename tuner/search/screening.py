@@ -1,7 +1,7 @@
 """Screening: a search on a sample of the shops, whose best settings are confirmed on all."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import moocore
 import numpy as np
@@ -46,11 +46,14 @@ class ScreenedSearch:
         population: int,
         seed: int,
         starts: Sequence[Setting],
+        safe_goal: Callable[[], Goal] | None = None,
     ) -> None:
         self._spaces = [space for space in spaces if space.axes]
         self._seed = seed
         self._starts = {start.spec for start in starts}
-        self._search = SurrogateSearch(spaces, goal, population, seed, starts, self._estimates)
+        self._search = SurrogateSearch(
+            spaces, goal, population, seed, starts, safe_goal, self._estimates
+        )
         self._screened = self._search.archive
         self._confirmed = Archive(goal)
         self._generation = 0
@@ -86,7 +89,7 @@ class ScreenedSearch:
             )
             due = len(tried) if self._is_exhausted else self._confirmations_due(space)
             if due > made:
-                chosen += itertools.islice(self._most_promising(name, random), due - made)
+                chosen += itertools.islice(self._in_turns(space, made, random), due - made)
             asked.append([_setting(space, evaluation) for evaluation in dict.fromkeys(chosen)])
         # The rules take turns, as the budget may end within the generation.
         return [setting for turn in itertools.zip_longest(*asked) for setting in turn if setting]
@@ -123,12 +126,27 @@ class ScreenedSearch:
 
         return list(map(estimate, tried))
 
-    def _most_promising(self, rule: str, random: np.random.Generator) -> Iterator[Evaluation]:
+    def _in_turns(
+        self, space: Space, turn: int, random: np.random.Generator
+    ) -> Iterator[Evaluation]:
+        """Yields the most promising settings, by turns for the whole front and for the safe one."""
+        goals = filter(None, [self._confirmed.goal, self._search.safe_goal_of(space)])
+        rankings = [self._most_promising(space.rule.name, goal, random) for goal in goals]
+        taken: set[str] = set()
+        for ranking in itertools.islice(itertools.cycle(rankings), turn % len(rankings), None):
+            if not (best := next((each for each in ranking if each.spec not in taken), None)):
+                return
+            taken.add(best.spec)
+            yield best
+
+    def _most_promising(
+        self, rule: str, goal: Goal, random: np.random.Generator
+    ) -> Iterator[Evaluation]:
         """Yields unconfirmed settings: a new best in an objective first, then by hypervolume."""
         estimates = self._estimates(self._screened.by_rule.get(rule, []))
         if not estimates:
             return
-        violation = violations(estimates, self._confirmed.goal)
+        violation = violations(estimates, goal)
         is_new = np.array([estimate.spec not in self._confirmed for estimate in estimates])
         scores = score_table(estimates)
         front = moocore.filter_dominated(scores[violation == violation.min()])

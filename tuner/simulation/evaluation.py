@@ -85,6 +85,9 @@ class Evaluator:
             for simulator in np.unique(group_of)
         ]
         self._settings_per_task = int(np.clip(_OPERATIONS_PER_TASK // sizes.sum(), 1, 16))
+        # A group's mean is over the shops that have it, so these make up for the zeros of the rest.
+        having = np.sum([scoring.members(shop).any(axis=1) for shop in shops], axis=0)
+        self._factors = np.append([1] * len(scoring.objectives), len(shops) / np.maximum(having, 1))
 
     def on(self, shops: Sequence[Shop]) -> "Evaluator":
         """Returns an evaluator for other shops, with the same scoring and workers."""
@@ -121,17 +124,17 @@ class Evaluator:
             parts.append(part)
             if len(parts) == len(self._simulators):
                 for setting, *outcomes in zip(groups.popleft(), *parts, strict=True):
-                    yield setting, _joined(outcomes)
+                    yield setting, _joined(outcomes, self._factors)
                 parts = []
 
 
-def _joined(parts: list[ScoresOrError]) -> ScoresOrError:
+def _joined(parts: list[ScoresOrError], factors: Floats) -> ScoresOrError:
     scores = []
     for part in parts:
         if isinstance(part, InputError):
             return part
         scores.append(part)
-    return np.concatenate(scores)
+    return np.concatenate(scores) * factors
 
 
 def mean_over_shops(scores: Floats) -> Floats:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rules.errors import InputError, choose
 from tuner.common.wording import option
+from tuner.model.groups import GROUP_RATE
 
 if TYPE_CHECKING:
     from tuner.simulation.engine.state import JobState
@@ -62,7 +63,7 @@ MAIN_OBJECTIVES = OBJECTIVES[:6]  # as many as fit a screen
 
 
 def is_rate(name: str) -> bool:
-    return name in OBJECTIVE and OBJECTIVE[name].is_rate
+    return OBJECTIVE[name].is_rate if name in OBJECTIVE else name.startswith(GROUP_RATE)
 
 
 def label(objective: str) -> str:

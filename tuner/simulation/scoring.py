@@ -11,6 +11,7 @@ from rules.errors import InputError, check_whole
 from tuner.common.types import Flags
 from tuner.common.wording import counted, option
 from tuner.model.assemblies import inherited
+from tuner.model.groups import Group
 from tuner.model.shop import Shop
 from tuner.simulation.objectives import OBJECTIVES, choose_objective
 from tuner.simulation.own_objectives import OwnObjective
@@ -24,6 +25,7 @@ class Scoring:
     own: Mapping[str, OwnObjective] = field(default_factory=dict)  # those that are not built in
     warm_up: int = 0  # how many of the first jobs by release are not scored
     cool_down: int = 0  # how many of the last jobs by release are not scored
+    groups: tuple[Group, ...] = ()  # of orders, whose tardy rates follow the objectives
 
     @classmethod
     def of(
@@ -56,6 +58,12 @@ class Scoring:
     @property
     def leaves_jobs_out(self) -> bool:
         return self.warm_up + self.cool_down > 0
+
+    def members(self, shop: Shop) -> Flags:
+        """Returns, for each group, a mask of the shop's scored orders that belong to it."""
+        members = np.array([group.members(shop) for group in self.groups], bool)
+        members = members.reshape(len(self.groups), len(shop.jobs))
+        return members & self.scored(shop) if self.leaves_jobs_out else members
 
     def scored(self, shop: Shop) -> Flags:
         """Returns a mask of the scored jobs. A part is scored if its assembly is."""

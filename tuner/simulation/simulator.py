@@ -27,6 +27,7 @@ from tuner.simulation.engine.state import (
     Workspace,
 )
 from tuner.simulation.engine.tables import Records, joined, table
+from tuner.simulation.group_rates import GroupRates
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.own_objectives import ScoredJobs
 from tuner.simulation.packing.shops import pack
@@ -75,6 +76,7 @@ class Simulator:
         ]
         self._scored_jobs = self._find_scored_jobs() if self._own else []
         self._columns = [0 if n in scoring.own else OBJECTIVES.index(n) for n in scoring.objectives]
+        self._groups = GroupRates(shops, scoring, self.packed) if scoring.groups else None
         self._kind: Any = kind_of(self.packed)
         self._idle_workspaces: list[Workspace] = []
 
@@ -140,8 +142,9 @@ class Simulator:
         return simulator, np.flatnonzero(np.isin(self.job_numbers, jobs))
 
     def scores(self, setting: Setting) -> Floats:
-        """Returns the scoring's objectives, with one row for each shop."""
-        completions = np.empty((len(self.packed.jobs), 2)) if self._own else _NO_COMPLETIONS
+        """Returns the scoring's objectives and its groups' tardy rates, with a row per shop."""
+        by_job = self._own or self._groups
+        completions = np.empty((len(self.packed.jobs), 2)) if by_job else _NO_COMPLETIONS
         scores = self._run_in_workspace(setting, completions)[:, self._columns]
         in_working_time = completions[:, 0]
         for shop, (rows, attributes) in enumerate(self._scored_jobs):
@@ -149,7 +152,7 @@ class Simulator:
                 due, release, weight = attributes.copy()  # a copy, as the function may change it
                 jobs = ScoredJobs(in_working_time[rows], due, release, weight)
                 scores[shop, column] = objective.value(jobs, self.names[shop], setting.spec)
-        return scores
+        return np.hstack([scores, self._groups(completions[:, 1])]) if self._groups else scores
 
     def attempt(self, setting: Setting) -> Floats | InputError:
         """Returns the setting's scores, or the error that prevents them."""

@@ -20,7 +20,6 @@ from tuner.storage.runs import RUN, RUN_FILES, data_files, load_run, preset_file
 from tuner.tuning.presets import Preset
 from tuner.tuning.result import Result, check_name, own_presets, refreshed, run_of
 from tuner.tuning.run import Checkpoint
-from tuner.tuning.selection import Selection
 from tuner.version import FORMAT
 
 Reporter: TypeAlias = Callable[[Result], dict[str, bytes]]  # gives the pictures and the page
@@ -159,7 +158,7 @@ def add_preset(place: Path, name: str, preset: Preset) -> None:
     if path.name == PRESETS and (path.parent / RUN).exists():
         with RunFolder(path.parent) as folder:
             result = load_run(path.parent)
-            check_name(name, preset.rule, result.presets, Selection(run_of(result)).named)
+            check_name(name, preset.rule, result.presets, run_of(result).named)
             result.presets[name] = preset
             folder.add_presets(result)
         return

@@ -1,14 +1,17 @@
 """Runs and checkpoints of format 1, as today's. Nothing else knows what earlier releases stored."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tuner.common.defaults import BOOK, SHIPPED, SURROGATE
-from tuner.tuning.run import Part
+from tuner.tuning.presets import Preset
+from tuner.tuning.run import Part, Run
+from tuner.tuning.selection import Selection
 
 Data = dict[str, Any]
 CHECKED_IN_FORMAT_1 = ("settings", "inputs", "evaluations")
+_HELD_OUT_SHARE = 0.3  # of an export's orders, which alone were counted
 
 # The keys of format 1 that its first releases did not write.
 _SETTINGS: Data = {
@@ -16,7 +19,7 @@ _SETTINGS: Data = {
     "cool_down": 0, "search": SURROGATE, "start_from": [SHIPPED], "non_delay": False,
     "other_objectives": [], "limits": {},
 }  # fmt: skip
-_RUN: Data = {"holdout_others": {}, "outlook": {}, "shipped": {}, "trials": {}}
+_RUN: Data = {"holdout_others": {}, "outlook": {}, "shipped": {}}
 
 
 def migrated(stored: Data) -> Data:
@@ -40,29 +43,47 @@ def migrated(stored: Data) -> Data:
 def _settings(stored: Data) -> Data:
     settings = _SETTINGS | stored
     rules = {name: rule | {"is_plugin": "code" in rule} for name, rule in stored["rules"].items()}
-    return settings | {"own_objectives": list(settings["own_objectives"]), "rules": rules}
+    return settings | {
+        "own_objectives": list(settings["own_objectives"]),
+        "rules": rules,
+        "baselines": [stored["baseline"]],
+        "is_baseline_todays": stored["baseline"] != "FIFO",  # which was the default
+        "groups": [],
+    }
 
 
 def _inputs(stored: Data) -> Data:
     """The first releases stored these facts only in sentences."""
     _, is_fresh, drawn = stored["about"].partition("a fresh draw of ")
-    return {
+    inputs = {
         "name": stored["summary"][0].partition(": ")[0],
         "books": 0 if "same orders" in stored["about"] else len(stored["holdout"]),
         "drawn": False,
-        "orders": 0,
+        "is_benchmark": not stored["unit"],
         "family": drawn.split()[1].partition(":")[0] if is_fresh else None,
     } | {key: value for key, value in stored.items() if (key, value) != ("warnings", None)}
+    return inputs | {"orders": round(stored.get("orders", 0) / _HELD_OUT_SHARE)}
 
 
 def _scores(data: Data) -> Data:
-    holdout = {
-        spec: [[*means, *data["holdout_others"].get(spec, [])], data["by_shop"].get(spec)]
-        for spec, means in data["holdout"].items()
-    }
-    scores = {
-        Part.TRAINING: {spec: [means] for spec, means in data["references"].items()},
-        Part.HOLDOUT: holdout,
-        Part.ALL_ORDERS: {s: [np.mean(r, axis=0).tolist(), r] for s, r in data["outlook"].items()},
-    }
-    return {"scores": scores, "validations": data["trials"]}
+    """The further books of all orders, which intervals were taken over too, are held-out ones."""
+    holdout = {}
+    for spec, means in data["holdout"].items():
+        rows = data["by_shop"].get(spec)
+        if rows and data["outlook"]:
+            rows = rows + data["outlook"][spec] if spec in data["outlook"] else None
+        holdout[spec] = [[*means, *data["holdout_others"].get(spec, [])], rows]
+    training = {spec: [means] for spec, means in data["references"].items()}
+    return {"scores": {Part.TRAINING: training, Part.HOLDOUT: holdout}}
+
+
+def with_chosen(run: Run, presets: Mapping[str, Preset]) -> Run:
+    """Returns the run with its choice of presets, which format 1 kept only in presets.json."""
+    if run.chosen:
+        return run
+    safe = [spec for spec in run.safe_front if run.is_safe(spec, run.reported_part)]
+    chosen = Selection(run).presets(safe, [])
+    stored = {name: presets[name].rule for name in chosen if name in presets}
+    return replace(
+        run, chosen=chosen | {n: spec for n, spec in stored.items() if run.figures(spec)}
+    )

@@ -11,7 +11,6 @@ from rules.catalogue import PAPER, catalogue
 from rules.errors import InputError
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.model.families import FAMILIES
-from tuner.model.recipes import family_of
 from tuner.storage.format import checking, json_bytes, read_json
 from tuner.tuning.presets import Preset
 from tuner.version import FORMAT
@@ -27,7 +26,7 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
     Parameters
     ----------
     source
-        A presets file, a run's folder, or a built-in family's name.
+        A presets file, a run's folder, or else a built-in family's name.
 
     Returns
     -------
@@ -40,7 +39,7 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
     'SCOUT:...'
     """
     path = Path(source).expanduser()
-    if isinstance(source, str) and (family := family_of(source)):
+    if family := shipped_family(source):
         return shipped_presets(family)
     if path.is_dir():
         path /= PRESETS
@@ -52,6 +51,13 @@ def load_presets(source: str | os.PathLike[str]) -> dict[str, Preset]:
         if not isinstance(entries, dict) or not entries:
             raise ValueError('"presets" must hold at least one name with its rule')
         return {name: _preset(name, entry) for name, entry in entries.items()}
+
+
+def shipped_family(source: str | os.PathLike[str]) -> str | None:
+    """Returns the family that `source` names, unless stored presets have that name."""
+    if not isinstance(source, str) or Path(source).is_file() or Path(source, PRESETS).exists():
+        return None
+    return family if (family := source.partition(":")[0].lower()) in FAMILIES else None
 
 
 def shipped_presets(family: str) -> dict[str, Preset]:

@@ -13,7 +13,7 @@ from tuner.common.wording import option
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.storage.checkpoint import CHECKPOINT, checkpoint_bytes
 from tuner.storage.format import checking, json_bytes, read_json
-from tuner.storage.migration import migrated
+from tuner.storage.migration import migrated, with_chosen
 from tuner.storage.presets import PRESETS, load_presets, presets_bytes
 from tuner.tuning.gains import gains_table
 from tuner.tuning.presets import Preset
@@ -26,7 +26,6 @@ from tuner.tuning.result import (
     screened_table,
 )
 from tuner.tuning.run import Part, Run
-from tuner.tuning.selection import Selection
 from tuner.version import RUN_FORMAT
 
 RUN, REPORT = "run.json", "report.html"
@@ -86,13 +85,11 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
             cure = f"Give the {option('out')} of an evolve."
         raise InputError(f"{folder} holds no finished run: there is no {RUN}. {cure}")
     content = read_json(path, RUN_FORMAT, _CURE)
+    presets = load_presets(folder) if (folder / PRESETS).exists() else None
     with checking(path, _CURE):
         run = msgspec.convert(migrated(content), Run)
         _check(run)
-        result = Result(run)
-    if (folder / PRESETS).exists():
-        result.presets = load_presets(folder)
-    return result
+        return Result(with_chosen(run, presets or {}), presets)
 
 
 def _check(run: Run) -> None:
@@ -104,7 +101,7 @@ def _check(run: Run) -> None:
         raise ValueError("its scores do not fit its objectives")
     for name in run.objectives:
         choose("objective", name, [*OBJECTIVES, *run.settings.own_objectives])
-    for spec in (run.settings.baseline, *Selection(run).named.values()):
+    for spec in (*run.settings.baselines, *run.chosen.values()):
         run.training(spec)
     if not set(run.archive.by_rule) <= set(run.descriptions) & set(run.settings.rules):
         raise ValueError("it has evaluations of a rule that it does not list")

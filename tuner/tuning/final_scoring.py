@@ -1,7 +1,6 @@
-"""After the search: untuned settings are scored, presets validated, and held-out shops scored."""
+"""After the search: the untuned settings and the fronts are scored, and the presets chosen."""
 
-import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib import metadata
 
@@ -12,27 +11,22 @@ from rules.ecr import ecr_ii
 from rules.errors import InputError
 from rules.setting import Setting
 from tuner.common.types import Floats, Progress
-from tuner.comparison.paired import all_order_books
 from tuner.model.shop import Shop
 from tuner.search.archive import Evaluation
-from tuner.search.stopping import Stopping
 from tuner.simulation.evaluation import Evaluator, Stop, mean_over_shops, never
 from tuner.tuning.run import Checkpoint, Part, Run, Score
+from tuner.tuning.safeguard import shortfall, surely_better
 from tuner.tuning.selection import Selection
 from tuner.tuning.study import Study
-from tuner.tuning.validation import validate_presets
 from tuner.version import VERSION
 
 _LIBRARIES = ("deap", "joblib", "moocore", "numba", "numpy")
 
 
-def score_findings(
-    study: Study, searched: Checkpoint, stopping: Stopping, training: Evaluator, progress: Progress
-) -> Run:
-    """A setting that fails only on other shops is a failure too, so the choice is made again."""
+def score_findings(study: Study, searched: Checkpoint, stopped_by: str, scorer: "Scorer") -> Run:
+    """Returns the finished run. A setting that fails only on held-out shops is a failure too."""
     while True:
-        scorer = _Scorer(study, training, stopping.should_abort, progress)
-        run = _run(study, searched, stopping.cause, scorer)
+        run = _run(study, searched, stopped_by, scorer)
         failed = [old for old in searched.evaluations if old.spec in scorer.causes]
         if not failed:
             return run
@@ -49,7 +43,7 @@ def score_findings(
         )
 
 
-class _Scorer:
+class Scorer:
     """Scores SPECs on some of a study's shops, and keeps the causes of those that fail."""
 
     def __init__(self, study: Study, training: Evaluator, stop: Stop, progress: Progress) -> None:
@@ -58,6 +52,21 @@ class _Scorer:
         self._training = training
         self._stop = stop
         self._progress = progress
+        self._known: dict[str, Sequence[float]] = {}
+
+    def on_training(
+        self, evaluations: Sequence[Evaluation], first: Sequence[str], then: Sequence[str] = ()
+    ) -> dict[str, Sequence[float]]:
+        """Returns the settings' training figures. Only those not yet known are simulated."""
+        known = self._known
+        known |= {evaluation.spec: evaluation.figures for evaluation in evaluations}
+        sure, rest = ([spec for spec in specs if spec not in known] for specs in (first, then))
+        for spec, scores in self(None, sure, rest).items():
+            known[spec] = mean_over_shops(scores).tolist()
+        for spec in first:
+            if spec not in known:
+                raise InputError(self.causes[spec])
+        return {spec: known[spec] for spec in [*first, *then] if spec in known}
 
     def __call__(
         self,
@@ -66,7 +75,7 @@ class _Scorer:
         then: Iterable[str] = (),
         stage: str = "",
     ) -> dict[str, Floats]:
-        """All that is recorded, by SPEC and shop. The `first` come before any stop."""
+        """Returns the recorded figures by SPEC and shop. No stop cuts the `first` short."""
         evaluator = self._training.on(shops) if shops else self._training
         sure = dict.fromkeys(first)
         rest = [spec for spec in dict.fromkeys(then) if spec not in sure]
@@ -83,12 +92,10 @@ class _Scorer:
         return by_shop
 
 
-def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) -> Run:
-    """Each stage chooses by the run so far, and adds its scores to it."""
-    candidates = study.candidates
-    split = study.split
-    references = _references(study, searched, score)
-    tuned = len(study.goal.objectives)
+def _run(study: Study, searched: Checkpoint, stopped_by: str, score: Scorer) -> Run:
+    baselines = searched.settings.baselines
+    untuned = [setting.spec for setting in study.untuned]
+    references = score.on_training(searched.evaluations, baselines, untuned)
     failed = {*score.causes, *(failure.spec for failure in searched.failures)}
     run = Run(
         versions={"dispatch-tuner": VERSION}
@@ -98,68 +105,62 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: _Scorer) ->
         stopped_by=stopped_by,
         descriptions=study.descriptions,
         grid=[setting.spec for setting in paper_grid() if setting.spec not in failed],
-        untuned=[setting.spec for setting in study.untuned if setting.spec not in failed],
+        untuned=[spec for spec in untuned if spec not in failed],
         evaluations=list(searched.evaluations),
         failures=list(searched.failures),
         screened=list(searched.screened),
-        shipped={setting.spec: name for setting, name in candidates.shipped.items()},
-        scores={part: {} for part in Part}
-        | {Part.TRAINING: {spec: Score(list(row[:tuned])) for spec, row in references.items()}},
+        shipped={setting.spec: name for setting, name in study.candidates.shipped.items()},
+        scores={
+            Part.TRAINING: {spec: Score(list(row)) for spec, row in references.items()},
+            Part.HOLDOUT: {},
+        },
     )
-    if split.validation:
-        incumbents = [
-            preset.spec
-            for preset in candidates.incumbents
-            if preset.spec in references and study.goal.violation(references[preset.spec]) == 0
-        ]
-        judge = functools.partial(score, split.validation)
-        run = replace(run, validations=validate_presets(Selection(run), incumbents, judge))
-    first = _presets_and_competitors(Selection(run))
-    own_fronts = [spec for rule in run.archive.by_rule for spec in run.front_of(rule)]
-    then = [*run.front, *(spec for spec in run.grid if spec in run.references), *own_fronts]
-    if split.holdout:
-        by_shop = score(split.holdout, first, then, "Scoring held-out shops")
-        run = _with_scores(run, Part.HOLDOUT, by_shop, first)
-    if books := all_order_books(split.holdout):
-        by_shop = score(books, first, then, "Scoring books of all orders")
-        run = _with_scores(run, Part.ALL_ORDERS, by_shop, first)
-    return run
+    shipped = [preset.spec for preset in study.candidates.incumbents if preset.spec in references]
+    safe = run.safe_front + list(filter(run.is_safe, shipped))
+    by_shop = {}
+    if study.split.holdout:
+        first = _to_score_first(run, safe, shipped)
+        own_fronts = [spec for rule in run.archive.by_rule for spec in run.front_of(rule)]
+        then = [*safe, *shipped, *run.front, *filter(references.get, run.grid), *own_fronts]
+        by_shop = score(study.split.holdout, first, then, "Scoring held-out shops")
+        for spec in set(baselines) - set(by_shop):
+            raise InputError(score.causes[spec])
+        run = _with_held_out(run, by_shop)
+    confirmed = [spec for spec in safe if _is_confirmed(run, spec, by_shop)]
+    return replace(run, chosen=Selection(run).presets(confirmed, shipped))
 
 
-def _references(study: Study, searched: Checkpoint, score: _Scorer) -> dict[str, Sequence[float]]:
-    """The baseline and the untuned settings, also those that the search was to leave out."""
-    baseline = study.candidates.baseline.spec
-    needed = [baseline]
-    if study.split.validation:  # for the validation
-        needed += [setting.spec for setting in study.untuned if setting in study.candidates.shipped]
-    wanted = dict.fromkeys([*needed, *(setting.spec for setting in study.untuned)])
-    figures = {evaluation.spec: evaluation.figures for evaluation in searched.evaluations}
-    missing = [spec for spec in wanted if spec not in figures]
-    for spec, scores in score(None, filter(needed.__contains__, missing), missing).items():
-        figures[spec] = tuple(mean_over_shops(scores).tolist())
-    if baseline not in figures:
-        raise InputError(score.causes[baseline])
-    return {spec: figures[spec] for spec in wanted if spec in figures}
+def _is_confirmed(run: Run, spec: str, held_out: Mapping[str, Floats]) -> bool:
+    """Returns whether the setting surely beats every baseline, and is nowhere behind one."""
+    if run.held_out and spec not in held_out:
+        return False
+    columns = [run.goal.recorded.index(name) for name in run.settings.guarded]
+
+    def table(spec: str) -> Floats:
+        if run.held_out:
+            return run.inputs.sample.by_instance(held_out[spec][:, columns])
+        return np.array([list(run.figures(spec).values())])[:, columns]
+
+    return all(
+        (shortfall(table(spec), theirs) <= 0).all()
+        and surely_better(table(spec), theirs)[: len(run.objectives)].any()
+        for theirs in map(table, run.settings.baselines)
+    )
 
 
-def _presets_and_competitors(selection: Selection) -> list[str]:
-    run = selection.run
-    specs = [*selection.named.values(), *selection.best_by_rule.values()]
+def _to_score_first(run: Run, safe: list[str], shipped: list[str]) -> list[str]:
+    """Returns what even a stopped run scores: the likely presets, and what they are shown with."""
+    selection = Selection(run)
+    specs = [*run.settings.baselines, *selection.presets(safe, shipped).values()]
     specs += [selection.best_untuned(objective) for objective in (None, *run.objectives)]
     specs += filter(None, [selection.best_published(), selection.best_shipped()])
-    specs += filter(run.references.__contains__, [Setting.of(ecr_ii).spec])
-    for validation in run.validations.values():
-        specs += [validation.tuned, validation.shipped]
-    return list(dict.fromkeys([*specs, run.settings.baseline]))
+    return [*specs, *filter(run.references.get, [Setting.of(ecr_ii).spec])]
 
 
-def _with_scores(run: Run, part: Part, by_shop: dict[str, Floats], in_full: Sequence[str]) -> Run:
-    """Most rows are only kept in case of a pick, and their last digits would double the file."""
+def _with_held_out(run: Run, by_shop: dict[str, Floats]) -> Run:
     scores = {}
     for spec, table in by_shop.items():
-        rows = table[:, : len(run.objectives)].tolist()
-        if spec not in in_full:
-            rows = [[float(f"{value:.8g}") for value in row] for row in rows]
-        means = mean_over_shops(table) if part is Part.HOLDOUT else np.mean(rows, axis=0)
-        scores[spec] = Score(means.tolist(), rows)
-    return replace(run, scores=run.scores | {part: scores})
+        # The last digits of the rows would double the file.
+        rows = [[float(f"{v:.8g}") for v in row] for row in table[:, : len(run.objectives)]]
+        scores[spec] = Score(mean_over_shops(table).tolist(), rows)
+    return replace(run, scores=run.scores | {Part.HOLDOUT: scores})

@@ -1,8 +1,7 @@
-"""Presets: named settings, which are chosen from a front on their training figures."""
+"""Presets, which are named settings, and the ranking by which they are chosen."""
 
 import html
-import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,8 +12,8 @@ from rules.errors import InputError
 from rules.setting import Setting, parse_spec
 from tuner.common.shares import parse_share
 from tuner.common.wording import option
-from tuner.search.goal import Goal, allowing_round_off, without_round_off
-from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, preset_of, show
+from tuner.search.goal import without_round_off
+from tuner.simulation.objectives import OBJECTIVE, choose_objective, is_rate, label, show
 
 RECOMMENDED = "balanced"
 BEST_OF = "best-"  # and a rule's name: that rule's own balanced setting
@@ -44,9 +43,7 @@ class Preset:
 
     def _repr_html_(self) -> str:
         lines = [f"<code>{html.escape(self.rule)}</code>"]
-        expected = self.origin.get("on_all_orders")
-        lead = ("expected", expected) if expected else ("held out", self.holdout)
-        for title, scores in (lead, ("training", self.training)):
+        for title, scores in (("held out", self.holdout), ("training", self.training)):
             figures = ", ".join(f"{label(key)} {show(key, value)}" for key, value in scores.items())
             if figures:
                 lines.append(html.escape(f"{title}: {figures}"))
@@ -58,7 +55,7 @@ def setting_for(rule: str | Preset, plugins: Plugins) -> Setting:
 
 
 def settings_for(rules: Iterable[str | Preset] | None, plugins: Plugins) -> list[Setting]:
-    """The settings of these SPECs or presets, or else of every rule at its defaults."""
+    """Returns the settings of these SPECs or presets, or else of every rule at its defaults."""
     known = catalogue(plugins)
     settings = []
     for rule in known if rules is None else rules:
@@ -78,64 +75,17 @@ class CompromiseChooser:
 
     def __init__(self, objectives: Sequence[str], front: Scores) -> None:
         self._objectives = list(objectives)
-        self._front = front
         table = np.array(list(front.values()))
         self._ideal = table.min(axis=0)
         span = np.ptp(table, axis=0)
         self._span = np.where(span > 0, span, np.maximum(np.abs(self._ideal), 1e-9))
 
     def best(self, among: Scores, minimize: str | None = None) -> str:
-        """The lowest in one objective, or else the nearest to the front's best in all."""
+        """Returns the lowest SPEC in one objective, or else the nearest to the ideal point."""
         table = np.array([without_round_off(scores) for scores in among.values()])
         distance = np.square(np.maximum(table - self._ideal, 0) / self._span).sum(axis=1)
         first = table[:, self._objectives.index(minimize)] if minimize else distance
         return list(among)[np.lexsort((distance, first))[0]]
-
-    def balanced(self, competitors: Sequence[Sequence[float]]) -> str:
-        """The best of the front's settings that give up nothing to each competitor, if some do."""
-        safe = self._front
-        for competitor in competitors:
-            safe = {
-                spec: row
-                for spec, row in safe.items()
-                if (row <= allowing_round_off(competitor)).all()
-            } or safe
-        return self.best(safe)
-
-    def named(self, competitors: Sequence[Sequence[float]]) -> dict[str, str]:
-        """The SPEC of each named preset."""
-        extremes = {preset_of(name): self.best(self._front, name) for name in self._objectives}
-        return {RECOMMENDED: self.balanced(competitors), **extremes}
-
-    def within(
-        self,
-        limits: Mapping[str, float],
-        minimize: str | None,
-        figures_of: Callable[[str], Mapping[str, float]],
-    ) -> str:
-        """The limits and `minimize` may be on any objective that `figures_of` a SPEC has."""
-        goal = Goal(list(limits), limits=limits)
-        misses = {
-            spec: goal.violation([figures_of(spec)[name] for name in limits])
-            for spec in self._front
-        }
-        meeting = [spec for spec in self._front if misses[spec] == 0]
-        if meeting and minimize:
-            values = without_round_off([figures_of(spec)[minimize] for spec in meeting])
-            meeting = list(itertools.compress(meeting, np.equal(values, min(values))))
-        if meeting:
-            return self.best({spec: self._front[spec] for spec in meeting})
-        nearest = min(misses, key=lambda spec: float(misses[spec]))
-        figures = ", ".join(
-            f"{label(name)} {show(name, figures_of(nearest)[name])}"
-            + (f" (limit {show(name, limits[name])})" if name in limits else "")
-            for name in dict.fromkeys([*self._objectives, *limits])
-        )
-        raise InputError(
-            f"no setting on the front meets the limits. The nearest miss is {nearest} with"
-            f" {figures}. Loosen a limit, or search on with {option('resume', True)} and more"
-            f" {option('evaluations')}."
-        )
 
 
 def parse_limits(limits: Mapping[str, float | str], objectives: Sequence[str]) -> dict[str, float]:

@@ -10,7 +10,7 @@ from tuner.common.types import Json, Listing
 from tuner.common.wording import brief
 from tuner.search.archive import Archive, Evaluation
 from tuner.simulation.objectives import MAIN_OBJECTIVES, choose_objective, label, preset_of, show
-from tuner.tuning.gains import ScoresByBook, gains_table
+from tuner.tuning.gains import gains_table, limits_hold
 from tuner.tuning.presets import BEST_OF, RECOMMENDED, Preset, parse_limits
 from tuner.tuning.run import Part, Run
 from tuner.tuning.selection import Selection
@@ -18,7 +18,7 @@ from tuner.tuning.selection import Selection
 if TYPE_CHECKING:
     import pandas as pd
 
-PART_NAMES = {Part.TRAINING: "training", Part.HOLDOUT: "held-out", Part.ALL_ORDERS: "expected"}
+PART_NAMES = {Part.TRAINING: "training", Part.HOLDOUT: "held-out"}
 _RESERVED = (RECOMMENDED, *map(preset_of, MAIN_OBJECTIVES))  # in any run
 
 
@@ -34,7 +34,9 @@ class Result:
     def __init__(self, run: Run, presets: Mapping[str, Preset] | None = None) -> None:
         self._run = run
         if presets is None:
-            self.presets = _named_presets(run)
+            self.presets = {
+                name: _preset(run, spec, chosen_by="evolve") for name, spec in run.chosen.items()
+            }
         else:
             self.presets = dict(presets)
 
@@ -147,7 +149,7 @@ class Result:
         *,
         rule: str | None = None,
     ) -> Preset:
-        """Choose from the front, on training figures.
+        """Choose from the front. A limit holds for the figure that screens and pages show.
 
         Parameters
         ----------
@@ -158,7 +160,7 @@ class Result:
         name
             Saves the choice among `presets`.
         rule
-            Chooses from this rule's own front.
+            Chooses from this rule's own front. A SPEC of this run chooses that very setting.
 
         Returns
         -------
@@ -173,18 +175,20 @@ class Result:
         'ATC:...'
         """
         run = self._run
-        allowed = parse_limits(limits or {}, run.goal.recorded)
-        goal = None if minimize is None else choose_objective(minimize, run.goal.recorded)
-        chooser = Selection(run).chooser
-        spec = Selection(run).recommended
-        if rule is not None:
-            rule = choose("rule of this run", rule, run.archive.by_rule)
-            chooser = Selection(run).chooser_of(rule)
-            spec = Selection(run).best_of_rule(rule)
-        if allowed or goal:
-            spec = chooser.within(allowed, goal, run.figures)
-        scores = ScoresByBook.of(run, spec)
-        chance = scores.chance(allowed) if scores else None
+        names = [*run.objectives, *run.settings.other_objectives]
+        allowed = parse_limits(limits or {}, names)
+        goal = None if minimize is None else choose_objective(minimize, names)
+        selection = Selection(run)
+        if rule and rule not in run.archive.by_rule and run.reported(rule):
+            spec = selection.pick(allowed, goal, [rule])
+        else:
+            if rule is not None:
+                rule = choose("rule of this run", rule, run.archive.by_rule)
+            spec = (run.best_of(rule) or selection.best_of_rule(rule)) if rule else run.recommended
+            if allowed or goal:
+                spec = selection.pick(allowed, goal, run.offered(rule) or [spec], rule)
+        holding = limits_hold(run, spec, allowed)
+        chance = None if holding is None else float(holding.mean())
         preset = _preset(
             run,
             spec,
@@ -195,7 +199,7 @@ class Result:
             chance=chance,
         )
         if name is not None:
-            check_name(name.strip(), preset.rule, self.presets, Selection(run).named)
+            check_name(name.strip(), preset.rule, self.presets, run.named)
             self.presets[name.strip()] = preset
         return preset
 
@@ -223,14 +227,12 @@ def run_of(result: Result) -> Run:
 
 
 def shown_figures(run: Run, preset: Preset) -> Mapping[str, float]:
-    """A preset's figures on the run's `reported_part`, by objective."""
-    if run.reported_part is Part.ALL_ORDERS:
-        return preset.origin.get("on_all_orders", {})
+    """Returns the preset's figures that screens and pages show, by objective."""
     return preset.holdout if run.held_out else preset.training
 
 
 def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
-    """Those that the user saved or wrote, which no search replaces."""
+    """Returns the presets that the user saved or wrote, which no search replaces."""
     return {
         name: preset
         for name, preset in presets.items()
@@ -244,7 +246,7 @@ def own_presets(presets: Mapping[str, Preset]) -> dict[str, Preset]:
 def check_name(
     name: str, spec: str, presets: Mapping[str, Preset], reserved: Iterable[str] = ()
 ) -> None:
-    """Whether a setting may be saved under it. No preset of the user's is ever replaced."""
+    """Refuses a name under which the setting cannot be saved. A user's preset is never lost."""
     if not name or not name.isprintable():
         raise InputError(f"{name!r} cannot be a preset's name")
     taken = {key.casefold(): preset.rule for key, preset in own_presets(presets).items()}
@@ -254,7 +256,7 @@ def check_name(
 
 
 def refreshed(preset: Preset, run: Run) -> Preset:
-    """With the run's figures, if it has scored the preset's setting otherwise."""
+    """Returns the preset with the run's figures, if the run has scored its setting again."""
     if not run.settings.rescored_from or preset.rule not in run.archive.by_spec:
         return preset
     fresh = _preset(run, preset.rule, list(preset.training))
@@ -263,18 +265,12 @@ def refreshed(preset: Preset, run: Run) -> Preset:
     return replace(fresh, origin=preset.origin)
 
 
-def _named_presets(run: Run) -> dict[str, Preset]:
-    best = {BEST_OF + rule: spec for rule, spec in Selection(run).best_by_rule.items()}
-    named = (Selection(run).named | best).items()
-    return {name: _preset(run, spec, chosen_by="evolve") for name, spec in named}
-
-
 def _preset(run: Run, spec: str, also: Sequence[str] = (), **how: Json) -> Preset:
-    """With the figures of the objectives, of those that have limits, and of `also`."""
+    """Returns a preset with the figures of the objectives, of limited ones, and of `also`."""
     origin = {
         **how,
         **({"shipped_as": run.shipped[spec]} if spec in run.shipped else {}),
-        **_expected(run, spec),
+        **({"baseline": run.settings.baselines[0]} if run.settings.is_baseline_todays else {}),
         "shops": run.inputs.summary[0],
         "held_out": run.inputs.about,
         "seed": run.settings.seed,
@@ -286,13 +282,6 @@ def _preset(run: Run, spec: str, also: Sequence[str] = (), **how: Json) -> Prese
         for figures in (run.figures(spec), run.figures(spec, Part.HOLDOUT))
     )
     return Preset(spec, training, holdout, origin)
-
-
-def _expected(run: Run, spec: str) -> dict[str, Json]:
-    scores = ScoresByBook.of(run, spec)
-    if not (scores and scores.of_all_orders):
-        return {}
-    return {"on_all_orders": dict(zip(run.objectives, scores.expected, strict=True))}
 
 
 def front_table(run: Run, rule: str | None = None) -> Listing:

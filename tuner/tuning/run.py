@@ -1,5 +1,6 @@
 """A run: what it was asked to do, what it ran on, and every score that it found."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
@@ -7,18 +8,21 @@ from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from rules.setting import split_spec
 from tuner.comparison.paired import Sample
+from tuner.model.groups import Group
 from tuner.search.archive import (
     Archive,
     Evaluation,
     NormalizedHypervolume,
     hypervolume_ratio,
-    violations,
 )
-from tuner.search.goal import Goal
+from tuner.search.goal import Goal, allowing_round_off
+from tuner.tuning.presets import BEST_OF, RECOMMENDED
+from tuner.tuning.safeguard import guarded_figures
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,9 @@ class RunSettings:
     non_delay: bool
     start_from: list[str]
     tune_for: str
-    baseline: str
+    baselines: list[str]  # the SPECs that the recommendation must not fall behind
+    is_baseline_todays: bool  # else nobody has said what the floor runs
+    groups: list[Group]  # of orders, whose tardy rates are recorded after the objectives
     rules: dict[str, RuleRanges]
     scored_by: str  # the version, with a hash of the code that a score depends on
     evaluations: int
@@ -52,7 +58,13 @@ class RunSettings:
 
     @property
     def goal(self) -> Goal:
-        return Goal(self.objectives, self.other_objectives, self.limits)
+        others = [*self.other_objectives, *(group.figure for group in self.groups)]
+        return Goal(self.objectives, others, self.limits)
+
+    @property
+    def guarded(self) -> list[str]:
+        """The names of the figures that the recommendation may not make worse."""
+        return guarded_figures(self.objectives, self.groups)
 
 
 @dataclass(frozen=True)
@@ -71,7 +83,7 @@ class RunInputs:
     summary: list[str]
     about: str  # what was held out
     books: int  # held-out instances; 0 for scenarios of those that were trained on
-    drawn: bool  # they are drawn from held-out orders
+    drawn: bool  # they are drawn from an export's orders
     orders: int  # from so many; 0 if they are not, or a release did not store it
     unit: str
     start: str | None
@@ -79,16 +91,16 @@ class RunInputs:
     arguments: str
     training: list[ShopSummary]
     holdout: list[ShopSummary]
+    is_benchmark: bool  # the shops are of a family or of benchmark files
     family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
     load: str | None = None  # of the drawn books, in words
     warnings: list[str] = field(default_factory=list)  # those in `about`
 
     @property
     def sample(self) -> Sample:
-        """What the held-out shops are evidence of."""
-        count = len(
-            self.holdout
-        )  # each book's scenarios are in a row; with 0 books, all are of one
+        """The held-out shops as a sample, which decides the kind of interval."""
+        # Each book's scenarios are in a row. With 0 books, all are of one.
+        count = len(self.holdout)
         return Sample([row * self.books // count for row in range(count)], self.drawn, self.orders)
 
 
@@ -111,16 +123,6 @@ class RuleDescription:
 
 
 @dataclass(frozen=True)
-class Validation:
-    """A tuned setting against the best shipped preset, on the validation books."""
-
-    tuned: str
-    shipped: str
-    gain: float  # as a share
-    replaces: bool
-
-
-@dataclass(frozen=True)
 class Checkpoint:
     settings: RunSettings
     inputs: RunInputs
@@ -134,7 +136,6 @@ class Part(StrEnum):
 
     TRAINING = auto()
     HOLDOUT = auto()
-    ALL_ORDERS = auto()  # books that are drawn from all of an export's orders
 
 
 class Score(NamedTuple):
@@ -155,9 +156,9 @@ class Run:
     failures: list[Evaluation]
     screened: list[Evaluation]
     shipped: dict[str, str]  # the shipped presets' names, by SPEC
-    # By part and SPEC. For training, it has the untuned settings and the baseline.
+    # By part and SPEC. For training, it has the untuned settings and the baselines.
     scores: dict[Part, dict[str, Score]]
-    validations: dict[str, Validation] = field(default_factory=dict)  # by preset
+    chosen: dict[str, str] = field(default_factory=dict)  # the SPEC of each preset, by name
 
     @property
     def checkpoint(self) -> Checkpoint:
@@ -183,18 +184,19 @@ class Run:
 
     @cached_property
     def references(self) -> dict[str, list[float]]:
-        """The training scores of the untuned settings and of the baseline, by SPEC."""
-        return {spec: score.means for spec, score in self.scores[Part.TRAINING].items()}
+        """The training scores of the untuned settings and of the baselines, by SPEC."""
+        tuned = len(self.objectives)
+        return {spec: score.means[:tuned] for spec, score in self.scores[Part.TRAINING].items()}
 
     def figures(self, spec: str, part: Part = Part.TRAINING) -> dict[str, float]:
-        """All that is recorded of a setting, by objective. Empty if it was not scored there."""
+        """Returns a setting's recorded figures by name, or none if it was not scored there."""
         values: Sequence[float] = self.scores[part].get(spec, Score([])).means
         if part is Part.TRAINING and spec in self.archive.by_spec:
             values = self.archive.by_spec[spec].figures
         return dict(zip(self.goal.recorded, values, strict=False))
 
     def means(self, spec: str, part: Part) -> list[float] | None:
-        """The setting's objectives, if it was scored there."""
+        """Returns the setting's objectives, if it was scored there."""
         return list(self.figures(spec, part).values())[: len(self.objectives)] or None
 
     def by_shop(self, spec: str, part: Part) -> list[list[float]] | None:
@@ -203,20 +205,17 @@ class Run:
     def training(self, spec: str) -> list[float]:
         return list(self.references.get(spec) or self.archive.by_spec[spec].scores)
 
-    @cached_property
+    @property
     def reported_part(self) -> Part:
-        """Books of all orders are nearer to the orders to come than those of the few held out."""
-        if self.scores[Part.ALL_ORDERS]:
-            return Part.ALL_ORDERS
         return Part.HOLDOUT if self.held_out else Part.TRAINING
 
-    def reported(self, spec: str) -> list[float] | None:
-        """The figures that screens, pages and plots show of a setting."""
-        return self.means(spec, self.reported_part)
+    def shown(self, spec: str) -> dict[str, float]:
+        """Returns the figures that screens, pages and plots show of a setting, by name."""
+        return self.figures(spec, self.reported_part)
 
-    def tested(self, spec: str) -> list[float] | None:
-        """Held-out scores, or training scores in a run that held nothing out."""
-        return self.means(spec, Part.HOLDOUT if self.held_out else Part.TRAINING)
+    def reported(self, spec: str) -> list[float] | None:
+        """Returns the objectives among the figures that are shown of a setting."""
+        return self.means(spec, self.reported_part)
 
     @cached_property
     def front(self) -> dict[str, tuple[float, ...]]:
@@ -224,13 +223,44 @@ class Run:
         return _by_spec(self.archive.front())
 
     def front_of(self, rule: str) -> dict[str, tuple[float, ...]]:
-        """One rule's own front, as training scores by SPEC."""
+        """Returns one rule's own front, as training scores by SPEC."""
         return _by_spec(self.archive.front_of(rule))
 
+    @cached_property
+    def safe_front(self) -> list[str]:
+        """The front of the settings that are nowhere behind the baselines in training."""
+        guarded = self.settings.guarded
+        safe = [e.spec for e in self.evaluations if self.is_safe(e.spec)]
+        table = np.array([[self.figures(spec)[name] for name in guarded] for spec in safe])
+        return list(itertools.compress(safe, moocore.is_nondominated(table))) if safe else []
+
+    def is_safe(self, spec: str, part: Part = Part.TRAINING) -> bool:
+        """Returns whether the setting's means are nowhere behind those of a baseline."""
+        ours = self.figures(spec, part)
+        return bool(ours) and all(
+            ours[name] <= allowing_round_off([theirs[name]])
+            for theirs in (self.figures(baseline, part) for baseline in self.settings.baselines)
+            for name in self.settings.guarded
+        )
+
     @property
-    def meets_limits(self) -> bool:
-        """False where the front holds only the nearest misses."""
-        return not violations(self.archive.front(), self.goal).any()
+    def recommended(self) -> str:
+        return self.chosen[RECOMMENDED]
+
+    @property
+    def named(self) -> dict[str, str]:
+        """The SPECs of the recommendation and of each objective's preset."""
+        return {name: spec for name, spec in self.chosen.items() if not name.startswith(BEST_OF)}
+
+    def best_of(self, rule: str) -> str | None:
+        """Returns the SPEC of the rule's own balanced setting, if the rule was tuned."""
+        return self.chosen.get(BEST_OF + rule)
+
+    def offered(self, rule: str | None = None) -> list[str]:
+        """Returns the scored SPECs that a pick chooses from, of all rules or of one."""
+        specs = self.front_of(rule) if rule else [*self.front, *self.safe_front]
+        presets = [self.best_of(rule)] if rule else self.named.values()
+        return [spec for spec in dict.fromkeys([*specs, *presets]) if spec and self.reported(spec)]
 
     @property
     def tuned_rules(self) -> list[str]:
@@ -241,7 +271,7 @@ class Run:
         return rule in self.settings.rules and self.settings.rules[rule].is_plugin
 
     def value_of(self, spec: str, key: str) -> float:
-        """A parameter's value or its word's place, also where the SPEC leaves it out."""
+        """Returns a parameter's value or its word's index, also where the SPEC leaves it out."""
         rule, pairs = split_spec(spec)
         if words := self.settings.rules[rule].words.get(key):
             return words.index(dict(pairs)[key])
@@ -251,7 +281,7 @@ class Run:
         return float(dict(pairs).get(key, fixed if default is None else default))
 
     def is_active(self, spec: str, key: str) -> bool:
-        """Whether the conditions of a tuned parameter hold in this setting."""
+        """Returns whether the conditions of a tuned parameter hold in this setting."""
         rule, pairs = split_spec(spec)
         described = self.descriptions[rule].parameters.get(key)
         return all(
@@ -277,14 +307,14 @@ class Run:
     def fully_scored(self) -> bool:
         """False where the run was stopped before everything had its held-out scores."""
         return set(self.grid) <= set(self.references) and all(
-            self.tested(spec) for spec in [*self.front, *self.grid]
+            self.reported(spec) for spec in [*self.front, *self.grid]
         )
 
     @cached_property
     def hypervolume_ratio(self) -> float | None:
         if len(self.objectives) == 1 or not self.fully_scored:
             return None
-        front, grid = ([self.tested(spec) for spec in specs] for specs in (self.front, self.grid))
+        front, grid = ([self.reported(spec) for spec in specs] for specs in (self.front, self.grid))
         return hypervolume_ratio(np.array(front), np.array(grid))
 
 

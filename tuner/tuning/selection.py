@@ -1,88 +1,146 @@
-"""Which of a run's settings become its presets, and which untuned ones they are set against."""
+"""Chooses a run's presets, a pick within limits, and the untuned settings to show beside them."""
 
-from functools import cached_property
+from collections.abc import Collection, Iterable, Mapping
+
+import numpy as np
 
 from rules.blend import blend
 from rules.catalogue import BUILT_IN
+from rules.errors import InputError
 from rules.scout import scout
 from rules.setting import Setting
+from tuner.common.wording import option
 from tuner.search.archive import rule_name
-from tuner.simulation.objectives import preset_of
-from tuner.tuning.presets import RECOMMENDED, CompromiseChooser
+from tuner.search.goal import Goal, allowing_round_off, without_round_off
+from tuner.simulation.objectives import label, preset_of, show
+from tuner.tuning.presets import BEST_OF, RECOMMENDED, CompromiseChooser
 from tuner.tuning.run import Run
 
 
 class Selection:
-    """SPECs that are chosen on a run's training scores, and on its validations."""
+    """Ranks a run's settings.
+
+    Books can be drawn at will, so settings are ranked on the fresh ones. Other held-out shops
+    are the only test there is: they may turn a setting down, but the training shops rank.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.chooser = CompromiseChooser(run.objectives, run.front)
 
-    def objective_of(self, preset: str) -> str | None:
-        """The objective that a named preset is the best at."""
-        return next((name for name in self.run.objectives if preset_of(name) == preset), None)
-
-    @cached_property
-    def from_the_front(self) -> dict[str, str]:
-        """For each named preset, the SPEC that the front offers."""
+    def presets(self, confirmed: Collection[str], shipped: Collection[str]) -> dict[str, str]:
+        """Returns each preset's SPEC. The `confirmed` settings surely beat every baseline."""
         run = self.run
-        competitors = [self._best_of(run.untuned), run.settings.baseline]
-        if run.shipped:  # which a search of some rules alone may not reach
-            competitors.insert(1, self._best_of(run.grid))
-        return self.chooser.named([run.references[spec] for spec in competitors])
-
-    @cached_property
-    def named(self) -> dict[str, str]:
-        """The SPEC of each named preset: the tuned one, unless it failed its validation."""
-        validations = self.run.validations.items()
-        return self.from_the_front | {name: v.shipped for name, v in validations if not v.replaces}
+        safe = self._nearest_to(run.settings.limits, [*confirmed, self.best_baseline])
+        within = self._nearest_to(run.settings.limits, [*run.front, *confirmed, *shipped])
+        return {
+            RECOMMENDED: self._most_gaining([spec for spec in safe if spec in confirmed] or safe),
+            **{preset_of(name): self.best(within, name) for name in run.objectives},
+            **{BEST_OF + rule: self.best_of_rule(rule) for rule in run.tuned_rules},
+        }
 
     @property
-    def recommended(self) -> str:
-        return self.named[RECOMMENDED]
+    def best_baseline(self) -> str:
+        return self.best(self.run.settings.baselines)
+
+    def _most_gaining(self, specs: list[str]) -> str:
+        """Returns the SPEC with the largest sum of gains, each as a share of the baseline's figure.
+
+        On the front's scale, its long tail of worst cases would make that objective count nothing.
+        """
+        *rows, today = np.array([self._objectives(spec) for spec in [*specs, self.best_baseline]])
+        shares = np.divide(rows, np.abs(today), out=np.zeros(np.shape(rows)), where=today != 0)
+        return specs[int(shares.sum(axis=1).round(10).argmin())]
+
+    def ranked_by(self, spec: str) -> dict[str, float]:
+        """Returns the figures by which the setting is ranked."""
+        return self._shown(spec) if self.run.inputs.drawn else self.run.figures(spec)
+
+    def _objectives(self, spec: str) -> list[float]:
+        return list(map(self.ranked_by(spec).__getitem__, self.run.objectives))
+
+    def best(
+        self, specs: Iterable[str], minimize: str | None = None, rule: str | None = None
+    ) -> str:
+        """Returns the best SPEC, on the scale of the whole front or of one rule's."""
+        run = self.run
+        specs = list(specs)
+        scored = list(filter(run.reported, specs)) or specs  # a stopped run may lack some
+        front = run.front_of(rule) if rule else run.front
+        scale, among = ({s: self._objectives(s) for s in each} for each in (front, scored))
+        return CompromiseChooser(run.objectives, scale).best(among, minimize)
+
+    def best_of_rule(self, rule: str) -> str:
+        """Returns the rule's own balanced SPEC, which beats its defaults if any setting does."""
+        run = self.run
+        front = self._nearest_to(run.settings.limits, run.front_of(rule))
+        for default in (spec for spec in self.defaults if rule_name(spec) == rule):
+            most = allowing_round_off(run.training(default))
+            if default not in front:
+                front = [spec for spec in front if (run.training(spec) <= most).all()] or front
+        return self.best(front, rule=rule)
+
+    def pick(
+        self,
+        limits: Mapping[str, float],
+        minimize: str | None,
+        offered: list[str],
+        rule: str | None = None,
+    ) -> str:
+        """Returns the best offered SPEC among those whose shown figures meet the limits."""
+        run = self.run
+        meeting = self._nearest_to(limits, offered)
+        if self.excess(limits, meeting[0]):
+            figures = ", ".join(
+                f"{label(name)} {show(name, self._shown(meeting[0])[name])}"
+                + (f" (limit {show(name, limits[name])})" if name in limits else "")
+                for name in dict.fromkeys([*run.objectives, *limits])
+            )
+            raise InputError(
+                f"no setting on the front meets the limits. The nearest miss is {meeting[0]} with"
+                f" {figures}. Loosen a limit, or search on with {option('resume', True)} and more"
+                f" {option('evaluations')}."
+            )
+        if minimize:
+            values = without_round_off([self.ranked_by(spec)[minimize] for spec in meeting])
+            meeting = [s for s, value in zip(meeting, values, strict=True) if value == min(values)]
+        return self.best(meeting, rule=rule)
+
+    def excess(self, limits: Mapping[str, float], spec: str) -> float:
+        """Returns how far the shown figures are past the limits. It is 0 if they meet them."""
+        figures = self._shown(spec)
+        return float(Goal(list(limits), limits=limits).violation([figures[n] for n in limits]))
+
+    def _nearest_to(self, limits: Mapping[str, float], specs: Iterable[str]) -> list[str]:
+        """Returns the SPECs that meet the limits, or else the nearest miss."""
+        excess = {spec: self.excess(limits, spec) for spec in specs}
+        least = min(excess.values())
+        return [spec for spec in excess if excess[spec] == least]
+
+    def _shown(self, spec: str) -> dict[str, float]:
+        """Training figures stand in for those that a stopped run has not scored."""
+        return self.run.figures(spec) | self.run.shown(spec)
 
     def best_untuned(self, minimize: str | None = None) -> str:
-        """The baseline stands in where the run stopped before it reached any untuned setting."""
-        validation = self.run.validations.get(preset_of(minimize) if minimize else RECOMMENDED)
-        if validation and not validation.replaces:
-            return validation.shipped
-        return self._best_of(self.run.untuned, minimize)
+        return self._best_reference(self.run.untuned, minimize)
 
     def best_published(self) -> str:
-        """The best of the paper grid, and of the literature's other rules at their defaults."""
+        """Returns the best of the paper grid and of the literature's rules at their defaults."""
         ours = (blend.name, scout.name)
         run = self.run
-        return self._best_of(
+        return self._best_reference(
             [s for s in run.untuned if s not in run.shipped and rule_name(s) not in ours]
         )
 
     def best_shipped(self) -> str | None:
-        """The shipped preset that the recommended one is set against, if any was scored."""
-        if validation := self.run.validations.get(RECOMMENDED):
-            return validation.shipped
         scored = [spec for spec in self.run.shipped if spec in self.run.references]
-        return self._best_of(scored) if scored else None
+        return self.best(scored) if scored else None
 
-    def _best_of(self, specs: list[str], minimize: str | None = None) -> str:
+    def _best_reference(self, specs: list[str], minimize: str | None = None) -> str:
+        """The baselines stand in where the run stopped before it reached any of the `specs`."""
         references = self.run.references
-        known = {spec: references[spec] for spec in specs if spec in references}
-        return self.chooser.best(known or references, minimize)
+        return self.best([spec for spec in specs if spec in references] or references, minimize)
 
-    def chooser_of(self, rule: str) -> CompromiseChooser:
-        return CompromiseChooser(self.run.objectives, self.run.front_of(rule))
-
-    def best_of_rule(self, rule: str) -> str:
-        """The rule's own balanced SPEC. Where some setting dominates its defaults, it does too."""
-        front = self.run.front_of(rule)
-        beaten = (spec for spec in self.defaults if rule_name(spec) == rule and spec not in front)
-        return self.chooser_of(rule).balanced([self.run.references[spec] for spec in beaten])
-
-    @cached_property
-    def best_by_rule(self) -> dict[str, str]:
-        return {rule: self.best_of_rule(rule) for rule in self.run.tuned_rules}
-
-    @cached_property
+    @property
     def defaults(self) -> list[str]:
         """The SPECs of the built-in rules as they come, as far as they were scored."""
         specs = (Setting.of(rule).spec for rule in BUILT_IN)

@@ -11,20 +11,32 @@ from rules.parameter import Parameter, checked, words_of
 from rules.policies import POLICIES
 from rules.setting import Setting, parameters_of, parse_spec
 from tuner.common.types import Floats, Progress
+from tuner.comparison.paired import Sample
 from tuner.exporting.program import program_of
+from tuner.model.shop import Shop
 from tuner.search.archive import Archive
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import run_search
 from tuner.search.space import Bounds, Space
 from tuner.search.stopping import Budget, Stopping, TimeLimit
-from tuner.simulation.evaluation import Evaluator, ScoresOrError, Stop, mean_over_shops
+from tuner.simulation.evaluation import (
+    Evaluator,
+    ScoresOrError,
+    Stop,
+    Threads,
+    mean_over_shops,
+    never,
+)
+from tuner.simulation.scoring import Scoring
+from tuner.tuning.safeguard import guarded_figures, shortfall
 
 _STEPS_BEYOND = 3  # steps that are tried past the last one within the tolerance
 _EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again
 _DROPS_RETUNED = 3  # of the cheapest terms to drop, each with the rest tuned again
 _LARGEST_MOVE = 0.2  # of its range, how far a parameter may move in one step
 _PRICE_OF_A_COLUMN = 0.01  # the loss that is worth needing one column less
+_PRICE_OF_HARM = 0.05  # the loss that falling behind a baseline counts as, at least
 _WORST = 1e6
 
 
@@ -33,6 +45,7 @@ class Stage(NamedTuple):
     setting: Setting
     training: Floats
     fresh: Floats
+    does_harm: bool = False  # it falls behind a baseline that the original keeps up with
 
 
 class Simplification(NamedTuple):
@@ -63,95 +76,123 @@ def change(after: Floats, before: Floats) -> Floats:
     return np.minimum((after - before) / np.maximum(np.abs(before), 1e-12), _WORST)
 
 
+class Judge:
+    """Scores simpler settings on some shops, against the original and the baselines.
+
+    Wherever the original keeps up with a baseline, a simpler setting must do so too.
+    """
+
+    def __init__(
+        self,
+        shops: Sequence[Shop],
+        scoring: Scoring,
+        workers: int | None,
+        original: Setting,
+        baselines: Sequence[Setting],
+    ) -> None:
+        self._evaluator = Evaluator(shops, scoring, Threads(workers))
+        self._sample = Sample.of(shops)
+        self._objectives = len(scoring.objectives)
+        recorded = [*scoring.objectives, *(group.figure for group in scoring.groups)]
+        self._guarded = np.isin(recorded, guarded_figures(scoring.objectives, scoring.groups))
+        ours, *self._baselines = self._evaluator.by_shop([original, *baselines])
+        self.original = mean_over_shops(ours)[: self._objectives]
+        self._kept = (self._shortfalls(ours) <= 0) & self._guarded
+
+    def _shortfalls(self, ours: Floats) -> Floats:
+        """Returns, for each baseline, the shortfall by book and that of the means alone."""
+        views = (self._sample.by_instance, lambda rows: mean_over_shops(rows)[None])
+        return np.array([shortfall(v(ours), v(other)) for other in self._baselines for v in views])
+
+    def _judged(self, outcome: ScoresOrError) -> tuple[Floats, float]:
+        if isinstance(outcome, InputError):
+            return _WORST * (np.abs(self.original) + 1), 0
+        behind = self._shortfalls(outcome)[self._kept].max(initial=0)
+        return mean_over_shops(outcome)[: self._objectives], behind
+
+    def verdict(self, setting: Setting) -> tuple[Floats, float]:
+        """Returns the setting's objectives, and the share by which it falls behind a baseline."""
+        ((_, outcome),) = self._evaluator.outcomes([setting])
+        return self._judged(outcome)
+
+    def outcomes(
+        self, settings: Iterable[Setting], stop: Stop
+    ) -> Iterator[tuple[Setting, ScoresOrError]]:
+        """Yields one objective for a search: the largest relative loss, and a price for harm."""
+        for setting, outcome in self._evaluator.outcomes(settings, stop):
+            means, behind = self._judged(outcome)
+            loss = change(means, self.original).max() + (behind > 0) * (_PRICE_OF_HARM + behind)
+            yield setting, np.array([[loss]])
+
+    def losses(self, settings: Sequence[Setting]) -> Floats:
+        return np.ravel([outcome for _, outcome in self.outcomes(settings, never)])
+
+
 def simplified(
     setting: Setting,
-    training: Evaluator,
-    fresh: Evaluator,
+    training: Judge,
+    fresh: Sequence[Judge],
     within: float,
     seed: int,
     progress: Progress,
 ) -> Simplification:
-    """Simplifies step by step on the training shops. The fresh ones say how far to go."""
-    before = [np.array(next(part.means([setting]))) for part in (training, fresh)]
-    original = Stage("", setting, *before)
-    loss = _Loss(training, original.training)
+    """Simplifies step by step on the training shops. The fresh ones say how far to go.
+
+    The figures are those of the first fresh judge.
+    """
+    original = Stage("", setting, training.original, fresh[0].original)
+    before = np.array([judge.original for judge in fresh])
     stages: list[Stage] = []
     taken = 0
-    for dropped, simpler in _path(setting, loss, within / 4, seed):
-        scores = [_means(part, simpler, original.fresh) for part in (training, fresh)]
-        stages.append(Stage(dropped, simpler, *scores))
+    for dropped, simpler in _path(setting, training, within / 4, seed):
+        trained, behind = training.verdict(simpler)
+        means, shortfalls = zip(*(judge.verdict(simpler) for judge in fresh), strict=True)
+        stages.append(Stage(dropped, simpler, trained, means[0], does_harm=any(shortfalls)))
         progress("Simplifying", len(terms(setting)) - len(terms(simpler)), len(terms(setting)))
-        if (change(scores[1], original.fresh) <= within).all():
+        if not any(shortfalls) and (change(np.array(means), before) <= within).all():
             taken = len(stages)
         # A few steps can fail on the fresh shops by chance, so the training ones must agree.
-        is_too_far = (change(scores[0], original.training) > within).any()
+        is_too_far = behind or (change(trained, original.training) > within).any()
         if is_too_far and len(stages) >= taken + _STEPS_BEYOND:
             break
     progress("Simplifying", len(terms(setting)), len(terms(setting)))
     return Simplification(original, stages[: taken + _STEPS_BEYOND], taken)
 
 
-def _path(setting: Setting, loss: "_Loss", free: float, seed: int) -> Iterator[tuple[str, Setting]]:
+def _path(setting: Setting, judge: Judge, free: float, seed: int) -> Iterator[tuple[str, Setting]]:
     """Yields ever simpler settings. Terms that have no effect in these shops go first."""
     for key in terms(setting):
-        if key in _drops(setting) and loss.of([_without(setting, key)])[0] == 0:
+        if key in _drops(setting) and judge.losses([_without(setting, key)])[0] == 0:
             setting = _without(setting, key)
             yield key, setting
-    setting = _rounded(setting, loss, free)
+    setting = _rounded(setting, judge, free)
     yield "", setting
     while _drops(setting):
-        dropped, setting = _cheapest_drop(setting, loss, free, seed + len(terms(setting)))
-        setting = _rounded(setting, loss, free)
+        dropped, setting = _cheapest_drop(setting, judge, free, seed + len(terms(setting)))
+        setting = _rounded(setting, judge, free)
         yield dropped, setting
 
 
-class _Loss:
-    """An evaluator with one objective, which is the largest relative loss in any of them."""
-
-    def __init__(self, evaluator: Evaluator, before: Floats) -> None:
-        self._evaluator = evaluator
-        self._before = before
-
-    def outcomes(
-        self, settings: Iterable[Setting], stop: Stop
-    ) -> Iterator[tuple[Setting, ScoresOrError]]:
-        for setting, outcome in self._evaluator.outcomes(settings, stop):
-            if isinstance(outcome, InputError):
-                yield setting, np.array([[_WORST]])
-            else:
-                yield setting, change(mean_over_shops(outcome), self._before).max().reshape(1, 1)
-
-    def of(self, settings: Sequence[Setting]) -> Floats:
-        return np.ravel([outcome for _, outcome in self.outcomes(settings, lambda: False)])
-
-
-def _means(evaluator: Evaluator, setting: Setting, before: Floats) -> Floats:
-    ((_, outcome),) = evaluator.outcomes([setting])
-    if isinstance(outcome, InputError):
-        return _WORST * (np.abs(before) + 1)
-    return mean_over_shops(outcome)
-
-
-def _cheapest_drop(setting: Setting, loss: _Loss, free: float, seed: int) -> tuple[str, Setting]:
+def _cheapest_drop(setting: Setting, judge: Judge, free: float, seed: int) -> tuple[str, Setting]:
     """Returns the term that costs least to drop, and the setting tuned again without it."""
     options = _drops(setting)
     for_columns = {key: _PRICE_OF_A_COLUMN * _columns(option) for key, option in options.items()}
-    losses = dict(zip(options, loss.of(list(options.values())), strict=True))
+    losses = dict(zip(options, judge.losses(list(options.values())), strict=True))
 
     def cost(key: str) -> float:
         return losses[key] + for_columns[key]
 
     for key in sorted(options, key=cost)[:_DROPS_RETUNED]:
         if losses[key] > free:
-            options[key] = _tuned_again(options[key], loss, seed)
-            (losses[key],) = loss.of([options[key]])
+            options[key] = _tuned_again(options[key], judge, seed)
+            (losses[key],) = judge.losses([options[key]])
         if losses[key] <= free:
             break
     cheapest = min(options, key=cost)
     return cheapest, options[cheapest]
 
 
-def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
+def _tuned_again(setting: Setting, judge: Judge, seed: int) -> Setting:
     bounds: dict[str, Bounds] = {key: (value, value) for key, value in setting.by_name.items()}
     for axis in Space(setting.rule, {}).axes:
         value = setting.by_name[axis.name]
@@ -165,14 +206,14 @@ def _tuned_again(setting: Setting, loss: _Loss, seed: int) -> Setting:
     archive = Archive(Goal(["loss"]))
     search = SurrogateSearch([space], archive.goal, _POPULATION, seed, [setting])
     stopping = Stopping(Budget(min(_EVALUATIONS, 20 * len(space.axes)), 1), TimeLimit(None), [])
-    for _ in run_search(search, [setting], loss, archive, stopping):
+    for _ in run_search(search, [setting], judge, archive, stopping):
         pass
     return parse_spec(archive.front()[0].spec, {setting.rule.name: setting.rule})
 
 
-def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
+def _rounded(setting: Setting, judge: Judge, free: float) -> Setting:
     """Rounds each number to one digit, or to two if one would cost more than `free`."""
-    (now,) = loss.of([setting])
+    (now,) = judge.losses([setting])
     for key in terms(setting):
         value = setting.by_name[key]
         rounder = dict.fromkeys(float(f"{value:.{digits}g}") for digits in (1, 2))
@@ -180,7 +221,7 @@ def _rounded(setting: Setting, loss: _Loss, free: float) -> Setting:
             continue
         rounded = (_with(setting, key, number) for number in rounder)
         options = [option for option in rounded if option.is_allowed] or [setting]
-        losses = loss.of(options)
+        losses = judge.losses(options)
         place = 0 if losses[0] <= max(now, free) else -1
         setting = options[place]
         now = losses[place]

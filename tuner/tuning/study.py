@@ -43,10 +43,7 @@ from tuner.tuning.run import (
 )
 from tuner.version import VERSION
 
-SEARCHES: dict[str, Callable[..., Search]] = {
-    SURROGATE: SurrogateSearch,
-    TEXTBOOK: TextbookSearch,
-}
+SEARCHES = (SURROGATE, TEXTBOOK)
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,8 @@ class Candidates:
     known: Mapping[str, Rule]
     spaces: Sequence[Space]
     non_delay: bool
-    baseline: Setting
+    baselines: Sequence[Setting]
+    is_baseline_todays: bool
     shipped: Mapping[Setting, str]  # the presets that ship, each with its name
     starts: Sequence[Setting] | None  # to start from in place of these
 
@@ -69,7 +67,11 @@ class Candidates:
 
     @property
     def head_start(self) -> list[Setting]:
-        return list(self.shipped) if self.starts is None else []
+        """The shipped presets, also with rush orders first where the floor runs so."""
+        presets = list(self.shipped) if self.starts is None else []
+        if any(baseline.by_name["weight-first"] for baseline in self.baselines):
+            presets += [Setting.of(p.rule, **p.by_name | {"weight-first": 1}) for p in presets]
+        return presets
 
     @property
     def incumbents(self) -> list[Setting]:
@@ -84,7 +86,7 @@ class Candidates:
 class Method(NamedTuple):
     """How to search."""
 
-    search: str  # a key of SEARCHES
+    search: str  # one of SEARCHES
     population: int
     seed: int
 
@@ -105,25 +107,27 @@ class Study:
             return []
         return [self.split.training[place] for place in sample_of(len(self.split.training))]
 
-    def new_search(self) -> Search:
+    def new_search(self, safe_goal: Callable[[], Goal]) -> Search:
+        """`safe_goal` has the baselines' figures as limits, once the first generation is scored."""
         name, population, seed = self.method
-        candidates = self.candidates
-        kind = ScreenedSearch if self.sample else SEARCHES[name]
-        return kind(candidates.spaces, self.goal, population, seed, candidates.head_start)
+        given = (self.candidates.spaces, self.goal, population, seed, self.candidates.head_start)
+        if name == TEXTBOOK:
+            return TextbookSearch(*given)
+        return (ScreenedSearch if self.sample else SurrogateSearch)(*given, safe_goal)
 
     @property
     def untuned(self) -> list[Setting]:
-        """What tuning has to beat: the paper grid, every rule's defaults, the shipped presets."""
+        """The paper grid, every rule's defaults and the shipped presets."""
         defaults = map(Setting.of, rules_for(catalogue(), self.split.training))
         return list(dict.fromkeys([*paper_grid(), *defaults, *self.candidates.shipped]))
 
     def check_plugins_and_warm_up(self) -> None:
-        """Fail on a faulty plugin, or on too long a warm-up, before anything is stored."""
+        """Fails on a faulty plugin, or on too long a warm-up, before anything is stored."""
         split = self.split
         if self.scoring.leaves_jobs_out:
-            for shop in [*split.training, *split.validation, *split.holdout]:
+            for shop in [*split.training, *split.holdout]:
                 self.scoring.scored(shop)
-        baseline = self.candidates.baseline
+        baseline = self.candidates.baselines[0]
         own = [space.default for space in self.candidates.spaces if space.rule not in BUILT_IN]
         if own or self.scoring.own or baseline.rule not in BUILT_IN:
             for setting in [baseline, *own]:
@@ -137,7 +141,7 @@ class Study:
             start_from = [start.spec for start in candidates.starts] or [NO_START]
         return RunSettings(
             objectives=list(self.goal.objectives),
-            other_objectives=list(self.goal.others),
+            other_objectives=list(self.scoring.objectives[len(self.goal.objectives) :]),
             limits=dict(self.goal.limits),
             own_objectives=list(self.scoring.own),
             warm_up=self.scoring.warm_up,
@@ -148,7 +152,9 @@ class Study:
             non_delay=candidates.non_delay,
             start_from=start_from,
             tune_for=self.split.tune_for,
-            baseline=candidates.baseline.spec,
+            baselines=[baseline.spec for baseline in candidates.baselines],
+            is_baseline_todays=candidates.is_baseline_todays,
+            groups=list(self.scoring.groups),
             rules={space.rule.name: _ranges_of(space) for space in candidates.spaces},
             scored_by=(
                 f"dispatch-tuner {VERSION} ({fingerprint(SOURCES, SOURCES.parent / 'model')})"
@@ -174,6 +180,7 @@ class Study:
             arguments=shops[0].origin.arguments if len(shops) == 1 else "",
             training=list(map(_summary_of, split.training)),
             holdout=list(map(_summary_of, split.holdout)),
+            is_benchmark=all(shop.origin.is_benchmark for shop in shops),
             family=split.family,
             load=split.load,
             warnings=list(map(str, split.warnings)),

@@ -1,5 +1,6 @@
-"""A study carried out: through the search, to the scored run."""
+"""Carries a study out, from the search to the scored run."""
 
+import functools
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -8,15 +9,16 @@ from typing import TypeAlias
 
 from rules.errors import InputError
 from tuner.common.types import Progress
-from tuner.comparison.paired import all_order_books
 from tuner.model.shop import Shop
 from tuner.search.archive import Archive, Evaluation
+from tuner.search.goal import Goal
 from tuner.search.loop import Screening, run_search
 from tuner.search.screening import ScreenedSearch
 from tuner.search.stopping import Stopping, TimeLimit
 from tuner.simulation.evaluation import Evaluator
-from tuner.tuning.final_scoring import score_findings
+from tuner.tuning.final_scoring import Scorer, score_findings
 from tuner.tuning.run import Checkpoint, Run
+from tuner.tuning.safeguard import within_baselines
 from tuner.tuning.study import Study
 
 # Passes a search's evaluations on, and stores the checkpoint, which grows by them, now and then.
@@ -32,14 +34,22 @@ def tune(
     checkpointing: Checkpointing | None,
     progress: Progress,
 ) -> Run:
-    """Search on from `start`, and score what was found on the shops that it has not seen."""
+    """Searches on from `start`, and scores what was found on the shops that it has not seen."""
     archive = Archive(study.goal, [*start.evaluations, *start.failures])
     options = replace(start.settings, evaluations=stopping.budget.evaluations)
     screened = Archive(study.goal, start.screened)
     checkpoint = Checkpoint(
         options, start.inputs, archive.evaluations, archive.failures, screened.in_order
     )
-    search = study.new_search()
+    scorer = Scorer(study, training, stopping.should_abort, progress)
+
+    @functools.cache
+    def safe_goal() -> Goal:
+        rows = scorer.on_training(archive.evaluations, options.baselines).values()
+        figures = (dict(zip(study.goal.recorded, row, strict=True)) for row in rows)
+        return within_baselines(study.goal, options.guarded, figures)
+
+    search = study.new_search(safe_goal)
     screening = None
     if isinstance(search, ScreenedSearch):
         screening = Screening(search, training.on(study.sample), screened)
@@ -55,16 +65,15 @@ def tune(
         progress("Searching", len(archive), stopping.budget.goal)
     if not archive.evaluations:
         raise InputError(archive.failures[0].cause)
-    return score_findings(study, checkpoint, stopping, training, progress)
+    return score_findings(study, checkpoint, stopping.cause, scorer)
 
 
 def _leaving_time_to_score(
     found: Iterator[Evaluation], archive: Archive, study: Study, limit: TimeLimit
 ) -> Iterator[Evaluation]:
-    """Keep the limit's reserve at what scoring the fronts will take, at the pace of late."""
+    """Keeps the limit's reserve at the time that scoring the fronts will take."""
     training = max(_operations(study.split.training), 1)
-    holdout = study.split.holdout
-    relative_size = _operations([*holdout, *all_order_books(holdout)]) / training
+    relative_size = _operations(study.split.holdout) / training
     sample_share = _operations(study.sample) / training
     since = time.monotonic()
     before = len(archive)

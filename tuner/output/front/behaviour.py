@@ -4,9 +4,10 @@ from collections.abc import Mapping, Set
 
 from rules.catalogue import BUILT_IN, catalogue
 from rules.ecr import ecr_ii
-from rules.job import Job
+from rules.job import SYMBOLS, Job
 from rules.setting import Setting, parse_spec, split_spec
 from tuner.common.wording import listed
+from tuner.exporting.symbols import symbols_used
 from tuner.search.archive import rule_name
 from tuner.tuning.run import Run
 
@@ -21,6 +22,22 @@ _TRAITS: dict[str, Mapping[str, float]] = {
     "a long wait so far": {"q": 4},
     "a high weight": {"weight": 2},
     "no set-up": {"setup": 0},
+}
+# What a planner calls the symbols that a simpler rule may do without.
+_SEEN = {
+    "weight": "the orders' weights",
+    "setup": "set-ups",
+    "d": "due dates",
+    "s": "the slack",
+    "r": "the work left",
+    "n": "the number of steps left",
+    "q": "how long a job has waited",
+    "p_next": "the time of the next step",
+    "W": "the queue at the next centre",
+    "backlog": "the queue at the next centre",
+    "backlog_after": "the queue at the centre after the next",
+    "crowd": "how crowded the shop is",
+    "horizon": "the work ahead of the busiest centre",
 }
 _NOTABLE = 0.1  # of the strongest preference
 _BEHIND = (-0.5, -2, -8, -32)  # slacks
@@ -54,6 +71,17 @@ def of_a_setting(setting: Setting, absent: Set[str] = frozenset()) -> str:
     else:
         pick = " ".join(filter(None, [_preferences(setting, absent), _of_late_jobs(setting)]))
     return pick + _of_the_policies(setting.spec)
+
+
+def no_longer_seen(before: Setting, after: Setting) -> list[str]:
+    """Returns, in words, what one setting looks at and the other does not."""
+    seen, left = (
+        {_SEEN.get(symbol, SYMBOLS[symbol].about) for symbol in symbols_used(setting)}
+        | ({"jobs on their way"} if setting.holds else set())
+        | ({_SEEN["weight"]} if setting.by_name["weight-first"] else set())
+        for setting in (before, after)
+    )
+    return sorted(seen - left)
 
 
 def _of_the_policies(spec: str) -> str:

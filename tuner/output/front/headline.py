@@ -1,21 +1,25 @@
 """The answer of a run, as both the screen and the report lead with it."""
 
+from functools import partial
 from typing import NamedTuple
 
 from rules.blend import blend
+from rules.catalogue import PAPER
 from rules.ecr import ecr_ii
 from rules.scout import scout
-from rules.setting import Setting
+from rules.setting import Setting, split_spec
 from tuner.common.wording import brief, counted, listed
-from tuner.output.verdict import Gain, figure, gains, in_words
+from tuner.model.groups import Group
+from tuner.output.verdict import Gain, figure, gains, in_words, name_of
 from tuner.search.archive import rule_name
-from tuner.simulation.objectives import label
+from tuner.simulation.objectives import preset_of
 from tuner.tuning.presets import RECOMMENDED
-from tuner.tuning.run import Part, Run
+from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
 TODAY = "today's rule"
-_ON_THE_SCREEN = ("ECR-II tuned", "ECR-II as published", TODAY)
+PUBLISHED, TUNED = "ECR-II as published", "ECR-II tuned"
+_PUBLISHED_SPEC = Setting.of(ecr_ii).spec
 
 
 class GainPart(NamedTuple):
@@ -34,34 +38,62 @@ def short_name(run: Run, spec: str) -> str:
         return spec
     if spec in Selection(run).defaults:
         return f"{rule_name(spec)}, its defaults"
-    given = spec == run.settings.baseline
+    given = spec in run.settings.baselines
     return f"{rule_name(spec)}, {'as given' if given else 'tuned'}"
 
 
+def baselines(run: Run) -> dict[str, str]:
+    """Returns the SPECs that the recommendation must not fall behind, by what they are called."""
+    if run.settings.is_baseline_todays:
+        return {TODAY: run.settings.baselines[0]}
+    return {PUBLISHED if s == _PUBLISHED_SPEC else s: s for s in run.settings.baselines}
+
+
 def competitors(run: Run) -> dict[str, str]:
-    """The SPECs that the recommendation is shown beside, by their roles."""
-    best = Selection(run).best_by_rule
-    published = Setting.of(ecr_ii).spec
-    classic = {
-        spec: run.training(spec)
-        for rule, spec in best.items()
+    """Returns the SPECs that the recommendation is shown beside, by their roles."""
+    selection = Selection(run)
+    classic = [
+        spec
+        for rule in run.tuned_rules
         if rule not in (scout.name, blend.name, ecr_ii.name) and not run.is_plugin(rule)
-    }
+        if (spec := run.best_of(rule))
+    ]
     roles = {
-        "best shipped preset": Selection(run).best_shipped(),
-        "best rule as published": Selection(run).best_published(),
-        "ECR-II tuned": best.get(ecr_ii.name),
-        "ECR-II as published": published if published in run.references else None,
-        "best tuned baseline": Selection(run).chooser.best(classic) if classic else None,
-        TODAY: run.settings.baseline,
+        "best shipped preset": selection.best_shipped(),
+        "best rule as published": selection.best_published(),
+        TUNED: run.best_of(ecr_ii.name),
+        PUBLISHED: _PUBLISHED_SPEC if _PUBLISHED_SPEC in run.references else None,
+        "best tuned baseline": selection.best(classic) if classic else None,
     }
-    return {role: spec for role, spec in roles.items() if spec}
+    return {role: spec for role, spec in roles.items() if spec} | baselines(run)
+
+
+def papers_rules(run: Run) -> dict[str, str]:
+    """Returns the SPEC of ECR-II as published, and the best of each tuned rule of the paper."""
+    names = dict.fromkeys([ecr_ii.name, *(rule.name for rule in PAPER)])
+    tuned = {name: spec for name in names if (spec := run.best_of(name))}
+    if tuned and _PUBLISHED_SPEC in run.references:
+        return {PUBLISHED: _PUBLISHED_SPEC} | tuned
+    return tuned
+
+
+def tuned_values(run: Run, spec: str) -> str:
+    """Returns the values of the parameters that were tuned, as in "k=2.4, u=0.9"."""
+    rule, values = split_spec(spec)
+    described = run.descriptions.get(rule)
+    keys = described.parameters if described and described.parameters else dict(values)
+    return ", ".join(f"{key}={value}" for key, value in values if key in keys)
+
+
+def heaviest(run: Run) -> Group | None:
+    """Returns the group of the heaviest orders, if weights differ."""
+    return run.settings.groups[-2] if len(run.settings.groups) > 1 else None
 
 
 def gain_parts(run: Run) -> list[GainPart]:
-    """The whole gain, and its steps: to a published rule, to a shipped preset, and to ours."""
-    ours = Selection(run).recommended
-    baseline = run.settings.baseline
+    """Returns the whole gain, and its steps: a published rule, a shipped preset, and ours."""
+    ours = run.recommended
+    baseline = run.settings.baselines[0]
     published = Selection(run).best_published()
     shipped = Selection(run).best_shipped()
     steps = [("In all", ours, baseline), ("From the best rule as published", published, baseline)]
@@ -83,15 +115,16 @@ def gain_parts(run: Run) -> list[GainPart]:
 
 
 def main_rows(run: Run) -> dict[str, str]:
-    """The SPECs of the one table that a run is summed up in."""
+    """Returns the SPECs of the one table that a run is summed up in."""
     roles = competitors(run)
-    return Selection(run).named | {role: roles[role] for role in _ON_THE_SCREEN if role in roles}
+    ecr = {role: roles[role] for role in (TUNED, PUBLISHED) if role in roles}
+    return run.named | ({} if run.inputs.is_benchmark else ecr) | baselines(run)
 
 
 def basis(run: Run) -> str:
-    """What the reported figures are of."""
+    """Returns what the reported figures are of."""
     inputs = run.inputs
-    if run.reported_part is Part.ALL_ORDERS:
+    if inputs.drawn:
         return "Expected on orders to come like yours" + (
             f", at {inputs.load}" if inputs.load else ""
         )
@@ -103,54 +136,62 @@ def basis(run: Run) -> str:
 
 
 def answer(run: Run) -> str:
-    """The recommended preset's gain over today's rule, with its intervals."""
-    baseline = run.settings.baseline
-    today = f"{TODAY}, {short_name(run, baseline)}"
-    ours = Selection(run).recommended
-    if ours == baseline:
-        return f"Keep {today}: no setting that was tried is better in every objective."
+    """Returns what is recommended, and its gain over today's rule or the best baseline."""
+    ours = run.recommended
+    names = {
+        spec: f"{TODAY}, {short_name(run, spec)}" if name == TODAY else name
+        for name, spec in baselines(run).items()
+    }
+    if ours in names:
+        verb = "Keep" if run.settings.is_baseline_todays else "Use"
+        return (
+            f"{verb} {names[ours]}: no setting that was tried is surely better without making"
+            " something worse."
+        )
+    baseline = Selection(run).best_baseline
     found = gains(run, ours, baseline)
-    ends = listed(gain.interval for gain in found if gain.ends)
-    sure = f" The 95 % interval{'s of these gains are' if found[1:] else ' of the gain is'} {ends}."
-    return (
-        f"Against {today}, {RECOMMENDED} {in_words(found, run.inputs.unit)}.{sure if ends else ''}"
-    )
+    others = listed(name for spec, name in names.items() if spec != baseline)
+    sure = [gain for gain in found if gain.ends and not gain.within_noise and gain.gain]
+    intervals = listed(f"{gain.interval} in {name_of(run, gain.objective)}" for gain in sure[:1])
+    sentences = [
+        f"Use {RECOMMENDED}, {origin(run)}.",
+        f"Against {names[baseline]}, it {in_words(found, run.inputs.unit, partial(name_of, run))}.",
+        f"The gain's 95 % interval is {intervals}." if intervals else "",
+        f"It is nowhere worse than {others} either." if others else "",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def trade_off(run: Run) -> str:
-    """What the recommendation gives up to ECR-II as published, or else to the other presets."""
-    selection = Selection(run)
-    published = competitors(run).get("ECR-II as published")
-    others = [("ECR-II as published", published)] if published else []
-    others += [(name, spec) for name, spec in selection.named.items() if name != RECOMMENDED]
-    given_up: dict[str, str] = {}
-    for name, spec in others:
-        for gain in gains(run, selection.recommended, spec):
-            if gain.gain < 0 and selection.objective_of(name) in (None, gain.objective):
-                theirs = figure(gain.objective, gain.theirs, run.inputs.unit)
-                given_up.setdefault(gain.objective, f"{label(gain.objective)} of {name} ({theirs})")
-    return f"It gives up the lower {listed(given_up.values())}." if given_up else ""
+    """Returns what the first objective's own preset gains over the recommendation, and loses."""
+    name = preset_of(run.objectives[0])
+    found = gains(run, run.chosen[name], run.recommended)
+    if not found or found[0].gain <= 0:
+        return ""
+
+    def reached(gain: Gain) -> str:
+        value = figure(gain.objective, gain.ours, run.inputs.unit)
+        return f"{name_of(run, gain.objective)} to {value}"
+
+    losses = listed(reached(gain) for gain in found if gain.gain < 0)
+    price = f"but raise {losses}" if losses else "but it might make something worse"
+    return f"{name} would lower {reached(found[0])}, {price}."
 
 
 def origin(run: Run) -> str:
-    """Where the recommended setting came from."""
-    spec = Selection(run).recommended
+    """Returns where the recommended setting came from."""
+    spec = run.recommended
     if spec in run.shipped:
-        return (
-            f"It is the shipped {run.shipped[spec]} ({rule_name(spec)}), which this run could not"
-            f" beat."
-        )
+        return f"the shipped {run.shipped[spec]} ({rule_name(spec)}), which tuning did not beat"
     if spec in run.untuned:
-        return f"It is {brief(spec)} without tuning, which this run could not beat."
+        return f"which is {brief(spec)} without tuning"
     if spec in run.settings.start_from:
-        return (
-            f"It is your own start, a setting of {rule_name(spec)}, which this run could not beat."
-        )
-    return f"It is a setting of {rule_name(spec)} that this run has tuned."
+        return f"your own start of {rule_name(spec)}, which tuning did not beat"
+    return f"a setting of the rule {rule_name(spec)} that this run has tuned"
 
 
 def about_shipped(run: Run) -> str:
-    """A shipped preset is tuned too, which a run on its own family has to say."""
+    """Returns where the shipped presets come from, as they are tuned too."""
     if not Selection(run).best_shipped():
         return ""
     if family := run.inputs.family:
@@ -159,28 +200,3 @@ def about_shipped(run: Run) -> str:
             f" of this search on other {family} shops, so tuning here can add little to them."
         )
     return "The shipped presets were tuned on built-in families of random shops."
-
-
-def validations_in_words(run: Run) -> str:
-    """Which presets have been replaced, by tuning or by an untuned rule, and which have not."""
-    by_tuning = []
-    kept = []
-    sentences = []
-    for name, validation in run.validations.items():
-        outcome = f"{name} ({100 * validation.gain:+z.0f} %)"
-        if not validation.replaces:
-            kept.append(outcome)
-        elif validation.tuned in run.untuned:
-            winner = short_name(run, validation.tuned)
-            sentences.append(f"For {outcome}, no tuned setting won: {winner} did, as it is.")
-        else:
-            by_tuning.append(outcome)
-    if by_tuning:
-        won = f"Tuning beat the best shipped preset on fresh books for {listed(by_tuning)}."
-        sentences.insert(0, won)
-    if kept:
-        sentences.append(
-            "The shipped preset stays, as tuning gained too little or too unevenly, for"
-            f" {listed(kept)}."
-        )
-    return " ".join(sentences)

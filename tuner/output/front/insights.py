@@ -34,8 +34,8 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
     """Returns how one rule did by itself."""
     front = own_front(run, rule)
     scores = [run.reported(spec) for spec in front]
-    tested = [run.tested(spec) for spec in front]
-    grid = [run.tested(spec) for spec in run.grid] if run.fully_scored else []
+    tested = [run.reported(spec) for spec in front]
+    grid = [run.reported(spec) for spec in run.grid] if run.fully_scored else []
     scored = run.fully_scored and all(tested) and len(run.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
     leaders = np.argmin([run.training(spec) for spec in front], axis=0)

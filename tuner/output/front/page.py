@@ -12,17 +12,17 @@ from tuner.output.front.parameters import ranges_in_words
 from tuner.output.front.points import axis_labels, colours, own_front, starred, view_limits
 from tuner.output.templating import render
 from tuner.search.archive import rule_name
-from tuner.simulation.objectives import display_factor, show
-from tuner.tuning.gains import ScoresByBook
+from tuner.simulation.objectives import display_factor, preset_of, show
+from tuner.tuning.gains import by_book
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.result import PART_NAMES, Result, run_of, shown_figures
-from tuner.tuning.run import Part, Run
+from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
 
 def report_html(result: Result) -> str:
     run = run_of(result)
-    recommended = Selection(run).recommended
+    recommended = run.recommended
     effects = [insights.parameter_effects(run, rule) for rule in run.tuned_rules]
     standings = [insights.standing(run, rule) for rule in run.tuned_rules]
     standings.sort(
@@ -38,20 +38,16 @@ def report_html(result: Result) -> str:
         part=PART_NAMES[run.reported_part],
         shown_figures=functools.partial(shown_figures, run),
         answer=headline.answer(run),
-        origin=headline.origin(run),
-        limits=verdict.limits_in_words(run, recommended, run.settings.limits)
-        if run.meets_limits
-        else [],
+        limits=verdict.limits_in_words(run, recommended, run.settings.limits),
         behaviour=behaviour_in_words(run, recommended),
         command=_command(run, recommended, RECOMMENDED),
         take_along=_to_take_along(run, recommended),
-        competitors=Selection(run).named | headline.competitors(run),
+        competitors=run.named | headline.competitors(run),
         short_name=functools.partial(headline.short_name, run),
         trade_off=headline.trade_off(run),
         coverage=verdict.coverage_in_words(run),
         about_shipped=headline.about_shipped(run),
         steps=headline.gain_parts(run),
-        validations=headline.validations_in_words(run),
         front=verdict.front_in_words(run),
         search=verdict.search_in_words(run),
         scoring=verdict.scoring_in_words(run),
@@ -85,7 +81,8 @@ def _to_take_along(run: Run, spec: str) -> list[str]:
 
 def _versus_untuned(run: Run, name: str, spec: str) -> str:
     """For the preset of one objective: against the best at it that was not tuned here."""
-    if (objective := Selection(run).objective_of(name)) is None:
+    objective = next((each for each in run.objectives if preset_of(each) == name), None)
+    if objective is None:
         return ""
     if (competitor := Selection(run).best_untuned(objective)) == spec:
         return "the same setting"
@@ -97,8 +94,8 @@ def _versus_untuned(run: Run, name: str, spec: str) -> str:
 
 
 def _by_book(run: Run, spec: str) -> list[list[float]] | None:
-    scores = ScoresByBook.of(run, spec)
-    return [[float(f"{value:.7g}") for value in row] for row in scores.by_book] if scores else None
+    rows = by_book(run, spec)
+    return None if rows is None else rows.tolist()
 
 
 def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
@@ -117,11 +114,9 @@ def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
         ],
         "colours": colours(run),
         "part": PART_NAMES[run.reported_part],
-        "books": "books of all your orders"
-        if run.reported_part is Part.ALL_ORDERS
-        else "held-out books",
+        "books": "held-out books",
         "likely": verdict.LIKELY,
-        "recommended": {"": recommended} | Selection(run).best_by_rule,
+        "recommended": {"": recommended} | {rule: run.best_of(rule) for rule in run.tuned_rules},
         "settings": [
             {
                 "spec": spec,

@@ -194,7 +194,7 @@ def _mark_baseline(
     run: Run, axis: Axes, columns: list[int], limits: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """Draw the baseline, at the edge if it lies outside. Returns its place and label."""
-    spec = run.settings.baseline
+    spec = run.settings.baselines[0]
     values = points(run, [spec]).values[:, columns]
     edge = 0.03 * np.ptp(limits, axis=1)
     at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)

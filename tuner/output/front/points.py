@@ -47,7 +47,7 @@ def axis_labels(run: Run) -> list[str]:
 def view_limits(run: Run) -> np.ndarray:
     """Returns each objective's low and high, around the front and the untuned settings near it."""
     competitors = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
-    near = points(run, [*run.front, *competitors, *Selection(run).named.values()]).values
+    near = points(run, [*run.front, *competitors, *run.named.values()]).values
     low = near.min(axis=0)
     span = np.ptp(near, axis=0)
     span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
