@@ -10,6 +10,7 @@ from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.definition import Rule
 from rules.errors import InputError
 from rules.parameter import checked, words_of
+from rules.policies import POLICIES
 from rules.setting import Setting, not_allowed, parse_spec, split_spec
 from tuner.api.shops import shops_and_conditions
 from tuner.common.types import Floats
@@ -94,8 +95,9 @@ class Problem:
         )
         if not given:
             raise InputError("there is no shop to tune on")
+        holds = {} if non_delay else {f"{name}.hold-for": POLICIES["hold-for"].bounds}
         (self._space,) = make_spaces(
-            known, [name], {**(ranges or {}), **fixed}, given, non_delay=non_delay
+            known, [name], {**holds, **(ranges or {}), **fixed}, given, non_delay=non_delay
         )
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")

@@ -227,8 +227,12 @@ def make_spaces(
     spaces = {}
     for name in chosen:
         idle = _idle_parameters(known[name], shops, named=names is not None)
-        if non_delay or not _has_own_parameters(known[name]):
+        is_published = known[name] in PAPER  # and stays so when tuned, unless a range says more
+        holds_by_default = _has_own_parameters(known[name]) and not is_published
+        if non_delay or not (holds_by_default or "hold-for" in narrowed[name]):
             idle += HOLDS
+        if is_published:
+            idle += {"weight-first", "from_now"} & set(parameters_of(known[name]))
         spaces[name] = Space(known[name], narrowed[name], idle)
         for key in spaces[name].never_active & {
             k for k, b in narrowed[name].items() if b[0] < b[-1]
@@ -269,7 +273,7 @@ def _idle_parameters(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[
         **dict.fromkeys(("crew-queue", "crew-wait"), crews),
         **dict.fromkeys(("batch-min", "batch-wait"), batches),
         "batch-fill": batches and any(shop.setup_families for shop in shops),
-        "weight-first": False,
+        "weight-first": weights,
     }
     return [
         key
