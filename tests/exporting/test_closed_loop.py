@@ -1,9 +1,12 @@
 """Whole shops that are run by nothing but a `Dispatcher` or an export, against the simulator."""
 
+import json
+
 import numpy as np
 import pytest
 
 import tuner
+from rules import queue_rule
 from rules.catalogue import catalogue
 from tests.exporting.forms import by_python
 
@@ -40,8 +43,18 @@ def random_orders(seed):
     ]
 
 
+@queue_rule("TIRED")
+def tired(queue):
+    queue.memory[:, 2] += queue.queue_length
+    return abs(queue.p - 0.9 * queue.l) / queue.memory[:, 2]
+
+
+PLUGINS = [tired]
+
+
 def planned(orders, spec):
-    plan = tuner.simulate(tuner.build_shop(orders, MACHINES), spec, noise=0).operations
+    shop = tuner.build_shop(orders, MACHINES)
+    plan = tuner.simulate(shop, spec, plugins=PLUGINS, noise=0).operations
     return {(row.job, row.step): row.start for row in plan.itertuples()}
 
 
@@ -106,7 +119,7 @@ class Floor:
 
 def run_by_dispatcher(orders, spec):
     """As the manual says: at one instant, the centre with the shortest pick goes first."""
-    floor, dispatcher = Floor(orders), tuner.Dispatcher(spec)
+    floor, dispatcher = Floor(orders), tuner.Dispatcher(spec, plugins=PLUGINS)
 
     def job(route, joined):
         row = route[0]
@@ -121,14 +134,16 @@ def run_by_dispatcher(orders, spec):
     def waiting(center):
         return [job(floor.routes()[row["job"]], row["joined"]) for row in floor.at(center, 0)]
 
+    def restored():
+        state = json.loads(json.dumps(dispatcher.state()))
+        return tuner.Dispatcher(spec, state=state, plugins=PLUGINS)
+
     def pick_time(center):
-        return (
-            tuner.Dispatcher(spec, state=dispatcher.state())
-            .pick(floor.now, waiting(center), coming=[])
-            .duration
-        )
+        return restored().pick(floor.now, waiting(center), coming=[]).duration
 
     def decide(center):
+        nonlocal dispatcher
+        dispatcher = restored()
         coming = [
             job(rest, first["duration"])
             for first, *rest in floor.routes().values()
@@ -143,7 +158,7 @@ def run_by_dispatcher(orders, spec):
     return floor.run(lambda free: min(free, key=pick_time), decide)
 
 
-@pytest.mark.parametrize("spec", HOLDS)
+@pytest.mark.parametrize("spec", [*HOLDS, "TIRED:hold-for=0.8,hold-price=0.5"])
 def test_a_dispatcher_holds_as_the_simulator_does(spec):
     shops = list(map(random_orders, range(8)))
     for orders in shops:

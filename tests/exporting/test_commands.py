@@ -95,6 +95,12 @@ def test_bad_input(cli, words, message):
     assert message in cli(*words.split(), status=2)
 
 
+@pytest.mark.parametrize("form", ["python", "sql", "excel"])
+def test_a_queue_rule_is_refused(cli, form):
+    words = ("--plugin", ROOT / "examples/ecr.py", "--rule", "MY-ECR", "--to", form)
+    assert "MY-ECR: it is a queue rule" in cli("export", *words, status=2)
+
+
 def test_a_formula_in_symbols():
     assert in_symbols(setting_for("BLEND:w=0,a=0,v=0,h=0,c=1,k=1,g=0", ())) == [
         "spare = d - t - r",

@@ -12,7 +12,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from rules import ecr, policies
-from rules.definition import formula_of
+from rules.definition import formula_of, is_queue_rule
+from rules.errors import InputError
 from rules.job import KEPT_LOGARITHMS, SYMBOLS
 from rules.parameter import words_of
 from rules.policies import HOLDS
@@ -197,6 +198,12 @@ class Program:
 
 
 def program_of(setting: Setting) -> Program:
+    if is_queue_rule(setting.rule):
+        raise InputError(
+            f"cannot export {setting.rule.name}: it is a queue rule, which sees all waiting jobs at"
+            " once, and an export needs a formula for one job. Run it with schedule, or with a"
+            " Dispatcher."
+        )
     builder = _Builder(setting)
     steps = builder.steps
     of_rows = builder.define(_OPERATION_STEPS, builder.names)

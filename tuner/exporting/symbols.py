@@ -1,10 +1,11 @@
 """A setting's formula in the manual's symbols, with its numbers filled in."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from types import SimpleNamespace
 
-from rules.definition import formula_of
+from rules.definition import formula_of, is_queue_rule
 from rules.ecr import ecr_ii
 from rules.errors import InputError
 from rules.introspection import names_in as names_in_code
@@ -21,8 +22,8 @@ _show = Notation(AS_IN_PYTHON, lambda name: name.name, "{:g}".format)
 
 def in_symbols(setting: Setting) -> list[str]:
     """Returns a line for each step. The last gives the value, whose smallest goes first."""
-    if setting.rule is ecr_ii:
-        return [ecr_ii.about]
+    if setting.rule is ecr_ii or is_queue_rule(setting.rule):
+        return [setting.rule.about]
     return [f"{name} = {_show(_unguarded(part))}" for name, part in symbolic_steps(setting).items()]
 
 
@@ -31,12 +32,12 @@ def symbols_used(setting: Setting) -> frozenset[str]:
     """Returns the symbols that a setting's formula reads, without those of terms that are 0."""
     if setting.rule is ecr_ii:
         return frozenset("tprd")
-    try:
-        parts = symbolic_steps(setting, Number).values()
-    except InputError:  # what cannot be translated may read any symbol that its code names
-        names = names_in_code(formula_of(setting.rule), set())
-        return frozenset(SYMBOLS.keys() & {KEPT_LOGARITHMS.get(name, name) for name in names})
-    return frozenset(SYMBOLS.keys() & {name.name for part in parts for name in names_in(part)})
+    names = names_in_code(formula_of(setting.rule), set())
+    if not is_queue_rule(setting.rule):
+        with suppress(InputError):  # what cannot be translated may read all that its code names
+            parts = symbolic_steps(setting, Number).values()
+            names = {name.name for part in parts for name in names_in(part)}
+    return frozenset(SYMBOLS.keys() & {KEPT_LOGARITHMS.get(name, name) for name in names})
 
 
 def symbolic_steps(
