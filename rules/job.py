@@ -58,14 +58,14 @@ class Job(NamedTuple):
     queue_length: Annotated[float, Symbol(
         "jobs in this queue", "max(queue_length, 1)", "positive", of_the_queue=True)] = 1.0
     priced_work: Annotated[float, Symbol(
-        "sum of duration x the centre's price, over its later operations", "0",
+        "sum of duration x the centre's price, over its later operations", "priced_work",
         far_sighted=True)] = 0.0
     backlog_ahead: Annotated[float, Symbol(
-        "sum of the backlogs at the centres of its later operations", "0",
+        "sum of the backlogs at the centres of its later operations", "backlog_ahead",
         far_sighted=True)] = 0.0
     feed: Annotated[float, Symbol(
         "sum of the prices of those centres, each the less the later the job would start there",
-        "0", far_sighted=True)] = 0.0
+        "feed", far_sighted=True)] = 0.0
     # fmt: on
 
     @property

@@ -7,6 +7,7 @@ import pytest
 import tuner
 from rules import rule
 from rules.catalogue import catalogue
+from tests.exporting.forms import priced
 from tests.helpers import random_orders
 from tests.reference import shop as reference
 from tests.reference.cases import Case, rich_case
@@ -21,7 +22,7 @@ def drive(case, spec, per_unit=1):
 
     def choose(queue, t, now):
         nonlocal state
-        dispatcher = tuner.Dispatcher(spec, state=state)
+        dispatcher = tuner.Dispatcher(spec, state=state, plugins=priced)
         waiting = [
             tuner.WaitingJob(
                 name=job.name,
@@ -38,6 +39,9 @@ def drive(case, spec, per_unit=1):
                 operations_left=job.n,
                 backlog=job.backlog / per_unit,
                 backlog_after=job.backlog_after / per_unit,
+                priced_work=job.priced_work / per_unit,
+                backlog_ahead=job.backlog_ahead / per_unit,
+                feed=job.feed,
             )
             for job in queue
         ]
@@ -55,11 +59,11 @@ def drive(case, spec, per_unit=1):
     return starts
 
 
-@pytest.mark.parametrize("spec", [*catalogue(), "ECR-II:k=1.37,u=2.5,from_now=1"])
+@pytest.mark.parametrize("spec", [*catalogue(priced), "ECR-II:k=1.37,u=2.5,from_now=1"])
 def test_a_whole_shop_gives_the_simulators_schedule(spec):
     for seed, per_unit in ((1, 1), (2, 1), (4, 10)):
         for case in (Case(*random_orders(seed, jobs=30, longest=50)), rich_case(seed, jobs=30)):
-            expected = reference.starts_of(case, tuner.simulate(case.shop(), spec))
+            expected = reference.starts_of(case, tuner.simulate(case.shop(), spec, plugins=priced))
             assert drive(case, spec, per_unit) == expected
 
 
@@ -173,6 +177,7 @@ def loop(job):
         ("2PT+WINQ+NPT", "next_duration next_queue_work"),
         ("ATCS", "weight setup"),
         ("EDD:weight-first=1", "weight"),
+        ("PRICED", "priced_work backlog_ahead feed"),
         ("AGE", "release"),
         ("LOOP", "weight setup"),
         ("EDD:hold-for=0.5", "coming"),
@@ -181,7 +186,7 @@ def loop(job):
     ],
 )
 def test_a_value_that_the_setting_uses_is_asked_for_and_no_other(spec, needed):
-    dispatcher = tuner.Dispatcher(spec, plugins=[age, loop])
+    dispatcher = tuner.Dispatcher(spec, plugins=[age, loop, priced])
     keywords = {"coming": [], "crowd": 2, "horizon": 2}
 
     def pick(names):
@@ -194,6 +199,17 @@ def test_a_value_that_the_setting_uses_is_asked_for_and_no_other(spec, needed):
     for name in names:
         with pytest.raises(tuner.InputError, match=rf"without {name}( of job A| \(.*\))?$"):
             pick(names - {name})
+
+
+def test_feed_follows_the_mean_duration_of_the_jobs_that_compete():
+    means = []
+    given = {"priced_work": 0, "backlog_ahead": 0, "feed": lambda mean: means.append(mean) or 0}
+    long, soon = (dataclasses.replace(job, **given) for job in (LONG, SOON))
+    dispatcher = tuner.Dispatcher("PRICED:hold-for=1", plugins=priced)
+    dispatcher.pick(0, [long], coming=[soon])
+    assert means == [10, 5.5, 5.5]
+    with pytest.raises(tuner.InputError, match="without feed as a function of l"):
+        dispatcher.pick(0, [dataclasses.replace(long, feed=0.3)], coming=[soon])
 
 
 def test_every_way_to_pick_names_the_job_that_lacks_a_value():

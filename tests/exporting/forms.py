@@ -9,7 +9,14 @@ from pathlib import Path
 import openpyxl
 
 import tuner
+from rules import rule
 from tuner.exporting.tables import COLUMNS, TABLES
+
+
+@rule("PRICED")
+def priced(job):
+    """Each of the three symbols decides some picks."""
+    return (job.p + 1.37 * job.priced_work + 0.731 * job.backlog_ahead) / job.l - 9.13 * job.feed
 
 
 def by_python(rule, floors, **options):
@@ -57,8 +64,8 @@ def by_libreoffice(cases, rows=60, *, is_faulty=False, **options):
     """For each (rule, floor), the sheet `dispatch` once the floor is pasted in."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.xlsx") for number in range(len(cases))]
-        for path, (rule, floor) in zip(paths, cases, strict=True):
-            tuner.export(rule, "excel", path, rows=rows, **options)
+        for path, (spec, floor) in zip(paths, cases, strict=True):
+            tuner.export(spec, "excel", path, rows=rows, **options)
             paste(path, floor)
         command = [
             shutil.which("soffice"),

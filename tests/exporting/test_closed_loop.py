@@ -8,7 +8,7 @@ import pytest
 import tuner
 from rules import queue_rule
 from rules.catalogue import catalogue
-from tests.exporting.forms import by_python
+from tests.exporting.forms import by_python, priced
 
 HOLDS = [
     "SPT:hold-for=0.5,hold-price=1",
@@ -49,7 +49,7 @@ def tired(queue):
     return abs(queue.p - 0.9 * queue.l) / queue.memory[:, 2]
 
 
-PLUGINS = [tired]
+PLUGINS = [tired, priced]
 
 
 def planned(orders, spec):
@@ -168,7 +168,7 @@ def test_a_dispatcher_holds_as_the_simulator_does(spec):
 
 def run_by_export(orders, spec, in_turn):
     module, floor = {}, Floor(orders)
-    exec(tuner.export(spec, "python"), module)
+    exec(tuner.export(spec, "python", plugins=PLUGINS), module)
     centers = [{"work_center": name, "machines": count} for name, count in MACHINES.items()]
 
     def decide(center):
@@ -184,7 +184,12 @@ def run_by_export(orders, spec, in_turn):
 
 @pytest.mark.parametrize(
     "spec",
-    [*catalogue(), "ATC:resolution=0.001", "ATC:weight-first=1", "ECR-II:k=1.5,u=2.5,from_now=1"],
+    [
+        *catalogue(priced),
+        "ATC:resolution=0.001",
+        "ATC:weight-first=1",
+        "ECR-II:k=1.5,u=2.5,from_now=1",
+    ],
 )
 def test_an_export_picks_as_the_simulator_does(spec):
     for orders in map(random_orders, range(4)):

@@ -89,6 +89,21 @@ def seen_by_the_rule(operations, centers):
     firsts = [route[0] for route in routes.values()]
     waiting = [row for row in firsts if not row["running"]]
 
+    to_come = [row for row in operations if not row["running"]]
+    horizon = max(work(center, to_come) / count for center, count in machines.items())
+
+    def prices(later):
+        sums = {"priced_work": 0, "backlog_ahead": 0}
+        terms, between = [], 0
+        for row in later:
+            center = row["work_center"]
+            price = (work(center, to_come) / machines[center] / horizon) ** 2
+            sums["priced_work"] += row["duration"] * price
+            sums["backlog_ahead"] += work(center, firsts) / machines[center]
+            terms.append((price, sums["backlog_ahead"] + between))
+            between += row["duration"]
+        return sums | {"feed": lambda mean: sum(price * mean / (mean + z) for price, z in terms)}
+
     def job(route, joined, challengers=()):
         row = route[0]
         ahead = [later["work_center"] for later in route[1:3]]
@@ -110,6 +125,7 @@ def seen_by_the_rule(operations, centers):
             operations_left=len(route),
             backlog=backlogs[0],
             backlog_after=backlogs[1],
+            **prices(route[1:]),
         )
 
     queues = defaultdict(list)
@@ -120,8 +136,6 @@ def seen_by_the_rule(operations, centers):
         elif rest:
             arrival = first["duration"] + first.get("wait", 0)
             coming[rest[0]["work_center"]].append(job(rest, arrival))
-    to_come = [row for row in operations if not row["running"]]
-    horizon = max(work(center, to_come) / count for center, count in machines.items())
     return queues, coming, {"crowd": len(waiting) / sum(machines.values()), "horizon": horizon}
 
 

@@ -167,7 +167,8 @@ class Dispatcher:
             raise InputError(f"others_free_at must be times, as numbers, not {free_at!r}")
         lacks_coming = coming is None and self._setting.holds
         lacking = ["coming (the jobs on their way, or [] if there are none)"] * lacks_coming
-        check_given(self._setting, [*jobs, *on_their_way], shop_state, lacking)
+        one_look = not (on_their_way and self._setting.holds)
+        check_given(self._setting, [*jobs, *on_their_way], shop_state, lacking, one_look=one_look)
         chosen = self._choose(now, jobs, shop_state)
         window = policies.hold_window(self._policy["hold-for"], chosen.duration)
         challengers = [job for job in on_their_way if _within(window, job.joined, now)]
@@ -484,6 +485,12 @@ class Dispatcher:
         floats[at + q.WEIGHT] = column("weight")
         floats[at + q.TICKET] = slots * q.TICKET_STEP
         floats[at + q.OPERATIONS_LEFT] = column("operations_left")
+        floats[at + q.PRICED_WORK] = column("priced_work") * scale
+        floats[at + q.BACKLOG_AHEAD] = column("backlog_ahead") * scale
+        mean = column("duration").mean()
+        floats[at + q.FEED] = [
+            job.feed(mean) if callable(job.feed) else _or_unused(job.feed) for job in jobs
+        ]
         for field, logarithm in ((q.WORK_LEFT, q.LN_WORK_LEFT), (q.WEIGHT, q.LN_WEIGHT)):
             floats[at + logarithm] = list(map(ln_as_compiled, floats[at + field]))
         # This centre comes first in the state; then two centres for each job to go on to.

@@ -1,10 +1,12 @@
 """The data on waiting jobs and machines that a live shop gives to the `Dispatcher`."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from rules.errors import InputError
+from rules.job import PRICED
 from rules.setting import Setting
 from tuner.common.wording import listed
 from tuner.exporting.symbols import symbols_used
@@ -17,8 +19,7 @@ _SYMBOLS_OF_FIELD = {
     "weight": {"weight"},
     "setup": {"setup", "mean_setup"},
     "operations_left": {"n"},
-    "backlog": {"backlog"},
-    "backlog_after": {"backlog_after"},
+    **{name: {name} for name in ("backlog", "backlog_after", *PRICED)},
 }
 
 
@@ -60,6 +61,13 @@ class WaitingJob:
         The work that waits or runs at its next centre, per machine there.
     backlog_after
         The backlog at the centre after that.
+    priced_work
+        The sum of duration x the centre's price, over its later operations.
+    backlog_ahead
+        The sum of the backlogs at the centres of its later operations.
+    feed
+        The symbol `feed`, as a function of `l`, the mean duration of the jobs that compete. A
+        number will do for a `pick` with no job on its way, where those are the waiting jobs.
     size
         The room that it takes in a batch.
     family
@@ -81,6 +89,9 @@ class WaitingJob:
     operations_left: int | None = None
     backlog: float | None = None
     backlog_after: float | None = None
+    priced_work: float | None = None
+    backlog_ahead: float | None = None
+    feed: Callable[[float], float] | float | None = None
     size: float = 1
     family: str | None = None
 
@@ -90,7 +101,7 @@ class WaitingJob:
             raise InputError(f"job {self.name} needs 0 < duration <= work_left")
         for name in ("total_work", "size", *_SYMBOLS_OF_FIELD):
             value = getattr(self, name)
-            if value is None or name == "release":
+            if value is None or callable(value) or name == "release":
                 continue
             if value <= 0 and name in ("total_work", "size", "weight", "operations_left"):
                 raise InputError(f"{name} of job {self.name} must be above 0, not {value!r}")
@@ -162,9 +173,17 @@ class ShopState:
 
 
 def check_given(
-    setting: Setting, jobs: Sequence[WaitingJob], shop: ShopState, lacking: Iterable[str] = ()
+    setting: Setting,
+    jobs: Sequence[WaitingJob],
+    shop: ShopState,
+    lacking: Iterable[str] = (),
+    *,
+    one_look: bool = False,
 ) -> None:
-    """Raises an error that names each value that the setting uses and is not given."""
+    """Raises an error that names each value that the setting uses and is not given.
+
+    With `one_look`, the rule sees the jobs just once, all together, so that `l` has one value.
+    """
     used = symbols_used(setting) | ({"weight"} if setting.by_name["weight-first"] else set())
     missing = [
         f"{field} of job {job.name}"
@@ -172,6 +191,8 @@ def check_given(
         if used & symbols
         for job in [job for job in jobs if getattr(job, field) is None][:1]
     ]
+    if "feed" in used and not one_look and any(is_finite(job.feed) for job in jobs):
+        missing.append("feed as a function of l, since the jobs that compete vary")
     missing += [name for name, value in vars(shop).items() if value is None and name in used]
     if missing := [*missing, *lacking]:
         raise InputError(f"{setting.rule.name} cannot pick without {listed(missing)}")
@@ -180,11 +201,13 @@ def check_given(
 def _check_numbers(described: WaitingJob | Alternative, kind: str) -> None:
     for name, value in vars(described).items():
         left_out = value is None and kind == "job" and name in _SYMBOLS_OF_FIELD
+        if name == "feed" and callable(value):
+            continue
         if name not in ("name", "family") and not left_out and not is_finite(value):
             raise InputError(f"{name} of {kind} {described.name} must be a number, not {value!r}")
 
 
-def is_finite(value: float) -> bool:
+def is_finite(value: Any) -> bool:
     try:
         return math.isfinite(value)
     except TypeError:

@@ -66,6 +66,7 @@ ACROSS = {
     "below": "that of the row whose `order` is less by `offset`, else 0",
     "rank": "this row's place in `order`, from 1",
     "pairs": "the sum over the other rows, of a value that depends on this row too",
+    "route": "the same over all of the job's rows, also those that are not kept",
     "job_where": "the job of the one row whose value is not 0, else blank",
 }
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")

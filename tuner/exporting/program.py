@@ -87,6 +87,22 @@ _OPERATION_STEPS: Definitions = [
     ("busy", "total(is_running, by=work_center)", "machines that are taken"),
     ("free", "machines - busy if machines > 0 else HUGE", ""),
     ("first_end", "least(own_time if is_running else HUGE, by=work_center)", "when one comes free"),
+    ("load_share", "work_to_come * per_machine / max(horizon, TINY)", "1 at the busiest centre"),
+    ("step_price", "load_share * load_share * on_machine", "the price of its centre"),
+    ("priced_onward", "onward(own_time * step_price, by=job, order=place)", ""),
+    ("priced_work", "ahead(priced_onward, 1)", "duration x price, over the job's later steps"),
+    ("backlog_onward", "onward(own_backlog * on_machine, by=job, order=place)", ""),
+    ("later_backlogs", "ahead(backlog_onward, 1)", "the backlogs of the job's later steps"),
+    ("time_onward", "onward(own_time * on_machine, by=job, order=place)", ""),
+    ("later_time", "ahead(time_onward, 1)", ""),
+    # Only a job's first two steps compete, so only returns to their centres need be counted.
+    ("at_first", "total(place == 1, by=(job, work_center))", ""),
+    ("first_onward", "onward(at_first * on_machine, by=job, order=place)", ""),
+    ("first_returns", "ahead(first_onward, 1)", "later steps at the centre of the job's first"),
+    ("all_steps", "total(on_machine, by=job)", ""),
+    ("at_second", "total(on_machine * (steps_left + 1 == all_steps), by=(job, work_center))", ""),
+    ("second_onward", "onward(at_second * on_machine, by=job, order=place)", ""),
+    ("second_returns", "ahead(second_onward, 1)", "and at that of its second"),
 ]
 # What a rule sees. The jobs of the queue have `member` 1.
 _QUEUE_STEPS: Definitions = [
@@ -103,6 +119,15 @@ _QUEUE_STEPS: Definitions = [
         "what waits or runs at its next centre, for each machine"),
     ("backlog_after",
         "later_backlog + same(later_center, work_center) * challenger_work * per_machine", ""),
+    ("added_backlog", "challenger_work * per_machine", "which the job meets at each return"),
+    ("backlog_ahead",
+        "later_backlogs + added_backlog * (first_returns if place == 1 else second_returns)", ""),
+    ("reach", "mean_time + backlog_ahead + later_time", ""),
+    ("feed",
+        "route(other(step_price) * mean_time / (reach - other(later_backlogs) - other(time_onward)"
+        " - added_backlog * (other(first_returns) if place == 1 else other(second_returns)))"
+        " if other(place) > place else 0, by=job, order=place)",
+        "the prices of its later centres, each the less the further off it is"),
     ("waited", "max(-joined, 0) * (1 if is_first_look else is_waiting)", ""),
 ]
 # ECR-II has no formula for one job, so its own parts are put together here.

@@ -34,6 +34,10 @@ _ACROSS = {
     ),
     "rank": "for value, row in enumerate(group, 1):\n    row.{name} = value",
     "pairs": "for row in group:\n    row.{name} = sum({value} for other in group)",
+    "route": (
+        "route = routes[group[0].job]\n"
+        "for row in group:\n    row.{name} = sum({value} for other in route)"
+    ),
 }
 _MODULE = '''{notes}
 
@@ -114,8 +118,13 @@ def as_text(name):
 
 def python_module(program: Program, origin: list[str]) -> str:
     inputs = [name for name in program.inputs if name != ALL_MACHINES]
+    routes = '\nroutes = {route[0].job: route for route in groups(rows, by=["job"])}'
+    sums = [
+        step.expression.op for step in program.of_kept_rows if isinstance(step.expression, Across)
+    ]
     body = [
         *_lines(program.of_all_rows),
+        *[routes] * ("route" in sums),
         f"\nrows = [row for row in rows if row.{program.kept.name}]",
         *_lines(program.of_kept_rows),
     ]

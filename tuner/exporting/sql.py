@@ -99,6 +99,7 @@ class _Statement:
         self._quoted = {step.name for step in steps if step.of_the_rule}  # they may be keywords
         self._show = Notation(_TEMPLATES, self._name, repr if lenient else _as_float)
         self._stages: dict[str, str] = {}
+        self._all_rows = ""  # the last stage before the rows that cannot compete are dropped
 
     def text(self) -> str:
         program = self._program
@@ -111,6 +112,7 @@ class _Statement:
         self._stages["faults"] = self._faults(joined)
         self._stages["given"] = self._given(joined)
         self._add_stages(program.of_all_rows)
+        self._all_rows = list(self._stages)[-1]
         self._stages["candidates"] = f"SELECT s.* {self._source()} WHERE {self._is(program.kept)}"
         self._add_stages(program.of_kept_rows)
 
@@ -234,7 +236,7 @@ class _Statement:
             items = [("s.*", "")]
             for step in stage:
                 match step.expression:
-                    case Across("pairs") as pairs:
+                    case Across("pairs" | "route") as pairs:
                         source += self._paired(step.name, pairs)
                         value = f"of_{step.name}.total"
                     case Across() as across:
@@ -258,13 +260,14 @@ class _Statement:
     def _paired(self, name: str, pairs: Across) -> str:
         """Returns the JOIN that sums over pairs of rows. `job` and `order` identify a row."""
         latest = list(self._stages)[-1]
+        others = self._all_rows if pairs.op == "route" else latest
         alike = " AND ".join(f"other.{key.name} = s.{key.name}" for key in pairs.by)
         keys = ["job", *(key.name for key in pairs.order)]
         row = ", ".join(f"s.{key}" for key in keys)
         same_row = " AND ".join(f"of_{name}.{key} = s.{key}" for key in keys)
         return (
             f"\nJOIN (\n  SELECT {row}, SUM({self._show(pairs.value)}) AS total\n"
-            f"  FROM {latest} s JOIN {latest} other ON {alike}\n  GROUP BY {row}\n"
+            f"  FROM {latest} s JOIN {others} other ON {alike}\n  GROUP BY {row}\n"
             f") of_{name} ON {same_row}"
         )
 

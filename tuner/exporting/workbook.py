@@ -157,8 +157,9 @@ class _StepsSheet:
         order = ["job name" if key.name == "job" else key.name for key in across.order]
         if across.op == "rank":
             self._add_rank(step.name, by, order)
-        elif across.op == "pairs":
-            text = f"SUM(IF({self._alike(by)}, {self._show(across.value)}, 0))"
+        elif across.op in ("pairs", "route"):
+            alike = self._alike(by, "is filled" if across.op == "route" else "")
+            text = f"SUM(IF({alike}, {self._show(across.value)}, 0))"
             self._add(step.name, text, is_array=True)
         elif across.op in ("least", "most"):
             values = self._values(step.name, across.value)
@@ -196,9 +197,9 @@ class _StepsSheet:
             self._add(title, f"{self.cell(so_far) if so_far else 1} + {before}")
             so_far = title
 
-    def _alike(self, keys: Sequence[str]) -> str:
+    def _alike(self, keys: Sequence[str], row_filter: str = "") -> str:
         tests = [f"({self.range(key)} = {self.cell(key)})" for key in keys]
-        return " * ".join([self.range(self._row_filter), *tests])
+        return " * ".join([self.range(row_filter or self._row_filter), *tests])
 
 
 def workbook_bytes(
