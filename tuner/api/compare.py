@@ -159,16 +159,24 @@ def comparisons_of(
         settings.append(reference)
 
     given, conditions = shops_and_conditions(
-        shops, seed, plugins=plugins, record=split is not None, **floor
+        shops,
+        seed,
+        plugins=plugins,
+        record=split is not None,
+        objectives=scoring.objectives,
+        **floor,
     )
     if split is not None:
-        held = read_holdout(holdout, given, seed) if given and holdout is not None else []
+        held = []
+        if given and holdout is not None:
+            held = read_holdout(holdout, given, seed, conditions.load)
         both = split_given(given, held, conditions)
         given = given + held
         chosen, about = both.part(choose(option("split"), split, PARTS)), both.about
     else:
         for key, value in (floor | {"holdout": holdout}).items():
-            if key in ("holdout", "tune_for", "load") and value is not None:
+            is_of_a_recipe = key == "load" and all(shop.origin.family for shop in given)
+            if key in ("holdout", "tune_for", "load") and value is not None and not is_of_a_recipe:
                 raise InputError(f"{option(key)} needs {option('split', 'training')} or holdout")
         chosen, about = as_run(named_apart(given), conditions)
     if by is None:

@@ -180,6 +180,7 @@ def evolve(
             shops,
             seed,
             plugins=plugins,
+            objectives=[*goal.objectives, *goal.limits],
             tune_for=tune_for,
             load=load,
             noise=noise,

@@ -90,8 +90,15 @@ class Problem:
         spec = rule.name if isinstance(rule, Rule) else rule
         name = parse_spec(split_spec(spec)[0] if isinstance(spec, str) else spec, known).rule.name
         fixed = {f"{name}.{key}": value for key, value in split_spec(spec)[1]}
+        scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
         given, conditions = shops_and_conditions(
-            shops, seed, record=False, noise=noise, scenarios=scenarios, adherence=adherence
+            shops,
+            seed,
+            record=False,
+            objectives=scoring.objectives,
+            noise=noise,
+            scenarios=scenarios,
+            adherence=adherence,
         )
         if not given:
             raise InputError("there is no shop to tune on")
@@ -101,7 +108,6 @@ class Problem:
         )
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")
-        scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
         self._evaluator = Evaluator(as_run(given, conditions)[0], scoring, Threads(workers))
         self.objectives = list(scoring.objectives)
         self.names = [axis.name for axis in self._space.axes]

@@ -103,6 +103,7 @@ def simplify(
         shops,
         seed,
         plugins=plugins,
+        objectives=scoring.objectives,
         tune_for=tune_for,
         load=load,
         noise=noise,

@@ -13,13 +13,14 @@ from tuner.reading.config import resolve
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, OBJECTIVES
 
 EXAMPLE = "orders.csv --config shop.toml --out tuned"
-USUAL_FLAGS = "--config --baseline --objectives --limit --evaluations --out --resume"
+USUAL_FLAGS = "--config --baseline --rules --objectives --limit --evaluations --out --resume"
 
 
 def declare(flags: Flags) -> None:
     add = flags.add
     add("shops", nargs="*", metavar="SHOP", help=f"{shared.SHOP_HELP} (default: twk)")
-    add("--rules", action="append", metavar="NAME,...", help="the rules to tune (default: all)")
+    help_ = "the rules to tune; paper means those of the paper alone (default: all)"
+    add("--rules", action="append", metavar="NAME,...", help=help_)
     help_ = "another range, one value that fixes a parameter, or a choice's WORD,WORD; repeatable"
     add("--range", action="append", metavar="RULE.KEY=LOW:HIGH", help=help_)
     shared.declare_plugin(flags)

@@ -185,10 +185,10 @@ def read_and_tell(
     """Reads the shops and says what they are. With `record`, their record calibrates them."""
     from rules.catalogue import catalogue
     from tuner.api.record import calibrated
+    from tuner.api.shops import read_for
     from tuner.cli.first_use import compiling_on_two_cores
-    from tuner.reading.sources import read_shops
 
-    shops = read_shops(*sources, seed=args.seed, **options)
+    shops = read_for(_objectives(args), *sources, seed=args.seed, **options)
     if record:
         if len(shops) == len(sources) > 1:  # so each can be read again by itself
             each = zip(shops, sources, strict=True)
@@ -197,6 +197,14 @@ def read_and_tell(
             shops = calibrated(shops, args.seed, vars(args).get("plugin", ()), just_read=True)
     tell(shops, "", verbose=args.verbose)
     return shops
+
+
+def _objectives(args: Namespace) -> list[str]:
+    """Returns the objectives that the flags name, or one that needs due dates if they name none."""
+    named = vars(args).get("objectives") or vars(args).get("minimize")
+    limited = [limit.partition("=")[0] for limit in vars(args).get("limit") or ()]
+    names = [*named.split(","), *limited] if isinstance(named, str) else ["tardy_rate"]
+    return [name.strip().lower().replace("-", "_") for name in names]
 
 
 def tell(shops: Sequence["Shop"], lead: str, *, verbose: bool) -> None:

@@ -73,9 +73,11 @@ def split_shops(
         sum(int((shop.parent == NONE).sum()) for shop in each) < _FEWEST_TO_SPLIT
         for each in (shops, (open_and_placed(shop)[1] for shop in shops))
     )
-    few = _count_distinct(shops) < _FEWEST_TO_SPLIT and not all(s.origin.family for s in shops)
-    orders_come = conditions.load not in (None, CLOSED_BOOK)
-    by_default = few and not too_small and conditions.noise != 0 and conditions.load is None
+    few = _count_distinct(shops) < _FEWEST_TO_SPLIT
+    is_benchmark = all(shop.origin.is_benchmark for shop in shops)
+    is_family = all(shop.origin.family for shop in shops)  # whose recipe has taken the load
+    orders_come = conditions.load not in (None, CLOSED_BOOK) and not is_family
+    by_default = few and not (too_small or is_benchmark or conditions.noise == 0 or conditions.load)
     if (conditions.tune_for or (FUTURE if orders_come or by_default else BOOK)) == BOOK:
         if orders_come:
             raise InputError(
@@ -129,7 +131,8 @@ def _in_scenarios(split: Split, conditions: Conditions) -> Split:
     noise, scenarios, seed = conditions.noise, conditions.scenarios, conditions.seed
     failing = any(shop.breakdowns for shop in split.training)
     asked = noise is not None or scenarios is not None
-    exact = noise == 0 and not (conditions.adherence < 1 and not split.holdout)
+    as_it_is = not asked and all(shop.origin.is_benchmark for shop in split.training)
+    exact = (noise == 0 or as_it_is) and not (conditions.adherence < 1 and not split.holdout)
     if not failing and (exact or (split.holdout and not asked)):
         return split
 

@@ -1,7 +1,7 @@
 """The built-in families of random shops."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from rules.errors import InputError, check_whole
 from tuner.common.wording import counted
 from tuner.model.origin import Origin
 from tuner.model.plant import plant
-from tuner.model.recipes import Amount, Recipe, parse_recipe
+from tuner.model.recipes import Amount, Recipe, parse_recipe, with_number
 from tuner.model.shop import MAX_OPERATIONS, Shop, numbered_shop
 
 _MOST_IN_ALL = 100_000_000  # operations, which take some 2 GB
@@ -79,14 +79,28 @@ def generate(family: str, count: int | None = None, seed: int = 0, **recipe: Amo
     return draw(parse_recipe(family, recipe), count, seed, held_out=False)
 
 
+def at_load(shop: Shop, load: Sequence[float] | None) -> Shop:
+    """Returns a family's shop as its recipe draws it at this load. Others stay as they are."""
+    origin = shop.origin
+    if not (origin.draw and load and any(load)):  # a load of 0 only says that no orders come
+        return shop
+    family, index, seed, held_out = origin.draw
+    recipe = with_number(origin.family or family, "load", list(dict.fromkeys(load)), "load")
+    if not origin.family:
+        raise InputError(f"with these options, give the load in the recipe, as in {recipe.text}")
+    drawn = _draw_one(recipe, index, seed, held_out, shop.name)
+    remarks = drawn.origin.remarks
+    origin = replace(origin, family=recipe.text, remarks=remarks)
+    return replace(drawn, breakdowns=shop.breakdowns, origin=origin)
+
+
 def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) -> list[Shop]:
     """Draws a recipe's shops. Held-out ones have a stream that no seed trains on."""
     if isinstance(recipe, str):
         recipe = parse_recipe(recipe, {})
     family = recipe.family
     numbers = recipe.numbers
-    usual = numbers.pop("count")
-    count = usual if count is None else count
+    count = numbers["count"] if count is None else count
     check_whole("the count of shops", count, 1)
     check_whole("the seed", seed, 0)
     size = int(np.max(numbers["jobs"])) * int(np.max(numbers.get("machines", _LONGEST_PLANT_ORDER)))
@@ -96,19 +110,22 @@ def draw(recipe: Recipe | str, count: int | None, seed: int, *, held_out: bool) 
             f" {_MOST_SHOPS:,} shops, and for jobs x machines {MAX_OPERATIONS:,} in each and"
             f" {_MOST_IN_ALL:,} in all."
         )
-    remarks = (f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else ()
     digits = max(3, len(str(count)))
     label = f"{family}-holdout" if held_out else family
     return [
-        replace(
-            FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers),
-            name=f"{label}-{index + 1:0{digits}}",
-            origin=Origin(
-                is_benchmark=True,
-                family=recipe.text,
-                remarks=remarks,
-                draw=(family, index, seed, held_out),
-            ),
-        )
+        _draw_one(recipe, index, seed, held_out, f"{label}-{index + 1:0{digits}}")
         for index in range(count)
     ]
+
+
+def _draw_one(recipe: Recipe, index: int, seed: int, held_out: bool, name: str) -> Shop:
+    family = recipe.family
+    numbers = {key: value for key, value in recipe.numbers.items() if key != "count"}
+    shop = FAMILIES[family](np.random.default_rng([index, held_out, seed]), index, **numbers)
+    origin = Origin(
+        is_benchmark=True,
+        family=recipe.text,
+        remarks=(f"Drawn by the recipe {recipe.text}.",) if recipe.text != family else (),
+        draw=(family, index, seed, held_out),
+    )
+    return replace(shop, name=name, origin=origin)

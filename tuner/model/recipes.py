@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from rules.errors import InputError, choose
+from tuner.common.wording import option
 
 Amount: TypeAlias = float | str | Sequence[float]
 LARGEST_FACTOR = 1_000_000  # also the limit of each number in a recipe
@@ -131,6 +132,21 @@ def parse_recipe(text: str, keywords: Mapping[str, Amount]) -> Recipe:
     if changed.get("load", [0])[0] >= 10:
         raise InputError("load is a share of the machines' time, as in load=0.85")
     return Recipe(family, changed)
+
+
+def with_number(text: str, key: str, amount: Amount, flag: str) -> Recipe:
+    """Returns the recipe with one number set by an option, which the text must not contradict."""
+    recipe = parse_recipe(text, {})
+    family = recipe.family
+    if key not in RECIPES[family]:
+        raise InputError(
+            f"{option(flag)} does not apply to {family}, whose recipe has no {key}. Its numbers are"
+            f" {', '.join(RECIPES[family])}."
+        )
+    value = parse_recipe(family, {key: amount}).changed[key]
+    if recipe.changed.get(key, value) != value:
+        raise InputError(f"{text} and {option(flag)} give different values. Keep one.")
+    return Recipe(family, {**recipe.changed, key: value})
 
 
 def _checked(label: str, number: RecipeNumber, amount: Amount) -> tuple[float, ...]:

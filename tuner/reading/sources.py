@@ -13,8 +13,8 @@ import numpy as np
 
 from rules.errors import InputError, check_whole
 from tuner.common.wording import option, shell_words
-from tuner.model.families import FAMILIES, draw
-from tuner.model.recipes import family_of
+from tuner.model.families import FAMILIES, at_load, draw
+from tuner.model.recipes import family_of, with_number
 from tuner.model.scenarios import with_due_factor
 from tuner.model.shop import Shop
 from tuner.reading.benchmarks import looks_like_benchmark, read_benchmarks
@@ -129,10 +129,12 @@ def _read_over(source: Source, seed: int, config: Config, other: Any) -> Shop:
     return only_shop(shops)
 
 
-def read_holdout(sources: Shops, training: Sequence[Shop], seed: int) -> list[Shop]:
+def read_holdout(
+    sources: Shops, training: Sequence[Shop], seed: int, load: Sequence[float] | None = None
+) -> list[Shop]:
     """Reads held-out shops with the training shops' config, which may name more centres.
 
-    A recipe that would give the training shops again gives fresh ones.
+    A recipe that would give the training shops again, at the `load`, gives fresh ones.
     """
     items = _listed(sources)
     config: Any = training[0].origin.config
@@ -141,7 +143,7 @@ def read_holdout(sources: Shops, training: Sequence[Shop], seed: int) -> list[Sh
     for item in items:
         shops = [item] if isinstance(item, Shop) else _read(item, seed, config, resources)
         is_recipe = isinstance(item, str) and family_of(item)
-        if is_recipe and shops[0].fingerprint in (shop.fingerprint for shop in training):
+        if is_recipe and at_load(shops[0], load).fingerprint in (s.fingerprint for s in training):
             shops = _read(item, seed, config, resources, held_out=True)
         found += named_apart(shops)
     return found
@@ -168,10 +170,10 @@ def only_shop(shops: Sequence[Shop]) -> Shop:
     return shops[0]
 
 
-def as_shops(shops: Shops, seed: int) -> list[Shop]:
+def as_shops(shops: Shops, seed: int, read: Callable[..., list[Shop]] = read_shops) -> list[Shop]:
     """Returns shops as they are, and reads any other source without options."""
     items = _listed(shops)
-    found = ([item] if isinstance(item, Shop) else read_shops(item, seed=seed) for item in items)
+    found = ([item] if isinstance(item, Shop) else read(item, seed=seed) for item in items)
     return [shop for shops in found for shop in shops]
 
 
@@ -200,7 +202,11 @@ def _read(
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"cannot read a shop from a {type(source).__name__}")
     elif isinstance(source, str) and family_of(source):
-        drawn = draw(source, None, seed, held_out=held_out)
+        factor = options.get("due_factor")
+        recipe = source if factor is None else with_number(source, "due", factor, "due_factor")
+        options = options.copy()
+        options.pop("due_factor", None)
+        drawn = draw(recipe, None, seed, held_out=held_out)
         found = _without_a_table([(shop, True) for shop in drawn], name, options)
     elif os.path.isdir(path := Path(source).expanduser()):
         files = _files_in(path, options)

@@ -60,6 +60,11 @@ OBJECTIVE = {
 OBJECTIVES = tuple(OBJECTIVE)
 DEFAULT_OBJECTIVES = OBJECTIVES[:3]
 MAIN_OBJECTIVES = OBJECTIVES[:6]  # as many as fit a screen
+_WITHOUT_DUE_DATES = {name for name in OBJECTIVES if name.endswith(("time", "makespan"))}
+
+
+def needs_due_dates(objectives: Iterable[str]) -> bool:
+    return not _WITHOUT_DUE_DATES.issuperset(objectives)
 
 
 def is_rate(name: str) -> bool:
