@@ -284,6 +284,8 @@ def softened(value, by=2):
 def odd_one(job: Job, P, p):
     """Its names clash in SQL, and it uses most of what can be translated."""
     select, order = job.s / job.r, ln(job.p)
+    select = twice = select / 2
+    order += twice
     if 0 < job.W <= 9 and not job.n > 2:
         order += SCALE * np.tanh(select)
     elif job.q > 10:

@@ -113,7 +113,11 @@ class Translator:
         match statement:
             case ast.Pass() | ast.Expr(ast.Constant() | ast.Call(ast.Name("print"))):
                 pass
-            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+            case ast.Assign(targets, value) if all(isinstance(t, ast.Name) for t in targets):
+                result = self._value(value, scope)
+                for target in targets:
+                    self._assign(ast.unparse(target), result, scope)
+            case ast.AnnAssign(ast.Name(name), _, value):
                 self._assign(name, self._value(value, scope), scope)
             case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
                 results = [self._value(value, scope) for value in values]
