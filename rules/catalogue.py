@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rules import benchmark, blend, common, ecr, scout, setups
+from rules import benchmark, blend, common, ecr, scout, setups, toll
 from rules.definition import Pluggable, Rule
 from rules.errors import InputError
 from rules.setting import Setting
@@ -23,7 +23,8 @@ def _rules_in(*namespaces: Mapping[str, Any]) -> list[Rule]:
 
 PAPER = _rules_in(vars(benchmark), vars(ecr))
 FOR_SETUPS = _rules_in(vars(setups))
-BUILT_IN = [*PAPER, *_rules_in(vars(common), vars(blend), vars(scout)), *FOR_SETUPS]
+OURS = _rules_in(vars(blend), vars(scout), vars(toll))
+BUILT_IN = [*PAPER, *_rules_in(vars(common)), *OURS, *FOR_SETUPS]
 
 
 def catalogue(plugins: Plugins = ()) -> dict[str, Rule]:

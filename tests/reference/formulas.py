@@ -58,7 +58,14 @@ def scout(job, w, x, a, j, f, c, u, e, y, i, b, k, g, g_r, m, m_h, v, h=2):
     return value + y * math.log(job.r / horizon) + b * math.log(1 + z / (k * job.r))
 
 
-FORMULAS |= {"BLEND": blend, "SCOUT": scout}
+def toll(job, busy, through, starve, quick, steps, h=2, **others):
+    value = scout(job, w=0, x=0, f=0, h=h, **others)
+    value += math.log((job.p + h * job.setup) ** quick * job.n**steps)
+    value += busy * math.log(1 + job.crowd) * job.priced_work / job.r
+    return value + through * math.log(job.r + job.backlog_ahead / 2) - starve * job.feed
+
+
+FORMULAS |= {"BLEND": blend, "SCOUT": scout, "TOLL": toll}
 
 
 def ecr_values(queue, t, looked_at, k, u, from_now):

@@ -19,7 +19,7 @@ from tuner.simulation.packing.shops import pack
 
 RULES = list(catalogue())
 # These sum or take logarithms in another order than the reference does.
-ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "SCOUT", "ATCS")
+ROUNDED_OTHERWISE = ("ECR-II", "ATC", "WATC", "BLEND", "SCOUT", "TOLL", "ATCS")
 
 
 def random_spec(name, seed, longest_hold=0, whole_waits=True):
@@ -66,7 +66,7 @@ def test_so_it_does_with_crews_and_batches(name):
         check_feasible(case, assert_as_the_reference(case, name, seed))
 
 
-@pytest.mark.parametrize("name", ["EDD", "SPT", "PT+PW", "WINQ", "ATCS", "ECR-II", "SCOUT"])
+@pytest.mark.parametrize("name", ["EDD", "SPT", "PT+PW", "WINQ", "ATCS", "ECR-II", "SCOUT", "TOLL"])
 def test_so_it_does_with_holds(name):
     first, changed = 24 * RULES.index(name), 0
     for seed in range(first, first + 8):

@@ -59,6 +59,7 @@ def test_the_best_untuned_is_among_defaults_and_shipped_presets(result):
     ("spec", "words"),
     [
         ("SPT", "It prefers a job with a short operation."),
+        ("TOLL", "about to run out of work"),
         ("SLACK", "little time to spare. The further a job is behind, the sooner it goes."),
         ("BLEND:g=6,m=0.001", "can no longer be on time gives way"),
         ("BLEND:g=3,m=1", "until it is far behind"),

@@ -4,10 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from rules.blend import blend
-from rules.catalogue import BUILT_IN
+from rules.catalogue import BUILT_IN, OURS
 from rules.errors import InputError
-from rules.scout import scout
 from rules.setting import Setting
 from tuner.common.wording import option
 from tuner.search.archive import rule_name
@@ -125,7 +123,7 @@ class Selection:
 
     def best_published(self) -> str:
         """Returns the best of the paper grid and of the literature's rules at their defaults."""
-        ours = (blend.name, scout.name)
+        ours = [rule.name for rule in OURS]
         run = self.run
         return self._best_reference(
             [s for s in run.untuned if s not in run.shipped and rule_name(s) not in ours]

@@ -13,12 +13,15 @@ from tuner.tuning.run import Run
 
 # A job that is on track in a busy shop. Times are in mean operations.
 _USUAL = {"p": 1, "later": 3, "slack": 8, "ahead": 4, "q": 2, "weight": 1, "setup": 0.25}
+_USUAL |= {"price": 0.5, "feed": 0.15}
 # What a rule may prefer, and a job that has more of it than the usual one.
 _TRAITS: dict[str, Mapping[str, float]] = {
     "a short operation": {"p": 0.5},
     "little time to spare": {"slack": 4},
     "little work left": {"later": 1.5},
     "a short queue at the next centre": {"ahead": 2},
+    "little work for the busiest centres": {"price": 0.25},
+    "a busy centre ahead that is about to run out of work": {"feed": 0.3},
     "a long wait so far": {"q": 4},
     "a high weight": {"weight": 2},
     "no set-up": {"setup": 0},
@@ -125,11 +128,12 @@ def _of_late_jobs(setting: Setting) -> str:
 
 
 def _value(setting: Setting, **changes: float) -> float:
-    p, later, slack, ahead, q, weight, setup = (_USUAL | changes).values()
+    p, later, slack, ahead, q, weight, setup, price, feed = (_USUAL | changes).values()
     r = p + later
     job = Job(
         t=0, p=p, r=r, P=r + 3, d=r + slack, s=slack, q=q, l=1, W=ahead, p_next=1, release=-10,
         weight=weight, setup=setup, mean_setup=_USUAL["setup"], n=1 + later, backlog=ahead,
-        backlog_after=_USUAL["ahead"], crowd=3, horizon=20,
+        backlog_after=_USUAL["ahead"], crowd=3, horizon=20, priced_work=price * later,
+        backlog_ahead=ahead + _USUAL["ahead"], feed=feed,
     )  # fmt: skip
     return setting.rule(job, **dict(zip(setting.rule.parameters, setting.values, strict=False)))

@@ -3,10 +3,8 @@
 from functools import partial
 from typing import NamedTuple
 
-from rules.blend import blend
-from rules.catalogue import PAPER
+from rules.catalogue import OURS, PAPER
 from rules.ecr import ecr_ii
-from rules.scout import scout
 from rules.setting import Setting, split_spec
 from tuner.common.wording import brief, counted, listed
 from tuner.model.groups import Group
@@ -55,7 +53,7 @@ def competitors(run: Run) -> dict[str, str]:
     classic = [
         spec
         for rule in run.tuned_rules
-        if rule not in (scout.name, blend.name, ecr_ii.name) and not run.is_plugin(rule)
+        if rule not in [each.name for each in (*OURS, ecr_ii)] and not run.is_plugin(rule)
         if (spec := run.best_of(rule))
     ]
     roles = {

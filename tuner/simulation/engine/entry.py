@@ -68,7 +68,7 @@ def begin(
     for field in (q.NOW, q.MEAN_SETUP, q.CROWD, q.HORIZON, q.LOOKED_AT, q.WRONG_LENGTH):
         space.seen[field] = 0  # set by the last shop
     memory = int(space.seen[q.TO_MEMORY])
-    for cell in range(q.MEMORY * shop.jobs):
+    for cell in range(q.MEMORY * shop.jobs if sight.alone else 0):
         space.slots[memory + cell] = 0
     space.seen[q.TICKS_PER_UNIT] = shop.scale
     return kind(
