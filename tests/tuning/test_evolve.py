@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import tuner
-from rules.catalogue import paper_grid
+from rules.catalogue import catalogue, paper_grid
 from tests.helpers import finish, start
 from tuner.instances.split import split_shops
 from tuner.model.conditions import Conditions
 from tuner.search.archive import dominated, hypervolume_ratio
+from tuner.search.space import make_spaces
 from tuner.simulation.simulator import Simulator
 from tuner.tuning.result import run_of
 
@@ -182,3 +183,9 @@ def test_a_seed_gives_the_same_run_under_other_processors_kernels(tmp_path):
     for run in runs:
         finish(run)
     assert len({(path / "evaluations.csv").read_bytes() for path in tmp_path.iterdir()}) == 1
+
+
+@pytest.mark.parametrize(("family", "priced"), [("twk", False), ("dynamic", True)])
+def test_prices_are_tuned_only_where_orders_arrive_over_time(family, priced):
+    spaces = make_spaces(catalogue(), None, {}, tuner.generate(family, 1), non_delay=False)
+    assert ("TOLL" in [space.rule.name for space in spaces]) == priced

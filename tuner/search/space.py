@@ -18,6 +18,7 @@ from rules.errors import InputError, choose
 from rules.parameter import checked, words_of
 from rules.policies import HOLDS
 from rules.setting import Setting, parameters_of, parse_spec
+from rules.toll import toll
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import option
 from tuner.model.shop import NONE, Shop
@@ -252,9 +253,10 @@ def _has_own_parameters(rule: Rule) -> bool:
 
 
 def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
-    """Returns the rules, less those that only repeat others for want of set-ups or weights."""
+    """Returns the rules, less those that repeat others for want of set-ups, weights or arrivals."""
     repeats = [] if any(shop.has_changeovers for shop in shops) else list(FOR_SETUPS)
     repeats += [] if _weights_differ(shops) else [watc]
+    repeats += [] if any(shop.release.max() > 0 for shop in shops) else [toll]
     return [rule for rule in known.values() if rule not in repeats]
 
 
