@@ -2,20 +2,23 @@
 
 import functools
 import shlex
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from tuner.common.wording import shell_words
 from tuner.output import verdict
 from tuner.output.front import headline, insights
 from tuner.output.front.behaviour import behaviour_in_words
 from tuner.output.front.parameters import ranges_in_words
-from tuner.output.front.points import axis_labels, colours, own_front, starred, view_limits
+from tuner.output.front.points import axis_labels, baseline_labels, colours, starred
 from tuner.output.templating import render
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, preset_of, show
 from tuner.tuning.gains import by_book
 from tuner.tuning.presets import RECOMMENDED
-from tuner.tuning.result import PART_NAMES, Result, run_of, shown_figures
+from tuner.tuning.result import Result, run_of, shown_figures
 from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
@@ -35,7 +38,7 @@ def report_html(result: Result) -> str:
         shops=run.inputs.name,
         labels=axis_labels(run),
         basis=headline.basis(run),
-        part=PART_NAMES[run.reported_part],
+        baselines=headline.baselines(run),
         shown_figures=functools.partial(shown_figures, run),
         answer=headline.answer(run),
         limits=verdict.limits_in_words(run, recommended, run.settings.limits),
@@ -51,7 +54,7 @@ def report_html(result: Result) -> str:
         front=verdict.front_in_words(run),
         search=verdict.search_in_words(run),
         scoring=verdict.scoring_in_words(run),
-        warnings=verdict.warnings_in_words(run),
+        warnings=[w for w in verdict.warnings_in_words(run) if w not in run.inputs.warnings],
         presets=[
             {"name": name, "preset": preset, "versus": _versus_untuned(run, name, preset.rule)}
             for name, preset in result.presets.items()
@@ -59,16 +62,16 @@ def report_html(result: Result) -> str:
         standings=standings,
         effects=effects,
         ranges=ranges_in_words(run),
-        data=_chart_data(result, recommended) | {"effects": effects},
+        data=_chart_data(result) | {"effects": effects},
     )
 
 
-def _command(run: Run, spec: str, preset: str | None, command: str = "schedule") -> str:
+def _command(run: Run, spec: str, preset: str, command: str = "schedule") -> str:
     """The page puts its own folder in place of RUN."""
     shop = shlex.split(run.inputs.arguments or "ORDERS.csv")  # which is how it is stored
     own = run.is_plugin(rule_name(spec))
     plugin = ["--plugin", "YOUR_RULES.py"] if own else []
-    rule = ["--presets", "RUN", "--name", preset] if preset else ["--rule", spec]
+    rule = ["--presets", "RUN", "--name", preset]
     return shell_words(["python", "-m", "tuner", command, *shop, *plugin, *rule])
 
 
@@ -93,44 +96,67 @@ def _versus_untuned(run: Run, name: str, spec: str) -> str:
     return ""
 
 
-def _by_book(run: Run, spec: str) -> list[list[float]] | None:
-    rows = by_book(run, spec)
-    return None if rows is None else rows.tolist()
-
-
-def _chart_data(result: Result, recommended: str) -> dict[str, Any]:
+def _chart_data(result: Result) -> dict[str, Any]:
     run = run_of(result)
-    own_fronts = [spec for rule in run.tuned_rules for spec in own_front(run, rule)]
-    grid = [spec for spec in run.grid if spec in run.references]
-    stars = starred(result.presets)
-    names = {preset.rule: name for name, preset in reversed(result.presets.items())}
-    known = (run.references | run.archive.by_spec).__contains__
+    # By the value of the page's "Front of": what `pick` chooses from, with and without --rule.
+    choices = {rule or "": run.offered(rule) for rule in (None, *run.tuned_rules)}
+    labels = baseline_labels(run)
+    specs = [*chain(*choices.values()), *labels, *(p.rule for p in result.presets.values())]
+    places = {spec: place for place, spec in enumerate(dict.fromkeys(filter(run.reported, specs)))}
     return {
         "objectives": [
-            {"name": name, "label": label, "factor": display_factor(name), "view": view.tolist()}
-            for name, label, view in zip(
-                run.objectives, axis_labels(run), view_limits(run), strict=True
-            )
+            {"name": name, "label": label, "factor": display_factor(name)}
+            for name, label in zip(run.objectives, axis_labels(run), strict=True)
         ],
+        "groups": [group.figure for group in run.settings.groups],
         "colours": colours(run),
-        "part": PART_NAMES[run.reported_part],
-        "books": "held-out books",
         "likely": verdict.LIKELY,
-        "recommended": {"": recommended} | {rule: run.best_of(rule) for rule in run.tuned_rules},
-        "settings": [
-            {
-                "spec": spec,
-                "rule": rule_name(spec),
-                "training": run.training(spec),
-                "reported": run.reported(spec),
-                "books": _by_book(run, spec),
-                "front": spec in run.front,
-                "own": spec in own_fronts,
-                "grid": spec in grid,
-                "presets": [name for name, star in stars.items() if star.rule == spec],
-                "command": _command(run, spec, names.get(spec)),
-            }
-            for spec in dict.fromkeys([*grid, *own_fronts, *run.front, *filter(known, names)])
+        "baselines": [
+            {"place": places[spec], "name": name, "label": labels[spec]}
+            for name, spec in headline.baselines(run).items()
         ],
+        "fronts": {
+            rule: {
+                "offered": [places[spec] for spec in offered],
+                "scale": _scale(run, rule),
+                "best": places.get(run.best_of(rule) or run.recommended),
+            }
+            for rule, offered in choices.items()
+            if offered
+        },
+        "settings": [_setting(result, spec, f"choice-{place}") for spec, place in places.items()],
         "convergence": insights.convergence(run),
+    }
+
+
+def _ranked(run: Run, spec: str) -> list[float]:
+    return list(map(Selection(run).ranked_by(spec).__getitem__, run.objectives))
+
+
+def _scale(run: Run, rule: str) -> list[list[float]]:
+    """Returns each objective's low and high on the front, on which `pick` finds the balance."""
+    table = np.array([_ranked(run, spec) for spec in (run.front_of(rule) if rule else run.front)])
+    return np.column_stack([table.min(axis=0), table.max(axis=0)]).tolist()
+
+
+def _setting(result: Result, spec: str, new_name: str) -> dict[str, Any]:
+    """Returns what the page knows of a setting. Its figures are written here, as on the screen."""
+    run = run_of(result)
+    shown = run.shown(spec)
+    names = [*run.objectives, *(group.figure for group in run.settings.groups)]
+    books = by_book(run, spec)
+    save = ["python", "-m", "tuner", "pick", "RUN", "--rule", spec, "--save", new_name]
+    saved = [name for name, preset in result.presets.items() if preset.rule == spec]
+    return {
+        "spec": spec,
+        "rule": rule_name(spec),
+        "shown": run.reported(spec),
+        "texts": [show(name, shown[name]) for name in names],
+        "ranked": _ranked(run, spec),
+        "books": None if books is None else books.tolist(),
+        "safe": spec not in run.settings.baselines and run.is_safe(spec, run.reported_part),
+        "presets": saved,
+        "stars": [name for name in saved if name in starred(result.presets)],
+        "save": shell_words(save),
+        "plan": _command(run, spec, next(iter(saved), new_name)),
     }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.common.types import Floats
+from tuner.output.front.headline import TODAY, baselines, short_name
 from tuner.output.style import rule_colours
 from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import axis_label, display_factor
@@ -30,6 +31,14 @@ def points(run: Run, specs: list[str]) -> Points:
 def starred(presets: Mapping[str, Preset]) -> dict[str, Preset]:
     """Returns the presets that a chart marks. Each rule's own best would crowd it."""
     return {name: preset for name, preset in presets.items() if not name.startswith(BEST_OF)}
+
+
+def baseline_labels(run: Run) -> dict[str, str]:
+    """Returns what a chart calls each baseline, by SPEC."""
+    return {
+        spec: f"{name}, {short_name(run, spec)}" if name == TODAY else name
+        for name, spec in baselines(run).items()
+    }
 
 
 def own_front(run: Run, rule: str) -> list[str]:

@@ -17,14 +17,20 @@ function extent(values) {
   return [low - margin, high + margin];
 }
 
+// Values that span a wide range get a logarithmic axis, so that a poor one does not squeeze the rest.
+function axisFor(label, values) {
+  const log = Math.min(...values) > 0 && Math.max(...values) > 5 * Math.min(...values);
+  return { label, log, range: log ? extent(values.map(Math.log)).map(Math.exp) : extent(values) };
+}
+
 function ticks([low, high], log, count) {
   if (log) {
     const marks = [];
     for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
-      marks.push(10 ** power, 3 * 10 ** power);
+      marks.push(...(high / low > 300 ? [1] : [1, 2, 5]).map((digit) => digit * 10 ** power));
     }
     const inside = marks.filter((mark) => low <= mark && mark <= high);
-    if (inside.length > 1) return inside;
+    if (inside.length > 2) return inside;
   }
   const rough = (high - low) / count;
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -63,8 +69,8 @@ function chart(container, x, y, width, height) {
   return { svg, place, width };
 }
 
-function square(svg, { cx, cy }) {
-  return add(svg, "rect", { x: cx - 3.5, y: cy - 3.5, width: 7, height: 7, fill: "#9a9a9a" });
+function cross(svg, { cx, cy }) {
+  return add(svg, "path", { class: "cross", d: `M${cx - 6} ${cy - 6}l12 12m0 -12l-12 12` });
 }
 
 function star(svg, { cx, cy }) {
@@ -80,7 +86,7 @@ function labelPoints({ svg, width }, labels) {
   const taken = [];
   for (const { cx, cy, text } of labels) {
     const length = 7 * text.length;
-    const x = cx + 12 + length < width ? cx + 12 : cx - 12 - length;
+    const x = cx + 14 + length < width ? cx + 14 : cx - 14 - length;
     const clear = (y) => y > 14 && !taken.some((t) => t.x < x + length && x < t.end && Math.abs(t.y - y) < 14);
     const y = [-8, 16, -22, 30, -36, -50, -64].map((step) => cy + step).find(clear) ?? cy;
     taken.push({ x, end: x + length, y });

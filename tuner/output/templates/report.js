@@ -2,7 +2,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { objectives, settings } = data;
 const limitInputs = [...document.querySelectorAll(".limit input")];
-const fields = [...document.querySelectorAll("#explore input, #explore select")];
+const fields = [...document.querySelectorAll("input, select")];
 // With the fields, this is all of the page's state: the SPEC of a point that was chosen by hand.
 let chosen = null;
 
@@ -13,154 +13,164 @@ function fromThisFolder(command) {
   const folder = location.host ? `//${location.host}${path}` : path;
   let word = /^[\w./:-]+$/.test(folder) ? folder : `"${folder}"`;
   if (path.startsWith("/") && /["`$!\\]/.test(folder)) word = `'${folder.replaceAll("'", `'"'"'`)}'`;
-  return command.replace(" --presets RUN ", () => ` --presets ${word} `);
+  return command.replace(/(?<= tuner pick | --presets )RUN(?= )/, () => word);
 }
 
-function figure(column, value) {
-  if (objectives[column].factor === 100) return `${(100 * value).toFixed(1)} %`;
-  const size = Math.abs(value);
-  if (0 < size && size < 1) return value.toPrecision(3);
-  const digits = size >= 1000 ? 0 : size >= 10 ? 1 : 2;
-  return value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-}
-
-// A chart of the chosen objectives, and where each of these settings lies in it.
-function objectiveChart(container, shown, inView, width, height) {
-  const basis = byId("basis").value;
-  const columns = [byId("x").selectedIndex, byId("y").selectedIndex];
-  const scored = shown.filter((setting) => setting[basis]);
-  const value = (setting, column) => setting[basis][column] * objectives[column].factor;
-  const axes = columns.map((column) => {
-    const { label, view } = objectives[column];
-    const all = byId("zoom-out").checked;
-    const values = scored.filter((each) => all || inView.includes(each)).map((each) => value(each, column));
-    const [low, high] = extent(values);
-    return { label, range: all || byId("rule").value ? [low, high] : [Math.min(low, view[0]), Math.max(high, view[1])] };
-  });
-  container.replaceChildren();
-  const frame = chart(container, ...axes, width, height);
-  const placed = scored.map((setting) => ({ setting, ...frame.place(...columns.map((c) => value(setting, c))) }));
-  return [frame, placed.filter((point) => "cx" in point)];
+function remember() {
+  history.replaceState({ chosen, values: fields.map((field) => field.value) }, "");
 }
 
 function lowest(items, value) {
   return items.reduce((best, item) => (value(item) < value(best) ? item : best));
 }
 
-function shownFront() {
-  const rule = byId("rule").value;
-  return settings.filter((setting) => (rule ? setting.own && setting.rule === rule : setting.front));
+// A comma is a decimal sign, unless it parts thousands as this page does. NaN if it is no number.
+function typedNumber(text) {
+  const digits = text.trim().replace(/\s*[%h]$/, "");
+  const plain = /^-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(digits) ? digits.replaceAll(",", "") : digits.replace(",", ".");
+  return /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
 
-// Each limit that is filled in, as [column, the most allowed].
-function limits() {
-  const filled = limitInputs.map((input, column) => [column, input.valueAsNumber / objectives[column].factor]);
-  return filled.filter(([, limit]) => !Number.isNaN(limit)).map(([column, limit]) => [column, limit + 1e-12 * Math.abs(limit)]);
+// The limits that are filled in. `most` is NaN for one that cannot be read.
+function typedLimits() {
+  return limitInputs.flatMap((input, column) => {
+    const { label, factor } = objectives[column];
+    const typed = typedNumber(input.value);
+    const most = factor === 100 && typed > 100 ? NaN : typed / factor;
+    return input.value.trim() ? [{ column, label, typed, most }] : [];
+  });
 }
 
 // How far figures are past the limits, as shares of them; 0 if they meet them.
-function miss(figures) {
-  return limits().reduce((sum, [column, limit]) => sum + Math.max(figures[column] - limit, 0) / (Math.abs(limit) || 1), 0);
+function miss(figures, limits) {
+  const past = ({ column, most }) => Math.max(figures[column] - most - 1e-12 * Math.abs(most), 0) / (Math.abs(most) || 1);
+  return limits.reduce((sum, limit) => sum + past(limit), 0);
 }
 
-// The setting that the fields stand for, and a sentence that says why.
-function selection(front) {
+// As `pick` ranks: by one objective if it is given, and then by the distance from the ideal point.
+function best(candidates, column, scale) {
+  const value = (setting) => (column < 0 ? 0 : Number(setting.ranked[column].toPrecision(12)));
+  const least = value(lowest(candidates, value));
+  const distance = ({ ranked }) => scale.reduce((sum, [low, high], at) => (
+    sum + (Math.max(ranked[at] - low, 0) / (high - low || Math.max(Math.abs(low), 1e-9))) ** 2
+  ), 0);
+  return lowest(candidates.filter((setting) => value(setting) === least), distance);
+}
+
+// The setting that the fields stand for, and sentences that say why.
+function selection(front, offered, limits) {
   const column = byId("minimize").selectedIndex - 1;
-  const bySpec = (spec) => settings.find((setting) => setting.spec === spec);
-  if (bySpec(chosen)) return [bySpec(chosen), "The setting that you chose is ringed."];
-  if (column < 0) {
-    const sentence = `${front.length} settings are on this front. The recommended one is ringed.`;
-    return [bySpec(data.recommended[byId("rule").value]), sentence];
+  const meeting = offered.filter((setting) => !miss(setting.shown, limits));
+  const asRead = limits.map(({ label, typed }) => `${label} at most ${typed}`).join(" and ");
+  const count = limits.length ? `Settings with ${asRead}: ${meeting.length} of ${offered.length}. ` : "";
+  const clicked = settings.find((setting) => setting.spec === chosen);
+  if (clicked) {
+    return [clicked, `${count}The setting that you chose is ringed.${miss(clicked.shown, limits) ? " It is past your limits." : ""}`];
   }
-  const meeting = front.filter((setting) => !miss(setting.training));
-  if (!meeting.length) {
-    return [lowest(front, (setting) => miss(setting.training)), "No setting meets the limits. The nearest miss is ringed."];
+  if (!meeting.length) return [lowest(offered, (setting) => miss(setting.shown, limits)), `${count}The nearest miss is ringed.`];
+  if (limits.length || column >= 0) {
+    const aim = column < 0 ? "best balance" : `lowest ${objectives[column].label.replace(/ \((%|h)\)$/, "")}`;
+    return [best(meeting, column, front.scale), `${count}The one with the ${aim} is ringed.`];
   }
-  const lead = limits().length ? `${meeting.length} of ${front.length} settings meet the limits in training. ` : "";
-  return [lowest(meeting, (setting) => setting.training[column]), `${lead}The one with the lowest ${plainLabel(column)} is ringed.`];
-}
-
-function plainLabel(column) {
-  return objectives[column].label.replace(/ \((%|h)\)$/, "");
+  const usual = settings[front.best] ?? best(offered, column, front.scale);
+  const isRecommended = usual === settings[data.fronts[""].best];
+  return [usual, isRecommended ? "The recommended setting is ringed." : "This rule's own best balance is ringed."];
 }
 
 // As `pick` says it.
-function chanceInWords({ books, training, reported }) {
-  if (!limits().length || !books || miss(training)) return "";
-  const held = books.filter((book) => !miss(book)).length;
-  const holds = limits().length > 1 ? "limits hold" : "limit holds";
-  const chance = `The ${holds} in ${held} of ${books.length} ${data.books}: a chance of ${Math.round((100 * held) / books.length)} %.`;
-  const isUnlikely = held < data.likely * books.length;
-  if (!isUnlikely && !miss(reported)) return chance;
-  const ninthDecile = (column) => books.map((book) => book[column]).sort((a, b) => a - b)[Math.ceil(0.9 * books.length) - 1];
-  const safe = limits().map(([column]) => `a ${plainLabel(column)} of ${figure(column, ninthDecile(column))}`);
-  const doubt = isUnlikely ? `it is unlikely that the ${holds}` : "the mean is past a limit";
-  return `${chance} Warning: ${doubt}. This setting keeps to ${safe.join(" and ")} in 9 books of 10.`;
+function chanceInWords({ books, shown }, limits) {
+  if (!limits.length || !books || miss(shown, limits)) return "";
+  const held = books.filter((book) => !miss(book, limits)).length;
+  const percent = ((100 * held) / books.length).toLocaleString("en-US", { maximumFractionDigits: 0, roundingMode: "halfEven" });
+  const holds = limits.length > 1 ? "limits hold" : "limit holds";
+  const said = `${holds} in ${held} of ${books.length} held-out book${books.length > 1 ? "s" : ""}: a chance of ${percent} %.`;
+  return held < data.likely * books.length ? `Warning: the ${said} Pick with tighter limits, to be safer.` : `The ${said}`;
 }
 
 // Everything is drawn from the fields and from `chosen`, so that nothing can disagree with them.
 function render() {
-  const front = shownFront();
-  const [kept, sentence] = selection(front);
-  history.replaceState({ chosen, values: fields.map((field) => (field.type === "checkbox" ? field.checked : field.value)) }, "");
+  remember();
+  const front = data.fronts[byId("rule").value];
+  const offered = front.offered.map((place) => settings[place]);
+  const unread = typedLimits().filter(({ most }) => Number.isNaN(most));
+  const limits = typedLimits().filter(({ most }) => !Number.isNaN(most));
+  const [ringed, sentence] = selection(front, offered, limits);
+  const refusals = unread.map(({ label }) => `The limit on ${label} cannot be read, and is not used.`);
   byId("matches").textContent = sentence;
-  byId("chance").textContent = chanceInWords(kept);
-  describe(kept);
+  byId("chance").textContent = [...refusals, chanceInWords(ringed, limits)].join(" ").trim();
+  describe(ringed);
+  const points = drawFront(offered, ringed, limits);
 
-  const isStarred = (setting) => setting.presets.length && (!byId("rule").value || front.includes(setting));
-  const shown = settings.filter((setting) => front.includes(setting) || setting === kept || setting.grid || isStarred(setting));
-  const [frame, points] = objectiveChart(byId("front-chart"), shown, [...front, kept], 700, 380);
-  const { svg } = frame;
-  for (const point of points) if (point.setting.grid && !front.includes(point.setting)) square(svg, point);
-  for (const { setting, cx, cy } of points.filter((point) => front.includes(point.setting))) {
-    add(svg, "circle", { cx, cy, r: 3.5, fill: data.colours[setting.rule], class: miss(setting.training) ? "dot outside" : "dot" });
-  }
-  const presets = points.filter((point) => isStarred(point.setting));
-  for (const point of presets) star(svg, point);
-  labelPoints(frame, presets.map((point) => ({ ...point, text: point.setting.presets.join(", ") })));
-  for (const { cx, cy } of points.filter((point) => point.setting === kept)) add(svg, "circle", { class: "ring", r: 8, cx, cy });
-  byId("front-legend").replaceChildren();
-  for (const rule of new Set(front.map((setting) => setting.rule))) {
-    add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule];
-  }
-
+  const svg = byId("front-chart").firstChild;
   svg.onclick = (event) => {
     const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
     const distance = (point) => Math.hypot(point.cx - at.x, point.cy - at.y);
-    const near = points.filter((point) => distance(point) < 25);
-    if (near.length) choose(lowest(near, distance).setting);
+    const nearest = lowest(points, distance);
+    if (distance(nearest) < 25) choose(nearest.setting);
   };
   byId("front-chart").onkeydown = (event) => {
     const step = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];
     if (!step) return;
     event.preventDefault();
-    const inTurn = points.filter(({ setting }) => front.includes(setting) || setting === kept).sort((a, b) => a.cx - b.cx);
-    choose(inTurn.at((inTurn.findIndex((point) => point.setting === kept) + step) % inTurn.length).setting);
+    const isStop = ({ setting }) => setting === ringed || (offered.includes(setting) && !miss(setting.shown, limits));
+    const inTurn = points.filter(isStop).sort((a, b) => a.cx - b.cx);
+    choose(inTurn.at((inTurn.findIndex((point) => point.setting === ringed) + step) % inTurn.length).setting);
   };
 }
 
 function choose(setting) {
   chosen = setting.spec;
-  for (const field of [...limitInputs, byId("minimize")]) field.value = "";
   render();
 }
 
+// Returns where each setting lies in the picture.
+function drawFront(offered, ringed, limits) {
+  const starred = settings.filter((setting) => setting.stars.length && (!byId("rule").value || offered.includes(setting)));
+  const baselines = new Map(data.baselines.map(({ place, label }) => [settings[place], label]));
+  const shown = [...new Set([...offered, ...starred, ...baselines.keys(), ringed])];
+  const columns = [byId("x").selectedIndex, byId("y").selectedIndex];
+  const value = (setting, column) => setting.shown[column] * objectives[column].factor;
+  const axes = columns.map((column) => axisFor(objectives[column].label, shown.map((setting) => value(setting, column))));
+  byId("front-chart").replaceChildren();
+  const frame = chart(byId("front-chart"), ...axes, 700, 380);
+  const points = shown.map((setting) => ({ setting, ...frame.place(...columns.map((column) => value(setting, column))) }));
+  const { svg } = frame;
+  for (const { setting, cx, cy } of points.filter((point) => offered.includes(point.setting))) {
+    const kinds = ["dot", setting.safe && "safe", miss(setting.shown, limits) && "outside"];
+    add(svg, "circle", { cx, cy, r: 4, fill: data.colours[setting.rule] ?? "#9a9a9a", class: kinds.filter(Boolean).join(" ") });
+  }
+  const labels = [];
+  for (const point of points) {
+    const names = starred.includes(point.setting) ? [...point.setting.stars] : [];
+    if (names.length) star(svg, point);
+    if (baselines.has(point.setting)) {
+      cross(svg, point);
+      names.unshift(baselines.get(point.setting));
+    }
+    if (names.length) labels.push({ ...point, text: names.join(", ") });
+    if (point.setting === ringed) add(svg, "circle", { class: "ring", r: 11, cx: point.cx, cy: point.cy });
+  }
+  labelPoints(frame, labels);
+  byId("front-legend").replaceChildren();
+  for (const rule of new Set(offered.map((setting) => setting.rule))) {
+    add(byId("front-legend"), "span", {}, `● ${rule}`).style.color = data.colours[rule] ?? "#9a9a9a";
+  }
+  return points;
+}
+
 function describe(setting) {
-  const kind = setting.front || setting.own ? `A setting of ${setting.rule}` : "A setting of the paper grid";
-  byId("detail-title").textContent = setting.presets.length ? `Preset ${setting.presets.join(", ")}` : kind;
-  byId("detail-spec").textContent = setting.spec;
-  byId("detail-command").textContent = fromThisFolder(setting.command);
-  const parts = data.part === "training" ? { training: "training" } : { reported: data.part, training: "training" };
+  byId("detail-title").textContent = setting.presets.length ? `Preset ${setting.presets.join(", ")}` : `A setting of ${setting.rule}`;
+  byId("save-command").textContent = fromThisFolder(setting.save);
+  byId("plan-command").textContent = fromThisFolder(setting.plan);
+  const columns = [["ringed", setting], ...data.baselines.map(({ name, place }) => [name, settings[place]])];
   const table = byId("detail");
   table.replaceChildren();
   const header = add(table, "tr");
-  for (const title of ["", ...Object.values(parts)]) add(header, "th", { class: "number" }, title);
-  objectives.forEach(({ label }, column) => {
+  for (const title of ["", ...columns.map(([name]) => name)]) add(header, "th", { class: "number" }, title);
+  [...objectives.map(({ label }) => label.replace(" (%)", "")), ...data.groups].forEach((label, place) => {
     const row = add(table, "tr");
-    add(row, "td", {}, label.replace(" (%)", ""));
-    for (const part of Object.keys(parts)) {
-      add(row, "td", { class: "number" }, setting[part] ? figure(column, setting[part][column]) : "–");
-    }
+    add(row, "td", {}, label);
+    for (const [, { texts }] of columns) add(row, "td", { class: "number" }, texts[place]);
   });
 }
 
@@ -210,33 +220,38 @@ function setUpExploring() {
   for (const id of ["x", "y", "minimize"]) {
     for (const { name, label } of objectives) add(byId(id), "option", { value: name }, label);
   }
-  const last = Math.min(2, objectives.length - 1);
-  byId("y").selectedIndex = last;
-  if (history.state?.values?.length === fields.length) {
-    chosen = history.state.chosen;
-    fields.forEach((field, place) => (field[field.type === "checkbox" ? "checked" : "value"] = history.state.values[place]));
-  }
-  for (const id of ["x", "y", "basis", "zoom-out"]) byId(id).oninput = render;
+  byId("y").selectedIndex = Math.min(2, objectives.length - 1);
+  for (const id of ["x", "y"]) byId(id).oninput = render;
   for (const field of [...limitInputs, byId("minimize"), byId("rule")]) {
     field.oninput = () => {
       chosen = null;
-      if (limits().length && !byId("minimize").value) byId("minimize").selectedIndex = 1 + last;
       render();
     };
   }
-  render();
 }
 
 for (const button of document.querySelectorAll(".copy")) button.onclick = () => copy(button);
-document.querySelectorAll("#parameters details").forEach((details, index) => {
-  const rule = data.effects[index];
-  const select = details.querySelector("select");
-  for (const { name } of rule.parameters) add(select, "option", {}, name);
-  select.onchange = () => drawParameter(details.querySelector(".multiples"), rule, rule.parameters[select.selectedIndex]);
-  select.onchange();
-});
 for (const code of document.querySelectorAll("#answer-command, #export .command code")) {
   code.textContent = fromThisFolder(code.textContent);
 }
+const parameterSelects = document.querySelectorAll("select.parameter");
+parameterSelects.forEach((select, index) => {
+  const rule = data.effects[index];
+  for (const { name } of rule.parameters) add(select, "option", {}, name);
+  select.onchange = () => {
+    remember();
+    drawParameter(select.closest("details").querySelector(".multiples"), rule, rule.parameters[select.selectedIndex]);
+  };
+});
 if (byId("explore")) setUpExploring();
+// After Back or a reload, the fields are as they were left, unless the page was rebuilt since.
+if (history.state?.values?.length === fields.length) {
+  chosen = history.state.chosen;
+  fields.forEach((field, place) => {
+    const value = history.state.values[place];
+    if (!field.options || [...field.options].some((option) => option.value === value)) field.value = value;
+  });
+}
+for (const select of parameterSelects) select.onchange();
+if (byId("explore")) render();
 drawProgress();
