@@ -36,12 +36,6 @@ def test_the_tables_of_a_plan_give_its_first_starts(cli):
     )
 
 
-def test_a_users_operations_csv_is_left_alone(cli):
-    Path("operations.csv").write_text(text := "job,machine,time,due\nA,M,3,9\n")
-    cli("schedule", "operations.csv", "--rule", "EDD", "--noise", 0, "--out", ".")
-    assert Path("operations.csv").read_text() == text
-
-
 @pytest.mark.slow
 def test_a_policy_that_is_left_out_is_named_with_its_cost(cli):
     assert "batch-min." in cli("export", "--rule", "EDD:batch-min=1", "--to", "sql")

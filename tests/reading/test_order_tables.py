@@ -230,7 +230,7 @@ def test_saved_shops_read_back_the_same(tmp_path):
     shops = tuner.generate("dynamic", 1) + tuner.generate("twk", 1)
     tuner.save_shops(shops, tmp_path)
     assert [s.fingerprint for s in tuner.read_shops(tmp_path)] == [s.fingerprint for s in shops]
-    with pytest.raises(InputError, match="another shop"):
+    with pytest.raises(InputError, match="overwritten"):
         tuner.save_shops(tuner.generate("twk", 1, seed=5), tmp_path)
 
 

@@ -2,24 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import openpyxl
 
 from rules.catalogue import Plugins
 from rules.errors import InputError, check_whole, choose
 from rules.policies import POLICIES
 from rules.setting import Setting
-from tuner.common.files import write_files
+from tuner.common.outputs import head_of, one_file
 from tuner.common.wording import listed, option
 from tuner.exporting.clock import refuse_a_clock
 from tuner.exporting.floor import floor_tables
 from tuner.exporting.program import program_of
 from tuner.exporting.python import python_module
 from tuner.exporting.sql import select_statement
+from tuner.exporting.tables import TABLES
 from tuner.exporting.workbook import workbook_bytes
 from tuner.instances.split import split_shops
 from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
+from tuner.reading.inputs import input_files
 from tuner.reading.sources import Shops, as_shops
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, label, show
@@ -29,6 +35,7 @@ from tuner.tuning.presets import Preset, setting_for
 from tuner.version import VERSION
 
 SUFFIXES = {"python": ".py", "sql": ".sql", "excel": ".xlsx"}
+_MARK = ", as exported by dispatch-tuner"
 _ROWS = 2000
 _MOST_ROWS = 20_000  # a workbook's time grows with the square of its rows
 # By the first word of their policies: what no form decides.
@@ -60,7 +67,7 @@ def export(
     to
         "python", "sql" or "excel".
     out
-        A file to write.
+        A file to write. If it exists, it must be an earlier export.
     shops
         With them, a warning says what leaving a policy out costs. One shop also fills a workbook.
     dialect
@@ -88,6 +95,7 @@ def export(
     for name, value, form in (("dialect", dialect, "sql"), ("rows", rows, "excel")):
         if value is not None and to != form:
             raise InputError(f"{option(name)} is for {option('to', form)}")
+    write = None if out is None else writer_of(Path(out), input_files(shops, plugins))
     setting = setting_for(rule, plugins)
     program = program_of(setting)
     refuse_a_clock(setting)
@@ -104,11 +112,8 @@ def export(
         tables = floor_tables(dispatched(given[0], setting)) if len(given) == 1 else {}
         filled = len(tables["operations"][1]) if tables else 0
         content = workbook_bytes(program, origin, _room(rows, filled), tables)
-    if out is not None:
-        path = Path(out)
-        write_files(
-            path.parent, {path.name: content.encode() if isinstance(content, str) else content}
-        )
+    if write:
+        write(content.encode() if isinstance(content, str) else content)
     for sentence, defaults in left_out.items():
         if defaults and given:  # the shop's figures are for the user, and not for the file
             plain = Setting.of(setting.rule, **setting.by_name | defaults)
@@ -117,8 +122,24 @@ def export(
     return content
 
 
+def writer_of(path: Path, inputs: Iterable[Path]) -> Callable[[bytes], None]:
+    """Checks that an export may go to this file, and returns the function that writes it."""
+    return one_file("export", path, _is_an_export, inputs)
+
+
+def _is_an_export(path: Path) -> bool:
+    """A workbook counts with other orders pasted in, but not with a sheet of the user's."""
+    if not zipfile.is_zipfile(path):
+        return _MARK in head_of(path).partition("\n")[0]
+    with suppress(Exception), path.open("rb") as file:  # openpyxl fails in many ways
+        book = openpyxl.load_workbook(file, read_only=True)
+        if set(book.sheetnames) <= {"rule", "steps", "dispatch", *TABLES}:
+            return any(_MARK in str(row) for row in book["rule"].values)
+    return False
+
+
 def _origin(rule: str | Preset, setting: Setting) -> Iterator[str]:
-    yield f"The dispatching rule {setting.rule.name}, as exported by dispatch-tuner {VERSION}."
+    yield f"The dispatching rule {setting.rule.name}{_MARK} {VERSION}."
     yield f"Its SPEC is {setting.spec.replace(',', ', ')}"
     if isinstance(rule, Preset) and rule.origin.get("name"):
         yield f"It is the preset {rule.origin['name']}."

@@ -1,6 +1,5 @@
 """`replay`: the model, checked against the shop's own record."""
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -11,13 +10,13 @@ from rules.errors import InputError, check_whole
 from rules.setting import Setting
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
 from tuner.calibration.floor_rule import PLAINEST, usual_settings
-from tuner.common.files import refuse_overwriting
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
 from tuner.output.replay import tables, words
-from tuner.output.replay.files import REPLAY_FILES, save_replay
-from tuner.reading.config import on_top_of, other_tables, resolve, save_config
+from tuner.output.replay.files import replay_outputs, save_replay
+from tuner.reading.config import check_saving, on_top_of, resolve, save_config
+from tuner.reading.inputs import input_files
 from tuner.reading.options import File, ReadOptions, showing_options
 from tuner.reading.sources import Source, read_shop
 from tuner.simulation.evaluation import Threads
@@ -143,9 +142,10 @@ def replay(
     config = resolve(options)
     if isinstance(shop, Shop) and (config or save):
         raise InputError(f"{option('save')} and reading options need the table, and not a `Shop`")
-    inputs = [str(shop) if isinstance(shop, str | os.PathLike) else None, *other_tables(config)]
-    outputs = [Path(out, name) for name in REPLAY_FILES] if out else []
-    refuse_overwriting(inputs, [*outputs, *([Path(save)] if save else [])])
+    inputs = list(input_files(shop, config, plugins))
+    outputs = replay_outputs(Path(out), [*inputs, *input_files(options)]) if out else None
+    if save:
+        check_saving(Path(save), inputs)
     plugins = plugged_in(plugins)
     others = _by_name(rules, plugins)
     read, has_due_dates = (shop, True) if isinstance(shop, Shop) else _read(shop, seed, options)
@@ -175,8 +175,8 @@ def replay(
         seed=seed,
         workers=Threads(workers).workers,
     )
-    if out:
-        save_replay(findings, Path(out))
+    if outputs:
+        save_replay(findings, outputs)
     if save:
         if not findings.is_enough:
             raise InputError(f"{words.verdict(findings)[0]} So {save} is not saved.")

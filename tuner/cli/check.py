@@ -8,9 +8,8 @@ from typing import Any
 from tuner.cli import ask, shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table, say
-from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution, Refusal
-from tuner.reading.config import other_tables, resolve, save_config, saved_options
+from tuner.reading.config import check_saving, resolve, save_config, saved_options
 
 EXAMPLE = 'orders.csv --shift "Mon-Fri 06:00-22:00" --save shop.toml'
 USUAL_FLAGS = "--ask --shift --machines --start --column --config --save"
@@ -28,13 +27,13 @@ def declare(flags: Flags) -> None:
 def run(args: Namespace) -> None:
     from tuner.common.wording import counted, listed, shell_words
     from tuner.output import shop_tables
+    from tuner.reading.inputs import input_files
     from tuner.reading.sources import read_shops
     from tuner.reading.summary import summarise
 
     given = shared.read_options(args)
     if args.save:  # before any answer could be lost
-        refuse_overwriting([args.shop, *other_tables(resolve(given))], [args.save])
-        saved_options(args.save)
+        check_saving(args.save, input_files(args.shop, resolve(given)))
     options = ask.answered(args, given) if args.ask else given
     if options != given:
         print(f"\nAs flags, with which to go on: {ask.command(args, options)}\n")

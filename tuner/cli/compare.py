@@ -2,7 +2,7 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,13 +10,13 @@ from rules.errors import InputError
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_scores, print_table, say
-from tuner.common.files import refuse_overwriting
-from tuner.common.notes import Caution
+from tuner.common.files import table_bytes
+from tuner.common.outputs import header_of, one_file
 from tuner.common.wording import brief
+from tuner.model.recipes import RECIPES
 from tuner.simulation.objectives import MAIN_OBJECTIVES, OBJECTIVES, label, show
 
 if TYPE_CHECKING:
-    from tuner.common.types import Listing
     from tuner.comparison.comparison import Comparison, PairedTest
 
 EXAMPLE = "orders.csv --config shop.toml --rule FIFO --presets tuned"
@@ -63,7 +63,7 @@ def run(args: Namespace) -> None:
 
     presets = shared.read_presets(args.presets)
     specs = [*args.rule, *(preset.rule for preset in presets.values())]
-    _check_files(args)
+    write = _writers(args)
     sources = args.shops or [shared.DEFAULT_SHOP]
     shops = shared.read_and_tell(sources, args, shared.read_options(args), record=bool(args.split))
     used = [split_spec(spec)[0].upper() for spec in specs] or catalogue()
@@ -91,13 +91,11 @@ def run(args: Namespace) -> None:
         _print_comparison(part, list(presets), time_unit(shops), args)
     if comparison.reference:
         say(_OF_DRAWN_BOOKS if comparison.sample.is_drawn else _OF_SHOPS)
-        if comparison.doubt:
-            print(Caution(comparison.doubt))
     if args.csv:
         table = Comparison.tests if comparison.reference else Comparison.means
-        _write(args.csv, joined(parts, table))
+        write[args.csv](table_bytes(*joined(parts, table)))
     if args.per_shop:
-        _write(args.per_shop, joined(parts, Comparison.per_shop))
+        write[args.per_shop](table_bytes(*joined(parts, Comparison.per_shop)))
 
 
 def _print_comparison(
@@ -127,14 +125,31 @@ def _print_comparison(
         _print_tests(tests, shown, reference.spec)
 
 
-def _check_files(args: Namespace) -> None:
+def _writers(args: Namespace) -> dict[Path, Callable[[bytes], None]]:
+    """Returns the function that writes each table's file, once it is clear that it may."""
+    from rules.catalogue import plugged_in
+    from tuner.comparison.comparison import PairedTest
+    from tuner.simulation.scoring import Scoring
+    from tuner.storage.runs import is_of_a_run
+
+    def is_own(path: Path) -> bool:
+        numbers = [key for recipe in RECIPES.values() for key in recipe]
+        figures = {
+            *Scoring.of(None, plugged_in(args.plugin), 0, 0).objectives,
+            *PairedTest._fields[1:],
+        }
+        first, *rest = [title.removeprefix("recipe.") for title in header_of(path)] or [""]
+        others = set(rest) - figures
+        is_table = first == "rule" and set(rest) > others and others <= {"group", "shop", *numbers}
+        return is_table and not is_of_a_run(path)
+
     for flag, path in (("--csv", args.csv), ("--per-shop", args.per_shop)):
         if path and path.suffix.lower() in (".xlsx", ".xls"):
             raise InputError(f"{flag} writes no workbook. Give {path.with_suffix('.csv')}.")
     files = [path for path in (args.csv, args.per_shop) if path]
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("--csv and --per-shop write different tables. Give each its own file.")
-    refuse_overwriting([*args.shops, *args.plugin, args.presets, args.config], files)
+    return {path: one_file("compare", path, is_own, shared.inputs(args)) for path in files}
 
 
 def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], reference: str) -> None:
@@ -151,9 +166,3 @@ def _print_tests(tests: Sequence["PairedTest"], shown: Mapping[str, str], refere
         counts = map(str, (test.wins, test.ties, test.losses))
         lines.append([title, gap, interval, *counts, p_holm, shown[test.rule]])
     print_table(lines, right=range(1, 7))
-
-
-def _write(path: Path, table: "Listing") -> None:
-    from tuner.common.files import table_bytes, write_files
-
-    write_files(path.parent, {path.name: table_bytes(*table)})

@@ -9,7 +9,6 @@ from rules.errors import InputError, choose
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import say
-from tuner.common.files import refuse_overwriting
 from tuner.common.notes import Caution
 
 EXAMPLE = "--presets tuned --name simple --to sql --out rule.sql"
@@ -36,7 +35,7 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.api.export import SUFFIXES, export
+    from tuner.api.export import SUFFIXES, export, writer_of
 
     name, rule = shared.one_rule(args)
     if name:
@@ -50,7 +49,7 @@ def run(args: Namespace) -> None:
     if implied not in (None, form):
         raise InputError(f"--to {form} writes a {SUFFIXES[form]} file, and not {args.out}")
     out = args.out or Path("rule").with_suffix(SUFFIXES[form])
-    refuse_overwriting([*args.shops, *args.plugin], [out])
+    writer_of(out, shared.inputs(args))
     shops = None
     if args.shops:
         shared.remind_of_config(args)

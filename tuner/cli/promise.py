@@ -6,8 +6,8 @@ from pathlib import Path
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import print_table, say
-from tuner.common.files import refuse_overwriting, table_bytes, write_files
-from tuner.reading.config import other_tables, resolve
+from tuner.common.files import table_bytes
+from tuner.common.outputs import header_of, one_file
 
 EXAMPLE = "orders.csv --config shop.toml --presets tuned --order W4711 --chance 90%"
 USUAL_FLAGS = "--config --presets --order --chance --csv"
@@ -38,8 +38,7 @@ def run(args: Namespace) -> None:
     _, rule = shared.one_rule(args)
     shared.remind_of_config(args)
     options = shared.read_options(args)
-    if args.csv:
-        refuse_overwriting([args.shop, args.config, *other_tables(resolve(options))], [args.csv])
+    write = args.csv and one_file("promise", args.csv, _is_own, shared.inputs(args))
     floor = shared.keywords(args, shared.RISK)
     found = promises_for(
         args.shop,
@@ -69,8 +68,12 @@ def run(args: Namespace) -> None:
         cost if falls else "No other order's chance of being on time surely falls.",
         what_is_assumed(analysis),
     )
-    if args.csv:
-        write_files(args.csv.parent, {args.csv.name: table_bytes(*found.table)})
+    if write:
+        write(table_bytes(*found.table))
+
+
+def _is_own(path: Path) -> bool:
+    return header_of(path) == ["job", "due", "chance"]
 
 
 def _percent(share: float) -> str:

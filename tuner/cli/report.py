@@ -14,9 +14,9 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from tuner.common.files import write_files
     from tuner.output.front.files import report_files
-    from tuner.storage.runs import REPORT, load_run
+    from tuner.storage.runs import REPORT, load_run, run_outputs
 
-    write_files(args.run, report_files(load_run(args.run)))
+    result = load_run(args.run)
+    run_outputs(args.run, [REPORT]).write(report_files(result))
     print(f"Saved {args.run / REPORT}.")

@@ -6,8 +6,6 @@ from pathlib import Path
 from tuner.cli import shared
 from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar, say
-from tuner.common.files import refuse_overwriting
-from tuner.reading.config import other_tables, resolve
 
 EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
 USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
@@ -37,16 +35,14 @@ def run(args: Namespace) -> int:
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.cli.schedule_summary import print_analysis
     from tuner.model.calendar import format_moments, today
-    from tuner.output.schedule.files import PAGE, SCHEDULE_FILES, floor_files, save_schedule
+    from tuner.output.schedule.files import PAGE, save_schedule, schedule_outputs
     from tuner.scheduling.schedule import analysis_of
 
     name, rule = shared.one_rule(args)
     shared.remind_of_config(args)
     out = args.out or shared.folder_for("schedules", args.shop)
     options = shared.read_options(args)
-    sources = [args.shop, *other_tables(resolve(options))]
-    files = [*SCHEDULE_FILES, *floor_files(out)]
-    refuse_overwriting(sources, (out / file for file in files))
+    schedule_outputs(out, shared.inputs(args))  # refuses the folder before any work
 
     shops = shared.read_and_tell([args.shop], args, options)
     # Lists are replayed, and EDD shows which orders would be late in an empty shop.

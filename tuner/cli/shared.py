@@ -179,6 +179,20 @@ def read_options(args: Namespace) -> dict[str, Any]:
     return given
 
 
+def inputs(args: Namespace) -> list[Path]:
+    """Returns every file, and every folder of shops, that the command's arguments name."""
+    from tuner.reading.config import resolve
+    from tuner.reading.inputs import input_files
+    from tuner.storage.presets import PRESETS
+
+    given = vars(args)
+    presets = given.get("presets")
+    if presets and Path(presets).is_dir():
+        presets = Path(presets, PRESETS)
+    named = map(given.get, ("shop", "shops", "holdout", "config", "plugin", "what_if"))
+    return list(input_files(*named, presets, resolve(read_options(args))))
+
+
 def read_and_tell(
     sources: Sequence[str], args: Namespace, options: dict[str, Any], *, record: bool = True
 ) -> list["Shop"]:

@@ -37,7 +37,7 @@ def run(args: Namespace) -> None:
     from tuner.api.simplify import simplify
     from tuner.reading.summary import time_unit
     from tuner.storage.folder import add_preset
-    from tuner.storage.presets import PRESETS, shipped_family
+    from tuner.storage.presets import PRESETS, load_presets, shipped_family
     from tuner.tuning.presets import setting_for
     from tuner.tuning.result import check_name
 
@@ -47,6 +47,8 @@ def run(args: Namespace) -> None:
     place = Path(args.presets if is_stored else PRESETS).expanduser()
     if args.save is not None:
         check_name(args.save.strip(), "", {})
+        if place.exists():
+            load_presets(place)  # any other file is refused before the work
     options = shared.read_options(args)
     shops = shared.read_and_tell(args.shops or [shared.DEFAULT_SHOP], args, options)
     split = shared.split_keywords(shops, args)

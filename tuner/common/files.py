@@ -2,7 +2,6 @@
 
 import csv
 import errno
-import io
 import os
 import re
 import shutil
@@ -10,6 +9,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from rules.errors import InputError
@@ -41,7 +41,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2
             folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
             with writing(folder / name):
-                _write(drafts[name], content)
+                _write(drafts[name], content, folder / name)
                 if len(files) > 1 and (folder / name).exists():
                     _back_up(folder / name, backups[name])
         for name, draft in drafts.items():
@@ -63,8 +63,10 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, patience: float = 2
                 path.unlink()
 
 
-def _write(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
+def _write(draft: Path, content: bytes, replaced: Path) -> None:
+    with draft.open("wb") as file:
+        with suppress(OSError):  # there may be no such file, or no modes on this drive
+            shutil.copymode(replaced, draft)
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
@@ -75,7 +77,7 @@ def _back_up(path: Path, backup: Path) -> None:
     try:
         backup.hardlink_to(path)
     except OSError:
-        shutil.copyfile(path, backup)
+        shutil.copy(path, backup)
 
 
 def _replace(draft: Path, path: Path, patience: float) -> None:
@@ -100,11 +102,12 @@ def file_name(name: str) -> str:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
+    lines: list[str] = []
+    # The writer quotes only the line breaks that its own lines end in, so it is given both.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerow(map(as_text_in_csv, header))
     writer.writerows(rows)
-    content = text.getvalue()
+    content = "".join(f"{line[:-2]}\n" for line in lines)
     # Without a byte-order mark, Excel garbles accents.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
@@ -125,13 +128,3 @@ def as_text_in_csv(name: str) -> str:
     if name.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{name}"
     return name
-
-
-def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[Path]) -> None:
-    existing = [output for output in outputs if os.path.exists(output)]
-    for source in filter(os.path.exists, filter(None, inputs)):
-        for output in existing:
-            if output.samefile(source) or output.parent.samefile(source):
-                raise InputError(
-                    f"writing {output} would overwrite an input. Choose another place."
-                )

@@ -9,7 +9,8 @@ import numpy as np
 import tomli_w
 
 from rules.errors import InputError
-from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers, write_files
+from tuner.common.files import as_text_in_csv, csv_bytes, file_name, plain_numbers
+from tuner.common.outputs import Outputs
 from tuner.common.types import Ints
 from tuner.model.calendar import Dates, format_moments
 from tuner.model.shop import NONE, UNLIMITED, Down, Shop
@@ -36,19 +37,20 @@ def save_shops(shops: Shop | Iterable[Shop], folder: str | os.PathLike[str]) -> 
     """
     folder = Path(folder)
     files: dict[str, bytes] = {}
+    taken = set()
     for shop in [shops] if isinstance(shops, Shop) else shops:
         stem = file_name(shop.name)
         for name, content in {
             f"{stem}.csv": _order_table(shop),
             stem + OWN_CONFIG: _settings(shop),
         }.items():
-            path = folder / name
-            if name.casefold() in map(str.casefold, files) or (
-                path.is_file() and path.read_bytes() != content
-            ):
-                raise InputError(f"{path} holds another shop. Delete it, or give another folder.")
+            if name.casefold() in taken:
+                raise InputError(f"{folder / name} is for another shop too. Rename one of them.")
+            taken.add(name.casefold())
             files[name] = content
-    write_files(folder, {name: content for name, content in files.items() if content})
+    # A table has no mark of ours, so only the very same one may be written again.
+    outputs = Outputs("generate", folder, files, lambda path: path.read_bytes() == files[path.name])
+    outputs.write({name: content for name, content in files.items() if content})
 
 
 def _order_table(shop: Shop) -> bytes:

@@ -5,13 +5,14 @@ import os
 import re
 import shlex
 import tomllib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
 from rules.errors import InputError, unknown
 from tuner.common.files import write_files
+from tuner.common.outputs import one_file
 from tuner.common.wording import option
 from tuner.reading.options import OPTIONS, Config, File, Form, Frame, ReadOptions
 from tuner.reading.tables.text import decode, read_bytes
@@ -180,6 +181,11 @@ def saved_options(path: Path) -> Config:
     raise InputError(
         f"{path} is no config file, and would be lost. Give another {option('save')}.{cause}"
     )
+
+
+def check_saving(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuses a place to save options in, unless it is new or a config file."""
+    one_file("check", path, lambda file: saved_options(file) is not None, inputs)
 
 
 def save_config(options: Config, path: Path, command: str, without: Collection[str] = ()) -> None:

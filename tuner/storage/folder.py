@@ -11,12 +11,13 @@ import filelock
 
 from rules.errors import InputError
 from tuner.common.files import write_files, writing
+from tuner.common.outputs import Outputs
 from tuner.common.wording import option
 from tuner.search.archive import Evaluation
 from tuner.storage.checkpoint import CHECKPOINT, checkpoint_bytes, read_checkpoint
 from tuner.storage.format import json_bytes, read_json
 from tuner.storage.presets import PRESETS, load_presets
-from tuner.storage.runs import RUN, RUN_FILES, data_files, load_run, preset_files
+from tuner.storage.runs import RUN, RUN_FILES, data_files, load_run, preset_files, run_outputs
 from tuner.tuning.presets import Preset
 from tuner.tuning.result import Result, check_name, own_presets, refreshed, run_of
 from tuner.tuning.run import Checkpoint
@@ -78,8 +79,11 @@ class RunFolder:
         """Make sure that the run may be stored here."""
         self.lock()
         if saved:
+            run_outputs(self.path, RUN_FILES)
             self._keep_own_presets()
         elif self.stored:
+            if not {RUN, CHECKPOINT} & set(self.stored):
+                Outputs("run", self.path, self.stored, lambda _: False)
             if resume:
                 cure = f"restore its {CHECKPOINT}"
             else:
@@ -129,9 +133,8 @@ class RunFolder:
             for name, preset in own_presets(self._stored_presets).items()
         }
         result.presets |= own | own_presets(result.presets)
-        write_files(
-            self.path, data_files(result) | report_files(result), patience=_PATIENCE_AT_THE_END
-        )
+        files = data_files(result) | report_files(result)
+        run_outputs(self.path, files).write(files, patience=_PATIENCE_AT_THE_END)
 
     def save(self, result: Result, report_files: Reporter) -> None:
         """Write a finished run, unless the folder holds another one."""
@@ -145,7 +148,8 @@ class RunFolder:
         self.lock()
         self._keep_own_presets()
         presets = self._stored_presets | result.presets
-        write_files(self.path, preset_files(run_of(result), presets))
+        files = preset_files(run_of(result), presets)
+        run_outputs(self.path, files).write(files)
 
     def _keep_own_presets(self) -> None:
         if (self.path / PRESETS).exists():

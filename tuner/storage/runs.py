@@ -1,7 +1,7 @@
 """A result as the files of a run, and back."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import msgspec
@@ -9,6 +9,7 @@ import numpy as np
 
 from rules.errors import InputError, choose
 from tuner.common.files import as_text_in_csv, csv_bytes
+from tuner.common.outputs import Outputs, head_of, is_our_page
 from tuner.common.wording import option
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.storage.checkpoint import CHECKPOINT, checkpoint_bytes
@@ -35,6 +36,21 @@ RUN_FILES = (
     "pareto.png", "pareto.svg", REPORT,
 )  # fmt: skip
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
+
+
+def run_outputs(folder: Path, names: Iterable[str]) -> Outputs:
+    """Returns these files of the run in the folder. A damaged one may be built again."""
+
+    def is_own(path: Path) -> bool:
+        if path.suffix == ".csv":
+            return head_of(path).startswith(("rule,", "preset,"))
+        return path.suffix != ".html" or is_our_page(path)
+
+    return Outputs("run", folder, names, is_own)
+
+
+def is_of_a_run(path: Path) -> bool:
+    return path.name in RUN_FILES and any(path.with_name(n).exists() for n in (RUN, CHECKPOINT))
 
 
 def data_files(result: Result) -> dict[str, bytes]:

@@ -1,12 +1,14 @@
 """Writes a replay's tables and its page."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from tuner.calibration.findings import ACTUAL, MODEL, Findings
-from tuner.common.files import table_bytes, write_files
+from tuner.common.files import table_bytes
+from tuner.common.outputs import PageWithFiles
 from tuner.common.types import Flags
 from tuner.common.wording import brief
 from tuner.model.calendar import DAY
@@ -18,7 +20,11 @@ from tuner.simulation.objectives import axis_label
 
 PAGE = "replay.html"
 _TABLES = {"replay.csv": tables.cases, "jobs.csv": tables.jobs, "centers.csv": tables.centers}
-REPLAY_FILES = (*_TABLES, PAGE)
+_HEADERS = {
+    "replay.csv": "case,tardy_rate,",
+    "jobs.csv": "case,job,completion\n",
+    "centers.csv": "work_center,overrun,noise,availability\n",
+}
 _PERIODS = 20  # where times are plain numbers
 
 
@@ -29,9 +35,13 @@ class _Week(NamedTuple):
     model: float
 
 
-def save_replay(findings: Findings, folder: Path) -> None:
+def replay_outputs(folder: Path, inputs: Iterable[Path]) -> PageWithFiles:
+    return PageWithFiles("replay", folder / PAGE, "Replay of", _HEADERS, inputs)
+
+
+def save_replay(findings: Findings, outputs: PageWithFiles) -> None:
     files = {name: table_bytes(*table(findings)) for name, table in _TABLES.items()}
-    write_files(folder, files | {PAGE: _page(findings).encode()})
+    outputs.write_with(_page(findings).encode(), files)
 
 
 def _page(findings: Findings) -> str:

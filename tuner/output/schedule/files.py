@@ -2,25 +2,32 @@
 
 import math
 import os
-from codecs import BOM_UTF8
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, table_bytes, write_files
+from tuner.common.files import as_text_in_csv, csv_bytes, plain_numbers, table_bytes
+from tuner.common.outputs import PageWithFiles
 from tuner.exporting.floor import floor_tables
-from tuner.exporting.tables import TABLES
 from tuner.model.calendar import format_moments
 from tuner.output.schedule.dispatch_lists import workbook_bytes
 from tuner.output.schedule.gantt import gantt_png
 from tuner.output.schedule.page import schedule_html
+from tuner.reading.inputs import input_files
 from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.timetable import ByTitle
 
 PAGE = "schedule.html"
-SCHEDULE_FILES = ("schedule.csv", "jobs.csv", "dispatch.xlsx", "gantt.png", PAGE, "remedies.csv")
+_HEADERS = {
+    "schedule.csv": "job,step,work_center,machine,start,end(,setup)?(,crew)?\n",
+    "jobs.csv": "job,due,completion,tardiness(,on_time_chance,safe_date)?\n",
+    "operations.csv": "job,step,work_center,duration,due,weight,release,joined,total_work,running",
+    "centers.csv": "work_center,machines\n",
+    "remedies.csv": "change,tardy_rate,",
+    "dispatch.xlsx": "PK",
+    "gantt.png": ".PNG",
+}
 
 
 def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
@@ -31,7 +38,7 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     schedule
         The result of `simulate`.
     folder
-        The folder to write to. Earlier schedule files there are replaced.
+        The folder to write to. An earlier plan's files there are replaced, and no others.
 
     Examples
     --------
@@ -40,6 +47,8 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     """
     analysis = analysis_of(schedule)
     timetable = analysis.timetable
+    shops = [timetable.shop, *(what_if.shop for what_if in analysis.what_ifs)]
+    outputs = schedule_outputs(Path(folder), input_files(shops))
     operations = timetable.operation_columns()
     jobs = analysis.job_columns()
     dates = timetable.shop.dates
@@ -48,39 +57,20 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         days = dates.due_days.astype("M8[D]").astype(object)
         whole_day = dates.whole_day & timetable.shop.counted
         jobs["due"] = np.where(whole_day, days, np.asarray(jobs["due"]).astype(object))
-    contents = (
-        _csv(operations),
-        _csv(jobs),
-        workbook_bytes(timetable, operations, jobs),
-        gantt_png(schedule),
-        schedule_html(
-            analysis, _csv_cells(jobs["due"]), _csv_cells(jobs.get("safe_date", []))
-        ).encode(errors="replace"),
-        table_bytes(*analysis.remedies_table()),
-    )
-    files = dict(zip(SCHEDULE_FILES, contents, strict=True))
-    for table, (header, rows) in floor_tables(timetable).items():
-        name = f"{table}.csv"
-        if name in floor_files(Path(folder)):
-            files[name] = csv_bytes(header, (list(map(_escaped, row)) for row in rows))
-    write_files(Path(folder), files)
+    files = {
+        "schedule.csv": _csv(operations),
+        "jobs.csv": _csv(jobs),
+        "dispatch.xlsx": workbook_bytes(timetable, operations, jobs),
+        "gantt.png": gantt_png(schedule),
+        "remedies.csv": table_bytes(*analysis.remedies_table()),
+        **{f"{name}.csv": table_bytes(*table) for name, table in floor_tables(timetable).items()},
+    }
+    page = schedule_html(analysis, _csv_cells(jobs["due"]), _csv_cells(jobs.get("safe_date", [])))
+    outputs.write_with(page.encode(errors="replace"), files)
 
 
-def floor_files(folder: Path) -> list[str]:
-    """Returns the file names of an exported rule's tables, or none if a user's file has one."""
-    names = []
-    for table, columns in TABLES.items():
-        path = folder / f"{table}.csv"
-        header = ",".join(name for name, column in columns.items() if not column.optional)
-        with suppress(OSError), path.open("rb") as file:
-            if not file.readline(200).removeprefix(BOM_UTF8).startswith(header.encode()):
-                return []
-        names.append(path.name)
-    return names
-
-
-def _escaped(cell: str | float | None) -> str | float | None:
-    return as_text_in_csv(cell) if isinstance(cell, str) else cell
+def schedule_outputs(folder: Path, inputs: Iterable[Path]) -> PageWithFiles:
+    return PageWithFiles("schedule", folder / PAGE, "Schedule for", _HEADERS, inputs)
 
 
 def _csv(columns: ByTitle) -> bytes:
