@@ -1,7 +1,5 @@
 """What a study needs: labels, pooled shops, fresh shops, and fronts on one scale."""
 
-import warnings
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -10,6 +8,7 @@ import tuner
 from rules import Parameter, rule
 from tuner.output.verdict import hypervolume_in_words, warnings_in_words
 from tuner.tuning.fronts import Front
+from tuner.tuning.gains import by_book
 from tuner.tuning.result import run_of
 
 RECIPE = "dynamic:load=0.8,due=4,jobs=600,count=3"
@@ -90,15 +89,25 @@ def test_fronts_that_cannot_be_compared_are_named(runs):
         tuner.compare_fronts(runs | {"other": tuner.evolve(RECIPE, rules="ATC", seed=1, **QUICK)})
 
 
-def test_tests_over_recipes_with_one_seed_get_a_warning():
-    shops = [
-        tuner.generate("dynamic", 2, seed, jobs=50, due=due)
-        for seed, due in ((0, 2), (0, 3), (1, 4))
-    ]
-    with pytest.warns(UserWarning, match="share their random numbers"):
-        tuner.compare(shops[0] + shops[1], "SPT", against="EDD")
-    with warnings.catch_warnings(action="error"):
-        tuner.compare(shops[0] + shops[2], "SPT", against="EDD")
+def test_recipes_with_one_seed_count_as_one_sample():
+    def tested(count, *recipes):
+        shops = [
+            shop
+            for seed, due in recipes
+            for shop in tuner.generate("dynamic", count, seed, jobs=50, due=due)
+        ]
+        return tuner.compare(shops, "SPT", against="EDD", objectives="mean_flow_time").iloc[0]
+
+    once, twice = tested(4, (0, 2)), tested(4, (0, 2), (0, 2))
+    assert (twice.low, twice.high) == pytest.approx((once.low, once.high))
+    for seed, draws in ((0, 4), (1, 8)):
+        assert tested(4, (0, 2), (seed, 3))[["wins", "ties", "losses"]].sum() == draws
+    assert tested(1, (0, 2), (0, 3))[["low", "high"]].isna().all()
+
+    recipes = [f"dynamic:count=3,jobs=50,due={due}" for due in (2, 3)]
+    run = run_of(tuner.evolve(recipes, rules="ATC", **QUICK))
+    assert len(run.inputs.holdout) == 6
+    assert len(by_book(run, run.recommended)) == 3
 
 
 def test_a_rule_is_named_by_itself_and_a_better_untuned_one_is_told():

@@ -1,6 +1,5 @@
 """`compare`: rules as they are, without tuning."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -117,8 +116,6 @@ def compare(
         scenarios=scenarios, adherence=adherence, breakdown=breakdown,
     )  # fmt: skip
     comparison = max(parts.values(), key=lambda part: len(part.shops))
-    if comparison.reference and comparison.doubt:
-        warnings.warn(comparison.doubt, stacklevel=2)
     untested = Comparison.per_shop if per_shop else Comparison.means
     header, rows = joined(parts, Comparison.tests if comparison.reference else untested)
     table = pd.DataFrame(rows, columns=header)

@@ -52,17 +52,6 @@ class Comparison:
         self._specs = [setting.spec for setting in settings]
         self._scores = scores or list(Evaluator(shops, scoring, Threads(workers)).by_shop(settings))
 
-    @property
-    def doubt(self) -> str:
-        """A warning if the paired tests are too sure, or else an empty text."""
-        pairs = {(shop.origin.draw, shop.origin.family) for shop in self.shops if shop.origin.draw}
-        if len(pairs) == len({draw for draw, _ in pairs}):
-            return ""
-        return (
-            "recipes that are drawn with one seed share their random numbers, so these tests are"
-            " too sure. Test each recipe by itself, or generate each with a seed of its own."
-        )
-
     def means(self) -> Listing:
         rows = zip(self._specs, map(mean_over_shops, self._scores), strict=True)
         return ["rule", *self.objectives], [[spec, *row.tolist()] for spec, row in rows]

@@ -23,29 +23,35 @@ class Sample(NamedTuple):
     give a prediction interval, which more of them cannot narrow.
     """
 
-    instance: Sequence[str | int]  # by shop: the one that it is a scenario of, or itself
+    instance: Sequence[int]  # by shop; those with one number share their orders or their draws
+    is_one_book: bool  # in scenarios, which are then the evidence
     is_drawn: bool
     orders: int  # that the books are drawn from; 0 if that is not known
 
     @classmethod
     def of(cls, shops: Sequence[Shop]) -> "Sample":
         orders = [shop.origin.drawn_from for shop in shops if shop.origin.drawn_from]
-        instance = [shop.realisation.of if shop.realisation else shop.name for shop in shops]
-        return cls(instance, bool(orders), min(orders, default=0))
+        books = [shop.realisation.of if shop.realisation else shop.name for shop in shops]
+        numbers: dict[object, int] = {}
+        instance = [
+            numbers.setdefault(shop.origin.draw or book, len(numbers))
+            for shop, book in zip(shops, books, strict=True)
+        ]
+        return cls(instance, len(set(books)) == 1, bool(orders), min(orders, default=0))
 
     @property
     def has_too_few_orders(self) -> bool:
         return 0 < self.orders < FEWEST_FOR_AN_INTERVAL
 
     def by_instance(self, scores: Floats) -> Floats:
-        """A row for each instance, as its scenarios are no evidence of others.
+        """Returns a row for each instance, as its scenarios and recipes are no evidence of others.
 
-        The scenarios of a single instance stay as they are.
+        The scenarios of a single book stay as they are.
         """
-        rows: dict[str | int, list[int]] = {}
+        rows: dict[int, list[int]] = {}
         for row, instance in enumerate(self.instance):
             rows.setdefault(instance, []).append(row)
-        if len(rows) in (1, len(self.instance)):
+        if self.is_one_book or len(rows) == len(self.instance):
             return scores
         return np.array([mean_over_shops(scores[own]) for own in rows.values()])
 
@@ -67,4 +73,5 @@ class Sample(NamedTuple):
 
     @property
     def _gives_an_interval(self) -> bool:
-        return len(self.instance) > 1 and not self.has_too_few_orders
+        rows = self.instance if self.is_one_book else set(self.instance)
+        return len(rows) > 1 and not self.has_too_few_orders

@@ -111,7 +111,8 @@ def _rests_on(run: Run) -> str:
         if run.inputs.books:
             return "one book"
         return "one scenario"
-    return "one book" if run.inputs.books == 1 else ""
+    is_one_draw = run.inputs.books and len(set(run.inputs.sample.instance)) == 1
+    return "one book" if is_one_draw else ""
 
 
 def figure(objective: str, value: float, unit: str) -> str:

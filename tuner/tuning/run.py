@@ -95,13 +95,15 @@ class RunInputs:
     family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
     load: str | None = None  # of the drawn books, in words
     warnings: list[str] = field(default_factory=list)  # those in `about`
+    instances: list[int] = field(default_factory=list)  # by held-out shop, as a `Sample` has them
 
     @property
     def sample(self) -> Sample:
         """The held-out shops as a sample, which decides the kind of interval."""
-        # Each book's scenarios are in a row. With 0 books, all are of one.
+        # Where none are stored, each book's scenarios are in a row. With 0 books, all are of one.
         count = len(self.holdout)
-        return Sample([row * self.books // count for row in range(count)], self.drawn, self.orders)
+        instances = self.instances or [row * self.books // count for row in range(count)]
+        return Sample(instances, self.books <= 1, self.drawn, self.orders)
 
 
 @dataclass(frozen=True)

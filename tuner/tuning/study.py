@@ -172,6 +172,7 @@ class Study:
             summary=list(map(str, summarise(shops))),
             about=split.about,
             books=split.books,
+            instances=list(sample.instance),
             drawn=sample.is_drawn,
             orders=sample.orders,
             unit=time_unit(shops),
