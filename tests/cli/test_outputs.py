@@ -10,6 +10,7 @@ import pytest
 
 import tuner
 from tests.helpers import PLUGIN, ROOT, contents
+from tuner.common.limits import LIMITS
 
 ORDERS = "job,machine,time,due\nA,Saw,1,50\nB,Saw,2,60\n"
 PLAN = ("schedule", "a.csv", "--rule", "SPT", "--noise", 0, "--out", "plan")
@@ -115,3 +116,38 @@ def test_a_name_with_a_carriage_return_stays_one_cell():
     for name in ("jobs.csv", "schedule.csv", "operations.csv"):
         text = io.StringIO(Path("plan", name).read_bytes().decode(), newline="")
         assert [row[0] for row in csv.reader(text)] == ["job", "A\r=1+1"]
+
+
+def test_no_output_holds_a_path_outside_the_working_folder(cli, tmp_path):
+    (secret := tmp_path / "secret").mkdir()
+    (secret / "a.csv").write_text(ORDERS)
+    (secret / "centres.csv").write_text("machine,machines\nSaw,2\n")
+    (secret / "shop.toml").write_text('join = ["centres.csv"]')
+    (secret / "more.toml").write_text("machines = { Saw = 3 }")
+    shop = (secret / "a.csv", "--config", secret / "shop.toml", "--scenarios", 3)
+    said = cli("evolve", *shop, "--rules", "SPT", "--out", secret / "run")
+    assert str(secret / "shop.toml") in said
+    cli("schedule", *shop, "--presets", secret / "run", "--what-if", secret / "more.toml")
+    written = contents(secret / "run") | contents("schedules/a")
+    assert [name for name, content in written.items() if b"secret" in content] == []
+    assert b"schedule a.csv --config shop.toml" in written["report.html"]
+
+
+@pytest.mark.parametrize(
+    ("function", "name"),
+    [
+        *((tuner.evolve, name) for name in ("scenarios", "population", "evaluations", "patience")),
+        *((tuner.evolve, name) for name in ("workers", "time_limit")),
+        (lambda shop, **size: tuner.simulate(shop, "SPT", **size), "improve"),
+        (lambda shop, **size: tuner.promise(shop, "SPT", "A", **size), "scenarios"),
+        (lambda _, **size: tuner.export("SPT", "excel", **size), "rows"),
+    ],
+)
+def test_a_size_past_its_limit_is_refused(function, name):
+    with pytest.raises(tuner.InputError, match=f"{name}` is past its limit"):
+        function("a.csv", **{name: LIMITS[name] + 1})
+
+
+def test_a_command_refuses_a_size_before_it_reads_or_draws(cli):
+    assert "limit of 1,024" in cli("compare", "no such file", "--workers", 10**400, status=2)
+    assert "up to 49." in cli("compare", "twk", "--scenarios", 50, status=2)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError, choose
 from tuner.api.shops import shops_and_conditions, split_given
+from tuner.common.limits import check_count
 from tuner.common.wording import option
 from tuner.comparison.by_group import ALL, joined, scores_by_group
 from tuner.comparison.comparison import Comparison
@@ -145,6 +146,7 @@ def comparisons_of(
     **floor: Any,
 ) -> tuple[str, dict[str, Comparison]]:
     """Does all of `compare` but the DataFrame. Returns `by` as spelt, and each group's result."""
+    check_count("workers", workers)
     plugins = plugged_in(plugins)
     scoring = Scoring.of(objectives, plugins, warm_up, cool_down)
     if isinstance(rules, Mapping):

@@ -13,6 +13,7 @@ from tuner.api.candidates import Starts, choose_candidates
 from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.defaults import POPULATION, SURROGATE
 from tuner.common.interrupts import catching_signals
+from tuner.common.limits import check_count, check_limit
 from tuner.common.types import Progress
 from tuner.common.wording import option
 from tuner.model.conditions import Load
@@ -156,6 +157,8 @@ def evolve(
     >>> list(result.presets)[:3]
     ['balanced', 'fewest-late', 'least-tardiness']
     """
+    check_limit("time_limit", time_limit)
+    check_count("workers", workers)
     clock = TimeLimit(time_limit)
     method = _method(search, population, seed)
     _check_stopping(evaluations, patience, progress=progress, callback=callback)
@@ -243,6 +246,7 @@ def _stopping(
 def _method(search: str, population: int, seed: int) -> Method:
     check_whole(option("seed"), seed, 0)
     check_whole(option("population"), population, 1)
+    check_limit("population", population)
     return Method(choose("search", search, SEARCHES), int(population), int(seed))
 
 
@@ -260,9 +264,8 @@ def _goal(
 
 
 def _check_stopping(evaluations: int | None, patience: int | None, **functions: object) -> None:
-    for name, count in (("evaluations", evaluations), ("patience", patience)):
-        if count is not None:
-            check_whole(option(name), count, 1)
+    check_count("evaluations", evaluations)
+    check_count("patience", patience)
     for name, function in functions.items():
         if function is not None and not callable(function):
             raise InputError(f"{name} must be a function such as print, not {function!r}")

@@ -13,6 +13,7 @@ from rules.catalogue import Plugins
 from rules.errors import InputError, check_whole, choose
 from rules.policies import POLICIES
 from rules.setting import Setting
+from tuner.common.limits import LIMITS, check_count
 from tuner.common.outputs import head_of, one_file
 from tuner.common.wording import listed, option
 from tuner.exporting.clock import refuse_a_clock
@@ -37,7 +38,7 @@ from tuner.version import VERSION
 SUFFIXES = {"python": ".py", "sql": ".sql", "excel": ".xlsx"}
 _MARK = ", as exported by dispatch-tuner"
 _ROWS = 2000
-_MOST_ROWS = 20_000  # a workbook's time grows with the square of its rows
+_MOST_ROWS = LIMITS["rows"]  # a workbook's time grows with the square of its rows
 # By the first word of their policies: what no form decides.
 _LEFT_TO_THE_SHOP = {
     "route": "which alternative a job goes to",
@@ -96,6 +97,8 @@ def export(
         if value is not None and to != form:
             raise InputError(f"{option(name)} is for {option('to', form)}")
     write = None if out is None else writer_of(Path(out), input_files(shops, plugins))
+    check_count("workers", workers)
+    check_count("rows", rows)
     setting = setting_for(rule, plugins)
     program = program_of(setting)
     refuse_a_clock(setting)

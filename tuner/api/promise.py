@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from rules.catalogue import Plugins
 from rules.errors import InputError, unknown
 from tuner.api.record import calibrated
+from tuner.common.limits import check_count
 from tuner.common.shares import parse_share
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions, Load
@@ -114,6 +115,8 @@ def promises_for(
     names = list(dict.fromkeys(str(name).strip() for name in as_list(order)))
     if not names:
         raise InputError(f"name an order with {option('order')}")
+    check_count("workers", workers)
+    Conditions.of((), seed, **floor)  # refuses a bad value before the record is replayed
     config = resolve(options)
     if isinstance(source, Shop) and config:
         raise InputError("reading options need the table, and not a `Shop`")

@@ -10,6 +10,7 @@ from rules.errors import InputError, check_whole
 from rules.setting import Setting
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
 from tuner.calibration.floor_rule import PLAINEST, usual_settings
+from tuner.common.limits import check_count
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
@@ -139,6 +140,7 @@ def replay(
     (True, 'EDD')
     """
     check_whole("the seed", seed, 0)
+    check_count("workers", workers)
     config = resolve(options)
     if isinstance(shop, Shop) and (config or save):
         raise InputError(f"{option('save')} and reading options need the table, and not a `Shop`")

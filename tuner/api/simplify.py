@@ -6,11 +6,13 @@ from dataclasses import replace
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
 from tuner.api.shops import shops_and_conditions, split_given
+from tuner.common.limits import check_count
 from tuner.common.shares import parse_share
 from tuner.common.types import Floats, Json, Progress
 from tuner.common.wording import option
 from tuner.exporting.symbols import in_symbols
 from tuner.model.conditions import Load
+from tuner.reading.inputs import without_folders
 from tuner.reading.options import ByName
 from tuner.reading.sources import Shops
 from tuner.reading.summary import name_of
@@ -94,6 +96,7 @@ def simplify(
     """
     if not 0 <= (tolerance := parse_share(within)) < 1:
         raise InputError(f"{option('within')} is a share, as in 5% or 0.05, not {within!r}")
+    check_count("workers", workers)
     plugins = plugged_in(plugins)
     setting = setting_for(rule, plugins)
     if objectives is None and isinstance(rule, Preset):
@@ -135,7 +138,7 @@ def simplify(
         "before": named(found.original.fresh),
         "within": tolerance,
         "shops": name_of(given),
-        "held_out": split.about,
+        "held_out": without_folders([split.about], given)[0],
         "seed": int(seed),
         **({"baseline": conditions.baseline} if conditions.baseline else {}),
         "steps": _steps(found),

@@ -14,6 +14,7 @@ from rules.catalogue import Plugins
 from rules.errors import InputError
 from tuner.api.record import stated_config
 from tuner.api.shops import shops_and_conditions
+from tuner.common.limits import check_count, check_limit
 from tuner.common.types import Progress
 from tuner.common.wording import listed, option
 from tuner.model.calendar import format_moments
@@ -102,6 +103,8 @@ def simulate(
     """
     if improve is not None and not (isinstance(improve, Real) and 0 < improve < math.inf):
         raise InputError(f"{option('improve')} must be above 0 seconds, not {improve!r}")
+    check_limit("improve", improve)
+    check_count("workers", workers)
     if minimize and improve is None and repeat is None:
         raise InputError(
             f"{option('minimize')} says what {option('improve', 'SECONDS')} is to lower. Give that"
@@ -205,7 +208,7 @@ def _history_on(shop: Shop, history: Callable[[bool], Shop], as_recorded: bool) 
 
 def _seed_and_steps(repeat: str | tuple[int, int]) -> tuple[int, int]:
     text = repeat if isinstance(repeat, str) else ":".join(map(str, repeat))
-    if not (found := re.fullmatch(r"(\d+):(\d{1,15})", text.strip())):
+    if not (found := re.fullmatch(r"(\d{1,40}):(\d{1,12})", text.strip())):
         raise InputError(
             f"{option('repeat')} takes the SEED:STEPS that {option('improve')} printed, not"
             f" {repeat!r}"

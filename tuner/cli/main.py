@@ -24,6 +24,7 @@ from tuner.cli import (
     simplify,
 )
 from tuner.cli.parser import PROGRAM, CommandParser, Parser
+from tuner.common.limits import LIMITS, check_limit
 from tuner.common.notes import Refusal
 from tuner.common.wording import AS_FLAGS
 from tuner.version import VERSION
@@ -63,6 +64,8 @@ def _run_command(words: Sequence[str]) -> int:
         raise unknown("command", name, COMMANDS)
     command = COMMANDS[name]
     args = CommandParser(name, command).arguments(words)
+    for key in LIMITS:  # before a shop is read or anything is compiled
+        check_limit(key, vars(args).get(key))
     try:
         return command.run(args) or 0
     except Refusal as refusal:

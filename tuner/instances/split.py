@@ -8,6 +8,7 @@ import numpy as np
 
 from rules.errors import InputError
 from tuner.common.defaults import BOOK, FUTURE, NOISE
+from tuner.common.limits import OPERATIONS_IN_SCENARIOS
 from tuner.common.notes import Caution
 from tuner.common.wording import counted, first_few, option
 from tuner.instances.order_model import OrderModel
@@ -123,8 +124,13 @@ def _count_distinct(shops: Sequence[Shop]) -> int:
     return len(marks)
 
 
-def _how_many(operations: int) -> int:
-    return int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
+def _how_many(asked: int | None, operations: int) -> int:
+    if asked and asked > (most := max(OPERATIONS_IN_SCENARIOS // operations, 3)):
+        raise InputError(
+            f"{asked:,} scenarios are past the limit of {OPERATIONS_IN_SCENARIOS:,} operations in"
+            f" all. Give {option('scenarios')} up to {most:,}."
+        )
+    return asked or int(np.clip(_OPERATIONS_IN_SCENARIOS // operations, 3, 40))
 
 
 def _in_scenarios(split: Split, conditions: Conditions) -> Split:
@@ -138,7 +144,7 @@ def _in_scenarios(split: Split, conditions: Conditions) -> Split:
 
     if noise is None:
         noise = 0.0 if split.holdout and scenarios is None else NOISE
-    count = scenarios or _how_many(sum(shop.operations + 1 for shop in split.training))
+    count = _how_many(scenarios, sum(shop.operations + 1 for shop in split.training))
 
     def varied(whole: list[Shop], stream: int) -> list[Shop]:
         return [scenario for shop in whole for scenario in vary(shop, noise, count, seed, stream)]
@@ -163,7 +169,7 @@ def _for_the_future(split: Split, conditions: Conditions) -> Split:
     noise, seed = conditions.noise_or_default, conditions.seed
     models = [OrderModel(shop, conditions.load, seed) for shop in split.training]
     names = _orders_to_draw_from(models, split.holdout)
-    count = conditions.scenarios or _how_many(sum(model.operations + 1 for model in models))
+    count = _how_many(conditions.scenarios, sum(model.operations + 1 for model in models))
     how = Conditions(noise).describe(split.training)
 
     def books(count: int, stream: int, label: str) -> list[Shop]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rules.errors import InputError, check_whole, choose
 from tuner.common.defaults import BOOK, FUTURE, NOISE
+from tuner.common.limits import check_count
 from tuner.common.shares import parse_share
 from tuner.common.wording import first_few, listed, option
 from tuner.model.shop import Shop
@@ -50,8 +51,7 @@ class Conditions:
         given |= {key: value for key, value in keywords.items() if value is not None}
         noise, scenarios, tune_for = map(given.get, ("noise", "scenarios", "tune_for"))
         check_whole(option("seed"), seed, 0)
-        if scenarios is not None:
-            check_whole(option("scenarios"), scenarios, 1)
+        check_count("scenarios", scenarios)
         if noise is not None and not (isinstance(noise, int | float) and 0 <= noise <= 1):
             raise InputError(
                 f"{option('noise')} must be from 0 to 1, such as 0.1 for 10 %, not {noise!r}"

@@ -22,6 +22,7 @@ from tuner.comparison.paired import Sample
 from tuner.instances.split import Split
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
+from tuner.reading.inputs import without_folders, without_places
 from tuner.reading.summary import name_of, summarise, time_unit
 from tuner.search.allocation import initial_design
 from tuner.search.evolution import SurrogateSearch
@@ -169,8 +170,8 @@ class Study:
         sample = Sample.of(split.holdout)
         return RunInputs(
             name=name_of(shops),
-            summary=list(map(str, summarise(shops))),
-            about=split.about,
+            summary=without_folders(summarise(shops), shops),
+            about=without_folders([split.about], shops)[0],
             books=split.books,
             instances=list(sample.instance),
             drawn=sample.is_drawn,
@@ -178,13 +179,13 @@ class Study:
             unit=time_unit(shops),
             start=format_moments([*starts])[0] if len(starts) == 1 else None,
             starts_today=all(shop.dates and shop.dates.calendar.starts_today for shop in shops),
-            arguments=shops[0].origin.arguments if len(shops) == 1 else "",
+            arguments=without_places(shops[0].origin.arguments) if len(shops) == 1 else "",
             training=list(map(_summary_of, split.training)),
             holdout=list(map(_summary_of, split.holdout)),
             is_benchmark=all(shop.origin.is_benchmark for shop in shops),
             family=split.family,
             load=split.load,
-            warnings=list(map(str, split.warnings)),
+            warnings=without_folders(split.warnings, shops),
         )
 
     @property

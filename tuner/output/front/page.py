@@ -14,6 +14,7 @@ from tuner.output.front.behaviour import behaviour_in_words
 from tuner.output.front.parameters import ranges_in_words
 from tuner.output.front.points import axis_labels, baseline_labels, colours, starred
 from tuner.output.templating import render
+from tuner.reading.inputs import without_places
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import display_factor, preset_of, show
 from tuner.tuning.gains import by_book
@@ -68,7 +69,7 @@ def report_html(result: Result) -> str:
 
 def _command(run: Run, spec: str, preset: str, command: str = "schedule") -> str:
     """The page puts its own folder in place of RUN."""
-    shop = shlex.split(run.inputs.arguments or "ORDERS.csv")  # which is how it is stored
+    shop = shlex.split(without_places(run.inputs.arguments) or "ORDERS.csv")
     own = run.is_plugin(rule_name(spec))
     plugin = ["--plugin", "YOUR_RULES.py"] if own else []
     rule = ["--presets", "RUN", "--name", preset]

@@ -17,6 +17,7 @@ from tuner.output.schedule.dispatch_lists import batch_numbers, describes_orders
 from tuner.output.schedule.machine_rows import MachineRows
 from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
+from tuner.reading.inputs import without_folders
 from tuner.reading.summary import summarise, time_unit
 from tuner.scheduling.delays import BY_OPERATION
 from tuner.scheduling.machine_time import batch_sizes, crew_load_by_period, load_by_period
@@ -47,8 +48,8 @@ def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
         shop=shop,
         analysis=analysis,
         words=words,
-        summary=summary,
-        warnings=[line for line in summary if isinstance(line, Caution)],
+        summary=without_folders(summary, [shop]),
+        warnings=without_folders((line for line in summary if isinstance(line, Caution)), [shop]),
         objectives=MAIN_OBJECTIVES,
         labels=[axis_label(name, unit).removesuffix(" (%)") for name in MAIN_OBJECTIVES],
         ways=ways,
