@@ -4,25 +4,11 @@ import graphlib
 import inspect
 from collections.abc import Callable, Mapping
 
+from rules.choices import Place
 from rules.errors import InputError, choose
 from rules.parameter import Parameter, conditions_of, words_of
 
 Require = Callable[..., object]
-
-
-class _ChoiceIndex(int):
-    """A choice's index as `require` gets it, which also compares equal to the choice's word."""
-
-    word: str
-
-    def __eq__(self, other: object) -> bool:
-        return other == (self.word if isinstance(other, str) else int(self))
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        raise TypeError("test a choice against a tuple or a list, and not a set")
 
 
 class Constraints:
@@ -56,8 +42,7 @@ class Constraints:
         for key in self.required:
             given[key] = values[key]
             if words := words_of(self._parameters[key]):
-                given[key] = index = _ChoiceIndex(values[key])
-                index.word = words[index]
+                given[key] = Place.of(values[key], key, words, takes_words=True)
         try:
             return bool(self.require(**given))
         except Exception as error:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import cloudpickle
 
+from rules.choices import check_choices
 from rules.constraints import Constraints, Require
 from rules.errors import InputError
 from rules.explanation import explain
 from rules.introspection import (
-    codes_of,
     is_built_in,
     is_random,
     names_in,
@@ -23,7 +23,7 @@ from rules.introspection import (
     snapshot,
 )
 from rules.job import FAR_SIGHTED, KEPT_LOGARITHMS, PRICED, Formula, Job
-from rules.parameter import Parameter, checked, words_of
+from rules.parameter import Parameter, checked
 
 if TYPE_CHECKING:
     from rules.compiled.internals import CompiledPick
@@ -196,27 +196,14 @@ def _decorator(
         for key, parameter in parameters.items():
             if not isinstance(parameter, Parameter):
                 raise InputError(f"rule {name}: declare {key} as Parameter(default, low, high)")
-            _refuse_word_comparisons(name, key, parameter, formula)
         in_order = {key: parameters[key] for key in arguments[1:]}
         made = Rule(name, in_order, formula, scale_free, kind, require)
+        check_choices(name, formula, in_order, of_a_queue=kind == "queue")
         if not made._constraints.allows({key: each.default for key, each in in_order.items()}):
             raise InputError(f"rule {name}: its defaults must meet require")
         return made
 
     return define
-
-
-def _refuse_word_comparisons(name: str, key: str, parameter: Parameter, formula: Formula) -> None:
-    """Refuses a formula that names a choice's word, since it gets only the word's index."""
-    words = words_of(parameter)
-    for code in codes_of(formula.__code__) if words else ():
-        for constant in code.co_consts:
-            for word in constant if isinstance(constant, tuple | frozenset) else [constant]:
-                if word in words and word != formula.__doc__:
-                    raise InputError(
-                        f"rule {name}: the formula gets the place of {key}'s word. Compare it with"
-                        f" {words.index(word)}, and not with {word!r}."
-                    )
 
 
 def picking_rule(name: str, /, **parameters: Parameter) -> Callable[[Formula], Rule]:
@@ -291,6 +278,8 @@ def _compile(rule: Rule) -> "CompiledPick":
                 f"rule {rule.name} calls {name}, so one seed would not give one result. For the"
                 " random rule, give any rule with --adherence 0, or adherence=0 in Python."
             )
+    # Once more, as a helper or a global may be defined below the rule.
+    check_choices(rule.name, function, rule.parameters, of_a_queue=is_queue_rule(rule))
     try:
         if rule._kind == "job":
             pick = formula_pick(function, len(rule.parameters), rule._scale_free)

@@ -3,11 +3,12 @@
 import pickle
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
 import tuner
-from rules import Choice, Parameter, rule
+from rules import Choice, Parameter, queue_rule, rule
 from rules.catalogue import catalogue
 from rules.setting import parse_spec
 from tuner.search.space import Space, features
@@ -68,12 +69,70 @@ def test_a_spec_has_the_word_and_an_inactive_parameter_its_default(plugin):
         (lambda: {"a": Parameter(1), "b": Parameter(1), "require": lambda c: c}, "takes c"),
         (lambda: {"a": Parameter(1), "b": Parameter(1), "require": lambda a, b: a < b}, "defaults"),
         (lambda: {"a": Parameter(1), "require": Parameter(1)}, "cannot be named require"),
-        (lambda: {"a": Choice("x", "late"), "b": Parameter(1)}, "with 1, and not with 'late'"),
+        (
+            lambda: {"a": Choice("x", "late"), "b": Parameter(1)},
+            "with 'late', .* 0 for x, 1 for late",
+        ),
     ],
 )
 def test_a_faulty_declaration_is_named(declared, cause):
     with pytest.raises(tuner.InputError, match=cause):
         rule("BAD", **declared())(lambda job, a, b: a == "late")
+
+
+WORD = "queue"
+
+
+def sees_the_queue(look):
+    return look == "queue"
+
+
+@numba.njit
+def sees_the_backlog(look):
+    return look == "backlog"
+
+
+def three_ways():
+    return Choice("nowhere", "queue", "backlog")
+
+
+@pytest.mark.parametrize(
+    ("formula", "other"),
+    [
+        (lambda job, look: job.p + (look == 3), "3"),
+        (lambda job, look: job.p + (1.5 != look), "1.5"),  # noqa: SIM300
+        (lambda job, look: job.p + (look > 2), "2"),
+        (lambda job, look: job.p + (look in (1, 3)), "3"),
+        (lambda job, look: job.p + (look == "Queue"), "'Queue'"),
+        (lambda job, look: job.p + (look == WORD), "'queue'"),
+        (lambda job, look: job.p + sees_the_queue(look), "'queue'"),
+        (lambda job, look: job.p + sees_the_backlog(look), "'backlog'"),
+        (lambda job, look: job.s < 0 and job.n == 1 and look == 3, "3"),
+    ],
+)
+def test_a_comparison_that_no_word_can_change_is_refused(formula, other):
+    with pytest.raises(tuner.InputError, match=f"BAD: look is compared with {other}, but"):
+        rule("BAD", look=three_ways())(formula)
+
+
+def test_so_it_is_in_a_queue_rule_in_require_and_in_a_helper_below_the_rule(small_shops):
+    with pytest.raises(tuner.InputError, match="compared with 'queue'"):
+        queue_rule("BAD", look=three_ways())(lambda queue, look: queue.p.sum() * (look == WORD))
+    with pytest.raises(tuner.InputError, match="compared with 'Queue'"):
+        rule("BAD", look=three_ways(), require=lambda look: look != "Queue")(lambda job, look: 0)
+    module = {}
+    exec(SOURCE.replace("look == 1", "below(look)") + "def below(x):\n    return x == 3", module)
+    with pytest.raises(tuner.InputError, match="compared with 3"):
+        tuner.simulate(small_shops[0], "MINE", plugins=module["mine"])
+
+
+def test_a_sound_formula_is_tried_in_silence(capsys):
+    def formula(job, look):
+        print(job.p)
+        return (job.p, job.r, job.s)[int(look)] + (look in {1, 2}) + (look < job.n) + 1 / job.W
+
+    assert rule("GOOD", look=three_ways())(formula).name == "GOOD"
+    assert not capsys.readouterr().out
 
 
 def test_conditions_chain_and_require_knows_a_word_and_its_place():
