@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from scipy.stats import mannwhitneyu
 
 from tests.helpers import ROOT
 
@@ -21,12 +22,13 @@ def example(monkeypatch, tmp_path):
     return run
 
 
-def test_the_study_gives_means_tests_fronts_and_a_plot(example):
+def test_the_study_tests_methods_over_independent_runs(example):
     names = example("study.py", 12)
-    assert list(names["means"].columns) == [(0.85, 3), (0.85, 5), (0.95, 3), (0.95, 5)]
-    assert list(names["means"].index) == ["ATC", "ECR-II", "RR", "RR+"]
-    assert names["tests"][["wins", "ties", "losses"]].sum(axis=1).tolist() == [40] * 9
-    assert (names["fronts"]["hypervolume", "mean"] > 0).all()
+    volumes = names["by_run"]["hypervolume"]
+    assert volumes.groupby("name").size().to_dict() == {"ATC": 5, "ECR-II": 5, "RR+": 5}
+    assert (volumes.groupby("name").std() > 0).all()
+    for name, p in names["tests"]["hypervolume"].items():
+        assert p == pytest.approx(mannwhitneyu(volumes["RR+"], volumes[name]).pvalue)
     assert Path("study.png").read_bytes().startswith(b"\x89PNG")
 
 
