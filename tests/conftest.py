@@ -57,4 +57,5 @@ def no_pictures(monkeypatch):
     """For tests that are about something else: drawing takes most of a small command's time."""
     blank = {"pareto.png": b"", "pareto.svg": b""}
     monkeypatch.setattr("tuner.output.front.pareto.pareto_files", lambda _: blank)
+    monkeypatch.setattr("tuner.output.front.papers_rules.rules_files", lambda _: {})
     monkeypatch.setattr("tuner.output.schedule.files.gantt_png", lambda _: b"")

@@ -76,6 +76,7 @@ def test_fronts_are_measured_and_drawn_by_name(runs):
     axis = tuner.plot_front(named, Figure().subplots(), y="max_tardiness")
     assert [text.get_text() for text in axis.get_legend().texts] == [r"_one \$", "two"]
     held_out = runs["ATC"].front[["holdout_tardy_rate", "holdout_max_tardiness"]] * [100, 1]
+    axis = tuner.plot_front(runs, Figure().subplots(), y="max_tardiness")
     assert np.allclose(axis.collections[0].get_offsets(), held_out)
 
 

@@ -56,4 +56,5 @@ def test_the_plot_shows_the_held_out_front_in_percent(result):
     assert axis.get_xlabel() == "tardy rate (%)"
     labels = " ".join(text.get_text() for text in axis.texts)
     assert "balanced" in labels
-    assert "FIFO" in labels
+    assert "ECR-II as published" in labels
+    assert "ECR-II tuned" in labels

@@ -1,4 +1,4 @@
-"""Rebuild a run's report.html and Pareto plot."""
+"""Rebuild a run's report.html and its plots."""
 
 from argparse import Namespace
 from pathlib import Path

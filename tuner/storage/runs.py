@@ -33,7 +33,7 @@ RUN, REPORT = "run.json", "report.html"
 GAINS = "gains.csv"
 RUN_FILES = (
     CHECKPOINT, RUN, PRESETS, "front.csv", "fronts.csv", "evaluations.csv", "screened.csv", GAINS,
-    "pareto.png", "pareto.svg", REPORT,
+    "pareto.png", "pareto.svg", "rules.png", "rules.svg", REPORT,
 )  # fmt: skip
 _CURE = "Restore it from a copy, or rebuild it with the run's command and --resume."
 

@@ -19,6 +19,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PART_NAMES = {Part.TRAINING: "training", Part.HOLDOUT: "held-out"}
+# The tunable ones, by rule. Our own rules use these letters otherwise.
+PAPERS_PARAMETERS = {
+    "ECR-II": ("k", "u"),
+    "ATC": ("k_a", "c"),
+    "ODD": ("c",),
+    "MOD": ("c",),
+    "PT+PW+ODD": ("c",),
+    "COVERT": ("k_b",),
+}
 _RESERVED = (RECOMMENDED, *map(preset_of, MAIN_OBJECTIVES))  # in any run
 
 
@@ -296,13 +305,15 @@ def front_table(run: Run, rule: str | None = None) -> Listing:
 
 
 def fronts_table(run: Run) -> Listing:
-    """Each rule's own front."""
-    rows: list[Sequence[str | float | None]] = [
-        [*row, rule, row[0] in run.front]
-        for rule in run.archive.by_rule
-        for row in front_table(run, rule)[1]
-    ]
-    return [*front_table(run)[0], "rule_name", "on_overall_front"], rows
+    """Returns each rule's own front, with a column for each parameter of the paper."""
+    keys = ("k", "u", "c", "k_a", "k_b")
+    rows: list[Sequence[str | float | None]] = []
+    for rule in run.archive.by_rule:
+        own = PAPERS_PARAMETERS.get(rule, ())
+        for spec, row in zip(run.front_of(rule), front_table(run, rule)[1], strict=True):
+            values = [run.value_of(spec, key) if key in own else None for key in keys]
+            rows.append([*row, rule, spec in run.front, *values])
+    return [*front_table(run)[0], "rule_name", "on_overall_front", *keys], rows
 
 
 def evaluations_table(run: Run) -> Listing:

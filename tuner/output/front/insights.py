@@ -34,9 +34,8 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
     """Returns how one rule did by itself."""
     front = own_front(run, rule)
     scores = [run.reported(spec) for spec in front]
-    tested = [run.reported(spec) for spec in front]
     grid = [run.reported(spec) for spec in run.grid] if run.fully_scored else []
-    scored = run.fully_scored and all(tested) and len(run.objectives) > 1
+    scored = run.fully_scored and all(scores) and len(run.objectives) > 1
     # Each objective's best setting is chosen on the training shops, like a preset.
     leaders = np.argmin([run.training(spec) for spec in front], axis=0)
     return {
@@ -46,7 +45,7 @@ def standing(run: Run, rule: str) -> dict[str, Any]:
         ),
         "own_front": len(front),
         "on_front": sum(rule_name(spec) == rule for spec in run.front),
-        "ratio": hypervolume_ratio(np.array(tested), np.array(grid)) if scored else None,
+        "ratio": hypervolume_ratio(np.array(scores), np.array(grid)) if scored else None,
         "best": [(row := scores[leader]) and row[column] for column, leader in enumerate(leaders)],
     }
 
@@ -69,7 +68,7 @@ def parameter_effects(run: Run, rule: str) -> dict[str, Any]:
         effect = (
             "its words have no order"
             if words
-            else _effect(_values(run, basis, key), score_table(basis), run.objectives)
+            else trend_in_words(_values(run, basis, key), score_table(basis), run.objectives)
         )
         parameters.append(
             {
@@ -113,7 +112,7 @@ def _values(run: Run, evaluations: list[Evaluation], key: str) -> list[float]:
     return [run.value_of(evaluation.spec, key) for evaluation in evaluations]
 
 
-def _effect(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
+def trend_in_words(values: list[float], scores: np.ndarray, objectives: list[str]) -> str:
     moves = []
     for name, column in zip(objectives, scores.T, strict=True) if len(values) > 4 else ():
         correlation = rank_correlation(np.array(values), column)

@@ -1,5 +1,6 @@
 """report.html: one page that needs nothing else, not even a network."""
 
+import base64
 import functools
 import shlex
 from itertools import chain
@@ -24,7 +25,7 @@ from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Result, rules_png: bytes | None = None) -> str:
     run = run_of(result)
     recommended = run.recommended
     effects = [insights.parameter_effects(run, rule) for rule in run.tuned_rules]
@@ -61,6 +62,9 @@ def report_html(result: Result) -> str:
             for name, preset in result.presets.items()
         ],
         standings=standings,
+        rules_png=base64.b64encode(rules_png).decode()
+        if rules_png and run.inputs.is_benchmark
+        else "",
         effects=effects,
         ranges=ranges_in_words(run),
         data=_chart_data(result) | {"effects": effects},

@@ -1,25 +1,42 @@
 """The Pareto plot."""
 
 import itertools
+from collections.abc import Iterable
 from typing import Any
 
 import moocore
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
+from rules.ecr import ecr_ii
 from rules.errors import InputError
-from tuner.output.front.headline import TODAY, basis, short_name
-from tuner.output.front.points import axis_labels, colours, own_front, points, starred, view_limits
+from tuner.common.types import Floats
+from tuner.output.front.headline import PUBLISHED, TUNED, basis, papers_rules
+from tuner.output.front.points import (
+    axis_labels,
+    baseline_labels,
+    colours,
+    own_front,
+    points,
+    starred,
+)
 from tuner.output.front.progress import draw_progress
-from tuner.output.style import GREY, INK, image_bytes, plain, rule_colours, tidy
+from tuner.output.style import (
+    INK,
+    fit_view,
+    image_files,
+    label_points,
+    panels,
+    plain,
+    rule_colours,
+    tidy,
+)
 from tuner.search.archive import rule_name
-from tuner.simulation.objectives import choose_objective, display_factor, show
+from tuner.simulation.objectives import choose_objective, display_factor
 from tuner.tuning.fronts import Front, NamedResults, held_out_fronts
 from tuner.tuning.result import Result, run_of
-from tuner.tuning.run import Run
+
+_MARKERS = "o^DvPs<>ph"
 
 
 def plot_front(
@@ -35,7 +52,8 @@ def plot_front(
     ----------
     result
         What to draw. Given results by name, as for `compare_fronts`, it draws their held-out fronts
-        with a colour for each name.
+        with a colour for each name. Of several runs, it draws what half of them attain, in a band
+        from a quarter to three quarters of them.
     ax
         The matplotlib axes to draw on (default: a new figure's).
     x
@@ -78,108 +96,122 @@ def _draw_side_by_side(fronts: list[Front], axis: Axes, columns: list[int]) -> N
     factors = [display_factor(name) for name in run.objectives]
     colour = rule_colours(front.name for front in fronts)
     names = [plain(str(name), 40) for name in colour]
-    marks = []
-    for row, (name, marker) in enumerate(zip(colour, itertools.cycle("os^Dv"), strict=False)):
-        values = (np.vstack([f.scores for f in fronts if f.name == name]) * factors)[:, columns].T
-        across, up = values if columns[1:] else (values[0], np.full(values.size, row))
-        style: dict[str, Any] = {
-            "color": colour[name],
-            "marker": marker,
-            "alpha": 0.75,
-            "linewidths": 0,
-        }
-        marks.append(axis.scatter(across, up, 22, label=names[row], **style))
-    for front in fronts if columns[1:] else ():
-        corners = moocore.filter_dominated((front.scores * factors)[:, columns])
-        corners = corners[corners[:, 0].argsort()]
-        axis.step(*corners.T, where="post", color=colour[front.name], linewidth=0.7, alpha=0.6)
+    runs = [[(f.scores * factors)[:, columns] for f in fronts if f.name == name] for name in colour]
+    title = "Held-out fronts. Lower is better."
+    marks: list[Any] = []
+    if columns[1:] and len(fronts) > len(names):
+        marks = _draw_attainment(axis, runs, list(colour.values()))
+        title += "\nA line is what half of the runs attain. Its band spans the quartiles."
+    else:
+        for row, shade in enumerate(colour.values()):
+            values = np.vstack(runs[row])
+            across, up = values.T if columns[1:] else (values[:, 0], np.full(len(values), row))
+            marker = _MARKERS[row % len(_MARKERS)]
+            marks.append(axis.scatter(across, up, 22, color=shade, marker=marker, alpha=0.75))
+            if columns[1:]:
+                _draw_staircase(axis, values, shade)
     axis.set(**{f"{on}label": axis_labels(run)[at] for on, at in zip("xy", columns, strict=False)})
     if not columns[1:]:
         axis.set_yticks(range(len(names)), names)
-    axis.set_title("Held-out fronts. Lower is better.", fontsize=10)
+    axis.set_title(title, fontsize=10)
     axis.legend(marks, names, fontsize=8, frameon=False)
     tidy(axis)
 
 
+def _draw_attainment(axis: Axes, runs: list[list[Floats]], shades: list[str]) -> list[Any]:
+    """Draws the median attainment surface of each list of fronts, and returns those lines."""
+    quartiles = []
+    for fronts in runs:
+        run_of_point = np.repeat(range(len(fronts)), list(map(len, fronts)))
+        found = moocore.eaf(np.vstack(fronts), run_of_point, percentiles=[25, 50, 75])
+        quartiles.append([found[found[:, 2] == percent, :2] for percent in (25, 50, 75)])
+    fit_view(axis, np.vstack(list(itertools.chain(*quartiles))))
+    right, top = axis.get_xlim()[1], axis.get_ylim()[1]
+    lines = []
+    for surfaces, shade in zip(quartiles, shades, strict=True):
+        # Each surface runs from the top of the view, down its steps, to the right of the view.
+        best, median, worst = (
+            np.column_stack([np.repeat([*xs, right], 2)[:-1], np.repeat([top, *ys], 2)[1:]])
+            for xs, ys in (each[each[:, 0].argsort()].T for each in surfaces)
+        )
+        axis.fill(*np.vstack([best, worst[::-1]]).T, color=shade, alpha=0.18, linewidth=0)
+        lines += axis.plot(*median.T, color=shade, linewidth=2)
+    return lines
+
+
+def _draw_staircase(axis: Axes, values: Floats, shade: str) -> None:
+    corners = moocore.filter_dominated(values)
+    axis.step(*corners[corners[:, 0].argsort()].T, where="post", color=shade, linewidth=0.8)
+
+
 def pareto_files(result: Result) -> dict[str, bytes]:
-    figure = _figure(result)
-    return {f"pareto.{kind}": image_bytes(figure, kind) for kind in ("png", "svg")}
-
-
-def _figure(result: Result) -> Figure:
-    """Returns a panel for each pair of the first six objectives, and the first three in 3-D."""
+    """Returns the plot, with a panel for each pair of the first six objectives."""
     run = run_of(result)
     count = min(len(result.objectives), 6)
-    views = [*itertools.combinations(range(count), 2), *([(0, 1, 2)] if count > 2 else [])]
-    views = views or [(0,)]
-    across = {1: 1, 2: 1, 3: 2}.get(count, 4)
-    down = -(-len(views) // across)
-    width, height = (8.5, 6) if count <= 2 else (5.6, 4.1)
-    figure = Figure(figsize=(across * width, down * height + 1), layout="constrained")
-    for place, columns in enumerate(views, 1):
-        axis = figure.add_subplot(down, across, place, projection="3d" if columns[2:] else None)
-        _draw(result, axis, list(columns))
+    views = list(map(list, itertools.combinations(range(count), 2))) or [[0]]
+    size = (5.2, 3.9) if count > 2 else (6.4, 4.8)
+    figure, axes = panels(len(views) + 1, 2 if count < 4 else 4, size, 0.5, (1.0, 0.7))
+    *drawn, spare = axes
+    for axis, columns in zip(drawn, views, strict=True):
+        _draw(result, axis, columns)
+    spare.set_axis_off()
+    spare.legend(*drawn[0].get_legend_handles_labels(), loc="center left", frameon=False)
     title, about = ("Pareto front", basis(run)) if count > 1 else ("The search", "Training figures")
     figure.suptitle(
-        f"{title} for {plain(run.inputs.name, 60)}\n{plain(about, 90)}.\nLower is better. The worst"
-        " settings lie outside the view.",
+        f"{title} for {plain(run.inputs.name, 60)}\n{plain(about, 90)}. Lower is better.",
+        y=1 - 0.1 / figure.get_figheight(),
         fontsize=11,
     )
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    columns_in_legend = 4 if count <= 2 else 6
-    figure.legend(
-        handles, labels, loc="outside lower center", ncols=columns_in_legend, frameon=False
-    )
-    return figure
+    return image_files(figure, "pareto")
 
 
-def _draw(result: Result, axis: Any, columns: list[int]) -> None:
+def _draw(result: Result, axis: Axes, columns: list[int]) -> None:
     run = run_of(result)
     if len(columns) == 1:
         draw_progress(run, axis)
         return
-    limits = view_limits(run)[columns]
-    colour = colours(run)
-    labels = axis_labels(run)
-    flat = len(columns) == 2
 
-    def scatter(specs: list[str], **style: Any) -> None:
-        values = points(run, specs).values[:, columns]
-        values = values[((values >= limits[:, 0]) & (values <= limits[:, 1])).all(axis=1)]
-        axis.scatter(*values.T, **style, **({} if flat else {"depthshade": False}))
+    def at(specs: Iterable[str]) -> Floats:
+        return points(run, list(specs)).values[:, columns]
 
-    scatter(run.grid, color=GREY, marker="s", s=20, linewidths=0, label="paper grid")
-    hollow = {"facecolors": "none", "s": 12, "linewidths": 0.7}
-    for rule, shade in colour.items():
-        leading = [spec for spec in run.front if rule_name(spec) == rule]
-        if rule in run.tuned_rules:
-            behind = [spec for spec in own_front(run, rule) if spec not in run.front]
-            scatter(behind, edgecolors=shade, **hollow)
-        scatter(leading, color=shade, s=16, linewidths=0, alpha=0.85, label=plain(rule), zorder=3)
-    scatter([], edgecolors=INK, **hollow, label="own rule's front only")
+    def scatter(specs: Iterable[str], size: float, **style: Any) -> None:
+        x, y = at(specs).T
+        axis.scatter(x, y, size, **style)
 
-    names: dict[str, list[str]] = {}
+    scatter(run.grid, 12, color="#c8c8c8", marker="s", linewidths=0, label="paper grid")
+    in_view: list[str] = []
+    for (rule, shade), marker in zip(colours(run).items(), itertools.cycle(_MARKERS)):
+        own = own_front(run, rule) if rule in run.tuned_rules else []
+        specs = dict.fromkeys([*own, *(spec for spec in run.front if rule_name(spec) == rule)])
+        if len(values := at(specs)):
+            name = plain(rule)
+            scatter(
+                specs, 22, color=shade, marker=marker, linewidths=0, alpha=0.8, label=name, zorder=3
+            )
+            _draw_staircase(axis, values, shade)
+            in_view += specs
+
+    presets: dict[str, list[str]] = {}
     for name, preset in starred(result.presets).items():
-        names.setdefault(preset.rule, []).append(plain(name, 30))
-    marked = points(run, list(names))
-    star = {"marker": "*", "s": 170, "color": "#ffd23f", "edgecolors": INK, "linewidths": 0.8}
-    scatter(marked.specs, **star, label="presets", zorder=5)
-    at, said = _mark_baseline(run, axis, columns, limits)
+        presets.setdefault(preset.rule, []).append(plain(name, 30))
+    paper = papers_rules(run)
+    roles = {PUBLISHED: PUBLISHED, ecr_ii.name: TUNED}
+    ecr = {paper[role]: name for role, name in roles.items() if role in paper}
+    baselines = {spec: plain(name, 32) for spec, name in baseline_labels(run).items()}
+    edged: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.9, "zorder": 5}
+    scatter(ecr, 70, facecolors="none", **edged)
+    scatter(presets, 170, color="#ffd23f", marker="*", label="presets", **edged)
+    to_beat = " and ".join(baselines.values())
+    scatter(baselines, 80, color="#b3261e", marker="X", label=to_beat, **edged)
 
-    for letter, column, ends in zip("xyz", columns, limits, strict=False):
-        axis.set(**{f"{letter}label": labels[column], f"{letter}lim": ends})
-    if flat:
-        tidy(axis)
-        texts = [_in_short(names[spec]) for spec in marked.specs]
-        _label(axis, np.vstack([marked.values[:, columns], at]), [*texts, *said], limits)
-    else:
-        axis.computed_zorder = False
-        axis.view_init(22, -50)
-        axis.set_box_aspect(None, zoom=0.92)
-        for one_axis in (axis.xaxis, axis.yaxis, axis.zaxis):
-            one_axis.set_major_locator(MaxNLocator(4))
-            one_axis.set_tick_params(labelsize=8)
-        axis.zaxis.labelpad = 12
+    texts = {spec: [_in_short(names)] for spec, names in presets.items()}
+    for spec, name in (ecr | baselines).items():
+        texts.setdefault(spec, []).append(name)
+    labelled = points(run, list(texts)).specs
+    fit_view(axis, at([*in_view, *labelled]))
+    axis.set(xlabel=axis_labels(run)[columns[0]], ylabel=axis_labels(run)[columns[1]])
+    tidy(axis)
+    label_points(axis, at(labelled), [", ".join(texts[spec]) for spec in labelled], at(in_view))
 
 
 def _in_short(names: list[str]) -> str:
@@ -188,55 +220,3 @@ def _in_short(names: list[str]) -> str:
     if len(together) <= 40:
         return together
     return f"{names[0]} and {len(names) - 1} more"
-
-
-def _mark_baseline(
-    run: Run, axis: Axes, columns: list[int], limits: np.ndarray
-) -> tuple[np.ndarray, list[str]]:
-    """Draw the baseline, at the edge if it lies outside. Returns its place and label."""
-    spec = run.settings.baselines[0]
-    values = points(run, [spec]).values[:, columns]
-    edge = 0.03 * np.ptp(limits, axis=1)
-    at = values.clip(limits[:, 0] + edge, limits[:, 1] - edge)
-    axis.plot(*at.T, "X", markersize=9, color="#b3261e", label=TODAY, zorder=5)
-    text = plain(short_name(run, spec), 24)
-    if (at != values).any():
-        scores = run.reported(spec) or []
-        figures = (show(run.objectives[column], scores[column]) for column in columns)
-        text += f", outside at {' and '.join(figures)}"
-    return at, [text] * len(at)
-
-
-def _label(axis: Axes, places: np.ndarray, texts: list[str], limits: np.ndarray) -> None:
-    """Put each label as near its point as it can be without covering a preset or another label."""
-    shares = (places - limits[:, 0]) / np.ptp(limits, axis=1)
-    taken = [(x - 0.02, x + 0.02, y) for x, y in shares]
-
-    def is_free(left: float, right: float, height: float) -> bool:
-        covered = any(a < right and left < b and abs(height - h) < 0.05 for a, b, h in taken)
-        return left > 0.02 and right < 1 and 0.025 < height < 0.975 and not covered
-
-    for index in np.argsort(shares[:, 1]):
-        (x, y) = shares[index]
-        width = 0.016 * len(texts[index])
-        spots = (
-            (left, left + width, y + step)
-            for size in np.arange(0, 1, 0.02)
-            for step in (-size, size)
-            for left in (x + 0.05, x - 0.05 - width)
-        )
-        taken.append(next((spot for spot in spots if is_free(*spot)), (x, x + width, y)))
-        left, _, height = taken[-1]
-        axis.annotate(
-            texts[index],
-            places[index],
-            (left, height),
-            textcoords="axes fraction",
-            va="center",
-            fontsize=9,
-            color=INK,
-            zorder=6,
-            in_layout=False,
-            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "relpos": (float(left < x), 0.5)},
-            path_effects=[withStroke(linewidth=3, foreground="white")],
-        )

@@ -12,7 +12,6 @@ from tuner.search.archive import rule_name, score_table
 from tuner.simulation.objectives import axis_label, display_factor
 from tuner.tuning.presets import BEST_OF, Preset
 from tuner.tuning.run import Run
-from tuner.tuning.selection import Selection
 
 
 class Points(NamedTuple):
@@ -51,18 +50,6 @@ def colours(run: Run) -> dict[str, str]:
 
 def axis_labels(run: Run) -> list[str]:
     return [axis_label(name, run.inputs.unit) for name in run.objectives]
-
-
-def view_limits(run: Run) -> np.ndarray:
-    """Returns each objective's low and high, around the front and the untuned settings near it."""
-    competitors = [Selection(run).best_untuned(name) for name in (None, *run.objectives)]
-    near = points(run, [*run.front, *competitors, *run.named.values()]).values
-    low = near.min(axis=0)
-    span = np.ptp(near, axis=0)
-    span = np.where(span > 0, span, np.maximum(0.1 * np.abs(low), 1))
-    others = points(run, [*run.front, *run.grid]).values
-    high = np.minimum(np.maximum(others.max(axis=0), low + span), low + 1.6 * span)
-    return np.array([low - 0.09 * (high - low), high + 0.04 * (high - low)]).T
 
 
 def best_so_far(run: Run) -> Floats:
