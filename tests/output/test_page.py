@@ -117,8 +117,6 @@ def test_the_commands_save_the_ringed_setting_and_plan_with_it(run, open_page, c
     assert words(page, "answer")[-4:] == ["--presets", str(folder), "--name", "balanced"]
     for _ in range(2):  # a second choice does not clash with the first
         page.press("#front-chart", "ArrowLeft")
-        while page.inner_text("#detail-title").startswith("Preset"):
-            page.press("#front-chart", "ArrowLeft")
         page.click("#explore .copy >> nth=0")
         page.wait_for_selector("text=Copied")
         command = shlex.split(page.evaluate("navigator.clipboard.readText()"))[3:]

@@ -163,5 +163,5 @@ def _setting(result: Result, spec: str, new_name: str) -> dict[str, Any]:
         "presets": saved,
         "stars": [name for name in saved if name in starred(result.presets)],
         "save": shell_words(save),
-        "plan": _command(run, spec, next(iter(saved), new_name)),
+        "plan": _command(run, spec, new_name),
     }
