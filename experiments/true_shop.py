@@ -38,6 +38,12 @@ TUNABLE: dict[str, Callable[..., float]] = {
 }
 
 
+def _rule_of(spec: str) -> Callable[[Any, float], float]:
+    name, _, value = spec.partition(":")
+    values = [float(value.partition("=")[2])] if value else []
+    return lambda step, now: (RULES | TUNABLE)[name](step, now, *values)
+
+
 @dataclass(frozen=True)
 class Floor:
     rule: str = "EDD"
@@ -49,7 +55,9 @@ class Floor:
     stop: float = 2  # mean hours of one; it keeps a machine from starting its next job
     rush_first: bool = False  # the rule decides only among the heaviest orders that wait
 
-    foreman: int = 0  # another number gives other strays, with the same times and stops
+    change: tuple[float, str] = (np.inf, "FIFO")  # from this time on, that rule holds instead
+
+    foreman: int = 0  # another number gives other strays from the change on
 
     def run(self, orders: pd.DataFrame, seed: int) -> pd.DataFrame:
         """The order table, with `actual_start` and `actual_end` in working hours.
@@ -75,9 +83,8 @@ class Floor:
         centers = sorted(set(table["work_center"]))
         queues: dict[str, list[int]] = {center: [] for center in centers}
         free = {center: self.machines.get(center, 1) for center in centers}
-        foreman = np.random.default_rng([seed, 1, self.foreman])
-        name, _, value = self.rule.partition(":")
-        rule, values = (RULES | TUNABLE)[name], [float(value.partition("=")[2])] if value else []
+        former = _rule_of(self.rule), np.random.default_rng([seed, 1, 0])
+        later = _rule_of(self.change[1]), np.random.default_rng([seed, 3, self.foreman])
         rank = [-step.weight if self.rush_first else 0 for step in steps]
         begin = np.zeros(len(steps))
         firsts = np.flatnonzero(~table.duplicated("job")).tolist()
@@ -89,10 +96,11 @@ class Floor:
         down, lost, before = dict.fromkeys(centers, 0), dict.fromkeys(centers, 0.0), 0.0
         while events:
             now = events[0][0]
-            for center in centers:
+            for center in filter(down.get, centers):
                 standing = min(down[center], free[center], len(queues[center]))
                 lost[center] += (now - before) * standing
             before = now
+            rule, foreman = former if now < self.change[0] else later
             while events and events[0][0] == now:
                 _, kind, what = heapq.heappop(events)
                 if kind == "arrive":
@@ -106,9 +114,7 @@ class Floor:
             for center, queue in queues.items():
                 while queue and free[center] > down[center]:
                     if foreman.random() < self.adherence:
-                        row = min(
-                            queue, key=lambda row: (rank[row], rule(steps[row], now, *values))
-                        )
+                        row = min(queue, key=lambda row: (rank[row], rule(steps[row], now)))
                     else:
                         row = queue[foreman.integers(len(queue))]
                     queue.remove(row)
@@ -136,6 +142,23 @@ def export(run: pd.DataFrame, since: float, now: float) -> pd.DataFrame:
     for column in ("actual_start", "actual_end"):
         table[column] = table[column].where(table[column] <= now)
     return table
+
+
+def released_since(run: pd.DataFrame, since: float, now: float) -> pd.DataFrame:
+    """The export at `now` of the orders that were released `since`, which lacks older backlog."""
+    return export(run[run["release"] >= since], 0, now)
+
+
+def confirmed_since(run: pd.DataFrame, since: float, now: float) -> pd.DataFrame:
+    """The export at `now` without the steps that had ended by `since`."""
+    return export(run[run["actual_end"] > since], 0, now)
+
+
+def finished_between(run: pd.DataFrame, since: float, now: float) -> pd.DataFrame:
+    """The export of only the orders that were finished between `since` and `now`."""
+    return (
+        export(run, since, now).groupby("job").filter(lambda rows: rows["actual_end"].notna().all())
+    )
 
 
 def dated(table: pd.DataFrame, monday: pd.Timestamp = MONDAY) -> pd.DataFrame:

@@ -16,34 +16,77 @@ from experiments.true_shop import (
     RULES,
     SHIFT,
     SINCE,
+    Floor,
+    confirmed_since,
     dated,
     export,
+    finished_between,
     history,
     invented,
     late_share,
+    released_since,
+    working_hours,
 )
+from tuner.api.replay import findings_of
 
-_DRAWS = 5  # of the true floor under another rule
+_DRAWS = 8  # of the true floor under another rule
+_MONTH = 22 * 16  # working hours
+_AFTER = 300  # orders, so that those which are open in the export still meet others
+_CUTS = export, released_since, confirmed_since, finished_between
 
 
 def against_the_truth(args: Namespace, seeds: range = range(24)) -> pd.DataFrame:
     """Errors. Those of the centres are the largest among the eight."""
-    return pd.DataFrame(map(_errors, seeds))
+    rows = []
+    for seed in seeds:
+        tell(f"factory {seed}")
+        rows += [record(seed) for record in (_whole, _cut, _month)]
+    return pd.DataFrame(rows)
 
 
-def _errors(seed: int) -> dict[str, Any]:
-    tell(f"factory {seed}")
+def _whole(seed: int) -> dict[str, Any]:
     factory, floor = invented(seed)
     run = history(factory, floor)
-    result = tuner.replay(
-        dated(export(run, SINCE, NOW)), list(RULES), shift=SHIFT, machines=MACHINES
-    )
+    return {"record": "whole"} | _errors(seed, floor, run, export(run, SINCE, NOW))
+
+
+def _cut(seed: int) -> dict[str, Any]:
+    """Three months from anywhere in the history, cut in one of four ways."""
+    factory, floor = invented(seed)
+    since = np.random.default_rng([seed, 1]).uniform(SINCE, 3 * SINCE)
+    now = since + 3 * _MONTH
+    run = history(factory, floor, int(now) + _AFTER)
+    cut = _CUTS[(seed + seed // len(_CUTS)) % len(_CUTS)]
+    return {"record": cut.__name__} | _errors(seed, floor, run, cut(run, since, now))
+
+
+def _month(seed: int) -> dict[str, Any]:
+    """The month after a change of rule, in an export of three months."""
+    factory, floor = invented(seed)
+    random = np.random.default_rng([seed, 2])
+    day = 16 * int(random.integers(60, 80))
+    floor = replace(floor, change=(day, str(random.choice([r for r in RULES if r != floor.rule]))))
+    run = history(factory, floor, day + _MONTH + _AFTER)
+    table = export(run, day - 2 * _MONTH, day + _MONTH)
+    return {"record": "month"} | _errors(seed, floor, run, table, day)
+
+
+def _errors(
+    seed: int, floor: Floor, run: pd.DataFrame, table: pd.DataFrame, day: float | None = None
+) -> dict[str, Any]:
+    """The truth for another rule is the same floor, which takes it up when the replay begins."""
+    date = day and dated(pd.DataFrame({"release": [day]}))["release"][0]
+    result = tuner.replay(dated(table), list(RULES), from_=date, shift=SHIFT, machines=MACHINES)
+    findings = findings_of(result)
+    clock: Any = findings.timeline.shop.clock
+    start = working_hours(pd.Series([pd.Timestamp(clock.start, unit="s")]))[0]
     rates = result.cases.set_index("case")["tardy_rate"]
     scored = set(result.jobs["job"])
     orders = run.drop(columns=["actual_start", "actual_end"])
+    first = start + findings.window.first
     others = [
         rates[rule] - np.mean([
-            late_share(replace(floor, rule=rule, foreman=draw).run(orders, seed), scored)
+            late_share(replace(floor, change=(first, rule), foreman=draw).run(orders, seed), scored)
             for draw in range(1, _DRAWS + 1)
         ])
         for rule in RULES
@@ -51,8 +94,10 @@ def _errors(seed: int) -> dict[str, Any]:
     centers = result.centers.set_index("work_center")
     return {
         "stops": bool(seed % 2),
-        "rule": floor.rule,
+        "rule": floor.change[1] if day else floor.rule,
         "found": result.baseline,
+        "change_off_by": start + findings.change.time - (day or 0) if findings.change else np.nan,
+        "orders": len(scored),
         "agrees": result.agrees,
         "actual": late_share(run, scored),
         "model": rates["model"] - late_share(run, scored),

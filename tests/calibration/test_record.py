@@ -70,7 +70,7 @@ def test_a_floor_that_follows_no_rule_has_no_baseline():
 def test_too_short_a_record_or_one_of_whole_days_changes_nothing(table, monkeypatch):
     monkeypatch.delattr(findings, "Auditor")
     days = {name: table[name].str[:10] for name in ("actual_start", "actual_end")}
-    for each in (history(until=40), table.assign(**days)):
+    for each in (history(until=25), table.assign(**days)):
         shop = tuner.read_shop(each, **SHOP)
         assert shops_and_conditions(shop, 0)[0][0] is shop
 
@@ -128,7 +128,7 @@ def test_a_folder_says_that_it_needs_a_saved_calibration(cli, table, saved):
 
 def test_the_longest_record_calibrates_every_export(cli, table, saved, monkeypatch):
     table.to_csv("long.csv", index=False)
-    history(until=40).to_csv("short.csv", index=False)
+    history(until=25).to_csv("short.csv", index=False)
     words = "compare", "short.csv", "long.csv", "--rule", "ATC", "--split", "training"
     cli(*words, "--scenarios", 2, *FLAGS, "--csv", "a.csv")
     monkeypatch.setattr(record, "find_if_enough", lambda *_: None)

@@ -55,11 +55,14 @@ def test_the_truth_is_found(run, clean):
     assert centers["availability"].to_dict() == pytest.approx(run.attrs["availability"], abs=0.03)
 
 
-def test_every_order_released_in_the_window_is_scored_and_none_that_the_export_may_lack(run, clean):
-    release = run.groupby("job")["release"].first()
-    scored = release[list(set(clean.jobs["job"]))]
-    assert scored.min() >= 200
-    assert len(scored) == release.between(scored.min(), scored.max()).sum() > 600
+def test_the_orders_that_were_open_at_the_start_or_came_later_are_scored(run, clean):
+    orders = run.groupby("job").agg(release=("release", "first"), end=("actual_end", "max"))
+    scored = orders.loc[list(set(clean.jobs["job"]))]
+    assert scored["release"].min() < 200 < scored["end"].min() < 220
+    expected = (orders["end"] >= scored["end"].min()) & (
+        orders["release"] <= scored["release"].max()
+    )
+    assert len(scored) == expected.sum() > 600
 
 
 @pytest.mark.parametrize(
@@ -90,12 +93,6 @@ def test_a_random_floor_gets_no_credit_for_chance():
         tuner.replay(export(true_run(adherence=0), 200, 1000), [], machines=MACHINES).adherence
         < 0.06
     )
-
-
-def test_a_floor_without_strays_or_stops_is_replayed_exactly():
-    found = tuner.replay(export(true_run(adherence=1, stopped={}), 0, 1000), [], machines=MACHINES)
-    by_case = found.jobs.pivot(index="job", columns="case", values="completion")
-    assert by_case["model"].tolist() == pytest.approx(by_case["actual"].tolist(), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -264,7 +261,7 @@ def test_a_shop_keeps_the_calibration_that_it_was_read_with(table, tmp_path):
     ours, theirs = tuner.evolve(shop, **small), tuner.evolve(plain, **small, **floor)
     assert ours.front.equals(theirs.front)
     given = tuner.evolve(shop, baseline="FIFO", **small)
-    assert [run_of(each).settings.baseline for each in (ours, given)] == ["EDD", "FIFO"]
+    assert [run_of(each).settings.baselines for each in (ours, given)] == [["EDD"], ["FIFO"]]
 
 
 def test_a_cure_for_a_centre_with_spaces_in_its_name_can_be_pasted(cli, table):

@@ -1,6 +1,9 @@
 """`replay`: the model, checked against the shop's own record."""
 
+import datetime as dt
+import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -16,9 +19,11 @@ from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
 from tuner.output.replay import tables, words
 from tuner.output.replay.files import replay_outputs, save_replay
+from tuner.reading.cells.dates import DateReader
 from tuner.reading.config import check_saving, on_top_of, resolve, save_config
 from tuner.reading.inputs import input_files
 from tuner.reading.options import File, ReadOptions, showing_options
+from tuner.reading.shop.calendars import option_date
 from tuner.reading.sources import Source, read_shop
 from tuner.simulation.evaluation import Threads
 from tuner.tuning.presets import Preset, setting_for
@@ -37,7 +42,7 @@ class Replay:
     Attributes
     ----------
     verdict
-        What happened and what the model gives, in words.
+        What happened, what the model gives, and whether a change of rule helped, in words.
     agrees
         Whether the two agree.
     baseline
@@ -54,7 +59,7 @@ class Replay:
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
-        self.verdict = " ".join(words.verdict(findings))
+        self.verdict = " ".join([*words.verdict(findings), *words.change(findings)])
         self.agrees = findings.agrees
         self.baseline = findings.floor.setting.spec
         self.adherence = findings.floor.adherence
@@ -91,6 +96,7 @@ def replay(
     shop: Shop | Source,
     rules: str | Preset | Iterable[str | Preset] | Mapping[str, str | Preset] | None = None,
     *,
+    from_: str | dt.date | float | None = None,
     plugins: Plugins = (),
     adherence: float | str | None = None,
     by: str | None = None,
@@ -109,6 +115,9 @@ def replay(
     rules
         SPECs or presets to run on the same orders, or a dict of them by name. The default is every
         rule at its defaults.
+    from_
+        The date on which every case begins, with the work in progress that the record shows then
+        (default: as early as the export is complete, or the floor's last change of rule).
     plugins
         Rules of your own, or Python files that hold them.
     adherence
@@ -141,6 +150,8 @@ def replay(
     """
     check_whole("the seed", seed, 0)
     check_count("workers", workers)
+    keywords: Any = options
+    from_ = keywords.pop("from", from_)  # the flag's own name, which only a dict can pass
     config = resolve(options)
     if isinstance(shop, Shop) and (config or save):
         raise InputError(f"{option('save')} and reading options need the table, and not a `Shop`")
@@ -171,6 +182,8 @@ def replay(
         read,
         list(filter(applies, dict.fromkeys(candidates))),
         others if rules is not None else {n: s for n, s in defaults.items() if applies(s)},
+        are_given=rules is not None,
+        since=None if from_ is None else _as_in_the_record(from_, read),
         has_due_dates=has_due_dates,
         adherence=conditions.adherence if is_stated else None,
         by=by,
@@ -196,6 +209,18 @@ def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Shop, bool]:
         return read_shop(source, seed=seed, **lenient), True
     except InputError:  # any other cause is raised again
         return read_shop(source, seed=seed, **{"due_factor": _ANY_DUE_FACTOR} | lenient), False
+
+
+def _as_in_the_record(given: str | dt.date | float, shop: Shop) -> float:
+    """Returns a moment if the actual times are dates, and else a plain number."""
+    if not shop.origin.actuals or shop.origin.actuals.dated:
+        config = shop.origin.config
+        dates = DateReader([], config.get("date_order"), config.get("timezone"))
+        return option_date("from", given, dates).seconds
+    with suppress(TypeError, ValueError):
+        if math.isfinite(number := float(given)):  # type: ignore[arg-type]
+            return number
+    raise InputError(f"{option('from')} must be a number, as the actual times are, not {given!r}")
 
 
 def _by_name(

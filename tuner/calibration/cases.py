@@ -9,9 +9,9 @@ from rules.errors import InputError
 from rules.setting import Setting
 from tuner.calibration.centers import CenterFigures
 from tuner.calibration.outcomes import Outcomes
-from tuner.calibration.timeline import Timeline, on_the_clock
+from tuner.calibration.timeline import Timeline, capacity, on_the_clock
 from tuner.calibration.window import Window
-from tuner.common.types import Floats
+from tuner.common.types import Flags, Floats
 from tuner.common.wording import option
 from tuner.model.normalisation import only_rows
 from tuner.model.scenarios import as_scenario
@@ -22,12 +22,13 @@ from tuner.simulation.simulator import Simulator
 _MAX_DRAWS = 21  # simulations of a case when adherence is below 1
 _MAX_SIMULATED_OPERATIONS = 700_000
 _MAX_OVERRUN = 20
+_PLAIN_STEP = 1e-5  # between jobs that line up, where times are plain numbers
 
 
 class Case(NamedTuple):
     """One outcome of the past orders: the actual one, or a rule's median simulation."""
 
-    spec: str
+    setting: Setting | None  # None for the actual one
     scores: dict[str, float]
     completion: Floats  # by job, on the shop's clock; NaN while it is open
     jobs: Outcomes
@@ -38,15 +39,9 @@ class Rerun:
     """Simulates the past orders with their recorded times, which rules do not see in advance."""
 
     def __init__(
-        self,
-        timeline: Timeline,
-        window: Window,
-        centers: list[CenterFigures],
-        changeovers: Floats,
-        adherence: float,
-        seed: int,
+        self, realised: tuple[Shop, Floats], scored: Flags, tick: float, adherence: float, seed: int
     ) -> None:
-        shop, factor = _realised_shop(timeline, window, centers, changeovers)
+        shop, factor = realised
         count = (
             1 if adherence == 1 else min(_MAX_SIMULATED_OPERATIONS // len(factor), _MAX_DRAWS) | 1
         )
@@ -56,9 +51,9 @@ class Rerun:
             as_scenario(shop, shop.name, Realisation(factor, factor, ones, each, "", adherence))
             for each in seeds
         ]
-        self._tick = timeline.tick
+        self._tick = tick
         self._simulator = Simulator(self._draws, tick=self._tick)
-        self._simulator.packed.jobs["scored"] = np.tile(window.scored, count)
+        self._simulator.packed.jobs["scored"] = np.tile(scored, count)
 
     def case(self, setting: Setting, judged_by: str) -> Case:
         scores = self._simulator.scores(setting)
@@ -68,18 +63,19 @@ class Rerun:
             alone = Simulator([self._draws[median]], tick=self._tick)
         jobs = Outcomes.of(alone, setting)
         by_objective = dict(zip(OBJECTIVES, scores[median].tolist(), strict=True))
-        return Case(setting.spec, by_objective, jobs.done_at, jobs, scores)
+        return Case(setting, by_objective, jobs.done_at, jobs, scores)
 
 
-def _realised_shop(
-    timeline: Timeline, window: Window, centers: list[CenterFigures], changeovers: Floats
+def realised_shop(
+    timeline: Timeline,
+    window: Window,
+    centers: list[CenterFigures],
+    lost: Floats,
+    changeovers: Floats,
 ) -> tuple[Shop, Floats]:
     """Returns the shop to simulate, and by row the ratio of actual to planned time.
 
     Each step takes its recorded time, and the time that its centre lost just before it.
-    Steps that began before the window wait for their recorded start. The orders that held them up
-    are not in the export, and without this the window would open on an empty shop.
-    A step that is still stuck stays so, as no rule would have helped it.
     """
     shop = timeline.shop
     planned = (shop.duration + shop.fixed_setup)[timeline.rows] + changeovers
@@ -94,21 +90,44 @@ def _realised_shop(
         )
     usual = np.nan_to_num([center.overrun for center in centers], nan=1)[timeline.center]
     time = np.where(timeline.is_timed, timeline.time, usual * planned)
-    time += sum(center.lost for center in centers)
+    time += lost.clip(0, (np.fmin(timeline.begin, timeline.now) - window.first).clip(0))
     factor = np.divide(time, planned, out=usual, where=planned > 0)
-    early = timeline.begin < window.first
-    pinned = np.where(early, timeline.begin, timeline.now * timeline.is_stuck)[shop.operation_of]
+    pinned = _earliest_starts(timeline, window)[shop.operation_of]
+    is_skipped = (window.past & np.isnan(timeline.begin))[shop.operation_of]
     if shop.dates and not shop.dates.by_the_wall:
         pinned = shop.dates.calendar.on_the_wall(pinned)
     shop = replace(
         shop,
-        duration=duration,
+        duration=duration * ~is_skipped,
+        setup=shop.setup * ~is_skipped,
         not_before=np.maximum(shop.not_before, pinned),
         down=tuple(down for down in shop.down if down.machine == NONE),  # others are in the times
     )
-    kept = ~early[shop.operation_of]
+    kept = ~window.past[shop.operation_of]
     kept[timeline.rows] = True
     return only_rows(shop, kept), factor[shop.operation_of][kept]
+
+
+def _earliest_starts(timeline: Timeline, window: Window) -> Floats:
+    """Returns when each operation may start, so that the window opens on the true work in progress.
+
+    Until then the record is played as it happened. A step that is still stuck stays so, as no rule
+    would have helped it.
+    """
+    starts = np.where(window.past, np.nan_to_num(timeline.begin), window.first)
+    running = window.past & np.isfinite(timeline.begin) & ~(timeline.end < window.first)
+    waiting = ~window.past & (timeline.ready < window.first)
+    step = timeline.tick if timeline.actuals.dated else _PLAIN_STEP
+    for place, here in enumerate(timeline.operations_at):
+        # Where every machine is busy, the waiting jobs can line up in their true order.
+        if running[here].sum() >= capacity(timeline.shop, place):
+            queue = here[waiting[here]]
+            _, turn = np.unique(timeline.ready[queue], return_inverse=True)
+            all_busy = timeline.begin[here[running[here]]].max()
+            starts[queue] = np.clip(
+                all_busy + step * (turn + 1), timeline.ready[queue], window.first
+            )
+    return np.where(timeline.is_stuck, timeline.now, starts)
 
 
 def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case:
@@ -138,4 +157,4 @@ def actual_case(timeline: Timeline, window: Window, changeovers: Floats) -> Case
         **{name: getattr(shop, name) for name in ("due", "release", "weight", "counted")},
     )
     scores = jobs.scores(window.scored)
-    return Case("", scores, timeline.completion, jobs, np.array([list(scores.values())]))
+    return Case(None, scores, timeline.completion, jobs, np.array([list(scores.values())]))

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tuner.calibration.centers import MIN_STEPS, CenterFigures
-from tuner.calibration.occupancy import Occupancy
+from tuner.calibration.occupancy import Occupancy, by_center
 from tuner.calibration.timeline import Timeline, on_the_clock
-from tuner.common.types import Flags, Floats
+from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.calendar import DAY, HOUR, Calendar
 
@@ -57,20 +57,18 @@ def _shift_doubts(timeline: Timeline) -> Iterator[str]:
         return
     stamps, center = timeline.stamps
     given = dates.calendar
-    usual = [place for place in np.unique(center).tolist() if place not in dates.center_shifts]
-    off = timeline.off_shift[timeline.done]
-    beyond = [
-        place
-        for place in np.unique(center).tolist()
-        if (here := off[timeline.center[timeline.done] == place]).sum()
-        > max(_NOTABLE_SHARE * len(here), 3)
-    ]
-    fewer = [
-        place
-        for place in np.unique(center).tolist()
-        if _leaves_hours_unused(timeline, [place], dates.center_shifts.get(place, given))
-    ]
-    closed = _leaves_hours_unused(timeline, usual, given)
+    stamps_at = [stamps[own] for own in by_center(center, len(timeline.shop.centers))]
+    beyond, fewer = [], []
+    for place, here in enumerate(timeline.operations_at):
+        off = timeline.off_shift[here][timeline.done[here]]
+        if off.sum() > max(_NOTABLE_SHARE * len(off), 3):
+            beyond.append(place)
+        calendar = dates.center_shifts.get(place, given)
+        if _leaves_hours_unused(timeline, here, stamps_at[place], calendar):
+            fewer.append(place)
+    own_hours = list(dates.center_shifts)
+    usual = np.flatnonzero(~np.isin(timeline.center, own_hours))
+    closed = _leaves_hours_unused(timeline, usual, stamps[~np.isin(center, own_hours)], given)
     if closed or 2 * len(beyond) > len(timeline.shop.centers):
         seen = option("shift", _inferred_shift(stamps))
         yield f"The shop works other hours than given. Its time stamps suggest {seen}."
@@ -78,9 +76,7 @@ def _shift_doubts(timeline: Timeline) -> Iterator[str]:
     for places, how in ((beyond, "more"), (fewer, "fewer")):
         if places:
             names = [timeline.shop.centers[place] for place in places]
-            seen = option(
-                "center_shift", f"{names[0]}={_inferred_shift(stamps[center == places[0]])}"
-            )
+            seen = option("center_shift", f"{names[0]}={_inferred_shift(stamps_at[places[0]])}")
             yield (
                 f"{first_few(names, 4)} worked {how} shifts than given. Time stamps suggest {seen}."
             )
@@ -94,9 +90,10 @@ def _active_days_and_hours(stamps: Floats) -> tuple[Flags, Flags]:
     return days > 0.1 * np.quantile(days, 0.75), hours > 0.1 * np.quantile(hours, 0.85)
 
 
-def _leaves_hours_unused(timeline: Timeline, places: list[int], calendar: Calendar) -> bool:
-    """Returns whether scheduled hours lack time stamps although work was at these centres."""
-    stamps = timeline.stamps[0][np.isin(timeline.stamps[1], places)]
+def _leaves_hours_unused(
+    timeline: Timeline, here: Ints, stamps: Floats, calendar: Calendar
+) -> bool:
+    """Returns whether scheduled hours lack time stamps although these operations were at hand."""
     if (stamps % HOUR > 0).sum() < _MIN_STAMPS or np.ptp(stamps) < 14 * DAY:
         return False
     hours = np.arange(stamps.min() // HOUR, stamps.max() // HOUR + 1).astype(np.int64)
@@ -104,7 +101,7 @@ def _leaves_hours_unused(timeline: Timeline, places: list[int], calendar: Calend
     unused = (
         given * ~np.outer(*_active_days_and_hours(stamps)).ravel()[(hours[:-1] + 72) % 168]
     )  # from a Monday
-    here = np.isin(timeline.center, places) & np.isfinite(timeline.ready + timeline.end)
+    here = here[np.isfinite(timeline.ready[here] + timeline.end[here])]
     middles = Occupancy(on_the_clock(timeline.shop, (hours[:-1] + 0.5) * HOUR))
     has_work = middles.running(timeline.ready[here], timeline.end[here]) > 0
     return bool(unused[has_work].sum() > 0.15 * given[has_work].sum())

@@ -9,7 +9,7 @@ from rules.catalogue import paper_grid
 from rules.definition import Rule, compiled, sight_of
 from rules.setting import Setting
 from tuner.calibration.timeline import Timeline, capacity
-from tuner.common.types import Floats
+from tuner.common.types import Flags, Floats
 from tuner.model.shop import UNLIMITED
 from tuner.simulation.engine import audit
 from tuner.simulation.engine.entry import NO_LOG, workspace
@@ -20,6 +20,7 @@ from tuner.simulation.packing.shops import pack
 PLAINEST = ("FIFO", "EDD", "SPT")  # of rules that explain the picks equally well
 _MIN_ADHERENCE = 0.25  # below it, the floor follows none of the rules
 _MAX_PICKS = 20_000  # only the latest are checked, as more would add little
+_SURELY = 4  # standard errors, for a change of rule: many dates and rules are tried
 
 
 class Agreement(NamedTuple):
@@ -54,11 +55,23 @@ def with_rush_first(setting: Setting, is_on: bool) -> Setting:
     return Setting.of(setting.rule, **setting.by_name | {"weight-first": is_on})
 
 
-class _Picks(NamedTuple):
-    """How a setting fares at each recorded pick. Both are 0 where the rule had no choice."""
+class Change(NamedTuple):
+    """A change of the floor's rule, at about this time on the shop's clock."""
 
+    time: float
+    former: Agreement
+    later: Agreement
+
+
+class _Picks(NamedTuple):
+    """How a setting fares at each recorded pick. All are 0 where the rule had no choice."""
+
+    contested: Flags
     missed: Floats  # 1 where the floor took a job that the rule ranks behind another
     by_chance: Floats  # an estimate of that for a random pick, which is lower among ties
+
+    def during(self, part: slice) -> "_Picks":
+        return _Picks(self.contested[part], self.missed[part], self.by_chance[part])
 
     @property
     def excess(self) -> Floats:
@@ -82,49 +95,102 @@ def _followed_best(picks: Sequence[_Picks]) -> list[int]:
 
     def at_worst(each: _Picks) -> float:
         share, errors = each.straying
-        return share + 2 * float(np.linalg.norm(errors)) + 3 / max(each.by_chance.sum(), 1)
+        return share + 3 * float(np.linalg.norm(errors)) + 6 / max(each.by_chance.sum(), 1)
 
     least, its_errors = min(picks, key=at_worst).straying
     return [
         index
         for index, (share, errors) in enumerate(each.straying for each in picks)
-        if share - least <= 2 * np.linalg.norm(errors - its_errors)
+        if share - least <= 3 * np.linalg.norm(errors - its_errors)
     ]
 
 
-class Auditor:
-    """Compares the recorded picks with those that a rule would have made."""
+def _is_surely_positive(values: Floats) -> bool:
+    return bool(values.sum() > _SURELY * np.linalg.norm(values))
 
-    def __init__(self, timeline: Timeline, since: float) -> None:
+
+class Auditor:
+    """Compares the recorded picks since some time with those that each setting would have made."""
+
+    def __init__(self, timeline: Timeline, since: float, settings: Sequence[Setting]) -> None:
         self._timeline = timeline
         self._packed = pack([timeline.shop], detailed=True, tick=timeline.tick)
         (self._scale,) = self._packed.shops["scale"]
         self._events, self._rows = _playback(timeline, since, self._scale)
-        asked = self._events["time"][self._events["is_asked"]]
-        self._recent = np.flatnonzero(np.isin(self._rows["start"], asked))
-
-    def best_of(self, settings: Sequence[Setting]) -> Agreement:
-        """Returns the agreement of the first setting within two standard errors of the best."""
-        if not np.ptp(self._timeline.shop.weight):
+        self._space = workspace(self._packed)
+        starts = self._rows["start"]
+        asked = np.flatnonzero(np.isin(starts, self._events["time"][self._events["is_asked"]]))
+        self._asked = asked[np.argsort(starts[asked], kind="stable")]
+        self._times = starts[self._asked] / self._scale
+        if not np.ptp(timeline.shop.weight):
             settings = list(dict.fromkeys(with_rush_first(each, False) for each in settings))
-        picks = list(map(self._picks, settings))
-        excess = {settings[index]: picks[index].excess for index in _followed_best(picks)}
+        self._picks = {setting: self._picks_of(setting) for setting in settings}
+
+    def best_since(self, time: float) -> Agreement:
+        return self._best(slice(np.searchsorted(self._times, time - 0.5 / self._scale), None))
+
+    def _best(self, part: slice) -> Agreement:
+        """Returns the agreement of the first setting within two standard errors of the best."""
+        settings = list(self._picks)
+        picks = [each.during(part) for each in self._picks.values()]
+        excess = {index: picks[index].excess for index in _followed_best(picks)}
         best = max(excess.values(), key=np.sum)
-        setting = next(
-            setting
-            for setting, own in excess.items()
+        index = next(
+            index
+            for index, own in excess.items()
             if (best - own).sum() <= 2 * np.linalg.norm(best - own)
         )
-        rows = self._play(setting)
-        contested, explained = (int(rows[name].sum()) for name in ("is_contested", "agrees"))
-        return Agreement(setting, contested, explained, float(rows["chance"].sum()))
+        contested, missed, by_chance = (float(column.sum()) for column in picks[index])
+        return Agreement(
+            settings[index], int(contested), int(contested - missed), contested - by_chance
+        )
 
-    def _picks(self, setting: Setting) -> _Picks:
+    def last_change(self) -> Change | None:
+        """Returns the latest change of rule, if the picks on both sides of it leave no doubt."""
+        found = None
+        first = 0
+        while split := self._best_split(first):
+            before, after = slice(first, split), slice(split, None)
+            former, later = self._best(before), self._best(after)
+            gain = self._picks[later.setting].excess - self._picks[former.setting].excess
+            if not former.is_followed:  # whichever rule was nearest then
+                has_changed = later.is_followed and self._has_risen(later.setting, before, after)
+            elif not later.is_followed:
+                has_changed = self._has_risen(former.setting, after, before)
+            else:
+                has_changed = all(map(_is_surely_positive, (-gain[before], gain[after])))
+            if has_changed:
+                found = Change(float(self._times[split]), former, later)
+            first = split
+        return found
+
+    def _has_risen(self, setting: Setting, low: slice, high: slice) -> bool:
+        """Returns whether the setting's adherence is surely greater in one part than in another."""
+        (more, errors), (less, others) = (
+            self._picks[setting].during(part).straying for part in (low, high)
+        )
+        return bool(more - less > _SURELY * np.linalg.norm(np.append(errors, others)))
+
+    def _best_split(self, first: int) -> int:
+        """Returns the pick after `first` at which two rules explain most, or 0 if one will do.
+
+        A part's score is about twice the log-likelihood ratio of its best rule against chance.
+        """
+        scores = np.zeros((2, len(self._times) - first + 1))  # before and after each pick
+        for each in self._picks.values():
+            picks = each.during(slice(first, None))
+            sums = (np.append(0, np.cumsum(values)) for values in (picks.excess, picks.by_chance))
+            excess, telling = (np.array([so_far, so_far[-1] - so_far]) for so_far in sums)
+            scores = np.maximum(scores, 2 * excess.clip(0) ** 2 / np.maximum(telling, 1))
+        gains = scores.sum(axis=0) - scores[1, 0]
+        return first + int(gains.argmax()) if gains.max() > _SURELY**2 else 0
+
+    def _picks_of(self, setting: Setting) -> _Picks:
         rows = self._play(setting)
         contested, agrees, chance = (
-            rows[name][self._recent].astype(float) for name in ("is_contested", "agrees", "chance")
+            rows[name][self._asked] for name in ("is_contested", "agrees", "chance")
         )
-        return _Picks(contested - agrees, contested - chance)
+        return _Picks(contested, 1.0 * contested - agrees, contested - chance)
 
     def changeovers(self, setting: Setting) -> Floats:
         """Returns each operation's planned changeover time in the recorded sequence."""
@@ -137,7 +203,7 @@ class Auditor:
             compiled(setting.rule),
             sight_of(setting.rule),
             np.array(setting.values, float),
-            workspace(self._packed),
+            self._space,
             audit.Playback(self._events, rows),
             NO_LOG,
         )

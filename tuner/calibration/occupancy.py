@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.common.types import Floats
+from tuner.common.types import Floats, Ints
+
+
+def by_center(center: Ints, count: int) -> list[Ints]:
+    """Returns, for each of `count` centres, the indices at which `center` names it."""
+    order = np.argsort(center, kind="stable")
+    return np.split(order, np.searchsorted(center[order], np.arange(1, count)))
 
 
 class Occupancy(NamedTuple):

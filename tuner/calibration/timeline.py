@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.calibration.occupancy import Occupancy
+from tuner.calibration.occupancy import Occupancy, by_center
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import option
 from tuner.model.actuals import Actuals, Recorded
@@ -59,9 +60,19 @@ class Timeline:
     completion: Floats  # by job
     account: Counter[str]  # the number of steps in each state
 
-    @property
+    @cached_property
     def center(self) -> Ints:
         return self.shop.center[self.rows]
+
+    @cached_property
+    def operations_at(self) -> list[Ints]:
+        """Returns each centre's operations."""
+        return by_center(self.center, len(self.shop.centers))
+
+    @cached_property
+    def spans_at(self) -> list[Ints]:
+        """Returns the indices of each centre's spans."""
+        return by_center(self.center[self.spans.operation], len(self.shop.centers))
 
     @property
     def tick(self) -> float:
@@ -217,8 +228,8 @@ def _processing_times(
 ) -> _ProcessingTimes:
     count = len(center)
 
-    def total(values: Floats | Flags, of: Ints = confirmed.operation) -> Floats:
-        return np.bincount(of, values, count).astype(float)
+    def total(values: Floats | Flags) -> Floats:
+        return np.bincount(confirmed.operation, values, count).astype(float)
 
     whole = np.isfinite(confirmed.begin + confirmed.end)
     off_shift = total(_off_shift(shop, center[confirmed.operation], stamps)) > 0
@@ -226,31 +237,36 @@ def _processing_times(
     is_timed = done & (total(~whole) == 0)
     time = planned.copy()
     left_open = np.zeros(count, bool)
-    for place in np.unique(center).tolist():
-        here = center == place
-        own = whole & here[confirmed.operation]
-        of = confirmed.operation[own]
+    groups = (by_center(each, len(shop.centers)) for each in (center, center[confirmed.operation]))
+    for place, (here, own) in enumerate(zip(*groups, strict=True)):
+        own = own[whole[own]]
+        of = np.searchsorted(here, confirmed.operation[own])
         begin, end = (worked_by(shop, place, moments[own]) for moments in confirmed[1:])
-        worked = total(end - begin, of)
-        is_timed[here] &= ((worked > 0) | (off_shift & (on_the_wall > 0)))[here]
-        usual = here & is_timed & ~off_shift
+        worked = np.bincount(of, end - begin, len(here))
+        is_timed[here] &= (worked > 0) | (off_shift[here] & (on_the_wall[here] > 0))
+        usual = is_timed[here] & ~off_shift[here]
         if not usual.any():
             continue
-        basis = np.where(has_no_plan | (planned == 0), np.median(worked[usual]), planned)
+        machines = capacity(shop, place)
+        basis = np.where(
+            has_no_plan | (planned[here] == 0), np.median(worked[usual]), planned[here]
+        )
         ratio = np.log(worked[usual] / basis[usual])
-        shared = total(_shared_lengths(begin, end, capacity(shop, place)), of)
+        shared = np.bincount(of, _shared_lengths(begin, end, machines), len(here))
         excess = ratio - np.median(ratio)
         is_outlier = excess > outlier_limit(ratio)
         is_crowded = shared[usual] < (1 - OVERLAP_TOLERANCE) * worked[usual]
-        left_open[usual] = is_outlier & (is_crowded | (excess > np.log(20)))
-        kept = ~left_open[of]
-        shared = total(_shared_lengths(begin[kept], end[kept], capacity(shop, place)), of[kept])
-        usual &= ~left_open
+        left_open[here[usual]] = is_outlier & (is_crowded | (excess > np.log(20)))
+        kept = ~left_open[here][of]
+        shared = np.bincount(of[kept], _shared_lengths(begin[kept], end[kept], machines), len(here))
+        usual &= ~left_open[here]
         if shared[usual].sum() >= (1 - OVERLAP_TOLERANCE) * worked[usual].sum():
             worked = shared
-        expected = basis * np.exp(np.median(ratio)) * (planned > 0)
-        beyond = np.clip(expected, worked, np.maximum(on_the_wall, worked))
-        time[here] = np.where(usual, worked, np.where(is_timed & off_shift, beyond, expected))[here]
+        expected = basis * np.exp(np.median(ratio)) * (planned[here] > 0)
+        beyond = np.clip(expected, worked, np.maximum(on_the_wall[here], worked))
+        time[here] = np.select(
+            [usual, is_timed[here] & off_shift[here]], [worked, beyond], expected
+        )
     return _ProcessingTimes(time, is_timed & ~left_open, left_open, off_shift)
 
 
@@ -271,22 +287,21 @@ def _off_shift(shop: Shop, center: Ints, stamps: Floats) -> Flags:
     """Returns a mask of the confirmations that began or ended well outside the shifts."""
     found = np.zeros(len(center), bool)
     if shop.dates:
-        for place in np.unique(center).tolist():
+        for place, here in enumerate(by_center(center, len(shop.centers))):
             calendar = shop.dates.center_shifts.get(place, shop.dates.calendar)
-            for moments in stamps[:, center == place]:
+            for moments in stamps[:, here]:
                 around = hours_of(calendar, moments + _SHIFT_TOLERANCE) - hours_of(
                     calendar, moments - _SHIFT_TOLERANCE
                 )
-                found[center == place] |= around == 0
+                found[here] |= around == 0
     return found
 
 
 def _was_left_behind(center: Ints, overdue: Floats, begin: Floats) -> Flags:
     """Returns a mask of the steps whose centre began several others after they were overdue."""
     found = np.zeros(len(center), bool)
-    for place in np.unique(center).tolist():
-        here = center == place
-        starts = np.sort(begin[here & np.isfinite(begin)])
+    for here in by_center(center, center.max() + 1):
+        starts = np.sort(begin[here][np.isfinite(begin[here])])
         found[here] = len(starts) - np.searchsorted(starts, overdue[here]) >= _FORGOTTEN_AFTER
     return found
 
@@ -330,10 +345,10 @@ def _held_up(
 ) -> Flags:
     """Returns a mask of the operations that waited while later jobs started on a free machine."""
     found = np.zeros(len(center), bool)
-    for place in np.unique(center).tolist():
-        here = np.flatnonzero((center == place) & np.isfinite(ready))
-        own = center[spans.operation] == place
-        if not own.any() or place in shop.batches:
+    groups = (by_center(each, len(shop.centers)) for each in (center, center[spans.operation]))
+    for place, (here, own) in enumerate(zip(*groups, strict=True)):
+        here = here[np.isfinite(ready[here])]
+        if not len(own) or place in shop.batches:
             continue
         arrived, began, first, last = (
             worked_by(shop, place, moments)

@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from tuner.common.types import Flags as Mask
 
 EXAMPLE = "history.csv --config shop.toml --out past --save calibrated.toml"
-USUAL_FLAGS = "--config --rule --presets --out --save"
-_MOST_RULES = 5  # on the screen, unless they were asked for
+USUAL_FLAGS = "--config --from --rule --presets --out --save"
 
 
 def declare(flags: Flags) -> None:
@@ -21,6 +20,8 @@ def declare(flags: Flags) -> None:
     add("shop", metavar="SHOP", help="an order table with actual starts and ends")
     help_ = "to run on the same orders; repeatable (default: every rule at its defaults)"
     add("--rule", action="append", default=[], metavar="SPEC", help=help_)
+    help_ = "begin with the work in progress on this date, such as that of a change of rule"
+    add("--from", dest="from_", metavar="DATE", help=help_)
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
     add("--adherence", metavar="SHARE", help="at which those run (default: as measured)")
     shared.declare_by(flags)
@@ -39,10 +40,9 @@ def run(args: Namespace) -> None:
     from tuner.calibration.findings import ACTUAL, MODEL
     from tuner.cli.first_use import compiling_on_two_cores
     from tuner.common.notes import Caution
-    from tuner.common.wording import brief, counted, shell_words
-    from tuner.output.replay import words
+    from tuner.common.wording import counted, shell_words
+    from tuner.output.replay import ranking, words
     from tuner.output.replay.files import PAGE
-    from tuner.output.replay.tables import shown_objectives
     from tuner.reading.summary import time_unit
 
     rules = {spec: spec for spec in args.rule} | (shared.read_presets(args.presets))
@@ -51,6 +51,7 @@ def run(args: Namespace) -> None:
         result = replay(
             args.shop,
             rules or None,
+            from_=args.from_,
             plugins=args.plugin,
             adherence=args.adherence,
             by=args.by,
@@ -63,21 +64,18 @@ def run(args: Namespace) -> None:
     findings = findings_of(result)
     shop = findings.timeline.shop
     first, *rest = words.verdict(findings)
-    say(f"{first} {rest[0]}", *rest[1:], words.floor_rule(findings), "")
+    say(f"{first} {rest[0]}", *rest[1:], words.floor_rule(findings))
+    say(*words.change(findings), "")
 
-    cases = findings.cases
-    objectives = shown_objectives(findings)
-    others = sorted(list(cases)[2:], key=lambda name: cases[name].scores[objectives[0]])
-    shown = {
-        name: cases[name] for name in (ACTUAL, MODEL, *others[: None if rules else _MOST_RULES])
-    }
+    objectives = ranking.shown_objectives(findings)
+    shown = [ACTUAL, MODEL, *ranking.ranked(findings)] if rules else ranking.leading(findings)
 
     def print_cases(members: "Mask | None") -> None:
         rows = []
-        for name, case in shown.items():
+        for name in shown:
+            case = findings.cases[name]
             scores = case.scores if members is None else case.jobs.scores(members)
-            rule = "" if name == brief(case.spec) else brief(case.spec)
-            rows.append((name, [scores[key] for key in objectives], rule))
+            rows.append((name, [scores[key] for key in objectives], words.rule_of(findings, name)))
         print_scores(objectives, time_unit([shop]), rows)
 
     print_cases(None)

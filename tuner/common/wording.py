@@ -11,6 +11,7 @@ _KEYWORDS = {
     "range": "ranges",
     "plugin": "plugins",
     "limit": "limits",
+    "from": "from_",
 }  # those that differ from their flags
 _LONGEST_SPEC = 34
 

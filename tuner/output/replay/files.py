@@ -10,10 +10,9 @@ from tuner.calibration.findings import ACTUAL, MODEL, Findings
 from tuner.common.files import table_bytes
 from tuner.common.outputs import PageWithFiles
 from tuner.common.types import Flags
-from tuner.common.wording import brief
 from tuner.model.calendar import DAY
 from tuner.model.groups import LARGEST_TENTH, weight_groups
-from tuner.output.replay import tables, words
+from tuner.output.replay import ranking, tables, words
 from tuner.output.templating import render
 from tuner.reading.summary import time_unit
 from tuner.simulation.objectives import axis_label
@@ -47,22 +46,16 @@ def save_replay(findings: Findings, outputs: PageWithFiles) -> None:
 def _page(findings: Findings) -> str:
     shop = findings.timeline.shop
     unit = time_unit([shop])
-    objectives = tables.shown_objectives(findings)
-    _, _, *others = findings.cases
-    others.sort(key=lambda name: findings.cases[name].scores[objectives[0]])
+    objectives = ranking.shown_objectives(findings)
+    leading = ranking.leading(findings)
     return render(
         "replay.html",
         name=shop.name,
         findings=findings,
-        verdict=words.verdict(findings),
-        floor_rule=words.floor_rule(findings),
-        conditions=words.conditions(findings),
-        account=words.account(findings),
+        words=words,
         objectives={name: axis_label(name, unit).replace(" (%)", "") for name in objectives},
-        cases=[
-            (name, findings.cases[name], brief(findings.cases[name].spec))
-            for name in (ACTUAL, MODEL, *others)
-        ],
+        leading=leading,
+        others=[name for name in ranking.ranked(findings) if name not in leading],
         groups=_groups(findings),
         weeks=_weeks(findings),
         period="week" if shop.dates else "period",
@@ -90,14 +83,15 @@ def _weeks(findings: Findings) -> list[_Week]:
     shop = findings.timeline.shop
     scored = findings.scored
     release = shop.by_the_clock[0][scored]
+    came = release.clip(findings.window.first)
     if shop.clock:
-        days = shop.clock.moments(release, ending=False) // DAY
+        days = shop.clock.moments(came, ending=False) // DAY
         week = (days + 3) // 7 - (days.min() + 3) // 7
         monday = days.min() - (days.min() + 3) % 7
         labels = (monday + 7 * np.arange(week.max() + 1)).astype("M8[D]").astype(str).tolist()
     else:
-        edges = np.linspace(release.min(), release.max(), _PERIODS + 1)[:-1]
-        week = np.searchsorted(edges, release, "right") - 1
+        edges = np.linspace(came.min(), came.max(), _PERIODS + 1)[:-1]
+        week = np.searchsorted(edges, came, "right") - 1
         labels = [f"{edge:,.4g}" for edge in edges]
     orders = np.bincount(week, minlength=len(labels))
 

@@ -23,13 +23,6 @@ _BY_DUE_DATES = (
 _FIGURES = ("overrun", "noise", "availability")
 
 
-def shown_objectives(findings: Findings) -> tuple[str, ...]:
-    """Returns the objectives to show. Rules are ranked by the first."""
-    if findings.has_due_dates:
-        return "tardy_rate", "mean_tardiness", "max_tardiness", "mean_flow_time"
-    return "mean_flow_time", "max_flow_time"
-
-
 def cases(findings: Findings) -> "Listing":
     blank = () if findings.has_due_dates else _BY_DUE_DATES
 

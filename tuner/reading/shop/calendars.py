@@ -28,7 +28,7 @@ def shop_calendar(
 ) -> Calendar:
     shifts = tuple(parse_shift(str(text)) for text in as_list(options.get("shift", [])))
     holidays = as_list(options.get("holiday", []))
-    days = {_option_date("holiday", day, dates).seconds // DAY for day in holidays}
+    days = {option_date("holiday", day, dates).seconds // DAY for day in holidays}
 
     given = options.get("start")
     word = str(given).strip().lower()
@@ -39,7 +39,7 @@ def shop_calendar(
         if latest_actual is not None and latest_actual // DAY == start // DAY:
             start = max(start, latest_actual)
     elif given is not None:
-        start = _option_date("start", given, dates).seconds
+        start = option_date("start", given, dates).seconds
     elif latest_actual is not None:
         start = latest_actual
         notes.append(f"The start is the latest actual time; set another with {option('start')}.")
@@ -72,7 +72,7 @@ def _is_too_far(moment: int, start: int) -> bool:
     return moment > start + _MAX_YEARS * 365 * DAY
 
 
-def _option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
+def option_date(flag: str, value: Cell, dates: DateReader) -> Moment:
     try:
         return dates.read(value)
     except ValueError as error:
