@@ -82,7 +82,7 @@ def _blind(
     with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said), enter as asked:
         main(["check", "blind.csv", "--ask", "--save", str(saved)])
     columns = tomllib.loads(saved.read_text("utf-8")).get("column", {}) if saved.exists() else {}
-    proposed = {field: title for field, title in columns.items() if title}
+    proposed = {field: title.partition("|")[0] for field, title in columns.items() if title}
     return {
         "rows": len(body),
         "answers": asked.call_count,

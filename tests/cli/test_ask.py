@@ -1,4 +1,4 @@
-"""Columns by their values, the questions of `check --ask`, and the one sure cure."""
+"""Columns by their values, and the questions of `check --ask`."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import tuner
@@ -59,8 +60,7 @@ def test_the_example_without_its_headers(cli, ask, seed):
         )
     refusal = cli("check", "a.csv", *config, status=2)
     assert "(WO-2401, " in refusal
-    assert "Try: " not in refusal
-    assert ask("a.csv", *config)[1] <= 8
+    assert ask("a.csv", *config)[1] <= 9
     known = tuner.read_shop(ROOT / "examples/orders.csv", config=config[1])
     assert tuner.read_shop("a.csv", config="found.toml").fingerprint == known.fingerprint
 
@@ -89,15 +89,14 @@ def test_side_tables_by_their_values(cli):
     )
     machines = write("Inventar,Gruppe / F-1,Fill / F-2,Fill / P-1,Pack", "m.csv")
     changes = write("Alt,Neu,Zeit / Lemon,Cherry,3 / Cherry,Lemon,4", "c.csv")
-    shop = tuner.read_shop(orders, join=machines, changeovers=changes)
+    shop = tuner.read_shop(orders, join=machines, changeovers=changes, accept="Alt")
     assert shop.machines.tolist() == [2, 1]
     assert (shop.setup_families, shop.changeovers.duration.tolist()) == (
         ["Lemon", "Cherry"],
         [3, 4],
     )
-    assert any(
-        note.startswith("Warning: c.csv is read as changeovers from Alt") for note in shop.notes
-    )
+    with pytest.raises(tuner.InputError, match="is read as changeovers from Alt"):
+        tuner.read_shop(orders, join=machines, changeovers=changes)
 
 
 def test_machines_with_their_times_in_a_cell_are_refused_with_a_cause(cli):
@@ -110,15 +109,15 @@ def test_machines_with_their_times_in_a_cell_are_refused_with_a_cause(cli):
     [
         ("job,machine,hours,due / A,M,1,5", [], {}),
         ("job,machine,hours,due / A,M,1,03/04/2027", ["the month"], {"date_order": "mdy"}),
-        ("job,machine,time / A,M,1", [], {"due_factor": 2}),
-        ("job,machine,time,due / A,M,x,5 / B,M,1,5", ["yes"], {"skip_bad_rows": True}),
-        ("job,machine,time,due,Order Qty / A,M,1,5,700", [], {"column": {"quantity": ""}}),
+        ("job,machine,hours / A,M,1", [], {"due_factor": 2}),
+        ("job,machine,hours,due / A,M,x,5 / B,M,1,5", ["yes"], {"skip_bad_rows": True}),
+        ("job,machine,hours,due,Order Qty / A,M,1,5,700", [], {"column": {"quantity": ""}}),
         (
-            "job,machine,time,due,Lage / A,M,1,5,fertig / B,M,1,5,offen",
+            "job,machine,hours,due,Lage / A,M,1,5,fertig / B,M,1,5,offen",
             [],
             {"column": {"status": "Lage"}},
         ),
-        ("job,machine,time,due,Oben / A,M,1,9, / B,N,1,5,A", [], {"column": {"parent": "Oben"}}),
+        ("job,machine,hours,due,Oben / A,M,1,9, / B,N,1,5,A", [], {"column": {"parent": "Oben"}}),
         (
             "job,machine,qty,Flaschen/h,due / A,M,90,30,5",
             [],
@@ -149,14 +148,14 @@ def test_machines_with_their_times_in_a_cell_are_refused_with_a_cause(cli):
         (
             "job,machine,qty,min/pc,Cycle Time,due / A,M,9,1,60,20",
             ["min/pc"],
-            {"column": {"unit_duration": "min/pc"}},
+            {"column": {"unit_duration": "min/pc"}, "due_unit": "minutes"},
         ),
     ],
 )
 def test_an_answer_settles_its_question(ask, table, answers, saved):
     found, count = ask(write(table), answers=answers)
-    assert (found, count > 0) == (saved, bool(saved))
-    assert ask("a.csv", "--config", "found.toml") == (saved, 0)
+    assert (found, count > 1) == (saved, bool(saved))
+    assert ask("a.csv", "--config", "found.toml") == (saved, 1)
 
 
 def test_a_time_for_one_piece_is_not_counted_twice(ask):
@@ -174,13 +173,7 @@ def test_a_time_for_one_piece_is_not_counted_twice(ask):
 def test_a_table_without_times_is_told_so(cli, ask, title, cells):
     table = write(f"job,machine,{title},due / A,M,{cells[0]},9 / B,M,{cells[1]},9")
     assert "add the routings that have them with --join" in cli("check", table, status=2)
-    assert ask(table, status=2) == (False, 1)
-
-
-def test_the_one_sure_cure_is_a_command(cli):
-    write("job,machine,hours,due,Actual Start / A,M,9,2027-03-19,2027-03-15 08:00")
-    last = cli("check", "a.csv", "--start", "2027-03-01").splitlines()[-1]
-    assert last == 'Try: python -m tuner check a.csv --start "2027-03-15 08:00"'
+    assert ask(table, status=2) == (False, 2)
 
 
 @pytest.mark.parametrize("typed", ["", "1\n"])
@@ -200,7 +193,7 @@ def test_a_terminal_is_offered_the_questions_and_a_pipe_is_not(cli):
     assert (piped.returncode, "--ask" in piped.stderr, Path("s.toml").exists()) == (2, True, False)
 
     ours, theirs = os.openpty()
-    os.write(ours, b"\n\n")
+    os.write(ours, b"\n" * 5)
     assert subprocess.run(command, stdin=theirs, stdout=theirs, **options).returncode == 0
     assert tomllib.loads(Path("s.toml").read_text())["column"] == {"job": "Pedido"}
 
@@ -229,7 +222,7 @@ def test_a_column_that_is_named_like_a_step_may_be_the_order(ask):
 def test_time_in_a_queue_is_no_wait(ask):
     name = write("Kennung,machine,duration,wait time,due / A,Saw,2,7,15 / B,Saw,1,3,19")
     saved, _ = ask(name, answers=["Kennung", "spent in a queue"])
-    assert saved["column"]["wait"] == ""
+    assert saved["ignore"] == ["wait time"]
 
 
 def test_priorities_in_words_are_asked_for(cli, monkeypatch):
@@ -256,15 +249,15 @@ def test_a_table_without_times_is_given_no_flag_that_cannot_help(cli):
 
 @pytest.mark.parametrize(
     ("run_time", "answers"),
-    [("Hours", ["minutes"]), ("Time (ZE)", ["hours", "minutes"]), ("Time", ["hours", "minutes"])],
+    [("Hours", ["minutes"]), ("Time (ZE)", ["hours", "minutes"]), ("Time", ["minutes", "hours"])],
 )
 def test_an_unknown_unit_of_a_set_up_is_a_question(cli, ask, run_time, answers):
     write(f"job,machine,{run_time},Setup [TU],due / A,M,8,30,2027-03-16 / B,M,4,90,2027-03-16")
-    assert "'TU' in Setup [TU]" in cli("check", "a.csv", "--start", "2027-03-15")
+    assert "'TU' in Setup [TU]" in cli("check", "a.csv", "--start", "2027-03-15", status=2)
     ask("a.csv", "--start", "2027-03-15", answers=answers)
     plan = tuner.simulate(tuner.read_shop("a.csv", config="found.toml"), "FIFO", noise=0)
     assert plan.objectives["makespan"] == pytest.approx(14)
-    assert "no unit" not in cli("check", "a.csv", "--config", "found.toml")
+    assert "No warnings" in cli("check", "a.csv", "--config", "found.toml")
 
 
 @pytest.mark.parametrize("column", ["Time / 08:00 / 10:30 / 13:15", "Price / 4.5 / 9.5 / 7.25"])
@@ -289,9 +282,67 @@ def test_a_mistyped_header_is_asked_again(cli, monkeypatch):
     assert tuner.read_shop("a.csv", config="found.toml").duration.tolist() == [8, 4]
 
 
-def test_a_log_of_tasks_is_offered_them_as_its_centres_and_no_try_switches_those_off(cli, ask):
+def test_a_log_of_tasks_is_offered_them_as_its_centres(ask):
     write("case id,task,hours,due / A,Saw,2,9 / A,Mill,3,9 / B,Mill,1,8 / B,Saw,4,8")
-    assert "Try: " not in cli("check", "a.csv", status=2)
     assert ask("a.csv")[0]["column"]["work_center"] == "task"
-    write("job,hours,due / A,2,9 / B,3,9")
-    assert "Try: " not in cli("check", "a.csv", status=2)
+
+
+def typing(cli, monkeypatch, *lines, file="a.csv", status=0):
+    """Gives what is printed for these lines of input, which Enter follows."""
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(lines) + "\n" * 9))
+    return cli("check", file, "--ask", "--save", "found.toml", status=status)
+
+
+def test_any_line_of_the_last_table_can_be_changed(cli, monkeypatch):
+    write("job,machine,hours,due,Setup Hours,Ab,Plan / A,M,8,900,1,3,D-1")
+    typed = "6", "release", "5", "not used", "7", "shown", "3", "in minutes"
+    out = typing(cli, monkeypatch, *typed)
+    assert re.search(r"All columns\n(.*\n)+ +6 +Ab +not used +3", out)
+    shop = tuner.read_shop("a.csv", config="found.toml")
+    assert (shop.release.tolist(), shop.setup.tolist(), shop.unit) == ([3], [0], "minutes")
+    assert [column.title for column in shop.origin.shown] == ["Plan"]
+
+
+def test_a_column_that_was_named_can_be_given_another_meaning(cli, monkeypatch):
+    write("job,machine,hours,due,Tool set-up / A,M,8,90,2")
+    typing(cli, monkeypatch, "the set-up", "hours", "5", "wait")
+    shop = tuner.read_shop("a.csv", config="found.toml")
+    assert (shop.setup.tolist(), shop.wait.tolist()) == ([0], [2])
+
+
+def test_a_unit_that_was_only_assumed_is_asked_for(ask):
+    write("job,machine,Processing Time,release,due / A,M,20,2027-03-15,2027-03-15")
+    assert ask("a.csv", answers=["minutes"])[0] == {"duration_unit": "minutes"}
+
+
+def test_a_dead_end_can_be_undone_and_loses_no_answer(cli, monkeypatch):
+    write("Pedido,machine,hours,due,Qty / A,M,8,9,5 / B,M,4,9,6")
+    steps = "Pedido", "the whole order", "5", "per_cycle"
+    assert "divides only" in typing(cli, monkeypatch, *steps, status=2)
+    assert tomllib.loads(Path("found.toml").read_text())["column"]["job"] == "Pedido"
+    Path("found.toml").unlink()
+    assert "No warnings" in typing(cli, monkeypatch, *steps, "u")
+
+
+def test_finished_pieces_without_a_quantity_lead_to_its_question(ask):
+    write("job,machine,hours,due,Qty Completed,Soll / A,M,8,9,5,10")
+    ask("a.csv", answers=["the pieces", "Soll"])
+    assert tuner.read_shop("a.csv", config="found.toml").duration.tolist() == [4]
+
+
+def test_own_columns_come_before_a_neighbours(ask):
+    write("job,due / A,77", "heads.csv")
+    write("job,machine,hours,Frist / A,M,8,9")
+    assert ask("a.csv")[0]["column"] == {"due": "Frist"}
+
+
+def test_the_other_sheets_are_offered(cli, ask):
+    book = openpyxl.Workbook()
+    book.active.append(["Machine", "Note"])
+    book.active.append(["M", "old"])
+    sheet = book.create_sheet("Datos")
+    sheet.append(["Pedido", "Maquina", "Horas", "Plazo"])
+    sheet.append(["A", "M", 2.5, 9])
+    book.save("a.xlsx")
+    ask("a.xlsx", answers=["Datos"])
+    assert tuner.read_shop("a.xlsx", config="found.toml").duration.tolist() == [2.5]

@@ -27,13 +27,12 @@ def test_a_worked_case(cli, monkeypatch, name):
     warnings = "".join(re.findall(r"(?ms)^Warning:.*?$|^error:.*", said))
     assert [word for word in case.get("warns", ()) if word not in warnings] == []
     if case.get("never_misled"):
-        assert "Try: " not in said
         assert bool(warnings) == ("warns" in case)
     if "ends" not in case:
         return
-    ways = [shop]
+    ways = [] if case.get("right_or_stops") and "error:" in said else [shop]
     if case.get("led") or "warns" in case:
-        answers = {"reader.lead-days": "2\n"}.get(name, "") + "\n" * 8
+        answers = {"reader.lead-days": "2\n"}.get(name, "") + "\n" * 12
         monkeypatch.setattr("sys.stdin", io.StringIO(answers))
         cli("check", *shop, "--ask", "--save", "saved.toml")
         ways = [("orders.csv", "--config", "saved.toml")]

@@ -34,20 +34,15 @@ def test_load_against_capacity(cli):
 
 
 @pytest.mark.parametrize(
-    ("extra", "rows", "words"),
+    ("rows", "words"),
     [
-        ("", ["A,M,1,2", "B,M,90,9"], ["far above", "--duration-unit"]),
-        ("", ["A,M,1,900"], ["far below", "--due-unit"]),
-        ("", ["A,M,1,-5", "B,M,1,0"], ["late before it starts", "--start"]),
-        ("", [f"A,M{n},1,9" for n in range(6)], ["as many work centres", "--column work_center="]),
-        (",Order Qty", ["A,M,1,5,7"], ["looks like the quantity", "--column unit_duration="]),
-        (",Tool set-up", ["A,M,1,5,2"], ["looks like the set-up", "--column setup="]),
-        (",Op finished", ["A,M,1,5,no"], ["looks like the status", "--column status="]),
-        (",Data", ['A,M,1,5,"{""a"": 1}"'], ["lists or JSON"]),
+        (["A,M,1,900"], ["far below", "--due-unit"]),
+        (["A,M,1,-5", "B,M,1,0"], ["late before it starts", "--start"]),
+        ([f"A,M{n},1,9" for n in range(6)], ["as many work centres"]),
     ],
 )
-def test_every_command_gives_the_same_warning(cli, extra, rows, words):
-    file = table(*rows, header=HEADER + extra)
+def test_every_command_gives_the_same_warning(cli, rows, words):
+    file = table(*rows)
     (warning,) = (line for line in cli("check", file).splitlines() if line.startswith("Warning"))
     assert all(word in warning for word in words)
     assert warning in cli("compare", file, "--rule", "EDD")

@@ -25,7 +25,7 @@ def start_of(shop):
 
 
 def warnings(shop):
-    return [note for note in shop.notes if note.startswith("Warning")]
+    return [note for note in shop.notes if note.startswith("Warning") and "loaded" not in note]
 
 
 RUNNING = (
@@ -92,16 +92,16 @@ def test_a_stored_start_gives_way_to_later_actual_times(read, tmp_path):
     assert start_of(shop) == "2027-03-02 12:00"
     assert "2027-02-01 08:00" in warnings(shop)[0]
 
-    given = read(*RUNNING, start="2027-02-01 08:00")
-    assert start_of(given) == "2027-02-01 08:00"
-    assert "may look on time" in warnings(given)[0]
+    with pytest.raises(tuner.InputError, match=r"may look on time(?s:.*)2027-03-02 12:00"):
+        read(*RUNNING, start="2027-02-01 08:00")
+    assert start_of(read(*RUNNING, start="2027-02-01 08:00", accept="start")) == "2027-02-01 08:00"
 
 
 @pytest.mark.parametrize("options", [{}, {"start": "2027-02-01"}])
 def test_a_start_before_finished_work_is_doubted(read, options):
     rows = "A,Saw,2,2027-02-01,2027-02-09,open", "B,Saw,2,2027-03-01,2027-03-09,done"
-    shop = read(*rows, head="job,work_center,duration,release,due,status", **options)
-    assert "may look on time" in warnings(shop)[0]
+    with pytest.raises(tuner.InputError, match="may look on time"):
+        read(*rows, head="job,work_center,duration,release,due,status", **options)
 
 
 def test_now_and_today_go_by_the_local_clock(read):

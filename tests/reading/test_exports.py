@@ -30,18 +30,18 @@ def test_a_time_by_the_piece(read, header, cell, hours):
 
 
 def test_either_part_of_a_duration_may_be_missing(read):
-    rows = "A,M,10,1,6,9\nA,M,,,12,\nA,M,,2,,\n"
-    assert read(f"job,machine,Qty,Hours,min/pc,due\n{rows}").duration.tolist() == [2, 2, 2]
+    table = "job,machine,Qty,Hours,min/pc,due\nA,M,10,1,6,9\nA,N,,,12,\nA,O,,2,,\n"
+    assert read(table, accept="Hours").duration.tolist() == [2, 2, 2]
     with pytest.raises(InputError, match="row 2: Qty is missing"):
         read("job,machine,Qty,min/pc,due\nA,M,,1,9\nB,M,1,1,9\n")
 
 
 def test_a_quantity_alone_multiplies_nothing(read):
     table = "job,machine,Qty,Hours,Cost per piece,due\nA,M,10,2,7,99\n"
-    assert (shop := read(table)).duration.tolist() == [2]
-    assert '--column unit_duration="Hours"' in warnings(shop)
+    with pytest.raises(InputError, match='--column unit_duration="Hours"'):
+        read(table)
     assert read(table, column={"unit_duration": "Hours"}).duration.tolist() == [20]
-    assert not warnings(read(table, column={"quantity": ""}))
+    assert read(table, column={"quantity": ""}).duration.tolist() == [2]
     with pytest.raises(InputError, match="--column unit_duration="):
         read(table, column={"quantity": "Qty"})
 
@@ -77,9 +77,11 @@ def test_a_route_in_one_row(read, table):
 
 
 def test_a_name_with_a_comma_beside_a_decimal_comma_is_no_route(read):
-    shop = read("job;machine;time;due\nA;Saw, big;4,2;9\nA;Mill;1,5;9\n")
+    table = "job;machine;time;due\nA;Saw, big;4,2;9\nA;Mill;1,5;9\n"
+    shop = read(table, accept="machine")
     assert (shop.centers, shop.duration.tolist()) == (["Mill", "Saw, big"], [4.2, 1.5])
-    assert "holds a list" in warnings(shop)
+    with pytest.raises(InputError, match="holds a list"):
+        read(table)
 
 
 def test_a_route_with_a_time_too_few(read):
@@ -113,7 +115,8 @@ def test_due_times_in_another_unit(read):
 
 def test_weights_for_words_and_ranks(read):
     table = "job,machine,time,due,Priority\nA,M,1,5,RUSH\nB,M,1,5,2\nC,M,1,5,\n"
-    assert '--weights "2=N,RUSH=N"' in warnings(read(table))
+    with pytest.raises(InputError, match='--weights "2=N,RUSH=N"'):
+        read(table)
     assert read(table, weights="Rush=5, 2=3").weight.tolist() == [5, 3, 1]
     with pytest.raises(InputError, match="row 3: Priority '2' is not in --weights"):
         read(table, weights={"rush": 5})

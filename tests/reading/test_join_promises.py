@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 
 import pandas as pd
 import pytest
@@ -108,10 +109,10 @@ def test_no_row_is_lost_or_doubled_without_a_word(joined, seed, table, fault):
     try:
         shop = joined(tables)
     except InputError as error:
-        assert "has no row in" in str(error) or "stands here again" in str(error)
+        assert re.search("has no row in|stands here again|without a Part", str(error))
     else:
         said = " ".join(set(shop.notes) - set(clean))
-        assert rows_of(shop) == wanted or "Stray" in said or "without a Part" in said
+        assert rows_of(shop) == wanted or "Stray" in said
 
 
 def test_spellings_that_each_have_a_route_stay_apart(joined):
@@ -145,7 +146,8 @@ def test_a_filter_chooses_among_versions_of_a_routing(joined):
 def test_a_routing_that_names_its_part_only_once(joined):
     orders, routings, centres = factory(3)
     merged = [row | {"Part": row["Part"] * (row["Op No"] == 10)} for row in routings]
-    assert "give --fill-down" in " ".join(joined([orders, merged, centres]).notes)
+    with pytest.raises(InputError, match="give --fill-down"):
+        joined([orders, merged, centres])
     assert rows_of(joined([orders, merged, centres], fill_down=True)) == by_hand(
         orders, routings, centres
     )

@@ -57,7 +57,6 @@ def test_a_file_beside_it_with_the_missing_column_is_named(read, beside):
     beside("heads.csv", "job,due\nA,5\n")
     with pytest.raises(InputError, match=r'heads.csv has due: give --join ".*heads.csv"'):
         read("job,machine,time\nA,M,1\n")
-    assert "--join" in read("job,machine,time\nA,M,1\n", due_factor=2).notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -105,12 +104,13 @@ def test_a_routings_number_is_no_centre_and_a_batch_size_no_quantity(read, besid
         read(orders, join=steps, column={"work_center": ""})
 
 
-def test_machine_counts_and_shifts_that_are_left_out_get_a_warning(read, beside):
+def test_machine_counts_and_shifts_that_are_left_out_are_doubts(read, beside):
     beside("centres.csv", CENTRES)
     routings = beside("r.csv", ROUTINGS.replace("Description", "Shift start"))
-    notes = " ".join(read(ORDERS, join=routings).notes)
-    assert "centres.csv has Machines: give --join" in notes
-    assert "no working hours are read from Shift start" in notes
+    with pytest.raises(InputError) as refusal:
+        read(ORDERS, join=routings, start="2027-03-15")
+    assert "centres.csv has Machines: give --join" in str(refusal.value)
+    assert "No working hours are read from Shift start" in str(refusal.value)
 
 
 @pytest.mark.parametrize("first", [True, False])
@@ -121,6 +121,12 @@ def test_a_table_of_confirmations_lists_only_what_has_begun(read, beside, first)
     assert shop.duration.tolist() == [4, 2, 8, 8]
     assert shop.running.tolist() == [True, False, False, False]
     assert any("2 operations without a row" in note for note in shop.notes)
+
+
+def test_a_count_under_an_unknown_header_is_a_doubt(read, beside):
+    tables = [beside("r.csv", ROUTINGS), beside("c.csv", CENTRES.replace("Machines", "Stations"))]
+    with pytest.raises(InputError, match='--column machines="Stations"'):
+        read(ORDERS, join=tables)
 
 
 def test_a_confirmation_of_an_unknown_step_is_refused(read, beside):
@@ -134,7 +140,6 @@ def test_a_confirmation_of_an_unknown_step_is_refused(read, beside):
     [
         (ROUTINGS, CENTRES, "centres.csv: Oven."),
         (ROUTINGS.replace("Spare", "Spar"), CENTRES, "has no row for 'Spar'"),
-        (ROUTINGS, CENTRES.replace("Machines", "Stations"), '--column machines="Stations"'),
     ],
 )
 def test_what_a_table_of_centres_leaves_open_is_said(read, beside, routings, centres, said):

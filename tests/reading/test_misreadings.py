@@ -200,7 +200,10 @@ def test_each_time_may_have_a_column_of_units(read):
 )
 def test_an_unused_column_is_told_by_its_cells(read, title, cells, said):
     rows = "".join(f"{job},Saw,2,9,Open,{cell}\n" for job, cell in zip("AB", cells, strict=True))
-    assert said in " ".join(read(f"Job,Machine,Hours,Due,Status,{title}\n{rows}").notes)
+    table = f"Job,Machine,Hours,Due,Status,{title}\n{rows}"
+    with pytest.raises(InputError, match=said):
+        read(table)
+    assert read(table, ignore=title).duration.tolist() == [2, 2]
 
 
 def test_status_words_need_a_column_but_it_may_be_empty(read):

@@ -66,10 +66,9 @@ def test_alternatives_alone_will_do(read):
 
 def test_rows_that_are_done(read):
     rows = "A,1,Saw,,9,Closed\nA,2,Mill,2,,In Progress\nB,1,Saw,-1,never,Done\nC,1,Mill,1,3,Held\n"
-    shop = read(f"job,op,machine,time,due,status\n{rows}", machines={"Saw": 2})
+    shop = read(f"job,op,machine,time,due,status\n{rows}", machines={"Saw": 2}, status="held=open")
     assert (shop.jobs, shop.due.tolist(), ends(shop)) == (["A", "C"], [9, 3], [2, 3])
     assert "Left out as done: 2 rows, and with them 1 whole order." in shop.notes
-    assert any("'Held', taken as open" in note for note in shop.notes)
 
 
 def test_an_operation_done_on_one_alternative_is_done_on_all(read):
@@ -78,7 +77,7 @@ def test_an_operation_done_on_one_alternative_is_done_on_all(read):
 
 
 def test_a_column_that_now_counts_says_how_to_undo_it(read):
-    table = "job,machine,Minutes,Setup Hours,due\nA,M,30,1,5\n"
+    table = "job,machine,Minutes,Setup Hours,due\nA,M,30,1,95\n"
     assert ends(shop := read(table)) == [90]
     assert "Setup Hours counts in the results; to do without, give --column setup=" in shop.notes
     assert ends(read(table, column={"setup": ""})) == [30]

@@ -144,7 +144,9 @@ def test_a_grouped_report(read):
 )
 def test_units_of_durations(read, header, cells, hours):
     rows = "".join(f"A,M,2027-03-16,{cell}\n" for cell in cells)
-    assert read(f"job,machine,due,{header}\n{rows}").duration.tolist() == hours
+    assert (
+        read(f"job,machine,due,{header}\n{rows}", repeated_rows="each").duration.tolist() == hours
+    )
 
 
 def test_a_number_that_can_be_read_in_two_ways(read):

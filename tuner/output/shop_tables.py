@@ -1,9 +1,11 @@
 """Text tables that show how a shop was read. The first row of each is its header."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tuner.model.calendar import HOUR, format_moments
-from tuner.model.origin import Tally
+from tuner.model.origin import Reading, Tally
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import capacity, planning_horizon, work_by_center, work_by_crew
 from tuner.reading.summary import time_unit
@@ -12,7 +14,7 @@ TextRows = list[list[str]]
 _MAX_ROWS = 60
 
 
-def columns(shop: Shop) -> TextRows:
+def columns(readings: Sequence[Reading]) -> TextRows:
     rows = [
         [
             column.title,
@@ -20,7 +22,7 @@ def columns(shop: Shop) -> TextRows:
             " ".join(column.sample.split())[:30],
             column.unit,
         ]
-        for column in shop.origin.columns
+        for column in readings
     ]
     return [["column", "field", "a value", "unit"], *rows]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError, choose
-from tuner.common.notes import Caution
+from tuner.common.notes import Question
 from tuner.common.wording import option
 from tuner.model.shop import LARGEST_NUMBER, Shop, check_size, numbered_shop
 
@@ -196,15 +196,11 @@ def read_job_rows(lines: Lines, name: str, jobs: int, machines: int, layout: str
         return shops.popitem()[1]
     # A row of pairs hardly ever parses as operations with alternatives by chance.
     if shops["flexible"].alternative.any():
-        taken, other = LAYOUTS[::-1]
-    else:
-        taken, other = LAYOUTS
-    note = Caution(
-        f"{lines.file} fits two layouts, and is read as {taken}, with"
-        f" {shops[taken].operations} operations. For {shops[other].operations}, give"
-        f" {option('layout', other)}."
-    )
-    return shops[taken].with_remarks(note)
+        note = f"{lines.file} is read as flexible, though it also fits {option('layout', 'pairs')}."
+        return shops["flexible"].with_remarks(note)
+    answers = {f"{key}, with {shops[key].operations} operations": key for key in LAYOUTS}
+    question = Question.of("Which is it?", "layout", answers)
+    return shops["pairs"].with_remarks(question.because(f"{lines.file} fits two layouts."))
 
 
 def _read_pairs(lines: Lines, name: str, machines: int, rows: _Rows) -> Shop:

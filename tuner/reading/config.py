@@ -48,6 +48,8 @@ def on_top_of(below: Config, given: Config) -> Config:
             merged[key] = {k: v for k, v in under.items() if _plain_name(k) not in replaced} | dict(
                 value
             )
+        elif key in ("ignore", "accept"):  # answers add up
+            merged[key] = list(dict.fromkeys([*as_list(below.get(key, [])), *as_list(value)]))
     return merged
 
 
@@ -97,7 +99,16 @@ def _checked(given: Mapping[str, Any], declared: type) -> Config:
         checked[key] = value
         if OPTIONS[key].form is Form.BY_NAME:
             checked[key] = by_name(checked, key)
+        elif key == "status" and not isinstance(value, Mapping):
+            checked[key] = _status_words(",".join(map(str, as_list(value))))
     return checked
+
+
+def _status_words(text: str) -> dict[str, str]:
+    pairs = [pair.rpartition("=") for pair in re.split("[,;]", text) if pair.strip()]
+    if not all(word.strip() for word, _, _ in pairs):
+        raise InputError(f"cannot read {option('status', text)}. Write it as Z9=done,Z4=running")
+    return {word.strip(): meaning.strip() for word, _, meaning in pairs}
 
 
 def _key_of(typed: str) -> str:

@@ -93,19 +93,25 @@ class ReadOptions(TypedDict, total=False):
         "DATE", "time zero, or now or today (default: the latest actual time, else the earliest"
         " release, else today)")]
     column: Annotated[Mapping[str, str], Option(
-        "FIELD=HEADER", "a field's column, or a formula such as =[Qty]*[Secs]/3600. The fields:"
-        f" {', '.join(FIELDS)}",
+        "FIELD=HEADER", "a field's column, also as Day|Time or Time|Unit, or a formula such as"
+        f" =[Qty]*[Secs]/3600. The fields: {', '.join(FIELDS)}",
         Form.TABLE, "job=Case ID")]
+    ignore: Annotated[str | Sequence[str], Option(
+        "COLUMN", "a column that is no field, whatever it looks like", Form.LIST, "Progress")]
+    accept: Annotated[str | Sequence[str], Option(
+        "COLUMN", "settles a doubt: the column is right as it is read", Form.LIST, "Machine")]
     join: Annotated[File | Frame | Collection[File | Frame], Option(
         "FILE", "another table or sheet", Form.LIST, "routings.csv on Part=Item")]
+    step_after: Annotated[str, Option(
+        "SIGN", "the order's cell also holds the step, after the last such sign", example="/")]
     only: Annotated[ByName, Option(
         "COLUMN=VALUE,...", "keep only these rows", Form.BY_NAME, "Plant=North,East")]
     without: Annotated[ByName, Option(
         "COLUMN=VALUE,...", "leave out these rows", Form.BY_NAME, "Type=Material")]
     show: Annotated[str | Sequence[str], Option(
         "COLUMN,...", "more columns for pages and lists", Form.LIST, "Drawing,Material")]
-    status: Annotated[str | Mapping[str | int, str], Option(
-        "WORD=MEANING,...", "open, running, done or cancelled", example="Z9=done,Z4=running")]
+    status: Annotated[str | Sequence[str] | Mapping[str | int, str], Option(
+        "WORD=MEANING,...", "open, running, done or cancelled", Form.LIST, "Z9=done,Z4=running")]
     repeated_rows: Annotated[str, Option(
         "HOW", "once or each: how rows count that agree in job, step, centre and times")]
     efficiency: Annotated[Mapping[str, float | str], Option(

@@ -11,23 +11,27 @@ from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from rules.errors import InputError, check_whole
+from rules.errors import InputError, check_whole, unknown
+from tuner.common.notes import Caution, Note, Question, Refusal
 from tuner.common.wording import option, shell_words
 from tuner.model.families import FAMILIES, at_load, draw
 from tuner.model.recipes import family_of, with_number
 from tuner.model.scenarios import with_due_factor
 from tuner.model.shop import Shop
 from tuner.reading.benchmarks import looks_like_benchmark, read_benchmarks
+from tuner.reading.cells.text import plain_spelling
 from tuner.reading.config import (
     OWN_CONFIG,
     as_arguments,
+    as_list,
     on_top_of,
     other_tables,
     read_config,
     resolve,
 )
-from tuner.reading.fields.headers import header_score
+from tuner.reading.fields.headers import header_score, places_of
 from tuner.reading.options import Config, File, Frame, ReadOptions, showing_options
+from tuner.reading.plausibility import implausibilities
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.shop.centers import efficiencies
 from tuner.reading.shop.order_table import read_orders
@@ -70,6 +74,10 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
     >>> len(tuner.read_shops("twk:count=2", "demirkol:count=3"))
     5
     """
+    return without_doubt(read_despite_doubts(sources, seed, options))
+
+
+def read_despite_doubts(sources: Sequence[Source], seed: int, options: ReadOptions) -> list[Shop]:
     check_whole("the seed", seed, 0)
     config = resolve(options)
     resources = Resources(config, _own_file(sources))
@@ -81,6 +89,21 @@ def read_shops(*sources: Source, seed: int = 0, **options: Unpack[ReadOptions]) 
         drawn = {"seed": seed} if seed and "due_factor" in config else {}
         return [shops[0].with_origin(arguments=as_arguments(str(sources[0]), {**options, **drawn}))]
     return named_apart(shops)
+
+
+def doubts_about(shop: Shop) -> list[Question]:
+    return [note for note in shop.origin.remarks if isinstance(note, Question)]
+
+
+def without_doubt(shops: list[Shop]) -> list[Shop]:
+    """Returns the shops, but refuses the first that could be read in more than one way."""
+    for shop in shops:
+        if doubts := doubts_about(shop):
+            text = f"{shop.name} can be read in more than one way, with different results."
+            refusal = Refusal(text, doubts)
+            refusal.columns = shop.origin.columns
+            raise refusal
+    return shops
 
 
 @showing_options
@@ -112,7 +135,8 @@ def read_shop(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) 
 
 def read_enquiries(source: Source, names: Sequence[str], seed: int, options: ReadOptions) -> Shop:
     """Reads a shop in which the orders of these names may have no due date."""
-    return _read_over(source, seed, resolve(options), {ENQUIRIES: list(names)})
+    shop = _read_over(source, seed, resolve(options), {ENQUIRIES: list(names)})
+    return without_doubt([shop])[0]
 
 
 def read_again(shop: Shop, changes: Config) -> Shop:
@@ -145,7 +169,7 @@ def read_holdout(
         is_recipe = isinstance(item, str) and family_of(item)
         if is_recipe and at_load(shops[0], load).fingerprint in (s.fingerprint for s in training):
             shops = _read(item, seed, config, resources, held_out=True)
-        found += named_apart(shops)
+        found += named_apart(without_doubt(shops))
     return found
 
 
@@ -228,9 +252,28 @@ def _read(
     # A recipe would not give more shops like one that the options have changed.
     changed = {"family": None} if any(key in options for key in _NOT_IN_A_RECIPE) else {}
     return [
-        resources.apply(shop).with_origin(config=kept, **changed)
+        _reviewed(resources.apply(shop).with_origin(config=kept, **changed), options)
         for shop in _with_due_dates(found, name, seed, options)
     ]
+
+
+def _reviewed(shop: Shop, options: Config) -> Shop:
+    """Adds what looks implausible to a shop's remarks, and drops the doubts that are accepted."""
+    accepted = {plain_spelling(str(name)) for name in as_list(options.get("accept", []))}
+
+    def is_open(note: Note) -> bool:
+        cures = note.answers.values() if isinstance(note, Question) else ()
+        return accepted.isdisjoint(plain_spelling(c["accept"]) for c in cures if "accept" in c)
+
+    remarks = [*shop.origin.remarks, *implausibilities(shop, has_a_start="start" in options)]
+    titles = [column.title for column in shop.origin.columns]
+    for name in map(str, as_list(options.get("ignore", [])) if titles else ()):
+        if not places_of(name, titles):
+            remarks.append(Caution(f"{option('ignore')}: {unknown('column', name, titles)}"))
+    return shop.with_origin(
+        remarks=tuple(filter(is_open, remarks)),
+        questions=tuple(filter(is_open, shop.origin.questions)),
+    )
 
 
 def _files_in(folder: Path, options: Config) -> list[Path]:

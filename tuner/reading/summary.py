@@ -1,16 +1,14 @@
 """Describes in words what was read from the input."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question
 from tuner.common.wording import counted, first_few
 from tuner.model.calendar import format_moments
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.model.utilisation import share_of_hours, work_by_center
-from tuner.reading.plausibility import implausibilities
 
 _MAX_LINES = 25
 
@@ -18,11 +16,12 @@ _MAX_LINES = 25
 def summarise(shops: Sequence[Shop]) -> list[Note]:
     """Returns lines on the shops' size, features and calendar, the assumptions and warnings."""
     notes: list[Note] = [shop.dates.calendar.describe() for shop in shops if shop.dates]
-    notes += [note for shop in shops for note in shop.origin.remarks]
     for shop in shops:
         prefix = f"{shop.name}: " if len(shops) > 1 else ""
         notes += [
-            replace(caution, text=prefix + caution.text) for caution in implausibilities(shop)
+            Caution(prefix + note.text) if isinstance(note, Caution) else note
+            for note in shop.origin.remarks
+            if not isinstance(note, Question)
         ]
     lines: list[Note] = [
         _describe_shop(shops[0]) if len(shops) == 1 else _describe_shops(shops),

@@ -1,10 +1,10 @@
 """Recognises the words for an operation's status."""
 
-import re
 from collections.abc import Mapping
 from enum import IntEnum
+from typing import Any
 
-from rules.errors import InputError, choose
+from rules.errors import choose
 from tuner.common.wording import option
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import words_of
@@ -36,15 +36,8 @@ _STATUS_BY_WORD = {
 _QUALIFIERS = {"not", "non", "no", "part", "semi", "half", "un", "to", "pre", "for"}
 
 
-def own_words(given: str | Mapping[str | int, str]) -> dict[str, Status]:
-    """Parses the user's own status words, as in "Z9=done,Z4=running"."""
-    if isinstance(given, str):
-        pairs = [pair.rpartition("=") for pair in re.split("[,;]", given) if pair.strip()]
-        if not all(word.strip() for word, _, _ in pairs):
-            raise InputError(
-                f"cannot read {option('status', given)}. Write it as Z9=done,Z4=running"
-            )
-        given = {word: meaning for word, _, meaning in pairs}
+def own_words(given: Any) -> dict[str, Status]:
+    """Parses the user's own status words, as in {"Z9": "done"}."""
     names = [status.name.lower() for status in Status]
     return {
         _key(words_of(label(word))) or label(word).strip(): Status[

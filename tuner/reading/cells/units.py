@@ -139,7 +139,8 @@ def rate_in(title: str, *, named: bool = False) -> Rate | None:
     right = words[split + 1 :]
     if not left or not right or NON_RUN_TIME_WORDS.intersection(words):
         return None
-    of_pieces = (_PIECES | _OUTPUT).intersection(left) or (named and not unit_named(left[-1]))
+    is_a_time = unit_named(left[-1]) or any(unit_named(word) for word in left if word[1:])
+    of_pieces = (_PIECES | _OUTPUT).intersection(left) or (named and not is_a_time)
     if (unit := unit_named(right[0]) or unit_named(right[0] + "s")) and of_pieces:
         return Rate(unit, inverted=True)
     counted = right[0].isdecimal() and int(right[0]) > 0

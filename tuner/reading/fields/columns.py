@@ -7,25 +7,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from rules.errors import InputError
+from rules.errors import InputError, unknown
 from tuner.common.notes import Question, Refusal
 from tuner.common.types import Flags
 from tuner.common.wording import option
 from tuner.reading.cells.numbers import NumberWithUnit, is_number
 from tuner.reading.cells.text import YES_OR_NO, Cell, is_blank, label, unquoted
-from tuner.reading.cells.units import rate_in, unit_in, unit_named, words_of
-from tuner.reading.fields.declarations import FIELDS, NAME, REQUIRED, RUN_TIMES, SPAN, fields_of
-from tuner.reading.fields.evidence import Evidence
+from tuner.reading.cells.units import SECONDS, rate_in, unit_in, unit_named, words_of
+from tuner.reading.fields.declarations import (
+    FIELDS,
+    MOMENT,
+    NAME,
+    REQUIRED,
+    RUN_TIMES,
+    SPAN,
+    fields_of,
+)
+from tuner.reading.fields.evidence import Evidence, Values
 from tuner.reading.fields.formulas import formulas_in
 from tuner.reading.fields.headers import (
-    TIME_OF_DAY,
-    UNIT,
     candidates,
     fields_in,
     fields_named,
     hints_at,
     match_fields,
     meanings,
+    parts_of,
+    places_of,
 )
 from tuner.reading.fields.questions import which_column
 from tuner.reading.options import ReadOptions
@@ -33,6 +41,7 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
 
 Columns = Mapping[str, Column]  # by field
+_UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 
 
@@ -67,10 +76,13 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
         hinted = [title for title in table.titles if hints_at("weight", title)]
         named |= {"weight": hinted[0]} if len(hinted) == 1 else {}
     formulas = formulas_in(named, table)
-    places, missing, problems, rivals = match_fields(table.titles, named)
+    places, missing, problems, rivals, times_of_day = match_fields(table.titles, named)
     if "status" in places and "status" not in named:  # each joined table may have one
         for source in dict.fromkeys(column.source for column in table.columns):
-            titles = [column.title if column.source == source else "" for column in table.columns]
+            titles = [
+                title * (c.source == source)
+                for title, c in zip(table.titles, table.columns, strict=True)
+            ]
             own = candidates("status", titles)
             places["status"] = list(dict.fromkeys([*places["status"], *own]))
     questions = []
@@ -84,36 +96,78 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
             [table.columns[at] for at in among],
             {key: table.columns[several[0]] for key, several in places.items()},
         )
-        questions.append(
-            which_column(
-                field, sorted(evidence.free, key=lambda values: -evidence.score(field, values))
-            )
-        )
+        fitting = evidence.ranked(field)[0]
+        questions.append(which_column(field, list(dict.fromkeys([*fitting, *evidence.free]))))
     if missing:
-        found = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
-        problems.append(f"found no column for {', '.join(missing)} among {found}.")
+        among_all = ", ".join(repr(title[:40]) for title in table.titles[:30] if title)
+        problems.append(f"found no column for {', '.join(missing)} among {among_all}.")
     if problems:
         text = "\n  ".join(problems)
         raise MissingColumns(f"{table.name}, row {table.header_row}: {text}", missing, questions)
 
+    found = {field: [table.columns[at] for at in several] for field, several in places.items()}
+    found = {f: [c.as_field(f, FIELDS[f].optional) for c in some] for f, some in found.items()}
+    for field, at in times_of_day.items():
+        found[field] = [_completed(found[field][0], table.columns[at])]
+    for field in found.keys() & named.keys():
+        for part in parts_of(named[field], table.titles)[1:]:
+            found[field][-1:] = _with_part(found[field][-1], part, table)
     columns = {
-        f"{field} {number}" if number > 1 else field: table.columns[place].as_field(
-            field, field in FIELDS and FIELDS[field].optional
-        )
-        for field, several in places.items()
-        for number, place in enumerate(several, 1)
+        f"{field} {number}" if number > 1 else field: _with_its_units(column, table)
+        for field, several in found.items()
+        for number, column in enumerate(several, 1)
+        if _in_use(column, field in named)
     }
-    columns = {key: column for key, column in columns.items() if _in_use(column, key in named)}
-    for key, field_column in columns.items():
-        if field_column.field in FIELDS and FIELDS[field_column.field].kind != NAME:
-            columns[key] = field_column.mapped(unquoted)
-        if field_column.field in fields_of(SPAN) and (units := _unit_column(field_column, table)):
-            columns[key] = columns[key].joined(units.as_field(UNIT), _with_unit)
     for field, formula in formulas.items():
         columns[field] = formula.column(options, columns.get("job")).as_field(field)
-    return _default_columns(table, columns) | join_companions(
-        _drop_ineffective(columns, options, named)
+    return _default_columns(table, columns) | _drop_ineffective(columns, options, named)
+
+
+def _with_part(column: Column, part: str, table: Table) -> list[Column]:
+    """Returns a field's columns, given what follows a | in its name."""
+    field, kind = column.field, FIELDS[column.field].kind
+    places = [] if part in SECONDS else places_of(part, table.titles)
+    if not places and kind in (SPAN, MOMENT) and (unit := unit_named(part)):
+        return [replace(column, title=f"{column.title} ({unit})")]
+    if not places:
+        raise unknown("column", part, filter(None, table.titles))
+    other = table.columns[places[0]]
+    if kind == MOMENT or (kind == SPAN and holds_units_of_time(other)):
+        return [_completed(column, other)]
+    if field in ("wait", "status"):
+        return [column, other.as_field(field, optional=True)]
+    raise InputError(
+        f"{other.title} cannot complete {column.title}. After a | stands the time of day of a date,"
+        " the unit of a length of time, or another wait or status."
     )
+
+
+def _completed(column: Column, other: Column) -> Column:
+    """Returns dates with their times of day, or lengths of time with their units."""
+    join = with_time if FIELDS[column.field].kind == MOMENT else with_unit
+    other = other.as_field(column.field, column.optional).mapped(unquoted)
+    column = column.mapped(unquoted)
+    if join is with_time and Values(column).is_clock:
+        column, other = other, column
+    return column.joined(other, join)
+
+
+def _with_its_units(column: Column, table: Table) -> Column:
+    """Completes a column with that of its units, such as Run Time Unit for Run Time, or Unit."""
+    if FIELDS[column.field].kind == NAME:
+        return column
+    if column.field in fields_of(SPAN) and not column.parts[1:]:
+        words = set(words_of(column.title))
+        others = [
+            (words_of(title), c) for title, c in zip(table.titles, table.columns, strict=True)
+        ]
+        units = [c for title, c in others if words < set(title)]
+        is_stated = column.title != column.parts[0].title
+        if not is_stated and (column.field == "duration" or not unit_in(column.title)):
+            units += [c for name in _UNIT_HEADERS for title, c in others if "".join(title) == name]
+        if found := next(filter(holds_units_of_time, units), None):
+            return _completed(column, found)
+    return column.mapped(unquoted)
 
 
 def evidence_of(table: Table, options: ReadOptions) -> Evidence:
@@ -150,18 +204,13 @@ def _drop_ineffective(
         )
     if "done_quantity" in columns and not _is_ordered_quantity(columns.get("quantity")):
         done = columns.pop("done_quantity")
-        if named.get("done_quantity"):
-            raise InputError(
-                f"{done.title} is taken from the quantity that was ordered. Name that too, as in"
-                f" {option('column', {'quantity': 'My header'})}."
+        if named.get("done_quantity") and "quantity" not in (*columns, *named):
+            text = (
+                f"{done.title} is taken from the quantity that was ordered, but no column is that."
             )
+            raise MissingColumns(text, ["quantity"])
     if "quantity" in columns and not columns.keys() & {"unit_duration", "done_quantity"}:
-        if named.get("quantity"):
-            raise InputError(
-                f"{columns['quantity'].title} multiplies only a time for one piece. Name that too,"
-                f" as in {option('column', {'unit_duration': 'My header'})}."
-            )
-        del columns["quantity"]
+        del columns["quantity"]  # a doubt asks whether the time is that of one piece
     if "unit_duration" in columns and "quantity" not in columns:
         per_piece = columns.pop("unit_duration")
         has_fallback = "duration" in columns or options.get("duration_unit")
@@ -204,35 +253,13 @@ def _default_columns(table: Table, columns: Mapping[str, Column]) -> dict[str, C
     return found
 
 
-def join_companions(columns: Mapping[str, Column]) -> dict[str, Column]:
-    """Merges a unit column into the time columns, and a time of day into its date column."""
-    joined = dict(columns)
-    if (units := joined.pop(UNIT, None)) and holds_units_of_time(units):
-        for field in (key for key, column in columns.items() if column.field in fields_of(SPAN)):
-            if field == "duration" or not unit_in(joined[field].title):
-                joined[field] = joined[field].joined(units, _with_unit)
-    for field, companion in TIME_OF_DAY.items():
-        if (times := joined.pop(companion, None)) and field in joined:
-            joined[field] = joined[field].joined(times, with_time)
-        elif times:
-            joined[field] = replace(times, field=field)
-    return joined
-
-
-def _unit_column(column: Column, table: Table) -> Column | None:
-    """Returns the column with this column's units, such as Run Time Unit for Run Time."""
-    words = set(words_of(column.title))
-    named = (column for column in table.columns if words < set(words_of(column.title)))
-    return next(filter(holds_units_of_time, named), None)
-
-
 def holds_units_of_time(column: Column) -> bool:
     # A column of pieces and kilograms is the quantity's, and there M stands for metres.
     words = {label(cell).lower() for cell in column.filled} - {"m"}
     return 2 * sum(bool(unit_named(word)) for word in words) > len(words)
 
 
-def _with_unit(duration: Cell, unit: Cell) -> Cell:
+def with_unit(duration: Cell, unit: Cell) -> Cell:
     if is_blank(unit) or not is_number(duration):
         return duration
     return NumberWithUnit(duration, label(unit).lower())

@@ -272,6 +272,7 @@ FIELDS = {
 }
 REQUIRED = ("job", "work_center", "duration")
 ACTUAL_TIMES = ("actual_start", "actual_end")
+ACTUAL_DURATION = "actual time"  # the title of the column that stands in for planned times
 RUN_TIMES = {"duration", "unit_duration"}
 STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if field.stands_in_for}
 

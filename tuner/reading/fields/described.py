@@ -1,33 +1,26 @@
-"""Describes how each column was read, and warns of columns that cannot be used as they are."""
-
-import re
-from collections.abc import Iterator
+"""Describes how each column was read, and which ones pages and lists carry."""
 
 import numpy as np
 
 from rules.errors import InputError, unknown
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Ints
-from tuner.common.wording import first_few, option
+from tuner.common.wording import option
 from tuner.model.origin import Description, Reading
 from tuner.reading.cells.text import label
-from tuner.reading.cells.units import unit_in, unit_named, words_of
 from tuner.reading.config import as_list
-from tuner.reading.fields.columns import Columns, holds_units_of_time
-from tuner.reading.fields.declarations import ACTUAL_TIMES, FIELDS, OPERATION, RUN_TIMES, fields_of
+from tuner.reading.fields.columns import Columns
+from tuner.reading.fields.declarations import ACTUAL_TIMES, OPERATION, fields_of
 from tuner.reading.fields.headers import (
-    IN_FORMULA,
     fields_in,
     fields_named,
     is_for_the_floor,
     places_of,
 )
 from tuner.reading.fields.times import Times
-from tuner.reading.options import OPTIONS, ReadOptions
+from tuner.reading.options import ReadOptions
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.table import Table
-
-_JSON = re.compile(r"\[.*[,{ ].*\]|\{.*:.*\}", re.DOTALL)
 
 
 def readings(
@@ -60,6 +53,16 @@ def readings(
     return (*(reading for reading in found.values() if reading.title), *formulas)
 
 
+def first_readings(table: Table, options: ReadOptions) -> tuple[Reading, ...]:
+    """Returns what the headers say of each column, for a table that cannot be read yet."""
+    field_at = {at: f for f, at in fields_in(table.titles, options.get("column", {})).items()}
+    return tuple(
+        Reading(column.title, field_at.get(at, ""), label(next(iter(column.filled), None)), "")
+        for at, column in enumerate(table.columns)
+        if column.title
+    )
+
+
 def unused(table: Table, columns: Columns) -> list[Column]:
     used = {part for column in columns.values() for part in column.parts}
     return [column for column in table.columns if column.title and column not in used]
@@ -69,10 +72,12 @@ def shown_columns(table: Table, columns: Columns, options: ReadOptions) -> list[
     """Returns the columns that pages and lists carry. A hidden one has to be named."""
     named = []
     for text in map(str, as_list(options.get("show", []))):
-        names = [text] if places_of(text, table.titles) else text.split(",")  # a header's own comma
+        names = (
+            [text] if places_of(text, table.all_titles) else text.split(",")
+        )  # a header's own comma
         for name in filter(None, map(str.strip, names)):
-            if not (places := places_of(name, table.titles)):
-                problem = unknown("column", name, filter(None, table.titles))
+            if not (places := places_of(name, table.all_titles)):
+                problem = unknown("column", name, filter(None, table.all_titles))
                 raise InputError(f"{option('show')}: {problem}")
             named += [table.columns[place] for place in places]
     fields = (columns[key] for key in columns.keys() & {"quantity", "weight"})
@@ -93,8 +98,7 @@ def descriptions(
     )
 
 
-def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[Note]:
-    ignored = unused(table, columns)
+def column_notes(columns: Columns, options: ReadOptions) -> list[Note]:
     notes: list[Note] = []
     extras = [*fields_of(OPERATION), "parent"] if "duration" in columns else []
     if found := {
@@ -110,57 +114,7 @@ def column_notes(table: Table, columns: Columns, options: ReadOptions) -> list[N
     if "step" not in columns:
         order = "the order of their actual times" if "actual_start" in columns else "row order"
         notes.append(f"No step column: operations run in {order}.")
-    return notes + list(
-        map(Caution, _column_warnings([c for c in ignored if c.filled], columns, options))
-    )
-
-
-def _column_warnings(
-    ignored: list[Column], columns: Columns, options: ReadOptions
-) -> Iterator[str]:
-    """Yields warnings about columns that no answer to a which-column question would fix."""
     named = fields_named(options.get("column", {}))
-    for key, column in columns.items():
-        units = {unit_in(part.title) for part in column.parts} - {None, "hours"}
-        converts = re.search(r"\d", IN_FORMULA.sub("", named.get(key, "")))
-        if (
-            column.computed
-            and key in RUN_TIMES
-            and units
-            and not (converts or options.get("duration_unit"))
-        ):
-            yield (
-                f"the formula for {key} gives hours, but its columns are in {units.pop()}. Divide"
-                f" in the formula, or give {option('duration_unit')}."
-            )
-    for column in ignored:
-        words = sorted(map(label, column.filled[:20]))
-        if len({*map(unit_named, map(str.lower, words))}) > 1 and holds_units_of_time(column):
-            yield (
-                f"{column.title} holds the units {first_few(words)}, and is not used. It counts for"
-                " a column of times whose header is part of its own, but not in a formula."
-            )
-        if found := next((c for c in column.filled[:100] if _JSON.fullmatch(label(c))), None):
-            yield (
-                f"{column.title} holds lists or JSON such as {label(found)[:40]!r}, and is not"
-                " used. For machines to choose from, give"
-                f" {option('column', {'alternatives': column.title})}. Operations need a row each."
-            )
-    shifts = [c.title for c in ignored if {"shift", "shifts"} & set(words_of(c.title))]
-    if shifts and not (options.get("shift") or options.get("center_shift")):
-        yield (
-            f"no working hours are read from {first_few(shifts, 3)}, so time runs round the clock."
-            f" Give them with {option('shift')} and {option('center_shift')}."
-        )
-    # A size without batches is mostly something else, unless it is named.
-    fields = ["needs", *named.keys() & {"size"}]
-    place = fields_in(
-        [c.title for c in ignored], {key: named[key] for key in fields if key in named}
-    )
-    for field in (key for key in fields if key in place):
-        if not options.get(wanted := FIELDS[field].needs_option):
-            yield (
-                f"{ignored[place[field]].title} counts only once {option(wanted)} is given, as in"
-                f" {option(wanted, OPTIONS[wanted].example)}. To do without,"
-                f" {option('column', {field: ''})} ends this warning."
-            )
+    if named.get("size") and not options.get("batch"):
+        notes.append(Caution(f"{named['size']} counts only once {option('batch')} is given."))
+    return notes

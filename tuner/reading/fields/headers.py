@@ -2,13 +2,13 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
 from rules.errors import choose, unknown
 from tuner.common.wording import option
-from tuner.reading.cells.units import rate_in, unit_named, words_of
+from tuner.reading.cells.units import SECONDS, rate_in, unit_named, words_of
 from tuner.reading.fields.declarations import (
     ACTUAL_TIMES,
     FIELDS,
@@ -24,10 +24,6 @@ from tuner.reading.fields.declarations import (
 )
 from tuner.reading.tables.rows import COMPLETE, Row, titles_of
 
-# Companion columns complete a field with its unit or its time of day.
-UNIT = "unit"
-TIME_OF_DAY = {field: f"{field}_time" for field in ("due", "release", *ACTUAL_TIMES)}
-_UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
 IN_FORMULA = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")  # a header in brackets
 _MASSES = {"kg", "kgs", "g", "lb", "lbs", "oz", "t", "ton", "tons", "tonnes"}
 _HEADERS = {
@@ -107,17 +103,30 @@ def is_description(title: str) -> bool:
     return words in (["operation"], ["operation", "id"]) or words[-1:] == ["name"]
 
 
+def parts_of(name: str, titles: Sequence[str]) -> list[str]:
+    """Returns the headers that a field is given: those of a formula, of Day|Time, or just one."""
+    if name.startswith("="):
+        return [part.strip() for part in IN_FORMULA.findall(name)]
+    return [name] if name in titles else [part.strip() for part in name.split("|")]
+
+
+def named_places(titles: Sequence[str], names: Iterable[str]) -> set[int]:
+    """Returns the columns that these names use. After a |, a word such as hours is a unit."""
+    names = [re.sub(rf"\| *({'|'.join(SECONDS)}) *(?=\||$)", "", name) for name in names]
+    return {
+        at for name in names for part in parts_of(name, titles) for at in places_of(part, titles)
+    }
+
+
 def _matches(titles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
     chosen = {
-        f: [] if name.startswith("=") else places_of(name, titles) for f, name in named.items()
+        field: [] if name.startswith("=") else places_of(parts_of(name, titles)[0], titles)
+        for field, name in named.items()
     }
-    taken = {index for found in chosen.values() for index in found}
+    taken = named_places(titles, (name for name in named.values() if not name.startswith("=")))
     free = ["" if index in taken else title for index, title in enumerate(titles)]
     # A time or a factor that a formula has used must not count a second time.
-    formulas = " ".join(name for name in named.values() if name.startswith("="))
-    in_formula = {
-        at for name in IN_FORMULA.findall(formulas) for at in places_of(name.strip(), titles)
-    }
+    in_formula = named_places(titles, named.values())
     not_in_formula = ["" if index in in_formula else title for index, title in enumerate(free)]
     return {
         name: chosen[name]
@@ -159,7 +168,7 @@ def fields_in(titles: Sequence[str], column: Mapping[str, str]) -> dict[str, int
 def lacking(fields: Iterable[str], column: Mapping[str, str]) -> list[str]:
     """Returns the required fields that are neither among `fields` nor waived or computed."""
     waived = (field for field, name in fields_named(column).items() if not name)
-    computed = [key for key, name in fields_named(column).items() if name[:1] == "=" or "|" in name]
+    computed = [key for key, name in fields_named(column).items() if name[:1] == "="]
     fields = [*fields, *computed]
     present = {*fields, *map(STANDS_IN.get, fields), *(set(waived) - {"duration"})}
     return [field for field in REQUIRED if field not in present]
@@ -187,10 +196,11 @@ def find_header(top: Sequence[tuple[int, Row]], column: Mapping[str, str]) -> in
 
 
 class Matched(NamedTuple):
-    places: dict[str, list[int]]  # by field or companion; only waits and statuses may be several
+    places: dict[str, list[int]]  # by field; only waits and statuses may be several
     missing: list[str]
     problems: list[str]  # other than missing fields
     rivals: dict[str, list[int]]  # by field, the columns that compete for it
+    times_of_day: dict[str, int]  # by field, the column that completes its dates
 
 
 def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
@@ -200,9 +210,13 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
     misnamed = [
         field for field, wanted in named.items() if wanted[:1] not in "=" and not matches[field]
     ]
-    problems += [str(unknown("column", named[field], filter(None, titles))) for field in misnamed]
+    problems += [
+        str(unknown("column", parts_of(named[field], titles)[0], filter(None, titles)))
+        for field in misnamed
+    ]
     missing = lacking([field for field in matches if matches[field] or field in misnamed], column)
-    matches |= _companions(titles, matches)
+    pairs = dict(_dates_with_times(titles, matches, named))
+    matches |= {field: [date] for field, (date, _) in pairs.items()}
     if "status" not in named:  # cancelling an order cancels its steps
         of_orders = (at for at, title in enumerate(titles) if is_order_status(title))
         matches["status"] = list(dict.fromkeys([*matches["status"], *of_orders]))
@@ -218,24 +232,23 @@ def match_fields(titles: list[str], column: Mapping[str, str]) -> Matched:
         for k, found in rivals.items()
         if FIELDS[k].asks_if_ambiguous or k in (*named, *needed)
     }
-    return Matched(places, missing, problems, ambiguous)
+    return Matched(
+        places, missing, problems, ambiguous, {field: time for field, (_, time) in pairs.items()}
+    )
 
 
-def _companions(titles: list[str], matches: Mapping[str, list[int]]) -> dict[str, list[int]]:
-    normalised = ["".join(words_of(title)) for title in titles]
-    taken = {index for found in matches.values() for index in found}
-    units = (normalised.index(name) for name in _UNIT_HEADERS if name in normalised)
-    found = {UNIT: [index for index in units if index not in taken][:1]}
-    for field, companion in TIME_OF_DAY.items():
+def _dates_with_times(
+    titles: list[str], matches: Mapping[str, list[int]], named: Mapping[str, str]
+) -> Iterator[tuple[str, tuple[int, int]]]:
+    """Yields each field that has two columns such as Due Date and Due Time, with their indices."""
+    plain = ["".join(words_of(title)) for title in titles]
+    for field in (
+        key for key in ("due", "release", *ACTUAL_TIMES) if "|" not in named.get(key, "")
+    ):
         pair = matches[field]
         if field in ACTUAL_TIMES and len(pair) == 1:  # the user may have named the date or time
-            pair_titles = {normalised[pair[0]][:-4] + ending for ending in ("date", "time")}
-            pair = [at for at, title in enumerate(normalised) if title in pair_titles]
-        if len(pair) == 2:
-            for date, time in permutations(pair, 2):
-                if (
-                    normalised[date].endswith("date")
-                    and normalised[time] == normalised[date][:-4] + "time"
-                ):
-                    found |= {field: [date], companion: [time]}
-    return found
+            pair_titles = {plain[pair[0]][:-4] + ending for ending in ("date", "time")}
+            pair = [at for at, title in enumerate(plain) if title in pair_titles]
+        for date, time in permutations(pair if len(pair) == 2 else (), 2):
+            if plain[date].endswith("date") and plain[time] == plain[date][:-4] + "time":
+                yield field, (date, time)

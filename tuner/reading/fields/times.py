@@ -92,7 +92,8 @@ class Times:
         if is_duration and self._options.get("duration_unit"):
             return self.bare_unit, f"from {option('duration_unit')}"
         if unit := unit_in(column.title):
-            return unit, "from its header"
+            is_own = column.computed or not column.parts or column.title == column.parts[0].title
+            return unit, "from its header" if is_own else f"from {option('column')}"
         return self.bare_unit, "assumed" if is_duration else "as the durations"
 
     def is_assumed(self, key: str) -> bool:
@@ -103,7 +104,8 @@ class Times:
         given = column.field in RUN_TIMES and self._options.get("duration_unit")
         if FIELDS[column.field].kind == MOMENT:
             given = self._due_unit
-        return not (given or unit_in(column.title) or _cell_units(column))
+        rate = rate_in(column.title, named=column.field == "unit_duration") or Rate(None)
+        return not (given or rate.unit or unit_in(column.title) or _cell_units(column))
 
     def unit_in_words(self, key: str) -> str:
         """Describes the unit of a field of times, and its source. It is empty for dates."""

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Cure, Note, Question
+from tuner.common.notes import Answers, Caution, Cure, Note, Question
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import MAX_OPERATIONS, concatenated_ranges
@@ -179,10 +180,13 @@ def _unused_row_notes(
     key = side.keys[0]
     name = side.table.name
     if (blank := unused & (codes < 0)).any():
-        yield Caution(
-            f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}, which no order"
-            f" uses: row {first_few(key.rows[blank].tolist())}. If each belongs to the {key.title}"
-            f" above it, give {option('fill_down')}."
+        answers: Answers = {
+            "yes": {"fill_down": True},
+            "no, no order uses them": {"accept": key.title},
+        }
+        yield Question(f"Does each belong to the {key.title} above it?", answers).because(
+            f"{name} has {counted(int(blank.sum()), 'row')} without a {key.title}: row"
+            f" {first_few(key.rows[blank].tolist())}."
         )
     at = other.fields.get("alternatives")
     cells = [] if at is None else other.table.columns[at].filled
@@ -198,7 +202,8 @@ def _unused_row_notes(
     else:
         center = None
     if cure and "step" in side.non_key_fields and center in side.keys and side.keys[1:]:
-        yield Caution(f"{center.title} is a key, so no order uses {found} {cure}")
+        question = Question.of(f"{cure} Is it a key?", "accept", {"yes": center.title})
+        yield question.because(f"{center.title} is taken as a key, so no order uses {found}")
     else:
         yield f"No order uses {found}"
 
@@ -212,10 +217,9 @@ def _missing_step_notes(side: Side, codes: Ints, used: Flags) -> Iterator[Note]:
             ("a route", {"column": {"step": ""}}),
         ]
         has_times = not RUN_TIMES.isdisjoint(side.fields)
-        yield Caution(
-            f"{side.table.name} has several rows for {side.key(row)} and no step, so an order runs"
-            " through them all.",
-            [Question("What are they?", dict(answers[:: -1 if has_times else 1]))],
+        question = Question("What are they?", dict(answers[:: -1 if has_times else 1]))
+        yield question.because(
+            f"{side.table.name} has several rows for {side.key(row)} and no step."
         )
 
 
@@ -224,11 +228,11 @@ def _machine_count_notes(side: Side) -> Iterator[Note]:
     counts = [
         Values(c)
         for c in unused
-        if c.filled and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
+        if c.filled and not c.ignored and all(re.fullmatch(r"[1-9]\d?", label(n)) for n in c.filled)
     ]
     if counts:
         text = f"{side.table.name} has no column that is known as the number of machines."
-        yield Caution(text, [which_column("machines", counts)])
+        yield which_column("machines", counts).because(text)
 
 
 def _merged_columns(
@@ -275,11 +279,11 @@ def _merged_columns(
         elif namesake and field != "status":
             shadowed.add(column)
             if field and not (adds_steps and field in RUN_TIMES):
-                notes += _conflict_notes(namesake, column)
+                notes += _conflict_notes(field, namesake, column)
         elif has_times and field == "duration" and field not in named:  # an order's total
             shadowed.add(column)
     return [
-        replace(column, title=f"{column.title} of {column.source}")
+        replace(column, title=_title_by_file(column), ignored=True)
         if column in shadowed
         else column
         for column in (*left_rows.columns, *added)
@@ -287,14 +291,22 @@ def _merged_columns(
     ]
 
 
-def _conflict_notes(used: Column, other: Column) -> list[Note]:
+def _title_by_file(column: Column) -> str:
+    return f"{column.title} of {PurePath(column.source).name}"
+
+
+def _conflict_notes(field: str, used: Column, other: Column) -> list[Note]:
     both = used.joined(
         other, lambda a, b: not is_blank(b) and loose_spelling(label(a)) != loose_spelling(label(b))
     )
+    answers: Answers = {
+        f"that of {used.source}": {"accept": used.title},
+        f"that of {other.source}": {"column": {field: _title_by_file(other)}},
+    }
     return [
-        Caution(
+        Question("Which counts?", answers).because(
             f"{used.title} is {used.text(row)!r} in {used.source}, row {used.rows[row]}, but"
-            f" {other.text(row)!r} in {other.source}. The first counts; rename it to use the other."
+            f" {other.text(row)!r} in {other.source}."
         )
         for row in np.flatnonzero(both.where(bool))[:1]
     ]

@@ -30,7 +30,7 @@ from tuner.reading.joins.keys import (
     role_of,
 )
 from tuner.reading.joins.machine_lists import counted_by_center
-from tuner.reading.joins.tidying import filtered, tidy_table
+from tuner.reading.joins.tidying import filtered, tidy_table, with_ignored
 from tuner.reading.options import ReadOptions
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems
@@ -89,6 +89,7 @@ def joined_table(grid: Grid, opener: Opener, options: ReadOptions, problems: Pro
         waiting.remove(at)
         cure = join_advice(tables[at or first])
         table = join(table, tables[at], keys, "" if links[at] else cure, options, problems)
+    table = with_ignored(table, options)  # the joins have renamed some
     return replace(table, name=tables[0].name, header_row=tables[0].header_row)
 
 
@@ -104,10 +105,10 @@ def _reverse_link(at: int, tables: list[Table], links: list[Link], visited: list
 
 def where_else(
     missing: list[str], table: Table, opener: Opener, options: ReadOptions
-) -> dict[str, Cure]:
-    """Returns an answer for each nearby sheet or file that has one of the missing fields."""
+) -> dict[str, dict[str, Cure]]:
+    """Returns for each missing field the answers that join a nearby sheet or file with it."""
     named = options.get("column", {})
-    found: dict[str, Cure] = {}
+    found: dict[str, dict[str, Cure]] = {field: {} for field in missing}
     score = functools.partial(header_score, column=named)
     if missing:
         for source in _nearby_sources(opener):
@@ -117,13 +118,12 @@ def where_else(
                 other = read_table(top, functools.partial(find_header, column=named))
                 other = counted_by_center(other, [table], named)
                 fields = fields_in(other.titles, named)
-                offered = [
-                    other.titles[at] for f, at in fields.items() if STANDS_IN.get(f, f) in missing
-                ]
+                offered = {STANDS_IN.get(f, f): other.titles[at] for f, at in fields.items()}
                 is_new = all(other.name != column.source for column in table.columns)
                 is_order_table = not lacking(fields, named) and "due" in fields
-                if offered and is_new and not is_order_table and are_linked(table, other, named):
-                    found[f"{other.name} has {' and '.join(offered)}"] = {"join": source}
+                if is_new and not is_order_table and are_linked(table, other, named):
+                    for field in offered.keys() & missing:
+                        found[field][f"{other.name} has {offered[field]}"] = {"join": source}
     return found
 
 

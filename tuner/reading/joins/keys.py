@@ -187,7 +187,7 @@ class Side:
         self.fields = fields_in(table.titles, options.get("column", {}))
         self.non_key_fields = {field for field, at in self.fields.items() if at not in keys}
         self.route_fields = self.non_key_fields & ROUTE_FIELDS
-        self._words = own_words(options.get("status", ""))
+        self._words = own_words(options.get("status", {}))
 
     def key(self, row: int) -> str:
         return " and ".join(f"{column.title} {column.text(row)!r}" for column in self.keys)

@@ -12,9 +12,18 @@ from tuner.common.notes import Caution, Note
 from tuner.common.wording import counted, first_few, option
 from tuner.model.shop import concatenated_ranges
 from tuner.reading.cells.numbers import is_number
-from tuner.reading.cells.text import YES, YES_OR_NO, Cell, is_blank, items_of, label, plain_spelling
+from tuner.reading.cells.text import (
+    YES,
+    YES_OR_NO,
+    Cell,
+    is_blank,
+    items_of,
+    label,
+    plain_spelling,
+    trimmed,
+)
 from tuner.reading.cells.units import words_of
-from tuner.reading.config import by_name
+from tuner.reading.config import as_list, by_name
 from tuner.reading.fields.columns import is_total_row
 from tuner.reading.fields.declarations import FIELDS, OPERATION, fields_of
 from tuner.reading.fields.headers import (
@@ -22,6 +31,7 @@ from tuner.reading.fields.headers import (
     fields_named,
     find_header,
     is_order_status,
+    named_places,
     places_of,
 )
 from tuner.reading.joins.keys import loose_spelling, one_row_per_job
@@ -41,6 +51,7 @@ _STEP_WITH_TIME = re.compile(r"(.+?)\s*[:(=]\s*(\d[\d.,]*(?: ?[a-z]+)?)\)?")
 def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
     named = options.get("column", {})
     table = read_table(grid, functools.partial(find_header, column=named))
+    table = with_ignored(table, options)
     if total_rows := table.columns[0].rows[is_total := is_total_row(table, named)].tolist():
         note = (
             f"Passed over {counted(len(total_rows), 'row')} of totals: row {first_few(total_rows)}."
@@ -55,6 +66,7 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
         return table
     if "job" in (fields := fields_in(table.titles, named)):
         table = _fill_order_values(table, fields, options)
+        table = _with_steps_split_off(table, fields, options.get("step_after", ""))
     table = _with_marked_machines(table, fields_named(named).get("alternatives", ""), problems)
     routes = _expand_routes(table, named, problems)
     if (
@@ -69,6 +81,34 @@ def tidy_table(grid: Grid, options: ReadOptions, problems: Problems) -> Table:
         numbers = Column("step", list(range(1, steps.max() + 2)), steps, rows, table.name)
         routes = replace(routes, columns=[*routes.columns, numbers])
     return routes
+
+
+def with_ignored(table: Table, options: ReadOptions) -> Table:
+    """Marks the columns that --ignore names, unless --column names them too."""
+    titles = table.all_titles
+    places = {
+        at for name in as_list(options.get("ignore", [])) for at in places_of(str(name), titles)
+    }
+    named = named_places(titles, fields_named(options.get("column", {})).values())
+    columns = [
+        replace(column, ignored=(column.ignored or at in places) and at not in named)
+        for at, column in enumerate(table.columns)
+    ]
+    return replace(table, columns=columns)
+
+
+def _with_steps_split_off(table: Table, fields: Mapping[str, int], sign: str) -> Table:
+    """Splits an order's cell such as 7001/010 into the order and a column of steps."""
+    job = table.columns[fields["job"]]
+    if not (sign and any(sign in label(cell) for cell in job.cells)):
+        return table
+    halves = [[*map(trimmed, label(cell).rsplit(sign, 1)), None] for cell in job.cells]
+    orders, steps = (replace(job, cells=[half[n] for half in halves]) for n in (0, 1))
+    names, codes = orders.labels()  # so that an order's rows share one cell
+    orders = replace(job, cells=[*names, None], codes=codes % (len(names) + 1))
+    columns = [orders if column is job else column for column in table.columns]
+    more = [] if "step" in fields else [replace(steps, title="step", letter="")]
+    return replace(table, columns=[*columns, *more])
 
 
 def _with_marked_machines(table: Table, titles: str, problems: Problems) -> Table:
@@ -98,7 +138,9 @@ def _fill_order_values(table: Table, fields: Mapping[str, int], options: ReadOpt
     columns = list(table.columns)
     notes = list(table.notes)
     order_columns = {at for at, title in enumerate(table.titles) if is_order_status(title)}
-    candidates = {at for name in by_name(options, "only") for at in places_of(name, table.titles)}
+    candidates = {
+        at for name in by_name(options, "only") for at in places_of(name, table.all_titles)
+    }
     if options.get("fill_down"):
         columns[fields["job"]] = columns[fields["job"]].filled_down()
         step_columns = {at for field, at in fields.items() if FIELDS[field].of == OPERATION}
@@ -133,7 +175,7 @@ def _expand_route_columns(
 ) -> Table | None:
     """Expands columns like Machine 1, Time 1, Machine 2, Time 2 into rows, or returns None."""
     numbered: dict[str, dict[int, Column]] = {}
-    for column in table.columns:
+    for column in (column for column in table.columns if not column.ignored):
         if found := _STEP_NUMBER.search(column.title):
             stem = " ".join(_STEP_NUMBER.sub(" ", column.title, 1).replace("_", " ").split())
             numbered.setdefault(_ABBREVIATIONS.get(stem.lower(), stem), {})[int(found[1])] = column
@@ -169,8 +211,10 @@ def _with_a_route_column(table: Table) -> Table:
 
     def is_route(column: Column) -> bool:
         named = words_of(column.title) in (["machines"], ["route"], ["routing"])
-        return named and any(
-            len(items_of(cell)) > 1 and not is_number(cell) for cell in column.filled
+        return (
+            named
+            and not column.ignored
+            and any(len(items_of(cell)) > 1 and not is_number(cell) for cell in column.filled)
         )
 
     for column in filter(is_route, table.columns):
@@ -270,10 +314,10 @@ def _filtered_by(key: str, name: str, texts: list[str], tables: list[Table]) -> 
     columns = {
         index: table.columns[at]
         for index, table in enumerate(tables)
-        for at in places_of(name, table.titles)[:1]
+        for at in places_of(name, table.all_titles)[:1]
     }
     if not columns:
-        titles = [title for table in tables for title in table.titles if title]
+        titles = [title for table in tables for title in table.all_titles if title]
         raise InputError(f"{option(key)}: {unknown('column', name, titles)}")
     present = {
         _loose_label(cell): label(cell) for column in columns.values() for cell in column.cells

@@ -59,13 +59,17 @@ def shop_calendar(
             cure = f"Take start out of the config file, or give {option('start')}."
             notes.append(Caution(f"{found}. That is taken instead. {cure}"))
         else:
-            question = Question.of(
-                "So late orders may look on time.", "start", {"Start then": latest}
-            )
-            notes.append(Caution(f"{found}.", [question]))
+            notes.append(start_question(f"{found.capitalize()}.", latest))
     if _is_too_far(max(days, default=start // DAY) * DAY, start):
         raise InputError(f"a {option('holiday')} is past the limit of {_MAX_YEARS} years ahead")
     return Calendar(start, shifts, tuple(sorted(days)), starts_today)
+
+
+def start_question(cause: str, likely: str) -> Question:
+    answers = {likely: {"start": likely}, "now": {"start": "now"}}
+    answers["as it is"] = {"accept": "start"}
+    cause += " So late orders may look on time."
+    return Question("When does the plan start?", answers, ("start",), cause)
 
 
 def _is_too_far(moment: int, start: int) -> bool:

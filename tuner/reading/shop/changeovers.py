@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError, suggestion
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Caution, Note, Question
 from tuner.common.types import Floats, Ints
 from tuner.common.wording import option
 from tuner.model.shop import ANY, NONE, Changeovers, Shop
 from tuner.reading.cells.numbers import is_number, is_time_span
 from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 from tuner.reading.cells.units import in_minutes_and_seconds, unit_in, words_of
-from tuner.reading.fields.columns import join_companions
+from tuner.reading.fields.columns import holds_units_of_time, with_unit
 from tuner.reading.fields.evidence import Values
-from tuner.reading.fields.headers import UNIT, fields_in, fields_named
+from tuner.reading.fields.headers import fields_in, fields_named
 from tuner.reading.fields.notation import decimal_marks, span_parser
 from tuner.reading.options import ChangeoverRows, File, Frame, ReadOptions
 from tuner.reading.tables.columns import Column, stacked
@@ -68,13 +68,12 @@ def read_changeovers(
     notes = list(table.notes)
     if "to" not in found and (pairs := _pairs_by_values(table, found)):
         found |= pairs
-        notes.append(
-            Caution(
-                f"{table.name} is read as changeovers from {pairs['from'].title} to"
-                f" {pairs['to'].title}, which take {pairs['duration'].title}. To say so, or"
-                " otherwise, head its columns from, to and duration."
-            )
+        found_as = (
+            f"{table.name} is read as changeovers from {pairs['from'].title} to"
+            f" {pairs['to'].title}, which take {pairs['duration'].title}."
         )
+        text = "Is that right? If not, head its columns from, to and duration."
+        notes.append(Question.of(text, "accept", {"yes": pairs["from"].title}).because(found_as))
     blank = table.columns[0].throughout(None)
     columns = [found.get(key, blank) for key in KEYS]
     if "to" in found:
@@ -89,9 +88,12 @@ def read_changeovers(
         )
     if "to" in found:
         for units in table.columns:
-            if words_of(units.title) in (["unit"], ["time", "unit"], ["uom"]):
-                pair = {"duration": duration.as_field("duration"), UNIT: units}
-                duration = join_companions(pair)["duration"]
+            if words_of(units.title) in (
+                ["unit"],
+                ["time", "unit"],
+                ["uom"],
+            ) and holds_units_of_time(units):
+                duration = duration.joined(units, with_unit)
     (mark,) = decimal_marks([duration], options, problems, notes).values()
     problems.raise_any()
     return Entries(center, before, after, duration, mark, notes)
@@ -125,7 +127,11 @@ def with_families_found(
     def overlap(column: Column) -> int:
         return len(listed & column.spellings)
 
-    unused = [column for at, column in enumerate(table.columns) if at not in places.values()]
+    unused = [
+        column
+        for at, column in enumerate(table.columns)
+        if at not in places.values() and not column.ignored
+    ]
     best = max(unused, key=overlap, default=None)
     if not best or 2 * overlap(best) < max(min(len(listed), len(best.filled)), 1):
         return options, []
@@ -234,12 +240,9 @@ def with_changeovers(shop: Shop, entries: Entries) -> Shop:
     notes = list(entries.notes)
     bare = not unit_in(entries.duration.title) and any(map(is_number, entries.duration.filled))
     if bare and not shop.origin.table_unit:
-        notes.append(
-            Caution(
-                f"the orders' times are in several units, so those in {name} are taken as"
-                f" {shop.unit}. Put their unit in the header, as in duration (min)."
-            )
-        )
+        text = f"Are those of {name} in {shop.unit}? If not, head them as in duration (min)."
+        question = Question.of(text, "accept", {"yes": entries.duration.title})
+        notes.append(question.because("The orders' times are in several units."))
     if not len(table):
         notes.append(Caution(f"no changeover in {name} is between families of this shop."))
         return shop.with_remarks(*notes)

@@ -17,7 +17,7 @@ from tuner.reading.cells.text import Cell, label, plain_spelling
 from tuner.reading.config import by_name
 from tuner.reading.fields.actual_times import ActualTimes, actual_times
 from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
-from tuner.reading.fields.declarations import ACTUAL_TIMES, RUN_TIMES
+from tuner.reading.fields.declarations import ACTUAL_DURATION, ACTUAL_TIMES, RUN_TIMES
 from tuner.reading.fields.evidence import header_fit
 from tuner.reading.fields.headers import fields_in, fields_named
 from tuner.reading.fields.notation import decimal_marks
@@ -29,8 +29,6 @@ from tuner.reading.shop.durations import pieces_in
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
-
-_ACTUAL_DURATION = "actual time"
 
 
 @dataclass(frozen=True)
@@ -88,13 +86,14 @@ def confirmed(
     if actuals.are_planned_times:
         evidence = evidence_of(table, options)
         choices, _ = evidence.ranked("duration")
-        if "duration" not in named and choices and header_fit("duration", choices[0].title) > 0.1:
-            question = which_column("duration", choices)
-            notes.append(Caution(f"{choices[0].title} may be the planned time.", [question]))
+        if "duration" not in named and choices and header_fit("duration", choices[0].title) > 0:
+            none = {"none, so the actual times stand in": {"column": {"duration": ""}}}
+            question = which_column("duration", choices, others=none)
+            notes.append(question.because(f"{choices[0].title} may be the planned time."))
         table = replace(
             table, columns=[*table.columns, _actual_durations(columns, confirmations, notes)]
         )
-        named["duration"] = _ACTUAL_DURATION
+        named["duration"] = ACTUAL_DURATION
     return replace(table, notes=[*table.notes, *notes]), options, confirmations
 
 
@@ -262,7 +261,7 @@ def _actual_durations(columns: Columns, confirmations: Confirmations, notes: lis
     if actuals.dated:
         cells = [dt.timedelta(seconds=round(3600 * hours)) for hours in values.tolist()]
     job = columns["job"]
-    return Column(_ACTUAL_DURATION, cells, codes, job.rows, job.source)
+    return Column(ACTUAL_DURATION, cells, codes, job.rows, job.source)
 
 
 def first_starts(job: Column, actuals: Actuals) -> Column:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.common.notes import Caution, Note, Question
+from tuner.common.notes import Answers, Caution, Note, Question
 from tuner.common.types import Floats, Ints
 from tuner.reading.cells.numbers import parse_efficiency, parse_number
 from tuner.reading.cells.text import Cell
@@ -121,16 +121,18 @@ def _is_total_duration(
     errors = [np.abs(given - total[rows]) for total in (total_run, total_run + setup)]
     title = columns["duration"].title
     product = f"{columns['quantity'].title} x {columns['unit_duration'].title}"
-    answers = {product: {"duration": ""}, title: {"unit_duration": ""}, "as it is read": None}
-    question = Question.of("Which counts?", "column", answers)
     if len(given) > 1 and any(
         (m <= np.maximum(0.02 * given, 0.501 * min(step, 0.25))).all() for m in errors
     ):
         text = f"{title} equals {product}, so it is taken as their total and not added."
-        notes.append(Caution(text, [question]))
+        notes.append(Caution(text))
         return True
     if any((miss <= np.maximum(0.25 * given, step)).mean() > 0.5 for miss in errors):
-        notes.append(
-            Caution(f"{title} is added to {product}, but looks like their total.", [question])
-        )
+        answers: Answers = {
+            product: {"column": {"duration": ""}},
+            title: {"column": {"unit_duration": "", "quantity": ""}},
+            "both, added up": {"accept": title},
+        }
+        cause = f"{title} is added to {product}, but looks like their total."
+        notes.append(Question("Which counts?", answers).because(cause))
     return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Question, Refusal, Respelling, cause_of
+from tuner.common.notes import Question, Refusal, Respelling, cause_of
 from tuner.common.wording import option
 from tuner.model.actuals import Recorded
 from tuner.model.calendar import DAY, format_moments
@@ -16,7 +16,7 @@ from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
 from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
 from tuner.reading.fields.declarations import REQUIRED
-from tuner.reading.fields.described import column_notes, unused
+from tuner.reading.fields.described import column_notes, first_readings, unused
 from tuner.reading.fields.evidence import Evidence
 from tuner.reading.fields.headers import fields_named
 from tuner.reading.fields.notation import holds_dates
@@ -33,7 +33,7 @@ from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
 
-_ROOT_FIELDS = (("job",), ("work_center",), ("parent",))  # misread, they cause other errors
+_ROOT_FIELDS = {"job", "work_center", "parent"}  # misread, they cause other errors
 _HISTORY_FIELDS = ("status", "order_date", "done_quantity")
 
 
@@ -47,10 +47,19 @@ class _Export(NamedTuple):
 def read_orders(grid: Grid, opener: Opener, name: str, options: ReadOptions) -> tuple[Shop, bool]:
     """Returns the shop, and whether the table has due dates."""
     problems = Problems(grid.name, skipping=bool(options.get("skip_bad_rows")))
-    table, options, confirmations = confirmed(
-        joined_table(grid, opener, options, problems), options
-    )
-    export = _Export(table, options, confirmations)
+    table = joined_table(grid, opener, options, problems)
+    try:
+        return _read_orders(_Export(*confirmed(table, options)), opener, name, problems)
+    except InputError as error:
+        refusal = error if isinstance(error, Refusal) else Refusal(str(error))
+        refusal.columns = first_readings(table, options)
+        raise refusal from None
+
+
+def _read_orders(
+    export: _Export, opener: Opener, name: str, problems: Problems
+) -> tuple[Shop, bool]:
+    table, options, confirmations, _ = export
     zero = 0.0
     try:
         shop, has_due_dates = _read_skipping(export, opener, name, problems)
@@ -101,24 +110,29 @@ def _read(export: _Export, opener: Opener, name: str, problems: Problems) -> tup
         raise _asking_for(error, table, opener, options) from None
     named = fields_named(options.get("column", {}))
     evidence = Evidence(unused(table, columns), columns)
-    doubted = list(doubts(evidence, named))
-    problems.doubts += [doubt for doubt in doubted if doubt.questions[0].typed[1:] in _ROOT_FIELDS]
+    doubted = list(doubts(evidence, options))
+    problems.doubts += [doubt for doubt in doubted if _ROOT_FIELDS & _fields_in(doubt)]
     if "due" not in columns and options.get("due_factor") is None:
         lack = MissingColumns(f"{table.name} has no due dates.", ["due"])
         problems.general(_asking_for(lack, table, opener, options))
 
     shop = shop_from(table, columns, name, options, problems, confirmations, as_placed=as_placed)
-    notes = [*column_notes(table, columns, options), *doubted, *table.notes]
+    notes = [*column_notes(columns, options), *doubted, *table.notes]
     notes += [*of_families, *problems.skipped_note()]
-    lacking = {"due": f"{table.name} has no due dates."}
-    if options.get("join") and not options.get("machines"):
-        lacking["machines"] = "every centre is taken to have one machine."
-    for field, text in lacking.items():
-        if field not in columns and (joins := where_else([field], table, opener, options)):
-            notes.append(Caution(text, [Question("Join another table?", joins | {"no": {}})]))
+    if options.get("join") and "machines" not in (*options, *columns, *named):
+        joins = where_else(["machines"], table, opener, options)["machines"]
+        answers = {**joins, "no, each centre has one": {"column": {"machines": ""}}}
+        question = Question(
+            "Join another table?", answers, (), "No table has the numbers of machines."
+        )
+        notes += [question] if joins else []
     if not named.keys().isdisjoint({*REQUIRED, "due"}):
         shop = shop.with_origin(questions=tuple(further(evidence, named)))
     return shop.with_remarks(*notes), "due" in columns
+
+
+def _fields_in(question: Question) -> set[str]:
+    return {field for cure in question.answers.values() for field in cure.get("column", ())}
 
 
 def _asking_for(
@@ -132,7 +146,11 @@ def _asking_for(
             " If the table has no times, add the routings that have them with"
             f" {option('join', 'FILE')}."
         )
-    return Refusal(text, [*lack.questions, *questions])
+    sheets = opener.book.visible if opener.book and "sheet" not in options else []
+    sheets = sorted(sheets, key=lambda sheet: not table.name.endswith(f", sheet {sheet}"))
+    which = Question.of("Which sheet holds the orders?", "sheet", {s: s for s in sheets})
+    is_unsure = sheets[1:] and "due" not in lack.fields and not options.keys() & {"column", "join"}
+    return Refusal(text, [*[which] * bool(is_unsure), *lack.questions, *questions])
 
 
 def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export:
@@ -146,11 +164,11 @@ def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export
     if "release" not in columns:
         ordered = columns.get("order_date")
         if ordered and dated in (None, holds_dates(ordered)):
-            named["release"] = ordered.title
+            named["release"] = "|".join(part.title for part in ordered.parts)
         elif actuals:
             table = replace(table, columns=[*table.columns, first_starts(columns["job"], actuals)])
             named["release"] = table.titles[-1]
-    return _Export(table, {**options, "column": named, "status": ""}, confirmations, True)
+    return _Export(table, {**options, "column": named, "status": {}}, confirmations, True)
 
 
 def _history(export: _Export, shop: Shop, zero: float, as_recorded: bool) -> Shop:

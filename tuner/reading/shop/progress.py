@@ -3,16 +3,17 @@
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note, Question
+from tuner.common.notes import Note
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals
-from tuner.reading.cells.status import Status, likely_status, own_words, status_of
+from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
-from tuner.reading.fields.declarations import NUMBER, SPAN, fields_of
+from tuner.reading.fields.declarations import ACTUAL_TIMES, NUMBER, SPAN, fields_of
 from tuner.reading.fields.headers import fields_in, fields_named, is_order_status
 from tuner.reading.fields.notation import decimal_marks
+from tuner.reading.fields.questions import status_question
 from tuner.reading.joins.keys import group_codes
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.durations import quantities
@@ -21,16 +22,19 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
 
+_MAX_WORDS = 10  # that are asked about at a time
+
 
 def statuses(
     table: Table, columns: Columns, options: ReadOptions, actuals: Actuals | None, notes: list[Note]
 ) -> Ints:
     """Returns the latest `Status` that any column gives each row. Filtered rows are cancelled."""
     found = table.left_out * Status.CANCELLED
-    custom = own_words(options.get("status", ""))
+    custom = own_words(options.get("status", {}))
     status_columns = [column for column in columns.values() if column.field == "status"]
     named = fields_named(options.get("column", {}))
-    if custom and "status" not in (*named, *fields_in(table.titles, named)):
+    titles = fields_in(table.all_titles, named)
+    if custom and {"status", *ACTUAL_TIMES}.isdisjoint([*named, *titles]):
         raise InputError(
             f"{option('status')} needs the column that holds its words. Name it with"
             f" {option('column', {'status': 'My header'})}."
@@ -48,8 +52,7 @@ def statuses(
         found = np.maximum(found, by_row)
         used = np.unique(column.codes[~table.left_out]).tolist()
         if unknown_words := [label(column.cells[code]) for code in used if meanings[code] is None]:
-            text = f"{column.title} holds {', '.join(map(repr, unknown_words[:8]))}, taken as open."
-            notes.append(Caution(text, list(map(_status_question, unknown_words[:20]))))
+            notes += (status_question(column, word) for word in unknown_words[:_MAX_WORDS])
     if "done_quantity" in columns:
         found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
     if actuals:
@@ -64,14 +67,6 @@ def statuses(
             whole = f", and with them {counted(orders, 'whole order')}" if orders else ""
             notes.append(f"Left out as {heading}: {counted(int(rows.sum()), 'row')}{whole}.")
     return found
-
-
-def _status_question(word: str) -> Question:
-    likeliest = sorted(Status, key=lambda status: status != likely_status(word))
-    answers = {each.name.lower(): {"status": {word: each.name.lower()}} for each in likeliest}
-    return Question(
-        f"What does {word!r} mean?", answers | {"no status": {"column": {"status": ""}}}
-    )
 
 
 def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> Ints:

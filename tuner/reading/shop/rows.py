@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.common.notes import Caution, Note, Question, Refusal
+from tuner.common.notes import Note, Question, Refusal
 from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals, Recorded
@@ -26,7 +26,7 @@ from tuner.reading.shop.durations import OperationTimes, operation_times
 from tuner.reading.shop.groups import Groups, group_by, merged, spelling_variants, usual_spellings
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
-from tuner.reading.shop.start import stale_start_warnings, with_remaining_times
+from tuner.reading.shop.start import stale_start_doubts, with_remaining_times
 from tuner.reading.shop.steps import Routes, routes
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
@@ -127,7 +127,7 @@ def shop_from(
     elif confirmations:
         shop = with_remaining_times(shop, columns, confirmations, step)
     if not (as_placed or actuals):
-        notes += stale_start_warnings(shop, columns, rows.status, times, options)
+        notes += stale_start_doubts(shop, columns, rows.status, times, options)
     shown = shown_columns(table, columns, options)
     material = None
     if "not_before" in columns:
@@ -386,7 +386,7 @@ def _repeat_notes(route: Routes, jobs: Groups, column: Column, options: ReadOpti
         return []
     answers = {"each is a step": "each", "once, as there is a row for each component": "once"}
     question = Question.of("How do they count?", "repeated_rows", answers)
-    return [Caution(f"found {found}, and each counts.", [question])]
+    return [question.because(f"Found {found}.")]
 
 
 def _hours(columns: Columns, job: Ints, times: Times) -> Floats:

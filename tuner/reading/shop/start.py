@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Flags, Ints
-from tuner.common.wording import counted, first_few, option
+from tuner.common.wording import counted, first_few
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
@@ -15,6 +15,7 @@ from tuner.reading.cells.units import words_of
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
+from tuner.reading.shop.calendars import start_question
 from tuner.reading.shop.confirmations import Confirmations
 
 _MIN_REMAINING_SHARE = 0.1  # of a running step's planned time
@@ -70,10 +71,10 @@ def counted_from(zero: float, shop: Shop) -> Shop:
     ).with_origin(material=None if material is None else material - zero)
 
 
-def stale_start_warnings(
+def stale_start_doubts(
     shop: Shop, columns: Columns, status: Ints, times: Times, options: ReadOptions
 ) -> list[Note]:
-    """Warns if the start seems too early, as when orders were placed or begun after it."""
+    """Returns a doubt if the start seems too early, as when orders were begun after it."""
     begun = (status == Status.DONE) | (status == Status.RUNNING)
     if not shop.dates or not (begun.any() or "start" in options):
         return []
@@ -86,15 +87,12 @@ def stale_start_warnings(
         past.append(times.latest(columns["release"].take(own)))
     start = shop.dates.calendar.start
     latest = max(filter(None, past), default=start)
-    cure = (
-        f"So late orders may look on time. Give the time of the export, or"
-        f" {option('start', 'now')}."
-    )
+    first, last = format_moments([start, latest])
     if latest > start:
-        first, last = (format_moments([moment])[0] for moment in (start, latest))
-        found = f"the start {first} is too early, as orders were placed or begun up to {last}"
-        return [Caution(f"{found}. {cure}")]
+        cause = f"The start {first} is too early, as orders were placed or begun up to {last}."
+        return [start_question(cause, last)]
     by_release = "start" not in options and not shop.dates.calendar.starts_today
     if by_release and (status == Status.DONE).any():
-        return [Caution(f"the start is the earliest release, but work is done since. {cure}")]
+        cause = "The start is the earliest release, but work is done since."
+        return [start_question(cause, first)]
     return []

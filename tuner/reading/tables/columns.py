@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tuner.common.notes import Cure
 from tuner.common.types import Flags, Ints, Selection
 from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 
@@ -22,6 +23,7 @@ class Column:
     from_1904: bool = False  # its day numbers count from that year
     delimiter: str | None = None  # of that file, if it is text
     hidden: bool = False  # in its sheet
+    ignored: bool = False  # the user says that it is no field
     field: str = ""
     optional: bool = False  # the table could do without that field
     computed: bool = False  # by a formula
@@ -40,6 +42,13 @@ class Column:
     def lists(self) -> list[list[str]]:
         """Returns the names in each distinct cell that was split into a list."""
         return [list(map(label, c)) if isinstance(c, list | tuple) else [] for c in self.cells]
+
+    @property
+    def left_out(self) -> Cure:
+        """Returns the options that do without this column, and without no other of its field."""
+        if self.field in ("wait", "status"):
+            return {"ignore": self.parts[0].title}
+        return {"column": {self.field: ""}}
 
     def text(self, index: int) -> str:
         return label(self.cells[self.codes[index]])

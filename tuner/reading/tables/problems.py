@@ -51,7 +51,7 @@ class Problems:
         self._general: list[str] = []
         self._cures: list[Advice] = []
         self.beside: list[str] = []  # said only along with other problems, as are the next
-        self.doubts: list[Caution] = []
+        self.doubts: list[Question] = []
 
     def so_far(self) -> "Problems":
         """Returns a copy for another attempt at the same table, which shares the skipped rows."""
@@ -126,9 +126,8 @@ class Problems:
                 what, *advice = map(str, error.args)
                 values[code] = np.inf
                 errors[code] = Fault(f"{column.title} {label(cell)[:40]!r} {what}", *advice)
-        answers = {"no": None, "yes": {column.field: ""}}
         if column.optional and not cure:
-            cure = Question.of(f"Leave {column.title} out?", "column", answers)
+            cure = Question(f"Leave {column.title} out?", {"no": {}, "yes": column.left_out})
         wrong = np.isin(column.codes, list(errors))
         self.add(column, wrong, lambda row: errors[column.codes[row]], cure)
         return values[column.codes]
@@ -161,11 +160,11 @@ class Problems:
             return
         general = self._general + self.beside
         cures = [
-            *(doubt.questions[0] for doubt in self.doubts),
+            *self.doubts,
             *self._cures,
             *[_SKIP] * self._could_skip,
         ]
-        advice = [doubt.text for doubt in self.doubts] + [c for c in cures if isinstance(c, str)]
+        advice = [c for c in cures if isinstance(c, str)]
         shown = sorted(self._first)[:_MAX_FAULTS_SHOWN]
         is_single = self._count + len(general) == 1
         places = [f"{s}, row {row}" if is_single else self._place(s, row) for s, row, _ in shown]

@@ -40,6 +40,11 @@ class Table:
 
     @property
     def titles(self) -> list[str]:
+        """Returns the titles by which fields and keys are found. An ignored column has none."""
+        return ["" if column.ignored else column.title for column in self.columns]
+
+    @property
+    def all_titles(self) -> list[str]:
         return [column.title for column in self.columns]
 
     def take(self, rows: Selection) -> "Table":
