@@ -145,3 +145,16 @@ def test_a_confirmation_of_an_unknown_step_is_refused(read, beside):
 def test_what_a_table_of_centres_leaves_open_is_said(read, beside, routings, centres, said):
     tables = [beside("routings.csv", routings), beside("centres.csv", centres)]
     assert said in " ".join(read(ORDERS, join=tables).notes)
+
+
+@pytest.mark.parametrize("other", ["job,due\nA,9\n", "machine,machines\nSaw,1\n"])
+def test_rows_without_a_partner_keep_their_hours_in_the_account(read, beside, other):
+    table = "job,op,machine,hours,due\nA,1,Saw,2,9\nB,1,Mill,3,9\nB,2,Mill,4,9\n"
+    shop = read(table, join=beside("other.csv", other), skip_bad_rows=True)
+    assert (shop.jobs, shop.origin.account["left out"]) == (["A"], (2, 7))
+
+
+def test_a_confirmation_at_another_centre_is_a_doubt(read, beside):
+    log = beside("log.csv", "job,op,machine,actual start,actual end\nA,1,Mill,0,2\n")
+    with pytest.raises(InputError, match="confirms a step at another centre"):
+        read("job,op,machine,hours,due\nA,1,Saw,2,9\n", join=log)

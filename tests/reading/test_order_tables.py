@@ -165,7 +165,7 @@ def test_problems_come_by_row_several_at_once(read):
     for text in (
         "row 3: duration '-2' is negative",
         "row 4: duration is missing",
-        "row 6: job A repeats step 2 of row 4",
+        "job A repeats step 2 in row 6",
         "row 7: job A has due 6 here but 5 in row 3",
         "row 8: work_center is missing",
         "row 9: duration 'soon' is not a number",

@@ -88,7 +88,7 @@ class ReadOptions(TypedDict, total=False):
     changeovers: Annotated[File | Frame | ChangeoverRows, Option(
         "FILE", "set-up times by the family before and after")]
     same_step: Annotated[str, Option(
-        "alternatives", "rows with one job and step, or one job without steps, are alternatives")]
+        "WHAT", "alternatives or sequence: what the rows with one job and step are")]
     start: Annotated[Day, Option(
         "DATE", "time zero, or now or today (default: the latest actual time, else the earliest"
         " release, else today)")]
@@ -134,6 +134,8 @@ class ReadOptions(TypedDict, total=False):
         "UNIT", "seconds, minutes, hours (default) or days")]
     date_order: Annotated[str, Option(
         "ORDER", "dmy, mdy or ymd, for dates such as 03/02/2027")]
+    day_begins: Annotated[str, Option(
+        "TIME", "an actual start before this time of day is on the day after its date column's")]
     ignore_due_time: Annotated[bool, _switch(
         "due at the end of the day")]
     timezone: Annotated[str, Option(

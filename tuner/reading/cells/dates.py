@@ -137,6 +137,7 @@ class DateReader:
             choose(option("date_order"), order, DATE_ORDERS) if order else _infer_order(known)
         )
         offsets = {written.offset for written in known.values()} - {None}
+        self.is_in_utc = offsets == {dt.timedelta()} and self._zone is None
         if len(offsets) > 1 and self._zone is None:
             raise InputError(
                 "its times have different offsets from UTC. Give the shop's own time zone, as in"

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, SupportsFloat
 from unicodedata import normalize
 
@@ -163,6 +163,18 @@ def parse_machines(cell: Cell) -> int:
             f" unlimited"
         )
     return int(count)
+
+
+def as_shares(cells: Sequence[Cell]) -> list[float]:
+    """Returns the shares in a column's cells, with NaN for any other cell.
+
+    Plain numbers are percentages if one of them is above 1.
+    """
+    texts = [label(cell).replace(",", ".").removesuffix("%").strip() for cell in cells]
+    numbers = [float(text) if re.fullmatch(r"\d*\.?\d+", text) else math.nan for text in texts]
+    signed = [label(cell).endswith("%") for cell in cells]
+    in_percent = any(n > 1 and not sign for n, sign in zip(numbers, signed, strict=True))
+    return [n / 100 if in_percent or sign else n for n, sign in zip(numbers, signed, strict=True)]
 
 
 def parse_efficiency(cell: Cell) -> float:

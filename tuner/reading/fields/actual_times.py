@@ -9,27 +9,37 @@ from typing import NamedTuple
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note
+from tuner.common.notes import Answers, Caution, Cure, Note, Question
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import counted, first_few, option
-from tuner.model.calendar import DAY
+from tuner.model.calendar import DAY, HOUR
 from tuner.reading.cells.dates import DateReader, is_placeholder
 from tuner.reading.cells.numbers import is_number, parse_number
+from tuner.reading.cells.status import Status, own_words, status_of
 from tuner.reading.cells.text import Cell, is_blank, label
 from tuner.reading.cells.units import words_of
+from tuner.reading.config import as_list
 from tuner.reading.fields.columns import Columns, with_time
 from tuner.reading.fields.declarations import ACTUAL_TIMES
 from tuner.reading.fields.described import unused
 from tuner.reading.fields.evidence import CLOCK
-from tuner.reading.fields.notation import decimal_marks, from_day_numbers, holds_dates, unclear_date
+from tuner.reading.fields.notation import (
+    decimal_marks,
+    from_day_numbers,
+    holds_dates,
+    unclear_date,
+    utc_doubts,
+)
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import CALENDAR_OPTIONS
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
 _NEVER = 200_000 * DAY  # later dates, such as 9999-12-31, mean no date
-_OUTLIER_GAP = 14 * DAY  # a few times this far from all others are typing errors
+_WRONG_YEAR = 180 * DAY  # a few times this far from all others are typing errors
+_WRONG_MONTH = 14 * DAY  # one or two may be, or may follow a works holiday
+_NIGHT_ENDS = 6 * HOUR
 _MIN_TIMES_FOR_OUTLIERS = 20
 
 
@@ -40,7 +50,7 @@ class ActualTimes(NamedTuple):
     end: Floats
     begun: Flags  # true even if the time was discarded
     ended: Flags
-    fields: list[str]  # the fields that are used
+    columns: dict[str, Column]  # by field, those that are used
     dated: bool
     date_order: str | None
     flaws: Counter[str]
@@ -50,22 +60,41 @@ def actual_times(
     table: Table, columns: Columns, options: ReadOptions, notes: list[Note]
 ) -> ActualTimes:
     actual = {field: columns[field] for field in ACTUAL_TIMES if field in columns}
-    end_has_no_day = "actual_end" in actual and _holds_times_of_day(actual["actual_end"])
+    others = [column for column in unused(table, columns) if not column.ignored]
+    if actual.keys() == set(ACTUAL_TIMES):
+        first, last = (column.parts for column in actual.values())
+        if first[1:] and last[1:] and first[0] is last[0]:  # each is Day|Time, with the same day
+            others = [first[0].as_field("")]
+            actual = {key: column.parts[1].as_field(key) for key, column in actual.items()}
+    dayless = {field for field, column in actual.items() if _holds_times_of_day(column)}
     planned = [columns[field] for field in ("due", "release") if field in columns]
-    on_calendar = any(map(holds_dates, planned)) or any(key in options for key in CALENDAR_OPTIONS)
-    actual = _usable_columns(actual, unused(table, columns), on_calendar, notes)
+    on_calendar = any(key in options for key in CALENDAR_OPTIONS) or any(
+        holds_dates(column) or from_day_numbers(column, False, []) for column in planned
+    )
+    actual = _usable_columns(actual, others, on_calendar, notes)
     dated = any(map(holds_dates, actual.values()))
     reader = _date_reader(list(actual.values()), planned, options) if dated else None
     marks = {} if dated else decimal_marks(actual.values(), options, Problems(table.name), notes)
+    notes += utc_doubts(reader, options) if reader else []
+    own = own_words(options.get("status", {}))
 
     def parse(column: Column, cell: Cell) -> float:
-        """Returns NaN for a blank cell, and infinity for one that cannot be read."""
+        """Returns NaN for what has not happened, and infinity for a time that cannot be read."""
         if is_blank(cell) or (reader and is_placeholder(cell)):
             return np.nan
         with suppress(ValueError):
             time = reader.read(cell).seconds if reader else parse_number(cell, marks[column.source])
             return time if time < _NEVER else np.nan
-        return np.inf
+        if re.search(r"\d", word := label(cell)):
+            return np.inf
+        if (status := status_of(word, own)) is None and sum(
+            isinstance(n, Question) for n in notes
+        ) < 10:
+            answers = {"not yet": {word: "open"}, "it has happened": {word: "done"}}
+            question = Question.of(f"What does {word!r} mean?", "status", answers)
+            notes.append(question.because(f"{column.title} holds {word!r}, which is no time."))
+        has_begun = status == Status.RUNNING and column.field == "actual_start"
+        return np.inf if status == Status.DONE or has_begun else np.nan
 
     times = np.full((2, len(table)), np.nan)
     for field, column in actual.items():
@@ -74,7 +103,10 @@ def actual_times(
     times[:, table.left_out] = np.nan
     begun, ended = ~np.isnan(times)
     begin, end = times
-    if end_has_no_day:
+    if dated and dayless == actual.keys():
+        day_begins = _day_begins(times, actual, columns["job"], options, notes)
+        times += DAY * (np.nan_to_num(times, posinf=0) % DAY < day_begins)
+    if "actual_end" in dayless:
         end[(end < begin) & np.isfinite(begin)] += DAY
 
     flaws: Counter[str] = Counter()
@@ -89,10 +121,29 @@ def actual_times(
 
     discard("an actual time that cannot be read", np.isinf(times))
     if dated:
-        discard("an actual time far from all others", _outliers(times))
+        far = _outliers(times, _WRONG_YEAR, max(np.isfinite(times).sum() // 100, 2))
+        discard("an actual time far from all others", far)
+        late = _outliers(times, _WRONG_MONTH, 2)
+        late &= times > np.nanmin(np.where(late, np.nan, times), initial=np.inf)
+        title = list(actual.values())[-1].title
+        if options.get("skip_bad_rows") and title not in as_list(options.get("accept", [])):
+            discard("an actual time weeks after all others", late)
+        elif late.any():
+            row = columns["job"].rows[late.any(axis=0)][0]
+            answers: Answers = {
+                "yes": {"accept": title},
+                "no, it is mistyped": {"skip_bad_rows": True},
+            }
+            cause = f"The actual time in row {row} is weeks after all others, and moves the start."
+            notes.append(Question("Is it right?", answers, (), cause))
     discard("an end before its start", np.outer([False, True], end < begin))
+    instants = begin == end
+    is_by_day = dated and not (np.nan_to_num(times) % DAY).any()
+    if 2 * instants.sum() > np.isfinite(begin + end).sum() and not is_by_day:
+        begin[instants] = np.nan
+        notes.append("The actual starts equal the ends, so they are not used.")
     order = reader.order if reader else None
-    return ActualTimes(begin, end, begun, ended, list(actual), dated, order, flaws)
+    return ActualTimes(begin, end, begun, ended, actual, dated, order, flaws)
 
 
 def _usable_columns(
@@ -104,13 +155,24 @@ def _usable_columns(
     """
     found = {}
     for field, column in actual.items():
+        if column.computed and column.where(lambda cell: isinstance(cell, Fault)).all():
+            raise InputError(
+                f"{column.source}: the {column.title} gives no number. A formula cannot add dates."
+                f" For a"
+                f" day and its time, give {option('column', {field: 'Day|Time'})}."
+            )
         if _holds_times_of_day(column):
             if day := _day_column(list(actual.values()), unused_columns):
                 notes.append(f"{column.title} is on the day of {day.title}.")
-                found[field] = day.joined(column, _on_the_day)
+                found[field] = day.as_field(field).joined(column, _on_the_day)
             else:
-                cure = f"Add a column named Date, or give {option('column', {field: ''})}"
-                notes.append(Caution(f"{column.title} is not used, as it has no day. {cure}"))
+                days = [day.title for day in unused_columns if holds_dates(day)]
+                answers: dict[str, Cure] = {
+                    day: {"column": {field: f"{day}|{column.title}"}} for day in days
+                }
+                answers["none, so it is not used"] = {"ignore": column.title}
+                text = f"Which column has the day of {column.title}?"
+                notes.append(Question(text, answers, (), f"{column.title} holds times of day."))
         elif holds_dates(column):
             found[field] = column
         elif dates := from_day_numbers(column, on_calendar, notes):
@@ -118,8 +180,11 @@ def _usable_columns(
         elif not on_calendar and any(map(is_number, column.filled[:200])):
             found[field] = column
         elif not all(map(is_placeholder, column.filled)):
-            cure = f"{option('column', {field: ''})} ends this warning."
-            notes.append(Caution(f"{column.title} is not used, as it holds no dates. {cure}"))
+            answers = {"nothing of the plan": column.left_out}
+            if not column.computed:
+                answers["a status"] = {"column": {field: "", "status": column.title}}
+            cause = f"{column.title} holds no dates."
+            notes.append(Question(f"What is {column.title}?", answers, (), cause))
     return found
 
 
@@ -140,9 +205,39 @@ def _day_column(actual: list[Column], unused_columns: list[Column]) -> Column | 
 def _on_the_day(day: Cell, time: Cell) -> Cell:
     if is_blank(time):
         return None
-    if isinstance(day, str):
-        day = re.sub(r"[ T]+\d\d?:\d\d.*", "", day)
     return time if is_blank(day) else with_time(day, time)
+
+
+def _day_begins(
+    times: Floats,
+    actual: Mapping[str, Column],
+    job: Column,
+    options: ReadOptions,
+    notes: list[Note],
+) -> float:
+    """Returns the time of day before which a row's date is that of the evening before."""
+    if given := options.get("day_begins"):
+        if not (clock := re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", given.strip())):
+            raise InputError(f"{option('day_begins')} takes a time such as 06:00, not {given!r}")
+        return int(clock[1]) * HOUR + int(clock[2] or 0) * 60
+    begin, end = np.where(np.isinf(times), np.nan, times)
+    first = np.where(np.isnan(begin), end, begin)
+    rows = np.argsort(job.codes, kind="stable")
+    at_night = (first % DAY < _NIGHT_ENDS)[rows]
+    last = np.where(np.isnan(end), begin, end + DAY * (end < begin))
+    waits = first[rows][1:] - last[rows][:-1]
+    waits = waits[at_night[1:] & (np.diff(job.codes[rows]) == 0)]
+    day = next(iter(actual.values())).parts[0].title
+    # By the calendar's dates, work at night follows on from the step before.
+    follows_on = (waits < _NIGHT_ENDS).any() and not (waits < -_NIGHT_ENDS).any()
+    if at_night.any() and ("shift" in words_of(day) or not follows_on):
+        answers = {"the calendar's": "00:00"} | {
+            f"a shift's, whose day begins at {time}": time for time in ("06:00", "07:00")
+        }
+        question = Question.of(f"Which day is {day}?", "day_begins", answers)
+        cause = f"Row {job.rows[rows][at_night][0]} begins after midnight."
+        notes.append(question._replace(typed=("day_begins",), cause=cause))
+    return 0
 
 
 def _date_reader(actual: list[Column], planned: list[Column], options: ReadOptions) -> DateReader:
@@ -158,13 +253,12 @@ def _date_reader(actual: list[Column], planned: list[Column], options: ReadOptio
     raise unclear_date(actual[0].source, ambiguous)
 
 
-def _outliers(times: Floats) -> Flags:
-    """Returns a mask of outliers, so that one mistyped year cannot move the plan's start."""
+def _outliers(times: Floats, gap: float, max_outliers: int) -> Flags:
+    """Returns a mask of the few first or last times that such a gap parts from the others."""
     known = np.sort(times[~np.isnan(times)])
     if len(known) < _MIN_TIMES_FOR_OUTLIERS:
         return np.zeros(times.shape, bool)
-    max_outliers = max(len(known) // 100, 2)
-    gaps = np.flatnonzero(np.diff(known) > _OUTLIER_GAP)
+    gaps = np.flatnonzero(np.diff(known) > gap)
     first = known[gaps[gaps < max_outliers].max(initial=-1) + 1]
     last = known[gaps[gaps >= len(known) - 1 - max_outliers].min(initial=len(known) - 1)]
     return (times < first) | (times > last)

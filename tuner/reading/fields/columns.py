@@ -11,7 +11,7 @@ from rules.errors import InputError, unknown
 from tuner.common.notes import Question, Refusal
 from tuner.common.types import Flags
 from tuner.common.wording import option
-from tuner.reading.cells.numbers import NumberWithUnit, is_number
+from tuner.reading.cells.numbers import NumberWithUnit, as_shares, is_number
 from tuner.reading.cells.text import YES_OR_NO, Cell, is_blank, label, unquoted
 from tuner.reading.cells.units import SECONDS, rate_in, unit_in, unit_named, words_of
 from tuner.reading.fields.declarations import (
@@ -42,6 +42,7 @@ from tuner.reading.tables.table import Table
 
 Columns = Mapping[str, Column]  # by field
 _UNIT_HEADERS = ("timeunit", "durationunit", "zeiteinheit", "unit", "units", "uom", "einheit")
+_ITS_TIME = r"[ T]+\d\d?:\d\d.*"
 _TOTAL = re.compile(r"(?i)(?:.* )?(?:(?:sub-?)?totals?|sum|summe)\b")
 
 
@@ -95,6 +96,7 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
         evidence = Evidence(
             [table.columns[at] for at in among],
             {key: table.columns[several[0]] for key, several in places.items()},
+            ~table.left_out,
         )
         fitting = evidence.ranked(field)[0]
         questions.append(which_column(field, list(dict.fromkeys([*fitting, *evidence.free]))))
@@ -107,6 +109,10 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
 
     found = {field: [table.columns[at] for at in several] for field, several in places.items()}
     found = {f: [c.as_field(f, FIELDS[f].optional) for c in some] for f, some in found.items()}
+    for column in [] if named.keys() & {"status", "progress"} else list(found.get("status", ())):
+        if words_of(column.title) == ["progress"] and Values(column).could_be("progress"):
+            found["status"].remove(column)
+            found.setdefault("progress", [column.as_field("progress", optional=True)])
     for field, at in times_of_day.items():
         found[field] = [_completed(found[field][0], table.columns[at])]
     for field in found.keys() & named.keys():
@@ -120,6 +126,9 @@ def by_field(table: Table, options: ReadOptions) -> dict[str, Column]:
     }
     for field, formula in formulas.items():
         columns[field] = formula.column(options, columns.get("job")).as_field(field)
+    if progress := columns.get("progress"):
+        cells = zip(progress.cells, as_shares(progress.cells), strict=True)
+        columns["progress"] = replace(progress, cells=[c if np.isnan(n) else n for c, n in cells])
     return _default_columns(table, columns) | _drop_ineffective(columns, options, named)
 
 
@@ -177,7 +186,7 @@ def evidence_of(table: Table, options: ReadOptions) -> Evidence:
     if "job" not in taken and "step" in taken and len(taken["step"].filled) == len(table):
         del taken["step"]  # no step repeats, so these may be the orders
     unused = [c for c in table.columns if c.title and c not in taken.values()]
-    return Evidence([c for c in unused if table.titles.count(c.title) == 1], taken)
+    return Evidence([c for c in unused if table.titles.count(c.title) == 1], taken, ~table.left_out)
 
 
 def _in_use(column: Column, named: bool) -> bool:
@@ -268,5 +277,5 @@ def with_unit(duration: Cell, unit: Cell) -> Cell:
 def with_time(date: Cell, time: Cell) -> Cell:
     if is_blank(date) or is_blank(time):
         return date
-    day = date.date() if isinstance(date, dt.datetime) else date
+    day = date.date() if isinstance(date, dt.datetime) else re.sub(_ITS_TIME, "", label(date))
     return f"{label(day)} {time.time() if isinstance(time, dt.datetime) else label(time)}"

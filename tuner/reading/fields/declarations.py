@@ -166,6 +166,17 @@ FIELDS = {
         "wait time",
         hints="move transport drying curing",
     ),
+    "progress": Field(
+        NUMBER,
+        OPERATION,
+        "percent complete, percent completed, percent done, percent finished, complete percent,"
+        " completed percent, done percent, completion percent, progress percent, percent progress,"
+        " pct complete, pct done, progress pct, percentage complete, percentage completed, percent"
+        " work complete, fortschritt percent, fertigstellungsgrad",
+        asks_if_ambiguous=False,
+        hints="progress complete completed completion done",
+        display_name="share of a step that is done",
+    ),
     "status": Field(
         NAME,
         OPERATION,
@@ -273,6 +284,7 @@ FIELDS = {
 REQUIRED = ("job", "work_center", "duration")
 ACTUAL_TIMES = ("actual_start", "actual_end")
 ACTUAL_DURATION = "actual time"  # the title of the column that stands in for planned times
+PART_DONE = ("done_quantity", "progress")
 RUN_TIMES = {"duration", "unit_duration"}
 STANDS_IN = {name: field.stands_in_for for name, field in FIELDS.items() if field.stands_in_for}
 

@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tuner.common.types import Floats, Ints
+from tuner.common.types import Flags, Floats, Ints
 from tuner.reading.cells.dates import DateReader, is_date
-from tuner.reading.cells.numbers import parse_time_span
+from tuner.reading.cells.numbers import as_shares, parse_time_span
 from tuner.reading.cells.status import Status, status_of
 from tuner.reading.cells.text import YES_OR_NO, Cell, is_blank, items_of, label, unquoted
 from tuner.reading.cells.units import NON_RUN_TIME_WORDS, unit_in, unit_named, words_of
@@ -86,6 +86,8 @@ class Values:
 
     def could_be(self, field: str) -> bool:
         kind = FIELDS[field].kind
+        if field == "progress":
+            return all(share <= 1 for share in as_shares(self.names))
         if field == "status":
             return self.could_be_names and (not self.is_numbers or len(self.names) <= 8)
         if kind == NAME or field == "weight":
@@ -132,14 +134,14 @@ class Values:
 class Evidence:
     """A sample of a table, split into the columns of `known` fields and the `free` ones."""
 
-    def __init__(self, idle: Sequence[Column], taken: Mapping[str, Column]) -> None:
-        """Samples a large table by its first orders, or else by its first rows."""
-        rows: slice | Ints = slice(_SAMPLE_ROWS)
+    def __init__(self, idle: Sequence[Column], taken: Mapping[str, Column], kept: Flags) -> None:
+        """Samples the `kept` rows by the first orders, or else by the first rows."""
+        rows = np.flatnonzero(kept)[:_SAMPLE_ROWS]
         if job := taken.get("job"):
-            rows = np.flatnonzero(job.codes <= job.codes[:_SAMPLE_ROWS].max())[: 10 * _SAMPLE_ROWS]
+            rows = np.flatnonzero(kept & np.isin(job.codes, job.codes[rows]))[: 10 * _SAMPLE_ROWS]
 
         def sample(column: Column) -> Values:
-            return Values(column.take(rows) if len(column.codes) > _SAMPLE_ROWS else column)
+            return Values(column.take(rows) if len(rows) < len(kept) else column)
 
         self.known = {field: sample(column) for field, column in taken.items() if field in FIELDS}
         idle = [column for column in idle if column.filled and not column.ignored]

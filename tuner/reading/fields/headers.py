@@ -38,6 +38,8 @@ def _spellings(field: str, title: str) -> set[str]:
     """Returns the title without spaces, with and without its brackets, unit or "No"."""
     if field == "weight" and _MASSES.intersection(words_of(title)):
         return set()  # a mass is not a priority weight
+    if field == "status" and "%" in title:
+        return set()
     return _spellings_of_kind(FIELDS[field].kind, title)
 
 
@@ -46,7 +48,7 @@ def _spellings_of_kind(kind: str, title: str) -> set[str]:
     words = words_of(title)
     if kind == SPAN and rate_in(title):
         return {"unitduration"}
-    found = {"".join(words)}
+    found = {"".join(words), "".join(words_of(title.replace("%", " percent ")))}
     words = words_of(_without_remark(title))
     found.add("".join(words))
     if kind == NAME:

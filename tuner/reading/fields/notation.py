@@ -11,7 +11,7 @@ from rules.errors import InputError, unknown
 from tuner.common.notes import Note, Question, Refusal
 from tuner.common.wording import option
 from tuner.model.calendar import DAY
-from tuner.reading.cells.dates import is_date, is_placeholder
+from tuner.reading.cells.dates import DateReader, is_date, is_placeholder
 from tuner.reading.cells.numbers import decimal_mark, is_time_span, parse_time_span
 from tuner.reading.cells.text import Cell, label
 from tuner.reading.cells.units import in_minutes_and_seconds
@@ -109,6 +109,15 @@ def decimal_marks(
             else:
                 notes += filter(None, [note])
     return marks
+
+
+def utc_doubts(reader: DateReader, options: ReadOptions) -> list[Question]:
+    """Returns a doubt if the times are in UTC, while the shifts go by the shop's own clock."""
+    if not (reader.is_in_utc and (options.get("shift") or options.get("center_shift"))):
+        return []
+    zones = {zone: {"timezone": zone} for zone in ("UTC", "Europe/Berlin", "America/New_York")}
+    cause = "The times are in UTC, but shifts go by the local clock."
+    return [Question("In which time zone is the shop?", zones, ("timezone",), cause)]
 
 
 def unclear_date(place: str, cell: Cell) -> Refusal:

@@ -138,9 +138,8 @@ def _misread(
     time = evidence.known.get("duration")
     if time and (rate := rate_in(time.title, named=True)) and rate.inverted:
         cure = _column_option(unit_duration=time.title, duration="")
-        question = Question(
-            "Does it go by the quantity?", {"yes": cure, "no": {"accept": time.title}}
-        )
+        answers: dict[str, Cure] = {"yes": cure, "no": {"accept": time.title}}
+        question = Question("Does it go by the quantity?", answers)
         yield question.because(f"{time.title} is a rate, but is taken as the whole order's time.")
     elif time and time.is_times_of_day and "duration" not in named:
         others, is_likely = evidence.ranked("duration")
@@ -157,6 +156,12 @@ def _misread(
                 "In which unit is its result?", "duration_unit", {u: u for u in (*units, "hours")}
             )
             yield question.because(f"The formula for {key} has columns in {units[0]}.")
+    done = evidence.known.get("progress")
+    if done and evidence.variety(done) == 0 and ((done.numbers > 0) & (done.numbers < 1)).any():
+        answers = {"the order's, so it is not used": {"ignore": done.title}}
+        answers["each step's own"] = {"accept": done.title}
+        cause = f"{done.title} is the same on all rows of an order."
+        yield Question("Whose share is it?", answers, (), cause)
     if center := evidence.known.get("work_center"):
         single = single_names(names := center.names[:1000])
         if lists := [name for name in names if items_of(name, single - {name})[1:]]:

@@ -37,6 +37,7 @@ from tuner.reading.fields.notation import (
     holds_dates,
     span_parser,
     unclear_date,
+    utc_doubts,
     without_placeholders,
 )
 from tuner.reading.options import ReadOptions
@@ -79,6 +80,7 @@ class Times:
         numeric = (c for key, c in columns.items() if c.field in kinds and key not in self._dated)
         self._marks = decimal_marks(numeric, options, problems, self.notes)
         self._dates = self._date_reader()
+        self.notes += utc_doubts(self._dates, options)
 
     def mark(self, column: Column) -> str:
         return self._marks.get(column.source, ".")

@@ -35,7 +35,7 @@ from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
-_NO_MATCH, _BLANK_MATCH = -2, -3  # key codes start at -1, for an empty key
+_BLANK_MATCH = -2  # key codes start at -1, for an empty key
 
 
 def join(
@@ -79,6 +79,7 @@ def join(
         if orphans := right.keys[0].rows[unused & ~second.left_out].tolist():
             found = f"{counted(len(orphans), 'row')} of {second.name} with no step in {first.name}"
             notes.append(Caution(f"passed over {found}: row {first_few(orphans)}."))
+            notes += _other_machine_doubts(left, right, unused & ~second.left_out, cure)
     elif "job" in right.fields:
         if "step" in right.fields.keys() - right.non_key_fields:
             exempt = second.left_out
@@ -98,29 +99,52 @@ def join(
     ):
         notes += _missing_step_notes(right, right_codes, ~unused & ~second.left_out)
 
-    # A row that needs no match is paired with a blank row, so that it is still accounted for.
-    left_codes = np.where(missing, _NO_MATCH, np.where(unmatched, _BLANK_MATCH, left_codes))
+    # A row without a match is paired with a blank row, so that it is still accounted for.
+    left_codes = np.where(unmatched, _BLANK_MATCH, left_codes)
     rows, matches = _matching_rows(
         left_codes, np.append(right_codes, _BLANK_MATCH), second.name, cure
     )
-    left_rows = first if np.array_equal(rows, np.arange(len(first))) else first.take(rows)
+    spare = np.flatnonzero(unused & ("job" in right.fields))
+    with_hours = spare if right.non_key_fields & RUN_TIMES else spare[:0]
+    rows, matches = (
+        np.append(rows, [len(first)] * len(with_hours)).astype(int),
+        np.append(matches, with_hours),
+    )
+    left_rows = first
+    if not np.array_equal(rows, np.arange(len(first))):
+        left_rows = first.with_a_blank_row().take(rows)
+    left_rows = left_rows.leaving_out(np.append(missing, True)[rows])
     right_rows = second.with_a_blank_row().take(matches)
     by_center = places == [right.fields.get("work_center")]
     at_centers = by_center or [a for a, _ in keys] == [left.fields.get("work_center")]
     if at_centers and not adds_steps and "machines" not in (*right.fields, *named):
         notes += _machine_count_notes(right)
-    dropped = first.dropped + second.dropped + int(missing.sum())
-    if "job" in right.fields:
-        dropped += int(unused.sum())
     is_center_table = by_center and right.fields.keys() & {"machines", "efficiency"}
     return replace(
         left_rows,
         columns=_merged_columns(left, right, left_rows, right_rows, adds_steps, named, notes),
         left_out=left_rows.left_out | right_rows.left_out,
-        dropped=dropped,
+        dropped=first.dropped + second.dropped + len(spare) - len(with_hours),
         notes=[*first.notes, *second.notes, *notes],
         centers=second if is_center_table else first.centers,
     )
+
+
+def _other_machine_doubts(left: Side, right: Side, orphans: Flags, cure: str) -> Iterator[Question]:
+    """Yields a doubt if confirmations would find their steps, were the centre no key."""
+    center = right.table.columns[right.fields.get("work_center", 0)]
+    if cure and "work_center" in right.fields and center in right.keys and right.keys[2:]:
+        rest = [at for at, key in enumerate(right.keys) if key is not center]
+        sides = [
+            Side(s.table, [s.table.columns.index(s.keys[at]) for at in rest], {})
+            for s in (left, right)
+        ]
+        ours, theirs = key_codes(sides[0], sides[1], [])
+        for row in center.rows[orphans & np.isin(theirs, ours)][:1]:
+            question = Question.of(f"{cure} Pass over such rows?", "accept", {"yes": center.title})
+            yield question.because(
+                f"Row {row} of {center.source} confirms a step at another centre."
+            )
 
 
 def _matching_rows(left_codes: Ints, right_codes: Ints, name: str, cure: str) -> tuple[Ints, Ints]:
@@ -269,6 +293,7 @@ def _merged_columns(
         other = added
     by_title = {plain_title(column.title): column for column in main if column.title}
     has_times = adds_steps and right.non_key_fields & RUN_TIMES
+    kept = ~(left_rows.left_out | right_rows.left_out)
     empty = set()
     shadowed = set()
     for column in other:
@@ -279,7 +304,7 @@ def _merged_columns(
         elif namesake and field != "status":
             shadowed.add(column)
             if field and not (adds_steps and field in RUN_TIMES):
-                notes += _conflict_notes(field, namesake, column)
+                notes += _conflict_notes(field, namesake.take(kept), column.take(kept))
         elif has_times and field == "duration" and field not in named:  # an order's total
             shadowed.add(column)
     return [

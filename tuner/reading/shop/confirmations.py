@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.notes import Caution, Note
-from tuner.common.types import Floats, Ints
+from tuner.common.notes import Caution, Note, Question
+from tuner.common.types import Flags, Floats, Ints
 from tuner.common.wording import counted, option
 from tuner.model.actuals import Actuals
 from tuner.model.calendar import Calendar
 from tuner.reading.cells.dates import DateReader
-from tuner.reading.cells.text import Cell, label, plain_spelling
+from tuner.reading.cells.status import Status
+from tuner.reading.cells.text import Cell, is_blank, label, plain_spelling
 from tuner.reading.config import by_name
 from tuner.reading.fields.actual_times import ActualTimes, actual_times
 from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
@@ -26,6 +27,8 @@ from tuner.reading.joins.keys import group_codes, loose_spelling
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import center_calendar, shop_calendar
 from tuner.reading.shop.durations import pieces_in
+from tuner.reading.shop.progress import statuses
+from tuner.reading.shop.steps import are_alternatives, planned_codes
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
@@ -39,6 +42,8 @@ class Confirmations:
     calendars: list[Calendar]
     calendar_of: Ints  # by step
     date_order: str | None
+    share: Floats  # by step: of its planned time, which is below 1 if several machines shared that
+    order_start: str = ""  # the column of actual starts, if they are the orders' and not the steps'
 
     def worked(self, now: float) -> Floats:
         """Returns the working time spent on each step. An open confirmation runs until `now`."""
@@ -63,7 +68,8 @@ def confirmed(
     The options turn off unusable actual times, and use actual durations if none are planned.
     """
     named = fields_named(options.get("column", {}))
-    present = [field for field in ACTUAL_TIMES if field in fields_in(table.titles, named)]
+    given = {*fields_in(table.titles, named), *(field for field in named if named[field])}
+    present = [field for field in ACTUAL_TIMES if field in given]
     if not present or table.left_out.all():
         return table, options, None
     try:
@@ -72,17 +78,35 @@ def confirmed(
         return table, options, None
 
     notes: list[Note] = []
-    times = _without_order_starts(actual_times(table, columns, options, notes), columns, notes)
-    named |= {field: "" for field in present if field not in times.fields}
+    times = actual_times(table, columns, options, notes)
+    order_start = ""
+    if _are_order_starts(times, columns):
+        start = times.columns["actual_start"]
+        notes.append(f"{start.title} is the order's and no step's.")
+        order_start = "|".join(part.title for part in start.parts)
+        times = times._replace(
+            begin=np.full(len(table), np.nan),
+            begun=np.zeros(len(table), bool),
+            columns={field: c for field, c in times.columns.items() if c is not start},
+        )
+    named |= {field: "" for field in present if field not in times.columns}
     options = {**options, "column": named}
     if np.isnan([times.begin, times.end]).all():
         named |= dict.fromkeys(present, "")
         return replace(table, notes=[*table.notes, *notes]), options, None
 
-    table, actuals = _one_row_per_step(table, columns, times, options, notes)
+    table, actuals, whole_step = _one_row_per_step(table, columns, times, options, notes)
     columns = by_field(table, options)
     calendars = _calendars(columns, options, times)
-    confirmations = Confirmations(actuals, *calendars, times.date_order)
+    share = np.ones(len(table))
+    confirmations = Confirmations(
+        _without_overlaps(actuals), *calendars, times.date_order, share, order_start
+    )
+    if whole_step[-1] + 1 < len(table) and not actuals.are_planned_times:
+        worked = confirmations.worked(np.nan) + 1e-9  # parts without times share evenly
+        confirmations = replace(
+            confirmations, share=worked / np.bincount(whole_step, worked)[whole_step]
+        )
     if actuals.are_planned_times:
         evidence = evidence_of(table, options)
         choices, _ = evidence.ranked("duration")
@@ -97,34 +121,28 @@ def confirmed(
     return replace(table, notes=[*table.notes, *notes]), options, confirmations
 
 
-def _without_order_starts(times: ActualTimes, columns: Columns, notes: list[Note]) -> ActualTimes:
-    """Discards the actual starts if they are the order's, repeated on each of its rows."""
+def _are_order_starts(times: ActualTimes, columns: Columns) -> bool:
+    """Returns whether the actual starts are the order's, repeated on each of its rows."""
     job = columns["job"].labels()[1]
     place = columns.get("step") or columns.get("work_center") or columns["job"]
     steps = group_codes(job, place.codes)
     begun = ~np.isnan(times.begin)
     starts = group_codes(job, np.unique(times.begin, return_inverse=True)[1])
     orders = len(np.unique(job[begun]))
-    if len(np.unique(starts[begun])) > orders or len(np.unique(steps[begun])) <= orders + 1:
-        return times
-    notes.append(
-        f"{columns['actual_start'].title} is the order's and no step's, so it is not used."
-    )
-    return times._replace(
-        begin=np.full(len(job), np.nan),
-        begun=np.zeros(len(job), bool),
-        fields=[field for field in times.fields if field != "actual_start"],
-    )
+    return len(np.unique(starts[begun])) <= orders < len(np.unique(steps[begun])) - 1
 
 
 def _one_row_per_step(
     table: Table, columns: Columns, times: ActualTimes, options: ReadOptions, notes: list[Note]
-) -> tuple[Table, Actuals]:
-    order, step = _steps(columns, times, options)
+) -> tuple[Table, Actuals, Ints]:
+    """Returns the table, its confirmations, and each row's step before any was split by machine."""
+    center = columns.get("work_center") or columns["alternatives"]
+    machine = center.mapped(lambda cell: plain_spelling(label(cell))).labels()[1]
+    order, step = _steps(columns, machine, times, options, notes)
     when = np.fmin(times.begin, times.end)
     rows = np.lexsort((when, step))  # step by step, and in the order of time
     first = np.flatnonzero(np.diff(step[rows], prepend=-1))
-    spans = np.nan_to_num([times.begin, times.end], nan=-1)[:, rows]
+    spans = np.nan_to_num([times.begin, times.end, machine], nan=-1)[:, rows]
     repeats = np.append(False, (np.diff(spans) == 0).all(axis=0) & (np.diff(step[rows]) == 0))
     confirmation_rows = rows[(times.begun | times.ended)[rows] & ~repeats]
 
@@ -141,35 +159,88 @@ def _one_row_per_step(
         flaws=times.flaws,
     )
     if len(first) == len(table):
-        return table.take(order), actuals
+        return table.take(order), actuals, first
 
     notes.append(f"{counted(len(table) - len(first), 'row')} only confirm a step again.")
-    statuses = {part for key in columns if key.startswith("status") for part in columns[key].parts}
-    merged = [
-        _one_cell_per_step(column, rows, first, latest=column in statuses)
-        for column in table.columns
-    ]
+    of_machine = _parts(columns, "work_center", "machines", "efficiency")
+    by_latest = of_machine | _parts(columns, "status", "progress")
+    chosen = [_row_per_step(c, rows, first, latest=c in by_latest) for c in table.columns]
+    merged = [column.take(some) for column, some in zip(table.columns, chosen, strict=True)]
     if (done := columns.get("done_quantity")) and not done.computed:
         merged[table.columns.index(done.parts[0])] = _summed_pieces(
             done, confirmation_rows, rows[first], step, options
         )
-    kept = table.take(rows[first])
-    return replace(kept, columns=merged, repeated=len(table) - len(first)), actuals
+    kept = replace(table.take(rows[first]), columns=merged)
+
+    is_done = statuses(kept, by_field(kept, options), options, actuals, []) == Status.DONE
+    actuals, whole_step, begins_with = _split_by_machine(
+        actuals, machine[confirmation_rows], is_done
+    )
+    kept = kept.take(whole_step)
+    is_split = np.bincount(whole_step)[whole_step] > 1
+    for at, column in enumerate(table.columns):
+        if column in of_machine:
+            own = np.where(is_split, confirmation_rows[begins_with], chosen[at][whole_step])
+            kept.columns[at] = column.take(own)
+    return replace(kept, repeated=len(table) - len(kept)), actuals, whole_step
 
 
-def _steps(columns: Columns, times: ActualTimes, options: ReadOptions) -> tuple[Ints, Ints]:
+def _parts(columns: Columns, *fields: str) -> set[Column]:
+    return {part for column in columns.values() if column.field in fields for part in column.parts}
+
+
+def _split_by_machine(
+    actuals: Actuals, machine: Ints, is_done: Flags
+) -> tuple[Actuals, Ints, Ints]:
+    """Makes a step of each machine's part in a finished step. `machine` is by confirmation.
+
+    It also returns, for each new step, the one that it came from and its first confirmation.
+    """
+    step = actuals.step
+    usual = np.full(len(is_done), -1)
+    np.maximum.at(usual, step, machine)
+    machine = np.where(is_done[step] & (machine >= 0), machine, usual[step])
+    _, first, part = np.unique(group_codes(step, machine), return_index=True, return_inverse=True)
+    unconfirmed = np.setdiff1d(np.arange(len(is_done)), step)
+    whole, first = np.append(step[first], unconfirmed), np.append(first, 0 * unconfirmed)
+    order = np.lexsort((first, whole))
+    new = np.argsort(order)[part]
+    by_step = np.argsort(new, kind="stable")
+    split = actuals._replace(
+        step=new[by_step],
+        begin=actuals.begin[by_step],
+        end=actuals.end[by_step],
+        begun=actuals.begun[whole[order]],
+        ended=actuals.ended[whole[order]],
+    )
+    return split, whole[order], first[order]
+
+
+def _without_overlaps(actuals: Actuals) -> Actuals:
+    """Counts the time once in which several people are booked on one step."""
+    step = actuals.step
+    ends, rank = np.unique(np.nan_to_num(actuals.end, nan=-np.inf), return_inverse=True)
+    latest = ends[np.maximum.accumulate(step * len(ends) + rank) % len(ends)]
+    before = np.where(np.diff(step, prepend=-1) == 0, np.roll(latest, 1), -np.inf)
+    kept = ~((actuals.end <= before) & (actuals.begin < before))
+    begin = np.maximum(actuals.begin, before)
+    return actuals._replace(step=step[kept], begin=begin[kept], end=actuals.end[kept])
+
+
+def _steps(
+    columns: Columns, center: Ints, times: ActualTimes, options: ReadOptions, notes: list[Note]
+) -> tuple[Ints, Ints]:
     """Returns the row indices in step order, and each row's step.
 
     Without a step column, an order's rows are sorted by time, and consecutive rows at one centre
-    form one step.
+    form one step. Rows with planned times of their own stay apart.
     """
     job = columns["job"].labels()[1]
-    center = (columns.get("work_center") or columns["alternatives"]).labels()[1]
     has_times = (times.begun | times.ended) & (job >= 0)
     order = np.arange(len(job))
     if column := columns.get("step"):
         normalised = column.mapped(lambda cell: loose_spelling(label(cell))).labels()[1]
-        key = group_codes(job, normalised, center * bool(options.get("same_step")))
+        key = group_codes(job, normalised, center * are_alternatives(options))
         key = np.where(has_times & (normalised >= 0), key, len(job) + order)
     else:
         when = np.fmin(times.begin, times.end)
@@ -179,23 +250,57 @@ def _steps(columns: Columns, times: ActualTimes, options: ReadOptions) -> tuple[
         by_job = order[np.argsort(job, kind="stable")]
         continues = (np.diff(job[by_job]) == 0) & (np.diff(center[by_job]) == 0)
         continues &= has_times[by_job][1:] & has_times[by_job][:-1]
+        continues &= ~_are_second_visits(columns, times, by_job, continues, options, notes)
         key = np.empty(len(job), np.int64)
         key[by_job] = np.cumsum(np.append(True, ~continues))
+    plan = planned_codes(columns)
+    any_plan = np.full(key.max() + 1, -1)
+    np.maximum.at(any_plan, key, plan)
+    key = group_codes(key, np.where(plan < 0, any_plan[key], plan))
     _, first, inverse = np.unique(key[order], return_index=True, return_inverse=True)
     step = np.empty(len(job), np.int64)
     step[order] = np.argsort(np.argsort(first))[inverse]
     return order, step
 
 
-def _one_cell_per_step(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Column:
-    """Returns a column with each step's first filled cell, or with `latest` its last."""
-    filled = column.where(lambda cell: cell is not None)[rows]
+def _are_second_visits(
+    columns: Columns,
+    times: ActualTimes,
+    rows: Ints,
+    continues: Flags,
+    options: ReadOptions,
+    notes: list[Note],
+) -> Flags:
+    """Returns which rows that `continue` the one before count anew, though with an equal time.
+
+    Only the user knows. A planned time that a join repeats, or two people at once, leave no doubt.
+    """
+    plan = planned_codes(columns)[rows]
+    source = columns.get("duration") or columns.get("unit_duration") or columns["job"]
+    unclear = continues & (np.diff(plan) == 0) & (plan[1:] >= 0) & (np.diff(source.rows[rows]) != 0)
+    unclear &= ~(times.begin[rows][1:] < times.end[rows][:-1])
+    unclear &= np.diff(np.nan_to_num([times.begin, times.end])[:, rows]).any(axis=0)
+    if unclear.any() and not options.get("repeated_rows"):
+        row = rows[1:][unclear][0]
+        answers = {"once, as they confirm one step": "once", "each is a step": "each"}
+        notes.append(
+            Question.of("How does that time count?", "repeated_rows", answers).because(
+                f"Row {source.rows[row]} of {columns['job'].text(row)} has the centre and the"
+                " planned time of the one before it."
+            )
+        )
+    return unclear & (options.get("repeated_rows", "each").lower() == "each")
+
+
+def _row_per_step(column: Column, rows: Ints, first: Ints, *, latest: bool) -> Ints:
+    """Returns each step's first row with a filled cell, or with `latest` its last."""
+    filled = ~column.where(is_blank)[rows]
     places = np.arange(len(rows))
     if latest:
         chosen = np.maximum.reduceat(np.where(filled, places, -1), first)
     else:
         chosen = np.minimum.reduceat(np.where(filled, places, len(rows)), first)
-    return column.take(rows[np.where((chosen >= 0) & (chosen < len(rows)), chosen, first)])
+    return rows[np.where((chosen >= 0) & (chosen < len(rows)), chosen, first)]
 
 
 def _summed_pieces(

@@ -9,12 +9,14 @@ from tuner.common.notes import Answers, Caution, Note, Question
 from tuner.common.types import Floats, Ints
 from tuner.reading.cells.numbers import parse_efficiency, parse_number
 from tuner.reading.cells.text import Cell
+from tuner.reading.cells.units import words_of
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.formulas import round_up
 from tuner.reading.fields.times import Times
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Fault, Problems
 
+_REMAINING_WORDS = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
 _ROUNDINGS = (1, 0.5, 0.25, 0.1, 0.05, 0.01)  # what an export may have rounded a total to
 
 
@@ -27,6 +29,10 @@ class OperationTimes(NamedTuple):
     setup: Floats
     wait: Floats
 
+    def scaled(self, share: Floats) -> "OperationTimes":
+        parts = ("run", "cleanup", "setup", "wait")
+        return self._replace(**{part: getattr(self, part) * share for part in parts})
+
     @property
     def hours(self) -> Floats:
         """Returns each row's machine time, or 0 where it cannot be read."""
@@ -36,12 +42,13 @@ class OperationTimes(NamedTuple):
 def operation_times(
     columns: Columns, job: Ints, times: Times, problems: Problems, notes: list[Note]
 ) -> OperationTimes:
-    """Reads the parts of each row's time. `job` has each row's job index."""
+    """Reads the parts of each row's time, with NaN for a missing run. `job` has the rows' jobs."""
     found = {field: np.zeros(len(job)) for field in ("cleanup", "setup", "wait")}
     for column in (column for column in columns.values() if column.field in found):
         found[column.field] += np.nan_to_num(times.spans(column, problems), posinf=0)
-    column = columns.get("duration") or columns["unit_duration"]
-    run = times.spans(column, problems) if "duration" in columns else np.full(len(job), np.nan)
+    run = np.full(len(job), np.nan)
+    if "duration" in columns:
+        run = times.spans(columns["duration"], problems)
     if "quantity" in columns:
         pieces = np.array(quantities(columns, job, times.mark, problems))
     if "unit_duration" in columns:
@@ -52,13 +59,54 @@ def operation_times(
     elif "done_quantity" in columns:
         known = np.isfinite(pieces[0]) & (pieces[0] > 0)
         run = run * np.divide(pieces[1], pieces[0], out=np.ones(len(job)), where=known)
-    cause = Fault(f"{column.title} is missing", "Fill it in, with 0 for no work.")
-    problems.add(column, np.isnan(run), cause)
+    if "progress" in columns and not ("done_quantity" in columns or holds_what_remains(columns)):
+        run = run * (1 - np.nan_to_num(problems.values(columns["progress"], _share), posinf=0))
     efficiency = np.ones(len(job))
     if shares := columns.get("efficiency"):
         values = problems.values(shares, parse_efficiency)
         efficiency = np.nan_to_num(values, nan=1, posinf=1)
     return OperationTimes(run, efficiency, **found)
+
+
+def _share(cell: Cell) -> float:
+    if not isinstance(cell, float) or cell < 0:
+        raise ValueError("is no share such as 50% or 0.5")
+    return min(cell, 1)
+
+
+def shares_done(columns: Columns) -> Floats:
+    """Returns each row's progress, with 0 where it has none."""
+    column = columns.get("progress") or columns["job"].throughout(None)
+    return np.nan_to_num(Problems("", skipping=True).values(column, _share), posinf=0)
+
+
+def holds_what_remains(columns: Columns) -> bool:
+    """Returns whether a time or quantity header says that it holds the remaining work."""
+    fields = ("duration", "unit_duration", "quantity" if "unit_duration" in columns else "")
+    titles = (part.title for field in fields if field in columns for part in columns[field].parts)
+    return any(_REMAINING_WORDS.intersection(words_of(title)) for title in titles)
+
+
+def with_stand_ins(spans: OperationTimes, worked: Floats, center: Ints) -> OperationTimes:
+    """Gives the rows without a planned time their actual one, scaled as is usual at their centre.
+
+    So they count with their actual times, and do not change how far their centre overruns.
+    """
+    planned = spans.run + spans.setup
+
+    def mean(values: Floats) -> Floats:
+        """Returns for each row the mean at its centre, else in the shop, else NaN."""
+        known = np.isfinite(values)
+        sums, counts = (np.bincount(center, w) for w in (np.where(known, values, 0), known))
+        with np.errstate(invalid="ignore"):
+            return np.where(counts > 0, sums / counts, sums.sum() / counts.sum())[center]
+
+    both = np.where(np.isfinite(planned) & (worked > 0), 1, np.nan)
+    guess = worked * np.nan_to_num(mean(planned * both) / mean(worked * both), nan=1)
+    guess = np.where(worked > 0, guess, np.nan_to_num(mean(planned)))
+    return spans._replace(
+        run=np.where(np.isnan(spans.run), (guess - spans.setup).clip(0), spans.run)
+    )
 
 
 def quantities(

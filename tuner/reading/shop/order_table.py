@@ -15,7 +15,7 @@ from tuner.model.calendar import DAY, format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
 from tuner.reading.fields.columns import Columns, MissingColumns, by_field, evidence_of
-from tuner.reading.fields.declarations import REQUIRED
+from tuner.reading.fields.declarations import PART_DONE, REQUIRED
 from tuner.reading.fields.described import column_notes, first_readings, unused
 from tuner.reading.fields.evidence import Evidence
 from tuner.reading.fields.headers import fields_named
@@ -25,16 +25,17 @@ from tuner.reading.joins.joined_table import joined_table, where_else
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.changeovers import with_families_found
 from tuner.reading.shop.confirmations import Confirmations, confirmed, first_starts
+from tuner.reading.shop.durations import holds_what_remains
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.rows import AllDone, shop_from
-from tuner.reading.shop.start import counted_from, holds_what_remains
+from tuner.reading.shop.start import counted_from
 from tuner.reading.tables.opening import Opener
 from tuner.reading.tables.problems import Problems, RowsToSkip
 from tuner.reading.tables.rows import Grid
 from tuner.reading.tables.table import Table
 
 _ROOT_FIELDS = {"job", "work_center", "parent"}  # misread, they cause other errors
-_HISTORY_FIELDS = ("status", "order_date", "done_quantity")
+_HISTORY_FIELDS = ("status", "order_date", *PART_DONE)
 
 
 class _Export(NamedTuple):
@@ -109,7 +110,7 @@ def _read(export: _Export, opener: Opener, name: str, problems: Problems) -> tup
     except MissingColumns as error:
         raise _asking_for(error, table, opener, options) from None
     named = fields_named(options.get("column", {}))
-    evidence = Evidence(unused(table, columns), columns)
+    evidence = Evidence(unused(table, columns), columns, ~table.left_out)
     doubted = list(doubts(evidence, options))
     problems.doubts += [doubt for doubt in doubted if _ROOT_FIELDS & _fields_in(doubt)]
     if "due" not in columns and options.get("due_factor") is None:
@@ -165,6 +166,8 @@ def _as_placed(export: _Export, columns: Columns, dated: bool | None) -> _Export
         ordered = columns.get("order_date")
         if ordered and dated in (None, holds_dates(ordered)):
             named["release"] = "|".join(part.title for part in ordered.parts)
+        elif confirmations and confirmations.order_start:
+            named["release"] = confirmations.order_start
         elif actuals:
             table = replace(table, columns=[*table.columns, first_starts(columns["job"], actuals)])
             named["release"] = table.titles[-1]

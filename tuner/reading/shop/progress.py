@@ -16,8 +16,8 @@ from tuner.reading.fields.notation import decimal_marks
 from tuner.reading.fields.questions import status_question
 from tuner.reading.joins.keys import group_codes
 from tuner.reading.options import ReadOptions
-from tuner.reading.shop.durations import quantities
-from tuner.reading.shop.steps import step_ranks
+from tuner.reading.shop.durations import quantities, shares_done
+from tuner.reading.shop.steps import are_alternatives, repeated_steps, step_ranks_by_row
 from tuner.reading.tables.columns import Column
 from tuner.reading.tables.problems import Problems
 from tuner.reading.tables.table import Table
@@ -43,7 +43,9 @@ def statuses(
     for column in status_columns:
         meanings = [status_of(cell, custom) for cell in column.cells]
         by_row = np.array([meaning or Status.OPEN for meaning in meanings])[column.codes]
-        if (len(status_columns) > 1 or actuals) and _is_by_order(column, columns["job"], actuals):
+        if (len(status_columns) > 1 or actuals) and _is_by_order(
+            column, columns["job"], actuals, ~table.left_out
+        ):
             # An order's status does not say which of its steps runs.
             by_row[by_row == Status.RUNNING] = Status.OPEN
         else:
@@ -55,10 +57,13 @@ def statuses(
             notes += (status_question(column, word) for word in unknown_words[:_MAX_WORDS])
     if "done_quantity" in columns:
         found = np.maximum(found, Status.DONE * _have_no_pieces_left(columns, options))
+    if "progress" in columns:
+        found = np.maximum(found, Status.DONE * (shares_done(columns) == 1))
     if actuals:
-        by_times = _by_actual_times(actuals, columns, notes)
+        restarts = repeated_steps(columns, found < Status.CANCELLED, options)[1]
+        by_times = _by_actual_times(actuals, columns, restarts, notes)
         found = np.where(has_step_status, found, np.maximum(found, by_times))
-    if options.get("same_step") and (found == Status.DONE).any():
+    if are_alternatives(options) and (found == Status.DONE).any():
         found = _done_on_every_alternative(found, columns)
     for status, heading in ((Status.DONE, "done"), (Status.CANCELLED, "cancelled")):
         if (rows := (found == status) & ~table.left_out).any():
@@ -69,17 +74,19 @@ def statuses(
     return found
 
 
-def _by_actual_times(actuals: Actuals, columns: Columns, notes: list[Note]) -> Ints:
+def _by_actual_times(
+    actuals: Actuals, columns: Columns, restarts: Flags, notes: list[Note]
+) -> Ints:
     """Returns each row's status by its actual times. A step is done if a later one has ended."""
     found = np.where(actuals.ended, Status.DONE, Status.RUNNING * actuals.begun)
     if done := columns.get("done_quantity"):  # the pieces decide whether it is done
         found[actuals.ended & ~done.where(is_blank)] = Status.OPEN
 
+    found[actuals.ended & (shares_done(columns) > 0)] = Status.OPEN
     job = columns["job"].labels()[1] + 1
     rank = np.arange(len(job))
     if "step" in columns:
-        names, step = columns["step"].labels()
-        rank = np.append(step_ranks(names, "."), len(names))[step]
+        rank = np.where(restarts, rank, step_ranks_by_row(columns["step"]))
     last_ended = np.full(job.max() + 1, -1)
     np.maximum.at(last_ended, job[actuals.ended], rank[actuals.ended])
     passed = rank < last_ended[job]
@@ -97,7 +104,7 @@ def _have_no_pieces_left(columns: Columns, options: ReadOptions) -> Flags:
     return (ordered > 0) & (left == 0)
 
 
-def _is_by_order(status: Column, job: Column, actuals: Actuals | None) -> bool:
+def _is_by_order(status: Column, job: Column, actuals: Actuals | None, kept: Flags) -> bool:
     """Returns whether a status column describes whole orders, and not single steps.
 
     It does if its header says so, if it was joined from a table with a row per order, or if it is
@@ -107,16 +114,14 @@ def _is_by_order(status: Column, job: Column, actuals: Actuals | None) -> bool:
         half_done = np.intersect1d(job.codes[actuals.ended], job.codes[~actuals.ended])
         if len(half_done) > 2:
             return True
-    rows = np.unique(status.rows)
-    joined = rows[0] > 0 and len(rows) == len(job.filled) < len(status.rows)
+    rows = np.unique(status.rows[kept])
+    joined = rows.all() and len(rows) == len(job.take(kept).filled) < kept.sum()
     return bool(joined) or is_order_status(status.title)
 
 
 def _done_on_every_alternative(found: Ints, columns: Columns) -> Ints:
     _, operation = columns["job"].labels()
     if "step" in columns:
-        names, step = columns["step"].labels()
-        ranks = np.append(step_ranks(names, "."), len(names))
-        operation = operation * (len(names) + 1) + ranks[step]
+        operation = group_codes(operation, step_ranks_by_row(columns["step"]))
     done = np.isin(operation, operation[found == Status.DONE])
     return np.maximum(found, done * Status.DONE)

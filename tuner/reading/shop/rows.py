@@ -15,21 +15,21 @@ from tuner.reading.cells.numbers import parse_number
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
 from tuner.reading.fields.columns import Columns
-from tuner.reading.fields.declarations import ACTUAL_TIMES
+from tuner.reading.fields.declarations import ACTUAL_TIMES, PART_DONE
 from tuner.reading.fields.described import descriptions, readings, shown_columns
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.centers import Centers, read_centers
 from tuner.reading.shop.confirmations import Confirmations
 from tuner.reading.shop.crews import needs_in
-from tuner.reading.shop.durations import OperationTimes, operation_times
+from tuner.reading.shop.durations import OperationTimes, operation_times, with_stand_ins
 from tuner.reading.shop.groups import Groups, group_by, merged, spelling_variants, usual_spellings
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.start import stale_start_doubts, with_remaining_times
-from tuner.reading.shop.steps import Routes, routes
+from tuner.reading.shop.steps import Routes, repeated_steps, routes, same_step_doubt
 from tuner.reading.tables.columns import Column
-from tuner.reading.tables.problems import Problems
+from tuner.reading.tables.problems import Fault, Problems
 from tuner.reading.tables.table import Table
 
 
@@ -110,8 +110,13 @@ def shop_from(
         confirmations.date_order if confirmations else None,
     )
     jobs = _jobs(rows.order_columns["job"], problems, notes)
-    confirmed = confirmations.actuals.begun if confirmations else np.zeros(len(table), bool)
-    operations = _operations(table, columns, rows, jobs, confirmed, times, options, problems, notes)
+    spans = _spans(rows, jobs, confirmations, times, problems, notes, as_placed=as_placed)
+    confirmed = np.zeros(len(table), bool)
+    if confirmations:
+        confirmed = confirmations.actuals.begun | confirmations.actuals.ended
+    operations = _operations(
+        table, columns, rows, jobs, spans, confirmed, times, options, problems, notes
+    )
     orders = _orders(columns, rows, jobs, operations.route, times, options, problems)
     problems.raise_any()
 
@@ -136,7 +141,7 @@ def shop_from(
         material=material,
         remarks=(*notes, *times.notes, *shop.origin.remarks),
         columns=readings(table, columns, times, shown),
-        account=_account(table, columns, rows, operations, times),
+        account=_account(table, columns, rows, operations, times, confirmations),
         descriptions=descriptions(table, columns, shown, step),
         actuals=confirmations.actuals if confirmations else None,
         table_unit=times.usual_unit,
@@ -151,7 +156,7 @@ def _select_rows(
     is_open = status < Status.DONE
     if not is_open.any():
         progress_fields = [
-            field for field in ("status", "done_quantity", *ACTUAL_TIMES) if field in columns
+            field for field in ("status", *PART_DONE, *ACTUAL_TIMES) if field in columns
         ]
         raise AllDone(
             f"{table.name}: every row's {columns[progress_fields[0]].title} says that it is done.",
@@ -185,11 +190,37 @@ def _columns_in_use(columns: Columns, rows: _Rows, problems: Problems) -> Column
     return in_use
 
 
+def _spans(
+    rows: _Rows,
+    jobs: Groups,
+    confirmations: Confirmations | None,
+    times: Times,
+    problems: Problems,
+    notes: list[Note],
+    *,
+    as_placed: bool,
+) -> OperationTimes:
+    """Returns the times of the open rows. In a history, a planned time may be missing."""
+    columns = rows.operation_columns
+    job = jobs.of_row[rows.is_open[rows.in_open_order]]
+    spans = operation_times(columns, job, times, problems, notes)
+    if confirmations and as_placed:
+        spans = spans.scaled(confirmations.share[rows.is_open])
+        center = (columns.get("work_center") or columns["alternatives"]).codes
+        if np.isnan(spans.run).any():
+            spans = with_stand_ins(spans, confirmations.worked(np.nan)[rows.is_open], center)
+    column = columns.get("duration") or columns["unit_duration"]
+    cause = Fault(f"{column.title} is missing", "Fill it in, with 0 for no work.")
+    problems.add(column, np.isnan(spans.run), cause)
+    return spans
+
+
 def _operations(
     table: Table,
     columns: Columns,
     rows: _Rows,
     jobs: Groups,
+    spans: OperationTimes,
     confirmed: Flags,
     times: Times,
     options: ReadOptions,
@@ -202,7 +233,6 @@ def _operations(
     centers = read_centers(
         table, _take(columns, kept), rows.is_open[kept], options, problems, notes
     )
-    spans = operation_times(open_columns, open_jobs.of_row, times, problems, notes)
     families, family = _families(open_columns, notes)
     not_before = np.zeros(len(family))
     if "not_before" in columns:
@@ -213,7 +243,15 @@ def _operations(
     step = open_columns.get("step")
     visit = (np.cumsum(confirmed) * confirmed)[rows.is_open]  # confirmed rows are never repeats
     content = [centers.key, spans.hours, spans.setup, spans.wait, family, visit]
-    route = routes(step, open_jobs, content, times.mark(step or columns["job"]), options, problems)
+    shared, restarts = repeated_steps(columns, rows.status < Status.CANCELLED, options)
+    mark = times.mark(step or columns["job"])
+    route = routes(step, open_jobs, content, restarts[rows.is_open], mark, options, problems)
+    unclear = (restarts & ~confirmed)[rows.is_open]  # actual times show a sequence
+    repeating = (shared[rows.is_open] | route.shared) & ~confirmed[rows.is_open]
+    if step and (repeating.any() or unclear.any()) and not options.get("same_step"):
+        some = _take(open_columns, repeating) if repeating.any() else _take(columns, shared)
+        notes.append(doubt := same_step_doubt(some["job"], some["step"]))
+        problems.doubts.append(doubt)  # to be named with any other problems
     notes += _repeat_notes(route, open_jobs, open_columns["job"], options)
     return _Operations(
         job=open_jobs.of_row,
@@ -306,16 +344,23 @@ def _shop(
 
 
 def _account(
-    table: Table, columns: Columns, rows: _Rows, operations: _Operations, times: Times
+    table: Table,
+    columns: Columns,
+    rows: _Rows,
+    operations: _Operations,
+    times: Times,
+    confirmations: Confirmations | None,
 ) -> dict[str, Tally]:
     """Tallies the table's rows and hours as operations, done, left out or repeats."""
     is_open = rows.is_open
     scheduled = np.flatnonzero(is_open)[operations.route.order]
-    whole = {key: column for key, column in columns.items() if key != "done_quantity"}
+    whole = {key: column for key, column in columns.items() if key not in PART_DONE}
     hours = np.zeros(len(table))
     hours[is_open] = operations.spans.hours
-    read_again = ~is_open | ("done_quantity" in columns)
+    read_again = ~is_open | (len(whole) < len(columns))
     hours[read_again] = _hours(_take(whole, read_again), rows.job[read_again], times)
+    if confirmations:
+        hours[read_again] *= confirmations.share[read_again]
     is_used = np.zeros(len(table), bool)
     is_used[scheduled] = True
     to_do = float(operations.spans.hours[operations.route.order].sum())

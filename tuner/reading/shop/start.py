@@ -11,23 +11,15 @@ from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.reading.cells.status import Status
 from tuner.reading.cells.text import is_blank, label
-from tuner.reading.cells.units import words_of
 from tuner.reading.fields.columns import Columns
 from tuner.reading.fields.times import Times
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.calendars import start_question
 from tuner.reading.shop.confirmations import Confirmations
+from tuner.reading.shop.durations import holds_what_remains, shares_done
 
 _MIN_REMAINING_SHARE = 0.1  # of a running step's planned time
 _STALE_HOURS = 80  # working hours, beyond five times a step's planned time
-_REMAINING_WORDS = {"remaining", "remain", "rem", "left", "open", "balance", "outstanding", "rest"}
-
-
-def holds_what_remains(columns: Columns) -> bool:
-    """Returns whether a time or quantity header says that it holds the remaining work."""
-    fields = ("duration", "unit_duration", "quantity" if "unit_duration" in columns else "")
-    titles = (part.title for field in fields if field in columns for part in columns[field].parts)
-    return any(_REMAINING_WORDS.intersection(words_of(title)) for title in titles)
 
 
 def with_remaining_times(
@@ -36,7 +28,7 @@ def with_remaining_times(
     """Cuts running steps to their remaining time. `step` maps shop rows to table rows."""
     actuals = confirmations.actuals
     now = shop.dates.calendar.start if shop.dates else max(actuals.times.max(), 0)
-    cut = shop.running & actuals.begun[step] & ~_has_made_pieces(columns)[step]
+    cut = shop.running & actuals.begun[step] & ~_is_partly_done(columns)[step]
     if not cut.any() or holds_what_remains(columns):
         return shop
     planned = shop.duration + shop.setup
@@ -53,9 +45,10 @@ def with_remaining_times(
     return replace(shop, duration=np.where(cut, left, shop.duration), setup=shop.setup * ~cut)
 
 
-def _has_made_pieces(columns: Columns) -> Flags:
+def _is_partly_done(columns: Columns) -> Flags:
     done = columns.get("done_quantity") or columns["job"].throughout(None)
-    return done.where(lambda cell: not is_blank(cell) and label(cell).strip("0.,"))
+    has_pieces = done.where(lambda cell: not is_blank(cell) and label(cell).strip("0.,"))
+    return has_pieces | (shares_done(columns) > 0)
 
 
 def counted_from(zero: float, shop: Shop) -> Shop:

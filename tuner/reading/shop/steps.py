@@ -1,17 +1,19 @@
 """Sorts each job's rows into a route, and finds the rows that repeat another."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rules.errors import choose
-from tuner.common.notes import Question
+from tuner.common.notes import Answers, Question
 from tuner.common.types import Flags, Floats, Ints
-from tuner.common.wording import option
+from tuner.common.wording import first_few, option
 from tuner.model.shop import natural_key
 from tuner.reading.cells.numbers import is_number, parse_number
-from tuner.reading.cells.text import label
+from tuner.reading.cells.text import is_blank, label, plain_spelling
+from tuner.reading.joins.keys import group_codes
 from tuner.reading.options import ReadOptions
 from tuner.reading.shop.groups import Groups, group_by
 from tuner.reading.tables.columns import Column
@@ -26,6 +28,8 @@ class Routes(NamedTuple):
     steps: list[str] | None  # aligned with `order`: the user's step labels
     original: Ints  # by row: the first identical row, which may be itself
 
+    shared: Flags  # by row: an earlier row has its step but other contents, and is no alternative
+
     @property
     def repeats(self) -> Flags:
         return self.original != np.arange(len(self.original))
@@ -37,18 +41,62 @@ class Routes(NamedTuple):
         return times
 
 
+def are_alternatives(options: ReadOptions) -> bool:
+    """Returns whether the rows of one step are machines to choose from."""
+    given = options.get("same_step") or "sequence"
+    return choose(option("same_step"), given, ["alternatives", "sequence"]) == "alternatives"
+
+
+def planned_codes(columns: Mapping[str, Column]) -> Ints:
+    """Returns a code for each row's planned run time, with -1 where it is blank."""
+    column = (
+        columns.get("duration") or columns.get("unit_duration") or columns["job"].throughout(None)
+    )
+    return column.mapped(lambda cell: None if is_blank(cell) else cell).labels()[1]
+
+
+def repeated_steps(
+    columns: Mapping[str, Column], counted: Flags, options: ReadOptions
+) -> tuple[Flags, Flags]:
+    """Returns two masks of the `counted` rows.
+
+    The first has those that share their step with a row of another centre or time. The second has
+    the orders whose step numbers begin again, as for each sub-assembly.
+    """
+    none = np.zeros(len(counted), bool)
+    if "step" not in columns or are_alternatives(options):
+        return none, none
+    job = columns["job"].labels()[1]
+    step = group_codes(job, step_ranks_by_row(columns["step"]))
+    if step.max() + 1 == len(step):
+        return none, none
+    center = columns.get("work_center") or columns["alternatives"]
+    spelling = center.mapped(lambda cell: plain_spelling(label(cell))).labels()[1]
+    content = group_codes(step, spelling, planned_codes(columns))
+    rows = np.flatnonzero(counted & (job >= 0) & columns["step"].where(label))
+    rows = rows[np.unique(content[rows], return_index=True)[1]]
+    rows = rows[np.lexsort((rows, job[rows]))]
+    runs = rows[np.diff(step[rows], prepend=-1) != 0]
+    shared, comes_again = (
+        np.bincount(step[some], minlength=len(step))[step] > 1 for some in (rows, runs)
+    )
+    return shared & counted, np.isin(job, job[comes_again])
+
+
 def routes(
     column: Column | None,
     jobs: Groups,
     content: list[np.ndarray],
+    restarts: Flags,
     mark: str,
     options: ReadOptions,
     problems: Problems,
 ) -> Routes:
-    """Sorts the rows by the step `column`. A step's rows with equal `content` are repeats."""
-    same_step = bool(options.get("same_step"))
-    if same_step:
-        choose(option("same_step"), options["same_step"], ["alternatives"])
+    """Sorts the rows by the step `column`. A step's rows with equal `content` are repeats.
+
+    The rows of an order whose step numbers begin again, which `restarts` marks, keep their order.
+    """
+    same_step = are_alternatives(options)
     given = options.get("repeated_rows") or ("once" if column else "each")
     once = choose(option("repeated_rows"), given, ["once", "each"]) == "once" or same_step
     job = jobs.of_row
@@ -65,13 +113,15 @@ def routes(
     repeats = original != np.arange(len(job))
     order = order[~repeats[order]] if once else order
     same = shares_a_step()
-    if column and not same_step:
-        _refuse_same_steps(column, jobs, order, same & ~repeats[order], problems)
+    shared = np.zeros(len(job), bool)
+    shared[order] = same & ~repeats[order] & bool(column) & (not same_step)
+    if restarts.any():
+        order = order[np.lexsort((order * restarts[order], job[order]))]
     if column:
         labels = np.array(list(map(label, column.cells)), object)[column.codes[order]].tolist()
     else:
         labels = None
-    return Routes(order, same & same_step, labels, original)
+    return Routes(order, same & same_step, labels, original, shared)
 
 
 def _first_equal_row(columns: list[np.ndarray]) -> Ints:
@@ -107,28 +157,23 @@ def _ranks(column: Column, jobs: Groups, mark: str, problems: Problems) -> Ints:
     return np.append(step_ranks(names, mark), -1)[step]
 
 
-def _refuse_same_steps(
-    column: Column, jobs: Groups, order: Ints, same: Flags, problems: Problems
-) -> None:
-    before = dict(zip(order[same].tolist(), np.roll(order, 1)[same].tolist(), strict=True))
-    problems.add(
-        column,
-        order[same],
-        lambda row: Fault(
-            f"job {jobs.names[jobs.of_row[row]]} repeats step {column.text(row)} of row"
-            f" {column.rows[before[row]]}",
-            "Renumber or remove one.",
-        ),
-        Question(
-            f"What are such rows? For several plants or versions, give {option('only')}.",
-            {
-                "machines to choose from": {"same_step": "alternatives"},
-                "steps, in the order of the rows": _USE_ROW_ORDER,
-                "neither": {},
-            },
-        ),
-        skippable=False,
+def same_step_doubt(job: Column, step: Column) -> Question:
+    """Returns the doubt about these columns' rows, each of which repeats a step of its order."""
+    answers: Answers = {
+        "machines to choose from": {"same_step": "alternatives"},
+        "steps, which these orders take in the order of their rows": {"same_step": "sequence"},
+    }
+    text = f"What are such rows? For several plants or versions, give {option('only')}."
+    return Question(text, answers).because(
+        f"Steps repeat in {first_few(job.labels()[0], 5)}: job {job.text(-1)} repeats"
+        f" step {step.text(-1)} in row {step.rows[-1]}."
     )
+
+
+def step_ranks_by_row(column: Column) -> Ints:
+    """Returns the rank of each row's step. A blank one comes last."""
+    names, step = column.labels()
+    return np.append(step_ranks(names, "."), len(names))[step]
 
 
 def step_ranks(names: list[str], mark: str) -> Ints:
