@@ -268,3 +268,11 @@ def test_a_cure_for_a_centre_with_spaces_in_its_name_can_be_pasted(cli, table):
     table.replace({"work_center": {"C2": "Saw & Mill"}}).to_csv("history.csv", index=False)
     said = cli("replay", "history.csv", "--shift", SHIFT, "--machines", "C1=2", "--rule", "EDD")
     assert '--machines "Saw & Mill=2"' in " ".join(said.split())
+
+
+def test_no_order_was_late_by_due_dates_from_a_factor(table):
+    undated = table.drop(columns="due")
+    result = tuner.replay(undated, ["EDD"], due_factor=3, **SHOP)
+    assert "late" not in result.verdict
+    assert result.cases.filter(like="tard").isna().all(axis=None)
+    assert "EDD" in result.cases["case"].tolist()

@@ -161,7 +161,10 @@ def replay(
         check_saving(Path(save), inputs)
     plugins = plugged_in(plugins)
     others = _by_name(rules, plugins)
-    read, has_due_dates = (shop, True) if isinstance(shop, Shop) else _read(shop, seed, options)
+    read = shop if isinstance(shop, Shop) else _read(shop, seed, options)
+    has_due_dates = any(column.field == "due" for column in read.origin.columns)
+    # Rules can go by the due dates of a factor, but no order was ever late by those.
+    has_a_factor = "due_factor" in (read.origin.config if read is shop else config)
 
     known = catalogue(plugins)
     defaults = {name: Setting.of(known[name]) for name in (*PLAINEST, *known)}
@@ -173,7 +176,8 @@ def replay(
     def applies(setting: Setting) -> bool:
         return has_due_dates or not uses_due_dates(setting.rule)
 
-    if blind := [name for name, setting in others.items() if not applies(setting)]:
+    blind = [name for name, setting in others.items() if not applies(setting)]
+    if blind and not has_a_factor:
         raise InputError(
             f"{blind[0]} needs due dates, and {read.name} has none. Name their column with"
             f" {option('column', {'due': 'My header'})}, or give {option('due_factor', 'F')}."
@@ -202,13 +206,13 @@ def replay(
     return Replay(findings)
 
 
-def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Shop, bool]:
-    """Returns the shop, and whether it has due dates of its own."""
+def _read(source: Source, seed: int, options: ReadOptions) -> Shop:
+    """Returns the shop, with due dates by a factor if it has none of its own."""
     lenient: Any = {**options, "skip_bad_rows": True}
     try:
-        return read_shop(source, seed=seed, **lenient), True
+        return read_shop(source, seed=seed, **lenient)
     except InputError:  # any other cause is raised again
-        return read_shop(source, seed=seed, **{"due_factor": _ANY_DUE_FACTOR} | lenient), False
+        return read_shop(source, seed=seed, **{"due_factor": _ANY_DUE_FACTOR} | lenient)
 
 
 def _as_in_the_record(given: str | dt.date | float, shop: Shop) -> float:
