@@ -78,10 +78,10 @@ def test_a_route_in_one_row(read, table):
 
 def test_a_name_with_a_comma_beside_a_decimal_comma_is_no_route(read):
     table = "job;machine;time;due\nA;Saw, big;4,2;9\nA;Mill;1,5;9\n"
-    shop = read(table, accept="machine")
+    shop = read(table)
     assert (shop.centers, shop.duration.tolist()) == (["Mill", "Saw, big"], [4.2, 1.5])
     with pytest.raises(InputError, match="holds a list"):
-        read(table)
+        read(table.replace("Mill", "Saw"))
 
 
 def test_a_route_with_a_time_too_few(read):

@@ -85,9 +85,8 @@ def test_the_columns_count_only_with_their_options():
         {"job": ["A", "B"], "work_center": ["M", "N"], "duration": 1, "due": 9}
         | {"Needs": ["Smith, J.", "smith, j.:set-up | Jig"], "Size": "XL"}
     )
-    assert any(
-        "Needs counts only once `crew` is given" in note for note in tuner.read_shop(table).notes
-    )
+    with pytest.raises(tuner.InputError, match="Needs counts only once `crew` is given"):
+        tuner.read_shop(table)
     shop = tuner.read_shop(table, crew={"Smith, J.": 1, "Jig": 1, "Idle": 2})
     assert tuner.simulate(shop, "EDD").operations["crew"].tolist() == ["Smith, J. #1", "Jig #1"]
     assert any("no operation needs the crew Idle" in note for note in shop.notes)

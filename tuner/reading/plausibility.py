@@ -59,7 +59,8 @@ def implausibilities(shop: Shop, *, has_a_start: bool) -> Iterator[Note]:
         suspects = [column for column in suspects if column.field != "due"]
     else:
         found, suspects = "", []
-    if load.max() <= _MAX_LOAD and shop.operations < _TELLING_ROWS:
+    has_no_time = not capacity(shop)[load.argmax()]  # which no unit would give it
+    if has_no_time or (load.max() <= _MAX_LOAD and shop.operations < _TELLING_ROWS):
         suspects = []
     yield from (unit_question(shop, column).because(found) for column in suspects)
     if found and not suspects:

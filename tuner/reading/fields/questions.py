@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -164,7 +165,11 @@ def _misread(
         yield Question("Whose share is it?", answers, (), cause)
     if center := evidence.known.get("work_center"):
         single = single_names(names := center.names[:1000])
-        if lists := [name for name in names if items_of(name, single - {name})[1:]]:
+        items = {name: items_of(name, single - {name}) for name in names}
+        # "Saw, big" is a name, unless a part of it stands elsewhere too, or is M1 beside M2.
+        stems = Counter(item.rstrip("0123456789 ") for some in items.values() for item in some)
+        lists = [name for name in names if items[name][1:]]
+        if lists := [n for n in lists if any(stems[i.rstrip("0123456789 ")] > 1 for i in items[n])]:
             answers = {
                 "yes": _column_option(alternatives=center.title, work_center=""),
                 "no, it is the name of one centre": {"accept": center.title},
