@@ -78,6 +78,16 @@ def actual_times(
     notes += utc_doubts(reader, options) if reader else []
     own = own_words(options.get("status", {}))
 
+    def is_a_slip(column: Column, cell: Cell) -> bool:
+        """Returns whether a word may be passed over, as each of its rows has its other time."""
+        if not options.get("skip_bad_rows") or status_of(cell, own) is not None:
+            return False
+        rows = column.where(lambda other: other == cell)
+        others = [other for other in actual.values() if other is not column]
+        return any(
+            all(re.search(r"\d", label(c)) for c in other.take(rows).cells) for other in others
+        )
+
     def parse(column: Column, cell: Cell) -> float:
         """Returns NaN for what has not happened, and infinity for a time that cannot be read."""
         if is_blank(cell) or (reader and is_placeholder(cell)):
@@ -85,7 +95,7 @@ def actual_times(
         with suppress(ValueError):
             time = reader.read(cell).seconds if reader else parse_number(cell, marks[column.source])
             return time if time < _NEVER else np.nan
-        if re.search(r"\d", word := label(cell)):
+        if re.search(r"\d", word := label(cell)) or is_a_slip(column, cell):
             return np.inf
         if (status := status_of(word, own)) is None and sum(
             isinstance(n, Question) for n in notes

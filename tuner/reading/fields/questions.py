@@ -166,10 +166,14 @@ def _misread(
     if center := evidence.known.get("work_center"):
         single = single_names(names := center.names[:1000])
         items = {name: items_of(name, single - {name}) for name in names}
-        # "Saw, big" is a name, unless a part of it stands elsewhere too, or is M1 beside M2.
-        stems = Counter(item.rstrip("0123456789 ") for some in items.values() for item in some)
-        lists = [name for name in names if items[name][1:]]
-        if lists := [n for n in lists if any(stems[i.rstrip("0123456789 ")] > 1 for i in items[n])]:
+        uses = Counter(item for some in items.values() for item in some)
+
+        def is_list(some: list[str]) -> bool:
+            """Tells M1, M2 from "Saw, big", which is a name unless Saw stands elsewhere too."""
+            stems = {item.rstrip("0123456789 ") for item in some}
+            return len(some) > 1 and (len(stems) < len(some) or any(uses[i] > 1 for i in some))
+
+        if lists := [name for name in names if is_list(items[name])]:
             answers = {
                 "yes": _column_option(alternatives=center.title, work_center=""),
                 "no, it is the name of one centre": {"accept": center.title},
