@@ -149,13 +149,14 @@ def pareto_files(result: Result) -> dict[str, bytes]:
     run = run_of(result)
     count = min(len(result.objectives), 6)
     views = list(map(list, itertools.combinations(range(count), 2))) or [[0]]
-    size = (5.2, 3.9) if count > 2 else (6.4, 4.8)
-    figure, axes = panels(len(views) + 1, 2 if count < 4 else 4, size, 0.5, (1.0, 0.7))
-    *drawn, spare = axes
-    for axis, columns in zip(drawn, views, strict=True):
+    if count > 2:
+        figure, axes = panels(len(views), 2 if count == 3 else 4, (5.2, 3.9), 0.5, (1.0, 0.7))
+    else:
+        figure, axes = panels(1, 1, (6.4, 4.8), 0.5, (3.6, 0.7))
+    for axis, columns in zip(axes, views, strict=True):
         _draw(result, axis, columns)
-    spare.set_axis_off()
-    spare.legend(*drawn[0].get_legend_handles_labels(), loc="center left", frameon=False)
+    # There is room beside the last panel, as no number of pairs fills its rows.
+    axes[-1].legend(loc="center left", bbox_to_anchor=(1.04, 0.5), frameon=False)
     title, about = ("Pareto front", basis(run)) if count > 1 else ("The search", "Training figures")
     figure.suptitle(
         f"{title} for {plain(run.inputs.name, 60)}\n{plain(about, 90)}. Lower is better.",
