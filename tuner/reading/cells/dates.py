@@ -1,6 +1,7 @@
 """Parses dates as people write them, independently of the computer's locale and time zone."""
 
 import datetime as dt
+import functools
 import re
 import zoneinfo
 from collections.abc import Iterable
@@ -69,7 +70,12 @@ def _split_date(cell: Cell) -> _DateParts | None:
         cell = cell.isoformat()
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    text = _WEEKDAY.sub("", " ".join(str(cell).lower().split()))
+    return _split_text(str(cell))
+
+
+@functools.lru_cache(maxsize=2**16)  # a table with actual times is read again once calibrated
+def _split_text(written: str) -> _DateParts | None:
+    text = _WEEKDAY.sub("", " ".join(written.lower().split()))
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups()[:3])
         if compact[4]:
@@ -91,7 +97,7 @@ def _split_date(cell: Cell) -> _DateParts | None:
         return None
     orders: tuple[str, ...] = ("ymd",) if len(parts[0]) == 4 else ("dmy", "mdy")
     for index in (0, 1):
-        if month := _month(parts[index]):
+        if not parts[index].isdecimal() and (month := _month(parts[index])):
             parts[index] = str(month)
             orders = ("mdy",) if index == 0 else orders[:1]
     if not all(part.isdecimal() for part in parts):
