@@ -117,13 +117,13 @@ def test_a_table_that_changed_after_it_was_read_does_not_replace_the_shop(table)
         assert shops_and_conditions(shop, 0)[0][0].fingerprint == shop.fingerprint
 
 
-def test_a_folder_says_that_it_needs_a_saved_calibration(cli, table, saved):
-    Path("exports").mkdir()
-    for name in ("a", "b"):
-        table.to_csv(f"exports/{name}.csv", index=False)
-    words = "compare", "exports", "--rule", "EDD", "--split", "training", "--scenarios", 2
-    assert "not calibrated by the record" in cli(*words, *FLAGS).splitlines()[0]
-    assert "not calibrated" not in cli(*words, "--config", saved)
+def test_a_folder_or_a_list_of_exports_is_calibrated(table, saved, tmp_path):
+    table.to_csv(tmp_path / "long.csv", index=False)
+    history(until=25).to_csv(tmp_path / "short.csv", index=False)
+    expected = [shop.fingerprint for shop in tuner.read_shops(tmp_path, config=saved)]
+    for sources in ([tmp_path], [table, tmp_path / "short.csv"]):
+        shops, floor = shops_and_conditions(tuner.read_shops(*sources, **SHOP), 0)
+        assert ([shop.fingerprint for shop in shops], floor.baseline) == (expected, "EDD")
 
 
 def test_the_longest_record_calibrates_every_export(cli, table, saved, monkeypatch):

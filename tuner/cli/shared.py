@@ -204,9 +204,6 @@ def read_and_tell(
 
     shops = read_for(_objectives(args), *sources, seed=args.seed, **options)
     if record:
-        if len(shops) == len(sources) > 1:  # so each can be read again by itself
-            each = zip(shops, sources, strict=True)
-            shops = [shop.with_origin(source=source, seed=args.seed) for shop, source in each]
         with compiling_on_two_cores(vars(args).get("workers"), catalogue()):
             shops = calibrated(shops, args.seed, vars(args).get("plugin", ()), just_read=True)
     tell(shops, "", verbose=args.verbose)

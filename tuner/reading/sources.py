@@ -250,7 +250,9 @@ def _read(
     else:
         found = _read_file(path, options)
     # A recipe would not give more shops like one that the options have changed.
-    changed = {"family": None} if any(key in options for key in _NOT_IN_A_RECIPE) else {}
+    changed: Any = {"family": None} if any(key in options for key in _NOT_IN_A_RECIPE) else {}
+    if len(found) == 1 and not held_out:  # so it can be read again by itself
+        changed |= {"source": source, "seed": seed}
     return [
         _reviewed(resources.apply(shop).with_origin(config=kept, **changed), options)
         for shop in _with_due_dates(found, name, seed, options)
