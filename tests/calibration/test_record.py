@@ -1,5 +1,6 @@
 """Commands and functions read an export's record by themselves, as `replay --save` would."""
 
+import io
 import tomllib
 from pathlib import Path
 
@@ -22,6 +23,10 @@ CALLS = {
     "evolve": lambda shop: tuner.evolve(shop, rules="ATC", evaluations=3, **FEW).front,
     "simplify": lambda shop: pd.Series(tuner.simplify(shop, "EDD", **FEW).training),
     "compare": lambda shop: tuner.compare(shop, "ATC", split="holdout", **FEW),
+    "export": lambda shop: pd.read_excel(
+        io.BytesIO(tuner.export("EDD", "excel", shops=shop, rows=200)),
+        "operations",
+    ),
     "generate": lambda shop: pd.Series(tuner.generate(shop, split="training", **FEW)[0].duration),
 }
 

@@ -13,6 +13,7 @@ from rules.catalogue import Plugins
 from rules.errors import InputError, check_whole, choose
 from rules.policies import POLICIES
 from rules.setting import Setting
+from tuner.api.shops import shops_and_conditions
 from tuner.common.limits import LIMITS, check_count
 from tuner.common.outputs import head_of, one_file
 from tuner.common.wording import listed, option
@@ -27,7 +28,7 @@ from tuner.instances.split import split_shops
 from tuner.model.conditions import Conditions
 from tuner.model.shop import Shop
 from tuner.reading.inputs import input_files
-from tuner.reading.sources import Shops, as_shops
+from tuner.reading.sources import Shops
 from tuner.simulation.evaluation import Evaluator, Threads
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, label, show
 from tuner.simulation.scoring import Scoring
@@ -102,7 +103,7 @@ def export(
     setting = setting_for(rule, plugins)
     program = program_of(setting)
     refuse_a_clock(setting)
-    given = [] if shops is None else as_shops(shops, seed)
+    given = [] if shops is None else shops_and_conditions(shops, seed, plugins=plugins)[0]
     left_out = dict(_left_out(setting, given))
     origin = [*_origin(rule, setting), *left_out]
 

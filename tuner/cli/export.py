@@ -53,7 +53,7 @@ def run(args: Namespace) -> None:
     shops = None
     if args.shops:
         shared.remind_of_config(args)
-        shops = shared.read_and_tell(args.shops, args, shared.read_options(args), record=False)
+        shops = shared.read_and_tell(args.shops, args, shared.read_options(args))
 
     with warnings.catch_warnings(record=True) as left_out:
         warnings.simplefilter("always", UserWarning)
