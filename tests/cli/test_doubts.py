@@ -16,7 +16,7 @@ DOUBTS = {
     "Of which day": "job,machine,hours,due / A,M,9,2020-03-04",
     "like the quantity": "job,machine,hours,due,Order Qty / A,M,0.2,5,7",
     "like the set-up": "job,machine,hours,due,Tool set-up / A,M,1,5,2",
-    "like the priority": "job,machine,hours,due,Prio / A,M,1,5,2",
+    "like the priority": "job,machine,hours,due,Prio / A,M,1,5,2 / B,M,1,5,1",
     "like the status": "job,machine,hours,due,Op finished / A,M,1,5,done / B,M,1,5,open",
     "lengths of time": "job,machine,hours,due,Move Hours,Lead Days / A,M,1,90,1,2",
     "lists or JSON": 'job,machine,hours,due,Data / A,M,1,5,"[1, 2]"',
@@ -66,7 +66,7 @@ def test_an_answer_about_one_column_leaves_the_others(cli):
 
 
 def test_answers_add_to_those_of_the_config_file(cli):
-    table = write("job,machine,hours,due,Status,Prio,Rush / A,M,1,5,X,1,2 / B,M,2,5,Y,1,2")
+    table = write("job,machine,hours,due,Status,Prio,Rush / A,M,1,5,X,1,2 / B,M,2,5,Y,2,1")
     Path("shop.toml").write_text('status = "X=done"\nignore = ["Prio"]')
     assert tuner.read_shop(table, config="shop.toml", status="Y=open", ignore="Rush").jobs == ["B"]
 
@@ -74,3 +74,8 @@ def test_answers_add_to_those_of_the_config_file(cli):
 def test_several_waits_may_each_have_a_unit(cli):
     table = write("job,machine,hours,due,a,b,u / A,M,1,50,30,90,min")
     assert tuner.read_shop(table, column={"wait": "a|hours|b|u"}).wait.tolist() == [31.5]
+
+
+def test_columns_that_could_change_nothing_are_no_doubt(cli):
+    table = write("job,machine,hours,due,Qty,Priority,Efficiency / A,M,1,5,1,Low,\uff18\uff10")
+    assert tuner.read_shop(table).duration.tolist() == [1.25]

@@ -158,3 +158,10 @@ def test_a_confirmation_at_another_centre_is_a_doubt(read, beside):
     log = beside("log.csv", "job,op,machine,actual start,actual end\nA,1,Mill,0,2\n")
     with pytest.raises(InputError, match="confirms a step at another centre"):
         read("job,op,machine,hours,due\nA,1,Saw,2,9\n", join=log)
+
+
+def test_a_steps_number_alone_links_no_routings(read, beside):
+    log = beside("log.csv", "job,op,actual start,actual end\nA,10,0,2\nB,10,2,\n")
+    routings = beside("r.csv", "Part,op,machine,hours\nP,10,Saw,2\nP,20,Mill,3\nQ,10,Mill,4\n")
+    with pytest.raises(InputError, match="shares no column"):
+        read("job,due\nA,9\nB,9\n", join=[routings, log])

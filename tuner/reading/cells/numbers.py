@@ -170,16 +170,17 @@ def as_shares(cells: Sequence[Cell]) -> list[float]:
 
     Plain numbers are percentages if one of them is above 1.
     """
-    texts = [label(cell).replace(",", ".").removesuffix("%").strip() for cell in cells]
+    labels = [_normalised(label(cell)) for cell in cells]
+    texts = [text.replace(",", ".").removesuffix("%").strip() for text in labels]
     numbers = [float(text) if re.fullmatch(r"\d*\.?\d+", text) else math.nan for text in texts]
-    signed = [label(cell).endswith("%") for cell in cells]
+    signed = [text.endswith("%") for text in labels]
     in_percent = any(n > 1 and not sign for n, sign in zip(numbers, signed, strict=True))
     return [n / 100 if in_percent or sign else n for n, sign in zip(numbers, signed, strict=True)]
 
 
 def parse_efficiency(cell: Cell) -> float:
     """Returns the share in a cell, as in 80, 80 % or 0.8. Raises ValueError if it has none."""
-    if not 0 < (share := parse_share(label(cell))) < math.inf:
+    if not 0 < (share := parse_share(_normalised(label(cell)))) < math.inf:
         raise ValueError("is not above 0" if share <= 0 else "is not a number")
     if not _EFFICIENCIES[0] <= share <= _EFFICIENCIES[1]:
         raise ValueError("is past the limits of {:.2%} and {:,.0%}".format(*_EFFICIENCIES))

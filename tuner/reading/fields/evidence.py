@@ -316,7 +316,7 @@ def header_fit(field: str, title: str) -> int:
     words = words_of(title)
     if any(hints_at(other, title) for other in FIELDS):
         return -1
-    if field == "duration" and NON_RUN_TIME_WORDS.intersection(words):
+    if NON_RUN_TIME_WORDS.intersection(words) or (field == "duration" and "lead" in words):
         return -1
     if any(field in meanings(word) for word in words) or (field == "duration" and unit_in(title)):
         return 1

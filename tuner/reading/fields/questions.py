@@ -229,6 +229,8 @@ def _overlooked(
         if field == "quantity":
             yield from _per_piece_questions([values], known, f"{title} {cause}.")
         elif field == "weight":
+            if len(values.names) == 1 and values.filled == 1:  # no order matters more than another
+                return
             words = option("weights", ",".join(f"{word}=N" for word in sorted(values.names)[:5]))
             cause += f". Give {words}, with a larger N for what matters more"
             yield what(cause, {**nothing, **its}, ("weights",))

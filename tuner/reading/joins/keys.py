@@ -122,7 +122,13 @@ def find_keys(left: Table, right: Table, link: Link, named: Mapping[str, str]) -
             for a, b in shared
             if a not in taken and plain_title(left.titles[a]) not in _NON_KEY_TITLES
         ]
+    if keys == [(ours.get("step"), theirs.get("step"))] and _repeats(right.columns[keys[0][1]]):
+        return []  # the steps of several routes, whose number alone says of none whose it is
     return keys or _part_keys(left, right) or [(a, b) for a, b in shared if a not in values]
+
+
+def _repeats(column: Column) -> bool:
+    return len(column.filled) < len(column.codes)
 
 
 def are_linked(left: Table, right: Table, named: Mapping[str, str]) -> bool:

@@ -69,7 +69,13 @@ def _read_orders(
             raise
         placed = _as_placed(export, by_field(table, options), confirmations.actuals.dated)
         shop, has_due_dates = _read_skipping(placed, opener, name, problems)
-        shop = shop.with_remarks(
+        fields = {
+            c.title: c.field for c in first_readings(table, options) if c.field in _HISTORY_FIELDS
+        }
+        columns = (
+            c._replace(field=c.field or fields.get(c.title, "")) for c in shop.origin.columns
+        )
+        shop = shop.with_origin(columns=tuple(columns)).with_remarks(
             "Every step is finished, so the orders are taken as they were placed."
         )
     else:
