@@ -30,12 +30,13 @@ from experiments.true_shop import (
 from tuner.api.replay import findings_of
 
 _DRAWS = 8  # of the true floor under another rule
+_WHOLE_DRAWS = 3  # for a whole record, on which they differ less
 _MONTH = 22 * 16  # working hours
 _AFTER = 300  # orders, so that those which are open in the export still meet others
 _CUTS = export, released_since, confirmed_since, finished_between
 
 
-def against_the_truth(args: Namespace, seeds: range = range(24)) -> pd.DataFrame:
+def against_the_truth(args: Namespace, seeds: range = range(12)) -> pd.DataFrame:
     """Errors. Those of the centres are the largest among the eight."""
     rows = []
     for seed in seeds:
@@ -47,7 +48,7 @@ def against_the_truth(args: Namespace, seeds: range = range(24)) -> pd.DataFrame
 def _whole(seed: int) -> dict[str, Any]:
     factory, floor = invented(seed)
     run = history(factory, floor)
-    return {"record": "whole"} | _errors(seed, floor, run, export(run, SINCE, NOW))
+    return {"record": "whole"} | _errors(seed, floor, run, export(run, SINCE, NOW), _WHOLE_DRAWS)
 
 
 def _cut(seed: int) -> dict[str, Any]:
@@ -68,11 +69,16 @@ def _month(seed: int) -> dict[str, Any]:
     floor = replace(floor, change=(day, str(random.choice([r for r in RULES if r != floor.rule]))))
     run = history(factory, floor, day + _MONTH + _AFTER)
     table = export(run, day - 2 * _MONTH, day + _MONTH)
-    return {"record": "month"} | _errors(seed, floor, run, table, day)
+    return {"record": "month"} | _errors(seed, floor, run, table, day=day)
 
 
 def _errors(
-    seed: int, floor: Floor, run: pd.DataFrame, table: pd.DataFrame, day: float | None = None
+    seed: int,
+    floor: Floor,
+    run: pd.DataFrame,
+    table: pd.DataFrame,
+    draws: int = _DRAWS,
+    day: float | None = None,
 ) -> dict[str, Any]:
     """The truth for another rule is the same floor, which takes it up when the replay begins."""
     date = day and dated(pd.DataFrame({"release": [day]}))["release"][0]
@@ -87,7 +93,7 @@ def _errors(
     others = [
         rates[rule] - np.mean([
             late_share(replace(floor, change=(first, rule), foreman=draw).run(orders, seed), scored)
-            for draw in range(1, _DRAWS + 1)
+            for draw in range(1, draws + 1)
         ])
         for rule in RULES
     ]  # fmt: skip
