@@ -89,6 +89,15 @@ def test_the_running_step_goes_on_and_the_rule_picks_among_those_that_wait():
         assert completions(found)["SPT"].dt.hour.to_dict() == running | {"Short": 11, "Long": 15}
 
 
+def test_a_waiting_job_stays_in_the_queue_that_it_has_joined():
+    table = pd.DataFrame(
+        [("Ash", "Saw", 4, 0, 4), ("Birch", "Saw", 1, 4, 5), ("Birch", "Mill", 1, None, None)],
+        columns=["job", "work_center", "duration", "actual_start", "actual_end"],
+    ).assign(step=10, release=0, due=9)
+    found = tuner.replay(table, ["SPT"], from_=2, same_step="alternatives")
+    assert completions(found)["SPT"].to_dict() == pytest.approx({"Ash": 4, "Birch": 5})
+
+
 @pytest.fixture(scope="module")
 def orders():
     return Factory(101, 0.9, lead=(3, 5)).orders(850, 0)

@@ -103,7 +103,8 @@ def realised_shop(
         not_before=np.maximum(shop.not_before, pinned),
         down=tuple(down for down in shop.down if down.machine == NONE),  # others are in the times
     )
-    kept = ~window.past[shop.operation_of]
+    is_routed = window.past | (timeline.ready < window.first)
+    kept = ~is_routed[shop.operation_of]
     kept[timeline.rows] = True
     return only_rows(shop, kept), factor[shop.operation_of][kept]
 
