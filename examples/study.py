@@ -36,9 +36,10 @@ by_run["mean_tardiness"] = [preset.holdout["mean_tardiness"] for preset in best]
 
 # The run is the unit. A test over shops would find even two seeds of one rule different.
 tests = pd.DataFrame(
-    [mannwhitneyu(by_run.loc["RR+"], by_run.loc[name]).pvalue for name in ("ECR-II", "ATC")],
-    index=["ECR-II", "ATC"],
-    columns=by_run.columns,
+    {
+        figure: {name: mannwhitneyu(each["RR+"], each[name]).pvalue for name in ("ECR-II", "ATC")}
+        for figure, each in by_run.items()
+    }
 )
 
 print("On fresh shops, the median run", by_run.groupby("name").median().round(3), sep="\n")
