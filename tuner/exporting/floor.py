@@ -57,9 +57,14 @@ def floor_tables(timetable: Timetable) -> dict[str, Listing]:
         header.pop()
     released = np.flatnonzero(shop.release[job] <= 0)
     machines = np.where(shop.machines == UNLIMITED, 0, shop.machines).tolist()
+    centers = {"work_center": shop.centers, "machines": machines}
+    if shop.set_up_for:
+        names = [*shop.setup_families, ""]
+        idle = (shop.set_up_for.get(center, [NONE]) for center in range(len(machines)))
+        centers["set_up_for"] = [names[families[0]] for families in idle]
     return {
         "operations": (header, [[columns[name][row] for name in header] for row in released]),
-        "centers": (["work_center", "machines"], list(zip(shop.centers, machines, strict=True))),
+        "centers": (list(centers), list(zip(*centers.values(), strict=True))),
     }
 
 

@@ -183,7 +183,8 @@ class OrderModel:
             for name in ("center", "duration", *ROW_DEFAULTS, *_JOB_FIELDS)
         }
         own |= {"lengths": np.diff(known.first_operation), "patterns": np.array(known.jobs, object)}
-        book = self._shop_of([own, self.orders.copies(orders, new.release[kept], new.due[kept])])
+        parts = [own, self.orders.copies(orders, new.release[kept], new.due[kept])]
+        book = self._shop_of(parts, set_up_for=known.set_up_for, frozen=known.frozen)
         if not (known.dates and book.dates):
             return book
         calendar, added = known.dates.calendar, slice(len(known.jobs), None)
@@ -245,7 +246,7 @@ class OrderModel:
             self._shop_of([self.orders.copies(orders, zeros, zeros)])
         ) / len(orders)
 
-    def _shop_of(self, parts: Sequence[dict[str, Any]]) -> Shop:
+    def _shop_of(self, parts: Sequence[dict[str, Any]], **at_the_start: Any) -> Shop:
         shop = self.orders.shop
         before = 0
         for part in parts:
@@ -266,5 +267,5 @@ class OrderModel:
             ),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
-            **fields,
+            **fields | {"set_up_for": {}, "frozen": ()} | at_the_start,
         )

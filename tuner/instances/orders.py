@@ -111,6 +111,10 @@ def open_and_placed(shop: Shop) -> tuple[Shop, Shop]:
         center=center[shop.center],
         setup_family=family[shop.setup_family],
         needs=needs[shop.needs],
+        set_up_for={
+            int(center[at]): tuple(family[list(own)].tolist())
+            for at, own in shop.set_up_for.items()
+        },
     )
     return renumbered, replace(history, name=shop.name)
 

@@ -1,5 +1,6 @@
 """Brings a shop into the canonical form that the simulator expects."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -68,13 +69,17 @@ def _with_parts_due_as_their_parents(shop: Shop) -> Shop:
 
 def _with_families_in_order(shop: Shop) -> Shop:
     """Renumbers families by first use, so that a fingerprint does not depend on their names."""
-    used = [family for family in dict.fromkeys(shop.setup_family.tolist()) if family != NONE]
+    named = itertools.chain(shop.setup_family.tolist(), *shop.set_up_for.values())
+    used = [family for family in dict.fromkeys(named) if family != NONE]
     number = np.full(len(shop.setup_families) + 1, NONE)
     number[used] = np.arange(len(used))
     names = [shop.setup_families[family] for family in used]
     if names == list(shop.setup_families):
         return shop
-    return replace(shop, setup_family=number[shop.setup_family], setup_families=names)
+    set_up_for = {at: tuple(number[list(own)].tolist()) for at, own in shop.set_up_for.items()}
+    return replace(
+        shop, setup_family=number[shop.setup_family], setup_families=names, set_up_for=set_up_for
+    )
 
 
 def _with_needs_in_order(shop: Shop) -> Shop:

@@ -146,6 +146,10 @@ class Shop:
     need_lists: Sequence[tuple[Need, ...]] = ()
     batches: Mapping[int, float] = field(default_factory=dict)  # by centre: the batch capacity
 
+    # From the day before: by centre, the families that its idle machines are set up for.
+    set_up_for: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+    frozen: tuple[int, ...] = ()  # rows that go before all others, in this order
+
     origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
@@ -229,6 +233,13 @@ class Shop:
     @property
     def needs_machine(self) -> Flags:
         return self.duration + self.setup > 0
+
+    @property
+    def frozen_ranks(self) -> Ints:
+        """Each row's place among the frozen ones, from 1, or 0."""
+        ranks = np.zeros(len(self.center), np.int64)
+        ranks[list(self.frozen)] = np.arange(len(self.frozen)) + 1
+        return ranks
 
     @property
     def batch_capacities(self) -> Floats:
@@ -328,6 +339,8 @@ class Shop:
             [([*self.crews].index(crew), setup_only) for crew, setup_only in needs]
             for needs in self.need_lists
         ]
+        setups = [(center, *families) for center, families in sorted(self.set_up_for.items())]
+        features += [[number for each in setups for number in (len(each), *each)], self.frozen]
         return digest(
             *(self.machines, self.first_operation, self.center),
             self.duration * scenario.duration if scenario else self.duration,

@@ -8,7 +8,7 @@ import numpy as np
 from rules.policies import ROOM_TO_ROUND
 from tuner.common.types import Flags, Ints
 from tuner.common.wording import first_few
-from tuner.model.shop import Shop
+from tuner.model.shop import UNLIMITED, Shop
 
 
 @dataclass
@@ -39,6 +39,21 @@ def running_batches(shop: Shop, rows: Ints) -> list[list[int]]:
                 batch.crews |= crews
                 break
     return [batch.rows for here in batches.values() for batch in here]
+
+
+def first_families(shop: Shop) -> dict[int, list[int]]:
+    """Returns the families of the first machines at the start, where a centre has any set up.
+
+    Those of running work come first, as that takes the first machines.
+    """
+    found: dict[int, list[int]] = {center: [] for center in shop.set_up_for}
+    for row, *_ in running_batches(shop, np.flatnonzero(shop.running)) if found else ():
+        found.get(int(shop.center[row]), []).append(int(shop.setup_family[row]))
+    return {
+        center: [*running, *shop.set_up_for[center]][: shop.machines[center]]
+        for center, running in found.items()
+        if shop.machines[center] != UNLIMITED
+    }
 
 
 def _fits(shop: Shop, row: int, batch: _Batch) -> bool:

@@ -93,7 +93,9 @@ def _promised(
     def dated(tried: dict[int, int]) -> Callable[[Simulator], Simulator]:
         def change(simulator: Simulator) -> Simulator:
             for job, rung in tried.items():
-                simulator = simulator.with_due(members[job], *ladder.due(rung)[:2])
+                simulator = simulator.with_due(
+                    members[job], *np.outer(ladder.due(rung)[:2], np.ones(len(members[job])))
+                )
             return simulator
 
         return change

@@ -119,13 +119,14 @@ class Simulator:
         shops = self.packed.shops
         return np.arange(len(self.packed.jobs)) - np.repeat(shops["first_job"], shops["jobs"])
 
-    def with_due(self, jobs: Ints, due: float, deadline: float) -> "Simulator":
+    def with_due(self, jobs: Ints, due: Floats, deadline: Floats) -> "Simulator":
         """Returns a copy with new due times for these jobs, in working time and on the clock."""
         simulator, rows = self._with_copied_jobs(jobs)
         table = simulator.packed.jobs
-        scale = np.repeat(self.packed.shops["scale"], self.packed.shops["jobs"])[rows]
-        table["due"][rows] = table["private_due"][rows] = in_ticks(due * np.ones(len(rows)), scale)
-        table["deadline"][rows] = in_ticks(deadline * np.ones(len(rows)), scale)
+        shops = self.packed.shops
+        scale = np.repeat(shops["scale"], len(jobs))
+        table["due"][rows] = table["private_due"][rows] = in_ticks(np.tile(due, len(shops)), scale)
+        table["deadline"][rows] = in_ticks(np.tile(deadline, len(shops)), scale)
         return simulator
 
     def without(self, jobs: Ints) -> "Simulator":
@@ -139,7 +140,7 @@ class Simulator:
     def _with_copied_jobs(self, jobs: Ints) -> tuple["Simulator", Ints]:
         simulator = copy.copy(self)
         simulator.packed = self.packed._replace(jobs=joined([self.packed.jobs]))
-        return simulator, np.flatnonzero(np.isin(self.job_numbers, jobs))
+        return simulator, np.add.outer(self.packed.shops["first_job"], jobs).ravel()
 
     def scores(self, setting: Setting) -> Floats:
         """Returns the scoring's objectives and its groups' tardy rates, with a row per shop."""

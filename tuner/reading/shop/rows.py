@@ -24,6 +24,7 @@ from tuner.reading.shop.confirmations import Confirmations
 from tuner.reading.shop.crews import needs_in
 from tuner.reading.shop.durations import OperationTimes, operation_times, with_stand_ins
 from tuner.reading.shop.groups import Groups, group_by, merged, spelling_variants, usual_spellings
+from tuner.reading.shop.last_setups import with_machines_set_up
 from tuner.reading.shop.orders import OrderValues
 from tuner.reading.shop.progress import statuses
 from tuner.reading.shop.start import stale_start_doubts, with_remaining_times
@@ -131,6 +132,8 @@ def shop_from(
         shop = shop.with_origin(recorded=recorded)
     elif confirmations:
         shop = with_remaining_times(shop, columns, confirmations, step)
+        done = rows.status == Status.DONE
+        shop = with_machines_set_up(shop, columns, confirmations.actuals, done)
     if not (as_placed or actuals):
         notes += stale_start_doubts(shop, columns, rows.status, times, options)
     shown = shown_columns(table, columns, options)

@@ -13,9 +13,8 @@ import numpy as np
 
 from tuner.scheduling.improve.goal import Scalarisation, judge
 from tuner.scheduling.improve.priorities import PrioritySearch, Start
-from tuner.scheduling.improve.ranks import RankSearch
+from tuner.scheduling.improve.ranks import RankSearch, needs_ranks
 from tuner.scheduling.improve.sequencing import SequenceSearch
-from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.simulator import DispatchLists
 from tuner.simulation.timetable import Timetable
 
@@ -94,7 +93,7 @@ def _second_stage(
     def merit(plan: Timetable) -> tuple[float, ...]:
         return judge(annealing.goal, list(plan.objectives.values()))
 
-    return (RankSearch if is_constrained(annealing.plan.shop) else SequenceSearch)(
+    return (RankSearch if needs_ranks(annealing.plan.shop) else SequenceSearch)(
         annealing.plan.shop,
         min(annealing.plan, first.best(), key=merit).lists,
         annealing.goal,

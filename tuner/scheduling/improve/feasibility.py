@@ -6,6 +6,7 @@ from rules.policies import ROOM_TO_ROUND
 from tuner.common.types import Flags, Floats
 from tuner.model.availability import periods_of, shop_roster
 from tuner.model.shop import ANY, NONE, UNLIMITED, Shop
+from tuner.model.under_way import first_families
 from tuner.scheduling.machine_time import by_roster
 from tuner.simulation.timetable import Timetable
 
@@ -32,7 +33,11 @@ def faults(plan: Timetable) -> list[str]:
         busy[group] = periods.worked_by(plan.end[group]) - periods.worked_by(plan.start[group])
     lead = plan.lead
     before = _before_on_its_machine(plan)[lead]
-    setups = _setups(shop, rows, np.append(rows, NONE)[before]) * (has_machine & ~running)
+    family_before = np.append(shop.setup_family[rows], NONE)[before]
+    for center, families in first_families(shop).items():
+        first = (before == NONE) & (plan.center == center) & (plan.machine < len(families))
+        family_before[first] = np.take(families, plan.machine[first])
+    setups = _setups(shop, rows, family_before) * (has_machine & ~running)
 
     def longest_in_batch(times: Floats) -> Floats:
         longest = np.zeros(len(rows))
@@ -107,9 +112,8 @@ def _before_on_its_machine(plan: Timetable) -> np.ndarray:
     return before
 
 
-def _setups(shop: Shop, rows: np.ndarray, rows_before: np.ndarray) -> Floats:
+def _setups(shop: Shop, rows: np.ndarray, before: np.ndarray) -> Floats:
     family = shop.setup_family[rows]
-    before = np.append(shop.setup_family, NONE)[rows_before]
     usual = shop.setup[rows] * ((family == NONE) | (family != before))
     if not shop.changeovers:
         return usual

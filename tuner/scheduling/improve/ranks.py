@@ -1,4 +1,4 @@
-"""The second stage for shops with crews or batches, which machine sequences cannot describe.
+"""The second stage for shops with crews, batches or a freeze, which sequences cannot describe.
 
 It anneals each operation's place on the lists, and the simulator dispatches by them.
 """
@@ -9,6 +9,7 @@ from tuner.common.types import Floats
 from tuner.model.shop import Shop
 from tuner.scheduling.improve.dispatching import DispatchingSearch
 from tuner.scheduling.improve.goal import Scalarisation
+from tuner.simulation.packing.crews import is_constrained
 from tuner.simulation.simulator import NO_RULE, DispatchLists, Simulator
 from tuner.simulation.timetable import Timetable
 
@@ -16,6 +17,10 @@ _MIDDLE = 2**30  # ranks spread from here, and 0 is for an alternative that is n
 _RANK_GAP = 64  # the initial gap between one rank and the next
 _LOG_STEP_RANGE = -0.3, 0.7  # the range of log10 of a move's deviation, in rounds of all machines
 _MAX_MOVED_STEPS = 6  # of one job, that move together
+
+
+def needs_ranks(shop: Shop) -> bool:
+    return is_constrained(shop) or bool(shop.frozen)
 
 
 class RankSearch(DispatchingSearch):

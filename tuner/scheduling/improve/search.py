@@ -14,10 +14,11 @@ from tuner.scheduling.improve.chain import Annealing, Found, repeated, timed
 from tuner.scheduling.improve.feasibility import faults
 from tuner.scheduling.improve.goal import judge, scalarisation_for
 from tuner.scheduling.improve.priorities import best_starts
+from tuner.scheduling.improve.ranks import needs_ranks
 from tuner.scheduling.improve.sequencing import annealer, tightened
 from tuner.scheduling.risk import PlanInScenarios, draw
 from tuner.scheduling.schedule import Analysis, Improvement
-from tuner.simulation.packing.crews import is_constrained
+from tuner.simulation.simulator import NO_RULE, Simulator
 from tuner.simulation.timetable import Timetable, following
 
 _MAX_CHAINS = 1000
@@ -76,7 +77,7 @@ def _search(
     progress: Progress,
 ) -> list[Found]:
     """Runs the chains, and returns their plans, the best first."""
-    if not is_constrained(annealing.plan.shop):
+    if not needs_ranks(annealing.plan.shop):
         annealer()  # compiles, before the clock starts
     began = time.monotonic()
     total = max(round(10 * seconds), 1)
@@ -105,10 +106,12 @@ def _search(
 
 
 def _plan(annealing: Annealing, found: Found) -> Timetable:
-    plan = following(annealing.plan.shop, f"{annealing.plan.spec}, improved", found.lists)
-    if is_constrained(plan.shop):
-        return plan
-    return tightened(plan, annealing.goal)
+    shop, spec = annealing.plan.shop, f"{annealing.plan.spec}, improved"
+    if shop.frozen:  # in a strict sequence, a frozen operation could come sooner and have to wait
+        simulator = Simulator([shop], detailed=True).with_lists(found.lists, strict=False)
+        return Timetable(shop, spec, simulator.outcome(NO_RULE))
+    plan = following(shop, spec, found.lists)
+    return plan if needs_ranks(shop) else tightened(plan, annealing.goal)
 
 
 def _value(annealing: Annealing, plan: Timetable) -> float:

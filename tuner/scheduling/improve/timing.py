@@ -15,7 +15,7 @@ def set_length(graph: Graph, sim: Simulation, node: int) -> None:
         return
     machine = sim.machines[place.machine]
     before = graph.places[graph.nodes[node].machine_before].row
-    family = 0 if before == NONE else sim.details[before].setup_family
+    family = machine.setup_family if before == NONE else sim.details[before].setup_family
     setup = setups.setup_time(sim, machine.center, family, place.row) * (not place.running)
     graph.nodes[node].length = setup + sim.details[place.row].work
     place.calendar = machine.calendar

@@ -6,7 +6,7 @@ The first job of a batch holds the machine, and the others are chained to it.
 from rules import policies
 from rules.compiled.jit import inlined
 from rules.policies import ROOM_TO_ROUND
-from tuner.simulation.engine import crews, events, machines, picks, queues
+from tuner.simulation.engine import crews, events, frozen, machines, picks, queues
 from tuner.simulation.engine.state import NONE, OperationDetail, Simulation
 
 _BATCH_MIN = policies.place_of("batch-min")
@@ -87,7 +87,9 @@ def fill(sim: Simulation, center_id: int, first: int, machine: int) -> bool:
         count = queues.to_front(sim, center_id, count, _fits, (family, room, machine))
         if count == 0:
             return True
-        slot = picks.ask(sim, center_id, count)
+        slot = (
+            0 if frozen.bring_forward(sim, center_id, count) else picks.ask(sim, center_id, count)
+        )
         if slot == NONE:
             return False
         count -= 1

@@ -6,7 +6,7 @@ from rules import policies
 from rules.compiled import queue as q
 from rules.compiled.jit import inlined
 from rules.policies import ROOM_TO_ROUND
-from tuner.simulation.engine import calendars, crews, events, machines, picks, queues
+from tuner.simulation.engine import calendars, crews, events, frozen, machines, picks, queues
 from tuner.simulation.engine.state import BY_LIST, NONE, Simulation
 
 _HOLD_FOR = policies.place_of("hold-for")
@@ -19,9 +19,11 @@ HELD = -2  # returned instead of a slot
 @inlined
 def window(sim: Simulation, center_id: int) -> float:
     """Returns the time within which a job must be expected to challenge the centre's pick."""
+    center = sim.centers[center_id]
+    if sim.detailed and sim.shop.freezes and frozen.rank(sim, center_id, center.proposed):
+        return -math.inf
     if sim.detailed and sim.shop.decided == BY_LIST:
         return math.inf
-    center = sim.centers[center_id]
     duration = sim.slots[center.queue + q.at(center.proposed) + q.DURATION]
     return _hold_window(sim.policy[_HOLD_FOR], duration) * ROOM_TO_ROUND
 

@@ -9,6 +9,7 @@ from tuner.simulation.engine import (
     calendars,
     crews,
     events,
+    frozen,
     holds,
     instants,
     lookahead,
@@ -211,6 +212,8 @@ def _pick_for_crews(sim: Simulation) -> tuple[int, int]:
     if competing == 0:
         sim.shop.contested = False
         return NONE, NONE
+    if sim.shop.freezes:
+        frozen.claim_the_crews(sim)
     crews.narrow_down(sim)
     center_id, slot = picks.ask_across_centers(sim)
     sim.centers[center_id].candidates = sim.centers[center_id].competing

@@ -1,7 +1,7 @@
 """Which of a centre's waiting jobs an idle machine could start now."""
 
 from rules.compiled.jit import inlined
-from tuner.simulation.engine import batches, crews, machines
+from tuner.simulation.engine import batches, crews, frozen, machines
 from tuner.simulation.engine.state import NONE, Simulation
 
 
@@ -19,6 +19,7 @@ def candidates(sim: Simulation, center_id: int) -> int:
         return 0
     if sim.timed and not machines.any_working(sim, center_id):
         return 0
-    if sim.constrained:
-        return batches.ready(sim, center_id, crews.startable(sim, center_id))
-    return center.waiting
+    count = crews.startable(sim, center_id) if sim.constrained else center.waiting
+    if sim.detailed and frozen.bring_forward(sim, center_id, count):
+        return 1
+    return batches.ready(sim, center_id, count) if sim.constrained else count

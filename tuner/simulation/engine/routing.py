@@ -37,6 +37,8 @@ def choose(sim: Simulation, first: int) -> int:
     best = first
     soonest = math.inf
     for operation in range(first, sim.details[first].following):
+        if sim.details[operation].frozen:
+            return operation
         if sim.shop.decided == BY_LIST:
             best = operation if sim.details[operation].rank else best
             continue

@@ -40,6 +40,7 @@ class ShopState:
     constrained: bool  # it has scarce crews or batches
     on_the_wall: bool  # the engine runs in wall-clock time, while rules see working time
     routes: bool  # some operation has alternatives
+    freezes: bool  # some operation is frozen
     sorts_arrivals: bool  # jobs that arrive at one time are sorted and routed before they join
     decided: int  # BY_RULE, BY_LIST or IN_SEQUENCE
     first_listed: int  # the first operation of the plan that is followed
@@ -116,6 +117,7 @@ class OperationDetail:
     job: int
     needs: int  # the index of its first `CrewNeed`
     size: float
+    frozen: int  # its place among the operations that go before all others, from 1; or 0
     # Its place in a plan, if one is followed:
     rank: int  # from 1; 0 for an alternative that is not taken
     listed_next: int

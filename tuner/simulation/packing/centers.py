@@ -10,6 +10,7 @@ from rules.errors import InputError
 from tuner.common.types import Floats, Ints
 from tuner.model.availability import Periods, periods_of, roster_of, shop_roster, with_failures
 from tuner.model.shop import ANY, UNLIMITED, Shop
+from tuner.model.under_way import first_families
 from tuner.model.utilisation import work_by_center
 from tuner.simulation.engine import state
 from tuner.simulation.engine.state import NONE
@@ -90,13 +91,15 @@ class ChangeoverTables(NamedTuple):
     side: int  # the last row and column are for all the families that are not listed
     first: Ints  # by centre: where its table begins. Those without entries of their own share one
     cells: Ints
+    at_start: dict[int, Ints]  # by centre: the families of its first machines
 
 
 def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
     first = np.zeros(len(shop.centers), np.int64)
     entries = shop.changeovers
     if entries is None:
-        return ChangeoverTables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64))
+        at_start = {center: np.add(own, 1) for center, own in first_families(shop).items()}
+        return ChangeoverTables(shop.setup_family + 1, 0, first, np.zeros(0, np.int64), at_start)
     listed = np.isin(np.arange(len(shop.setup_families)), [entries.before, entries.after])
     number = np.append(np.argsort(np.argsort(~listed, kind="stable")) + 1, 0)
     side = int(listed.sum()) + 2
@@ -123,7 +126,10 @@ def changeover_tables(shop: Shop, scale: float) -> ChangeoverTables:
             ticks[chosen],
             exact=tier % 4 == 3,
         )
-    return ChangeoverTables(number[shop.setup_family], side, first * side**2, cells.ravel())
+    at_start = {center: number[own] for center, own in first_families(shop).items()}
+    return ChangeoverTables(
+        number[shop.setup_family], side, first * side**2, cells.ravel(), at_start
+    )
 
 
 def _matching(families: Ints, number: Ints, side: int) -> Ints:
@@ -160,7 +166,7 @@ def center_tables(
     shop: Shop,
     counts: Ints,
     calendars: Calendars,
-    changeovers: Ints,
+    changeovers: ChangeoverTables,
     crews: CrewTables,
     scale: float,
 ) -> tuple[np.ndarray, np.ndarray, int]:
@@ -174,7 +180,7 @@ def center_tables(
         state.CenterState,
         len(counts),
         queue=offsets(room),
-        changeovers=changeovers,
+        changeovers=changeovers.first,
         first_machine=first,
         machines=counts,
         all_machines=np.where(unlimited, 1, shop.machines),
@@ -201,4 +207,7 @@ def center_tables(
         below=below,
         busy_until=NONE,
     )
+    for center, families in changeovers.at_start.items():
+        own = machines["setup_family"][first[center] :][: min(counts[center], len(families))]
+        own[:] = families[: len(own)]
     return centers, machines, int(room.sum())

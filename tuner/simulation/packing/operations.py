@@ -26,7 +26,8 @@ def operation_tables(
     job = shop.job_of
     operation = shop.operation_of
     duration = work + setup * (family == 0)
-    shortest = shop.shortest_rows(duration + wait)
+    frozen = shop.frozen_ranks
+    shortest = shop.shortest_rows(np.where(frozen, -1.0, duration + wait))  # a frozen one is taken
     before = np.append(0, np.cumsum((duration + wait)[shortest]))  # by operation, through the shop
     ends = np.append(operation, len(shortest))[shop.first_operation]
     own_work = np.diff(before[ends])
@@ -65,6 +66,7 @@ def operation_tables(
             following=after,
             job=job,
             needs=needs,
+            frozen=frozen,
             size=shop.size,
             setup_family=family,
             setup=setup,

@@ -89,14 +89,20 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
     crews = crew_tables(shop)
     constrained = is_constrained(shop)
     detailed = bool(
-        detailed or sorts_arrivals or timed or periods or shop.realisation or constrained
+        detailed
+        or shop.frozen
+        or sorts_arrivals
+        or timed
+        or periods
+        or shop.realisation
+        or constrained
     )
 
     changeovers = changeover_tables(shop, scale)
     operations, details, steps, work = operation_tables(
         shop, scale, changeovers.family, crews.of_row, detailed
     )
-    centers, machines, slots = center_tables(shop, counts, rosters, changeovers.first, crews, scale)
+    centers, machines, slots = center_tables(shop, counts, rosters, changeovers, crews, scale)
     calendars, period_rows = calendar_tables(periods + rosters.failing, scale)
     jobs, first_released = _jobs(shop, scale, work, released_at, deadline)
     head = table(
@@ -116,6 +122,7 @@ def _pack_one(shop: Shop, detailed: bool, tick: float) -> Packed:
         constrained=constrained,
         claimed=NONE,
         on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
+        freezes=bool(shop.frozen),
         routes=shop.alternative.any(),
         sorts_arrivals=sorts_arrivals,
         next_release=first_released,
