@@ -42,15 +42,22 @@ def column(page, table, number):
     return page.locator(f"{table} tbody td:nth-child({number})").all_inner_texts()
 
 
+def on_the_day(page, day):
+    page.clock.set_fixed_time(f"{day}T12:00:00")
+    page.reload()
+
+
 def test_it_opens_on_the_answer(page, plan):
     jobs, answer = plan[0], page.inner_text("#answer")
     late = jobs["completion"] > jobs["due"]
     at_risk = ~late & (jobs["on_time_chance"] < 0.9)
     assert f"{late.sum()} of 96 orders are late. {at_risk.sum()} more are at risk" in answer
     assert "The bottleneck is" in answer
-    assert len(column(page, "#ways", 1)) == 4
+    assert len(column(page, "#ways", 1)) == 5
     gains = [float(text.split()[0]) for text in column(page, "#remedies", 4)]
-    assert gains == sorted(gains, reverse=True)
+    assert column(page, "#remedies", 1)[0] == "Today, with no change"
+    assert gains[0] > 0 > gains[1]
+    assert gains[1:] == sorted(gains[1:])
     assert page.locator("#legend span").all_inner_texts()[-3:] == ["set-up", "off shift", "down"]
 
 
@@ -176,7 +183,10 @@ def small_page(open_page, tmp_path):
     rows += [("W91", 1, "Z3", 1, None, "Ace", None, "W90")]
     names = ["job", "step", "machine", "hours", "due", "Customer", "Checked", "parent"]
     shop = tuner.read_shop(
-        pd.DataFrame(rows, columns=names), start="2027-03-15 08:00", shift="08:00-16:00"
+        pd.DataFrame(rows, columns=names),
+        show="Checked",
+        start="2027-03-15 08:00",
+        shift="08:00-16:00",
     )
     tuner.save_schedule(tuner.simulate(shop, "EDD", noise=0), tmp_path)
     return open_page(tmp_path / "schedule.html")
@@ -184,6 +194,7 @@ def small_page(open_page, tmp_path):
 
 def test_a_list_begins_today_says_where_a_job_is_and_keeps_a_steps_text_to_it(small_page):
     small_page.set_viewport_size({"width": 700, "height": 900})
+    on_the_day(small_page, "2027-03-15")
     lists = {}
     for center in ("Z1", "Z2", "Z3"):
         small_page.select_option("#center", label=center)
@@ -234,5 +245,95 @@ def test_every_printed_sheet_has_its_centre_the_date_and_a_number(page, tmp_path
     sheets = text.split("\f")[:-1]
     assert len(sheets) > page.locator("#center option").count()
     for number, sheet in enumerate(sheets, 1):
-        assert re.search(r"\w, plan of 2027-03-15 06:00", sheet)
+        assert re.search(r"\w, \w{3} 2027-\d\d-\d\d \(plan of 2027-03-15 06:00\)", sheet)
         assert f"page {number} of {len(sheets)}" in sheet
+
+
+def test_every_printed_sheet_has_its_day_and_today_can_be_printed_alone(page):
+    def printed():
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        return page.locator("#printed-lists thead tr.sheet").all_text_contents()
+
+    on_the_day(page, "2027-03-17")
+    assert "This plan began on Mon 2027-03-15" in page.inner_text("#plan-age")
+    assert "Saw, Tue 2027-03-16 (plan of 2027-03-15 06:00)" in printed()
+    page.select_option("#list-day", label="Today, Wed 2027-03-17")
+    assert {title.split(", ")[1][:14] for title in printed()} == {"Wed 2027-03-17"}
+    assert page.locator("#shown-list tr.day").all_inner_texts() == ["Today, Wed 2027-03-17"]
+
+
+def test_go_to_says_when_it_shows_another_day(page):
+    for day, note in [
+        ("2027-03-01", "no working time on 2027-03-01. This begins on Mon 2027-03-15"),
+        ("2028-01-05", "The plan ends before 2028-01-05"),
+    ]:
+        page.fill("#day", day)
+        assert note in page.inner_text("#day-note")
+    page.fill("#day", "2027-03-16")
+    assert not page.is_visible("#day-note")
+
+
+def test_a_late_part_has_a_reason(page):
+    page.fill("#search", "WO")
+    while page.is_visible("#more"):
+        page.click("#more")
+    rows = page.locator("#order-table tbody tr").all_inner_texts()
+    parts = [row for row in rows if "(part of" in row and "\ton time\t" not in row]
+    assert parts
+    assert all(re.search(r"Its order WO-\d+ is (late|at risk)", row) for row in parts)
+
+
+@pytest.fixture
+def page_of(open_page, tmp_path, no_pictures):
+    def make(table, rule="EDD", noise=0, **options):
+        shop = tuner.read_shop(pd.DataFrame(table), **options)
+        tuner.save_schedule(tuner.simulate(shop, rule, noise=noise), tmp_path)
+        return open_page(tmp_path / "schedule.html")
+
+    return make
+
+
+def test_a_search_takes_a_name_as_a_whole_and_ignores_accents(page_of):
+    customers = ["Customer A", "Customer C", "Customer Co", "Éclair", "Straße"]
+    table = {"job": list("VWXYZ"), "machine": "M", "hours": 1, "due": 9, "Customer": customers}
+    page = page_of(table | {"Part": "Cover"})
+    for text, found in {"Customer C": "W", "Eclair": "Y", "strasse": "Z", "cov écl": "Y"}.items():
+        page.fill("#search", text)
+        assert column(page, "#order-table", 1) == [found]
+
+
+def test_a_wait_before_the_start_is_a_reason(page_of):
+    table = {"job": ["Old", "Rush"], "machine": ["M", "N"], "hours": 4, "due": "2027-03-15 09:00"}
+    placed = {"Order Date": ["2027-03-08 08:00", "2027-03-15 08:00"]}
+    page = page_of(table | placed, start="2027-03-15 08:00", shift="Mon-Fri 08:00-16:00")
+    assert page.locator("#order-table td.why").all_inner_texts() == [
+        "Waited 40 h before this plan's start.",
+        "Late before it began, even in an empty shop.",
+    ]
+
+
+def test_a_late_order_with_a_fair_chance_says_why(page_of):
+    table = {"job": ["A", "Big", "Big"], "step": [1, 1, 2], "machine": ["N", "P", "M"]}
+    table = pd.DataFrame(table | {"hours": [10, 9.9, 100], "due": [20, 500, 500]})
+    table.loc[3] = "A", 2, "M", 1, 20
+    why = page_of(table, noise=0.1).locator("#order-table td.why").first.inner_text()
+    assert re.search(r"on time in [345]\d % of the scenarios, .* sooner at M\.$", why)
+
+
+def test_on_an_upright_tablet_the_lists_are_a_tap_away_and_a_hold_is_a_low_row(open_page, tmp_path):
+    example = ROOT / "examples" / "factory"
+    shop = tuner.read_shop(example / "orders.csv", config=example / "crews.toml")
+    tuner.save_schedule(tuner.simulate(shop, "EDD:hold-for=1", noise=0), tmp_path)
+    page = open_page(tmp_path / "schedule.html")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.click("nav >> text=Dispatch lists")
+    assert 0 <= page.locator("#center").bounding_box()["y"] < 1024
+    holds = 0
+    for center in page.locator("#center option").all_inner_texts():
+        page.select_option("#center", label=center)
+        holds += page.locator("#shown-list tr.hold").count()
+        assert (
+            max(page.eval_on_selector_all("#shown-list tr", "r => r.map(e => e.offsetHeight)"))
+            < 100
+        )
+    assert holds

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import tracemalloc
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from scipy import stats
 import tuner
 from experiments.factories import MACHINES, Factory
 from experiments.true_shop import SHIFT, Floor, dated, export
+from tuner.instances.order_model import measured_load
+from tuner.scheduling.risk import PlanInScenarios
 from tuner.scheduling.schedule import analysis_of
 from tuner.simulation.timetable import dispatched
 
@@ -70,6 +73,56 @@ def test_without_a_pace_the_book_stays_closed_and_the_output_says_so(cli):
     assert "give --load" in " ".join(cli(*words).split())
     assert "give --load" in Path("plan/schedule.html").read_text("utf-8")
     assert "new orders at a load of 90 %" in " ".join(cli(*words, "--load", "90%").split())
+
+
+def test_a_table_with_dates_has_new_orders_even_without_order_dates(cli, table):
+    steps = table[table["actual_start"].isna()].drop(
+        columns=["release", "actual_start", "actual_end"]
+    )
+    steps.to_csv("open.csv", index=False)
+    words = "schedule", "open.csv", "--start", table["release"].max(), "--rule", "SPT"
+    said = " ".join(cli(*words, "--scenarios", 4).split())
+    assert "new orders at a load of 88 to 100 %" in said
+    assert "That load is assumed" in said
+    assert "no new order comes" in " ".join(cli(*words, "--scenarios", 4, "--load", 0).split())
+
+
+@pytest.mark.parametrize("load", [1.0, 1.6])
+def test_open_orders_alone_show_an_overload_only_where_there_is_one(load):
+    run = Floor("EDD", 1, machines=MACHINES).run(Factory(45, load, lead=(3, 8)).orders(900, 0), 1)
+    for now in (500, 650, 800):
+        shop = tuner.read_shop(dated(export(run, now, now)), **OPTIONS)
+        assert (measured_load(shop) > 1) == (load > 1)
+        assert measured_load(shop) == pytest.approx(load, rel=0.3)
+
+
+def test_a_promise_says_that_the_shop_is_overloaded(shop):
+    with pytest.warns(UserWarning, match="overloaded: new orders take about 110 %"):
+        tuner.promise(shop, "FIFO", shop.jobs[0], load=1.1, scenarios=4)
+
+
+def test_a_saturday_is_also_tried_where_orders_wait_longest():
+    table = [("Long", "Saw", 80), ("Next", "Saw", 1)] + [(f"W{n}", "Mill", 4) for n in range(15)]
+    orders = pd.DataFrame(table, columns=["job", "work_center", "duration"]).assign(
+        due="2027-03-16"
+    )
+    shop = tuner.read_shop(orders, start="2027-03-15", shift=SHIFT)
+    changes = set(tuner.simulate(shop, "FIFO", noise=0).remedies["change"])
+    assert changes >= {"A shift each Saturday at Saw", "A shift each Saturday at Mill"}
+
+
+def test_scenarios_take_no_more_memory_than_their_results():
+    shop = tuner.generate("dynamic", 1, jobs=500)[0]
+
+    def peak(scenarios):
+        tracemalloc.start()
+        assert len(tuner.simulate(shop, "SPT", scenarios=scenarios, load=0, workers=1).jobs) == 500
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    peak(1)  # which compiles
+    assert peak(240) - peak(40) < 4 * 200 * 500 * 8
 
 
 def test_every_remedy_meets_the_same_orders_and_luck(cli, files):
@@ -195,6 +248,29 @@ def test_a_promise_names_the_order_that_pays_for_it(cli):
     assert Path("dates.csv").read_text().splitlines() == ["job,due,chance", "New,2027-03-15,1.0"]
     assert "Did you mean" in cli(*words, "--order", "New", "--order", "Ols", status=2)
     assert "New has no due" in cli(*words, "--order", "Old", status=2)
+
+
+def test_the_usual_chances_have_the_dates_that_they_get_when_asked_for():
+    shop = tuner.build_shop([tuner.Order("A", [("M", 100)], due=0)])
+    dates = tuner.promise(shop, "EDD", "A", noise=0.3).attrs["dates"]["A"]
+    assert dates == {
+        chance: tuner.promise(shop, "EDD", "A", noise=0.3, chance=chance)["due"][0]
+        for chance in (0.5, 0.8, 0.95)
+    }
+    assert list(dates.values()) == pytest.approx([96, 123, 155], rel=0.1)
+
+
+def test_ten_times_the_enquiries_take_at_most_twelve_times_the_runs(shop, monkeypatch):
+    runs = []
+    each = PlanInScenarios.each
+    monkeypatch.setattr(PlanInScenarios, "each", lambda *given: runs.append(1) or each(*given))
+    counts = []
+    for count in (1, 10):
+        runs.clear()
+        found = tuner.promise(shop, "EDD", shop.jobs[-count:], scenarios=10)
+        assert (found["chance"] >= 0.9).all()
+        counts.append(len(runs))
+    assert counts[1] <= 12 * counts[0]
 
 
 def test_two_promises_hold_together():

@@ -12,10 +12,11 @@ from tuner.common.shares import parse_share
 from tuner.common.wording import option
 from tuner.model.conditions import Conditions, Load
 from tuner.model.shop import Shop
+from tuner.output.schedule.words import overload
 from tuner.reading.config import as_list, resolve
 from tuner.reading.options import ReadOptions, showing_options
 from tuner.reading.sources import Source, read_enquiries
-from tuner.scheduling.promises import Promises, promised
+from tuner.scheduling.promises import USUAL_CHANCES, Promises, promised
 from tuner.scheduling.risk import SAFE, scenario_count
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.evaluation import Threads
@@ -75,7 +76,8 @@ def promise(
     -------
     DataFrame
         `job`, `due` and `chance`. Its `attrs["displaced"]` has, for each order whose chance falls,
-        that chance without the promised orders and with them.
+        that chance without the promised orders and with them. `attrs["dates"]` has each order's
+        dates for the chances 0.5, 0.8 and 0.95.
 
     Examples
     --------
@@ -90,9 +92,15 @@ def promise(
     found = promises_for(shop, rule, order, chance, plugins, seed, workers, options, **floor)
     if disagreement := found.analysis.timetable.shop.origin.disagreement:
         warnings.warn(disagreement, stacklevel=2)
+    if overloaded := overload(found.analysis):
+        warnings.warn(overloaded, stacklevel=2)
     header, rows = found.table
     table = pd.DataFrame(rows, columns=header)
     table.attrs["displaced"] = found.displaced
+    table.attrs["dates"] = {
+        name: dict(zip(USUAL_CHANCES, found.dates_of(job), strict=True))
+        for name, job in zip(table["job"], found.due, strict=True)
+    }
     return table
 
 

@@ -25,6 +25,7 @@ from tuner.reading.config import as_list, by_name, read_config
 from tuner.reading.options import ByName, File
 from tuner.reading.shop.resources import with_breakdowns
 from tuner.reading.sources import Shops, only_shop, read_again
+from tuner.scheduling.previous import Previous
 from tuner.scheduling.remedies import NO_CHANGE, on_the_calendar_of
 from tuner.scheduling.risk import is_certain, scenario_count
 from tuner.scheduling.schedule import Analysis, Schedule, WhatIf
@@ -54,6 +55,8 @@ def simulate(
     adherence: float | str | None = None,
     load: Load | None = None,
     what_if: File | Iterable[File] = (),
+    previous: File | None = None,
+    freeze: float | None = None,
 ) -> Schedule:
     """Dispatch one shop by a rule, and improve on that if asked.
 
@@ -89,6 +92,10 @@ def simulate(
         The bottleneck's load by new orders (default: by the export's dates). 0 closes the book.
     what_if
         Config files that are laid over the shop's options. Each is a row of the `remedies`.
+    previous
+        An earlier plan's folder, or its schedule.csv. The result's `changes` are against it.
+    freeze
+        The operations that it starts within so many working hours keep their centre and order.
 
     Returns
     -------
@@ -110,6 +117,13 @@ def simulate(
             f"{option('minimize')} says what {option('improve', 'SECONDS')} is to lower. Give that"
             " too."
         )
+    if freeze is not None and not (isinstance(freeze, Real) and 0 <= freeze < math.inf):
+        raise InputError(f"{option('freeze')} must be 0 or more working hours, not {freeze!r}")
+    check_limit("freeze", freeze)
+    if freeze is not None and previous is None:
+        raise InputError(
+            f"{option('freeze')} keeps a part of a plan. Give {option('previous')} too."
+        )
     objective = choose_objective(minimize) if minimize else None
     given, conditions = shops_and_conditions(
         shop,
@@ -126,6 +140,12 @@ def simulate(
     count = 0 if is_certain(one, conditions) else scenario_count(one, conditions)
     names = _row_names([Path(file) for file in as_list(what_if)])
     what_ifs = [_what_if(name, path, one, conditions) for path, name in names.items()]
+    earlier = None if previous is None else Previous.read(Path(previous), one)
+    free_plan = None
+    if earlier and freeze is not None:
+        free_plan = dispatched(one, setting)
+        one = earlier.frozen(one, freeze)
+        what_ifs = [each._replace(shop=earlier.frozen(each.shop, freeze)) for each in what_ifs]
     analysis = Analysis(
         dispatched(one, setting),
         setting,
@@ -133,6 +153,8 @@ def simulate(
         count,
         Threads(workers).workers,
         what_ifs=what_ifs,
+        previous=earlier,
+        free_plan=free_plan,
     )
     if improve is None and repeat is None:
         return Schedule(analysis)

@@ -33,7 +33,8 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.api.promise import promises_for
-    from tuner.output.schedule.words import what_is_assumed
+    from tuner.output.schedule.words import overload, what_is_assumed
+    from tuner.scheduling.promises import USUAL_CHANCES
 
     _, rule = shared.one_rule(args)
     shared.remind_of_config(args)
@@ -57,9 +58,11 @@ def run(args: Namespace) -> None:
     print()
     rows = [
         [shop.jobs[job], str(due.shown), _percent(found.chance[job])]
+        + [str(date or "none") for date in found.dates_of(job)]
         for job, due in found.due.items()
     ]
-    print_table([["order", "promise", "chance"], *rows], right=[2])
+    usual = [f"for {_percent(share)}" for share in USUAL_CHANCES]
+    print_table([["order", "promise", "chance", *usual], *rows], right=[2])
     falls = list(found.displaced.items())
     named = [f"{name} ({_percent(a)} to {_percent(b)})" for name, (a, b) in falls[:_MOST_DISPLACED]]
     cost = f"The chance of being on time falls most for {', '.join(named)}."
@@ -67,6 +70,7 @@ def run(args: Namespace) -> None:
     say(
         cost if falls else "No other order's chance of being on time surely falls.",
         what_is_assumed(analysis),
+        *filter(None, [overload(analysis)]),
     )
     if write:
         write(table_bytes(*found.table))

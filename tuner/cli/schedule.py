@@ -8,7 +8,7 @@ from tuner.cli.parser import Flags
 from tuner.cli.screen import progress_bar, say
 
 EXAMPLE = "orders.csv --config shop.toml --presets tuned --out monday"
-USUAL_FLAGS = "--config --presets --name --rule --start --improve --out"
+USUAL_FLAGS = "--config --presets --name --rule --start --previous --freeze --improve --out"
 
 
 def declare(flags: Flags) -> None:
@@ -16,6 +16,10 @@ def declare(flags: Flags) -> None:
     add("shop", metavar="SHOP", help="an order table (CSV or a workbook) or a benchmark file")
     shared.declare_one_rule(flags)
     add("--out", type=Path, metavar="DIR", help="where to save (default: in schedules/)")
+    help_ = "an earlier plan's folder or schedule.csv: shows what has changed since"
+    add("--previous", type=Path, metavar="PLAN", help=help_)
+    help_ = "keep the order of what that plan starts within so many working hours"
+    add("--freeze", type=float, metavar="HOURS", help=help_)
     add("--improve", type=float, metavar="SECONDS", help="search for a better plan than the rule's")
     help_ = "for --improve (default: tardy rate, mean and max tardiness, with none made worse)"
     add("--minimize", metavar="OBJECTIVE", help=help_)
@@ -36,13 +40,15 @@ def run(args: Namespace) -> int:
     from tuner.cli.schedule_summary import print_analysis
     from tuner.model.calendar import format_moments, today
     from tuner.output.schedule.files import PAGE, save_schedule, schedule_outputs
+    from tuner.scheduling.previous import files_of
     from tuner.scheduling.schedule import analysis_of
 
     name, rule = shared.one_rule(args)
     shared.remind_of_config(args)
     out = args.out or shared.folder_for("schedules", args.shop)
     options = shared.read_options(args)
-    schedule_outputs(out, shared.inputs(args))  # refuses the folder before any work
+    earlier = files_of(args.previous) if args.previous else []
+    schedule_outputs(out, shared.inputs(args), earlier)  # refuses the folder before any work
 
     shops = shared.read_and_tell([args.shop], args, options)
     # Lists are replayed, and EDD shows which orders would be late in an empty shop.
@@ -59,6 +65,8 @@ def run(args: Namespace) -> int:
             repeat=args.repeat,
             progress=progress,
             what_if=args.what_if,
+            previous=args.previous,
+            freeze=args.freeze,
             **shared.keywords(args, shared.RISK),
         )
     save_schedule(schedule, out)

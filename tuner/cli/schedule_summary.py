@@ -22,7 +22,8 @@ def print_analysis(schedule: Schedule, name: str, *, verbose: bool) -> None:
     rows += [(way, scores.mean(axis=0).tolist(), "") for way, scores in ways.items()]
     say("", words.lateness(analysis), "")
     print_scores(MAIN_OBJECTIVES, time_unit([start.shop]), rows)
-    sentences = [words.what_is_assumed, words.bottleneck, words.best_remedy]
+    sentences = [words.what_has_changed, words.cost_of_the_freeze, words.what_is_assumed]
+    sentences += [words.overload, words.bottleneck, words.best_remedy]
     sentences += [words.holds, words.list_advice] if verbose else []
     improvement = words.improvement_in_words(analysis, in_full=verbose)
     say("", *filter(None, (sentence(analysis) for sentence in sentences)), *improvement)

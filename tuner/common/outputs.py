@@ -47,7 +47,7 @@ class Outputs:
                 raise InputError(f"cannot write to {self._folder}: {place} is a file.")
         existing = [path for name in names if os.path.exists(path := self._folder / name)]
         for path in existing:
-            if any(_is_read_from(source, path) for source in self._inputs):
+            if self._is_input(path):
                 raise InputError(f"writing {path} would overwrite an input. Choose another place.")
         for path in existing:
             if not self._may_replace(path):
@@ -55,6 +55,9 @@ class Outputs:
                     f"{path} would be overwritten, and is no unchanged output of this"
                     f" {self._command}. Choose another place, or move it away."
                 )
+
+    def _is_input(self, path: Path) -> bool:
+        return any(_is_read_from(source, path) for source in self._inputs)
 
     def _may_replace(self, path: Path) -> bool:
         try:
@@ -86,9 +89,19 @@ class PageWithFiles(Outputs):
         super().__init__(command, page.parent, [*headers, page.name], self._is_listed, inputs)
 
     def write_with(self, page: bytes, files: Mapping[str, bytes]) -> None:
+        """Writes the page and its files, and removes those that only the page before it had."""
+        outdated = [
+            path
+            for name in {each.partition(":")[0] for each in _listed_in(self._page)} - files.keys()
+            if Path(name).name == name and (path := self._folder / name).is_file()
+            if self._is_listed(path) and not self._is_input(path)
+        ]
         checksums = " ".join(_checksum(name, content) for name, content in files.items())
         tag = f'<meta name="files" content="{checksums}">\n'.encode()
         self.write({**files, self._page.name: page.replace(_CHARSET, _CHARSET + tag, 1)})
+        for path in outdated:
+            with suppress(OSError):
+                path.unlink()
 
     def _is_listed(self, path: Path) -> bool:
         # The page is replaced last, so after a kill its draft lists the files that were.
@@ -96,10 +109,10 @@ class PageWithFiles(Outputs):
         for page in [path] if path == self._page else [self._page, *drafts]:
             if not (page.is_file() and is_our_page(page, self._title)):
                 continue
-            listed = re.search(r'<meta name="files" content="(.*)">', head_of(page))
+            listed = _listed_in(page)
             if path == page:
                 return True
-            if listed and _checksum(path.name, path.read_bytes()) in listed[1].split():
+            if listed and _checksum(path.name, path.read_bytes()) in listed:
                 return True
             is_as_old = path.stat().st_mtime < page.stat().st_mtime + _SECONDS_TO_WRITE
             if not listed and is_as_old and re.match(self._headers[path.name], head_of(path)):
@@ -129,6 +142,11 @@ def header_of(path: Path) -> Sequence[str]:
 def is_our_page(path: Path, title: str = "") -> bool:
     head = head_of(path)
     return _PAGE_MARK in head and f"<title>{title}" in head
+
+
+def _listed_in(page: Path) -> list[str]:
+    found = page.is_file() and re.search(r'<meta name="files" content="(.*)">', head_of(page))
+    return found[1].split() if found else []
 
 
 def _checksum(name: str, content: bytes) -> str:

@@ -18,14 +18,16 @@ from tuner.model.utilisation import work_by_center
 from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
-_FULL_LOAD = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
-OVERLOAD = 1.2  # a higher load by the dates is hardly chance
+FULL_LOAD = 1.0  # no shop stays above this for long: it works overtime, or turns orders down
+_HIGHEST_COMING_LOAD = 1.2
+_LEAST_MARGIN = 1.05
+_GROWING_TRUST = 3  # a load that is surely 110 % may count as up to 133 %
 _FEWEST_GAPS = 3
 _GROUPED_FROM = 1.2  # orders at one moment, on average
 _BLOCK_LENGTH = 5  # groups that are drawn in a row, so that a week keeps its shape
 
 
-USUAL_LOAD = LoadRange(0.88, _FULL_LOAD)
+USUAL_LOAD = LoadRange(0.88, FULL_LOAD)
 
 
 class Arrivals(NamedTuple):
@@ -33,6 +35,7 @@ class Arrivals(NamedTuple):
 
     gaps: Floats  # before each moment
     counts: Ints  # of the orders that came then
+    since: float  # the moment before the first gap
 
     @classmethod
     def of(cls, times: Floats, *, recent_only: bool) -> "Arrivals | None":
@@ -52,7 +55,9 @@ class Arrivals(NamedTuple):
                 break
         else:
             first, last = 0, len(moments) - 1
-        found = cls(np.diff(moments[first : last + 1]), counts[first + 1 : last + 1])
+        found = cls(
+            np.diff(moments[first : last + 1]), counts[first + 1 : last + 1], moments[first]
+        )
         return found if found.counts.sum() >= FEWEST_KNOWN else None
 
     @property
@@ -83,17 +88,28 @@ def poisson_arrivals(count: int, mean_gap: float, random: Generator) -> Floats:
     return np.cumsum(gaps) / gaps.mean() * mean_gap
 
 
+def believed_load(found: float, arrivals: int, *, recent_only: bool) -> float:
+    """Returns the load that was found, but one above full load only if it is beyond chance.
+
+    Open orders are most numerous just after a rush, so their load is believed only by degrees.
+    """
+    sure = found / _margin(arrivals) ** (1 if recent_only else 0.5)
+    if sure <= _LEAST_MARGIN * FULL_LOAD:
+        return min(found, FULL_LOAD)
+    return min(found, sure**_GROWING_TRUST) if recent_only else found
+
+
 def likely_load(estimate: float, arrivals: int) -> LoadRange:
     """Returns the loads to tune for. They lean to the high end, where a rule matters most."""
-    high = min(max(estimate * _margin(arrivals), 0.05), _FULL_LOAD)
+    high = min(max(estimate * _margin(arrivals), 0.05), FULL_LOAD)
     low = np.clip(estimate / _margin(arrivals), 0.85 * high, USUAL_LOAD.low * high)
     return LoadRange(float(min(low, estimate)), float(high))
 
 
 def coming_load(estimate: float, arrivals: int) -> LoadRange:
     """Returns the loads to expect in the next weeks, evenly around the estimate."""
-    middle = min(estimate, OVERLOAD)
-    margin = min(_margin(arrivals), max(_FULL_LOAD / middle, 1.05))
+    middle = min(estimate, _HIGHEST_COMING_LOAD)
+    margin = min(_margin(arrivals), max(FULL_LOAD / middle, _LEAST_MARGIN))
     return LoadRange(middle / margin, middle * margin)
 
 

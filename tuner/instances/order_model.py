@@ -12,9 +12,10 @@ from numpy.random import Generator
 from tuner.common.notes import Caution, Note
 from tuner.common.types import Floats, Ints
 from tuner.instances.arrivals import (
-    OVERLOAD,
+    FULL_LOAD,
     USUAL_LOAD,
     Arrivals,
+    believed_load,
     coming_load,
     likely_load,
     makespan_at_full_load,
@@ -22,11 +23,12 @@ from tuner.instances.arrivals import (
 )
 from tuner.instances.orders import LeadTimes, OrderPatterns, open_and_placed
 from tuner.model.calendar import Dates
-from tuner.model.conditions import LoadRange
+from tuner.model.conditions import HIGHEST_LOAD, LOWEST_LOAD, LoadRange
 from tuner.model.origin import Origin
 from tuner.model.scenarios import FRESH
 from tuner.model.shop import NONE, ROW_DEFAULTS, Shop
 
+FEWEST_TO_DRAW_FROM = 5  # orders
 _OPERATIONS_IN_A_BOOK = 5000  # in a book, unless the export's own open orders have more
 _MOST_COPIES = 50  # of an order in one book at most, on average
 _MOST_LEAD_FACTOR = 1.6  # a lead time was up to so many times what is left of it
@@ -47,6 +49,12 @@ def _rank_of(name: str) -> bytes:
     return hashlib.sha256(f"0/{name}".encode(errors="replace")).digest()
 
 
+def measured_load(shop: Shop) -> float | None:
+    """Returns the bottleneck's load by the export's dates, or None if they show no pace."""
+    estimate = OrderModel(shop, None, 0).estimate
+    return estimate and round(float(np.clip(estimate, LOWEST_LOAD, HIGHEST_LOAD)), 2)
+
+
 class OrderModel:
     """A model of the orders to come, fitted to one export."""
 
@@ -57,7 +65,7 @@ class OrderModel:
         orders = self.orders
         left = dict(zip(self._open.names, self._open.work, strict=True))
         self._begun = np.array([left.get(name, 0) for name in orders.names]) < orders.work - 1e-9
-        everything = self._among(orders, orders.names)
+        self._everything = everything = self._among(orders, orders.names)
 
         self._at_start = int((self._open.release <= 0).sum())
         wanted = min(
@@ -71,20 +79,28 @@ class OrderModel:
         recent_only = bool(in_progress and len(orders) == len(self._open))
         self._arrivals = Arrivals.of(orders.arrival, recent_only=recent_only)
         self._load_is_given = load is not None
-        self._has_dated_lead_times = LeadTimes(orders, everything, self._begun).from_dates
+        self._leads = LeadTimes(orders, everything, self._begun)
         self.estimate: float | None = None  # of the load, from the export's arrivals
         self.load = load or USUAL_LOAD  # of the books to tune on
-        self.coming = load  # that of the orders which follow the export's; None if unknown
+        # That of the orders which follow the export's. None if nothing says that any do.
+        is_an_export = shop.dates and len(orders) >= FEWEST_TO_DRAW_FROM
+        self.coming = load or (USUAL_LOAD if is_an_export else None)
         if self._arrivals:
-            self.estimate = self._gap_at_full_load / self._arrivals.mean_gap
-            evidence = self.estimate, int(self._arrivals.counts.sum())
+            count = int(self._arrivals.counts.sum())
+            gap = self._gap_at_full_load
+            if recent_only:  # large orders stay longer, so the older ones are no fair sample
+                recent = everything[orders.arrival[everything] > self._arrivals.since]
+                gap = self._gap_at_capacity(np.resize(recent, max(self._arriving, len(recent))))
+            found = gap / self._arrivals.mean_gap
+            self.estimate = believed_load(found, count, recent_only=recent_only)
+            evidence = self.estimate, count
             self.load = load or likely_load(*evidence)
             self.coming = load or coming_load(*evidence)
 
     def assumptions(self) -> str:
         """Returns what the books take from the export and what they assume, in words."""
         leads = "Lead times are assumed to be those that the open orders have left, or longer."
-        if self._has_dated_lead_times:
+        if self._leads.from_dates:
             leads = "Lead times are the export's."
         mended = [note for note in self.orders.shop.notes if note not in self.shop.notes]
         return " ".join([str(self._load_in_words()), leads, *mended])
@@ -100,8 +116,18 @@ class OrderModel:
         ]
 
     @property
+    def is_load_assumed(self) -> bool:
+        return not self._load_is_given and self.estimate is None
+
+    @property
+    def overload(self) -> float | None:
+        """The load of the new orders, if it is more than the shop can keep up with."""
+        load = float(np.mean(self.load)) if self._load_is_given else self.estimate
+        return load if load and load > FULL_LOAD else None
+
+    @property
     def load_in_short(self) -> str:
-        if self.coming:
+        if not self.is_load_assumed:
             return f"a load of {self.load}"
         return f"an assumed load of {self.load} (--load sets it)"
 
@@ -118,7 +144,7 @@ class OrderModel:
             " that check shows is that of the open orders alone, up to their last due date)"
         )
         books = f"the books cover loads of {self.load}; --load sets that."
-        if self.estimate <= OVERLOAD:
+        if self.estimate <= FULL_LOAD:
             return f"By the export's dates, {found}, so {books}"
         return Caution(
             f"by the export's dates, {found}, which no shop keeps up with. Check the dates, the"
@@ -138,13 +164,12 @@ class OrderModel:
             books.append(self._book(among, open_ones, leads, load, self._arriving, random))
         return books
 
-    def new_orders(self, hours: float, most: int, count: int) -> list[NewOrders]:
-        """Draws `count` streams of the orders that come within `hours`, each `most` at most.
+    def new_orders(self, hours: float, most: int, streams: range) -> list[NewOrders]:
+        """Draws these streams of the orders that come within `hours`, each `most` at most.
 
         Orders that the export holds for later release are not drawn again.
         """
-        among = self._among(self.orders, self.orders.names)
-        leads = LeadTimes(self.orders, among, self._begun)
+        among, leads = self._everything, self._leads
         held = np.sort(self._open.release[self._open.release > 0])
         draw = self._arrivals.draw if self._arrivals else poisson_arrivals
         loads = self.coming or self.load
@@ -154,7 +179,7 @@ class OrderModel:
         wanted = int(np.clip((hours - covered) / gap, 1, most))
         held_later = held[held > covered]
         found = []
-        for index in range(count):
+        for index in streams:
             load = float(np.interp((index * _GOLDEN_RATIO + 0.5) % 1, (0, 1), loads))
             random = np.random.default_rng([index, FRESH, self._seed])
             # A draw is scaled to its mean gap, so only part of a long one varies as it should.
@@ -206,7 +231,7 @@ class OrderModel:
 
     @cached_property
     def _gap_at_full_load(self) -> float:
-        everything = self._among(self.orders, self.orders.names)
+        everything = self._everything
         return self._gap_at_capacity(np.resize(everything, max(self._arriving, len(everything))))
 
     def _among(self, orders: OrderPatterns, names: Collection[str]) -> Ints:
@@ -255,6 +280,7 @@ class OrderModel:
         fields: dict[str, Any] = {
             name: np.concatenate([part[name] for part in parts]) for name in parts[0]
         }
+        fields |= {"set_up_for": {}, "frozen": ()} | at_the_start
         return replace(
             shop,
             jobs=[f"{name} ({number})" for number, name in enumerate(fields.pop("patterns"), 1)],
@@ -267,5 +293,5 @@ class OrderModel:
             ),
             steps=None,
             origin=Origin(table_unit=shop.origin.table_unit),
-            **fields | {"set_up_for": {}, "frozen": ()} | at_the_start,
+            **fields,
         )

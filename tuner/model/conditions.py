@@ -14,7 +14,7 @@ from tuner.common.wording import first_few, listed, option
 from tuner.model.shop import Shop
 
 Load: TypeAlias = float | str | Sequence[float | str]
-_HIGHEST_LOAD = 2.0
+LOWEST_LOAD, HIGHEST_LOAD = 0.01, 2.0
 
 
 class LoadRange(NamedTuple):
@@ -98,9 +98,9 @@ def _parse_load(given: Load) -> LoadRange:
     ends = list(map(parse_share, parts))
     if ends in ([0], [0, 0]):
         return CLOSED_BOOK
-    if len(ends) not in (1, 2) or not 0.01 <= ends[0] <= ends[-1] <= _HIGHEST_LOAD:
+    if len(ends) not in (1, 2) or not LOWEST_LOAD <= ends[0] <= ends[-1] <= HIGHEST_LOAD:
         raise InputError(
-            f"{option('load')} must be from 1 to {100 * _HIGHEST_LOAD:.0f} % of the bottleneck's"
+            f"{option('load')} must be from 1 to {100 * HIGHEST_LOAD:.0f} % of the bottleneck's"
             f" capacity, as in 90% or 0.9, or a range such as 0.8:0.95, not {given!r}"
         )
     return LoadRange(ends[0], ends[-1])

@@ -52,11 +52,11 @@ def with_due_factor(shop: Shop, factor: float | str | Sequence[float], seed: int
 
 
 def scenarios(
-    shop: Shop, noise: float, count: int, seed: int, stream: int, adherence: float = 1
+    shop: Shop, noise: float, count: int | range, seed: int, stream: int, adherence: float = 1
 ) -> list[Shop]:
     """Returns copies of the shop in which each planned time has a log-normal factor.
 
-    The factor has the mean 1 and the standard deviation `noise`.
+    The factor has the mean 1 and the standard deviation `noise`. A range says which to draw.
     """
     sigma = math.sqrt(math.log1p(noise**2))
     operation = shop.operation_of
@@ -71,7 +71,7 @@ def scenarios(
         name = f"{shop.name}, {'held-out ' if stream == HELD_OUT else ''}scenario {index + 1}"
         return as_scenario(shop, name, realisation)
 
-    return [vary(index) for index in range(count)]
+    return [vary(index) for index in (count if isinstance(count, range) else range(count))]
 
 
 def at_adherence(shops: Sequence[Shop], adherence: float, seed: int) -> list[Shop]:

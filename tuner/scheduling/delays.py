@@ -10,6 +10,7 @@ from rules.benchmark import edd
 from rules.setting import Setting
 from tuner.common.spans import Spans, at_least, time_in
 from tuner.common.types import Flags, Floats, Ints
+from tuner.instances.orders import OrderPatterns, open_and_placed
 from tuner.model.availability import periods_of, shop_roster, without
 from tuner.model.shop import NONE, UNLIMITED, Shop
 from tuner.scheduling.machine_time import by_roster
@@ -132,6 +133,25 @@ def _late_even_alone(shop: Shop) -> Flags:
         ),
     )
     return dispatched(alone, Setting.of(edd)).late
+
+
+def waits_before_the_start(shop: Shop) -> tuple[Floats, Flags]:
+    """Returns by job how long it has waited so far, and whether it was late even as it was placed.
+
+    Both go by release or order dates, and the wait is its time in the shop less its work done.
+    """
+    placed = OrderPatterns(open_and_placed(shop)[1])
+    now = OrderPatterns(shop)
+    index = {name: order for order, name in enumerate(placed.names)}
+    order = np.array([index.get(name, NONE) for name in now.names])
+    arrival, work = (
+        np.where(order == NONE, own, whole[order])
+        for own, whole in ((now.arrival, placed.arrival), (now.work, placed.work))
+    )
+    waited, from_the_first = np.zeros(len(shop.jobs)), np.ones(len(shop.jobs), bool)
+    waited[now.job] = np.nan_to_num(-arrival - (work - now.work).clip(0)).clip(0)
+    from_the_first[now.job] = ~(arrival < 0) | (now.due - arrival < work)
+    return waited, from_the_first
 
 
 def queues_by_center(timetable: Timetable, delays: Delays) -> Floats:

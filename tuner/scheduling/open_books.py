@@ -1,10 +1,13 @@
 """Open books: a shop's own orders, followed by new ones that are drawn."""
 
+import functools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rules.setting import Setting
+from tuner.common.drawn import Drawn, mapped
 from tuner.common.types import Floats
 from tuner.instances.order_model import NewOrders, OrderModel
 from tuner.model.conditions import CLOSED_BOOK, Conditions
@@ -25,8 +28,7 @@ class OpenBooks(NamedTuple):
     """Several ways in which a shop's book may go on. Each has the known jobs first."""
 
     model: OrderModel
-    new_orders: list[NewOrders]
-    books: list[Shop]
+    new_orders: Sequence[NewOrders]
     until: float  # new orders come for this long, in working time
     scenarios: int
 
@@ -55,29 +57,40 @@ class OpenBooks(NamedTuple):
         hours = max(2 * float(plan.working_completion.max()), min_horizon)
         # New orders hold the known ones up, by more than a plan without them can tell.
         for doublings_left in reversed(range(_DOUBLINGS + 1)):
-            drawn = model.new_orders(hours, most, -(-count // _SCENARIOS_PER_BOOK))
-            densest = sorted(drawn, key=lambda new: new.release[-1])[:_PILOTS]
-            if not doublings_left or len(drawn[0].patterns) == most:
+            draw = functools.partial(model.new_orders, hours, most)
+            drawn = Drawn(-(-count // _SCENARIOS_PER_BOOK), draw)
+            usual = drawn[: _MOST_SCENARIOS // _SCENARIOS_PER_BOOK]
+            densest = sorted(usual, key=lambda new: new.release[-1])[:_PILOTS]
+            if not doublings_left or len(usual[0].patterns) == most:
                 break
             if all(_outlasts_the_known(model, new, setting) for new in densest):
                 break
             hours *= 2
-        return cls(model, drawn, list(map(model.continued, drawn)), hours, count)
+        return cls(model, drawn, hours, count)
 
-    def of_another(self, shop: Shop, conditions: Conditions) -> list[Shop]:
+    @property
+    def books(self) -> Sequence[Shop]:
+        return mapped(self.model.continued, self.new_orders)
+
+    def of_another(self, shop: Shop, conditions: Conditions) -> Sequence[Shop]:
         """Returns the books of a changed shop, with the very same new orders."""
-        return list(
-            map(OrderModel(shop, conditions.load, conditions.seed).continued, self.new_orders)
-        )
+        return mapped(OrderModel(shop, conditions.load, conditions.seed).continued, self.new_orders)
 
-    def in_scenarios(self, books: list[Shop], conditions: Conditions) -> list[Shop]:
+    def in_scenarios(self, books: Sequence[Shop], conditions: Conditions) -> Sequence[Shop]:
         """Seeds each book by its index and routing, which gives common random numbers."""
         noise, adherence = conditions.noise_or_default, conditions.adherence
-        found = []
-        for index, book in enumerate(books):
-            seed = conditions.seed * len(books) + index
-            found += scenarios(book, noise, _SCENARIOS_PER_BOOK, seed, FRESH, adherence)
-        return found[: self.scenarios]
+
+        def draw(places: range) -> list[Shop]:
+            first, skipped = divmod(places.start, _SCENARIOS_PER_BOOK)
+            found = []
+            for index, book in enumerate(
+                books[first : -(-places.stop // _SCENARIOS_PER_BOOK)], first
+            ):
+                seed = conditions.seed * len(books) + index
+                found += scenarios(book, noise, _SCENARIOS_PER_BOOK, seed, FRESH, adherence)
+            return found[skipped:][: len(places)]
+
+        return Drawn(self.scenarios, draw)
 
 
 def independent_rows(by_scenario: Floats, open_books: OpenBooks | None) -> Floats:

@@ -1,28 +1,33 @@
 """The earliest due dates that orders meet with a given chance, when run with those dates."""
 
-import copy
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rules.errors import InputError
-from tuner.common.types import Floats, Ints, Listing
+from tuner.common.types import Flags, Floats, Ints, Listing
 from tuner.common.wording import option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.calendar import DAY, HOUR, format_moments
 from tuner.model.scenarios import FRESH
+from tuner.model.shop import NONE
 from tuner.scheduling.open_books import OpenBooks, independent_rows
 from tuner.scheduling.risk import PlanInScenarios, draw
 from tuner.scheduling.schedule import Analysis
+from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
 _GROWTH = 1.2  # from one date that is tried to the next
 _LONGEST = 200  # times the whole plan
 _HOPELESS = 0.25  # below the chance, on the first scenarios, for the rest to be skipped
 _ROUNDS = 6
+_TRIALS_FOR_SINGLE_DATES = 16
+_FIRST_GROUPS = 2  # of scenarios
+USUAL_CHANCES = (0.5, 0.8, 0.95)
+Rungs = tuple[int, ...]  # a date for each promised order
 
 
 class Due(NamedTuple):
@@ -34,6 +39,7 @@ class Due(NamedTuple):
 class Promises(NamedTuple):
     analysis: Analysis
     due: dict[int, Due]  # by job
+    by_chance: dict[float, dict[int, Due]]  # the same for each of the chances, where dates hold
     chance: Floats  # by known job, as is the next
     without: Floats  # if the promised orders were not there
     falls: Ints  # the other jobs whose chance surely falls, the furthest first
@@ -43,6 +49,11 @@ class Promises(NamedTuple):
         names = self.analysis.timetable.shop.jobs
         rows = ([names[job], due.shown, float(self.chance[job])] for job, due in self.due.items())
         return ["job", "due", "chance"], list(rows)
+
+    def dates_of(self, job: int) -> list[str | float | None]:
+        """Returns the order's date for each of the usual chances, or None where none holds."""
+        dates = map(self.by_chance.get, USUAL_CHANCES)
+        return [each[job].shown if each else None for each in dates]
 
     @property
     def displaced(self) -> dict[str, tuple[float, float]]:
@@ -56,7 +67,9 @@ def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises
     open_books = analysis.open_books
     found = _promised(analysis, open_books, jobs, chance)
     for _ in range(_ROUNDS):
-        latest = max(due.working for due in found.due.values())
+        latest = max(
+            due.working for each in (found.due, *found.by_chance.values()) for due in each.values()
+        )
         if not open_books or latest <= open_books.until:
             break
         open_books = OpenBooks.of(
@@ -69,90 +82,148 @@ def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises
 def _promised(
     analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int], chance: float
 ) -> Promises:
-    """Dates each order in turn until all hold, as an earlier date for one can cost another."""
     shop = analysis.timetable.shop
-    conditions = analysis.conditions
-    scenarios = (
-        open_books.in_scenarios(open_books.books, conditions)
-        if open_books
-        else draw(shop, conditions, analysis.scenarios, FRESH)
-    )
-    runs = PlanInScenarios(scenarios, analysis.workers, len(shop.jobs))
-    counted_under = inherited(np.arange(len(shop.jobs)), shop.parent, shop.counted)
-    members = {job: np.flatnonzero(counted_under == job) for job in jobs}
-    ladder = _Ladder(analysis)
-    ready = earliest_starts(shop.release.clip(0), shop.work, shop.parent) + shop.work
-    lowest = {job: ladder.rung_before(ready[job] / 2) for job in jobs}
-    rungs = dict(lowest)
+    trials = _Trials(analysis, open_books, jobs)
+    found: dict[float, Rungs] = {}
+    floor = trials.lowest
+    for share in sorted({chance, *USUAL_CHANCES}):
+        rungs = trials.earliest(floor, share)
+        if (failing := trials.failing(rungs, share)).any():
+            if share > chance:
+                break
+            raise InputError(
+                f"no date holds for {shop.jobs[jobs[int(failing.argmax())]]}, as the rule keeps"
+                f" putting it off. Give another rule, or a lower {option('chance')}."
+            )
+        found[share] = trials.lowered(rungs, floor, share) if share == chance else rungs
+        if len(jobs) > 1:  # one order's searches share their trials, and so stay in order
+            floor = found[share]
+    rungs = found[chance]
 
-    def done(change: Callable[[Simulator], Simulator], first_only: bool = False) -> Floats:
-        changed = copy.copy(runs)
-        changed.simulators = list(map(change, runs.simulators[: 2 if first_only else None]))
-        return changed.live_with_completions(analysis.setting)[1]
+    def dates(rungs: Rungs) -> dict[int, Due]:
+        return dict(zip(jobs, map(trials.due, rungs), strict=True))
 
-    def dated(tried: dict[int, int]) -> Callable[[Simulator], Simulator]:
-        def change(simulator: Simulator) -> Simulator:
-            for job, rung in tried.items():
-                simulator = simulator.with_due(
-                    members[job], *np.outer(ladder.due(rung)[:2], np.ones(len(members[job])))
-                )
-            return simulator
-
-        return change
-
-    def holds(job: int, rung: int) -> bool:
-        change, deadline = dated(rungs | {job: rung}), ladder.due(rung).deadline
-        if (
-            len(runs.simulators) > 2
-            and _met(done(change, True)[:, job], deadline).mean() < chance - _HOPELESS
-        ):
-            return False
-        return bool(_met(done(change)[:, job], deadline).mean() >= chance - 1e-9)
-
-    for round_ in range(_ROUNDS):
-        before = dict(rungs)
-        for job in jobs:
-            # The first round meets the others' earliest dates, so the second begins afresh.
-            first = (lowest if round_ == 1 else rungs)[job]
-            rung = _first_that_holds(functools.partial(holds, job), first, ladder.last)
-            if rung is None:
-                raise InputError(
-                    f"no date holds for {shop.jobs[job]}, as the rule keeps putting it off. Give"
-                    f" another rule, or a lower {option('chance')}."
-                )
-            rungs[job] = rung
-        if rungs == before or len(jobs) == 1:
-            break
-
-    due = {job: ladder.due(rung) for job, rung in rungs.items()}
     deadline = analysis.timetable.deadline.copy()
-    deadline[list(due)] = [each.deadline for each in due.values()]
-    absent = np.concatenate(list(members.values()))
-    with_them, without = (
-        _met(done(change), deadline) for change in (dated(rungs), lambda s: s.without(absent))
-    )
+    deadline[list(jobs)] = [each.deadline for each in dates(rungs).values()]
+    with_them = _met(trials.completions(rungs), deadline)
+    without = _met(trials.completions(None), deadline)
     fall = independent_rows(without.astype(float) - with_them, open_books)
     is_sure = fall.mean(axis=0) > 2.5 * fall.std(axis=0) / math.sqrt(len(fall))
-    falls = np.flatnonzero(is_sure & shop.counted & ~np.isin(np.arange(len(deadline)), absent))
+    falls = np.setdiff1d(np.flatnonzero(is_sure & shop.counted), trials.members)
     falls = falls[np.argsort(-fall.mean(axis=0)[falls], kind="stable")]
-    return Promises(analysis, due, with_them.mean(axis=0), without.mean(axis=0), falls)
+    by_chance = {share: dates(each) for share, each in found.items()}
+    chances = with_them.mean(axis=0), without.mean(axis=0)
+    return Promises(analysis, dates(rungs), by_chance, *chances, falls)
+
+
+class _Trials:
+    """Runs the scenarios with dates for all promised orders at once, as each can cost another."""
+
+    def __init__(
+        self, analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int]
+    ) -> None:
+        shop = analysis.timetable.shop
+        conditions = analysis.conditions
+        scenarios = (
+            open_books.in_scenarios(open_books.books, conditions)
+            if open_books
+            else draw(shop, conditions, analysis.scenarios, FRESH)
+        )
+        self._runs = PlanInScenarios(scenarios, analysis.workers, len(shop.jobs), keep=True)
+        self._setting = analysis.setting
+        self._jobs = list(jobs)
+        place = np.full(len(shop.jobs), NONE)
+        place[self._jobs] = range(len(jobs))
+        place = inherited(place, shop.parent, shop.counted)
+        self.members = np.flatnonzero(place != NONE)  # the orders with their parts
+        self._order_of = place[self.members]
+        ladder = _Ladder(analysis)
+        ready = earliest_starts(shop.release.clip(0), shop.work, shop.parent) + shop.work
+        self.lowest = tuple(ladder.rung_before(ready[job] / 2) for job in jobs)
+        self._last = ladder.last
+        self.due = functools.cache(ladder.due)
+        self._chances = functools.cache(self._find_chances)
+
+    def earliest(self, floor: Rungs, chance: float) -> Rungs:
+        """Searches all dates at once, by growing steps and then by bisection.
+
+        They all hold, unless one is too far off.
+        """
+        rungs = np.array(floor)
+        failed = rungs - 1
+        while (failing := self.failing(rungs, chance)).any():
+            later = np.maximum(rungs + 1, (_GROWTH * rungs).astype(int))
+            if later[failing].max() > self._last:
+                return tuple(rungs.tolist())
+            failed, rungs = np.where(failing, (rungs, later), (failed, rungs))
+        while (open_ := rungs - failed > 1).any():
+            middle = np.where(open_, (failed + rungs) // 2, rungs)
+            failing = self.failing(middle, chance, all_of=open_) & open_
+            failed, rungs = np.where(failing, (middle, rungs), (failed, middle))
+        step = 1  # a date may have held only while another's was later
+        while (failing := self.failing(rungs, chance)).any() and rungs.max() <= self._last:
+            rungs, step = rungs + step * failing, step + 1 + step // 2
+        return tuple(rungs.tolist())
+
+    def lowered(self, rungs: Rungs, floor: Rungs, chance: float) -> Rungs:
+        """Brings single dates forward as far as all still hold, the surest first, for a while."""
+        trials = 0
+        for place in np.argsort(-self._chances(rungs, None), kind="stable").tolist():
+            failed, step = floor[place] - 1, 1
+            while rungs[place] - failed > 1 and trials < _TRIALS_FOR_SINGLE_DATES:
+                trials += 1
+                rung = max(rungs[place] - step, (failed + rungs[place]) // 2)
+                tried = (*rungs[:place], rung, *rungs[place + 1 :])
+                if self.failing(tried, chance).any():
+                    failed = rung
+                else:
+                    rungs, step = tried, 4 * step
+        return rungs
+
+    def failing(self, rungs: Rungs | Ints, chance: float, all_of: Flags | None = None) -> Flags:
+        """Returns a mask of the orders that miss the chance.
+
+        A few scenarios settle that, if any order misses it by far there, or `all_of` them do.
+        """
+        key = tuple(map(int, rungs))
+        if self._runs.groups > _FIRST_GROUPS:
+            hopeless = self._chances(key, _FIRST_GROUPS) < chance - _HOPELESS
+            if hopeless.any() if all_of is None else hopeless[all_of].all():
+                return hopeless
+        return self._chances(key, None) < chance - 1e-9
+
+    def _find_chances(self, rungs: Rungs, groups: int | None) -> Floats:
+        deadline = np.array([self.due(rung).deadline for rung in rungs])
+        return _met(self.completions(rungs, groups, deadline.max())[:, self._jobs], deadline).mean(
+            axis=0
+        )
+
+    def completions(
+        self, rungs: Rungs | None, groups: int | None = None, until: float = math.inf
+    ) -> Floats:
+        """Returns the known jobs' completions by scenario. None leaves the promised orders out.
+
+        New orders that come after `until` are left out, as they change nothing before it.
+        """
+        times = np.array([self.due(rung)[:2] for rung in rungs or self.lowest])[self._order_of].T
+
+        def run(simulator: Simulator) -> Floats:
+            copy = simulator.with_due(self.members, *times)
+            if rungs is None:
+                copy = copy.without(self.members)
+            shops, jobs = copy.packed.shops, copy.packed.jobs
+            is_later = jobs["released_at"] > np.repeat(until * shops["scale"], shops["jobs"]) + 1
+            is_later &= copy.job_numbers >= self._runs.known
+            jobs["operation"][is_later] = jobs["end"][is_later]
+            return copy.scores_and_completions(self._setting, self._runs.known)[
+                :, len(OBJECTIVES) :
+            ]
+
+        return self._runs.each(run, groups)
 
 
 def _met(done: Floats, deadline: Floats | float) -> np.ndarray:
     return done <= deadline + 1e-9
-
-
-def _first_that_holds(holds: Callable[[int], bool], first: int, last: int) -> int | None:
-    """Returns the first rung that holds, by growing steps and then by bisection."""
-    failed, rung = first - 1, first
-    while not holds(rung):
-        failed, rung = rung, max(rung + 1, int(_GROWTH * rung))
-        if rung > last:
-            return None
-    while rung - failed > 1:
-        middle = (failed + rung) // 2
-        failed, rung = (failed, middle) if holds(middle) else (middle, rung)
-    return rung
 
 
 class _Ladder:

@@ -41,13 +41,15 @@ def best_first(remedies: list[Remedy]) -> list[Remedy]:
 
 
 def changes(
-    shop: Shop, by_center: Floats, by_crew: Floats, most_centers: int
+    shop: Shop, by_center: Floats, queues: Floats, by_crew: Floats, most_centers: int
 ) -> Iterator[tuple[str, float, Callable[[Shop], Shop]]]:
     """Yields a name, today's amount and a change, for the busiest centres and crews.
 
-    A change also applies to an open book of the shop, which may have more centres.
+    The centre where orders wait longest is among them. A change also applies to an open book
+    of the shop, which may have more centres.
     """
-    for rank, center in enumerate(_busiest(by_center, most_centers)):
+    foremost = [*_busiest(by_center, 1), *_busiest(queues * (by_center > 0), 1)]
+    for center in dict.fromkeys([*_busiest(by_center, most_centers), *foremost]):
         name = shop.centers[center]
         at = functools.partial(functools.partial, _changed, name)
         if (count := shop.machines[center]) < MAX_OPERATIONS:
@@ -56,7 +58,7 @@ def changes(
             usual = np.median(shop.size[shop.center == center])
             larger = float(f"{limit + usual * math.ceil(_LARGER_BATCH * limit / usual):.12g}")
             yield f"A larger batch of {larger:g} at {name}", limit, at(batch=larger)
-        if rank == 0 and shop.dates:
+        if center in foremost and shop.dates:
             today = shop.dates.center_shifts.get(center, shop.dates.calendar)
             for change, calendar in _longer_weeks(today):
                 yield f"{change} at {name}", np.nan, at(calendar=calendar)

@@ -1,12 +1,13 @@
 """One shop in many scenarios: how its plan fares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import joblib
 import numpy as np
 
 from rules.setting import Setting
+from tuner.common.drawn import Drawn
 from tuner.common.types import Flags, Floats
 from tuner.model.availability import periods_of, shop_roster
 from tuner.model.conditions import CLOSED_BOOK, Conditions
@@ -21,6 +22,8 @@ FEWEST_SCENARIOS = 10
 _MOST_LOGGED, _OPERATIONS_LOGGED = 40, 200_000  # scenarios that explain an order's risk
 _OPERATIONS_IN_ALL = 2_000_000  # a large book gets fewer scenarios by default
 _OPERATIONS_PER_SIMULATOR = 60_000
+_OPERATIONS_KEPT = 2_000_000
+_NOTABLE_CHANCE = 0.1  # for an order that is late in the plan
 LIVE, BY_LIST, STRICT = (
     "the rule, applied live",
     "the lists, first job there",
@@ -42,52 +45,56 @@ def is_certain(shop: Shop, conditions: Conditions) -> bool:
     return not conditions.describe([shop]) and conditions.load in (None, CLOSED_BOOK)
 
 
-def draw(shop: Shop, conditions: Conditions, count: int, stream: int) -> list[Shop]:
+def draw(shop: Shop, conditions: Conditions, count: int, stream: int) -> Sequence[Shop]:
     """Returns `count` scenarios of the shop, or with a count of 0 the shop as planned."""
-    noise = conditions.noise_or_default
-    return scenarios(shop, noise, count, conditions.seed, stream, conditions.adherence) or [shop]
+    noise, seed, adherence = conditions.noise_or_default, conditions.seed, conditions.adherence
+    return Drawn(count, lambda at: scenarios(shop, noise, at, seed, stream, adherence)) or [shop]
 
 
 class PlanInScenarios:
-    """One shop in its scenarios. Results have a row for each."""
+    """One shop in its scenarios, which are packed a few at a time. Results have a row for each."""
 
-    def __init__(self, shops: list[Shop], workers: int, known: int | None = None) -> None:
-        """Only each shop's first `known` jobs are scored, and the others are new orders."""
-        size = max(_OPERATIONS_PER_SIMULATOR // (len(shops[0].center) + 1), 1)
-        groups = [shops[n : n + size] for n in range(0, len(shops), size)]
-        self.known = len(shops[0].jobs) if known is None else known
-        self.simulators = [Simulator(group, detailed=True) for group in groups]
-        for simulator in self.simulators:
-            simulator.packed.jobs["scored"] &= simulator.job_numbers < self.known
-        self._workers = min(workers, len(groups))
+    def __init__(
+        self, shops: Sequence[Shop], workers: int, known: int | None = None, *, keep: bool = False
+    ) -> None:
+        """Only each shop's first `known` jobs are scored, and the others are new orders.
+
+        With `keep`, as many as the usual number stay packed for the next run.
+        """
+        first = shops[0]
+        self._shops = shops
+        self._size = max(_OPERATIONS_PER_SIMULATOR // (len(first.center) + 1), 1)
+        self._workers = workers
+        self._room = keep * _OPERATIONS_KEPT // (len(first.center) + 1)
+        self._kept: dict[int, Simulator] = {}
+        self.known = len(first.jobs) if known is None else known
+        self.groups = -(-len(shops) // self._size)
 
     def live_with_completions(self, setting: Setting) -> list[Floats]:
         """Returns, by scenario, the objectives under the rule and each known job's completion."""
-        both = self._each(lambda each: each.scores_and_completions(setting, self.known))
+        both = self.each(lambda each: each.scores_and_completions(setting, self.known))
         return np.hsplit(both, [len(OBJECTIVES)])
 
     def by_rule(self, setting: Setting) -> Floats:
-        return self._each(lambda simulator: simulator.scores(setting))
+        return self.each(lambda simulator: simulator.scores(setting))
 
-    def by_lists(self, lists: DispatchLists, *, strict: bool = False) -> Floats:
-        return self._each(
-            lambda simulator: simulator.with_lists(lists, strict=strict).scores(NO_RULE)
-        )
+    def by_lists(self, lists: DispatchLists) -> Floats:
+        return self.each(lambda each: each.with_lists(lists, strict=False).scores(NO_RULE))
 
-    def with_completions(self, lists: DispatchLists) -> list[Floats]:
-        """Returns, by scenario, the objectives under these lists and each job's completion."""
-        both = self._each(
-            lambda simulator: simulator.with_lists(lists, strict=False).scores_and_completions(
-                NO_RULE
-            )
-        )
-        return np.hsplit(both, [len(OBJECTIVES)])
+    def each(self, run: Callable[[Simulator], Floats], groups: int | None = None) -> Floats:
+        """Returns the rows that `run` gives for all scenarios, or for their first `groups`."""
+        firsts = range(0, len(self._shops), self._size)[:groups]
+        with ThreadPoolExecutor(min(self._workers, len(firsts))) as pool:
+            return np.concatenate(list(pool.map(lambda at: run(self._simulator(at)), firsts)))
 
-    def _each(self, run: Callable[[Simulator], Floats]) -> Floats:
-        parallel = joblib.Parallel(self._workers, backend="threading")
-        return np.concatenate(
-            parallel(joblib.delayed(run)(simulator) for simulator in self.simulators)
-        )
+    def _simulator(self, first: int) -> Simulator:
+        if first in self._kept:
+            return self._kept[first]
+        simulator = Simulator(self._shops[first : first + self._size], detailed=True)
+        simulator.packed.jobs["scored"] &= simulator.job_numbers < self.known
+        if first < self._room:
+            self._kept[first] = simulator
+        return simulator
 
 
 class Risk(NamedTuple):
@@ -96,6 +103,7 @@ class Risk(NamedTuple):
     chance: Floats  # of being on time; NaN for a part that is not counted
     safe: Floats  # on the shop's clock
     at_risk: Flags  # on time in the plan, but not safely so
+    may_make_it: Flags  # late in the plan, but on time in many scenarios
 
 
 def assess(
@@ -108,24 +116,37 @@ def assess(
     """Returns the plan's risk. `start` is the rule's own plan, if this one improves on it."""
     shop = timetable.shop
     lists = timetable.lists
-    by_list, done = closed.with_completions(lists)
-    ways = {
-        LIVE: closed.by_rule(setting),
-        **({RULES_LISTS: closed.by_lists(start.lists)} if start else {}),
-        BY_LIST: by_list,
-        STRICT: closed.by_lists(lists, strict=True),
-    }
+    names = [LIVE, *([RULES_LISTS] if start else []), STRICT, BY_LIST]
+
+    def every_way(simulator: Simulator) -> Floats:
+        rules_own = [simulator.with_lists(start.lists, strict=False)] if start else []
+        listed = [*rules_own, simulator.with_lists(lists, strict=True)]
+        return np.hstack(
+            [
+                simulator.scores(setting),
+                *(each.scores(NO_RULE) for each in listed),
+                simulator.with_lists(lists, strict=False).scores_and_completions(NO_RULE),
+            ]
+        )
+
+    *scores, done = np.hsplit(
+        closed.each(every_way), len(OBJECTIVES) * np.arange(1, len(names) + 1)
+    )
+    ways = dict(zip(names, map(np.copy, scores), strict=True))
+    ways[STRICT] = ways.pop(STRICT)  # which is shown last
     if open_book:
         ways[WITH_NEW_ORDERS], done = open_book.live_with_completions(setting)
     chance = np.where(shop.counted, (done <= timetable.deadline).mean(axis=0), np.nan)
     safe = np.quantile(done, SAFE, axis=0, method="inverted_cdf")
-    return Risk(ways, chance, safe, ~timetable.late & (chance < SAFE))
+    late = timetable.late
+    return Risk(ways, chance, safe, ~late & (chance < SAFE), late & (chance >= _NOTABLE_CHANCE))
 
 
-def likely_losses(plan: Timetable, setting: Setting, scenarios: list[Shop]) -> Floats:
+def likely_losses(plan: Timetable, setting: Setting, scenarios: Sequence[Shop]) -> Floats:
     """Returns each operation's working time beyond the plan, with its wait.
 
-    That is the mean over the scenarios in which its order is late, or over all if there is none.
+    That is the mean over the scenarios that differ from the plan in whether its order is late, or
+    over all if there is none.
     """
     shifts = periods_of(shop_roster(plan.shop))
     count = len(plan.job)
@@ -141,7 +162,7 @@ def likely_losses(plan: Timetable, setting: Setting, scenarios: list[Shop]) -> F
     lost, weight = np.zeros((2, count))
     for scenario in scenarios[:most]:
         run = dispatched(scenario, setting)
-        share = run.late[plan.job] + 1e-6
+        share = (run.late[plan.job] != plan.late[plan.job]) + 1e-6
         lost += share * times(run)
         weight += share
     return lost / weight - times(plan)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rules.setting import Setting
+from tuner.common.drawn import mapped
 from tuner.common.types import Floats, Listing
 from tuner.common.wording import brief
 from tuner.model.conditions import Conditions
@@ -16,6 +17,7 @@ from tuner.model.shop import Shop
 from tuner.scheduling.delays import Delays, delays_in, queues_by_center, waits_by_crew
 from tuner.scheduling.machine_time import crew_usage, usage
 from tuner.scheduling.open_books import OpenBooks, independent_rows
+from tuner.scheduling.previous import Changes, Previous
 from tuner.scheduling.remedies import NO_CHANGE, Remedy, best_first, changes
 from tuner.scheduling.risk import (
     LIVE,
@@ -60,6 +62,12 @@ class Analysis:
     workers: int
     improvement: Improvement | None = None
     what_ifs: Sequence[WhatIf] = ()
+    previous: Previous | None = None
+    free_plan: Timetable | None = None  # the rule's plan without the freeze, if there is one
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        return self.previous and self.previous.changes_in(self.timetable)
 
     @cached_property
     def open_books(self) -> OpenBooks | None:
@@ -67,17 +75,17 @@ class Analysis:
             return None
         return OpenBooks.of(self.timetable, self.setting, self.conditions)
 
-    def _scenarios(self, books: list[Shop], conditions: Conditions) -> list[Shop]:
+    def _scenarios(self, books: Sequence[Shop], conditions: Conditions) -> Sequence[Shop]:
         """Returns the scenarios of the open books or, if there are none, of the one closed book."""
         if self.open_books:
             return self.open_books.in_scenarios(books, conditions)
         return draw(books[0], conditions, self.scenarios, FRESH)
 
     @property
-    def _books(self) -> list[Shop]:
+    def _books(self) -> Sequence[Shop]:
         return self.open_books.books if self.open_books else [self.timetable.shop]
 
-    def _run(self, books: list[Shop], conditions: Conditions) -> PlanInScenarios:
+    def _run(self, books: Sequence[Shop], conditions: Conditions) -> PlanInScenarios:
         known = len(self.timetable.shop.jobs)
         return PlanInScenarios(self._scenarios(books, conditions), self.workers, known)
 
@@ -95,8 +103,8 @@ class Analysis:
 
     @cached_property
     def losses(self) -> Floats | None:
-        """The time that each operation is likely to lose. It is None if no order is at risk."""
-        if not (self.risk and self.risk.at_risk.any()):
+        """The time that each operation is likely to lose. It is None if no order's fate is open."""
+        if not (self.risk and (self.risk.at_risk | self.risk.may_make_it).any()):
             return None
         return likely_losses(
             self.timetable, self.setting, self._scenarios(self._books, self.conditions)
@@ -137,14 +145,16 @@ class Analysis:
         """The changes that would help, each run on the same orders and draws as `live`."""
         found = []
 
-        def add(name: str, now: float, books: list[Shop], conditions: Conditions) -> None:
+        def add(name: str, now: float, books: Sequence[Shop], conditions: Conditions) -> None:
             gains = self.live - self._run(books, conditions).by_rule(self.setting)
             found.append(Remedy.of(name, now, gains, independent_rows(gains, self.open_books)))
 
         shop = self.timetable.shop
         most_centers = 3 if self.open_books else 6  # each row packs every book again
-        for name, now, change in changes(shop, self.usage, self.crew_usage, most_centers):
-            add(name, now, list(map(change, self._books)), self.conditions)
+        for name, now, change in changes(
+            shop, self.usage, self.queues, self.crew_usage, most_centers
+        ):
+            add(name, now, mapped(change, self._books), self.conditions)
         for name, changed, conditions in self.what_ifs:
             books = (
                 self.open_books.of_another(changed, conditions) if self.open_books else [changed]
@@ -213,6 +223,14 @@ class Schedule:
         import pandas as pd
 
         return pd.DataFrame(self._analysis.job_columns())
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """With `previous`: job, was and completion of the orders that are new or have moved."""
+        import pandas as pd
+
+        changes = self._analysis.changes
+        return pd.DataFrame(changes and changes.columns, columns=["job", "was", "completion"])
 
     @property
     def ways_of_working(self) -> "pd.DataFrame":

@@ -19,6 +19,7 @@ from tuner.scheduling.schedule import Schedule, analysis_of
 from tuner.simulation.timetable import ByTitle
 
 PAGE = "schedule.html"
+_CHANGES = "changes.csv"
 _HEADERS = {
     "schedule.csv": "job,step,work_center,machine,start,end(,setup)?(,crew)?\n",
     "jobs.csv": "job,due,completion,tardiness(,on_time_chance,safe_date)?\n",
@@ -48,7 +49,8 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
     analysis = analysis_of(schedule)
     timetable = analysis.timetable
     shops = [timetable.shop, *(what_if.shop for what_if in analysis.what_ifs)]
-    outputs = schedule_outputs(Path(folder), input_files(shops))
+    previous = analysis.previous.files if analysis.previous else []
+    outputs = schedule_outputs(Path(folder), input_files(shops), previous)
     operations = timetable.operation_columns()
     jobs = analysis.job_columns()
     dates = timetable.shop.dates
@@ -65,12 +67,16 @@ def save_schedule(schedule: Schedule, folder: str | os.PathLike[str]) -> None:
         "remedies.csv": table_bytes(*analysis.remedies_table()),
         **{f"{name}.csv": table_bytes(*table) for name, table in floor_tables(timetable).items()},
     }
+    if analysis.changes:
+        files[_CHANGES] = _csv(analysis.changes.columns)
     page = schedule_html(analysis, _csv_cells(jobs["due"]), _csv_cells(jobs.get("safe_date", [])))
     outputs.write_with(page.encode(errors="replace"), files)
 
 
-def schedule_outputs(folder: Path, inputs: Iterable[Path]) -> PageWithFiles:
-    return PageWithFiles("schedule", folder / PAGE, "Schedule for", _HEADERS, inputs)
+def schedule_outputs(folder: Path, inputs: Iterable[Path], previous: list[Path]) -> PageWithFiles:
+    """Checks that a plan may go to the folder. `previous` are the files of an earlier one."""
+    headers = _HEADERS | ({_CHANGES: "job,was,completion\n"} if previous else {})
+    return PageWithFiles("schedule", folder / PAGE, "Schedule for", headers, [*inputs, *previous])
 
 
 def _csv(columns: ByTitle) -> bytes:

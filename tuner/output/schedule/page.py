@@ -10,7 +10,7 @@ from tuner.common.notes import Caution
 from tuner.common.spans import Spans
 from tuner.common.types import Json
 from tuner.model.assemblies import inherited
-from tuner.model.calendar import DAY
+from tuner.model.calendar import DAY, format_moments
 from tuner.model.shop import NONE, UNLIMITED
 from tuner.output.schedule import words
 from tuner.output.schedule.dispatch_lists import batch_numbers, describes_orders
@@ -19,7 +19,7 @@ from tuner.output.schedule.words import improvement_in_words
 from tuner.output.templating import render
 from tuner.reading.inputs import without_folders
 from tuner.reading.summary import summarise, time_unit
-from tuner.scheduling.delays import BY_OPERATION
+from tuner.scheduling.delays import BY_OPERATION, waits_before_the_start
 from tuner.scheduling.machine_time import batch_sizes, crew_load_by_period, load_by_period
 from tuner.scheduling.schedule import Analysis
 from tuner.simulation.objectives import MAIN_OBJECTIVES, axis_label
@@ -42,6 +42,7 @@ def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
         for way, rows in (analysis.risk.ways if analysis.risk else {}).items()
     }
     summary = summarise([shop])
+    cautions = [line for line in summary if isinstance(line, Caution)]
     unit = time_unit([shop])
     return render(
         "schedule.html",
@@ -49,16 +50,35 @@ def schedule_html(analysis: Analysis, due: Cells, safe: Cells) -> str:
         analysis=analysis,
         words=words,
         summary=without_folders(summary, [shop]),
-        warnings=without_folders((line for line in summary if isinstance(line, Caution)), [shop]),
+        warnings=without_folders(filter(None, [words.overload(analysis), *cautions]), [shop]),
         objectives=MAIN_OBJECTIVES,
         labels=[axis_label(name, unit).removesuffix(" (%)") for name in MAIN_OBJECTIVES],
         ways=ways,
         improvement=improvement_in_words(analysis),
         on_the_wall=bool(shop.dates and shop.dates.by_the_wall),
         fills=list(_batch_fills(timetable)),
+        changes=_changes(analysis),
         how_to=words.how_to_use_a_list(timetable),
         data=page_data(analysis, due, safe) if shop.operations <= MOST_OPERATIONS else None,
     )
+
+
+def _changes(analysis: Analysis) -> list[tuple[str, str, str, str]]:
+    """Returns the name, the two completions and the change of each order that is new or moved."""
+    if not analysis.changes:
+        return []
+    names, was, now = analysis.changes.columns.values()
+    has_dates = analysis.timetable.shop.dates
+    times = (
+        format_moments(np.asarray(each)) if has_dates else [f"{t:.10g}" for t in each]
+        for each in (was, now)
+    )
+    rows = []
+    for name, before, after, delay in zip(names, *times, analysis.changes.delay, strict=True):
+        by = words.span_on_the_wall(abs(delay)) if has_dates else f"{abs(delay):.6g}"
+        change = f"{by} {'later' if delay > 0 else 'earlier'}"
+        rows.append((name, "", after, "new") if np.isnan(delay) else (name, before, after, change))
+    return rows
 
 
 def _batch_fills(timetable: Timetable) -> Iterator[tuple[str, float, int, float, int]]:
@@ -153,6 +173,7 @@ def _orders(analysis: Analysis, due: Cells) -> dict[str, Json]:
     timetable = analysis.timetable
     shop = analysis.timetable.shop
     risk = analysis.risk
+    waited, from_the_first = waits_before_the_start(shop)
     state = np.where(timetable.late, 2, risk.at_risk if risk else 0)
     return {
         "name": list(shop.jobs),
@@ -167,7 +188,9 @@ def _orders(analysis: Analysis, due: Cells) -> dict[str, Json]:
         "chance": risk and _numbers(risk.chance),
         "safe": risk and _numbers(risk.safe),
         "parts": _numbers(analysis.delays.parts),
-        "hopeless": analysis.delays.hopeless.astype(int).tolist(),
+        "hopeless": (analysis.delays.hopeless & from_the_first).astype(int).tolist(),
+        "waitedBefore": _numbers(waited),
+        "mayMakeIt": risk and risk.may_make_it.astype(int).tolist(),
     }
 
 

@@ -5,7 +5,8 @@ import datetime as dt
 import numpy as np
 
 from tuner.common.intervals import confidence_interval
-from tuner.common.wording import counted
+from tuner.common.notes import Caution
+from tuner.common.wording import counted, first_few, listed, option
 from tuner.model.calendar import format_moments
 from tuner.model.conditions import CLOSED_BOOK
 from tuner.output.verdict import Gain, in_words
@@ -23,9 +24,15 @@ def hours(analysis: Analysis, value: float) -> str:
     return f"{show('mean_tardiness', value)} {time_unit([analysis.timetable.shop])}".strip()
 
 
+def span_on_the_wall(hours: float) -> str:
+    if hours >= 48:
+        return f"{hours / 24:.0f} days"
+    return f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.0f} min"
+
+
 def with_margin(value: float, margin: float) -> str:
     decimals = len(show("mean_tardiness", max(abs(value), margin, 0.1)).partition(".")[2])
-    return f"{value:z,.{min(decimals, 2)}f}" + (
+    return f"{value:+z,.{min(decimals, 2)}f}" + (
         f" ± {margin:,.{min(decimals, 2)}f}" if margin else ""
     )
 
@@ -62,10 +69,13 @@ def what_is_assumed(analysis: Analysis) -> str:
         return "No scenarios were run, so this takes times to be exact, and no order to come."
     how = conditions.describe([analysis.timetable.shop]) or "exact times"
     if open_books := analysis.open_books:
-        return (
+        text = (
             f"Chances are from {counted(open_books.scenarios, 'scenario')} with new orders at"
             f" a load of {open_books.model.coming}, {how}."
         )
+        if open_books.model.is_load_assumed:
+            text += " That load is assumed: --load sets it, and --load 0 closes the book."
+        return text
     chances = f"Chances are from {counted(analysis.scenarios, 'scenario')} with {how}."
     if conditions.load == CLOSED_BOOK:
         return f"{chances} The book is closed by --load 0: no new order comes."
@@ -73,6 +83,54 @@ def what_is_assumed(analysis: Analysis) -> str:
         f"{chances} They assume that no new order comes, as the export does not show their pace. If"
         " some will, give --load, such as --load 90%."
     )
+
+
+def overload(analysis: Analysis) -> str:
+    if not (load := analysis.open_books and analysis.open_books.model.overload):
+        return ""
+    return str(
+        Caution(
+            f"the shop is overloaded: new orders take about {100 * load:.0f} % of the bottleneck's"
+            " time. So its queue keeps growing, and dates lie far out. Add capacity, or give as"
+            f" {option('load')} what you will take on."
+        )
+    )
+
+
+def what_has_changed(analysis: Analysis) -> str:
+    if not (changes := analysis.changes):
+        return ""
+    delay = changes.delay
+    counts = {
+        "new": np.isnan(delay).sum(),
+        "later": (delay > 0).sum(),
+        "earlier": (delay < 0).sum(),
+    }
+    parts = [f"{n:,} {'is' if n == 1 else 'are'} {what}" for what, n in counts.items() if n]
+    orders = f"Of the orders, {listed(parts)} than in" if parts else "No order has moved since"
+    if len(parts) == 1 and counts["new"]:
+        orders = f"Of the orders, {parts[0]}, and none has moved since"
+    centers = [f"{at} ({now} in place of {was})" for at, (was, now) in changes.next_jobs.items()]
+    if not centers:
+        return f"{orders} the previous plan. No centre's next job has changed."
+    return f"{orders} the previous plan. The next job has changed at {first_few(centers, 20)}."
+
+
+def cost_of_the_freeze(analysis: Analysis) -> str:
+    if not (free := analysis.free_plan):
+        return ""
+    plan = analysis.improvement.start if analysis.improvement else analysis.timetable
+    if not plan.shop.frozen:
+        return "Nothing is frozen: the previous plan starts no open operation within those hours."
+    frozen = f"The freeze keeps {counted(len(plan.shop.frozen), 'operation')} in place"
+    ours, theirs = (
+        f"{counted(int(each.late.sum()), 'late order')} and a mean tardiness of"
+        f" {hours(analysis, each.objectives['mean_tardiness'])}"
+        for each in (plan, free)
+    )
+    if ours == theirs:
+        return f"{frozen}, and costs nothing: the rule's free plan also has {ours}."
+    return f"{frozen}. With it the rule gives {ours}, where its free plan has {theirs}."
 
 
 def whereabouts(timetable: Timetable) -> list[str]:

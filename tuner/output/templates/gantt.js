@@ -224,14 +224,19 @@
     const [top, bottom] = [Math.min(...rows), Math.max(...rows) + 1].map((row) => row * ROW);
     const spare = scroller.clientHeight - (bottom - top);
     if (rows.length) scroller.scrollTop = spare >= 0 ? top - spare / 2 : rows[0] * ROW - scroller.clientHeight / 2;
-    if ($("day")) $("day").value = "";
+    if ($("day")) $("day").value = $("day-note").textContent = "";
     remember();
   });
   $("day")?.addEventListener("input", () => {
     const midnight = $("day").valueAsNumber / 1000;
+    $("day-note").textContent = "";
     if (Number.isNaN(midnight)) return;
     const [begin, end] = [midnight, midnight + 86400].map(timeOf);
-    show(begin, end - begin || timeOf(midnight + 4 * 86400) - begin || to - from);
+    const span = end - begin || timeOf(midnight + 4 * 86400) - begin || to - from;
+    show(begin, begin < data.span ? Math.min(span, data.span - begin) : span);
+    const [asked, shown] = [$("day").value, dayOf(from)];
+    if (begin >= data.span) $("day-note").textContent = `The plan ends before ${asked}, on ${dayOf(data.span, true)}. This is its end.`;
+    else if (end === begin) $("day-note").textContent = `The plan has no working time on ${asked}. This begins on ${shown}.`;
   });
 
   const present = {

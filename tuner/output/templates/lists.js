@@ -33,10 +33,18 @@
   const order = (each) => operations.order[each];
   const state = (each) => STATES[orders.state[order(each)]];
 
-  function list(center, most) {
-    const listed = queues[center].filter((each) => operations.row[each] >= 0);
+  const onAMachine = (each) => operations.row[each] >= 0;
+  const startDay = (each) => (clock ? dayOf(operations.start[each]) : "");
+  const today = () => new Date(Date.now() - 60000 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
+  const dayName = (day) => (day.endsWith(today()) ? `Today, ${day}` : day);
+  const chosenDay = () => $("list-day")?.value ?? "";
+  const toDo = (center) => queues[center].filter((each) => onAMachine(each) && (!chosenDay() || startDay(each) === chosenDay()));
+
+  function list(center, printed) {
+    const listed = toDo(center);
+    const most = printed ? Infinity : MOST_ON_SCREEN;
     const ifAny = (column) => (listed.some((each) => column.cell(each)) ? [column] : []);
-    const place = new Map(listed.map((each, index) => [each, index + 1]));
+    const place = new Map(queues[center].filter(onAMachine).map((each, index) => [each, index + 1]));
     const columns = [
       { title: "no.", style: "number", cell: (each) => place.get(each) },
       { title: "order", cell: (each) => element("span", {}, element("span", { style: "white-space:nowrap" }, orders.name[order(each)]), partOf(order(each))) },
@@ -51,38 +59,50 @@
       ...ifAny({ title: "family", cell: (each) => operations.family[each] }),
       ...ifAny({ title: withUnit("set-up"), style: "number", cell: (each) => (operations.setup[each] ? number(operations.setup[each]) : "") }),
       { title: withUnit("work"), style: "number", cell: (each) => number(operations.work[each]) },
-      ...ifAny({ title: "hold", cell: (each) => operations.waitFor[each] ?? "" }),
       ...data.own.flatMap((c) => ifAny({ title: c.title, cell: (each) => ownText(c, each) })),
     ];
     const page = $("list").content.firstElementChild.cloneNode(true);
     const more = listed.length > most ? `; the first ${most} are shown, and all are printed` : "";
     page.querySelector("h3").textContent = `${data.centers[center]} (${number(listed.length)} to do${more})`;
     const across = (className, tag, text) => element("tr", { className }, element(tag, { colSpan: columns.length }, text));
-    const dayOf = (time) => stamp(time).slice(0, -6);
-    let day = "";
-    const table = fillTable(page.querySelector("table"), columns, listed.slice(0, most), (row, each) => {
-      if (!clock || day === dayOf(operations.start[each])) return;
-      day = dayOf(operations.start[each]);
-      row.before(across("day", "td", day === dayOf(0) ? `Today, ${day}` : day));
+    const days = new Map();
+    for (const each of listed.slice(0, most)) {
+      const day = startDay(each);
+      (days.get(day) ?? days.set(day, []).get(day)).push(each);
+    }
+    const firsts = new Set([...days.values()].map((rows) => rows[0]));
+    const tableOf = (rows) => fillTable(element("table"), columns, rows, (row, each) => {
+      if (clock && !printed && firsts.has(each)) row.before(across("day", "td", dayName(startDay(each))));
+      if (operations.waitFor[each]) row.before(across("hold", "td", `Hold for no. ${place.get(each)}: ${operations.waitFor[each]}`));
     });
-    // A table's head is printed again on every sheet.
-    table.tHead.prepend(across("sheet", "th", `${data.centers[center]}, ${data.planDate}`));
+    // A table's head is printed again on every sheet, so each day has a table of its own.
+    for (const [day, rows] of printed ? days : [["", listed.slice(0, most)]]) {
+      const table = page.querySelector(".scroll").appendChild(tableOf(rows));
+      const title = day ? `${data.centers[center]}, ${day} (${data.planDate})` : `${data.centers[center]}, ${data.planDate}`;
+      if (printed) table.tHead.prepend(across("sheet", "th", title));
+    }
     return page;
   }
 
-  const working = everyCenter.filter((center) => queues[center].some((each) => operations.row[each] >= 0));
+  const working = everyCenter.filter((center) => queues[center].some(onAMachine));
   const selected = () => working.filter((center) => String(center) === $("center").value);
-  const showList = () => $("shown-list").replaceChildren(...selected().map((center) => list(center, MOST_ON_SCREEN)));
+  const showList = () => $("shown-list").replaceChildren(...selected().map((center) => list(center, false)));
   let toPrint = working;
   for (const center of working) $("center").append(element("option", { value: center }, data.centers[center]));
   $("center").addEventListener("input", showList);
+  if (clock) {
+    const days = new Set(operations.byStart.filter(onAMachine).map(startDay));
+    for (const day of days) $("list-day").append(element("option", { value: day }, dayName(day)));
+    $("list-day").addEventListener("input", showList);
+    if (dayOf(0).slice(4) < today()) $("plan-age").textContent = `This plan began on ${dayOf(0)}. It does not know what has happened since.`;
+  }
   $("print-all").onclick = () => print();
   $("print-one").onclick = () => {
     toPrint = selected();
     print();
   };
   // All lists together are too many rows to keep in the page.
-  addEventListener("beforeprint", () => $("printed-lists").replaceChildren(...toPrint.map((center) => list(center, Infinity))));
+  addEventListener("beforeprint", () => $("printed-lists").replaceChildren(...toPrint.filter((center) => toDo(center).length).map((center) => list(center, true))));
   addEventListener("afterprint", () => {
     toPrint = working;
     $("printed-lists").replaceChildren();

@@ -32,24 +32,46 @@
     return listed.filter((share) => share.time > 1e-5).sort((a, b) => b.time - a.time);
   }
 
-  function whyAtRisk(order) {
+  // The places where an order loses time against the plan, from the most to the least.
+  function losses(order) {
     const lost = new Map();
     routes[order].forEach((each, step) => {
       const place = !step && partsOf[order].length ? `on its parts and at ${center(each)}` : `at ${center(each)}`;
       lost.set(place, (lost.get(place) ?? 0) + operations.loss[each]);
     });
-    const [place, time] = [...lost].sort((a, b) => b[1] - a[1])[0];
+    return lost.size ? [...lost].sort((a, b) => b[1] - a[1]) : [["on its parts", 0]];
+  }
+
+  function whyAtRisk(order) {
+    const [place, time] = losses(order)[0];
     const where = time > 0 ? `If it runs late, it is likely to lose ${length(time)} ${place}.` : `Its plan has little to spare ${place}.`;
     return `${where} It has a chance of ${percent(orders.chance[order])}, and is safe by ${safe(order)}.`;
   }
 
+  function whyItMayMakeIt(order) {
+    const [place, time] = losses(order).at(-1);
+    const gain = time < 0 ? `, where it gets through ${length(-time)} sooner ${place}` : "";
+    return `The plan is only one way that it may go. As times and queues vary, it is on time in ${percent(orders.chance[order])} of the scenarios${gain}.`;
+  }
+
+  function waited(order) {
+    const before = { name: "before this plan's start", time: orders.waitedBefore[order] };
+    const waits = [before, ...shares(order).filter((share) => share.reason)].filter((share) => share.time > 0.005);
+    const longest = waits.sort((a, b) => b.time - a.time).slice(0, 2);
+    return longest.length ? `Waited ${longest.map((share) => `${length(share.time)} ${share.name}`).join(", and ")}.` : "";
+  }
+
   function why(order) {
-    if (orders.state[order] === 1 && orders.counted[order]) return whyAtRisk(order);
-    if (orders.state[order] !== 2 || !orders.counted[order]) return "";
-    const waits = shares(order).filter((share) => share.reason);
-    const waited = waits.slice(0, 2).map((share) => `${length(share.time)} ${share.name}`).join(", and ");
+    if (!orders.state[order]) return "";
+    if (!orders.counted[order]) {
+      let whole = order;
+      while (!orders.counted[whole] && orders.parent[whole] >= 0) whole = orders.parent[whole];
+      return `Its order ${orders.name[whole]} is ${state(order).name}. ${waited(order)}`.trim();
+    }
+    if (orders.state[order] === 1) return whyAtRisk(order);
     const before = orders.due[order] <= orders.release[order] ? "Late before it began." : "Late before it began, even in an empty shop.";
-    return [orders.hopeless[order] && before, waited && `Waited ${waited}.`].filter(Boolean).join(" ");
+    const causes = [orders.hopeless[order] && before, waited(order)].filter(Boolean).join(" ") || "Its own work and set-ups take longer than is left.";
+    return orders.mayMakeIt?.[order] ? `${causes} ${whyItMayMakeIt(order)}` : causes;
   }
 
   function chooser(order) {

@@ -65,6 +65,8 @@ function stamp(time, ending = false) {
   return `${WEEKDAYS[moment.getUTCDay()]} ${moment.toISOString().slice(0, 16).replace("T", " ")}`;
 }
 
+const dayOf = (time, ending = false) => stamp(time, ending).slice(0, -6);
+
 function ownText(column, operation) {
   return column.texts[column.codes[operation]];
 }
@@ -89,29 +91,52 @@ function choose(order) {
 // A part is marked wherever it is named, so that nobody takes it for a customer's order.
 const partOf = (order) => (orders.parent[order] < 0 ? "" : ` (part of ${orders.name[orders.parent[order]]})`);
 
+const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i" };
+const plain = (text) => text.toLowerCase().normalize("NFKD").replace(/[\u0300-\u036f]/g, "").replace(/[ßæœøłđı]/g, (each) => PLAIN_LETTERS[each]);
+
+// Letters match from the start of a word, and digits anywhere.
+function patternOf(text, end = "") {
+  const start = /^[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}]/u.test(text) ? "(?<!\\p{L})" : "";
+  return new RegExp(start + text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replaceAll(" ", "[^\\S\\n]+") + end, "u");
+}
+
+// Several words are looked for as a whole name, then as the start of one, and then each by itself.
+function matches(texts, words) {
+  for (const end of words.length > 1 ? ["(?![\\p{L}\\d])", ""] : []) {
+    const phrase = patternOf(words.join(" "), end);
+    if (texts.some((text) => phrase.test(text))) return texts.map((text) => phrase.test(text));
+  }
+  const patterns = words.sort((a, b) => b.length - a.length).map((word) => patternOf(word, words.length > 1 ? "\\p{L}*" : ""));
+  return texts.map((text) => patterns.every((pattern) => text !== (text = text.replace(pattern, "\n"))));
+}
+
 let searched;
 function search() {
   searched ??= everyOrder.map((order) => {
     const own = data.own.flatMap((c) => [...new Set(routes[order].map((o) => c.texts[c.codes[o]]))]);
-    return [orders.name[order], ...own].join("\n").toLowerCase();
+    return plain([orders.name[order], ...own].join("\n"));
   });
-  // Letters match from the start of a word, and digits anywhere.
-  const patterns = $("search").value.toLowerCase().split(/\s+/).filter(Boolean).map((word) => {
-    const start = /^[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}]/u.test(word) ? "(?<!\\p{L})" : "";
-    return new RegExp(start + word.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"), "u");
-  });
-  view.found = patterns.length ? searched.map((text) => patterns.every((pattern) => pattern.test(text))) : null;
+  const words = plain($("search").value).split(/\s+/).filter(Boolean);
+  view.found = words.length ? matches(searched, words) : null;
   choose(-1);
   view.listeners.forEach((listener) => listener("found"));
 }
 $("search").addEventListener("input", search);
 
 // The fields and the chosen order are kept with the page's place in the browser's history.
-const fields = ["search", "center", "day"].map($).filter(Boolean);
+const fields = ["search", "center", "day", "list-day"].map($).filter(Boolean);
 function remember() {
   history.replaceState({ chosen: view.chosen, values: fields.map((field) => field.value) }, "");
 }
 for (const field of fields) field.addEventListener("input", remember);
+
+// A link within the page must not add a place without them to the history.
+for (const link of document.querySelectorAll("nav a")) {
+  link.onclick = (event) => {
+    event.preventDefault();
+    document.querySelector(link.hash).scrollIntoView();
+  };
+}
 
 function restore() {
   const { chosen, values } = history.state ?? {};

@@ -124,7 +124,7 @@ def _better_in_scenarios(
     """Returns the plans that beat the rule's in scenarios that no report uses, the best first."""
     plan = analysis.timetable
     scenarios = draw(plan.shop, analysis.conditions, -(-analysis.scenarios // 3), CHOOSING)
-    replays = PlanInScenarios(scenarios, analysis.workers)
+    replays = PlanInScenarios(scenarios, analysis.workers, keep=True)
     before, *after = (
         replays.by_lists(timetable.lists).mean(axis=0).tolist()
         for timetable in (plan, *(p for _, p in better))
