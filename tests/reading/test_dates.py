@@ -157,3 +157,8 @@ def test_faulty_config_files(read, tmp_path, settings, message):
     (tmp_path / "shop.toml").write_text(settings)
     with pytest.raises(InputError, match=message):
         read(table("2027-03-16"), config=tmp_path / "shop.toml")
+
+
+def test_dates_that_only_finished_orders_have(read):
+    table = "job,machine,hours,due,Not Before,status\nA,M,9,2027-03-16,2027-03-01,done\n"
+    assert read(f"{table}B,M,9,2027-03-16,,open\n", start="2027-03-15").not_before.tolist() == [0]

@@ -46,7 +46,7 @@ def without_placeholders(column: Column, notes: list[Note]) -> Column:
 def from_day_numbers(column: Column, on_calendar: bool, notes: list[Note]) -> Column | None:
     """Converts spreadsheet day numbers such as 46462 to dates, or returns None if unlikely."""
     days = [_day_number(cell) + _DAYS_TO_1904 * column.from_1904 for cell in column.filled]
-    if not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
+    if not days or not all(_DAY_NUMBERS[0] <= day <= _DAY_NUMBERS[1] for day in days):
         return None
     if not on_calendar and not ("date" in column.title.lower() and np.ptp(days) < 1000):
         return None
