@@ -4,6 +4,7 @@ import io
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -64,6 +65,15 @@ def test_the_config_overrides_the_record_and_keywords_the_config(table, saved, t
     assert (floor.baseline, floor.noise, floor.adherence) == ("EDD", 0.5, 0.6)
     del measured["efficiency"]["C3"]
     assert shop.origin.config["efficiency"] == measured["efficiency"] | {"c3": 0.5}
+
+
+def test_the_saved_load_holds_for_an_export_of_open_orders(table, saved):
+    is_open = table.groupby("job")["actual_end"].transform(lambda ends: ends.isna().any())
+    _, floor = shops_and_conditions(tuner.read_shop(table[is_open], config=saved), 0)
+    hours = table.assign(hours=table["duration"] * np.where(table["work_center"] == "C3", 1.25, 1))
+    work = hours.groupby("work_center")["hours"].sum()
+    truth = (work / work.index.map(lambda name: MACHINES.get(name, 1))).max() / 400
+    assert floor.load == pytest.approx((truth, truth), abs=0.06)
 
 
 def test_a_floor_that_follows_no_rule_has_no_baseline():

@@ -1,7 +1,7 @@
 """Calibrates shops by their export's own record, as a config file that `replay` saves would."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from tuner.calibration.findings import FEWEST_ORDERS, find_if_enough
 from tuner.calibration.floor_rule import usual_settings
 from tuner.common.notes import cause_of
 from tuner.common.wording import option
+from tuner.instances.order_model import OrderModel
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.output.replay import words
@@ -38,6 +39,8 @@ def calibrated(
     longest = max(shops, key=_timed_steps, default=None)
     if not longest or longest.origin.measured or _timed_steps(longest) < FEWEST_ORDERS:
         return list(shops)
+    if _has_its_own_load(longest):  # the export also shows how sure that is
+        shops = [shop.with_origin(config=_without("load", shop.origin.config)) for shop in shops]
     known = _MEASURED.setdefault(longest, {})
     if (key := (seed, *plugged_in(plugins))) not in known:
         known[key] = _measure(longest, seed, plugins)
@@ -54,6 +57,28 @@ def calibrated(
             f" with {option('save')}, and read the orders with that file as {option('config')}."
         )
     return [shop.with_origin(measured=measured, disagreement=disagreement) for shop in shops]
+
+
+def with_load(calibration: Config, shop: Shop) -> Config:
+    """Adds the load that the shop has under this calibration, if its dates show one."""
+    anew = shop.with_origin(config=_without("start", shop.origin.config))
+    load = _load_of(read_again(anew, calibration))
+    return calibration | Config(load=load) if load else calibration
+
+
+def _has_its_own_load(shop: Shop) -> bool:
+    """Returns whether the config's load is the one that `replay` saves of this very export."""
+    return "load" in shop.origin.config and shop.origin.config["load"] == _load_of(shop)
+
+
+def _load_of(shop: Shop) -> float | None:
+    """Returns the bottleneck's load by the export's dates, within what `load` takes."""
+    estimate = OrderModel(shop, None, 0).estimate
+    return estimate and round(min(max(float(estimate), 0.01), 2.0), 2)
+
+
+def _without(key: str, config: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in config.items() if name != key}
 
 
 def stated_config(shop: Shop) -> Config:

@@ -11,6 +11,7 @@ from rules.catalogue import Plugins, catalogue, plugged_in
 from rules.definition import uses_due_dates
 from rules.errors import InputError, check_whole
 from rules.setting import Setting
+from tuner.api.record import with_load
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
 from tuner.calibration.floor_rule import PLAINEST, usual_settings
 from tuner.common.limits import check_count
@@ -201,7 +202,7 @@ def replay(
             raise InputError(f"{words.verdict(findings)[0]} So {save} is not saved.")
         if not findings.agrees and Path(save).exists():
             raise InputError(f"{' '.join(words.verdict(findings))} So {save} is not replaced.")
-        calibrated = on_top_of(config, findings.calibration)
+        calibrated = on_top_of(config, with_load(findings.calibration, read))
         save_config(calibrated, Path(save), "replay", without=["start"])
     return Replay(findings)
 
