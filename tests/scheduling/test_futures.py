@@ -299,3 +299,9 @@ def test_new_orders_come_until_the_known_ones_are_done_in_the_busiest_futures_to
     for new, book in zip(futures.new_orders, futures.books, strict=True):
         done = dispatched(book, analysis_of(plan).setting).working_completion[: len(shop.jobs)]
         assert done.max() <= new.release[-1]
+
+
+def test_orders_without_work_get_no_new_ones():
+    table = pd.DataFrame({"job": list("ABCDEF"), "machine": "M", "hours": 0, "due": "2027-03-16"})
+    plan = tuner.simulate(tuner.read_shop(table, start="2027-03-15"), "EDD", scenarios=4)
+    assert plan.jobs["on_time_chance"].tolist() == [1] * 6

@@ -41,7 +41,7 @@ class OpenBooks(NamedTuple):
         `min_horizon` is the least time for which arrivals are drawn.
         """
         shop = plan.shop
-        if conditions.load == CLOSED_BOOK:
+        if conditions.load == CLOSED_BOOK or not shop.needs_machine.any():
             return None
         model = OrderModel(shop, conditions.load, conditions.seed)
         if not model.coming:
