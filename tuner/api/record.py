@@ -15,7 +15,7 @@ from tuner.calibration.findings import FEWEST_ORDERS, find_if_enough
 from tuner.calibration.floor_rule import usual_settings
 from tuner.common.notes import cause_of
 from tuner.common.wording import option
-from tuner.instances.order_model import OrderModel
+from tuner.instances.order_model import measured_load
 from tuner.model.calendar import format_moments
 from tuner.model.shop import Shop
 from tuner.output.replay import words
@@ -62,19 +62,13 @@ def calibrated(
 def with_load(calibration: Config, shop: Shop) -> Config:
     """Adds the load that the shop has under this calibration, if its dates show one."""
     anew = shop.with_origin(config=_without("start", shop.origin.config))
-    load = _load_of(read_again(anew, calibration))
+    load = measured_load(read_again(anew, calibration))
     return calibration | Config(load=load) if load else calibration
 
 
 def _has_its_own_load(shop: Shop) -> bool:
     """Returns whether the config's load is the one that `replay` saves of this very export."""
-    return "load" in shop.origin.config and shop.origin.config["load"] == _load_of(shop)
-
-
-def _load_of(shop: Shop) -> float | None:
-    """Returns the bottleneck's load by the export's dates, within what `load` takes."""
-    estimate = OrderModel(shop, None, 0).estimate
-    return estimate and round(min(max(float(estimate), 0.01), 2.0), 2)
+    return "load" in shop.origin.config and shop.origin.config["load"] == measured_load(shop)
 
 
 def _without(key: str, config: Mapping[str, Any]) -> dict[str, Any]:
