@@ -27,6 +27,7 @@ CALLS = {
     "export": lambda shop: pd.read_excel(
         io.BytesIO(tuner.export("EDD", "excel", shops=shop, rows=200)),
         "operations",
+        engine="openpyxl",
     ),
     "generate": lambda shop: pd.Series(tuner.generate(shop, split="training", **FEW)[0].duration),
 }
