@@ -1,4 +1,4 @@
-"""Tunes the presets that ship with the package, from nothing."""
+"""Tunes the presets that ship with the package, starting from those that ship now."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -15,13 +15,16 @@ from tuner.tuning.presets import RECOMMENDED, setting_for
 from tuner.tuning.result import run_of
 from tuner.tuning.selection import Selection
 
-_RANGES = {
+_RANGES: dict[str, Any] = {
     # One family's crowd varies too little to pin these down, and large values do badly elsewhere.
     "SCOUT.a": (-0.15, 0.5),
     "SCOUT.e": (0, 0.16),
     "SCOUT.j": (0, 1),
-    # Cheaper holds pay on exact times, but do harm where times vary much.
-    "SCOUT.hold-price": (3, 12),
+}
+_HOLD_PRICES = (3, 12)  # cheaper holds pay on exact times, but do harm where times vary much
+_WITH_ARRIVALS = {
+    "dynamic": ["weighted_tardiness", "mean_flow_time"],
+    "plant": ["weighted_tardiness"],
 }
 _SEED = 100
 _NOISE = 0.3
@@ -33,15 +36,14 @@ _SHOPS = {"twk": 100, "demirkol": 320, "dynamic": 60, "plant": 100}
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--evaluations", type=int, default=1600, metavar="N", help="for the front; half for an end")
+    add("--evaluations", type=int, default=260, metavar="N", help="for the front; half for an end")
     add("--family", action="append", choices=list(FAMILIES), help="(default: all)")
     parser.set_defaults(out=SHIPPED)
 
 
 def run(args: Namespace) -> None:
     for family in args.family or FAMILIES:
-        weighted = ["weighted_tardiness"] if family in ("dynamic", "plant") else []
-        objectives = [*DEFAULT_OBJECTIVES, *weighted]
+        objectives = [*DEFAULT_OBJECTIVES, *_WITH_ARRIVALS.get(family, ())]
         specs = _tuned(family, objectives, args.evaluations)
         origin = {
             "made_by": f"python -m experiments presets --evaluations {args.evaluations}",
@@ -59,23 +61,37 @@ def run(args: Namespace) -> None:
 def _tuned(family: str, objectives: list[str], evaluations: int) -> dict[str, str]:
     """A search for a front spends little on its ends, so each end gets a search of its own."""
     shops = tuner.generate(family, _SHOPS[family], _SEED)
-    options: dict[str, Any] = {"rules": "SCOUT", "ranges": _RANGES, "seed": _SEED}
-    options["holdout"] = draw(family, 1, _SEED, held_out=True)
-    tell(f"the front of {family}")
-    front = tuner.evolve(
-        shops, objectives=objectives, start_from="none", evaluations=evaluations, **options
-    )
+    fresh = draw(family, 2 * _SHOPS[family], _SEED, held_out=True)
     noisy = [scenarios(shop, _NOISE, 1, seed, TRAINING)[0] for seed, shop in enumerate(shops)]
-    balanced = _holding_up(front) if family == "demirkol" else front.pick(rule="SCOUT").rule
-    specs = {RECOMMENDED: _harmless(balanced, noisy, objectives)}
+    rule, ranges = ("TOLL", {}) if family in _WITH_ARRIVALS else ("SCOUT", _RANGES)
+    ranges = ranges | {f"{rule}.hold-price": _HOLD_PRICES, f"{rule}.weight-first": 0}
+    options: dict[str, Any] = {"rules": rule, "ranges": ranges, "seed": _SEED}
+    shipped = tuner.load_presets(family)
+
+    def better(name: str, spec: str, by: list[str]) -> str:
+        """Returns the new SPEC, unless it only fits its training shops and the shipped one wins."""
+        specs = [_harmless(spec, noisy, by), *([shipped[name].rule] if name in shipped else [])]
+        scores = tuner.compare(fresh, specs, objectives=by)[by]
+        tell(f"{name}: {scores.round(3).to_numpy().tolist()}")
+        return specs[int(scores.prod(axis=1).argmin())]
+
+    tell(f"the front of {family}")
+    baseline = shipped[RECOMMENDED].rule  # so that a new one makes nothing worse
+    front = tuner.evolve(
+        shops, holdout=fresh[:40], baseline=baseline, evaluations=evaluations, **options
+    )
+    balanced = _holding_up(front) if family == "demirkol" else front.presets[RECOMMENDED].rule
+    specs = {RECOMMENDED: better(RECOMMENDED, balanced, front.objectives)}
     for objective in objectives:
-        tell(f"{objective} on {family}")
-        starts = front.front.nsmallest(8, objective)["rule"].tolist()
+        name = preset_of(objective)
         end = tuner.evolve(
-            shops, objectives=objective, start_from=starts, evaluations=evaluations // 2, **options
+            shops,
+            holdout=fresh[:1],
+            objectives=objective,
+            evaluations=evaluations // 2,
+            **options,
         )
-        best = end.presets[preset_of(objective)].rule
-        specs[preset_of(objective)] = _harmless(best, noisy, [objective])
+        specs[name] = better(name, end.presets[name].rule, [objective])
     return specs
 
 
@@ -84,12 +100,12 @@ def _holding_up(result: tuner.Result) -> str:
     elsewhere = tuner.generate("twk", 30, _SEED)
     record = run_of(result)
     front = dict(record.front)
-    spec = result.pick(rule="SCOUT").rule
+    spec = record.recommended
     while len(front) > 1:
         ours, rival = tuner.compare(elsewhere, [spec, "ECR-II"])["mean_tardiness"]
         if ours < _CLEARLY * rival:
             return spec
-        del front[spec]
+        front.pop(spec, None)
         spec = Selection(record).best(front)
     raise tuner.InputError("no setting on the front holds up on twk")
 
@@ -103,7 +119,7 @@ def _harmless(spec: str, noisy: list[tuner.Shop], objectives: list[str]) -> str:
         for share in (1, 0.75, 0.5, 0.25)
         if setting.holds
     ]
-    table = tuner.compare(noisy, [*shorter, setting.without_hold().spec])
+    table = tuner.compare(noisy, [*shorter, setting.without_hold().spec], objectives=objectives)
     scores = table[objectives].prod(axis=1) ** (1 / len(objectives))
     return table["rule"][scores <= _CHANCE * scores.iloc[-1]].iloc[0]
 
@@ -112,6 +128,8 @@ def _figures(family: str, spec: str, objectives: list[str]) -> list[dict[str, fl
     """On as many training shops as the family has by default, and on as many fresh ones."""
     figures = []
     for held_out in (False, True):
-        table = tuner.compare(draw(family, None, _SEED, held_out=held_out), spec)
+        table = tuner.compare(
+            draw(family, None, _SEED, held_out=held_out), spec, objectives=objectives
+        )
         figures.append(table[objectives].iloc[0].to_dict())
     return figures

@@ -1,4 +1,4 @@
-"""SCOUT against rules evolved by genetic programming, with nothing but the public API.
+"""TOLL against rules evolved by genetic programming, with nothing but the public API.
 
 The figures are the means that Huang and others (2024, doi 10.1007/s10710-023-09478-8) and the same
 group's papers of 2022 give for rules evolved for one cell each. Their random streams are not ours.
@@ -14,6 +14,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import publish, tell
+from tuner.simulation.objectives import preset_of
 
 PUBLISHED = {
     (0.85, "mean_flow_time"): 861.5,
@@ -27,8 +28,6 @@ PUBLISHED = {
 }
 WARM_UP, SCORED, COOL_DOWN = 1000, 5000, 1000
 _AT_ONCE = 200  # replications that are held in memory
-# In this shop, the best settings lie at the ends of the usual ranges.
-_RANGES = {"a": (-1, 1), "j": (-1, 2.5), "g": (-4, 7), "m": (1e-4, 2), "c": (0, 6), "u": (-1, 4)}
 CAVEATS = """\
 They stop at the 6,000th completion, and so never score the last stragglers. `ratio` scores jobs
 1,001 to 6,000 while 1,000 more arrive, which is a little harder; `their_way` counts as they do.
@@ -44,9 +43,9 @@ _MEASURES: dict[str, Callable[..., float]] = {
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--evaluations", type=int, default=800, metavar="N", help="(default: %(default)s a cell)")
-    add("--training", type=int, metavar="N", help="shops (default: 6, and 18 for the worst case)")
-    add("--replications", type=int, default=600, metavar="N", help="(default: %(default)s)")
+    add("--evaluations", type=int, default=70, metavar="N", help="(default: %(default)s a cell)")
+    add("--training", type=int, default=24, metavar="N", help="shops (default: %(default)s)")
+    add("--replications", type=int, default=400, metavar="N", help="(default: %(default)s)")
     add("--objective", action="append", choices=list(_MEASURES), help="(default: all)")
     add("--non-delay", action="store_true", help="never hold a machine, as their rules do not")
     add("--seed", type=int, default=0, metavar="N", help="(default: %(default)s)")
@@ -66,22 +65,23 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
     tell(f"{objective} at a load of {load}")
     family = f"dynamic:load={load},due=1.5,jobs={WARM_UP + SCORED + COOL_DOWN}"
     scoring: dict[str, Any] = {"objectives": objective, "warm_up": WARM_UP, "cool_down": COOL_DOWN}
-    # The worst case is that of one job in each shop, so a few shops are soon fitted by luck.
-    count = args.training or (18 if objective == "max_tardiness" else 6)
-    ranges: dict[str, Any] = _RANGES | ({} if objective == "weighted_tardiness" else {"v": 0})
-    training = tuner.generate(family, count, args.seed)
+    ranges: dict[str, Any] = (
+        {} if objective == "weighted_tardiness" else {"v": 0, "weight-first": 0}
+    )
+    training = tuner.generate(family, args.training, args.seed)
     began = time.perf_counter()
     result = tuner.evolve(
         training,
-        rules="SCOUT",
-        ranges={f"SCOUT.{key}": ends for key, ends in ranges.items()},
+        rules="TOLL",
+        ranges={f"TOLL.{key}": ends for key, ends in ranges.items()},
         evaluations=args.evaluations,
         seed=args.seed,
+        holdout=tuner.generate(family, 1, args.seed + 1),  # the replications below are the test
         non_delay=args.non_delay,
         **scoring,
     )
     seconds = time.perf_counter() - began
-    rule = result.front["rule"].iloc[0]
+    rule = result.presets[preset_of(objective)].rule
 
     ours = []
     theirs = []
@@ -96,7 +96,7 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
         "load": load,
         "objective": objective,
         "published": published,
-        "SCOUT": np.mean(ours),
+        "TOLL": np.mean(ours),
         "ratio": np.mean(ours) / published,
         "standard_error": pd.Series(ours).sem() / published,
         "their_way": np.mean(theirs) / published,
