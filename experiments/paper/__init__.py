@@ -37,9 +37,7 @@ def run(args: Namespace) -> None:
 
     for family in shops:
         tell(f"evolving the paper's 19 rules on {family}")
-        fronts[family] = tuner.evolve(
-            family, rules="paper", non_delay=True, evaluations=args.evaluations
-        )
+        fronts[family] = tuner.evolve(family, rules="paper", evaluations=args.evaluations)
     ratios = {
         "family": list(fronts),
         "ratio": [front.hypervolume_ratio for front in fronts.values()],

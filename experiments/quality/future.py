@@ -64,7 +64,7 @@ def without_a_record() -> Iterator[Case]:
         yield Case("no record", factory.shop(table), "EDD", "EDD", later, {"noise": 0.1})
 
 
-def measure(args: Namespace, seeds: range = range(12)) -> pd.DataFrame:
+def measure(args: Namespace, seeds: range = range(8)) -> pd.DataFrame:
     """Returns the mean and the worst of `balanced`'s figures over those of today's rule."""
     runs = pd.DataFrame(map(_row, [*map(with_a_record, seeds), *without_a_record()]))
     publish(runs, "future_by_shop", args.out)

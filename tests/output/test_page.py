@@ -99,7 +99,7 @@ def test_a_doubt_comes_first_and_no_rule_is_todays_unless_it_is_known(run, open_
     doubt = "Warning: The model does not agree with the record."
     stored = dataclasses.replace(
         stored,
-        inputs=dataclasses.replace(stored.inputs, warnings=[doubt], unit="h"),
+        inputs=dataclasses.replace(stored.inputs, disagreement=doubt, unit="h"),
         settings=dataclasses.replace(stored.settings, is_baseline_todays=False),
     )
     tuner.save_run(Result(stored), tmp_path)

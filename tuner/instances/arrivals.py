@@ -137,7 +137,8 @@ def makespan_at_full_load(book: Shop) -> float:
     shops = [flooded, unchanging] if book.has_changeovers else [flooded]
     if book.breakdowns:
         shops = [scenarios(shop, 0, 1, 0, TRAINING)[0] for shop in shops]
-    makespan = Simulator(shops).scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()
+    simulator = Simulator(shops, detailed=True)  # as drawn books are, which spares compiling
+    makespan = simulator.scores(Setting.of(edd))[:, OBJECTIVES.index("makespan")].mean()
     busiest = (work_by_center(flooded) / flooded.machines).max()
     # The shop fills and empties once, which takes about the time of one order.
     return float(max(makespan - flooded.work.mean(), makespan / 2, min(busiest, makespan)))

@@ -116,7 +116,7 @@ def _run(study: Study, searched: Checkpoint, stopped_by: str, score: Scorer) -> 
         },
     )
     shipped = [preset.spec for preset in study.candidates.incumbents if preset.spec in references]
-    safe = run.safe_front + list(filter(run.is_safe, shipped))
+    safe = run.safe_front + list(filter(run.is_candidate, shipped))
     by_shop = {}
     if study.split.holdout:
         first = _to_score_first(run, safe, shipped)

@@ -22,7 +22,7 @@ from tuner.search.archive import (
 )
 from tuner.search.goal import Goal, allowing_round_off
 from tuner.tuning.presets import BEST_OF, RECOMMENDED
-from tuner.tuning.safeguard import guarded_figures
+from tuner.tuning.safeguard import TOLERANCE, guarded_figures
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,7 @@ class RunInputs:
     family: str | None = None  # the built-in one, if the held-out shops are a fresh draw of it
     load: str | None = None  # of the drawn books, in words
     warnings: list[str] = field(default_factory=list)  # those in `about`
+    disagreement: str = ""  # how the model departs from the export's record, if it does
     instances: list[int] = field(default_factory=list)  # by held-out shop, as a `Sample` has them
 
     @property
@@ -230,17 +231,21 @@ class Run:
 
     @cached_property
     def safe_front(self) -> list[str]:
-        """The front of the settings that are nowhere behind the baselines in training."""
+        """The front of the settings that keep up with the baselines in training."""
         guarded = self.settings.guarded
-        safe = [e.spec for e in self.evaluations if self.is_safe(e.spec)]
+        safe = [e.spec for e in self.evaluations if self.is_candidate(e.spec)]
         table = np.array([[self.figures(spec)[name] for name in guarded] for spec in safe])
         return list(itertools.compress(safe, moocore.is_nondominated(table))) if safe else []
 
-    def is_safe(self, spec: str, part: Part = Part.TRAINING) -> bool:
+    def is_candidate(self, spec: str) -> bool:
+        """Returns whether training lets a setting be recommended."""
+        return self.is_safe(spec, Part.TRAINING, TOLERANCE if self.inputs.drawn else 0)
+
+    def is_safe(self, spec: str, part: Part, tolerance: float = 0) -> bool:
         """Returns whether the setting's means are nowhere behind those of a baseline."""
         ours = self.figures(spec, part)
         return bool(ours) and all(
-            ours[name] <= allowing_round_off([theirs[name]])
+            ours[name] <= allowing_round_off([theirs[name] + tolerance * abs(theirs[name])])
             for theirs in (self.figures(baseline, part) for baseline in self.settings.baselines)
             for name in self.settings.guarded
         )

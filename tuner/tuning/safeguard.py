@@ -15,7 +15,8 @@ from tuner.model.groups import LARGEST_TENTH, Group, weight_groups
 from tuner.model.shop import Shop
 from tuner.search.goal import Goal
 
-_MARGIN = 1.0  # in standard errors of the difference, by which a setting must be no worse
+TOLERANCE = 0.03  # the share by which noise may hide that a setting is worse
+_MARGIN = 1.645  # standard errors, which is 95 % on one side
 
 
 def baselines_for(shops: Sequence[Shop], todays: str | None, plugins: Plugins) -> list[Setting]:
@@ -47,17 +48,18 @@ def within_baselines(
 
 
 def shortfall(ours: Floats, theirs: Floats) -> Floats:
-    """Returns, by column, the share by which a setting may be behind another on these shops (rows).
+    """Returns, by column, the share by which a setting fails to keep up on these shops (rows).
 
-    At 0 or less, it keeps up by the margin that the noise calls for. It must do so in the mean,
-    and also when each shop's difference is taken as a share. Otherwise a gain in the few most
-    congested shops would pay for a loss in all the others.
+    At 0 or less, its mean is no worse, and the noise cannot hide a loss beyond the tolerance.
+    The latter also holds with each shop's difference taken as a share. Otherwise a gain in the
+    few most congested shops would pay for a loss in all the others.
     """
     size = np.maximum(np.abs(ours), np.abs(theirs))
     sizes = np.stack([np.broadcast_to(size.mean(axis=0), size.shape), size])
     shares = _differences(ours, theirs) / np.where(sizes > 0, sizes, 1)
+    means = shares.mean(axis=1)
     error = shares.std(axis=1, ddof=1) / np.sqrt(len(size)) if len(size) > 1 else 0
-    return (shares.mean(axis=1) + _MARGIN * error).max(axis=0)
+    return np.maximum(means[0], (means + _MARGIN * error).max(axis=0) - TOLERANCE)
 
 
 def surely_better(ours: Floats, theirs: Floats) -> Flags:

@@ -185,6 +185,7 @@ class Study:
             is_benchmark=all(shop.origin.is_benchmark for shop in shops),
             family=split.family,
             load=split.load,
+            disagreement=shops[0].origin.disagreement,
             warnings=without_folders(split.warnings, shops),
         )
 
