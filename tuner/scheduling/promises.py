@@ -65,25 +65,29 @@ class Promises(NamedTuple):
 def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises:
     """Returns the dates to promise. New orders are drawn until they outlast those dates."""
     open_books = analysis.open_books
-    found = _promised(analysis, open_books, jobs, chance)
+    trials = _Trials(analysis, open_books, jobs)
     for _ in range(_ROUNDS):
-        latest = max(
-            due.working for each in (found.due, *found.by_chance.values()) for due in each.values()
-        )
+        _, rungs = trials.raised(trials.lowest, max(chance, *USUAL_CHANCES))
+        if trials.failing(rungs, max(chance, *USUAL_CHANCES)).any():
+            _, rungs = trials.raised(trials.lowest, chance)
+        latest = trials.due(int(rungs.max())).working
         if not open_books or latest <= open_books.until:
             break
         open_books = OpenBooks.of(
             analysis.timetable, analysis.setting, analysis.conditions, 3 * latest
         )
-        found = _promised(analysis, open_books, jobs, chance)
-    return found
+        trials = _Trials(analysis, open_books, jobs)
+    return _promised(analysis, open_books, trials, jobs, chance)
 
 
 def _promised(
-    analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int], chance: float
+    analysis: Analysis,
+    open_books: OpenBooks | None,
+    trials: "_Trials",
+    jobs: Sequence[int],
+    chance: float,
 ) -> Promises:
     shop = analysis.timetable.shop
-    trials = _Trials(analysis, open_books, jobs)
     found: dict[float, Rungs] = {}
     floor = trials.lowest
     for share in sorted({chance, *USUAL_CHANCES}):
@@ -144,18 +148,22 @@ class _Trials:
         self.due = functools.cache(ladder.due)
         self._chances = functools.cache(self._find_chances)
 
-    def earliest(self, floor: Rungs, chance: float) -> Rungs:
-        """Searches all dates at once, by growing steps and then by bisection.
-
-        They all hold, unless one is too far off.
-        """
+    def raised(self, floor: Rungs, chance: float) -> tuple[Ints, Ints]:
+        """Puts off the dates that fail, by growing steps. Returns the last two of each order."""
         rungs = np.array(floor)
         failed = rungs - 1
         while (failing := self.failing(rungs, chance)).any():
             later = np.maximum(rungs + 1, (_GROWTH * rungs).astype(int))
             if later[failing].max() > self._last:
-                return tuple(rungs.tolist())
+                break
             failed, rungs = np.where(failing, (rungs, later), (failed, rungs))
+        return failed, rungs
+
+    def earliest(self, floor: Rungs, chance: float) -> Rungs:
+        """Searches all dates at once, by bisection. They all hold, unless one is too far off."""
+        failed, rungs = self.raised(floor, chance)
+        if self.failing(rungs, chance).any():
+            return tuple(rungs.tolist())
         while (open_ := rungs - failed > 1).any():
             middle = np.where(open_, (failed + rungs) // 2, rungs)
             failing = self.failing(middle, chance, all_of=open_) & open_
