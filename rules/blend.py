@@ -36,8 +36,8 @@ def blend(
     v: float,
     h: float,
 ) -> float:
-    """ln(p + h setup + w (W + p_next)) + a ln r - v ln weight + (b ln(1 + z / (k r)) if z >= 0
-    else g + m z / l), with z = d - t - c r
+    """Short and urgent jobs first: ln(p + h setup + w (W + p_next)) + a ln r - v ln weight
+    + (b ln(1 + z / (k r)) if z >= 0 else g + m z / l), with z = d - t - c r
     """
     spare = job.d - job.t - c * job.r
     time = job.p + h * job.setup + w * (job.W + job.p_next)

@@ -21,7 +21,12 @@ def against_ecr_ii(args: Namespace) -> pd.DataFrame:
             tell(f"{rule}, seed {seed}")
             budget = args.evaluations or 500
             result = tuner.evolve(
-                "twk", rules=rule, start_from="none", evaluations=budget, seed=seed
+                "twk",
+                rules=rule,
+                ranges={f"{rule}.hold-for": (0, 1)},
+                start_from="none",
+                evaluations=budget,
+                seed=seed,
             )
             ends = {
                 name: result.presets[preset_of(name)].holdout[name] for name in DEFAULT_OBJECTIVES

@@ -46,6 +46,6 @@ def test_a_run_resumes_with_todays_search(cli, no_pictures, release):
     after = tuner.load_run(run)
     assert after.evaluations.rule[:stored].equals(before.evaluations.rule)
     assert len(after.evaluations) == stored + 20
-    assert after.evaluations.rule[stored:].str.contains("hold").any()
+    assert after.evaluations.rule[stored:].str.contains("hold").any() == ("SCOUT" in words[-6])
     assert after.presets["own"].rule == before.presets["own"].rule
     assert "have changed" in cli(*words, "--efficiency", "Saw=50%", status=2)

@@ -15,7 +15,7 @@ pytestmark = [
     pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
     pytest.mark.usefixtures("no_pictures"),
 ]
-ENDLESS = ("--evaluations", 10_000_000)
+ENDLESS = ("--evaluations", 1_000_000)
 
 
 def saved(folder):

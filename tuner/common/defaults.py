@@ -2,6 +2,7 @@
 
 POPULATION = 48
 EVALUATIONS, EVALUATIONS_WITH_SCREENING = 1000, 300
+GROUP_RATE = "tardy rate of "  # and a group of orders: the name of its figure
 NOISE = 0.1
 FUTURE, BOOK = "future", "book"  # what a rule is tuned for
 SHIPPED, NO_START = "the shipped presets", "none"  # what a search starts from, if not SPECs

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.common.defaults import GROUP_RATE
 from tuner.common.types import Flags
 from tuner.model.shop import Shop
 
-GROUP_RATE = "tardy rate of "  # and a group's label
 _MOST_WEIGHTS = 6  # more are put into bands, as each group needs enough orders for a rate
 _LARGEST_SHARE = 0.1
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from rules.errors import InputError, choose
+from tuner.common.defaults import GROUP_RATE
 from tuner.common.wording import option
-from tuner.model.groups import GROUP_RATE
 
 if TYPE_CHECKING:
     from tuner.simulation.engine.state import JobState
