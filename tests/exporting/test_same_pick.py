@@ -235,7 +235,7 @@ def test_a_full_temporary_folder_gives_a_message(tmp_path):
     resource = pytest.importorskip("resource")
     done = subprocess.run(
         [sys.executable, "-m", "tuner", "export", "--rule", "SPT", "--out", tmp_path / "r.xlsx"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
         capture_output=True,
         text=True,
     )

@@ -1,17 +1,17 @@
 """Prints a program as a workbook of live formulas, with only the functions of Excel 2016."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from tuner.common.types import Listing
 from tuner.common.workbooks import made_by
 from tuner.exporting.expression import Across, Expression, Name
+from tuner.exporting.formula_rows import ROW, Formula, filled_down
 from tuner.exporting.notes import in_one_line, notes
 from tuner.exporting.printing import AS_IN_PYTHON, Notation
 from tuner.exporting.program import Program
@@ -33,7 +33,6 @@ _TEMPLATES = AS_IN_PYTHON | {
         for op in ("not", "abs", "ln", "exp", "sqrt", "sin", "cos", "tan", "atan")
     },
 }
-_ROW = "#"  # stands for the row's number in a formula
 _DAY_NUMBERS = (40_000, 55_000)  # as which a spreadsheet holds the dates from 2009 to 2050
 _COMPLAINT = "rule!$A$2"
 _MAX_CENTERS = 1000
@@ -44,11 +43,6 @@ _INSTRUCTIONS = (
 )
 
 
-class _Formula(NamedTuple):
-    text: str
-    is_array: bool = False
-
-
 class _StepsSheet:
     """The sheet with a column of formulas for each step, and a row for each operation.
 
@@ -56,7 +50,7 @@ class _StepsSheet:
     """
 
     def __init__(self, program: Program, rows: int, tuned: Mapping[str, str]) -> None:
-        self.columns: dict[str, _Formula] = {}
+        self.columns: dict[str, Formula] = {}
         self._last = rows + 1
         self._tuned = tuned
         self._show = Notation(_TEMPLATES, self._name)
@@ -77,11 +71,18 @@ class _StepsSheet:
         for name, value in program.outputs.items():
             if name not in ("job", "work_center"):
                 self._add(f"{name} given", self._show(value))
+        self._add("all lines", f"MAX({self.range('dispatch line')})", is_single=True)
 
     def cell(self, name: str) -> str:
-        return f"{self._letter(name)}{_ROW}"
+        letter = self._letter(name)
+        return f"${letter}$2" if self.columns[name].is_single else f"{letter}{ROW}"
 
     def range(self, name: str) -> str:
+        """Returns a column down to the last filled row, so that spare rows cost no time."""
+        letter = self._letter(name)
+        return f"${letter}$2:INDEX(${letter}:${letter}, {self.cell('last row')})"
+
+    def column(self, name: str) -> str:
         letter = self._letter(name)
         return f"${letter}$2:${letter}${self._last}"
 
@@ -91,16 +92,20 @@ class _StepsSheet:
     def _name(self, name: Name) -> str:
         if name.of == "tuned":
             return self._tuned[name.name]
-        return self.range(name.name) if name.of == "other" else self.cell(name.name)
+        varies = name.of == "other" and not self.columns[name.name].is_single
+        return self.range(name.name) if varies else self.cell(name.name)
 
-    def _add(self, name: str, text: str, *, is_array: bool = False) -> None:
-        if self._row_filter:
+    def _add(
+        self, name: str, text: str, *, is_array: bool = False, is_single: bool = False
+    ) -> None:
+        if self._row_filter and not is_single:
             text = f"IF({self.cell(self._row_filter)} = 0, 0, {text})"
-        self.columns[name] = _Formula(text, is_array)
+        self.columns[name] = Formula(text, is_array, is_single)
 
     def _read(self, inputs: list[str]) -> None:
         """Adds the input columns. Names become numbers, as SUMIFS reads A* as a pattern."""
         self._add("row number", "ROW()")
+        self._add("last row", f"MAX({self.column('row number')}, 2)", is_single=True)
         for key, title in (("job", "job name"), ("work_center", "center name")):
             self._add(title, _pasted(key))
             self._add(key, _last_row_with(self.cell(title), self.range(title)))
@@ -112,6 +117,7 @@ class _StepsSheet:
                     name,
                     'COUNTA(centers!$A:$A) - 1 + SUMIF(centers!$B:$B, ">1") -'
                     ' COUNTIF(centers!$B:$B, ">1")',
+                    is_single=True,
                 )
             elif name not in self.columns:
                 value = self._input(name)
@@ -164,9 +170,12 @@ class _StepsSheet:
         elif across.op in ("least", "most"):
             values = self._values(step.name, across.value)
             function = "MIN" if across.op == "least" else "MAX"
-            self._add(step.name, f"{function}(IF({self._alike(by)}, {values}))", is_array=True)
+            text = f"{function}(IF({self._alike(by)}, {values}))"
+            self._add(step.name, text, is_array=True, is_single=not by)
         else:
-            self._add(step.name, self._summed(step.name, across, by, order))
+            self._add(
+                step.name, self._summed(step.name, across, by, order), is_single=not (by or order)
+            )
 
     def _summed(self, name: str, across: Across, by: list[str], order: list[str]) -> str:
         values = self._values(name, across.value)
@@ -182,7 +191,7 @@ class _StepsSheet:
         return f'IF({row} = 0, "", INDEX({self.range("job name")}, {row} - 1))'
 
     def _values(self, name: str, value: Expression) -> str:
-        if isinstance(value, Name):
+        if isinstance(value, Name) and not self.columns[value.name].is_single:
             return self.range(value.name)
         self._add(f"for {name}", self._show(value))
         return self.range(f"for {name}")
@@ -206,25 +215,35 @@ def workbook_bytes(
     program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
 ) -> bytes:
     """Returns a workbook with room for `rows` operations, filled with `tables` to begin with."""
-    return made_by(lambda book: _fill(book, program, origin, rows, tables))
-
-
-def _fill(
-    book: Any, program: Program, origin: list[str], rows: int, tables: Mapping[str, Listing]
-) -> None:
-    about = _sheet(book, "rule", ["How to use it"], [14, 10, 90])
     lines = notes(
         program, [_INSTRUCTIONS, f"There is room for {rows:,} operations.", *origin], by_place=True
     )
     tuned_from = len(lines) + 5
     tuned = {name: f"rule!$B${row}" for row, name in enumerate(program.tuned, tuned_from)}
     steps = _StepsSheet(program, rows, tuned)
-    about.append([_input_check(steps, program, rows)])
+    computed = {"dispatch": _dispatch_columns(steps, program), "steps": steps.columns}
+    formulas = {}
+
+    def fill(book: Any) -> None:
+        _add_rule(book, program, _input_check(steps, program, rows), lines)
+        _add_tables(book, tables)
+        for title, columns in computed.items():
+            _sheet(book, title, list(columns))
+            formulas[len(book.worksheets)] = list(columns.values())
+
+    return filled_down(made_by(fill), formulas, rows)
+
+
+def _add_rule(book: Any, program: Program, check: str, lines: list[str]) -> None:
+    about = _sheet(book, "rule", ["How to use it"], [14, 10, 90])
+    about.append([check])
     for line in [*lines, "", "The tuned numbers:"]:
         about.append([_text(about, line)])
     for name, (value, meaning) in program.tuned.items():
         about.append([name, value, _text(about, f" {meaning}")])
 
+
+def _add_tables(book: Any, tables: Mapping[str, Listing]) -> None:
     for table, columns in TABLES.items():
         sheet = _sheet(
             book, table, list(columns), texts=[c.blank is None for c in columns.values()]
@@ -232,40 +251,30 @@ def _fill(
         for cells in tables.get(table, ([], []))[1]:
             sheet.append([_text(sheet, cell) if isinstance(cell, str) else cell for cell in cells])
 
-    _add_dispatch(_sheet(book, "dispatch", list(program.outputs)), steps, program, rows)
-    sheet = _sheet(book, "steps", list(steps.columns))
-    for row in range(2, rows + 2):
-        formulas: list[Any] = []
-        for column, (text, is_array) in enumerate(steps.columns.values(), 1):
-            formula = "=" + text.replace(_ROW, str(row))
-            place = f"{get_column_letter(column)}{row}"
-            formulas.append(ArrayFormula(place, formula) if is_array else formula)
-        sheet.append(formulas)
 
-
-def _add_dispatch(sheet: Any, steps: _StepsSheet, program: Program, rows: int) -> None:
-    """Fills the dispatch sheet, which shows an error message if the pasted input is invalid."""
+def _dispatch_columns(steps: _StepsSheet, program: Program) -> dict[str, Formula]:
+    """Returns the dispatch sheet, which shows an error message if the pasted input is invalid."""
     sources = {"work_center": "center name", "job": "job name"}
-    lines = f"steps!{steps.range('dispatch line')}"
-    for line in range(1, rows + 1):
-        formulas = []
-        for name in program.outputs:
-            values = f"steps!{steps.range(sources.get(name, f'{name} given'))}"
-            value = f'IF({line} > MAX({lines}), "", INDEX({values}, MATCH({line}, {lines}, 0)))'
-            instead = _COMPLAINT if line == 1 and name == "work_center" else '""'
-            formulas.append(f'=IF({_COMPLAINT} <> "", {instead}, {value})')
-        sheet.append(formulas)
+    line = f"{ROW} - 1"
+    row = f"MATCH({line}, steps!{steps.column('dispatch line')}, 0)"
+    columns = {}
+    for name in program.outputs:
+        values = f"steps!{steps.column(sources.get(name, f'{name} given'))}"
+        value = f'IF({line} > steps!{steps.cell("all lines")}, "", INDEX({values}, {row}))'
+        instead = f'IF({ROW} = 2, {_COMPLAINT}, "")' if name == "work_center" else '""'
+        columns[name] = Formula(f'IF({_COMPLAINT} <> "", {instead}, {value})')
+    return columns
 
 
 def _input_check(steps: _StepsSheet, program: Program, rows: int) -> str:
-    first = f"MATCH(1, steps!{steps.range('has fault')}, 0)"
+    first = f"MATCH(1, steps!{steps.column('has fault')}, 0)"
     checks = {
-        f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.range('is filled')})": (
+        f"COUNTA(operations!$A:$A) - 1 > SUM(steps!{steps.column('is filled')})": (
             f'"Operations go beyond row {rows + 1}. Export again with more --rows."'
         ),
         f"ISNUMBER({first})": (
             f'"Row " & ({first} + 1) & " of operations: " &'
-            f" INDEX(steps!{steps.range('its fault')}, {first}) &"
+            f" INDEX(steps!{steps.column('its fault')}, {first}) &"
             ' ". Paste numbers, without a header."'
         ),
     }
