@@ -8,8 +8,8 @@ from tuner import InputError
 EXPERIMENTS = {
     "paper": "the study of Chiang and Fu (2007)",
     "published": "SCOUT against rules evolved by genetic programming",
-    "quality": "presets against the last release, other searches, better plans, and CP-SAT",
-    "speed": "time, beside the last release and other tools",
+    "quality": "presets against a known truth, other searches, better plans, and CP-SAT",
+    "speed": "the time and memory of every command, and of the simulator",
     "kills": "kill runs at random moments, and resume them",
     "presets": "remake the presets that ship for the built-in families",
     "example_history": "remake the made-up history of the example's shop",

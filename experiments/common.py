@@ -15,6 +15,7 @@ import pandas as pd
 import tuner
 from tuner.cli.screen import print_table
 
+ROOT = Path(__file__).parent.parent
 Part = Callable[[Namespace], pd.DataFrame]
 
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 import pandas as pd
 
-from experiments.releases import ROOT
+from experiments.common import ROOT
 from experiments.true_shop import Floor, dated, export
 
 _FLOOR = Floor(

@@ -12,14 +12,12 @@ from experiments.quality import (
     headers,
     improving,
     limits,
-    release,
     rule_fronts,
     rules,
     searches,
 )
 
 PARTS = {
-    "default": release.default_run,
     "future": future.measure,
     "replay": calibration.against_the_truth,
     "dates": dates.measure,

@@ -15,9 +15,8 @@ import numpy as np
 import pandas as pd
 
 import tuner
-from experiments.common import publish
+from experiments.common import ROOT, publish
 from experiments.factories import UNLIKE_ANY_FAMILY, USUAL
-from experiments.releases import ROOT
 from tuner.cli.main import main
 from tuner.reading.fields.declarations import REQUIRED
 

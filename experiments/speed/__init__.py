@@ -1,13 +1,16 @@
 """Speed. Whatever is compared is measured side by side, in one run."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import exports, release, replay, search, simulator
+from experiments.speed import commands, exports, replay, search, simulator
 
 PARTS = {
+    "commands": commands.measure,
+    "bare": search.bare,
     "peer": simulator.against_jobshoplib,
-    "release": release.simulations,
+    "hold": simulator.cost_of_a_hold,
     "workers": search.workers,
     "export": exports.measure,
     "replay": replay.measure,
@@ -16,8 +19,13 @@ PARTS = {
 
 def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
-    help_ = "turns of each whole search or command (default: %(default)s)"
+    help_ = "turns of each whole search (default: %(default)s)"
     parser.add_argument("--rounds", type=int, default=2, metavar="N", help=help_)
+    add = parser.add_argument_group("part commands").add_argument
+    help_ = "in the usual history (default: %(default)s)"
+    add("--orders", type=int, default=1500, metavar="N", help=help_)
+    add("--against", type=Path, metavar="DIR", help="another checkout, to run by turns")
+    add("--path", action="store_true", help="only a planner's path, from nothing compiled")
 
 
 def run(args: Namespace) -> None:

@@ -1,13 +1,28 @@
-"""Whole searches, on one worker and on two."""
+"""Whole searches."""
 
 import functools
+import tempfile
 from argparse import Namespace
+from pathlib import Path
 
 import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
+from experiments.speed.processes import Checkout
 from tuner.reading.sources import Shops
+
+
+def bare(args: Namespace) -> pd.DataFrame:
+    """The command `evolve` without any word, first with nothing compiled."""
+    tell("the bare evolve")
+    with tempfile.TemporaryDirectory() as folder:
+        checkout = Checkout(Path(folder, "cache"))
+        first, *later = (
+            checkout.cost(Path(folder), "evolve", "--out", f"run-{turn}").seconds
+            for turn in range(1 + args.rounds)
+        )
+    return pd.DataFrame([{"nothing_compiled_s": first, "compiled_s": min(later)}])
 
 
 def workers(args: Namespace) -> pd.DataFrame:

@@ -20,6 +20,19 @@ def operations(shops: list[tuner.Shop]) -> int:
     return sum(shop.operations for shop in shops)
 
 
+def cost_of_a_hold(args: Namespace) -> pd.DataFrame:
+    """A rule's time with a hold, over that without."""
+    rows = []
+    for family in ("twk", "plant"):
+        tell(f"holds on {family}")
+        shops = tuner.generate(family)
+        for rule in ("SPT", "ECR-II", "SCOUT"):
+            specs = (rule, f"{rule}:hold-for=0.5,hold-price=4")
+            without, held = fastest({spec: simulation(shops, spec) for spec in specs}, 10).values()
+            rows.append((family, rule, held / without))
+    return pd.DataFrame(rows, columns=["family", "rule", "with_a_hold"])
+
+
 def against_jobshoplib(args: Namespace) -> pd.DataFrame:
     """Neither side's time includes building its form of the shops."""
     from job_shop_lib import JobShopInstance
