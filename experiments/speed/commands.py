@@ -115,7 +115,7 @@ def time_functions(orders: int, enquiries: Sequence[str]) -> None:
     def balanced() -> tuner.Preset:
         return made["evolve"].presets["balanced"]
 
-    for name in tuner.__all__:  # so that no call pays for an import
+    for name in dir(tuner):  # so that no call pays for an import
         getattr(tuner, name)
     seconds = {}
     for command, call in calls.items():

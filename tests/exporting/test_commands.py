@@ -9,7 +9,7 @@ import tuner
 from tests.helpers import ROOT
 from tuner.exporting.symbols import in_symbols
 from tuner.tuning.presets import setting_for
-from tuner.tuning.simplification import terms
+from tuner.tuning.simplification import Judge, terms
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 ORDERS = (ROOT / "examples/orders.csv", "--config", ROOT / "examples/shop.toml")
@@ -131,6 +131,14 @@ def test_a_shipped_preset_is_saved_here(cli, shop_folder):
     assert list(tuner.load_presets("presets.json")) == ["a", "b"]
 
 
-def test_a_family_is_judged_on_more_shops_than_it_is_simplified_on():
+def test_a_family_is_judged_on_more_shops_than_it_is_simplified_on(monkeypatch):
+    sizes = []
+
+    def judge(shops, *rest):
+        sizes.append(len(shops))
+        return Judge(shops, *rest)
+
+    monkeypatch.setattr("tuner.api.simplify.Judge", judge)
     simple = tuner.simplify("twk:jobs=10,machines=3,count=3", "ODD:c=1.234")
-    assert "a fresh draw of 24 " in simple.origin["held_out"]
+    assert sizes == [3, 3, 24]
+    assert "a fresh draw of 3 " in simple.origin["held_out"]  # whose figures are shown

@@ -53,7 +53,7 @@ def test_a_simple_form_keeps_the_conditions_and_starts_from_the_same_figures(exp
     balanced = tuned.presets["balanced"]
     simple = tuner.simplify(export, balanced, within="90%", **FEW)
     assert simple.origin["before"] == balanced.holdout
-    assert any(step["does_harm"] for step in simple.origin["steps"])
+    assert any(step.get("does_harm") for step in simple.origin["steps"])
     ours, today = against_today(export, simple)
     assert (ours <= today).all()
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rules.catalogue import Plugins, plugged_in
 from rules.errors import InputError
+from rules.setting import Setting
 from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.limits import check_count
 from tuner.common.shares import parse_share
@@ -20,7 +21,7 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES
 from tuner.simulation.scoring import Objectives, Scoring
 from tuner.tuning.presets import Preset, setting_for
 from tuner.tuning.safeguard import baselines_for, groups_to_watch
-from tuner.tuning.simplification import Judge, Simplification, change, simplified, terms
+from tuner.tuning.simplification import Judge, Simplification, Step, change, simplified, terms
 
 # On a family's usual number of shops, any change scatters a score by about as much as 5 %.
 _MOST_FRESH_FOR_EACH = 8
@@ -135,29 +136,33 @@ def simplify(
     origin: dict[str, Json] = {
         "chosen_by": "simplify",
         "simplified_from": setting.spec,
-        "before": named(found.original.fresh),
+        "before": named(judges[0].original),
         "within": tolerance,
         "shops": name_of(given),
         "held_out": without_folders([split.about], given)[0],
         "seed": int(seed),
         **({"baseline": conditions.baseline} if conditions.baseline else {}),
-        "steps": _steps(found),
+        "steps": _steps(found, judges),
     }
     with suppress(InputError):  # a plugin's formula may be beyond translation
-        origin["formula"] = list(in_symbols(result.setting))
-    holdout_scores = named(result.fresh) if split.holdout else {}
-    return Preset(result.setting.spec, named(result.training), holdout_scores, origin)
+        origin["formula"] = list(in_symbols(result))
+    holdout_scores = named(judges[0].verdict(result).means) if split.holdout else {}
+    return Preset(result.spec, named(training.verdict(result).means), holdout_scores, origin)
 
 
-def _steps(found: Simplification) -> list[Json]:
+def _steps(found: Simplification, judges: list[Judge]) -> list[Json]:
+    """Describes each step. Only those that were not taken have all been run on the fresh shops."""
+
+    def described(step: Step, *, taken: bool) -> dict[str, Json]:
+        count = len(terms(step.setting))
+        return {"dropped": step.dropped, "terms": count, "taken": taken, "rule": step.setting.spec}
+
+    def judged(setting: Setting) -> dict[str, Json]:
+        shares = change(judges[0].verdict(setting).means, judges[0].original)
+        does_harm = any(judge.verdict(setting).behind for judge in judges)
+        return {"change": shares.round(4).tolist(), "does_harm": does_harm}
+
     return [
-        {
-            "dropped": stage.dropped,
-            "terms": len(terms(stage.setting)),
-            "change": change(stage.fresh, found.original.fresh).round(4).tolist(),
-            "does_harm": stage.does_harm,
-            "taken": place < found.taken,
-            "rule": stage.setting.spec,
-        }
-        for place, stage in enumerate(found.stages)
+        *(described(step, taken=True) for step in found.taken),
+        *(described(step, taken=False) | judged(step.setting) for step in found.not_taken),
     ]

@@ -1,8 +1,10 @@
 """A setting with fewer terms and rounder numbers: drop one, tune the rest again, and judge it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -18,44 +20,40 @@ from tuner.search.archive import Archive
 from tuner.search.evolution import SurrogateSearch
 from tuner.search.goal import Goal
 from tuner.search.loop import run_search
+from tuner.search.screening import sample_of
 from tuner.search.space import Bounds, Space
 from tuner.search.stopping import Budget, Stopping, TimeLimit
-from tuner.simulation.evaluation import (
-    Evaluator,
-    ScoresOrError,
-    Stop,
-    Threads,
-    mean_over_shops,
-    never,
-)
+from tuner.simulation.evaluation import Evaluator, ScoresOrError, Stop, Threads, mean_over_shops
 from tuner.simulation.scoring import Scoring
 from tuner.tuning.safeguard import guarded_figures, shortfall
 
+Key = TypeVar("Key")
+_Edit: TypeAlias = Callable[[Setting, str], Setting]  # changes one term
+
 _STEPS_BEYOND = 3  # steps that are tried past the last one within the tolerance
-_EVALUATIONS, _POPULATION = 120, 24  # of tuning the rest again
-_DROPS_RETUNED = 3  # of the cheapest terms to drop, each with the rest tuned again
+_FINALISTS = 4  # the best trials, which are then run on all training shops
+_POPULATION = 16  # of tuning the rest again
+_ON_THE_SAMPLE, _ON_ALL = 48, 80  # its evaluations
 _LARGEST_MOVE = 0.2  # of its range, how far a parameter may move in one step
 _PRICE_OF_A_COLUMN = 0.01  # the loss that is worth needing one column less
 _PRICE_OF_HARM = 0.05  # the loss that falling behind a baseline counts as, at least
 _WORST = 1e6
 
 
-class Stage(NamedTuple):
+class Step(NamedTuple):
     dropped: str  # the parameter; empty where numbers were only rounded
     setting: Setting
-    training: Floats
-    fresh: Floats
-    does_harm: bool = False  # it falls behind a baseline that the original keeps up with
 
 
 class Simplification(NamedTuple):
-    original: Stage
-    stages: list[Stage]
-    taken: int  # so many of them
+    result: Setting
+    taken: list[Step]
+    not_taken: list[Step]  # the next few
 
-    @property
-    def result(self) -> Stage:
-        return [self.original, *self.stages][self.taken]
+
+class Verdict(NamedTuple):
+    means: Floats  # of each objective
+    behind: float  # the share by which it falls behind a baseline that the original keeps up with
 
 
 def terms(setting: Setting) -> list[str]:
@@ -90,6 +88,8 @@ class Judge:
         original: Setting,
         baselines: Sequence[Setting],
     ) -> None:
+        self._arguments = (scoring, workers, original, baselines)
+        self._shops = shops
         self._evaluator = Evaluator(shops, scoring, Threads(workers))
         self._sample = Sample.of(shops)
         self._objectives = len(scoring.objectives)
@@ -98,34 +98,54 @@ class Judge:
         ours, *self._baselines = self._evaluator.by_shop([original, *baselines])
         self.original = mean_over_shops(ours)[: self._objectives]
         self._kept = (self._shortfalls(ours) <= 0) & self._guarded
+        self._verdicts = {original.spec: Verdict(self.original, 0)}
+
+    def on_a_sample(self) -> "Judge":
+        """Returns a quicker judge, which has only some of the shops unless they are few."""
+        sample = [self._shops[place] for place in sample_of(len(self._shops))]
+        return Judge(sample, *self._arguments) if sample else self
 
     def _shortfalls(self, ours: Floats) -> Floats:
         """Returns, for each baseline, the shortfall by book and that of the means alone."""
         views = (self._sample.by_instance, lambda rows: mean_over_shops(rows)[None])
         return np.array([shortfall(v(ours), v(other)) for other in self._baselines for v in views])
 
-    def _judged(self, outcome: ScoresOrError) -> tuple[Floats, float]:
+    def _judged(self, outcome: ScoresOrError) -> Verdict:
         if isinstance(outcome, InputError):
-            return _WORST * (np.abs(self.original) + 1), 0
+            return Verdict(_WORST * (np.abs(self.original) + 1), 0)
         behind = self._shortfalls(outcome)[self._kept].max(initial=0)
-        return mean_over_shops(outcome)[: self._objectives], behind
+        return Verdict(mean_over_shops(outcome)[: self._objectives], behind)
 
-    def verdict(self, setting: Setting) -> tuple[Floats, float]:
-        """Returns the setting's objectives, and the share by which it falls behind a baseline."""
-        ((_, outcome),) = self._evaluator.outcomes([setting])
-        return self._judged(outcome)
+    def _run(self, settings: Iterable[Setting]) -> None:
+        untried = {each.spec: each for each in settings if each.spec not in self._verdicts}
+        for setting, outcome in self._evaluator.outcomes(list(untried.values())):
+            self._verdicts[setting.spec] = self._judged(outcome)
+
+    def verdict(self, setting: Setting) -> Verdict:
+        self._run([setting])
+        return self._verdicts[setting.spec]
+
+    def accepts(self, setting: Setting, within: float) -> bool:
+        means, behind = self.verdict(setting)
+        return not behind and bool((change(means, self.original) <= within).all())
+
+    def loss(self, setting: Setting) -> float:
+        """Returns the largest relative loss in an objective, with a price for harm."""
+        means, behind = self.verdict(setting)
+        return change(means, self.original).max() + (behind > 0) * (_PRICE_OF_HARM + behind)
+
+    def losses(self, settings: Mapping[Key, Setting]) -> dict[Key, float]:
+        """Returns the settings' losses by their keys, the smallest first."""
+        self._run(settings.values())
+        losses = {key: self.loss(setting) for key, setting in settings.items()}
+        return dict(sorted(losses.items(), key=lambda item: item[1]))
 
     def outcomes(
         self, settings: Iterable[Setting], stop: Stop
     ) -> Iterator[tuple[Setting, ScoresOrError]]:
-        """Yields one objective for a search: the largest relative loss, and a price for harm."""
-        for setting, outcome in self._evaluator.outcomes(settings, stop):
-            means, behind = self._judged(outcome)
-            loss = change(means, self.original).max() + (behind > 0) * (_PRICE_OF_HARM + behind)
-            yield setting, np.array([[loss]])
-
-    def losses(self, settings: Sequence[Setting]) -> Floats:
-        return np.ravel([outcome for _, outcome in self.outcomes(settings, never)])
+        """Yields each setting's loss, as the one objective of a search."""
+        self._run(settings := list(settings))
+        return ((setting, np.array([[self.loss(setting)]])) for setting in settings)
 
 
 def simplified(
@@ -136,63 +156,103 @@ def simplified(
     seed: int,
     progress: Progress,
 ) -> Simplification:
-    """Simplifies step by step on the training shops. The fresh ones say how far to go.
+    """Simplifies step by step on the training shops. The fresh ones say how far to go."""
 
-    The figures are those of the first fresh judge.
-    """
-    original = Stage("", setting, training.original, fresh[0].original)
-    before = np.array([judge.original for judge in fresh])
-    stages: list[Stage] = []
-    taken = 0
-    for dropped, simpler in _path(setting, training, within / 4, seed):
-        trained, behind = training.verdict(simpler)
-        means, shortfalls = zip(*(judge.verdict(simpler) for judge in fresh), strict=True)
-        stages.append(Stage(dropped, simpler, trained, means[0], does_harm=any(shortfalls)))
-        progress("Simplifying", len(terms(setting)) - len(terms(simpler)), len(terms(setting)))
-        if not any(shortfalls) and (change(np.array(means), before) <= within).all():
-            taken = len(stages)
+    def passes(step: Step) -> bool:
+        return all(judge.accepts(step.setting, within) for judge in fresh)
+
+    def up_to_the_last_that_passes(steps: list[Step]) -> list[Step]:
+        return list(itertools.dropwhile(lambda step: not passes(step), reversed(steps)))[::-1]
+
+    steps: list[Step] = []
+    all_terms = len(terms(setting))
+    path = _Path(training, within, seed)
+    for more in path.steps_from(setting):
+        steps += more
+        progress("Simplifying", all_terms - len(terms(steps[-1].setting)), all_terms)
         # A few steps can fail on the fresh shops by chance, so the training ones must agree.
-        is_too_far = behind or (change(trained, original.training) > within).any()
-        if is_too_far and len(stages) >= taken + _STEPS_BEYOND:
+        is_too_far = len(steps) >= _STEPS_BEYOND and not training.accepts(steps[-1].setting, within)
+        if is_too_far and not any(map(passes, reversed(steps[-_STEPS_BEYOND:]))):
             break
-    progress("Simplifying", len(terms(setting)), len(terms(setting)))
-    return Simplification(original, stages[: taken + _STEPS_BEYOND], taken)
+    taken = up_to_the_last_that_passes(steps)
+    not_taken = steps[len(taken) :][:_STEPS_BEYOND]
+    if taken:
+        taken += up_to_the_last_that_passes(path.roundings(taken[-1].setting))[-1:]
+    progress("Simplifying", all_terms, all_terms)
+    return Simplification(taken[-1].setting if taken else setting, taken, not_taken)
 
 
-def _path(setting: Setting, judge: Judge, free: float, seed: int) -> Iterator[tuple[str, Setting]]:
-    """Yields ever simpler settings. Terms that have no effect in these shops go first."""
-    for key in terms(setting):
-        if key in _drops(setting) and judge.losses([_without(setting, key)])[0] == 0:
-            setting = _without(setting, key)
-            yield key, setting
-    setting = _rounded(setting, judge, free)
-    yield "", setting
-    while _drops(setting):
-        dropped, setting = _cheapest_drop(setting, judge, free, seed + len(terms(setting)))
-        setting = _rounded(setting, judge, free)
-        yield dropped, setting
+class _Path:
+    """Finds ever simpler settings. Trials run on a sample, and only the best on all shops."""
+
+    def __init__(self, judge: Judge, within: float, seed: int) -> None:
+        self._judge = judge
+        self._sample = judge.on_a_sample()
+        self._within = within
+        self._free = within / 2  # a loss that is not worth tuning again
+        self._seed = seed
+
+    def steps_from(self, setting: Setting) -> Iterator[list[Step]]:
+        """Yields one or more steps at a time. Terms that have no effect in these shops go first."""
+        idle = [key for key, loss in self._sample.losses(_drops(setting)).items() if loss == 0]
+        steps = self._longest_start(_chain(setting, idle, _without), 0)
+        steps.append(Step("", _to_two_digits(steps[-1].setting if steps else setting)))
+        yield steps
+        while drops := _drops(setting := steps[-1].setting):
+            losses = self._sample.losses(drops)
+            cheap = [key for key in losses if losses[key] <= self._within]
+            steps = self._longest_start(_chain(setting, cheap, _without), self._free)
+            finalists = {key: drops[key] for key in list(losses)[:_FINALISTS]}
+            yield (steps := steps or [self._cheapest_drop(setting, finalists)])
+
+    def roundings(self, setting: Setting) -> list[Step]:
+        """Returns steps that each round one more number to one digit, at little or no loss."""
+        limit = max(self._judge.loss(setting), self._free)
+        steps = []
+        for key in terms(setting):
+            rounded = _to_digits(setting, key, 1)
+            if rounded != setting and rounded.is_allowed and self._judge.loss(rounded) <= limit:
+                steps.append(Step("", setting := rounded))
+        return steps
+
+    def _longest_start(self, steps: list[Step], limit: float) -> list[Step]:
+        """Returns all the steps, or the first half, quarter and so on, to stay within the limit."""
+        counts = [len(steps) >> halvings for halvings in range(len(steps).bit_length())]
+        losses = self._judge.losses({count: steps[count - 1].setting for count in counts})
+        return steps[: max((count for count in counts if losses[count] <= limit), default=0)]
+
+    def _cheapest_drop(self, setting: Setting, options: dict[str, Setting]) -> Step:
+        """Returns the option that costs least, with the other terms tuned again if need be."""
+        losses = self._judge.losses(options)
+        for_columns = {key: _PRICE_OF_A_COLUMN * _columns(each) for key, each in options.items()}
+
+        cheapest = min(options, key=lambda key: losses[key] + for_columns[key])
+        simpler = options[cheapest]
+        if losses[cheapest] > self._free:
+            simpler = self._tuned_again(simpler, self._sample, _ON_THE_SAMPLE)
+        # The sample is too noisy for fine tuning, which is worth its time only at the tolerance.
+        if self._judge.loss(setting) <= self._within < self._judge.loss(simpler):
+            simpler = self._tuned_again(simpler, self._judge, _ON_ALL)
+        return Step(cheapest, simpler)
+
+    def _tuned_again(self, setting: Setting, judge: Judge, evaluations: int) -> Setting:
+        space = _space_around(setting)
+        if not space.axes:
+            return setting
+        archive = Archive(Goal(["loss"]))
+        seed = self._seed + len(terms(setting))
+        search = SurrogateSearch([space], archive.goal, _POPULATION, seed, [setting])
+        stopping = Stopping(Budget(min(evaluations, 20 * len(space.axes)), 1), TimeLimit(None), [])
+        tried = {
+            each.spec: parse_spec(each.spec, {setting.rule.name: setting.rule})
+            for each in run_search(search, [setting], judge, archive, stopping)
+        }
+        best = list(judge.losses(tried))[:_FINALISTS]
+        finalists = dict(enumerate([setting, *(_to_two_digits(tried[spec]) for spec in best)]))
+        return finalists[next(iter(self._judge.losses(finalists)))]
 
 
-def _cheapest_drop(setting: Setting, judge: Judge, free: float, seed: int) -> tuple[str, Setting]:
-    """Returns the term that costs least to drop, and the setting tuned again without it."""
-    options = _drops(setting)
-    for_columns = {key: _PRICE_OF_A_COLUMN * _columns(option) for key, option in options.items()}
-    losses = dict(zip(options, judge.losses(list(options.values())), strict=True))
-
-    def cost(key: str) -> float:
-        return losses[key] + for_columns[key]
-
-    for key in sorted(options, key=cost)[:_DROPS_RETUNED]:
-        if losses[key] > free:
-            options[key] = _tuned_again(options[key], judge, seed)
-            (losses[key],) = judge.losses([options[key]])
-        if losses[key] <= free:
-            break
-    cheapest = min(options, key=cost)
-    return cheapest, options[cheapest]
-
-
-def _tuned_again(setting: Setting, judge: Judge, seed: int) -> Setting:
+def _space_around(setting: Setting) -> Space:
     bounds: dict[str, Bounds] = {key: (value, value) for key, value in setting.by_name.items()}
     for axis in Space(setting.rule, {}).axes:
         value = setting.by_name[axis.name]
@@ -202,36 +262,31 @@ def _tuned_again(setting: Setting, judge: Judge, seed: int) -> Setting:
                 axis.value(min(max(gene + way, 0), 1)) for way in (-_LARGEST_MOVE, _LARGEST_MOVE)
             )
             bounds[axis.name] = (min(low, value), max(high, value))
-    space = Space(setting.rule, bounds)
-    archive = Archive(Goal(["loss"]))
-    search = SurrogateSearch([space], archive.goal, _POPULATION, seed, [setting])
-    stopping = Stopping(Budget(min(_EVALUATIONS, 20 * len(space.axes)), 1), TimeLimit(None), [])
-    for _ in run_search(search, [setting], judge, archive, stopping):
-        pass
-    return parse_spec(archive.front()[0].spec, {setting.rule.name: setting.rule})
+    return Space(setting.rule, bounds)
 
 
-def _rounded(setting: Setting, judge: Judge, free: float) -> Setting:
-    """Rounds each number to one digit, or to two if one would cost more than `free`."""
-    (now,) = judge.losses([setting])
-    for key in terms(setting):
-        value = setting.by_name[key]
-        rounder = dict.fromkeys(float(f"{value:.{digits}g}") for digits in (1, 2))
-        if next(iter(rounder)) == value:
-            continue
-        rounded = (_with(setting, key, number) for number in rounder)
-        options = [option for option in rounded if option.is_allowed] or [setting]
-        losses = judge.losses(options)
-        place = 0 if losses[0] <= max(now, free) else -1
-        setting = options[place]
-        now = losses[place]
-    return setting
+def _chain(setting: Setting, keys: Iterable[str], edit: _Edit) -> list[Step]:
+    """Returns a step for each of these terms in turn, as far as the rule allows that."""
+    steps = []
+    for key in keys:
+        if key in terms(setting) and (edited := edit(setting, key)).is_allowed:
+            steps.append(Step(key, setting := edited))
+    return steps
 
 
 def _drops(setting: Setting) -> dict[str, Setting]:
     """Returns the setting without each term, as far as the rule allows that."""
     options = {key: _without(setting, key) for key in terms(setting)}
     return {key: option for key, option in options.items() if option.is_allowed}
+
+
+def _to_two_digits(setting: Setting) -> Setting:
+    steps = _chain(setting, terms(setting), functools.partial(_to_digits, digits=2))
+    return steps[-1].setting if steps else setting
+
+
+def _to_digits(setting: Setting, key: str, digits: int) -> Setting:
+    return _with(setting, key, float(f"{setting.by_name[key]:.{digits}g}"))
 
 
 def _without(setting: Setting, key: str) -> Setting:
