@@ -43,7 +43,7 @@ _MEASURES: dict[str, Callable[..., float]] = {
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--evaluations", type=int, default=70, metavar="N", help="(default: %(default)s a cell)")
+    add("--evaluations", type=int, metavar="N", help="(default: 70, and 210 for the worst case)")
     add("--training", type=int, default=24, metavar="N", help="shops (default: %(default)s)")
     add("--replications", type=int, default=400, metavar="N", help="(default: %(default)s)")
     add("--objective", action="append", choices=list(_MEASURES), help="(default: all)")
@@ -74,7 +74,8 @@ def _cell(args: Namespace, load: float, objective: str) -> dict[str, Any]:
         training,
         rules="TOLL",
         ranges={f"TOLL.{key}": ends for key, ends in ranges.items()},
-        evaluations=args.evaluations,
+        # The worst case is that of one job in each shop, which a search learns from more slowly.
+        evaluations=args.evaluations or (210 if objective == "max_tardiness" else 70),
         seed=args.seed,
         holdout=tuner.generate(family, 1, args.seed + 1),  # the replications below are the test
         non_delay=args.non_delay,

@@ -19,6 +19,7 @@ from experiments.quality import (
 
 PARTS = {
     "future": future.measure,
+    "prices": future.with_and_without_prices,
     "replay": calibration.against_the_truth,
     "dates": dates.measure,
     "ecr": rules.against_ecr_ii,

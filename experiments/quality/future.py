@@ -13,7 +13,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import publish, tell
-from experiments.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL
+from experiments.factories import MACHINES, UNLIKE_ANY_FAMILY, USUAL, Factory
 from experiments.true_shop import NOW, SHIFT, SINCE, dated, export, history, invented
 from tuner.model.families import FAMILIES
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES
@@ -57,11 +57,15 @@ def with_a_record(seed: int) -> Case:
 def without_a_record() -> Iterator[Case]:
     """Yields small exports, by turns of 150 orders, of open steps, and of whole open orders."""
     for number, factory in enumerate((USUAL | UNLIKE_ANY_FAMILY).values()):
-        later = [factory.shop(factory.orders(_ORDERS, 100 + n)) for n in range(_STRETCHES)]
         table = factory.orders(150, 1)
         if number % 3:
             table = factory.open_orders(2, with_history=number % 3 == 2)
-        yield Case("no record", factory.shop(table), "EDD", "EDD", later, {"noise": 0.1})
+        yield _without_a_record(factory, table)
+
+
+def _without_a_record(factory: Factory, table: pd.DataFrame) -> Case:
+    later = [factory.shop(factory.orders(_ORDERS, 100 + n)) for n in range(_STRETCHES)]
+    return Case("no record", factory.shop(table), "EDD", "EDD", later, {"noise": 0.1})
 
 
 def measure(args: Namespace, seeds: range = range(8)) -> pd.DataFrame:
@@ -70,6 +74,20 @@ def measure(args: Namespace, seeds: range = range(8)) -> pd.DataFrame:
     publish(runs, "future_by_shop", args.out)
     by_kind = runs.groupby("kind", sort=False)
     return by_kind.mean().join(by_kind[_FIGURES].max(), rsuffix="_worst").reset_index()
+
+
+def with_and_without_prices(args: Namespace) -> pd.DataFrame:
+    """Returns `balanced` over EDD for TOLL and for SCOUT, where bottlenecks are nearly equal."""
+    rows = []
+    for seed in range(11, 11 + args.seeds):
+        factory = Factory(seed, 0.93, others=(0.8, 1))
+        case = _without_a_record(factory, factory.orders(300, 1))
+        for rule in ("TOLL", "SCOUT"):
+            tell(f"{rule} in factory {seed}")
+            result = tuner.evolve(case.export, baseline="EDD", rules=rule, evaluations=100)
+            today, ours = on_later_orders(case, ["EDD", result.presets["balanced"].rule])
+            rows.append({"rule": rule, **dict(zip(DEFAULT_OBJECTIVES, ours / today, strict=False))})
+    return pd.DataFrame(rows).groupby("rule").mean().reset_index()
 
 
 def _row(case: Case) -> dict[str, Any]:

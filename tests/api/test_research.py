@@ -60,7 +60,7 @@ def test_an_own_objective_sees_what_a_built_in_one_does(warm_up):
     ("function", "message"),
     [
         (lambda jobs: jobs.slack, r"test_research.py, line \d+: the objective bad raised Attr"),
-        (lambda jobs: np.nan, "bad gave NaN in dynamic-001, under FIFO"),
+        (lambda jobs: np.nan, "bad gave NaN in dynamic-001, under ECR-II"),
         (lambda jobs: np.inf, "gave inf"),
         (lambda jobs: jobs.due, "gave an array"),
         (lambda jobs: None, "gave None"),
@@ -103,7 +103,7 @@ def test_one_own_objective_through_the_commands(cli):
     result = tuner.load_run("run")
     (best,) = result.front.itertuples()
     assert best.lateness == result.evaluations.lateness.min() < 0
-    assert result.presets["least-lateness"].rule == result.presets["balanced"].rule == best.rule
+    assert result.presets["least-lateness"].rule == best.rule
     assert best.rule in cli("pick", "run", "--limit", "lateness=-1", "--save", "mine")
     cli("report", "run")
     page = Path("run/report.html").read_text("utf-8")
@@ -142,7 +142,7 @@ def test_the_textbook_search_has_a_fixed_population_and_resumes(cli):
 
 def test_parameters_are_columns(result):
     table = result.parameters("ecr-ii")
-    keys = ["k", "u", "from_now", "reduction", "hold-for", "hold-price"]
+    keys = ["k", "u", "from_now", "reduction"]
     assert list(table) == [*keys, *result.objectives]
     for place, row in table.iterrows():
         tried = result.evaluations.loc[place]
@@ -178,13 +178,13 @@ def test_paired_tests(cli):
 
 def test_a_problem_gives_the_numbers_of_its_specs():
     problem = tuner.Problem(SHOPS, "ECR-II", ["makespan", weighted], warm_up=5)
-    assert (problem.names, problem.bounds) == (["k", "u", "from_now"], [(1, 6), (0, 4), (0, 1)])
-    points = np.random.default_rng(0).uniform(*np.transpose(problem.bounds), (9, 3))
+    assert (problem.names, problem.bounds) == (["k", "u"], [(1, 6), (0, 4)])
+    points = np.random.default_rng(0).uniform(*np.transpose(problem.bounds), (9, 2))
     specs = [problem.spec(point) for point in points]
     table = tuner.compare(SHOPS, specs, objectives=["makespan", weighted], warm_up=5)
     assert np.array_equal(problem.evaluate(points), table[problem.objectives])
     assert tuner.Problem(SHOPS, "atc:c=2").spec([3.25]) == "ATC:k_a=3.25,c=2"
-    for bad, message in (([[1, 2]], "each of k, u, from_now"), ([np.nan, 1, 0], "k of ECR-II")):
+    for bad, message in (([[1, 2, 0]], "each of k, u"), ([np.nan, 1], "k of ECR-II")):
         with pytest.raises(InputError, match=message):
             problem.evaluate(bad)
     with pytest.raises(InputError, match="no parameter"):

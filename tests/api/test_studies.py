@@ -113,5 +113,5 @@ def test_recipes_with_one_seed_count_as_one_sample():
 
 def test_a_rule_is_named_by_itself_and_a_better_untuned_one_is_told():
     longest = rule("LONGEST", c=Parameter(1, 1, 2))(lambda job, c: -c * job.p)
-    result = tuner.evolve(RECIPE, rules=longest, non_delay=True, **QUICK)
+    result = tuner.evolve(RECIPE, rules=longest, non_delay=True, baseline="LONGEST", **QUICK)
     assert "beats the recommendation" in " ".join(warnings_in_words(run_of(result)))

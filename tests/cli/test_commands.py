@@ -215,7 +215,7 @@ def test_a_mistyped_flag_gets_the_nearest_one_alone(cli):
 @pytest.mark.parametrize(
     ("shop", "most"),
     [
-        ((), 24),
+        ((), 30),
         (
             (
                 ROOT / "examples/history.csv",
@@ -233,14 +233,24 @@ def test_evolve_answers_on_one_screen(cli, no_pictures, shop, most):
     *lines, command = said.splitlines()
     assert len(lines) < most
     assert max(map(len, lines)) <= 100
-    for words in (
-        "ECR-II tuned",
-        "ECR-II as published",
-        f"Against today's rule, {'EDD' if shop else 'FIFO'}",  # the record shows EDD
-        "95 %",
-        "It is ",
-    ):
-        assert words in said
+    names = [line.split("  ")[0] for line in lines]
+    if shop:  # whose record shows EDD
+        assert names.index("balanced") < names.index("ECR-II tuned") < names.index("today's rule")
+        assert "today's rule, EDD" in said
+    else:
+        first = names.index("ECR-II as published")
+        assert names[first + 1 : first + 7] == [
+            "ECR-II",
+            "ODD",
+            "MOD",
+            "COVERT",
+            "ATC",
+            "PT+PW+ODD",
+        ]
+        assert first < names.index("Our presets") < names.index("balanced")
+        assert "k_a=" in lines[first + 5]
+        assert "Against ECR-II as published" in " ".join(said.split())
+        assert "FIFO" not in said
     assert command.startswith("  python -m tuner schedule ")
     assert "Columns" not in said
 

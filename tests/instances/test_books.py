@@ -37,7 +37,9 @@ def load_of(book):
 
 def test_the_fresh_books_are_like_the_training_books_and_none_of_them():
     split = drawn(FACTORY.shop(EXPORT))
-    assert routes(split.training) == routes(split.holdout) == routes([FACTORY.shop(EXPORT)])
+    trained, held, own = map(routes, (split.training, split.holdout, [FACTORY.shop(EXPORT)]))
+    assert trained | held == own
+    assert len(trained & held) > 0.95 * len(own)
     assert {len(book.jobs) for book in split.training} == {len(b.jobs) for b in split.holdout}
     prints = [book.fingerprint for book in split.training + split.holdout]
     assert len(set(prints)) == len(prints)

@@ -62,7 +62,7 @@ def test_a_config_file_holds_it_and_the_baseline(cli):
     assert "80 % of its picks" in cli("compare", *shop, "--rule", "EDD")
     cli("evolve", *shop, "--rules", "ATC", "--evaluations", 12, "--out", "run")
     run = Path("run/run.json").read_text()
-    assert '"baseline": "EDD"' in run
+    assert tuner.load_presets("run")["balanced"].origin["baseline"] == "EDD"
     assert "80 % of its picks" in run
 
 

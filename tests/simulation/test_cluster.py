@@ -67,8 +67,8 @@ def test_the_front_equals_the_local_one_though_a_worker_is_killed(
     (tmp_path / "mine.py").write_text(PLUGIN + SPREAD)
     options = {"rules": "MINE,BLEND,ECR-II", "plugins": tmp_path / "mine.py", "evaluations": 200}
     options |= {"objectives": "tardy_rate,spread", "warm_up": 3}
-    sent, parcel = [], cluster._Parcel.__init__
-    monkeypatch.setattr(cluster._Parcel, "__init__", lambda p, c: sent.append(c) or parcel(p, c))
+    sent, parcel = [], cluster._Payload.__init__
+    monkeypatch.setattr(cluster._Payload, "__init__", lambda p, c: sent.append(c) or parcel(p, c))
     small_shops = [*small_shops, *tuner.generate("plant", 1)]
     first, _ = dask.workers(2)
     remote = tuner.evolve(small_shops, cluster=dask.address, progress=kill_at(65, first), **options)
@@ -100,7 +100,7 @@ def test_a_task_that_kills_worker_after_worker_gives_a_message(
     dask.workers(5)
     options = {"rules": "EDD", "out": tmp_path / "run"}
     with monkeypatch.context() as patch:
-        patch.setattr(cluster, "_work", lambda *_: __import__("os")._exit(1))
+        patch.setattr(cluster, "_run_tasks", lambda *_: __import__("os")._exit(1))
         with pytest.raises(tuner.InputError, match=r"kept dying.*resume=True"):
             tuner.evolve(small_shops, cluster=dask.address, **options)
     assert len(tuner.evolve(small_shops, cluster=dask.address, resume=True, **options).front) == 1
@@ -110,7 +110,7 @@ def test_a_worker_that_never_answers_gives_a_message(dask, small_shops, monkeypa
     dask.workers(1)
     tuner.evolve(small_shops, rules="EDD", cluster=dask.address)  # so the worker has loaded it all
     monkeypatch.setattr(cluster, "STALL_SECONDS", 3)
-    monkeypatch.setattr(cluster, "_work", lambda *_: __import__("time").sleep(600))
+    monkeypatch.setattr(cluster, "_run_tasks", lambda *_: __import__("time").sleep(600))
     with pytest.raises(tuner.InputError, match="finished no task"):
         tuner.evolve(small_shops, rules="EDD", cluster=dask.address)
 

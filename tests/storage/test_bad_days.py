@@ -65,8 +65,8 @@ def test_after_an_upgrade_the_stored_settings_are_scored_again(cli, shop_folder)
     assert "scored again" not in cli(*command, 100)
     right, saved = tuner.load_run("run").evaluations, read_checkpoint(Path("run"))
     halved = [each._replace(scores=tuple(s / 2 for s in each.scores)) for each in saved.evaluations]
-    older = saved._replace(
-        options=dataclasses.replace(saved.settings, scored_by="0.1.5"), evaluations=halved
+    older = dataclasses.replace(
+        saved, settings=dataclasses.replace(saved.settings, scored_by="0.1.5"), evaluations=halved
     )
     Path("run/checkpoint.json").write_bytes(checkpoint_bytes(older))
     own = {"rule": "SPT", "training": {"tardy_rate": 0.0}}

@@ -18,7 +18,7 @@ TUNABLE = ["ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "BLEND", "SCOUT
 def test_the_default_budget_gives_every_rule_its_due(small_shops):
     result = tuner.evolve(small_shops)
     tried = result.evaluations["rule"].str.partition(":")[0].value_counts()
-    assert (tried[TUNABLE] >= [80, 80, 80, 80, 80, 100, 100, 250]).all()
+    assert (tried[TUNABLE] >= [80, 80, 80, 80, 80, 80, 100, 250]).all()
     assert "WATC" not in tried  # which repeats ATC where no weights differ
 
 

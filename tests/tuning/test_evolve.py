@@ -33,7 +33,7 @@ def test_the_front_is_the_non_dominated_set_of_everything(result):
 @pytest.mark.slow
 def test_every_tunable_rule_goes_on_being_tuned(small_shops):
     late = tuner.evolve(small_shops, evaluations=1000).evaluations["rule"][300:]
-    tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "WATC", "BLEND", "SCOUT"}
+    tunable = {"ODD", "MOD", "COVERT", "ATC", "PT+PW+ODD", "ECR-II", "BLEND", "SCOUT"}
     assert {spec.partition(":")[0] for spec in late} == tunable
 
 

@@ -9,6 +9,8 @@ import pytest
 import tuner
 from experiments.factories import Factory
 from tuner.model.groups import weight_groups
+from tuner.output.front.behaviour import no_longer_seen
+from tuner.tuning.presets import setting_for
 from tuner.tuning.result import run_of
 from tuner.tuning.safeguard import shortfall, surely_better
 
@@ -96,6 +98,13 @@ def test_a_limit_that_only_a_harmful_setting_meets_does_not_move_balanced(export
 def test_a_setting_is_compared_book_by_book(ours, keeps_up, is_better):
     ours, theirs = np.c_[ours], np.c_[[10.0, 20, 30, 40]]
     assert (shortfall(ours, theirs) <= 0, surely_better(ours, theirs)) == (keeps_up, is_better)
+
+
+def test_what_a_simpler_rule_no_longer_sees_is_said_in_words():
+    before, after = (setting_for(spec, ()) for spec in ("SCOUT", "SCOUT:v=0,h=0,x=0"))
+    unseen = ["set-ups", "the orders' weights", "the queue at the centre after the next"]
+    assert no_longer_seen(before, after, set()) == unseen
+    assert no_longer_seen(before, after, {"setup"}) == unseen[1:]
 
 
 def test_many_weights_fall_into_bands_with_the_least_alone():

@@ -2,6 +2,7 @@
 
 import math
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,9 +103,11 @@ class Problem:
         )
         if not given:
             raise InputError("there is no shop to tune on")
-        holds = {} if non_delay else {f"{name}.hold-for": POLICIES["hold-for"].bounds}
+        usual: dict[str, Any] = {f"{name}.weight-first": 0}
+        if not non_delay:
+            usual[f"{name}.hold-for"] = POLICIES["hold-for"].bounds
         (self._space,) = make_spaces(
-            known, [name], {**holds, **(ranges or {}), **fixed}, given, non_delay=non_delay
+            known, [name], {**usual, **(ranges or {}), **fixed}, given, non_delay=non_delay
         )
         if not self._space.axes:
             raise InputError(f"{spec} has no parameter to tune on these shops")

@@ -12,7 +12,6 @@ from tuner.common.notes import Cure, Question, Refusal, cause_of
 from tuner.common.wording import shell_words
 from tuner.reading.config import as_arguments, as_list, on_top_of, resolve
 from tuner.reading.fields.declarations import FIELDS, MOMENT, RUN_TIMES, SPAN
-from tuner.reading.fields.headers import fields_named, meanings
 
 if TYPE_CHECKING:
     from tuner.model.origin import Reading
@@ -76,6 +75,7 @@ def answered(args: Namespace, options: Options) -> Options:
 
 
 def _read(args: Namespace, options: Any) -> _State:
+    from tuner.reading.fields.headers import meanings
     from tuner.reading.plausibility import unit_question
     from tuner.reading.sources import doubts_about, read_despite_doubts
 
@@ -157,6 +157,7 @@ def _line_to_change(state: _State, *, can_undo: bool) -> str:
 def _changed(options: Options, columns: Sequence["Reading"], place: int) -> Options:
     """Asks what a column is, and returns the options that say so."""
     from tuner.reading.cells.units import SECONDS
+    from tuner.reading.fields.headers import fields_named
     from tuner.reading.plausibility import in_unit
 
     column = columns[place]

@@ -73,7 +73,12 @@ def run(args: Namespace) -> None:
     }
     rows = [(title, list(scores.values()), "") for title, scores in figures.items()]
     print_scores(list(simple.training), time_unit(shops), rows)
-    _print_rule(setting_for(simple, args.plugin), setting_for(rule, args.plugin), simple)
+    has = {
+        "weight": any(shop.weight.min() < shop.weight.max() for shop in shops),
+        "setup": any(shop.has_changeovers for shop in shops),
+    }
+    absent = {symbol for symbol, is_there in has.items() if not is_there}
+    _print_rule(setting_for(simple, args.plugin), setting_for(rule, args.plugin), simple, absent)
     _print_further_steps(simple)
     print(f"\n{simple.rule}\n")
     if args.save is not None:
@@ -84,7 +89,7 @@ def run(args: Namespace) -> None:
         print(" ", shell_words(["python", "-m", "tuner", "export", *words, *plugins]))
 
 
-def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None:
+def _print_rule(setting: "Setting", before: "Setting", simple: "Preset", absent: set[str]) -> None:
     from rules.parameter import as_text, words_of
     from rules.setting import parameters_of
     from tuner.output.front.behaviour import no_longer_seen, of_a_setting
@@ -92,9 +97,9 @@ def _print_rule(setting: "Setting", before: "Setting", simple: "Preset") -> None
 
     left = terms(setting)
     count = f"Of {len(terms(before))} terms, {len(left)} are left."
-    if unseen := no_longer_seen(before, setting):
+    if unseen := no_longer_seen(before, setting, absent):
         count += f" The rule no longer sees {listed(unseen, 'or')}."
-    say("", count, of_a_setting(setting), "")
+    say("", count, of_a_setting(setting, absent), "")
     declared = parameters_of(setting.rule)
     shown = [key for key, each in declared.items() if key in left or words_of(each)]
     print_table(
@@ -128,7 +133,7 @@ def _print_further_steps(simple: "Preset") -> None:
                 f"{100 * share:+z,.1f} %" if share < 100 else "far worse"
                 for share in step["change"]
             ),
-            "falls behind the baseline" if step["does_harm"] else "",
+            "worse than the baseline" if step["does_harm"] else "",
         ]
         for step in further
     ]

@@ -25,6 +25,7 @@ PARTS = ("training", "holdout")
 FEWEST_FOR_AN_INTERVAL = 15  # orders that books are drawn from
 _HELD_OUT_SHARE = 0.3
 _OPERATIONS_IN_SCENARIOS = 150_000  # a large book gets fewer scenarios by default
+_TRAINING_BOOKS = 20  # that are drawn at most, which is just enough for screening
 _FRESH_FOR_EACH = 2  # drawn books for each training book, as few settings run on them
 _BY_CHANCE = 0.02  # a share of orders in common that is not worth a word
 
@@ -170,6 +171,7 @@ def _for_the_future(split: Split, conditions: Conditions) -> Split:
     models = [OrderModel(shop, conditions.load, seed) for shop in split.training]
     names = _orders_to_draw_from(models, split.holdout)
     count = _how_many(conditions.scenarios, sum(model.operations + 1 for model in models))
+    count = conditions.scenarios or min(count, -(-_TRAINING_BOOKS // len(models)))
     how = Conditions(noise).describe(split.training)
 
     def books(count: int, stream: int, label: str) -> list[Shop]:

@@ -180,7 +180,7 @@ class Result:
         Examples
         --------
         >>> result = tuner.evolve("demirkol:count=6", rules="ATC", evaluations=80)
-        >>> result.pick({"tardy_rate": 0.97}, "max_tardiness", name="ours", rule="ATC").rule
+        >>> result.pick({"max_tardiness": 4000}, "tardy_rate", name="ours", rule="ATC").rule
         'ATC:...'
         """
         run = self._run

@@ -41,6 +41,9 @@ _SEEN = {
     "backlog_after": "the queue at the centre after the next",
     "crowd": "how crowded the shop is",
     "horizon": "the work ahead of the busiest centre",
+    "priced_work": "how busy the later centres are",
+    "backlog_ahead": "the queues at all later centres",
+    "feed": "which busy centre is about to run dry",
 }
 _NOTABLE = 0.1  # of the strongest preference
 _BEHIND = (-0.5, -2, -8, -32)  # slacks
@@ -76,15 +79,15 @@ def of_a_setting(setting: Setting, absent: Set[str] = frozenset()) -> str:
     return pick + _of_the_policies(setting.spec)
 
 
-def no_longer_seen(before: Setting, after: Setting) -> list[str]:
-    """Returns, in words, what one setting looks at and the other does not."""
+def no_longer_seen(before: Setting, after: Setting, absent: Set[str]) -> list[str]:
+    """Returns, in words, what only the first setting looks at, less the `absent` symbols."""
     seen, left = (
         {_SEEN.get(symbol, SYMBOLS[symbol].about) for symbol in symbols_used(setting)}
         | ({"jobs on their way"} if setting.holds else set())
         | ({_SEEN["weight"]} if setting.by_name["weight-first"] else set())
         for setting in (before, after)
     )
-    return sorted(seen - left)
+    return sorted(seen - left - {_SEEN[symbol] for symbol in absent})
 
 
 def _of_the_policies(spec: str) -> str:

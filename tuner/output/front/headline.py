@@ -1,5 +1,6 @@
 """The answer of a run, as both the screen and the report lead with it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from tuner.model.groups import Group
 from tuner.output.verdict import Gain, figure, gains, in_words, name_of
 from tuner.search.archive import rule_name
 from tuner.simulation.objectives import preset_of
+from tuner.tuning.gains import by_book
 from tuner.tuning.presets import RECOMMENDED
 from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
@@ -149,15 +151,30 @@ def answer(run: Run) -> str:
     baseline = Selection(run).best_baseline
     found = gains(run, ours, baseline)
     others = listed(name for spec, name in names.items() if spec != baseline)
-    sure = [gain for gain in found if gain.ends and not gain.within_noise and gain.gain]
-    intervals = listed(f"{gain.interval} in {name_of(run, gain.objective)}" for gain in sure[:1])
+    certainty = _certainty(run, ours, baseline, found)
+    if run.inputs.drawn:  # whose intervals are those of one more book, and not of the means
+        found = [replace(gain, ends=None) for gain in found]
     sentences = [
         f"Use {RECOMMENDED}, {origin(run)}.",
         f"Against {names[baseline]}, it {in_words(found, run.inputs.unit, partial(name_of, run))}.",
-        f"The gain's 95 % interval is {intervals}." if intervals else "",
+        certainty,
         f"It is nowhere worse than {others} either." if others else "",
     ]
     return " ".join(filter(None, sentences))
+
+
+def _certainty(run: Run, spec: str, baseline: str, found: list[Gain]) -> str:
+    """Returns how sure the gain in the first objective is, which the report has for all."""
+    ours, theirs = by_book(run, spec), by_book(run, baseline)
+    if ours is None or theirs is None or not found[0].ends:
+        return ""
+    name = name_of(run, found[0].objective)
+    if run.inputs.drawn:
+        wins = (ours[:, 0] < theirs[:, 0]).sum()
+        return f"It lowers {name} in {wins} of {len(ours)} books like yours."
+    if found[0].gain <= 0 or found[0].within_noise:
+        return ""
+    return f"The 95 % interval of its gain in {name} is {found[0].interval}."
 
 
 def trade_off(run: Run) -> str:
