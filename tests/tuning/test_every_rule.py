@@ -43,6 +43,8 @@ def test_a_users_preset_named_like_a_rules_best_is_kept(cli, shop_folder):
     cli(*command, "--evaluations", 60)
     assert tuner.load_presets("run")["best-ATC"].rule.startswith("ODD")
     assert "ATC" in cli("pick", "run", "--rule", "SCOUT", status=2)
+    cli("compare", shop_folder, "--presets", "run", "--name", "best-ODD", "--csv", "one.csv")
+    assert pd.read_csv("one.csv")["rule"].tolist() == [tuner.load_presets("run")["best-ODD"].rule]
 
 
 def test_the_best_untuned_is_among_defaults_and_shipped_presets(result):

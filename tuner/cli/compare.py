@@ -34,6 +34,7 @@ def declare(flags: Flags) -> None:
     help_ = "such as ECR-II:k=2,u=1; repeatable (default: every rule at its defaults)"
     add("--rule", action="append", default=[], metavar="SPEC", help=help_)
     add("--presets", metavar="FILE", help=shared.PRESETS_HELP)
+    add("--name", action="append", help="only this one of the presets; repeatable")
     shared.declare_plugin(flags)
     add("--objectives", metavar="NAME,...", help="(default: six on the screen, and all in files)")
     add("--csv", type=Path, metavar="FILE", help="also write the table, in full precision")
@@ -53,6 +54,7 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from rules.catalogue import catalogue
+    from rules.errors import choose
     from rules.setting import split_spec
     from tuner.api.compare import comparisons_of
     from tuner.cli.first_use import compiling_on_two_cores
@@ -61,7 +63,9 @@ def run(args: Namespace) -> None:
     from tuner.output.verdict import too_few_orders
     from tuner.reading.summary import time_unit
 
-    presets = shared.read_presets(args.presets)
+    stored = shared.read_presets(args.presets)
+    names = [choose("preset", name, stored) for name in args.name or ()] or stored
+    presets = {name: stored[name] for name in names}
     specs = [*args.rule, *(preset.rule for preset in presets.values())]
     write = _writers(args)
     sources = args.shops or [shared.DEFAULT_SHOP]
@@ -75,7 +79,7 @@ def run(args: Namespace) -> None:
             args.objectives,
             args.warm_up,
             args.cool_down,
-            presets.get(args.against, args.against),
+            stored.get(args.against, args.against),
             args.seed,
             args.workers,
             by=args.by,

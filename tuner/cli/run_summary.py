@@ -5,6 +5,7 @@ from tuner.output import verdict
 from tuner.output.front import headline
 from tuner.output.front.behaviour import behaviour_in_words
 from tuner.output.front.parameters import ranges_in_words
+from tuner.tuning.presets import BEST_OF
 from tuner.tuning.result import Result, run_of
 from tuner.tuning.run import Part, Run
 
@@ -15,6 +16,9 @@ def print_summary(result: Result, *, specs: bool, verbose: bool) -> None:
     say("", headline.basis(run))
     _print_table(run, shown, run.reported_part)
     say("", headline.answer(run), *filter(None, [headline.trade_off(run)]))
+    if run.inputs.is_benchmark and (tuned := list(headline.papers_rules(run))[1:]):
+        preset = BEST_OF + tuned[0]
+        say(f"Each tuned rule is a preset, such as {preset}: one point of its front in rules.png.")
     say(*map(str, verdict.limits_in_words(run, run.recommended, run.settings.limits)))
     if specs:
         print_specs(shown | {name: preset.rule for name, preset in result.presets.items()})

@@ -17,6 +17,7 @@ from tuner.search.surrogate import by_hypervolume_improvement
 _MIN_SHOPS, _MIN_SAMPLE = 20, 8
 _MANY_SHOPS = 64  # from this many shops on, which tend to be small or varied, a quarter is sampled
 _CONFIRMATIONS_AT_MINIMUM = 17  # once a rule has had its minimum of screenings
+_CONFIRMATIONS_OF_A_SURFACE = 38  # the same, where a front over two parameters is itself an answer
 # Screenings per confirmation: below the rule's minimum, beyond it, and in a long run.
 _EARLY_RATIO, _USUAL_RATIO, _LATE_RATIO = 16, 8, 3
 _LONG_RUN = 1000  # screenings of one rule beyond its minimum
@@ -47,7 +48,10 @@ class ScreenedSearch:
         seed: int,
         starts: Sequence[Setting],
         safe_goal: Callable[[], Goal] | None = None,
+        *,
+        own_fronts_matter: bool = False,
     ) -> None:
+        self._own_fronts_matter = own_fronts_matter
         self._spaces = [space for space in spaces if space.axes]
         self._seed = seed
         self._starts = {start.spec for start in starts}
@@ -106,7 +110,9 @@ class ScreenedSearch:
         if beyond < 0:
             return screened // _EARLY_RATIO
         usual, late = min(beyond, _LONG_RUN), max(beyond - _LONG_RUN, 0)
-        return _CONFIRMATIONS_AT_MINIMUM + usual // _USUAL_RATIO + late // _LATE_RATIO
+        is_surface = self._own_fronts_matter and space.own_axes == 2
+        first = _CONFIRMATIONS_OF_A_SURFACE if is_surface else _CONFIRMATIONS_AT_MINIMUM
+        return first + usual // _USUAL_RATIO + late // _LATE_RATIO
 
     def _estimates(self, tried: Sequence[Evaluation]) -> list[Evaluation]:
         """Maps a rule's scores on the sample to all shops: exact if confirmed, or else scaled."""

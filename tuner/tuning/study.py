@@ -114,7 +114,9 @@ class Study:
         given = (self.candidates.spaces, self.goal, population, seed, self.candidates.head_start)
         if name == TEXTBOOK:
             return TextbookSearch(*given)
-        return (ScreenedSearch if self.sample else SurrogateSearch)(*given, safe_goal)
+        if self.sample:  # on a benchmark, the paper's rules come first
+            return ScreenedSearch(*given, safe_goal, own_fronts_matter=self.inputs.is_benchmark)
+        return SurrogateSearch(*given, safe_goal)
 
     @property
     def untuned(self) -> list[Setting]:

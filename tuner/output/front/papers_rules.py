@@ -37,7 +37,7 @@ def rules_files(result: Result) -> dict[str, bytes]:
         _draw(run, axis, rule, key)
     figure.suptitle(
         f"The paper's rules. {plain(basis(run), 70)}. Lower is better.\nDots are a rule's own"
-        " front, squares its published settings but for the worst, and the ring its tuned preset."
+        " front, and the ring is its tuned preset. Squares are the paper grid's better ones."
         "\nThe colour runs from dark for a small value of the parameter to yellow for a large one.",
         y=1 - 0.1 / figure.get_figheight(),
         fontsize=10,
