@@ -35,7 +35,6 @@ def test_the_examples_run_and_print_what_is_shown(cli, capsys, monkeypatch, requ
         monkeypatch.setattr("tuner.tuning.study.EVALUATIONS_WITH_SCREENING", 100)
         monkeypatch.setattr("tuner.tuning.study.EVALUATIONS", 100)
         monkeypatch.setattr("tuner.instances.split._OPERATIONS_IN_SCENARIOS", 30_000)
-        monkeypatch.setattr("tuner.tuning.simplification._EVALUATIONS", 5)
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {"__name__": "__main__"}
     for language, code, shown in BLOCK.findall(TEXT[page]):
