@@ -35,6 +35,7 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.api.simplify import simplify
+    from tuner.model.groups import weights_differ
     from tuner.reading.summary import time_unit
     from tuner.storage.folder import add_preset
     from tuner.storage.presets import PRESETS, load_presets, shipped_family
@@ -74,7 +75,7 @@ def run(args: Namespace) -> None:
     rows = [(title, list(scores.values()), "") for title, scores in figures.items()]
     print_scores(list(simple.training), time_unit(shops), rows)
     has = {
-        "weight": any(shop.weight.min() < shop.weight.max() for shop in shops),
+        "weight": weights_differ(shops),
         "setup": any(shop.has_changeovers for shop in shops),
     }
     absent = {symbol for symbol, is_there in has.items() if not is_there}

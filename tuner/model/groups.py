@@ -42,6 +42,11 @@ class Group(NamedTuple):
 LARGEST_TENTH = Group()
 
 
+def weights_differ(shops: Sequence[Shop]) -> bool:
+    """Returns whether any one shop has jobs of different weights."""
+    return any(shop.weight.min() < shop.weight.max() for shop in shops)
+
+
 def weight_groups(shops: Sequence[Shop]) -> list[Group]:
     """Returns a group for each weight, the lightest first. There is none if weights are equal."""
     weights = np.sort(np.concatenate([shop.weight[shop.counted] for shop in shops]))

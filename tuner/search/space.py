@@ -21,6 +21,7 @@ from rules.setting import Setting, parameters_of, parse_spec
 from rules.toll import toll
 from tuner.common.types import Flags, Floats
 from tuner.common.wording import option
+from tuner.model.groups import weights_differ
 from tuner.model.shop import NONE, Shop
 
 Ranges: TypeAlias = Mapping[str, ArrayLike]
@@ -244,10 +245,6 @@ def make_spaces(
     return list(spaces.values())
 
 
-def _weights_differ(shops: Sequence[Shop]) -> bool:
-    return any(shop.weight.min() < shop.weight.max() for shop in shops)
-
-
 def _has_own_parameters(rule: Rule) -> bool:
     return any(parameter.low is not None for parameter in rule.parameters.values())
 
@@ -255,14 +252,14 @@ def _has_own_parameters(rule: Rule) -> bool:
 def rules_for(known: Mapping[str, Rule], shops: Sequence[Shop]) -> list[Rule]:
     """Returns the rules, less those that repeat others for want of set-ups, weights or arrivals."""
     repeats = [] if any(shop.has_changeovers for shop in shops) else list(FOR_SETUPS)
-    repeats += [] if _weights_differ(shops) else [watc]
+    repeats += [] if weights_differ(shops) else [watc]
     repeats += [] if any(shop.release.max() > 0 for shop in shops) else [toll]
     return [rule for rule in known.values() if rule not in repeats]
 
 
 def _idle_parameters(rule: Rule, shops: Sequence[Shop], *, named: bool) -> list[str]:
     """Returns the parameters that have no effect in these shops."""
-    weights = _weights_differ(shops)
+    weights = weights_differ(shops)
     setups = any(shop.has_changeovers for shop in shops)
     # The many rules that have nothing else to tune would take most of the budget.
     tunable = named or _has_own_parameters(rule)
