@@ -36,6 +36,8 @@ _ZEROS = re.compile(r"[0 ./:-]+")
 _PLACEHOLDER_YEARS = re.compile("0001|1753|1899|1900")
 _EPOCH = dt.datetime(1970, 1, 1)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+# A long record has few days and times of day, and is read again once it is calibrated.
+_remembered = functools.lru_cache(maxsize=2**18)
 
 
 class Moment(NamedTuple):
@@ -52,17 +54,22 @@ class _DateParts(NamedTuple):
     offset: dt.timedelta | None
 
     def date(self, order: str) -> dt.date | None:
-        year, month, day = (self.numbers[order.index(part)] for part in "ymd")
-        try:
-            century = 2000 if len(year) == 2 else 0
-            if len(year) in (2, 4):
-                return dt.date(int(year) + century, int(month), int(day))
-            return None
-        except ValueError:
-            return None
+        return _date(self.numbers, order)
 
     def dates(self) -> dict[str, dt.date]:
         return {order: date for order in self.orders if (date := self.date(order))}
+
+
+@_remembered
+def _date(numbers: tuple[str, ...], order: str) -> dt.date | None:
+    year, month, day = (numbers[order.index(part)] for part in "ymd")
+    try:
+        century = 2000 if len(year) == 2 else 0
+        if len(year) in (2, 4):
+            return dt.date(int(year) + century, int(month), int(day))
+        return None
+    except ValueError:
+        return None
 
 
 def _split_date(cell: Cell) -> _DateParts | None:
@@ -73,23 +80,22 @@ def _split_date(cell: Cell) -> _DateParts | None:
     return _split_text(str(cell))
 
 
-@functools.lru_cache(maxsize=2**16)  # a table with actual times is read again once calibrated
+@_remembered
 def _split_text(written: str) -> _DateParts | None:
     text = _WEEKDAY.sub("", " ".join(written.lower().split()))
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups()[:3])
         if compact[4]:
             text += f" {compact[4]}:{compact[5]}:{compact[6] or '00'}"
-    time = offset = None
-    if clock := _TIME.search(text):
-        text = text[: clock.start()]
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
-        if clock[4]:
-            hours = hours % 12 + (12 if clock[4] == "p" else 0)
-        time = dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
-        if max(minutes, seconds) > 59 or time > dt.timedelta(days=1):
-            return None
-        offset = _offset(clock[5])
+    clock = _TIME.search(text)
+    day = _split_day(text[: clock.start()] if clock else text)
+    time = _time_and_offset(*clock.groups()) if clock else (None, None)
+    return day and time and _DateParts(*day, *time)
+
+
+@_remembered
+def _split_day(text: str) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
+    """Returns the three numbers of a day, and the orders in which they may stand."""
     parts = re.split(r"[-/.,\s]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text).rstrip("."))
     if len(parts) == 1:  # 05MAR2027
         parts = re.findall(r"\d+|\D+", text)
@@ -102,7 +108,19 @@ def _split_text(written: str) -> _DateParts | None:
             orders = ("mdy",) if index == 0 else orders[:1]
     if not all(part.isdecimal() for part in parts):
         return None
-    return _DateParts(tuple(parts), orders, time, offset)
+    return tuple(parts), orders
+
+
+@_remembered
+def _time_and_offset(*groups: str | None) -> tuple[dt.timedelta, dt.timedelta | None] | None:
+    *numbers, half_of_the_day, offset = groups
+    hours, minutes, seconds = (int(number or 0) for number in numbers)
+    if half_of_the_day:
+        hours = hours % 12 + (12 if half_of_the_day == "p" else 0)
+    time = dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if max(minutes, seconds) > 59 or time > dt.timedelta(days=1):
+        return None
+    return time, _offset(offset)
 
 
 def _month(word: str) -> int | None:
@@ -182,7 +200,7 @@ class DateReader:
         """Returns a cell whose day and month could be swapped, or None if the order is clear."""
         if self.order is None:
             for cell, written in self._written.items():
-                if written and len(set(written.dates().values())) > 1:
+                if written and written.orders[1:] and len(set(written.dates().values())) > 1:
                     return cell
         return None
 

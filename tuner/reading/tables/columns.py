@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Column:
     computed: bool = False  # by a formula
     parts: tuple["Column", ...] = ()  # the table's columns that it was made from
 
-    @property
+    @cached_property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if not is_blank(cell)]
 
@@ -58,7 +59,9 @@ class Column:
         return np.array([bool(test(cell)) for cell in self.cells], bool)[self.codes]
 
     def as_field(self, field: str, optional: bool = False) -> "Column":
-        return replace(self, field=field, optional=optional, parts=self.parts or (self,))
+        column = replace(self, field=field, optional=optional, parts=self.parts or (self,))
+        vars(column)["filled"] = self.filled  # a table's fields are worked out many times
+        return column
 
     def take(self, rows: Selection) -> "Column":
         """Returns the column of the selected rows, without the cells that only other rows hold."""
