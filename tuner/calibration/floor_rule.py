@@ -12,10 +12,11 @@ from tuner.calibration.timeline import Timeline, capacity
 from tuner.common.types import Flags, Floats
 from tuner.model.shop import UNLIMITED
 from tuner.simulation.engine import audit
-from tuner.simulation.engine.entry import NO_LOG, workspace
+from tuner.simulation.engine.entry import NO_LOG, engine, workspace
 from tuner.simulation.engine.state import NONE
 from tuner.simulation.engine.tables import Records, joined, table
 from tuner.simulation.packing.shops import pack
+from tuner.simulation.simulator import kind_of
 
 PLAINEST = ("FIFO", "EDD", "SPT")  # of rules that explain the picks equally well
 _MIN_ADHERENCE = 0.25  # below it, the floor follows none of the rules
@@ -115,6 +116,7 @@ class Auditor:
     def __init__(self, timeline: Timeline, since: float, settings: Sequence[Setting]) -> None:
         self._timeline = timeline
         self._packed = pack([timeline.shop], detailed=True, tick=timeline.tick)
+        engine(kind_of(self._packed))  # first, as another process may compile the rest meanwhile
         (self._scale,) = self._packed.shops["scale"]
         self._events, self._rows = _playback(timeline, since, self._scale)
         self._space = workspace(self._packed)

@@ -6,16 +6,24 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
+from rules.catalogue import BUILT_IN
 from rules.compiled.internals import event
+from rules.listed import listed
 from tuner.simulation import engine
 from tuner.simulation.evaluation import Threads
 
-_FILL_THE_CACHE = """import sys
+_AUDIT = "the audit"
+_FILL_THE_CACHE = f"""import sys
 from rules.catalogue import BUILT_IN
 from rules.definition import compiled
 from rules.listed import listed
-known = {rule.name: rule for rule in (*BUILT_IN, listed)}
+if {_AUDIT!r} in sys.argv:
+    from tuner.simulation.engine.audit import player
+    player()
+known = {{rule.name: rule for rule in (*BUILT_IN, listed)}}
 for name in filter(known.get, sys.argv[1:]): compiled(known[name])"""
+# A record is audited under every rule, and whoever has one will want lists too.
+FOR_A_RECORD = (listed.name, *(rule.name for rule in BUILT_IN), _AUDIT)
 
 
 class _Helper(event.Listener):

@@ -33,6 +33,7 @@ def declare(flags: Flags) -> None:
 
 def run(args: Namespace) -> None:
     from tuner.api.promise import promises_for
+    from tuner.cli.first_use import FOR_A_RECORD, compiling_on_two_cores
     from tuner.output.schedule.words import overload, what_is_assumed
     from tuner.scheduling.promises import USUAL_CHANCES
 
@@ -41,17 +42,18 @@ def run(args: Namespace) -> None:
     options = shared.read_options(args)
     write = args.csv and one_file("promise", args.csv, _is_own, shared.inputs(args))
     floor = shared.keywords(args, shared.RISK)
-    found = promises_for(
-        args.shop,
-        rule,
-        args.order,
-        args.chance,
-        args.plugin,
-        args.seed,
-        args.workers,
-        options,
-        **floor,
-    )
+    with compiling_on_two_cores(args.workers, FOR_A_RECORD):
+        found = promises_for(
+            args.shop,
+            rule,
+            args.order,
+            args.chance,
+            args.plugin,
+            args.seed,
+            args.workers,
+            options,
+            **floor,
+        )
     analysis = found.analysis
     shop = analysis.timetable.shop
     shared.tell([shop], "", verbose=args.verbose)

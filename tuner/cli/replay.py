@@ -35,10 +35,9 @@ def declare(flags: Flags) -> None:
 
 
 def run(args: Namespace) -> None:
-    from rules.catalogue import catalogue
     from tuner.api.replay import findings_of, replay
     from tuner.calibration.findings import ACTUAL, MODEL
-    from tuner.cli.first_use import compiling_on_two_cores
+    from tuner.cli.first_use import FOR_A_RECORD, compiling_on_two_cores
     from tuner.common.notes import Caution
     from tuner.common.wording import counted, shell_words
     from tuner.output.replay import ranking, words
@@ -47,7 +46,7 @@ def run(args: Namespace) -> None:
 
     rules = {spec: spec for spec in args.rule} | (shared.read_presets(args.presets))
     out = args.out or shared.folder_for("replays", args.shop)
-    with compiling_on_two_cores(args.workers, catalogue()):
+    with compiling_on_two_cores(args.workers, FOR_A_RECORD):
         result = replay(
             args.shop,
             rules or None,

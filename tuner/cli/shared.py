@@ -197,14 +197,13 @@ def read_and_tell(
     sources: Sequence[str], args: Namespace, options: dict[str, Any], *, record: bool = True
 ) -> list["Shop"]:
     """Reads the shops and says what they are. With `record`, their record calibrates them."""
-    from rules.catalogue import catalogue
     from tuner.api.record import calibrated
     from tuner.api.shops import read_for
-    from tuner.cli.first_use import compiling_on_two_cores
+    from tuner.cli.first_use import FOR_A_RECORD, compiling_on_two_cores
 
     shops = read_for(_objectives(args), *sources, seed=args.seed, **options)
     if record:
-        with compiling_on_two_cores(vars(args).get("workers"), catalogue()):
+        with compiling_on_two_cores(vars(args).get("workers"), FOR_A_RECORD):
             shops = calibrated(shops, args.seed, vars(args).get("plugin", ()), just_read=True)
     tell(shops, "", verbose=args.verbose)
     return shops
