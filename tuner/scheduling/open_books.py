@@ -29,6 +29,7 @@ class OpenBooks(NamedTuple):
 
     model: OrderModel
     new_orders: Sequence[NewOrders]
+    books: Sequence[Shop]
     until: float  # new orders come for this long, in working time
     scenarios: int
 
@@ -66,11 +67,10 @@ class OpenBooks(NamedTuple):
             if all(_outlasts_the_known(model, new, setting) for new in densest):
                 break
             hours *= 2
-        return cls(model, drawn, hours, count)
-
-    @property
-    def books(self) -> Sequence[Shop]:
-        return mapped(self.model.continued, self.new_orders)
+        books: Sequence[Shop] = mapped(model.continued, drawn)
+        if len(books) * len(books[0].center) <= _OPERATIONS_IN_SCENARIOS:
+            books = books[:]  # each remedy runs them again
+        return cls(model, drawn, books, hours, count)
 
     def of_another(self, shop: Shop, conditions: Conditions) -> Sequence[Shop]:
         """Returns the books of a changed shop, with the very same new orders."""

@@ -1,5 +1,6 @@
 """One shop in many scenarios: how its plan fares."""
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -67,6 +68,7 @@ class PlanInScenarios:
         self._workers = workers
         self._room = keep * _OPERATIONS_KEPT // (len(first.center) + 1)
         self._kept: dict[int, Simulator] = {}
+        self._packing = threading.Lock()  # two threads would only hand the GIL back and forth
         self.known = len(first.jobs) if known is None else known
         self.groups = -(-len(shops) // self._size)
 
@@ -90,7 +92,8 @@ class PlanInScenarios:
     def _simulator(self, first: int) -> Simulator:
         if first in self._kept:
             return self._kept[first]
-        simulator = Simulator(self._shops[first : first + self._size], detailed=True)
+        with self._packing:
+            simulator = Simulator(self._shops[first : first + self._size], detailed=True)
         simulator.packed.jobs["scored"] &= simulator.job_numbers < self.known
         if first < self._room:
             self._kept[first] = simulator
