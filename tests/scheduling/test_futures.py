@@ -14,6 +14,7 @@ from scipy import stats
 import tuner
 from experiments.factories import MACHINES, Factory
 from experiments.true_shop import SHIFT, Floor, dated, export
+from tests.helpers import ROOT
 from tuner.instances.order_model import measured_load
 from tuner.scheduling.risk import PlanInScenarios
 from tuner.scheduling.schedule import analysis_of
@@ -227,6 +228,26 @@ def test_a_promise_holds_when_the_order_is_run_with_it_and_two_thirds_of_its_lea
     due, now = pd.Timestamp(row.due), pd.to_datetime(table["actual_end"]).max()
     assert chance(due) > 0.83
     assert chance(due - (due - now) / 3) < 0.9
+
+
+def test_an_order_that_is_put_off_until_any_date_is_entered_earlier_than_promised():
+    """No date may hold merely because the new orders have run out by then."""
+    table = pd.read_csv(ROOT / "examples" / "orders.csv", dtype=str)
+    config, name = ROOT / "examples" / "shop.toml", "WO-2548"
+    floor = {"scenarios": 40, "load": "100%:110%"}
+    with pytest.warns(UserWarning, match="overloaded"), pytest.warns(match=f"put off {name}"):
+        (row,) = tuner.promise(table, "EDD", name, config=config, **floor).itertuples()
+    assert row.chance >= 0.9
+    assert row.enter < row.due < "2027-05"
+
+    def outlook(due):
+        dated = table.copy()
+        dated.loc[dated["Work Order"] == name, "Due Date"] = due
+        plan = tuner.simulate(tuner.read_shop(dated, config=config), "EDD", seed=1, **floor)
+        return plan.jobs.set_index("job").loc[name]
+
+    assert outlook(row.enter)["safe_date"] < pd.Timestamp(row.due) + pd.Timedelta(days=2)
+    assert outlook(row.due)["on_time_chance"] < 0.8
 
 
 def test_a_promise_names_the_order_that_pays_for_it(cli):

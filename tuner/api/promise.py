@@ -77,7 +77,8 @@ def promise(
     DataFrame
         `job`, `due` and `chance`. Its `attrs["displaced"]` has, for each order whose chance falls,
         that chance without the promised orders and with them. `attrs["dates"]` has each order's
-        dates for the chances 0.5, 0.8 and 0.95.
+        dates for the chances 0.5, 0.8 and 0.95. A column `enter` has the due dates to give them, if
+        any must be earlier than the promise.
 
     Examples
     --------
@@ -92,8 +93,8 @@ def promise(
     found = promises_for(shop, rule, order, chance, plugins, seed, workers, options, **floor)
     if disagreement := found.analysis.timetable.shop.origin.disagreement:
         warnings.warn(disagreement, stacklevel=2)
-    if overloaded := overload(found.analysis):
-        warnings.warn(overloaded, stacklevel=2)
+    for warning in filter(None, [overload(found.analysis), found.caveat]):
+        warnings.warn(warning, stacklevel=2)
     header, rows = found.table
     table = pd.DataFrame(rows, columns=header)
     table.attrs["displaced"] = found.displaced

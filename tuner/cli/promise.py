@@ -58,17 +58,18 @@ def run(args: Namespace) -> None:
     shop = analysis.timetable.shop
     shared.tell([shop], "", verbose=args.verbose)
     print()
+    header, rows = found.table
     rows = [
-        [shop.jobs[job], str(due.shown), _percent(found.chance[job])]
-        + [str(date or "none") for date in found.dates_of(job)]
-        for job, due in found.due.items()
+        [name, due, _percent(found.chance[job]), *rest, *(d or "none" for d in found.dates_of(job))]
+        for (name, due, _, *rest), job in zip(rows, found.due, strict=True)
     ]
     usual = [f"for {_percent(share)}" for share in USUAL_CHANCES]
-    print_table([["order", "promise", "chance", *usual], *rows], right=[2])
+    titles = ["order", "promise", *header[2:], *usual]
+    print_table([titles, *([str(cell) for cell in row] for row in rows)], right=[2])
     falls = list(found.displaced.items())
     named = [f"{name} ({_percent(a)} to {_percent(b)})" for name, (a, b) in falls[:_MOST_DISPLACED]]
     cost = f"The chance of being on time falls most for {', '.join(named)}."
-    say("", "Enter the date as the order's due date, as it sets its priority.")
+    say("", found.caveat or "Enter the date as the order's due date, as it sets its priority.")
     say(
         cost if falls else "No other order's chance of being on time surely falls.",
         what_is_assumed(analysis),
@@ -79,7 +80,7 @@ def run(args: Namespace) -> None:
 
 
 def _is_own(path: Path) -> bool:
-    return header_of(path) == ["job", "due", "chance"]
+    return header_of(path)[:3] == ["job", "due", "chance"]
 
 
 def _percent(share: float) -> str:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rules.definition import uses_due_dates
 from rules.errors import InputError
 from tuner.common.types import Flags, Floats, Ints, Listing
-from tuner.common.wording import option
+from tuner.common.wording import first_few, option
 from tuner.model.assemblies import earliest_starts, inherited
 from tuner.model.calendar import DAY, HOUR, format_moments
 from tuner.model.scenarios import FRESH
@@ -21,10 +22,12 @@ from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
 _GROWTH = 1.2  # from one date that is tried to the next
-_LONGEST = 200  # times the whole plan
+_LONGEST, _SURELY_TRIED = 200, 3  # times the whole plan
 _HOPELESS = 0.25  # below the chance, on the first scenarios, for the rest to be skipped
-_ROUNDS = 6
+_EVEN = 0.5
+_ENOUGH_ORDERS = 400  # new ones that come before a date, to say that an order is put off
 _TRIALS_FOR_SINGLE_DATES = 16
+_ANY = np.iinfo(np.int64).max
 _FIRST_GROUPS = 2  # of scenarios
 USUAL_CHANCES = (0.5, 0.8, 0.95)
 Rungs = tuple[int, ...]  # a date for each promised order
@@ -39,6 +42,7 @@ class Due(NamedTuple):
 class Promises(NamedTuple):
     analysis: Analysis
     due: dict[int, Due]  # by job
+    entered: dict[int, Due]  # earlier due dates, for the orders that hold none of their own
     by_chance: dict[float, dict[int, Due]]  # the same for each of the chances, where dates hold
     chance: Floats  # by known job, as is the next
     without: Floats  # if the promised orders were not there
@@ -47,8 +51,21 @@ class Promises(NamedTuple):
     @property
     def table(self) -> Listing:
         names = self.analysis.timetable.shop.jobs
-        rows = ([names[job], due.shown, float(self.chance[job])] for job, due in self.due.items())
-        return ["job", "due", "chance"], list(rows)
+        header = ["job", "due", "chance", *["enter"] * bool(self.entered)]
+        rows = (
+            [names[job], due.shown, float(self.chance[job]), self.entered.get(job, due).shown]
+            for job, due in self.due.items()
+        )
+        return header, [row[: len(header)] for row in rows]
+
+    @property
+    def caveat(self) -> str:
+        """A sentence on the orders that must be entered with an earlier date, if there are any."""
+        names = self.analysis.timetable.shop.jobs
+        return bool(self.entered) * (
+            f"The rule would put off {first_few([names[job] for job in self.entered], 5)} until any"
+            " due date, so the date to enter is earlier than the one to promise."
+        )
 
     def dates_of(self, job: int) -> list[str | float | None]:
         """Returns the order's date for each of the usual chances, or None where none holds."""
@@ -63,53 +80,46 @@ class Promises(NamedTuple):
 
 
 def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises:
-    """Returns the dates to promise. New orders are drawn until they outlast those dates."""
+    """Returns the dates to promise.
+
+    In a busy shop, a rule can finish an order about when it is due, whenever that is. Such an order
+    is entered with the date that holds half the time. If none holds then, new orders last longer.
+    """
     open_books = analysis.open_books
-    trials = _Trials(analysis, open_books, jobs)
-    for _ in range(_ROUNDS):
-        _, rungs = trials.raised(trials.lowest, max(chance, *USUAL_CHANCES))
-        if trials.failing(rungs, max(chance, *USUAL_CHANCES)).any():
-            _, rungs = trials.raised(trials.lowest, chance)
-        latest = trials.due(int(rungs.max())).working
-        if not open_books or latest <= open_books.until:
-            break
-        open_books = OpenBooks.of(
-            analysis.timetable, analysis.setting, analysis.conditions, 3 * latest
-        )
-        trials = _Trials(analysis, open_books, jobs)
-    return _promised(analysis, open_books, trials, jobs, chance)
+    trials = _Trials(analysis, open_books, jobs, np.full(len(jobs), _ANY))
+    while True:
+        found, stuck = trials.search(chance)
+        longer = open_books and open_books.longer
+        is_short = open_books and longer and open_books.orders < _ENOUGH_ORDERS
+        if not stuck.any() and not (is_short and max(USUAL_CHANCES) not in found):
+            return _promises(analysis, open_books, trials, found, chance)
+        if (put_off := stuck & (trials.latest_entered == _ANY)).any() and not is_short:
+            trials.latest_entered[put_off] = np.array(found.get(_EVEN, trials.lowest))[put_off]
+        elif longer:
+            latest = trials.latest_entered.clip(max=_ANY if is_short else trials.last)
+            open_books, trials = longer, _Trials(analysis, longer, jobs, latest)
+        else:
+            raise InputError(
+                f"no date holds for {analysis.timetable.shop.jobs[jobs[int(stuck.argmax())]]}, as"
+                f" the rule keeps putting it off. Give another rule, or a lower {option('chance')}."
+            )
 
 
-def _promised(
+def _promises(
     analysis: Analysis,
     open_books: OpenBooks | None,
     trials: "_Trials",
-    jobs: Sequence[int],
+    found: dict[float, Rungs],
     chance: float,
 ) -> Promises:
-    shop = analysis.timetable.shop
-    found: dict[float, Rungs] = {}
-    floor = trials.lowest
-    for share in sorted({chance, *USUAL_CHANCES}):
-        rungs = trials.earliest(floor, share)
-        if (failing := trials.failing(rungs, share)).any():
-            if share > chance:
-                break
-            raise InputError(
-                f"no date holds for {shop.jobs[jobs[int(failing.argmax())]]}, as the rule keeps"
-                f" putting it off. Give another rule, or a lower {option('chance')}."
-            )
-        found[share] = trials.lowered(rungs, floor, share) if share == chance else rungs
-        if len(jobs) > 1:  # one order's searches share their trials, and so stay in order
-            floor = found[share]
-    rungs = found[chance]
+    shop, jobs, rungs = analysis.timetable.shop, trials.jobs, found[chance]
 
     def dates(rungs: Rungs) -> dict[int, Due]:
         return dict(zip(jobs, map(trials.due, rungs), strict=True))
 
     deadline = analysis.timetable.deadline.copy()
-    deadline[list(jobs)] = [each.deadline for each in dates(rungs).values()]
-    with_them = _met(trials.completions(rungs), deadline)
+    deadline[jobs] = [each.deadline for each in dates(rungs).values()]
+    with_them = _met(trials.completions(trials.entered(rungs)), deadline)
     without = _met(trials.completions(None), deadline)
     fall = independent_rows(without.astype(float) - with_them, open_books)
     is_sure = fall.mean(axis=0) > 2.5 * fall.std(axis=0) / math.sqrt(len(fall))
@@ -117,14 +127,23 @@ def _promised(
     falls = falls[np.argsort(-fall.mean(axis=0)[falls], kind="stable")]
     by_chance = {share: dates(each) for share, each in found.items()}
     chances = with_them.mean(axis=0), without.mean(axis=0)
-    return Promises(analysis, dates(rungs), by_chance, *chances, falls)
+    entered = {
+        job: trials.due(latest)
+        for job, rung, latest in zip(jobs, rungs, trials.entered(rungs), strict=True)
+        if latest < rung and uses_due_dates(analysis.setting.rule)
+    }
+    return Promises(analysis, dates(rungs), entered, by_chance, *chances, falls)
 
 
 class _Trials:
     """Runs the scenarios with dates for all promised orders at once, as each can cost another."""
 
     def __init__(
-        self, analysis: Analysis, open_books: OpenBooks | None, jobs: Sequence[int]
+        self,
+        analysis: Analysis,
+        open_books: OpenBooks | None,
+        jobs: Sequence[int],
+        latest_entered: Ints,
     ) -> None:
         shop = analysis.timetable.shop
         conditions = analysis.conditions
@@ -135,18 +154,32 @@ class _Trials:
         )
         self._runs = PlanInScenarios(scenarios, analysis.workers, len(shop.jobs), keep=True)
         self._setting = analysis.setting
-        self._jobs = list(jobs)
+        self.jobs = list(jobs)
         place = np.full(len(shop.jobs), NONE)
-        place[self._jobs] = range(len(jobs))
+        place[self.jobs] = range(len(jobs))
         place = inherited(place, shop.parent, shop.counted)
         self.members = np.flatnonzero(place != NONE)  # the orders with their parts
         self._order_of = place[self.members]
-        ladder = _Ladder(analysis)
+        ladder = _Ladder(analysis, open_books)
         ready = earliest_starts(shop.release.clip(0), shop.work, shop.parent) + shop.work
         self.lowest = tuple(ladder.rung_before(ready[job] / 2) for job in jobs)
-        self._last = ladder.last
+        self.latest_entered = latest_entered  # whatever later date is promised
+        self.last = ladder.last
         self.due = functools.cache(ladder.due)
-        self._chances = functools.cache(self._find_chances)
+        self._chances_with = functools.cache(self._find_chances)
+
+    def search(self, chance: float) -> tuple[dict[float, Rungs], Flags]:
+        """Returns the dates by chance, and a mask of the orders that have none for this chance."""
+        found: dict[float, Rungs] = {}
+        floor = self.lowest
+        for share in sorted({chance, *USUAL_CHANCES}):
+            rungs = self.earliest(floor, share)
+            if (failing := self.failing(rungs, share)).any():
+                return found, failing & (share <= chance)
+            found[share] = self.lowered(rungs, floor, share) if share == chance else rungs
+            if len(rungs) > 1:  # one order's searches share their trials, and so stay in order
+                floor = found[share]
+        return found, np.zeros(len(floor), bool)
 
     def raised(self, floor: Rungs, chance: float) -> tuple[Ints, Ints]:
         """Puts off the dates that fail, by growing steps. Returns the last two of each order."""
@@ -154,9 +187,9 @@ class _Trials:
         failed = rungs - 1
         while (failing := self.failing(rungs, chance)).any():
             later = np.maximum(rungs + 1, (_GROWTH * rungs).astype(int))
-            if later[failing].max() > self._last:
+            if not (moving := failing & (later <= self.last)).any():
                 break
-            failed, rungs = np.where(failing, (rungs, later), (failed, rungs))
+            failed, rungs = np.where(moving, (rungs, later), (failed, rungs))
         return failed, rungs
 
     def earliest(self, floor: Rungs, chance: float) -> Rungs:
@@ -169,7 +202,7 @@ class _Trials:
             failing = self.failing(middle, chance, all_of=open_) & open_
             failed, rungs = np.where(failing, (middle, rungs), (failed, middle))
         step = 1  # a date may have held only while another's was later
-        while (failing := self.failing(rungs, chance)).any() and rungs.max() <= self._last:
+        while (failing := self.failing(rungs, chance)).any() and rungs.max() <= self.last:
             rungs, step = rungs + step * failing, step + 1 + step // 2
         return tuple(rungs.tolist())
 
@@ -200,11 +233,16 @@ class _Trials:
                 return hopeless
         return self._chances(key, None) < chance - 1e-9
 
-    def _find_chances(self, rungs: Rungs, groups: int | None) -> Floats:
+    def entered(self, rungs: Rungs) -> Rungs:
+        return tuple(np.minimum(rungs, self.latest_entered).tolist())
+
+    def _chances(self, rungs: Rungs, groups: int | None) -> Floats:
+        return self._chances_with(rungs, self.entered(rungs), groups)
+
+    def _find_chances(self, rungs: Rungs, entered: Rungs, groups: int | None) -> Floats:
         deadline = np.array([self.due(rung).deadline for rung in rungs])
-        return _met(self.completions(rungs, groups, deadline.max())[:, self._jobs], deadline).mean(
-            axis=0
-        )
+        done = self.completions(entered, groups, deadline.max())[:, self.jobs]
+        return _met(done, deadline).mean(axis=0)
 
     def completions(
         self, rungs: Rungs | None, groups: int | None = None, until: float = math.inf
@@ -237,7 +275,7 @@ def _met(done: Floats, deadline: Floats | float) -> np.ndarray:
 class _Ladder:
     """The dates that may be promised: days if the export's are, else hours or round numbers."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, open_books: OpenBooks | None) -> None:
         shop = analysis.timetable.shop
         self._dates, self._clock = shop.dates, shop.clock
         span = max(float(analysis.timetable.working_completion.max()), 1e-6)
@@ -245,9 +283,11 @@ class _Ladder:
         if shop.dates:
             by_days = len(shop.dates.due) and shop.dates.whole_day[shop.counted].all()
             self._step = DAY if by_days else HOUR
-        self.last = self.rung_before(
-            _LONGEST * span if not shop.dates else min(_LONGEST * span, span + 20_000)
-        )
+        furthest = min(_LONGEST * span, span + 20_000) if shop.dates else _LONGEST * span
+        if open_books:  # any date would hold once the new orders have run out
+            surely = 0 if open_books.longer else _SURELY_TRIED * span
+            furthest = min(furthest, max(open_books.until, surely))
+        self.last = self.rung_before(furthest)
 
     def rung_before(self, working: float) -> int:
         if not self._dates:
