@@ -12,18 +12,20 @@ from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
 from tuner.tuning.presets import setting_for
 from tuner.tuning.simplification import terms
 
+_RANGES = {"ECR-II": {"ECR-II.hold-for": (0, 1), "ECR-II.from_now": (0, 1)}, "SCOUT": {}}
+
 
 def against_ecr_ii(args: Namespace) -> pd.DataFrame:
     """Each alone, from its defaults, with holds. Each end of its front in its own objective."""
     rows = []
     for seed in range(args.seeds):
-        for rule in ("ECR-II", "SCOUT"):
+        for rule, ranges in _RANGES.items():
             tell(f"{rule}, seed {seed}")
             budget = args.evaluations or 500
             result = tuner.evolve(
                 "twk",
                 rules=rule,
-                ranges={f"{rule}.hold-for": (0, 1)},
+                ranges=ranges,
                 start_from="none",
                 evaluations=budget,
                 seed=seed,
