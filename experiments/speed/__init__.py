@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from experiments.common import declare_parts, run_parts
-from experiments.speed import commands, exports, replay, search, simulator
+from experiments.speed import commands, exports, search, simulator
 
 PARTS = {
     "commands": commands.measure,
@@ -13,7 +13,6 @@ PARTS = {
     "hold": simulator.cost_of_a_hold,
     "workers": search.workers,
     "export": exports.measure,
-    "replay": replay.measure,
 }
 
 

@@ -49,10 +49,11 @@ def measure(args: Namespace) -> pd.DataFrame:
             ):
                 columns.setdefault(column, {})[command] = value
         if not args.path:
-            tell("the functions")
-            enquiries = _write_inputs(place := folder / "functions", args.orders)
-            said = ours.python(place, "-c", _FUNCTIONS.format(args.orders, enquiries))
-            columns["function_s"] = json.loads(said)
+            for name, orders in (("function", args.orders), ("function_tenfold", 10 * args.orders)):
+                tell(f"{name}: all of them")
+                enquiries = _write_inputs(folder / name, orders)
+                said = ours.python(folder / name, "-c", _FUNCTIONS.format(orders, enquiries))
+                columns[f"{name}_s"] = json.loads(said)
     return _with_ratios(pd.DataFrame(columns)).reset_index(names="command")
 
 
@@ -102,7 +103,7 @@ def time_functions(orders: int, enquiries: Sequence[str]) -> None:
         "check": lambda: tuner.read_shop(_HISTORY, config=_CONFIG),
         "replay": lambda: tuner.replay(made["check"]),
         "evolve": lambda: tuner.evolve(made["check"]),
-        "schedule": lambda: tuner.simulate(made["check"], balanced()),
+        "schedule": lambda: tuner.simulate(made["check"], balanced()).jobs,
         "promise": lambda: tuner.promise(made["check"], balanced(), enquiries),
         "simplify": lambda: tuner.simplify(made["check"], balanced()),
         "export": lambda: tuner.export(made["simplify"], "excel", shops=made["check"], rows=15_000),
