@@ -12,6 +12,7 @@ from rules.definition import uses_due_dates
 from rules.errors import InputError, check_whole
 from rules.setting import Setting
 from tuner.api.record import with_load
+from tuner.api.shops import read_for
 from tuner.calibration.findings import ACTUAL, MODEL, Findings, find
 from tuner.calibration.floor_rule import PLAINEST, usual_settings
 from tuner.common.limits import check_count
@@ -25,7 +26,7 @@ from tuner.reading.config import check_saving, on_top_of, resolve, save_config
 from tuner.reading.inputs import input_files
 from tuner.reading.options import File, ReadOptions, showing_options
 from tuner.reading.shop.calendars import option_date
-from tuner.reading.sources import Source, read_shop
+from tuner.reading.sources import Source, only_shop
 from tuner.simulation.evaluation import Threads
 from tuner.tuning.presets import Preset, setting_for
 
@@ -33,8 +34,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tuner.common.types import Listing
-
-_ANY_DUE_FACTOR = 2  # a shop needs due dates, also where nothing goes by them
 
 
 class Replay:
@@ -162,7 +161,8 @@ def replay(
         check_saving(Path(save), inputs)
     plugins = plugged_in(plugins)
     others = _by_name(rules, plugins)
-    read = shop if isinstance(shop, Shop) else _read(shop, seed, options)
+    lenient: Any = {**options, "skip_bad_rows": True}
+    read = shop if isinstance(shop, Shop) else only_shop(read_for((), shop, seed=seed, **lenient))
     has_due_dates = any(column.field == "due" for column in read.origin.columns)
     # Rules can go by the due dates of a factor, but no order was ever late by those.
     has_a_factor = "due_factor" in (read.origin.config if read is shop else config)
@@ -205,15 +205,6 @@ def replay(
         calibrated = on_top_of(config, with_load(findings.calibration, read))
         save_config(calibrated, Path(save), "replay", without=["start"])
     return Replay(findings)
-
-
-def _read(source: Source, seed: int, options: ReadOptions) -> Shop:
-    """Returns the shop, with due dates by a factor if it has none of its own."""
-    lenient: Any = {**options, "skip_bad_rows": True}
-    try:
-        return read_shop(source, seed=seed, **lenient)
-    except InputError:  # any other cause is raised again
-        return read_shop(source, seed=seed, **{"due_factor": _ANY_DUE_FACTOR} | lenient)
 
 
 def _as_in_the_record(given: str | dt.date | float, shop: Shop) -> float:
