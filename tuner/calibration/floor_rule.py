@@ -116,7 +116,8 @@ class Auditor:
     def __init__(self, timeline: Timeline, since: float, settings: Sequence[Setting]) -> None:
         self._timeline = timeline
         self._packed = pack([timeline.shop], detailed=True, tick=timeline.tick)
-        engine(kind_of(self._packed))  # first, as another process may compile the rest meanwhile
+        # The simulator is compiled first, as another process may compile the rest meanwhile.
+        engine(kind_of(self._packed))  # type: ignore[arg-type]
         (self._scale,) = self._packed.shops["scale"]
         self._events, self._rows = _playback(timeline, since, self._scale)
         self._space = workspace(self._packed)
