@@ -14,6 +14,7 @@ from tuner.search.archive import rule_name
 from tuner.simulation.objectives import preset_of
 from tuner.tuning.gains import by_book
 from tuner.tuning.presets import RECOMMENDED
+from tuner.tuning.result import PAPERS_PARAMETERS
 from tuner.tuning.run import Run
 from tuner.tuning.selection import Selection
 
@@ -81,7 +82,8 @@ def tuned_values(run: Run, spec: str) -> str:
     """Returns the values of the parameters that were tuned, as in "k=2.4, u=0.9"."""
     rule, values = split_spec(spec)
     described = run.descriptions.get(rule)
-    keys = described.parameters if described and described.parameters else dict(values)
+    tuned = described.parameters if described else ()
+    keys = [*tuned] or PAPERS_PARAMETERS.get(rule) or [key for key, _ in values]
     return ", ".join(f"{key}={value}" for key, value in values if key in keys)
 
 
