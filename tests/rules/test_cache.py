@@ -7,6 +7,7 @@ import pytest
 
 from rules.compiled.jit import fingerprint
 from tests.helpers import ROOT, finish, start
+from tuner.cli.first_use import _FILL_THE_CACHE, FOR_A_RECORD
 from tuner.simulation.engine.entry import SOURCES, engine
 from tuner.simulation.engine.state import PlainSimulation
 
@@ -49,6 +50,13 @@ def test_an_edit_to_any_file_of_the_simulator_changes_the_key(tmp_path):
         keys.append(fingerprint.__wrapped__(sources))
     assert len(set(keys)) == 3
     assert engine(PlainSimulation).py_func.__qualname__.endswith(keys[0])
+
+
+def test_the_second_process_compiles_what_a_record_needs():
+    loaded = "from tuner.simulation.engine.audit import player\nprint(player.cache_info().currsize)"
+    script = f"{_FILL_THE_CACHE}\n{loaded}\nprint(all(r._compiled for r in known.values()))"
+    said = subprocess.check_output([sys.executable, "-c", script, *FOR_A_RECORD], cwd=ROOT)
+    assert said.split() == [b"1", b"True"]
 
 
 def test_at_first_use_only_what_is_needed_is_compiled(tmp_path):
