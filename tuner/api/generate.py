@@ -1,20 +1,20 @@
 """`generate`: a family's shops, or the books that `evolve` would draw from an export."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rules.errors import InputError, choose
-from tuner.api.shops import shops_and_conditions, split_given
 from tuner.common.wording import option
-from tuner.instances.split import PARTS
 from tuner.model import families
 from tuner.model.recipes import family_of
 from tuner.model.shop import Shop
-from tuner.reading.sources import Shops, read_shops
+
+if TYPE_CHECKING:
+    from tuner.reading.sources import Shops
 
 
 def generate(
-    family: Shops,
+    family: "Shops",
     count: int | None = None,
     seed: int = 0,
     *,
@@ -77,6 +77,11 @@ def generate(
         if asks_for_books or not (is_family and isinstance(family, str)):
             raise InputError(f"books are drawn from an export with {option('split', 'training')}")
         return families.generate(family, count, seed, **recipe)
+    # These load the reader and the simulator, which a family's shops do without.
+    from tuner.api.shops import shops_and_conditions, split_given
+    from tuner.instances.split import PARTS
+    from tuner.reading.sources import read_shops
+
     source: Any = family
     if isinstance(family, str) and family_of(family):
         source = families.generate(family, count, seed, **recipe)
