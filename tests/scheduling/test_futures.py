@@ -250,6 +250,14 @@ def test_an_order_that_is_put_off_until_any_date_is_entered_earlier_than_promise
     assert outlook(row.due)["on_time_chance"] < 0.8
 
 
+def test_an_enquiry_that_comes_after_the_last_drawn_order_gets_no_date_for_an_empty_shop():
+    orders = [tuner.Order(f"J{n}", [("M", 1)] * 8, due=60) for n in range(6)]
+    shop = tuner.build_shop([*orders, tuner.Order("Far", [("M", 1)], due=0, release=50_000)])
+    with pytest.raises(tuner.InputError, match=r"no date holds for Far up to \d{4}\b"):
+        tuner.promise(shop, "FIFO", "Far", load=0.95, scenarios=4)
+    assert 50_000 < tuner.promise(shop, "FIFO", "Far", load=0)["due"][0] < 50_005
+
+
 def test_a_promise_names_the_order_that_pays_for_it(cli):
     Path("o.csv").write_text(
         "job,machine,hours,due\nOld,M,8,2027-03-15\nNew,M,4,\nFar,X,1,2027-03-19"
@@ -267,6 +275,9 @@ def test_a_promise_names_the_order_that_pays_for_it(cli):
     said = cli(*words, "--order", "New", "--csv", "dates.csv")
     assert re.search(r"falls most for Old \(9\d % to [0-5] %\)\.", said)
     assert Path("dates.csv").read_text().splitlines() == ["job,due,chance", "New,2027-03-15,1.0"]
+    Path("dates.csv").write_text(mine := "job,due,chance,notes\nNew,2027-03-15,1.0,call them\n")
+    cli(*words, "--order", "New", "--csv", "dates.csv", status=2)
+    assert Path("dates.csv").read_text() == mine
     assert "Did you mean" in cli(*words, "--order", "New", "--order", "Ols", status=2)
     assert "New has no due" in cli(*words, "--order", "Old", status=2)
 

@@ -70,6 +70,8 @@ def run(args: Namespace) -> None:
     named = [f"{name} ({_percent(a)} to {_percent(b)})" for name, (a, b) in falls[:_MOST_DISPLACED]]
     cost = f"The chance of being on time falls most for {', '.join(named)}."
     say("", found.caveat or "Enter the date as the order's due date, as it sets its priority.")
+    if None in found.dates_of(next(iter(found.due))):
+        say("Where no date is shown, ask for that chance with --chance.")
     say(
         cost if falls else "No other order's chance of being on time surely falls.",
         what_is_assumed(analysis),
@@ -80,7 +82,7 @@ def run(args: Namespace) -> None:
 
 
 def _is_own(path: Path) -> bool:
-    return header_of(path)[:3] == ["job", "due", "chance"]
+    return header_of(path) in (["job", "due", "chance"], ["job", "due", "chance", "enter"])
 
 
 def _percent(share: float) -> str:

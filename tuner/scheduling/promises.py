@@ -22,7 +22,7 @@ from tuner.simulation.objectives import OBJECTIVES
 from tuner.simulation.simulator import Simulator
 
 _GROWTH = 1.2  # from one date that is tried to the next
-_LONGEST, _SURELY_TRIED = 200, 3  # times the whole plan
+_LONGEST = 200  # times the whole plan
 _HOPELESS = 0.25  # below the chance, on the first scenarios, for the rest to be skipped
 _EVEN = 0.5
 _ENOUGH_ORDERS = 400  # new ones that come before a date, to say that an order is put off
@@ -42,8 +42,8 @@ class Due(NamedTuple):
 class Promises(NamedTuple):
     analysis: Analysis
     due: dict[int, Due]  # by job
-    entered: dict[int, Due]  # earlier due dates, for the orders that hold none of their own
     by_chance: dict[float, dict[int, Due]]  # the same for each of the chances, where dates hold
+    entered: dict[int, Due]  # earlier due dates, for the orders that hold none of their own
     chance: Floats  # by known job, as is the next
     without: Floats  # if the promised orders were not there
     falls: Ints  # the other jobs whose chance surely falls, the furthest first
@@ -99,9 +99,11 @@ def promised(analysis: Analysis, jobs: Sequence[int], chance: float) -> Promises
             latest = trials.latest_entered.clip(max=_ANY if is_short else trials.last)
             open_books, trials = longer, _Trials(analysis, longer, jobs, latest)
         else:
+            name = analysis.timetable.shop.jobs[jobs[int(stuck.argmax())]]
             raise InputError(
-                f"no date holds for {analysis.timetable.shop.jobs[jobs[int(stuck.argmax())]]}, as"
-                f" the rule keeps putting it off. Give another rule, or a lower {option('chance')}."
+                f"no date holds for {name} up to {trials.due(trials.last).shown}, which is as far"
+                " as the shop can be followed. If the rule keeps putting it off, give another. For"
+                f" a date without new orders, give {option('load', 0)}."
             )
 
 
@@ -132,7 +134,7 @@ def _promises(
         for job, rung, latest in zip(jobs, rungs, trials.entered(rungs), strict=True)
         if latest < rung and uses_due_dates(analysis.setting.rule)
     }
-    return Promises(analysis, dates(rungs), entered, by_chance, *chances, falls)
+    return Promises(analysis, dates(rungs), by_chance, entered, *chances, falls)
 
 
 class _Trials:
@@ -161,8 +163,9 @@ class _Trials:
         self.members = np.flatnonzero(place != NONE)  # the orders with their parts
         self._order_of = place[self.members]
         ladder = _Ladder(analysis, open_books)
-        ready = earliest_starts(shop.release.clip(0), shop.work, shop.parent) + shop.work
-        self.lowest = tuple(ladder.rung_before(ready[job] / 2) for job in jobs)
+        release = shop.release.clip(0)
+        ready = earliest_starts(release, shop.work, shop.parent) + shop.work
+        self.lowest = tuple(ladder.rung_before((release[job] + ready[job]) / 2) for job in jobs)
         self.latest_entered = latest_entered  # whatever later date is promised
         self.last = ladder.last
         self.due = functools.cache(ladder.due)
@@ -242,7 +245,7 @@ class _Trials:
     def _find_chances(self, rungs: Rungs, entered: Rungs, groups: int | None) -> Floats:
         deadline = np.array([self.due(rung).deadline for rung in rungs])
         done = self.completions(entered, groups, deadline.max())[:, self.jobs]
-        return _met(done, deadline).mean(axis=0)
+        return _met(done, deadline).mean(axis=0) * (np.array(rungs) <= self.last)
 
     def completions(
         self, rungs: Rungs | None, groups: int | None = None, until: float = math.inf
@@ -285,8 +288,7 @@ class _Ladder:
             self._step = DAY if by_days else HOUR
         furthest = min(_LONGEST * span, span + 20_000) if shop.dates else _LONGEST * span
         if open_books:  # any date would hold once the new orders have run out
-            surely = 0 if open_books.longer else _SURELY_TRIED * span
-            furthest = min(furthest, max(open_books.until, surely))
+            furthest = min(furthest, open_books.until)
         self.last = self.rung_before(furthest)
 
     def rung_before(self, working: float) -> int:
