@@ -1,7 +1,6 @@
 """Speed. Whatever is compared is measured side by side, in one run."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from experiments.common import declare_parts, run_parts
 from experiments.speed import commands, exports, search, simulator
@@ -20,11 +19,6 @@ def declare(parser: ArgumentParser) -> None:
     declare_parts(parser, PARTS)
     help_ = "turns of each whole search (default: %(default)s)"
     parser.add_argument("--rounds", type=int, default=2, metavar="N", help=help_)
-    add = parser.add_argument_group("part commands").add_argument
-    help_ = "in the usual history (default: %(default)s)"
-    add("--orders", type=int, default=1500, metavar="N", help=help_)
-    add("--against", type=Path, metavar="DIR", help="another checkout, to run by turns")
-    add("--path", action="store_true", help="only a planner's path, from nothing compiled")
 
 
 def run(args: Namespace) -> None:

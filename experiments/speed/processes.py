@@ -20,25 +20,22 @@ class Cost(NamedTuple):
     megabytes: float  # at the peak
 
 
-class Checkout(NamedTuple):
-    """Some sources, with a compile cache that is empty at first."""
+class Python(NamedTuple):
+    """Runs these sources with a compile cache of its own."""
 
     cache: Path
-    sources: Path = ROOT
 
-    def python(self, folder: Path, *words: object) -> str:
+    def output(self, folder: Path, *words: object) -> str:
         """Returns what Python prints when it is run in the folder."""
-        own = {"PYTHONPATH": str(self.sources.resolve()), "NUMBA_CACHE_DIR": str(self.cache)}
+        own = {"PYTHONPATH": str(ROOT.resolve()), "NUMBA_CACHE_DIR": str(self.cache)}
         command = [sys.executable, *map(str, words)]
         done = subprocess.run(
             command, cwd=folder, env=os.environ | own, capture_output=True, text=True
         )
         if done.returncode:
-            raise RuntimeError(
-                f"a command failed with the sources in {self.sources}:\n{done.stderr}"
-            )
+            raise RuntimeError(f"a command failed:\n{done.stderr}")
         return done.stdout
 
     def cost(self, folder: Path, *words: object) -> Cost:
         """Returns what `python -m tuner` takes with these words."""
-        return Cost(*map(float, self.python(folder, "-c", _WATCHER, "-m", "tuner", *words).split()))
+        return Cost(*map(float, self.output(folder, "-c", _WATCHER, "-m", "tuner", *words).split()))

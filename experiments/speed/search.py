@@ -9,7 +9,7 @@ import pandas as pd
 
 import tuner
 from experiments.common import factory_shops, fastest, tell
-from experiments.speed.processes import Checkout
+from experiments.speed.processes import Python
 from tuner.reading.sources import Shops
 
 
@@ -17,9 +17,9 @@ def bare(args: Namespace) -> pd.DataFrame:
     """The command `evolve` without any word, first with nothing compiled."""
     tell("the bare evolve")
     with tempfile.TemporaryDirectory() as folder:
-        checkout = Checkout(Path(folder, "cache"))
+        python = Python(Path(folder, "cache"))
         first, *later = (
-            checkout.cost(Path(folder), "evolve", "--out", f"run-{turn}").seconds
+            python.cost(Path(folder), "evolve", "--out", f"run-{turn}").seconds
             for turn in range(1 + args.rounds)
         )
     return pd.DataFrame([{"nothing_compiled_s": first, "compiled_s": min(later)}])
