@@ -11,6 +11,7 @@ import pytest
 import tuner
 from experiments.factories import MACHINES, Factory
 from experiments.true_shop import SHIFT, Floor, dated, export
+from tests.helpers import ROOT
 from tuner.api import record
 from tuner.api.shops import shops_and_conditions
 from tuner.calibration import findings
@@ -150,3 +151,11 @@ def test_the_longest_record_calibrates_every_export(cli, table, saved, monkeypat
     monkeypatch.setattr(record, "find_if_enough", lambda *_: None)
     cli(*words, "--scenarios", 2, "--config", saved, "--csv", "b.csv")
     assert Path("a.csv").read_text() == Path("b.csv").read_text()
+
+
+def test_a_record_without_due_dates_gets_no_warning_about_them(cli):
+    table = pd.read_csv(ROOT / "examples" / "history.csv", dtype=str).drop(columns="Due Date")
+    table.tail(1500).to_csv("undated.csv", index=False)
+    said = cli("replay", "undated.csv", "--config", ROOT / "examples" / "shop.toml")
+    assert "There are no due dates." in " ".join(said.split())
+    assert "Warning" not in said

@@ -35,6 +35,9 @@ def implausibilities(shop: Shop, *, has_a_start: bool) -> Iterator[Note]:
             yield unit_question(shop, column).because(
                 f"{unit!r} in {column.title} is no known unit."
             )
+    has_due = any(column.field == "due" for column in columns)
+    if shop.origin.actuals and not has_due:
+        return  # a record's due dates by a factor lie in its past, and say nothing
     release, due = shop.by_the_clock
     release = np.maximum(release, 0)
     if (due <= release)[shop.counted].all():
@@ -42,7 +45,6 @@ def implausibilities(shop: Shop, *, has_a_start: bool) -> Iterator[Note]:
         return
 
     # Without dates, only the due times can be in another unit than the durations.
-    has_due = any(column.field == "due" for column in columns)
     suspects = [c for c in assumed if c.field == "due" or (c.field in RUN_TIMES and shop.dates)]
     if not has_due or {("duration", "duration"), ("due", "due")} <= {c[:2] for c in assumed}:
         suspects = []  # the fields' own names, under which plain times are written in one unit
