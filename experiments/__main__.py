@@ -7,7 +7,7 @@ from tuner import InputError
 
 EXPERIMENTS = {
     "paper": "the study of Chiang and Fu (2007)",
-    "published": "SCOUT against rules evolved by genetic programming",
+    "published": "TOLL against rules evolved by genetic programming",
     "quality": "presets against a known truth, other searches, better plans, and CP-SAT",
     "speed": "the time and memory of every command, and of the simulator",
     "kills": "kill runs at random moments, and resume them",
