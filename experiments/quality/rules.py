@@ -7,7 +7,6 @@ import pandas as pd
 
 import tuner
 from experiments.common import tell
-from rules.policies import HOLDS
 from tuner.simulation.objectives import DEFAULT_OBJECTIVES, preset_of
 from tuner.tuning.presets import setting_for
 from tuner.tuning.simplification import terms
@@ -45,8 +44,8 @@ def simplified(args: Namespace) -> pd.DataFrame:
     for seed in range(args.seeds):
         tell(f"simplifying, seed {seed}")
         simple = tuner.simplify("twk", preset, seed=seed)
-        left = [key for key in terms(setting_for(simple, ())) if key not in HOLDS]
+        had, left = (len(terms(setting_for(each, ()))) for each in (preset, simple))
         before, after = np.array(tuner.compare(fresh, [preset, simple])[list(DEFAULT_OBJECTIVES)])
         changes = dict(zip(DEFAULT_OBJECTIVES, 100 * (after / before - 1), strict=True))
-        rows.append({"seed": seed, "of_18_terms": len(left), **changes})
+        rows.append({"seed": seed, "terms": had, "left": left, **changes})
     return pd.DataFrame(rows)
